@@ -1,0 +1,38 @@
+package cli
+
+import (
+	"io"
+	"os"
+
+	"github.com/pepfleet/pepfleet/internal/format/output"
+)
+
+// destination is where a command's data goes.
+type destination interface {
+	io.Writer
+	Commit() error
+	Discard()
+}
+
+type standardOutput struct{ io.Writer }
+
+func (standardOutput) Commit() error { return nil }
+func (standardOutput) Discard()      {}
+
+// openDestination takes no name, or "-", for standard output. It refuses to replace an input.
+func openDestination(name string, inputs []string) (destination, error) {
+	if name == "" || name == "-" {
+		return standardOutput{os.Stdout}, nil
+	}
+	if target, err := os.Stat(name); err == nil && target.Mode().IsRegular() {
+		if stdin, err := os.Stdin.Stat(); err == nil && os.SameFile(target, stdin) {
+			return nil, usagef("the output %s is also the input", name)
+		}
+		for _, input := range inputs {
+			if info, err := os.Stat(input); err == nil && os.SameFile(target, info) {
+				return nil, usagef("the output %s is also an input", name)
+			}
+		}
+	}
+	return output.Create(name)
+}

@@ -1,0 +1,185 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+)
+
+func (a *app) enzymesCommand() *cobra.Command {
+	var file string
+	cmd := &cobra.Command{
+		Use:   "enzymes",
+		Short: "List and explain enzymes, and keep your own",
+		Long: `A bare name is the PSI-MS rule that search engines use, if there is one. Others
+are looked up among your own enzymes, then in expasy, rpg, orgmassspecr and
+insilicospectro; "rpg:Trypsin" or "rpg:42" names the catalogue. Case, spaces,
+"-" and "_" are ignored.`,
+		Example: `  pepfleet enzymes list
+  pepfleet enzymes show expasy:trypsin
+  pepfleet enzymes add his-c --rule '(H,)' --exception '(H,)(P)'`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	addEnzymeFileFlag(cmd.PersistentFlags(), &file)
+	cmd.AddCommand(a.listEnzymesCommand(&file), a.showEnzymeCommand(&file), a.addEnzymeCommand(&file), a.removeEnzymeCommand(&file))
+	return cmd
+}
+
+func (a *app) listEnzymesCommand(file *string) *cobra.Command {
+	return &cobra.Command{
+		Use:       "list [CATALOGUE]",
+		Short:     "List the enzymes and their rules, as TSV",
+		Example:   "  pepfleet enzymes list\n  pepfleet enzymes list user",
+		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
+		ValidArgs: enzyme.Catalogues(),
+		RunE: func(_ *cobra.Command, catalogue []string) error {
+			registry, err := a.registry(*file)
+			if err != nil {
+				return err
+			}
+			var table strings.Builder
+			table.WriteString("name\tcatalogue\taliases\tcuts\n")
+			for _, e := range registry {
+				if len(catalogue) == 0 || e.Catalogue == catalogue[0] {
+					fmt.Fprintf(&table, "%s\t%s\t%s\t%s\n", e.Name, e.Catalogue, strings.Join(e.OtherNames(), ";"), strings.Join(e.Describe(), "; "))
+				}
+			}
+			_, err = os.Stdout.WriteString(table.String())
+			return err
+		},
+	}
+}
+
+func (a *app) showEnzymeCommand(file *string) *cobra.Command {
+	return &cobra.Command{
+		Use:               "show NAME [SEQUENCE]",
+		Short:             "Explain an enzyme's rule in words and on an example",
+		Example:           "  pepfleet enzymes show rpg:42\n  pepfleet enzymes show trypsin AAKPGGWKPCCRDD",
+		Args:              cobra.RangeArgs(1, 2),
+		ValidArgsFunction: completion(func() []string { return a.enzymeNames(*file) }),
+		RunE: func(_ *cobra.Command, args []string) error {
+			registry, err := a.registry(*file)
+			if err != nil {
+				return err
+			}
+			entry, err := registry.Find(args[0])
+			if err != nil {
+				return usageError{err}
+			}
+			example := []byte(entry.Example())
+			if len(args) == 2 {
+				if example, err = fasta.AppendResidues(nil, []byte(args[1]), fasta.Lenient); err != nil {
+					return usageError{err}
+				}
+			}
+			page, err := explainEnzyme(entry, example)
+			if err == nil {
+				_, err = os.Stdout.WriteString(page)
+			}
+			return err
+		},
+	}
+}
+
+func explainEnzyme(e enzyme.Entry, example []byte) (string, error) {
+	matcher, err := e.Compile()
+	if err != nil {
+		return "", err
+	}
+	var chains []string
+	for chain := range strings.SplitSeq(string(example), string(peptide.Stop)) {
+		marked := []byte(chain)
+		for _, site := range slices.Backward(matcher.AppendSites(nil, marked)) {
+			marked = slices.Insert(marked, int(site), '|')
+		}
+		if chains = append(chains, string(marked)); e.Unspecific {
+			chains[len(chains)-1] = strings.Join(strings.Split(chain, ""), "|")
+		}
+	}
+	page := fmt.Sprintf("name:     %s\n", e.Name)
+	if names := e.OtherNames(); len(names) > 0 {
+		page += fmt.Sprintf("also:     %s\n", strings.Join(names, ", "))
+	}
+	page += fmt.Sprintf("cuts:     %s\n", strings.Join(e.Describe(), "\n          "))
+	page += "          (residues around a cut are ... P2 P1 | P1' P2' ...)\n"
+	page += fmt.Sprintf("example:  %s\n", strings.Join(chains, string(peptide.Stop)))
+	if e.Caveat != "" {
+		page += fmt.Sprintf("note:     %s\n", e.Caveat)
+	}
+	return page, nil
+}
+
+func (a *app) addEnzymeCommand(file *string) *cobra.Command {
+	var d enzyme.Definition
+	cmd := &cobra.Command{
+		Use:   "add NAME --rule RULE... [--exception RULE...]",
+		Short: "Define an enzyme of your own",
+		Long: `Rules are in RPG's grammar: a group in parentheses for each residue, and a comma
+where the cut is. (K or R,) cuts after K or R; (,D) before D; (E)()(Q,)(G) after
+Q, if E stands two before it and G follows. An exception repeats a rule and adds
+to it. Give --rule and --exception once for each.`,
+		Example: `  pepfleet enzymes add his-c --rule '(H,)' --exception '(H,)(P)'
+  pepfleet enzymes add furin --rule '(R)()(K or R)(R,)'`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return errors.New("give one name, and --rule or --exception before each rule, in quotes")
+			}
+			return nil
+		},
+		RunE: func(_ *cobra.Command, args []string) error {
+			d.Name = args[0]
+			enzymes, path, err := loadEnzymeFile(*file)
+			if err != nil {
+				return err
+			}
+			if err := enzymes.Add(d); err != nil {
+				return usageError{err}
+			}
+			if err := enzymes.Save(); err != nil {
+				return err
+			}
+			added := enzymes.Enzymes[len(enzymes.Enzymes)-1]
+			a.warnOfCaveat(added)
+			if hidden, err := enzyme.NewRegistry(nil).Find(d.Name); err == nil {
+				a.talk.warn(fmt.Sprintf("%q now means your enzyme; the built-in one is still %q", d.Name, hidden.Name))
+			}
+			a.talk.notef("added %s to %s; it cuts %s", d.Name, path, strings.Join(added.Describe(), "; "))
+			return nil
+		},
+	}
+	cmd.Flags().StringArrayVar(&d.Rules, "rule", nil, "a `RULE` for where it cuts; repeatable")
+	cmd.Flags().StringArrayVar(&d.Exceptions, "exception", nil, "a `RULE` for where it does not; repeatable")
+	return cmd
+}
+
+func (a *app) removeEnzymeCommand(file *string) *cobra.Command {
+	return &cobra.Command{
+		Use:     "remove NAME",
+		Short:   "Remove an enzyme of your own",
+		Example: "  pepfleet enzymes remove his-c",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			enzymes, path, err := loadEnzymeFile(*file)
+			if err != nil {
+				return err
+			}
+			if !enzymes.Remove(strings.TrimPrefix(args[0], enzyme.User+":")) {
+				return fmt.Errorf("%s has no enzyme %q; only your own can be removed", path, args[0])
+			}
+			if err := enzymes.Save(); err != nil {
+				return err
+			}
+			a.talk.notef("removed %s from %s", args[0], path)
+			return nil
+		},
+	}
+}

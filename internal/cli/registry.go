@@ -1,0 +1,68 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/format/enzymefile"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+)
+
+var errNoHome = errors.New("there is no home folder to keep enzymes in; name a file with --enzyme-file")
+
+func addEnzymeFileFlag(flags *pflag.FlagSet, path *string) {
+	flags.StringVar(path, "enzyme-file", "", "`FILE` of your own enzymes (default: pepfleet/enzymes.yaml in your configuration folder)")
+}
+
+// loadEnzymeFile takes an empty path for the default one, and returns the one it used.
+func loadEnzymeFile(path string) (*enzymefile.File, string, error) {
+	if path == "" {
+		dir, err := os.UserConfigDir()
+		if err != nil {
+			return nil, "", errNoHome
+		}
+		path = filepath.Join(dir, "pepfleet", "enzymes.yaml")
+	}
+	file, err := enzymefile.Load(path)
+	return file, path, err
+}
+
+// registry returns every enzyme. One in the configuration hides its namesake in the enzyme file.
+func (a *app) registry(enzymeFile string) (enzyme.Registry, error) {
+	if _, err := os.Stat(enzymeFile); enzymeFile != "" && err != nil {
+		return nil, fmt.Errorf("cannot read the enzyme file: %w", err)
+	}
+	user := slices.Clone(a.configEnzymes)
+	file, _, err := loadEnzymeFile(enzymeFile)
+	switch {
+	case err == nil:
+		for _, e := range file.Enzymes {
+			if !slices.ContainsFunc(user, func(u enzyme.Enzyme) bool { return enzyme.SameName(u.Name, e.Name) }) {
+				user = append(user, e)
+			}
+		}
+	case !errors.Is(err, errNoHome):
+		return nil, err
+	}
+	return enzyme.NewRegistry(user), nil
+}
+
+// enzymeNames is for shell completion, which has nowhere to show an error.
+func (a *app) enzymeNames(enzymeFile string) (names []string) {
+	registry, _ := a.registry(enzymeFile)
+	for _, entry := range registry {
+		names = append(names, entry.Name)
+	}
+	return names
+}
+
+func (a *app) warnOfCaveat(e enzyme.Enzyme) {
+	if e.Caveat != "" {
+		a.talk.warn(e.Name + ": " + e.Caveat)
+	}
+}

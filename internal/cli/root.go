@@ -1,0 +1,111 @@
+// Package cli is pepfleet's command line, with a file for each command.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+)
+
+// version is set by the linker in a release build.
+var version = ""
+
+// app is what the commands share.
+type app struct {
+	talk       *talk
+	configPath string
+	// configEnzymes are those defined in the configuration file.
+	configEnzymes []enzyme.Enzyme
+	// started is set once the command line has been accepted.
+	started bool
+}
+
+// Main runs the command line, whose first word is the program's name, and returns the exit code.
+func Main(args []string) int {
+	a := &app{talk: newTalk(os.Stderr)}
+	root := a.rootCommand()
+	root.SetArgs(args[1:])
+	return withSignals(func(ctx context.Context) int {
+		cmd, err := root.ExecuteContextC(ctx)
+		if err != nil && !a.started {
+			err = usageError{err}
+		}
+		if err != nil && ctx.Err() != nil {
+			err = context.Cause(ctx)
+		}
+		return a.report(cmd, err)
+	})
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "pepfleet",
+		Short: "Digest protein databases into peptides, on a laptop or on a fleet",
+		Long: `pepfleet digests protein databases into peptides. Jobs run on this machine with
+no set-up, or on any number of workers through a NATS broker.
+
+A flag that is not given is taken from the environment (--min-length from
+PEPFLEET_MIN_LENGTH), and then from the --config file.`,
+		Example: `  pepfleet digest -s MKWVTFISLLLLFSSAYSRGVFRR
+  pepfleet digest proteome.fasta.gz -m 2 --min-length 7 --max-length 50 -o peptides.tsv`,
+		Version:       buildVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			a.started = true
+			return a.configure(cmd)
+		},
+	}
+	root.PersistentFlags().StringVar(&a.configPath, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
+	root.PersistentFlags().BoolVarP(&a.talk.quiet, "quiet", "q", false, "show no progress and no summary")
+	root.AddCommand(a.digestCommand(), a.enzymesCommand(), a.serveCommand(), a.workerCommand())
+	return root
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "0.1.0-dev"
+}
+
+// Exit codes. After a signal it is 128 plus its number, as in a shell.
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// usageError is a command line that cannot work, whatever the input holds.
+type usageError struct{ error }
+
+func (e usageError) Unwrap() error { return e.error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// report prints the error, if there is one to print, and returns the exit code.
+func (a *app) report(cmd *cobra.Command, err error) int {
+	if err == nil {
+		return 0
+	}
+	if isClosedPipe(err) {
+		return exitClosedPipe // the reader has what it wanted
+	}
+	a.talk.printf("pepfleet: %v", err)
+	if stopped, ok := errors.AsType[signalError](err); ok {
+		return stopped.exitCode()
+	}
+	if _, ok := errors.AsType[usageError](err); ok {
+		a.talk.printf("See '%s --help'.", cmd.CommandPath())
+		return exitUsage
+	}
+	return exitFailure
+}

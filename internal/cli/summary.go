@@ -1,0 +1,42 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+// describeDigest is the closing summary.
+func describeDigest(spec digest.Spec, s digest.Summary, output string, took time.Duration) string {
+	lines := []string{fmt.Sprintf("%s from %s (%s) in %.2f s",
+		counted(s.Peptides, "peptide"), counted(s.Proteins, "protein"), counted(s.Residues, "residue"), took.Seconds())}
+	if output != "" && output != "-" {
+		lines[0] += ", written to " + output
+	}
+	for _, e := range slices.Concat(spec.Mixes...) {
+		line := fmt.Sprintf("  enzyme:  %s cuts %s", e.Name, strings.Join(e.Describe(), "; "))
+		if e.Miscleavage > 0 {
+			line += fmt.Sprintf("; fails at %.6g%% of sites (seed %d)", 100*e.Miscleavage, spec.Seed)
+		}
+		lines = append(lines, line)
+	}
+	daltons := func(m peptide.Mass) string { return fmt.Sprintf("%.10g Da", float64(m)/float64(peptide.Dalton)) }
+	note := func(label string, n int64, noun, why string) {
+		if n > 0 {
+			lines = append(lines, fmt.Sprintf("  %-8s %s %s", label+":", counted(n, noun), why))
+		}
+	}
+	note("skipped", s.Empty, "record", "with no sequence")
+	note("skipped", s.Unlisted, "protein", "not listed in --proteins")
+	note("skipped", s.TooShort, "peptide", "shorter than "+counted(int64(spec.Limits.MinLength), "residue"))
+	note("skipped", s.TooLong, "peptide", "longer than "+counted(int64(spec.Limits.MaxLength), "residue"))
+	note("skipped", s.Unweighable, "peptide", "with B, X or Z, and so no mass to compare with the limit")
+	note("skipped", s.TooLight, "peptide", "lighter than "+daltons(spec.Limits.MinMass))
+	note("skipped", s.TooHeavy, "peptide", "heavier than "+daltons(spec.Limits.MaxMass))
+	note("kept", s.Massless, "peptide", "with B, X or Z, and so no mass")
+	return strings.Join(lines, "\n")
+}

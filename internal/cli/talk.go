@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"fmt"
+	"log/slog"
+	"os"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// progressDelay spares short jobs a bar that only flickers.
+const progressDelay = 200 * time.Millisecond
+
+// talk is all that goes to stderr. It is safe for concurrent use.
+type talk struct {
+	out   *os.File
+	quiet bool
+
+	mu  sync.Mutex
+	bar *progressbar.ProgressBar
+}
+
+func newTalk(out *os.File) *talk { return &talk{out: out} }
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
+
+func (t *talk) printf(format string, args ...any) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.bar != nil {
+		_ = t.bar.Clear()
+	}
+	_, _ = fmt.Fprintf(t.out, format+"\n", args...)
+}
+
+// notef prints what -q silences.
+func (t *talk) notef(format string, args ...any) {
+	if !t.quiet {
+		t.printf(format, args...)
+	}
+}
+
+func (t *talk) warn(message string) { t.printf("warning: %s", message) }
+
+// logger is for the commands that keep running.
+func (t *talk) logger() *slog.Logger {
+	level := slog.LevelInfo
+	if t.quiet {
+		level = slog.LevelWarn
+	}
+	return slog.New(slog.NewTextHandler(t.out, &slog.HandlerOptions{Level: level}))
+}
+
+// progress returns a function that draws a bar up to total, or a spinner if
+// that is 0, and one that removes it. Both do nothing except on a terminal.
+func (t *talk) progress(total int64, unit string) (update func(done, made int64), finish func()) {
+	if t.quiet || !isTerminal(t.out) {
+		return nil, func() {}
+	}
+	if total == 0 {
+		total = -1
+	}
+	began, finished := time.Now(), false
+	update = func(done, made int64) {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		if finished || time.Since(began) < progressDelay {
+			return
+		}
+		if t.bar == nil {
+			t.bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(t.out), progressbar.OptionSetWidth(30),
+				progressbar.OptionThrottle(progressDelay/2), progressbar.OptionSetPredictTime(false),
+				progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd(),
+				progressbar.OptionSetSpinnerChangeInterval(0))
+		}
+		t.bar.Describe(counted(made, unit))
+		if total > 0 {
+			done = min(done, total-1) // a full bar would stop drawing
+		}
+		_ = t.bar.Set64(done)
+	}
+	return update, func() {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		if t.bar != nil {
+			_ = t.bar.Clear()
+		}
+		t.bar, finished = nil, true
+	}
+}
+
+// counted returns, say, "1 protein" or "6,621 proteins".
+func counted(n int64, noun string) string {
+	digits := strconv.FormatInt(n, 10)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	if n != 1 {
+		noun += "s"
+	}
+	return digits + " " + noun
+}

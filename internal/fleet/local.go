@@ -1,0 +1,60 @@
+package fleet
+
+import "sync"
+
+// Local joins the dispatchers and workers of one process, so that data passes
+// between them by reference. The zero value is ready to use.
+type Local struct {
+	mu     sync.Mutex
+	jobs   map[string]Link
+	frames [][]byte
+}
+
+// spareFrames bounds the memory that idle buffers hold.
+const spareFrames = 128
+
+// Attach makes a job reachable in memory until detach is called.
+func Attach(l *Local, job string, link Link) (detach func()) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.jobs == nil {
+		l.jobs = map[string]Link{}
+	}
+	l.jobs[job] = link
+	return func() {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		delete(l.jobs, job)
+	}
+}
+
+// Attached returns the link to a job of this process.
+func Attached(l *Local, job string) (Link, bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	link, ok := l.jobs[job]
+	return link, ok
+}
+
+// NewFrame returns an empty buffer of FrameSize bytes: the one recycled last,
+// which is the likeliest to be in the CPU's cache.
+func NewFrame(l *Local) []byte {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	last := len(l.frames) - 1
+	if last < 0 {
+		return make([]byte, 0, FrameSize)
+	}
+	frame := l.frames[last]
+	l.frames = l.frames[:last]
+	return frame
+}
+
+// Recycle keeps a frame that nobody reads any more for NewFrame.
+func Recycle(l *Local, frame []byte) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if cap(frame) == FrameSize && len(l.frames) < spareFrames {
+		l.frames = append(l.frames, frame[:0])
+	}
+}

@@ -1,0 +1,53 @@
+package fleet
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/nats-io/nats.go"
+)
+
+// A message is one line of JSON followed by a page of raw data.
+
+// request has a claim, a report, or neither, which asks for the job's spec.
+type request struct {
+	Claim  *Claim  `json:"claim,omitempty"`
+	Report *Report `json:"report,omitempty"`
+	From   int     `json:"from,omitempty"` // where the wanted page of the spec or input starts
+}
+
+type reply struct {
+	Grant   *Grant  `json:"grant,omitempty"`
+	Verdict Verdict `json:"verdict,omitempty"`
+	Size    int     `json:"size,omitempty"` // of the whole spec or input
+	Error   string  `json:"error,omitempty"`
+}
+
+func jobSubject(job string) string { return subjectPrefix + "job." + job }
+
+// pageSize leaves room for the JSON line under the broker's limit.
+func pageSize(conn *nats.Conn) int {
+	const least, most = 1 << 10, 512 << 10
+	return max(least, min(most, int(conn.MaxPayload())/2))
+}
+
+func encode[T request | reply](head T, page []byte) ([]byte, error) {
+	line, err := json.Marshal(head)
+	if err != nil {
+		return nil, err
+	}
+	return bytes.Join([][]byte{line, page}, []byte{'\n'}), nil
+}
+
+func decode[T request | reply](data []byte) (head T, page []byte, err error) {
+	line, page, ok := bytes.Cut(data, []byte{'\n'})
+	if !ok {
+		return head, nil, errors.New("malformed message: no head")
+	}
+	if err := json.Unmarshal(line, &head); err != nil {
+		return head, nil, fmt.Errorf("malformed message: %w", err)
+	}
+	return head, page, nil
+}

@@ -1,0 +1,126 @@
+package fleet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+)
+
+const (
+	requestWait = 3 * time.Second
+	// silenceLimit is how long a worker keeps asking a dispatcher that does not answer.
+	silenceLimit = 10 * time.Second
+	// absenceLimit is the same for a dispatcher that the broker does not know:
+	// it has ended, or it is the later one to reconnect.
+	absenceLimit = time.Second
+	retryWait    = 100 * time.Millisecond
+)
+
+// remote is a Link by request and reply.
+type remote struct {
+	conn    *nats.Conn
+	subject string
+	frames  *Local
+}
+
+// Dial returns a link to the dispatcher of a job in another process. Frames
+// that it has sent are recycled to frames.
+func Dial(conn *nats.Conn, job string, frames *Local) Link {
+	return &remote{conn: conn, subject: jobSubject(job), frames: frames}
+}
+
+func (r *remote) Spec(ctx context.Context) ([]byte, error) {
+	_, spec, err := r.download(ctx, request{})
+	return spec, err
+}
+
+func (r *remote) Claim(ctx context.Context, claim Claim) (*Grant, error) {
+	head, input, err := r.download(ctx, request{Claim: &claim})
+	if err != nil || head.Grant == nil {
+		return nil, err
+	}
+	head.Grant.Input = input
+	return head.Grant, nil
+}
+
+func (r *remote) Report(ctx context.Context, report Report) (Verdict, error) {
+	defer Recycle(r.frames, report.Frame)
+	for rest := report.Frame; ; {
+		page := rest[:min(len(rest), pageSize(r.conn))]
+		head, _, err := r.call(ctx, request{Report: &report}, page)
+		rest = rest[len(page):]
+		if err != nil || head.Verdict == Stop || len(rest) == 0 {
+			return head.Verdict, err
+		}
+		report.Offset += int64(len(page))
+	}
+}
+
+// download repeats a request until it has every page of the answer.
+func (r *remote) download(ctx context.Context, req request) (reply, []byte, error) {
+	first, data, err := r.call(ctx, req, nil)
+	for err == nil && len(data) < first.Size {
+		var (
+			next reply
+			page []byte
+		)
+		req.From = len(data)
+		next, page, err = r.call(ctx, req, nil)
+		changed := first.Grant != nil && (next.Grant == nil || next.Grant.Task != first.Grant.Task)
+		if err == nil && (changed || len(page) == 0) {
+			err = errors.New("the lease ran out during the download")
+		}
+		data = append(data, page...)
+	}
+	return first, data, err
+}
+
+func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []byte, error) {
+	data, err := encode(req, page)
+	if err != nil {
+		return reply{}, nil, err
+	}
+	for began := time.Now(); ; {
+		attempt, cancel := context.WithTimeout(ctx, requestWait)
+		msg, err := r.conn.RequestWithContext(attempt, r.subject, data)
+		cancel()
+		if err == nil {
+			head, page, err := decode[reply](msg.Data)
+			if err == nil && head.Error != "" {
+				err = fmt.Errorf("the dispatcher refused: %s", head.Error)
+			}
+			return head, page, err
+		}
+		if time.Since(began) >= patience(req, err) || !Sleep(ctx, retryWait) {
+			return reply{}, nil, fmt.Errorf("reach the dispatcher: %w", err)
+		}
+	}
+}
+
+// patience says for how long a request that failed with err is repeated.
+func patience(req request, err error) time.Duration {
+	absent := errors.Is(err, nats.ErrNoResponders)
+	switch {
+	case absent && req.Claim != nil, errors.Is(err, nats.ErrMaxPayload), errors.Is(err, nats.ErrConnectionClosed):
+		return 0
+	case absent:
+		return absenceLimit
+	default:
+		return silenceLimit
+	}
+}
+
+// Sleep waits for d, and reports false if ctx ended first.
+func Sleep(ctx context.Context, d time.Duration) bool {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+		return false
+	case <-timer.C:
+		return true
+	}
+}

@@ -1,0 +1,77 @@
+package fleet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/nats-io/nats.go"
+)
+
+// Expose answers remote workers from link until stop is called. Cancel ctx
+// first, or stop waits for the reports that are held in a pause.
+func Expose(ctx context.Context, conn *nats.Conn, job string, link Link) (stop func(), err error) {
+	var (
+		mu      sync.Mutex
+		stopped bool
+		answers sync.WaitGroup
+	)
+	sub, err := conn.Subscribe(jobSubject(job), func(msg *nats.Msg) {
+		mu.Lock()
+		defer mu.Unlock()
+		if !stopped {
+			answers.Go(func() { respond(ctx, link, msg, pageSize(conn)) })
+		}
+	})
+	if err != nil {
+		return nil, fmt.Errorf("listen for workers: %w", err)
+	}
+	return func() {
+		_ = sub.Unsubscribe() // fails only on a closed connection
+		mu.Lock()
+		stopped = true
+		mu.Unlock()
+		answers.Wait()
+	}, nil
+}
+
+func respond(ctx context.Context, link Link, msg *nats.Msg, pageSize int) {
+	head, page, err := answer(ctx, link, msg.Data, pageSize)
+	if err != nil {
+		head, page = reply{Error: err.Error()}, nil
+	}
+	if data, err := encode(head, page); err == nil {
+		_ = msg.Respond(data) // the worker asks again
+	}
+}
+
+func answer(ctx context.Context, link Link, message []byte, pageSize int) (reply, []byte, error) {
+	req, frame, err := decode[request](message)
+	if err != nil {
+		return reply{}, nil, err
+	}
+	var (
+		head  reply
+		whole []byte
+	)
+	switch {
+	case req.Report != nil:
+		req.Report.Frame = frame
+		head.Verdict, err = link.Report(ctx, *req.Report)
+	case req.Claim != nil:
+		if head.Grant, err = link.Claim(ctx, *req.Claim); head.Grant != nil {
+			whole = head.Grant.Input
+		}
+	default:
+		whole, err = link.Spec(ctx)
+	}
+	if err != nil {
+		return reply{}, nil, err
+	}
+	if req.From < 0 || req.From > len(whole) {
+		return reply{}, nil, errors.New("no such page")
+	}
+	head.Size = len(whole)
+	return head, whole[req.From:min(req.From+pageSize, len(whole))], nil
+}

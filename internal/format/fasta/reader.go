@@ -1,0 +1,225 @@
+// Package fasta reads protein sequences from FASTA, PEFF and FASTQ files.
+package fasta
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"unicode"
+
+	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+const (
+	maxHeader = 16 << 20
+	// maxLine leaves the longest protein room for spaces and numbering.
+	maxLine = 4 * peptide.MaxResidues
+)
+
+// Dialect says what a sequence may hold.
+type Dialect uint8
+
+const (
+	// Lenient takes letters and "*", and skips spaces and numbering.
+	Lenient Dialect = iota
+	// RPG takes letters, "*" and "#" and nothing else, as that program does.
+	RPG
+)
+
+// Record is one protein. Its slices are valid until the next call of Next.
+type Record struct {
+	// Header is the UTF-8 line after ">" or "@", without trailing space.
+	Header []byte
+	// Seq is in upper case, and may be empty.
+	Seq  []byte
+	Line int
+}
+
+// Error is a fault in the input, with its place.
+type Error struct {
+	File string
+	Line int
+	Err  error
+}
+
+func (e *Error) Error() string { return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err) }
+func (e *Error) Unwrap() error { return e.Err }
+
+// Reader streams records in memory that depends only on the longest one.
+type Reader struct {
+	file    string
+	dialect Dialect
+	text    *text.Reader
+	lines   *text.Lines
+
+	// marker begins a record: '>' or '@', and 0 before the first.
+	marker byte
+	// ahead is the header line that ended the last record.
+	ahead  []byte
+	record Record
+}
+
+// NewReader takes r in any compression and encoding that package text does.
+// file names it in errors.
+func NewReader(r io.Reader, file string, dialect Dialect) (*Reader, error) {
+	decoded, err := text.NewReader(r)
+	if err != nil {
+		return nil, &Error{file, 1, err}
+	}
+	return &Reader{file: file, dialect: dialect, text: decoded, lines: text.NewLines(decoded, maxLine)}, nil
+}
+
+// Close frees the decoders. It does not close the underlying reader.
+func (r *Reader) Close() { r.text.Close() }
+
+// Next returns the next record, io.EOF after the last, or an *Error.
+func (r *Reader) Next() (Record, error) {
+	err := r.readHeader()
+	if err == nil && r.marker == '>' {
+		err = r.readFASTA()
+	} else if err == nil {
+		err = r.readFASTQ()
+	}
+	if err != nil && err != io.EOF {
+		err = &Error{r.file, max(1, r.lines.Number), err}
+	}
+	return r.record, err
+}
+
+func (r *Reader) readHeader() error {
+	line := r.ahead
+	r.ahead = nil
+	for len(line) == 0 || line[0] == ';' || line[0] == '#' {
+		next, err := r.lines.Next()
+		if err == io.EOF && r.marker == 0 {
+			return errors.New("no sequences: the file is empty, or holds only comments")
+		}
+		if err != nil {
+			return err
+		}
+		line = trimMargin(next)
+	}
+	switch first := r.marker == 0; {
+	case first && isPIR(line):
+		return errors.New("this is a PIR file, whose second line would be taken for residues; convert it to FASTA")
+	case first && (line[0] == '>' || line[0] == '@'):
+		r.marker = line[0]
+	case first:
+		return fmt.Errorf(`not a FASTA or FASTQ file: expected a header line that begins with ">", found %s`, excerpt(line))
+	case line[0] != r.marker:
+		return fmt.Errorf(`expected a FASTQ header that begins with "@", found %s`, excerpt(line))
+	}
+	if len(line) > maxHeader {
+		return fmt.Errorf("the header is over %d MB long", maxHeader>>20)
+	}
+	r.record.Header = append(r.record.Header[:0], text.ToUTF8(bytes.TrimRightFunc(line[1:], isBlank))...)
+	r.record.Seq, r.record.Line = r.record.Seq[:0], r.lines.Number
+	return nil
+}
+
+func isPIR(line []byte) bool {
+	return bytes.HasPrefix(line, []byte(">P1;")) || bytes.HasPrefix(line, []byte(">F1;"))
+}
+
+func (r *Reader) readFASTA() error {
+	for {
+		line, err := r.lines.Next()
+		switch {
+		case err == io.EOF:
+			return nil
+		case err != nil:
+			return err
+		case capitals(line):
+			r.record.Seq = append(r.record.Seq, line...)
+		default:
+			if line = trimMargin(line); len(line) > 0 && line[0] == '>' {
+				r.ahead = line
+				return nil
+			}
+			if !r.isComment(line) {
+				err = r.appendResidues(line)
+			}
+		}
+		if err = errors.Join(err, r.checkLength()); err != nil {
+			return err
+		}
+	}
+}
+
+// isComment wants a space after "#", as PEFF has: "#MAAK" may be a damaged sequence.
+func (r *Reader) isComment(line []byte) bool {
+	return bytes.HasPrefix(line, []byte(";")) || r.dialect == Lenient && bytes.HasPrefix(line, []byte("# "))
+}
+
+// readFASTQ counts qualities rather than lines, since a quality line may begin with "@".
+func (r *Reader) readFASTQ() error {
+	next := func() ([]byte, error) {
+		line, err := r.lines.Next()
+		if err == io.EOF {
+			err = fmt.Errorf("the file ends inside the FASTQ record of %s; is it truncated?", r.protein())
+		}
+		return bytes.TrimSpace(line), err
+	}
+	seqLines := 0
+	for ; ; seqLines++ {
+		line, err := next()
+		if err != nil {
+			return err
+		}
+		if bytes.HasPrefix(line, []byte("+")) {
+			break
+		}
+		if err := errors.Join(r.appendResidues(line), r.checkLength()); err != nil {
+			return err
+		}
+	}
+	qualities := 0
+	for qualities < len(r.record.Seq) && (qualities == 0 || seqLines > 1) {
+		line, err := next()
+		if err != nil {
+			return err
+		}
+		qualities += len(line)
+	}
+	if qualities != len(r.record.Seq) && r.dialect != RPG {
+		return fmt.Errorf("%s has %d residues but %d quality values", r.protein(), len(r.record.Seq), qualities)
+	}
+	return nil
+}
+
+func (r *Reader) checkLength() error {
+	if len(r.record.Seq) > peptide.MaxResidues {
+		return fmt.Errorf("%s is over the limit of %d residues", r.protein(), peptide.MaxResidues)
+	}
+	return nil
+}
+
+func (r *Reader) appendResidues(line []byte) (err error) {
+	if r.record.Seq, err = AppendResidues(r.record.Seq, line, r.dialect); err != nil {
+		return fmt.Errorf("%s, %w", r.protein(), err)
+	}
+	return nil
+}
+
+func (r *Reader) protein() string {
+	const most = 80
+	return fmt.Sprintf("protein %.*s", most, Name(r.record.Header))
+}
+
+// trimMargin also removes the byte-order mark of a file that was joined to another.
+func trimMargin(line []byte) []byte {
+	return bytes.TrimLeftFunc(bytes.TrimPrefix(line, []byte(text.BOM)), isBlank)
+}
+
+// isBlank includes the end-of-file mark of DOS.
+func isBlank(c rune) bool { return unicode.IsSpace(c) || c == '\x1a' }
+
+func excerpt(line []byte) string {
+	const most = 30
+	if len(line) > most {
+		return fmt.Sprintf("%q...", line[:most])
+	}
+	return fmt.Sprintf("%q", line)
+}

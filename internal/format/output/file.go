@@ -1,0 +1,132 @@
+// Package output gets bytes to their destination: in frames, compressed on
+// request, and into files that appear whole or not at all.
+package output
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// File appears under its name only when it is committed. Devices and pipes,
+// which cannot be replaced, are written directly.
+type File struct {
+	file *os.File
+	name string
+	// target is where the temporary file goes on Commit; it is empty for direct writes.
+	target string
+}
+
+// Create leaves an existing file as it is until Commit. Call Discard in any case.
+func Create(name string) (*File, error) {
+	f := &File{name: name}
+	info, err := os.Stat(name)
+	switch {
+	case err == nil && info.IsDir():
+		return nil, fmt.Errorf("cannot write %s: it is a folder", name)
+	case err == nil && (!info.Mode().IsRegular() || isDescriptor(name)):
+		f.file, err = os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
+	case err == nil:
+		err = f.replace(info.Mode().Perm())
+	case errors.Is(err, fs.ErrNotExist):
+		err = f.createTemporary(followLinks(name))
+	}
+	if err != nil {
+		return nil, f.describe(err)
+	}
+	return f, nil
+}
+
+// isDescriptor recognises names for an open file, such as a redirected stdout.
+func isDescriptor(name string) bool {
+	return name == "/dev/stdout" || name == "/dev/stderr" || strings.HasPrefix(name, "/dev/fd/") || strings.HasPrefix(name, "/proc/")
+}
+
+// replace keeps the old file's permissions, and respects them: a rename would not.
+func (f *File) replace(mode fs.FileMode) error {
+	old, err := os.OpenFile(f.name, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(old.Close(), f.createTemporary(followLinks(f.name))); err != nil {
+		return err
+	}
+	_ = f.file.Chmod(mode) // some network file systems have no modes
+	return nil
+}
+
+// followLinks returns the file that name leads to, whether or not it exists.
+func followLinks(name string) string {
+	const most = 40
+	for range most {
+		target, err := os.Readlink(name)
+		if err != nil {
+			break
+		}
+		if !filepath.IsAbs(target) {
+			dir, _ := filepath.Split(name) // not cleaned: ".." after a linked folder is the system's to resolve
+			target = dir + target
+		}
+		name = target
+	}
+	return name
+}
+
+func (f *File) createTemporary(target string) (err error) {
+	dir, base := filepath.Split(target)
+	f.target = target
+	f.file, err = os.OpenFile(fmt.Sprintf("%s.%.40s.%.8s.partial", dir, base, rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	return err
+}
+
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.file.Write(p)
+	return n, f.describe(err)
+}
+
+// Commit gives the file its name. Like cp, it does not wait for the disk.
+func (f *File) Commit() error {
+	err := f.file.Close()
+	if err == nil && f.target != "" {
+		if err = os.Rename(f.file.Name(), f.target); err == nil {
+			f.target = ""
+		}
+	}
+	return f.describe(err)
+}
+
+// Discard removes what was written, unless it was committed.
+func (f *File) Discard() {
+	_ = f.file.Close()
+	if f.target != "" {
+		_ = os.Remove(f.file.Name())
+	}
+}
+
+// describe names the user's file in place of the temporary one.
+func (f *File) describe(err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", f.name, err)
+}
+
+// WriteFile replaces a small file in one step.
+func WriteFile(name string, data []byte) error {
+	f, err := Create(name)
+	if err != nil {
+		return err
+	}
+	defer f.Discard()
+	if _, err := f.Write(data); err != nil {
+		return err
+	}
+	return f.Commit()
+}

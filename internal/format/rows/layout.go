@@ -1,0 +1,184 @@
+// Package rows writes peptides as TSV, CSV, JSON Lines or FASTA.
+package rows
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/suggest"
+)
+
+// Format is a kind of file.
+type Format string
+
+// The formats.
+const (
+	TSV   Format = "tsv"
+	CSV   Format = "csv"
+	FASTA Format = "fasta"
+	JSONL Format = "jsonl"
+)
+
+// FormatOf returns the format that a file extension stands for. The default is
+// TSV, but not under a name that promises another format.
+func FormatOf(extension string) (Format, error) {
+	switch extension {
+	case "csv":
+		return CSV, nil
+	case "fasta", "fa", "faa", "fas":
+		return FASTA, nil
+	case "jsonl", "ndjson":
+		return JSONL, nil
+	case "parquet", "xlsx", "xls", "json", "zip", "bz2", "xz":
+		return "", fmt.Errorf("pepfleet does not write .%s files; use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like", extension)
+	}
+	return TSV, nil
+}
+
+// Column is a property of a peptide or of its protein.
+type Column string
+
+// The columns.
+const (
+	Protein     Column = "protein"
+	Accession   Column = "accession"
+	Description Column = "description"
+	Enzyme      Column = "enzyme"
+	Start       Column = "start"
+	End         Column = "end"
+	Length      Column = "length"
+	Missed      Column = "missed"
+	Sequence    Column = "sequence"
+	AABefore    Column = "aa_before"
+	AAAfter     Column = "aa_after"
+	Mass        Column = "mass"
+	PI          Column = "pi"
+	GRAVY       Column = "gravy"
+)
+
+// ColumnNames lists every column.
+func ColumnNames() []string {
+	return names([]Column{Protein, Accession, Description, Enzyme, Start, End, Length, Missed, Sequence, AABefore, AAAfter, Mass, PI, GRAVY})
+}
+
+func names(columns []Column) []string {
+	list := make([]string, len(columns))
+	for i, c := range columns {
+		list[i] = string(c)
+	}
+	return list
+}
+
+// Layout is the shape of a file.
+type Layout struct {
+	Format  Format   `json:"format"`
+	Columns []Column `json:"columns"`
+}
+
+// NewLayout checks the names of the columns. With none, it takes the default
+// ones, which include the enzyme if there are several.
+func NewLayout(format Format, columns []string, severalEnzymes bool) (Layout, error) {
+	l := Layout{Format: format}
+	for _, typed := range columns {
+		name := strings.ToLower(strings.TrimSpace(typed))
+		switch {
+		case !slices.Contains(ColumnNames(), name):
+			return l, fmt.Errorf("unknown column %q%s (the columns are %s)", typed, suggest.Hint(name, ColumnNames()), strings.Join(ColumnNames(), ", "))
+		case l.Has(Column(name)):
+			return l, fmt.Errorf("column %q is named twice", name)
+		}
+		l.Columns = append(l.Columns, Column(name))
+	}
+	if l.Columns == nil {
+		l.Columns = []Column{Protein, Start, End, Missed, Sequence, Mass}
+		if format == FASTA {
+			l.Columns = []Column{Protein, Start, End, Sequence}
+		}
+		if severalEnzymes {
+			l.Columns = slices.Insert(l.Columns, 1, Enzyme)
+		}
+	}
+	return l, nil
+}
+
+// Has reports whether the layout shows a column.
+func (l Layout) Has(c Column) bool { return slices.Contains(l.Columns, c) }
+
+// Header returns what precedes the rows.
+func (l Layout) Header() []byte {
+	if l.Format != TSV && l.Format != CSV {
+		return nil
+	}
+	return []byte(strings.Join(names(l.Columns), l.Format.separator()) + "\n")
+}
+
+func (f Format) separator() string {
+	if f == TSV {
+		return "\t"
+	}
+	return ","
+}
+
+// RowSize guesses the bytes in the row of a peptide.
+func (l Layout) RowSize(header []byte, length int) int {
+	size := 0
+	for _, c := range l.Columns {
+		switch size += 5; c {
+		case Sequence:
+			size += length - 4
+		case Protein, Accession:
+			size += len(fasta.Name(header)) - 4
+		case Description:
+			size += len(header)
+		case Mass, Enzyme:
+			size += 6
+		}
+		if l.Format == JSONL {
+			size += len(c) + 4
+		}
+	}
+	return size
+}
+
+// cell is a column and the text before it. A row is its cells in order; the last has no column.
+type cell struct {
+	before string
+	column Column
+}
+
+func (l Layout) cells() []cell {
+	var cells []cell
+	switch l.Format {
+	case FASTA:
+		cells = []cell{{">", Protein}, {"|", Start}, {"-", End}}
+		if l.Has(Enzyme) {
+			cells = append(cells, cell{" ", Enzyme})
+		}
+		for _, c := range l.Columns {
+			if !slices.Contains([]Column{Protein, Start, End, Enzyme, Sequence}, c) {
+				cells = append(cells, cell{" " + string(c) + "=", c})
+			}
+		}
+		return append(cells, cell{"\n", Sequence}, cell{before: "\n"})
+	case JSONL:
+		pending := "{"
+		for _, c := range l.Columns {
+			quote := ""
+			if c == Sequence || c == AABefore || c == AAAfter {
+				quote = `"`
+			}
+			cells = append(cells, cell{pending + `"` + string(c) + `":` + quote, c})
+			pending = quote + ","
+		}
+		return append(cells, cell{before: strings.TrimSuffix(pending, ",") + "}\n"})
+	default:
+		separator := ""
+		for _, c := range l.Columns {
+			cells = append(cells, cell{separator, c})
+			separator = l.Format.separator()
+		}
+		return append(cells, cell{before: "\n"})
+	}
+}

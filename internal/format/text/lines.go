@@ -1,0 +1,66 @@
+package text
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// Lines splits the text of a Reader into lines, and counts them.
+type Lines struct {
+	r     io.Reader
+	limit int
+	buf   []byte
+	start int // of the unread part of buf
+	err   error
+	// Number is that of the line returned last, or of the one that failed, from 1.
+	Number int
+}
+
+// NewLines refuses lines of over limit bytes, which bounds its memory.
+func NewLines(r io.Reader, limit int) *Lines {
+	return &Lines{r: r, limit: limit, buf: make([]byte, 0, 2*bufferSize)}
+}
+
+// Next returns a line without its end, valid until the next call, or io.EOF.
+// A line that an error cut short is not returned.
+func (l *Lines) Next() ([]byte, error) {
+	for searched := 0; ; {
+		unread := l.buf[l.start:]
+		if i := bytes.IndexByte(unread[searched:], '\n'); i >= 0 {
+			l.start += searched + i + 1
+			l.Number++
+			return unread[:searched+i], nil
+		}
+		switch searched = len(unread); {
+		case l.err == nil:
+			l.fill()
+		case l.err != io.EOF:
+			l.Number++
+			return nil, l.err
+		case searched == 0:
+			return nil, io.EOF
+		default:
+			l.start = len(l.buf)
+			l.Number++
+			return unread, nil
+		}
+	}
+}
+
+func (l *Lines) fill() {
+	if l.start > 0 {
+		l.buf, l.start = l.buf[:copy(l.buf, l.buf[l.start:])], 0
+	}
+	if len(l.buf) > l.limit {
+		l.err = fmt.Errorf("the line is over %d MB long", l.limit>>20)
+		return
+	}
+	if cap(l.buf)-len(l.buf) < bufferSize {
+		l.buf = slices.Grow(l.buf, len(l.buf))
+	}
+	var n int
+	n, l.err = l.r.Read(l.buf[len(l.buf):cap(l.buf)])
+	l.buf = l.buf[:len(l.buf)+n]
+}

@@ -1,0 +1,93 @@
+// Package digest is the job that turns proteins into rows of peptides: how it
+// is split into tasks, how a task is worked, and what the receipts add up to.
+package digest
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+)
+
+const kindName = "digest"
+
+// Spec is everything that decides a digest's bytes, its proteins aside. It
+// holds the rules of its enzymes, not their names, so workers need no set-up.
+type Spec struct {
+	// Mixes each digest the intact protein. The enzymes of one mix work at once.
+	Mixes []Mix `json:"mixes"`
+	// Missed limits the sites inside a peptide, beside each enzyme's own limit.
+	Missed      int                 `json:"missed"`
+	Specificity peptide.Specificity `json:"specificity"`
+	ClipMet     bool                `json:"clip_met,omitempty"`
+	Seed        uint64              `json:"seed,omitempty"`
+	Limits      peptide.Limits      `json:"limits"`
+	MassType    peptide.MassType    `json:"mass_type"`
+	PKa         peptide.PKaSet      `json:"pka"`
+
+	// CountOnly writes the number of rows in their place.
+	CountOnly   bool               `json:"count_only,omitempty"`
+	Layout      rows.Layout        `json:"layout"`
+	Compression output.Compression `json:"compression,omitempty"`
+}
+
+// Enzyme is an enzyme with its settings in one job.
+type Enzyme struct {
+	enzyme.Enzyme
+	Missed int `json:"missed"`
+	// Miscleavage is the chance, from 0 to 1, of failing at a site.
+	Miscleavage float64 `json:"miscleavage,omitempty"`
+}
+
+// Mix is one enzyme, or several that work at once.
+type Mix []Enzyme
+
+// Name joins the names of the enzymes with "+".
+func (m Mix) Name() string { return strings.Join(m.names(), "+") }
+
+func (m Mix) names() []string {
+	names := make([]string, len(m))
+	for i, e := range m {
+		names[i] = e.Name
+	}
+	return names
+}
+
+// pass is a compiled Mix.
+type pass struct {
+	name   string
+	recipe peptide.Recipe
+	// density is the expected share of bonds that are cut.
+	density float64
+}
+
+func (s Spec) passes() ([]pass, error) {
+	var passes []pass
+	seed := s.Seed
+	for _, mix := range s.Mixes {
+		if len(mix) == 0 || len(mix) > peptide.MaxProteases {
+			return nil, fmt.Errorf("1 to %d enzymes can work at once, not %d", peptide.MaxProteases, len(mix))
+		}
+		p := pass{name: mix.Name(), recipe: peptide.Recipe{
+			Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Limits: s.Limits,
+		}}
+		for _, e := range mix {
+			matcher, err := e.Compile()
+			if err != nil {
+				return nil, err
+			}
+			p.density = min(1, p.density+matcher.Density()*(1-e.Miscleavage))
+			p.recipe.Proteases = append(p.recipe.Proteases,
+				peptide.Protease{Cutter: matcher, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed})
+			seed += 1 << 48 // each enzyme fails at sites of its own
+			if e.Unspecific {
+				p.recipe.Specificity = peptide.None
+			}
+		}
+		passes = append(passes, p)
+	}
+	return passes, nil
+}

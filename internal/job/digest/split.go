@@ -1,0 +1,168 @@
+package digest
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+// Tasks depend on the input and the spec alone, never on the fleet: compressed
+// output has a member for each frame, and must not vary with the workers.
+const (
+	// taskRows is the bytes of rows that a task should make: enough to hide the
+	// cost of a task, and little enough for several to wait in memory.
+	taskRows = 3 << 20
+	// taskInput bounds a task that makes few rows.
+	taskInput = 256 << 10
+	inputRoom = taskInput + taskInput/8
+	// rowsPerResend is how many times its own size in rows a protein must give
+	// in each piece, since every piece carries and scans the whole protein.
+	rowsPerResend = 16
+)
+
+// chunk is a task before it is handed to the dispatcher.
+type chunk struct {
+	label    string
+	input    []byte
+	rowBytes float64
+}
+
+// splitter gathers small proteins into one chunk, and spreads a large one over several.
+type splitter struct {
+	spec   Spec
+	passes []pass
+	emit   func(chunk) error
+
+	open chunk
+	// spare has the inputs of finished tasks. Fresh memory costs page faults.
+	spare chan []byte
+}
+
+func newSplitter(spec Spec, passes []pass) *splitter {
+	const spareInputs = 8
+	return &splitter{spec: spec, passes: passes, spare: make(chan []byte, spareInputs)}
+}
+
+// recycle may be called from another goroutine.
+func (s *splitter) recycle(input []byte) {
+	if cap(input) == inputRoom {
+		select {
+		case s.spare <- input[:0]:
+		default:
+		}
+	}
+}
+
+func (s *splitter) newInput() []byte {
+	select {
+	case input := <-s.spare:
+		return input
+	default:
+		return make([]byte, 0, inputRoom)
+	}
+}
+
+func label(r record, at place) string {
+	return fmt.Sprintf("%s:%d: protein %.80s", at.file, at.line, fasta.Name(r.header))
+}
+
+func (s *splitter) add(r record, at place) error {
+	size := 0.0
+	for _, p := range s.passes {
+		size += s.rowBytes(p, r)
+	}
+	if size > taskRows {
+		if err := s.flush(); err != nil {
+			return err
+		}
+		return s.spread(r, at)
+	}
+	if s.open.input == nil {
+		s.open.label = label(r, at) + " or one soon after it"
+		s.open.input = wholeScope(len(s.passes)).appendTo(s.newInput())
+	}
+	s.open.input = r.appendTo(s.open.input)
+	if s.open.rowBytes += size; s.open.rowBytes >= taskRows || len(s.open.input) >= taskInput {
+		return s.flush()
+	}
+	return nil
+}
+
+func (s *splitter) flush() error {
+	full := s.open
+	if s.open = (chunk{}); full.input == nil {
+		return nil
+	}
+	return s.emit(full)
+}
+
+// spread splits one protein by pass and by where peptides start.
+func (s *splitter) spread(r record, at place) error {
+	n := len(r.Seq)
+	for i, p := range s.passes {
+		perStart := s.rowBytes(p, r) / float64(n)
+		starts := int(max(1, min(float64(n), max(taskRows, rowsPerResend*float64(n))/perStart)))
+		for from := 0; from < n; from += starts {
+			to := min(from+starts, n)
+			input := r.appendTo(scope{i, i + 1, from, to}.appendTo(nil))
+			if err := s.emit(chunk{label(r, at), input, perStart * float64(to-from)}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// rowBytes guesses a protein's output. A bad guess costs speed, not memory:
+// the dispatcher pauses workers that are ahead.
+func (s *splitter) rowBytes(p pass, r record) float64 {
+	if s.spec.CountOnly {
+		return 0
+	}
+	const typicalResidue = 110 * peptide.Dalton
+	n, limits := float64(len(r.Seq)), s.spec.Limits
+	pieces := n*p.density + 1
+	missed := 0
+	for _, protease := range p.recipe.Proteases {
+		missed = min(p.recipe.Missed, missed+protease.Missed)
+	}
+	joined := min(pieces, float64(missed)+1)
+
+	longest := n * joined / pieces
+	if p.recipe.Specificity == peptide.None {
+		longest = n
+	}
+	if limits.MaxLength != 0 {
+		longest = min(longest, float64(limits.MaxLength))
+	}
+	if limits.MaxMass != 0 {
+		longest = min(longest, float64(limits.MaxMass/typicalResidue))
+	}
+	lengths := max(1, longest-float64(limits.MinLength))
+
+	var peptides float64
+	switch p.recipe.Specificity {
+	case peptide.Full:
+		peptides = pieces * math.Ceil(longest*pieces/max(1, n))
+		peptides = min(peptides, pieces*joined)
+	case peptide.Semi:
+		peptides = 2 * pieces * lengths
+	case peptide.None:
+		peptides = n * lengths
+	default:
+		peptides = pieces * lengths
+	}
+	return peptides * float64(s.spec.Layout.RowSize(r.header, int(longest-lengths/2)))
+}
+
+// resultSize is what a chunk's rows take up on their way to the output.
+func (s *splitter) resultSize(c chunk) int {
+	size := int(min(c.rowBytes, 1<<30))
+	if s.spec.Compression != output.Plain {
+		size /= 3
+	}
+	return size
+}

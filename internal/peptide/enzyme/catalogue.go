@@ -1,0 +1,142 @@
+package enzyme
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/pepfleet/pepfleet/internal/suggest"
+)
+
+// The catalogues, in the order in which a bare name is looked up.
+const (
+	PSIMS           = "psi-ms"
+	User            = "user"
+	ExPASy          = "expasy"
+	RPG             = "rpg"
+	OrgMassSpecR    = "orgmassspecr"
+	InSilicoSpectro = "insilicospectro"
+)
+
+// Entry is an enzyme in a catalogue.
+type Entry struct {
+	Enzyme
+	Catalogue string
+	// short is the name without the catalogue.
+	short   string
+	aliases []string
+}
+
+func newEntry(catalogue string, e Enzyme, aliases ...string) Entry {
+	entry := Entry{Enzyme: e, Catalogue: catalogue, short: e.Name, aliases: aliases}
+	entry.Name = entry.qualify(e.Name)
+	return entry
+}
+
+func (e Entry) qualify(name string) string {
+	if e.Catalogue == PSIMS {
+		return name
+	}
+	return e.Catalogue + ":" + name
+}
+
+// OtherNames returns the further names of the enzyme, such as "rpg:42".
+func (e Entry) OtherNames() []string {
+	var names []string
+	for _, alias := range e.aliases {
+		names = append(names, e.qualify(alias))
+	}
+	return names
+}
+
+func (e Entry) answersTo(name string) bool {
+	return SameName(e.short, name) || slices.ContainsFunc(e.aliases, func(alias string) bool { return SameName(alias, name) })
+}
+
+// Registry is every enzyme that can be named, in look-up order.
+type Registry []Entry
+
+// NewRegistry returns the built-in catalogues with a user's own enzymes.
+func NewRegistry(user []Enzyme) Registry {
+	registry := psiMS()
+	for _, e := range user {
+		registry = append(registry, newEntry(User, e))
+	}
+	registry = append(registry, expasy()...)
+	for i, e := range RPGEnzymes() {
+		registry = append(registry, newEntry(RPG, e, strconv.Itoa(i+1)))
+	}
+	return slices.Concat(registry, orgMassSpecR(), inSilicoSpectro())
+}
+
+// Catalogues lists the names of the catalogues, in look-up order.
+func Catalogues() []string {
+	return []string{PSIMS, User, ExPASy, RPG, OrgMassSpecR, InSilicoSpectro}
+}
+
+// Find returns the first enzyme of that name, with or without "catalogue:".
+func (r Registry) Find(name string) (Entry, error) {
+	catalogue, short, qualified := strings.Cut(name, ":")
+	if !qualified {
+		short = name
+	} else if !slices.ContainsFunc(Catalogues(), func(c string) bool { return SameName(c, catalogue) }) {
+		return Entry{}, fmt.Errorf("unknown enzyme %q: the catalogues are %s", name, strings.Join(Catalogues(), ", "))
+	}
+	var names []string
+	for _, entry := range r {
+		if qualified && !SameName(entry.Catalogue, catalogue) {
+			continue
+		}
+		if entry.answersTo(short) {
+			return entry, nil
+		}
+		names = append(names, entry.Name)
+	}
+	hint := suggest.Hint(short, names)
+	if hint == "" {
+		hint = `; "pepfleet enzymes list" shows them all`
+	}
+	return Entry{}, fmt.Errorf("unknown enzyme %q%s", name, hint)
+}
+
+// SameName compares names without regard to case, spaces, "-" and "_".
+func SameName(a, b string) bool { return nameKey(a) == nameKey(b) }
+
+func nameKey(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r == ' ' || r == '-' || r == '_' {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, name)
+}
+
+// AppendUser appends a user's enzyme to the others, if its name and rules are sound.
+func AppendUser(enzymes []Enzyme, d Definition) ([]Enzyme, error) {
+	if err := checkName(d.Name); err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(enzymes, func(e Enzyme) bool { return SameName(e.Name, d.Name) }) {
+		return nil, fmt.Errorf("there is already an enzyme called %q", d.Name)
+	}
+	e, err := d.Enzyme()
+	if err != nil {
+		return nil, err
+	}
+	return append(enzymes, e), nil
+}
+
+func checkName(name string) error {
+	switch key := nameKey(name); {
+	case strings.Trim(key, "0123456789") == "":
+		return errors.New("an enzyme's name needs a letter")
+	case strings.ContainsAny(name, `:,+"\`) || strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }):
+		return fmt.Errorf(`the name %q may not hold any of : , + " \ or a control character`, name)
+	case slices.ContainsFunc(psiMS(), func(e Entry) bool { return e.answersTo(name) }):
+		return fmt.Errorf("the name %q belongs to a built-in enzyme; choose another", name)
+	}
+	return nil
+}

@@ -1,0 +1,145 @@
+package enzyme
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
+
+// SyntaxError points at the place where a rule goes wrong.
+type SyntaxError struct {
+	Rule   string
+	Offset int // in bytes
+	Reason string
+}
+
+func (e *SyntaxError) Error() string {
+	column := utf8.RuneCountInString(e.Rule[:e.Offset])
+	return fmt.Sprintf("bad rule, at character %d: %s\n    %s\n    %s^", column+1, e.Reason, e.Rule, strings.Repeat(" ", column))
+}
+
+// motif is a rule or an exception, as written, on one side of its anchor.
+type motif struct {
+	side    Side
+	pattern Pattern
+}
+
+// group is one pair of parentheses.
+type group struct {
+	at            int
+	residues      Set // 0 if the position is not looked at
+	before, after bool
+}
+
+// parser reads RPG's grammar: a row of groups, one for each residue, of which
+// one has a comma on the side that is cut, as in (W)(K or R,)(P).
+type parser struct {
+	text string
+	at   int
+}
+
+func (p *parser) fail(at int, reason string) error {
+	return &SyntaxError{Rule: p.text, Offset: at, Reason: reason}
+}
+
+func (p *parser) accept(token string) bool {
+	end := p.at + len(token)
+	if end > len(p.text) || !strings.EqualFold(p.text[p.at:end], token) {
+		return false
+	}
+	p.at = end
+	return true
+}
+
+func (p *parser) letter() Set {
+	if p.at == len(p.text) {
+		return 0
+	}
+	s := setOfByte(p.text[p.at]&^0x20) &^ other
+	if s != 0 {
+		p.at++
+	}
+	return s
+}
+
+func (p *parser) group() (group, error) {
+	g := group{at: p.at}
+	if !p.accept("(") {
+		return g, p.fail(p.at, `expected "(": a rule is a row of groups, one for each residue, as in (K or R,)(P)`)
+	}
+	g.before = p.accept(",")
+	g.residues = p.letter()
+	for g.residues != 0 && p.accept(" or ") {
+		next := p.letter()
+		if next == 0 {
+			return g, p.fail(p.at, `expected a letter after "or"; the comma belongs next to a parenthesis, as in (,A or B)`)
+		}
+		g.residues |= next
+	}
+	g.after = p.accept(",")
+	switch at := p.at; {
+	case p.accept(")"):
+		return g, nil
+	case at == len(p.text):
+		return g, p.fail(at, `expected ")"`)
+	case g.after:
+		return g, p.fail(at, `expected ")" after the comma; write alternatives as (K or R,)`)
+	case p.text[at] == ' ':
+		return g, p.fail(at, `a space belongs only on each side of "or", between two letters`)
+	case p.letter() != 0:
+		return g, p.fail(at, "a group is one residue: write (A or B) for either, or (A)(B) for both in a row")
+	default:
+		return g, p.fail(at, `expected a letter, a comma or ")"`)
+	}
+}
+
+// parseMotifs returns one motif, or two for an anchor with both commas.
+func parseMotifs(text string) ([]motif, error) {
+	p := &parser{text: text}
+	var groups []group
+	anchor := -1
+	for len(groups) == 0 || p.at < len(text) {
+		g, err := p.group()
+		if err != nil {
+			return nil, err
+		}
+		if g.before || g.after {
+			if g.residues == 0 {
+				return nil, p.fail(g.at, "the comma needs a residue beside it: write (K,)(A) for the bond between K and A")
+			}
+			if anchor >= 0 {
+				return nil, p.fail(g.at, "a second group with a comma: a rule is about one bond, so write two rules")
+			}
+			anchor = len(groups)
+		}
+		groups = append(groups, g)
+	}
+	if anchor < 0 {
+		return nil, p.fail(len(text)-1, "no comma marks the cut: write (K,) for after K, or (,K) for before it")
+	}
+	var motifs []motif
+	for side, cut := range []bool{Before: groups[anchor].before, After: groups[anchor].after} {
+		if !cut {
+			continue
+		}
+		m := motif{side: Side(side)}
+		for i, g := range groups {
+			offset := i - anchor + m.side.Anchor()
+			if g.residues == 0 {
+				continue
+			}
+			if !inReach(offset) {
+				return nil, p.fail(g.at, fmt.Sprintf("a rule can look at most %d residues to each side of the cut", Reach))
+			}
+			m.pattern = m.pattern.With(offset, g.residues)
+		}
+		motifs = append(motifs, m)
+	}
+	return motifs, nil
+}
+
+// CheckRule returns the *SyntaxError of a rule or exception in RPG's grammar, if it has one.
+func CheckRule(text string) error {
+	_, err := parseMotifs(text)
+	return err
+}

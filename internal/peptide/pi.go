@@ -1,0 +1,136 @@
+package peptide
+
+import (
+	"fmt"
+	"math"
+)
+
+// PKaSet names a table of dissociation constants.
+type PKaSet string
+
+// The pKa sets: IPC2_peptide (Kozlowski 2021), IPC_peptide (Kozlowski 2016),
+// and that of Stryer's Biochemistry, 7th edition.
+const (
+	IPC2   PKaSet = "ipc2"
+	IPC    PKaSet = "ipc"
+	Stryer PKaSet = "stryer"
+)
+
+const (
+	// groups lists what carries charge, in the order in which it is summed:
+	// five acids from the C-terminus on, then four bases.
+	groups     = "]DECYH[KR"
+	acids      = 5
+	sideChains = "DECYHKR"
+
+	// bisections is RPG's number of steps. It leaves a pI within 0.007 of the root.
+	bisections = 10
+	// countBits packs seven counts into one word, for peptides of up to 511 residues.
+	countBits = 9
+	memoBits  = 14
+)
+
+func (s PKaSet) constants() ([len(groups)]float64, error) {
+	switch s {
+	case IPC2:
+		return [...]float64{2.977, 3.969, 4.507, 9.454, 9.153, 6.439, 7.947, 8.165, 11.493}, nil
+	case IPC:
+		return [...]float64{2.383, 3.887, 4.317, 8.297, 10.071, 6.018, 9.564, 10.517, 12.503}, nil
+	case Stryer:
+		return [...]float64{3.1, 4.1, 4.1, 8.3, 10.9, 6.0, 8.0, 10.8, 12.5}, nil
+	}
+	return [len(groups)]float64{}, fmt.Errorf("unknown pKa set %q", s)
+}
+
+// Titration gives the isoelectric points of the peptides of one protein at a
+// time. A pI depends only on seven counts, and few of their combinations occur,
+// so results are remembered.
+type Titration struct {
+	counts profile
+	seq    []byte
+	// divisors holds 1 + 10^±(pKa-pH) at each pH that the bisection can visit.
+	divisors [2 << bisections][len(groups)]float64
+	memo     [1 << memoBits]struct {
+		counts uint64
+		step   int32 // 0 is unset: the bisection ends on an odd step
+	}
+}
+
+// pHStep is the finest step of the bisection.
+const pHStep = 7.0 / (1 << bisections)
+
+// NewTitration prepares the Henderson-Hasselbalch terms of a pKa set.
+func NewTitration(set PKaSet) (*Titration, error) {
+	pKa, err := set.constants()
+	if err != nil {
+		return nil, err
+	}
+	t := &Titration{}
+	for c := range 256 {
+		t.counts.define(byte(c), 0)
+	}
+	for i := range len(sideChains) {
+		t.counts.define(sideChains[i], 1<<(i*countBits))
+	}
+	for step := 2; step < len(t.divisors); step += 2 {
+		for g := range pKa {
+			exponent := pKa[g] - float64(float64(step)*pHStep)
+			if g >= acids {
+				exponent = -exponent
+			}
+			t.divisors[step][g] = 1 + math.Pow(10, exponent)
+		}
+	}
+	return t, nil
+}
+
+// Load makes seq the protein that spans refer to.
+func (t *Titration) Load(seq []byte) {
+	t.seq = seq
+	t.counts.Load(seq)
+}
+
+// PI returns the isoelectric point of a span in hundredths of a pH unit.
+// Residues other than C, D, E, H, K, R and Y count as uncharged.
+func (t *Titration) PI(start, end int32) int {
+	var step int32
+	if end-start >= 1<<countBits {
+		step = t.bisect(t.seq[start:end])
+	} else {
+		counts := t.counts.sum(start, end)
+		slot := &t.memo[counts*0x9E3779B97F4A7C15>>(64-memoBits)]
+		if slot.step == 0 || slot.counts != counts {
+			slot.counts, slot.step = counts, t.bisect(t.seq[start:end])
+		}
+		step = slot.step
+	}
+	return (int(step)*700 + 1<<(bisections-1)) >> bisections
+}
+
+// bisect returns the pH at which the net charge changes sign, in units of pHStep.
+func (t *Titration) bisect(peptide []byte) int32 {
+	var seen [256]int32
+	for _, c := range peptide {
+		seen[c]++
+	}
+	seen['['], seen[']'] = 1, 1
+	var charges [len(groups)]float64
+	for g := range charges {
+		if charges[g] = float64(seen[groups[g]]); g < acids {
+			charges[g] = -charges[g]
+		}
+	}
+	step := int32(1 << bisections)
+	for stride := step / 2; stride > 0; stride /= 2 {
+		net := 0.0
+		for g, divisor := range &t.divisors[step] {
+			net += charges[g] / divisor
+		}
+		if net < 0 {
+			step -= stride
+		} else {
+			step += stride
+		}
+	}
+	return step
+}

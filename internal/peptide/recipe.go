@@ -1,0 +1,113 @@
+package peptide
+
+import "math"
+
+// Cutter is a source of cut positions, such as a compiled enzyme.
+type Cutter interface {
+	// AppendSites appends the bonds cut in seq, ascending, from 1 to len(seq)-1.
+	// Bond i lies before seq[i].
+	AppendSites(dst []int32, seq []byte) []int32
+}
+
+// Unlimited lifts a limit on length or on missed cleavages.
+const Unlimited = math.MaxInt32
+
+// MaxProteases is how many enzymes can work at once.
+const MaxProteases = 64
+
+// Protease is an enzyme in a digest.
+type Protease struct {
+	Cutter Cutter
+	// Missed limits this enzyme's own sites inside a peptide.
+	Missed int
+	// Miscleavage is the chance, from 0 to 1, that the enzyme fails at a site.
+	// Such a site is inside peptides without using up a missed cleavage.
+	Miscleavage float64
+	// Seed makes the enzyme's failures repeatable.
+	Seed uint64
+}
+
+// Specificity says which ends of a peptide must be a site or an end of the protein.
+type Specificity string
+
+// The specificities. None also lifts the limits on missed cleavages.
+const (
+	Full  Specificity = "full"
+	Semi  Specificity = "semi"
+	NTerm Specificity = "n-term"
+	CTerm Specificity = "c-term"
+	None  Specificity = "none"
+)
+
+// Limits are inclusive, and 0 is no limit. A limit on mass drops peptides that have none.
+type Limits struct {
+	MinLength int  `json:"min_length,omitempty"`
+	MaxLength int  `json:"max_length,omitempty"`
+	MinMass   Mass `json:"min_mass,omitempty"`
+	MaxMass   Mass `json:"max_mass,omitempty"`
+}
+
+func (l Limits) byMass() bool { return l.MinMass != 0 || l.MaxMass != 0 }
+
+// Recipe describes one digest. Its proteases work at once: a bond is a site if
+// any of them cuts it in the intact chain.
+type Recipe struct {
+	Proteases []Protease
+	// Missed limits the sites of all proteases together.
+	Missed      int
+	Specificity Specificity
+	// ClipMet lets peptides also begin after a protein's first residue, if that is M.
+	ClipMet bool
+	Limits  Limits
+}
+
+// Protein is a sequence of capital letters, in which Stop ends a chain.
+type Protein struct {
+	Seq []byte
+	// Number tells the protein from others of its job, for random miscleavage.
+	Number uint64
+}
+
+// Stop is the sign that no peptide holds or spans.
+const Stop = '*'
+
+// Span is a peptide: Seq[Start:End] of its protein, with Missed sites inside.
+type Span struct{ Start, End, Missed int32 }
+
+// Tally counts the peptides of a digest. One that fails several limits counts
+// under the first of the reasons below.
+type Tally struct {
+	Peptides int64 `json:"peptides"`
+	// Massless is how many of Peptides have no mass.
+	Massless int64 `json:"massless"`
+
+	TooShort    int64 `json:"too_short"`
+	TooLong     int64 `json:"too_long"`
+	Unweighable int64 `json:"unweighable"`
+	TooLight    int64 `json:"too_light"`
+	TooHeavy    int64 `json:"too_heavy"`
+}
+
+// Add adds the counts of other.
+func (t *Tally) Add(other Tally) {
+	t.Peptides += other.Peptides
+	t.Massless += other.Massless
+	t.TooShort += other.TooShort
+	t.TooLong += other.TooLong
+	t.Unweighable += other.Unweighable
+	t.TooLight += other.TooLight
+	t.TooHeavy += other.TooHeavy
+}
+
+// Fails reports whether the protease fails at a site of a protein. The answer
+// is a hash (SplitMix64) of its arguments, so it is the same however the work is split.
+func (p Protease) Fails(protein uint64, site int32) bool {
+	x := p.Seed
+	for _, word := range [...]uint64{0, protein, uint64(site)} {
+		x = (x ^ word) + 0x9E3779B97F4A7C15
+		x = (x ^ x>>30) * 0xBF58476D1CE4E5B9
+		x = (x ^ x>>27) * 0x94D049BB133111EB
+		x ^= x >> 31
+	}
+	return float64(x>>11)/(1<<53) < p.Miscleavage
+}

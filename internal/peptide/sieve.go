@@ -1,0 +1,120 @@
+package peptide
+
+import "sort"
+
+const (
+	// batchSize keeps a batch of spans in the fastest cache.
+	batchSize = 256
+	// fewEnds is up to how many ends testing each is faster than searching.
+	fewEnds = 8
+)
+
+// sieve applies the limits to candidate peptides, and counts and batches them.
+type sieve struct {
+	limits               Limits
+	minLength, maxLength int32
+	masses               *Masses
+
+	yield func([]Span) error
+	// weigh says that length alone does not settle what to do with this protein's peptides.
+	weigh bool
+	tally Tally
+	err   error
+	n     int
+	batch [batchSize + fewEnds]Span
+}
+
+func newSieve(limits Limits, masses *Masses) sieve {
+	s := sieve{limits: limits, masses: masses, minLength: int32(min(limits.MinLength, Unlimited)), maxLength: Unlimited}
+	if limits.MaxLength != 0 {
+		s.maxLength = max(s.minLength-1, int32(min(limits.MaxLength, Unlimited)))
+	}
+	return s
+}
+
+func (s *sieve) begin(yield func([]Span) error) {
+	s.yield, s.tally, s.err, s.n = yield, Tally{}, nil, 0
+	s.weigh = s.limits.byMass() || !s.masses.complete()
+}
+
+func (s *sieve) finish() (Tally, error) {
+	s.flush()
+	return s.tally, s.err
+}
+
+func (s *sieve) flush() {
+	s.tally.Peptides += int64(s.n)
+	if s.yield != nil && s.n > 0 && s.err == nil {
+		s.err = s.yield(s.batch[:s.n])
+	}
+	s.n = 0
+}
+
+// offer takes the peptides from start to each of ends, which ascend. passed
+// counts the chain's sites up to and including start.
+func (s *sieve) offer(start, passed int32, ends []bond) {
+	if s.weigh || len(ends) > fewEnds {
+		s.offerMany(start, passed, ends)
+		return
+	}
+	// Lengths are as good as random, so this loop has no branch on them.
+	n, short, long := s.n, int64(0), int64(0)
+	for _, end := range ends {
+		length := end.at - start
+		s.batch[n] = Span{start, end.at, end.sitesBefore - passed}
+		isShort, isLong := int64(uint32(length-s.minLength)>>31), int64(uint32(s.maxLength-length)>>31)
+		short += isShort
+		long += isLong
+		n += int(1 - isShort - isLong)
+	}
+	s.tally.TooShort += short
+	s.tally.TooLong += long
+	if s.n = n; n >= batchSize {
+		s.flush()
+	}
+}
+
+// offerMany finds the ends that pass by binary search: length and mass grow with the end.
+func (s *sieve) offerMany(start, passed int32, ends []bond) {
+	ends = dropFirst(ends, &s.tally.TooShort, func(end int32) bool { return end-start < s.minLength })
+	ends = dropLast(ends, &s.tally.TooLong, func(end int32) bool { return end-start > s.maxLength })
+	massless := func(end int32) bool { return !s.masses.known(start, end) }
+	mass := func(end int32) Mass {
+		m, _ := s.masses.Of(start, end)
+		return m
+	}
+	switch {
+	case s.limits.byMass():
+		ends = dropLast(ends, &s.tally.Unweighable, massless)
+		ends = dropFirst(ends, &s.tally.TooLight, func(end int32) bool { return mass(end) < s.limits.MinMass })
+		if s.limits.MaxMass != 0 {
+			ends = dropLast(ends, &s.tally.TooHeavy, func(end int32) bool { return mass(end) > s.limits.MaxMass })
+		}
+	case s.weigh:
+		dropLast(ends, &s.tally.Massless, massless)
+	}
+	if s.yield == nil {
+		s.tally.Peptides += int64(len(ends))
+		return
+	}
+	for _, end := range ends {
+		s.batch[s.n] = Span{start, end.at, end.sitesBefore - passed}
+		if s.n++; s.n >= batchSize {
+			if s.flush(); s.err != nil {
+				return
+			}
+		}
+	}
+}
+
+func dropFirst(ends []bond, dropped *int64, fails func(end int32) bool) []bond {
+	n := sort.Search(len(ends), func(i int) bool { return !fails(ends[i].at) })
+	*dropped += int64(n)
+	return ends[n:]
+}
+
+func dropLast(ends []bond, dropped *int64, fails func(end int32) bool) []bond {
+	n := sort.Search(len(ends), func(i int) bool { return fails(ends[i].at) })
+	*dropped += int64(len(ends) - n)
+	return ends[:n]
+}
