@@ -15,7 +15,7 @@ type Digester struct {
 }
 
 // NewDigester returns a kernel that weighs with masses, which must have the
-// protein loaded whenever it is digested.
+// protein loaded whenever it is digested, or surveyed if there is no limit on mass.
 func NewDigester(recipe Recipe, masses *Masses) *Digester {
 	if len(recipe.Proteases) == 1 {
 		recipe.Missed = min(recipe.Missed, recipe.Proteases[0].Missed)
@@ -58,6 +58,10 @@ func (d *Digester) walk(from, to int32, clipMet bool) {
 	freeStart := specificity == CTerm || specificity == Semi || specificity == None
 	if freeEnd {
 		chain.listBonds()
+	}
+	if specificity == Full && !clipMet && !d.eachLimited && !d.weigh && d.recipe.Missed < fewEnds {
+		d.offerJoins(chain.cuts, d.recipe.Missed, from, to)
+		return
 	}
 	cuts, origin := chain.cuts, chain.cuts[0].at
 	for i := 0; i < len(cuts)-1 && cuts[i].at < to && d.err == nil; i++ {

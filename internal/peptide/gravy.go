@@ -10,11 +10,11 @@ func NewHydropathy() *Hydropathy {
 		'A': 18, 'C': 25, 'D': -35, 'E': -35, 'F': 28, 'G': -4, 'H': -32, 'I': 45, 'K': -39, 'L': 38,
 		'M': 19, 'N': -35, 'P': -16, 'Q': -35, 'R': -45, 'S': -8, 'T': -7, 'V': 42, 'W': -9, 'Y': -13,
 	}
-	h := &Hydropathy{}
+	values := map[byte]uint64{}
 	for residue, value := range tenths {
-		h.define(residue, uint64(value))
+		values[residue] = uint64(value)
 	}
-	return h
+	return &Hydropathy{newProfile(values)}
 }
 
 // GRAVY returns the mean hydropathy of a span of the loaded protein in

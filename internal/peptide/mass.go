@@ -82,11 +82,11 @@ type Masses struct {
 
 // NewMasses returns a scale on which B, X and Z have no mass.
 func NewMasses(t MassType) *Masses {
-	m := &Masses{water: composition{h: 2, o: 1}.mass(t)}
+	residues := map[byte]uint64{}
 	for residue, f := range residueCompositions() {
-		m.define(residue, uint64(f.mass(t)))
+		residues[residue] = uint64(f.mass(t))
 	}
-	return m
+	return &Masses{newProfile(residues), composition{h: 2, o: 1}.mass(t)}
 }
 
 // Of returns the neutral mass of a span of the loaded protein, if it has one.

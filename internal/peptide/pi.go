@@ -66,11 +66,8 @@ func NewTitration(set PKaSet) (*Titration, error) {
 		return nil, err
 	}
 	t := &Titration{}
-	for c := range 256 {
-		t.counts.define(byte(c), 0)
-	}
 	for i := range len(sideChains) {
-		t.counts.define(sideChains[i], 1<<(i*countBits))
+		t.counts.values[sideChains[i]] = 1 << (i * countBits)
 	}
 	for step := 2; step < len(t.divisors); step += 2 {
 		for g := range pKa {

@@ -1,6 +1,9 @@
 package peptide
 
-import "slices"
+import (
+	"bytes"
+	"slices"
+)
 
 // MaxResidues is the longest protein. It keeps the heaviest within a Mass.
 const MaxResidues = 1 << 26
@@ -8,43 +11,56 @@ const MaxResidues = 1 << 26
 // profile sums a value of each residue over any span of one protein. Sums wrap
 // around, so values may be negative or packed.
 type profile struct {
-	values  [256]uint64
-	defined [256]uint8
+	values [256]uint64
+	// valueless lists the letters that have no value.
+	valueless []byte
 
 	sums []uint64
 	// gaps counts the residues without a value before each position; it is empty if there are none.
 	gaps []int32
 }
 
-func (p *profile) define(residue byte, value uint64) {
-	p.values[residue], p.defined[residue] = value, 1
+func newProfile(values map[byte]uint64) profile {
+	var p profile
+	for c := byte('A'); c <= 'Z'; c++ {
+		var ok bool
+		if p.values[c], ok = values[c]; !ok {
+			p.valueless = append(p.valueless, c)
+		}
+	}
+	return p
 }
 
 // Load makes seq the protein that spans refer to.
 func (p *profile) Load(seq []byte) {
-	p.sums = slices.Grow(p.sums[:0], len(seq)+1)[:len(seq)+1]
-	p.sums[0], p.gaps = 0, p.gaps[:0]
-	if p.accumulate(p.sums[1:], seq) {
-		return
-	}
-	count := int32(0)
-	p.gaps = append(p.gaps, count)
-	for _, c := range seq {
-		count += int32(1 - p.defined[c])
-		p.gaps = append(p.gaps, count)
-	}
+	p.Survey(seq)
+	p.sums = slices.Grow(p.sums, len(seq)+1)[:len(seq)+1]
+	p.sums[0] = 0
+	accumulate(p.sums[1:], seq, &p.values)
 }
 
-// accumulate reports whether every residue has a value.
-func (p *profile) accumulate(sums []uint64, seq []byte) bool {
+// Survey is a faster Load, after which it is known which spans have a value, but not what it is.
+func (p *profile) Survey(seq []byte) {
+	p.sums, p.gaps = p.sums[:0], p.gaps[:0]
+	if !slices.ContainsFunc(p.valueless, func(c byte) bool { return bytes.IndexByte(seq, c) >= 0 }) {
+		return
+	}
+	var isGap [256]int32
+	for _, c := range p.valueless {
+		isGap[c] = 1
+	}
+	p.gaps = slices.Grow(p.gaps, len(seq)+1)[:len(seq)+1]
+	p.gaps[0] = 0
+	accumulate(p.gaps[1:], seq, &isGap)
+}
+
+func accumulate[T int32 | uint64](sums []T, seq []byte, values *[256]T) {
+	var sum T
 	sums = sums[:len(seq)]
-	sum, defined := uint64(0), uint8(1)
 	for i, c := range seq {
-		sum += p.values[c]
-		defined &= p.defined[c]
+		sum += values[c]
 		sums[i] = sum
 	}
-	return defined == 1
 }
 
 func (p *profile) sum(start, end int32) uint64 { return p.sums[end] - p.sums[start] }

@@ -47,7 +47,8 @@ type Limits struct {
 	MaxMass   Mass `json:"max_mass,omitempty"`
 }
 
-func (l Limits) byMass() bool { return l.MinMass != 0 || l.MaxMass != 0 }
+// ByMass reports whether peptides must be weighed.
+func (l Limits) ByMass() bool { return l.MinMass != 0 || l.MaxMass != 0 }
 
 // Recipe describes one digest. Its proteases work at once: a bond is a site if
 // any of them cuts it in the intact chain.

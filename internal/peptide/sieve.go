@@ -5,7 +5,7 @@ import "sort"
 const (
 	// batchSize keeps a batch of spans in the fastest cache.
 	batchSize = 256
-	// fewEnds is up to how many ends testing each is faster than searching.
+	// fewEnds is up to how many ends of one start offerJoins takes.
 	fewEnds = 8
 )
 
@@ -34,7 +34,7 @@ func newSieve(limits Limits, masses *Masses) sieve {
 
 func (s *sieve) begin(yield func([]Span) error) {
 	s.yield, s.tally, s.err, s.n = yield, Tally{}, nil, 0
-	s.weigh = s.limits.byMass() || !s.masses.complete()
+	s.weigh = s.limits.ByMass() || !s.masses.complete()
 }
 
 func (s *sieve) finish() (Tally, error) {
@@ -50,32 +50,33 @@ func (s *sieve) flush() {
 	s.n = 0
 }
 
-// offer takes the peptides from start to each of ends, which ascend. passed
-// counts the chain's sites up to and including start.
-func (s *sieve) offer(start, passed int32, ends []bond) {
-	if s.weigh || len(ends) > fewEnds {
-		s.offerMany(start, passed, ends)
-		return
-	}
-	// Lengths are as good as random, so this loop has no branch on them.
-	n, short, long := s.n, int64(0), int64(0)
-	for _, end := range ends {
-		length := end.at - start
-		s.batch[n] = Span{start, end.at, end.sitesBefore - passed}
-		isShort, isLong := int64(uint32(length-s.minLength)>>31), int64(uint32(s.maxLength-length)>>31)
-		short += isShort
-		long += isLong
-		n += int(1 - isShort - isLong)
-	}
-	s.tally.TooShort += short
-	s.tally.TooLong += long
-	if s.n = n; n >= batchSize {
-		s.flush()
+// offerJoins is offer for the usual digest: from each cut in [from, to) to the
+// next missed+1 cuts, judged by length alone. Lengths are as good as random, so
+// the loop has no branch on them.
+func (s *sieve) offerJoins(cuts []bond, missed int, from, to int32) {
+	first := sort.Search(len(cuts)-1, func(i int) bool { return cuts[i].at >= from })
+	for i := first; i < len(cuts)-1 && cuts[i].at < to && s.err == nil; i++ {
+		start, passed := cuts[i].at, cuts[i].sitesBefore+int32(min(i, 1))
+		ends := cuts[i+1 : min(i+2+missed, len(cuts))]
+		n, short := s.n, 0
+		for _, end := range ends {
+			s.batch[n] = Span{start, end.at, end.sitesBefore - passed}
+			below, above := end.at-start-s.minLength, s.maxLength-(end.at-start)
+			short += int(uint32(below) >> 31)
+			n += int(^uint32(below|above) >> 31)
+		}
+		s.tally.TooShort += int64(short)
+		s.tally.TooLong += int64(len(ends) - short - (n - s.n))
+		if s.n = n; n >= batchSize {
+			s.flush()
+		}
 	}
 }
 
-// offerMany finds the ends that pass by binary search: length and mass grow with the end.
-func (s *sieve) offerMany(start, passed int32, ends []bond) {
+// offer takes the peptides from start to each of ends, which ascend. passed
+// counts the chain's sites up to and including start. Length and mass grow
+// with the end, so those that pass are found by binary search.
+func (s *sieve) offer(start, passed int32, ends []bond) {
 	ends = dropFirst(ends, &s.tally.TooShort, func(end int32) bool { return end-start < s.minLength })
 	ends = dropLast(ends, &s.tally.TooLong, func(end int32) bool { return end-start > s.maxLength })
 	massless := func(end int32) bool { return !s.masses.known(start, end) }
@@ -84,7 +85,7 @@ func (s *sieve) offerMany(start, passed int32, ends []bond) {
 		return m
 	}
 	switch {
-	case s.limits.byMass():
+	case s.limits.ByMass():
 		ends = dropLast(ends, &s.tally.Unweighable, massless)
 		ends = dropFirst(ends, &s.tally.TooLight, func(end int32) bool { return mass(end) < s.limits.MinMass })
 		if s.limits.MaxMass != 0 {

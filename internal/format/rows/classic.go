@@ -8,15 +8,13 @@ import (
 )
 
 // classic writes the rows of a default digest in straight-line code, which
-// BenchmarkWriter shows to be several times faster than following the steps.
-// It takes ordinary peptides only, and leaves the rest to the steps.
+// BenchmarkWriter shows to be about twice as fast as following the steps. It
+// takes ordinary peptides only, and leaves the rest to the steps.
 type classic struct {
-	// table rows have missed and mass, which FASTA has not.
-	table     bool
 	prefix    [classicPrefix]byte
 	prefixLen uint8
-	// separator follows the start, and inner every later field but the last.
-	separator, inner byte
+	// separator is that of a table, and 0 for FASTA.
+	separator byte
 }
 
 const (
@@ -25,76 +23,89 @@ const (
 	classicRoom = 256 + shortPeptide
 )
 
+type classicRow = [classicRoom]byte
+
 // classicShape reports whether steps are those of a default row.
-func classicShape(steps []step) (c classic, ok bool) {
-	is := func(values ...value) bool {
-		return slices.EqualFunc(steps, values, func(s step, v value) bool { return s.value == v })
-	}
-	c.table = is(startValue, endValue, missedValue, sequenceValue, massValue, noValue)
-	if !c.table && !is(startValue, endValue, sequenceValue, noValue) || len(steps[0].text) > classicPrefix ||
-		slices.ContainsFunc(steps[1:], func(s step) bool { return len(s.text) != 1 }) {
-		return c, false
+func classicShape(steps []step, format Format) (c classic, ok bool) {
+	shape := []value{startValue, endValue, sequenceValue, noValue}
+	if format != FASTA {
+		shape, c.separator = []value{startValue, endValue, missedValue, sequenceValue, massValue, noValue}, format.separator()[0]
 	}
 	c.prefixLen = uint8(copy(c.prefix[:], steps[0].text))
-	c.separator, c.inner = steps[1].text[0], steps[2].text[0]
-	return c, true
+	return c, len(steps[0].text) <= classicPrefix &&
+		slices.EqualFunc(steps, shape, func(s step, v value) bool { return s.value == v }) &&
+		!slices.ContainsFunc(steps[1:], func(s step) bool { return len(s.text) != 1 })
 }
 
 // fill appends rows up to the first span that is not ordinary or does not fit, and counts them.
 func (c *classic) fill(frame, seq []byte, masses *peptide.Masses, spans []peptide.Span) ([]byte, int) {
-	buf, n, seq := frame[:cap(frame)], len(frame), seq[:cap(seq)]
-	for done, span := range spans {
-		start, end := uint(span.Start), uint(span.End)
-		if len(buf)-n < classicRoom || end >= 10000 || start >= end || end-start > shortPeptide || start+shortPeptide > uint(len(seq)) {
-			return buf[:n], done
-		}
-		// All numbers are read before anything is written: on some processors a
-		// load waits until the address of every earlier store is known.
-		from, fromLen := field(start+1, c.separator)
-		to, toLen := field(end, c.inner)
-		var daltons, decimals uint64
-		var daltonsLen uint8
-		if c.table {
-			mass, ok := masses.Of(span.Start, span.End)
-			whole, fraction := fiveDecimals(mass)
-			if !ok || whole >= 10000 || span.Missed > 9 {
-				return buf[:n], done
-			}
-			daltons, daltonsLen = field(uint(whole), '.')
-			decimals = fiveDigits(fraction)
-		}
-
-		row, at := (*[classicRoom]byte)(buf[n:]), c.prefixLen
-		copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:]))
-		if at > 32 {
-			copy(row[:], c.prefix[:])
-		}
-		binary.LittleEndian.PutUint64(row[at:], from)
-		at += fromLen
-		binary.LittleEndian.PutUint64(row[at:], to)
-		at += toLen
-		if c.table {
-			row[at], row[at+1] = '0'+byte(span.Missed), c.inner
-			at += 2
-		}
-		copy64((*[64]byte)(row[at:]), (*[64]byte)(seq[start:]))
-		at += uint8(end - start)
-		if c.table {
-			row[at] = c.inner
-			binary.LittleEndian.PutUint64(row[at+1:], daltons)
-			at += 1 + daltonsLen
-			binary.LittleEndian.PutUint64(row[at:], decimals)
-			at += 5
-		}
-		row[at] = '\n'
-		n += int(at) + 1
+	free := frame[len(frame):cap(frame)]
+	spans = spans[:min(len(spans), len(free)/classicRoom)]
+	var size, done int
+	if c.separator == 0 {
+		size, done = c.fillFASTA(free, seq[:cap(seq)], spans)
+	} else {
+		size, done = c.fillTable(free, seq[:cap(seq)], masses, spans)
 	}
-	return buf[:n], len(spans)
+	return frame[:len(frame)+size], done
 }
 
-// field returns the text of v, which is below 10,000, and of one more byte.
-func field(v uint, then byte) (text uint64, length uint8) {
+func ordinary(start, end uint, seq []byte) bool {
+	return end < 10000 && start < end && end-start <= shortPeptide && start+shortPeptide <= uint(len(seq))
+}
+
+func (c *classic) fillFASTA(free, seq []byte, spans []peptide.Span) (size, done int) {
+	for i := range spans {
+		start, end := uint(spans[i].Start), uint(spans[i].End)
+		if !ordinary(start, end, seq) {
+			return size, i
+		}
+		row := (*classicRow)(free[size : size+classicRoom])
+		if copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:])); c.prefixLen > 32 {
+			copy64((*[64]byte)(row[32:]), (*[64]byte)(c.prefix[32:]))
+		}
+		at := putField(row, c.prefixLen, start+1, '-')
+		at = putField(row, at, end, '\n')
+		copy64((*[64]byte)(row[at:]), (*[64]byte)(seq[start:start+64]))
+		at += uint8(end - start)
+		row[at] = '\n'
+		size += int(at) + 1
+	}
+	return size, len(spans)
+}
+
+func (c *classic) fillTable(free, seq []byte, masses *peptide.Masses, spans []peptide.Span) (size, done int) {
+	for i := range spans {
+		span := &spans[i]
+		start, end := uint(span.Start), uint(span.End)
+		mass, ok := masses.Of(span.Start, span.End)
+		whole, fraction := fiveDecimals(mass)
+		if !ordinary(start, end, seq) || !ok || whole >= 10000 || span.Missed > 9 {
+			return size, i
+		}
+		row := (*classicRow)(free[size : size+classicRoom])
+		if copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:])); c.prefixLen > 32 {
+			copy64((*[64]byte)(row[32:]), (*[64]byte)(c.prefix[32:]))
+		}
+		at := putField(row, c.prefixLen, start+1, c.separator)
+		at = putField(row, at, end, c.separator)
+		row[at], row[at+1] = '0'+byte(span.Missed), c.separator
+		copy64((*[64]byte)(row[at+2:]), (*[64]byte)(seq[start:start+64]))
+		at += 2 + uint8(end-start)
+		row[at] = c.separator
+		at = putField(row, at+1, uint(whole), '.')
+		binary.LittleEndian.PutUint64(row[at:], fiveDigits(fraction))
+		row[at+5] = '\n'
+		size += int(at) + 6
+	}
+	return size, len(spans)
+}
+
+// putField writes v, which is below 10,000, and one more byte.
+func putField(row *classicRow, at uint8, v uint, then byte) uint8 {
 	digits := smallNumbers[v]
-	length = uint8(digits >> 56)
-	return digits | uint64(then)<<(8*length&63), length + 1
+	binary.LittleEndian.PutUint64(row[at:], digits)
+	at += uint8(digits >> 56)
+	row[at] = then
+	return at + 1
 }

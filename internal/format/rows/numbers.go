@@ -15,17 +15,18 @@ const numberRoom = 32
 
 // The text of 0 to 9999, first digit in the lowest byte. fourDigits pads with
 // zeros; smallNumbers has the length in its highest byte. They never change.
-var fourDigits, smallNumbers = digitTables()
+var (
+	fourDigits   [10000]uint32
+	smallNumbers [10000]uint64
+)
 
-func digitTables() (padded *[10000]uint32, plain *[10000]uint64) {
-	padded, plain = new([10000]uint32), new([10000]uint64)
-	for i := range padded {
+func init() {
+	for i := range fourDigits {
 		digits := uint32(i/1000 | i/100%10<<8 | i/10%10<<16 | i%10<<24)
 		zeros := bits.TrailingZeros32(digits|1<<24) / 8
-		padded[i] = digits + 0x30303030
-		plain[i] = uint64(padded[i]>>(8*zeros)) | uint64(4-zeros)<<56
+		fourDigits[i] = digits + 0x30303030
+		smallNumbers[i] = uint64(fourDigits[i]>>(8*zeros)) | uint64(4-zeros)<<56
 	}
-	return padded, plain
 }
 
 func putInt(buf []byte, n int, v uint64) int {

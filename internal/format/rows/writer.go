@@ -20,8 +20,10 @@ func copy32(dst, src *[32]byte) {
 }
 
 func copy64(dst, src *[64]byte) {
-	copy32((*[32]byte)(dst[:]), (*[32]byte)(src[:]))
-	copy32((*[32]byte)(dst[32:]), (*[32]byte)(src[32:]))
+	*(*[16]byte)(dst[:]) = [16]byte(src[:])
+	*(*[16]byte)(dst[16:]) = [16]byte(src[16:])
+	*(*[16]byte)(dst[32:]) = [16]byte(src[32:])
+	*(*[16]byte)(dst[48:]) = [16]byte(src[48:])
 }
 
 // value is what varies from row to row.
@@ -122,7 +124,7 @@ func (w *Writer) Load(header, seq []byte, enzyme string) {
 		}
 	}
 	w.room = len(w.text) + len(w.steps)*numberRoom + shortText + shortPeptide
-	w.classic, w.isClassic = classicShape(w.steps)
+	w.classic, w.isClassic = classicShape(w.steps, w.format)
 }
 
 // Write appends a row for each span.

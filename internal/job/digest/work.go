@@ -95,8 +95,12 @@ func tableDigest(spec Spec, passes []pass) (digestFunc, error) {
 	for i, p := range passes {
 		digesters[i] = peptide.NewDigester(p.recipe, masses)
 	}
+	load := masses.Survey
+	if spec.Limits.ByMass() || spec.Layout.Has(rows.Mass) && !spec.CountOnly {
+		load = masses.Load
+	}
 	return func(out *output.Frames, r record, part scope) (total peptide.Tally, err error) {
-		masses.Load(r.Seq)
+		load(r.Seq)
 		for i := part.firstPass; i < part.endPass && err == nil; i++ {
 			var write func([]peptide.Span) error
 			if !spec.CountOnly {

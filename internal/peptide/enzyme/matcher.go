@@ -128,11 +128,21 @@ func (w *word) scan(dst []int32, seq []byte, lag int) []int32 {
 // match returns a bit for each of 1 to 64 residues, set if a pattern is complete there.
 func (w *word) match(state uint64, block []byte) (next, matches uint64) {
 	lane, outside := w.lane&63, ^w.lastLane
-	for _, c := range block {
+	step := func(c byte) {
 		state = state<<lane | w.fails[c]
 		// Adding 1 carries only if every pattern has failed; the carry is shifted in.
 		_, failed := bits.Add64(state|outside, 1, 0)
 		matches, _ = bits.Add64(matches, matches, failed)
+	}
+	i := 0
+	for ; i < len(block)-3; i += 4 {
+		step(block[i])
+		step(block[i+1])
+		step(block[i+2])
+		step(block[i+3])
+	}
+	for ; i < len(block); i++ {
+		step(block[i])
 	}
 	return state, bits.Reverse64(^matches) >> (64 - len(block))
 }
