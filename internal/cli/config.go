@@ -32,6 +32,7 @@ func envName(flag string) string {
 // the command's section of the configuration file, then from its top level.
 // Values pass through the flag's own parser, so they are checked in one way.
 func (a *app) configure(cmd *cobra.Command) error {
+	a.started = true
 	settings, err := a.readConfig(cmd.Root())
 	if err != nil {
 		return err
@@ -61,8 +62,18 @@ func (a *app) configure(cmd *cobra.Command) error {
 	return err
 }
 
+const commandLineOnlyKey = "pepfleet_command_line_only"
+
+// commandLineOnly keeps the environment and the configuration from setting a flag.
+func commandLineOnly(flag *pflag.Flag) {
+	if flag.Annotations == nil {
+		flag.Annotations = map[string][]string{}
+	}
+	flag.Annotations[commandLineOnlyKey] = []string{}
+}
+
 func configurable(flag *pflag.Flag) bool {
-	return !slices.Contains([]string{"config", "help", "version", "rule", "exception"}, flag.Name)
+	return flag.Annotations[commandLineOnlyKey] == nil && !slices.Contains([]string{"config", "help", "version"}, flag.Name)
 }
 
 func (a *app) readConfig(root *cobra.Command) (*viper.Viper, error) {

@@ -158,6 +158,7 @@ to it. Give --rule and --exception once for each.`,
 	}
 	cmd.Flags().StringArrayVar(&d.Rules, "rule", nil, "a `RULE` for where it cuts; repeatable")
 	cmd.Flags().StringArrayVar(&d.Exceptions, "exception", nil, "a `RULE` for where it does not; repeatable")
+	cmd.Flags().VisitAll(commandLineOnly)
 	return cmd
 }
 

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -30,7 +32,11 @@ type app struct {
 func Main(args []string) int {
 	a := &app{talk: newTalk(os.Stderr)}
 	root := a.rootCommand()
-	root.SetArgs(args[1:])
+	if program := strings.ToLower(filepath.Base(args[0])); strings.TrimSuffix(program, ".exe") == "rpg" {
+		root.SetArgs(append([]string{"rpg"}, args[1:]...))
+	} else {
+		root.SetArgs(args[1:])
+	}
 	return withSignals(func(ctx context.Context) int {
 		cmd, err := root.ExecuteContextC(ctx)
 		if err != nil && !a.started {
@@ -54,17 +60,14 @@ A flag that is not given is taken from the environment (--min-length from
 PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		Example: `  pepfleet digest -s MKWVTFISLLLLFSSAYSRGVFRR
   pepfleet digest proteome.fasta.gz -m 2 --min-length 7 --max-length 50 -o peptides.tsv`,
-		Version:       buildVersion(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			a.started = true
-			return a.configure(cmd)
-		},
+		Version:           buildVersion(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return a.configure(cmd) },
 	}
 	root.PersistentFlags().StringVar(&a.configPath, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
 	root.PersistentFlags().BoolVarP(&a.talk.quiet, "quiet", "q", false, "show no progress and no summary")
-	root.AddCommand(a.digestCommand(), a.enzymesCommand(), a.serveCommand(), a.workerCommand())
+	root.AddCommand(a.digestCommand(), a.enzymesCommand(), a.rpgCommand(), a.serveCommand(), a.workerCommand())
 	return root
 }
 
@@ -99,7 +102,11 @@ func (a *app) report(cmd *cobra.Command, err error) int {
 	if isClosedPipe(err) {
 		return exitClosedPipe // the reader has what it wanted
 	}
-	a.talk.printf("pepfleet: %v", err)
+	if rpgErr, ok := errors.AsType[rpgError](err); ok {
+		a.talk.printf("%sError: %v", rpgErr.kind, err)
+	} else {
+		a.talk.printf("pepfleet: %v", err)
+	}
 	if stopped, ok := errors.AsType[signalError](err); ok {
 		return stopped.exitCode()
 	}

@@ -12,6 +12,9 @@ type bond struct {
 	sitesBefore int32
 }
 
+// sitesThrough counts the sites up to and including cut i; cut 0, the chain's start, is no site.
+func sitesThrough(cuts []bond, i int) int32 { return cuts[i].sitesBefore + int32(min(i, 1)) }
+
 // cleavage is where one chain is cut. Positions count from the start of the protein.
 type cleavage struct {
 	// sites holds every site, whether it was cut or not.

@@ -38,16 +38,33 @@ func (d *Digester) Digest(protein Protein, from, to int, yield func([]Span) erro
 	to = min(to, len(protein.Seq))
 	for start := 0; start < to && d.err == nil; {
 		end := len(protein.Seq)
-		if stop := bytes.IndexByte(protein.Seq[start:], Stop); stop >= 0 {
+		if stop := bytes.IndexByte(protein.Seq[start:], Stop); stop >= 0 && !d.recipe.LikeRPG {
 			end = start + stop
 		}
 		if end > max(start, from) {
 			d.chain.cleave(d.recipe.Proteases, protein, int32(start), int32(end))
-			d.walk(int32(from), int32(to), d.recipe.ClipMet && start == 0 && protein.Seq[0] == 'M')
+			d.offerChain(int32(from), int32(to), d.recipe.ClipMet && start == 0 && protein.Seq[0] == 'M')
 		}
 		start = end + 1
 	}
 	return d.finish()
+}
+
+func (d *Digester) offerChain(from, to int32, clipMet bool) {
+	switch cuts, missed := d.chain.cuts, d.recipe.Missed; {
+	case d.recipe.LikeRPG:
+		for pieces := 1; pieces-1 <= missed && pieces < len(cuts); pieces++ {
+			for i := 0; i+pieces < len(cuts) && d.err == nil; i++ {
+				if from <= cuts[i].at && cuts[i].at < to {
+					d.offer(cuts[i].at, sitesThrough(cuts, i), cuts[i+pieces:i+pieces+1])
+				}
+			}
+		}
+	case d.recipe.Specificity == Full && !clipMet && !d.eachLimited && !d.weigh && missed < fewEnds:
+		d.offerJoins(cuts, missed, from, to)
+	default:
+		d.walk(from, to, clipMet)
+	}
 }
 
 // walk offers the sieve every start in the chain, with the ends that go with it.
@@ -59,10 +76,6 @@ func (d *Digester) walk(from, to int32, clipMet bool) {
 	if freeEnd {
 		chain.listBonds()
 	}
-	if specificity == Full && !clipMet && !d.eachLimited && !d.weigh && d.recipe.Missed < fewEnds {
-		d.offerJoins(chain.cuts, d.recipe.Missed, from, to)
-		return
-	}
 	cuts, origin := chain.cuts, chain.cuts[0].at
 	for i := 0; i < len(cuts)-1 && cuts[i].at < to && d.err == nil; i++ {
 		start, next := cuts[i].at, cuts[i+1].at
@@ -73,7 +86,7 @@ func (d *Digester) walk(from, to int32, clipMet bool) {
 		if d.eachLimited {
 			last = chain.withinEachLimit(d.recipe.Proteases, i, last)
 		}
-		passed := cuts[i].sitesBefore + int32(min(i, 1)) // sites up to and including the start
+		passed := sitesThrough(cuts, i)
 		if start >= from {
 			if freeEnd {
 				d.offer(start, passed, chain.bonds[start-origin+1:cuts[last].at-origin+1])

@@ -60,6 +60,9 @@ type Recipe struct {
 	// ClipMet lets peptides also begin after a protein's first residue, if that is M.
 	ClipMet bool
 	Limits  Limits
+	// LikeRPG takes Stop for a residue, and orders peptides by their number of
+	// pieces before their start. It goes with Full and one protease.
+	LikeRPG bool
 }
 
 // Protein is a sequence of capital letters, in which Stop ends a chain.

@@ -56,7 +56,7 @@ func (s *sieve) flush() {
 func (s *sieve) offerJoins(cuts []bond, missed int, from, to int32) {
 	first := sort.Search(len(cuts)-1, func(i int) bool { return cuts[i].at >= from })
 	for i := first; i < len(cuts)-1 && cuts[i].at < to && s.err == nil; i++ {
-		start, passed := cuts[i].at, cuts[i].sitesBefore+int32(min(i, 1))
+		start, passed := cuts[i].at, sitesThrough(cuts, i)
 		ends := cuts[i+1 : min(i+2+missed, len(cuts))]
 		n, short := s.n, 0
 		for _, end := range ends {

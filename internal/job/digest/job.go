@@ -54,7 +54,7 @@ func (j *Job) Run(ctx context.Context, fleet Fleet) (Summary, error) {
 	}
 	out := &headed{w: j.Output}
 	if !j.Spec.CountOnly {
-		if out.header, err = compressor.Append(nil, j.Spec.Layout.Header()); err != nil {
+		if out.header, err = compressor.Append(nil, j.Spec.header()); err != nil {
 			return Summary{}, err
 		}
 	}
@@ -90,6 +90,13 @@ func (j *Job) Run(ctx context.Context, fleet Fleet) (Summary, error) {
 		}
 	}
 	return Summary{in.Intake, total}, out.writeHeader()
+}
+
+// Check reads the sources for their errors alone.
+func (j *Job) Check(ctx context.Context) error {
+	silent := *j
+	silent.Warn = nil
+	return (&intake{job: &silent}).read(func(record, place) error { return context.Cause(ctx) })
 }
 
 // account adds a task's receipt to the total.

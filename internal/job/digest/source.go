@@ -92,7 +92,11 @@ func (in *intake) readSource(source Source, take func(record, place) error) erro
 		return err
 	}
 	defer file.Close()
-	reader, err := fasta.NewReader(countingReader{file, &in.bytesRead}, source.Name, fasta.Lenient)
+	dialect := fasta.Lenient
+	if in.job.Spec.RPG != nil {
+		dialect = fasta.RPG
+	}
+	reader, err := fasta.NewReader(countingReader{file, &in.bytesRead}, source.Name, dialect)
 	if err != nil {
 		return err
 	}
@@ -127,7 +131,7 @@ func (in *intake) admit(r record, at place) bool {
 	case in.found != nil && !in.listed(r.header):
 		in.Unlisted++
 		return false
-	case len(r.Seq) == 0:
+	case len(r.Seq) == 0 && in.job.Spec.RPG == nil: // RPG gives it a row
 		if in.Empty++; in.Empty <= namedWarnings {
 			in.job.warn("%s:%d: protein %s has no sequence", at.file, at.line, fasta.Name(r.header))
 		}

@@ -32,6 +32,16 @@ type Spec struct {
 	CountOnly   bool               `json:"count_only,omitempty"`
 	Layout      rows.Layout        `json:"layout"`
 	Compression output.Compression `json:"compression,omitempty"`
+
+	// RPG, if set, cuts and writes as that program does. Layout then only serves to size tasks.
+	RPG *RPG `json:"rpg,omitempty"`
+}
+
+func (s Spec) header() []byte {
+	if s.RPG != nil {
+		return s.RPG.Header()
+	}
+	return s.Layout.Header()
 }
 
 // Enzyme is an enzyme with its settings in one job.
@@ -58,6 +68,7 @@ func (m Mix) names() []string {
 
 // pass is a compiled Mix.
 type pass struct {
+	mix    Mix
 	name   string
 	recipe peptide.Recipe
 	// density is the expected share of bonds that are cut.
@@ -71,7 +82,7 @@ func (s Spec) passes() ([]pass, error) {
 		if len(mix) == 0 || len(mix) > peptide.MaxProteases {
 			return nil, fmt.Errorf("1 to %d enzymes can work at once, not %d", peptide.MaxProteases, len(mix))
 		}
-		p := pass{name: mix.Name(), recipe: peptide.Recipe{
+		p := pass{mix: mix, name: mix.Name(), recipe: peptide.Recipe{
 			Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Limits: s.Limits,
 		}}
 		for _, e := range mix {

@@ -74,7 +74,7 @@ func (s *splitter) add(r record, at place) error {
 	for _, p := range s.passes {
 		size += s.rowBytes(p, r)
 	}
-	if size > taskRows {
+	if size > taskRows && s.spec.RPG == nil { // RPG numbers a protein's peptides, so it stays whole
 		if err := s.flush(); err != nil {
 			return err
 		}

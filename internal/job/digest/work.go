@@ -60,7 +60,11 @@ func newBench(spec Spec, passes []pass) (b *bench, err error) {
 	if b.compressor, err = output.NewCompressor(spec.Compression); err != nil {
 		return nil, err
 	}
-	b.digest, err = tableDigest(spec, passes)
+	if spec.RPG != nil {
+		b.digest, err = rpgDigest(spec, passes)
+	} else {
+		b.digest, err = tableDigest(spec, passes)
+	}
 	return b, err
 }
 

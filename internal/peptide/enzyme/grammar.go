@@ -129,7 +129,7 @@ func parseMotifs(text string) ([]motif, error) {
 				continue
 			}
 			if !inReach(offset) {
-				return nil, p.fail(g.at, fmt.Sprintf("a rule can look at most %d residues to each side of the cut", Reach))
+				return nil, p.fail(g.at, errOutOfReach.Error())
 			}
 			m.pattern = m.pattern.With(offset, g.residues)
 		}

@@ -100,12 +100,14 @@ func (p *Pattern) UnmarshalJSON(data []byte) error {
 	*p = Pattern{}
 	for offset, s := range sets {
 		if !inReach(offset) {
-			return fmt.Errorf("offset %d is over %d residues from the bond", offset, Reach)
+			return errOutOfReach
 		}
 		*p = p.With(offset, s)
 	}
 	return nil
 }
+
+var errOutOfReach = fmt.Errorf("a rule can look at most %d residues to each side of the cut", Reach)
 
 func inReach(offset int) bool { return offset >= -Reach && offset < Reach }
 

@@ -1,0 +1,109 @@
+package digest
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rpg"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+)
+
+// RPG is what a digest for "pepfleet rpg" has beyond a Spec.
+type RPG struct {
+	rpg.Style
+	// Concurrent cuts each mix to exhaustion, even a mix of one enzyme.
+	Concurrent bool `json:"concurrent,omitempty"`
+}
+
+// rpgPass finds sites as RPG does, and leaves the peptides to the kernel.
+type rpgPass struct {
+	name     string
+	cutter   peptide.Cutter
+	digester *peptide.Digester
+
+	// With random miscleavage, each side of an anchor is drawn for on its own.
+	random peptide.Protease
+	sides  []*enzyme.Matcher
+
+	sites           peptide.Sites
+	missed, matches []int32
+}
+
+func newRPGPass(p pass, concurrent bool, masses *peptide.Masses) (*rpgPass, error) {
+	first := p.recipe.Proteases[0]
+	r := &rpgPass{name: strings.Join(p.mix.names(), "-"), cutter: first.Cutter, random: first}
+	switch {
+	case concurrent:
+		var all peptide.Exhaustive
+		for _, protease := range p.recipe.Proteases {
+			all = append(all, protease.Cutter)
+		}
+		r.cutter = all
+	case first.Miscleavage > 0:
+		for _, side := range []enzyme.Side{enzyme.Before, enzyme.After} {
+			matcher, err := p.mix[0].OnSide(side).Compile()
+			if err != nil {
+				return nil, err
+			}
+			r.sides = append(r.sides, matcher)
+		}
+	}
+	r.digester = peptide.NewDigester(peptide.Recipe{
+		Proteases: []peptide.Protease{{Cutter: &r.sites, Missed: first.Missed}},
+		Missed:    first.Missed, Specificity: peptide.Full, LikeRPG: true,
+	}, masses)
+	return r, nil
+}
+
+// cut sets sites, and missed to the anchors at which a draw failed, those at the ends included.
+func (r *rpgPass) cut(protein peptide.Protein) {
+	r.sites, r.missed = r.sites[:0], r.missed[:0]
+	if r.sides == nil {
+		r.sites = r.cutter.AppendSites(r.sites, protein.Seq)
+		return
+	}
+	for side, matcher := range r.sides {
+		r.matches = matcher.AppendMatches(r.matches[:0], protein.Seq)
+		for _, bond := range r.matches {
+			if r.random.Fails(protein.Number, 2*bond+int32(side)) {
+				r.missed = append(r.missed, bond+int32(enzyme.Side(side).Anchor()))
+			} else if bond > 0 && int(bond) < len(protein.Seq) {
+				r.sites = append(r.sites, bond)
+			}
+		}
+	}
+	slices.Sort(r.missed)
+	slices.Sort(r.sites)
+	r.sites = slices.Compact(r.sites)
+}
+
+func rpgDigest(spec Spec, passes []pass) (digestFunc, error) {
+	writer, err := rpg.NewWriter(spec.RPG.Style, spec.MassType, spec.PKa)
+	if err != nil {
+		return nil, err
+	}
+	unused := peptide.NewMasses(spec.MassType) // RPG has no limits, and sums masses in its own way
+	rpgPasses := make([]*rpgPass, len(passes))
+	for i, p := range passes {
+		if rpgPasses[i], err = newRPGPass(p, spec.RPG.Concurrent, unused); err != nil {
+			return nil, err
+		}
+	}
+	return func(out *output.Frames, r record, _ scope) (total peptide.Tally, err error) {
+		write := func(spans []peptide.Span) error { return writer.Write(out, spans) }
+		for _, p := range rpgPasses {
+			p.cut(r.Protein)
+			if err := writer.Begin(out, rpg.Digest{Header: r.header, Seq: r.Seq, Enzyme: p.name, Sites: p.sites, Missed: p.missed}); err != nil {
+				return total, err
+			}
+			tally, err := p.digester.Digest(r.Protein, 0, len(r.Seq), write)
+			if err != nil {
+				return total, err
+			}
+			total.Add(tally)
+		}
+		return total, nil
+	}, nil
+}
