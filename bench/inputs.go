@@ -32,7 +32,8 @@ func (l *lab) scaled(times int) (string, error) {
 	return path, errors.Join(err, out.Flush(), file.Close())
 }
 
-func (l *lab) appendCopy(out io.Writer, n int) error {
+// appendCopy leaves errors in writing to Flush.
+func (l *lab) appendCopy(out *bufio.Writer, n int) error {
 	file, err := os.Open(l.proteome)
 	if err != nil {
 		return err
@@ -56,9 +57,9 @@ func (l *lab) appendCopy(out io.Writer, n int) error {
 			prefix = fmt.Sprintf("s%d_", n)
 			random.Shuffle(len(seq), func(i, j int) { seq[i], seq[j] = seq[j], seq[i] })
 		}
-		fmt.Fprintf(out, ">%s%s\n", prefix, record.Header)
+		_, _ = fmt.Fprintf(out, ">%s%s\n", prefix, record.Header)
 		for line := range slices.Chunk(seq, 60) {
-			fmt.Fprintf(out, "%s\n", line)
+			_, _ = fmt.Fprintf(out, "%s\n", line)
 		}
 	}
 }

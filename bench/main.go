@@ -23,7 +23,7 @@ type suite struct {
 }
 
 func suites() []suite {
-	return []suite{{"digest", digestSpeed}, {"memory", digestMemory}}
+	return []suite{{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory}}
 }
 
 func main() {

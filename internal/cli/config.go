@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/go-viper/mapstructure/v2"
+	"github.com/spf13/cast"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
@@ -49,12 +50,17 @@ func (a *app) configure(cmd *cobra.Command) error {
 		} else if !settings.InConfig(key) {
 			return
 		}
-		values := []string{settings.GetString(key)}
-		if _, isList := settings.Get(key).([]any); isList {
-			values = settings.GetStringSlice(key)
+		values, isList := settings.Get(key).([]any)
+		if !isList {
+			values = []any{settings.Get(key)}
 		}
-		for _, value := range values {
-			if setErr := cmd.Flags().Set(flag.Name, value); setErr != nil {
+		if _, isSlice := flag.Value.(pflag.SliceValue); len(values) > 1 && !isSlice && flag.Value.Type() != listType {
+			err = usagef("%s: expected one value, not a list", origin)
+		}
+		for i := 0; i < len(values) && err == nil; i++ {
+			if text, castErr := cast.ToStringE(values[i]); castErr != nil {
+				err = usagef("%s: expected a plain value or a list of them", origin)
+			} else if setErr := cmd.Flags().Set(flag.Name, text); setErr != nil {
 				err = usagef("%s: %w", origin, setErr)
 			}
 		}

@@ -86,6 +86,8 @@ func (a *amount) Set(text string) error {
 	return nil
 }
 
+const listType = "LIST"
+
 // list is a flag that can be repeated, or given values separated by commas.
 type list[T count | amount, P interface {
 	*T
@@ -93,7 +95,7 @@ type list[T count | amount, P interface {
 }] []T
 
 func (l *list[T, P]) String() string { return strings.Trim(fmt.Sprint([]T(*l)), "[]") }
-func (*list[T, P]) Type() string     { return "LIST" }
+func (*list[T, P]) Type() string     { return listType }
 
 func (l *list[T, P]) Set(text string) error {
 	for item := range strings.SplitSeq(text, ",") {

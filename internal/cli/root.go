@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"strings"
 
@@ -30,6 +31,11 @@ type app struct {
 
 // Main runs the command line, whose first word is the program's name, and returns the exit code.
 func Main(args []string) int {
+	// Go has no minimum heap, and with only a few live megabytes it would collect
+	// after every few frames. This is never touched, so it takes no memory itself.
+	ballast := make([]byte, 12<<20)
+	defer runtime.KeepAlive(ballast)
+
 	a := &app{talk: newTalk(os.Stderr)}
 	root := a.rootCommand()
 	if program := strings.ToLower(filepath.Base(args[0])); strings.TrimSuffix(program, ".exe") == "rpg" {

@@ -116,7 +116,7 @@ func (a *app) rpg(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags) (err e
 	ask := newPrompter(ctx, os.Stdin, os.Stdout)
 	switch {
 	case f.list:
-		_, err = listRPGEnzymes()
+		err = listRPGEnzymes()
 	case f.add:
 		err = a.addRPGEnzymes(f, ask)
 	case flags.Changed("delenzyme"):

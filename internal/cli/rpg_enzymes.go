@@ -30,17 +30,17 @@ func allRPGEnzymes() ([]enzyme.Enzyme, error) {
 	return file.Enzymes(), nil
 }
 
-func listRPGEnzymes() ([]enzyme.Enzyme, error) {
+func listRPGEnzymes() error {
 	enzymes, err := allRPGEnzymes()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	var list strings.Builder
 	for i, e := range enzymes {
 		fmt.Fprintf(&list, "%d: %s\n", i+1, e.Name)
 	}
 	_, err = os.Stdout.WriteString(list.String())
-	return enzymes, err
+	return err
 }
 
 // findRPGEnzymes reads the user's file only for a name that is not built in.

@@ -59,7 +59,7 @@ func parsePercentages(words []string) (percentages []float64, err error) {
 // completeRPGPlan asks for the enzymes if the command line has none.
 func (a *app) completeRPGPlan(plan *rpgPlan, p *prompter) error {
 	if len(plan.enzymes) == 0 && p.err == nil {
-		if _, err := listRPGEnzymes(); err != nil {
+		if err := listRPGEnzymes(); err != nil {
 			return err
 		}
 		if a.askForEnzymes(plan, p) == "q" {

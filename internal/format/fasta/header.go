@@ -1,6 +1,9 @@
 package fasta
 
-import "bytes"
+import (
+	"bytes"
+	"unicode"
+)
 
 // Name returns the first word of a header.
 func Name(header []byte) []byte {
@@ -25,19 +28,14 @@ func Accession(header []byte) []byte {
 	return middle
 }
 
-// split takes any control character for a space, as is the ^A between NCBI's merged headers.
 func split(header []byte) (name, description []byte) {
-	header = skipSpace(header)
-	end := 0
-	for end < len(header) && header[end] > ' ' {
-		end++
+	header = bytes.TrimLeftFunc(header, endsWord)
+	end := bytes.IndexFunc(header, endsWord)
+	if end < 0 {
+		return header, nil
 	}
-	return header[:end], skipSpace(header[end:])
+	return header[:end], bytes.TrimLeftFunc(header[end:], endsWord)
 }
 
-func skipSpace(b []byte) []byte {
-	for len(b) > 0 && b[0] <= ' ' {
-		b = b[1:]
-	}
-	return b
-}
+// endsWord includes no-break spaces, and the ^A between NCBI's merged headers.
+func endsWord(c rune) bool { return c <= ' ' || c > unicode.MaxASCII && unicode.IsSpace(c) }

@@ -82,7 +82,7 @@ func (r *Reader) Next() (Record, error) {
 	} else if err == nil {
 		err = r.readFASTQ()
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = &Error{r.file, max(1, r.lines.Number), err}
 	}
 	return r.record, err
@@ -93,7 +93,7 @@ func (r *Reader) readHeader() error {
 	r.ahead = nil
 	for len(line) == 0 || line[0] == ';' || line[0] == '#' {
 		next, err := r.lines.Next()
-		if err == io.EOF && r.marker == 0 {
+		if errors.Is(err, io.EOF) && r.marker == 0 {
 			return errors.New("no sequences: the file is empty, or holds only comments")
 		}
 		if err != nil {
@@ -127,7 +127,7 @@ func (r *Reader) readFASTA() error {
 	for {
 		line, err := r.lines.Next()
 		switch {
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
 			return err
@@ -157,7 +157,7 @@ func (r *Reader) isComment(line []byte) bool {
 func (r *Reader) readFASTQ() error {
 	next := func() ([]byte, error) {
 		line, err := r.lines.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			err = fmt.Errorf("the file ends inside the FASTQ record of %s; is it truncated?", r.protein())
 		}
 		return bytes.TrimSpace(line), err

@@ -129,7 +129,8 @@ func (w *Writer) Load(header, seq []byte, enzyme string) {
 
 // Write appends a row for each span.
 func (w *Writer) Write(out *output.Frames, spans []peptide.Span) error {
-	for done := 0; len(spans) > 0; spans = spans[done:] {
+	var done int
+	for ; len(spans) > 0; spans = spans[done:] {
 		next := spans
 		if w.isClassic {
 			if out.Bytes, done = w.classic.fill(out.Bytes, w.seq, w.masses, spans); done > 0 {

@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -36,7 +37,7 @@ func (l *Lines) Next() ([]byte, error) {
 		switch searched = len(unread); {
 		case l.err == nil:
 			l.fill()
-		case l.err != io.EOF:
+		case !errors.Is(l.err, io.EOF):
 			l.Number++
 			return nil, l.err
 		case searched == 0:

@@ -103,13 +103,13 @@ func (in *intake) readSource(source Source, take func(record, place) error) erro
 	defer reader.Close()
 	for sample := new(fasta.Composition); ; {
 		next, err := reader.Next()
-		if sample != nil && (err == io.EOF || err == nil && sample.Add(next.Seq)) {
+		if sample != nil && (errors.Is(err, io.EOF) || err == nil && sample.Add(next.Seq)) {
 			if sample.LooksLikeDNA() {
 				in.job.warn("%s looks like DNA or RNA; it is digested as protein, so translate it first", source.Name)
 			}
 			sample = nil
 		}
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil {

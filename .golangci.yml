@@ -1,0 +1,92 @@
+version: "2"
+
+run:
+  timeout: 15m
+
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/pepfleet/pepfleet]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
+
+linters:
+  default: standard
+  enable:
+    - bidichk
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errorlint
+    - gocognit
+    - gocritic
+    - misspell
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - usetesting
+    - wastedassign
+  settings:
+    gocognit:
+      min-complexity: 35
+    errcheck:
+      exclude-functions:
+        # Files that were written are closed through output.File, which reports errors.
+        - (*os.File).Close
+        - (io.Closer).Close
+        - (io.ReadCloser).Close
+        - os.Remove
+        - os.RemoveAll
+    depguard:
+      rules:
+        science-is-pure:
+          files: ["**/internal/peptide/**", "**/internal/transfer/**", "!$test"]
+          list-mode: strict
+          allow:
+            - bytes
+            - cmp
+            - encoding/json
+            - errors
+            - fmt
+            - iter
+            - maps
+            - math
+            - slices
+            - sort
+            - strconv
+            - strings
+            - unicode
+            - gonum.org/v1/gonum
+            - github.com/pepfleet/pepfleet/internal/peptide
+            - github.com/pepfleet/pepfleet/internal/suggest
+            - github.com/pepfleet/pepfleet/internal/transfer
+        fleet-knows-no-proteins:
+          files: ["**/dispatcher/**", "**/worker/**", "**/internal/fleet/**"]
+          list-mode: lax
+          allow: [github.com/pepfleet/pepfleet/internal/fleet]
+          deny:
+            - pkg: github.com/pepfleet/pepfleet/internal
+              desc: the fleet is generic over the kind of job
+        formats-know-no-fleet:
+          files: ["**/internal/format/**"]
+          deny:
+            - pkg: github.com/pepfleet/pepfleet/internal/fleet
+            - pkg: github.com/pepfleet/pepfleet/internal/job
+            - pkg: github.com/pepfleet/pepfleet/dispatcher
+            - pkg: github.com/pepfleet/pepfleet/worker
+        flags-stay-in-cli:
+          files: ["!**/internal/cli/**"]
+          deny:
+            - pkg: github.com/spf13
+              desc: flags and configuration belong to internal/cli
+  exclusions:
+    rules:
+      # An oracle is one plain function on purpose.
+      - path: _test\.go
+        linters: [gocognit]
+      - path: _test\.go
+        text: is always nil

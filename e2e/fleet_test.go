@@ -1,0 +1,218 @@
+//go:build unix
+
+package e2e
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/sha256"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// background starts pepfleet, and returns what follows marker in the first line of stderr that has it.
+func (u *user) background(line, marker string) (*exec.Cmd, string) {
+	u.Helper()
+	cmd := u.command("pepfleet", strings.Fields(line)...)
+	stderr, err := cmd.StderrPipe()
+	if err != nil || cmd.Start() != nil {
+		u.Fatalf("cannot start %s", line)
+	}
+	u.Cleanup(func() { _ = cmd.Wait() }) // the test's context has killed it
+	for lines := bufio.NewScanner(stderr); lines.Scan(); {
+		if _, rest, ok := strings.Cut(lines.Text(), marker); ok {
+			go func() { _, _ = io.Copy(io.Discard, stderr) }()
+			return cmd, rest
+		}
+	}
+	u.Fatalf("%s ended before %q", line, marker)
+	return nil, ""
+}
+
+func (u *user) serve(address string) (*exec.Cmd, string) {
+	u.Helper()
+	return u.background("serve --listen "+address, "listening on ")
+}
+
+func (u *user) worker(url string) *exec.Cmd {
+	u.Helper()
+	cmd, _ := u.background("worker --slots 2 --nats "+url, "worker ready")
+	return cmd
+}
+
+// checksum runs pepfleet, and calls midway, if set, once the first megabyte has come.
+func (u *user) checksum(line string, midway func()) string {
+	u.Helper()
+	var stderr bytes.Buffer
+	cmd := u.command("pepfleet", strings.Fields(line)...)
+	cmd.Stderr = &stderr
+	stdout, err := cmd.StdoutPipe()
+	if err != nil || cmd.Start() != nil {
+		u.Fatalf("cannot start %s", line)
+	}
+	sum := sha256.New()
+	if midway != nil {
+		if _, err := io.CopyN(sum, stdout, 1<<20); err != nil {
+			u.Fatalf("%s: %v\n%s", line, err, &stderr)
+		}
+		midway()
+	}
+	if _, err := io.Copy(sum, stdout); err != nil || cmd.Wait() != nil {
+		u.Fatalf("%s failed\n%s", line, &stderr)
+	}
+	return string(sum.Sum(nil))
+}
+
+func (u *user) signal(cmd *exec.Cmd, signal syscall.Signal) {
+	u.Helper()
+	if err := cmd.Process.Signal(signal); err != nil {
+		u.Fatal(err)
+	}
+}
+
+func TestOutputDoesNotDependOnTheFleet(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.simulate("in.fasta", append(slices.Repeat([]int{400}, 1000), 20_000)...)
+	u.simulate("huge.fasta", 1_500_000) // over the broker's limit for a message
+	u.pepfleet("enzymes add mine --rule (W)(K,) --rule (,H) --enzyme-file mine.yaml")
+	_, url := u.serve("127.0.0.1:0")
+	u.worker(url)
+	u.worker(url)
+	for _, job := range []string{
+		"digest in.fasta huge.fasta -m 2",
+		"digest in.fasta -e mine -e lys-c --enzyme-file mine.yaml --miscleavage 20 --specificity semi --max-length 12 -f jsonl",
+		"digest in.fasta -e unspecific --count",
+		"rpg -i in.fasta -e 33 42 -m 10 20 --seed 1 -vv",
+	} {
+		want := u.checksum(job+" --workers 1", nil)
+		for _, fleet := range []string{" --workers 5", " --nats " + url, " --workers 1 --nats " + url} {
+			if u.checksum(job+fleet, nil) != want {
+				t.Errorf("%s%s gives other bytes than one worker", job, fleet)
+			}
+		}
+	}
+	for _, name := range []string{"out.tsv.gz", "out.tsv.zst"} {
+		u.pepfleet("digest in.fasta -m 2 --workers 3 -o a-" + name)
+		u.pepfleet("digest in.fasta -m 2 --nats " + url + " -o b-" + name)
+		u.run("cmp", "a-"+name, "b-"+name)
+	}
+}
+
+func TestFaultsDoNotChangeTheOutput(t *testing.T) {
+	t.Parallel()
+	// One protein's rows are more than the dispatcher buffers, so a fault finds the worker busy.
+	const job = "digest in.fasta -e unspecific --max-length 40"
+	for name, fault := range map[string]func(u *user, broker, worker *exec.Cmd, url string){
+		"worker killed": func(u *user, _, worker *exec.Cmd, url string) { u.signal(worker, syscall.SIGKILL); u.worker(url) },
+		"worker frozen": func(u *user, _, worker *exec.Cmd, url string) { u.signal(worker, syscall.SIGSTOP); u.worker(url) },
+		"worker drained": func(u *user, _, worker *exec.Cmd, url string) {
+			if u.signal(worker, syscall.SIGTERM); worker.Wait() != nil {
+				u.Error("the worker did not end well")
+			}
+			u.worker(url)
+		},
+		"broker killed and emptied": func(u *user, broker, _ *exec.Cmd, url string) {
+			u.signal(broker, syscall.SIGKILL)
+			_ = broker.Wait()
+			u.serve(strings.TrimPrefix(url, "nats://"))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			u := newUser(t)
+			u.simulate("in.fasta", 30_000, 500, 500)
+			broker, url := u.serve("127.0.0.1:0")
+			worker := u.worker(url)
+			if u.checksum(job+" --nats "+url, func() { fault(u, broker, worker, url) }) != u.checksum(job, nil) {
+				t.Error("the output differs from an undisturbed run's")
+			}
+		})
+	}
+}
+
+// fails runs a command that must fail with a message.
+func (u *user) fails(cmd *exec.Cmd, message string) {
+	u.Helper()
+	out, err := cmd.CombinedOutput()
+	if err == nil || !strings.Contains(string(out), message) || strings.Contains(string(out), "secret") {
+		u.Errorf("%q: %v, want %q\n%s", cmd.Args, err, message, out)
+	}
+}
+
+func TestBrokerProblemsAreExplained(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	broker, url := u.serve("127.0.0.1:0 --token secret")
+	address := strings.TrimPrefix(url, "nats://")
+	digest := func(flags ...string) *exec.Cmd {
+		return u.command("pepfleet", append([]string{"digest", "-s", "MK"}, flags...)...)
+	}
+	u.fails(digest("--nats", url, "--token", "secret", "--worker-wait", "1s"), "no worker took the job")
+	u.fails(digest("--nats", "nats://wrongsecret@"+address), "Authorization")
+	u.fails(u.command("pepfleet", "serve", "--listen", address), "address already in use")
+	u.pepfleet("worker --idle-exit 1ms --nats nats://secret@" + address)
+	if u.signal(broker, syscall.SIGTERM); broker.Wait() != nil {
+		t.Error("the broker did not end well")
+	}
+	u.fails(digest("--nats", "nats://secret@"+address), "cannot connect to the broker at "+url)
+}
+
+func (u *user) mustLeaveOnly(names ...string) {
+	u.Helper()
+	entries, _ := os.ReadDir(u.dir)
+	if !slices.EqualFunc(entries, names, func(e os.DirEntry, name string) bool { return e.Name() == name }) {
+		u.Errorf("left behind: %v", entries)
+	}
+}
+
+// endless would write terabytes.
+const endless = "digest in.fasta -e unspecific"
+
+func TestCtrlCLeavesNothing(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	cmd := u.command("pepfleet", "digest", "-", "-o", "out.tsv")
+	stdin, err := cmd.StdinPipe()
+	if err != nil || cmd.Start() != nil {
+		t.Fatal(err)
+	}
+	// More than a pipe holds, so the job is under way; then it waits for the rest.
+	if _, err := stdin.Write(bytes.Repeat([]byte(">a\nMAAKGGR\n"), 200_000)); err != nil {
+		t.Fatal(err)
+	}
+	if u.signal(cmd, syscall.SIGINT); cmd.Wait() == nil || cmd.ProcessState.ExitCode() != 130 {
+		t.Errorf("ended with %v", cmd.ProcessState)
+	}
+	u.mustLeaveOnly()
+}
+
+func TestAClosedPipeEndsQuietly(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.simulate("in.fasta", 35_000)
+	if out, _ := u.command("sh", "-c", "{ pepfleet "+endless+"; echo $? >&2; } | head -n 1 >/dev/null").CombinedOutput(); string(out) != "141\n" {
+		t.Errorf("got %q", out)
+	}
+	u.mustLeaveOnly("in.fasta")
+}
+
+func TestAFailedWriteKeepsTheOldFile(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.simulate("in.fasta", 35_000)
+	u.fails(u.command("sh", "-c", "echo old >out.tsv; ulimit -f 2000; pepfleet "+endless+" -o out.tsv"), "cannot write out.tsv: file too large")
+	if old, _ := os.ReadFile(filepath.Join(u.dir, "out.tsv")); string(old) != "old\n" {
+		t.Error("the old file is gone")
+	}
+	if _, err := os.Stat("/dev/full"); err == nil {
+		u.fails(u.command("sh", "-c", "pepfleet "+endless+" >/dev/full"), "no space left on device")
+	}
+	u.mustLeaveOnly("in.fasta", "out.tsv")
+}
