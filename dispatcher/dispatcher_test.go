@@ -245,6 +245,30 @@ func TestLostTicketsAreReplaced(t *testing.T) {
 	r.mustRun(1, inputs(20, 1))
 }
 
+func TestResultsThatHaveArrivedNeedNoBroker(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	drain, left := make(chan struct{}), make(chan error)
+	kind := copier(func(context.Context, string, int) error { close(drain); return nil })
+	go func() {
+		left <- worker.Run(t.Context(), r.connect(), worker.Config{Kinds: []worker.Kind{kind}, Drain: drain})
+	}()
+	cfg := dispatcher.Config{Notify: func(message string) {
+		if strings.Contains(message, "broker") {
+			t.Error(message)
+		}
+	}}
+	stalled := writerFunc(func(p []byte) (int, error) {
+		err := <-left
+		r.broker.Close()
+		time.Sleep(2500 * time.Millisecond) // two looks at the backlog
+		return len(p), err
+	})
+	if err := r.run(cfg, 1, inputs(1, 1), stalled); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestAFailedTaskEndsTheJobButNotTheWorker(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)

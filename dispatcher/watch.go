@@ -55,7 +55,7 @@ func (w *watch) backlog(ctx context.Context) error {
 		stalled := now.claims == claims && now.running == 0 && now.waiting > 0
 		claims = now.claims
 		switch {
-		case !connected:
+		case !connected && now.waiting+now.running > 0: // results that are here can be written without it
 			w.say("lost the broker; trying to reconnect")
 		case !stalled:
 			alone, queuing, w.said = 0, 0, ""

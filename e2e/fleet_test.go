@@ -47,7 +47,7 @@ func (u *user) worker(url string) *exec.Cmd {
 }
 
 // checksum runs pepfleet, and calls midway, if set, once the first megabyte has come.
-func (u *user) checksum(line string, midway func()) string {
+func (u *user) checksum(line string, midway func(*exec.Cmd)) string {
 	u.Helper()
 	var stderr bytes.Buffer
 	cmd := u.command("pepfleet", strings.Fields(line)...)
@@ -61,7 +61,7 @@ func (u *user) checksum(line string, midway func()) string {
 		if _, err := io.CopyN(sum, stdout, 1<<20); err != nil {
 			u.Fatalf("%s: %v\n%s", line, err, &stderr)
 		}
-		midway()
+		midway(cmd)
 	}
 	if _, err := io.Copy(sum, stdout); err != nil || cmd.Wait() != nil {
 		u.Fatalf("%s failed\n%s", line, &stderr)
@@ -130,10 +130,36 @@ func TestFaultsDoNotChangeTheOutput(t *testing.T) {
 			u.simulate("in.fasta", 30_000, 500, 500)
 			broker, url := u.serve("127.0.0.1:0")
 			worker := u.worker(url)
-			if u.checksum(job+" --nats "+url, func() { fault(u, broker, worker, url) }) != u.checksum(job, nil) {
+			if u.checksum(job+" --nats "+url, func(*exec.Cmd) { fault(u, broker, worker, url) }) != u.checksum(job, nil) {
 				t.Error("the output differs from an undisturbed run's")
 			}
 		})
+	}
+}
+
+func TestASuspendedJobDoesNotHoldTheFleet(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.simulate("in.fasta", 30_000)
+	_, url := u.serve("127.0.0.1:0")
+	u.worker(url)
+	const job = "digest in.fasta -e unspecific --max-length 40"
+	got := u.checksum(job+" --nats "+url, func(dispatcher *exec.Cmd) {
+		u.signal(dispatcher, syscall.SIGSTOP)
+		u.pepfleet("digest -s MK --nats " + url)
+		u.signal(dispatcher, syscall.SIGCONT)
+	})
+	if got != u.checksum(job, nil) {
+		t.Error("the output differs from an undisturbed run's")
+	}
+}
+
+func TestEditsAtOnceLoseNoEnzyme(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.run("sh", "-c", "for n in a b c d e f; do pepfleet enzymes add $n --rule '(A,)' & rpg -any $n -x '(A,)' & done; wait")
+	if own, rpg := u.run("pepfleet", "enzymes", "list", "user"), u.run("rpg", "-l"); strings.Count(own, "user:") != 6 || !strings.Contains(rpg, "51: ") {
+		t.Errorf("%s%s", own, rpg)
 	}
 }
 
@@ -200,7 +226,8 @@ func TestAClosedPipeEndsQuietly(t *testing.T) {
 	if out, _ := u.command("sh", "-c", "{ pepfleet "+endless+"; echo $? >&2; } | head -n 1 >/dev/null").CombinedOutput(); string(out) != "141\n" {
 		t.Errorf("got %q", out)
 	}
-	u.mustLeaveOnly("in.fasta")
+	u.run("sh", "-c", "rpg -i in.fasta -e 42 -t 5 -o kept | head -n 1")
+	u.mustLeaveOnly("in.fasta", "kept.fasta")
 }
 
 func TestAFailedWriteKeepsTheOldFile(t *testing.T) {

@@ -3,43 +3,29 @@ package worker
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
+	"time"
 )
 
-// cachedJobs is how many jobs can alternate on a worker without being opened again.
-const cachedJobs = 8
+const (
+	// cachedJobs is how many jobs can alternate on a worker without being opened again.
+	cachedJobs = 8
+	// shunTime is for how long the tickets of a dispatcher that did not answer
+	// are discarded. Otherwise each would hold a slot until it timed out too.
+	shunTime = time.Second
+)
 
-// handlerCache keeps the handlers of the jobs that were used last.
-type handlerCache struct {
+// jobCache keeps the jobs that were met last.
+type jobCache struct {
 	mu   sync.Mutex
-	jobs []*openJob // the latest last
+	jobs []*knownJob // the latest last
 }
 
-type openJob struct {
-	id      string
-	mu      sync.Mutex
-	handler Handler
-}
-
-// get calls open unless the job has a handler. Slots that need the same job wait for one call.
-func (c *handlerCache) get(id string, open func() (Handler, error)) (Handler, error) {
-	job := c.touch(id)
-	job.mu.Lock()
-	defer job.mu.Unlock()
-	if job.handler == nil {
-		handler, err := open()
-		if err != nil {
-			return nil, err
-		}
-		job.handler = handler
-	}
-	return job.handler, nil
-}
-
-func (c *handlerCache) touch(id string) *openJob {
+func (c *jobCache) touch(id string) *knownJob {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	job := &openJob{id: id}
-	if i := slices.IndexFunc(c.jobs, func(j *openJob) bool { return j.id == id }); i >= 0 {
+	job := &knownJob{id: id}
+	if i := slices.IndexFunc(c.jobs, func(j *knownJob) bool { return j.id == id }); i >= 0 {
 		job = c.jobs[i]
 		c.jobs = slices.Delete(c.jobs, i, i+1)
 	} else if len(c.jobs) == cachedJobs {
@@ -47,4 +33,31 @@ func (c *handlerCache) touch(id string) *openJob {
 	}
 	c.jobs = append(c.jobs, job)
 	return job
+}
+
+type knownJob struct {
+	id       string
+	silentAt atomic.Pointer[time.Time]
+
+	mu     sync.Mutex
+	opened Handler
+}
+
+func (j *knownJob) fellSilent() { j.silentAt.Store(new(time.Now())) }
+
+func (j *knownJob) isSilent() bool {
+	at := j.silentAt.Load()
+	return at != nil && time.Since(*at) < shunTime
+}
+
+// handler calls open until it has succeeded once. Slots that need the same job wait for one call.
+func (j *knownJob) handler(open func() (Handler, error)) (_ Handler, err error) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.opened == nil {
+		if j.opened, err = open(); err != nil {
+			j.opened = nil
+		}
+	}
+	return j.opened, err
 }

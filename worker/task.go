@@ -36,11 +36,19 @@ func (w *worker) redeem(ctx context.Context, ticket *fleet.Ticket, kind Kind) {
 	if !inProcess {
 		link = fleet.Dial(w.conn, ticket.Job, w.Local)
 	}
+	// Whatever goes wrong from here on, a live dispatcher sends another ticket.
+	ticket.Spend()
+	job := w.jobs.touch(ticket.Job)
+	if job.isSilent() {
+		return
+	}
 	lease := rand.Text()
 	grant, err := link.Claim(ctx, fleet.Claim{Lease: lease, Worker: w.id, Slots: w.Slots, InProcess: inProcess})
-	ticket.Spend()
-	if err != nil || grant == nil {
-		return // the job has ended, or its dispatcher will send another ticket
+	if err != nil {
+		job.fellSilent()
+	}
+	if grant == nil {
+		return
 	}
 
 	ctx, span := otel.Tracer("pepfleet/worker").Start(ticket.Trace(ctx), "task "+kind.Name,
@@ -55,7 +63,7 @@ func (w *worker) redeem(ctx context.Context, ticket *fleet.Ticket, kind Kind) {
 	defer interrupt(nil)
 	heart.Go(out.beat)
 
-	receipt, err := w.handle(running, ticket.Job, kind, grant.Input, out)
+	receipt, err := w.handle(running, job, kind, grant.Input, out)
 	report := fleet.Report{Lease: lease, State: fleet.Done, Offset: out.offset, Receipt: receipt}
 	switch {
 	case running.Err() != nil:
@@ -74,19 +82,19 @@ func (w *worker) redeem(ctx context.Context, ticket *fleet.Ticket, kind Kind) {
 }
 
 // handle turns a panic into the task's failure, so that the worker lives on.
-func (w *worker) handle(ctx context.Context, job string, kind Kind, input []byte, out *Output) (receipt []byte, err error) {
+func (w *worker) handle(ctx context.Context, job *knownJob, kind Kind, input []byte, out *Output) (receipt []byte, err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
 		}
 	}()
-	handler, err := w.handlers.get(job, func() (Handler, error) {
+	handler, err := job.handler(func() (Handler, error) {
 		spec, err := out.link.Spec(ctx)
 		if err != nil {
 			out.interrupt(err)
 			return nil, err
 		}
-		w.Logger.Info("joined a job", "job", job, "kind", kind.Name)
+		w.Logger.Info("joined a job", "job", job.id, "kind", kind.Name)
 		return kind.Open(spec)
 	})
 	if err != nil {

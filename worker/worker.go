@@ -53,11 +53,11 @@ const pullRetry = 250 * time.Millisecond
 
 type worker struct {
 	Config
-	conn     *nats.Conn
-	id       string
-	slots    *slots
-	handlers handlerCache
-	tasks    sync.WaitGroup
+	conn  *nats.Conn
+	id    string
+	slots *slots
+	jobs  jobCache
+	tasks sync.WaitGroup
 }
 
 // Run works until it is drained or idle, or until ctx ends, which hands running

@@ -12,7 +12,7 @@ import (
 const (
 	requestWait = 3 * time.Second
 	// silenceLimit is how long a worker keeps asking a dispatcher that does not answer.
-	silenceLimit = 10 * time.Second
+	silenceLimit = 5 * time.Second
 	// absenceLimit is the same for a dispatcher that the broker does not know:
 	// it has ended, or it is the later one to reconnect.
 	absenceLimit = time.Second
@@ -104,7 +104,7 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 func patience(req request, err error) time.Duration {
 	absent := errors.Is(err, nats.ErrNoResponders)
 	switch {
-	case absent && req.Claim != nil, errors.Is(err, nats.ErrMaxPayload), errors.Is(err, nats.ErrConnectionClosed):
+	case req.Claim != nil, errors.Is(err, nats.ErrMaxPayload), errors.Is(err, nats.ErrConnectionClosed):
 		return 0
 	case absent:
 		return absenceLimit

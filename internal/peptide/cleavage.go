@@ -87,17 +87,37 @@ func (c *cleavage) listBonds() {
 	}
 }
 
-// withinEachLimit returns the furthest cut, up to last, that a peptide from cut
-// first can end on without too many cuts of any one protease inside it.
-func (c *cleavage) withinEachLimit(proteases []Protease, first, last int) int {
-	var missed [MaxProteases]int32
-	for inside := first + 1; inside < last; inside++ {
-		for by := c.cutBy[inside]; by != 0; by &= by - 1 {
-			i := bits.TrailingZeros64(by)
-			if missed[i]++; int(missed[i]) > proteases[i].Missed {
-				return inside
-			}
+// allowance is a window over the cuts, which holds as many as each protease's
+// own limit on missed cleavages lets a peptide have inside it.
+type allowance struct {
+	proteases []Protease
+	cutBy     []uint64
+	from, to  int
+	missed    [MaxProteases]int
+}
+
+// furthest returns the furthest cut, up to last, on which a peptide from cut
+// first can end. Neither may be smaller than in the call before.
+func (a *allowance) furthest(first, last int) int {
+	for ; a.from <= first && a.from < a.to; a.from++ {
+		a.count(a.from, -1)
+	}
+	for a.from, a.to = first+1, max(a.to, first+1); a.to < last; a.to++ {
+		if !a.count(a.to, 1) {
+			a.count(a.to, -1)
+			break
 		}
 	}
-	return last
+	return a.to
+}
+
+// count reports whether the proteases of a cut are still within their limits.
+func (a *allowance) count(cut, change int) bool {
+	within := true
+	for by := a.cutBy[cut]; by != 0; by &= by - 1 {
+		i := bits.TrailingZeros64(by)
+		a.missed[i] += change
+		within = within && a.missed[i] <= a.proteases[i].Missed
+	}
+	return within
 }

@@ -77,6 +77,7 @@ func (d *Digester) walk(from, to int32, clipMet bool) {
 		chain.listBonds()
 	}
 	cuts, origin := chain.cuts, chain.cuts[0].at
+	allowed := allowance{proteases: d.recipe.Proteases, cutBy: chain.cutBy}
 	for i := 0; i < len(cuts)-1 && cuts[i].at < to && d.err == nil; i++ {
 		start, next := cuts[i].at, cuts[i+1].at
 		if next <= from {
@@ -84,7 +85,7 @@ func (d *Digester) walk(from, to int32, clipMet bool) {
 		}
 		last := i + 1 + min(d.recipe.Missed, len(cuts)-2-i)
 		if d.eachLimited {
-			last = chain.withinEachLimit(d.recipe.Proteases, i, last)
+			last = allowed.furthest(i, last)
 		}
 		passed := sitesThrough(cuts, i)
 		if start >= from {

@@ -74,6 +74,7 @@ func TestEveryWayToSaveTheSameFile(t *testing.T) {
 		"PEFF":              "# PEFF 1.0\n#DbName=x\n# //\n" + strings.Replace(plain, ">b", "# PEFF 1.0\n>b", 1),
 		"gzip":              compressed(output.Gzip, plain),
 		"gzip members":      compressed(output.Gzip, plain[:9], "", plain[9:]),
+		"gzip, padded":      compressed(output.Gzip, plain) + strings.Repeat("\x00", 600),
 		"gzip twice":        compressed(output.Gzip, compressed(output.Gzip, plain)),
 		"zstd frames":       compressed(output.Zstd, plain[:9], plain[9:]),
 		"UTF-16 in gzip":    compressed(output.Gzip, utf16(unicode.LittleEndian, unicode.UseBOM, plain)),

@@ -72,7 +72,10 @@ func (t *Reader) decompress(r *bufio.Reader, head []byte) (io.Reader, error) {
 	switch {
 	case has(0, "\x1f\x8b"):
 		gz, err := gzip.NewReader(r)
-		return archive{gz, "gzip"}, archiveError("gzip", err)
+		if err == nil {
+			gz.Multistream(false)
+		}
+		return archive{gzipMembers{gz, r}, "gzip"}, archiveError("gzip", err)
 	case has(0, "\x28\xb5\x2f\xfd"), has(1, "\x2a\x4d\x18"): // the second is a skippable frame, as pzstd writes
 		zs, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
 		if err == nil {
@@ -89,6 +92,33 @@ func (t *Reader) decompress(r *bufio.Reader, head []byte) (io.Reader, error) {
 		return nil, errors.New("this is a tar archive; unpack it first")
 	}
 	return nil, nil
+}
+
+// gzipMembers reads one member after the other. Like gzip itself, and unlike
+// the library, it allows zero bytes after a member, as tapes and some servers add.
+type gzipMembers struct {
+	member *gzip.Reader
+	r      *bufio.Reader
+}
+
+func (g gzipMembers) Read(p []byte) (int, error) {
+	for {
+		n, err := g.member.Read(p)
+		if n > 0 && errors.Is(err, io.EOF) {
+			return n, nil
+		} else if !errors.Is(err, io.EOF) {
+			return n, err
+		}
+		for c := byte(0); c == 0; {
+			if c, err = g.r.ReadByte(); err != nil {
+				return 0, err
+			}
+		}
+		if err := errors.Join(g.r.UnreadByte(), g.member.Reset(g.r)); err != nil {
+			return 0, err
+		}
+		g.member.Multistream(false)
+	}
 }
 
 // archive words the errors of a decompressor.
