@@ -52,13 +52,16 @@ linters:
             - encoding/json
             - errors
             - fmt
+            - hash/maphash
             - iter
             - maps
             - math
+            - runtime
             - slices
             - sort
             - strconv
             - strings
+            - sync
             - unicode
             - gonum.org/v1/gonum
             - github.com/pepfleet/pepfleet/internal/peptide

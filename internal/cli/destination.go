@@ -24,15 +24,22 @@ func openDestination(name string, inputs []string) (destination, error) {
 	if name == "" || name == "-" {
 		return standardOutput{os.Stdout}, nil
 	}
+	if err := checkNotAnInput(name, inputs); err != nil {
+		return nil, err
+	}
+	return output.Create(name)
+}
+
+func checkNotAnInput(name string, inputs []string) error {
 	if target, err := os.Stat(name); err == nil && target.Mode().IsRegular() {
 		if stdin, err := os.Stdin.Stat(); err == nil && os.SameFile(target, stdin) {
-			return nil, usagef("the output %s is also the input", name)
+			return usagef("the output %s is also the input", name)
 		}
 		for _, input := range inputs {
 			if info, err := os.Stat(input); err == nil && os.SameFile(target, info) {
-				return nil, usagef("the output %s is also an input", name)
+				return usagef("the output %s is also an input", name)
 			}
 		}
 	}
-	return output.Create(name)
+	return nil
 }

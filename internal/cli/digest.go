@@ -64,7 +64,7 @@ func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error 
 	if err != nil {
 		return err
 	}
-	out, err := openDestination(f.output, files)
+	out, err := openDestination(f.output, append(files, f.proteins, f.recipe.enzymeFile, a.configPath))
 	if err != nil {
 		return err
 	}

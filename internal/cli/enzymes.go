@@ -137,6 +137,7 @@ to it. Give --rule and --exception once for each.`,
 		},
 		RunE: func(_ *cobra.Command, args []string) error {
 			d.Name = args[0]
+			defer lockEdits()()
 			enzymes, path, err := loadEnzymeFile(*file)
 			if err != nil {
 				return err
@@ -169,6 +170,7 @@ func (a *app) removeEnzymeCommand(file *string) *cobra.Command {
 		Example: "  pepfleet enzymes remove his-c",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
+			defer lockEdits()()
 			enzymes, path, err := loadEnzymeFile(*file)
 			if err != nil {
 				return err

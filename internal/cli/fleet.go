@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -13,15 +12,21 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-// brokerWait lets a job be started together with its broker.
-const brokerWait = 2 * time.Second
+const (
+	// brokerWait lets a job be started together with its broker.
+	brokerWait = 2 * time.Second
+	// workerExitWait keeps a task that cannot be interrupted from delaying the clean-up after Ctrl-C.
+	workerExitWait = 500 * time.Millisecond
+)
 
 // kinds lists every kind of job that a worker runs.
-func kinds() []worker.Kind { return []worker.Kind{digest.Kind()} }
+func kinds() []worker.Kind { return []worker.Kind{digest.Kind(), grid.Kind()} }
 
 func addRemoteFlags(flags *pflag.FlagSet, remote *fleet.Remote, usage string) {
 	flags.StringVar(&remote.URL, "nats", "", usage)
@@ -58,8 +63,8 @@ func (f *fleetFlags) check() error {
 }
 
 // dispatch runs one job, with a broker and workers of its own where the flags ask for them.
-func (f *fleetFlags) dispatch(t *talk) digest.Fleet {
-	return func(ctx context.Context, job dispatcher.Job) error {
+func (f *fleetFlags) dispatch(t *talk) job.Fleet {
+	return func(ctx context.Context, work dispatcher.Job) error {
 		conn, disconnect, err := f.connect(ctx)
 		if err != nil {
 			return err
@@ -67,19 +72,28 @@ func (f *fleetFlags) dispatch(t *talk) digest.Fleet {
 		defer disconnect()
 		local := new(dispatcher.Local)
 		ctx, stop := context.WithCancelCause(ctx)
-		var workers sync.WaitGroup
-		defer workers.Wait()
 		defer stop(nil)
 		if f.workers > 0 {
 			cfg := worker.Config{Slots: int(f.workers), Local: local}
 			for _, kind := range kinds() {
-				if kind.Name == job.Kind {
+				if kind.Name == work.Kind {
 					cfg.Kinds = append(cfg.Kinds, kind)
 				}
 			}
-			workers.Go(func() { stop(worker.Run(ctx, conn, cfg)) })
+			left := make(chan struct{})
+			go func() {
+				stop(worker.Run(ctx, conn, cfg))
+				close(left)
+			}()
+			defer func() {
+				stop(nil)
+				select {
+				case <-left:
+				case <-time.After(workerExitWait):
+				}
+			}()
 		}
-		err = dispatcher.Run(ctx, conn, job, dispatcher.Config{Local: local, WorkerWait: f.workerWait, Notify: t.warn})
+		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{Local: local, WorkerWait: f.workerWait, Notify: t.warn})
 		if errors.Is(err, dispatcher.ErrNoWorker) {
 			return fmt.Errorf(`%w; start one with "pepfleet worker --nats %s", add --workers N, or raise --worker-wait`, err, fleet.Redact(f.remote.URL))
 		}

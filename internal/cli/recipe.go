@@ -73,8 +73,9 @@ func (a *app) digestSpec(f *recipeFlags) (spec digest.Spec, err error) {
 	if spec.Missed = int(f.missed.at(0)); len(f.missed) > 1 {
 		spec.Missed = peptide.Unlimited
 	}
-	if spec.Specificity == peptide.None && len(f.missed) > 0 {
-		a.talk.warn("--missed has no effect with --specificity none; limit the length instead")
+	specific := slices.ContainsFunc(slices.Concat(spec.Mixes...), func(e digest.Enzyme) bool { return !e.Unspecific })
+	if len(f.missed) > 0 && (spec.Specificity == peptide.None || !specific) {
+		a.talk.warn("--missed has no effect on an unspecific digest; limit the length instead")
 	}
 	return spec, nil
 }

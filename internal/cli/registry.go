@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/rogpeppe/go-internal/lockedfile"
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/format/enzymefile"
@@ -30,6 +31,17 @@ func loadEnzymeFile(path string) (*enzymefile.File, string, error) {
 	}
 	file, err := enzymefile.Load(path)
 	return file, path, err
+}
+
+// lockEdits keeps two commands from editing a file of enzymes at once, which
+// would lose one edit. Where no lock can be had, the edit goes ahead without.
+func lockEdits() (unlock func()) {
+	if dir, err := os.UserCacheDir(); err == nil && os.MkdirAll(filepath.Join(dir, "pepfleet"), 0o777) == nil {
+		if unlock, err := lockedfile.MutexAt(filepath.Join(dir, "pepfleet", "enzymes.lock")).Lock(); err == nil {
+			return unlock
+		}
+	}
+	return func() {}
 }
 
 // registry returns every enzyme. One in the configuration hides its namesake in the enzyme file.

@@ -58,9 +58,10 @@ func Main(args []string) int {
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "pepfleet",
-		Short: "Digest protein databases into peptides, on a laptop or on a fleet",
-		Long: `pepfleet digests protein databases into peptides. Jobs run on this machine with
-no set-up, or on any number of workers through a NATS broker.
+		Short: "Digest proteins and transfer identifications, on a laptop or on a fleet",
+		Long: `pepfleet digests protein databases into peptides, and transfers identifications
+between LC-MS runs. Jobs run on this machine with no set-up, or on any number of
+workers through a NATS broker.
 
 A flag that is not given is taken from the environment (--min-length from
 PEPFLEET_MIN_LENGTH), and then from the --config file.`,
@@ -73,7 +74,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 	}
 	root.PersistentFlags().StringVar(&a.configPath, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
 	root.PersistentFlags().BoolVarP(&a.talk.quiet, "quiet", "q", false, "show no progress and no summary")
-	root.AddCommand(a.digestCommand(), a.enzymesCommand(), a.rpgCommand(), a.serveCommand(), a.workerCommand())
+	root.AddCommand(a.digestCommand(), a.transferCommand(), a.enzymesCommand(), a.rpgCommand(), a.serveCommand(), a.workerCommand())
 	return root
 }
 

@@ -76,10 +76,12 @@ func (a *app) runRPG(ctx context.Context, f *rpgFlags, job *digest.Job, name str
 	switch {
 	case f.quiet:
 		err = run(file, false)
+	case name == "":
+		err = run(os.Stdout, f.verbosity > 1)
 	case f.verbosity < 2:
-		err = run(io.MultiWriter(file, os.Stdout), false)
+		err = run(io.MultiWriter(file, &whileRead{w: os.Stdout}), false)
 	default: // the file has no statistics; the seed gives it the same peptides
-		if err = run(os.Stdout, true); err == nil && name != "" {
+		if err = run(os.Stdout, true); err == nil || isClosedPipe(err) {
 			err = run(file, false)
 		}
 	}
@@ -87,6 +89,18 @@ func (a *app) runRPG(ctx context.Context, f *rpgFlags, job *digest.Job, name str
 		return err
 	}
 	return file.Commit()
+}
+
+// whileRead goes on without output once its reader has left, so that "| head" does not cost the file.
+type whileRead struct{ w io.Writer }
+
+func (r *whileRead) Write(p []byte) (int, error) {
+	if _, err := r.w.Write(p); isClosedPipe(err) {
+		r.w = io.Discard
+	} else if err != nil {
+		return 0, err
+	}
+	return len(p), nil
 }
 
 func asRPGInputError(err error) error {
@@ -122,7 +136,7 @@ func (a *app) rpgOutputName(f *rpgFlags, p *prompter) string {
 		name = fmt.Sprintf("%016x%016x", rand.Uint64(), rand.Uint64())
 	}
 	for name != "" {
-		if !strings.Contains(name, ".") {
+		if !strings.Contains(name, ".") && name != os.DevNull {
 			name += "." + string(f.format)
 		}
 		if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || f.nonInteractive {

@@ -62,6 +62,7 @@ func findRPGEnzymes(names []string) (found []enzyme.Enzyme, err error) {
 }
 
 func deleteRPGEnzyme(idOrName string) error {
+	defer lockEdits()()
 	file, err := loadRPGUserFile()
 	if err != nil {
 		return err
@@ -70,33 +71,38 @@ func deleteRPGEnzyme(idOrName string) error {
 }
 
 func (a *app) addRPGEnzymes(f *rpgFlags, p *prompter) error {
-	file, err := loadRPGUserFile()
-	if err != nil {
-		return err
-	}
 	if f.nonInteractive {
-		return a.addRPGEnzyme(file, enzyme.Definition{Name: f.name, Rules: f.rules, Exceptions: f.exceptions})
+		return a.addRPGEnzyme(enzyme.Definition{Name: f.name, Rules: f.rules, Exceptions: f.exceptions})
 	}
 	for again := true; again; again = p.ask("Add another enzyme? (y/n)") == "y" {
+		file, err := loadRPGUserFile()
+		if err != nil {
+			return err
+		}
 		d := enzyme.Definition{Name: a.askUntilValid(p, "Name of the new enzyme?", file.CheckName)}
 		a.askForRules(p, &d)
 		if p.err != nil {
 			break
 		}
-		if err := a.addRPGEnzyme(file, d); err != nil {
+		if err := a.addRPGEnzyme(d); err != nil {
 			return err
 		}
 	}
 	return p.err
 }
 
-func (a *app) addRPGEnzyme(file *rpg.UserFile, d enzyme.Definition) error {
+func (a *app) addRPGEnzyme(d enzyme.Definition) error {
 	e, err := d.Enzyme()
 	if err != nil {
 		return err
 	}
 	if e.Caveat != "" {
 		a.rpgWarn(e.Caveat)
+	}
+	defer lockEdits()()
+	file, err := loadRPGUserFile()
+	if err != nil {
+		return err
 	}
 	return file.Add(e)
 }

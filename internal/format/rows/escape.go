@@ -3,7 +3,8 @@ package rows
 import (
 	"bytes"
 	"fmt"
-	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/table"
 )
 
 // appendText appends UTF-8 text from a user so that it stays one field of text.
@@ -12,18 +13,12 @@ func (f Format) appendText(dst, text []byte) []byte {
 	case JSONL:
 		return appendJSON(dst, text)
 	case CSV:
-		// A spreadsheet would run these as formulas; the apostrophe marks them as text.
-		if len(text) > 0 && strings.IndexByte("=+-@", text[0]) >= 0 {
-			text = append([]byte{'\''}, text...)
-		}
-		if bytes.ContainsAny(text, `,"`) {
-			return appendQuoted(dst, text)
-		}
+		return table.AppendCSV(dst, text)
 	case TSV:
 		// Only a leading quote is special to readers. Quoting no more, and having
 		// no tab inside a field, keeps the file right for cut and awk too.
 		if len(text) > 0 && text[0] == '"' {
-			return appendQuoted(dst, bytes.ReplaceAll(text, []byte("\t"), []byte(" ")))
+			return table.AppendQuoted(dst, bytes.ReplaceAll(text, []byte("\t"), []byte(" ")))
 		}
 		if bytes.IndexByte(text, '\t') >= 0 {
 			text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
@@ -31,12 +26,6 @@ func (f Format) appendText(dst, text []byte) []byte {
 	case FASTA:
 	}
 	return append(dst, text...)
-}
-
-func appendQuoted(dst, text []byte) []byte {
-	dst = append(dst, '"')
-	dst = append(dst, bytes.ReplaceAll(text, []byte(`"`), []byte(`""`))...)
-	return append(dst, '"')
 }
 
 func appendJSON(dst, text []byte) []byte {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
@@ -32,14 +33,11 @@ type Summary struct {
 	peptide.Tally
 }
 
-// Fleet runs a job, as dispatcher.Run does on a connection.
-type Fleet func(context.Context, dispatcher.Job) error
-
 // errAbandoned stops the reader when the dispatcher wants no more tasks.
 var errAbandoned = errors.New("the job has ended")
 
 // Run digests the sources on a fleet.
-func (j *Job) Run(ctx context.Context, fleet Fleet) (Summary, error) {
+func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	passes, err := j.Spec.passes()
 	if err != nil {
 		return Summary{}, err

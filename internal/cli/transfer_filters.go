@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/job/analysis"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+// filterFlags are the filters of one run, or the values that both fall back on.
+type filterFlags struct {
+	transfer.Filters
+	analysis.Digest
+	prefix, enzymeName string
+}
+
+// sharedFilters have a flag for both runs. The mass error has not, since --ppm is the window's.
+func sharedFilters() []string {
+	return []string{"unique", "enzyme", "missed", "il-equal", "min-length", "fdr", "fdr-method", "protein-fdr"}
+}
+
+func (f *filterFlags) add(cmd *cobra.Command, run string) {
+	f.Filters = transfer.Filters{MinLength: 7, FDR: 0.01, Method: transfer.BH, PPM: 20, ProteinFDR: 0.01}
+	flags, enzymeShort, missedShort := cmd.Flags(), "e", "m"
+	if run != "" {
+		f.prefix, enzymeShort, missedShort = run+"-", "", ""
+	}
+	addChoice(cmd, &f.Unique, f.prefix+"unique", "", "where a sequence must be unique (default: database with --fasta, or else table)",
+		transfer.InDatabase, transfer.InTable, transfer.Nowhere)
+	flags.StringVarP(&f.enzymeName, f.prefix+"enzyme", enzymeShort, "expasy:trypsin", "`NAME` of the enzyme that digests the database")
+	flags.VarP((*count)(&f.Missed), f.prefix+"missed", missedShort, "at most N missed cleavages in that digest")
+	flags.BoolVar(&f.ILEqual, f.prefix+"il-equal", false, "take I and L for one residue in that digest")
+	flags.Var(countOrOff{(*count)(&f.MinLength)}, f.prefix+"min-length", "keep peptides of at least N residues")
+	flags.Var(limit{&f.FDR, 1}, f.prefix+"fdr", "keep peptides with an adjusted p-value of at most this")
+	addChoice(cmd, &f.Method, f.prefix+"fdr-method", "", "how p-values are adjusted", transfer.BH, transfer.Bonferroni, transfer.QValue).
+		aliases = map[string]transfer.Method{"qval": transfer.QValue}
+	flags.Var(limit{&f.ProteinFDR, 1}, f.prefix+"protein-fdr", "keep peptides whose protein has an FDR below this")
+	if run != "" {
+		flags.Var(limit{&f.PPM, 1e6}, f.prefix+"ppm", "keep "+run+" peptides with a mass error below this")
+		for _, name := range sharedFilters() {
+			flags.Lookup(f.prefix + name).Hidden = true // the help has one sentence for all sixteen
+		}
+	}
+}
+
+func (f *filterFlags) settle(flags *pflag.FlagSet, run *analysis.RunSettings, registry enzyme.Registry, hasDatabase bool) error {
+	for _, name := range sharedFilters() {
+		if shared := flags.Lookup(name); shared.Changed && !flags.Changed(f.prefix+name) {
+			if err := flags.Set(f.prefix+name, shared.Value.String()); err != nil {
+				return err
+			}
+		}
+	}
+	switch {
+	case f.Unique == "" && hasDatabase:
+		f.Unique = transfer.InDatabase
+	case f.Unique == "":
+		f.Unique = transfer.InTable
+	case f.Unique == transfer.InDatabase && !hasDatabase:
+		return errors.New("--unique database needs --fasta FILE")
+	}
+	entry, err := registry.Find(f.enzymeName)
+	f.Enzyme = entry.Enzyme
+	run.Filters, run.Digest = f.Filters, f.Digest
+	return err
+}
+
+func isOff(text string) bool {
+	return strings.EqualFold(text, "off") || strings.EqualFold(text, "false") // YAML 1.1 writers turn the one into the other
+}
+
+// limit is a flag for a number from 0 to most, or "off".
+type limit struct {
+	value *transfer.Limit
+	most  amount
+}
+
+func (l limit) String() string { return l.value.String() }
+func (limit) Type() string     { return "X|off" }
+
+func (l limit) Set(text string) error {
+	var x amount
+	switch {
+	case isOff(text):
+		*l.value = transfer.Off()
+	case x.Set(text) != nil || x > l.most:
+		return fmt.Errorf(`expected a number from 0 to %s, or "off"`, &l.most)
+	default:
+		*l.value = transfer.Limit(x)
+	}
+	return nil
+}
+
+// countOrOff takes "off" for 0.
+type countOrOff struct{ *count }
+
+func (c countOrOff) Set(text string) error {
+	if isOff(text) {
+		text = "0"
+	}
+	return c.count.Set(text)
+}

@@ -1,0 +1,106 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/suggest"
+)
+
+// titleLines is how far down a header is looked for.
+const titleLines = 100
+
+type header struct {
+	line      int // from 1
+	text      []byte
+	separator byte
+	names     []string
+	// width counts fields up to the last name, and fullWidth all of them.
+	width, fullWidth int
+	// index has the position of each wanted column, or -1.
+	index []int
+	found int
+}
+
+// findHeader takes the first line and separator with the most wanted columns, so titles do no harm.
+func findHeader(file string, lines [][]byte, columns []Column) (best header, err error) {
+	for i, line := range lines[:min(len(lines), titleLines)] {
+		for _, separator := range []byte("\t,;") {
+			if h := readHeader(line, separator, columns); h.found > best.found {
+				best, best.line = h, i+1
+			}
+		}
+		if best.found > 0 && best.missing(columns) == nil {
+			return best, best.checkRepeats(file, columns)
+		}
+	}
+	switch missing := best.missing(columns); {
+	case !slices.ContainsFunc(lines, func(line []byte) bool { return !isBlank(line) }):
+		return best, fmt.Errorf("%s: the file is empty", file)
+	case best.found == 0:
+		return best, fmt.Errorf("%s: found no header with the columns %s, separated by commas, semicolons or tabs; is it the right file?", file, strings.Join(missing, ", "))
+	case len(missing) == 1:
+		return best, fmt.Errorf("%s:%d: the column %s is missing; export the table again with it, or rename the one that holds it%s",
+			file, best.line, missing[0], suggest.Hint(missing[0], best.unused()))
+	default:
+		return best, fmt.Errorf("%s:%d: the columns %s are missing; is it the right file?", file, best.line, strings.Join(missing, ", "))
+	}
+}
+
+func readHeader(line []byte, separator byte, columns []Column) header {
+	fields, _ := splitQuoted(nil, line, separator)
+	h := header{text: line, separator: separator, fullWidth: len(fields)}
+	positions := map[string]int{}
+	for i, field := range fields {
+		h.names = append(h.names, string(text.ToUTF8(trim(field))))
+		if h.names[i] != "" {
+			h.width, positions[nameKey(h.names[i])] = i+1, i+1
+		}
+	}
+	for _, c := range columns {
+		position := positions[nameKey(c.Name)]
+		h.index, h.found = append(h.index, position-1), h.found+min(position, 1)
+	}
+	return h
+}
+
+func nameKey(name string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsLetter(c) || unicode.IsDigit(c) {
+			return unicode.ToLower(c)
+		}
+		return -1
+	}, name)
+}
+
+func (h header) missing(columns []Column) (names []string) {
+	for i, c := range columns {
+		if !c.Optional && (h.index == nil || h.index[i] < 0) {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+func (h header) unused() (names []string) {
+	for i, name := range h.names {
+		if !slices.Contains(h.index, i) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func (h header) checkRepeats(file string, columns []Column) error {
+	for i, c := range columns {
+		first := slices.IndexFunc(h.names, func(name string) bool { return nameKey(name) == nameKey(c.Name) })
+		if first != h.index[i] {
+			return fmt.Errorf("%s:%d: ambiguous: columns %d (%s) and %d (%s) could both be %s; rename or remove one",
+				file, h.line, first+1, h.names[first], h.index[i]+1, h.names[h.index[i]], c.Name)
+		}
+	}
+	return nil
+}

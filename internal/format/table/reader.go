@@ -1,0 +1,249 @@
+// Package table reads tables as spreadsheets save them, and writes CSV.
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/format/text"
+)
+
+const (
+	maxRow = 16 << 20
+	// sampleLines are read ahead to find the header and the decimal mark.
+	sampleLines = 1000
+)
+
+// Column is a column that a caller wants. Case, spaces and punctuation in its name do not count.
+type Column struct {
+	Name     string
+	Optional bool
+	// Numeric columns are the evidence for the file's decimal mark.
+	Numeric bool
+}
+
+// Reader streams the rows of a table. Columns are addressed by their index in
+// the list given to NewReader. The first error sticks: check Err after Next is false.
+type Reader struct {
+	file    string
+	columns []Column
+	text    *text.Reader
+	lines   *text.Lines
+	// ahead holds the sampled lines that are still to be read, and aheadErr what ended them.
+	ahead    [][]byte
+	aheadErr error
+
+	header
+	marks marks
+
+	line, rowLine int
+	row           []byte
+	fields        [][]byte
+	isSplit       bool
+	err           error
+}
+
+// NewReader finds the header of r, which may be in any compression and encoding
+// that package text reads. file names it in errors.
+func NewReader(r io.Reader, file string, columns []Column) (*Reader, error) {
+	decoded, err := text.NewReader(r)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", file, err)
+	}
+	t := &Reader{file: file, columns: columns, text: decoded, lines: text.NewLines(decoded, maxRow)}
+	for size := 0; len(t.ahead) < sampleLines && size < maxRow && t.aheadErr == nil; {
+		var line []byte
+		if line, t.aheadErr = t.lines.Next(); t.aheadErr == nil {
+			t.ahead, size = append(t.ahead, bytes.Clone(line)), size+len(line)
+		}
+	}
+	if t.aheadErr != nil && !errors.Is(t.aheadErr, io.EOF) {
+		t.Close()
+		return nil, fmt.Errorf("%s:%d: %w", file, t.lines.Number, t.aheadErr)
+	}
+	if t.header, err = findHeader(file, t.ahead, columns); err != nil {
+		t.Close()
+		return nil, err
+	}
+	t.ahead, t.line = t.ahead[t.header.line:], t.header.line
+	t.marks = t.sampleMarks()
+	return t, nil
+}
+
+// Close frees the decoders. It does not close the underlying reader.
+func (t *Reader) Close() { t.text.Close() }
+
+// Has reports whether the table has a column.
+func (t *Reader) Has(column int) bool { return t.index[column] >= 0 }
+
+// Err returns the first error, which names the file and line.
+func (t *Reader) Err() error { return t.err }
+
+// Line is where the current row begins.
+func (t *Reader) Line() int { return t.rowLine }
+
+// Fail ends the reading with an error at the current row.
+func (t *Reader) Fail(format string, args ...any) {
+	if t.err == nil {
+		t.err = fmt.Errorf("%s:%d: %w", t.file, t.rowLine, fmt.Errorf(format, args...))
+	}
+}
+
+func (t *Reader) nextLine() ([]byte, error) {
+	t.line++
+	if len(t.ahead) > 0 {
+		line := t.ahead[0]
+		t.ahead = t.ahead[1:]
+		return line, nil
+	}
+	if t.aheadErr != nil {
+		return nil, t.aheadErr
+	}
+	return t.lines.Next()
+}
+
+// Next moves to the next row, past blank rows and repeats of the header.
+func (t *Reader) Next() bool {
+	for t.err == nil {
+		line, err := t.nextLine()
+		if t.rowLine = t.line; err != nil {
+			if !errors.Is(err, io.EOF) {
+				t.Fail("%w", err)
+			}
+			return false
+		}
+		if isBlank(line) || bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.header.text) {
+			continue
+		}
+		if t.row, t.isSplit = line, false; bytes.IndexByte(line, '"') >= 0 {
+			t.readQuoted()
+		}
+		return t.err == nil
+	}
+	return false
+}
+
+func isBlank(line []byte) bool {
+	for _, c := range line {
+		if c > ' ' && c != ',' && c != ';' && c != '"' {
+			return false
+		}
+	}
+	return true
+}
+
+// readQuoted joins the lines of a row that has a line break inside quotes.
+func (t *Reader) readQuoted() {
+	var closed bool
+	for joined := false; ; joined = true {
+		if t.fields, closed = splitQuoted(t.fields[:0], t.row, t.separator); closed {
+			break
+		}
+		if !joined {
+			t.row = bytes.Clone(t.row)
+		}
+		for quoted := false; !quoted; {
+			line, err := t.nextLine()
+			if err != nil && !errors.Is(err, io.EOF) {
+				t.Fail("%w", err)
+			}
+			if err != nil || t.line-t.rowLine > sampleLines || len(t.row) > maxRow {
+				t.Fail("a quote opens in this row and never closes")
+				return
+			}
+			t.row, quoted = append(append(t.row, '\n'), line...), bytes.IndexByte(line, '"') >= 0
+		}
+	}
+	t.checkWidth()
+}
+
+// checkWidth refuses a row whose fields may have shifted.
+func (t *Reader) checkWidth() {
+	t.isSplit = true
+	n := len(t.fields)
+	if n < t.width || slices.ContainsFunc(t.fields[t.width:], func(f []byte) bool { return !isBlank(f) }) && n > t.fullWidth {
+		advice := "is the file truncated?"
+		if n > t.width {
+			advice = fmt.Sprintf("put quotes around fields that hold %q", t.separator)
+		}
+		t.Fail("the row has %d fields, but the header on line %d has %d; %s", n, t.header.line, t.width, advice)
+	}
+}
+
+// Peek is Bytes for deciding whether a row is wanted at all: it does not split
+// or check the rest of the row.
+func (t *Reader) Peek(column int) []byte {
+	if t.isSplit || !t.Has(column) {
+		return t.Bytes(column)
+	}
+	rest := t.row
+	for range t.index[column] {
+		_, rest, _ = bytes.Cut(rest, []byte{t.separator})
+	}
+	end := 0
+	for end < len(rest) && rest[end] != t.separator {
+		end++
+	}
+	return trim(rest[:end])
+}
+
+// Bytes returns a field without surrounding space, valid until Next. It is empty if the column is absent.
+func (t *Reader) Bytes(column int) []byte {
+	if !t.isSplit {
+		t.fields = split(t.fields[:0], t.row, t.separator)
+		t.checkWidth()
+	}
+	if i := t.index[column]; i >= 0 && i < len(t.fields) {
+		return trim(t.fields[i])
+	}
+	return nil
+}
+
+// Text returns a field in UTF-8.
+func (t *Reader) Text(column int) string { return string(text.ToUTF8(t.Bytes(column))) }
+
+// Float returns a number, or NaN if it is missing.
+func (t *Reader) Float(column int) float64 {
+	field := t.Bytes(column)
+	x, err := t.marks.parse(field)
+	if err != nil {
+		t.Fail("column %s: %q %w", t.columns[column].Name, text.ToUTF8(field), err)
+	}
+	return x
+}
+
+// Required returns a number that must not be missing.
+func (t *Reader) Required(column int) float64 {
+	x := t.Float(column)
+	if math.IsNaN(x) {
+		t.Fail("column %s has no value", t.columns[column].Name)
+	}
+	return x
+}
+
+// Int returns a whole number that must not be missing.
+func (t *Reader) Int(column int) int64 {
+	x := t.Required(column)
+	if x != math.Trunc(x) || math.Abs(x) > 1<<53 {
+		t.Fail("column %s: %q is not a whole number", t.columns[column].Name, t.Text(column))
+		return 0
+	}
+	return int64(x)
+}
+
+func (t *Reader) sampleMarks() (m marks) {
+	for _, line := range t.ahead {
+		fields, _ := splitQuoted(t.fields[:0], line, t.separator)
+		for column, i := range t.index {
+			if t.columns[column].Numeric && i >= 0 && len(fields) >= t.width {
+				m.observe(trim(fields[i]))
+			}
+		}
+		t.fields = fields
+	}
+	return m
+}

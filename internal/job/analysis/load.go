@@ -1,0 +1,206 @@
+package analysis
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+// input is a file that was read.
+type input struct {
+	Role   string `json:"role"`
+	Path   string `json:"path"`
+	SHA256 string `json:"sha256"`
+}
+
+// read checksums the file on the way, and stops when ctx ends.
+func (in *input) read(ctx context.Context, parse func(r io.Reader, file string) error) error {
+	file, err := os.Open(in.Path)
+	if err != nil {
+		return fmt.Errorf("cannot read the %s file: %w", in.Role, err)
+	}
+	defer file.Close()
+	defer context.AfterFunc(ctx, func() { _ = file.Close() })()
+	sum := sha256.New()
+	err = parse(io.TeeReader(file, sum), in.Path)
+	in.SHA256 = hex.EncodeToString(sum.Sum(nil))
+	return err
+}
+
+// load reads all files at once.
+func (a *Analysis) load(ctx context.Context) (*transfer.Index, error) {
+	a.inputs = []input{{Role: "ident", Path: a.Ident.File}, {Role: "quant", Path: a.Quant.File}, {Role: "features", Path: a.FeaturesFile}}
+	needsDatabase := a.Ident.Unique == transfer.InDatabase || a.Quant.Unique == transfer.InDatabase
+	if needsDatabase {
+		a.inputs = append(a.inputs, input{Role: "fasta", Path: a.DatabaseFile})
+	}
+	var pep3D *plgs.Pep3D
+	var featuresErr error
+	// Only the peptides' errors cancel, so that the same inputs always give the same error.
+	readers, reading := errgroup.WithContext(ctx)
+	readers.Go(func() error {
+		featuresErr = a.inputs[2].read(reading, func(r io.Reader, file string) (err error) {
+			pep3D, err = plgs.ReadPep3D(r, file)
+			return err
+		})
+		return nil
+	})
+	readers.Go(func() error {
+		for i, run := range a.runs() {
+			err := a.inputs[i].read(reading, func(r io.Reader, file string) (err error) {
+				run.peptides, err = plgs.ReadPeptides(r, file)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+		}
+		if needsDatabase {
+			return a.inputs[3].read(reading, a.readDatabase)
+		}
+		return nil
+	})
+	if err := readers.Wait(); err != nil {
+		return nil, err
+	}
+	if featuresErr != nil {
+		return nil, featuresErr
+	}
+	for _, in := range a.inputs {
+		a.logf("%s: %s, SHA-256 %s", in.Role, in.Path, in.SHA256)
+	}
+	if err := a.reconcile(pep3D); err != nil {
+		return nil, err
+	}
+	return transfer.NewIndex(a.features), nil
+}
+
+func (a *Analysis) runs() [2]*run { return [2]*run{&a.ident, &a.quant} }
+
+// reconcile checks that the quant peptides and the features are of one run.
+func (a *Analysis) reconcile(pep3D *plgs.Pep3D) error {
+	a.featureRows = pep3D.Rows
+	a.recordRuns("read", "all rows")
+	check, rows := pep3D.Reconcile(a.quant.peptides), len(a.quant.peptides)
+	differ := func(reason string, args ...any) error {
+		return fmt.Errorf("%s and %s are not from the same run: %s; give the final-peptide and Pep3D files of one run as --quant and --features",
+			a.Quant.File, a.FeaturesFile, fmt.Sprintf(reason, args...))
+	}
+	switch {
+	case len(check.Absent) > 0:
+		return differ("%d of %d rows have a precursor.leID that is no spectrumID, such as %d", len(check.Absent), rows, check.Absent[0].FeatureID)
+	case 2*len(check.Mismatched) > rows: // ids count from 1 in every run, and a few intensities agree by chance
+		return differ("%d of %d rows have a precursor.inten that is not their feature's Counts", len(check.Mismatched), rows)
+	case len(check.Mismatched) > 0:
+		a.warnf("%s: dropped the rows whose precursor.inten is not the Counts of their feature in %s: %d, such as precursor.leID %d",
+			a.Quant.File, a.FeaturesFile, len(check.Mismatched), check.Mismatched[0].FeatureID)
+	}
+	a.quant.keep(func(p *transfer.Peptide) bool {
+		_, mismatched := slices.BinarySearchFunc(check.Mismatched, p.Row, func(m *transfer.Peptide, row int) int { return m.Row - row })
+		return !mismatched
+	})
+	a.featureRows -= check.DroppedRows
+	a.recordRuns("intensity_mismatch", "precursor.inten equals Counts")
+
+	for _, run := range a.runs() {
+		run.keep(func(p *transfer.Peptide) bool { return p.Class != "" })
+	}
+	a.recordRuns("match_type", "PepFrag1 or PepFrag2")
+	a.featureRows = pep3D.IonRows - check.DroppedRows
+	a.recordRuns("function_1", "Function = 1")
+
+	var undescribed int
+	if a.emrts, undescribed = pep3D.EMRTs(); undescribed > 0 {
+		a.warnf("%s: dropped the features that have no row with isFid = 1: %d", a.FeaturesFile, undescribed)
+	}
+	if a.featureRows = len(a.emrts); a.featureRows == 0 {
+		return fmt.Errorf("%s has no features: no row has Function = 1 and isFid = 1", a.FeaturesFile)
+	}
+	a.recordRuns("one_row_per_emrt", "isFid = 1")
+	a.features = make([]transfer.Feature, len(a.emrts))
+	for i, e := range a.emrts {
+		a.features[i] = e.Feature
+	}
+	return nil
+}
+
+// readDatabase digests it once for each digest that the runs ask for.
+func (a *Analysis) readDatabase(r io.Reader, file string) error {
+	censuses, err := a.newCensuses()
+	if err != nil {
+		return err
+	}
+	reader, err := fasta.NewReader(r, file, fasta.Lenient)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	roll, repeats, examples := peptide.NewRoll(), map[peptide.Repeat]int{}, map[peptide.Repeat]string{}
+	for {
+		record, err := reader.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		repeat := roll.Enter(fasta.Name(record.Header), record.Seq)
+		if repeats[repeat]++; repeats[repeat] == 1 {
+			examples[repeat] = fmt.Sprintf("%s:%d: %s", file, record.Line, fasta.Name(record.Header))
+		}
+		for i := 0; i < len(censuses) && repeat != peptide.SameProtein; i++ {
+			censuses[i].Add(record.Seq)
+		}
+	}
+	if n := repeats[peptide.SameName]; n > 0 {
+		a.warnf("%s has an earlier record's name but another sequence, so they count as two proteins (records like it: %d)", examples[peptide.SameName], n)
+	}
+	if n := repeats[peptide.SameProtein]; n > 0 {
+		a.warnf("%s repeats an earlier record, so they count as one protein (records like it: %d)", examples[peptide.SameProtein], n)
+	}
+	return nil
+}
+
+func (a *Analysis) newCensuses() (distinct []*peptide.Census, err error) {
+	var sequences []string
+	for _, p := range slices.Concat(a.ident.peptides, a.quant.peptides) {
+		if p.Class != "" && !p.Decoy {
+			sequences = append(sequences, p.Sequence)
+		}
+	}
+	byDigest := map[string]*peptide.Census{}
+	for _, run := range a.runs() {
+		if run.Unique != transfer.InDatabase {
+			continue
+		}
+		if run.census = byDigest[run.Digest.String()]; run.census != nil {
+			continue
+		}
+		matcher, err := run.Enzyme.Compile()
+		if err != nil {
+			return nil, err
+		}
+		recipe := peptide.Recipe{Proteases: []peptide.Protease{{Cutter: matcher, Missed: run.Missed}}, Missed: run.Missed, Specificity: peptide.Full}
+		if run.Enzyme.Unspecific {
+			recipe.Specificity = peptide.None
+		}
+		run.census = peptide.NewCensus(recipe, run.ILEqual, sequences)
+		byDigest[run.Digest.String()], distinct = run.census, append(distinct, run.census)
+	}
+	return distinct, nil
+}
+
+func (d Digest) String() string {
+	return fmt.Sprintf("enzyme %s, missed %d, I = L %t", d.Enzyme.Name, d.Missed, d.ILEqual)
+}

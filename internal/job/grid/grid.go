@@ -1,0 +1,117 @@
+// Package grid is the job that counts a grid of tolerances. A task is a shard
+// of peptides under one retention-time model, and its result is their changes
+// from cell to cell. These are integers, so they add up in any order.
+package grid
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+	"github.com/pepfleet/pepfleet/worker"
+)
+
+const (
+	kindName  = "grid"
+	shardSize = 1024
+	// MaxCells bounds the cells of all models together, which take 24 bytes each.
+	MaxCells = 2_000_000
+	// changeSize is a cell's number and its counts, as 32-bit integers.
+	changeSize = 4 * (1 + len(transfer.Counts{}))
+)
+
+// spec travels as gob, since JSON has neither NaN nor infinity.
+type spec struct {
+	Grid  transfer.Grid
+	Index *transfer.Index
+}
+
+func encode[T spec | []transfer.Target](value T) ([]byte, error) {
+	var data bytes.Buffer
+	err := gob.NewEncoder(&data).Encode(value)
+	return data.Bytes(), err
+}
+
+// Count returns the counts of every cell for each model's targets, one grid after the other.
+func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.Index, models [][]transfer.Target) ([]transfer.Counts, error) {
+	encoded, err := encode(spec{g, ix})
+	if err != nil {
+		return nil, err
+	}
+	counts := make([]transfer.Counts, len(models)*g.Size())
+	grids := slices.Collect(slices.Chunk(counts, g.Size()))
+	var result bytes.Buffer // of one task: each is written, and done, before the next
+	tasks := func(yield func(dispatcher.Task, error) bool) {
+		for model, targets := range models {
+			for first := 0; first < len(targets); first += shardSize {
+				input, err := encode(targets[first:min(first+shardSize, len(targets))])
+				done := func([]byte) error { return addChanges(grids[model], result.Next(result.Len())) }
+				label := fmt.Sprintf("the grid search, from peptide %d", first+1)
+				if !yield(dispatcher.Task{Label: label, Input: input, ResultSize: 4 * shardSize * changeSize, Done: done}, err) {
+					return
+				}
+			}
+		}
+	}
+	if err := fleet(ctx, dispatcher.Job{Kind: kindName, Spec: encoded, Tasks: tasks, Output: &result}); err != nil {
+		return nil, err
+	}
+	for _, changes := range grids {
+		g.Accumulate(changes)
+	}
+	return counts, nil
+}
+
+func addChanges(sum []transfer.Counts, data []byte) error {
+	for change := range slices.Chunk(data, changeSize) {
+		if len(change) < changeSize || int(binary.LittleEndian.Uint32(change)) >= len(sum) {
+			return errors.New("a worker's grid counts are malformed")
+		}
+		cell := &sum[binary.LittleEndian.Uint32(change)]
+		for i := range cell {
+			cell[i] += int32(binary.LittleEndian.Uint32(change[4*(i+1):]))
+		}
+	}
+	return nil
+}
+
+// Kind is the workers' side of the job.
+func Kind() worker.Kind { return worker.Kind{Name: kindName, Open: open} }
+
+func open(encoded []byte) (worker.Handler, error) {
+	var s spec
+	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&s); err != nil {
+		return nil, fmt.Errorf("this worker cannot read the job: %w", err)
+	}
+	if cells := float64(len(s.Grid.NSD)) * float64(len(s.Grid.PPM)) * float64(len(s.Grid.IMDiff)); cells < 1 || cells > MaxCells {
+		return nil, fmt.Errorf("a grid has 1 to %d cells", MaxCells)
+	}
+	return func(_ context.Context, input []byte, sink *worker.Output) ([]byte, error) {
+		var targets []transfer.Target
+		if err := gob.NewDecoder(bytes.NewReader(input)).Decode(&targets); err != nil {
+			return nil, fmt.Errorf("the task's input is malformed: %w", err)
+		}
+		out := output.Frames{Sink: sink}
+		for cell, change := range s.Grid.Changes(s.Index, targets) {
+			if change == (transfer.Counts{}) {
+				continue
+			}
+			if err := out.Reserve(changeSize); err != nil {
+				return nil, err
+			}
+			out.Bytes = binary.LittleEndian.AppendUint32(out.Bytes, uint32(cell))
+			for _, n := range change {
+				out.Bytes = binary.LittleEndian.AppendUint32(out.Bytes, uint32(n))
+			}
+		}
+		return nil, out.Flush()
+	}, nil
+}

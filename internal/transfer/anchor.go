@@ -1,0 +1,101 @@
+package transfer
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/transfer/loess"
+)
+
+// Anchor is a peptide that both runs identified.
+type Anchor struct{ Ident, Quant *Peptide }
+
+// DeltaRT is how much later it came in the ident run.
+func (a Anchor) DeltaRT() float64 { return a.Ident.RTMin - a.Quant.RTMin }
+
+// IntensityRatio is log2 of ident over quant, and missing unless both are positive.
+func (a Anchor) IntensityRatio() float64 {
+	if a.Ident.Intensity > 0 && a.Quant.Intensity > 0 {
+		return math.Log2(a.Ident.Intensity / a.Quant.Intensity)
+	}
+	return math.NaN()
+}
+
+func (a Anchor) identRT() float64 { return a.Ident.RTMin }
+
+// Merge joins the runs by sequence, in order of sequence. If the quant run has
+// several rows of one, the best score stands for them.
+func Merge(ident, quant []*Peptide) (anchors []Anchor, err error) {
+	// Above the rounding of an export, and far below any modification.
+	const sameMassDa = 0.005
+	best := make(map[string]*Peptide, len(quant))
+	for _, q := range quant {
+		if other := best[q.Sequence]; other == nil || q.Score > other.Score {
+			best[q.Sequence] = q
+		}
+	}
+	for _, p := range ident {
+		q := best[p.Sequence]
+		if q == nil {
+			continue
+		}
+		if math.Abs(p.MassMH-q.MassMH) > sameMassDa {
+			return nil, fmt.Errorf("%s has the theoretical mass %v in one run (row %d) and %v in the other (row %d); search both with the same fixed modifications",
+				p.Sequence, p.MassMH, p.Row, q.MassMH, q.Row)
+		}
+		anchors = append(anchors, Anchor{p, q})
+	}
+	slices.SortStableFunc(anchors, func(a, b Anchor) int { return strings.Compare(a.Ident.Sequence, b.Ident.Sequence) })
+	return anchors, nil
+}
+
+// FitRT models DeltaRT by the time in the ident run.
+func FitRT(anchors []Anchor, span float64) (*loess.Model, error) {
+	return loess.Fit(column(anchors, Anchor.identRT), column(anchors, Anchor.DeltaRT), span)
+}
+
+// FitIntensity models IntensityRatio likewise, on the anchors that have one.
+func FitIntensity(anchors []Anchor, span float64) (*loess.Model, error) {
+	anchors = slices.DeleteFunc(slices.Clone(anchors), func(a Anchor) bool { return math.IsNaN(a.IntensityRatio()) })
+	return loess.Fit(column(anchors, Anchor.identRT), column(anchors, Anchor.IntensityRatio), span)
+}
+
+// Estimates evaluates a model at the time of each ident peptide.
+func Estimates(model *loess.Model, ident []*Peptide) []loess.Estimate {
+	return model.Predict(column(ident, func(p *Peptide) float64 { return p.RTMin }))
+}
+
+// Folds is into how many parts anchors are split to be held out.
+const Folds = 5
+
+// HeldOut replaces each anchor's estimate in all, which are those of ident, by
+// that of a model fitted without it. A model flatters the peptides that it was
+// fitted on, and the more so the smaller its span.
+func HeldOut(all []loess.Estimate, ident []*Peptide, anchors []Anchor, span float64) ([]loess.Estimate, error) {
+	index := make(map[*Peptide]int, len(ident))
+	for i, p := range ident {
+		index[p] = i
+	}
+	all = slices.Clone(all)
+	for fold := range Folds {
+		var training []Anchor
+		var held []*Peptide
+		for i, a := range anchors { // the order of sequences has nothing to do with time
+			if i%Folds == fold {
+				held = append(held, a.Ident)
+			} else {
+				training = append(training, a)
+			}
+		}
+		model, err := FitRT(training, span)
+		if err != nil {
+			return nil, err
+		}
+		for i, estimate := range Estimates(model, held) {
+			all[index[held[i]]] = estimate
+		}
+	}
+	return all, nil
+}

@@ -1,0 +1,101 @@
+package transfer
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+)
+
+// Search is a counted grid for each retention-time model that was tried.
+type Search struct {
+	Grid
+	Spans []float64
+	// Counts has the grid's cells for the first span, then for the second, and so on.
+	Counts           []Counts
+	Targets, Anchors int
+}
+
+// Cell is one cell of a Search.
+type Cell struct {
+	Tolerance
+	Span float64
+	Counts
+	// Total is the share of peptides with one candidate, Model that of anchors
+	// with only the right one, and Details the share of those among anchors with one.
+	Total, Model, Details float64
+}
+
+// Cell returns the i-th of Counts.
+func (s *Search) Cell(i int) Cell {
+	c, size := s.Counts[i], s.Size()
+	return Cell{s.At(i % size), s.Spans[i/size], c, s.value(Total, i), s.value(Model, i), s.value(Details, i)}
+}
+
+// Criterion is a way to choose the best cell.
+type Criterion string
+
+// The criteria. Auto is Model, with ties broken by Details.
+const (
+	Auto    Criterion = "auto"
+	Model   Criterion = "model"
+	Total   Criterion = "total"
+	Details Criterion = "details"
+)
+
+// Criteria lists them all.
+func Criteria() []Criterion { return []Criterion{Auto, Model, Total, Details} }
+
+func (s *Search) value(criterion Criterion, i int) float64 {
+	switch c := &s.Counts[i]; criterion {
+	case Total:
+		return float64(c[Unique]) / float64(s.Targets)
+	case Details:
+		return float64(c[UniqueRight]) / float64(c[UniqueRight]+c[UniqueWrong])
+	default:
+		return float64(c[UniqueRight]) / float64(s.Anchors)
+	}
+}
+
+// Choice is the best cell under a criterion.
+type Choice struct {
+	Criterion Criterion
+	Cell
+	// Value is missing if no cell has one. Tied counts the cells that share it.
+	Value float64
+	Tied  int
+}
+
+// Best breaks ties by the smallest IMDiff, then PPM, then NSD, then the largest span.
+func (s *Search) Best(criterion Criterion) Choice {
+	best, value, tied := 0, math.NaN(), 0
+	for i := range s.Counts {
+		switch v := s.value(criterion, i); {
+		case v == value:
+			if tied++; winsTie(criterion, s.Cell(i), s.Cell(best)) {
+				best = i
+			}
+		case cmp.Less(value, v): // as NaN is than any number
+			best, value, tied = i, v, 1
+		}
+	}
+	return Choice{criterion, s.Cell(best), value, tied}
+}
+
+func winsTie(criterion Criterion, a, b Cell) bool {
+	if order := cmp.Compare(a.Details, b.Details); criterion == Auto && order != 0 {
+		return order > 0
+	}
+	return cmp.Or(cmp.Compare(a.IMDiff, b.IMDiff), cmp.Compare(a.PPM, b.PPM), cmp.Compare(a.NSD, b.NSD), cmp.Compare(b.Span, a.Span)) < 0
+}
+
+// Subset returns n of the targets, drawn by seed, in their order. The same
+// seed draws the same positions from any list of that length.
+func Subset(targets []Target, n int, seed uint64) (drawn []Target) {
+	random := rand.NewPCG(seed, 0)
+	for i, t := range targets {
+		if random.Uint64()%uint64(len(targets)-i) < uint64(n-len(drawn)) {
+			drawn = append(drawn, t)
+		}
+	}
+	return drawn
+}

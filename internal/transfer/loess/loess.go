@@ -1,0 +1,201 @@
+// Package loess is robust local linear regression, with the results of R's
+// loess(degree = 1, family = "symmetric", surface = "direct") and its standard
+// errors. It takes memory in proportion to the points, and time in proportion to
+// points times neighbours, spread over all cores.
+package loess
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"sort"
+	"sync"
+)
+
+const (
+	iterations = 4
+	// leastNeighbours leaves three for a line, since the furthest has no weight.
+	leastNeighbours = 4
+)
+
+// Model is a fitted curve.
+type Model struct {
+	// x, y and robust are in order of x; order has each one's original index.
+	x, y, robust []float64
+	order        []int
+	Stats
+}
+
+// Stats are the figures of a fit, as R names them.
+type Stats struct {
+	Span float64 `json:"span"`
+	// N counts the points, and Q those in each neighbourhood.
+	N int `json:"n"`
+	Q int `json:"q"`
+	// Trace is that of the smoothing matrix, and Delta1 the residual degrees of freedom.
+	Trace  float64 `json:"trace"`
+	Delta1 float64 `json:"delta1"`
+	// S is the residual scale.
+	S float64 `json:"s"`
+}
+
+func neighbours(n int, span float64) int { return min(n, int(float64(float64(n)*span)+1e-5)) }
+
+// PointsNeeded is the fewest points that can be fitted with a span.
+func PointsNeeded(span float64) int {
+	return max(leastNeighbours, int(math.Ceil((leastNeighbours-1e-5)/span)))
+}
+
+// SpanNeeded is the least span, in hundredths, with which n points can be fitted.
+func SpanNeeded(n int) float64 { return math.Ceil(100*leastNeighbours/float64(n)) / 100 }
+
+// Fit takes finite values, and a span above 0 and at most 1.
+func Fit(x, y []float64, span float64) (*Model, error) {
+	n := len(x)
+	m := &Model{order: make([]int, n), Stats: Stats{Span: span, N: n, Q: neighbours(n, span)}}
+	if m.Q < leastNeighbours {
+		return nil, fmt.Errorf("%d points are too few for span %g, which needs %d", n, span, PointsNeeded(span))
+	}
+	for i := range m.order {
+		m.order[i] = i
+	}
+	slices.SortFunc(m.order, func(a, b int) int { return cmp.Or(cmp.Compare(x[a], x[b]), a-b) })
+	for _, i := range m.order {
+		m.x, m.y = append(m.x, x[i]), append(m.y, y[i])
+	}
+	ones := slices.Repeat([]float64{1}, n)
+	m.robust = ones
+	var fitted []float64
+	for i := range iterations {
+		if i > 0 {
+			m.robust = bisquare(subtract(m.y, fitted))
+		}
+		var trace float64
+		if fitted, trace = m.smooth(m.y, m.robust); i == 0 {
+			m.Trace = trace
+		}
+	}
+	m.Delta1 = delta1(float64(n), m.Trace)
+	m.S = m.residualScale(fitted, ones)
+	return m, nil
+}
+
+// Weights returns the robustness weight of each point, in their original order.
+func (m *Model) Weights() []float64 {
+	weights := make([]float64, m.N)
+	for sorted, i := range m.order {
+		weights[i] = m.robust[sorted]
+	}
+	return weights
+}
+
+// Estimate is the curve at one place.
+type Estimate struct {
+	Fit, SE float64
+	// SD is SE times the root of the number of points, as synapter defines it.
+	SD float64
+}
+
+// Predict evaluates the curve at each place, also beyond the data.
+func (m *Model) Predict(at []float64) []Estimate {
+	estimates := make([]Estimate, len(at))
+	m.inParallel(len(at), func(i int) {
+		l := m.line(at[i], m.y, m.robust)
+		se := m.S * math.Sqrt(l.sumOfSquares())
+		estimates[i] = Estimate{l.fit, se, se * math.Sqrt(float64(m.N))}
+	})
+	return estimates
+}
+
+// smooth returns the fit at every point, and the trace that unit weights give.
+func (m *Model) smooth(y, robust []float64) (fitted []float64, trace float64) {
+	fitted, leverage := make([]float64, m.N), make([]float64, m.N)
+	m.inParallel(m.N, func(i int) {
+		l := m.line(m.x[i], y, robust)
+		fitted[i], leverage[i] = l.fit, l.intercept
+	})
+	for _, own := range leverage {
+		trace += own
+	}
+	return fitted, trace
+}
+
+func (m *Model) inParallel(n int, do func(i int)) {
+	const worthAGoroutine = 1 << 17
+	parts := min(runtime.GOMAXPROCS(0), 1+n*m.Q/worthAGoroutine)
+	var all sync.WaitGroup
+	for part := range parts {
+		all.Go(func() {
+			for i := part * n / parts; i < (part+1)*n/parts; i++ {
+				do(i)
+			}
+		})
+	}
+	all.Wait()
+}
+
+// line is a weighted least-squares line at x0. The point at distance d with
+// weight w contributes w·(intercept + slope·d) of its y to the fit.
+type line struct {
+	x, robust        []float64
+	x0, perRadius    float64
+	intercept, slope float64
+	fit              float64
+}
+
+func (m *Model) line(x0 float64, y, robust []float64) line {
+	from := sort.Search(m.N-m.Q, func(i int) bool { return x0-m.x[i] <= m.x[i+m.Q]-x0 })
+	to := from + m.Q
+	radius := max(x0-m.x[from], m.x[to-1]-x0)
+	l := line{x: m.x[from:to], robust: robust[from:to], x0: x0, perRadius: 1 / radius}
+	if radius > 0 && l.solve(y[from:to]) {
+		return l
+	}
+	// R gives up when no neighbour has weight. First drop robustness, then distance.
+	if l.robust = slices.Repeat([]float64{1}, m.Q); radius == 0 || !l.solve(y[from:to]) {
+		l.perRadius = 0
+		l.solve(y[from:to])
+	}
+	return l
+}
+
+func tricube(d, perRadius float64) float64 {
+	u := math.Abs(d) * perRadius
+	t := 1 - u*u*u
+	return t * t * t
+}
+
+// solve reports false if no point has weight.
+func (l *line) solve(y []float64) bool {
+	// Rounding leaves the furthest point a weight of about 1e-46.
+	const negligible, flat = 1e-30, 1e-12
+	var w0, w1, w2, y0, y1 float64
+	robust, y := l.robust[:len(l.x)], y[:len(l.x)]
+	for i, x := range l.x {
+		d := x - l.x0
+		w := robust[i] * tricube(d, l.perRadius)
+		wd := w * d
+		w0, w1, w2, y0, y1 = w0+w, w1+wd, w2+wd*d, y0+w*y[i], y1+wd*y[i]
+	}
+	if w0 < negligible {
+		return false
+	}
+	mean := w1 / w0
+	l.intercept, l.slope = 1/w0, 0
+	if spread := w2 - w1*mean; spread > flat*w2 && spread > negligible { // otherwise the weighted mean
+		l.intercept, l.slope = 1/w0+mean*mean/spread, -mean/spread
+	}
+	l.fit = l.intercept*y0 + l.slope*y1
+	return true
+}
+
+func (l *line) sumOfSquares() (sum float64) {
+	for i, x := range l.x {
+		d := x - l.x0
+		share := l.robust[i] * tricube(d, l.perRadius) * (l.intercept + l.slope*d)
+		sum += share * share
+	}
+	return sum
+}

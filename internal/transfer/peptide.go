@@ -1,0 +1,78 @@
+// Package transfer finds the peptides that one run identified among the
+// features of another, by mass, retention time and ion mobility. It follows
+// synapter (Bond et al. 2013). A missing number is NaN throughout.
+package transfer
+
+import (
+	"math"
+	"slices"
+)
+
+// Peptide is one identification in a run.
+type Peptide struct {
+	// Row is its place among the rows of its table, from 1.
+	Row                  int
+	Sequence             string
+	Protein, Description string
+	// Decoy hits estimate the errors among the peptides of their Class.
+	Decoy      bool
+	Class      string
+	Score      float64
+	ProteinFDR float64
+
+	// MassMH is the theoretical mass with one proton, and ObservedMH the measured one.
+	MassMH, ObservedMH float64
+	Charge, MZ         float64
+	RTMin, Mobility    float64
+	Intensity          float64
+	// FeatureID is the feature of its own run that it was seen as.
+	FeatureID int64
+
+	Significance
+}
+
+// ErrorPPM is the error of the measured mass.
+func (p *Peptide) ErrorPPM() float64 { return errorPPM(p.ObservedMH, p.MassMH) }
+
+func errorPPM(observed, theoretical float64) float64 {
+	return (observed - theoretical) / theoretical * 1e6
+}
+
+// Feature is a signal of the run that is being quantified.
+type Feature struct {
+	ID                      int64
+	MassMH, RTMin, Mobility float64
+	Intensity               float64
+}
+
+// column returns one number of each item.
+func column[T any](items []T, value func(T) float64) []float64 {
+	values := make([]float64, len(items))
+	for i, item := range items {
+		values[i] = value(item)
+	}
+	return values
+}
+
+// HasMobility reports whether both sides were measured with ion mobility. Tools write 0 where it was not.
+func HasMobility(ident []*Peptide, features []Feature) bool {
+	return slices.ContainsFunc(ident, func(p *Peptide) bool { return p.Mobility > 0 }) &&
+		slices.ContainsFunc(features, func(f Feature) bool { return f.Mobility > 0 })
+}
+
+// Quantile interpolates linearly between ascending values (R's type 7, which gonum lacks).
+func Quantile(sorted []float64, probability float64) float64 {
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	whole, share := math.Modf(probability * float64(len(sorted)-1))
+	low := int(whole)
+	return sorted[low] + share*(sorted[min(low+1, len(sorted)-1)]-sorted[low])
+}
+
+// Sizes returns the absolute values of one number of each item, ascending.
+func Sizes[T any](items []T, value func(T) float64) []float64 {
+	sizes := column(items, func(item T) float64 { return math.Abs(value(item)) })
+	slices.Sort(sizes)
+	return sizes
+}
