@@ -18,6 +18,7 @@ import (
 // lab is where measurements are made and judged.
 type lab struct {
 	proteome string
+	plgs     string
 	dir      string
 	binary   string
 	runs     int

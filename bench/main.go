@@ -23,12 +23,16 @@ type suite struct {
 }
 
 func suites() []suite {
-	return []suite{{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory}}
+	return []suite{
+		{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory},
+		{"transfer", transferSpeed}, {"loess", loessSpeed},
+	}
 }
 
 func main() {
 	l := &lab{}
 	flag.StringVar(&l.proteome, "proteome", "../shared/data/yeast.fasta.gz", "a real proteome of about 3 M residues")
+	flag.StringVar(&l.plgs, "plgs", "../shared/data/plgs/full", "the folder of synapter's UPS1 runs")
 	flag.StringVar(&l.dir, "dir", "/dev/shm", "where inputs and outputs go; should be a tmpfs with 2 GB free")
 	flag.IntVar(&l.runs, "runs", 5, "runs of each command; the median counts")
 	flag.Parse()

@@ -65,6 +65,8 @@ func (w *watch) backlog(ctx context.Context) error {
 				w.say("waiting: every worker is busy with other jobs")
 			}
 			continue
+		case now.claims > 0:
+			w.say("the job's workers have left; waiting for one to join")
 		default:
 			w.say("no worker is taking this job; waiting for one to join")
 		}

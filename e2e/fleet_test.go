@@ -19,20 +19,32 @@ import (
 // background starts pepfleet, and returns what follows marker in the first line of stderr that has it.
 func (u *user) background(line, marker string) (*exec.Cmd, string) {
 	u.Helper()
+	cmd, await := u.start(line)
+	rest, ok := await(marker)
+	if !ok {
+		u.Fatalf("%s ended before %q", line, marker)
+	}
+	return cmd, rest
+}
+
+// start returns a function, to be called once, that waits for a marker on stderr or for the end.
+func (u *user) start(line string) (*exec.Cmd, func(marker string) (rest string, ok bool)) {
+	u.Helper()
 	cmd := u.command("pepfleet", strings.Fields(line)...)
 	stderr, err := cmd.StderrPipe()
 	if err != nil || cmd.Start() != nil {
 		u.Fatalf("cannot start %s", line)
 	}
 	u.Cleanup(func() { _ = cmd.Wait() }) // the test's context has killed it
-	for lines := bufio.NewScanner(stderr); lines.Scan(); {
-		if _, rest, ok := strings.Cut(lines.Text(), marker); ok {
-			go func() { _, _ = io.Copy(io.Discard, stderr) }()
-			return cmd, rest
+	return cmd, func(marker string) (string, bool) {
+		for lines := bufio.NewScanner(stderr); lines.Scan(); {
+			if _, rest, ok := strings.Cut(lines.Text(), marker); ok {
+				go func() { _, _ = io.Copy(io.Discard, stderr) }()
+				return rest, true
+			}
 		}
+		return "", false
 	}
-	u.Fatalf("%s ended before %q", line, marker)
-	return nil, ""
 }
 
 func (u *user) serve(address string) (*exec.Cmd, string) {
@@ -135,6 +147,34 @@ func TestFaultsDoNotChangeTheOutput(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestTransferDoesNotDependOnTheFleetOrItsFaults(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	simulateRuns(400, 1).Save(t, u.dir)
+	// Forty tasks, so that most are still to do when the first worker has joined.
+	const job = transfer + " --span 0.01:0.1:0.01 --grid-ppm 1:20:0.5 --grid-nsd 0.5:5:0.25 -o "
+	u.pepfleet(job + "one --workers 1")
+	u.pepfleet(job + "five --workers 5")
+
+	_, url := u.serve("127.0.0.1:0")
+	for try, midJob := 1, false; !midJob; try++ {
+		if try > 10 {
+			t.Fatal("the job was always over before its worker was killed")
+		}
+		remote, await := u.start(job + "remote --worker-wait 0 --nats " + url)
+		doomed, _ := u.background("worker --slots 2 --nats "+url, "joined a job")
+		u.signal(doomed, syscall.SIGKILL)
+		if _, midJob = await("workers have left"); midJob {
+			u.worker(url)
+		}
+		if err := remote.Wait(); err != nil {
+			t.Fatal(err)
+		}
+	}
+	u.run("diff", "-r", "one", "five")
+	u.run("diff", "-r", "one", "remote")
 }
 
 func TestASuspendedJobDoesNotHoldTheFleet(t *testing.T) {

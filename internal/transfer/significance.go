@@ -37,8 +37,6 @@ func (s Significance) Adjusted(m Method) float64 {
 type Class struct {
 	Name            string
 	Targets, Decoys int
-	// DistinctTargets and DistinctDecoys count only the first row of each sequence in the table.
-	DistinctTargets, DistinctDecoys int
 	// Pi0 is the estimated share of false targets.
 	Pi0 float64
 }
@@ -57,22 +55,13 @@ func FirstOfEachSequence(peptides []*Peptide) (firsts []*Peptide) {
 // Assess sets the significance of each target from the decoys of its class
 // (Käll et al. 2008). Without decoys it is missing, and so is Q without Pi0.
 func Assess(peptides []*Peptide) (classes []Class) {
-	members, distinct := map[string][]*Peptide{}, map[string][2]int{}
+	members := map[string][]*Peptide{}
 	for _, p := range peptides {
 		members[p.Class] = append(members[p.Class], p)
 	}
-	for _, p := range FirstOfEachSequence(peptides) {
-		counts := distinct[p.Class]
-		if p.Decoy {
-			counts[1]++
-		} else {
-			counts[0]++
-		}
-		distinct[p.Class] = counts
-	}
 	for _, name := range slices.Sorted(maps.Keys(members)) {
 		class := assessClass(members[name])
-		class.Name, class.DistinctTargets, class.DistinctDecoys = name, distinct[name][0], distinct[name][1]
+		class.Name = name
 		classes = append(classes, class)
 	}
 	return classes

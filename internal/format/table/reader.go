@@ -54,6 +54,7 @@ func NewReader(r io.Reader, file string, columns []Column) (*Reader, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
+	decoded.ReadAhead()
 	t := &Reader{file: file, columns: columns, text: decoded, lines: text.NewLines(decoded, maxRow)}
 	for size := 0; len(t.ahead) < sampleLines && size < maxRow && t.aheadErr == nil; {
 		var line []byte

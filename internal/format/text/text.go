@@ -33,7 +33,7 @@ const (
 // byte-order mark. Bytes that are not UTF-8 pass unchanged; see ToUTF8.
 type Reader struct {
 	io.Reader
-	decoders []*zstd.Decoder
+	release []func()
 }
 
 // NewReader recognises compression and encoding by content, not by name.
@@ -59,9 +59,10 @@ func NewReader(r io.Reader) (*Reader, error) {
 
 // Close frees the decoders. It does not close the underlying reader.
 func (t *Reader) Close() {
-	for _, d := range t.decoders {
-		d.Close()
+	for _, release := range t.release {
+		release()
 	}
+	t.release = nil
 }
 
 // decompress returns nil if r is not compressed.
@@ -79,7 +80,7 @@ func (t *Reader) decompress(r *bufio.Reader, head []byte) (io.Reader, error) {
 	case has(0, "\x28\xb5\x2f\xfd"), has(1, "\x2a\x4d\x18"): // the second is a skippable frame, as pzstd writes
 		zs, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
 		if err == nil {
-			t.decoders = append(t.decoders, zs)
+			t.release = append(t.release, zs.Close)
 		}
 		return archive{zs, "zstd"}, archiveError("zstd", err)
 	case has(0, "BZh") && has(4, "1AY&SY"):

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
@@ -85,29 +87,36 @@ type curve struct {
 func Run(ctx context.Context, fleet job.Fleet, settings Settings, warn func(string)) (*Analysis, error) {
 	a := &Analysis{Settings: settings, journal: journal{notify: warn}}
 	a.ident, a.quant = run{RunSettings: a.Ident, role: "ident"}, run{RunSettings: a.Quant, role: "quant"}
-	index, err := a.load(ctx)
-	if err == nil {
-		err = a.filter()
-	}
-	if err == nil {
-		err = a.merge()
-	}
-	if err != nil {
+	if err := a.load(ctx); err != nil {
 		return nil, err
 	}
-	// Models are fitted on the side, since a fit cannot be interrupted.
-	var models map[float64]curve
-	var targets [][]transfer.Target
-	fitted := make(chan error, 1)
-	go func() {
-		var err error
-		models, targets, err = a.fit()
-		fitted <- err
-	}()
+	var (
+		index   *transfer.Index
+		models  map[float64]curve
+		targets [][]transfer.Target
+		work    errgroup.Group
+	)
+	work.Go(func() error {
+		index = transfer.NewIndex(a.features)
+		return nil
+	})
+	work.Go(func() (err error) {
+		if err = a.filter(); err == nil {
+			err = a.merge()
+		}
+		if err == nil {
+			models, targets, err = a.fit()
+		}
+		return err
+	})
+	// A fit cannot be interrupted, so on Ctrl-C it is left behind.
+	done := make(chan error, 1)
+	go func() { done <- work.Wait() }()
+	var err error
 	select {
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
-	case err = <-fitted:
+	case err = <-done:
 	}
 	if err == nil {
 		err = a.searchGrid(ctx, fleet, index, targets)
@@ -116,7 +125,7 @@ func Run(ctx context.Context, fleet job.Fleet, settings Settings, warn func(stri
 		return nil, err
 	}
 	a.rt = models[a.choice.Span]
-	a.logf("retention-time model: %+v", a.rt.Stats)
+	a.logModel("retention-time", a.rt.Stats)
 	return a, a.match(index)
 }
 
@@ -150,7 +159,7 @@ func (a *Analysis) fit() (models map[float64]curve, targets [][]transfer.Target,
 	ident := a.ident.peptides
 	if model, err := transfer.FitIntensity(a.anchors, a.IntensitySpan); err == nil {
 		a.intensity = curve{model, transfer.Estimates(model, ident)}
-		a.logf("intensity model: %+v", model.Stats)
+		a.logModel("intensity", model.Stats)
 	} else if a.CorrectIntensity {
 		return nil, nil, fmt.Errorf("cannot model intensity: %w; raise --intensity-span", err)
 	} else {
@@ -196,7 +205,8 @@ func (a *Analysis) searchGrid(ctx context.Context, fleet job.Fleet, index *trans
 		return err
 	}
 	a.choice = s.Best(a.Best)
-	a.logf("grid: %.0f cells on %d peptides and %d anchors; the best by %s has %+v and span %g", cells, s.Targets, s.Anchors, a.Best, a.choice.Tolerance, a.choice.Span)
+	a.logf("grid: %.0f cells on %d peptides and %d anchors; the best by %s has ppm %g, nsd %g, imdiff %g and span %g",
+		cells, s.Targets, s.Anchors, a.Best, a.choice.PPM, a.choice.NSD, a.choice.IMDiff, a.choice.Span)
 	switch {
 	case cells == 1 || a.choice.Value > 0:
 		return nil

@@ -121,18 +121,19 @@ func (a *Analysis) writePeptideNumbers(w io.Writer) error {
 	type row struct {
 		run string
 		transfer.Class
+		distinct hits
 	}
 	var rows []row
 	for _, r := range a.runs() {
 		for _, class := range r.classes {
-			rows = append(rows, row{r.role, class})
+			rows = append(rows, row{r.role, class, r.distinct[class.Name]})
 		}
 	}
 	return table.WriteCSV(w, []table.Field[row]{
 		table.Text("run", func(r row) string { return r.run }),
 		table.Text("match_type", func(r row) string { return r.Name }),
-		table.Number("regular", func(r row) int { return r.DistinctTargets }),
-		table.Number("random", func(r row) int { return r.DistinctDecoys }),
+		table.Number("regular", func(r row) int { return r.distinct.targets }),
+		table.Number("random", func(r row) int { return r.distinct.decoys }),
 		table.Number("regular_rows", func(r row) int { return r.Targets }),
 		table.Number("random_rows", func(r row) int { return r.Decoys }),
 		table.Number("pi0", func(r row) float64 { return r.Pi0 }),

@@ -17,7 +17,25 @@ type run struct {
 	// assessed holds the targets as they were before any filter.
 	assessed []*transfer.Peptide
 	classes  []transfer.Class
+	// distinct counts the first row of each sequence in the file as read, by class.
+	distinct map[string]hits
 	census   *peptide.Census
+}
+
+type hits struct{ targets, decoys int }
+
+func (r *run) countDistinct() {
+	r.distinct = map[string]hits{}
+	classed := slices.DeleteFunc(slices.Clone(r.peptides), func(p *transfer.Peptide) bool { return p.Class == "" })
+	for _, p := range transfer.FirstOfEachSequence(classed) {
+		n := r.distinct[p.Class]
+		if p.Decoy {
+			n.decoys++
+		} else {
+			n.targets++
+		}
+		r.distinct[p.Class] = n
+	}
 }
 
 func (r *run) keep(wanted func(*transfer.Peptide) bool) {

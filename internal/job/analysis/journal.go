@@ -1,6 +1,10 @@
 package analysis
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/transfer/loess"
+)
 
 // journal is the record of an analysis. It has no times, so that it is the same on every run.
 type journal struct {
@@ -27,6 +31,10 @@ func (j *journal) warnf(format string, args ...any) {
 	j.warnings = append(j.warnings, message)
 	j.logf("warning: %s", message)
 	j.notify(message)
+}
+
+func (j *journal) logModel(name string, s loess.Stats) {
+	j.logf("%s model: span %g, %d anchors, %d in each neighbourhood, residual scale %.6g", name, s.Span, s.N, s.Q, s.S)
 }
 
 func (j *journal) record(name, rule string, ident, quant int) {

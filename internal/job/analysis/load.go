@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -34,13 +35,15 @@ func (in *input) read(ctx context.Context, parse func(r io.Reader, file string) 
 	defer file.Close()
 	defer context.AfterFunc(ctx, func() { _ = file.Close() })()
 	sum := sha256.New()
-	err = parse(io.TeeReader(file, sum), in.Path)
+	if err := parse(io.TeeReader(file, sum), in.Path); err != nil {
+		return err
+	}
 	in.SHA256 = hex.EncodeToString(sum.Sum(nil))
-	return err
+	return nil
 }
 
 // load reads all files at once.
-func (a *Analysis) load(ctx context.Context) (*transfer.Index, error) {
+func (a *Analysis) load(ctx context.Context) error {
 	a.inputs = []input{{Role: "ident", Path: a.Ident.File}, {Role: "quant", Path: a.Quant.File}, {Role: "features", Path: a.FeaturesFile}}
 	needsDatabase := a.Ident.Unique == transfer.InDatabase || a.Quant.Unique == transfer.InDatabase
 	if needsDatabase {
@@ -66,25 +69,20 @@ func (a *Analysis) load(ctx context.Context) (*transfer.Index, error) {
 			if err != nil {
 				return err
 			}
+			run.countDistinct()
 		}
 		if needsDatabase {
 			return a.inputs[3].read(reading, a.readDatabase)
 		}
 		return nil
 	})
-	if err := readers.Wait(); err != nil {
-		return nil, err
-	}
-	if featuresErr != nil {
-		return nil, featuresErr
+	if err := readers.Wait(); err != nil || featuresErr != nil {
+		return cmp.Or(err, featuresErr)
 	}
 	for _, in := range a.inputs {
 		a.logf("%s: %s, SHA-256 %s", in.Role, in.Path, in.SHA256)
 	}
-	if err := a.reconcile(pep3D); err != nil {
-		return nil, err
-	}
-	return transfer.NewIndex(a.features), nil
+	return a.reconcile(pep3D)
 }
 
 func (a *Analysis) runs() [2]*run { return [2]*run{&a.ident, &a.quant} }

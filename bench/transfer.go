@@ -1,0 +1,54 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"time"
+
+	"github.com/pepfleet/pepfleet/internal/transfer/loess"
+)
+
+func transferSpeed(l *lab) error {
+	files := map[string]string{"--ident": "HDMSe_*_04_IA*", "--quant": "MSe_*_IA*", "--features": "*Pep3D*", "--fasta": "*.fasta*"}
+	out := l.path("transfer")
+	args := []string{"transfer", "--no-report", "-o", out}
+	for flag, pattern := range files {
+		found, _ := filepath.Glob(filepath.Join(l.plgs, pattern))
+		if len(found) != 1 {
+			return fmt.Errorf("expected one file %s in %s", pattern, l.plgs)
+		}
+		files[flag], args = found[0], append(args, flag, found[0])
+	}
+	times, err := l.race(2*l.runs,
+		command{label: "gzip -dc of the Pep3D file", args: []string{"gzip", "-dc", files["--features"]}},
+		l.pepfleet("pepfleet transfer, 100 cells", out, args...),
+		l.pepfleet("pepfleet transfer, 100,000 cells", out, append(args, "--grid-ppm", "0.05:20:0.05", "--grid-nsd", "0.02:5:0.02")...))
+	if err != nil {
+		return err
+	}
+	l.atMost("times gzip", ratio(times[1], times[0]), 1)
+	l.atMost("100,000 cells against 100", ratio(times[2], times[1]), 1.5)
+	l.atMost("peak MB", max(times[1].peakMB, times[2].peakMB), 200)
+	return nil
+}
+
+func loessSpeed(l *lab) error {
+	const n = 100_000
+	random, x, y := rand.New(rand.NewPCG(1, 0)), make([]float64, n), make([]float64, n)
+	for i := range x {
+		x[i] = 120 * random.Float64()
+		y[i] = math.Sin(x[i]/20) + 0.05*random.NormFloat64()
+	}
+	began := time.Now()
+	model, err := loess.Fit(x, y, 0.05)
+	if err != nil {
+		return err
+	}
+	model.Predict(x)
+	l.atMost("seconds to fit and predict 100,000 simulated points", time.Since(began).Seconds(), 10)
+	return nil
+}
