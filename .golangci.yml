@@ -81,6 +81,16 @@ linters:
             - pkg: github.com/pepfleet/pepfleet/internal/job
             - pkg: github.com/pepfleet/pepfleet/dispatcher
             - pkg: github.com/pepfleet/pepfleet/worker
+        sdk-stands-alone:
+          files: ["**/sdk/**", "**/plugins/**"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/pepfleet/pepfleet/sdk
+            - github.com/hashicorp/go-hclog
+            - github.com/hashicorp/go-plugin
+            - google.golang.org/grpc
+            - google.golang.org/protobuf
         flags-stay-in-cli:
           files: ["!**/internal/cli/**"]
           deny:

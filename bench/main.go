@@ -25,7 +25,7 @@ type suite struct {
 func suites() []suite {
 	return []suite{
 		{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory},
-		{"transfer", transferSpeed}, {"loess", loessSpeed},
+		{"transfer", transferSpeed}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
 	}
 }
 

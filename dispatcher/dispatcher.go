@@ -28,6 +28,8 @@ import (
 type Job struct {
 	// Kind selects the workers' handler.
 	Kind string
+	// Needs are what a worker must offer to get the job, such as plugins.
+	Needs []string
 	// Spec is what all tasks share. A worker fetches it once.
 	Spec []byte
 	// Tasks is read only as far ahead as the fleet can work. An error ends the job.
@@ -65,7 +67,7 @@ type Config struct {
 }
 
 // ErrNoWorker ends a job that has waited Config.WorkerWait for a worker.
-var ErrNoWorker = errors.New("no worker took the job")
+var ErrNoWorker = errors.New("no worker takes the job")
 
 // Run returns when every result is written, or on the first error.
 //
@@ -84,7 +86,7 @@ func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) (err error) 
 	if cfg.Local == nil {
 		cfg.Local = new(Local)
 	}
-	queue, err := fleet.NewQueue(conn, job.Kind)
+	queue, err := fleet.NewQueue(conn, job.Kind, job.Needs)
 	if err != nil {
 		return err
 	}
@@ -102,6 +104,7 @@ func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) (err error) 
 	}
 	defer stopAnswering()
 
+	queue.Invite()
 	var watchers sync.WaitGroup
 	watch := &watch{conn: conn, queue: queue, job: id, book: book, cfg: cfg}
 	watchers.Go(func() { watch.leases(ctx) })

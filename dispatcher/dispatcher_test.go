@@ -30,6 +30,7 @@ import (
 type rig struct {
 	*testing.T
 	broker *fleet.Broker
+	needs  []string
 }
 
 func newRig(t *testing.T) *rig {
@@ -39,7 +40,7 @@ func newRig(t *testing.T) *rig {
 		t.Fatal(err)
 	}
 	t.Cleanup(broker.Close)
-	return &rig{t, broker}
+	return &rig{T: t, broker: broker}
 }
 
 func (r *rig) connect() *nats.Conn {
@@ -103,7 +104,7 @@ func (r *rig) run(cfg dispatcher.Config, copies int, inputs []string, tap io.Wri
 	}
 	done := func(receipt []byte) error { receipts = append(receipts, receipt...); return nil }
 	job := dispatcher.Job{
-		Kind: "copy", Spec: fmt.Appendf(bytes.Repeat([]byte(" "), 1200_000), "%d", copies), Output: io.MultiWriter(tap, got),
+		Kind: "copy", Needs: r.needs, Spec: fmt.Appendf(bytes.Repeat([]byte(" "), 1200_000), "%d", copies), Output: io.MultiWriter(tap, got),
 		Tasks: func(yield func(dispatcher.Task, error) bool) {
 			for i, input := range inputs {
 				if !yield(dispatcher.Task{Label: fmt.Sprint("task ", i), Input: []byte(input), Done: done}, nil) {
@@ -318,6 +319,19 @@ func TestAJobWithoutWorkersSaysSoAndLeavesNothing(t *testing.T) {
 	if err != nil || stream.CachedInfo().State.Msgs != 0 {
 		t.Fatalf("tickets are left: %v", err)
 	}
+}
+
+func TestAJobGoesOnlyToWorkersThatOfferWhatItNeeds(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	r.needs = []string{"b@1", "a.* >@1"}
+	r.start(r.connect(), worker.Config{Offers: []string{"a.* >@1", "b@2"}}, func(context.Context, string, int) error { return errors.New("wrong worker") })
+	err := r.run(dispatcher.Config{WorkerWait: 3 * time.Second}, 1, inputs(5, 1), io.Discard)
+	if !errors.Is(err, dispatcher.ErrNoWorker) || !strings.Contains(err.Error(), "it needs b@1, which none of the 1 has (the nearest has a.* >@1, b@2)") {
+		t.Fatal(err)
+	}
+	r.start(r.connect(), worker.Config{Offers: []string{"a.* >@1", "b@1", "c@1"}}, nil)
+	r.mustRun(1, inputs(50, 1))
 }
 
 func TestADrainedWorkerFinishesItsTask(t *testing.T) {

@@ -1,8 +1,11 @@
 package dispatcher
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -50,46 +53,53 @@ func (w *watch) backlog(ctx context.Context) error {
 		began := time.Now()
 		now, connected := w.book.census(), w.conn.IsConnected()
 		if connected && now.waiting > 0 {
+			w.queue.Invite()
 			w.replaceTickets(ctx)
 		}
 		stalled := now.claims == claims && now.running == 0 && now.waiting > 0
 		claims = now.claims
+		var problem error
 		switch {
 		case !connected && now.waiting+now.running > 0: // results that are here can be written without it
-			w.say("lost the broker; trying to reconnect")
+			problem = errors.New("the broker is out of reach")
 		case !stalled:
 			alone, queuing, w.said = 0, 0, ""
 			continue
-		case w.hasWorker(ctx):
+		default:
+			problem = w.callRoll(ctx, now)
+		}
+		if problem == nil {
 			if alone, queuing = 0, queuing+backlogTick; queuing >= busyNotice {
-				w.say("waiting: every worker is busy with other jobs")
+				w.say("every worker is busy with other jobs")
 			}
 			continue
-		case now.claims > 0:
-			w.say("the job's workers have left; waiting for one to join")
-		default:
-			w.say("no worker is taking this job; waiting for one to join")
 		}
-		alone += backlogTick + min(time.Since(began), 2*backlogTick)
-		if err := w.giveUp(alone, now, connected); err != nil {
-			return err
+		w.say(problem.Error())
+		limit := w.cfg.WorkerWait
+		if now.claims > 0 {
+			limit = max(limit, restartWait)
+		}
+		if alone += backlogTick + min(time.Since(began), 2*backlogTick); w.cfg.WorkerWait > 0 && alone >= limit {
+			return fmt.Errorf("gave up after %s: %w", limit, problem)
 		}
 	}
 	return context.Cause(ctx)
 }
 
-func (w *watch) giveUp(alone time.Duration, now census, connected bool) error {
-	limit := w.cfg.WorkerWait
-	if now.claims > 0 {
-		limit = max(limit, restartWait)
-	}
-	switch {
-	case w.cfg.WorkerWait == 0 || alone < limit:
+// callRoll returns nil if there is a worker that can run the job.
+func (w *watch) callRoll(ctx context.Context, now census) error {
+	ctx, cancel := context.WithTimeout(ctx, backlogTick)
+	defer cancel()
+	switch roll := w.queue.CallRoll(ctx); {
+	case roll.Able:
 		return nil
-	case connected:
-		return fmt.Errorf("%w for %s", ErrNoWorker, limit)
+	case roll.Workers > 0:
+		return fmt.Errorf("%w: it needs %s, which none of the %d has (the nearest has %s)",
+			ErrNoWorker, strings.Join(roll.Lacking, " and "), roll.Workers, cmp.Or(strings.Join(roll.Offers, ", "), "nothing"))
+	case now.claims > 0:
+		return fmt.Errorf("%w: its workers have left", ErrNoWorker)
 	default:
-		return fmt.Errorf("the broker has been out of reach for %s", limit)
+		return ErrNoWorker
 	}
 }
 
@@ -104,15 +114,9 @@ func (w *watch) replaceTickets(ctx context.Context) {
 	}
 }
 
-func (w *watch) hasWorker(ctx context.Context) bool {
-	ctx, cancel := context.WithTimeout(ctx, backlogTick)
-	defer cancel()
-	return w.queue.HasWorker(ctx)
-}
-
 func (w *watch) say(message string) {
 	if w.cfg.Notify != nil && message != w.said {
-		w.cfg.Notify(message)
+		w.cfg.Notify(message + "; waiting")
 	}
 	w.said = message
 }

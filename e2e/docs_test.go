@@ -13,6 +13,7 @@ import (
 )
 
 // In a console block, each "$ " line is run, and what follows it must be its stdout.
+// A block after "<!-- file: NAME -->" is saved first.
 func TestDocsSayWhatHappens(t *testing.T) {
 	t.Parallel()
 	root := testkit.Root(t)
@@ -24,6 +25,12 @@ func TestDocsSayWhatHappens(t *testing.T) {
 			if err := os.CopyFS(filepath.Join(u.dir, "examples"), os.DirFS(filepath.Join(root, "examples"))); err != nil {
 				t.Fatal(err)
 			}
+			for _, file := range regexp.MustCompile("(?s)<!-- file: (\\S+) -->\n```\\w*\n(.*?\n)```").FindAllStringSubmatch(text, -1) {
+				if err := os.WriteFile(filepath.Join(u.dir, file[1]), []byte(file[2]), 0o600); err != nil {
+					t.Fatal(err)
+				}
+			}
+			u.env = goEnvironment(t)
 			for _, block := range regexp.MustCompile("(?s)```console(\n.*?)\n```").FindAllStringSubmatch(text, -1) {
 				for _, step := range strings.Split(block[1], "\n$ ")[1:] {
 					line, want, _ := strings.Cut(step+"\n", "\n")

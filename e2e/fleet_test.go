@@ -220,7 +220,7 @@ func TestBrokerProblemsAreExplained(t *testing.T) {
 	digest := func(flags ...string) *exec.Cmd {
 		return u.command("pepfleet", append([]string{"digest", "-s", "MK"}, flags...)...)
 	}
-	u.fails(digest("--nats", url, "--token", "secret", "--worker-wait", "1s"), "no worker took the job")
+	u.fails(digest("--nats", url, "--token", "secret", "--worker-wait", "1s"), "gave up after 1s: no worker takes the job")
 	u.fails(digest("--nats", "nats://wrongsecret@"+address), "Authorization")
 	u.fails(u.command("pepfleet", "serve", "--listen", address), "address already in use")
 	u.pepfleet("worker --idle-exit 1ms --nats nats://secret@" + address)

@@ -20,7 +20,7 @@ import (
 // TestMain puts this binary on the PATH under both of pepfleet's names.
 func TestMain(m *testing.M) {
 	run := func() { os.Exit(cli.Main(os.Args)) }
-	testscript.Main(m, map[string]func(){"pepfleet": run, "rpg": run})
+	testscript.Main(m, map[string]func(){"pepfleet": run, "rpg": run, "faulty": serveFaulty})
 }
 
 // environment has no settings and no enzymes of the user who runs the tests.
@@ -29,6 +29,20 @@ func environment(home string) []string {
 		"PATH=" + os.Getenv("PATH"), "HOME=" + home, "USERPROFILE=" + home, "AppData=" + home, "TMPDIR=" + home,
 		"GORACE=atexit_sleep_ms=0",
 	}
+}
+
+// goEnvironment lets a user with a new home build with the caches of the one who runs the tests.
+func goEnvironment(t *testing.T) []string {
+	t.Helper()
+	names := []string{"GOCACHE", "GOMODCACHE", "GOPATH", "GOPROXY", "GOFLAGS", "GOSUMDB", "GOTOOLCHAIN"}
+	out, err := exec.Command("go", append([]string{"env"}, names...)...).Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, value := range strings.Split(string(out), "\n")[:len(names)] {
+		names[i] += "=" + value
+	}
+	return append(names, "CHECKOUT="+testkit.Root(t))
 }
 
 func TestScripts(t *testing.T) {
@@ -60,17 +74,18 @@ func TestScripts(t *testing.T) {
 type user struct {
 	*testing.T
 	home, dir string
+	env       []string
 }
 
 func newUser(t *testing.T) *user {
 	t.Helper()
 	home := t.TempDir()
-	return &user{t, home, home}
+	return &user{T: t, home: home, dir: home}
 }
 
 func (u *user) command(program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(u.Context(), program, args...)
-	cmd.Dir, cmd.Env = u.dir, environment(u.home)
+	cmd.Dir, cmd.Env = u.dir, append(environment(u.home), u.env...)
 	return cmd
 }
 

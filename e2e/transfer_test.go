@@ -136,7 +136,7 @@ func TestTransferProblemsNameCauseAndRemedy(t *testing.T) {
 		"files swapped":        {nil, "--features quant.csv", "quant.csv: found no header with the columns Function.*right file"},
 		"no Random hits":       {edit("quant.csv", "(?m)^RANDOM.*\n", ""), "", "quant.csv has no Random hits of match type PepFrag1.*--quant-fdr off"},
 		"no anchors":           {record{"ident.csv": other["ident.csv"]}, "--unique table", "ident.csv and quant.csv .* 0 anchors found, 80 needed"},
-		"few anchors":          {nil, "--span 0.01", `\d+ anchors found, 400 needed for span 0.01; .* --span of 0.02`},
+		"few anchors":          {nil, "--span 0.01", `\d+ anchors found, 400 needed for span 0.01; .* --span of 0.07`},
 		"few to hold out":      {nil, "--span 0.015,0.1", `anchors found, 334 needed`},
 		"against itself":       {nil, "--ident quant.csv", "0 usable anchors found, 80 needed.* one run against itself"},
 		"other database":       {record{"proteins.fasta": other["proteins.fasta"]}, "", "ident.csv: no peptide is left.*check that --fasta"},

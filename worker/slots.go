@@ -7,7 +7,7 @@ import (
 )
 
 // slots counts the running tasks. Unlike a semaphore, it lets the pullers of
-// several kinds wait for a free slot without any of them holding it.
+// several queues wait for a free slot without any of them holding it.
 type slots struct {
 	mu        sync.Mutex
 	freed     *sync.Cond

@@ -37,6 +37,8 @@ type Local = fleet.Local
 // Config describes a worker. Only Kinds is required.
 type Config struct {
 	Kinds []Kind
+	// Offers are the needs of jobs that it can meet.
+	Offers []string
 	// Slots is how many tasks run at once; 0 means one for each core.
 	Slots int
 	// IdleExit, if positive, ends the worker after that long without a task.
@@ -58,6 +60,10 @@ type worker struct {
 	slots *slots
 	jobs  jobCache
 	tasks sync.WaitGroup
+
+	mu      sync.Mutex
+	queues  map[string]bool
+	pullers sync.WaitGroup
 }
 
 // Run works until it is drained or idle, or until ctx ends, which hands running
@@ -73,32 +79,54 @@ func Run(ctx context.Context, conn *nats.Conn, cfg Config) error {
 		cfg.Logger = slog.New(slog.DiscardHandler)
 	}
 	pulling, stopPulling := context.WithCancel(ctx)
-	w := &worker{Config: cfg, conn: conn, id: rand.Text(), slots: newSlots(pulling, cfg.Slots)}
-	var pullers sync.WaitGroup
+	w := &worker{Config: cfg, conn: conn, id: rand.Text(), queues: map[string]bool{}, slots: newSlots(pulling, cfg.Slots)}
 	defer w.tasks.Wait()
-	defer pullers.Wait()
+	defer w.awaitPullers()
 	defer stopPulling()
 
 	for _, kind := range cfg.Kinds {
-		queue, err := fleet.NewQueue(conn, kind.Name)
-		if err != nil {
-			return err
-		}
-		if err := queue.Join(ctx); err != nil {
-			if ctx.Err() != nil {
-				return nil
+		// The queues that it is sure to serve are joined now, so that a broker's refusal is an error.
+		for _, needs := range [][]string{nil, cfg.Offers}[:min(2, 1+len(cfg.Offers))] {
+			queue, err := fleet.NewQueue(conn, kind.Name, needs)
+			if err == nil {
+				err = queue.Join(ctx)
 			}
-			return err
+			if err != nil {
+				if ctx.Err() != nil {
+					return nil
+				}
+				return err
+			}
+			w.serve(ctx, pulling, queue, kind)
 		}
-		rollCall, err := queue.AnswerRollCall()
+		rollCalls, err := fleet.AnswerRollCalls(conn, kind.Name, cfg.Offers, func(needs []string) {
+			if queue, err := fleet.NewQueue(conn, kind.Name, needs); err == nil {
+				w.serve(ctx, pulling, queue, kind)
+			}
+		})
 		if err != nil {
 			return err
 		}
-		defer func() { _ = rollCall.Unsubscribe() }() // fails only on a closed connection
-		pullers.Go(func() { w.pull(ctx, pulling, queue, kind) })
+		defer func() { _ = rollCalls.Unsubscribe() }() // fails only on a closed connection
 	}
-	cfg.Logger.Info("worker ready", "slots", cfg.Slots)
+	cfg.Logger.Info("worker ready", "slots", cfg.Slots, "offers", cfg.Offers)
 	return w.awaitEnd(ctx)
+}
+
+// serve starts pulling from a queue, unless it already does or has stopped pulling.
+func (w *worker) serve(ctx, pulling context.Context, queue *fleet.Queue, kind Kind) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if !w.queues[queue.Name()] && pulling.Err() == nil {
+		w.queues[queue.Name()] = true
+		w.pullers.Go(func() { w.pull(ctx, pulling, queue, kind) })
+	}
+}
+
+func (w *worker) awaitPullers() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.pullers.Wait()
 }
 
 func (w *worker) awaitEnd(ctx context.Context) error {
@@ -136,7 +164,7 @@ func (w *worker) pull(ctx, pulling context.Context, queue *fleet.Queue, kind Kin
 		case err != nil:
 			fleet.Sleep(pulling, pullRetry)
 		case ticket == nil:
-		case !w.slots.take(): // another kind's ticket came first
+		case !w.slots.take(): // another queue's ticket came first
 			ticket.Return()
 		default:
 			w.tasks.Go(func() {

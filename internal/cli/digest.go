@@ -18,6 +18,7 @@ import (
 
 type digestFlags struct {
 	recipe    recipeFlags
+	scores    scoreFlags
 	fleet     fleetFlags
 	sequences []string
 	proteins  string
@@ -54,13 +55,16 @@ Columns: ` + strings.Join(rows.ColumnNames(), " "),
 	flags.StringSliceVar(&f.columns, "columns", nil, "`LIST` of columns (default protein,start,end,missed,sequence,mass)")
 	complete(cmd, "columns", rows.ColumnNames)
 	flags.BoolVar(&f.count, "count", false, "print only the number of rows")
+	f.scores.add(flags)
+	a.plugins.addFlags(flags, true)
 	f.fleet.add(flags)
 	return cmd
 }
 
 func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error {
 	began := time.Now()
-	job, err := a.digestJob(f, files)
+	defer f.fleet.open(ctx)()
+	job, err := a.digestJob(ctx, f, files)
 	if err != nil {
 		return err
 	}
@@ -75,7 +79,7 @@ func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error 
 	if f.output != "" || f.count || !isTerminal(os.Stdout) { // a bar would garble rows on the terminal
 		job.Progress, finishProgress = a.talk.progress(totalSize(job.Sources), "peptide")
 	}
-	summary, err := job.Run(ctx, f.fleet.dispatch(a.talk))
+	summary, err := job.Run(ctx, f.fleet.dispatch(a))
 	finishProgress()
 	if err != nil {
 		return err
@@ -87,12 +91,22 @@ func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error 
 	return nil
 }
 
-func (a *app) digestJob(f *digestFlags, files []string) (job *digest.Job, err error) {
+func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (job *digest.Job, err error) {
 	job = &digest.Job{Warn: a.talk.warn}
 	if err := f.fleet.check(); err != nil {
 		return nil, err
 	}
-	if job.Spec, err = a.digestSpec(&f.recipe); err != nil {
+	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
+		return nil, err
+	}
+	if job.Spec, err = a.digestSpec(ctx, &f.recipe); err != nil {
+		return nil, err
+	}
+	scores, err := f.scores.settle(ctx, &a.plugins, &job.Spec)
+	if err == nil {
+		err = a.plugins.checkOptionsHaveOwners(ctx)
+	}
+	if err != nil {
 		return nil, err
 	}
 	extension, compression := output.SplitName(f.output)
@@ -102,7 +116,7 @@ func (a *app) digestJob(f *digestFlags, files []string) (job *digest.Job, err er
 		}
 	}
 	job.Spec.CountOnly, job.Spec.Compression = f.count, compression
-	if job.Spec.Layout, err = rows.NewLayout(f.format, f.columns, len(job.Spec.Mixes) > 1); err != nil {
+	if job.Spec.Layout, err = rows.NewLayout(f.format, f.columns, len(job.Spec.Mixes) > 1, scores...); err != nil {
 		return nil, usageError{err}
 	}
 	if job.Sources, err = digestSources(files, f.sequences); err != nil {

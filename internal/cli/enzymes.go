@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -10,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
@@ -20,9 +23,9 @@ func (a *app) enzymesCommand() *cobra.Command {
 		Use:   "enzymes",
 		Short: "List and explain enzymes, and keep your own",
 		Long: `A bare name is the PSI-MS rule that search engines use, if there is one. Others
-are looked up among your own enzymes, then in expasy, rpg, orgmassspecr and
-insilicospectro; "rpg:Trypsin" or "rpg:42" names the catalogue. Case, spaces,
-"-" and "_" are ignored.`,
+are looked up among your own enzymes and plugins, then in expasy, rpg,
+orgmassspecr and insilicospectro; "rpg:Trypsin" or "rpg:42" names the catalogue.
+Case, spaces, "-" and "_" are ignored.`,
 		Example: `  pepfleet enzymes list
   pepfleet enzymes show expasy:trypsin
   pepfleet enzymes add his-c --rule '(H,)' --exception '(H,)(P)'`,
@@ -30,7 +33,10 @@ insilicospectro; "rpg:Trypsin" or "rpg:42" names the catalogue. Case, spaces,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	addEnzymeFileFlag(cmd.PersistentFlags(), &file)
-	cmd.AddCommand(a.listEnzymesCommand(&file), a.showEnzymeCommand(&file), a.addEnzymeCommand(&file), a.removeEnzymeCommand(&file))
+	list, show := a.listEnzymesCommand(&file), a.showEnzymeCommand(&file)
+	a.plugins.addFlags(list.Flags(), false)
+	a.plugins.addFlags(show.Flags(), true)
+	cmd.AddCommand(list, show, a.addEnzymeCommand(&file), a.removeEnzymeCommand(&file))
 	return cmd
 }
 
@@ -41,7 +47,11 @@ func (a *app) listEnzymesCommand(file *string) *cobra.Command {
 		Example:   "  pepfleet enzymes list\n  pepfleet enzymes list user",
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 		ValidArgs: enzyme.Catalogues(),
-		RunE: func(_ *cobra.Command, catalogue []string) error {
+		RunE: func(cmd *cobra.Command, catalogue []string) error {
+			if err := a.plugins.open(cmd.Context(), ""); err != nil {
+				return err
+			}
+			a.plugins.loadFolder(cmd.Context())
 			registry, err := a.registry(*file)
 			if err != nil {
 				return err
@@ -66,14 +76,13 @@ func (a *app) showEnzymeCommand(file *string) *cobra.Command {
 		Example:           "  pepfleet enzymes show rpg:42\n  pepfleet enzymes show trypsin AAKPGGWKPCCRDD",
 		Args:              cobra.RangeArgs(1, 2),
 		ValidArgsFunction: completion(func() []string { return a.enzymeNames(*file) }),
-		RunE: func(_ *cobra.Command, args []string) error {
-			registry, err := a.registry(*file)
-			if err != nil {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := a.plugins.open(cmd.Context(), ""); err != nil {
 				return err
 			}
-			entry, err := registry.Find(args[0])
+			entry, err := a.findEnzyme(cmd.Context(), *file, args[0])
 			if err != nil {
-				return usageError{err}
+				return err
 			}
 			example := []byte(entry.Example())
 			if len(args) == 2 {
@@ -81,7 +90,7 @@ func (a *app) showEnzymeCommand(file *string) *cobra.Command {
 					return usageError{err}
 				}
 			}
-			page, err := explainEnzyme(entry, example)
+			page, err := a.explainEnzyme(cmd.Context(), entry, example)
 			if err == nil {
 				_, err = os.Stdout.WriteString(page)
 			}
@@ -90,19 +99,22 @@ func (a *app) showEnzymeCommand(file *string) *cobra.Command {
 	}
 }
 
-func explainEnzyme(e enzyme.Entry, example []byte) (string, error) {
-	matcher, err := e.Compile()
+func (a *app) explainEnzyme(ctx context.Context, e enzyme.Entry, example []byte) (string, error) {
+	cutter, err := job.NewCutter(a.plugins.Host, e.Enzyme)
+	if err == nil {
+		err = cutter.Prepare(ctx, [][]byte{example})
+	}
 	if err != nil {
 		return "", err
 	}
 	var chains []string
-	for chain := range strings.SplitSeq(string(example), string(peptide.Stop)) {
-		marked := []byte(chain)
-		for _, site := range slices.Backward(matcher.AppendSites(nil, marked)) {
+	for chain := range bytes.SplitSeq(example, []byte{peptide.Stop}) {
+		marked := bytes.Clone(chain)
+		for _, site := range slices.Backward(cutter.AppendSites(nil, chain)) {
 			marked = slices.Insert(marked, int(site), '|')
 		}
 		if chains = append(chains, string(marked)); e.Unspecific {
-			chains[len(chains)-1] = strings.Join(strings.Split(chain, ""), "|")
+			chains[len(chains)-1] = strings.Join(strings.Split(string(chain), ""), "|")
 		}
 	}
 	page := fmt.Sprintf("name:     %s\n", e.Name)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
@@ -26,7 +28,7 @@ const (
 )
 
 // kinds lists every kind of job that a worker runs.
-func kinds() []worker.Kind { return []worker.Kind{digest.Kind(), grid.Kind()} }
+func kinds(host *plugin.Host) []worker.Kind { return []worker.Kind{digest.Kind(host), grid.Kind(host)} }
 
 func addRemoteFlags(flags *pflag.FlagSet, remote *fleet.Remote, usage string) {
 	flags.StringVar(&remote.URL, "nats", "", usage)
@@ -41,13 +43,16 @@ type fleetFlags struct {
 	tmpDir     string
 	workers    count
 	workerWait time.Duration
+
+	connection func() (*nats.Conn, error)
+	broker     *fleet.Broker
 }
 
 func (f *fleetFlags) add(flags *pflag.FlagSet) {
 	f.flags, f.remote.Wait = flags, brokerWait
 	addRemoteFlags(flags, &f.remote, "run on the fleet of the broker at `URL` (default: an embedded one)")
 	flags.Var(&f.workers, "workers", "workers inside this process (default: all cores, or 0 with --nats)")
-	flags.DurationVar(&f.workerWait, "worker-wait", 10*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
+	flags.DurationVar(&f.workerWait, "worker-wait", 7*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
 	flags.StringVar(&f.tmpDir, "tmp-dir", "", "`DIR` for temporary files")
 }
 
@@ -62,20 +67,19 @@ func (f *fleetFlags) check() error {
 	return nil
 }
 
-// dispatch runs one job, with a broker and workers of its own where the flags ask for them.
-func (f *fleetFlags) dispatch(t *talk) job.Fleet {
+// dispatch runs one job on the opened fleet, with workers of its own where the flags ask for them.
+func (f *fleetFlags) dispatch(a *app) job.Fleet {
 	return func(ctx context.Context, work dispatcher.Job) error {
-		conn, disconnect, err := f.connect(ctx)
+		conn, err := f.connection()
 		if err != nil {
 			return err
 		}
-		defer disconnect()
 		local := new(dispatcher.Local)
 		ctx, stop := context.WithCancelCause(ctx)
 		defer stop(nil)
 		if f.workers > 0 {
-			cfg := worker.Config{Slots: int(f.workers), Local: local}
-			for _, kind := range kinds() {
+			cfg := worker.Config{Slots: int(f.workers), Local: local, Offers: work.Needs}
+			for _, kind := range kinds(a.plugins.Host) {
 				if kind.Name == work.Kind {
 					cfg.Kinds = append(cfg.Kinds, kind)
 				}
@@ -93,29 +97,38 @@ func (f *fleetFlags) dispatch(t *talk) job.Fleet {
 				}
 			}()
 		}
-		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{Local: local, WorkerWait: f.workerWait, Notify: t.warn})
+		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{Local: local, WorkerWait: f.workerWait, Notify: a.talk.warn})
 		if errors.Is(err, dispatcher.ErrNoWorker) {
-			return fmt.Errorf(`%w; start one with "pepfleet worker --nats %s", add --workers N, or raise --worker-wait`, err, fleet.Redact(f.remote.URL))
+			command := "pepfleet worker --nats " + fleet.Redact(f.remote.URL)
+			if len(work.Needs) > 0 {
+				command += " --plugin PATH"
+			}
+			return fmt.Errorf("%w; start one with %q, add --workers N, or raise --worker-wait", err, command)
 		}
 		return err
 	}
 }
 
-func (f *fleetFlags) connect(ctx context.Context) (conn *nats.Conn, disconnect func(), err error) {
-	if f.remote.URL != "" {
-		conn, err = fleet.Connect(ctx, f.remote)
-		return conn, conn.Close, err
+// open connects, or starts the embedded broker, while the command gets its job ready.
+func (f *fleetFlags) open(ctx context.Context) (release func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	f.connection = sync.OnceValues(func() (_ *nats.Conn, err error) {
+		if f.remote.URL != "" {
+			return fleet.Connect(ctx, f.remote)
+		}
+		if f.broker, err = fleet.StartBroker(fleet.BrokerConfig{TmpDir: f.tmpDir}); err != nil {
+			return nil, err
+		}
+		return f.broker.Connect()
+	})
+	go func() { _, _ = f.connection() }()
+	return func() {
+		cancel()
+		if conn, err := f.connection(); err == nil {
+			conn.Close()
+		}
+		if f.broker != nil {
+			f.broker.Close()
+		}
 	}
-	broker, err := fleet.StartBroker(fleet.BrokerConfig{TmpDir: f.tmpDir})
-	if err != nil {
-		return nil, nil, err
-	}
-	if conn, err = broker.Connect(); err != nil {
-		broker.Close()
-		return nil, nil, err
-	}
-	return conn, func() {
-		conn.Close()
-		broker.Close()
-	}, nil
 }

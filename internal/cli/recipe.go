@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -54,7 +55,7 @@ func (a *app) addRecipeFlags(cmd *cobra.Command, f *recipeFlags) {
 	addChoice(cmd, &f.spec.PKa, "pka", "", "pKa set of the pi column", peptide.IPC2, peptide.IPC, peptide.Stryer)
 }
 
-func (a *app) digestSpec(f *recipeFlags) (spec digest.Spec, err error) {
+func (a *app) digestSpec(ctx context.Context, f *recipeFlags) (spec digest.Spec, err error) {
 	spec = f.spec
 	limits := &spec.Limits
 	limits.MinMass, limits.MaxMass = peptide.MassOf(float64(f.minMass)), peptide.MassOf(float64(f.maxMass))
@@ -66,7 +67,7 @@ func (a *app) digestSpec(f *recipeFlags) (spec digest.Spec, err error) {
 	case slices.ContainsFunc(f.miscleavage, func(percent amount) bool { return percent > 100 }):
 		return spec, usagef("--miscleavage is a percentage, from 0 to 100")
 	}
-	if spec.Mixes, err = a.mixes(f); err != nil {
+	if spec.Mixes, err = a.mixes(ctx, f); err != nil {
 		return spec, err
 	}
 	// One number limits all the sites in a peptide; a list, only each enzyme's own.
@@ -80,11 +81,7 @@ func (a *app) digestSpec(f *recipeFlags) (spec digest.Spec, err error) {
 	return spec, nil
 }
 
-func (a *app) mixes(f *recipeFlags) ([]digest.Mix, error) {
-	registry, err := a.registry(f.enzymeFile)
-	if err != nil {
-		return nil, err
-	}
+func (a *app) mixes(ctx context.Context, f *recipeFlags) ([]digest.Mix, error) {
 	var mixes []digest.Mix
 	n := 0
 	for _, names := range f.enzymes {
@@ -92,9 +89,9 @@ func (a *app) mixes(f *recipeFlags) ([]digest.Mix, error) {
 			mixes = append(mixes, nil)
 		}
 		for name := range strings.SplitSeq(names, "+") {
-			entry, err := registry.Find(name)
+			entry, err := a.findEnzyme(ctx, f.enzymeFile, name)
 			if err != nil {
-				return nil, usageError{err}
+				return nil, err
 			}
 			a.warnOfCaveat(entry.Enzyme)
 			mix := &mixes[len(mixes)-1]

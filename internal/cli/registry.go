@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/rogpeppe/go-internal/lockedfile"
 	"github.com/spf13/pflag"
@@ -61,7 +63,40 @@ func (a *app) registry(enzymeFile string) (enzyme.Registry, error) {
 	case !errors.Is(err, errNoHome):
 		return nil, err
 	}
-	return enzyme.NewRegistry(user), nil
+	var plugins []enzyme.Plugin
+	for _, p := range a.plugins.loaded() {
+		if p.GetEnzyme() {
+			plugins = append(plugins, enzyme.Plugin{Name: p.GetName(), Version: p.GetVersion(), Summary: p.GetSummary()})
+		}
+	}
+	return enzyme.NewRegistry(user, plugins...), nil
+}
+
+// findEnzyme starts the plugins of the folder only if one of them could be meant.
+func (a *app) findEnzyme(ctx context.Context, enzymeFile, name string) (enzyme.Entry, error) {
+	registry, err := a.registry(enzymeFile)
+	if err != nil {
+		return enzyme.Entry{}, err
+	}
+	entry, err := registry.Find(name)
+	settled := err == nil && (strings.Contains(name, ":") || slices.Contains([]string{enzyme.PSIMS, enzyme.User, enzyme.Plugins}, entry.Catalogue))
+	switch {
+	case !settled && !a.plugins.folderLoaded:
+		a.plugins.loadFolder(ctx)
+		return a.findEnzyme(ctx, enzymeFile, name)
+	case err != nil:
+		return entry, usageError{err}
+	case entry.Plugin != nil:
+		_, ref, err := a.plugins.use(ctx, entry.Plugin.Name, enzymeKind)
+		entry.Plugin.Options = ref.Options
+		return entry, err
+	}
+	for _, other := range registry {
+		if other.Plugin != nil && enzyme.SameName(other.Plugin.Name, name) {
+			a.talk.warn(fmt.Sprintf("%q is not the plugin of that name; for that, write %q", entry.Name, other.Name))
+		}
+	}
+	return entry, nil
 }
 
 // enzymeNames is for shell completion, which has nowhere to show an error.

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime"
 	"runtime/debug"
 	"strings"
 
@@ -22,6 +21,7 @@ var version = ""
 // app is what the commands share.
 type app struct {
 	talk       *talk
+	plugins    pluginHost
 	configPath string
 	// configEnzymes are those defined in the configuration file.
 	configEnzymes []enzyme.Enzyme
@@ -31,12 +31,9 @@ type app struct {
 
 // Main runs the command line, whose first word is the program's name, and returns the exit code.
 func Main(args []string) int {
-	// Go has no minimum heap, and with only a few live megabytes it would collect
-	// after every few frames. This is never touched, so it takes no memory itself.
-	ballast := make([]byte, 12<<20)
-	defer runtime.KeepAlive(ballast)
-
+	keepHeapHeadroom(struct{}{})
 	a := &app{talk: newTalk(os.Stderr)}
+	a.plugins.warn = a.talk.warn
 	root := a.rootCommand()
 	if program := strings.ToLower(filepath.Base(args[0])); strings.TrimSuffix(program, ".exe") == "rpg" {
 		root.SetArgs(append([]string{"rpg"}, args[1:]...))
@@ -45,6 +42,7 @@ func Main(args []string) int {
 	}
 	return withSignals(func(ctx context.Context) int {
 		cmd, err := root.ExecuteContextC(ctx)
+		a.plugins.close()
 		if err != nil && !a.started {
 			err = usageError{err}
 		}
@@ -74,7 +72,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 	}
 	root.PersistentFlags().StringVar(&a.configPath, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
 	root.PersistentFlags().BoolVarP(&a.talk.quiet, "quiet", "q", false, "show no progress and no summary")
-	root.AddCommand(a.digestCommand(), a.transferCommand(), a.enzymesCommand(), a.rpgCommand(), a.serveCommand(), a.workerCommand())
+	root.AddCommand(a.digestCommand(), a.transferCommand(), a.enzymesCommand(), a.rpgCommand(), a.pluginsCommand(), a.serveCommand(), a.workerCommand())
 	return root
 }
 

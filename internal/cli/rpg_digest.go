@@ -52,6 +52,7 @@ func (a *app) rpgDigest(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags, 
 }
 
 func (a *app) runRPG(ctx context.Context, f *rpgFlags, job *digest.Job, name string) error {
+	defer f.fleet.open(ctx)()
 	if !f.quiet { // RPG prints no peptide of an input that it refuses
 		if err := job.Check(ctx); err != nil {
 			return err
@@ -67,7 +68,7 @@ func (a *app) runRPG(ctx context.Context, f *rpgFlags, job *digest.Job, name str
 	}
 	run := func(out io.Writer, statistics bool) error {
 		job.Output, job.Spec.RPG.Statistics = out, statistics
-		_, err := job.Run(ctx, f.fleet.dispatch(a.talk))
+		_, err := job.Run(ctx, f.fleet.dispatch(a))
 		job.Warn = nil
 		return err
 	}

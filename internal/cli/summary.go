@@ -24,6 +24,11 @@ func describeDigest(spec digest.Spec, s digest.Summary, output string, took time
 		}
 		lines = append(lines, line)
 	}
+	for _, ref := range spec.Plugins() {
+		if line := "  plugin:  " + ref.String(); !slices.Contains(lines, line) {
+			lines = append(lines, line)
+		}
+	}
 	daltons := func(m peptide.Mass) string { return fmt.Sprintf("%.10g Da", float64(m)/float64(peptide.Dalton)) }
 	note := func(label string, n int64, noun, why string) {
 		if n > 0 {
@@ -37,6 +42,7 @@ func describeDigest(spec digest.Spec, s digest.Summary, output string, took time
 	note("skipped", s.Unweighable, "peptide", "with B, X or Z, and so no mass to compare with the limit")
 	note("skipped", s.TooLight, "peptide", "lighter than "+daltons(spec.Limits.MinMass))
 	note("skipped", s.TooHeavy, "peptide", "heavier than "+daltons(spec.Limits.MaxMass))
+	note("skipped", s.Filtered, "peptide", "by --filter")
 	note("kept", s.Massless, "peptide", "with B, X or Z, and so no mass")
 	return strings.Join(lines, "\n")
 }

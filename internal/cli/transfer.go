@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -17,10 +18,10 @@ import (
 
 type transferFlags struct {
 	analysis.Settings
-	output, enzymeFile string
-	both, ident, quant filterFlags
-	grid               gridFlags
-	fleet              fleetFlags
+	output, enzymeFile, scorer string
+	both, ident, quant         filterFlags
+	grid                       gridFlags
+	fleet                      fleetFlags
 }
 
 func (a *app) transferCommand() *cobra.Command {
@@ -64,10 +65,12 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 	flags.Uint64Var(&f.Seed, "seed", 1, "`N` that draws the subset")
 	addChoice(cmd, &f.Best, "best", "", "how the best cell is chosen", transfer.Criteria()...)
 
+	flags.StringVar(&f.scorer, "score", "", "reject and rank the matches with the plugin `NAME`")
 	addChoice(cmd, &f.Anchors, "merged", "", "how peptides that both runs identified are quantified", transfer.Rescue, transfer.Copy, transfer.Transfer)
 	flags.BoolVar(&f.CorrectIntensity, "correct-intensity", false, "bring quantities to the level of the ident run, along retention time")
 	flags.Var((*share)(&f.IntensitySpan), "intensity-span", "`SPAN` of the intensity model")
 	flags.Bool("no-report", false, "write tables only, which is all that this version writes")
+	a.plugins.addFlags(flags, true)
 	f.fleet.add(flags)
 	return cmd
 }
@@ -77,7 +80,11 @@ func (a *app) transfer(ctx context.Context, flags *pflag.FlagSet, f *transferFla
 	if err := a.settleTransfer(flags, f); err != nil {
 		return err
 	}
-	result, err := analysis.Run(ctx, f.fleet.dispatch(a.talk), f.Settings, a.talk.warn)
+	defer f.fleet.open(ctx)()
+	if err := a.findTransferPlugins(ctx, f); err != nil {
+		return err
+	}
+	result, err := analysis.Run(ctx, f.fleet.dispatch(a), a.plugins.Host, f.Settings, a.talk.warn)
 	if err != nil {
 		return err
 	}
@@ -116,19 +123,55 @@ func (a *app) settleTransfer(flags *pflag.FlagSet, f *transferFlags) (err error)
 			return err
 		}
 	}
-	registry, err := a.registry(f.enzymeFile)
-	if err != nil {
-		return err
-	}
-	for run, filters := range map[*analysis.RunSettings]*filterFlags{&f.Ident: &f.ident, &f.Quant: &f.quant} {
-		if err := filters.settle(flags, run, registry, f.DatabaseFile != ""); err != nil {
-			return usageError{err}
-		}
+	if err := cmp.Or(f.ident.settle(flags, &f.Ident, f.DatabaseFile != ""), f.quant.settle(flags, &f.Quant, f.DatabaseFile != "")); err != nil {
+		return usageError{err}
 	}
 	if f.Grid, f.Spans, err = f.grid.settle(); err != nil {
 		return usageError{err}
 	}
+	a.warnOfIdleFlags(flags, f)
 	return f.fleet.check()
+}
+
+// findTransferPlugins looks up the enzymes, which may be plugins, and the scorer.
+func (a *app) findTransferPlugins(ctx context.Context, f *transferFlags) error {
+	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
+		return err
+	}
+	for i, run := range []*analysis.RunSettings{&f.Ident, &f.Quant} {
+		entry, err := a.findEnzyme(ctx, f.enzymeFile, [...]string{f.ident.enzymeName, f.quant.enzymeName}[i])
+		if err != nil {
+			return err
+		}
+		run.Enzyme = entry.Enzyme
+	}
+	if f.scorer != "" {
+		_, ref, err := a.plugins.use(ctx, f.scorer, matchScorerKind)
+		if err != nil {
+			return err
+		}
+		f.Scorer = &ref
+	}
+	return a.plugins.checkOptionsHaveOwners(ctx)
+}
+
+func (f *transferFlags) usesDatabase() bool {
+	return f.Ident.Unique == transfer.InDatabase || f.Quant.Unique == transfer.InDatabase
+}
+
+func (a *app) warnOfIdleFlags(flags *pflag.FlagSet, f *transferFlags) {
+	idle := func(when bool, why string, names ...string) {
+		for _, name := range names {
+			if when && flags.Changed(name) {
+				a.talk.warn(fmt.Sprintf("--%s has no effect %s", name, why))
+			}
+		}
+	}
+	idle(!f.usesDatabase(), "unless peptides must be unique in the --fasta database", "fasta", "enzyme", "missed", "il-equal")
+	idle(f.IgnoreMobility, "with --no-mobility", "imdiff", "grid-imdiff")
+	for _, fixed := range []string{"ppm", "nsd", "imdiff"} {
+		idle(flags.Changed(fixed), "with --"+fixed, "grid-"+fixed)
+	}
 }
 
 func describeTransfer(s analysis.Summary, f *transferFlags, took time.Duration) string {
@@ -147,8 +190,11 @@ func describeTransfer(s analysis.Summary, f *transferFlags, took time.Duration) 
 		fmt.Sprintf("  window:     %s", window),
 		fmt.Sprintf("  quantified: %s, with --merged %s", n(s.Quantified, "peptide"), f.Anchors),
 	}
-	if f.DatabaseFile == "" {
-		lines = append(lines, "  note:       without --fasta, peptides of several proteins are kept")
+	for _, ref := range s.Plugins {
+		lines = append(lines, "  plugin:     "+ref.String())
+	}
+	if !f.usesDatabase() {
+		lines = append(lines, "  note:       no database was checked, so peptides of several proteins are kept")
 	}
 	return strings.Join(lines, "\n")
 }

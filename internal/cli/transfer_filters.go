@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
-	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -49,7 +48,7 @@ func (f *filterFlags) add(cmd *cobra.Command, run string) {
 	}
 }
 
-func (f *filterFlags) settle(flags *pflag.FlagSet, run *analysis.RunSettings, registry enzyme.Registry, hasDatabase bool) error {
+func (f *filterFlags) settle(flags *pflag.FlagSet, run *analysis.RunSettings, hasDatabase bool) error {
 	for _, name := range sharedFilters() {
 		if shared := flags.Lookup(name); shared.Changed && !flags.Changed(f.prefix+name) {
 			if err := flags.Set(f.prefix+name, shared.Value.String()); err != nil {
@@ -65,10 +64,8 @@ func (f *filterFlags) settle(flags *pflag.FlagSet, run *analysis.RunSettings, re
 	case f.Unique == transfer.InDatabase && !hasDatabase:
 		return errors.New("--unique database needs --fasta FILE")
 	}
-	entry, err := registry.Find(f.enzymeName)
-	f.Enzyme = entry.Enzyme
 	run.Filters, run.Digest = f.Filters, f.Digest
-	return err
+	return nil
 }
 
 func isOff(text string) bool {

@@ -15,13 +15,14 @@ import (
 func (a *app) workerCommand() *cobra.Command {
 	var (
 		remote = fleet.Remote{Wait: 10 * time.Second}
-		cfg    = worker.Config{Kinds: kinds()}
+		cfg    worker.Config
 	)
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
 		Short: "Work on the jobs of a fleet",
 		Long: `Take tasks from a broker and run them. A worker needs no files and no settings:
-each job brings its own. It may join, leave or die in the middle of a job.
+each job brings its own, except for plugins. It may join, leave or die in the
+middle of a job.
 
 SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 		Example: `  pepfleet worker --nats nats://127.0.0.1:4222
@@ -32,6 +33,14 @@ SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 				return usagef(`a worker needs --nats URL; "pepfleet serve" runs a broker`)
 			}
 			signalled := cmd.Context()
+			if err := a.plugins.open(signalled, ""); err != nil {
+				return err
+			}
+			a.plugins.loadFolder(signalled)
+			for _, p := range a.plugins.loaded() {
+				cfg.Offers = append(cfg.Offers, p.Ref().ID())
+			}
+			cfg.Kinds = kinds(a.plugins.Host)
 			conn, err := fleet.Connect(signalled, remote)
 			if err != nil {
 				return err
@@ -51,5 +60,6 @@ SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 	addRemoteFlags(cmd.Flags(), &remote, "the broker's `URL`")
 	cmd.Flags().Var((*count)(&cfg.Slots), "slots", "tasks to run at once (default: all cores)")
 	cmd.Flags().DurationVar(&cfg.IdleExit, "idle-exit", 0, "leave after this `TIME` without a task, such as 5m")
+	a.plugins.addFlags(cmd.Flags(), false)
 	return cmd
 }

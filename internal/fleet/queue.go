@@ -2,9 +2,11 @@ package fleet
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,6 +24,8 @@ const (
 const (
 	// ticketAge clears the tickets of a dispatcher that died. A live one replaces them.
 	ticketAge = time.Minute
+	// consumerAge clears the consumer of a queue whose workers are gone.
+	consumerAge = 10 * time.Minute
 	// ticketWait is how long a ticket stays with a worker that pulled it and fell silent.
 	ticketWait = 2 * time.Second
 	// pullWait bounds how long a pull that the broker forgot goes unnoticed.
@@ -32,16 +36,18 @@ const (
 
 var kindName = regexp.MustCompile(`^[a-z][a-z0-9-]*$`)
 
-// Queue holds the tickets for one kind of job.
+// Queue holds the tickets for one kind of job with one set of needs.
 type Queue struct {
 	conn     *nats.Conn
 	js       jetstream.JetStream
 	kind     string
+	needs    []string
+	name     string
 	consumer jetstream.Consumer
 }
 
 // NewQueue does not touch the broker; Ensure and Pull create what is missing there.
-func NewQueue(conn *nats.Conn, kind string) (*Queue, error) {
+func NewQueue(conn *nats.Conn, kind string, needs []string) (*Queue, error) {
 	if !kindName.MatchString(kind) {
 		return nil, fmt.Errorf("job kind %q: use lower-case letters, digits and hyphens", kind)
 	}
@@ -49,12 +55,18 @@ func NewQueue(conn *nats.Conn, kind string) (*Queue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("open JetStream: %w", err)
 	}
-	return &Queue{conn: conn, js: js, kind: kind}, nil
+	q := &Queue{conn: conn, js: js, kind: kind, name: kind, needs: slices.Compact(slices.Sorted(slices.Values(needs)))}
+	if len(needs) > 0 { // hashed, since needs are anybody's text
+		sum := sha256.Sum256(fmt.Appendf(nil, "%q", q.needs))
+		q.name = fmt.Sprintf("%s_%x", kind, sum[:12])
+	}
+	return q, nil
 }
 
-func (q *Queue) subject(job string) string { return subjectPrefix + "task." + q.kind + "." + job }
+// Name is the same for queues of the same kind and needs.
+func (q *Queue) Name() string { return q.name }
 
-func (q *Queue) rollCallSubject() string { return subjectPrefix + "workers." + q.kind }
+func (q *Queue) subject(job string) string { return subjectPrefix + "task." + q.name + "." + job }
 
 // Ensure creates the stream if the broker does not have it.
 func (q *Queue) Ensure(ctx context.Context) error {
@@ -110,7 +122,7 @@ func (q *Queue) Purge(ctx context.Context, job string) error {
 	return stream.Purge(ctx, jetstream.WithPurgeSubject(q.subject(job)))
 }
 
-// Join creates the consumer that all workers of this kind share.
+// Join creates the consumer that all workers of this queue share.
 func (q *Queue) Join(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, requestWait)
 	defer cancel()
@@ -118,12 +130,13 @@ func (q *Queue) Join(ctx context.Context) error {
 		return err
 	}
 	consumer, err := q.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-		Durable:       q.kind,
-		FilterSubject: q.subject("*"),
-		AckPolicy:     jetstream.AckExplicitPolicy,
-		AckWait:       ticketWait,
-		MaxWaiting:    maxIdleWorkers,
-		MaxAckPending: maxIdleWorkers,
+		Durable:           q.name,
+		InactiveThreshold: consumerAge,
+		FilterSubject:     q.subject("*"),
+		AckPolicy:         jetstream.AckExplicitPolicy,
+		AckWait:           ticketWait,
+		MaxWaiting:        maxIdleWorkers,
+		MaxAckPending:     maxIdleWorkers,
 	})
 	if err != nil {
 		return fmt.Errorf("join the work queue: %w", err)
@@ -150,17 +163,6 @@ func (q *Queue) Pull(ctx context.Context) (*Ticket, error) {
 		return nil, err
 	}
 	return &Ticket{Job: strings.TrimPrefix(msg.Subject(), q.subject("")), msg: msg}, nil
-}
-
-// AnswerRollCall tells dispatchers that a worker of this kind exists, until unsubscribed.
-func (q *Queue) AnswerRollCall() (*nats.Subscription, error) {
-	return q.conn.QueueSubscribe(q.rollCallSubject(), "workers", func(msg *nats.Msg) { _ = msg.Respond(nil) })
-}
-
-// HasWorker reports whether any worker of this kind answers, busy or not.
-func (q *Queue) HasWorker(ctx context.Context) bool {
-	_, err := q.conn.RequestWithContext(ctx, q.rollCallSubject(), nil)
-	return err == nil
 }
 
 // Ticket says that a job has a task waiting.

@@ -75,6 +75,14 @@ type Protein struct {
 // Stop is the sign that no peptide holds or spans.
 const Stop = '*'
 
+// Flank returns the residue at a place beside a peptide, or "-" beyond the end of its chain.
+func Flank(seq []byte, at int32) byte {
+	if at < 0 || int(at) == len(seq) || seq[at] == Stop {
+		return '-'
+	}
+	return seq[at]
+}
+
 // Span is a peptide: Seq[Start:End] of its protein, with Missed sites inside.
 type Span struct{ Start, End, Missed int32 }
 
@@ -90,6 +98,8 @@ type Tally struct {
 	Unweighable int64 `json:"unweighable"`
 	TooLight    int64 `json:"too_light"`
 	TooHeavy    int64 `json:"too_heavy"`
+	// Filtered is for the caller, who may drop more.
+	Filtered int64 `json:"filtered"`
 }
 
 // Add adds the counts of other.
@@ -101,6 +111,7 @@ func (t *Tally) Add(other Tally) {
 	t.Unweighable += other.Unweighable
 	t.TooLight += other.TooLight
 	t.TooHeavy += other.TooHeavy
+	t.Filtered += other.Filtered
 }
 
 // Fails reports whether the protease fails at a site of a protein. The answer

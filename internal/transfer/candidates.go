@@ -2,7 +2,6 @@ package transfer
 
 import (
 	"cmp"
-	"iter"
 	"math"
 	"slices"
 	"sort"
@@ -24,7 +23,7 @@ const NoFeature = -1
 
 // Target is where an ident peptide is expected in the quant run.
 type Target struct {
-	MassMH, RTMin, SDMin, Mobility float64
+	MassMH, RTMin, SDMin, Mobility, Intensity float64
 	// Anchor says that the quant run identified it too: as the feature Right, unless that is NoFeature.
 	Anchor bool
 	Right  int32
@@ -44,7 +43,7 @@ func Targets(ident []*Peptide, estimates []loess.Estimate, anchors []Anchor, fea
 	}
 	targets := make([]Target, len(ident))
 	for i, p := range ident {
-		targets[i] = Target{p.MassMH, p.RTMin - estimates[i].Fit, estimates[i].SD, p.Mobility, false, NoFeature}
+		targets[i] = Target{p.MassMH, p.RTMin - estimates[i].Fit, estimates[i].SD, p.Mobility, p.Intensity, false, NoFeature}
 		if q := quantOf[p]; q != nil {
 			targets[i].Anchor, targets[i].Right = true, right[q.FeatureID]
 		}
@@ -72,7 +71,7 @@ func (t *Target) withinIMDiff(mobility, imDiff float64) bool {
 
 // Index is the features in order of mass, as columns.
 type Index struct {
-	MassMH, RTMin, Mobility []float64
+	MassMH, RTMin, Mobility, Intensity []float64
 	// Feature has each one's position in the list that the index was made from.
 	Feature []int32
 }
@@ -89,10 +88,11 @@ func NewIndex(features []Feature) *Index {
 	}
 	slices.SortFunc(keys, func(a, b key) int { return cmp.Compare(a.mass, b.mass) })
 	ix := &Index{
-		MassMH:   column(keys, func(k key) float64 { return k.mass }),
-		RTMin:    column(keys, func(k key) float64 { return features[k.feature].RTMin }),
-		Mobility: column(keys, func(k key) float64 { return features[k.feature].Mobility }),
-		Feature:  make([]int32, len(keys)),
+		MassMH:    column(keys, func(k key) float64 { return k.mass }),
+		RTMin:     column(keys, func(k key) float64 { return features[k.feature].RTMin }),
+		Mobility:  column(keys, func(k key) float64 { return features[k.feature].Mobility }),
+		Intensity: column(keys, func(k key) float64 { return features[k.feature].Intensity }),
+		Feature:   make([]int32, len(keys)),
 	}
 	for i, k := range keys {
 		ix.Feature[i] = k.feature
@@ -100,14 +100,61 @@ func NewIndex(features []Feature) *Index {
 	return ix
 }
 
-// candidates yields positions in the index.
-func (ix *Index) candidates(t *Target, tol Tolerance) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		i := sort.Search(len(ix.MassMH), func(i int) bool { return ix.MassMH[i] >= t.MassMH || t.withinPPM(ix.MassMH[i], tol.PPM) })
-		for ; i < len(ix.MassMH) && t.withinPPM(ix.MassMH[i], tol.PPM); i++ {
-			if t.withinNSD(ix.RTMin[i], tol.NSD) && t.withinIMDiff(ix.Mobility[i], tol.IMDiff) && !yield(i) {
-				return
+// Evidence is how a feature differs from a target. MobilityError is missing where it is not used.
+type Evidence struct {
+	MassErrorPPM, TimeErrorMin, TimeErrorSD, MobilityError float64
+	PeptideIntensity, FeatureIntensity                     float64
+}
+
+// Judge scores pairs, and rejects one with NaN. Of the features in a window, only
+// those with the best score are candidates. A nil Judge scores all alike.
+type Judge func([]Evidence) ([]float64, error)
+
+// pair is a feature in a target's window.
+type pair struct {
+	at    int // in the index
+	score float64
+}
+
+// pairs returns those of each target.
+func (ix *Index) pairs(targets []Target, tol Tolerance, judge Judge) ([][]pair, error) {
+	all := make([][]pair, len(targets))
+	var evidence []Evidence
+	for i := range targets {
+		t := &targets[i]
+		at := sort.Search(len(ix.MassMH), func(at int) bool { return ix.MassMH[at] >= t.MassMH || t.withinPPM(ix.MassMH[at], tol.PPM) })
+		for ; at < len(ix.MassMH) && t.withinPPM(ix.MassMH[at], tol.PPM); at++ {
+			if !t.withinNSD(ix.RTMin[at], tol.NSD) || !t.withinIMDiff(ix.Mobility[at], tol.IMDiff) {
+				continue
+			}
+			if all[i] = append(all[i], pair{at: at}); judge != nil {
+				evidence = append(evidence, ix.evidence(t, at))
 			}
 		}
 	}
+	if len(evidence) == 0 {
+		return all, nil
+	}
+	scores, err := judge(evidence)
+	if err != nil {
+		return nil, err
+	}
+	for _, own := range all {
+		for i := range own {
+			own[i].score, scores = scores[0], scores[1:]
+		}
+	}
+	return all, nil
 }
+
+func (ix *Index) evidence(t *Target, at int) Evidence {
+	late := ix.RTMin[at] - t.RTMin
+	e := Evidence{errorPPM(ix.MassMH[at], t.MassMH), late, late / t.SDMin, math.NaN(), t.Intensity, ix.Intensity[at]}
+	if ix.Mobility[at] > 0 && t.Mobility > 0 {
+		e.MobilityError = ix.Mobility[at] - t.Mobility
+	}
+	return e
+}
+
+// IgnoreMobility makes every feature's mobility missing.
+func (ix *Index) IgnoreMobility() { clear(ix.Mobility) }

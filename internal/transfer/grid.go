@@ -1,6 +1,7 @@
 package transfer
 
 import (
+	"math"
 	"slices"
 	"sort"
 )
@@ -68,26 +69,30 @@ func outcomeOf(candidates int32, hasRight, anchor bool) (c Counts) {
 // third-order differences, which are zero except where a candidate comes into a
 // window. So the work depends on the candidates, not on the cells. The changes
 // of several sets of targets add up; Accumulate turns the sum into counts.
-func (g Grid) Changes(ix *Index, targets []Target) []Counts {
+func (g Grid) Changes(ix *Index, targets []Target, judge Judge) ([]Counts, error) {
 	whole := g.shape()
-	changes, widest := make([]Counts, whole.size()), g.At(whole.size()-1)
+	pairs, err := ix.pairs(targets, g.At(whole.size()-1), judge)
+	if err != nil {
+		return nil, err
+	}
+	changes := make([]Counts, whole.size())
 	var c crossings
 	for i := range targets {
 		t := &targets[i]
-		c.entries, c.right = c.entries[:0], -1
-		for f := range ix.candidates(t, widest) {
-			if ix.Feature[f] == t.Right {
-				c.right = len(c.entries)
+		c.entries = c.entries[:0]
+		for _, p := range pairs[i] {
+			if math.IsNaN(p.score) {
+				continue
 			}
-			c.entries = append(c.entries, point{
-				sort.Search(len(g.NSD), func(i int) bool { return t.withinNSD(ix.RTMin[f], g.NSD[i]) }),
-				sort.Search(len(g.PPM), func(i int) bool { return t.withinPPM(ix.MassMH[f], g.PPM[i]) }),
-				sort.Search(len(g.IMDiff), func(i int) bool { return t.withinIMDiff(ix.Mobility[f], g.IMDiff[i]) }),
-			})
+			c.entries = append(c.entries, entry{point{
+				sort.Search(len(g.NSD), func(i int) bool { return t.withinNSD(ix.RTMin[p.at], g.NSD[i]) }),
+				sort.Search(len(g.PPM), func(i int) bool { return t.withinPPM(ix.MassMH[p.at], g.PPM[i]) }),
+				sort.Search(len(g.IMDiff), func(i int) bool { return t.withinIMDiff(ix.Mobility[p.at], g.IMDiff[i]) }),
+			}, leaders{p.score, 1, ix.Feature[p.at] == t.Right}})
 		}
 		c.addTo(changes, whole, t.Anchor)
 	}
-	return changes
+	return changes, nil
 }
 
 // Accumulate turns changes into counts, in place.
@@ -95,41 +100,60 @@ func (g Grid) Accumulate(changes []Counts) {
 	g.shape().sweep(false, func(cell, before int) { changes[cell].Add(changes[before], 1) })
 }
 
+// leaders are the features with the best score among some.
+type leaders struct {
+	score    float64
+	count    int32
+	hasRight bool
+}
+
+func (l *leaders) add(other leaders) {
+	switch {
+	case other.count == 0:
+	case l.count == 0 || other.score > l.score:
+		*l = other
+	case other.score == l.score:
+		l.count, l.hasRight = l.count+other.count, l.hasRight || other.hasRight
+	}
+}
+
+// entry is a feature and the first cell that holds it.
+type entry struct {
+	first point
+	leaders
+}
+
 // crossings works out one target on a grid of only the values at which something changes.
 type crossings struct {
-	// entries has the first cell that holds each candidate; right is the right one's index there, or -1.
-	entries []point
-	right   int
-
-	axes       [3][]int
-	candidates []int32
-	outcomes   []Counts
+	entries  []entry
+	axes     [3][]int
+	leaders  []leaders
+	outcomes []Counts
 }
 
 func (c *crossings) addTo(changes []Counts, whole shape, anchor bool) {
 	var small shape
 	for axis := range c.axes {
-		values := append(c.axes[axis][:0], 0)
-		for _, entry := range c.entries {
-			values = append(values, entry[axis])
+		c.axes[axis] = append(c.axes[axis][:0], 0)
+		for _, e := range c.entries {
+			c.axes[axis] = append(c.axes[axis], e.first[axis])
 		}
-		slices.Sort(values)
-		c.axes[axis] = slices.Compact(values)
+		slices.Sort(c.axes[axis])
+		c.axes[axis] = slices.Compact(c.axes[axis])
 		small[axis] = len(c.axes[axis])
 	}
-	c.candidates = append(c.candidates[:0], make([]int32, small.size())...)
-	for _, entry := range c.entries {
-		for axis := range entry {
-			entry[axis], _ = slices.BinarySearch(c.axes[axis], entry[axis])
+	c.leaders = append(c.leaders[:0], make([]leaders, small.size())...)
+	for _, e := range c.entries {
+		for axis := range e.first {
+			e.first[axis], _ = slices.BinarySearch(c.axes[axis], e.first[axis])
 		}
-		c.candidates[small.cell(entry)]++
+		c.leaders[small.cell(e.first)].add(e.leaders)
 	}
-	small.sweep(false, func(cell, before int) { c.candidates[cell] += c.candidates[before] })
+	small.sweep(false, func(cell, before int) { c.leaders[cell].add(c.leaders[before]) })
 
 	c.outcomes = c.outcomes[:0]
-	for cell, n := range c.candidates {
-		hasRight := c.right >= 0 && c.original(small.point(cell)).reaches(c.entries[c.right])
-		c.outcomes = append(c.outcomes, outcomeOf(n, hasRight, anchor))
+	for _, l := range c.leaders {
+		c.outcomes = append(c.outcomes, outcomeOf(l.count, l.hasRight, anchor))
 	}
 	small.sweep(true, func(cell, before int) { c.outcomes[cell].Add(c.outcomes[before], -1) })
 	for cell, change := range c.outcomes {
@@ -145,8 +169,6 @@ type (
 	point [3]int
 	shape [3]int
 )
-
-func (p point) reaches(q point) bool { return p[0] >= q[0] && p[1] >= q[1] && p[2] >= q[2] }
 
 func (s shape) size() int        { return s[0] * s[1] * s[2] }
 func (s shape) cell(p point) int { return (p[0]*s[1]+p[1])*s[2] + p[2] }

@@ -12,10 +12,11 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
 
-func count(g Grid, features []Feature, shards ...[]Target) []Counts {
+func count(g Grid, features []Feature, judge Judge, shards ...[]Target) []Counts {
 	sum := make([]Counts, g.Size())
 	for _, shard := range shards {
-		for cell, change := range g.Changes(NewIndex(features), shard) {
+		changes, _ := g.Changes(NewIndex(features), shard, judge)
+		for cell, change := range changes {
 			sum[cell].Add(change, 1)
 		}
 	}
@@ -33,6 +34,21 @@ func naiveCandidates(t Target, features []Feature, tol Tolerance) (found []int32
 	return found
 }
 
+func matchAll(features []Feature, targets []Target, tol Tolerance, judge Judge, anchors Source) []Match {
+	matches, _ := MatchAll(NewIndex(features), features, targets, tol, judge, anchors)
+	return matches
+}
+
+// byIntensity prefers intense features, and rejects the faintest.
+func byIntensity(evidence []Evidence) (scores []float64, _ error) {
+	for _, e := range evidence {
+		if scores = append(scores, -1/e.FeatureIntensity); e.FeatureIntensity == 1 {
+			scores[len(scores)-1] = math.NaN()
+		}
+	}
+	return scores, nil
+}
+
 // Values are small whole numbers, so that many lie exactly on the edge of a window.
 func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 	small := rapid.Map(rapid.IntRange(1, 6), func(n int) float64 { return float64(n) })
@@ -42,19 +58,27 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 		g := Grid{axis.Draw(t, "nsd"), axis.Draw(t, "ppm"), axis.Draw(t, "imdiff")}
 		features := make([]Feature, rapid.IntRange(0, 10).Draw(t, "features"))
 		for i := range features {
-			features[i] = Feature{int64(i), 1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), mobility.Draw(t, "mobility"), 1}
+			features[i] = Feature{int64(i), 1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), mobility.Draw(t, "mobility"), small.Draw(t, "intensity")}
 		}
 		targets := make([]Target, 6)
 		for i := range targets {
-			targets[i] = Target{1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), 0.5, mobility.Draw(t, "mobility"), rapid.Bool().Draw(t, "anchor"), NoFeature}
+			targets[i] = Target{1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), 0.5, mobility.Draw(t, "mobility"), 1, rapid.Bool().Draw(t, "anchor"), NoFeature}
 			if targets[i].Anchor {
 				targets[i].Right = rapid.Int32Range(NoFeature, int32(len(features)-1)).Draw(t, "right")
 			}
 		}
-		for cell, got := range count(g, features, targets[:2], targets[2:]) {
+		judge := rapid.SampledFrom([]Judge{nil, byIntensity}).Draw(t, "judge")
+		for cell, got := range count(g, features, judge, targets[:2], targets[2:]) {
 			var want Counts
-			for i, m := range MatchAll(NewIndex(features), features, targets, g.At(cell), Transfer) {
+			for i, m := range matchAll(features, targets, g.At(cell), judge, Transfer) {
 				found := naiveCandidates(targets[i], features, g.At(cell))
+				if judge != nil {
+					best := 2.0
+					for _, f := range found {
+						best = max(best, features[f].Intensity)
+					}
+					found = slices.DeleteFunc(found, func(f int32) bool { return features[f].Intensity < best })
+				}
 				if !slices.Equal(slices.Sorted(slices.Values(m.Candidates)), found) {
 					t.Fatalf("target %d at %+v: got %v, want %v", i, g.At(cell), m.Candidates, found)
 				}
@@ -69,7 +93,7 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 
 func TestAnEmptyClassIsZero(t *testing.T) {
 	features := []Feature{{MassMH: 1000, RTMin: 20}, {MassMH: 1000.001, RTMin: 20}}
-	got := count(Grid{[]float64{2}, []float64{10}, []float64{math.Inf(1)}}, features, []Target{{MassMH: 1000, RTMin: 20, SDMin: 1, Anchor: true}})
+	got := count(Grid{[]float64{2}, []float64{10}, []float64{math.Inf(1)}}, features, nil, []Target{{MassMH: 1000, RTMin: 20, SDMin: 1, Anchor: true}})
 	if got[0] != (Counts{MultiRight: 1}) {
 		t.Error(got)
 	}
@@ -85,8 +109,8 @@ func TestTwoPeptidesOneFeature(t *testing.T) {
 		Copy:     "-1 copied 7, -1 shared_feature NaN, ",
 	} {
 		got := ""
-		for _, m := range MatchAll(NewIndex(features), features, []Target{own, other}, Tolerance{10, 2, 1}, source) {
-			got += fmt.Sprint(m.Code, " ", m.Status(), " ", m.Intensity, ", ")
+		for _, m := range matchAll(features, []Target{own, other}, Tolerance{10, 2, 1}, nil, source) {
+			got += fmt.Sprint(m.Code, " ", m.Status(), " ", m.Quantity, ", ")
 		}
 		if got != want {
 			t.Errorf("%s: %s", source, got)

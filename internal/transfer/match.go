@@ -25,23 +25,35 @@ const Shared = -1
 // Match is the result for one ident peptide.
 type Match struct {
 	Target
+	// InWindow counts the features in the window, and Score is the best of them.
+	InWindow int
+	Score    float64
 	// Candidates are indexes of features, in order of time.
 	Candidates []int32
 	// Code is the number of candidates, or Shared.
 	Code   int
 	Source Source
 	// Feature is the one that describes the peptide, or NoFeature.
-	Feature   int32
-	Intensity float64
+	Feature  int32
+	Quantity float64
 }
 
 // MatchAll transfers each target that has exactly one candidate, which no other has for its only one.
-func MatchAll(ix *Index, features []Feature, targets []Target, tol Tolerance, anchors Source) []Match {
+func MatchAll(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Judge, anchors Source) ([]Match, error) {
+	pairs, err := ix.pairs(targets, tol, judge)
+	if err != nil {
+		return nil, err
+	}
 	matches, claims := make([]Match, len(targets)), map[int32]int{}
 	for i := range targets {
-		m := Match{Target: targets[i], Source: Transfer, Feature: NoFeature, Intensity: math.NaN()}
-		for f := range ix.candidates(&m.Target, tol) {
-			m.Candidates = append(m.Candidates, ix.Feature[f])
+		m := Match{Target: targets[i], InWindow: len(pairs[i]), Score: math.NaN(), Source: Transfer, Feature: NoFeature, Quantity: math.NaN()}
+		for _, p := range pairs[i] {
+			if cmp.Less(m.Score, p.score) { // as NaN is than any number
+				m.Score, m.Candidates = p.score, nil
+			}
+			if p.score == m.Score {
+				m.Candidates = append(m.Candidates, ix.Feature[p.at])
+			}
 		}
 		slices.SortFunc(m.Candidates, func(a, b int32) int {
 			return cmp.Or(cmp.Compare(features[a].RTMin, features[b].RTMin), cmp.Compare(a, b))
@@ -61,10 +73,10 @@ func MatchAll(ix *Index, features []Feature, targets []Target, tol Tolerance, an
 			m.Source, m.Feature = anchors, m.Right
 		}
 		if m.Code == 1 || m.Source != Transfer {
-			m.Intensity = features[m.Feature].Intensity
+			m.Quantity = features[m.Feature].Intensity
 		}
 	}
-	return matches
+	return matches, nil
 }
 
 // Status says where the quantity comes from, or why there is none.
@@ -78,6 +90,8 @@ func (m *Match) Status() string {
 		return "transferred"
 	case m.Code == Shared:
 		return "shared_feature"
+	case m.Code == 0 && m.InWindow > 0:
+		return "rejected"
 	case m.Code == 0:
 		return "no_candidate"
 	default:
@@ -143,11 +157,11 @@ func Evaluate(matches []Match, features []Feature, quant []*Peptide) Performance
 		m := &matches[i]
 		p.Codes[m.Code]++
 		p.Agreements[m.Agreement()]++
-		if math.IsNaN(m.Intensity) {
+		if math.IsNaN(m.Quantity) {
 			p.Unquantified++
 		} else {
 			p.Quantified[m.Source]++
-			p.IntensitySum += m.Intensity
+			p.IntensitySum += m.Quantity
 		}
 		if m.Code == 1 && identified[features[m.Candidates[0]].ID] {
 			p.Both++

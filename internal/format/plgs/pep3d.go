@@ -104,7 +104,7 @@ func ReadPep3D(r io.Reader, file string) (*Pep3D, error) {
 }
 
 func (e *EMRT) addIon(t *table.Reader) {
-	if z, isotope, n := t.Float(ionZ), t.Float(ionIso), t.Float(ionCounts); !math.IsNaN(z + isotope + n) {
+	if z, isotope, n := t.Lenient(ionZ), t.Lenient(ionIso), t.Lenient(ionCounts); !math.IsNaN(z + isotope + n) {
 		const typicalSize = 48
 		text := table.Cell(e.Isotopes)
 		if text == nil {
@@ -123,7 +123,7 @@ func (e *EMRT) describe(t *table.Reader, first bool) {
 	e.fidLine, e.fidIsFirst = t.Line(), first
 	e.MassMH, e.RTMin, e.Intensity, e.Mobility = t.Required(mwHPlus), t.Required(rtMin), t.Required(counts), t.Float(drift)
 	for i := range e.Details {
-		e.Details[i] = t.Float(charge + i)
+		e.Details[i] = t.Lenient(charge + i)
 	}
 }
 

@@ -75,17 +75,26 @@ func names(columns []Column) []string {
 type Layout struct {
 	Format  Format   `json:"format"`
 	Columns []Column `json:"columns"`
+	// Scores are further columns that Columns may name, whose values come with each row.
+	Scores []Column `json:"scores,omitempty"`
 }
 
 // NewLayout checks the names of the columns. With none, it takes the default
-// ones, which include the enzyme if there are several.
-func NewLayout(format Format, columns []string, severalEnzymes bool) (Layout, error) {
-	l := Layout{Format: format}
+// ones, which include the enzyme if there are several. Scores follow the
+// columns, unless those name one of them.
+func NewLayout(format Format, columns []string, severalEnzymes bool, scores ...string) (Layout, error) {
+	l, known := Layout{Format: format}, ColumnNames()
+	for _, name := range scores {
+		if slices.Contains(known, name) {
+			return l, fmt.Errorf("a scorer's column %q has the name of another column", name)
+		}
+		l.Scores, known = append(l.Scores, Column(name)), append(known, name)
+	}
 	for _, typed := range columns {
 		name := strings.ToLower(strings.TrimSpace(typed))
 		switch {
-		case !slices.Contains(ColumnNames(), name):
-			return l, fmt.Errorf("unknown column %q%s (the columns are %s)", typed, suggest.Hint(name, ColumnNames()), strings.Join(ColumnNames(), ", "))
+		case !slices.Contains(known, name):
+			return l, fmt.Errorf("unknown column %q%s (the columns are %s)", typed, suggest.Hint(name, known), strings.Join(known, ", "))
 		case l.Has(Column(name)):
 			return l, fmt.Errorf("column %q is named twice", name)
 		}
@@ -99,6 +108,9 @@ func NewLayout(format Format, columns []string, severalEnzymes bool) (Layout, er
 		if severalEnzymes {
 			l.Columns = slices.Insert(l.Columns, 1, Enzyme)
 		}
+	}
+	if !slices.ContainsFunc(l.Scores, l.Has) {
+		l.Columns = append(l.Columns, l.Scores...)
 	}
 	return l, nil
 }

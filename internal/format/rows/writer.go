@@ -1,8 +1,11 @@
 package rows
 
 import (
+	"math"
+
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
@@ -27,7 +30,7 @@ func copy64(dst, src *[64]byte) {
 }
 
 // value is what varies from row to row.
-type value uint8
+type value int
 
 const (
 	noValue value = iota
@@ -41,6 +44,8 @@ const (
 	massValue
 	piValue
 	gravyValue
+	// firstScore and those after it are the columns of Layout.Scores.
+	firstScore
 )
 
 // step is the text that is the same in all rows of a protein, then a value.
@@ -61,9 +66,10 @@ type Writer struct {
 	titration  *peptide.Titration
 	hydropathy *peptide.Hydropathy
 
-	seq   []byte
-	steps []step
-	text  []byte
+	seq    []byte
+	scores []float64
+	steps  []step
+	text   []byte
 	// room is enough for a row, its sequence aside.
 	room int
 
@@ -77,6 +83,9 @@ func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Wr
 	values := map[Column]value{
 		Start: startValue, End: endValue, Length: lengthValue, Missed: missedValue, Sequence: sequenceValue,
 		AABefore: beforeValue, AAAfter: afterValue, Mass: massValue, PI: piValue, GRAVY: gravyValue,
+	}
+	for i, name := range layout.Scores {
+		values[name] = firstScore + value(i)
 	}
 	for _, c := range w.cells {
 		w.values = append(w.values, values[c.column])
@@ -146,6 +155,12 @@ func (w *Writer) Write(out *output.Frames, spans []peptide.Span) error {
 	return nil
 }
 
+// WriteScored appends a row with a value for each of Layout.Scores.
+func (w *Writer) WriteScored(out *output.Frames, span peptide.Span, scores []float64) error {
+	w.scores = scores
+	return w.Write(out, []peptide.Span{span})
+}
+
 // fill appends rows while they fit, and counts them.
 func (w *Writer) fill(frame []byte, spans []peptide.Span) ([]byte, int) {
 	buf, n := frame[:cap(frame)], len(frame)
@@ -201,15 +216,15 @@ func (w *Writer) putMass(buf []byte, n int, span peptide.Span) int {
 func (w *Writer) putOptional(buf []byte, n int, v value, span peptide.Span) int {
 	switch v {
 	case beforeValue:
-		buf[n] = w.flank(span.Start - 1)
+		buf[n] = peptide.Flank(w.seq, span.Start-1)
 		return n + 1
 	case afterValue:
-		buf[n] = w.flank(span.End)
+		buf[n] = peptide.Flank(w.seq, span.End)
 		return n + 1
 	case piValue:
 		hundredths := w.titration.PI(span.Start, span.End)
 		return putFraction(buf, putInt(buf, n, uint64(hundredths/100)), uint32(hundredths%100), 2)
-	default:
+	case gravyValue:
 		gravy, ok := w.hydropathy.GRAVY(span.Start, span.End)
 		if !ok {
 			return n + copy(buf[n:], w.missing)
@@ -218,13 +233,14 @@ func (w *Writer) putOptional(buf []byte, n int, v value, span peptide.Span) int 
 			buf[n], n, gravy = '-', n+1, -gravy
 		}
 		return putFraction(buf, putInt(buf, n, uint64(gravy/1e4)), uint32(gravy%1e4), 4)
+	default:
+		return w.putScore(buf, n, w.scores[v-firstScore])
 	}
 }
 
-// flank returns a neighbouring residue, or "-" at the end of a chain.
-func (w *Writer) flank(at int32) byte {
-	if at < 0 || int(at) == len(w.seq) || w.seq[at] == peptide.Stop {
-		return '-'
+func (w *Writer) putScore(buf []byte, n int, score float64) int {
+	if math.IsNaN(score) {
+		return n + copy(buf[n:], w.missing)
 	}
-	return w.seq[at]
+	return len(table.Cell(buf[:n]).Float(score))
 }

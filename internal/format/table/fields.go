@@ -26,16 +26,25 @@ func split(fields [][]byte, row []byte, separator byte) [][]byte {
 	return append(fields, row[start:])
 }
 
+type quoting uint8
+
+const (
+	closed quoting = iota
+	open
+	stray
+)
+
 // splitQuoted follows RFC 4180, except that a quote is only special at the start
-// of a field, as in 5"-end. It reports false if the row ends inside quotes.
-func splitQuoted(fields [][]byte, row []byte, separator byte) (_ [][]byte, closed bool) {
+// of a field, as in 5"-end. It also says whether the row ends inside quotes, or has
+// a field of several lines that goes on after them: two stray quotes, with rows between.
+func splitQuoted(fields [][]byte, row []byte, separator byte) ([][]byte, quoting) {
 	for more := true; more; {
 		var field, tail []byte
 		inner, quoted := bytes.CutPrefix(bytes.TrimLeft(row, " "), []byte{'"'})
 		for quoted {
 			end := bytes.IndexByte(inner, '"')
 			if end < 0 {
-				return fields, false
+				return fields, open
 			}
 			row, quoted = bytes.CutPrefix(inner[end+1:], []byte{'"'})
 			if quoted {
@@ -50,12 +59,14 @@ func splitQuoted(fields [][]byte, row []byte, separator byte) (_ [][]byte, close
 		}
 		if tail, row, more = bytes.Cut(row, []byte{separator}); field == nil {
 			field = tail
+		} else if len(trim(tail)) > 0 && bytes.IndexByte(field, '\n') >= 0 {
+			return fields, stray
 		} else {
 			field = append(field, tail...)
 		}
 		fields = append(fields, field)
 	}
-	return fields, true
+	return fields, closed
 }
 
 func trim(field []byte) []byte {

@@ -139,10 +139,13 @@ func isBlank(line []byte) bool {
 
 // readQuoted joins the lines of a row that has a line break inside quotes.
 func (t *Reader) readQuoted() {
-	var closed bool
+	var state quoting
 	for joined := false; ; joined = true {
-		if t.fields, closed = splitQuoted(t.fields[:0], t.row, t.separator); closed {
+		if t.fields, state = splitQuoted(t.fields[:0], t.row, t.separator); state == closed {
 			break
+		} else if state == stray {
+			t.Fail("a quote opens in this row and closes inside a field on line %d; remove or double the stray quotes", t.line)
+			return
 		}
 		if !joined {
 			t.row = bytes.Clone(t.row)
@@ -214,6 +217,12 @@ func (t *Reader) Float(column int) float64 {
 	if err != nil {
 		t.Fail("column %s: %q %w", t.columns[column].Name, text.ToUTF8(field), err)
 	}
+	return x
+}
+
+// Lenient is Float for a column that no result depends on: what is not a number is missing.
+func (t *Reader) Lenient(column int) float64 {
+	x, _ := t.marks.parse(t.Bytes(column))
 	return x
 }
 

@@ -59,6 +59,7 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 		head + "A;1,234\n":                         `t.csv:2: column mass: "1,234" is ambiguous`,
 		head + "A;1,5\nB;1.5\nC;1.234\n":           `t.csv:4: column mass: "1.234" is ambiguous`,
 		head + "A;1\n\nB;12 Da\n":                  `t.csv:4: column mass: "12 Da" is not a number`,
+		head + "\"A;1\nB;2\n\"C;3\n":               "t.csv:2: a quote opens in this row and closes inside a field on line 4",
 		head + "A;1,23,4\n":                        "is not a number",
 		head + "A;Inf\n":                           "is not a number",
 		head + "A;\n":                              "t.csv:2: column mass has no value",
@@ -88,11 +89,11 @@ func TestSplittingAgreesWithEncodingCSV(t *testing.T) {
 			t.Fatal(err)
 		}
 		row := bytes.TrimSuffix(file.Bytes(), []byte("\n"))
-		got, closed := splitQuoted(nil, row, ',')
+		got, state := splitQuoted(nil, row, ',')
 		if !bytes.Contains(row, []byte(`"`)) {
 			got = split(nil, row, ',')
 		}
-		if !closed || !slices.EqualFunc(got, want, func(a []byte, b string) bool { return string(a) == b }) {
+		if state != closed || !slices.EqualFunc(got, want, func(a []byte, b string) bool { return string(a) == b }) {
 			t.Fatalf("got %q", got)
 		}
 	})

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
@@ -38,6 +39,9 @@ type Settings struct {
 	Seed        uint64
 	Best        transfer.Criterion
 
+	// Scorer, if set, is a plugin that rejects matches and resolves ambiguous ones.
+	Scorer *plugin.Ref
+
 	Anchors          transfer.Source
 	CorrectIntensity bool
 }
@@ -56,9 +60,24 @@ type Digest struct {
 	ILEqual bool
 }
 
+// Plugins lists those that the analysis uses.
+func (s Settings) Plugins() []plugin.Ref {
+	refs := []plugin.Ref{}
+	for _, run := range []RunSettings{s.Ident, s.Quant} {
+		if p := run.Enzyme.Plugin; p != nil && run.Unique == transfer.InDatabase {
+			refs = append(refs, job.RefOf(p))
+		}
+	}
+	if s.Scorer != nil {
+		refs = append(refs, *s.Scorer)
+	}
+	return slices.CompactFunc(refs, func(a, b plugin.Ref) bool { return a.ID() == b.ID() })
+}
+
 // Analysis is a finished transfer.
 type Analysis struct {
 	Settings
+	host         *plugin.Host
 	ident, quant run
 	emrts        []*plgs.EMRT
 	features     []transfer.Feature
@@ -84,9 +103,12 @@ type curve struct {
 }
 
 // Run analyses the files. warn is told of what a user should know at once.
-func Run(ctx context.Context, fleet job.Fleet, settings Settings, warn func(string)) (*Analysis, error) {
-	a := &Analysis{Settings: settings, journal: journal{notify: warn}}
+func Run(ctx context.Context, fleet job.Fleet, host *plugin.Host, settings Settings, warn func(string)) (*Analysis, error) {
+	a := &Analysis{Settings: settings, host: host, journal: journal{notify: warn}}
 	a.ident, a.quant = run{RunSettings: a.Ident, role: "ident"}, run{RunSettings: a.Quant, role: "quant"}
+	for _, ref := range a.Plugins() {
+		a.logf("plugin: %s", ref)
+	}
 	if err := a.load(ctx); err != nil {
 		return nil, err
 	}
@@ -126,7 +148,20 @@ func Run(ctx context.Context, fleet job.Fleet, settings Settings, warn func(stri
 	}
 	a.rt = models[a.choice.Span]
 	a.logModel("retention-time", a.rt.Stats)
-	return a, a.match(index)
+	a.warnIfUnsteady("retention-time", "--span", a.rt.Stats)
+	if a.CorrectIntensity {
+		a.warnIfUnsteady("intensity", "--intensity-span", a.intensity.Stats)
+	}
+	return a, a.match(ctx, index)
+}
+
+// fewAnchors cannot tell a window that finds 99% from one that finds all.
+const fewAnchors = 100
+
+func (a *Analysis) warnIfUnsteady(model, flag string, s loess.Stats) {
+	if s.Q < loess.SteadyNeighbours/2 {
+		a.warnf("the %s model rests on only %d anchors at a time, so it may be far off; try %s %g", model, s.Q, flag, loess.SteadySpan(s.N))
+	}
 }
 
 func (a *Analysis) merge() (err error) {
@@ -147,7 +182,7 @@ func (a *Analysis) merge() (err error) {
 	case found < needed:
 		advice := "check that both runs are of like samples, or loosen the filters"
 		if fitted >= loess.PointsNeeded(1) {
-			advice = fmt.Sprintf("loosen the filters, or use a --span of %g or more", loess.SpanNeeded(fitted))
+			advice = fmt.Sprintf("loosen the filters, or use a --span of %g or more", loess.SteadySpan(fitted))
 		}
 		return fmt.Errorf("%s have too few common peptides to model retention time: %d anchors found, %d needed for span %g; %s", runs, found, needed, span, advice)
 	}
@@ -191,6 +226,8 @@ func (a *Analysis) searchGrid(ctx context.Context, fleet job.Fleet, index *trans
 	s.Grid, s.Spans, s.Targets = a.Grid, a.Spans, len(targets[0])
 	if a.mobility = !a.IgnoreMobility && transfer.HasMobility(a.ident.peptides, a.features); !a.mobility {
 		s.IMDiff = []float64{math.Inf(1)}
+		index.IgnoreMobility()
+		a.logf("ion mobility is not used")
 	}
 	for _, t := range targets[0] {
 		if t.Anchor {
@@ -201,14 +238,19 @@ func (a *Analysis) searchGrid(ctx context.Context, fleet job.Fleet, index *trans
 	if cells > grid.MaxCells {
 		return fmt.Errorf("the grid has %.0f cells, and the limit is %d; use larger steps", cells, grid.MaxCells)
 	}
-	if s.Counts, err = grid.Count(ctx, fleet, s.Grid, index, targets); err != nil {
+	if s.Counts, err = grid.Count(ctx, fleet, s.Grid, index, a.Scorer, targets); err != nil {
 		return err
 	}
 	a.choice = s.Best(a.Best)
 	a.logf("grid: %.0f cells on %d peptides and %d anchors; the best by %s has ppm %g, nsd %g, imdiff %g and span %g",
 		cells, s.Targets, s.Anchors, a.Best, a.choice.PPM, a.choice.NSD, a.choice.IMDiff, a.choice.Span)
 	switch {
-	case cells == 1 || a.choice.Value > 0:
+	case cells == 1:
+		return nil
+	case a.choice.Value > 0:
+		if s.Anchors < fewAnchors && s.Anchors < len(a.anchors) {
+			a.warnf("the subset has only %d anchors, so the window that it chose may be too narrow; draw more", s.Anchors)
+		}
 		return nil
 	case s.Anchors == 0:
 		return fmt.Errorf("the subset of %d peptides has no anchor to judge the grid by; draw more", s.Targets)
@@ -217,9 +259,12 @@ func (a *Analysis) searchGrid(ctx context.Context, fleet job.Fleet, index *trans
 	}
 }
 
-func (a *Analysis) match(index *transfer.Index) error {
+func (a *Analysis) match(ctx context.Context, index *transfer.Index) (err error) {
 	targets := transfer.Targets(a.ident.peptides, a.rt.estimates, a.anchors, a.features)
-	a.matches = transfer.MatchAll(index, a.features, targets, a.choice.Tolerance, a.Anchors)
+	a.matches, err = transfer.MatchAll(index, a.features, targets, a.choice.Tolerance, grid.Judge(ctx, a.host, a.Scorer), a.Anchors)
+	if err != nil {
+		return err
+	}
 	// Performance is that of the measured intensities, so it comes before their correction.
 	a.performance = transfer.Evaluate(a.matches, a.features, a.quant.peptides)
 	if a.performance.Transfers == 0 {
@@ -229,7 +274,7 @@ func (a *Analysis) match(index *transfer.Index) error {
 		a.performance.Transfers, len(a.matches), a.Anchors, a.performance.Unquantified)
 	if a.CorrectIntensity {
 		for i := range a.matches {
-			a.matches[i].Intensity *= a.correction(i)
+			a.matches[i].Quantity *= a.correction(i)
 		}
 		a.logf("intensities corrected")
 	}
@@ -245,6 +290,9 @@ func (a *Analysis) correction(i int) float64 {
 }
 
 func (a *Analysis) nothingMatches(where string) error {
+	if a.Scorer != nil {
+		where += " that the scorer accepts"
+	}
 	return fmt.Errorf("no transfers: no peptide of %s has a feature of %s to itself %s; try other tolerances, and check that masses are MH+ and times in minutes",
 		a.Ident.File, a.FeaturesFile, where)
 }

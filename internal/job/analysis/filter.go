@@ -67,7 +67,7 @@ func (a *Analysis) filter() error {
 			before = step.Left
 		}
 		if r.census != nil {
-			a.logf("%s digest: %s", r.role, r.Digest)
+			a.logf("%s digest: %s", r.role, r.describe())
 		}
 	}
 	for i, ident := range steps[0] {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -13,9 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
-	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -72,7 +69,7 @@ func (a *Analysis) load(ctx context.Context) error {
 			run.countDistinct()
 		}
 		if needsDatabase {
-			return a.inputs[3].read(reading, a.readDatabase)
+			return a.inputs[3].read(reading, func(r io.Reader, file string) error { return a.readDatabase(reading, r, file) })
 		}
 		return nil
 	})
@@ -98,7 +95,7 @@ func (a *Analysis) reconcile(pep3D *plgs.Pep3D) error {
 	}
 	switch {
 	case len(check.Absent) > 0:
-		return differ("%d of %d rows have a precursor.leID that is no spectrumID, such as %d", len(check.Absent), rows, check.Absent[0].FeatureID)
+		return differ("%d of %d rows have a precursor.leID that is no spectrumID, such as %d (or the Pep3D file is truncated)", len(check.Absent), rows, check.Absent[0].FeatureID)
 	case 2*len(check.Mismatched) > rows: // ids count from 1 in every run, and a few intensities agree by chance
 		return differ("%d of %d rows have a precursor.inten that is not their feature's Counts", len(check.Mismatched), rows)
 	case len(check.Mismatched) > 0:
@@ -132,73 +129,4 @@ func (a *Analysis) reconcile(pep3D *plgs.Pep3D) error {
 		a.features[i] = e.Feature
 	}
 	return nil
-}
-
-// readDatabase digests it once for each digest that the runs ask for.
-func (a *Analysis) readDatabase(r io.Reader, file string) error {
-	censuses, err := a.newCensuses()
-	if err != nil {
-		return err
-	}
-	reader, err := fasta.NewReader(r, file, fasta.Lenient)
-	if err != nil {
-		return err
-	}
-	defer reader.Close()
-	roll, repeats, examples := peptide.NewRoll(), map[peptide.Repeat]int{}, map[peptide.Repeat]string{}
-	for {
-		record, err := reader.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return err
-		}
-		repeat := roll.Enter(fasta.Name(record.Header), record.Seq)
-		if repeats[repeat]++; repeats[repeat] == 1 {
-			examples[repeat] = fmt.Sprintf("%s:%d: %s", file, record.Line, fasta.Name(record.Header))
-		}
-		for i := 0; i < len(censuses) && repeat != peptide.SameProtein; i++ {
-			censuses[i].Add(record.Seq)
-		}
-	}
-	if n := repeats[peptide.SameName]; n > 0 {
-		a.warnf("%s has an earlier record's name but another sequence, so they count as two proteins (records like it: %d)", examples[peptide.SameName], n)
-	}
-	if n := repeats[peptide.SameProtein]; n > 0 {
-		a.warnf("%s repeats an earlier record, so they count as one protein (records like it: %d)", examples[peptide.SameProtein], n)
-	}
-	return nil
-}
-
-func (a *Analysis) newCensuses() (distinct []*peptide.Census, err error) {
-	var sequences []string
-	for _, p := range slices.Concat(a.ident.peptides, a.quant.peptides) {
-		if p.Class != "" && !p.Decoy {
-			sequences = append(sequences, p.Sequence)
-		}
-	}
-	byDigest := map[string]*peptide.Census{}
-	for _, run := range a.runs() {
-		if run.Unique != transfer.InDatabase {
-			continue
-		}
-		if run.census = byDigest[run.Digest.String()]; run.census != nil {
-			continue
-		}
-		matcher, err := run.Enzyme.Compile()
-		if err != nil {
-			return nil, err
-		}
-		recipe := peptide.Recipe{Proteases: []peptide.Protease{{Cutter: matcher, Missed: run.Missed}}, Missed: run.Missed, Specificity: peptide.Full}
-		if run.Enzyme.Unspecific {
-			recipe.Specificity = peptide.None
-		}
-		run.census = peptide.NewCensus(recipe, run.ILEqual, sequences)
-		byDigest[run.Digest.String()], distinct = run.census, append(distinct, run.census)
-	}
-	return distinct, nil
-}
-
-func (d Digest) String() string {
-	return fmt.Sprintf("enzyme %s, missed %d, I = L %t", d.Enzyme.Name, d.Missed, d.ILEqual)
 }

@@ -121,11 +121,16 @@ func (a *Analysis) writeMatched(w io.Writer) error {
 		quantIDs[a.identIndex(anchor.Ident)] = float64(anchor.Quant.FeatureID)
 	}
 	peptide, m := peptideFields(), a.matches
+	var scored []table.Field[int]
+	if a.Scorer != nil {
+		scored = append(scored, table.Number("match_score", func(i int) float64 { return m[i].Score }),
+			table.Number("features_in_window", func(i int) int { return m[i].InWindow }))
+	}
 	return table.WriteCSV(w, slices.Concat(
 		table.Through(peptide[:1], "", ident),
 		[]table.Field[int]{
 			table.Text("status", func(i int) string { return m[i].Status() }),
-			table.Number("Counts", func(i int) float64 { return m[i].Intensity }),
+			table.Number("Counts", func(i int) float64 { return m[i].Quantity }),
 			table.Number("matchedEMRTs", func(i int) int { return m[i].Code }),
 			table.Text("spectrumID", func(i int) string {
 				if len(m[i].Candidates) > 1 {
@@ -149,5 +154,6 @@ func (a *Analysis) writeMatched(w io.Writer) error {
 			}
 			return a.emrts[m[i].Feature]
 		}),
+		scored,
 	), upTo(len(m)))
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -37,6 +38,7 @@ type Summary struct {
 	RTModel        loess.Stats  `json:"rt_model"`
 	IntensityModel *loess.Stats `json:"intensity_model"`
 	Inputs         []input      `json:"inputs"`
+	Plugins        []plugin.Ref `json:"plugins"`
 	Warnings       []string     `json:"warnings"`
 }
 
@@ -46,7 +48,7 @@ func (a *Analysis) Summary() Summary {
 		Version: formatVersion, Ident: len(a.ident.peptides), Quant: len(a.quant.peptides), Merged: len(a.anchors), Features: len(a.features),
 		Transfers: a.performance.Transfers, Quantified: len(a.matches) - a.performance.Unquantified, Enrichment: a.performance.Enrichment,
 		PPM: a.choice.PPM, NSD: a.choice.NSD, Span: a.choice.Span, Best: a.Best, Cells: len(a.search.Counts),
-		RTModel: a.rt.Stats, Inputs: a.inputs, Warnings: append([]string{}, a.warnings...),
+		RTModel: a.rt.Stats, Inputs: a.inputs, Plugins: a.Plugins(), Warnings: append([]string{}, a.warnings...),
 	}
 	if !math.IsInf(a.choice.IMDiff, 1) {
 		s.IMDiff = &a.choice.IMDiff

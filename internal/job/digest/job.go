@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -38,7 +39,7 @@ var errAbandoned = errors.New("the job has ended")
 
 // Run digests the sources on a fleet.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
-	passes, err := j.Spec.passes()
+	passes, err := j.Spec.passes(nil) // only to size the tasks
 	if err != nil {
 		return Summary{}, err
 	}
@@ -79,7 +80,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 			yield(dispatcher.Task{}, err)
 		}
 	}
-	if err := fleet(ctx, dispatcher.Job{Kind: kindName, Spec: spec, Tasks: tasks, Output: out}); err != nil {
+	if err := fleet(ctx, dispatcher.Job{Kind: kindName, Needs: plugin.IDs(j.Spec.Plugins()...), Spec: spec, Tasks: tasks, Output: out}); err != nil {
 		return Summary{}, err
 	}
 	if j.Spec.CountOnly {

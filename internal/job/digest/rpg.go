@@ -1,6 +1,7 @@
 package digest
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -91,18 +92,20 @@ func rpgDigest(spec Spec, passes []pass) (digestFunc, error) {
 			return nil, err
 		}
 	}
-	return func(out *output.Frames, r record, _ scope) (total peptide.Tally, err error) {
+	return func(_ context.Context, out *output.Frames, records []record, _ scope) (total peptide.Tally, err error) {
 		write := func(spans []peptide.Span) error { return writer.Write(out, spans) }
-		for _, p := range rpgPasses {
-			p.cut(r.Protein)
-			if err := writer.Begin(out, rpg.Digest{Header: r.header, Seq: r.Seq, Enzyme: p.name, Sites: p.sites, Missed: p.missed}); err != nil {
-				return total, err
+		for _, r := range records {
+			for _, p := range rpgPasses {
+				p.cut(r.Protein)
+				if err := writer.Begin(out, rpg.Digest{Header: r.header, Seq: r.Seq, Enzyme: p.name, Sites: p.sites, Missed: p.missed}); err != nil {
+					return total, err
+				}
+				tally, err := p.digester.Digest(r.Protein, 0, len(r.Seq), write)
+				if err != nil {
+					return total, err
+				}
+				total.Add(tally)
 			}
-			tally, err := p.digester.Digest(r.Protein, 0, len(r.Seq), write)
-			if err != nil {
-				return total, err
-			}
-			total.Add(tally)
 		}
 		return total, nil
 	}, nil

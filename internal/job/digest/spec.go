@@ -4,10 +4,13 @@ package digest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
@@ -28,6 +31,10 @@ type Spec struct {
 	MassType    peptide.MassType    `json:"mass_type"`
 	PKa         peptide.PKaSet      `json:"pka"`
 
+	// Scorers give the columns of Layout.Scores, in that order. Filters test those.
+	Scorers []Scorer `json:"scorers,omitempty"`
+	Filters []Filter `json:"filters,omitempty"`
+
 	// CountOnly writes the number of rows in their place.
 	CountOnly   bool               `json:"count_only,omitempty"`
 	Layout      rows.Layout        `json:"layout"`
@@ -35,6 +42,19 @@ type Spec struct {
 
 	// RPG, if set, cuts and writes as that program does. Layout then only serves to size tasks.
 	RPG *RPG `json:"rpg,omitempty"`
+}
+
+// Plugins lists those that the job uses.
+func (s Spec) Plugins() (refs []plugin.Ref) {
+	for _, e := range slices.Concat(s.Mixes...) {
+		if e.Plugin != nil {
+			refs = append(refs, job.RefOf(e.Plugin))
+		}
+	}
+	for _, scorer := range s.Scorers {
+		refs = append(refs, scorer.Ref)
+	}
+	return refs
 }
 
 func (s Spec) header() []byte {
@@ -66,16 +86,17 @@ func (m Mix) names() []string {
 	return names
 }
 
-// pass is a compiled Mix.
+// pass is a compiled Mix, for one goroutine.
 type pass struct {
-	mix    Mix
-	name   string
-	recipe peptide.Recipe
+	mix     Mix
+	name    string
+	recipe  peptide.Recipe
+	cutters []job.Cutter
 	// density is the expected share of bonds that are cut.
 	density float64
 }
 
-func (s Spec) passes() ([]pass, error) {
+func (s Spec) passes(host *plugin.Host) ([]pass, error) {
 	var passes []pass
 	seed := s.Seed
 	for _, mix := range s.Mixes {
@@ -86,13 +107,14 @@ func (s Spec) passes() ([]pass, error) {
 			Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Limits: s.Limits,
 		}}
 		for _, e := range mix {
-			matcher, err := e.Compile()
+			cutter, err := job.NewCutter(host, e.Enzyme)
 			if err != nil {
 				return nil, err
 			}
-			p.density = min(1, p.density+matcher.Density()*(1-e.Miscleavage))
+			p.cutters = append(p.cutters, cutter)
+			p.density = min(1, p.density+cutter.Density()*(1-e.Miscleavage))
 			p.recipe.Proteases = append(p.recipe.Proteases,
-				peptide.Protease{Cutter: matcher, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed})
+				peptide.Protease{Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed})
 			seed += 1 << 48 // each enzyme fails at sites of its own
 			if e.Unspecific {
 				p.recipe.Specificity = peptide.None

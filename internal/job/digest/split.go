@@ -119,7 +119,7 @@ func (s *splitter) spread(r record, at place) error {
 // rowBytes guesses a protein's output. A bad guess costs speed, not memory:
 // the dispatcher pauses workers that are ahead.
 func (s *splitter) rowBytes(p pass, r record) float64 {
-	if s.spec.CountOnly {
+	if s.spec.CountOnly && len(s.spec.Filters) == 0 {
 		return 0
 	}
 	const typicalResidue = 110 * peptide.Dalton

@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -30,8 +31,9 @@ const (
 
 // spec travels as gob, since JSON has neither NaN nor infinity.
 type spec struct {
-	Grid  transfer.Grid
-	Index *transfer.Index
+	Grid   transfer.Grid
+	Index  *transfer.Index
+	Scorer *plugin.Ref
 }
 
 func encode[T spec | []transfer.Target](value T) ([]byte, error) {
@@ -41,8 +43,8 @@ func encode[T spec | []transfer.Target](value T) ([]byte, error) {
 }
 
 // Count returns the counts of every cell for each model's targets, one grid after the other.
-func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.Index, models [][]transfer.Target) ([]transfer.Counts, error) {
-	encoded, err := encode(spec{g, ix})
+func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.Index, scorer *plugin.Ref, models [][]transfer.Target) ([]transfer.Counts, error) {
+	encoded, err := encode(spec{g, ix, scorer})
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +63,11 @@ func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.I
 			}
 		}
 	}
-	if err := fleet(ctx, dispatcher.Job{Kind: kindName, Spec: encoded, Tasks: tasks, Output: &result}); err != nil {
+	work := dispatcher.Job{Kind: kindName, Spec: encoded, Tasks: tasks, Output: &result}
+	if scorer != nil {
+		work.Needs = plugin.IDs(*scorer)
+	}
+	if err := fleet(ctx, work); err != nil {
 		return nil, err
 	}
 	for _, changes := range grids {
@@ -84,9 +90,11 @@ func addChanges(sum []transfer.Counts, data []byte) error {
 }
 
 // Kind is the workers' side of the job.
-func Kind() worker.Kind { return worker.Kind{Name: kindName, Open: open} }
+func Kind(host *plugin.Host) worker.Kind {
+	return worker.Kind{Name: kindName, Open: func(spec []byte) (worker.Handler, error) { return open(host, spec) }}
+}
 
-func open(encoded []byte) (worker.Handler, error) {
+func open(host *plugin.Host, encoded []byte) (worker.Handler, error) {
 	var s spec
 	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&s); err != nil {
 		return nil, fmt.Errorf("this worker cannot read the job: %w", err)
@@ -94,13 +102,17 @@ func open(encoded []byte) (worker.Handler, error) {
 	if cells := float64(len(s.Grid.NSD)) * float64(len(s.Grid.PPM)) * float64(len(s.Grid.IMDiff)); cells < 1 || cells > MaxCells {
 		return nil, fmt.Errorf("a grid has 1 to %d cells", MaxCells)
 	}
-	return func(_ context.Context, input []byte, sink *worker.Output) ([]byte, error) {
+	return func(ctx context.Context, input []byte, sink *worker.Output) ([]byte, error) {
 		var targets []transfer.Target
 		if err := gob.NewDecoder(bytes.NewReader(input)).Decode(&targets); err != nil {
 			return nil, fmt.Errorf("the task's input is malformed: %w", err)
 		}
+		changes, err := s.Grid.Changes(s.Index, targets, Judge(ctx, host, s.Scorer))
+		if err != nil {
+			return nil, err
+		}
 		out := output.Frames{Sink: sink}
-		for cell, change := range s.Grid.Changes(s.Index, targets) {
+		for cell, change := range changes {
 			if change == (transfer.Counts{}) {
 				continue
 			}

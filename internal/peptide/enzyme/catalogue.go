@@ -15,6 +15,7 @@ import (
 const (
 	PSIMS           = "psi-ms"
 	User            = "user"
+	Plugins         = "plugin"
 	ExPASy          = "expasy"
 	RPG             = "rpg"
 	OrgMassSpecR    = "orgmassspecr"
@@ -59,11 +60,14 @@ func (e Entry) answersTo(name string) bool {
 // Registry is every enzyme that can be named, in look-up order.
 type Registry []Entry
 
-// NewRegistry returns the built-in catalogues with a user's own enzymes.
-func NewRegistry(user []Enzyme) Registry {
+// NewRegistry returns the built-in catalogues with a user's own enzymes and plugins.
+func NewRegistry(user []Enzyme, plugins ...Plugin) Registry {
 	registry := psiMS()
 	for _, e := range user {
 		registry = append(registry, newEntry(User, e))
+	}
+	for _, p := range plugins {
+		registry = append(registry, newEntry(Plugins, Enzyme{Name: p.Name, Plugin: &p}))
 	}
 	registry = append(registry, expasy()...)
 	for i, e := range RPGEnzymes() {
@@ -74,7 +78,7 @@ func NewRegistry(user []Enzyme) Registry {
 
 // Catalogues lists the names of the catalogues, in look-up order.
 func Catalogues() []string {
-	return []string{PSIMS, User, ExPASy, RPG, OrgMassSpecR, InSilicoSpectro}
+	return []string{PSIMS, User, Plugins, ExPASy, RPG, OrgMassSpecR, InSilicoSpectro}
 }
 
 // Find returns the first enzyme of that name, with or without "catalogue:".

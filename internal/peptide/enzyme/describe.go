@@ -10,6 +10,8 @@ import (
 // Positions have Schechter and Berger's names: ... P2 P1 | P1' P2' ...
 func (e Enzyme) Describe() []string {
 	switch {
+	case e.Plugin != nil:
+		return []string{strings.TrimSuffix(fmt.Sprintf("where the plugin %s %s says: %s", e.Plugin.Name, e.Plugin.Version, e.Plugin.Summary), ": ")}
 	case e.Unspecific:
 		return []string{"anywhere"}
 	case len(e.Rules) == 0:
@@ -85,7 +87,7 @@ func alternatives(s Set) string {
 	return strings.Join(letters, "/")
 }
 
-// Example returns a made-up sequence that shows each rule and each exception.
+// Example returns a made-up sequence that shows each rule and each exception, or one with every residue.
 func (e Enzyme) Example() string {
 	const most = 8
 	var motifs []string
@@ -98,6 +100,9 @@ func (e Enzyme) Example() string {
 		}
 	}
 	motifs = slices.Compact(motifs)
+	if e.Plugin != nil {
+		return "MKWVTFISLLLLFSSAYSRGVFRRDTHKPSEIAHRFKDLGEEHFDEVDGNQC"
+	}
 	return "MSTN" + strings.Join(motifs[:min(most, len(motifs))], "STN") + "STNQ"
 }
 

@@ -142,8 +142,18 @@ type Enzyme struct {
 	Rules []Rule `json:"rules"`
 	// Unspecific enzymes have no sites: any bond can end a peptide.
 	Unspecific bool `json:"unspecific,omitempty"`
+	// Plugin, if set, finds the sites in place of Rules.
+	Plugin *Plugin `json:"plugin,omitempty"`
 	// Caveat is what a user should be told when choosing the enzyme.
 	Caveat string `json:"-"`
+}
+
+// Plugin names a program that is a source of cut positions.
+type Plugin struct {
+	Name    string            `json:"name"`
+	Version string            `json:"version"`
+	Options map[string]string `json:"options,omitempty"`
+	Summary string            `json:"-"`
 }
 
 // OnSide returns the enzyme with only its rules of one side.

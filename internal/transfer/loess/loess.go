@@ -45,11 +45,14 @@ func neighbours(n int, span float64) int { return min(n, int(float64(float64(n)*
 
 // PointsNeeded is the fewest points that can be fitted with a span.
 func PointsNeeded(span float64) int {
-	return max(leastNeighbours, int(math.Ceil((leastNeighbours-1e-5)/span)))
+	return max(leastNeighbours, int(math.Ceil(min((leastNeighbours-1e-5)/span, math.MaxInt32))))
 }
 
-// SpanNeeded is the least span, in hundredths, with which n points can be fitted.
-func SpanNeeded(n int) float64 { return math.Ceil(100*leastNeighbours/float64(n)) / 100 }
+// SteadyNeighbours is about how many a fit needs so as not to follow single points.
+const SteadyNeighbours = 20
+
+// SteadySpan is the least span, in hundredths, that gives n points as many, or else 1.
+func SteadySpan(n int) float64 { return min(1, math.Ceil(100*SteadyNeighbours/float64(n))/100) }
 
 // Fit takes finite values, and a span above 0 and at most 1.
 func Fit(x, y []float64, span float64) (*Model, error) {

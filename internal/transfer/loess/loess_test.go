@@ -22,7 +22,8 @@ func naiveRow(x, robust []float64, q int, x0 float64) []float64 {
 	var total, mean, spread float64
 	for i, d := range distances {
 		if d < h {
-			w[i] = robust[i] * math.Pow(1-math.Pow(d/h, 3), 3)
+			u := d / h
+			w[i] = robust[i] * (1 - u*u*u) * (1 - u*u*u) * (1 - u*u*u)
 		}
 		total, mean = total+w[i], mean+w[i]*x[i]
 	}
@@ -100,7 +101,7 @@ func TestPointsNeededAreEnough(t *testing.T) {
 	for hundredths := 1; hundredths <= 100; hundredths++ {
 		span := float64(hundredths) / 100
 		n := PointsNeeded(span)
-		if neighbours(n, span) < leastNeighbours || neighbours(n-1, span) >= leastNeighbours || SpanNeeded(n) > span {
+		if neighbours(n, span) < leastNeighbours || neighbours(n-1, span) >= leastNeighbours || neighbours(n, SteadySpan(n)) < min(n, SteadyNeighbours) {
 			t.Errorf("span %g: %d points", span, n)
 		}
 	}

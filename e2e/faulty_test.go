@@ -1,0 +1,69 @@
+package e2e
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/pepfleet/pepfleet/sdk"
+)
+
+// serveFaulty is a plugin of every kind. As an enzyme it is trypsin, until its option says otherwise.
+func serveFaulty() {
+	options := flag.NewFlagSet("", flag.ContinueOnError)
+	fault, marker := options.String("fault", "", ""), options.String("marker", "", "")
+	misbehave := func() {
+		if *fault != "" && *fault != "random" {
+			fmt.Fprintln(os.Stderr, "goodbye,\x1b[31m world")
+		}
+		switch *fault {
+		case "crash-once":
+			if os.Mkdir(*marker, 0o700) == nil {
+				os.Exit(3)
+			}
+			*fault = ""
+		case "exit":
+			os.Exit(3)
+		case "panic":
+			panic("boom")
+		case "hang":
+			_ = os.WriteFile(*marker, fmt.Append(nil, os.Getpid()), 0o600)
+			time.Sleep(time.Minute)
+		case "flood":
+			for range 1000 {
+				fmt.Print(strings.Repeat("x", 1<<20))
+			}
+		case "environment":
+			panic(fmt.Sprintf("[%s%s]", os.Getenv("HOME"), os.Getenv("PEPFLEET_TOKEN")))
+		}
+	}
+	answers := map[string][]float64{"nan": {math.NaN()}, "count": {1, 2}}
+	sdk.Serve(sdk.Plugin{
+		Name: "faulty", Version: "7", Options: options, Columns: []string{"neighbours"},
+		Enzyme: sdk.EnzymeFunc(func(sequence string) (cuts []int) {
+			misbehave()
+			for i := 1; i < len(sequence); i++ {
+				if (sequence[i-1] == 'K' || sequence[i-1] == 'R') && sequence[i] != 'P' && (*fault != "random" || rand.IntN(2) == 0) {
+					cuts = append(cuts, i)
+				}
+			}
+			return append(cuts, map[string][]int{"range": {len(sequence)}, "order": {1, 1}}[*fault]...)
+		}),
+		PeptideScorer: sdk.PeptideScorerFunc(func(p sdk.Peptide) []float64 {
+			if misbehave(); answers[*fault] != nil || strings.Contains(p.Sequence, "X") {
+				return answers[*fault]
+			}
+			return []float64{float64(int(p.Before)*1000+int(p.After)) + float64(p.Missed)/10}
+		}),
+		MatchScorer: sdk.MatchScorerFunc(func(m sdk.Match) (float64, bool) {
+			if misbehave(); *fault == "nan" {
+				return math.NaN(), true
+			}
+			return 0, m.FeatureIntensity > 5000
+		}),
+	})
+}

@@ -1,0 +1,216 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/suggest"
+	"github.com/pepfleet/pepfleet/sdk/pluginv1"
+)
+
+// pluginHost is the plugins of this process, and the flags that choose them.
+type pluginHost struct {
+	*plugin.Host
+	cfg            plugin.Config
+	paths, options []string
+	folder         string
+	folderLoaded   bool
+	warn           func(string)
+}
+
+// addFlags leaves out the options for a worker, which gets them with each job.
+func (h *pluginHost) addFlags(flags *pflag.FlagSet, withOptions bool) {
+	flags.StringArrayVar(&h.paths, "plugin", nil, "load the plugin at `PATH`; repeatable")
+	if withOptions {
+		flags.StringArrayVar(&h.options, "plugin-option", nil, "set `PLUGIN.OPTION=VALUE`, or =@FILE for a file's text; repeatable")
+	}
+	flags.StringVar(&h.folder, "plugin-dir", "", "`DIR` of further plugins (default: pepfleet/plugins in your configuration folder)")
+	flags.StringSliceVar(&h.cfg.Pins, "plugin-sha256", nil, "run only plugins with this `SUM`; repeatable")
+	flags.DurationVar(&h.cfg.Timeout, "plugin-timeout", 20*time.Second, "`TIME` that a plugin may take to start, or for one batch")
+}
+
+// open loads the plugins that were named. Those of the folder wait until one is wanted.
+func (h *pluginHost) open(ctx context.Context, tmpDir string) error {
+	if h.cfg.Timeout <= 0 {
+		return usagef("--plugin-timeout must be above 0")
+	}
+	for _, option := range h.options {
+		if key, _, ok := strings.Cut(option, "="); !ok || !strings.Contains(key, ".") {
+			return usagef("--plugin-option %q: expected PLUGIN.OPTION=VALUE", option)
+		}
+	}
+	if _, err := os.Stat(h.folder); h.folder != "" && err != nil {
+		return fmt.Errorf("cannot read the plugin folder: %w", err)
+	}
+	h.cfg.TmpDir = tmpDir
+	h.Host = plugin.NewHost(h.cfg)
+	for _, path := range h.paths {
+		if _, err := h.Load(ctx, path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *pluginHost) close() {
+	if h.Host != nil {
+		h.Close()
+	}
+}
+
+// loadFolder goes on past a plugin that is broken, which this command may not need.
+func (h *pluginHost) loadFolder(ctx context.Context) {
+	if h.folderLoaded {
+		return
+	}
+	h.folderLoaded = true
+	if h.folder == "" {
+		dir, err := os.UserConfigDir()
+		if err != nil {
+			return
+		}
+		h.folder = filepath.Join(dir, "pepfleet", "plugins")
+	}
+	entries, err := os.ReadDir(h.folder)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		h.warn(err.Error())
+	}
+	for _, entry := range entries {
+		path := filepath.Join(h.folder, entry.Name())
+		if !isProgram(path) || strings.HasPrefix(entry.Name(), ".") || ctx.Err() != nil {
+			continue
+		}
+		if _, err := h.Load(ctx, path); err != nil {
+			h.warn("skipped " + err.Error())
+		}
+	}
+}
+
+func isProgram(path string) bool {
+	info, err := os.Stat(path)
+	if runtime.GOOS == "windows" {
+		return err == nil && strings.EqualFold(filepath.Ext(path), ".exe")
+	}
+	return err == nil && info.Mode().IsRegular() && info.Mode()&0o111 != 0
+}
+
+func (h *pluginHost) loaded() []*plugin.Plugin {
+	if h.Host == nil {
+		return nil
+	}
+	return h.Plugins()
+}
+
+// find returns the first plugin of that name and kind.
+func (h *pluginHost) find(ctx context.Context, name, kind string) (*plugin.Plugin, error) {
+	matches := func(p *plugin.Plugin) bool {
+		return enzyme.SameName(p.GetName(), name) && slices.Contains(kindsOf(p), kind)
+	}
+	if !slices.ContainsFunc(h.loaded(), matches) {
+		h.loadFolder(ctx)
+	}
+	var names []string
+	for _, p := range h.loaded() {
+		switch {
+		case matches(p):
+			return p, nil
+		case enzyme.SameName(p.GetName(), name):
+			kind += fmt.Sprintf(" (%s is only: %s)", p.GetName(), strings.Join(kindsOf(p), ", "))
+		default:
+			names = append(names, p.GetName())
+		}
+	}
+	return nil, usagef(`%q is no plugin's %s; load it with --plugin PATH, and see "pepfleet plugins list"%s`, name, kind, suggest.Hint(name, names))
+}
+
+// The kinds of plugin, as users read them.
+const (
+	enzymeKind        = "enzyme"
+	peptideScorerKind = "peptide scorer"
+	matchScorerKind   = "match scorer"
+)
+
+func kindsOf(p *plugin.Plugin) (kinds []string) {
+	if p.GetEnzyme() {
+		kinds = append(kinds, enzymeKind)
+	}
+	if len(p.GetColumns()) > 0 {
+		kinds = append(kinds, peptideScorerKind)
+	}
+	if p.GetMatchScorer() {
+		kinds = append(kinds, matchScorerKind)
+	}
+	return kinds
+}
+
+// use is find with the user's options, which it has the plugin check.
+func (h *pluginHost) use(ctx context.Context, name, kind string) (*plugin.Plugin, plugin.Ref, error) {
+	p, err := h.find(ctx, name, kind)
+	if err != nil {
+		return nil, plugin.Ref{}, err
+	}
+	ref, err := h.withOptions(p)
+	if err == nil {
+		err = h.Verify(ctx, ref)
+	}
+	return p, ref, err
+}
+
+func (h *pluginHost) withOptions(p *plugin.Plugin) (plugin.Ref, error) {
+	ref := p.Ref()
+	ref.Options = map[string]string{}
+	for _, option := range h.options {
+		owner, setting, _ := strings.Cut(option, ".")
+		name, value, _ := strings.Cut(setting, "=")
+		if !enzyme.SameName(owner, p.GetName()) {
+			continue
+		}
+		if names := optionNames(p.GetOptions()); !slices.Contains(names, name) {
+			return ref, usagef("the plugin %s has no option %q, only %q", p.GetName(), name, names)
+		}
+		if path, ok := strings.CutPrefix(value, "@"); ok {
+			data, err := text.ReadFile(path)
+			if err != nil {
+				return ref, fmt.Errorf("--plugin-option %s.%s: %w", owner, name, err)
+			}
+			value = string(data)
+		}
+		ref.Options[name] = value
+	}
+	return ref, nil
+}
+
+func optionNames(options []*pluginv1.Option) (names []string) {
+	for _, option := range options {
+		names = append(names, option.GetName())
+	}
+	return names
+}
+
+// checkOptionsHaveOwners catches a misspelt name, which would leave a plugin at its defaults.
+func (h *pluginHost) checkOptionsHaveOwners(ctx context.Context) error {
+	for _, option := range h.options {
+		owner, _, _ := strings.Cut(option, ".")
+		owns := func(p *plugin.Plugin) bool { return enzyme.SameName(owner, p.GetName()) }
+		if !slices.ContainsFunc(h.loaded(), owns) {
+			h.loadFolder(ctx)
+		}
+		if !slices.ContainsFunc(h.loaded(), owns) {
+			return usagef("--plugin-option %.60q: there is no plugin %q", option, owner)
+		}
+	}
+	return nil
+}

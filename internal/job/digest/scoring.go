@@ -1,0 +1,129 @@
+package digest
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/sdk/pluginv1"
+)
+
+// scoredResidues is the size of a scorer's batch: enough to hide the cost of a call.
+const scoredResidues = 256 << 10
+
+// Scorer is a plugin that adds some columns.
+type Scorer struct {
+	plugin.Ref
+	Columns int `json:"columns"`
+}
+
+// Filter keeps the rows whose score, the Column-th of all, lies from Min to Max. A missing one does not.
+type Filter struct {
+	Column int     `json:"column"`
+	Min    float64 `json:"min"`
+	Max    float64 `json:"max"`
+}
+
+// scoring holds peptides back until there are enough for a call to the scorers.
+type scoring struct {
+	host *plugin.Host
+	spec Spec
+	// masses is its own: the kernel's has moved on by the time that rows are written.
+	masses *peptide.Masses
+	writer *rows.Writer
+
+	batch  pluginv1.PeptideBatch
+	spans  []peptide.Span
+	groups []group
+	change peptide.Tally
+}
+
+// group is the waiting spans of one protein and enzyme, from first on.
+type group struct {
+	record
+	enzyme string
+	first  int
+}
+
+func newScoring(host *plugin.Host, spec Spec) (s *scoring, err error) {
+	s = &scoring{host: host, spec: spec, masses: peptide.NewMasses(spec.MassType)}
+	s.writer, err = rows.NewWriter(spec.Layout, s.masses, spec.PKa)
+	return s, err
+}
+
+func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, enzyme string) func([]peptide.Span) error {
+	s.groups = append(s.groups, group{r, enzyme, len(s.spans)})
+	return func(spans []peptide.Span) error {
+		for _, span := range spans {
+			b := &s.batch
+			b.Residues, b.Lengths = append(b.Residues, r.Seq[span.Start:span.End]...), append(b.Lengths, uint32(span.End-span.Start))
+			b.Before, b.After = append(b.Before, peptide.Flank(r.Seq, span.Start-1)), append(b.After, peptide.Flank(r.Seq, span.End))
+			b.Missed, s.spans = append(b.Missed, uint32(span.Missed)), append(s.spans, span)
+			if len(b.GetResidues()) >= scoredResidues {
+				if err := s.flush(ctx, out); err != nil {
+					return err
+				}
+				s.groups = append(s.groups, group{r, enzyme, 0})
+			}
+		}
+		return nil
+	}
+}
+
+func (s *scoring) end(ctx context.Context, out *output.Frames) (change peptide.Tally, err error) {
+	err = s.flush(ctx, out)
+	change, s.change = s.change, peptide.Tally{}
+	return change, err
+}
+
+func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
+	answers := make([][]float64, len(s.spec.Scorers))
+	for i := 0; i < len(answers) && len(s.spans) > 0; i++ {
+		if answers[i], err = s.host.ScorePeptides(ctx, s.spec.Scorers[i].Ref, &s.batch, s.spec.Scorers[i].Columns); err != nil {
+			return err
+		}
+	}
+	for i, g := range s.groups {
+		end := len(s.spans)
+		if i+1 < len(s.groups) {
+			end = s.groups[i+1].first
+		}
+		if err := s.write(out, g, end, answers); err != nil {
+			return err
+		}
+	}
+	b := &s.batch
+	b.Residues, b.Lengths, b.Before, b.After, b.Missed = b.GetResidues()[:0], b.GetLengths()[:0], b.GetBefore()[:0], b.GetAfter()[:0], b.GetMissed()[:0]
+	s.spans, s.groups = s.spans[:0], s.groups[:0]
+	return nil
+}
+
+func (s *scoring) write(out *output.Frames, g group, end int, answers [][]float64) error {
+	s.masses.Load(g.Seq)
+	s.writer.Load(g.header, g.Seq, g.enzyme)
+	var scores []float64
+	for i := g.first; i < end; i++ {
+		scores = scores[:0]
+		for j, scorer := range s.spec.Scorers {
+			scores = append(scores, answers[j][i*scorer.Columns:][:scorer.Columns]...)
+		}
+		fails := func(f Filter) bool { return !f.passes(scores[f.Column]) }
+		if slices.ContainsFunc(s.spec.Filters, fails) {
+			s.change.Peptides--
+			s.change.Filtered++
+			if _, known := s.masses.Of(s.spans[i].Start, s.spans[i].End); !known {
+				s.change.Massless--
+			}
+		} else if !s.spec.CountOnly {
+			if err := s.writer.WriteScored(out, s.spans[i], scores); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (f Filter) passes(score float64) bool { return f.Min <= score && score <= f.Max }

@@ -1,0 +1,91 @@
+package pluginv1
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"google.golang.org/grpc/encoding"
+	"google.golang.org/grpc/mem"
+	"google.golang.org/protobuf/encoding/protowire"
+	"google.golang.org/protobuf/proto"
+)
+
+// Codec is ordinary protobuf on the wire, with less fresh memory: gRPC's own
+// codec clears a megabyte for each batch, which costs more than cutting it.
+func Codec() encoding.CodecV2 { return &codec{} }
+
+type codec struct{ spare sync.Pool }
+
+func (*codec) Name() string { return "proto" }
+
+// Get and Put are a mem.BufferPool that does not clear its buffers.
+func (c *codec) Get(length int) *[]byte {
+	buf, ok := c.spare.Get().(*[]byte)
+	if !ok {
+		buf = new([]byte)
+	}
+	*buf = slices.Grow((*buf)[:0], length)[:length]
+	return buf
+}
+
+func (c *codec) Put(buf *[]byte) { c.spare.Put(buf) }
+
+func (c *codec) Marshal(v any) (mem.BufferSlice, error) {
+	message, ok := v.(proto.Message)
+	if !ok {
+		return nil, fmt.Errorf("cannot marshal a %T", v)
+	}
+	buf := c.Get(0)
+	var err error
+	*buf, err = proto.MarshalOptions{}.MarshalAppend(*buf, message)
+	return mem.BufferSlice{mem.NewBuffer(buf, c)}, err
+}
+
+func (c *codec) Unmarshal(data mem.BufferSlice, v any) error {
+	message, ok := v.(proto.Message)
+	if !ok {
+		return fmt.Errorf("cannot unmarshal a %T", v)
+	}
+	whole := data.MaterializeToBuffer(c)
+	defer whole.Free()
+	if cuts, ok := message.(*CutResponse); ok && cuts.refill(whole.ReadOnlyData()) {
+		return nil
+	}
+	return proto.Unmarshal(whole.ReadOnlyData(), message)
+}
+
+// refill decodes into the memory that r has, and reports false for all but the usual, packed encoding.
+func (r *CutResponse) refill(data []byte) bool {
+	r.Counts, r.Positions = r.GetCounts()[:0], r.GetPositions()[:0]
+	for len(data) > 0 {
+		field, kind, tagSize := protowire.ConsumeTag(data)
+		if tagSize < 0 || kind != protowire.BytesType {
+			return false
+		}
+		packed, size := protowire.ConsumeBytes(data[tagSize:])
+		ok := false
+		switch field {
+		case 1:
+			r.Counts, ok = appendVarints(r.Counts, packed)
+		case 2:
+			r.Positions, ok = appendVarints(r.Positions, packed)
+		}
+		if size < 0 || !ok {
+			return false
+		}
+		data = data[tagSize+size:]
+	}
+	return true
+}
+
+func appendVarints[N int32 | uint32](numbers []N, packed []byte) ([]N, bool) {
+	for len(packed) > 0 {
+		number, size := protowire.ConsumeVarint(packed)
+		if size < 0 {
+			return numbers, false
+		}
+		numbers, packed = append(numbers, N(number)), packed[size:]
+	}
+	return numbers, true
+}
