@@ -1,0 +1,177 @@
+package chem
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+)
+
+// Form is a peptide with its modifications.
+type Form struct {
+	Seq []byte
+	// Placed is in order of slots. A slot may hold several.
+	Placed []Placed
+	// Loose modifications are somewhere on the peptide, or on a range of it.
+	Loose  []Loose
+	Labels []string
+	// Charge is 0 if it is not stated.
+	Charge int
+}
+
+// Loose is a modification without a slot.
+type Loose struct {
+	*Mod
+	Labile bool
+	// From and To are the slots of its range, or 0.
+	From, To int32
+}
+
+// Mods returns every modification that has a name; notes and references to a group have none.
+func (f *Form) Mods() []Placed {
+	all := slices.Clone(f.Placed)
+	for _, l := range f.Loose {
+		all = append(all, Placed{-1, l.Mod})
+	}
+	return slices.DeleteFunc(all, func(p Placed) bool { return p.Name == "" })
+}
+
+// slotMasses returns what each slot weighs. An X with a modification is a gap of that mass.
+func (r *Residues) slotMasses(f *Form, t MassType) ([]Mass, error) {
+	masses, modified := make([]Mass, len(f.Seq)+2), map[int32]bool{}
+	for _, p := range f.Placed {
+		masses[p.Slot], modified[p.Slot] = masses[p.Slot]+p.Of(t), modified[p.Slot] || p.Name != ""
+	}
+	for i, c := range f.Seq {
+		if w := r.Weights[c]; w != nil {
+			masses[i+1] += w.Of(t)
+		} else if c != 'X' || !modified[int32(i+1)] {
+			return nil, fmt.Errorf("residue %d, %c, has no mass; give it one with --residue %c=MASS", i+1, c, c)
+		}
+	}
+	return masses, nil
+}
+
+// Mass returns the neutral mass of a form.
+func (r *Residues) Mass(f *Form, t MassType) (Mass, error) {
+	masses, err := r.slotMasses(f, t)
+	sum := r.Water.Of(t)
+	for _, m := range masses {
+		sum += m
+	}
+	for _, l := range f.Loose {
+		sum += l.Of(t)
+	}
+	return sum, err
+}
+
+// Ion is a kind of fragment.
+type Ion string
+
+// Ions lists the kinds. z is y less NH3; z-dot, the radical of ETD, is one H heavier.
+func Ions() []Ion { return []Ion{"a", "b", "c", "y", "z", "z-dot"} }
+
+// Fragments returns the neutral masses of the fragments of 1 to n-1 residues. Labile modifications are lost.
+func (r *Residues) Fragments(f *Form, ion Ion, t MassType) ([]Mass, error) {
+	if slices.ContainsFunc(f.Loose, func(l Loose) bool { return !l.Labile }) {
+		return nil, errors.New("fragments need the place of every modification")
+	}
+	masses, err := r.slotMasses(f, t)
+	if err != nil {
+		return nil, err
+	}
+	// What an ion gains or loses comes from the backbone, so it carries the labels.
+	change := map[Ion]string{"a": "C-1O-1", "b": "H0", "c": "NH3", "y": "H2O", "z": "H-1N-1O", "z-dot": "N-1O"}[ion]
+	if ion >= "y" {
+		slices.Reverse(masses)
+	}
+	sum, fragments := r.label(formula(change)).Mass(t)+masses[0], []Mass{}
+	for _, m := range masses[1:len(f.Seq)] {
+		sum += m
+		fragments = append(fragments, sum)
+	}
+	return fragments, nil
+}
+
+// AppendProForma appends a peptide with modifications in its slots, and the chemistry's labels.
+func (r *Residues) AppendProForma(dst, seq []byte, placed []Placed) []byte {
+	for _, label := range r.Labels {
+		dst = append(append(append(dst, '<'), label...), '>')
+	}
+	return r.appendSlots(dst, seq, placed, 0, int32(len(seq))+1)
+}
+
+// appendSlots appends the slots from first to last, which must hold all of placed.
+func (r *Residues) appendSlots(dst, seq []byte, placed []Placed, first, last int32) []byte {
+	n, written := int32(len(seq)), max(first, 1)-1
+	for i, p := range placed {
+		if upTo := min(p.Slot, n); upTo > written {
+			dst, written = r.appendResidues(dst, seq[written:upTo]), upTo
+		}
+		if p.Slot > n && (i == 0 || placed[i-1].Slot <= n) {
+			dst = append(dst, '-')
+		}
+		if dst = append(append(append(dst, '['), p.Tag...), ']'); p.Slot == 0 && (i+1 == len(placed) || placed[i+1].Slot > 0) {
+			dst = append(dst, '-')
+		}
+	}
+	return r.appendResidues(dst, seq[written:max(written, min(last, n))])
+}
+
+// appendResidues writes a custom residue as a gap of its mass, which any reader understands.
+func (r *Residues) appendResidues(dst, seq []byte) []byte {
+	if len(r.Custom) == 0 {
+		return append(dst, seq...)
+	}
+	for _, c := range seq {
+		if r.custom[c] {
+			dst = append(dst, "X["+signed(r.Weights[c].Mono)+"]"...)
+		} else {
+			dst = append(dst, c)
+		}
+	}
+	return dst
+}
+
+// ProForma writes a whole form.
+func (r *Residues) ProForma(f *Form) string {
+	text := r.AppendProForma(nil, nil, nil)
+	var labile []byte
+	var ranges []Loose
+	before := len(text)
+	for _, l := range f.Loose {
+		switch {
+		case l.Labile:
+			labile = append(labile, "{"+l.Tag+"}"...)
+		case l.From > 0:
+			ranges = append(ranges, l)
+		default:
+			text = append(text, "["+l.Tag+"]"...)
+		}
+	}
+	if len(text) > before {
+		text = append(text, '?')
+	}
+	text = append(text, labile...)
+	next, placed := int32(0), f.Placed
+	upTo := func(last int32) {
+		n := 0
+		for n < len(placed) && placed[n].Slot <= last {
+			n++
+		}
+		text, next, placed = r.appendSlots(text, f.Seq, placed[:n], next, last), last+1, placed[n:]
+	}
+	for _, l := range ranges {
+		if l.From >= next {
+			upTo(l.From - 1)
+			text = append(text, '(')
+			upTo(l.To)
+			text = append(text, ')')
+		}
+		text = append(text, "["+l.Tag+"]"...)
+	}
+	if upTo(int32(len(f.Seq)) + 1); f.Charge != 0 {
+		text = strconv.AppendInt(append(text, '/'), int64(f.Charge), 10)
+	}
+	return string(text)
+}

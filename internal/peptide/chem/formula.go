@@ -1,0 +1,216 @@
+// Package chem is the chemistry of peptides: compositions, modifications, the
+// notations for them, and fragments.
+package chem
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Mass is in nanodaltons, and may be negative.
+type Mass int64
+
+// Proton is CODATA 2018's.
+const Proton Mass = 1_007276467
+
+// MassType says which isotopes a mass counts.
+type MassType string
+
+// The mass types.
+const (
+	Monoisotopic MassType = "mono"
+	Average      MassType = "average"
+)
+
+// String has five decimals, with halves rounded up.
+func (m Mass) String() string {
+	if m < -5000 {
+		return "-" + (-m - 1).String()
+	}
+	return fmt.Sprintf("%d.%05d", (m+5000)/1e9, (m+5000)%1e9/1e4)
+}
+
+// MZ returns m/z for a neutral mass; a negative charge takes protons away.
+func (m Mass) MZ(charge int) Mass { return (m + Mass(charge)*Proton) / Mass(max(charge, -charge)) }
+
+// element has masses in picodaltons: NIST's for isotopes (Atomic Weights and
+// Isotopic Compositions, v4.1), and the average weights that Unimod uses.
+type element struct {
+	symbol        string
+	mono, average int64
+}
+
+// elements are in Hill's order, with each isotope after its element.
+var elements = [...]element{
+	{"C", 12_000000000000, 12_010700000000}, {"13C", 13_003354835070, 13_003354835070},
+	{"H", 1_007825032230, 1_007940000000}, {"2H", 2_014101778120, 2_014101778120},
+	{"Br", 78_918337600000, 79_904000000000}, {"Ca", 39_962590863000, 40_078000000000},
+	{"Cl", 34_968852682000, 35_453000000000}, {"Cu", 62_929597720000, 63_546000000000},
+	{"F", 18_998403162730, 18_998403200000}, {"Fe", 55_934936330000, 55_845000000000},
+	{"I", 126_904471900000, 126_904470000000}, {"K", 38_963706486400, 39_098300000000},
+	{"Li", 7_016003436600, 6_941000000000}, {"Mg", 23_985041697000, 24_305000000000},
+	{"N", 14_003074004430, 14_006700000000}, {"15N", 15_000108898880, 15_000108898880},
+	{"Na", 22_989769282000, 22_989770000000}, {"O", 15_994914619570, 15_999400000000},
+	{"18O", 17_999159612860, 17_999159612860}, {"P", 30_973761998420, 30_973761000000},
+	{"S", 31_972071174400, 32_065000000000}, {"Se", 79_916521800000, 78_960000000000},
+	{"Zn", 63_929142010000, 65_409000000000},
+}
+
+// maxAtoms of one element keeps a formula's picodaltons far inside an int64.
+const maxAtoms = 2000
+
+// Formula counts atoms. Counts may be negative.
+type Formula [len(elements)]int32
+
+func elementIndex(symbol string) int {
+	return slices.IndexFunc(elements[:], func(e element) bool { return e.symbol == symbol })
+}
+
+// Add adds atoms of an element or isotope, such as "13C", and reports whether that is known.
+func (f *Formula) Add(symbol string, count int) bool {
+	i := elementIndex(symbol)
+	if i < 0 || max(count, -count) > maxAtoms || max(int(f[i])+count, -int(f[i])-count) > maxAtoms {
+		return false
+	}
+	f[i] += int32(count)
+	return true
+}
+
+// Plus returns the sum of f and some times other.
+func (f Formula) Plus(other Formula, times int32) Formula {
+	for i := range f {
+		f[i] += times * other[i]
+	}
+	return f
+}
+
+// Mass sums in picodaltons and rounds once.
+func (f Formula) Mass(t MassType) Mass {
+	var pico int64
+	for i, e := range &elements {
+		if t == Average {
+			pico += int64(f[i]) * e.average
+		} else {
+			pico += int64(f[i]) * e.mono
+		}
+	}
+	if pico < 0 {
+		return Mass((pico - 500) / 1000)
+	}
+	return Mass((pico + 500) / 1000)
+}
+
+// ParseFormula reads ProForma's spelling, as in C2H3NO, H-1N-1O or [13C6]C-6.
+func ParseFormula(text string) (f Formula, err error) {
+	rest := strings.ReplaceAll(text, " ", "")
+	for first := true; first || rest != ""; first = false {
+		item, isotope := strings.CutPrefix(rest, "[")
+		n := 0
+		skip := func(set string, most int) {
+			for i := 0; i < most && n < len(item) && strings.IndexByte(set, item[n]) >= 0; i++ {
+				n++
+			}
+		}
+		const digits = "0123456789"
+		if isotope {
+			skip(digits, 3)
+		}
+		skip("ABCDEFGHIJKLMNOPQRSTUVWXYZ", 1)
+		skip("abcdefghijklmnopqrstuvwxyz", 1)
+		symbol, count := item[:n], 1
+		skip("-", 1)
+		if skip(digits, 9); n > len(symbol) {
+			count, err = strconv.Atoi(item[len(symbol):n])
+		}
+		closed := !isotope
+		if rest = item[n:]; isotope {
+			rest, closed = strings.CutPrefix(rest, "]")
+		}
+		if err != nil || !closed || !f.Add(symbol, count) {
+			return f, fmt.Errorf("%q is no formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6", text)
+		}
+	}
+	return f, nil
+}
+
+// formula is for this package's own tables.
+func formula(text string) Formula {
+	f, err := ParseFormula(text)
+	if err != nil {
+		panic(err)
+	}
+	return f
+}
+
+func (f Formula) String() string {
+	var text []byte
+	for i, count := range f {
+		switch symbol := elements[i].symbol; {
+		case count == 0:
+		case symbol[0] <= '9':
+			text = fmt.Appendf(text, "[%s%d]", symbol, count)
+		case count == 1:
+			text = append(text, symbol...)
+		default:
+			text = strconv.AppendInt(append(text, symbol...), int64(count), 10)
+		}
+	}
+	if text == nil {
+		return "H0"
+	}
+	return string(text)
+}
+
+// MarshalText writes the formula as text, so that it does not depend on the order of elements.
+func (f Formula) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
+
+// UnmarshalText reads what MarshalText wrote.
+func (f *Formula) UnmarshalText(text []byte) (err error) {
+	*f, err = ParseFormula(string(text))
+	return err
+}
+
+// Weight is what a residue or a modification weighs, and its formula if that is known.
+type Weight struct {
+	Mono    Mass     `json:"mono"`
+	Average Mass     `json:"average"`
+	Formula *Formula `json:"formula,omitempty"`
+}
+
+// WeightOf weighs a formula.
+func WeightOf(f Formula) Weight { return Weight{f.Mass(Monoisotopic), f.Mass(Average), &f} }
+
+// Of returns the mass of one type.
+func (w *Weight) Of(t MassType) Mass {
+	if t == Average {
+		return w.Average
+	}
+	return w.Mono
+}
+
+var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)$`)
+
+// ParseMass reads daltons, up to 100,000.
+func ParseMass(text string) (Mass, bool) {
+	x, err := strconv.ParseFloat(text, 64)
+	return Mass(math.Round(x * 1e9)), err == nil && math.Abs(x) <= 1e5 && decimal.MatchString(text)
+}
+
+// ParseWeight reads a formula, one mass for both types, or MONO/AVERAGE.
+func ParseWeight(text string) (Weight, error) {
+	monoText, averageText, both := strings.Cut(text, "/")
+	if mono, ok := ParseMass(monoText); ok && !both {
+		return Weight{Mono: mono, Average: mono}, nil
+	} else if average, alsoOK := ParseMass(averageText); ok && alsoOK {
+		return Weight{Mono: mono, Average: average}, nil
+	}
+	f, err := ParseFormula(text)
+	if err != nil {
+		return Weight{}, fmt.Errorf("%w, nor a mass, nor MONO/AVERAGE", err)
+	}
+	return WeightOf(f), nil
+}

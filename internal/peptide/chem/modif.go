@@ -1,0 +1,158 @@
+package chem
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// InSilicoSpectro has three notations: a vector of n+2 slots, those slots joined
+// by colons, and counts without places ("PMF").
+
+const variableMark = "(*)"
+
+// Count is how often a modification occurs.
+type Count struct {
+	N    int
+	Name string
+}
+
+// Modif is one of those notations, with names that have not been looked up.
+type Modif struct {
+	Slots  []string
+	Counts []Count
+}
+
+// ParseModif reads a colon string, counts such as "1x(A), 2x(B)", or a JSON list
+// of slots or of counts and names. A name that holds colons is known by the catalogue.
+func (c *Catalog) ParseModif(text string) (m Modif, err error) {
+	if strings.HasPrefix(text, "[") {
+		return parseList(text)
+	}
+	count := regexp.MustCompile(`^\s*(\d{1,4})x\((.*)\)\s*$`)
+	if count.MatchString(text) {
+		for item := range strings.SplitSeq(text, ",") {
+			parts := count.FindStringSubmatch(item)
+			if parts == nil {
+				return m, fmt.Errorf("%q is no count such as 2x(Oxidation)", item)
+			}
+			n, _ := strconv.Atoi(parts[1])
+			m.Counts = append(m.Counts, Count{n, parts[2]})
+		}
+		return m, nil
+	}
+	for i, part := range strings.Split(text, ":") {
+		if last := len(m.Slots) - 1; i > 0 && part != "" && m.Slots[last] != "" {
+			names := strings.Split(strings.TrimPrefix(m.Slots[last], variableMark), ",")
+			rest, _, _ := strings.Cut(part, ",")
+			if _, err := c.Find(names[len(names)-1] + ":" + rest); err == nil {
+				m.Slots[last] += ":" + part
+				continue
+			}
+		}
+		m.Slots = append(m.Slots, part)
+	}
+	return m, nil
+}
+
+func parseList(text string) (m Modif, err error) {
+	var items []json.RawMessage
+	if json.Unmarshal([]byte(text), &items) != nil {
+		return m, fmt.Errorf(`%q is no list such as ["","Oxidation",""] or [2,"Oxidation"]`, text)
+	}
+	if json.Unmarshal([]byte(text), &m.Slots) == nil {
+		return m, nil
+	}
+	m.Slots = nil
+	for pair := range slices.Chunk(items, 2) {
+		var count Count
+		if json.Unmarshal(pair[0], &count.N) != nil || count.N < 0 || count.N > 9999 || len(pair) == 2 && json.Unmarshal(pair[1], &count.Name) != nil {
+			return m, fmt.Errorf("%q: expected counts from 0 to 9999 and names, in turn", text)
+		}
+		m.Counts = append(m.Counts, count)
+	}
+	return m, nil
+}
+
+// Text is InSilicoSpectro's modifToString: counts as they were given, or slots
+// padded on the right for a peptide of some length, unless that is negative.
+func (m Modif) Text(length int) (string, error) {
+	if m.Counts != nil {
+		texts := make([]string, len(m.Counts))
+		for i, c := range m.Counts {
+			texts[i] = fmt.Sprintf("%dx(%s)", c.N, c.Name)
+		}
+		return strings.Join(texts, ", "), nil
+	}
+	if length < 0 {
+		return strings.Join(m.Slots, ":"), nil
+	}
+	if len(m.Slots) > length+2 {
+		return "", fmt.Errorf("there are %d slots, but %d residues have only %d", len(m.Slots), length, length+2)
+	}
+	return strings.Join(append(slices.Clone(m.Slots), make([]string, length+2-len(m.Slots))...), ":"), nil
+}
+
+// Known looks up the names in the slots, for a sequence of some length.
+func (c *Catalog) Known(m Modif, length int) (known []Known, err error) {
+	if _, err := m.Text(length); err != nil {
+		return nil, err
+	}
+	for i, text := range m.Slots {
+		slot, names := int32(i), []string{text}
+		if i == length+1 {
+			slot = LastSlot
+		}
+		list, variable := strings.CutPrefix(text, variableMark)
+		if variable {
+			names = strings.Split(list, ",")
+		}
+		for j := 0; j < len(names) && text != ""; j++ {
+			mod, err := c.Find(names[j])
+			if err == nil && slices.Index(names, names[j]) < j {
+				err = errors.New(names[j] + " stands twice")
+			}
+			if err != nil {
+				return nil, fmt.Errorf("slot %d: %w", i, err)
+			}
+			known = append(known, Known{slot, mod, variable})
+		}
+	}
+	return known, nil
+}
+
+// AppendColons appends a form of a peptide of some length in the colon notation.
+// That has no way to write two modifications in one slot; they are joined by "+".
+func AppendColons(dst []byte, length int, form []Placed) []byte {
+	for slot := range int32(length + 2) {
+		if slot > 0 {
+			dst = append(dst, ':')
+		}
+		for first := true; len(form) > 0 && form[0].Slot == slot; first, form = false, form[1:] {
+			if !first {
+				dst = append(dst, '+')
+			}
+			dst = append(dst, form[0].Name...)
+		}
+	}
+	return dst
+}
+
+// Counts returns a form's counts, sorted by name.
+func Counts(form []Placed) string {
+	counts := map[string]int{}
+	for _, p := range form {
+		counts[p.Name]++
+	}
+	var m Modif
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		m.Counts = append(m.Counts, Count{counts[name], name})
+	}
+	text, _ := m.Text(-1)
+	return text
+}

@@ -1,0 +1,308 @@
+package chem
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"strings"
+)
+
+// Placed is a modification in a slot: 0 is the N-terminus, 1 to n the residues, and n+1 the C-terminus.
+type Placed struct {
+	Slot int32
+	*Mod
+}
+
+// Known is a modification that a protein carries in one of its own slots, whatever the rules.
+type Known struct {
+	// Slot may be LastSlot.
+	Slot     int32 `json:"slot"`
+	Mod      *Mod  `json:"mod"`
+	Variable bool  `json:"variable,omitempty"`
+}
+
+// LastSlot is the C-terminus of a protein of any length.
+const LastSlot = math.MaxInt32
+
+// Scheme says which forms a peptide has.
+type Scheme struct {
+	Rules []Rule `json:"rules,omitempty"`
+	// MaxVariable caps the variable modifications of one form.
+	MaxVariable int `json:"max_variable,omitempty"`
+	// ByCounts keeps only the first of the forms that have the same modifications in other places.
+	ByCounts bool `json:"by_counts,omitempty"`
+}
+
+// Ends says what the termini of a peptide are.
+type Ends struct{ ProteinN, ProteinC, CutN, CutC bool }
+
+// options are what a slot can hold. A fixed modification hides the choices.
+type options struct {
+	fixed, conflict *Mod
+	choices         []*Mod
+}
+
+func (o *options) add(m *Mod, variable bool) {
+	switch {
+	case variable:
+		if !slices.ContainsFunc(o.choices, func(other *Mod) bool { return other.Name == m.Name }) {
+			o.choices = append(o.choices, m)
+		}
+	case o.fixed == nil:
+		o.fixed = m
+	case o.fixed.Name != m.Name:
+		o.conflict = m
+	}
+}
+
+func (o *options) empty() bool { return o.fixed == nil && len(o.choices) == 0 }
+
+type slot struct {
+	at int32
+	*options
+	// chosen is 0 for none, or else 1 more than an index of choices.
+	chosen int
+}
+
+// Placer enumerates the forms of the peptides of one protein at a time, in flat memory.
+type Placer struct {
+	Scheme
+	residues  *Residues
+	massType  MassType
+	byResidue [256]*options
+	// byContext says that a residue's options depend on what follows it.
+	byContext [256]bool
+	// anyN and anyC say that termini other than the protein's have rules.
+	anyN, anyC bool
+
+	seq   []byte
+	known []Known
+	// places are the slots of the protein's residues that may have options, and next the first that the last peptide could have.
+	places []int32
+	next   int
+
+	slots []slot
+	used  int
+	seen  map[string]bool
+	// Form is the present one, in order of slots, and Delta what it adds to the mass.
+	Form  []Placed
+	Delta Mass
+}
+
+// NewPlacer leaves custom residues alone.
+func NewPlacer(scheme Scheme, residues *Residues, t MassType) *Placer {
+	p := &Placer{Scheme: scheme, residues: residues, massType: t, seen: map[string]bool{}}
+	for _, rule := range scheme.Rules {
+		p.anyN = p.anyN || rule.Site.Place == NTerm || rule.Site.Place == CutNTerm
+		p.anyC = p.anyC || rule.Site.Place == CTerm || rule.Site.Place == CutCTerm
+		for _, c := range []byte(rule.Site.Residues) {
+			if rule.Site.Place != OnResidue || residues.custom[c] {
+				continue
+			}
+			if p.byResidue[c] == nil {
+				p.byResidue[c] = &options{}
+			}
+			p.byResidue[c].add(rule.Mod, rule.Variable)
+			p.byContext[c] = p.byContext[c] || rule.Site.Next != ""
+		}
+	}
+	return p
+}
+
+// Load sets the protein, and what it is known to carry.
+func (p *Placer) Load(seq []byte, known []Known) error {
+	p.seq, p.known, p.places, p.next = seq, append(p.known[:0], known...), p.places[:0], 0
+	for i, c := range seq {
+		if p.byResidue[c] != nil {
+			p.places = append(p.places, int32(i+1))
+		}
+	}
+	for i, k := range p.known {
+		switch last := int32(len(seq)); {
+		case k.Slot == LastSlot:
+			// Negative, to keep it apart from a residue's slot of the same number.
+			p.known[i].Slot = -int32(len(strings.TrimRight(string(seq), "*"))) - 1
+		case k.Slot < 0 || k.Slot > last:
+			return fmt.Errorf("%s is said to be at position %d, but there are only %d residues", k.Mod.Name, k.Slot, last)
+		case k.Slot > 0:
+			p.places = append(p.places, k.Slot)
+		}
+	}
+	if len(known) > 0 {
+		slices.Sort(p.places)
+		p.places = slices.Compact(p.places)
+		slices.SortStableFunc(p.known, func(a, b Known) int { return cmp.Compare(a.Slot, b.Slot) })
+	}
+	return nil
+}
+
+// Begin sets Form to the first form of seq[start:end], which has only fixed modifications.
+func (p *Placer) Begin(start, end int32, ends Ends) error {
+	p.slots, p.used = p.slots[:0], 0
+	if p.anyN || ends.ProteinN {
+		p.addSlot(0, p.gather(start == 0, 0, p.seq[start], func(s Site) bool {
+			return s.Place == NTerm || s.Place == ProteinNTerm && ends.ProteinN || s.Place == CutNTerm && ends.CutN
+		}))
+	}
+	for p.next > 0 && p.places[p.next-1] > start {
+		p.next--
+	}
+	for p.next < len(p.places) && p.places[p.next] <= start {
+		p.next++
+	}
+	for i := p.next; i < len(p.places) && p.places[i] <= end; i++ {
+		p.addSlot(p.places[i]-start, p.residueOptions(p.places[i], end))
+	}
+	if p.anyC || ends.ProteinC {
+		p.addSlot(end-start+1, p.gather(true, -end-1, p.seq[end-1], func(s Site) bool {
+			return s.Place == CTerm || s.Place == ProteinCTerm && ends.ProteinC || s.Place == CutCTerm && ends.CutC
+		}))
+	}
+	for _, s := range p.slots {
+		if s.conflict != nil {
+			return fmt.Errorf("the fixed modifications %s and %s conflict in slot %d of %.60s", s.fixed.Name, s.conflict.Name, s.at, p.seq[start:end])
+		}
+	}
+	if p.ByCounts {
+		clear(p.seen)
+	}
+	p.compose()
+	return nil
+}
+
+func (p *Placer) addSlot(at int32, o *options) {
+	if o != nil {
+		p.slots = append(p.slots, slot{at: at, options: o})
+	}
+}
+
+func (p *Placer) residueOptions(place, end int32) *options {
+	c := p.seq[place-1]
+	if len(p.known) == 0 && !p.byContext[c] {
+		return p.byResidue[c]
+	}
+	return p.gather(true, place, c, func(s Site) bool {
+		followed := s.Next == "" || place < end && (s.Next == "*" || strings.IndexByte(s.Next, p.seq[place]) >= 0)
+		return s.Place == OnResidue && followed && !p.residues.custom[c]
+	})
+}
+
+// gather returns what is known in a slot of the protein, then what the rules add, or nil.
+func (p *Placer) gather(withKnown bool, slot int32, residue byte, applies func(Site) bool) *options {
+	var o options
+	for i := sort.Search(len(p.known), func(i int) bool { return p.known[i].Slot >= slot }); withKnown && i < len(p.known) && p.known[i].Slot == slot; i++ {
+		o.add(p.known[i].Mod, p.known[i].Variable)
+	}
+	for i := range p.Rules {
+		if rule := &p.Rules[i]; applies(rule.Site) && rule.Site.holds(residue) {
+			o.add(rule.Mod, rule.Variable)
+		}
+	}
+	if o.empty() {
+		return nil
+	}
+	return new(o)
+}
+
+func (p *Placer) compose() {
+	p.Form, p.Delta = p.Form[:0], 0
+	for i := range p.slots {
+		s := &p.slots[i]
+		m := s.fixed
+		if s.chosen > 0 {
+			m = s.choices[s.chosen-1]
+		}
+		if m != nil {
+			p.Form, p.Delta = append(p.Form, Placed{s.at, m}), p.Delta+m.Of(p.massType)
+		}
+	}
+}
+
+// Next moves to the next form. Forms count like an odometer whose leftmost slot turns fastest.
+func (p *Placer) Next() bool {
+	for p.turn() {
+		if p.compose(); !p.ByCounts {
+			return true
+		}
+		if counts := Counts(p.Form); !p.seen[counts] {
+			p.seen[counts] = true
+			return true
+		}
+	}
+	return false
+}
+
+func (p *Placer) turn() bool {
+	for i := range p.slots {
+		switch s := &p.slots[i]; {
+		case s.fixed != nil:
+		case s.chosen == 0 && p.used < p.MaxVariable:
+			s.chosen, p.used = 1, p.used+1
+			return true
+		case s.chosen == len(s.choices):
+			s.chosen, p.used = 0, p.used-1
+		case s.chosen > 0:
+			s.chosen++
+			return true
+		}
+	}
+	return false
+}
+
+// Count returns, just after Begin, how many forms there are with each Delta.
+// Without byDelta it lumps them together. It reports false beyond 2^53 forms.
+func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
+	type state struct {
+		used  int
+		delta Mass
+	}
+	if p.ByCounts || !slices.ContainsFunc(p.slots, func(s slot) bool { return s.fixed == nil }) {
+		for more := true; more; more = p.Next() {
+			each(p.Delta, 1)
+		}
+		return true
+	}
+	ways, total := map[state]int64{{0, p.Delta}: 1}, int64(1)
+	for _, s := range p.slots {
+		if s.fixed != nil {
+			continue
+		}
+		more := map[state]int64{}
+		for from, n := range ways {
+			more[from] += n
+			for i := 0; i < len(s.choices) && from.used < p.MaxVariable; i++ {
+				to := state{from.used + 1, from.delta}
+				if byDelta {
+					to.delta += s.choices[i].Of(p.massType)
+				}
+				if more[to], total = more[to]+n, total+n; total > 1<<53 {
+					return false
+				}
+			}
+		}
+		ways = more
+	}
+	for s, n := range ways {
+		each(s.delta, n)
+	}
+	return true
+}
+
+// Located returns the colon notation of all forms at once, with (*) before a slot's choices.
+func (p *Placer) Located(length int) string {
+	texts := make([]string, length+2)
+	for _, s := range p.slots {
+		if s.fixed != nil {
+			texts[s.at] = s.fixed.Name
+			continue
+		}
+		var names []string
+		for _, m := range s.choices {
+			names = append(names, m.Name)
+		}
+		texts[s.at] = variableMark + strings.Join(names, ",")
+	}
+	return strings.Join(texts, ":")
+}

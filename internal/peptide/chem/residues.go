@@ -1,0 +1,106 @@
+package chem
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Chemistry says what residues weigh.
+type Chemistry struct {
+	// Labels are 13C or 15N. They replace those atoms in residues, not in modifications.
+	Labels []string `json:"labels,omitempty"`
+	// Custom residues, by their letter of either case, are final: no label or rule changes them.
+	Custom map[string]Weight `json:"custom,omitempty"`
+}
+
+// AddLabel checks and adds a label.
+func (c *Chemistry) AddLabel(text string) error {
+	label := map[string]string{"13C": "13C", "C13": "13C", "15N": "15N", "N15": "15N"}[strings.ToUpper(text)]
+	if label == "" {
+		return fmt.Errorf("unknown label %q; choose from 13C and 15N", text)
+	}
+	c.Labels = slices.Compact(slices.Sorted(slices.Values(append(slices.Clone(c.Labels), label))))
+	return nil
+}
+
+// AddResidue reads LETTER=WEIGHT, the weight being that of the whole residue without water.
+func (c *Chemistry) AddResidue(text string) error {
+	letter, weight, _ := strings.Cut(text, "=")
+	w, err := ParseWeight(weight)
+	if len(letter) != 1 || !isLetter(letter[0]) || err != nil || min(w.Mono, w.Average) <= 0 {
+		return fmt.Errorf("residue %q: expected a letter, =, and a formula or a mass above 0, as in s=166.998359", text)
+	}
+	if c.Custom == nil {
+		c.Custom = map[string]Weight{}
+	}
+	c.Custom[letter] = w
+	return nil
+}
+
+func isLetter(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
+
+// LowerCase returns the custom letters that must not be read as capitals.
+func (c Chemistry) LowerCase() (letters string) {
+	for letter := 'a'; letter <= 'z'; letter++ {
+		if _, ok := c.Custom[string(letter)]; ok {
+			letters += string(letter)
+		}
+	}
+	return letters
+}
+
+func (c Chemistry) label(f Formula) Formula {
+	for _, isotope := range c.Labels {
+		if heavy := elementIndex(isotope); heavy > 0 {
+			f[heavy], f[heavy-1] = f[heavy]+f[heavy-1], 0
+		}
+	}
+	return f
+}
+
+// Residues is a Chemistry as a table.
+type Residues struct {
+	Chemistry
+	// Weights is nil for a letter without a mass, such as B, X and Z.
+	Weights [256]*Weight
+	Water   Weight
+	custom  [256]bool
+}
+
+// Residues weighs every letter. J weighs as L.
+func (c Chemistry) Residues() *Residues {
+	r := &Residues{Chemistry: c, Water: WeightOf(formula("H2O"))}
+	for letter, text := range map[byte]string{
+		'A': "C3H5NO", 'C': "C3H5NOS", 'D': "C4H5NO3", 'E': "C5H7NO3", 'F': "C9H9NO", 'G': "C2H3NO",
+		'H': "C6H7N3O", 'I': "C6H11NO", 'J': "C6H11NO", 'K': "C6H12N2O", 'L': "C6H11NO", 'M': "C5H9NOS",
+		'N': "C4H6N2O2", 'O': "C12H19N3O2", 'P': "C5H7NO", 'Q': "C5H8N2O2", 'R': "C6H12N4O", 'S': "C3H5NO2",
+		'T': "C4H7NO2", 'U': "C3H5NOSe", 'V': "C5H9NO", 'W': "C11H10N2O", 'Y': "C9H9NO2",
+	} {
+		r.Weights[letter] = new(WeightOf(c.label(formula(text))))
+	}
+	for letter, w := range c.Custom {
+		if len(letter) == 1 {
+			r.Weights[letter[0]], r.custom[letter[0]] = &w, true
+		}
+	}
+	return r
+}
+
+// Formula returns that of a peptide with its modifications, or nothing if some part has none.
+func (r *Residues) Formula(seq []byte, mods []Placed) string {
+	sum := *r.Water.Formula
+	for _, c := range seq {
+		if r.Weights[c] == nil || r.Weights[c].Formula == nil {
+			return ""
+		}
+		sum = sum.Plus(*r.Weights[c].Formula, 1)
+	}
+	for _, m := range mods {
+		if m.Formula == nil {
+			return ""
+		}
+		sum = sum.Plus(*m.Formula, 1)
+	}
+	return sum.String()
+}

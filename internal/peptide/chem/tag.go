@@ -1,0 +1,97 @@
+package chem
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// tag reads one bracket, on a residue, or on the N-terminus (0) or the
+// C-terminus ('-'). It also returns the site in a name such as "Oxidation (M)".
+func (r *formReader) tag(residue byte) (m *Mod, site string, err error) {
+	text, err := r.enclosed()
+	switch {
+	case err != nil:
+		return nil, "", err
+	case strings.TrimSpace(text) == "":
+		return nil, "", errors.New("a modification is empty")
+	case r.catalog == nil:
+		return &Mod{}, "", nil
+	}
+	if name, site, ok := strings.Cut(text, " ("); ok && !strings.ContainsAny(text, "|#") {
+		if m, err := r.find(name, residue); err == nil {
+			return m, site, nil
+		}
+	}
+	if !strings.ContainsAny(text, "|#") && !strings.HasPrefix(strings.ToUpper(text), "INFO:") {
+		m, err = r.find(text, residue)
+		return m, "", err
+	}
+	// Of several descriptions, the first that is known counts. A note or a reference to a group weighs nothing.
+	m = &Mod{Weight: WeightOf(Formula{})}
+	for part := range strings.SplitSeq(text, "|") {
+		if name, _, _ := strings.Cut(part, "#"); name != "" && !strings.HasPrefix(strings.ToUpper(name), "INFO:") {
+			if m, err = r.catalog.Find(name); err == nil {
+				break
+			}
+		}
+	}
+	if err != nil {
+		return nil, "", err
+	}
+	if strings.Count(text, "[") != strings.Count(text, "]") {
+		return nil, "", fmt.Errorf("the brackets in %q do not pair", text)
+	}
+	m.Tag = text
+	return m, "", nil
+}
+
+// find adds the engines' ways to name a modification to the catalogue's.
+func (r *formReader) find(name string, residue byte) (*Mod, error) {
+	codes := map[string]string{
+		"ac": "Acetyl", "ox": "Oxidation", "ph": "Phospho", "de": "Deamidated", "ca": "Carbamidomethyl", "cam": "Carbamidomethyl", "me": "Methyl",
+		"Deamidation": "Deamidated", "GlyGly": "GG",
+	}
+	if full, ok := codes[name]; ok {
+		return r.catalog.Find(full)
+	}
+	mass, isNumber := ParseMass(name)
+	if !isNumber || name[0] == '+' || name[0] == '-' {
+		return r.catalog.Find(name)
+	}
+	// A number without a sign is Comet's difference, or pepXML's total for the residue or terminus.
+	whole := !strings.Contains(name, ".")
+	if m := r.catalog.byTotal(mass, residue, whole); m != nil {
+		return m, nil
+	}
+	if whole {
+		return nil, fmt.Errorf("[%s] is the total mass of no usual modification there; write the difference with its sign", name)
+	}
+	return r.catalog.Find("+" + name)
+}
+
+// byTotal returns the first usual modification that gives a residue or a terminus that mass.
+func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) *Mod {
+	tolerance, base, place := Mass(5e6), formula("H").Mass(Monoisotopic), NTerm
+	if rounded {
+		tolerance = 5e8
+	}
+	if residue == '-' {
+		base, place = formula("OH").Mass(Monoisotopic), CTerm
+	} else if w := (Chemistry{}).Residues().Weights[residue]; w != nil {
+		base, place = w.Mono, OnResidue
+	}
+	fits := func(s Site) bool {
+		if place == OnResidue {
+			return s.Residues != "" && s.holds(residue)
+		}
+		return strings.HasSuffix(string(s.Place), string(place))
+	}
+	for _, m := range c.mods {
+		if off := base + m.Mono - total; max(off, -off) <= tolerance && slices.ContainsFunc(m.Sites, fits) {
+			return &m
+		}
+	}
+	return nil
+}
