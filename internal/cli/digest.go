@@ -18,6 +18,7 @@ import (
 
 type digestFlags struct {
 	recipe    recipeFlags
+	mods      modFlags
 	scores    scoreFlags
 	fleet     fleetFlags
 	sequences []string
@@ -35,12 +36,13 @@ func (a *app) digestCommand() *cobra.Command {
 		Short: "Digest proteins into peptides",
 		Long: `Digest FASTA or FASTQ files, plain or compressed, into one row for each peptide.
 "-" reads standard input. Positions count from 1 and include both ends; masses
-are neutral. Rows are ordered by protein, enzyme, start and end.
+are neutral. Rows are ordered by protein, enzyme, start, end and modified form.
 
 Columns: ` + strings.Join(rows.ColumnNames(), " "),
 		Example: `  pepfleet digest proteome.fasta.gz -m 2 --min-length 7 --max-length 50 -o peptides.tsv
   pepfleet digest -s MKWVTFISLLLLFSSAYSRGVFRR -e chymotrypsin --columns sequence,mass,pi
   pepfleet digest proteome.fasta -e trypsin -e glu-c --mode concurrent -o peptides.fasta.gz
+  pepfleet digest proteome.fasta --fixed-mod Carbamidomethyl@C --variable-mod Oxidation@M
   pepfleet digest proteome.fasta -e unspecific --min-length 8 --max-length 11 --count
   pepfleet digest proteome.fasta --nats nats://127.0.0.1:4222 -o peptides.csv`,
 		RunE: func(cmd *cobra.Command, files []string) error { return a.digest(cmd.Context(), &f, files) },
@@ -50,6 +52,7 @@ Columns: ` + strings.Join(rows.ColumnNames(), " "),
 	flags.StringArrayVarP(&f.sequences, "sequence", "s", nil, "digest this `SEQUENCE` instead of files; repeatable")
 	flags.StringVar(&f.proteins, "proteins", "", "digest only the accessions listed in `FILE`")
 	a.addRecipeFlags(cmd, &f.recipe)
+	f.mods.add(flags)
 	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
 	addChoice(cmd, &f.format, "format", "f", "output format, if not that of -o's extension or tsv", rows.TSV, rows.CSV, rows.FASTA, rows.JSONL)
 	flags.StringSliceVar(&f.columns, "columns", nil, "`LIST` of columns (default protein,start,end,missed,sequence,mass)")
@@ -68,7 +71,7 @@ func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error 
 	if err != nil {
 		return err
 	}
-	out, err := openDestination(f.output, append(files, f.proteins, f.recipe.enzymeFile, a.configPath))
+	out, err := openDestination(f.output, append(files, f.proteins, f.mods.knownFile, f.recipe.enzymeFile, a.configPath))
 	if err != nil {
 		return err
 	}
@@ -102,6 +105,9 @@ func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (jo
 	if job.Spec, err = a.digestSpec(ctx, &f.recipe); err != nil {
 		return nil, err
 	}
+	if err := f.mods.settle(&job.Spec, f.sequences); err != nil {
+		return nil, err
+	}
 	scores, err := f.scores.settle(ctx, &a.plugins, &job.Spec)
 	if err == nil {
 		err = a.plugins.checkOptionsHaveOwners(ctx)
@@ -119,7 +125,10 @@ func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (jo
 	if job.Spec.Layout, err = rows.NewLayout(f.format, f.columns, len(job.Spec.Mixes) > 1, scores...); err != nil {
 		return nil, usageError{err}
 	}
-	if job.Sources, err = digestSources(files, f.sequences); err != nil {
+	if len(f.columns) == 0 && job.Spec.Modified() {
+		job.Spec.Layout.ShowForms()
+	}
+	if job.Sources, err = digestSources(files, f.sequences, job.Spec.Chemistry.LowerCase()); err != nil {
 		return nil, err
 	}
 	if f.proteins != "" {
@@ -128,12 +137,12 @@ func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (jo
 	return job, err
 }
 
-func digestSources(files, sequences []string) ([]digest.Source, error) {
+func digestSources(files, sequences []string, lowerCase string) ([]digest.Source, error) {
 	switch {
 	case len(sequences) > 0 && len(files) > 0:
 		return nil, usagef("give files or -s, not both")
 	case len(sequences) > 0:
-		source, err := typedSequences(sequences)
+		source, err := typedSequences(sequences, lowerCase)
 		return []digest.Source{source}, err
 	case len(files) == 0 && !stdinIsRedirected():
 		return nil, usagef(`no input: name a FASTA file, "-" for standard input, or -s SEQUENCE`)
@@ -157,20 +166,22 @@ func stdinIsRedirected() bool {
 	return err == nil && info.Mode()&os.ModeCharDevice == 0
 }
 
+const typedName = "input"
+
 // typedSequences names them "input", or "input1", "input2" and so on.
-func typedSequences(sequences []string) (digest.Source, error) {
+func typedSequences(sequences []string, lowerCase string) (digest.Source, error) {
 	var records bytes.Buffer
 	for i, typed := range sequences {
-		seq, err := fasta.AppendResidues(nil, []byte(typed), fasta.Lenient)
+		seq, err := fasta.AppendResidues(nil, []byte(typed), fasta.Lenient, []byte(lowerCase)...)
 		switch {
 		case err != nil:
 			return digest.Source{}, fmt.Errorf("-s: %w", err)
 		case len(seq) == 0:
 			return digest.Source{}, usagef("-s: the sequence is empty")
 		case len(sequences) == 1:
-			fmt.Fprintf(&records, ">input\n%s\n", seq)
+			fmt.Fprintf(&records, ">%s\n%s\n", typedName, seq)
 		default:
-			fmt.Fprintf(&records, ">input%d\n%s\n", i+1, seq)
+			fmt.Fprintf(&records, ">%s%d\n%s\n", typedName, i+1, seq)
 		}
 	}
 	return digest.Stream("-s", &records), nil

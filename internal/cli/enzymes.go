@@ -124,6 +124,9 @@ func (a *app) explainEnzyme(ctx context.Context, e enzyme.Entry, example []byte)
 	page += fmt.Sprintf("cuts:     %s\n", strings.Join(e.Describe(), "\n          "))
 	page += "          (residues around a cut are ... P2 P1 | P1' P2' ...)\n"
 	page += fmt.Sprintf("example:  %s\n", strings.Join(chains, string(peptide.Stop)))
+	if e.EndMod != "" {
+		page += fmt.Sprintf("adds:     %s\n", e.EndMod)
+	}
 	if e.Caveat != "" {
 		page += fmt.Sprintf("note:     %s\n", e.Caveat)
 	}

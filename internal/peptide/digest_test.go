@@ -26,10 +26,14 @@ func (m motif) AppendSites(dst []int32, seq []byte) []int32 {
 
 var cutters = rapid.SampledFrom([]Cutter{motif{"K", ""}, motif{"M", ""}, motif{"", "D"}, motif{"AK", ""}, motif{"", "KA"}, motif{"", ""}})
 
+var plainResidues = NewMasses(Monoisotopic).Residues
+
 func naiveMass(peptide string) (Mass, bool) {
-	mass, residues := composition{h: 2, o: 1}.mass(Monoisotopic), residueCompositions()
+	mass := Mass(plainResidues.Water.Mono)
 	for _, c := range []byte(peptide) {
-		mass += residues[c].mass(Monoisotopic)
+		if w := plainResidues.Weights[c]; w != nil {
+			mass += Mass(w.Mono)
+		}
 	}
 	return mass, !strings.ContainsAny(peptide, "BXZ")
 }

@@ -14,7 +14,9 @@ func NewHydropathy() *Hydropathy {
 	for residue, value := range tenths {
 		values[residue] = uint64(value)
 	}
-	return &Hydropathy{newProfile(values)}
+	h := &Hydropathy{newProfile(values)}
+	h.valueless = append(h.valueless, "abcdefghijklmnopqrstuvwxyz"...) // custom residues
+	return h
 }
 
 // GRAVY returns the mean hydropathy of a span of the loaded protein in
@@ -22,7 +24,7 @@ func NewHydropathy() *Hydropathy {
 func (h *Hydropathy) GRAVY(start, end int32) (int64, bool) {
 	total, n := 1000*int64(h.sum(start, end)), int64(end-start)
 	if total < 0 {
-		return (2*total - n) / (2 * n), h.known(start, end)
+		return (2*total - n) / (2 * n), h.Known(start, end)
 	}
-	return (2*total + n) / (2 * n), h.known(start, end)
+	return (2*total + n) / (2 * n), h.Known(start, end)
 }

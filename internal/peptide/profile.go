@@ -22,9 +22,11 @@ type profile struct {
 
 func newProfile(values map[byte]uint64) profile {
 	var p profile
+	for c, value := range values {
+		p.values[c] = value
+	}
 	for c := byte('A'); c <= 'Z'; c++ {
-		var ok bool
-		if p.values[c], ok = values[c]; !ok {
+		if _, ok := values[c]; !ok {
 			p.valueless = append(p.valueless, c)
 		}
 	}
@@ -67,4 +69,5 @@ func (p *profile) sum(start, end int32) uint64 { return p.sums[end] - p.sums[sta
 
 func (p *profile) complete() bool { return len(p.gaps) == 0 }
 
-func (p *profile) known(start, end int32) bool { return p.complete() || p.gaps[end] == p.gaps[start] }
+// Known reports whether every residue of a span has a value.
+func (p *profile) Known(start, end int32) bool { return p.complete() || p.gaps[end] == p.gaps[start] }

@@ -65,7 +65,7 @@ type Recipe struct {
 	LikeRPG bool
 }
 
-// Protein is a sequence of capital letters, in which Stop ends a chain.
+// Protein is a sequence of letters, capitals but for custom residues, in which Stop ends a chain.
 type Protein struct {
 	Seq []byte
 	// Number tells the protein from others of its job, for random miscleavage.

@@ -79,7 +79,7 @@ func (s *sieve) offerJoins(cuts []bond, missed int, from, to int32) {
 func (s *sieve) offer(start, passed int32, ends []bond) {
 	ends = dropFirst(ends, &s.tally.TooShort, func(end int32) bool { return end-start < s.minLength })
 	ends = dropLast(ends, &s.tally.TooLong, func(end int32) bool { return end-start > s.maxLength })
-	massless := func(end int32) bool { return !s.masses.known(start, end) }
+	massless := func(end int32) bool { return !s.masses.Known(start, end) }
 	mass := func(end int32) Mass {
 		m, _ := s.masses.Of(start, end)
 		return m

@@ -49,6 +49,9 @@ func (e *Error) Unwrap() error { return e.Err }
 
 // Reader streams records in memory that depends only on the longest one.
 type Reader struct {
+	// KeepLowerCase has the letters that are not read as capitals.
+	KeepLowerCase []byte
+
 	file    string
 	dialect Dialect
 	text    *text.Reader
@@ -197,7 +200,7 @@ func (r *Reader) checkLength() error {
 }
 
 func (r *Reader) appendResidues(line []byte) (err error) {
-	if r.record.Seq, err = AppendResidues(r.record.Seq, line, r.dialect); err != nil {
+	if r.record.Seq, err = AppendResidues(r.record.Seq, line, r.dialect, r.KeepLowerCase...); err != nil {
 		return fmt.Errorf("%s, %w", r.protein(), err)
 	}
 	return nil

@@ -31,13 +31,15 @@ func (e *ResidueError) Error() string {
 	return fmt.Sprintf("residue %d: illegal character %q; %s", e.Position, e.Character, advice)
 }
 
-// AppendResidues appends the residues of one line to seq, in upper case.
-func AppendResidues(seq, line []byte, dialect Dialect) ([]byte, error) {
+// AppendResidues appends the residues of one line to seq, in upper case but for the letters to keep.
+func AppendResidues(seq, line []byte, dialect Dialect, keep ...byte) ([]byte, error) {
 	if dialect == RPG {
 		line = bytes.TrimSpace(line)
 	}
 	for i := 0; i < len(line); i++ {
 		switch c := line[i]; {
+		case len(keep) > 0 && bytes.IndexByte(keep, c) >= 0:
+			seq = append(seq, c)
 		case c|0x20 >= 'a' && c|0x20 <= 'z':
 			seq = append(seq, c&^0x20)
 		case c == peptide.Stop, c == '#' && dialect == RPG:

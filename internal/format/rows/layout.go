@@ -56,11 +56,19 @@ const (
 	Mass        Column = "mass"
 	PI          Column = "pi"
 	GRAVY       Column = "gravy"
+	Peptidoform Column = "peptidoform"
+	Formula     Column = "formula"
+	Modif       Column = "modif"
+	PMF         Column = "pmf"
+	PepType     Column = "pep_type"
 )
 
-// ColumnNames lists every column.
+// ColumnNames lists every column, but m/z at three charges only.
 func ColumnNames() []string {
-	return names([]Column{Protein, Accession, Description, Enzyme, Start, End, Length, Missed, Sequence, AABefore, AAAfter, Mass, PI, GRAVY})
+	return names([]Column{
+		Protein, Accession, Description, Enzyme, Start, End, Length, Missed, Sequence, AABefore, AAAfter, Mass, PI, GRAVY,
+		Peptidoform, Formula, Modif, PMF, PepType, "mz1", "mz2", "mz3",
+	})
 }
 
 func names(columns []Column) []string {
@@ -85,7 +93,7 @@ type Layout struct {
 func NewLayout(format Format, columns []string, severalEnzymes bool, scores ...string) (Layout, error) {
 	l, known := Layout{Format: format}, ColumnNames()
 	for _, name := range scores {
-		if slices.Contains(known, name) {
+		if slices.Contains(known, name) || Column(name).charge() > 0 {
 			return l, fmt.Errorf("a scorer's column %q has the name of another column", name)
 		}
 		l.Scores, known = append(l.Scores, Column(name)), append(known, name)
@@ -93,7 +101,7 @@ func NewLayout(format Format, columns []string, severalEnzymes bool, scores ...s
 	for _, typed := range columns {
 		name := strings.ToLower(strings.TrimSpace(typed))
 		switch {
-		case !slices.Contains(known, name):
+		case !slices.Contains(known, name) && Column(name).charge() == 0:
 			return l, fmt.Errorf("unknown column %q%s (the columns are %s)", typed, suggest.Hint(name, known), strings.Join(known, ", "))
 		case l.Has(Column(name)):
 			return l, fmt.Errorf("column %q is named twice", name)
@@ -113,6 +121,11 @@ func NewLayout(format Format, columns []string, severalEnzymes bool, scores ...s
 		l.Columns = append(l.Columns, l.Scores...)
 	}
 	return l, nil
+}
+
+// ShowForms adds the peptidoform after the sequence, which the layout must have.
+func (l *Layout) ShowForms() {
+	l.Columns = slices.Insert(l.Columns, slices.Index(l.Columns, Sequence)+1, Peptidoform)
 }
 
 // Has reports whether the layout shows a column.
@@ -140,6 +153,8 @@ func (l Layout) RowSize(header []byte, length int) int {
 		switch size += 5; c {
 		case Sequence:
 			size += length - 4
+		case Peptidoform, Modif:
+			size += length + 10
 		case Protein, Accession:
 			size += len(fasta.Name(header)) - 4
 		case Description:

@@ -46,6 +46,8 @@ const (
 	gravyValue
 	// firstScore and those after it are the columns of Layout.Scores.
 	firstScore
+	// firstFormCell and those before it are the Writer's formCells.
+	firstFormCell value = -1
 )
 
 // step is the text that is the same in all rows of a protein, then a value.
@@ -66,12 +68,15 @@ type Writer struct {
 	titration  *peptide.Titration
 	hydropathy *peptide.Hydropathy
 
-	seq    []byte
-	scores []float64
-	steps  []step
-	text   []byte
+	seq   []byte
+	steps []step
+	text  []byte
 	// room is enough for a row, its sequence aside.
 	room int
+
+	form      *Form
+	formCells []formCell
+	scratch   []byte
 
 	classic   classic
 	isClassic bool
@@ -79,7 +84,7 @@ type Writer struct {
 
 // NewWriter takes masses from the caller, who loads each protein into it.
 func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Writer, err error) {
-	w = &Writer{format: layout.Format, cells: layout.cells(), masses: masses}
+	w = &Writer{format: layout.Format, cells: layout.cells(), masses: masses, form: &Form{}}
 	values := map[Column]value{
 		Start: startValue, End: endValue, Length: lengthValue, Missed: missedValue, Sequence: sequenceValue,
 		AABefore: beforeValue, AAAfter: afterValue, Mass: massValue, PI: piValue, GRAVY: gravyValue,
@@ -88,6 +93,10 @@ func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Wr
 		values[name] = firstScore + value(i)
 	}
 	for _, c := range w.cells {
+		if c.column.needsForm() {
+			values[c.column] = firstFormCell - value(len(w.formCells))
+			w.formCells = append(w.formCells, formCell{column: c.column, charge: c.column.charge()})
+		}
 		w.values = append(w.values, values[c.column])
 	}
 	switch {
@@ -155,12 +164,6 @@ func (w *Writer) Write(out *output.Frames, spans []peptide.Span) error {
 	return nil
 }
 
-// WriteScored appends a row with a value for each of Layout.Scores.
-func (w *Writer) WriteScored(out *output.Frames, span peptide.Span, scores []float64) error {
-	w.scores = scores
-	return w.Write(out, []peptide.Span{span})
-}
-
 // fill appends rows while they fit, and counts them.
 func (w *Writer) fill(frame []byte, spans []peptide.Span) ([]byte, int) {
 	buf, n := frame[:cap(frame)], len(frame)
@@ -204,7 +207,7 @@ func (w *Writer) fill(frame []byte, spans []peptide.Span) ([]byte, int) {
 }
 
 func (w *Writer) putMass(buf []byte, n int, span peptide.Span) int {
-	mass, ok := w.masses.Of(span.Start, span.End)
+	mass, ok := w.massOf(span, w.form.Delta)
 	if !ok {
 		return n + copy(buf[n:], w.missing)
 	}
@@ -234,7 +237,10 @@ func (w *Writer) putOptional(buf []byte, n int, v value, span peptide.Span) int 
 		}
 		return putFraction(buf, putInt(buf, n, uint64(gravy/1e4)), uint32(gravy%1e4), 4)
 	default:
-		return w.putScore(buf, n, w.scores[v-firstScore])
+		if v <= firstFormCell {
+			return n + copy(buf[n:], w.formCells[firstFormCell-v].text)
+		}
+		return w.putScore(buf, n, w.form.Scores[v-firstScore])
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 // Source is a FASTA or FASTQ file.
@@ -60,7 +61,9 @@ type intake struct {
 	Intake
 	job *Job
 	// found has the names of Job.Proteins, and whether each was met.
-	found     map[string]bool
+	found map[string]bool
+	// unmet has the proteins with known modifications that have not come yet.
+	unmet     map[string][]chem.Known
 	number    uint64
 	bytesRead int64
 }
@@ -78,10 +81,14 @@ func (in *intake) read(take func(record, place) error) error {
 			in.found[name] = false
 		}
 	}
+	in.unmet = maps.Clone(in.job.Spec.Known)
 	for _, source := range in.job.Sources {
 		if err := in.readSource(source, take); err != nil {
 			return err
 		}
+	}
+	if len(in.unmet) > 0 {
+		return fmt.Errorf("proteins with known modifications are not in the input: %s", someOf(slices.Sorted(maps.Keys(in.unmet))))
 	}
 	return in.reportMissing()
 }
@@ -101,6 +108,7 @@ func (in *intake) readSource(source Source, take func(record, place) error) erro
 		return err
 	}
 	defer reader.Close()
+	reader.KeepLowerCase = []byte(in.job.Spec.Chemistry.LowerCase())
 	for sample := new(fasta.Composition); ; {
 		next, err := reader.Next()
 		if sample != nil && (errors.Is(err, io.EOF) || err == nil && sample.Add(next.Seq)) {
@@ -127,6 +135,10 @@ func (in *intake) readSource(source Source, take func(record, place) error) erro
 }
 
 func (in *intake) admit(r record, at place) bool {
+	if len(in.unmet) > 0 {
+		delete(in.unmet, string(fasta.Name(r.header)))
+		delete(in.unmet, string(fasta.Accession(r.header)))
+	}
 	switch {
 	case in.found != nil && !in.listed(r.header):
 		in.Unlisted++
@@ -156,15 +168,19 @@ func (in *intake) reportMissing() error {
 	if len(missing) == 0 {
 		return nil
 	}
-	names := strings.Join(missing[:min(len(missing), namedWarnings)], ", ")
-	if len(missing) > namedWarnings {
-		names += ", ..."
-	}
+	names := someOf(missing)
 	if len(missing) == len(in.found) {
 		return fmt.Errorf("none of the listed proteins is in the input (%s); list accessions, or the first words of headers", names)
 	}
 	in.job.warn("listed proteins that are not in the input: %d of %d (%s)", len(missing), len(in.found), names)
 	return nil
+}
+
+func someOf(names []string) string {
+	if len(names) > namedWarnings {
+		names = append(names[:namedWarnings:namedWarnings], "...")
+	}
+	return strings.Join(names, ", ")
 }
 
 type countingReader struct {

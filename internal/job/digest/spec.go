@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
 
@@ -30,6 +31,11 @@ type Spec struct {
 	Limits      peptide.Limits      `json:"limits"`
 	MassType    peptide.MassType    `json:"mass_type"`
 	PKa         peptide.PKaSet      `json:"pka"`
+
+	Chemistry chem.Chemistry `json:"chemistry,omitzero"`
+	Scheme    chem.Scheme    `json:"scheme,omitzero"`
+	// Known has what proteins carry, by their names or accessions.
+	Known map[string][]chem.Known `json:"known,omitempty"`
 
 	// Scorers give the columns of Layout.Scores, in that order. Filters test those.
 	Scorers []Scorer `json:"scorers,omitempty"`
@@ -70,6 +76,8 @@ type Enzyme struct {
 	Missed int `json:"missed"`
 	// Miscleavage is the chance, from 0 to 1, of failing at a site.
 	Miscleavage float64 `json:"miscleavage,omitempty"`
+	// EndRules are the enzyme's EndMod.
+	EndRules []chem.Rule `json:"end_rules,omitempty"`
 }
 
 // Mix is one enzyme, or several that work at once.
@@ -104,7 +112,7 @@ func (s Spec) passes(host *plugin.Host) ([]pass, error) {
 			return nil, fmt.Errorf("1 to %d enzymes can work at once, not %d", peptide.MaxProteases, len(mix))
 		}
 		p := pass{mix: mix, name: mix.Name(), recipe: peptide.Recipe{
-			Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Limits: s.Limits,
+			Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Limits: s.kernelLimits(),
 		}}
 		for _, e := range mix {
 			cutter, err := job.NewCutter(host, e.Enzyme)

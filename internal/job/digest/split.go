@@ -3,10 +3,12 @@ package digest
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 // Tasks depend on the input and the spec alone, never on the fleet: compressed
@@ -122,7 +124,7 @@ func (s *splitter) rowBytes(p pass, r record) float64 {
 	if s.spec.CountOnly && len(s.spec.Filters) == 0 {
 		return 0
 	}
-	const typicalResidue = 110 * peptide.Dalton
+	const typicalResidue, typicalForms = 110 * peptide.Dalton, 1.5
 	n, limits := float64(len(r.Seq)), s.spec.Limits
 	pieces := n*p.density + 1
 	missed := 0
@@ -154,6 +156,9 @@ func (s *splitter) rowBytes(p pass, r record) float64 {
 		peptides = n * lengths
 	default:
 		peptides = pieces * lengths
+	}
+	if slices.ContainsFunc(s.spec.Scheme.Rules, func(r chem.Rule) bool { return r.Variable }) {
+		peptides *= typicalForms
 	}
 	return peptides * float64(s.spec.Layout.RowSize(r.header, int(longest-lengths/2)))
 }

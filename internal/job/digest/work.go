@@ -99,13 +99,13 @@ func (b *bench) run(ctx context.Context, input []byte, sink output.Sink) (tally 
 }
 
 func tableDigest(host *plugin.Host, spec Spec, passes []pass) (digestFunc, error) {
-	masses := peptide.NewMasses(spec.MassType)
+	masses := peptide.MassesOf(spec.Chemistry, spec.MassType)
 	digesters := make([]*peptide.Digester, len(passes))
 	for i, p := range passes {
 		digesters[i] = peptide.NewDigester(p.recipe, masses)
 	}
 	load := masses.Survey
-	if spec.Limits.ByMass() || spec.Layout.Has(rows.Mass) && !spec.CountOnly {
+	if spec.Limits.ByMass() || (spec.Layout.Has(rows.Mass) || spec.Layout.NeedsForms()) && !spec.CountOnly {
 		load = masses.Load
 	}
 	receiver, err := newReceiver(host, spec, masses)
@@ -116,7 +116,7 @@ func tableDigest(host *plugin.Host, spec Spec, passes []pass) (digestFunc, error
 		for _, r := range records {
 			load(r.Seq)
 			for i := part.firstPass; i < part.endPass; i++ {
-				tally, err := digesters[i].Digest(r.Protein, part.from, part.to, receiver.begin(ctx, out, r, passes[i].name))
+				tally, err := digesters[i].Digest(r.Protein, part.from, part.to, receiver.begin(ctx, out, r, &passes[i]))
 				if err != nil || ctx.Err() != nil {
 					return total, cmp.Or(err, ctx.Err())
 				}
@@ -132,7 +132,7 @@ func tableDigest(host *plugin.Host, spec Spec, passes []pass) (digestFunc, error
 // receiver takes the peptides of a task.
 type receiver interface {
 	// begin returns what takes those of one protein and enzyme, or nil if their number is enough.
-	begin(ctx context.Context, out *output.Frames, r record, enzyme string) func([]peptide.Span) error
+	begin(ctx context.Context, out *output.Frames, r record, p *pass) func([]peptide.Span) error
 	// end writes what it has held back, and returns what it changed in the tally.
 	end(ctx context.Context, out *output.Frames) (peptide.Tally, error)
 }
@@ -141,6 +141,8 @@ func newReceiver(host *plugin.Host, spec Spec, masses *peptide.Masses) (receiver
 	switch {
 	case len(spec.Scorers) > 0 && (!spec.CountOnly || len(spec.Filters) > 0):
 		return newScoring(host, spec)
+	case spec.Modified(), spec.Layout.NeedsForms() && !spec.CountOnly:
+		return newForms(spec, masses)
 	case spec.CountOnly:
 		return direct{}, nil
 	default:
@@ -152,11 +154,11 @@ func newReceiver(host *plugin.Host, spec Spec, masses *peptide.Masses) (receiver
 // direct writes peptides as they come, or with no writer only has them counted.
 type direct struct{ writer *rows.Writer }
 
-func (d direct) begin(_ context.Context, out *output.Frames, r record, enzyme string) func([]peptide.Span) error {
+func (d direct) begin(_ context.Context, out *output.Frames, r record, p *pass) func([]peptide.Span) error {
 	if d.writer == nil {
 		return nil
 	}
-	d.writer.Load(r.header, r.Seq, enzyme)
+	d.writer.Load(r.header, r.Seq, p.name)
 	return func(spans []peptide.Span) error { return d.writer.Write(out, spans) }
 }
 

@@ -17,7 +17,7 @@ func inSilicoSpectro() []Entry {
 	entry := func(name, rules string) Entry { return newEntry(InSilicoSpectro, fromNotation(name, rules)) }
 	labelling := func(name string) Entry {
 		e := entry(name, "[KR]| !|P")
-		e.Caveat = "masses do not include the 18O that this enzyme adds to each new C-terminus"
+		e.EndMod = "O18@cut-c-term:KR"
 		return e
 	}
 	return []Entry{

@@ -144,6 +144,8 @@ type Enzyme struct {
 	Unspecific bool `json:"unspecific,omitempty"`
 	// Plugin, if set, finds the sites in place of Rules.
 	Plugin *Plugin `json:"plugin,omitempty"`
+	// EndMod is a modification of the ends that it makes, as MOD@SITE. A job carries it resolved.
+	EndMod string `json:"-"`
 	// Caveat is what a user should be told when choosing the enzyme.
 	Caveat string `json:"-"`
 }

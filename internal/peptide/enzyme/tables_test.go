@@ -30,8 +30,8 @@ func tables() string {
 			page += fmt.Sprintf("\n## %s\n\n%s\n\n| Name | Cuts |\n|---|---|\n", catalogue, sources[catalogue])
 		}
 		cuts := e.Describe()
-		if e.Caveat != "" {
-			cuts = append(cuts, "Note: "+e.Caveat)
+		if e.EndMod != "" {
+			cuts = append(cuts, "Adds `"+e.EndMod+"`")
 		}
 		page += fmt.Sprintf("| `%s` | %s |\n", strings.Join(append([]string{e.Name}, e.OtherNames()...), "`, `"), strings.Join(cuts, "<br>"))
 	}

@@ -1,0 +1,94 @@
+package rows
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+)
+
+// Form is what a row knows of a peptide beyond its span.
+type Form struct {
+	Mods  []chem.Placed
+	Delta chem.Mass
+	// Type is that of the pep_type column.
+	Type string
+	// Scores has a value for each of Layout.Scores.
+	Scores []float64
+}
+
+// charge is N for a column mzN, and otherwise 0.
+func (c Column) charge() int {
+	digits, ok := strings.CutPrefix(string(c), "mz")
+	if n, err := strconv.Atoi(digits); ok && err == nil && digits[0] > '0' && n < 1000 {
+		return n
+	}
+	return 0
+}
+
+func (c Column) needsForm() bool {
+	return c.charge() > 0 || slices.Contains([]Column{Peptidoform, Formula, Modif, PMF, PepType}, c)
+}
+
+// NeedsForms reports whether rows must be written with WriteForm.
+func (l Layout) NeedsForms() bool { return slices.ContainsFunc(l.Columns, Column.needsForm) }
+
+// formCell is a column whose text is made before its row, since its size is not known.
+type formCell struct {
+	column Column
+	charge int
+	text   []byte
+}
+
+// WriteForm appends the row of one form of a peptide.
+func (w *Writer) WriteForm(out *output.Frames, span peptide.Span, form *Form) error {
+	room, seq := w.room+int(span.End-span.Start), w.seq[span.Start:span.End]
+	for i := range w.formCells {
+		c := &w.formCells[i]
+		if c.column == Peptidoform && w.format == TSV { // the usual case, and it has nothing to escape
+			c.text = w.masses.Residues.AppendProForma(c.text[:0], seq, form.Mods)
+		} else {
+			c.text = w.appendFormCell(c.text[:0], c, span, form)
+		}
+		room += len(c.text)
+	}
+	if err := out.Reserve(room); err != nil {
+		return err
+	}
+	w.form = form
+	out.Bytes, _ = w.fill(out.Bytes, []peptide.Span{span})
+	return nil
+}
+
+func (w *Writer) appendFormCell(dst []byte, c *formCell, span peptide.Span, form *Form) []byte {
+	seq, text := w.seq[span.Start:span.End], w.scratch[:0]
+	switch c.column {
+	case Peptidoform:
+		text = w.masses.Residues.AppendProForma(text, seq, form.Mods)
+	case Formula:
+		text = append(text, w.masses.Residues.Formula(seq, form.Mods)...)
+	case Modif:
+		text = chem.AppendColons(text, len(seq), form.Mods)
+	case PMF:
+		text = append(text, chem.Counts(form.Mods)...)
+	case PepType:
+		text = append(text, form.Type...)
+	default:
+		if mass, ok := w.massOf(span, form.Delta); ok {
+			return append(dst, chem.Mass(mass).MZ(c.charge).String()...)
+		}
+	}
+	if w.scratch = text; len(text) == 0 {
+		return append(dst, w.missing...)
+	}
+	return w.format.appendText(dst, text)
+}
+
+func (w *Writer) massOf(span peptide.Span, delta chem.Mass) (peptide.Mass, bool) {
+	mass, known := w.masses.Of(span.Start, span.End)
+	mass, left := mass.Plus(delta)
+	return mass, known && left
+}

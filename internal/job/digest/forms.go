@@ -1,0 +1,148 @@
+package digest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+)
+
+// forms turns each peptide into its modified forms, and applies the limits on mass to those.
+type forms struct {
+	spec   Spec
+	masses *peptide.Masses
+	// writer is nil if the number of forms is enough.
+	writer  *rows.Writer
+	placers map[*pass]*chem.Placer
+	// judgesEnds says that it matters where the enzymes cut.
+	judgesEnds, typed bool
+
+	record record
+	placer *chem.Placer
+	bonds  bonds
+	form   rows.Form
+	change peptide.Tally
+}
+
+func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
+	f = &forms{spec: spec, masses: masses, placers: map[*pass]*chem.Placer{}, typed: spec.Layout.Has(rows.PepType)}
+	f.judgesEnds = f.typed || slices.ContainsFunc(spec.allRules(), func(r chem.Rule) bool {
+		return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm
+	})
+	if !spec.CountOnly {
+		f.writer, err = rows.NewWriter(spec.Layout, masses, spec.PKa)
+	}
+	return f, err
+}
+
+func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *pass) func([]peptide.Span) error {
+	err := f.load(r, p)
+	return func(spans []peptide.Span) error {
+		for i := 0; i < len(spans) && err == nil; i++ {
+			err = f.take(out, spans[i], nil)
+		}
+		return err
+	}
+}
+
+func (f *forms) end(context.Context, *output.Frames) (change peptide.Tally, _ error) {
+	change, f.change = f.change, peptide.Tally{}
+	return change, nil
+}
+
+// load sets the protein, which masses must have too.
+func (f *forms) load(r record, p *pass) error {
+	if f.placers[p] == nil {
+		f.placers[p] = chem.NewPlacer(f.spec.schemeOf(p.mix), f.masses.Residues, f.spec.MassType)
+	}
+	if f.record, f.placer = r, f.placers[p]; f.writer != nil {
+		f.writer.Load(r.header, r.Seq, p.name)
+	}
+	if f.judgesEnds {
+		f.bonds.mark(p, r.Seq)
+	}
+	var known []chem.Known
+	if len(f.spec.Known) > 0 {
+		name, accession := string(fasta.Name(r.header)), string(fasta.Accession(r.header))
+		if known = f.spec.Known[name]; accession != name {
+			known = slices.Concat(known, f.spec.Known[accession])
+		}
+	}
+	return f.blame(f.placer.Load(r.Seq, known))
+}
+
+func (f *forms) blame(err error) error {
+	if err != nil {
+		return fmt.Errorf("in %.80s: %w", fasta.Name(f.record.header), err)
+	}
+	return nil
+}
+
+func (f *forms) ends(span peptide.Span) chem.Ends {
+	seq := f.record.Seq
+	ends := chem.Ends{
+		ProteinN: peptide.Flank(seq, span.Start-1) == '-' || span.Start == 1 && f.spec.ClipMet && seq[0] == 'M',
+		ProteinC: peptide.Flank(seq, span.End) == '-',
+	}
+	if f.judgesEnds {
+		n, c := f.bonds.marks[span.Start], f.bonds.marks[span.End]
+		ends.CutN, ends.CutC = n.cut, c.cut
+		f.form.Type = peptide.TypeName(n.fits || ends.ProteinN, c.fits || ends.ProteinC)
+	}
+	return ends
+}
+
+// take writes or counts the forms of a peptide, which the kernel has counted once.
+func (f *forms) take(out *output.Frames, span peptide.Span, scores []float64) error {
+	p := f.placer
+	if err := p.Begin(span.Start, span.End, f.ends(span)); err != nil {
+		return f.blame(err)
+	}
+	f.uncount(span)
+	if f.writer == nil {
+		if !p.Count(f.spec.Limits.ByMass(), func(delta chem.Mass, n int64) { f.admit(span, delta, n) }) {
+			return f.blame(fmt.Errorf("residues %d to %d have too many forms to count; lower --max-mods", span.Start+1, span.End))
+		}
+		return nil
+	}
+	for more := true; more; more = p.Next() {
+		if f.admit(span, p.Delta, 1) {
+			f.form.Mods, f.form.Delta, f.form.Scores = p.Form, p.Delta, scores
+			if err := f.writer.WriteForm(out, span, &f.form); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (f *forms) uncount(span peptide.Span) {
+	f.change.Peptides--
+	if !f.masses.Known(span.Start, span.End) {
+		f.change.Massless--
+	}
+}
+
+// admit counts some forms of one mass, and reports whether they are within the limits.
+func (f *forms) admit(span peptide.Span, delta chem.Mass, n int64) bool {
+	if limits := &f.spec.Limits; limits.ByMass() {
+		plain, _ := f.masses.Of(span.Start, span.End)
+		switch mass, left := plain.Plus(delta); {
+		case !left || mass < limits.MinMass:
+			f.change.TooLight += n
+			return false
+		case limits.MaxMass != 0 && mass > limits.MaxMass:
+			f.change.TooHeavy += n
+			return false
+		}
+	}
+	if f.change.Peptides += n; !f.masses.Known(span.Start, span.End) {
+		f.change.Massless += n
+	}
+	return true
+}
