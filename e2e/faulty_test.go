@@ -17,7 +17,7 @@ func serveFaulty() {
 	options := flag.NewFlagSet("", flag.ContinueOnError)
 	fault, marker := options.String("fault", "", ""), options.String("marker", "", "")
 	misbehave := func() {
-		if *fault != "" && *fault != "random" {
+		if *fault != "" && *fault != "random" && *fault != "slow" {
 			fmt.Fprintln(os.Stderr, "goodbye,\x1b[31m world")
 		}
 		switch *fault {
@@ -27,6 +27,11 @@ func serveFaulty() {
 			}
 			*fault = ""
 		case "exit":
+			os.Exit(3)
+		case "slow":
+			time.Sleep(time.Millisecond)
+		case "progress":
+			fmt.Fprint(os.Stderr, "panic: recovered\n", strings.Repeat("on\n", 7), "working", strings.Repeat(" ", 300), "\rno model")
 			os.Exit(3)
 		case "panic":
 			panic("boom")

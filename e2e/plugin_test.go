@@ -100,6 +100,17 @@ func TestPeptideScores(t *testing.T) {
 	u.compare("scored", u.table("scored.csv"), want, nil)
 }
 
+// In one batch, these peptides would take longer than the timeout.
+func TestASlowScorerGetsSmallBatches(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.write("in.fasta", ">p\n"+strings.Repeat("AAAAAAAAAAAAAAAAAAAK", 5000))
+	flags := " --score faulty --plugin-option faulty.fault=slow --plugin-timeout 4s --plugin " + u.faulty()
+	if got := u.output("digest in.fasta --count --filter neighbours>0" + flags); got != "5000\n" {
+		t.Error(got)
+	}
+}
+
 func TestMatchScorersDecideInTheGridAndInTheMatch(t *testing.T) {
 	t.Parallel()
 	u, runs := newUser(t), exampleRuns()
@@ -158,6 +169,7 @@ func TestPluginFaultsFailTheJobButNotTheWorker(t *testing.T) {
 		{cut, "exit", `in 3 tries: it crashed \(exit status 3\)`},
 		{score, "panic", "it crashed.*panic: boom"},
 		{match, "exit", "it crashed"},
+		{cut, "progress", "no model"},
 		{cut, "hang", "it hangs: no answer within 5s"},
 		{cut, "flood", "it floods its output"},
 		{cut, "range", "position 4 is out of range"},
@@ -239,7 +251,8 @@ func TestLoadingPlugins(t *testing.T) {
 	program, _ := os.ReadFile(filepath.Join(u.dir, "chatty"))
 	sum := fmt.Sprintf("%x", sha256.Sum256(program))
 	u.pepfleet("digest -s AK -e faulty --plugin chatty --plugin-sha256 " + sum)
-	fails("digest -s AK -e faulty --plugin chatty --plugin-sha256 0"+sum[1:]+"0", "its SHA-256 is "+sum)
+	fails("digest -s AK -e faulty --plugin chatty --plugin-sha256 "+strings.Repeat("0", 64), "its SHA-256 is "+sum)
+	fails("digest -s AK -e faulty --plugin chatty --plugin-sha256=", "expected 64 hexadecimal digits")
 
 	folder := filepath.Join(u.home, ".config", "pepfleet", "plugins")
 	if runtime.GOOS == "darwin" {

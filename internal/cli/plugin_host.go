@@ -2,6 +2,8 @@ package cli
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -38,7 +40,7 @@ func (h *pluginHost) addFlags(flags *pflag.FlagSet, withOptions bool) {
 		flags.StringArrayVar(&h.options, "plugin-option", nil, "set `PLUGIN.OPTION=VALUE`, or =@FILE for a file's text; repeatable")
 	}
 	flags.StringVar(&h.folder, "plugin-dir", "", "`DIR` of further plugins (default: pepfleet/plugins in your configuration folder)")
-	flags.StringSliceVar(&h.cfg.Pins, "plugin-sha256", nil, "run only plugins with this `SUM`; repeatable")
+	flags.StringArrayVar(&h.cfg.Pins, "plugin-sha256", nil, "run only plugins with this `SUM`; repeatable")
 	flags.DurationVar(&h.cfg.Timeout, "plugin-timeout", 20*time.Second, "`TIME` that a plugin may take to start, or for one batch")
 }
 
@@ -46,6 +48,11 @@ func (h *pluginHost) addFlags(flags *pflag.FlagSet, withOptions bool) {
 func (h *pluginHost) open(ctx context.Context, tmpDir string) error {
 	if h.cfg.Timeout <= 0 {
 		return usagef("--plugin-timeout must be above 0")
+	}
+	for _, pin := range h.cfg.Pins {
+		if sum, err := hex.DecodeString(pin); err != nil || len(sum) != sha256.Size {
+			return usagef("--plugin-sha256 %.80q: expected 64 hexadecimal digits", pin)
+		}
 	}
 	for _, option := range h.options {
 		if key, _, ok := strings.Cut(option, "="); !ok || !strings.Contains(key, ".") {

@@ -74,6 +74,8 @@ const (
 	// startCost is about what starting a process takes. A call waits that long
 	// for a busy one first, so a fast plugin gets no more processes than it needs.
 	startCost = 30 * time.Millisecond
+	// spares is how many idle processes, with other options, may stay when one more has to start.
+	spares = 4
 )
 
 // Host keeps a process for each call that is under way, so plugins need not be
@@ -160,12 +162,13 @@ func (h *Host) start(ctx context.Context, path string) (*process, error) {
 func (h *Host) acquire(ctx context.Context, plugin *Plugin, ref Ref) (p *process, err error) {
 	options := fmt.Sprintf("%q", ref.Options) // fmt sorts a map's keys
 	if p = h.unpark(plugin.Path, options); p == nil {
+		h.thinOut(plugin.Path)
 		if p, err = h.start(ctx, plugin.Path); err != nil {
 			return nil, err
 		}
 	}
 	if now := (&Plugin{Description: p.description}).Ref(); now.ID() != ref.ID() {
-		err = fmt.Errorf("the program has been replaced by %s; restart pepfleet", now.ID())
+		err = fmt.Errorf("the program has been replaced by %s; restart the pepfleet (on a fleet, the worker) that loaded it", now.ID())
 	} else if p.options == "" {
 		p.options, err = options, p.call(ctx, func(ctx context.Context) error {
 			_, err := p.client.Configure(ctx, &pluginv1.ConfigureRequest{Options: ref.Options})
@@ -201,6 +204,18 @@ func (h *Host) unpark(path, options string) *process {
 			return nil
 		}
 		h.parked.Wait()
+	}
+}
+
+// thinOut ends the processes of a program that have been idle the longest.
+func (h *Host) thinOut(path string) {
+	h.mu.Lock()
+	idle := slices.DeleteFunc(slices.Clone(h.idle), func(p *process) bool { return p.path != path })
+	// Once its timer is stopped, unpark leaves a process alone.
+	surplus := slices.DeleteFunc(idle[:max(0, len(idle)-spares)], func(p *process) bool { return !p.expiry.Stop() })
+	h.mu.Unlock()
+	for _, p := range surplus {
+		h.discard(p)
 	}
 }
 

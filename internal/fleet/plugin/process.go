@@ -139,7 +139,7 @@ func (p *process) call(ctx context.Context, request func(context.Context) error)
 	case !fromGRPC:
 		err = fmt.Errorf("its answer is nonsense: %w", err)
 	case bounded.Err() != nil:
-		err = fmt.Errorf("it hangs: no answer within %s; --plugin-timeout allows more", p.timeout)
+		err = fmt.Errorf("it hangs: no answer within %s; --plugin-timeout allows more (on a fleet, the worker's)", p.timeout)
 	case s.Code() == codes.ResourceExhausted:
 		err = fmt.Errorf("a message is too large for one side: %.300s", s.Message())
 	case s.Code() != codes.Unavailable && s.Code() != codes.Canceled:

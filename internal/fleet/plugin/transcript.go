@@ -57,10 +57,10 @@ func (m *meter) Write(p []byte) (int, error) {
 func (t *transcript) lastWords() string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	lines := strings.FieldsFunc(string(t.tail), func(c rune) bool { return c == '\n' })
+	lines := strings.FieldsFunc(string(t.tail), func(c rune) bool { return c == '\n' || c == '\r' })
 	if i := slices.IndexFunc(lines, func(line string) bool {
 		return strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ")
-	}); i >= 0 {
+	}); i >= 0 && slices.ContainsFunc(lines[i:], func(line string) bool { return strings.HasPrefix(line, "goroutine ") }) {
 		lines = lines[:min(len(lines), i+wordLines/2)]
 	}
 	var words []string

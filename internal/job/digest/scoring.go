@@ -3,6 +3,7 @@ package digest
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/output"
@@ -11,8 +12,12 @@ import (
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-// scoredResidues is the size of a scorer's batch: enough to hide the cost of a call.
-const scoredResidues = 256 << 10
+// A scorer's batch begins small, so that a slow scorer is not taken for one that
+// hangs. While answers are prompt, it grows to hide the cost of a call.
+const (
+	firstResidues, mostResidues = 256, 256 << 10
+	promptAnswer                = 250 * time.Millisecond
+)
 
 // Scorer is a plugin that adds some columns.
 type Scorer struct {
@@ -35,6 +40,7 @@ type scoring struct {
 	masses *peptide.Masses
 	writer *rows.Writer
 
+	limit  int // of residues in a batch
 	batch  pluginv1.PeptideBatch
 	spans  []peptide.Span
 	groups []group
@@ -49,7 +55,7 @@ type group struct {
 }
 
 func newScoring(host *plugin.Host, spec Spec) (s *scoring, err error) {
-	s = &scoring{host: host, spec: spec, masses: peptide.NewMasses(spec.MassType)}
+	s = &scoring{host: host, spec: spec, limit: firstResidues, masses: peptide.NewMasses(spec.MassType)}
 	s.writer, err = rows.NewWriter(spec.Layout, s.masses, spec.PKa)
 	return s, err
 }
@@ -62,7 +68,7 @@ func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, enzym
 			b.Residues, b.Lengths = append(b.Residues, r.Seq[span.Start:span.End]...), append(b.Lengths, uint32(span.End-span.Start))
 			b.Before, b.After = append(b.Before, peptide.Flank(r.Seq, span.Start-1)), append(b.After, peptide.Flank(r.Seq, span.End))
 			b.Missed, s.spans = append(b.Missed, uint32(span.Missed)), append(s.spans, span)
-			if len(b.GetResidues()) >= scoredResidues {
+			if len(b.GetResidues()) >= s.limit {
 				if err := s.flush(ctx, out); err != nil {
 					return err
 				}
@@ -80,11 +86,14 @@ func (s *scoring) end(ctx context.Context, out *output.Frames) (change peptide.T
 }
 
 func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
-	answers := make([][]float64, len(s.spec.Scorers))
+	answers, began := make([][]float64, len(s.spec.Scorers)), time.Now()
 	for i := 0; i < len(answers) && len(s.spans) > 0; i++ {
 		if answers[i], err = s.host.ScorePeptides(ctx, s.spec.Scorers[i].Ref, &s.batch, s.spec.Scorers[i].Columns); err != nil {
 			return err
 		}
+	}
+	if len(s.batch.GetResidues()) >= s.limit && time.Since(began) < promptAnswer {
+		s.limit = min(4*s.limit, mostResidues)
 	}
 	for i, g := range s.groups {
 		end := len(s.spans)
