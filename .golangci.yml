@@ -56,6 +56,7 @@ linters:
             - iter
             - maps
             - math
+            - regexp
             - runtime
             - slices
             - sort
