@@ -25,6 +25,7 @@ type suite struct {
 func suites() []suite {
 	return []suite{
 		{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory},
+		{"forms", formSpeed},
 		{"transfer", transferSpeed}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
 	}
 }

@@ -3,6 +3,7 @@ package job
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -33,6 +34,21 @@ func RefOf(p *enzyme.Plugin) plugin.Ref {
 	return plugin.Ref{Name: p.Name, Version: p.Version, Options: p.Options}
 }
 
+// HideCustomResidues turns lower-case letters into X, since plugins are promised capitals.
+func HideCustomResidues(texts ...[]byte) {
+	const lowerCaseBits = 0x2020202020202020
+	for _, text := range texts {
+		for len(text) >= 8 && binary.LittleEndian.Uint64(text)&lowerCaseBits == 0 {
+			text = text[8:]
+		}
+		for i, c := range text {
+			if c >= 'a' {
+				text[i] = 'X'
+			}
+		}
+	}
+}
+
 type builtIn struct{ *enzyme.Matcher }
 
 func (builtIn) Prepare(context.Context, [][]byte) error { return nil }
@@ -58,6 +74,7 @@ func (c *pluginCutter) Prepare(ctx context.Context, proteins [][]byte) error {
 			}
 		}
 	}
+	HideCustomResidues(c.batch.GetResidues())
 	cuts, err := c.host.Cut(ctx, c.ref, &c.batch, &c.answer)
 	if err != nil {
 		return err

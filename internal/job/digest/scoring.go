@@ -7,7 +7,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
@@ -38,30 +38,29 @@ type scoring struct {
 	spec Spec
 	// masses is its own: the kernel's has moved on by the time that rows are written.
 	masses *peptide.Masses
-	writer *rows.Writer
+	forms  *forms
 
 	limit  int // of residues in a batch
 	batch  pluginv1.PeptideBatch
 	spans  []peptide.Span
 	groups []group
-	change peptide.Tally
 }
 
 // group is the waiting spans of one protein and enzyme, from first on.
 type group struct {
 	record
-	enzyme string
-	first  int
+	pass  *pass
+	first int
 }
 
 func newScoring(host *plugin.Host, spec Spec) (s *scoring, err error) {
-	s = &scoring{host: host, spec: spec, limit: firstResidues, masses: peptide.NewMasses(spec.MassType)}
-	s.writer, err = rows.NewWriter(spec.Layout, s.masses, spec.PKa)
+	s = &scoring{host: host, spec: spec, limit: firstResidues, masses: peptide.MassesOf(spec.Chemistry, spec.MassType)}
+	s.forms, err = newForms(spec, s.masses)
 	return s, err
 }
 
-func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, enzyme string) func([]peptide.Span) error {
-	s.groups = append(s.groups, group{r, enzyme, len(s.spans)})
+func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, p *pass) func([]peptide.Span) error {
+	s.groups = append(s.groups, group{r, p, len(s.spans)})
 	return func(spans []peptide.Span) error {
 		for _, span := range spans {
 			b := &s.batch
@@ -72,7 +71,7 @@ func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, enzym
 				if err := s.flush(ctx, out); err != nil {
 					return err
 				}
-				s.groups = append(s.groups, group{r, enzyme, 0})
+				s.groups = append(s.groups, group{r, p, 0})
 			}
 		}
 		return nil
@@ -80,12 +79,14 @@ func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, enzym
 }
 
 func (s *scoring) end(ctx context.Context, out *output.Frames) (change peptide.Tally, err error) {
-	err = s.flush(ctx, out)
-	change, s.change = s.change, peptide.Tally{}
-	return change, err
+	if err := s.flush(ctx, out); err != nil {
+		return change, err
+	}
+	return s.forms.end(ctx, out)
 }
 
 func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
+	job.HideCustomResidues(s.batch.GetResidues(), s.batch.GetBefore(), s.batch.GetAfter())
 	answers, began := make([][]float64, len(s.spec.Scorers)), time.Now()
 	for i := 0; i < len(answers) && len(s.spans) > 0; i++ {
 		if answers[i], err = s.host.ScorePeptides(ctx, s.spec.Scorers[i].Ref, &s.batch, s.spec.Scorers[i].Columns); err != nil {
@@ -112,7 +113,9 @@ func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
 
 func (s *scoring) write(out *output.Frames, g group, end int, answers [][]float64) error {
 	s.masses.Load(g.Seq)
-	s.writer.Load(g.header, g.Seq, g.enzyme)
+	if err := s.forms.load(g.record, g.pass); err != nil {
+		return err
+	}
 	var scores []float64
 	for i := g.first; i < end; i++ {
 		scores = scores[:0]
@@ -121,15 +124,10 @@ func (s *scoring) write(out *output.Frames, g group, end int, answers [][]float6
 		}
 		fails := func(f Filter) bool { return !f.passes(scores[f.Column]) }
 		if slices.ContainsFunc(s.spec.Filters, fails) {
-			s.change.Peptides--
-			s.change.Filtered++
-			if _, known := s.masses.Of(s.spans[i].Start, s.spans[i].End); !known {
-				s.change.Massless--
-			}
-		} else if !s.spec.CountOnly {
-			if err := s.writer.WriteScored(out, s.spans[i], scores); err != nil {
-				return err
-			}
+			s.forms.uncount(s.spans[i])
+			s.forms.change.Filtered++
+		} else if err := s.forms.take(out, s.spans[i], scores); err != nil {
+			return err
 		}
 	}
 	return nil
