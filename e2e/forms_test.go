@@ -81,6 +81,10 @@ func TestMassLimitsApplyToEachForm(t *testing.T) {
 		mass, _ := strconv.ParseFloat(row["mass"], 64)
 		return mass < 900 || mass > 1300
 	})
+	// TSV has a writer of its own.
+	if tsv, csv := u.output(job+limits), u.output(job+limits+"-f csv"); strings.ReplaceAll(tsv, "\t", ",") != csv {
+		t.Error("TSV and CSV differ")
+	}
 	u.compare("limited", u.table("some.csv"), want, nil)
 	if got := u.output(job + limits + "--count"); len(want) < 1000 || got != fmt.Sprintln(len(want)) {
 		t.Errorf("counted %s of %d", got, len(want))

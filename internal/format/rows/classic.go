@@ -25,11 +25,14 @@ const (
 
 type classicRow = [classicRoom]byte
 
-// classicShape reports whether steps are those of a default row.
-func classicShape(steps []step, format Format) (c classic, ok bool) {
+// classicShape reports whether steps are those of a default row, with or without its peptidoform.
+func classicShape(steps []step, format Format, withForm bool) (c classic, ok bool) {
 	shape := []value{startValue, endValue, sequenceValue, noValue}
 	if format != FASTA {
 		shape, c.separator = []value{startValue, endValue, missedValue, sequenceValue, massValue, noValue}, format.separator()[0]
+	}
+	if withForm {
+		shape = slices.Insert(shape, len(shape)-2, firstFormCell)
 	}
 	c.prefixLen = uint8(copy(c.prefix[:], steps[0].text))
 	return c, len(steps[0].text) <= classicPrefix &&
@@ -108,4 +111,41 @@ func putField(row *classicRow, at uint8, v uint, then byte) uint8 {
 	at += uint8(digits >> 56)
 	row[at] = then
 	return at + 1
+}
+
+// appendForm is fillTable for one row with a peptidoform, if that is ordinary and fits.
+func (c *classic) appendForm(frame, seq []byte, masses *peptide.Masses, span peptide.Span, form *Form) ([]byte, bool) {
+	room := 2 * classicRoom
+	for _, m := range form.Mods {
+		room += len(m.Tag) + len("[]-")
+	}
+	start, end := uint(span.Start), uint(span.End)
+	mass, known := masses.Of(span.Start, span.End)
+	mass, left := mass.Plus(form.Delta)
+	whole, fraction := fiveDecimals(mass)
+	if seq = seq[:cap(seq)]; !ordinary(start, end, seq) || !known || !left || whole >= 10000 || span.Missed > 9 || len(frame)+room > cap(frame) {
+		return frame, false
+	}
+	row := (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
+	at := c.putHead(row, start, end, span.Missed)
+	copy64((*[64]byte)(row[at:]), (*[64]byte)(seq[start:start+64]))
+	at += uint8(end - start)
+	row[at] = c.separator
+	frame = masses.Residues.AppendProForma(frame[:len(frame)+int(at)+1], seq[start:end], form.Mods)
+	row = (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
+	row[0] = c.separator
+	at = putField(row, 1, uint(whole), '.')
+	binary.LittleEndian.PutUint64(row[at:], fiveDigits(fraction))
+	row[at+5] = '\n'
+	return frame[:len(frame)+int(at)+6], true
+}
+
+// putHead writes what precedes the sequence. fillTable has it inline, to save the call.
+func (c *classic) putHead(row *classicRow, start, end uint, missed int32) uint8 {
+	if copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:])); c.prefixLen > 32 {
+		copy64((*[64]byte)(row[32:]), (*[64]byte)(c.prefix[32:]))
+	}
+	at := putField(row, putField(row, c.prefixLen, start+1, c.separator), end, c.separator)
+	row[at], row[at+1] = '0'+byte(missed), c.separator
+	return at + 2
 }

@@ -45,14 +45,16 @@ type formCell struct {
 
 // WriteForm appends the row of one form of a peptide.
 func (w *Writer) WriteForm(out *output.Frames, span peptide.Span, form *Form) error {
-	room, seq := w.room+int(span.End-span.Start), w.seq[span.Start:span.End]
+	if w.isClassic && w.plainForms {
+		var done bool
+		if out.Bytes, done = w.classic.appendForm(out.Bytes, w.seq, w.masses, span, form); done {
+			return nil
+		}
+	}
+	room := w.room + int(span.End-span.Start)
 	for i := range w.formCells {
 		c := &w.formCells[i]
-		if c.column == Peptidoform && w.format == TSV { // the usual case, and it has nothing to escape
-			c.text = w.masses.Residues.AppendProForma(c.text[:0], seq, form.Mods)
-		} else {
-			c.text = w.appendFormCell(c.text[:0], c, span, form)
-		}
+		c.text = w.appendFormCell(c.text[:0], c, span, form)
 		room += len(c.text)
 	}
 	if err := out.Reserve(room); err != nil {

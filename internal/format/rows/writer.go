@@ -80,6 +80,8 @@ type Writer struct {
 
 	classic   classic
 	isClassic bool
+	// plainForms says that a peptidoform is the first of formCells, has nothing to escape, and has no custom residue to spell out.
+	plainForms bool
 }
 
 // NewWriter takes masses from the caller, who loads each protein into it.
@@ -99,6 +101,7 @@ func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Wr
 		}
 		w.values = append(w.values, values[c.column])
 	}
+	w.plainForms = layout.Format == TSV && len(w.formCells) > 0 && w.formCells[0].column == Peptidoform && len(masses.Residues.Custom) == 0
 	switch {
 	case layout.Format == JSONL:
 		w.missing = "null"
@@ -142,7 +145,7 @@ func (w *Writer) Load(header, seq []byte, enzyme string) {
 		}
 	}
 	w.room = len(w.text) + len(w.steps)*numberRoom + shortText + shortPeptide
-	w.classic, w.isClassic = classicShape(w.steps, w.format)
+	w.classic, w.isClassic = classicShape(w.steps, w.format, w.plainForms)
 }
 
 // Write appends a row for each span.
