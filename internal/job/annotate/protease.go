@@ -1,0 +1,52 @@
+package annotate
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/peptide/locate"
+)
+
+// Trypsin is the enzyme whose peptides are typed by protti's rule, not by its sites.
+const Trypsin = "trypsin"
+
+// protease judges the ends of peptides.
+type protease struct {
+	enzyme.Enzyme
+	cutter job.Cutter
+}
+
+// sites cuts each chain of seq on its own, as a digest does.
+func (p protease) sites(ctx context.Context, seq []byte) ([]int32, error) {
+	sites := []int32{}
+	if p.Unspecific {
+		return sites, nil
+	}
+	if err := p.cutter.Prepare(ctx, [][]byte{seq}); err != nil {
+		return nil, err
+	}
+	offset := 0
+	for chain := range bytes.SplitSeq(seq, []byte{peptide.Stop}) {
+		before := len(sites)
+		sites = p.cutter.AppendSites(sites, chain)
+		for i := before; i < len(sites); i++ {
+			sites[i] += int32(offset)
+		}
+		offset += len(chain) + 1
+	}
+	return sites, nil
+}
+
+func (p protease) ends(f locate.Flanks, sites []int32, from, to int) locate.Ends {
+	switch {
+	case p.Name == Trypsin:
+		return f.Tryptic()
+	case p.Unspecific:
+		return locate.Ends{N: true, C: true}
+	default:
+		return f.AtSites(sites, from, to)
+	}
+}

@@ -1,0 +1,43 @@
+package locate
+
+import "slices"
+
+// Flanks are the residues about a peptide's ends, in upper case. 0 is an end of the protein.
+type Flanks struct{ Before, Last, After byte }
+
+// FlanksOf returns those of seq[from:to]. A stop ends the protein.
+func FlanksOf(seq []byte, from, to int) Flanks {
+	residue := func(i int) byte {
+		if i < 0 || i >= len(seq) || symbol(seq[i]) == 0 {
+			return 0
+		}
+		return seq[i]
+	}
+	return Flanks{residue(from - 1), residue(to - 1), residue(to)}
+}
+
+// Ends says which ends of a peptide the enzyme or an end of the protein explains.
+type Ends struct{ N, C bool }
+
+// Tryptic is protti's rule, in which proline plays no part.
+func (f Flanks) Tryptic() Ends {
+	return Ends{f.Before == 0 || f.Before == 'K' || f.Before == 'R', f.After == 0 || f.Last == 'K' || f.Last == 'R'}
+}
+
+// AtSites judges the peptide between the bonds from and to by an enzyme's sites, which ascend.
+func (f Flanks) AtSites(sites []int32, from, to int) Ends {
+	_, n := slices.BinarySearch(sites, int32(from))
+	_, c := slices.BinarySearch(sites, int32(to))
+	return Ends{n || f.Before == 0, c || f.After == 0}
+}
+
+// FollowsFirstMet reports whether a peptide that starts there, counted from 1,
+// begins what is left of a protein that lost its first methionine.
+func (f Flanks) FollowsFirstMet(start int) bool { return start == 2 && f.Before == 'M' }
+
+// Missed counts the sites strictly between the bonds from and to.
+func Missed(sites []int32, from, to int) int {
+	first, _ := slices.BinarySearch(sites, int32(from+1))
+	end, _ := slices.BinarySearch(sites, int32(to))
+	return end - first
+}

@@ -1,0 +1,46 @@
+package locate
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+)
+
+// AppendStripped appends the residues of a peptide as a search engine spells
+// it. What it does not understand stays, so that the peptide matches nothing.
+func AppendStripped(dst, spelt []byte) []byte {
+	if !slices.ContainsFunc(spelt, func(c byte) bool { return symbol(c) == 0 }) {
+		return append(dst, spelt...)
+	}
+	if n := len(spelt); n > 4 && spelt[1] == '.' && spelt[n-2] == '.' && !isDigit(spelt[n-1]) {
+		spelt = spelt[2 : n-2] // K.PEPTIDE.R
+	}
+	// Among capitals, a small letter is a modified residue.
+	fold, begin, depth := false, len(dst), 0
+	for i, c := range spelt {
+		rest := spelt[i+1:]
+		switch {
+		case c == '[' || c == '(' || c == '{':
+			depth++
+		case depth > 0 && (c == ']' || c == ')' || c == '}'):
+			depth--
+		case depth > 0, isDigit(c), strings.IndexByte("_-+/*#@ ", c) >= 0:
+		case c == '.' && (i == 0 || len(rest) == 0 || isDigit(rest[0]) || rest[0] == '(' || rest[0] == '['):
+		case c == 'n' && i == 0 && bytes.HasPrefix(rest, []byte("[")): // the N-terminus
+		case c == 'c' && bytes.HasPrefix(rest, []byte("[")) && bytes.IndexByte(rest, ']') == len(rest)-1:
+		default:
+			dst, fold = append(dst, c), fold || symbol(c) > 0
+		}
+	}
+	if depth > 0 {
+		return append(dst[:begin], spelt...)
+	}
+	for i := begin; fold && i < len(dst); i++ {
+		if dst[i]-'a' < 26 {
+			dst[i] -= 'a' - 'A'
+		}
+	}
+	return dst
+}
+
+func isDigit(c byte) bool { return c-'0' < 10 }
