@@ -26,6 +26,7 @@ func suites() []suite {
 	return []suite{
 		{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory},
 		{"transfer", transferSpeed}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
+		{"annotate", annotateSpeed},
 	}
 }
 

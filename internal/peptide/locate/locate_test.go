@@ -1,0 +1,67 @@
+package locate
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/pepfleet/pepfleet/internal/testkit"
+)
+
+func TestFindAgreesWithAScan(t *testing.T) {
+	testkit.Check(t, "300", func(t *rapid.T) {
+		ilEqual := rapid.Bool().Draw(t, "I = L")
+		fold := strings.NewReplacer()
+		if ilEqual {
+			fold = strings.NewReplacer("I", "L")
+		}
+		var builder Builder
+		proteins := make([]string, rapid.IntRange(0, 6).Draw(t, "proteins"))
+		for i := range proteins {
+			// Repeats make texts long enough for longer words.
+			proteins[i] = strings.Repeat(testkit.Letters(t, "AILZ*", 0, 40), rapid.SampledFrom([]int{1, 1, 30, 600}).Draw(t, "repeats"))
+			if err := builder.Add([]byte(proteins[i])); err != nil {
+				t.Fatal(err)
+			}
+		}
+		proteome := builder.Build(ilEqual)
+		for range 8 {
+			peptide := testkit.Letters(t, "AILZ", 1, 7)
+			var want []Match
+			holders := 0
+			for i, protein := range proteins {
+				seq, sought, before := fold.Replace(protein), fold.Replace(peptide), len(want)
+				for at := range seq {
+					if strings.HasPrefix(seq[at:], sought) {
+						want = append(want, Match{i, at})
+					}
+				}
+				if got := slices.Collect(proteome.Find([]byte(peptide)).In(i).All()); !slices.Equal(got, want[before:]) {
+					t.Fatalf("%s in protein %d: got %v, want %v", peptide, i, got, want[before:])
+				}
+				holders += min(len(want)-before, 1)
+			}
+			if got := proteome.Find([]byte(peptide)); !slices.Equal(slices.Collect(got.All()), want) || got.Unique() != (holders == 1) {
+				t.Fatalf("%s: got %d matches, unique %t; want %d in %d proteins", peptide, got.Len(), got.Unique(), len(want), holders)
+			}
+		}
+	})
+}
+
+func TestSpellingsAreStripped(t *testing.T) {
+	for _, spelt := range []string{
+		"AMCK", "_(Acetyl (Protein N-term))AM(Oxidation (M))CK_", "(UniMod:1)AMC(UniMod:4)K2", "[+229.16]-AM[+15.99]CK/2",
+		"n[43]AM[147]CKc[17]", "_AMC[Carbamidomethyl (C)]K_.3", "K.AM*CK.R", "-.AM+15.995CK.-", ".(Acetyl)AMCK.", "AmcK",
+	} {
+		if got := string(AppendStripped(nil, []byte(spelt))); got != "AMCK" {
+			t.Errorf("%s became %s", spelt, got)
+		}
+	}
+	for _, odd := range []string{"AG.SK", "K(A", "amck"} {
+		if got := string(AppendStripped(nil, []byte(odd))); got != odd {
+			t.Errorf("%s became %s", odd, got)
+		}
+	}
+}
