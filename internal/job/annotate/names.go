@@ -33,11 +33,10 @@ func newDirectory() *directory {
 // spellings returns a name's keys, from the exact to the loose. A decoy's never equal its target's.
 func spellings(name string) [3][]string {
 	bare := strings.ToUpper(name)
-	decoy := decoyPrefix.FindString(bare)
-	if bare = bare[len(decoy):]; decoy != "" {
-		decoy = "decoy "
+	accession, decoy := string(fasta.Accession([]byte(bare))), ""
+	if decoyPrefix.MatchString(bare) || decoyPrefix.MatchString(accession) {
+		accession, decoy = decoyPrefix.ReplaceAllString(accession, ""), "decoy "
 	}
-	accession := string(fasta.Accession([]byte(bare)))
 	loose := []string{decoy + versionSuffix.ReplaceAllString(contaminantPrefix.ReplaceAllString(accession, ""), "")}
 	if parts := strings.Split(bare, "|"); len(parts) > 1 {
 		// The entry name of sp|P1|NAME, the RefSeq of gi|1|ref|NP_1.1|, or either half of P1|NAME.
