@@ -27,6 +27,7 @@ func suites() []suite {
 		{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory},
 		{"forms", formSpeed},
 		{"transfer", transferSpeed}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
+		{"annotate", annotateSpeed},
 	}
 }
 
