@@ -73,6 +73,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 	root.PersistentFlags().StringVar(&a.configPath, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
 	root.PersistentFlags().BoolVarP(&a.talk.quiet, "quiet", "q", false, "show no progress and no summary")
 	root.AddCommand(a.digestCommand(), a.transferCommand(), a.enzymesCommand(), a.rpgCommand(), a.pluginsCommand(), a.serveCommand(), a.workerCommand())
+	root.AddCommand(a.massCommand())
 	return root
 }
 

@@ -45,7 +45,15 @@ func NewCatalog() *Catalog {
 func (c *Catalog) Mods() []Mod { return c.mods }
 
 // AddUnimod adds the modifications that the catalogue does not have.
-func (c *Catalog) AddUnimod(mods []Mod) { c.mods = slices.Concat(mods, c.mods) }
+// They go last, so that an accession or a total mass means what it did without them.
+func (c *Catalog) AddUnimod(mods []Mod) {
+	had := c.mods
+	for _, m := range mods {
+		if !slices.ContainsFunc(had, func(known Mod) bool { return known.Name == m.Name }) {
+			c.mods = append(c.mods, m)
+		}
+	}
+}
 
 // Define adds a user's own, written NAME=WEIGHT or NAME=WEIGHT@SITES.
 func (c *Catalog) Define(text string) error {

@@ -71,6 +71,9 @@ type Ion string
 // Ions lists the kinds. z is y less NH3; z-dot, the radical of ETD, is one H heavier.
 func Ions() []Ion { return []Ion{"a", "b", "c", "y", "z", "z-dot"} }
 
+// FromCTerminus says which end of the peptide the ion keeps.
+func (i Ion) FromCTerminus() bool { return i == "y" || i == "z" || i == "z-dot" }
+
 // Fragments returns the neutral masses of the fragments of 1 to n-1 residues. Labile modifications are lost.
 func (r *Residues) Fragments(f *Form, ion Ion, t MassType) ([]Mass, error) {
 	if slices.ContainsFunc(f.Loose, func(l Loose) bool { return !l.Labile }) {
@@ -82,7 +85,7 @@ func (r *Residues) Fragments(f *Form, ion Ion, t MassType) ([]Mass, error) {
 	}
 	// What an ion gains or loses comes from the backbone, so it carries the labels.
 	change := map[Ion]string{"a": "C-1O-1", "b": "H0", "c": "NH3", "y": "H2O", "z": "H-1N-1O", "z-dot": "N-1O"}[ion]
-	if ion >= "y" {
+	if ion.FromCTerminus() {
 		slices.Reverse(masses)
 	}
 	sum, fragments := r.label(formula(change)).Mass(t)+masses[0], []Mass{}

@@ -1,0 +1,113 @@
+// Package masstable writes the forms of peptides, or their fragments, as a table.
+package masstable
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/suggest"
+)
+
+// MaxCharge is the highest charge of a column or a fragment.
+const MaxCharge = 999
+
+// row is a form, or one of its fragments if it has an ion.
+type row struct {
+	*Layout
+	variants *chem.Variants
+	form     *chem.Form
+
+	ion           chem.Ion
+	index, charge int
+	fragmentMass  chem.Mass
+}
+
+type column struct {
+	value func(*row) (string, error)
+	// numeric columns may begin with a minus that a spreadsheet should read.
+	numeric, ofFragment bool
+}
+
+func plain(value func(*row) string) func(*row) (string, error) {
+	return func(r *row) (string, error) { return value(r), nil }
+}
+
+var columns = map[string]column{
+	"sequence":    {value: plain(func(r *row) string { return string(r.form.Seq) })},
+	"peptidoform": {value: plain(func(r *row) string { return r.variants.Residues.ProForma(r.form) })},
+	"length":      {value: plain(func(r *row) string { return strconv.Itoa(len(r.form.Seq)) })},
+	"formula":     {value: plain(func(r *row) string { return r.variants.Residues.Formula(r.form.Seq, r.form.Mods()) })},
+	"modif":       {value: plain((*row).colons)},
+	"pmf":         {value: plain(func(r *row) string { return chem.Counts(r.form.Mods()) })},
+	"located":     {value: plain(func(r *row) string { return r.variants.Located() })},
+	"padded":      {value: func(r *row) (string, error) { return r.Modif.Text(len(r.form.Seq)) }},
+	"mass":        {value: func(r *row) (string, error) { return r.weigh(0) }, numeric: true},
+	"charge":      {value: plain((*row).chargeText), numeric: true},
+	"mz":          {value: (*row).mz, numeric: true},
+	"ion":         {value: plain(func(r *row) string { return string(r.ion) }), ofFragment: true},
+	"index":       {value: plain(func(r *row) string { return strconv.Itoa(r.index) }), ofFragment: true},
+	"fragment":    {value: plain((*row).fragment), ofFragment: true},
+}
+
+// ColumnNames lists the columns; mz1 to mz3 stand for those of every charge.
+func ColumnNames() []string {
+	return slices.Sorted(slices.Values(append(slices.Collect(maps.Keys(columns)), "mz1", "mz2", "mz3")))
+}
+
+func findColumn(name string) (column, error) {
+	if c, ok := columns[name]; ok {
+		return c, nil
+	}
+	digits, isMZ := strings.CutPrefix(name, "mz")
+	if charge, err := strconv.Atoi(digits); isMZ && err == nil && charge != 0 && charge >= -MaxCharge && charge <= MaxCharge {
+		return column{value: func(r *row) (string, error) { return r.weigh(charge) }, numeric: true}, nil
+	}
+	return column{}, fmt.Errorf("unknown column %q%s", name, suggest.Hint(name, ColumnNames()))
+}
+
+// weigh returns the whole form's m/z, or at charge 0 its neutral mass.
+func (r *row) weigh(charge int) (string, error) {
+	mass, err := r.variants.Residues.Mass(r.form, r.MassType)
+	if charge != 0 {
+		mass = mass.MZ(charge)
+	}
+	return mass.String(), err
+}
+
+func (r *row) chargeText() string {
+	if r.charge == 0 {
+		return ""
+	}
+	return strconv.Itoa(r.charge)
+}
+
+func (r *row) mz() (string, error) {
+	switch {
+	case r.charge == 0:
+		return "", nil
+	case r.ion == "":
+		return r.weigh(r.charge)
+	default:
+		return r.fragmentMass.MZ(r.charge).String(), nil
+	}
+}
+
+// colons is empty if a modification has no slot, since leaving it out would show another form.
+func (r *row) colons() string {
+	mods := r.form.Mods()
+	if slices.ContainsFunc(mods, func(p chem.Placed) bool { return p.Slot < 0 }) {
+		return ""
+	}
+	return string(chem.AppendColons(nil, len(r.form.Seq), mods))
+}
+
+func (r *row) fragment() string {
+	if r.ion.FromCTerminus() {
+		return string(r.form.Seq[len(r.form.Seq)-r.index:])
+	}
+	return string(r.form.Seq[:r.index])
+}

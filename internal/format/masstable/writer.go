@@ -1,0 +1,163 @@
+package masstable
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math/big"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+)
+
+// Layout says what the table holds.
+type Layout struct {
+	// Columns may be empty, for the default ones.
+	Columns  []string
+	MassType chem.MassType
+	// Modif is what the column "padded" shows.
+	Modif chem.Modif
+	// Ions, if there are any, make a row of each fragment at each of the Charges.
+	Ions    []chem.Ion
+	Charges []int
+	// CountOnly writes the number of rows in place of the table.
+	CountOnly   bool
+	CSV         bool
+	Compression output.Compression
+}
+
+const flushSize = 256 << 10
+
+// Writer streams a table in whole rows.
+type Writer struct {
+	layout     Layout
+	columns    []column
+	compressor *output.Compressor
+	// header waits for the first row, so that a failure before it writes nothing.
+	header, pending []byte
+	rows            big.Int
+}
+
+// NewWriter checks the columns.
+func NewWriter(layout Layout) (w *Writer, err error) {
+	w = &Writer{layout: layout}
+	names := layout.Columns
+	if len(names) == 0 && len(layout.Ions) == 0 {
+		names = []string{"sequence", "peptidoform", "mass"}
+	} else if len(names) == 0 {
+		names = []string{"peptidoform", "ion", "index", "fragment", "charge", "mz"}
+	}
+	for _, name := range names {
+		name = strings.ToLower(strings.TrimSpace(name))
+		c, err := findColumn(name)
+		if err != nil {
+			return nil, err
+		}
+		if c.ofFragment && len(layout.Ions) == 0 {
+			return nil, fmt.Errorf("the column %s needs --fragments", name)
+		}
+		w.columns, w.header = append(w.columns, c), append(append(w.header, name...), w.separator())
+	}
+	w.header[len(w.header)-1] = '\n'
+	w.compressor, err = output.NewCompressor(layout.Compression)
+	return w, err
+}
+
+func (w *Writer) separator() byte {
+	if w.layout.CSV {
+		return ','
+	}
+	return '\t'
+}
+
+// Write adds the rows of one peptide.
+func (w *Writer) Write(ctx context.Context, out io.Writer, v *chem.Variants) error {
+	if w.layout.CountOnly {
+		return w.count(v)
+	}
+	for form := range v.All() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := w.writeForm(out, &row{Layout: &w.layout, variants: v, form: form, charge: form.Charge}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *Writer) count(v *chem.Variants) error {
+	forms, err := v.Count()
+	rows := big.NewInt(forms)
+	if len(w.layout.Ions) > 0 {
+		rows.Mul(rows, big.NewInt(int64(v.Length()-1)*int64(len(w.layout.Ions)*len(w.layout.Charges))))
+	}
+	w.rows.Add(&w.rows, rows)
+	return err
+}
+
+func (w *Writer) writeForm(out io.Writer, r *row) error {
+	if len(r.Ions) == 0 {
+		return w.writeRow(out, r)
+	}
+	for _, r.ion = range r.Ions {
+		masses, err := r.variants.Residues.Fragments(r.form, r.ion, r.MassType)
+		if err != nil {
+			return err
+		}
+		for _, r.charge = range r.Charges {
+			for i, mass := range masses {
+				r.index, r.fragmentMass = i+1, mass
+				if err := w.writeRow(out, r); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (w *Writer) writeRow(out io.Writer, r *row) error {
+	text := append(w.pending, w.header...) //nolint:gocritic // pending takes the row only if it is whole
+	for _, c := range w.columns {
+		value, err := c.value(r)
+		if err != nil {
+			return err
+		}
+		if r.CSV && !c.numeric {
+			text = table.AppendCSV(text, []byte(value))
+		} else {
+			text = append(text, value...)
+		}
+		text = append(text, w.separator())
+	}
+	text[len(text)-1] = '\n'
+	if w.pending, w.header = text, nil; len(text) < flushSize {
+		return nil
+	}
+	return w.Flush(out)
+}
+
+// Flush writes the rows that are waiting.
+func (w *Writer) Flush(out io.Writer) error {
+	if len(w.pending) == 0 {
+		return nil
+	}
+	member, err := w.compressor.Append(nil, w.pending)
+	if w.pending = w.pending[:0]; err == nil {
+		_, err = out.Write(member)
+	}
+	return err
+}
+
+// Finish completes the table, or writes the count.
+func (w *Writer) Finish(out io.Writer) error {
+	if w.layout.CountOnly {
+		w.pending = append(w.rows.Append(nil, 10), '\n')
+	} else {
+		w.pending = append(w.pending, w.header...)
+	}
+	return w.Flush(out)
+}
