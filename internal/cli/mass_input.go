@@ -36,9 +36,14 @@ func eachInputLine(ctx context.Context, visit func(string) error) error {
 	}()
 	defer context.AfterFunc(ctx, func() { feed.CloseWithError(ctx.Err()) })()
 
-	reader, err := text.NewReader(input)
-	if err != nil {
-		return fmt.Errorf("stdin: %w", err)
+	var reader io.Reader = input
+	if stdinIsRedirected() { // telling the encoding would hold typed lines back
+		decoded, err := text.NewReader(input)
+		if err != nil {
+			return fmt.Errorf("stdin: %w", err)
+		}
+		defer decoded.Close()
+		reader = decoded
 	}
 	for lines := text.NewLines(reader, maxPeptideLine); ; {
 		line, err := lines.Next()

@@ -79,6 +79,7 @@ const common = `
 365 ICPL C6H3NO K,n-term
 368 Cys->Dha H-2S-1 C
 374 Dehydro H-1 C
+378 Carboxyethyl C3H4O2 K
 385 Ammonia-loss H-3N-1 n-term:C
 390 Heme C34H32FeN4O4 C
 401 Didehydro H-2 ST
@@ -86,7 +87,6 @@ const common = `
 421 Sulfide S C
 425 Dioxidation O2 MW
 426 Octanoyl C8H14O S
-478 Carboxyethyl C3H4O2 K
 481 Label:2H(4) H-4[2H4] K
 510 Dimethyl:2H(4)13C(2) [13C2][2H4] K,n-term
 512 Hex(2) C12H20O10 K
