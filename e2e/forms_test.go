@@ -12,7 +12,7 @@ func TestModifiedDigests(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	u.write("in.fasta", ">sp|P1|A\nMSKTR\n>other\nMSK\n")
-	u.write("known.tsv", "protein\tposition\tmodification\r\nP1\t2\t(*)Phospho\r\n# note\r\nother c-term Amidated\r\n")
+	u.write("known.tsv", "protein\tposition\tmodification\r\nP1\t2\t(*)Phospho\r\nother\tc-term\tAmidated\r\n")
 	for flags, want := range (record{
 		"-s MAKMR --variable-mod Acetyl@protein-n-term --clip-met":            "MAK [Acetyl]-MAK AK [Acetyl]-AK MR",
 		"-s AKGK*CK --fixed-mod Amidated@protein-c-term":                      "AK GK-[Amidated] CK-[Amidated]",
@@ -51,16 +51,16 @@ func TestBadModificationsAreExplained(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	for _, tc := range []struct{ known, flags, want string }{
-		{"input 2 Phospho\ninput two Phospho\n", "", `known:2: "two" is no position`},
-		{"input 2 Phosph\n", "", "known:1: "},
-		{"input 2\n", "", "known:1: expected a protein, a position and a modification"},
+		{"input 2 Phospho\ninput 0 Phospho\n", "", "known:3: 0 is no position"},
+		{"input 2 Phosph\n", "", "known:2: unknown modification"},
+		{" 2 Phospho\n", "", "known:2: the row names no protein"},
 		{"input 9 Phospho\n", "", "position 9, but there are only 3 residues"},
 		{"absent 2 Phospho\n", "", "not in the input: absent"},
 		{"\n", "", "known lists no modifications"},
 		{"input 2 Phospho\n", "--fixed-mod Acetyl@S", "Phospho and Acetyl conflict"},
 		{"input 2 Phospho\n", "--fixed-mod Amidated@c-term -e insilicospectro:Trypsin_O18modif", "conflict"},
 	} {
-		u.write("known", tc.known)
+		u.write("known", "protein,position,modification\n"+strings.ReplaceAll(tc.known, " ", ","))
 		u.fails(u.command("pepfleet", strings.Fields("digest -s ASK -o out --known-mods known "+tc.flags)...), tc.want)
 		u.mustLeaveOnly("known")
 	}

@@ -21,7 +21,7 @@ type modFlags struct {
 
 func (f *modFlags) add(flags *pflag.FlagSet) {
 	f.chemistry.addFlags(flags)
-	flags.StringVar(&f.knownFile, "known-mods", "", "`FILE` of proteins, positions and the modifications there")
+	flags.StringVar(&f.knownFile, "known-mods", "", "table `FILE` with the columns protein, position and modification")
 	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a colon `STRING`")
 	flags.BoolVar(&f.byCounts, "pmf", false, "one row for all forms that differ only in where their modifications are")
 }

@@ -1,57 +1,58 @@
-// Package knownmods reads lists of the modifications that proteins carry at given positions.
+// Package knownmods reads tables of the modifications that proteins carry at given positions.
 package knownmods
 
 import (
-	"errors"
 	"fmt"
-	"strconv"
+	"os"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
-// Read reads lines of a protein, a position and a modification, separated by
-// blanks. It skips comments, which begin with "#", and a header line.
+const protein, position, modification = 0, 1, 2
+
+// Read returns the modifications of each protein, by the name that the table gives it.
 func Read(path string, catalog *chem.Catalog) (map[string][]chem.Known, error) {
-	data, err := text.ReadFile(path)
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the known modifications: %w", err)
 	}
-	all := map[string][]chem.Known{}
-	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data))
-	for i, line := range strings.Split(lines, "\n") {
-		words := strings.Fields(line)
-		if len(words) == 0 || words[0][0] == '#' || len(all) == 0 && len(words) > 1 && strings.EqualFold(words[1], "position") {
-			continue
-		}
-		known, err := parse(words, catalog)
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", path, i+1, err)
-		}
-		all[words[0]] = append(all[words[0]], known)
+	defer file.Close()
+	t, err := table.NewReader(file, path, []table.Column{{Name: "protein"}, {Name: "position"}, {Name: "modification"}})
+	if err != nil {
+		return nil, err
 	}
-	if len(all) == 0 {
+	defer t.Close()
+	all := map[string][]chem.Known{}
+	for t.Next() {
+		name, variable := strings.CutPrefix(t.Text(modification), "(*)")
+		known := chem.Known{Slot: slot(t), Variable: variable}
+		if known.Mod, err = catalog.Find(name); err != nil {
+			t.Fail("%v", err)
+		}
+		if t.Text(protein) == "" {
+			t.Fail("the row names no protein")
+		}
+		all[t.Text(protein)] = append(all[t.Text(protein)], known)
+	}
+	if t.Err() == nil && len(all) == 0 {
 		return nil, fmt.Errorf("%s lists no modifications", path)
 	}
-	return all, nil
+	return all, t.Err()
 }
 
-func parse(words []string, catalog *chem.Catalog) (known chem.Known, err error) {
-	if len(words) < 3 {
-		return known, errors.New("expected a protein, a position and a modification, separated by tabs or spaces")
+func slot(t *table.Reader) int32 {
+	switch strings.ToLower(t.Text(position)) {
+	case "n-term":
+		return 0
+	case "c-term":
+		return chem.LastSlot
 	}
-	switch position, err := strconv.ParseInt(words[1], 10, 30); {
-	case strings.EqualFold(words[1], "n-term"):
-	case strings.EqualFold(words[1], "c-term"):
-		known.Slot = chem.LastSlot
-	case err != nil || position < 1:
-		return known, fmt.Errorf("%.40q is no position: expected a number from 1, n-term or c-term", words[1])
-	default:
-		known.Slot = int32(position)
+	at := t.Int(position)
+	if at < 1 || at > peptide.MaxResidues {
+		t.Fail("%d is no position: expected a number from 1, n-term or c-term", at)
 	}
-	name, variable := strings.CutPrefix(strings.Join(words[2:], " "), "(*)")
-	known.Variable = variable
-	known.Mod, err = catalog.Find(name)
-	return known, err
+	return int32(at)
 }
