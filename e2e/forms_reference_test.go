@@ -107,7 +107,7 @@ func inSilicoSpectroArgs(c record) []string {
 		}
 	}
 	if c["pmf"] == "1" {
-		return append(args, "--pmf", "--columns=sequence,start,end,pmf,mass")
+		return append(args, "--by-counts", "--columns=sequence,start,end,pmf,mass")
 	}
 	return append(args, "--columns=sequence,start,end,modif,mass")
 }

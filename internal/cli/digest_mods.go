@@ -23,7 +23,7 @@ func (f *modFlags) add(flags *pflag.FlagSet) {
 	f.chemistry.addFlags(flags)
 	flags.StringVar(&f.knownFile, "known-mods", "", "table `FILE` with the columns protein, position and modification")
 	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a colon `STRING`")
-	flags.BoolVar(&f.byCounts, "pmf", false, "one row for all forms that differ only in where their modifications are")
+	flags.BoolVar(&f.byCounts, "by-counts", false, "one row for all forms that differ only in where their modifications are")
 }
 
 func (f *modFlags) settle(spec *digest.Spec, sequences []string) (err error) {
