@@ -82,6 +82,8 @@ func TestBadPeptidesAreRefused(t *testing.T) {
 		"PEP[UNIMOD:999999]K": "--unimod", "PEPK-": "C-terminus", "PEP1K": "after residue 3", "PEP[]K": "empty",
 		"PEBK": "residue 3, B", "PEXK": "residue 3, X", "": "no residues", "PE(PK": "never closed", "PEP-[Methyl]K": "follows the C-terminus",
 		"PEP[MOD:00046]K": "PSI-MOD", "PEP[Formula:Qq]K": "no formula", "<2H>PEPK": "unknown label", "PEM[999]K": "total mass",
+		"<[Acetyl]@protein-n-term>PEPK": "global modification",
+		"PEK(INFO:]a[)":                 "do not pair", "PEK[+138.07#XL1]K[#XL1]": "cross-links", "[Phospho]^2-PE[INFO:?]K": "unknown place",
 		strings.Repeat("[+100000]^100", 200) + "?PEPK": "too much",
 	} {
 		if _, _, err := read(text); err == nil || !strings.Contains(err.Error(), want) {

@@ -139,6 +139,7 @@ func (r *formReader) prefix() error {
 		}
 	}
 	var waiting []*Mod
+	counted := false
 	for r.accept("."); ; {
 		if r.mixedCase && strings.HasPrefix(r.rest, "n[") && !strings.Contains(r.lowerCase, "n") {
 			r.accept("n")
@@ -159,17 +160,20 @@ func (r *formReader) prefix() error {
 			number := r.rest
 			r.rest = strings.TrimLeft(number, "0123456789")
 			n, err := strconv.Atoi(number[:len(number)-len(r.rest)])
-			if err != nil || n < 1 || n > 100 || !strings.Contains(r.rest, "?") {
-				return errors.New(`"^" needs a count from 1 to 100, and a "?" after it`)
+			if err != nil || n < 1 || n > 100 {
+				return errors.New(`"^" needs a count from 1 to 100`)
 			}
-			waiting = append(waiting, slices.Repeat([]*Mod{m}, n-1)...)
+			waiting, counted = append(waiting, slices.Repeat([]*Mod{m}, n-1)...), true
 		}
 		for r.accept("?") && len(waiting) > 0 {
 			for _, m := range waiting {
 				r.form.Loose = append(r.form.Loose, Loose{Mod: m})
 			}
-			waiting = nil
+			waiting, counted = nil, false
 		}
+	}
+	if counted {
+		return errors.New(`"^" is for modifications of unknown place, which end in "?"`)
 	}
 	for _, m := range waiting {
 		r.form.Placed = append(r.form.Placed, Placed{0, m})
@@ -198,6 +202,9 @@ func (r *formReader) globalItem() error {
 	}
 	all, err := ParseSites(strings.TrimPrefix(inside.rest, "@"))
 	for _, s := range all {
+		if s.Next != "" || s.Place != OnResidue && s.Place != NTerm && s.Place != CTerm {
+			return fmt.Errorf("a global modification goes on residues, N-term or C-term, not on %s", s)
+		}
 		r.global = append(r.global, Rule{Mod: m, Site: s})
 	}
 	return err

@@ -3,9 +3,12 @@ package chem
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
+
+var crossLink = regexp.MustCompile(`(?i)#(XL\w*|BRANCH)(\||$)`)
 
 // tag reads one bracket, on a residue, or on the N-terminus (0) or the
 // C-terminus ('-'). It also returns the site in a name such as "Oxidation (M)".
@@ -28,6 +31,9 @@ func (r *formReader) tag(residue byte) (m *Mod, site string, err error) {
 		m, err = r.find(text, residue)
 		return m, "", err
 	}
+	if crossLink.MatchString(text) {
+		return nil, "", fmt.Errorf("%q: cross-links and branches are not read", text)
+	}
 	// Of several descriptions, the first that is known counts. A note or a reference to a group weighs nothing.
 	m = &Mod{Weight: WeightOf(Formula{})}
 	for part := range strings.SplitSeq(text, "|") {
@@ -40,11 +46,16 @@ func (r *formReader) tag(residue byte) (m *Mod, site string, err error) {
 	if err != nil {
 		return nil, "", err
 	}
-	if strings.Count(text, "[") != strings.Count(text, "]") {
+	if probe := (formReader{rest: "[" + text + "]"}); !probe.isOneBracket() {
 		return nil, "", fmt.Errorf("the brackets in %q do not pair", text)
 	}
 	m.Tag = text
 	return m, "", nil
+}
+
+func (r *formReader) isOneBracket() bool {
+	_, err := r.enclosed()
+	return err == nil && r.rest == ""
 }
 
 // find adds the engines' ways to name a modification to the catalogue's.
