@@ -18,7 +18,7 @@ func TestModifiedDigests(t *testing.T) {
 		"-s AKGK*CK --fixed-mod Amidated@protein-c-term":                      "AK GK-[Amidated] CK-[Amidated]",
 		"-s AMGM -e cnbr --fixed-mod Met->Hsl@cut-c-term:M":                   "AM-[Met->Hsl] GM",
 		"-s SSK --variable-mod Phospho@S --max-mods 1":                        "SSK S[Phospho]SK SS[Phospho]K",
-		"-s SSK --variable-mod Phospho@S --by-counts":                               "SSK S[Phospho]SK S[Phospho]S[Phospho]K",
+		"-s SSK --variable-mod Phospho@S --by-counts":                         "SSK S[Phospho]SK S[Phospho]S[Phospho]K",
 		"-s SSK --variable-mod Phospho@S --min-mass 390 --max-mass 410":       "S[Phospho]SK SS[Phospho]K",
 		"-s QQK --fixed-mod Gln->pyro-Glu@n-term:Q --max-mass 390":            "[Gln->pyro-Glu]-QQK",
 		"-s SSK --fixed-mod Dehydrated@S --max-mass 290":                      "S[Dehydrated]S[Dehydrated]K",

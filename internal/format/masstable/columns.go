@@ -2,6 +2,7 @@
 package masstable
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -42,6 +43,7 @@ var columns = map[string]column{
 	"length":      {value: plain(func(r *row) string { return strconv.Itoa(len(r.form.Seq)) })},
 	"formula":     {value: plain(func(r *row) string { return r.variants.Residues.Formula(r.form.Seq, r.form.Mods()) })},
 	"modif":       {value: plain((*row).colons)},
+	"vector":      {value: (*row).vector},
 	"pmf":         {value: plain(func(r *row) string { return chem.Counts(r.form.Mods()) })},
 	"located":     {value: plain(func(r *row) string { return r.variants.Located() })},
 	"padded":      {value: func(r *row) (string, error) { return r.Modif.Text(len(r.form.Seq)) }},
@@ -103,6 +105,25 @@ func (r *row) colons() string {
 		return ""
 	}
 	return string(chem.AppendColons(nil, len(r.form.Seq), mods))
+}
+
+// vector is colons as a JSON list.
+func (r *row) vector() (string, error) {
+	slots := make([]string, len(r.form.Seq)+2)
+	for _, p := range r.form.Mods() {
+		if p.Slot < 0 {
+			return "", nil
+		}
+		if slots[p.Slot] != "" {
+			slots[p.Slot] += "+"
+		}
+		slots[p.Slot] += p.Name
+	}
+	var list strings.Builder
+	encoder := json.NewEncoder(&list)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(slots)
+	return strings.TrimSpace(list.String()), err
 }
 
 func (r *row) fragment() string {
