@@ -3,9 +3,9 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"os"
+	"os/exec"
 )
 
 func formSpeed(l *lab) error {
@@ -22,12 +22,16 @@ func formSpeed(l *lab) error {
 	}
 	var rows [2]int
 	for i, path := range paths {
-		table, err := os.ReadFile(path)
+		// Not read into this process, whose peak memory later children would report as theirs.
+		out, err := exec.Command("wc", "-l", path).Output()
 		if err != nil {
 			return err
 		}
-		rows[i] = bytes.Count(table, []byte("\n")) - 1
-		fmt.Printf("  %d rows, %d MB\n", rows[i], len(table)>>20)
+		if _, err := fmt.Sscan(string(out), &rows[i]); err != nil {
+			return err
+		}
+		rows[i]-- // the header
+		fmt.Printf("  %d rows\n", rows[i])
 		os.Remove(path)
 	}
 	l.atLeast("rows a second, against unmodified", ratio(times[0], times[1])*float64(rows[1])/float64(rows[0]), 0.5)

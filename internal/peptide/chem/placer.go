@@ -85,7 +85,8 @@ type Placer struct {
 
 	slots []slot
 	used  int
-	seen  map[string]bool
+	// picks are the forms to come, with ByCounts.
+	picks []*pick
 	// Form is the present one, in order of slots, and Delta what it adds to the mass.
 	Form  []Placed
 	Delta Mass
@@ -93,7 +94,7 @@ type Placer struct {
 
 // NewPlacer leaves custom residues alone.
 func NewPlacer(scheme Scheme, residues *Residues, t MassType) *Placer {
-	p := &Placer{Scheme: scheme, residues: residues, massType: t, seen: map[string]bool{}}
+	p := &Placer{Scheme: scheme, residues: residues, massType: t}
 	for _, rule := range scheme.Rules {
 		p.anyN = p.anyN || rule.Site.Place == NTerm || rule.Site.Place == CutNTerm
 		p.anyC = p.anyC || rule.Site.Place == CTerm || rule.Site.Place == CutCTerm
@@ -166,7 +167,7 @@ func (p *Placer) Begin(start, end int32, ends Ends) error {
 		}
 	}
 	if p.ByCounts {
-		clear(p.seen)
+		p.picks = p.firstByCounts()
 	}
 	p.compose()
 	return nil
@@ -222,16 +223,11 @@ func (p *Placer) compose() {
 
 // Next moves to the next form. Forms count like an odometer whose leftmost slot turns fastest.
 func (p *Placer) Next() bool {
-	for p.turn() {
-		if p.compose(); !p.ByCounts {
-			return true
-		}
-		if counts := Counts(p.Form); !p.seen[counts] {
-			p.seen[counts] = true
-			return true
-		}
+	more := p.ByCounts && p.turnByCounts() || !p.ByCounts && p.turn()
+	if more {
+		p.compose()
 	}
-	return false
+	return more
 }
 
 func (p *Placer) turn() bool {

@@ -1,0 +1,47 @@
+package chem
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/pepfleet/pepfleet/internal/testkit"
+)
+
+// listForms keeps the first form of each set of counts, if naive.
+func listForms(t rapid.TB, seq string, scheme Scheme, naive bool) (forms []string) {
+	p, seen := NewPlacer(scheme, Chemistry{}.Residues(), Monoisotopic), map[string]bool{}
+	if p.Load([]byte(seq), nil) != nil || p.Begin(0, int32(len(seq)), Ends{}) != nil {
+		t.Fatal("cannot place on", seq)
+	}
+	for more := true; more; more = p.Next() {
+		if !naive || !seen[Counts(p.Form)] {
+			seen[Counts(p.Form)], forms = true, append(forms, string(AppendColons(nil, len(seq), p.Form)))
+		}
+	}
+	return forms
+}
+
+func TestByCountsKeepsTheFirstForms(t *testing.T) {
+	var rules []Rule
+	for i, text := range []string{"Acetyl@K", "Phospho@ST", "Acetyl@S,n-term", "Oxidation@MK"} {
+		more, err := NewCatalog().Rules(text, i > 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		rules = append(rules, more...)
+	}
+	testkit.Check(t, "300", func(t *rapid.T) {
+		seq, most := testkit.Letters(t, "STKMG", 1, 7), rapid.IntRange(0, 6).Draw(t, "most")
+		got, want := listForms(t, seq, Scheme{rules, most, true}, false), listForms(t, seq, Scheme{rules, most, false}, true)
+		if !slices.Equal(got, want) {
+			t.Fatalf("got %q, want %q", got, want)
+		}
+	})
+	// Of 2^61 forms.
+	if n := len(listForms(t, strings.Repeat("T", 60), Scheme{rules, 99, true}, false)); n != 2*61 {
+		t.Errorf("%d sets of counts", n)
+	}
+}
