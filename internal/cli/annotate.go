@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/annotate"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
@@ -69,6 +71,10 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 		if f.Fasta == "" && flags.Changed(name) {
 			a.talk.warn("--" + name + " has no effect without --fasta")
 		}
+	}
+	extension, _ := output.SplitName(f.output)
+	if format, err := rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
+		return usagef("cannot write %s: annotate writes tsv, csv, or the format of its input", f.output)
 	}
 	if err := a.plugins.open(ctx, ""); err != nil {
 		return err

@@ -74,6 +74,9 @@ func findColumn(name string) (column, error) {
 // weigh returns the whole form's m/z, or at charge 0 its neutral mass.
 func (r *row) weigh(charge int) (string, error) {
 	mass, err := r.variants.Residues.Mass(r.form, r.MassType)
+	if err == nil && mass <= 0 {
+		err = fmt.Errorf("its modifications leave a mass of %s", mass)
+	}
 	if charge != 0 {
 		mass = mass.MZ(charge)
 	}

@@ -140,7 +140,7 @@ func (r *run) survey(ctx context.Context, p protease) error {
 		if p.Name != Trypsin && c[Peptide] < 0 {
 			r.warn("there is no column of peptides, so " + p.Name + " is judged without their first residues")
 		}
-	} else if r.examiner, err = newSearcher(ctx, r.Settings, p); err != nil {
+	} else if r.examiner, err = newSearcher(ctx, r.Settings, p, r.warn); err != nil {
 		return err
 	}
 	return r.eachRow(ctx, t, c, func(f finding) error {

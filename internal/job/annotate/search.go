@@ -30,7 +30,7 @@ type searcher struct {
 	unique  bool
 }
 
-func newSearcher(ctx context.Context, s Settings, p protease) (*searcher, error) {
+func newSearcher(ctx context.Context, s Settings, p protease, warn func(string)) (*searcher, error) {
 	file, err := os.Open(s.Fasta)
 	if err != nil {
 		return nil, err
@@ -43,6 +43,7 @@ func newSearcher(ctx context.Context, s Settings, p protease) (*searcher, error)
 	defer reader.Close()
 	var builder locate.Builder
 	roll, names := peptide.NewRoll(), newDirectory()
+	outcomes := map[peptide.Repeat]string{peptide.SameName: "two proteins, since their sequences differ", peptide.SameProtein: "one protein"}
 	for ctx.Err() == nil {
 		record, err := reader.Next()
 		if errors.Is(err, io.EOF) {
@@ -54,7 +55,13 @@ func newSearcher(ctx context.Context, s Settings, p protease) (*searcher, error)
 			return nil, err
 		}
 		// A record that is there twice would make its peptides look shared.
-		if name := fasta.Name(record.Header); roll.Enter(name, record.Seq) != peptide.SameProtein {
+		name := fasta.Name(record.Header)
+		repeat := roll.Enter(name, record.Seq)
+		if outcome, first := outcomes[repeat]; first {
+			warn(fmt.Sprintf("%s:%d: %s has an earlier record's name; such pairs count as %s", s.Fasta, record.Line, name, outcome))
+			delete(outcomes, repeat)
+		}
+		if repeat != peptide.SameProtein {
 			if err := builder.Add(record.Seq); err != nil {
 				return nil, fmt.Errorf("%s:%d: %w", s.Fasta, record.Line, err)
 			}

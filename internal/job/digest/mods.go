@@ -38,7 +38,7 @@ func (s Spec) kernelLimits() peptide.Limits {
 
 // greatestLoss bounds how much lighter modifications can make a peptide.
 func (s Spec) greatestLoss() (loss peptide.Mass, bounded bool) {
-	lossOf := func(m *chem.Mod) peptide.Mass { return peptide.Mass(max(0, -m.Of(s.MassType))) }
+	lossOf := func(m *chem.Mod) peptide.Mass { return peptide.Mass(max(0, -s.Chemistry.Delta(m, s.MassType))) }
 	for _, rule := range s.allRules() {
 		switch {
 		case rule.Site.Place != chem.OnResidue:

@@ -22,7 +22,13 @@ type Mod struct {
 }
 
 // Catalog is the modifications that can be named. Later ones hide earlier namesakes.
-type Catalog struct{ mods []Mod }
+type Catalog struct {
+	mods []Mod
+	// The first builtIn of mods are the common ones.
+	builtIn int
+	// inRules are those that Rules has read, with the sites that it read.
+	inRules []Mod
+}
 
 // NewCatalog has the common Unimod modifications, and InSilicoSpectro's names for some of them.
 func NewCatalog() *Catalog {
@@ -38,6 +44,7 @@ func NewCatalog() *Catalog {
 		m.Name, m.Sites = f[0], sites(f[2])
 		c.mods = append(c.mods, m)
 	}
+	c.builtIn = len(c.mods)
 	return c
 }
 

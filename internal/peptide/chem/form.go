@@ -40,7 +40,7 @@ func (f *Form) Mods() []Placed {
 func (r *Residues) slotMasses(f *Form, t MassType) ([]Mass, error) {
 	masses, modified := make([]Mass, len(f.Seq)+2), map[int32]bool{}
 	for _, p := range f.Placed {
-		masses[p.Slot], modified[p.Slot] = masses[p.Slot]+p.Of(t), modified[p.Slot] || p.Name != ""
+		masses[p.Slot], modified[p.Slot] = masses[p.Slot]+r.Delta(p.Mod, t), modified[p.Slot] || p.Name != ""
 	}
 	for i, c := range f.Seq {
 		if w := r.Weights[c]; w != nil {
@@ -60,7 +60,7 @@ func (r *Residues) Mass(f *Form, t MassType) (Mass, error) {
 		sum += m
 	}
 	for _, l := range f.Loose {
-		sum += l.Of(t)
+		sum += r.Delta(l.Mod, t)
 	}
 	return sum, err
 }

@@ -215,7 +215,8 @@ func (r *formReader) applyGlobal() {
 	for _, rule := range r.global {
 		for slot := range len(seq) + 2 {
 			place := map[int]Place{0: NTerm, len(seq) + 1: CTerm}[slot]
-			if rule.Site.Place == place && rule.Site.holds(seq[min(max(slot, 1), len(seq))-1]) {
+			written := func(p Placed) bool { return int(p.Slot) == slot && p.Mono == rule.Mod.Mono }
+			if rule.Site.Place == place && rule.Site.holds(seq[min(max(slot, 1), len(seq))-1]) && !slices.ContainsFunc(r.form.Placed, written) {
 				r.form.Placed = append(r.form.Placed, Placed{int32(slot), rule.Mod})
 			}
 		}

@@ -216,7 +216,7 @@ func (p *Placer) compose() {
 			m = s.choices[s.chosen-1]
 		}
 		if m != nil {
-			p.Form, p.Delta = append(p.Form, Placed{s.at, m}), p.Delta+m.Of(p.massType)
+			p.Form, p.Delta = append(p.Form, Placed{s.at, m}), p.Delta+p.residues.Delta(m, p.massType)
 		}
 	}
 }
@@ -271,7 +271,7 @@ func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 			for i := 0; i < len(s.choices) && from.used < p.MaxVariable; i++ {
 				to := state{from.used + 1, from.delta}
 				if byDelta {
-					to.delta += s.choices[i].Of(p.massType)
+					to.delta += p.residues.Delta(s.choices[i], p.massType)
 				}
 				if more[to], total = more[to]+n, total+n; total > 1<<53 {
 					return false

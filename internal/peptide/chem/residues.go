@@ -8,7 +8,7 @@ import (
 
 // Chemistry says what residues weigh.
 type Chemistry struct {
-	// Labels are 13C or 15N. They replace those atoms in residues, not in modifications.
+	// Labels are 13C or 15N. They replace those atoms in residues, not those that modifications bring.
 	Labels []string `json:"labels,omitempty"`
 	// Custom residues, by their letter of either case, are final: no label or rule changes them.
 	Custom map[string]Weight `json:"custom,omitempty"`
@@ -59,6 +59,23 @@ func (c Chemistry) label(f Formula) Formula {
 	return f
 }
 
+// change is a modification's formula on labelled residues: the atoms that it takes away are theirs, and so heavy.
+func (c Chemistry) change(f Formula) Formula {
+	var lost Formula
+	for i, count := range f {
+		lost[i] = min(count, 0)
+	}
+	return f.Plus(lost, -1).Plus(c.label(lost), 1)
+}
+
+// Delta returns what a modification adds to the mass.
+func (c *Chemistry) Delta(m *Mod, t MassType) Mass {
+	if len(c.Labels) == 0 || m.Formula == nil {
+		return m.Of(t)
+	}
+	return c.change(*m.Formula).Mass(t)
+}
+
 // Residues is a Chemistry as a table.
 type Residues struct {
 	Chemistry
@@ -100,7 +117,7 @@ func (r *Residues) Formula(seq []byte, mods []Placed) string {
 		if m.Formula == nil {
 			return ""
 		}
-		sum = sum.Plus(*m.Formula, 1)
+		sum = sum.Plus(r.change(*m.Formula), 1)
 	}
 	return sum.String()
 }

@@ -84,6 +84,7 @@ func (c *Catalog) Rules(text string, variable bool) (rules []Rule, err error) {
 	} else if all == nil {
 		err = fmt.Errorf("%s has no usual site; name one, as in %s@K", name, name)
 	}
+	c.inRules = append(c.inRules, Mod{m.Name, m.Tag, m.Weight, m.Accession, all})
 	for _, s := range all {
 		rules = append(rules, Rule{m, s, variable})
 	}

@@ -73,7 +73,9 @@ func (r *formReader) find(name string, residue byte) (*Mod, error) {
 	}
 	// A number without a sign is Comet's difference, or pepXML's total for the residue or terminus.
 	whole := !strings.Contains(name, ".")
-	if m := r.catalog.byTotal(mass, residue, whole); m != nil {
+	if m, err := r.catalog.byTotal(mass, residue, whole); err != nil {
+		return nil, fmt.Errorf("[%s] %w", name, err)
+	} else if m != nil {
 		return m, nil
 	}
 	if whole {
@@ -82,8 +84,9 @@ func (r *formReader) find(name string, residue byte) (*Mod, error) {
 	return r.catalog.Find("+" + name)
 }
 
-// byTotal returns the first usual modification that gives a residue or a terminus that mass.
-func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) *Mod {
+// byTotal returns the modification, if any, that gives a residue or a terminus that mass.
+// One that a rule names comes first, since rounded totals often fit several.
+func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) (found *Mod, err error) {
 	tolerance, base, place := Mass(5e6), formula("H").Mass(Monoisotopic), NTerm
 	if rounded {
 		tolerance = 5e8
@@ -99,10 +102,23 @@ func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) *Mod {
 		}
 		return strings.HasSuffix(string(s.Place), string(place))
 	}
-	for _, m := range c.mods {
-		if off := base + m.Mono - total; max(off, -off) <= tolerance && slices.ContainsFunc(m.Sites, fits) {
-			return &m
+	near := func(a, b, tolerance Mass) bool { return max(a-b, b-a) <= tolerance }
+	if !rounded && near(base, total, tolerance) {
+		return nil, errors.New("is the mass without a modification; leave it out, or write a difference with its sign")
+	}
+	for _, mods := range [...][]Mod{c.inRules, c.mods[:c.builtIn], c.mods[c.builtIn:]} {
+		for _, m := range mods {
+			switch {
+			case !near(base+m.Mono, total, tolerance) || !slices.ContainsFunc(m.Sites, fits):
+			case found == nil:
+				found = &m
+			case !near(found.Mono, m.Mono, 1e6):
+				return nil, fmt.Errorf("could be %s or %s; write its name, or name it in --fixed-mod or --variable-mod", found.Name, m.Name)
+			}
+		}
+		if found != nil {
+			break
 		}
 	}
-	return nil
+	return found, nil
 }

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strings"
 )
 
 // Variants are the forms that a written peptide takes under a scheme.
@@ -48,6 +49,7 @@ func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residue
 			v.taken[p.Slot], known = true, append(known, v.claim(p))
 		}
 	}
+	known = append(known, v.claimTermini()...)
 	if bulk > math.MaxInt64/4 {
 		return nil, errors.New("the modifications weigh too much to add up")
 	}
@@ -57,10 +59,29 @@ func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residue
 	return v, v.rewind()
 }
 
+const rounding = 5_000_000
+
+// claimTermini keeps a rule for one kind of end residue, such as pyro-Glu's, from adding what was written on that residue.
+func (v *Variants) claimTermini() (known []Known) {
+	seq := v.written.Seq
+	for _, rule := range v.placer.Rules {
+		residue, slot, asKnown := int32(1), int32(0), int32(0)
+		if strings.HasSuffix(string(rule.Site.Place), string(CTerm)) {
+			residue, slot, asKnown = int32(len(seq)), int32(len(seq))+1, LastSlot
+		}
+		written := func(p Placed) bool {
+			return p.Slot == residue && max(p.Mono-rule.Mod.Mono, rule.Mod.Mono-p.Mono) <= rounding
+		}
+		if rule.Site.Place != OnResidue && strings.IndexByte(rule.Site.Residues, seq[residue-1]) >= 0 && !v.taken[slot] && slices.ContainsFunc(v.written.Placed, written) {
+			v.taken[slot], known = true, append(known, Known{Slot: asKnown, Mod: rule.Mod})
+		}
+	}
+	return known
+}
+
 // claim keeps rules out of a written slot. Engines round masses, so a fixed rule
 // of nearly the same mass is the same modification, and not a conflict.
 func (v *Variants) claim(p Placed) Known {
-	const rounding = 5_000_000
 	seq, k := v.written.Seq, Known{Slot: p.Slot, Mod: p.Mod}
 	residue, terminal := seq[min(max(int(p.Slot), 1), len(seq))-1], p.Slot == 0 || int(p.Slot) > len(seq)
 	for _, rule := range v.placer.Rules {

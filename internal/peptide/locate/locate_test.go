@@ -54,6 +54,7 @@ func TestSpellingsAreStripped(t *testing.T) {
 	for _, spelt := range []string{
 		"AMCK", "_(Acetyl (Protein N-term))AM(Oxidation (M))CK_", "(UniMod:1)AMC(UniMod:4)K2", "[+229.16]-AM[+15.99]CK/2",
 		"n[43]AM[147]CKc[17]", "_AMC[Carbamidomethyl (C)]K_.3", "K.AM*CK.R", "-.AM+15.995CK.-", ".(Acetyl)AMCK.", "AmcK",
+		"(AM)[Oxidation]CK", "<15N>AMCK", "[Phospho]?AMCK",
 	} {
 		if got := string(AppendStripped(nil, []byte(spelt))); got != "AMCK" {
 			t.Errorf("%s became %s", spelt, got)

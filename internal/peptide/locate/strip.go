@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+	"unicode"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 // AppendStripped appends the residues of a peptide as a search engine spells
@@ -12,6 +15,16 @@ func AppendStripped(dst, spelt []byte) []byte {
 	if !slices.ContainsFunc(spelt, func(c byte) bool { return symbol(c) == 0 }) {
 		return append(dst, spelt...)
 	}
+	if bytes.ContainsFunc(spelt, unicode.IsUpper) {
+		if bare, err := chem.BareSequence(string(spelt)); err == nil {
+			return append(dst, bare...)
+		}
+	}
+	return appendUnmarked(dst, spelt)
+}
+
+// appendUnmarked is for marks that do not say which modification they are, as in AM*CK.
+func appendUnmarked(dst, spelt []byte) []byte {
 	if n := len(spelt); n > 4 && spelt[1] == '.' && spelt[n-2] == '.' && !isDigit(spelt[n-1]) {
 		spelt = spelt[2 : n-2] // K.PEPTIDE.R
 	}
