@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -72,7 +70,7 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 			a.talk.warn("--" + name + " has no effect without --fasta")
 		}
 	}
-	extension, _ := output.SplitName(f.output)
+	extension, compression := output.SplitName(f.output)
 	if format, err := rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
 		return usagef("cannot write %s: annotate writes tsv, csv, or the format of its input", f.output)
 	}
@@ -87,7 +85,7 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 		return err
 	}
 	a.warnOfCaveat(entry.Enzyme)
-	if f.Enzyme, f.Separator, f.TableName = entry.Enzyme, separatorFor(f.output), path; path == "-" {
+	if f.Enzyme, f.Separator, f.TableName = entry.Enzyme, separatorFor(extension), path; path == "-" {
 		f.TableName = "standard input"
 	}
 	out, err := openDestination(f.output, []string{path, f.Fasta})
@@ -100,7 +98,11 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 		return err
 	}
 	defer release()
-	summary, err := annotate.Run(ctx, a.plugins.Host, f.Settings, in, out, a.talk.warn)
+	compressor, err := output.NewCompressor(compression)
+	if err != nil {
+		return err
+	}
+	summary, err := annotate.Run(ctx, a.plugins.Host, f.Settings, in, compressor.Writer(out), a.talk.warn)
 	if err != nil {
 		return err
 	}
@@ -112,9 +114,8 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 }
 
 // separatorFor returns 0 for a name that asks for no format.
-func separatorFor(name string) byte {
-	name = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".zst")
-	return map[string]byte{".tsv": '\t', ".csv": ','}[filepath.Ext(name)]
+func separatorFor(extension string) byte {
+	return map[string]byte{"tsv": '\t', "csv": ','}[extension]
 }
 
 func (a *app) reportAnnotation(s annotate.Summary) {

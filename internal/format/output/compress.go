@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"strings"
 
@@ -103,4 +104,23 @@ func (c *compressing) Send(frame []byte) error {
 		return err
 	}
 	return c.sink.Send(member)
+}
+
+// Writer returns a writer that makes a member of each write, so buffer in front of it.
+func (c *Compressor) Writer(w io.Writer) io.Writer { return &memberWriter{Compressor: c, to: w} }
+
+type memberWriter struct {
+	*Compressor
+	to     io.Writer
+	member []byte
+}
+
+func (w *memberWriter) Write(data []byte) (n int, err error) {
+	if w.member, err = w.Append(w.member[:0], data); err == nil {
+		_, err = w.to.Write(w.member)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return len(data), nil
 }
