@@ -131,7 +131,12 @@ func (c *classic) appendForm(frame, seq []byte, masses *peptide.Masses, span pep
 	copy64((*[64]byte)(row[at:]), (*[64]byte)(seq[start:start+64]))
 	at += uint8(end - start)
 	row[at] = c.separator
-	frame = masses.Residues.AppendProForma(frame[:len(frame)+int(at)+1], seq[start:end], form.Mods)
+	if frame = frame[:len(frame)+int(at)+1]; len(form.Mods)+len(masses.Residues.Labels) > 0 {
+		frame = masses.Residues.AppendProForma(frame, seq[start:end], form.Mods)
+	} else {
+		copy64((*[64]byte)(frame[len(frame):len(frame)+64]), (*[64]byte)(seq[start:start+64]))
+		frame = frame[:len(frame)+int(end-start)]
+	}
 	row = (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
 	row[0] = c.separator
 	at = putField(row, 1, uint(whole), '.')
