@@ -70,7 +70,7 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 			a.talk.warn("--" + name + " has no effect without --fasta")
 		}
 	}
-	extension, compression := output.SplitName(f.output)
+	extension, _ := output.SplitName(f.output)
 	if format, err := rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
 		return usagef("cannot write %s: annotate writes tsv, csv, or the format of its input", f.output)
 	}
@@ -88,7 +88,7 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 	if f.Enzyme, f.Separator, f.TableName = entry.Enzyme, separatorFor(extension), path; path == "-" {
 		f.TableName = "standard input"
 	}
-	out, err := openDestination(f.output, []string{path, f.Fasta})
+	out, err := openCompressed(f.output, []string{path, f.Fasta})
 	if err != nil {
 		return err
 	}
@@ -98,11 +98,7 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 		return err
 	}
 	defer release()
-	compressor, err := output.NewCompressor(compression)
-	if err != nil {
-		return err
-	}
-	summary, err := annotate.Run(ctx, a.plugins.Host, f.Settings, in, compressor.Writer(out), a.talk.warn)
+	summary, err := annotate.Run(ctx, a.plugins.Host, f.Settings, in, out, a.talk.warn)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/format/unimod"
@@ -26,6 +27,11 @@ func (c *chemistryFlags) addFlags(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.residues, "residue", nil, "define a residue as `LETTER=WEIGHT`, a formula or a mass; repeatable")
 	flags.StringArrayVar(&c.definitions, "define-mod", nil, "define a modification as `NAME=WEIGHT[@SITES]`; repeatable")
 	flags.StringVar(&c.unimod, "unimod", "", "know every modification in this unimod.xml `FILE`")
+}
+
+func addMassTypeFlag(cmd *cobra.Command, t *chem.MassType) {
+	addChoice(cmd, t, "mass", "", "kind of mass", chem.Monoisotopic, chem.Average).
+		aliases = map[string]chem.MassType{"monoisotopic": chem.Monoisotopic, "avg": chem.Average}
 }
 
 func (c *chemistryFlags) resolve() (chem.Chemistry, *chem.Catalog, chem.Scheme, error) {

@@ -30,6 +30,28 @@ func openDestination(name string, inputs []string) (destination, error) {
 	return output.Create(name)
 }
 
+// compressed is a destination that makes an archive member of each write.
+type compressed struct {
+	destination
+	members io.Writer
+}
+
+func (c compressed) Write(p []byte) (int, error) { return c.members.Write(p) }
+
+// openCompressed is openDestination for data that no worker has compressed as the name asks.
+func openCompressed(name string, inputs []string) (destination, error) {
+	_, compression := output.SplitName(name)
+	compressor, err := output.NewCompressor(compression)
+	if err != nil {
+		return nil, err
+	}
+	out, err := openDestination(name, inputs)
+	if err != nil {
+		return nil, err
+	}
+	return compressed{out, compressor.Writer(out)}, nil
+}
+
 func checkNotAnInput(name string, inputs []string) error {
 	if target, err := os.Stat(name); err == nil && target.Mode().IsRegular() {
 		if stdin, err := os.Stdin.Stat(); err == nil && os.SameFile(target, stdin) {

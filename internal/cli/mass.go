@@ -51,8 +51,7 @@ Columns: ` + strings.Join(masstable.ColumnNames(), " "),
 	commandLineOnly(flags.Lookup("pmf"))
 	f.chemistry.addFlags(flags)
 	flags.BoolVar(&f.byCounts, "by-counts", false, "of forms that differ only in places, keep the first")
-	addChoice(cmd, &f.layout.MassType, "mass", "", "kind of mass", chem.Monoisotopic, chem.Average).
-		aliases = map[string]chem.MassType{"monoisotopic": chem.Monoisotopic, "avg": chem.Average}
+	addMassTypeFlag(cmd, &f.layout.MassType)
 	flags.StringSliceVar(&f.ions, "fragments", nil, "`LIST` of ions to give: "+strings.Join(ionNames(), ", "))
 	complete(cmd, "fragments", ionNames)
 	flags.Var(&f.charges, "charge", "charges of the fragments (default 1)")
@@ -90,7 +89,7 @@ func (a *app) mass(ctx context.Context, f *massFlags, peptides []string) error {
 	} else if len(peptides) == 0 {
 		peptides = []string{"-"}
 	}
-	out, err := openDestination(f.output, []string{f.chemistry.unimod, a.configPath})
+	out, err := openCompressed(f.output, []string{f.chemistry.unimod, a.configPath})
 	if err != nil {
 		return err
 	}
@@ -166,7 +165,7 @@ func (f *massFlags) table() (*masstable.Writer, error) {
 	} else if len(f.ions) == 0 {
 		return nil, usagef("--charge is for --fragments; for a whole peptide, ask for a column such as mz2")
 	}
-	extension, compression := output.SplitName(f.output)
+	extension, _ := output.SplitName(f.output)
 	format := f.format
 	if format == "" {
 		var err error
@@ -174,7 +173,7 @@ func (f *massFlags) table() (*masstable.Writer, error) {
 			return nil, usagef("cannot write %s: mass writes tsv and csv", f.output)
 		}
 	}
-	layout.CSV, layout.Compression = format == rows.CSV, compression
+	layout.CSV = format == rows.CSV
 	table, err := masstable.NewWriter(layout)
 	if err != nil {
 		return nil, usageError{err}

@@ -50,8 +50,7 @@ func (a *app) addRecipeFlags(cmd *cobra.Command, f *recipeFlags) {
 	flags.Var((*count)(&f.spec.Limits.MaxLength), "max-length", "keep peptides of at most N residues")
 	flags.Var(&f.minMass, "min-mass", "keep peptides of at least `DA`")
 	flags.Var(&f.maxMass, "max-mass", "keep peptides of at most `DA`")
-	addChoice(cmd, &f.spec.MassType, "mass", "", "kind of mass", peptide.Monoisotopic, peptide.Average).
-		aliases = map[string]peptide.MassType{"monoisotopic": peptide.Monoisotopic, "avg": peptide.Average}
+	addMassTypeFlag(cmd, &f.spec.MassType)
 	addChoice(cmd, &f.spec.PKa, "pka", "", "pKa set of the pi column", peptide.IPC2, peptide.IPC, peptide.Stryer)
 }
 

@@ -155,10 +155,6 @@ func (a *app) findTransferPlugins(ctx context.Context, f *transferFlags) error {
 	return a.plugins.checkOptionsHaveOwners(ctx)
 }
 
-func (f *transferFlags) usesDatabase() bool {
-	return f.Ident.Unique == transfer.InDatabase || f.Quant.Unique == transfer.InDatabase
-}
-
 func (a *app) warnOfIdleFlags(flags *pflag.FlagSet, f *transferFlags) {
 	idle := func(when bool, why string, names ...string) {
 		for _, name := range names {
@@ -167,7 +163,7 @@ func (a *app) warnOfIdleFlags(flags *pflag.FlagSet, f *transferFlags) {
 			}
 		}
 	}
-	idle(!f.usesDatabase(), "unless peptides must be unique in the --fasta database", "fasta", "enzyme", "missed", "il-equal")
+	idle(!f.UsesDatabase(), "unless peptides must be unique in the --fasta database", "fasta", "enzyme", "missed", "il-equal")
 	idle(f.IgnoreMobility, "with --no-mobility", "imdiff", "grid-imdiff")
 	for _, fixed := range []string{"ppm", "nsd", "imdiff"} {
 		idle(flags.Changed(fixed), "with --"+fixed, "grid-"+fixed)
@@ -193,7 +189,7 @@ func describeTransfer(s analysis.Summary, f *transferFlags, took time.Duration) 
 	for _, ref := range s.Plugins {
 		lines = append(lines, "  plugin:     "+ref.String())
 	}
-	if !f.usesDatabase() {
+	if !f.UsesDatabase() {
 		lines = append(lines, "  note:       no database was checked, so peptides of several proteins are kept")
 	}
 	return strings.Join(lines, "\n")

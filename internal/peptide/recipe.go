@@ -1,12 +1,29 @@
 package peptide
 
-import "math"
+import (
+	"bytes"
+	"math"
+)
 
 // Cutter is a source of cut positions, such as a compiled enzyme.
 type Cutter interface {
 	// AppendSites appends the bonds cut in seq, ascending, from 1 to len(seq)-1.
 	// Bond i lies before seq[i].
 	AppendSites(dst []int32, seq []byte) []int32
+}
+
+// AppendProteinSites is AppendSites for a whole protein, each of whose chains is cut on its own.
+func AppendProteinSites(dst []int32, cutter Cutter, seq []byte) []int32 {
+	offset := 0
+	for chain := range bytes.SplitSeq(seq, []byte{Stop}) {
+		first := len(dst)
+		dst = cutter.AppendSites(dst, chain)
+		for i := first; i < len(dst); i++ {
+			dst[i] += int32(offset)
+		}
+		offset += len(chain) + 1
+	}
+	return dst
 }
 
 // Unlimited lifts a limit on length or on missed cleavages.

@@ -7,7 +7,6 @@ import (
 	"math/big"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
@@ -23,26 +22,24 @@ type Layout struct {
 	Ions    []chem.Ion
 	Charges []int
 	// CountOnly writes the number of rows in place of the table.
-	CountOnly   bool
-	CSV         bool
-	Compression output.Compression
+	CountOnly bool
+	CSV       bool
 }
 
 const flushSize = 256 << 10
 
 // Writer streams a table in whole rows.
 type Writer struct {
-	layout     Layout
-	columns    []column
-	compressor *output.Compressor
+	layout  Layout
+	columns []column
 	// header waits for the first row, so that a failure before it writes nothing.
 	header, pending []byte
 	rows            big.Int
 }
 
 // NewWriter checks the columns.
-func NewWriter(layout Layout) (w *Writer, err error) {
-	w = &Writer{layout: layout}
+func NewWriter(layout Layout) (*Writer, error) {
+	w := &Writer{layout: layout}
 	names := layout.Columns
 	if len(names) == 0 && len(layout.Ions) == 0 {
 		names = []string{"sequence", "peptidoform", "mass"}
@@ -61,8 +58,7 @@ func NewWriter(layout Layout) (w *Writer, err error) {
 		w.columns, w.header = append(w.columns, c), append(append(w.header, name...), w.separator())
 	}
 	w.header[len(w.header)-1] = '\n'
-	w.compressor, err = output.NewCompressor(layout.Compression)
-	return w, err
+	return w, nil
 }
 
 func (w *Writer) separator() byte {
@@ -145,10 +141,8 @@ func (w *Writer) Flush(out io.Writer) error {
 	if len(w.pending) == 0 {
 		return nil
 	}
-	member, err := w.compressor.Append(nil, w.pending)
-	if w.pending = w.pending[:0]; err == nil {
-		_, err = out.Write(member)
-	}
+	_, err := out.Write(w.pending)
+	w.pending = w.pending[:0]
 	return err
 }
 

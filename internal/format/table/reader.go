@@ -107,14 +107,20 @@ func (t *Reader) nextLine() ([]byte, error) {
 	return t.lines.Next()
 }
 
+// beginRow reads the line on which a row may begin. It reports false at the end, and after an error.
+func (t *Reader) beginRow() ([]byte, bool) {
+	line, err := t.nextLine()
+	if t.rowLine = t.line; err != nil && !errors.Is(err, io.EOF) {
+		t.Fail("%w", err)
+	}
+	return line, err == nil
+}
+
 // Next moves to the next row, past blank rows and repeats of the header.
 func (t *Reader) Next() bool {
 	for t.err == nil {
-		line, err := t.nextLine()
-		if t.rowLine = t.line; err != nil {
-			if !errors.Is(err, io.EOF) {
-				t.Fail("%w", err)
-			}
+		line, ok := t.beginRow()
+		if !ok {
 			return false
 		}
 		if isBlank(line) || bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.header.text) {

@@ -107,11 +107,8 @@ func (t *Whole) Next() bool {
 
 func (t *Whole) nextPSM() bool {
 	for t.err == nil {
-		line, err := t.nextLine()
-		if t.rowLine = t.line; err != nil {
-			if !errors.Is(err, io.EOF) {
-				t.Fail("%w", err)
-			}
+		line, ok := t.beginRow()
+		if !ok {
 			break
 		}
 		if bytes.HasPrefix(line, []byte("PSM\t")) {

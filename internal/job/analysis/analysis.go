@@ -60,6 +60,11 @@ type Digest struct {
 	ILEqual bool
 }
 
+// UsesDatabase reports whether either run's sequences must be unique in it.
+func (s Settings) UsesDatabase() bool {
+	return s.Ident.Unique == transfer.InDatabase || s.Quant.Unique == transfer.InDatabase
+}
+
 // Plugins lists those that the analysis uses.
 func (s Settings) Plugins() []plugin.Ref {
 	refs := []plugin.Ref{}

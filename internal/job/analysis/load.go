@@ -42,8 +42,7 @@ func (in *input) read(ctx context.Context, parse func(r io.Reader, file string) 
 // load reads all files at once.
 func (a *Analysis) load(ctx context.Context) error {
 	a.inputs = []input{{Role: "ident", Path: a.Ident.File}, {Role: "quant", Path: a.Quant.File}, {Role: "features", Path: a.FeaturesFile}}
-	needsDatabase := a.Ident.Unique == transfer.InDatabase || a.Quant.Unique == transfer.InDatabase
-	if needsDatabase {
+	if a.UsesDatabase() {
 		a.inputs = append(a.inputs, input{Role: "fasta", Path: a.DatabaseFile})
 	}
 	var pep3D *plgs.Pep3D
@@ -68,7 +67,7 @@ func (a *Analysis) load(ctx context.Context) error {
 			}
 			run.countDistinct()
 		}
-		if needsDatabase {
+		if a.UsesDatabase() {
 			return a.inputs[3].read(reading, func(r io.Reader, file string) error { return a.readDatabase(reading, r, file) })
 		}
 		return nil

@@ -1,7 +1,6 @@
 package annotate
 
 import (
-	"bytes"
 	"context"
 
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -28,16 +27,7 @@ func (p protease) sites(ctx context.Context, seq []byte) ([]int32, error) {
 	if err := p.cutter.Prepare(ctx, [][]byte{seq}); err != nil {
 		return nil, err
 	}
-	offset := 0
-	for chain := range bytes.SplitSeq(seq, []byte{peptide.Stop}) {
-		before := len(sites)
-		sites = p.cutter.AppendSites(sites, chain)
-		for i := before; i < len(sites); i++ {
-			sites[i] += int32(offset)
-		}
-		offset += len(chain) + 1
-	}
-	return sites, nil
+	return peptide.AppendProteinSites(sites, p.cutter, seq), nil
 }
 
 func (p protease) ends(f locate.Flanks, sites []int32, from, to int) locate.Ends {

@@ -1,7 +1,6 @@
 package digest
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -22,19 +21,17 @@ func (b *bonds) mark(p *pass, seq []byte) {
 	b.marks = slices.Grow(b.marks[:0], len(seq)+1)[:len(seq)+1]
 	clear(b.marks)
 	for i, e := range p.mix {
-		marks, likeProtti := b.marks, e.Unspecific || enzyme.SameName(e.Name, "trypsin")
-		for chain := range bytes.SplitSeq(seq, []byte{peptide.Stop}) {
-			for at := 1; likeProtti && at < len(chain); at++ {
-				marks[at].cut = marks[at].cut || e.Unspecific
-				marks[at].fits = marks[at].fits || chain[at-1] == 'K' || chain[at-1] == 'R'
+		likeProtti := e.Unspecific || enzyme.SameName(e.Name, "trypsin")
+		for at := 1; likeProtti && at < len(seq); at++ {
+			if m, last := &b.marks[at], seq[at-1]; last != peptide.Stop && seq[at] != peptide.Stop {
+				m.cut, m.fits = m.cut || e.Unspecific, m.fits || last == 'K' || last == 'R'
 			}
-			if len(chain) > 0 && !e.Unspecific {
-				b.sites = p.cutters[i].AppendSites(b.sites[:0], chain)
-				for _, at := range b.sites {
-					marks[at] = bondMark{cut: true, fits: true}
-				}
+		}
+		if !e.Unspecific {
+			b.sites = peptide.AppendProteinSites(b.sites[:0], p.cutters[i], seq)
+			for _, at := range b.sites {
+				b.marks[at] = bondMark{cut: true, fits: true}
 			}
-			marks = marks[len(chain)+1:]
 		}
 	}
 }

@@ -20,7 +20,7 @@ type forms struct {
 	writer  *rows.Writer
 	placers map[*pass]*chem.Placer
 	// judgesEnds says that it matters where the enzymes cut.
-	judgesEnds, typed bool
+	judgesEnds bool
 
 	record record
 	placer *chem.Placer
@@ -30,8 +30,8 @@ type forms struct {
 }
 
 func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
-	f = &forms{spec: spec, masses: masses, placers: map[*pass]*chem.Placer{}, typed: spec.Layout.Has(rows.PepType)}
-	f.judgesEnds = f.typed || slices.ContainsFunc(spec.allRules(), func(r chem.Rule) bool {
+	f = &forms{spec: spec, masses: masses, placers: map[*pass]*chem.Placer{}}
+	f.judgesEnds = spec.Layout.Has(rows.PepType) || slices.ContainsFunc(spec.allRules(), func(r chem.Rule) bool {
 		return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm
 	})
 	if !spec.CountOnly {

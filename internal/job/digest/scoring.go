@@ -36,9 +36,8 @@ type Filter struct {
 type scoring struct {
 	host *plugin.Host
 	spec Spec
-	// masses is its own: the kernel's has moved on by the time that rows are written.
-	masses *peptide.Masses
-	forms  *forms
+	// forms has masses of its own: the kernel's have moved on by the time that rows are written.
+	forms *forms
 
 	limit  int // of residues in a batch
 	batch  pluginv1.PeptideBatch
@@ -54,8 +53,8 @@ type group struct {
 }
 
 func newScoring(host *plugin.Host, spec Spec) (s *scoring, err error) {
-	s = &scoring{host: host, spec: spec, limit: firstResidues, masses: peptide.MassesOf(spec.Chemistry, spec.MassType)}
-	s.forms, err = newForms(spec, s.masses)
+	s = &scoring{host: host, spec: spec, limit: firstResidues}
+	s.forms, err = newForms(spec, peptide.MassesOf(spec.Chemistry, spec.MassType))
 	return s, err
 }
 
@@ -112,7 +111,7 @@ func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
 }
 
 func (s *scoring) write(out *output.Frames, g group, end int, answers [][]float64) error {
-	s.masses.Load(g.Seq)
+	s.forms.masses.Load(g.Seq)
 	if err := s.forms.load(g.record, g.pass); err != nil {
 		return err
 	}

@@ -34,6 +34,8 @@ func (m Mass) String() string {
 	return fmt.Sprintf("%d.%05d", (m+5000)/1e9, (m+5000)%1e9/1e4)
 }
 
+func near(a, b, tolerance Mass) bool { return max(a-b, b-a) <= tolerance }
+
 // MZ returns m/z for a neutral mass; a negative charge takes protons away.
 func (m Mass) MZ(charge int) Mass { return (m + Mass(charge)*Proton) / Mass(max(charge, -charge)) }
 

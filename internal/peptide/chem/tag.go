@@ -102,7 +102,6 @@ func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) (found *Mod, e
 		}
 		return strings.HasSuffix(string(s.Place), string(place))
 	}
-	near := func(a, b, tolerance Mass) bool { return max(a-b, b-a) <= tolerance }
 	if !rounded && near(base, total, tolerance) {
 		return nil, errors.New("is the mass without a modification; leave it out, or write a difference with its sign")
 	}

@@ -70,7 +70,7 @@ func (v *Variants) claimTermini() (known []Known) {
 			residue, slot, asKnown = int32(len(seq)), int32(len(seq))+1, LastSlot
 		}
 		written := func(p Placed) bool {
-			return p.Slot == residue && max(p.Mono-rule.Mod.Mono, rule.Mod.Mono-p.Mono) <= rounding
+			return p.Slot == residue && near(p.Mono, rule.Mod.Mono, rounding)
 		}
 		if rule.Site.Place != OnResidue && strings.IndexByte(rule.Site.Residues, seq[residue-1]) >= 0 && !v.taken[slot] && slices.ContainsFunc(v.written.Placed, written) {
 			v.taken[slot], known = true, append(known, Known{Slot: asKnown, Mod: rule.Mod})
@@ -85,8 +85,7 @@ func (v *Variants) claim(p Placed) Known {
 	seq, k := v.written.Seq, Known{Slot: p.Slot, Mod: p.Mod}
 	residue, terminal := seq[min(max(int(p.Slot), 1), len(seq))-1], p.Slot == 0 || int(p.Slot) > len(seq)
 	for _, rule := range v.placer.Rules {
-		off := rule.Mod.Mono - p.Mono
-		if !rule.Variable && max(off, -off) <= rounding && rule.Site.holds(residue) && terminal == (rule.Site.Place != OnResidue) {
+		if !rule.Variable && near(p.Mono, rule.Mod.Mono, rounding) && rule.Site.holds(residue) && terminal == (rule.Site.Place != OnResidue) {
 			k.Mod = rule.Mod
 		}
 	}
