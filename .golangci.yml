@@ -56,6 +56,10 @@ linters:
             - iter
             - maps
             - math
+            - math/bits
+            - math/rand/v2
+            - encoding/binary
+            - container/heap
             - regexp
             - runtime
             - slices

@@ -23,12 +23,12 @@ type suite struct {
 }
 
 func suites() []suite {
-	return []suite{
+	return slices.Concat([]suite{
 		{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory},
 		{"forms", formSpeed},
 		{"transfer", transferSpeed}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
 		{"annotate", annotateSpeed},
-	}
+	}, scaleSuites(), partsSuites(), reportSuites(), indexSuites(), compareSuites())
 }
 
 func main() {

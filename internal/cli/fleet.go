@@ -13,10 +13,8 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet"
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
-	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -26,9 +24,6 @@ const (
 	// workerExitWait keeps a task that cannot be interrupted from delaying the clean-up after Ctrl-C.
 	workerExitWait = 500 * time.Millisecond
 )
-
-// kinds lists every kind of job that a worker runs.
-func kinds(host *plugin.Host) []worker.Kind { return []worker.Kind{digest.Kind(host), grid.Kind(host)} }
 
 func addRemoteFlags(flags *pflag.FlagSet, remote *fleet.Remote, usage string) {
 	flags.StringVar(&remote.URL, "nats", "", usage)
@@ -43,6 +38,8 @@ type fleetFlags struct {
 	tmpDir     string
 	workers    count
 	workerWait time.Duration
+	// storage is what the command lets the workers of this process touch: the locations of its own job.
+	storage storage.Roots
 
 	connection func() (*nats.Conn, error)
 	broker     *fleet.Broker
@@ -79,7 +76,7 @@ func (f *fleetFlags) dispatch(a *app) job.Fleet {
 		defer stop(nil)
 		if f.workers > 0 {
 			cfg := worker.Config{Slots: int(f.workers), Local: local, Offers: work.Needs}
-			for _, kind := range kinds(a.plugins.Host) {
+			for _, kind := range kinds(job.Tools{Plugins: a.plugins.Host, Storage: f.storage}) {
 				if kind.Name == work.Kind {
 					cfg.Kinds = append(cfg.Kinds, kind)
 				}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -76,6 +77,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		a.digestCommand(), a.massCommand(), a.annotateCommand(), a.transferCommand(),
 		a.enzymesCommand(), a.rpgCommand(), a.pluginsCommand(), a.serveCommand(), a.workerCommand(),
 	)
+	root.AddCommand(slices.Concat(a.statusCommands(), a.masterCommands(), a.plotCommands(), a.indexCommands(), a.compareCommands())...)
 	return root
 }
 

@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -16,6 +18,7 @@ func (a *app) workerCommand() *cobra.Command {
 	var (
 		remote = fleet.Remote{Wait: 10 * time.Second}
 		cfg    worker.Config
+		roots  storage.Roots
 	)
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
@@ -40,7 +43,8 @@ SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 			for _, p := range a.plugins.loaded() {
 				cfg.Offers = append(cfg.Offers, p.Ref().ID())
 			}
-			cfg.Kinds = kinds(a.plugins.Host)
+			cfg.Offers = append(cfg.Offers, roots.Offers()...)
+			cfg.Kinds = kinds(job.Tools{Plugins: a.plugins.Host, Storage: roots})
 			conn, err := fleet.Connect(signalled, remote)
 			if err != nil {
 				return err
@@ -60,6 +64,7 @@ SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 	addRemoteFlags(cmd.Flags(), &remote, "the broker's `URL`")
 	cmd.Flags().Var((*count)(&cfg.Slots), "slots", "tasks to run at once (default: all cores)")
 	cmd.Flags().DurationVar(&cfg.IdleExit, "idle-exit", 0, "leave after this `TIME` without a task, such as 5m")
+	cmd.Flags().StringArrayVar((*[]string)(&roots), "storage", nil, "a folder or s3:// `ROOT` below which jobs may read and write; repeatable")
 	a.plugins.addFlags(cmd.Flags(), false)
 	return cmd
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 )
@@ -13,9 +14,14 @@ import (
 
 func rollCallSubject(kind string) string { return subjectPrefix + "workers." + kind }
 
-// Lacking returns the needs that are not offered.
+// Lacking returns the needs that are not offered. An offer that ends in a slash
+// meets every need that begins with it.
 func Lacking(needs, offers []string) []string {
-	return slices.DeleteFunc(slices.Clone(needs), func(need string) bool { return slices.Contains(offers, need) })
+	return slices.DeleteFunc(slices.Clone(needs), func(need string) bool {
+		return slices.ContainsFunc(offers, func(offer string) bool {
+			return offer == need || strings.HasSuffix(offer, "/") && strings.HasPrefix(need, offer)
+		})
+	})
 }
 
 // AnswerRollCalls calls invited with the needs of each job that offers meet, until unsubscribed.

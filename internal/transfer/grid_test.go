@@ -58,7 +58,7 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 		g := Grid{axis.Draw(t, "nsd"), axis.Draw(t, "ppm"), axis.Draw(t, "imdiff")}
 		features := make([]Feature, rapid.IntRange(0, 10).Draw(t, "features"))
 		for i := range features {
-			features[i] = Feature{int64(i), 1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), mobility.Draw(t, "mobility"), small.Draw(t, "intensity")}
+			features[i] = Feature{int64(i), 1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), mobility.Draw(t, "mobility"), small.Draw(t, "intensity"), 0}
 		}
 		targets := make([]Target, 6)
 		for i := range targets {

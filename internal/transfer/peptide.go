@@ -4,6 +4,7 @@
 package transfer
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -11,8 +12,10 @@ import (
 // Peptide is one identification in a run.
 type Peptide struct {
 	// Row is its place among the rows of its table, from 1.
-	Row                  int
-	Sequence             string
+	Row      int
+	Sequence string
+	// Form is the modified sequence in ProForma, and empty if there is no modification or the table names none.
+	Form                 string
 	Protein, Description string
 	// Decoy hits estimate the errors among the peptides of their Class.
 	Decoy      bool
@@ -25,11 +28,17 @@ type Peptide struct {
 	Charge, MZ         float64
 	RTMin, Mobility    float64
 	Intensity          float64
-	// FeatureID is the feature of its own run that it was seen as.
+	// FeatureID is the feature of its own run that it was seen as, or NoID.
 	FeatureID int64
 
 	Significance
 }
+
+// NoID is the FeatureID of a peptide that is linked to no feature.
+const NoID = math.MinInt64
+
+// Name tells the modified forms of a sequence apart.
+func (p *Peptide) Name() string { return cmp.Or(p.Form, p.Sequence) }
 
 // ErrorPPM is the error of the measured mass.
 func (p *Peptide) ErrorPPM() float64 { return errorPPM(p.ObservedMH, p.MassMH) }
@@ -43,6 +52,8 @@ type Feature struct {
 	ID                      int64
 	MassMH, RTMin, Mobility float64
 	Intensity               float64
+	// Charge is that at which Mobility was measured, or 0 if it is unknown.
+	Charge int
 }
 
 // column returns one number of each item.

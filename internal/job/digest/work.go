@@ -11,13 +11,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
 // Kind is the workers' side of the job.
-func Kind(host *plugin.Host) worker.Kind {
-	return worker.Kind{Name: kindName, Open: func(spec []byte) (worker.Handler, error) { return open(host, spec) }}
+func Kind(tools job.Tools) worker.Kind {
+	return worker.Kind{Name: kindName, Open: func(spec []byte) (worker.Handler, error) { return open(tools.Plugins, spec) }}
 }
 
 func open(host *plugin.Host, encoded []byte) (worker.Handler, error) {

@@ -90,8 +90,8 @@ func addChanges(sum []transfer.Counts, data []byte) error {
 }
 
 // Kind is the workers' side of the job.
-func Kind(host *plugin.Host) worker.Kind {
-	return worker.Kind{Name: kindName, Open: func(spec []byte) (worker.Handler, error) { return open(host, spec) }}
+func Kind(tools job.Tools) worker.Kind {
+	return worker.Kind{Name: kindName, Open: func(spec []byte) (worker.Handler, error) { return open(tools.Plugins, spec) }}
 }
 
 func open(host *plugin.Host, encoded []byte) (worker.Handler, error) {

@@ -1,0 +1,78 @@
+// Package storage is where bulk data bypasses the broker: a folder or an S3
+// prefix that dispatchers and workers share. A location is a path or an s3:// URL.
+package storage
+
+import (
+	"context"
+	"io"
+	"time"
+)
+
+// Store holds files by name. Names are relative and use slashes. A file that
+// is not there gives an error that wraps fs.ErrNotExist.
+type Store interface {
+	Open(ctx context.Context, name string) (File, error)
+	// Create makes the folders on the way, and leaves an existing file as it is until Commit.
+	Create(ctx context.Context, name string) (Writer, error)
+	// List returns the finished files directly in a folder ("" for the top), by name.
+	List(ctx context.Context, folder string) ([]Info, error)
+	// RemoveAll removes a file or a folder, if it is there.
+	RemoveAll(ctx context.Context, name string) error
+	io.Closer
+}
+
+// Info describes a file.
+type Info struct {
+	Name     string
+	Size     int64
+	Modified time.Time
+}
+
+// File is open for reading.
+type File interface {
+	io.ReaderAt
+	io.Closer
+	Info() Info
+	// Range streams part of the file, which on S3 takes one request where ReadAt takes one a call.
+	Range(offset, length int64) (io.ReadCloser, error)
+}
+
+// Writer makes a file appear whole or not at all. Call Discard in any case.
+type Writer interface {
+	io.Writer
+	Commit() error
+	Discard()
+}
+
+// Write stores what write produces.
+func Write(ctx context.Context, store Store, name string, write func(io.Writer) error) error {
+	w, err := store.Create(ctx, name)
+	if err != nil {
+		return err
+	}
+	defer w.Discard()
+	if err := write(w); err != nil {
+		return err
+	}
+	return w.Commit()
+}
+
+// Stream reads a whole file. Closing the stream closes the file.
+func Stream(file File) (io.ReadCloser, error) {
+	r, err := file.Range(0, file.Info().Size)
+	if err != nil {
+		_ = file.Close()
+		return nil, err
+	}
+	return stream{r, file}, nil
+}
+
+type stream struct {
+	io.ReadCloser
+	file File
+}
+
+func (s stream) Close() error {
+	_ = s.ReadCloser.Close()
+	return s.file.Close()
+}
