@@ -1,12 +1,24 @@
 package peptide
 
-import (
-	"bytes"
-	"hash/maphash"
-)
+// Unique is what the word means throughout: the digest of exactly one protein
+// gives the peptide, however often. Roll says which records are one protein.
+func Unique(proteins int) bool { return proteins == 1 }
 
-// Census finds out which peptides are unique: made by the digest of exactly one
-// protein, however often. It remembers only the peptides that it is asked about.
+// AppendFolded appends the spelling by which peptides are compared when I = L.
+// It comes after the digest: sites are those of a protein's own spelling.
+func AppendFolded(dst, seq []byte) []byte {
+	dst = append(dst, seq...)
+	folded := dst[len(dst)-len(seq):]
+	for i, residue := range folded {
+		if residue == 'I' {
+			residue = 'L'
+		}
+		folded[i] = residue
+	}
+	return dst
+}
+
+// Census finds out which peptides are Unique. It remembers only those that it is asked about.
 type Census struct {
 	ilEqual  bool
 	masses   *Masses
@@ -39,16 +51,11 @@ func (c *Census) fold(seq []byte) []byte {
 	if !c.ilEqual {
 		return seq
 	}
-	c.folded = append(c.folded[:0], seq...)
-	for i, residue := range c.folded {
-		if residue == 'I' {
-			c.folded[i] = 'L'
-		}
-	}
+	c.folded = AppendFolded(c.folded[:0], seq)
 	return c.folded
 }
 
-// Add digests one more protein. Sites are those of its own spelling.
+// Add digests one more protein.
 func (c *Census) Add(seq []byte) {
 	c.proteins++
 	c.masses.Survey(seq)
@@ -66,38 +73,5 @@ func (c *Census) Add(seq []byte) {
 // Unique reports whether exactly one protein gave a peptide that was watched for.
 func (c *Census) Unique(peptide string) bool {
 	o := c.peptides[string(c.fold([]byte(peptide)))]
-	return o != nil && o.proteins == 1
-}
-
-// Repeat says how a record relates to those before it.
-type Repeat uint8
-
-// A record that repeats an earlier one's name and sequence is the same protein.
-const (
-	NewName Repeat = iota
-	SameName
-	SameProtein
-)
-
-// Roll recognises the repeated records of a database by 64-bit hashes.
-type Roll struct {
-	seed maphash.Seed
-	seen map[[2]uint64]bool
-}
-
-// NewRoll returns an empty roll.
-func NewRoll() *Roll { return &Roll{maphash.MakeSeed(), map[[2]uint64]bool{}} }
-
-// Enter adds a record.
-func (r *Roll) Enter(name, seq []byte) Repeat {
-	byName := [2]uint64{maphash.Bytes(r.seed, name)}
-	whole := [2]uint64{byName[0], maphash.Bytes(r.seed, bytes.TrimSuffix(seq, []byte{Stop})) | 1}
-	repeat := NewName
-	if r.seen[whole] {
-		repeat = SameProtein
-	} else if r.seen[byName] {
-		repeat = SameName
-	}
-	r.seen[byName], r.seen[whole] = true, true
-	return repeat
+	return o != nil && Unique(int(o.proteins))
 }

@@ -1,0 +1,66 @@
+package peptide
+
+import (
+	"bytes"
+	"fmt"
+	"hash/maphash"
+)
+
+// Repeat says how a record relates to those before it.
+type Repeat uint8
+
+// A record that repeats an earlier one's name and sequence is the same protein.
+const (
+	NewName Repeat = iota
+	SameName
+	SameProtein
+)
+
+// Roll recognises the repeated records of a database by 64-bit hashes.
+type Roll struct {
+	seed maphash.Seed
+	seen map[[2]uint64]bool
+}
+
+// NewRoll returns an empty roll.
+func NewRoll() *Roll { return &Roll{maphash.MakeSeed(), map[[2]uint64]bool{}} }
+
+// Enter adds a record.
+func (r *Roll) Enter(name, seq []byte) Repeat {
+	byName := [2]uint64{maphash.Bytes(r.seed, name)}
+	whole := [2]uint64{byName[0], maphash.Bytes(r.seed, bytes.TrimSuffix(seq, []byte{Stop})) | 1}
+	repeat := NewName
+	if r.seen[whole] {
+		repeat = SameProtein
+	} else if r.seen[byName] {
+		repeat = SameName
+	}
+	r.seen[byName], r.seen[whole] = true, true
+	return repeat
+}
+
+// Repeats counts records by their Repeat, and keeps the place of the first of each kind.
+type Repeats [SameProtein + 1]struct {
+	Records int64  `json:"records"`
+	First   string `json:"first,omitempty"`
+}
+
+// Add counts a record.
+func (r *Repeats) Add(repeat Repeat, file string, line int, name []byte) {
+	if r[repeat].Records++; r[repeat].Records == 1 {
+		r[repeat].First = fmt.Sprintf("%s:%d: %.80s", file, line, name)
+	}
+}
+
+// Warnings says how the repeated records were counted.
+func (r *Repeats) Warnings() (warnings []string) {
+	for repeat, verdict := range [...]string{
+		SameName:    "has an earlier record's name but another sequence, so they count as two proteins",
+		SameProtein: "repeats an earlier record, so they count as one protein",
+	} {
+		if kind := r[repeat]; verdict != "" && kind.Records > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s %s (records like it: %d)", kind.First, verdict, kind.Records))
+		}
+	}
+	return warnings
+}
