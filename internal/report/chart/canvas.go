@@ -1,0 +1,140 @@
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"image"
+	imagedraw "image/draw"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"codeberg.org/go-pdf/fpdf"
+	xfont "golang.org/x/image/font"
+	"golang.org/x/text/encoding/charmap"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Format is a kind of picture file, named by its extension.
+type Format string
+
+// The formats.
+const (
+	SVG Format = "svg"
+	PNG Format = "png"
+	PDF Format = "pdf"
+)
+
+// Formats lists them all.
+func Formats() []Format { return []Format{SVG, PNG, PDF} }
+
+// maxPixels keeps a picture under 200 MB of memory.
+const maxPixels = 50e6
+
+func newCanvas(out Output) (vg.CanvasWriterTo, error) {
+	width, height := vg.Length(out.Width), vg.Length(out.Height)
+	if pixels := width.Dots(float64(out.DPI)) * height.Dots(float64(out.DPI)); pixels > maxPixels || !(pixels >= 1) {
+		return nil, fmt.Errorf("a figure of %.3g by %.3g inches at %d dpi has %.0f pixels, and the limits are 1 and %.0f; change its size or resolution",
+			width/vg.Inch, height/vg.Inch, out.DPI, pixels, maxPixels)
+	}
+	switch out.Format {
+	case SVG:
+		return svgCanvas{vgsvg.New(width, height)}, nil
+	case PNG:
+		return &pngCanvas{PngCanvas: vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(out.DPI))}, zoom: 1}, nil
+	case PDF:
+		makePDFsReproducible()
+		return pdfCanvas{vgpdf.New(width, height)}, nil
+	default:
+		return nil, fmt.Errorf("%q is not a picture format; choose svg, png or pdf", out.Format)
+	}
+}
+
+// svgCanvas names fonts that every system has, and calls its images what they are.
+type svgCanvas struct{ *vgsvg.Canvas }
+
+func (c svgCanvas) WriteTo(w io.Writer) (int64, error) {
+	var svg bytes.Buffer
+	if _, err := c.Canvas.WriteTo(&svg); err != nil {
+		return 0, err
+	}
+	// Drawn text cannot match these, since its quotes are escaped.
+	n, err := strings.NewReplacer(
+		`"font-family:Liberation Sans;`, `"font-family:Arial,Liberation Sans,Helvetica,sans-serif;`,
+		`xlink:href="data:image/jpg`, `preserveAspectRatio="none" xlink:href="data:image/png`,
+	).WriteString(w, svg.String())
+	return int64(n), err
+}
+
+// pngCanvas zooms lines and text itself: vgimg would leave the first thin, and blur the second.
+type pngCanvas struct {
+	vgimg.PngCanvas
+	zoom vg.Length
+}
+
+func (c *pngCanvas) Scale(x, y float64) {
+	c.zoom = vg.Length(x)
+	c.PngCanvas.Scale(x, y)
+}
+
+func (c *pngCanvas) SetLineWidth(width vg.Length) { c.PngCanvas.SetLineWidth(width * c.zoom) }
+
+func (c *pngCanvas) SetLineDash(dashes []vg.Length, offset vg.Length) {
+	dashes = slices.Clone(dashes)
+	for i := range dashes {
+		dashes[i] *= c.zoom
+	}
+	c.PngCanvas.SetLineDash(dashes, offset*c.zoom)
+}
+
+func (c *pngCanvas) FillString(face font.Face, at vg.Point, text string) {
+	c.Push()
+	defer c.Pop()
+	c.PngCanvas.Scale(float64(1/c.zoom), float64(1/c.zoom))
+	face.Font.Size *= c.zoom
+	pixel := vg.Inch / vg.Length(c.DPI())
+	snap := func(x vg.Length) vg.Length { return pixel * vg.Length(math.Round(float64(x*c.zoom/pixel))) }
+	c.PngCanvas.FillString(face, vg.Point{X: snap(at.X), Y: snap(at.Y)}, text)
+}
+
+// These can only be set for the whole process, as vgpdf keeps its document to itself.
+var makePDFsReproducible = sync.OnceFunc(func() {
+	fpdf.SetDefaultCatalogSort(true)
+	fpdf.SetDefaultCreationDate(time.Unix(0, 0).UTC())
+	fpdf.SetDefaultModificationDate(time.Unix(0, 0).UTC())
+})
+
+// pdfCanvas gives vgpdf text and images in the only forms that it draws rightly.
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
+	if face.Font.Weight == xfont.WeightBold { // it finds a bold font only under a name of its own
+		face.Font.Weight, face.Font.Variant = xfont.WeightNormal, "SansBold"
+	}
+	var encoded []byte
+	for _, r := range strings.ReplaceAll(text, minus, "–") {
+		b, ok := charmap.Windows1252.EncodeRune(r)
+		if !ok {
+			b = '?'
+		}
+		encoded = append(encoded, b)
+	}
+	c.Canvas.FillString(face, at, string(encoded))
+}
+
+func (c pdfCanvas) DrawImage(r vg.Rectangle, img image.Image) {
+	full := image.NewNRGBA(img.Bounds())
+	imagedraw.Draw(full, full.Rect, img, image.Point{}, imagedraw.Src)
+	c.Push()
+	defer c.Pop()
+	c.Translate(vg.Point{Y: r.Min.Y + r.Max.Y})
+	c.Scale(1, -1)
+	c.Canvas.DrawImage(r, full)
+}

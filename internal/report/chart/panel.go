@@ -1,0 +1,224 @@
+package chart
+
+import (
+	"math"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Layer is something drawn in a panel: one of this package's types. Later layers cover earlier ones.
+type Layer interface {
+	extend(x, y *extent)
+	keys() []key
+	draw(f *frame)
+}
+
+// shaded is a layer whose colours stand for numbers, so it needs a colour bar.
+type shaded interface{ shades() scale }
+
+// frame is the area inside the axes.
+type frame struct {
+	draw.Canvas
+	x, y scale
+	// pixels is how many a raster has in a point.
+	pixels float64
+	// labels are the places that text has taken.
+	labels []vg.Rectangle
+}
+
+func (f *frame) atX(x float64) vg.Length { return f.X(f.x.share(x)) }
+
+func (f *frame) atY(y float64) vg.Length {
+	if len(f.y.Names) > 0 && !f.y.Ascending {
+		return f.Y(1 - f.y.share(y))
+	}
+	return f.Y(f.y.share(y))
+}
+
+func (f *frame) at(x, y float64) (p vg.Point, ok bool) {
+	p = vg.Point{X: f.atX(x), Y: f.atY(y)}
+	return p, finite(float64(p.X)) && finite(float64(p.Y))
+}
+
+// box returns the visible part of a rectangle of data.
+func (f *frame) box(x0, y0, x1, y1 float64) (r vg.Rectangle, visible bool) {
+	r = rectangle(f.atX(x0), f.atY(y0), f.atX(x1), f.atY(y1))
+	r.Min, r.Max = vg.Point{X: max(r.Min.X, f.Min.X), Y: max(r.Min.Y, f.Min.Y)}, vg.Point{X: min(r.Max.X, f.Max.X), Y: min(r.Max.Y, f.Max.Y)}
+	return r, r.Min.X <= r.Max.X && r.Min.Y <= r.Max.Y
+}
+
+const (
+	margin     = 7
+	lineHeight = 13
+	tickLength = 3
+	barRoom    = 62
+)
+
+func (p Panel) draw(c draw.Canvas, pixels float64) {
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	if p.Title != "" {
+		titlePen.write(c, vg.Point{X: c.Min.X, Y: c.Max.Y - 5}, flushLeft, titlePen.shorten(p.Title, c.Size().X))
+		c.Max.Y -= lineHeight + 3
+	}
+	xs, ys := emptyExtent(), emptyExtent()
+	var shades shaded
+	for _, layer := range p.Layers {
+		if layer.extend(&xs, &ys); shades == nil {
+			shades, _ = layer.(shaded)
+		}
+	}
+	c.Max.Y -= p.drawLegend(c) + 4
+	f := &frame{c, p.X.fit(xs), p.Y.fit(ys), pixels, nil}
+	if f.Max.X -= 10; shades != nil {
+		f.Max.X -= barRoom - 10
+	}
+	axes := f.makeRoomForAxes()
+	if shades == nil {
+		axes.drawGrid(f)
+	}
+	for _, layer := range p.Layers {
+		layer.draw(f)
+	}
+	axes.draw(f, c)
+	if shades != nil {
+		drawColorBar(f, shades.shades())
+	}
+	if xs.low > xs.high && ys.low > ys.high {
+		tickPen.write(c, f.Center(), centred, "No data")
+	}
+}
+
+// axes are the ticks that fit.
+type axes struct {
+	x, y    []tick
+	slanted bool
+}
+
+func (f *frame) makeRoomForAxes() (a axes) {
+	size := f.Size()
+	a.y = f.y.ticks(int(size.Y / 28))
+	for i := range a.y {
+		a.y[i].label = tickPen.shorten(a.y[i].label, 0.42*size.X)
+	}
+	if f.Min.X += widest(tickPen, a.y) + 2*tickLength; f.y.Label != "" {
+		f.Min.X += lineHeight + 3
+	}
+	if f.Min.Y += lineHeight + tickLength; f.x.Label != "" {
+		f.Min.Y += lineHeight + 1
+	}
+	width := f.Size().X
+	a.x = f.x.ticks(int(width / 36))
+	need := widest(tickPen, a.x) + 5
+	switch {
+	case need*vg.Length(len(a.x)) <= width:
+	case len(f.x.Names) == 0:
+		a.x = f.x.ticks(int(width / (need + 8)))
+	case need < 32: // numbers, of which some can go
+		a.x = thin(a.x, need, width)
+	default:
+		a.slanted, a.x = true, thin(a.x, lineHeight, width)
+		for i := range a.x {
+			a.x[i].label = tickPen.shorten(a.x[i].label, min(0.4*size.Y, 1.4*(f.atX(a.x[i].at)-f.Min.X+size.X-width)))
+		}
+		f.Min.Y += widest(tickPen, a.x)/math.Sqrt2 - 4
+	}
+	a.y = thin(a.y, tickPen.size, f.Size().Y)
+	return a
+}
+
+func (a axes) drawGrid(f *frame) {
+	for _, t := range a.x {
+		if len(f.x.Names) == 0 {
+			f.StrokeLine2(solid(faint, 0.6), f.atX(t.at), f.Min.Y, f.atX(t.at), f.Max.Y)
+		}
+	}
+	for _, t := range a.y {
+		if len(f.y.Names) == 0 {
+			f.StrokeLine2(solid(faint, 0.6), f.Min.X, f.atY(t.at), f.Max.X, f.atY(t.at))
+		}
+	}
+}
+
+func (a axes) draw(f *frame, whole draw.Canvas) {
+	line := solid(muted, 0.7)
+	f.StrokeLines(line, []vg.Point{{X: f.Min.X, Y: f.Max.Y}, f.Min, {X: f.Max.X, Y: f.Min.Y}})
+	for _, t := range a.x {
+		x := f.atX(t.at)
+		f.StrokeLine2(line, x, f.Min.Y, x, f.Min.Y-tickLength)
+		if a.slanted {
+			tickPen.writeTurned(whole, vg.Point{X: x, Y: f.Min.Y - 2*tickLength}, math.Pi/4, flushRight, t.label)
+		} else {
+			x = min(x, whole.Max.X+margin-1-tickPen.width(t.label)/2)
+			tickPen.write(whole, vg.Point{X: x, Y: f.Min.Y - 10}, centred, t.label)
+		}
+	}
+	for _, t := range a.y {
+		y := f.atY(t.at)
+		f.StrokeLine2(line, f.Min.X, y, f.Min.X-tickLength, y)
+		tickPen.write(whole, vg.Point{X: f.Min.X - 2*tickLength, Y: y}, flushRight, t.label)
+	}
+	label := labelPen.shorten(f.x.Label, whole.Size().X)
+	labelPen.write(whole, vg.Point{X: min(f.Center().X, whole.Max.X-labelPen.width(label)/2), Y: whole.Min.Y + 5}, centred, label)
+	labelPen.writeTurned(whole, vg.Point{X: whole.Min.X + 5, Y: f.Center().Y}, math.Pi/2, centred, labelPen.shorten(f.y.Label, f.Size().Y+3*lineHeight))
+}
+
+func drawColorBar(f *frame, shades scale) {
+	const steps, width = 40, 8
+	left := f.Max.X + 7
+	for i := range steps {
+		// Each covers the next ones' place too, which leaves no seams.
+		fill(f.Canvas, viridis((float64(i)+0.5)/steps), rectangle(left, f.Y(float64(i)/steps), left+width, f.Max.Y))
+	}
+	for _, t := range shades.ticks(5) {
+		tickPen.write(f.Canvas, vg.Point{X: left + width + 3, Y: f.Y(shades.share(t.at))}, flushLeft, t.label)
+	}
+	keyPen.writeTurned(f.Canvas, vg.Point{X: f.Max.X + barRoom - 5, Y: f.Center().Y}, math.Pi/2, centred, keyPen.shorten(shades.Label, f.Size().Y+2*lineHeight))
+}
+
+// key is an entry of the legend. Its sample is drawn around a point.
+type key struct {
+	name   string
+	sample func(c draw.Canvas, at vg.Point)
+}
+
+const sampleRadius = 6
+
+func swatch(name string, color Color) []key {
+	return []key{{name, func(c draw.Canvas, at vg.Point) { fill(c, color, rectangle(at.X-4.5, at.Y-4, at.X+4.5, at.Y+4)) }}}
+}
+
+func dash(name string, style draw.LineStyle) []key {
+	return []key{{name, func(c draw.Canvas, at vg.Point) {
+		c.StrokeLine2(style, at.X-sampleRadius, at.Y, at.X+sampleRadius, at.Y)
+	}}}
+}
+
+// drawLegend sets the keys and the note in lines from the top, and returns their height.
+func (p Panel) drawLegend(c draw.Canvas) (height vg.Length) {
+	x := c.Max.X
+	place := func(width vg.Length) vg.Point {
+		if x+width > c.Max.X {
+			x, height = c.Min.X, height+lineHeight
+		}
+		x += width + 9
+		return vg.Point{X: x - width - 9, Y: c.Max.Y - height + lineHeight/2 + 1}
+	}
+	const indent = 2*sampleRadius + 3
+	listed := map[string]bool{"": true}
+	for _, layer := range p.Layers {
+		for _, k := range layer.keys() {
+			if !listed[k.name] && height < c.Size().Y/2 {
+				listed[k.name] = true
+				name := keyPen.shorten(k.name, c.Size().X-indent)
+				at := place(indent + keyPen.width(name))
+				k.sample(c, at.Add(vg.Point{X: sampleRadius}))
+				keyPen.write(c, at.Add(vg.Point{X: indent}), flushLeft, name)
+			}
+		}
+	}
+	if note := tickPen.shorten(p.Note, c.Size().X); note != "" {
+		tickPen.write(c, place(tickPen.width(note)), flushLeft, note)
+	}
+	return height
+}

@@ -1,0 +1,122 @@
+package chart
+
+import (
+	"cmp"
+	"image"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Shape is that of a point.
+type Shape int
+
+// The shapes.
+const (
+	Dot Shape = iota
+	Ring
+	Cross
+	Triangle
+)
+
+// Points is a scatter. Many dots become one image, in which they are smaller and let each other show through.
+type Points struct {
+	Name  string
+	X, Y  []float64
+	Color Color
+	Shape Shape
+	// Radius is in points; 0 suits their number.
+	Radius float64
+	// Labels are optional, and left out where they would collide.
+	Labels []string
+}
+
+// manyPoints are more than a vector file should hold.
+const manyPoints = 300
+
+func (p Points) extend(x, y *extent) { x.add(p.X...); y.add(p.Y...) }
+
+func (p Points) keys() []key {
+	return []key{{p.Name, func(c draw.Canvas, at vg.Point) { p.mark(c, at, 3) }}}
+}
+
+func (p Points) mark(c draw.Canvas, at vg.Point, r vg.Length) {
+	switch p.Shape {
+	case Cross:
+		r *= 0.85
+		c.StrokeLine2(solid(p.Color, 1.1), at.X-r, at.Y-r, at.X+r, at.Y+r)
+		c.StrokeLine2(solid(p.Color, 1.1), at.X-r, at.Y+r, at.X+r, at.Y-r)
+	case Triangle:
+		c.FillPolygon(p.Color, []vg.Point{{X: at.X - r, Y: at.Y - 0.8*r}, {X: at.X + r, Y: at.Y - 0.8*r}, {X: at.X, Y: at.Y + r}})
+	case Ring:
+		c.SetLineStyle(solid(p.Color, 1.2))
+		c.Stroke(circle(at, r))
+	default:
+		c.SetColor(p.Color)
+		c.Fill(circle(at, r))
+	}
+}
+
+// circle is made of curves, because the PDF canvas fills an arc's chord as well.
+func circle(centre vg.Point, r vg.Length) (path vg.Path) {
+	const handle = 0.5523
+	from := vg.Point{X: r}
+	path.Move(centre.Add(from))
+	for range 4 {
+		to := vg.Point{X: -from.Y, Y: from.X}
+		path.CubeTo(centre.Add(from).Add(to.Scale(handle)), centre.Add(to).Add(from.Scale(handle)), centre.Add(to))
+		from = to
+	}
+	path.Close()
+	return path
+}
+
+func (p Points) draw(f *frame) {
+	var places []vg.Point
+	for i := range p.X {
+		if at, ok := f.at(p.X[i], p.Y[i]); ok && f.Contains(at) {
+			if places = append(places, at); p.Labels != nil {
+				f.label(at.Add(vg.Point{Y: 10}), p.Labels[i])
+			}
+		}
+	}
+	if len(places) > manyPoints && p.Shape == Dot {
+		p.rasterise(f, places)
+		return
+	}
+	for _, at := range places {
+		p.mark(f.Canvas, at, vg.Length(cmp.Or(p.Radius, 1.8)))
+	}
+}
+
+// rasterise stamps soft discs on an image of one colour, whose few levels of opacity compress well.
+func (p Points) rasterise(f *frame, places []vg.Point) {
+	crowding := math.Sqrt(manyPoints / float64(len(places)))
+	radius := f.pixels * cmp.Or(p.Radius, 0.45+1.4*crowding)
+	opacity := min(0.8, 0.12+1.5*crowding)
+	width, height := int(float64(f.Size().X)*f.pixels)+1, int(float64(f.Size().Y)*f.pixels)+1
+	covered := make([]float32, width*height)
+	for _, at := range places {
+		cx, cy := float64((at.X-f.Min.X)/f.Size().X)*float64(width), float64((f.Max.Y-at.Y)/f.Size().Y)*float64(height)
+		for y := max(0, int(cy-radius-1)); y < min(height, int(cy+radius+2)); y++ {
+			for x := max(0, int(cx-radius-1)); x < min(width, int(cx+radius+2)); x++ {
+				dx, dy := float64(x)+0.5-cx, float64(y)+0.5-cy
+				if inside := radius + 0.5 - math.Sqrt(dx*dx+dy*dy); inside > 0 {
+					covered[y*width+x] += (1 - covered[y*width+x]) * float32(opacity*min(inside, 1))
+				}
+			}
+		}
+	}
+	const levels = 16
+	palette := make(color.Palette, levels)
+	for i := range palette {
+		palette[i] = p.Color.withAlpha(uint8(255 * i / (levels - 1)))
+	}
+	img := image.NewPaletted(image.Rect(0, 0, width, height), palette)
+	for i, share := range covered {
+		img.Pix[i] = uint8(share*(levels-1) + 0.5)
+	}
+	f.DrawImage(f.Rectangle, img)
+}
