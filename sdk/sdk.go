@@ -30,6 +30,12 @@ type Plugin struct {
 	PeptideScorer PeptideScorer
 	Columns       []string
 	MatchScorer   MatchScorer
+
+	// Trace, if set, is called before each batch of a job that is being traced, with
+	// the W3C traceparent under which the plugin can export spans of its own. It must
+	// have sent them when done returns, since a plugin is ended without notice. The
+	// batch itself appears in the trace without this.
+	Trace func(traceparent string) (done func())
 }
 
 // Enzyme says where a protein is cut.

@@ -44,6 +44,7 @@ func Serve(p Plugin) {
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			return grpc.NewServer(append(options,
 				grpc.MaxRecvMsgSize(math.MaxInt32), grpc.InitialWindowSize(window), grpc.InitialConnWindowSize(window),
+				grpc.UnaryInterceptor(p.traced),
 				grpc.ForceServerCodecV2(pluginv1.Codec()), grpc.ReadBufferSize(buffer), grpc.WriteBufferSize(buffer))...)
 		},
 	})

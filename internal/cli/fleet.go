@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"strings"
 	"sync"
 	"time"
 
@@ -24,12 +25,6 @@ const (
 	// workerExitWait keeps a task that cannot be interrupted from delaying the clean-up after Ctrl-C.
 	workerExitWait = 500 * time.Millisecond
 )
-
-func addRemoteFlags(flags *pflag.FlagSet, remote *fleet.Remote, usage string) {
-	flags.StringVar(&remote.URL, "nats", "", usage)
-	flags.StringVar(&remote.Creds, "creds", "", "NATS credentials `FILE`")
-	flags.StringVar(&remote.Token, "token", "", "the broker's `TOKEN`; safer in "+envName("token"))
-}
 
 // fleetFlags are those of every command that runs a job.
 type fleetFlags struct {
@@ -51,6 +46,7 @@ func (f *fleetFlags) add(flags *pflag.FlagSet) {
 	flags.Var(&f.workers, "workers", "workers inside this process (default: all cores, or 0 with --nats)")
 	flags.DurationVar(&f.workerWait, "worker-wait", 7*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
 	flags.StringVar(&f.tmpDir, "tmp-dir", "", "`DIR` for temporary files")
+	addObserverFlags(flags)
 }
 
 func (f *fleetFlags) check() error {
@@ -71,6 +67,7 @@ func (f *fleetFlags) dispatch(a *app) job.Fleet {
 		if err != nil {
 			return err
 		}
+		a.observer.ready.Follow(func() error { return reachable(conn) })
 		local := new(dispatcher.Local)
 		ctx, stop := context.WithCancelCause(ctx)
 		defer stop(nil)
@@ -96,14 +93,23 @@ func (f *fleetFlags) dispatch(a *app) job.Fleet {
 		}
 		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{Local: local, WorkerWait: f.workerWait, Notify: a.talk.warn})
 		if errors.Is(err, dispatcher.ErrNoWorker) {
-			command := "pepfleet worker --nats " + fleet.Redact(f.remote.URL)
-			if len(work.Needs) > 0 {
-				command += " --plugin PATH"
-			}
-			return fmt.Errorf("%w; start one with %q, add --workers N, or raise --worker-wait", err, command)
+			return fmt.Errorf("%w; start one with %q, add --workers N, or raise --worker-wait", err, workerFor(f.remote.URL, work.Needs))
 		}
 		return err
 	}
+}
+
+// workerFor returns the command line of a worker that meets a job's needs.
+func workerFor(url string, needs []string) string {
+	command := "pepfleet worker --nats " + fleet.Redact(url)
+	for _, need := range needs {
+		if location, ok := strings.CutPrefix(need, strings.TrimSuffix(storage.Need(""), "/")); ok {
+			command += " --storage " + strings.TrimSuffix(location, "/")
+		} else {
+			command += " --plugin PATH"
+		}
+	}
+	return command
 }
 
 // open connects, or starts the embedded broker, while the command gets its job ready.

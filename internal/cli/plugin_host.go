@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/fleet/telemetry"
 	"github.com/pepfleet/pepfleet/internal/format/text"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/suggest"
@@ -62,7 +63,7 @@ func (h *pluginHost) open(ctx context.Context, tmpDir string) error {
 	if _, err := os.Stat(h.folder); h.folder != "" && err != nil {
 		return fmt.Errorf("cannot read the plugin folder: %w", err)
 	}
-	h.cfg.TmpDir = tmpDir
+	h.cfg.TmpDir, h.cfg.Env = tmpDir, telemetry.Shareable()
 	h.Host = plugin.NewHost(h.cfg)
 	for _, path := range h.paths {
 		if _, err := h.Load(ctx, path); err != nil {
@@ -70,6 +71,18 @@ func (h *pluginHost) open(ctx context.Context, tmpDir string) error {
 		}
 	}
 	return nil
+}
+
+// reload goes on past a plugin that is now broken, which is tried again when it next changes.
+func (h *pluginHost) reload(ctx context.Context) {
+	h.Close()
+	h.Host, h.folderLoaded = plugin.NewHost(h.cfg), false
+	for _, path := range h.paths {
+		if _, err := h.Load(ctx, path); err != nil {
+			h.warn("skipped " + err.Error())
+		}
+	}
+	h.loadFolder(ctx)
 }
 
 func (h *pluginHost) close() {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -23,6 +24,7 @@ var version = ""
 type app struct {
 	talk       *talk
 	plugins    pluginHost
+	observer   observer
 	configPath string
 	// configEnzymes are those defined in the configuration file.
 	configEnzymes []enzyme.Enzyme
@@ -50,6 +52,7 @@ func Main(args []string) int {
 		if err != nil && ctx.Err() != nil {
 			err = context.Cause(ctx)
 		}
+		defer a.observer.finish(err)
 		return a.report(cmd, err)
 	})
 }
@@ -78,6 +81,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		a.enzymesCommand(), a.rpgCommand(), a.pluginsCommand(), a.serveCommand(), a.workerCommand(),
 	)
 	root.AddCommand(slices.Concat(a.statusCommands(), a.masterCommands(), a.plotCommands(), a.indexCommands(), a.compareCommands())...)
+	a.observed(root)
 	return root
 }
 
@@ -113,9 +117,9 @@ func (a *app) report(cmd *cobra.Command, err error) int {
 		return exitClosedPipe // the reader has what it wanted
 	}
 	if rpgErr, ok := errors.AsType[rpgError](err); ok {
-		a.talk.printf("%sError: %v", rpgErr.kind, err)
+		a.talk.say(slog.LevelError, rpgErr.kind+"Error: ", err.Error())
 	} else {
-		a.talk.printf("pepfleet: %v", err)
+		a.talk.say(slog.LevelError, "pepfleet: ", err.Error())
 	}
 	if stopped, ok := errors.AsType[signalError](err); ok {
 		return stopped.exitCode()

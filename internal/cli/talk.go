@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"os"
@@ -19,6 +20,8 @@ const progressDelay = 200 * time.Millisecond
 type talk struct {
 	out   *os.File
 	quiet bool
+	// log is nil unless a structured log was asked for.
+	log *slog.Logger
 
 	mu  sync.Mutex
 	bar *progressbar.ProgressBar
@@ -28,13 +31,22 @@ func newTalk(out *os.File) *talk { return &talk{out: out} }
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
-func (t *talk) printf(format string, args ...any) {
+// say writes a line, or a record of the structured log, where the level stands for the prefix.
+func (t *talk) say(level slog.Level, prefix, message string) {
+	if t.log != nil {
+		t.log.Log(context.Background(), level, message)
+		return
+	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.bar != nil {
 		_ = t.bar.Clear()
 	}
-	_, _ = fmt.Fprintf(t.out, format+"\n", args...)
+	_, _ = fmt.Fprintln(t.out, prefix+withoutPasswords(message))
+}
+
+func (t *talk) printf(format string, args ...any) {
+	t.say(slog.LevelInfo, "", fmt.Sprintf(format, args...))
 }
 
 // notef prints what -q silences.
@@ -44,21 +56,12 @@ func (t *talk) notef(format string, args ...any) {
 	}
 }
 
-func (t *talk) warn(message string) { t.printf("warning: %s", message) }
-
-// logger is for the commands that keep running.
-func (t *talk) logger() *slog.Logger {
-	level := slog.LevelInfo
-	if t.quiet {
-		level = slog.LevelWarn
-	}
-	return slog.New(slog.NewTextHandler(t.out, &slog.HandlerOptions{Level: level}))
-}
+func (t *talk) warn(message string) { t.say(slog.LevelWarn, "warning: ", message) }
 
 // progress returns a function that draws a bar up to total, or a spinner if
 // that is 0, and one that removes it. Both do nothing except on a terminal.
 func (t *talk) progress(total int64, unit string) (update func(done, made int64), finish func()) {
-	if t.quiet || !isTerminal(t.out) {
+	if t.quiet || t.log != nil || !isTerminal(t.out) {
 		return nil, func() {}
 	}
 	if total == 0 {

@@ -3,9 +3,11 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"syscall"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
@@ -14,12 +16,14 @@ import (
 	"github.com/pepfleet/pepfleet/worker"
 )
 
+type workerFlags struct {
+	remote fleet.Remote
+	cfg    worker.Config
+	roots  storage.Roots
+}
+
 func (a *app) workerCommand() *cobra.Command {
-	var (
-		remote = fleet.Remote{Wait: 10 * time.Second}
-		cfg    worker.Config
-		roots  storage.Roots
-	)
+	f := &workerFlags{remote: fleet.Remote{Wait: 10 * time.Second}}
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
 		Short: "Work on the jobs of a fleet",
@@ -31,40 +35,94 @@ SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 		Example: `  pepfleet worker --nats nats://127.0.0.1:4222
   pepfleet worker --nats nats://broker:4222 --slots 16 --idle-exit 5m`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if remote.URL == "" {
-				return usagef(`a worker needs --nats URL; "pepfleet serve" runs a broker`)
-			}
-			signalled := cmd.Context()
-			if err := a.plugins.open(signalled, ""); err != nil {
-				return err
-			}
-			a.plugins.loadFolder(signalled)
-			for _, p := range a.plugins.loaded() {
-				cfg.Offers = append(cfg.Offers, p.Ref().ID())
-			}
-			cfg.Offers = append(cfg.Offers, roots.Offers()...)
-			cfg.Kinds = kinds(job.Tools{Plugins: a.plugins.Host, Storage: roots})
-			conn, err := fleet.Connect(signalled, remote)
-			if err != nil {
-				return err
-			}
-			defer conn.Close()
-			ctx, abort := context.WithCancel(context.WithoutCancel(signalled))
-			defer abort()
-			defer context.AfterFunc(signalled, func() {
-				if !errors.Is(context.Cause(signalled), signalError{syscall.SIGTERM}) {
-					abort()
-				}
-			})()
-			cfg.Drain, cfg.Logger = signalled.Done(), a.talk.logger()
-			return worker.Run(ctx, conn, cfg)
-		},
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.work(cmd.Context(), f) },
 	}
-	addRemoteFlags(cmd.Flags(), &remote, "the broker's `URL`")
-	cmd.Flags().Var((*count)(&cfg.Slots), "slots", "tasks to run at once (default: all cores)")
-	cmd.Flags().DurationVar(&cfg.IdleExit, "idle-exit", 0, "leave after this `TIME` without a task, such as 5m")
-	cmd.Flags().StringArrayVar((*[]string)(&roots), "storage", nil, "a folder or s3:// `ROOT` below which jobs may read and write; repeatable")
-	a.plugins.addFlags(cmd.Flags(), false)
+	flags := cmd.Flags()
+	addRemoteFlags(flags, &f.remote, "the broker's `URL`")
+	flags.Var((*count)(&f.cfg.Slots), "slots", "tasks to run at once (default: all cores)")
+	flags.DurationVar(&f.cfg.IdleExit, "idle-exit", 0, "leave after this `TIME` without a task, such as 5m")
+	flags.StringArrayVar((*[]string)(&f.roots), "storage", nil, "a folder or s3:// `ROOT` below which jobs may read and write; repeatable")
+	a.plugins.addFlags(flags, false)
+	addObserverFlags(flags)
 	return cmd
+}
+
+func (a *app) work(signalled context.Context, f *workerFlags) error {
+	if f.remote.URL == "" {
+		return usagef(`a worker needs --nats URL; "pepfleet serve" runs a broker`)
+	}
+	if err := checkRoots(signalled, f.roots); err != nil {
+		return err
+	}
+	if err := a.plugins.open(signalled, ""); err != nil {
+		return err
+	}
+	a.plugins.loadFolder(signalled)
+	conn, err := fleet.Connect(signalled, f.remote)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	a.observer.ready.Follow(func() error {
+		if signalled.Err() != nil {
+			return errors.New("draining")
+		}
+		return reachable(conn)
+	})
+	for {
+		if replaced, err := a.workShift(signalled, conn, f); err != nil || !replaced {
+			return err
+		}
+		a.talk.logger().Info("a plugin's file has changed; loading the plugins again")
+		a.plugins.reload(signalled)
+	}
+}
+
+// checkRoots finds a misspelt or unmounted root before it fails a job.
+func checkRoots(ctx context.Context, roots storage.Roots) error {
+	for _, root := range roots {
+		if root == "" { // an unset variable in a script must not open the current folder
+			return usagef("--storage needs a folder or an s3:// URL")
+		}
+		store, err := storage.Open(ctx, root)
+		if err != nil {
+			file, fileErr := storage.OpenFile(ctx, root)
+			if fileErr != nil {
+				return fmt.Errorf("--storage: %w", err)
+			}
+			_ = file.Close()
+			continue
+		}
+		_ = store.Close()
+	}
+	return nil
+}
+
+// workShift works with the plugins as they are, and drains when one of their files changes.
+func (a *app) workShift(signalled context.Context, conn *nats.Conn, f *workerFlags) (replaced bool, err error) {
+	cfg := f.cfg
+	for _, p := range a.plugins.loaded() {
+		cfg.Offers = append(cfg.Offers, p.Ref().ID())
+	}
+	cfg.Offers = append(cfg.Offers, f.roots.Offers()...)
+	cfg.Kinds = kinds(job.Tools{Plugins: a.plugins.Host, Storage: f.roots})
+
+	ctx, abort := context.WithCancel(context.WithoutCancel(signalled))
+	defer abort()
+	defer context.AfterFunc(signalled, func() {
+		if !errors.Is(context.Cause(signalled), signalError{syscall.SIGTERM}) {
+			abort()
+		}
+	})()
+	shift, drain := context.WithCancel(signalled)
+	changed := make(chan bool)
+	go func() {
+		replaced := a.plugins.AwaitChange(shift)
+		drain()
+		changed <- replaced
+	}()
+	cfg.Drain, cfg.Logger = shift.Done(), a.talk.logger()
+	err = worker.Run(ctx, conn, cfg)
+	drain()
+	return <-changed && signalled.Err() == nil, err
 }

@@ -24,7 +24,7 @@ const (
 type BrokerConfig struct {
 	Host   string // empty opens no port
 	Port   int    // 0 picks a free one
-	Token  string
+	Access Access
 	Store  string // JetStream's folder; empty makes one under TmpDir and removes it on Close
 	TmpDir string
 	Logger *slog.Logger // nil is silent
@@ -33,14 +33,14 @@ type BrokerConfig struct {
 // Broker is a running nats-server.
 type Broker struct {
 	server  *server.Server
-	token   string
+	login   nats.Option
 	scratch string
 	private bool
 }
 
 // StartBroker returns once the server takes connections.
 func StartBroker(cfg BrokerConfig) (*Broker, error) {
-	b := &Broker{token: cfg.Token, private: cfg.Host == ""}
+	b := &Broker{private: cfg.Host == ""}
 	if cfg.Store == "" {
 		dir, err := os.MkdirTemp(cfg.TmpDir, "pepfleet-")
 		if err != nil {
@@ -51,19 +51,22 @@ func StartBroker(cfg BrokerConfig) (*Broker, error) {
 	if cfg.Port == 0 {
 		cfg.Port = server.RANDOM_PORT
 	}
-	srv, err := server.NewServer(&server.Options{
+	options := &server.Options{
 		Host:               cfg.Host,
 		Port:               cfg.Port,
 		DontListen:         b.private,
-		Authorization:      cfg.Token,
 		JetStream:          true,
 		JetStreamMaxMemory: brokerMemory,
 		StoreDir:           cfg.Store,
 		NoSigs:             true,
-	})
+	}
+	var err error
+	b.login, err = cfg.Access.apply(options)
 	if err == nil {
-		b.server = srv
-		err = start(srv, cfg.Logger)
+		b.server, err = server.NewServer(options)
+	}
+	if err == nil {
+		err = start(b.server, cfg.Logger)
 	}
 	if err != nil {
 		b.Close()
@@ -91,9 +94,17 @@ func start(srv *server.Server, logger *slog.Logger) error {
 // URL is where other processes reach a broker that listens.
 func (b *Broker) URL() string { return b.server.ClientURL() }
 
+// Ready says why the broker cannot serve a fleet, if it cannot.
+func (b *Broker) Ready() error {
+	if health := b.server.Healthz(nil); health.Error != "" {
+		return errors.New(health.Error)
+	}
+	return nil
+}
+
 // Connect opens a connection that needs no port.
 func (b *Broker) Connect() (*nats.Conn, error) {
-	conn, err := nats.Connect("", nats.InProcessServer(b.server), nats.Token(b.token), nats.NoReconnect())
+	conn, err := nats.Connect("", nats.InProcessServer(b.server), b.login, nats.NoReconnect())
 	if err != nil {
 		return nil, fmt.Errorf("connect to the embedded broker: %w", err)
 	}

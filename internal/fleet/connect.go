@@ -2,9 +2,12 @@ package fleet
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
+	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -13,39 +16,46 @@ import (
 
 // Remote describes a broker in another process.
 type Remote struct {
-	URL   string // several are separated by commas
-	Creds string // path of a NATS credentials file
-	Token string
+	URL string // several are separated by commas
+	Credentials
+	TLS TLSFiles
 	// Wait is how long to keep trying a broker that is not up yet.
 	Wait time.Duration
 }
 
-// Connect opens a connection that reconnects for as long as it lives.
+// Connect opens a connection that reconnects for as long as it lives. Its errors hold no secret.
 func Connect(ctx context.Context, r Remote) (*nats.Conn, error) {
-	options := []nats.Option{
+	conn, err := r.connect(ctx)
+	if err != nil && ctx.Err() == nil {
+		err = fmt.Errorf("cannot connect to the broker at %s: %w", Redact(r.URL), err)
+	}
+	return conn, err
+}
+
+func (r Remote) connect(ctx context.Context) (*nats.Conn, error) {
+	if err := checkUserInfo(r.URL); err != nil {
+		return nil, err
+	}
+	options, err := r.identity()
+	if err != nil {
+		return nil, err
+	}
+	options = append(options,
 		nats.Name("pepfleet"),
 		nats.MaxReconnects(-1),
-		nats.ReconnectWait(250 * time.Millisecond),
-		nats.PingInterval(5 * time.Second),
+		nats.ReconnectWait(250*time.Millisecond),
+		// A dead node of a cluster is left within 4 s.
+		nats.PingInterval(time.Second), nats.MaxPingsOutstanding(3),
 		// Every loss is made good by a retry; the default handler would only print to stderr.
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
-	}
-	if r.Creds != "" {
-		options = append(options, nats.UserCredentials(r.Creds))
-	}
-	if r.Token != "" {
-		options = append(options, nats.Token(r.Token))
-	}
+	)
 	for began := time.Now(); ; {
 		conn, err := nats.Connect(r.URL, options...)
 		if err == nil {
 			return conn, nil
 		}
-		var network *net.OpError
-		down := errors.Is(err, nats.ErrNoServers) || errors.As(err, &network)
-		if !down || time.Since(began) >= r.Wait {
-			shown := Redact(r.URL)
-			return nil, fmt.Errorf("cannot connect to the broker at %s: %s", shown, strings.ReplaceAll(err.Error(), r.URL, shown))
+		if !isDown(err) || time.Since(began) >= r.Wait {
+			return nil, explainRefusal(err)
 		}
 		if !Sleep(ctx, retryWait) {
 			return nil, context.Cause(ctx)
@@ -53,16 +63,69 @@ func Connect(ctx context.Context, r Remote) (*nats.Conn, error) {
 	}
 }
 
-// Redact removes passwords and tokens from a list of URLs.
-func Redact(urls string) string {
-	list := strings.Split(urls, ",")
-	for i, url := range list {
-		if at := strings.LastIndex(url, "@"); at >= 0 {
-			list[i] = url[at+1:]
-			if scheme, _, ok := strings.Cut(url[:at], "://"); ok {
-				list[i] = scheme + "://" + list[i]
-			}
+// isDown tells a broker that may yet come up from one that has said no.
+func isDown(err error) bool {
+	_, network := errors.AsType[*net.OpError](err)
+	return errors.Is(err, nats.ErrNoServers) || network && !isTLSRefusal(err)
+}
+
+func isTLSRefusal(err error) bool {
+	network, ok := errors.AsType[*net.OpError](err)
+	return errors.Is(err, nats.ErrTLS) || ok && network.Op == "remote error"
+}
+
+func explainRefusal(err error) error {
+	if _, ok := errors.AsType[*url.Error](err); ok { // it quotes the password
+		return errors.New("expected a URL such as nats://HOST:4222")
+	}
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	switch {
+	case untrusted:
+		return fmt.Errorf("%w; its certificate must name this host, and be signed by the system's authorities or by --tls-ca", err)
+	case isTLSRefusal(err):
+		return fmt.Errorf("%w; it may want a client certificate that it trusts (--tls-cert and --tls-key)", err)
+	case errors.Is(err, nats.ErrSecureConnWanted):
+		return fmt.Errorf("it does not offer TLS: %w", err)
+	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrNkeysNotSupported):
+		return fmt.Errorf("%w; it wants other credentials (--token, --user and --password, --nkey or --creds)", err)
+	}
+	return err
+}
+
+// checkUserInfo refuses a password of which a part would be taken for a host, and so be looked up and shown.
+func checkUserInfo(urls string) error {
+	for _, one := range splitURLs(urls) {
+		if _, userInfo, _ := cutUserInfo(one); strings.ContainsAny(userInfo, ",/?#") {
+			return errors.New(`the part before "@" holds one of ",/?#"; percent-encode it, or use --token or --password; in a list, begin each URL with nats://`)
 		}
 	}
+	return nil
+}
+
+// Redact removes passwords and tokens from a list of URLs.
+func Redact(urls string) string {
+	list := splitURLs(urls)
+	for i, one := range list {
+		scheme, _, address := cutUserInfo(one)
+		list[i] = scheme + address
+	}
 	return strings.Join(list, ",")
+}
+
+// splitURLs cuts only before a scheme, since any other comma may be in a password.
+func splitURLs(urls string) (list []string) {
+	start := 0
+	for _, next := range regexp.MustCompile(`, *[a-z]+://`).FindAllStringIndex(urls, -1) {
+		list, start = append(list, urls[start:next[0]]), next[0]+1
+	}
+	return append(list, urls[start:])
+}
+
+func cutUserInfo(one string) (scheme, userInfo, address string) {
+	at := strings.LastIndex(one, "@")
+	if at < 0 {
+		return "", "", one
+	}
+	scheme = regexp.MustCompile(`^ *[a-z0-9]+://`).FindString(one)
+	return scheme, one[len(scheme):at], one[at+1:]
 }

@@ -22,6 +22,12 @@ import (
 // Version is the protocol's number in the handshake.
 const Version = 1
 
+// The gRPC metadata of tracing, which plugin.proto describes.
+const (
+	TraceHeader = "traceparent"
+	SpanTrailer = "pepfleet-span"
+)
+
 // Handshake tells a plugin that pepfleet started it.
 func Handshake() plugin.HandshakeConfig {
 	return plugin.HandshakeConfig{MagicCookieKey: "PEPFLEET_PLUGIN", MagicCookieValue: "protocol"}

@@ -66,10 +66,12 @@ func (c *child) Start(context.Context) error {
 	var toHandshake *io.PipeWriter
 	c.cmd = cmd
 	c.handshake, toHandshake = io.Pipe()
+	untie := tieGroup(cmd.Process)
 	go c.findHandshake(stdout, toHandshake)
 	go func() {
 		_ = cmd.Wait()
 		killGroup(cmd.Process)
+		untie()
 		_ = toStdout.Close()
 		close(c.exited)
 	}()

@@ -66,6 +66,8 @@ type Config struct {
 	// Pins, if there are any, are the SHA-256 sums of the only programs that may run.
 	Pins   []string
 	TmpDir string
+	// Env is added to the little that plugins get of the environment.
+	Env []string
 }
 
 const (
@@ -82,8 +84,9 @@ const (
 // thread-safe, and one that fails takes no other call with it.
 type Host struct {
 	cfg Config
-	// plugins is only changed before the first call.
+	// plugins and files are only changed before the first call.
 	plugins []*Plugin
+	files   stamps
 
 	mu      sync.Mutex
 	running map[*process]bool
@@ -94,7 +97,7 @@ type Host struct {
 
 // NewHost returns a host without plugins. Close it.
 func NewHost(cfg Config) *Host {
-	h := &Host{cfg: cfg, running: map[*process]bool{}}
+	h := &Host{cfg: cfg, files: stamps{}, running: map[*process]bool{}}
 	h.parked = sync.NewCond(&h.mu)
 	return h
 }
@@ -104,6 +107,7 @@ func (h *Host) Plugins() []*Plugin { return h.plugins }
 
 // Load starts a program and asks what it is. It is not safe for concurrent use.
 func (h *Host) Load(ctx context.Context, path string) (*Plugin, error) {
+	h.files[path] = stamp(path)
 	p, err := h.start(ctx, path)
 	if err != nil {
 		return nil, fmt.Errorf("plugin %s: %w", path, err)
@@ -168,7 +172,7 @@ func (h *Host) acquire(ctx context.Context, plugin *Plugin, ref Ref) (p *process
 		}
 	}
 	if now := (&Plugin{Description: p.description}).Ref(); now.ID() != ref.ID() {
-		err = fmt.Errorf("the program has been replaced by %s; restart the pepfleet (on a fleet, the worker) that loaded it", now.ID())
+		err = fmt.Errorf("the program has been replaced by %s while the job ran; run the job again", now.ID())
 	} else if p.options == "" {
 		p.options, err = options, p.call(ctx, func(ctx context.Context) error {
 			_, err := p.client.Configure(ctx, &pluginv1.ConfigureRequest{Options: ref.Options})

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
 
@@ -71,10 +72,10 @@ func newProcess(path string, cfg Config) *process {
 		SyncStderr:       p.output,
 		GRPCDialOptions: []grpc.DialOption{
 			grpc.WithInitialWindowSize(window), grpc.WithInitialConnWindowSize(window), grpc.WithReadBufferSize(buffer), grpc.WithWriteBufferSize(buffer),
-			grpc.WithDefaultCallOptions(grpc.ForceCodecV2(pluginv1.Codec())), grpc.WithContextDialer(p.dial),
+			grpc.WithDefaultCallOptions(grpc.ForceCodecV2(pluginv1.Codec())), grpc.WithContextDialer(p.dial), grpc.WithUnaryInterceptor(p.traced),
 		},
 		RunnerFunc: func(_ hclog.Logger, spec *exec.Cmd, socketDir string) (runner.Runner, error) {
-			p.socketDir, p.env = socketDir, append(spec.Env, "PATH="+os.Getenv("PATH"), "TMPDIR="+tmpDir) //nolint:gocritic // spec is ours
+			p.socketDir, p.env = socketDir, slices.Concat(spec.Env, cfg.Env, []string{"PATH=" + os.Getenv("PATH"), "TMPDIR=" + tmpDir})
 			return p.child, nil
 		},
 	})

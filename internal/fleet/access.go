@@ -1,0 +1,71 @@
+package fleet
+
+import (
+	"crypto/tls"
+	"errors"
+
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nkeys"
+)
+
+// handshakeSeconds replaces the server's 2 s, which busy clients that all start at once can miss.
+const handshakeSeconds = 10
+
+// Access says who may use a broker. Give at most one of a token, a user and
+// keys. TLS.CA asks for a client certificate, alone or as well.
+type Access struct {
+	Token          string
+	User, Password string
+	NKeys          []string // the public keys of users
+	TLS            TLSFiles
+}
+
+// Authenticates reports whether a stranger is refused.
+func (a Access) Authenticates() bool {
+	return a.Token != "" || a.User != "" && a.Password != "" || len(a.NKeys) > 0 || a.TLS.CA != "" && a.TLS.Cert != ""
+}
+
+// apply returns how the broker's own process logs in.
+func (a Access) apply(options *server.Options) (login nats.Option, err error) {
+	options.AuthTimeout, options.TLSTimeout = handshakeSeconds, handshakeSeconds
+	authorities, own, err := a.TLS.load()
+	if err != nil {
+		return nil, err
+	}
+	if own != nil {
+		options.TLSConfig = &tls.Config{Certificates: own, MinVersion: tls.VersionTLS12}
+		if authorities != nil {
+			options.TLSVerify, options.TLSConfig.ClientCAs, options.TLSConfig.ClientAuth = true, authorities, tls.RequireAndVerifyClientCert
+		}
+	}
+	switch {
+	case len(a.NKeys) > 0:
+		return a.admitKeys(options)
+	case a.User != "":
+		options.Username, options.Password = a.User, a.Password
+		return nats.UserInfo(a.User, a.Password), nil
+	default:
+		options.Authorization = a.Token
+		return nats.Token(a.Token), nil
+	}
+}
+
+// admitKeys adds a key of its own, which never leaves the process.
+func (a Access) admitKeys(options *server.Options) (login nats.Option, err error) {
+	pair, err := nkeys.CreateUser()
+	if err != nil {
+		return nil, err
+	}
+	own, err := pair.PublicKey()
+	if err != nil {
+		return nil, err
+	}
+	for _, key := range append([]string{own}, a.NKeys...) {
+		if !nkeys.IsValidPublicUserKey(key) { // not shown: it may be a seed
+			return nil, errors.New("--client-nkey takes a user's public key, which begins with U")
+		}
+		options.Nkeys = append(options.Nkeys, &server.NkeyUser{Nkey: key})
+	}
+	return nats.Nkey(own, pair.Sign), nil
+}

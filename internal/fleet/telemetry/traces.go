@@ -1,0 +1,134 @@
+// Package telemetry sends traces over OTLP, and serves metrics and health over
+// HTTP. The rest of pepfleet knows only OpenTelemetry's global API, which does
+// nothing until this package is asked to put something behind it.
+package telemetry
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/go-logr/logr"
+	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracegrpc"
+	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracehttp"
+	"go.opentelemetry.io/otel/propagation"
+	"go.opentelemetry.io/otel/sdk/resource"
+	"go.opentelemetry.io/otel/sdk/trace"
+)
+
+// flushWait is all that a collector that does not answer can add to a command.
+const flushWait = 500 * time.Millisecond
+
+// Service names this process, unless OTEL_SERVICE_NAME or OTEL_RESOURCE_ATTRIBUTES do.
+type Service struct{ Name, Version string }
+
+func (s Service) resource() *resource.Resource {
+	// After an error it has all but the attribute that could not be read.
+	described, _ := resource.New(context.Background(),
+		resource.WithAttributes(attribute.String("service.name", s.Name), attribute.String("service.version", s.Version)),
+		resource.WithHost(), resource.WithProcessPID(), resource.WithTelemetrySDK(), resource.WithFromEnv())
+	return described
+}
+
+// otlpSetting returns the variable for traces, or else the one for all signals.
+func otlpSetting(name string) string {
+	return strings.TrimSpace(cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name)))
+}
+
+func word(variable string) string { return strings.ToLower(strings.TrimSpace(os.Getenv(variable))) }
+
+// TracesWanted reports whether the environment asks for traces. Unlike
+// OpenTelemetry's default, an empty one does not.
+func TracesWanted() bool {
+	exporter := word("OTEL_TRACES_EXPORTER")
+	return word("OTEL_SDK_DISABLED") != "true" && exporter != "none" && (exporter != "" || otlpSetting("ENDPOINT") != "")
+}
+
+// ExportTraces sets the global tracer provider as the OTEL_* variables say.
+// Traces never fail a job: the first problem goes to warn, and spans are dropped.
+func ExportTraces(service Service, warn func(message string)) (flush func()) {
+	var once sync.Once
+	report := func(err error) {
+		once.Do(func() { warn("traces are being lost: " + withoutHeaders(err.Error())) })
+	}
+	otel.SetErrorHandler(otel.ErrorHandlerFunc(report))
+	otel.SetLogger(logr.Discard()) // the default one prints a header that it cannot read
+	exporter, err := newExporter()
+	if err != nil {
+		report(err)
+		return func() {}
+	}
+	provider := trace.NewTracerProvider(trace.WithBatcher(exporter), trace.WithResource(service.resource()))
+	otel.SetTracerProvider(provider)
+	return func() {
+		ctx, cancel := context.WithTimeout(context.Background(), flushWait)
+		defer cancel()
+		if provider.Shutdown(ctx) != nil {
+			report(fmt.Errorf("the collector did not answer within %s", flushWait))
+		}
+	}
+}
+
+// newExporter does not retry, so a collector that is down costs no time at exit.
+func newExporter() (trace.SpanExporter, error) {
+	if exporter := word("OTEL_TRACES_EXPORTER"); exporter != "" && exporter != "otlp" {
+		return nil, fmt.Errorf("OTEL_TRACES_EXPORTER is %q; expected otlp or none", exporter)
+	}
+	if endpoint := otlpSetting("ENDPOINT"); endpoint != "" {
+		if parsed, err := url.Parse(endpoint); err != nil || parsed.Host == "" && parsed.Scheme != "unix" {
+			return nil, errors.New("the OTLP endpoint must be a URL, such as http://collector:4318")
+		}
+	}
+	switch protocol := otlpSetting("PROTOCOL"); protocol {
+	case "", "http/protobuf", "http/json":
+		return otlptracehttp.New(context.Background(), otlptracehttp.WithRetry(otlptracehttp.RetryConfig{}))
+	case "grpc":
+		return otlptracegrpc.New(context.Background(), otlptracegrpc.WithRetry(otlptracegrpc.RetryConfig{}))
+	default:
+		return nil, fmt.Errorf("the OTLP protocol is %q; expected http/protobuf, http/json or grpc", protocol)
+	}
+}
+
+// withoutHeaders is for a collector that quotes the key that it refuses.
+func withoutHeaders(message string) string {
+	for header := range strings.SplitSeq(otlpSetting("HEADERS"), ",") {
+		_, value, _ := strings.Cut(header, "=")
+		if decoded, err := url.PathUnescape(value); err == nil {
+			value = decoded
+		}
+		if words := strings.Fields(value); len(words) > 0 { // the last, as in "Bearer KEY"
+			message = strings.ReplaceAll(message, words[len(words)-1], "***")
+		}
+	}
+	return message
+}
+
+// Inherit continues the trace of whoever started this process with TRACEPARENT set.
+func Inherit(ctx context.Context) context.Context {
+	return propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{
+		"traceparent": os.Getenv("TRACEPARENT"), "tracestate": os.Getenv("TRACESTATE"),
+	})
+}
+
+// Shareable returns the variables with which another program can reach the same collector, less any that may hold a secret.
+func Shareable() (env []string) {
+	if !TracesWanted() {
+		return nil
+	}
+	for _, prefix := range []string{"OTEL_EXPORTER_OTLP_", "OTEL_EXPORTER_OTLP_TRACES_"} {
+		for _, name := range []string{"ENDPOINT", "PROTOCOL", "INSECURE", "CERTIFICATE"} {
+			if value := os.Getenv(prefix + name); value != "" && !strings.ContainsAny(value, "@?") {
+				env = append(env, prefix+name+"="+value)
+			}
+		}
+	}
+	return env
+}
