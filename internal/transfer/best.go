@@ -13,6 +13,8 @@ type Search struct {
 	// Counts has the grid's cells for the first span, then for the second, and so on.
 	Counts           []Counts
 	Targets, Anchors int
+	// Aligned says that the lists have no anchors, so that decoys must judge the cells.
+	Aligned bool
 }
 
 // Cell is one cell of a Search.
@@ -23,18 +25,31 @@ type Cell struct {
 	// Total is the share of peptides with one candidate, Model that of anchors
 	// with only the right one, and Details the share of those among anchors with one.
 	Total, Model, Details float64
+	// FalseRate is the share of those with one candidate that chance would explain.
+	FalseRate float64
 }
 
 // Cell returns the i-th of Counts.
 func (s *Search) Cell(i int) Cell {
 	c, size := s.Counts[i], s.Size()
-	return Cell{s.At(i % size), s.Spans[i/size], c, s.value(Total, i), s.value(Model, i), s.value(Details, i)}
+	return Cell{s.At(i % size), s.Spans[i/size], c, s.value(Total, i), s.value(Model, i), s.value(Details, i), c.falseRate()}
+}
+
+// byChance is how many peptides would have one candidate if none were in the run.
+func (c *Counts) byChance() float64 { return float64(c[DecoyUnique]) / DecoysPerTarget }
+
+func (c *Counts) falseRate() float64 {
+	if c[Unique] == 0 {
+		return math.NaN()
+	}
+	return min(1, c.byChance()/float64(c[Unique]))
 }
 
 // Criterion is a way to choose the best cell.
 type Criterion string
 
-// The criteria. Auto is Model, with ties broken by Details.
+// The criteria. Auto is Model, with ties broken by Details. On aligned lists it is
+// the right transfers less the false ones, as a share of the peptides.
 const (
 	Auto    Criterion = "auto"
 	Model   Criterion = "model"
@@ -46,10 +61,12 @@ const (
 func Criteria() []Criterion { return []Criterion{Auto, Model, Total, Details} }
 
 func (s *Search) value(criterion Criterion, i int) float64 {
-	switch c := &s.Counts[i]; criterion {
-	case Total:
+	switch c := &s.Counts[i]; {
+	case criterion == Auto && s.Aligned:
+		return (float64(c[Unique]) - 2*c.byChance()) / float64(s.Targets)
+	case criterion == Total:
 		return float64(c[Unique]) / float64(s.Targets)
-	case Details:
+	case criterion == Details:
 		return float64(c[UniqueRight]) / float64(c[UniqueRight]+c[UniqueWrong])
 	default:
 		return float64(c[UniqueRight]) / float64(s.Anchors)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -18,6 +17,11 @@ type Tolerance struct {
 	IMDiff float64
 }
 
+// cover returns the smallest window that holds both.
+func (tol Tolerance) cover(other Tolerance) Tolerance {
+	return Tolerance{max(tol.PPM, other.PPM), max(tol.NSD, other.NSD), max(tol.IMDiff, other.IMDiff)}
+}
+
 // NoFeature stands for an index that there is not.
 const NoFeature = -1
 
@@ -27,6 +31,16 @@ type Target struct {
 	// Anchor says that the quant run identified it too: as the feature Right, unless that is NoFeature.
 	Anchor bool
 	Right  int32
+	// Charge is that at which Mobility was measured, or 0 if it is unknown.
+	Charge int
+}
+
+func newTarget(p *Peptide, rtMin, sdMin float64) Target {
+	t := Target{MassMH: p.MassMH, RTMin: rtMin, SDMin: sdMin, Mobility: p.Mobility, Intensity: p.Intensity, Right: NoFeature}
+	if p.Charge > 0 {
+		t.Charge = int(math.Round(p.Charge))
+	}
+	return t
 }
 
 // Targets places the ident peptides by their estimates of DeltaRT.
@@ -43,7 +57,7 @@ func Targets(ident []*Peptide, estimates []loess.Estimate, anchors []Anchor, fea
 	}
 	targets := make([]Target, len(ident))
 	for i, p := range ident {
-		targets[i] = Target{p.MassMH, p.RTMin - estimates[i].Fit, estimates[i].SD, p.Mobility, p.Intensity, false, NoFeature}
+		targets[i] = newTarget(p, p.RTMin-estimates[i].Fit, estimates[i].SD)
 		if q := quantOf[p]; q != nil {
 			targets[i].Anchor, targets[i].Right = true, right[q.FeatureID]
 		}
@@ -63,15 +77,28 @@ func (t *Target) withinNSD(rtMin, nsd float64) bool {
 	return t.RTMin-width < rtMin && rtMin <= t.RTMin+width
 }
 
-// withinIMDiff holds where either mobility is missing.
-func (t *Target) withinIMDiff(mobility, imDiff float64) bool {
-	measured := mobility > 0 && t.Mobility > 0
-	return !measured || math.Abs(mobility-t.Mobility) < imDiff
+// withinIMDiff holds where the mobilities cannot be compared.
+func (t *Target) withinIMDiff(f Feature, imDiff float64) bool {
+	off := t.mobilityError(f)
+	return math.IsNaN(off) || math.Abs(off) < imDiff
+}
+
+func (t *Target) within(f Feature, tol Tolerance) bool {
+	return t.withinNSD(f.RTMin, tol.NSD) && t.withinPPM(f.MassMH, tol.PPM) && t.withinIMDiff(f, tol.IMDiff)
+}
+
+// mobilityError is missing unless both were measured, and not at different charges.
+func (t *Target) mobilityError(f Feature) float64 {
+	if f.Mobility > 0 && t.Mobility > 0 && (f.Charge == t.Charge || f.Charge == 0 || t.Charge == 0) {
+		return f.Mobility - t.Mobility
+	}
+	return math.NaN()
 }
 
 // Index is the features in order of mass, as columns.
 type Index struct {
 	MassMH, RTMin, Mobility, Intensity []float64
+	Charge                             []int
 	// Feature has each one's position in the list that the index was made from.
 	Feature []int32
 }
@@ -92,12 +119,18 @@ func NewIndex(features []Feature) *Index {
 		RTMin:     column(keys, func(k key) float64 { return features[k.feature].RTMin }),
 		Mobility:  column(keys, func(k key) float64 { return features[k.feature].Mobility }),
 		Intensity: column(keys, func(k key) float64 { return features[k.feature].Intensity }),
+		Charge:    make([]int, len(keys)),
 		Feature:   make([]int32, len(keys)),
 	}
 	for i, k := range keys {
-		ix.Feature[i] = k.feature
+		ix.Feature[i], ix.Charge[i] = k.feature, features[k.feature].Charge
 	}
 	return ix
+}
+
+// at returns a feature without its ID.
+func (ix *Index) at(i int) Feature {
+	return Feature{MassMH: ix.MassMH[i], RTMin: ix.RTMin[i], Mobility: ix.Mobility[i], Intensity: ix.Intensity[i], Charge: ix.Charge[i]}
 }
 
 // Evidence is how a feature differs from a target. MobilityError is missing where it is not used.
@@ -122,13 +155,14 @@ func (ix *Index) pairs(targets []Target, tol Tolerance, judge Judge) ([][]pair, 
 	var evidence []Evidence
 	for i := range targets {
 		t := &targets[i]
-		at := sort.Search(len(ix.MassMH), func(at int) bool { return ix.MassMH[at] >= t.MassMH || t.withinPPM(ix.MassMH[at], tol.PPM) })
-		for ; at < len(ix.MassMH) && t.withinPPM(ix.MassMH[at], tol.PPM); at++ {
-			if !t.withinNSD(ix.RTMin[at], tol.NSD) || !t.withinIMDiff(ix.Mobility[at], tol.IMDiff) {
+		margin := t.MassMH * (tol.PPM*1e-6 + 1e-12) // wider than rounding; within has the last word
+		at, _ := slices.BinarySearch(ix.MassMH, t.MassMH-margin)
+		for ; at < len(ix.MassMH) && ix.MassMH[at] <= t.MassMH+margin; at++ {
+			if !t.withinNSD(ix.RTMin[at], tol.NSD) || !t.within(ix.at(at), tol) { // time alone rules out most
 				continue
 			}
 			if all[i] = append(all[i], pair{at: at}); judge != nil {
-				evidence = append(evidence, ix.evidence(t, at))
+				evidence = append(evidence, t.evidence(ix.at(at)))
 			}
 		}
 	}
@@ -147,13 +181,23 @@ func (ix *Index) pairs(targets []Target, tol Tolerance, judge Judge) ([][]pair, 
 	return all, nil
 }
 
-func (ix *Index) evidence(t *Target, at int) Evidence {
-	late := ix.RTMin[at] - t.RTMin
-	e := Evidence{errorPPM(ix.MassMH[at], t.MassMH), late, late / t.SDMin, math.NaN(), t.Intensity, ix.Intensity[at]}
-	if ix.Mobility[at] > 0 && t.Mobility > 0 {
-		e.MobilityError = ix.Mobility[at] - t.Mobility
+// best returns the pairs that share the highest score. Rejected ones are never among them.
+func best(pairs []pair) (top []pair) {
+	for _, p := range pairs {
+		switch {
+		case math.IsNaN(p.score):
+		case len(top) == 0 || p.score > top[0].score:
+			top = append(top[:0], p)
+		case p.score == top[0].score:
+			top = append(top, p)
+		}
 	}
-	return e
+	return top
+}
+
+func (t *Target) evidence(f Feature) Evidence {
+	late := f.RTMin - t.RTMin
+	return Evidence{errorPPM(f.MassMH, t.MassMH), late, late / t.SDMin, t.mobilityError(f), t.Intensity, f.Intensity}
 }
 
 // IgnoreMobility makes every feature's mobility missing.

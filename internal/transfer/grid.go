@@ -26,8 +26,9 @@ type Counts [outcomes]int32
 // Outcome is a way to fare.
 type Outcome int
 
-// Unique counts every peptide with one candidate. The others count anchors: by
+// Unique counts every peptide with one candidate. The next five count anchors: by
 // whether they have one candidate or several, and whether the right one is there.
+// DecoyUnique counts the decoys with one candidate, of DecoysPerTarget for each peptide.
 const (
 	Unique Outcome = iota
 	MultiWrong
@@ -35,6 +36,7 @@ const (
 	NoCandidate
 	UniqueRight
 	MultiRight
+	DecoyUnique
 	outcomes
 )
 
@@ -70,29 +72,54 @@ func outcomeOf(candidates int32, hasRight, anchor bool) (c Counts) {
 // window. So the work depends on the candidates, not on the cells. The changes
 // of several sets of targets add up; Accumulate turns the sum into counts.
 func (g Grid) Changes(ix *Index, targets []Target, judge Judge) ([]Counts, error) {
-	whole := g.shape()
-	pairs, err := ix.pairs(targets, g.At(whole.size()-1), judge)
+	changes := make([]Counts, g.Size())
+	err := g.addChanges(changes, ix, targets, judge, func(t *Target, l leaders) Counts { return outcomeOf(l.count, l.hasRight, t.Anchor) })
 	if err != nil {
 		return nil, err
 	}
-	changes := make([]Counts, whole.size())
+	for decoys := range decoysOf(targets) {
+		if err := g.addChanges(changes, ix, decoys, judge, decoyOutcome); err != nil {
+			return nil, err
+		}
+	}
+	return changes, nil
+}
+
+func decoyOutcome(_ *Target, l leaders) (c Counts) {
+	if l.count == 1 {
+		c[DecoyUnique] = 1
+	}
+	return c
+}
+
+func (g Grid) addChanges(changes []Counts, ix *Index, targets []Target, judge Judge, outcome func(*Target, leaders) Counts) error {
+	whole := g.shape()
+	pairs, err := ix.pairs(targets, g.At(whole.size()-1), judge)
+	if err != nil {
+		return err
+	}
 	var c crossings
 	for i := range targets {
 		t := &targets[i]
+		if len(pairs[i]) == 0 { // as for most decoys
+			changes[0].Add(outcome(t, leaders{}), 1)
+			continue
+		}
 		c.entries = c.entries[:0]
 		for _, p := range pairs[i] {
 			if math.IsNaN(p.score) {
 				continue
 			}
+			f := ix.at(p.at)
 			c.entries = append(c.entries, entry{point{
-				sort.Search(len(g.NSD), func(i int) bool { return t.withinNSD(ix.RTMin[p.at], g.NSD[i]) }),
-				sort.Search(len(g.PPM), func(i int) bool { return t.withinPPM(ix.MassMH[p.at], g.PPM[i]) }),
-				sort.Search(len(g.IMDiff), func(i int) bool { return t.withinIMDiff(ix.Mobility[p.at], g.IMDiff[i]) }),
+				sort.Search(len(g.NSD), func(i int) bool { return t.withinNSD(f.RTMin, g.NSD[i]) }),
+				sort.Search(len(g.PPM), func(i int) bool { return t.withinPPM(f.MassMH, g.PPM[i]) }),
+				sort.Search(len(g.IMDiff), func(i int) bool { return t.withinIMDiff(f, g.IMDiff[i]) }),
 			}, leaders{p.score, 1, ix.Feature[p.at] == t.Right}})
 		}
-		c.addTo(changes, whole, t.Anchor)
+		c.addTo(changes, whole, func(l leaders) Counts { return outcome(t, l) })
 	}
-	return changes, nil
+	return nil
 }
 
 // Accumulate turns changes into counts, in place.
@@ -131,7 +158,7 @@ type crossings struct {
 	outcomes []Counts
 }
 
-func (c *crossings) addTo(changes []Counts, whole shape, anchor bool) {
+func (c *crossings) addTo(changes []Counts, whole shape, outcome func(leaders) Counts) {
 	var small shape
 	for axis := range c.axes {
 		c.axes[axis] = append(c.axes[axis][:0], 0)
@@ -153,7 +180,7 @@ func (c *crossings) addTo(changes []Counts, whole shape, anchor bool) {
 
 	c.outcomes = c.outcomes[:0]
 	for _, l := range c.leaders {
-		c.outcomes = append(c.outcomes, outcomeOf(l.count, l.hasRight, anchor))
+		c.outcomes = append(c.outcomes, outcome(l))
 	}
 	small.sweep(true, func(cell, before int) { c.outcomes[cell].Add(c.outcomes[before], -1) })
 	for cell, change := range c.outcomes {

@@ -27,7 +27,7 @@ func count(g Grid, features []Feature, judge Judge, shards ...[]Target) []Counts
 func naiveCandidates(t Target, features []Feature, tol Tolerance) (found []int32) {
 	for i, f := range features {
 		if math.Abs((f.MassMH-t.MassMH)/t.MassMH*1e6) < tol.PPM && t.RTMin-tol.NSD*t.SDMin < f.RTMin && f.RTMin <= t.RTMin+tol.NSD*t.SDMin &&
-			(math.IsNaN(f.Mobility+t.Mobility) || math.Abs(f.Mobility-t.Mobility) < tol.IMDiff) {
+			(math.IsNaN(f.Mobility+t.Mobility) || f.Charge*t.Charge != 0 && f.Charge != t.Charge || math.Abs(f.Mobility-t.Mobility) < tol.IMDiff) {
 			found = append(found, int32(i))
 		}
 	}
@@ -53,16 +53,18 @@ func byIntensity(evidence []Evidence) (scores []float64, _ error) {
 func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 	small := rapid.Map(rapid.IntRange(1, 6), func(n int) float64 { return float64(n) })
 	mobility := rapid.OneOf(small, small, rapid.Just(math.NaN()))
+	charge := rapid.IntRange(0, 2)
+	shift := rapid.SampledFrom([]float64{0, 0, 0, 14, -28})
 	axis := rapid.Map(rapid.SliceOfN(small, 1, 4), func(v []float64) []float64 { return slices.Compact(slices.Sorted(slices.Values(v))) })
 	testkit.Check(t, "500", func(t *rapid.T) {
 		g := Grid{axis.Draw(t, "nsd"), axis.Draw(t, "ppm"), axis.Draw(t, "imdiff")}
 		features := make([]Feature, rapid.IntRange(0, 10).Draw(t, "features"))
 		for i := range features {
-			features[i] = Feature{int64(i), 1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), mobility.Draw(t, "mobility"), small.Draw(t, "intensity"), 0}
+			features[i] = Feature{int64(i), 1e6 + small.Draw(t, "mass") + shift.Draw(t, "shift"), small.Draw(t, "rt"), mobility.Draw(t, "mobility"), small.Draw(t, "intensity"), charge.Draw(t, "charge")}
 		}
 		targets := make([]Target, 6)
 		for i := range targets {
-			targets[i] = Target{1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), 0.5, mobility.Draw(t, "mobility"), 1, rapid.Bool().Draw(t, "anchor"), NoFeature}
+			targets[i] = Target{1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), 0.5, mobility.Draw(t, "mobility"), 1, rapid.Bool().Draw(t, "anchor"), NoFeature, charge.Draw(t, "charge")}
 			if targets[i].Anchor {
 				targets[i].Right = rapid.Int32Range(NoFeature, int32(len(features)-1)).Draw(t, "right")
 			}
@@ -71,14 +73,23 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 		for cell, got := range count(g, features, judge, targets[:2], targets[2:]) {
 			var want Counts
 			for i, m := range matchAll(features, targets, g.At(cell), judge, Transfer) {
-				found := naiveCandidates(targets[i], features, g.At(cell))
-				if judge != nil {
+				candidates := func(target Target) []int32 {
+					found := naiveCandidates(target, features, g.At(cell))
+					if judge == nil {
+						return found
+					}
 					best := 2.0
 					for _, f := range found {
 						best = max(best, features[f].Intensity)
 					}
-					found = slices.DeleteFunc(found, func(f int32) bool { return features[f].Intensity < best })
+					return slices.DeleteFunc(found, func(f int32) bool { return features[f].Intensity < best })
 				}
+				for decoys := range decoysOf(targets[i : i+1]) {
+					if len(candidates(decoys[0])) == 1 {
+						want[DecoyUnique]++
+					}
+				}
+				found := candidates(targets[i])
 				if !slices.Equal(slices.Sorted(slices.Values(m.Candidates)), found) {
 					t.Fatalf("target %d at %+v: got %v, want %v", i, g.At(cell), m.Candidates, found)
 				}

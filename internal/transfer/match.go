@@ -19,156 +19,174 @@ const (
 	Copy Source = "copy"
 )
 
-// Shared is the code of a peptide whose one candidate is also another's only one.
-const Shared = -1
+// The codes of a peptide whose one candidate is also another's. They are synapter's,
+// which gives the same two to the matches that fragments refuse.
+const (
+	Shared               = -1
+	SharedAfterFragments = -2
+
+	refusedUnique    = -1
+	refusedAmbiguous = -2
+)
 
 // Match is the result for one ident peptide.
 type Match struct {
 	Target
-	// InWindow counts the features in the window, and Score is the best of them.
+	// InWindow counts the features in the window, and Score is the best that a Judge gave them.
 	InWindow int
 	Score    float64
 	// Candidates are indexes of features, in order of time.
 	Candidates []int32
-	// Code is the number of candidates, or Shared.
+	// Matched is the only candidate, or the one that was chosen, or NoFeature.
+	Matched int32
+	// TransferScore and its q-value are those of Matched, or else of the best candidate.
+	TransferScore, Q float64
+	// Code is the number of candidates; 1 once one is chosen; 0 if Q is over the limit;
+	// and negative if the match was refused or its feature is shared.
 	Code   int
+	shared bool
 	Source Source
 	// Feature is the one that describes the peptide, or NoFeature.
 	Feature  int32
 	Quantity float64
 }
 
-// MatchAll transfers each target that has exactly one candidate, which no other has for its only one.
-func MatchAll(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Judge, anchors Source) ([]Match, error) {
-	pairs, err := ix.pairs(targets, tol, judge)
+// Matching is the matches of all targets. Find makes it, Refuse and Resolve may
+// bring other evidence to bear on it, and Settle ends it.
+type Matching struct {
+	Matches []Match
+	Scale   Scale
+	// These have the best score of each target and decoy that has one, descending.
+	TargetScores, DecoyScores []float64
+
+	ix       *Index
+	features []Feature
+	maxQ     Limit
+	// scored has the features within reach of each target.
+	scored [][]pair
+	levels qValues
+}
+
+// Find gives each target its candidates and a q-value. If maxQ is off they are the
+// features in the window. Otherwise they are those with the best score, inside it or not.
+func Find(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Judge, maxQ Limit) (*Matching, error) {
+	s := newScorer(ix, features, targets, tol, judge)
+	scored, err := s.pairs(targets)
 	if err != nil {
 		return nil, err
 	}
-	matches, claims := make([]Match, len(targets)), map[int32]int{}
+	targetHits, decoyHits := appendHits(nil, scored), []hit(nil)
+	for decoys := range decoysOf(targets) {
+		pairs, err := s.pairs(decoys)
+		if err != nil {
+			return nil, err
+		}
+		decoyHits = appendHits(decoyHits, pairs)
+	}
+	all := &Matching{
+		Matches: make([]Match, len(targets)), Scale: s.Scale, ix: ix, features: features, maxQ: maxQ, scored: scored,
+		TargetScores: sortHits(targetHits), DecoyScores: sortHits(decoyHits),
+	}
+	all.levels = newQValues(targetHits, decoyHits, len(features))
+	var window []pair
 	for i := range targets {
-		m := Match{Target: targets[i], InWindow: len(pairs[i]), Score: math.NaN(), Source: Transfer, Feature: NoFeature, Quantity: math.NaN()}
-		for _, p := range pairs[i] {
-			if cmp.Less(m.Score, p.score) { // as NaN is than any number
-				m.Score, m.Candidates = p.score, nil
-			}
-			if p.score == m.Score {
-				m.Candidates = append(m.Candidates, ix.Feature[p.at])
-			}
+		t := &targets[i]
+		if window = append(window[:0], scored[i]...); maxQ.IsOff() {
+			window = slices.DeleteFunc(window, func(p pair) bool { return !t.within(ix.at(p.at), tol) })
 		}
-		slices.SortFunc(m.Candidates, func(a, b int32) int {
-			return cmp.Or(cmp.Compare(features[a].RTMin, features[b].RTMin), cmp.Compare(a, b))
-		})
-		if m.Code = len(m.Candidates); m.Code == 1 {
-			m.Feature = m.Candidates[0]
-			claims[m.Feature]++
-		}
-		matches[i] = m
+		all.Matches[i] = all.match(t, window, judge != nil)
 	}
-	for i := range matches {
-		m := &matches[i]
-		if claims[m.Feature] > 1 {
-			m.Code = Shared
-		}
-		if m.Right != NoFeature && (anchors == Copy || anchors == Rescue && m.Code != 1) {
-			m.Source, m.Feature = anchors, m.Right
-		}
-		if m.Code == 1 || m.Source != Transfer {
-			m.Quantity = features[m.Feature].Intensity
-		}
-	}
-	return matches, nil
+	return all, nil
 }
 
-// Status says where the quantity comes from, or why there is none.
-func (m *Match) Status() string {
-	switch {
-	case m.Source == Rescue:
-		return "rescued"
-	case m.Source == Copy:
-		return "copied"
+func (all *Matching) match(t *Target, window []pair, judged bool) Match {
+	nan := math.NaN()
+	m := Match{Target: *t, InWindow: len(window), Score: nan, Matched: NoFeature, TransferScore: nan, Q: nan, Source: Transfer, Feature: NoFeature, Quantity: nan}
+	top := best(window)
+	if len(top) == 0 {
+		return m
+	}
+	m.TransferScore, m.Q = top[0].score, all.levels.of(top[0].score)
+	if judged {
+		m.Score = top[0].score
+	}
+	if judged || !all.maxQ.IsOff() {
+		window = top
+	}
+	for _, p := range window {
+		m.Candidates = append(m.Candidates, all.ix.Feature[p.at])
+	}
+	slices.SortFunc(m.Candidates, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(all.features[a].RTMin, all.features[b].RTMin), cmp.Compare(a, b))
+	})
+	if m.Code = len(m.Candidates); m.Code == 1 {
+		m.Matched = m.Candidates[0]
+	}
+	return m
+}
+
+// Refuse rules out the candidates of the i-th match, if it has any.
+func (all *Matching) Refuse(i int) {
+	switch m := &all.Matches[i]; {
 	case m.Code == 1:
-		return "transferred"
-	case m.Code == Shared:
-		return "shared_feature"
-	case m.Code == 0 && m.InWindow > 0:
-		return "rejected"
-	case m.Code == 0:
-		return "no_candidate"
-	default:
-		return "ambiguous"
+		m.Code = refusedUnique
+	case m.Code > 1:
+		m.Code = refusedAmbiguous
 	}
 }
 
-// Agreement compares a transfer with the quant run's own identification.
-type Agreement string
-
-// The agreements, in synapter's words.
-const (
-	Agree         Agreement = "agree"
-	Disagree      Agreement = "disagree"
-	OnlyTransfer  Agreement = "no_plgs_id"
-	OnlyOwn       Agreement = "no_synapter_transfer"
-	Neither       Agreement = "no_id_or_transfer"
-	SharedFeature Agreement = "multiple_ident_matches"
-)
-
-// Agreement does not depend on the Source.
-func (m *Match) Agreement() Agreement {
-	switch {
-	case m.Code == Shared:
-		return SharedFeature
-	case m.Code != 1 && m.Anchor:
-		return OnlyOwn
-	case m.Code != 1:
-		return Neither
-	case !m.Anchor:
-		return OnlyTransfer
-	case m.Candidates[0] == m.Right:
-		return Agree
-	default:
-		return Disagree
-	}
-}
-
-// Performance sums up the matches.
-type Performance struct {
-	Transfers int
-	// Enrichment is how many per cent more the transfers are than the quant run's own peptides.
-	Enrichment float64
-	// These count distinct features, by whether they were transferred to, identified, or both.
-	OnlyTransferred, OnlyIdentified, Both int
-
-	Codes      map[int]int
-	Agreements map[Agreement]int
-	// Quantified counts the peptides with a quantity, by its source.
-	Quantified   map[Source]int
-	Unquantified int
-	IntensitySum float64
-}
-
-// Evaluate sums up matches against the quant run's own peptides.
-func Evaluate(matches []Match, features []Feature, quant []*Peptide) Performance {
-	p := Performance{Codes: map[int]int{}, Agreements: map[Agreement]int{}, Quantified: map[Source]int{}}
-	identified := map[int64]bool{}
-	for _, q := range quant {
-		identified[q.FeatureID] = true
-	}
-	for i := range matches {
-		m := &matches[i]
-		p.Codes[m.Code]++
-		p.Agreements[m.Agreement()]++
-		if math.IsNaN(m.Quantity) {
-			p.Unquantified++
-		} else {
-			p.Quantified[m.Source]++
-			p.IntensitySum += m.Quantity
-		}
-		if m.Code == 1 && identified[features[m.Candidates[0]].ID] {
-			p.Both++
+// Resolve chooses one of the candidates of the i-th match.
+func (all *Matching) Resolve(i int, feature int32) {
+	m := &all.Matches[i]
+	for _, p := range all.scored[i] {
+		if all.ix.Feature[p.at] == feature {
+			m.Code, m.Matched, m.TransferScore, m.Q = 1, feature, p.score, all.levels.of(p.score)
 		}
 	}
-	p.Transfers = p.Codes[1]
-	p.OnlyTransferred, p.OnlyIdentified = p.Transfers-p.Both, len(identified)-p.Both
-	p.Enrichment = 100 * float64(p.Transfers-len(quant)) / float64(len(quant))
-	return p
+}
+
+// Settle transfers each match that has one candidate to itself and is within the
+// limit of q, and gives anchors their own features as asked.
+func (all *Matching) Settle(anchors Source, sharedCode int) {
+	claims := make([]int32, len(all.features))
+	for i := range all.Matches {
+		m := &all.Matches[i]
+		if m.Code > 0 && m.Q > float64(all.maxQ) {
+			m.Code = 0
+		}
+		if m.Feature = m.Matched; m.Code == 1 {
+			claims[m.Matched]++
+		}
+	}
+	// By the window, as in synapter, a feature may serve both a transfer and a rescue.
+	// By q-value it may not, and an anchor that loses its transfer so may need a rescue in turn.
+	own := make([]bool, len(all.features))
+	for again := true; again; {
+		again = false
+		for i := range all.Matches {
+			m := &all.Matches[i]
+			if m.Code == 1 && (claims[m.Matched] > 1 || own[m.Matched] && m.Source == Transfer) {
+				m.Code, m.shared = sharedCode, true
+			}
+			if m.Source == Transfer && m.Right != NoFeature && (anchors == Copy || anchors == Rescue && m.Code != 1) {
+				m.Source, m.Feature = anchors, m.Right
+				own[m.Right], again = !all.maxQ.IsOff(), true
+			}
+		}
+	}
+	for i := range all.Matches {
+		if m := &all.Matches[i]; m.Code == 1 || m.Source != Transfer {
+			m.Quantity = all.features[m.Feature].Intensity
+		}
+	}
+}
+
+// MatchAll is Find by the window, then Settle.
+func MatchAll(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Judge, anchors Source) ([]Match, error) {
+	all, err := Find(ix, features, targets, tol, judge, Off())
+	if err != nil {
+		return nil, err
+	}
+	all.Settle(anchors, Shared)
+	return all.Matches, nil
 }

@@ -21,19 +21,25 @@ import (
 )
 
 const (
-	kindName  = "grid"
+	kindName = "grid"
+	// version is that of the spec and the results. A worker gives it as its receipt, so
+	// that counts of another layout are never added. The first version had none.
+	version   = 2
 	shardSize = 1024
-	// MaxCells bounds the cells of all models together, which take 24 bytes each.
+	// MaxCells bounds the cells of all models together, which take 28 bytes each.
 	MaxCells = 2_000_000
 	// changeSize is a cell's number and its counts, as 32-bit integers.
 	changeSize = 4 * (1 + len(transfer.Counts{}))
 )
 
+var errVersion = errors.New("a worker counts grids in another way than the command that asked; run the same version of pepfleet on both")
+
 // spec travels as gob, since JSON has neither NaN nor infinity.
 type spec struct {
-	Grid   transfer.Grid
-	Index  *transfer.Index
-	Scorer *plugin.Ref
+	Version int
+	Grid    transfer.Grid
+	Index   *transfer.Index
+	Scorer  *plugin.Ref
 }
 
 func encode[T spec | []transfer.Target](value T) ([]byte, error) {
@@ -44,7 +50,7 @@ func encode[T spec | []transfer.Target](value T) ([]byte, error) {
 
 // Count returns the counts of every cell for each model's targets, one grid after the other.
 func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.Index, scorer *plugin.Ref, models [][]transfer.Target) ([]transfer.Counts, error) {
-	encoded, err := encode(spec{g, ix, scorer})
+	encoded, err := encode(spec{version, g, ix, scorer})
 	if err != nil {
 		return nil, err
 	}
@@ -55,9 +61,14 @@ func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.I
 		for model, targets := range models {
 			for first := 0; first < len(targets); first += shardSize {
 				input, err := encode(targets[first:min(first+shardSize, len(targets))])
-				done := func([]byte) error { return addChanges(grids[model], result.Next(result.Len())) }
+				done := func(receipt []byte) error {
+					if !bytes.Equal(receipt, []byte{version}) {
+						return errVersion
+					}
+					return addChanges(grids[model], result.Next(result.Len()))
+				}
 				label := fmt.Sprintf("the grid search, from peptide %d", first+1)
-				if !yield(dispatcher.Task{Label: label, Input: input, ResultSize: 4 * shardSize * changeSize, Done: done}, err) {
+				if !yield(dispatcher.Task{Label: label, Input: input, ResultSize: 8 * shardSize * changeSize, Done: done}, err) {
 					return
 				}
 			}
@@ -99,6 +110,9 @@ func open(host *plugin.Host, encoded []byte) (worker.Handler, error) {
 	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&s); err != nil {
 		return nil, fmt.Errorf("this worker cannot read the job: %w", err)
 	}
+	if s.Version != version {
+		return nil, errVersion
+	}
 	if cells := float64(len(s.Grid.NSD)) * float64(len(s.Grid.PPM)) * float64(len(s.Grid.IMDiff)); cells < 1 || cells > MaxCells {
 		return nil, fmt.Errorf("a grid has 1 to %d cells", MaxCells)
 	}
@@ -124,6 +138,6 @@ func open(host *plugin.Host, encoded []byte) (worker.Handler, error) {
 				out.Bytes = binary.LittleEndian.AppendUint32(out.Bytes, uint32(n))
 			}
 		}
-		return nil, out.Flush()
+		return []byte{version}, out.Flush()
 	}, nil
 }

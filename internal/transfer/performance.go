@@ -1,0 +1,46 @@
+package transfer
+
+import "math"
+
+// Performance sums up the matches.
+type Performance struct {
+	Transfers int
+	// Enrichment is how many per cent more the transfers are than the quant run's own peptides.
+	Enrichment float64
+	// These count distinct features, by whether they were transferred to, identified, or both.
+	OnlyTransferred, OnlyIdentified, Both int
+
+	Codes      map[int]int
+	Agreements map[Agreement]int
+	// Quantified counts the peptides with a quantity, by its source.
+	Quantified   map[Source]int
+	Unquantified int
+	IntensitySum float64
+}
+
+// Evaluate sums up matches against the quant run's own peptides.
+func Evaluate(matches []Match, features []Feature, quant []*Peptide) Performance {
+	p := Performance{Codes: map[int]int{}, Agreements: map[Agreement]int{}, Quantified: map[Source]int{}}
+	identified := map[int64]bool{}
+	for _, q := range quant {
+		identified[q.FeatureID] = true
+	}
+	for i := range matches {
+		m := &matches[i]
+		p.Codes[m.Code]++
+		p.Agreements[m.Agreement()]++
+		if math.IsNaN(m.Quantity) {
+			p.Unquantified++
+		} else {
+			p.Quantified[m.Source]++
+			p.IntensitySum += m.Quantity
+		}
+		if m.Code == 1 && identified[features[m.Matched].ID] {
+			p.Both++
+		}
+	}
+	p.Transfers = p.Codes[1]
+	p.OnlyTransferred, p.OnlyIdentified = p.Transfers-p.Both, len(identified)-p.Both
+	p.Enrichment = 100 * float64(p.Transfers-len(quant)) / float64(len(quant))
+	return p
+}

@@ -1,0 +1,122 @@
+package transfer
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Spread is the median of one kind of error, and a robust standard deviation.
+// Both are missing if the error was not measured.
+type Spread struct{ Centre, Width float64 }
+
+func (s Spread) standardise(x float64) float64 { return (x - s.Centre) / s.Width }
+
+// Scale is how the errors of true matches are spread.
+type Scale struct {
+	// TimeSD is in standard deviations of the retention-time model.
+	MassPPM, TimeSD, Mobility Spread
+	// Anchors counts those that it was measured on, and is 0 if it was measured against decoys.
+	Anchors int
+}
+
+// window reaches so many widths beyond the centres.
+func (s *Scale) window(widths float64) Tolerance {
+	edge := func(s Spread) float64 {
+		if math.IsNaN(s.Width) {
+			return math.Inf(1)
+		}
+		return math.Abs(s.Centre) + widths*s.Width
+	}
+	return Tolerance{edge(s.MassPPM), edge(s.TimeSD), edge(s.Mobility)}
+}
+
+// sample is a pair to measure a scale on. A decoy's has a negative weight.
+type sample struct {
+	Evidence
+	weight float64
+}
+
+func scaleOf(samples []sample) Scale {
+	// The least widths are below what any instrument achieves. Made-up data can have no error at all.
+	return Scale{
+		MassPPM:  spreadOf(samples, 0.01, func(s *sample) float64 { return s.MassErrorPPM }),
+		TimeSD:   spreadOf(samples, 0.01, func(s *sample) float64 { return s.TimeErrorSD }),
+		Mobility: spreadOf(samples, 1e-4, func(s *sample) float64 { return s.MobilityError }),
+	}
+}
+
+type weighted struct{ value, weight float64 }
+
+func spreadOf(samples []sample, leastWidth float64, errorOf func(*sample) float64) Spread {
+	var values []weighted
+	var total float64
+	for i := range samples {
+		if x := errorOf(&samples[i]); !math.IsNaN(x) && !math.IsInf(x, 0) {
+			values, total = append(values, weighted{x, samples[i].weight}), total+samples[i].weight
+		}
+	}
+	if total <= 0 {
+		return Spread{math.NaN(), math.NaN()}
+	}
+	centre, mean := median(values, total), 0.0
+	for i := range values {
+		v := &values[i]
+		v.value = math.Abs(v.value - centre)
+		mean += v.value * v.weight / total
+	}
+	// Coarsely rounded errors can have a median deviation of 0, and then the mean one serves.
+	const perMedian, perMean = 1.4826, 1.2533
+	return Spread{centre, max(leastWidth, cmp.Or(perMedian*median(values, total), perMean*mean))}
+}
+
+// median sorts the values, whose weights add up to total.
+func median(values []weighted, total float64) float64 {
+	slices.SortFunc(values, func(a, b weighted) int { return cmp.Compare(a.value, b.value) })
+	var sum float64
+	for i, v := range values[:len(values)-1] {
+		if sum += v.weight; sum >= total/2 && values[i+1].value != v.value {
+			return v.value
+		}
+	}
+	return values[len(values)-1].value
+}
+
+// firstLook is the window in which true matches are sought while nothing is known of their errors.
+func firstLook() Tolerance { return Tolerance{PPM: 50, NSD: 5, IMDiff: math.Inf(1)} }
+
+// scaleAgainstDecoys measures the scale on what is left of the targets' pairs once
+// the decoys' are subtracted. It reports whether more is left than chance would leave.
+func scaleAgainstDecoys(ix *Index, targets []Target, window Tolerance) (scale Scale, found bool) {
+	var samples []sample
+	add := func(targets []Target, weight float64) float64 {
+		before := len(samples)
+		pairs, _ := ix.pairs(targets, window, nil) // only a judge can fail
+		for i, own := range pairs {
+			for _, p := range own {
+				samples = append(samples, sample{targets[i].evidence(ix.at(p.at)), weight})
+			}
+		}
+		return float64(len(samples) - before)
+	}
+	seen, expected := add(targets, 1), 0.0
+	for decoys := range decoysOf(targets) {
+		expected += add(decoys, -1.0/DecoysPerTarget) / DecoysPerTarget
+	}
+	if seen-expected <= 3*math.Sqrt(expected) {
+		return scale, false
+	}
+	// Each round leaves out more of the background, and so of its noise.
+	const rounds, widths = 4, 4
+	scale = scaleOf(samples)
+	for range rounds {
+		near := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool {
+			return math.Abs(scale.MassPPM.standardise(s.MassErrorPPM)) > widths || math.Abs(scale.TimeSD.standardise(s.TimeErrorSD)) > widths ||
+				math.Abs(scale.Mobility.standardise(s.MobilityError)) > widths
+		})
+		if closer := scaleOf(near); !math.IsNaN(closer.MassPPM.Width) {
+			scale = closer
+		}
+	}
+	return scale, true
+}

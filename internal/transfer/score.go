@@ -1,0 +1,109 @@
+package transfer
+
+import (
+	"errors"
+	"math"
+	"slices"
+)
+
+const (
+	// reachWidths is how far from the centre of the errors features are still scored.
+	reachWidths = 10
+	// leastAnchors is how many it takes to measure a scale on each half of them.
+	leastAnchors = 40
+)
+
+// score is the log likelihood of the errors, relative to a perfect match. Each follows
+// Student's t with 4 degrees of freedom, since real ones have heavy tails.
+func (s *Scale) score(e Evidence) float64 {
+	const freedom, unknownWidths = 4, 2
+	factor := func(z float64) float64 { return 1 + float64(z*z/freedom) }
+	product := factor(s.MassPPM.standardise(e.MassErrorPPM)) * factor(s.TimeSD.standardise(e.TimeErrorSD))
+	switch {
+	case math.IsNaN(s.Mobility.Width):
+	case math.IsNaN(e.MobilityError): // must not do better than most that agree
+		product *= factor(unknownWidths)
+	default:
+		product *= factor(s.Mobility.standardise(e.MobilityError))
+	}
+	return (freedom + 1) / 2.0 * math.Log(1/product)
+}
+
+// scorer scores the pairs of some targets, and those of their decoys in just the same way.
+type scorer struct {
+	Scale
+	ix    *Index
+	judge Judge
+	reach Tolerance
+	// scales has each target's. An anchor's is measured on the half of the anchors
+	// that it is not in, so that its right answer has no say in its score.
+	scales []*Scale
+}
+
+func newScorer(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Judge) *scorer {
+	s := &scorer{ix: ix, judge: judge}
+	s.scales = slices.Repeat([]*Scale{&s.Scale}, len(targets))
+	var halves [2][]sample
+	var scales [2]Scale
+	var anchors []int
+	for i := range targets {
+		if t := &targets[i]; t.Right != NoFeature && t.SDMin > 0 {
+			half := &halves[len(anchors)%2]
+			*half, anchors = append(*half, sample{t.evidence(features[t.Right]), 1}), append(anchors, i)
+		}
+	}
+	if len(anchors) >= leastAnchors {
+		scales = [2]Scale{scaleOf(halves[0]), scaleOf(halves[1])}
+		for n, i := range anchors {
+			s.scales[i] = &scales[1-n%2]
+		}
+		s.Scale = scaleOf(slices.Concat(halves[:]...))
+		s.Anchors = len(anchors)
+	} else if measured, found := scaleAgainstDecoys(ix, targets, tol.cover(firstLook())); found {
+		s.Scale = measured
+	} else { // any scale gives valid q-values, and a poor one only high ones
+		s.Scale = Scale{MassPPM: Spread{0, tol.PPM / 3}, TimeSD: Spread{0, tol.NSD / 3}, Mobility: Spread{0, tol.IMDiff / 3}}
+	}
+	if math.IsInf(tol.IMDiff, 1) {
+		unused := Spread{math.NaN(), math.NaN()}
+		s.Mobility, scales[0].Mobility, scales[1].Mobility = unused, unused, unused
+	}
+	s.reach = tol.cover(s.window(reachWidths))
+	return s
+}
+
+// pairs takes the scorer's targets, or one set of their decoys.
+func (s *scorer) pairs(targets []Target) ([][]pair, error) {
+	pairs, err := s.ix.pairs(targets, s.reach, s.judge)
+	if s.judge != nil {
+		return pairs, err
+	}
+	for i, own := range pairs {
+		for j, p := range own {
+			own[j].score = s.scales[i].score(targets[i].evidence(s.ix.at(p.at)))
+		}
+	}
+	return pairs, nil
+}
+
+// AlignedTargets places peptides whose times are already those of the features, in any
+// unit. The offset and standard deviation of time come from the matches themselves.
+func AlignedTargets(ix *Index, ident []*Peptide) ([]Target, error) {
+	unit := 1.0
+	if len(ix.RTMin) > 0 && slices.Max(ix.RTMin) > slices.Min(ix.RTMin) {
+		unit = (slices.Max(ix.RTMin) - slices.Min(ix.RTMin)) / 100
+	}
+	targets := make([]Target, len(ident))
+	for i, p := range ident {
+		targets[i] = newTarget(p, p.RTMin, unit)
+	}
+	scale, found := scaleAgainstDecoys(ix, targets, firstLook())
+	if !found {
+		return nil, errors.New("within 50 ppm and 5% of the run's length, the peptides match no more features than decoys do; check that the times of both are aligned and in one unit, and the masses of one kind")
+	}
+	for i := range targets {
+		targets[i].RTMin += scale.TimeSD.Centre * unit
+		targets[i].SDMin = scale.TimeSD.Width * unit
+	}
+	return targets, nil
+}
