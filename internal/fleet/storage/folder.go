@@ -64,7 +64,8 @@ func (f folder) List(_ context.Context, dir string) (files []Info, err error) {
 		return nil, f.describe("list", dir, err)
 	}
 	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && !entry.IsDir() && !strings.HasSuffix(entry.Name(), partial) {
+		_, temporary := unfinished(entry.Name())
+		if info, err := entry.Info(); err == nil && !entry.IsDir() && !temporary {
 			files = append(files, Info{entry.Name(), info.Size(), info.ModTime()})
 		}
 	}
@@ -73,6 +74,27 @@ func (f folder) List(_ context.Context, dir string) (files []Info, err error) {
 
 func (f folder) RemoveAll(_ context.Context, name string) error {
 	return f.describe("remove", name, f.root.RemoveAll(name))
+}
+
+func (f folder) Sweep(ctx context.Context, chosen func(string) bool) error {
+	entries, err := fs.ReadDir(f.root.FS(), ".")
+	if err != nil {
+		return f.describe("list", ".", err)
+	}
+	for _, entry := range entries {
+		if name, ok := unfinished(entry.Name()); ok && !entry.IsDir() && chosen(name) {
+			err = errors.Join(err, f.RemoveAll(ctx, entry.Name()))
+		}
+	}
+	return err
+}
+
+// unfinished returns the name, or its first 40 characters, that a temporary file is to get.
+func unfinished(temporary string) (name string, ok bool) {
+	name, hidden := strings.CutPrefix(temporary, ".")
+	name, ok = strings.CutSuffix(name, partial)
+	random := path.Ext(name)
+	return strings.TrimSuffix(name, random), ok && hidden && len(random) == len(".12345678")
 }
 
 func (f folder) Create(_ context.Context, name string) (Writer, error) {

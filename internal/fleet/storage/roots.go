@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -22,8 +23,18 @@ func Absolute(location string) (string, error) { return filepath.Abs(location) }
 
 // Need is what a job asks of its workers to use an absolute location.
 func Need(location string) string {
-	return "storage " + strings.TrimSuffix(filepath.ToSlash(location), "/") + "/"
+	return needPrefix + strings.TrimSuffix(filepath.ToSlash(location), "/") + "/"
 }
+
+const needPrefix = "storage "
+
+// AnyNeed reports whether one of a job's needs is for storage.
+func AnyNeed(needs []string) bool {
+	return slices.ContainsFunc(needs, func(need string) bool { return strings.HasPrefix(need, needPrefix) })
+}
+
+// IsS3 tells an s3:// URL from a path.
+func IsS3(location string) bool { return strings.HasPrefix(location, "s3://") }
 
 // Offers meet the Need of every location below the roots.
 func (r Roots) Offers() (offers []string) {

@@ -1,0 +1,120 @@
+package proteins
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+// Options say how records are read, and which. The zero value takes all that have a sequence.
+type Options struct {
+	Dialect fasta.Dialect `json:"dialect,omitempty"`
+	// LowerCase has the letters that are not read as capitals.
+	LowerCase string `json:"lower_case,omitempty"`
+	// Only, unless empty, lists the names or accessions to take.
+	Only []string `json:"only,omitempty"`
+	// Watched are further names or accessions that Input.Missing can be asked about.
+	Watched []string `json:"watched,omitempty"`
+}
+
+// Record is a protein. Its slices are valid only during the call that gets it.
+// Number counts all records of all sources from 0, the skipped ones too.
+type Record struct {
+	peptide.Protein
+	Header []byte
+	File   string
+	Line   int
+}
+
+// Label names the record in errors.
+func (r Record) Label() string {
+	return fmt.Sprintf("%s:%d: protein %.80s", r.File, r.Line, fasta.Name(r.Header))
+}
+
+// census is what was met in a piece of a file.
+type census struct {
+	Counts
+	Records uint64          `json:"records"`
+	Empties []mention       `json:"empties,omitempty"`
+	Found   map[string]bool `json:"found,omitempty"`
+	DNA     bool            `json:"dna,omitempty"`
+	// sample is nil unless the start of a file is being judged.
+	sample *fasta.Composition
+}
+
+type mention struct {
+	Name string `json:"name"`
+	Line int    `json:"line"`
+}
+
+// chooser applies Options.
+type chooser struct {
+	Options
+	// sought has the watched names, and true for the listed ones.
+	sought map[string]bool
+}
+
+func (o Options) chooser() chooser {
+	c := chooser{o, map[string]bool{}}
+	for _, name := range o.Watched {
+		c.sought[name] = false
+	}
+	for _, name := range o.Only {
+		c.sought[name] = true
+	}
+	return c
+}
+
+// scan gives take the chosen records, which it numbers from first.
+func (c chooser) scan(reader *fasta.Reader, file string, first uint64, seen *census, take func(Record) error) error {
+	reader.KeepLowerCase = []byte(c.LowerCase)
+	for {
+		next, err := reader.Next()
+		if seen.sample != nil && (errors.Is(err, io.EOF) || err == nil && seen.sample.Add(next.Seq)) {
+			seen.DNA, seen.sample = seen.sample.LooksLikeDNA(), nil
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		r := Record{peptide.Protein{Seq: next.Seq, Number: first + seen.Records}, next.Header, file, next.Line}
+		if seen.Records++; !c.admit(next, seen) {
+			continue
+		}
+		if err := take(r); err != nil {
+			return err
+		}
+	}
+}
+
+func (c chooser) admit(r fasta.Record, seen *census) bool {
+	switch listed := len(c.sought) > 0 && c.lookUp(r.Header, seen); {
+	case len(c.Only) > 0 && !listed:
+		seen.Unlisted++
+		return false
+	case len(r.Seq) == 0 && c.Dialect != fasta.RPG: // RPG gives it a row
+		if seen.Empty++; seen.Empty <= namedWarnings {
+			seen.Empties = append(seen.Empties, mention{string(fasta.Name(r.Header)), r.Line})
+		}
+		return false
+	}
+	seen.Proteins++
+	seen.Residues += int64(len(r.Seq))
+	return true
+}
+
+func (c chooser) lookUp(header []byte, seen *census) (listed bool) {
+	for _, name := range [...][]byte{fasta.Name(header), fasta.Accession(header)} {
+		if inList, sought := c.sought[string(name)]; sought {
+			if seen.Found == nil {
+				seen.Found = map[string]bool{}
+			}
+			seen.Found[string(name)], listed = true, listed || inList
+		}
+	}
+	return listed
+}
