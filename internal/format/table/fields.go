@@ -75,3 +75,12 @@ func trim(field []byte) []byte {
 	}
 	return bytes.TrimSpace(field)
 }
+
+// IsMissing knows how R, mzTab, pandas and spreadsheets write that there is no value.
+func IsMissing(field []byte) bool {
+	switch string(field) {
+	case "NA", "null", "NaN", "nan", "N/A", "#N/A":
+		return true
+	}
+	return false
+}

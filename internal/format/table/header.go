@@ -14,10 +14,10 @@ import (
 const titleLines = 100
 
 type header struct {
-	line      int // from 1
-	text      []byte
-	separator byte
-	names     []string
+	headerLine int // from 1
+	text       []byte
+	separator  byte
+	names      Names
 	// width counts fields up to the last name, and fullWidth all of them.
 	width, fullWidth int
 	// index has the position of each wanted column, or -1.
@@ -25,29 +25,35 @@ type header struct {
 	found int
 }
 
-// findHeader takes the first line and separator with the most wanted columns, so titles do no harm.
-func findHeader(file string, lines [][]byte, columns []Column) (best header, err error) {
-	for i, line := range lines[:min(len(lines), titleLines)] {
-		for _, separator := range []byte("\t,;") {
-			if h := readHeader(line, separator, columns); h.found > best.found {
-				best, best.line = h, i+1
-			}
+// findHeader takes the first line and separator with the most wanted columns,
+// so titles do no harm. above counts the lines of the file before these.
+func findHeader(file string, lines [][]byte, above int, columns []Column) (best header, err error) {
+	for i, line := range lines {
+		if h := bestReading(line, columns); h.found > best.found {
+			best, best.headerLine = h, above+i+1
 		}
 		if best.found > 0 && best.missing(columns) == nil {
 			return best, best.checkRepeats(file, columns)
 		}
 	}
 	switch missing := best.missing(columns); {
-	case !slices.ContainsFunc(lines, func(line []byte) bool { return !isBlank(line) }):
-		return best, fmt.Errorf("%s: the file is empty", file)
 	case best.found == 0:
 		return best, fmt.Errorf("%s: found no header with the columns %s, separated by commas, semicolons or tabs; is it the right file?", file, strings.Join(missing, ", "))
 	case len(missing) == 1:
 		return best, fmt.Errorf("%s:%d: the column %s is missing; export the table again with it, or rename the one that holds it%s",
-			file, best.line, missing[0], suggest.Hint(missing[0], best.unused()))
+			file, best.headerLine, missing[0], suggest.Hint(missing[0], best.unused()))
 	default:
-		return best, fmt.Errorf("%s:%d: the columns %s are missing; is it the right file?", file, best.line, strings.Join(missing, ", "))
+		return best, fmt.Errorf("%s:%d: the columns %s are missing; is it the right file?", file, best.headerLine, strings.Join(missing, ", "))
 	}
+}
+
+func bestReading(line []byte, columns []Column) (best header) {
+	for _, separator := range []byte("\t,;") {
+		if h := readHeader(line, separator, columns); h.found > best.found {
+			best = h
+		}
+	}
+	return best
 }
 
 func readHeader(line []byte, separator byte, columns []Column) header {
@@ -60,9 +66,13 @@ func readHeader(line []byte, separator byte, columns []Column) header {
 			h.width, positions[nameKey(h.names[i])] = i+1, i+1
 		}
 	}
+	delete(positions, "") // a column without a name is never the one that is wanted
 	for _, c := range columns {
-		position := positions[nameKey(c.Name)]
-		h.index, h.found = append(h.index, position-1), h.found+min(position, 1)
+		at := positions[nameKey(c.Name)] - 1
+		if at >= 0 && !slices.Contains(h.index, at) {
+			h.found++
+		}
+		h.index = append(h.index, at)
 	}
 	return h
 }
@@ -97,9 +107,9 @@ func (h header) unused() (names []string) {
 func (h header) checkRepeats(file string, columns []Column) error {
 	for i, c := range columns {
 		first := slices.IndexFunc(h.names, func(name string) bool { return nameKey(name) == nameKey(c.Name) })
-		if first != h.index[i] {
+		if h.index[i] >= 0 && first != h.index[i] {
 			return fmt.Errorf("%s:%d: ambiguous: columns %d (%s) and %d (%s) could both be %s; rename or remove one",
-				file, h.line, first+1, h.names[first], h.index[i]+1, h.names[h.index[i]], c.Name)
+				file, h.headerLine, first+1, h.names[first], h.index[i]+1, h.names[h.index[i]], c.Name)
 		}
 	}
 	return nil

@@ -27,56 +27,32 @@ type Column struct {
 }
 
 // Reader streams the rows of a table. Columns are addressed by their index in
-// the list given to NewReader. The first error sticks: check Err after Next is false.
+// the list given to Select. The first error sticks: check Err after Next is false.
 type Reader struct {
-	file    string
-	columns []Column
-	text    *text.Reader
-	lines   *text.Lines
-	// ahead holds the sampled lines that are still to be read, and aheadErr what ended them.
-	ahead    [][]byte
-	aheadErr error
-
+	Source
 	header
-	marks marks
+	columns []Column
+	marks   marks
 
-	line, rowLine int
-	row           []byte
-	fields        [][]byte
-	isSplit       bool
-	err           error
+	rowLine int
+	row     []byte
+	fields  [][]byte
+	isSplit bool
+	err     error
 }
 
-// NewReader finds the header of r, which may be in any compression and encoding
-// that package text reads. file names it in errors.
+// NewReader is Open and Select, for a caller that knows what kind of table to expect.
 func NewReader(r io.Reader, file string, columns []Column) (*Reader, error) {
-	decoded, err := text.NewReader(r)
+	s, err := Open(r, file)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", file, err)
-	}
-	decoded.ReadAhead()
-	t := &Reader{file: file, columns: columns, text: decoded, lines: text.NewLines(decoded, maxRow)}
-	for size := 0; len(t.ahead) < sampleLines && size < maxRow && t.aheadErr == nil; {
-		var line []byte
-		if line, t.aheadErr = t.lines.Next(); t.aheadErr == nil {
-			t.ahead, size = append(t.ahead, bytes.Clone(line)), size+len(line)
-		}
-	}
-	if t.aheadErr != nil && !errors.Is(t.aheadErr, io.EOF) {
-		t.Close()
-		return nil, fmt.Errorf("%s:%d: %w", file, t.lines.Number, t.aheadErr)
-	}
-	if t.header, err = findHeader(file, t.ahead, columns); err != nil {
-		t.Close()
 		return nil, err
 	}
-	t.ahead, t.line = t.ahead[t.header.line:], t.header.line
-	t.marks = t.sampleMarks()
-	return t, nil
+	t, err := s.Select(columns)
+	if err != nil {
+		s.Close()
+	}
+	return t, err
 }
-
-// Close frees the decoders. It does not close the underlying reader.
-func (t *Reader) Close() { t.text.Close() }
 
 // Has reports whether the table has a column.
 func (t *Reader) Has(column int) bool { return t.index[column] >= 0 }
@@ -92,19 +68,6 @@ func (t *Reader) Fail(format string, args ...any) {
 	if t.err == nil {
 		t.err = fmt.Errorf("%s:%d: %w", t.file, t.rowLine, fmt.Errorf(format, args...))
 	}
-}
-
-func (t *Reader) nextLine() ([]byte, error) {
-	t.line++
-	if len(t.ahead) > 0 {
-		line := t.ahead[0]
-		t.ahead = t.ahead[1:]
-		return line, nil
-	}
-	if t.aheadErr != nil {
-		return nil, t.aheadErr
-	}
-	return t.lines.Next()
 }
 
 // beginRow reads the line on which a row may begin. It reports false at the end, and after an error.
@@ -123,10 +86,14 @@ func (t *Reader) Next() bool {
 		if !ok {
 			return false
 		}
+		if t.MzTab && !hasTag(line, "PSM") {
+			t.aside(line)
+			continue
+		}
 		if isBlank(line) || bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.header.text) {
 			continue
 		}
-		if t.row, t.isSplit = line, false; bytes.IndexByte(line, '"') >= 0 {
+		if t.row, t.isSplit = line, false; !t.MzTab && bytes.IndexByte(line, '"') >= 0 {
 			t.readQuoted()
 		}
 		return t.err == nil
@@ -180,7 +147,7 @@ func (t *Reader) checkWidth() {
 		if n > t.width {
 			advice = fmt.Sprintf("put quotes around fields that hold %q", t.separator)
 		}
-		t.Fail("the row has %d fields, but the header on line %d has %d; %s", n, t.header.line, t.width, advice)
+		t.Fail("the row has %d fields, but the header on line %d has %d; %s", n, t.headerLine, t.width, advice)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
@@ -22,30 +23,28 @@ const (
 	Roles
 )
 
-// aliases lists the usual names for each role, the preferred first.
-var aliases = [Roles][]string{
-	Peptide: {
-		"Stripped.Sequence", "PEP.StrippedSequence", "peptide", "sequence", "peptide_sequence", "pep_sequence", "peptide.seq",
-		"Modified sequence", "Modified Peptide", "EG.ModifiedSequence", "EG.ModifiedPeptide", "EG.PrecursorId", "peptidoform",
-	},
-	Protein: {
-		"protein_id", "protein", "Proteins", "Leading razor protein", "Protein.Group", "Protein.Ids",
-		"PG.ProteinGroups", "PG.ProteinAccessions", "accession", "protein.Accession",
-	},
-	Before: {"aa_before", "Amino acid before", "Prev AA", "pre"},
-	Last:   {"last_aa", "Last amino acid"},
-	After:  {"aa_after", "Amino acid after", "Next AA", "post"},
-	Start:  {"start", "Start position", "Protein Start"},
+// usualNames lists the names for each role, the preferred first.
+func (s Settings) usualNames() [Roles][]string {
+	proteins := append([]string{"protein_id", "protein"}, dialect.Names(dialect.Protein, dialect.LeadingProtein)...)
+	if s.Fasta == "" {
+		proteins = append(dialect.Names(dialect.LeadingProtein), proteins...)
+	}
+	return [Roles][]string{
+		Peptide: slices.Concat(dialect.Names(dialect.Sequence), []string{"peptide_sequence", "pep_sequence"}, dialect.Names(dialect.Modified)),
+		Protein: proteins,
+		Before:  append([]string{"aa_before"}, dialect.Names(dialect.Before)...),
+		Last:    append([]string{"last_aa"}, dialect.Names(dialect.Last)...),
+		After:   append([]string{"aa_after"}, dialect.Names(dialect.After)...),
+		Start:   append([]string{"start"}, dialect.Names(dialect.Start)...),
+	}
 }
-
-// leadingProtein is the one that MaxQuant's positions and flanks refer to.
-const leadingProtein = "Leading razor protein"
 
 // columns has the position of each role, or -1.
 type columns [Roles]int
 
 func (s Settings) knownNames() []string {
-	return slices.DeleteFunc(append(slices.Concat(aliases[:]...), s.Columns[:]...), func(name string) bool { return name == "" })
+	usual := s.usualNames()
+	return slices.DeleteFunc(append(slices.Concat(usual[:]...), s.Columns[:]...), func(name string) bool { return name == "" })
 }
 
 func (s Settings) findColumns(t *table.Whole) (c columns, err error) {
@@ -53,11 +52,9 @@ func (s Settings) findColumns(t *table.Whole) (c columns, err error) {
 		return c, fmt.Errorf("%s:%d: %s", s.TableName, t.HeaderLine(), fmt.Sprintf(format, args...))
 	}
 	for role, name := range s.Columns {
-		names := aliases[role]
+		names := s.usualNames()[role]
 		if name != "" {
 			names = []string{name}
-		} else if Role(role) == Protein && s.Fasta == "" {
-			names = append([]string{leadingProtein}, names...)
 		}
 		c[role] = -1
 		for i := 0; i < len(names) && c[role] < 0; i++ {
@@ -84,13 +81,4 @@ func (c columns) cell(t *table.Whole, role Role) []byte {
 		return nil
 	}
 	return t.Bytes(c[role])
-}
-
-// isMissing knows how R, mzTab, pandas and spreadsheets write that there is no value.
-func isMissing(cell []byte) bool {
-	switch string(cell) {
-	case "NA", "null", "NaN", "nan", "N/A", "#N/A":
-		return true
-	}
-	return false
 }

@@ -25,13 +25,13 @@ func (flankReader) fillCells(cells *cells, _ finding) { cells.reset() }
 
 func (r flankReader) examine(ctx context.Context, t *table.Whole, c columns) (f finding, err error) {
 	f.start = readStart(t, c)
-	if protein := c.cell(t, Protein); f.start <= 2 && !isMissing(protein) {
+	if protein := c.cell(t, Protein); f.start <= 2 && !table.IsMissing(protein) {
 		f.protein = string(protein)
 	}
 	before, last, after := c.cell(t, Before), c.cell(t, Last), c.cell(t, After)
 	// MaxQuant leaves the place of a decoy empty, which must not read as a whole protein.
 	unplaced := len(before)+len(after) == 0 && c[Start] >= 0 && f.start == 0
-	if unplaced || isMissing(before) || isMissing(last) || isMissing(after) {
+	if unplaced || table.IsMissing(before) || table.IsMissing(last) || table.IsMissing(after) {
 		f.gap = NoFlanks
 		return f, nil
 	}
@@ -81,7 +81,7 @@ func readResidue(t *table.Whole, c columns, role Role) byte {
 // readStart returns 0 if there is none.
 func readStart(t *table.Whole, c columns) int {
 	cell := c.cell(t, Start)
-	if len(cell) == 0 || isMissing(cell) {
+	if len(cell) == 0 || table.IsMissing(cell) {
 		return 0
 	}
 	x, err := strconv.ParseFloat(string(cell), 64)

@@ -1,0 +1,83 @@
+package runs
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+)
+
+var (
+	// fragPipeItem is 5C(57.0214) or N-term(42.0106).
+	fragPipeItem = regexp.MustCompile(`^(?i:(\d+)[A-Z]|([NC])-term)\((.+)\)$`)
+	// mzTabItem is 8-UNIMOD:35, or 3|4-CHEMMOD:+79.97 if the place is in doubt.
+	mzTabItem = regexp.MustCompile(`^(?:(null|[\d|]+)-)?([A-Za-z]+:.+)$`)
+	// mzTabParameter gives the probability of a place, or a neutral loss.
+	mzTabParameter = regexp.MustCompile(`(\d+-)?\[[^\]]*neutral loss[^\]]*\]|\[[^\]]*\]`)
+	mzTabAccession = regexp.MustCompile(`(?i)(UNIMOD|CHEMMOD):[^,\]\s]+`)
+)
+
+// addListed adds modifications that a table lists beside the sequence, as FragPipe and mzTab do.
+func (c chemistry) addListed(f *chem.Form, list string) error {
+	if list == "" || list == "0" {
+		return nil
+	}
+	for item := range strings.SplitSeq(mzTabParameter.ReplaceAllString(list, ""), ",") {
+		var place, name string
+		if item = strings.TrimSpace(item); item == "" {
+			continue
+		} else if parts := fragPipeItem.FindStringSubmatch(item); parts != nil {
+			termini := map[string]string{"N": "0", "C": strconv.Itoa(len(f.Seq) + 1)}
+			place, name = parts[1]+termini[strings.ToUpper(parts[2])], parts[3]
+		} else if parts := mzTabItem.FindStringSubmatch(item); parts != nil {
+			place, name = parts[1], parts[2]
+		} else {
+			return fmt.Errorf("%.80q is no modification such as 5C(57.0214) or 8-UNIMOD:35", item)
+		}
+		m, err := c.find(name)
+		if err != nil {
+			return err
+		}
+		switch slot, err := strconv.Atoi(place); {
+		case err != nil:
+			f.Loose = append(f.Loose, chem.Loose{Mod: m})
+		case slot > len(f.Seq)+1:
+			return fmt.Errorf("the modification %.80s lies beyond the end of %.80s", item, f.Seq)
+		default:
+			f.Placed = append(f.Placed, chem.Placed{Slot: int32(slot), Mod: m})
+		}
+	}
+	return nil
+}
+
+// find also reads a mass without a sign, and mzTab's CHEMMOD with a mass or a formula.
+func (c chemistry) find(name string) (*chem.Mod, error) {
+	name, isChemical := strings.CutPrefix(name, "CHEMMOD:")
+	switch _, isMass := chem.ParseMass(name); {
+	case isMass && name[0] != '+' && name[0] != '-':
+		name = "+" + name
+	case !isMass && isChemical:
+		name = "Formula:" + strings.TrimPrefix(name, "+")
+	}
+	return c.catalog.Find(name)
+}
+
+// mzTabFixed returns the fixed modifications that a file declares. One that is not understood is left for the masses to show.
+func (c chemistry) mzTabFixed(metadata map[string]string) (rules []chem.Rule) {
+	for i := 1; ; i++ {
+		key := fmt.Sprintf("fixed_mod[%d]", i)
+		if metadata[key] == "" {
+			return rules
+		}
+		m, err := c.find(mzTabAccession.FindString(metadata[key]))
+		if err != nil {
+			continue
+		}
+		sites, _ := chem.ParseSites(metadata[key+"-site"])
+		for _, site := range sites {
+			rules = append(rules, chem.Rule{Mod: m, Site: site})
+		}
+	}
+}

@@ -1,0 +1,90 @@
+package runs
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/suggest"
+)
+
+// Mapping names the column of each field, where a table has names of its own. It is a flag's value.
+type Mapping map[string]string
+
+const timeInSeconds = "rt_sec"
+
+func mappable(kind dialect.Kind) map[string]dialect.Field {
+	fields := map[string]dialect.Field{
+		"id": dialect.FeatureID, "feature_id": dialect.FeatureID, "run": dialect.Run,
+		"mass": dialect.Mass, "mh": dialect.MH, "mz": dialect.MZ, "charge": dialect.Charge,
+		"rt": dialect.Time, timeInSeconds: dialect.Time, "mobility": dialect.Mobility, "intensity": dialect.Intensity,
+	}
+	if kind == dialect.Identifications {
+		maps.Copy(fields, map[string]dialect.Field{
+			"id": dialect.Sequence, "sequence": dialect.Sequence, "peptidoform": dialect.Modified, "protein": dialect.Protein,
+			"decoy": dialect.Decoy, "q": dialect.QValue, "score": dialect.Score,
+		})
+	}
+	return fields
+}
+
+// Set adds a list such as "mass=MonoMW,rt_sec=Time (s)". A column's name may hold commas.
+func (m *Mapping) Set(list string) error {
+	if *m == nil {
+		*m = Mapping{}
+	}
+	known, field := slices.Sorted(maps.Keys(mappable(dialect.Identifications))), ""
+	for item := range strings.SplitSeq(list, ",") {
+		name, column, isPair := strings.Cut(item, "=")
+		switch name, column = strings.ToLower(strings.TrimSpace(name)), strings.TrimSpace(column); {
+		case !isPair && field != "":
+			(*m)[field] += "," + item
+		case column == "":
+			return fmt.Errorf("%q: expected FIELD=COLUMN, as in mass=MonoMW", item)
+		case !slices.Contains(known, name):
+			return fmt.Errorf("unknown field %q; choose from %s%s", name, strings.Join(known, ", "), suggest.Hint(name, known))
+		default:
+			field, (*m)[name] = name, column
+		}
+	}
+	return nil
+}
+
+func (m *Mapping) String() string {
+	var items []string
+	for _, field := range slices.Sorted(maps.Keys(*m)) {
+		items = append(items, field+"="+(*m)[field])
+	}
+	return strings.Join(items, ",")
+}
+
+// Type names the value in a flag's help.
+func (*Mapping) Type() string { return "FIELD=COLUMN,..." }
+
+// apply gives a dialect the user's columns, and returns their fields.
+func (m Mapping) apply(d *dialect.Dialect) (mapped []dialect.Field, err error) {
+	masses := []dialect.Field{dialect.Mass, dialect.MH, dialect.MZ}
+	for _, name := range slices.Sorted(maps.Keys(m)) {
+		field, ok := mappable(d.Kind)[name]
+		rivals := []dialect.Field{field}
+		switch {
+		case !ok:
+			return nil, fmt.Errorf("%s have no field %s", d.Kind, name)
+		case slices.Contains(masses, field):
+			rivals = masses
+		case name == timeInSeconds:
+			d.Unit = dialect.Seconds
+		case field == dialect.Time:
+			d.Unit = dialect.Minutes
+		}
+		for _, rival := range rivals {
+			if d.Columns[rival] = nil; slices.Contains(mapped, rival) {
+				return nil, fmt.Errorf("%s=%s says what another field of %s says; keep one", name, m[name], &m)
+			}
+		}
+		d.Columns[field], mapped = []string{m[name]}, append(mapped, field)
+	}
+	return mapped, nil
+}

@@ -1,0 +1,139 @@
+// Package runs reads the identifications and the features of LC-MS runs from
+// the tables of any tool that package dialect knows, or that the user describes.
+package runs
+
+import (
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/suggest"
+)
+
+// Options say what a table cannot. The zero value takes it as it is.
+type Options struct {
+	Columns Mapping
+	// Unit overrides that of the format's times.
+	Unit dialect.TimeUnit
+
+	// MaxQ drops the identifications with a higher q-value, unless it is 0.
+	MaxQ float64
+	// Catalog knows the modifications; nil is the built-in one. Fixed are those that a report may leave unsaid.
+	Catalog *chem.Catalog
+	Fixed   []chem.Rule
+}
+
+// IsPLGS reports whether a table is one for package plgs: final peptides or Pep3D.
+func IsPLGS(s *table.Source) bool {
+	d, _ := dialect.Recognise(s, dialect.Identifications)
+	return d.Name == dialect.PLGS
+}
+
+// Reason is why a row was dropped.
+type Reason string
+
+// The reasons, in the order in which they are tried.
+const (
+	Decoy       Reason = "decoy"
+	Transferred Reason = "matched between runs by the engine"
+	LowerRank   Reason = "not the best match of its spectrum"
+	AboveFDR    Reason = "q-value above the limit"
+	NoTime      Reason = "no retention time"
+	NoMass      Reason = "no mass"
+)
+
+// Tally counts the rows of one run.
+type Tally struct {
+	// Name is as the table has it, and empty if the table names no runs.
+	Name    string
+	Rows    int
+	Dropped map[Reason]int
+}
+
+func (t *Tally) tally() *Tally { return t }
+
+// Drops words what was dropped, as in "decoy: 62, no mass: 1".
+func (t *Tally) Drops() string {
+	var parts []string
+	for _, reason := range slices.Sorted(maps.Keys(t.Dropped)) {
+		parts = append(parts, fmt.Sprintf("%s: %d", reason, t.Dropped[reason]))
+	}
+	return strings.Join(parts, ", ")
+}
+
+type run interface{ tally() *Tally }
+
+// Table is the runs of one file.
+type Table[R run] struct {
+	File string
+	// Format is the name of its dialect.
+	Format string
+	// Runs are in the order of their first rows. There is at least one.
+	Runs []R
+	IDs  IDs
+	// Notes tell the user what had to be assumed.
+	Notes []string
+}
+
+// Run returns the run that a user means by a name, whatever its folders,
+// extensions and case. The empty name means the only run, and any name fits a table that names none.
+func (t *Table[R]) Run(name string) (found R, err error) {
+	var names []string
+	for _, r := range t.Runs {
+		names = append(names, r.tally().Name)
+	}
+	if len(names) == 1 && (name == "" || names[0] == "") {
+		return t.Runs[0], nil
+	}
+	if name == "" {
+		return found, fmt.Errorf("%s holds %d runs; choose one of %s", t.File, len(names), list(names))
+	}
+	i, err := MatchName(name, names)
+	if err != nil {
+		return found, fmt.Errorf("%s: %w", t.File, err)
+	}
+	return t.Runs[i], nil
+}
+
+// MatchName finds a run's name among others: exactly, or else by its Stem, in any case.
+func MatchName(name string, names []string) (int, error) {
+	if i := slices.Index(names, name); i >= 0 {
+		return i, nil
+	}
+	fits := func(other string) bool { return strings.EqualFold(Stem(other), Stem(name)) }
+	first := slices.IndexFunc(names, fits)
+	if first < 0 {
+		return -1, fmt.Errorf("there is no run %q among %s%s", name, list(names), suggest.Hint(name, names))
+	}
+	if next := slices.IndexFunc(names[first+1:], fits); next >= 0 {
+		return -1, fmt.Errorf("the run %q could be %s or %s; give its whole name", name, names[first], names[first+1+next])
+	}
+	return first, nil
+}
+
+// Stem is a run's name without folders and known extensions. Others stay, since names such as 0.5ug hold points.
+func Stem(name string) string {
+	extensions := strings.Fields(".raw .d .wiff .wiff2 .scan .dia .htrms .mzml .mzxml .mgf .features .tsv .csv .txt .xlsx .parquet .gz .zst .bz2")
+	name = strings.TrimRight(name, `/\`)
+	name = name[strings.LastIndexAny(name, `/\`)+1:]
+	for {
+		extension := path.Ext(name)
+		if extension == name || !slices.Contains(extensions, strings.ToLower(extension)) {
+			return name
+		}
+		name = strings.TrimSuffix(name, extension)
+	}
+}
+
+func list(names []string) string {
+	const most = 8
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}

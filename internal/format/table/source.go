@@ -1,0 +1,178 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/text"
+)
+
+// Source is an open table whose columns are still to be chosen, so that a
+// caller can first see which tool wrote it. Of an mzTab file, the table is the PSM section.
+type Source struct {
+	// MzTab says that the file is one, and Metadata has the values of its MTD lines by key.
+	MzTab    bool
+	Metadata map[string]string
+
+	file  string
+	close func()
+	lines *text.Lines
+	// ahead holds the sampled lines that are still to be read, and aheadErr what ended them.
+	ahead    [][]byte
+	aheadErr error
+	// line counts the lines that were read.
+	line int
+	// aside gets the lines of an mzTab file that are outside the table.
+	aside func(line []byte)
+}
+
+// Open reads the beginning of r, which may be in any compression and encoding
+// that package text reads. file names it in errors.
+func Open(r io.Reader, file string) (*Source, error) { return openSource(r, file, func([]byte) {}) }
+
+func openSource(r io.Reader, file string, aside func([]byte)) (*Source, error) {
+	s := &Source{file: file, aside: aside}
+	if err := s.decode(r); err != nil {
+		return nil, fmt.Errorf("%s: %w", file, err)
+	}
+	err := s.sample()
+	s.MzTab = slices.ContainsFunc(s.top(), func(line []byte) bool { return hasTag(line, "MTD") })
+	switch {
+	case err != nil:
+	case !slices.ContainsFunc(s.ahead, func(line []byte) bool { return !isBlank(line) }):
+		err = fmt.Errorf("%s: the file is empty", file)
+	case s.MzTab:
+		err = s.seekPSMs()
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Source) decode(r io.Reader) error {
+	decoded, err := text.NewReader(r)
+	if err != nil {
+		return err
+	}
+	decoded.ReadAhead()
+	s.close, s.lines = decoded.Close, text.NewLines(decoded, maxRow)
+	return nil
+}
+
+// File is the name that errors give.
+func (s *Source) File() string { return s.file }
+
+// Close frees the decoders. It does not close the underlying reader, and may be called again.
+func (s *Source) Close() { s.close() }
+
+func (s *Source) sample() error {
+	for size := 0; len(s.ahead) < sampleLines && size < maxRow && s.aheadErr == nil; {
+		var line []byte
+		if line, s.aheadErr = s.lines.Next(); s.aheadErr == nil {
+			s.ahead, size = append(s.ahead, bytes.Clone(line)), size+len(line)
+		}
+	}
+	if s.aheadErr != nil && !errors.Is(s.aheadErr, io.EOF) {
+		return fmt.Errorf("%s:%d: %w", s.file, s.lines.Number, s.aheadErr)
+	}
+	return nil
+}
+
+// top returns the lines that could be the header.
+func (s *Source) top() [][]byte { return s.ahead[:min(len(s.ahead), titleLines)] }
+
+func (s *Source) nextLine() ([]byte, error) {
+	s.line++
+	if len(s.ahead) > 0 {
+		line := s.ahead[0]
+		s.ahead = s.ahead[1:]
+		return line, nil
+	}
+	if s.aheadErr != nil {
+		return nil, s.aheadErr
+	}
+	return s.lines.Next()
+}
+
+func hasTag(line []byte, tag string) bool {
+	return len(line) > len(tag) && line[len(tag)] == '\t' && string(line[:len(tag)]) == tag
+}
+
+// seekPSMs makes the header of the PSM section the next line.
+func (s *Source) seekPSMs() error {
+	s.Metadata = map[string]string{}
+	for {
+		switch line, err := s.nextLine(); {
+		case errors.Is(err, io.EOF):
+			return fmt.Errorf("%s: the mzTab file has no PSH line that names the columns of its PSMs", s.file)
+		case err != nil:
+			return fmt.Errorf("%s:%d: %w", s.file, s.line, err)
+		case hasTag(line, "PSH"):
+			s.ahead, s.line = slices.Insert(s.ahead, 0, bytes.Clone(line)), s.line-1
+			return s.sample()
+		default:
+			if fields := bytes.SplitN(line, []byte{'\t'}, 4); hasTag(line, "MTD") && len(fields) > 2 {
+				s.Metadata[strings.ToLower(string(trim(fields[1])))] = string(text.ToUTF8(trim(fields[2])))
+			}
+			s.aside(line)
+		}
+	}
+}
+
+// Names is the header of a table.
+type Names []string
+
+// Has reports whether there is a column. Case, spaces and punctuation do not count.
+func (n Names) Has(name string) bool { return n.position(name) >= 0 }
+
+func (n Names) position(name string) int {
+	if i := slices.Index(n, name); i >= 0 {
+		return i
+	}
+	key := nameKey(name)
+	return slices.IndexFunc(n, func(other string) bool { return nameKey(other) == key })
+}
+
+// Header returns the line that has most of the known names, or nothing if no line has any.
+func (s *Source) Header(known []string) Names {
+	const beyondDoubt = 4
+	var best header
+	for _, line := range s.top() {
+		if h := bestReading(line, named(known)); h.found > best.found {
+			best = h
+		}
+		if best.found >= beyondDoubt {
+			break
+		}
+	}
+	return best.names
+}
+
+func named(names []string) (columns []Column) {
+	for _, name := range names {
+		columns = append(columns, Column{Name: name})
+	}
+	return columns
+}
+
+// Select finds the header, and returns the reader of those columns. Closing either closes both.
+func (s *Source) Select(columns []Column) (*Reader, error) {
+	h, err := findHeader(s.file, s.top(), s.line, columns)
+	if err != nil {
+		return nil, err
+	}
+	t := s.below(h, columns)
+	t.marks = t.sampleMarks()
+	return t, nil
+}
+
+func (s *Source) below(h header, columns []Column) *Reader {
+	s.ahead, s.line = s.ahead[h.headerLine-s.line:], h.headerLine
+	return &Reader{Source: *s, header: h, columns: columns}
+}

@@ -1,0 +1,67 @@
+// Package ions turns what tools report for each spectrum and charge state into
+// one peptide, and one feature, for each compound. A missing number is NaN.
+package ions
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+// Collapse returns one peptide for each modified form of a run, in the order of their first rows.
+//
+// It is a copy of the most intense row, which is nearest the apex, or else of
+// the row with the median time; so time, charge and mobility belong together.
+// Its intensity is the sum over the charges of the greatest at each, and its
+// score the highest. Rows without a charge pass as they are.
+func Collapse(rows []*transfer.Peptide) []*transfer.Peptide {
+	var forms [][]*transfer.Peptide
+	places := map[string]int{}
+	for _, p := range rows {
+		place, seen := places[p.Name()]
+		if hasCharge := p.Charge > 0; !seen || !hasCharge {
+			if place, forms = len(forms), append(forms, nil); hasCharge {
+				places[p.Name()] = place
+			}
+		}
+		forms[place] = append(forms[place], p)
+	}
+	peptides := make([]*transfer.Peptide, len(forms))
+	for i, form := range forms {
+		peptides[i] = merge(form)
+	}
+	return peptides
+}
+
+func merge(rows []*transfer.Peptide) *transfer.Peptide {
+	if len(rows) == 1 {
+		return rows[0]
+	}
+	// cmp.Compare puts NaN below every number.
+	byIntensity := func(a, b *transfer.Peptide) int { return cmp.Compare(a.Intensity, b.Intensity) }
+	merged := *slices.MaxFunc(rows, byIntensity)
+	if math.IsNaN(merged.Intensity) {
+		slices.SortStableFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Compare(a.RTMin, b.RTMin) })
+		merged = *rows[(len(rows)-1)/2]
+	}
+	merged.Score = slices.MaxFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Compare(a.Score, b.Score) }).Score
+	slices.SortFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Or(cmp.Compare(a.Charge, b.Charge), byIntensity(b, a)) })
+	merged.Intensity = math.NaN()
+	for _, p := range slices.CompactFunc(rows, func(a, b *transfer.Peptide) bool { return a.Charge == b.Charge }) {
+		merged.Intensity = plus(merged.Intensity, p.Intensity)
+	}
+	return &merged
+}
+
+// plus adds the numbers that are not missing.
+func plus(a, b float64) float64 {
+	switch {
+	case math.IsNaN(a):
+		return b
+	case math.IsNaN(b):
+		return a
+	}
+	return a + b
+}

@@ -1,0 +1,46 @@
+package ions
+
+import (
+	"math"
+
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+// Link finds the feature that each of a run's own peptides was seen as: the
+// nearest, in a window that is fitted to the run. It returns its place among
+// the features, or -1, and changes nothing.
+func Link(peptides []*transfer.Peptide, features []transfer.Feature) (places []int, w Window) {
+	x := newIndex(features)
+	// A spectrum may be taken anywhere on a peak, and its tail is long.
+	widest := Window{Range{Width: 30}, Range{Width: max(0.02*x.span, 0.5)}}
+	var offsets []offset
+	for _, p := range peptides {
+		if i, o := x.nearest(widest, p); i >= 0 {
+			offsets = append(offsets, o)
+		}
+	}
+	w, places = widest.fitted(offsets), make([]int, len(peptides))
+	for k, p := range peptides {
+		places[k], _ = x.nearest(w, p)
+	}
+	return places, w
+}
+
+func (x index) nearest(w Window, p *transfer.Peptide) (place int, at offset) {
+	place, least := -1, math.Inf(1)
+	for i, o := range x.within(w, p.MassMH, p.RTMin) {
+		if d := math.Hypot(w.distance(o), mobilityDistance(p, x.features[i])); d < least {
+			place, at, least = i, o, d
+		}
+	}
+	return place, at
+}
+
+// mobilityDistance decides between isomers that elute together. It is 0 where mobilities cannot be compared.
+func mobilityDistance(p *transfer.Peptide, f transfer.Feature) float64 {
+	const width = 0.1 // of the mobility
+	if otherCharge := p.Charge > 0 && f.Charge > 0 && p.Charge != float64(f.Charge); p.Mobility > 0 && f.Mobility > 0 && !otherCharge {
+		return math.Abs(f.Mobility/p.Mobility-1) / width
+	}
+	return 0
+}
