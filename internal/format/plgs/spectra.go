@@ -1,0 +1,197 @@
+package plgs
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
+)
+
+// The elements of a Spectrum.xml file that matter. No others are relied on.
+const (
+	precursorElement = "DATA"
+	productElement   = "HE_DATA"
+	binElement       = "PRECURSOR_PRODUCT_BIN"
+)
+
+type precursor struct {
+	massMH, rtMin float64
+	charge        int
+}
+
+type spectrumReader struct {
+	wanted func(id int64) bool
+	// root is the first element until it closes, and section the one of the three that is open.
+	root, section string
+	seen          map[string]bool
+	// formats are the runs of field names.
+	formats  [][]string
+	inFormat bool
+	rows     rowParser
+
+	precursors               []precursor
+	products                 []fragment.Peak
+	precursorIDs, productIDs idIndex
+	// uses counts the spectra that each product is in.
+	uses    []uint32
+	spectra fragment.Spectra
+}
+
+// ReadSpectra streams a Spectrum.xml file, and returns the wanted spectra, or all
+// if that is nil, less their precursors. The tally counts the peaks of all spectra.
+// wanted is not called before the file's last part, which lists them.
+func ReadSpectra(r io.Reader, file string, wanted func(id int64) bool) (fragment.Spectra, fragment.Tally, error) {
+	decoded, err := text.NewReader(r)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", file, err)
+	}
+	defer decoded.Close()
+	decoded.ReadAhead()
+	m := markup{lines: text.NewLines(decoded, maxMarkup)}
+	s := &spectrumReader{wanted: wanted, seen: map[string]bool{}, spectra: fragment.Spectra{}}
+	if err := s.read(&m); err != nil {
+		return nil, nil, fmt.Errorf("%s:%d: %w", file, max(1, m.lines.Number), err)
+	}
+	for _, spectrum := range s.spectra {
+		fragment.SortPeaks(spectrum.Peaks)
+	}
+	peaks := map[float64]int{}
+	for i, n := range s.uses {
+		if n > 0 {
+			peaks[s.products[i].Intensity] += int(n)
+		}
+	}
+	return s.spectra, fragment.NewTally(peaks), nil
+}
+
+func (s *spectrumReader) read(m *markup) error {
+	for {
+		piece, isTag, err := m.next()
+		switch {
+		case errors.Is(err, io.EOF):
+			return s.checkWhole()
+		case err != nil:
+		case isTag:
+			err = s.readTag(piece)
+		case s.section == precursorElement || s.section == productElement:
+			err = s.readRow(piece)
+		case len(s.seen) == 0:
+			err = errors.New("this is not XML; give the Pep3D_Spectrum.xml file of the run")
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (s *spectrumReader) checkWhole() error {
+	for _, open := range []string{s.section, s.root} {
+		if open != "" {
+			return fmt.Errorf("the file ends inside <%s>; is it truncated?", open)
+		}
+	}
+	for _, name := range []string{precursorElement, productElement, binElement} {
+		if !s.seen[name] {
+			return fmt.Errorf("the file has no <%s>; is it a whole Pep3D_Spectrum.xml file?", name)
+		}
+	}
+	return nil
+}
+
+func (s *spectrumReader) readTag(tag []byte) (err error) {
+	name, isEmpty := tagName(tag), bytes.HasSuffix(tag, []byte("/"))
+	if len(s.seen) == 0 && !isEmpty {
+		s.root = name
+	}
+	s.seen[name] = true
+	switch name {
+	case "FIELD":
+		s.addField(tag)
+		return nil
+	case "/FIELD":
+		return nil
+	case "/" + s.section:
+		s.section = ""
+	case precursorElement, productElement, binElement:
+		if !isEmpty {
+			err = s.open(name)
+		}
+	}
+	if s.inFormat = false; name == "/"+s.root {
+		s.root = ""
+	}
+	if id, ok := attribute(tag, "LE_ID"); ok && (s.section == binElement || name == binElement) {
+		return s.readBin(id, tag)
+	}
+	return err
+}
+
+func (s *spectrumReader) addField(tag []byte) {
+	value, _ := attribute(tag, "NAME")
+	name := strings.ToUpper(string(value))
+	// Where nothing else parts two runs of names, the second Mass does.
+	if !s.inFormat || name == "MASS" && slices.Contains(s.formats[len(s.formats)-1], name) {
+		s.formats, s.inFormat = append(s.formats, nil), true
+	}
+	s.formats[len(s.formats)-1] = append(s.formats[len(s.formats)-1], name)
+}
+
+func (s *spectrumReader) open(section string) (err error) {
+	if s.section != "" {
+		return fmt.Errorf("<%s> begins before <%s> has ended", section, s.section)
+	}
+	switch s.section = section; section {
+	case precursorElement:
+		s.rows, err = newRowParser(slices.All(s.formats), section, []string{"LE_ID", "Mass"}, "RT", "Z")
+	case productElement:
+		s.rows, err = newRowParser(slices.Backward(s.formats), section, []string{"HE_ID", "Mass", "Intensity"})
+	}
+	return err
+}
+
+func (s *spectrumReader) readRow(row []byte) error {
+	id, values, err := s.rows.parse(row)
+	switch {
+	case err != nil:
+		return err
+	case s.section == precursorElement:
+		s.precursors = append(s.precursors, precursor{values[0], values[1], wholeCharge(values[2])})
+		return s.precursorIDs.add("LE_ID", id)
+	default:
+		s.products = append(s.products, fragment.Peak{Mass: values[0], Intensity: values[1]})
+		return s.productIDs.add("HE_ID", id)
+	}
+}
+
+func (s *spectrumReader) readBin(precursorID, tag []byte) error {
+	id, at, err := s.precursorIDs.find("LE_ID", precursorID, precursorElement)
+	if err != nil {
+		return err
+	}
+	list, ok := attribute(tag, "HE_ID")
+	if !ok {
+		return fmt.Errorf("LE_ID %d has no HE_ID beside it", id)
+	}
+	p, spectrum := s.precursors[at], s.spectra[id]
+	if spectrum == nil && (s.wanted == nil || s.wanted(id)) {
+		spectrum = &fragment.Spectrum{ID: id, PrecursorMH: p.massMH, RTMin: p.rtMin, Charge: p.charge}
+		spectrum.Peaks, s.spectra[id] = make([]fragment.Peak, 0, bytes.Count(list, []byte(","))+1), spectrum
+	}
+	s.uses = append(s.uses, make([]uint32, len(s.products)-len(s.uses))...)
+	for field, rest := nextField(list, ','); len(field) > 0; field, rest = nextField(rest, ',') {
+		if _, at, err = s.productIDs.find("HE_ID", field, productElement); err != nil {
+			return err
+		}
+		if peak := s.products[at]; !fragment.IsPrecursor(peak.Mass, p.massMH) {
+			if s.uses[at]++; spectrum != nil {
+				spectrum.Peaks = append(spectrum.Peaks, peak)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,104 @@
+package fragment
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"sort"
+)
+
+// Level is an intensity, and how many peaks are at or below it.
+type Level struct {
+	Intensity float64
+	Peaks     int
+}
+
+// Tally is the cumulative count of a run's peaks, by ascending intensity.
+type Tally []Level
+
+// NewTally takes the number of peaks of each intensity.
+func NewTally(peaks map[float64]int) Tally {
+	tally, total := make(Tally, 0, len(peaks)), 0
+	for _, intensity := range slices.Sorted(maps.Keys(peaks)) {
+		total += peaks[intensity]
+		tally = append(tally, Level{intensity, total})
+	}
+	return tally
+}
+
+// Tally counts the peaks of all spectra together.
+func (s Spectra) Tally() Tally {
+	peaks := map[float64]int{}
+	for _, spectrum := range s {
+		for _, p := range spectrum.peaks() {
+			peaks[p.Intensity]++
+		}
+	}
+	return NewTally(peaks)
+}
+
+// Total is the number of peaks.
+func (t Tally) Total() int {
+	if len(t) == 0 {
+		return 0
+	}
+	return t[len(t)-1].Peaks
+}
+
+// Thin returns at most so many levels, but no fewer than the two ends. Half are
+// spread evenly over the peaks and half over the levels, so that a curve keeps both its rise and its tail.
+func (t Tally) Thin(most int) Tally {
+	if len(t) <= max(most, 2) {
+		return t
+	}
+	kept, steps := []int{0, len(t) - 1}, most/2
+	for step := 1; step < steps; step++ {
+		kept = append(kept, step*len(t)/steps, t.firstOver(step*t.Total()/steps))
+	}
+	slices.Sort(kept)
+	var thin Tally
+	for _, i := range slices.Compact(kept) {
+		thin = append(thin, t[i])
+	}
+	return thin
+}
+
+func (t Tally) firstOver(peaks int) int {
+	return sort.Search(len(t), func(i int) bool { return t[i].Peaks > peaks })
+}
+
+// PeakFilter removes the weak peaks of a run. A limit of 0 is off.
+type PeakFilter struct {
+	MinIntensity float64
+	// MaxPeaks counts over all spectra. Peaks of one intensity share their fate, so fewer are left.
+	MaxPeaks int
+}
+
+// Threshold is the intensity at and below which peaks go: that of the stricter limit, or -Inf.
+func (f PeakFilter) Threshold(t Tally) float64 {
+	threshold := math.Inf(-1)
+	if f.MinIntensity > 0 {
+		threshold = f.MinIntensity
+	}
+	// synapter removes the weakest peaks even when there are not too many.
+	if excess := t.Total() - f.MaxPeaks; f.MaxPeaks > 0 && excess > 0 {
+		threshold = max(threshold, t[t.firstOver(excess)].Intensity)
+	}
+	return threshold
+}
+
+// Above returns a copy with only the peaks that are stronger than a threshold.
+func (s Spectra) Above(threshold float64) Spectra {
+	above := make(Spectra, len(s))
+	for spectrum := range s.InOrder() {
+		strong := *spectrum
+		strong.Peaks, strong.Labels = nil, nil
+		for i, p := range spectrum.Peaks {
+			if p.Intensity > threshold {
+				strong.insert(p, spectrum.label(i))
+			}
+		}
+		above[strong.ID] = &strong
+	}
+	return above
+}

@@ -1,0 +1,134 @@
+// Package fragment compares the fragments that identified a peptide with the
+// spectra of the features that it may be, to confirm a match or choose among several.
+package fragment
+
+import (
+	"cmp"
+	"iter"
+	"maps"
+	"math"
+	"slices"
+	"sort"
+)
+
+// precursorPPM is how near the precursor a peak must be to be taken for it.
+const precursorPPM = 25
+
+// Peak has the mass of a singly protonated ion.
+type Peak struct{ Mass, Intensity float64 }
+
+// Spectrum is the peaks of one precursor. A nil *Spectrum has none.
+type Spectrum struct {
+	ID int64
+	// Name is the peptide's, if it is known. Charge is 0 if it is not.
+	Name               string
+	PrecursorMH, RTMin float64
+	Charge             int
+	// Peaks are in order of mass. Labels is nil, or names each of them.
+	Peaks  []Peak
+	Labels []string
+}
+
+func (s *Spectrum) peaks() []Peak {
+	if s == nil {
+		return nil
+	}
+	return s.Peaks
+}
+
+func (s *Spectrum) label(i int) string {
+	if s.Labels == nil {
+		return ""
+	}
+	return s.Labels[i]
+}
+
+// insert keeps the order of mass, and among equal masses that of arrival.
+func (s *Spectrum) insert(p Peak, label string) {
+	at := sort.Search(len(s.Peaks), func(i int) bool { return s.Peaks[i].Mass > p.Mass })
+	if label != "" && s.Labels == nil {
+		s.Labels = make([]string, len(s.Peaks))
+	}
+	if s.Peaks = slices.Insert(s.Peaks, at, p); s.Labels != nil {
+		s.Labels = slices.Insert(s.Labels, at, label)
+	}
+}
+
+// IsPrecursor reports whether a peak is the unbroken precursor, which every candidate has and so tells nothing.
+func IsPrecursor(mass, precursorMH float64) bool {
+	return math.Abs(mass-precursorMH) <= precursorMH*precursorPPM/1e6
+}
+
+// SortPeaks puts unlabelled peaks in the order of a Spectrum.
+func SortPeaks(peaks []Peak) {
+	slices.SortFunc(peaks, func(a, b Peak) int { return cmp.Or(cmp.Compare(a.Mass, b.Mass), cmp.Compare(a.Intensity, b.Intensity)) })
+}
+
+// Spectra are those of one run, by the id of their feature.
+type Spectra map[int64]*Spectrum
+
+// InOrder yields the spectra by id.
+func (s Spectra) InOrder() iter.Seq[*Spectrum] {
+	return func(yield func(*Spectrum) bool) {
+		for _, id := range slices.Sorted(maps.Keys(s)) {
+			if s[id] != nil && !yield(s[id]) {
+				return
+			}
+		}
+	}
+}
+
+// Row is a peak as a table holds it.
+type Row struct {
+	ID              int64
+	Mass, Intensity float64
+	Label           string
+}
+
+// Rows yields every peak, by id and then by mass.
+func (s Spectra) Rows() iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		for spectrum := range s.InOrder() {
+			for i, p := range spectrum.Peaks {
+				if !yield(Row{spectrum.ID, p.Mass, p.Intensity, spectrum.label(i)}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Add takes rows in any order.
+func (s Spectra) Add(row Row) {
+	if s[row.ID] == nil {
+		s[row.ID] = &Spectrum{ID: row.ID, PrecursorMH: math.NaN(), RTMin: math.NaN()}
+	}
+	s[row.ID].insert(Peak{row.Mass, row.Intensity}, row.Label)
+}
+
+// Ion is a fragment of an identified peptide.
+type Ion struct {
+	FeatureID       int64
+	Sequence, Label string
+	Mass, Intensity float64
+
+	PrecursorMH, PrecursorIntensity, RTMin float64
+	// Charge is the precursor's, or 0. Run, in a library, is the file that the ion came from, from 1.
+	Charge, Run int
+}
+
+// FromIons gathers the ions of each feature, less its precursor. The first one describes the precursor.
+func FromIons(ions []Ion) Spectra {
+	spectra := Spectra{}
+	for _, ion := range ions {
+		s := spectra[ion.FeatureID]
+		if s == nil {
+			s = &Spectrum{ID: ion.FeatureID, Name: ion.Sequence, PrecursorMH: ion.PrecursorMH, RTMin: ion.RTMin, Charge: ion.Charge}
+			spectra[s.ID] = s
+		}
+		if !IsPrecursor(ion.Mass, s.PrecursorMH) {
+			s.insert(Peak{ion.Mass, ion.Intensity}, ion.Label)
+		}
+	}
+	return spectra
+}
