@@ -1,0 +1,195 @@
+package master
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/transfer"
+	"github.com/pepfleet/pepfleet/internal/transfer/loess"
+)
+
+// MinCommon is the fewest common peptides by which a run is aligned.
+const MinCommon = 10
+
+// Join is how one run was brought into a table.
+type Join struct {
+	Run int `json:"run"`
+	// Common counts the peptides that aligned it, and Added those that it brought.
+	Common int `json:"common"`
+	Added  int `json:"added"`
+	// Span is that of the time model, and 0 if the run was left out.
+	Span    float64 `json:"span"`
+	Widened bool    `json:"widened,omitempty"`
+	// Indirect is set if it was aligned with the table so far, having too little in common with the first run.
+	Indirect bool `json:"indirect,omitempty"`
+	// Unscaled is set if it brought intensities that could not be put on the table's scale.
+	Unscaled bool `json:"unscaled,omitempty"`
+	// OtherMass counts the common peptides that it gives another theoretical mass.
+	OtherMass int `json:"other_mass,omitempty"`
+}
+
+// Aligned is a run on the scales of another.
+type Aligned struct {
+	Join
+	// Peptides are copies of all its rows, or nil if it could not be aligned.
+	Peptides []*transfer.Peptide
+}
+
+// Align brings each run to the time and intensity scales of the first, whose Join is empty.
+func Align(runs []Run, s Settings) []Aligned {
+	order := make([]int, len(runs))
+	for i := range order {
+		order[i] = i
+	}
+	b := s.build(runs, order)
+	for _, j := range b.Joins {
+		b.aligned[j.Run].Join = j
+	}
+	return b.aligned
+}
+
+type builder struct {
+	Settings
+	Table
+	runs    []Run
+	aligned []Aligned
+	// rows finds a peptide by name. Those below base are of the first run.
+	rows map[string]int
+	base int
+}
+
+// build aligns each run with the first alone, as synapter does. A run that
+// shares too little with it waits, and is aligned with all that were joined.
+func (s Settings) build(runs []Run, order []int) *builder {
+	b := &builder{Settings: s, runs: runs, aligned: make([]Aligned, len(runs)), rows: map[string]int{}}
+	if len(order) == 0 {
+		return b
+	}
+	b.base = b.add(order[0], copies(runs[order[0]].Peptides))
+	waiting := slices.DeleteFunc(slices.Clone(order[1:]), func(run int) bool { return b.join(run, false) })
+	for before := 0; before != len(waiting); {
+		before = len(waiting)
+		waiting = slices.DeleteFunc(waiting, func(run int) bool { return b.join(run, true) })
+	}
+	for _, run := range waiting {
+		b.Joins = append(b.Joins, Join{Run: run, Common: len(b.anchors(run, true))})
+	}
+	return b
+}
+
+func copies(peptides []*transfer.Peptide) []*transfer.Peptide {
+	copied := make([]*transfer.Peptide, len(peptides))
+	for i, p := range peptides {
+		copied[i] = new(*p)
+	}
+	return copied
+}
+
+// add takes a run that is on the table's scales, and counts its new peptides.
+func (b *builder) add(run int, aligned []*transfer.Peptide) (added int) {
+	b.Order, b.aligned[run].Peptides = append(b.Order, run), aligned
+	for _, p := range aligned {
+		if _, known := b.rows[p.Name()]; !known {
+			b.rows[p.Name()] = len(b.Peptides)
+			b.Peptides, b.From = append(b.Peptides, p), append(b.From, run)
+			added++
+		}
+	}
+	return added
+}
+
+func (b *builder) anchors(run int, indirect bool) (anchors []transfer.Anchor) {
+	for _, p := range firstOfEachName(b.runs[run].Peptides) {
+		if row, ok := b.rows[p.Name()]; ok && (indirect || row < b.base) {
+			if a := (transfer.Anchor{Ident: b.Peptides[row], Quant: p}); math.Abs(a.DeltaRT()) < b.MaxDeltaRT {
+				anchors = append(anchors, a)
+			}
+		}
+	}
+	return anchors
+}
+
+// join adds a run, unless it cannot be aligned.
+func (b *builder) join(run int, indirect bool) bool {
+	anchors := b.anchors(run, indirect)
+	// As in synapter, the shift is fitted on the table's times and read at the run's, and the ratio the other way round.
+	shift := fit(anchors, b.Span, func(a transfer.Anchor) (x, y float64) { return a.Ident.RTMin, a.DeltaRT() })
+	if shift == nil {
+		return false
+	}
+	ratio := fit(anchors, b.IntensitySpan, func(a transfer.Anchor) (x, y float64) { return a.Quant.RTMin, a.IntensityRatio() })
+	aligned := copies(b.runs[run].Peptides)
+	for i, e := range transfer.Estimates(shift, aligned) {
+		aligned[i].RTMin += e.Fit
+	}
+	if ratio != nil {
+		for i, e := range transfer.Estimates(ratio, aligned) {
+			aligned[i].Intensity *= math.Exp2(e.Fit)
+		}
+	}
+	b.Joins = append(b.Joins, Join{
+		Run: run, Common: len(anchors), Added: b.add(run, aligned), Span: shift.Span, Widened: shift.Span != b.Span, Indirect: indirect,
+		Unscaled:  ratio == nil && slices.ContainsFunc(aligned, func(p *transfer.Peptide) bool { return p.Intensity > 0 }),
+		OtherMass: countOtherMasses(anchors),
+	})
+	return true
+}
+
+// fit widens a span that would follow single points, and returns nil if there are too few for any.
+func fit(anchors []transfer.Anchor, span float64, point func(transfer.Anchor) (x, y float64)) *loess.Model {
+	var xs, ys []float64
+	for _, a := range anchors {
+		if x, y := point(a); !math.IsNaN(y) {
+			xs, ys = append(xs, x), append(ys, y)
+		}
+	}
+	if len(xs) < MinCommon {
+		return nil
+	}
+	if float64(len(xs))*span < loess.SteadyNeighbours/2 {
+		span = loess.SteadySpan(len(xs))
+	}
+	model, _ := loess.Fit(xs, ys, span) // it fails only for want of points
+	return model
+}
+
+func countOtherMasses(anchors []transfer.Anchor) (n int) {
+	// Above the error of a measured mass, which a plain table may give, and below any modification.
+	const sameMassDa = 0.5
+	for _, a := range anchors {
+		if math.Abs(a.Ident.MassMH-a.Quant.MassMH) > sameMassDa {
+			n++
+		}
+	}
+	return n
+}
+
+// Warnings says what was unusual in aligning a run with the first, given both names.
+func (j Join) Warnings(run, first string) (warnings []string) {
+	warn := func(when bool, format string, args ...any) {
+		if when {
+			warnings = append(warnings, run+" "+fmt.Sprintf(format, args...))
+		}
+	}
+	warn(j.Span == 0, "is left out: it has %d peptides in common with %s and the runs aligned to it, and %d are needed to align its times", j.Common, first, MinCommon)
+	warn(j.Indirect, "has too few peptides in common with %s, so it was aligned through the other runs", first)
+	warn(j.Widened, "was aligned by only %d common peptides, so the span was widened to %g", j.Common, j.Span)
+	warn(j.Unscaled, "keeps its own scale of intensities: fewer than %d common peptides have one in both runs", MinCommon)
+	warn(j.OtherMass > 0, "gives %d peptides another mass than %s does; were both searched with the same fixed modifications?", j.OtherMass, first)
+	return warnings
+}
+
+// Warnings are those of the first table's joins, and of the runs that only the second leaves out.
+func (m *Master) Warnings() (warnings []string) {
+	for i, t := range m.Tables {
+		for _, j := range t.Joins {
+			if own := j.Warnings(m.Runs[j.Run], m.Runs[t.Order[0]]); i == 0 {
+				warnings = append(warnings, own...)
+			} else if j.Span == 0 {
+				warnings = append(warnings, "in the second master, "+own[0])
+			}
+		}
+	}
+	return warnings
+}

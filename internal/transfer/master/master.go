@@ -1,0 +1,113 @@
+// Package master joins the identifications of several runs into one table, on
+// the time and intensity scales of one of them, and estimates what that costs in errors.
+package master
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/transfer"
+	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
+)
+
+// Run is the accepted identifications of one run. Only the first row of each name counts.
+type Run struct {
+	Name     string
+	Peptides []*transfer.Peptide
+}
+
+// Settings say how a run is brought to the scales of the first.
+type Settings struct {
+	Span, IntensitySpan float64
+	// MaxDeltaRT keeps out of the models the peptides whose times differ by that many minutes or more.
+	MaxDeltaRT float64
+}
+
+// Defaults are synapter's.
+func Defaults() Settings { return Settings{Span: 0.05, IntensitySpan: 0.05, MaxDeltaRT: math.Inf(1)} }
+
+// Master has two tables, since the run on whose times a table is built cannot be aligned with that table.
+type Master struct {
+	Runs []string
+	// The second table has the ids of the first. It is empty if there is only one run.
+	Tables [2]Table
+	// Library has the fragments of the peptides, under their ids.
+	Library []fragment.Ion
+}
+
+// Table has a row for each peptide of the runs, taken from the first that has it.
+type Table struct {
+	Peptides []*transfer.Peptide
+	// From is the index of each peptide's run.
+	From []int
+	// Order lists the runs that were joined, beginning with the one that sets the scales.
+	Order []int
+	// Joins says how each run after that one fared.
+	Joins []Join
+}
+
+// Build begins the first table with the largest run, and the second with the next. It leaves the runs as they are.
+func Build(runs []Run, s Settings) (*Master, error) {
+	m := &Master{}
+	sizes, order := make([]int, len(runs)), make([]int, len(runs))
+	for i, run := range runs {
+		m.Runs, sizes[i], order[i] = append(m.Runs, run.Name), len(firstOfEachName(run.Peptides)), i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return sizes[b] - sizes[a] })
+	if len(runs) == 0 || sizes[order[0]] == 0 {
+		return nil, errors.New("no run has a peptide to build a master from")
+	}
+	m.Tables[0] = s.build(runs, order).Table
+	if joined := m.Tables[0].Order; len(joined) > 1 {
+		m.Tables[1] = s.build(runs, slices.Concat(joined[1:], joined[:1])).Table
+	}
+	ids := make(map[string]int64, len(m.Tables[0].Peptides))
+	for i, p := range m.Tables[0].Peptides {
+		ids[p.Name()] = int64(i + 1)
+	}
+	for _, t := range m.Tables {
+		for i, p := range t.Peptides {
+			p.Row, p.FeatureID = i+1, ids[p.Name()]
+		}
+	}
+	return m, nil
+}
+
+func firstOfEachName(peptides []*transfer.Peptide) (firsts []*transfer.Peptide) {
+	seen := make(map[string]bool, len(peptides))
+	for _, p := range peptides {
+		if !seen[p.Name()] {
+			seen[p.Name()], firsts = true, append(firsts, p)
+		}
+	}
+	return firsts
+}
+
+// For returns a copy of the table that suits a run: the second if the run is the one
+// that set the first one's times. The run's rows need not be filtered as the master's were.
+func (m *Master) For(quant []*transfer.Peptide) (peptides []*transfer.Peptide, number int) {
+	if len(m.Tables[1].Peptides) > 0 && m.Tables[0].isBuiltOn(quant) {
+		return copies(m.Tables[1].Peptides), 2
+	}
+	return copies(m.Tables[0].Peptides), 1
+}
+
+// isBuiltOn asks for most times to be equal, not all: other filters may have left other rows of a peptide.
+func (t *Table) isBuiltOn(quant []*transfer.Peptide) bool {
+	const roundingMin = 1e-6
+	times := make(map[string][]float64, len(quant))
+	for _, q := range quant {
+		times[q.Name()] = append(times[q.Name()], q.RTMin)
+	}
+	common, equal := 0, 0
+	for i, p := range t.Peptides {
+		if own := times[p.Name()]; own != nil && t.From[i] == t.Order[0] {
+			common++
+			if slices.ContainsFunc(own, func(rt float64) bool { return math.Abs(rt-p.RTMin) < roundingMin }) {
+				equal++
+			}
+		}
+	}
+	return 2*equal > common
+}
