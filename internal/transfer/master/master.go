@@ -58,9 +58,14 @@ func Build(runs []Run, s Settings) (*Master, error) {
 	if len(runs) == 0 || sizes[order[0]] == 0 {
 		return nil, errors.New("no run has a peptide to build a master from")
 	}
-	m.Tables[0] = s.build(runs, order).Table
-	if joined := m.Tables[0].Order; len(joined) > 1 {
-		m.Tables[1] = s.build(runs, slices.Concat(joined[1:], joined[:1])).Table
+	first := s.build(runs, order)
+	if m.Tables[0] = first.Table; len(first.Order) > 1 {
+		// As in synapter, the second starts from the aligned runs, so both tables are on about the same scales.
+		aligned := make([]Run, len(runs))
+		for i, a := range first.aligned {
+			aligned[i].Peptides = a.Peptides
+		}
+		m.Tables[1] = s.build(aligned, slices.Concat(first.Order[1:], first.Order[:1])).Table
 	}
 	ids := make(map[string]int64, len(m.Tables[0].Peptides))
 	for i, p := range m.Tables[0].Peptides {
