@@ -35,8 +35,9 @@ func naiveCandidates(t Target, features []Feature, tol Tolerance) (found []int32
 }
 
 func matchAll(features []Feature, targets []Target, tol Tolerance, judge Judge, anchors Source) []Match {
-	matches, _ := MatchAll(NewIndex(features), features, targets, tol, judge, anchors)
-	return matches
+	all, _ := Find(NewIndex(features), features, targets, tol, judge, Off())
+	all.Settle(anchors, Shared)
+	return all.Matches
 }
 
 // byIntensity prefers intense features, and rejects the faintest.

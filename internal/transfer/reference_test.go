@@ -55,17 +55,14 @@ func fullRuns(tb testing.TB) (targets []transfer.Target, features []transfer.Fea
 // yeastMasses returns those of the tryptic peptides that were not identified, ascending.
 func yeastMasses(tb testing.TB, identified map[string]bool) (masses []float64) {
 	tb.Helper()
-	residues := map[rune]float64{
-		'G': 57.021464, 'A': 71.037114, 'S': 87.032028, 'P': 97.052764, 'V': 99.068414, 'T': 101.047679, 'C': 160.030649,
-		'L': 113.084064, 'I': 113.084064, 'N': 114.042927, 'D': 115.026943, 'Q': 128.058578, 'K': 128.094963, 'E': 129.042593,
-		'M': 131.040485, 'H': 137.058912, 'F': 147.068414, 'R': 156.101111, 'Y': 163.063329, 'W': 186.079313,
-	}
+	residues := residueMasses()
 	proteins := regexp.MustCompile(`>.*`).ReplaceAllString(testkit.Read(tb, testkit.Shared(tb, "data/yeast.fasta.gz")), " ")
 	for _, sequence := range strings.Fields(strings.NewReplacer("\n", "", "K", "K ", "R", "R ").Replace(proteins)) {
 		if len(sequence) < 7 || identified[sequence] {
 			continue
 		}
-		mass := 19.017841
+		identified[sequence] = true // so that it counts once
+		mass := waterAndProton
 		for _, r := range sequence {
 			mass += residues[r]
 		}

@@ -12,6 +12,8 @@ type Spread struct{ Centre, Width float64 }
 
 func (s Spread) standardise(x float64) float64 { return (x - s.Centre) / s.Width }
 
+func midway(a, b Spread) Spread { return Spread{(a.Centre + b.Centre) / 2, (a.Width + b.Width) / 2} }
+
 // Scale is how the errors of true matches are spread.
 type Scale struct {
 	// TimeSD is in standard deviations of the retention-time model.
@@ -49,7 +51,7 @@ func scaleOf(samples []sample) Scale {
 type weighted struct{ value, weight float64 }
 
 func spreadOf(samples []sample, leastWidth float64, errorOf func(*sample) float64) Spread {
-	var values []weighted
+	values := make([]weighted, 0, len(samples))
 	var total float64
 	for i := range samples {
 		if x := errorOf(&samples[i]); !math.IsNaN(x) && !math.IsInf(x, 0) {

@@ -57,8 +57,8 @@ func newScorer(ix *Index, features []Feature, targets []Target, tol Tolerance, j
 		for n, i := range anchors {
 			s.scales[i] = &scales[1-n%2]
 		}
-		s.Scale = scaleOf(slices.Concat(halves[:]...))
-		s.Anchors = len(anchors)
+		a, b := &scales[0], &scales[1]
+		s.Scale = Scale{midway(a.MassPPM, b.MassPPM), midway(a.TimeSD, b.TimeSD), midway(a.Mobility, b.Mobility), len(anchors)}
 	} else if measured, found := scaleAgainstDecoys(ix, targets, tol.cover(firstLook())); found {
 		s.Scale = measured
 	} else { // any scale gives valid q-values, and a poor one only high ones

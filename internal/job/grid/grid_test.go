@@ -1,0 +1,29 @@
+package grid
+
+import (
+	"context"
+	"errors"
+	"testing"
+
+	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+func TestCountsOfAnotherVersionAreRefused(t *testing.T) {
+	g := transfer.Grid{NSD: []float64{1}, PPM: []float64{1}, IMDiff: []float64{1}}
+	for _, other := range []int{0, version + 1} {
+		encoded, _ := encode(spec{Version: other, Grid: g})
+		if _, err := open(nil, encoded); !errors.Is(err, errVersion) {
+			t.Errorf("a spec of version %d: %v", other, err)
+		}
+	}
+	withoutReceipt := func(_ context.Context, job dispatcher.Job) error {
+		for task := range job.Tasks {
+			return task.Done(nil)
+		}
+		return nil
+	}
+	if _, err := Count(t.Context(), withoutReceipt, g, transfer.NewIndex(nil), nil, [][]transfer.Target{{{}}}); !errors.Is(err, errVersion) {
+		t.Errorf("a result of the first version: %v", err)
+	}
+}
