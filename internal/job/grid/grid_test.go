@@ -18,8 +18,8 @@ func TestCountsOfAnotherVersionAreRefused(t *testing.T) {
 		}
 	}
 	withoutReceipt := func(_ context.Context, job dispatcher.Job) error {
-		for task := range job.Tasks {
-			return task.Done(nil)
+		for task, err := range job.Tasks {
+			return errors.Join(err, task.Done(nil))
 		}
 		return nil
 	}
