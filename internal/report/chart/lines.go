@@ -138,7 +138,7 @@ func (s Sticks) draw(f *frame) {
 }
 
 // label writes small text around a point, unless that would cover an earlier label.
-func (f *frame) label(at vg.Point, text string) {
+func (f *frame) label(at vg.Point, text string) (written bool) {
 	text = smallPen.shorten(text, f.Size().X/2)
 	half := smallPen.width(text)/2 + 1
 	at.X = min(max(at.X, f.Min.X+half), f.Max.X-half)
@@ -146,8 +146,9 @@ func (f *frame) label(at vg.Point, text string) {
 	covers := func(o vg.Rectangle) bool {
 		return r.Min.X < o.Max.X && o.Min.X < r.Max.X && r.Min.Y < o.Max.Y && o.Min.Y < r.Max.Y
 	}
-	if text != "" && f.ContainsY(at.Y) && !slices.ContainsFunc(f.labels, covers) {
+	if written = text != "" && f.ContainsY(at.Y) && !slices.ContainsFunc(f.labels, covers); written {
 		f.labels = append(f.labels, r)
 		smallPen.write(f.Canvas, at, centred, text)
 	}
+	return written
 }

@@ -1,0 +1,174 @@
+package transferplot
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/report/chart"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+func capitalised(text string) string {
+	return strings.ToUpper(text[:min(1, len(text))]) + text[min(1, len(text)):]
+}
+
+func (t *Transfer) outcome(Options) (chart.Figure, error) {
+	type tally struct{ anchors, others, unquantified float64 }
+	tallies := map[string]tally{}
+	for i := range t.Matches {
+		m := &t.Matches[i]
+		n := tallies[m.Status()]
+		switch {
+		case m.Code != 1 && m.Source == transfer.Transfer:
+			n.unquantified++
+		case m.Anchor:
+			n.anchors++
+		default:
+			n.others++
+		}
+		tallies[m.Status()] = n
+	}
+	statuses := slices.SortedFunc(maps.Keys(tallies), func(a, b string) int {
+		x, y := tallies[a], tallies[b]
+		return cmp.Or(cmp.Compare(y.anchors+y.others, x.anchors+x.others), cmp.Compare(y.unquantified, x.unquantified), cmp.Compare(a, b))
+	})
+	var names []string
+	for _, status := range statuses {
+		names = append(names, capitalised(words(status)))
+	}
+	var bars []chart.Series
+	add := func(name string, color chart.Color, value func(tally) float64) {
+		if values := column(statuses, func(s string) float64 { return value(tallies[s]) }); slices.Max(values) > 0 {
+			bars = append(bars, chart.Series{Name: name, Values: values, Color: color})
+		}
+	}
+	add("Identified in the quant run too", chart.Blue, func(n tally) float64 { return n.anchors })
+	add("Gained by transfer", chart.Orange, func(n tally) float64 { return n.others })
+	add("No quantity", chart.Grey, func(n tally) float64 { return n.unquantified })
+	return chart.Figure{
+		Title:   "What became of the ident peptides",
+		Caption: "The bars are the status column of matched.csv. Orange is what the transfer adds to the quant run's own identifications.",
+		Panels: []chart.Panel{{
+			X: chart.Axis{Label: "Peptides", Whole: true}, Y: chart.Axis{Names: names}, Wide: true,
+			Layers: []chart.Layer{chart.Bars{Series: bars, Horizontal: true, Stacked: true, Labelled: true}},
+		}},
+	}, nil
+}
+
+func (t *Transfer) codes(Options) (chart.Figure, error) {
+	const many = 6
+	lowest, highest := 0, 2
+	for code := range t.Performance.Codes {
+		lowest, highest = min(lowest, code), max(highest, min(code, many))
+	}
+	var names []string
+	for code := lowest; code <= highest; code++ {
+		names = append(names, chart.Number(float64(code), 0))
+	}
+	if highest == many {
+		names[len(names)-1] += "+"
+	}
+	transferred, others := make([]float64, len(names)), make([]float64, len(names))
+	for code, n := range t.Performance.Codes {
+		if code == 1 {
+			transferred[code-lowest] = float64(n)
+		} else {
+			others[min(code, many)-lowest] += float64(n)
+		}
+	}
+	return chart.Figure{
+		Title: "Candidates for each peptide",
+		Caption: "Only a peptide with exactly one candidate is transferred. Many with none mean a narrow window or absent peptides, and many with several a wide window. " +
+			"A negative code is a match that was withdrawn, because two peptides claimed the feature or the fragments did not support it.",
+		Panels: []chart.Panel{{
+			X: chart.Axis{Label: "Candidate features (matchedEMRTs)", Names: names}, Y: chart.Axis{Label: "Peptides", Whole: true},
+			Layers: []chart.Layer{chart.Bars{Stacked: true, Labelled: true, Series: []chart.Series{
+				{Name: "Transferred", Values: transferred, Color: chart.Blue}, {Name: "Not transferred", Values: others, Color: chart.Grey},
+			}}},
+		}},
+	}, nil
+}
+
+func (t *Transfer) transferErrors(Options) (chart.Figure, error) {
+	anchors := chart.Points{Color: chart.Blue}
+	gained := chart.Points{Color: chart.Vermilion}
+	for i := range t.Matches {
+		if m := &t.Matches[i]; m.Code == 1 {
+			points, f := &gained, t.Features[m.Matched]
+			if m.Anchor {
+				points = &anchors
+			}
+			points.X, points.Y = append(points.X, (f.MassMH-m.MassMH)/m.MassMH*1e6), append(points.Y, (f.RTMin-m.RTMin)/m.SDMin)
+		}
+	}
+	symmetric := func(label string, window float64, errors []float64) chart.Axis {
+		_, widest := bulk(column(errors, math.Abs), 0)
+		widest = 1.06 * max(widest, window)
+		return Range{-widest, widest}.axis(label)
+	}
+	x := symmetric("Mass error (ppm)", t.Choice.PPM, slices.Concat(anchors.X, gained.X))
+	y := symmetric("Time error (sd)", t.Choice.NSD, slices.Concat(anchors.Y, gained.Y))
+	ppm, nsd := t.Choice.PPM, t.Choice.NSD
+	window := chart.Line{Name: "Chosen window", X: []float64{-ppm, ppm, ppm, -ppm, -ppm}, Y: []float64{-nsd, -nsd, nsd, nsd, -nsd}, Dashed: true, Width: 0.8}
+	f := chart.Figure{
+		Title:   "Errors of the transfers",
+		Caption: "True transfers gather near the middle, as the anchors do; chance matches spread evenly over the window. A cloud that the window cuts off calls for a wider one, or for calibration.",
+	}
+	for i, points := range []chart.Points{anchors, gained} {
+		if points.X != nil {
+			title := fmt.Sprintf([...]string{"%s identified in both runs", "%s gained by transfer"}[i], chart.Number(float64(len(points.X)), 0))
+			f.Panels = append(f.Panels, chart.Panel{Title: title, X: x, Y: y, Layers: []chart.Layer{points, window}})
+		}
+	}
+	if f.Panels == nil {
+		return absent("nothing was transferred")
+	}
+	return f, nil
+}
+
+func (t *Transfer) transferScores(o Options) (chart.Figure, error) {
+	if len(t.TargetScores) == 0 {
+		return absent("the transfers were not scored")
+	}
+	low, _ := bulk(t.TargetScores, 0.005)
+	_, high := bulk(t.TargetScores, 0)
+	x := o.X.or(low, high)
+	bins := cmp.Or(o.Bins, binsFor(len(t.TargetScores)))
+	targets, decoys := chart.Bin(t.TargetScores, x.Low, x.High, bins), chart.Bin(t.DecoyScores, x.Low, x.High, bins)
+	targets.Name, decoys.Name, decoys.Color, decoys.Hollow = "Peptides", "Decoys, for as many peptides", chart.Vermilion, true
+	for i := range decoys.Counts {
+		decoys.Counts[i] /= transfer.DecoysPerTarget
+	}
+	scores := chart.Panel{
+		Title: "Score of each one's best feature", X: x.axis("Transfer score (higher is better)"), Y: chart.Axis{Label: "Matches", Log: true},
+		Layers: []chart.Layer{targets, decoys},
+	}
+	var qs []float64
+	for i := range t.Matches {
+		if m := &t.Matches[i]; m.Matched != transfer.NoFeature && m.Code >= 0 {
+			qs = append(qs, m.Q)
+		}
+	}
+	widest := 0.05
+	if !t.MaxQ.IsOff() {
+		widest = max(widest, 2*float64(t.MaxQ))
+	}
+	limits, n := cumulative(ascending(qs), widest)
+	yield := chart.Panel{
+		Title: "Transfers by q-value", X: Range{0, widest}.axis("Limit on transfer_q"), Y: chart.Axis{Label: "Transfers within the limit", Whole: true},
+		Layers: []chart.Layer{chart.Line{X: limits, Y: n, Color: chart.Blue, Steps: true}},
+	}
+	if !t.MaxQ.IsOff() {
+		yield.Layers = append(yield.Layers, chart.Rule{Name: "Limit used", At: float64(t.MaxQ)})
+	}
+	return chart.Figure{
+		Title: "Targets and decoys",
+		Caption: "A decoy is a peptide given a wrong mass, so its matches are chance. Where the peptides stand far above the decoys, their matches are real. " +
+			"A transfer's q-value estimates the share of chance matches among those that score at least as well.",
+		Panels: []chart.Panel{scores, yield},
+	}, nil
+}

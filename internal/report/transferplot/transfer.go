@@ -1,0 +1,111 @@
+// Package transferplot draws the plots and pages of a transfer, of a study, and of the choice of a master.
+package transferplot
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/report/chart"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+	"github.com/pepfleet/pepfleet/internal/transfer/loess"
+)
+
+// Transfer is what is shown of a finished analysis. A plot whose data is absent is left out.
+type Transfer struct {
+	Ident, Quant Run
+	Features     []transfer.Feature
+	Anchors      []transfer.Anchor
+	// RT and Intensity are nil if they were not fitted. Corrected says that Intensity was applied.
+	RT, Intensity *loess.Model
+	Corrected     bool
+
+	Search *transfer.Search
+	Choice transfer.Choice
+	// Matches has one for each of Ident.Peptides.
+	Matches     []transfer.Match
+	Performance transfer.Performance
+	// TargetScores and DecoyScores are those of transfer.Matching, and MaxQ the limit that it was given.
+	TargetScores, DecoyScores []float64
+	MaxQ                      transfer.Limit
+	// Fragments is nil unless they were matched.
+	Fragments *Fragments
+
+	Stages   []Stage
+	Inputs   []Input
+	Warnings []string
+}
+
+// Run is the identifications of one run.
+type Run struct {
+	transfer.Filters
+	// Rows are those that the filters began with, decoys included, and Peptides those that passed.
+	Rows, Peptides []*transfer.Peptide
+}
+
+// Stage is the size of each table after a step.
+type Stage struct {
+	Name, Rule             string
+	Ident, Quant, Features int
+}
+
+// Input is a file that was read.
+type Input struct{ Role, Path, SHA256 string }
+
+// namedRun has the colour that the run keeps in every plot.
+type namedRun struct {
+	*Run
+	title string
+	color chart.Color
+}
+
+// runs returns those that were asked for and have peptides.
+func (t *Transfer) runs(what string) (runs []namedRun) {
+	if what == all || what == "ident" {
+		runs = append(runs, namedRun{&t.Ident, "Ident run", chart.Blue})
+	}
+	if (what == all || what == "quant") && len(t.Quant.Peptides) > 0 {
+		runs = append(runs, namedRun{&t.Quant, "Quant run", chart.Green})
+	}
+	return runs
+}
+
+const (
+	massLabel = "Mass, MH+ (Da)"
+	timeLabel = "Retention time (min)"
+)
+
+// column returns one number of each item.
+func column[T any](items []T, value func(T) float64) []float64 {
+	values := make([]float64, len(items))
+	for i, item := range items {
+		values[i] = value(item)
+	}
+	return values
+}
+
+// ascending returns the finite values in order.
+func ascending(values []float64) []float64 {
+	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	slices.Sort(values)
+	return values
+}
+
+// bulk is the range of the values without a share at each end, so that outliers do not flatten a plot.
+func bulk(values []float64, tail float64) (low, high float64) {
+	sorted := ascending(values)
+	return transfer.Quantile(sorted, tail), transfer.Quantile(sorted, 1-tail)
+}
+
+// outOfView is a note on the values that an axis leaves out, if it does.
+func outOfView(values []float64, axis chart.Axis) string {
+	n := 0
+	for _, v := range values {
+		if axis.Min < axis.Max && (v < axis.Min || v > axis.Max) {
+			n++
+		}
+	}
+	if n == 0 {
+		return ""
+	}
+	return chart.Number(float64(n), 0) + " out of view"
+}
