@@ -29,7 +29,8 @@ column is kept. The table needs the residues before and after each peptide, or
 else --fasta, with which the peptides are looked up and their places added too.
 
 Reports of MaxQuant, DIA-NN, FragPipe, Sage and Spectronaut, and mzTab files, need
-no flags for their columns. TABLE may be compressed, or - for standard input.`,
+no flags for their columns. TABLE may be compressed text, Parquet or .xlsx, or - for
+standard input.`,
 		Example: `  pepfleet annotate psm.tsv -o typed.tsv
   pepfleet annotate report.tsv --fasta proteome.fasta --il-equal -o typed.tsv`,
 		Args: cobra.MaximumNArgs(1),
@@ -42,7 +43,7 @@ no flags for their columns. TABLE may be compressed, or - for standard input.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`; .tsv or .csv sets the format, which is otherwise the input's")
+	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`; .tsv or .csv sets the format, which is otherwise the input's, or TSV")
 	flags.StringVar(&f.Fasta, "fasta", "", "look the peptides up in the proteins of `FILE`")
 	flags.StringVarP(&f.enzymeName, "enzyme", "e", annotate.Trypsin, "judge the ends and missed cleavages for the enzyme `NAME`")
 	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.enzymeFile) })
@@ -72,7 +73,7 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 	}
 	extension, _ := output.SplitName(f.output)
 	if format, err := rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
-		return usagef("cannot write %s: annotate writes tsv, csv, or the format of its input", f.output)
+		return usagef("cannot write %s: annotate writes tsv, csv, or the format of its input if that is text", f.output)
 	}
 	if err := a.plugins.open(ctx, ""); err != nil {
 		return err

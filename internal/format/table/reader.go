@@ -1,4 +1,4 @@
-// Package table reads tables as spreadsheets save them, and writes CSV.
+// Package table reads tables as spreadsheets and programs save them, and writes CSV.
 package table
 
 import (
@@ -144,7 +144,9 @@ func (t *Reader) checkWidth() {
 	n := len(t.fields)
 	if n < t.width || slices.ContainsFunc(t.fields[t.width:], func(f []byte) bool { return !isBlank(f) }) && n > t.fullWidth {
 		advice := "is the file truncated?"
-		if n > t.width {
+		if _, isSheet := t.lines.(*sheetLines); isSheet {
+			advice = "give each column that has values a name"
+		} else if n > t.width {
 			advice = fmt.Sprintf("put quotes around fields that hold %q", t.separator)
 		}
 		t.Fail("the row has %d fields, but the header on line %d has %d; %s", n, t.headerLine, t.width, advice)

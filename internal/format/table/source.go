@@ -20,7 +20,7 @@ type Source struct {
 
 	file  string
 	close func()
-	lines *text.Lines
+	lines interface{ Next() ([]byte, error) }
 	// ahead holds the sampled lines that are still to be read, and aheadErr what ended them.
 	ahead    [][]byte
 	aheadErr error
@@ -30,8 +30,8 @@ type Source struct {
 	aside func(line []byte)
 }
 
-// Open reads the beginning of r, which may be in any compression and encoding
-// that package text reads. file names it in errors.
+// Open reads the beginning of r, which is a Parquet file, an .xlsx workbook, or text in any
+// compression and encoding that package text reads. file names it in errors.
 func Open(r io.Reader, file string) (*Source, error) { return openSource(r, file, func([]byte) {}) }
 
 func openSource(r io.Reader, file string, aside func([]byte)) (*Source, error) {
@@ -57,7 +57,9 @@ func openSource(r io.Reader, file string, aside func([]byte)) (*Source, error) {
 
 func (s *Source) decode(r io.Reader) error {
 	decoded, err := text.NewReader(r)
-	if err != nil {
+	if binary, ok := errors.AsType[*text.Binary](err); ok {
+		return s.openBinary(r, binary)
+	} else if err != nil {
 		return err
 	}
 	decoded.ReadAhead()
@@ -79,7 +81,7 @@ func (s *Source) sample() error {
 		}
 	}
 	if s.aheadErr != nil && !errors.Is(s.aheadErr, io.EOF) {
-		return fmt.Errorf("%s:%d: %w", s.file, s.lines.Number, s.aheadErr)
+		return fmt.Errorf("%s:%d: %w", s.file, s.line+len(s.ahead)+1, s.aheadErr)
 	}
 	return nil
 }
@@ -166,6 +168,12 @@ func (s *Source) Select(columns []Column) (*Reader, error) {
 	h, err := findHeader(s.file, s.top(), s.line, columns)
 	if err != nil {
 		return nil, err
+	}
+	if columnar, ok := s.lines.(*parquetLines); ok {
+		columnar.keepOnly(h.index)
+	}
+	if _, ok := s.lines.(*sheetLines); ok && h.separator == '\t' {
+		h.fullWidth = sheetColumns // cells cannot shift, so a note beside the table does no harm
 	}
 	t := s.below(h, columns)
 	t.marks = t.sampleMarks()

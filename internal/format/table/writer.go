@@ -65,13 +65,17 @@ func WriteCSV[T any](w io.Writer, fields []Field[T], items iter.Seq[T]) error {
 	return out.Flush()
 }
 
-// AppendCSV appends text as one field. What a spreadsheet would run as a
-// formula gets an apostrophe, which marks it as text.
-func AppendCSV(dst, text []byte) []byte {
+// Inert gives what a spreadsheet would run as a formula an apostrophe, which marks it as text.
+func Inert(text []byte) []byte {
 	if len(text) > 0 && strings.IndexByte("=+-@", text[0]) >= 0 {
-		text = append([]byte{'\''}, text...)
+		return append([]byte{'\''}, text...)
 	}
-	if bytes.ContainsAny(text, ",\"\n") {
+	return text
+}
+
+// AppendCSV appends text as one inert field.
+func AppendCSV(dst, text []byte) []byte {
+	if text = Inert(text); bytes.ContainsAny(text, ",\"\n\r") {
 		return AppendQuoted(dst, text)
 	}
 	return append(dst, text...)

@@ -42,6 +42,13 @@ func NewReader(r io.Reader) (*Reader, error) {
 	for layer := 0; ; layer++ {
 		buffered := bufio.NewReaderSize(&sticky{r: r}, bufferSize)
 		head, _ := buffered.Peek(sniffSize) // an error comes again after these bytes
+		if format := binaryFormat(head); format != "" {
+			t.Close()
+			if layer > 0 {
+				return nil, fmt.Errorf("this is %s, compressed once more; unpack it first", format)
+			}
+			return nil, &Binary{format, buffered}
+		}
 		var err error
 		if r, err = t.decompress(buffered, head); err == nil && r == nil {
 			t.Reader = &newlines{r: decode(buffered, head)}
@@ -85,8 +92,8 @@ func (t *Reader) decompress(r *bufio.Reader, head []byte) (io.Reader, error) {
 		return archive{zs, "zstd"}, archiveError("zstd", err)
 	case has(0, "BZh") && has(4, "1AY&SY"):
 		return archive{bzip2.NewReader(r), "bzip2"}, nil
-	case has(0, "PK\x03\x04"):
-		return nil, errors.New("this is a zip archive or an Office document, not text; unpack it, or save it as plain text")
+	case has(0, "\xd0\xcf\x11\xe0"):
+		return nil, errors.New("this is an old or password-protected Office document; save it as plain text, or a table as .xlsx without a password")
 	case has(0, "\xfd7zXZ"):
 		return nil, errors.New("xz archives are not read; unpack it, or pipe it in with xz -dc")
 	case has(257, "ustar") && bytes.IndexByte(head, 0) >= 0:

@@ -3,6 +3,7 @@ package annotate
 import (
 	"bufio"
 	"bytes"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -35,6 +36,8 @@ type writer struct {
 	mzTab     bool
 	// verbatim rows can be copied as they were written.
 	verbatim bool
+	// becomesCSV says that the input was no CSV file, so that a spreadsheet would not have run its text.
+	becomesCSV bool
 	// width counts the input's columns.
 	width int
 	// source has, for each column of the output, the new cell that fills it, or -1.
@@ -60,15 +63,31 @@ func newWriter(out *bufio.Writer, t *table.Whole, separator byte, added []string
 		}
 	}
 	w.verbatim = replaced == nil && w.separator == t.Separator()
+	w.becomesCSV = w.separator != '\t' && t.Separator() == '\t'
 	for _, name := range names {
-		w.appendField([]byte(name))
+		w.appendField(w.kept([]byte(name)))
 	}
 	_ = w.endLine() // out repeats the error
 	return w, replaced
 }
 
+// signedValue is what begins like a formula but is none: a flag, a flank, a number or a list of numbers.
+var signedValue = regexp.MustCompile(`^[-+](Inf|[\d.,;|]*([eE][-+]?\d+)?([,;|]-?[\d.]+([eE][-+]?\d+)?)*)$`)
+
+// kept returns a field of the input as the output has it.
+func (w *writer) kept(field []byte) []byte {
+	if w.becomesCSV {
+		if inert := table.Inert(field); len(inert) > len(field) && !signedValue.Match(field) {
+			return inert
+		}
+	}
+	return field
+}
+
 func (w *writer) appendField(field []byte) {
-	special := func(c byte) bool { return c == w.separator || c == '\n' || c == '"' && w.separator != '\t' }
+	special := func(c byte) bool {
+		return c == w.separator || c == '\n' || c == '\r' || c == '"' && w.separator != '\t'
+	}
 	if !w.mzTab && (slices.ContainsFunc(field, special) || bytes.HasPrefix(field, []byte{'"'})) {
 		w.line = table.AppendQuoted(w.line, field)
 	} else {
@@ -95,9 +114,11 @@ func (w *writer) write(t *table.Whole, added *cells) error {
 		if i := w.source[column]; i >= 0 {
 			if field = added.at(i); len(field) == 0 && w.mzTab {
 				field = []byte("null")
+			} else if w.separator != '\t' {
+				field = table.Inert(field)
 			}
 		} else if column < len(fields) {
-			field = fields[column]
+			field = w.kept(fields[column])
 		}
 		w.appendField(field)
 	}

@@ -1,0 +1,164 @@
+package table
+
+import (
+	"archive/zip"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+)
+
+// workbook is an .xlsx file. It is read here, and not by excelize, whose rows end without an error where a sheet is damaged.
+type workbook struct {
+	archive *zip.Reader
+	// sheets names the parts of the visible sheets, and texts has what their cells refer to.
+	sheets, texts []string
+}
+
+const (
+	workbookPart = "xl/workbook.xml"
+	// maxHeldPart bounds a part that is kept in memory.
+	maxHeldPart = 256 << 20
+)
+
+// openWorkbook returns the lines of the first visible sheet that has data.
+func openWorkbook(r *io.SectionReader) (*sheetLines, error) {
+	archive, err := zip.NewReader(r, r.Size())
+	if err != nil {
+		return nil, fmt.Errorf("the workbook or zip archive is damaged or truncated: %w", err)
+	}
+	w := &workbook{archive: archive}
+	if w.find(workbookPart) == nil {
+		return nil, errors.New("this is a zip archive or an Office document, but no .xlsx workbook; unpack it, or save it as .xlsx or plain text")
+	}
+	if err := w.readContents(); err != nil {
+		return nil, err
+	}
+	for _, name := range w.sheets {
+		switch hasData, err := w.hasData(name); {
+		case err != nil:
+			return nil, err
+		case hasData:
+			return w.openSheet(name)
+		}
+	}
+	return nil, errors.New("no visible sheet of the workbook has data")
+}
+
+func (w *workbook) find(name string) *zip.File {
+	i := slices.IndexFunc(w.archive.File, func(f *zip.File) bool { return strings.EqualFold(strings.ReplaceAll(f.Name, `\`, "/"), name) })
+	if i < 0 {
+		return nil
+	}
+	return w.archive.File[i]
+}
+
+// open relies on package zip, which fails where a part is longer than it claims.
+func (w *workbook) open(name string) (io.Reader, error) {
+	part := w.find(name)
+	if part == nil {
+		return nil, damaged(fmt.Errorf("it has no part %s", name))
+	}
+	if err := checkInflation("the workbook's "+name, part.CompressedSize64, part.UncompressedSize64); err != nil {
+		return nil, err
+	}
+	r, err := part.Open()
+	return r, damaged(err)
+}
+
+func damaged(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("the workbook is damaged: %s", err.Error()) // not wrapped, lest an EOF pass for the table's end
+}
+
+func decodePart[T any](w *workbook, name string) (content T, err error) {
+	if part := w.find(name); part != nil && part.UncompressedSize64 > maxHeldPart {
+		return content, fmt.Errorf("the workbook's %s is over %d MB; save the sheet as text", name, maxHeldPart>>20)
+	}
+	r, err := w.open(name)
+	if err != nil {
+		return content, err
+	}
+	if err = xml.NewDecoder(r).Decode(&content); err == nil {
+		_, err = io.Copy(io.Discard, r) // the checksum is tested at the end
+	}
+	return content, damaged(err)
+}
+
+// richText is a text, whole or in runs of one style each.
+type richText struct {
+	Whole string   `xml:"t"`
+	Runs  []string `xml:"r>t"`
+}
+
+func (t richText) String() string { return t.Whole + strings.Join(t.Runs, "") }
+
+func (w *workbook) readContents() error {
+	links, err := decodePart[struct {
+		All []struct {
+			ID     string `xml:"Id,attr"`
+			Type   string `xml:"Type,attr"`
+			Target string `xml:"Target,attr"`
+		} `xml:"Relationship"`
+	}](w, "xl/_rels/workbook.xml.rels")
+	if err != nil {
+		return err
+	}
+	sheetParts := map[string]string{}
+	for _, link := range links.All {
+		name, isAbsolute := strings.CutPrefix(link.Target, "/")
+		if !isAbsolute {
+			name = path.Join("xl", name)
+		}
+		switch path.Base(link.Type) {
+		case "worksheet":
+			sheetParts[link.ID] = name
+		case "sharedStrings":
+			if err := w.readTexts(name); err != nil {
+				return err
+			}
+		}
+	}
+	book, err := decodePart[struct {
+		Sheets []struct {
+			Link  string `xml:"id,attr"`
+			State string `xml:"state,attr"`
+		} `xml:"sheets>sheet"`
+	}](w, workbookPart)
+	for _, sheet := range book.Sheets {
+		if name := sheetParts[sheet.Link]; name != "" && (sheet.State == "" || sheet.State == "visible") {
+			w.sheets = append(w.sheets, name)
+		}
+	}
+	return err
+}
+
+func (w *workbook) readTexts(name string) error {
+	shared, err := decodePart[struct {
+		Items []richText `xml:"si"`
+	}](w, name)
+	w.texts = make([]string, len(shared.Items))
+	for i, item := range shared.Items {
+		w.texts[i] = item.String()
+	}
+	return err
+}
+
+func (w *workbook) hasData(name string) (bool, error) {
+	sheet, err := w.openSheet(name)
+	for err == nil {
+		var line []byte
+		if line, err = sheet.Next(); !isBlank(line) {
+			return true, nil
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return false, nil
+	}
+	return false, err
+}
