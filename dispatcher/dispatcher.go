@@ -7,11 +7,13 @@
 package dispatcher
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"io"
 	"iter"
+	"log/slog"
 	"sync"
 	"time"
 
@@ -28,27 +30,40 @@ import (
 type Job struct {
 	// Kind selects the workers' handler.
 	Kind string
+	// Name, if set, tells the job from others in the fleet's status.
+	Name string
 	// Needs are what a worker must offer to get the job, such as plugins.
 	Needs []string
 	// Spec is what all tasks share. A worker fetches it once.
 	Spec []byte
 	// Tasks is read only as far ahead as the fleet can work. An error ends the job.
 	Tasks iter.Seq2[Task, error]
-	// Output receives the results of the tasks, one after the other.
+	// Total is the sum of the tasks' weights, or 0 if that is not known. It only serves to show progress.
+	Total int64
+	// Output receives the results of the tasks, one after the other. If it is
+	// nil, tasks give only receipts, and a slow one holds back no other.
 	Output io.Writer
+	// Unordered, for a job without Output, has tasks reported as they finish.
+	Unordered bool
 }
 
 // Task is the unit that one worker slot runs.
 type Task struct {
 	// Label names the task in errors.
 	Label string
-	// Input must not change until Done is called.
+	// Input must not change until Done or Failed is called.
 	Input []byte
 	// ResultSize is a guess in bytes. It limits how many tasks run ahead of the output.
 	ResultSize int
+	// Weight is the task's part of Job.Total; 0 counts as 1.
+	Weight int64
 	// Done, if set, receives the handler's receipt once the result is written.
-	// The tasks of a job call it in order, from one goroutine.
+	// The tasks of a job call it from one goroutine, in order unless Job.Unordered.
 	Done func(receipt []byte) error
+	// Failed, if set, is called in place of Done for a task that failed or keeps
+	// killing workers. If it returns nil, the job goes on. What the task had sent
+	// stays in the output.
+	Failed func(error) error
 }
 
 // Local lets the dispatchers and workers of one process pass data by reference
@@ -64,64 +79,80 @@ type Config struct {
 	WorkerWait time.Duration
 	// Notify, if set, is told why the job is not advancing.
 	Notify func(message string)
+	// Logger, if set, is told of the job's start and end, and of each retry.
+	Logger *slog.Logger
 }
 
 // ErrNoWorker ends a job that has waited Config.WorkerWait for a worker.
 var ErrNoWorker = errors.New("no worker takes the job")
 
+var errFinished = errors.New("job finished")
+
 // Run returns when every result is written, or on the first error.
 //
 // A read in job.Tasks or a write to job.Output cannot be interrupted, so after
 // an error Run does not wait for one: it may still be under way on return.
-func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) (err error) {
-	id := rand.Text()
-	ctx, span := otel.Tracer("pepfleet/dispatcher").Start(ctx, "job "+job.Kind,
+func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) error {
+	id, began := rand.Text(), time.Now()
+	cfg.Local = cmp.Or(cfg.Local, new(Local))
+	cfg.Logger = cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler)).With("job", id, "kind", job.Kind)
+	ctx, span := otel.Tracer(scope).Start(ctx, "job "+job.Kind,
 		trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(attribute.String("pepfleet.job", id)))
-	defer func() {
-		if err != nil {
-			span.SetStatus(codes.Error, err.Error())
-		}
-		span.End()
-	}()
-	if cfg.Local == nil {
-		cfg.Local = new(Local)
+	defer span.End()
+
+	cfg.Logger.InfoContext(ctx, "job started", "name", job.Name, "needs", job.Needs)
+	if err := run(ctx, conn, id, job, cfg); !errors.Is(err, errFinished) {
+		span.SetStatus(codes.Error, err.Error())
+		cfg.Logger.ErrorContext(ctx, "job failed", "error", err)
+		return err
+	}
+	cfg.Logger.InfoContext(ctx, "job finished", "seconds", time.Since(began).Seconds())
+	return nil
+}
+
+// run returns why the job ended.
+func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) error {
+	if job.Unordered && job.Output != nil {
+		return errors.New("a job with an output cannot be unordered")
 	}
 	queue, err := fleet.NewQueue(conn, job.Kind, job.Needs)
 	if err != nil {
 		return err
 	}
-	if err := queue.Ensure(ctx); err != nil {
+	if err := fleet.OpenStream(ctx, conn); err != nil {
+		return err
+	}
+	events, err := newEvents(ctx, job.Kind, cfg.Logger)
+	if err != nil {
 		return err
 	}
 
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
-	book := newLedger(ctx, job.Spec, end, func(tickets int) { queue.Publish(ctx, id, tickets) })
+	book := newLedger(ctx, job, events, end, func(tickets int) { queue.Publish(ctx, id, tickets) })
 	defer fleet.Attach(cfg.Local, id, book)()
 	stopAnswering, err := fleet.Expose(ctx, conn, id, book)
 	if err != nil {
 		return err
 	}
 	defer stopAnswering()
+	watch := newWatch(conn, id, book, cfg)
 
-	queue.Invite()
 	var watchers sync.WaitGroup
-	watch := &watch{conn: conn, queue: queue, job: id, book: book, cfg: cfg}
 	watchers.Go(func() { watch.leases(ctx) })
-	watchers.Go(func() { end(watch.backlog(ctx)) })
+	watchers.Go(func() { watch.tickets(ctx, queue) })
+	watchers.Go(func() { end(watch.workers(ctx)) })
+	watchers.Go(func() { end(watch.announce(ctx)) })
 	go feed(job, book, end)
 	go func() { end(collect(job, book, cfg.Local)) }()
 
 	<-ctx.Done()
 	watchers.Wait()
-	if err := context.Cause(ctx); !errors.Is(err, errFinished) {
+	if err := context.Cause(ctx); !errors.Is(err, errFinished) || book.census().tickets > 0 {
 		withdraw(ctx, conn, queue, id)
-		return err
 	}
-	return nil
+	return context.Cause(ctx)
 }
-
-var errFinished = errors.New("job finished")
 
 func feed(job Job, book *ledger, end context.CancelCauseFunc) {
 	for task, err := range job.Tasks {
@@ -140,13 +171,16 @@ func feed(job Job, book *ledger, end context.CancelCauseFunc) {
 func collect(job Job, book *ledger, frames *Local) error {
 	for {
 		next, err := book.take()
-		switch {
+		switch task := next.finished; {
 		case err != nil:
-		case next.frame != nil:
+		case task == nil:
 			_, err = job.Output.Write(next.frame)
+			book.events.wrote(len(next.frame))
 			fleet.Recycle(frames, next.frame)
-		case next.finished.Done != nil:
-			err = next.finished.Done(next.finished.receipt)
+		case task.failure != nil:
+			err = task.Failed(task.failure)
+		case task.Done != nil:
+			err = task.Done(task.receipt)
 		}
 		if err != nil {
 			return err
@@ -154,7 +188,7 @@ func collect(job Job, book *ledger, frames *Local) error {
 	}
 }
 
-// withdraw removes the tickets of a job that ended early. Any that it misses age out.
+// withdraw removes the tickets that a job has left. Any that it misses age out.
 func withdraw(ctx context.Context, conn *nats.Conn, queue *fleet.Queue, job string) {
 	if conn.IsConnected() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)

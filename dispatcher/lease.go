@@ -2,116 +2,142 @@ package dispatcher
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
 const (
-	// maxLosses is how many workers may die on one task before it is blamed.
-	maxLosses = 5
-	// maxSlots keeps one worker's word from opening the window without bound.
-	maxSlots = 1024
+	maxNameBytes = 64
+	// floodBytes of buffered results are only reached by a worker that does not pause.
+	floodBytes = 1 << 30
 )
-
-// member is a worker that has lately been heard from.
-type member struct {
-	slots     int
-	inProcess bool
-	silence   time.Duration
-}
 
 // lease is one attempt at a task.
 type lease struct {
-	id     string
-	holder *member
-	// silence is the lease's own, which catches a task that a live worker has dropped.
-	silence time.Duration
+	id, worker string
+	inProcess  bool
+	silence    time.Duration
+	paused     bool
+	marked     bool
+	mark       string
+	receipt    []byte
 }
 
 // Spec implements fleet.Link.
-func (l *ledger) Spec(context.Context) ([]byte, error) { return l.spec, nil }
+func (l *ledger) Spec(context.Context) ([]byte, error) { return l.job.Spec, nil }
+
+// claimable is how many tasks may start. While the output is behind, that is
+// only the one that it waits for.
+func (l *ledger) claimable() int {
+	switch {
+	case l.ended != nil || len(l.waiting) == 0:
+		return 0
+	case l.paused == 0 && l.buffered <= bufferedBytes:
+		return len(l.waiting)
+	case l.waiting[0] == l.open[0]:
+		return 1
+	default:
+		return 0
+	}
+}
 
 // Claim implements fleet.Link.
 func (l *ledger) Claim(_ context.Context, claim fleet.Claim) (*fleet.Grant, error) {
+	if claim.Lease == "" || max(len(claim.Lease), len(claim.Worker)) > maxNameBytes {
+		return nil, errors.New("malformed claim")
+	}
 	l.mu.Lock()
-	defer l.mu.Unlock()
+	defer l.unlock()
 	task := l.leases[claim.Lease]
 	if task == nil {
-		first := slices.IndexFunc(l.open, (*entry).waiting)
-		if first < 0 || l.ended != nil {
+		if claim.Ticket {
+			l.tickets = max(0, l.tickets-1)
+			l.redeemed++
+		}
+		if l.claimable() == 0 {
 			return nil, nil
 		}
-		holder := l.members[claim.Worker]
-		if holder == nil {
-			holder = &member{slots: max(1, min(claim.Slots, maxSlots)), inProcess: claim.InProcess}
-			l.members[claim.Worker] = holder
-			l.changed.Broadcast()
-		}
-		task = l.open[first]
-		task.lease = &lease{id: claim.Lease, holder: holder}
+		task = l.waiting[0]
+		l.waiting[0], l.waiting = nil, l.waiting[1:]
+		l.planned -= cap(task.Input)
+		task.lease = &lease{id: claim.Lease, worker: claim.Worker, inProcess: claim.InProcess}
 		l.leases[claim.Lease] = task
 		l.claims++
+		l.idle = false
+		l.changed.Broadcast()
 	}
-	task.lease.renew()
-	return &fleet.Grant{Task: task.index, Resume: task.received, Input: task.Input}, nil
+	task.lease.silence = 0
+	return &fleet.Grant{Task: task.index, Resume: task.received, Suspect: task.suspect(), Input: task.Input}, nil
 }
-
-func (le *lease) renew() { le.silence, le.holder.silence = 0, 0 }
 
 // Report implements fleet.Link.
 func (l *ledger) Report(_ context.Context, report fleet.Report) (fleet.Verdict, error) {
-	verdict, reopened := l.record(report)
-	if reopened {
-		l.publish(1)
-	}
-	return verdict, nil
-}
-
-func (l *ledger) record(report fleet.Report) (verdict fleet.Verdict, reopened bool) {
 	l.mu.Lock()
-	defer l.mu.Unlock()
+	defer l.unlock()
 	task := l.leases[report.Lease]
 	if task == nil || l.ended != nil {
-		return fleet.Stop, false
+		return fleet.Stop, nil
 	}
-	task.lease.renew()
+	held := task.lease
+	held.silence = 0
 	switch report.State {
 	case fleet.Running:
-		if len(report.Frame) == 0 {
-			l.awaitRoom(report.Lease)
-		} else {
-			l.store(task, report)
+		return l.advance(task, report), nil
+	case fleet.Marked:
+		held.marked, held.mark = true, fleet.Printable(report.Note)
+		return fleet.Continue, nil
+	case fleet.Closing:
+		if report.Offset == int64(len(held.receipt)) && len(held.receipt)+len(report.Frame) <= fleet.MaxReceipt {
+			held.receipt = append(held.receipt, report.Frame...)
 		}
-		return l.pace(report.Lease)
+		return fleet.Continue, nil
 	case fleet.Done:
-		if report.Offset != task.received {
+		if l.revoke(task); report.Offset == task.received {
+			l.finish(task, append(held.receipt, report.Receipt...), nil)
+		} else {
 			l.fail(fmt.Errorf("%s: two workers gave results of different sizes; run one version of pepfleet on all", task.Label))
-			return fleet.Stop, false
 		}
-		task.done, task.receipt = true, report.Receipt
 	case fleet.Failed:
-		l.fail(fmt.Errorf("%s: %s", task.Label, report.Error))
-		return fleet.Stop, false
+		l.revoke(task)
+		l.finish(task, nil, fmt.Errorf("%s: %s", task.Label, report.Note))
 	case fleet.Released:
+		l.retry(task, "released")
+	default:
+		return fleet.Stop, errors.New("malformed report: unknown state")
 	}
-	l.revoke(task)
-	return fleet.Stop, !task.done
+	return fleet.Stop, nil
 }
 
-// store keeps a frame unless it is a repeat.
-func (l *ledger) store(task *entry, report fleet.Report) {
-	if report.Offset != task.received {
-		return
+// advance takes a frame or a heartbeat, and says whether the task may go on.
+func (l *ledger) advance(task *entry, report fleet.Report) fleet.Verdict {
+	held := task.lease
+	switch {
+	case len(report.Frame) == 0:
+		l.awaitRoom(task, held)
+	case l.job.Output == nil || l.buffered > floodBytes:
+		l.fail(fmt.Errorf("%s: a worker sends results that the job cannot take", task.Label))
+		return fleet.Stop
+	case report.Offset == task.received: // not a repeat
+		task.frames = append(task.frames, report.Frame)
+		task.received += int64(len(report.Frame))
+		l.buffered += cap(report.Frame)
+		if task == l.open[0] {
+			l.changed.Broadcast()
+		}
 	}
-	task.frames = append(task.frames, report.Frame)
-	task.received += int64(len(report.Frame))
-	l.buffered += cap(report.Frame)
-	if task == l.open[0] {
-		l.changed.Broadcast()
+	switch {
+	case task.lease != held || l.ended != nil:
+		return fleet.Stop
+	case !l.full(task):
+		l.setPaused(held, false)
+		return fleet.Continue
+	case len(report.Frame) > 0:
+		l.setPaused(held, true)
 	}
+	return fleet.Pause
 }
 
 // full never holds back the frame that the output is waiting for.
@@ -119,61 +145,40 @@ func (l *ledger) full(task *entry) bool {
 	return l.buffered > bufferedBytes && (task != l.open[0] || len(task.frames) > 1)
 }
 
-// pace tells the holder of a lease whether to go on. A paused task gives up
-// its slot while the first one has none, or the job could never advance.
-func (l *ledger) pace(leaseID string) (verdict fleet.Verdict, reopened bool) {
-	switch task := l.leases[leaseID]; {
-	case task == nil || l.ended != nil:
-		return fleet.Stop, false
-	case !l.full(task):
-		return fleet.Continue, false
-	case l.open[0].waiting():
-		l.revoke(task)
-		return fleet.Stop, true
-	default:
-		return fleet.Pause, false
+func (l *ledger) setPaused(held *lease, paused bool) {
+	if held.paused {
+		l.paused--
+	}
+	if held.paused = paused; paused {
+		l.paused++
 	}
 }
 
 // awaitRoom holds a paused worker's report for up to one heartbeat.
-func (l *ledger) awaitRoom(leaseID string) {
+func (l *ledger) awaitRoom(task *entry, held *lease) {
+	if !l.full(task) {
+		return
+	}
 	overdue := false
 	timer := time.AfterFunc(fleet.Heartbeat, func() { l.update(func() { overdue = true }) })
 	defer timer.Stop()
-	for !overdue && l.ended == nil {
-		if task := l.leases[leaseID]; task == nil || !l.full(task) || l.open[0].waiting() {
-			return
-		}
+	for !overdue && l.ended == nil && task.lease == held && l.full(task) {
 		l.changed.Wait()
 	}
 }
 
-// revoke ends a lease. The frames stay, and the next attempt goes on after them.
+// revoke ends a lease.
 func (l *ledger) revoke(task *entry) {
+	l.setPaused(task.lease, false)
 	delete(l.leases, task.lease.id)
 	task.lease = nil
 	l.changed.Broadcast()
 }
 
-// age lets time pass, and offers the tasks of silent workers again.
-func (l *ledger) age(elapsed time.Duration) {
-	reopened := 0
-	l.update(func() {
-		for name, m := range l.members {
-			if m.silence += elapsed; !m.inProcess && m.silence > 2*fleet.LeaseTime {
-				delete(l.members, name)
-			}
-		}
-		for _, task := range l.leases {
-			if task.lease.silence += elapsed; task.lease.holder.inProcess || task.lease.silence < fleet.LeaseTime {
-				continue
-			}
-			l.revoke(task)
-			reopened++
-			if task.losses++; task.losses == maxLosses {
-				l.fail(fmt.Errorf("%s: %d workers died or fell silent on this task; see their logs", task.Label, maxLosses))
-			}
-		}
-	})
-	l.publish(reopened)
+// retry offers a task again. Its frames stay, and the next attempt goes on after them.
+func (l *ledger) retry(task *entry, reason string) {
+	l.events.retried(task, task.lease.worker, reason)
+	l.retries++
+	l.revoke(task)
+	l.offer(task)
 }

@@ -2,22 +2,30 @@ package dispatcher
 
 import (
 	"context"
+	"math"
+	"slices"
 	"sync"
 )
 
 const (
-	// plannedBytes bounds the inputs and expected results of the open tasks.
+	// plannedBytes bounds the inputs of waiting tasks, with the expected results of all open ones.
 	plannedBytes = 24 << 20
 	// bufferedBytes bounds the results that wait for the output, for when the
 	// guesses were too low. It is above plannedBytes, so that a slow output
-	// leaves workers idle for other jobs rather than paused in this one.
+	// seldom pauses a task.
 	bufferedBytes = 28 << 20
+	// overtakenBytes bounds what finished tasks hold while an earlier one runs, in a job without output.
+	overtakenBytes = 256 << 20
+	// idleReadAhead is how many tasks may wait while none runs, so that the
+	// backlog of a job of unknown size still tells how many workers to start.
+	idleReadAhead = 256
 )
 
 // ledger is the record of a job: the window of open tasks and their results so
 // far. This file has the dispatcher's side of it, lease.go the workers'.
 type ledger struct {
-	spec    []byte
+	job     Job
+	events  *events
 	fail    context.CancelCauseFunc
 	publish func(tickets int)
 
@@ -25,78 +33,140 @@ type ledger struct {
 	changed *sync.Cond
 	ended   error
 
-	open     []*entry // in output order
-	added    int
-	sealed   bool
-	planned  int
-	buffered int
-
+	open    []*entry // in the order of delivery; in an unordered job, only the finished
+	waiting []*entry // by index
 	leases  map[string]*entry
-	members map[string]*member
-	claims  int
+	paused  int // leases
+	sealed  bool
+	idle    bool
+
+	planned, buffered, overtaken int // bytes
+
+	tally
 }
 
-// entry is an open task. It waits while it has neither a lease nor is done.
+// tally is what a ledger counts.
+type tally struct {
+	added, done, failed, delivered, retries int
+	addedWeight, endedWeight                int64
+	// tickets are believed to be in the queue, and redeemed have come back as claims.
+	tickets, redeemed, claims int
+}
+
+// entry is an open task.
 type entry struct {
 	Task
 	index    int
 	lease    *lease
-	losses   int
 	frames   [][]byte
 	received int64
-	done     bool
+	history
+
+	finished bool
 	receipt  []byte
+	failure  error
 }
 
-func (e *entry) waiting() bool { return e.lease == nil && !e.done }
+// remains is the memory that a finished task holds, besides its frames.
+func (e *entry) remains() int {
+	const bookkeeping = 512
+	return bookkeeping + cap(e.Input) + cap(e.receipt)
+}
 
-func (t Task) footprint() int { return cap(t.Input) + t.ResultSize }
-
-func newLedger(ctx context.Context, spec []byte, fail context.CancelCauseFunc, publish func(int)) *ledger {
-	l := &ledger{spec: spec, fail: fail, publish: publish, leases: map[string]*entry{}, members: map[string]*member{}}
+func newLedger(ctx context.Context, job Job, events *events, fail context.CancelCauseFunc, publish func(int)) *ledger {
+	l := &ledger{job: job, events: events, fail: fail, publish: publish, leases: map[string]*entry{}}
 	l.changed = sync.NewCond(&l.mu)
 	context.AfterFunc(ctx, func() { l.update(func() { l.ended = context.Cause(ctx) }) })
 	return l
 }
 
+// unlock releases the ledger, and tops up its tickets. The queue is first come,
+// first served, so a job keeps few there: a newcomer is then soon at the front.
+// Each claim brings the next ticket, which fills a fleet in a few round trips.
+func (l *ledger) unlock() {
+	missing := max(0, min(l.claimable(), 2+int(math.Sqrt(float64(len(l.leases)))))-l.tickets)
+	l.tickets += missing
+	l.mu.Unlock()
+	l.publish(missing)
+}
+
 // update makes a change that others may be waiting for.
 func (l *ledger) update(change func()) {
 	l.mu.Lock()
-	defer l.mu.Unlock()
+	defer l.unlock()
 	change()
 	l.changed.Broadcast()
 }
 
 // add waits for room in the window, then offers the task.
 func (l *ledger) add(task Task) error {
+	if task.Weight = max(1, task.Weight); l.job.Output == nil {
+		task.ResultSize = 0
+	}
 	l.mu.Lock()
+	defer l.unlock()
 	for l.ended == nil && !l.hasRoom(task) {
 		l.changed.Wait()
 	}
-	if err := l.ended; err != nil {
-		l.mu.Unlock()
-		return err
+	if l.ended != nil {
+		return l.ended
 	}
-	l.open = append(l.open, &entry{Task: task, index: l.added})
+	e := &entry{Task: task, index: l.added}
+	if !l.job.Unordered {
+		l.open = append(l.open, e)
+	}
 	l.added++
-	l.planned += task.footprint()
-	l.mu.Unlock()
-	l.publish(1)
+	l.addedWeight += task.Weight
+	l.planned += task.ResultSize
+	l.offer(e)
 	return nil
 }
 
-// hasRoom keeps two tasks open for each slot that works on the job, and two
-// more, which is how workers that have not yet taken part get their first.
+// offer makes a task wait for a worker.
+func (l *ledger) offer(e *entry) {
+	at, _ := slices.BinarySearchFunc(l.waiting, e.index, func(other *entry, index int) int { return other.index - index })
+	l.waiting = slices.Insert(l.waiting, at, e)
+	l.planned += cap(e.Input)
+}
+
+// hasRoom keeps a task waiting for each that runs, and a few more. So the
+// window grows with the fleet, as far as memory allows.
 func (l *ledger) hasRoom(task Task) bool {
-	window := 2
-	for _, m := range l.members {
-		window += 2 * m.slots
+	ahead := 4 + len(l.leases)
+	if l.idle {
+		ahead = idleReadAhead
 	}
-	return len(l.open) == 0 || len(l.open) < window && l.planned+task.footprint() <= plannedBytes
+	fits := l.planned == 0 || l.planned+cap(task.Input)+task.ResultSize <= plannedBytes
+	overtaken := overtakenBytes
+	if l.job.Output != nil {
+		overtaken = plannedBytes
+	}
+	return fits && len(l.waiting) < ahead && l.overtaken <= overtaken
 }
 
 // seal records that no more tasks will be added.
 func (l *ledger) seal() { l.update(func() { l.sealed = true }) }
+
+// finish ends a task that has no lease. A failure that the task does not handle ends the job.
+func (l *ledger) finish(task *entry, receipt []byte, failure error) {
+	task.receipt, task.failure = receipt, failure
+	l.events.ended(task)
+	switch {
+	case failure == nil:
+		l.done++
+	case task.Failed == nil:
+		l.fail(failure)
+		return
+	default:
+		l.failed++
+	}
+	task.finished = true
+	l.endedWeight += task.Weight
+	l.overtaken += task.remains()
+	if l.job.Unordered {
+		l.open = append(l.open, task)
+	}
+}
 
 // delivery is a frame of the first open task, or that task once it has no more.
 type delivery struct {
@@ -107,10 +177,10 @@ type delivery struct {
 // take waits for the next delivery, and returns errFinished after the last.
 func (l *ledger) take() (delivery, error) {
 	l.mu.Lock()
-	defer l.mu.Unlock()
+	defer l.unlock()
 	for ; l.ended == nil; l.changed.Wait() {
 		if len(l.open) == 0 {
-			if l.sealed {
+			if l.sealed && l.delivered == l.added {
 				return delivery{}, errFinished
 			}
 			continue
@@ -124,9 +194,11 @@ func (l *ledger) take() (delivery, error) {
 			}
 			l.buffered -= cap(frame)
 			return delivery{frame: frame}, nil
-		case head.done:
+		case head.finished:
 			l.open[0], l.open = nil, l.open[1:]
-			l.planned -= head.footprint()
+			l.delivered++
+			l.planned -= head.ResultSize
+			l.overtaken -= head.remains()
 			l.changed.Broadcast()
 			return delivery{finished: head}, nil
 		}
@@ -134,17 +206,31 @@ func (l *ledger) take() (delivery, error) {
 	return delivery{}, l.ended
 }
 
-// census is the state of the window at one moment.
-type census struct{ waiting, running, claims int }
+// census is the state of the job at one moment.
+type census struct {
+	tally
+	claimable, running int
+	// backlog is the tasks that have yet to start, with a guess at those not yet read.
+	backlog int
+	// suspicion, if not empty, names a task that may have killed its workers.
+	suspicion string
+}
 
 func (l *ledger) census() census {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	c := census{running: len(l.leases), claims: l.claims}
-	for _, e := range l.open {
-		if e.waiting() {
-			c.waiting++
+	c := census{tally: l.tally, claimable: l.claimable(), running: len(l.leases), backlog: len(l.waiting)}
+	if unread := l.job.Total - l.addedWeight; unread > 0 && l.added > 0 && !l.sealed {
+		c.backlog += int(math.Ceil(float64(unread) * float64(l.added) / float64(l.addedWeight)))
+	}
+	var worst *entry
+	for _, e := range l.waiting {
+		if e.suspect() && (worst == nil || e.losses > worst.losses) {
+			worst = e
 		}
+	}
+	if worst != nil {
+		c.suspicion = worst.accusation().Error()
 	}
 	return c
 }

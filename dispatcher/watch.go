@@ -1,11 +1,11 @@
 package dispatcher
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"strings"
+	"os"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -14,23 +14,35 @@ import (
 )
 
 const (
-	leaseTick   = fleet.Heartbeat / 2
-	backlogTick = time.Second
-	// restartWait is the least that a job under way waits for its fleet to come back.
-	restartWait = 30 * time.Second
-	// busyNotice is how long a job queues behind others before it says so.
-	busyNotice = 3 * time.Second
+	leaseTick  = fleet.Heartbeat / 2
+	ticketTick = time.Second
+	// queueNotice is how long the queue fails before the job says so: longer than an election.
+	queueNotice = 20 * time.Second
 )
 
 // watch notices what no message announces: dead workers, lost tickets, an empty fleet.
 type watch struct {
-	conn  *nats.Conn
-	queue *fleet.Queue
-	job   string
-	book  *ledger
-	cfg   Config
+	conn *nats.Conn
+	job  string
+	book *ledger
+	cfg  Config
 
-	said string
+	problem   atomic.Pointer[string] // why the job is not advancing
+	notifying sync.Mutex
+}
+
+func newWatch(conn *nats.Conn, job string, book *ledger, cfg Config) *watch {
+	w := &watch{conn: conn, job: job, book: book, cfg: cfg}
+	w.problem.Store(new(""))
+	return w
+}
+
+func (w *watch) notify(message string) {
+	w.notifying.Lock()
+	defer w.notifying.Unlock()
+	if w.cfg.Notify != nil {
+		w.cfg.Notify(message)
+	}
 }
 
 // leases counts ticks rather than reading the clock, so that workers are not
@@ -43,80 +55,55 @@ func (w *watch) leases(ctx context.Context) {
 	}
 }
 
-// backlog runs until the job ends or has waited too long for a worker.
-func (w *watch) backlog(ctx context.Context) error {
-	var (
-		claims         int
-		alone, queuing time.Duration
-	)
-	for fleet.Sleep(ctx, backlogTick) {
-		began := time.Now()
-		now, connected := w.book.census(), w.conn.IsConnected()
-		if connected && now.waiting > 0 {
-			w.queue.Invite()
-			w.replaceTickets(ctx)
-		}
-		stalled := now.claims == claims && now.running == 0 && now.waiting > 0
-		claims = now.claims
-		var problem error
-		switch {
-		case !connected && now.waiting+now.running > 0: // results that are here can be written without it
-			problem = errors.New("the broker is out of reach")
-		case !stalled:
-			alone, queuing, w.said = 0, 0, ""
-			continue
-		default:
-			problem = w.callRoll(ctx, now)
-		}
-		if problem == nil {
-			if alone, queuing = 0, queuing+backlogTick; queuing >= busyNotice {
-				w.say("every worker is busy with other jobs")
-			}
+// tickets corrects the ledger's count by the broker's, so that lost ones are
+// replaced. It errs towards a spare ticket, which is simply spent.
+func (w *watch) tickets(ctx context.Context, queue *fleet.Queue) {
+	worked, said := time.Now(), false
+	for fleet.Sleep(ctx, ticketTick) {
+		before := w.book.census()
+		if before.claimable == 0 || !w.conn.IsConnected() {
+			worked = time.Now()
 			continue
 		}
-		w.say(problem.Error())
-		limit := w.cfg.WorkerWait
-		if now.claims > 0 {
-			limit = max(limit, restartWait)
-		}
-		if alone += backlogTick + min(time.Since(began), 2*backlogTick); w.cfg.WorkerWait > 0 && alone >= limit {
-			return fmt.Errorf("gave up after %s: %w", limit, problem)
+		queued, err := queue.Count(ctx, w.job)
+		if err == nil {
+			worked = time.Now()
+			w.book.update(func() { w.book.tickets = max(0, queued-(w.book.redeemed-before.redeemed)) })
+		} else if !said && time.Since(worked) > queueNotice {
+			said = true
+			w.notify(fmt.Sprintf("the broker's work queue fails (%v); tasks are handed out slowly without it", err))
 		}
 	}
+}
+
+// announce shows the job in surveys and gauges until it ends.
+func (w *watch) announce(ctx context.Context) error {
+	job, started := w.book.job, time.Now()
+	host, _ := os.Hostname() // may stay empty
+	status := func() fleet.JobStatus {
+		now := w.book.census()
+		s := fleet.JobStatus{
+			ID: w.job, Name: fleet.Printable(job.Name), Kind: job.Kind, Host: host, Protocol: fleet.Protocol, Needs: job.Needs, Started: started,
+			Backlog: now.backlog, Running: now.running, Done: now.done, Failed: now.failed, Retries: now.retries, Problem: *w.problem.Load(),
+		}
+		if job.Total > 0 {
+			s.Progress = new(min(1, float64(now.endedWeight)/float64(job.Total)))
+		}
+		return s
+	}
+	stopAnswering, err := fleet.AnnounceJob(w.conn, status)
+	if err != nil {
+		return err
+	}
+	defer stopAnswering()
+	stopGauges, err := fleet.Watch(scope, func(context.Context) (census, error) { return w.book.census(), nil }, []fleet.Gauge[census]{
+		{Name: "pepfleet.job.backlog", Description: "Tasks that have yet to start", Value: func(c census) int { return c.backlog }},
+		{Name: "pepfleet.job.running", Description: "Tasks that a worker holds", Value: func(c census) int { return c.running }},
+	}, w.book.events.kind)
+	if err != nil {
+		return err
+	}
+	defer stopGauges()
+	<-ctx.Done()
 	return context.Cause(ctx)
-}
-
-// callRoll returns nil if there is a worker that can run the job.
-func (w *watch) callRoll(ctx context.Context, now census) error {
-	ctx, cancel := context.WithTimeout(ctx, backlogTick)
-	defer cancel()
-	switch roll := w.queue.CallRoll(ctx); {
-	case roll.Able:
-		return nil
-	case roll.Workers > 0:
-		return fmt.Errorf("%w: it needs %s, which none of the %d has (the nearest has %s)",
-			ErrNoWorker, strings.Join(roll.Lacking, " and "), roll.Workers, cmp.Or(strings.Join(roll.Offers, ", "), "nothing"))
-	case now.claims > 0:
-		return fmt.Errorf("%w: its workers have left", ErrNoWorker)
-	default:
-		return ErrNoWorker
-	}
-}
-
-// replaceTickets tops the queue up to one ticket for each waiting task. The
-// next tick makes good a failure, and a spare ticket is simply spent.
-func (w *watch) replaceTickets(ctx context.Context) {
-	call, cancel := context.WithTimeout(ctx, backlogTick)
-	defer cancel()
-	before := w.book.census().waiting
-	if queued, err := w.queue.Count(call, w.job); err == nil {
-		w.queue.Publish(ctx, w.job, min(before, w.book.census().waiting)-queued)
-	}
-}
-
-func (w *watch) say(message string) {
-	if w.cfg.Notify != nil && message != w.said {
-		w.cfg.Notify(message + "; waiting")
-	}
-	w.said = message
 }

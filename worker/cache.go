@@ -13,6 +13,9 @@ const (
 	// shunTime is for how long the tickets of a dispatcher that did not answer
 	// are discarded. Otherwise each would hold a slot until it timed out too.
 	shunTime = time.Second
+	// A turn is as many of one job's tasks as start within shortTurn, or more, up to longTurn.
+	shortTurn = 200 * time.Millisecond
+	longTurn  = 30 * time.Second
 )
 
 // jobCache keeps the jobs that were met last.
@@ -35,9 +38,31 @@ func (c *jobCache) touch(id string) *knownJob {
 	return job
 }
 
+// charge records that a task of job has held a slot for so long.
+func (c *jobCache) charge(job *knownJob, held time.Duration) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	job.repaidAt = time.Now().Add(min(held, longTurn))
+}
+
+// turnEnd is when a turn that begins now is over. After a long task of one job,
+// the others get as long, so that jobs share time rather than numbers of tasks.
+func (c *jobCache) turnEnd(job *knownJob) time.Time {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	end := time.Now().Add(shortTurn)
+	for _, other := range c.jobs {
+		if other != job && other.repaidAt.After(end) {
+			end = other.repaidAt
+		}
+	}
+	return end
+}
+
 type knownJob struct {
 	id       string
 	silentAt atomic.Pointer[time.Time]
+	repaidAt time.Time // under the cache's lock
 
 	mu     sync.Mutex
 	opened Handler

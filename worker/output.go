@@ -16,6 +16,8 @@ type Output struct {
 	lease     string
 	frames    *Local
 	drain     <-chan struct{}
+	seat      *seat
+	suspect   bool
 
 	offset int64 // bytes that the handler has produced
 	skip   int64 // bytes that earlier attempts delivered
@@ -37,14 +39,8 @@ func (o *Output) Send(frame []byte) error {
 	if start < o.skip {
 		frame, start = frame[o.skip-start:], o.skip
 	}
-	verdict := o.report(fleet.Report{Offset: start, Frame: frame})
-	for verdict == fleet.Pause && o.ctx.Err() == nil {
-		select {
-		case <-o.drain:
-			o.interrupt(errLeaving)
-		default:
-			verdict = o.report(fleet.Report{})
-		}
+	if o.report(fleet.Report{State: fleet.Running, Offset: start, Frame: frame}) == fleet.Pause {
+		o.pause()
 	}
 	// Handlers never block of themselves. Yielding lets a dispatcher in this
 	// process write the frame now, from the cache, not after a 10 ms time slice.
@@ -52,15 +48,41 @@ func (o *Output) Send(frame []byte) error {
 	return context.Cause(o.ctx)
 }
 
+// Suspect reports whether workers have died on this task. It then runs alone,
+// and should call Mark before each of its records, even if that is slow.
+func (o *Output) Suspect() bool { return o.suspect }
+
+// Mark says where in its input a suspect task is, such as "protein P1". If the
+// task keeps killing workers, its error names the last mark. Other tasks ignore it.
+func (o *Output) Mark(place string) error {
+	if o.suspect {
+		o.report(fleet.Report{State: fleet.Marked, Note: fleet.Printable(place)})
+	}
+	return context.Cause(o.ctx)
+}
+
+// pause lends the task's slot to other jobs until its own job's output has caught up.
+func (o *Output) pause() {
+	o.seat.leave()
+	for o.ctx.Err() == nil && o.report(fleet.Report{State: fleet.Running}) == fleet.Pause {
+		select {
+		case <-o.drain:
+			o.interrupt(errLeaving)
+		default:
+		}
+	}
+	o.seat.regain(o.ctx, o.suspect)
+}
+
 // beat keeps the lease alive, and interrupts the task once it is lost.
 func (o *Output) beat() {
 	for fleet.Sleep(o.ctx, fleet.Heartbeat) {
-		o.report(fleet.Report{})
+		o.report(fleet.Report{State: fleet.Running})
 	}
 }
 
 func (o *Output) report(report fleet.Report) fleet.Verdict {
-	report.Lease, report.State = o.lease, fleet.Running
+	report.Lease = o.lease
 	verdict, err := o.link.Report(o.ctx, report)
 	if err == nil && verdict != fleet.Continue && verdict != fleet.Pause {
 		err = errLeaseLost

@@ -4,12 +4,15 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"log/slog"
+	"os"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -25,10 +28,10 @@ type Kind struct {
 	Open func(spec []byte) (Handler, error)
 }
 
-// Handler runs one task: it sends the result to out and returns a receipt of a
-// few kilobytes at most. It is called concurrently, must not change input, and
-// must give the same bytes whenever it runs, since a task may run twice. An
-// error fails the job.
+// Handler runs one task: it sends the result to out and returns a receipt of at
+// most 16 MB. It is called concurrently, must not change input, and must send
+// the same bytes whenever it runs, since a task may run twice. An error fails
+// the task, and with it the job unless that says otherwise.
 type Handler func(ctx context.Context, input []byte, out *Output) (receipt []byte, err error)
 
 // Local is the dispatcher package's Local.
@@ -48,91 +51,99 @@ type Config struct {
 	// Local reaches the dispatchers of this process in memory.
 	Local  *Local
 	Logger *slog.Logger
+	// Version is shown in the fleet's status.
+	Version string
+	// Ready, if set, is told whenever the worker starts or stops being able to take tasks.
+	Ready func(ready bool)
 }
-
-// pullRetry is the pause after a pull that failed, as while the broker is down.
-const pullRetry = 250 * time.Millisecond
 
 type worker struct {
 	Config
-	conn  *nats.Conn
-	id    string
-	slots *slots
-	jobs  jobCache
-	tasks sync.WaitGroup
+	conn    *nats.Conn
+	self    fleet.WorkerStatus
+	slots   *slots
+	jobs    jobCache
+	meters  meters
+	done    atomic.Int64
+	running sync.WaitGroup // pullers and turns
 
-	mu      sync.Mutex
-	queues  map[string]bool
-	pullers sync.WaitGroup
+	mu        sync.Mutex
+	calledAt  map[string]time.Time // by the name of each queue that is served
+	refusedAt time.Time
 }
 
 // Run works until it is drained or idle, or until ctx ends, which hands running
 // tasks back. All three return nil. It outlasts a broker that restarts.
-func Run(ctx context.Context, conn *nats.Conn, cfg Config) error {
-	if cfg.Slots <= 0 {
-		cfg.Slots = runtime.GOMAXPROCS(0)
+func Run(ctx context.Context, conn *nats.Conn, cfg Config) (err error) {
+	if err := fleet.OpenStream(ctx, conn); err != nil && ctx.Err() == nil {
+		return err
 	}
-	if cfg.Local == nil {
-		cfg.Local = new(Local)
+	w := newWorker(conn, cfg)
+	if w.meters, err = newMeters(w.slots); err != nil {
+		return err
 	}
-	if cfg.Logger == nil {
-		cfg.Logger = slog.New(slog.DiscardHandler)
+	defer w.meters.stop()
+	stopAnnouncing, err := fleet.AnnounceWorker(conn, w.status)
+	if err != nil {
+		return err
 	}
-	pulling, stopPulling := context.WithCancel(ctx)
-	w := &worker{Config: cfg, conn: conn, id: rand.Text(), queues: map[string]bool{}, slots: newSlots(pulling, cfg.Slots)}
-	defer w.tasks.Wait()
-	defer w.awaitPullers()
-	defer stopPulling()
+	defer stopAnnouncing()
 
-	for _, kind := range cfg.Kinds {
-		// The queues that it is sure to serve are joined now, so that a broker's refusal is an error.
-		for _, needs := range [][]string{nil, cfg.Offers}[:min(2, 1+len(cfg.Offers))] {
-			queue, err := fleet.NewQueue(conn, kind.Name, needs)
-			if err == nil {
-				err = queue.Join(ctx)
-			}
-			if err != nil {
-				if ctx.Err() != nil {
-					return nil
-				}
-				return err
-			}
-			w.serve(ctx, pulling, queue, kind)
-		}
-		rollCalls, err := fleet.AnswerRollCalls(conn, kind.Name, cfg.Offers, func(needs []string) {
-			if queue, err := fleet.NewQueue(conn, kind.Name, needs); err == nil {
-				w.serve(ctx, pulling, queue, kind)
-			}
-		})
-		if err != nil {
-			return err
-		}
-		defer func() { _ = rollCalls.Unsubscribe() }() // fails only on a closed connection
+	pulling, stopPulling := context.WithCancel(ctx)
+	defer func() {
+		w.mu.Lock() // after which no roll call starts anything
+		stopPulling()
+		w.mu.Unlock()
+		w.running.Wait()
+	}()
+	stopAnswering, err := fleet.AnswerRollCalls(conn, w.status, func(call fleet.Call, ticket fleet.Ticket) { w.called(ctx, pulling, call, ticket) })
+	if err != nil {
+		return err
 	}
-	cfg.Logger.Info("worker ready", "slots", cfg.Slots, "offers", cfg.Offers)
+	defer stopAnswering()
+	_ = conn.FlushTimeout(time.Second) // so that it is in the status of whoever sees it ready
 	return w.awaitEnd(ctx)
 }
 
-// serve starts pulling from a queue, unless it already does or has stopped pulling.
-func (w *worker) serve(ctx, pulling context.Context, queue *fleet.Queue, kind Kind) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if !w.queues[queue.Name()] && pulling.Err() == nil {
-		w.queues[queue.Name()] = true
-		w.pullers.Go(func() { w.pull(ctx, pulling, queue, kind) })
+func newWorker(conn *nats.Conn, cfg Config) *worker {
+	if cfg.Slots <= 0 {
+		cfg.Slots = runtime.GOMAXPROCS(0)
+	}
+	if cfg.Ready == nil {
+		cfg.Ready = func(bool) {}
+	}
+	cfg.Local = cmp.Or(cfg.Local, new(Local))
+	cfg.Logger = cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler))
+	host, _ := os.Hostname() // may stay empty
+	self := fleet.WorkerStatus{ID: rand.Text(), Host: host, PID: os.Getpid(), Version: cfg.Version, Protocol: fleet.Protocol, Offers: cfg.Offers, Slots: cfg.Slots}
+	for _, kind := range cfg.Kinds {
+		self.Kinds = append(self.Kinds, kind.Name)
+	}
+	return &worker{Config: cfg, conn: conn, self: self, slots: newSlots(cfg.Slots), calledAt: map[string]time.Time{}}
+}
+
+func (w *worker) status() fleet.WorkerStatus {
+	s := w.self
+	s.Busy, s.Done, s.Draining = int(w.slots.busy.Load()), w.done.Load(), w.draining()
+	return s
+}
+
+func (w *worker) draining() bool {
+	select {
+	case <-w.Drain:
+		return true
+	default:
+		return false
 	}
 }
 
-func (w *worker) awaitPullers() {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.pullers.Wait()
-}
-
 func (w *worker) awaitEnd(ctx context.Context) error {
+	w.Ready(true)
+	defer w.Ready(false)
+	w.Logger.Info("worker ready", "worker", w.self.ID, "slots", w.Slots, "offers", w.Offers)
 	tick := time.NewTicker(pullRetry)
 	defer tick.Stop()
-	for {
+	for connected := true; ; {
 		select {
 		case <-ctx.Done():
 			return nil
@@ -140,37 +151,17 @@ func (w *worker) awaitEnd(ctx context.Context) error {
 			w.Logger.Info("finishing the running tasks")
 			return nil
 		case <-tick.C:
-			if w.conn.IsClosed() {
-				return errors.Join(errors.New("the broker closed the connection"), w.conn.LastError())
-			}
-			if w.IdleExit > 0 && w.slots.idleFor() >= w.IdleExit {
-				w.Logger.Info("leaving: no task came", "idle", w.IdleExit)
-				return nil
-			}
 		}
-	}
-}
-
-// pull asks for a ticket only while a slot is free, so that none waits here
-// while another worker is idle.
-func (w *worker) pull(ctx, pulling context.Context, queue *fleet.Queue, kind Kind) {
-	for healthy := true; w.slots.awaitFree(); {
-		ticket, err := queue.Pull(pulling)
-		if err != nil && healthy && pulling.Err() == nil {
-			w.Logger.Warn("cannot pull tasks; retrying", "error", err)
-		}
-		healthy = err == nil
 		switch {
-		case err != nil:
-			fleet.Sleep(pulling, pullRetry)
-		case ticket == nil:
-		case !w.slots.take(): // another queue's ticket came first
-			ticket.Return()
-		default:
-			w.tasks.Go(func() {
-				defer w.slots.release()
-				w.redeem(ctx, ticket, kind)
-			})
+		case w.conn.IsClosed():
+			return errors.Join(errors.New("the broker closed the connection"), w.conn.LastError())
+		case w.IdleExit > 0 && w.slots.idleFor() >= w.IdleExit:
+			w.Logger.Info("leaving: no task came", "idle", w.IdleExit)
+			return nil
+		case w.conn.IsConnected() != connected:
+			connected = !connected
+			w.Ready(connected)
+			w.Logger.Warn("the connection to the broker changed", "connected", connected)
 		}
 	}
 }

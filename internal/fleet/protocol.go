@@ -1,17 +1,32 @@
 // Package fleet is what dispatchers and workers share: the conversation between
 // them, the work queue, and the broker that carries both.
 //
-// A dispatcher puts one ticket on the queue for each task that waits. A ticket
-// names only its job: the worker that pulls it claims the job's first waiting
-// task from the dispatcher. So a lost or doubled ticket costs time, never data.
+// A dispatcher keeps a few tickets on the queue while it has tasks waiting. A
+// ticket names only its job: the worker that pulls it claims tasks from the
+// dispatcher for one turn. So a lost or doubled ticket costs time, never data.
 package fleet
 
 import (
 	"context"
+	"regexp"
+	"strings"
 	"time"
+	"unicode"
+)
+
+// Protocol is the version of all that dispatchers and workers say to each other.
+// It is in the names of the stream and of most subjects. Roll calls and surveys
+// are the same in every version, so that two versions can explain the refusal.
+const (
+	Protocol      = 2
+	streamName    = "PEPFLEET_V2"
+	subjectPrefix = "pepfleet.v2."
 )
 
 const (
+	// MaxReceipt is the size of the largest receipt.
+	MaxReceipt = 16 << 20
+
 	// FrameSize is the capacity of the buffers in which results travel.
 	FrameSize = 256 << 10
 
@@ -37,7 +52,8 @@ type Link interface {
 type Claim struct {
 	Lease  string `json:"lease"` // chosen by the worker, so that a repeated claim gets the same task
 	Worker string `json:"worker"`
-	Slots  int    `json:"slots"`
+	// Ticket says that the claim used up a ticket of the queue.
+	Ticket bool `json:"ticket,omitempty"`
 	// InProcess claims need no heartbeat: the worker cannot die alone.
 	InProcess bool `json:"-"`
 }
@@ -46,8 +62,10 @@ type Claim struct {
 type Grant struct {
 	Task int `json:"task"`
 	// Resume is how many bytes of the result earlier attempts have delivered.
-	Resume int64  `json:"resume"`
-	Input  []byte `json:"-"`
+	Resume int64 `json:"resume"`
+	// Suspect tasks have lost workers before. They run alone, and mark their progress.
+	Suspect bool   `json:"suspect,omitempty"`
+	Input   []byte `json:"-"`
 }
 
 // State is how far a worker has come with a task.
@@ -56,8 +74,10 @@ type State string
 // The states of a leased task.
 const (
 	Running  State = "running"
+	Marked   State = "marked"  // a suspect has reached the place that Note names
+	Closing  State = "closing" // Frame is part of a receipt that is too large for one report
 	Done     State = "done"
-	Failed   State = "failed"   // another attempt cannot help
+	Failed   State = "failed"   // Note says why; another attempt cannot help
 	Released State = "released" // the worker is leaving; another one should go on
 )
 
@@ -68,7 +88,7 @@ type Report struct {
 	Offset  int64  `json:"offset,omitempty"` // of Frame in the task's result
 	Frame   []byte `json:"-"`
 	Receipt []byte `json:"receipt,omitempty"`
-	Error   string `json:"error,omitempty"`
+	Note    string `json:"note,omitempty"`
 }
 
 // Verdict is the dispatcher's answer to a report.
@@ -80,3 +100,23 @@ const (
 	Pause    Verdict = "pause" // the frame was taken; send no other until a report gets Continue
 	Stop     Verdict = "stop"  // the lease is gone
 )
+
+// What a message says goes into subjects only if it has one of these forms.
+var (
+	kindName = regexp.MustCompile(`^[a-z][a-z0-9-]{0,63}$`)
+	jobID    = regexp.MustCompile(`^[A-Z0-9]{1,64}$`)
+)
+
+// Printable makes another process's text fit for one line of a terminal.
+func Printable(text string) string {
+	const most = 200
+	if len(text) > most {
+		text = text[:most] + "..."
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsPrint(r) {
+			return r
+		}
+		return '?'
+	}, text)
+}

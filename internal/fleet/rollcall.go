@@ -3,16 +3,42 @@ package fleet
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/nats-io/nats.go"
 )
 
-// In a roll call a dispatcher says what its job needs. Every worker of that kind
-// answers with what it offers, and those that have it all join the job's queue.
+// In a roll call a dispatcher says what its job needs. The workers that have it
+// all serve the job's queue for as long as the calls go on.
+const (
+	rollSubject = "pepfleet.roll"
+	// helloSubject is where a new worker asks for a call, so as not to wait for the next.
+	helloSubject = "pepfleet.hello"
+	// maxCallBytes bounds what is decoded of a call or an answer, and maxFleet how many are kept.
+	maxCallBytes = 64 << 10
+	maxFleet     = 1 << 14
+)
 
-func rollCallSubject(kind string) string { return subjectPrefix + "workers." + kind }
+// Call is a dispatcher's roll call.
+type Call struct {
+	Protocol int      `json:"protocol"`
+	Job      string   `json:"job"`
+	Kind     string   `json:"kind"`
+	Needs    []string `json:"needs,omitempty"`
+	// Ask wants an answer of every worker. Otherwise only those of another protocol answer.
+	Ask bool `json:"ask,omitempty"`
+	// Direct says that tasks wait while no ticket is taken, as when a cluster
+	// elects a leader. For an idle worker, the call itself then is a ticket.
+	Direct bool `json:"direct,omitempty"`
+}
+
+// unmarshal reports whether data is a well-formed call or answer.
+func unmarshal[T Call | WorkerStatus | member](data []byte, into *T) bool {
+	return len(data) <= maxCallBytes && json.Unmarshal(data, into) == nil
+}
 
 // Lacking returns the needs that are not offered. An offer that ends in a slash
 // meets every need that begins with it.
@@ -24,55 +50,108 @@ func Lacking(needs, offers []string) []string {
 	})
 }
 
-// AnswerRollCalls calls invited with the needs of each job that offers meet, until unsubscribed.
-func AnswerRollCalls(conn *nats.Conn, kind string, offers []string, invited func(needs []string)) (*nats.Subscription, error) {
-	answer, err := json.Marshal(offers)
+// Meets reports whether the worker can run the job.
+func (w WorkerStatus) Meets(call Call) bool {
+	return w.Protocol == call.Protocol && slices.Contains(w.Kinds, call.Kind) && len(Lacking(call.Needs, w.Offers)) == 0
+}
+
+// subscribe is conn.Subscribe with a function that undoes it.
+func subscribe(conn *nats.Conn, subject string, handler nats.MsgHandler) (stop func(), err error) {
+	sub, err := conn.Subscribe(subject, handler)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("listen to the fleet: %w", err)
 	}
-	return conn.Subscribe(rollCallSubject(kind), func(msg *nats.Msg) {
-		var needs []string
-		if json.Unmarshal(msg.Data, &needs) == nil && len(Lacking(needs, offers)) == 0 {
-			invited(needs)
+	return func() { _ = sub.Unsubscribe() }, nil // fails only on a closed connection
+}
+
+// respondJSON ignores errors: who gets no answer asks again.
+func respondJSON[T WorkerStatus | member](msg *nats.Msg, answer T) {
+	if data, err := json.Marshal(answer); err == nil {
+		_ = msg.Respond(data)
+	}
+}
+
+// AnswerRollCalls answers for a worker, and tells it of each call, until stop is called.
+func AnswerRollCalls(conn *nats.Conn, self func() WorkerStatus, called func(Call, Ticket)) (stop func(), err error) {
+	stop, err = subscribe(conn, rollSubject, func(msg *nats.Msg) {
+		var call Call
+		if !unmarshal(msg.Data, &call) || !jobID.MatchString(call.Job) {
+			return
 		}
-		_ = msg.Respond(answer) // an invitation wants none
+		called(call, Ticket{Job: call.Job, header: msg.Header})
+		if call.Ask || call.Protocol != Protocol {
+			respondJSON(msg, self())
+		}
 	})
-}
-
-// Invite is a roll call that waits for no answer. A job without needs has no use for one.
-func (q *Queue) Invite() {
-	if needs, err := json.Marshal(q.needs); err == nil && len(q.needs) > 0 {
-		_ = q.conn.Publish(rollCallSubject(q.kind), needs) // it is repeated
+	if err == nil {
+		_ = conn.Publish(helloSubject, nil) // the next call comes soon in any case
 	}
+	return stop, err
 }
 
-// Roll is who answered a roll call.
+// Roll is a dispatcher's side of the roll calls.
 type Roll struct {
-	// Able says that some worker, busy or not, can run the job. The rest is only complete without one.
-	Able    bool
-	Workers int
-	// Lacking is what the worker that comes nearest does not have, and Offers what it has.
-	Lacking, Offers []string
+	// Hello receives when a worker has started.
+	Hello <-chan struct{}
+
+	conn  *nats.Conn
+	inbox string
+	stops []func()
+
+	mu      sync.Mutex
+	answers map[string]WorkerStatus
 }
 
-// CallRoll listens until an able worker answers, or ctx ends.
-func (q *Queue) CallRoll(ctx context.Context) (roll Roll) {
-	needs, _ := json.Marshal(q.needs)
-	answers, err := q.conn.SubscribeSync(q.conn.NewInbox())
-	if err != nil {
-		return roll
-	}
-	defer func() { _ = answers.Unsubscribe() }()
-	for err = q.conn.PublishRequest(rollCallSubject(q.kind), answers.Subject, needs); err == nil && !roll.Able; {
-		var msg *nats.Msg
-		var offers []string
-		if msg, err = answers.NextMsgWithContext(ctx); err != nil || json.Unmarshal(msg.Data, &offers) != nil {
-			continue
+// OpenRoll listens for workers until Close.
+func OpenRoll(conn *nats.Conn) (*Roll, error) {
+	hello := make(chan struct{}, 1)
+	r := &Roll{Hello: hello, conn: conn, inbox: conn.NewInbox(), answers: map[string]WorkerStatus{}}
+	greet := func(*nats.Msg) {
+		select {
+		case hello <- struct{}{}:
+		default:
 		}
-		if lacking := Lacking(q.needs, offers); roll.Workers == 0 || len(lacking) < len(roll.Lacking) {
-			roll.Able, roll.Lacking, roll.Offers = len(lacking) == 0, lacking, offers
-		}
-		roll.Workers++
 	}
-	return roll
+	for subject, handler := range map[string]nats.MsgHandler{r.inbox: r.note, helloSubject: greet} {
+		stop, err := subscribe(conn, subject, handler)
+		if err != nil {
+			r.Close()
+			return nil, err
+		}
+		r.stops = append(r.stops, stop)
+	}
+	return r, nil
+}
+
+func (r *Roll) note(msg *nats.Msg) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	var answer WorkerStatus
+	if len(r.answers) < maxFleet && unmarshal(msg.Data, &answer) && answer.Protocol != 0 {
+		r.answers[answer.ID] = answer
+	}
+}
+
+// Call waits for no answer; Answers has those that come.
+func (r *Roll) Call(ctx context.Context, call Call) {
+	msg := traced(ctx, rollSubject)
+	msg.Reply = r.inbox
+	msg.Data, _ = json.Marshal(call) // has nothing that JSON refuses
+	_ = r.conn.PublishMsg(msg)       // it is repeated
+}
+
+// Answers returns the workers that have answered since it was last called, by ID.
+func (r *Roll) Answers() map[string]WorkerStatus {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	answers := r.answers
+	r.answers = map[string]WorkerStatus{}
+	return answers
+}
+
+// Close stops listening.
+func (r *Roll) Close() {
+	for _, stop := range r.stops {
+		stop()
+	}
 }

@@ -17,6 +17,8 @@ const (
 	// it has ended, or it is the later one to reconnect.
 	absenceLimit = time.Second
 	retryWait    = 100 * time.Millisecond
+	// maxDownload bounds a spec or an input.
+	maxDownload = 1<<31 - 1
 )
 
 // remote is a Link by request and reply.
@@ -62,6 +64,9 @@ func (r *remote) Report(ctx context.Context, report Report) (Verdict, error) {
 // download repeats a request until it has every page of the answer.
 func (r *remote) download(ctx context.Context, req request) (reply, []byte, error) {
 	first, data, err := r.call(ctx, req, nil)
+	if first.Size > maxDownload {
+		return reply{}, nil, fmt.Errorf("the dispatcher offers %d bytes at once, which is too much", first.Size)
+	}
 	for err == nil && len(data) < first.Size {
 		var (
 			next reply
@@ -84,13 +89,17 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 		return reply{}, nil, err
 	}
 	for began := time.Now(); ; {
-		attempt, cancel := context.WithTimeout(ctx, requestWait)
+		attempt, cancel := untilReconnect(ctx, r.conn, requestWait)
 		msg, err := r.conn.RequestWithContext(attempt, r.subject, data)
 		cancel()
+		if err != nil && errors.Is(context.Cause(attempt), errReconnected) {
+			began = time.Now()
+			continue
+		}
 		if err == nil {
 			head, page, err := decode[reply](msg.Data)
 			if err == nil && head.Error != "" {
-				err = fmt.Errorf("the dispatcher refused: %s", head.Error)
+				err = fmt.Errorf("the dispatcher refused: %s", Printable(head.Error))
 			}
 			return head, page, err
 		}
@@ -111,6 +120,25 @@ func patience(req request, err error) time.Duration {
 	default:
 		return silenceLimit
 	}
+}
+
+var errReconnected = errors.New("the connection to the broker was lost")
+
+// untilReconnect is context.WithTimeout, but also ends soon after conn has been
+// restored: the answer that was waited for is then lost.
+func untilReconnect(ctx context.Context, conn *nats.Conn, timeout time.Duration) (context.Context, context.CancelFunc) {
+	ctx, abort := context.WithCancelCause(ctx)
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	before := conn.Stats().Reconnects
+	watch := time.AfterFunc(Heartbeat/2, func() {
+		for conn.Stats().Reconnects == before {
+			if !Sleep(ctx, Heartbeat/2) {
+				return
+			}
+		}
+		abort(errReconnected)
+	})
+	return ctx, func() { watch.Stop(); cancel(); abort(nil) }
 }
 
 // Sleep waits for d, and reports false if ctx ended first.

@@ -7,7 +7,11 @@ import (
 	"sync"
 
 	"github.com/nats-io/nats.go"
+	"golang.org/x/sync/errgroup"
 )
+
+// maxAnswers bounds the requests that are answered at once. Others are dropped, and repeated.
+const maxAnswers = 1 << 14
 
 // Expose answers remote workers from link until stop is called. Cancel ctx
 // first, or stop waits for the reports that are held in a pause.
@@ -15,13 +19,14 @@ func Expose(ctx context.Context, conn *nats.Conn, job string, link Link) (stop f
 	var (
 		mu      sync.Mutex
 		stopped bool
-		answers sync.WaitGroup
+		answers errgroup.Group
 	)
+	answers.SetLimit(maxAnswers)
 	sub, err := conn.Subscribe(jobSubject(job), func(msg *nats.Msg) {
 		mu.Lock()
 		defer mu.Unlock()
 		if !stopped {
-			answers.Go(func() { respond(ctx, link, msg, pageSize(conn)) })
+			answers.TryGo(func() error { return respond(ctx, link, msg, pageSize(conn)) })
 		}
 	})
 	if err != nil {
@@ -32,18 +37,20 @@ func Expose(ctx context.Context, conn *nats.Conn, job string, link Link) (stop f
 		mu.Lock()
 		stopped = true
 		mu.Unlock()
-		answers.Wait()
+		_ = answers.Wait() // a worker that gets no answer asks again
 	}, nil
 }
 
-func respond(ctx context.Context, link Link, msg *nats.Msg, pageSize int) {
+func respond(ctx context.Context, link Link, msg *nats.Msg, pageSize int) error {
 	head, page, err := answer(ctx, link, msg.Data, pageSize)
 	if err != nil {
-		head, page = reply{Error: err.Error()}, nil
+		head, page = reply{Error: Printable(err.Error())}, nil
 	}
-	if data, err := encode(head, page); err == nil {
-		_ = msg.Respond(data) // the worker asks again
+	data, err := encode(head, page)
+	if err != nil {
+		return err
 	}
+	return msg.Respond(data)
 }
 
 func answer(ctx context.Context, link Link, message []byte, pageSize int) (reply, []byte, error) {
