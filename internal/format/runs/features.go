@@ -26,7 +26,7 @@ func ReadFeatures(s *table.Source, o Options) (*Features, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := &Features{}
+	all := &Features{HasFeatureIDs: r.has(dialect.FeatureID)}
 	newRun := func() *FeatureRun { return &FeatureRun{lines: map[int64]int{}} }
 	if err := readRuns(r, all, newRun, func(run *FeatureRun) Reason { return run.add(r, all.IDs) }); err != nil {
 		return nil, err

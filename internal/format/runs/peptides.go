@@ -20,7 +20,7 @@ const isotopeStep = 1.00335
 type Report struct {
 	Table[*PeptideRun]
 	// HasQValues says that Options.MaxQ had something to go by.
-	HasQValues, HasFeatureIDs bool
+	HasQValues bool
 }
 
 // PeptideRun is the identifications of one run, kept small, since a report may hold hundreds of runs.

@@ -75,7 +75,9 @@ type Table[R run] struct {
 	Format string
 	// Runs are in the order of their first rows. There is at least one.
 	Runs []R
-	IDs  IDs
+	// HasFeatureIDs says that some row gave one.
+	HasFeatureIDs bool
+	IDs           IDs
 	// Notes tell the user what had to be assumed.
 	Notes []string
 }

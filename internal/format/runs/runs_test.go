@@ -140,7 +140,7 @@ func TestIDsAgreeBetweenTables(t *testing.T) {
 	for i, f := range all.Runs[0].Features {
 		got += fmt.Sprint("; ", all.IDs.Text(f.ID), " ", f.ID == peptides[i].FeatureID, math.IsNaN(f.Mobility))
 	}
-	if got += all.IDs.Text(peptides[3].FeatureID); got != "no mass: 1; F-1 true true; 7 true true; 007 true true" || !report.HasFeatureIDs {
+	if got += all.IDs.Text(peptides[3].FeatureID); got != "no mass: 1; F-1 true true; 7 true true; 007 true true" || !report.HasFeatureIDs || !all.HasFeatureIDs {
 		t.Error(got)
 	}
 	_, err = readText("id,mass,rt,intensity\na,1,1,1\na,2,2,2", Options{}, ReadFeatures)
