@@ -5,7 +5,7 @@ func all() []Dialect {
 	return []Dialect{{
 		Name: "DIA-NN", Kind: Identifications, Unit: Minutes, Signs: [][]string{{"Stripped.Sequence", "Precursor.Charge"}},
 		Columns: Columns{
-			Sequence: {"Stripped.Sequence"}, Modified: {"Modified.Sequence"}, Protein: {"Protein.Group", "Protein.Ids"},
+			Sequence: {"Stripped.Sequence"}, Modified: {"Modified.Sequence", "Precursor.Id"}, Protein: {"Protein.Group", "Protein.Ids"},
 			Run: {"Run", "File.Name"}, Decoy: {"Decoy"}, MZ: {"Precursor.Mz"}, Charge: {"Precursor.Charge"},
 			Time: {"RT"}, Mobility: {"IM"}, Intensity: {"Precursor.Quantity"}, Score: {"CScore"}, QValue: {"Q.Value"},
 		},
@@ -68,12 +68,12 @@ func all() []Dialect {
 	}, {
 		// Its massCalib can be 100 ppm off.
 		Name: "Dinosaur", Kind: Features, Unit: Minutes, Signs: [][]string{{"rtApex", "mass"}},
-		Columns: Columns{Mass: {"mass"}, Charge: {"charge"}, Time: {"rtApex"}, Intensity: {"intensitySum", "intensityApex"}},
+		Columns: Columns{Mass: {"mass"}, Charge: {"charge"}, Time: {"rtApex"}, Intensity: {"intensitySum"}},
 	}, {
 		Name: "Biosaur2", Kind: Features, Unit: Minutes, Signs: [][]string{{"rtApex", "massCalib"}},
 		Columns: Columns{
 			FeatureID: {"feature_idx"}, Mass: {"massCalib"}, Charge: {"charge"},
-			Time: {"rtApex"}, Mobility: {"im"}, Intensity: {"intensitySum", "intensityApex"},
+			Time: {"rtApex"}, Mobility: {"im"}, Intensity: {"intensitySum"},
 		},
 	}, {
 		Name: Plain, Kind: Identifications, Unit: Minutes,

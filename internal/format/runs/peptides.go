@@ -2,8 +2,10 @@ package runs
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"unique"
 
@@ -80,6 +82,9 @@ func ReadReport(s *table.Source, o Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	if t.dialect.Name != dialect.Plain && !slices.ContainsFunc([]dialect.Field{dialect.Modified, dialect.Modifications, dialect.Mass, dialect.MH, dialect.MZ}, t.has) {
+		return nil, fmt.Errorf("%s has neither masses nor modifications; export it from %s again with them", s.File(), t.dialect.Name)
+	}
 	report := &Report{HasQValues: t.has(dialect.QValue)}
 	r := &reportReader{rows: t, Report: report, maxQ: o.MaxQ, forms: newFormReader(t, o), proteins: map[string]proteinGroup{}}
 	if err := readRuns(t, &report.Table, func() *PeptideRun { return &PeptideRun{} }, r.add); err != nil {
@@ -138,7 +143,7 @@ func (r *reportReader) observedMH(calculated float64, charge int) float64 {
 
 func (r *reportReader) isDecoy() bool {
 	switch mark := r.cell(dialect.Decoy); strings.ToLower(string(mark)) {
-	case "+", "-1", "true", "yes", "decoy":
+	case "+", "-1", "-1.0", "\u22121", "true", "yes", "decoy":
 		return true
 	case "1", "1.0":
 		return r.dialect.Name != dialect.Sage // whose labels are 1 and -1

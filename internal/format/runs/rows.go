@@ -56,7 +56,7 @@ func openRows(s *table.Source, kind dialect.Kind, o Options, needs ...[]dialect.
 	for _, field := range mapped {
 		needs = append(needs, []dialect.Field{field})
 	}
-	if len(o.Columns) == 0 && d.Name == dialect.Plain && kind == dialect.Features {
+	if len(o.Columns) == 0 && kind == dialect.Features {
 		needs = append(needs, []dialect.Field{dialect.Intensity})
 	}
 	if err := checkNeeds(d, header, needs); err != nil {
@@ -187,6 +187,11 @@ func (r *rows) perMinute() (n float64, notes []string) {
 	return 1, notes
 }
 
+// isTotals knows the row that a spreadsheet adds below a table.
+func (r *rows) isTotals() bool {
+	return string(r.cell(dialect.Sequence)) == "Total" || string(r.cell(dialect.FeatureID)) == "Total"
+}
+
 // runName returns the name of the current row's run.
 func (r *rows) runName() []byte {
 	name := r.Bytes(int(dialect.Run))
@@ -224,7 +229,9 @@ func readRuns[R run](r *rows, t *Table[R], newRun func() R, add func(R) Reason) 
 			byName[string(name)], t.Runs = current, append(t.Runs, current)
 		}
 		current.tally().Rows++
-		if reason := add(current); reason != "" {
+		if r.isTotals() {
+			current.tally().Dropped[Totals]++
+		} else if reason := add(current); reason != "" {
 			current.tally().Dropped[reason]++
 		}
 	}

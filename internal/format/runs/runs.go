@@ -39,6 +39,7 @@ type Reason string
 
 // The reasons, in the order in which they are tried.
 const (
+	Totals      Reason = "a row of totals"
 	Decoy       Reason = "decoy"
 	Transferred Reason = "matched between runs by the engine"
 	LowerRank   Reason = "not the best match of its spectrum"

@@ -74,6 +74,9 @@ func TestReports(t *testing.T) {
 		{fragPipe + "0.5ug.1.1.2|AK||1|217.14|60|rev_sp", Options{}, "0.5ug{decoy: 1}"},
 		{diaNN + "a|AXK|AXK|2|1|0", Options{}, "a{no mass: 1}"},
 
+		{"sequence,mass,rt\nTotal,900,3", Options{}, "{a row of totals: 1}"},
+		{sage + "a|AK|1|217.14|1|-1.0|0|1.0", Options{}, "a{decoy: 1}"},
+
 		// The reported mass decides what is fixed, and otherwise the user.
 		{evidence + "ACMK|_ACMK_|a|2|451.1923|1||", Options{Fixed: fixed}, "a{} ACMK 451.192 z2 1.00 min"},
 		{evidence + "ACMK|_ACMK_|a|2|966.5396|1||", Options{}, "a{} [TMT6plex]-AC[Carbamidomethyl]MK[TMT6plex] 966.540 z2 1.00 min"},
@@ -108,6 +111,7 @@ func TestBadReports(t *testing.T) {
 		{"sequence,mass,rt\nAK,x,2", "", `t:2: column mass: "x" is not a number`},
 		{"sequence,mass,rt\n,1,2", "", "t:2: the row names no peptide"},
 		{"sequence,rt,charge\nAK,1,1.5", "", "t:2: 1.5 is not the charge"},
+		{"Stripped.Sequence,Precursor.Charge,RT\nAK,1,2", "", "t has neither masses nor modifications"},
 		{"rtApex,mass\n1,2", "", "t holds features (Dinosaur), where identifications are expected"},
 		{diaNN + "a|AK|AK(UniMod:99999)|2|1|0", "", "t:2: AK(UniMod:99999): unknown modification"},
 		{mzTab + "PSM|AK|9-UNIMOD:35|1|90|null", "", "t:5: the modification 9-UNIMOD:35 lies beyond"},
