@@ -1,5 +1,101 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+	"context"
+	"path/filepath"
+	"slices"
+	"strings"
 
-func (a *app) masterCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/job/master"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+func (a *app) masterCommands() []*cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "master",
+		Short: "Join the identifications of several runs, to transfer from all at once",
+		Long: `A master has every peptide that any of several runs identified, on one scale of
+retention time. Give it to transfer as --ident. Each run adds its own errors, so
+estimate first which runs are worth joining.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(a.masterEstimateCommand(), a.masterBuildCommand(), a.masterExportCommand())
+	return []*cobra.Command{cmd}
+}
+
+// masterSources are the flags that say how the runs of a master are read.
+type masterSources struct {
+	master.Sources
+	chemistry chemistryFlags
+}
+
+func (s *masterSources) addFlags(cmd *cobra.Command) {
+	s.FDR, s.Method, s.Reading.Unit = 0.01, transfer.BH, dialect.AutoUnit
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.Var(limit{&s.FDR, 1}, "fdr", "keep each run's peptides with an adjusted p-value or q-value of at most this")
+	flags.Var(&s.Reading.Columns, "ident-columns", "name the columns of a table of your own, as in sequence=Peptide,mass=MW,rt=Time")
+	addChoice(cmd, &s.Reading.Unit, "time-unit", "", "unit of the tables' retention times", dialect.AutoUnit, dialect.Minutes, dialect.Seconds)
+	flags.StringArrayVar(&s.chemistry.fixed, "fixed-mod", nil, "`MOD[@SITES]` that the reports leave unsaid, as in Carbamidomethyl@C; repeatable")
+}
+
+func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.Loaded, error) {
+	_, catalog, scheme, err := s.chemistry.resolve()
+	if err != nil {
+		return nil, err
+	}
+	s.Reading.Catalog, s.Reading.Fixed = catalog, scheme.Rules
+	loaded, err := s.Load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range loaded.Notes {
+		a.talk.notef("%s", note)
+	}
+	for _, warning := range loaded.Warnings {
+		a.talk.warn(warning)
+	}
+	return loaded, nil
+}
+
+// masterSeparator is a comma for a name that ends in .csv, and otherwise a tab.
+func masterSeparator(name string) (rune, error) {
+	extension, _ := output.SplitName(name)
+	if slices.Contains([]string{"parquet", "jsonl", "xlsx"}, extension) {
+		return 0, usagef("cannot write %s: master writes tsv and csv", name)
+	}
+	return rune(cmp.Or(separatorFor(extension), '\t')), nil
+}
+
+func (a *app) masterExportCommand() *cobra.Command {
+	var dir string
+	names := []string{master.FirstName, master.SecondName, master.LibraryName}
+	cmd := &cobra.Command{
+		Use:   "export MASTER -o DIR",
+		Short: "Write " + strings.Join(names, ", ") + ", with synapter's columns",
+		Args:  cobra.ExactArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			if dir == "" {
+				return usagef("master export needs -o DIR")
+			}
+			for _, name := range names {
+				if err := checkNotAnInput(filepath.Join(dir, name), args); err != nil {
+					return err
+				}
+			}
+			m, err := master.Export(args[0], dir)
+			if err == nil {
+				a.talk.notef("%s and %s, written to %s", counted(int64(len(m.Tables[0].Peptides)), "peptide"), counted(int64(len(m.Library)), "fragment"), dir)
+			}
+			return err
+		},
+	}
+	cmd.Flags().StringVarP(&dir, "output", "o", "", "`DIR` for the tables")
+	return cmd
+}

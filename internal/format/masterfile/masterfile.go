@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"io"
 
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
@@ -64,3 +65,6 @@ func Is(head []byte) bool {
 	start, _ := io.ReadAll(io.LimitReader(r, within)) // head may end anywhere
 	return bytes.Contains(bytes.ToLower(start), []byte(versionColumn))
 }
+
+// IsTable is Is for a table that is already open.
+func IsTable(src *table.Source) bool { return src.Header([]string{versionColumn}).Has(versionColumn) }

@@ -47,12 +47,24 @@ func columns() (all []table.Column) {
 
 // Read takes the rows in any order, and refuses a master that has lost some.
 func Read(r io.Reader, file string) (*File, error) {
-	wanted := columns()
-	t, err := table.NewReader(r, file, wanted)
+	src, err := table.Open(r, file)
 	if err != nil {
 		return nil, err
 	}
-	defer t.Close()
+	defer src.Close()
+	return ReadTable(src)
+}
+
+// ReadTable is Read for a table that is already open.
+func ReadTable(src *table.Source) (*File, error) {
+	if !IsTable(src) {
+		return nil, fmt.Errorf("%s is not a master: it has no column %s; make one with master build", src.File(), versionColumn)
+	}
+	wanted := columns()
+	t, err := src.Select(wanted)
+	if err != nil {
+		return nil, err
+	}
 	m, missing := &reader{Reader: t, at: map[string]int{}}, ""
 	for i, c := range wanted {
 		if m.at[c.Name] = i; !t.Has(i) {
@@ -72,7 +84,7 @@ func Read(r io.Reader, file string) (*File, error) {
 	}
 	f, err := m.assemble()
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; if it was cut short or edited, build the master again", file, err)
+		return nil, fmt.Errorf("%s: %w; if it was cut short or edited, build the master again", src.File(), err)
 	}
 	return f, nil
 }

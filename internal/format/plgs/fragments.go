@@ -47,13 +47,30 @@ type FragmentOptions struct {
 	Wanted func(id int64, sequence string) bool
 }
 
-// ReadFragments streams a final-fragment file. A row without a loss type stands for a peptide with no fragment.
-func ReadFragments(r io.Reader, file string, o FragmentOptions) (ions []fragment.Ion, err error) {
-	t, err := table.NewReader(r, file, fragmentColumns())
+// IsFragments tells a final-fragment file from a final-peptide file, all of whose columns it has too.
+func IsFragments(src *table.Source) bool {
+	columns := fragmentColumns()
+	label, mass := columns[fragmentLabel].Name, columns[productMH].Name
+	header := src.Header([]string{label, mass})
+	return header.Has(label) && header.Has(mass)
+}
+
+// ReadFragments streams a final-fragment file.
+func ReadFragments(r io.Reader, file string, o FragmentOptions) ([]fragment.Ion, error) {
+	src, err := table.Open(r, file)
 	if err != nil {
 		return nil, err
 	}
-	defer t.Close()
+	defer src.Close()
+	return o.Read(src)
+}
+
+// Read takes the rest of a final-fragment file. A row without a loss type stands for a peptide with no fragment.
+func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error) {
+	t, err := src.Select(fragmentColumns())
+	if err != nil {
+		return nil, err
+	}
 	var sequence string
 	labels := map[string]string{}
 	for t.Next() {

@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/format/masterfile"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+	"github.com/pepfleet/pepfleet/internal/transfer/master"
+)
+
+type masterBuildFlags struct {
+	masterSources
+	master.Settings
+	output string
+}
+
+func (a *app) masterBuildCommand() *cobra.Command {
+	f := &masterBuildFlags{Settings: master.Defaults()}
+	cmd := &cobra.Command{
+		Use:   "build FILE... -o MASTER [--fragments FILE...]",
+		Short: "Join runs into a master",
+		Long: `Join the peptides of several runs, on the time and intensity scales of the one that
+has most. The files are any that transfer takes as --ident; a report of several
+runs gives all of them. MASTER is a table: TSV, or CSV if its name says so.`,
+		Example: `  pepfleet master build run1.csv run2.csv run3.csv -o master.tsv
+  pepfleet master build *_final_peptide.csv -o master.tsv --fragments *_final_fragment.csv`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			f.Files = args
+			return a.buildMaster(cmd, f)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVarP(&f.output, "output", "o", "", "`FILE` for the master")
+	flags.StringArrayVar(&f.Fragments, "fragments", nil, "make a fragment library of these PLGS final-fragment `FILE`s")
+	f.addFlags(cmd)
+	addChoice(cmd, &f.Method, "fdr-method", "", "how the p-values of PLGS files are adjusted", transfer.BH, transfer.Bonferroni, transfer.QValue).
+		aliases = map[string]transfer.Method{"qval": transfer.QValue}
+	flags.Var((*share)(&f.Span), "span", "`SPAN` of each run's retention-time model")
+	flags.Var((*share)(&f.IntensitySpan), "intensity-span", "`SPAN` of each run's intensity model")
+	flags.Var(limit{(*transfer.Limit)(&f.MaxDeltaRT), 1e6}, "max-delta-rt", "fit the models only on peptides whose times differ by fewer minutes than this")
+	return cmd
+}
+
+func (a *app) buildMaster(cmd *cobra.Command, f *masterBuildFlags) error {
+	if f.output == "" {
+		return usagef("master build needs -o MASTER")
+	}
+	separator, err := masterSeparator(f.output)
+	if err != nil {
+		return err
+	}
+	out, err := openCompressed(f.output, slices.Concat(f.Files, f.Fragments))
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	loaded, err := a.loadMasterSources(cmd.Context(), &f.masterSources)
+	if err != nil {
+		return err
+	}
+	about := masterfile.About{Program: "pepfleet " + buildVersion(), Settings: map[string]string{}}
+	for _, name := range []string{"fdr", "fdr-method", "span", "intensity-span", "max-delta-rt", "ident-columns", "time-unit", "fixed-mod"} {
+		if value := strings.Trim(cmd.Flags().Lookup(name).Value.String(), "[]"); value != "" {
+			about.Settings[name] = value
+		}
+	}
+	m, err := loaded.Build(cmd.Context(), f.Settings, about)
+	if err != nil {
+		return err
+	}
+	for _, warning := range m.Warnings() {
+		a.talk.warn(warning)
+	}
+	if err := m.Write(out, separator); err != nil {
+		return err
+	}
+	if err := out.Commit(); err != nil {
+		return err
+	}
+	a.talk.notef("%s", describeMaster(m.Master, f.output))
+	return nil
+}
+
+func describeMaster(m *master.Master, output string) string {
+	n := func(n int, noun string) string { return counted(int64(n), noun) }
+	t, added := m.Tables[0], 0
+	var joins string
+	for _, j := range t.Joins {
+		if added += j.Added; j.Span > 0 {
+			joins += fmt.Sprintf("\n  %d %s: %s, aligned by %s", j.Run+1, m.Runs[j.Run], n(j.Added, "new peptide"), n(j.Common, "common one"))
+		}
+	}
+	summary := fmt.Sprintf("%s of %s, written to %s\n  %d %s: %s; it sets the scales%s",
+		n(len(t.Peptides), "peptide"), n(len(t.Order), "run"), output, t.Order[0]+1, m.Runs[t.Order[0]], n(len(t.Peptides)-added, "peptide"), joins)
+	if len(m.Library) > 0 {
+		peptides := map[int64]bool{}
+		for _, ion := range m.Library {
+			peptides[ion.FeatureID] = true
+		}
+		summary += fmt.Sprintf("\n  library: %s of %s", n(len(m.Library), "fragment"), n(len(peptides), "peptide"))
+	}
+	return summary
+}
