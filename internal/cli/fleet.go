@@ -72,7 +72,7 @@ func (f *fleetFlags) dispatch(a *app) job.Fleet {
 		ctx, stop := context.WithCancelCause(ctx)
 		defer stop(nil)
 		if f.workers > 0 {
-			cfg := worker.Config{Slots: int(f.workers), Local: local, Offers: work.Needs}
+			cfg := worker.Config{Slots: int(f.workers), Local: local, Offers: work.Needs, Version: buildVersion()}
 			for _, kind := range kinds(job.Tools{Plugins: a.plugins.Host, Storage: f.storage}) {
 				if kind.Name == work.Kind {
 					cfg.Kinds = append(cfg.Kinds, kind)
@@ -91,7 +91,7 @@ func (f *fleetFlags) dispatch(a *app) job.Fleet {
 				}
 			}()
 		}
-		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{Local: local, WorkerWait: f.workerWait, Notify: a.talk.warn})
+		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{Local: local, WorkerWait: f.workerWait, Notify: a.talk.warn, Logger: a.talk.log})
 		if errors.Is(err, dispatcher.ErrNoWorker) {
 			return fmt.Errorf("%w; start one with %q, add --workers N, or raise --worker-wait", err, workerFor(f.remote.URL, work.Needs))
 		}

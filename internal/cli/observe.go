@@ -29,6 +29,8 @@ func addObserverFlags(flags *pflag.FlagSet) {
 	flags.String("log-level", "", "the least `LEVEL` in that log: debug, info, warn or error")
 }
 
+func flagText(cmd *cobra.Command, name string) string { return cmd.Flags().Lookup(name).Value.String() }
+
 // observed starts, before each fleet member at or below cmd runs, what its flags and the OTEL_* variables ask for.
 func (a *app) observed(cmd *cobra.Command) {
 	for _, sub := range cmd.Commands() {
@@ -52,8 +54,7 @@ func (a *app) observed(cmd *cobra.Command) {
 }
 
 func (a *app) observe(cmd *cobra.Command) error {
-	flag := func(name string) string { return cmd.Flags().Lookup(name).Value.String() }
-	if err := a.talk.structure(flag("log-format"), flag("log-level")); err != nil {
+	if err := a.talk.structure(flagText(cmd, "log-format"), flagText(cmd, "log-level")); err != nil {
 		return err
 	}
 	isJob := cmd.Flags().Lookup("worker-wait") != nil
@@ -61,8 +62,8 @@ func (a *app) observe(cmd *cobra.Command) error {
 	if isJob {
 		service.Name = "pepfleet"
 	}
-	if address := flag("metrics"); address != "" {
-		if err := a.monitor(cmd.Context(), address, service); err != nil {
+	if address := flagText(cmd, "metrics"); address != "" {
+		if err := a.serveMetrics(cmd.Context(), address, service); err != nil {
 			return err
 		}
 	}
@@ -77,7 +78,7 @@ func (a *app) observe(cmd *cobra.Command) error {
 	return nil
 }
 
-func (a *app) monitor(ctx context.Context, address string, service telemetry.Service) error {
+func (a *app) serveMetrics(ctx context.Context, address string, service telemetry.Service) error {
 	host, port, err := parseAddress("metrics", address, 9464)
 	if err != nil {
 		return err

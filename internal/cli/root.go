@@ -78,7 +78,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 	root.PersistentFlags().BoolVarP(&a.talk.quiet, "quiet", "q", false, "show no progress and no summary")
 	root.AddCommand(
 		a.digestCommand(), a.massCommand(), a.annotateCommand(), a.transferCommand(),
-		a.enzymesCommand(), a.rpgCommand(), a.pluginsCommand(), a.serveCommand(), a.workerCommand(),
+		a.enzymesCommand(), a.rpgCommand(), a.pluginsCommand(), a.serveCommand(), a.workerCommand(), a.monitorCommand(),
 	)
 	root.AddCommand(slices.Concat(a.statusCommands(), a.masterCommands(), a.plotCommands(), a.indexCommands(), a.compareCommands())...)
 	a.observed(root)

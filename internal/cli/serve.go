@@ -44,6 +44,18 @@ needs authentication: --token, --user and --password, --client-nkey or
 				return err
 			}
 			defer broker.Close()
+			if flagText(cmd, "metrics") != "" {
+				conn, err := broker.Connect()
+				if err != nil {
+					return err
+				}
+				defer conn.Close()
+				stop, err := fleet.Observe(conn)
+				if err != nil {
+					return err
+				}
+				defer stop()
+			}
 			a.observer.ready.Follow(broker.Ready)
 			a.talk.notef("listening on %s", broker.URL())
 			if exposed && cfg.Access.TLS.Cert == "" {

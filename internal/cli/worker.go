@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -63,11 +65,13 @@ func (a *app) work(signalled context.Context, f *workerFlags) error {
 		return err
 	}
 	defer conn.Close()
+	var takesTasks atomic.Bool
+	f.cfg.Version, f.cfg.Ready = buildVersion(), takesTasks.Store
 	a.observer.ready.Follow(func() error {
-		if signalled.Err() != nil {
-			return errors.New("draining")
+		if !takesTasks.Load() {
+			return cmp.Or(reachable(conn), errors.New("it takes no new tasks"))
 		}
-		return reachable(conn)
+		return nil
 	})
 	for {
 		if replaced, err := a.workShift(signalled, conn, f); err != nil || !replaced {

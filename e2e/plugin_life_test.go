@@ -1,0 +1,54 @@
+//go:build unix
+
+package e2e
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/testkit"
+)
+
+func TestAPluginsChildrenEndWithAKilledHost(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS != "linux" {
+		t.Skip("skipped: only Linux sees to it")
+	}
+	u := newUser(t)
+	u.write("parent", "#!/bin/sh\nsleep 60 &\nprintf $! >child\nexec "+u.faulty()+"\n")
+	_, url := u.serve(":0")
+	worker := u.worker(url + " --plugin parent")
+	child := u.run("cat", "child")
+	lives := func() bool {
+		stat, err := os.ReadFile(filepath.Join("/proc", child, "stat"))
+		return err == nil && !strings.Contains(string(stat), ") Z ")
+	}
+	if !lives() {
+		t.Fatal("the child did not start")
+	}
+	u.signal(worker, syscall.SIGKILL)
+	u.eventually("the child ends", func() bool { return !lives() })
+}
+
+func TestAWorkerFollowsAReplacedPlugin(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.env = goEnvironment(t)
+	u.run("go", "build", "-C", testkit.Root(t), "-o", u.dir, "./plugins/pwm")
+	u.run("cp", "pwm", "enzyme")
+	_, url := u.serve(":0")
+	u.worker(url + " --plugin enzyme")
+	job := "digest -s AKGR --count --nats " + url
+	u.pepfleet(job + " --worker-wait 0 -e pwm --plugin pwm")
+
+	u.write("next", "#!/bin/sh\nexec "+u.faulty()+"\n")
+	u.run("mv", "next", "enzyme")
+	if got := u.output(job + " --worker-wait 30s -e faulty --plugin enzyme"); got != "2\n" {
+		t.Error(got)
+	}
+	u.refuses(job+" --worker-wait 1s -e pwm --plugin pwm", "--plugin PATH")
+}
