@@ -87,7 +87,7 @@ func (a *app) serveMetrics(ctx context.Context, address string, service telemetr
 	if err != nil {
 		return fmt.Errorf("--metrics: %w", err)
 	}
-	stop, err := telemetry.Monitor(listener, service, &a.observer.ready)
+	stop, err := telemetry.Monitor(listener, service, &a.observer.ready, a.talk.warn)
 	if err != nil {
 		_ = listener.Close()
 		return fmt.Errorf("--metrics: %w", err)

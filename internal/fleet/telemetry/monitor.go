@@ -40,7 +40,8 @@ func (r *Readiness) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 func answerOK(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") }
 
 // Monitor sets the global meter provider, and serves /metrics, /healthz and /readyz until stop closes the listener.
-func Monitor(listener net.Listener, service Service, ready *Readiness) (stop func(), err error) {
+func Monitor(listener net.Listener, service Service, ready *Readiness, warn func(message string)) (stop func(), err error) {
+	redirect(warn)
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	reader, err := exporter.New(exporter.WithRegisterer(registry), exporter.WithoutScopeInfo())

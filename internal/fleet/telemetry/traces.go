@@ -55,18 +55,14 @@ func TracesWanted() bool {
 // ExportTraces sets the global tracer provider as the OTEL_* variables say.
 // Traces never fail a job: the first problem goes to warn, and spans are dropped.
 func ExportTraces(service Service, warn func(message string)) (flush func()) {
-	var once sync.Once
-	report := func(err error) {
-		once.Do(func() { warn("traces are being lost: " + withoutHeaders(err.Error())) })
-	}
-	otel.SetErrorHandler(otel.ErrorHandlerFunc(report))
-	otel.SetLogger(logr.Discard()) // the default one prints a header that it cannot read
+	redirect(warn)
+	report := warnOnce(warn, "traces are being lost: ")
 	exporter, err := newExporter()
 	if err != nil {
 		report(err)
 		return func() {}
 	}
-	provider := trace.NewTracerProvider(trace.WithBatcher(exporter), trace.WithResource(service.resource()))
+	provider := trace.NewTracerProvider(trace.WithBatcher(reporting{exporter, report}), trace.WithResource(service.resource()))
 	otel.SetTracerProvider(provider)
 	return func() {
 		ctx, cancel := context.WithTimeout(context.Background(), flushWait)
@@ -75,6 +71,30 @@ func ExportTraces(service Service, warn func(message string)) (flush func()) {
 			report(fmt.Errorf("the collector did not answer within %s", flushWait))
 		}
 	}
+}
+
+// reporting keeps a collector's errors apart from the rest of OpenTelemetry's.
+type reporting struct {
+	trace.SpanExporter
+	report func(error)
+}
+
+func (r reporting) ExportSpans(ctx context.Context, spans []trace.ReadOnlySpan) error {
+	if err := r.SpanExporter.ExportSpans(ctx, spans); err != nil {
+		r.report(err)
+	}
+	return nil
+}
+
+// redirect keeps OpenTelemetry from writing to stderr itself, where it would print a header that it cannot read.
+func redirect(warn func(message string)) {
+	otel.SetErrorHandler(otel.ErrorHandlerFunc(warnOnce(warn, "telemetry: ")))
+	otel.SetLogger(logr.Discard())
+}
+
+func warnOnce(warn func(message string), prefix string) func(error) {
+	var once sync.Once
+	return func(err error) { once.Do(func() { warn(prefix + withoutHeaders(err.Error())) }) }
 }
 
 // newExporter does not retry, so a collector that is down costs no time at exit.
