@@ -23,6 +23,7 @@ func (f *modFlags) add(flags *pflag.FlagSet) {
 	f.chemistry.addFlags(flags)
 	flags.StringVar(&f.knownFile, "known-mods", "", "table `FILE` with the columns protein, position and modification")
 	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a colon `STRING`")
+	commandLineOnly(flags.Lookup("modif"))
 	flags.BoolVar(&f.byCounts, "by-counts", false, "one row for all forms that differ only in where their modifications are")
 }
 

@@ -17,6 +17,12 @@ func describeDigest(spec digest.Spec, s digest.Summary, output string, took time
 	if output != "" && output != "-" {
 		lines[0] += ", written to " + output
 	}
+	if s.Parts > 0 {
+		lines[0] += " in " + counted(int64(s.Parts), "part")
+	}
+	if s.Kept > 0 {
+		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", counted(int64(s.Kept), "finished part")))
+	}
 	for _, e := range slices.Concat(spec.Mixes...) {
 		line := fmt.Sprintf("  enzyme:  %s cuts %s", e.Name, strings.Join(e.Describe(), "; "))
 		if e.Miscleavage > 0 {

@@ -19,7 +19,15 @@ var ErrOutside = errors.New("it is outside the worker's --storage roots")
 type Roots []string
 
 // Absolute returns the spelling of a location that goes into a job.
-func Absolute(location string) (string, error) { return filepath.Abs(location) }
+func Absolute(location string) (string, error) {
+	switch scheme, _, isURL := strings.Cut(location, "://"); {
+	case IsS3(location):
+		return cleanS3(location)
+	case isURL && !strings.ContainsAny(scheme, `/\`):
+		return "", fmt.Errorf("cannot use %s:// locations; give a path or s3://BUCKET/PREFIX", scheme)
+	}
+	return filepath.Abs(location)
+}
 
 // Need is what a job asks of its workers to use an absolute location.
 func Need(location string) string {
@@ -33,9 +41,6 @@ func AnyNeed(needs []string) bool {
 	return slices.ContainsFunc(needs, func(need string) bool { return strings.HasPrefix(need, needPrefix) })
 }
 
-// IsS3 tells an s3:// URL from a path.
-func IsS3(location string) bool { return strings.HasPrefix(location, "s3://") }
-
 // Offers meet the Need of every location below the roots.
 func (r Roots) Offers() (offers []string) {
 	for _, root := range r {
@@ -46,6 +51,22 @@ func (r Roots) Offers() (offers []string) {
 	return offers
 }
 
+// Check finds a root that cannot be used.
+func (r Roots) Check(ctx context.Context) error {
+	for _, root := range r {
+		location, err := Absolute(root)
+		if err == nil && IsS3(location) {
+			_, err = Make(ctx, location)
+		} else if err == nil {
+			_, _, err = r.locate(location)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Open opens the user's own folder, which must exist.
 func Open(ctx context.Context, location string) (Store, error) {
 	return Roots{location}.Open(ctx, location)
@@ -53,6 +74,13 @@ func Open(ctx context.Context, location string) (Store, error) {
 
 // Make is Open for a folder that may be new.
 func Make(ctx context.Context, location string) (Store, error) {
+	if IsS3(location) {
+		b, err := Roots{location}.locateS3(location)
+		if err != nil {
+			return nil, err
+		}
+		return b, b.check(ctx)
+	}
 	if err := os.MkdirAll(location, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot make the folder: %w", err)
 	}
@@ -66,6 +94,9 @@ func OpenFile(ctx context.Context, location string) (File, error) {
 
 // Open opens an existing folder that a job names.
 func (r Roots) Open(_ context.Context, location string) (Store, error) {
+	if IsS3(location) {
+		return r.locateS3(location)
+	}
 	root, below, err := r.locate(location)
 	if err != nil {
 		return nil, err
@@ -84,6 +115,13 @@ func (r Roots) Open(_ context.Context, location string) (Store, error) {
 
 // OpenFile opens a file that a job names.
 func (r Roots) OpenFile(ctx context.Context, location string) (File, error) {
+	if IsS3(location) {
+		b, err := r.locateS3(location)
+		if err != nil {
+			return nil, err
+		}
+		return bucket{client: b.client, name: b.name}.Open(ctx, strings.TrimSuffix(b.prefix, "/"))
+	}
 	root, below, err := r.locate(location)
 	if err != nil {
 		return nil, err
@@ -99,11 +137,25 @@ func (r Roots) OpenFile(ctx context.Context, location string) (File, error) {
 	return folder{top}.Open(ctx, filepath.ToSlash(below))
 }
 
+func (r Roots) locateS3(location string) (bucket, error) {
+	location, err := cleanS3(location)
+	if err != nil {
+		return bucket{}, err
+	}
+	if !slices.ContainsFunc(r.Offers(), func(offer string) bool { return IsS3(offer[len(needPrefix):]) && strings.HasPrefix(Need(location), offer) }) {
+		return bucket{}, fmt.Errorf("cannot open %s: %w", location, ErrOutside)
+	}
+	return newBucket(location)
+}
+
 // locate follows symbolic links, and splits the result at its root. Whether a
 // location outside the roots exists is not given away.
 func (r Roots) locate(location string) (root, below string, err error) {
 	target, missing := resolve(location)
 	for _, root := range r {
+		if IsS3(root) {
+			continue
+		}
 		root, _ := resolve(root)
 		if below, err := filepath.Rel(root, target); err == nil && filepath.IsLocal(below) {
 			if pathErr, ok := errors.AsType[*fs.PathError](missing); ok {

@@ -1,5 +1,7 @@
 package output
 
+import "io"
+
 // Sink takes output in frames that it provides, so that nothing is copied.
 type Sink interface {
 	// Buffer returns an empty frame, always of the same capacity.
@@ -35,4 +37,31 @@ func (f *Frames) Flush() error {
 		return nil
 	}
 	return f.Sink.Send(frame)
+}
+
+// Write appends p, over as many frames as it takes.
+func (f *Frames) Write(p []byte) (n int, err error) {
+	for n < len(p) {
+		if err := f.Reserve(1); err != nil {
+			return n, err
+		}
+		piece := p[n:min(len(p), n+cap(f.Bytes)-len(f.Bytes))]
+		f.Bytes, n = append(f.Bytes, piece...), n+len(piece)
+	}
+	return n, nil
+}
+
+// NewSink returns one that writes each frame at once, and so needs only one.
+func NewSink(w io.Writer) Sink { return writerSink{w, make([]byte, 0, 256<<10)} }
+
+type writerSink struct {
+	w     io.Writer
+	frame []byte
+}
+
+func (s writerSink) Buffer() []byte { return s.frame }
+
+func (s writerSink) Send(frame []byte) error {
+	_, err := s.w.Write(frame)
+	return err
 }

@@ -23,7 +23,7 @@ func (f Format) appendText(dst, text []byte) []byte {
 		if bytes.IndexByte(text, '\t') >= 0 {
 			text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
 		}
-	case FASTA:
+	case FASTA, Parquet:
 	}
 	return append(dst, text...)
 }

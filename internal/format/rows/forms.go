@@ -51,6 +51,9 @@ func (w *Writer) WriteForm(out *output.Frames, span peptide.Span, form *Form) er
 			return nil
 		}
 	}
+	if w.form = form; w.group != nil {
+		return w.addRows(out, []peptide.Span{span})
+	}
 	room := w.room + int(span.End-span.Start)
 	for i := range w.formCells {
 		c := &w.formCells[i]
@@ -60,7 +63,6 @@ func (w *Writer) WriteForm(out *output.Frames, span peptide.Span, form *Form) er
 	if err := out.Reserve(room); err != nil {
 		return err
 	}
-	w.form = form
 	out.Bytes, _ = w.fill(out.Bytes, []peptide.Span{span})
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package rows writes peptides as TSV, CSV, JSON Lines or FASTA.
+// Package rows writes peptides as TSV, CSV, JSON Lines, FASTA or Parquet.
 package rows
 
 import (
@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
@@ -19,6 +20,8 @@ const (
 	CSV   Format = "csv"
 	FASTA Format = "fasta"
 	JSONL Format = "jsonl"
+	// Parquet rows are row groups, for a parquet.Writer.
+	Parquet Format = "parquet"
 )
 
 // FormatOf returns the format that a file extension stands for. The default is
@@ -31,8 +34,10 @@ func FormatOf(extension string) (Format, error) {
 		return FASTA, nil
 	case "jsonl", "ndjson":
 		return JSONL, nil
-	case "parquet", "xlsx", "xls", "json", "zip", "bz2", "xz":
-		return "", fmt.Errorf("pepfleet does not write .%s files; use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like", extension)
+	case "parquet", "pq":
+		return Parquet, nil
+	case "xlsx", "xls", "json", "zip", "bz2", "xz":
+		return "", fmt.Errorf("pepfleet does not write .%s files; use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like, or .parquet", extension)
 	}
 	return TSV, nil
 }
@@ -85,6 +90,8 @@ type Layout struct {
 	Columns []Column `json:"columns"`
 	// Scores are further columns that Columns may name, whose values come with each row.
 	Scores []Column `json:"scores,omitempty"`
+	// Pages is the compression inside Parquet.
+	Pages output.Compression `json:"pages,omitempty"`
 }
 
 // NewLayout checks the names of the columns. With none, it takes the default

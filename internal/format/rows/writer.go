@@ -5,6 +5,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/parquet"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
@@ -82,6 +83,11 @@ type Writer struct {
 	isClassic bool
 	// plainForms says that a peptidoform is the first of formCells, has nothing to escape, and has no custom residue to spell out.
 	plainForms bool
+
+	// These serve Parquet alone.
+	group        *parquet.Group
+	header, name []byte
+	enzyme       string
 }
 
 // NewWriter takes masses from the caller, who loads each protein into it.
@@ -111,7 +117,10 @@ func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Wr
 	if layout.Has(GRAVY) {
 		w.hydropathy = peptide.NewHydropathy()
 	}
-	if layout.Has(PI) {
+	if layout.Format == Parquet {
+		w.group, err = parquet.NewGroup(layout.Schema())
+	}
+	if layout.Has(PI) && err == nil {
 		w.titration, err = peptide.NewTitration(pKa)
 	}
 	return w, err
@@ -125,6 +134,10 @@ func (w *Writer) Load(header, seq []byte, enzyme string) {
 	}
 	if w.hydropathy != nil {
 		w.hydropathy.Load(seq)
+	}
+	if w.group != nil {
+		w.header, w.name, w.enzyme = header, fasta.Name(header), enzyme
+		return
 	}
 	from := 0
 	for i, c := range w.cells {
@@ -150,6 +163,9 @@ func (w *Writer) Load(header, seq []byte, enzyme string) {
 
 // Write appends a row for each span.
 func (w *Writer) Write(out *output.Frames, spans []peptide.Span) error {
+	if w.group != nil {
+		return w.addRows(out, spans)
+	}
 	var done int
 	for ; len(spans) > 0; spans = spans[done:] {
 		next := spans

@@ -1,6 +1,7 @@
 package digest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -27,6 +28,8 @@ type forms struct {
 	bonds  bonds
 	form   rows.Form
 	change peptide.Tally
+	// failure outlasts a protein that has no peptide to fail on.
+	failure error
 }
 
 func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
@@ -42,6 +45,7 @@ func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
 
 func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *pass) func([]peptide.Span) error {
 	err := f.load(r, p)
+	f.failure = cmp.Or(f.failure, err)
 	return func(spans []peptide.Span) error {
 		for i := 0; i < len(spans) && err == nil; i++ {
 			err = f.take(out, spans[i], nil)
@@ -52,8 +56,10 @@ func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *pass) 
 
 func (f *forms) end(context.Context, *output.Frames) (change peptide.Tally, _ error) {
 	change, f.change = f.change, peptide.Tally{}
-	return change, nil
+	return change, f.failure
 }
+
+func (f *forms) rows() *rows.Writer { return f.writer }
 
 // load sets the protein, which masses must have too.
 func (f *forms) load(r record, p *pass) error {
@@ -61,14 +67,14 @@ func (f *forms) load(r record, p *pass) error {
 		f.placers[p] = chem.NewPlacer(f.spec.schemeOf(p.mix), f.masses.Residues, f.spec.MassType)
 	}
 	if f.record, f.placer = r, f.placers[p]; f.writer != nil {
-		f.writer.Load(r.header, r.Seq, p.name)
+		f.writer.Load(r.Header, r.Seq, p.name)
 	}
 	if f.judgesEnds {
 		f.bonds.mark(p, r.Seq)
 	}
 	var known []chem.Known
 	if len(f.spec.Known) > 0 {
-		name, accession := string(fasta.Name(r.header)), string(fasta.Accession(r.header))
+		name, accession := string(fasta.Name(r.Header)), string(fasta.Accession(r.Header))
 		if known = f.spec.Known[name]; accession != name {
 			known = slices.Concat(known, f.spec.Known[accession])
 		}
@@ -78,7 +84,7 @@ func (f *forms) load(r record, p *pass) error {
 
 func (f *forms) blame(err error) error {
 	if err != nil {
-		return fmt.Errorf("in %.80s: %w", fasta.Name(f.record.header), err)
+		return fmt.Errorf("in %.80s: %w", fasta.Name(f.record.Header), err)
 	}
 	return nil
 }

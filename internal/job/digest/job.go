@@ -6,13 +6,22 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
-	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
+
+// Source is a FASTA or FASTQ file.
+type Source = proteins.Source
+
+// File returns the source for a path.
+func File(path string) (Source, error) { return proteins.File(context.Background(), path) }
 
 // Job is one digest.
 type Job struct {
@@ -20,7 +29,8 @@ type Job struct {
 	Sources []Source
 	// Proteins, unless nil, lists the names or accessions to digest.
 	Proteins []string
-	Output   io.Writer
+	// Output takes the rows of Run.
+	Output io.Writer
 
 	// Warn, if set, is told of input that is suspect or skipped.
 	Warn func(message string)
@@ -30,49 +40,50 @@ type Job struct {
 
 // Summary is what a finished job did.
 type Summary struct {
-	Intake
+	proteins.Counts
 	peptide.Tally
+	// Parts is how many WriteParts has, and Kept how many of those an earlier run had finished.
+	Parts int `json:"-"`
+	Kept  int `json:"-"`
 }
 
 // errAbandoned stops the reader when the dispatcher wants no more tasks.
 var errAbandoned = errors.New("the job has ended")
 
-// Run digests the sources on a fleet.
+// Run digests the sources on a fleet, into one file.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
-	passes, err := j.Spec.passes(nil) // only to size the tasks
+	split, err := newSplitter(j.Spec)
 	if err != nil {
 		return Summary{}, err
 	}
-	spec, err := json.Marshal(j.Spec)
+	work, err := j.work(order{Spec: j.Spec})
 	if err != nil {
 		return Summary{}, err
 	}
-	compressor, err := output.NewCompressor(j.Spec.Compression)
+	out, err := j.Spec.newFile(j.Output)
 	if err != nil {
 		return Summary{}, err
-	}
-	out := &headed{w: j.Output}
-	if !j.Spec.CountOnly {
-		if out.header, err = compressor.Append(nil, j.Spec.header()); err != nil {
-			return Summary{}, err
-		}
 	}
 	var total peptide.Tally
-	in := &intake{job: j}
-	tasks := func(yield func(dispatcher.Task, error) bool) {
-		split := newSplitter(j.Spec, passes)
+	in := j.input()
+	work.Output, work.Tasks = out, func(yield func(dispatcher.Task, error) bool) {
+		var sent int64
 		split.emit = func(c chunk) error {
-			bytesRead := in.bytesRead
+			bytesRead := in.BytesRead
 			done := func(receipt []byte) error {
 				split.recycle(c.input)
 				return j.account(&total, receipt, bytesRead)
 			}
-			if !yield(dispatcher.Task{Label: c.label, Input: c.input, ResultSize: split.resultSize(c), Done: done}, nil) {
+			task := dispatcher.Task{Label: c.label, Input: c.input, ResultSize: split.resultSize(c), Weight: bytesRead - sent, Done: done}
+			if sent = bytesRead; !yield(task, nil) {
 				return errAbandoned
 			}
 			return nil
 		}
-		err := in.read(split.add)
+		err := in.Each(split.add)
+		if err == nil {
+			err = checkKnown(in)
+		}
 		if err == nil {
 			err = split.flush()
 		}
@@ -80,25 +91,52 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 			yield(dispatcher.Task{}, err)
 		}
 	}
-	if err := fleet(ctx, dispatcher.Job{Kind: kindName, Needs: plugin.IDs(j.Spec.Plugins()...), Spec: spec, Tasks: tasks, Output: out}); err != nil {
+	if err := fleet(ctx, work); err != nil {
 		return Summary{}, err
 	}
 	if j.Spec.CountOnly {
-		if out.header, err = compressor.Append(nil, fmt.Appendln(nil, total.Peptides)); err != nil {
+		if out, err = j.Spec.newHeaded(j.Output, fmt.Appendln(nil, total.Peptides)); err != nil {
 			return Summary{}, err
 		}
 	}
-	return Summary{in.Intake, total}, out.writeHeader()
+	return Summary{Counts: in.Counts, Tally: total}, out.Close()
+}
+
+// work returns the job for the fleet, without its tasks.
+func (j *Job) work(o order) (work dispatcher.Job, err error) {
+	names := make([]string, len(j.Sources))
+	for i, source := range j.Sources {
+		names[i] = source.Name
+	}
+	work = dispatcher.Job{Kind: kindName, Name: proteins.SomeOf(names), Needs: plugin.IDs(j.Spec.Plugins()...), Total: proteins.TotalSize(j.Sources)}
+	work.Spec, err = json.Marshal(o)
+	return work, err
+}
+
+func (j *Job) input() *proteins.Input {
+	options := proteins.Options{LowerCase: j.Spec.Chemistry.LowerCase(), Only: j.Proteins, Watched: slices.Sorted(maps.Keys(j.Spec.Known))}
+	if j.Spec.RPG != nil {
+		options.Dialect = fasta.RPG
+	}
+	return &proteins.Input{Sources: j.Sources, Options: options, Warn: j.Warn}
+}
+
+// checkKnown takes an input that has been read.
+func checkKnown(in *proteins.Input) error {
+	if missing := in.Missing(in.Watched); len(missing) > 0 {
+		return fmt.Errorf("proteins with known modifications are not in the input: %s", proteins.SomeOf(missing))
+	}
+	return nil
 }
 
 // Check reads the sources for their errors alone.
 func (j *Job) Check(ctx context.Context) error {
-	silent := *j
-	silent.Warn = nil
-	return (&intake{job: &silent}).read(func(record, place) error { return context.Cause(ctx) })
+	in := j.input()
+	in.Warn = nil
+	return in.Each(func(record) error { return context.Cause(ctx) })
 }
 
-// account adds a task's receipt to the total.
+// account adds a task's tally to the total.
 func (j *Job) account(total *peptide.Tally, receipt []byte, bytesRead int64) error {
 	var tally peptide.Tally
 	if err := json.Unmarshal(receipt, &tally); err != nil {
@@ -109,32 +147,4 @@ func (j *Job) account(total *peptide.Tally, receipt []byte, bytesRead int64) err
 		j.Progress(bytesRead, total.Peptides)
 	}
 	return nil
-}
-
-func (j *Job) warn(format string, args ...any) {
-	if j.Warn != nil {
-		j.Warn(fmt.Sprintf(format, args...))
-	}
-}
-
-// headed holds the header back until there are rows, or the job has ended
-// well, so that one that fails at once prints nothing.
-type headed struct {
-	w      io.Writer
-	header []byte
-}
-
-func (h *headed) Write(p []byte) (int, error) {
-	if err := h.writeHeader(); err != nil {
-		return 0, err
-	}
-	return h.w.Write(p)
-}
-
-func (h *headed) writeHeader() (err error) {
-	if len(h.header) > 0 {
-		_, err = h.w.Write(h.header)
-		h.header = nil
-	}
-	return err
 }

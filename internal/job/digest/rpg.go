@@ -97,7 +97,7 @@ func rpgDigest(spec Spec, passes []pass) (digestFunc, error) {
 		for _, r := range records {
 			for _, p := range rpgPasses {
 				p.cut(r.Protein)
-				if err := writer.Begin(out, rpg.Digest{Header: r.header, Seq: r.Seq, Enzyme: p.name, Sites: p.sites, Missed: p.missed}); err != nil {
+				if err := writer.Begin(out, rpg.Digest{Header: r.Header, Seq: r.Seq, Enzyme: p.name, Sites: p.sites, Missed: p.missed}); err != nil {
 					return total, err
 				}
 				tally, err := p.digester.Digest(r.Protein, 0, len(r.Seq), write)

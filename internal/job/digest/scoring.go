@@ -7,6 +7,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
@@ -83,6 +84,8 @@ func (s *scoring) end(ctx context.Context, out *output.Frames) (change peptide.T
 	}
 	return s.forms.end(ctx, out)
 }
+
+func (s *scoring) rows() *rows.Writer { return s.forms.writer }
 
 func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
 	job.HideCustomResidues(s.batch.GetResidues(), s.batch.GetBefore(), s.batch.GetAfter())

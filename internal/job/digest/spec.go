@@ -63,13 +63,6 @@ func (s Spec) Plugins() (refs []plugin.Ref) {
 	return refs
 }
 
-func (s Spec) header() []byte {
-	if s.RPG != nil {
-		return s.RPG.Header()
-	}
-	return s.Layout.Header()
-}
-
 // Enzyme is an enzyme with its settings in one job.
 type Enzyme struct {
 	enzyme.Enzyme

@@ -1,12 +1,11 @@
 package digest
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
@@ -43,9 +42,10 @@ type splitter struct {
 	spare chan []byte
 }
 
-func newSplitter(spec Spec, passes []pass) *splitter {
+func newSplitter(spec Spec) (*splitter, error) {
 	const spareInputs = 8
-	return &splitter{spec: spec, passes: passes, spare: make(chan []byte, spareInputs)}
+	passes, err := spec.passes(nil) // only to size the tasks
+	return &splitter{spec: spec, passes: passes, spare: make(chan []byte, spareInputs)}, err
 }
 
 // recycle may be called from another goroutine.
@@ -67,26 +67,19 @@ func (s *splitter) newInput() []byte {
 	}
 }
 
-func label(r record, at place) string {
-	return fmt.Sprintf("%s:%d: protein %.80s", at.file, at.line, fasta.Name(r.header))
-}
-
-func (s *splitter) add(r record, at place) error {
-	size := 0.0
-	for _, p := range s.passes {
-		size += s.rowBytes(p, r)
-	}
+func (s *splitter) add(r record) error {
+	size := s.allRowBytes(r)
 	if size > taskRows && s.spec.RPG == nil { // RPG numbers a protein's peptides, so it stays whole
 		if err := s.flush(); err != nil {
 			return err
 		}
-		return s.spread(r, at)
+		return s.spread(r)
 	}
 	if s.open.input == nil {
-		s.open.label = label(r, at) + " or one soon after it"
+		s.open.label = r.Label() + " or one soon after it"
 		s.open.input = wholeScope(len(s.passes)).appendTo(s.newInput())
 	}
-	s.open.input = r.appendTo(s.open.input)
+	s.open.input = r.AppendTo(s.open.input)
 	if s.open.rowBytes += size; s.open.rowBytes >= taskRows || len(s.open.input) >= taskInput {
 		return s.flush()
 	}
@@ -102,20 +95,27 @@ func (s *splitter) flush() error {
 }
 
 // spread splits one protein by pass and by where peptides start.
-func (s *splitter) spread(r record, at place) error {
+func (s *splitter) spread(r record) error {
 	n := len(r.Seq)
 	for i, p := range s.passes {
 		perStart := s.rowBytes(p, r) / float64(n)
 		starts := int(max(1, min(float64(n), max(taskRows, rowsPerResend*float64(n))/perStart)))
 		for from := 0; from < n; from += starts {
 			to := min(from+starts, n)
-			input := r.appendTo(scope{i, i + 1, from, to}.appendTo(nil))
-			if err := s.emit(chunk{label(r, at), input, perStart * float64(to-from)}); err != nil {
+			input := r.AppendTo(scope{i, i + 1, from, to}.appendTo(nil))
+			if err := s.emit(chunk{r.Label(), input, perStart * float64(to-from)}); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+func (s *splitter) allRowBytes(r record) (size float64) {
+	for _, p := range s.passes {
+		size += s.rowBytes(p, r)
+	}
+	return size
 }
 
 // rowBytes guesses a protein's output. A bad guess costs speed, not memory:
@@ -160,13 +160,13 @@ func (s *splitter) rowBytes(p pass, r record) float64 {
 	if slices.ContainsFunc(s.spec.Scheme.Rules, func(r chem.Rule) bool { return r.Variable }) {
 		peptides *= typicalForms
 	}
-	return peptides * float64(s.spec.Layout.RowSize(r.header, int(longest-lengths/2)))
+	return peptides * float64(s.spec.Layout.RowSize(r.Header, int(longest-lengths/2)))
 }
 
 // resultSize is what a chunk's rows take up on their way to the output.
 func (s *splitter) resultSize(c chunk) int {
 	size := int(min(c.rowBytes, 1<<30))
-	if s.spec.Compression != output.Plain {
+	if s.spec.Compression != output.Plain || s.spec.Layout.Format == rows.Parquet {
 		size /= 3
 	}
 	return size

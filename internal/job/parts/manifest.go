@@ -33,6 +33,8 @@ type Plan struct {
 	// Parameters are an object. They are published, so they must hold no secret.
 	Parameters json.RawMessage     `json:"parameters"`
 	Inputs     []proteins.Checksum `json:"inputs"`
+	// ShardBytes is that of the proteins.Division.
+	ShardBytes int64 `json:"shard_bytes,omitempty"`
 }
 
 // Manifest describes a complete folder. It has no times, so the same job gives the same bytes.
@@ -69,7 +71,7 @@ func contents(inputs []proteins.Checksum) (text string) {
 }
 
 func (p Plan) fingerprint() string {
-	sum := sha256.Sum256(fmt.Appendln(nil, version, p.Kind, compact(p.Parameters), contents(p.Inputs)))
+	sum := sha256.Sum256(fmt.Appendln(nil, version, p.Kind, compact(p.Parameters), contents(p.Inputs), p.ShardBytes))
 	return hex.EncodeToString(sum[:])
 }
 
@@ -92,6 +94,9 @@ func (p Plan) differences(earlier Plan) string {
 	names = slices.DeleteFunc(names, func(name string) bool { return compact(now[name]) == compact(then[name]) })
 	if slices.Sort(names); len(names) > 0 {
 		return "other settings (" + strings.Join(slices.Compact(names), ", ") + ")"
+	}
+	if contents(p.Inputs) == contents(earlier.Inputs) {
+		return "another version of pepfleet"
 	}
 	return otherInput
 }

@@ -30,6 +30,8 @@ type Division struct {
 	Checksums []Checksum
 	// Needs are what workers must offer to read the shards, beyond the job's own needs.
 	Needs []string
+	// ShardBytes is the size of the first shard. Those of a pipe grow.
+	ShardBytes int64
 
 	input *Input
 	size  func(total int64) int64
@@ -52,6 +54,7 @@ var errUnreachable = errors.New("the workers cannot read the input themselves, s
 // should have, given those of all. The shards depend on nothing else.
 func (in *Input) Divide(ctx context.Context, fleet job.Fleet, needs []string, size func(total int64) int64) (*Division, error) {
 	d := &Division{input: in, size: size}
+	d.ShardBytes = d.shardBytes(0)
 	var plainBytes int64
 	for _, source := range in.Sources {
 		file, checksum, err := inspect(ctx, source)
@@ -123,7 +126,7 @@ func (d *Division) shardBytes(met int64) int64 {
 
 func (d *Division) errands(yield func(*surveyed, errand) bool) {
 	const mostSteps = 256
-	step := d.shardBytes(0)
+	step := d.ShardBytes
 	for _, file := range d.files {
 		if file == nil {
 			continue
@@ -144,7 +147,7 @@ func (d *Division) surveyOn(ctx context.Context, fleet job.Fleet, needs []string
 	if err != nil {
 		return err
 	}
-	trial := Division{input: d.input, size: d.size, files: slices.Clone(d.files)}
+	trial := Division{input: d.input, ShardBytes: d.ShardBytes, files: slices.Clone(d.files)}
 	for i, file := range trial.files {
 		if file != nil {
 			trial.files[i] = &surveyed{stored: file.stored, reachable: true}

@@ -17,6 +17,7 @@ type Options struct {
 	// Only, unless empty, lists the names or accessions to take.
 	Only []string `json:"only,omitempty"`
 	// Watched are further names or accessions that Input.Missing can be asked about.
+	// Their records are taken even without a sequence.
 	Watched []string `json:"watched,omitempty"`
 }
 
@@ -92,7 +93,7 @@ func (c chooser) scan(reader *fasta.Reader, file string, first uint64, seen *cen
 }
 
 func (c chooser) admit(r fasta.Record, seen *census) bool {
-	switch listed := len(c.sought) > 0 && c.lookUp(r.Header, seen); {
+	switch sought, listed := c.lookUp(r.Header, seen); {
 	case len(c.Only) > 0 && !listed:
 		seen.Unlisted++
 		return false
@@ -100,21 +101,24 @@ func (c chooser) admit(r fasta.Record, seen *census) bool {
 		if seen.Empty++; seen.Empty <= namedWarnings {
 			seen.Empties = append(seen.Empties, mention{string(fasta.Name(r.Header)), r.Line})
 		}
-		return false
+		return sought && len(c.Watched) > 0
 	}
 	seen.Proteins++
 	seen.Residues += int64(len(r.Seq))
 	return true
 }
 
-func (c chooser) lookUp(header []byte, seen *census) (listed bool) {
+func (c chooser) lookUp(header []byte, seen *census) (sought, listed bool) {
+	if len(c.sought) == 0 {
+		return false, false
+	}
 	for _, name := range [...][]byte{fasta.Name(header), fasta.Accession(header)} {
-		if inList, sought := c.sought[string(name)]; sought {
+		if inList, ok := c.sought[string(name)]; ok {
 			if seen.Found == nil {
 				seen.Found = map[string]bool{}
 			}
-			seen.Found[string(name)], listed = true, listed || inList
+			seen.Found[string(name)], sought, listed = true, true, listed || inList
 		}
 	}
-	return listed
+	return sought, listed
 }

@@ -36,7 +36,7 @@ var errEnough = errors.New("no more shards are wanted")
 // ended, the Input's Counts and the Checksums are complete.
 func (d *Division) Shards(ctx context.Context) iter.Seq2[Shard, error] {
 	return func(yield func(Shard, error) bool) {
-		g := &gatherer{Division: d, chooser: d.input.chooser(), yield: yield, target: d.shardBytes(0)}
+		g := &gatherer{Division: d, chooser: d.input.chooser(), yield: yield, target: d.ShardBytes}
 		if err := g.run(ctx); err != nil && !errors.Is(err, errEnough) {
 			yield(Shard{}, err)
 		}
@@ -81,7 +81,7 @@ func (g *gatherer) addFile(ctx context.Context, file *surveyed) error {
 		p := piece{File: file.stored, From: s.From, To: s.To, LinesBefore: lines, First: g.input.records}
 		g.input.add(file.Name, lines, s.census)
 		g.input.BytesRead += s.To - s.From
-		if lines += s.Lines; s.Proteins == 0 {
+		if lines += s.Lines; s.Proteins+s.Empty == 0 {
 			continue
 		}
 		if g.pieces == nil {

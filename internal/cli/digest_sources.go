@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/job/proteins"
+)
+
+func digestSources(ctx context.Context, files, sequences []string, lowerCase string) ([]proteins.Source, error) {
+	switch {
+	case len(sequences) > 0 && len(files) > 0:
+		return nil, usagef("give files or -s, not both")
+	case len(sequences) > 0:
+		source, err := typedSequences(sequences, lowerCase)
+		return []proteins.Source{source}, err
+	case len(files) == 0 && !stdinIsRedirected():
+		return nil, usagef(`no input: name a FASTA file, "-" for standard input, or -s SEQUENCE`)
+	case len(files) == 0:
+		files = []string{"-"}
+	}
+	sources := make([]proteins.Source, len(files))
+	for i, name := range files {
+		var err error
+		if name == "-" {
+			sources[i] = proteins.Stream("stdin", os.Stdin)
+		} else if sources[i], err = proteins.File(ctx, name); err != nil {
+			return nil, err
+		}
+	}
+	return sources, nil
+}
+
+func stdinIsRedirected() bool {
+	info, err := os.Stdin.Stat()
+	return err == nil && info.Mode()&os.ModeCharDevice == 0
+}
+
+const typedName = "input"
+
+// typedSequences names them "input", or "input1", "input2" and so on.
+func typedSequences(sequences []string, lowerCase string) (proteins.Source, error) {
+	var records bytes.Buffer
+	for i, typed := range sequences {
+		seq, err := fasta.AppendResidues(nil, []byte(typed), fasta.Lenient, []byte(lowerCase)...)
+		switch {
+		case err != nil:
+			return proteins.Source{}, fmt.Errorf("-s: %w", err)
+		case len(seq) == 0:
+			return proteins.Source{}, usagef("-s: the sequence is empty")
+		case len(sequences) == 1:
+			fmt.Fprintf(&records, ">%s\n%s\n", typedName, seq)
+		default:
+			fmt.Fprintf(&records, ">%s%d\n%s\n", typedName, i+1, seq)
+		}
+	}
+	return proteins.Stream("-s", &records), nil
+}

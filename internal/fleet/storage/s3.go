@@ -1,0 +1,166 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/minio/minio-go/v7"
+	"github.com/minio/minio-go/v7/pkg/s3utils"
+)
+
+const s3Scheme = "s3://"
+
+// IsS3 tells an s3:// URL from a path.
+func IsS3(location string) bool { return strings.HasPrefix(location, s3Scheme) }
+
+// cleanS3 refuses what a server might resolve to another prefix.
+func cleanS3(location string) (string, error) {
+	rest := strings.TrimRight(strings.TrimPrefix(location, s3Scheme), "/")
+	if name, _, _ := strings.Cut(rest, "/"); s3utils.CheckValidBucketName(name) != nil || strings.Contains(name, ":") {
+		// Not quoted, in case it has a password.
+		return "", errors.New("expected s3://BUCKET/PREFIX; the endpoint and the keys come from the AWS_* variables")
+	}
+	if !plainKey(rest) {
+		return "", fmt.Errorf(`cannot use %s: it must not have "..", "." or an empty name between slashes`, location)
+	}
+	return s3Scheme + rest, nil
+}
+
+func plainKey(key string) bool { return fs.ValidPath(key) && key != "." && !strings.Contains(key, `\`) }
+
+// bucket is a Store below a prefix, which is empty or ends in a slash.
+type bucket struct {
+	client       *minio.Core
+	name, prefix string
+}
+
+// newBucket takes a location from cleanS3.
+func newBucket(location string) (b bucket, err error) {
+	b.name, b.prefix, _ = strings.Cut(strings.TrimPrefix(location, s3Scheme)+"/", "/")
+	b.client, err = s3Client()
+	return b, err
+}
+
+func (bucket) Close() error { return nil }
+
+func (b bucket) key(name string) (string, error) {
+	if !plainKey(name) {
+		return "", b.describe("use", b.prefix+name, fs.ErrInvalid)
+	}
+	return b.prefix + name, nil
+}
+
+func (b bucket) describe(verb, key string, err error) error {
+	switch minio.ToErrorResponse(err).Code {
+	case minio.NoSuchKey:
+		err = fs.ErrNotExist
+	case minio.AccessDenied, "InvalidAccessKeyId", "SignatureDoesNotMatch":
+		err = fmt.Errorf("%w (check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE)", err)
+	}
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot %s %s%s/%s: %w", verb, s3Scheme, b.name, key, err)
+}
+
+// check finds a wrong endpoint, key or bucket. Keys may be limited to a prefix, so it asks for no more.
+func (b bucket) check(ctx context.Context) error {
+	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: b.prefix, MaxKeys: 1}) {
+		return b.describe("open", b.prefix, object.Err)
+	}
+	return context.Cause(ctx)
+}
+
+func (b bucket) Open(ctx context.Context, name string) (File, error) {
+	key, err := b.key(name)
+	if err != nil {
+		return nil, err
+	}
+	info, err := b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
+	if err != nil {
+		return nil, b.describe("read", key, err)
+	}
+	return &object{bucket: b, ctx: ctx, key: key, etag: info.ETag, info: Info{path.Base(key), info.Size, info.LastModified}}, nil
+}
+
+func (b bucket) Create(ctx context.Context, name string) (Writer, error) {
+	key, err := b.key(name)
+	if err != nil {
+		return nil, err
+	}
+	return &upload{bucket: b, ctx: ctx, key: key}, nil
+}
+
+func (b bucket) List(ctx context.Context, folder string) (files []Info, err error) {
+	prefix := b.prefix
+	if folder = path.Clean(folder); folder != "." {
+		if prefix, err = b.key(folder); err != nil {
+			return nil, err
+		}
+		prefix += "/"
+	}
+	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: prefix}) {
+		if object.Err != nil {
+			return nil, b.describe("list", prefix, object.Err)
+		}
+		if !strings.HasSuffix(object.Key, "/") {
+			files = append(files, Info{path.Base(object.Key), object.Size, object.LastModified})
+		}
+	}
+	slices.SortFunc(files, func(a, b Info) int { return strings.Compare(a.Name, b.Name) })
+	return files, context.Cause(ctx)
+}
+
+func (b bucket) RemoveAll(ctx context.Context, name string) error {
+	key, err := b.key(name)
+	if err != nil {
+		return err
+	}
+	within := func(other string) bool { return other == key || strings.HasPrefix(other, key+"/") }
+	var doomed []minio.ObjectInfo
+	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: key, Recursive: true}) {
+		if object.Err != nil {
+			return b.describe("remove", key, object.Err)
+		}
+		if within(object.Key) {
+			doomed = append(doomed, minio.ObjectInfo{Key: object.Key})
+		}
+	}
+	results, err := b.client.RemoveObjectsWithIter(ctx, b.name, slices.Values(doomed), minio.RemoveObjectsOptions{})
+	if err != nil {
+		return b.describe("remove", key, err)
+	}
+	for result := range results {
+		if result.Err != nil {
+			return b.describe("remove", result.ObjectName, result.Err)
+		}
+	}
+	return b.abortUploads(ctx, key, within)
+}
+
+func (b bucket) Sweep(ctx context.Context, chosen func(string) bool) error {
+	return b.abortUploads(ctx, b.prefix, func(key string) bool {
+		name, ok := strings.CutPrefix(key, b.prefix)
+		return ok && !strings.Contains(name, "/") && chosen(name)
+	})
+}
+
+func (b bucket) abortUploads(ctx context.Context, prefix string, chosen func(key string) bool) (err error) {
+	for u := range b.client.ListIncompleteUploads(ctx, b.name, prefix, true) {
+		switch {
+		case minio.ToErrorResponse(u.Err).Code == minio.AccessDenied: // a right of its own, which no job should fail for
+		case u.Err != nil:
+			err = errors.Join(err, u.Err)
+		case chosen(u.Key):
+			if failure := b.client.AbortMultipartUpload(ctx, b.name, u.Key, u.UploadID); minio.ToErrorResponse(failure).Code != minio.NoSuchUpload {
+				err = errors.Join(err, failure)
+			}
+		}
+	}
+	return b.describe("remove unfinished uploads from", prefix, err)
+}

@@ -1,0 +1,160 @@
+package storage
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"time"
+
+	"github.com/minio/minio-go/v7"
+)
+
+const (
+	// uploadPiece is what a writer holds in memory. An upload may have 10,000, so later ones are larger.
+	uploadPiece = 8 << 20
+	// stallTime is how long a download may bring nothing, and downloadTries how often in a row.
+	stallTime     = time.Minute
+	downloadTries = 3
+	abortWait     = 5 * time.Second
+)
+
+// object is a File that fails if it is replaced while it is read.
+type object struct {
+	bucket
+	ctx       context.Context
+	key, etag string
+	info      Info
+}
+
+func (o *object) Info() Info { return o.info }
+
+func (o *object) ReadAt(p []byte, offset int64) (int, error) {
+	r, _ := o.Range(offset, int64(len(p)))
+	defer r.Close()
+	n, err := io.ReadFull(r, p)
+	if errors.Is(err, io.ErrUnexpectedEOF) && offset+int64(n) == o.info.Size {
+		err = io.EOF
+	}
+	return n, err
+}
+
+func (o *object) Range(offset, length int64) (io.ReadCloser, error) {
+	return &download{object: o, at: offset, end: min(offset+length, o.info.Size)}, nil
+}
+
+// download goes on where a connection broke, as one does when its reader is slow.
+type download struct {
+	*object
+	at, end int64
+	body    io.ReadCloser
+	cancel  context.CancelFunc
+}
+
+func (d *download) Read(p []byte) (n int, err error) {
+	if d.at >= d.end {
+		return 0, io.EOF
+	}
+	for try := 0; try < downloadTries && len(p) > 0; try++ {
+		if d.body == nil {
+			if err = d.request(); err != nil {
+				break
+			}
+		}
+		stalled := time.AfterFunc(stallTime, d.cancel)
+		n, err = d.body.Read(p[:min(int64(len(p)), d.end-d.at)])
+		if stalled.Stop(); err != nil {
+			_ = d.Close()
+		}
+		if d.at += int64(n); n > 0 {
+			return n, nil
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		err = io.ErrUnexpectedEOF
+	}
+	return 0, d.describe("read", d.key, err)
+}
+
+func (d *download) request() (err error) {
+	var options minio.GetObjectOptions
+	if d.etag != "" {
+		err = options.SetMatchETag(d.etag)
+	}
+	if err = errors.Join(err, options.SetRange(d.at, d.end-1)); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(d.ctx)
+	body, _, _, err := d.client.GetObject(ctx, d.name, d.key, options)
+	if err != nil {
+		cancel()
+		return err
+	}
+	d.body, d.cancel = body, cancel
+	return nil
+}
+
+func (d *download) Close() (err error) {
+	if d.body != nil {
+		err = d.body.Close()
+		d.cancel()
+		d.body = nil
+	}
+	return err
+}
+
+// upload is one request for a small file, and a multipart upload for a large one.
+type upload struct {
+	bucket
+	ctx     context.Context
+	key, id string
+	pending []byte
+	pieces  []minio.CompletePart
+}
+
+func (u *upload) Write(p []byte) (int, error) {
+	if len(u.pending) >= uploadPiece<<(len(u.pieces)/2000) {
+		if err := u.send(); err != nil {
+			return 0, u.describe("write", u.key, err)
+		}
+	}
+	u.pending = append(u.pending, p...)
+	return len(p), nil
+}
+
+func (u *upload) send() (err error) {
+	if u.id == "" {
+		if u.id, err = u.client.NewMultipartUpload(u.ctx, u.name, u.key, minio.PutObjectOptions{}); err != nil {
+			return err
+		}
+	}
+	number := len(u.pieces) + 1
+	piece, err := u.client.PutObjectPart(u.ctx, u.name, u.key, u.id, number, bytes.NewReader(u.pending), int64(len(u.pending)), minio.PutObjectPartOptions{})
+	u.pieces, u.pending = append(u.pieces, minio.CompletePart{PartNumber: number, ETag: piece.ETag}), u.pending[:0]
+	return err
+}
+
+func (u *upload) Commit() (err error) {
+	if u.id == "" {
+		_, err = u.client.PutObject(u.ctx, u.name, u.key, bytes.NewReader(u.pending), int64(len(u.pending)), "", "", minio.PutObjectOptions{})
+		return u.describe("write", u.key, err)
+	}
+	if len(u.pending) > 0 {
+		err = u.send()
+	}
+	if err == nil {
+		_, err = u.client.CompleteMultipartUpload(u.ctx, u.name, u.key, u.id, u.pieces, minio.PutObjectOptions{})
+	}
+	if err == nil {
+		u.id = ""
+	}
+	return u.describe("write", u.key, err)
+}
+
+func (u *upload) Discard() {
+	if u.id != "" {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(u.ctx), abortWait)
+		defer cancel()
+		_ = u.client.AbortMultipartUpload(ctx, u.name, u.key, u.id) // or else Sweep finds it
+	}
+}

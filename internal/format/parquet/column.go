@@ -1,0 +1,138 @@
+// Package parquet writes flat Parquet tables whose row groups are made apart,
+// by any number of workers, and then joined without being decoded. No library
+// can do that, so pages are laid out here, with parquet-go's structures.
+package parquet
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+// Type is what a column holds. Any value may be null.
+type Type uint8
+
+// The types. Label is text that repeats from row to row.
+const (
+	Int32 Type = iota
+	Double
+	Text
+	Label
+)
+
+// Field describes a column.
+type Field struct {
+	Name string
+	Type Type
+}
+
+// Column gathers the values of one row group. Use the method of its Type.
+type Column struct {
+	rows int
+	// nulls are the rows that have no value.
+	nulls []int
+	ints  []int32
+	// plain has doubles and texts as Parquet stores them, or the dictionary of labels.
+	plain    []byte
+	min, max float64
+
+	labels map[string]uint32
+	runs   []run
+}
+
+type run struct {
+	label uint32
+	rows  int
+}
+
+func (c *Column) reset() {
+	clear(c.labels)
+	*c = Column{nulls: c.nulls[:0], ints: c.ints[:0], plain: c.plain[:0], labels: c.labels, runs: c.runs[:0], min: math.Inf(1), max: math.Inf(-1)}
+}
+
+func (c *Column) addNull() {
+	c.nulls = append(c.nulls, c.rows)
+	c.rows++
+}
+
+// AddInt adds a row.
+func (c *Column) AddInt(v int32) {
+	c.ints = append(c.ints, v)
+	c.rows++
+}
+
+// AddDouble adds a row, which is null for NaN.
+func (c *Column) AddDouble(v float64) {
+	if math.IsNaN(v) {
+		c.addNull()
+		return
+	}
+	if v < c.min {
+		c.min = v
+	}
+	if v > c.max {
+		c.max = v
+	}
+	c.plain = binary.LittleEndian.AppendUint64(c.plain, math.Float64bits(v))
+	c.rows++
+}
+
+// AddText adds a row of UTF-8, which is null if it is empty.
+func (c *Column) AddText(text []byte) {
+	if len(text) == 0 {
+		c.addNull()
+		return
+	}
+	c.plain = appendText(c.plain, text)
+	c.rows++
+}
+
+func appendText(plain, text []byte) []byte {
+	return append(binary.LittleEndian.AppendUint32(plain, uint32(len(text))), text...)
+}
+
+// AddLabel adds rows with the same text, which are null if it is empty.
+func (c *Column) AddLabel(text []byte, rows int) {
+	if len(text) == 0 || rows == 0 {
+		for range rows {
+			c.addNull()
+		}
+		return
+	}
+	label, known := c.labels[string(text)]
+	if !known {
+		label = uint32(len(c.labels))
+		c.labels[string(text)], c.plain = label, appendText(c.plain, text)
+	}
+	if last := len(c.runs) - 1; last >= 0 && c.runs[last].label == label {
+		c.runs[last].rows += rows
+	} else {
+		c.runs = append(c.runs, run{label, rows})
+	}
+	c.rows += rows
+}
+
+// appendRun is Parquet's run-length encoding, of a value of so many bytes.
+func appendRun(dst []byte, rows int, value uint32, width int) []byte {
+	if rows == 0 {
+		return dst
+	}
+	dst = binary.AppendUvarint(dst, uint64(rows)<<1)
+	return binary.LittleEndian.AppendUint32(dst, value)[:len(dst)+width]
+}
+
+// appendLevels says which rows have a value, after the length of that.
+func (c *Column) appendLevels(dst []byte) []byte {
+	start, row := len(dst), 0
+	dst = append(dst, 0, 0, 0, 0)
+	for nulls := c.nulls; len(nulls) > 0; {
+		n := 1
+		for n < len(nulls) && nulls[n] == nulls[0]+n {
+			n++
+		}
+		dst = appendRun(appendRun(dst, nulls[0]-row, 1, 1), n, 0, 1)
+		row, nulls = nulls[0]+n, nulls[n:]
+	}
+	dst = appendRun(dst, c.rows-row, 1, 1)
+	binary.LittleEndian.PutUint32(dst[start:], uint32(len(dst)-start-4))
+	return dst
+}

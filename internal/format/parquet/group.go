@@ -1,0 +1,131 @@
+package parquet
+
+import (
+	"encoding/binary"
+	"errors"
+	"io"
+	"math/bits"
+	"slices"
+
+	"github.com/klauspost/compress/s2"
+	"github.com/parquet-go/parquet-go/encoding/delta"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/pepfleet/pepfleet/internal/format/output"
+)
+
+// A row group ends at either limit.
+const (
+	groupRows  = 128 << 10
+	groupBytes = 4 << 20
+)
+
+// Schema is what the row groups of a file have in common.
+type Schema struct {
+	Fields []Field
+	// Compression is that of the pages, where Plain stands for Snappy.
+	Compression output.Compression
+}
+
+// chunk is what the footer says of one column of a row group. Each group travels behind its chunks.
+type chunk struct {
+	Rows, Nulls int64
+	// Size is that of the pages, of which the first DictionarySize bytes are a dictionary's.
+	Size, DictionarySize, RawSize int64
+	Min, Max                      float64
+}
+
+// Group gathers rows, and encodes them for a Writer. It is for one goroutine.
+type Group struct {
+	// Columns has one for each field.
+	Columns []Column
+
+	schema     Schema
+	compressor *output.Compressor
+
+	pages, raw, packed []byte
+}
+
+// NewGroup returns an empty one.
+func NewGroup(schema Schema) (g *Group, err error) {
+	g = &Group{Columns: make([]Column, len(schema.Fields)), schema: schema}
+	for i := range g.Columns {
+		g.Columns[i].labels = map[string]uint32{}
+		g.Columns[i].reset()
+	}
+	g.compressor, err = output.NewCompressor(schema.Compression)
+	return g, err
+}
+
+// Full reports that it is time to Flush.
+func (g *Group) Full() bool {
+	size := 0
+	for i := range g.Columns {
+		size += len(g.Columns[i].plain)
+	}
+	return size >= groupBytes || g.Columns[0].rows >= groupRows
+}
+
+// Flush writes the rows, if there are any, and begins anew.
+func (g *Group) Flush(w io.Writer) error {
+	if g.Columns[0].rows == 0 {
+		return nil
+	}
+	chunks := make([]chunk, len(g.Columns))
+	g.pages = g.pages[:0]
+	for i := range g.Columns {
+		c := &g.Columns[i]
+		if err := g.encode(c, g.schema.Fields[i].Type, &chunks[i]); err != nil {
+			return err
+		}
+		if chunks[i].Rows != chunks[0].Rows {
+			return errors.New("the columns of a row group differ in length")
+		}
+		c.reset()
+	}
+	if err := binary.Write(w, binary.LittleEndian, chunks); err != nil {
+		return err
+	}
+	_, err := w.Write(g.pages)
+	return err
+}
+
+func (g *Group) encode(c *Column, kind Type, ch *chunk) (err error) {
+	*ch = chunk{Rows: int64(c.rows), Nulls: int64(len(c.nulls)), Min: c.min, Max: c.max}
+	page := format.DataPageHeader{
+		NumValues: int32(c.rows), Encoding: format.Plain, DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE,
+		Statistics: format.Statistics{NullCount: ch.Nulls},
+	}
+	switch g.raw = c.appendLevels(g.raw[:0]); {
+	case kind == Int32:
+		page.Encoding, ch.Min, ch.Max = format.DeltaBinaryPacked, float64(slices.Min(c.ints)), float64(slices.Max(c.ints))
+		g.packed, err = new(delta.BinaryPackedEncoding).EncodeInt32(g.packed[:0], c.ints)
+		g.raw = append(g.raw, g.packed...)
+	case len(c.labels) > 0:
+		dictionary := format.DictionaryPageHeader{NumValues: int32(len(c.labels)), Encoding: format.Plain}
+		err = g.addPage(ch, format.PageHeader{Type: format.DictionaryPage, DictionaryPageHeader: thrift.New(dictionary)}, c.plain)
+		width := bits.Len(uint(len(c.labels)))
+		page.Encoding, ch.DictionarySize, g.raw = format.RLEDictionary, ch.Size, append(g.raw, byte(width))
+		for _, r := range c.runs {
+			g.raw = appendRun(g.raw, r.rows, r.label, (width+7)/8)
+		}
+	default:
+		g.raw = append(g.raw, c.plain...)
+	}
+	return errors.Join(err, g.addPage(ch, format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(page)}, g.raw))
+}
+
+func (g *Group) addPage(ch *chunk, header format.PageHeader, raw []byte) (err error) {
+	if g.schema.Compression == output.Plain {
+		g.packed = s2.EncodeSnappy(g.packed[:cap(g.packed)], raw)
+	} else if g.packed, err = g.compressor.Append(g.packed[:0], raw); err != nil {
+		return err
+	}
+	header.UncompressedPageSize, header.CompressedPageSize = int32(len(raw)), int32(len(g.packed))
+	head, err := thrift.Marshal(new(thrift.CompactProtocol), &header)
+	g.pages = append(append(g.pages, head...), g.packed...)
+	ch.Size += int64(len(head) + len(g.packed))
+	ch.RawSize += int64(len(head) + len(raw))
+	return err
+}
