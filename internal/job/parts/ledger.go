@@ -6,6 +6,7 @@
 package parts
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -35,6 +36,7 @@ func Size(total float64) float64 { return min(max(math.Sqrt(total*1e6), 2e6), 1e
 type Folder struct {
 	Location    string `json:"location"`
 	Fingerprint string `json:"fingerprint"`
+	Manifest    string `json:"manifest"`
 }
 
 // Ledger is the dispatcher's side of a folder of parts.
@@ -56,6 +58,7 @@ type Ledger struct {
 func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error) {
 	l = &Ledger{name: location, plan: plan, earlier: map[string]*Part{}}
 	l.plan.Inputs, l.Fingerprint = slices.Clone(plan.Inputs), plan.fingerprint()
+	l.Manifest = cmp.Or(plan.ManifestName, ManifestName)
 	if l.Location, err = storage.Absolute(location); err != nil {
 		return nil, err
 	}
@@ -73,7 +76,7 @@ func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error
 func (l *Ledger) Close() { _ = l.Store.Close() }
 
 func (l *Ledger) takeOver(ctx context.Context) (err error) {
-	if l.Earlier, err = ReadManifest(ctx, l.Store); err == nil {
+	if l.Earlier, err = ReadManifest(ctx, l.Store, l.Manifest); err == nil {
 		for i, part := range l.Earlier.Parts {
 			l.earlier[part.Name] = &l.Earlier.Parts[i]
 		}
@@ -84,7 +87,7 @@ func (l *Ledger) takeOver(ctx context.Context) (err error) {
 	} else if !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s: %w", l.name, err)
 	}
-	begun, err := readManifest(ctx, l.Store, planName)
+	begun, err := ReadManifest(ctx, l.Store, planName)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s: %w", l.name, err)
 	}
@@ -204,7 +207,7 @@ func (l *Ledger) Finish(ctx context.Context, inputs []proteins.Checksum, parts [
 		m.Rows += part.Rows
 	}
 	if l.Earlier == nil || l.Made > 0 {
-		if err := writeJSON(ctx, l.Store, ManifestName, m); err != nil {
+		if err := writeJSON(ctx, l.Store, l.Manifest, m); err != nil {
 			return err
 		}
 	}
@@ -242,5 +245,5 @@ func (l *Ledger) tidy(ctx context.Context) error {
 }
 
 func (l *Ledger) sweep(ctx context.Context) error {
-	return l.Store.Sweep(ctx, func(name string) bool { return strings.HasPrefix(name, prefix) || name == ManifestName })
+	return l.Store.Sweep(ctx, func(name string) bool { return strings.HasPrefix(name, prefix) || name == l.Manifest })
 }

@@ -35,6 +35,8 @@ type Plan struct {
 	Inputs     []proteins.Checksum `json:"inputs"`
 	// ShardBytes is that of the proteins.Division.
 	ShardBytes int64 `json:"shard_bytes,omitempty"`
+	// ManifestName, if set, replaces manifest.json.
+	ManifestName string `json:"-"`
 }
 
 // Manifest describes a complete folder. It has no times, so the same job gives the same bytes.
@@ -104,11 +106,7 @@ func (p Plan) differences(earlier Plan) string {
 const otherInput = "a different input"
 
 // ReadManifest returns an error that wraps fs.ErrNotExist if the folder is not complete.
-func ReadManifest(ctx context.Context, store storage.Store) (*Manifest, error) {
-	return readManifest(ctx, store, ManifestName)
-}
-
-func readManifest(ctx context.Context, store storage.Store, name string) (*Manifest, error) {
+func ReadManifest(ctx context.Context, store storage.Store, name string) (*Manifest, error) {
 	data, err := readFile(ctx, store, name)
 	if err != nil {
 		return nil, err

@@ -89,10 +89,16 @@ func (f Folder) write(ctx context.Context, store storage.Store, o order, r *rece
 	}
 	defer file.Discard()
 	sha, check := sha256.New(), newCheck(ctx)
-	if err := fill(io.MultiWriter(sha, check, file)); err != nil {
+	if strings.HasPrefix(o.Name, Scratch) { // no manifest will list it
+		err = fill(io.MultiWriter(check, file))
+	} else {
+		err = fill(io.MultiWriter(sha, check, file))
+		r.SHA256 = hex.EncodeToString(sha.Sum(nil))
+	}
+	if err != nil {
 		return err
 	}
-	r.Name, r.Piped, r.Bytes, r.SHA256, r.CRC32C = o.Name, o.Piped, check.size, hex.EncodeToString(sha.Sum(nil)), check.String()
+	r.Name, r.Piped, r.Bytes, r.CRC32C = o.Name, o.Piped, check.size, check.String()
 	if err = f.checkWanted(ctx, store, o); err == nil && o.Earlier == nil {
 		err = writeJSON(ctx, store, noteName(o.Name, "receipt"), r)
 	}
@@ -109,9 +115,9 @@ func (f Folder) write(ctx context.Context, store storage.Store, o order, r *rece
 func (f Folder) checkWanted(ctx context.Context, store storage.Store, o order) error {
 	name := planName
 	if o.Earlier != nil {
-		name = ManifestName
+		name = f.Manifest
 	}
-	m, err := readManifest(ctx, store, name)
+	m, err := ReadManifest(ctx, store, name)
 	if errors.Is(err, fs.ErrNotExist) || err == nil && m.Fingerprint != f.Fingerprint {
 		return fmt.Errorf("the worker does not find this job's plan in %s; is that the same storage for all, and used by one job alone?", f.Location)
 	}
