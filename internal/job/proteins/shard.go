@@ -50,7 +50,7 @@ type gatherer struct {
 	yield   func(Shard, error) bool
 
 	index       int
-	label       string
+	label       string // empty until the shard has begun
 	pieces      []piece
 	packed      []byte
 	open, total int64 // bytes of input in this shard, and in all so far
@@ -69,7 +69,7 @@ func (g *gatherer) run(ctx context.Context) (err error) {
 	if err == nil {
 		err = g.input.reportUnlisted()
 	}
-	if err == nil && (g.pieces != nil || g.index == 0) {
+	if err == nil && (g.label != "" || g.index == 0) {
 		err = g.flush()
 	}
 	return err
@@ -81,10 +81,10 @@ func (g *gatherer) addFile(ctx context.Context, file *surveyed) error {
 		p := piece{File: file.stored, From: s.From, To: s.To, LinesBefore: lines, First: g.input.records}
 		g.input.add(file.Name, lines, s.census)
 		g.input.BytesRead += s.To - s.From
-		if lines += s.Lines; s.Proteins+s.Empty == 0 {
+		if lines += s.Lines; s.Proteins == 0 && s.Found == nil {
 			continue
 		}
-		if g.pieces == nil {
+		if g.label == "" {
 			g.label = fmt.Sprintf("%s, from line %d", file.Name, p.LinesBefore+1)
 		}
 		if file.reachable {
@@ -106,7 +106,7 @@ func (g *gatherer) addStream(ctx context.Context, i int) error {
 		raw, g.piped = summer, true
 	}
 	err := g.input.stream(g.chooser, source, raw, func(r Record) error {
-		if g.pieces == nil {
+		if g.label == "" {
 			g.label = fmt.Sprintf("%s, from line %d", r.File, r.Line)
 		}
 		_ = g.pack(r)
@@ -144,7 +144,8 @@ func (g *gatherer) flush() (err error) {
 		sum := sha256.Sum256(g.packed)
 		shard.Piped = hex.EncodeToString(sum[:])
 	}
-	g.index, g.pieces, g.packed, g.open, g.target = g.index+1, nil, g.packed[:0], 0, g.shardBytes(g.total)
+	g.label, g.pieces, g.packed, g.open = "", nil, g.packed[:0], 0
+	g.index, g.target = g.index+1, g.shardBytes(g.total)
 	if !g.yield(shard, nil) {
 		return errEnough
 	}
