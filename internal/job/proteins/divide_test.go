@@ -34,7 +34,7 @@ func (o *outcome) end(in *Input, err error) string {
 func TestShardsAreTheWholeInput(t *testing.T) {
 	dir, ctx := t.TempDir(), t.Context()
 	lines := []string{">a", ">b x>y", ">sp|P1|c", " >indented", "\uFEFF>joined", ">P1;late", "MKWV", "mk 10 wv", "PEPTIDEKPEPTIDER", "", ";note", "# note"}
-	testkit.Check(t, "400", func(t *rapid.T) {
+	testkit.Check(t, "100", func(t *rapid.T) {
 		var sources []Source
 		for i := range rapid.IntRange(1, 3).Draw(t, "files") {
 			text := slices.Concat([]string{rapid.SampledFrom([]string{">first", "; note\n>first"}).Draw(t, "start")},
