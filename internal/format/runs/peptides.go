@@ -91,7 +91,7 @@ func ReadReport(s *table.Source, o Options) (*Report, error) {
 		return nil, err
 	}
 	perMinute, notes := t.perMinute()
-	report.Notes = append(notes, r.forms.notes()...)
+	report.Notes = slices.Concat(notes, r.forms.notes())
 	for _, run := range report.Runs {
 		run.perMinute = perMinute
 	}

@@ -43,7 +43,7 @@ func asDamage(err *error) {
 		*err = fmt.Errorf("%v", cause)
 	}
 	if *err != nil && *err != io.EOF { //nolint:errorlint // a wrapped EOF is a truncation
-		*err = fmt.Errorf("cannot read the Parquet file, which may be damaged or truncated: %s", *err)
+		*err = fmt.Errorf("cannot read the Parquet file, which may be damaged or truncated: %s", (*err).Error())
 	}
 }
 

@@ -90,7 +90,7 @@ func (t *Reader) Next() bool {
 			t.aside(line)
 			continue
 		}
-		if isBlank(line) || bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.header.text) {
+		if isBlank(line) || bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.text) {
 			continue
 		}
 		if t.row, t.isSplit = line, false; !t.MzTab && bytes.IndexByte(line, '"') >= 0 {
