@@ -55,13 +55,21 @@ func (f *fleet) start(binary, marker string, args ...string) (string, error) {
 
 // stop prints and returns what each process took.
 func (f *fleet) stop() (usages []usage) {
-	for _, cmd := range slices.Backward(f.processes) {
-		_ = cmd.Process.Signal(syscall.SIGTERM)
-		_ = cmd.Wait()
+	for _, cmd := range f.end() {
 		u := usageOf(cmd.ProcessState, time.Since(f.began))
 		u.print("pepfleet " + cmd.Args[1])
 		usages = append(usages, u)
 	}
-	f.processes = nil
 	return usages
+}
+
+// end ends the processes, the last one first, and returns them in that order.
+func (f *fleet) end() (ended []*exec.Cmd) {
+	for _, cmd := range slices.Backward(f.processes) {
+		_ = cmd.Process.Signal(syscall.SIGTERM)
+		_ = cmd.Wait()
+		ended = append(ended, cmd)
+	}
+	f.processes = nil
+	return ended
 }

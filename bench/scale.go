@@ -2,4 +2,105 @@
 
 package main
 
-func scaleSuites() []suite { return nil }
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/worker"
+)
+
+func scaleSuites() []suite { return []suite{{"scale", scheduling}} }
+
+const (
+	waitingWorkers = 64
+	waitingTasks   = 640
+	// waitingWorker, as its first argument, makes this program a worker whose tasks only wait.
+	waitingWorker = "waiting-worker"
+)
+
+func init() {
+	if len(os.Args) == 3 && os.Args[1] == waitingWorker {
+		if err := workByWaiting(os.Args[2]); err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(1)
+		}
+		os.Exit(0)
+	}
+}
+
+func workByWaiting(url string) error {
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
+	defer stop()
+	conn, err := nats.Connect(url)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	wait := func(_ context.Context, input []byte, _ *worker.Output) ([]byte, error) {
+		time.Sleep(time.Second)
+		return input, nil
+	}
+	kind := worker.Kind{Name: "wait", Open: func([]byte) (worker.Handler, error) { return wait, nil }}
+	return worker.Run(ctx, conn, worker.Config{Kinds: []worker.Kind{kind}, Slots: 1, Logger: slog.Default()})
+}
+
+// scheduling measures how busy one dispatcher keeps many workers, apart from any work.
+func scheduling(l *lab) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	f, err := l.startFleet(0)
+	if err != nil {
+		return err
+	}
+	defer f.stop()
+	workers := &fleet{}
+	defer workers.end()
+	for range waitingWorkers {
+		if _, err := workers.start(self, "worker ready", waitingWorker, f.url); err != nil {
+			return err
+		}
+	}
+	before, began := ownCPU(), time.Now()
+	if err := dispatchWaits(f.url); err != nil {
+		return err
+	}
+	wall := time.Since(began)
+	usage{wall: wall, cpu: ownCPU() - before}.print(fmt.Sprintf("dispatcher, %d tasks of 1 s on %d workers", waitingTasks, waitingWorkers))
+	l.atLeast("workers' worth of work", waitingTasks/wall.Seconds(), 55)
+	return nil
+}
+
+func dispatchWaits(url string) error {
+	conn, err := nats.Connect(url)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	done := 0
+	task := dispatcher.Task{Done: func([]byte) error { done++; return nil }}
+	job := dispatcher.Job{Kind: "wait", Total: waitingTasks, Tasks: func(yield func(dispatcher.Task, error) bool) {
+		for n := 0; n < waitingTasks && yield(task, nil); {
+			n++
+		}
+	}}
+	if err = dispatcher.Run(context.Background(), conn, job, dispatcher.Config{WorkerWait: 10 * time.Second}); err == nil && done != waitingTasks {
+		err = fmt.Errorf("%d tasks were done", done)
+	}
+	return err
+}
+
+func ownCPU() time.Duration {
+	var own syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &own) // cannot fail with these arguments
+	return time.Duration(own.Utime.Nano() + own.Stime.Nano())
+}

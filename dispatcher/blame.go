@@ -9,11 +9,11 @@ import (
 
 // A worker that dies takes all its tasks with it, and may die for reasons of its
 // own. So a task is first only suspected. From then on it runs alone and marks
-// its progress, and only the deaths that follow can convict it.
+// its progress, and only deaths at one and the same mark convict it.
 const (
 	suspectLosses = 2
 	maxLosses     = 5
-	// maxExcused ends a task that kills workers before they can begin it, as by its size.
+	// maxExcused ends a task that kills workers anywhere, or before they begin it, as by its size.
 	maxExcused = 20
 )
 
@@ -45,11 +45,14 @@ func (l *ledger) age(elapsed time.Duration) {
 }
 
 func (l *ledger) lose(task *entry) {
-	// A task that was paused, or still waiting to be alone, was doing nothing.
-	if held := task.lease; !held.paused && (held.marked || !task.suspect()) {
-		task.losses, task.mark = task.losses+1, held.mark
-	} else {
+	switch held := task.lease; {
+	case held.paused, task.suspect() && !held.marked: // it was doing nothing
 		task.excused++
+	case task.losses > suspectLosses && held.mark != task.mark: // a record would kill at the same place
+		task.excused += task.losses - suspectLosses
+		task.losses, task.mark = suspectLosses+1, held.mark
+	default:
+		task.losses, task.mark = task.losses+1, held.mark
 	}
 	if task.losses < maxLosses && task.excused < maxExcused {
 		l.retry(task, "lost")

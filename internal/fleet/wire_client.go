@@ -13,9 +13,11 @@ const (
 	requestWait = 3 * time.Second
 	// silenceLimit is how long a worker keeps asking a dispatcher that does not answer.
 	silenceLimit = 5 * time.Second
-	// absenceLimit is the same for a dispatcher that the broker does not know:
-	// it has ended, or it is the later one to reconnect.
+	// absenceLimit is the same for a dispatcher that the broker does not know. It
+	// has ended, unless there was an outage and it is the later one to reconnect.
 	absenceLimit = time.Second
+	// outageLimit is how long a worker keeps a task while the broker is out of reach.
+	outageLimit = 30 * time.Second
 	retryWait    = 100 * time.Millisecond
 	// maxDownload bounds a spec or an input.
 	maxDownload = 1<<31 - 1
@@ -88,14 +90,11 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 	if err != nil {
 		return reply{}, nil, err
 	}
+	reconnects := r.conn.Stats().Reconnects
 	for began := time.Now(); ; {
 		attempt, cancel := untilReconnect(ctx, r.conn, requestWait)
 		msg, err := r.conn.RequestWithContext(attempt, r.subject, data)
 		cancel()
-		if err != nil && errors.Is(context.Cause(attempt), errReconnected) {
-			began = time.Now()
-			continue
-		}
 		if err == nil {
 			head, page, err := decode[reply](msg.Data)
 			if err == nil && head.Error != "" {
@@ -103,19 +102,36 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 			}
 			return head, page, err
 		}
-		if time.Since(began) >= patience(req, err) || !Sleep(ctx, retryWait) {
+		if errors.Is(context.Cause(attempt), errReconnected) || r.outlastOutage(ctx) {
+			began = time.Now()
+			continue
+		}
+		if time.Since(began) >= patience(req, err, r.conn.Stats().Reconnects != reconnects) || !Sleep(ctx, retryWait) {
 			return reply{}, nil, fmt.Errorf("reach the dispatcher: %w", err)
 		}
 	}
 }
 
+// outlastOutage reports whether the broker was out of reach and has come back.
+func (r *remote) outlastOutage(ctx context.Context) bool {
+	for began := time.Now(); r.conn.IsReconnecting() && time.Since(began) < outageLimit && Sleep(ctx, retryWait); {
+		if r.conn.IsConnected() {
+			return true
+		}
+	}
+	return false
+}
+
 // patience says for how long a request that failed with err is repeated.
-func patience(req request, err error) time.Duration {
-	absent := errors.Is(err, nats.ErrNoResponders)
+func patience(req request, err error, afterOutage bool) time.Duration {
 	switch {
-	case req.Claim != nil, errors.Is(err, nats.ErrMaxPayload), errors.Is(err, nats.ErrConnectionClosed):
+	case errors.Is(err, nats.ErrMaxPayload), errors.Is(err, nats.ErrConnectionClosed):
 		return 0
-	case absent:
+	case afterOutage:
+		return silenceLimit
+	case req.Claim != nil:
+		return 0
+	case errors.Is(err, nats.ErrNoResponders):
 		return absenceLimit
 	default:
 		return silenceLimit

@@ -1,0 +1,42 @@
+#!/bin/sh
+# Builds the images of docker-compose.yml with Go and Docker alone, and makes the
+# fleet's secrets and data folder if they are not there.
+#
+#   deploy/build.sh [images]    "images" stops after the images
+set -eu
+cd "$(dirname "$0")/.."
+image=${FLEET_IMAGE:-pepfleet}
+
+# nats-server has the version that go.mod names.
+mkdir -p deploy/bin/empty
+arch=$(docker version --format '{{.Server.Arch}}')
+CGO_ENABLED=0 GOOS=linux GOARCH=$arch go build -ldflags=-s -o deploy/bin/ . github.com/nats-io/nats-server/v2
+
+# This machine's certificate authorities, for S3 and TLS.
+: >deploy/bin/ca-certificates.crt
+for bundle in /etc/ssl/certs/ca-certificates.crt /etc/pki/tls/certs/ca-bundle.crt /etc/ssl/cert.pem; do
+	if [ -r "$bundle" ]; then
+		cat "$bundle" >deploy/bin/ca-certificates.crt
+		break
+	fi
+done
+
+docker build -q --force-rm -f deploy/pepfleet.Dockerfile -t "$image" .
+docker build -q --force-rm -f deploy/nats.Dockerfile -t "$image-nats" .
+[ "${1:-}" != images ] || exit 0
+
+# The containers run as you, so that you own what they write, but never as root.
+user=$(id -u):$(id -g)
+mkdir -p deploy/data
+if [ "$(id -u)" = 0 ]; then
+	user=65532:65532
+	chown "$user" deploy/data
+fi
+
+# A secret begins with a letter, or nats-server might read it as a number.
+secret() { echo "s$(od -An -N24 -tx1 /dev/urandom | tr -d ' \n')"; }
+remember() { grep -qs "^$1=" .env || printf '\n%s=%s' "$1" "$2" >>.env; }
+umask 077
+remember PEPFLEET_TOKEN "$(secret)"
+remember FLEET_ROUTE_SECRET "$(secret)"
+remember FLEET_USER "$user"

@@ -1,0 +1,58 @@
+# A whole fleet on one host: three NATS servers, workers and a dispatcher.
+# Run deploy/build.sh first; docs/deploy.md has the commands. No port is published.
+
+x-locked: &locked
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+x-nats: &nats
+  <<: *locked
+  image: ${FLEET_IMAGE:-pepfleet}-nats
+  restart: unless-stopped
+  environment:
+    PEPFLEET_TOKEN:
+    FLEET_ROUTE_SECRET:
+    FLEET_ROUTES: >-
+      ["nats://route:${FLEET_ROUTE_SECRET:-}@nats1:6222",
+      "nats://route:${FLEET_ROUTE_SECRET:-}@nats2:6222",
+      "nats://route:${FLEET_ROUTE_SECRET:-}@nats3:6222"]
+
+x-pepfleet: &pepfleet
+  <<: *locked
+  image: ${FLEET_IMAGE:-pepfleet}
+  user: ${FLEET_USER:-65532:65532}
+  depends_on: [nats1, nats2, nats3]
+  environment:
+    PEPFLEET_NATS: nats://nats1:4222,nats://nats2:4222,nats://nats3:4222
+    PEPFLEET_TOKEN:
+  working_dir: /data
+  volumes:
+    - ${FLEET_DATA:-./deploy/data}:/data
+    - ./examples:/examples:ro
+  tmpfs: ["/tmp:mode=1777"]
+
+services:
+  nats1:
+    <<: *nats
+    build: {context: ., dockerfile: deploy/nats.Dockerfile}
+    command: [--name, nats1]
+  nats2:
+    <<: *nats
+    command: [--name, nats2]
+  nats3:
+    <<: *nats
+    command: [--name, nats3]
+
+  worker:
+    <<: *pepfleet
+    build: {context: ., dockerfile: deploy/pepfleet.Dockerfile}
+    command: [worker, --storage, /data]
+    restart: unless-stopped
+    stop_grace_period: 2m # to finish the running tasks
+
+  # Only for "run": its arguments are pepfleet's.
+  dispatcher:
+    <<: *pepfleet
+    profiles: [job]
+    command: [status]
