@@ -15,7 +15,7 @@ type Rects struct {
 	Color Color
 	// Outlined draws a line around a pale fill.
 	Outlined bool
-	// Labels are optional. They stand above the rectangles, or below where that place is taken.
+	// Labels are optional. They stand beside outlined rectangles, where there is room.
 	Labels []string
 }
 
@@ -49,7 +49,9 @@ func (r Rects) draw(f *frame) {
 	for _, rect := range r.Rects {
 		if box, ok := f.box(rect.X0, rect.Y0, rect.X1, rect.Y1); ok {
 			box.Max = vg.Point{X: max(box.Max.X, box.Min.X+thinnest), Y: max(box.Max.Y, box.Min.Y+thinnest)}
-			path = append(path, box.Path()...)
+			if path = append(path, box.Path()...); r.Labels != nil {
+				f.taken = append(f.taken, box)
+			}
 		}
 	}
 	if path == nil {
@@ -66,9 +68,10 @@ func (r Rects) draw(f *frame) {
 	f.Stroke(path)
 	for i, text := range r.Labels {
 		rect := r.Rects[i]
-		box, visible := f.box(rect.X0, rect.Y0, rect.X1, rect.Y1)
-		if x := (box.Min.X + box.Max.X) / 2; visible && !f.label(vg.Point{X: x, Y: box.Max.Y + 6}, text) {
-			f.label(vg.Point{X: x, Y: box.Min.Y - 6}, text)
+		if box, visible := f.box(rect.X0, rect.Y0, rect.X1, rect.Y1); visible {
+			middle, aside := box.Min.Add(box.Max).Scale(0.5), smallPen.width(text)/2+4
+			f.label(text, vg.Point{X: middle.X, Y: box.Max.Y + 6}, vg.Point{X: middle.X, Y: box.Min.Y - 6},
+				vg.Point{X: box.Min.X - aside, Y: middle.Y}, vg.Point{X: box.Max.X + aside, Y: middle.Y})
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"bytes"
 	"fmt"
 	"image"
 	imagedraw "image/draw"
@@ -13,7 +12,6 @@ import (
 	"time"
 
 	"codeberg.org/go-pdf/fpdf"
-	xfont "golang.org/x/image/font"
 	"golang.org/x/text/encoding/charmap"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
@@ -46,7 +44,7 @@ func newCanvas(out Output) (vg.CanvasWriterTo, error) {
 	}
 	switch out.Format {
 	case SVG:
-		return svgCanvas{vgsvg.New(width, height)}, nil
+		return &svgCanvas{Canvas: vgsvg.New(width, height)}, nil
 	case PNG:
 		return &pngCanvas{PngCanvas: vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(out.DPI))}, zoom: 1}, nil
 	case PDF:
@@ -57,19 +55,31 @@ func newCanvas(out Output) (vg.CanvasWriterTo, error) {
 	}
 }
 
-// svgCanvas names fonts that every system has, and calls its images what they are.
-type svgCanvas struct{ *vgsvg.Canvas }
+// svgCanvas names fonts that most systems have, and holds each text to its width where they have none of them.
+type svgCanvas struct {
+	*vgsvg.Canvas
+	widths []vg.Length
+}
 
-func (c svgCanvas) WriteTo(w io.Writer) (int64, error) {
-	var svg bytes.Buffer
+func (c *svgCanvas) FillString(face font.Face, at vg.Point, text string) {
+	c.widths = append(c.widths, face.Width(text))
+	c.Canvas.FillString(face, at, text)
+}
+
+func (c *svgCanvas) WriteTo(w io.Writer) (int64, error) {
+	var svg strings.Builder
 	if _, err := c.Canvas.WriteTo(&svg); err != nil {
 		return 0, err
 	}
-	// Drawn text cannot match these, since its quotes are escaped.
-	n, err := strings.NewReplacer(
+	// Drawn text cannot match any of these, since its quotes and brackets are escaped.
+	parts := strings.Split(strings.NewReplacer(
 		`"font-family:Liberation Sans;`, `"font-family:Arial,Liberation Sans,Helvetica,sans-serif;`,
 		`xlink:href="data:image/jpg`, `preserveAspectRatio="none" xlink:href="data:image/png`,
-	).WriteString(w, svg.String())
+	).Replace(svg.String()), "<text ")
+	for i, width := range c.widths {
+		parts[i+1] = fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s`, width, parts[i+1])
+	}
+	n, err := io.WriteString(w, strings.Join(parts, "<text "))
 	return int64(n), err
 }
 
@@ -115,9 +125,8 @@ var makePDFsReproducible = sync.OnceFunc(func() {
 type pdfCanvas struct{ *vgpdf.Canvas }
 
 func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
-	if face.Font.Weight == xfont.WeightBold { // it finds a bold font only under a name of its own
-		face.Font.Weight, face.Font.Variant = xfont.WeightNormal, "SansBold"
-	}
+	regular := faces()[0] // it would embed a second font under the first one's file name
+	regular.Font.Size = face.Font.Size
 	var encoded []byte
 	for _, r := range strings.ReplaceAll(text, minus, "–") {
 		b, ok := charmap.Windows1252.EncodeRune(r)
@@ -126,7 +135,7 @@ func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 		}
 		encoded = append(encoded, b)
 	}
-	c.Canvas.FillString(face, at, string(encoded))
+	c.Canvas.FillString(regular, at, string(encoded))
 }
 
 func (c pdfCanvas) DrawImage(r vg.Rectangle, img image.Image) {

@@ -26,7 +26,7 @@ type Panel struct {
 	Title  string
 	X, Y   Axis
 	Layers []Layer
-	// Note is small print in the legend, such as how many points are out of view.
+	// Note is small print above the data, such as how many points are out of view.
 	Note string
 	// Wide panels take the width of two.
 	Wide bool

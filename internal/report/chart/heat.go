@@ -70,9 +70,11 @@ func (h Heat) draw(f *frame) {
 
 // drawCells also writes the values, if all of them fit.
 func (h Heat) drawCells(f *frame, cell func(column, row int) vg.Rectangle) {
-	shades, size, digits := h.shades(), cell(0, 0).Size(), pen{6.8, Ink, false}
-	step := roundStep(shades.Max-shades.Min) / 1000
-	if shades.Whole {
+	shades, size, digits := h.shades(), cell(0, 0).Size(), pen{7, Ink, false}
+	step := roundStep(shades.Max-shades.Min) / 100
+	if shades.Percent {
+		step = min(step, 0.001)
+	} else if shades.Whole {
 		step = 1
 	}
 	format := func(v float64) string {

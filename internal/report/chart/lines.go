@@ -123,7 +123,7 @@ func (s Sticks) draw(f *frame) {
 	for i := range s.X {
 		if r, ok := f.box(s.X[i], 0, s.X[i], s.Y[i]); ok {
 			f.StrokeLine2(solid(s.Color, 1), r.Min.X, r.Min.Y, r.Max.X, r.Max.Y)
-			order = append(order, i)
+			order, f.taken = append(order, i), append(f.taken, r)
 		}
 	}
 	if s.Labels == nil {
@@ -131,24 +131,26 @@ func (s Sticks) draw(f *frame) {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(s.Y[b]), math.Abs(s.Y[a])) })
 	for _, i := range order {
-		at, _ := f.at(s.X[i], s.Y[i])
-		at.Y += vg.Length(math.Copysign(6, s.Y[i]))
-		f.label(at, s.Labels[i])
+		top, _ := f.at(s.X[i], s.Y[i])
+		rise, aside := vg.Length(math.Copysign(6, s.Y[i])), smallPen.width(s.Labels[i])/2+1.5
+		f.label(s.Labels[i], top.Add(vg.Point{Y: rise}), top.Add(vg.Point{X: -aside, Y: rise}), top.Add(vg.Point{X: aside, Y: rise}))
 	}
 }
 
-// label writes small text around a point, unless that would cover an earlier label.
-func (f *frame) label(at vg.Point, text string) (written bool) {
+// label writes small text around the first of some points where it covers nothing, if there is one.
+func (f *frame) label(text string, places ...vg.Point) {
 	text = smallPen.shorten(text, f.Size().X/2)
 	half := smallPen.width(text)/2 + 1
-	at.X = min(max(at.X, f.Min.X+half), f.Max.X-half)
-	r := rectangle(at.X-half, at.Y-4, at.X+half, at.Y+4)
-	covers := func(o vg.Rectangle) bool {
-		return r.Min.X < o.Max.X && o.Min.X < r.Max.X && r.Min.Y < o.Max.Y && o.Min.Y < r.Max.Y
+	for _, at := range places {
+		at.X = min(max(at.X, f.Min.X+half), f.Max.X-half)
+		r := rectangle(at.X-half, at.Y-4, at.X+half, at.Y+4)
+		covers := func(o vg.Rectangle) bool {
+			return r.Min.X < o.Max.X && o.Min.X < r.Max.X && r.Min.Y < o.Max.Y && o.Min.Y < r.Max.Y
+		}
+		if f.Contains(r.Min) && f.Contains(r.Max) && !slices.ContainsFunc(f.taken, covers) {
+			f.taken = append(f.taken, r)
+			smallPen.write(f.Canvas, at, centred, text)
+			return
+		}
 	}
-	if written = text != "" && f.ContainsY(at.Y) && !slices.ContainsFunc(f.labels, covers); written {
-		f.labels = append(f.labels, r)
-		smallPen.write(f.Canvas, at, centred, text)
-	}
-	return written
 }

@@ -23,8 +23,8 @@ type frame struct {
 	x, y scale
 	// pixels is how many a raster has in a point.
 	pixels float64
-	// labels are the places that text has taken.
-	labels []vg.Rectangle
+	// taken are the places that a label may not cover.
+	taken []vg.Rectangle
 }
 
 func (f *frame) atX(x float64) vg.Length { return f.X(f.x.share(x)) }
@@ -59,6 +59,10 @@ func (p Panel) draw(c draw.Canvas, pixels float64) {
 	c = draw.Crop(c, margin, -margin, margin, -margin)
 	if p.Title != "" {
 		titlePen.write(c, vg.Point{X: c.Min.X, Y: c.Max.Y - 5}, flushLeft, titlePen.shorten(p.Title, c.Size().X))
+		if titlePen.width(p.Title)+tickPen.width(p.Note)+2*margin < c.Size().X {
+			tickPen.write(c, vg.Point{X: c.Max.X, Y: c.Max.Y - 5.7}, flushRight, p.Note)
+			p.Note = ""
+		}
 		c.Max.Y -= lineHeight + 3
 	}
 	xs, ys := emptyExtent(), emptyExtent()
@@ -97,7 +101,7 @@ type axes struct {
 
 func (f *frame) makeRoomForAxes() (a axes) {
 	size := f.Size()
-	a.y = f.y.ticks(int(size.Y / 28))
+	a.y = f.y.ticks(int(size.Y / 24))
 	for i := range a.y {
 		a.y[i].label = tickPen.shorten(a.y[i].label, 0.42*size.X)
 	}
@@ -113,7 +117,7 @@ func (f *frame) makeRoomForAxes() (a axes) {
 	switch {
 	case need*vg.Length(len(a.x)) <= width:
 	case len(f.x.Names) == 0:
-		a.x = f.x.ticks(int(width / (need + 8)))
+		a.x = f.x.ticks(int(width / (1.5 * need))) // the outer labels may be pushed inwards
 	case need < 32: // numbers, of which some can go
 		a.x = thin(a.x, need, width)
 	default:
@@ -149,7 +153,8 @@ func (a axes) draw(f *frame, whole draw.Canvas) {
 		if a.slanted {
 			tickPen.writeTurned(whole, vg.Point{X: x, Y: f.Min.Y - 2*tickLength}, math.Pi/4, flushRight, t.label)
 		} else {
-			x = min(x, whole.Max.X+margin-1-tickPen.width(t.label)/2)
+			overhang := tickPen.width(t.label)/2 + 1 - margin
+			x = min(max(x, whole.Min.X+overhang), whole.Max.X-overhang)
 			tickPen.write(whole, vg.Point{X: x, Y: f.Min.Y - 10}, centred, t.label)
 		}
 	}
@@ -160,7 +165,8 @@ func (a axes) draw(f *frame, whole draw.Canvas) {
 	}
 	label := labelPen.shorten(f.x.Label, whole.Size().X)
 	labelPen.write(whole, vg.Point{X: min(f.Center().X, whole.Max.X-labelPen.width(label)/2), Y: whole.Min.Y + 5}, centred, label)
-	labelPen.writeTurned(whole, vg.Point{X: whole.Min.X + 5, Y: f.Center().Y}, math.Pi/2, centred, labelPen.shorten(f.y.Label, f.Size().Y+3*lineHeight))
+	label = labelPen.shorten(f.y.Label, whole.Size().Y)
+	labelPen.writeTurned(whole, vg.Point{X: whole.Min.X + 5, Y: min(f.Center().Y, whole.Max.Y-labelPen.width(label)/2)}, math.Pi/2, centred, label)
 }
 
 func drawColorBar(f *frame, shades scale) {
@@ -174,51 +180,4 @@ func drawColorBar(f *frame, shades scale) {
 		tickPen.write(f.Canvas, vg.Point{X: left + width + 3, Y: f.Y(shades.share(t.at))}, flushLeft, t.label)
 	}
 	keyPen.writeTurned(f.Canvas, vg.Point{X: f.Max.X + barRoom - 5, Y: f.Center().Y}, math.Pi/2, centred, keyPen.shorten(shades.Label, f.Size().Y+2*lineHeight))
-}
-
-// key is an entry of the legend. Its sample is drawn around a point.
-type key struct {
-	name   string
-	sample func(c draw.Canvas, at vg.Point)
-}
-
-const sampleRadius = 6
-
-func swatch(name string, color Color) []key {
-	return []key{{name, func(c draw.Canvas, at vg.Point) { fill(c, color, rectangle(at.X-4.5, at.Y-4, at.X+4.5, at.Y+4)) }}}
-}
-
-func dash(name string, style draw.LineStyle) []key {
-	return []key{{name, func(c draw.Canvas, at vg.Point) {
-		c.StrokeLine2(style, at.X-sampleRadius, at.Y, at.X+sampleRadius, at.Y)
-	}}}
-}
-
-// drawLegend sets the keys and the note in lines from the top, and returns their height.
-func (p Panel) drawLegend(c draw.Canvas) (height vg.Length) {
-	x := c.Max.X
-	place := func(width vg.Length) vg.Point {
-		if x+width > c.Max.X {
-			x, height = c.Min.X, height+lineHeight
-		}
-		x += width + 9
-		return vg.Point{X: x - width - 9, Y: c.Max.Y - height + lineHeight/2 + 1}
-	}
-	const indent = 2*sampleRadius + 3
-	listed := map[string]bool{"": true}
-	for _, layer := range p.Layers {
-		for _, k := range layer.keys() {
-			if !listed[k.name] && height < c.Size().Y/2 {
-				listed[k.name] = true
-				name := keyPen.shorten(k.name, c.Size().X-indent)
-				at := place(indent + keyPen.width(name))
-				k.sample(c, at.Add(vg.Point{X: sampleRadius}))
-				keyPen.write(c, at.Add(vg.Point{X: indent}), flushLeft, name)
-			}
-		}
-	}
-	if note := tickPen.shorten(p.Note, c.Size().X); note != "" {
-		tickPen.write(c, place(tickPen.width(note)), flushLeft, note)
-	}
-	return height
 }

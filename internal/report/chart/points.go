@@ -78,7 +78,7 @@ func (p Points) draw(f *frame) {
 	for i := range p.X {
 		if at, ok := f.at(p.X[i], p.Y[i]); ok && f.Contains(at) {
 			if places = append(places, at); p.Labels != nil {
-				f.label(at.Add(vg.Point{Y: 10}), p.Labels[i])
+				f.label(p.Labels[i], at.Add(vg.Point{Y: 9}), at.Add(vg.Point{Y: -9}))
 			}
 		}
 	}

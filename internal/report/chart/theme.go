@@ -119,9 +119,9 @@ func (p pen) width(text string) vg.Length {
 // write draws a line of text whose capitals are centred on the height of at.
 func (p pen) write(c draw.Canvas, at vg.Point, align vg.Length, text string) {
 	const halfCapital = 0.345
-	if text != "" {
+	if text = printable(text); text != "" {
 		c.SetColor(p.color)
-		c.FillString(p.face(), vg.Point{X: at.X - align*p.width(text), Y: at.Y - halfCapital*p.size}, printable(text))
+		c.FillString(p.face(), vg.Point{X: at.X - align*p.width(text), Y: at.Y - halfCapital*p.size}, text)
 	}
 }
 
@@ -143,14 +143,10 @@ func (p pen) shorten(text string, room vg.Length) string {
 	return text
 }
 
-// printable replaces what XML cannot hold, and bytes that are not UTF-8.
+// printable has one space for each run of blanks and of what XML cannot hold.
 func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) {
-			return r
-		}
-		return ' '
-	}, text)
+	blank := func(r rune) bool { return r == ' ' || !unicode.IsGraphic(r) }
+	return strings.Join(strings.FieldsFunc(strings.ToValidUTF8(text, "\uFFFD"), blank), " ")
 }
 
 func solid(c Color, width vg.Length) draw.LineStyle { return draw.LineStyle{Color: c, Width: width} }

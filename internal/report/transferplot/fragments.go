@@ -111,7 +111,11 @@ func (t *Transfer) fragmentPerformance(o Options) (chart.Figure, error) {
 			layers = append(layers, line("All candidates of all peptides", chart.Grey, func(o fragment.Outcome) int { return o.All }))
 		}
 		if used != fragment.Off {
-			layers = append(layers, chart.Rule{Name: "Threshold used", At: float64(used)})
+			name := "Threshold used"
+			if used < len(performance) {
+				name = fmt.Sprintf("Used: %s right, %s wrong", report.Count(performance[used].TP), report.Count(performance[used].FP))
+			}
+			layers = append(layers, chart.Rule{Name: name, At: float64(used)})
 		}
 		f.Panels = append(f.Panels, chart.Panel{Title: title, X: chart.Axis{Label: label, Whole: true}, Y: chart.Axis{Label: "Matches kept", Whole: true}, Layers: layers})
 	}
@@ -132,8 +136,10 @@ func (f *Fragments) example() (best int) {
 			return -1
 		case 2:
 			return 1000 + r.Delta
+		case 1:
+			return 100 + r.Common[0]
 		default:
-			return r.Common[0]
+			return 0
 		}
 	}
 	for i, r := range f.Results {
@@ -165,7 +171,13 @@ func (t *Transfer) spectra(o Options) (chart.Figure, error) {
 	}
 	fragments := t.Fragments.Ident.Spectra[result.Fragments]
 	masses := Range{0, 1.02 * peptide.MassMH}
-	for c, id := range result.Candidates {
+	order := make([]int, len(result.Candidates))
+	for c := range order {
+		order[c] = c
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return result.Common[b] - result.Common[a] })
+	for _, c := range order {
+		id := result.Candidates[c]
 		spectrum := t.Fragments.Quant.Spectra[id]
 		inFragments, inSpectrum := fragment.Mark(fragments, spectrum, t.Fragments.PPM)
 		commonUp, otherUp := sticks(fragments, inFragments, 1)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -55,7 +56,7 @@ func (t *Transfer) scores(o Options) (chart.Figure, error) {
 				for i := range h.Counts {
 					h.Counts[i] /= float64(len(rows)) * h.Width
 				}
-				h.Name, h.Color, h.Hollow = name+" ("+chart.Number(float64(len(rows)), 0)+")", color, rows[0].Decoy
+				h.Name, h.Color, h.Hollow = name+" ("+report.Count(len(rows))+")", color, rows[0].Decoy
 				return h
 			}
 			lowest := math.Inf(1)

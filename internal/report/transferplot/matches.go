@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -80,22 +81,31 @@ func (t *Transfer) codes(Options) (chart.Figure, error) {
 			others[min(code, many)-lowest] += float64(n)
 		}
 	}
-	return chart.Figure{
-		Title: "Candidates for each peptide",
+	f := chart.Figure{
+		Title: "Candidates and overlap",
 		Caption: "Only a peptide with exactly one candidate is transferred. Many with none mean a narrow window or absent peptides, and many with several a wide window. " +
 			"A negative code is a match that was withdrawn, because two peptides claimed the feature or the fragments did not support it.",
 		Panels: []chart.Panel{{
-			X: chart.Axis{Label: "Candidate features (matchedEMRTs)", Names: names}, Y: chart.Axis{Label: "Peptides", Whole: true},
-			Layers: []chart.Layer{chart.Bars{Stacked: true, Labelled: true, Series: []chart.Series{
-				{Name: "Transferred", Values: transferred, Color: chart.Blue}, {Name: "Not transferred", Values: others, Color: chart.Grey},
-			}}},
+			Title: "Peptides, by their candidates", X: chart.Axis{Label: "Candidate features (matchedEMRTs)", Names: names}, Y: chart.Axis{Label: "Peptides", Whole: true},
+			Layers: []chart.Layer{chart.Bars{Stacked: true, Labelled: true, Series: []chart.Series{{Values: transferred, Color: chart.Blue}, {Values: others, Color: chart.Grey}}}},
 		}},
-	}, nil
+	}
+	if p := &t.Performance; len(t.Quant.Peptides) > 0 {
+		f.Panels = append(f.Panels, chart.Panel{
+			Title: "Features, by what names them", X: chart.Axis{Label: "Source of the identification", Names: []string{"Quant run only", "Both", "Transfer only"}}, Y: chart.Axis{Label: "Features", Whole: true},
+			Layers: []chart.Layer{chart.Bars{Stacked: true, Labelled: true, Series: []chart.Series{
+				{Values: []float64{float64(p.OnlyIdentified), 0, 0}, Color: chart.Green},
+				{Values: []float64{0, float64(p.Both), 0}, Color: chart.Blue},
+				{Values: []float64{0, 0, float64(p.OnlyTransferred)}, Color: chart.Orange},
+			}}},
+		})
+	}
+	return f, nil
 }
 
 func (t *Transfer) transferErrors(Options) (chart.Figure, error) {
 	anchors := chart.Points{Color: chart.Blue}
-	gained := chart.Points{Color: chart.Vermilion}
+	gained := chart.Points{Color: chart.Orange}
 	for i := range t.Matches {
 		if m := &t.Matches[i]; m.Code == 1 {
 			points, f := &gained, t.Features[m.Matched]
@@ -120,7 +130,7 @@ func (t *Transfer) transferErrors(Options) (chart.Figure, error) {
 	}
 	for i, points := range []chart.Points{anchors, gained} {
 		if points.X != nil {
-			title := fmt.Sprintf([...]string{"%s identified in both runs", "%s gained by transfer"}[i], chart.Number(float64(len(points.X)), 0))
+			title := fmt.Sprintf([...]string{"%s identified in both runs", "%s gained by transfer"}[i], report.Count(len(points.X)))
 			f.Panels = append(f.Panels, chart.Panel{Title: title, X: x, Y: y, Layers: []chart.Layer{points, window}})
 		}
 	}
@@ -135,17 +145,20 @@ func (t *Transfer) transferScores(o Options) (chart.Figure, error) {
 		return absent("the transfers were not scored")
 	}
 	low, _ := bulk(t.TargetScores, 0.005)
+	if usual, _ := bulk(t.DecoyScores, 0.25); usual < low {
+		low = usual
+	}
 	_, high := bulk(t.TargetScores, 0)
 	x := o.X.or(low, high)
-	bins := cmp.Or(o.Bins, binsFor(len(t.TargetScores)))
+	bins := cmp.Or(o.Bins, binsFor(len(t.TargetScores)/10))
 	targets, decoys := chart.Bin(t.TargetScores, x.Low, x.High, bins), chart.Bin(t.DecoyScores, x.Low, x.High, bins)
-	targets.Name, decoys.Name, decoys.Color, decoys.Hollow = "Peptides", "Decoys, for as many peptides", chart.Vermilion, true
+	targets.Name, decoys.Name, decoys.Color, decoys.Hollow = "Peptides", "Decoys, scaled to as many", chart.Vermilion, true
 	for i := range decoys.Counts {
 		decoys.Counts[i] /= transfer.DecoysPerTarget
 	}
 	scores := chart.Panel{
 		Title: "Score of each one's best feature", X: x.axis("Transfer score (higher is better)"), Y: chart.Axis{Label: "Matches", Log: true},
-		Layers: []chart.Layer{targets, decoys},
+		Layers: []chart.Layer{targets, decoys}, Note: outOfView(t.TargetScores, x.axis("")),
 	}
 	var qs []float64
 	for i := range t.Matches {

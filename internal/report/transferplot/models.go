@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
@@ -26,11 +27,11 @@ func (t *Transfer) trend(model *loess.Model, label string, value func(transfer.A
 }
 
 func (t *Transfer) rtTrend() trend {
-	return t.trend(t.RT, "Time shift, ident − quant (min)", transfer.Anchor.DeltaRT)
+	return t.trend(t.RT, "Shift, ident − quant (min)", transfer.Anchor.DeltaRT)
 }
 
 func (t *Transfer) intensityTrend() trend {
-	return t.trend(t.Intensity, "Intensity ratio, log2(ident / quant)", transfer.Anchor.IntensityRatio)
+	return t.trend(t.Intensity, "log2(ident / quant intensity)", transfer.Anchor.IntensityRatio)
 }
 
 const (
@@ -56,11 +57,13 @@ func (t *Transfer) rtModel(o Options) (chart.Figure, error) {
 	if t.RT == nil {
 		return absent(noRTModel)
 	}
+	panel := t.rtTrend().bands(o)
+	panel.Wide = true
 	return chart.Figure{
 		Title: "The retention-time model",
 		Caption: "The line predicts each peptide's time in the quant run, and its window is a number of the standard deviations (sd) that are shaded here. " +
 			"The line should follow the middle of the anchors; the bands widen where anchors are few.",
-		Panels: []chart.Panel{t.rtTrend().bands(o)},
+		Panels: []chart.Panel{panel},
 	}, nil
 }
 
@@ -68,14 +71,18 @@ func (t *Transfer) intensityModel(o Options) (chart.Figure, error) {
 	if t.Intensity == nil {
 		return absent(noIntensityModel)
 	}
-	use := "It was not applied; --correct-intensity would multiply the quantities by it."
+	tr := t.intensityTrend()
+	bands := tr.bands(o)
+	// Ratios scatter so widely that the bands flatten the curve.
+	closeUp := tr.panel("Close up", cmp.Or(o.Y, tr.focus(0)), bands.Layers[len(bands.Layers)-2:]...)
+	use := "The quantities were not corrected by it."
 	if t.Corrected {
 		use = "The quantities were multiplied by it."
 	}
 	return chart.Figure{
 		Title:   "The intensity model",
 		Caption: "A line that is not flat means that the response of one run drifted along the gradient. " + use,
-		Panels:  []chart.Panel{t.intensityTrend().bands(o)},
+		Panels:  []chart.Panel{bands, closeUp},
 	}, nil
 }
 
@@ -133,7 +140,7 @@ func (tr trend) compareSpans(title string, o Options) (chart.Figure, error) {
 	}
 	caption := "Each dot is an anchor. A model with a small span follows noise, and one with a large span misses real bends."
 	layers, thinned := []chart.Layer{chart.Points{X: tr.x, Y: tr.y, Color: chart.Grey}}, ""
-	for i, span := range spans {
+	for i, span := range ascending(spans) { // the smoother, the further in front
 		n := int(math.Sqrt(mostWork / span))
 		model, err := loess.Fit(sample(tr.x, n), sample(tr.y, n), span)
 		if err != nil {
@@ -142,11 +149,11 @@ func (tr trend) compareSpans(title string, o Options) (chart.Figure, error) {
 		if n < len(tr.x) {
 			thinned = " The larger spans are drawn from an even sample of the anchors."
 		}
-		layers = append(layers, chart.Line{Name: fmt.Sprintf("%.2g", span), X: times, Y: column(model.Predict(times), fitOf), Color: chart.Palette(i), Width: 1.1})
+		layers = append(layers, chart.Line{Name: fmt.Sprintf("%.3g", span), X: times, Y: column(model.Predict(times), fitOf), Color: chart.Palette(i), Width: 1.1})
 	}
 	return chart.Figure{Title: title, Caption: caption + thinned, Panels: []chart.Panel{
-		tr.panel("All "+chart.Number(float64(len(tr.x)), 0)+" anchors", o.Y, chart.Points{X: tr.x, Y: tr.y, Color: chart.Blue}),
-		tr.panel("Close up, with a model for each span", cmp.Or(o.Y, tr.focus(0)), layers...),
+		tr.panel("All "+report.Count(len(tr.x))+" anchors", o.Y, chart.Points{X: tr.x, Y: tr.y, Color: chart.Blue}),
+		tr.panel("Close up, with models by span", cmp.Or(o.Y, tr.focus(0)), layers...),
 	}}, nil
 }
 
@@ -169,9 +176,7 @@ func (tr trend) bands(o Options) chart.Panel {
 		chart.Points{Name: "Anchors", X: tr.x, Y: tr.y, Color: chart.Ink},
 		chart.Line{Name: "Model", X: times, Y: column(estimates, fitOf), Color: chart.Vermilion})
 	usualSD, _ := bulk(column(estimates, func(e loess.Estimate) float64 { return e.SD }), 0.5)
-	p := tr.panel(fmt.Sprintf("Span %g, on %s anchors", tr.model.Span, chart.Number(float64(len(tr.x)), 0)), cmp.Or(o.Y, tr.focus(1.1*usualSD*bands[len(bands)-1])), layers...)
-	p.Wide = true
-	return p
+	return tr.panel(fmt.Sprintf("Span %g, on %s anchors", tr.model.Span, report.Count(len(tr.x))), cmp.Or(o.Y, tr.focus(1.1*usualSD*bands[len(bands)-1])), layers...)
 }
 
 // alignedDifferences are the anchors' differences in time that the model leaves.
@@ -197,7 +202,7 @@ func (t *Transfer) rtResiduals(o Options) (chart.Figure, error) {
 		Caption: "The anchors' errors in time after alignment should form one narrow peak at 0. Those far from it are mostly wrong identifications, or peptides with two peaks.",
 		Panels: []chart.Panel{{
 			Title: fmt.Sprintf("Half within %.2g min, 90%% within %.2g min", transfer.Quantile(sizes, 0.5), transfer.Quantile(sizes, 0.9)),
-			X:     axis, Y: chart.Axis{Label: "Anchors", Whole: true}, Note: outOfView(differences, axis),
+			X:     axis, Y: chart.Axis{Label: "Anchors", Whole: true}, Note: outOfView(differences, axis), Wide: true,
 			Layers: []chart.Layer{chart.Bin(differences, x.Low, x.High, cmp.Or(o.Bins, binsFor(len(differences))|1))},
 		}},
 	}, nil

@@ -119,7 +119,11 @@ func (t *Transfer) facts() []report.Fact {
 	if cells := len(t.Search.Counts); cells > 1 {
 		how = fmt.Sprintf("best of %s, by %s", report.Count(cells), t.Choice.Criterion)
 	}
-	return append(facts, report.Fact{Value: describeWindow(t.Choice.Tolerance), Label: "window", Detail: how})
+	window := report.Fact{Value: describeWindow(transfer.Tolerance{PPM: t.Choice.PPM, NSD: t.Choice.NSD}), Label: "window", Detail: how}
+	if !math.IsInf(t.Choice.IMDiff, 1) {
+		window.Detail = fmt.Sprintf("with mobility %g; %s", t.Choice.IMDiff, how)
+	}
+	return append(facts, window)
 }
 
 func (t *Transfer) stageTable() report.Table {
@@ -165,9 +169,6 @@ func (t *Transfer) agreementTable() report.Table {
 	add("Anchors transferred to the feature that it identified", p.Agreements[transfer.Agree])
 	add("Anchors transferred to another feature", p.Agreements[transfer.Disagree])
 	add("Anchors not transferred", p.Agreements[transfer.OnlyOwn])
-	add("Features named by both", p.Both)
-	add("Features named only by transfer", p.OnlyTransferred)
-	add("Features named only by the quant run", p.OnlyIdentified)
 	return table
 }
 

@@ -104,6 +104,10 @@ func outOfView(values []float64, axis chart.Axis) string {
 			n++
 		}
 	}
+	return hiddenNote(n)
+}
+
+func hiddenNote(n int) string {
 	if n == 0 {
 		return ""
 	}
