@@ -207,7 +207,7 @@ func TestAnyPanelIsWellFormedAndItsTextsStayApart(t *testing.T) {
 		p.draw(whole, 0.2)
 		for i, a := range places.boxes {
 			if !whole.Contains(a.Min) || !whole.Contains(a.Max) {
-				r.Fatalf("%q is cut off", places.texts[i])
+				r.Fatalf("%q is cut off at %v", places.texts[i], a)
 			}
 			for j, b := range places.boxes[:i] {
 				if a.Min.X < b.Max.X && b.Min.X < a.Max.X && a.Min.Y < b.Max.Y && b.Min.Y < a.Max.Y {

@@ -52,7 +52,9 @@ const (
 	margin     = 7
 	lineHeight = 13
 	tickLength = 3
-	barRoom    = 62
+	barGap     = 7
+	barWidth   = 8
+	barTicks   = 5
 )
 
 func (p Panel) draw(c draw.Canvas, pixels float64) {
@@ -75,7 +77,8 @@ func (p Panel) draw(c draw.Canvas, pixels float64) {
 	c.Max.Y -= p.drawLegend(c) + 4
 	f := &frame{c, p.X.fit(xs), p.Y.fit(ys), pixels, nil}
 	if f.Max.X -= 10; shades != nil {
-		f.Max.X -= barRoom - 10
+		bar := shades.shades()
+		f.Max.X -= barGap + barWidth + widest(tickPen, bar.ticks(barTicks)) + margin + 2
 	}
 	axes := f.makeRoomForAxes()
 	if shades == nil {
@@ -86,7 +89,7 @@ func (p Panel) draw(c draw.Canvas, pixels float64) {
 	}
 	axes.draw(f, c)
 	if shades != nil {
-		drawColorBar(f, shades.shades())
+		drawColorBar(f, shades.shades(), c.Max.X)
 	}
 	if xs.low > xs.high && ys.low > ys.high {
 		tickPen.write(c, f.Center(), centred, "No data")
@@ -117,7 +120,7 @@ func (f *frame) makeRoomForAxes() (a axes) {
 	switch {
 	case need*vg.Length(len(a.x)) <= width:
 	case len(f.x.Names) == 0:
-		a.x = f.x.ticks(int(width / (1.5 * need))) // the outer labels may be pushed inwards
+		a.x = f.x.ticks(int(width / (need + 8)))
 	case need < 32: // numbers, of which some can go
 		a.x = thin(a.x, need, width)
 	default:
@@ -147,15 +150,18 @@ func (a axes) drawGrid(f *frame) {
 func (a axes) draw(f *frame, whole draw.Canvas) {
 	line := solid(muted, 0.7)
 	f.StrokeLines(line, []vg.Point{{X: f.Min.X, Y: f.Max.Y}, f.Min, {X: f.Max.X, Y: f.Min.Y}})
+	free := whole.Min.X - margin
 	for _, t := range a.x {
 		x := f.atX(t.at)
 		f.StrokeLine2(line, x, f.Min.Y, x, f.Min.Y-tickLength)
 		if a.slanted {
 			tickPen.writeTurned(whole, vg.Point{X: x, Y: f.Min.Y - 2*tickLength}, math.Pi/4, flushRight, t.label)
-		} else {
-			overhang := tickPen.width(t.label)/2 + 1 - margin
-			x = min(max(x, whole.Min.X+overhang), whole.Max.X-overhang)
+			continue
+		}
+		half := tickPen.width(t.label) / 2
+		if x = min(max(x, whole.Min.X+half-margin+1), whole.Max.X-half+margin-1); x-half >= free {
 			tickPen.write(whole, vg.Point{X: x, Y: f.Min.Y - 10}, centred, t.label)
+			free = x + half + 2
 		}
 	}
 	for _, t := range a.y {
@@ -164,20 +170,21 @@ func (a axes) draw(f *frame, whole draw.Canvas) {
 		tickPen.write(whole, vg.Point{X: f.Min.X - 2*tickLength, Y: y}, flushRight, t.label)
 	}
 	label := labelPen.shorten(f.x.Label, whole.Size().X)
-	labelPen.write(whole, vg.Point{X: min(f.Center().X, whole.Max.X-labelPen.width(label)/2), Y: whole.Min.Y + 5}, centred, label)
+	half := labelPen.width(label) / 2
+	labelPen.write(whole, vg.Point{X: min(max(f.Center().X, whole.Min.X+half), whole.Max.X-half), Y: whole.Min.Y + 5}, centred, label)
 	label = labelPen.shorten(f.y.Label, whole.Size().Y)
 	labelPen.writeTurned(whole, vg.Point{X: whole.Min.X + 5, Y: min(f.Center().Y, whole.Max.Y-labelPen.width(label)/2)}, math.Pi/2, centred, label)
 }
 
-func drawColorBar(f *frame, shades scale) {
-	const steps, width = 40, 8
-	left := f.Max.X + 7
+func drawColorBar(f *frame, shades scale, right vg.Length) {
+	const steps = 40
+	left := f.Max.X + barGap
 	for i := range steps {
 		// Each covers the next ones' place too, which leaves no seams.
-		fill(f.Canvas, viridis((float64(i)+0.5)/steps), rectangle(left, f.Y(float64(i)/steps), left+width, f.Max.Y))
+		fill(f.Canvas, viridis((float64(i)+0.5)/steps), rectangle(left, f.Y(float64(i)/steps), left+barWidth, f.Max.Y))
 	}
-	for _, t := range shades.ticks(5) {
-		tickPen.write(f.Canvas, vg.Point{X: left + width + 3, Y: f.Y(shades.share(t.at))}, flushLeft, t.label)
+	for _, t := range shades.ticks(barTicks) {
+		tickPen.write(f.Canvas, vg.Point{X: left + barWidth + 3, Y: f.Y(shades.share(t.at))}, flushLeft, t.label)
 	}
-	keyPen.writeTurned(f.Canvas, vg.Point{X: f.Max.X + barRoom - 5, Y: f.Center().Y}, math.Pi/2, centred, keyPen.shorten(shades.Label, f.Size().Y+2*lineHeight))
+	keyPen.writeTurned(f.Canvas, vg.Point{X: right - 5, Y: f.Center().Y}, math.Pi/2, centred, keyPen.shorten(shades.Label, f.Size().Y+2*lineHeight))
 }
