@@ -1,5 +1,7 @@
 package peptide
 
+import "cmp"
+
 // Unique is what the word means throughout: the digest of exactly one protein
 // gives the peptide, however often. Roll says which records are one protein.
 func Unique(proteins int) bool { return proteins == 1 }
@@ -10,12 +12,26 @@ func AppendFolded(dst, seq []byte) []byte {
 	dst = append(dst, seq...)
 	folded := dst[len(dst)-len(seq):]
 	for i, residue := range folded {
-		if residue == 'I' {
-			residue = 'L'
-		}
-		folded[i] = residue
+		folded[i] = fold(residue)
 	}
 	return dst
+}
+
+// CompareFolded orders two peptides as AppendFolded spells them.
+func CompareFolded(a, b []byte) int {
+	for i := range min(len(a), len(b)) {
+		if x, y := fold(a[i]), fold(b[i]); x != y {
+			return cmp.Compare(x, y)
+		}
+	}
+	return cmp.Compare(len(a), len(b))
+}
+
+func fold(residue byte) byte {
+	if residue == 'I' {
+		return 'L'
+	}
+	return residue
 }
 
 // Census finds out which peptides are Unique. It remembers only those that it is asked about.

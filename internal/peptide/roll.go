@@ -16,27 +16,32 @@ const (
 	SameProtein
 )
 
-// Roll recognises the repeated records of a database by 64-bit hashes.
+// Roll recognises the repeated records of a database by 64-bit hashes, in about 30 bytes for each.
 type Roll struct {
 	seed maphash.Seed
-	seen map[[2]uint64]bool
+	// first has the first sequence of each name, and later any others.
+	first map[uint64]uint64
+	later map[[2]uint64]bool
 }
 
 // NewRoll returns an empty roll.
-func NewRoll() *Roll { return &Roll{maphash.MakeSeed(), map[[2]uint64]bool{}} }
+func NewRoll() *Roll {
+	return &Roll{maphash.MakeSeed(), map[uint64]uint64{}, map[[2]uint64]bool{}}
+}
 
 // Enter adds a record.
 func (r *Roll) Enter(name, seq []byte) Repeat {
-	byName := [2]uint64{maphash.Bytes(r.seed, name)}
-	whole := [2]uint64{byName[0], maphash.Bytes(r.seed, bytes.TrimSuffix(seq, []byte{Stop})) | 1}
-	repeat := NewName
-	if r.seen[whole] {
-		repeat = SameProtein
-	} else if r.seen[byName] {
-		repeat = SameName
+	nameHash, seqHash := maphash.Bytes(r.seed, name), maphash.Bytes(r.seed, bytes.TrimSuffix(seq, []byte{Stop}))
+	switch first, named := r.first[nameHash]; {
+	case !named:
+		r.first[nameHash] = seqHash
+		return NewName
+	case first == seqHash || r.later[[2]uint64{nameHash, seqHash}]:
+		return SameProtein
+	default:
+		r.later[[2]uint64{nameHash, seqHash}] = true
+		return SameName
 	}
-	r.seen[byName], r.seen[whole] = true, true
-	return repeat
 }
 
 // Repeats counts records by their Repeat, and keeps the place of the first of each kind.

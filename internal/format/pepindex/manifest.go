@@ -1,0 +1,118 @@
+package pepindex
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+)
+
+const (
+	// Version is that of the format.
+	Version = 1
+	// ManifestName begins with "_" so that readers of Parquet folders skip it. The file appears last.
+	ManifestName = "_manifest.json"
+
+	formatName = "pepfleet index"
+)
+
+// Manifest describes a finished index.
+type Manifest struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	Counts
+	Source
+	Settings Settings `json:"settings"`
+	Parts    []Part   `json:"parts"`
+}
+
+// Counts are of rows. All but Decoys count targets only.
+type Counts struct {
+	Peptides int64       `json:"peptides"`
+	Unique   int64       `json:"unique"`
+	Massless int64       `json:"massless"`
+	Decoys   decoy.Tally `json:"decoys,omitzero"`
+}
+
+// Add adds the counts of other.
+func (c *Counts) Add(other Counts) {
+	c.Peptides += other.Peptides
+	c.Unique += other.Unique
+	c.Massless += other.Massless
+	c.Decoys.Add(other.Decoys)
+}
+
+// Source describes the proteins that were digested.
+type Source struct {
+	Proteins int64    `json:"proteins"`
+	Residues int64    `json:"residues"`
+	Inputs   []string `json:"inputs"`
+	// Checksum is the SHA-256 of a line for each protein: its name, a tab and its sequence.
+	Checksum string `json:"proteins_sha256"`
+	// Warnings are of repeated records.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Part is one Parquet file. No Key is in two. Only an empty index has one without rows.
+type Part struct {
+	Name  string `json:"name"`
+	Rows  int64  `json:"rows"`
+	Bytes int64  `json:"bytes"`
+	Range
+}
+
+// PartName names files so that their order is that of their rows.
+func PartName(number int) string { return fmt.Sprintf("part-%06d.parquet", number) }
+
+// IsPartName reports whether PartName gives such names.
+func IsPartName(name string) bool {
+	matches, _ := regexp.MatchString(`^part-\d{6,}\.parquet$`, name)
+	return matches
+}
+
+// Write stamps the manifest with the format and its version.
+func (m Manifest) Write(w io.Writer) error {
+	m.Format, m.Version = formatName, Version
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", " ")
+	return encoder.Encode(m)
+}
+
+// ParseManifest refuses the manifest of a newer format.
+func ParseManifest(data []byte) (m Manifest, err error) {
+	var head struct {
+		Format  string `json:"format"`
+		Version int    `json:"version"`
+	}
+	switch err := json.Unmarshal(data, &head); {
+	case err != nil:
+		return m, fmt.Errorf("it is damaged: %w", err)
+	case head.Format != formatName || head.Version < 1:
+		return m, errors.New("it is not that of a pepfleet index")
+	case head.Version > Version:
+		return m, fmt.Errorf("the index has version %d, and this pepfleet reads up to version %d; use a newer pepfleet", head.Version, Version)
+	}
+	if err = json.Unmarshal(data, &m); err == nil {
+		err = m.check()
+	}
+	if err != nil {
+		return m, fmt.Errorf("it is damaged: %w", err)
+	}
+	return m, nil
+}
+
+func (m Manifest) check() error {
+	var rows int64
+	for i, part := range m.Parts {
+		if rows += part.Rows; part.First > part.Last || i > 0 && part.First <= m.Parts[i-1].Last {
+			return fmt.Errorf("%.80s is out of order", part.Name)
+		}
+	}
+	if want := m.Peptides + m.Decoys.Made; rows != want {
+		return fmt.Errorf("its parts have %d rows, not %d", rows, want)
+	}
+	return m.Settings.Check()
+}

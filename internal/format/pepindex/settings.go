@@ -1,0 +1,167 @@
+package pepindex
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+)
+
+// Settings are all that decides the rows of an index, its proteins aside.
+type Settings struct {
+	// Mixes each digest the intact protein. The enzymes of one mix work at once.
+	Mixes       [][]Enzyme          `json:"enzymes"`
+	Missed      int                 `json:"missed"`
+	Specificity peptide.Specificity `json:"specificity"`
+	ClipMet     bool                `json:"clip_met,omitempty"`
+	Limits      peptide.Limits      `json:"limits"`
+	ILEqual     bool                `json:"il_equal"`
+
+	MassType  peptide.MassType `json:"mass_type"`
+	Chemistry chem.Chemistry   `json:"chemistry,omitzero"`
+	Fixed     []chem.Rule      `json:"fixed,omitempty"`
+
+	Decoys decoy.Method `json:"decoys,omitempty"`
+	Seed   uint64       `json:"seed"`
+}
+
+// Enzyme is an enzyme with its own limit on missed cleavages, and its chance of failing at a site.
+type Enzyme struct {
+	enzyme.Enzyme
+	Missed      int     `json:"missed"`
+	Miscleavage float64 `json:"miscleavage,omitempty"`
+}
+
+// Check refuses settings under which one row would have several masses, or a decoy not that of its target.
+func (s Settings) Check() error {
+	splitsIL := func(residues string) bool {
+		return s.ILEqual && strings.Contains(residues, "I") != strings.Contains(residues, "L")
+	}
+	for _, rule := range s.Fixed {
+		why := ""
+		switch site := rule.Site; {
+		case rule.Mod == nil:
+			return errors.New("a fixed modification is missing")
+		case site.Place != chem.OnResidue && site.Place != chem.NTerm && site.Place != chem.CTerm:
+			why = "depends on where a peptide lies in its protein, and an index has one mass for each sequence"
+		case splitsIL(site.Residues) || splitsIL(site.Next):
+			why = "tells I from L, which --il-equal does not"
+		case s.Decoys != decoy.None && site.Next != "" && site.Next != "*":
+			why = "depends on the next residue, so a decoy would not weigh what its target does"
+		default:
+			continue
+		}
+		return fmt.Errorf("the fixed modification %s@%s %s", rule.Mod.Name, rule.Site, why)
+	}
+	_, customI := s.Chemistry.Custom["I"]
+	if _, customL := s.Chemistry.Custom["L"]; s.ILEqual && (customI || customL) {
+		return errors.New("with --il-equal, --residue cannot change I or L")
+	}
+	return chem.CheckFixed(s.Fixed)
+}
+
+// NewScale returns one that weighs as the index does.
+func (s Settings) NewScale() *peptide.Scale {
+	return peptide.NewScale(s.Chemistry, s.MassType, s.Fixed)
+}
+
+// Compare returns the order of sequences with one Key. It gives 0 for those that share a row.
+func (s Settings) Compare() func(a, b []byte) int {
+	if s.ILEqual {
+		return peptide.CompareFolded
+	}
+	return bytes.Compare
+}
+
+// EnzymeNames has a name for each mix.
+func (s Settings) EnzymeNames() []string {
+	return s.eachMix(func(e Enzyme) string { return e.Name })
+}
+
+// eachMix joins what is said of the enzymes of a mix with "+".
+func (s Settings) eachMix(say func(Enzyme) string) (mixes []string) {
+	for _, mix := range s.Mixes {
+		var words []string
+		for _, e := range mix {
+			words = append(words, say(e))
+		}
+		mixes = append(mixes, strings.Join(words, "+"))
+	}
+	return mixes
+}
+
+// MissedList has the limit on missed cleavages, or one for each enzyme.
+func (s Settings) MissedList() []int {
+	var each []int
+	for _, e := range slices.Concat(s.Mixes...) {
+		each = append(each, min(e.Missed, s.Missed))
+	}
+	if s.Missed != peptide.Unlimited {
+		return slices.Compact(each)
+	}
+	return each
+}
+
+// Differences says in words how the index's digest differs from a wanted one.
+// Enzymes are compared by their rules. Limits and masses are left to the caller.
+func (s Settings) Differences(wanted Settings) (differences []string) {
+	ours, theirs := s.traits(), wanted.traits()
+	for i, own := range ours {
+		if other := theirs[i]; own.text != "" && other.text != "" && own.value != other.value {
+			if own.text == other.text {
+				other.text = "another of that name"
+			}
+			differences = append(differences, fmt.Sprintf("%s %s, not %s", own.name, own.text, other.text))
+		}
+	}
+	return differences
+}
+
+// trait is a setting. It has no text where it has no effect.
+type trait struct{ name, text, value string }
+
+func (s Settings) traits() []trait {
+	plain := func(name, text string) trait { return trait{name, text, text} }
+	rules := s.eachMix(func(e Enzyme) string {
+		e.Name = ""
+		encoded, _ := json.Marshal(e.Enzyme)
+		return string(encoded)
+	})
+	enzymes := trait{"enzyme", strings.Join(s.EnzymeNames(), ","), strings.Join(rules, ",")}
+	missed := plain("missed", strings.ReplaceAll(strings.Trim(fmt.Sprint(s.MissedList()), "[]"), " ", ","))
+	all, specificity, failures := slices.Concat(s.Mixes...), s.Specificity, "0"
+	if specificity == peptide.None || !slices.ContainsFunc(all, func(e Enzyme) bool { return !e.Unspecific }) {
+		enzymes, missed, specificity = trait{}, trait{}, peptide.None
+	}
+	if slices.ContainsFunc(all, func(e Enzyme) bool { return e.Miscleavage > 0 }) {
+		percents := s.eachMix(func(e Enzyme) string { return fmt.Sprintf("%.6g", 100*e.Miscleavage) })
+		failures = fmt.Sprintf("%s (seed %d)", strings.Join(percents, ","), s.Seed)
+	}
+	return []trait{
+		enzymes, missed, plain("specificity", string(specificity)), plain("miscleavage", failures),
+		plain("clip-met", strconv.FormatBool(s.ClipMet)), plain("il-equal", strconv.FormatBool(s.ILEqual)),
+	}
+}
+
+// DescribeLimits says which peptides the index keeps, as in "min-length 7, max-mass 4000".
+func (s Settings) DescribeLimits() string {
+	var limits []string
+	add := func(name string, value float64) {
+		if value != 0 {
+			limits = append(limits, fmt.Sprintf("%s %.10g", name, value))
+		}
+	}
+	add("min-length", float64(s.Limits.MinLength))
+	add("max-length", float64(s.Limits.MaxLength))
+	add("min-mass", s.Limits.MinMass.Daltons())
+	add("max-mass", s.Limits.MaxMass.Daltons())
+	return strings.Join(limits, ", ")
+}

@@ -1,0 +1,48 @@
+package peptide
+
+import "github.com/pepfleet/pepfleet/internal/peptide/chem"
+
+// Scale weighs peptides with their fixed modifications. It knows nothing of
+// where a peptide lies in its protein, so one sequence always has one mass.
+type Scale struct {
+	// Masses weighs the same protein without modifications.
+	Masses *Masses
+	placer *chem.Placer
+}
+
+// NewScale takes rules that pass chem.CheckFixed.
+func NewScale(chemistry chem.Chemistry, t MassType, fixed []chem.Rule) *Scale {
+	s := &Scale{Masses: MassesOf(chemistry, t)}
+	if len(fixed) > 0 {
+		s.placer = chem.NewPlacer(chem.Scheme{Rules: fixed}, s.Masses.Residues, t)
+	}
+	return s
+}
+
+// Load sets the protein.
+func (s *Scale) Load(seq []byte) {
+	if s.Masses.Load(seq); s.placer != nil {
+		_ = s.placer.Load(seq, nil) // only known modifications can be out of place
+	}
+}
+
+// Of returns the neutral mass of a span, which must not be empty, if it has one.
+func (s *Scale) Of(start, end int32) (Mass, bool) {
+	mass, known := s.Masses.Of(start, end)
+	if !known || s.placer == nil {
+		return mass, known
+	}
+	if s.placer.Begin(start, end, chem.Ends{}) != nil {
+		return 0, false
+	}
+	return mass.Plus(s.placer.Delta)
+}
+
+// Admits reports whether a peptide is within the limits.
+func (l Limits) Admits(length int, mass Mass, hasMass bool) bool {
+	return length >= l.MinLength && (l.MaxLength == 0 || length <= l.MaxLength) &&
+		(!l.ByMass() || hasMass && mass >= l.MinMass && (l.MaxMass == 0 || mass <= l.MaxMass))
+}
+
+// Daltons returns the mass as a float.
+func (m Mass) Daltons() float64 { return float64(m) / float64(Dalton) }
