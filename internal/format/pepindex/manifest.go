@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"regexp"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
 )
@@ -64,21 +62,11 @@ type Part struct {
 	Range
 }
 
-// PartName names files so that their order is that of their rows.
-func PartName(number int) string { return fmt.Sprintf("part-%06d.parquet", number) }
-
-// IsPartName reports whether PartName gives such names.
-func IsPartName(name string) bool {
-	matches, _ := regexp.MatchString(`^part-\d{6,}\.parquet$`, name)
-	return matches
-}
-
-// Write stamps the manifest with the format and its version.
-func (m Manifest) Write(w io.Writer) error {
+// Encode stamps the manifest with the format and its version.
+func (m Manifest) Encode() ([]byte, error) {
 	m.Format, m.Version = formatName, Version
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", " ")
-	return encoder.Encode(m)
+	data, err := json.MarshalIndent(m, "", " ")
+	return append(data, '\n'), err
 }
 
 // ParseManifest refuses the manifest of a newer format.

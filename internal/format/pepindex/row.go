@@ -45,7 +45,11 @@ func AppendName(dst, name []byte) []byte {
 // others, by a hash of their composition.
 type Key uint64
 
-const massless Key = 1 << 63
+const (
+	massless Key = 1 << 63
+	// Beyond is above every peptide's key.
+	Beyond Key = math.MaxUint64
+)
 
 // KeyOf takes the mass of a sequence, if it has one.
 func KeyOf(seq []byte, mass peptide.Mass, hasMass bool) Key {
@@ -60,7 +64,7 @@ func KeyOf(seq []byte, mass peptide.Mass, hasMass bool) Key {
 		x := uint64(c) * 0x9E3779B97F4A7C15
 		sum += (x ^ x>>31) * 0xBF58476D1CE4E5B9
 	}
-	return massless | Key(sum>>1)
+	return massless | Key(sum>>2)
 }
 
 func keyOfDaltons(mass float64) Key { return Key(math.Float64bits(mass)) }
@@ -75,7 +79,7 @@ type Range struct {
 }
 
 // Everything is the range of all keys.
-func Everything() Range { return Range{0, math.MaxUint64} }
+func Everything() Range { return Range{0, Beyond} }
 
 // Around returns the masses that differ from a mass by at most ppm of it.
 func Around(daltons, ppm float64) Range {

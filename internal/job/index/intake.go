@@ -1,0 +1,82 @@
+package index
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"hash"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+// intake packs proteins into tasks. All pass through it in order, so this is
+// where a repeated record is left out, whichever file and task has the first.
+type intake struct {
+	sizes  sizes
+	passes []digest.Pass
+	// emit must copy packed.
+	emit func(label string, packed []byte) error
+
+	roll     *peptide.Roll
+	repeats  peptide.Repeats
+	source   pepindex.Source
+	checksum hash.Hash
+
+	label        string
+	packed, line []byte
+	peptides     float64
+}
+
+func (in *intake) read(input *proteins.Input) (pepindex.Source, error) {
+	in.roll, in.checksum = peptide.NewRoll(), sha256.New()
+	err := input.Each(in.add)
+	if in.roll = nil; err == nil {
+		err = in.flush()
+	}
+	in.source.Checksum, in.source.Warnings = hex.EncodeToString(in.checksum.Sum(nil)), in.repeats.Warnings()
+	for _, source := range input.Sources {
+		in.source.Inputs = append(in.source.Inputs, source.Name)
+	}
+	return in.source, err
+}
+
+func (in *intake) add(r proteins.Record) error {
+	name := fasta.Name(r.Header)
+	repeat := in.roll.Enter(name, r.Seq)
+	if in.repeats.Add(repeat, r.File, r.Line, name); repeat == peptide.SameProtein {
+		return nil
+	}
+	in.source.Proteins++
+	in.source.Residues += int64(len(r.Seq))
+	in.line = append(append(append(append(in.line[:0], name...), '\t'), r.Seq...), '\n')
+	in.checksum.Write(in.line)
+
+	if len(in.packed) == 0 {
+		in.label = r.Label() + " or one after it"
+	}
+	in.line = pepindex.AppendName(in.line[:0], name)
+	in.packed = proteins.Record{Protein: r.Protein, Header: in.line}.AppendTo(in.packed)
+	for _, pass := range in.passes {
+		in.peptides += expectedPeptides(pass, float64(len(r.Seq)))
+	}
+	if in.peptides < float64(in.sizes.RunPeptides) && len(in.packed) < in.sizes.TaskBytes {
+		return nil
+	}
+	return in.flush()
+}
+
+func (in *intake) flush() error {
+	packed := in.packed
+	if in.packed, in.peptides = packed[:0], 0; len(packed) == 0 {
+		return nil
+	}
+	return in.emit(in.label, packed)
+}
+
+// expectedPeptides guesses those of a protein. If there are more, a task writes several runs.
+func expectedPeptides(pass digest.Pass, residues float64) float64 {
+	return residues * pass.Density * float64(min(pass.Recipe.Missed, 10)+1)
+}

@@ -1,0 +1,121 @@
+package index
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+)
+
+// A run is a sequence of records in the order of the index. It lasts no longer than its job.
+
+// record is a peptide as far as one run knows it.
+type record struct {
+	pepindex.Row
+	// first and last are the numbers of two of its proteins. A protein can go on in the next run.
+	first, last uint64
+}
+
+func (r *record) appendTo(run []byte) []byte {
+	run = binary.LittleEndian.AppendUint64(run, uint64(r.Key))
+	for _, n := range [...]uint64{uint64(len(r.Sequence)), uint64(len(r.Spellings)), uint64(len(r.Proteins)), uint64(r.Count), r.first, r.last - r.first} {
+		run = binary.AppendUvarint(run, n)
+	}
+	return append(append(append(run, r.Sequence...), r.Spellings...), r.Proteins...)
+}
+
+var errDamagedRun = errors.New("a temporary file of the index is damaged; run the command again")
+
+// read takes the record from the start of run, in which its slices lie.
+func (r *record) read(run []byte) (rest []byte, err error) {
+	if len(run) < 8 {
+		return nil, errDamagedRun
+	}
+	r.Key, run = pepindex.Key(binary.LittleEndian.Uint64(run)), run[8:]
+	var numbers [6]uint64
+	for i := range numbers {
+		n, size := binary.Uvarint(run)
+		if size <= 0 {
+			return nil, errDamagedRun
+		}
+		numbers[i], run = n, run[size:]
+	}
+	a, b, c := numbers[0], numbers[1], numbers[2]
+	if max(a, b, c, a+b+c) > uint64(len(run)) {
+		return nil, errDamagedRun
+	}
+	r.Sequence, r.Spellings, r.Proteins = run[:a], run[a:a+b], run[a+b:a+b+c]
+	r.Count, r.first, r.last = int32(numbers[3]), numbers[4], numbers[4]+numbers[5]
+	return run[a+b+c:], nil
+}
+
+// setSpellings gives a row the first of them as its sequence, and lists them if there are several.
+func setSpellings(row *pepindex.Row, spellings [][]byte) {
+	slices.SortFunc(spellings, bytes.Compare)
+	spellings = slices.CompactFunc(spellings, bytes.Equal)
+	if row.Sequence, row.Spellings = spellings[0], nil; len(spellings) > 1 {
+		row.Spellings = bytes.Join(spellings, []byte{pepindex.Separator})
+	}
+}
+
+// marks are places where a run can be entered: each is a key, and where in the
+// file its first record is. The last is pepindex.Beyond, at the end of the run.
+type marks []byte
+
+const markSize = 16
+
+func (m marks) len() int { return len(m) / markSize }
+
+func (m marks) key(i int) pepindex.Key {
+	return pepindex.Key(binary.LittleEndian.Uint64(m[i*markSize:]))
+}
+
+func (m marks) offset(i int) int64 { return int64(binary.LittleEndian.Uint64(m[i*markSize+8:])) }
+
+// runWriter writes the runs of one task, one after the other.
+type runWriter struct {
+	w         io.Writer
+	markBytes int64
+	buffer    []byte
+	flushed   int64
+
+	runs []marks
+	open marks
+	key  pepindex.Key
+}
+
+func (w *runWriter) write(r *record) error {
+	const flushBytes = 256 << 10
+	// Judged by where the record ends, so that a huge one is not read by the bin before its own.
+	end := w.offset() + int64(len(r.Sequence)+len(r.Proteins))
+	if w.open == nil || r.Key != w.key && end-w.open.offset(w.open.len()-1) >= w.markBytes {
+		w.mark(r.Key)
+	}
+	if w.key, w.buffer = r.Key, r.appendTo(w.buffer); len(w.buffer) < flushBytes {
+		return nil
+	}
+	return w.flush()
+}
+
+func (w *runWriter) offset() int64 { return w.flushed + int64(len(w.buffer)) }
+
+func (w *runWriter) mark(key pepindex.Key) {
+	w.open = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(w.open, uint64(key)), uint64(w.offset()))
+}
+
+func (w *runWriter) flush() error {
+	_, err := w.w.Write(w.buffer)
+	w.flushed, w.buffer = w.offset(), w.buffer[:0]
+	return err
+}
+
+func (w *runWriter) endRun() error {
+	if w.open != nil {
+		w.mark(pepindex.Beyond)
+		w.runs, w.open = append(w.runs, w.open), nil
+	}
+	return w.flush()
+}
