@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -110,6 +111,21 @@ func (s Settings) MissedList() []int {
 	return each
 }
 
+// MiscleavagePercents has one for each enzyme, or none if no enzyme fails.
+func (s Settings) MiscleavagePercents() (percents []float64) {
+	for _, e := range slices.Concat(s.Mixes...) {
+		percents = append(percents, math.Round(e.Miscleavage*1e10)/1e8)
+	}
+	if !slices.ContainsFunc(percents, func(percent float64) bool { return percent > 0 }) {
+		return nil
+	}
+	return percents
+}
+
+func commaList[T int | float64](numbers []T) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ",")
+}
+
 // Differences says in words how the index's digest differs from a wanted one.
 // Enzymes are compared by their rules. Limits and masses are left to the caller.
 func (s Settings) Differences(wanted Settings) (differences []string) {
@@ -136,14 +152,13 @@ func (s Settings) traits() []trait {
 		return string(encoded)
 	})
 	enzymes := trait{"enzyme", strings.Join(s.EnzymeNames(), ","), strings.Join(rules, ",")}
-	missed := plain("missed", strings.ReplaceAll(strings.Trim(fmt.Sprint(s.MissedList()), "[]"), " ", ","))
+	missed := plain("missed", commaList(s.MissedList()))
 	all, specificity, failures := slices.Concat(s.Mixes...), s.Specificity, "0"
 	if specificity == peptide.None || !slices.ContainsFunc(all, func(e Enzyme) bool { return !e.Unspecific }) {
 		enzymes, missed, specificity = trait{}, trait{}, peptide.None
 	}
-	if slices.ContainsFunc(all, func(e Enzyme) bool { return e.Miscleavage > 0 }) {
-		percents := s.eachMix(func(e Enzyme) string { return fmt.Sprintf("%.6g", 100*e.Miscleavage) })
-		failures = fmt.Sprintf("%s (seed %d)", strings.Join(percents, ","), s.Seed)
+	if percents := s.MiscleavagePercents(); percents != nil {
+		failures = fmt.Sprintf("%s (seed %d)", commaList(percents), s.Seed)
 	}
 	return []trait{
 		enzymes, missed, plain("specificity", string(specificity)), plain("miscleavage", failures),

@@ -78,5 +78,19 @@ func (in *intake) flush() error {
 
 // expectedPeptides guesses those of a protein. If there are more, a task writes several runs.
 func expectedPeptides(pass digest.Pass, residues float64) float64 {
-	return residues * pass.Density * float64(min(pass.Recipe.Missed, 10)+1)
+	recipe := pass.Recipe
+	pieces := residues*pass.Density + 1
+	joined := min(pieces, float64(recipe.Missed)+1)
+	longest := residues
+	if recipe.Limits.MaxLength != 0 {
+		longest = min(longest, float64(recipe.Limits.MaxLength))
+	}
+	switch recipe.Specificity {
+	case peptide.Full:
+		return pieces * min(joined, 1+longest*pass.Density)
+	case peptide.None:
+		return residues * max(1, longest-float64(recipe.Limits.MinLength))
+	default:
+		return 2 * pieces * min(longest, residues*joined/pieces)
+	}
 }

@@ -6,9 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
@@ -39,7 +37,8 @@ func newCensus(host *plugin.Host, d Digest, sequences []string) (census, error) 
 	return census{peptide.NewCensus(recipe, d.ILEqual, sequences), d.String(), cutter}, nil
 }
 
-func checkFASTA(ctx context.Context, host *plugin.Host, path string, digests []Digest, sequences []string) (Answer, error) {
+func checkFASTA(ctx context.Context, host *plugin.Host, file io.ReadCloser, path string, digests []Digest, sequences []string) (Answer, error) {
+	defer file.Close()
 	var censuses []census
 	censusOf := func(d Digest) int {
 		return slices.IndexFunc(censuses, func(c census) bool { return c.digest == d.String() })
@@ -53,11 +52,6 @@ func checkFASTA(ctx context.Context, host *plugin.Host, path string, digests []D
 			censuses = append(censuses, c)
 		}
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return Answer{}, fmt.Errorf("cannot read the fasta file: %w", err)
-	}
-	defer file.Close()
 	defer context.AfterFunc(ctx, func() { _ = file.Close() })() // a pipe may never end
 	sum := sha256.New()
 	repeats, err := digestAll(ctx, io.TeeReader(file, sum), path, censuses)
@@ -66,7 +60,13 @@ func checkFASTA(ctx context.Context, host *plugin.Host, path string, digests []D
 	}
 	answer := Answer{Warnings: repeats.Warnings(), SHA256: hex.EncodeToString(sum.Sum(nil))}
 	for _, d := range digests {
-		answer.Sets = append(answer.Sets, setOf(sequences, censuses[censusOf(d)].Unique))
+		set, c := Set{}, censuses[censusOf(d)]
+		for _, sequence := range sequences {
+			if c.Unique(sequence) {
+				set[sequence] = true
+			}
+		}
+		answer.Sets = append(answer.Sets, set)
 	}
 	return answer, nil
 }

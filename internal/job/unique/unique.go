@@ -4,8 +4,11 @@ package unique
 import (
 	"context"
 	"fmt"
+	"os"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
 
@@ -29,22 +32,39 @@ type Answer struct {
 	Sets []Set
 	// Warnings are of repeated records, and of an index that was built with other settings.
 	Warnings []string
-	// SHA256 is that of the file, or of the index's manifest, which has those of its files.
+	// SHA256 is that of the file, or of the index's manifest, which stands for its proteins and settings.
 	SHA256 string
 }
 
 // Check finds out which of the sequences are unique under each digest. Equal
 // digests are done once. host is needed only for enzymes that are plugins.
 func Check(ctx context.Context, host *plugin.Host, database string, digests []Digest, sequences []string) (Answer, error) {
-	return checkFASTA(ctx, host, database, digests, sequences)
+	if info, err := os.Stat(database); storage.IsS3(database) || err == nil && info.IsDir() {
+		return CheckOnWorker(ctx, job.Tools{Plugins: host, Storage: storage.Roots{database}}, database, digests, sequences)
+	}
+	file, err := os.Open(database) // which may be a pipe
+	if err != nil {
+		return Answer{}, fmt.Errorf("cannot read the fasta file: %w", err)
+	}
+	return checkFASTA(ctx, host, file, database, digests, sequences)
 }
 
-func setOf(sequences []string, unique func(string) bool) Set {
-	set := Set{}
-	for _, sequence := range sequences {
-		if unique(sequence) {
-			set[sequence] = true
+// CheckOnWorker is Check for a database that must lie below the worker's roots.
+func CheckOnWorker(ctx context.Context, tools job.Tools, database string, digests []Digest, sequences []string) (Answer, error) {
+	file, fileErr := tools.Storage.OpenFile(ctx, database)
+	if fileErr == nil {
+		stream, err := storage.Stream(file)
+		if err != nil {
+			return Answer{}, err
 		}
+		return checkFASTA(ctx, tools.Plugins, stream, database, digests, sequences)
 	}
-	return set
+	index, err := job.OpenIndex(ctx, tools.Storage, database)
+	if err != nil && storage.IsS3(database) { // where nothing tells a missing file from a missing folder
+		err = fmt.Errorf("%w; and %w", fileErr, err)
+	}
+	if err != nil {
+		return Answer{}, err
+	}
+	return checkIndex(ctx, index, database, digests, sequences)
 }

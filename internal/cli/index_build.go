@@ -1,0 +1,174 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/job/index"
+	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+)
+
+const (
+	leastMemoryMB = 256
+	// Of --memory, this much goes to the tasks, and this much to the heap with its garbage.
+	taskShare, heapShare = 0.4, 0.75
+)
+
+type indexBuildFlags struct {
+	recipe    recipeFlags
+	chemistry chemistryFlags
+	fleet     fleetFlags
+	sequences []string
+	proteins  string
+	output    string
+	ilEqual   bool
+	decoys    decoy.Method
+	memoryMB  count
+}
+
+func (a *app) indexBuildCommand() *cobra.Command {
+	f := indexBuildFlags{memoryMB: 512}
+	cmd := &cobra.Command{
+		Use:   "build FILE... -o DIR",
+		Short: "Digest proteins into an index",
+		Long: `Digest FASTA files into an index of their distinct peptides. The work spills into
+DIR, so memory does not grow with the input. The same command, run again after
+an interruption, keeps what was finished. Remote workers need --storage DIR.`,
+		Example: `  pepfleet index build human.fasta.gz contaminants.fasta -m 2 --min-length 7 --max-length 50 -o peptides
+  pepfleet index build proteome.fasta --il-equal --decoys reverse --fixed-mod Carbamidomethyl@C -o peptides
+  pepfleet index build s3://lab/uniref.fasta --nats nats://127.0.0.1:4222 -o s3://lab/peptides`,
+		RunE: func(cmd *cobra.Command, files []string) error { return a.buildIndex(cmd.Context(), &f, files) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVarP(&f.output, "output", "o", "", "the index's `DIR`, or an s3:// URL")
+	flags.BoolVar(&f.ilEqual, "il-equal", false, "take I and L for one residue")
+	addChoice(cmd, &f.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
+		aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
+	flags.StringArrayVarP(&f.sequences, "sequence", "s", nil, "index this `SEQUENCE` instead of files; repeatable")
+	flags.StringVar(&f.proteins, "proteins", "", "index only the accessions listed in `FILE`")
+	a.addRecipeFlags(cmd, &f.recipe)
+	f.chemistry.addFlags(flags)
+	flags.Lookup("seed").Usage = "`N` that makes --decoys and --miscleavage repeatable"
+	for _, idle := range []string{"pka", "variable-mod", "max-mods"} { // taken, so that digest's settings serve here too
+		flags.Lookup(idle).Hidden = true
+	}
+	flags.Var(&f.memoryMB, "memory", "`MB` that each process may use; more lets more cores work at once")
+	a.plugins.addFlags(flags, true)
+	f.fleet.add(flags)
+	return cmd
+}
+
+func (a *app) buildIndex(ctx context.Context, f *indexBuildFlags, files []string) error {
+	began := time.Now()
+	switch {
+	case f.output == "" || f.output == "-":
+		return usagef("an index is a folder: name it with -o DIR")
+	case f.memoryMB < leastMemoryMB:
+		return usagef("--memory is in MB, and must be at least %d", leastMemoryMB)
+	}
+	defer f.fleet.open(ctx)()
+	spec, job, err := a.indexJob(ctx, f, files)
+	if err != nil {
+		return err
+	}
+	memory := float64(f.memoryMB) * 1e6
+	if job.Budget = int64(taskShare * memory); os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(int64(heapShare * memory))
+	}
+	const steps = 1000
+	update, finishProgress := a.talk.progress(steps, "peptide")
+	if update != nil {
+		job.Progress = func(share float64, peptides int64) { update(int64(share*steps), peptides) }
+	}
+	f.fleet.storage = storage.Roots{f.output}
+	summary, err := job.Run(ctx, f.fleet.dispatch(a))
+	finishProgress()
+	if err != nil {
+		return err
+	}
+	for _, warning := range summary.Warnings {
+		a.talk.warn(warning)
+	}
+	a.talk.notef("%s", describeIndex(spec, summary, job.Input.Counts, f.output, time.Since(began)))
+	return nil
+}
+
+func (a *app) indexJob(ctx context.Context, f *indexBuildFlags, files []string) (spec digest.Spec, job *index.Job, err error) {
+	if err := f.fleet.check(); err != nil {
+		return spec, nil, err
+	}
+	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
+		return spec, nil, err
+	}
+	if spec, err = a.digestSpec(ctx, &f.recipe); err != nil {
+		return spec, nil, err
+	}
+	if spec.Chemistry, _, spec.Scheme, err = f.chemistry.resolve(); err != nil {
+		return spec, nil, err
+	}
+	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
+		return spec, nil, err
+	}
+	job = &index.Job{Settings: spec.IndexSettings(), Location: f.output, Input: &proteins.Input{Warn: a.talk.warn}}
+	job.Settings.ILEqual, job.Settings.Decoys = f.ilEqual, f.decoys
+	if err := job.Settings.Check(); err != nil {
+		return spec, nil, usageError{err}
+	}
+	a.warnOfUnindexedMods(spec)
+	job.Input.LowerCase = spec.Chemistry.LowerCase()
+	if job.Input.Sources, err = digestSources(ctx, files, f.sequences, job.Input.LowerCase); err == nil && f.proteins != "" {
+		job.Input.Only, err = fasta.ReadNames(f.proteins)
+	}
+	return spec, job, err
+}
+
+func (a *app) warnOfUnindexedMods(spec digest.Spec) {
+	if slices.ContainsFunc(spec.Scheme.Rules, func(rule chem.Rule) bool { return rule.Variable }) {
+		a.talk.warn("--variable-mod has no effect on an index, which has each sequence once, with its fixed modifications")
+	}
+	for _, e := range slices.Concat(spec.Mixes...) {
+		if e.EndMod != "" {
+			a.talk.warn(fmt.Sprintf("the masses of the index leave out %s of %s, which depends on where a peptide lies in its protein", e.EndMod, e.Name))
+		}
+	}
+}
+
+// describeIndex is the closing summary: that of a digest with distinct peptides, and more.
+func describeIndex(spec digest.Spec, s index.Summary, read proteins.Counts, output string, took time.Duration) string {
+	as := digest.Summary{Tally: s.Digested}
+	as.Peptides, as.Massless = s.Peptides, s.Massless
+	as.Proteins, as.Residues, as.Empty, as.Unlisted = s.Proteins, s.Residues, read.Empty, read.Unlisted
+	lines := []string{
+		strings.Replace(describeDigest(spec, as, output, took), "peptide", "distinct peptide", 1),
+		fmt.Sprintf("  unique:  %s in one protein only", counted(s.Unique, "peptide")),
+	}
+	if s.Settings.Decoys != decoy.None {
+		lines = append(lines, describeDecoys(s.Counts))
+	}
+	switch {
+	case s.Made == 0:
+		lines = append(lines, "  resumed: the index was already complete")
+	case s.Kept > 0:
+		lines = append(lines, fmt.Sprintf("  resumed: kept %d of %s from an earlier run", s.Kept, counted(int64(s.Kept+s.Made), "task")))
+	}
+	return strings.Join(lines, "\n")
+}
+
+func describeDecoys(c pepindex.Counts) string {
+	return fmt.Sprintf("  decoys:  %s; %d reshuffled and %d dropped, so as to equal no target and no other decoy",
+		counted(c.Decoys.Made, "peptide"), c.Decoys.Reshuffled, c.Decoys.Dropped)
+}

@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"context"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/job"
+)
+
+// indexTableFlags say which rows of an index are written, and how.
+type indexTableFlags struct {
+	output  string
+	format  rows.Format
+	columns []string
+	unique  bool
+}
+
+func (f *indexTableFlags) add(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.BoolVar(&f.unique, "unique", false, "only the peptides of exactly one protein")
+	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
+	addChoice(cmd, &f.format, "format", "f", "output format, if not that of -o's extension or tsv", rows.TSV, rows.CSV, rows.FASTA, rows.JSONL)
+	flags.StringSliceVar(&f.columns, "columns", nil, "`LIST` of columns (default sequence,mass,proteins)")
+	complete(cmd, "columns", pepindex.ColumnNames)
+	// Elsewhere these have other values, so they are not for a configuration to share.
+	commandLineOnly(flags.Lookup("columns"))
+	commandLineOnly(flags.Lookup("unique"))
+}
+
+// rowTaker writes a row, unless the flags leave it out.
+type rowTaker func(*pepindex.Row, *pepindex.Query) error
+
+// write returns the number of rows. more are default columns beyond the usual ones.
+func (f *indexTableFlags) write(inputs, more []string, produce func(rowTaker) error) (written int64, err error) {
+	switch extension, _ := output.SplitName(f.output); {
+	case f.format != "":
+	case extension == "parquet":
+		return 0, usagef("cannot write %s: the index itself is Parquet; use .tsv, .csv, .fasta or .jsonl", f.output)
+	default:
+		if f.format, err = rows.FormatOf(extension); err != nil {
+			return 0, usagef("cannot write %s: %w", f.output, err)
+		}
+	}
+	if len(f.columns) == 0 {
+		f.columns = append([]string{"sequence", "mass", "proteins"}, more...)
+	} else if f.format == rows.FASTA {
+		return 0, usagef("FASTA has no columns to choose")
+	}
+	table, err := pepindex.NewTable(f.format, f.columns)
+	if err != nil {
+		return 0, usageError{err}
+	}
+	out, err := openCompressed(f.output, inputs)
+	if err != nil {
+		return 0, err
+	}
+	defer out.Discard()
+	err = produce(func(row *pepindex.Row, q *pepindex.Query) error {
+		if f.unique && !row.Unique() {
+			return nil
+		}
+		return table.Write(out, row, q)
+	})
+	if err == nil {
+		err = table.Flush(out)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return table.Rows, out.Commit()
+}
+
+// filesOf lists those that no output may replace.
+func filesOf(x *pepindex.Reader, location string) []string {
+	files := []string{filepath.Join(location, pepindex.ManifestName)}
+	for _, part := range x.Parts {
+		files = append(files, filepath.Join(location, part.Name))
+	}
+	return files
+}
+
+func (a *app) indexExportCommand() *cobra.Command {
+	var f indexTableFlags
+	cmd := &cobra.Command{
+		Use:   "export DIR",
+		Short: "Write an index as a table, or as a FASTA file of peptides",
+		Example: `  pepfleet index export peptides -o peptides.tsv.gz
+  pepfleet index export peptides --unique -o unique.fasta`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return a.exportIndex(cmd.Context(), &f, args[0]) },
+	}
+	f.add(cmd)
+	return cmd
+}
+
+func (a *app) exportIndex(ctx context.Context, f *indexTableFlags, location string) error {
+	x, err := job.OpenOwnIndex(ctx, location)
+	if err != nil {
+		return err
+	}
+	defer x.Close()
+	if err := x.CheckParts(); err != nil {
+		return err
+	}
+	var more []string
+	if x.Settings.ILEqual {
+		more = append(more, "spellings")
+	}
+	written, err := f.write(filesOf(x, location), more, func(take rowTaker) error {
+		var none pepindex.Query
+		return x.Scan(ctx, pepindex.Everything(), func(row *pepindex.Row) error { return take(row, &none) })
+	})
+	if err == nil {
+		a.talk.notef("%s of %s", counted(written, "peptide"), location)
+	}
+	return err
+}
