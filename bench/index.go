@@ -110,7 +110,7 @@ func withCommonPeptide(from, to string) error {
 	lines, out := bufio.NewScanner(in), bufio.NewWriter(file)
 	for lines.Scan() {
 		if _, _ = fmt.Fprintf(out, "%s\n", lines.Bytes()); bytes.HasPrefix(lines.Bytes(), []byte(">")) {
-			_, _ = out.WriteString(commonPeptide + "\n")
+			_, _ = out.WriteString(commonPeptide + "M\n") // a P would hide the site
 		}
 	}
 	return errors.Join(lines.Err(), out.Flush(), file.Close())
