@@ -35,7 +35,9 @@ Columns: ` + strings.Join(pepindex.ColumnNames(), " "),
   pepfleet index find peptides --mass 1162.6234 --ppm 5
   pepfleet index find peptides --queries masses.txt -o candidates.csv`,
 		Args: cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.findInIndex(cmd.Context(), &f, args[0], args[1:]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.findInIndex(cmd.Context(), &f, args[0], args[1:])
+		},
 	}
 	flags := cmd.Flags()
 	flags.Var(&f.masses, "mass", "find the peptides near this neutral mass in `DA`; repeatable")

@@ -69,7 +69,7 @@ func recoverDamage(err *error) {
 var errUneven = errors.New("its columns differ in length")
 
 // read loads all that a search needs.
-func (b *block) read(group parquet.RowGroup) error {
+func (b *block) read(group parquet.RowGroup, keys Range) error {
 	chunks := group.ColumnChunks()
 	b.keys, b.counts, b.decoys, b.named = b.keys[:0], b.counts[:0], b.decoys[:0], false
 	err := errors.Join(
@@ -94,6 +94,9 @@ func (b *block) read(group parquet.RowGroup) error {
 	}
 	for i := len(b.keys); i < rows; i++ { // the rows without a mass are the last
 		b.keys = append(b.keys, KeyOf(b.sequences.at(i), 0, false))
+	}
+	if rows == 0 || keys != (Range{b.keys[0], b.keys[rows-1]}) {
+		return errors.New("its masses are not those that its footer gives")
 	}
 	return nil
 }

@@ -168,7 +168,7 @@ func (r *Reader) block(group int) (*block, error) {
 	}
 	if !cached {
 		b.part, b.group = r.open.number, group
-		if err := b.read(r.open.groups[group]); err != nil {
+		if err := b.read(r.open.groups[group], r.open.ranges[group]); err != nil {
 			return nil, r.damaged(r.Parts[b.part], err)
 		}
 	}

@@ -84,7 +84,9 @@ AXER,,two,1,false,
 
 func TestWhatIsRefused(t *testing.T) {
 	edit := func(old, changed string) func(files, string) {
-		return func(f files, _ string) { f[ManifestName] = bytes.Replace(f[ManifestName], []byte(old), []byte(changed), 1) }
+		return func(f files, _ string) {
+			f[ManifestName] = bytes.Replace(f[ManifestName], []byte(old), []byte(changed), 1)
+		}
 	}
 	for want, damage := range map[string]func(f files, part string){
 		"has version 2, and this pepfleet reads up to version 1": edit(`"version": 1`, `"version": 2`),

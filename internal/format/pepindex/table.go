@@ -43,7 +43,9 @@ func fields() []field {
 		{"is_unique", func(t *Table, row *Row, _ *Query) { t.pending = strconv.AppendBool(t.pending, row.Unique()) }},
 		{"is_decoy", func(t *Table, row *Row, _ *Query) { t.pending = strconv.AppendBool(t.pending, row.Decoy) }},
 		{"spellings", func(t *Table, row *Row, _ *Query) { t.text(row.Spellings) }},
-		{"length", func(t *Table, row *Row, _ *Query) { t.pending = strconv.AppendInt(t.pending, int64(len(row.Sequence)), 10) }},
+		{"length", func(t *Table, row *Row, _ *Query) {
+			t.pending = strconv.AppendInt(t.pending, int64(len(row.Sequence)), 10)
+		}},
 		{"query", func(t *Table, _ *Row, q *Query) { t.text([]byte(q.Text)) }},
 		{"ppm", func(t *Table, row *Row, q *Query) {
 			if daltons, _ := row.Key.Daltons(); q.Daltons > 0 {

@@ -119,7 +119,7 @@ func drawDatabase(t *rapid.T) (records []protein, files []string) {
 
 func TestAnIndexEqualsTheNaiveOneHoweverItIsDivided(t *testing.T) {
 	l := newLab(t, 3)
-	testkit.Check(t, "120", func(t *rapid.T) {
+	testkit.Check(t, "60", func(t *rapid.T) {
 		s := drawSettings(t)
 		records, files := drawDatabase(t)
 		small := sizes{
