@@ -2,6 +2,7 @@ package plgs
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"math"
 	"strings"
@@ -97,6 +98,9 @@ func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error
 			t.Fail("a fragment needs a product.mhp above 0, and a product.inten from 0 up")
 		}
 		ions = append(ions, ion)
+	}
+	if t.Err() == nil && sequence == "" {
+		return nil, fmt.Errorf("%s has no fragments; export it again with the matched products", src.File())
 	}
 	return ions, t.Err()
 }

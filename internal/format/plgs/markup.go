@@ -58,11 +58,12 @@ func (m *markup) tag() (tag []byte, err error) {
 	}
 	for m.joined = append(m.joined[:0], tag...); !closed; m.joined = append(append(m.joined, ' '), tag...) {
 		line, err := m.lines.Next()
-		if errors.Is(err, io.EOF) {
+		switch {
+		case errors.Is(err, io.EOF):
 			return nil, errors.New("the file ends inside a tag; is it truncated?")
-		} else if err != nil {
+		case err != nil:
 			return nil, err
-		} else if len(m.joined) > maxMarkup {
+		case len(m.joined) > maxMarkup:
 			return nil, fmt.Errorf("a tag is over %d MB long", maxMarkup>>20)
 		}
 		tag, m.rest, closed = bytes.Cut(line, end)

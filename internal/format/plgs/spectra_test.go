@@ -110,6 +110,9 @@ func TestReadFragments(t *testing.T) {
 			t.Errorf("got %v, %v; want %s", got, err, want)
 		}
 	}
+	if _, err := ReadFragments(strings.NewReader(file[:strings.IndexByte(file, '\n')]), "f.csv", FragmentOptions{}); err == nil {
+		t.Error("a header alone was accepted")
+	}
 	for bad, want := range map[string]string{"4,AK,218.1,9,y1,None,,3": "f.csv:6: column product.mhp has no value", "4,AK,218.1,9,y1": "f.csv:6: the row has 5 fields"} {
 		if _, err := ReadFragments(strings.NewReader(file+bad), "f.csv", FragmentOptions{}); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
