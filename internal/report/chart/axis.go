@@ -116,8 +116,10 @@ func (s *scale) ticks(n int) (ticks []tick) {
 
 func (s *scale) logTicks(n int) (ticks []tick) {
 	decades, multiples := math.Log10(s.Max/s.Min), []float64{1}
-	if decades < 2.2 {
+	if perDecade := float64(n) / decades; perDecade >= 3.3 {
 		multiples = []float64{1, 2, 5}
+	} else if perDecade >= 2 {
+		multiples = []float64{1, 3}
 	}
 	for power := math.Floor(math.Log10(s.Min)); power <= math.Log10(s.Max)+1e-9; power += math.Ceil(decades / float64(max(n, 2))) {
 		for _, multiple := range multiples {

@@ -33,14 +33,18 @@ const (
 // Formats lists them all.
 func Formats() []Format { return []Format{SVG, PNG, PDF} }
 
-// maxPixels keeps a picture under 200 MB of memory.
+// maxPixels keeps an image under 200 MB of memory.
 const maxPixels = 50e6
+
+// pixelsPerPoint is the resolution. Dense layers of a vast vector figure get less than was asked for.
+func (out Output) pixelsPerPoint() float64 {
+	return min(float64(out.DPI)/72, math.Sqrt(maxPixels/(out.Width*out.Height)))
+}
 
 func newCanvas(out Output) (vg.CanvasWriterTo, error) {
 	width, height := vg.Length(out.Width), vg.Length(out.Height)
-	if pixels := width.Dots(float64(out.DPI)) * height.Dots(float64(out.DPI)); pixels > maxPixels || !(pixels >= 1) {
-		return nil, fmt.Errorf("a figure of %.3g by %.3g inches at %d dpi has %.0f pixels, and the limits are 1 and %.0f; change its size or resolution",
-			width/vg.Inch, height/vg.Inch, out.DPI, pixels, maxPixels)
+	if across, down := width.Dots(float64(out.DPI)), height.Dots(float64(out.DPI)); min(across, down) < 1 || across*down > maxPixels && out.Format == PNG {
+		return nil, fmt.Errorf("a figure cannot be %.0f by %.0f pixels, as the limits are 1 and %s in all; change its size or resolution", across, down, Number(maxPixels, 0))
 	}
 	switch out.Format {
 	case SVG:

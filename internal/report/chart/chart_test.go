@@ -132,10 +132,11 @@ func TestDataLiesWhereTheAxesSay(t *testing.T) {
 	}
 }
 
-func TestAHugeFigureIsRefused(t *testing.T) {
-	if err := (Figure{}).Write(io.Discard, Output{Format: PNG, DPI: 100_000}); err == nil || !strings.Contains(err.Error(), "pixels") {
+func TestOnlyAPNGCanBeTooLarge(t *testing.T) {
+	if err := (Figure{Panels: []Panel{{}}}).Write(io.Discard, Output{Format: PNG, DPI: 100_000}); err == nil || !strings.Contains(err.Error(), "limits") {
 		t.Errorf("got %v", err)
 	}
+	drawn(t, Panel{Y: Axis{Names: make([]string, 5000)}}, Output{Format: SVG})
 }
 
 // textPlaces notes where level text is written.

@@ -107,7 +107,7 @@ func (f Figure) Write(w io.Writer, out Output) error {
 	whole.SetColor(white)
 	whole.Fill(whole.Path())
 	for i, p := range f.Panels {
-		p.draw(draw.Tiles{Cols: columns, Rows: rows}.At(whole, i%columns, i/columns), zoom*float64(out.DPI)/72)
+		p.draw(draw.Tiles{Cols: columns, Rows: rows}.At(whole, i%columns, i/columns), zoom*out.pixelsPerPoint())
 	}
 	canvas.Pop()
 	_, err = canvas.WriteTo(w)

@@ -55,7 +55,7 @@ func (s Study) Page() report.Page {
 		}
 	}
 	if page.Warnings = append(page.Warnings, s.Warnings...); warned > 0 {
-		page.Warnings = append(page.Warnings, fmt.Sprintf("the table of runs has warnings for %d of them", warned))
+		page.Warnings = append(page.Warnings, fmt.Sprintf("the table below has warnings for %d of the %d runs", warned, len(s.Runs)))
 	}
 	page.Facts = []report.Fact{{Value: fmt.Sprintf("%d of %d", len(finished), len(s.Runs)), Label: "runs finished"}}
 	page.Sections = []report.Section{{Title: "Runs", Tables: []report.Table{s.runTable()}}}
@@ -160,7 +160,7 @@ func completeness(before, after []int) chart.Figure {
 		Title:   "How many runs each peptide is in",
 		Caption: "The right end is the peptides that have a value in every run. The gap between the lines is what the transfers add.",
 		Panels: []chart.Panel{{
-			X: chart.Axis{Label: "With a value in at least this many runs", Whole: true}, Y: chart.Axis{Label: "Peptides", Whole: true, Max: 1.05 * float64(after[0])},
+			X: chart.Axis{Label: "With a value in at least this many runs", Whole: true}, Y: chart.Axis{Label: "Peptides", Whole: true, Max: 1.05 * float64(after[0])}, Wide: true,
 			Layers: []chart.Layer{line("Before transfer", before, chart.Blue), line("After transfer", after, chart.Orange)},
 		}},
 	}
