@@ -24,3 +24,5 @@ require (
 	google.golang.org/grpc v1.85.0 // indirect
 	google.golang.org/protobuf v1.36.12 // indirect
 )
+
+tool github.com/pepfleet/pepfleet/e2e/tools/arrow
