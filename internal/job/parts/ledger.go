@@ -180,7 +180,7 @@ func (l *Ledger) Accept(encoded []byte) (Part, error) {
 	if err := json.Unmarshal(encoded, &r); err != nil {
 		return Part{}, fmt.Errorf("a worker's receipt is malformed: %w", err)
 	}
-	if r.Kept {
+	if earlier := l.earlier[r.Name]; r.Kept && (earlier == nil || earlier.CRC32C == r.CRC32C) {
 		l.Kept++
 	} else {
 		l.Made++
