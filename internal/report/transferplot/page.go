@@ -168,7 +168,7 @@ func (t *Transfer) agreementTable() report.Table {
 	add := func(what string, n int) { table.Rows = append(table.Rows, report.Row(what, report.Count(n))) }
 	add("Anchors transferred to the feature that it identified", p.Agreements[transfer.Agree])
 	add("Anchors transferred to another feature", p.Agreements[transfer.Disagree])
-	add("Anchors not transferred", p.Agreements[transfer.OnlyOwn])
+	add("Anchors not transferred", len(t.Anchors)-p.Agreements[transfer.Agree]-p.Agreements[transfer.Disagree])
 	return table
 }
 
