@@ -105,7 +105,7 @@ func (r Roots) Open(_ context.Context, location string) (Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer top.Close()
+	defer func() { _ = top.Close() }()
 	opened, err := top.OpenRoot(below)
 	if err != nil {
 		return nil, folder{top}.describe("open", below, err)
@@ -133,7 +133,7 @@ func (r Roots) OpenFile(ctx context.Context, location string) (File, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer top.Close()
+	defer func() { _ = top.Close() }()
 	return folder{top}.Open(ctx, filepath.ToSlash(below))
 }
 
@@ -142,10 +142,12 @@ func (r Roots) locateS3(location string) (bucket, error) {
 	if err != nil {
 		return bucket{}, err
 	}
-	if !slices.ContainsFunc(r.Offers(), func(offer string) bool { return IsS3(offer[len(needPrefix):]) && strings.HasPrefix(Need(location), offer) }) {
-		return bucket{}, fmt.Errorf("cannot open %s: %w", location, ErrOutside)
+	for _, root := range r {
+		if clean, err := cleanS3(root); IsS3(root) && err == nil && strings.HasPrefix(location+"/", clean+"/") {
+			return newBucket(location)
+		}
 	}
-	return newBucket(location)
+	return bucket{}, fmt.Errorf("cannot open %s: %w", location, ErrOutside)
 }
 
 // locate follows symbolic links, and splits the result at its root. Whether a

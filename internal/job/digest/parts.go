@@ -51,7 +51,8 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, location string) 
 		return Summary{}, err
 	}
 	run := &partsRun{Job: j, ledger: ledger}
-	work.Needs, work.Tasks = append(needs, division.Needs...), func(yield func(dispatcher.Task, error) bool) {
+	work.Needs = slices.Concat(needs, division.Needs)
+	work.Tasks = func(yield func(dispatcher.Task, error) bool) {
 		for shard, err := range division.Shards(ctx) {
 			var task dispatcher.Task
 			if err == nil {
