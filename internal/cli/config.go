@@ -50,6 +50,7 @@ func (a *app) configure(cmd *cobra.Command) error {
 		} else if !settings.InConfig(key) {
 			return
 		}
+		markInherited(flag)
 		values, isList := settings.Get(key).([]any)
 		if !isList {
 			values = []any{settings.Get(key)}
@@ -68,14 +69,24 @@ func (a *app) configure(cmd *cobra.Command) error {
 	return err
 }
 
-const commandLineOnlyKey = "pepfleet_command_line_only"
+const (
+	commandLineOnlyKey = "pepfleet_command_line_only"
+	inheritedKey       = "pepfleet_inherited"
+)
 
 // commandLineOnly keeps the environment and the configuration from setting a flag.
-func commandLineOnly(flag *pflag.Flag) {
+func commandLineOnly(flag *pflag.Flag) { mark(flag, commandLineOnlyKey) }
+
+// markInherited notes that a flag's value is not from the command line.
+func markInherited(flag *pflag.Flag) { mark(flag, inheritedKey) }
+
+func isInherited(flag *pflag.Flag) bool { return flag.Annotations[inheritedKey] != nil }
+
+func mark(flag *pflag.Flag, key string) {
 	if flag.Annotations == nil {
 		flag.Annotations = map[string][]string{}
 	}
-	flag.Annotations[commandLineOnlyKey] = []string{}
+	flag.Annotations[key] = []string{}
 }
 
 func configurable(flag *pflag.Flag) bool {

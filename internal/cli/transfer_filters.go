@@ -9,13 +9,14 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
+	"github.com/pepfleet/pepfleet/internal/job/unique"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
 // filterFlags are the filters of one run, or the values that both fall back on.
 type filterFlags struct {
 	transfer.Filters
-	analysis.Digest
+	unique.Digest
 	prefix, enzymeName string
 }
 
@@ -36,7 +37,7 @@ func (f *filterFlags) add(cmd *cobra.Command, run string) {
 	flags.VarP((*count)(&f.Missed), f.prefix+"missed", missedShort, "at most N missed cleavages in that digest")
 	flags.BoolVar(&f.ILEqual, f.prefix+"il-equal", false, "take I and L for one residue in that digest")
 	flags.Var(countOrOff{(*count)(&f.MinLength)}, f.prefix+"min-length", "keep peptides of at least N residues")
-	flags.Var(limit{&f.FDR, 1}, f.prefix+"fdr", "keep peptides with an adjusted p-value of at most this")
+	flags.Var(limit{&f.FDR, 1}, f.prefix+"fdr", "keep peptides with an adjusted p-value, or a report's q-value, of at most this")
 	addChoice(cmd, &f.Method, f.prefix+"fdr-method", "", "how p-values are adjusted", transfer.BH, transfer.Bonferroni, transfer.QValue).
 		aliases = map[string]transfer.Method{"qval": transfer.QValue}
 	flags.Var(limit{&f.ProteinFDR, 1}, f.prefix+"protein-fdr", "keep peptides whose protein has an FDR below this")
@@ -64,8 +65,25 @@ func (f *filterFlags) settle(flags *pflag.FlagSet, run *analysis.RunSettings, ha
 	case f.Unique == transfer.InDatabase && !hasDatabase:
 		return errors.New("--unique database needs --fasta FILE")
 	}
-	run.Filters, run.Digest = f.Filters, f.Digest
+	run.Filters, run.Asked, run.Digest = f.Filters, f.asked(flags), f.Digest
 	return nil
+}
+
+// asked returns the filters with those off that only have their default.
+func (f *filterFlags) asked(flags *pflag.FlagSet) transfer.Filters {
+	asked := f.Filters
+	if !flags.Changed(f.prefix+"unique") && f.Unique == transfer.InTable {
+		asked.Unique = transfer.Nowhere
+	}
+	if !flags.Changed(f.prefix + "min-length") {
+		asked.MinLength = 0
+	}
+	for name, limit := range map[string]*transfer.Limit{"ppm": &asked.PPM, "protein-fdr": &asked.ProteinFDR} {
+		if !flags.Changed(f.prefix + name) {
+			*limit = transfer.Off()
+		}
+	}
+	return asked
 }
 
 func isOff(text string) bool {

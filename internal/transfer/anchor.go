@@ -1,7 +1,6 @@
 package transfer
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -25,30 +24,32 @@ func (a Anchor) IntensityRatio() float64 {
 
 func (a Anchor) identRT() float64 { return a.Ident.RTMin }
 
-// Merge joins the runs by sequence, in order of sequence. If the quant run has
-// several rows of one, the best score stands for them.
-func Merge(ident, quant []*Peptide) (anchors []Anchor, err error) {
-	// Above the rounding of an export, and far below any modification.
-	const sameMassDa = 0.005
-	best := make(map[string]*Peptide, len(quant))
+// Merge joins the runs by name and mass, in order of name. If the quant run has
+// several rows of a peptide, the best score stands for them. Masses may be
+// measured ones unless they are exact. Pairs that agree in name alone are unlike.
+func Merge(ident, quant []*Peptide, exact bool) (anchors, unlike []Anchor) {
+	// Above the rounding of an export or the error of an instrument, and below any modification.
+	const roundingDa, measuredPPM = 0.005, 50
+	rows := make(map[string][]*Peptide, len(quant))
 	for _, q := range quant {
-		if other := best[q.Sequence]; other == nil || q.Score > other.Score {
-			best[q.Sequence] = q
-		}
+		rows[q.Name()] = append(rows[q.Name()], q)
 	}
 	for _, p := range ident {
-		q := best[p.Sequence]
-		if q == nil {
-			continue
+		var best *Peptide
+		for _, q := range rows[p.Name()] {
+			same := math.Abs(p.MassMH-q.MassMH) <= roundingDa || !exact && math.Abs(errorPPM(q.MassMH, p.MassMH)) < measuredPPM
+			if same && (best == nil || q.Score > best.Score) {
+				best = q
+			}
 		}
-		if math.Abs(p.MassMH-q.MassMH) > sameMassDa {
-			return nil, fmt.Errorf("%s has the theoretical mass %v in one run (row %d) and %v in the other (row %d); search both with the same fixed modifications",
-				p.Sequence, p.MassMH, p.Row, q.MassMH, q.Row)
+		if others := rows[p.Name()]; best != nil {
+			anchors = append(anchors, Anchor{p, best})
+		} else if others != nil {
+			unlike = append(unlike, Anchor{p, others[0]})
 		}
-		anchors = append(anchors, Anchor{p, q})
 	}
-	slices.SortStableFunc(anchors, func(a, b Anchor) int { return strings.Compare(a.Ident.Sequence, b.Ident.Sequence) })
-	return anchors, nil
+	slices.SortStableFunc(anchors, func(a, b Anchor) int { return strings.Compare(a.Ident.Name(), b.Ident.Name()) })
+	return anchors, unlike
 }
 
 // FitRT models DeltaRT by the time in the ident run.

@@ -58,9 +58,9 @@ const (
 
 // Step is what one filter asked for, and how many peptides it left.
 type Step struct {
-	Stage Stage
-	Rule  string
-	Left  int
+	Stage Stage  `json:"stage"`
+	Rule  string `json:"rule"`
+	Left  int    `json:"left"`
 }
 
 // Apply returns the peptides that pass, and a step for every filter, even one
@@ -68,7 +68,7 @@ type Step struct {
 func (f Filters) Apply(peptides []*Peptide, uniqueInDatabase func(sequence string) bool) (kept []*Peptide, steps []Step) {
 	rows := make(map[string]int, len(peptides))
 	for _, p := range peptides {
-		rows[p.Sequence]++
+		rows[p.Name()]++
 	}
 	kept = slices.Clone(peptides)
 	apply := func(stage Stage, on bool, rule string, keep func(*Peptide) bool) {
@@ -80,7 +80,7 @@ func (f Filters) Apply(peptides []*Peptide, uniqueInDatabase func(sequence strin
 		steps = append(steps, Step{stage, rule, len(kept)})
 	}
 	apply(SeenOnce, f.Unique != Nowhere, "the sequence has one row",
-		func(p *Peptide) bool { return rows[p.Sequence] == 1 })
+		func(p *Peptide) bool { return rows[p.Name()] == 1 })
 	apply(UniqueSequence, f.Unique == InDatabase, "the sequence comes from exactly one protein",
 		func(p *Peptide) bool { return uniqueInDatabase(p.Sequence) })
 	apply(Length, f.MinLength > 0, fmt.Sprintf("length >= %d", f.MinLength),

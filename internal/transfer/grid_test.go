@@ -185,11 +185,11 @@ func TestAHeldOutAnchorHasNoSayInItsOwnEstimate(t *testing.T) {
 func TestMerge(t *testing.T) {
 	ident := []*Peptide{{Sequence: "C"}, {Sequence: "B"}, {Sequence: "A"}}
 	quant := []*Peptide{{Sequence: "C", Score: 1}, {Sequence: "C", Score: 2}, {Sequence: "A"}, {Sequence: "D"}}
-	if got, err := Merge(ident, quant); err != nil || !slices.Equal(got, []Anchor{{ident[2], quant[2]}, {ident[0], quant[1]}}) {
-		t.Errorf("%v, %v", got, err)
+	if got, unlike := Merge(ident, quant, true); unlike != nil || !slices.Equal(got, []Anchor{{ident[2], quant[2]}, {ident[0], quant[1]}}) {
+		t.Errorf("%v, %v", got, unlike)
 	}
 	quant[2].MassMH = 57
-	if _, err := Merge(ident, quant); err == nil {
+	if got, unlike := Merge(ident, quant, true); len(got) != 1 || len(unlike) != 1 {
 		t.Error("two masses of one sequence were accepted")
 	}
 }

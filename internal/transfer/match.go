@@ -180,13 +180,3 @@ func (all *Matching) Settle(anchors Source, sharedCode int) {
 		}
 	}
 }
-
-// MatchAll is Find by the window, then Settle.
-func MatchAll(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Judge, anchors Source) ([]Match, error) {
-	all, err := Find(ix, features, targets, tol, judge, Off())
-	if err != nil {
-		return nil, err
-	}
-	all.Settle(anchors, Shared)
-	return all.Matches, nil
-}

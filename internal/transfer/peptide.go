@@ -12,7 +12,9 @@ import (
 // Peptide is one identification in a run.
 type Peptide struct {
 	// Row is its place among the rows of its table, from 1.
-	Row      int
+	Row int
+	// Run names the run that identified it, in a table of several.
+	Run      string
 	Sequence string
 	// Form is the modified sequence in ProForma, and empty if there is no modification or the table names none.
 	Form                 string

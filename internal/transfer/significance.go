@@ -41,12 +41,12 @@ type Class struct {
 	Pi0 float64
 }
 
-// FirstOfEachSequence returns the peptides without later rows of the same sequence.
-func FirstOfEachSequence(peptides []*Peptide) (firsts []*Peptide) {
+// FirstOfEachName returns the peptides without later rows of the same name.
+func FirstOfEachName(peptides []*Peptide) (firsts []*Peptide) {
 	seen := make(map[string]bool, len(peptides))
 	for _, p := range peptides {
-		if !seen[p.Sequence] {
-			seen[p.Sequence], firsts = true, append(firsts, p)
+		if !seen[p.Name()] {
+			seen[p.Name()], firsts = true, append(firsts, p)
 		}
 	}
 	return firsts

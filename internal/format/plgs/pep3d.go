@@ -43,7 +43,7 @@ func pep3DColumns() []table.Column {
 	return columns
 }
 
-// DetailNames names the numbers in EMRT.Details.
+// DetailNames names the numbers in Ions.Details.
 func DetailNames() (names []string) {
 	for _, c := range pep3DColumns()[charge:] {
 		names = append(names, c.Name)
@@ -51,13 +51,18 @@ func DetailNames() (names []string) {
 	return names
 }
 
+// Ions is what a Pep3D file says of a feature beyond its place and intensity.
+type Ions struct {
+	Details [pep3DColumnCount - charge]float64
+	// Isotopes lists its ions as CHARGE_ISOTOPE:COUNTS, joined by ";".
+	Isotopes []byte
+}
+
 // EMRT is a feature of a Pep3D file, which has a row for each of its ions.
 type EMRT struct {
 	// Feature and Details are from the row with isFid = 1.
 	transfer.Feature
-	Details [pep3DColumnCount - charge]float64
-	// Isotopes lists its ions as CHARGE_ISOTOPE:COUNTS, joined by ";".
-	Isotopes []byte
+	Ions
 
 	firstCounts float64
 	// fidLine is 0 if no row has isFid = 1.
@@ -74,9 +79,12 @@ type Pep3D struct {
 	byID          map[int64]*EMRT
 }
 
-// ReadPep3D streams a Pep3D file. Most of its rows are of Function 2, and are not parsed.
-func ReadPep3D(r io.Reader, file string) (*Pep3D, error) {
-	t, err := table.NewReader(r, file, pep3DColumns())
+// ReadPep3D is Pep3DOf for a file that is known to be one.
+func ReadPep3D(r io.Reader, file string) (*Pep3D, error) { return read(r, file, Pep3DOf) }
+
+// Pep3DOf streams a Pep3D file. Most of its rows are of Function 2, and are not parsed.
+func Pep3DOf(source *table.Source) (*Pep3D, error) {
+	t, err := source.Select(pep3DColumns())
 	if err != nil {
 		return nil, err
 	}
@@ -131,8 +139,6 @@ func (e *EMRT) describe(t *table.Reader, first bool) {
 type Check struct {
 	// Absent rows name a feature that is not there, and Mismatched ones give it another intensity.
 	Absent, Mismatched []*transfer.Peptide
-	// DroppedRows counts the Pep3D rows that were removed with the mismatched ones.
-	DroppedRows int
 }
 
 // Reconcile compares each peptide's intensity with the first row of its
@@ -147,7 +153,7 @@ func (p *Pep3D) Reconcile(peptides []*transfer.Peptide) (check Check) {
 			if check.Mismatched = append(check.Mismatched, peptide); !e.dropped {
 				_, e.Isotopes, _ = bytes.Cut(e.Isotopes, []byte{';'})
 				e.dropped = true
-				check.DroppedRows++
+				p.Rows, p.IonRows = p.Rows-1, p.IonRows-1
 			}
 		}
 	}

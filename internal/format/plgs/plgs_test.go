@@ -36,11 +36,12 @@ func TestPep3D(t *testing.T) {
 		t.Error(got)
 	}
 	// A mismatch costs a feature its first row, and so itself if that row describes it.
+	rows := p.Rows
 	check := p.Reconcile([]*transfer.Peptide{
 		{FeatureID: 7, Intensity: 1}, {FeatureID: 7, Intensity: 2}, {FeatureID: 3, Intensity: 1},
 		{FeatureID: 5, Intensity: 50}, {FeatureID: 8, Intensity: 1}, {Intensity: math.NaN()},
 	})
-	if got := describe(p); got != "1 | 7 10.6 1_1:20 | 5 30.5 2_0:50" || len(check.Mismatched) != 3 || len(check.Absent) != 1 || check.DroppedRows != 2 {
+	if got := describe(p); got != "1 | 7 10.6 1_1:20 | 5 30.5 2_0:50" || len(check.Mismatched) != 3 || len(check.Absent) != 1 || p.Rows != rows-2 {
 		t.Errorf("%s, %+v", got, check)
 	}
 	if _, err := ReadPep3D(strings.NewReader(pep3D+"x,1,3,1,1,1,1,1,1,1\n"), "f"); err == nil || !strings.HasPrefix(err.Error(), "f:8: spectrumID 3 has isFid = 1 here and on line 3") {

@@ -37,9 +37,12 @@ func (a *Analysis) writePerformance(w io.Writer) error {
 	count("venn_S_only", p.OnlyTransferred)
 	count("venn_both", p.Both)
 	count("code_minus1", p.Codes[transfer.Shared])
+	if a.fragments != nil {
+		count("code_minus2", p.Codes[transfer.SharedAfterFragments])
+	}
 	count("code_0", p.Codes[0])
 	count("code_1", p.Codes[1])
-	count("code_2_or_more", len(a.matches)-p.Codes[transfer.Shared]-p.Codes[0]-p.Codes[1])
+	count("code_2_or_more", len(a.matches)-p.Codes[transfer.Shared]-p.Codes[transfer.SharedAfterFragments]-p.Codes[0]-p.Codes[1])
 	for _, code := range slices.Sorted(maps.Keys(p.Codes)) {
 		if code > 1 {
 			count(fmt.Sprint("code_", code), p.Codes[code])
@@ -66,14 +69,11 @@ func (a *Analysis) writeQuantiles(w io.Writer) error {
 	quantiles := func(name string, sizes []float64) table.Field[float64] {
 		return table.Number(name, func(p float64) float64 { return transfer.Quantile(sizes, p) })
 	}
-	residual := func(anchor transfer.Anchor) float64 {
-		return anchor.DeltaRT() - a.rt.estimates[a.identIndex(anchor.Ident)].Fit
-	}
 	return table.WriteCSV(w, []table.Field[float64]{
 		table.Number("prob", func(p float64) float64 { return p }),
 		quantiles("ident_abs_ppm", transfer.Sizes(a.ident.peptides, (*transfer.Peptide).ErrorPPM)),
 		quantiles("quant_abs_ppm", transfer.Sizes(a.quant.peptides, (*transfer.Peptide).ErrorPPM)),
-		quantiles("abs_rt_residual", transfer.Sizes(a.anchors, residual)),
+		quantiles("abs_rt_residual", transfer.Sizes(a.anchors, a.residual)),
 	}, slices.Values([]float64{0.25, 0.5, 0.75, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 1}))
 }
 
@@ -86,6 +86,9 @@ func (a *Analysis) writeFDR(w io.Writer) error {
 	}
 	var rows []row
 	for _, r := range a.runs() {
+		if r.Kind != Searched {
+			continue
+		}
 		for _, statistic := range []struct {
 			name string
 			of   func(*transfer.Peptide) float64
@@ -121,19 +124,19 @@ func (a *Analysis) writePeptideNumbers(w io.Writer) error {
 	type row struct {
 		run string
 		transfer.Class
-		distinct hits
+		distinct Hits
 	}
 	var rows []row
 	for _, r := range a.runs() {
 		for _, class := range r.classes {
-			rows = append(rows, row{r.role, class, r.distinct[class.Name]})
+			rows = append(rows, row{r.role, class, r.Distinct[class.Name]})
 		}
 	}
 	return table.WriteCSV(w, []table.Field[row]{
 		table.Text("run", func(r row) string { return r.run }),
 		table.Text("match_type", func(r row) string { return r.Name }),
-		table.Number("regular", func(r row) int { return r.distinct.targets }),
-		table.Number("random", func(r row) int { return r.distinct.decoys }),
+		table.Number("regular", func(r row) int { return r.distinct.Targets }),
+		table.Number("random", func(r row) int { return r.distinct.Decoys }),
 		table.Number("regular_rows", func(r row) int { return r.Targets }),
 		table.Number("random_rows", func(r row) int { return r.Decoys }),
 		table.Number("pi0", func(r row) float64 { return r.Pi0 }),

@@ -5,100 +5,122 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// run is one table of peptides on its way through the filters.
+// run is one list of peptides on its way through the filters.
 type run struct {
-	RunSettings
-	role     string
+	*List
+	role string
+	// filters are those that suit the list.
+	filters  transfer.Filters
 	peptides []*transfer.Peptide
-	// assessed holds the targets as they were before any filter.
+	// assessed holds the targets as they were before any filter. It and classes need decoys.
 	assessed []*transfer.Peptide
 	classes  []transfer.Class
-	// distinct counts the first row of each sequence in the file as read, by class.
-	distinct map[string]hits
-	census   *peptide.Census
 }
 
-type hits struct{ targets, decoys int }
-
-func (r *run) countDistinct() {
-	r.distinct = map[string]hits{}
-	classed := slices.DeleteFunc(slices.Clone(r.peptides), func(p *transfer.Peptide) bool { return p.Class == "" })
-	for _, p := range transfer.FirstOfEachSequence(classed) {
-		n := r.distinct[p.Class]
-		if p.Decoy {
-			n.decoys++
-		} else {
-			n.targets++
-		}
-		r.distinct[p.Class] = n
+func newRun(role string, s RunSettings, list *List) run {
+	r := run{List: list, role: role, filters: s.Filters, peptides: make([]*transfer.Peptide, len(list.Rows))}
+	if list.Kind == Filtered {
+		r.filters = s.Asked
 	}
+	if list.Kind != Searched {
+		r.filters.FDR = transfer.Off()
+	}
+	copies := make([]transfer.Peptide, len(list.Rows))
+	for i, p := range list.Rows {
+		copies[i], r.peptides[i] = *p, &copies[i]
+	}
+	return r
 }
+
+func (a *Analysis) runs() [2]*run { return [2]*run{&a.ident, &a.quant} }
 
 func (r *run) keep(wanted func(*transfer.Peptide) bool) {
 	r.peptides = slices.DeleteFunc(r.peptides, func(p *transfer.Peptide) bool { return !wanted(p) })
 }
 
-func (a *Analysis) filter() error {
+func (a *Analysis) filter() (err error) {
 	if a.OneRowPerSequence {
 		for _, r := range a.runs() {
-			r.peptides = transfer.FirstOfEachSequence(r.peptides)
+			r.peptides = transfer.FirstOfEachName(r.peptides)
 		}
 		a.recordRuns("first_row_of_sequence", "no earlier row has the sequence")
 	}
 	for _, r := range a.runs() {
-		if err := a.assess(r); err != nil {
+		if err := r.assess(); err != nil {
 			return err
 		}
+		for _, c := range r.classes {
+			a.logf("%s %s: %d Regular and %d Random rows, pi0 %.6g", r.role, c.Name, c.Targets, c.Decoys, c.Pi0)
+		}
 	}
-	a.recordRuns("regular", "not a Random hit")
-
+	if a.ident.Kind == Searched || a.quant.Kind == Searched {
+		a.recordRuns("regular", "not a Random hit")
+	}
 	var steps [2][]transfer.Step
 	for i, r := range a.runs() {
-		before := len(r.peptides)
-		r.peptides, steps[i] = r.Apply(r.peptides, r.census.Unique)
-		for _, step := range steps[i] {
-			if step.Left == 0 {
-				return fmt.Errorf("%s: no peptide is left: none of the last %d passes the filter %q; %s", r.File, before, step.Rule, r.advice(step.Stage))
-			}
-			before = step.Left
+		if steps[i], err = r.sift(); err != nil {
+			return err
 		}
-		if r.census != nil {
-			a.logf("%s digest: %s", r.role, r.describe())
+		if r.Digest != "" {
+			a.logf("%s digest: %s", r.role, r.Digest)
 		}
 	}
 	for i, ident := range steps[0] {
-		quant, rule := steps[1][i], ident.Rule
-		if quant.Rule != rule {
-			rule = fmt.Sprintf("ident: %s; quant: %s", rule, quant.Rule)
-		}
-		a.record(string(ident.Stage), rule, ident.Left, quant.Left)
+		a.record(string(ident.Stage), joinRules(ident.Rule, steps[1][i].Rule), ident.Left, steps[1][i].Left)
+	}
+	if len(a.ident.Elsewhere) > 0 {
+		a.ident.keep(func(p *transfer.Peptide) bool { return !a.ident.Elsewhere[p.Name()] })
+		a.recordRuns("in_group", "a run of the group identified it")
+	}
+	a.places = make(map[*transfer.Peptide]int, len(a.ident.peptides))
+	for i, p := range a.ident.peptides {
+		a.places[p] = i
 	}
 	return nil
 }
 
+func (a *Analysis) identIndex(p *transfer.Peptide) int { return a.places[p] }
+
 // assess gives the targets their significance, and drops the decoys.
-func (a *Analysis) assess(r *run) error {
+func (r *run) assess() error {
+	if r.Kind != Searched {
+		return nil
+	}
 	r.classes = transfer.Assess(r.peptides)
 	r.keep(func(p *transfer.Peptide) bool { return !p.Decoy })
 	if r.assessed = r.peptides; len(r.peptides) == 0 {
 		return fmt.Errorf("%s has no Regular peptide of match type PepFrag1 or PepFrag2; is it a PLGS final-peptide file?", r.File)
 	}
 	for _, c := range r.classes {
-		a.logf("%s %s: %d Regular and %d Random rows, pi0 %.6g", r.role, c.Name, c.Targets, c.Decoys, c.Pi0)
 		switch {
-		case c.Targets == 0 || r.FDR.IsOff():
+		case c.Targets == 0 || r.filters.FDR.IsOff():
 		case c.Decoys == 0:
 			return fmt.Errorf("%s has no Random hits of match type %s, so there are no p-values to filter by; search again with a randomised database and a 100%% false-positive rate, or use --%s-fdr off",
 				r.File, c.Name, r.role)
-		case math.IsNaN(c.Pi0) && r.Method == transfer.QValue:
+		case math.IsNaN(c.Pi0) && r.filters.Method == transfer.QValue:
 			return fmt.Errorf("%s: the share of false %s peptides cannot be estimated, so there are no q-values; use --fdr-method bh", r.File, c.Name)
 		}
 	}
 	return nil
+}
+
+// sift applies the filters, none of which may take the last peptide.
+func (r *run) sift() (steps []transfer.Step, err error) {
+	before := len(r.peptides)
+	if r.filters.Unique == transfer.InDatabase && r.Digest == "" && before > 0 {
+		return nil, fmt.Errorf("%s was not looked up in a database when it was saved; start from the original files", r.File)
+	}
+	r.peptides, steps = r.filters.Apply(r.peptides, func(sequence string) bool { return r.Unique[sequence] })
+	for _, step := range steps {
+		if step.Left == 0 && before > 0 {
+			return nil, fmt.Errorf("%s: no peptide is left: none of the last %d passes the filter %q; %s", r.File, before, step.Rule, r.advice(step.Stage))
+		}
+		before = step.Left
+	}
+	return steps, nil
 }
 
 func (r *run) advice(stage transfer.Stage) string {
@@ -109,4 +131,17 @@ func (r *run) advice(stage transfer.Stage) string {
 		transfer.SeenOnce: "unique", transfer.Length: "min-length", transfer.PeptideFDR: "fdr", transfer.MassError: "ppm", transfer.ProteinFDR: "protein-fdr",
 	}
 	return fmt.Sprintf("loosen --%s-%s, or set it to off", r.role, flags[stage])
+}
+
+// Identified returns the peptides of a quant run that pass its filters, unique or not.
+func (s Settings) Identified(own *List) ([]*transfer.Peptide, error) {
+	r := newRun("quant", s.Quant, own)
+	if r.filters.Unique = transfer.Nowhere; own.Kind == Searched {
+		r.peptides = classed(r.peptides)
+	}
+	err := r.assess()
+	if err == nil {
+		_, err = r.sift()
+	}
+	return r.peptides, err
 }

@@ -44,7 +44,8 @@ func (a *Analysis) writeGrid(w io.Writer) error {
 		count("unique_right", transfer.UniqueRight),
 		count("multi_right", transfer.MultiRight),
 	}
-	if len(a.Spans) > 1 {
+	fields = append(fields, remembered("false_transfer_rate", func(c c) float64 { return c.FalseRate }))
+	if len(a.search.Spans) > 1 {
 		fields = append(fields, remembered("span", func(c c) float64 { return c.Span }))
 	}
 	return table.WriteCSV(w, fields, func(yield func(c) bool) {

@@ -3,12 +3,9 @@ package analysis
 import (
 	"io"
 	"iter"
-	"math"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
@@ -17,11 +14,11 @@ import (
 // These tables keep synapter's column names, so that scripts written for it go on working.
 
 // peptideFields begins with the sequence and the feature's id.
-func peptideFields() []table.Field[*transfer.Peptide] {
+func peptideFields(ids runs.IDs) []table.Field[*transfer.Peptide] {
 	type p = *transfer.Peptide
 	return []table.Field[p]{
 		table.Text("peptide.seq", func(p p) string { return p.Sequence }),
-		table.Number("precursor.leID", func(p p) int64 { return p.FeatureID }),
+		idField("precursor.leID", ids, func(p p) int64 { return p.FeatureID }),
 		table.Number("row", func(p p) int { return p.Row }),
 		table.Text("protein.Accession", func(p p) string { return p.Protein }),
 		table.Text("protein.Description", func(p p) string { return p.Description }),
@@ -40,11 +37,23 @@ func peptideFields() []table.Field[*transfer.Peptide] {
 		table.Number("Bonferroni", func(p p) float64 { return p.Bonferroni }),
 		table.Number("BH", func(p p) float64 { return p.BH }),
 		table.Number("qval", func(p p) float64 { return p.Q }),
+		table.Text("peptidoform", p.Name),
+		table.Text("run", func(p p) string { return p.Run }),
 	}
 }
 
+// idField writes a feature's id as its table had it.
+func idField[T any](name string, ids runs.IDs, get func(T) int64) table.Field[T] {
+	return table.Field[T]{Name: name, Append: func(row table.Cell, item T) table.Cell {
+		if id := get(item); id != transfer.NoID && ids[id] == "" {
+			return row.Int(id)
+		}
+		return row.Text(ids.Text(get(item)))
+	}}
+}
+
 func (r *run) writePeptides(w io.Writer) error {
-	return table.WriteCSV(w, peptideFields(), slices.Values(r.peptides))
+	return table.WriteCSV(w, peptideFields(r.IDs), slices.Values(r.peptides))
 }
 
 func upTo(n int) iter.Seq[int] {
@@ -64,11 +73,6 @@ func (a *Analysis) anchorEstimates(c curve) []*loess.Estimate {
 	return estimates
 }
 
-func (a *Analysis) identIndex(p *transfer.Peptide) int {
-	i, _ := slices.BinarySearchFunc(a.ident.peptides, p.Row, func(p *transfer.Peptide, row int) int { return p.Row - row })
-	return i
-}
-
 func estimateFields(prefix string, estimates []*loess.Estimate) []table.Field[int] {
 	return table.Through([]table.Field[*loess.Estimate]{
 		table.Number(prefix+"fit", func(e *loess.Estimate) float64 { return e.Fit }),
@@ -79,11 +83,15 @@ func estimateFields(prefix string, estimates []*loess.Estimate) []table.Field[in
 
 func (a *Analysis) writeMerged(w io.Writer) error {
 	ident := func(i int) *transfer.Peptide { return a.anchors[i].Ident }
-	peptide, weights := peptideFields(), a.rt.Weights()
+	peptide := peptideFields(a.ident.IDs)
+	var weights []float64
+	if a.rt.Model != nil {
+		weights = a.rt.Weights()
+	}
 	return table.WriteCSV(w, slices.Concat(
 		table.Through(peptide[:1], "", ident),
 		table.Through(peptide[1:], ".ident", ident),
-		table.Through(peptide[1:], ".quant", func(i int) *transfer.Peptide { return a.anchors[i].Quant }),
+		table.Through(peptideFields(a.sources.Features.IDs)[1:], ".quant", func(i int) *transfer.Peptide { return a.anchors[i].Quant }),
 		[]table.Field[int]{table.Number("deltaRt", func(i int) float64 { return a.anchors[i].DeltaRT() })},
 		estimateFields("", a.anchorEstimates(a.rt)),
 		[]table.Field[int]{
@@ -92,68 +100,4 @@ func (a *Analysis) writeMerged(w io.Writer) error {
 		},
 		estimateFields("inten_", a.anchorEstimates(a.intensity)),
 	), upTo(len(a.anchors)))
-}
-
-func emrtFields() []table.Field[*plgs.EMRT] {
-	type e = *plgs.EMRT
-	fields := []table.Field[e]{
-		table.Number("rt_min", func(e e) float64 { return e.RTMin }),
-		table.Number("mwHPlus", func(e e) float64 { return e.MassMH }),
-		table.Number("clust_drift", func(e e) float64 { return e.Mobility }),
-	}
-	for i, name := range plgs.DetailNames() {
-		fields = append(fields, table.Number(name, func(e e) float64 { return e.Details[i] }))
-	}
-	return append(fields, table.Text("isotopicDistr", func(e e) string { return string(e.Isotopes) }))
-}
-
-func (a *Analysis) writeMatched(w io.Writer) error {
-	ident := func(i int) *transfer.Peptide { return a.ident.peptides[i] }
-	ids := func(features []int32) string {
-		list := make([]string, len(features))
-		for i, f := range features {
-			list[i] = strconv.FormatInt(a.features[f].ID, 10)
-		}
-		return strings.Join(list, ";")
-	}
-	quantIDs := slices.Repeat([]float64{math.NaN()}, len(a.matches))
-	for _, anchor := range a.anchors {
-		quantIDs[a.identIndex(anchor.Ident)] = float64(anchor.Quant.FeatureID)
-	}
-	peptide, m := peptideFields(), a.matches
-	var scored []table.Field[int]
-	if a.Scorer != nil {
-		scored = append(scored, table.Number("match_score", func(i int) float64 { return m[i].Score }),
-			table.Number("features_in_window", func(i int) int { return m[i].InWindow }))
-	}
-	return table.WriteCSV(w, slices.Concat(
-		table.Through(peptide[:1], "", ident),
-		[]table.Field[int]{
-			table.Text("status", func(i int) string { return m[i].Status() }),
-			table.Number("Counts", func(i int) float64 { return m[i].Quantity }),
-			table.Number("matchedEMRTs", func(i int) int { return m[i].Code }),
-			table.Text("spectrumID", func(i int) string {
-				if len(m[i].Candidates) > 1 {
-					return ""
-				}
-				return ids(m[i].Candidates)
-			}),
-			table.Text("matched.quant.spectrumIDs", func(i int) string { return ids(m[i].Candidates) }),
-			table.Text("idSource", func(i int) string { return string(m[i].Source) }),
-			table.Text("synapterPlgsAgreement", func(i int) string { return string(m[i].Agreement()) }),
-			table.Number("predictedRt", func(i int) float64 { return m[i].RTMin }),
-			table.Number("sdRt", func(i int) float64 { return m[i].SDMin }),
-			table.Number("intensityCorrectionFactor", a.correction),
-			table.Number("precursor.leID.quant", func(i int) float64 { return quantIDs[i] }),
-		},
-		table.Through(peptide[1:2], ".ident", ident),
-		table.Through(peptide[2:], "", ident),
-		table.Through(emrtFields(), "", func(i int) *plgs.EMRT {
-			if m[i].Feature == transfer.NoFeature {
-				return nil
-			}
-			return a.emrts[m[i].Feature]
-		}),
-		scored,
-	), upTo(len(m)))
 }

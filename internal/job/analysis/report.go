@@ -34,5 +34,5 @@ func (a *Analysis) Plotted() *transferplot.Transfer {
 }
 
 func (r *run) plotted() transferplot.Run {
-	return transferplot.Run{Filters: r.Filters, Rows: r.assessed, Peptides: r.peptides}
+	return transferplot.Run{Filters: r.filters, Rows: r.assessed, Peptides: r.peptides}
 }

@@ -1,22 +1,45 @@
 package analysis
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"io"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
+	"sync"
 
+	"github.com/pepfleet/pepfleet/internal/format/matrix"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 )
 
-// summaryFile appears last, so a folder that has it is complete.
-const summaryFile = "summary.json"
+// The files of a folder that are not tables.
+const (
+	// SummaryFile appears last, so a folder that has it is complete.
+	SummaryFile  = "summary.json"
+	ReportFile   = "report.html"
+	SettingsFile = "settings.yaml"
+	archiveFile  = "analysis.zip"
+)
 
-func (a *Analysis) files() map[string]func(io.Writer) error {
-	return map[string]func(io.Writer) error{
+// Files write the contents of a folder, by name.
+type Files map[string]func(io.Writer) error
+
+// tables are the files that every analysis has.
+func (a *Analysis) tables() Files {
+	quantities := sync.OnceValue(func() *matrix.Matrix {
+		m := matrix.New([]string{a.runName()})
+		m.Set(0, a.Quantities())
+		return m
+	})
+	return Files{
 		"ident.csv":           a.ident.writePeptides,
 		"quant.csv":           a.quant.writePeptides,
 		"merged.csv":          a.writeMerged,
 		"matched.csv":         a.writeMatched,
+		matrix.ValuesFile:     func(w io.Writer) error { return quantities().WriteValues(w) },
+		matrix.StatusFile:     func(w io.Writer) error { return quantities().WriteStatuses(w) },
 		"grid.csv":            a.writeGrid,
 		"best.csv":            a.writeBest,
 		"counts.csv":          a.writeCounts,
@@ -25,12 +48,74 @@ func (a *Analysis) files() map[string]func(io.Writer) error {
 		"fdr.csv":             a.writeFDR,
 		"peptide_numbers.csv": a.writePeptideNumbers,
 		"log.txt":             a.writeLog,
-		summaryFile:           a.writeSummary,
+		archiveFile:           Saved{a.Options, a.Scorer, a.sources}.Write,
 	}
 }
 
-// FileNames lists what Write puts in its folder.
-func FileNames() []string { return slices.Sorted(maps.Keys(new(Analysis).files())) }
+// FileNames lists all that an analysis may put in its folder.
+func FileNames() []string {
+	a := new(Analysis)
+	return slices.Concat(slices.Sorted(maps.Keys(a.tables())), slices.Sorted(maps.Keys(a.fragmentFiles())), []string{SettingsFile, ReportFile, SummaryFile})
+}
 
-// Write saves the results in a folder, and leaves other files there alone.
-func (a *Analysis) Write(dir string) error { return output.WriteFolder(dir, a.files(), summaryFile) }
+// Files may be written at once, or in the order of FileNames: the summary waits for the checksums of the others.
+func (a *Analysis) Files() Files {
+	files := a.tables()
+	if a.fragments != nil {
+		maps.Copy(files, a.fragmentFiles())
+	}
+	var (
+		summary = a.Summary()
+		mu      sync.Mutex
+		pending sync.WaitGroup
+	)
+	summary.Files = map[string]string{}
+	pending.Add(len(files))
+	for name, write := range files {
+		files[name] = func(w io.Writer) error {
+			defer pending.Done()
+			sum := sha256.New()
+			err := write(io.MultiWriter(w, sum))
+			mu.Lock()
+			defer mu.Unlock()
+			summary.Files[name] = hex.EncodeToString(sum.Sum(nil))
+			return err
+		}
+	}
+	files[SummaryFile] = func(w io.Writer) error {
+		pending.Wait()
+		return WriteJSON(w, summary)
+	}
+	if files[SettingsFile] = a.Options.WriteConfig; !a.NoReport {
+		files[ReportFile] = a.WriteReport
+	}
+	return files
+}
+
+// Write saves the files in a folder. Those of an earlier analysis go, and others are left alone.
+func (f Files) Write(dir string) error {
+	outdated := stale(dir, f)
+	if err := output.WriteFolder(dir, f, SummaryFile); err != nil {
+		return err
+	}
+	for _, name := range outdated {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil && !os.IsNotExist(err) {
+			return err
+		}
+	}
+	return nil
+}
+
+// stale names the files of the folder's analysis that new ones would not replace.
+func stale(dir string, files Files) (names []string) {
+	earlier, err := readSummary(dir)
+	if err != nil {
+		return nil
+	}
+	for _, name := range FileNames() {
+		if files[name] == nil && (earlier.Files[name] != "" || name == ReportFile) {
+			names = append(names, name)
+		}
+	}
+	return names
+}

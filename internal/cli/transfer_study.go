@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pepfleet/pepfleet/internal/job/analysis"
+	"github.com/pepfleet/pepfleet/internal/job/study"
+)
+
+// transferStudy reads the table of runs, unless they are those of a saved study.
+func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.Run, began time.Time) (err error) {
+	if f.from == "" {
+		if runs, err = study.ReadTable(f.runs, f.Ident.File); err != nil {
+			return err
+		}
+		f.DatabaseFile = study.Absolute(f.DatabaseFile)
+	}
+	if i := slices.IndexFunc(runs, func(run study.Run) bool { return run.Group == "" }); i >= 0 && f.withinGroups {
+		return fmt.Errorf("%s: the run %s has no group, which --within-groups needs of every run", f.runs, runs[i].Name)
+	}
+	s := &study.Study{Settings: f.Settings, Runs: runs, WithinGroups: f.withinGroups, From: f.from, Dir: f.output, Plugins: a.plugins.Host}
+	if f.from == "" {
+		f.fleet.storage = s.Files()
+	}
+	inputs := append(slices.Clone(f.fleet.storage), f.runs)
+	err = checkOutputFolder(f.output, study.FileNames(), inputs)
+	for i := 0; i < len(runs) && err == nil; i++ {
+		err = checkOutputFolder(filepath.Join(f.output, runs[i].Name), analysis.FileNames(), inputs)
+	}
+	if err != nil {
+		return err
+	}
+	defer f.fleet.open(ctx)()
+	s.Fleet, s.Finished = f.fleet.dispatch(a), a.runReporter(len(runs))
+	summary, err := s.Do(ctx)
+	if err != nil {
+		return err
+	}
+	a.talk.notef("%s", describeStudy(summary, f.output, time.Since(began)))
+	if n := len(summary.Failed); n > 0 {
+		return fmt.Errorf("%d of %s failed: %s", n, counted(int64(len(runs)), "run"), strings.Join(summary.Failed, ", "))
+	}
+	return nil
+}
+
+// runReporter says at once what went wrong, and each warning only for the first run that has it.
+func (a *app) runReporter(runs int) func(study.Outcome) {
+	done, said := 0, map[string]bool{}
+	return func(o study.Outcome) {
+		if done++; o.Result == nil {
+			a.talk.printf("pepfleet: run %s failed: %s", o.Name, o.Error)
+			return
+		}
+		for _, warning := range o.Result.Warnings {
+			if !said[warning] {
+				a.talk.warn(o.Name + ": " + warning)
+			}
+			said[warning] = true
+		}
+		if isTerminal(a.talk.out) {
+			a.talk.notef("%d/%d %s: %s", done, runs, o.Name, counted(int64(o.Result.Transfers), "transfer"))
+		}
+	}
+}

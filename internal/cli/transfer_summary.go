@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pepfleet/pepfleet/internal/job/analysis"
+	"github.com/pepfleet/pepfleet/internal/job/study"
+)
+
+func describeTransfer(s analysis.Summary, settings analysis.Settings, dir string, took time.Duration) string {
+	n := func(n int, noun string) string { return counted(int64(n), noun) }
+	lines := []string{fmt.Sprintf("%s of %s in %.2f s, written to %s", n(s.Transfers, "transfer"), n(s.Ident, "peptide"), took.Seconds(), dir)}
+	add := func(label, format string, args ...any) {
+		lines = append(lines, fmt.Sprintf("  %-11s %s", label+":", fmt.Sprintf(format, args...)))
+	}
+	if s.Enrichment != nil {
+		add("gain", "%+.1f%% on the quant run's own %s", *s.Enrichment, n(s.Quant, "peptide"))
+		add("anchors", "%s in both runs", n(s.Merged, "peptide"))
+	}
+	if s.MaxQ != nil {
+		add("accepted", "by a q-value of at most %g", *s.MaxQ)
+	} else {
+		add("window", "%s", describeWindow(s))
+	}
+	if s.FalseRate != nil {
+		add("chance", "about %.1f%% of the transfers; --max-q sets a limit", 100**s.FalseRate)
+	}
+	if settings.Fragments.SpectraFile != "" {
+		add("fragments", "--min-common %s, --min-delta %s", orOff(s.MinCommon), orOff(s.MinDelta))
+	}
+	if !settings.Aligned {
+		add("quantified", "%s, with --merged %s", n(s.Quantified, "peptide"), settings.Anchors)
+	}
+	for _, ref := range s.Plugins {
+		add("plugin", "%s", ref)
+	}
+	for _, note := range s.Notes {
+		add("note", "%s", note)
+	}
+	if !settings.UsesDatabase() {
+		add("note", "no database was checked, so peptides of several proteins are kept")
+	}
+	return strings.Join(lines, "\n")
+}
+
+func describeWindow(s analysis.Summary) string {
+	window := fmt.Sprintf("%g ppm, %g sd, no ion mobility", s.PPM, s.NSD)
+	if s.IMDiff != nil {
+		window = fmt.Sprintf("%g ppm, %g sd, mobility %g", s.PPM, s.NSD, *s.IMDiff)
+	}
+	if s.Span != nil {
+		window += fmt.Sprintf(", span %g", *s.Span)
+	}
+	if s.Cells > 1 {
+		window += fmt.Sprintf(" (best of %s, by %s)", counted(int64(s.Cells), "cell"), s.Best)
+	}
+	return window
+}
+
+func orOff(threshold *int) string {
+	if threshold == nil {
+		return "off"
+	}
+	return fmt.Sprint(*threshold)
+}
+
+func describeStudy(s *study.Summary, dir string, took time.Duration) string {
+	runs := len(s.Runs) - len(s.Failed)
+	share := func(values int) float64 { return 100 * float64(values) / float64(max(1, runs*s.Peptides)) }
+	return fmt.Sprintf("%s in %s in %.2f s, written to %s\n  complete: %.1f%% of the matrix, from %.1f%% without its %s",
+		counted(int64(s.Peptides), "peptide"), counted(int64(runs), "run"), took.Seconds(), dir,
+		share(s.Values), share(s.Values-s.Transferred), counted(int64(s.Transferred), "transfer"))
+}

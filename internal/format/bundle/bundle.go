@@ -1,0 +1,79 @@
+// Package bundle keeps files and tables together in a zip file, with the same bytes for the same content.
+package bundle
+
+import (
+	"archive/zip"
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"iter"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// Write adds a file, as it is and without a date.
+func Write(archive *zip.Writer, name string, write func(io.Writer) error) error {
+	entry, err := archive.CreateHeader(&zip.FileHeader{Name: name})
+	if err != nil {
+		return err
+	}
+	return write(entry)
+}
+
+const (
+	batchRows = 1024
+	// groupRows bounds what the writer holds back.
+	groupRows = 1 << 16
+)
+
+// WriteRows adds a table to a zip file.
+func WriteRows[T any](archive *zip.Writer, name string, rows iter.Seq[T]) error {
+	return Write(archive, name+".parquet", func(w io.Writer) error { return writeParquet(w, rows) })
+}
+
+func writeParquet[T any](entry io.Writer, rows iter.Seq[T]) error {
+	w := parquet.NewGenericWriter[T](entry, parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(groupRows), parquet.CreatedBy("pepfleet", "", ""))
+	batch := make([]T, 0, batchRows)
+	for row := range rows {
+		if batch = append(batch, row); len(batch) == batchRows {
+			if _, err := w.Write(batch); err != nil {
+				return err
+			}
+			batch = batch[:0]
+		}
+	}
+	_, err := w.Write(batch)
+	return cmp.Or(err, w.Close())
+}
+
+// ReadRows passes on each row of such a table.
+func ReadRows[T any](archive *zip.Reader, name string, take func(T)) error {
+	data, err := Read(archive, name+".parquet")
+	if err != nil {
+		return err
+	}
+	rows, err := parquet.Read[T](bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	for _, row := range rows {
+		take(row)
+	}
+	return nil
+}
+
+// Read takes only what is stored as it is, which cannot be larger than the zip file.
+func Read(archive *zip.Reader, name string) ([]byte, error) {
+	for _, file := range archive.File {
+		if file.Name == name && file.Method == zip.Store {
+			r, err := file.Open()
+			if err != nil {
+				return nil, err
+			}
+			defer r.Close()
+			return io.ReadAll(r)
+		}
+	}
+	return nil, fmt.Errorf("%s is missing", name)
+}

@@ -1,0 +1,103 @@
+package analysis
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/runs"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+	"github.com/pepfleet/pepfleet/internal/transfer/master"
+)
+
+// Donor gives identifications to any number of runs. It is one run, a master,
+// or several runs of a report, which are a master of the others to each of them.
+type Donor struct {
+	// The rows of a report's runs are on one scale, with each name from its first two runs.
+	List
+	Master *master.Master
+}
+
+// Donor takes the named runs of the file, or all.
+func (r *Report) Donor(names []string) (*Donor, error) {
+	if r.table == nil {
+		return &Donor{r.list, r.master}, nil
+	}
+	chosen := slices.Clone(r.table.Runs)
+	if len(names) > 0 {
+		chosen = nil
+	}
+	for _, name := range names {
+		run, err := r.table.Run(name)
+		if err != nil {
+			return nil, fmt.Errorf("%w (--ident-run)", err)
+		}
+		if !slices.Contains(chosen, run) {
+			chosen = append(chosen, run)
+		}
+	}
+	// In the file's order, so that the order of the names does not change the result.
+	slices.SortFunc(chosen, func(a, b *runs.PeptideRun) int { return slices.Index(r.table.Runs, a) - slices.Index(r.table.Runs, b) })
+	d := &Donor{List: r.listOf(chosen...)}
+	if len(d.Rows) == 0 {
+		return nil, fmt.Errorf("%s has no usable identification: %s", d.File, strings.Join(d.Notes, "; "))
+	}
+	if d.Pooled = r.HasRuns(); len(chosen) > 1 {
+		d.align()
+	}
+	return d, nil
+}
+
+// align brings all runs to the scales of the largest.
+func (d *Donor) align() {
+	var all []master.Run
+	for _, p := range d.Rows {
+		if len(all) == 0 || all[len(all)-1].Name != p.Run {
+			all = append(all, master.Run{Name: p.Run})
+		}
+		all[len(all)-1].Peptides = append(all[len(all)-1].Peptides, p)
+	}
+	slices.SortStableFunc(all, func(a, b master.Run) int { return len(b.Peptides) - len(a.Peptides) })
+	d.Rows = nil
+	givers := map[string][]string{}
+	for i, aligned := range master.Align(all, master.Defaults()) {
+		if i > 0 {
+			d.Warnings = append(d.Warnings, aligned.Warnings(all[i].Name, all[0].Name)...)
+		}
+		for _, p := range aligned.Peptides {
+			if from := givers[p.Name()]; len(from) < 2 && !slices.Contains(from, p.Run) {
+				givers[p.Name()], d.Rows = append(from, p.Run), append(d.Rows, p)
+			}
+		}
+	}
+	d.notef("%s: %d runs make the master, on the time scale of %s", d.File, len(all), all[0].Name)
+}
+
+// listFor returns what the donor gives to a quant run.
+func (d *Donor) listFor(own *List) (*List, error) {
+	list := d.List
+	list.Steps, list.Notes = slices.Clip(list.Steps), slices.Clip(list.Notes)
+	sameFile := len(own.Inputs) > 0 && own.Inputs[0].SHA256 == d.Inputs[0].SHA256
+	switch {
+	case d.Master != nil:
+		var number int
+		list.Rows, number = d.Master.For(own.Rows)
+		for i, p := range list.Rows {
+			p.Run = d.Master.Runs[d.Master.Tables[number-1].From[i]]
+		}
+		list.step(stepRead, "all rows", len(list.Rows))
+		list.notef("%s: master %d of %d runs is used", d.File, number, len(d.Master.Runs))
+	case d.Pooled:
+		// A run's own rows would be anchors without any error, and make every window too narrow.
+		list.Pooled = sameFile
+		list.Rows = transfer.FirstOfEachName(slices.DeleteFunc(slices.Clone(d.Rows), func(p *transfer.Peptide) bool {
+			return sameFile && p.Run == own.Rows[0].Run
+		}))
+		if list.step(stepMaster, "the first of the other runs that has the peptide", len(list.Rows)); len(list.Rows) == 0 {
+			return nil, fmt.Errorf("%s: 0 anchors found: no other run gives identifications to %s", d.File, own.Rows[0].Run)
+		}
+	case sameFile && d.Kind == Filtered:
+		return nil, fmt.Errorf("%s and %s: 0 usable anchors found, %d needed: this is one run against itself; give two different runs", d.File, own.File, master.MinCommon)
+	}
+	return &list, nil
+}
