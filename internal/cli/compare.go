@@ -1,12 +1,185 @@
 package cli
 
 import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/job/compare"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-func (a *app) compareCommands() []*cobra.Command { return nil }
+type compareFlags struct {
+	// recipe has what all cells share.
+	recipe                       recipeFlags
+	missed, minLength, maxLength list[count, *count]
+	ilEqual                      bool
+	targets, output              string
+	fleet                        fleetFlags
+}
 
-func compareKinds(job.Tools) []worker.Kind { return nil }
+func compareKinds(tools job.Tools) []worker.Kind { return []worker.Kind{compare.Kind(tools)} }
+
+func (a *app) compareCommands() []*cobra.Command {
+	f := &compareFlags{recipe: recipeFlags{mode: separate}}
+	spec := &f.recipe.spec
+	spec.Specificity, spec.MassType = peptide.Full, peptide.Monoisotopic
+	cmd := &cobra.Command{
+		Use:   "compare FILE... -e A -e B -e A+B [--targets FILE] -o DIR",
+		Short: "Find the best enzymes for a proteome, or for some of its proteins",
+		Long: `Digest FASTA files with each enzyme, under each combination of the listed missed
+cleavages and length limits. Count peptides, unique peptides and coverage, in
+all and for each protein; rank the enzymes; and name the best two and three for
+separate digests. DIR gets the tables and report.html.
+
+As in digest, lengths have no limit unless you set one, and then every enzyme
+covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
+		Example: `  pepfleet compare proteome.fasta --min-length 7 --max-length 30 -o enzymes
+  pepfleet compare proteome.fasta -e trypsin -e glu-c -e trypsin+glu-c -m 0,1,2 --min-length 6,7 --max-length 30,50 -o grid
+  pepfleet compare proteome.fasta --targets kinases.txt --il-equal --min-length 7 --max-length 25 -o assay`,
+		RunE: func(cmd *cobra.Command, files []string) error { return a.compare(cmd.Context(), f, files) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringSliceVarP(&f.recipe.enzymes, "enzyme", "e", []string{"trypsin", "lys-c", "lys-n", "arg-c", "asp-n", "glu-c", "chymotrypsin"},
+		"enzyme `NAME`; repeatable, and A+B is both at once")
+	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.recipe.enzymeFile) })
+	addEnzymeFileFlag(flags, &f.recipe.enzymeFile)
+	flags.VarP(&f.missed, "missed", "m", "upper limits on missed cleavages to try (default 0)")
+	flags.Var(&f.minLength, "min-length", "least lengths to try; 0 is no limit, the default")
+	flags.Var(&f.maxLength, "max-length", "greatest lengths to try; 0 is no limit, the default")
+	flags.Var(&f.recipe.minMass, "min-mass", "keep peptides of at least `DA`")
+	flags.Var(&f.recipe.maxMass, "max-mass", "keep peptides of at most `DA`")
+	addMassTypeFlag(cmd, &spec.MassType)
+	addChoice(cmd, &spec.Specificity, "specificity", "", "which ends must be sites", peptide.Full, peptide.Semi, peptide.NTerm, peptide.CTerm, peptide.None)
+	flags.BoolVar(&spec.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
+	flags.BoolVar(&f.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
+	flags.StringVar(&f.targets, "targets", "", "rank for the proteins listed in `FILE`, against all the others")
+	flags.StringVarP(&f.output, "output", "o", "", "`DIR` for the results")
+	a.plugins.addFlags(flags, true)
+	f.fleet.add(flags)
+	return []*cobra.Command{cmd}
+}
+
+func (a *app) compare(ctx context.Context, f *compareFlags, files []string) (err error) {
+	began := time.Now()
+	if err := f.checkPaths(files); err != nil {
+		return err
+	}
+	if err := f.fleet.check(); err != nil {
+		return err
+	}
+	defer f.fleet.open(ctx)()
+	j := &compare.Job{Warn: a.talk.warn}
+	if j.Grid, err = a.compareGrid(ctx, f); err != nil {
+		return err
+	}
+	if j.Sources, err = digestSources(ctx, files, nil, ""); err != nil {
+		return err
+	}
+	if f.targets != "" {
+		if j.Targets, err = fasta.ReadNames(f.targets); err != nil {
+			return err
+		}
+	}
+	var finishProgress func()
+	j.Progress, finishProgress = a.talk.progress(compare.Steps, "task")
+	outcome, err := j.Run(ctx, f.fleet.dispatch(a))
+	if finishProgress(); err != nil {
+		return err
+	}
+	if err := outcome.Write(f.output); err != nil {
+		return err
+	}
+	a.talk.notef("%s", describeComparison(outcome, f.output, time.Since(began)))
+	return nil
+}
+
+func (f *compareFlags) checkPaths(files []string) error {
+	switch info, err := os.Stat(f.output); {
+	case len(files) == 0 && !stdinIsRedirected():
+		return usagef(`no input: name a FASTA file, or "-" for standard input`)
+	case f.output == "" || f.output == "-":
+		return usagef("compare needs a folder for its results: -o DIR")
+	case err == nil && !info.IsDir():
+		return usagef("the output %s is a file, not a folder", f.output)
+	}
+	for _, name := range compare.FileNames() {
+		if err := checkNotAnInput(filepath.Join(f.output, name), append([]string{f.targets}, files...)); err != nil {
+			return err
+		}
+	}
+	return compare.CheckFolder(f.output)
+}
+
+func (a *app) compareGrid(ctx context.Context, f *compareFlags) (g compare.Grid, err error) {
+	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
+		return g, err
+	}
+	g.ILEqual = f.ilEqual
+	for _, name := range f.recipe.enzymes {
+		if name = strings.Join(strings.Fields(name), " "); !slices.Contains(g.Names, name) {
+			g.Names = append(g.Names, name)
+		}
+	}
+	f.recipe.enzymes = g.Names
+	if g.Digest, err = a.digestSpec(ctx, &f.recipe); err != nil {
+		return g, err
+	}
+	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
+		return g, err
+	}
+	least, most := ints(f.minLength), ints(f.maxLength)
+	for setting := range comparison.Grid(ints(f.missed), least, most) {
+		if g.Settings = append(g.Settings, setting); len(g.Settings) > compare.MaxCells {
+			break
+		}
+	}
+	if g.Settings == nil {
+		return g, usagef("--min-length %d is above --max-length %d", slices.Min(least), slices.Max(most))
+	}
+	if least != nil && slices.ContainsFunc(most, func(n int) bool { return n != 0 && n < slices.Max(least) }) {
+		a.talk.warn("left out the windows whose --min-length is above their --max-length")
+	}
+	if err := g.Check(); err != nil {
+		return g, usageError{err}
+	}
+	return g, nil
+}
+
+func ints(counts []count) (values []int) {
+	for _, n := range counts {
+		values = append(values, int(n))
+	}
+	return values
+}
+
+// describeComparison is the closing summary.
+func describeComparison(o *compare.Outcome, dir string, took time.Duration) string {
+	report, best := o.Report(), o.Best()
+	lines := []string{
+		fmt.Sprintf("%s under %s on %s (%s) in %.2f s, written to %s", counted(int64(len(o.Enzymes)), "enzyme"), counted(int64(len(o.Settings)), "setting"),
+			counted(int64(len(o.Proteins)), "protein"), counted(best.All.Residues, "residue"), took.Seconds(), dir),
+		"  best:    " + report.Headline(),
+		"  with:    " + report.Describe(best.Row),
+	}
+	for _, set := range report.BestSets(best.Row) {
+		lines = append(lines, fmt.Sprintf("  best:    %s give %s %s", set.Detail, set.Value, set.Label))
+	}
+	for _, e := range report.Rules {
+		if e.Name != e.FullName {
+			lines = append(lines, fmt.Sprintf("  enzyme:  %s is %s, and cuts %s", e.Name, e.FullName, e.Cuts))
+		}
+	}
+	return strings.Join(lines, "\n")
+}

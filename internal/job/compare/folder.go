@@ -1,0 +1,134 @@
+package compare
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/report/compareplot"
+)
+
+const (
+	// formatVersion is that of the output folder.
+	formatVersion = 1
+	// manifestFile appears last, so a folder that has it is complete.
+	manifestFile = "compare.json"
+)
+
+// manifest says what was compared, and what came out best.
+type manifest struct {
+	Version  int      `json:"version"`
+	Inputs   []string `json:"inputs"`
+	Proteins int      `json:"proteins"`
+	Residues int64    `json:"residues"`
+	Targets  int      `json:"targets,omitempty"`
+
+	Best      choice  `json:"best"`
+	BestTwo   *choice `json:"best_two"`
+	BestThree *choice `json:"best_three"`
+
+	Enzymes     []compareplot.Enzyme `json:"enzymes"`
+	Settings    []comparison.Setting `json:"settings"`
+	ILEqual     bool                 `json:"il_equal"`
+	Specificity peptide.Specificity  `json:"specificity"`
+	ClipMet     bool                 `json:"clip_met"`
+	MinMass     float64              `json:"min_mass,omitempty"`
+	MaxMass     float64              `json:"max_mass,omitempty"`
+	MassType    peptide.MassType     `json:"mass_type"`
+	Plugins     []plugin.Ref         `json:"plugins,omitempty"`
+	Warnings    []string             `json:"warnings"`
+}
+
+type choice struct {
+	Enzymes []string `json:"enzymes"`
+	comparison.Setting
+}
+
+func daltons(m peptide.Mass) float64 { return float64(m) / float64(peptide.Dalton) }
+
+func (o *Outcome) enzymes() (enzymes []compareplot.Enzyme) {
+	for i, mix := range o.grid.Digest.Mixes {
+		var rules []string
+		for _, e := range mix {
+			rules = append(rules, e.Describe()...)
+		}
+		enzymes = append(enzymes, compareplot.Enzyme{Name: o.Enzymes[i], FullName: mix.Name(), Cuts: strings.Join(rules, "; ")})
+	}
+	return enzymes
+}
+
+func (o *Outcome) writeManifest(w io.Writer) error {
+	best, d := o.Best(), o.grid.Digest
+	bestOf := func(size int) *choice {
+		if sets := o.Sets[best.Row][size-1]; len(sets) > 0 {
+			return &choice{o.Names(sets[0]), o.Settings[best.Row]}
+		}
+		return nil
+	}
+	m := manifest{
+		Version: formatVersion, Inputs: o.inputs, Proteins: len(o.Proteins), Residues: best.All.Residues,
+		Best: choice{[]string{o.Enzymes[best.Enzyme]}, o.Settings[best.Row]}, BestTwo: bestOf(2), BestThree: bestOf(3),
+		Enzymes: o.enzymes(), Settings: o.Settings, ILEqual: o.grid.ILEqual, Specificity: d.Specificity, ClipMet: d.ClipMet,
+		MinMass: daltons(d.Limits.MinMass), MaxMass: daltons(d.Limits.MaxMass), MassType: d.MassType, Plugins: d.Plugins(), Warnings: o.warnings,
+	}
+	if o.Targeted {
+		m.Targets = len(o.Mapped)
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(m)
+}
+
+// Report is the outcome in words and figures.
+func (o *Outcome) Report() compareplot.Report {
+	r := compareplot.Report{Result: o.Result, Inputs: o.inputs, Rules: o.enzymes(), Warnings: o.warnings}
+	d := o.grid.Digest
+	note := func(holds bool, format string, args ...any) {
+		if holds {
+			r.Conditions = append(r.Conditions, fmt.Sprintf(format, args...))
+		}
+	}
+	note(o.grid.ILEqual, "I = L")
+	note(d.Specificity != peptide.Full, "specificity %s", d.Specificity)
+	note(d.ClipMet, "with and without the first M")
+	note(d.Limits.MinMass != 0, "at least %.10g Da", daltons(d.Limits.MinMass))
+	note(d.Limits.MaxMass != 0, "at most %.10g Da", daltons(d.Limits.MaxMass))
+	return r
+}
+
+func (o *Outcome) files() map[string]func(io.Writer) error {
+	return map[string]func(io.Writer) error{
+		"summary.tsv":      o.writeSummary,
+		"proteins.tsv":     o.writeProteins,
+		"targets.tsv":      o.writeTargets,
+		"combinations.tsv": o.writeCombinations,
+		"lengths.tsv":      o.writeLengths,
+		"report.html":      func(w io.Writer) error { return o.Report().Page().Write(w) },
+		manifestFile:       o.writeManifest,
+	}
+}
+
+// FileNames lists what Write puts in its folder.
+func FileNames() []string { return slices.Sorted(maps.Keys(new(Outcome).files())) }
+
+// CheckFolder refuses one that a later version wrote, which may have files that Write would leave stale.
+func CheckFolder(dir string) error {
+	var earlier struct{ Version int }
+	if data, err := os.ReadFile(filepath.Join(dir, manifestFile)); err == nil && json.Unmarshal(data, &earlier) == nil && earlier.Version > formatVersion {
+		return fmt.Errorf("%s holds a comparison of version %d, and this pepfleet writes version %d; choose another folder", dir, earlier.Version, formatVersion)
+	}
+	return nil
+}
+
+// Write saves the outcome in a folder, and leaves other files there alone.
+func (o *Outcome) Write(dir string) error { return output.WriteFolder(dir, o.files(), manifestFile) }

@@ -1,0 +1,141 @@
+package compare
+
+import (
+	"cmp"
+	"context"
+	"sync"
+
+	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/worker"
+)
+
+// batchResidues are cut in one call, if the enzyme is a plugin.
+const batchResidues = 1 << 17
+
+// Kind is the workers' side of the job.
+func Kind(tools job.Tools) worker.Kind {
+	return worker.Kind{Name: kindName, Open: func(encoded []byte) (worker.Handler, error) {
+		w, err := open(tools.Plugins, encoded)
+		return func(ctx context.Context, input []byte, out *worker.Output) ([]byte, error) {
+			return nil, w.run(ctx, input, out)
+		}, err
+	}}
+}
+
+// work is what the slots of a worker share for one job.
+type work struct {
+	spec
+	host     *plugin.Host
+	spelling comparison.Proteome
+	atlas    comparison.Atlas
+	counters sync.Pool
+}
+
+func open(host *plugin.Host, encoded []byte) (*work, error) {
+	s, err := decodeSpec(encoded)
+	if err != nil {
+		return nil, err
+	}
+	w := &work{spec: s, host: host, spelling: s.proteome, atlas: comparison.NewAtlas(s.proteome, s.Mapped)}
+	if s.ILEqual {
+		w.spelling = s.proteome.Folded()
+	}
+	return w, nil
+}
+
+func (w *work) run(ctx context.Context, input []byte, sink output.Sink) error {
+	t, err := w.decodeTask(input)
+	if err != nil {
+		return err
+	}
+	out := &encoder{Frames: output.Frames{Sink: sink}}
+	if t.Cover != nil {
+		err = w.cover(ctx, t, out)
+	} else {
+		err = w.count(ctx, t, out)
+	}
+	if err = cmp.Or(err, out.err); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+func (w *work) cover(ctx context.Context, t task, out *encoder) error {
+	residues := make([][]comparison.Bits, len(t.Settings))
+	for enzyme := range w.Digest.Mixes {
+		cover := comparison.NewCover(w.proteome, *t.Cover, t.Settings)
+		if err := w.digest(ctx, enzyme, t.Settings, *t.Cover, cover.Add); err != nil {
+			return err
+		}
+		put(out, cover.Occurrences)
+		for s := range t.Settings {
+			put(out, cover.Counts[s]...)
+			residues[s] = append(residues[s], cover.Residues[s])
+		}
+	}
+	for s := 0; s < len(residues) && ctx.Err() == nil; s++ {
+		put(out, comparison.Unions(residues[s])...)
+	}
+	return ctx.Err()
+}
+
+func (w *work) count(ctx context.Context, t task, out *encoder) error {
+	counter, ok := w.counters.Get().(*comparison.Counter)
+	if !ok {
+		counter = comparison.NewCounter(w.spelling, w.atlas, t.Room)
+	}
+	defer w.counters.Put(counter)
+	counter.Begin(t.Settings, t.Partition)
+	if err := w.digest(ctx, t.Enzyme, t.Settings, comparison.Range{End: w.proteome.Len()}, counter.Add); err != nil {
+		return err
+	}
+	for _, census := range counter.Finish() {
+		out.census(census)
+	}
+	return nil
+}
+
+// digest gives take the peptides that any of the settings admits.
+func (w *work) digest(ctx context.Context, enzyme int, settings []comparison.Setting, proteins comparison.Range, take func(int, []peptide.Span)) error {
+	pass, err := w.pass(w.host, enzyme, settings)
+	if err != nil {
+		return err
+	}
+	masses := peptide.NewMasses(w.Digest.MassType)
+	digester := peptide.NewDigester(pass.Recipe, masses)
+	var protein int
+	yield := func(spans []peptide.Span) error {
+		if pass.Recipe.Specificity == peptide.None { // missed cleavages do not limit it
+			for i := range spans {
+				spans[i].Missed = 0
+			}
+		}
+		take(protein, spans)
+		return ctx.Err()
+	}
+	var seqs [][]byte
+	for _, batch := range w.proteome.Divide(proteins, batchResidues) {
+		seqs = seqs[:0]
+		for i := batch.First; i < batch.End; i++ {
+			seqs = append(seqs, w.proteome.Seq(i))
+		}
+		for _, cutter := range pass.Cutters {
+			if err := cutter.Prepare(ctx, seqs); err != nil {
+				return err
+			}
+		}
+		for i, seq := range seqs {
+			if protein = batch.First + i; pass.Recipe.Limits.ByMass() {
+				masses.Load(seq)
+			}
+			if _, err := digester.Digest(peptide.Protein{Seq: seq}, 0, len(seq), yield); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,56 @@
+package comparison
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+func TestPeptidesWithOneHashStayTwo(t *testing.T) {
+	// The counter keeps 40 bits, so about a million tries give a collision.
+	seen := map[uint64]int{}
+	spell := func(n int) []byte { return fmt.Appendf(nil, "%010d", n) }
+	for n := 1; ; n++ {
+		key := hash(spell(n)) << 24
+		if seen[key] == 0 {
+			seen[key] = n
+			continue
+		}
+		p := NewProteome(fmt.Appendf(nil, "%s\n%s\n", spell(seen[key]), spell(n)))
+		c := NewCounter(p, NewAtlas(p, nil), 0)
+		c.Begin([]Setting{{}}, Partition{0, 1})
+		c.Add(0, []peptide.Span{{End: 10}})
+		c.Add(1, []peptide.Span{{End: 10}})
+		if got := c.Finish()[0]; got.Lengths[10] != 2 || !slices.Equal(got.Unique, []uint32{1, 1}) {
+			t.Errorf("%d peptides, of which %v are unique", got.Lengths[10], got.Unique)
+		}
+		return
+	}
+}
+
+func TestTheHashIgnoresWhatFollowsAPeptide(t *testing.T) {
+	seq := []byte("ACDEFGHIKLMNPQRSTVWYACDEFGHI")
+	for n := 1; n <= 20; n++ {
+		if hash(seq[:n]) != hash(seq[:n:n]) {
+			t.Errorf("%s has two hashes", seq[:n])
+		}
+	}
+}
+
+func TestGrid(t *testing.T) {
+	for _, tc := range []struct {
+		missed, least, most []int
+		want                string
+	}{
+		{nil, nil, nil, "[{0 0 0}]"},
+		{[]int{2, 0, 2}, []int{7}, nil, "[{2 7 0} {0 7 0}]"},
+		{nil, []int{6, 7}, []int{30, 50}, "[{0 6 30} {0 6 50} {0 7 30} {0 7 50}]"},
+		{nil, []int{7, 31}, []int{30, 0}, "[{0 7 30} {0 7 0} {0 31 0}]"},
+	} {
+		if got := fmt.Sprint(slices.Collect(Grid(tc.missed, tc.least, tc.most))); got != tc.want {
+			t.Errorf("%+v: got %s", tc, got)
+		}
+	}
+}

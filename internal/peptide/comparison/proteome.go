@@ -1,0 +1,67 @@
+package comparison
+
+import (
+	"bytes"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+// Proteome is all sequences in one block, so that a peptide is known by where it lies.
+type Proteome struct {
+	lines []byte
+	// starts has one more entry than there are proteins.
+	starts []int
+}
+
+// NewProteome takes sequences that each end with a newline, and keeps them.
+func NewProteome(lines []byte) Proteome {
+	p := Proteome{lines, []int{0}}
+	for line := range bytes.Lines(lines) {
+		p.starts = append(p.starts, p.starts[p.Len()]+len(line))
+	}
+	return p
+}
+
+// Len is the number of proteins.
+func (p Proteome) Len() int { return len(p.starts) - 1 }
+
+// Seq returns the sequence of a protein.
+func (p Proteome) Seq(i int) []byte { return p.lines[p.starts[i] : p.starts[i+1]-1] }
+
+// Folded returns a copy in which I and L are one residue.
+func (p Proteome) Folded() Proteome { return Proteome{peptide.AppendFolded(nil, p.lines), p.starts} }
+
+// Range is the proteins from First up to, but without, End.
+type Range struct{ First, End int }
+
+// Divide splits a range into parts of about so many residues, or of one protein if that is longer.
+func (p Proteome) Divide(whole Range, residues int) (parts []Range) {
+	for first, end := whole.First, whole.First+1; end <= whole.End; end++ {
+		if end == whole.End || p.Size(Range{first, end + 1}) > residues {
+			parts, first = append(parts, Range{first, end}), end
+		}
+	}
+	return parts
+}
+
+// Size is the length of a range's sequences, and one more for each.
+func (p Proteome) Size(r Range) int { return p.starts[r.End] - p.starts[r.First] }
+
+// Atlas lays the proteins whose residues are mapped one by one end to end.
+type Atlas struct {
+	Size int
+	// origins is -1 for a protein that is not mapped.
+	origins []int
+}
+
+// NewAtlas takes the numbers of the proteins to map.
+func NewAtlas(p Proteome, mapped []int) Atlas {
+	a := Atlas{origins: make([]int, p.Len())}
+	for i := range a.origins {
+		a.origins[i] = -1
+	}
+	for _, i := range mapped {
+		a.origins[i], a.Size = a.Size, a.Size+len(p.Seq(i))
+	}
+	return a
+}

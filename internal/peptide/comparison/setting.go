@@ -1,0 +1,109 @@
+// Package comparison compares enzymes on a proteome: it counts distinct and
+// unique peptides and covered residues under many settings from one digest,
+// and ranks the enzymes, alone and in sets.
+package comparison
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+// Setting says which of an enzyme's peptides count. Limits are inclusive, and a length of 0 is no limit.
+type Setting struct {
+	Missed    int `json:"missed"`
+	MinLength int `json:"min_length,omitempty"`
+	MaxLength int `json:"max_length,omitempty"`
+}
+
+// Grid combines each value with each, in the order given and without repeats.
+// It leaves out the windows whose minimum is above their maximum.
+func Grid(missed, minLengths, maxLengths []int) iter.Seq[Setting] {
+	missed, minLengths, maxLengths = axis(missed), axis(minLengths), axis(maxLengths)
+	return func(yield func(Setting) bool) {
+		for _, m := range missed {
+			for _, least := range minLengths {
+				for _, most := range maxLengths {
+					if (most == 0 || least <= most) && !yield(Setting{m, least, most}) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+func axis(values []int) (distinct []int) {
+	for _, v := range values {
+		if !slices.Contains(distinct, v) {
+			distinct = append(distinct, v)
+		}
+	}
+	if distinct == nil {
+		return []int{0}
+	}
+	return distinct
+}
+
+// Widest returns the narrowest setting that admits all that any of these do.
+func Widest(settings []Setting) Setting {
+	wide := settings[0]
+	for _, s := range settings {
+		wide.Missed, wide.MinLength = max(wide.Missed, s.Missed), min(wide.MinLength, s.MinLength)
+		if s.MaxLength == 0 || wide.MaxLength != 0 && s.MaxLength > wide.MaxLength {
+			wide.MaxLength = s.MaxLength
+		}
+	}
+	return wide
+}
+
+// AtOnce is how many settings can be counted from one digest.
+const AtOnce = 64
+
+// mask has a bit for each setting.
+type mask uint64
+
+func (m mask) settings() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for rest := m; rest != 0 && yield(bits.TrailingZeros64(uint64(rest))); rest &= rest - 1 {
+		}
+	}
+}
+
+// gate tells which settings admit a peptide, from tables for all but the largest.
+type gate struct {
+	settings           []Setting
+	byMissed, byLength [256]mask
+}
+
+func newGate(settings []Setting) *gate {
+	g := &gate{settings: settings}
+	for n := range g.byLength {
+		g.byMissed[n], g.byLength[n] = g.judge(n)
+	}
+	return g
+}
+
+// judge returns the settings that allow n missed cleavages, and those that allow n residues.
+func (g *gate) judge(n int) (missed, length mask) {
+	for i, s := range g.settings {
+		if n <= s.Missed {
+			missed |= 1 << i
+		}
+		if n >= s.MinLength && (n <= s.MaxLength || s.MaxLength == 0) {
+			length |= 1 << i
+		}
+	}
+	return missed, length
+}
+
+func (g *gate) admit(span peptide.Span) mask {
+	if length := span.End - span.Start; length < int32(len(g.byLength)) {
+		return g.byMissed[span.Missed] & g.byLength[length]
+	}
+	missed, _ := g.judge(int(span.Missed))
+	_, length := g.judge(int(span.End - span.Start))
+	return missed & length
+}

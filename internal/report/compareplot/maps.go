@@ -1,0 +1,120 @@
+package compareplot
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/report/chart"
+)
+
+// The page has maps of so many proteins, each with so many of the best enzymes, and lists so many.
+const drawnProteins, drawnTracks, listedProteins = 24, 8, 500
+
+// track is a row of a map: one enzyme, or the union of several.
+type track struct {
+	name             string
+	maps, uniqueMaps []comparison.Bits
+}
+
+// tracks has the best enzymes, those of the best sets, and these sets.
+func (r Report) tracks(ranking []*comparison.Cell) (tracks []track) {
+	var together []track
+	var needed []int
+	for _, sets := range r.Sets[ranking[0].Row][1:] {
+		for _, set := range head(sets, 1) {
+			t := track{name: "best " + digests(len(set.Enzymes))}
+			for _, enzyme := range set.Enzymes {
+				c := r.Cells[ranking[0].Row][enzyme]
+				t.maps, t.uniqueMaps = append(t.maps, c.Map), append(t.uniqueMaps, c.UniqueMap)
+			}
+			together, needed = append(together, t), append(needed, set.Enzymes...)
+		}
+	}
+	for i, c := range ranking {
+		if i < drawnTracks || slices.Contains(needed, c.Enzyme) {
+			tracks = append(tracks, track{r.Enzymes[c.Enzyme], []comparison.Bits{c.Map}, []comparison.Bits{c.UniqueMap}})
+		}
+	}
+	return append(tracks, together...)
+}
+
+func (r Report) coverageMap(protein int, tracks []track) chart.Panel {
+	p := r.Proteins[protein]
+	bare := chart.Rects{Name: "not covered", Color: chart.Grey.Tint(0.45)}
+	shared, unique := chart.Rects{Name: "shared peptides only", Color: chart.Orange}, chart.Rects{Name: "unique peptides", Color: chart.Blue}
+	var names []string
+	for row, t := range tracks {
+		// A residue reaches half a unit to either side of its position.
+		add := func(layer *chart.Rects, thickness float64, stretches ...comparison.Stretch) {
+			for _, s := range stretches {
+				layer.Rects = append(layer.Rects, chart.Rect{X0: float64(s.Start) + 0.5, X1: float64(s.End) + 0.5, Y0: float64(row) - thickness/2, Y1: float64(row) + thickness/2})
+			}
+		}
+		covered, residues := r.Stretches(protein, t.maps...)
+		uniquelyCovered, _ := r.Stretches(protein, t.uniqueMaps...)
+		add(&bare, 0.16, comparison.Stretch{End: p.Length})
+		add(&shared, 0.66, without(covered, uniquelyCovered)...)
+		add(&unique, 0.66, uniquelyCovered...)
+		names = append(names, fmt.Sprintf("%s (%s)", t.name, report.Percent(comparison.Share(residues, p.Residues))))
+	}
+	return chart.Panel{
+		Title: p.Name, Wide: true, Layers: []chart.Layer{bare, shared, unique},
+		X: chart.Axis{Label: "Position", Min: 0.5, Max: float64(p.Length) + 0.5, Whole: true}, Y: chart.Axis{Names: names},
+	}
+}
+
+// without returns what is left of whole when parts, which lie within it, are taken out.
+func without(whole, parts []comparison.Stretch) (left []comparison.Stretch) {
+	for _, s := range whole {
+		for ; len(parts) > 0 && parts[0].Start < s.End; parts = parts[1:] {
+			left, s.Start = append(left, comparison.Stretch{Start: s.Start, End: parts[0].Start}), parts[0].End
+		}
+		left = append(left, s)
+	}
+	return slices.DeleteFunc(left, func(s comparison.Stretch) bool { return s.Start == s.End })
+}
+
+// proteinTable names the best enzyme for each mapped protein alone.
+func (r Report) proteinTable(ranking []*comparison.Cell) report.Table {
+	proteins := head(r.Mapped, listedProteins)
+	t := report.Table{
+		Caption: "The enzyme with the most unique coverage of each" + shown(len(proteins), len(r.Mapped)), Folded: len(proteins) > drawnProteins,
+		Head: []string{"Protein", "Residues", "Enzyme", "Peptides", "Unique peptides", "Coverage", "Unique coverage"},
+	}
+	for _, i := range proteins {
+		p, best, most := r.Proteins[i], ranking[0], 0
+		for _, c := range ranking {
+			if _, residues := r.Stretches(i, c.UniqueMap); residues > most {
+				best, most = c, residues
+			}
+		}
+		row := report.Row(p.Name, count(p.Residues), r.Enzymes[best.Enzyme], count(best.Peptides[i]), count(best.Unique[i]),
+			report.Percent(comparison.Share(best.Covered[i], p.Residues)), report.Percent(comparison.Share(most, p.Residues)))
+		if most == 0 {
+			row = report.Row(p.Name, count(p.Residues), "none gives a unique peptide", "", "", "", "")
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
+func (r Report) mapsSection(ranking []*comparison.Cell) report.Section {
+	proteins, tracks := head(r.Mapped, drawnProteins), r.tracks(ranking)
+	figure := chart.Figure{
+		Title:   "Coverage maps" + shown(len(proteins), len(r.Mapped)),
+		Caption: r.caption(ranking[0].Row) + " In brackets is the protein's coverage by all its peptides.",
+	}
+	for _, fact := range r.BestSets(ranking[0].Row) {
+		figure.Caption += fmt.Sprintf(" The best %s: %s.", fact.Label, fact.Detail)
+	}
+	for _, protein := range proteins {
+		figure.Panels = append(figure.Panels, r.coverageMap(protein, tracks))
+	}
+	title := "Proteins"
+	if r.Targeted {
+		title = "Targets"
+	}
+	return report.Section{Title: title, Tables: []report.Table{r.proteinTable(ranking)}, Figures: []chart.Figure{figure}}
+}

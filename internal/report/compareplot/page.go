@@ -1,0 +1,173 @@
+// Package compareplot puts a comparison of enzymes into words and figures.
+package compareplot
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/report"
+)
+
+// Report is a ranked comparison, with what it was made from.
+type Report struct {
+	*comparison.Result
+	Inputs []string
+	Rules  []Enzyme
+	// Conditions hold for every setting, such as "I = L".
+	Conditions []string
+	Warnings   []string
+}
+
+// Enzyme says what a name stands for.
+type Enzyme struct {
+	Name     string `json:"name"`
+	FullName string `json:"full_name"`
+	Cuts     string `json:"cuts"`
+}
+
+// Page shows most things under the setting of the best cell.
+func (r Report) Page() report.Page {
+	best := r.Best()
+	ranking := r.Ranking(best.Row)
+	var files []string
+	for _, input := range r.Inputs {
+		files = append(files, filepath.Base(input))
+	}
+	return report.Page{
+		Title: "Enzyme comparison", Headline: r.Headline(), Warnings: r.Warnings, Facts: r.facts(best),
+		Intro: fmt.Sprintf("%s on %s (%s) of %s, with %s. These are digests in silico: they say which peptides can exist, not which will be detected.",
+			counted(len(r.Enzymes), "enzyme"), counted(len(r.Proteins), "protein"), counted(best.All.Residues, "residue"), listed(files), r.Describe(best.Row)),
+		Sections: []report.Section{
+			r.rankingSection(ranking), r.setsSection(best.Row), r.mapsSection(ranking), r.lengthsSection(ranking), r.settingsSection(ranking), r.rulesSection(),
+		},
+	}
+}
+
+// Headline names the best enzyme, and says what it achieves.
+func (r Report) Headline() string {
+	best := r.Best()
+	name := r.Enzymes[best.Enzyme]
+	switch {
+	case best.All.Covered == 0:
+		return "No enzyme gives a peptide within the limits"
+	case r.Targeted && best.Targets.WithOne == 0:
+		return "No enzyme gives a unique peptide of any target"
+	case r.Targeted:
+		return fmt.Sprintf("%s gives unique peptides for %s of %s, which cover %s of the targets' residues",
+			name, count(best.Targets.WithOne), counted(len(r.Mapped), "target"), report.Percent(best.UniqueCoverage()))
+	default:
+		return fmt.Sprintf("%s covers %s of the residues, and gives %s two or more unique peptides",
+			name, report.Percent(best.All.Coverage()), counted(best.All.WithTwo, "protein"))
+	}
+}
+
+// Describe words a setting, with the conditions.
+func (r Report) Describe(row int) string {
+	s, lengths := r.Settings[row], "peptides of any length"
+	if s.MinLength != 0 || s.MaxLength != 0 {
+		lengths = "peptides of " + window(s) + " residues"
+	}
+	missed := "no missed cleavage"
+	if s.Missed > 0 {
+		missed = "up to " + counted(s.Missed, "missed cleavage")
+	}
+	return strings.Join(append([]string{missed, lengths}, r.Conditions...), ", ")
+}
+
+// BestSets has a fact for the best two enzymes and one for the best three, if there are so many.
+func (r Report) BestSets(row int) (facts []report.Fact) {
+	for _, sets := range r.Sets[row][1:] {
+		if len(sets) > 0 && sets[0].Covered > 0 {
+			label := fmt.Sprintf("%s in %s", r.measure(), digests(len(sets[0].Enzymes)))
+			facts = append(facts, report.Fact{Value: report.Percent(r.measureOf(sets[0])), Label: label, Detail: listed(r.Names(sets[0]))})
+		}
+	}
+	return facts
+}
+
+func (r Report) facts(best *comparison.Cell) []report.Fact {
+	name, share, totals, noun := r.Enzymes[best.Enzyme], best.All.Coverage(), best.All, "proteins"
+	if r.Targeted {
+		share, totals, noun = best.UniqueCoverage(), best.Targets, "targets"
+	}
+	facts := append([]report.Fact{{Value: report.Percent(share), Label: r.measure() + " in " + digests(1), Detail: name}}, r.BestSets(best.Row)...)
+	return append(facts, report.Fact{
+		Value: count(totals.Unique), Label: "unique peptides with " + name,
+		Detail: fmt.Sprintf("in %s of %s %s", count(totals.WithOne), count(r.ranked()), noun),
+	})
+}
+
+// ranked is the number of proteins that enzymes are ranked for.
+func (r Report) ranked() int {
+	if r.Targeted {
+		return len(r.Mapped)
+	}
+	return len(r.Proteins)
+}
+
+// measure names what sets of enzymes are ranked by.
+func (r Report) measure() string {
+	if r.Targeted {
+		return "unique coverage of the targets"
+	}
+	return "coverage"
+}
+
+func (r Report) measureOf(s comparison.Set) float64 {
+	if r.Targeted {
+		return comparison.Share(s.TargetsUniquelyCovered, r.Cells[0][0].Targets.Residues)
+	}
+	return comparison.Share(s.Covered, r.Cells[0][0].All.Residues)
+}
+
+func (r Report) rulesSection() report.Section {
+	t := report.Table{Head: []string{"Enzyme", "Full name", "Cuts"}}
+	for _, e := range r.Rules {
+		t.Rows = append(t.Rows, report.Row(e.Name, e.FullName, e.Cuts))
+	}
+	return report.Section{Title: "Enzymes", Intro: "A+B is both enzymes in one digest.", Tables: []report.Table{t}}
+}
+
+func (r Report) names(cells []*comparison.Cell) (names []string) {
+	for _, c := range cells {
+		names = append(names, r.Enzymes[c.Enzyme])
+	}
+	return names
+}
+
+func window(s comparison.Setting) string {
+	switch {
+	case s.MaxLength != 0:
+		return fmt.Sprintf("%d–%d", max(1, s.MinLength), s.MaxLength)
+	case s.MinLength != 0:
+		return fmt.Sprintf("%d or more", s.MinLength)
+	default:
+		return "any"
+	}
+}
+
+func digests(n int) string {
+	return [...]string{1: "one digest", 2: "two digests", 3: "three digests"}[n]
+}
+
+func count[N int | int64 | uint32](n N) string { return report.Count(int(n)) }
+
+func counted[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return count(n) + " " + noun
+}
+
+func listed(names []string) string {
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return strings.Join(names, "")
+}
+
+func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
+
+func head[T any](items []T, most int) []T { return items[:min(len(items), most)] }
