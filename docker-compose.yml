@@ -56,3 +56,7 @@ services:
     <<: *pepfleet
     profiles: [job]
     command: [status]
+
+networks:
+  default:
+    internal: true # remove this to reach S3 or a telemetry collector

@@ -46,7 +46,9 @@ func (l *ledger) age(elapsed time.Duration) {
 
 func (l *ledger) lose(task *entry) {
 	switch held := task.lease; {
-	case held.paused, task.suspect() && !held.marked: // it was doing nothing
+	case held.paused, task.suspect() && held.marks == 0: // it was doing nothing
+		task.excused++
+	case held.marks > 1 && held.mark == "": // it has shown that no single record is the cause
 		task.excused++
 	case task.losses > suspectLosses && held.mark != task.mark: // a record would kill at the same place
 		task.excused += task.losses - suspectLosses

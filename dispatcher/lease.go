@@ -21,7 +21,7 @@ type lease struct {
 	inProcess  bool
 	silence    time.Duration
 	paused     bool
-	marked     bool
+	marks      int
 	mark       string
 	receipt    []byte
 }
@@ -87,7 +87,7 @@ func (l *ledger) Report(_ context.Context, report fleet.Report) (fleet.Verdict, 
 	case fleet.Running:
 		return l.advance(task, report), nil
 	case fleet.Marked:
-		held.marked, held.mark = true, fleet.Printable(report.Note)
+		held.marks, held.mark = held.marks+1, fleet.Printable(report.Note)
 		return fleet.Continue, nil
 	case fleet.Closing:
 		if report.Offset == int64(len(held.receipt)) && len(held.receipt)+len(report.Frame) <= fleet.MaxReceipt {
