@@ -30,7 +30,7 @@ x-pepfleet: &pepfleet
   volumes:
     - ${FLEET_DATA:-./deploy/data}:/data
     - ./examples:/examples:ro
-  tmpfs: ["/tmp:mode=1777"]
+  tmpfs: [/tmp]
 
 services:
   nats1:

@@ -8,7 +8,8 @@ cd "$(dirname "$0")/.."
 image=${FLEET_IMAGE:-pepfleet}
 
 # nats-server has the version that go.mod names.
-mkdir -p deploy/bin/empty
+mkdir -p deploy/bin/empty deploy/bin/root/tmp
+chmod 1777 deploy/bin/root/tmp
 arch=$(docker version --format '{{.Server.Arch}}')
 CGO_ENABLED=0 GOOS=linux GOARCH=$arch go build -ldflags=-s -o deploy/bin/ . github.com/nats-io/nats-server/v2
 

@@ -78,8 +78,11 @@ func (w *watch) review(v *vigil, answers map[string]fleet.WorkerStatus) error {
 	}
 	w.book.update(func() { w.book.idle = len(w.book.leases) == 0 })
 	v.stalled, v.alone = v.stalled+rollTick, v.alone+rollTick
+	if cutOff {
+		answers = nil
+	}
 	for _, answer := range answers {
-		if answer.Meets(v.call) && !answer.Draining && !cutOff {
+		if answer.Meets(v.call) && !answer.Draining {
 			if v.alone, v.others = 0, nil; v.stalled >= busyNotice {
 				w.say("every worker is busy with other jobs")
 			}

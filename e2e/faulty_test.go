@@ -12,12 +12,16 @@ import (
 	"github.com/pepfleet/pepfleet/sdk"
 )
 
+// deadly is the sequence on which the fault of that name kills the worker that started the plugin.
+const deadly = "DEADLYK"
+
 // serveFaulty is a plugin of every kind. As an enzyme it is trypsin, until its option says otherwise.
 func serveFaulty() {
 	options := flag.NewFlagSet("", flag.ContinueOnError)
 	fault, marker := options.String("fault", "", ""), options.String("marker", "", "")
+	worker, _ := os.FindProcess(os.Getppid())
 	misbehave := func() {
-		if *fault != "" && *fault != "random" && *fault != "slow" {
+		if *fault != "" && *fault != "random" && *fault != "slow" && *fault != "deadly" {
 			fmt.Fprintln(os.Stderr, "goodbye,\x1b[31m world")
 		}
 		switch *fault {
@@ -51,6 +55,10 @@ func serveFaulty() {
 		Name: "faulty", Version: "7", Options: options, Columns: []string{"neighbours"},
 		Enzyme: sdk.EnzymeFunc(func(sequence string) (cuts []int) {
 			misbehave()
+			if *fault == "deadly" && sequence == deadly {
+				_ = worker.Kill()
+				os.Exit(3)
+			}
 			for i := 1; i < len(sequence); i++ {
 				if (sequence[i-1] == 'K' || sequence[i-1] == 'R') && sequence[i] != 'P' && (*fault != "random" || rand.IntN(2) == 0) {
 					cuts = append(cuts, i)

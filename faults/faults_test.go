@@ -70,13 +70,19 @@ func TestWorker(t *testing.T) {
 		{"drained", []string{"stop"}, []string{"start"}, false},
 	} {
 		t.Run(fault.name, func(t *testing.T) {
-			defer docker(t, append(fault.heal, worker)...)
-			j := disturb(t, resumeLimit, func() time.Time {
-				docker(t, append(fault.harm, worker)...)
-				return time.Now()
-			})
-			if !fault.loses && j.retries() > 0 {
-				t.Errorf("a task was lost\n%s", &j.stderr)
+			try := func() (lost bool) {
+				defer docker(t, append(fault.heal, worker)...)
+				return disturb(t, resumeLimit, func() time.Time {
+					defer docker(t, append(fault.harm, worker)...)
+					return time.Now()
+				}).retries() > 0
+			}
+			lost := try()
+			for n := 0; fault.loses && !lost && n < 3; n++ { // it may have been between two tasks
+				lost = try()
+			}
+			if lost != fault.loses {
+				t.Errorf("a task was lost: %t", lost)
 			}
 		})
 	}
@@ -104,7 +110,7 @@ func TestLeaderKilled(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			disturb(t, leaderResumeLimit, func() time.Time {
 				victim := containers(t, leader(watchCluster(t)()))[0]
-				docker(t, "kill", victim)
+				defer docker(t, "kill", victim)
 				t.Cleanup(func() { docker(t, "start", victim) })
 				return time.Now()
 			})

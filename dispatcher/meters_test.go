@@ -1,0 +1,86 @@
+package dispatcher_test
+
+import (
+	"context"
+	"io"
+	"testing"
+
+	"go.opentelemetry.io/otel"
+	sdkmetric "go.opentelemetry.io/otel/sdk/metric"
+	"go.opentelemetry.io/otel/sdk/metric/metricdata"
+
+	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/worker"
+)
+
+// Not parallel: it sets the global meter provider.
+func TestMetersShowTheBacklogAndTheWork(t *testing.T) {
+	reader := sdkmetric.NewManualReader()
+	provider := sdkmetric.NewMeterProvider(sdkmetric.WithReader(reader))
+	otel.SetMeterProvider(provider)
+	defer func() { _ = provider.Shutdown(context.Background()) }()
+	r := newRig(t)
+	awaitValues := func(want map[string]int64) {
+		t.Helper()
+		r.await("the meters", func() bool {
+			var all metricdata.ResourceMetrics
+			if err := reader.Collect(t.Context(), &all); err != nil {
+				t.Fatal(err)
+			}
+			got := totals(all)
+			for name, value := range want {
+				if got["pepfleet."+name] != value {
+					t.Log(got)
+					return false
+				}
+			}
+			return true
+		})
+	}
+	stop, err := fleet.Observe(r.connect())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer stop()
+
+	// Its window holds two tasks.
+	job := numbers("metered", 1000, dispatcher.Task{ResultSize: 10 << 20})
+	job.Output = io.Discard
+	r.background(job)
+	awaitValues(map[string]int64{"job.backlog": 1000, "fleet.backlog": 1000, "fleet.jobs": 1, "fleet.workers": 0})
+
+	leave := r.start(r.connect(), worker.Config{Slots: 3, Kinds: numbered("metered", func(ctx context.Context, n int, out *worker.Output) ([]byte, error) {
+		if n >= 10 {
+			<-ctx.Done()
+			return nil, nil
+		}
+		return nil, out.Send([]byte("row"))
+	})}, nil)
+	awaitValues(map[string]int64{
+		"job.backlog": 988, "job.running": 2, "job.tasks": 10, "job.output": 30, "fleet.backlog": 990, "fleet.slots": 3,
+		"worker.slots": 3, "worker.busy": 2, "task.duration": 10, "task.input": 10,
+	})
+	leave()
+	awaitValues(map[string]int64{"job.retries": 2, "job.backlog": 990})
+}
+
+// totals adds up each instrument's values, or a histogram's counts.
+func totals(all metricdata.ResourceMetrics) map[string]int64 {
+	sums := map[string]int64{}
+	for _, scope := range all.ScopeMetrics {
+		for _, m := range scope.Metrics {
+			switch data := m.Data.(type) {
+			case metricdata.Sum[int64]:
+				for _, point := range data.DataPoints {
+					sums[m.Name] += point.Value
+				}
+			case metricdata.Histogram[float64]:
+				for _, point := range data.DataPoints {
+					sums[m.Name] += int64(point.Count)
+				}
+			}
+		}
+	}
+	return sums
+}

@@ -1,0 +1,205 @@
+package dispatcher_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/worker"
+)
+
+// numbered is a kind whose tasks get their number, and give only a receipt.
+func numbered(name string, work func(ctx context.Context, n int, out *worker.Output) ([]byte, error)) []worker.Kind {
+	return []worker.Kind{{Name: name, Open: func([]byte) (worker.Handler, error) {
+		return func(ctx context.Context, input []byte, out *worker.Output) ([]byte, error) {
+			n, _ := strconv.Atoi(string(input))
+			return work(ctx, n, out)
+		}, nil
+	}}}
+}
+
+// numbers is a job of that kind, whose tasks are like the given one.
+func numbers(kind string, tasks int, like dispatcher.Task) dispatcher.Job {
+	return dispatcher.Job{Kind: kind, Total: int64(tasks), Tasks: func(yield func(dispatcher.Task, error) bool) {
+		for n := range tasks {
+			if like.Label, like.Input = fmt.Sprint("task ", n), fmt.Append(nil, n); !yield(like, nil) {
+				return
+			}
+		}
+	}}
+}
+
+func (r *rig) dispatch(job dispatcher.Job, cfg dispatcher.Config) error {
+	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Minute)
+	defer cancel()
+	return dispatcher.Run(ctx, r.connect(), job, cfg)
+}
+
+// background runs a job until the test ends.
+func (r *rig) background(job dispatcher.Job) {
+	var running sync.WaitGroup
+	conn := r.connect()
+	running.Go(func() { _ = dispatcher.Run(r.Context(), conn, job, dispatcher.Config{}) })
+	r.Cleanup(running.Wait)
+}
+
+func (r *rig) await(what string, holds func() bool) {
+	r.Helper()
+	for began := time.Now(); !holds(); time.Sleep(50 * time.Millisecond) {
+		if time.Since(began) > time.Minute {
+			r.Fatal("gave up waiting for " + what)
+		}
+	}
+}
+
+func TestASmallJobIsNotStuckBehindALargeOne(t *testing.T) {
+	t.Parallel()
+	for name, small := range map[string]dispatcher.Job{
+		"same queue": {Kind: "large"}, "other kind": {Kind: "small"}, "other needs": {Kind: "large", Needs: []string{"storage /a/b/"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			const smallTasks = 100
+			r := newRig(t)
+			var long atomic.Int32
+			work := func(ctx context.Context, n int, _ *worker.Output) ([]byte, error) {
+				if n >= smallTasks {
+					long.Add(1)
+					fleet.Sleep(ctx, 300*time.Millisecond)
+				}
+				return nil, nil
+			}
+			r.start(r.connect(), worker.Config{Slots: 1, Offers: []string{"storage /a/"}, Kinds: append(numbered("large", work), numbered("small", work)...)}, nil)
+			r.background(numbers("large", 1e6, dispatcher.Task{}))
+			r.await("the long tasks", func() bool { return long.Load() > 0 })
+			small.Tasks = numbers("", smallTasks, dispatcher.Task{}).Tasks
+			// Taking turns task by task would run at least one long task for each short one.
+			if err := r.dispatch(small, dispatcher.Config{}); err != nil || long.Load() > smallTasks/2 {
+				t.Errorf("%d long tasks came first: %v", long.Load(), err)
+			}
+		})
+	}
+}
+
+func TestAStalledReaderHoldsNoSlot(t *testing.T) {
+	t.Parallel()
+	r, local := newRig(t), new(dispatcher.Local)
+	r.start(r.connect(), worker.Config{Slots: 1, Local: local}, nil)
+	otherJob := sync.OnceValue(func() error { return r.run(dispatcher.Config{}, 1, inputs(5, 1), io.Discard) })
+	stalled := writerFunc(func(p []byte) (int, error) { return len(p), otherJob() })
+	if err := r.run(dispatcher.Config{Local: local}, 200, inputs(2, 10), stalled); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestAllSlotsFillAtOnce(t *testing.T) {
+	t.Parallel()
+	const slots = 200
+	r, all := newRig(t), make(chan struct{})
+	var running atomic.Int32
+	kinds := numbered("meet", func(ctx context.Context, _ int, _ *worker.Output) ([]byte, error) {
+		if running.Add(1) == slots {
+			close(all)
+		}
+		select {
+		case <-all:
+		case <-ctx.Done():
+		}
+		return nil, nil
+	})
+	for range 4 {
+		r.start(r.connect(), worker.Config{Slots: slots / 4, Kinds: kinds}, nil)
+	}
+	if err := r.dispatch(numbers("meet", slots, dispatcher.Task{ResultSize: 1 << 30}), dispatcher.Config{}); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestASlowFirstTaskHoldsBackNoOther(t *testing.T) {
+	t.Parallel()
+	const tasks = 200
+	for _, unordered := range []bool{false, true} {
+		r, rest := newRig(t), make(chan struct{})
+		r.start(r.connect(), worker.Config{Slots: 2, Kinds: numbered("wait", func(ctx context.Context, n int, _ *worker.Output) ([]byte, error) {
+			switch n {
+			case 0:
+				select {
+				case <-rest:
+				case <-ctx.Done():
+				}
+			case tasks - 1:
+				close(rest)
+			}
+			return []byte{byte(n)}, nil
+		})}, nil)
+		var order []byte
+		job := numbers("wait", tasks, dispatcher.Task{Done: func(receipt []byte) error { order = append(order, receipt...); return nil }})
+		job.Unordered = unordered
+		if err := r.dispatch(job, dispatcher.Config{}); err != nil || len(order) != tasks || slices.IsSorted(order) == unordered {
+			t.Errorf("unordered %t: %v, %v", unordered, err, order)
+		}
+	}
+}
+
+func TestAJobCanOutliveItsFailedTasks(t *testing.T) {
+	t.Parallel()
+	r, large := newRig(t), bytes.Repeat([]byte("0123456"), 300_000)
+	r.start(r.connect(), worker.Config{Kinds: numbered("mixed", func(_ context.Context, n int, _ *worker.Output) ([]byte, error) {
+		if n == 1 {
+			return nil, errors.New("bad run")
+		}
+		return [][]byte{large, nil, make([]byte, fleet.MaxReceipt+1), nil}[n], nil
+	})}, nil)
+	var told []string
+	task := dispatcher.Task{
+		Done:   func(receipt []byte) error { told = append(told, fmt.Sprint(bytes.Equal(receipt, large))); return nil },
+		Failed: func(err error) error { told = append(told, err.Error()); return nil },
+	}
+	const want = "true|task 1: bad run|task 2: its receipt has 16777217 bytes, and the most is 16777216|false"
+	if err := r.dispatch(numbers("mixed", 4, task), dispatcher.Config{}); err != nil || strings.Join(told, "|") != want {
+		t.Errorf("%v, %q", err, told)
+	}
+}
+
+func TestOnlyTheRecordThatKillsWorkersIsBlamed(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	var spawn func()
+	spawn = func() {
+		conn, innocents := r.connect(), make(chan struct{}, 100)
+		r.start(conn, worker.Config{Slots: 3, Kinds: numbered("risky", func(ctx context.Context, n int, out *worker.Output) ([]byte, error) {
+			if n != 1 {
+				// Given the chance, these always die with the guilty one.
+				if innocents <- struct{}{}; !out.Suspect() {
+					<-ctx.Done()
+				}
+				return nil, nil
+			}
+			if !out.Suspect() {
+				_, _ = <-innocents, <-innocents
+			}
+			err := errors.Join(out.Mark("record A"), out.Mark("record\nB"))
+			conn.Close()
+			spawn()
+			return nil, err
+		})}, nil)
+	}
+	spawn()
+	var failures []string
+	task := dispatcher.Task{Failed: func(err error) error { failures = append(failures, err.Error()); return nil }}
+	err := r.dispatch(numbers("risky", 3, task), dispatcher.Config{})
+	if want := "task 1: 5 workers died or fell silent on this task, the last at record?B; see their logs"; err != nil || !slices.Equal(failures, []string{want}) {
+		t.Errorf("%v, %q", err, failures)
+	}
+}
