@@ -1,23 +1,26 @@
 package pepindex
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
+	"slices"
 	"strconv"
 
+	"github.com/klauspost/compress/s2"
 	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/compress/zstd"
+	"github.com/parquet-go/parquet-go/compress/snappy"
 )
 
-// record is the schema. It keeps to plain encoding, which every reader of Parquet knows.
+// record is the schema. Sequences have no repeats for Snappy to find.
 type record struct {
-	Sequence  string   `parquet:"sequence,plain"`
+	Sequence  string   `parquet:"sequence,uncompressed"`
 	Mass      *float64 `parquet:"mass,plain"`
-	Proteins  string   `parquet:"proteins,plain"`
+	Proteins  string   `parquet:"proteins"`
 	Count     int32    `parquet:"n_proteins,plain"`
 	Unique    bool     `parquet:"is_unique,plain"`
 	Decoy     bool     `parquet:"is_decoy,plain"`
-	Spellings string   `parquet:"spellings,plain"`
+	Spellings string   `parquet:"spellings"`
 }
 
 // The places of record's fields.
@@ -37,20 +40,24 @@ const (
 	groupBytes = 1 << 20
 	// rowOverhead is what a row takes beside its text.
 	rowOverhead = 24
-	// batchRows are handed to the library at once.
-	batchRows = 512
 
 	// In a file's metadata: the format's version, and the Range of each row group.
 	versionKey = "pepfleet.index.version"
 	groupsKey  = "pepfleet.index.groups"
 )
 
+// fastSnappy takes a fraction of the time of the library's, which searches harder for matches.
+type fastSnappy struct{ snappy.Codec }
+
+func (*fastSnappy) Encode(dst, src []byte) ([]byte, error) {
+	return s2.EncodeSnappy(dst[:cap(dst)], src), nil
+}
+
 // Writer writes parts, one after the other.
 type Writer struct {
-	codec  zstd.Codec
 	file   *parquet.Writer
 	out    countingWriter
-	values [columns][]parquet.Value
+	values []parquet.Value
 
 	rows   int64
 	groups []Range
@@ -61,76 +68,68 @@ type Writer struct {
 // Begin starts a part.
 func (w *Writer) Begin(out io.Writer) {
 	w.out, w.rows, w.groups, w.filled = countingWriter{w: out}, 0, []Range{}, 0
-	w.codec.Level = zstd.SpeedFastest
 	w.file = parquet.NewWriter(&w.out, parquet.NewSchema("peptide", parquet.SchemaOf(record{})),
-		parquet.Compression(&w.codec), parquet.DataPageVersion(1), parquet.DataPageStatistics(false),
+		parquet.Compression(new(fastSnappy)), parquet.WriteBufferSize(256<<10),
+		parquet.DataPageVersion(1), parquet.DataPageStatistics(false),
 		parquet.CreatedBy("pepfleet-index", strconv.Itoa(Version)+".0.0", "parquet-go"),
 		parquet.KeyValueMetadata(versionKey, strconv.Itoa(Version)),
 		parquet.SkipPageBounds("sequence"), parquet.SkipPageBounds("proteins"), parquet.SkipPageBounds("spellings"),
 		parquet.SortingWriterConfig(parquet.SortingColumns(parquet.Ascending("mass"))))
 }
 
-// Write adds rows, which must come in order.
+// Write adds rows, which must come in order. Some hundreds at a time are best.
 func (w *Writer) Write(rows []Row) error {
+	w.rows += int64(len(rows))
+	from := 0
 	for i := range rows {
 		row := &rows[i]
 		size := rowOverhead + len(row.Sequence) + len(row.Proteins) + len(row.Spellings)
 		// A huge row gets a group to itself, so that searches for its neighbours stay fast.
 		if w.filled > 0 && w.filled+size > groupBytes {
-			if err := w.endGroup(); err != nil {
+			if err := cmp.Or(w.writeColumns(rows[from:i]), w.file.Flush()); err != nil {
 				return err
 			}
+			w.filled, from = 0, i
 		}
 		if w.filled == 0 {
 			w.groups = append(w.groups, Range{First: row.Key})
 		}
 		w.groups[len(w.groups)-1].Last = row.Key
 		w.filled += size
-		if w.add(row); len(w.values[0]) == batchRows {
-			if err := w.handOver(); err != nil {
-				return err
+	}
+	return w.writeColumns(rows[from:])
+}
+
+func (w *Writer) writeColumns(rows []Row) error {
+	w.values = slices.Grow(w.values[:0], len(rows))[:len(rows)]
+	for number, column := range w.file.ColumnWriters() {
+		for i := range rows {
+			switch row, value := &rows[i], &w.values[i]; number {
+			case sequenceColumn:
+				*value = parquet.ByteArrayValue(row.Sequence)
+			case massColumn:
+				if daltons, has := row.Key.Daltons(); has {
+					*value = parquet.DoubleValue(daltons).Level(0, 1, massColumn)
+				} else {
+					*value = parquet.NullValue()
+				}
+			case proteinsColumn:
+				*value = parquet.ByteArrayValue(row.Proteins)
+			case countColumn:
+				*value = parquet.Int32Value(row.Count)
+			case uniqueColumn:
+				*value = parquet.BooleanValue(row.Unique())
+			case decoyColumn:
+				*value = parquet.BooleanValue(row.Decoy)
+			case spellingsColumn:
+				*value = parquet.ByteArrayValue(row.Spellings)
 			}
 		}
-	}
-	w.rows += int64(len(rows))
-	return w.handOver()
-}
-
-func (w *Writer) add(row *Row) {
-	v := &w.values
-	mass := parquet.NullValue()
-	if daltons, has := row.Key.Daltons(); has {
-		mass = parquet.DoubleValue(daltons).Level(0, 1, massColumn)
-	}
-	v[sequenceColumn] = append(v[sequenceColumn], parquet.ByteArrayValue(row.Sequence))
-	v[massColumn] = append(v[massColumn], mass)
-	v[proteinsColumn] = append(v[proteinsColumn], parquet.ByteArrayValue(row.Proteins))
-	v[countColumn] = append(v[countColumn], parquet.Int32Value(row.Count))
-	v[uniqueColumn] = append(v[uniqueColumn], parquet.BooleanValue(row.Unique()))
-	v[decoyColumn] = append(v[decoyColumn], parquet.BooleanValue(row.Decoy))
-	v[spellingsColumn] = append(v[spellingsColumn], parquet.ByteArrayValue(row.Spellings))
-}
-
-func (w *Writer) handOver() error {
-	for i, column := range w.file.ColumnWriters() {
-		values := w.values[i]
-		if w.values[i] = values[:0]; len(values) == 0 {
-			continue
-		}
-		_, err := column.WriteRowValues(values)
-		if clear(values); err != nil {
+		if _, err := column.WriteRowValues(w.values); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func (w *Writer) endGroup() error {
-	if err := w.handOver(); err != nil {
-		return err
-	}
-	w.filled = 0
-	return w.file.Flush()
 }
 
 // End finishes the part, and describes all of it but its name.

@@ -58,6 +58,8 @@ type spiller struct {
 
 	joined    []byte
 	spellings [][]byte
+	// warmth keeps the compiler from dropping warm.
+	warmth byte
 }
 
 func (s *stage) newSpiller() (sp *spiller, err error) {
@@ -137,21 +139,43 @@ func (sp *spiller) comparePeptides(a, b occurrence) int {
 
 // writeRun sorts what has been found, and writes a record for each peptide.
 func (sp *spiller) writeRun() error {
+	const warmed = 64
 	sorted := sortByRank(sp.found, sp.spare[:len(sp.found)])
 	sp.found = sp.found[:0]
-	for rest := sorted; len(rest) > 0; {
-		n := 1
-		for n < len(rest) && rest[n].rank == rest[0].rank {
-			n++
+	for from, warm := 0, 0; from < len(sorted); {
+		if from >= warm {
+			warm = min(from+warmed, len(sorted))
+			sp.warm(sorted[from:warm])
 		}
-		if n > 1 {
-			slices.SortFunc(rest[:n], func(a, b occurrence) int {
-				return cmp.Or(sp.comparePeptides(a, b), cmp.Compare(a.protein, b.protein))
-			})
+		to := from + 1
+		for to < len(sorted) && sorted[to].rank == sorted[from].rank {
+			to++
 		}
-		rest = rest[n:]
+		if err := sp.writeRank(sorted[from:to]); err != nil {
+			return err
+		}
+		from = to
 	}
-	for rest := sorted; len(rest) > 0; {
+	return sp.out.endRun()
+}
+
+// warm has the processor fetch the text of many peptides at once, rather than wait for each in turn.
+func (sp *spiller) warm(next []occurrence) {
+	var sum byte
+	for _, o := range next {
+		seq := sp.sequences[o.protein]
+		sum += seq[o.start] + seq[o.end-1] + seq[0] // the name lies just before
+	}
+	sp.warmth = sum
+}
+
+func (sp *spiller) writeRank(rank []occurrence) error {
+	if len(rank) > 1 {
+		slices.SortFunc(rank, func(a, b occurrence) int {
+			return cmp.Or(sp.comparePeptides(a, b), cmp.Compare(a.protein, b.protein))
+		})
+	}
+	for rest := rank; len(rest) > 0; {
 		n := 1
 		for n < len(rest) && sp.comparePeptides(rest[0], rest[n]) == 0 {
 			n++
@@ -161,7 +185,7 @@ func (sp *spiller) writeRun() error {
 		}
 		rest = rest[n:]
 	}
-	return sp.out.endRun()
+	return nil
 }
 
 // writeRecord takes the occurrences of one peptide, by protein.
