@@ -4,12 +4,16 @@ package e2e
 
 import (
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/fleet/storage/s3test"
 )
 
 // indexFiles fails if the folder has anything but files.
@@ -81,6 +85,49 @@ func TestAnIndexHasThePeptidesAndMassesOfTheDigest(t *testing.T) {
 		u.pepfleet("index build in.fasta -o " + dir + " " + flags)
 		if got, want := lines("index export "+dir), lines("digest in.fasta "+flags); len(want) < 1000 || !slices.Equal(got, want) {
 			t.Errorf("%s: the index has %d peptides, and the digest %d", flags, len(got), len(want))
+		}
+	}
+}
+
+func TestArrowReadsAnIndex(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.simulate("in.fasta", slices.Repeat([]int{300}, 200)...) // several row groups
+	u.write("odd.fasta", ">é;1\nAAILKAXGGKAALIK\n")
+	u.pepfleet("index build in.fasta odd.fasta -m 2 --il-equal --decoys shuffle -o db")
+	parts, _ := filepath.Glob(filepath.Join(u.dir, "db", "*.parquet"))
+	got := strings.Split(u.arrow(parts...), "\n")
+	want := strings.Split(u.output("index export db --columns sequence,mass,proteins,n_proteins,is_unique,is_decoy,spellings"), "\n")
+	const schema = "sequence:utf8\tmass:float64\tproteins:utf8\tn_proteins:int32\tis_unique:bool\tis_decoy:bool\tspellings:utf8"
+	if got[0] != schema || len(got) != len(want) {
+		t.Fatalf("%d lines, not %d, of %s", len(got), len(want), got[0])
+	}
+	for i := 1; i < len(want)-1; i++ {
+		theirs, ours := strings.Split(got[i], "\t"), strings.Split(want[i], "\t")
+		exact, _ := strconv.ParseFloat(theirs[1], 64)
+		rounded, _ := strconv.ParseFloat(ours[1], 64)
+		if math.Abs(exact-rounded) > 0.51e-5 || (theirs[1] == `\N`) != (ours[1] == "") || !slices.Equal(slices.Delete(theirs, 1, 2), slices.Delete(ours, 1, 2)) {
+			t.Fatalf("got %s, want %s", got[i], want[i])
+		}
+	}
+}
+
+func TestAnIndexOnS3(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.env = s3test.Start(t).Env
+	u.simulate("in.fasta", slices.Repeat([]int{300}, 200)...)
+	_, url := u.serve("127.0.0.1:0")
+	u.background("worker --storage "+s3test.Bucket+" --nats "+url, "worker ready")
+	u.pepfleet("index build in.fasta -m 2 -o here")
+	u.pepfleet("index build in.fasta -m 2 -o " + s3test.Bucket + "/db --nats " + url)
+	for _, line := range []string{"index export DIR", "index info DIR", "index find DIR --mass 1000 --ppm 900", "digest in.fasta -m 2 --unique --index DIR"} {
+		there := strings.Replace(line, "DIR", s3test.Bucket+"/db", 1)
+		if strings.HasPrefix(line, "digest") {
+			there += " --nats " + url
+		}
+		if want := u.output(strings.Replace(line, "DIR", "here", 1)); strings.Count(want, "\n") < 5 || u.output(there) != want {
+			t.Errorf("%s gives something else", there)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,6 +19,7 @@ type digestFlags struct {
 	recipe    recipeFlags
 	mods      modFlags
 	scores    scoreFlags
+	index     digestIndexFlags
 	fleet     fleetFlags
 	sequences []string
 	proteins  string
@@ -40,6 +42,7 @@ Columns: ` + strings.Join(rows.ColumnNames(), " "),
   pepfleet digest proteome.fasta -e trypsin -e glu-c --mode concurrent -o peptides.fasta.gz
   pepfleet digest proteome.fasta --fixed-mod Carbamidomethyl@C --variable-mod Oxidation@M
   pepfleet digest proteome.fasta -e unspecific --min-length 8 --max-length 11 --count
+  pepfleet digest proteome.fasta --index peptides --unique --proteins targets.txt
   pepfleet digest proteome.fasta --nats nats://127.0.0.1:4222 -o peptides.csv
   pepfleet digest uniprot.fasta --nats nats://127.0.0.1:4222 --parts s3://lab/peptides -f parquet`,
 		RunE: func(cmd *cobra.Command, files []string) error { return a.digest(cmd.Context(), &f, files) },
@@ -52,6 +55,7 @@ Columns: ` + strings.Join(rows.ColumnNames(), " "),
 	f.mods.add(flags)
 	f.output.add(cmd)
 	flags.BoolVar(&f.count, "count", false, "print only the number of rows")
+	f.index.add(flags)
 	f.scores.add(flags)
 	a.plugins.addFlags(flags, true)
 	f.fleet.add(flags)
@@ -84,7 +88,7 @@ func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error 
 }
 
 func (a *app) digestToFile(ctx context.Context, f *digestFlags, job *digest.Job, files []string) (summary digest.Summary, err error) {
-	out, err := openDestination(f.output.file, append(files, f.proteins, f.mods.knownFile, f.mods.chemistry.unimod, f.recipe.enzymeFile, a.configPath))
+	out, err := openDestination(f.output.file, append(slices.Concat(files, f.index.files), f.proteins, f.mods.knownFile, f.mods.chemistry.unimod, f.recipe.enzymeFile, a.configPath))
 	if err != nil {
 		return summary, err
 	}
@@ -108,6 +112,9 @@ func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (jo
 		return nil, err
 	}
 	if err := f.mods.settle(&job.Spec, f.sequences); err != nil {
+		return nil, err
+	}
+	if err := a.useIndex(ctx, f, &job.Spec); err != nil {
 		return nil, err
 	}
 	scores, err := f.scores.settle(ctx, &a.plugins, &job.Spec)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
@@ -38,14 +39,13 @@ type rowTaker func(*pepindex.Row, *pepindex.Query) error
 
 // write returns the number of rows. more are default columns beyond the usual ones.
 func (f *indexTableFlags) write(inputs, more []string, produce func(rowTaker) error) (written int64, err error) {
-	switch extension, _ := output.SplitName(f.output); {
-	case f.format != "":
-	case extension == "parquet":
-		return 0, usagef("cannot write %s: the index itself is Parquet; use .tsv, .csv, .fasta or .jsonl", f.output)
-	default:
-		if f.format, err = rows.FormatOf(extension); err != nil {
-			return 0, usagef("cannot write %s: %w", f.output, err)
+	if extension, _ := output.SplitName(f.output); f.format == "" {
+		if f.format, err = rows.FormatOf(extension); err != nil || f.format == rows.Parquet {
+			return 0, usagef("cannot write %s: use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like; the index itself is Parquet", f.output)
 		}
+	}
+	if storage.IsS3(f.output) {
+		return 0, usagef("-o writes a local file")
 	}
 	if len(f.columns) == 0 {
 		f.columns = append([]string{"sequence", "mass", "proteins"}, more...)

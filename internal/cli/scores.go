@@ -30,6 +30,9 @@ func (f *scoreFlags) settle(ctx context.Context, plugins *pluginHost, spec *dige
 		}
 		spec.Scorers, columns = append(spec.Scorers, digest.Scorer{Ref: ref, Columns: len(p.GetColumns())}), append(columns, p.GetColumns()...)
 	}
+	if spec.Index != nil {
+		columns = append(columns, digest.IndexColumn)
+	}
 	for _, test := range f.filters {
 		filter, err := parseFilter(test, columns)
 		if err != nil {
@@ -47,7 +50,7 @@ func parseFilter(test string, columns []string) (digest.Filter, error) {
 		return filter, usagef("--filter %q: expected a column, one of < <= = >= >, and a number; mind the shell, and use quotes", test)
 	}
 	if filter.Column = slices.Index(columns, strings.ToLower(parts[1])); filter.Column < 0 {
-		return filter, usagef("--filter %q: it takes a column that --score adds, and those are %q", test, columns)
+		return filter, usagef("--filter %q: it takes a column that --score or --index adds, and those are %q", test, columns)
 	}
 	x, err := strconv.ParseFloat(parts[3], 64)
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {

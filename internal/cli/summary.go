@@ -48,7 +48,14 @@ func describeDigest(spec digest.Spec, s digest.Summary, output string, took time
 	note("skipped", s.Unweighable, "peptide", "with B, X or Z, and so no mass to compare with the limit")
 	note("skipped", s.TooLight, "peptide", "lighter than "+daltons(spec.Limits.MinMass))
 	note("skipped", s.TooHeavy, "peptide", "heavier than "+daltons(spec.Limits.MaxMass))
-	note("skipped", s.Filtered, "peptide", "by --filter")
+	var filters []string
+	if len(spec.Filters) > 0 {
+		filters = append(filters, "--filter")
+	}
+	if spec.Index != nil && spec.Index.Unique {
+		filters = append(filters, "--unique")
+	}
+	note("skipped", s.Filtered, "peptide", "by "+strings.Join(filters, " or "))
 	note("kept", s.Massless, "peptide", "with B, X or Z, and so no mass")
 	return strings.Join(lines, "\n")
 }

@@ -44,5 +44,12 @@ func (l Limits) Admits(length int, mass Mass, hasMass bool) bool {
 		(!l.ByMass() || hasMass && mass >= l.MinMass && (l.MaxMass == 0 || mass <= l.MaxMass))
 }
 
+// Covers reports whether every peptide within other is within the limits too.
+func (l Limits) Covers(other Limits) bool {
+	return l.MinLength <= max(1, other.MinLength) && l.MinMass <= other.MinMass &&
+		(l.MaxLength == 0 || other.MaxLength != 0 && other.MaxLength <= l.MaxLength) &&
+		(l.MaxMass == 0 || other.MaxMass != 0 && other.MaxMass <= l.MaxMass)
+}
+
 // Daltons returns the mass as a float.
 func (m Mass) Daltons() float64 { return float64(m) / float64(Dalton) }

@@ -126,9 +126,8 @@ func commaList[T int | float64](numbers []T) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ",")
 }
 
-// Differences says in words how the index's digest differs from a wanted one.
-// Enzymes are compared by their rules. Limits and masses are left to the caller.
-func (s Settings) Differences(wanted Settings) (differences []string) {
+// differences compares enzymes by their rules, and leaves limits and masses aside.
+func (s Settings) differences(wanted Settings) (differences []string) {
 	ours, theirs := s.traits(), wanted.traits()
 	for i, own := range ours {
 		if other := theirs[i]; own.text != "" && other.text != "" && own.value != other.value {
@@ -139,6 +138,15 @@ func (s Settings) Differences(wanted Settings) (differences []string) {
 		}
 	}
 	return differences
+}
+
+// Mismatch is the warning for an index, so named, whose digest is not the wanted one, or else empty.
+func (s Settings) Mismatch(name string, wanted Settings) string {
+	differences := s.differences(wanted)
+	if len(differences) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("the settings of the index %s differ, and it decides what is unique: it was built with %s", name, strings.Join(differences, "; "))
 }
 
 // trait is a setting. It has no text where it has no effect.

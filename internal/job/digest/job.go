@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
@@ -108,7 +107,7 @@ func (j *Job) work(o order) (work dispatcher.Job, err error) {
 	for i, source := range j.Sources {
 		names[i] = source.Name
 	}
-	work = dispatcher.Job{Kind: kindName, Name: proteins.SomeOf(names), Needs: plugin.IDs(j.Spec.Plugins()...), Total: proteins.TotalSize(j.Sources)}
+	work = dispatcher.Job{Kind: kindName, Name: proteins.SomeOf(names), Needs: j.Spec.needs(), Total: proteins.TotalSize(j.Sources)}
 	work.Spec, err = json.Marshal(o)
 	return work, err
 }

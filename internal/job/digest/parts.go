@@ -3,7 +3,6 @@ package digest
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -11,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -32,7 +30,7 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, location string) 
 	if err != nil {
 		return Summary{}, err
 	}
-	in, needs := j.input(), append(plugin.IDs(j.Spec.Plugins()...), storage.Need(absolute))
+	in, needs := j.input(), append(j.Spec.needs(), storage.Need(absolute))
 	division, err := in.Divide(ctx, fleet, needs, split.shardBytes)
 	if err != nil {
 		return Summary{}, err
@@ -124,14 +122,16 @@ func (j *Job) parameters() (json.RawMessage, error) {
 	if err != nil {
 		return nil, err
 	}
-	checksum := func(text string) string { return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(text))) }
 	for _, ref := range shown.Plugins() {
 		for name, value := range ref.Options {
-			ref.Options[name] = checksum(value)
+			ref.Options[name] = job.Conceal(value)
 		}
 	}
+	if shown.Index != nil {
+		shown.Index.Location = "" // it may be moved between two runs
+	}
 	if j.Proteins != nil {
-		shown.Proteins = checksum(strings.Join(slices.Compact(slices.Sorted(slices.Values(j.Proteins))), "\n"))
+		shown.Proteins = job.Conceal(strings.Join(slices.Compact(slices.Sorted(slices.Values(j.Proteins))), "\n"))
 	}
 	return json.Marshal(shown)
 }

@@ -33,10 +33,10 @@ type Filter struct {
 	Max    float64 `json:"max"`
 }
 
-// scoring holds peptides back until there are enough for a call to the scorers.
+// scoring holds peptides back until there are enough for a call to the scorers, or a pass through the index.
 type scoring struct {
-	host *plugin.Host
-	spec Spec
+	tools job.Tools
+	spec  Spec
 	// forms has masses of its own: the kernel's have moved on by the time that rows are written.
 	forms *forms
 
@@ -44,6 +44,8 @@ type scoring struct {
 	batch  pluginv1.PeptideBatch
 	spans  []peptide.Span
 	groups []group
+	// counts has the index's answer for each span.
+	counts []int32
 }
 
 // group is the waiting spans of one protein and enzyme, from first on.
@@ -53,8 +55,11 @@ type group struct {
 	first int
 }
 
-func newScoring(host *plugin.Host, spec Spec) (s *scoring, err error) {
-	s = &scoring{host: host, spec: spec, limit: firstResidues}
+func newScoring(tools job.Tools, spec Spec) (s *scoring, err error) {
+	s = &scoring{tools: tools, spec: spec, limit: firstResidues}
+	if len(spec.Scorers) == 0 {
+		s.limit = indexResidues
+	}
 	s.forms, err = newForms(spec, peptide.MassesOf(spec.Chemistry, spec.MassType))
 	return s, err
 }
@@ -88,14 +93,19 @@ func (s *scoring) end(ctx context.Context, out *output.Frames) (change peptide.T
 func (s *scoring) rows() *rows.Writer { return s.forms.writer }
 
 func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
-	job.HideCustomResidues(s.batch.GetResidues(), s.batch.GetBefore(), s.batch.GetAfter())
-	answers, began := make([][]float64, len(s.spec.Scorers)), time.Now()
-	for i := 0; i < len(answers) && len(s.spans) > 0; i++ {
-		if answers[i], err = s.host.ScorePeptides(ctx, s.spec.Scorers[i].Ref, &s.batch, s.spec.Scorers[i].Columns); err != nil {
+	if s.spec.Index != nil && len(s.spans) > 0 {
+		if s.counts, err = s.spec.Index.count(ctx, s.tools.Storage, s.batch.GetResidues(), s.batch.GetLengths()); err != nil {
 			return err
 		}
 	}
-	if len(s.batch.GetResidues()) >= s.limit && time.Since(began) < promptAnswer {
+	job.HideCustomResidues(s.batch.GetResidues(), s.batch.GetBefore(), s.batch.GetAfter())
+	answers, began := make([][]float64, len(s.spec.Scorers)), time.Now()
+	for i := 0; i < len(answers) && len(s.spans) > 0; i++ {
+		if answers[i], err = s.tools.Plugins.ScorePeptides(ctx, s.spec.Scorers[i].Ref, &s.batch, s.spec.Scorers[i].Columns); err != nil {
+			return err
+		}
+	}
+	if len(answers) > 0 && len(s.batch.GetResidues()) >= s.limit && time.Since(began) < promptAnswer {
 		s.limit = min(4*s.limit, mostResidues)
 	}
 	for i, g := range s.groups {
@@ -124,8 +134,12 @@ func (s *scoring) write(out *output.Frames, g group, end int, answers [][]float6
 		for j, scorer := range s.spec.Scorers {
 			scores = append(scores, answers[j][i*scorer.Columns:][:scorer.Columns]...)
 		}
+		shared := false
+		if index := s.spec.Index; index != nil {
+			scores, shared = append(scores, scoreOf(s.counts[i])), index.Unique && !peptide.Unique(int(s.counts[i]))
+		}
 		fails := func(f Filter) bool { return !f.passes(scores[f.Column]) }
-		if slices.ContainsFunc(s.spec.Filters, fails) {
+		if shared || slices.ContainsFunc(s.spec.Filters, fails) {
 			s.forms.uncount(s.spans[i])
 			s.forms.change.Filtered++
 		} else if err := s.forms.take(out, s.spans[i], scores); err != nil {

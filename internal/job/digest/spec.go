@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -40,6 +41,8 @@ type Spec struct {
 	// Scorers give the columns of Layout.Scores, in that order. Filters test those.
 	Scorers []Scorer `json:"scorers,omitempty"`
 	Filters []Filter `json:"filters,omitempty"`
+	// Index, if set, gives one more such column, the last.
+	Index *Index `json:"index,omitempty"`
 
 	// CountOnly writes the number of rows in their place.
 	CountOnly   bool               `json:"count_only,omitempty"`
@@ -61,6 +64,18 @@ func (s Spec) Plugins() (refs []plugin.Ref) {
 		refs = append(refs, scorer.Ref)
 	}
 	return refs
+}
+
+// filtered reports whether scores decide which rows there are.
+func (s Spec) filtered() bool { return len(s.Filters) > 0 || s.Index != nil && s.Index.Unique }
+
+// needs are what a worker must offer, wherever the rows go.
+func (s Spec) needs() []string {
+	needs := plugin.IDs(s.Plugins()...)
+	if s.Index != nil {
+		needs = append(needs, storage.Need(s.Index.Location))
+	}
+	return needs
 }
 
 // Enzyme is an enzyme with its settings in one job.

@@ -121,11 +121,21 @@ func (s *splitter) allRowBytes(r record) (size float64) {
 // rowBytes guesses a protein's output. A bad guess costs speed, not memory:
 // the dispatcher pauses workers that are ahead.
 func (s *splitter) rowBytes(p pass, r record) float64 {
-	if s.spec.CountOnly && len(s.spec.Filters) == 0 {
+	if s.spec.CountOnly && !s.spec.filtered() {
 		return 0
 	}
-	const typicalResidue, typicalForms = 110 * peptide.Dalton, 1.5
-	n, limits := float64(len(r.Seq)), s.spec.Limits
+	const typicalForms = 1.5
+	peptides, length := p.expect(len(r.Seq), s.spec.Limits)
+	if slices.ContainsFunc(s.spec.Scheme.Rules, func(r chem.Rule) bool { return r.Variable }) {
+		peptides *= typicalForms
+	}
+	return peptides * float64(s.spec.Layout.RowSize(r.Header, length))
+}
+
+// expect guesses how many peptides a protein gives, and their length.
+func (p pass) expect(residues int, limits peptide.Limits) (peptides float64, length int) {
+	const typicalResidue = 110 * peptide.Dalton
+	n := float64(residues)
 	pieces := n*p.density + 1
 	missed := 0
 	for _, protease := range p.recipe.Proteases {
@@ -145,7 +155,6 @@ func (s *splitter) rowBytes(p pass, r record) float64 {
 	}
 	lengths := max(1, longest-float64(limits.MinLength))
 
-	var peptides float64
 	switch p.recipe.Specificity {
 	case peptide.Full:
 		peptides = pieces * math.Ceil(longest*pieces/max(1, n))
@@ -157,10 +166,7 @@ func (s *splitter) rowBytes(p pass, r record) float64 {
 	default:
 		peptides = pieces * lengths
 	}
-	if slices.ContainsFunc(s.spec.Scheme.Rules, func(r chem.Rule) bool { return r.Variable }) {
-		peptides *= typicalForms
-	}
-	return peptides * float64(s.spec.Layout.RowSize(r.Header, int(longest-lengths/2)))
+	return peptides, int(longest - lengths/2)
 }
 
 // resultSize is what a chunk's rows take up on their way to the output.

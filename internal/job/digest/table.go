@@ -53,8 +53,8 @@ type receiver interface {
 
 func newReceiver(tools job.Tools, spec Spec, masses *peptide.Masses) (receiver, error) {
 	switch {
-	case len(spec.Scorers) > 0 && (!spec.CountOnly || len(spec.Filters) > 0):
-		return newScoring(tools.Plugins, spec)
+	case (len(spec.Scorers) > 0 || spec.Index != nil) && (!spec.CountOnly || spec.filtered()):
+		return newScoring(tools, spec)
 	case spec.Modified(), spec.Layout.NeedsForms() && !spec.CountOnly:
 		return newForms(spec, masses)
 	case spec.CountOnly:

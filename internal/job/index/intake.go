@@ -60,7 +60,7 @@ func (in *intake) add(r proteins.Record) error {
 	in.line = pepindex.AppendName(in.line[:0], name)
 	in.packed = proteins.Record{Protein: r.Protein, Header: in.line}.AppendTo(in.packed)
 	for _, pass := range in.passes {
-		in.peptides += expectedPeptides(pass, float64(len(r.Seq)))
+		in.peptides += pass.Expect(len(r.Seq)) // if there are more, the task writes several runs
 	}
 	if in.peptides < float64(in.sizes.RunPeptides) && len(in.packed) < in.sizes.TaskBytes {
 		return nil
@@ -74,23 +74,4 @@ func (in *intake) flush() error {
 		return nil
 	}
 	return in.emit(in.label, packed)
-}
-
-// expectedPeptides guesses those of a protein. If there are more, a task writes several runs.
-func expectedPeptides(pass digest.Pass, residues float64) float64 {
-	recipe := pass.Recipe
-	pieces := residues*pass.Density + 1
-	joined := min(pieces, float64(recipe.Missed)+1)
-	longest := residues
-	if recipe.Limits.MaxLength != 0 {
-		longest = min(longest, float64(recipe.Limits.MaxLength))
-	}
-	switch recipe.Specificity {
-	case peptide.Full:
-		return pieces * min(joined, 1+longest*pass.Density)
-	case peptide.None:
-		return residues * max(1, longest-float64(recipe.Limits.MinLength))
-	default:
-		return 2 * pieces * min(longest, residues*joined/pieces)
-	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/parts"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 )
@@ -87,7 +88,7 @@ func (b *build) takeRuns(receipt []byte, share float64) error {
 
 func (b *build) merge(ctx context.Context) error {
 	ranges, piped := divide(b.runs, b.sizes.BinBytes), ""
-	if b.Manifest.Settings = b.Job.Settings; b.piped {
+	if b.Manifest.Settings = job.Published(b.Job.Settings); b.piped {
 		piped = b.Checksum
 	}
 	work := dispatcher.Job{Name: b.Location + ", stage 2 of 2", Total: int64(len(ranges))}

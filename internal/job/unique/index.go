@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
@@ -33,9 +33,7 @@ func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digest
 	answer := Answer{Warnings: index.Warnings, SHA256: index.SHA256}
 	for _, d := range digests {
 		answer.Sets = append(answer.Sets, set)
-		differences := index.Settings.Differences(d.settings())
-		warning := fmt.Sprintf("the settings of the index %s differ, and it decides what is unique: it was built with %s", name, strings.Join(differences, "; "))
-		if len(differences) > 0 && !slices.Contains(answer.Warnings, warning) {
+		if warning := index.Settings.Mismatch(name, job.Published(d.settings())); warning != "" && !slices.Contains(answer.Warnings, warning) {
 			answer.Warnings = append(answer.Warnings, warning)
 		}
 	}

@@ -2,8 +2,11 @@ package job
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
@@ -24,6 +27,29 @@ func OpenOwnIndex(ctx context.Context, location string) (*pepindex.Reader, error
 		return nil, fmt.Errorf("%s is a file, but an index is a folder; \"pepfleet index build\" makes one", location)
 	}
 	return OpenIndex(ctx, storage.Roots{location}, location)
+}
+
+// Conceal returns what stands for a text in a manifest, which is published.
+func Conceal(text string) string { return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(text))) }
+
+// Published returns settings as an index stores them: plugins' options are concealed, since one may be a key.
+func Published(settings pepindex.Settings) pepindex.Settings {
+	settings.Mixes = slices.Clone(settings.Mixes)
+	for i, mix := range settings.Mixes {
+		settings.Mixes[i] = slices.Clone(mix)
+		for j, e := range mix {
+			if e.Plugin == nil {
+				continue
+			}
+			shown := *e.Plugin
+			shown.Options = maps.Clone(shown.Options)
+			for name, value := range shown.Options {
+				shown.Options[name] = Conceal(value)
+			}
+			settings.Mixes[i][j].Plugin = &shown
+		}
+	}
+	return settings
 }
 
 type indexFolder struct {

@@ -1,0 +1,55 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/job/digest"
+)
+
+// digestIndexFlags have a digest look its peptides up in an index.
+type digestIndexFlags struct {
+	location string
+	unique   bool
+	// files are the index's, once it has been opened.
+	files []string
+}
+
+func (f *digestIndexFlags) add(flags *pflag.FlagSet) {
+	flags.StringVar(&f.location, "index", "", "add the column "+digest.IndexColumn+" from the peptide index in `DIR`")
+	flags.BoolVar(&f.unique, "unique", false, "keep only the peptides that the index has in exactly one protein")
+	commandLineOnly(flags.Lookup("unique")) // transfer's has other values
+}
+
+// useIndex adds the index, if there is one, to a spec that has its enzymes and limits.
+func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) error {
+	location := f.index.location
+	switch {
+	case location == "" && f.index.unique:
+		return usagef(`--unique needs --index DIR, which "pepfleet index build" makes`)
+	case location == "":
+		return nil
+	}
+	x, err := job.OpenOwnIndex(ctx, location)
+	if err != nil {
+		return err
+	}
+	defer x.Close()
+	wanted := job.Published(spec.IndexSettings())
+	wanted.ILEqual = x.Settings.ILEqual // a digest has no say in that
+	if warning := x.Settings.Mismatch(location, wanted); warning != "" {
+		a.talk.warn(warning)
+	}
+	if !x.Settings.Limits.Covers(spec.Limits) {
+		a.talk.warn(fmt.Sprintf("the limits of the index %s (%s) differ from the digest's; peptides outside them have no %s, and do not count as unique",
+			location, x.Settings.DescribeLimits(), digest.IndexColumn))
+	}
+	f.index.files, f.fleet.storage = filesOf(x, location), append(f.fleet.storage, location)
+	spec.Index = &digest.Index{SHA256: x.SHA256, Unique: f.index.unique}
+	spec.Index.Location, err = storage.Absolute(location)
+	return err
+}

@@ -1,0 +1,74 @@
+package digest
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/job"
+)
+
+const (
+	// IndexColumn is the one that an Index adds.
+	IndexColumn = "n_proteins"
+	// indexResidues is more than a task usually has, since every batch may read all of the index.
+	indexResidues = 4 << 20
+)
+
+// Index is a peptide index, which tells in how many proteins each peptide is.
+type Index struct {
+	// Location is absolute.
+	Location string `json:"location,omitempty"`
+	// SHA256 is that of its manifest.
+	SHA256 string `json:"sha256"`
+	// Unique drops the rows of all other peptides.
+	Unique bool `json:"unique,omitempty"`
+}
+
+// count takes peptides that lie one after the other.
+func (x *Index) count(ctx context.Context, roots storage.Roots, residues []byte, lengths []uint32) ([]int32, error) {
+	reader, err := job.OpenIndex(ctx, roots, x.Location)
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
+	if reader.SHA256 != x.SHA256 {
+		return nil, fmt.Errorf("the index %s has changed since the job began, or is another on this worker", x.Location)
+	}
+	sequences := make([][]byte, len(lengths))
+	for i, n := range lengths {
+		sequences[i], residues = residues[:n], residues[n:]
+	}
+	return reader.Count(ctx, sequences)
+}
+
+// scoreOf gives no value where the index cannot tell.
+func scoreOf(count int32) float64 {
+	if count == pepindex.Hidden {
+		return math.NaN()
+	}
+	return float64(count)
+}
+
+// IndexSettings are those of an index of this digest, which knows of fixed modifications only.
+func (s Spec) IndexSettings() pepindex.Settings {
+	settings := pepindex.Settings{
+		Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Seed: s.Seed,
+		Limits: s.Limits, MassType: s.MassType, Chemistry: s.Chemistry,
+	}
+	for _, rule := range s.Scheme.Rules {
+		if !rule.Variable {
+			settings.Fixed = append(settings.Fixed, rule)
+		}
+	}
+	for _, mix := range s.Mixes {
+		var enzymes []pepindex.Enzyme
+		for _, e := range mix {
+			enzymes = append(enzymes, pepindex.Enzyme{Enzyme: e.Enzyme, Missed: e.Missed, Miscleavage: e.Miscleavage})
+		}
+		settings.Mixes = append(settings.Mixes, enzymes)
+	}
+	return settings
+}
