@@ -170,11 +170,11 @@ func describeComparison(o *compare.Outcome, dir string, took time.Duration) stri
 	lines := []string{
 		fmt.Sprintf("%s under %s on %s (%s) in %.2f s, written to %s", counted(int64(len(o.Enzymes)), "enzyme"), counted(int64(len(o.Settings)), "setting"),
 			counted(int64(len(o.Proteins)), "protein"), counted(best.All.Residues, "residue"), took.Seconds(), dir),
-		"  best:    " + report.Headline(),
-		"  with:    " + report.Describe(best.Row),
+		"  result:  " + report.Headline(),
+		"  setting: " + report.Describe(best.Row),
 	}
 	for _, set := range report.BestSets(best.Row) {
-		lines = append(lines, fmt.Sprintf("  best:    %s give %s %s", set.Detail, set.Value, set.Label))
+		lines = append(lines, fmt.Sprintf("  or:      %s give %s %s", set.Detail, set.Value, set.Label))
 	}
 	for _, e := range report.Rules {
 		if e.Name != e.FullName {

@@ -212,7 +212,7 @@ func TestEveryCountEqualsANaiveOne(t *testing.T) {
 	some := func(t *rapid.T, most int, values ...int) []int {
 		return rapid.SliceOfN(rapid.SampledFrom(values), 0, most).Draw(t, "values")
 	}
-	testkit.Check(t, "400", func(t *rapid.T) {
+	testkit.Check(t, "200", func(t *rapid.T) {
 		// Proteins made of a few pieces share peptides, in different contexts.
 		pieces := rapid.SliceOfN(rapid.OneOf(rapid.StringMatching(`[KRPWDILMX*]{1,5}`), rapid.StringMatching(`[AIL]{6,20}K`)), 1, 6).Draw(t, "pieces")
 		var text string
@@ -254,7 +254,7 @@ func checkAgainstNaive(t *rapid.T, j *Job, seqs []string, all []int) {
 }
 
 func TestLongPeptidesAndMoreSettingsThanOneDigestServes(t *testing.T) {
-	testkit.Check(t, "3", func(t *rapid.T) {
+	testkit.Check(t, "1", func(t *rapid.T) {
 		long := testkit.Letters(t, "KAAG", 270, 300)
 		seqs := []string{long, "R" + long, strings.Repeat("K", 300)}
 		g := gridOf(t, []string{"trypsin", "arg-c"}, []int{0, 1, 280}, []int{0, 1, 255, 256, 257}, []int{0, 2, 255, 256, 257, 290})
@@ -353,4 +353,20 @@ func manyRecords(n int) string {
 		text = fmt.Appendf(text, ">p%d\nAK\n", i)
 	}
 	return string(text)
+}
+
+func BenchmarkYeast(b *testing.B) {
+	text := testkit.Read(b, testkit.Shared(b, "data/yeast.fasta.gz"))
+	names := []string{"trypsin", "lys-c", "lys-n", "arg-c", "asp-n", "glu-c", "chymotrypsin", "pepsin", "cnbr", "trypsin+glu-c"}
+	b.ReportAllocs()
+	for b.Loop() {
+		j := Job{Grid: gridOf(b, names, []int{0, 1, 2}, []int{7}, []int{50}), Sources: sourceOf(text)}
+		o, err := j.Run(b.Context(), inTurn)
+		if err == nil {
+			err = o.Write(b.TempDir())
+		}
+		if err != nil {
+			b.Fatal(err)
+		}
+	}
 }

@@ -9,24 +9,14 @@ import (
 )
 
 func TestPeptidesWithOneHashStayTwo(t *testing.T) {
-	// The counter keeps 40 bits, so about a million tries give a collision.
-	seen := map[uint64]int{}
-	spell := func(n int) []byte { return fmt.Appendf(nil, "%010d", n) }
-	for n := 1; ; n++ {
-		key := hash(spell(n)) << 24
-		if seen[key] == 0 {
-			seen[key] = n
-			continue
-		}
-		p := NewProteome(fmt.Appendf(nil, "%s\n%s\n", spell(seen[key]), spell(n)))
-		c := NewCounter(p, NewAtlas(p, nil), 0)
-		c.Begin([]Setting{{}}, Partition{0, 1})
-		c.Add(0, []peptide.Span{{End: 10}})
-		c.Add(1, []peptide.Span{{End: 10}})
-		if got := c.Finish()[0]; got.Lengths[10] != 2 || !slices.Equal(got.Unique, []uint32{1, 1}) {
-			t.Errorf("%d peptides, of which %v are unique", got.Lengths[10], got.Unique)
-		}
-		return
+	p := NewProteome([]byte("AAAK\nGGGR\nAAAK\n"))
+	c := NewCounter(p, NewAtlas(p, nil), 0)
+	c.Begin([]Setting{{}}, Partition{0, 1})
+	for protein := range uint32(3) {
+		c.buckets[0] = append(c.buckets[0], occurrence{Span: peptide.Span{End: 4}, protein: protein, hash: 7})
+	}
+	if got := c.Finish()[0]; got.Lengths[4] != 2 || !slices.Equal(got.Unique, []uint32{0, 1, 0}) {
+		t.Errorf("%d peptides, of which %v are unique", got.Lengths[4], got.Unique)
 	}
 }
 

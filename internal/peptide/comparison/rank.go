@@ -32,6 +32,9 @@ func (r *Result) merit(c *Cell) []int64 {
 
 func (r *Result) bestFirst(a, b *Cell) int { return slices.Compare(r.merit(b), r.merit(a)) }
 
+// Tied reports whether nothing but their order tells two cells apart.
+func (r *Result) Tied(a, b *Cell) bool { return r.bestFirst(a, b) == 0 }
+
 // Rank sums up the cells, ranks them, and finds the best sets. Among equals, the one given first wins.
 func (r *Result) Rank() {
 	for row, cells := range r.Cells {

@@ -57,7 +57,7 @@ func (r Report) coverageMap(protein int, tracks []track) chart.Panel {
 		add(&bare, 0.16, comparison.Stretch{End: p.Length})
 		add(&shared, 0.66, without(covered, uniquelyCovered)...)
 		add(&unique, 0.66, uniquelyCovered...)
-		names = append(names, fmt.Sprintf("%s (%s)", t.name, report.Percent(comparison.Share(residues, p.Residues))))
+		names = append(names, fmt.Sprintf("%s (%s)", t.name, percent(comparison.Share(residues, p.Residues))))
 	}
 	return chart.Panel{
 		Title: p.Name, Wide: true, Layers: []chart.Layer{bare, shared, unique},
@@ -91,7 +91,7 @@ func (r Report) proteinTable(ranking []*comparison.Cell) report.Table {
 			}
 		}
 		row := report.Row(p.Name, count(p.Residues), r.Enzymes[best.Enzyme], count(best.Peptides[i]), count(best.Unique[i]),
-			report.Percent(comparison.Share(best.Covered[i], p.Residues)), report.Percent(comparison.Share(most, p.Residues)))
+			percent(comparison.Share(best.Covered[i], p.Residues)), percent(comparison.Share(most, p.Residues)))
 		if most == 0 {
 			row = report.Row(p.Name, count(p.Residues), "none gives a unique peptide", "", "", "", "")
 		}

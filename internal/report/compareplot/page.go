@@ -3,11 +3,13 @@ package compareplot
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
 // Report is a ranked comparison, with what it was made from.
@@ -48,18 +50,25 @@ func (r Report) Page() report.Page {
 // Headline names the best enzyme, and says what it achieves.
 func (r Report) Headline() string {
 	best := r.Best()
-	name := r.Enzymes[best.Enzyme]
+	ranking, subject := r.Ranking(best.Row), r.Enzymes[best.Enzyme]+" gives"
+	switch {
+	case len(ranking) == 1:
+	case r.Tied(ranking[0], ranking[1]):
+		subject = fmt.Sprintf("A tie: %s and %s each give", r.Enzymes[best.Enzyme], r.Enzymes[ranking[1].Enzyme])
+	default:
+		subject = fmt.Sprintf("The best enzyme is %s, with", r.Enzymes[best.Enzyme])
+	}
 	switch {
 	case best.All.Covered == 0:
 		return "No enzyme gives a peptide within the limits"
 	case r.Targeted && best.Targets.WithOne == 0:
 		return "No enzyme gives a unique peptide of any target"
 	case r.Targeted:
-		return fmt.Sprintf("%s gives unique peptides for %s of %s, which cover %s of the targets' residues",
-			name, count(best.Targets.WithOne), counted(len(r.Mapped), "target"), report.Percent(best.UniqueCoverage()))
+		return fmt.Sprintf("%s unique peptides for %s of %s", subject, count(best.Targets.WithOne), counted(len(r.Mapped), "target"))
+	case len(ranking) > 1 && ranking[1].All.Covered == best.All.Covered:
+		return fmt.Sprintf("%s two or more unique peptides for %s of %s", subject, count(best.All.WithTwo), counted(len(r.Proteins), "protein"))
 	default:
-		return fmt.Sprintf("%s covers %s of the residues, and gives %s two or more unique peptides",
-			name, report.Percent(best.All.Coverage()), counted(best.All.WithTwo, "protein"))
+		return fmt.Sprintf("%s %s sequence coverage", subject, percent(best.All.Coverage()))
 	}
 }
 
@@ -81,18 +90,18 @@ func (r Report) BestSets(row int) (facts []report.Fact) {
 	for _, sets := range r.Sets[row][1:] {
 		if len(sets) > 0 && sets[0].Covered > 0 {
 			label := fmt.Sprintf("%s in %s", r.measure(), digests(len(sets[0].Enzymes)))
-			facts = append(facts, report.Fact{Value: report.Percent(r.measureOf(sets[0])), Label: label, Detail: listed(r.Names(sets[0]))})
+			facts = append(facts, report.Fact{Value: percent(r.measureOf(sets[0])), Label: label, Detail: listed(r.Names(sets[0]))})
 		}
 	}
 	return facts
 }
 
 func (r Report) facts(best *comparison.Cell) []report.Fact {
-	name, share, totals, noun := r.Enzymes[best.Enzyme], best.All.Coverage(), best.All, "proteins"
+	name, totals, noun := r.Enzymes[best.Enzyme], best.All, "proteins"
 	if r.Targeted {
-		share, totals, noun = best.UniqueCoverage(), best.Targets, "targets"
+		totals, noun = best.Targets, "targets"
 	}
-	facts := append([]report.Fact{{Value: report.Percent(share), Label: r.measure() + " in " + digests(1), Detail: name}}, r.BestSets(best.Row)...)
+	facts := append([]report.Fact{{Value: percent(r.measureOfCell(best)), Label: r.measure() + " in " + digests(1), Detail: name}}, r.BestSets(best.Row)...)
 	return append(facts, report.Fact{
 		Value: count(totals.Unique), Label: "unique peptides with " + name,
 		Detail: fmt.Sprintf("in %s of %s %s", count(totals.WithOne), count(r.ranked()), noun),
@@ -113,6 +122,13 @@ func (r Report) measure() string {
 		return "unique coverage of the targets"
 	}
 	return "coverage"
+}
+
+func (r Report) measureOfCell(c *comparison.Cell) float64 {
+	if r.Targeted {
+		return c.UniqueCoverage()
+	}
+	return c.All.Coverage()
 }
 
 func (r Report) measureOf(s comparison.Set) float64 {
@@ -146,6 +162,14 @@ func window(s comparison.Setting) string {
 	default:
 		return "any"
 	}
+}
+
+// percent rounds no share up to 100%, which a reader would take for every residue.
+func percent(share float64) string {
+	if share >= 0.9995 && share < 1 {
+		return chart.Number(math.Floor(share*1e4)/100, 2) + "%"
+	}
+	return report.Percent(share)
 }
 
 func digests(n int) string {
