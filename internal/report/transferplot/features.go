@@ -79,7 +79,7 @@ func (t *Transfer) featureMaps(o Options) (chart.Figure, error) {
 	return chart.Figure{
 		Title:   "Mass and retention time",
 		Caption: "A peptide can be transferred only where the quant run has features, and chance matches are likeliest where they are densest.",
-		Panels:  scatters(clouds, timeLabel, massLabel, o, func(c cloud) (x, y []float64) { return c.rt, c.mass }),
+		Panels:  scatters(clouds, t.timeLabel(), massLabel, o, func(c cloud) (x, y []float64) { return c.rt, c.mass }),
 	}, nil
 }
 

@@ -17,6 +17,8 @@ type Fragments struct {
 	// Results has one for each ident peptide.
 	Results []fragment.Result
 	Filters fragment.Filters
+	// FeatureName gives an id as the input has it.
+	FeatureName func(id int64) string
 }
 
 // Peaks are the fragments or the spectra.
@@ -186,7 +188,7 @@ func (t *Transfer) spectra(o Options) (chart.Figure, error) {
 		commonDown.Name, commonDown.Color = "Quant peak in common", chart.Vermilion
 		otherUp.Name, otherUp.Labels = "Not in common", nil
 		f.Panels = append(f.Panels, chart.Panel{
-			Title: fmt.Sprintf("%s against feature %d: %d in common", peptide.Name(), id, result.Common[c]), Note: peptide.Protein, Wide: true,
+			Title: fmt.Sprintf("%s against feature %s: %d in common", peptide.Name(), t.Fragments.FeatureName(id), result.Common[c]), Note: peptide.Protein, Wide: true,
 			X: masses.axis("Fragment mass, MH+ (Da)"), Y: chart.Axis{Label: "Relative intensity", Min: -1.15, Max: 1.15, Percent: true, Mirrored: true},
 			Layers: []chart.Layer{otherUp, otherDown, commonUp, commonDown, chart.Line{X: []float64{masses.Low, masses.High}, Y: []float64{0, 0}, Width: 0.6}},
 		})

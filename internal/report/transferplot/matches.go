@@ -18,24 +18,24 @@ func capitalised(text string) string {
 }
 
 func (t *Transfer) outcome(Options) (chart.Figure, error) {
-	type tally struct{ anchors, others, unquantified float64 }
+	type tally struct{ anchors, others, unmatched float64 }
 	tallies := map[string]tally{}
 	for i := range t.Matches {
 		m := &t.Matches[i]
-		n := tallies[m.Status()]
+		n := tallies[t.Status(i)]
 		switch {
 		case m.Code != 1 && m.Source == transfer.Transfer:
-			n.unquantified++
+			n.unmatched++
 		case m.Anchor:
 			n.anchors++
 		default:
 			n.others++
 		}
-		tallies[m.Status()] = n
+		tallies[t.Status(i)] = n
 	}
 	statuses := slices.SortedFunc(maps.Keys(tallies), func(a, b string) int {
 		x, y := tallies[a], tallies[b]
-		return cmp.Or(cmp.Compare(y.anchors+y.others, x.anchors+x.others), cmp.Compare(y.unquantified, x.unquantified), cmp.Compare(a, b))
+		return cmp.Or(cmp.Compare(y.anchors+y.others, x.anchors+x.others), cmp.Compare(y.unmatched, x.unmatched), cmp.Compare(a, b))
 	})
 	var names []string
 	for _, status := range statuses {
@@ -49,7 +49,7 @@ func (t *Transfer) outcome(Options) (chart.Figure, error) {
 	}
 	add("Identified in the quant run too", chart.Blue, func(n tally) float64 { return n.anchors })
 	add("Gained by transfer", chart.Orange, func(n tally) float64 { return n.others })
-	add("No quantity", chart.Grey, func(n tally) float64 { return n.unquantified })
+	add("No feature", chart.Grey, func(n tally) float64 { return n.unmatched })
 	return chart.Figure{
 		Title:   "What became of the ident peptides",
 		Caption: "The bars are the status column of matched.csv. Orange is what the transfer adds to the quant run's own identifications.",

@@ -52,7 +52,7 @@ func (t *Transfer) Page() (report.Page, error) {
 			{Title: "Matching", Tables: []report.Table{t.agreementTable()}, Figures: of("matches", "zoom", "errors", "transfer-scores")},
 			{Title: "Fragments", Tables: []report.Table{t.Fragments.table()}, Figures: of("peaks", "fragment-performance", "spectra")},
 			{Title: "Proteins", Tables: t.proteinTables()},
-			{Title: "Inputs", Intro: "log.txt has every step, and \"pepfleet plot\" draws any of these figures as SVG, PNG or PDF.", Tables: []report.Table{t.inputTable()}},
+			{Title: "Inputs", Intro: "log.txt has every step, and \"pepfleet plot\" draws any of these figures as SVG, PNG or PDF.", Tables: t.inputTables()},
 		},
 	}, err
 }
@@ -203,10 +203,14 @@ func (t *Transfer) proteinTables() []report.Table {
 	}
 }
 
-func (t *Transfer) inputTable() report.Table {
+func (t *Transfer) inputTables() []report.Table {
 	table := report.Table{Head: []string{"Role", "File", "SHA-256 begins"}}
 	for _, in := range t.Inputs {
 		table.Rows = append(table.Rows, report.Row(in.Role, in.Path, fmt.Sprintf("%.16s", in.SHA256)))
 	}
-	return table
+	notes := report.Table{Caption: "Notes on reading them"}
+	for _, note := range t.Notes {
+		notes.Rows = append(notes.Rows, report.Row(note))
+	}
+	return []report.Table{table, notes}
 }

@@ -23,6 +23,7 @@ type Transfer struct {
 	Choice transfer.Choice
 	// Matches has one for each of Ident.Peptides.
 	Matches     []transfer.Match
+	Status      func(match int) string
 	Performance transfer.Performance
 	// TargetScores and DecoyScores are those of transfer.Matching, and MaxQ the limit that it was given.
 	TargetScores, DecoyScores []float64
@@ -30,9 +31,9 @@ type Transfer struct {
 	// Fragments is nil unless they were matched.
 	Fragments *Fragments
 
-	Stages   []Stage
-	Inputs   []Input
-	Warnings []string
+	Stages          []Stage
+	Inputs          []Input
+	Warnings, Notes []string
 }
 
 // Run is the identifications of one run.
@@ -69,10 +70,14 @@ func (t *Transfer) runs(what string) (runs []namedRun) {
 	return runs
 }
 
-const (
-	massLabel = "Mass, MH+ (Da)"
-	timeLabel = "Retention time (min)"
-)
+const massLabel = "Mass, MH+ (Da)"
+
+func (t *Transfer) timeLabel() string {
+	if t.Search.Aligned {
+		return "Aligned time (as in the input)"
+	}
+	return "Retention time (min)"
+}
 
 // column returns one number of each item.
 func column[T any](items []T, value func(T) float64) []float64 {

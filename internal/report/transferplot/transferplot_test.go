@@ -32,6 +32,7 @@ func aligned() *Transfer {
 		},
 		MaxQ: transfer.Off(),
 	}
+	t.Status = func(i int) string { return t.Matches[i].Status() }
 	t.Performance = transfer.Evaluate(t.Matches, t.Features, nil)
 	return t
 }
@@ -156,7 +157,8 @@ func TestSpectraAreMirroredWithTheBestCandidateFirst(t *testing.T) {
 	fragments := fragment.Spectra{1: {Peaks: []fragment.Peak{{Mass: 200, Intensity: 10}, {Mass: 300, Intensity: 40}}, Labels: []string{"b2", "y3"}}}
 	spectra := fragment.Spectra{7: {Peaks: []fragment.Peak{{Mass: 200.001, Intensity: 5}, {Mass: 400, Intensity: 10}}}}
 	cases := []fragment.Case{{Fragments: 1, Candidates: []int64{6, 7}, Right: transfer.NoID}, {Fragments: 2, Right: transfer.NoID}}
-	data.Fragments = &Fragments{Ident: Peaks{Spectra: fragments}, Quant: Peaks{Spectra: spectra}, PPM: 25, Results: fragment.Match(cases, fragments, spectra, 25)}
+	data.Fragments = &Fragments{Ident: Peaks{Spectra: fragments}, Quant: Peaks{Spectra: spectra}, PPM: 25, FeatureName: func(id int64) string { return fmt.Sprint(id) },
+		Results: fragment.Match(cases, fragments, spectra, 25)}
 	panels := mustDraw(t, data, "spectra", Options{})
 	sticks := layers[chart.Sticks](panels[0])
 	up, down := sticks[2], sticks[3]

@@ -37,7 +37,7 @@ func (t *Transfer) zoom(o Options) (chart.Figure, error) {
 		minutes, daltons := reach(m, window)
 		box := chart.Rect{X0: m.RTMin - minutes, X1: m.RTMin + minutes, Y0: m.MassMH - daltons, Y1: m.MassMH + daltons}
 		if box.X1 > times.Low && box.X0 < times.High && box.Y1 > masses.Low && box.Y0 < masses.High {
-			boxes.Rects, boxes.Labels = append(boxes.Rects, box), append(boxes.Labels, p.Name()+": "+words(m.Status()))
+			boxes.Rects, boxes.Labels = append(boxes.Rects, box), append(boxes.Labels, p.Name()+": "+words(t.Status(i)))
 		}
 		add(&ident, p.RTMin, p.MassMH)
 	}
@@ -62,7 +62,7 @@ func (t *Transfer) zoom(o Options) (chart.Figure, error) {
 		Title: "Matching, close up",
 		Caption: "Each box is where an ident peptide is expected in the quant run. One cross inside is a transfer, several are ambiguous, and a ring marks what the quant run identified itself. " +
 			"Ion mobility, q-values and fragments, where they are used, can rule out a cross that is inside.",
-		Panels: []chart.Panel{{X: times.axis(timeLabel), Y: masses.axis(massLabel), Layers: layers, Wide: true}},
+		Panels: []chart.Panel{{X: times.axis(t.timeLabel()), Y: masses.axis(massLabel), Layers: layers, Wide: true}},
 	}, nil
 }
 
