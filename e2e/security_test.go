@@ -156,6 +156,19 @@ func TestACredentialsFileOpensAnOperatorsBroker(t *testing.T) {
 	u.refuses("worker --nats "+broker.ClientURL(), "it wants other credentials")
 }
 
+func TestABrokerDoesNotLogWhatItRefuses(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	for _, flags := range []string{"--token secret", "--user ann --password secret"} {
+		address := u.vacantAddress()
+		_, await := u.start("serve --listen " + address + " " + flags)
+		u.refuses("worker --nats "+address+" "+flags+"2", "Authorization")
+		if rest, ok := await("level=ERROR"); !ok || strings.Contains(rest, "secret") {
+			t.Errorf("it logs %q", rest)
+		}
+	}
+}
+
 // refuses fails on any output that has the word "secret".
 func TestMistakesAreExplainedWithoutSecrets(t *testing.T) {
 	t.Parallel()
@@ -165,25 +178,26 @@ func TestMistakesAreExplainedWithoutSecrets(t *testing.T) {
 	address := strings.TrimPrefix(url, "nats://")
 	u.pepfleet("worker --idle-exit 1ms --nats nats://ann:secret@" + address)
 	for line, message := range (record{
-		"worker --nats nats://ann:secret2@" + address + ",nats://secret@" + address: "at " + url + "," + url + ":",
-		"worker --log-format json --nats ann:secret2@" + address:                    `"level":"ERROR"`,
-		"worker --nats nats://ann:secret,secret@" + address:                         "percent-encode",
-		"worker --nats nats://secret/secret@" + address:                             "percent-encode",
-		"worker --nats nats://ann:secret%zz@" + address:                             "expected a URL",
-		"digest -s AK --worker-wait 1s --nats nats://ann:secret@" + address:         "pepfleet worker --nats " + url,
-		"worker nats://ann:secret@" + address:                                       "unknown command",
-		"worker --nkey SUAsecret --nats " + url:                                     "cannot read the file of --nkey",
-		"worker --creds secret --nats " + url:                                       "cannot read the file of --creds",
-		"worker --tls-cert broker.pem --tls-key secret --nats " + url:               "cannot read the file of --tls-key",
-		"worker --password secret --nats " + url:                                    "--password needs --user",
-		"worker --token secret --user ann --password secret --nats " + url:          "give only one of --token and --user",
-		"worker --storage absent --nats " + url:                                     "--storage: cannot open absent",
-		"worker --storage= --nats " + url:                                           "--storage needs a folder",
-		"serve --listen :0 --client-nkey SUAsecret":                                 "takes a user's public key",
-		"serve --listen :0 --client-ca broker-ca.pem":                               "--client-ca needs --tls-cert",
-		"serve --listen 0.0.0.0:0":                                                  "needs authentication",
-		"serve --listen 0.0.0.0:0 --user ann":                                       "--user needs --password",
-		"serve --listen 0.0.0.0:0 --tls-cert broker.pem --tls-key broker.key":       "needs authentication",
+		"worker --nats nats://ann:secret2@" + address + ",nats://secret@" + address:   "at " + url + "," + url + ":",
+		"worker --log-format json --nats ann:secret2@" + address:                      `"level":"ERROR"`,
+		"worker --nats nats://ann:secret,secret@" + address:                           "percent-encode",
+		"worker --nats nats://secret/secret@" + address:                               "percent-encode",
+		"worker --nats nats://ann:secret%zz@" + address:                               "expected a URL",
+		"digest -s AK --worker-wait 1s --nats nats://ann:secret@" + address:           "pepfleet worker --nats " + url,
+		"digest -s AK --parts p --worker-wait 1s --nats nats://ann:secret@" + address: url + " --storage /",
+		"worker nats://ann:secret@" + address:                                         "unknown command",
+		"worker --nkey SUAsecret --nats " + url:                                       "cannot read the file of --nkey",
+		"worker --creds secret --nats " + url:                                         "cannot read the file of --creds",
+		"worker --tls-cert broker.pem --tls-key secret --nats " + url:                 "cannot read the file of --tls-key",
+		"worker --password secret --nats " + url:                                      "--password needs --user",
+		"worker --token secret --user ann --password secret --nats " + url:            "give only one of --token and --user",
+		"worker --storage absent --nats " + url:                                       "absent: no such file",
+		"worker --storage= --nats " + url:                                             "--storage needs a folder",
+		"serve --listen :0 --client-nkey SUAsecret":                                   "takes a user's public key",
+		"serve --listen :0 --client-ca broker-ca.pem":                                 "--client-ca needs --tls-cert",
+		"serve --listen 0.0.0.0:0":                                                    "needs authentication",
+		"serve --listen 0.0.0.0:0 --user ann":                                         "--user needs --password",
+		"serve --listen 0.0.0.0:0 --tls-cert broker.pem --tls-key broker.key":         "needs authentication",
 	}) {
 		u.refuses(line, message)
 	}
@@ -193,7 +207,7 @@ func TestMistakesAreExplainedWithoutSecrets(t *testing.T) {
 	}
 }
 
-func TestPluginsAndResultsGetNoSecrets(t *testing.T) {
+func TestSecretsReachNoPluginLogOrResult(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	exampleRuns().Save(t, u.dir)
@@ -206,6 +220,8 @@ func TestPluginsAndResultsGetNoSecrets(t *testing.T) {
 		"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector, "OTEL_EXPORTER_OTLP_TRACES_ENDPOINT=" + strings.Replace(collector, "://", "://ann:hunter2@", 1),
 	}
 	u.run("sh", "-c", "pepfleet "+transfer+" -o out --workers 1 -e faulty --plugin spy --log-level debug 2>log")
+	u.worker(url + " --storage .")
+	u.run("sh", "-c", "pepfleet digest -s AKGR --parts parts --worker-wait 0 --log-level debug 2>>log && pepfleet status >>log && pepfleet status --json >>log")
 	u.run("grep", "-x", "OTEL_EXPORTER_OTLP_ENDPOINT="+collector, "seen")
 	u.run("grep", "traces are being lost", "log")
 	if found, _ := u.command("grep", "-r", "hunter2", ".").CombinedOutput(); len(found) > 0 {

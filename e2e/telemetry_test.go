@@ -208,8 +208,8 @@ func TestAJobOpensNoSocketByDefault(t *testing.T) {
 	}
 	u := newUser(t)
 	u.simulate("in.fasta", 30_000)
-	for flags, want := range map[string]int{"": 0, " --metrics :0": 1} {
-		u.checksum("digest in.fasta -e unspecific --max-length 8"+flags, func(cmd *exec.Cmd) {
+	for flags, want := range map[string]int{"": 0, "--metrics :0": 1} {
+		u.checksum("digest in.fasta -e unspecific --max-length 8 "+flags, func(cmd *exec.Cmd) {
 			if open := u.run("ls", "-l", "/proc/"+strconv.Itoa(cmd.Process.Pid)+"/fd"); strings.Count(open, "socket:") != want {
 				t.Errorf("with %q it has open:\n%s", flags, open)
 			}

@@ -70,8 +70,8 @@ spec:
             matchLabels: {app: nats}
       containers:
         - name: nats
-          image: nats:2.15.3
-          args: [--config, /etc/nats/nats.conf]
+          image: pepfleet-nats:0.1.0
+          command: [/nats-server, --config, /etc/nats/nats.conf]
           env:
             - name: POD_NAME
               valueFrom:

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -53,8 +54,11 @@ func (a *app) work(signalled context.Context, f *workerFlags) error {
 	if f.remote.URL == "" {
 		return usagef(`a worker needs --nats URL; "pepfleet serve" runs a broker`)
 	}
-	if err := checkRoots(signalled, f.roots); err != nil {
-		return err
+	if slices.Contains(f.roots, "") { // an unset variable in a script must not open the current folder
+		return usagef("--storage needs a folder or an s3:// URL")
+	}
+	if err := f.roots.Check(signalled); err != nil {
+		return fmt.Errorf("--storage: %w", err)
 	}
 	if err := a.plugins.open(signalled, ""); err != nil {
 		return err
@@ -80,26 +84,6 @@ func (a *app) work(signalled context.Context, f *workerFlags) error {
 		a.talk.logger().Info("a plugin's file has changed; loading the plugins again")
 		a.plugins.reload(signalled)
 	}
-}
-
-// checkRoots finds a misspelt or unmounted root before it fails a job.
-func checkRoots(ctx context.Context, roots storage.Roots) error {
-	for _, root := range roots {
-		if root == "" { // an unset variable in a script must not open the current folder
-			return usagef("--storage needs a folder or an s3:// URL")
-		}
-		store, err := storage.Open(ctx, root)
-		if err != nil {
-			file, fileErr := storage.OpenFile(ctx, root)
-			if fileErr != nil {
-				return fmt.Errorf("--storage: %w", err)
-			}
-			_ = file.Close()
-			continue
-		}
-		_ = store.Close()
-	}
-	return nil
 }
 
 // workShift works with the plugins as they are, and drains when one of their files changes.
