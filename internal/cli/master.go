@@ -41,7 +41,7 @@ func (s *masterSources) addFlags(cmd *cobra.Command) {
 	flags.SortFlags = false
 	flags.Var(limit{&s.FDR, 1}, "fdr", "keep each run's peptides with an adjusted p-value or q-value of at most this")
 	flags.Var(&s.Reading.Columns, "ident-columns", "name the columns of a table of your own, as in sequence=Peptide,mass=MW,rt=Time")
-	addChoice(cmd, &s.Reading.Unit, "time-unit", "", "unit of the tables' retention times", dialect.AutoUnit, dialect.Minutes, dialect.Seconds)
+	addChoice(cmd, &s.Reading.Unit, "ident-time-unit", "", "unit of the tables' retention times", dialect.AutoUnit, dialect.Minutes, dialect.Seconds)
 	flags.StringArrayVar(&s.chemistry.fixed, "fixed-mod", nil, "`MOD[@SITES]` that the reports leave unsaid, as in Carbamidomethyl@C; repeatable")
 }
 

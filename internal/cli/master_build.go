@@ -64,7 +64,7 @@ func (a *app) buildMaster(cmd *cobra.Command, f *masterBuildFlags) error {
 		return err
 	}
 	about := masterfile.About{Program: "pepfleet " + buildVersion(), Settings: map[string]string{}}
-	for _, name := range []string{"fdr", "fdr-method", "span", "intensity-span", "max-delta-rt", "ident-columns", "time-unit", "fixed-mod"} {
+	for _, name := range []string{"fdr", "fdr-method", "span", "intensity-span", "max-delta-rt", "ident-columns", "ident-time-unit", "fixed-mod"} {
 		if value := strings.Trim(cmd.Flags().Lookup(name).Value.String(), "[]"); value != "" {
 			about.Settings[name] = value
 		}

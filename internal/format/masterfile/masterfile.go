@@ -3,11 +3,7 @@
 package masterfile
 
 import (
-	"bytes"
-	"io"
-
 	"github.com/pepfleet/pepfleet/internal/format/table"
-	"github.com/pepfleet/pepfleet/internal/format/text"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
 
@@ -53,18 +49,5 @@ type tableContents struct {
 	Joins    []master.Join `json:"joins"`
 }
 
-// Is reports whether the first bytes of a file, which may be compressed, are those of a master.
-func Is(head []byte) bool {
-	// A spreadsheet or R may have put a title or row names first.
-	const within = 256
-	r, err := text.NewReader(bytes.NewReader(head))
-	if err != nil {
-		return false
-	}
-	defer r.Close()
-	start, _ := io.ReadAll(io.LimitReader(r, within)) // head may end anywhere
-	return bytes.Contains(bytes.ToLower(start), []byte(versionColumn))
-}
-
-// IsTable is Is for a table that is already open.
+// IsTable recognises a master by its header.
 func IsTable(src *table.Source) bool { return src.Header([]string{versionColumn}).Has(versionColumn) }

@@ -2,7 +2,6 @@ package masterfile
 
 import (
 	"bytes"
-	"compress/gzip"
 	"fmt"
 	"math"
 	"slices"
@@ -98,19 +97,6 @@ func TestDamageIsRefused(t *testing.T) {
 	for end := len(whole) - 2; end > 0; end -= 1 + (len(whole)-end)/100 {
 		if _, err := Read(strings.NewReader(whole[:end]), "m"); err == nil {
 			t.Errorf("the first %d bytes were taken for a whole master", end)
-		}
-	}
-}
-
-func TestIs(t *testing.T) {
-	var packed bytes.Buffer
-	w := gzip.NewWriter(&packed)
-	if _, err := w.Write([]byte(testkit.Read(t, fixture))); err != nil || w.Close() != nil {
-		t.Fatal(err)
-	}
-	for head, want := range map[string]bool{packed.String(): true, `"","pepfleet.master",`: true, "peptide.seq,precursor.leID": false, "": false} {
-		if Is([]byte(head)) != want {
-			t.Errorf("%.30q: want %t", head, want)
 		}
 	}
 }

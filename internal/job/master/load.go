@@ -123,10 +123,11 @@ func (s Sources) readFragments(l *Loaded, src *table.Source) error {
 }
 
 func (s Sources) readPLGS(l *Loaded, src *table.Source) error {
-	peptides, err := plgs.ReadClassed(src)
+	peptides, err := plgs.PeptidesOf(src)
 	if err != nil {
 		return err
 	}
+	peptides = slices.DeleteFunc(peptides, func(p *transfer.Peptide) bool { return p.Class == "" })
 	for _, c := range transfer.Assess(peptides) {
 		switch {
 		case c.Targets == 0 || s.FDR.IsOff():
