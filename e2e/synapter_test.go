@@ -119,7 +119,7 @@ func TestSynapterReference(t *testing.T) {
 				"rescue": "", "transfer": "--merged transfer", "copy": "--merged copy", "corrected": "--correct-intensity",
 				"unfiltered": "--unique off --min-length off --fdr off --protein-fdr off --ident-ppm off --quant-ppm off",
 			}) {
-				u.run("pepfleet", slices.Concat(args, []string{"-o", dir}, strings.Fields(flags))...)
+				u.run("pepfleet", slices.Concat(args, []string{"--no-report", "-o", dir}, strings.Fields(flags))...)
 			}
 			u.compare("ident p-values", u.table("unfiltered/ident.csv"), reference("pvalues_ident"), nil)
 			u.compare("quant p-values", u.table("unfiltered/quant.csv"), reference("pvalues_quant"), nil)

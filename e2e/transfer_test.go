@@ -19,20 +19,23 @@ import (
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
-var update = flag.Bool("update", false, "write examples/transfer")
+var update = flag.Bool("update", false, "write the simulated examples")
 
 const transfer = "transfer --ident ident.csv --quant quant.csv --features features.csv --fasta proteins.fasta"
 
 func exampleRuns() simulation { return simulateRuns(60, 1) }
 
 func TestTheExampleIsTheSimulation(t *testing.T) {
-	dir := filepath.Join(testkit.Root(t), "examples", "transfer")
+	exampleRuns().mustBeIn(t, filepath.Join(testkit.Root(t), "examples", "transfer"))
+}
+
+func (r simulation) mustBeIn(t *testing.T, dir string) {
 	if *update {
-		exampleRuns().Save(t, dir)
+		r.Save(t, dir)
 	}
 	// Rounding in the last digit may differ between processors.
-	for name, content := range exampleRuns().Files {
-		if got := testkit.Read(t, filepath.Join(dir, name)); strings.Count(got, "\n") != strings.Count(content, "\n") || got[:300] != content[:300] {
+	for name, content := range r.Files {
+		if got := testkit.Read(t, filepath.Join(dir, name)); strings.Count(got, "\n") != strings.Count(content, "\n") || !strings.HasPrefix(got, content[:min(300, len(content))]) {
 			t.Errorf("%s is out of date; run this test with -update", name)
 		}
 	}
@@ -56,7 +59,7 @@ func TestTransfersAreTheTrueFeatures(t *testing.T) {
 	u, runs := newUser(t), simulateRuns(300, 2)
 	runs.Save(t, u.dir)
 	for _, flags := range []string{"", "--no-mobility", "--subset 0.5", "--span 0.01,0.05,1", "--best total"} {
-		u.pepfleet(transfer + " -o out --correct-intensity " + flags)
+		u.pepfleet(transfer + " -o out --no-report --correct-intensity " + flags)
 		rows := u.table("out/matched.csv")
 		var right, wrong, possible, logRatio float64
 		for _, row := range rows {
@@ -114,7 +117,7 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 			}
 		}
 		saved.Save(t, u.dir)
-		if u.pepfleet(transfer + " -o saved"); !maps.Equal(u.results("saved"), u.results("plain")) {
+		if u.pepfleet(transfer + " --no-report -o saved"); !maps.Equal(u.results("saved"), u.results("plain")) {
 			t.Errorf("%s: the results differ", name)
 		}
 	}

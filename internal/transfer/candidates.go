@@ -31,6 +31,9 @@ type Target struct {
 	// Anchor says that the quant run identified it too: as the feature Right, unless that is NoFeature.
 	Anchor bool
 	Right  int32
+	// Own anchors will take their own feature whatever they match. They are no
+	// transfers, so they must not thin out the share of false ones.
+	Own bool
 	// Charge is that at which Mobility was measured, or 0 if it is unknown.
 	Charge int
 }

@@ -31,15 +31,29 @@ func decoysOf(targets []Target) iter.Seq[[]Target] {
 	}
 }
 
+// ownFeatures marks those of the Own targets, in the order of the index.
+func (ix *Index) ownFeatures(targets []Target) []bool {
+	byFeature, taken := make([]bool, len(ix.Feature)), make([]bool, len(ix.Feature))
+	for _, t := range targets {
+		if t.Own && t.Right != NoFeature {
+			byFeature[t.Right] = true
+		}
+	}
+	for at, feature := range ix.Feature {
+		taken[at] = byFeature[feature]
+	}
+	return taken
+}
+
 // hit is the best feature of a target or decoy.
 type hit struct {
 	pair
 	tied bool
 }
 
-func appendHits(hits []hit, pairs [][]pair) []hit {
-	for _, own := range pairs {
-		if top := best(own); len(top) > 0 {
+func appendHits(hits []hit, targets []Target, pairs [][]pair) []hit {
+	for i, own := range pairs {
+		if top := best(own); len(top) > 0 && !targets[i].Own {
 			hits = append(hits, hit{top[0], len(top) > 1})
 		}
 	}
@@ -62,9 +76,14 @@ type level struct{ score, q float64 }
 //
 // A decoy counts even if its own target has a better match. Competition would take
 // it away, and give an estimate with no margin for the errors that decoys cannot see.
-func newQValues(targets, decoys []hit, features int) qValues {
+func newQValues(targets, decoys []hit, taken []bool) qValues {
 	type use struct{ targets, decoys int32 }
-	uses := make([]use, features)
+	uses := make([]use, len(taken))
+	for at := range taken {
+		if taken[at] {
+			uses[at].targets = 2 // so nobody gets it
+		}
+	}
 	var transfers, byChance int32
 	levels := make(qValues, 0, len(targets)+len(decoys)+1)
 	for score := math.Inf(1); !math.IsInf(score, -1); {

@@ -75,19 +75,19 @@ func Find(ix *Index, features []Feature, targets []Target, tol Tolerance, judge 
 	if err != nil {
 		return nil, err
 	}
-	targetHits, decoyHits := appendHits(nil, scored), []hit(nil)
+	targetHits, decoyHits := appendHits(nil, targets, scored), []hit(nil)
 	for decoys := range decoysOf(targets) {
 		pairs, err := s.pairs(decoys)
 		if err != nil {
 			return nil, err
 		}
-		decoyHits = appendHits(decoyHits, pairs)
+		decoyHits = appendHits(decoyHits, decoys, pairs)
 	}
 	all := &Matching{
 		Matches: make([]Match, len(targets)), Scale: s.Scale, ix: ix, features: features, maxQ: maxQ, scored: scored,
 		TargetScores: sortHits(targetHits), DecoyScores: sortHits(decoyHits),
 	}
-	all.levels = newQValues(targetHits, decoyHits, len(features))
+	all.levels = newQValues(targetHits, decoyHits, ix.ownFeatures(targets))
 	var window []pair
 	for i := range targets {
 		t := &targets[i]

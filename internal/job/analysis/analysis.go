@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime/debug"
 
 	"golang.org/x/sync/errgroup"
 
@@ -71,6 +72,7 @@ func Run(ctx context.Context, means Means, settings Settings, sources Sources) (
 		return nil
 	})
 	work.Go(func() (err error) {
+		defer contain(&err)
 		if err = a.filter(); err == nil && !a.Aligned {
 			models, err = a.fit()
 		}
@@ -105,7 +107,18 @@ func Run(ctx context.Context, means Means, settings Settings, sources Sources) (
 	return a, err
 }
 
+// contain turns a goroutine's panic into its error. On a worker, which can only
+// do so for the task's own goroutine, settings and lists come from the network.
+func contain(err *error) {
+	if r := recover(); r != nil {
+		*err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
+	}
+}
+
 func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []transfer.Target) (err error) {
+	for i := range targets {
+		targets[i].Own = targets[i].Anchor && a.ident.Pooled
+	}
 	a.matching, err = transfer.Find(index, a.features, targets, a.choice.Tolerance, grid.Judge(ctx, a.means.Plugins, a.Scorer), a.MaxQ)
 	if err != nil {
 		return err

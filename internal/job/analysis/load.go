@@ -35,10 +35,12 @@ func (l Loader) Load(ctx context.Context, donor *Donor, own *List) (Sources, err
 	// Only the peptides' errors cancel, so that the same inputs always give the same error.
 	readers, reading := errgroup.WithContext(ctx)
 	readers.Go(func() error {
+		defer contain(&featuresErr)
 		features, featuresErr = l.readFeatures(reading)
 		return nil
 	})
 	readers.Go(func() (err error) {
+		defer contain(&err)
 		donor, own, err = l.readPeptides(reading, donor, own)
 		return err
 	})

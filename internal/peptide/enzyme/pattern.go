@@ -91,6 +91,12 @@ func (p Pattern) MarshalJSON() ([]byte, error) {
 	return json.Marshal(sets)
 }
 
+// GobEncode lets a pattern travel in jobs that are not JSON.
+func (p Pattern) GobEncode() ([]byte, error) { return p.MarshalJSON() }
+
+// GobDecode reads what GobEncode wrote.
+func (p *Pattern) GobDecode(data []byte) error { return p.UnmarshalJSON(data) }
+
 // UnmarshalJSON reads what MarshalJSON wrote.
 func (p *Pattern) UnmarshalJSON(data []byte) error {
 	var sets map[int]Set
