@@ -57,7 +57,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !j.Digest.Limits.ByMass() && !slices.ContainsFunc(j.Settings, limited) {
+	if !j.Digest.Limits.ByMass() && !slices.ContainsFunc(j.Settings, comparison.Setting.Limited) {
 		warn("with no limit on length or mass, every enzyme covers every residue; for peptides that a mass spectrometer sees, try --min-length 7 --max-length 30")
 	}
 	head, err := json.Marshal(spec{Version: wireVersion, Digest: j.Digest, ILEqual: j.ILEqual, Mapped: db.mapped})
@@ -75,7 +75,10 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
 		Kind: kindName, Name: proteins.SomeOf(o.inputs), Needs: plugin.IDs(j.Digest.Plugins()...), Spec: encoded, Total: Steps, Output: &p.output,
 		Tasks: func(yield func(dispatcher.Task, error) bool) {
 			p.yield = yield
-			for first := 0; first < len(j.Settings) && p.offerRound(ctx, first); first += comparison.AtOnce {
+			for first := 0; first < len(j.Settings); first += comparison.AtOnce {
+				if !p.offerRound(ctx, first) {
+					return
+				}
 			}
 		},
 	})
@@ -85,8 +88,6 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
 	o.Rank()
 	return o, nil
 }
-
-func limited(s comparison.Setting) bool { return s.MinLength > 1 || s.MaxLength != 0 }
 
 // plan makes the tasks of a job, and adds up their results.
 type plan struct {

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -41,7 +42,7 @@ func (g Grid) Check() error {
 	case g.cells() > MaxCells:
 		return fmt.Errorf("the grid has more than %d cells (enzymes × missed cleavages × least × greatest lengths); shorten the lists", MaxCells)
 	case unspecific && comparison.Widest(g.Settings).MaxLength == 0 && g.Digest.Limits.MaxMass == 0:
-		return fmt.Errorf("an unspecific digest has too many peptides to compare without --max-length or --max-mass")
+		return errors.New("an unspecific digest has too many peptides to compare without --max-length or --max-mass")
 	}
 	return nil
 }

@@ -73,7 +73,7 @@ func (s spec) decodeTask(input []byte) (t task, err error) {
 	}
 	within := func(n, least, most int) bool { return least <= n && n <= most }
 	if !within(len(t.Settings), 1, comparison.AtOnce) || !within(t.Enzyme, 0, len(s.Digest.Mixes)-1) || !within(t.Room, 0, taskPeptides) ||
-		t.Cover != nil && !(within(t.Cover.First, 0, t.Cover.End) && t.Cover.End <= s.proteome.Len()) {
+		t.Cover != nil && (t.Cover.First < 0 || !within(t.Cover.End, t.Cover.First, s.proteome.Len())) {
 		return t, errors.New("the task does not belong to its job")
 	}
 	return t, nil

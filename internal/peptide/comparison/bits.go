@@ -39,9 +39,10 @@ func sets(n int) iter.Seq[[]int] {
 		var extend func(set []int, from int) bool
 		extend = func(set []int, from int) bool {
 			for next := from; next < n && len(set) < MostDigests; next++ {
-				if larger := append(set, next); !yield(larger) || !extend(larger, next+1) {
+				if set = append(set, next); !yield(set) || !extend(set, next+1) {
 					return false
 				}
+				set = set[:len(set)-1]
 			}
 			return true
 		}

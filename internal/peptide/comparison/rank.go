@@ -53,8 +53,15 @@ func (r *Result) Ranking(row int) []*Cell {
 	return slices.SortedStableFunc(slices.Values(r.Cells[row]), r.bestFirst)
 }
 
-// Best returns the best cell of all.
-func (r *Result) Best() *Cell { return slices.MinFunc(slices.Concat(r.Cells...), r.bestFirst) }
+// Best returns the best cell of all. It passes over settings without limits, under
+// which every enzyme covers everything, unless there are no others.
+func (r *Result) Best() *Cell {
+	cells := slices.Concat(r.Cells...)
+	if slices.ContainsFunc(r.Settings, Setting.Limited) {
+		cells = slices.DeleteFunc(cells, func(c *Cell) bool { return !r.Settings[c.Row].Limited() })
+	}
+	return slices.MinFunc(cells, r.bestFirst)
+}
 
 // bestSets tries them all: the best three enzymes need not include the best one.
 func (r *Result) bestSets(row int) (best [MostDigests][]Set) {

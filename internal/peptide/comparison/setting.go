@@ -18,6 +18,9 @@ type Setting struct {
 	MaxLength int `json:"max_length,omitempty"`
 }
 
+// Limited reports whether a peptide can be too short or too long.
+func (s Setting) Limited() bool { return s.MinLength > 1 || s.MaxLength != 0 }
+
 // Grid combines each value with each, in the order given and without repeats.
 // It leaves out the windows whose minimum is above their maximum.
 func Grid(missed, minLengths, maxLengths []int) iter.Seq[Setting] {
@@ -67,7 +70,10 @@ type mask uint64
 
 func (m mask) settings() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for rest := m; rest != 0 && yield(bits.TrailingZeros64(uint64(rest))); rest &= rest - 1 {
+		for rest := m; rest != 0; rest &= rest - 1 {
+			if !yield(bits.TrailingZeros64(uint64(rest))) {
+				return
+			}
 		}
 	}
 }

@@ -65,6 +65,9 @@ func (r Report) Headline() string {
 		return "No enzyme gives a unique peptide of any target"
 	case r.Targeted:
 		return fmt.Sprintf("%s unique peptides for %s of %s", subject, count(best.Targets.WithOne), counted(len(r.Mapped), "target"))
+	case len(ranking) > 1 && ranking[len(ranking)-1].All.Coverage() == 1:
+		return fmt.Sprintf("Every enzyme covers every residue; %s gives two or more unique peptides for %s of %s",
+			r.Enzymes[best.Enzyme], count(best.All.WithTwo), counted(len(r.Proteins), "protein"))
 	case len(ranking) > 1 && ranking[1].All.Covered == best.All.Covered:
 		return fmt.Sprintf("%s two or more unique peptides for %s of %s", subject, count(best.All.WithTwo), counted(len(r.Proteins), "protein"))
 	default:

@@ -150,7 +150,7 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 	for _, s := range r.Settings {
 		settings = append(settings, fmt.Sprintf("%d; %s", s.Missed, window(s)))
 	}
-	heat := chart.Heat{Scale: chart.Axis{Percent: true}, Marked: [][2]int{{cells[0].Row, 0}}, MarkName: "best"}
+	heat := chart.Heat{Scale: chart.Axis{Max: 1, Percent: true}, Marked: [][2]int{{cells[0].Row, 0}}, MarkName: "best"}
 	for _, c := range cells {
 		var shares []float64
 		for _, row := range r.Cells {
@@ -159,7 +159,7 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 		heat.Values = append(heat.Values, shares)
 	}
 	return report.Section{
-		Title: "Settings", Intro: "The rest of this page shows the setting of the best cell. More missed cleavages and wider windows never lower the coverage, so compare enzymes under the setting that your search will use.",
+		Title: "Settings", Intro: "The rest of this page shows the setting that is marked as the best. More missed cleavages and wider windows never lower the coverage, so compare enzymes under the setting that your search will use.",
 		Tables: []report.Table{r.winnersTable()},
 		Figures: []chart.Figure{{Title: capital(r.measure()) + " under every setting" + shown(len(cells), len(ranking)), Panels: []chart.Panel{{
 			Wide: true, X: chart.Axis{Label: "Most missed cleavages; peptide length (residues)", Names: settings}, Y: chart.Axis{Names: r.names(cells)}, Layers: []chart.Layer{heat},
