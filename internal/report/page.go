@@ -11,7 +11,6 @@ import (
 	"html/template"
 	"io"
 	"math"
-	"net/url"
 	"runtime"
 	"strings"
 
@@ -38,38 +37,6 @@ type Section struct {
 	Title, Intro string
 	Tables       []Table
 	Figures      []chart.Figure
-}
-
-// Table is left out if it has no rows. A column that holds only numbers is aligned right.
-type Table struct {
-	Caption string
-	Head    []string
-	Rows    [][]Cell
-	// Folded tables open on a click.
-	Folded bool
-}
-
-// Cell is text, which may link to a file by a relative path with slashes.
-type Cell struct{ Text, Link string }
-
-// Row makes cells of texts.
-func Row(texts ...string) []Cell {
-	cells := make([]Cell, len(texts))
-	for i, text := range texts {
-		cells[i].Text = text
-	}
-	return cells
-}
-
-// Count writes 4082 as "4,082".
-func Count(n int) string { return chart.Number(float64(n), 0) }
-
-// Percent writes 0.923 as "92.3%", and a missing share as nothing.
-func Percent(share float64) string {
-	if digits := chart.Number(100*share, 1); digits != "" {
-		return digits + "%"
-	}
-	return ""
 }
 
 var (
@@ -111,7 +78,7 @@ func (p Page) Write(w io.Writer) error {
 		view := sectionView{Section: s}
 		for _, t := range s.Tables {
 			if len(t.Rows) > 0 {
-				view.Tables = append(view.Tables, t)
+				view.Tables = append(view.Tables, t.withoutEmptyColumns())
 			}
 		}
 		for _, f := range s.Figures {
@@ -178,19 +145,3 @@ func describe(figure string, panel chart.Panel) string {
 	}
 	return strings.Join(parts, ". ")
 }
-
-// numeric finds the columns that hold only numbers.
-func numeric(t Table) map[int]bool {
-	columns := map[int]bool{}
-	for _, row := range t.Rows {
-		for i, cell := range row {
-			if before, seen := columns[i]; before || !seen {
-				columns[i] = strings.Trim(cell.Text, "0123456789,.%+-−") == ""
-			}
-		}
-	}
-	return columns
-}
-
-// href keeps a path a path, whatever it holds.
-func href(path string) string { return "./" + (&url.URL{Path: path}).EscapedPath() }

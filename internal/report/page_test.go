@@ -37,7 +37,7 @@ func TestTextIsNeverMarkup(t *testing.T) {
 func TestEmptyPartsAreLeftOut(t *testing.T) {
 	html := written(t, Page{Sections: []Section{
 		{Title: "Absent", Tables: []Table{{Caption: "Absent"}}, Figures: []chart.Figure{{Title: "Absent"}}},
-		{Title: "Present", Tables: []Table{{Rows: [][]Cell{Row("a", Count(1234), Percent(0.5)), Row("1", "", "−2")}}}},
+		{Title: "Present", Tables: []Table{{Head: []string{"", "Absent"}, Rows: [][]Cell{Row("a", "", Count(1234), Percent(0.5)), Row("1", "", "", "−2")}}}},
 	}})
 	if strings.Contains(html, "Absent") || !strings.Contains(html, `<td>a</td><td class="number">1,234</td><td class="number">50.0%</td>`) || !strings.Contains(html, "<td>1</td>") {
 		t.Error(html)

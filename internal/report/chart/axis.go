@@ -185,10 +185,22 @@ func widest(p pen, ticks []tick) (width vg.Length) {
 }
 
 // thin keeps every n-th tick, so that each has the room it needs along a length.
+// It begins where that gives the fewest digits before any final zeros: the roundest numbers.
 func thin(ticks []tick, need, length vg.Length) (kept []tick) {
-	every := max(1, int(math.Ceil(float64(need*vg.Length(len(ticks))/length))))
-	for i := 0; i < len(ticks); i += every {
-		kept = append(kept, ticks[i])
+	crowding := float64(need * vg.Length(len(ticks)) / max(length, 1))
+	if crowding <= 1 {
+		return ticks
+	}
+	every, least := int(roundStep(1.3*crowding)), math.Inf(1)
+	for first := range min(every, len(ticks)) {
+		var some []tick
+		letters := 0
+		for i := first; i < len(ticks); i += every {
+			some, letters = append(some, ticks[i]), letters+len(strings.TrimRight(ticks[i].label, "0"))
+		}
+		if mean := float64(letters) / float64(len(some)); mean < least {
+			kept, least = some, mean
+		}
 	}
 	return kept
 }

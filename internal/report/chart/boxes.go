@@ -71,7 +71,8 @@ func (r Rects) draw(f *frame) {
 		if box, visible := f.box(rect.X0, rect.Y0, rect.X1, rect.Y1); visible {
 			middle, aside := box.Min.Add(box.Max).Scale(0.5), smallPen.width(text)/2+4
 			f.label(text, vg.Point{X: middle.X, Y: box.Max.Y + 6}, vg.Point{X: middle.X, Y: box.Min.Y - 6},
-				vg.Point{X: box.Min.X - aside, Y: middle.Y}, vg.Point{X: box.Max.X + aside, Y: middle.Y})
+				vg.Point{X: box.Min.X - aside, Y: middle.Y}, vg.Point{X: box.Max.X + aside, Y: middle.Y},
+				vg.Point{X: middle.X, Y: box.Max.Y + 11}, vg.Point{X: middle.X, Y: box.Min.Y - 11})
 		}
 	}
 }

@@ -114,8 +114,12 @@ func (c *pngCanvas) FillString(face font.Face, at vg.Point, text string) {
 	c.PngCanvas.Scale(float64(1/c.zoom), float64(1/c.zoom))
 	face.Font.Size *= c.zoom
 	pixel := vg.Inch / vg.Length(c.DPI())
-	snap := func(x vg.Length) vg.Length { return pixel * vg.Length(math.Round(float64(x*c.zoom/pixel))) }
-	c.PngCanvas.FillString(face, vg.Point{X: snap(at.X), Y: snap(at.Y)}, text)
+	at = vg.Point{X: at.X * c.zoom, Y: pixel * vg.Length(math.Round(float64(at.Y*c.zoom/pixel)))}
+	// Letter by letter, since x/image kerns every size of text alike, which runs small letters together.
+	for i, r := range text {
+		letter := string(r)
+		c.PngCanvas.FillString(face, at.Add(vg.Point{X: face.Width(text[:i]+letter) - face.Width(letter)}), letter)
+	}
 }
 
 // These can only be set for the whole process, as vgpdf keeps its document to itself.

@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -47,6 +48,16 @@ func TestTicks(t *testing.T) {
 		if got := strings.Join(labels, " "); got != c.want {
 			t.Errorf("%+v on %v: got %s, want %s", c.axis, c.data, got, c.want)
 		}
+	}
+}
+
+func TestThinningKeepsRoundNumbers(t *testing.T) {
+	var ticks []tick
+	for i := range 40 {
+		ticks = append(ticks, tick{label: strconv.FormatFloat(float64(i+1)/10, 'f', -1, 64)})
+	}
+	if got := thin(ticks, 15, 100); !slices.Equal(got, []tick{{0, "1"}, {0, "2"}, {0, "3"}, {0, "4"}}) {
+		t.Errorf("got %v", got)
 	}
 }
 
@@ -211,7 +222,7 @@ func TestAnyPanelIsWellFormedAndItsTextsStayApart(t *testing.T) {
 				r.Fatalf("%q is cut off at %v", places.texts[i], a)
 			}
 			for j, b := range places.boxes[:i] {
-				if a.Min.X < b.Max.X && b.Min.X < a.Max.X && a.Min.Y < b.Max.Y && b.Min.Y < a.Max.Y {
+				if overlap(a, b) {
 					r.Fatalf("%q covers %q", places.texts[i], places.texts[j])
 				}
 			}

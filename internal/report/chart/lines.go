@@ -136,21 +136,3 @@ func (s Sticks) draw(f *frame) {
 		f.label(s.Labels[i], top.Add(vg.Point{Y: rise}), top.Add(vg.Point{X: -aside, Y: rise}), top.Add(vg.Point{X: aside, Y: rise}))
 	}
 }
-
-// label writes small text around the first of some points where it covers nothing, if there is one.
-func (f *frame) label(text string, places ...vg.Point) {
-	text = smallPen.shorten(text, f.Size().X/2)
-	half := smallPen.width(text)/2 + 1
-	for _, at := range places {
-		at.X = min(max(at.X, f.Min.X+half), f.Max.X-half)
-		r := rectangle(at.X-half, at.Y-4, at.X+half, at.Y+4)
-		covers := func(o vg.Rectangle) bool {
-			return r.Min.X < o.Max.X && o.Min.X < r.Max.X && r.Min.Y < o.Max.Y && o.Min.Y < r.Max.Y
-		}
-		if f.Contains(r.Min) && f.Contains(r.Max) && !slices.ContainsFunc(f.taken, covers) {
-			f.taken = append(f.taken, r)
-			smallPen.write(f.Canvas, at, centred, text)
-			return
-		}
-	}
-}

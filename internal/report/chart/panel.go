@@ -24,7 +24,8 @@ type frame struct {
 	// pixels is how many a raster has in a point.
 	pixels float64
 	// taken are the places that a label may not cover.
-	taken []vg.Rectangle
+	taken  []vg.Rectangle
+	labels []label
 }
 
 func (f *frame) atX(x float64) vg.Length { return f.X(f.x.share(x)) }
@@ -75,7 +76,7 @@ func (p Panel) draw(c draw.Canvas, pixels float64) {
 		}
 	}
 	c.Max.Y -= p.drawLegend(c) + 4
-	f := &frame{c, p.X.fit(xs), p.Y.fit(ys), pixels, nil}
+	f := &frame{Canvas: c, x: p.X.fit(xs), y: p.Y.fit(ys), pixels: pixels}
 	if f.Max.X -= 10; shades != nil {
 		bar := shades.shades()
 		f.Max.X -= barGap + barWidth + widest(tickPen, bar.ticks(barTicks)) + margin + 2
@@ -87,6 +88,7 @@ func (p Panel) draw(c draw.Canvas, pixels float64) {
 	for _, layer := range p.Layers {
 		layer.draw(f)
 	}
+	f.drawLabels()
 	axes.draw(f, c)
 	if shades != nil {
 		drawColorBar(f, shades.shades(), c.Max.X)

@@ -86,8 +86,10 @@ func (p Points) draw(f *frame) {
 		p.rasterise(f, places)
 		return
 	}
+	r := vg.Length(cmp.Or(p.Radius, 1.8))
 	for _, at := range places {
-		p.mark(f.Canvas, at, vg.Length(cmp.Or(p.Radius, 1.8)))
+		p.mark(f.Canvas, at, r)
+		f.taken = append(f.taken, rectangle(at.X-r, at.Y-r, at.X+r, at.Y+r))
 	}
 }
 

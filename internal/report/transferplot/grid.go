@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -110,11 +112,18 @@ func (t *Transfer) heatMaps(m measure, planes []slice) (panels []chart.Panel) {
 	if len(values) == 0 {
 		return nil
 	}
+	// A fine grid has no room for numbers, and its narrowest windows would leave the plateau one colour.
+	const fine = 400
+	low, high := bulk(values, 0)
+	darkest := ""
+	if usual, _ := bulk(values, 0.2); len(values) > fine*len(planes) && usual < high && usual-low > high-usual {
+		low, darkest = usual, " darkest: up to "+report.Percent(usual)
+	}
 	for i, s := range planes {
-		heats[i].Scale.Min, heats[i].Scale.Max = slices.Min(values), slices.Max(values)
-		p := chart.Panel{Title: m.title, X: s.x.chart(), Y: s.y.chart(), Layers: []chart.Layer{heats[i]}}
+		heats[i].Scale.Min, heats[i].Scale.Max = low, high
+		p := chart.Panel{Title: m.title, X: s.x.chart(), Y: s.y.chart(), Layers: []chart.Layer{heats[i]}, Note: darkest}
 		if at := s.third.values[s.at]; !math.IsInf(at, 1) {
-			p.Note = fmt.Sprintf("at "+s.third.unit, at)
+			p.Note = strings.TrimSuffix(fmt.Sprintf("at "+s.third.unit+";%s", at, darkest), ";")
 		}
 		panels = append(panels, p)
 	}

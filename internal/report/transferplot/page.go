@@ -36,7 +36,7 @@ func (t *Transfer) Page() (report.Page, error) {
 		Sections: []report.Section{
 			{Title: "Result", Figures: of("outcome")},
 			{
-				Title: "Filters", Intro: "Only sure identifications are used. Each row gives the size of the tables after a step.",
+				Title: "Filters", Intro: "The size of the tables after each step. Filters that were off are not listed.",
 				Tables: []report.Table{t.stageTable()}, Figures: of("scores", "fdr", "ppm"),
 			},
 			{
@@ -46,7 +46,7 @@ func (t *Transfer) Page() (report.Page, error) {
 			{Title: "Intensity", Tables: []report.Table{modelTable(t.Intensity, "Residual scale (log2)")}, Figures: of("intensity-data", "intensity-model")},
 			{Title: "Features", Figures: of("features", "mobility")},
 			{
-				Title: "Tolerances", Intro: "Each window of the grid was tried on the peptides. For anchors the right feature is known.",
+				Title: "Tolerances", Intro: "Each window of the grid was tried on the peptides. Anchors, whose right feature is known, and decoys show how well it does.",
 				Tables: []report.Table{t.bestTable()}, Figures: append(of("grid"), t.mobilityGrid()),
 			},
 			{Title: "Matching", Tables: []report.Table{t.agreementTable()}, Figures: of("matches", "zoom", "errors", "transfer-scores")},
@@ -97,8 +97,10 @@ func share(part, whole int) string { return report.Percent(float64(part) / float
 
 func (t *Transfer) facts() []report.Fact {
 	p := &t.Performance
-	quantified := len(t.Matches) - p.Unquantified
-	facts := []report.Fact{{Value: report.Count(quantified), Label: "peptides quantified", Detail: share(quantified, len(t.Matches)) + " of the ident run's"}}
+	var facts []report.Fact
+	if quantified := len(t.Matches) - p.Unquantified; quantified > 0 {
+		facts = append(facts, report.Fact{Value: report.Count(quantified), Label: "peptides quantified", Detail: share(quantified, len(t.Matches)) + " of the ident run's"})
+	}
 	if own := len(t.Quant.Peptides); own > 0 {
 		gain := report.Percent(p.Enrichment / 100)
 		if p.Enrichment > 0 {
@@ -129,7 +131,13 @@ func (t *Transfer) facts() []report.Fact {
 func (t *Transfer) stageTable() report.Table {
 	table := report.Table{Head: []string{"Step", "Kept if", "Ident rows", "Quant rows", "Feature rows"}}
 	for _, s := range t.Stages {
-		table.Rows = append(table.Rows, report.Row(words(s.Name), s.Rule, report.Count(s.Ident), report.Count(s.Quant), report.Count(s.Features)))
+		quant := report.Count(s.Quant)
+		if t.Stages[0].Quant == 0 {
+			quant = ""
+		}
+		if s.Rule != "off" {
+			table.Rows = append(table.Rows, report.Row(words(s.Name), s.Rule, report.Count(s.Ident), quant, report.Count(s.Features)))
+		}
 	}
 	return table
 }

@@ -3,7 +3,6 @@ package transferplot
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -113,12 +112,6 @@ func (s Study) runTable() report.Table {
 			row[0].Link = r.Report
 		}
 		table.Rows = append(table.Rows, row)
-	}
-	if !slices.ContainsFunc(s.Runs, func(r StudyRun) bool { return r.Group != "" }) {
-		table.Head = slices.Delete(table.Head, 1, 2)
-		for i, row := range table.Rows {
-			table.Rows[i] = slices.Delete(row, 1, 2)
-		}
 	}
 	return table
 }

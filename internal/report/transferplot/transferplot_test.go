@@ -177,7 +177,7 @@ func TestAStudyCountsItsMatrix(t *testing.T) {
 	if page.Headline != "Transfers fill the matrix from 37.5% to 62.5%" || !slices.Equal(page.Warnings, []string{"run b failed: no anchors"}) {
 		t.Errorf("got %q and %q", page.Headline, page.Warnings)
 	}
-	if got := fmt.Sprint(page.Sections[0].Tables[0].Rows[0]); got != "[{a a/report.html} {9 } {2 } {1 } {1 } {5 ppm, 1 sd } { }]" {
+	if got := fmt.Sprint(page.Sections[0].Tables[0].Rows[0]); got != "[{a a/report.html} { } {9 } {2 } {1 } {1 } {5 ppm, 1 sd } { }]" {
 		t.Errorf("got %s", got)
 	}
 	lines := layers[chart.Line](page.Sections[1].Figures[1].Panels[0])

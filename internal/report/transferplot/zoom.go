@@ -96,13 +96,13 @@ func (t *Transfer) busiest(window transfer.Tolerance) (best int) {
 		seen := 0
 		for _, other := range order[max(0, at-neighbours):min(len(order), at+neighbours)] {
 			if m := &t.Matches[other]; times.holds(m.RTMin) && masses.holds(m.MassMH) {
-				seen += [...]int{3, 3, 5}[min(len(m.Candidates), 2)] // several candidates teach more
+				seen += [...]int{1, 3, 5}[min(len(m.Candidates), 2)] // several candidates teach more
 				if m.Code == 1 && !m.Anchor {
 					seen++
 				}
 			}
 		}
-		if seen > most && sds[i] <= widestSD {
+		if seen > most && sds[i] <= widestSD && len(t.Matches[i].Candidates) > 0 {
 			best, most = i, seen
 		}
 	}
