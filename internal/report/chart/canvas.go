@@ -53,7 +53,7 @@ func newCanvas(out Output) (vg.CanvasWriterTo, error) {
 		return &pngCanvas{PngCanvas: vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(out.DPI))}, zoom: 1}, nil
 	case PDF:
 		makePDFsReproducible()
-		return pdfCanvas{vgpdf.New(width, height)}, nil
+		return pdfCanvas{vgpdf.New(width, height), map[int]bool{}}, nil
 	default:
 		return nil, fmt.Errorf("%q is not a picture format; choose svg, png or pdf", out.Format)
 	}
@@ -130,7 +130,10 @@ var makePDFsReproducible = sync.OnceFunc(func() {
 })
 
 // pdfCanvas gives vgpdf text and images in the only forms that it draws rightly.
-type pdfCanvas struct{ *vgpdf.Canvas }
+type pdfCanvas struct {
+	*vgpdf.Canvas
+	imageWidths map[int]bool
+}
 
 func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 	regular := faces()[0] // it would embed a second font under the first one's file name
@@ -147,7 +150,14 @@ func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 }
 
 func (c pdfCanvas) DrawImage(r vg.Rectangle, img image.Image) {
-	full := image.NewNRGBA(img.Bounds())
+	// Images are stored in order of width, and equal ones at random. Clear columns make each differ.
+	padded := img.Bounds()
+	for c.imageWidths[padded.Dx()] {
+		padded.Max.X++
+	}
+	c.imageWidths[padded.Dx()] = true
+	r.Max.X = r.Min.X + r.Size().X*vg.Length(padded.Dx())/vg.Length(img.Bounds().Dx())
+	full := image.NewNRGBA(padded)
 	imagedraw.Draw(full, full.Rect, img, image.Point{}, imagedraw.Src)
 	c.Push()
 	defer c.Pop()

@@ -91,6 +91,9 @@ func TestEachFormatAlwaysGivesTheSameBytes(t *testing.T) {
 		many[i] = float64(i)
 	}
 	p := Panel{Title: "±1 − α", Layers: []Layer{Points{Name: "dots", X: many, Y: many}}}
+	for i := range 7 {
+		p.Layers = append(p.Layers, Points{X: many, Y: many, Color: Palette(i)})
+	}
 	for format, magic := range map[Format]string{SVG: "<?xml", PNG: "\x89PNG", PDF: "%PDF"} {
 		out := Output{Format: format, DPI: 72}
 		first := drawn(t, p, out)

@@ -43,8 +43,7 @@ func (h Heat) keys() []key {
 
 func drawMark(c draw.Canvas, r vg.Rectangle) {
 	for _, style := range []draw.LineStyle{solid(white, 3.2), solid(Vermilion, 1.8)} {
-		c.SetLineStyle(style)
-		c.Stroke(r.Path())
+		c.StrokeLines(style, append(outline(r), outline(r)[1])) // past its start, which closes that corner
 	}
 }
 
