@@ -26,7 +26,7 @@ func suites() []suite {
 	return slices.Concat([]suite{
 		{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory},
 		{"forms", formSpeed},
-		{"transfer", transferSpeed}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
+		{"transfer", transferSpeed}, {"study", studyScale}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
 		{"annotate", annotateSpeed},
 	}, scaleSuites(), partsSuites(), reportSuites(), indexSuites(), compareSuites())
 }

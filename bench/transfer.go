@@ -3,28 +3,23 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
 
 func transferSpeed(l *lab) error {
-	files := map[string]string{"--ident": "HDMSe_*_04_IA*", "--quant": "MSe_*_IA*", "--features": "*Pep3D*", "--fasta": "*.fasta*"}
 	out := l.path("transfer")
-	args := []string{"transfer", "--no-report", "-o", out}
-	for flag, pattern := range files {
-		found, _ := filepath.Glob(filepath.Join(l.plgs, pattern))
-		if len(found) != 1 {
-			return fmt.Errorf("expected one file %s in %s", pattern, l.plgs)
-		}
-		files[flag], args = found[0], append(args, flag, found[0])
+	args, err := l.fullTransfer(out)
+	if err != nil {
+		return err
 	}
+	args = append(args, "--no-report")
 	times, err := l.race(2*l.runs,
-		command{label: "gzip -dc of the Pep3D file", args: []string{"gzip", "-dc", files["--features"]}},
+		command{label: "gzip -dc of the Pep3D file", args: []string{"gzip", "-dc", args[slices.Index(args, "--features")+1]}},
 		l.pepfleet("pepfleet transfer, 100 cells", out, args...),
 		l.pepfleet("pepfleet transfer, 100,000 cells", out, append(args, "--grid-ppm", "0.05:20:0.05", "--grid-nsd", "0.02:5:0.02")...))
 	if err != nil {

@@ -45,8 +45,8 @@ func (a *app) configure(cmd *cobra.Command) error {
 		key, origin := flag.Name, a.configPath+": "+flag.Name
 		if os.Getenv(envName(key)) != "" {
 			origin = envName(key)
-		} else if section := cmd.Name() + "." + key; settings.InConfig(section) {
-			key = section
+		} else if section := sectionWith(settings, cmd, key); section != "" {
+			key = section + "." + key
 		} else if !settings.InConfig(key) {
 			return
 		}
@@ -67,6 +67,21 @@ func (a *app) configure(cmd *cobra.Command) error {
 		}
 	})
 	return err
+}
+
+// sectionOf is the command's name, below that of its parent: "index.build".
+func sectionOf(cmd *cobra.Command) string {
+	return strings.Join(strings.Fields(cmd.CommandPath())[1:], ".")
+}
+
+// sectionWith returns the command's own section if that has the key, or else the nearest parent's that has.
+func sectionWith(settings *viper.Viper, cmd *cobra.Command, key string) string {
+	for ; cmd.HasParent(); cmd = cmd.Parent() {
+		if settings.InConfig(sectionOf(cmd) + "." + key) {
+			return sectionOf(cmd)
+		}
+	}
+	return ""
 }
 
 const (
@@ -139,12 +154,16 @@ func checkKeys(keys []string, root *cobra.Command) error {
 	return nil
 }
 
-// configKeys lists the flags of cmd and the commands below it, alone and under their section.
+// configKeys lists the flags of cmd and the commands below it, alone and under their sections.
 func configKeys(cmd *cobra.Command) []string {
-	keys := []string{cmd.Name()} // an empty section
+	keys := []string{sectionOf(cmd)} // an empty section
 	add := func(flag *pflag.Flag) {
-		if configurable(flag) {
-			keys = append(keys, flag.Name, cmd.Name()+"."+flag.Name)
+		if !configurable(flag) {
+			return
+		}
+		keys = append(keys, flag.Name)
+		for owner := cmd; owner.HasParent(); owner = owner.Parent() {
+			keys = append(keys, sectionOf(owner)+"."+flag.Name)
 		}
 	}
 	cmd.LocalFlags().VisitAll(add)

@@ -69,7 +69,8 @@ func orOff(threshold *int) string {
 func describeStudy(s *study.Summary, dir string, took time.Duration) string {
 	runs := len(s.Runs) - len(s.Failed)
 	share := func(values int) float64 { return 100 * float64(values) / float64(max(1, runs*s.Peptides)) }
-	return fmt.Sprintf("%s in %s in %.2f s, written to %s\n  complete: %.1f%% of the matrix, from %.1f%% without its %s",
+	text := fmt.Sprintf("%s in %s in %.2f s, written to %s\n  complete: %.1f%% of the matrix, from %.1f%% without its %s",
 		counted(int64(s.Peptides), "peptide"), counted(int64(runs), "run"), took.Seconds(), dir,
 		share(s.Values), share(s.Values-s.Transferred), counted(int64(s.Transferred), "transfer"))
+	return strings.Join(append([]string{text}, s.Notes()...), "\n  note:     ")
 }

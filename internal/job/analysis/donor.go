@@ -62,6 +62,7 @@ func (d *Donor) align() {
 	givers := map[string][]string{}
 	for i, aligned := range master.Align(all, master.Defaults()) {
 		if i > 0 {
+			aligned.Widened = false // each run's own model follows, and says if its anchors are few
 			d.Warnings = append(d.Warnings, aligned.Warnings(all[i].Name, all[0].Name)...)
 		}
 		for _, p := range aligned.Peptides {

@@ -83,11 +83,11 @@ func (a *Analysis) merge() error {
 	case found > 0 && !slices.ContainsFunc(a.anchors, func(anchor transfer.Anchor) bool { return anchor.DeltaRT() != 0 }):
 		return fmt.Errorf("%s: 0 usable anchors found, %d needed: all %d common peptides have the same retention time in both, so this is one run against itself; give two different runs, or --aligned",
 			runs, needed, found)
-	case found >= needed:
-		return nil
-	case a.MayWidenSpan && !plgs && found >= master.MinCommon:
+	case a.MayWidenSpan && !plgs && found >= master.MinCommon && (found < needed || a.ident.Pooled && loess.SteadySpan(found) > span):
 		a.Spans, a.IntensitySpan = []float64{loess.SteadySpan(found)}, max(a.IntensitySpan, loess.SteadySpan(found))
 		a.logf("the span was widened to %g for %d anchors", a.Spans[0], found)
+		return nil
+	case found >= needed:
 		return nil
 	case fitted >= loess.PointsNeeded(1):
 		return fmt.Errorf("%s have too few common peptides to model retention time: %d anchors found, %d needed for span %g; loosen the filters, or use a --span of %g or more",

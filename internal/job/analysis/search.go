@@ -89,7 +89,7 @@ func (a *Analysis) warnOfEdges() {
 	check("ppm", a.search.PPM, a.choice.PPM)
 	check("nsd", a.search.NSD, a.choice.NSD)
 	check("imdiff", a.search.IMDiff, a.choice.IMDiff)
-	if edges != nil {
+	if edges != nil && a.MaxQ.IsOff() {
 		a.warnf("the best cell lies on the grid's edge (%s), so a better one may lie beyond; extend %s", strings.Join(edges, ", "), strings.Join(flags, " and "))
 	}
 }

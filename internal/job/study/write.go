@@ -57,11 +57,24 @@ type Result struct {
 	NSD        float64  `json:"nsd"`
 	IMDiff     *float64 `json:"imdiff"`
 	Warnings   []string `json:"warnings"`
+	Notes      []string `json:"notes"`
 }
 
 func outcomeOf(summary []byte) (Outcome, error) {
 	o := Outcome{Result: &Result{}}
 	return o, json.Unmarshal(summary, o.Result)
+}
+
+// Notes are those that every run with a result has, such as on the rows dropped from the report.
+func (s *Summary) Notes() (notes []string) {
+	results := slices.DeleteFunc(slices.Clone(s.Runs), func(o Outcome) bool { return o.Result == nil })
+	for i, o := range results {
+		if i == 0 {
+			notes = slices.Clone(o.Result.Notes)
+		}
+		notes = slices.DeleteFunc(notes, func(note string) bool { return !slices.Contains(o.Result.Notes, note) })
+	}
+	return notes
 }
 
 // Open reads the summary of a saved study.
