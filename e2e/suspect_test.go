@@ -1,0 +1,36 @@
+//go:build linux
+
+package e2e
+
+import (
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// Only the second protein has a peptide to score, and each worker is killed once its scorer has that.
+func TestADigestNamesTheProteinOnWhichWorkersDie(t *testing.T) {
+	t.Parallel()
+	for name, destination := range map[string]string{"file": "-o out.tsv", "parts": "--parts out"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			u := newUser(t)
+			u.write("in.fasta", ">before\nMK\n>fatal\nPEPTIDEK\n>after\nGR\n")
+			_, url := u.serve("127.0.0.1:0")
+			common, marker := " --nats "+url+" --plugin "+u.faulty(), u.abs("scoring")
+			job := u.command("pepfleet", strings.Fields("digest in.fasta --min-length 5 --worker-wait 0 --score faulty "+
+				"--plugin-option faulty.fault=hang --plugin-option faulty.marker="+marker+common+" "+destination)...)
+			ended := make(chan struct{}, 1)
+			go func() {
+				u.fails(job, "protein fatal (line 3)")
+				ended <- struct{}{}
+			}()
+			for len(ended) == 0 {
+				worker, _ := u.background("worker --storage ."+common, "worker ready")
+				u.eventually("the scorer is called, or the job ends", func() bool { return len(ended) > 0 || os.Remove(marker) == nil })
+				u.signal(worker, syscall.SIGKILL)
+			}
+		})
+	}
+}
