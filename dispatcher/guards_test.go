@@ -38,7 +38,9 @@ func TestAnAbandonedJobLeavesNothing(t *testing.T) {
 		return nil, nil
 	})}, nil)
 	for _, kind := range []string{"endless", "unknown"} { // no worker spends the tickets of the second
-		go func() { _ = dispatcher.Run(t.Context(), conn, numbers(kind, 100, dispatcher.Task{}), dispatcher.Config{}) }()
+		go func() {
+			_ = dispatcher.Run(t.Context(), conn, numbers(kind, 100, dispatcher.Task{}), dispatcher.Config{})
+		}()
 	}
 	r.await("tickets", func() bool { s := r.queueState(); return s.NumSubjects == 2 && s.Consumers == 1 })
 	(<-doomed).Close()

@@ -40,10 +40,10 @@ func numbers(kind string, tasks int, like dispatcher.Task) dispatcher.Job {
 	}}
 }
 
-func (r *rig) dispatch(job dispatcher.Job, cfg dispatcher.Config) error {
+func (r *rig) dispatch(job dispatcher.Job) error {
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Minute)
 	defer cancel()
-	return dispatcher.Run(ctx, r.connect(), job, cfg)
+	return dispatcher.Run(ctx, r.connect(), job, dispatcher.Config{})
 }
 
 // background runs a job until the test ends.
@@ -85,7 +85,7 @@ func TestASmallJobIsNotStuckBehindALargeOne(t *testing.T) {
 			r.await("the long tasks", func() bool { return long.Load() > 0 })
 			small.Tasks = numbers("", smallTasks, dispatcher.Task{}).Tasks
 			// Taking turns task by task would run at least one long task for each short one.
-			if err := r.dispatch(small, dispatcher.Config{}); err != nil || long.Load() > smallTasks/2 {
+			if err := r.dispatch(small); err != nil || long.Load() > smallTasks/2 {
 				t.Errorf("%d long tasks came first: %v", long.Load(), err)
 			}
 		})
@@ -121,7 +121,7 @@ func TestAllSlotsFillAtOnce(t *testing.T) {
 	for range 4 {
 		r.start(r.connect(), worker.Config{Slots: slots / 4, Kinds: kinds}, nil)
 	}
-	if err := r.dispatch(numbers("meet", slots, dispatcher.Task{ResultSize: 1 << 30}), dispatcher.Config{}); err != nil {
+	if err := r.dispatch(numbers("meet", slots, dispatcher.Task{ResultSize: 1 << 30})); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -146,7 +146,7 @@ func TestASlowFirstTaskHoldsBackNoOther(t *testing.T) {
 		var order []byte
 		job := numbers("wait", tasks, dispatcher.Task{Done: func(receipt []byte) error { order = append(order, receipt...); return nil }})
 		job.Unordered = unordered
-		if err := r.dispatch(job, dispatcher.Config{}); err != nil || len(order) != tasks || slices.IsSorted(order) == unordered {
+		if err := r.dispatch(job); err != nil || len(order) != tasks || slices.IsSorted(order) == unordered {
 			t.Errorf("unordered %t: %v, %v", unordered, err, order)
 		}
 	}
@@ -167,7 +167,7 @@ func TestAJobCanOutliveItsFailedTasks(t *testing.T) {
 		Failed: func(err error) error { told = append(told, err.Error()); return nil },
 	}
 	const want = "true|task 1: bad run|task 2: its receipt has 16777217 bytes, and the most is 16777216|false"
-	if err := r.dispatch(numbers("mixed", 4, task), dispatcher.Config{}); err != nil || strings.Join(told, "|") != want {
+	if err := r.dispatch(numbers("mixed", 4, task)); err != nil || strings.Join(told, "|") != want {
 		t.Errorf("%v, %q", err, told)
 	}
 }
@@ -198,7 +198,7 @@ func TestOnlyTheRecordThatKillsWorkersIsBlamed(t *testing.T) {
 	spawn()
 	var failures []string
 	task := dispatcher.Task{Failed: func(err error) error { failures = append(failures, err.Error()); return nil }}
-	err := r.dispatch(numbers("risky", 3, task), dispatcher.Config{})
+	err := r.dispatch(numbers("risky", 3, task))
 	if want := "task 1: 5 workers died or fell silent on this task, the last at record?B; see their logs"; err != nil || !slices.Equal(failures, []string{want}) {
 		t.Errorf("%v, %q", err, failures)
 	}

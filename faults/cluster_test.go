@@ -41,7 +41,7 @@ func watchCluster(t *testing.T) func() cluster {
 	t.Helper()
 	addresses := map[string]string{}
 	for _, server := range servers {
-		const format = "{{range .NetworkSettings.Networks}}{{.IPAddress}}{{end}}"
+		const format = "{{if not .State.Paused}}{{range .NetworkSettings.Networks}}{{.IPAddress}}{{end}}{{end}}"
 		if address := docker(t, "inspect", "-f", format, containers(t, server)[0]); strings.Contains(address, ".") {
 			addresses[server] = address
 		}

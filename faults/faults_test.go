@@ -102,16 +102,22 @@ func TestBrokerRestartedWithItsStoreWiped(t *testing.T) {
 	})
 }
 
-func TestLeaderKilled(t *testing.T) {
-	for name, leader := range map[string]func(cluster) string{
-		"of the cluster": func(c cluster) string { return c.meta.Leader },
-		"of the queue":   func(c cluster) string { return c.Cluster.Leader },
+func TestLeader(t *testing.T) {
+	ofCluster := func(c cluster) string { return c.meta.Leader }
+	ofQueue := func(c cluster) string { return c.Cluster.Leader }
+	for _, fault := range []struct {
+		name, harm, heal string
+		leader           func(cluster) string
+	}{
+		{"of the cluster killed", "kill", "start", ofCluster},
+		{"of the queue killed", "kill", "start", ofQueue},
+		{"of the queue frozen", "pause", "unpause", ofQueue},
 	} {
-		t.Run(name, func(t *testing.T) {
+		t.Run(fault.name, func(t *testing.T) {
 			disturb(t, leaderResumeLimit, func() time.Time {
-				victim := containers(t, leader(watchCluster(t)()))[0]
-				defer docker(t, "kill", victim)
-				t.Cleanup(func() { docker(t, "start", victim) })
+				victim := containers(t, fault.leader(watchCluster(t)()))[0]
+				defer docker(t, fault.harm, victim)
+				t.Cleanup(func() { docker(t, fault.heal, victim) })
 				return time.Now()
 			})
 			// Roll calls alone would finish the job. The queue must work too, on two servers.
@@ -167,7 +173,7 @@ func TestStorageFull(t *testing.T) {
 	<-j.ended
 	lines := strings.Split(strings.TrimSpace(j.stderr.String()), "\n")
 	said := slices.IndexFunc(lines, func(line string) bool {
-		return strings.HasPrefix(line, "pepfleet: ") && strings.Contains(line, "/small/peptides") && strings.Contains(line, "no space left on device")
+		return strings.Contains(line, "ERROR") && strings.Contains(line, "/small/peptides") && strings.Contains(line, "no space left on device")
 	})
 	if j.err == nil || said < 0 {
 		t.Fatalf("%v\n%s", j.err, &j.stderr)

@@ -38,7 +38,7 @@ func TestSoak(t *testing.T) {
 				role = "server"
 			}
 			victim := victims[role][source.IntN(len(victims[role]))]
-			if dice >= 90 && folder != "" { // only parts can be resumed
+			if dice >= 85 && folder != "" { // only parts can be resumed
 				role, victim = "dispatcher", j.container
 			}
 			if _, err := output(interrupted, "docker", "kill", victim); err != nil && role == "dispatcher" {
@@ -61,7 +61,7 @@ func TestSoak(t *testing.T) {
 			} else {
 				docker(t, "start", victim)
 			}
-			time.Sleep(time.Duration(source.IntN(600)) * time.Millisecond)
+			time.Sleep(time.Duration(source.IntN(300)) * time.Millisecond)
 		}
 		j.mustGive(t, folder, want[line])
 		retries += j.retries()

@@ -18,7 +18,7 @@ const (
 	absenceLimit = time.Second
 	// outageLimit is how long a worker keeps a task while the broker is out of reach.
 	outageLimit = 30 * time.Second
-	retryWait    = 100 * time.Millisecond
+	retryWait   = 100 * time.Millisecond
 	// maxDownload bounds a spec or an input.
 	maxDownload = 1<<31 - 1
 )
