@@ -24,7 +24,7 @@ import (
 const (
 	leastMemoryMB = 256
 	// Of --memory, this much goes to the tasks, and this much to the heap with its garbage.
-	taskShare, heapShare = 0.4, 0.75
+	taskShare, heapShare = 0.35, 0.62
 )
 
 type indexBuildFlags struct {
@@ -89,6 +89,7 @@ func (a *app) buildIndex(ctx context.Context, f *indexBuildFlags, files []string
 	if job.Budget = int64(taskShare * memory); os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(int64(heapShare * memory))
 	}
+	f.fleet.workers = min(f.fleet.workers, count(job.UsefulSlots()))
 	const steps = 1000
 	update, finishProgress := a.talk.progress(steps, "peptide")
 	if update != nil {

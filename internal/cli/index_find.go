@@ -70,6 +70,9 @@ func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, a
 		return nil, fmt.Errorf("cannot read the queries: %w", err)
 	}
 	more, err := settings.ParseQueries(data, f.queries)
+	if err == nil && len(more) == 0 {
+		err = fmt.Errorf("%s has no queries", f.queries)
+	}
 	return append(queries, more...), err
 }
 

@@ -72,6 +72,9 @@ func (s Settings) parseTable(data []byte, file string, names []string) (queries 
 			text = strconv.FormatFloat(rows.Required(0), 'f', -1, 64)
 		}
 		q, err := s.ParseQuery(text)
+		if err == nil && isMass != (q.Sequence == nil) {
+			err = fmt.Errorf("%.60q does not belong in the column %s", text, names[at])
+		}
 		if queries = append(queries, q); err != nil && rows.Err() == nil {
 			rows.Fail("%v", err)
 		}

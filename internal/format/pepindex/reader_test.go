@@ -116,7 +116,7 @@ func TestDamageGivesAnErrorOrTheRightRows(t *testing.T) {
 	}
 }
 
-// Isomers may span row groups, and a huge row has one to itself.
+// Isomers may span row groups, and a huge row begins one.
 func TestSearchesCrossRowGroups(t *testing.T) {
 	const glycineAndAlanine = 17
 	m, scale := Manifest{Settings: Settings{MassType: peptide.Monoisotopic}}, peptide.NewScale(Settings{}.Chemistry, peptide.Monoisotopic, nil)

@@ -61,13 +61,13 @@ type Writer struct {
 
 	rows   int64
 	groups []Range
-	// filled is the bytes of the open row group.
-	filled int
+	// filled is the bytes of the open row group, and members its rows.
+	filled, members int
 }
 
 // Begin starts a part.
 func (w *Writer) Begin(out io.Writer) {
-	w.out, w.rows, w.groups, w.filled = countingWriter{w: out}, 0, []Range{}, 0
+	*w = Writer{out: countingWriter{w: out}, values: w.values, groups: []Range{}}
 	w.file = parquet.NewWriter(&w.out, parquet.NewSchema("peptide", parquet.SchemaOf(record{})),
 		parquet.Compression(new(fastSnappy)), parquet.WriteBufferSize(256<<10),
 		parquet.DataPageVersion(1), parquet.DataPageStatistics(false),
@@ -84,18 +84,19 @@ func (w *Writer) Write(rows []Row) error {
 	for i := range rows {
 		row := &rows[i]
 		size := rowOverhead + len(row.Sequence) + len(row.Proteins) + len(row.Spellings)
-		// A huge row gets a group to itself, so that searches for its neighbours stay fast.
-		if w.filled > 0 && w.filled+size > groupBytes {
+		// A huge row begins a group, so that searches for its neighbours stay fast. It
+		// gets one companion, since the library copies a page of one value once more.
+		if w.members > 1 && w.filled+size > groupBytes {
 			if err := cmp.Or(w.writeColumns(rows[from:i]), w.file.Flush()); err != nil {
 				return err
 			}
-			w.filled, from = 0, i
+			w.filled, w.members, from = 0, 0, i
 		}
-		if w.filled == 0 {
+		if w.members == 0 {
 			w.groups = append(w.groups, Range{First: row.Key})
 		}
 		w.groups[len(w.groups)-1].Last = row.Key
-		w.filled += size
+		w.filled, w.members = w.filled+size, w.members+1
 	}
 	return w.writeColumns(rows[from:])
 }

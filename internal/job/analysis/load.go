@@ -98,6 +98,7 @@ func (l Loader) checkDatabase(ctx context.Context, lists [2]*List) (err error) {
 		if lists[i] == nil || len(lists[i].Rows) == 0 || run.Unique != transfer.InDatabase {
 			continue
 		}
+		run.Shortest = run.MinLength
 		asking, digests = append(asking, lists[i]), append(digests, run.Digest)
 		for _, p := range lists[i].Rows {
 			if p.Sequence != "" && !p.Decoy {

@@ -32,6 +32,9 @@ type Job struct {
 	sizes sizes
 }
 
+// UsefulSlots is the most tasks that can fit the budget. Further slots would only hold their input while they wait.
+func (j *Job) UsefulSlots() int { return int(1 + j.Budget/writerBytes) }
+
 // Summary is what a finished job did.
 type Summary struct {
 	pepindex.Manifest

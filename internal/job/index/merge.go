@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"runtime"
+	"runtime/debug"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -43,11 +45,16 @@ func (s *stage) merge(ctx context.Context, store storage.Store, input []byte, w 
 	}
 	// What a bin has beyond the usual size can only be rows of one key.
 	excess := max(0, size-s.Sizes.BinBytes-int64(len(b.Extents))*2*s.Sizes.MarkBytes)
-	release, err := s.reserve(ctx, size+writerBytes+rowCopies*excess)
+	need := size + writerBytes + rowCopies*excess
+	release, err := s.reserve(ctx, need)
 	if err != nil {
 		return 0, nil, err
 	}
 	defer release()
+	if need >= s.Budget { // this task runs alone, and needs the room that the others have left
+		runtime.GC() // a pool is emptied by the second collection
+		debug.FreeOSMemory()
+	}
 	m, ok := s.idle.Get().(*merger)
 	if !ok {
 		m = &merger{settings: &s.Settings, compare: s.Settings.Compare()}

@@ -26,7 +26,7 @@ func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digest
 	for i, count := range counts {
 		if peptide.Unique(int(count)) {
 			set[distinct[i]] = true
-		} else if count == pepindex.Hidden {
+		} else if count == pepindex.Hidden && slices.ContainsFunc(digests, func(d Digest) bool { return len(distinct[i]) >= d.Shortest }) {
 			hidden = append(hidden, distinct[i])
 		}
 	}

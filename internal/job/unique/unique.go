@@ -17,6 +17,8 @@ type Digest struct {
 	Enzyme  enzyme.Enzyme
 	Missed  int
 	ILEqual bool
+	// Shortest is the least length that matters to the caller. An index may hide shorter peptides without a warning.
+	Shortest int `json:"-"`
 }
 
 func (d Digest) String() string {
