@@ -47,7 +47,7 @@ func (s Settings) Check() error {
 		return s.ILEqual && strings.Contains(residues, "I") != strings.Contains(residues, "L")
 	}
 	for _, rule := range s.Fixed {
-		why := ""
+		var why string
 		switch site := rule.Site; {
 		case rule.Mod == nil:
 			return errors.New("a fixed modification is missing")

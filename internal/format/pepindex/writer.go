@@ -55,7 +55,7 @@ func (*fastSnappy) Encode(dst, src []byte) ([]byte, error) {
 
 // Writer writes parts, one after the other.
 type Writer struct {
-	file   *parquet.Writer
+	file   *parquet.GenericWriter[record]
 	out    countingWriter
 	values []parquet.Value
 
@@ -68,7 +68,7 @@ type Writer struct {
 // Begin starts a part.
 func (w *Writer) Begin(out io.Writer) {
 	*w = Writer{out: countingWriter{w: out}, values: w.values, groups: []Range{}}
-	w.file = parquet.NewWriter(&w.out, parquet.NewSchema("peptide", parquet.SchemaOf(record{})),
+	w.file = parquet.NewGenericWriter[record](&w.out, parquet.NewSchema("peptide", parquet.SchemaOf(record{})),
 		parquet.Compression(new(fastSnappy)), parquet.WriteBufferSize(256<<10),
 		parquet.DataPageVersion(1), parquet.DataPageStatistics(false),
 		parquet.CreatedBy("pepfleet-index", strconv.Itoa(Version)+".0.0", "parquet-go"),

@@ -55,7 +55,8 @@ func naiveIndex(s pepindex.Settings, records []protein) (distinct []protein, ent
 				for end := start + 1; end <= len(chain); end++ {
 					seq := chain[start:end]
 					n, c := start == 0 || chain[start-1] == 'K', end == len(chain) || chain[end-1] == 'K'
-					if !(n && c || s.Specificity == peptide.Semi && (n || c)) || strings.Count(seq[:len(seq)-1], "K") > s.Missed ||
+					fits := n && c || s.Specificity == peptide.Semi && (n || c)
+					if !fits || strings.Count(seq[:len(seq)-1], "K") > s.Missed ||
 						len(seq) < s.Limits.MinLength || s.Limits.MaxMass != 0 && !(naiveMass(s, seq) <= s.Limits.MaxMass.Daltons()) {
 						continue
 					}
@@ -186,7 +187,7 @@ func checkTargets(t *rapid.T, s pepindex.Settings, rows []pepindex.Row, distinct
 func checkDecoys(t *rapid.T, s pepindex.Settings, rows []pepindex.Row, entries map[string]*entry, tally decoy.Tally) {
 	// A decoy has the ends, the residues and the proteins of a target that no other decoy has.
 	kin := func(seq []byte, proteins string) string {
-		return fmt.Sprint(seq[0], seq[len(seq)-1], slices.Sorted(slices.Values(seq)), proteins)
+		return fmt.Sprintf("%c %c %s %s", seq[0], seq[len(seq)-1], slices.Sorted(slices.Values(seq)), proteins)
 	}
 	free, seen := map[string]int{}, map[string]bool{}
 	for _, row := range rows {

@@ -23,7 +23,7 @@ var errAbandoned = errors.New("the job has ended")
 // runStage runs the tasks that produce offers.
 func (b *build) runStage(ctx context.Context, work dispatcher.Job, merging bool, produce func(offer func(dispatcher.Task) error) error) (err error) {
 	work.Kind, work.Needs = kindName, append(work.Needs, storage.Need(b.ledger.Location))
-	if work.Spec, err = json.Marshal(spec{b.Job.Settings, b.sizes, b.ledger.Folder, merging, b.Budget}); err != nil {
+	if work.Spec, err = json.Marshal(spec{b.Settings, b.sizes, b.ledger.Folder, merging, b.Budget}); err != nil {
 		return err
 	}
 	work.Tasks = func(yield func(dispatcher.Task, error) bool) {
@@ -41,7 +41,7 @@ func (b *build) runStage(ctx context.Context, work dispatcher.Job, merging bool,
 }
 
 func (b *build) spill(ctx context.Context) error {
-	digest := digestOf(b.Job.Settings)
+	digest := digestOf(b.Settings)
 	passes, err := digest.Passes(nil) // only to size the tasks
 	if err != nil {
 		return err
@@ -88,7 +88,7 @@ func (b *build) takeRuns(receipt []byte, share float64) error {
 
 func (b *build) merge(ctx context.Context) error {
 	ranges, piped := divide(b.runs, b.sizes.BinBytes), ""
-	if b.Manifest.Settings = job.Published(b.Job.Settings); b.piped {
+	if b.Manifest.Settings = job.Published(b.Settings); b.piped {
 		piped = b.Checksum
 	}
 	work := dispatcher.Job{Name: b.Location + ", stage 2 of 2", Total: int64(len(ranges))}
@@ -115,7 +115,7 @@ func (b *build) takePart(receipt []byte, bins int) error {
 	part, err := accept(b.ledger, receipt, &details)
 	b.parts = append(b.parts, part)
 	b.Parts = append(b.Parts, pepindex.Part{Name: part.Name, Rows: part.Rows, Bytes: part.Bytes, Range: details.Keys})
-	b.Counts.Add(details.Counts)
+	b.Add(details.Counts)
 	b.report(0.5+0.5*float64(len(b.parts))/float64(bins), b.Peptides)
 	return err
 }
