@@ -1,23 +1,22 @@
 // Package loess is robust local linear regression, with the results of R's
 // loess(degree = 1, family = "symmetric", surface = "direct") and its standard
-// errors. It takes memory in proportion to the points, and time in proportion to
-// points times neighbours, spread over all cores.
+// errors. It takes memory and time in proportion to the points.
 package loess
 
 import (
 	"cmp"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"sort"
-	"sync"
 )
 
 const (
 	iterations = 4
 	// leastNeighbours leaves three for a line, since the furthest has no weight.
 	leastNeighbours = 4
+	// Rounding leaves the furthest point a weight of about 1e-46.
+	negligible = 1e-30
 )
 
 // Model is a fitted curve.
@@ -104,39 +103,31 @@ type Estimate struct {
 // Predict evaluates the curve at each place, also beyond the data.
 func (m *Model) Predict(at []float64) []Estimate {
 	estimates := make([]Estimate, len(at))
-	m.inParallel(len(at), func(i int) {
-		l := m.line(at[i], m.y, m.robust)
-		se := m.S * math.Sqrt(l.sumOfSquares())
+	for i, l := range m.evaluate(at, m.y, m.robust, true) {
+		se := m.S * math.Sqrt(l.squares)
 		estimates[i] = Estimate{l.fit, se, se * math.Sqrt(float64(m.N))}
-	})
+	}
 	return estimates
 }
 
 // smooth returns the fit at every point, and the trace that unit weights give.
 func (m *Model) smooth(y, robust []float64) (fitted []float64, trace float64) {
-	fitted, leverage := make([]float64, m.N), make([]float64, m.N)
-	m.inParallel(m.N, func(i int) {
-		l := m.line(m.x[i], y, robust)
-		fitted[i], leverage[i] = l.fit, l.intercept
-	})
-	for _, own := range leverage {
-		trace += own
+	fitted = make([]float64, m.N)
+	for i, l := range m.evaluate(m.x, y, robust, false) {
+		fitted[i], trace = l.fit, trace+l.intercept
 	}
 	return fitted, trace
 }
 
-func (m *Model) inParallel(n int, do func(i int)) {
-	const worthAGoroutine = 1 << 17
-	parts := min(runtime.GOMAXPROCS(0), 1+n*m.Q/worthAGoroutine)
-	var all sync.WaitGroup
-	for part := range parts {
-		all.Go(func() {
-			for i := part * n / parts; i < (part+1)*n/parts; i++ {
-				do(i)
-			}
-		})
-	}
-	all.Wait()
+// window is the neighbours of one of the places at which the curve is wanted.
+type window struct {
+	place, from int
+	x0, radius  float64
+}
+
+func (m *Model) windowAt(place int, x0 float64) window {
+	from := sort.Search(m.N-m.Q, func(i int) bool { return x0-m.x[i] <= m.x[i+m.Q]-x0 })
+	return window{place, from, x0, max(x0-m.x[from], m.x[from+m.Q-1]-x0)}
 }
 
 // line is a weighted least-squares line at x0. The point at distance d with
@@ -148,20 +139,22 @@ type line struct {
 	fit              float64
 }
 
-func (m *Model) line(x0 float64, y, robust []float64) line {
-	from := sort.Search(m.N-m.Q, func(i int) bool { return x0-m.x[i] <= m.x[i+m.Q]-x0 })
-	to := from + m.Q
-	radius := max(x0-m.x[from], m.x[to-1]-x0)
-	l := line{x: m.x[from:to], robust: robust[from:to], x0: x0, perRadius: 1 / radius}
-	if radius > 0 && l.solve(y[from:to]) {
-		return l
+// direct adds up the neighbours one by one.
+func (m *Model) direct(w window, y, robust []float64, withSquares bool) local {
+	from, to := w.from, w.from+m.Q
+	l := line{x: m.x[from:to], robust: robust[from:to], x0: w.x0, perRadius: 1 / w.radius}
+	if w.radius == 0 || !l.solve(y[from:to]) {
+		// R gives up when no neighbour has weight. First drop robustness, then distance.
+		if l.robust = slices.Repeat([]float64{1}, m.Q); w.radius == 0 || !l.solve(y[from:to]) {
+			l.perRadius = 0
+			l.solve(y[from:to])
+		}
 	}
-	// R gives up when no neighbour has weight. First drop robustness, then distance.
-	if l.robust = slices.Repeat([]float64{1}, m.Q); radius == 0 || !l.solve(y[from:to]) {
-		l.perRadius = 0
-		l.solve(y[from:to])
+	result := local{fit: l.fit, intercept: l.intercept}
+	if withSquares {
+		result.squares = l.sumOfSquares()
 	}
-	return l
+	return result
 }
 
 func tricube(d, perRadius float64) float64 {
@@ -172,8 +165,6 @@ func tricube(d, perRadius float64) float64 {
 
 // solve reports false if no point has weight.
 func (l *line) solve(y []float64) bool {
-	// Rounding leaves the furthest point a weight of about 1e-46.
-	const negligible, flat = 1e-30, 1e-12
 	var w0, w1, w2, y0, y1 float64
 	robust, y := l.robust[:len(l.x)], y[:len(l.x)]
 	for i, x := range l.x {
@@ -185,13 +176,19 @@ func (l *line) solve(y []float64) bool {
 	if w0 < negligible {
 		return false
 	}
-	mean := w1 / w0
-	l.intercept, l.slope = 1/w0, 0
-	if spread := w2 - w1*mean; spread > flat*w2 && spread > negligible { // otherwise the weighted mean
-		l.intercept, l.slope = 1/w0+mean*mean/spread, -mean/spread
-	}
+	l.intercept, l.slope = coefficients(w0, w1, w2)
 	l.fit = l.intercept*y0 + l.slope*y1
 	return true
+}
+
+// coefficients takes the weighted sums of 1, d and d².
+func coefficients(w0, w1, w2 float64) (intercept, slope float64) {
+	const flat = 1e-12
+	mean := w1 / w0
+	if spread := w2 - w1*mean; spread > flat*w2 && spread > negligible {
+		return 1/w0 + mean*mean/spread, -mean / spread
+	}
+	return 1 / w0, 0 // the weighted mean
 }
 
 func (l *line) sumOfSquares() (sum float64) {
