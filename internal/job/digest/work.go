@@ -1,7 +1,6 @@
 package digest
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -34,10 +33,8 @@ func Kind(tools job.Tools) worker.Kind {
 
 func open(tools job.Tools, encoded []byte) (worker.Handler, error) {
 	var o order
-	decoder := json.NewDecoder(bytes.NewReader(encoded))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&o); err != nil {
-		return nil, fmt.Errorf("this worker cannot read the job; is its pepfleet older than yours? %w", err)
+	if err := job.DecodeSpec(encoded, &o); err != nil {
+		return nil, err
 	}
 	run := sendRows
 	if o.Parts != nil {

@@ -7,10 +7,8 @@
 package index
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
-	"fmt"
 	"io"
 	"sync"
 
@@ -62,10 +60,8 @@ type spec struct {
 func Kind(tools job.Tools) worker.Kind {
 	return worker.Kind{Name: kindName, Open: func(encoded []byte) (worker.Handler, error) {
 		s := &stage{tools: tools}
-		decoder := json.NewDecoder(bytes.NewReader(encoded))
-		decoder.DisallowUnknownFields()
-		if err := decoder.Decode(&s.spec); err != nil {
-			return nil, fmt.Errorf("this worker cannot read the job; is its pepfleet older than yours? %w", err)
+		if err := job.DecodeSpec(encoded, &s.spec); err != nil {
+			return nil, err
 		}
 		s.memory = semaphore.NewWeighted(s.Budget)
 		return s.handle, s.Settings.Check()
