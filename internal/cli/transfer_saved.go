@@ -45,7 +45,7 @@ func (a *app) openSaved(dir string, f *transferSettings) (saved savedTransfer, e
 	}
 	for _, name := range slices.Sorted(maps.Keys(saved.Options)) {
 		// A folder may be anybody's, so it names no program to run and no file to read.
-		if slices.Contains(pluginOptions(), name) || given[name] != nil || slices.ContainsFunc(overruledBy(name), func(rival string) bool { return given[rival] != nil }) {
+		if slices.Contains(pluginOptions(), name) || name == "no-report" || given[name] != nil || slices.ContainsFunc(overruledBy(name), func(rival string) bool { return given[rival] != nil }) {
 			continue
 		}
 		if !slices.Contains(f.names, name) {

@@ -41,6 +41,9 @@ func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.
 	if err != nil {
 		return err
 	}
+	for _, warning := range summary.Warnings() {
+		a.talk.warn(warning)
+	}
 	a.talk.notef("%s", describeStudy(summary, f.output, time.Since(began)))
 	if n := len(summary.Failed); n > 0 {
 		return fmt.Errorf("%d of %s failed: %s", n, counted(int64(len(runs)), "run"), strings.Join(summary.Failed, ", "))
@@ -48,21 +51,13 @@ func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.
 	return nil
 }
 
-// runReporter says at once what went wrong, and each warning only for the first run that has it.
+// runReporter says at once which runs fail.
 func (a *app) runReporter(runs int) func(study.Outcome) {
-	done, said := 0, map[string]bool{}
+	done := 0
 	return func(o study.Outcome) {
 		if done++; o.Result == nil {
 			a.talk.printf("pepfleet: run %s failed: %s", o.Name, o.Error)
-			return
-		}
-		for _, warning := range o.Result.Warnings {
-			if !said[warning] {
-				a.talk.warn(o.Name + ": " + warning)
-			}
-			said[warning] = true
-		}
-		if isTerminal(a.talk.out) {
+		} else if isTerminal(a.talk.out) {
 			a.talk.notef("%d/%d %s: %s", done, runs, o.Name, counted(int64(o.Result.Transfers), "transfer"))
 		}
 	}

@@ -16,6 +16,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pepfleet/pepfleet/internal/panics"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
@@ -84,7 +85,10 @@ func (p Page) Write(w io.Writer) error {
 		for _, f := range s.Figures {
 			pictures := make([]picture, len(f.Panels))
 			for i, panel := range f.Panels {
-				painters.Go(func() error { return pictures[i].paint(f.Title, panel) })
+				painters.Go(func() (err error) {
+					defer panics.Contain(&err)
+					return pictures[i].paint(f.Title, panel)
+				})
 			}
 			if len(pictures) > 0 {
 				view.Figures = append(view.Figures, figureView{f, pictures})

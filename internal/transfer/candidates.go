@@ -46,6 +46,9 @@ func newTarget(p *Peptide, rtMin, sdMin float64) Target {
 	return t
 }
 
+// leastSDMin is finer than any chromatography. Without it, rounding would decide on times that fit exactly.
+const leastSDMin = 0.001
+
 // Targets places the ident peptides by their estimates of DeltaRT.
 func Targets(ident []*Peptide, estimates []loess.Estimate, anchors []Anchor, features []Feature) []Target {
 	right := make(map[int64]int32, len(anchors))
@@ -60,7 +63,7 @@ func Targets(ident []*Peptide, estimates []loess.Estimate, anchors []Anchor, fea
 	}
 	targets := make([]Target, len(ident))
 	for i, p := range ident {
-		targets[i] = newTarget(p, p.RTMin-estimates[i].Fit, estimates[i].SD)
+		targets[i] = newTarget(p, p.RTMin-estimates[i].Fit, max(estimates[i].SD, leastSDMin))
 		if q := quantOf[p]; q != nil {
 			targets[i].Anchor, targets[i].Right = true, right[q.FeatureID]
 		}

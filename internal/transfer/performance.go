@@ -18,8 +18,9 @@ type Performance struct {
 	IntensitySum float64
 }
 
-// Evaluate sums up matches against the quant run's own peptides.
-func Evaluate(matches []Match, features []Feature, quant []*Peptide) Performance {
+// Evaluate sums up matches against the quant run's own peptides. If those
+// come first, only the other peptides count as transfers, and all of these are a gain.
+func Evaluate(matches []Match, features []Feature, quant []*Peptide, ownFirst bool) Performance {
 	p := Performance{Codes: map[int]int{}, Agreements: map[Agreement]int{}, Quantified: map[Source]int{}}
 	identified := map[int64]bool{}
 	for _, q := range quant {
@@ -35,12 +36,17 @@ func Evaluate(matches []Match, features []Feature, quant []*Peptide) Performance
 			p.Quantified[m.Source]++
 			p.IntensitySum += m.Quantity
 		}
-		if m.Code == 1 && identified[features[m.Matched].ID] {
+		if m.Code == 1 && (!ownFirst || !m.Anchor) {
+			p.Transfers++
+		}
+		if m.Code == 1 && !ownFirst && identified[features[m.Matched].ID] {
 			p.Both++
 		}
 	}
-	p.Transfers = p.Codes[1]
 	p.OnlyTransferred, p.OnlyIdentified = p.Transfers-p.Both, len(identified)-p.Both
 	p.Enrichment = 100 * float64(p.Transfers-len(quant)) / float64(len(quant))
+	if ownFirst {
+		p.Enrichment += 100
+	}
 	return p
 }

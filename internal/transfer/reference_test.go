@@ -91,7 +91,7 @@ func TestRealRunsAtOnePerCent(t *testing.T) {
 	targets, features, sequences := fullRuns(t)
 	ix := transfer.NewIndex(features)
 	matches := byQ(ix, features, targets, bestCell(), 0.01)
-	t.Logf("%d of %d transferred; %v", transferred(matches), len(targets), transfer.Evaluate(matches, features, nil).Agreements)
+	t.Logf("%d of %d transferred; %v", transferred(matches), len(targets), transfer.Evaluate(matches, features, nil, false).Agreements)
 	if transferred(matches) < 3950 {
 		t.Error("too few transfers")
 	}

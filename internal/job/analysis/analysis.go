@@ -6,13 +6,13 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"runtime/debug"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
+	"github.com/pepfleet/pepfleet/internal/panics"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -33,6 +33,9 @@ type Analysis struct {
 	ident, quant run
 	features     []transfer.Feature
 	anchors      []transfer.Anchor
+	// echoes are in both runs only because the master has them from the quant run itself.
+	// They have no error in time, so they must not steer the model, the window or the score.
+	echoes []transfer.Anchor
 	// places has the index of each ident peptide.
 	places map[*transfer.Peptide]int
 
@@ -72,8 +75,8 @@ func Run(ctx context.Context, means Means, settings Settings, sources Sources) (
 		return nil
 	})
 	work.Go(func() (err error) {
-		defer contain(&err)
-		if err = a.filter(); err == nil && !a.Aligned {
+		defer panics.Contain(&err)
+		if err = a.filter(); err == nil && !a.Aligned && !a.isAlone() {
 			models, err = a.fit()
 		}
 		return err
@@ -93,7 +96,11 @@ func Run(ctx context.Context, means Means, settings Settings, sources Sources) (
 		index.IgnoreMobility()
 		a.logf("ion mobility is not used")
 	}
-	if a.Aligned {
+	switch {
+	case a.isAlone():
+		a.warnf("no other run gives it identifications, so it has only its own")
+		a.CorrectIntensity, a.Grid, models = false, transfer.Grid{NSD: a.Grid.NSD[:1], PPM: a.Grid.PPM[:1], IMDiff: a.Grid.IMDiff[:1]}, []model{{span: math.NaN()}}
+	case a.Aligned:
 		targets, err := transfer.AlignedTargets(index, a.ident.peptides)
 		if err != nil {
 			return nil, fmt.Errorf("%s and %s: %w", a.ident.File, sources.Features.File, err)
@@ -107,22 +114,18 @@ func Run(ctx context.Context, means Means, settings Settings, sources Sources) (
 	return a, err
 }
 
-// contain turns a goroutine's panic into its error. On a worker, which can only
-// do so for the task's own goroutine, settings and lists come from the network.
-func contain(err *error) {
-	if r := recover(); r != nil {
-		*err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
-	}
-}
-
 func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []transfer.Target) (err error) {
 	for i := range targets {
 		targets[i].Own = targets[i].Anchor && a.ident.Pooled
+	}
+	for _, echo := range a.echoes {
+		targets[a.identIndex(echo.Ident)].Own = true
 	}
 	a.matching, err = transfer.Find(index, a.features, targets, a.choice.Tolerance, grid.Judge(ctx, a.means.Plugins, a.Scorer), a.MaxQ)
 	if err != nil {
 		return err
 	}
+	a.anchorEchoes()
 	sharedCode := transfer.Shared
 	if a.sources.Features.Spectra != nil {
 		a.matchFragments()
@@ -136,9 +139,9 @@ func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []t
 	a.matches = a.matching.Matches
 
 	// Performance is that of the measured intensities, so it comes before their correction.
-	a.performance = transfer.Evaluate(a.matches, a.features, a.quant.peptides)
+	a.performance = transfer.Evaluate(a.matches, a.features, a.quant.peptides, a.ident.Pooled)
 	switch {
-	case a.performance.Transfers > 0:
+	case a.performance.Transfers > 0, a.ident.Pooled && (a.MaxQ.IsOff() || a.isAlone()):
 	case a.MaxQ.IsOff():
 		return a.nothingMatches(fmt.Sprintf("within %g ppm and %g sd", a.choice.PPM, a.choice.NSD))
 	default:
@@ -153,6 +156,21 @@ func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []t
 		a.logf("intensities corrected")
 	}
 	return nil
+}
+
+// isAlone reports whether the run is the only one of its report, or of its group, that has identifications.
+func (a *Analysis) isAlone() bool { return a.ident.Pooled && len(a.ident.Rows) == 0 }
+
+// anchorEchoes lets them have their own features, now that all is estimated.
+func (a *Analysis) anchorEchoes() {
+	if a.echoes == nil {
+		return
+	}
+	for i, t := range transfer.Targets(a.ident.peptides, a.rt.estimates, a.echoes, a.features) {
+		if m := &a.matching.Matches[i]; t.Anchor {
+			m.Anchor, m.Right = true, t.Right
+		}
+	}
 }
 
 // correction is the factor applied to an ident peptide's quantity, or NaN if none is.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/masterfile"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
@@ -15,7 +16,7 @@ import (
 type Donor struct {
 	// The rows of a report's runs are on one scale, with each name from its first two runs.
 	List
-	Master *master.Master
+	Master *masterfile.File
 }
 
 // Donor takes the named runs of the file, or all.
@@ -86,6 +87,9 @@ func (d *Donor) listFor(own *List) (*List, error) {
 		for i, p := range list.Rows {
 			p.Run = d.Master.Runs[d.Master.Tables[number-1].From[i]]
 		}
+		if len(own.Rows) > 0 {
+			list.QuantRun = d.Master.RunOf(own.Inputs[0].SHA256, own.Rows[0].Run)
+		}
 		list.step(stepRead, "all rows", len(list.Rows))
 		list.notef("%s: master %d of %d runs is used", d.File, number, len(d.Master.Runs))
 	case d.Pooled:
@@ -94,9 +98,7 @@ func (d *Donor) listFor(own *List) (*List, error) {
 		list.Rows = transfer.FirstOfEachName(slices.DeleteFunc(slices.Clone(d.Rows), func(p *transfer.Peptide) bool {
 			return sameFile && p.Run == own.Rows[0].Run
 		}))
-		if list.step(stepMaster, "the first of the other runs that has the peptide", len(list.Rows)); len(list.Rows) == 0 {
-			return nil, fmt.Errorf("%s: 0 anchors found: no other run gives identifications to %s", d.File, own.Rows[0].Run)
-		}
+		list.step(stepMaster, "the first of the other runs that has the peptide", len(list.Rows))
 	case sameFile && d.Kind == Filtered:
 		return nil, fmt.Errorf("%s and %s: 0 usable anchors found, %d needed: this is one run against itself; give two different runs", d.File, own.File, master.MinCommon)
 	}

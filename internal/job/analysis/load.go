@@ -15,6 +15,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/unique"
+	"github.com/pepfleet/pepfleet/internal/panics"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -35,12 +36,12 @@ func (l Loader) Load(ctx context.Context, donor *Donor, own *List) (Sources, err
 	// Only the peptides' errors cancel, so that the same inputs always give the same error.
 	readers, reading := errgroup.WithContext(ctx)
 	readers.Go(func() error {
-		defer contain(&featuresErr)
+		defer panics.Contain(&featuresErr)
 		features, featuresErr = l.readFeatures(reading)
 		return nil
 	})
 	readers.Go(func() (err error) {
-		defer contain(&err)
+		defer panics.Contain(&err)
 		donor, own, err = l.readPeptides(reading, donor, own)
 		return err
 	})

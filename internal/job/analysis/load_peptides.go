@@ -14,13 +14,12 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 	"github.com/pepfleet/pepfleet/internal/transfer/ions"
-	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
 
 // Report is a file of identifications. It is a PLGS export, a master, or the runs of any other table.
 type Report struct {
 	list   List
-	master *master.Master
+	master *masterfile.File
 	table  *runs.Report
 }
 
@@ -110,7 +109,7 @@ func (r *Report) readMaster(source *table.Source) error {
 	if err != nil {
 		return err
 	}
-	r.master, r.list.Rows = file.Master, file.Tables[0].Peptides
+	r.master, r.list.Rows = file, file.Tables[0].Peptides
 	if !slices.ContainsFunc(r.list.Rows, func(p *transfer.Peptide) bool { return p.Class == "" }) {
 		r.list.Kind = Screened
 	}

@@ -21,7 +21,7 @@ func (a *Analysis) writeMatched(w io.Writer) error {
 		return a.features[feature].ID
 	}
 	quantIDs := slices.Repeat([]int64{transfer.NoID}, len(m))
-	for _, anchor := range a.anchors {
+	for _, anchor := range slices.Concat(a.anchors, a.echoes) {
 		quantIDs[a.identIndex(anchor.Ident)] = anchor.Quant.FeatureID
 	}
 	peptide := peptideFields(a.ident.IDs)

@@ -33,6 +33,8 @@ func (a *Analysis) fit() (models []model, err error) {
 	if fitted, err := transfer.FitIntensity(a.anchors, a.IntensitySpan); err == nil {
 		a.intensity = curve{fitted, transfer.Estimates(fitted, ident)}
 		a.logModel("intensity", fitted.Stats)
+	} else if a.CorrectIntensity && !slices.ContainsFunc(a.anchors, func(anchor transfer.Anchor) bool { return !math.IsNaN(anchor.IntensityRatio()) }) {
+		return nil, fmt.Errorf("--correct-intensity needs intensities in both %s and %s", a.ident.File, a.quant.File)
 	} else if a.CorrectIntensity {
 		return nil, fmt.Errorf("cannot model intensity: %w; raise --intensity-span", err)
 	} else {
@@ -73,22 +75,30 @@ func (a *Analysis) merge() error {
 		}
 		a.warnf("%s, so it is no anchor (peptides like it: %d); see --fixed-mod", problem, len(unlike))
 	}
+	if isEcho := func(anchor transfer.Anchor) bool { return anchor.Ident.Run == a.ident.QuantRun }; a.ident.QuantRun != "" {
+		a.echoes = slices.DeleteFunc(slices.Clone(a.anchors), func(anchor transfer.Anchor) bool { return !isEcho(anchor) })
+		a.anchors = slices.DeleteFunc(a.anchors, isEcho)
+		a.logf("%d peptides that the master has from the quant run itself are no anchors", len(a.echoes))
+	}
 	a.record("merged", "the sequence is in both runs", len(a.anchors), len(a.anchors))
 	found, span := len(a.anchors), a.Spans[0]
 	needed, fitted := loess.PointsNeeded(span), found
 	if len(a.Spans) > 1 {
 		needed, fitted = (needed*transfer.Folds+transfer.Folds-2)/(transfer.Folds-1), found*(transfer.Folds-1)/transfer.Folds
 	}
+	mayWiden := a.MayWidenSpan && (!plgs || len(a.echoes) > 0)
 	switch {
 	case found > 0 && !slices.ContainsFunc(a.anchors, func(anchor transfer.Anchor) bool { return anchor.DeltaRT() != 0 }):
 		return fmt.Errorf("%s: 0 usable anchors found, %d needed: all %d common peptides have the same retention time in both, so this is one run against itself; give two different runs, or --aligned",
 			runs, needed, found)
-	case a.MayWidenSpan && !plgs && found >= master.MinCommon && (found < needed || a.ident.Pooled && loess.SteadySpan(found) > span):
+	case mayWiden && found >= master.MinCommon && (found < needed || (a.ident.Pooled || len(a.echoes) > 0) && loess.SteadySpan(found) > span):
 		a.Spans, a.IntensitySpan = []float64{loess.SteadySpan(found)}, max(a.IntensitySpan, loess.SteadySpan(found))
 		a.logf("the span was widened to %g for %d anchors", a.Spans[0], found)
 		return nil
 	case found >= needed:
 		return nil
+	case mayWiden:
+		return fmt.Errorf("%s have too few common peptides to model retention time: %d anchors found, %d needed; check that both runs are of like samples", runs, found, master.MinCommon)
 	case fitted >= loess.PointsNeeded(1):
 		return fmt.Errorf("%s have too few common peptides to model retention time: %d anchors found, %d needed for span %g; loosen the filters, or use a --span of %g or more",
 			runs, found, needed, span, loess.SteadySpan(fitted))
@@ -103,7 +113,7 @@ const fewAnchors = 100
 
 // adopt makes a model the analysis's own, and says what is doubtful about it.
 func (a *Analysis) adopt(m model) {
-	if a.rt = m.curve; a.Aligned {
+	if a.rt = m.curve; m.Model == nil {
 		return
 	}
 	a.logModel("retention-time", a.rt.Stats)

@@ -25,7 +25,16 @@ func (o Options) With(name string, values ...string) Options {
 }
 
 // WriteConfig writes a file that --config takes.
-func (o Options) WriteConfig(w io.Writer) error {
+func (o Options) WriteConfig(w io.Writer) error { return o.writeConfig(w, "") }
+
+func (a *Analysis) writeSettings(w io.Writer) error {
+	if len(a.ident.Elsewhere) > 0 {
+		return a.Options.writeConfig(w, "\nThey do not confine the run to its group's peptides, as the study's settings and --from do.")
+	}
+	return a.Options.WriteConfig(w)
+}
+
+func (o Options) writeConfig(w io.Writer, caveat string) error {
 	text := func(value string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: value} }
 	section := &yaml.Node{Kind: yaml.MappingNode}
 	for _, name := range slices.Sorted(maps.Keys(o)) {
@@ -42,7 +51,7 @@ func (o Options) WriteConfig(w io.Writer) error {
 	encoder.SetIndent(2)
 	if err := encoder.Encode(&yaml.Node{
 		Kind: yaml.MappingNode, Content: []*yaml.Node{text("transfer"), section},
-		HeadComment: "For pepfleet transfer --config. A flag that is not here has its default.",
+		HeadComment: "For pepfleet transfer --config. A flag that is not here has its default." + caveat,
 	}); err != nil {
 		return err
 	}

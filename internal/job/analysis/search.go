@@ -18,7 +18,7 @@ func (a *Analysis) searchGrid(ctx context.Context, index *transfer.Index, models
 		s.IMDiff = []float64{math.Inf(1)}
 	}
 	if s.Targets = min(len(a.ident.peptides), a.SubsetSize); s.Targets == 0 {
-		s.Targets = max(1, int(math.Ceil(a.SubsetShare*float64(len(a.ident.peptides))-1e-9)))
+		s.Targets = min(len(a.ident.peptides), max(1, int(math.Ceil(a.SubsetShare*float64(len(a.ident.peptides))-1e-9))))
 	}
 	var targets [][]transfer.Target
 	for _, m := range models {

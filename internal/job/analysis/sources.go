@@ -36,6 +36,8 @@ type List struct {
 	Kind Kind `json:"kind"`
 	// Pooled lists are of the other runs in the quant run's own report.
 	Pooled bool `json:"pooled,omitempty"`
+	// QuantRun is the master's name for the quant run, if that is one of its runs.
+	QuantRun string `json:"quant_run,omitempty"`
 	// Distinct counts the first row of each sequence in the file as read, by class.
 	Distinct map[string]Hits `json:"distinct,omitempty"`
 

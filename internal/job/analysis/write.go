@@ -86,7 +86,7 @@ func (a *Analysis) Files() Files {
 		pending.Wait()
 		return WriteJSON(w, summary)
 	}
-	if files[SettingsFile] = a.Options.WriteConfig; !a.NoReport {
+	if files[SettingsFile] = a.writeSettings; !a.NoReport {
 		files[ReportFile] = a.WriteReport
 	}
 	return files

@@ -157,7 +157,7 @@ func (s Sources) readReport(l *Loaded, src *table.Source) error {
 	for _, run := range report.Runs {
 		name := src.File()
 		if len(report.Runs) > 1 {
-			name += ":" + run.Name
+			name = masterfile.RunName(name, run.Name)
 		}
 		if len(run.Dropped) > 0 {
 			l.Notes = append(l.Notes, fmt.Sprintf("%s: dropped of %d rows: %s", name, run.Rows, run.Drops()))

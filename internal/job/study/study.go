@@ -53,6 +53,9 @@ func (s *Study) settingsOf(run Run) analysis.Settings {
 	own.QuantRun, own.IdentRuns = run.Name, run.IdentRuns
 	own.Options = own.Options.With("runs").With("within-groups").With("ident", run.Ident).With("ident-run", run.IdentRuns...).
 		With("quant", run.Quant).With("quant-run", run.Name).With("features", run.Features).With("spectra", run.Spectra)
+	if run.Spectra == "" {
+		own.Options = own.Options.With("fragments")
+	}
 	return own
 }
 

@@ -8,6 +8,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/matrix"
@@ -63,6 +64,25 @@ type Result struct {
 func outcomeOf(summary []byte) (Outcome, error) {
 	o := Outcome{Result: &Result{}}
 	return o, json.Unmarshal(summary, o.Result)
+}
+
+// Warnings has each one once, after the names of the runs that have it.
+func (s *Summary) Warnings() (warnings []string) {
+	runs := map[string][]string{}
+	for _, o := range s.Runs {
+		for i := 0; o.Result != nil && i < len(o.Result.Warnings); i++ {
+			warning := o.Result.Warnings[i]
+			if runs[warning] = append(runs[warning], o.Name); len(runs[warning]) == 1 {
+				warnings = append(warnings, warning)
+			}
+		}
+	}
+	for i, warning := range warnings {
+		if warnings[i] = strings.Join(runs[warning], ", ") + ": " + warning; len(runs[warning]) == len(s.Runs) {
+			warnings[i] = "every run: " + warning
+		}
+	}
+	return warnings
 }
 
 // Notes are those that every run with a result has, such as on the rows dropped from the report.

@@ -104,6 +104,9 @@ func Find(name string) (Plot, bool) {
 
 // Draw makes the figure.
 func (p Plot) Draw(t *Transfer, o Options) (chart.Figure, error) {
+	if len(t.Matches) == 0 {
+		return chart.Figure{}, ErrAbsent
+	}
 	o.What = cmp.Or(o.What, all)
 	figure, err := p.draw(t, o)
 	for i := range figure.Panels {

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pepfleet/pepfleet/internal/panics"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -65,6 +66,7 @@ func (t *Transfer) drawAll() (map[string]*chart.Figure, error) {
 		figure := new(chart.Figure)
 		figures[plot.Name] = figure
 		plots.Go(func() (err error) {
+			defer panics.Contain(&err)
 			if *figure, err = plot.Draw(t, Options{}); errors.Is(err, ErrAbsent) {
 				return nil
 			}
@@ -176,7 +178,8 @@ func (t *Transfer) agreementTable() report.Table {
 	add := func(what string, n int) { table.Rows = append(table.Rows, report.Row(what, report.Count(n))) }
 	add("Anchors transferred to the feature that it identified", p.Agreements[transfer.Agree])
 	add("Anchors transferred to another feature", p.Agreements[transfer.Disagree])
-	add("Anchors not transferred", len(t.Anchors)-p.Agreements[transfer.Agree]-p.Agreements[transfer.Disagree])
+	missed := slices.DeleteFunc(slices.Clone(t.Matches), func(m transfer.Match) bool { return !m.Anchor || m.Code == 1 })
+	add("Anchors not transferred", len(missed))
 	return table
 }
 

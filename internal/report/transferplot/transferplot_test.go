@@ -33,7 +33,7 @@ func aligned() *Transfer {
 		MaxQ: transfer.Off(),
 	}
 	t.Status = func(i int) string { return t.Matches[i].Status() }
-	t.Performance = transfer.Evaluate(t.Matches, t.Features, nil)
+	t.Performance = transfer.Evaluate(t.Matches, t.Features, nil, false)
 	return t
 }
 

@@ -15,18 +15,19 @@ import (
 // It is a copy of the most intense row, which is nearest the apex, or else of
 // the row with the median time; so time, charge and mobility belong together.
 // Its intensity is the sum over the charges of the greatest at each, and its
-// score the highest. Rows without a charge pass as they are.
+// score the highest. Rows of one name but of other masses stay apart.
 func Collapse(rows []*transfer.Peptide) []*transfer.Peptide {
 	var forms [][]*transfer.Peptide
-	places := map[string]int{}
+	places := map[string][]int{}
 	for _, p := range rows {
-		place, seen := places[p.Name()]
-		if hasCharge := p.Charge > 0; !seen || !hasCharge {
-			if place, forms = len(forms), append(forms, nil); hasCharge {
-				places[p.Name()] = place
-			}
+		// Above the error of a measured mass, and below any modification.
+		const sameMassDa = 0.5
+		named := places[p.Name()]
+		if i := slices.IndexFunc(named, func(place int) bool { return math.Abs(forms[place][0].MassMH-p.MassMH) < sameMassDa }); i >= 0 {
+			forms[named[i]] = append(forms[named[i]], p)
+		} else {
+			places[p.Name()], forms = append(named, len(forms)), append(forms, []*transfer.Peptide{p})
 		}
-		forms[place] = append(forms[place], p)
 	}
 	peptides := make([]*transfer.Peptide, len(forms))
 	for i, form := range forms {
@@ -49,7 +50,7 @@ func merge(rows []*transfer.Peptide) *transfer.Peptide {
 	merged.Score = slices.MaxFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Compare(a.Score, b.Score) }).Score
 	slices.SortFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Or(cmp.Compare(a.Charge, b.Charge), byIntensity(b, a)) })
 	merged.Intensity = math.NaN()
-	for _, p := range slices.CompactFunc(rows, func(a, b *transfer.Peptide) bool { return a.Charge == b.Charge }) {
+	for _, p := range slices.CompactFunc(rows, func(a, b *transfer.Peptide) bool { return cmp.Compare(a.Charge, b.Charge) == 0 }) {
 		merged.Intensity = plus(merged.Intensity, p.Intensity)
 	}
 	return &merged

@@ -40,10 +40,13 @@ func drawFeatures(t *rapid.T) (features []transfer.Feature) {
 }
 
 func naiveMerge(rows []*transfer.Peptide) transfer.Peptide {
-	best, score, greatest := rows[0], nan, map[float64]float64{}
+	best, score, greatest := rows[0], nan, map[string]float64{}
 	for _, p := range rows {
 		if p.Intensity > 0 {
-			if greatest[p.Charge] = max(greatest[p.Charge], p.Intensity); !(best.Intensity >= p.Intensity) {
+			if charge := fmt.Sprint(p.Charge); greatest[charge] < p.Intensity {
+				greatest[charge] = p.Intensity
+			}
+			if !(best.Intensity >= p.Intensity) {
 				best = p
 			}
 		}
@@ -51,7 +54,7 @@ func naiveMerge(rows []*transfer.Peptide) transfer.Peptide {
 			score = p.Score
 		}
 	}
-	total := greatest[2] + greatest[3]
+	total := greatest["2"] + greatest["3"] + greatest["NaN"]
 	if total == 0 {
 		slices.SortFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Or(cmp.Compare(a.RTMin, b.RTMin), a.Row-b.Row) })
 		best, total = rows[(len(rows)-1)/2], nan
@@ -66,10 +69,8 @@ func TestCollapseAgainstNaive(t *testing.T) {
 		rows := drawPeptides(t)
 		var got, want []transfer.Peptide
 		for _, p := range rows {
-			same := slices.DeleteFunc(slices.Clone(rows), func(q *transfer.Peptide) bool { return q.Name() != p.Name() || math.IsNaN(q.Charge) })
-			if math.IsNaN(p.Charge) {
-				want = append(want, *p)
-			} else if same[0] == p {
+			same := slices.DeleteFunc(slices.Clone(rows), func(q *transfer.Peptide) bool { return q.Name() != p.Name() || math.Abs(q.MassMH-p.MassMH) > 1 })
+			if same[0] == p {
 				want = append(want, naiveMerge(same))
 			}
 		}

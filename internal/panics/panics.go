@@ -1,0 +1,14 @@
+// Package panics keeps a fault in one task from ending a worker, which can only recover on the task's own goroutine.
+package panics
+
+import (
+	"fmt"
+	"runtime/debug"
+)
+
+// Contain, deferred, turns its goroutine's panic into an error.
+func Contain(err *error) {
+	if r := recover(); r != nil {
+		*err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
+	}
+}
