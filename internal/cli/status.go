@@ -59,6 +59,7 @@ or cut off does not answer, and is not shown.`,
 
 // statusPage has empty lists, never null ones.
 type statusPage struct {
+	Version  int               `json:"version"` // of this format
 	Protocol int               `json:"protocol"`
 	Workers  []workerRow       `json:"workers"`
 	Plugins  map[string]int    `json:"plugins"` // the usable workers that have each
@@ -73,7 +74,7 @@ type workerRow struct {
 }
 
 func newStatusPage(status fleet.Status) statusPage {
-	page := statusPage{Protocol: fleet.Protocol, Workers: []workerRow{}, Plugins: map[string]int{}, Jobs: []fleet.JobStatus{}}
+	page := statusPage{Version: 1, Protocol: fleet.Protocol, Workers: []workerRow{}, Plugins: map[string]int{}, Jobs: []fleet.JobStatus{}}
 	for _, w := range status.Workers {
 		row := workerRow{WorkerStatus: w, State: workerState(w), Plugins: []string{}, Storage: []string{}}
 		row.Offers = append([]string{}, w.Offers...)
