@@ -163,7 +163,7 @@ func TestPartsOnAFleet(t *testing.T) {
 			t.Errorf("with --storage %s: %s", root, talk)
 		}
 		if !direct {
-			u.isRefused("pepfleet "+partsJob+"--nats "+url+" --parts shared/link/out", "outside the worker's --storage roots")
+			u.isRefused("pepfleet "+partsJob+"--nats "+url+" --worker-wait 1s --parts shared/link/out", "/private\", add")
 			u.isRefused("pepfleet "+partsJob+"--nats "+url+" --worker-wait 1s --parts shared/../private/out", "--storage")
 			if left := u.partsIn("private/out"); left != nil {
 				t.Errorf("a worker wrote %v", left)

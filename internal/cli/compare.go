@@ -114,6 +114,9 @@ func (f *compareFlags) checkPaths(files []string) error {
 	case err == nil && !info.IsDir():
 		return usagef("the output %s is a file, not a folder", f.output)
 	}
+	if err := checkLocal(f.output); err != nil {
+		return err
+	}
 	for _, name := range compare.FileNames() {
 		if err := checkNotAnInput(filepath.Join(f.output, name), append([]string{f.targets}, files...)); err != nil {
 			return err

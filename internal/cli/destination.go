@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"io"
 	"os"
 
+	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 )
 
@@ -24,7 +26,7 @@ func openDestination(name string, inputs []string) (destination, error) {
 	if name == "" || name == "-" {
 		return standardOutput{os.Stdout}, nil
 	}
-	if err := checkNotAnInput(name, inputs); err != nil {
+	if err := cmp.Or(checkLocal(name), checkNotAnInput(name, inputs)); err != nil {
 		return nil, err
 	}
 	return output.Create(name)
@@ -50,6 +52,14 @@ func openCompressed(name string, inputs []string) (destination, error) {
 		return nil, err
 	}
 	return compressed{out, compressor.Writer(out)}, nil
+}
+
+// checkLocal refuses a URL as an output, which the system would take for a folder called "s3:".
+func checkLocal(name string) error {
+	if storage.IsURL(name) {
+		return usagef("cannot write %s: this output must be a local path; only digest --parts and index build write to s3://", name)
+	}
+	return nil
 }
 
 func checkNotAnInput(name string, inputs []string) error {

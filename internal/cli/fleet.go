@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"strings"
 	"sync"
 	"time"
 
@@ -102,10 +101,9 @@ func (f *fleetFlags) dispatch(a *app) job.Fleet {
 // workerFor returns the command line of a worker that meets a job's needs.
 func workerFor(url string, needs []string) string {
 	command := "pepfleet worker --nats " + fleet.Redact(url)
-	storagePrefix := strings.TrimSuffix(storage.Need(""), "/")
 	for _, need := range needs {
-		if location, ok := strings.CutPrefix(need, storagePrefix); ok {
-			command += " --storage " + strings.TrimSuffix(location, "/")
+		if root, ok := storage.RootFor(need); ok {
+			command += " --storage " + root
 		} else {
 			command += " --plugin PATH"
 		}

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 )
 
@@ -18,37 +17,22 @@ var ErrOutside = errors.New("it is outside the worker's --storage roots")
 // Without any, it touches none.
 type Roots []string
 
+// IsURL reports whether a location begins with a scheme, such as s3://.
+func IsURL(location string) bool {
+	scheme, _, found := strings.Cut(location, "://")
+	return found && !strings.ContainsAny(scheme, `/\`)
+}
+
 // Absolute returns the spelling of a location that goes into a job.
 func Absolute(location string) (string, error) {
-	switch scheme, _, isURL := strings.Cut(location, "://"); {
+	switch {
 	case IsS3(location):
 		return cleanS3(location)
-	case isURL && !strings.ContainsAny(scheme, `/\`):
+	case IsURL(location):
+		scheme, _, _ := strings.Cut(location, ":")
 		return "", fmt.Errorf("cannot use %s:// locations; give a path or s3://BUCKET/PREFIX", scheme)
 	}
 	return filepath.Abs(location)
-}
-
-// Need is what a job asks of its workers to use an absolute location.
-func Need(location string) string {
-	return needPrefix + strings.TrimSuffix(filepath.ToSlash(location), "/") + "/"
-}
-
-const needPrefix = "storage "
-
-// AnyNeed reports whether one of a job's needs is for storage.
-func AnyNeed(needs []string) bool {
-	return slices.ContainsFunc(needs, func(need string) bool { return strings.HasPrefix(need, needPrefix) })
-}
-
-// Offers meet the Need of every location below the roots.
-func (r Roots) Offers() (offers []string) {
-	for _, root := range r {
-		if abs, err := Absolute(root); err == nil {
-			offers = append(offers, Need(abs))
-		}
-	}
-	return offers
 }
 
 // Check finds a root that cannot be used.

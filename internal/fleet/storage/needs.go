@@ -1,0 +1,51 @@
+package storage
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+const needPrefix = "storage "
+
+// Need is what a job asks of its workers to use an absolute location. It follows
+// symbolic links, as workers do, so that /scratch meets the /lustre that it leads to.
+func Need(location string) string {
+	if filepath.IsAbs(location) {
+		location, _ = resolve(location)
+	}
+	return spell(location)
+}
+
+func spell(location string) string {
+	return needPrefix + strings.TrimSuffix(filepath.ToSlash(location), "/") + "/"
+}
+
+// AnyNeed reports whether one of a job's needs is for storage.
+func AnyNeed(needs []string) bool {
+	return slices.ContainsFunc(needs, func(need string) bool { return strings.HasPrefix(need, needPrefix) })
+}
+
+// RootFor returns the narrowest root that exists and meets a need, if that is for storage.
+func RootFor(need string) (root string, ok bool) {
+	root, ok = strings.CutPrefix(strings.TrimSuffix(need, "/"), needPrefix)
+	for ok && !IsS3(root) && root != filepath.Dir(root) {
+		if _, err := os.Stat(root); err == nil {
+			break
+		}
+		root = filepath.Dir(root)
+	}
+	return root, ok
+}
+
+// Offers meet the Need of every location below the roots. A root that is a link
+// is offered by its own name too, since it may be none on the dispatcher's machine.
+func (r Roots) Offers() (offers []string) {
+	for _, root := range r {
+		if abs, err := Absolute(root); err == nil {
+			offers = append(offers, spell(abs), Need(abs))
+		}
+	}
+	return slices.Compact(offers)
+}
