@@ -3,6 +3,7 @@
 package faults
 
 import (
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,6 +24,7 @@ func disturb(t *testing.T, limit time.Duration, fault func() time.Time) *job {
 	want := reference(t, rowsJob)
 	j := start(t, rowsJob)
 	j.awaitMidway(t, "")
+	time.Sleep(rand.N(300 * time.Millisecond)) // rows come just as tasks end
 	since := fault()
 	j.mustGive(t, "", want)
 	pause := j.longestPause(since)
@@ -78,7 +80,7 @@ func TestWorker(t *testing.T) {
 				}).retries() > 0
 			}
 			lost := try()
-			for n := 0; fault.loses && !lost && n < 3; n++ { // it may have been between two tasks
+			for n := 0; fault.loses && !lost && n < 8; n++ { // it may have been between two tasks
 				lost = try()
 			}
 			if lost != fault.loses {
