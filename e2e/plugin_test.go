@@ -274,12 +274,12 @@ func TestLoadingPlugins(t *testing.T) {
 	fails("digest -s AK -e faulty --worker-wait 1s --nats "+url, "it needs faulty@7, which none of the 1 has")
 }
 
-func TestANewPluginWithoutACheckoutSaysSo(t *testing.T) {
+func TestANewPluginBuildsWithOrWithoutACheckout(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	out, err := u.command("pepfleet", "plugins", "new", "my-enzyme").CombinedOutput()
 	source := testkit.Read(t, filepath.Join(u.dir, "my-enzyme", "main.go"))
-	if err != nil || !strings.Contains(string(out), "go mod edit -replace") || !strings.Contains(source, `"my-enzyme"`) || strings.Count(source, "\n") > 25 {
+	if err != nil || !strings.Contains(source, `"my-enzyme"`) || strings.Count(source, "\n") > 25 {
 		t.Errorf("%v\n%s%s", err, out, source)
 	}
 	u.fails(u.command("pepfleet", "plugins", "new", "my-enzyme"), "not empty")
@@ -287,6 +287,8 @@ func TestANewPluginWithoutACheckoutSaysSo(t *testing.T) {
 	u.fails(u.command("pepfleet", "plugins", "new", "b", "--checkout", "my-enzyme"), "not pepfleet's source")
 
 	u.env = goEnvironment(t)
+	u.must(os.Rename(u.abs("my-enzyme"), u.abs("moved")))
+	u.run("go", "test", "-C", "moved")
 	u.pepfleet("plugins new works --checkout " + testkit.Root(t))
 	u.run("go", "test", "-C", "works")
 }

@@ -4,8 +4,11 @@ import (
 	"embed"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
+	"strings"
 	"text/template"
 
 	"github.com/spf13/cobra"
@@ -13,19 +16,35 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/sdk"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-const modulePath = "github.com/pepfleet/pepfleet"
+const (
+	modulePath = "github.com/pepfleet/pepfleet"
+	// sdkCopy is where a new plugin keeps the SDK, since the module is not published.
+	sdkCopy = "third_party/pepfleet"
+)
 
-//go:embed scaffold
-var scaffoldFiles embed.FS
+var (
+	//go:embed scaffold/*.tmpl
+	scaffoldTemplates embed.FS
+	// These are go.mod and go.sum, cut down to what the SDK needs by "make scaffold".
+	//go:embed scaffold/sdk.mod
+	sdkMod []byte
+	//go:embed scaffold/sdk.sum
+	sdkSum []byte
+)
 
-// scaffold is what the templates are filled with.
+// scaffold is a new plugin. Its exported fields fill the templates.
 type scaffold struct {
-	Name, GoVersion, Checkout string
-	Requirements              []string
-	sums                      []byte
+	Name string
+	// Module is pepfleet's, and lies in ModuleDir. The plugin starts with its
+	// requirements and sums, so that it builds with no further step.
+	Module    *modfile.File
+	ModuleDir string
+
+	files map[string]func(io.Writer) error
 }
 
 func (a *app) newPluginCommand() *cobra.Command {
@@ -33,13 +52,13 @@ func (a *app) newPluginCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "new DIR",
 		Short: "Write an enzyme plugin, named after its folder, with a test",
-		Long: `Write a Go module with a working enzyme plugin to edit. pepfleet's own module is
-not published, so the new one needs the path of a checkout.`,
-		Example: "  pepfleet plugins new dibasic --checkout ~/src/pepfleet && cd dibasic && go test && go build",
+		Long: `Write a Go module with a working enzyme plugin to edit. It holds a copy of
+pepfleet's SDK, so it builds wherever Go is installed.`,
+		Example: "  pepfleet plugins new dibasic && cd dibasic && go test && go build",
 		Args:    cobra.ExactArgs(1),
 		RunE:    func(_ *cobra.Command, args []string) error { return a.newPlugin(args[0], checkout) },
 	}
-	cmd.Flags().StringVar(&checkout, "checkout", "", "`DIR` with pepfleet's source (default: the one that this is run in)")
+	cmd.Flags().StringVar(&checkout, "checkout", "", "use the SDK in this `DIR` of pepfleet's source, not a copy")
 	return cmd
 }
 
@@ -48,36 +67,23 @@ func (a *app) newPlugin(dir, checkout string) error {
 	if err != nil {
 		return err
 	}
-	s := &scaffold{Name: filepath.Base(absolute), GoVersion: "1.26.0"}
+	s := &scaffold{Name: filepath.Base(absolute), files: map[string]func(io.Writer) error{}}
 	if err := (&pluginv1.Description{Name: s.Name, Version: "1", Enzyme: true}).Check(); err != nil {
 		return usagef("a plugin is named after its folder, but %w", err)
 	}
 	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
 		return fmt.Errorf("%s is not empty; name a new folder", dir)
 	}
-	if checkout != "" && !s.readCheckout(checkout) {
-		return usagef("--checkout %s: that is not pepfleet's source, with its go.mod and go.sum", checkout)
+	if checkout == "" {
+		err = s.copySDK()
+	} else {
+		err = s.useCheckout(checkout)
 	}
-	for up, _ := os.Getwd(); s.Checkout == "" && up != filepath.Dir(up); up = filepath.Dir(up) {
-		s.readCheckout(up)
-	}
-	templates, err := template.ParseFS(scaffoldFiles, "scaffold/*")
 	if err != nil {
 		return err
 	}
-	files := map[string]func(io.Writer) error{"go.sum": func(w io.Writer) error {
-		_, err := w.Write(s.sums)
+	if err := s.write(dir); err != nil {
 		return err
-	}}
-	for _, name := range []string{"main.go", "main_test.go", "go.mod"} {
-		files[name] = func(w io.Writer) error { return templates.ExecuteTemplate(w, name+".tmpl", s) }
-	}
-	if err := output.WriteFolder(dir, files, "go.mod"); err != nil {
-		return err
-	}
-	if s.Checkout == "" {
-		a.talk.warn(fmt.Sprintf("no checkout of pepfleet was given (--checkout DIR), and its module is not published. Before the plugin builds, run in %s:\n"+
-			"  go mod edit -replace %s=/path/to/pepfleet && go mod tidy", dir, modulePath))
 	}
 	name := s.Name
 	if entry, err := enzyme.NewRegistry(nil).Find(name); err == nil && entry.Catalogue == enzyme.PSIMS {
@@ -87,20 +93,56 @@ func (a *app) newPlugin(dir, checkout string) error {
 	return nil
 }
 
-// readCheckout copies its requirements and sums, so that the plugin builds with no further step.
-func (s *scaffold) readCheckout(dir string) bool {
-	data, _ := os.ReadFile(filepath.Join(dir, "go.mod"))
-	module, err := modfile.ParseLax("go.mod", data, nil)
-	if err != nil || module.Module == nil || module.Module.Mod.Path != modulePath || module.Go == nil {
-		return false
+func (s *scaffold) copySDK() (err error) {
+	if s.Module, err = modfile.ParseLax("sdk.mod", sdkMod, nil); err != nil {
+		return err
 	}
-	if s.sums, err = os.ReadFile(filepath.Join(dir, "go.sum")); err != nil {
-		return false
+	s.ModuleDir = "./" + sdkCopy
+	s.add("go.sum", sdkSum)
+	s.add(path.Join(sdkCopy, "go.mod"), sdkMod)
+	return fs.WalkDir(sdk.Source(), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() || strings.HasSuffix(name, "_test.go") {
+			return err
+		}
+		data, err := fs.ReadFile(sdk.Source(), name)
+		s.add(path.Join(sdkCopy, "sdk", name), data)
+		return err
+	})
+}
+
+func (s *scaffold) useCheckout(dir string) (err error) {
+	mod, _ := os.ReadFile(filepath.Join(dir, "go.mod")) // if absent, it names no module
+	sum, err := os.ReadFile(filepath.Join(dir, "go.sum"))
+	if err == nil {
+		s.Module, err = modfile.ParseLax("go.mod", mod, nil)
 	}
-	for _, r := range module.Require {
-		s.Requirements = append(s.Requirements, r.Mod.Path+" "+r.Mod.Version)
+	if err != nil || modfile.ModulePath(mod) != modulePath || s.Module.Go == nil {
+		return usagef("--checkout %s: that is not pepfleet's source, with its go.mod and go.sum", dir)
 	}
-	s.GoVersion = module.Go.Version
-	s.Checkout, err = filepath.Abs(dir)
-	return err == nil
+	s.add("go.sum", sum)
+	s.ModuleDir, err = filepath.Abs(dir)
+	return err
+}
+
+func (s *scaffold) add(name string, data []byte) {
+	s.files[name] = func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}
+}
+
+func (s *scaffold) write(dir string) error {
+	templates, err := template.ParseFS(scaffoldTemplates, "scaffold/*.tmpl")
+	if err != nil {
+		return err
+	}
+	for _, t := range templates.Templates() {
+		s.files[strings.TrimSuffix(t.Name(), ".tmpl")] = func(w io.Writer) error { return t.Execute(w, s) }
+	}
+	for name := range s.files {
+		if err := os.MkdirAll(filepath.Join(dir, path.Dir(name)), 0o777); err != nil {
+			return err
+		}
+	}
+	return output.WriteFolder(dir, s.files, "go.mod")
 }
