@@ -15,7 +15,7 @@ import (
 const (
 	maxHeader = 16 << 20
 	// maxLine leaves the longest protein room for spaces and numbering.
-	maxLine = 4 * peptide.MaxResidues
+	maxLine = 2 * peptide.MaxResidues
 )
 
 // Dialect says what a sequence may hold.

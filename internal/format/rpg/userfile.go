@@ -17,6 +17,8 @@ import (
 // UserFileName is the file's name in the home folder.
 const UserFileName = "rpg_user.py"
 
+const maxFileSize = 4 << 20
+
 // preamble has the names that RPG imports from the file, and those that the blocks use.
 const preamble = `from rpg import enzyme
 from rpg import rule
@@ -35,7 +37,7 @@ type UserFile struct {
 
 // LoadUserFile takes a missing or blank file for one without enzymes.
 func LoadUserFile(path string) (*UserFile, error) {
-	data, err := text.ReadFile(path)
+	data, err := text.ReadAtMost(path, maxFileSize)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
@@ -124,7 +126,11 @@ func (f *UserFile) save(lines []string) error {
 	if err := f.set(lines); err != nil {
 		return fmt.Errorf("the file is unchanged, since it would not be readable: %w", err)
 	}
-	return output.WriteFile(f.path, []byte(strings.Join(lines, "\n")+"\n"))
+	data := []byte(strings.Join(lines, "\n") + "\n")
+	if len(data) > maxFileSize {
+		return fmt.Errorf("%s is unchanged, since it would be over %d MB", f.path, maxFileSize>>20)
+	}
+	return output.WriteFile(f.path, data)
 }
 
 const blockTitle = "# User-defined enzyme "

@@ -122,6 +122,7 @@ func TestBadBinaryTables(t *testing.T) {
 	for want, file := range map[string]string{
 		"t.csv: cannot read the Parquet file":   sound[:len(sound)-9],
 		"t.csv:2: cannot read the Parquet file": sound[:4] + strings.Repeat("\xff", 30) + sound[34:],
+		"its footer makes no sense":             "PAR1\x00\x49\xfc\xff\xff\xff\xff\x07\x00\x08\x00\x00\x00PAR1",
 		"is damaged or truncated":               workbookOf(t, "", sheetHeader)[:200],
 		"no visible sheet":                      workbookOf(t, sheetHeader, ""),
 		"t.csv:4: the workbook is damaged":      workbookOf(t, "", sheetHeader+"<row><c></row>"),

@@ -29,6 +29,7 @@ type parquetColumn struct {
 	skipped, repeated bool
 	appendText        func([]byte, parquet.Value) []byte
 
+	scout  pageScout
 	pages  parquet.Pages
 	page   parquet.Page
 	values parquet.ValueReader
@@ -49,33 +50,34 @@ func asDamage(err *error) {
 
 func openParquet(r *io.SectionReader) (p *parquetLines, err error) {
 	defer asDamage(&err)
+	if err := checkFooter(r); err != nil {
+		return nil, err
+	}
 	file, err := parquet.OpenFile(r, r.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, err
 	}
-	p = &parquetLines{}
+	p, budget := &parquetLines{}, &pageBudget{file: r}
+	p.addLeaves(file.Root(), budget)
 	for _, group := range file.Metadata().RowGroups {
 		p.left += group.NumRows
-		for _, chunk := range group.Columns {
-			m := chunk.MetaData
-			if err := checkInflation("column "+strings.Join(m.PathInSchema, "."), uint64(m.TotalCompressedSize), uint64(m.TotalUncompressedSize)); err != nil {
-				return nil, err
-			}
+		for i, c := range p.columns {
+			c.scout.chunks = append(c.scout.chunks, &group.Columns[i].MetaData)
 		}
 	}
-	p.addLeaves(file.Root())
 	return p, nil
 }
 
-func (p *parquetLines) addLeaves(parent *parquet.Column) {
+func (p *parquetLines) addLeaves(parent *parquet.Column, budget *pageBudget) {
 	for _, c := range parent.Columns() {
 		if !c.Leaf() {
-			p.addLeaves(c)
+			p.addLeaves(c, budget)
 			continue
 		}
 		name, _, _ := strings.Cut(strings.Join(c.Path(), "."), ".list.")
 		p.columns = append(p.columns, &parquetColumn{
-			name: name, repeated: c.MaxRepetitionLevel() > 0, appendText: textOf(c.Type()), pages: c.Pages(),
+			name: name, repeated: c.MaxRepetitionLevel() > 0, appendText: textOf(c.Type()),
+			scout: pageScout{pageBudget: budget}, pages: c.Pages(),
 		})
 	}
 }
@@ -140,7 +142,10 @@ func (c *parquetColumn) fill() (err error) {
 		if c.values == nil {
 			parquet.Release(c.page)
 			c.page = nil
-			if c.page, err = c.pages.ReadPage(); err != nil {
+			if err = c.scout.checkNext(); err == nil {
+				c.page, err = c.pages.ReadPage()
+			}
+			if err != nil {
 				return err
 			}
 			c.values = c.page.Values()

@@ -6,11 +6,11 @@ import (
 	"os"
 )
 
-// maxFileSize bounds what ReadFile holds, whatever an archive unpacks to.
-const maxFileSize = 256 << 20
-
 // ReadFile returns a whole small file in UTF-8, with "\n" for line ends.
-func ReadFile(path string) ([]byte, error) {
+func ReadFile(path string) ([]byte, error) { return ReadAtMost(path, 256<<20) }
+
+// ReadAtMost is ReadFile with a limit of the caller's, whatever an archive unpacks to.
+func ReadAtMost(path string, limit int) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -21,12 +21,12 @@ func ReadFile(path string) ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	defer r.Close()
-	data, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
+	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", path, err)
-	case len(data) > maxFileSize:
-		return nil, fmt.Errorf("%s: the file is over %d MB; is it the right one?", path, maxFileSize>>20)
+	case len(data) > limit:
+		return nil, fmt.Errorf("%s: the file is over %d MB; is it the right one?", path, limit>>20)
 	}
 	return ToUTF8(data), nil
 }

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 )
+
+// maxBlankLines in a row are four times the rows of a spreadsheet.
+const maxBlankLines = 1 << 22
 
 // Lines splits the text of a Reader into lines, and counts them.
 type Lines struct {
@@ -15,6 +17,8 @@ type Lines struct {
 	buf   []byte
 	start int // of the unread part of buf
 	err   error
+	// blank counts the empty lines since the last other one.
+	blank int
 	// Number is that of the line returned last, or of the one that failed, from 1.
 	Number int
 }
@@ -32,6 +36,11 @@ func (l *Lines) Next() ([]byte, error) {
 		if i := bytes.IndexByte(unread[searched:], '\n'); i >= 0 {
 			l.start += searched + i + 1
 			l.Number++
+			if l.blank++; searched+i > 0 {
+				l.blank = 0
+			} else if l.blank > maxBlankLines {
+				return nil, fmt.Errorf("over %d empty lines follow each other; is it the right file?", maxBlankLines)
+			}
 			return unread[:searched+i], nil
 		}
 		switch searched = len(unread); {
@@ -59,7 +68,7 @@ func (l *Lines) fill() {
 		return
 	}
 	if cap(l.buf)-len(l.buf) < bufferSize {
-		l.buf = slices.Grow(l.buf, len(l.buf))
+		l.buf = append(make([]byte, 0, min(2*cap(l.buf), l.limit)+bufferSize), l.buf...)
 	}
 	var n int
 	n, l.err = l.r.Read(l.buf[len(l.buf):cap(l.buf)])

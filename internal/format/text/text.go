@@ -27,6 +27,8 @@ const (
 	sniffSize = 262
 	// maxLayers allows for a download that was compressed once more on its way.
 	maxLayers = 2
+	// maxWindow is the most that the zstd program itself takes unasked.
+	maxWindow = 128 << 20
 )
 
 // Reader yields text in which every line ends with "\n", without a leading
@@ -38,7 +40,8 @@ type Reader struct {
 
 // NewReader recognises compression and encoding by content, not by name.
 func NewReader(r io.Reader) (*Reader, error) {
-	t := &Reader{}
+	t, packed := &Reader{}, &counter{r: r}
+	r = packed
 	for layer := 0; ; layer++ {
 		buffered := bufio.NewReaderSize(&sticky{r: r}, bufferSize)
 		head, _ := buffered.Peek(sniffSize) // an error comes again after these bytes
@@ -51,7 +54,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 		}
 		var err error
 		if r, err = t.decompress(buffered, head); err == nil && r == nil {
-			t.Reader = &newlines{r: decode(buffered, head)}
+			t.Reader = &bounded{counter{r: &newlines{r: decode(buffered, head)}}, packed}
 			return t, nil
 		}
 		if err == nil && layer == maxLayers {
@@ -85,7 +88,7 @@ func (t *Reader) decompress(r *bufio.Reader, head []byte) (io.Reader, error) {
 		}
 		return archive{gzipMembers{gz, r}, "gzip"}, archiveError("gzip", err)
 	case has(0, "\x28\xb5\x2f\xfd"), has(1, "\x2a\x4d\x18"): // the second is a skippable frame, as pzstd writes
-		zs, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
+		zs, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
 		if err == nil {
 			t.release = append(t.release, zs.Close)
 		}
@@ -149,6 +152,8 @@ func archiveError(kind string, err error) error {
 		return nil
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s archive is truncated; download or copy it again", kind)
+	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return fmt.Errorf("the zstd archive needs a window of over %d MB; pipe it in with zstd -dc --long=31", maxWindow>>20)
 	default:
 		return fmt.Errorf("the %s archive is damaged: %w", kind, err)
 	}

@@ -11,6 +11,9 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
+// maxFileSize is several times the size of Unimod.
+const maxFileSize = 16 << 20
+
 type entry struct {
 	Title     string `xml:"title,attr"`
 	Accession int    `xml:"record_id,attr"`
@@ -31,7 +34,7 @@ type entry struct {
 
 // Read returns the modifications, with the sites that Unimod does not hide as their usual ones.
 func Read(path string) (mods []chem.Mod, err error) {
-	data, err := text.ReadFile(path)
+	data, err := text.ReadAtMost(path, maxFileSize)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read Unimod: %w", err)
 	}
