@@ -8,6 +8,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
 )
 
@@ -36,16 +37,10 @@ func eachInputLine(ctx context.Context, visit func(string) error) error {
 	}()
 	defer context.AfterFunc(ctx, func() { feed.CloseWithError(ctx.Err()) })()
 
-	var reader io.Reader = input
-	if stdinIsRedirected() { // telling the encoding would hold typed lines back
-		decoded, err := text.NewReader(input)
-		if err != nil {
-			return fmt.Errorf("stdin: %w", err)
-		}
-		defer decoded.Close()
-		reader = decoded
+	if stdinIsRedirected() {
+		return eachListedPeptide(input, visit)
 	}
-	for lines := text.NewLines(reader, maxPeptideLine); ; {
+	for lines := text.NewLines(input, maxPeptideLine); ; { // looking for a header would hold typed lines back
 		line, err := lines.Next()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -57,4 +52,33 @@ func eachInputLine(ctx context.Context, visit func(string) error) error {
 			return fmt.Errorf("stdin, line %d: %w", lines.Number, err)
 		}
 	}
+}
+
+// peptideTitles head a column of peptides, those with modifications first.
+var peptideTitles = []string{"peptidoform", "modified sequence", "EG.ModifiedSequence", "sequence", "peptide", "sequences", "peptides"}
+
+// eachListedPeptide takes a peptide from each line, or from each row of a table.
+func eachListedPeptide(input io.Reader, visit func(string) error) error {
+	list, err := table.OpenList(input, "stdin", peptideTitles)
+	if errors.Is(err, table.ErrEmpty) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer list.Close()
+	for list.Next() {
+		switch peptide := list.Item(); {
+		case list.Err() != nil:
+		case len(peptide) > maxPeptideLine:
+			err = fmt.Errorf("the peptide is over %d MB long", maxPeptideLine>>20)
+		case peptide == "":
+			err = fmt.Errorf("the column %s is empty", list.Title)
+		default:
+			err = visit(peptide)
+		}
+		if err != nil {
+			return fmt.Errorf("stdin, line %d: %w", list.Line(), err)
+		}
+	}
+	return list.Err()
 }

@@ -187,9 +187,14 @@ func (r *rows) perMinute() (n float64, notes []string) {
 	return 1, notes
 }
 
-// isTotals knows the row that a spreadsheet adds below a table.
-func (r *rows) isTotals() bool {
-	return string(r.cell(dialect.Sequence)) == "Total" || string(r.cell(dialect.FeatureID)) == "Total"
+// isTotals knows the row that a spreadsheet adds below a table, by its label in the
+// first column or in that of the name. A run may be called Total too, if it has several rows.
+func (r *rows) isTotals(beginsRun bool) bool {
+	isLabel := func(cell []byte) bool { return string(cell) == "Total" || string(cell) == "Grand Total" }
+	if isLabel(r.cell(dialect.Run)) {
+		return beginsRun && r.IsLast()
+	}
+	return isLabel(r.cell(dialect.Sequence)) || isLabel(r.cell(dialect.FeatureID)) || isLabel(r.First())
 }
 
 // runName returns the name of the current row's run.
@@ -221,15 +226,18 @@ func readRuns[R run](r *rows, t *Table[R], newRun func() R, add func(R) Reason) 
 	t.File, t.Format, t.IDs = r.File(), r.dialect.Name, IDs{}
 	byName := map[string]R{}
 	for r.next() {
-		name := r.runName()
-		current, ok := byName[string(name)]
-		if !ok {
+		current, known := byName[string(r.runName())]
+		isTotals := r.isTotals(!known)
+		if !known && isTotals && t.Runs != nil {
+			current = t.Runs[len(t.Runs)-1] // where the row is counted
+		} else if !known {
+			name := r.runName()
 			current = newRun()
 			*current.tally() = Tally{Name: string(text.ToUTF8(name)), Dropped: map[Reason]int{}}
 			byName[string(name)], t.Runs = current, append(t.Runs, current)
 		}
 		current.tally().Rows++
-		if r.isTotals() {
+		if isTotals {
 			current.tally().Dropped[Totals]++
 		} else if reason := add(current); reason != "" {
 			current.tally().Dropped[reason]++

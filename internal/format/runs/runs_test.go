@@ -75,6 +75,9 @@ func TestReports(t *testing.T) {
 		{diaNN + "a|AXK|AXK|2|1|0", Options{}, "a{no mass: 1}"},
 
 		{"sequence,mass,rt\nTotal,900,3", Options{}, "{a row of totals: 1}"},
+		{evidence + "AK|_AK_|a|1|217.14|NaN|MSMS|\nTotal|||1|217.14|1||", Options{}, "a{a row of totals: 1, no retention time: 1}"},
+		{diaNN + "a|AXK|AXK|2|1|0\nTotal|||2|1|0\n|||\n", Options{}, "a{a row of totals: 1, no mass: 1}"},
+		{diaNN + "Total|AXK|AXK|2|1|0\n\nTotal|AXK|AXK|2|1|0", Options{}, "Total{no mass: 2}"},
 		{sage + "a|AK|1|217.14|1|-1.0|0|1.0", Options{}, "a{decoy: 1}"},
 
 		// The reported mass decides what is fixed, and otherwise the user.

@@ -49,7 +49,8 @@ func findHeader(file string, lines [][]byte, above int, columns []Column) (best 
 
 func bestReading(line []byte, columns []Column) (best header) {
 	for _, separator := range []byte("\t,;") {
-		if h := readHeader(line, separator, columns); h.found > best.found {
+		// Punctuation does not count in a name, so an unsplit ",peptide" has that column too.
+		if h := readHeader(line, separator, columns); h.found > best.found || h.found == best.found && best.fullWidth == 1 && h.fullWidth > 1 {
 			best = h
 		}
 	}

@@ -110,6 +110,8 @@ func isBlank(line []byte) bool {
 	return true
 }
 
+func isFilled(line []byte) bool { return !isBlank(line) }
+
 // readQuoted joins the lines of a row that has a line break inside quotes.
 func (t *Reader) readQuoted() {
 	var state quoting
@@ -142,7 +144,7 @@ func (t *Reader) readQuoted() {
 func (t *Reader) checkWidth() {
 	t.isSplit = true
 	n := len(t.fields)
-	if n < t.width || slices.ContainsFunc(t.fields[t.width:], func(f []byte) bool { return !isBlank(f) }) && n > t.fullWidth {
+	if n < t.width || slices.ContainsFunc(t.fields[t.width:], isFilled) && n > t.fullWidth {
 		advice := "is the file truncated?"
 		if _, isSheet := t.lines.(*sheetLines); isSheet {
 			advice = "give each column that has values a name"
@@ -180,6 +182,25 @@ func (t *Reader) Bytes(column int) []byte {
 		return trim(t.fields[i])
 	}
 	return nil
+}
+
+// First returns the first field of the row, whichever column it is.
+func (t *Reader) First() []byte {
+	if t.isSplit && len(t.fields) > 0 {
+		return trim(t.fields[0])
+	}
+	first, _, _ := bytes.Cut(t.row, []byte{t.separator})
+	return trim(first)
+}
+
+// IsLast reports whether only blank lines follow. Fields that were returned before are no longer valid.
+func (t *Reader) IsLast() bool {
+	t.row = bytes.Clone(t.row)
+	for i, field := range t.fields {
+		t.fields[i] = bytes.Clone(field)
+	}
+	_ = t.sample() // an error comes again in its turn
+	return errors.Is(t.aheadErr, io.EOF) && !slices.ContainsFunc(t.ahead, isFilled)
 }
 
 // Text returns a field in UTF-8.

@@ -30,6 +30,9 @@ type Source struct {
 	aside func(line []byte)
 }
 
+// ErrEmpty means that a file has only blank lines.
+var ErrEmpty = errors.New("the file is empty")
+
 // Open reads the beginning of r, which is a Parquet file, an .xlsx workbook, or text in any
 // compression and encoding that package text reads. file names it in errors.
 func Open(r io.Reader, file string) (*Source, error) { return openSource(r, file, func([]byte) {}) }
@@ -43,8 +46,8 @@ func openSource(r io.Reader, file string, aside func([]byte)) (*Source, error) {
 	s.MzTab = slices.ContainsFunc(s.top(), func(line []byte) bool { return hasTag(line, "MTD") })
 	switch {
 	case err != nil:
-	case !slices.ContainsFunc(s.ahead, func(line []byte) bool { return !isBlank(line) }):
-		err = fmt.Errorf("%s: the file is empty", file)
+	case s.aheadErr != nil && !slices.ContainsFunc(s.ahead, isFilled):
+		err = fmt.Errorf("%s: %w", file, ErrEmpty)
 	case s.MzTab:
 		err = s.seekPSMs()
 	}

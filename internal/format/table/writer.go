@@ -65,9 +65,12 @@ func WriteCSV[T any](w io.Writer, fields []Field[T], items iter.Seq[T]) error {
 	return out.Flush()
 }
 
+// FormulaStarts are the characters that make a spreadsheet run a cell.
+const FormulaStarts = "=+-@\t\r"
+
 // Inert gives what a spreadsheet would run as a formula an apostrophe, which marks it as text.
 func Inert(text []byte) []byte {
-	if len(text) > 0 && strings.IndexByte("=+-@", text[0]) >= 0 {
+	if len(text) > 0 && strings.IndexByte(FormulaStarts, text[0]) >= 0 {
 		return append([]byte{'\''}, text...)
 	}
 	return text
