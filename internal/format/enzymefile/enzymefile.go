@@ -5,28 +5,31 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/format/settings"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
 const (
-	version = 1
-	blank   = `# Your enzymes, for pepfleet. Edit by hand, or with "pepfleet enzymes add" and "remove".
+	version    = 1
+	maxEnzymes = 1000
+	blank      = `# Your enzymes, for pepfleet. Edit by hand, or with "pepfleet enzymes add" and "remove".
 version: 1
 enzymes: []
 `
 )
+
+var errTooMany = fmt.Errorf("a file may hold up to %d enzymes", maxEnzymes)
 
 // File is an enzyme file. Edits keep its comments.
 type File struct {
@@ -34,54 +37,64 @@ type File struct {
 	Enzymes []enzyme.Enzyme
 
 	path     string
-	document yaml.Node
+	document *yaml.Node
 	list     *yaml.Node
 }
 
 // Load takes a missing file for an empty one.
 func Load(path string) (*File, error) {
-	data, err := text.ReadFile(path)
+	data, err := settings.Read(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	f := &File{path: path}
-	decoder := yaml.NewDecoder(bytes.NewReader(data))
-	if err = decoder.Decode(&f.document); errors.Is(err, io.EOF) { // nothing but comments
-		err = yaml.Unmarshal(append(data, "\n"+blank...), &f.document)
-	} else if second := new(yaml.Node); err == nil && !errors.Is(decoder.Decode(second), io.EOF) {
-		return nil, f.errorAt(second, errors.New(`the file goes on after "---"; keep all enzymes in one list`))
+	if f.document, err = settings.Parse(data, path); f.document == nil && err == nil { // nothing but comments
+		f.document, err = settings.Parse(append(data, "\n"+blank...), path)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, err
 	}
 	return f, f.read(f.document.Content[0])
 }
 
-func (f *File) errorAt(node *yaml.Node, err error) error {
-	return fmt.Errorf("%s:%d: %w", f.path, node.Line, err)
+// ReadList reads the list of enzymes that another file holds, which path names in errors.
+func ReadList(list *yaml.Node, path string) ([]enzyme.Enzyme, error) {
+	f := &File{path: path, list: list}
+	err := f.readList()
+	return f.Enzymes, err
 }
+
+func (f *File) errorAt(node *yaml.Node, err error) error { return settings.ErrorAt(f.path, node, err) }
 
 func (f *File) read(root *yaml.Node) error {
 	// The version comes first: a later one may have keys that this one does not know.
-	var head struct{ Version string }
-	if err := root.Decode(&head); err != nil || head.Version == "" {
+	switch given := settings.Find(root, "version"); {
+	case settings.IsEmpty(given):
 		return f.errorAt(root, fmt.Errorf(`expected "version: %d" and an "enzymes:" list`, version))
-	}
-	if head.Version != strconv.Itoa(version) {
-		return f.errorAt(root, fmt.Errorf("the file has version %s, and this pepfleet reads version %d; upgrade pepfleet", head.Version, version))
+	case given.Value != strconv.Itoa(version):
+		return f.errorAt(root, fmt.Errorf("the file has version %.20s, and this pepfleet reads version %d; upgrade pepfleet", given.Value, version))
 	}
 	top, err := f.fields(root, "version", "enzymes")
 	if err != nil {
 		return err
 	}
-	switch f.list = top["enzymes"]; {
-	case f.list == nil:
+	if f.list = top["enzymes"]; f.list == nil {
 		f.list = &yaml.Node{Kind: yaml.SequenceNode}
 		root.Content = append(root.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: "enzymes"}, f.list)
-	case f.list.Tag == "!!null":
+	} else if settings.IsEmpty(f.list) {
 		*f.list = yaml.Node{Kind: yaml.SequenceNode}
+	}
+	return f.readList()
+}
+
+func (f *File) readList() error {
+	switch {
+	case settings.IsEmpty(f.list):
+		return nil
 	case f.list.Kind != yaml.SequenceNode:
 		return f.errorAt(f.list, errors.New(`expected a list, each enzyme beginning with "- name:"`))
+	case len(f.list.Content) > maxEnzymes:
+		return f.errorAt(f.list, errTooMany)
 	}
 	for _, node := range f.list.Content {
 		definition, err := f.definition(node)
@@ -101,13 +114,13 @@ func (f *File) fields(node *yaml.Node, keys ...string) (map[string]*yaml.Node, e
 	}
 	fields := map[string]*yaml.Node{}
 	for pair := range slices.Chunk(node.Content, 2) {
-		switch key := pair[0]; {
-		case !slices.Contains(keys, key.Value):
+		switch key, name := pair[0], strings.ToLower(pair[0].Value); {
+		case !slices.Contains(keys, name):
 			return nil, f.errorAt(key, fmt.Errorf("unknown key %q%s", key.Value, suggest.Hint(key.Value, keys)))
-		case fields[key.Value] != nil:
+		case fields[name] != nil:
 			return nil, f.errorAt(key, fmt.Errorf("the key %q stands twice", key.Value))
 		default:
-			fields[key.Value] = pair[1]
+			fields[name] = pair[1]
 		}
 	}
 	return fields, nil
@@ -119,7 +132,7 @@ func (f *File) definition(node *yaml.Node) (d enzyme.Definition, err error) {
 		return d, err
 	}
 	if name := fields["name"]; name != nil {
-		d.Name = name.Value
+		d.Name = settings.Resolve(name).Value
 	}
 	if d.Rules, err = f.rules(fields["rules"]); err != nil {
 		return d, err
@@ -130,11 +143,8 @@ func (f *File) definition(node *yaml.Node) (d enzyme.Definition, err error) {
 
 // rules takes a list, or one rule alone.
 func (f *File) rules(node *yaml.Node) ([]string, error) {
-	if node == nil || node.Tag == "!!null" {
+	if node = settings.Resolve(node); settings.IsEmpty(node) {
 		return nil, nil
-	}
-	if node.Alias != nil {
-		node = node.Alias
 	}
 	items := []*yaml.Node{node}
 	if node.Kind == yaml.SequenceNode {
@@ -142,6 +152,7 @@ func (f *File) rules(node *yaml.Node) ([]string, error) {
 	}
 	var rules []string
 	for _, item := range items {
+		item = settings.Resolve(item)
 		if err := enzyme.CheckRule(item.Value); err != nil {
 			if node.Style == yaml.FlowStyle && item.Style == 0 {
 				err = fmt.Errorf("inside [ ], put quotes around each rule, or its comma splits it: %w", err)
@@ -155,6 +166,9 @@ func (f *File) rules(node *yaml.Node) ([]string, error) {
 
 // Add appends an enzyme, without saving.
 func (f *File) Add(d enzyme.Definition) error {
+	if len(f.Enzymes) >= maxEnzymes {
+		return errTooMany
+	}
 	enzymes, err := enzyme.AppendUser(f.Enzymes, d)
 	if err != nil {
 		return err
@@ -183,7 +197,7 @@ func (f *File) Save() error {
 	var data bytes.Buffer
 	encoder := yaml.NewEncoder(&data)
 	encoder.SetIndent(2)
-	if err := errors.Join(encoder.Encode(&f.document), encoder.Close(), os.MkdirAll(filepath.Dir(f.path), 0o777)); err != nil {
+	if err := errors.Join(encoder.Encode(f.document), encoder.Close(), os.MkdirAll(filepath.Dir(f.path), 0o777)); err != nil {
 		return err
 	}
 	return output.WriteFile(f.path, data.Bytes())

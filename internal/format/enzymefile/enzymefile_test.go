@@ -66,8 +66,8 @@ func TestErrorsNameTheLine(t *testing.T) {
 		head + "- name: a":                     ":3: enzyme a: it has no rule",
 		head + "- {name: LysC, rules: '(K,)'}": `:3: the name "LysC" belongs to a built-in`,
 		head + "- {name: a-b, rules: '(K,)'}\n- {name: AB, rules: '(R,)'}": `:4: there is already`,
-		head + "---\n" + head: `:3: the file goes on`,
-		head + "\t- name":     "line 3",
+		head + "---\n" + head:            `:3: the file goes on`,
+		head + "  - name: a\n\trules: x": "indent with spaces",
 	} {
 		if _, err := load(t, source); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", source, err, want)

@@ -1,0 +1,60 @@
+package settings
+
+import (
+	"bytes"
+	"encoding/json"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+)
+
+var (
+	// quotedText finds a quoted key or value, after what leads up to it. Straight
+	// quotes are matched too, so that curly ones inside them are left alone.
+	quotedText = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?m)((?:^|[:=,\[{-])[ \t]*)("[^"\n]*"|'[^'\n]*'|[“”„][^“”"\n]*[“”]|[‘’][^‘’'\n]*[‘’])`)
+	})
+	// windowsPath has single backslashes after a drive, a point or a server's name, perhaps as the value of NAME=.
+	windowsPath = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^"([\w.-]+=)?([A-Za-z]:|\.\.?|\\\\[^\\]+)\\[^\\]`)
+	})
+)
+
+// mend makes of what has only one sensible meaning the text that a parser
+// wants: curly quotes, "C:\new" with its backslashes, and indents of tabs or no-break spaces.
+func mend(data []byte) []byte {
+	data = bytes.TrimRight(data, "\x1a") // the end-of-file mark of DOS
+	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" "))
+	if !bytes.HasPrefix(data, []byte(" ")) && !bytes.Contains(data, []byte("\n ")) { // among spaces, a tab's width is anyone's guess
+		data = expandIndents(data)
+	}
+	return quotedText().ReplaceAllFunc(data, func(match []byte) []byte {
+		parts := quotedText().FindSubmatch(match)
+		return []byte(string(parts[1]) + mendQuoted(string(parts[2])))
+	})
+}
+
+func expandIndents(data []byte) (expanded []byte) {
+	for line := range bytes.Lines(data) {
+		rest := bytes.TrimLeft(line, "\t")
+		expanded = append(append(expanded, bytes.Repeat([]byte("    "), len(line)-len(rest))...), rest...)
+	}
+	return expanded
+}
+
+func mendQuoted(quoted string) string {
+	switch runes := []rune(quoted); runes[0] {
+	case '“', '”', '„':
+		quoted = `"` + string(runes[1:len(runes)-1]) + `"`
+	case '‘', '’':
+		quoted = `'` + string(runes[1:len(runes)-1]) + `'`
+	}
+	if windowsPath().MatchString(quoted) {
+		return strings.ReplaceAll(quoted, `\`, `\\`)
+	}
+	if text := ""; strings.Contains(quoted, `\`) && json.Unmarshal([]byte(quoted), &text) == nil {
+		return strconv.Quote(text) // without those of JSON's escapes that the other formats lack
+	}
+	return quoted
+}
