@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -70,7 +71,7 @@ func formatNumber(x float64) string {
 
 // looksLikeFormula is also true of what guard has made, so that unguard can undo it.
 func looksLikeFormula(text string) bool {
-	return strings.IndexAny(strings.TrimLeft(text, "'"), "=+-@") == 0
+	return strings.IndexAny(strings.TrimLeft(text, "'"), table.FormulaStarts) == 0
 }
 
 // guard marks as text what a spreadsheet would run.

@@ -36,8 +36,6 @@ type writer struct {
 	mzTab     bool
 	// verbatim rows can be copied as they were written.
 	verbatim bool
-	// becomesCSV says that the input was no CSV file, so that a spreadsheet would not have run its text.
-	becomesCSV bool
 	// width counts the input's columns.
 	width int
 	// source has, for each column of the output, the new cell that fills it, or -1.
@@ -63,7 +61,6 @@ func newWriter(out *bufio.Writer, t *table.Whole, separator byte, added []string
 		}
 	}
 	w.verbatim = replaced == nil && w.separator == t.Separator()
-	w.becomesCSV = w.separator != '\t' && t.Separator() == '\t'
 	for _, name := range names {
 		w.appendField(w.kept([]byte(name)))
 	}
@@ -74,12 +71,15 @@ func newWriter(out *bufio.Writer, t *table.Whole, separator byte, added []string
 // signedValue is what begins like a formula but is none: a flag, a flank, a number or a list of numbers.
 var signedValue = regexp.MustCompile(`^[-+](Inf|[\d.,;|]*([eE][-+]?\d+)?([,;|]-?[\d.]+([eE][-+]?\d+)?)*)$`)
 
+// wouldRun reports whether a spreadsheet that opens the output would take a field for a formula.
+func (w *writer) wouldRun(field []byte) bool {
+	return w.separator != '\t' && len(table.Inert(field)) > len(field) && !signedValue.Match(field)
+}
+
 // kept returns a field of the input as the output has it.
 func (w *writer) kept(field []byte) []byte {
-	if w.becomesCSV {
-		if inert := table.Inert(field); len(inert) > len(field) && !signedValue.Match(field) {
-			return inert
-		}
+	if w.wouldRun(field) {
+		return table.Inert(field)
 	}
 	return field
 }
@@ -106,7 +106,7 @@ func (w *writer) endLine() error {
 func (w *writer) write(t *table.Whole, added *cells) error {
 	row, fields := t.Row()
 	column := 0
-	if w.verbatim && len(fields) == w.width {
+	if w.verbatim && len(fields) == w.width && !slices.ContainsFunc(fields, w.wouldRun) {
 		w.line, column = append(append(w.line, row...), w.separator), w.width
 	}
 	for ; column < len(w.source); column++ {
