@@ -3,13 +3,11 @@ package cli
 import (
 	"cmp"
 	"context"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job/master"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -32,31 +30,28 @@ estimate first which runs are worth joining.`,
 // masterSources are the flags that say how the runs of a master are read.
 type masterSources struct {
 	master.Sources
-	chemistry chemistryFlags
+	mods reportModFlags
 }
 
 func (s *masterSources) addFlags(cmd *cobra.Command) {
-	s.FDR, s.Method, s.Reading.Unit = 0.01, transfer.BH, dialect.AutoUnit
+	s.Ident.FDR, s.Ident.Method = 0.01, transfer.BH
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.Var(limit{&s.FDR, 1}, "fdr", "keep each run's peptides with an adjusted p-value or q-value of at most this")
-	flags.Var(&s.Reading.Columns, "ident-columns", "name the columns of a table of your own, as in sequence=Peptide,mass=MW,rt=Time")
-	addChoice(cmd, &s.Reading.Unit, "ident-time-unit", "", "unit of the tables' retention times", dialect.AutoUnit, dialect.Minutes, dialect.Seconds)
-	flags.StringArrayVar(&s.chemistry.fixed, "fixed-mod", nil, "`MOD[@SITES]` that the reports leave unsaid, as in Carbamidomethyl@C; repeatable")
+	addTableFlags(cmd, "ident", &s.Ident.TableSettings)
+	s.mods.add(flags)
+	addFDRFlag(flags, "", &s.Ident.FDR)
 }
 
-func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.Loaded, error) {
-	_, catalog, scheme, err := s.chemistry.resolve()
-	if err != nil {
+func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (_ *master.Loaded, err error) {
+	if s.Chemistry, err = s.mods.chemistry(); err != nil {
 		return nil, err
 	}
-	s.Reading.Catalog, s.Reading.Fixed = catalog, scheme.Rules
 	loaded, err := s.Load(ctx)
 	if err != nil {
 		return nil, err
 	}
 	for _, note := range loaded.Notes {
-		a.talk.notef("%s", note)
+		a.talk.notef("note: %s", note)
 	}
 	for _, warning := range loaded.Warnings {
 		a.talk.warn(warning)
@@ -84,10 +79,8 @@ func (a *app) masterExportCommand() *cobra.Command {
 			if dir == "" {
 				return usagef("master export needs -o DIR")
 			}
-			for _, name := range names {
-				if err := checkNotAnInput(filepath.Join(dir, name), args); err != nil {
-					return err
-				}
+			if err := checkOutputFolder(dir, names, args); err != nil {
+				return err
 			}
 			m, err := master.Export(args[0], dir)
 			if err == nil {

@@ -38,8 +38,7 @@ runs gives all of them. MASTER is a table: TSV, or CSV if its name says so.`,
 	flags.StringVarP(&f.output, "output", "o", "", "`FILE` for the master")
 	flags.StringArrayVar(&f.Fragments, "fragments", nil, "make a fragment library of these PLGS final-fragment `FILE`s")
 	f.addFlags(cmd)
-	addChoice(cmd, &f.Method, "fdr-method", "", "how the p-values of PLGS files are adjusted", transfer.BH, transfer.Bonferroni, transfer.QValue).
-		aliases = map[string]transfer.Method{"qval": transfer.QValue}
+	addFDRMethodFlag(cmd, "", &f.Ident.Method)
 	flags.Var((*share)(&f.Span), "span", "`SPAN` of each run's retention-time model")
 	flags.Var((*share)(&f.IntensitySpan), "intensity-span", "`SPAN` of each run's intensity model")
 	flags.Var(limit{(*transfer.Limit)(&f.MaxDeltaRT), 1e6}, "max-delta-rt", "fit the models only on peptides whose times differ by fewer minutes than this")
@@ -64,7 +63,7 @@ func (a *app) buildMaster(cmd *cobra.Command, f *masterBuildFlags) error {
 		return err
 	}
 	about := masterfile.About{Program: "pepfleet " + buildVersion(), Settings: map[string]string{}}
-	for _, name := range []string{"fdr", "fdr-method", "span", "intensity-span", "max-delta-rt", "ident-columns", "ident-time-unit", "fixed-mod"} {
+	for _, name := range []string{"fdr", "fdr-method", "span", "intensity-span", "max-delta-rt", "ident-columns", "ident-time-unit", "fixed-mod", "define-mod", "unimod"} {
 		if value := strings.Trim(cmd.Flags().Lookup(name).Value.String(), "[]"); value != "" {
 			about.Settings[name] = value
 		}

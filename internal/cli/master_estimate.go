@@ -15,9 +15,9 @@ import (
 type masterEstimateFlags struct {
 	masterSources
 	master.Search
-	digest                           unique.Digest
-	database, enzymeName, enzymeFile string
-	output, plot                     string
+	databaseDigestFlags
+	database, enzymeFile string
+	output, plot         string
 }
 
 func (a *app) masterEstimateCommand() *cobra.Command {
@@ -29,7 +29,7 @@ func (a *app) masterEstimateCommand() *cobra.Command {
 order given. The best has most peptides among those below --master-fdr; with
 --fasta, most peptides that are unique in that database.
 
-A search of over %s is refused: use --max-files or --greedy.`, counted(master.MaxCombinations, "combination")),
+A search of over %s is refused: use --max-runs or --greedy.`, counted(master.MaxCombinations, "combination")),
 		Example: `  pepfleet master estimate run1.csv run2.csv run3.csv --fasta db.fasta --plot fdr.svg`,
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -41,12 +41,10 @@ A search of over %s is refused: use --max-files or --greedy.`, counted(master.Ma
 	flags.StringVarP(&f.output, "output", "o", "", "write the table to `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "draw FDR against size in `FILE`.svg, .png or .pdf")
 	flags.StringVar(&f.database, "fasta", "", "count the peptides that are unique in this FASTA `FILE` or index")
-	flags.StringVarP(&f.enzymeName, "enzyme", "e", "expasy:trypsin", "`NAME` of the enzyme that digests the database")
+	f.addDigestFlags(flags, "")
 	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.enzymeFile) })
-	flags.VarP((*count)(&f.digest.Missed), "missed", "m", "at most N missed cleavages in that digest")
-	flags.BoolVar(&f.digest.ILEqual, "il-equal", false, "take I and L for one residue in that digest")
 	flags.Var((*share)(&f.LimitFDR), "master-fdr", "the best combination has an FDR below this")
-	flags.Var((*count)(&f.MaxRuns), "max-files", "combine at most N runs (default: all)")
+	flags.Var((*count)(&f.MaxRuns), "max-runs", "combine at most N runs (default: all)")
 	flags.BoolVar(&f.Greedy, "greedy", false, "try all pairs, and then only add one run at a time to the best")
 	f.addFlags(cmd)
 	addEnzymeFileFlag(flags, &f.enzymeFile)
@@ -57,10 +55,10 @@ A search of over %s is refused: use --max-files or --greedy.`, counted(master.Ma
 // check refuses what cannot work before anything is read.
 func (f *masterEstimateFlags) check() error {
 	switch {
-	case f.FDR.IsOff():
+	case f.Ident.FDR.IsOff():
 		return usagef("the estimate rests on --fdr, so that cannot be off; for tables that are already filtered, give their FDR")
 	case f.MaxRuns == 1:
-		return usagef("--max-files must be 2 or more")
+		return usagef("--max-runs must be 2 or more")
 	case f.plot == "-" && (f.output == "" || f.output == "-"), f.plot != "" && f.plot == f.output:
 		return usagef("the plot and the table cannot go to one place")
 	case f.plot != "":
@@ -124,7 +122,7 @@ func (a *app) searchCombinations(ctx context.Context, f *masterEstimateFlags) (*
 	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
 		return nil, nil, err
 	}
-	f.digest.Enzyme = entry.Enzyme
+	f.Enzyme = entry.Enzyme
 	loaded, err := a.loadMasterSources(ctx, &f.masterSources)
 	if err != nil {
 		return nil, nil, err
@@ -139,7 +137,7 @@ func (a *app) searchCombinations(ctx context.Context, f *masterEstimateFlags) (*
 	if err != nil {
 		return nil, nil, err
 	}
-	estimate, err := loaded.Estimate(ctx, f.Search, float64(f.FDR), isProteotypic)
+	estimate, err := loaded.Estimate(ctx, f.Search, float64(f.Ident.FDR), isProteotypic)
 	return estimate, loaded, err
 }
 
@@ -148,7 +146,7 @@ func (a *app) findProteotypic(ctx context.Context, f *masterEstimateFlags, seque
 	if f.database == "" {
 		return nil, nil
 	}
-	answer, err := unique.Check(ctx, a.plugins.Host, f.database, []unique.Digest{f.digest}, sequences)
+	answer, err := unique.Check(ctx, a.plugins.Host, f.database, []unique.Digest{f.Digest}, sequences)
 	if err != nil {
 		return nil, err
 	}

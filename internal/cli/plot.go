@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -17,36 +16,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/suggest"
-	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
 func (a *app) plotCommands() []*cobra.Command {
 	return []*cobra.Command{a.reportCommand(), a.plotCommand()}
-}
-
-func (a *app) reportCommand() *cobra.Command {
-	var name string
-	cmd := &cobra.Command{
-		Use:     "report DIR [-o FILE]",
-		Short:   "Draw the report of a saved transfer again",
-		Long:    "Write report.html from the output folder of a transfer. The original files are not needed.",
-		Example: "  pepfleet report result",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if name == "" {
-				name = filepath.Join(args[0], "report.html")
-			}
-			saved, err := a.openAnalysis(cmd.Context(), args[0])
-			if err != nil {
-				return err
-			}
-			return a.writeWhole(name, saved.WriteReport)
-		},
-	}
-	cmd.Flags().StringVarP(&name, "output", "o", "", "write to `FILE`, or - for stdout (default DIR/report.html)")
-	commandLineOnly(cmd.Flags().Lookup("output"))
-	a.plugins.addFlags(cmd.Flags(), false)
-	return cmd
 }
 
 type plotFlags struct {
@@ -91,7 +64,7 @@ Without a NAME, list the plots that the folder has, and the options of each.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.What, "what", "all", "the `PART` to draw, of those that the list of plots gives")
-	addChoice(cmd, &f.Method, "method", "", "how p-values are adjusted, if not as in the analysis", transfer.BH, transfer.Bonferroni, transfer.QValue)
+	addFDRMethodFlag(cmd, "", &f.Method)
 	flags.Var(&f.spans, "spans", "spans of the models to compare (default: seven from 0.02 to 0.67)")
 	flags.Var(&f.bands, "bands", "standard deviations to shade around the model (default 1,3,5)")
 	flags.Var((*count)(&f.Bins), "bins", "number of bins of a histogram")

@@ -74,7 +74,7 @@ func (a *app) transfer(ctx context.Context, f *transferFlags) error {
 			return err
 		}
 	}
-	result, err := analysis.Run(ctx, analysis.Means{Fleet: f.fleet.dispatch(a), Plugins: a.plugins.Host, Warn: a.talk.warn}, f.Settings, saved.Sources)
+	result, err := analysis.Run(ctx, analysis.Means{Fleet: f.fleet.dispatch(a), Plugins: a.plugins.Host, Warn: a.talk.warn, PackAhead: true}, f.Settings, saved.Sources)
 	if err != nil {
 		return err
 	}

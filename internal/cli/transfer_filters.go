@@ -2,8 +2,6 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -16,8 +14,33 @@ import (
 // filterFlags are the filters of one run, or the values that both fall back on.
 type filterFlags struct {
 	transfer.Filters
+	databaseDigestFlags
+	prefix string
+}
+
+// databaseDigestFlags say how the database of --fasta is digested.
+type databaseDigestFlags struct {
 	unique.Digest
-	prefix, enzymeName string
+	enzymeName string
+}
+
+func (f *databaseDigestFlags) addDigestFlags(flags *pflag.FlagSet, prefix string) {
+	enzymeShort, missedShort := "e", "m"
+	if prefix != "" {
+		enzymeShort, missedShort = "", ""
+	}
+	flags.StringVarP(&f.enzymeName, prefix+"enzyme", enzymeShort, "expasy:trypsin", "`NAME` of the enzyme that digests the database")
+	flags.VarP((*count)(&f.Missed), prefix+"missed", missedShort, "at most N missed cleavages in that digest")
+	flags.BoolVar(&f.ILEqual, prefix+"il-equal", false, "take I and L for one residue in that digest")
+}
+
+func addFDRFlag(flags *pflag.FlagSet, prefix string, fdr *transfer.Limit) {
+	flags.Var(limit{fdr, 1}, prefix+"fdr", "keep peptides with an adjusted p-value, or a report's q-value, of at most this")
+}
+
+func addFDRMethodFlag(cmd *cobra.Command, prefix string, method *transfer.Method) {
+	addChoice(cmd, method, prefix+"fdr-method", "", "how p-values are adjusted", transfer.BH, transfer.Bonferroni, transfer.QValue).
+		aliases = map[string]transfer.Method{"qval": transfer.QValue}
 }
 
 // sharedFilters have a flag for both runs. The mass error has not, since --ppm is the window's.
@@ -27,19 +50,16 @@ func sharedFilters() []string {
 
 func (f *filterFlags) add(cmd *cobra.Command, run string) {
 	f.Filters = transfer.Filters{MinLength: 7, FDR: 0.01, Method: transfer.BH, PPM: 20, ProteinFDR: 0.01}
-	flags, enzymeShort, missedShort := cmd.Flags(), "e", "m"
+	flags := cmd.Flags()
 	if run != "" {
-		f.prefix, enzymeShort, missedShort = run+"-", "", ""
+		f.prefix = run + "-"
 	}
 	addChoice(cmd, &f.Unique, f.prefix+"unique", "", "where a sequence must be unique (default: database with --fasta, or else table)",
 		transfer.InDatabase, transfer.InTable, transfer.Nowhere)
-	flags.StringVarP(&f.enzymeName, f.prefix+"enzyme", enzymeShort, "expasy:trypsin", "`NAME` of the enzyme that digests the database")
-	flags.VarP((*count)(&f.Missed), f.prefix+"missed", missedShort, "at most N missed cleavages in that digest")
-	flags.BoolVar(&f.ILEqual, f.prefix+"il-equal", false, "take I and L for one residue in that digest")
+	f.addDigestFlags(flags, f.prefix)
 	flags.Var(countOrOff{(*count)(&f.MinLength)}, f.prefix+"min-length", "keep peptides of at least N residues")
-	flags.Var(limit{&f.FDR, 1}, f.prefix+"fdr", "keep peptides with an adjusted p-value, or a report's q-value, of at most this")
-	addChoice(cmd, &f.Method, f.prefix+"fdr-method", "", "how p-values are adjusted", transfer.BH, transfer.Bonferroni, transfer.QValue).
-		aliases = map[string]transfer.Method{"qval": transfer.QValue}
+	addFDRFlag(flags, f.prefix, &f.FDR)
+	addFDRMethodFlag(cmd, f.prefix, &f.Method)
 	flags.Var(limit{&f.ProteinFDR, 1}, f.prefix+"protein-fdr", "keep peptides whose protein has an FDR below this")
 	if run != "" {
 		flags.Var(limit{&f.PPM, 1e6}, f.prefix+"ppm", "keep "+run+" peptides with a mass error below this")
@@ -84,40 +104,4 @@ func (f *filterFlags) asked(flags *pflag.FlagSet) transfer.Filters {
 		}
 	}
 	return asked
-}
-
-func isOff(text string) bool {
-	return strings.EqualFold(text, "off") || strings.EqualFold(text, "false") // YAML 1.1 writers turn the one into the other
-}
-
-// limit is a flag for a number from 0 to most, or "off".
-type limit struct {
-	value *transfer.Limit
-	most  amount
-}
-
-func (l limit) String() string { return l.value.String() }
-func (limit) Type() string     { return "X|off" }
-
-func (l limit) Set(text string) error {
-	var x amount
-	switch {
-	case isOff(text):
-		*l.value = transfer.Off()
-	case x.Set(text) != nil || x > l.most:
-		return fmt.Errorf(`expected a number from 0 to %s, or "off"`, &l.most)
-	default:
-		*l.value = transfer.Limit(x)
-	}
-	return nil
-}
-
-// countOrOff takes "off" for 0.
-type countOrOff struct{ *count }
-
-func (c countOrOff) Set(text string) error {
-	if isOff(text) {
-		text = "0"
-	}
-	return c.count.Set(text)
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -41,34 +40,6 @@ func (f *fragmentFlags) settle(flags *pflag.FlagSet, s *analysis.FragmentSetting
 	}
 	if s.PPM == 0 {
 		return errors.New("--fragment-ppm must be above 0")
-	}
-	return nil
-}
-
-// threshold is a flag for a count, "auto" or "off".
-type threshold int
-
-func (*threshold) Type() string { return "N|auto|off" }
-
-func (t *threshold) String() string {
-	switch *t {
-	case analysis.Auto:
-		return "auto"
-	case fragment.Off:
-		return "off"
-	default:
-		return (*count)(t).String()
-	}
-}
-
-func (t *threshold) Set(text string) error {
-	switch {
-	case strings.EqualFold(text, "auto"):
-		*t = analysis.Auto
-	case isOff(text):
-		*t = fragment.Off
-	case (*count)(t).Set(text) != nil:
-		return errors.New(`expected a whole number from 0 up, "auto" or "off"`)
 	}
 	return nil
 }

@@ -100,16 +100,3 @@ func parseAxis(text string) (values []float64, err error) {
 	slices.Sort(values)
 	return slices.Compact(values), nil
 }
-
-// share is a flag for a number above 0 and at most 1.
-type share amount
-
-func (s *share) String() string { return (*amount)(s).String() }
-func (*share) Type() string     { return "X" }
-
-func (s *share) Set(text string) error {
-	if err := (*amount)(s).Set(text); err != nil || *s == 0 || *s > 1 {
-		return errors.New("expected a number above 0 and at most 1")
-	}
-	return nil
-}

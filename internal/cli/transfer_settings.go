@@ -23,7 +23,7 @@ type transferSettings struct {
 
 	runs, enzymeFile, scorer string
 	withinGroups             bool
-	tables                   tableFlags
+	mods                     reportModFlags
 	both, ident, quant       filterFlags
 	grid                     gridFlags
 	fragments                fragmentFlags
@@ -39,7 +39,12 @@ func (f *transferSettings) add(cmd *cobra.Command) {
 	flags.BoolVar(&f.withinGroups, "within-groups", false, "give a run only the peptides that a run of its group identified")
 	flags.StringVar(&f.DatabaseFile, "fasta", "", "keep only peptides that are unique in this FASTA `FILE` or index")
 	flags.BoolVar(&f.Aligned, "aligned", false, "both lists are on one time scale already, so no --quant is needed")
-	f.tables.add(cmd, &f.Settings)
+	flags.StringArrayVar(&f.IdentRuns, "ident-run", nil, "take only the run `NAME` of --ident; repeatable")
+	flags.StringVar(&f.QuantRun, "quant-run", "", "`NAME` of the run to quantify, where its files hold several")
+	addTableFlags(cmd, "ident", &f.Ident.TableSettings)
+	addTableFlags(cmd, "quant", &f.Quant.TableSettings)
+	addTableFlags(cmd, "features", &f.Features)
+	f.mods.add(flags)
 
 	f.both.add(cmd, "")
 	f.ident.add(cmd, "ident")
@@ -136,7 +141,7 @@ func (a *app) settleReading(ctx context.Context, f *transferSettings) (err error
 		}
 		run.Enzyme = entry.Enzyme
 	}
-	f.Chemistry, err = f.tables.chemistry()
+	f.Chemistry, err = f.mods.chemistry()
 	return err
 }
 

@@ -28,8 +28,6 @@ func (a Anchor) identRT() float64 { return a.Ident.RTMin }
 // several rows of a peptide, the best score stands for them. Masses may be
 // measured ones unless they are exact. Pairs that agree in name alone are unlike.
 func Merge(ident, quant []*Peptide, exact bool) (anchors, unlike []Anchor) {
-	// Above the rounding of an export or the error of an instrument, and below any modification.
-	const roundingDa, measuredPPM = 0.005, 50
 	rows := make(map[string][]*Peptide, len(quant))
 	for _, q := range quant {
 		rows[q.Name()] = append(rows[q.Name()], q)
@@ -37,8 +35,7 @@ func Merge(ident, quant []*Peptide, exact bool) (anchors, unlike []Anchor) {
 	for _, p := range ident {
 		var best *Peptide
 		for _, q := range rows[p.Name()] {
-			same := math.Abs(p.MassMH-q.MassMH) <= roundingDa || !exact && math.Abs(errorPPM(q.MassMH, p.MassMH)) < measuredPPM
-			if same && (best == nil || q.Score > best.Score) {
+			if sameMass(p.MassMH, q.MassMH, exact) && (best == nil || q.Score > best.Score) {
 				best = q
 			}
 		}

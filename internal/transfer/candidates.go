@@ -1,7 +1,6 @@
 package transfer
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -101,44 +100,6 @@ func (t *Target) mobilityError(f Feature) float64 {
 	return math.NaN()
 }
 
-// Index is the features in order of mass, as columns.
-type Index struct {
-	MassMH, RTMin, Mobility, Intensity []float64
-	Charge                             []int
-	// Feature has each one's position in the list that the index was made from.
-	Feature []int32
-}
-
-// NewIndex sorts the features.
-func NewIndex(features []Feature) *Index {
-	type key struct {
-		mass    float64
-		feature int32
-	}
-	keys := make([]key, len(features))
-	for i, f := range features {
-		keys[i] = key{f.MassMH, int32(i)}
-	}
-	slices.SortFunc(keys, func(a, b key) int { return cmp.Compare(a.mass, b.mass) })
-	ix := &Index{
-		MassMH:    column(keys, func(k key) float64 { return k.mass }),
-		RTMin:     column(keys, func(k key) float64 { return features[k.feature].RTMin }),
-		Mobility:  column(keys, func(k key) float64 { return features[k.feature].Mobility }),
-		Intensity: column(keys, func(k key) float64 { return features[k.feature].Intensity }),
-		Charge:    make([]int, len(keys)),
-		Feature:   make([]int32, len(keys)),
-	}
-	for i, k := range keys {
-		ix.Feature[i], ix.Charge[i] = k.feature, features[k.feature].Charge
-	}
-	return ix
-}
-
-// at returns a feature without its ID.
-func (ix *Index) at(i int) Feature {
-	return Feature{MassMH: ix.MassMH[i], RTMin: ix.RTMin[i], Mobility: ix.Mobility[i], Intensity: ix.Intensity[i], Charge: ix.Charge[i]}
-}
-
 // Evidence is how a feature differs from a target. MobilityError is missing where it is not used.
 type Evidence struct {
 	MassErrorPPM, TimeErrorMin, TimeErrorSD, MobilityError float64
@@ -205,6 +166,3 @@ func (t *Target) evidence(f Feature) Evidence {
 	late := f.RTMin - t.RTMin
 	return Evidence{errorPPM(f.MassMH, t.MassMH), late, late / t.SDMin, t.mobilityError(f), t.Intensity, f.Intensity}
 }
-
-// IgnoreMobility makes every feature's mobility missing.
-func (ix *Index) IgnoreMobility() { clear(ix.Mobility) }

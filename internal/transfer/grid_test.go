@@ -65,7 +65,7 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 		}
 		targets := make([]Target, 6)
 		for i := range targets {
-			targets[i] = Target{1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), 0.5, mobility.Draw(t, "mobility"), 1, rapid.Bool().Draw(t, "anchor"), NoFeature, charge.Draw(t, "charge")}
+			targets[i] = Target{1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), 0.5, mobility.Draw(t, "mobility"), 1, rapid.Bool().Draw(t, "anchor"), NoFeature, false, charge.Draw(t, "charge")}
 			if targets[i].Anchor {
 				targets[i].Right = rapid.Int32Range(NoFeature, int32(len(features)-1)).Draw(t, "right")
 			}

@@ -147,7 +147,8 @@ func TestQValuesAgreeWithTryingEveryThreshold(t *testing.T) {
 		targets, decoys := hits.Draw(t, "targets"), hits.Draw(t, "decoys")
 		sortHits(targets)
 		sortHits(decoys)
-		levels, want := newQValues(targets, decoys, features), 1.0
+		taken := rapid.SliceOfN(rapid.SampledFrom([]bool{false, false, false, true}), features, features).Draw(t, "taken")
+		levels, want := newQValues(targets, decoys, taken), 1.0
 		for threshold := 0.0; threshold <= 5; threshold++ {
 			var claims [features]int
 			for _, h := range targets {
@@ -156,13 +157,13 @@ func TestQValuesAgreeWithTryingEveryThreshold(t *testing.T) {
 				}
 			}
 			var transfers, byChance float64
-			for _, n := range claims {
-				if n == 1 {
+			for at, n := range claims {
+				if n == 1 && !taken[at] {
 					transfers++
 				}
 			}
 			for _, h := range decoys {
-				if h.score >= threshold && claims[h.at] == 0 {
+				if h.score >= threshold && claims[h.at] == 0 && !taken[h.at] {
 					byChance++
 				}
 			}

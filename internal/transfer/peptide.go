@@ -45,8 +45,15 @@ func (p *Peptide) Name() string { return cmp.Or(p.Form, p.Sequence) }
 // ErrorPPM is the error of the measured mass.
 func (p *Peptide) ErrorPPM() float64 { return errorPPM(p.ObservedMH, p.MassMH) }
 
-func errorPPM(observed, theoretical float64) float64 {
-	return (observed - theoretical) / theoretical * 1e6
+// FirstOfEachName returns the peptides without later rows of the same name.
+func FirstOfEachName(peptides []*Peptide) (firsts []*Peptide) {
+	seen := make(map[string]bool, len(peptides))
+	for _, p := range peptides {
+		if !seen[p.Name()] {
+			seen[p.Name()], firsts = true, append(firsts, p)
+		}
+	}
+	return firsts
 }
 
 // Feature is a signal of the run that is being quantified.
@@ -58,34 +65,8 @@ type Feature struct {
 	Charge int
 }
 
-// column returns one number of each item.
-func column[T any](items []T, value func(T) float64) []float64 {
-	values := make([]float64, len(items))
-	for i, item := range items {
-		values[i] = value(item)
-	}
-	return values
-}
-
 // HasMobility reports whether both sides were measured with ion mobility. Tools write 0 where it was not.
 func HasMobility(ident []*Peptide, features []Feature) bool {
 	return slices.ContainsFunc(ident, func(p *Peptide) bool { return p.Mobility > 0 }) &&
 		slices.ContainsFunc(features, func(f Feature) bool { return f.Mobility > 0 })
-}
-
-// Quantile interpolates linearly between ascending values (R's type 7, which gonum lacks).
-func Quantile(sorted []float64, probability float64) float64 {
-	if len(sorted) == 0 {
-		return math.NaN()
-	}
-	whole, share := math.Modf(probability * float64(len(sorted)-1))
-	low := int(whole)
-	return sorted[low] + share*(sorted[min(low+1, len(sorted)-1)]-sorted[low])
-}
-
-// Sizes returns the absolute values of one number of each item, ascending.
-func Sizes[T any](items []T, value func(T) float64) []float64 {
-	sizes := column(items, func(item T) float64 { return math.Abs(value(item)) })
-	slices.Sort(sizes)
-	return sizes
 }

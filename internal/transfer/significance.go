@@ -41,17 +41,6 @@ type Class struct {
 	Pi0 float64
 }
 
-// FirstOfEachName returns the peptides without later rows of the same name.
-func FirstOfEachName(peptides []*Peptide) (firsts []*Peptide) {
-	seen := make(map[string]bool, len(peptides))
-	for _, p := range peptides {
-		if !seen[p.Name()] {
-			seen[p.Name()], firsts = true, append(firsts, p)
-		}
-	}
-	return firsts
-}
-
 // Assess sets the significance of each target from the decoys of its class
 // (Käll et al. 2008). Without decoys it is missing, and so is Q without Pi0.
 func Assess(peptides []*Peptide) (classes []Class) {

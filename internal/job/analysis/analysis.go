@@ -5,14 +5,12 @@ package analysis
 import (
 	"context"
 	"fmt"
+	"io"
 	"math"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
-	"github.com/pepfleet/pepfleet/internal/panics"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -23,6 +21,8 @@ type Means struct {
 	Plugins *plugin.Host
 	// Warn, if set, is told at once of what a user should know.
 	Warn func(string)
+	// PackAhead packs the sources for Files meanwhile, on a core that would be idle.
+	PackAhead bool
 }
 
 // Analysis is a finished transfer.
@@ -30,15 +30,16 @@ type Analysis struct {
 	Settings
 	means        Means
 	sources      Sources
+	archive      func(io.Writer) error
 	ident, quant run
 	features     []transfer.Feature
 	anchors      []transfer.Anchor
 	// echoes are in both runs only because the master has them from the quant run itself.
-	// They have no error in time, so they must not steer the model, the window or the score.
 	echoes []transfer.Anchor
 	// places has the index of each ident peptide.
 	places map[*transfer.Peptide]int
 
+	index    *transfer.Index
 	mobility bool
 	search   transfer.Search
 	choice   transfer.Choice
@@ -57,6 +58,9 @@ type Analysis struct {
 // Run analyses the sources.
 func Run(ctx context.Context, means Means, settings Settings, sources Sources) (*Analysis, error) {
 	a := &Analysis{Settings: settings, means: means, sources: sources, features: sources.Features.Features, journal: journal{notify: means.Warn}}
+	if a.archive = (Saved{a.Options, a.Scorer, sources}).Write; means.PackAhead {
+		a.archive = writeAhead(a.archive)
+	}
 	a.ident, a.quant = newRun("ident", a.Ident, sources.Ident), newRun("quant", a.Quant, sources.Quant)
 	for _, ref := range a.Plugins() {
 		a.logf("plugin: %s", ref)
@@ -65,68 +69,42 @@ func Run(ctx context.Context, means Means, settings Settings, sources Sources) (
 	if err := a.checkFragmentsPair(); err != nil {
 		return nil, err
 	}
-	var (
-		index  *transfer.Index
-		models []model
-		work   errgroup.Group
-	)
-	work.Go(func() error {
-		index = transfer.NewIndex(a.features)
-		return nil
-	})
-	work.Go(func() (err error) {
-		defer panics.Contain(&err)
-		if err = a.filter(); err == nil && !a.Aligned && !a.isAlone() {
-			models, err = a.fit()
+	var models []model
+	if err := job.Interruptibly(ctx, func() (err error) {
+		if err = a.filter(); err == nil {
+			a.indexFeatures()
+			models, err = a.place()
 		}
 		return err
-	})
-	// A fit cannot be interrupted, so on Ctrl-C it is left behind.
-	done := make(chan error, 1)
-	go func() { done <- work.Wait() }()
-	select {
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	case err := <-done:
-		if err != nil {
-			return nil, err
-		}
+	}); err != nil {
+		return nil, err
 	}
-	if a.mobility = !a.IgnoreMobility && transfer.HasMobility(a.ident.peptides, a.features); !a.mobility {
-		index.IgnoreMobility()
-		a.logf("ion mobility is not used")
+	chosen, err := a.searchGrid(ctx, models)
+	if err != nil {
+		return nil, err
 	}
-	switch {
-	case a.isAlone():
-		a.warnf("no other run gives it identifications, so it has only its own")
-		a.CorrectIntensity, a.Grid, models = false, transfer.Grid{NSD: a.Grid.NSD[:1], PPM: a.Grid.PPM[:1], IMDiff: a.Grid.IMDiff[:1]}, []model{{span: math.NaN()}}
-	case a.Aligned:
-		targets, err := transfer.AlignedTargets(index, a.ident.peptides)
-		if err != nil {
-			return nil, fmt.Errorf("%s and %s: %w", a.ident.File, sources.Features.File, err)
-		}
-		models = []model{{span: math.NaN(), targets: targets, judged: targets}}
+	if err := a.match(ctx, chosen.targets); err != nil {
+		return nil, err
 	}
-	chosen, err := a.searchGrid(ctx, index, models)
-	if err == nil {
-		err = a.match(ctx, index, chosen.targets)
-	}
-	return a, err
+	return a, a.quantify()
 }
 
-func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []transfer.Target) (err error) {
-	for i := range targets {
-		targets[i].Own = targets[i].Anchor && a.ident.Pooled
+func (a *Analysis) indexFeatures() {
+	a.index = transfer.NewIndex(a.features)
+	if a.mobility = !a.IgnoreMobility && transfer.HasMobility(a.ident.peptides, a.features); !a.mobility {
+		a.index.IgnoreMobility()
 	}
-	for _, echo := range a.echoes {
-		targets[a.identIndex(echo.Ident)].Own = true
-	}
-	a.matching, err = transfer.Find(index, a.features, targets, a.choice.Tolerance, grid.Judge(ctx, a.means.Plugins, a.Scorer), a.MaxQ)
+}
+
+// match gives each ident peptide its feature, in the chosen window.
+func (a *Analysis) match(ctx context.Context, targets []transfer.Target) (err error) {
+	a.markOwn(targets)
+	a.matching, err = transfer.Find(a.index, a.features, targets, a.choice.Tolerance, grid.Judge(ctx, a.means.Plugins, a.Scorer), a.MaxQ)
 	if err != nil {
 		return err
 	}
-	a.anchorEchoes()
 	sharedCode := transfer.Shared
+	a.anchorEchoes()
 	if a.sources.Features.Spectra != nil {
 		a.matchFragments()
 		sharedCode = transfer.SharedAfterFragments
@@ -137,15 +115,18 @@ func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []t
 	}
 	a.matching.Settle(a.Anchors, sharedCode)
 	a.matches = a.matching.Matches
+	return nil
+}
 
-	// Performance is that of the measured intensities, so it comes before their correction.
+// quantify sums up the measured intensities, and then corrects them if that was asked for.
+func (a *Analysis) quantify() error {
 	a.performance = transfer.Evaluate(a.matches, a.features, a.quant.peptides, a.ident.Pooled)
 	switch {
-	case a.performance.Transfers > 0, a.ident.Pooled && (a.MaxQ.IsOff() || a.isAlone()):
-	case a.MaxQ.IsOff():
-		return a.nothingMatches(fmt.Sprintf("within %g ppm and %g sd", a.choice.PPM, a.choice.NSD))
-	default:
+	case a.performance.Transfers > 0, a.isAlone():
+	case !a.MaxQ.IsOff():
 		a.warnf("no transfer has a q-value of at most %s; transfer_q in matched.csv shows how near they come", a.MaxQ)
+	case !a.ident.Pooled: // a report's run may have identified all that there is
+		return a.nothingMatches(fmt.Sprintf("within %g ppm and %g sd", a.choice.PPM, a.choice.NSD))
 	}
 	a.logf("matched: %d of %d peptides transferred; with --merged %s, %d have no quantity",
 		a.performance.Transfers, len(a.matches), a.Anchors, a.performance.Unquantified)
@@ -156,21 +137,6 @@ func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []t
 		a.logf("intensities corrected")
 	}
 	return nil
-}
-
-// isAlone reports whether the run is the only one of its report, or of its group, that has identifications.
-func (a *Analysis) isAlone() bool { return a.ident.Pooled && len(a.ident.Rows) == 0 }
-
-// anchorEchoes lets them have their own features, now that all is estimated.
-func (a *Analysis) anchorEchoes() {
-	if a.echoes == nil {
-		return
-	}
-	for i, t := range transfer.Targets(a.ident.peptides, a.rt.estimates, a.echoes, a.features) {
-		if m := &a.matching.Matches[i]; t.Anchor {
-			m.Anchor, m.Right = true, t.Right
-		}
-	}
 }
 
 // correction is the factor applied to an ident peptide's quantity, or NaN if none is.

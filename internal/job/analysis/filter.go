@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -21,16 +22,12 @@ type run struct {
 }
 
 func newRun(role string, s RunSettings, list *List) run {
-	r := run{List: list, role: role, filters: s.Filters, peptides: make([]*transfer.Peptide, len(list.Rows))}
+	r := run{List: list, role: role, filters: s.Filters, peptides: slices.Clone(list.Rows)}
 	if list.Kind == Filtered {
 		r.filters = s.Asked
 	}
 	if list.Kind != Searched {
 		r.filters.FDR = transfer.Off()
-	}
-	copies := make([]transfer.Peptide, len(list.Rows))
-	for i, p := range list.Rows {
-		copies[i], r.peptides[i] = *p, &copies[i]
 	}
 	return r
 }
@@ -89,6 +86,11 @@ func (r *run) assess() error {
 	if r.Kind != Searched {
 		return nil
 	}
+	for i, p := range r.peptides {
+		if !p.Decoy {
+			r.peptides[i] = new(*p) // the sources stay as they are
+		}
+	}
 	r.classes = transfer.Assess(r.peptides)
 	r.keep(func(p *transfer.Peptide) bool { return !p.Decoy })
 	if r.assessed = r.peptides; len(r.peptides) == 0 {
@@ -98,8 +100,8 @@ func (r *run) assess() error {
 		switch {
 		case c.Targets == 0 || r.filters.FDR.IsOff():
 		case c.Decoys == 0:
-			return fmt.Errorf("%s has no Random hits of match type %s, so there are no p-values to filter by; search again with a randomised database and a 100%% false-positive rate, or use --%s-fdr off",
-				r.File, c.Name, r.role)
+			return fmt.Errorf("%s has no Random hits of match type %s, so there are no p-values to filter by; search again with a randomised database and a 100%% false-positive rate, or use %s off",
+				r.File, c.Name, r.flag("fdr"))
 		case math.IsNaN(c.Pi0) && r.filters.Method == transfer.QValue:
 			return fmt.Errorf("%s: the share of false %s peptides cannot be estimated, so there are no q-values; use --fdr-method bh", r.File, c.Name)
 		}
@@ -130,13 +132,20 @@ func (r *run) advice(stage transfer.Stage) string {
 	flags := map[transfer.Stage]string{
 		transfer.SeenOnce: "unique", transfer.Length: "min-length", transfer.PeptideFDR: "fdr", transfer.MassError: "ppm", transfer.ProteinFDR: "protein-fdr",
 	}
-	return fmt.Sprintf("loosen --%s-%s, or set it to off", r.role, flags[stage])
+	return fmt.Sprintf("loosen %s, or set it to off", r.flag(flags[stage]))
 }
+
+// flag spells that of a filter. The runs of a master have no role.
+func (r *run) flag(name string) string { return "--" + strings.TrimPrefix(r.role+"-"+name, "-") }
 
 // Identified returns the peptides of a quant run that pass its filters, unique or not.
 func (s Settings) Identified(own *List) ([]*transfer.Peptide, error) {
-	r := newRun("quant", s.Quant, own)
-	if r.filters.Unique = transfer.Nowhere; own.Kind == Searched {
+	return identifiedIn(own, "quant", s.Quant)
+}
+
+func identifiedIn(list *List, role string, s RunSettings) ([]*transfer.Peptide, error) {
+	r := newRun(role, s, list)
+	if r.filters.Unique = transfer.Nowhere; list.Kind == Searched {
 		r.peptides = classed(r.peptides)
 	}
 	err := r.assess()

@@ -3,16 +3,10 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"fmt"
-	"io"
-	"os"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/unique"
 	"github.com/pepfleet/pepfleet/internal/panics"
@@ -125,34 +119,4 @@ func (l Loader) checkDatabase(ctx context.Context, lists [2]*List) (err error) {
 		list.Warnings = slices.Concat(list.Warnings, answer.Warnings)
 	}
 	return nil
-}
-
-// read checksums a file on the way, and stops when ctx ends.
-func (l Loader) read(ctx context.Context, into *Reading, role, path string, parse func(io.Reader) error) error {
-	file, err := l.open(ctx, path)
-	if err != nil {
-		return fmt.Errorf("cannot read the %s file: %w", role, err)
-	}
-	defer file.Close()
-	defer context.AfterFunc(ctx, func() { _ = file.Close() })()
-	sum := sha256.New()
-	if err := parse(io.TeeReader(file, sum)); err != nil {
-		return err
-	}
-	if _, err := io.Copy(sum, file); err != nil { // what follows a table, as in mzTab
-		return fmt.Errorf("cannot read the %s file: %w", role, err)
-	}
-	into.Inputs = append(into.Inputs, Input{role, path, hex.EncodeToString(sum.Sum(nil))})
-	return nil
-}
-
-func (l Loader) open(ctx context.Context, path string) (io.ReadCloser, error) {
-	if !l.OnWorker {
-		return os.Open(path)
-	}
-	file, err := l.Tools.Storage.OpenFile(ctx, path)
-	if err != nil {
-		return nil, err
-	}
-	return storage.Stream(file)
 }

@@ -2,9 +2,9 @@ package analysis
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/masterfile"
@@ -13,7 +13,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
-	"github.com/pepfleet/pepfleet/internal/transfer/ions"
 )
 
 // Report is a file of identifications. It is a PLGS export, a master, or the runs of any other table.
@@ -28,6 +27,9 @@ func (l Loader) ReadIdent(ctx context.Context) (*Report, error) {
 	r, err := l.readReport(ctx, "ident", l.Ident)
 	if err != nil {
 		return nil, err
+	}
+	if r.list.Kind == Searched {
+		r.list.keepClassed()
 	}
 	switch file := l.Fragments.FragmentsFile; {
 	case r.master != nil && len(r.master.Library) > 0:
@@ -78,30 +80,31 @@ func (l Loader) ReadQuant(ctx context.Context) (*List, error) {
 	return r.Own(l.QuantRun)
 }
 
+func newReport(file string) *Report {
+	return &Report{list: List{Reading: Reading{File: file}, Kind: Filtered}}
+}
+
 func (l Loader) readReport(ctx context.Context, role string, run RunSettings) (*Report, error) {
-	r := &Report{list: List{Reading: Reading{File: run.File}, Kind: Filtered}}
-	return r, l.read(ctx, &r.list.Reading, role, run.File, func(in io.Reader) error {
-		source, err := table.Open(in, run.File)
-		if err != nil {
-			return err
-		}
-		defer source.Close()
-		if masterfile.IsTable(source) {
-			return r.readMaster(source)
-		}
-		if run.Columns == nil && runs.IsPLGS(source) {
-			return r.list.readPLGS(source, role == "ident")
-		}
-		options := runs.Options{Columns: run.Columns, Unit: run.Unit}
-		if options.Catalog, options.Fixed, err = l.Chemistry.resolve(); err != nil {
-			return err
-		}
-		if !run.FDR.IsOff() {
-			options.MaxQ = max(float64(run.FDR), 1e-300) // 0 would keep all
-		}
-		r.table, err = runs.ReadReport(source, options)
+	r := newReport(run.File)
+	return r, l.readTable(ctx, &r.list.Reading, role, run.File, func(source *table.Source) error { return r.read(source, run, l.Chemistry) })
+}
+
+func (r *Report) read(source *table.Source, run RunSettings, c Chemistry) (err error) {
+	if masterfile.IsTable(source) {
+		return r.readMaster(source)
+	}
+	if run.Columns == nil && runs.IsPLGS(source) {
+		return r.list.readPLGS(source)
+	}
+	options := runs.Options{Columns: run.Columns, Unit: run.Unit}
+	if options.Catalog, options.Fixed, err = c.resolve(); err != nil {
 		return err
-	})
+	}
+	if !run.FDR.IsOff() {
+		options.MaxQ = max(float64(run.FDR), math.SmallestNonzeroFloat64) // 0 would keep all
+	}
+	r.table, err = runs.ReadReport(source, options)
+	return err
 }
 
 func (r *Report) readMaster(source *table.Source) error {
@@ -116,8 +119,8 @@ func (r *Report) readMaster(source *table.Source) error {
 	return nil
 }
 
-// readPLGS keeps the other match types of a quant run, since they are checked against its features.
-func (list *List) readPLGS(source *table.Source, identOnly bool) (err error) {
+// readPLGS keeps every match type, since a quant run's are all checked against its features.
+func (list *List) readPLGS(source *table.Source) (err error) {
 	if list.Rows, err = plgs.PeptidesOf(source); err != nil {
 		return err
 	}
@@ -132,9 +135,6 @@ func (list *List) readPLGS(source *table.Source, identOnly bool) (err error) {
 		}
 		list.Distinct[p.Class] = n
 	}
-	if identOnly {
-		list.keepClassed()
-	}
 	return nil
 }
 
@@ -145,69 +145,4 @@ func classed(rows []*transfer.Peptide) []*transfer.Peptide {
 func (list *List) keepClassed() {
 	list.Rows = classed(list.Rows)
 	list.step(stepMatchType, "PepFrag1 or PepFrag2", len(list.Rows))
-}
-
-// HasRuns reports whether the file holds several runs.
-func (r *Report) HasRuns() bool { return r.table != nil && len(r.table.Runs) > 1 }
-
-// RunName returns the name that the file has for a run.
-func (r *Report) RunName(name string) (string, error) {
-	run, err := r.table.Run(name)
-	if err != nil {
-		return "", err
-	}
-	return run.Name, nil
-}
-
-// Own returns a run's identifications as those of the quant run. The name matters only among several.
-func (r *Report) Own(name string) (*List, error) {
-	switch {
-	case r.master != nil:
-		return nil, fmt.Errorf("%s is a master, which can only be --ident", r.list.File)
-	case r.table == nil:
-		return &r.list, nil
-	case !r.HasRuns():
-		name = ""
-	}
-	run, err := r.table.Run(name)
-	if err != nil {
-		return nil, fmt.Errorf("%w (--quant-run)", err)
-	}
-	list := r.listOf(run)
-	list.Inputs = []Input{{"quant", list.File, r.list.Inputs[0].SHA256}}
-	if len(list.Rows) == 0 {
-		err = errors.New(list.File + ": no identification is left of the run " + run.Name + ": " + run.Drops())
-	}
-	return &list, err
-}
-
-// listOf has one row for each modified form of each of the runs.
-func (r *Report) listOf(chosen ...*runs.PeptideRun) List {
-	list := r.list
-	list.IDs, list.Notes = r.table.IDs, slices.Clone(r.table.Notes)
-	all, usable := runs.Tally{Dropped: map[runs.Reason]int{}}, 0
-	for _, run := range chosen {
-		rows := run.Peptides()
-		for _, p := range rows {
-			p.Run = run.Name
-		}
-		for reason, n := range run.Dropped {
-			all.Dropped[reason] += n
-		}
-		all.Rows, usable, list.Rows = all.Rows+run.Rows, usable+len(rows), append(list.Rows, ions.Collapse(rows)...)
-	}
-	list.account(r.table.Format, all, usable)
-	if len(list.Rows) < usable {
-		list.step(stepCompound, "one for each modified form", len(list.Rows))
-	}
-	return list
-}
-
-// account records what a reader left out.
-func (r *Reading) account(format string, tally runs.Tally, usable int) {
-	r.step(stepRead, "all rows", tally.Rows)
-	if usable < tally.Rows {
-		r.step(stepUsable, "not dropped ("+tally.Drops()+")", usable)
-		r.notef("%s (%s): dropped %d of %d rows (%s)", r.File, format, tally.Rows-usable, tally.Rows, tally.Drops())
-	}
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
-	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
 
 // curve is a model and its estimate for each ident peptide.
@@ -24,22 +23,46 @@ type model struct {
 	targets, judged []transfer.Target
 }
 
-// fit returns the model of each span.
-func (a *Analysis) fit() (models []model, err error) {
+// place returns the ways to place the ident peptides, among which the grid chooses.
+func (a *Analysis) place() ([]model, error) {
+	switch {
+	case a.isAlone():
+		return a.placeNone(), nil
+	case a.Aligned:
+		targets, err := transfer.AlignedTargets(a.index, a.ident.peptides)
+		if err != nil {
+			return nil, fmt.Errorf("%s and %s: %w", a.ident.File, a.sources.Features.File, err)
+		}
+		return []model{{span: math.NaN(), targets: targets, judged: targets}}, nil
+	}
 	if err := a.merge(); err != nil {
 		return nil, err
 	}
-	ident := a.ident.peptides
-	if fitted, err := transfer.FitIntensity(a.anchors, a.IntensitySpan); err == nil {
-		a.intensity = curve{fitted, transfer.Estimates(fitted, ident)}
-		a.logModel("intensity", fitted.Stats)
-	} else if a.CorrectIntensity && !slices.ContainsFunc(a.anchors, func(anchor transfer.Anchor) bool { return !math.IsNaN(anchor.IntensityRatio()) }) {
-		return nil, fmt.Errorf("--correct-intensity needs intensities in both %s and %s", a.ident.File, a.quant.File)
-	} else if a.CorrectIntensity {
-		return nil, fmt.Errorf("cannot model intensity: %w; raise --intensity-span", err)
-	} else {
-		a.logf("no intensity model: %v", err)
+	if err := a.fitIntensity(); err != nil {
+		return nil, err
 	}
+	return a.fitTimes()
+}
+
+// fitIntensity fails only if the model is needed.
+func (a *Analysis) fitIntensity() error {
+	switch fitted, err := transfer.FitIntensity(a.anchors, a.IntensitySpan); {
+	case err == nil:
+		a.intensity = curve{fitted, transfer.Estimates(fitted, a.ident.peptides)}
+		a.logModel("intensity", fitted.Stats)
+	case !a.CorrectIntensity:
+		a.logf("no intensity model: %v", err)
+	case !slices.ContainsFunc(a.anchors, func(anchor transfer.Anchor) bool { return !math.IsNaN(anchor.IntensityRatio()) }):
+		return fmt.Errorf("--correct-intensity needs intensities in both %s and %s", a.ident.File, a.quant.File)
+	default:
+		return fmt.Errorf("cannot model intensity: %w; raise --intensity-span", err)
+	}
+	return nil
+}
+
+// fitTimes returns the model of each span.
+func (a *Analysis) fitTimes() (models []model, err error) {
+	ident := a.ident.peptides
 	for _, span := range a.Spans {
 		m := model{span: span}
 		if m.Model, err = transfer.FitRT(a.anchors, span); err != nil {
@@ -57,55 +80,6 @@ func (a *Analysis) fit() (models []model, err error) {
 		models = append(models, m)
 	}
 	return models, nil
-}
-
-func (a *Analysis) merge() error {
-	runs := fmt.Sprintf("%s and %s", a.ident.File, a.quant.File)
-	if a.QuantRun != "" {
-		runs += " (run " + a.QuantRun + ")"
-	}
-	// PLGS gives theoretical masses. Other tables may give measured ones, and modified forms under one name.
-	plgs := a.ident.Kind != Filtered && a.quant.Kind != Filtered
-	var unlike []transfer.Anchor
-	if a.anchors, unlike = transfer.Merge(a.ident.peptides, a.quant.peptides, plgs); len(unlike) > 0 {
-		p, q := unlike[0].Ident, unlike[0].Quant
-		problem := fmt.Sprintf("%s: %s has the theoretical mass %v in one run (row %d) and %v in the other (row %d)", runs, p.Name(), p.MassMH, p.Row, q.MassMH, q.Row)
-		if plgs {
-			return fmt.Errorf("%s; search both with the same fixed modifications", problem)
-		}
-		a.warnf("%s, so it is no anchor (peptides like it: %d); see --fixed-mod", problem, len(unlike))
-	}
-	if isEcho := func(anchor transfer.Anchor) bool { return anchor.Ident.Run == a.ident.QuantRun }; a.ident.QuantRun != "" {
-		a.echoes = slices.DeleteFunc(slices.Clone(a.anchors), func(anchor transfer.Anchor) bool { return !isEcho(anchor) })
-		a.anchors = slices.DeleteFunc(a.anchors, isEcho)
-		a.logf("%d peptides that the master has from the quant run itself are no anchors", len(a.echoes))
-	}
-	a.record("merged", "the sequence is in both runs", len(a.anchors), len(a.anchors))
-	found, span := len(a.anchors), a.Spans[0]
-	needed, fitted := loess.PointsNeeded(span), found
-	if len(a.Spans) > 1 {
-		needed, fitted = (needed*transfer.Folds+transfer.Folds-2)/(transfer.Folds-1), found*(transfer.Folds-1)/transfer.Folds
-	}
-	mayWiden := a.MayWidenSpan && (!plgs || len(a.echoes) > 0)
-	switch {
-	case found > 0 && !slices.ContainsFunc(a.anchors, func(anchor transfer.Anchor) bool { return anchor.DeltaRT() != 0 }):
-		return fmt.Errorf("%s: 0 usable anchors found, %d needed: all %d common peptides have the same retention time in both, so this is one run against itself; give two different runs, or --aligned",
-			runs, needed, found)
-	case mayWiden && found >= master.MinCommon && (found < needed || (a.ident.Pooled || len(a.echoes) > 0) && loess.SteadySpan(found) > span):
-		a.Spans, a.IntensitySpan = []float64{loess.SteadySpan(found)}, max(a.IntensitySpan, loess.SteadySpan(found))
-		a.logf("the span was widened to %g for %d anchors", a.Spans[0], found)
-		return nil
-	case found >= needed:
-		return nil
-	case mayWiden:
-		return fmt.Errorf("%s have too few common peptides to model retention time: %d anchors found, %d needed; check that both runs are of like samples", runs, found, master.MinCommon)
-	case fitted >= loess.PointsNeeded(1):
-		return fmt.Errorf("%s have too few common peptides to model retention time: %d anchors found, %d needed for span %g; loosen the filters, or use a --span of %g or more",
-			runs, found, needed, span, loess.SteadySpan(fitted))
-	default:
-		return fmt.Errorf("%s have too few common peptides to model retention time: %d anchors found, %d needed for span %g; check that both runs are of like samples, or loosen the filters",
-			runs, found, needed, span)
-	}
 }
 
 // fewAnchors cannot tell a window that finds 99% from one that finds all.

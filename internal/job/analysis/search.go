@@ -12,10 +12,11 @@ import (
 )
 
 // searchGrid chooses the tolerances, and one of the models.
-func (a *Analysis) searchGrid(ctx context.Context, index *transfer.Index, models []model) (chosen model, err error) {
+func (a *Analysis) searchGrid(ctx context.Context, models []model) (chosen model, err error) {
 	s := &a.search
 	if s.Grid, s.Aligned = a.Grid, a.Aligned; !a.mobility {
 		s.IMDiff = []float64{math.Inf(1)}
+		a.logf("ion mobility is not used")
 	}
 	if s.Targets = min(len(a.ident.peptides), a.SubsetSize); s.Targets == 0 {
 		s.Targets = min(len(a.ident.peptides), max(1, int(math.Ceil(a.SubsetShare*float64(len(a.ident.peptides))-1e-9))))
@@ -34,9 +35,9 @@ func (a *Analysis) searchGrid(ctx context.Context, index *transfer.Index, models
 		return chosen, fmt.Errorf("the grid has %.0f cells, and the limit is %d; use larger steps", cells, grid.MaxCells)
 	}
 	if a.means.Fleet != nil {
-		s.Counts, err = grid.Count(ctx, a.means.Fleet, s.Grid, index, a.Scorer, targets)
+		s.Counts, err = grid.Count(ctx, a.means.Fleet, s.Grid, a.index, a.Scorer, targets)
 	} else {
-		s.Counts, err = countHere(s.Grid, index, grid.Judge(ctx, a.means.Plugins, a.Scorer), targets)
+		s.Counts, err = grid.CountHere(s.Grid, a.index, grid.Judge(ctx, a.means.Plugins, a.Scorer), targets)
 	}
 	if err != nil {
 		return chosen, err
@@ -50,18 +51,6 @@ func (a *Analysis) searchGrid(ctx context.Context, index *transfer.Index, models
 		return chosen, nil
 	}
 	return chosen, a.judgeChoice()
-}
-
-func countHere(g transfer.Grid, index *transfer.Index, judge transfer.Judge, models [][]transfer.Target) (all []transfer.Counts, err error) {
-	for _, targets := range models {
-		counts, err := g.Changes(index, targets, judge)
-		if err != nil {
-			return nil, err
-		}
-		g.Accumulate(counts)
-		all = append(all, counts...)
-	}
-	return all, nil
 }
 
 func (a *Analysis) judgeChoice() error {

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
@@ -77,20 +78,29 @@ type Chemistry struct {
 	Definitions, Fixed []string
 }
 
+// Check finds any mistake before a file is read.
+func (c Chemistry) Check() error {
+	_, _, err := c.resolve()
+	return err
+}
+
 func (c Chemistry) resolve() (catalog *chem.Catalog, fixed []chem.Rule, err error) {
 	catalog = chem.NewCatalog()
 	catalog.AddUnimod(c.Unimod)
 	for _, text := range c.Definitions {
 		if err := catalog.Define(text); err != nil {
-			return nil, nil, err
+			return nil, nil, fmt.Errorf("--define-mod: %w", err)
 		}
 	}
 	for _, text := range c.Fixed {
 		rules, err := catalog.Rules(text, false)
 		if err != nil {
-			return nil, nil, err
+			return nil, nil, fmt.Errorf("--fixed-mod: %w", err)
 		}
 		fixed = append(fixed, rules...)
+	}
+	if err := chem.CheckFixed(fixed); err != nil {
+		return nil, nil, fmt.Errorf("--fixed-mod: %w", err)
 	}
 	return catalog, fixed, nil
 }

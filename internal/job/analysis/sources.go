@@ -114,3 +114,12 @@ func (r *Reading) notef(format string, args ...any) {
 func (r *Reading) warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
+
+// account records what a reader left out.
+func (r *Reading) account(format string, tally runs.Tally, usable int) {
+	r.step(stepRead, "all rows", tally.Rows)
+	if usable < tally.Rows {
+		r.step(stepUsable, "not dropped ("+tally.Drops()+")", usable)
+		r.notef("%s (%s): dropped %d of %d rows (%s)", r.File, format, tally.Rows-usable, tally.Rows, tally.Drops())
+	}
+}

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"sync"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/pepfleet/pepfleet/internal/format/matrix"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 )
@@ -48,7 +50,7 @@ func (a *Analysis) tables() Files {
 		"fdr.csv":             a.writeFDR,
 		"peptide_numbers.csv": a.writePeptideNumbers,
 		"log.txt":             a.writeLog,
-		archiveFile:           Saved{a.Options, a.Scorer, a.sources}.Write,
+		archiveFile:           a.archive,
 	}
 }
 
@@ -90,6 +92,30 @@ func (a *Analysis) Files() Files {
 		files[ReportFile] = a.WriteReport
 	}
 	return files
+}
+
+// writeAhead begins to write into memory at once, and returns what passes that on.
+func writeAhead(write func(io.Writer) error) func(io.Writer) error {
+	var (
+		pieces chunks
+		writer errgroup.Group
+	)
+	writer.Go(func() error { return write(&pieces) })
+	return func(w io.Writer) error {
+		err := writer.Wait()
+		for i := 0; i < len(pieces) && err == nil; i++ {
+			_, err = w.Write(pieces[i])
+		}
+		return err
+	}
+}
+
+// chunks keep what is written without the copies that one growing buffer leaves behind.
+type chunks [][]byte
+
+func (c *chunks) Write(p []byte) (int, error) {
+	*c = append(*c, slices.Clone(p))
+	return len(p), nil
 }
 
 // Write saves the files in a folder. Those of an earlier analysis go, and others are left alone.

@@ -7,7 +7,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
-	"encoding/gob"
 	"errors"
 	"fmt"
 	"slices"
@@ -34,7 +33,6 @@ const (
 
 var errVersion = errors.New("a worker counts grids in another way than the command that asked; run the same version of pepfleet on both")
 
-// spec travels as gob, since JSON has neither NaN nor infinity.
 type spec struct {
 	Version int
 	Grid    transfer.Grid
@@ -42,15 +40,9 @@ type spec struct {
 	Scorer  *plugin.Ref
 }
 
-func encode[T spec | []transfer.Target](value T) ([]byte, error) {
-	var data bytes.Buffer
-	err := gob.NewEncoder(&data).Encode(value)
-	return data.Bytes(), err
-}
-
 // Count returns the counts of every cell for each model's targets, one grid after the other.
 func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.Index, scorer *plugin.Ref, models [][]transfer.Target) ([]transfer.Counts, error) {
-	encoded, err := encode(spec{version, g, ix, scorer})
+	encoded, err := job.EncodeGob(spec{version, g, ix, scorer})
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +52,7 @@ func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.I
 	tasks := func(yield func(dispatcher.Task, error) bool) {
 		for model, targets := range models {
 			for first := 0; first < len(targets); first += shardSize {
-				input, err := encode(targets[first:min(first+shardSize, len(targets))])
+				input, err := job.EncodeGob(targets[first:min(first+shardSize, len(targets))])
 				done := func(receipt []byte) error {
 					if !bytes.Equal(receipt, []byte{version}) {
 						return errVersion
@@ -87,6 +79,19 @@ func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.I
 	return counts, nil
 }
 
+// CountHere is Count without a fleet.
+func CountHere(g transfer.Grid, index *transfer.Index, judge transfer.Judge, models [][]transfer.Target) (all []transfer.Counts, err error) {
+	for _, targets := range models {
+		counts, err := g.Changes(index, targets, judge)
+		if err != nil {
+			return nil, err
+		}
+		g.Accumulate(counts)
+		all = append(all, counts...)
+	}
+	return all, nil
+}
+
 func addChanges(sum []transfer.Counts, data []byte) error {
 	for change := range slices.Chunk(data, changeSize) {
 		if len(change) < changeSize || int(binary.LittleEndian.Uint32(change)) >= len(sum) {
@@ -106,8 +111,8 @@ func Kind(tools job.Tools) worker.Kind {
 }
 
 func open(host *plugin.Host, encoded []byte) (worker.Handler, error) {
-	var s spec
-	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&s); err != nil {
+	s, err := job.DecodeGob[spec](encoded)
+	if err != nil {
 		return nil, fmt.Errorf("this worker cannot read the job: %w", err)
 	}
 	if s.Version != version {
@@ -117,8 +122,8 @@ func open(host *plugin.Host, encoded []byte) (worker.Handler, error) {
 		return nil, fmt.Errorf("a grid has 1 to %d cells", MaxCells)
 	}
 	return func(ctx context.Context, input []byte, sink *worker.Output) ([]byte, error) {
-		var targets []transfer.Target
-		if err := gob.NewDecoder(bytes.NewReader(input)).Decode(&targets); err != nil {
+		targets, err := job.DecodeGob[[]transfer.Target](input)
+		if err != nil {
 			return nil, fmt.Errorf("the task's input is malformed: %w", err)
 		}
 		changes, err := s.Grid.Changes(s.Index, targets, Judge(ctx, host, s.Scorer))

@@ -6,19 +6,20 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
 func TestCountsOfAnotherVersionAreRefused(t *testing.T) {
 	g := transfer.Grid{NSD: []float64{1}, PPM: []float64{1}, IMDiff: []float64{1}}
 	for _, other := range []int{0, version + 1} {
-		encoded, _ := encode(spec{Version: other, Grid: g})
+		encoded, _ := job.EncodeGob(spec{Version: other, Grid: g})
 		if _, err := open(nil, encoded); !errors.Is(err, errVersion) {
 			t.Errorf("a spec of version %d: %v", other, err)
 		}
 	}
-	withoutReceipt := func(_ context.Context, job dispatcher.Job) error {
-		for task, err := range job.Tasks {
+	withoutReceipt := func(_ context.Context, work dispatcher.Job) error {
+		for task, err := range work.Tasks {
 			return errors.Join(err, task.Done(nil))
 		}
 		return nil

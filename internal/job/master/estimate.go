@@ -46,7 +46,7 @@ func (s Search) Check(runs int) error {
 	}
 	advice := "use --greedy, which adds one run at a time to the best pair"
 	for most := 2; master.Combinations(runs, most) <= MaxCombinations; most++ {
-		advice = fmt.Sprintf("use --max-files %d, or --greedy, which adds one run at a time to the best pair", most)
+		advice = fmt.Sprintf("use --max-runs %d, or --greedy, which adds one run at a time to the best pair", most)
 	}
 	return fmt.Errorf("%d runs have %.10g combinations, and the limit is %d; %s", runs, total, MaxCombinations, advice)
 }

@@ -4,9 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
 )
 
@@ -21,13 +19,10 @@ type donors struct {
 
 func (d *donors) read(ctx context.Context, s *Study) (err error) {
 	d.reports, d.of, d.failures = map[string]*analysis.Report{}, make([]int, len(s.Runs)), make([]error, len(s.Runs))
-	loaderOf := func(run Run) analysis.Loader {
-		return analysis.Loader{Settings: s.settingsOf(run), Tools: job.Tools{Plugins: s.Plugins}}
-	}
 	for i := range s.Runs {
 		run := &s.Runs[i]
 		if d.reports[run.Ident] == nil {
-			if d.reports[run.Ident], err = loaderOf(*run).ReadIdent(ctx); err != nil {
+			if d.reports[run.Ident], err = s.loaderOf(*run).ReadIdent(ctx); err != nil {
 				return err
 			}
 		}
@@ -39,6 +34,11 @@ func (d *donors) read(ctx context.Context, s *Study) (err error) {
 			return fmt.Errorf("the run %s has no quant file, and %s is not a report of several runs that could hold its identifications", run.Name, run.Ident)
 		}
 	}
+	return d.assign(ctx, s)
+}
+
+// assign makes one donor for each ident file and group.
+func (d *donors) assign(ctx context.Context, s *Study) error {
 	places := map[[2]string]int{}
 	for i := range s.Runs {
 		run, key := &s.Runs[i], [2]string{s.Runs[i].Ident}
@@ -55,12 +55,12 @@ func (d *donors) read(ctx context.Context, s *Study) (err error) {
 		if _, known := places[key]; !known {
 			donor, err := d.reports[run.Ident].Donor(run.IdentRuns)
 			if err == nil {
-				err = loaderOf(*run).Check(ctx, donor)
+				err = s.loaderOf(*run).Check(ctx, donor)
 			}
 			if err != nil {
 				return err
 			}
-			confine(ctx, donor, group, loaderOf)
+			s.confine(ctx, donor, group)
 			places[key], d.all = len(d.all), append(d.all, donor)
 		}
 		d.of[i] = places[key]
@@ -86,13 +86,13 @@ func (d *donors) namesInReport(run Run, group []Run) (names []string) {
 			names = append(names, name)
 		}
 	}
-	slices.SortFunc(names, strings.Compare)
+	slices.Sort(names)
 	return names
 }
 
 // confine marks the donor's peptides that no run of the group identified. A run
 // that cannot be read identifies none, and fails when its own turn comes.
-func confine(ctx context.Context, donor *analysis.Donor, group []Run, loaderOf func(Run) analysis.Loader) {
+func (s *Study) confine(ctx context.Context, donor *analysis.Donor, group []Run) {
 	if group == nil {
 		return
 	}
@@ -101,7 +101,7 @@ func confine(ctx context.Context, donor *analysis.Donor, group []Run, loaderOf f
 		donor.Elsewhere[p.Name()] = true
 	}
 	for _, run := range group {
-		loader := loaderOf(run)
+		loader := s.loaderOf(run)
 		if own, err := loader.ReadQuant(ctx); err == nil {
 			peptides, _ := loader.Identified(own)
 			for _, p := range peptides {

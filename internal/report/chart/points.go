@@ -74,7 +74,7 @@ func circle(centre vg.Point, r vg.Length) (path vg.Path) {
 }
 
 func (p Points) draw(f *frame) {
-	var places []vg.Point
+	places := make([]vg.Point, 0, len(p.X))
 	for i := range p.X {
 		if at, ok := f.at(p.X[i], p.Y[i]); ok && f.Contains(at) {
 			if places = append(places, at); p.Labels != nil {
@@ -99,26 +99,36 @@ func (p Points) rasterise(f *frame, places []vg.Point) {
 	radius := f.pixels * cmp.Or(p.Radius, 0.45+1.4*crowding)
 	opacity := min(0.8, 0.12+1.5*crowding)
 	width, height := int(float64(f.Size().X)*f.pixels)+1, int(float64(f.Size().Y)*f.pixels)+1
-	covered := make([]float32, width*height)
-	for _, at := range places {
-		cx, cy := float64((at.X-f.Min.X)/f.Size().X)*float64(width), float64((f.Max.Y-at.Y)/f.Size().Y)*float64(height)
-		for y := max(0, int(cy-radius-1)); y < min(height, int(cy+radius+2)); y++ {
-			for x := max(0, int(cx-radius-1)); x < min(width, int(cx+radius+2)); x++ {
-				dx, dy := float64(x)+0.5-cx, float64(y)+0.5-cy
-				if inside := radius + 0.5 - math.Sqrt(dx*dx+dy*dy); inside > 0 {
-					covered[y*width+x] += (1 - covered[y*width+x]) * float32(opacity*min(inside, 1))
-				}
-			}
-		}
-	}
 	const levels = 16
 	palette := make(color.Palette, levels)
 	for i := range palette {
 		palette[i] = p.Color.withAlpha(uint8(255 * i / (levels - 1)))
 	}
 	img := image.NewPaletted(image.Rect(0, 0, width, height), palette)
-	for i, share := range covered {
-		img.Pix[i] = uint8(share*(levels-1) + 0.5)
+	for i, at := range places { // from points to pixels
+		places[i] = vg.Point{X: (at.X - f.Min.X) / f.Size().X * vg.Length(width), Y: (f.Max.Y - at.Y) / f.Size().Y * vg.Length(height)}
+	}
+	// In bands, since all the shares at once would take four times the image's memory.
+	const bandRows = 64
+	covered := make([]float32, width*bandRows)
+	for top := 0; top < height; top += bandRows {
+		clear(covered)
+		bottom := min(height, top+bandRows)
+		for _, at := range places {
+			cx, cy := float64(at.X), float64(at.Y)
+			for y := max(top, int(cy-radius-1)); y < min(bottom, int(cy+radius+2)); y++ {
+				row := covered[(y-top)*width:]
+				for x := max(0, int(cx-radius-1)); x < min(width, int(cx+radius+2)); x++ {
+					dx, dy := float64(x)+0.5-cx, float64(y)+0.5-cy
+					if inside := radius + 0.5 - math.Sqrt(dx*dx+dy*dy); inside > 0 {
+						row[x] += (1 - row[x]) * float32(opacity*min(inside, 1))
+					}
+				}
+			}
+		}
+		for i, share := range covered[:(bottom-top)*width] {
+			img.Pix[top*width+i] = uint8(share*(levels-1) + 0.5)
+		}
 	}
 	f.DrawImage(f.Rectangle, img)
 }

@@ -73,7 +73,7 @@ func Plots() []Plot {
 	return []Plot{
 		{"outcome", "where each peptide's quantity comes from, or why it has none", nil, nil, (*Transfer).outcome},
 		{"scores", "scores of target and decoy identifications", with("what", "bins"), runs, (*Transfer).scores},
-		{"fdr", "peptides and expected false ones, by FDR limit", with("what", "method"), runs, (*Transfer).fdr},
+		{"fdr", "peptides and expected false ones, by FDR limit", with("what", "fdr-method"), runs, (*Transfer).fdr},
 		{"ppm", "quantiles of the mass error", with("what"), runs, (*Transfer).massErrors},
 		{"rt-data", "shift in retention time, with models of several spans", with("spans"), nil, (*Transfer).rtData},
 		{"rt-model", "the retention-time model and its bands", with("bands"), nil, (*Transfer).rtModel},

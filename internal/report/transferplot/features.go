@@ -16,6 +16,10 @@ type cloud struct {
 	rt, mass, mobility []float64
 }
 
+func newCloud(title string, color chart.Color, size int) cloud {
+	return cloud{title, color, make([]float64, 0, size), make([]float64, 0, size), make([]float64, 0, size)}
+}
+
 func (c *cloud) add(rt, mass, mobility float64) {
 	if !(mobility > 0) { // tools write 0 where it was not measured
 		mobility = math.NaN()
@@ -25,14 +29,14 @@ func (c *cloud) add(rt, mass, mobility float64) {
 
 func (t *Transfer) clouds(what string) (clouds []cloud) {
 	for _, run := range t.runs(what) {
-		c := cloud{title: run.title + ": " + report.Count(len(run.Peptides)) + " peptides", color: run.color}
+		c := newCloud(run.title+": "+report.Count(len(run.Peptides))+" peptides", run.color, len(run.Peptides))
 		for _, p := range run.Peptides {
 			c.add(p.RTMin, p.MassMH, p.Mobility)
 		}
 		clouds = append(clouds, c)
 	}
 	if what == all || what == "features" {
-		c := cloud{title: "Quant run: " + report.Count(len(t.Features)) + " features", color: chart.Vermilion}
+		c := newCloud("Quant run: "+report.Count(len(t.Features))+" features", chart.Vermilion, len(t.Features))
 		for _, f := range t.Features {
 			c.add(f.RTMin, f.MassMH, f.Mobility)
 		}

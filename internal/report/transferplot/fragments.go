@@ -42,8 +42,9 @@ func (f *Fragments) table() report.Table {
 		return report.Count(n)
 	}
 	verdicts := map[fragment.Verdict]int{}
-	for _, d := range f.Filters.Decide(f.Results) {
-		verdicts[d.Verdict]++
+	for i := range f.Results {
+		verdict, _ := f.Filters.Decide(&f.Results[i])
+		verdicts[verdict]++
 	}
 	row := func(what string, threshold int, kept, refused fragment.Verdict) []report.Cell {
 		return report.Row(what, limit(threshold), report.Count(verdicts[kept]), report.Count(verdicts[refused]))

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -62,6 +63,7 @@ func (t *Transfer) Page() (report.Page, error) {
 func (t *Transfer) drawAll() (map[string]*chart.Figure, error) {
 	figures := map[string]*chart.Figure{}
 	var plots errgroup.Group
+	plots.SetLimit(runtime.GOMAXPROCS(0))
 	for _, plot := range Plots() {
 		figure := new(chart.Figure)
 		figures[plot.Name] = figure

@@ -1,5 +1,7 @@
 package fragment
 
+import "github.com/pepfleet/pepfleet/internal/transfer"
+
 // Off is the threshold of a filter that is not applied.
 const Off = -1
 
@@ -19,53 +21,36 @@ const (
 	Resolved   Verdict = "resolved"
 	FewCommon  Verdict = "few_common_peaks"
 	Unresolved Verdict = "unresolved"
-	Shared     Verdict = "shared_feature"
 )
 
-// synapter's codes for what the filters reject.
-const (
-	codeFewCommon = -1
-	codeNotUnique = -2
-)
-
-// Decision is what becomes of a peptide.
-type Decision struct {
-	// Code is the number of candidates that are left, so 1 for a transfer, or negative.
-	Code int
-	// Chosen is the index of the one candidate that it came down to, even if that was rejected, or -1.
-	Chosen  int
-	Verdict Verdict
-}
-
-// Decide applies both filters, and then rejects the peptides that are left with the same feature.
-func (f Filters) Decide(results []Result) []Decision {
-	decisions, claims := make([]Decision, len(results)), map[int64]int{}
-	for i := range results {
-		if decisions[i] = f.decide(&results[i]); decisions[i].Code == 1 {
-			claims[results[i].Candidates[decisions[i].Chosen]]++
-		}
-	}
-	for i, d := range decisions {
-		if d.Code == 1 && claims[results[i].Candidates[d.Chosen]] > 1 {
-			decisions[i] = Decision{codeNotUnique, d.Chosen, Shared}
-		}
-	}
-	return decisions
-}
-
-func (f Filters) decide(r *Result) Decision {
+// Decide says what the fragments make of a peptide's candidates. chosen is the index of
+// the one that it comes down to, even if that is refused, or -1.
+func (f Filters) Decide(r *Result) (verdict Verdict, chosen int) {
 	switch n := len(r.Candidates); {
 	case n == 1 && f.MinCommon == Off:
-		return Decision{1, 0, Unfiltered}
+		return Unfiltered, 0
 	case n == 1 && r.Common[0] >= f.MinCommon:
-		return Decision{1, 0, Confirmed}
+		return Confirmed, 0
 	case n == 1:
-		return Decision{codeFewCommon, 0, FewCommon}
+		return FewCommon, 0
 	case n == 0 || f.MinDelta == Off:
-		return Decision{n, -1, Unfiltered}
+		return Unfiltered, -1
 	case r.leader() >= 0 && r.Delta >= f.MinDelta:
-		return Decision{1, r.leader(), Resolved}
+		return Resolved, r.leader()
 	default:
-		return Decision{codeNotUnique, -1, Unresolved}
+		return Unresolved, -1
+	}
+}
+
+// Apply refuses and resolves the matches, of which each has a result.
+func (f Filters) Apply(results []Result, matching *transfer.Matching) {
+	for i := range results {
+		switch verdict, chosen := f.Decide(&results[i]); verdict {
+		case FewCommon, Unresolved:
+			matching.Refuse(i)
+		case Resolved:
+			matching.Resolve(i, matching.Matches[i].Candidates[chosen])
+		case Unfiltered, Confirmed:
+		}
 	}
 }

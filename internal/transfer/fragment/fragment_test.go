@@ -2,7 +2,6 @@ package fragment
 
 import (
 	"math"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -49,20 +48,6 @@ func TestCommonAgreesWithTryingEveryPeak(t *testing.T) {
 	})
 }
 
-func TestRowsRestoreTheSpectra(t *testing.T) {
-	testkit.Check(t, "100", func(t *rapid.T) {
-		saved, loaded := Spectra{}, Spectra{}
-		drawSpectrum(t, 7, saved)
-		drawSpectrum(t, -3, saved)
-		for row := range saved.Rows() {
-			loaded.Add(row)
-		}
-		if got, want := slices.Collect(loaded.Rows()), slices.Collect(saved.Rows()); !slices.Equal(got, want) || len(got) != saved.Tally().Total() {
-			t.Fatalf("got %v, want %v", got, want)
-		}
-	})
-}
-
 func TestFromIonsSortsAndDropsThePrecursor(t *testing.T) {
 	var ions []Ion
 	for label, mass := range map[string]float64{"y2": 300, "b1": 100, "whole": 1000.024, "near": 1000.026} {
@@ -88,17 +73,6 @@ func TestPeakFilters(t *testing.T) {
 	}
 }
 
-func TestThinKeepsTheEnds(t *testing.T) {
-	peaks := map[float64]int{}
-	for i := range 1000 {
-		peaks[float64(i)] = 1 + 1000/(1+i)
-	}
-	tally := NewTally(peaks)
-	if thin := tally.Thin(50); len(thin) > 50 || len(thin) < 25 || thin[0] != tally[0] || thin.Total() != tally.Total() {
-		t.Error(thin)
-	}
-}
-
 func result(right int64, candidates []int64, common ...int) Result {
 	r := Result{Case: Case{Candidates: candidates, Right: right}, Common: common}
 	r.Rank, r.Delta = rank(common)
@@ -115,15 +89,61 @@ func TestDecide(t *testing.T) {
 		result(0, []int64{4, 5, 6}, 0, 9, 1),
 		result(0, []int64{5}, 3),
 	}
-	for filters, want := range map[Filters][]Decision{
-		{2, 2}:     {{0, -1, ""}, {1, 0, Confirmed}, {-1, 0, FewCommon}, {-2, -1, Unresolved}, {-2, -1, Unresolved}, {-2, 1, Shared}, {-2, 0, Shared}},
+	type outcome struct {
+		code, chosen int
+		verdict      Verdict
+	}
+	for filters, want := range map[Filters][]outcome{
+		{2, 2}:     {{0, -1, ""}, {1, 0, Confirmed}, {-1, 0, FewCommon}, {-2, -1, Unresolved}, {-2, -1, Unresolved}, {-2, 1, Resolved}, {-2, 0, Confirmed}},
 		{4, 0}:     {{0, -1, ""}, {-1, 0, FewCommon}, {-1, 0, FewCommon}, {-2, -1, Unresolved}, {1, 1, Resolved}, {1, 1, Resolved}, {-1, 0, FewCommon}},
-		{Off, Off}: {{0, -1, ""}, {-2, 0, Shared}, {-2, 0, Shared}, {2, -1, ""}, {2, -1, ""}, {3, -1, ""}, {1, 0, ""}},
+		{Off, Off}: {{0, -1, ""}, {-2, 0, ""}, {-2, 0, ""}, {2, -1, ""}, {2, -1, ""}, {3, -1, ""}, {1, 0, ""}},
 	} {
-		if got := filters.Decide(results); !reflect.DeepEqual(got, want) {
-			t.Errorf("%+v: got %v, want %v", filters, got, want)
+		matches, _ := Settled(t, filters, results)
+		for i, m := range matches {
+			verdict, chosen := filters.Decide(&results[i])
+			if got := (outcome{m.Code, chosen, verdict}); got != want[i] || (m.Status() == "shared_feature") != (got.code == -2 && chosen >= 0) {
+				t.Errorf("%+v, peptide %d: got %v and %s, want %v", filters, i, got, m.Status(), want[i])
+			}
 		}
 	}
+}
+
+// Settled gives each peptide just the candidates of its result, and takes them through the filters to the end.
+func Settled(t *testing.T, filters Filters, results []Result) (matches []transfer.Match, features []transfer.Feature) {
+	t.Helper()
+	places, targets := map[int64]int32{}, make([]transfer.Target, len(results))
+	for i, r := range results {
+		targets[i] = transfer.Target{MassMH: 1000, SDMin: 1, Intensity: float64(i), Right: transfer.NoFeature}
+		for _, id := range r.Candidates {
+			if _, known := places[id]; !known {
+				places[id], features = int32(len(features)), append(features, transfer.Feature{ID: id, MassMH: 1000, Intensity: float64(id)})
+			}
+		}
+		if len(r.Candidates) > 0 {
+			targets[i].Right = places[r.Candidates[0]]
+		}
+	}
+	listed := func(pairs []transfer.Evidence) ([]float64, error) {
+		scores := make([]float64, len(pairs))
+		for i, e := range pairs {
+			if !slices.Contains(results[int(e.PeptideIntensity)].Candidates, int64(e.FeatureIntensity)) {
+				scores[i] = math.NaN()
+			}
+		}
+		return scores, nil
+	}
+	matching, err := transfer.Find(transfer.NewIndex(features), features, targets, transfer.Tolerance{PPM: 1, NSD: 1, IMDiff: math.Inf(1)}, listed, transfer.Off())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, r := range results {
+		for k, id := range r.Candidates {
+			matching.Matches[i].Candidates[k] = places[id] // in the result's order
+		}
+	}
+	filters.Apply(results, matching)
+	matching.Settle(transfer.Transfer, transfer.SharedAfterFragments)
+	return matching.Matches, features
 }
 
 func TestAuto(t *testing.T) {

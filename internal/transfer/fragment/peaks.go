@@ -45,24 +45,6 @@ func (t Tally) Total() int {
 	return t[len(t)-1].Peaks
 }
 
-// Thin returns at most so many levels, but no fewer than the two ends. Half are
-// spread evenly over the peaks and half over the levels, so that a curve keeps both its rise and its tail.
-func (t Tally) Thin(most int) Tally {
-	if len(t) <= max(most, 2) {
-		return t
-	}
-	kept, steps := []int{0, len(t) - 1}, most/2
-	for step := 1; step < steps; step++ {
-		kept = append(kept, step*len(t)/steps, t.firstOver(step*t.Total()/steps))
-	}
-	slices.Sort(kept)
-	var thin Tally
-	for _, i := range slices.Compact(kept) {
-		thin = append(thin, t[i])
-	}
-	return thin
-}
-
 func (t Tally) firstOver(peaks int) int {
 	return sort.Search(len(t), func(i int) bool { return t[i].Peaks > peaks })
 }

@@ -95,8 +95,9 @@ func TestAgainstSynapter(t *testing.T) {
 	checkPerformance(t, unique, reference(t, "performance_unique.tsv"))
 	checkPerformance(t, nonUnique, reference(t, "performance_nonunique.tsv"))
 	scalars["chosen_minCommon"], scalars["chosen_minDelta"] = unique.Auto(), nonUnique.Auto()
-	for i, d := range (fragment.Filters{MinCommon: 1, MinDelta: 1}).Decide(results) {
-		if p := peptides[i]; int64(d.Code) != id(p["code_after_shared"]) || d.Code == 1 && cases[i].Candidates[d.Chosen] != id(p["spectrumID"]) {
+	matches, features := fragment.Settled(t, fragment.Filters{MinCommon: 1, MinDelta: 1}, results)
+	for i, d := range matches {
+		if p := peptides[i]; int64(d.Code) != id(p["code_after_shared"]) || d.Code == 1 && features[d.Matched].ID != id(p["spectrumID"]) {
 			t.Errorf("%v: got %+v", p, d)
 		}
 	}

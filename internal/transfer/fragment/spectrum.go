@@ -85,19 +85,6 @@ type Row struct {
 	Label           string
 }
 
-// Rows yields every peak, by id and then by mass.
-func (s Spectra) Rows() iter.Seq[Row] {
-	return func(yield func(Row) bool) {
-		for spectrum := range s.InOrder() {
-			for i, p := range spectrum.Peaks {
-				if !yield(Row{spectrum.ID, p.Mass, p.Intensity, spectrum.label(i)}) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // Add takes rows in any order.
 func (s Spectra) Add(row Row) {
 	if s[row.ID] == nil {

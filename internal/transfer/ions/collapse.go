@@ -20,10 +20,8 @@ func Collapse(rows []*transfer.Peptide) []*transfer.Peptide {
 	var forms [][]*transfer.Peptide
 	places := map[string][]int{}
 	for _, p := range rows {
-		// Above the error of a measured mass, and below any modification.
-		const sameMassDa = 0.5
 		named := places[p.Name()]
-		if i := slices.IndexFunc(named, func(place int) bool { return math.Abs(forms[place][0].MassMH-p.MassMH) < sameMassDa }); i >= 0 {
+		if i := slices.IndexFunc(named, func(place int) bool { return transfer.SameForm(forms[place][0].MassMH, p.MassMH) }); i >= 0 {
 			forms[named[i]] = append(forms[named[i]], p)
 		} else {
 			places[p.Name()], forms = append(named, len(forms)), append(forms, []*transfer.Peptide{p})

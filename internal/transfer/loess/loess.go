@@ -70,17 +70,18 @@ func Fit(x, y []float64, span float64) (*Model, error) {
 	ones := slices.Repeat([]float64{1}, n)
 	m.robust = ones
 	var fitted []float64
+	points := m.newSweep(m.x)
 	for i := range iterations {
 		if i > 0 {
 			m.robust = bisquare(subtract(m.y, fitted))
 		}
 		var trace float64
-		if fitted, trace = m.smooth(m.y, m.robust); i == 0 {
+		if fitted, trace = m.smooth(points, m.y, m.robust); i == 0 {
 			m.Trace = trace
 		}
 	}
 	m.Delta1 = delta1(float64(n), m.Trace)
-	m.S = m.residualScale(fitted, ones)
+	m.S = m.residualScale(points, fitted, ones)
 	return m, nil
 }
 
@@ -103,7 +104,7 @@ type Estimate struct {
 // Predict evaluates the curve at each place, also beyond the data.
 func (m *Model) Predict(at []float64) []Estimate {
 	estimates := make([]Estimate, len(at))
-	for i, l := range m.evaluate(at, m.y, m.robust, true) {
+	for i, l := range m.evaluate(m.newSweep(at), m.y, m.robust, true) {
 		se := m.S * math.Sqrt(l.squares)
 		estimates[i] = Estimate{l.fit, se, se * math.Sqrt(float64(m.N))}
 	}
@@ -111,9 +112,9 @@ func (m *Model) Predict(at []float64) []Estimate {
 }
 
 // smooth returns the fit at every point, and the trace that unit weights give.
-func (m *Model) smooth(y, robust []float64) (fitted []float64, trace float64) {
+func (m *Model) smooth(points *sweep, y, robust []float64) (fitted []float64, trace float64) {
 	fitted = make([]float64, m.N)
-	for i, l := range m.evaluate(m.x, y, robust, false) {
+	for i, l := range m.evaluate(points, y, robust, false) {
 		fitted[i], trace = l.fit, trace+l.intercept
 	}
 	return fitted, trace

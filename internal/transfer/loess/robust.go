@@ -35,7 +35,7 @@ func bisquare(residuals []float64) []float64 {
 }
 
 // residualScale smooths pseudovalues, in which outliers are pulled in, as R does.
-func (m *Model) residualScale(fitted, ones []float64) float64 {
+func (m *Model) residualScale(points *sweep, fitted, ones []float64) float64 {
 	residuals := subtract(m.y, fitted)
 	stretch := 1.0
 	if c := cutoff(residuals); c > 0 {
@@ -49,7 +49,7 @@ func (m *Model) residualScale(fitted, ones []float64) float64 {
 	for i, e := range residuals {
 		pseudo[i] = fitted[i] + stretch*m.robust[i]*e
 	}
-	smoothed, _ := m.smooth(pseudo, ones)
+	smoothed, _ := m.smooth(points, pseudo, ones)
 	return floats.Distance(pseudo, smoothed, 2) / math.Sqrt(max(m.Delta1, 1))
 }
 

@@ -25,17 +25,30 @@ const (
 // local is the result at one place. squares is the sum of the squared shares of the points.
 type local struct{ fit, intercept, squares float64 }
 
-// evaluate fits a line at each place, to the same bits on any number of cores.
-func (m *Model) evaluate(at, y, robust []float64, withSquares bool) []local {
-	results, stretches := make([]local, len(at)), m.stretches(at)
+// sweep is the places at which lines are wanted, and the memory for fitting them time and again.
+type sweep struct {
+	stretches [][]window
+	results   []local
+	// totals has one for each goroutine.
+	totals []totals
+}
+
+func (m *Model) newSweep(at []float64) *sweep {
 	const worthAGoroutine = 1 << 17
+	return &sweep{m.stretches(at), make([]local, len(at)), make([]totals, min(runtime.GOMAXPROCS(0), 1+len(at)*m.Q/worthAGoroutine))}
+}
+
+// evaluate fits a line at each place, to the same bits on any number of cores. The results last until the sweep is used again.
+func (m *Model) evaluate(s *sweep, y, robust []float64, withSquares bool) []local {
+	results, stretches := s.results, s.stretches
 	var (
 		all  sync.WaitGroup
 		next atomic.Int64
 	)
-	for range min(runtime.GOMAXPROCS(0), 1+len(at)*m.Q/worthAGoroutine) {
+	for own := range s.totals {
 		all.Go(func() {
-			totals := totals{withSquares: withSquares}
+			totals := &s.totals[own]
+			totals.withSquares = withSquares
 			for i := next.Add(1) - 1; i < int64(len(stretches)); i = next.Add(1) - 1 {
 				swept := m.Q >= sweepNeighbours && totals.gather(m, stretches[i], y, robust)
 				for _, w := range stretches[i] {

@@ -26,7 +26,7 @@ func TestTheSweepAgreesWithAddingUp(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for i, got := range m.evaluate(at, m.y, m.robust, true) {
+			for i, got := range m.evaluate(m.newSweep(at), m.y, m.robust, true) {
 				want := m.direct(m.windowAt(i, at[i]), m.y, m.robust, true)
 				if !(math.Abs(got.fit-want.fit) < 1e-9 && math.Abs(got.squares/want.squares-1) < 1e-8 && math.Abs(got.intercept/want.intercept-1) < 1e-9) {
 					t.Fatalf("%s, span %g, at %g: got %v, want %v", name, span, at[i], got, want)

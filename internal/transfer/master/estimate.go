@@ -20,8 +20,8 @@ type Combination struct {
 	FDR                 float64
 }
 
-// Worth is what the best combination has most of: proteotypic peptides, where they are known.
-func (c Combination) Worth() int {
+// worth is what the best combination has most of: proteotypic peptides, where they are known.
+func (c Combination) worth() int {
 	if c.Proteotypic < 0 {
 		return c.Unique
 	}
@@ -183,7 +183,7 @@ func (c Combination) Beats(other Combination, limitFDR float64) bool {
 	case other.Runs == nil:
 		return true
 	case c.FDR < limitFDR && other.FDR < limitFDR:
-		return c.Worth() > other.Worth()
+		return c.worth() > other.worth()
 	default:
 		return c.FDR < other.FDR
 	}

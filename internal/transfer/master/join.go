@@ -100,7 +100,7 @@ func (b *builder) add(run int, aligned []*transfer.Peptide) (added int) {
 }
 
 func (b *builder) anchors(run int, indirect bool) (anchors []transfer.Anchor) {
-	for _, p := range firstOfEachName(b.runs[run].Peptides) {
+	for _, p := range transfer.FirstOfEachName(b.runs[run].Peptides) {
 		if row, ok := b.rows[p.Name()]; ok && (indirect || row < b.base) {
 			if a := (transfer.Anchor{Ident: b.Peptides[row], Quant: p}); math.Abs(a.DeltaRT()) < b.MaxDeltaRT {
 				anchors = append(anchors, a)
@@ -155,10 +155,8 @@ func fit(anchors []transfer.Anchor, span float64, point func(transfer.Anchor) (x
 }
 
 func countOtherMasses(anchors []transfer.Anchor) (n int) {
-	// Above the error of a measured mass, which a plain table may give, and below any modification.
-	const sameMassDa = 0.5
 	for _, a := range anchors {
-		if math.Abs(a.Ident.MassMH-a.Quant.MassMH) > sameMassDa {
+		if !transfer.SameForm(a.Ident.MassMH, a.Quant.MassMH) {
 			n++
 		}
 	}

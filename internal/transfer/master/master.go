@@ -52,7 +52,7 @@ func Build(runs []Run, s Settings) (*Master, error) {
 	m := &Master{}
 	sizes, order := make([]int, len(runs)), make([]int, len(runs))
 	for i, run := range runs {
-		m.Runs, sizes[i], order[i] = append(m.Runs, run.Name), len(firstOfEachName(run.Peptides)), i
+		m.Runs, sizes[i], order[i] = append(m.Runs, run.Name), len(transfer.FirstOfEachName(run.Peptides)), i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return sizes[b] - sizes[a] })
 	if len(runs) == 0 || sizes[order[0]] == 0 {
@@ -77,16 +77,6 @@ func Build(runs []Run, s Settings) (*Master, error) {
 		}
 	}
 	return m, nil
-}
-
-func firstOfEachName(peptides []*transfer.Peptide) (firsts []*transfer.Peptide) {
-	seen := make(map[string]bool, len(peptides))
-	for _, p := range peptides {
-		if !seen[p.Name()] {
-			seen[p.Name()], firsts = true, append(firsts, p)
-		}
-	}
-	return firsts
 }
 
 // For returns a copy of the table that suits a run: the second if the run is the one

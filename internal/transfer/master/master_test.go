@@ -147,7 +147,7 @@ func TestGreedyExtendsTheBestOfEachSize(t *testing.T) {
 	runs := []Run{run("", 0, 100, 0, 1), run("", 0, 300, 0, 1), run("", 250, 600, 0, 1), run("", 550, 700, 0, 1)}
 	var got []string
 	for c := range NewPool(runs, 0.01, nil).Greedy(4, 0.025) {
-		got = append(got, fmt.Sprint(c.Runs, c.Worth()))
+		got = append(got, fmt.Sprint(c.Runs, c.worth()))
 	}
 	if want := []string{"[1 2] 600", "[1 3] 450", "[2 3] 450", "[0 1 2] 600", "[1 2 3] 700", "[0 1 2 3] 700"}; !slices.Equal(got[3:], want) {
 		t.Error(got)

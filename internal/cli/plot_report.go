@@ -1,0 +1,34 @@
+package cli
+
+import (
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/job/analysis"
+)
+
+func (a *app) reportCommand() *cobra.Command {
+	var name string
+	cmd := &cobra.Command{
+		Use:     "report DIR [-o FILE]",
+		Short:   "Draw the report of a saved transfer again",
+		Long:    "Write report.html from the output folder of a transfer. The original files are not needed.",
+		Example: "  pepfleet report result",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if name == "" {
+				name = filepath.Join(args[0], analysis.ReportFile)
+			}
+			saved, err := a.openAnalysis(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			return a.writeWhole(name, saved.WriteReport)
+		},
+	}
+	cmd.Flags().StringVarP(&name, "output", "o", "", "write to `FILE`, or - for stdout (default DIR/report.html)")
+	commandLineOnly(cmd.Flags().Lookup("output"))
+	a.plugins.addFlags(cmd.Flags(), false)
+	return cmd
+}

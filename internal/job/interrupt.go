@@ -1,0 +1,25 @@
+package job
+
+import (
+	"context"
+
+	"github.com/pepfleet/pepfleet/internal/panics"
+)
+
+// Interruptibly runs work that heeds no context, such as a fit, and leaves it behind when ctx ends.
+// What the work writes may be read only if it succeeded.
+func Interruptibly(ctx context.Context, work func() error) error {
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() { done <- err }()
+		defer panics.Contain(&err)
+		err = work()
+	}()
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case err := <-done:
+		return err
+	}
+}

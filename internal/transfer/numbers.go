@@ -1,0 +1,32 @@
+package transfer
+
+import (
+	"math"
+	"slices"
+)
+
+// column returns one number of each item.
+func column[T any](items []T, value func(T) float64) []float64 {
+	values := make([]float64, len(items))
+	for i, item := range items {
+		values[i] = value(item)
+	}
+	return values
+}
+
+// Quantile interpolates linearly between ascending values (R's type 7, which gonum lacks).
+func Quantile(sorted []float64, probability float64) float64 {
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	whole, share := math.Modf(probability * float64(len(sorted)-1))
+	low := int(whole)
+	return sorted[low] + share*(sorted[min(low+1, len(sorted)-1)]-sorted[low])
+}
+
+// Sizes returns the absolute values of one number of each item, ascending.
+func Sizes[T any](items []T, value func(T) float64) []float64 {
+	sizes := column(items, func(item T) float64 { return math.Abs(value(item)) })
+	slices.Sort(sizes)
+	return sizes
+}
