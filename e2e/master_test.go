@@ -69,3 +69,21 @@ func TestManyRunsAreNotSearchedUnannounced(t *testing.T) {
 		}
 	}
 }
+
+// The run that set the master's times needs the second master, though its peptides take their features' times.
+func TestAMasterOfAReportServesEachOfItsRuns(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	if err := os.CopyFS(u.dir, os.DirFS(filepath.Join(testkit.Root(t), "examples", "study"))); err != nil {
+		t.Fatal(err)
+	}
+	u.pepfleet("master build evidence.txt -o master.tsv")
+	seconds := 0
+	for _, run := range []string{"a1", "b1", "a2", "b2"} {
+		u.pepfleet(fmt.Sprintf("transfer --ident master.tsv --quant evidence.txt --quant-run %s --features %[1]s.features.tsv --no-report -o out", run))
+		seconds += strings.Count(testkit.Read(t, filepath.Join(u.dir, "out", "log.txt")), "master 2 of 4 runs is used")
+	}
+	if seconds != 1 {
+		t.Errorf("%d runs got the second master, want 1", seconds)
+	}
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job/master"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -34,7 +35,7 @@ type masterSources struct {
 }
 
 func (s *masterSources) addFlags(cmd *cobra.Command) {
-	s.Ident.FDR, s.Ident.Method = 0.01, transfer.BH
+	s.Ident.FDR, s.Ident.Method, s.Ident.Unit = 0.01, transfer.BH, dialect.AutoUnit
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	addTableFlags(cmd, "ident", &s.Ident.TableSettings)

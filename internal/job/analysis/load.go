@@ -42,11 +42,9 @@ func (l Loader) Load(ctx context.Context, donor *Donor, own *List) (Sources, err
 	if err := readers.Wait(); err != nil || featuresErr != nil {
 		return Sources{}, cmp.Or(err, featuresErr)
 	}
-	if err := features.join(own); err != nil {
-		return Sources{}, err
-	}
+	// A master knows its first run by the times as they were read, which join may replace.
 	ident, err := donor.listFor(own)
-	return Sources{ident, own, &features.FeatureList}, err
+	return Sources{ident, own, &features.FeatureList}, cmp.Or(features.join(own), err)
 }
 
 func (l Loader) readPeptides(ctx context.Context, donor *Donor, own *List) (_ *Donor, _ *List, err error) {
