@@ -28,11 +28,11 @@ import (
 
 // Job is a piece of work, split into tasks.
 type Job struct {
-	// Kind selects the workers' handler.
+	// Kind selects the workers' handler. It has lower-case letters, digits and hyphens.
 	Kind string
 	// Name, if set, tells the job from others in the fleet's status.
 	Name string
-	// Needs are what a worker must offer to get the job, such as plugins.
+	// Needs are what a worker must offer to get the job, such as plugins; see worker.Config.Offers.
 	Needs []string
 	// Spec is what all tasks share. A worker fetches it once.
 	Spec []byte
@@ -49,7 +49,7 @@ type Job struct {
 
 // Task is the unit that one worker slot runs.
 type Task struct {
-	// Label names the task in errors.
+	// Label names the task in errors; by default "task N", counting from 0.
 	Label string
 	// Input must not change until Done or Failed is called.
 	Input []byte
@@ -88,10 +88,13 @@ var ErrNoWorker = errors.New("no worker takes the job")
 
 var errFinished = errors.New("job finished")
 
+// withdrawWait is the most that a frozen broker adds to the end of a job.
+const withdrawWait = 2 * time.Second
+
 // Run returns when every result is written, or on the first error.
 //
-// A read in job.Tasks or a write to job.Output cannot be interrupted, so after
-// an error Run does not wait for one: it may still be under way on return.
+// A read in job.Tasks, a write to job.Output and a call of Done or Failed cannot
+// be interrupted, so after an error one may still be under way on return.
 func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) error {
 	id, began := rand.Text(), time.Now()
 	cfg.Local = cmp.Or(cfg.Local, new(Local))
@@ -112,7 +115,10 @@ func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) error {
 
 // run returns why the job ended.
 func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) error {
-	if job.Unordered && job.Output != nil {
+	switch {
+	case job.Tasks == nil:
+		return errors.New("a job needs Tasks")
+	case job.Unordered && job.Output != nil:
 		return errors.New("a job with an output cannot be unordered")
 	}
 	queue, err := fleet.NewQueue(conn, job.Kind, job.Needs)
@@ -191,7 +197,7 @@ func collect(job Job, book *ledger, frames *Local) error {
 // withdraw removes the tickets that a job has left. Any that it misses age out.
 func withdraw(ctx context.Context, conn *nats.Conn, queue *fleet.Queue, job string) {
 	if conn.IsConnected() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), withdrawWait)
 		defer cancel()
 		_ = queue.Purge(ctx, job)
 	}

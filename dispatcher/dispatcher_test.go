@@ -74,14 +74,20 @@ func copier(before hook) worker.Kind {
 	}}
 }
 
-// start returns a function that makes the worker leave, and waits for it.
+// start waits until a worker is ready, and returns a function that makes it leave.
 func (r *rig) start(conn *nats.Conn, cfg worker.Config, before hook) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cfg.Kinds = append(cfg.Kinds, copier(before))
+	started, start := context.WithCancel(ctx)
+	cfg.Ready = func(bool) { start() }
 	var running sync.WaitGroup
-	running.Go(func() { _ = worker.Run(ctx, conn, cfg) })
+	running.Go(func() {
+		defer start()
+		_ = worker.Run(ctx, conn, cfg)
+	})
 	stop = func() { cancel(); running.Wait() }
 	r.Cleanup(stop)
+	<-started.Done()
 	return stop
 }
 
@@ -106,8 +112,8 @@ func (r *rig) run(cfg dispatcher.Config, copies int, inputs []string, tap io.Wri
 	job := dispatcher.Job{
 		Kind: "copy", Needs: r.needs, Spec: fmt.Appendf(bytes.Repeat([]byte(" "), 1200_000), "%d", copies), Output: io.MultiWriter(tap, got),
 		Tasks: func(yield func(dispatcher.Task, error) bool) {
-			for i, input := range inputs {
-				if !yield(dispatcher.Task{Label: fmt.Sprint("task ", i), Input: []byte(input), Done: done}, nil) {
+			for _, input := range inputs {
+				if !yield(dispatcher.Task{Input: []byte(input), Done: done}, nil) {
 					return
 				}
 			}

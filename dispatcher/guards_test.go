@@ -158,3 +158,25 @@ func TestWorkGoesOnWithoutTheQueue(t *testing.T) {
 	r.start(r.connect(), worker.Config{}, nil)
 	r.mustRun(1, inputs(10, 1))
 }
+
+func TestAJobThatCannotRunDoesNotWait(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	unordered := numbers("copy", 1, dispatcher.Task{})
+	unordered.Output, unordered.Unordered = io.Discard, true
+	for want, job := range map[string]dispatcher.Job{
+		"needs Tasks": {Kind: "copy"}, "cannot be unordered": unordered, "lower-case letters": numbers("a.b", 1, dispatcher.Task{}),
+	} {
+		if err := r.dispatch(job); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+
+	conn := r.connect()
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	err := dispatcher.Run(ctx, conn, numbers("copy", 1, dispatcher.Task{}), dispatcher.Config{Notify: func(string) { conn.Close() }})
+	if err == nil || !strings.Contains(err.Error(), "the connection to the broker is closed") {
+		t.Errorf("got %v from a job without its connection", err)
+	}
+}

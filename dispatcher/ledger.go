@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strconv"
 	"sync"
 )
 
@@ -110,6 +111,9 @@ func (l *ledger) add(task Task) error {
 	}
 	if l.ended != nil {
 		return l.ended
+	}
+	if task.Label == "" {
+		task.Label = "task " + strconv.Itoa(l.added)
 	}
 	e := &entry{Task: task, index: l.added}
 	if !l.job.Unordered {

@@ -68,6 +68,9 @@ func (w *watch) review(v *vigil, answers map[string]fleet.WorkerStatus) error {
 	v.last = now
 	// Results that are here can be written without the broker.
 	cutOff := !w.conn.IsConnected() && now.claimable+now.running > 0
+	if cutOff && w.conn.IsClosed() {
+		return fleet.Closed(w.conn)
+	}
 	v.call.Ask = now.claimable > 0 && now.running == 0 && now.claims == before.claims
 	v.call.Direct = now.claimable > 0 && now.redeemed == before.redeemed
 	if !v.call.Ask && !cutOff {

@@ -8,7 +8,7 @@ import (
 )
 
 // Output carries the result of one task to its dispatcher, frame by frame. It
-// is for the handler's goroutine alone.
+// is for the handler's goroutine alone, and only until the handler returns.
 type Output struct {
 	ctx       context.Context
 	interrupt context.CancelCauseFunc
@@ -28,7 +28,7 @@ func (o *Output) Buffer() []byte { return fleet.NewFrame(o.frames) }
 
 // Send appends frame to the result and takes it over: the caller must not use
 // it again. It blocks while the job's output is behind. After an error, the
-// handler should return.
+// handler should return. It fails a job that has no output.
 func (o *Output) Send(frame []byte) error {
 	start := o.offset
 	o.offset += int64(len(frame))

@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
 	"log/slog"
 	"os"
 	"runtime"
@@ -24,7 +23,8 @@ import (
 type Kind struct {
 	// Name equals the dispatcher's Job.Kind.
 	Name string
-	// Open prepares what the tasks of one job share. Its result is cached.
+	// Open prepares what the tasks of one job share. A worker keeps the handlers
+	// of its last few jobs, and may open a job more than once.
 	Open func(spec []byte) (Handler, error)
 }
 
@@ -40,7 +40,8 @@ type Local = fleet.Local
 // Config describes a worker. Only Kinds is required.
 type Config struct {
 	Kinds []Kind
-	// Offers are the needs of jobs that it can meet.
+	// Offers are the needs of jobs that it can meet. One that ends in a slash
+	// meets every need that begins with it.
 	Offers []string
 	// Slots is how many tasks run at once; 0 means one for each core.
 	Slots int
@@ -49,7 +50,8 @@ type Config struct {
 	// Drain, once closed, ends the worker as soon as its running tasks are done.
 	Drain <-chan struct{}
 	// Local reaches the dispatchers of this process in memory.
-	Local  *Local
+	Local *Local
+	// Logger, if set, is told of jobs, failed tasks and the connection.
 	Logger *slog.Logger
 	// Version is shown in the fleet's status.
 	Version string
@@ -73,7 +75,8 @@ type worker struct {
 }
 
 // Run works until it is drained or idle, or until ctx ends, which hands running
-// tasks back. All three return nil. It outlasts a broker that restarts.
+// tasks back. All three return nil. It outlasts a broker that restarts, if conn
+// reconnects; a closed conn is an error.
 func Run(ctx context.Context, conn *nats.Conn, cfg Config) (err error) {
 	if err := fleet.OpenStream(ctx, conn); err != nil && ctx.Err() == nil {
 		return err
@@ -154,7 +157,7 @@ func (w *worker) awaitEnd(ctx context.Context) error {
 		}
 		switch {
 		case w.conn.IsClosed():
-			return errors.Join(errors.New("the broker closed the connection"), w.conn.LastError())
+			return fleet.Closed(w.conn)
 		case w.IdleExit > 0 && w.slots.idleFor() >= w.IdleExit:
 			w.Logger.Info("leaving: no task came", "idle", w.IdleExit)
 			return nil

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -38,7 +37,7 @@ for a nats-server of your own; "pepfleet serve --metrics" has them already.`,
 					return nil
 				}
 			}
-			return errors.Join(errors.New("the broker closed the connection"), conn.LastError())
+			return fleet.Closed(conn)
 		},
 	}
 	addRemoteFlags(cmd.Flags(), &remote, "the broker's `URL`")

@@ -104,7 +104,7 @@ func (b *Broker) Ready() error {
 
 // Connect opens a connection that needs no port.
 func (b *Broker) Connect() (*nats.Conn, error) {
-	conn, err := nats.Connect("", nats.InProcessServer(b.server), b.login, nats.NoReconnect())
+	conn, err := nats.Connect("", nats.InProcessServer(b.server), b.login, nats.NoReconnect(), nats.Timeout(startWait))
 	if err != nil {
 		return nil, fmt.Errorf("connect to the embedded broker: %w", err)
 	}

@@ -63,6 +63,14 @@ func (r Remote) connect(ctx context.Context) (*nats.Conn, error) {
 	}
 }
 
+// Closed returns why a connection has ended for good, as when its credentials are revoked, or nil.
+func Closed(conn *nats.Conn) error {
+	if !conn.IsClosed() {
+		return nil
+	}
+	return errors.Join(errors.New("the connection to the broker is closed"), conn.LastError())
+}
+
 // isDown tells a broker that may yet come up from one that has said no.
 func isDown(err error) bool {
 	_, network := errors.AsType[*net.OpError](err)

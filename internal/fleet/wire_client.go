@@ -11,6 +11,8 @@ import (
 
 const (
 	requestWait = 3 * time.Second
+	// firstKnock is how long an answer may take before the worker looks whether the dispatcher is still there.
+	firstKnock = 20 * time.Millisecond
 	// silenceLimit is how long a worker keeps asking a dispatcher that does not answer.
 	silenceLimit = 5 * time.Second
 	// absenceLimit is the same for a dispatcher that the broker does not know. It
@@ -92,9 +94,7 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 	}
 	reconnects := r.conn.Stats().Reconnects
 	for began := time.Now(); ; {
-		attempt, cancel := untilReconnect(ctx, r.conn, requestWait)
-		msg, err := r.conn.RequestWithContext(attempt, r.subject, data)
-		cancel()
+		msg, err := r.ask(ctx, data)
 		if err == nil {
 			head, page, err := decode[reply](msg.Data)
 			if err == nil && head.Error != "" {
@@ -102,7 +102,7 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 			}
 			return head, page, err
 		}
-		if errors.Is(context.Cause(attempt), errReconnected) || r.outlastOutage(ctx) {
+		if errors.Is(err, errReconnected) || r.outlastOutage(ctx) {
 			began = time.Now()
 			continue
 		}
@@ -110,6 +110,35 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 			return reply{}, nil, fmt.Errorf("reach the dispatcher: %w", err)
 		}
 	}
+}
+
+// ask sends a request once, and waits for as long as its answer can still come.
+func (r *remote) ask(ctx context.Context, data []byte) (*nats.Msg, error) {
+	ctx, cancel := untilReconnect(ctx, r.conn, requestWait)
+	defer cancel()
+	ctx, abort := context.WithCancelCause(ctx)
+	defer abort(nil)
+	defer time.AfterFunc(firstKnock, func() { abort(r.knock(ctx)) }).Stop()
+	msg, err := r.conn.RequestWithContext(ctx, r.subject, data)
+	if err != nil && ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	return msg, err
+}
+
+// knock sends empty requests until the dispatcher is gone or ctx ends. The broker
+// refuses those at once, but says nothing of one that was under way when a job ended.
+func (r *remote) knock(ctx context.Context) error {
+	for wait := firstKnock; ctx.Err() == nil; wait = min(2*wait, Heartbeat) {
+		round, cancel := context.WithTimeout(ctx, wait)
+		if _, err := r.conn.RequestWithContext(round, r.subject, nil); errors.Is(err, nats.ErrNoResponders) {
+			cancel()
+			return err
+		}
+		<-round.Done()
+		cancel()
+	}
+	return context.Cause(ctx)
 }
 
 // outlastOutage reports whether the broker was out of reach and has come back.
@@ -129,42 +158,11 @@ func patience(req request, err error, afterOutage bool) time.Duration {
 		return 0
 	case afterOutage:
 		return silenceLimit
-	case req.Claim != nil:
+	case req.Claim != nil, req.Report != nil && req.Report.State == Released: // not worth a slot's time
 		return 0
 	case errors.Is(err, nats.ErrNoResponders):
 		return absenceLimit
 	default:
 		return silenceLimit
-	}
-}
-
-var errReconnected = errors.New("the connection to the broker was lost")
-
-// untilReconnect is context.WithTimeout, but also ends soon after conn has been
-// restored: the answer that was waited for is then lost.
-func untilReconnect(ctx context.Context, conn *nats.Conn, timeout time.Duration) (context.Context, context.CancelFunc) {
-	ctx, abort := context.WithCancelCause(ctx)
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	before := conn.Stats().Reconnects
-	watch := time.AfterFunc(Heartbeat/2, func() {
-		for conn.Stats().Reconnects == before {
-			if !Sleep(ctx, Heartbeat/2) {
-				return
-			}
-		}
-		abort(errReconnected)
-	})
-	return ctx, func() { watch.Stop(); cancel(); abort(nil) }
-}
-
-// Sleep waits for d, and reports false if ctx ended first.
-func Sleep(ctx context.Context, d time.Duration) bool {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-ctx.Done():
-		return false
-	case <-timer.C:
-		return true
 	}
 }
