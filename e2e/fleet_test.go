@@ -6,12 +6,15 @@ import (
 	"bufio"
 	"bytes"
 	"crypto/sha256"
+	"fmt"
 	"io"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 )
@@ -45,6 +48,22 @@ func (u *user) start(line string) (*exec.Cmd, func(marker string) (rest string, 
 		}
 		return "", false
 	}
+}
+
+var portsTried atomic.Int32
+
+// vacantAddress is for a server that must be named before it listens, or that
+// comes back. Its port is below those that the system hands out meanwhile.
+func (u *user) vacantAddress() string {
+	for range 100 {
+		address := fmt.Sprint("127.0.0.1:", 10_000+os.Getpid()%200*100+int(portsTried.Add(1)))
+		if listener, err := net.Listen("tcp", address); err == nil {
+			_ = listener.Close()
+			return address
+		}
+	}
+	u.Fatal("no port is vacant")
+	return ""
 }
 
 func (u *user) serve(address string) (*exec.Cmd, string) {
@@ -140,7 +159,7 @@ func TestFaultsDoNotChangeTheOutput(t *testing.T) {
 			t.Parallel()
 			u := newUser(t)
 			u.simulate("in.fasta", 30_000, 500, 500)
-			broker, url := u.serve("127.0.0.1:0")
+			broker, url := u.serve(u.vacantAddress())
 			worker := u.worker(url)
 			if u.checksum(job+" --nats "+url, func(*exec.Cmd) { fault(u, broker, worker, url) }) != u.checksum(job, nil) {
 				t.Error("the output differs from an undisturbed run's")
@@ -215,7 +234,7 @@ func (u *user) fails(cmd *exec.Cmd, message string) {
 func TestBrokerProblemsAreExplained(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
-	broker, url := u.serve("127.0.0.1:0 --token secret")
+	broker, url := u.serve(u.vacantAddress() + " --token secret")
 	address := strings.TrimPrefix(url, "nats://")
 	digest := func(flags ...string) *exec.Cmd {
 		return u.command("pepfleet", append([]string{"digest", "-s", "MK"}, flags...)...)

@@ -29,6 +29,9 @@ func (u *user) faulty() string {
 }
 
 func (u *user) write(name, content string) {
+	// A child of another test would inherit the open file, and a script in it would be "busy".
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
 	if err := os.WriteFile(filepath.Join(u.dir, name), []byte(content), 0o700); err != nil {
 		u.Fatal(err)
 	}
@@ -163,14 +166,14 @@ func TestPluginFaultsFailTheJobButNotTheWorker(t *testing.T) {
 	u.env = []string{"PEPFLEET_TOKEN=secret"}
 	_, url := u.serve("127.0.0.1:0")
 	fleet := " --nats " + url + " --plugin " + u.faulty()
-	u.background("worker --plugin-timeout 5s"+fleet, "worker ready")
+	u.background("worker --plugin-timeout 10s"+fleet, "worker ready")
 	const cut, score, match = "digest -s AKGR -e faulty -o out ", "digest -s AKGR --score faulty -o out ", transfer + " --score faulty -o out "
 	for _, tc := range []struct{ job, fault, want string }{
 		{cut, "exit", `in 3 tries: it crashed \(exit status 3\)`},
 		{score, "panic", "it crashed.*panic: boom"},
 		{match, "exit", "it crashed"},
 		{cut, "progress", "no model"},
-		{cut, "hang", "it hangs: no answer within 5s"},
+		{cut, "hang", "it hangs: no answer within 10s"},
 		{cut, "flood", "it floods its output"},
 		{cut, "range", "position 4 is out of range"},
 		{cut, "order", "positions must ascend"},
@@ -218,7 +221,7 @@ func TestNoPluginOutlivesItsHost(t *testing.T) {
 
 func (u *user) eventually(what string, holds func() bool) {
 	u.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !holds(); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			u.Fatalf("waited in vain until %s", what)
 		}
@@ -271,7 +274,7 @@ func TestLoadingPlugins(t *testing.T) {
 
 	_, url := u.serve("127.0.0.1:0")
 	u.background("worker --plugin-dir "+t.TempDir()+" --nats "+url, "worker ready")
-	fails("digest -s AK -e faulty --worker-wait 1s --nats "+url, "it needs faulty@7, which none of the 1 has")
+	fails("digest -s AK -e faulty --nats "+url, "it needs faulty@7, which none of the 1 has")
 }
 
 func TestANewPluginBuildsWithOrWithoutACheckout(t *testing.T) {

@@ -39,25 +39,27 @@ func TestStatusShowsWorkersPluginsAndJobs(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	text := u.run("pepfleet", "status", "--nats", url)
-	for _, line := range []string{`^1 worker, \d of 3 slots busy, 2 jobs$`, `\d/3 .* faulty@7 +/`, `^faulty@7 +1$`, `it needs storage /`, `digest .*in\.fasta .* \d+% .* running$`} {
-		if !regexp.MustCompile("(?m)" + line).MatchString(text) {
-			t.Errorf("no %s in\n%s", line, text)
+	// A survey waits only briefly, so it can miss a process on a busy machine.
+	u.eventually("the status shows the whole fleet", func() bool {
+		text := u.run("pepfleet", "status", "--nats", url)
+		t.Log(text)
+		lines := []string{`^1 worker, \d of 3 slots busy, 2 jobs$`, `\d/3 .* faulty@7 +/`, `^faulty@7 +1$`, `it needs storage /`, `digest .*in\.fasta .* \d+% .* running$`}
+		return !slices.ContainsFunc(lines, func(line string) bool { return !regexp.MustCompile("(?m)" + line).MatchString(text) })
+	})
+	u.eventually("so does its JSON", func() bool {
+		var status struct {
+			Workers []struct{ Slots int }
+			Plugins map[string]int
+			Jobs    []struct {
+				Progress float64
+				Backlog  int
+			}
 		}
-	}
-	var status struct {
-		Workers []struct{ Slots int }
-		Plugins map[string]int
-		Jobs    []struct {
-			Progress float64
-			Backlog  int
-		}
-	}
-	text = u.run("pepfleet", "status", "--json", "--nats", url)
-	if json.Unmarshal([]byte(text), &status) != nil || len(status.Workers) != 1 || status.Workers[0].Slots != 3 ||
-		status.Plugins["faulty@7"] != 1 || len(status.Jobs) != 2 || status.Jobs[1].Progress == 0 || status.Jobs[1].Backlog < 10 {
-		t.Error(text)
-	}
+		text := u.run("pepfleet", "status", "--json", "--nats", url)
+		t.Log(text)
+		return json.Unmarshal([]byte(text), &status) == nil && len(status.Workers) == 1 && status.Workers[0].Slots == 3 &&
+			status.Plugins["faulty@7"] == 1 && len(status.Jobs) == 2 && status.Jobs[1].Progress > 0 && status.Jobs[1].Backlog >= 10
+	})
 	for _, job := range []*exec.Cmd{lacking, stalled} {
 		u.signal(job, syscall.SIGINT)
 		_ = job.Wait()

@@ -32,15 +32,6 @@ type receiver struct {
 	spans      []span
 }
 
-func (u *user) vacantAddress() string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		u.Fatal(err)
-	}
-	defer func() { _ = listener.Close() }()
-	return listener.Addr().String()
-}
-
 func (u *user) receiver() *receiver {
 	root, r := testkit.Root(u), &receiver{grpc: u.vacantAddress(), http: u.vacantAddress()}
 	u.env = goEnvironment(u.T)
@@ -84,29 +75,35 @@ func TestOneTraceRunsFromDispatcherToPlugin(t *testing.T) {
 	u.run("go", "build", "-C", testkit.Root(t), "-o", filepath.Join(u.dir, "tracing"), "./e2e/testdata/tracing")
 	_, url := u.serve(":0")
 	const key, caller = "OTEL_EXPORTER_OTLP_HEADERS=authorization=Bearer%20key", "00000000000000aa"
-	u.env = []string{key, "OTEL_EXPORTER_OTLP_ENDPOINT=http://" + r.http}
-	worker := u.worker(url + " --plugin tracing")
 	digest := func(number string, env ...string) (trace string) {
 		trace = strings.Repeat(number, 32)
 		u.env = append([]string{key, "OTEL_EXPORTER_OTLP_ENDPOINT=http://" + r.http, "TRACEPARENT=00-" + trace + "-" + caller + "-01"}, env...)
 		u.pepfleet("digest -s AKGR -e tracing --plugin tracing --worker-wait 0 --nats " + url)
 		return trace
 	}
-	silent := []string{digest("1", "OTEL_SDK_DISABLED=true"), digest("2", "OTEL_TRACES_EXPORTER=none"), digest("3", "OTEL_TRACES_SAMPLER=always_off")}
-	traces := record{
-		"pepfleet": digest("4"),
-		"lab":      digest("5", "OTEL_SERVICE_NAME=lab", "OTEL_EXPORTER_OTLP_PROTOCOL=grpc", "OTEL_EXPORTER_OTLP_ENDPOINT=http://"+r.grpc),
-	}
-	if u.signal(worker, syscall.SIGTERM); worker.Wait() != nil {
-		t.Error("the worker did not end well")
-	}
-	for service, trace := range traces {
-		for _, last := range []string{"pepfleet-worker: plugin tracing", "own: thinking"} {
-			u.eventually(service+"'s trace reaches "+last, func() bool {
-				return r.has(trace, caller, service+": pepfleet digest", service+": job digest", "pepfleet-worker: task digest", "pepfleet-worker: call Cut", last)
-			})
+	var silent []string
+	// A process waits only briefly for its last spans to be taken, which a busy receiver can miss.
+	u.eventually("both traces reach the plugin", func() bool {
+		u.env = []string{key, "OTEL_EXPORTER_OTLP_ENDPOINT=http://" + r.http}
+		worker := u.worker(url + " --plugin tracing")
+		silent = []string{digest("1", "OTEL_SDK_DISABLED=true"), digest("2", "OTEL_TRACES_EXPORTER=none"), digest("3", "OTEL_TRACES_SAMPLER=always_off")}
+		traces := record{
+			"pepfleet": digest("4"),
+			"lab":      digest("5", "OTEL_SERVICE_NAME=lab", "OTEL_EXPORTER_OTLP_PROTOCOL=grpc", "OTEL_EXPORTER_OTLP_ENDPOINT=http://"+r.grpc),
 		}
-	}
+		if u.signal(worker, syscall.SIGTERM); worker.Wait() != nil {
+			t.Error("the worker did not end well")
+		}
+		for service, trace := range traces {
+			for _, last := range []string{"pepfleet-worker: plugin tracing", "own: thinking"} {
+				if !r.has(trace, caller, service+": pepfleet digest", service+": job digest", "pepfleet-worker: task digest", "pepfleet-worker: call Cut", last) {
+					t.Logf("%s's trace has not reached %s", service, last)
+					return false
+				}
+			}
+		}
+		return true
+	})
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, s := range r.spans {

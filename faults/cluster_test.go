@@ -85,8 +85,8 @@ func awaitHealth(t *testing.T) {
 		var status struct{ Workers []json.RawMessage }
 		return json.Unmarshal([]byte(out), &status) == nil && len(status.Workers) == workers
 	})
-	runSmallJob(t)
-	await(t, "the queue's copies", func() bool { return look().Cluster.whole() })
+	// A job restores a queue that was made while servers were missing.
+	await(t, "the queue's copies", func() bool { runSmallJob(t); return look().Cluster.whole() })
 }
 
 func runSmallJob(t *testing.T) {

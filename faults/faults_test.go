@@ -116,18 +116,21 @@ func TestLeader(t *testing.T) {
 		{"of the queue frozen", "pause", "unpause", ofQueue},
 	} {
 		t.Run(fault.name, func(t *testing.T) {
+			look := watchCluster(t)
 			disturb(t, leaderResumeLimit, func() time.Time {
-				victim := containers(t, fault.leader(watchCluster(t)()))[0]
+				var leader string
+				await(t, "the leader's name", func() bool { leader = fault.leader(look()); return leader != "" })
+				victim := containers(t, leader)[0]
 				defer docker(t, fault.harm, victim)
 				t.Cleanup(func() { docker(t, fault.heal, victim) })
 				return time.Now()
 			})
 			// Roll calls alone would finish the job. The queue must work too, on two servers.
-			look := watchCluster(t)
-			await(t, "new leaders", func() bool { c := look(); return c.meta.Leader != "" && c.Cluster.Leader != "" })
-			before := look().State.Tickets
-			runSmallJob(t)
-			await(t, "a new job's tickets to come and go", func() bool { s := look().State; return s.Tickets > before && s.Messages == 0 })
+			look = watchCluster(t)
+			var before cluster
+			await(t, "new leaders", func() bool { before = look(); return before.meta.Leader != "" && before.Cluster.Leader != "" })
+			await(t, "a new job's tickets to come", func() bool { runSmallJob(t); return look().State.Tickets > before.State.Tickets })
+			await(t, "them to go", func() bool { c := look(); return c.Cluster.Leader != "" && c.State.Messages == 0 })
 		})
 	}
 }

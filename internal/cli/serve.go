@@ -29,41 +29,7 @@ needs authentication: --token, --user and --password, --client-nkey or
 		Example: `  pepfleet serve
   PEPFLEET_TOKEN=secret pepfleet serve --listen 0.0.0.0:4222 --tls-cert broker.pem --tls-key broker.key`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) (err error) {
-			if cfg.Host, cfg.Port, err = parseAddress("listen", listen, 4222); err != nil {
-				return err
-			}
-			exposed := cfg.Host != "localhost" && !net.ParseIP(cfg.Host).IsLoopback()
-			if exposed && !cfg.Access.Authenticates() {
-				return usagef("other machines can reach %s, so the broker needs authentication; set %s or --token, --user and --password, --client-nkey or --client-ca",
-					listen, envName("token"))
-			}
-			cfg.Logger = a.talk.logger()
-			broker, err := fleet.StartBroker(cfg)
-			if err != nil {
-				return err
-			}
-			defer broker.Close()
-			if flagText(cmd, "metrics") != "" {
-				conn, err := broker.Connect()
-				if err != nil {
-					return err
-				}
-				defer conn.Close()
-				stop, err := fleet.Observe(conn)
-				if err != nil {
-					return err
-				}
-				defer stop()
-			}
-			a.observer.ready.Follow(broker.Ready)
-			a.talk.notef("listening on %s", broker.URL())
-			if exposed && cfg.Access.TLS.Cert == "" {
-				a.talk.warn("credentials and data cross the network unencrypted; --tls-cert and --tls-key encrypt them")
-			}
-			<-cmd.Context().Done()
-			return nil
-		},
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.serve(cmd, listen, cfg) },
 	}
 	flags, access := cmd.Flags(), &cfg.Access
 	flags.StringVar(&listen, "listen", loopback+":4222", "`HOST:PORT` to listen on; port 0 picks a free one")
@@ -78,6 +44,42 @@ needs authentication: --token, --user and --password, --client-nkey or
 	flags.StringVar(&access.TLS.Key, "tls-key", "", "PEM `FILE` with that certificate's key")
 	addObserverFlags(flags)
 	return cmd
+}
+
+func (a *app) serve(cmd *cobra.Command, listen string, cfg fleet.BrokerConfig) (err error) {
+	if cfg.Host, cfg.Port, err = parseAddress("listen", listen, 4222); err != nil {
+		return err
+	}
+	exposed := cfg.Host != "localhost" && !net.ParseIP(cfg.Host).IsLoopback()
+	if exposed && !cfg.Access.Authenticates() {
+		return usagef("other machines can reach %s, so the broker needs authentication; set %s or --token, --user and --password, --client-nkey or --client-ca",
+			listen, envName("token"))
+	}
+	cfg.Logger = a.talk.logger()
+	broker, err := fleet.StartBroker(cfg)
+	if err != nil {
+		return err
+	}
+	defer broker.Close()
+	if flagText(cmd, "metrics") != "" {
+		conn, err := broker.Connect()
+		if err != nil {
+			return err
+		}
+		defer conn.Close()
+		stop, err := fleet.Observe(conn)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	a.observer.ready.Follow(broker.Ready)
+	a.talk.notef("listening on %s", broker.URL())
+	if exposed && cfg.Access.TLS.Cert == "" {
+		a.talk.warn("credentials and data cross the network unencrypted; --tls-cert and --tls-key encrypt them")
+	}
+	<-cmd.Context().Done()
+	return nil
 }
 
 // parseAddress takes a missing host for loopback, never for every interface.

@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -52,10 +53,7 @@ type process struct {
 
 func newProcess(path string, cfg Config) *process {
 	p := &process{child: newChild(path), timeout: cfg.Timeout}
-	tmpDir := cfg.TmpDir
-	if tmpDir == "" {
-		tmpDir = os.TempDir()
-	}
+	tmpDir := cmp.Or(cfg.TmpDir, os.TempDir())
 	sockets := tmpDir
 	if len(sockets) > longestSocketDir && os.PathSeparator == '/' {
 		sockets = "/tmp"
