@@ -16,9 +16,16 @@ import (
 // commonPeptide is put into every protein.
 const commonPeptide = "LVNELTEFAK"
 
-// index-large needs 25 GB in -dir, which may be a disk.
-func indexSuites() []suite {
-	return []suite{{"index", indexSpeed}, {"index-large", func(l *lab) error { return indexMemory(l, 300) }}}
+func indexSuites() []suite { return []suite{{"index", indexSpeed}, {"index-large", indexLarge}} }
+
+// indexLarge needs 25 GB, which is too much for l.dir, and so works in $TMPDIR.
+func indexLarge(l *lab) (err error) {
+	defer func(usual string) { l.dir = usual }(l.dir)
+	if l.dir, err = os.MkdirTemp("", "pepfleet-bench-"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(l.dir)
+	return indexMemory(l, 300)
 }
 
 func (l *lab) indexBuild(label, input string) command {

@@ -70,8 +70,11 @@ func TestArrowReadsTheRowsOfTheTable(t *testing.T) {
 	u.simulate("long.fasta", 70_000)                         // many row groups
 	u.write("odd.fasta", ">sp|P1|A 4,4'-é \"y\"\nMAXKBKGGR*CMK\n>bare\nXXK\n>\nMK\n")
 	all := " --columns " + strings.Join(rows.ColumnNames(), ",")
+	u.pepfleet("index build odd.fasta --min-length 4 -o db")
 	for _, job := range []string{
 		"odd.fasta in.fasta -m 1",
+		"odd.fasta --index db",
+		"odd.fasta --index db --max-length 3",
 		"odd.fasta in.fasta -e trypsin -e glu-c --variable-mod Oxidation@M --fixed-mod +57.02@C" + all,
 		"odd.fasta --score faulty --plugin " + u.faulty(),
 		"-s XXK --columns description,mass,pmf",
@@ -80,6 +83,11 @@ func TestArrowReadsTheRowsOfTheTable(t *testing.T) {
 	} {
 		u.pepfleet("digest -o out.parquet " + job)
 		u.sameAsTable(job, u.arrow("out.parquet"), u.output("digest "+job))
+	}
+
+	u.pepfleet("digest odd.fasta --index db --columns n_proteins -o counts.parquet")
+	if counts := u.arrow("counts.parquet"); !strings.HasPrefix(counts, "n_proteins:int32\n") {
+		t.Errorf("the counts of an index are %.40s", counts)
 	}
 
 	const job = "digest odd.fasta in.fasta -e unspecific --max-length 10 -f parquet"

@@ -5,6 +5,7 @@ package e2e
 import (
 	"os"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 )
@@ -31,6 +32,27 @@ func TestADigestNamesTheProteinOnWhichWorkersDie(t *testing.T) {
 				u.eventually("the scorer is called, or the job ends", func() bool { return len(ended) > 0 || os.Remove(marker) == nil })
 				u.signal(worker, syscall.SIGKILL)
 			}
+		})
+	}
+}
+
+func TestAnIndexAndAComparisonNameTheProteinOnWhichWorkersDie(t *testing.T) {
+	t.Parallel()
+	for command, place := range map[string]string{"index build": "protein culprit (line 3)", "compare": "protein culprit"} {
+		t.Run(command, func(t *testing.T) {
+			t.Parallel()
+			u := newUser(t)
+			u.write("in.fasta", ">before\nMK\n>culprit\n"+deadly+"\n>after\nGR\n")
+			_, url := u.serve("127.0.0.1:0")
+			common := " --nats " + url + " --plugin " + u.faulty()
+			var supervisor sync.WaitGroup
+			t.Cleanup(supervisor.Wait)
+			supervisor.Go(func() {
+				for n := 0; n < 10 && t.Context().Err() == nil; n++ {
+					_ = u.command("pepfleet", strings.Fields("worker --storage ."+common)...).Run()
+				}
+			})
+			u.refuses(command+" in.fasta -e faulty --plugin-option faulty.fault=deadly --worker-wait 1m -o out"+common, "the last at "+place)
 		})
 	}
 }

@@ -16,6 +16,7 @@ type chemistryFlags struct {
 	residues        []string
 	definitions     []string
 	unimod          string
+	byCounts        bool
 }
 
 func (c *chemistryFlags) addFlags(flags *pflag.FlagSet) {
@@ -27,6 +28,10 @@ func (c *chemistryFlags) addFlags(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.residues, "residue", nil, "define a residue as `LETTER=WEIGHT`, a formula or a mass; repeatable")
 	flags.StringArrayVar(&c.definitions, "define-mod", nil, "define a modification as `NAME=WEIGHT[@SITES]`; repeatable")
 	flags.StringVar(&c.unimod, "unimod", "", "know every modification in this unimod.xml `FILE`")
+}
+
+func (c *chemistryFlags) addByCountsFlag(flags *pflag.FlagSet) {
+	flags.BoolVar(&c.byCounts, "by-counts", false, "one row for all forms that differ only in where their modifications are")
 }
 
 func addMassTypeFlag(cmd *cobra.Command, t *chem.MassType) {
@@ -79,7 +84,7 @@ func (c *chemistryFlags) catalog() (*chem.Catalog, error) {
 }
 
 func (c *chemistryFlags) scheme(catalog *chem.Catalog) (chem.Scheme, error) {
-	scheme := chem.Scheme{MaxVariable: int(c.maxMods)}
+	scheme := chem.Scheme{MaxVariable: int(c.maxMods), ByCounts: c.byCounts}
 	for _, flag := range []struct {
 		name     string
 		texts    []string

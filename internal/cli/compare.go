@@ -14,7 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/compare"
-	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/worker"
 )
@@ -31,9 +31,7 @@ type compareFlags struct {
 func compareKinds(tools job.Tools) []worker.Kind { return []worker.Kind{compare.Kind(tools)} }
 
 func (a *app) compareCommands() []*cobra.Command {
-	f := &compareFlags{recipe: recipeFlags{mode: separate}}
-	spec := &f.recipe.spec
-	spec.Specificity, spec.MassType = peptide.Full, peptide.Monoisotopic
+	f := new(compareFlags)
 	cmd := &cobra.Command{
 		Use:   "compare FILE... -e A -e B -e A+B [--targets FILE] -o DIR",
 		Short: "Find the best enzymes for a proteome, or for some of its proteins",
@@ -51,18 +49,11 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringSliceVarP(&f.recipe.enzymes, "enzyme", "e", []string{"trypsin", "lys-c", "lys-n", "arg-c", "asp-n", "glu-c", "chymotrypsin"},
-		"enzyme `NAME`; repeatable, and A+B is both at once")
-	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.recipe.enzymeFile) })
-	addEnzymeFileFlag(flags, &f.recipe.enzymeFile)
+	a.addEnzymeFlags(cmd, &f.recipe, "trypsin", "lys-c", "lys-n", "arg-c", "asp-n", "glu-c", "chymotrypsin")
 	flags.VarP(&f.missed, "missed", "m", "upper limits on missed cleavages to try (default 0)")
 	flags.Var(&f.minLength, "min-length", "least lengths to try; 0 is no limit, the default")
 	flags.Var(&f.maxLength, "max-length", "greatest lengths to try; 0 is no limit, the default")
-	flags.Var(&f.recipe.minMass, "min-mass", "keep peptides of at least `DA`")
-	flags.Var(&f.recipe.maxMass, "max-mass", "keep peptides of at most `DA`")
-	addMassTypeFlag(cmd, &spec.MassType)
-	addChoice(cmd, &spec.Specificity, "specificity", "", "which ends must be sites", peptide.Full, peptide.Semi, peptide.NTerm, peptide.CTerm, peptide.None)
-	flags.BoolVar(&spec.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
+	f.recipe.addPeptideFlags(cmd)
 	flags.BoolVar(&f.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
 	flags.StringVar(&f.targets, "targets", "", "rank for the proteins listed in `FILE`, against all the others")
 	flags.StringVarP(&f.output, "output", "o", "", "`DIR` for the results")
@@ -84,7 +75,7 @@ func (a *app) compare(ctx context.Context, f *compareFlags, files []string) (err
 	if j.Grid, err = a.compareGrid(ctx, f); err != nil {
 		return err
 	}
-	if j.Sources, err = digestSources(ctx, files, nil, ""); err != nil {
+	if j.Sources, err = openSources(ctx, files, nil, ""); err != nil {
 		return err
 	}
 	if f.targets != "" {
@@ -129,16 +120,11 @@ func (a *app) compareGrid(ctx context.Context, f *compareFlags) (g compare.Grid,
 	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
 		return g, err
 	}
-	g.ILEqual = f.ilEqual
-	for _, name := range f.recipe.enzymes {
-		if name = strings.Join(strings.Fields(name), " "); !slices.Contains(g.Names, name) {
-			g.Names = append(g.Names, name)
-		}
-	}
-	f.recipe.enzymes = g.Names
 	if g.Digest, err = a.digestSpec(ctx, &f.recipe); err != nil {
 		return g, err
 	}
+	g.ILEqual = f.ilEqual
+	g.Names, g.Digest.Mixes = a.distinctMixes(f.recipe.enzymes, g.Digest.Mixes)
 	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
 		return g, err
 	}
@@ -158,6 +144,21 @@ func (a *app) compareGrid(ctx context.Context, f *compareFlags) (g compare.Grid,
 		return g, usageError{err}
 	}
 	return g, nil
+}
+
+// distinctMixes keeps the first of several names for the same enzymes, which would otherwise be recommended as a pair.
+func (a *app) distinctMixes(typed []string, all []digest.Mix) (names []string, mixes []digest.Mix) {
+	first := map[string]string{}
+	for i, mix := range all {
+		name := strings.Join(strings.Fields(typed[i]), " ")
+		key := strings.Join(slices.Compact(slices.Sorted(strings.SplitSeq(mix.Name(), "+"))), "+")
+		if earlier, met := first[key]; !met {
+			first[key], names, mixes = name, append(names, name), append(mixes, mix)
+		} else if earlier != name {
+			a.talk.warn(fmt.Sprintf("left out %s, which is the same as %s", name, earlier))
+		}
+	}
+	return names, mixes
 }
 
 func ints(counts []count) (values []int) {

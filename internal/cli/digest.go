@@ -9,22 +9,20 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 )
 
 type digestFlags struct {
-	recipe    recipeFlags
-	mods      modFlags
-	scores    scoreFlags
-	index     digestIndexFlags
-	fleet     fleetFlags
-	sequences []string
-	proteins  string
-	output    rowFlags
-	count     bool
+	recipe  recipeFlags
+	mods    modFlags
+	scores  scoreFlags
+	index   digestIndexFlags
+	fleet   fleetFlags
+	sources sourceFlags
+	output  rowFlags
+	count   bool
 }
 
 func (a *app) digestCommand() *cobra.Command {
@@ -49,8 +47,7 @@ Columns: ` + strings.Join(rows.ColumnNames(), " "),
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringArrayVarP(&f.sequences, "sequence", "s", nil, "digest this `SEQUENCE` instead of files; repeatable")
-	flags.StringVar(&f.proteins, "proteins", "", "digest only the accessions listed in `FILE`")
+	f.sources.add(flags)
 	a.addRecipeFlags(cmd, &f.recipe)
 	f.mods.add(flags)
 	f.output.add(cmd)
@@ -83,12 +80,13 @@ func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error 
 	if finishProgress(); err != nil {
 		return err
 	}
+	a.warnOfForeignPeptides(f.index.location, summary.Foreign)
 	a.talk.notef("%s", describeDigest(job.Spec, summary, f.output.file+f.output.parts, time.Since(began)))
 	return nil
 }
 
 func (a *app) digestToFile(ctx context.Context, f *digestFlags, job *digest.Job, files []string) (summary digest.Summary, err error) {
-	out, err := openDestination(f.output.file, append(slices.Concat(files, f.index.files), f.proteins, f.mods.knownFile, f.mods.chemistry.unimod, f.recipe.enzymeFile, a.configPath))
+	out, err := openDestination(f.output.file, append(slices.Concat(files, f.index.files), f.sources.list, f.mods.knownFile, f.mods.chemistry.unimod, f.recipe.enzymeFile, a.configPath))
 	if err != nil {
 		return summary, err
 	}
@@ -111,7 +109,7 @@ func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (jo
 	if job.Spec, err = a.digestSpec(ctx, &f.recipe); err != nil {
 		return nil, err
 	}
-	if err := f.mods.settle(&job.Spec, f.sequences); err != nil {
+	if err := f.mods.settle(&job.Spec, f.sources.sequences); err != nil {
 		return nil, err
 	}
 	if err := a.useIndex(ctx, f, &job.Spec); err != nil {
@@ -128,11 +126,6 @@ func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (jo
 	if err := f.output.settle(&job.Spec, scores); err != nil {
 		return nil, err
 	}
-	if job.Sources, err = digestSources(ctx, files, f.sequences, job.Spec.Chemistry.LowerCase()); err != nil {
-		return nil, err
-	}
-	if f.proteins != "" {
-		job.Proteins, err = fasta.ReadNames(f.proteins)
-	}
+	job.Sources, job.Proteins, err = f.sources.read(ctx, files, job.Spec.Chemistry.LowerCase())
 	return job, err
 }

@@ -7,9 +7,12 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 )
+
+const uniqueUsage = "keep only the peptides that the index has in exactly one protein"
 
 // digestIndexFlags have a digest look its peptides up in an index.
 type digestIndexFlags struct {
@@ -20,8 +23,8 @@ type digestIndexFlags struct {
 }
 
 func (f *digestIndexFlags) add(flags *pflag.FlagSet) {
-	flags.StringVar(&f.location, "index", "", "add the column "+digest.IndexColumn+" from the peptide index in `DIR`")
-	flags.BoolVar(&f.unique, "unique", false, "keep only the peptides that the index has in exactly one protein")
+	flags.StringVar(&f.location, "index", "", "add the column n_proteins from the peptide index in `DIR`")
+	flags.BoolVar(&f.unique, "unique", false, uniqueUsage)
 	commandLineOnly(flags.Lookup("unique")) // transfer's has other values
 }
 
@@ -41,15 +44,25 @@ func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) e
 	defer x.Close()
 	wanted := job.Published(spec.IndexSettings())
 	wanted.ILEqual = x.Settings.ILEqual // a digest has no say in that
-	if warning := x.Settings.Mismatch(location, wanted); warning != "" {
-		a.talk.warn(warning)
+	for _, warning := range []string{x.Settings.Mismatch(location, wanted), x.Incomplete(location)} {
+		if warning != "" {
+			a.talk.warn(warning)
+		}
 	}
 	if !x.Settings.Limits.Covers(spec.Limits) {
 		a.talk.warn(fmt.Sprintf("the limits of the index %s (%s) differ from the digest's; peptides outside them have no %s, and do not count as unique",
-			location, x.Settings.DescribeLimits(), digest.IndexColumn))
+			location, x.Settings.DescribeLimits(), rows.NProteins))
 	}
 	f.index.files, f.fleet.storage = filesOf(x, location), append(f.fleet.storage, location)
 	spec.Index = &digest.Index{SHA256: x.SHA256, Unique: f.index.unique}
 	spec.Index.Location, err = storage.Absolute(location)
 	return err
+}
+
+// warnOfForeignPeptides tells of an index that was built from other proteins than were digested.
+func (a *app) warnOfForeignPeptides(location string, n int64) {
+	if n > 0 {
+		a.talk.warn(fmt.Sprintf("%s that the index %s calls unique came from a protein that it does not list for them; was it built from these proteins?",
+			counted(n, "peptide"), location))
+	}
 }

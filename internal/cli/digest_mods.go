@@ -16,7 +16,6 @@ import (
 type modFlags struct {
 	chemistry        chemistryFlags
 	modif, knownFile string
-	byCounts         bool
 }
 
 func (f *modFlags) add(flags *pflag.FlagSet) {
@@ -24,7 +23,7 @@ func (f *modFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&f.knownFile, "known-mods", "", "table `FILE` with the columns protein, position and modification")
 	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a colon `STRING`")
 	commandLineOnly(flags.Lookup("modif"))
-	flags.BoolVar(&f.byCounts, "by-counts", false, "one row for all forms that differ only in where their modifications are")
+	f.chemistry.addByCountsFlag(flags)
 }
 
 func (f *modFlags) settle(spec *digest.Spec, sequences []string) (err error) {
@@ -32,7 +31,6 @@ func (f *modFlags) settle(spec *digest.Spec, sequences []string) (err error) {
 	if spec.Chemistry, catalog, spec.Scheme, err = f.chemistry.resolve(); err != nil {
 		return err
 	}
-	spec.Scheme.ByCounts = f.byCounts
 	for _, mix := range spec.Mixes {
 		if err := addEndRules(mix, catalog, spec.Scheme.Rules); err != nil {
 			return usageError{err}

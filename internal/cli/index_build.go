@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/storage"
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/index"
@@ -31,8 +30,7 @@ type indexBuildFlags struct {
 	recipe    recipeFlags
 	chemistry chemistryFlags
 	fleet     fleetFlags
-	sequences []string
-	proteins  string
+	sources   sourceFlags
 	output    string
 	ilEqual   bool
 	decoys    decoy.Method
@@ -54,12 +52,11 @@ an interruption, keeps what was finished. Remote workers need --storage DIR.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVarP(&f.output, "output", "o", "", "the index's `DIR`, or an s3:// URL")
-	flags.BoolVar(&f.ilEqual, "il-equal", false, "take I and L for one residue")
+	flags.StringVarP(&f.output, "output", "o", "", "write the index to `DIR` or s3://BUCKET/PREFIX; the same command resumes")
+	flags.BoolVar(&f.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
 	addChoice(cmd, &f.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
 		aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
-	flags.StringArrayVarP(&f.sequences, "sequence", "s", nil, "index this `SEQUENCE` instead of files; repeatable")
-	flags.StringVar(&f.proteins, "proteins", "", "index only the accessions listed in `FILE`")
+	f.sources.add(flags)
 	a.addRecipeFlags(cmd, &f.recipe)
 	f.chemistry.addFlags(flags)
 	flags.Lookup("seed").Usage = "`N` that makes --decoys and --miscleavage repeatable"
@@ -131,9 +128,7 @@ func (a *app) indexJob(ctx context.Context, f *indexBuildFlags, files []string) 
 	}
 	a.warnOfUnindexedMods(spec)
 	job.Input.LowerCase = spec.Chemistry.LowerCase()
-	if job.Input.Sources, err = digestSources(ctx, files, f.sequences, job.Input.LowerCase); err == nil && f.proteins != "" {
-		job.Input.Only, err = fasta.ReadNames(f.proteins)
-	}
+	job.Input.Sources, job.Input.Only, err = f.sources.read(ctx, files, job.Input.LowerCase)
 	return spec, job, err
 }
 
@@ -152,7 +147,7 @@ func (a *app) warnOfUnindexedMods(spec digest.Spec) {
 func describeIndex(spec digest.Spec, s index.Summary, read proteins.Counts, output string, took time.Duration) string {
 	as := digest.Summary{Tally: s.Digested}
 	as.Peptides, as.Massless = s.Peptides, s.Massless
-	as.Proteins, as.Residues, as.Empty, as.Unlisted = s.Proteins, s.Residues, read.Empty, read.Unlisted
+	as.Proteins, as.Residues, as.Empty, as.Unlisted = s.Proteins, s.Residues, read.Empty, s.Unlisted
 	lines := []string{
 		strings.Replace(describeDigest(spec, as, output, took), "peptide", "distinct peptide", 1),
 		fmt.Sprintf("  unique:  %s in one protein only", counted(s.Unique, "peptide")),
@@ -164,7 +159,7 @@ func describeIndex(spec digest.Spec, s index.Summary, read proteins.Counts, outp
 	case s.Made == 0:
 		lines = append(lines, "  resumed: the index was already complete")
 	case s.Kept > 0:
-		lines = append(lines, fmt.Sprintf("  resumed: kept %d of %s from an earlier run", s.Kept, counted(int64(s.Kept+s.Made), "task")))
+		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", counted(int64(s.Kept), "finished task")))
 	}
 	return strings.Join(lines, "\n")
 }

@@ -6,8 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
-	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -15,20 +13,15 @@ import (
 
 // indexTableFlags say which rows of an index are written, and how.
 type indexTableFlags struct {
-	output  string
-	format  rows.Format
-	columns []string
-	unique  bool
+	outputFlags
+	unique bool
 }
 
 func (f *indexTableFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.BoolVar(&f.unique, "unique", false, "only the peptides of exactly one protein")
-	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
-	addChoice(cmd, &f.format, "format", "f", "output format, if not that of -o's extension or tsv", rows.TSV, rows.CSV, rows.FASTA, rows.JSONL)
-	flags.StringSliceVar(&f.columns, "columns", nil, "`LIST` of columns (default sequence,mass,proteins)")
-	complete(cmd, "columns", pepindex.ColumnNames)
+	flags.BoolVar(&f.unique, "unique", false, uniqueUsage)
+	f.outputFlags.add(cmd, "sequence,mass,proteins", pepindex.ColumnNames, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL)
 	// Elsewhere these have other values, so they are not for a configuration to share.
 	commandLineOnly(flags.Lookup("columns"))
 	commandLineOnly(flags.Lookup("unique"))
@@ -39,13 +32,8 @@ type rowTaker func(*pepindex.Row, *pepindex.Query) error
 
 // write returns the number of rows. more are default columns beyond the usual ones.
 func (f *indexTableFlags) write(inputs, more []string, produce func(rowTaker) error) (written int64, err error) {
-	if extension, _ := output.SplitName(f.output); f.format == "" {
-		if f.format, err = rows.FormatOf(extension); err != nil || f.format == rows.Parquet {
-			return 0, usagef("cannot write %s: use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like; the index itself is Parquet", f.output)
-		}
-	}
-	if storage.IsS3(f.output) {
-		return 0, usagef("-o writes a local file")
+	if err := f.settleFormat(); err != nil {
+		return 0, err
 	}
 	if len(f.columns) == 0 {
 		f.columns = append([]string{"sequence", "mass", "proteins"}, more...)
@@ -56,7 +44,7 @@ func (f *indexTableFlags) write(inputs, more []string, produce func(rowTaker) er
 	if err != nil {
 		return 0, usageError{err}
 	}
-	out, err := openCompressed(f.output, inputs)
+	out, err := openCompressed(f.file, inputs)
 	if err != nil {
 		return 0, err
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/format/masstable"
-	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
@@ -20,11 +19,9 @@ type massFlags struct {
 	chemistry  chemistryFlags
 	layout     masstable.Layout
 	modif, pmf string
-	byCounts   bool
 	ions       []string
 	charges    list[count, *count]
-	output     string
-	format     rows.Format
+	output     outputFlags
 }
 
 func (a *app) massCommand() *cobra.Command {
@@ -50,15 +47,12 @@ Columns: ` + strings.Join(masstable.ColumnNames(), " "),
 	commandLineOnly(flags.Lookup("modif"))
 	commandLineOnly(flags.Lookup("pmf"))
 	f.chemistry.addFlags(flags)
-	flags.BoolVar(&f.byCounts, "by-counts", false, "of forms that differ only in places, keep the first")
+	f.chemistry.addByCountsFlag(flags)
 	addMassTypeFlag(cmd, &f.layout.MassType)
 	flags.StringSliceVar(&f.ions, "fragments", nil, "`LIST` of ions to give: "+strings.Join(ionNames(), ", "))
 	complete(cmd, "fragments", ionNames)
 	flags.Var(&f.charges, "charge", "charges of the fragments (default 1)")
-	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
-	addChoice(cmd, &f.format, "format", "f", "output format, if not that of -o's extension or tsv", rows.TSV, rows.CSV)
-	flags.StringSliceVar(&f.layout.Columns, "columns", nil, "`LIST` of columns (default sequence,peptidoform,mass)")
-	complete(cmd, "columns", masstable.ColumnNames)
+	f.output.add(cmd, "sequence,peptidoform,mass", masstable.ColumnNames, rows.TSV, rows.CSV)
 	flags.BoolVar(&f.layout.CountOnly, "count", false, "print only the number of rows")
 	return cmd
 }
@@ -75,7 +69,6 @@ func (a *app) mass(ctx context.Context, f *massFlags, peptides []string) error {
 	if err != nil {
 		return err
 	}
-	scheme.ByCounts = f.byCounts
 	modif, err := f.readModif(catalog)
 	if err != nil {
 		return err
@@ -89,13 +82,13 @@ func (a *app) mass(ctx context.Context, f *massFlags, peptides []string) error {
 	} else if len(peptides) == 0 {
 		peptides = []string{"-"}
 	}
-	out, err := openCompressed(f.output, []string{f.chemistry.unimod, a.configPath})
+	out, err := openCompressed(f.output.file, []string{f.chemistry.unimod, a.configPath})
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
 
-	residues, lowerCase, watched := chemistry.Residues(), chemistry.LowerCase(), f.output == "" && isTerminal(os.Stdout)
+	residues, lowerCase, watched := chemistry.Residues(), chemistry.LowerCase(), f.output.file == "" && isTerminal(os.Stdout)
 	err = eachPeptide(ctx, peptides, func(text string) error {
 		if strings.ContainsFunc(text, unicode.IsControl) {
 			return fmt.Errorf("%.80q: expected one peptide, without tabs or control characters", text)
@@ -155,8 +148,8 @@ func (f *massFlags) table() (*masstable.Writer, error) {
 		layout.Ions = append(layout.Ions, ion)
 	}
 	for _, charge := range f.charges {
-		if charge < 1 || charge > masstable.MaxCharge {
-			return nil, usagef("--charge is from 1 to %d", masstable.MaxCharge)
+		if charge < 1 || charge > rows.MaxCharge {
+			return nil, usagef("--charge is from 1 to %d", rows.MaxCharge)
 		}
 		layout.Charges = append(layout.Charges, int(charge))
 	}
@@ -165,15 +158,10 @@ func (f *massFlags) table() (*masstable.Writer, error) {
 	} else if len(f.ions) == 0 {
 		return nil, usagef("--charge is for --fragments; for a whole peptide, ask for a column such as mz2")
 	}
-	extension, _ := output.SplitName(f.output)
-	format := f.format
-	if format == "" {
-		var err error
-		if format, err = rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
-			return nil, usagef("cannot write %s: mass writes tsv and csv", f.output)
-		}
+	if err := f.output.settleFormat(); err != nil {
+		return nil, err
 	}
-	layout.CSV = format == rows.CSV
+	layout.Format, layout.Columns = f.output.format, f.output.columns
 	table, err := masstable.NewWriter(layout)
 	if err != nil {
 		return nil, usageError{err}

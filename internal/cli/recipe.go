@@ -32,26 +32,36 @@ type recipeFlags struct {
 
 func (a *app) addRecipeFlags(cmd *cobra.Command, f *recipeFlags) {
 	flags := cmd.Flags()
-	*f = recipeFlags{mode: separate}
-	f.spec = digest.Spec{Specificity: peptide.Full, MassType: peptide.Monoisotopic, PKa: peptide.IPC2}
-
-	flags.StringSliceVarP(&f.enzymes, "enzyme", "e", []string{"trypsin"}, "enzyme `NAME`; repeatable, and A+B is both at once")
-	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.enzymeFile) })
-	addEnzymeFileFlag(flags, &f.enzymeFile)
+	a.addEnzymeFlags(cmd, f, "trypsin")
 	addChoice(cmd, &f.mode, "mode", "", "how several enzymes work", separate, concurrent).
 		aliases = map[string]mode{"sequential": separate}
 	flags.VarP(&f.missed, "missed", "m", "at most `N` missed cleavages (default 0); a list has one for each enzyme")
 	flags.Var(&f.miscleavage, "miscleavage", "fail at random on this `PERCENT` of sites; a list has one for each enzyme")
 	flags.Uint64Var(&f.spec.Seed, "seed", 1, "`N` that makes --miscleavage repeatable")
-	addChoice(cmd, &f.spec.Specificity, "specificity", "", "which ends must be sites",
-		peptide.Full, peptide.Semi, peptide.NTerm, peptide.CTerm, peptide.None)
-	flags.BoolVar(&f.spec.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
 	flags.Var((*count)(&f.spec.Limits.MinLength), "min-length", "keep peptides of at least N residues")
 	flags.Var((*count)(&f.spec.Limits.MaxLength), "max-length", "keep peptides of at most N residues")
+	f.addPeptideFlags(cmd)
+	f.spec.PKa = peptide.IPC2
+	addChoice(cmd, &f.spec.PKa, "pka", "", "pKa set of the pi column", peptide.IPC2, peptide.IPC, peptide.Stryer)
+}
+
+// addEnzymeFlags and addPeptideFlags are the ones that a comparison has too.
+func (a *app) addEnzymeFlags(cmd *cobra.Command, f *recipeFlags, defaults ...string) {
+	f.mode = separate
+	cmd.Flags().StringSliceVarP(&f.enzymes, "enzyme", "e", defaults, "enzyme `NAME`; repeatable, and A+B is both at once")
+	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.enzymeFile) })
+	addEnzymeFileFlag(cmd.Flags(), &f.enzymeFile)
+}
+
+func (f *recipeFlags) addPeptideFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	f.spec.Specificity, f.spec.MassType = peptide.Full, peptide.Monoisotopic
 	flags.Var(&f.minMass, "min-mass", "keep peptides of at least `DA`")
 	flags.Var(&f.maxMass, "max-mass", "keep peptides of at most `DA`")
 	addMassTypeFlag(cmd, &f.spec.MassType)
-	addChoice(cmd, &f.spec.PKa, "pka", "", "pKa set of the pi column", peptide.IPC2, peptide.IPC, peptide.Stryer)
+	addChoice(cmd, &f.spec.Specificity, "specificity", "", "which ends must be sites",
+		peptide.Full, peptide.Semi, peptide.NTerm, peptide.CTerm, peptide.None)
+	flags.BoolVar(&f.spec.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
 }
 
 func (a *app) digestSpec(ctx context.Context, f *recipeFlags) (spec digest.Spec, err error) {
@@ -82,13 +92,13 @@ func (a *app) digestSpec(ctx context.Context, f *recipeFlags) (spec digest.Spec,
 
 func (a *app) mixes(ctx context.Context, f *recipeFlags) ([]digest.Mix, error) {
 	var mixes []digest.Mix
-	n := 0
+	n, finder := 0, enzymeFinder{app: a, file: f.enzymeFile}
 	for _, names := range f.enzymes {
 		if len(mixes) == 0 || f.mode == separate {
 			mixes = append(mixes, nil)
 		}
 		for name := range strings.SplitSeq(names, "+") {
-			entry, err := a.findEnzyme(ctx, f.enzymeFile, name)
+			entry, err := finder.find(ctx, name)
 			if err != nil {
 				return nil, err
 			}

@@ -72,28 +72,41 @@ func (a *app) registry(enzymeFile string) (enzyme.Registry, error) {
 	return enzyme.NewRegistry(user, plugins...), nil
 }
 
-// findEnzyme starts the plugins of the folder only if one of them could be meant.
 func (a *app) findEnzyme(ctx context.Context, enzymeFile, name string) (enzyme.Entry, error) {
-	registry, err := a.registry(enzymeFile)
-	if err != nil {
-		return enzyme.Entry{}, err
+	return (&enzymeFinder{app: a, file: enzymeFile}).find(ctx, name)
+}
+
+// enzymeFinder keeps the registry from one name to the next.
+type enzymeFinder struct {
+	*app
+	file  string
+	known enzyme.Registry
+}
+
+// find starts the plugins of the folder only if one of them could be meant.
+func (f *enzymeFinder) find(ctx context.Context, name string) (entry enzyme.Entry, err error) {
+	if f.known == nil {
+		if f.known, err = f.registry(f.file); err != nil {
+			return entry, err
+		}
 	}
-	entry, err := registry.Find(name)
+	entry, err = f.known.Find(name)
 	settled := err == nil && (strings.Contains(name, ":") || slices.Contains([]string{enzyme.PSIMS, enzyme.User, enzyme.Plugins}, entry.Catalogue))
 	switch {
-	case !settled && !a.plugins.folderLoaded:
-		a.plugins.loadFolder(ctx)
-		return a.findEnzyme(ctx, enzymeFile, name)
+	case !settled && !f.plugins.folderLoaded:
+		f.plugins.loadFolder(ctx)
+		f.known = nil
+		return f.find(ctx, name)
 	case err != nil:
 		return entry, usageError{err}
 	case entry.Plugin != nil:
-		_, ref, err := a.plugins.use(ctx, entry.Plugin.Name, enzymeKind)
+		_, ref, err := f.plugins.use(ctx, entry.Plugin.Name, enzymeKind)
 		entry.Plugin.Options = ref.Options
 		return entry, err
 	}
-	for _, other := range registry {
+	for _, other := range f.known {
 		if other.Plugin != nil && enzyme.SameName(other.Plugin.Name, name) {
-			a.talk.warn(fmt.Sprintf("%q is not the plugin of that name; for that, write %q", entry.Name, other.Name))
+			f.talk.warn(fmt.Sprintf("%q is not the plugin of that name; for that, write %q", entry.Name, other.Name))
 		}
 	}
 	return entry, nil

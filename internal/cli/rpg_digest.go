@@ -17,6 +17,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/format/rpg"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
@@ -34,7 +35,7 @@ func (a *app) rpgDigest(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags, 
 	if err != nil {
 		return err
 	}
-	source, err := rpgSource(f, flags.Changed("inputdata"))
+	source, err := rpgSource(ctx, f, flags.Changed("inputdata"))
 	if err != nil {
 		return err
 	}
@@ -47,7 +48,7 @@ func (a *app) rpgDigest(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags, 
 			return err
 		}
 	}
-	job := &digest.Job{Spec: rpgSpec(f, plan), Sources: []digest.Source{source}}
+	job := &digest.Job{Spec: rpgSpec(f, plan), Sources: []proteins.Source{source}}
 	return asRPGInputError(a.runRPG(ctx, f, job, name))
 }
 
@@ -116,19 +117,19 @@ func asRPGInputError(err error) error {
 }
 
 // rpgSource returns a source that can be read more than once.
-func rpgSource(f *rpgFlags, fromFile bool) (digest.Source, error) {
+func rpgSource(ctx context.Context, f *rpgFlags, fromFile bool) (proteins.Source, error) {
 	if fromFile {
 		if info, err := os.Stat(f.input); err != nil || !info.Mode().IsRegular() {
-			return digest.Source{}, rpgErrorf("Input ", "file not found (%s).", f.input)
+			return proteins.Source{}, rpgErrorf("Input ", "file not found (%s).", f.input)
 		}
-		return digest.File(f.input)
+		return proteins.File(ctx, f.input)
 	}
 	seq, err := fasta.AppendResidues(nil, []byte(f.sequence), fasta.RPG)
 	if err == nil && len(seq) == 0 {
 		err = rpgErrorf("Input ", "the sequence is empty.")
 	}
 	open := func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(">Input\n" + string(seq))), nil }
-	return digest.Source{Name: "-s", Open: open}, asRPGInputError(err)
+	return proteins.Source{Name: "-s", Open: open}, asRPGInputError(err)
 }
 
 func (a *app) rpgOutputName(f *rpgFlags, p *prompter) string {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 )
 
@@ -28,10 +29,13 @@ func (f *scoreFlags) settle(ctx context.Context, plugins *pluginHost, spec *dige
 		if err != nil {
 			return nil, err
 		}
+		if slices.Contains(p.GetColumns(), string(rows.NProteins)) {
+			return nil, usagef("a scorer's column %q has the name of another column", rows.NProteins)
+		}
 		spec.Scorers, columns = append(spec.Scorers, digest.Scorer{Ref: ref, Columns: len(p.GetColumns())}), append(columns, p.GetColumns()...)
 	}
 	if spec.Index != nil {
-		columns = append(columns, digest.IndexColumn)
+		columns = append(columns, string(rows.NProteins))
 	}
 	for _, test := range f.filters {
 		filter, err := parseFilter(test, columns)

@@ -35,7 +35,7 @@ func describeDigest(spec digest.Spec, s digest.Summary, output string, took time
 			lines = append(lines, line)
 		}
 	}
-	daltons := func(m peptide.Mass) string { return fmt.Sprintf("%.10g Da", float64(m)/float64(peptide.Dalton)) }
+	daltons := func(m peptide.Mass) string { return fmt.Sprintf("%.10g Da", m.Daltons()) }
 	note := func(label string, n int64, noun, why string) {
 		if n > 0 {
 			lines = append(lines, fmt.Sprintf("  %-8s %s %s", label+":", counted(n, noun), why))

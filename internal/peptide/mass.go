@@ -21,6 +21,9 @@ func MassOf(daltons float64) Mass {
 	return Mass(math.Round(min(daltons, heaviest) * float64(Dalton)))
 }
 
+// Daltons returns the mass as a float.
+func (m Mass) Daltons() float64 { return float64(m) / float64(Dalton) }
+
 // Plus adds what modifications weigh, and reports whether any mass is left.
 func (m Mass) Plus(delta chem.Mass) (Mass, bool) {
 	return m + Mass(delta), delta >= 0 || m > Mass(-delta)

@@ -12,3 +12,6 @@ func TypeName(nTerminusFits, cTerminusFits bool) string {
 		return "non-tryptic"
 	}
 }
+
+// EndsTryptic is protti's rule for the residue before a tryptic bond, in which proline plays no part.
+func EndsTryptic(residue byte) bool { return residue == 'K' || residue == 'R' }

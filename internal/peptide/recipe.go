@@ -67,6 +67,19 @@ type Limits struct {
 // ByMass reports whether peptides must be weighed.
 func (l Limits) ByMass() bool { return l.MinMass != 0 || l.MaxMass != 0 }
 
+// Admits reports whether a peptide is within the limits.
+func (l Limits) Admits(length int, mass Mass, hasMass bool) bool {
+	return length >= l.MinLength && (l.MaxLength == 0 || length <= l.MaxLength) &&
+		(!l.ByMass() || hasMass && mass >= l.MinMass && (l.MaxMass == 0 || mass <= l.MaxMass))
+}
+
+// Covers reports whether every peptide within other is within the limits too.
+func (l Limits) Covers(other Limits) bool {
+	return l.MinLength <= max(1, other.MinLength) && l.MinMass <= other.MinMass &&
+		(l.MaxLength == 0 || other.MaxLength != 0 && other.MaxLength <= l.MaxLength) &&
+		(l.MaxMass == 0 || other.MaxMass != 0 && other.MaxMass <= l.MaxMass)
+}
+
 // Recipe describes one digest. Its proteases work at once: a bond is a site if
 // any of them cuts it in the intact chain.
 type Recipe struct {
@@ -117,6 +130,8 @@ type Tally struct {
 	TooHeavy    int64 `json:"too_heavy"`
 	// Filtered is for the caller, who may drop more.
 	Filtered int64 `json:"filtered"`
+	// Foreign is for the caller too: an index has these peptides in one protein, but not in theirs.
+	Foreign int64 `json:"foreign,omitempty"`
 }
 
 // Add adds the counts of other.
@@ -129,6 +144,7 @@ func (t *Tally) Add(other Tally) {
 	t.TooLight += other.TooLight
 	t.TooHeavy += other.TooHeavy
 	t.Filtered += other.Filtered
+	t.Foreign += other.Foreign
 }
 
 // Fails reports whether the protease fails at a site of a protein. The answer

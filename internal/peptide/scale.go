@@ -37,19 +37,3 @@ func (s *Scale) Of(start, end int32) (Mass, bool) {
 	}
 	return mass.Plus(s.placer.Delta)
 }
-
-// Admits reports whether a peptide is within the limits.
-func (l Limits) Admits(length int, mass Mass, hasMass bool) bool {
-	return length >= l.MinLength && (l.MaxLength == 0 || length <= l.MaxLength) &&
-		(!l.ByMass() || hasMass && mass >= l.MinMass && (l.MaxMass == 0 || mass <= l.MaxMass))
-}
-
-// Covers reports whether every peptide within other is within the limits too.
-func (l Limits) Covers(other Limits) bool {
-	return l.MinLength <= max(1, other.MinLength) && l.MinMass <= other.MinMass &&
-		(l.MaxLength == 0 || other.MaxLength != 0 && other.MaxLength <= l.MaxLength) &&
-		(l.MaxMass == 0 || other.MaxMass != 0 && other.MaxMass <= l.MaxMass)
-}
-
-// Daltons returns the mass as a float.
-func (m Mass) Daltons() float64 { return float64(m) / float64(Dalton) }

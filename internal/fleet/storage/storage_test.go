@@ -180,3 +180,22 @@ func TestNoRoleIsAskedForByDefault(t *testing.T) {
 		t.Errorf("%d sources of keys, not the variables and the files alone", n)
 	}
 }
+
+func TestALinkedRootMeetsNeedsUnderBothNames(t *testing.T) {
+	dir := must(filepath.EvalSymlinks(t.TempDir()))
+	root, alias := filepath.Join(dir, "lustre"), filepath.Join(dir, "scratch")
+	if errors.Join(os.Mkdir(root, 0o700), os.Symlink(root, alias)) != nil {
+		t.Skip("skipped: this system makes no links")
+	}
+	for _, offered := range []string{root, alias} {
+		for _, asked := range []string{root, alias} {
+			need := Need(filepath.Join(asked, "new", "parts"))
+			if !slices.ContainsFunc(Roots{offered}.Offers(), func(offer string) bool { return strings.HasPrefix(need, offer) }) {
+				t.Errorf("%s does not meet %q", offered, need)
+			}
+			if hint, _ := RootFor(need); filepath.Clean(hint) != root {
+				t.Errorf("the root for %q is %s", need, hint)
+			}
+		}
+	}
+}

@@ -9,12 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
-	"github.com/pepfleet/pepfleet/internal/suggest"
 )
-
-// MaxCharge is the highest charge of a column or a fragment.
-const MaxCharge = 999
 
 // row is a form, or one of its fragments if it has an ion.
 type row struct {
@@ -60,15 +57,11 @@ func ColumnNames() []string {
 	return slices.Sorted(slices.Values(append(slices.Collect(maps.Keys(columns)), "mz1", "mz2", "mz3")))
 }
 
-func findColumn(name string) (column, error) {
-	if c, ok := columns[name]; ok {
-		return c, nil
+func columnOf(name rows.Column) column {
+	if charge := name.Charge(); charge != 0 {
+		return column{value: func(r *row) (string, error) { return r.weigh(charge) }, numeric: true}
 	}
-	digits, isMZ := strings.CutPrefix(name, "mz")
-	if charge, err := strconv.Atoi(digits); isMZ && err == nil && charge != 0 && charge >= -MaxCharge && charge <= MaxCharge {
-		return column{value: func(r *row) (string, error) { return r.weigh(charge) }, numeric: true}, nil
-	}
-	return column{}, fmt.Errorf("unknown column %q%s", name, suggest.Hint(name, ColumnNames()))
+	return columns[string(name)]
 }
 
 // weigh returns the whole form's m/z, or at charge 0 its neutral mass.

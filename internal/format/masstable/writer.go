@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 	"math/big"
-	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
@@ -23,7 +23,8 @@ type Layout struct {
 	Charges []int
 	// CountOnly writes the number of rows in place of the table.
 	CountOnly bool
-	CSV       bool
+	// Format is TSV or CSV.
+	Format rows.Format
 }
 
 const flushSize = 256 << 10
@@ -46,12 +47,12 @@ func NewWriter(layout Layout) (*Writer, error) {
 	} else if len(names) == 0 {
 		names = []string{"peptidoform", "ion", "index", "fragment", "charge", "mz"}
 	}
-	for _, name := range names {
-		name = strings.ToLower(strings.TrimSpace(name))
-		c, err := findColumn(name)
-		if err != nil {
-			return nil, err
-		}
+	chosen, err := rows.ParseColumns(names, ColumnNames(), func(c rows.Column) bool { return c.Charge() != 0 })
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range chosen {
+		c := columnOf(name)
 		if c.ofFragment && len(layout.Ions) == 0 {
 			return nil, fmt.Errorf("the column %s needs --fragments", name)
 		}
@@ -61,12 +62,7 @@ func NewWriter(layout Layout) (*Writer, error) {
 	return w, nil
 }
 
-func (w *Writer) separator() byte {
-	if w.layout.CSV {
-		return ','
-	}
-	return '\t'
-}
+func (w *Writer) separator() byte { return w.layout.Format.Separator()[0] }
 
 // Write adds the rows of one peptide.
 func (w *Writer) Write(ctx context.Context, out io.Writer, v *chem.Variants) error {
@@ -86,11 +82,11 @@ func (w *Writer) Write(ctx context.Context, out io.Writer, v *chem.Variants) err
 
 func (w *Writer) count(v *chem.Variants) error {
 	forms, err := v.Count()
-	rows := big.NewInt(forms)
+	n := big.NewInt(forms)
 	if len(w.layout.Ions) > 0 {
-		rows.Mul(rows, big.NewInt(int64(v.Length()-1)*int64(len(w.layout.Ions)*len(w.layout.Charges))))
+		n.Mul(n, big.NewInt(int64(v.Length()-1)*int64(len(w.layout.Ions)*len(w.layout.Charges))))
 	}
-	w.rows.Add(&w.rows, rows)
+	w.rows.Add(&w.rows, n)
 	return err
 }
 
@@ -122,7 +118,7 @@ func (w *Writer) writeRow(out io.Writer, r *row) error {
 		if err != nil {
 			return err
 		}
-		if r.CSV && !c.numeric {
+		if r.Format == rows.CSV && !c.numeric {
 			text = table.AppendCSV(text, []byte(value))
 		} else {
 			text = append(text, value...)

@@ -8,21 +8,27 @@ import (
 	"math"
 )
 
-// Type is what a column holds. Any value may be null.
+// Type is what a column holds.
 type Type uint8
 
-// The types. Label is text that repeats from row to row.
+// The types. Label is text that repeats from row to row. String is text that may be empty, but not null.
 const (
 	Int32 Type = iota
 	Double
 	Text
 	Label
+	String
+	Bool
 )
 
 // Field describes a column.
 type Field struct {
 	Name string
 	Type Type
+	// Required columns have no nulls. Those of String and Bool must be.
+	Required bool
+	// Uncompressed suits values that have no repeats to find.
+	Uncompressed bool
 }
 
 // Column gathers the values of one row group. Use the method of its Type.
@@ -30,8 +36,9 @@ type Column struct {
 	rows int
 	// nulls are the rows that have no value.
 	nulls []int
-	ints  []int32
-	// plain has doubles and texts as Parquet stores them, or the dictionary of labels.
+	// ints has the values, or the lengths of strings.
+	ints []int32
+	// plain has the other values as Parquet stores them, or the dictionary of labels.
 	plain    []byte
 	min, max float64
 
@@ -49,7 +56,8 @@ func (c *Column) reset() {
 	*c = Column{nulls: c.nulls[:0], ints: c.ints[:0], plain: c.plain[:0], labels: c.labels, runs: c.runs[:0], min: math.Inf(1), max: math.Inf(-1)}
 }
 
-func (c *Column) addNull() {
+// AddNull adds a row without a value.
+func (c *Column) AddNull() {
 	c.nulls = append(c.nulls, c.rows)
 	c.rows++
 }
@@ -63,7 +71,7 @@ func (c *Column) AddInt(v int32) {
 // AddDouble adds a row, which is null for NaN.
 func (c *Column) AddDouble(v float64) {
 	if math.IsNaN(v) {
-		c.addNull()
+		c.AddNull()
 		return
 	}
 	if v < c.min {
@@ -79,10 +87,27 @@ func (c *Column) AddDouble(v float64) {
 // AddText adds a row of UTF-8, which is null if it is empty.
 func (c *Column) AddText(text []byte) {
 	if len(text) == 0 {
-		c.addNull()
+		c.AddNull()
 		return
 	}
 	c.plain = appendText(c.plain, text)
+	c.rows++
+}
+
+// AddString adds a row of UTF-8.
+func (c *Column) AddString(text []byte) {
+	c.plain = append(c.plain, text...)
+	c.AddInt(int32(len(text)))
+}
+
+// AddBool adds a row.
+func (c *Column) AddBool(v bool) {
+	if c.rows%8 == 0 {
+		c.plain = append(c.plain, 0)
+	}
+	if v {
+		c.plain[c.rows/8] |= 1 << (c.rows % 8)
+	}
 	c.rows++
 }
 
@@ -94,7 +119,7 @@ func appendText(plain, text []byte) []byte {
 func (c *Column) AddLabel(text []byte, rows int) {
 	if len(text) == 0 || rows == 0 {
 		for range rows {
-			c.addNull()
+			c.AddNull()
 		}
 		return
 	}

@@ -3,6 +3,7 @@ package parquet
 import (
 	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"io"
 	"math/bits"
 	"slices"
@@ -26,6 +27,8 @@ type Schema struct {
 	Fields []Field
 	// Compression is that of the pages, where Plain stands for Snappy.
 	Compression output.Compression
+	// SortedBy names the field by which rows ascend, with nulls last, if there is one.
+	SortedBy string
 }
 
 // chunk is what the footer says of one column of a row group. Each group travels behind its chunks.
@@ -76,7 +79,7 @@ func (g *Group) Flush(w io.Writer) error {
 	g.pages = g.pages[:0]
 	for i := range g.Columns {
 		c := &g.Columns[i]
-		if err := g.encode(c, g.schema.Fields[i].Type, &chunks[i]); err != nil {
+		if err := g.encode(c, g.schema.Fields[i], &chunks[i]); err != nil {
 			return err
 		}
 		if chunks[i].Rows != chunks[0].Rows {
@@ -91,20 +94,25 @@ func (g *Group) Flush(w io.Writer) error {
 	return err
 }
 
-func (g *Group) encode(c *Column, kind Type, ch *chunk) (err error) {
+func (g *Group) encode(c *Column, field Field, ch *chunk) (err error) {
 	*ch = chunk{Rows: int64(c.rows), Nulls: int64(len(c.nulls)), Min: c.min, Max: c.max}
 	page := format.DataPageHeader{
-		NumValues: int32(c.rows), Encoding: format.Plain, DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE,
+		NumValues: int32(c.rows), Encoding: field.Type.encoding(), DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE,
 		Statistics: format.Statistics{NullCount: ch.Nulls},
 	}
-	switch g.raw = c.appendLevels(g.raw[:0]); {
-	case kind == Int32:
-		page.Encoding, ch.Min, ch.Max = format.DeltaBinaryPacked, float64(slices.Min(c.ints)), float64(slices.Max(c.ints))
+	if g.raw = g.raw[:0]; !field.Required {
+		g.raw = c.appendLevels(g.raw)
+	}
+	switch {
+	case field.Type == Int32, field.Type == String:
+		if field.Type == Int32 && len(c.ints) > 0 {
+			ch.Min, ch.Max = float64(slices.Min(c.ints)), float64(slices.Max(c.ints))
+		}
 		g.packed, err = new(delta.BinaryPackedEncoding).EncodeInt32(g.packed[:0], c.ints)
-		g.raw = append(g.raw, g.packed...)
+		g.raw = append(append(g.raw, g.packed...), c.plain...)
 	case len(c.labels) > 0:
 		dictionary := format.DictionaryPageHeader{NumValues: int32(len(c.labels)), Encoding: format.Plain}
-		err = g.addPage(ch, format.PageHeader{Type: format.DictionaryPage, DictionaryPageHeader: thrift.New(dictionary)}, c.plain)
+		err = g.addPage(ch, field, format.PageHeader{Type: format.DictionaryPage, DictionaryPageHeader: thrift.New(dictionary)}, c.plain)
 		width := bits.Len(uint(len(c.labels)))
 		page.Encoding, ch.DictionarySize, g.raw = format.RLEDictionary, ch.Size, append(g.raw, byte(width))
 		for _, r := range c.runs {
@@ -113,19 +121,23 @@ func (g *Group) encode(c *Column, kind Type, ch *chunk) (err error) {
 	default:
 		g.raw = append(g.raw, c.plain...)
 	}
-	return errors.Join(err, g.addPage(ch, format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(page)}, g.raw))
+	return errors.Join(err, g.addPage(ch, field, format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(page)}, g.raw))
 }
 
-func (g *Group) addPage(ch *chunk, header format.PageHeader, raw []byte) (err error) {
-	if g.schema.Compression == output.Plain {
-		g.packed = s2.EncodeSnappy(g.packed[:cap(g.packed)], raw)
-	} else if g.packed, err = g.compressor.Append(g.packed[:0], raw); err != nil {
-		return err
+func (g *Group) addPage(ch *chunk, field Field, header format.PageHeader, raw []byte) (err error) {
+	page := raw
+	if !field.Uncompressed {
+		if g.schema.Compression == output.Plain {
+			g.packed = s2.EncodeSnappy(g.packed[:cap(g.packed)], raw)
+		} else if g.packed, err = g.compressor.Append(g.packed[:0], raw); err != nil {
+			return err
+		}
+		page = g.packed
 	}
-	header.UncompressedPageSize, header.CompressedPageSize = int32(len(raw)), int32(len(g.packed))
+	header.UncompressedPageSize, header.CompressedPageSize, header.CRC = int32(len(raw)), int32(len(page)), int32(crc32.ChecksumIEEE(page))
 	head, err := thrift.Marshal(new(thrift.CompactProtocol), &header)
-	g.pages = append(append(g.pages, head...), g.packed...)
-	ch.Size += int64(len(head) + len(g.packed))
+	g.pages = append(append(g.pages, head...), page...)
+	ch.Size += int64(len(head) + len(page))
 	ch.RawSize += int64(len(head) + len(raw))
 	return err
 }

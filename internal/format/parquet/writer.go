@@ -20,9 +20,10 @@ const magic = "PAR1"
 // Writer joins what Groups flush into one file. It never seeks, writes nothing
 // before the first group, and keeps 56 bytes for each column of each group.
 type Writer struct {
-	w      io.Writer
-	schema Schema
-	chunks []chunk
+	w        io.Writer
+	schema   Schema
+	chunks   []chunk
+	metadata []format.KeyValue
 	// head gathers the next group's chunks; left is what is still to come of the last one's pages.
 	head []byte
 	left int64
@@ -72,6 +73,11 @@ func (w *Writer) begin() (err error) {
 	return err
 }
 
+// Note adds a key and its value to the footer.
+func (w *Writer) Note(key, value string) {
+	w.metadata = append(w.metadata, format.KeyValue{Key: key, Value: value})
+}
+
 // Close writes the footer. It does not close the underlying writer.
 func (w *Writer) Close() error {
 	if w.left != 0 || len(w.head) > 0 {
@@ -111,7 +117,7 @@ func (w *Writer) footerEnds() (before, after []byte, err error) {
 		Schema  thrift.Slice[format.SchemaElement] `thrift:"2,required"`
 		NumRows int64                              `thrift:"3,required"`
 	}
-	file := format.FileMetaData{Version: 2, CreatedBy: "pepfleet", RowGroups: []format.RowGroup{}}
+	file := format.FileMetaData{Version: 2, CreatedBy: "pepfleet", RowGroups: []format.RowGroup{}, KeyValueMetadata: w.metadata}
 	file.Schema = append(file.Schema, format.SchemaElement{Name: "schema", NumChildren: thrift.New(int32(len(w.schema.Fields)))})
 	for _, field := range w.schema.Fields {
 		file.Schema = append(file.Schema, field.element())
@@ -132,11 +138,26 @@ func (w *Writer) footerEnds() (before, after []byte, err error) {
 }
 
 func (t Type) physical() format.Type {
-	return [...]format.Type{Int32: format.Int32, Double: format.Double, Text: format.ByteArray, Label: format.ByteArray}[t]
+	return [...]format.Type{Int32: format.Int32, Double: format.Double, Text: format.ByteArray, Label: format.ByteArray, String: format.ByteArray, Bool: format.Boolean}[t]
+}
+
+// encoding is that of values that have no dictionary.
+func (t Type) encoding() format.Encoding {
+	switch t {
+	case Int32:
+		return format.DeltaBinaryPacked
+	case String:
+		return format.DeltaLengthByteArray
+	default:
+		return format.Plain
+	}
 }
 
 func (f Field) element() format.SchemaElement {
 	e := format.SchemaElement{Name: f.Name, Type: thrift.New(f.Type.physical()), RepetitionType: thrift.New(format.Optional)}
+	if f.Required {
+		e.RepetitionType = thrift.New(format.Required)
+	}
 	if f.Type.physical() == format.ByteArray {
 		e.ConvertedType, e.LogicalType.Value = thrift.New(deprecated.UTF8), &format.StringType{}
 	}
@@ -149,14 +170,18 @@ func (w *Writer) describeGroup(chunks []chunk, offset int64) format.RowGroup {
 	for i, ch := range chunks {
 		field := w.schema.Fields[i]
 		column := format.ColumnMetaData{
-			Type: field.Type.physical(), Encoding: []format.Encoding{format.RLE, format.Plain}, PathInSchema: []string{field.Name}, Codec: codec,
+			Type: field.Type.physical(), Encoding: []format.Encoding{format.RLE, field.Type.encoding()}, PathInSchema: []string{field.Name}, Codec: codec,
 			NumValues: ch.Rows, TotalUncompressedSize: ch.RawSize, TotalCompressedSize: ch.Size,
 			DataPageOffset: offset + ch.DictionarySize, Statistics: ch.statistics(field.Type),
 		}
 		if ch.DictionarySize > 0 {
 			column.DictionaryPageOffset, column.Encoding = offset, append(column.Encoding, format.RLEDictionary)
-		} else if field.Type == Int32 {
-			column.Encoding[1] = format.DeltaBinaryPacked
+		}
+		if field.Uncompressed {
+			column.Codec = format.Uncompressed
+		}
+		if field.Name == w.schema.SortedBy {
+			group.SortingColumns = []format.SortingColumn{{ColumnIdx: int32(i)}}
 		}
 		group.Columns = append(group.Columns, format.ColumnChunk{MetaData: column})
 		group.TotalByteSize, group.TotalCompressedSize, offset = group.TotalByteSize+ch.RawSize, group.TotalCompressedSize+ch.Size, offset+ch.Size

@@ -48,10 +48,21 @@ type Source struct {
 	Proteins int64    `json:"proteins"`
 	Residues int64    `json:"residues"`
 	Inputs   []string `json:"inputs"`
+	// Unlisted is how many records of the inputs a list of proteins has left out.
+	Unlisted int64 `json:"unlisted,omitempty"`
 	// Checksum is the SHA-256 of a line for each protein: its name, a tab and its sequence.
 	Checksum string `json:"proteins_sha256"`
 	// Warnings are of repeated records.
 	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Incomplete is the warning for an index, so named, that has only some proteins of its inputs, or else empty.
+func (s Source) Incomplete(name string) string {
+	if s.Unlisted == 0 {
+		return ""
+	}
+	return fmt.Sprintf("the index %s was built with --proteins, from %d of %d proteins; a peptide that it calls unique may be in the others too",
+		name, s.Proteins, s.Proteins+s.Unlisted)
 }
 
 // Part is one Parquet file. No Key is in two. Only an empty index has one without rows.

@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 	"sort"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
 // eachBlock visits the row groups that may have keys in a range.
@@ -52,16 +54,28 @@ const Hidden = -1
 
 // Count returns how many proteins give each sequence, or Hidden. None gives a decoy.
 func (r *Reader) Count(ctx context.Context, sequences [][]byte) ([]int32, error) {
+	return r.CountOwners(ctx, sequences, nil)
+}
+
+// CountOwners is Count, and also tells owner, unless that is nil, the protein of each unique sequence.
+func (r *Reader) CountOwners(ctx context.Context, sequences [][]byte, owner func(sequence int, protein []byte)) ([]int32, error) {
 	counts := make([]int32, len(sequences))
 	queries, hidden := r.queries(sequences)
 	for _, i := range hidden {
 		counts[i] = Hidden
 	}
 	return counts, r.search(ctx, sequences, queries, func(query int, b *block, i int) error {
-		if !b.decoys[i] {
-			counts[query] = b.counts[i]
+		if b.decoys[i] {
+			return nil
 		}
-		return nil
+		if counts[query] = b.counts[i]; owner == nil || !peptide.Unique(int(b.counts[i])) {
+			return nil
+		}
+		err := r.name(b)
+		if err == nil {
+			owner(query, b.proteins.at(i))
+		}
+		return err
 	})
 }
 

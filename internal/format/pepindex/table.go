@@ -2,15 +2,12 @@ package pepindex
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide"
-	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
 // Query is a sequence or a mass to search for.
@@ -80,15 +77,12 @@ type Table struct {
 func NewTable(format rows.Format, columns []string) (*Table, error) {
 	t, known := &Table{format: format}, ColumnNames()
 	separator := map[rows.Format]string{rows.TSV: "\t", rows.CSV: ","}[format]
-	for i, typed := range columns {
-		name := strings.ToLower(strings.TrimSpace(typed))
-		at := slices.Index(known, name)
-		switch {
-		case at < 0:
-			return nil, fmt.Errorf("unknown column %q%s (the columns are %s)", typed, suggest.Hint(name, known), strings.Join(known, ", "))
-		case slices.ContainsFunc(t.fields, func(f field) bool { return f.name == name }):
-			return nil, fmt.Errorf("column %q is named twice", name)
-		}
+	chosen, err := rows.ParseColumns(columns, known, nil)
+	if err != nil {
+		return nil, err
+	}
+	for i, column := range chosen {
+		name := string(column)
 		before := separator
 		switch {
 		case format == rows.JSONL && i == 0:
@@ -98,7 +92,7 @@ func NewTable(format rows.Format, columns []string) (*Table, error) {
 		case i == 0:
 			before = ""
 		}
-		if t.fields, t.before = append(t.fields, fields()[at]), append(t.before, before); separator != "" {
+		if t.fields, t.before = append(t.fields, fields()[slices.Index(known, name)]), append(t.before, before); separator != "" {
 			t.pending = append(t.pending, before+name...)
 		}
 	}

@@ -29,7 +29,7 @@ type classicRow = [classicRoom]byte
 func classicShape(steps []step, format Format, withForm bool) (c classic, ok bool) {
 	shape := []value{startValue, endValue, sequenceValue, noValue}
 	if format != FASTA {
-		shape, c.separator = []value{startValue, endValue, missedValue, sequenceValue, massValue, noValue}, format.separator()[0]
+		shape, c.separator = []value{startValue, endValue, missedValue, sequenceValue, massValue, noValue}, format.Separator()[0]
 	}
 	if withForm {
 		shape = slices.Insert(shape, len(shape)-2, firstFormCell)

@@ -2,8 +2,6 @@ package rows
 
 import (
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -20,17 +18,8 @@ type Form struct {
 	Scores []float64
 }
 
-// charge is N for a column mzN, and otherwise 0.
-func (c Column) charge() int {
-	digits, ok := strings.CutPrefix(string(c), "mz")
-	if n, err := strconv.Atoi(digits); ok && err == nil && digits[0] > '0' && n < 1000 {
-		return n
-	}
-	return 0
-}
-
 func (c Column) needsForm() bool {
-	return c.charge() > 0 || slices.Contains([]Column{Peptidoform, Formula, Modif, PMF, PepType}, c)
+	return c.Charge() > 0 || slices.Contains([]Column{Peptidoform, Formula, Modif, PMF, PepType}, c)
 }
 
 // NeedsForms reports whether rows must be written with WriteForm.
@@ -88,7 +77,7 @@ func (w *Writer) appendFormCell(dst []byte, c *formCell, span peptide.Span, form
 	if w.scratch = text; len(text) == 0 {
 		return append(dst, w.missing...)
 	}
-	return w.format.appendText(dst, text)
+	return w.format.AppendText(dst, text)
 }
 
 func (w *Writer) massOf(span peptide.Span, delta chem.Mass) (peptide.Mass, bool) {

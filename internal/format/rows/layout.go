@@ -8,81 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/suggest"
 )
-
-// Format is a kind of file.
-type Format string
-
-// The formats.
-const (
-	TSV   Format = "tsv"
-	CSV   Format = "csv"
-	FASTA Format = "fasta"
-	JSONL Format = "jsonl"
-	// Parquet rows are row groups, for a parquet.Writer.
-	Parquet Format = "parquet"
-)
-
-// FormatOf returns the format that a file extension stands for. The default is
-// TSV, but not under a name that promises another format.
-func FormatOf(extension string) (Format, error) {
-	switch extension {
-	case "csv":
-		return CSV, nil
-	case "fasta", "fa", "faa", "fas":
-		return FASTA, nil
-	case "jsonl", "ndjson":
-		return JSONL, nil
-	case "parquet", "pq":
-		return Parquet, nil
-	case "xlsx", "xls", "json", "zip", "bz2", "xz":
-		return "", fmt.Errorf("pepfleet does not write .%s files; use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like, or .parquet", extension)
-	}
-	return TSV, nil
-}
-
-// Column is a property of a peptide or of its protein.
-type Column string
-
-// The columns.
-const (
-	Protein     Column = "protein"
-	Accession   Column = "accession"
-	Description Column = "description"
-	Enzyme      Column = "enzyme"
-	Start       Column = "start"
-	End         Column = "end"
-	Length      Column = "length"
-	Missed      Column = "missed"
-	Sequence    Column = "sequence"
-	AABefore    Column = "aa_before"
-	AAAfter     Column = "aa_after"
-	Mass        Column = "mass"
-	PI          Column = "pi"
-	GRAVY       Column = "gravy"
-	Peptidoform Column = "peptidoform"
-	Formula     Column = "formula"
-	Modif       Column = "modif"
-	PMF         Column = "pmf"
-	PepType     Column = "pep_type"
-)
-
-// ColumnNames lists every column, but m/z at three charges only.
-func ColumnNames() []string {
-	return names([]Column{
-		Protein, Accession, Description, Enzyme, Start, End, Length, Missed, Sequence, AABefore, AAAfter, Mass, PI, GRAVY,
-		Peptidoform, Formula, Modif, PMF, PepType, "mz1", "mz2", "mz3",
-	})
-}
-
-func names(columns []Column) []string {
-	list := make([]string, len(columns))
-	for i, c := range columns {
-		list[i] = string(c)
-	}
-	return list
-}
 
 // Layout is the shape of a file.
 type Layout struct {
@@ -96,24 +22,18 @@ type Layout struct {
 
 // NewLayout checks the names of the columns. With none, it takes the default
 // ones, which include the enzyme if there are several. Scores follow the
-// columns, unless those name one of them.
-func NewLayout(format Format, columns []string, severalEnzymes bool, scores ...string) (Layout, error) {
-	l, known := Layout{Format: format}, ColumnNames()
+// columns, unless those name one of them; NProteins follows only the default ones.
+func NewLayout(format Format, columns []string, severalEnzymes bool, scores ...string) (l Layout, err error) {
+	l.Format = format
+	known := ColumnNames()
 	for _, name := range scores {
-		if slices.Contains(known, name) || Column(name).charge() > 0 {
+		if slices.Contains(known, name) || Column(name).Charge() > 0 {
 			return l, fmt.Errorf("a scorer's column %q has the name of another column", name)
 		}
 		l.Scores, known = append(l.Scores, Column(name)), append(known, name)
 	}
-	for _, typed := range columns {
-		name := strings.ToLower(strings.TrimSpace(typed))
-		switch {
-		case !slices.Contains(known, name) && Column(name).charge() == 0:
-			return l, fmt.Errorf("unknown column %q%s (the columns are %s)", typed, suggest.Hint(name, known), strings.Join(known, ", "))
-		case l.Has(Column(name)):
-			return l, fmt.Errorf("column %q is named twice", name)
-		}
-		l.Columns = append(l.Columns, Column(name))
+	if l.Columns, err = ParseColumns(columns, known, func(c Column) bool { return c.Charge() > 0 }); err != nil {
+		return l, err
 	}
 	if l.Columns == nil {
 		l.Columns = []Column{Protein, Start, End, Missed, Sequence, Mass}
@@ -125,7 +45,11 @@ func NewLayout(format Format, columns []string, severalEnzymes bool, scores ...s
 		}
 	}
 	if !slices.ContainsFunc(l.Scores, l.Has) {
-		l.Columns = append(l.Columns, l.Scores...)
+		for _, c := range l.Scores {
+			if c != NProteins || len(columns) == 0 {
+				l.Columns = append(l.Columns, c)
+			}
+		}
 	}
 	return l, nil
 }
@@ -143,14 +67,7 @@ func (l Layout) Header() []byte {
 	if l.Format != TSV && l.Format != CSV {
 		return nil
 	}
-	return []byte(strings.Join(names(l.Columns), l.Format.separator()) + "\n")
-}
-
-func (f Format) separator() string {
-	if f == TSV {
-		return "\t"
-	}
-	return ","
+	return []byte(strings.Join(names(l.Columns), l.Format.Separator()) + "\n")
 }
 
 // RowSize guesses the bytes in the row of a peptide.
@@ -211,7 +128,7 @@ func (l Layout) cells() []cell {
 		separator := ""
 		for _, c := range l.Columns {
 			cells = append(cells, cell{separator, c})
-			separator = l.Format.separator()
+			separator = l.Format.Separator()
 		}
 		return append(cells, cell{before: "\n"})
 	}

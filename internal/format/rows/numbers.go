@@ -54,3 +54,10 @@ func fiveDecimals(mass peptide.Mass) (whole uint64, fraction uint32) {
 	units := uint64((mass + unit/2) / unit)
 	return units / 1e5, uint32(units % 1e5)
 }
+
+// AppendMass appends a mass as a digest prints it.
+func AppendMass(dst []byte, mass peptide.Mass) []byte {
+	var buf [2 * numberRoom]byte
+	whole, fraction := fiveDecimals(mass)
+	return append(dst, buf[:putFraction(buf[:], putInt(buf[:], 0, whole), fraction, 5)]...)
+}

@@ -19,7 +19,7 @@ func (l Layout) Schema() parquet.Schema {
 		switch c {
 		case Protein, Accession, Description, Enzyme, PepType:
 			kind = parquet.Label
-		case Start, End, Length, Missed:
+		case Start, End, Length, Missed, NProteins:
 			kind = parquet.Int32
 		case Sequence, AABefore, AAAfter, Peptidoform, Formula, Modif, PMF:
 			kind = parquet.Text
@@ -78,8 +78,20 @@ func (w *Writer) addValues(c *parquet.Column, cell int, spans []peptide.Span) {
 		}
 	default:
 		for _, span := range spans {
+			if w.cells[cell].column == NProteins {
+				addCount(c, w.form.Scores[w.values[cell]-firstScore])
+				continue
+			}
 			w.addOptional(c, w.values[cell], span)
 		}
+	}
+}
+
+func addCount(c *parquet.Column, count float64) {
+	if math.IsNaN(count) {
+		c.AddNull()
+	} else {
+		c.AddInt(int32(count))
 	}
 }
 
@@ -120,7 +132,7 @@ func (w *Writer) addOptional(c *parquet.Column, v value, span peptide.Span) {
 		if gravy, ok := w.hydropathy.GRAVY(span.Start, span.End); ok {
 			c.AddDouble(float64(gravy) / 1e4)
 		} else {
-			c.AddDouble(math.NaN())
+			c.AddNull()
 		}
 	default:
 		if v >= firstScore {

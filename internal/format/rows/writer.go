@@ -103,7 +103,7 @@ func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Wr
 	for _, c := range w.cells {
 		if c.column.needsForm() {
 			values[c.column] = firstFormCell - value(len(w.formCells))
-			w.formCells = append(w.formCells, formCell{column: c.column, charge: c.column.charge()})
+			w.formCells = append(w.formCells, formCell{column: c.column, charge: c.column.Charge()})
 		}
 		w.values = append(w.values, values[c.column])
 	}
@@ -144,13 +144,13 @@ func (w *Writer) Load(header, seq []byte, enzyme string) {
 		w.text = append(w.text, c.before...)
 		switch c.column {
 		case Protein:
-			w.text = w.format.appendText(w.text, fasta.Name(header))
+			w.text = w.format.AppendText(w.text, fasta.Name(header))
 		case Accession:
-			w.text = w.format.appendText(w.text, fasta.Accession(header))
+			w.text = w.format.AppendText(w.text, fasta.Accession(header))
 		case Description:
-			w.text = w.format.appendText(w.text, fasta.Description(header))
+			w.text = w.format.AppendText(w.text, fasta.Description(header))
 		case Enzyme:
-			w.text = w.format.appendText(w.text, []byte(enzyme))
+			w.text = w.format.AppendText(w.text, []byte(enzyme))
 		default:
 			s := step{text: w.text[from:], value: w.values[i]}
 			copy(s.short[:], s.text)

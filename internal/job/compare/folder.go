@@ -53,8 +53,6 @@ type choice struct {
 	comparison.Setting
 }
 
-func daltons(m peptide.Mass) float64 { return float64(m) / float64(peptide.Dalton) }
-
 func (o *Outcome) enzymes() (enzymes []compareplot.Enzyme) {
 	for i, mix := range o.grid.Digest.Mixes {
 		var rules []string
@@ -78,7 +76,7 @@ func (o *Outcome) writeManifest(w io.Writer) error {
 		Version: formatVersion, Inputs: o.inputs, Proteins: len(o.Proteins), Residues: best.All.Residues,
 		Best: choice{[]string{o.Enzymes[best.Enzyme]}, o.Settings[best.Row]}, BestTwo: bestOf(2), BestThree: bestOf(3),
 		Enzymes: o.enzymes(), Settings: o.Settings, ILEqual: o.grid.ILEqual, Specificity: d.Specificity, ClipMet: d.ClipMet,
-		MinMass: daltons(d.Limits.MinMass), MaxMass: daltons(d.Limits.MaxMass), MassType: d.MassType, Plugins: d.Plugins(), Warnings: o.warnings,
+		MinMass: d.Limits.MinMass.Daltons(), MaxMass: d.Limits.MaxMass.Daltons(), MassType: d.MassType, Plugins: d.Plugins(), Warnings: o.warnings,
 	}
 	if o.Targeted {
 		m.Targets = len(o.Mapped)
@@ -101,8 +99,8 @@ func (o *Outcome) Report() compareplot.Report {
 	note(o.grid.ILEqual, "I = L")
 	note(d.Specificity != peptide.Full, "specificity %s", d.Specificity)
 	note(d.ClipMet, "with and without the first M")
-	note(d.Limits.MinMass != 0, "at least %.10g Da", daltons(d.Limits.MinMass))
-	note(d.Limits.MaxMass != 0, "at most %.10g Da", daltons(d.Limits.MaxMass))
+	note(d.Limits.MinMass != 0, "at least %.10g Da", d.Limits.MinMass.Daltons())
+	note(d.Limits.MaxMass != 0, "at most %.10g Da", d.Limits.MaxMass.Daltons())
 	return r
 }
 

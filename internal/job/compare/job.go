@@ -44,14 +44,11 @@ type Outcome struct {
 
 // Run compares the enzymes on a fleet.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
-	o := &Outcome{grid: j.Grid, warnings: []string{}}
+	o := &Outcome{grid: j.Grid, inputs: proteins.Names(j.Sources), warnings: []string{}}
 	warn := func(message string) {
 		if o.warnings = append(o.warnings, message); j.Warn != nil {
 			j.Warn(message)
 		}
-	}
-	for _, source := range j.Sources {
-		o.inputs = append(o.inputs, source.Name)
 	}
 	db, err := j.read(ctx, warn)
 	if err != nil {
@@ -65,7 +62,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
 		return nil, err
 	}
 	encoded := append(db.lines, head...) //nolint:gocritic // the two share their memory on purpose
-	p := &plan{Job: j, proteome: comparison.NewProteome(encoded[:len(db.lines)])}
+	p := &plan{Job: j, names: db.names, proteome: comparison.NewProteome(encoded[:len(db.lines)])}
 	p.result = comparison.NewResult(j.Names, j.Settings, p.proteome, db.names, db.mapped)
 	p.result.Targeted, o.Result = len(j.Targets) > 0, p.result
 
@@ -92,6 +89,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
 // plan makes the tasks of a job, and adds up their results.
 type plan struct {
 	*Job
+	names    []string
 	proteome comparison.Proteome
 	result   *comparison.Result
 	yield    func(dispatcher.Task, error) bool
@@ -123,7 +121,7 @@ func (p *plan) offerCovers(ctx context.Context, r *round) bool {
 	for _, part := range parts {
 		label := fmt.Sprintf("the coverage of the proteins from %.80s", p.result.Proteins[part.First].Name)
 		size := 2*cells*(part.End-part.First) + 3*len(r.settings)*len(r.unions[0])
-		if !p.offer(label, task{Settings: r.settings, Cover: &part}, len(parts), size, func(d *decoder) error {
+		if !p.offer(label, task{Settings: r.settings, Cover: &part, Names: p.names[part.First:part.End]}, len(parts), size, func(d *decoder) error {
 			err := p.addCover(d, r, part)
 			if err == nil && part.End == all.End {
 				close(finished)

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
@@ -44,10 +45,11 @@ type spec struct {
 
 func decodeSpec(data []byte) (s spec, err error) {
 	last := bytes.LastIndexByte(data, '\n') + 1
-	decoder := json.NewDecoder(bytes.NewReader(data[last:]))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&s); err != nil || s.Version != wireVersion {
-		return s, errors.Join(errors.New("this worker cannot read the job; run the same version of pepfleet on both"), err)
+	if err := job.DecodeSpec(data[last:], &s); err != nil {
+		return s, err
+	}
+	if s.Version != wireVersion {
+		return s, errors.New("this worker cannot read the job; run the same version of pepfleet on both")
 	}
 	s.proteome = comparison.NewProteome(data[:last])
 	if slices.ContainsFunc(s.Mapped, func(i int) bool { return i < 0 || i >= s.proteome.Len() }) {
@@ -60,6 +62,8 @@ func decodeSpec(data []byte) (s spec, err error) {
 type task struct {
 	Settings []comparison.Setting
 	Cover    *comparison.Range `json:",omitempty"`
+	// Names are those of the proteins of Cover, in case one of them kills workers.
+	Names []string `json:",omitempty"`
 
 	Enzyme    int
 	Partition comparison.Partition
@@ -73,7 +77,7 @@ func (s spec) decodeTask(input []byte) (t task, err error) {
 	}
 	within := func(n, least, most int) bool { return least <= n && n <= most }
 	if !within(len(t.Settings), 1, comparison.AtOnce) || !within(t.Enzyme, 0, len(s.Digest.Mixes)-1) || !within(t.Room, 0, taskPeptides) ||
-		t.Cover != nil && (t.Cover.First < 0 || !within(t.Cover.End, t.Cover.First, s.proteome.Len())) {
+		t.Cover != nil && (t.Cover.First < 0 || !within(t.Cover.End, t.Cover.First, s.proteome.Len()) || len(t.Names) > t.Cover.End-t.Cover.First) {
 		return t, errors.New("the task does not belong to its job")
 	}
 	return t, nil

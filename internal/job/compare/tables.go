@@ -5,6 +5,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 )
@@ -22,14 +23,9 @@ func newTSV(w io.Writer, columns string) *tsv {
 	return t
 }
 
-// text takes names, which hold no tab. Only a leading quote is special to readers.
 func (t *tsv) text(names ...string) *tsv {
 	for _, name := range names {
-		if strings.HasPrefix(name, `"`) {
-			t.row = append(table.AppendQuoted(t.row, []byte(name)), '\t')
-		} else {
-			t.row = append(append(t.row, name...), '\t')
-		}
+		t.row = append(rows.TSV.AppendText(t.row, []byte(name)), '\t')
 	}
 	return t
 }

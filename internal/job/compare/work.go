@@ -47,14 +47,16 @@ func open(host *plugin.Host, encoded []byte) (*work, error) {
 	return w, nil
 }
 
-func (w *work) run(ctx context.Context, input []byte, sink output.Sink) error {
+func (w *work) run(ctx context.Context, input []byte, sink *worker.Output) error {
 	t, err := w.decodeTask(input)
 	if err != nil {
 		return err
 	}
 	out := &encoder{Frames: output.Frames{Sink: sink}}
 	if t.Cover != nil {
-		err = w.cover(ctx, t, out)
+		if err = w.rehearse(ctx, t, sink); err == nil {
+			err = w.cover(ctx, t, out)
+		}
 	} else {
 		err = w.count(ctx, t, out)
 	}
@@ -62,6 +64,17 @@ func (w *work) run(ctx context.Context, input []byte, sink output.Sink) error {
 		return err
 	}
 	return out.Flush()
+}
+
+// rehearse is for covers alone, which come first and meet every protein with every enzyme.
+func (w *work) rehearse(ctx context.Context, t task, out *worker.Output) error {
+	return job.Rehearse(out, len(t.Names), func(i int) string { return t.Names[i] }, func(i int) (err error) {
+		alone := comparison.Range{First: t.Cover.First + i, End: t.Cover.First + i + 1}
+		for enzyme := 0; enzyme < len(w.Digest.Mixes) && err == nil; enzyme++ {
+			err = w.digest(ctx, enzyme, t.Settings, alone, func(int, []peptide.Span) {})
+		}
+		return err
+	})
 }
 
 func (w *work) cover(ctx context.Context, t task, out *encoder) error {
@@ -123,10 +136,8 @@ func (w *work) digest(ctx context.Context, enzyme int, settings []comparison.Set
 		for i := batch.First; i < batch.End; i++ {
 			seqs = append(seqs, w.proteome.Seq(i))
 		}
-		for _, cutter := range pass.Cutters {
-			if err := cutter.Prepare(ctx, seqs); err != nil {
-				return err
-			}
+		if err := pass.Prepare(ctx, seqs); err != nil {
+			return err
 		}
 		for i, seq := range seqs {
 			if protein = batch.First + i; pass.Recipe.Limits.ByMass() {

@@ -17,14 +17,14 @@ type bonds struct {
 // They differ for trypsin, where protti accepts any K or R, before P too.
 type bondMark struct{ cut, fits bool }
 
-func (b *bonds) mark(p *pass, seq []byte) {
+func (b *bonds) mark(p *Pass, seq []byte) {
 	b.marks = slices.Grow(b.marks[:0], len(seq)+1)[:len(seq)+1]
 	clear(b.marks)
 	for i, e := range p.mix {
 		likeProtti := e.Unspecific || enzyme.SameName(e.Name, "trypsin")
 		for at := 1; likeProtti && at < len(seq); at++ {
 			if m, last := &b.marks[at], seq[at-1]; last != peptide.Stop && seq[at] != peptide.Stop {
-				m.cut, m.fits = m.cut || e.Unspecific, m.fits || last == 'K' || last == 'R'
+				m.cut, m.fits = m.cut || e.Unspecific, m.fits || peptide.EndsTryptic(last)
 			}
 		}
 		if !e.Unspecific {

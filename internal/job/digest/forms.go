@@ -19,7 +19,7 @@ type forms struct {
 	masses *peptide.Masses
 	// writer is nil if the number of forms is enough.
 	writer  *rows.Writer
-	placers map[*pass]*chem.Placer
+	placers map[*Pass]*chem.Placer
 	// judgesEnds says that it matters where the enzymes cut.
 	judgesEnds bool
 
@@ -33,7 +33,7 @@ type forms struct {
 }
 
 func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
-	f = &forms{spec: spec, masses: masses, placers: map[*pass]*chem.Placer{}}
+	f = &forms{spec: spec, masses: masses, placers: map[*Pass]*chem.Placer{}}
 	f.judgesEnds = spec.Layout.Has(rows.PepType) || slices.ContainsFunc(spec.allRules(), func(r chem.Rule) bool {
 		return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm
 	})
@@ -43,7 +43,7 @@ func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
 	return f, err
 }
 
-func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *pass) func([]peptide.Span) error {
+func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *Pass) func([]peptide.Span) error {
 	err := f.load(r, p)
 	f.failure = cmp.Or(f.failure, err)
 	return func(spans []peptide.Span) error {
@@ -62,7 +62,7 @@ func (f *forms) end(context.Context, *output.Frames) (change peptide.Tally, _ er
 func (f *forms) rows() *rows.Writer { return f.writer }
 
 // load sets the protein, which masses must have too.
-func (f *forms) load(r record, p *pass) error {
+func (f *forms) load(r record, p *Pass) error {
 	if f.placers[p] == nil {
 		f.placers[p] = chem.NewPlacer(f.spec.schemeOf(p.mix), f.masses.Residues, f.spec.MassType)
 	}

@@ -11,10 +11,10 @@ import (
 )
 
 const (
-	// IndexColumn is the one that an Index adds.
-	IndexColumn = "n_proteins"
 	// indexResidues is more than a task usually has, since every batch may read all of the index.
-	indexResidues = 4 << 20
+	indexResidues = 8 << 20
+	// indexTasks are joined into one, for the same reason.
+	indexTasks = 6
 )
 
 // Index is a peptide index, which tells in how many proteins each peptide is.
@@ -27,8 +27,8 @@ type Index struct {
 	Unique bool `json:"unique,omitempty"`
 }
 
-// count takes peptides that lie one after the other.
-func (x *Index) count(ctx context.Context, roots storage.Roots, residues []byte, lengths []uint32) ([]int32, error) {
+// lookUp takes peptides that lie one after the other.
+func (x *Index) lookUp(ctx context.Context, roots storage.Roots, residues []byte, lengths []uint32, owner func(i int, protein []byte)) ([]int32, error) {
 	reader, err := job.OpenIndex(ctx, roots, x.Location)
 	if err != nil {
 		return nil, err
@@ -41,7 +41,7 @@ func (x *Index) count(ctx context.Context, roots storage.Roots, residues []byte,
 	for i, n := range lengths {
 		sequences[i], residues = residues[:n], residues[n:]
 	}
-	return reader.Count(ctx, sequences)
+	return reader.CountOwners(ctx, sequences, owner)
 }
 
 // scoreOf gives no value where the index cannot tell.

@@ -3,7 +3,6 @@ package digest
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -16,16 +15,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// Source is a FASTA or FASTQ file.
-type Source = proteins.Source
-
-// File returns the source for a path.
-func File(path string) (Source, error) { return proteins.File(context.Background(), path) }
-
 // Job is one digest.
 type Job struct {
 	Spec    Spec
-	Sources []Source
+	Sources []proteins.Source
 	// Proteins, unless nil, lists the names or accessions to digest.
 	Proteins []string
 	// Output takes the rows of Run.
@@ -46,9 +39,6 @@ type Summary struct {
 	Kept  int `json:"-"`
 }
 
-// errAbandoned stops the reader when the dispatcher wants no more tasks.
-var errAbandoned = errors.New("the job has ended")
-
 // Run digests the sources on a fleet, into one file.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	split, err := newSplitter(j.Spec)
@@ -65,7 +55,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	}
 	var total peptide.Tally
 	in := j.input()
-	work.Output, work.Tasks = out, func(yield func(dispatcher.Task, error) bool) {
+	work.Output, work.Tasks = out, job.Produce(func(offer func(dispatcher.Task) error) error {
 		var sent int64
 		split.emit = func(c chunk) error {
 			bytesRead := in.BytesRead
@@ -74,22 +64,17 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 				return j.account(&total, receipt, bytesRead)
 			}
 			task := dispatcher.Task{Label: c.label, Input: c.input, ResultSize: split.resultSize(c), Weight: bytesRead - sent, Done: done}
-			if sent = bytesRead; !yield(task, nil) {
-				return errAbandoned
-			}
-			return nil
+			sent = bytesRead
+			return offer(task)
 		}
-		err := in.Each(split.add)
-		if err == nil {
-			err = checkKnown(in)
+		if err := in.Each(split.add); err != nil {
+			return err
 		}
-		if err == nil {
-			err = split.flush()
+		if err := checkKnown(in); err != nil {
+			return err
 		}
-		if err != nil && !errors.Is(err, errAbandoned) {
-			yield(dispatcher.Task{}, err)
-		}
-	}
+		return split.flush()
+	})
 	if err := fleet(ctx, work); err != nil {
 		return Summary{}, err
 	}
@@ -103,11 +88,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 
 // work returns the job for the fleet, without its tasks.
 func (j *Job) work(o order) (work dispatcher.Job, err error) {
-	names := make([]string, len(j.Sources))
-	for i, source := range j.Sources {
-		names[i] = source.Name
-	}
-	work = dispatcher.Job{Kind: kindName, Name: proteins.SomeOf(names), Needs: j.Spec.needs(), Total: proteins.TotalSize(j.Sources)}
+	work = dispatcher.Job{Kind: kindName, Name: proteins.SomeOf(proteins.Names(j.Sources)), Needs: j.Spec.needs(), Total: proteins.TotalSize(j.Sources)}
 	work.Spec, err = json.Marshal(o)
 	return work, err
 }

@@ -50,20 +50,17 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, location string) 
 	}
 	run := &partsRun{Job: j, ledger: ledger}
 	work.Needs = slices.Concat(needs, division.Needs)
-	work.Tasks = func(yield func(dispatcher.Task, error) bool) {
+	work.Tasks = job.Produce(func(offer func(dispatcher.Task) error) error {
 		for shard, err := range division.Shards(ctx) {
-			var task dispatcher.Task
 			if err == nil {
-				task, err = run.task(ctx, shard)
+				err = run.offer(ctx, shard, offer)
 			}
-			if !yield(task, err) || err != nil {
-				return
+			if err != nil {
+				return err
 			}
 		}
-		if err := checkKnown(in); err != nil {
-			yield(dispatcher.Task{}, err)
-		}
-	}
+		return checkKnown(in)
+	})
 	if err := fleet(ctx, work); err != nil {
 		return Summary{}, err
 	}
@@ -84,10 +81,11 @@ type partsRun struct {
 	total    peptide.Tally
 }
 
-func (r *partsRun) task(ctx context.Context, shard proteins.Shard) (task dispatcher.Task, err error) {
+func (r *partsRun) offer(ctx context.Context, shard proteins.Shard, offer func(dispatcher.Task) error) (err error) {
 	extension := strings.TrimSuffix(fmt.Sprintf("%s.%s", r.Spec.Layout.Format, r.Spec.Compression), ".")
 	bytesRead := shard.BytesRead
-	task.Label, task.Weight, r.sent = shard.Label, bytesRead-r.sent, bytesRead
+	task := dispatcher.Task{Label: shard.Label, Weight: bytesRead - r.sent}
+	r.sent = bytesRead
 	task.Done = func(receipt []byte) error {
 		part, err := r.ledger.Accept(receipt)
 		if err != nil {
@@ -96,8 +94,10 @@ func (r *partsRun) task(ctx context.Context, shard proteins.Shard) (task dispatc
 		r.finished = append(r.finished, part)
 		return r.account(&r.total, part.Details, bytesRead)
 	}
-	task.Input, err = r.ledger.Task(ctx, r.ledger.Name(shard.Index, extension), shard.Piped, shard.Input)
-	return task, err
+	if task.Input, err = r.ledger.Task(ctx, r.ledger.Name(shard.Index, extension), shard.Piped, shard.Input); err != nil {
+		return err
+	}
+	return offer(task)
 }
 
 // shardBytes is how much of an input gives a part of the right size, if its proteins are typical.

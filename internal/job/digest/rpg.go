@@ -32,13 +32,13 @@ type rpgPass struct {
 	missed, matches []int32
 }
 
-func newRPGPass(p pass, concurrent bool, masses *peptide.Masses) (*rpgPass, error) {
-	first := p.recipe.Proteases[0]
+func newRPGPass(p Pass, concurrent bool, masses *peptide.Masses) (*rpgPass, error) {
+	first := p.Recipe.Proteases[0]
 	r := &rpgPass{name: strings.Join(p.mix.names(), "-"), cutter: first.Cutter, random: first}
 	switch {
 	case concurrent:
 		var all peptide.Exhaustive
-		for _, protease := range p.recipe.Proteases {
+		for _, protease := range p.Recipe.Proteases {
 			all = append(all, protease.Cutter)
 		}
 		r.cutter = all
@@ -80,7 +80,7 @@ func (r *rpgPass) cut(protein peptide.Protein) {
 	r.sites = slices.Compact(r.sites)
 }
 
-func rpgDigest(spec Spec, passes []pass) (digestFunc, error) {
+func rpgDigest(spec Spec, passes []Pass) (digestFunc, error) {
 	writer, err := rpg.NewWriter(spec.RPG.Style, spec.MassType, spec.PKa)
 	if err != nil {
 		return nil, err

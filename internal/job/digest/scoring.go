@@ -1,12 +1,15 @@
 package digest
 
 import (
+	"bytes"
 	"context"
 	"slices"
 	"time"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -46,12 +49,15 @@ type scoring struct {
 	groups []group
 	// counts has the index's answer for each span.
 	counts []int32
+	// owners has, for each span, its protein's place in names, which are spelt as in an index.
+	owners []int32
+	names  [][]byte
 }
 
 // group is the waiting spans of one protein and enzyme, from first on.
 type group struct {
 	record
-	pass  *pass
+	pass  *Pass
 	first int
 }
 
@@ -64,11 +70,12 @@ func newScoring(tools job.Tools, spec Spec) (s *scoring, err error) {
 	return s, err
 }
 
-func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, p *pass) func([]peptide.Span) error {
+func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, p *Pass) func([]peptide.Span) error {
 	s.groups = append(s.groups, group{r, p, len(s.spans)})
 	return func(spans []peptide.Span) error {
 		for _, span := range spans {
 			b := &s.batch
+			s.owners = append(s.owners, int32(len(s.groups)-1))
 			b.Residues, b.Lengths = append(b.Residues, r.Seq[span.Start:span.End]...), append(b.Lengths, uint32(span.End-span.Start))
 			b.Before, b.After = append(b.Before, peptide.Flank(r.Seq, span.Start-1)), append(b.After, peptide.Flank(r.Seq, span.End))
 			b.Missed, s.spans = append(b.Missed, uint32(span.Missed)), append(s.spans, span)
@@ -94,7 +101,11 @@ func (s *scoring) rows() *rows.Writer { return s.forms.writer }
 
 func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
 	if s.spec.Index != nil && len(s.spans) > 0 {
-		if s.counts, err = s.spec.Index.count(ctx, s.tools.Storage, s.batch.GetResidues(), s.batch.GetLengths()); err != nil {
+		s.names = s.names[:0]
+		for _, g := range s.groups {
+			s.names = append(s.names, pepindex.AppendName(nil, fasta.Name(g.Header)))
+		}
+		if s.counts, err = s.spec.Index.lookUp(ctx, s.tools.Storage, s.batch.GetResidues(), s.batch.GetLengths(), s.checkOwner); err != nil {
 			return err
 		}
 	}
@@ -119,8 +130,15 @@ func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
 	}
 	b := &s.batch
 	b.Residues, b.Lengths, b.Before, b.After, b.Missed = b.GetResidues()[:0], b.GetLengths()[:0], b.GetBefore()[:0], b.GetAfter()[:0], b.GetMissed()[:0]
-	s.spans, s.groups = s.spans[:0], s.groups[:0]
+	s.spans, s.groups, s.owners = s.spans[:0], s.groups[:0], s.owners[:0]
 	return nil
+}
+
+// checkOwner counts a peptide that the index calls unique, but has from another protein than the digest.
+func (s *scoring) checkOwner(span int, protein []byte) {
+	if !bytes.Equal(protein, s.names[s.owners[span]]) {
+		s.forms.change.Foreign++
+	}
 }
 
 func (s *scoring) write(out *output.Frames, g group, end int, answers [][]float64) error {

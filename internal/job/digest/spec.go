@@ -3,7 +3,6 @@
 package digest
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -100,43 +99,4 @@ func (m Mix) names() []string {
 		names[i] = e.Name
 	}
 	return names
-}
-
-// pass is a compiled Mix, for one goroutine.
-type pass struct {
-	mix     Mix
-	name    string
-	recipe  peptide.Recipe
-	cutters []job.Cutter
-	// density is the expected share of bonds that are cut.
-	density float64
-}
-
-func (s Spec) passes(host *plugin.Host) ([]pass, error) {
-	var passes []pass
-	seed := s.Seed
-	for _, mix := range s.Mixes {
-		if len(mix) == 0 || len(mix) > peptide.MaxProteases {
-			return nil, fmt.Errorf("1 to %d enzymes can work at once, not %d", peptide.MaxProteases, len(mix))
-		}
-		p := pass{mix: mix, name: mix.Name(), recipe: peptide.Recipe{
-			Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Limits: s.kernelLimits(),
-		}}
-		for _, e := range mix {
-			cutter, err := job.NewCutter(host, e.Enzyme)
-			if err != nil {
-				return nil, err
-			}
-			p.cutters = append(p.cutters, cutter)
-			p.density = min(1, p.density+cutter.Density()*(1-e.Miscleavage))
-			p.recipe.Proteases = append(p.recipe.Proteases,
-				peptide.Protease{Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed})
-			seed += 1 << 48 // each enzyme fails at sites of its own
-			if e.Unspecific {
-				p.recipe.Specificity = peptide.None
-			}
-		}
-		passes = append(passes, p)
-	}
-	return passes, nil
 }

@@ -1,12 +1,10 @@
 package digest
 
 import (
-	"math"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
@@ -34,8 +32,10 @@ type chunk struct {
 // splitter gathers small proteins into one chunk, and spreads a large one over several.
 type splitter struct {
 	spec   Spec
-	passes []pass
+	passes []Pass
 	emit   func(chunk) error
+	// scale multiplies taskRows and taskInput for tasks of whole proteins.
+	scale int
 
 	open chunk
 	// spare has the inputs of finished tasks. Fresh memory costs page faults.
@@ -44,8 +44,12 @@ type splitter struct {
 
 func newSplitter(spec Spec) (*splitter, error) {
 	const spareInputs = 8
-	passes, err := spec.passes(nil) // only to size the tasks
-	return &splitter{spec: spec, passes: passes, spare: make(chan []byte, spareInputs)}, err
+	passes, err := spec.Passes(nil) // only to size the tasks
+	s := &splitter{spec: spec, passes: passes, scale: 1, spare: make(chan []byte, spareInputs)}
+	if spec.Index != nil {
+		s.scale = indexTasks
+	}
+	return s, err
 }
 
 // recycle may be called from another goroutine.
@@ -80,7 +84,7 @@ func (s *splitter) add(r record) error {
 		s.open.input = wholeScope(len(s.passes)).appendTo(s.newInput())
 	}
 	s.open.input = r.AppendTo(s.open.input)
-	if s.open.rowBytes += size; s.open.rowBytes >= taskRows || len(s.open.input) >= taskInput {
+	if s.open.rowBytes += size; s.open.rowBytes >= float64(s.scale*taskRows) || len(s.open.input) >= s.scale*taskInput {
 		return s.flush()
 	}
 	return nil
@@ -120,53 +124,16 @@ func (s *splitter) allRowBytes(r record) (size float64) {
 
 // rowBytes guesses a protein's output. A bad guess costs speed, not memory:
 // the dispatcher pauses workers that are ahead.
-func (s *splitter) rowBytes(p pass, r record) float64 {
+func (s *splitter) rowBytes(p Pass, r record) float64 {
 	if s.spec.CountOnly && !s.spec.filtered() {
 		return 0
 	}
 	const typicalForms = 1.5
-	peptides, length := p.expect(len(r.Seq), s.spec.Limits)
+	peptides, length := p.Expect(len(r.Seq))
 	if slices.ContainsFunc(s.spec.Scheme.Rules, func(r chem.Rule) bool { return r.Variable }) {
 		peptides *= typicalForms
 	}
 	return peptides * float64(s.spec.Layout.RowSize(r.Header, length))
-}
-
-// expect guesses how many peptides a protein gives, and their length.
-func (p pass) expect(residues int, limits peptide.Limits) (peptides float64, length int) {
-	const typicalResidue = 110 * peptide.Dalton
-	n := float64(residues)
-	pieces := n*p.density + 1
-	missed := 0
-	for _, protease := range p.recipe.Proteases {
-		missed = min(p.recipe.Missed, missed+protease.Missed)
-	}
-	joined := min(pieces, float64(missed)+1)
-
-	longest := n * joined / pieces
-	if p.recipe.Specificity == peptide.None {
-		longest = n
-	}
-	if limits.MaxLength != 0 {
-		longest = min(longest, float64(limits.MaxLength))
-	}
-	if limits.MaxMass != 0 {
-		longest = min(longest, float64(limits.MaxMass/typicalResidue))
-	}
-	lengths := max(1, longest-float64(limits.MinLength))
-
-	switch p.recipe.Specificity {
-	case peptide.Full:
-		peptides = pieces * math.Ceil(longest*pieces/max(1, n))
-		peptides = min(peptides, pieces*joined)
-	case peptide.Semi:
-		peptides = 2 * pieces * lengths
-	case peptide.None:
-		peptides = n * lengths
-	default:
-		peptides = pieces * lengths
-	}
-	return peptides, int(longest - lengths/2)
 }
 
 // resultSize is what a chunk's rows take up on their way to the output.

@@ -4,11 +4,9 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"sync"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -57,7 +55,7 @@ func open(tools job.Tools, encoded []byte) (worker.Handler, error) {
 
 // bench is the memory that one slot needs for a job's tasks.
 type bench struct {
-	passes     []pass
+	passes     []Pass
 	digest     digestFunc
 	writer     *rows.Writer // nil for a count, and for RPG
 	compressor *output.Compressor
@@ -71,7 +69,7 @@ type digestFunc func(ctx context.Context, out *output.Frames, records []record, 
 
 func newBench(tools job.Tools, spec Spec) (b *bench, err error) {
 	b = &bench{}
-	if b.passes, err = spec.passes(tools.Plugins); err != nil {
+	if b.passes, err = spec.Passes(tools.Plugins); err != nil {
 		return nil, err
 	}
 	if b.compressor, err = output.NewCompressor(spec.Compression); err != nil {
@@ -105,21 +103,13 @@ func sendRows(ctx context.Context, b *bench, input []byte, out *worker.Output) (
 	return json.Marshal(tally)
 }
 
-// rehearse runs each record alone if the task has killed workers, so that the job's error can name the one.
+// rehearse writes nothing, and does nothing unless the task is a suspect.
 func (b *bench) rehearse(ctx context.Context, out *worker.Output, records []record, part scope) error {
-	if !out.Suspect() {
-		return nil
-	}
-	nowhere := &output.Frames{Sink: output.NewSink(io.Discard)}
-	for i, r := range records {
-		if err := out.Mark(fmt.Sprintf("protein %.80s (line %d)", fasta.Name(r.Header), r.Line)); err != nil {
-			return err
-		}
-		if _, err := b.run(ctx, nowhere, records[i:i+1], part); err != nil {
-			return err
-		}
-	}
-	return errors.Join(b.flush(nowhere), out.Mark(""))
+	return job.Rehearse(out, len(records), func(i int) string { return records[i].Brief() }, func(i int) error {
+		nowhere := &output.Frames{Sink: output.NewSink(io.Discard)}
+		_, err := b.run(ctx, nowhere, records[i:i+1], part)
+		return errors.Join(err, b.flush(nowhere))
+	})
 }
 
 func (b *bench) frames(sink output.Sink) *output.Frames {
@@ -132,10 +122,8 @@ func (b *bench) run(ctx context.Context, out *output.Frames, records []record, p
 		b.proteins = append(b.proteins, r.Seq)
 	}
 	for i := part.firstPass; i < part.endPass; i++ {
-		for _, cutter := range b.passes[i].cutters {
-			if err := cutter.Prepare(ctx, b.proteins); err != nil {
-				return peptide.Tally{}, err
-			}
+		if err := b.passes[i].Prepare(ctx, b.proteins); err != nil {
+			return peptide.Tally{}, err
 		}
 	}
 	return b.digest(ctx, out, records, part)

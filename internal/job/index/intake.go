@@ -37,9 +37,7 @@ func (in *intake) read(input *proteins.Input) (pepindex.Source, error) {
 		err = in.flush()
 	}
 	in.source.Checksum, in.source.Warnings = hex.EncodeToString(in.checksum.Sum(nil)), in.repeats.Warnings()
-	for _, source := range input.Sources {
-		in.source.Inputs = append(in.source.Inputs, source.Name)
-	}
+	in.source.Inputs, in.source.Unlisted = proteins.Names(input.Sources), input.Unlisted
 	return in.source, err
 }
 
@@ -58,9 +56,10 @@ func (in *intake) add(r proteins.Record) error {
 		in.label = r.Label() + " or one after it"
 	}
 	in.line = pepindex.AppendName(in.line[:0], name)
-	in.packed = proteins.Record{Protein: r.Protein, Header: in.line}.AppendTo(in.packed)
-	for _, pass := range in.passes {
-		in.peptides += pass.Expect(len(r.Seq)) // if there are more, the task writes several runs
+	in.packed = proteins.Record{Protein: r.Protein, Header: in.line, Line: r.Line}.AppendTo(in.packed)
+	for i := range in.passes {
+		expected, _ := in.passes[i].Expect(len(r.Seq)) // if there are more, the task writes several runs
+		in.peptides += expected
 	}
 	if in.peptides < float64(in.sizes.RunPeptides) && len(in.packed) < in.sizes.TaskBytes {
 		return nil

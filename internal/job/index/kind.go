@@ -77,12 +77,12 @@ type stage struct {
 	idle sync.Pool
 }
 
-func (s *stage) handle(ctx context.Context, task []byte, _ *worker.Output) ([]byte, error) {
+func (s *stage) handle(ctx context.Context, task []byte, out *worker.Output) ([]byte, error) {
 	return s.Folder.Work(ctx, s.tools.Storage, task, func(store storage.Store, input []byte, w io.Writer) (int64, json.RawMessage, error) {
 		if s.Merging {
 			return s.merge(ctx, store, input, w)
 		}
-		return s.spill(ctx, input, w)
+		return s.spill(ctx, input, w, out)
 	})
 }
 

@@ -25,7 +25,7 @@ const (
 	rowCopies = 6
 	// readers hide the latency of remote storage.
 	readers   = 8
-	batchRows = 512
+	batchRows = 64
 )
 
 // merged is what a task of the second stage reports.
@@ -142,17 +142,20 @@ func (m *merger) fetch(ctx context.Context, store storage.Store, extents []exten
 func (m *merger) takeIsomers(t *tournament) error {
 	from, key := len(m.rows), t.first().Key
 	for next := t.first(); next != nil && next.Key == key; {
-		m.same = m.same[:0]
-		for len(m.same) == 0 || next != nil && next.Key == key && m.compare(next.Sequence, m.same[0].Sequence) == 0 {
-			m.same = append(m.same, *next)
+		m.rows = append(m.rows, next.Row)
+		row, first, last := &m.rows[len(m.rows)-1], next.first, next.last
+		for m.same = m.same[:0]; ; m.same = append(m.same, *next) {
 			if err := t.drop(); err != nil {
 				return err
 			}
-			next = t.first()
+			if next = t.first(); next == nil || next.Key != key || m.compare(next.Sequence, row.Sequence) != 0 {
+				break
+			}
+			if len(m.same) == 0 {
+				m.same = append(m.same, record{*row, first, last})
+			}
 		}
-		m.rows = append(m.rows, m.same[0].Row)
-		row := &m.rows[len(m.rows)-1]
-		if len(m.same) > 1 {
+		if len(m.same) > 0 {
 			m.join(row)
 		}
 		if m.counts.Peptides++; row.Unique() {

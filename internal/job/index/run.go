@@ -19,8 +19,21 @@ type record struct {
 	first, last uint64
 }
 
+// A record begins with its key and a word. Nearly all have one protein and one spelling, and
+// the word then has that protein's number and two lengths. Otherwise it is 0, and varints follow.
+const (
+	headBytes  = 16
+	lengthBits = 12
+	longest    = 1<<lengthBits - 1
+)
+
 func (r *record) appendTo(run []byte) []byte {
 	run = binary.LittleEndian.AppendUint64(run, uint64(r.Key))
+	if r.Count == 1 && len(r.Spellings) == 0 && max(len(r.Sequence), len(r.Proteins)) <= longest && r.first < 1<<(64-2*lengthBits) {
+		run = binary.LittleEndian.AppendUint64(run, r.first<<(2*lengthBits)|uint64(len(r.Proteins))<<lengthBits|uint64(len(r.Sequence)))
+		return append(append(run, r.Sequence...), r.Proteins...)
+	}
+	run = binary.LittleEndian.AppendUint64(run, 0)
 	for _, n := range [...]uint64{uint64(len(r.Sequence)), uint64(len(r.Spellings)), uint64(len(r.Proteins)), uint64(r.Count), r.first, r.last - r.first} {
 		run = binary.AppendUvarint(run, n)
 	}
@@ -31,10 +44,23 @@ var errDamagedRun = errors.New("a temporary file of the index is damaged; run th
 
 // read takes the record from the start of run, in which its slices lie.
 func (r *record) read(run []byte) (rest []byte, err error) {
-	if len(run) < 8 {
+	if len(run) < headBytes {
 		return nil, errDamagedRun
 	}
-	r.Key, run = pepindex.Key(binary.LittleEndian.Uint64(run)), run[8:]
+	word := binary.LittleEndian.Uint64(run[8:])
+	if r.Key, run = pepindex.Key(binary.LittleEndian.Uint64(run)), run[headBytes:]; word == 0 {
+		return r.readVarints(run)
+	}
+	a, b := word&longest, word>>lengthBits&longest
+	if a+b > uint64(len(run)) {
+		return nil, errDamagedRun
+	}
+	r.Sequence, r.Spellings, r.Proteins = run[:a], nil, run[a:a+b]
+	r.Count, r.first, r.last = 1, word>>(2*lengthBits), word>>(2*lengthBits)
+	return run[a+b:], nil
+}
+
+func (r *record) readVarints(run []byte) (rest []byte, err error) {
 	var numbers [6]uint64
 	for i := range numbers {
 		n, size := binary.Uvarint(run)

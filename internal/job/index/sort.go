@@ -1,7 +1,9 @@
 package index
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 )
@@ -47,4 +49,100 @@ func sortByRank(all, spare []occurrence) (sorted []occurrence) {
 		all, spare = spare, all
 	}
 	return all
+}
+
+func (sp *spiller) sequence(o *occurrence) []byte { return sp.sequences[o.protein][o.start:o.end] }
+
+func (sp *spiller) comparePeptides(a, b *occurrence) int {
+	if a.key != b.key {
+		return cmp.Compare(a.key, b.key)
+	}
+	return sp.compare(sp.sequence(a), sp.sequence(b))
+}
+
+// writeRun sorts what has been found, and writes a record for each peptide.
+func (sp *spiller) writeRun() error {
+	const warmed = 64
+	sorted := sortByRank(sp.found, sp.spare[:len(sp.found)])
+	sp.found = sp.found[:0]
+	for from, warm := 0, 0; from < len(sorted); {
+		if from >= warm {
+			warm = min(from+warmed, len(sorted))
+			sp.warm(sorted[from:warm])
+		}
+		to := from + 1
+		for to < len(sorted) && sorted[to].rank == sorted[from].rank {
+			to++
+		}
+		if err := sp.writeRank(sorted[from:to]); err != nil {
+			return err
+		}
+		from = to
+	}
+	return sp.out.endRun()
+}
+
+// warm has the processor fetch the text of many peptides at once, rather than wait for each in turn.
+func (sp *spiller) warm(next []occurrence) {
+	var sum byte
+	for _, o := range next {
+		seq := sp.sequences[o.protein]
+		sum += seq[o.start] + seq[o.end-1] + seq[0] // the name lies just before
+	}
+	sp.warmth = sum
+}
+
+// sortRank keeps the order of the proteins. Most ranks have a few occurrences, which are quickest inserted one by one.
+func (sp *spiller) sortRank(rank []occurrence) {
+	const few = 12
+	if len(rank) > few {
+		slices.SortFunc(rank, func(a, b occurrence) int {
+			return cmp.Or(sp.comparePeptides(&a, &b), cmp.Compare(a.protein, b.protein))
+		})
+		return
+	}
+	for next := 1; next < len(rank); next++ {
+		for i := next; i > 0 && sp.comparePeptides(&rank[i-1], &rank[i]) > 0; i-- {
+			rank[i-1], rank[i] = rank[i], rank[i-1]
+		}
+	}
+}
+
+func (sp *spiller) writeRank(rank []occurrence) error {
+	if len(rank) > 1 {
+		sp.sortRank(rank)
+	}
+	for rest := rank; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && sp.comparePeptides(&rest[0], &rest[n]) == 0 {
+			n++
+		}
+		if err := sp.writeRecord(rest[:n]); err != nil {
+			return err
+		}
+		rest = rest[n:]
+	}
+	return nil
+}
+
+// writeRecord takes the occurrences of one peptide, by protein.
+func (sp *spiller) writeRecord(same []occurrence) error {
+	first, r := &same[0], &sp.record
+	r.first, r.last, r.Spellings = sp.numbers[first.protein], sp.numbers[same[len(same)-1].protein], nil
+	r.Key, r.Sequence, r.Proteins, r.Count = first.key, sp.sequence(first), sp.names[first.protein], 1
+	if len(same) > 1 {
+		sp.joined, sp.spellings = append(sp.joined[:0], r.Proteins...), append(sp.spellings[:0], r.Sequence)
+		for i, o := range same[1:] {
+			if o.protein != same[i].protein {
+				sp.joined = append(append(sp.joined, pepindex.Separator), sp.names[o.protein]...)
+				r.Count++
+			}
+			if sp.Settings.ILEqual && string(sp.sequence(&o)) != string(r.Sequence) {
+				sp.spellings = append(sp.spellings, sp.sequence(&o))
+			}
+		}
+		r.Proteins = sp.joined
+		setSpellings(&r.Row, sp.spellings)
+	}
+	return sp.out.write(r)
 }

@@ -5,12 +5,13 @@ import (
 	"context"
 	"encoding/json"
 	"io"
-	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/worker"
 )
 
 // spilled is what a task of the first stage reports.
@@ -21,7 +22,7 @@ type spilled struct {
 }
 
 // spill digests packed proteins, whose headers are their names as rows list them.
-func (s *stage) spill(ctx context.Context, input []byte, w io.Writer) (rows int64, details json.RawMessage, err error) {
+func (s *stage) spill(ctx context.Context, input []byte, w io.Writer, out *worker.Output) (rows int64, details json.RawMessage, err error) {
 	release, err := s.reserve(ctx, int64(s.Sizes.RunPeptides*occurrenceBytes+2*len(input)))
 	if err != nil {
 		return 0, nil, err
@@ -33,8 +34,19 @@ func (s *stage) spill(ctx context.Context, input []byte, w io.Writer) (rows int6
 			return 0, nil, err
 		}
 	}
-	sp.out = runWriter{w: w, markBytes: s.Sizes.MarkBytes, buffer: sp.out.buffer}
-	if err := sp.digest(ctx, input); err != nil {
+	records := sp.records[:0]
+	err = proteins.Unpack(input, "", func(r proteins.Record) error {
+		records = append(records, r)
+		return nil
+	})
+	if sp.records = records; err == nil {
+		err = job.Rehearse(out, len(records), func(i int) string { return records[i].Brief() },
+			func(i int) error { return sp.digest(ctx, records[i:i+1], io.Discard) })
+	}
+	if err == nil {
+		err = sp.digest(ctx, records, w)
+	}
+	if err != nil {
 		return 0, nil, err
 	}
 	defer s.idle.Put(sp)
@@ -50,12 +62,15 @@ type spiller struct {
 	scale     *peptide.Scale
 	compare   func(a, b []byte) int
 
+	records []proteins.Record
+	// These three are of the records that are being digested, in less of the processor's cache.
 	names, sequences [][]byte
 	numbers          []uint64
 	found, spare     []occurrence
 	tally            peptide.Tally
 	out              runWriter
 
+	record    record
 	joined    []byte
 	spellings [][]byte
 	// warmth keeps the compiler from dropping warm.
@@ -72,25 +87,16 @@ func (s *stage) newSpiller() (sp *spiller, err error) {
 	return sp, err
 }
 
-func (sp *spiller) load(ctx context.Context, input []byte) error {
+func (sp *spiller) digest(ctx context.Context, records []proteins.Record, w io.Writer) error {
+	sp.out = runWriter{w: w, markBytes: sp.Sizes.MarkBytes, buffer: sp.out.buffer}
 	sp.names, sp.sequences, sp.numbers, sp.tally = sp.names[:0], sp.sequences[:0], sp.numbers[:0], peptide.Tally{}
-	err := proteins.Unpack(input, "", func(r proteins.Record) error {
+	for _, r := range records {
 		sp.names, sp.sequences, sp.numbers = append(sp.names, r.Header), append(sp.sequences, r.Seq), append(sp.numbers, r.Number)
-		return nil
-	})
-	for _, pass := range sp.passes {
-		for _, cutter := range pass.Cutters {
-			if err == nil {
-				err = cutter.Prepare(ctx, sp.sequences)
-			}
-		}
 	}
-	return err
-}
-
-func (sp *spiller) digest(ctx context.Context, input []byte) error {
-	if err := sp.load(ctx, input); err != nil {
-		return err
+	for i := range sp.passes {
+		if err := sp.passes[i].Prepare(ctx, sp.sequences); err != nil {
+			return err
+		}
 	}
 	for i, seq := range sp.sequences {
 		sp.scale.Load(seq)
@@ -119,93 +125,13 @@ func (sp *spiller) add(protein uint32, spans []peptide.Span) error {
 			continue
 		}
 		key := pepindex.KeyOf(seq[span.Start:span.End], mass, hasMass)
-		if sp.found = append(sp.found, occurrence{key, rankOf(key), protein, span.Start, span.End}); len(sp.found) == len(sp.spare) {
+		sp.found = sp.found[:len(sp.found)+1]
+		o := &sp.found[len(sp.found)-1] // filled in place: copying what has just been written stalls the processor
+		if o.key, o.rank, o.protein, o.start, o.end = key, rankOf(key), protein, span.Start, span.End; len(sp.found) == len(sp.spare) {
 			if err := sp.writeRun(); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
-}
-
-func (sp *spiller) sequence(o occurrence) []byte { return sp.sequences[o.protein][o.start:o.end] }
-
-func (sp *spiller) comparePeptides(a, b occurrence) int {
-	if a.key != b.key {
-		return cmp.Compare(a.key, b.key)
-	}
-	return sp.compare(sp.sequence(a), sp.sequence(b))
-}
-
-// writeRun sorts what has been found, and writes a record for each peptide.
-func (sp *spiller) writeRun() error {
-	const warmed = 64
-	sorted := sortByRank(sp.found, sp.spare[:len(sp.found)])
-	sp.found = sp.found[:0]
-	for from, warm := 0, 0; from < len(sorted); {
-		if from >= warm {
-			warm = min(from+warmed, len(sorted))
-			sp.warm(sorted[from:warm])
-		}
-		to := from + 1
-		for to < len(sorted) && sorted[to].rank == sorted[from].rank {
-			to++
-		}
-		if err := sp.writeRank(sorted[from:to]); err != nil {
-			return err
-		}
-		from = to
-	}
-	return sp.out.endRun()
-}
-
-// warm has the processor fetch the text of many peptides at once, rather than wait for each in turn.
-func (sp *spiller) warm(next []occurrence) {
-	var sum byte
-	for _, o := range next {
-		seq := sp.sequences[o.protein]
-		sum += seq[o.start] + seq[o.end-1] + seq[0] // the name lies just before
-	}
-	sp.warmth = sum
-}
-
-func (sp *spiller) writeRank(rank []occurrence) error {
-	if len(rank) > 1 {
-		slices.SortFunc(rank, func(a, b occurrence) int {
-			return cmp.Or(sp.comparePeptides(a, b), cmp.Compare(a.protein, b.protein))
-		})
-	}
-	for rest := rank; len(rest) > 0; {
-		n := 1
-		for n < len(rest) && sp.comparePeptides(rest[0], rest[n]) == 0 {
-			n++
-		}
-		if err := sp.writeRecord(rest[:n]); err != nil {
-			return err
-		}
-		rest = rest[n:]
-	}
-	return nil
-}
-
-// writeRecord takes the occurrences of one peptide, by protein.
-func (sp *spiller) writeRecord(same []occurrence) error {
-	first := same[0]
-	r := record{first: sp.numbers[first.protein], last: sp.numbers[same[len(same)-1].protein]}
-	r.Key, r.Sequence, r.Proteins, r.Count = first.key, sp.sequence(first), sp.names[first.protein], 1
-	if len(same) > 1 {
-		sp.joined, sp.spellings = append(sp.joined[:0], r.Proteins...), append(sp.spellings[:0], r.Sequence)
-		for i, o := range same[1:] {
-			if o.protein != same[i].protein {
-				sp.joined = append(append(sp.joined, pepindex.Separator), sp.names[o.protein]...)
-				r.Count++
-			}
-			if sp.Settings.ILEqual && string(sp.sequence(o)) != string(r.Sequence) {
-				sp.spellings = append(sp.spellings, sp.sequence(o))
-			}
-		}
-		r.Proteins = sp.joined
-		setSpellings(&r.Row, sp.spellings)
-	}
-	return sp.out.write(&r)
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
-	"errors"
 	"fmt"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
@@ -17,26 +16,13 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 )
 
-// errAbandoned stops the source of tasks when the dispatcher wants no more.
-var errAbandoned = errors.New("the job has ended")
-
 // runStage runs the tasks that produce offers.
 func (b *build) runStage(ctx context.Context, work dispatcher.Job, merging bool, produce func(offer func(dispatcher.Task) error) error) (err error) {
 	work.Kind, work.Needs = kindName, append(work.Needs, storage.Need(b.ledger.Location))
 	if work.Spec, err = json.Marshal(spec{b.Settings, b.sizes, b.ledger.Folder, merging, b.Budget}); err != nil {
 		return err
 	}
-	work.Tasks = func(yield func(dispatcher.Task, error) bool) {
-		err := produce(func(task dispatcher.Task) error {
-			if !yield(task, nil) {
-				return errAbandoned
-			}
-			return nil
-		})
-		if err != nil && !errors.Is(err, errAbandoned) {
-			yield(dispatcher.Task{}, err)
-		}
-	}
+	work.Tasks = job.Produce(produce)
 	return b.fleet(ctx, work)
 }
 

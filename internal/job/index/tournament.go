@@ -79,6 +79,9 @@ func (t *tournament) advance(run int) (err error) {
 
 func (t *tournament) prefixOf(seq []byte) uint64 {
 	var prefix [8]byte
+	if len(seq) >= len(prefix) && !t.ilEqual {
+		return binary.BigEndian.Uint64(seq)
+	}
 	if seq = seq[:min(len(seq), len(prefix))]; t.ilEqual {
 		peptide.AppendFolded(prefix[:0], seq)
 	} else {

@@ -20,6 +20,27 @@ type Checksum struct {
 	Blocks []string `json:"sha256_per_gib,omitempty"`
 }
 
+// Checksums is for jobs that read their sources with Each. Those that can be
+// read only once get a name alone, and piped reports whether there are any.
+func Checksums(ctx context.Context, sources []Source) (checksums []Checksum, piped bool, err error) {
+	for _, source := range sources {
+		if source.location == "" {
+			checksums, piped = append(checksums, Checksum{Name: source.Name}), true
+			continue
+		}
+		file, err := source.Open()
+		if err != nil {
+			return nil, false, err
+		}
+		checksum, err := sum(ctx, source.Name, file)
+		if err != nil {
+			return nil, false, err
+		}
+		checksums = append(checksums, checksum)
+	}
+	return checksums, piped, nil
+}
+
 func newChecksum(name string, size int64, blocks []string) Checksum {
 	if len(blocks) == 1 {
 		return Checksum{Name: name, Bytes: size, SHA256: blocks[0]}

@@ -170,7 +170,11 @@ func (d *Division) surveyOn(ctx context.Context, fleet job.Fleet, needs []string
 			}
 		}
 	}
-	if err = fleet(ctx, dispatcher.Job{Kind: surveyKind, Needs: needs, Spec: spec, Tasks: tasks, Output: &result}); err == nil {
+	work := dispatcher.Job{Kind: surveyKind, Name: SomeOf(Names(d.input.Sources)), Needs: needs, Spec: spec, Tasks: tasks, Output: &result}
+	for range trial.errands {
+		work.Total++
+	}
+	if err = fleet(ctx, work); err == nil {
 		d.files = trial.files
 	}
 	return err

@@ -35,6 +35,9 @@ func (r Record) Label() string {
 	return fmt.Sprintf("%s:%d: protein %.80s", r.File, r.Line, fasta.Name(r.Header))
 }
 
+// Brief names the record where its file is known.
+func (r Record) Brief() string { return fmt.Sprintf("%.80s (line %d)", fasta.Name(r.Header), r.Line) }
+
 // census is what was met in a piece of a file.
 type census struct {
 	Counts

@@ -4,12 +4,12 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
 	"iter"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/job"
 )
 
 // mostStreamed bounds a shard that has to travel in messages, so that several fit a dispatcher's window.
@@ -29,25 +29,20 @@ type Shard struct {
 	Piped string
 }
 
-// errEnough stops the reading when no more shards are wanted.
-var errEnough = errors.New("no more shards are wanted")
-
 // Shards yields at least one shard, and can be ranged over once. When it has
 // ended, the Input's Counts and the Checksums are complete.
 func (d *Division) Shards(ctx context.Context) iter.Seq2[Shard, error] {
-	return func(yield func(Shard, error) bool) {
-		g := &gatherer{Division: d, chooser: d.input.chooser(), yield: yield, target: d.ShardBytes}
-		if err := g.run(ctx); err != nil && !errors.Is(err, errEnough) {
-			yield(Shard{}, err)
-		}
-	}
+	return job.Produce(func(offer func(Shard) error) error {
+		g := &gatherer{Division: d, chooser: d.input.chooser(), offer: offer, target: d.ShardBytes}
+		return g.run(ctx)
+	})
 }
 
 // gatherer fills one shard after the other.
 type gatherer struct {
 	*Division
 	chooser chooser
-	yield   func(Shard, error) bool
+	offer   func(Shard) error
 
 	index       int
 	label       string // empty until the shard has begun
@@ -146,8 +141,5 @@ func (g *gatherer) flush() (err error) {
 	}
 	g.label, g.pieces, g.packed, g.open = "", nil, g.packed[:0], 0
 	g.index, g.target = g.index+1, g.shardBytes(g.total)
-	if !g.yield(shard, nil) {
-		return errEnough
-	}
-	return nil
+	return g.offer(shard)
 }

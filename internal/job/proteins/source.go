@@ -78,6 +78,14 @@ func Locations(sources []Source) (roots storage.Roots) {
 	return roots
 }
 
+// Names lists those of the sources.
+func Names(sources []Source) (names []string) {
+	for _, source := range sources {
+		names = append(names, source.Name)
+	}
+	return names
+}
+
 // TotalSize is 0 if any size is unknown.
 func TotalSize(sources []Source) (total int64) {
 	for _, source := range sources {

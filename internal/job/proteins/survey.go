@@ -66,7 +66,7 @@ type stretch struct {
 func Kind(tools job.Tools) worker.Kind {
 	return worker.Kind{Name: surveyKind, Open: func(spec []byte) (worker.Handler, error) {
 		var options Options
-		if err := json.Unmarshal(spec, &options); err != nil {
+		if err := job.DecodeSpec(spec, &options); err != nil {
 			return nil, err
 		}
 		chooser := options.chooser()

@@ -31,6 +31,9 @@ func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digest
 		}
 	}
 	answer := Answer{Warnings: index.Warnings, SHA256: index.SHA256}
+	if warning := index.Incomplete(name); warning != "" {
+		answer.Warnings = append(answer.Warnings, warning)
+	}
 	for _, d := range digests {
 		answer.Sets = append(answer.Sets, set)
 		if warning := index.Settings.Mismatch(name, job.Published(d.settings())); warning != "" && !slices.Contains(answer.Warnings, warning) {

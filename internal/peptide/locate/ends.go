@@ -1,6 +1,10 @@
 package locate
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
 
 // Flanks are the residues about a peptide's ends, in upper case. 0 is an end of the protein.
 type Flanks struct{ Before, Last, After byte }
@@ -19,9 +23,9 @@ func FlanksOf(seq []byte, from, to int) Flanks {
 // Ends says which ends of a peptide the enzyme or an end of the protein explains.
 type Ends struct{ N, C bool }
 
-// Tryptic is protti's rule, in which proline plays no part.
+// Tryptic judges by protti's rule.
 func (f Flanks) Tryptic() Ends {
-	return Ends{f.Before == 0 || f.Before == 'K' || f.Before == 'R', f.After == 0 || f.Last == 'K' || f.Last == 'R'}
+	return Ends{f.Before == 0 || peptide.EndsTryptic(f.Before), f.After == 0 || peptide.EndsTryptic(f.Last)}
 }
 
 // AtSites judges the peptide between the bonds from and to by an enzyme's sites, which ascend.

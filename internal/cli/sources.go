@@ -6,11 +6,32 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/spf13/pflag"
+
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 )
 
-func digestSources(ctx context.Context, files, sequences []string, lowerCase string) ([]proteins.Source, error) {
+// sourceFlags say which proteins are digested, beside the files that are named.
+type sourceFlags struct {
+	sequences []string
+	list      string
+}
+
+func (f *sourceFlags) add(flags *pflag.FlagSet) {
+	flags.StringArrayVarP(&f.sequences, "sequence", "s", nil, "digest this `SEQUENCE` instead of files; repeatable")
+	flags.StringVar(&f.list, "proteins", "", "digest only the proteins listed in `FILE`")
+}
+
+// read returns the sources, and the listed proteins or nil.
+func (f *sourceFlags) read(ctx context.Context, files []string, lowerCase string) (sources []proteins.Source, listed []string, err error) {
+	if sources, err = openSources(ctx, files, f.sequences, lowerCase); err == nil && f.list != "" {
+		listed, err = fasta.ReadNames(f.list)
+	}
+	return sources, listed, err
+}
+
+func openSources(ctx context.Context, files, sequences []string, lowerCase string) ([]proteins.Source, error) {
 	switch {
 	case len(sequences) > 0 && len(files) > 0:
 		return nil, usagef("give files or -s, not both")

@@ -1,0 +1,83 @@
+package rows
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/format/table"
+)
+
+// Format is a kind of file.
+type Format string
+
+// The formats.
+const (
+	TSV   Format = "tsv"
+	CSV   Format = "csv"
+	FASTA Format = "fasta"
+	JSONL Format = "jsonl"
+	// Parquet rows are row groups, for a parquet.Writer.
+	Parquet Format = "parquet"
+)
+
+// FormatOf returns the format that a file extension stands for. The default is
+// TSV, but not under a name that promises another format.
+func FormatOf(extension string) (Format, error) {
+	switch extension {
+	case "csv":
+		return CSV, nil
+	case "fasta", "fa", "faa", "fas":
+		return FASTA, nil
+	case "jsonl", "ndjson":
+		return JSONL, nil
+	case "parquet", "pq":
+		return Parquet, nil
+	case "xlsx", "xls", "json", "zip", "bz2", "xz":
+		return "", fmt.Errorf("pepfleet does not write .%s files; use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like, or .parquet", extension)
+	}
+	return TSV, nil
+}
+
+// Separator is what stands between the fields of a table.
+func (f Format) Separator() string {
+	if f == TSV {
+		return "\t"
+	}
+	return ","
+}
+
+// AppendText appends UTF-8 text from a user so that it stays one field of text.
+func (f Format) AppendText(dst, text []byte) []byte {
+	switch f {
+	case JSONL:
+		return appendJSON(dst, text)
+	case CSV:
+		return table.AppendCSV(dst, text)
+	case TSV:
+		// Only a leading quote is special to readers. Quoting no more, and having
+		// no tab inside a field, keeps the file right for cut and awk too.
+		if len(text) > 0 && text[0] == '"' {
+			return table.AppendQuoted(dst, bytes.ReplaceAll(text, []byte("\t"), []byte(" ")))
+		}
+		if bytes.IndexByte(text, '\t') >= 0 {
+			text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
+		}
+	case FASTA, Parquet:
+	}
+	return append(dst, text...)
+}
+
+func appendJSON(dst, text []byte) []byte {
+	dst = append(dst, '"')
+	for _, c := range text {
+		switch {
+		case c == '"', c == '\\':
+			dst = append(dst, '\\', c)
+		case c < ' ':
+			dst = fmt.Appendf(dst, `\u%04x`, c)
+		default:
+			dst = append(dst, c)
+		}
+	}
+	return append(dst, '"')
+}
