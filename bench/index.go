@@ -114,9 +114,11 @@ func withCommonPeptide(from, to string) error {
 	if err != nil {
 		return err
 	}
-	lines, out := bufio.NewScanner(in), bufio.NewWriter(file)
+	lines, out := bufio.NewScanner(in), bufio.NewWriterSize(file, 1<<20)
+	lines.Buffer(make([]byte, 1<<20), 16<<20)
 	for lines.Scan() {
-		if _, _ = fmt.Fprintf(out, "%s\n", lines.Bytes()); bytes.HasPrefix(lines.Bytes(), []byte(">")) {
+		_, _ = out.Write(lines.Bytes())
+		if _ = out.WriteByte('\n'); bytes.HasPrefix(lines.Bytes(), []byte(">")) {
 			_, _ = out.WriteString(commonPeptide + "M\n") // a P would hide the site
 		}
 	}

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -21,45 +20,56 @@ func (l *lab) scaled(times int) (string, error) {
 	if _, err := os.Stat(path); err == nil {
 		return path, nil
 	}
+	records, err := l.records()
+	if err != nil {
+		return "", err
+	}
 	file, err := os.Create(path)
 	if err != nil {
 		return "", err
 	}
-	out := bufio.NewWriter(file)
+	var text []byte
 	for n := 0; n < times && err == nil; n++ {
-		err = l.appendCopy(out, n)
+		text = appendCopy(text[:0], records, n)
+		_, err = file.Write(text)
 	}
-	return path, errors.Join(err, out.Flush(), file.Close())
+	return path, errors.Join(err, file.Close())
 }
 
-// appendCopy leaves errors in writing to Flush.
-func (l *lab) appendCopy(out *bufio.Writer, n int) error {
+func (l *lab) records() (records []fasta.Record, err error) {
 	file, err := os.Open(l.proteome)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer file.Close()
 	reader, err := fasta.NewReader(file, l.proteome, fasta.Lenient)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer reader.Close()
-	random := rand.New(rand.NewPCG(uint64(n), 0))
 	for {
 		record, err := reader.Next()
 		if errors.Is(err, io.EOF) {
-			return nil
+			return records, nil
 		} else if err != nil {
-			return err
+			return nil, err
 		}
-		seq, prefix := record.Seq, ""
-		if n > 0 {
-			prefix = fmt.Sprintf("s%d_", n)
+		records = append(records, fasta.Record{Header: slices.Clone(record.Header), Seq: slices.Clone(record.Seq)})
+	}
+}
+
+func appendCopy(text []byte, records []fasta.Record, n int) []byte {
+	random := rand.New(rand.NewPCG(uint64(n), 0))
+	var seq []byte
+	for _, record := range records {
+		if text, seq = append(text, '>'), append(seq[:0], record.Seq...); n > 0 {
+			text = fmt.Appendf(text, "s%d_", n)
 			random.Shuffle(len(seq), func(i, j int) { seq[i], seq[j] = seq[j], seq[i] })
 		}
-		_, _ = fmt.Fprintf(out, ">%s%s\n", prefix, record.Header)
+		text = append(append(text, record.Header...), '\n')
 		for line := range slices.Chunk(seq, 60) {
-			_, _ = fmt.Fprintf(out, "%s\n", line)
+			text = append(append(text, line...), '\n')
 		}
 	}
+	return text
 }

@@ -21,6 +21,11 @@ func Kind(tools job.Tools) worker.Kind {
 	return worker.Kind{Name: kindName, Open: func(encoded []byte) (worker.Handler, error) {
 		w, err := open(tools.Plugins, encoded)
 		return func(ctx context.Context, input []byte, out *worker.Output) ([]byte, error) {
+			if out.Suspect() {
+				if err := w.rehearse(ctx, input, out); err != nil {
+					return nil, err
+				}
+			}
 			return nil, w.run(ctx, input, out)
 		}, err
 	}}
@@ -47,16 +52,14 @@ func open(host *plugin.Host, encoded []byte) (*work, error) {
 	return w, nil
 }
 
-func (w *work) run(ctx context.Context, input []byte, sink *worker.Output) error {
+func (w *work) run(ctx context.Context, input []byte, sink output.Sink) error {
 	t, err := w.decodeTask(input)
 	if err != nil {
 		return err
 	}
 	out := &encoder{Frames: output.Frames{Sink: sink}}
 	if t.Cover != nil {
-		if err = w.rehearse(ctx, t, sink); err == nil {
-			err = w.cover(ctx, t, out)
-		}
+		err = w.cover(ctx, t, out)
 	} else {
 		err = w.count(ctx, t, out)
 	}
@@ -67,7 +70,11 @@ func (w *work) run(ctx context.Context, input []byte, sink *worker.Output) error
 }
 
 // rehearse is for covers alone, which come first and meet every protein with every enzyme.
-func (w *work) rehearse(ctx context.Context, t task, out *worker.Output) error {
+func (w *work) rehearse(ctx context.Context, input []byte, out *worker.Output) error {
+	t, err := w.decodeTask(input)
+	if err != nil || t.Cover == nil {
+		return err
+	}
 	return job.Rehearse(out, len(t.Names), func(i int) string { return t.Names[i] }, func(i int) (err error) {
 		alone := comparison.Range{First: t.Cover.First + i, End: t.Cover.First + i + 1}
 		for enzyme := 0; enzyme < len(w.Digest.Mixes) && err == nil; enzyme++ {
