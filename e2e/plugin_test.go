@@ -248,7 +248,7 @@ func TestLoadingPlugins(t *testing.T) {
 	fails("digest -s AK -e faulty --plugin chatty --plugin-option faulty.fualt=1", `has no option "fualt"`)
 	fails("digest -s AK -e faulty --plugin chatty --plugin-option falty.fault=1", `there is no plugin "falty"`)
 	fails("digest -s AK --score falty --plugin chatty", "did you mean faulty?")
-	fails("digest -s AK --score faulty --filter mass>1 --plugin chatty", "a column that --score adds")
+	fails("digest -s AK --score faulty --filter mass>1 --plugin chatty", "a column that --score or --index adds")
 	u.pepfleet("plugins check chatty")
 
 	program, _ := os.ReadFile(filepath.Join(u.dir, "chatty"))

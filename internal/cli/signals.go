@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"net"
 	"os"
 	"os/signal"
 	"syscall"
@@ -30,7 +31,11 @@ func (e signalError) exitCode() int {
 	return 128 + int(number)
 }
 
-func isClosedPipe(err error) bool { return errors.Is(err, syscall.EPIPE) }
+// isClosedPipe is true when the reader of the output has left. A socket that breaks is a failure.
+func isClosedPipe(err error) bool {
+	_, network := errors.AsType[*net.OpError](err)
+	return errors.Is(err, syscall.EPIPE) && !network
+}
 
 // withSignals ends run's context on the first signal, and stops waiting for run on the second.
 func withSignals(run func(context.Context) int) int {
