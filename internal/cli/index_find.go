@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/format/text"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 )
@@ -48,7 +47,7 @@ Columns: ` + strings.Join(pepindex.ColumnNames(), " "),
 	return cmd
 }
 
-func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, args []string) (queries []pepindex.Query, err error) {
+func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, args []string, warn func(string)) (queries []pepindex.Query, err error) {
 	for _, mass := range f.masses {
 		args = append(args, mass.String())
 	}
@@ -65,11 +64,15 @@ func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, a
 	if err != nil || f.queries == "" {
 		return queries, err
 	}
-	data, err := text.ReadFile(f.queries)
+	file, release, err := openRereadable(ctx, f.queries)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the queries: %w", err)
 	}
-	more, err := settings.ParseQueries(data, f.queries)
+	defer release()
+	more, empty, err := settings.ReadQueries(file, f.queries)
+	if err == nil && empty > 0 {
+		warn(fmt.Sprintf("%s: skipped %s with no query", f.queries, counted(int64(empty), "row")))
+	}
 	if err == nil && len(more) == 0 {
 		err = fmt.Errorf("%s has no queries", f.queries)
 	}
@@ -85,7 +88,7 @@ func (a *app) findInIndex(ctx context.Context, f *indexFindFlags, location strin
 		return err
 	}
 	defer x.Close()
-	queries, err := f.read(ctx, x.Settings, args)
+	queries, err := f.read(ctx, x.Settings, args, a.talk.warn)
 	if err != nil {
 		return err
 	}

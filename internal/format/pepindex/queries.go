@@ -1,13 +1,14 @@
 package pepindex
 
 import (
-	"bytes"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -28,56 +29,47 @@ func (s Settings) ParseQuery(text string) (q Query, err error) {
 	return q, nil
 }
 
-// ParseQueries reads a query from each line, or from each row of a table with
-// a column called sequence, peptide or mass. file names the data in errors.
-func (s Settings) ParseQueries(data []byte, file string) (queries []Query, err error) {
-	// Only in lower case is a lone word a header, since PEPTIDE is a peptide.
-	names := []string{"sequence", "peptide", "mass"}
-	first, _, _ := bytes.Cut(bytes.TrimSpace(data), []byte("\n"))
-	if first = bytes.TrimSpace(first); bytes.ContainsAny(first, "\t,;") || slices.Contains(names, string(first)) {
-		return s.parseTable(data, file, names)
+// ReadQueries reads a query from each line, or from each row of a table with a column
+// of sequences or masses, and counts the empty cells of that. file names the data in errors.
+func (s Settings) ReadQueries(data *io.SectionReader, file string) (queries []Query, empty int, err error) {
+	list, err := openQueries(data, file)
+	if err != nil {
+		return nil, 0, err
 	}
-	number := 0
-	for line := range bytes.Lines(data) {
-		if number++; len(bytes.TrimSpace(line)) == 0 {
+	defer list.Close()
+	for list.Next() {
+		text := list.Item()
+		if text == "" {
+			empty++
 			continue
 		}
-		q, err := s.ParseQuery(string(line))
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", file, number, err)
+		if list.Title == massTitle { // which may have a decimal comma
+			text = strconv.FormatFloat(list.Required(0), 'f', -1, 64)
+		}
+		q, err := s.ParseQuery(text)
+		switch {
+		case list.Err() != nil:
+		case err != nil && list.Title == "" && strings.ContainsAny(text, "\t,;"):
+			list.Fail("expected one peptide or mass on each line, or a table with a column called sequence, peptide or mass")
+		case err != nil:
+			list.Fail("%v", err)
+		case list.Title != "" && list.Title != massTitle && q.Sequence == nil:
+			list.Fail("%.60q does not belong in the column %s", text, list.Title)
 		}
 		queries = append(queries, q)
 	}
-	return queries, nil
+	return queries, empty, list.Err()
 }
 
-func (s Settings) parseTable(data []byte, file string, names []string) (queries []Query, err error) {
-	source, err := table.Open(bytes.NewReader(data), file)
-	if err != nil {
-		return nil, err
+const massTitle = "mass"
+
+func openQueries(data *io.SectionReader, file string) (*table.List, error) {
+	titles := slices.Concat([]string{"sequence", "peptide"}, dialect.Names(dialect.Sequence), []string{massTitle})
+	list, err := table.OpenList(io.NewSectionReader(data, 0, data.Size()), file, titles)
+	if err != nil || list.Title != massTitle {
+		return list, err
 	}
-	defer source.Close()
-	at := slices.IndexFunc(names, source.Header(names).Has)
-	if at < 0 {
-		return nil, fmt.Errorf("%s:1: expected one peptide or mass on each line, or a table with a column called sequence, peptide or mass", file)
-	}
-	isMass := names[at] == "mass"
-	rows, err := source.Select([]table.Column{{Name: names[at], Numeric: isMass}})
-	if err != nil {
-		return nil, err
-	}
-	for rows.Next() {
-		text := rows.Text(0)
-		if isMass { // which may have a decimal comma
-			text = strconv.FormatFloat(rows.Required(0), 'f', -1, 64)
-		}
-		q, err := s.ParseQuery(text)
-		if err == nil && isMass != (q.Sequence == nil) {
-			err = fmt.Errorf("%.60q does not belong in the column %s", text, names[at])
-		}
-		if queries = append(queries, q); err != nil && rows.Err() == nil {
-			rows.Fail("%v", err)
-		}
-	}
-	return queries, rows.Err()
+	list.Close() // and begin again, since only a numeric column shows its decimal mark
+	list.Reader, err = table.NewReader(data, file, []table.Column{{Name: massTitle, Numeric: true}})
+	return list, err
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -159,7 +160,7 @@ func FuzzQueries(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		queries, err := Settings{}.ParseQueries(data, "q")
+		queries, _, err := Settings{}.ReadQueries(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), "q")
 		for _, q := range queries {
 			if err == nil && (len(q.Sequence) > 0) == (q.Daltons > 0) {
 				t.Errorf("%+v is neither a sequence nor a mass", q)

@@ -76,7 +76,7 @@ func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error
 func (l *Ledger) Close() { _ = l.Store.Close() }
 
 func (l *Ledger) takeOver(ctx context.Context) (err error) {
-	if l.Earlier, err = ReadManifest(ctx, l.Store, l.Manifest); err == nil {
+	if l.Earlier, err = readManifest(ctx, l.Store, l.Manifest); err == nil {
 		for i, part := range l.Earlier.Parts {
 			l.earlier[part.Name] = &l.Earlier.Parts[i]
 		}
@@ -87,7 +87,7 @@ func (l *Ledger) takeOver(ctx context.Context) (err error) {
 	} else if !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s: %w", l.name, err)
 	}
-	begun, err := ReadManifest(ctx, l.Store, planName)
+	begun, err := readManifest(ctx, l.Store, planName)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s: %w", l.name, err)
 	}
@@ -188,8 +188,8 @@ func (l *Ledger) Accept(encoded []byte) (Part, error) {
 	return r.Part, nil
 }
 
-// Confirm refuses inputs that are not those of the Earlier run. Only pipes can fail it.
-func (l *Ledger) Confirm(inputs []proteins.Checksum) error {
+// confirm refuses inputs that are not those of the Earlier run. Only pipes can fail it.
+func (l *Ledger) confirm(inputs []proteins.Checksum) error {
 	if l.Earlier != nil && contents(l.Earlier.Inputs) != contents(inputs) {
 		return l.refuse(otherInput)
 	}
@@ -198,7 +198,7 @@ func (l *Ledger) Confirm(inputs []proteins.Checksum) error {
 
 // Finish writes the manifest, unless an earlier one is still true, and removes all else that is not a part.
 func (l *Ledger) Finish(ctx context.Context, inputs []proteins.Checksum, parts []Part, summary json.RawMessage) error {
-	if err := errors.Join(l.Confirm(inputs), l.checkListing(ctx, parts)); err != nil {
+	if err := errors.Join(l.confirm(inputs), l.checkListing(ctx, parts)); err != nil {
 		return err
 	}
 	m := l.manifest()

@@ -105,8 +105,8 @@ func (p Plan) differences(earlier Plan) string {
 
 const otherInput = "a different input"
 
-// ReadManifest returns an error that wraps fs.ErrNotExist if the folder is not complete.
-func ReadManifest(ctx context.Context, store storage.Store, name string) (*Manifest, error) {
+// readManifest returns an error that wraps fs.ErrNotExist if the folder is not complete.
+func readManifest(ctx context.Context, store storage.Store, name string) (*Manifest, error) {
 	data, err := readFile(ctx, store, name)
 	if err != nil {
 		return nil, err

@@ -117,7 +117,7 @@ func (f Folder) checkWanted(ctx context.Context, store storage.Store, o order) e
 	if o.Earlier != nil {
 		name = f.Manifest
 	}
-	m, err := ReadManifest(ctx, store, name)
+	m, err := readManifest(ctx, store, name)
 	if errors.Is(err, fs.ErrNotExist) || err == nil && m.Fingerprint != f.Fingerprint {
 		return fmt.Errorf("the worker does not find this job's plan in %s; is that the same storage for all, and used by one job alone?", f.Location)
 	}
