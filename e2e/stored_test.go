@@ -3,6 +3,7 @@ package e2e
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/testkit"
@@ -22,6 +23,10 @@ func withFixtures(t *testing.T) *user {
 func TestAStoredConfigurationKeepsItsMeaning(t *testing.T) {
 	u := withFixtures(t)
 	if got := u.run("sh", "-c", "pepfleet digest made-up.fasta --config config-v1.yaml"); got != "sequence\nMAAKGGD\nRAIIKEEFR\nRALLKCCDEK\n" {
+		t.Error(got)
+	}
+	u.pepfleet("index build made-up.fasta --config config-v1.yaml -o index")
+	if got := u.run("pepfleet", "index", "info", "index"); !strings.Contains(got, `"min_length": 5`) {
 		t.Error(got)
 	}
 }
