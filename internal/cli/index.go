@@ -37,6 +37,19 @@ and R read as it is. transfer --fasta and digest --index take one too.`,
 
 func indexKinds(tools job.Tools) []worker.Kind { return []worker.Kind{index.Kind(tools)} }
 
+// openWholeIndex refuses one with a file that is missing or cut short.
+func openWholeIndex(ctx context.Context, location string) (*pepindex.Reader, error) {
+	x, err := job.OpenOwnIndex(ctx, location)
+	if err != nil {
+		return nil, err
+	}
+	if err := x.CheckParts(); err != nil {
+		x.Close()
+		return nil, err
+	}
+	return x, nil
+}
+
 func indexInfoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "info DIR",
@@ -75,14 +88,11 @@ type indexInfo struct {
 }
 
 func printIndexInfo(ctx context.Context, location string) error {
-	x, err := job.OpenOwnIndex(ctx, location)
+	x, err := openWholeIndex(ctx, location)
 	if err != nil {
 		return err
 	}
 	defer x.Close()
-	if err := x.CheckParts(); err != nil {
-		return err
-	}
 	info := indexInfo{Version: x.Version, Counts: x.Counts, Source: x.Source, Files: len(x.Parts)}
 	for _, part := range x.Parts {
 		info.Bytes += part.Bytes

@@ -8,7 +8,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/job"
 )
 
 // indexTableFlags say which rows of an index are written, and how.
@@ -88,14 +87,11 @@ func (a *app) indexExportCommand() *cobra.Command {
 }
 
 func (a *app) exportIndex(ctx context.Context, f *indexTableFlags, location string) error {
-	x, err := job.OpenOwnIndex(ctx, location)
+	x, err := openWholeIndex(ctx, location)
 	if err != nil {
 		return err
 	}
 	defer x.Close()
-	if err := x.CheckParts(); err != nil {
-		return err
-	}
 	var more []string
 	if x.Settings.ILEqual {
 		more = append(more, "spellings")
