@@ -56,7 +56,11 @@ func inherit(flags *pflag.FlagSet, flag *pflag.Flag, values []string, origin str
 		if flag.Value.Type() == "bool" {
 			value = cmp.Or(truthWords[strings.ToLower(value)], value)
 		}
-		if err := flags.Set(flag.Name, value); err != nil {
+		err := flags.Set(flag.Name, value)
+		if whole, ok := strings.CutSuffix(value, ".0"); ok && err != nil { // as programs write 2 in JSON
+			err = flags.Set(flag.Name, whole)
+		}
+		if err != nil {
 			return usagef("%s: %w", origin, err)
 		}
 	}

@@ -23,13 +23,15 @@ import (
 const (
 	version    = 1
 	maxEnzymes = 1000
-	blank      = `# Your enzymes, for pepfleet. Edit by hand, or with "pepfleet enzymes add" and "remove".
+	// maxRules counts those that aliases stand for too.
+	maxRules = 10_000
+	blank    = `# Your enzymes, for pepfleet. Edit by hand, or with "pepfleet enzymes add" and "remove".
 version: 1
 enzymes: []
 `
 )
 
-var errTooMany = fmt.Errorf("a file may hold up to %d enzymes", maxEnzymes)
+var errTooMany = fmt.Errorf("a file may hold up to %d enzymes, with %d rules in all", maxEnzymes, maxRules)
 
 // File is an enzyme file. Edits keep its comments.
 type File struct {
@@ -96,13 +98,22 @@ func (f *File) readList() error {
 	case len(f.list.Content) > maxEnzymes:
 		return f.errorAt(f.list, errTooMany)
 	}
+	var definitions []enzyme.Definition
+	rules := 0
 	for _, node := range f.list.Content {
 		definition, err := f.definition(node)
 		if err != nil {
 			return err
 		}
+		if rules += len(definition.Rules) + len(definition.Exceptions); rules > maxRules {
+			return f.errorAt(node, errTooMany)
+		}
+		definitions = append(definitions, definition)
+	}
+	for i, definition := range definitions {
+		var err error
 		if f.Enzymes, err = enzyme.AppendUser(f.Enzymes, definition); err != nil {
-			return f.errorAt(node, err)
+			return f.errorAt(f.list.Content[i], err)
 		}
 	}
 	return nil

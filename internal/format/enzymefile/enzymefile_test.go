@@ -55,6 +55,10 @@ func TestEditsKeepComments(t *testing.T) {
 
 func TestErrorsNameTheLine(t *testing.T) {
 	const head = "version: 1\nenzymes:\n"
+	aliases := ""
+	for _, letter := range "bcdefghijk" {
+		aliases += "- {name: " + string(letter) + ", rules: *r}\n"
+	}
 	for source, want := range map[string]string{
 		"enzymes: []":                          `:1: expected "version: 1"`,
 		"version: 2\nproteases: []":            ":1: the file has version 2",
@@ -65,7 +69,9 @@ func TestErrorsNameTheLine(t *testing.T) {
 		head + "- name: a\n  rules:\n  - (K)":  ":5: bad rule",
 		head + "- name: a":                     ":3: enzyme a: it has no rule",
 		head + "- {name: LysC, rules: '(K,)'}": `:3: the name "LysC" belongs to a built-in`,
-		head + "- {name: a-b, rules: '(K,)'}\n- {name: AB, rules: '(R,)'}": `:4: there is already`,
+		head + "- {name: a-b, rules: '(K,)'}\n- {name: AB, rules: '(R,)'}":                    `:4: there is already`,
+		head + "- name: a\n  rules: " + strings.Repeat("(K,)", 2000):                          "at most 4096 characters",
+		head + "- {name: a, rules: &r [" + strings.Repeat("'(K,)',", 1000) + "]}\n" + aliases: "10000 rules in all",
 		head + "---\n" + head:            `:3: the file goes on`,
 		head + "  - name: a\n\trules: x": "indent with spaces",
 	} {

@@ -15,6 +15,7 @@ var (
 	quotedText = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`(?m)((?:^|[:=,\[{-])[ \t]*)("[^"\n]*"|'[^'\n]*'|[“”„][^“”"\n]*[“”]|[‘’][^‘’'\n]*[‘’])`)
 	})
+	slashComment = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?m)^([ \t]*)// `) })
 	// windowsPath has single backslashes after a drive, a point or a server's name, perhaps as the value of NAME=.
 	windowsPath = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`^"([\w.-]+=)?([A-Za-z]:|\.\.?|\\\\[^\\]+)\\[^\\]`)
@@ -22,13 +23,15 @@ var (
 )
 
 // mend makes of what has only one sensible meaning the text that a parser
-// wants: curly quotes, "C:\new" with its backslashes, and indents of tabs or no-break spaces.
+// wants: curly quotes, "C:\new" with its backslashes, indents of tabs or no-break spaces,
+// and the comments that editors allow in JSON.
 func mend(data []byte) []byte {
 	data = bytes.TrimRight(data, "\x1a") // the end-of-file mark of DOS
 	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" "))
 	if !bytes.HasPrefix(data, []byte(" ")) && !bytes.Contains(data, []byte("\n ")) { // among spaces, a tab's width is anyone's guess
 		data = expandIndents(data)
 	}
+	data = slashComment().ReplaceAll(data, []byte("$1# "))
 	return quotedText().ReplaceAllFunc(data, func(match []byte) []byte {
 		parts := quotedText().FindSubmatch(match)
 		return []byte(string(parts[1]) + mendQuoted(string(parts[2])))

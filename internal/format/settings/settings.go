@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/viper"
@@ -15,7 +18,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/text"
 )
 
-const maxFileSize = 1 << 20
+const (
+	maxFileSize = 1 << 20
+	maxTOMLKeys = 20_000
+)
 
 // Read returns the text of a file of settings, with the usual slips of typing mended.
 func Read(path string) ([]byte, error) {
@@ -56,28 +62,43 @@ func syntaxError(err error, data []byte, path string) error {
 }
 
 func parseTOML(data []byte, path string) (*yaml.Node, error) {
-	// The library recurses once for each bracket, and each point of a key is a level.
-	const deepest = 1000
-	for line := range bytes.Lines(data) {
-		if key, _, _ := bytes.Cut(line, []byte("=")); bytes.Count(key, []byte(".")) > deepest || bytes.Count(line, []byte("{")) > deepest {
-			return nil, fmt.Errorf("%s: a line nests over %d levels", path, deepest)
-		}
+	// The library's time grows as the square of the keys, each of which has one of these signs.
+	if bytes.Count(data, []byte("="))+bytes.Count(data, []byte("."))+bytes.Count(data, []byte("[")) > maxTOMLKeys {
+		return nil, fmt.Errorf("%s: the file has over %d keys", path, maxTOMLKeys)
 	}
 	decoder, err := viper.NewCodecRegistry().Decoder("toml")
-	values, root := map[string]any{}, new(yaml.Node)
+	values, place := map[string]any{}, new(yaml.Node)
 	if err == nil {
 		err = decoder.Decode(data, values)
 	}
 	if placed, ok := errors.AsType[placedError](err); ok {
-		root.Line, _ = placed.Position()
-	}
-	if err == nil {
-		err = root.Encode(values)
+		place.Line, _ = placed.Position()
 	}
 	if err != nil {
-		return nil, ErrorAt(path, root, err)
+		return nil, ErrorAt(path, place, err)
 	}
-	return &yaml.Node{Kind: yaml.DocumentNode, Content: []*yaml.Node{root}}, nil
+	return &yaml.Node{Kind: yaml.DocumentNode, Content: []*yaml.Node{nodeOf(values)}}, nil
+}
+
+func nodeOf(value any) *yaml.Node {
+	node := new(yaml.Node)
+	switch value := value.(type) {
+	case map[string]any:
+		node.Kind = yaml.MappingNode
+		for _, key := range slices.Sorted(maps.Keys(value)) {
+			node.Content = append(node.Content, nodeOf(key), nodeOf(value[key]))
+		}
+	case []any:
+		node.Kind = yaml.SequenceNode
+		for _, item := range value {
+			node.Content = append(node.Content, nodeOf(item))
+		}
+	case float64:
+		node.Kind, node.Value = yaml.ScalarNode, strconv.FormatFloat(value, 'f', -1, 64)
+	default:
+		node.Kind, node.Value = yaml.ScalarNode, fmt.Sprint(value)
+	}
+	return node
 }
 
 type placedError interface {

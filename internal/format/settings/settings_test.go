@@ -32,7 +32,7 @@ func TestValuesAreWhatWasMeant(t *testing.T) {
 		{"c.yaml", `output: ["C:\\a\\b", 'C:\a', D:\b, "\\nas\runs\", "\\\\nas\\runs", "m=.\t"]`, `output:[C:\a\b C:\a D:\b \\nas\runs\ \\nas\runs m=.\t]`},
 		{"c.yaml", `output: [“a b”, ‘c’, „d“, "e, “f”", Ann’s]`, "output:[a b c d e, “f” Ann’s]"},
 		{"c.yaml", "digest: &d {missed: 1, output: a}\nindex:\n  build: {missed: 2, <<: *d}", "digest.missed:[1] digest.output:[a] index.build.missed:[2] index.build.output:[a]"},
-		{"c.json", "{\n\t“missed”:2,\n  \"digest\": {\"output\":\"C:\\temp\\a\"},\n\t\"output\": \"a\\/\\u00e9\",\n}", `digest.output:[C:\temp\a] missed:[2] output:[a/é]`},
+		{"c.json", "// mine\n{\n\t“missed”:2,\n  \"digest\": {\"output\":\"C:\\temp\\a\"},\n\t\"output\": \"a\\/\\u00e9\",\n}", `digest.output:[C:\temp\a] missed:[2] output:[a/é]`},
 		{"c.TOML", "output = \"C:\\Users\\x\"\nslots = 0.5\n[index.build]\n\tmissed = [1, 2]\noutput = “a”", `index.build.missed:[1 2] index.build.output:[a] output:[C:\Users\x] slots:[0.5]`},
 	} {
 		if got, err := parse(c[0], c[1]); got != c[2] || err != nil {
@@ -65,7 +65,7 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 		{"c.json", "{\"missed\": 1,\n\"missed\": 2}", `c.json:2: the key "missed" stands twice`},
 		{"c.toml", "\nmissed: 2", "c.toml:2: "},
 		{"c.toml", "[digest]\nmised = 2", `c.toml: unknown key "digest.mised"; did you mean missed?`},
-		{"c.toml", strings.Repeat("a.", 1<<18) + "a = 1", "nests over"},
+		{"c.toml", strings.Repeat("a.", 1<<18) + "a = 1", "over 20000 keys"},
 	} {
 		if _, err := parse(c[0], c[1]); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%.80q: got %v, want %s", c[1], err, c[2])

@@ -120,18 +120,20 @@ func TestParquetTypesBecomeText(t *testing.T) {
 func TestBadBinaryTables(t *testing.T) {
 	sound, cell := parquetOf(t, []ion{{Sequence: "A"}}), `<row><c r="B4" t="s"><v>0</v></c>`
 	for want, file := range map[string]string{
-		"t.csv: cannot read the Parquet file":   sound[:len(sound)-9],
-		"t.csv:2: cannot read the Parquet file": sound[:4] + strings.Repeat("\xff", 30) + sound[34:],
-		"its footer makes no sense":             "PAR1\x00\x49\xfc\xff\xff\xff\xff\x07\x00\x08\x00\x00\x00PAR1",
-		"is damaged or truncated":               workbookOf(t, "", sheetHeader)[:200],
-		"no visible sheet":                      workbookOf(t, sheetHeader, ""),
-		"t.csv:4: the workbook is damaged":      workbookOf(t, "", sheetHeader+"<row><c></row>"),
-		"row 3 follows row 3":                   workbookOf(t, "", sheetHeader+sheetHeader),
-		"cell A4 of row 4 makes no sense":       workbookOf(t, "", sheetHeader+`<row><c r="A4" t="s"><v>2</v></c></row>`),
-		`t.csv:4: column mass: "=1+1" is not a`: workbookOf(t, "", sheetHeader+cell+`<c><f>1+1</f></c></row>`),
-		"would unpack to 33 MB, over 200 times": workbookOf(t, "", strings.Repeat(" ", 33<<20)),
-		"t.csv:4: the row takes over 4 MB":      workbookOf(t, "", sheetHeader+`<row><c t="str"><v>`+strings.Repeat("A", 5<<20)),
-		"old or password-protected":             "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
+		"t.csv: cannot read the Parquet file":     sound[:len(sound)-9],
+		"t.csv:2: cannot read the Parquet file":   sound[:4] + strings.Repeat("\xff", 30) + sound[34:],
+		"its footer makes no sense":               "PAR1\x00\x49\xfc\xff\xff\xff\xff\x07\x00\x08\x00\x00\x00PAR1",
+		"is damaged or truncated":                 workbookOf(t, "", sheetHeader)[:200],
+		"no visible sheet":                        workbookOf(t, sheetHeader, ""),
+		"t.csv:4: the workbook is damaged":        workbookOf(t, "", sheetHeader+"<row><c></row>"),
+		"row 3 follows row 3":                     workbookOf(t, "", sheetHeader+sheetHeader),
+		"cell A4 of row 4 makes no sense":         workbookOf(t, "", sheetHeader+`<row><c r="A4" t="s"><v>2</v></c></row>`),
+		`t.csv:4: column mass: "=1+1" is not a`:   workbookOf(t, "", sheetHeader+cell+`<c><f>1+1</f></c></row>`),
+		"would unpack to 33 MB, over 200 times":   workbookOf(t, "", strings.Repeat(" ", 33<<20)),
+		"t.csv:4: an XML element is over 4 MB":    workbookOf(t, "", sheetHeader+`<row><c t="str"><v>`+strings.Repeat("A", 5<<20)),
+		"nests too deeply":                        workbookOf(t, "", strings.Repeat("<a>", 200)),
+		"t.csv:2: the row has over 100000 fields": "peptide.seq,mass\n" + strings.Repeat("1,", 200_000),
+		"old or password-protected":               "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
 	} {
 		if _, err := read(file); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)

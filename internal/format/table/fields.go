@@ -10,6 +10,9 @@ import (
 // bytes at a time, where bytes.IndexByte would be called for each field.
 func split(fields [][]byte, row []byte, separator byte) [][]byte {
 	const ones, low7 = 0x0101010101010101, 0x7F7F7F7F7F7F7F7F
+	if len(row) > maxColumns && bytes.Count(row, []byte{separator}) >= maxColumns {
+		return make([][]byte, maxColumns+1) // which is refused
+	}
 	start, i := 0, 0
 	for ; i+8 <= len(row); i += 8 {
 		x := binary.LittleEndian.Uint64(row[i:]) ^ uint64(separator)*ones
@@ -38,7 +41,7 @@ const (
 // of a field, as in 5"-end. It also says whether the row ends inside quotes, or has
 // a field of several lines that goes on after them: two stray quotes, with rows between.
 func splitQuoted(fields [][]byte, row []byte, separator byte) ([][]byte, quoting) {
-	for more := true; more; {
+	for more := true; more && len(fields) <= maxColumns; {
 		var field, tail []byte
 		inner, quoted := bytes.CutPrefix(bytes.TrimLeft(row, " "), []byte{'"'})
 		for quoted {

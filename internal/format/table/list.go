@@ -52,11 +52,11 @@ func isListComment(line []byte) bool {
 	return isBlank(line) || line[0] == '#' || bytes.Contains(line, []byte("sep=")) && separatorLine.Match(line)
 }
 
-// Next moves to the next item, past blank rows, comments that begin with "#", and Excel's "sep=" line.
+// Next moves to the next item, past blank rows, comments that begin with "#", and Excel's "sep=" line and row of totals.
 func (l *List) Next() bool {
 	if l.Title != "" {
 		for l.Reader.Next() {
-			if l.row[0] != '#' {
+			if l.row[0] != '#' && (l.Item() != "Total" && string(l.First()) != "Total" || !l.IsLast()) {
 				return true
 			}
 		}

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	maxRow = 16 << 20
+	maxRow     = 16 << 20
+	maxColumns = 100_000
 	// sampleLines are read ahead to find the header and the decimal mark.
 	sampleLines = 1000
 )
@@ -144,7 +145,9 @@ func (t *Reader) readQuoted() {
 func (t *Reader) checkWidth() {
 	t.isSplit = true
 	n := len(t.fields)
-	if n < t.width || slices.ContainsFunc(t.fields[t.width:], isFilled) && n > t.fullWidth {
+	if n > maxColumns {
+		t.Fail("the row has over %d fields", maxColumns)
+	} else if n < t.width || slices.ContainsFunc(t.fields[t.width:], isFilled) && n > t.fullWidth {
 		advice := "is the file truncated?"
 		if _, isSheet := t.lines.(*sheetLines); isSheet {
 			advice = "give each column that has values a name"

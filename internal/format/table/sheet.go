@@ -2,25 +2,22 @@ package table
 
 import (
 	"bytes"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/text"
 )
 
 // The size of a sheet in Excel.
 const sheetRows, sheetColumns = 1 << 20, 1 << 14
 
-const maxRowXML = 4 << 20
-
 // sheetLines gives a line for each row of a sheet, so that errors have the numbers that the user sees.
 type sheetLines struct {
-	decoder *xml.Decoder
-	// budget bounds the XML of one row, and so the memory.
-	budget *io.LimitedReader
-	texts  []string
+	rows  *text.Elements
+	texts []string
 	// line holds the row numbered held; given counts the lines that were returned.
 	line        []byte
 	held, given int
@@ -43,15 +40,12 @@ type sheetCell struct {
 
 func (w *workbook) openSheet(name string) (*sheetLines, error) {
 	r, err := w.open(name)
-	budget := &io.LimitedReader{R: r}
-	return &sheetLines{decoder: xml.NewDecoder(budget), budget: budget, texts: w.texts}, err
+	return &sheetLines{rows: text.NewElements(r, "row"), texts: w.texts}, err
 }
 
 func (s *sheetLines) Next() ([]byte, error) {
 	if s.given == s.held {
-		if err := s.readRow(); s.budget.N == 0 {
-			return nil, fmt.Errorf("the row takes over %d MB of the workbook", maxRowXML>>20)
-		} else if err != nil {
+		if err := s.readRow(); err != nil {
 			return nil, err
 		}
 	}
@@ -62,22 +56,14 @@ func (s *sheetLines) Next() ([]byte, error) {
 }
 
 func (s *sheetLines) readRow() error {
-	for {
-		s.budget.N = maxRowXML
-		token, err := s.decoder.Token()
-		if errors.Is(err, io.EOF) {
-			return io.EOF
-		} else if err != nil {
-			return damaged(err)
-		}
-		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "row" {
-			row := sheetRow{Number: s.held + 1}
-			if err := s.decoder.DecodeElement(&row, &start); err != nil {
-				return damaged(err)
-			}
-			return s.hold(row)
-		}
+	row := sheetRow{Number: s.held + 1}
+	switch err := s.rows.Next(&row); {
+	case errors.Is(err, io.EOF), errors.Is(err, text.ErrLongElement):
+		return err
+	case err != nil:
+		return damaged(err)
 	}
+	return s.hold(row)
 }
 
 func (s *sheetLines) hold(row sheetRow) error {

@@ -9,6 +9,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/text"
 )
 
 // workbook is an .xlsx file. It is read here, and not by excelize, whose rows end without an error where a sheet is damaged.
@@ -20,8 +22,9 @@ type workbook struct {
 
 const (
 	workbookPart = "xl/workbook.xml"
-	// maxHeldPart bounds a part that is kept in memory.
-	maxHeldPart = 256 << 20
+	// These bound the parts that are kept in memory: the texts of all cells, and each list of contents.
+	maxTextsPart, maxContentsPart = 256 << 20, 4 << 20
+	maxTexts                      = 10_000_000
 )
 
 // openWorkbook returns the lines of the first visible sheet that has data.
@@ -76,11 +79,15 @@ func damaged(err error) error {
 	return fmt.Errorf("the workbook is damaged: %s", err.Error()) // not wrapped, lest an EOF pass for the table's end
 }
 
-func decodePart[T any](w *workbook, name string) (content T, err error) {
-	if part := w.find(name); part != nil && part.UncompressedSize64 > maxHeldPart {
-		return content, fmt.Errorf("the workbook's %s is over %d MB; save the sheet as text", name, maxHeldPart>>20)
+func (w *workbook) openAtMost(name string, limit uint64) (io.Reader, error) {
+	if part := w.find(name); part != nil && part.UncompressedSize64 > limit {
+		return nil, fmt.Errorf("the workbook's %s is over %d MB; save the sheet as text", name, limit>>20)
 	}
-	r, err := w.open(name)
+	return w.open(name)
+}
+
+func decodePart[T any](w *workbook, name string) (content T, err error) {
+	r, err := w.openAtMost(name, maxContentsPart)
 	if err != nil {
 		return content, err
 	}
@@ -139,14 +146,20 @@ func (w *workbook) readContents() error {
 }
 
 func (w *workbook) readTexts(name string) error {
-	shared, err := decodePart[struct {
-		Items []richText `xml:"si"`
-	}](w, name)
-	w.texts = make([]string, len(shared.Items))
-	for i, item := range shared.Items {
-		w.texts[i] = item.String()
+	r, err := w.openAtMost(name, maxTextsPart)
+	if err != nil {
+		return err
 	}
-	return err
+	for items := text.NewElements(r, "si"); len(w.texts) <= maxTexts; {
+		var item richText
+		if err := items.Next(&item); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return damaged(err)
+		}
+		w.texts = append(w.texts, item.String())
+	}
+	return fmt.Errorf("the workbook has over %d texts; save the sheet as text", maxTexts)
 }
 
 func (w *workbook) hasData(name string) (bool, error) {

@@ -2,7 +2,8 @@
 package unimod
 
 import (
-	"encoding/xml"
+	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -38,18 +39,16 @@ func Read(path string) (mods []chem.Mod, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read Unimod: %w", err)
 	}
-	var file struct {
-		Entries []entry `xml:"modifications>mod"`
-	}
-	decoder := xml.NewDecoder(strings.NewReader(string(data)))
-	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // it is UTF-8 by now
-	if err := decoder.Decode(&file); err != nil {
-		return nil, fmt.Errorf("%s is no unimod.xml: %w", path, err)
-	}
-	if len(file.Entries) == 0 {
-		return nil, fmt.Errorf("%s is no unimod.xml: it has no modifications", path)
-	}
-	for _, e := range file.Entries {
+	for entries := text.NewElements(bytes.NewReader(data), "mod"); ; {
+		var e entry
+		switch err := entries.Next(&e); {
+		case errors.Is(err, io.EOF) && mods == nil:
+			return nil, fmt.Errorf("%s is no unimod.xml: it has no modifications", path)
+		case errors.Is(err, io.EOF):
+			return mods, nil
+		case err != nil:
+			return nil, fmt.Errorf("%s is no unimod.xml: %w", path, err)
+		}
 		m := chem.Mod{Name: e.Title, Tag: e.Title, Accession: e.Accession, Sites: e.usualSites()}
 		if m.Weight, err = chem.ParseWeight(e.Delta.Mono + "/" + e.Delta.Average); err != nil || e.Title == "" {
 			return nil, fmt.Errorf("%s: the modification %q (%d) has no title or no masses", path, e.Title, e.Accession)
@@ -64,7 +63,6 @@ func Read(path string) (mods []chem.Mod, err error) {
 		}
 		mods = append(mods, m)
 	}
-	return mods, nil
 }
 
 func (e entry) usualSites() (all []chem.Site) {

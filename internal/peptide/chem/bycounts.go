@@ -20,7 +20,7 @@ func (p *Placer) firstByCounts() []*pick {
 	picks, seen := []*pick{{}}, map[string]bool{}
 	for i, s := range p.slots {
 		before := picks
-		for j := 0; j < len(s.choices) && s.fixed == nil; j++ {
+		for j := 0; j < len(s.choices) && s.fixed == nil && len(picks) <= maxPicks+1; j++ {
 			for _, earlier := range before {
 				if len(earlier.names) >= p.MaxVariable {
 					continue

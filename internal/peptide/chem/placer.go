@@ -167,7 +167,9 @@ func (p *Placer) Begin(start, end int32, ends Ends) error {
 		}
 	}
 	if p.ByCounts {
-		p.picks = p.firstByCounts()
+		if p.picks = p.firstByCounts(); len(p.picks) > maxPicks {
+			return errTooManyPicks
+		}
 	}
 	p.compose()
 	return nil

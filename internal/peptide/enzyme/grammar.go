@@ -6,6 +6,9 @@ import (
 	"unicode/utf8"
 )
 
+// maxRuleLength has room for every letter at every position within reach.
+const maxRuleLength = 4096
+
 // SyntaxError points at the place where a rule goes wrong.
 type SyntaxError struct {
 	Rule   string
@@ -95,6 +98,9 @@ func (p *parser) group() (group, error) {
 
 // parseMotifs returns one motif, or two for an anchor with both commas.
 func parseMotifs(text string) ([]motif, error) {
+	if len(text) > maxRuleLength {
+		return nil, &SyntaxError{Rule: fmt.Sprintf("%.40s...", text), Reason: fmt.Sprintf("a rule has at most %d characters", maxRuleLength)}
+	}
 	p := &parser{text: text}
 	var groups []group
 	anchor := -1

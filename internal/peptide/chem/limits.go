@@ -1,0 +1,39 @@
+package chem
+
+import "fmt"
+
+const (
+	// maxForms of one peptide are listed. They fill gigabytes, and more are a slip.
+	maxForms = 100_000_000
+	// maxPicks bounds the forms that ByCounts holds in memory.
+	maxPicks = 100_000
+)
+
+var (
+	errTooManyForms = fmt.Errorf("there are over %d million forms; lower --max-mods, or ask for --count", maxForms/1_000_000)
+	errTooManyPicks = fmt.Errorf("there are over %d sets of modifications for one peptide; lower --max-mods", maxPicks)
+)
+
+// CheckListable says, just after Begin, whether there are too many forms to go through.
+func (p *Placer) CheckListable() error {
+	uncapped := 1.0
+	for _, s := range p.slots {
+		uncapped *= float64(1 + len(s.choices))
+	}
+	if uncapped <= maxForms || p.ByCounts {
+		return nil
+	}
+	var total int64
+	if !p.Count(false, func(_ Mass, forms int64) { total += forms }) || total > maxForms {
+		return errTooManyForms
+	}
+	return nil
+}
+
+// CheckListable says whether there are too many forms for All.
+func (v *Variants) CheckListable() error {
+	if err := v.rewind(); err != nil {
+		return err
+	}
+	return v.placer.CheckListable()
+}
