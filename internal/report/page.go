@@ -3,7 +3,9 @@
 package report
 
 import (
+	"bufio"
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
@@ -13,6 +15,7 @@ import (
 	"math"
 	"runtime"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/sync/errgroup"
 
@@ -107,17 +110,26 @@ func (p Page) Write(w io.Writer) error {
 	}
 	css := strings.ReplaceAll(style, "\r", "") // as a browser sees it, also after a checkout on Windows
 	sum := sha256.Sum256([]byte(css))
-	var html bytes.Buffer
-	err = page.Execute(&html, struct {
+	out := bufio.NewWriterSize(w, 64<<10)
+	err = page.Execute(validText{out}, struct {
 		Page
 		Sections  []sectionView
 		Style     template.CSS
 		StyleHash string
 	}{p, sections, template.CSS(css), base64.StdEncoding.EncodeToString(sum[:])})
-	if err == nil {
-		_, err = w.Write(bytes.ToValidUTF8(html.Bytes(), []byte("\uFFFD")))
+	return cmp.Or(err, out.Flush())
+}
+
+// validText mends text that is not UTF-8. A template writes each value whole, so no character is cut.
+type validText struct{ w io.Writer }
+
+func (v validText) Write(p []byte) (int, error) {
+	text := p
+	if !utf8.Valid(p) {
+		text = bytes.ToValidUTF8(p, []byte("\uFFFD"))
 	}
-	return err
+	_, err := v.w.Write(text)
+	return len(p), err
 }
 
 func (p *picture) paint(figure string, panel chart.Panel) error {

@@ -167,6 +167,7 @@ func (all *Matching) YieldTo(own []*Peptide, sharedCode int) {
 // Settle transfers each match that has one candidate to itself and is within the
 // limit of q, and gives anchors their own features as asked.
 func (all *Matching) Settle(anchors Source, sharedCode int) {
+	all.ix, all.scored, all.levels = nil, nil, nil // only the matches are kept for the output
 	claims := make([]int32, len(all.features))
 	for i := range all.Matches {
 		m := &all.Matches[i]

@@ -23,8 +23,9 @@ func Write(archive *zip.Writer, name string, write func(io.Writer) error) error 
 
 const (
 	batchRows = 1024
-	// groupRows bounds what the writer holds back.
-	groupRows = 1 << 16
+	// These bound what the writer holds back, in all and of each column.
+	groupRows = 1 << 13
+	pageBytes = 64 << 10
 )
 
 // WriteRows adds a table to a zip file.
@@ -33,7 +34,8 @@ func WriteRows[T any](archive *zip.Writer, name string, rows iter.Seq[T]) error 
 }
 
 func writeParquet[T any](entry io.Writer, rows iter.Seq[T]) error {
-	w := parquet.NewGenericWriter[T](entry, parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(groupRows), parquet.CreatedBy("pepfleet", "", ""))
+	w := parquet.NewGenericWriter[T](entry, parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(groupRows), parquet.PageBufferSize(pageBytes),
+		parquet.CreatedBy("pepfleet", "", ""))
 	batch := make([]T, 0, batchRows)
 	for row := range rows {
 		if batch = append(batch, row); len(batch) == batchRows {

@@ -39,7 +39,6 @@ type Analysis struct {
 	// places has the index of each ident peptide.
 	places map[*transfer.Peptide]int
 
-	index    *transfer.Index
 	mobility bool
 	search   transfer.Search
 	choice   transfer.Choice
@@ -69,42 +68,46 @@ func Run(ctx context.Context, means Means, settings Settings, sources Sources) (
 	if err := a.checkFragmentsPair(); err != nil {
 		return nil, err
 	}
-	var models []model
+	var (
+		index  *transfer.Index
+		models []model
+	)
 	if err := job.Interruptibly(ctx, func() (err error) {
 		if err = a.filter(); err == nil {
-			a.indexFeatures()
-			models, err = a.place()
+			index = a.indexFeatures()
+			models, err = a.place(index)
 		}
 		return err
 	}); err != nil {
 		return nil, err
 	}
-	chosen, err := a.searchGrid(ctx, models)
+	chosen, err := a.searchGrid(ctx, index, models)
 	if err != nil {
 		return nil, err
 	}
-	if err := a.match(ctx, chosen.targets); err != nil {
+	if err := a.match(ctx, index, chosen.targets); err != nil {
 		return nil, err
 	}
 	return a, a.quantify()
 }
 
-func (a *Analysis) indexFeatures() {
-	a.index = transfer.NewIndex(a.features)
+func (a *Analysis) indexFeatures() *transfer.Index {
+	index := transfer.NewIndex(a.features)
 	if a.mobility = !a.IgnoreMobility && transfer.HasMobility(a.ident.peptides, a.features); !a.mobility {
-		a.index.IgnoreMobility()
+		index.IgnoreMobility()
 	}
+	return index
 }
 
 // match gives each ident peptide its feature, in the chosen window.
-func (a *Analysis) match(ctx context.Context, targets []transfer.Target) (err error) {
+func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []transfer.Target) (err error) {
 	a.markOwn(targets)
-	a.matching, err = transfer.Find(a.index, a.features, targets, a.choice.Tolerance, grid.Judge(ctx, a.means.Plugins, a.Scorer), a.MaxQ)
+	a.matching, err = transfer.Find(index, a.features, targets, a.choice.Tolerance, grid.Judge(ctx, a.means.Plugins, a.Scorer), a.MaxQ)
 	if err != nil {
 		return err
 	}
-	sharedCode := transfer.Shared
 	a.anchorEchoes()
+	sharedCode := transfer.Shared
 	if a.sources.Features.Spectra != nil {
 		a.matchFragments()
 		sharedCode = transfer.SharedAfterFragments

@@ -124,7 +124,7 @@ func (a *Analysis) writePeptideNumbers(w io.Writer) error {
 	type row struct {
 		run string
 		transfer.Class
-		distinct Hits
+		distinct hits
 	}
 	var rows []row
 	for _, r := range a.runs() {

@@ -124,7 +124,7 @@ func (list *List) readPLGS(source *table.Source) (err error) {
 	if list.Rows, err = plgs.PeptidesOf(source); err != nil {
 		return err
 	}
-	list.Kind, list.Distinct = Searched, map[string]Hits{}
+	list.Kind, list.Distinct = Searched, map[string]hits{}
 	list.step(stepRead, "all rows", len(list.Rows))
 	for _, p := range transfer.FirstOfEachName(classed(list.Rows)) {
 		n := list.Distinct[p.Class]

@@ -24,12 +24,12 @@ type model struct {
 }
 
 // place returns the ways to place the ident peptides, among which the grid chooses.
-func (a *Analysis) place() ([]model, error) {
+func (a *Analysis) place(index *transfer.Index) ([]model, error) {
 	switch {
 	case a.isAlone():
 		return a.placeNone(), nil
 	case a.Aligned:
-		targets, err := transfer.AlignedTargets(a.index, a.ident.peptides)
+		targets, err := transfer.AlignedTargets(index, a.ident.peptides)
 		if err != nil {
 			return nil, fmt.Errorf("%s and %s: %w", a.ident.File, a.sources.Features.File, err)
 		}

@@ -12,7 +12,7 @@ import (
 )
 
 // searchGrid chooses the tolerances, and one of the models.
-func (a *Analysis) searchGrid(ctx context.Context, models []model) (chosen model, err error) {
+func (a *Analysis) searchGrid(ctx context.Context, index *transfer.Index, models []model) (chosen model, err error) {
 	s := &a.search
 	if s.Grid, s.Aligned = a.Grid, a.Aligned; !a.mobility {
 		s.IMDiff = []float64{math.Inf(1)}
@@ -35,9 +35,9 @@ func (a *Analysis) searchGrid(ctx context.Context, models []model) (chosen model
 		return chosen, fmt.Errorf("the grid has %.0f cells, and the limit is %d; use larger steps", cells, grid.MaxCells)
 	}
 	if a.means.Fleet != nil {
-		s.Counts, err = grid.Count(ctx, a.means.Fleet, s.Grid, a.index, a.Scorer, targets)
+		s.Counts, err = grid.Count(ctx, a.means.Fleet, s.Grid, index, a.Scorer, targets)
 	} else {
-		s.Counts, err = grid.CountHere(s.Grid, a.index, grid.Judge(ctx, a.means.Plugins, a.Scorer), targets)
+		s.Counts, err = grid.CountHere(s.Grid, index, grid.Judge(ctx, a.means.Plugins, a.Scorer), targets)
 	}
 	if err != nil {
 		return chosen, err

@@ -39,7 +39,7 @@ type List struct {
 	// QuantRun is the master's name for the quant run, if that is one of its runs.
 	QuantRun string `json:"quant_run,omitempty"`
 	// Distinct counts the first row of each sequence in the file as read, by class.
-	Distinct map[string]Hits `json:"distinct,omitempty"`
+	Distinct map[string]hits `json:"distinct,omitempty"`
 
 	// Rows include the decoys.
 	Rows []*transfer.Peptide `json:"-"`
@@ -51,8 +51,8 @@ type List struct {
 	Fragments fragment.Spectra `json:"-"`
 }
 
-// Hits counts the peptides of a class.
-type Hits struct {
+// hits counts the peptides of a class.
+type hits struct {
 	Targets int `json:"targets"`
 	Decoys  int `json:"decoys"`
 }
