@@ -59,14 +59,10 @@ func TestASavedAnalysisIsChecked(t *testing.T) {
 	} {
 		whole := u.contents("out/" + tc.file)
 		u.write("out/"+tc.file, tc.damage(whole))
-		if out := u.failure("transfer --from out -o again"); !strings.Contains(out, tc.want) {
-			t.Errorf("%s: %s", tc.file, out)
-		}
+		u.failure("transfer --from out -o again", tc.want)
 		u.write("out/"+tc.file, whole)
 	}
-	if out := u.failure("transfer --from . -o again"); !strings.Contains(out, "is not a saved analysis") {
-		t.Error(out)
-	}
+	u.failure("transfer --from . -o again", "is not a saved analysis")
 	u.write("out/matched.csv", "edited\n")
 	if out := u.run("sh", "-c", "pepfleet transfer --from out -o again 2>&1"); !strings.Contains(out, "matched.csv was changed") {
 		t.Error(out)

@@ -134,12 +134,7 @@ func TestRunsThatFailAreNamedAndTheOthersFinish(t *testing.T) {
 	u := newUser(t)
 	u.plgsStudy()
 	const line = "transfer --ident ident.csv --runs runs.csv -o "
-	out := u.failure(line + "out")
-	for _, want := range []string{"run other failed: ", "0 anchors found, 80 needed", "run absent failed: ", "nowhere.csv", "2 of 4 runs failed: other, absent"} {
-		if !strings.Contains(out, want) {
-			t.Errorf("%q is not in %s", want, out)
-		}
-	}
+	u.failure(line+"out", "run other failed: ", "0 anchors found, 80 needed", "run absent failed: ", "nowhere.csv", "2 of 4 runs failed: other, absent")
 	u.pepfleet("transfer --ident ident.csv --quant quant.csv --features features.csv --no-report -o single")
 	matched, values, statuses := u.table("single/matched.csv"), u.cells("out/matrix.csv"), u.cells("out/matrix_status.csv")
 	if !maps.Equal(values["one"], byColumn(matched, "peptide.seq", "Counts")) || !maps.Equal(statuses["one"], byColumn(matched, "peptide.seq", "status")) ||
@@ -163,15 +158,20 @@ func TestRunsThatFailAreNamedAndTheOthersFinish(t *testing.T) {
 	}
 }
 
-// failure returns the output of a command that must exit with 1.
-func (u *user) failure(line string) string {
+
+// failure runs a command that must exit with 1, and say each of the messages.
+func (u *user) failure(line string, messages ...string) {
 	u.Helper()
 	cmd := u.command("pepfleet", strings.Fields(line)...)
 	out, _ := cmd.CombinedOutput()
 	if cmd.ProcessState.ExitCode() != 1 {
 		u.Fatalf("%s: %v\n%s", line, cmd.ProcessState, out)
 	}
-	return string(out)
+	for _, message := range messages {
+		if !strings.Contains(string(out), message) {
+			u.Errorf("%s: %q is not in %s", line, message, out)
+		}
+	}
 }
 
 func TestAStudyOnAFleetWithAndWithoutSharedStorage(t *testing.T) {
@@ -207,9 +207,7 @@ func TestTablesOfRunsThatCannotWork(t *testing.T) {
 		"":                "runs.csv names no run",
 	}) {
 		u.write("runs.csv", "run,quant,features\n"+rows)
-		if out := u.failure("transfer --ident ident.csv --runs runs.csv -o out"); !strings.Contains(out, want) {
-			t.Errorf("%q: %s", rows, out)
-		}
+		u.failure("transfer --ident ident.csv --runs runs.csv -o out", want)
 		if _, err := os.Stat(u.abs("out")); err == nil {
 			t.Errorf("%q: the output folder was made", rows)
 		}

@@ -119,6 +119,9 @@ func (a *app) prepareTransfer(ctx context.Context, f *transferFlags) (saved save
 }
 
 func checkOutputFolder(dir string, names, inputs []string) error {
+	if err := checkLocal(dir); err != nil {
+		return err
+	}
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return usagef("the output %s is a file, not a folder", dir)
 	}

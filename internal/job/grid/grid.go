@@ -66,7 +66,10 @@ func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.I
 			}
 		}
 	}
-	work := dispatcher.Job{Kind: kindName, Spec: encoded, Tasks: tasks, Output: &result}
+	work := dispatcher.Job{Kind: kindName, Name: "grid search", Spec: encoded, Tasks: tasks, Output: &result}
+	for _, targets := range models {
+		work.Total += int64(len(targets)+shardSize-1) / shardSize
+	}
 	if scorer != nil {
 		work.Needs = plugin.IDs(*scorer)
 	}

@@ -28,3 +28,21 @@ func TestCountsOfAnotherVersionAreRefused(t *testing.T) {
 		t.Errorf("a result of the first version: %v", err)
 	}
 }
+
+func TestTheJobSaysHowManyTasksItHas(t *testing.T) {
+	g := transfer.Grid{NSD: []float64{1}, PPM: []float64{1}, IMDiff: []float64{1}}
+	count := func(_ context.Context, work dispatcher.Job) error {
+		var tasks int64
+		for range work.Tasks {
+			tasks++
+		}
+		if tasks != 3 || work.Total != tasks || work.Name == "" {
+			t.Errorf("%q has %d tasks, and says %d; want 3", work.Name, tasks, work.Total)
+		}
+		return nil
+	}
+	models := [][]transfer.Target{make([]transfer.Target, shardSize), make([]transfer.Target, shardSize+1)}
+	if _, err := Count(t.Context(), count, g, transfer.NewIndex(nil), nil, models); err != nil {
+		t.Fatal(err)
+	}
+}

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
+	"sync/atomic"
 
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
@@ -43,6 +45,7 @@ func (t *task) toRead() []string {
 
 // Kind is the workers' side of the job.
 func Kind(tools job.Tools) worker.Kind {
+	var running atomic.Int32
 	return worker.Kind{Name: kindName, Open: func(encoded []byte) (worker.Handler, error) {
 		s, err := job.DecodeGob[spec](encoded)
 		if err != nil || s.Version != version {
@@ -56,6 +59,12 @@ func Kind(tools job.Tools) worker.Kind {
 			if slices.ContainsFunc(t.Files, func(file stamp) bool { return !file.isIn(ctx, tools.Storage) }) {
 				return []byte(cannotReach), nil
 			}
+			// Otherwise the collector's pace carries over from run to run, and the peak of many is the worst of all its timings.
+			// Beside other runs a collection would cost too much.
+			if running.Add(1) == 1 {
+				runtime.GC()
+			}
+			defer running.Add(-1)
 			result, err := s.analyse(ctx, tools, &t)
 			if err != nil {
 				return []byte(err.Error()), ctx.Err()
