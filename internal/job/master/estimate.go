@@ -136,7 +136,7 @@ func (e *Estimate) Figure() chart.Figure {
 	for c := range e.all {
 		if seen++; seen%step == 0 || len(c.Runs) != size || e.isBest(c) {
 			size = len(c.Runs)
-			points = append(points, transferplot.Combination{Files: size, FDR: c.FDR, Unique: c.Unique, Proteotypic: c.Proteotypic, Best: e.isBest(c)})
+			points = append(points, transferplot.Combination{Runs: size, FDR: c.FDR, Unique: c.Unique, Proteotypic: c.Proteotypic, Best: e.isBest(c)})
 		}
 	}
 	figure := transferplot.MasterFDR(points, e.limitFDR)

@@ -8,9 +8,9 @@ import (
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
-// Combination is a set of files that could make a master.
+// Combination is a set of runs that could make a master.
 type Combination struct {
-	Files int
+	Runs int
 	FDR   float64
 	// Proteotypic is -1 without a database.
 	Unique, Proteotypic int
@@ -21,21 +21,21 @@ type Combination struct {
 func MasterFDR(combinations []Combination, limit float64) chart.Figure {
 	f := chart.Figure{
 		Title:   "Choosing a master",
-		Caption: "Each point is a combination of files. More files add peptides, and errors faster still. The best has the most peptides below the limit.",
+		Caption: "Each point is a combination of runs. More runs add peptides, and errors faster still. The best has the most peptides below the limit.",
 	}
 	add := func(label string, peptides func(Combination) int) {
 		bySize, best := map[int]chart.Points{}, chart.Points{Shape: chart.Ring, Radius: 6.5}
 		for _, c := range combinations {
-			p := bySize[c.Files]
+			p := bySize[c.Runs]
 			p.X, p.Y = append(p.X, float64(peptides(c))), append(p.Y, c.FDR)
-			if bySize[c.Files] = p; c.Best {
+			if bySize[c.Runs] = p; c.Best {
 				best.Name, best.X, best.Y = "Best", append(best.X, float64(peptides(c))), append(best.Y, c.FDR)
 			}
 		}
 		var layers []chart.Layer
 		for i, size := range slices.Sorted(maps.Keys(bySize)) {
 			p := bySize[size]
-			p.Name, p.Color, p.Shape = fmt.Sprintf("%d files", size), chart.Palette(i), []chart.Shape{chart.Dot, chart.Triangle, chart.Cross}[i/8%3]
+			p.Name, p.Color, p.Shape = fmt.Sprintf("%d runs", size), chart.Palette(i), []chart.Shape{chart.Dot, chart.Triangle, chart.Cross}[i/8%3]
 			if len(combinations) < 100 {
 				p.Radius = 3.2
 			}
