@@ -158,7 +158,6 @@ func TestRunsThatFailAreNamedAndTheOthersFinish(t *testing.T) {
 	}
 }
 
-
 // failure runs a command that must exit with 1, and say each of the messages.
 func (u *user) failure(line string, messages ...string) {
 	u.Helper()

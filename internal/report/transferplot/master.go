@@ -11,7 +11,7 @@ import (
 // Combination is a set of runs that could make a master.
 type Combination struct {
 	Runs int
-	FDR   float64
+	FDR  float64
 	// Proteotypic is -1 without a database.
 	Unique, Proteotypic int
 	Best                bool
