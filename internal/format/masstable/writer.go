@@ -69,6 +69,9 @@ func (w *Writer) Write(ctx context.Context, out io.Writer, v *chem.Variants) err
 	if w.layout.CountOnly {
 		return w.count(v)
 	}
+	if err := v.CheckListable(); err != nil {
+		return err
+	}
 	for form := range v.All() {
 		if err := ctx.Err(); err != nil {
 			return err

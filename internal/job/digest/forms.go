@@ -116,6 +116,9 @@ func (f *forms) take(out *output.Frames, span peptide.Span, scores []float64) er
 		}
 		return nil
 	}
+	if err := p.CheckListable(); err != nil {
+		return f.blame(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
+	}
 	for more := true; more; more = p.Next() {
 		if f.admit(span, p.Delta, 1) {
 			f.form.Mods, f.form.Delta, f.form.Scores = p.Form, p.Delta, scores
