@@ -160,7 +160,7 @@ func (c chemistry) standardise(f *chem.Form) {
 // and whether the slot is one of its usual sites. Such a one is preferred.
 func (c chemistry) nearest(m *chem.Mod, seq []byte, slot int32) (best *chem.Mod, atHome bool) {
 	tolerance := 1e-5
-	if m.Formula == nil {
+	if m.Formula == nil && strings.IndexAny(m.Name, "+-0123456789") == 0 { // a mass that has a name is not rounded
 		_, decimals, _ := strings.Cut(m.Tag, ".")
 		tolerance = min(max(math.Pow10(-len(decimals)), 1e-3), 0.5)
 	}

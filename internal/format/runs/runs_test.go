@@ -57,8 +57,9 @@ func TestEveryEngineGivesOneForm(t *testing.T) {
 }
 
 func TestReports(t *testing.T) {
-	fixed, err := chem.NewCatalog().Rules("Carbamidomethyl@C", false)
-	if err != nil {
+	own := chem.NewCatalog()
+	fixed, err := own.Rules("Carbamidomethyl@C", false)
+	if err != nil || own.Define("Mine=+100@K") != nil {
 		t.Fatal(err)
 	}
 	for _, c := range []struct {
@@ -87,6 +88,8 @@ func TestReports(t *testing.T) {
 		{evidence + "AK|_AK(Odd (K))_|a|2|300|1||", Options{}, "a{} AK(Odd (K)) 300.000 z2 1.00 min"},
 		{diaNN + "a|ACMK|ACMK|2|1|0", Options{Fixed: fixed}, "a{} AC[Carbamidomethyl]MK 508.214 z2 1.00 min"},
 		{diaNN + "a|QK|Q(UniMod:28)K|2|1|0\na|QK|(UniMod:385)QK|2|1|0", Options{}, "a{} [Gln->pyro-Glu]-QK 257.138 z2 1.00 min [Gln->pyro-Glu]-QK 257.138 z2 1.00 min"},
+
+		{diaNN + "a|AK|AK(Mine)|2|1|0", Options{Catalog: own}, "a{} AK[+100.000] 317.143 z2 1.00 min"},
 
 		// A plain table keeps its masses and names.
 		{"sequence,mass,rt\nACMK,508.215,1\nACMK,467.1872,2\npep12,900,3\nack,700,4", Options{},
