@@ -28,7 +28,7 @@ func suites() []suite {
 		{"forms", formSpeed},
 		{"transfer", transferSpeed}, {"study", studyScale}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
 		{"annotate", annotateSpeed},
-	}, scaleSuites(), partsSuites(), reportSuites(), indexSuites(), compareSuites())
+	}, scaleSuites(), partsSuites(), reportSuites(), indexSuites(), compareSuites(), growthSuites())
 }
 
 func main() {
