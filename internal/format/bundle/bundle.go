@@ -5,6 +5,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"iter"
@@ -55,14 +56,35 @@ func ReadRows[T any](archive *zip.Reader, name string, take func(T)) error {
 	if err != nil {
 		return err
 	}
-	rows, err := parquet.Read[T](bytes.NewReader(data), int64(len(data)))
-	if err != nil {
+	if err := readParquet(data, take); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	for _, row := range rows {
-		take(row)
-	}
 	return nil
+}
+
+// readParquet does not trust the footer's count of rows, and survives the library's panics on damage.
+func readParquet[T any](data []byte, take func(T)) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	file, err := parquet.OpenFile(bytes.NewReader(data), int64(len(data)), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return err
+	}
+	r := parquet.NewGenericReader[T](file)
+	for left := file.NumRows(); left > 0; {
+		batch := make([]T, min(left, batchRows)) // new each time, since take keeps the rows' slices
+		n, err := r.Read(batch)
+		if left -= int64(n); n == 0 || err != nil && !errors.Is(err, io.EOF) {
+			return cmp.Or(err, io.ErrNoProgress)
+		}
+		for _, row := range batch[:n] {
+			take(row)
+		}
+	}
+	return r.Close()
 }
 
 // Read takes only what is stored as it is, which cannot be larger than the zip file.
