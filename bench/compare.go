@@ -4,10 +4,6 @@ package main
 
 import "os"
 
-func compareSuites() []suite {
-	return []suite{{"compare", compareSpeed}, {"compare-memory", compareMemory}}
-}
-
 const twentyEnzymes = "trypsin,trypsin/p,lys-c,lys-n,arg-c,asp-n,asp-n-ambic,glu-c,v8-de,chymotrypsin,trypchymo,pepsin,cnbr," +
 	"leukocyte-elastase,lysarginase,formic-acid,expasy:trypsin,expasy:thermolysin,trypsin+glu-c,lys-c+asp-n"
 

@@ -12,8 +12,6 @@ import (
 	"strings"
 )
 
-func growthSuites() []suite { return []suite{{"growth", growth}} }
-
 const (
 	// usualPeptides are identified in a run, which has usualFeatures for each.
 	usualPeptides, usualFeatures = 20_000, 5

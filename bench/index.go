@@ -16,8 +16,6 @@ import (
 // commonPeptide is put into every protein.
 const commonPeptide = "LVNELTEFAK"
 
-func indexSuites() []suite { return []suite{{"index", indexSpeed}, {"index-large", indexLarge}} }
-
 // indexLarge needs 25 GB, which is too much for l.dir, and so works in $TMPDIR.
 func indexLarge(l *lab) (err error) {
 	defer func(usual string) { l.dir = usual }(l.dir)

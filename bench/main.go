@@ -23,19 +23,21 @@ type suite struct {
 }
 
 func suites() []suite {
-	return slices.Concat([]suite{
+	return []suite{
 		{"digest", digestSpeed}, {"memory", digestMemory}, {"rpg", rpgSpeed}, {"enzymes", enzymeSpeed}, {"unspecific", unspecificMemory},
-		{"forms", formSpeed},
-		{"transfer", transferSpeed}, {"study", studyScale}, {"loess", loessSpeed}, {"plugin", pluginSpeed},
-		{"annotate", annotateSpeed},
-	}, scaleSuites(), partsSuites(), reportSuites(), indexSuites(), compareSuites(), growthSuites())
+		{"forms", formSpeed}, {"plugin", pluginSpeed}, {"annotate", annotateSpeed},
+		{"transfer", transferSpeed}, {"report", reportCost}, {"study", studyScale}, {"loess", loessSpeed},
+		{"scale", scheduling}, {"parts", partsOverhead}, {"gigaresidue", gigaresidue},
+		{"index", indexSpeed}, {"index-large", indexLarge}, {"compare", compareSpeed}, {"compare-memory", compareMemory},
+		{"growth", growth},
+	}
 }
 
 func main() {
 	l := &lab{}
 	flag.StringVar(&l.proteome, "proteome", "../shared/data/yeast.fasta.gz", "a real proteome of about 3 M residues")
 	flag.StringVar(&l.plgs, "plgs", "../shared/data/plgs/full", "the folder of synapter's UPS1 runs")
-	flag.StringVar(&l.dir, "dir", "/dev/shm", "where inputs and outputs go; should be a tmpfs with 2 GB free")
+	flag.StringVar(&l.dir, "dir", "/dev/shm", "where inputs and outputs go; should be a tmpfs with 3 GB free")
 	flag.IntVar(&l.runs, "runs", 5, "runs of each command; the median counts")
 	flag.Parse()
 	if err := run(l, flag.Args()); err != nil {

@@ -9,8 +9,6 @@ import (
 	"path/filepath"
 )
 
-func partsSuites() []suite { return []suite{{"parts", partsOverhead}, {"gigaresidue", gigaresidue}} }
-
 // partsRun is what the processes of a fleet took for one digest.
 type partsRun struct {
 	dispatcher, broker, workers usage

@@ -8,8 +8,6 @@ import (
 	"path/filepath"
 )
 
-func reportSuites() []suite { return []suite{{"report", reportCost}} }
-
 // fullTransfer is the command that transfers between the UPS1 runs.
 func (l *lab) fullTransfer(out string) (args []string, err error) {
 	args = []string{"transfer", "-o", out}

@@ -17,8 +17,6 @@ import (
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-func scaleSuites() []suite { return []suite{{"scale", scheduling}} }
-
 const (
 	waitingWorkers = 64
 	waitingTasks   = 640

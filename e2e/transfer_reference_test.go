@@ -131,8 +131,8 @@ func TestQValuesOnRealRuns(t *testing.T) {
 	t.Parallel()
 	u, args := newUser(t), synapterArgs(t, "full")
 	u.run("pepfleet", append(args, "--max-q", "0.01", "--no-report", "-o", "real")...)
-	real, rejected := u.table("real/matched.csv"), 0
-	for _, row := range real {
+	rows, rejected := u.table("real/matched.csv"), 0
+	for _, row := range rows {
 		q, _ := strconv.ParseFloat(row["transfer_q"], 64)
 		if row["status"] == "rejected" {
 			rejected++
@@ -154,12 +154,12 @@ func TestQValuesOnRealRuns(t *testing.T) {
 			yeast[int(mass/20)] = append(yeast[int(mass/20)], line)
 		}
 	}
-	random, table, isReal := rand.New(rand.NewPCG(1, 2)), u.contents("ident.tsv"), byColumn(real, "peptide.seq", "status")
+	random, table, isReal := rand.New(rand.NewPCG(1, 2)), u.contents("ident.tsv"), byColumn(rows, "peptide.seq", "status")
 	var traps strings.Builder
-	for _, row := range real {
+	for _, row := range rows {
 		mass, _ := strconv.ParseFloat(row["peptide.mhp"], 64)
 		like := yeast[int(mass/20)]
-		fmt.Fprintf(&traps, "%s\t%s\t1000\t\t\n", like[random.IntN(len(like))], real[random.IntN(len(real))]["precursor.retT"])
+		fmt.Fprintf(&traps, "%s\t%s\t1000\t\t\n", like[random.IntN(len(like))], rows[random.IntN(len(rows))]["precursor.retT"])
 	}
 	u.write("ident.tsv", table+traps.String())
 	u.pepfleet(plainTransfer + " --max-q 0.01 -o trapped")

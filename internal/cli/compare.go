@@ -12,11 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
-	"github.com/pepfleet/pepfleet/worker"
 )
 
 type compareFlags struct {
@@ -28,9 +26,7 @@ type compareFlags struct {
 	fleet                        fleetFlags
 }
 
-func compareKinds(tools job.Tools) []worker.Kind { return []worker.Kind{compare.Kind(tools)} }
-
-func (a *app) compareCommands() []*cobra.Command {
+func (a *app) compareCommand() *cobra.Command {
 	f := new(compareFlags)
 	cmd := &cobra.Command{
 		Use:   "compare FILE... -e A -e B -e A+B [--targets FILE] -o DIR",
@@ -59,7 +55,7 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 	flags.StringVarP(&f.output, "output", "o", "", "`DIR` for the results")
 	a.plugins.addFlags(flags, true)
 	f.fleet.add(flags)
-	return []*cobra.Command{cmd}
+	return cmd
 }
 
 func (a *app) compare(ctx context.Context, f *compareFlags, files []string) (err error) {

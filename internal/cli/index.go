@@ -11,13 +11,11 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/index"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
-	"github.com/pepfleet/pepfleet/worker"
 )
 
-func (a *app) indexCommands() []*cobra.Command {
+func (a *app) indexCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "index",
 		Short: "Build and search an index of the distinct peptides of any proteome",
@@ -32,10 +30,8 @@ and R read as it is. transfer --fasta and digest --index take one too.`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(a.indexBuildCommand(), indexInfoCommand(), a.indexFindCommand(), a.indexExportCommand())
-	return []*cobra.Command{cmd}
+	return cmd
 }
-
-func indexKinds(tools job.Tools) []worker.Kind { return []worker.Kind{index.Kind(tools)} }
 
 // openWholeIndex refuses one with a file that is missing or cut short.
 func openWholeIndex(ctx context.Context, location string) (*pepindex.Reader, error) {

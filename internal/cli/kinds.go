@@ -1,11 +1,11 @@
 package cli
 
 import (
-	"slices"
-
 	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
+	"github.com/pepfleet/pepfleet/internal/job/index"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/worker"
@@ -13,5 +13,5 @@ import (
 
 // kinds lists every kind of job that a worker runs.
 func kinds(tools job.Tools) []worker.Kind {
-	return slices.Concat([]worker.Kind{digest.Kind(tools), grid.Kind(tools), proteins.Kind(tools), study.Kind(tools)}, indexKinds(tools), compareKinds(tools))
+	return []worker.Kind{proteins.Kind(tools), digest.Kind(tools), index.Kind(tools), compare.Kind(tools), grid.Kind(tools), study.Kind(tools)}
 }

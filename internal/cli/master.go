@@ -14,7 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-func (a *app) masterCommands() []*cobra.Command {
+func (a *app) masterCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "master",
 		Short: "Join the identifications of several runs, to transfer from all at once",
@@ -25,7 +25,7 @@ estimate first which runs are worth joining.`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(a.masterEstimateCommand(), a.masterBuildCommand(), a.masterExportCommand())
-	return []*cobra.Command{cmd}
+	return cmd
 }
 
 // masterSources are the flags that say how the runs of a master are read.

@@ -18,10 +18,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
-func (a *app) plotCommands() []*cobra.Command {
-	return []*cobra.Command{a.reportCommand(), a.plotCommand()}
-}
-
 type plotFlags struct {
 	transferplot.Options
 	output        string

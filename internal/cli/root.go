@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -77,10 +76,10 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 	root.PersistentFlags().StringVar(&a.configPath, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
 	root.PersistentFlags().BoolVarP(&a.talk.quiet, "quiet", "q", false, "show no progress and no summary")
 	root.AddCommand(
-		a.digestCommand(), a.massCommand(), a.annotateCommand(), a.transferCommand(),
-		a.enzymesCommand(), a.rpgCommand(), a.pluginsCommand(), a.serveCommand(), a.workerCommand(), a.monitorCommand(),
+		a.digestCommand(), a.indexCommand(), a.compareCommand(), a.massCommand(), a.annotateCommand(), a.enzymesCommand(), a.rpgCommand(),
+		a.transferCommand(), a.masterCommand(), a.reportCommand(), a.plotCommand(),
+		a.pluginsCommand(), a.serveCommand(), a.workerCommand(), a.statusCommand(), a.monitorCommand(),
 	)
-	root.AddCommand(slices.Concat(a.statusCommands(), a.masterCommands(), a.plotCommands(), a.indexCommands(), a.compareCommands())...)
 	a.observed(root)
 	return root
 }

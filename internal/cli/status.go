@@ -17,7 +17,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
-func (a *app) statusCommands() []*cobra.Command {
+func (a *app) statusCommand() *cobra.Command {
 	var (
 		remote = fleet.Remote{Wait: brokerWait}
 		asJSON bool
@@ -54,7 +54,7 @@ or cut off does not answer, and is not shown.`,
 	}
 	addRemoteFlags(cmd.Flags(), &remote, "the broker's `URL`")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	return []*cobra.Command{cmd}
+	return cmd
 }
 
 // statusPage has empty lists, never null ones.
