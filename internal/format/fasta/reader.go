@@ -211,9 +211,14 @@ func (r *Reader) protein() string {
 	return fmt.Sprintf("protein %.*s", most, Name(r.record.Header))
 }
 
-// trimMargin also removes the byte-order mark of a file that was joined to another.
+// trimMargin also removes the byte-order mark of a file that was joined to another,
+// and the quotes that a spreadsheet puts around a header with a comma.
 func trimMargin(line []byte) []byte {
-	return bytes.TrimLeftFunc(bytes.TrimPrefix(line, []byte(text.BOM)), isBlank)
+	line = bytes.TrimLeftFunc(bytes.TrimPrefix(line, []byte(text.BOM)), isBlank)
+	if quoted := bytes.TrimRightFunc(line, isBlank); bytes.HasPrefix(quoted, []byte(`">`)) && bytes.HasSuffix(quoted, []byte(`"`)) {
+		return bytes.ReplaceAll(quoted[1:len(quoted)-1], []byte(`""`), []byte(`"`))
+	}
+	return line
 }
 
 // isBlank includes the end-of-file mark of DOS.
