@@ -23,7 +23,7 @@ func FuzzSavedAnalysis(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	defer sound.Close()
+	defer func() { _ = sound.Close() }()
 	contents := make([][]byte, len(sound.File))
 	for i, file := range sound.File {
 		if contents[i], err = bundle.Read(&sound.Reader, file.Name); err != nil {

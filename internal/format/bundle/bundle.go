@@ -11,6 +11,8 @@ import (
 	"iter"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/pepfleet/pepfleet/internal/format/table"
 )
 
 // Write adds a file, as it is and without a date.
@@ -69,7 +71,11 @@ func readParquet[T any](data []byte, take func(T)) (err error) {
 			err = fmt.Errorf("%v", cause)
 		}
 	}()
-	file, err := parquet.OpenFile(bytes.NewReader(data), int64(len(data)), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	whole := io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+	if err := table.CheckFooter(whole); err != nil {
+		return err
+	}
+	file, err := parquet.OpenFile(whole, whole.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spf13/viper"
+	"github.com/spf13/viper" //nolint:depguard // for its TOML decoder alone
 	"go.yaml.in/yaml/v3"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"

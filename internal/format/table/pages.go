@@ -24,8 +24,8 @@ import (
 // maxHeldValues bounds the values of the pages that are in memory at once.
 const maxHeldValues = 1 << 27
 
-// checkFooter skips through the footer, which shows that its lists are as long as they claim.
-func checkFooter(file *io.SectionReader) error {
+// CheckFooter skips through the footer of a Parquet file, which shows that its lists are as long as they claim.
+func CheckFooter(file *io.SectionReader) error {
 	var end [8]byte
 	if _, err := file.ReadAt(end[:], file.Size()-8); err != nil || string(end[4:]) != "PAR1" {
 		return errors.New("it has no footer")

@@ -50,7 +50,7 @@ func asDamage(err *error) {
 
 func openParquet(r *io.SectionReader) (p *parquetLines, err error) {
 	defer asDamage(&err)
-	if err := checkFooter(r); err != nil {
+	if err := CheckFooter(r); err != nil {
 		return nil, err
 	}
 	file, err := parquet.OpenFile(r, r.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
