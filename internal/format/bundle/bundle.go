@@ -76,6 +76,9 @@ func readParquet[T any](data []byte, take func(T)) (err error) {
 		return err
 	}
 	file, err := parquet.OpenFile(whole, whole.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err == nil {
+		err = table.CheckPages(whole, file.Metadata().RowGroups)
+	}
 	if err != nil {
 		return err
 	}

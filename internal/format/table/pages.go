@@ -38,6 +38,23 @@ func CheckFooter(file *io.SectionReader) error {
 	return nil
 }
 
+// CheckPages tries all pages of a Parquet file, for a caller that reads it through the library.
+func CheckPages(file *io.SectionReader, groups []format.RowGroup) (err error) {
+	scout := pageScout{pageBudget: &pageBudget{file: file}}
+	for _, group := range groups {
+		for i := range group.Columns {
+			scout.chunks = append(scout.chunks, &group.Columns[i].MetaData)
+		}
+	}
+	for err == nil {
+		err = scout.checkNext()
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
 // pageBudget is what the columns of a file share.
 type pageBudget struct {
 	file                *io.SectionReader
