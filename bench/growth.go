@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"runtime/debug"
 	"slices"
 	"strings"
 )
@@ -41,11 +40,6 @@ func growth(l *lab) error {
 		if err := l.simulateRuns(times); err != nil {
 			return err
 		}
-	}
-	// A child's peak begins at that of this process, so that is lowered and reset.
-	debug.FreeOSMemory()
-	if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0); err != nil {
-		return err
 	}
 	for _, job := range growthJobs {
 		usages, err := l.race(min(l.runs, 3), l.grown(job, 1), l.grown(job, 10))

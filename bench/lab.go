@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"syscall"
 	"time"
@@ -78,9 +79,18 @@ func (c command) measure() (usage, error) {
 	return usageOf(cmd.ProcessState, time.Since(began)), nil
 }
 
+// forgetPeak lowers and resets the peak memory of this process, at which a child's begins.
+func forgetPeak() error {
+	debug.FreeOSMemory()
+	return os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
+}
+
 // race runs the commands in turn, so that a change in the machine's load hits
 // them all. For each it prints and returns the median run, with the highest peak.
 func (l *lab) race(runs int, commands ...command) ([]usage, error) {
+	if err := forgetPeak(); err != nil {
+		return nil, err
+	}
 	all := make([][]usage, len(commands))
 	for range runs {
 		for i, c := range commands {

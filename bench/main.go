@@ -71,7 +71,7 @@ func run(l *lab, names []string) (err error) {
 	fmt.Printf("%s, %d cores, %s, median of %d runs\n", cpuModel(), runtime.NumCPU(), runtime.Version(), l.runs)
 	for _, s := range chosen {
 		fmt.Printf("\n%s\n", s.name)
-		if err := s.run(l); err != nil {
+		if err := errors.Join(forgetPeak(), s.run(l)); err != nil {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
 	}

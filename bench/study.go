@@ -40,7 +40,10 @@ func studyScale(l *lab) error {
 		if err != nil {
 			return usage{}, 0, err
 		}
-		return times[0], processes[0].peakMB, nil
+		for _, worker := range processes[:workers] {
+			workerMB = max(workerMB, worker.peakMB)
+		}
+		return times[0], workerMB, nil
 	}
 	alone, err := l.race(l.runs, l.pepfleet("one run, as a transfer of its own", out, single...))
 	if err != nil {

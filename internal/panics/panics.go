@@ -6,7 +6,7 @@ import (
 	"runtime/debug"
 )
 
-// Contain, deferred, turns its goroutine's panic into an error.
+// Contain turns the panic of the goroutine that defers it into an error.
 func Contain(err *error) {
 	if r := recover(); r != nil {
 		*err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())

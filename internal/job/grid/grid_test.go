@@ -33,7 +33,10 @@ func TestTheJobSaysHowManyTasksItHas(t *testing.T) {
 	g := transfer.Grid{NSD: []float64{1}, PPM: []float64{1}, IMDiff: []float64{1}}
 	count := func(_ context.Context, work dispatcher.Job) error {
 		var tasks int64
-		for range work.Tasks {
+		for _, err := range work.Tasks {
+			if err != nil {
+				return err
+			}
 			tasks++
 		}
 		if tasks != 3 || work.Total != tasks || work.Name == "" {

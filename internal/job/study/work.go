@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync/atomic"
 
@@ -59,10 +59,10 @@ func Kind(tools job.Tools) worker.Kind {
 			if slices.ContainsFunc(t.Files, func(file stamp) bool { return !file.isIn(ctx, tools.Storage) }) {
 				return []byte(cannotReach), nil
 			}
-			// Otherwise the collector's pace carries over from run to run, and the peak of many is the worst of all its timings.
+			// Otherwise the collector's pace and the heap's gaps carry over from run to run, and the peak of many is the worst of all its timings.
 			// Beside other runs a collection would cost too much.
 			if running.Add(1) == 1 {
-				runtime.GC()
+				debug.FreeOSMemory()
 			}
 			defer running.Add(-1)
 			result, err := s.analyse(ctx, tools, &t)
