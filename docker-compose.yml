@@ -5,6 +5,8 @@ x-locked: &locked
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  # The name of a server that is down is not refused but left unanswered, by default for 5 s.
+  dns_opt: ["timeout:1", "attempts:1"]
 
 x-nats: &nats
   <<: *locked

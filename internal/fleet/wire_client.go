@@ -92,8 +92,8 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 	if err != nil {
 		return reply{}, nil, err
 	}
-	reconnects := r.conn.Stats().Reconnects
-	for began := time.Now(); ; {
+	first := r.conn.Stats().Reconnects
+	for began, seen := time.Now(), first; ; {
 		msg, err := r.ask(ctx, data)
 		if err == nil {
 			head, page, err := decode[reply](msg.Data)
@@ -102,11 +102,13 @@ func (r *remote) call(ctx context.Context, req request, page []byte) (reply, []b
 			}
 			return head, page, err
 		}
-		if errors.Is(err, errReconnected) || r.outlastOutage(ctx) {
-			began = time.Now()
+		// The count shows an outage that is over already. While the client looks up
+		// a server's name, which can take seconds, it answers no question about its state.
+		if errors.Is(err, errReconnected) || r.outlastOutage(ctx) || r.conn.Stats().Reconnects != seen {
+			began, seen = time.Now(), r.conn.Stats().Reconnects
 			continue
 		}
-		if time.Since(began) >= patience(req, err, r.conn.Stats().Reconnects != reconnects) || !Sleep(ctx, retryWait) {
+		if time.Since(began) >= patience(req, err, seen != first) || !Sleep(ctx, retryWait) {
 			return reply{}, nil, fmt.Errorf("reach the dispatcher: %w", err)
 		}
 	}
