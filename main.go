@@ -2,9 +2,16 @@
 package main
 
 import (
+	"embed"
 	"os"
 
 	"github.com/pepfleet/pepfleet/internal/cli"
 )
 
-func main() { os.Exit(cli.Main(os.Args)) }
+// source has the SDK, which "pepfleet plugins new" copies into a plugin. No package
+// below internal can embed it, and the SDK would have to export it.
+//
+//go:embed sdk/*.go sdk/pluginv1 sdk/sdktest
+var source embed.FS
+
+func main() { os.Exit(cli.Main(os.Args, source)) }

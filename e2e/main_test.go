@@ -19,7 +19,7 @@ import (
 
 // TestMain puts this binary on the PATH under both of pepfleet's names.
 func TestMain(m *testing.M) {
-	run := func() { os.Exit(cli.Main(os.Args)) }
+	run := func() { os.Exit(cli.Main(os.Args, os.DirFS(os.Getenv("CHECKOUT")))) }
 	testscript.Main(m, map[string]func(){"pepfleet": run, "rpg": run, "faulty": serveFaulty})
 }
 

@@ -280,6 +280,7 @@ func TestLoadingPlugins(t *testing.T) {
 func TestANewPluginBuildsWithOrWithoutACheckout(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
+	u.env = goEnvironment(t)
 	out, err := u.command("pepfleet", "plugins", "new", "my-enzyme").CombinedOutput()
 	source := testkit.Read(t, filepath.Join(u.dir, "my-enzyme", "main.go"))
 	if err != nil || !strings.Contains(source, `"my-enzyme"`) || strings.Count(source, "\n") > 25 {
@@ -289,7 +290,6 @@ func TestANewPluginBuildsWithOrWithoutACheckout(t *testing.T) {
 	u.fails(u.command("pepfleet", "plugins", "new", `a"b`), "named after its folder")
 	u.fails(u.command("pepfleet", "plugins", "new", "b", "--checkout", "my-enzyme"), "not pepfleet's source")
 
-	u.env = goEnvironment(t)
 	u.must(os.Rename(u.abs("my-enzyme"), u.abs("moved")))
 	u.run("go", "test", "-C", "moved")
 	u.pepfleet("plugins new works --checkout " + testkit.Root(t))

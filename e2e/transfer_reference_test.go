@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -95,7 +96,7 @@ func (u *user) plainTables(dir, pep3D string) {
 	file, err := os.Open(pep3D)
 	u.must(err)
 	defer file.Close()
-	read, err := plgs.ReadPep3D(file, pep3D)
+	read, err := table.Parse(file, pep3D, plgs.ReadPep3D)
 	u.must(err)
 	emrts, _ := read.EMRTs()
 	text.Reset()

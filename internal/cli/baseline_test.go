@@ -24,7 +24,7 @@ func everyCommand() []*cobra.Command {
 		}
 		return all
 	}
-	root := (&app{talk: newTalk(os.Stderr)}).rootCommand()
+	root := (&app{talk: &talk{out: os.Stderr}}).rootCommand()
 	root.InitDefaultVersionFlag()
 	return walk(root)
 }

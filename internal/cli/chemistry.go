@@ -4,30 +4,26 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/pepfleet/pepfleet/internal/format/unimod"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 // chemistryFlags say what residues weigh and how they are modified.
 type chemistryFlags struct {
-	fixed, variable []string
-	maxMods         count
-	labels          []string
-	residues        []string
-	definitions     []string
-	unimod          string
-	byCounts        bool
+	catalog  catalogFlags
+	variable []string
+	maxMods  count
+	labels   []string
+	residues []string
+	byCounts bool
 }
 
 func (c *chemistryFlags) addFlags(flags *pflag.FlagSet) {
 	c.maxMods = 3
-	flags.StringArrayVar(&c.fixed, "fixed-mod", nil, "put `MOD[@SITES]` on every such site, as in Carbamidomethyl@C; repeatable")
+	c.catalog.add(flags, "put `MOD[@SITES]` on every such site, as in Carbamidomethyl@C; repeatable")
 	flags.StringArrayVar(&c.variable, "variable-mod", nil, "give the forms with and without `MOD[@SITES]`, as in Phospho@STY; repeatable")
 	flags.Var(&c.maxMods, "max-mods", "most variable modifications on one peptide")
 	flags.StringSliceVar(&c.labels, "label", nil, "label every residue with an `ISOTOPE`: 13C, 15N or both")
 	flags.StringArrayVar(&c.residues, "residue", nil, "define a residue as `LETTER=WEIGHT`, a formula or a mass; repeatable")
-	flags.StringArrayVar(&c.definitions, "define-mod", nil, "define a modification as `NAME=WEIGHT[@SITES]`; repeatable")
-	flags.StringVar(&c.unimod, "unimod", "", "know every modification in this unimod.xml `FILE`")
 }
 
 func (c *chemistryFlags) addByCountsFlag(flags *pflag.FlagSet) {
@@ -39,17 +35,22 @@ func addMassTypeFlag(cmd *cobra.Command, t *chem.MassType) {
 		aliases = map[string]chem.MassType{"monoisotopic": chem.Monoisotopic, "avg": chem.Average}
 }
 
-func (c *chemistryFlags) resolve() (chem.Chemistry, *chem.Catalog, chem.Scheme, error) {
-	chemistry, err := c.chemistry()
-	if err != nil {
-		return chem.Chemistry{}, nil, chem.Scheme{}, err
+func (c *chemistryFlags) resolve() (chemistry chem.Chemistry, catalog *chem.Catalog, scheme chem.Scheme, err error) {
+	scheme = chem.Scheme{MaxVariable: int(c.maxMods), ByCounts: c.byCounts}
+	if chemistry, err = c.chemistry(); err == nil {
+		catalog, scheme.Rules, err = c.catalog.settle()
 	}
-	catalog, err := c.catalog()
 	if err != nil {
-		return chem.Chemistry{}, nil, chem.Scheme{}, err
+		return chemistry, nil, scheme, err
 	}
-	scheme, err := c.scheme(catalog)
-	return chemistry, catalog, scheme, err
+	for _, text := range c.variable {
+		rules, err := catalog.Rules(text, true)
+		if err != nil {
+			return chemistry, nil, scheme, usagef("--variable-mod: %w", err)
+		}
+		scheme.Rules = append(scheme.Rules, rules...)
+	}
+	return chemistry, catalog, scheme, nil
 }
 
 func (c *chemistryFlags) chemistry() (chemistry chem.Chemistry, err error) {
@@ -64,42 +65,4 @@ func (c *chemistryFlags) chemistry() (chemistry chem.Chemistry, err error) {
 		}
 	}
 	return chemistry, nil
-}
-
-func (c *chemistryFlags) catalog() (*chem.Catalog, error) {
-	catalog := chem.NewCatalog()
-	if c.unimod != "" {
-		mods, err := unimod.Read(c.unimod)
-		if err != nil {
-			return nil, err
-		}
-		catalog.AddUnimod(mods)
-	}
-	for _, text := range c.definitions {
-		if err := catalog.Define(text); err != nil {
-			return nil, usagef("--define-mod: %w", err)
-		}
-	}
-	return catalog, nil
-}
-
-func (c *chemistryFlags) scheme(catalog *chem.Catalog) (chem.Scheme, error) {
-	scheme := chem.Scheme{MaxVariable: int(c.maxMods), ByCounts: c.byCounts}
-	for _, flag := range []struct {
-		name     string
-		texts    []string
-		variable bool
-	}{{"--fixed-mod", c.fixed, false}, {"--variable-mod", c.variable, true}} {
-		for _, text := range flag.texts {
-			rules, err := catalog.Rules(text, flag.variable)
-			if err != nil {
-				return scheme, usagef("%s: %w", flag.name, err)
-			}
-			scheme.Rules = append(scheme.Rules, rules...)
-		}
-	}
-	if err := chem.CheckFixed(scheme.Rules); err != nil {
-		return scheme, usagef("--fixed-mod: %w", err)
-	}
-	return scheme, nil
 }

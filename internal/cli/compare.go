@@ -3,8 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -93,21 +91,14 @@ func (a *app) compare(ctx context.Context, f *compareFlags, files []string) (err
 }
 
 func (f *compareFlags) checkPaths(files []string) error {
-	switch info, err := os.Stat(f.output); {
+	switch {
 	case len(files) == 0 && !stdinIsRedirected():
 		return usagef(`no input: name a FASTA file, or "-" for standard input`)
 	case f.output == "" || f.output == "-":
 		return usagef("compare needs a folder for its results: -o DIR")
-	case err == nil && !info.IsDir():
-		return usagef("the output %s is a file, not a folder", f.output)
 	}
-	if err := checkLocal(f.output); err != nil {
+	if err := checkOutputFolder(f.output, compare.FileNames(), append([]string{f.targets}, files...)); err != nil {
 		return err
-	}
-	for _, name := range compare.FileNames() {
-		if err := checkNotAnInput(filepath.Join(f.output, name), append([]string{f.targets}, files...)); err != nil {
-			return err
-		}
 	}
 	return compare.CheckFolder(f.output)
 }
@@ -168,8 +159,8 @@ func ints(counts []count) (values []int) {
 func describeComparison(o *compare.Outcome, dir string, took time.Duration) string {
 	report, best := o.Report(), o.Best()
 	lines := []string{
-		fmt.Sprintf("%s under %s on %s (%s) in %.2f s, written to %s", counted(int64(len(o.Enzymes)), "enzyme"), counted(int64(len(o.Settings)), "setting"),
-			counted(int64(len(o.Proteins)), "protein"), counted(best.All.Residues, "residue"), took.Seconds(), dir),
+		fmt.Sprintf("%s under %s on %s (%s) in %.2f s, written to %s", counted(len(o.Enzymes), "enzyme"), counted(len(o.Settings), "setting"),
+			counted(len(o.Proteins), "protein"), counted(best.All.Residues, "residue"), took.Seconds(), dir),
 		"  result:  " + report.Headline(),
 		"  setting: " + report.Describe(best.Row),
 	}

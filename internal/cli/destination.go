@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"os"
+	"path/filepath"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
@@ -58,6 +59,22 @@ func openCompressed(name string, inputs []string) (destination, error) {
 func checkLocal(name string) error {
 	if storage.IsURL(name) {
 		return usagef("cannot write %s: this output must be a local path; only digest --parts and index build write to s3://", name)
+	}
+	return nil
+}
+
+// checkOutputFolder refuses one in which a file of these names would replace an input.
+func checkOutputFolder(dir string, names, inputs []string) error {
+	if err := checkLocal(dir); err != nil {
+		return err
+	}
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return usagef("the output %s is a file, not a folder", dir)
+	}
+	for _, name := range names {
+		if err := checkNotAnInput(filepath.Join(dir, name), inputs); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -86,7 +86,7 @@ func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error 
 }
 
 func (a *app) digestToFile(ctx context.Context, f *digestFlags, job *digest.Job, files []string) (summary digest.Summary, err error) {
-	out, err := openDestination(f.output.file, append(slices.Concat(files, f.index.files), f.sources.list, f.mods.knownFile, f.mods.chemistry.unimod, f.recipe.enzymeFile, a.configPath))
+	out, err := openDestination(f.output.file, append(slices.Concat(files, f.index.files), f.sources.list, f.mods.knownFile, f.mods.chemistry.catalog.unimodFile, f.recipe.enzymeFile, a.configPath))
 	if err != nil {
 		return summary, err
 	}

@@ -2,13 +2,13 @@ package cli
 
 import (
 	"context"
-	"encoding/json"
 	"maps"
 	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -102,8 +102,5 @@ func printIndexInfo(ctx context.Context, location string) error {
 	for _, rule := range s.Fixed {
 		shown.FixedMods = append(shown.FixedMods, rule.Mod.Name+"@"+rule.Site.String())
 	}
-	encoder := json.NewEncoder(os.Stdout)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(info)
+	return output.WriteJSON(os.Stdout, info)
 }

@@ -159,7 +159,7 @@ func describeIndex(spec digest.Spec, s index.Summary, read proteins.Counts, outp
 	case s.Made == 0:
 		lines = append(lines, "  resumed: the index was already complete")
 	case s.Kept > 0:
-		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", counted(int64(s.Kept), "finished task")))
+		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", counted(s.Kept, "finished task")))
 	}
 	return strings.Join(lines, "\n")
 }

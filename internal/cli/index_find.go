@@ -71,7 +71,7 @@ func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, a
 	defer release()
 	more, empty, err := settings.ReadQueries(file, f.queries)
 	if err == nil && empty > 0 {
-		warn(fmt.Sprintf("%s: skipped %s with no query", f.queries, counted(int64(empty), "row")))
+		warn(fmt.Sprintf("%s: skipped %s with no query", f.queries, counted(empty, "row")))
 	}
 	if err == nil && len(more) == 0 {
 		err = fmt.Errorf("%s has no queries", f.queries)
@@ -125,7 +125,7 @@ func (a *app) findSequences(ctx context.Context, x *pepindex.Reader, queries []p
 		}
 	}
 	if err == nil && len(absent) > 0 {
-		message := fmt.Sprintf("not in the index: %d of %s (%s)", len(absent), counted(int64(len(queries)), "peptide"), proteins.SomeOf(absent))
+		message := fmt.Sprintf("not in the index: %d of %s (%s)", len(absent), counted(len(queries), "peptide"), proteins.SomeOf(absent))
 		if hidden > 0 {
 			message += fmt.Sprintf("; its limits (%s) exclude %d", x.Settings.DescribeLimits(), hidden)
 		}

@@ -82,7 +82,7 @@ func (a *app) mass(ctx context.Context, f *massFlags, peptides []string) error {
 	} else if len(peptides) == 0 {
 		peptides = []string{"-"}
 	}
-	out, err := openCompressed(f.output.file, []string{f.chemistry.unimod, a.configPath})
+	out, err := openCompressed(f.output.file, []string{f.chemistry.catalog.unimodFile, a.configPath})
 	if err != nil {
 		return err
 	}

@@ -31,7 +31,7 @@ estimate first which runs are worth joining.`,
 // masterSources are the flags that say how the runs of a master are read.
 type masterSources struct {
 	master.Sources
-	mods reportModFlags
+	catalog catalogFlags
 }
 
 func (s *masterSources) addFlags(cmd *cobra.Command) {
@@ -39,14 +39,15 @@ func (s *masterSources) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	addTableFlags(cmd, "ident", &s.Ident.TableSettings)
-	s.mods.add(flags)
+	s.catalog.add(flags, unsaidMod)
 	addFDRFlag(flags, "", &s.Ident.FDR)
 }
 
-func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (_ *master.Loaded, err error) {
-	if s.Chemistry, err = s.mods.chemistry(); err != nil {
+func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.Loaded, error) {
+	if _, _, err := s.catalog.settle(); err != nil {
 		return nil, err
 	}
+	s.Mods = s.catalog.Mods
 	loaded, err := s.Load(ctx)
 	if err != nil {
 		return nil, err
@@ -85,7 +86,7 @@ func (a *app) masterExportCommand() *cobra.Command {
 			}
 			m, err := master.Export(args[0], dir)
 			if err == nil {
-				a.talk.notef("%s and %s, written to %s", counted(int64(len(m.Tables[0].Peptides)), "peptide"), counted(int64(len(m.Library)), "fragment"), dir)
+				a.talk.notef("%s and %s, written to %s", counted(len(m.Tables[0].Peptides), "peptide"), counted(len(m.Library), "fragment"), dir)
 			}
 			return err
 		},

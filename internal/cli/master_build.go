@@ -86,22 +86,21 @@ func (a *app) buildMaster(cmd *cobra.Command, f *masterBuildFlags) error {
 }
 
 func describeMaster(m *master.Master, output string) string {
-	n := func(n int, noun string) string { return counted(int64(n), noun) }
 	t, added := m.Tables[0], 0
 	var joins string
 	for _, j := range t.Joins {
 		if added += j.Added; j.Span > 0 {
-			joins += fmt.Sprintf("\n  %d %s: %s, aligned by %s", j.Run+1, m.Runs[j.Run], n(j.Added, "new peptide"), n(j.Common, "common one"))
+			joins += fmt.Sprintf("\n  %d %s: %s, aligned by %s", j.Run+1, m.Runs[j.Run], counted(j.Added, "new peptide"), counted(j.Common, "common one"))
 		}
 	}
 	summary := fmt.Sprintf("%s of %s, written to %s\n  %d %s: %s; it sets the scales%s",
-		n(len(t.Peptides), "peptide"), n(len(t.Order), "run"), output, t.Order[0]+1, m.Runs[t.Order[0]], n(len(t.Peptides)-added, "peptide"), joins)
+		counted(len(t.Peptides), "peptide"), counted(len(t.Order), "run"), output, t.Order[0]+1, m.Runs[t.Order[0]], counted(len(t.Peptides)-added, "peptide"), joins)
 	if len(m.Library) > 0 {
 		peptides := map[int64]bool{}
 		for _, ion := range m.Library {
 			peptides[ion.FeatureID] = true
 		}
-		summary += fmt.Sprintf("\n  library: %s of %s", n(len(m.Library), "fragment"), n(len(peptides), "peptide"))
+		summary += fmt.Sprintf("\n  library: %s of %s", counted(len(m.Library), "fragment"), counted(len(peptides), "peptide"))
 	}
 	return summary
 }

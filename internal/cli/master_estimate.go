@@ -161,15 +161,14 @@ func (a *app) findProteotypic(ctx context.Context, f *masterEstimateFlags, seque
 }
 
 func describeEstimate(e *master.Estimate, loaded *master.Loaded, greedy bool) string {
-	n := func(n int, noun string) string { return counted(int64(n), noun) }
-	lines := []string{fmt.Sprintf("%s of %s", n(e.Tried, "combination"), n(len(loaded.Runs), "run"))}
+	lines := []string{fmt.Sprintf("%s of %s", counted(e.Tried, "combination"), counted(len(loaded.Runs), "run"))}
 	if greedy {
 		lines[0] += ", by a greedy search, which may miss the best"
 	}
 	if e.IsBelow {
-		best := fmt.Sprintf("  best: %s (marked *), with %s at an FDR of %.4g", master.Numbers(e.Best), n(e.Best.Unique, "peptide"), e.Best.FDR)
+		best := fmt.Sprintf("  best: %s (marked *), with %s at an FDR of %.4g", master.Numbers(e.Best), counted(e.Best.Unique, "peptide"), e.Best.FDR)
 		if e.Best.Proteotypic >= 0 {
-			best += ", and " + n(e.Best.Proteotypic, "proteotypic one")
+			best += ", and " + counted(e.Best.Proteotypic, "proteotypic one")
 		}
 		lines = append(lines, best)
 	}

@@ -15,7 +15,7 @@ func (a *app) pluginsCommand() *cobra.Command {
 		Short: "List, check and start writing plugins",
 		Long: `A plugin is a program that gives pepfleet an enzyme, a scorer of peptides or a
 scorer of matches. It is loaded with --plugin PATH, or from the plugin folder.`,
-		Example: `  pepfleet plugins new dibasic --checkout ~/src/pepfleet
+		Example: `  pepfleet plugins new dibasic
   pepfleet plugins check dibasic/dibasic
   pepfleet plugins list --plugin dibasic/dibasic`,
 		Args: cobra.NoArgs,
@@ -92,5 +92,5 @@ func (a *app) checkPlugin(ctx context.Context, path string) error {
 	if _, err := os.Stdout.WriteString(report); err != nil || failed == 0 {
 		return err
 	}
-	return fmt.Errorf("plugin %s failed %s", ref.ID(), counted(int64(failed), "check"))
+	return fmt.Errorf("plugin %s failed %s", ref.ID(), counted(failed, "check"))
 }

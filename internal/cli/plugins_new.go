@@ -16,7 +16,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
-	"github.com/pepfleet/pepfleet/sdk"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
@@ -75,7 +74,7 @@ func (a *app) newPlugin(dir, checkout string) error {
 		return fmt.Errorf("%s is not empty; name a new folder", dir)
 	}
 	if checkout == "" {
-		err = s.copySDK()
+		err = s.copySDK(a.source)
 	} else {
 		err = s.useCheckout(checkout)
 	}
@@ -93,19 +92,19 @@ func (a *app) newPlugin(dir, checkout string) error {
 	return nil
 }
 
-func (s *scaffold) copySDK() (err error) {
+func (s *scaffold) copySDK(source fs.FS) (err error) {
 	if s.Module, err = modfile.ParseLax("sdk.mod", sdkMod, nil); err != nil {
 		return err
 	}
 	s.ModuleDir = "./" + sdkCopy
 	s.add("go.sum", sdkSum)
 	s.add(path.Join(sdkCopy, "go.mod"), sdkMod)
-	return fs.WalkDir(sdk.Source(), ".", func(name string, entry fs.DirEntry, err error) error {
+	return fs.WalkDir(source, "sdk", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || strings.HasSuffix(name, "_test.go") {
 			return err
 		}
-		data, err := fs.ReadFile(sdk.Source(), name)
-		s.add(path.Join(sdkCopy, "sdk", name), data)
+		data, err := fs.ReadFile(source, name)
+		s.add(path.Join(sdkCopy, name), data)
 		return err
 	})
 }

@@ -112,9 +112,9 @@ func (a *app) mixes(ctx context.Context, f *recipeFlags) ([]digest.Mix, error) {
 	case n == 0:
 		return nil, usagef("--enzyme needs a name")
 	case len(f.missed) > 1 && len(f.missed) != n:
-		return nil, usagef("--missed has %d values for %s; give one for all, or one for each", len(f.missed), counted(int64(n), "enzyme"))
+		return nil, usagef("--missed has %d values for %s; give one for all, or one for each", len(f.missed), counted(n, "enzyme"))
 	case len(f.miscleavage) > 1 && len(f.miscleavage) != n:
-		return nil, usagef("--miscleavage has %d values for %s; give one for all, or one for each", len(f.miscleavage), counted(int64(n), "enzyme"))
+		return nil, usagef("--miscleavage has %d values for %s; give one for all, or one for each", len(f.miscleavage), counted(n, "enzyme"))
 	}
 	return mixes, nil
 }

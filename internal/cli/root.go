@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -24,6 +25,7 @@ type app struct {
 	talk       *talk
 	plugins    pluginHost
 	observer   observer
+	source     fs.FS
 	configPath string
 	// configEnzymes are those defined in the configuration file.
 	configEnzymes []enzyme.Enzyme
@@ -31,10 +33,11 @@ type app struct {
 	started bool
 }
 
-// Main runs the command line, whose first word is the program's name, and returns the exit code.
-func Main(args []string) int {
+// Main runs the command line, whose first word is the program's name, and returns
+// the exit code. source has the checkout's folder sdk.
+func Main(args []string, source fs.FS) int {
 	keepHeapHeadroom(struct{}{})
-	a := &app{talk: newTalk(os.Stderr)}
+	a := &app{talk: &talk{out: os.Stderr}, source: source}
 	a.plugins.warn = a.talk.warn
 	root := a.rootCommand()
 	if program := strings.ToLower(filepath.Base(args[0])); strings.TrimSuffix(program, ".exe") == "rpg" {

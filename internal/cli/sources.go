@@ -55,11 +55,6 @@ func openSources(ctx context.Context, files, sequences []string, lowerCase strin
 	return sources, nil
 }
 
-func stdinIsRedirected() bool {
-	info, err := os.Stdin.Stat()
-	return err == nil && info.Mode()&os.ModeCharDevice == 0
-}
-
 const typedName = "input"
 
 // typedSequences names them "input", or "input1", "input2" and so on.

@@ -3,7 +3,6 @@ package cli
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"os"
@@ -15,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/format/output"
 )
 
 func (a *app) statusCommand() *cobra.Command {
@@ -44,9 +44,7 @@ or cut off does not answer, and is not shown.`,
 				return err
 			}
 			if asJSON {
-				encoder := json.NewEncoder(os.Stdout)
-				encoder.SetIndent("", "  ")
-				return encoder.Encode(newStatusPage(status))
+				return output.WriteJSON(os.Stdout, newStatusPage(status))
 			}
 			_, err = os.Stdout.Write(newStatusPage(status).text())
 			return err
@@ -131,7 +129,7 @@ func (p statusPage) text() []byte {
 		})
 	}
 	page := fmt.Appendf(nil, "%s, %d of %s busy, %s\n",
-		counted(int64(len(workers)), "worker"), busy, counted(int64(slots), "slot"), counted(int64(len(jobs)), "job"))
+		counted(len(workers), "worker"), busy, counted(slots, "slot"), counted(len(jobs), "job"))
 	page = appendAligned(page, "WORKER PID VERSION STATE BUSY DONE PLUGINS STORAGE", workers)
 	page = appendAligned(page, "PLUGIN WORKERS", plugins)
 	return appendAligned(page, "JOB KIND NAME HOST AGE PROGRESS DONE RUNNING BACKLOG RETRIES STATE", jobs)

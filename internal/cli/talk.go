@@ -27,8 +27,6 @@ type talk struct {
 	bar *progressbar.ProgressBar
 }
 
-func newTalk(out *os.File) *talk { return &talk{out: out} }
-
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
 // say writes a line, or a record of the structured log, where the level stands for the prefix.
@@ -97,8 +95,8 @@ func (t *talk) progress(total int64, unit string) (update func(done, made int64)
 }
 
 // counted returns, say, "1 protein" or "6,621 proteins".
-func counted(n int64, noun string) string {
-	digits := strconv.FormatInt(n, 10)
+func counted[N int | int64](n N, noun string) string {
+	digits := strconv.FormatInt(int64(n), 10)
 	for i := len(digits) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}

@@ -3,8 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"os"
-	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -116,19 +114,4 @@ func (a *app) prepareTransfer(ctx context.Context, f *transferFlags) (saved save
 		return saved, err
 	}
 	return saved, a.plugins.checkOptionsHaveOwners(ctx)
-}
-
-func checkOutputFolder(dir string, names, inputs []string) error {
-	if err := checkLocal(dir); err != nil {
-		return err
-	}
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return usagef("the output %s is a file, not a folder", dir)
-	}
-	for _, name := range names {
-		if err := checkNotAnInput(filepath.Join(dir, name), inputs); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -32,6 +32,9 @@ func (f *databaseDigestFlags) addDigestFlags(flags *pflag.FlagSet, prefix string
 	flags.StringVarP(&f.enzymeName, prefix+"enzyme", enzymeShort, "expasy:trypsin", "`NAME` of the enzyme that digests the database")
 	flags.VarP((*count)(&f.Missed), prefix+"missed", missedShort, "at most N missed cleavages in that digest")
 	flags.BoolVar(&f.ILEqual, prefix+"il-equal", false, "take I and L for one residue in that digest")
+	for _, name := range []string{"enzyme", "missed", "il-equal"} {
+		markReading(flags.Lookup(prefix + name))
+	}
 }
 
 func addFDRFlag(flags *pflag.FlagSet, prefix string, fdr *transfer.Limit) {

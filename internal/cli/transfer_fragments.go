@@ -17,6 +17,9 @@ func (f *fragmentFlags) add(flags *pflag.FlagSet, s *analysis.FragmentSettings) 
 	flags.StringVar(&s.FragmentsFile, "fragments", "", "final-fragment `FILE` of the ident run")
 	flags.StringVar(&s.SpectraFile, "spectra", "", "Spectrum.xml `FILE` of the run to quantify")
 	flags.BoolVar(&s.NeutralLosses, "neutral-losses", false, "keep the fragments that have lost a neutral")
+	for _, name := range []string{"fragments", "spectra", "neutral-losses"} {
+		markReading(flags.Lookup(name))
+	}
 	addPeakFilter := func(prefix, what string, filter *fragment.PeakFilter) {
 		flags.Var((*amount)(&filter.MinIntensity), prefix+"min-intensity", "remove the peaks of "+what+" up to this intensity")
 		flags.Var(countOrOff{(*count)(&filter.MaxPeaks)}, prefix+"max-peaks", "keep the N highest peaks of "+what+", all together")

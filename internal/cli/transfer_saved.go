@@ -39,7 +39,7 @@ func (a *app) openSaved(dir string, f *transferSettings) (saved savedTransfer, e
 	}
 	given := f.options()
 	for _, name := range slices.Sorted(maps.Keys(given)) {
-		if actsOnReading(name) && !slices.Equal(given[name], saved.Options[name]) {
+		if actsOnReading(f.flags.Lookup(name)) && !slices.Equal(given[name], saved.Options[name]) {
 			return saved, usagef("--%s acts on the original files, which --from does not read; use --config %s/%s in its place", name, dir, analysis.SettingsFile)
 		}
 	}
@@ -61,11 +61,12 @@ func (a *app) openSaved(dir string, f *transferSettings) (saved savedTransfer, e
 	return saved, nil
 }
 
-// actsOnReading reports whether a flag has had its effect by the time that the sources are saved.
-func actsOnReading(name string) bool {
-	return slices.Contains(strings.Fields(`ident quant features runs within-groups fasta aligned run columns time-unit features-columns features-time-unit
-		fixed-mod define-mod unimod enzyme missed il-equal fragments spectra neutral-losses`), strings.TrimPrefix(strings.TrimPrefix(name, "ident-"), "quant-"))
-}
+const readingKey = "pepfleet_reading"
+
+// markReading notes that a flag has had its effect by the time that the sources are saved.
+func markReading(flag *pflag.Flag) { mark(flag, readingKey) }
+
+func actsOnReading(flag *pflag.Flag) bool { return flag.Annotations[readingKey] != nil }
 
 // overruledBy lists the flags that, on the command line, take the place of a saved or configured one.
 func overruledBy(name string) []string {

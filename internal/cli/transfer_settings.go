@@ -23,7 +23,7 @@ type transferSettings struct {
 
 	runs, enzymeFile, scorer string
 	withinGroups             bool
-	mods                     reportModFlags
+	catalog                  catalogFlags
 	both, ident, quant       filterFlags
 	grid                     gridFlags
 	fragments                fragmentFlags
@@ -44,7 +44,8 @@ func (f *transferSettings) add(cmd *cobra.Command) {
 	addTableFlags(cmd, "ident", &f.Ident.TableSettings)
 	addTableFlags(cmd, "quant", &f.Quant.TableSettings)
 	addTableFlags(cmd, "features", &f.Features)
-	f.mods.add(flags)
+	f.catalog.add(flags, unsaidMod)
+	flags.VisitAll(markReading)
 
 	f.both.add(cmd, "")
 	f.ident.add(cmd, "ident")
@@ -141,7 +142,8 @@ func (a *app) settleReading(ctx context.Context, f *transferSettings) (err error
 		}
 		run.Enzyme = entry.Enzyme
 	}
-	f.Chemistry, err = f.mods.chemistry()
+	_, _, err = f.catalog.settle()
+	f.Mods = f.catalog.Mods
 	return err
 }
 

@@ -46,7 +46,7 @@ func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.
 	}
 	a.talk.notef("%s", describeStudy(summary, f.output, time.Since(began)))
 	if n := len(summary.Failed); n > 0 {
-		return fmt.Errorf("%d of %s failed: %s", n, counted(int64(len(runs)), "run"), strings.Join(summary.Failed, ", "))
+		return fmt.Errorf("%d of %s failed: %s", n, counted(len(runs), "run"), strings.Join(summary.Failed, ", "))
 	}
 	return nil
 }
@@ -58,7 +58,7 @@ func (a *app) runReporter(runs int) func(study.Outcome) {
 		if done++; o.Result == nil {
 			a.talk.printf("pepfleet: run %s failed: %s", o.Name, o.Error)
 		} else if isTerminal(a.talk.out) {
-			a.talk.notef("%d/%d %s: %s", done, runs, o.Name, counted(int64(o.Result.Transfers), "transfer"))
+			a.talk.notef("%d/%d %s: %s", done, runs, o.Name, counted(o.Result.Transfers, "transfer"))
 		}
 	}
 }

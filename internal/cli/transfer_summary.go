@@ -10,14 +10,13 @@ import (
 )
 
 func describeTransfer(s analysis.Summary, settings analysis.Settings, dir string, took time.Duration) string {
-	n := func(n int, noun string) string { return counted(int64(n), noun) }
-	lines := []string{fmt.Sprintf("%s of %s in %.2f s, written to %s", n(s.Transfers, "transfer"), n(s.Ident, "peptide"), took.Seconds(), dir)}
+	lines := []string{fmt.Sprintf("%s of %s in %.2f s, written to %s", counted(s.Transfers, "transfer"), counted(s.Ident, "peptide"), took.Seconds(), dir)}
 	add := func(label, format string, args ...any) {
 		lines = append(lines, fmt.Sprintf("  %-11s %s", label+":", fmt.Sprintf(format, args...)))
 	}
 	if s.Enrichment != nil {
-		add("gain", "%+.1f%% on the quant run's own %s", *s.Enrichment, n(s.Quant, "peptide"))
-		add("anchors", "%s in both runs", n(s.Merged, "peptide"))
+		add("gain", "%+.1f%% on the quant run's own %s", *s.Enrichment, counted(s.Quant, "peptide"))
+		add("anchors", "%s in both runs", counted(s.Merged, "peptide"))
 	}
 	if s.MaxQ != nil {
 		add("accepted", "by a q-value of at most %g", *s.MaxQ)
@@ -31,7 +30,7 @@ func describeTransfer(s analysis.Summary, settings analysis.Settings, dir string
 		add("fragments", "--min-common %s, --min-delta %s", orOff(s.MinCommon), orOff(s.MinDelta))
 	}
 	if !settings.Aligned {
-		add("quantified", "%s, with --merged %s", n(s.Quantified, "peptide"), settings.Anchors)
+		add("quantified", "%s, with --merged %s", counted(s.Quantified, "peptide"), settings.Anchors)
 	}
 	for _, ref := range s.Plugins {
 		add("plugin", "%s", ref)
@@ -54,7 +53,7 @@ func describeWindow(s analysis.Summary) string {
 		window += fmt.Sprintf(", span %g", *s.Span)
 	}
 	if s.Cells > 1 {
-		window += fmt.Sprintf(" (best of %s, by %s)", counted(int64(s.Cells), "cell"), s.Best)
+		window += fmt.Sprintf(" (best of %s, by %s)", counted(s.Cells, "cell"), s.Best)
 	}
 	return window
 }
@@ -70,7 +69,7 @@ func describeStudy(s *study.Summary, dir string, took time.Duration) string {
 	runs := len(s.Runs) - len(s.Failed)
 	share := func(values int) float64 { return 100 * float64(values) / float64(max(1, runs*s.Peptides)) }
 	text := fmt.Sprintf("%s in %s in %.2f s, written to %s\n  complete: %.1f%% of the matrix, from %.1f%% without its %s",
-		counted(int64(s.Peptides), "peptide"), counted(int64(runs), "run"), took.Seconds(), dir,
-		share(s.Values), share(s.Values-s.Transferred), counted(int64(s.Transferred), "transfer"))
+		counted(s.Peptides, "peptide"), counted(runs, "run"), took.Seconds(), dir,
+		share(s.Values), share(s.Values-s.Transferred), counted(s.Transferred, "transfer"))
 	return strings.Join(append([]string{text}, s.Notes()...), "\n  note:     ")
 }

@@ -2,10 +2,8 @@ package cli
 
 import (
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
-	"github.com/pepfleet/pepfleet/internal/format/unimod"
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
 )
 
@@ -16,26 +14,5 @@ func addTableFlags(cmd *cobra.Command, role string, table *analysis.TableSetting
 	addChoice(cmd, &table.Unit, role+"-time-unit", "", "unit of its times", dialect.AutoUnit, dialect.Minutes, dialect.Seconds)
 }
 
-// reportModFlags are the modifications that a search engine's report takes for granted.
-type reportModFlags struct {
-	fixed, definitions []string
-	unimod             string
-}
-
-func (f *reportModFlags) add(flags *pflag.FlagSet) {
-	flags.StringArrayVar(&f.fixed, "fixed-mod", nil, "a `MOD[@SITES]` that the report leaves unsaid, as in Carbamidomethyl@C; repeatable")
-	flags.StringArrayVar(&f.definitions, "define-mod", nil, "define a modification as `NAME=WEIGHT[@SITES]`; repeatable")
-	flags.StringVar(&f.unimod, "unimod", "", "know every modification in this unimod.xml `FILE`")
-}
-
-func (f *reportModFlags) chemistry() (c analysis.Chemistry, err error) {
-	if c.Definitions, c.Fixed = f.definitions, f.fixed; f.unimod != "" {
-		if c.Unimod, err = unimod.Read(f.unimod); err != nil {
-			return c, err
-		}
-	}
-	if err := c.Check(); err != nil {
-		return c, usageError{err}
-	}
-	return c, nil
-}
+// unsaidMod is what --fixed-mod means for a search engine's report.
+const unsaidMod = "a `MOD[@SITES]` that the report leaves unsaid, as in Carbamidomethyl@C; repeatable"

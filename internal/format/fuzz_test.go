@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/knownmods"
 	"github.com/pepfleet/pepfleet/internal/format/masterfile"
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/unimod"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/testkit"
@@ -74,17 +75,17 @@ func FuzzPLGSAndMasters(f *testing.F) {
 		},
 		reader{
 			"Function,spectrumID,isFid,rt_min,mwHPlus,Counts,ion_z,ion_iso,ion_counts\n1,7,0,10.5,900.1,30,1,0,10\n1,7,1,10.6,900.2,30,1,1,20\n",
-			func(path string, r *strings.Reader) error { return failure(plgs.ReadPep3D(r, path)) },
+			func(path string, r *strings.Reader) error { return failure(table.Parse(r, path, plgs.ReadPep3D)) },
 		},
 		reader{
 			"protein.dataBaseType,protein.falsePositiveRate,peptide.matchType,peptide.seq,peptide.mhp,peptide.score," +
 				"precursor.leID,precursor.mhp,precursor.retT,precursor.inten\nRegular,2.5,PepFrag2,AAK,1000,5,7,1000.002,10,30\n",
-			func(path string, r *strings.Reader) error { return failure(plgs.ReadPeptides(r, path)) },
+			func(path string, r *strings.Reader) error { return failure(table.Parse(r, path, plgs.ReadPeptides)) },
 		},
 		reader{
 			"precursor.leID,peptide.seq,precursor.mhp,precursor.inten,fragment.str,Neutral.LossType,product.mhp,product.inten\n1,AAK,289.2,50,y1,None,147.1,5\n",
 			func(path string, r *strings.Reader) error {
-				return failure(plgs.ReadFragments(r, path, plgs.FragmentOptions{}))
+				return failure(table.Parse(r, path, plgs.FragmentOptions{}.Read))
 			},
 		},
 	)

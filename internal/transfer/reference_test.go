@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -33,13 +34,13 @@ func fullRuns(tb testing.TB) (targets []transfer.Target, features []transfer.Fea
 	read := func(name string) *bytes.Reader {
 		return bytes.NewReader(must(text.ReadFile(testkit.Shared(tb, "data/plgs/full/"+name))))
 	}
-	emrts, _ := must(plgs.ReadPep3D(read("MSe_101111_25fmol_UPS1_in_Ecoli_03_Pep3DAMRT.PARTLY_SIMULATED.csv.gz"), "features")).EMRTs()
+	emrts, _ := must(table.Parse(read("MSe_101111_25fmol_UPS1_in_Ecoli_03_Pep3DAMRT.PARTLY_SIMULATED.csv.gz"), "features", plgs.ReadPep3D)).EMRTs()
 	position := map[string]int32{}
 	for i, e := range emrts {
 		features, position[strconv.FormatInt(e.ID, 10)] = append(features, e.Feature), int32(i)
 	}
 	masses, sequences := map[string]float64{}, map[string]bool{}
-	for _, p := range must(plgs.ReadPeptides(read("HDMSe_101111_25fmol_UPS1_in_Ecoli_04_IA_final_peptide.csv.gz"), "ident")) {
+	for _, p := range must(table.Parse(read("HDMSe_101111_25fmol_UPS1_in_Ecoli_04_IA_final_peptide.csv.gz"), "ident", plgs.ReadPeptides)) {
 		masses[p.Sequence+strconv.FormatInt(p.FeatureID, 10)], sequences[p.Sequence] = p.MassMH, true
 	}
 	for _, row := range testkit.Table(tb, testkit.Shared(tb, "reference/synapter/full/matched.tsv.gz")) {

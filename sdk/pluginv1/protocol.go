@@ -1,6 +1,6 @@
 // Package pluginv1 is version 1 of the plugin protocol: plugin.proto, its Go
-// code, and the rules that an answer must meet. Authors of Go plugins need only
-// package sdk.
+// code, and what both sides of a call share: the handshake, the codec, and the
+// rules that an answer must meet. Authors of Go plugins need only package sdk.
 package pluginv1
 
 //go:generate protoc --go_out=paths=source_relative:. --go-grpc_out=paths=source_relative:. plugin.proto

@@ -12,7 +12,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/format/parquet/guard"
 )
 
 // Write adds a file, as it is and without a date.
@@ -64,25 +64,17 @@ func ReadRows[T any](archive *zip.Reader, name string, take func(T)) error {
 	return nil
 }
 
-// readParquet does not trust the footer's count of rows, and survives the library's panics on damage.
+// readParquet does not trust the footer's count of rows.
 func readParquet[T any](data []byte, take func(T)) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%v", cause)
-		}
-	}()
-	whole := io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
-	if err := table.CheckFooter(whole); err != nil {
-		return err
-	}
-	file, err := parquet.OpenFile(whole, whole.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	defer guard.Contain(&err)
+	file, err := guard.Open(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
 	if err == nil {
-		err = table.CheckPages(whole, file.Metadata().RowGroups)
+		err = file.CheckPages()
 	}
 	if err != nil {
 		return err
 	}
-	r := parquet.NewGenericReader[T](file)
+	r := parquet.NewGenericReader[T](file.File)
 	for left := file.NumRows(); left > 0; {
 		batch := make([]T, min(left, batchRows)) // new each time, since take keeps the rows' slices
 		n, err := r.Read(batch)

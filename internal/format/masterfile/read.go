@@ -46,14 +46,7 @@ func columns() (all []table.Column) {
 }
 
 // Read takes the rows in any order, and refuses a master that has lost some.
-func Read(r io.Reader, file string) (*File, error) {
-	src, err := table.Open(r, file)
-	if err != nil {
-		return nil, err
-	}
-	defer src.Close()
-	return ReadTable(src)
-}
+func Read(r io.Reader, file string) (*File, error) { return table.Parse(r, file, ReadTable) }
 
 // ReadTable is Read for a table that is already open.
 func ReadTable(src *table.Source) (*File, error) {

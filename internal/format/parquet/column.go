@@ -1,6 +1,7 @@
 // Package parquet writes flat Parquet tables whose row groups are made apart,
 // by any number of workers, and then joined without being decoded. No library
 // can do that, so pages are laid out here, with parquet-go's structures.
+// It reads such pages back too; any other file goes through package guard.
 package parquet
 
 import (

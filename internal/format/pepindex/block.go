@@ -1,12 +1,15 @@
 package pepindex
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"io"
+	"slices"
 
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/encoding"
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/pepfleet/pepfleet/internal/format/parquet"
+	"github.com/pepfleet/pepfleet/internal/format/parquet/guard"
 )
 
 // block is a row group in memory.
@@ -19,98 +22,83 @@ type block struct {
 	// named says that these two were read as well. They are most of the bytes.
 	named               bool
 	proteins, spellings texts
+
+	// page serves the columns that are not texts in turn.
+	page parquet.Page
 }
 
 // texts is a column of strings.
 type texts struct {
+	page  parquet.Page
 	bytes []byte
-	// bounds begins with 0.
-	bounds []int
+	ends  []int32
 }
 
-func (t *texts) at(i int) []byte { return t.bytes[t.bounds[i]:t.bounds[i+1]:t.bounds[i+1]] }
+func (t *texts) at(i int) []byte {
+	start := int32(0)
+	if i > 0 {
+		start = t.ends[i-1]
+	}
+	return t.bytes[start:t.ends[i]:t.ends[i]]
+}
 
-func (t *texts) read(chunk parquet.ColumnChunk) error {
-	t.bytes, t.bounds = t.bytes[:0], append(t.bounds[:0], 0)
-	return eachPage(chunk, func(values encoding.Values, _ int) {
-		data, offsets := values.ByteArray()
-		shift := len(t.bytes) - int(offsets[0])
-		for _, end := range offsets[1:] {
-			t.bounds = append(t.bounds, shift+int(end))
-		}
-		t.bytes = append(t.bytes, data[offsets[0]:offsets[len(offsets)-1]]...)
+// rowGroup is one in a file.
+type rowGroup struct {
+	file *io.SectionReader
+	*format.RowGroup
+}
+
+// read has decode take the values of a column from a page.
+func (g rowGroup) read(column int, page *parquet.Page, decode func() error) (err error) {
+	defer guard.Contain(&err)
+	if len(g.Columns) != columns || g.NumRows < 1 || g.NumRows > groupBytes {
+		return errors.New("a row group is not as it was written")
+	}
+	if err := page.Read(g.file, &g.Columns[column].MetaData, int(g.NumRows)); err != nil {
+		return err
+	}
+	return decode()
+}
+
+func (g rowGroup) readTexts(column int, t *texts) error {
+	return g.read(column, &t.page, func() (err error) {
+		t.bytes, t.ends, err = t.page.Strings(t.ends)
+		return err
 	})
 }
 
-// eachPage visits the values that are not null, which are valid during the call.
-func eachPage(chunk parquet.ColumnChunk, visit func(values encoding.Values, n int)) (err error) {
-	defer recoverDamage(&err)
-	pages := chunk.Pages()
-	defer pages.Close()
-	for {
-		page, err := pages.ReadPage()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		visit(page.Data(), int(page.NumValues()-page.NumNulls()))
-		parquet.Release(page)
-	}
-}
-
-// recoverDamage is deferred around the library, which panics on some damaged files.
-func recoverDamage(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("%v", cause)
-	}
-}
-
-var errUneven = errors.New("its columns differ in length")
-
 // read loads all that a search needs.
-func (b *block) read(group parquet.RowGroup, keys Range) error {
-	chunks := group.ColumnChunks()
-	b.keys, b.counts, b.decoys, b.named = b.keys[:0], b.counts[:0], b.decoys[:0], false
-	err := errors.Join(
-		b.sequences.read(chunks[sequenceColumn]),
-		eachPage(chunks[massColumn], func(values encoding.Values, n int) {
-			for _, daltons := range values.Double()[:n] {
-				b.keys = append(b.keys, keyOfDaltons(daltons))
-			}
+func (b *block) read(g rowGroup, keys Range) error {
+	b.keys, b.named = b.keys[:0], false
+	if err := cmp.Or(
+		g.readTexts(sequenceColumn, &b.sequences),
+		g.read(massColumn, &b.page, func() error {
+			return b.page.Doubles(func(daltons float64) { b.keys = append(b.keys, keyOfDaltons(daltons)) })
 		}),
-		eachPage(chunks[countColumn], func(values encoding.Values, n int) { b.counts = append(b.counts, values.Int32()[:n]...) }),
-		eachPage(chunks[decoyColumn], func(values encoding.Values, n int) {
-			for i, bits := 0, values.Boolean(); i < n; i++ {
-				b.decoys = append(b.decoys, bits[i/8]>>(i%8)&1 != 0)
-			}
-		}))
-	if err != nil {
+		g.read(countColumn, &b.page, func() (err error) {
+			b.counts, err = b.page.Ints(b.counts)
+			return err
+		}),
+		g.read(decoyColumn, &b.page, func() (err error) {
+			b.decoys, err = b.page.Bools(b.decoys)
+			return err
+		}),
+	); err != nil {
 		return err
 	}
-	rows := len(b.sequences.bounds) - 1
-	if int64(rows) != group.NumRows() || len(b.keys) > rows || len(b.counts) != rows || len(b.decoys) != rows {
-		return errUneven
-	}
-	for i := len(b.keys); i < rows; i++ { // the rows without a mass are the last
+	for i := len(b.keys); i < len(b.counts); i++ { // the rows without a mass are the last
 		b.keys = append(b.keys, KeyOf(b.sequences.at(i), 0, false))
 	}
-	if rows == 0 || keys != (Range{b.keys[0], b.keys[rows-1]}) {
+	if keys != (Range{b.keys[0], b.keys[len(b.keys)-1]}) {
 		return errors.New("its masses are not those that its footer gives")
 	}
 	return nil
 }
 
-func (b *block) readNames(group parquet.RowGroup) error {
-	chunks := group.ColumnChunks()
-	if err := errors.Join(b.proteins.read(chunks[proteinsColumn]), b.spellings.read(chunks[spellingsColumn])); err != nil {
-		return err
-	}
-	if len(b.proteins.bounds) != len(b.keys)+1 || len(b.spellings.bounds) != len(b.keys)+1 {
-		return errUneven
-	}
-	b.named = true
-	return nil
+func (b *block) readNames(g rowGroup) error {
+	err := cmp.Or(g.readTexts(proteinsColumn, &b.proteins), g.readTexts(spellingsColumn, &b.spellings))
+	b.named = err == nil
+	return err
 }
 
 func (b *block) row(i int) Row {
@@ -119,4 +107,16 @@ func (b *block) row(i int) Row {
 		row.Proteins, row.Spellings = b.proteins.at(i), b.spellings.at(i)
 	}
 	return row
+}
+
+// keep returns a row that outlives the block. A huge one is alone in it, and takes its names along.
+func (b *block) keep(i int) *Row {
+	row := b.row(i)
+	row.Sequence, row.Spellings = slices.Clone(row.Sequence), slices.Clone(row.Spellings)
+	if len(b.keys) == 1 {
+		b.proteins, b.named = texts{}, false
+	} else {
+		row.Proteins = slices.Clone(row.Proteins)
+	}
+	return &row
 }

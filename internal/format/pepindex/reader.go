@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/parquet-go/parquet-go"
+	"github.com/pepfleet/pepfleet/internal/format/parquet/guard"
 )
 
 const (
@@ -48,7 +48,7 @@ type Reader struct {
 type openPart struct {
 	number int
 	file   File
-	groups []parquet.RowGroup
+	groups []rowGroup
 	ranges []Range
 }
 
@@ -142,14 +142,16 @@ func (r *Reader) usePart(number int) error {
 }
 
 func (p *openPart) readFooter(part Part) (err error) {
-	defer recoverDamage(&err)
-	file, err := parquet.OpenFile(p.file, part.Bytes, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true),
-		parquet.SkipMagicBytes(true), parquet.OptimisticRead(true), parquet.ReadBufferSize(256<<10))
+	defer guard.Contain(&err)
+	whole := io.NewSectionReader(p.file, 0, part.Bytes)
+	file, err := guard.Open(whole)
 	if err != nil {
 		return err
 	}
 	ranges, _ := file.Lookup(groupsKey)
-	p.groups = file.RowGroups()
+	for i := range file.Metadata().RowGroups {
+		p.groups = append(p.groups, rowGroup{whole, &file.Metadata().RowGroups[i]})
+	}
 	if json.Unmarshal([]byte(ranges), &p.ranges) != nil || len(p.ranges) != len(p.groups) || file.NumRows() != part.Rows ||
 		len(file.Schema().Columns()) != columns ||
 		part.Rows > 0 && part.Range != (Range{p.ranges[0].First, p.ranges[len(p.ranges)-1].Last}) {

@@ -85,9 +85,9 @@ func (r *Reader) Find(ctx context.Context, sequences [][]byte) (rows []*Row, hid
 	queries, outside := r.queries(sequences)
 	return rows, len(outside), r.search(ctx, sequences, queries, func(query int, b *block, i int) error {
 		err := r.name(b)
-		row := b.row(i)
-		row.Sequence, row.Spellings, row.Proteins = slices.Clone(row.Sequence), slices.Clone(row.Spellings), slices.Clone(row.Proteins)
-		rows[query] = &row
+		if err == nil {
+			rows[query] = b.keep(i)
+		}
 		return err
 	})
 }

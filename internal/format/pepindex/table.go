@@ -62,6 +62,9 @@ func ColumnNames() (names []string) {
 	return names
 }
 
+// flushBytes is how much a Table holds back.
+const flushBytes = 256 << 10
+
 // Table writes the rows of an index as text.
 type Table struct {
 	// Rows counts those that were written.
@@ -118,13 +121,16 @@ func (t *Table) missing() {
 
 // Write adds a row, with the query that found it.
 func (t *Table) Write(w io.Writer, row *Row, q *Query) error {
-	const flushBytes = 256 << 10
 	if t.Rows++; t.format == rows.FASTA {
 		t.appendFASTA(row)
 	} else {
 		for i, f := range t.fields {
 			t.pending = append(t.pending, t.before[i]...)
-			f.append(t, row, q)
+			if f.name != "proteins" || len(row.Proteins) < flushBytes || !t.isVerbatim(row.Proteins) {
+				f.append(t, row, q)
+			} else if err := t.writeUncopied(w, row.Proteins); err != nil {
+				return err
+			}
 		}
 	}
 	if t.format == rows.JSONL {
@@ -134,6 +140,20 @@ func (t *Table) Write(w io.Writer, row *Row, q *Query) error {
 		return nil
 	}
 	return t.Flush(w)
+}
+
+// isVerbatim reports whether text needs no quotes or other change.
+func (t *Table) isVerbatim(text []byte) bool {
+	return t.format == rows.TSV && text[0] != '"' && bytes.IndexByte(text, '\t') < 0
+}
+
+// writeUncopied is for the names of a peptide that millions of proteins have.
+func (t *Table) writeUncopied(w io.Writer, text []byte) error {
+	if err := t.Flush(w); err != nil {
+		return err
+	}
+	_, err := w.Write(text)
+	return err
 }
 
 // appendFASTA names a peptide by its first protein, so that a decoy's name begins

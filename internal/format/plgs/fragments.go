@@ -3,7 +3,6 @@ package plgs
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"math"
 	"strings"
 
@@ -56,17 +55,7 @@ func IsFragments(src *table.Source) bool {
 	return header.Has(label) && header.Has(mass)
 }
 
-// ReadFragments streams a final-fragment file.
-func ReadFragments(r io.Reader, file string, o FragmentOptions) ([]fragment.Ion, error) {
-	src, err := table.Open(r, file)
-	if err != nil {
-		return nil, err
-	}
-	defer src.Close()
-	return o.Read(src)
-}
-
-// Read takes the rest of a final-fragment file. A row without a loss type stands for a peptide with no fragment.
+// Read streams a final-fragment file. A row without a loss type stands for a peptide with no fragment.
 func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error) {
 	t, err := src.Select(fragmentColumns())
 	if err != nil {

@@ -2,7 +2,6 @@ package plgs
 
 import (
 	"bytes"
-	"io"
 	"math"
 	"slices"
 
@@ -79,11 +78,8 @@ type Pep3D struct {
 	byID          map[int64]*EMRT
 }
 
-// ReadPep3D is Pep3DOf for a file that is known to be one.
-func ReadPep3D(r io.Reader, file string) (*Pep3D, error) { return read(r, file, Pep3DOf) }
-
-// Pep3DOf streams a Pep3D file. Most of its rows are of Function 2, and are not parsed.
-func Pep3DOf(source *table.Source) (*Pep3D, error) {
+// ReadPep3D streams a Pep3D file. Most of its rows are of Function 2, and are not parsed.
+func ReadPep3D(source *table.Source) (*Pep3D, error) {
 	t, err := source.Select(pep3DColumns())
 	if err != nil {
 		return nil, err

@@ -3,7 +3,6 @@ package plgs
 
 import (
 	"bytes"
-	"io"
 	"math"
 	"strings"
 
@@ -50,23 +49,9 @@ func peptideColumns() []table.Column {
 	}
 }
 
-// ReadPeptides is PeptidesOf for a file that is known to be PLGS's.
-func ReadPeptides(r io.Reader, file string) ([]*transfer.Peptide, error) {
-	return read(r, file, PeptidesOf)
-}
-
-func read[T any](r io.Reader, file string, parse func(*table.Source) (T, error)) (result T, err error) {
-	source, err := table.Open(r, file)
-	if err != nil {
-		return result, err
-	}
-	defer source.Close()
-	return parse(source)
-}
-
-// PeptidesOf returns every row of a final-peptide file. Only the match types
+// ReadPeptides returns every row of a final-peptide file. Only the match types
 // PepFrag1 and PepFrag2 get a Class; of other rows, only the feature is read.
-func PeptidesOf(source *table.Source) (peptides []*transfer.Peptide, err error) {
+func ReadPeptides(source *table.Source) (peptides []*transfer.Peptide, err error) {
 	t, err := source.Select(peptideColumns())
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -28,7 +29,7 @@ func describe(p *Pep3D) string {
 }
 
 func TestPep3D(t *testing.T) {
-	p, err := ReadPep3D(strings.NewReader(pep3D), "f")
+	p, err := table.Parse(strings.NewReader(pep3D), "f", ReadPep3D)
 	if err != nil || p.Rows != 6 || p.IonRows != 5 {
 		t.Fatal(err)
 	}
@@ -44,14 +45,14 @@ func TestPep3D(t *testing.T) {
 	if got := describe(p); got != "1 | 7 10.6 1_1:20 | 5 30.5 2_0:50" || len(check.Mismatched) != 3 || len(check.Absent) != 1 || p.Rows != rows-2 {
 		t.Errorf("%s, %+v", got, check)
 	}
-	if _, err := ReadPep3D(strings.NewReader(pep3D+"x,1,3,1,1,1,1,1,1,1\n"), "f"); err == nil || !strings.HasPrefix(err.Error(), "f:8: spectrumID 3 has isFid = 1 here and on line 3") {
+	if _, err := table.Parse(strings.NewReader(pep3D+"x,1,3,1,1,1,1,1,1,1\n"), "f", ReadPep3D); err == nil || !strings.HasPrefix(err.Error(), "f:8: spectrumID 3 has isFid = 1 here and on line 3") {
 		t.Error(err)
 	}
 }
 
 func TestPeptides(t *testing.T) {
 	const head = "protein.dataBaseType,protein.falsePositiveRate,peptide.matchType,peptide.seq,peptide.mhp,peptide.score,precursor.leID,precursor.mhp,precursor.retT,precursor.inten\n"
-	peptides, err := ReadPeptides(strings.NewReader(head+"Regular,0,,,,,,,,\nrandom,2.5,pepfrag2,aak,1000,5,7,1000.002,10,30\n"), "f")
+	peptides, err := table.Parse(strings.NewReader(head+"Regular,0,,,,,,,,\nrandom,2.5,pepfrag2,aak,1000,5,7,1000.002,10,30\n"), "f", ReadPeptides)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,7 +66,7 @@ func TestPeptides(t *testing.T) {
 		"Regular,0,PepFrag1,AK,1,1,1.5,1,1,1": "not a whole number",
 		"Regular,0,PepFrag1,AK,1,1,1,1,,1":    "precursor.retT has no value",
 	} {
-		if _, err := ReadPeptides(strings.NewReader(head+row), "f"); err == nil || !strings.HasPrefix(err.Error(), "f:2:") || !strings.Contains(err.Error(), want) {
+		if _, err := table.Parse(strings.NewReader(head+row), "f", ReadPeptides); err == nil || !strings.HasPrefix(err.Error(), "f:2:") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", row, err)
 		}
 	}

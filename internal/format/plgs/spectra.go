@@ -25,7 +25,6 @@ type precursor struct {
 }
 
 type spectrumReader struct {
-	wanted func(id int64) bool
 	// root is the first element until it closes, and section the one of the three that is open.
 	root, section string
 	seen          map[string]bool
@@ -37,36 +36,26 @@ type spectrumReader struct {
 	precursors               []precursor
 	products                 []fragment.Peak
 	precursorIDs, productIDs idIndex
-	// uses counts the spectra that each product is in.
-	uses    []uint32
-	spectra fragment.Spectra
+	spectra                  fragment.Spectra
 }
 
-// ReadSpectra streams a Spectrum.xml file, and returns the wanted spectra, or all
-// if that is nil, less their precursors. The tally counts the peaks of all spectra.
-// wanted is not called before the file's last part, which lists them.
-func ReadSpectra(r io.Reader, file string, wanted func(id int64) bool) (fragment.Spectra, fragment.Tally, error) {
+// ReadSpectra streams a Spectrum.xml file, and returns its spectra less their precursors.
+func ReadSpectra(r io.Reader, file string) (fragment.Spectra, error) {
 	decoded, err := text.NewReader(r)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", file, err)
+		return nil, fmt.Errorf("%s: %w", file, err)
 	}
 	defer decoded.Close()
 	decoded.ReadAhead()
 	m := markup{lines: text.NewLines(decoded, maxMarkup)}
-	s := &spectrumReader{wanted: wanted, seen: map[string]bool{}, spectra: fragment.Spectra{}}
+	s := &spectrumReader{seen: map[string]bool{}, spectra: fragment.Spectra{}}
 	if err := s.read(&m); err != nil {
-		return nil, nil, fmt.Errorf("%s:%d: %w", file, max(1, m.lines.Number), err)
+		return nil, fmt.Errorf("%s:%d: %w", file, max(1, m.lines.Number), err)
 	}
 	for _, spectrum := range s.spectra {
 		fragment.SortPeaks(spectrum.Peaks)
 	}
-	peaks := map[float64]int{}
-	for i, n := range s.uses {
-		if n > 0 {
-			peaks[s.products[i].Intensity] += int(n)
-		}
-	}
-	return s.spectra, fragment.NewTally(peaks), nil
+	return s.spectra, nil
 }
 
 func (s *spectrumReader) read(m *markup) error {
@@ -178,19 +167,16 @@ func (s *spectrumReader) readBin(precursorID, tag []byte) error {
 		return fmt.Errorf("LE_ID %d has no HE_ID beside it", id)
 	}
 	p, spectrum := s.precursors[at], s.spectra[id]
-	if spectrum == nil && (s.wanted == nil || s.wanted(id)) {
+	if spectrum == nil {
 		spectrum = &fragment.Spectrum{ID: id, PrecursorMH: p.massMH, RTMin: p.rtMin, Charge: p.charge}
 		spectrum.Peaks, s.spectra[id] = make([]fragment.Peak, 0, bytes.Count(list, []byte(","))+1), spectrum
 	}
-	s.uses = append(s.uses, make([]uint32, len(s.products)-len(s.uses))...)
 	for field, rest := nextField(list, ','); len(field) > 0; field, rest = nextField(rest, ',') {
 		if _, at, err = s.productIDs.find("HE_ID", field, productElement); err != nil {
 			return err
 		}
 		if peak := s.products[at]; !fragment.IsPrecursor(peak.Mass, p.massMH) {
-			if s.uses[at]++; spectrum != nil {
-				spectrum.Peaks = append(spectrum.Peaks, peak)
-			}
+			spectrum.Peaks = append(spectrum.Peaks, peak)
 		}
 	}
 	return nil

@@ -1,10 +1,14 @@
 package plgs
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
 
 const spectrumXML = `<?xml version="1.0"?>
@@ -50,10 +54,10 @@ func TestSpectraInAnyLayout(t *testing.T) {
 		"no frame":         replace("<RUN>", "", "</RUN>", ""),
 		"a bin in parts":   replace(`"1,2,9"/>`, `"1" OTHER_LE_ID="5"/><BIN HE_ID="2 9" LE_ID="7"></BIN><BIN LE_ID="7" HE_ID=""/>`),
 	} {
-		spectra, tally, err := ReadSpectra(strings.NewReader(xml), "s.xml", func(id int64) bool { return id == 7 })
-		if err != nil || len(spectra) != 1 {
+		spectra, err := ReadSpectra(strings.NewReader(xml), "s.xml")
+		if err != nil || len(spectra) != 2 {
 			t.Errorf("%s: %v %v", name, spectra, err)
-		} else if got := fmt.Sprint(*spectra[7], tally); got != "{7  1000.5 12.5 2 [{200.5 20} {300.25 30}] []} [{20 1} {30 3} {99 4}]" {
+		} else if got := fmt.Sprint(*spectra[7], spectra.Tally()); got != "{7  1000.5 12.5 2 [{200.5 20} {300.25 30}] []} [{20 1} {30 3} {99 4}]" {
 			t.Errorf("%s: %s", name, got)
 		}
 	}
@@ -73,12 +77,12 @@ func TestBadSpectraAreRefused(t *testing.T) {
 		{"PRECURSOR_PRODUCT_BIN", "BINS", "the file has no <PRECURSOR_PRODUCT_BIN>"},
 		{spectrumXML, "id,mass\n1,2\n", "s.xml:1: this is not XML"},
 	} {
-		if _, _, err := ReadSpectra(strings.NewReader(strings.ReplaceAll(spectrumXML, c[0], c[1])), "s.xml", nil); err == nil || !strings.Contains(err.Error(), c[2]) {
+		if _, err := ReadSpectra(strings.NewReader(strings.ReplaceAll(spectrumXML, c[0], c[1])), "s.xml"); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("got %v, want %s", err, c[2])
 		}
 	}
 	for end := range len(spectrumXML) - 1 {
-		if _, _, err := ReadSpectra(strings.NewReader(spectrumXML[:end]), "s.xml", nil); err == nil {
+		if _, err := ReadSpectra(strings.NewReader(spectrumXML[:end]), "s.xml"); err == nil {
 			t.Errorf("the first %d bytes were taken for a whole file", end)
 		}
 	}
@@ -87,8 +91,14 @@ func TestBadSpectraAreRefused(t *testing.T) {
 func FuzzSpectra(f *testing.F) {
 	f.Add(spectrumXML)
 	f.Fuzz(func(t *testing.T, xml string) {
-		if spectra, tally, err := ReadSpectra(strings.NewReader(xml), "s.xml", nil); err == nil && !slices.Equal(spectra.Tally(), tally) {
-			t.Errorf("the tally is %v, and that of the spectra %v", tally, spectra.Tally())
+		spectra, err := ReadSpectra(strings.NewReader(xml), "s.xml")
+		if err != nil && !strings.HasPrefix(err.Error(), "s.xml") {
+			t.Errorf("the error does not name the file: %v", err)
+		}
+		for id, s := range spectra {
+			if s.ID != id || !slices.IsSortedFunc(s.Peaks, func(a, b fragment.Peak) int { return cmp.Compare(a.Mass, b.Mass) }) {
+				t.Errorf("spectrum %d is %v", id, s)
+			}
 		}
 	})
 }
@@ -101,7 +111,7 @@ func TestReadFragments(t *testing.T) {
 		"[AAK y1 147.1 AAK y1_ 129.1 GGR b2 115.1]": {NeutralLosses: true},
 		"[GGR b2 115.1]":                            {Wanted: func(id int64, _ string) bool { return id > 1 }},
 	} {
-		ions, err := ReadFragments(strings.NewReader(file), "f.csv", o)
+		ions, err := table.Parse(strings.NewReader(file), "f.csv", o.Read)
 		var got []string
 		for _, ion := range ions {
 			got = append(got, ion.Sequence, ion.Label, fmt.Sprint(ion.Mass))
@@ -110,11 +120,11 @@ func TestReadFragments(t *testing.T) {
 			t.Errorf("got %v, %v; want %s", got, err, want)
 		}
 	}
-	if _, err := ReadFragments(strings.NewReader(file[:strings.IndexByte(file, '\n')]), "f.csv", FragmentOptions{}); err == nil {
+	if _, err := table.Parse(strings.NewReader(file[:strings.IndexByte(file, '\n')]), "f.csv", FragmentOptions{}.Read); err == nil {
 		t.Error("a header alone was accepted")
 	}
 	for bad, want := range map[string]string{"4,AK,218.1,9,y1,None,,3": "f.csv:6: column product.mhp has no value", "4,AK,218.1,9,y1": "f.csv:6: the row has 5 fields"} {
-		if _, err := ReadFragments(strings.NewReader(file+bad), "f.csv", FragmentOptions{}); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := table.Parse(strings.NewReader(file+bad), "f.csv", FragmentOptions{}.Read); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

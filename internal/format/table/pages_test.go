@@ -25,7 +25,7 @@ func TestPagesAreTriedBeforeTheyAreUnpacked(t *testing.T) {
 				t.Errorf("%s: %d rows, %v", codec, len(rows), err)
 			}
 			_, err := read(strings.Replace(file, claim(length+4), claim(length/2), 1))
-			if err == nil || !strings.Contains(err.Error(), errPageSize.Error()) {
+			if err == nil || !strings.Contains(err.Error(), "not of the size that it claims") {
 				t.Errorf("%s: a page of twice its claim gave %v", codec, err)
 			}
 		}

@@ -12,6 +12,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/pepfleet/pepfleet/internal/format/parquet/guard"
 )
 
 // parquetLines gives the header and the rows of a Parquet file. The items of a list are joined by ";".
@@ -29,8 +31,7 @@ type parquetColumn struct {
 	skipped, repeated bool
 	appendText        func([]byte, parquet.Value) []byte
 
-	scout  pageScout
-	pages  parquet.Pages
+	pages  *guard.Column
 	page   parquet.Page
 	values parquet.ValueReader
 	// unread is the end of a batch, and valid while page is held.
@@ -38,11 +39,8 @@ type parquetColumn struct {
 	unread []parquet.Value
 }
 
-// asDamage words an error of the library, or its panic on bytes that make no sense.
+// asDamage words an error of the library.
 func asDamage(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("%v", cause)
-	}
 	if *err != nil && *err != io.EOF { //nolint:errorlint // a wrapped EOF is a truncation
 		*err = fmt.Errorf("cannot read the Parquet file, which may be damaged or truncated: %s", (*err).Error())
 	}
@@ -50,36 +48,20 @@ func asDamage(err *error) {
 
 func openParquet(r *io.SectionReader) (p *parquetLines, err error) {
 	defer asDamage(&err)
-	if err := CheckFooter(r); err != nil {
-		return nil, err
-	}
-	file, err := parquet.OpenFile(r, r.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	defer guard.Contain(&err)
+	file, err := guard.Open(r)
 	if err != nil {
 		return nil, err
 	}
-	p, budget := &parquetLines{}, &pageBudget{file: r}
-	p.addLeaves(file.Root(), budget)
+	p = &parquetLines{}
 	for _, group := range file.Metadata().RowGroups {
 		p.left += group.NumRows
-		for i, c := range p.columns {
-			c.scout.chunks = append(c.scout.chunks, &group.Columns[i].MetaData)
-		}
+	}
+	for _, c := range file.Columns() {
+		name, _, _ := strings.Cut(strings.Join(c.Path(), "."), ".list.")
+		p.columns = append(p.columns, &parquetColumn{name: name, repeated: c.MaxRepetitionLevel() > 0, appendText: textOf(c.Type()), pages: c})
 	}
 	return p, nil
-}
-
-func (p *parquetLines) addLeaves(parent *parquet.Column, budget *pageBudget) {
-	for _, c := range parent.Columns() {
-		if !c.Leaf() {
-			p.addLeaves(c, budget)
-			continue
-		}
-		name, _, _ := strings.Cut(strings.Join(c.Path(), "."), ".list.")
-		p.columns = append(p.columns, &parquetColumn{
-			name: name, repeated: c.MaxRepetitionLevel() > 0, appendText: textOf(c.Type()),
-			scout: pageScout{pageBudget: budget}, pages: c.Pages(),
-		})
-	}
 }
 
 // keepOnly spares the work for the columns that nobody reads from here on.
@@ -91,6 +73,7 @@ func (p *parquetLines) keepOnly(positions []int) {
 
 func (p *parquetLines) Next() (_ []byte, err error) {
 	defer asDamage(&err)
+	defer guard.Contain(&err)
 	if p.started && p.left <= 0 || len(p.columns) == 0 {
 		return nil, io.EOF
 	}
@@ -141,11 +124,7 @@ func (c *parquetColumn) fill() (err error) {
 	for len(c.unread) == 0 {
 		if c.values == nil {
 			parquet.Release(c.page)
-			c.page = nil
-			if err = c.scout.checkNext(); err == nil {
-				c.page, err = c.pages.ReadPage()
-			}
-			if err != nil {
+			if c.page, err = c.pages.ReadPage(); err != nil {
 				return err
 			}
 			c.values = c.page.Values()

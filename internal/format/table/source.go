@@ -37,6 +37,16 @@ var ErrEmpty = errors.New("the file is empty")
 // compression and encoding that package text reads. file names it in errors.
 func Open(r io.Reader, file string) (*Source, error) { return openSource(r, file, func([]byte) {}) }
 
+// Parse opens a table, has parse read it, and closes it.
+func Parse[T any](r io.Reader, file string, parse func(*Source) (T, error)) (result T, err error) {
+	s, err := Open(r, file)
+	if err != nil {
+		return result, err
+	}
+	defer s.Close()
+	return parse(s)
+}
+
 func openSource(r io.Reader, file string, aside func([]byte)) (*Source, error) {
 	s := &Source{file: file, aside: aside}
 	if err := s.decode(r); err != nil {

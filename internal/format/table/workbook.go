@@ -65,7 +65,7 @@ func (w *workbook) open(name string) (io.Reader, error) {
 	if part == nil {
 		return nil, damaged(fmt.Errorf("it has no part %s", name))
 	}
-	if err := checkInflation("the workbook's "+name, part.CompressedSize64, part.UncompressedSize64); err != nil {
+	if err := text.CheckInflation("the workbook's "+name, part.CompressedSize64, part.UncompressedSize64); err != nil {
 		return nil, err
 	}
 	r, err := part.Open()

@@ -32,3 +32,12 @@ func (b *bounded) Read(p []byte) (int, error) {
 	}
 	return b.unpacked.Read(p)
 }
+
+// CheckInflation refuses a bomb inside a workbook or a Parquet file, whose parts state their sizes.
+func CheckInflation(part string, packed, unpacked uint64) error {
+	const harmless, mostTimes = 32 << 20, 200
+	if unpacked > harmless && unpacked/mostTimes > packed {
+		return fmt.Errorf("%s would unpack to %d MB, over %d times its size; if the file is sound, save it as text", part, unpacked>>20, mostTimes)
+	}
+	return nil
+}

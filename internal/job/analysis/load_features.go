@@ -24,7 +24,7 @@ func (l Loader) readFeatures(ctx context.Context) (*featureFile, error) {
 	f := &featureFile{FeatureList: FeatureList{Reading: Reading{File: l.Features.File}}}
 	err := l.readTable(ctx, &f.Reading, "features", f.File, func(source *table.Source) (err error) {
 		if l.Features.Columns == nil && runs.IsPLGS(source) {
-			f.pep3D, err = plgs.Pep3DOf(source)
+			f.pep3D, err = plgs.ReadPep3D(source)
 			f.hasIDs = true
 			return err
 		}
@@ -32,7 +32,7 @@ func (l Loader) readFeatures(ctx context.Context) (*featureFile, error) {
 	})
 	if file := l.Fragments.SpectraFile; err == nil && file != "" {
 		err = l.read(ctx, &f.Reading, "spectra", file, func(in io.Reader) (err error) {
-			f.Spectra, _, err = plgs.ReadSpectra(in, file, nil)
+			f.Spectra, err = plgs.ReadSpectra(in, file)
 			return err
 		})
 	}

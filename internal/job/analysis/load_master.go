@@ -39,7 +39,7 @@ func (l Loader) ReadForMaster(ctx context.Context, path string, isFragments bool
 			c.Fragments, err = plgs.FragmentOptions{}.Read(source)
 			return err
 		default:
-			return r.read(source, l.Ident, l.Chemistry)
+			return r.read(source, l.Ident, l.Mods)
 		}
 	})
 	switch {

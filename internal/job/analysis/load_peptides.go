@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
@@ -53,7 +54,7 @@ func (list *List) readFragments(in io.Reader, s FragmentSettings) error {
 		}
 	}
 	wanted := func(id int64, _ string) bool { return sequences[id] != nil }
-	found, err := plgs.ReadFragments(in, s.FragmentsFile, plgs.FragmentOptions{NeutralLosses: s.NeutralLosses, Wanted: wanted})
+	found, err := table.Parse(in, s.FragmentsFile, plgs.FragmentOptions{NeutralLosses: s.NeutralLosses, Wanted: wanted}.Read)
 	if err != nil {
 		return err
 	}
@@ -86,10 +87,10 @@ func newReport(file string) *Report {
 
 func (l Loader) readReport(ctx context.Context, role string, run RunSettings) (*Report, error) {
 	r := newReport(run.File)
-	return r, l.readTable(ctx, &r.list.Reading, role, run.File, func(source *table.Source) error { return r.read(source, run, l.Chemistry) })
+	return r, l.readTable(ctx, &r.list.Reading, role, run.File, func(source *table.Source) error { return r.read(source, run, l.Mods) })
 }
 
-func (r *Report) read(source *table.Source, run RunSettings, c Chemistry) (err error) {
+func (r *Report) read(source *table.Source, run RunSettings, mods job.Mods) (err error) {
 	if masterfile.IsTable(source) {
 		return r.readMaster(source)
 	}
@@ -97,7 +98,7 @@ func (r *Report) read(source *table.Source, run RunSettings, c Chemistry) (err e
 		return r.list.readPLGS(source)
 	}
 	options := runs.Options{Columns: run.Columns, Unit: run.Unit}
-	if options.Catalog, options.Fixed, err = c.resolve(); err != nil {
+	if options.Catalog, options.Fixed, err = mods.Resolve(); err != nil {
 		return err
 	}
 	if !run.FDR.IsOff() {
@@ -121,7 +122,7 @@ func (r *Report) readMaster(source *table.Source) error {
 
 // readPLGS keeps every match type, since a quant run's are all checked against its features.
 func (list *List) readPLGS(source *table.Source) (err error) {
-	if list.Rows, err = plgs.PeptidesOf(source); err != nil {
+	if list.Rows, err = plgs.ReadPeptides(source); err != nil {
 		return err
 	}
 	list.Kind, list.Distinct = Searched, map[string]hits{}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/bundle"
+	"github.com/pepfleet/pepfleet/internal/format/output"
 )
 
 // Saved is all that an analysis is made from. Results are computed from it
@@ -39,7 +40,7 @@ func (s Saved) Write(w io.Writer) error {
 	archive := zip.NewWriter(w)
 	head := state{formatVersion, s.Options, s.Scorer, s.Ident, s.Quant, s.Features}
 	return cmp.Or(
-		bundle.Write(archive, stateFile, func(w io.Writer) error { return WriteJSON(w, head) }),
+		bundle.Write(archive, stateFile, func(w io.Writer) error { return output.WriteJSON(w, head) }),
 		bundle.WriteRows(archive, "ident", s.Ident.saved()),
 		bundle.WriteRows(archive, "quant", s.Quant.saved()),
 		bundle.WriteRows(archive, "features", s.Features.saved()),

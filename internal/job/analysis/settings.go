@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
@@ -9,7 +8,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/unique"
-	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
@@ -22,8 +20,9 @@ type Settings struct {
 	IdentRuns []string
 	QuantRun  string
 	// DatabaseFile is needed if either run's sequences must be unique in it.
-	DatabaseFile      string
-	Chemistry         Chemistry
+	DatabaseFile string
+	// Mods are those that a search engine's report takes for granted.
+	Mods              job.Mods
 	OneRowPerSequence bool
 
 	// Aligned lists are on one time scale already, and need no quant run.
@@ -70,39 +69,6 @@ type RunSettings struct {
 	// Asked has only the filters that the user set. A list that is filtered already gets no others.
 	Asked transfer.Filters
 	unique.Digest
-}
-
-// Chemistry is what a search engine's report may take for granted.
-type Chemistry struct {
-	Unimod             []chem.Mod
-	Definitions, Fixed []string
-}
-
-// Check finds any mistake before a file is read.
-func (c Chemistry) Check() error {
-	_, _, err := c.resolve()
-	return err
-}
-
-func (c Chemistry) resolve() (catalog *chem.Catalog, fixed []chem.Rule, err error) {
-	catalog = chem.NewCatalog()
-	catalog.AddUnimod(c.Unimod)
-	for _, text := range c.Definitions {
-		if err := catalog.Define(text); err != nil {
-			return nil, nil, fmt.Errorf("--define-mod: %w", err)
-		}
-	}
-	for _, text := range c.Fixed {
-		rules, err := catalog.Rules(text, false)
-		if err != nil {
-			return nil, nil, fmt.Errorf("--fixed-mod: %w", err)
-		}
-		fixed = append(fixed, rules...)
-	}
-	if err := chem.CheckFixed(fixed); err != nil {
-		return nil, nil, fmt.Errorf("--fixed-mod: %w", err)
-	}
-	return catalog, fixed, nil
 }
 
 // Auto is the threshold of a fragment filter that is chosen on the anchors.

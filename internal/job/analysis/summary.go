@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -88,14 +87,6 @@ func applied(threshold int) *int {
 		return nil
 	}
 	return &threshold
-}
-
-// WriteJSON writes a summary for people to read too.
-func WriteJSON[T any](w io.Writer, summary T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(summary)
 }
 
 func (a *Analysis) writeLog(w io.Writer) error {

@@ -86,7 +86,7 @@ func (a *Analysis) Files() Files {
 	}
 	files[SummaryFile] = func(w io.Writer) error {
 		pending.Wait()
-		return WriteJSON(w, summary)
+		return output.WriteJSON(w, summary)
 	}
 	if files[SettingsFile] = a.writeSettings; !a.NoReport {
 		files[ReportFile] = a.WriteReport

@@ -22,7 +22,7 @@ import (
 const (
 	kindName = "grid"
 	// version is that of the spec and the results. A worker gives it as its receipt, so
-	// that counts of another layout are never added. The first version had none.
+	// that counts of another layout are never added.
 	version   = 2
 	shardSize = 1024
 	// MaxCells bounds the cells of all models together, which take 28 bytes each.

@@ -25,7 +25,7 @@ func TestCountsOfAnotherVersionAreRefused(t *testing.T) {
 		return nil
 	}
 	if _, err := Count(t.Context(), withoutReceipt, g, transfer.NewIndex(nil), nil, [][]transfer.Target{{{}}}); !errors.Is(err, errVersion) {
-		t.Errorf("a result of the first version: %v", err)
+		t.Errorf("a result without a version: %v", err)
 	}
 }
 

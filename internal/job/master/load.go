@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pepfleet/pepfleet/internal/format/masterfile"
+	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
@@ -22,8 +23,8 @@ type Sources struct {
 	// Files may include fragment files if Fragments has one, since a shell cannot tell where that list ends.
 	Files, Fragments []string
 	// Ident says how the runs are read. Of its filters, only the peptide FDR applies.
-	Ident     analysis.RunSettings
-	Chemistry analysis.Chemistry
+	Ident analysis.RunSettings
+	Mods  job.Mods
 }
 
 // Loaded is what the files hold, in their order.
@@ -38,7 +39,7 @@ type Loaded struct {
 
 // Load reads several files at once.
 func (s Sources) Load(ctx context.Context) (*Loaded, error) {
-	paths, loader := slices.Concat(s.Fragments, s.Files), analysis.Loader{Settings: analysis.Settings{Ident: s.Ident, Chemistry: s.Chemistry}}
+	paths, loader := slices.Concat(s.Fragments, s.Files), analysis.Loader{Settings: analysis.Settings{Ident: s.Ident, Mods: s.Mods}}
 	parts, errs := make([]*analysis.Contribution, len(paths)), make([]error, len(paths))
 	var readers errgroup.Group
 	readers.SetLimit(runtime.GOMAXPROCS(0))

@@ -52,7 +52,7 @@ func (p *progress) write() (*Summary, error) {
 	files := analysis.Files{
 		matrix.ValuesFile: p.matrix.WriteValues, matrix.StatusFile: p.matrix.WriteStatuses, matrix.PeptidesFile: p.matrix.WritePeptides,
 		runsFile: s.writeRuns, analysis.SettingsFile: s.Options.WriteConfig,
-		analysis.SummaryFile: func(w io.Writer) error { return analysis.WriteJSON(w, s) },
+		analysis.SummaryFile: func(w io.Writer) error { return output.WriteJSON(w, s) },
 		analysis.ReportFile:  func(w io.Writer) error { return overview.Page().Write(w) },
 	}
 	if p.Settings.NoReport {

@@ -11,11 +11,18 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
+func (s Spectra) add(id int64, p Peak, label string) {
+	if s[id] == nil {
+		s[id] = &Spectrum{ID: id}
+	}
+	s[id].insert(p, label)
+}
+
 // drawSpectrum has masses so close that ties and repeats are frequent.
 func drawSpectrum(t *rapid.T, id int64, into Spectra) *Spectrum {
 	for range rapid.IntRange(0, 12).Draw(t, "peaks") {
 		mass, intensity := 1000+float64(rapid.IntRange(0, 40).Draw(t, "mass"))/64, float64(rapid.IntRange(0, 6).Draw(t, "intensity"))
-		into.Add(Row{id, mass, intensity, testkit.Letters(t, "by", 0, 1)})
+		into.add(id, Peak{mass, intensity}, testkit.Letters(t, "by", 0, 1))
 	}
 	return into[id]
 }
@@ -61,7 +68,7 @@ func TestFromIonsSortsAndDropsThePrecursor(t *testing.T) {
 func TestPeakFilters(t *testing.T) {
 	spectra := Spectra{}
 	for i, intensity := range []float64{0, 10, 20, 20, 30, 40} {
-		spectra.Add(Row{ID: int64(i % 2), Mass: 100, Intensity: intensity})
+		spectra.add(int64(i%2), Peak{100, intensity}, "")
 	}
 	for filter, want := range map[PeakFilter]int{
 		{}: 6, {MinIntensity: 20}: 2, {MinIntensity: 19}: 4, {MaxPeaks: 5}: 4, {MaxPeaks: 3}: 2, {MaxPeaks: 6}: 6, {MaxPeaks: 99}: 6,

@@ -16,16 +16,6 @@ type Level struct {
 // Tally is the cumulative count of a run's peaks, by ascending intensity.
 type Tally []Level
 
-// NewTally takes the number of peaks of each intensity.
-func NewTally(peaks map[float64]int) Tally {
-	tally, total := make(Tally, 0, len(peaks)), 0
-	for _, intensity := range slices.Sorted(maps.Keys(peaks)) {
-		total += peaks[intensity]
-		tally = append(tally, Level{intensity, total})
-	}
-	return tally
-}
-
 // Tally counts the peaks of all spectra together.
 func (s Spectra) Tally() Tally {
 	peaks := map[float64]int{}
@@ -34,7 +24,12 @@ func (s Spectra) Tally() Tally {
 			peaks[p.Intensity]++
 		}
 	}
-	return NewTally(peaks)
+	tally, total := make(Tally, 0, len(peaks)), 0
+	for _, intensity := range slices.Sorted(maps.Keys(peaks)) {
+		total += peaks[intensity]
+		tally = append(tally, Level{intensity, total})
+	}
+	return tally
 }
 
 // Total is the number of peaks.

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
@@ -36,25 +37,27 @@ func id(text string) int64 {
 	return transfer.NoID
 }
 
-func readSimulated(t *testing.T) (fragments, spectra fragment.Spectra, tally fragment.Tally) {
+func readSimulated(t *testing.T) (fragments, spectra fragment.Spectra) {
 	t.Helper()
-	peptides, peptidesErr := plgs.ReadPeptides(open(t, "ident_final_peptide.csv.gz"))
+	r, name := open(t, "ident_final_peptide.csv.gz")
+	peptides, peptidesErr := table.Parse(r, name, plgs.ReadPeptides)
 	loaded := map[int64]bool{}
 	for _, p := range peptides {
 		loaded[p.FeatureID] = loaded[p.FeatureID] || p.Class != "" && !p.Decoy
 	}
-	r, name := open(t, "ident_final_fragment.csv.gz")
-	ions, ionsErr := plgs.ReadFragments(r, name, plgs.FragmentOptions{Wanted: func(id int64, _ string) bool { return loaded[id] }})
+	r, name = open(t, "ident_final_fragment.csv.gz")
+	ions, ionsErr := table.Parse(r, name, plgs.FragmentOptions{Wanted: func(id int64, _ string) bool { return loaded[id] }}.Read)
 	r, name = open(t, "quant_Pep3D_Spectrum.xml.gz")
-	spectra, tally, err := plgs.ReadSpectra(r, name, nil)
+	spectra, err := plgs.ReadSpectra(r, name)
 	if err = cmp.Or(peptidesErr, ionsErr, err); err != nil {
 		t.Fatal(err)
 	}
-	return fragment.FromIons(ions), spectra, tally
+	return fragment.FromIons(ions), spectra
 }
 
 func TestAgainstSynapter(t *testing.T) {
-	fragments, spectra, tally := readSimulated(t)
+	fragments, spectra := readSimulated(t)
+	tally := spectra.Tally()
 	left := func(s fragment.Spectra, tally fragment.Tally, f fragment.PeakFilter) int {
 		return s.Above(f.Threshold(tally)).Tally().Total()
 	}

@@ -78,21 +78,6 @@ func (s Spectra) InOrder() iter.Seq[*Spectrum] {
 	}
 }
 
-// Row is a peak as a table holds it.
-type Row struct {
-	ID              int64
-	Mass, Intensity float64
-	Label           string
-}
-
-// Add takes rows in any order.
-func (s Spectra) Add(row Row) {
-	if s[row.ID] == nil {
-		s[row.ID] = &Spectrum{ID: row.ID, PrecursorMH: math.NaN(), RTMin: math.NaN()}
-	}
-	s[row.ID].insert(Peak{row.Mass, row.Intensity}, row.Label)
-}
-
 // Ion is a fragment of an identified peptide.
 type Ion struct {
 	FeatureID       int64

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
@@ -24,7 +25,7 @@ func buildFrom(t *testing.T, names ...string) (*master.Master, []master.Run) {
 	t.Helper()
 	var runs []master.Run
 	for _, name := range names {
-		peptides, err := plgs.ReadPeptides(open(t, name+"_final_peptide"), name)
+		peptides, err := table.Parse(open(t, name+"_final_peptide"), name, plgs.ReadPeptides)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -78,7 +79,7 @@ func TestLibraryAgainstSynapter(t *testing.T) {
 	checkTable(t, m.Tables[0], "simulated/master1.tsv")
 	var files [][]fragment.Ion
 	for _, name := range m.Runs {
-		ions, err := plgs.ReadFragments(open(t, name+"_final_fragment"), name, plgs.FragmentOptions{})
+		ions, err := table.Parse(open(t, name+"_final_fragment"), name, plgs.FragmentOptions{}.Read)
 		if err != nil {
 			t.Fatal(err)
 		}

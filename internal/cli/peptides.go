@@ -28,15 +28,8 @@ func eachPeptide(ctx context.Context, args []string, visit func(string) error) (
 
 // eachInputLine skips blank lines.
 func eachInputLine(ctx context.Context, visit func(string) error) error {
-	// A read of standard input cannot be interrupted, but one of this pipe can.
-	input, feed := io.Pipe()
-	defer func() { _ = input.Close() }()
-	go func() {
-		_, err := io.Copy(feed, os.Stdin)
-		feed.CloseWithError(err)
-	}()
-	defer context.AfterFunc(ctx, func() { feed.CloseWithError(ctx.Err()) })()
-
+	input, release := interruptible(ctx, os.Stdin)
+	defer release()
 	if stdinIsRedirected() {
 		return eachListedPeptide(input, visit)
 	}

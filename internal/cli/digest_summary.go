@@ -18,10 +18,10 @@ func describeDigest(spec digest.Spec, s digest.Summary, output string, took time
 		lines[0] += ", written to " + output
 	}
 	if s.Parts > 0 {
-		lines[0] += " in " + counted(int64(s.Parts), "part")
+		lines[0] += " in " + counted(s.Parts, "part")
 	}
 	if s.Kept > 0 {
-		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", counted(int64(s.Kept), "finished part")))
+		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", counted(s.Kept, "finished part")))
 	}
 	for _, e := range slices.Concat(spec.Mixes...) {
 		line := fmt.Sprintf("  enzyme:  %s cuts %s", e.Name, strings.Join(e.Describe(), "; "))
@@ -43,8 +43,8 @@ func describeDigest(spec digest.Spec, s digest.Summary, output string, took time
 	}
 	note("skipped", s.Empty, "record", "with no sequence")
 	note("skipped", s.Unlisted, "protein", "not listed in --proteins")
-	note("skipped", s.TooShort, "peptide", "shorter than "+counted(int64(spec.Limits.MinLength), "residue"))
-	note("skipped", s.TooLong, "peptide", "longer than "+counted(int64(spec.Limits.MaxLength), "residue"))
+	note("skipped", s.TooShort, "peptide", "shorter than "+counted(spec.Limits.MinLength, "residue"))
+	note("skipped", s.TooLong, "peptide", "longer than "+counted(spec.Limits.MaxLength, "residue"))
 	note("skipped", s.Unweighable, "peptide", "with B, X or Z, and so no mass to compare with the limit")
 	note("skipped", s.TooLight, "peptide", "lighter than "+daltons(spec.Limits.MinMass))
 	note("skipped", s.TooHeavy, "peptide", "heavier than "+daltons(spec.Limits.MaxMass))
