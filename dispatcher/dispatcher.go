@@ -43,8 +43,6 @@ type Job struct {
 	// Output receives the results of the tasks, one after the other. If it is
 	// nil, tasks give only receipts, and a slow one holds back no other.
 	Output io.Writer
-	// Unordered, for a job without Output, has tasks reported as they finish.
-	Unordered bool
 }
 
 // Task is the unit that one worker slot runs.
@@ -58,7 +56,7 @@ type Task struct {
 	// Weight is the task's part of Job.Total; 0 counts as 1.
 	Weight int64
 	// Done, if set, receives the handler's receipt once the result is written.
-	// The tasks of a job call it from one goroutine, in order unless Job.Unordered.
+	// The tasks of a job call it from one goroutine, in order.
 	Done func(receipt []byte) error
 	// Failed, if set, is called in place of Done for a task that failed or keeps
 	// killing workers. If it returns nil, the job goes on. What the task had sent
@@ -115,11 +113,8 @@ func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) error {
 
 // run returns why the job ended.
 func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) error {
-	switch {
-	case job.Tasks == nil:
+	if job.Tasks == nil {
 		return errors.New("a job needs Tasks")
-	case job.Unordered && job.Output != nil:
-		return errors.New("a job with an output cannot be unordered")
 	}
 	queue, err := fleet.NewQueue(conn, job.Kind, job.Needs)
 	if err != nil {

@@ -162,10 +162,8 @@ func TestWorkGoesOnWithoutTheQueue(t *testing.T) {
 func TestAJobThatCannotRunDoesNotWait(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
-	unordered := numbers("copy", 1, dispatcher.Task{})
-	unordered.Output, unordered.Unordered = io.Discard, true
 	for want, job := range map[string]dispatcher.Job{
-		"needs Tasks": {Kind: "copy"}, "cannot be unordered": unordered, "lower-case letters": numbers("a.b", 1, dispatcher.Task{}),
+		"needs Tasks": {Kind: "copy"}, "lower-case letters": numbers("a.b", 1, dispatcher.Task{}),
 	} {
 		if err := r.dispatch(job); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -34,7 +34,7 @@ type ledger struct {
 	changed *sync.Cond
 	ended   error
 
-	open    []*entry // in the order of delivery; in an unordered job, only the finished
+	open    []*entry // by index
 	waiting []*entry // by index
 	leases  map[string]*entry
 	paused  int // leases
@@ -48,8 +48,8 @@ type ledger struct {
 
 // tally is what a ledger counts.
 type tally struct {
-	added, done, failed, delivered, retries int
-	addedWeight, endedWeight                int64
+	added, done, failed, retries int
+	addedWeight, endedWeight     int64
 	// tickets are believed to be in the queue, and redeemed have come back as claims.
 	tickets, redeemed, claims int
 }
@@ -116,9 +116,7 @@ func (l *ledger) add(task Task) error {
 		task.Label = "task " + strconv.Itoa(l.added)
 	}
 	e := &entry{Task: task, index: l.added}
-	if !l.job.Unordered {
-		l.open = append(l.open, e)
-	}
+	l.open = append(l.open, e)
 	l.added++
 	l.addedWeight += task.Weight
 	l.planned += task.ResultSize
@@ -167,9 +165,6 @@ func (l *ledger) finish(task *entry, receipt []byte, failure error) {
 	task.finished = true
 	l.endedWeight += task.Weight
 	l.overtaken += task.remains()
-	if l.job.Unordered {
-		l.open = append(l.open, task)
-	}
 }
 
 // delivery is a frame of the first open task, or that task once it has no more.
@@ -184,7 +179,7 @@ func (l *ledger) take() (delivery, error) {
 	defer l.unlock()
 	for ; l.ended == nil; l.changed.Wait() {
 		if len(l.open) == 0 {
-			if l.sealed && l.delivered == l.added {
+			if l.sealed {
 				return delivery{}, errFinished
 			}
 			continue
@@ -200,7 +195,6 @@ func (l *ledger) take() (delivery, error) {
 			return delivery{frame: frame}, nil
 		case head.finished:
 			l.open[0], l.open = nil, l.open[1:]
-			l.delivered++
 			l.planned -= head.ResultSize
 			l.overtaken -= head.remains()
 			l.changed.Broadcast()

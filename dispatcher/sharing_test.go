@@ -129,26 +129,23 @@ func TestAllSlotsFillAtOnce(t *testing.T) {
 func TestASlowFirstTaskHoldsBackNoOther(t *testing.T) {
 	t.Parallel()
 	const tasks = 200
-	for _, unordered := range []bool{false, true} {
-		r, rest := newRig(t), make(chan struct{})
-		r.start(r.connect(), worker.Config{Slots: 2, Kinds: numbered("wait", func(ctx context.Context, n int, _ *worker.Output) ([]byte, error) {
-			switch n {
-			case 0:
-				select {
-				case <-rest:
-				case <-ctx.Done():
-				}
-			case tasks - 1:
-				close(rest)
+	r, rest := newRig(t), make(chan struct{})
+	r.start(r.connect(), worker.Config{Slots: 2, Kinds: numbered("wait", func(ctx context.Context, n int, _ *worker.Output) ([]byte, error) {
+		switch n {
+		case 0:
+			select {
+			case <-rest:
+			case <-ctx.Done():
 			}
-			return []byte{byte(n)}, nil
-		})}, nil)
-		var order []byte
-		job := numbers("wait", tasks, dispatcher.Task{Done: func(receipt []byte) error { order = append(order, receipt...); return nil }})
-		job.Unordered = unordered
-		if err := r.dispatch(job); err != nil || len(order) != tasks || slices.IsSorted(order) == unordered {
-			t.Errorf("unordered %t: %v, %v", unordered, err, order)
+		case tasks - 1:
+			close(rest)
 		}
+		return []byte{byte(n)}, nil
+	})}, nil)
+	var order []byte
+	job := numbers("wait", tasks, dispatcher.Task{Done: func(receipt []byte) error { order = append(order, receipt...); return nil }})
+	if err := r.dispatch(job); err != nil || len(order) != tasks || !slices.IsSorted(order) {
+		t.Errorf("%v, %v", err, order)
 	}
 }
 
