@@ -28,15 +28,16 @@ import (
 
 // Job is a piece of work, split into tasks.
 type Job struct {
-	// Kind selects the workers' handler. It has lower-case letters, digits and hyphens.
+	// Kind selects the workers' handler. It is a lower-case letter followed by
+	// up to 63 more, digits or hyphens.
 	Kind string
 	// Name, if set, tells the job from others in the fleet's status.
 	Name string
 	// Needs are what a worker must offer to get the job, such as plugins; see worker.Config.Offers.
 	Needs []string
-	// Spec is what all tasks share. A worker fetches it once.
+	// Spec is what all tasks share. Workers pass it to their Kind.Open, and it must not change.
 	Spec []byte
-	// Tasks is read only as far ahead as the fleet can work. An error ends the job.
+	// Tasks is required, and read only as far ahead as the fleet can work. An error ends the job.
 	Tasks iter.Seq2[Task, error]
 	// Total is the sum of the tasks' weights, or 0 if that is not known. It only serves to show progress.
 	Total int64
@@ -56,7 +57,7 @@ type Task struct {
 	// Weight is the task's part of Job.Total; 0 counts as 1.
 	Weight int64
 	// Done, if set, receives the handler's receipt once the result is written.
-	// The tasks of a job call it from one goroutine, in order.
+	// The tasks of a job call it from one goroutine, in order. An error ends the job.
 	Done func(receipt []byte) error
 	// Failed, if set, is called in place of Done for a task that failed or keeps
 	// killing workers. If it returns nil, the job goes on. What the task had sent
@@ -70,7 +71,7 @@ type Local = fleet.Local
 
 // Config adjusts how a job is run. The zero value works.
 type Config struct {
-	// Local is optional.
+	// Local, if set, reaches the workers of this process in memory.
 	Local *Local
 	// WorkerWait is how long the job waits while the fleet has no worker for
 	// it: for ever if 0, and at least 30 s once a worker has taken part.
@@ -81,7 +82,7 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// ErrNoWorker ends a job that has waited Config.WorkerWait for a worker.
+// ErrNoWorker is wrapped by the error of a job that has waited Config.WorkerWait for a worker.
 var ErrNoWorker = errors.New("no worker takes the job")
 
 var errFinished = errors.New("job finished")
@@ -89,7 +90,8 @@ var errFinished = errors.New("job finished")
 // withdrawWait is the most that a frozen broker adds to the end of a job.
 const withdrawWait = 2 * time.Second
 
-// Run returns when every result is written, or on the first error.
+// Run returns when every result is written, on the first error, or when ctx
+// ends. The broker behind conn must have JetStream.
 //
 // A read in job.Tasks, a write to job.Output and a call of Done or Failed cannot
 // be interrupted, so after an error one may still be under way on return.

@@ -31,10 +31,12 @@ type Kind struct {
 // Handler runs one task: it sends the result to out and returns a receipt of at
 // most 16 MB. It is called concurrently, must not change input, and must send
 // the same bytes whenever it runs, since a task may run twice. An error fails
-// the task, and with it the job unless that says otherwise.
+// the task, and with it the job unless the task has a Failed function. Once ctx
+// ends the task has been taken back, and what the handler returns is ignored.
 type Handler func(ctx context.Context, input []byte, out *Output) (receipt []byte, err error)
 
-// Local is the dispatcher package's Local.
+// Local lets the workers and dispatchers of one process pass data by reference.
+// It is the same type as dispatcher.Local; the zero value is ready.
 type Local = fleet.Local
 
 // Config describes a worker. Only Kinds is required.
@@ -49,7 +51,7 @@ type Config struct {
 	IdleExit time.Duration
 	// Drain, once closed, ends the worker as soon as its running tasks are done.
 	Drain <-chan struct{}
-	// Local reaches the dispatchers of this process in memory.
+	// Local, if set, reaches the dispatchers of this process in memory.
 	Local *Local
 	// Logger, if set, is told of jobs, failed tasks and the connection.
 	Logger *slog.Logger

@@ -4,6 +4,8 @@ import "sync"
 
 // Local joins the dispatchers and workers of one process, so that data passes
 // between them by reference. The zero value is ready to use.
+//
+// It has functions in place of methods, which its public aliases would export.
 type Local struct {
 	mu     sync.Mutex
 	jobs   map[string]Link
