@@ -7,6 +7,8 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"runtime"
@@ -41,6 +43,7 @@ type Local = fleet.Local
 
 // Config describes a worker. Only Kinds is required.
 type Config struct {
+	// Kinds are the jobs that it can run, each with a name of its own.
 	Kinds []Kind
 	// Offers are the needs of jobs that it can meet. One that ends in a slash
 	// meets every need that begins with it.
@@ -80,6 +83,9 @@ type worker struct {
 // tasks back. All three return nil. It outlasts a broker that restarts, if conn
 // reconnects; a closed conn is an error.
 func Run(ctx context.Context, conn *nats.Conn, cfg Config) (err error) {
+	if err := checkKinds(cfg.Kinds); err != nil {
+		return err
+	}
 	if err := fleet.OpenStream(ctx, conn); err != nil && ctx.Err() == nil {
 		return err
 	}
@@ -108,6 +114,25 @@ func Run(ctx context.Context, conn *nats.Conn, cfg Config) (err error) {
 	defer stopAnswering()
 	_ = conn.FlushTimeout(time.Second) // so that it is in the status of whoever sees it ready
 	return w.awaitEnd(ctx)
+}
+
+func checkKinds(kinds []Kind) error {
+	if len(kinds) == 0 {
+		return errors.New("a worker needs Kinds")
+	}
+	named := map[string]bool{}
+	for _, kind := range kinds {
+		switch err := fleet.CheckKind(kind.Name); {
+		case err != nil:
+			return err
+		case kind.Open == nil:
+			return fmt.Errorf("job kind %q needs Open", kind.Name)
+		case named[kind.Name]:
+			return fmt.Errorf("job kind %q is given twice", kind.Name)
+		}
+		named[kind.Name] = true
+	}
+	return nil
 }
 
 func newWorker(conn *nats.Conn, cfg Config) *worker {

@@ -8,6 +8,7 @@ package fleet
 
 import (
 	"context"
+	"fmt"
 	"regexp"
 	"strings"
 	"time"
@@ -106,6 +107,14 @@ var (
 	kindName = regexp.MustCompile(`^[a-z][a-z0-9-]{0,63}$`)
 	jobID    = regexp.MustCompile(`^[A-Z0-9]{1,64}$`)
 )
+
+// CheckKind refuses a name that no kind of job can have.
+func CheckKind(name string) error {
+	if !kindName.MatchString(name) {
+		return fmt.Errorf("job kind %q: use up to 64 lower-case letters, digits and hyphens, a letter first", name)
+	}
+	return nil
+}
 
 // Printable makes another process's text fit for one line of a terminal.
 func Printable(text string) string {

@@ -33,8 +33,8 @@ type Queue struct {
 
 // NewQueue does not touch the broker; Count and Pull create what is missing there.
 func NewQueue(conn *nats.Conn, kind string, needs []string) (*Queue, error) {
-	if !kindName.MatchString(kind) {
-		return nil, fmt.Errorf("job kind %q: use lower-case letters, digits and hyphens", kind)
+	if err := CheckKind(kind); err != nil {
+		return nil, err
 	}
 	js, err := jetstream.New(conn)
 	if err != nil {
