@@ -10,6 +10,8 @@ import (
 const (
 	// cachedJobs is how many jobs can alternate on a worker without being opened again.
 	cachedJobs = 8
+	// keepTime is how long a job stays open after its last turn. Nothing tells a worker that a job has ended.
+	keepTime = time.Minute
 	// shunTime is for how long the tickets of a dispatcher that did not answer
 	// are discarded. Otherwise each would hold a slot until it timed out too.
 	shunTime = time.Second
@@ -24,7 +26,8 @@ type jobCache struct {
 	jobs []*knownJob // the latest last
 }
 
-func (c *jobCache) touch(id string) *knownJob {
+// enter begins a turn of a job, and leave ends it.
+func (c *jobCache) enter(id string) *knownJob {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	job := &knownJob{id: id}
@@ -35,7 +38,22 @@ func (c *jobCache) touch(id string) *knownJob {
 		c.jobs = slices.Delete(c.jobs, 0, 1)
 	}
 	c.jobs = append(c.jobs, job)
+	job.turns++
 	return job
+}
+
+func (c *jobCache) leave(job *knownJob) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	job.turns--
+	job.leftAt = time.Now()
+}
+
+// expire lets go of the jobs that have had no turn for keepTime, and so of their specs.
+func (c *jobCache) expire(now time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.jobs = slices.DeleteFunc(c.jobs, func(j *knownJob) bool { return j.turns == 0 && now.Sub(j.leftAt) >= keepTime })
 }
 
 // charge records that a task of job has held a slot for so long.
@@ -62,7 +80,10 @@ func (c *jobCache) turnEnd(job *knownJob) time.Time {
 type knownJob struct {
 	id       string
 	silentAt atomic.Pointer[time.Time]
-	repaidAt time.Time // under the cache's lock
+
+	// These are under the cache's lock.
+	turns            int
+	leftAt, repaidAt time.Time
 
 	mu     sync.Mutex
 	opened Handler

@@ -47,7 +47,8 @@ func (w *worker) redeem(ctx context.Context, ticket fleet.Ticket, kind Kind, sea
 	if !inProcess {
 		link = fleet.Dial(w.conn, ticket.Job, w.Local)
 	}
-	t := turn{worker: w, kind: kind, job: w.jobs.touch(ticket.Job), link: link, seat: seat}
+	t := turn{worker: w, kind: kind, job: w.jobs.enter(ticket.Job), link: link, seat: seat}
+	defer w.jobs.leave(t.job)
 	ctx, end := ticket.Trace(ctx), w.jobs.turnEnd(t.job)
 	claim := fleet.Claim{Worker: w.self.ID, Ticket: ticket.Queued, InProcess: inProcess}
 	for ; !t.job.isSilent() && !w.draining() && ctx.Err() == nil; claim.Ticket = false {

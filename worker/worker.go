@@ -26,7 +26,7 @@ type Kind struct {
 	// Name equals the dispatcher's Job.Kind.
 	Name string
 	// Open prepares what the tasks of one job share. A worker keeps the handlers
-	// of its last few jobs, and may open a job more than once.
+	// of its last few jobs until they fall idle, and may open a job more than once.
 	Open func(spec []byte) (Handler, error)
 }
 
@@ -180,7 +180,8 @@ func (w *worker) awaitEnd(ctx context.Context) error {
 		case <-w.Drain:
 			w.Logger.Info("finishing the running tasks")
 			return nil
-		case <-tick.C:
+		case now := <-tick.C:
+			w.jobs.expire(now)
 		}
 		switch {
 		case w.conn.IsClosed():
