@@ -52,3 +52,29 @@ func TestAWorkerFollowsAReplacedPlugin(t *testing.T) {
 	}
 	u.refuses(job+" --worker-wait 1s -e pwm --plugin pwm", "--plugin PATH")
 }
+
+// The plugin crashes in a task, and its file is replaced during a restart that fails.
+func TestAPluginThatIsReplacedUnderATaskFailsNoJob(t *testing.T) {
+	t.Parallel()
+	for name, job := range map[string]string{
+		"digest": "digest -s AKGR -e faulty",
+		"study":  "transfer --ident evidence.txt --runs runs.tsv --no-report --score faulty",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			u := newUser(t)
+			u.must(os.CopyFS(u.dir, os.DirFS(filepath.Join(testkit.Root(t), "examples", "study"))))
+			u.write("program", "#!/bin/sh\nmkdir loaded && exec "+u.faulty()+"\nmv next program\necho '1|99|unix|/nowhere|grpc'\nexec cat\n")
+			u.write("next", "#!/bin/sh\nexec "+u.faulty()+"\n")
+			_, url := u.serve("127.0.0.1:0")
+			u.worker(url + " --slots 1 --plugin program")
+			job += " --plugin " + u.faulty() + " --plugin-option faulty.fault=crash-once --plugin-option faulty.marker=" + u.abs("crashed")
+			u.pepfleet(job + " -o remote --worker-wait 1m --nats " + url)
+			if _, err := os.Stat(u.abs("next")); err == nil {
+				t.Fatal("the plugin was not replaced")
+			}
+			u.pepfleet(job + " -o local")
+			u.run("diff", "-r", "remote", "local")
+		})
+	}
+}

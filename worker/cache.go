@@ -12,8 +12,8 @@ const (
 	cachedJobs = 8
 	// keepTime is how long a job stays open after its last turn. Nothing tells a worker that a job has ended.
 	keepTime = time.Minute
-	// shunTime is for how long the tickets of a dispatcher that did not answer
-	// are discarded. Otherwise each would hold a slot until it timed out too.
+	// shunTime is for how long a job's tickets are discarded after its dispatcher did
+	// not answer, or this worker was unfit for it. Each would only end the same way.
 	shunTime = time.Second
 	// A turn is as many of one job's tasks as start within shortTurn, or more, up to longTurn.
 	shortTurn = 200 * time.Millisecond
@@ -78,8 +78,8 @@ func (c *jobCache) turnEnd(job *knownJob) time.Time {
 }
 
 type knownJob struct {
-	id       string
-	silentAt atomic.Pointer[time.Time]
+	id        string
+	shunnedAt atomic.Pointer[time.Time]
 
 	// These are under the cache's lock.
 	turns            int
@@ -89,10 +89,10 @@ type knownJob struct {
 	opened Handler
 }
 
-func (j *knownJob) fellSilent() { j.silentAt.Store(new(time.Now())) }
+func (j *knownJob) shun() { j.shunnedAt.Store(new(time.Now())) }
 
-func (j *knownJob) isSilent() bool {
-	at := j.silentAt.Load()
+func (j *knownJob) isShunned() bool {
+	at := j.shunnedAt.Load()
 	return at != nil && time.Since(*at) < shunTime
 }
 

@@ -51,11 +51,11 @@ func (w *worker) redeem(ctx context.Context, ticket fleet.Ticket, kind Kind, sea
 	defer w.jobs.leave(t.job)
 	ctx, end := ticket.Trace(ctx), w.jobs.turnEnd(t.job)
 	claim := fleet.Claim{Worker: w.self.ID, Ticket: ticket.Queued, InProcess: inProcess}
-	for ; !t.job.isSilent() && !w.draining() && ctx.Err() == nil; claim.Ticket = false {
+	for ; !t.job.isShunned() && !w.draining() && ctx.Err() == nil; claim.Ticket = false {
 		claim.Lease = rand.Text()
 		grant, err := link.Claim(ctx, claim)
 		if err != nil {
-			t.job.fellSilent()
+			t.job.shun()
 		}
 		if grant == nil || !t.run(ctx, claim.Lease, grant) || grant.Suspect || w.slots.wanted.Load() > 0 || time.Now().After(end) {
 			return
@@ -81,6 +81,10 @@ func (t turn) run(ctx context.Context, lease string, grant *fleet.Grant) bool {
 
 	began := time.Now()
 	receipt, err := t.handle(running, grant, out)
+	if errors.Is(err, fleet.ErrUnfit) {
+		t.job.shun()
+		interrupt(err)
+	}
 	if err == nil && len(receipt) > maxInlineBytes {
 		out.report(fleet.Report{State: fleet.Closing, Frame: bytes.Clone(receipt)})
 		receipt = nil

@@ -8,6 +8,7 @@ package fleet
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -81,6 +82,9 @@ const (
 	Failed   State = "failed"   // Note says why; another attempt cannot help
 	Released State = "released" // the worker is leaving; another one should go on
 )
+
+// ErrUnfit, in a handler's error, blames the worker rather than the task, which is Released.
+var ErrUnfit = errors.New("this worker cannot run the task now")
 
 // Report is a heartbeat, a frame of the result, or the end of a task.
 type Report struct {

@@ -2,6 +2,7 @@ package plugin
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"os"
 	"time"
@@ -19,27 +20,35 @@ func stamp(path string) os.FileInfo {
 	return info
 }
 
-func (s stamps) equal(other stamps) bool {
-	return maps.EqualFunc(s, other, func(a, b os.FileInfo) bool {
-		if a == nil || b == nil {
-			return a == b
-		}
-		return os.SameFile(a, b) && a.Size() == b.Size() && a.Mode() == b.Mode() && a.ModTime().Equal(b.ModTime())
-	})
+func sameStamp(a, b os.FileInfo) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return os.SameFile(a, b) && a.Size() == b.Size() && a.Mode() == b.Mode() && a.ModTime().Equal(b.ModTime())
 }
 
 // AwaitChange returns true once a file that Load was given has changed and come
-// to rest, and false when ctx ends.
+// to rest, and false when ctx ends. After a change the caller must replace the
+// host, since the errors of a plugin whose file has changed wrap fleet.ErrUnfit.
 func (h *Host) AwaitChange(ctx context.Context) bool {
+	h.watched.Store(true)
 	for before := h.files; fleet.Sleep(ctx, changeTick); {
 		now := stamps{}
 		for path := range h.files {
 			now[path] = stamp(path)
 		}
-		if now.equal(before) && !now.equal(h.files) {
+		if maps.EqualFunc(now, before, sameStamp) && !maps.EqualFunc(now, h.files, sameStamp) {
 			return true
 		}
 		before = now
 	}
 	return false
+}
+
+// excuse keeps a job from failing in the time that AwaitChange takes to notice.
+func (h *Host) excuse(p *Plugin, err error) error {
+	if err == nil || !h.watched.Load() || sameStamp(stamp(p.Path), h.files[p.Path]) {
+		return err
+	}
+	return fmt.Errorf("%w, since %s has changed: %w", fleet.ErrUnfit, p.Path, err)
 }

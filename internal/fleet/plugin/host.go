@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -34,6 +35,8 @@ type Host struct {
 	// plugins and files are only changed before the first call.
 	plugins []*Plugin
 	files   stamps
+	// watched says that a changed file will be loaded again.
+	watched atomic.Bool
 
 	mu      sync.Mutex
 	running map[*process]bool
@@ -111,6 +114,7 @@ func (h *Host) call(ctx context.Context, ref Ref, request func(context.Context, 
 	if i < 0 {
 		return fmt.Errorf("plugin %s is not loaded here", ref.ID())
 	}
+	defer func() { err = h.excuse(h.plugins[i], err) }()
 	for range crashTries {
 		var p *process
 		if p, err = h.acquire(ctx, h.plugins[i], ref); err == nil {

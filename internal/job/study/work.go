@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
 	"github.com/pepfleet/pepfleet/worker"
@@ -66,6 +67,9 @@ func Kind(tools job.Tools) worker.Kind {
 			}
 			defer running.Add(-1)
 			result, err := s.analyse(ctx, tools, &t)
+			if errors.Is(err, fleet.ErrUnfit) {
+				return nil, err
+			}
 			if err != nil {
 				return []byte(err.Error()), ctx.Err()
 			}
