@@ -189,7 +189,7 @@ func anyPanel(t *rapid.T) Panel {
 	case 0:
 		p.Layers = []Layer{Band{anyText(t), values(), values(), values(), Sky}, Line{Name: anyText(t), X: values(), Y: values(), Steps: true}, Rule{At: unit}}
 	case 1:
-		p.Layers = []Layer{Sticks{X: values(), Y: values(), Labels: names}, Points{Name: anyText(t), X: values(), Y: values(), Labels: names}}
+		p.Layers = []Layer{Sticks{X: values(), Y: values(), Labels: names}, Points{Name: anyText(t), X: values(), Y: values()}}
 	case 2:
 		p.X.Names, p.Layers = names, []Layer{Bars{Series: []Series{{Name: anyText(t), Values: values()}}}}
 	case 3:

@@ -29,8 +29,6 @@ type Points struct {
 	Shape Shape
 	// Radius is in points; 0 suits their number.
 	Radius float64
-	// Labels are optional, and left out where they would collide.
-	Labels []string
 }
 
 // manyPoints are more than a vector file should hold.
@@ -77,9 +75,7 @@ func (p Points) draw(f *frame) {
 	places := make([]vg.Point, 0, len(p.X))
 	for i := range p.X {
 		if at, ok := f.at(p.X[i], p.Y[i]); ok && f.Contains(at) {
-			if places = append(places, at); p.Labels != nil {
-				f.label(p.Labels[i], at.Add(vg.Point{Y: 9}), at.Add(vg.Point{Y: -9}))
-			}
+			places = append(places, at)
 		}
 	}
 	if len(places) > manyPoints && p.Shape == Dot {

@@ -27,7 +27,6 @@ const (
 	Vermilion Color = 0xd55e00
 	Sky       Color = 0x56b4e9
 	Purple    Color = 0xcc79a7
-	Yellow    Color = 0xf0e442
 	Ink       Color = 0x1d242b
 	Grey      Color = 0x9aa1a9
 
