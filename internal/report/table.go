@@ -3,8 +3,6 @@ package report
 import (
 	"net/url"
 	"strings"
-
-	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
 // Table is left out if it has no rows, and so is a column with no text. One that holds only numbers is aligned right.
@@ -26,17 +24,6 @@ func Row(texts ...string) []Cell {
 		cells[i].Text = text
 	}
 	return cells
-}
-
-// Count writes 4082 as "4,082".
-func Count(n int) string { return chart.Number(float64(n), 0) }
-
-// Percent writes 0.923 as "92.3%", and a missing share as nothing.
-func Percent(share float64) string {
-	if digits := chart.Number(100*share, 1); digits != "" {
-		return digits + "%"
-	}
-	return ""
 }
 
 func (t Table) withoutEmptyColumns() Table {

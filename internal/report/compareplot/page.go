@@ -3,13 +3,10 @@ package compareplot
 
 import (
 	"fmt"
-	"math"
 	"path/filepath"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/report"
-	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
 // Report is a ranked comparison, with what it was made from.
@@ -73,19 +70,6 @@ func (r Report) Headline() string {
 	default:
 		return fmt.Sprintf("%s %s sequence coverage", subject, percent(best.All.Coverage()))
 	}
-}
-
-// Describe words a setting, with the conditions.
-func (r Report) Describe(row int) string {
-	s, lengths := r.Settings[row], "peptides of any length"
-	if s.MinLength != 0 || s.MaxLength != 0 {
-		lengths = "peptides of " + window(s) + " residues"
-	}
-	missed := "no missed cleavage"
-	if s.Missed > 0 {
-		missed = "up to " + counted(s.Missed, "missed cleavage")
-	}
-	return strings.Join(append([]string{missed, lengths}, r.Conditions...), ", ")
 }
 
 // BestSets has a fact for the best two enzymes and one for the best three, if there are so many.
@@ -155,46 +139,5 @@ func (r Report) names(cells []*comparison.Cell) (names []string) {
 	}
 	return names
 }
-
-func window(s comparison.Setting) string {
-	switch {
-	case s.MaxLength != 0:
-		return fmt.Sprintf("%d–%d", max(1, s.MinLength), s.MaxLength)
-	case s.MinLength != 0:
-		return fmt.Sprintf("%d or more", s.MinLength)
-	default:
-		return "any"
-	}
-}
-
-// percent rounds no share up to 100%, which a reader would take for every residue.
-func percent(share float64) string {
-	if share >= 0.9995 && share < 1 {
-		return chart.Number(math.Floor(share*1e4)/100, 2) + "%"
-	}
-	return report.Percent(share)
-}
-
-func digests(n int) string {
-	return [...]string{1: "one digest", 2: "two digests", 3: "three digests"}[n]
-}
-
-func count[N int | int64 | uint32](n N) string { return report.Count(int(n)) }
-
-func counted[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return count(n) + " " + noun
-}
-
-func listed(names []string) string {
-	if last := len(names) - 1; last > 0 {
-		return strings.Join(names[:last], ", ") + " and " + names[last]
-	}
-	return strings.Join(names, "")
-}
-
-func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
 func head[T any](items []T, most int) []T { return items[:min(len(items), most)] }

@@ -8,20 +8,11 @@ import (
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
-// drawnEnzymes is how many of the best a figure shows, and drawnSets how many sets of each size.
-const drawnEnzymes, drawnSets = 30, 5
+// drawnEnzymes is how many of the best a figure shows.
+const drawnEnzymes = 30
 
 // A table of more than foldedRows opens on a click.
 const foldedRows = 12
-
-// shareAxis leaves room for the labels of bars, but none for a tick above 100%.
-func shareAxis(label string, greatest float64) chart.Axis {
-	axis := chart.Axis{Label: label, Percent: true}
-	if greatest > 0.85 {
-		axis.Max = 1.09
-	}
-	return axis
-}
 
 func values(cells []*comparison.Cell, of func(*comparison.Cell) float64) (values []float64) {
 	for _, c := range cells {
@@ -63,18 +54,9 @@ func (r Report) rankingSection(ranking []*comparison.Cell) report.Section {
 	}
 	return report.Section{
 		Title: "Ranking", Intro: intro + "A peptide is unique if the digest of exactly one protein of the whole database gives it.",
-		Figures: []chart.Figure{{Title: fmt.Sprintf("The enzymes, best first%s", shown(len(cells), len(ranking))), Caption: r.caption(cells[0].Row), Panels: []chart.Panel{coverage, identified}}},
+		Figures: []chart.Figure{{Title: "The enzymes, best first" + shown(len(cells), len(ranking)), Caption: r.caption(cells[0].Row), Panels: []chart.Panel{coverage, identified}}},
 		Tables:  []report.Table{r.rankingTable(ranking)},
 	}
-}
-
-func (r Report) caption(row int) string { return capital(r.Describe(row)) + "." }
-
-func shown(n, of int) string {
-	if n == of {
-		return ""
-	}
-	return fmt.Sprintf(" (%s of %s)", count(n), count(of))
 }
 
 func (r Report) rankingTable(ranking []*comparison.Cell) report.Table {
@@ -93,76 +75,4 @@ func (r Report) rankingTable(ranking []*comparison.Cell) report.Table {
 		t.Rows = append(t.Rows, append(report.Row(count(c.Rank), r.Enzymes[c.Enzyme]), report.Row(figures...)...))
 	}
 	return t
-}
-
-func (r Report) setsSection(row int) report.Section {
-	if len(r.Enzymes) < 2 {
-		return report.Section{}
-	}
-	var names []string
-	var layers []chart.Layer
-	greatest := 0.0
-	for size, sets := range r.Sets[row] {
-		if len(sets) == 0 {
-			continue
-		}
-		greatest = r.measureOf(sets[0])
-		series := chart.Series{Name: digests(size + 1), Color: [...]chart.Color{chart.Sky, chart.Blue, chart.Green}[size]}
-		for range names {
-			series.Values = append(series.Values, missing)
-		}
-		for _, set := range head(sets, drawnSets) {
-			names, series.Values = append(names, listed(r.Names(set))), append(series.Values, r.measureOf(set))
-		}
-		layers = append(layers, chart.Bars{Series: []chart.Series{series}, Horizontal: true, Labelled: true})
-	}
-	return report.Section{
-		Title: "Separate digests",
-		Intro: "Each enzyme digests an aliquot of its own, and a residue counts if any of the digests covers it. Every pair and every triple was tried.",
-		Figures: []chart.Figure{{Title: "The best one, two and three enzymes", Caption: r.caption(row), Panels: []chart.Panel{{
-			Wide: true, X: shareAxis(capital(r.measure()), greatest), Y: chart.Axis{Names: names}, Layers: layers,
-		}}}},
-	}
-}
-
-func (r Report) winnersTable() report.Table {
-	t := report.Table{
-		Caption: "The best under each setting, with their " + r.measure(), Folded: len(r.Settings) > foldedRows,
-		Head: head([]string{"Missed", "Length", "One digest", "Two digests", "Three digests"}, 2+len(r.Enzymes)),
-	}
-	for row, s := range r.Settings {
-		best := r.Ranking(row)[0]
-		texts := []string{count(s.Missed), window(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.measureOfCell(best)))}
-		for _, set := range r.BestSets(row) {
-			texts = append(texts, fmt.Sprintf("%s (%s)", set.Detail, set.Value))
-		}
-		t.Rows = append(t.Rows, report.Row(texts...))
-	}
-	return t
-}
-
-func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
-	if len(r.Settings) < 2 {
-		return report.Section{}
-	}
-	cells := head(ranking, drawnEnzymes)
-	var settings []string
-	for _, s := range r.Settings {
-		settings = append(settings, fmt.Sprintf("%d; %s", s.Missed, window(s)))
-	}
-	heat := chart.Heat{Scale: chart.Axis{Max: 1, Percent: true}, Marked: [][2]int{{cells[0].Row, 0}}, MarkName: "best"}
-	for _, c := range cells {
-		var shares []float64
-		for _, row := range r.Cells {
-			shares = append(shares, r.measureOfCell(row[c.Enzyme]))
-		}
-		heat.Values = append(heat.Values, shares)
-	}
-	return report.Section{
-		Title: "Settings", Intro: "The rest of this page shows the setting that is marked as the best. More missed cleavages and wider windows never lower the coverage, so compare enzymes under the setting that your search will use.",
-		Tables: []report.Table{r.winnersTable()},
-		Figures: []chart.Figure{{Title: capital(r.measure()) + " under every setting" + shown(len(cells), len(ranking)), Panels: []chart.Panel{{
-			Wide: true, X: chart.Axis{Label: "Most missed cleavages; peptide length (residues)", Names: settings}, Y: chart.Axis{Names: r.names(cells)}, Layers: []chart.Layer{heat},
-		}}}},
-	}
 }

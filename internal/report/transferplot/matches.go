@@ -6,16 +6,11 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
-
-func capitalised(text string) string {
-	return strings.ToUpper(text[:min(1, len(text))]) + text[min(1, len(text)):]
-}
 
 func (t *Transfer) outcome(Options) (chart.Figure, error) {
 	type tally struct{ anchors, others, unmatched float64 }
@@ -39,7 +34,7 @@ func (t *Transfer) outcome(Options) (chart.Figure, error) {
 	})
 	var names []string
 	for _, status := range statuses {
-		names = append(names, capitalised(words(status)))
+		names = append(names, report.Capital(words(status)))
 	}
 	var bars []chart.Series
 	add := func(name string, color chart.Color, value func(tally) float64) {

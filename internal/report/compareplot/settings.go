@@ -1,0 +1,51 @@
+package compareplot
+
+import (
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/report/chart"
+)
+
+func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
+	if len(r.Settings) < 2 {
+		return report.Section{}
+	}
+	cells := head(ranking, drawnEnzymes)
+	var settings []string
+	for _, s := range r.Settings {
+		settings = append(settings, fmt.Sprintf("%d; %s", s.Missed, window(s)))
+	}
+	heat := chart.Heat{Scale: chart.Axis{Max: 1, Percent: true}, Marked: [][2]int{{cells[0].Row, 0}}, MarkName: "best"}
+	for _, c := range cells {
+		var shares []float64
+		for _, row := range r.Cells {
+			shares = append(shares, r.measureOfCell(row[c.Enzyme]))
+		}
+		heat.Values = append(heat.Values, shares)
+	}
+	return report.Section{
+		Title: "Settings", Intro: "The rest of this page shows the setting that is marked as the best. More missed cleavages and wider windows never lower the coverage, so compare enzymes under the setting that your search will use.",
+		Tables: []report.Table{r.winnersTable()},
+		Figures: []chart.Figure{{Title: report.Capital(r.measure()) + " under every setting" + shown(len(cells), len(ranking)), Panels: []chart.Panel{{
+			Wide: true, X: chart.Axis{Label: "Most missed cleavages; peptide length (residues)", Names: settings}, Y: chart.Axis{Names: r.names(cells)}, Layers: []chart.Layer{heat},
+		}}}},
+	}
+}
+
+func (r Report) winnersTable() report.Table {
+	t := report.Table{
+		Caption: "The best under each setting, with their " + r.measure(), Folded: len(r.Settings) > foldedRows,
+		Head: head([]string{"Missed", "Length", "One digest", "Two digests", "Three digests"}, 2+len(r.Enzymes)),
+	}
+	for row, s := range r.Settings {
+		best := r.Ranking(row)[0]
+		texts := []string{count(s.Missed), window(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.measureOfCell(best)))}
+		for _, set := range r.BestSets(row) {
+			texts = append(texts, fmt.Sprintf("%s (%s)", set.Detail, set.Value))
+		}
+		t.Rows = append(t.Rows, report.Row(texts...))
+	}
+	return t
+}
