@@ -37,25 +37,6 @@ type Options struct {
 	AllPeptides bool
 }
 
-// Range is unset unless Low is below High.
-type Range struct{ Low, High float64 }
-
-func (r Range) isSet() bool { return r.Low < r.High }
-
-func (r Range) holds(v float64) bool { return r.Low <= v && v <= r.High }
-
-// or returns r if it is set, and else the range given.
-func (r Range) or(low, high float64) Range {
-	if r.isSet() {
-		return r
-	}
-	return Range{low, high}
-}
-
-func (r Range) axis(label string) chart.Axis {
-	return chart.Axis{Label: label, Min: r.Low, Max: r.High}
-}
-
 const all = "all"
 
 // ErrAbsent is wrapped by the error of a plot whose data the analysis does not have.
@@ -114,12 +95,6 @@ func (p Plot) Draw(t *Transfer, o Options) (chart.Figure, error) {
 		o.Y.limit(&figure.Panels[i].Y)
 	}
 	return figure, err
-}
-
-func (r Range) limit(axis *chart.Axis) {
-	if r.isSet() {
-		axis.Min, axis.Max = r.Low, r.High
-	}
 }
 
 // peptide returns the index of the ident peptide with a name, or else with that sequence.

@@ -153,7 +153,7 @@ func (t *Transfer) transferScores(o Options) (chart.Figure, error) {
 	}
 	scores := chart.Panel{
 		Title: "Score of each one's best feature", X: x.axis("Transfer score (higher is better)"), Y: chart.Axis{Label: "Matches", Log: true},
-		Layers: []chart.Layer{targets, decoys}, Note: outOfView(t.TargetScores, x.axis("")),
+		Layers: []chart.Layer{targets, decoys}, Note: x.outOfView(t.TargetScores),
 	}
 	var qs []float64
 	for i := range t.Matches {

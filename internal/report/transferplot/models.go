@@ -125,7 +125,7 @@ func sample(values []float64, n int) []float64 {
 func (tr trend) panel(title string, y Range, layers ...chart.Layer) chart.Panel {
 	return chart.Panel{
 		Title: title, X: chart.Axis{Label: "Retention time in the ident run (min)"}, Y: y.axis(tr.label),
-		Layers: layers, Note: outOfView(tr.y, y.axis("")),
+		Layers: layers, Note: y.outOfView(tr.y),
 	}
 }
 
@@ -202,7 +202,7 @@ func (t *Transfer) rtResiduals(o Options) (chart.Figure, error) {
 		Caption: "The anchors' errors in time after alignment should form one narrow peak at 0. Those far from it are mostly wrong identifications, or peptides with two peaks.",
 		Panels: []chart.Panel{{
 			Title: fmt.Sprintf("Half within %.2g min, 90%% within %.2g min", transfer.Quantile(sizes, 0.5), transfer.Quantile(sizes, 0.9)),
-			X:     axis, Y: chart.Axis{Label: "Anchors", Whole: true}, Note: outOfView(differences, axis), Wide: true,
+			X:     axis, Y: chart.Axis{Label: "Anchors", Whole: true}, Note: x.outOfView(differences), Wide: true,
 			Layers: []chart.Layer{chart.Bin(differences, x.Low, x.High, cmp.Or(o.Bins, binsFor(len(differences))|1))},
 		}},
 	}, nil

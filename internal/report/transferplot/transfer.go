@@ -94,27 +94,3 @@ func ascending(values []float64) []float64 {
 	slices.Sort(values)
 	return values
 }
-
-// bulk is the range of the values without a share at each end, so that outliers do not flatten a plot.
-func bulk(values []float64, tail float64) (low, high float64) {
-	sorted := ascending(values)
-	return transfer.Quantile(sorted, tail), transfer.Quantile(sorted, 1-tail)
-}
-
-// outOfView is a note on the values that an axis leaves out, if it does.
-func outOfView(values []float64, axis chart.Axis) string {
-	n := 0
-	for _, v := range values {
-		if axis.Min < axis.Max && (v < axis.Min || v > axis.Max) {
-			n++
-		}
-	}
-	return hiddenNote(n)
-}
-
-func hiddenNote(n int) string {
-	if n == 0 {
-		return ""
-	}
-	return chart.Number(float64(n), 0) + " out of view"
-}
