@@ -3,7 +3,6 @@ package e2e
 import (
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -28,19 +27,12 @@ func (u *user) annotateColumns(rows []map[string]string, columns string, flags .
 	for _, row := range rows {
 		table.WriteString(strings.Join(cellsOf(row, columns), "\t") + "\n")
 	}
-	u.saveText("table.tsv", table.String())
+	u.write("table.tsv", table.String())
 	got := u.annotate("table.tsv", flags...)
 	if len(got) != len(rows) {
 		u.Fatalf("%d rows became %d", len(rows), len(got))
 	}
 	return got
-}
-
-func (u *user) saveText(name, text string) {
-	u.Helper()
-	if err := os.WriteFile(filepath.Join(u.dir, name), []byte(text), 0o600); err != nil {
-		u.Fatal(err)
-	}
 }
 
 func cellsOf(row map[string]string, columns string) (cells []string) {
@@ -100,7 +92,7 @@ func TestAnnotateFindsEdgeCases(t *testing.T) {
 	for _, row := range rows {
 		proteins = fmt.Appendf(proteins, ">%s\n%s\n", row["protein_id"], row["protein_sequence"])
 	}
-	u.saveText("db.fasta", string(proteins))
+	u.write("db.fasta", string(proteins))
 	for i, row := range u.annotateColumns(rows, "protein_id peptide", "--fasta", "db.fasta") {
 		want := strings.Join(cellsOf(rows[i], placeColumns), ",")
 		if right, ok := corrected[row["protein_id"]]; ok && row["peptide"] != "WWWK" {
@@ -124,7 +116,7 @@ func TestAnnotateKnowsTheReports(t *testing.T) {
 		t.Run(file, func(t *testing.T) {
 			u, path := newUser(t), testkit.Shared(t, "data/formats/reports/"+file)
 			text := strings.ReplaceAll(testkit.Read(t, path), "\r", "")
-			u.saveText("plain.tsv", regexp.MustCompile(`(?m)^((MTD|COM|PRH|PRT)\t.*)?\n`).ReplaceAllString(text, ""))
+			u.write("plain.tsv", regexp.MustCompile(`(?m)^((MTD|COM|PRH|PRT)\t.*)?\n`).ReplaceAllString(text, ""))
 			rows := testkit.Table(t, filepath.Join(u.dir, "plain.tsv"))
 			// Only the last protein of each group holds the peptide, and its name is spelt in UniProt's way.
 			proteins, peptides := map[string]string{}, make([]string, len(rows))
@@ -141,7 +133,7 @@ func TestAnnotateKnowsTheReports(t *testing.T) {
 			for _, name := range slices.Sorted(maps.Keys(proteins)) {
 				fasta = fmt.Appendf(fasta, ">%s\n%s\n", name, proteins[name])
 			}
-			u.saveText("db.fasta", string(fasta))
+			u.write("db.fasta", string(fasta))
 			annotated := u.annotate(path, "--fasta", "db.fasta")
 			if len(annotated) != len(rows) {
 				t.Fatalf("%d rows became %d", len(rows), len(annotated))

@@ -34,9 +34,7 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 	} {
 		u.pepfleet(line)
 	}
-	if err := os.WriteFile(filepath.Join(u.dir, "found.tsv"), []byte("peptide\tscore\nMK\t1\n"), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	u.write("found.tsv", "peptide\tscore\nMK\t1\n")
 	var lines []string
 	err := fs.WalkDir(os.DirFS(out), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {

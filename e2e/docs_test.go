@@ -26,9 +26,7 @@ func TestDocsSayWhatHappens(t *testing.T) {
 				t.Fatal(err)
 			}
 			for _, file := range regexp.MustCompile("(?s)<!-- file: (\\S+) -->\n```\\w*\n(.*?\n)```").FindAllStringSubmatch(text, -1) {
-				if err := os.WriteFile(filepath.Join(u.dir, file[1]), []byte(file[2]), 0o600); err != nil {
-					t.Fatal(err)
-				}
+				u.write(file[1], file[2])
 			}
 			u.env = goEnvironment(t)
 			for _, block := range regexp.MustCompile("(?s)```console(\n.*?)\n```").FindAllStringSubmatch(text, -1) {

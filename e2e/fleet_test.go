@@ -222,15 +222,6 @@ func TestEditsAtOnceLoseNoEnzyme(t *testing.T) {
 	}
 }
 
-// fails runs a command that must fail with a message.
-func (u *user) fails(cmd *exec.Cmd, message string) {
-	u.Helper()
-	out, err := cmd.CombinedOutput()
-	if err == nil || !strings.Contains(string(out), message) || strings.Contains(string(out), "secret") {
-		u.Errorf("%q: %v, want %q\n%s", cmd.Args, err, message, out)
-	}
-}
-
 func TestBrokerProblemsAreExplained(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
@@ -293,12 +284,12 @@ func TestAFailedWriteKeepsTheOldFile(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	u.simulate("in.fasta", 35_000)
-	u.fails(u.command("sh", "-c", "echo old >out.tsv; ulimit -f 2000; pepfleet "+endless+" -o out.tsv"), "cannot write out.tsv: file too large")
+	u.fails(u.shell("echo old >out.tsv; ulimit -f 2000; pepfleet "+endless+" -o out.tsv"), "cannot write out.tsv: file too large")
 	if old, _ := os.ReadFile(filepath.Join(u.dir, "out.tsv")); string(old) != "old\n" {
 		t.Error("the old file is gone")
 	}
 	if _, err := os.Stat("/dev/full"); err == nil {
-		u.fails(u.command("sh", "-c", "pepfleet "+endless+" >/dev/full"), "no space left on device")
+		u.fails(u.shell("pepfleet "+endless+" >/dev/full"), "no space left on device")
 	}
 	u.mustLeaveOnly("in.fasta", "out.tsv")
 }

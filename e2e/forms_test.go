@@ -63,7 +63,7 @@ func TestBadModificationsAreExplained(t *testing.T) {
 		{"input 2 Phospho\n", "--fixed-mod Amidated@c-term -e insilicospectro:Trypsin_O18modif", "conflict"},
 	} {
 		u.write("known", "protein,position,modification\n"+strings.ReplaceAll(tc.known, " ", ","))
-		u.fails(u.command("pepfleet", strings.Fields("digest -s ASK -o out --known-mods known "+tc.flags)...), tc.want)
+		u.refuses("digest -s ASK -o out --known-mods known "+tc.flags, tc.want)
 		u.mustLeaveOnly("known")
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -17,9 +16,7 @@ import (
 func TestNoFolderOfResultsHasAFormula(t *testing.T) {
 	u := newUser(t)
 	write := func(name, content string) {
-		if err := os.WriteFile(filepath.Join(u.dir, name), []byte(content), 0o600); err != nil {
-			t.Fatal(err)
-		}
+		u.write(name, content)
 	}
 	// Every text that a plain table can have begins as a formula does.
 	peptides := func(drift float64) string {

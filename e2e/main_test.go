@@ -2,9 +2,7 @@
 package e2e
 
 import (
-	"bytes"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -68,57 +66,4 @@ func TestScripts(t *testing.T) {
 			},
 		},
 	})
-}
-
-// user runs commands in a folder that is also their home.
-type user struct {
-	*testing.T
-	home, dir string
-	env       []string
-}
-
-func newUser(t *testing.T) *user {
-	t.Helper()
-	home := t.TempDir()
-	return &user{T: t, home: home, dir: home}
-}
-
-func (u *user) command(program string, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(u.Context(), program, args...)
-	cmd.Dir, cmd.Env = u.dir, append(environment(u.home), u.env...)
-	return cmd
-}
-
-// run returns the stdout of a command that must succeed.
-func (u *user) run(program string, args ...string) string {
-	u.Helper()
-	var stderr bytes.Buffer
-	cmd := u.command(program, args...)
-	cmd.Stderr = &stderr
-	out, err := cmd.Output()
-	if err != nil {
-		u.Fatalf("%s %q: %v\n%s", program, args, err, &stderr)
-	}
-	return string(out)
-}
-
-func (u *user) pepfleet(line string) {
-	u.Helper()
-	u.run("pepfleet", strings.Fields(line)...)
-}
-
-// simulate writes random proteins of the given lengths.
-func (u *user) simulate(name string, lengths ...int) {
-	random := rand.New(rand.NewPCG(1, 1))
-	var file []byte
-	for i, length := range lengths {
-		file = fmt.Appendf(file, ">sim|S%d|SIMULATED protein %d\n", i, i)
-		for range length {
-			file = append(file, "ACDEFGHIKLMNPQRSTVWY"[random.IntN(20)])
-		}
-		file = append(file, '\n')
-	}
-	if err := os.WriteFile(filepath.Join(u.dir, name), file, 0o600); err != nil {
-		u.Fatal(err)
-	}
 }

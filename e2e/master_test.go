@@ -59,9 +59,7 @@ func TestManyRunsAreNotSearchedUnannounced(t *testing.T) {
 		}
 		args = append(args, name)
 	}
-	if out, err := u.command("pepfleet", args...).CombinedOutput(); err == nil || !strings.Contains(string(out), "40 runs have 1.099511628e+12 combinations, and the limit is 100000; use --max-runs 3, or --greedy") {
-		t.Errorf("%v: %s", err, out)
-	}
+	u.fails(u.command("pepfleet", args...), "40 runs have 1.099511628e+12 combinations, and the limit is 100000; use --max-runs 3, or --greedy")
 	const pairs = 40 * 39 / 2
 	for flag, want := range map[string]int{"--max-runs=3": pairs + pairs*38/3, "--greedy": pairs + 38*39/2} {
 		if got := strings.Count(u.run("pepfleet", append(args, flag)...), "\n") - 1; got != want {

@@ -29,27 +29,6 @@ func partsUser(t *testing.T) *user {
 	return u
 }
 
-func (u *user) must(err error) {
-	u.Helper()
-	if err != nil {
-		u.Fatal(err)
-	}
-}
-
-func (u *user) abs(name string) string {
-	if filepath.IsAbs(name) {
-		return name
-	}
-	return filepath.Join(u.dir, name)
-}
-
-func (u *user) contents(name string) string {
-	u.Helper()
-	data, err := os.ReadFile(u.abs(name))
-	u.must(err)
-	return string(data)
-}
-
 func (u *user) partsIn(dir string) []string {
 	names, _ := filepath.Glob(filepath.Join(u.abs(dir), "part-*"))
 	return names
@@ -91,11 +70,6 @@ func (u *user) untouched(paths ...string) func() {
 			}
 		}
 	}
-}
-
-func (u *user) isRefused(line, message string) {
-	u.Helper()
-	u.fails(u.command("sh", "-c", line), message)
 }
 
 func TestPartsAreTheSingleFile(t *testing.T) {
@@ -163,8 +137,8 @@ func TestPartsOnAFleet(t *testing.T) {
 			t.Errorf("with --storage %s: %s", root, talk)
 		}
 		if !direct {
-			u.isRefused("pepfleet "+partsJob+"--nats "+url+" --worker-wait 1s --parts shared/link/out", "/private\", add")
-			u.isRefused("pepfleet "+partsJob+"--nats "+url+" --worker-wait 1s --parts shared/../private/out", "--storage")
+			u.fails(u.shell("pepfleet "+partsJob+"--nats "+url+" --worker-wait 1s --parts shared/link/out"), "/private\", add")
+			u.fails(u.shell("pepfleet "+partsJob+"--nats "+url+" --worker-wait 1s --parts shared/../private/out"), "--storage")
 			if left := u.partsIn("private/out"); left != nil {
 				t.Errorf("a worker wrote %v", left)
 			}
@@ -183,8 +157,8 @@ func resumeSuite(u *user, location, dir string) {
 	check := u.untouched(append(parts, manifest)...)
 	u.pepfleet(job + " --workers 3")
 	u.write("other.fasta", strings.Replace(u.contents("in.fasta"), "KK", "KA", 1))
-	u.isRefused("pepfleet "+strings.Replace(job, "in.", "other.", 1), "has parts from a different input")
-	u.isRefused("pepfleet "+job+" --clip-met", "has parts from other settings (clip_met)")
+	u.fails(u.shell("pepfleet "+strings.Replace(job, "in.", "other.", 1)), "has parts from a different input")
+	u.fails(u.shell("pepfleet "+job+" --clip-met"), "has parts from other settings (clip_met)")
 	check()
 
 	check = u.untouched(parts[3:]...)
@@ -196,7 +170,7 @@ func resumeSuite(u *user, location, dir string) {
 
 	u.must(os.Remove(u.abs(manifest)))
 	u.must(os.Remove(parts[0]))
-	u.isRefused("pepfleet "+job+" --clip-met", "has parts from another job")
+	u.fails(u.shell("pepfleet "+job+" --clip-met"), "has parts from another job")
 	u.pepfleet(job)
 	u.mustEqualFolders(dir, "want")
 	check()
@@ -217,11 +191,11 @@ func resumeSuite(u *user, location, dir string) {
 		u.Error("an unfinished folder has a manifest")
 	}
 	check = u.untouched(u.partsIn(dir)...)
-	u.isRefused(piped+location+" <other.fasta", "has parts from a different input")
-	u.isRefused(piped+location+" -f csv <in.fasta", "has parts from other settings")
+	u.fails(u.shell(piped+location+" <other.fasta"), "has parts from a different input")
+	u.fails(u.shell(piped+location+" -f csv <in.fasta"), "has parts from other settings")
 	u.run("sh", "-c", piped+location+" <in.fasta")
-	u.isRefused(piped+location+" <other.fasta", "has parts from a different input")
-	u.isRefused("cat in.fasta in.fasta | "+piped+location, "has parts from a different input")
+	u.fails(u.shell(piped+location+" <other.fasta"), "has parts from a different input")
+	u.fails(u.shell("cat in.fasta in.fasta | "+piped+location), "has parts from a different input")
 	u.mustEqualFolders(dir, "want2")
 	check()
 }
@@ -256,15 +230,15 @@ func TestPartsResumeOnS3(t *testing.T) {
 	if u.run("sh", "-c", job) != u.output(partsJob) {
 		t.Error("an input on S3 gives other rows")
 	}
-	u.isRefused("AWS_SECRET_ACCESS_KEY=wrong pepfleet "+partsJob+"--parts s3://lab/x", "check AWS_ACCESS_KEY_ID")
-	u.isRefused("pepfleet "+partsJob+"--parts s3://absent/x", "bucket does not exist")
+	u.fails(u.shell("AWS_SECRET_ACCESS_KEY=wrong pepfleet "+partsJob+"--parts s3://lab/x"), "check AWS_ACCESS_KEY_ID")
+	u.fails(u.shell("pepfleet "+partsJob+"--parts s3://absent/x"), "bucket does not exist")
 }
 
 func TestPartsFailClearlyAndLoseNothing(t *testing.T) {
 	t.Parallel()
 	u := partsUser(t)
 	u.write("bad.fasta", u.contents("in.fasta")+">late\nMK\nA-A\n")
-	u.isRefused("pepfleet digest bad.fasta --parts out", `bad.fasta:6003: protein late, residue 4: illegal character "-"`)
+	u.fails(u.shell("pepfleet digest bad.fasta --parts out"), `bad.fasta:6003: protein late, residue 4: illegal character "-"`)
 
 	u.must(os.Mkdir(u.abs("out"), 0o700))
 	u.write("out/notes.txt", "mine")
@@ -272,10 +246,10 @@ func TestPartsFailClearlyAndLoseNothing(t *testing.T) {
 	check := u.untouched("out/notes.txt", "out/.notes.12345678.partial")
 	for name, message := range map[string]string{"out/manifest.json": "not pepfleet's", "out/part-1.tsv": "such as part-1.tsv"} {
 		u.write(name, "{}")
-		u.isRefused("pepfleet "+partsJob+"--parts out", message)
+		u.fails(u.shell("pepfleet "+partsJob+"--parts out"), message)
 		u.must(os.Remove(u.abs(name)))
 	}
-	u.isRefused("ulimit -f 500; pepfleet "+partsJob+"--clip-met --parts out", "file too large")
+	u.fails(u.shell("ulimit -f 500; pepfleet "+partsJob+"--clip-met --parts out"), "file too large")
 	if u.partsIn("out") != nil {
 		t.Error("a part that did not fit has appeared")
 	}

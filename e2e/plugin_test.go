@@ -15,7 +15,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
@@ -26,20 +25,6 @@ func (u *user) faulty() string {
 		u.Fatal(err)
 	}
 	return path
-}
-
-func (u *user) write(name, content string) {
-	// A child of another test would inherit the open file, and a script in it would be "busy".
-	syscall.ForkLock.RLock()
-	defer syscall.ForkLock.RUnlock()
-	if err := os.WriteFile(filepath.Join(u.dir, name), []byte(content), 0o700); err != nil {
-		u.Fatal(err)
-	}
-}
-
-func (u *user) output(line string) string {
-	u.Helper()
-	return u.run("pepfleet", strings.Fields(line)...)
 }
 
 func TestAPluginEnzymeWorksLikeABuiltInOne(t *testing.T) {
@@ -219,43 +204,30 @@ func TestNoPluginOutlivesItsHost(t *testing.T) {
 	}
 }
 
-func (u *user) eventually(what string, holds func() bool) {
-	u.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			u.Fatalf("waited in vain until %s", what)
-		}
-	}
-}
-
 func TestLoadingPlugins(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
-	fails := func(line, message string) {
-		t.Helper()
-		u.fails(u.command("pepfleet", strings.Fields(line)...), message)
-	}
 	u.write("future", "#!/bin/sh\necho '1|99|unix|/nowhere|grpc'\nexec cat\n")
 	u.write("mute", "#!/bin/sh\nexec cat\n")
 	u.write("other", "#!/bin/sh\necho usage >&2\n")
 	u.write("chatty", "#!/bin/sh\necho hello\nexec "+u.faulty()+"\n")
-	fails("plugins check future", "it speaks another protocol than version 1")
-	fails("plugins check mute --plugin-timeout 200ms", "did not answer within 200ms")
-	fails("plugins check other", "is it a pepfleet plugin?\nits last words:\n    usage")
-	fails("plugins check absent", "plugin absent: cannot start it: no such file")
-	fails("plugins check chatty --plugin-option faulty.fault=random", "FAILED enzyme is deterministic")
-	fails("plugins check chatty --plugin-option faulty.fault=nan", "FAILED match scorer gives valid answers")
-	fails("digest -s AK -e faulty --plugin chatty --plugin-option faulty.fualt=1", `has no option "fualt"`)
-	fails("digest -s AK -e faulty --plugin chatty --plugin-option falty.fault=1", `there is no plugin "falty"`)
-	fails("digest -s AK --score falty --plugin chatty", "did you mean faulty?")
-	fails("digest -s AK --score faulty --filter mass>1 --plugin chatty", "a column that --score or --index adds")
+	u.refuses("plugins check future", "it speaks another protocol than version 1")
+	u.refuses("plugins check mute --plugin-timeout 200ms", "did not answer within 200ms")
+	u.refuses("plugins check other", "is it a pepfleet plugin?\nits last words:\n    usage")
+	u.refuses("plugins check absent", "plugin absent: cannot start it: no such file")
+	u.refuses("plugins check chatty --plugin-option faulty.fault=random", "FAILED enzyme is deterministic")
+	u.refuses("plugins check chatty --plugin-option faulty.fault=nan", "FAILED match scorer gives valid answers")
+	u.refuses("digest -s AK -e faulty --plugin chatty --plugin-option faulty.fualt=1", `has no option "fualt"`)
+	u.refuses("digest -s AK -e faulty --plugin chatty --plugin-option falty.fault=1", `there is no plugin "falty"`)
+	u.refuses("digest -s AK --score falty --plugin chatty", "did you mean faulty?")
+	u.refuses("digest -s AK --score faulty --filter mass>1 --plugin chatty", "a column that --score or --index adds")
 	u.pepfleet("plugins check chatty")
 
 	program, _ := os.ReadFile(filepath.Join(u.dir, "chatty"))
 	sum := fmt.Sprintf("%x", sha256.Sum256(program))
 	u.pepfleet("digest -s AK -e faulty --plugin chatty --plugin-sha256 " + sum)
-	fails("digest -s AK -e faulty --plugin chatty --plugin-sha256 "+strings.Repeat("0", 64), "its SHA-256 is "+sum)
-	fails("digest -s AK -e faulty --plugin chatty --plugin-sha256=", "expected 64 hexadecimal digits")
+	u.refuses("digest -s AK -e faulty --plugin chatty --plugin-sha256 "+strings.Repeat("0", 64), "its SHA-256 is "+sum)
+	u.refuses("digest -s AK -e faulty --plugin chatty --plugin-sha256=", "expected 64 hexadecimal digits")
 
 	folder := filepath.Join(u.home, ".config", "pepfleet", "plugins")
 	if runtime.GOOS == "darwin" {
@@ -267,14 +239,14 @@ func TestLoadingPlugins(t *testing.T) {
 	}
 	u.write("fault.txt", "range")
 	u.write("settings.yaml", "enzyme: faulty\nplugin-option: [faulty.fault=@fault.txt]\n")
-	fails("digest -s AK --config settings.yaml", "out of range")
+	u.refuses("digest -s AK --config settings.yaml", "out of range")
 	if out, err := u.command("pepfleet", "digest", "-qs", "AK", "--count").CombinedOutput(); err != nil || string(out) != "1\n" {
 		t.Errorf("a digest that needs no plugin met the broken one: %s", out)
 	}
 
 	_, url := u.serve("127.0.0.1:0")
 	u.background("worker --plugin-dir "+t.TempDir()+" --nats "+url, "worker ready")
-	fails("digest -s AK -e faulty --nats "+url, "it needs faulty@7, which none of the 1 has")
+	u.refuses("digest -s AK -e faulty --nats "+url, "it needs faulty@7, which none of the 1 has")
 }
 
 func TestANewPluginBuildsWithOrWithoutACheckout(t *testing.T) {
@@ -315,5 +287,5 @@ func TestThePythonPlugin(t *testing.T) {
 	}
 	// Without the SDK, nothing but the host stands between a wrong count and the rows.
 	u.write("short.py", strings.Replace(source, "values=values", "values=values[1:]", 1))
-	u.fails(u.command("pepfleet", strings.Fields(job+"short.py")...), "the count is wrong: 1 scores where 2 are due")
+	u.refuses(job+"short.py", "the count is wrong: 1 scores where 2 are due")
 }

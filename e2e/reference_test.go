@@ -3,7 +3,6 @@ package e2e
 import (
 	"crypto/sha256"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -34,9 +33,7 @@ func TestYeastEqualsDigestor(t *testing.T) {
 	if _, err := exec.LookPath("Digestor"); err != nil {
 		t.Skip("the count is right; skipped the comparison, since OpenMS Digestor is not installed")
 	}
-	if err := os.WriteFile(filepath.Join(u.dir, "yeast.fasta"), []byte(testkit.Read(t, yeast)), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	u.write("yeast.fasta", testkit.Read(t, yeast))
 	u.run("env", strings.Fields("OPENMS_DISABLE_UPDATE_CHECK=ON Digestor -in yeast.fasta -out theirs.fasta -enzyme Trypsin "+
 		"-missed_cleavages 2 -min_length 7 -max_length 50 -threads 1 -no_progress")...)
 	if theirs := pairs(testkit.Read(t, filepath.Join(u.dir, "theirs.fasta")), strings.TrimSpace); !slices.Equal(ours, theirs) {

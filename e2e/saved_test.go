@@ -38,9 +38,7 @@ func TestASavedAnalysisNeedsNoOriginalFile(t *testing.T) {
 	if _, err := os.Stat(u.abs("same/report.html")); err == nil {
 		t.Error("an earlier analysis's report was left")
 	}
-	if out, _ := u.command("pepfleet", strings.Fields("transfer --from first --missed 2 -o out")...).CombinedOutput(); !strings.Contains(string(out), "--missed acts on the original files") {
-		t.Errorf("%s", out)
-	}
+	u.refuses("transfer --from first --missed 2 -o out", "--missed acts on the original files")
 }
 
 func TestASavedAnalysisIsChecked(t *testing.T) {
@@ -59,10 +57,14 @@ func TestASavedAnalysisIsChecked(t *testing.T) {
 	} {
 		whole := u.contents("out/" + tc.file)
 		u.write("out/"+tc.file, tc.damage(whole))
-		u.failure("transfer --from out -o again", tc.want)
+		if code := u.refuses("transfer --from out -o again", tc.want); code != 1 {
+			t.Errorf("exit code %d", code)
+		}
 		u.write("out/"+tc.file, whole)
 	}
-	u.failure("transfer --from . -o again", "is not a saved analysis")
+	if code := u.refuses("transfer --from . -o again", "is not a saved analysis"); code != 1 {
+		t.Errorf("exit code %d", code)
+	}
 	u.write("out/matched.csv", "edited\n")
 	if out := u.run("sh", "-c", "pepfleet transfer --from out -o again 2>&1"); !strings.Contains(out, "matched.csv was changed") {
 		t.Error(out)

@@ -65,12 +65,6 @@ func (u *user) admits(flags string) {
 	}
 }
 
-// refuses is fails for a command line.
-func (u *user) refuses(line, message string) {
-	u.Helper()
-	u.fails(u.command("pepfleet", strings.Fields(line)...), message)
-}
-
 func TestServeTakesEachKindOfCredential(t *testing.T) {
 	t.Parallel()
 	const (

@@ -5,9 +5,7 @@ package e2e
 import (
 	"encoding/json"
 	"io"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -74,9 +72,7 @@ func TestTheProteinThatKillsWorkersIsNamed(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	proteins := strings.Repeat(">harmless\nMAAKGGR\n", 20)
-	if err := os.WriteFile(filepath.Join(u.dir, "in.fasta"), []byte(proteins+">culprit\n"+deadly+"\n"+proteins), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	u.write("in.fasta", proteins+">culprit\n"+deadly+"\n"+proteins)
 	_, url := u.serve("127.0.0.1:0")
 	plugin := " --nats " + url + " --plugin " + u.faulty()
 	var supervisor sync.WaitGroup
@@ -87,5 +83,5 @@ func TestTheProteinThatKillsWorkersIsNamed(t *testing.T) {
 		}
 	})
 	job := "digest in.fasta -e faulty --plugin-option faulty.fault=deadly --worker-wait 1m -o out.tsv" + plugin
-	u.fails(u.command("pepfleet", strings.Fields(job)...), "5 workers died or fell silent on this task, the last at protein culprit (line 41)")
+	u.refuses(job, "5 workers died or fell silent on this task, the last at protein culprit (line 41)")
 }

@@ -134,7 +134,9 @@ func TestRunsThatFailAreNamedAndTheOthersFinish(t *testing.T) {
 	u := newUser(t)
 	u.plgsStudy()
 	const line = "transfer --ident ident.csv --runs runs.csv -o "
-	u.failure(line+"out", "run other failed: ", "0 anchors found, 80 needed", "run absent failed: ", "nowhere.csv", "2 of 4 runs failed: other, absent")
+	if code := u.refuses(line+"out", "run other failed: ", "0 anchors found, 80 needed", "run absent failed: ", "nowhere.csv", "2 of 4 runs failed: other, absent"); code != 1 {
+		t.Errorf("exit code %d", code)
+	}
 	u.pepfleet("transfer --ident ident.csv --quant quant.csv --features features.csv --no-report -o single")
 	matched, values, statuses := u.table("single/matched.csv"), u.cells("out/matrix.csv"), u.cells("out/matrix_status.csv")
 	if !maps.Equal(values["one"], byColumn(matched, "peptide.seq", "Counts")) || !maps.Equal(statuses["one"], byColumn(matched, "peptide.seq", "status")) ||
@@ -149,26 +151,13 @@ func TestRunsThatFailAreNamedAndTheOthersFinish(t *testing.T) {
 		t.Error(text)
 	}
 
-	u.failure(line + "grouped --within-groups --no-report")
+	if code := u.refuses(line + "grouped --within-groups --no-report"); code != 1 {
+		t.Errorf("exit code %d", code)
+	}
 	grouped, own := u.cells("grouped/matrix_status.csv"), byColumn(u.table("single/quant.csv"), "peptide.seq", "protein.Accession")
 	for name, status := range grouped["2 #b"] {
 		if own[name] == "" || (status == "not_in_group") != (own[name] == "SIM001") {
 			t.Errorf("%s of %q is %s", name, own[name], status)
-		}
-	}
-}
-
-// failure runs a command that must exit with 1, and say each of the messages.
-func (u *user) failure(line string, messages ...string) {
-	u.Helper()
-	cmd := u.command("pepfleet", strings.Fields(line)...)
-	out, _ := cmd.CombinedOutput()
-	if cmd.ProcessState.ExitCode() != 1 {
-		u.Fatalf("%s: %v\n%s", line, cmd.ProcessState, out)
-	}
-	for _, message := range messages {
-		if !strings.Contains(string(out), message) {
-			u.Errorf("%s: %q is not in %s", line, message, out)
 		}
 	}
 }
@@ -206,7 +195,9 @@ func TestTablesOfRunsThatCannotWork(t *testing.T) {
 		"":                "runs.csv names no run",
 	}) {
 		u.write("runs.csv", "run,quant,features\n"+rows)
-		u.failure("transfer --ident ident.csv --runs runs.csv -o out", want)
+		if code := u.refuses("transfer --ident ident.csv --runs runs.csv -o out", want); code != 1 {
+			t.Errorf("exit code %d", code)
+		}
 		if _, err := os.Stat(u.abs("out")); err == nil {
 			t.Errorf("%q: the output folder was made", rows)
 		}
