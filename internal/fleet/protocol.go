@@ -83,7 +83,7 @@ const (
 	Released State = "released" // the worker is leaving; another one should go on
 )
 
-// ErrUnfit, in a handler's error, blames the worker rather than the task, which is Released.
+// ErrUnfit in a handler's error blames the worker rather than the task, which is Released.
 var ErrUnfit = errors.New("this worker cannot run the task now")
 
 // Report is a heartbeat, a frame of the result, or the end of a task.
