@@ -99,6 +99,7 @@ func indexMemory(l *lab, times int) error {
 		return err
 	}
 	l.atMost("ms for one find", 1000*max(finds[0].wall, finds[1].wall).Seconds(), 100)
+	l.atMost("ms for that of the peptide of every protein", 1000*finds[2].wall.Seconds(), 100)
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"strings"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
@@ -26,6 +27,7 @@ type app struct {
 	plugins    pluginHost
 	observer   observer
 	source     fs.FS
+	garbage    atomic.Uint64
 	configPath string
 	// configEnzymes are those defined in the configuration file.
 	configEnzymes []enzyme.Enzyme
@@ -36,8 +38,9 @@ type app struct {
 // Main runs the command line, whose first word is the program's name, and returns
 // the exit code. source has the checkout's folder sdk.
 func Main(args []string, source fs.FS) int {
-	keepHeapHeadroom(struct{}{})
 	a := &app{talk: &talk{out: os.Stderr}, source: source}
+	a.garbage.Store(usualGarbage)
+	paceCollector(&a.garbage)
 	a.plugins.warn = a.talk.warn
 	root := a.rootCommand()
 	if program := strings.ToLower(filepath.Base(args[0])); strings.TrimSuffix(program, ".exe") == "rpg" {

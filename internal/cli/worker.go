@@ -69,6 +69,7 @@ func (a *app) work(signalled context.Context, f *workerFlags) error {
 		return err
 	}
 	defer conn.Close()
+	a.garbage.Store(workerGarbage)
 	var takesTasks atomic.Bool
 	f.cfg.Version, f.cfg.Ready = buildVersion(), takesTasks.Store
 	a.observer.ready.Follow(func() error {

@@ -107,8 +107,8 @@ func winsTie(criterion Criterion, a, b Cell) bool {
 
 // Subset returns n of the targets, drawn by seed, in their order. The same
 // seed draws the same positions from any list of that length.
-func Subset(targets []Target, n int, seed uint64) (drawn []Target) {
-	random := rand.NewPCG(seed, 0)
+func Subset(targets []Target, n int, seed uint64) []Target {
+	random, drawn := rand.NewPCG(seed, 0), make([]Target, 0, n)
 	for i, t := range targets {
 		if random.Uint64()%uint64(len(targets)-i) < uint64(n-len(drawn)) {
 			drawn = append(drawn, t)

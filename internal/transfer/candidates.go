@@ -3,6 +3,7 @@ package transfer
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -116,21 +117,22 @@ type pair struct {
 	score float64
 }
 
-// pairs returns those of each target.
+// pairs returns those of each target. It goes through them by mass, and so through the index from end to end.
 func (ix *Index) pairs(targets []Target, tol Tolerance, judge Judge) ([][]pair, error) {
-	all := make([][]pair, len(targets))
+	const chunkPairs = 1 << 12
+	all, order := make([][]pair, len(targets)), inOrderOfMass(targets, func(t *Target) float64 { return t.MassMH })
+	var own, chunk []pair
 	var evidence []Evidence
-	for i := range targets {
-		t := &targets[i]
-		margin := t.MassMH * (tol.PPM*1e-6 + 1e-12) // wider than rounding; within has the last word
-		at, _ := slices.BinarySearch(ix.MassMH, t.MassMH-margin)
-		for ; at < len(ix.MassMH) && ix.MassMH[at] <= t.MassMH+margin; at++ {
-			if !t.withinNSD(ix.RTMin[at], tol.NSD) || !t.within(ix.at(at), tol) { // time alone rules out most
-				continue
-			}
-			if all[i] = append(all[i], pair{at: at}); judge != nil {
-				evidence = append(evidence, t.evidence(ix.at(at)))
-			}
+	for _, next := range order {
+		t := &targets[next.place]
+		own = ix.appendPairs(own[:0], t, tol)
+		if len(chunk)+len(own) > cap(chunk) {
+			chunk = make([]pair, 0, max(len(own), chunkPairs))
+		}
+		chunk = append(chunk, own...)
+		all[next.place] = slices.Clip(chunk[len(chunk)-len(own):])
+		for i := 0; i < len(own) && judge != nil; i++ {
+			evidence = append(evidence, t.evidence(ix.at(own[i].at)))
 		}
 	}
 	if len(evidence) == 0 {
@@ -140,12 +142,23 @@ func (ix *Index) pairs(targets []Target, tol Tolerance, judge Judge) ([][]pair, 
 	if err != nil {
 		return nil, err
 	}
-	for _, own := range all {
-		for i := range own {
-			own[i].score, scores = scores[0], scores[1:]
+	for _, next := range order {
+		for i := range all[next.place] {
+			all[next.place][i].score, scores = scores[0], scores[1:]
 		}
 	}
 	return all, nil
+}
+
+func (ix *Index) appendPairs(pairs []pair, t *Target, tol Tolerance) []pair {
+	margin := t.MassMH * (tol.PPM*1e-6 + 1e-12) // wider than rounding; within has the last word
+	at := sort.Search(len(ix.MassMH), func(at int) bool { return ix.MassMH[at] >= t.MassMH-margin })
+	for ; at < len(ix.MassMH) && ix.MassMH[at] <= t.MassMH+margin; at++ {
+		if t.withinNSD(ix.RTMin[at], tol.NSD) && t.within(ix.at(at), tol) { // time alone rules out most
+			pairs = append(pairs, pair{at: at})
+		}
+	}
+	return pairs
 }
 
 // best returns the pairs that share the highest score. Rejected ones are never among them.

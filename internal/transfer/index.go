@@ -13,27 +13,44 @@ type Index struct {
 	Feature []int32
 }
 
+// weighed is the mass of an item, and its place in a list.
+type weighed struct {
+	mass  float64
+	place int32
+}
+
+// inOrderOfMass sorts keys, which are quicker to move than items.
+func inOrderOfMass[T any](items []T, mass func(*T) float64) []weighed {
+	keys := make([]weighed, len(items))
+	for i := range items {
+		keys[i] = weighed{mass(&items[i]), int32(i)}
+	}
+	slices.SortFunc(keys, func(a, b weighed) int { return cmp.Compare(a.mass, b.mass) })
+	return keys
+}
+
+// ByMass returns the targets in that order, in which any run of them meets only a small part of an Index.
+func ByMass(targets []Target) []Target {
+	sorted := make([]Target, len(targets))
+	for i, key := range inOrderOfMass(targets, func(t *Target) float64 { return t.MassMH }) {
+		sorted[i] = targets[key.place]
+	}
+	return sorted
+}
+
 // NewIndex sorts the features.
 func NewIndex(features []Feature) *Index {
-	type key struct {
-		mass    float64
-		feature int32
-	}
-	keys := make([]key, len(features))
-	for i, f := range features {
-		keys[i] = key{f.MassMH, int32(i)}
-	}
-	slices.SortFunc(keys, func(a, b key) int { return cmp.Compare(a.mass, b.mass) })
+	keys := inOrderOfMass(features, func(f *Feature) float64 { return f.MassMH })
 	ix := &Index{
-		MassMH:    column(keys, func(k key) float64 { return k.mass }),
-		RTMin:     column(keys, func(k key) float64 { return features[k.feature].RTMin }),
-		Mobility:  column(keys, func(k key) float64 { return features[k.feature].Mobility }),
-		Intensity: column(keys, func(k key) float64 { return features[k.feature].Intensity }),
+		MassMH:    column(keys, func(k weighed) float64 { return k.mass }),
+		RTMin:     column(keys, func(k weighed) float64 { return features[k.place].RTMin }),
+		Mobility:  column(keys, func(k weighed) float64 { return features[k.place].Mobility }),
+		Intensity: column(keys, func(k weighed) float64 { return features[k.place].Intensity }),
 		Charge:    make([]int, len(keys)),
 		Feature:   make([]int32, len(keys)),
 	}
 	for i, k := range keys {
-		ix.Feature[i], ix.Charge[i] = k.feature, features[k.feature].Charge
+		ix.Feature[i], ix.Charge[i] = k.place, features[k.place].Charge
 	}
 	return ix
 }

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
 )
@@ -44,6 +45,8 @@ type Matrix struct {
 	statuses []string
 	// absent is each run's status of the peptides that it has no cell for.
 	absent []string
+	// inOrder sorts the rows once after each Set.
+	inOrder func() []*row
 }
 
 type row struct {
@@ -58,7 +61,9 @@ type row struct {
 
 // New returns a matrix without peptides.
 func New(runs []string) *Matrix {
-	return &Matrix{runs: runs, rows: map[string]*row{}, statuses: []string{""}, absent: make([]string, len(runs))}
+	m := &Matrix{runs: runs, rows: map[string]*row{}, statuses: []string{""}, absent: make([]string, len(runs))}
+	m.inOrder = m.sorted
+	return m
 }
 
 // SetAbsent says why a run has no cell for the peptides that only others have.
@@ -66,6 +71,7 @@ func (m *Matrix) SetAbsent(run int, status string) { m.absent[run] = status }
 
 // Set fills a run's column.
 func (m *Matrix) Set(run int, cells []Cell) {
+	m.inOrder = sync.OnceValue(m.sorted)
 	for place, cell := range cells {
 		r := m.rows[cell.Peptide]
 		if n := len(m.runs); r == nil {
@@ -104,7 +110,7 @@ func (m *Matrix) Column(run int) (values []float64, transferred []bool) {
 	return values, transferred
 }
 
-func (m *Matrix) inOrder() []*row {
+func (m *Matrix) sorted() []*row {
 	rows := make([]*row, 0, len(m.rows))
 	for _, r := range m.rows {
 		rows = append(rows, r)

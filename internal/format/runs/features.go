@@ -2,6 +2,7 @@ package runs
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
@@ -63,6 +64,9 @@ func (run *FeatureRun) add(r *rows, ids IDs) Reason {
 			r.Fail("the id %s is that of line %d too; does the file hold several runs?", ids.Text(f.ID), line)
 		}
 		run.lines[f.ID] = r.Line()
+	}
+	if n := len(run.Features); n == cap(run.Features) {
+		run.Features = slices.Grow(run.Features, n) // append's small steps would copy a million features five times
 	}
 	run.Features = append(run.Features, f)
 	return ""

@@ -23,7 +23,7 @@ func (a *Analysis) searchGrid(ctx context.Context, index *transfer.Index, models
 	}
 	var targets [][]transfer.Target
 	for _, m := range models {
-		s.Spans, targets = append(s.Spans, m.span), append(targets, transfer.Subset(m.judged, s.Targets, a.Seed))
+		s.Spans, targets = append(s.Spans, m.span), append(targets, transfer.ByMass(transfer.Subset(m.judged, s.Targets, a.Seed)))
 	}
 	for _, t := range targets[0] {
 		if t.Anchor {
