@@ -1,6 +1,7 @@
 package chem
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -15,10 +16,18 @@ type Mod struct {
 	// Name is as the user gave it, and Tag as ProForma writes it.
 	Name string `json:"name"`
 	Tag  string `json:"tag"`
+	// Title is its name in the catalogue, where Name is a reference to it, such as UNIMOD:35.
+	Title string `json:"title,omitempty"`
 	Weight
 	Accession int `json:"-"`
 	// Sites are where it goes if a rule names none.
 	Sites []Site `json:"-"`
+}
+
+// is reports whether two names mean one entry of the catalogue. Weights cannot tell, since Ethyl
+// weighs as Dimethyl does. Nor can tags: InSilicoSpectro lists forms with MSO beside those with Oxidation.
+func (m *Mod) is(other *Mod) bool {
+	return m.Name == other.Name || m.Mono == other.Mono && strings.EqualFold(cmp.Or(m.Title, m.Name), cmp.Or(other.Title, other.Name))
 }
 
 // Catalog is the modifications that can be named. Later ones hide earlier namesakes.
@@ -36,7 +45,7 @@ func NewCatalog() *Catalog {
 	for line := range strings.Lines(strings.TrimSpace(common)) {
 		f := strings.Fields(line)
 		accession, _ := strconv.Atoi(f[0])
-		c.mods = append(c.mods, Mod{f[1], f[1], WeightOf(formula(f[2])), accession, sites(f[3])})
+		c.mods = append(c.mods, Mod{Name: f[1], Tag: f[1], Weight: WeightOf(formula(f[2])), Accession: accession, Sites: sites(f[3])})
 	}
 	for line := range strings.Lines(strings.TrimSpace(inSilicoSpectro)) {
 		f := strings.Fields(line)
@@ -127,7 +136,7 @@ func (c *Catalog) Find(text string) (*Mod, error) {
 		accession, _ := strconv.Atoi(rest)
 		for _, known := range c.mods {
 			if known.Accession == accession && accession > 0 {
-				known.Name, known.Tag = text, "UNIMOD:"+strconv.Itoa(accession)
+				known.Name, known.Tag, known.Title = text, "UNIMOD:"+strconv.Itoa(accession), known.Name
 				return &known, nil
 			}
 		}
@@ -136,7 +145,7 @@ func (c *Catalog) Find(text string) (*Mod, error) {
 		return nil, fmt.Errorf("%q: PSI-MOD, RESID, GNO and cross-links are not read; use Unimod, a formula or a mass", text)
 	case prefix == "u" || prefix == "obs":
 		if known, ok := c.named(rest); ok {
-			known.Name, known.Tag = text, text
+			known.Name, known.Tag, known.Title = text, text, known.Name
 			return &known, nil
 		}
 	default:

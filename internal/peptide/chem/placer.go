@@ -47,12 +47,12 @@ type options struct {
 func (o *options) add(m *Mod, variable bool) {
 	switch {
 	case variable:
-		if !slices.ContainsFunc(o.choices, func(other *Mod) bool { return other.Name == m.Name }) {
+		if !slices.ContainsFunc(o.choices, m.is) {
 			o.choices = append(o.choices, m)
 		}
 	case o.fixed == nil:
 		o.fixed = m
-	case o.fixed.Name != m.Name:
+	case !o.fixed.is(m):
 		o.conflict = m
 	}
 }

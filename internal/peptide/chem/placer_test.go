@@ -1,6 +1,7 @@
 package chem_test
 
 import (
+	"encoding/json"
 	"maps"
 	"strings"
 	"testing"
@@ -86,9 +87,33 @@ func TestRulesRespectWhatIsWritten(t *testing.T) {
 	}
 }
 
+func TestTwoNamesOfOneModificationGiveOneForm(t *testing.T) {
+	for variable, want := range map[string]string{
+		"Oxidation@M oxidation@M UNIMOD:35@M U:Oxidation@M": "::: :Oxidation::",
+		"UNIMOD:35@M Oxidation@MK":                          "::: :UNIMOD:35:: ::Oxidation: :UNIMOD:35:Oxidation:",
+		"Oxidation@M MSO":                                   "::: :Oxidation:: :MSO::",
+		"Dimethyl@K UNIMOD:280@K":                           "::: ::Dimethyl: ::UNIMOD:280:",
+	} {
+		// A worker has only what JSON carries.
+		var scheme chem.Scheme
+		if err := json.Unmarshal(must(json.Marshal(must(schemeOf(nil, strings.Fields(variable))))), &scheme); err != nil {
+			t.Fatal(err)
+		}
+		v := must(variantsOf("MK", "", scheme, standard))
+		var got []string
+		for form := range v.All() {
+			got = append(got, colons(form))
+		}
+		if count := must(v.Count()); strings.Join(got, " ") != want || count != int64(len(got)) {
+			t.Errorf("%s: got %s and a count of %d, want %s", variable, got, count, want)
+		}
+	}
+}
+
 func TestCheckFixed(t *testing.T) {
 	for rules, conflict := range map[string]bool{
 		"Carbamidomethyl@C Propionamide@CK": true, "Carbamidomethyl Carbamidomethyl@C": false,
+		"Carbamidomethyl carbamidomethyl UNIMOD:4": false, "Dimethyl@K Ethyl@K": true,
 		"Acetyl@protein-n-term Formyl@n-term": true, "Acetyl@protein-n-term Formyl@cut-n-term": false,
 		"Acetyl@n-term:A Formyl@n-term:M": false, "Acetyl@K Methyl@c-term:K": false, "Deamidated@N>G Methyl@N>A": false,
 	} {

@@ -84,7 +84,8 @@ func (c *Catalog) Rules(text string, variable bool) (rules []Rule, err error) {
 	} else if all == nil {
 		err = fmt.Errorf("%s has no usual site; name one, as in %s@K", name, name)
 	}
-	c.inRules = append(c.inRules, Mod{m.Name, m.Tag, m.Weight, m.Accession, all})
+	c.inRules = append(c.inRules, *m)
+	c.inRules[len(c.inRules)-1].Sites = all
 	for _, s := range all {
 		rules = append(rules, Rule{m, s, variable})
 	}
@@ -96,7 +97,7 @@ func CheckFixed(rules []Rule) error {
 	overlap := func(a, b string) bool { return a == "" || b == "" || a == "*" || b == "*" || strings.ContainsAny(a, b) }
 	for i, a := range rules {
 		for _, b := range rules[:i] {
-			if x, y := string(a.Site.Place), string(b.Site.Place); !a.Variable && !b.Variable && a.Mod.Name != b.Mod.Name &&
+			if x, y := string(a.Site.Place), string(b.Site.Place); !a.Variable && !b.Variable && !a.Mod.is(b.Mod) &&
 				(x == y || x != "" && y != "" && (strings.HasSuffix(x, y) || strings.HasSuffix(y, x))) &&
 				overlap(a.Site.Residues, b.Site.Residues) && overlap(a.Site.Next, b.Site.Next) {
 				return fmt.Errorf("the fixed modifications %s@%s and %s@%s conflict; make them variable, or keep one", b.Mod.Name, b.Site, a.Mod.Name, a.Site)
