@@ -127,6 +127,8 @@ func (p *Placer) Load(seq []byte, known []Known) error {
 			p.known[i].Slot = -int32(len(strings.TrimRight(string(seq), "*"))) - 1
 		case k.Slot < 0 || k.Slot > last:
 			return fmt.Errorf("%s is said to be at position %d, but there are only %d residues", k.Mod.Name, k.Slot, last)
+		case k.Slot > 0 && seq[k.Slot-1] == '*':
+			return fmt.Errorf("%s is said to be at position %d, but that is a stop sign", k.Mod.Name, k.Slot)
 		case k.Slot > 0:
 			p.places = append(p.places, k.Slot)
 		}

@@ -110,6 +110,15 @@ func TestTwoNamesOfOneModificationGiveOneForm(t *testing.T) {
 	}
 }
 
+func TestAKnownModificationNeedsAResidue(t *testing.T) {
+	for slot, fits := range map[int32]bool{0: true, 2: true, 3: false, 4: true, 5: false, 6: false, chem.LastSlot: true} {
+		known := []chem.Known{{Slot: slot, Mod: must(catalog.Find("Methyl"))}}
+		if err := chem.NewPlacer(chem.Scheme{}, standard, chem.Monoisotopic).Load([]byte("MK*R*"), known); (err == nil) != fits {
+			t.Errorf("slot %d: got %v", slot, err)
+		}
+	}
+}
+
 func TestCheckFixed(t *testing.T) {
 	for rules, conflict := range map[string]bool{
 		"Carbamidomethyl@C Propionamide@CK": true, "Carbamidomethyl Carbamidomethyl@C": false,
