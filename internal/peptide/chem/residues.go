@@ -85,16 +85,21 @@ type Residues struct {
 	custom  [256]bool
 }
 
-// Residues weighs every letter. J weighs as L.
+// residueFormulas are without water. J weighs as L.
+var residueFormulas = [256]string{
+	'A': "C3H5NO", 'C': "C3H5NOS", 'D': "C4H5NO3", 'E': "C5H7NO3", 'F': "C9H9NO", 'G': "C2H3NO",
+	'H': "C6H7N3O", 'I': "C6H11NO", 'J': "C6H11NO", 'K': "C6H12N2O", 'L': "C6H11NO", 'M': "C5H9NOS",
+	'N': "C4H6N2O2", 'O': "C12H19N3O2", 'P': "C5H7NO", 'Q': "C5H8N2O2", 'R': "C6H12N4O", 'S': "C3H5NO2",
+	'T': "C4H7NO2", 'U': "C3H5NOSe", 'V': "C5H9NO", 'W': "C11H10N2O", 'Y': "C9H9NO2",
+}
+
+// Residues weighs every letter.
 func (c Chemistry) Residues() *Residues {
 	r := &Residues{Chemistry: c, Water: WeightOf(formula("H2O"))}
-	for letter, text := range map[byte]string{
-		'A': "C3H5NO", 'C': "C3H5NOS", 'D': "C4H5NO3", 'E': "C5H7NO3", 'F': "C9H9NO", 'G': "C2H3NO",
-		'H': "C6H7N3O", 'I': "C6H11NO", 'J': "C6H11NO", 'K': "C6H12N2O", 'L': "C6H11NO", 'M': "C5H9NOS",
-		'N': "C4H6N2O2", 'O': "C12H19N3O2", 'P': "C5H7NO", 'Q': "C5H8N2O2", 'R': "C6H12N4O", 'S': "C3H5NO2",
-		'T': "C4H7NO2", 'U': "C3H5NOSe", 'V': "C5H9NO", 'W': "C11H10N2O", 'Y': "C9H9NO2",
-	} {
-		r.Weights[letter] = new(WeightOf(c.label(formula(text))))
+	for letter, text := range &residueFormulas {
+		if text != "" {
+			r.Weights[letter] = new(WeightOf(c.label(formula(text))))
+		}
 	}
 	for letter, w := range c.Custom {
 		if len(letter) == 1 {

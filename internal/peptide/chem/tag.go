@@ -58,13 +58,15 @@ func (r *formReader) isOneBracket() bool {
 	return err == nil && r.rest == ""
 }
 
+// engineNames are those that search engines have of their own.
+var engineNames = map[string]string{
+	"ac": "Acetyl", "ox": "Oxidation", "ph": "Phospho", "de": "Deamidated", "ca": "Carbamidomethyl", "cam": "Carbamidomethyl", "me": "Methyl",
+	"Deamidation": "Deamidated", "GlyGly": "GG",
+}
+
 // find adds the engines' ways to name a modification to the catalogue's.
 func (r *formReader) find(name string, residue byte) (*Mod, error) {
-	codes := map[string]string{
-		"ac": "Acetyl", "ox": "Oxidation", "ph": "Phospho", "de": "Deamidated", "ca": "Carbamidomethyl", "cam": "Carbamidomethyl", "me": "Methyl",
-		"Deamidation": "Deamidated", "GlyGly": "GG",
-	}
-	if full, ok := codes[name]; ok {
+	if full, ok := engineNames[name]; ok {
 		return r.catalog.Find(full)
 	}
 	mass, isNumber := ParseMass(name)
@@ -87,15 +89,16 @@ func (r *formReader) find(name string, residue byte) (*Mod, error) {
 // byTotal returns the modification, if any, that gives a residue or a terminus that mass.
 // One that a rule names comes first, since rounded totals often fit several.
 func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) (found *Mod, err error) {
-	tolerance, base, place := Mass(5e6), formula("H").Mass(Monoisotopic), NTerm
+	tolerance, bare, place := Mass(rounding), "H", NTerm
 	if rounded {
 		tolerance = 5e8
 	}
 	if residue == '-' {
-		base, place = formula("OH").Mass(Monoisotopic), CTerm
-	} else if w := (Chemistry{}).Residues().Weights[residue]; w != nil {
-		base, place = w.Mono, OnResidue
+		bare, place = "OH", CTerm
+	} else if residueFormulas[residue] != "" {
+		bare, place = residueFormulas[residue], OnResidue
 	}
+	base := formula(bare).Mass(Monoisotopic)
 	fits := func(s Site) bool {
 		if place == OnResidue {
 			return s.Residues != "" && s.holds(residue)

@@ -59,6 +59,7 @@ func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residue
 	return v, v.rewind()
 }
 
+// rounding is how far off a mass is that an engine wrote with two decimals.
 const rounding = 5_000_000
 
 // claimTermini keeps a rule for one kind of end residue, such as pyro-Glu's, from adding what was written on that residue.
