@@ -34,14 +34,20 @@ func plain(value func(*row) string) func(*row) (string, error) {
 	return func(r *row) (string, error) { return value(r), nil }
 }
 
+func asInDigest(c rows.Column) column {
+	return column{value: plain(func(r *row) string {
+		return string(c.AppendForm(nil, r.variants.Residues, r.form.Seq, r.form.Mods()))
+	})}
+}
+
 var columns = map[string]column{
 	"sequence":    {value: plain(func(r *row) string { return string(r.form.Seq) })},
 	"peptidoform": {value: plain(func(r *row) string { return r.variants.Residues.ProForma(r.form) })},
 	"length":      {value: plain(func(r *row) string { return strconv.Itoa(len(r.form.Seq)) })},
-	"formula":     {value: plain(func(r *row) string { return r.variants.Residues.Formula(r.form.Seq, r.form.Mods()) })},
-	"modif":       {value: plain((*row).colons)},
+	"formula":     asInDigest(rows.Formula),
+	"modif":       asInDigest(rows.Modif),
 	"vector":      {value: (*row).vector},
-	"pmf":         {value: plain(func(r *row) string { return chem.Counts(r.form.Mods()) })},
+	"pmf":         asInDigest(rows.PMF),
 	"located":     {value: plain(func(r *row) string { return r.variants.Located() })},
 	"padded":      {value: func(r *row) (string, error) { return r.Modif.Text(len(r.form.Seq)) }},
 	"mass":        {value: func(r *row) (string, error) { return r.weigh(0) }, numeric: true},
@@ -94,16 +100,7 @@ func (r *row) mz() (string, error) {
 	}
 }
 
-// colons is empty if a modification has no slot, since leaving it out would show another form.
-func (r *row) colons() string {
-	mods := r.form.Mods()
-	if slices.ContainsFunc(mods, func(p chem.Placed) bool { return p.Slot < 0 }) {
-		return ""
-	}
-	return string(chem.AppendColons(nil, len(r.form.Seq), mods))
-}
-
-// vector is colons as a JSON list.
+// vector is the column modif as a JSON list.
 func (r *row) vector() (string, error) {
 	slots := make([]string, len(r.form.Seq)+2)
 	for _, p := range r.form.Mods() {

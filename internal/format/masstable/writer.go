@@ -7,7 +7,6 @@ import (
 	"math/big"
 
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
@@ -33,6 +32,7 @@ const flushSize = 256 << 10
 type Writer struct {
 	layout  Layout
 	columns []column
+	missing string
 	// header waits for the first row, so that a failure before it writes nothing.
 	header, pending []byte
 	rows            big.Int
@@ -56,13 +56,12 @@ func NewWriter(layout Layout) (*Writer, error) {
 		if c.ofFragment && len(layout.Ions) == 0 {
 			return nil, fmt.Errorf("the column %s needs --fragments", name)
 		}
-		w.columns, w.header = append(w.columns, c), append(append(w.header, name...), w.separator())
+		w.columns = append(w.columns, c)
 	}
-	w.header[len(w.header)-1] = '\n'
+	shape := rows.Layout{Format: layout.Format, Columns: chosen}
+	w.header, w.missing = shape.Header(), shape.Missing()
 	return w, nil
 }
-
-func (w *Writer) separator() byte { return w.layout.Format.Separator()[0] }
 
 // Write adds the rows of one peptide.
 func (w *Writer) Write(ctx context.Context, out io.Writer, v *chem.Variants) error {
@@ -117,16 +116,17 @@ func (w *Writer) writeForm(out io.Writer, r *row) error {
 func (w *Writer) writeRow(out io.Writer, r *row) error {
 	text := append(w.pending, w.header...) //nolint:gocritic // pending takes the row only if it is whole
 	for _, c := range w.columns {
-		value, err := c.value(r)
-		if err != nil {
+		switch value, err := c.value(r); {
+		case err != nil:
 			return err
-		}
-		if r.Format == rows.CSV && !c.numeric {
-			text = table.AppendCSV(text, []byte(value))
-		} else {
+		case value == "":
+			text = append(text, w.missing...)
+		case c.numeric:
 			text = append(text, value...)
+		default:
+			text = r.Format.AppendText(text, []byte(value))
 		}
-		text = append(text, w.separator())
+		text = append(text, r.Format.Separator()...)
 	}
 	text[len(text)-1] = '\n'
 	if w.pending, w.header = text, nil; len(text) < flushSize {

@@ -25,6 +25,18 @@ func (c Column) needsForm() bool {
 // NeedsForms reports whether rows must be written with WriteForm.
 func (l Layout) NeedsForms() bool { return slices.ContainsFunc(l.Columns, Column.needsForm) }
 
+// AppendForm appends what the column Formula, Modif or PMF says of a modified peptide, which may be nothing.
+func (c Column) AppendForm(dst []byte, residues *chem.Residues, seq []byte, mods []chem.Placed) []byte {
+	switch c {
+	case Formula:
+		return append(dst, residues.Formula(seq, mods)...)
+	case Modif:
+		return chem.AppendColons(dst, len(seq), mods)
+	default:
+		return append(dst, chem.Counts(mods)...)
+	}
+}
+
 // formCell is a column whose text is made before its row, since its size is not known.
 type formCell struct {
 	column Column
@@ -61,17 +73,13 @@ func (w *Writer) appendFormCell(dst []byte, c *formCell, span peptide.Span, form
 	switch c.column {
 	case Peptidoform:
 		text = w.masses.Residues.AppendProForma(text, seq, form.Mods)
-	case Formula:
-		text = append(text, w.masses.Residues.Formula(seq, form.Mods)...)
-	case Modif:
-		text = chem.AppendColons(text, len(seq), form.Mods)
-	case PMF:
-		text = append(text, chem.Counts(form.Mods)...)
+	case Formula, Modif, PMF:
+		text = c.column.AppendForm(text, w.masses.Residues, seq, form.Mods)
 	case PepType:
 		text = append(text, form.Type...)
 	default:
 		if mass, ok := w.massOf(span, form.Delta); ok {
-			return append(dst, chem.Mass(mass).MZ(c.charge).String()...)
+			return AppendMass(dst, mz(mass, c.charge))
 		}
 	}
 	if w.scratch = text; len(text) == 0 {
@@ -85,3 +93,5 @@ func (w *Writer) massOf(span peptide.Span, delta chem.Mass) (peptide.Mass, bool)
 	mass, left := mass.Plus(delta)
 	return mass, known && left
 }
+
+func mz(mass peptide.Mass, charge int) peptide.Mass { return peptide.Mass(chem.Mass(mass).MZ(charge)) }

@@ -70,6 +70,17 @@ func (l Layout) Header() []byte {
 	return []byte(strings.Join(names(l.Columns), l.Format.Separator()) + "\n")
 }
 
+// Missing returns what stands for a missing value.
+func (l Layout) Missing() string {
+	switch {
+	case l.Format == JSONL:
+		return "null"
+	case l.Format == CSV && len(l.Columns) == 1:
+		return `""` // readers skip a blank line
+	}
+	return ""
+}
+
 // RowSize guesses the bytes in the row of a peptide.
 func (l Layout) RowSize(header []byte, length int) int {
 	size := 0

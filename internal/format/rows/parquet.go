@@ -8,7 +8,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/parquet"
 	"github.com/pepfleet/pepfleet/internal/peptide"
-	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 // Schema gives the columns their types in Parquet.
@@ -146,7 +145,7 @@ func (w *Writer) addOptional(c *parquet.Column, v value, span peptide.Span) {
 func (w *Writer) addFormCell(c *parquet.Column, cell *formCell, span peptide.Span) {
 	if cell.charge > 0 {
 		mass, ok := w.massOf(span, w.form.Delta)
-		c.AddDouble(rounded(peptide.Mass(chem.Mass(mass).MZ(cell.charge)), ok))
+		c.AddDouble(rounded(mz(mass, cell.charge), ok))
 	} else if cell.text = w.appendFormCell(cell.text[:0], cell, span, w.form); cell.column == PepType {
 		c.AddLabel(cell.text, 1)
 	} else {

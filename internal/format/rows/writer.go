@@ -92,7 +92,7 @@ type Writer struct {
 
 // NewWriter takes masses from the caller, who loads each protein into it.
 func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Writer, err error) {
-	w = &Writer{format: layout.Format, cells: layout.cells(), masses: masses, form: &Form{}}
+	w = &Writer{format: layout.Format, cells: layout.cells(), missing: layout.Missing(), masses: masses, form: &Form{}}
 	values := map[Column]value{
 		Start: startValue, End: endValue, Length: lengthValue, Missed: missedValue, Sequence: sequenceValue,
 		AABefore: beforeValue, AAAfter: afterValue, Mass: massValue, PI: piValue, GRAVY: gravyValue,
@@ -108,12 +108,6 @@ func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Wr
 		w.values = append(w.values, values[c.column])
 	}
 	w.plainForms = layout.Format == TSV && len(w.formCells) > 0 && w.formCells[0].column == Peptidoform && len(masses.Residues.Custom) == 0
-	switch {
-	case layout.Format == JSONL:
-		w.missing = "null"
-	case layout.Format == CSV && len(layout.Columns) == 1:
-		w.missing = `""` // readers skip a blank line
-	}
 	if layout.Has(GRAVY) {
 		w.hydropathy = peptide.NewHydropathy()
 	}

@@ -128,7 +128,11 @@ func (c *Catalog) Known(m Modif, length int) (known []Known, err error) {
 
 // AppendColons appends a form of a peptide of some length in the colon notation.
 // That has no way to write two modifications in one slot; they are joined by "+".
+// It appends nothing if one has no slot, since leaving it out would show another form.
 func AppendColons(dst []byte, length int, form []Placed) []byte {
+	if slices.ContainsFunc(form, func(p Placed) bool { return p.Slot < 0 }) {
+		return dst
+	}
 	for slot := range int32(length + 2) {
 		if slot > 0 {
 			dst = append(dst, ':')
