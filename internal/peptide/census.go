@@ -1,38 +1,8 @@
 package peptide
 
-import "cmp"
-
 // Unique is what the word means throughout: the digest of exactly one protein
 // gives the peptide, however often. Roll says which records are one protein.
 func Unique(proteins int) bool { return proteins == 1 }
-
-// AppendFolded appends the spelling by which peptides are compared when I = L.
-// It comes after the digest: sites are those of a protein's own spelling.
-func AppendFolded(dst, seq []byte) []byte {
-	dst = append(dst, seq...)
-	folded := dst[len(dst)-len(seq):]
-	for i, residue := range folded {
-		folded[i] = fold(residue)
-	}
-	return dst
-}
-
-// CompareFolded orders two peptides as AppendFolded spells them.
-func CompareFolded(a, b []byte) int {
-	for i := range min(len(a), len(b)) {
-		if x, y := fold(a[i]), fold(b[i]); x != y {
-			return cmp.Compare(x, y)
-		}
-	}
-	return cmp.Compare(len(a), len(b))
-}
-
-func fold(residue byte) byte {
-	if residue == 'I' {
-		return 'L'
-	}
-	return residue
-}
 
 // Census finds out which peptides are Unique. It remembers only those that it is asked about.
 type Census struct {

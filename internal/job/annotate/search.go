@@ -43,10 +43,13 @@ func newSearcher(ctx context.Context, s Settings, p protease, warn func(string))
 	defer reader.Close()
 	var builder locate.Builder
 	roll, names := peptide.NewRoll(), newDirectory()
-	outcomes := map[peptide.Repeat]string{peptide.SameName: "two proteins, since their sequences differ", peptide.SameProtein: "one protein"}
+	var repeats peptide.Repeats
 	for ctx.Err() == nil {
 		record, err := reader.Next()
 		if errors.Is(err, io.EOF) {
+			for _, warning := range repeats.Warnings() {
+				warn(warning)
+			}
 			return &searcher{
 				protease: p, anyProtein: s.AnyProtein, allMatches: s.AllMatches,
 				proteome: builder.Build(s.ILEqual), directory: names, sites: make([][]int32, len(names.names)),
@@ -57,11 +60,7 @@ func newSearcher(ctx context.Context, s Settings, p protease, warn func(string))
 		// A record that is there twice would make its peptides look shared.
 		name := fasta.Name(record.Header)
 		repeat := roll.Enter(name, record.Seq)
-		if outcome, first := outcomes[repeat]; first {
-			warn(fmt.Sprintf("%s:%d: %s has an earlier record's name; such pairs count as %s", s.Fasta, record.Line, name, outcome))
-			delete(outcomes, repeat)
-		}
-		if repeat != peptide.SameProtein {
+		if repeats.Add(repeat, s.Fasta, record.Line, name); repeat != peptide.SameProtein {
 			if err := builder.Add(record.Seq); err != nil {
 				return nil, fmt.Errorf("%s:%d: %w", s.Fasta, record.Line, err)
 			}

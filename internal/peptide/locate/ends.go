@@ -12,10 +12,10 @@ type Flanks struct{ Before, Last, After byte }
 // FlanksOf returns those of seq[from:to]. A stop ends the protein.
 func FlanksOf(seq []byte, from, to int) Flanks {
 	residue := func(i int) byte {
-		if i < 0 || i >= len(seq) || symbol(seq[i]) == 0 {
-			return 0
+		if c := peptide.Flank(seq, int32(i)); c != '-' {
+			return c
 		}
-		return seq[i]
+		return 0
 	}
 	return Flanks{residue(from - 1), residue(to - 1), residue(to)}
 }

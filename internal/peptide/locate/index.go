@@ -30,6 +30,10 @@ func symbol(c byte) int {
 	return 0
 }
 
+func capitals(text []byte) bool {
+	return !slices.ContainsFunc(text, func(c byte) bool { return symbol(c) == 0 })
+}
+
 func newIndex(text []byte) index {
 	x, words := index{text: text, k: 1}, symbols
 	for ; x.k < maxWord && words < len(text); x.k++ {

@@ -2,11 +2,12 @@
 package locate
 
 import (
-	"bytes"
 	"errors"
 	"iter"
 	"math"
 	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
 // manyPlaces make a search worth remembering.
@@ -36,16 +37,16 @@ type Proteome struct {
 	ilEqual bool
 	index   index
 
-	common  map[string][]int32
-	peptide []byte
-	places  []int32
+	common map[string][]int32
+	folded []byte
+	places []int32
 }
 
 // Build indexes the proteins. With ilEqual, I and L match each other.
 func (b *Builder) Build(ilEqual bool) *Proteome {
 	searched := b.text
 	if ilEqual {
-		searched = bytes.ReplaceAll(b.text, []byte("I"), []byte("L"))
+		searched = peptide.AppendFolded(nil, b.text)
 	}
 	return &Proteome{
 		text: b.text, offsets: append(b.offsets, int32(len(b.text))), ilEqual: ilEqual,
@@ -67,21 +68,19 @@ type Matches struct {
 }
 
 // Find returns every match, valid until the next call. Only capital letters can match.
-func (p *Proteome) Find(peptide []byte) Matches {
-	p.peptide = p.peptide[:0]
-	for _, c := range peptide {
-		if symbol(c) == 0 {
-			return Matches{}
-		} else if c == 'I' && p.ilEqual {
-			c = 'L'
-		}
-		p.peptide = append(p.peptide, c)
+func (p *Proteome) Find(seq []byte) Matches {
+	if len(seq) == 0 || !capitals(seq) {
+		return Matches{}
 	}
-	places, known := p.common[string(p.peptide)]
-	if !known && len(peptide) > 0 {
-		p.places = p.index.appendPlaces(p.places[:0], p.peptide)
+	if p.ilEqual {
+		p.folded = peptide.AppendFolded(p.folded[:0], seq)
+		seq = p.folded
+	}
+	places, known := p.common[string(seq)]
+	if !known {
+		p.places = p.index.appendPlaces(p.places[:0], seq)
 		if places = p.places; len(places) >= manyPlaces {
-			p.common[string(p.peptide)] = slices.Clone(places)
+			p.common[string(seq)] = slices.Clone(places)
 		}
 	}
 	return Matches{p.offsets, places}

@@ -2,7 +2,6 @@ package locate
 
 import (
 	"bytes"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -12,7 +11,7 @@ import (
 // AppendStripped appends the residues of a peptide as a search engine spells
 // it. What it does not understand stays, so that the peptide matches nothing.
 func AppendStripped(dst, spelt []byte) []byte {
-	if !slices.ContainsFunc(spelt, func(c byte) bool { return symbol(c) == 0 }) {
+	if capitals(spelt) {
 		return append(dst, spelt...)
 	}
 	if bytes.ContainsFunc(spelt, unicode.IsUpper) {
