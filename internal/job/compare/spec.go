@@ -18,11 +18,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 )
 
-const (
-	kindName = "compare"
-	// wireVersion is that of specs, tasks and results, and of the hash that makes partitions.
-	wireVersion = 1
-)
+const kindName = "compare"
 
 // Grid is what is compared.
 type Grid struct {
@@ -36,7 +32,6 @@ type Grid struct {
 
 // spec travels as one line of JSON after those of the sequences, so that neither side has to copy them.
 type spec struct {
-	Version  int
 	Digest   digest.Spec
 	ILEqual  bool
 	Mapped   []int
@@ -47,9 +42,6 @@ func decodeSpec(data []byte) (s spec, err error) {
 	last := bytes.LastIndexByte(data, '\n') + 1
 	if err := job.DecodeSpec(data[last:], &s); err != nil {
 		return s, err
-	}
-	if s.Version != wireVersion {
-		return s, errors.New("this worker cannot read the job; run the same version of pepfleet on both")
 	}
 	s.proteome = comparison.NewProteome(data[:last])
 	if slices.ContainsFunc(s.Mapped, func(i int) bool { return i < 0 || i >= s.proteome.Len() }) {

@@ -105,6 +105,7 @@ func (c *Counter) Add(protein int, spans []peptide.Span) {
 }
 
 // hash is the same in every process, as partitions need and hash/maphash is not.
+// To change it is to change the fleet's protocol.
 func hash(seq []byte) uint64 {
 	mix := func(x uint64) uint64 {
 		high, low := bits.Mul64(x, 0x9E3779B97F4A7C15)
