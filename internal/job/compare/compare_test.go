@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/sync/semaphore"
 	"pgregory.net/rapid"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
@@ -344,6 +345,35 @@ func TestWhatCannotFitIsRefused(t *testing.T) {
 		if _, err := (&Job{Grid: g, Sources: sourceOf(input)}).Run(t.Context(), inTurn); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func TestPartitionsGrowInSizeOnceTheyAreMany(t *testing.T) {
+	for occurrences, want := range map[int64]struct{ tasks, room int }{
+		0: {1, 0}, 10_000_000: {3, taskPeptides}, 160_000_000: {16, 10_000_000}, maxPeptides: {16, 62_500_000},
+	} {
+		g, tasks := gridOf(t, []string{"trypsin"}, nil, nil, nil), 0
+		p := plan{Job: &Job{Grid: g}, proteome: comparison.NewProteome(nil), yield: func(offered dispatcher.Task, _ error) bool {
+			if got, err := (spec{Digest: g.Digest}).decodeTask(offered.Input); err != nil || got.Room != want.room {
+				t.Errorf("%d peptides: a task has room for %d, want %d; %v", occurrences, got.Room, want.room, err)
+			}
+			tasks++
+			return true
+		}}
+		if p.offerCounts(&round{settings: g.Settings, occurrences: []int64{occurrences}}); tasks != want.tasks {
+			t.Errorf("%d peptides make %d tasks, want %d", occurrences, tasks, want.tasks)
+		}
+	}
+}
+
+func TestALargeCounterWaitsForItsTurn(t *testing.T) {
+	w := &work{spare: semaphore.NewWeighted(1)}
+	_, release, err := w.counter(t.Context(), taskPeptides+1)
+	if err != nil || w.spare.TryAcquire(1) {
+		t.Fatalf("it has not taken its share: %v", err)
+	}
+	if release(); !w.spare.TryAcquire(1) {
+		t.Error("it has not given its share back")
 	}
 }
 

@@ -21,11 +21,15 @@ const (
 	maxRows = 50_000_000
 	// maxMapped bounds cells times the residues of the targets, or of one protein, each of which takes two bits.
 	maxMapped = 2_000_000_000
-	// maxPeptides bounds those of one enzyme, since each of their partitions costs a whole digest.
+	// maxPeptides bounds those of one enzyme, and so the memory for one of their partitions.
 	maxPeptides = 1_000_000_000
 
-	// taskPeptides, of 20 bytes each, are what one slot holds at a time.
+	// taskPeptides, of 20 bytes each, are what one slot usually holds at a time.
 	taskPeptides = 4 << 20
+	// maxPartitions keeps time in step with the input, since each costs a whole digest. Beyond it they grow in size.
+	maxPartitions = 16
+	// sparePeptides is how many the slots of one worker may hold together, beyond taskPeptides each.
+	sparePeptides = 128 << 20
 	// A task finds the coverage of up to taskResidues, or of fewer if that would take more than taskBits.
 	taskResidues, taskBits = 1 << 19, 1 << 28
 )

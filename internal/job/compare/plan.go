@@ -83,9 +83,10 @@ func (p *plan) addCover(d *decoder, r *round, part comparison.Range) error {
 
 func (p *plan) offerCounts(r *round) bool {
 	most := int64(cmp.Or(p.partitionSize, taskPeptides))
-	room := min(most, slices.Max(r.occurrences))
+	usual := min(most, slices.Max(r.occurrences)) // the same for all enzymes, whose tasks reuse their memory
 	for enzyme, occurrences := range r.occurrences {
-		partitions := int(max(1, (occurrences+most-1)/most))
+		partitions := int(min(max(1, (occurrences+most-1)/most), maxPartitions))
+		room := max(usual, occurrences/int64(partitions))
 		for i := range partitions {
 			label := fmt.Sprintf("the peptides of %s, part %d of %d", p.Names[enzyme], i+1, partitions)
 			t := task{Settings: r.settings, Enzyme: enzyme, Partition: comparison.Partition{Index: i, Of: partitions}, Room: int(room)}

@@ -59,7 +59,7 @@ type task struct {
 
 	Enzyme    int
 	Partition comparison.Partition
-	// Room is how many peptides the largest task of the job expects.
+	// Room is how many peptides to make room for.
 	Room int
 }
 
@@ -68,7 +68,7 @@ func (s spec) decodeTask(input []byte) (t task, err error) {
 		return t, fmt.Errorf("the task is malformed: %w", err)
 	}
 	within := func(n, least, most int) bool { return least <= n && n <= most }
-	if !within(len(t.Settings), 1, comparison.AtOnce) || !within(t.Enzyme, 0, len(s.Digest.Mixes)-1) || !within(t.Room, 0, taskPeptides) ||
+	if !within(len(t.Settings), 1, comparison.AtOnce) || !within(t.Enzyme, 0, len(s.Digest.Mixes)-1) || !within(t.Room, 0, maxPeptides/maxPartitions) ||
 		t.Cover != nil && (t.Cover.First < 0 || !within(t.Cover.End, t.Cover.First, s.proteome.Len()) || len(t.Names) > t.Cover.End-t.Cover.First) {
 		return t, errors.New("the task does not belong to its job")
 	}

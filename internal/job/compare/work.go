@@ -3,7 +3,10 @@ package compare
 import (
 	"cmp"
 	"context"
+	"runtime"
 	"sync"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/output"
@@ -38,6 +41,7 @@ type work struct {
 	spelling comparison.Proteome
 	atlas    comparison.Atlas
 	counters sync.Pool
+	spare    *semaphore.Weighted
 }
 
 func open(host *plugin.Host, encoded []byte) (*work, error) {
@@ -45,7 +49,7 @@ func open(host *plugin.Host, encoded []byte) (*work, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &work{spec: s, host: host, spelling: s.proteome, atlas: comparison.NewAtlas(s.proteome, s.Mapped)}
+	w := &work{spec: s, host: host, spelling: s.proteome, atlas: comparison.NewAtlas(s.proteome, s.Mapped), spare: semaphore.NewWeighted(sparePeptides)}
 	if s.ILEqual {
 		w.spelling = s.proteome.Folded()
 	}
@@ -104,11 +108,11 @@ func (w *work) cover(ctx context.Context, t task, out *encoder) error {
 }
 
 func (w *work) count(ctx context.Context, t task, out *encoder) error {
-	counter, ok := w.counters.Get().(*comparison.Counter)
-	if !ok {
-		counter = comparison.NewCounter(w.spelling, w.atlas, t.Room)
+	counter, release, err := w.counter(ctx, t.Room)
+	if err != nil {
+		return err
 	}
-	defer w.counters.Put(counter)
+	defer release()
 	counter.Begin(t.Settings, t.Partition)
 	if err := w.digest(ctx, t.Enzyme, t.Settings, comparison.Range{End: w.proteome.Len()}, counter.Add); err != nil {
 		return err
@@ -117,6 +121,22 @@ func (w *work) count(ctx context.Context, t task, out *encoder) error {
 		out.census(census)
 	}
 	return nil
+}
+
+// counter lends one with so much room. A large one waits for its turn, which keeps memory from growing with the cores.
+func (w *work) counter(ctx context.Context, room int) (c *comparison.Counter, release func(), err error) {
+	if excess := int64(room - taskPeptides); excess > 0 {
+		if err := w.spare.Acquire(ctx, excess); err != nil {
+			return nil, nil, err
+		}
+		runtime.GC() // for the memory of the one before
+		return comparison.NewCounter(w.spelling, w.atlas, room), func() { w.spare.Release(excess) }, nil
+	}
+	c, ok := w.counters.Get().(*comparison.Counter)
+	if !ok {
+		c = comparison.NewCounter(w.spelling, w.atlas, room)
+	}
+	return c, func() { w.counters.Put(c) }, nil
 }
 
 // digest gives take the peptides that any of the settings admits.
