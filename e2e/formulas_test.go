@@ -36,6 +36,7 @@ func TestNoFolderOfResultsHasAFormula(t *testing.T) {
 	u.pepfleet("transfer --ident =ident.csv --runs runs.csv -o out/study --no-report --ppm 10 --nsd 3")
 	u.pepfleet("master build =ident.csv +ident.csv -o out/master.csv")
 	u.pepfleet("digest db.fasta --parts out/parts -f csv --columns protein,description")
+	u.pepfleet("compare db.fasta --min-length 4 -o out/compared")
 	marked := map[string]bool{}
 	err := filepath.WalkDir(filepath.Join(u.dir, "out"), func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || filepath.Ext(path) != ".csv" {
