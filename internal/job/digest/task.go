@@ -37,9 +37,6 @@ func readTask(input []byte, passes int, records []record) (scope, []record, erro
 		}
 		numbers[i], input = int(n), input[size:]
 	}
-	err := proteins.Unpack(input, "", func(r record) error {
-		records = append(records, r)
-		return nil
-	})
+	records, err := proteins.Unpack(records, input)
 	return scope{numbers[0], numbers[1], numbers[2], numbers[3]}, records, err
 }

@@ -34,11 +34,7 @@ func (s *stage) spill(ctx context.Context, input []byte, w io.Writer, out *worke
 			return 0, nil, err
 		}
 	}
-	records := sp.records[:0]
-	err = proteins.Unpack(input, "", func(r proteins.Record) error {
-		records = append(records, r)
-		return nil
-	})
+	records, err := proteins.Unpack(sp.records[:0], input)
 	if sp.records = records; err == nil {
 		err = job.Rehearse(out, len(records), func(i int) string { return records[i].Brief() },
 			func(i int) error { return sp.digest(ctx, records[i:i+1], io.Discard) })

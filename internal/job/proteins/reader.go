@@ -3,7 +3,6 @@ package proteins
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"slices"
@@ -58,7 +57,7 @@ func (r *Reader) Read(ctx context.Context, input []byte, take func(Record) error
 		case p.To > int64(len(packed)):
 			err = ErrMalformed
 		default:
-			err = Unpack(packed[p.From:p.To], p.File.Name, take)
+			err = unpack(packed[p.From:p.To], p.File.Name, take)
 		}
 		if err != nil {
 			return err
@@ -91,38 +90,6 @@ func (c chooser) scanRange(file storage.File, p piece, seen *census, take func(R
 	defer reader.Close()
 	err = c.scan(reader, p.File.Name, p.First, seen, take)
 	return reader.Lines(), err
-}
-
-// AppendTo packs all of the record but its file, with numbers as varints.
-func (r Record) AppendTo(packed []byte) []byte {
-	for _, n := range [...]uint64{r.Number, uint64(r.Line), uint64(len(r.Header)), uint64(len(r.Seq))} {
-		packed = binary.AppendUvarint(packed, n)
-	}
-	return append(append(packed, r.Header...), r.Seq...)
-}
-
-// Unpack gives take records whose slices lie in packed, and so stay valid.
-func Unpack(packed []byte, file string, take func(Record) error) error {
-	for len(packed) > 0 {
-		var numbers [4]uint64
-		for i := range numbers {
-			n, size := binary.Uvarint(packed)
-			if size <= 0 {
-				return ErrMalformed
-			}
-			numbers[i], packed = n, packed[size:]
-		}
-		header, seq := numbers[2], numbers[3]
-		if header > uint64(len(packed)) || seq > uint64(len(packed))-header {
-			return ErrMalformed
-		}
-		r := Record{Header: packed[:header], File: file, Line: int(numbers[1])}
-		r.Number, r.Seq, packed = numbers[0], packed[header:header+seq], packed[header+seq:]
-		if err := take(r); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // batchBytes is enough to hide the cost of a call to a plugin.

@@ -2,7 +2,6 @@ package proteins
 
 import (
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
@@ -20,23 +19,6 @@ type Options struct {
 	// Their records are taken even without a sequence.
 	Watched []string `json:"watched,omitempty"`
 }
-
-// Record is a protein. Its slices are valid only during the call that gets it.
-// Number counts all records of all sources from 0, the skipped ones too.
-type Record struct {
-	peptide.Protein
-	Header []byte
-	File   string
-	Line   int
-}
-
-// Label names the record in errors.
-func (r Record) Label() string {
-	return fmt.Sprintf("%s:%d: protein %.80s", r.File, r.Line, fasta.Name(r.Header))
-}
-
-// Brief names the record where its file is known.
-func (r Record) Brief() string { return fmt.Sprintf("%.80s (line %d)", fasta.Name(r.Header), r.Line) }
 
 // census is what was met in a piece of a file.
 type census struct {
