@@ -5,9 +5,6 @@ import (
 	"slices"
 )
 
-// MaxResidues is the longest protein. It keeps the heaviest within a Mass.
-const MaxResidues = 1 << 26
-
 // profile sums a value of each residue over any span of one protein. Sums wrap
 // around, so values may be negative or packed.
 type profile struct {

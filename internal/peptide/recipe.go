@@ -44,6 +44,19 @@ type Protease struct {
 	Seed uint64
 }
 
+// Fails reports whether the protease fails at a site of a protein. The answer
+// is a hash (SplitMix64) of its arguments, so it is the same however the work is split.
+func (p Protease) Fails(protein uint64, site int32) bool {
+	x := p.Seed
+	for _, word := range [...]uint64{0, protein, uint64(site)} {
+		x = (x ^ word) + 0x9E3779B97F4A7C15
+		x = (x ^ x>>30) * 0xBF58476D1CE4E5B9
+		x = (x ^ x>>27) * 0x94D049BB133111EB
+		x ^= x >> 31
+	}
+	return float64(x>>11)/(1<<53) < p.Miscleavage
+}
+
 // Specificity says which ends of a peptide must be a site or an end of the protein.
 type Specificity string
 
@@ -93,69 +106,4 @@ type Recipe struct {
 	// LikeRPG takes Stop for a residue, and orders peptides by their number of
 	// pieces before their start. It goes with Full and one protease.
 	LikeRPG bool
-}
-
-// Protein is a sequence of letters, capitals but for custom residues, in which Stop ends a chain.
-type Protein struct {
-	Seq []byte
-	// Number tells the protein from others of its job, for random miscleavage.
-	Number uint64
-}
-
-// Stop is the sign that no peptide holds or spans.
-const Stop = '*'
-
-// Flank returns the residue at a place beside a peptide, or "-" beyond the end of its chain.
-func Flank(seq []byte, at int32) byte {
-	if at < 0 || int(at) == len(seq) || seq[at] == Stop {
-		return '-'
-	}
-	return seq[at]
-}
-
-// Span is a peptide: Seq[Start:End] of its protein, with Missed sites inside.
-type Span struct{ Start, End, Missed int32 }
-
-// Tally counts the peptides of a digest. One that fails several limits counts
-// under the first of the reasons below.
-type Tally struct {
-	Peptides int64 `json:"peptides"`
-	// Massless is how many of Peptides have no mass.
-	Massless int64 `json:"massless"`
-
-	TooShort    int64 `json:"too_short"`
-	TooLong     int64 `json:"too_long"`
-	Unweighable int64 `json:"unweighable"`
-	TooLight    int64 `json:"too_light"`
-	TooHeavy    int64 `json:"too_heavy"`
-	// Filtered is for the caller, who may drop more.
-	Filtered int64 `json:"filtered"`
-	// Foreign is for the caller too: an index has these peptides in one protein, but not in theirs.
-	Foreign int64 `json:"foreign,omitempty"`
-}
-
-// Add adds the counts of other.
-func (t *Tally) Add(other Tally) {
-	t.Peptides += other.Peptides
-	t.Massless += other.Massless
-	t.TooShort += other.TooShort
-	t.TooLong += other.TooLong
-	t.Unweighable += other.Unweighable
-	t.TooLight += other.TooLight
-	t.TooHeavy += other.TooHeavy
-	t.Filtered += other.Filtered
-	t.Foreign += other.Foreign
-}
-
-// Fails reports whether the protease fails at a site of a protein. The answer
-// is a hash (SplitMix64) of its arguments, so it is the same however the work is split.
-func (p Protease) Fails(protein uint64, site int32) bool {
-	x := p.Seed
-	for _, word := range [...]uint64{0, protein, uint64(site)} {
-		x = (x ^ word) + 0x9E3779B97F4A7C15
-		x = (x ^ x>>30) * 0xBF58476D1CE4E5B9
-		x = (x ^ x>>27) * 0x94D049BB133111EB
-		x ^= x >> 31
-	}
-	return float64(x>>11)/(1<<53) < p.Miscleavage
 }

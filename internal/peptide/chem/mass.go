@@ -1,0 +1,78 @@
+package chem
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Mass is in nanodaltons, and may be negative.
+type Mass int64
+
+// Proton is CODATA 2018's.
+const Proton Mass = 1_007276467
+
+// MassType says which isotopes a mass counts.
+type MassType string
+
+// The mass types.
+const (
+	Monoisotopic MassType = "mono"
+	Average      MassType = "average"
+)
+
+// String has five decimals, with halves rounded up.
+func (m Mass) String() string {
+	if m < -5000 {
+		return "-" + (-m - 1).String()
+	}
+	return fmt.Sprintf("%d.%05d", (m+5000)/1e9, (m+5000)%1e9/1e4)
+}
+
+func near(a, b, tolerance Mass) bool { return max(a-b, b-a) <= tolerance }
+
+// MZ returns m/z for a neutral mass; a negative charge takes protons away.
+func (m Mass) MZ(charge int) Mass { return (m + Mass(charge)*Proton) / Mass(max(charge, -charge)) }
+
+// Weight is what a residue or a modification weighs, and its formula if that is known.
+type Weight struct {
+	Mono    Mass     `json:"mono"`
+	Average Mass     `json:"average"`
+	Formula *Formula `json:"formula,omitempty"`
+}
+
+// WeightOf weighs a formula.
+func WeightOf(f Formula) Weight { return Weight{f.Mass(Monoisotopic), f.Mass(Average), &f} }
+
+// Of returns the mass of one type.
+func (w *Weight) Of(t MassType) Mass {
+	if t == Average {
+		return w.Average
+	}
+	return w.Mono
+}
+
+var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)$`)
+
+// ParseMass reads daltons, up to 100,000.
+func ParseMass(text string) (Mass, bool) {
+	x, err := strconv.ParseFloat(text, 64)
+	return Mass(math.Round(x * 1e9)), err == nil && math.Abs(x) <= 1e5 && decimal.MatchString(text)
+}
+
+// ParseWeight reads a formula, one mass for both types, or MONO/AVERAGE.
+func ParseWeight(text string) (Weight, error) {
+	monoText, averageText, both := strings.Cut(text, "/")
+	if mono, ok := ParseMass(monoText); ok && !both {
+		return Weight{Mono: mono, Average: mono}, nil
+	} else if average, alsoOK := ParseMass(averageText); ok && alsoOK {
+		return Weight{Mono: mono, Average: average}, nil
+	}
+	f, err := ParseFormula(text)
+	if err != nil {
+		return Weight{}, fmt.Errorf("%w, nor a mass, nor MONO/AVERAGE", err)
+	}
+	return WeightOf(f), nil
+}
