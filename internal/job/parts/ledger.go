@@ -58,7 +58,7 @@ type Ledger struct {
 func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error) {
 	l = &Ledger{name: location, plan: plan, earlier: map[string]*Part{}}
 	l.plan.Inputs, l.Fingerprint = slices.Clone(plan.Inputs), plan.fingerprint()
-	l.Manifest = cmp.Or(plan.ManifestName, ManifestName)
+	l.Manifest = cmp.Or(plan.ManifestName, manifestName)
 	if l.Location, err = storage.Absolute(location); err != nil {
 		return nil, err
 	}

@@ -68,7 +68,7 @@ func TestVersion1IsReadAndANewerOneRefused(t *testing.T) {
 	must(0, os.CopyFS(dir, os.DirFS("testdata/version1")))
 	complete(t, open(t, dir, "1"), func() { t.Error("the part was made again") })
 
-	path := filepath.Join(dir, ManifestName)
+	path := filepath.Join(dir, manifestName)
 	must(0, os.WriteFile(path, []byte(strings.Replace(string(must(os.ReadFile(path))), `"version": 1`, `"version": 2`, 1)), 0o600))
 	if _, err := Open(t.Context(), dir, Plan{}); err == nil || !strings.Contains(err.Error(), "has version 2") {
 		t.Errorf("got %v", err)

@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// ManifestName is the file that says that a folder is complete.
-	ManifestName = "manifest.json"
+	// manifestName is the file that says that a folder is complete.
+	manifestName = "manifest.json"
 
 	formatName = "pepfleet parts"
 	// version also stands for how inputs are divided into parts.

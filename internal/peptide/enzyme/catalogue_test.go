@@ -98,8 +98,8 @@ func TestExPASyReference(t *testing.T) {
 func TestRPGReference(t *testing.T) {
 	for _, row := range testkit.Table(t, testkit.Shared(t, "reference/rpg/enzymes.tsv")) {
 		builtIn := find(t, "rpg:"+row["id"])
-		ours, _ := builtIn.Patterns()
-		typed, _ := define(t, list(row["rules"]), list(row["exceptions"])).Patterns()
+		ours, _ := builtIn.patterns()
+		typed, _ := define(t, list(row["rules"]), list(row["exceptions"])).patterns()
 		for _, pair := range [][2]union{{ours, typed}, {typed, ours}} {
 			rest := pair[0]
 			for _, p := range pair[1] {

@@ -19,7 +19,7 @@ type Definition struct {
 func (d Definition) Enzyme() (Enzyme, error) {
 	e, err := d.build()
 	if err == nil {
-		_, err = e.Patterns()
+		_, err = e.patterns()
 	}
 	if err != nil {
 		return Enzyme{}, fmt.Errorf("enzyme %s: %w", d.Name, err)
@@ -79,8 +79,8 @@ func (d Definition) build() (Enzyme, error) {
 // extends reports whether an exception holds all the conditions of a rule.
 // Comparing positions is enough: where both match a bond, they agree on its letters.
 func (m motif) extends(rule motif) bool {
-	for _, offset := range rule.pattern.Offsets() {
-		if m.pattern.At(offset) == anything {
+	for _, offset := range rule.pattern.offsets() {
+		if m.pattern.at(offset) == anything {
 			return false
 		}
 	}
@@ -89,7 +89,7 @@ func (m motif) extends(rule motif) bool {
 
 // context lists the offsets other than the anchor's, descending.
 func (m motif) context() []int {
-	offsets := slices.DeleteFunc(m.pattern.Offsets(), func(offset int) bool { return offset == m.side.Anchor() })
+	offsets := slices.DeleteFunc(m.pattern.offsets(), func(offset int) bool { return offset == m.side.Anchor() })
 	slices.Reverse(offsets)
 	return offsets
 }
@@ -102,21 +102,21 @@ func (m motif) vetoes(short motif) []Pattern {
 	if m.side != short.side || len(mine) < len(theirs)+2 || !slices.Equal(mine[:len(theirs)], theirs) {
 		return nil
 	}
-	begun := Pattern{}.With(m.side.Anchor(), m.pattern.At(m.side.Anchor()))
+	begun := Pattern{}.with(m.side.Anchor(), m.pattern.at(m.side.Anchor()))
 	for _, offset := range mine[:len(theirs)+1] {
-		begun = begun.With(offset, m.pattern.At(offset))
+		begun = begun.with(offset, m.pattern.at(offset))
 	}
 	if begun.and(short.pattern).impossible() {
 		return nil
 	}
 	var failures []Pattern
 	for _, offset := range mine[len(theirs)+1:] {
-		wanted := m.pattern.At(offset)
+		wanted := m.pattern.at(offset)
 		if wanted.size() > 1 {
 			// "A or B" stands for two rules, and one of them always fails.
 			return []Pattern{begun}
 		}
-		failures = append(failures, begun.With(offset, ^wanted))
+		failures = append(failures, begun.with(offset, ^wanted))
 	}
 	return failures
 }

@@ -85,7 +85,7 @@ func TestBadRulesArePointedAt(t *testing.T) {
 		{"(K,,)", "   ^", "after the comma"},
 		{"(*,)", " ^", "expected a letter"},
 		{"(é,)", " ^", "expected a letter"},
-		{"(A)" + strings.Repeat("()", Reach-1) + "(K,)", "^", "at most 16"},
+		{"(A)" + strings.Repeat("()", reach-1) + "(K,)", "^", "at most 16"},
 	} {
 		err := CheckRule(tc.rule)
 		if err == nil || !strings.Contains(err.Error(), tc.reason) || !strings.HasSuffix(err.Error(), "\n    "+tc.pointer) {

@@ -30,8 +30,8 @@ func (r Rule) describe() string {
 	if r.Side == After {
 		text = "after "
 	}
-	text += alternatives(r.Site.At(anchor))
-	if context := conditions(r.Site, Pattern{}.With(anchor, r.Site.At(anchor))); context != "" {
+	text += alternatives(r.Site.at(anchor))
+	if context := conditions(r.Site, Pattern{}.with(anchor, r.Site.at(anchor))); context != "" {
 		text += " if " + context
 	}
 	for _, exception := range r.Unless {
@@ -47,9 +47,9 @@ func (r Rule) describe() string {
 // conditions words what p asks for beyond what is already given.
 func conditions(p, given Pattern) string {
 	var parts []string
-	for _, offset := range p.Offsets() {
-		s := p.At(offset)
-		if given.At(offset)&^s == 0 {
+	for _, offset := range p.offsets() {
+		s := p.at(offset)
+		if given.at(offset)&^s == 0 {
 			continue
 		}
 		if offset == -1 || offset == 0 { // both exist at any bond
@@ -59,7 +59,7 @@ func conditions(p, given Pattern) string {
 		case s == beyond:
 			parts = append(parts, "there is no "+name)
 		case s&other == 0:
-			parts = append(parts, name+" is "+alternatives(s&given.At(offset)))
+			parts = append(parts, name+" is "+alternatives(s&given.at(offset)))
 		case excluded == 0 && (offset == -1 || offset == 0):
 		case excluded == 0:
 			parts = append(parts, name+" exists")
@@ -80,7 +80,7 @@ func positionName(offset int) string {
 }
 
 func alternatives(s Set) string {
-	letters := strings.Split(s.Letters(), "")
+	letters := strings.Split(s.letters(), "")
 	if len(letters) == 2 {
 		return letters[0] + " or " + letters[1]
 	}
@@ -108,10 +108,10 @@ func (e Enzyme) Example() string {
 
 func (p Pattern) example() string {
 	const bySimplicity = "STNQGAVILEDKRFYWMCHPUOJBZX"
-	offsets := append(p.Offsets(), -1, 0)
+	offsets := append(p.offsets(), -1, 0)
 	var motif []byte
 	for offset := slices.Min(offsets); offset <= slices.Max(offsets); offset++ {
-		if i := strings.IndexAny(bySimplicity, p.At(offset).Letters()); i >= 0 {
+		if i := strings.IndexAny(bySimplicity, p.at(offset).letters()); i >= 0 {
 			motif = append(motif, bySimplicity[i])
 		}
 	}

@@ -137,7 +137,7 @@ func parseMotifs(text string) ([]motif, error) {
 			if !inReach(offset) {
 				return nil, p.fail(g.at, errOutOfReach.Error())
 			}
-			m.pattern = m.pattern.With(offset, g.residues)
+			m.pattern = m.pattern.with(offset, g.residues)
 		}
 		motifs = append(motifs, m)
 	}

@@ -29,7 +29,7 @@ type word struct {
 
 // Compile prepares the enzyme for use.
 func (e Enzyme) Compile() (*Matcher, error) {
-	patterns, err := e.Patterns()
+	patterns, err := e.patterns()
 	if err != nil {
 		return nil, fmt.Errorf("enzyme %s: %w", e.Name, err)
 	}
@@ -37,9 +37,9 @@ func (e Enzyme) Compile() (*Matcher, error) {
 	m := &Matcher{}
 	for _, p := range patterns {
 		share := 1.0
-		for _, offset := range p.Offsets() {
+		for _, offset := range p.offsets() {
 			first, last = min(first, offset), max(last, offset)
-			share *= float64((p.At(offset) & SetOf(standardResidues)).size()) / float64(len(standardResidues))
+			share *= float64((p.at(offset) & setOf(standardResidues)).size()) / float64(len(standardResidues))
 		}
 		m.density = min(1, m.density+share)
 	}
@@ -59,7 +59,7 @@ func newWord(patterns []Pattern, first, last int) word {
 		s, bit := Set(1)<<symbol, 0
 		for offset := first; offset <= last; offset++ {
 			for _, p := range patterns {
-				if p.At(offset)&s == 0 {
+				if p.at(offset)&s == 0 {
 					fails[s] |= 1 << bit
 				}
 				bit++

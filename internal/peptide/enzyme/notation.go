@@ -12,7 +12,7 @@ func pattern(text string) Pattern {
 	before := items(left)
 	var p Pattern
 	for i, s := range append(before, items(right)...) {
-		p = p.With(i-len(before), s)
+		p = p.with(i-len(before), s)
 	}
 	return p
 }
@@ -26,13 +26,13 @@ func items(text string) []Set {
 		}
 		switch item[0] {
 		case '^':
-			sets = append(sets, anyResidue&^SetOf(item[1:]))
+			sets = append(sets, anyResidue&^setOf(item[1:]))
 		case '.':
 			sets = append(sets, anyResidue)
 		case '?':
 			sets = append(sets, anything)
 		default:
-			sets = append(sets, SetOf(item))
+			sets = append(sets, setOf(item))
 		}
 	}
 	return sets
@@ -48,7 +48,7 @@ func fromNotation(name, text string) Enzyme {
 			continue
 		}
 		rule := Rule{Side: After, Site: pattern(word)}
-		if rule.Site.At(-1)&other != 0 {
+		if rule.Site.at(-1)&other != 0 {
 			rule.Side = Before
 		}
 		e.Rules = append(e.Rules, rule)

@@ -9,8 +9,8 @@ import (
 	"math/bits"
 )
 
-// Reach is how many residues a pattern can see on each side of the bond.
-const Reach = 16
+// reach is how many residues a pattern can see on each side of the bond.
+const reach = 16
 
 // Set is a set of things that a position can hold.
 type Set uint32
@@ -26,8 +26,8 @@ const (
 	symbols    = 28
 )
 
-// SetOf returns the set of the given capital letters.
-func SetOf(letters string) Set {
+// setOf returns the set of the given capital letters.
+func setOf(letters string) Set {
 	var s Set
 	for i := range len(letters) {
 		s |= setOfByte(letters[i])
@@ -42,8 +42,8 @@ func setOfByte(c byte) Set {
 	return other
 }
 
-// Letters returns the set's letters in alphabetical order.
-func (s Set) Letters() string {
+// letters returns the set's letters in alphabetical order.
+func (s Set) letters() string {
 	var letters []byte
 	for c := byte('A'); c <= 'Z'; c++ {
 		if s&setOfByte(c) != 0 {
@@ -59,24 +59,24 @@ func (s Set) size() int { return bits.OnesCount32(uint32(s)) }
 // the residue before the bond, and offset 0 is P1'. The zero Pattern matches
 // every bond.
 type Pattern struct {
-	excluded [2 * Reach]Set
+	excluded [2 * reach]Set
 }
 
-// At returns what the pattern allows at an offset.
-func (p Pattern) At(offset int) Set { return anything &^ p.excluded[offset+Reach] }
+// at returns what the pattern allows at an offset.
+func (p Pattern) at(offset int) Set { return anything &^ p.excluded[offset+reach] }
 
-// With returns the pattern narrowed to s at an offset.
-func (p Pattern) With(offset int, s Set) Pattern {
-	p.excluded[offset+Reach] |= anything &^ s
+// with returns the pattern narrowed to s at an offset.
+func (p Pattern) with(offset int, s Set) Pattern {
+	p.excluded[offset+reach] |= anything &^ s
 	return p
 }
 
-// Offsets returns the positions that the pattern looks at, in ascending order.
-func (p Pattern) Offsets() []int {
+// offsets returns the positions that the pattern looks at, in ascending order.
+func (p Pattern) offsets() []int {
 	var offsets []int
 	for i, excluded := range p.excluded {
 		if excluded != 0 {
-			offsets = append(offsets, i-Reach)
+			offsets = append(offsets, i-reach)
 		}
 	}
 	return offsets
@@ -85,8 +85,8 @@ func (p Pattern) Offsets() []int {
 // MarshalJSON writes the allowed sets by offset.
 func (p Pattern) MarshalJSON() ([]byte, error) {
 	sets := map[int]Set{}
-	for _, offset := range p.Offsets() {
-		sets[offset] = p.At(offset)
+	for _, offset := range p.offsets() {
+		sets[offset] = p.at(offset)
 	}
 	return json.Marshal(sets)
 }
@@ -108,14 +108,14 @@ func (p *Pattern) UnmarshalJSON(data []byte) error {
 		if !inReach(offset) {
 			return errOutOfReach
 		}
-		*p = p.With(offset, s)
+		*p = p.with(offset, s)
 	}
 	return nil
 }
 
-var errOutOfReach = fmt.Errorf("a rule can look at most %d residues to each side of the cut", Reach)
+var errOutOfReach = fmt.Errorf("a rule can look at most %d residues to each side of the cut", reach)
 
-func inReach(offset int) bool { return offset >= -Reach && offset < Reach }
+func inReach(offset int) bool { return offset >= -reach && offset < reach }
 
 // Side says on which side of its anchor residue a rule cuts.
 type Side uint8

@@ -78,7 +78,7 @@ func (w *treeWalk) visit(n *Node, all states) states {
 	if w.err != nil {
 		return states{}
 	}
-	test := Pattern{}.With(offset, setOfByte(n.Letter))
+	test := Pattern{}.with(offset, setOfByte(n.Letter))
 	matched := all.unset.within(test).add(all.yes.within(test)...)
 	rest := states{all.unset.without(test), all.yes.without(test), all.no}
 	inner := states{yes: matched}
@@ -100,7 +100,7 @@ func (e Enzyme) Trees() ([]Tree, error) {
 	var trees []Tree
 	grower := treeGrower{}
 	for _, side := range []Side{Before, After} {
-		patterns, err := e.OnSide(side).Patterns()
+		patterns, err := e.OnSide(side).patterns()
 		if err != nil {
 			return nil, err
 		}
@@ -120,8 +120,8 @@ func (e Enzyme) Trees() ([]Tree, error) {
 // given returns what remains to be tested once a position is known to hold one symbol.
 func given(patterns union, offset int, symbol Set) (left union) {
 	for _, p := range patterns {
-		if p.At(offset)&symbol != 0 {
-			p.excluded[offset+Reach] = 0
+		if p.at(offset)&symbol != 0 {
+			p.excluded[offset+reach] = 0
 			left = left.add(p)
 		}
 	}
@@ -170,8 +170,8 @@ func (g *treeGrower) decide(patterns union) (cut bool, children []*Node) {
 func narrowestOffset(patterns union) int {
 	named := map[int]Set{}
 	for _, p := range patterns {
-		for _, offset := range p.Offsets() {
-			if s := p.At(offset); s&beyond == 0 {
+		for _, offset := range p.offsets() {
+			if s := p.at(offset); s&beyond == 0 {
 				named[offset] |= s
 			} else {
 				named[offset] |= anything &^ s

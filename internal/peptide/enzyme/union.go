@@ -13,12 +13,12 @@ var errTooComplex = errors.New("the rules and exceptions combine into over 1,000
 // union matches the bonds that any of its patterns matches.
 type union []Pattern
 
-// Patterns returns the enzyme's rules with the exceptions worked in: it cuts
+// patterns returns the enzyme's rules with the exceptions worked in: it cuts
 // exactly the bonds that match one of them.
-func (e Enzyme) Patterns() ([]Pattern, error) {
+func (e Enzyme) patterns() ([]Pattern, error) {
 	var all union
 	for _, rule := range e.Rules {
-		sites := union{}.add(rule.Site.With(rule.Side.Anchor(), anyResidue))
+		sites := union{}.add(rule.Site.with(rule.Side.Anchor(), anyResidue))
 		for _, exception := range rule.Unless {
 			if sites = sites.without(exception); len(sites) > maxPatterns {
 				return nil, errTooComplex
@@ -56,8 +56,8 @@ func (u union) without(q Pattern) union {
 			rest = rest.add(p)
 			continue
 		}
-		for _, offset := range q.Offsets() {
-			rest = rest.add(p.With(offset, ^q.At(offset)))
+		for _, offset := range q.offsets() {
+			rest = rest.add(p.with(offset, ^q.at(offset)))
 		}
 	}
 	return rest
