@@ -81,7 +81,7 @@ func (c *Compressor) Append(dst, data []byte) ([]byte, error) {
 
 // Wrap returns a sink that compresses each frame for sink, until Wrap is called again.
 func (c *Compressor) Wrap(sink Sink) Sink {
-	if c.gzip == nil && c.zstd == nil {
+	if c.isPlain() {
 		return sink
 	}
 	c.sink = sink
@@ -107,7 +107,14 @@ func (c *compressing) Send(frame []byte) error {
 }
 
 // Writer returns a writer that makes a member of each write, so buffer in front of it.
-func (c *Compressor) Writer(w io.Writer) io.Writer { return &memberWriter{Compressor: c, to: w} }
+func (c *Compressor) Writer(w io.Writer) io.Writer {
+	if c.isPlain() {
+		return w
+	}
+	return &memberWriter{Compressor: c, to: w}
+}
+
+func (c *Compressor) isPlain() bool { return c.gzip == nil && c.zstd == nil }
 
 type memberWriter struct {
 	*Compressor

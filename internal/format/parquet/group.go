@@ -37,6 +37,7 @@ type chunk struct {
 	// Size is that of the pages, of which the first DictionarySize bytes are a dictionary's.
 	Size, DictionarySize, RawSize int64
 	Min, Max                      float64
+	Uncompressed                  bool
 }
 
 // Group gathers rows, and encodes them for a Writer. It is for one goroutine.
@@ -96,6 +97,8 @@ func (g *Group) Flush(w io.Writer) error {
 
 func (g *Group) encode(c *Column, field Field, ch *chunk) (err error) {
 	*ch = chunk{Rows: int64(c.rows), Nulls: int64(len(c.nulls)), Min: c.min, Max: c.max}
+	// To unpack one huge value would take most of the time of the search that finds it.
+	ch.Uncompressed = field.Uncompressed || field.Type == String && c.rows == 1 && len(c.plain) > groupBytes
 	page := format.DataPageHeader{
 		NumValues: int32(c.rows), Encoding: field.Type.encoding(), DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE,
 		Statistics: format.Statistics{NullCount: ch.Nulls},
@@ -112,7 +115,7 @@ func (g *Group) encode(c *Column, field Field, ch *chunk) (err error) {
 		g.raw = append(append(g.raw, g.packed...), c.plain...)
 	case len(c.labels) > 0:
 		dictionary := format.DictionaryPageHeader{NumValues: int32(len(c.labels)), Encoding: format.Plain}
-		err = g.addPage(ch, field, format.PageHeader{Type: format.DictionaryPage, DictionaryPageHeader: thrift.New(dictionary)}, c.plain)
+		err = g.addPage(ch, format.PageHeader{Type: format.DictionaryPage, DictionaryPageHeader: thrift.New(dictionary)}, c.plain)
 		width := bits.Len(uint(len(c.labels)))
 		page.Encoding, ch.DictionarySize, g.raw = format.RLEDictionary, ch.Size, append(g.raw, byte(width))
 		for _, r := range c.runs {
@@ -121,12 +124,12 @@ func (g *Group) encode(c *Column, field Field, ch *chunk) (err error) {
 	default:
 		g.raw = append(g.raw, c.plain...)
 	}
-	return errors.Join(err, g.addPage(ch, field, format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(page)}, g.raw))
+	return errors.Join(err, g.addPage(ch, format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(page)}, g.raw))
 }
 
-func (g *Group) addPage(ch *chunk, field Field, header format.PageHeader, raw []byte) (err error) {
+func (g *Group) addPage(ch *chunk, header format.PageHeader, raw []byte) (err error) {
 	page := raw
-	if !field.Uncompressed {
+	if !ch.Uncompressed {
 		if g.schema.Compression == output.Plain {
 			g.packed = s2.EncodeSnappy(g.packed[:cap(g.packed)], raw)
 		} else if g.packed, err = g.compressor.Append(g.packed[:0], raw); err != nil {

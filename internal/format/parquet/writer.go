@@ -18,7 +18,7 @@ import (
 const magic = "PAR1"
 
 // Writer joins what Groups flush into one file. It never seeks, writes nothing
-// before the first group, and keeps 56 bytes for each column of each group.
+// before the first group, and keeps 64 bytes for each column of each group.
 type Writer struct {
 	w        io.Writer
 	schema   Schema
@@ -177,7 +177,7 @@ func (w *Writer) describeGroup(chunks []chunk, offset int64) format.RowGroup {
 		if ch.DictionarySize > 0 {
 			column.DictionaryPageOffset, column.Encoding = offset, append(column.Encoding, format.RLEDictionary)
 		}
-		if field.Uncompressed {
+		if ch.Uncompressed {
 			column.Codec = format.Uncompressed
 		}
 		if field.Name == w.schema.SortedBy {

@@ -3,6 +3,7 @@ package pepindex
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -131,7 +132,7 @@ func TestSearchesCrossRowGroups(t *testing.T) {
 			all, sequences = append(all, Row{Key: KeyOf(seq, mass, true), Sequence: seq, Proteins: bytes.Repeat(seq, 3), Count: int32(n)}), append(sequences, seq)
 		}
 	}
-	all[5].Proteins = bytes.Repeat([]byte("p;"), groupBytes)
+	all[5].Proteins = bytes.Repeat([]byte("p;"), 3*groupBytes)
 	var w Writer
 	var data bytes.Buffer
 	w.Begin(&data)
@@ -147,10 +148,18 @@ func TestSearchesCrossRowGroups(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	found, _, err := x.Find(t.Context(), sequences)
+	found, _, err := x.Find(t.Context(), append(sequences, sequences[5]))
+	all = append(all, all[5]) // whose names the first answer has taken along
 	for i, row := range found {
 		if err != nil || row == nil || row.Count != all[i].Count || !bytes.Equal(row.Proteins, all[i].Proteins) {
-			t.Fatalf("%s was not found as it was written: %v", sequences[i], err)
+			t.Fatalf("%s was not found as it was written: %v", all[i].Sequence, err)
+		}
+	}
+	for format, want := range map[rows.Format]string{rows.TSV: "length\tproteins\tn_proteins\n17\t%s\t%d\n", rows.JSONL: `{"length":17,"proteins":"%s","n_proteins":%d}` + "\n"} {
+		var out strings.Builder
+		table, _ := NewTable(format, []string{"length", "proteins", "n_proteins"})
+		if err := errors.Join(table.Write(&out, found[5], &Query{}), table.Flush(&out)); err != nil || out.String() != fmt.Sprintf(want, all[5].Proteins, all[5].Count) {
+			t.Errorf("the huge row as %s: %.60q, %v", format, &out, err)
 		}
 	}
 }
