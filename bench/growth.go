@@ -25,6 +25,7 @@ var growthJobs = []string{
 	"rpg -i {proteome} -e 42 -o {out.tsv} -q",
 	"index build {proteome} --min-length 7 -o {index}",
 	"index find {index} --queries {ident.tsv} -o {out.tsv}",
+	"digest {proteome} --min-length 7 --index {index} --unique -o {out.tsv}",
 	"index export {index} -o {out.tsv}",
 	"compare {proteome} -e trypsin -e glu-c -o {out}",
 	"mass - -o {out.tsv}",

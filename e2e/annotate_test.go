@@ -144,7 +144,7 @@ func TestAnnotateKnowsTheReports(t *testing.T) {
 					t.Fatalf("row %d: %v", i+1, got)
 				}
 				for name, cell := range rows[i] {
-					if got[name] != cell && !slices.Contains([]string{"start", "end", "unique"}, name) {
+					if got[name] != cell && !slices.Contains([]string{"start", "end", "is_unique"}, name) {
 						t.Fatalf("row %d: %s was %q, and is %q", i+1, name, cell, got[name])
 					}
 				}

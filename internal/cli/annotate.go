@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -12,11 +13,13 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/annotate"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 type annotateFlags struct {
 	annotate.Settings
 	output, enzymeName, enzymeFile string
+	format                         rows.Format
 }
 
 func (a *app) annotateCommand() *cobra.Command {
@@ -43,7 +46,9 @@ standard input.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`; .tsv or .csv sets the format, which is otherwise the input's, or TSV")
+	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
+	addChoice(cmd, &f.format, "format", "f", "output format, if not that of -o's extension or of the input", rows.TSV, rows.CSV)
+	commandLineOnly(flags.Lookup("format")) // a configured one would turn mzTab into a plain table
 	flags.StringVar(&f.Fasta, "fasta", "", "look the peptides up in the proteins of `FILE`")
 	flags.StringVarP(&f.enzymeName, "enzyme", "e", annotate.Trypsin, "judge the ends and missed cleavages for the enzyme `NAME`")
 	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.enzymeFile) })
@@ -72,6 +77,7 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 		}
 	}
 	extension, _ := output.SplitName(f.output)
+	extension = cmp.Or(string(f.format), extension)
 	if format, err := rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
 		return usagef("cannot write %s: annotate writes tsv, csv, or the format of its input if that is text", f.output)
 	}
@@ -116,9 +122,9 @@ func separatorFor(extension string) byte {
 }
 
 func (a *app) reportAnnotation(s annotate.Summary) {
-	a.talk.notef("%s annotated", counted(s.Rows, "row"))
+	a.talk.notef("%s annotated", report.Counted(s.Rows, "row"))
 	line := func(label string, n int64) {
-		a.talk.notef("  %-14s %5.1f%%  %s", label+":", 100*float64(n)/float64(max(s.Rows, 1)), counted(n, "row"))
+		a.talk.notef("  %-14s %5.1f%%  %s", label+":", 100*float64(n)/float64(max(s.Rows, 1)), report.Counted(n, "row"))
 	}
 	untyped := s.Rows
 	for _, name := range []string{peptide.TypeName(true, true), peptide.TypeName(true, false), peptide.TypeName(false, false)} {
@@ -135,7 +141,7 @@ func (a *app) reportAnnotation(s annotate.Summary) {
 		annotate.NoFlanks:       "the flanks are missing",
 	} {
 		if n := s.Untyped[gap]; n > 0 {
-			a.talk.warn(fmt.Sprintf("no type for %s, first on line %d: %s", counted(n, "row"), s.FirstLine[gap], why))
+			a.talk.warn(fmt.Sprintf("no type for %s, first on line %d: %s", report.Counted(n, "row"), s.FirstLine[gap], why))
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 type compareFlags struct {
@@ -157,17 +158,17 @@ func ints(counts []count) (values []int) {
 
 // describeComparison is the closing summary.
 func describeComparison(o *compare.Outcome, dir string, took time.Duration) string {
-	report, best := o.Report(), o.Best()
+	page, best := o.Report(), o.Best()
 	lines := []string{
-		fmt.Sprintf("%s under %s on %s (%s) in %.2f s, written to %s", counted(len(o.Enzymes), "enzyme"), counted(len(o.Settings), "setting"),
-			counted(len(o.Proteins), "protein"), counted(best.All.Residues, "residue"), took.Seconds(), dir),
-		"  result:  " + report.Headline(),
-		"  setting: " + report.Describe(best.Row),
+		fmt.Sprintf("%s under %s on %s (%s) in %.2f s, written to %s", report.Counted(len(o.Enzymes), "enzyme"), report.Counted(len(o.Settings), "setting"),
+			report.Counted(len(o.Proteins), "protein"), report.Counted(best.All.Residues, "residue"), took.Seconds(), dir),
+		"  result:  " + page.Headline(),
+		"  setting: " + page.Describe(best.Row),
 	}
-	for _, set := range report.BestSets(best.Row) {
+	for _, set := range page.BestSets(best.Row) {
 		lines = append(lines, fmt.Sprintf("  or:      %s give %s %s", set.Detail, set.Value, set.Label))
 	}
-	for _, e := range report.Rules {
+	for _, e := range page.Rules {
 		if e.Name != e.FullName {
 			lines = append(lines, fmt.Sprintf("  enzyme:  %s is %s, and cuts %s", e.Name, e.FullName, e.Cuts))
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 const uniqueUsage = "keep only the peptides that the index has in exactly one protein"
@@ -63,6 +64,6 @@ func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) e
 func (a *app) warnOfForeignPeptides(location string, n int64) {
 	if n > 0 {
 		a.talk.warn(fmt.Sprintf("%s that the index %s calls unique came from a protein that it does not list for them; was it built from these proteins?",
-			counted(n, "peptide"), location))
+			report.Counted(n, "peptide"), location))
 	}
 }

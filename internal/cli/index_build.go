@@ -18,6 +18,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 const (
@@ -150,7 +151,7 @@ func describeIndex(spec digest.Spec, s index.Summary, read proteins.Counts, outp
 	as.Proteins, as.Residues, as.Empty, as.Unlisted = s.Proteins, s.Residues, read.Empty, s.Unlisted
 	lines := []string{
 		strings.Replace(describeDigest(spec, as, output, took), "peptide", "distinct peptide", 1),
-		fmt.Sprintf("  unique:  %s in one protein only", counted(s.Unique, "peptide")),
+		fmt.Sprintf("  unique:  %s in one protein only", report.Counted(s.Unique, "peptide")),
 	}
 	if s.Settings.Decoys != decoy.None {
 		lines = append(lines, describeDecoys(s.Counts))
@@ -159,12 +160,12 @@ func describeIndex(spec digest.Spec, s index.Summary, read proteins.Counts, outp
 	case s.Made == 0:
 		lines = append(lines, "  resumed: the index was already complete")
 	case s.Kept > 0:
-		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", counted(s.Kept, "finished task")))
+		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", report.Counted(s.Kept, "finished task")))
 	}
 	return strings.Join(lines, "\n")
 }
 
 func describeDecoys(c pepindex.Counts) string {
 	return fmt.Sprintf("  decoys:  %s; %d reshuffled and %d dropped, so as to equal no target and no other decoy",
-		counted(c.Decoys.Made, "peptide"), c.Decoys.Reshuffled, c.Decoys.Dropped)
+		report.Counted(c.Decoys.Made, "peptide"), c.Decoys.Reshuffled, c.Decoys.Dropped)
 }

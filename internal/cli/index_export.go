@@ -8,6 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 // indexTableFlags say which rows of an index are written, and how.
@@ -101,7 +102,7 @@ func (a *app) exportIndex(ctx context.Context, f *indexTableFlags, location stri
 		return x.Scan(ctx, pepindex.Everything(), func(row *pepindex.Row) error { return take(row, &none) })
 	})
 	if err == nil {
-		a.talk.notef("%s of %s", counted(written, "peptide"), location)
+		a.talk.notef("%s from the index %s%s", report.Counted(written, "row"), location, writtenTo(f.file))
 	}
 	return err
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 type indexFindFlags struct {
@@ -54,9 +55,9 @@ func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, a
 	if f.queries == "-" {
 		args, f.queries = append(args, "-"), ""
 	}
-	err = eachPeptide(ctx, args, func(text string) error {
-		q, err := settings.ParseQuery(text)
-		if queries = append(queries, q); err != nil && slices.Contains(args, text) {
+	err = eachPeptide(ctx, args, func(p givenPeptide) error {
+		q, err := settings.ParseQuery(p.text)
+		if queries = append(queries, q); err != nil && slices.Contains(args, p.text) {
 			return usageError{err}
 		}
 		return err
@@ -71,7 +72,7 @@ func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, a
 	defer release()
 	more, empty, err := settings.ReadQueries(file, f.queries)
 	if err == nil && empty > 0 {
-		warn(fmt.Sprintf("%s: skipped %s with no query", f.queries, counted(empty, "row")))
+		warn(fmt.Sprintf("%s: skipped %s with no query", f.queries, report.Counted(empty, "row")))
 	}
 	if err == nil && len(more) == 0 {
 		err = fmt.Errorf("%s has no queries", f.queries)
@@ -105,7 +106,7 @@ func (a *app) findInIndex(ctx context.Context, f *indexFindFlags, location strin
 		return findMasses(ctx, x, byMass, float64(f.ppm), take)
 	})
 	if err == nil {
-		a.talk.notef("%s found; queries: %d", counted(written, "peptide"), len(queries))
+		a.talk.notef("%s found; queries: %d", report.Counted(written, "peptide"), len(queries))
 	}
 	return err
 }
@@ -125,7 +126,7 @@ func (a *app) findSequences(ctx context.Context, x *pepindex.Reader, queries []p
 		}
 	}
 	if err == nil && len(absent) > 0 {
-		message := fmt.Sprintf("not in the index: %d of %s (%s)", len(absent), counted(len(queries), "peptide"), proteins.SomeOf(absent))
+		message := fmt.Sprintf("not in the index: %d of %s (%s)", len(absent), report.Counted(len(queries), "peptide"), proteins.SomeOf(absent))
 		if hidden > 0 {
 			message += fmt.Sprintf("; its limits (%s) exclude %d", x.Settings.DescribeLimits(), hidden)
 		}

@@ -32,7 +32,7 @@ func interruptible(ctx context.Context, r io.Reader) (_ io.Reader, release func(
 
 // openRereadable opens a file, or "-" for standard input, so that it can be read more than once.
 func openRereadable(ctx context.Context, path string) (in *io.SectionReader, release func(), err error) {
-	var source io.ReadCloser = io.NopCloser(os.Stdin) // not as a file, whose start may have been read
+	source := io.NopCloser(os.Stdin) // not as a file, whose start may have been read
 	if path != "-" {
 		if source, err = os.Open(path); err != nil {
 			return nil, nil, err

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/masstable"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
@@ -89,13 +90,23 @@ func (a *app) mass(ctx context.Context, f *massFlags, peptides []string) error {
 	defer out.Discard()
 
 	residues, lowerCase, watched := chemistry.Residues(), chemistry.LowerCase(), f.output.file == "" && isTerminal(os.Stdout)
-	err = eachPeptide(ctx, peptides, func(text string) error {
+	var listed *runs.ListedMods
+	err = eachPeptide(ctx, peptides, func(p givenPeptide) error {
+		text := p.text
 		if strings.ContainsFunc(text, unicode.IsControl) {
 			return fmt.Errorf("%.80q: expected one peptide, without tabs or control characters", text)
 		}
 		form, err := catalog.ParseForm(text, lowerCase)
 		if err != nil {
 			return err
+		}
+		if p.mods != "" || p.metadata != nil {
+			if listed == nil {
+				listed = runs.NewListedMods(catalog, p.metadata)
+			}
+			if form, err = listed.Add(form, p.mods); err != nil {
+				return fmt.Errorf("%.80s: %w", text, err)
+			}
 		}
 		variants, err := catalog.Variants(form, modif, scheme, residues)
 		if err == nil {

@@ -3,14 +3,15 @@ package cli
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/master"
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -41,6 +42,7 @@ func (s *masterSources) addFlags(cmd *cobra.Command) {
 	addTableFlags(cmd, "ident", &s.Ident.TableSettings)
 	s.catalog.add(flags, unsaidMod)
 	addFDRFlag(flags, "", &s.Ident.FDR)
+	addFDRMethodFlag(cmd, "", &s.Ident.Method)
 }
 
 func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.Loaded, error) {
@@ -64,7 +66,7 @@ func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.
 // masterSeparator is a comma for a name that ends in .csv, and otherwise a tab.
 func masterSeparator(name string) (rune, error) {
 	extension, _ := output.SplitName(name)
-	if slices.Contains([]string{"parquet", "jsonl", "xlsx"}, extension) {
+	if format, err := rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
 		return 0, usagef("cannot write %s: master writes tsv and csv", name)
 	}
 	return rune(cmp.Or(separatorFor(extension), '\t')), nil
@@ -86,7 +88,7 @@ func (a *app) masterExportCommand() *cobra.Command {
 			}
 			m, err := master.Export(args[0], dir)
 			if err == nil {
-				a.talk.notef("%s and %s, written to %s", counted(len(m.Tables[0].Peptides), "peptide"), counted(len(m.Library), "fragment"), dir)
+				a.talk.notef("%s and %s, written to %s", report.Counted(len(m.Tables[0].Peptides), "peptide"), report.Counted(len(m.Library), "fragment"), dir)
 			}
 			return err
 		},

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/format/masterfile"
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
@@ -38,7 +39,6 @@ runs gives all of them. MASTER is a table: TSV, or CSV if its name says so.`,
 	flags.StringVarP(&f.output, "output", "o", "", "`FILE` for the master")
 	flags.StringArrayVar(&f.Fragments, "fragments", nil, "make a fragment library of these PLGS final-fragment `FILE`s")
 	f.addFlags(cmd)
-	addFDRMethodFlag(cmd, "", &f.Ident.Method)
 	flags.Var((*share)(&f.Span), "span", "`SPAN` of each run's retention-time model")
 	flags.Var((*share)(&f.IntensitySpan), "intensity-span", "`SPAN` of each run's intensity model")
 	flags.Var(limit{(*transfer.Limit)(&f.MaxDeltaRT), 1e6}, "max-delta-rt", "fit the models only on peptides whose times differ by fewer minutes than this")
@@ -90,17 +90,17 @@ func describeMaster(m *master.Master, output string) string {
 	var joins string
 	for _, j := range t.Joins {
 		if added += j.Added; j.Span > 0 {
-			joins += fmt.Sprintf("\n  %d %s: %s, aligned by %s", j.Run+1, m.Runs[j.Run], counted(j.Added, "new peptide"), counted(j.Common, "common one"))
+			joins += fmt.Sprintf("\n  %d %s: %s, aligned by %s", j.Run+1, m.Runs[j.Run], report.Counted(j.Added, "new peptide"), report.Counted(j.Common, "common one"))
 		}
 	}
 	summary := fmt.Sprintf("%s of %s, written to %s\n  %d %s: %s; it sets the scales%s",
-		counted(len(t.Peptides), "peptide"), counted(len(t.Order), "run"), output, t.Order[0]+1, m.Runs[t.Order[0]], counted(len(t.Peptides)-added, "peptide"), joins)
+		report.Counted(len(t.Peptides), "peptide"), report.Counted(len(t.Order), "run"), output, t.Order[0]+1, m.Runs[t.Order[0]], report.Counted(len(t.Peptides)-added, "peptide"), joins)
 	if len(m.Library) > 0 {
 		peptides := map[int64]bool{}
 		for _, ion := range m.Library {
 			peptides[ion.FeatureID] = true
 		}
-		summary += fmt.Sprintf("\n  library: %s of %s", counted(len(m.Library), "fragment"), counted(len(peptides), "peptide"))
+		summary += fmt.Sprintf("\n  library: %s of %s", report.Counted(len(m.Library), "fragment"), report.Counted(len(peptides), "peptide"))
 	}
 	return summary
 }

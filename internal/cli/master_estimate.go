@@ -10,6 +10,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/job/master"
 	"github.com/pepfleet/pepfleet/internal/job/unique"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 type masterEstimateFlags struct {
@@ -29,7 +30,7 @@ func (a *app) masterEstimateCommand() *cobra.Command {
 order given. The best has most peptides among those below --master-fdr; with
 --fasta, most peptides that are unique in that database.
 
-A search of over %s is refused: use --max-runs or --greedy.`, counted(master.MaxCombinations, "combination")),
+A search of over %s is refused: use --max-runs or --greedy.`, report.Counted(master.MaxCombinations, "combination")),
 		Example: `  pepfleet master estimate run1.csv run2.csv run3.csv --fasta db.fasta --plot fdr.svg`,
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -161,14 +162,14 @@ func (a *app) findProteotypic(ctx context.Context, f *masterEstimateFlags, seque
 }
 
 func describeEstimate(e *master.Estimate, loaded *master.Loaded, greedy bool) string {
-	lines := []string{fmt.Sprintf("%s of %s", counted(e.Tried, "combination"), counted(len(loaded.Runs), "run"))}
+	lines := []string{fmt.Sprintf("%s of %s", report.Counted(e.Tried, "combination"), report.Counted(len(loaded.Runs), "run"))}
 	if greedy {
 		lines[0] += ", by a greedy search, which may miss the best"
 	}
 	if e.IsBelow {
-		best := fmt.Sprintf("  best: %s (marked *), with %s at an FDR of %.4g", master.Numbers(e.Best), counted(e.Best.Unique, "peptide"), e.Best.FDR)
+		best := fmt.Sprintf("  best: %s (marked *), with %s at an FDR of %.4g", master.Numbers(e.Best), report.Counted(e.Best.Unique, "peptide"), e.Best.FDR)
 		if e.Best.Proteotypic >= 0 {
-			best += ", and " + counted(e.Best.Proteotypic, "proteotypic one")
+			best += ", and " + report.Counted(e.Best.Proteotypic, "proteotypic one")
 		}
 		lines = append(lines, best)
 	}

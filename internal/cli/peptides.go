@@ -6,28 +6,38 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
 )
 
 const maxPeptideLine = 1 << 20
 
+// givenPeptide is one as the user wrote it.
+type givenPeptide struct {
+	text string
+	// mods is the cell in which a table lists its modifications apart, and metadata that of an mzTab file.
+	mods     string
+	metadata map[string]string
+}
+
 // eachPeptide visits the arguments in order, and for "-" the lines of standard input.
-func eachPeptide(ctx context.Context, args []string, visit func(string) error) (err error) {
+func eachPeptide(ctx context.Context, args []string, visit func(givenPeptide) error) (err error) {
 	for i := 0; i < len(args) && err == nil; i++ {
 		if args[i] == "-" {
 			err = eachInputLine(ctx, visit)
 		} else {
-			err = visit(args[i])
+			err = visit(givenPeptide{text: args[i]})
 		}
 	}
 	return err
 }
 
 // eachInputLine skips blank lines.
-func eachInputLine(ctx context.Context, visit func(string) error) error {
+func eachInputLine(ctx context.Context, visit func(givenPeptide) error) error {
 	input, release := interruptible(ctx, os.Stdin)
 	defer release()
 	if stdinIsRedirected() {
@@ -39,20 +49,18 @@ func eachInputLine(ctx context.Context, visit func(string) error) error {
 			return nil
 		}
 		if peptide := strings.TrimSpace(string(line)); err == nil && peptide != "" {
-			err = visit(peptide)
+			err = visit(givenPeptide{text: peptide})
 		}
 		if err != nil {
-			return fmt.Errorf("stdin, line %d: %w", lines.Number, err)
+			return fmt.Errorf("stdin:%d: %w", lines.Number, err)
 		}
 	}
 }
 
-// peptideTitles head a column of peptides, those with modifications first.
-var peptideTitles = []string{"peptidoform", "modified sequence", "EG.ModifiedSequence", "sequence", "peptide", "sequences", "peptides"}
-
 // eachListedPeptide takes a peptide from each line, or from each row of a table.
-func eachListedPeptide(input io.Reader, visit func(string) error) error {
-	list, err := table.OpenList(input, "stdin", peptideTitles)
+func eachListedPeptide(input io.Reader, visit func(givenPeptide) error) error {
+	modified := []string{"peptidoform", "modified sequence", "EG.ModifiedSequence"}
+	list, err := table.OpenList(input, "stdin", slices.Concat(modified, dialect.SequenceTitles()), dialect.Names(dialect.Modifications)...)
 	if errors.Is(err, table.ErrEmpty) {
 		return nil
 	} else if err != nil {
@@ -66,11 +74,13 @@ func eachListedPeptide(input io.Reader, visit func(string) error) error {
 			err = fmt.Errorf("the peptide is over %d MB long", maxPeptideLine>>20)
 		case peptide == "":
 			err = fmt.Errorf("the column %s is empty", list.Title)
+		case slices.Contains(modified, list.Title):
+			err = visit(givenPeptide{text: peptide})
 		default:
-			err = visit(peptide)
+			err = visit(givenPeptide{peptide, list.Note(), list.Metadata})
 		}
 		if err != nil {
-			return fmt.Errorf("stdin, line %d: %w", list.Line(), err)
+			return fmt.Errorf("stdin:%d: %w", list.Line(), err)
 		}
 	}
 	return list.Err()

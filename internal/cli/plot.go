@@ -66,7 +66,8 @@ Without a NAME, list the plots that the folder has, and the options of each.`,
 	flags.Var((*count)(&f.Bins), "bins", "number of bins of a histogram")
 	flags.Var((*axisRange)(&f.X), "xlim", "range of the x axis")
 	flags.Var((*axisRange)(&f.Y), "ylim", "range of the y axis")
-	addChoice(cmd, &f.By, "by", "", "draw a heat map for each value of this tolerance", transferplot.ByMobility, transferplot.ByTime, transferplot.ByMass)
+	addChoice(cmd, &f.By, "by", "", "draw a heat map for each value of this tolerance", transferplot.ByMobility, transferplot.ByTime, transferplot.ByMass).
+		aliases = map[string]transferplot.Dimension{"im": transferplot.ByMobility, "rt": transferplot.ByTime, "mz": transferplot.ByMass} // as in synapter
 	flags.StringVar(&f.Peptide, "peptide", "", "the `SEQUENCE` to show")
 	flags.Var((*amount)(&f.PPM), "ppm", "mass tolerance of the boxes, if not the chosen one")
 	flags.Var((*amount)(&f.NSD), "nsd", "time tolerance of the boxes, if not the chosen one")

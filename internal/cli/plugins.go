@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 func (a *app) pluginsCommand() *cobra.Command {
@@ -77,20 +79,20 @@ func (a *app) checkPlugin(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	report, failed := fmt.Sprintf("%s: %s\n", ref, strings.Join(kindsOf(p), ", ")), 0
+	verdicts, failed := fmt.Sprintf("%s: %s\n", ref, strings.Join(kindsOf(p), ", ")), 0
 	for _, o := range p.GetOptions() {
-		report += fmt.Sprintf("option %s (default %q): %s\n", o.GetName(), o.GetDefaultValue(), strings.Trim(fmt.Sprintf("%q", o.GetUsage()), `"`))
+		verdicts += fmt.Sprintf("option %s (default %q): %s\n", o.GetName(), o.GetDefaultValue(), strings.Trim(fmt.Sprintf("%q", o.GetUsage()), `"`))
 	}
 	for _, result := range a.plugins.Conform(ctx, p, ref) {
 		if result.Err == nil {
-			report += "ok     " + result.Name + "\n"
+			verdicts += "ok     " + result.Name + "\n"
 		} else {
-			report += fmt.Sprintf("FAILED %s: %v\n", result.Name, result.Err)
+			verdicts += fmt.Sprintf("FAILED %s: %v\n", result.Name, result.Err)
 			failed++
 		}
 	}
-	if _, err := os.Stdout.WriteString(report); err != nil || failed == 0 {
+	if _, err := os.Stdout.WriteString(verdicts); err != nil || failed == 0 {
 		return err
 	}
-	return fmt.Errorf("plugin %s failed %s", ref.ID(), counted(failed, "check"))
+	return fmt.Errorf("plugin %s failed %s", ref.ID(), report.Counted(failed, "check"))
 }

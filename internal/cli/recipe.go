@@ -9,6 +9,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 // mode is how several enzymes work together.
@@ -112,9 +113,9 @@ func (a *app) mixes(ctx context.Context, f *recipeFlags) ([]digest.Mix, error) {
 	case n == 0:
 		return nil, usagef("--enzyme needs a name")
 	case len(f.missed) > 1 && len(f.missed) != n:
-		return nil, usagef("--missed has %d values for %s; give one for all, or one for each", len(f.missed), counted(n, "enzyme"))
+		return nil, usagef("--missed has %d values for %s; give one for all, or one for each", len(f.missed), report.Counted(n, "enzyme"))
 	case len(f.miscleavage) > 1 && len(f.miscleavage) != n:
-		return nil, usagef("--miscleavage has %d values for %s; give one for all, or one for each", len(f.miscleavage), counted(n, "enzyme"))
+		return nil, usagef("--miscleavage has %d values for %s; give one for all, or one for each", len(f.miscleavage), report.Counted(n, "enzyme"))
 	}
 	return mixes, nil
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 func (a *app) statusCommand() *cobra.Command {
@@ -129,7 +130,7 @@ func (p statusPage) text() []byte {
 		})
 	}
 	page := fmt.Appendf(nil, "%s, %d of %s busy, %s\n",
-		counted(len(workers), "worker"), busy, counted(slots, "slot"), counted(len(jobs), "job"))
+		report.Counted(len(workers), "worker"), busy, report.Counted(slots, "slot"), report.Counted(len(jobs), "job"))
 	page = appendAligned(page, "WORKER PID VERSION STATE BUSY DONE PLUGINS STORAGE", workers)
 	page = appendAligned(page, "PLUGIN WORKERS", plugins)
 	return appendAligned(page, "JOB KIND NAME HOST AGE PROGRESS DONE RUNNING BACKLOG RETRIES STATE", jobs)

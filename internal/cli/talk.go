@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"strconv"
 	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 // progressDelay spares short jobs a bar that only flickers.
@@ -78,7 +79,7 @@ func (t *talk) progress(total int64, unit string) (update func(done, made int64)
 				progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd(),
 				progressbar.OptionSetSpinnerChangeInterval(0))
 		}
-		t.bar.Describe(counted(made, unit))
+		t.bar.Describe(report.Counted(made, unit))
 		if total > 0 {
 			done = min(done, total-1) // a full bar would stop drawing
 		}
@@ -94,14 +95,10 @@ func (t *talk) progress(total int64, unit string) (update func(done, made int64)
 	}
 }
 
-// counted returns, say, "1 protein" or "6,621 proteins".
-func counted[N int | int64](n N, noun string) string {
-	digits := strconv.FormatInt(int64(n), 10)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
+// writtenTo ends a summary, and is empty for standard output.
+func writtenTo(output string) string {
+	if output == "" || output == "-" {
+		return ""
 	}
-	if n != 1 {
-		noun += "s"
-	}
-	return digits + " " + noun
+	return ", written to " + output
 }

@@ -10,12 +10,13 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
 	"github.com/pepfleet/pepfleet/internal/job/study"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 // transferStudy reads the table of runs, unless they are those of a saved study.
 func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.Run, began time.Time) (err error) {
 	if f.from == "" {
-		if runs, err = study.ReadTable(f.runs, f.Ident.File); err != nil {
+		if runs, err = study.ReadTable(f.runs, f.Ident.File, a.talk.warn); err != nil {
 			return err
 		}
 		f.DatabaseFile = study.Absolute(f.DatabaseFile)
@@ -26,6 +27,7 @@ func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.
 	s := &study.Study{Settings: f.Settings, Runs: runs, WithinGroups: f.withinGroups, From: f.from, Dir: f.output, Plugins: a.plugins.Host}
 	if f.from == "" {
 		f.fleet.storage = s.Files()
+		s.WarnOfSharedFeatures(a.talk.warn)
 	}
 	inputs := append(slices.Clone(f.fleet.storage), f.runs)
 	err = checkOutputFolder(f.output, study.FileNames(), inputs)
@@ -46,7 +48,7 @@ func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.
 	}
 	a.talk.notef("%s", describeStudy(summary, f.output, time.Since(began)))
 	if n := len(summary.Failed); n > 0 {
-		return fmt.Errorf("%d of %s failed: %s", n, counted(len(runs), "run"), strings.Join(summary.Failed, ", "))
+		return fmt.Errorf("%d of %s failed: %s", n, report.Counted(len(runs), "run"), strings.Join(summary.Failed, ", "))
 	}
 	return nil
 }
@@ -58,7 +60,7 @@ func (a *app) runReporter(runs int) func(study.Outcome) {
 		if done++; o.Result == nil {
 			a.talk.printf("pepfleet: run %s failed: %s", o.Name, o.Error)
 		} else if isTerminal(a.talk.out) {
-			a.talk.notef("%d/%d %s: %s", done, runs, o.Name, counted(o.Result.Transfers, "transfer"))
+			a.talk.notef("%d/%d %s: %s", done, runs, o.Name, report.Counted(o.Result.Transfers, "transfer"))
 		}
 	}
 }

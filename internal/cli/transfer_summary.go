@@ -7,16 +7,17 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/job/analysis"
 	"github.com/pepfleet/pepfleet/internal/job/study"
+	"github.com/pepfleet/pepfleet/internal/report"
 )
 
 func describeTransfer(s analysis.Summary, settings analysis.Settings, dir string, took time.Duration) string {
-	lines := []string{fmt.Sprintf("%s of %s in %.2f s, written to %s", counted(s.Transfers, "transfer"), counted(s.Ident, "peptide"), took.Seconds(), dir)}
+	lines := []string{fmt.Sprintf("%s of %s in %.2f s, written to %s", report.Counted(s.Transfers, "transfer"), report.Counted(s.Ident, "peptide"), took.Seconds(), dir)}
 	add := func(label, format string, args ...any) {
 		lines = append(lines, fmt.Sprintf("  %-11s %s", label+":", fmt.Sprintf(format, args...)))
 	}
 	if s.Enrichment != nil {
-		add("gain", "%+.1f%% on the quant run's own %s", *s.Enrichment, counted(s.Quant, "peptide"))
-		add("anchors", "%s in both runs", counted(s.Merged, "peptide"))
+		add("gain", "%+.1f%% on the quant run's own %s", *s.Enrichment, report.Counted(s.Quant, "peptide"))
+		add("anchors", "%s in both runs", report.Counted(s.Merged, "peptide"))
 	}
 	if s.MaxQ != nil {
 		add("accepted", "by a q-value of at most %g", *s.MaxQ)
@@ -30,7 +31,7 @@ func describeTransfer(s analysis.Summary, settings analysis.Settings, dir string
 		add("fragments", "--min-common %s, --min-delta %s", orOff(s.MinCommon), orOff(s.MinDelta))
 	}
 	if !settings.Aligned {
-		add("quantified", "%s, with --merged %s", counted(s.Quantified, "peptide"), settings.Anchors)
+		add("quantified", "%s, with --merged %s", report.Counted(s.Quantified, "peptide"), settings.Anchors)
 	}
 	for _, ref := range s.Plugins {
 		add("plugin", "%s", ref)
@@ -53,7 +54,7 @@ func describeWindow(s analysis.Summary) string {
 		window += fmt.Sprintf(", span %g", *s.Span)
 	}
 	if s.Cells > 1 {
-		window += fmt.Sprintf(" (best of %s, by %s)", counted(s.Cells, "cell"), s.Best)
+		window += fmt.Sprintf(" (best of %s, by %s)", report.Counted(s.Cells, "cell"), s.Best)
 	}
 	return window
 }
@@ -69,7 +70,7 @@ func describeStudy(s *study.Summary, dir string, took time.Duration) string {
 	runs := len(s.Runs) - len(s.Failed)
 	share := func(values int) float64 { return 100 * float64(values) / float64(max(1, runs*s.Peptides)) }
 	text := fmt.Sprintf("%s in %s in %.2f s, written to %s\n  complete: %.1f%% of the matrix, from %.1f%% without its %s",
-		counted(s.Peptides, "peptide"), counted(runs, "run"), took.Seconds(), dir,
-		share(s.Values), share(s.Values-s.Transferred), counted(s.Transferred, "transfer"))
+		report.Counted(s.Peptides, "peptide"), report.Counted(runs, "run"), took.Seconds(), dir,
+		share(s.Values), share(s.Values-s.Transfers), report.Counted(s.Transfers, "transfer"))
 	return strings.Join(append([]string{text}, s.Notes()...), "\n  note:     ")
 }

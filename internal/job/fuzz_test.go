@@ -64,7 +64,7 @@ func FuzzTablesOfJobs(f *testing.F) {
 			}
 		}
 		check(os.WriteFile(path, []byte(table), 0o600))
-		_, err := study.ReadTable(path, "ident.csv")
+		_, err := study.ReadTable(path, "ident.csv", func(string) {})
 		check(err)
 		for _, fasta := range []string{"", database} {
 			s := annotate.Settings{TableName: path, Fasta: fasta, Enzyme: trypsin.Enzyme, Separator: ','}

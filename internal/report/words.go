@@ -7,7 +7,15 @@ import (
 )
 
 // Count writes 4082 as "4,082".
-func Count(n int) string { return chart.Number(float64(n), 0) }
+func Count[N int | int64 | uint32](n N) string { return chart.Number(float64(n), 0) }
+
+// Counted writes, say, "1 protein" or "6,621 proteins".
+func Counted[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Count(n) + " " + noun
+}
 
 // Percent writes 0.923 as "92.3%", and a missing share as nothing.
 func Percent(share float64) string {

@@ -123,3 +123,8 @@ func Recognise(s *table.Source, expected Kind, more ...string) (Dialect, table.N
 func PlainTable(kind Kind) Dialect {
 	return all()[slices.IndexFunc(all(), func(d Dialect) bool { return d.Name == Plain && d.Kind == kind })]
 }
+
+// SequenceTitles head a column of peptides in a list, the most telling first.
+func SequenceTitles() []string {
+	return append([]string{"sequence", "peptide", "sequences", "peptides", "peptide sequence"}, Names(Sequence)...)
+}

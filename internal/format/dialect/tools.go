@@ -78,7 +78,7 @@ func all() []Dialect {
 	}, {
 		Name: Plain, Kind: Identifications, Unit: Minutes,
 		Columns: Columns{
-			Sequence: {"sequence"}, Modified: {"peptidoform"}, Protein: {"protein"}, Run: {"run"}, FeatureID: {"feature_id"},
+			Sequence: {"sequence"}, Modified: {"peptidoform"}, Protein: {"protein"}, Run: {"run"}, FeatureID: {"feature_id"}, Decoy: {"decoy", "is_decoy"},
 			Mass: {"mass"}, Charge: {"charge"}, Time: {"rt"}, Mobility: {"mobility"}, Intensity: {"intensity"},
 		},
 	}, {

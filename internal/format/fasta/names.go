@@ -54,7 +54,7 @@ func ReadNames(path string) ([]string, error) {
 
 // nameTitles head a column of proteins, the most telling first.
 var nameTitles = []string{
-	"accession", "accessions", "entry", "protein id", "protein ids", "protein group", "protein accession",
+	"accession", "accessions", "entry", "protein id", "protein ids", "majority protein ids", "protein group", "protein accession",
 	"protein", "proteins", "uniprot", "uniprot id", "id", "name",
 }
 

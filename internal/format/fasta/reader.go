@@ -35,6 +35,8 @@ type Record struct {
 	// Seq is in upper case, and may be empty.
 	Seq  []byte
 	Line int
+	// WordsLine is the first line of the sequence that looks like words or a name, or 0.
+	WordsLine int
 }
 
 // Error is a fault in the input, with its place.
@@ -118,7 +120,7 @@ func (r *Reader) readHeader() error {
 		return fmt.Errorf("the header is over %d MB long", maxHeader>>20)
 	}
 	r.record.Header = append(r.record.Header[:0], text.ToUTF8(bytes.TrimRightFunc(line[1:], isBlank))...)
-	r.record.Seq, r.record.Line = r.record.Seq[:0], r.lines.Number
+	r.record.Seq, r.record.Line, r.record.WordsLine = r.record.Seq[:0], r.lines.Number, 0
 	return nil
 }
 
@@ -142,7 +144,9 @@ func (r *Reader) readFASTA() error {
 				return nil
 			}
 			if !r.isComment(line) {
-				err = r.appendResidues(line)
+				if err = r.appendResidues(line); r.record.WordsLine == 0 && looksLikeWords(line) {
+					r.record.WordsLine = r.lines.Number
+				}
 			}
 		}
 		if err = errors.Join(err, r.checkLength()); err != nil {

@@ -76,3 +76,22 @@ func capitals(line []byte) bool {
 	}
 	return bad&tops == 0
 }
+
+// looksLikeWords knows a header that has lost its ">", by a name such as P12345,
+// and the rest of one that was wrapped, by words that are no blocks of residues.
+func looksLikeWords(line []byte) bool {
+	const longestPrefix, block = 7, 10
+	isLetter := func(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
+	letters, lowerCase := 0, false
+	for ; letters < len(line) && letters <= 2*block && isLetter(line[letters]); letters++ {
+		lowerCase = lowerCase || line[letters] >= 'a'
+	}
+	switch rest := line[letters:]; {
+	case letters == 0 || len(rest) == 0:
+		return false
+	case rest[0] >= '0' && rest[0] <= '9':
+		return letters <= longestPrefix
+	default:
+		return lowerCase && letters%block != 0 && len(rest) > 1 && rest[0] == ' ' && isLetter(rest[1])
+	}
+}

@@ -27,9 +27,9 @@ func Read(path string, catalog *chem.Catalog) (map[string][]chem.Known, error) {
 	defer t.Close()
 	all := map[string][]chem.Known{}
 	for t.Next() {
-		name, variable := strings.CutPrefix(t.Text(modification), "(*)")
+		name, variable := strings.CutPrefix(strings.TrimPrefix(t.Text(modification), "'"), "(*)")
 		known := chem.Known{Slot: slot(t), Variable: variable}
-		if known.Mod, err = catalog.Find(name); err != nil {
+		if known.Mod, err = catalog.Find(asShift(name)); err != nil {
 			t.Fail("%v", err)
 		}
 		if t.Text(protein) == "" {
@@ -55,4 +55,16 @@ func slot(t *table.Reader) int32 {
 		t.Fail("%d is no position: expected a number from 1, n-term or c-term", at)
 	}
 	return int32(at)
+}
+
+// asShift gives a mass back the plus and the point that a spreadsheet takes from it.
+func asShift(name string) string {
+	number := strings.Replace(name, ",", ".", 1)
+	if _, isMass := chem.ParseMass(number); !isMass {
+		return name
+	}
+	if number[0] != '+' && number[0] != '-' {
+		return "+" + number
+	}
+	return number
 }

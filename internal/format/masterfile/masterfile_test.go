@@ -80,6 +80,13 @@ func TestVersion1OpensInAnyOrder(t *testing.T) {
 	}
 }
 
+func TestQuotesMayBeEscapedAsByWriteTableInR(t *testing.T) {
+	f, err := Read(strings.NewReader(strings.ReplaceAll(testkit.Read(t, fixture), `""`, `\"`)), "m")
+	if err != nil || fmt.Sprint(f.Runs) != "[a.tsv b.tsv]" {
+		t.Error(f, err)
+	}
+}
+
 func TestDamageIsRefused(t *testing.T) {
 	whole := testkit.Read(t, fixture)
 	for _, c := range [][3]string{

@@ -103,7 +103,7 @@ func (m *reader) readRow() {
 	if about := m.text(aboutColumn); about != "" {
 		if m.contents != nil {
 			m.Fail("a second master begins here; give all runs to one master build")
-		} else if err := json.Unmarshal([]byte(about), &m.contents); err != nil {
+		} else if err := json.Unmarshal([]byte(unescapeR(about)), &m.contents); err != nil {
 			m.Fail("column %s is damaged: %w", aboutColumn, err)
 		}
 	}
@@ -181,4 +181,12 @@ func refersToRuns(t *master.Table, runs int) bool {
 		indexes = append(indexes, j.Run)
 	}
 	return len(indexes) == 0 || len(t.Order) > 0 && slices.Min(indexes) >= 0 && slices.Max(indexes) < runs
+}
+
+// unescapeR mends JSON that R's write.table has quoted with backslashes, the first of which ended the quoted part of the cell.
+func unescapeR(about string) string {
+	if rest, ok := strings.CutPrefix(about, `{\`); ok {
+		return `{"` + strings.ReplaceAll(strings.TrimSuffix(rest, `"`), `\"`, `"`)
+	}
+	return about
 }

@@ -28,7 +28,8 @@ type Page struct {
 var errPage = errors.New("a page is not as it was written")
 
 // Read loads the page of a chunk of so many rows. What came from the one before is no longer valid.
-func (p *Page) Read(file *io.SectionReader, chunk *format.ColumnMetaData, rows int) error {
+func (p *Page) Read(file *io.SectionReader, chunk *format.ColumnMetaData, rows int) (err error) {
+	defer guard.Contain(&err)
 	if chunk.TotalCompressedSize < 0 || chunk.TotalCompressedSize > file.Size() {
 		return errPage
 	}
@@ -38,7 +39,7 @@ func (p *Page) Read(file *io.SectionReader, chunk *format.ColumnMetaData, rows i
 	}
 	var h format.PageHeader
 	r := bytes.NewReader(p.packed)
-	err := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(r)).Decode(&h)
+	err = thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(r)).Decode(&h)
 	p.rows, p.data = rows, p.packed[len(p.packed)-r.Len():]
 	if err != nil || int(h.DataPageHeader.V.NumValues) != rows || h.CRC != int32(crc32.ChecksumIEEE(p.data)) {
 		return errPage
@@ -68,11 +69,12 @@ func resized(buf []byte, size int) []byte {
 }
 
 // Ints returns the values of a required column of Int32, in dst's memory.
-func (p *Page) Ints(dst []int32) ([]int32, error) {
+func (p *Page) Ints(dst []int32) (_ []int32, err error) {
+	defer guard.Contain(&err)
 	if _, fit := guard.SkipDeltas(p.data, uint64(p.rows)); !fit {
 		return nil, errPage
 	}
-	dst, err := new(delta.BinaryPackedEncoding).DecodeInt32(dst[:0], p.data)
+	dst, err = new(delta.BinaryPackedEncoding).DecodeInt32(dst[:0], p.data)
 	if err != nil || len(dst) != p.rows {
 		return nil, errPage
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/pepfleet/pepfleet/internal/format/parquet"
-	"github.com/pepfleet/pepfleet/internal/format/parquet/guard"
 )
 
 // block is a row group in memory.
@@ -49,8 +48,7 @@ type rowGroup struct {
 }
 
 // read has decode take the values of a column from a page.
-func (g rowGroup) read(column int, page *parquet.Page, decode func() error) (err error) {
-	defer guard.Contain(&err)
+func (g rowGroup) read(column int, page *parquet.Page, decode func() error) error {
 	if len(g.Columns) != columns || g.NumRows < 1 || g.NumRows > groupBytes {
 		return errors.New("a row group is not as it was written")
 	}

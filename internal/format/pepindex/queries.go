@@ -64,7 +64,7 @@ func (s Settings) ReadQueries(data *io.SectionReader, file string) (queries []Qu
 const massTitle = "mass"
 
 func openQueries(data *io.SectionReader, file string) (*table.List, error) {
-	titles := slices.Concat([]string{"sequence", "peptide"}, dialect.Names(dialect.Sequence), []string{massTitle})
+	titles := append(dialect.SequenceTitles(), massTitle)
 	list, err := table.OpenList(io.NewSectionReader(data, 0, data.Size()), file, titles)
 	if err != nil || list.Title != massTitle {
 		return list, err

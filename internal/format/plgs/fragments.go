@@ -55,16 +55,22 @@ func IsFragments(src *table.Source) bool {
 	return header.Has(label) && header.Has(mass)
 }
 
-// Read streams a final-fragment file. A row without a loss type stands for a peptide with no fragment.
+// Read streams a final-fragment file. A row without a loss type stands for a peptide with
+// no fragment, except in a file where no row has None, which pandas takes for a missing value.
 func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error) {
 	t, err := src.Select(fragmentColumns())
 	if err != nil {
 		return nil, err
 	}
-	var sequence string
+	var (
+		sequence string
+		hasNone  bool
+		blank    []fragment.Ion
+	)
 	labels := map[string]string{}
 	for t.Next() {
-		if loss := t.Bytes(lossType); len(loss) == 0 || string(loss) == "NA" || !o.NeutralLosses && !bytes.EqualFold(loss, []byte("None")) {
+		isNone, isBlank := bytes.EqualFold(t.Bytes(lossType), []byte("None")), isEmpty(t.Bytes(lossType))
+		if hasNone = hasNone || isNone; isBlank && (hasNone || isEmpty(t.Bytes(fragmentLabel)) || isEmpty(t.Bytes(productMH))) || !isBlank && !isNone && !o.NeutralLosses {
 			continue
 		}
 		if string(t.Bytes(parentSequence)) != sequence {
@@ -86,13 +92,22 @@ func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error
 		if ion.Mass <= 0 || ion.Intensity < 0 {
 			t.Fail("a fragment needs a product.mhp above 0, and a product.inten from 0 up")
 		}
-		ions = append(ions, ion)
+		if isBlank {
+			blank = append(blank, ion)
+		} else {
+			ions = append(ions, ion)
+		}
+	}
+	if !hasNone {
+		ions = append(blank, ions...)
 	}
 	if t.Err() == nil && sequence == "" {
 		return nil, fmt.Errorf("%s has no fragments; export it again with the matched products", src.File())
 	}
 	return ions, t.Err()
 }
+
+func isEmpty(cell []byte) bool { return len(cell) == 0 || table.IsMissing(cell) }
 
 // plainLabel replaces the degree sign that marks a lost water, whose bytes depend
 // on the encoding, and the semicolon, which separates labels in a list.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
@@ -19,6 +20,9 @@ const (
 	binElement       = "PRECURSOR_PRODUCT_BIN"
 )
 
+// maxPeaks bounds a spectrum, each of whose peaks may take only two bytes of the file.
+const maxPeaks = 1_000_000
+
 type precursor struct {
 	massMH, rtMin float64
 	charge        int
@@ -28,8 +32,8 @@ type spectrumReader struct {
 	// root is the first element until it closes, and section the one of the three that is open.
 	root, section string
 	seen          map[string]bool
-	// formats are the runs of field names.
-	formats  [][]string
+	// formats are the runs of fields.
+	formats  [][]column
 	inFormat bool
 	rows     rowParser
 
@@ -89,6 +93,9 @@ func (s *spectrumReader) checkWhole() error {
 			return fmt.Errorf("the file has no <%s>; is it a whole Pep3D_Spectrum.xml file?", name)
 		}
 	}
+	if len(s.spectra) == 0 {
+		return fmt.Errorf(`no tag in <%s> has LE_ID="..." and HE_ID="...", so no precursor has fragments`, binElement)
+	}
 	return nil
 }
 
@@ -124,10 +131,12 @@ func (s *spectrumReader) addField(tag []byte) {
 	value, _ := attribute(tag, "NAME")
 	name := strings.ToUpper(string(value))
 	// Where nothing else parts two runs of names, the second Mass does.
-	if !s.inFormat || name == "MASS" && slices.Contains(s.formats[len(s.formats)-1], name) {
+	if !s.inFormat || name == "MASS" && positionOf(s.formats[len(s.formats)-1], name) >= 0 {
 		s.formats, s.inFormat = append(s.formats, nil), true
 	}
-	s.formats[len(s.formats)-1] = append(s.formats[len(s.formats)-1], name)
+	value, _ = attribute(tag, "POSITION")
+	rank, _ := strconv.Atoi(string(value)) // without one, the order of the tags stands
+	s.formats[len(s.formats)-1] = append(s.formats[len(s.formats)-1], column{name, rank})
 }
 
 func (s *spectrumReader) open(section string) (err error) {
@@ -169,7 +178,7 @@ func (s *spectrumReader) readBin(precursorID, tag []byte) error {
 	p, spectrum := s.precursors[at], s.spectra[id]
 	if spectrum == nil {
 		spectrum = &fragment.Spectrum{ID: id, PrecursorMH: p.massMH, RTMin: p.rtMin, Charge: p.charge}
-		spectrum.Peaks, s.spectra[id] = make([]fragment.Peak, 0, bytes.Count(list, []byte(","))+1), spectrum
+		spectrum.Peaks, s.spectra[id] = make([]fragment.Peak, 0, min(bytes.Count(list, []byte(",")), maxPeaks)+1), spectrum
 	}
 	for field, rest := nextField(list, ','); len(field) > 0; field, rest = nextField(rest, ',') {
 		if _, at, err = s.productIDs.find("HE_ID", field, productElement); err != nil {
@@ -177,6 +186,9 @@ func (s *spectrumReader) readBin(precursorID, tag []byte) error {
 		}
 		if peak := s.products[at]; !fragment.IsPrecursor(peak.Mass, p.massMH) {
 			spectrum.Peaks = append(spectrum.Peaks, peak)
+		}
+		if len(spectrum.Peaks) > maxPeaks {
+			return fmt.Errorf("LE_ID %d has over %d peaks", id, maxPeaks)
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package plgs
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"iter"
 	"math"
@@ -9,6 +10,16 @@ import (
 	"strconv"
 	"strings"
 )
+
+// column is one that a FIELD tag names, in upper case. Its rank is the POSITION that the tag gives it.
+type column struct {
+	name string
+	rank int
+}
+
+func positionOf(format []column, name string) int {
+	return slices.IndexFunc(format, func(f column) bool { return f.name == name })
+}
 
 // rowParser reads an id and some numbers from rows whose fields are parted by space.
 type rowParser struct {
@@ -22,14 +33,15 @@ type rowParser struct {
 }
 
 // newRowParser takes the first format that has the id, which is the first required field.
-func newRowParser(formats iter.Seq2[int, []string], section string, required []string, optional ...string) (rowParser, error) {
+func newRowParser(formats iter.Seq2[int, []column], section string, required []string, optional ...string) (rowParser, error) {
 	for _, format := range formats {
-		if !slices.Contains(format, required[0]) {
+		if positionOf(format, required[0]) < 0 {
 			continue
 		}
+		slices.SortStableFunc(format, func(a, b column) int { return cmp.Compare(a.rank, b.rank) })
 		p := rowParser{names: slices.Concat(required, optional), named: len(format)}
 		for i, name := range p.names {
-			if p.positions = append(p.positions, slices.Index(format, strings.ToUpper(name))); p.positions[i] < 0 && i < len(required) {
+			if p.positions = append(p.positions, positionOf(format, strings.ToUpper(name))); p.positions[i] < 0 && i < len(required) {
 				return p, fmt.Errorf("the fields of <%s> do not include %s", section, name)
 			}
 		}

@@ -51,8 +51,10 @@ func TestSpectraInAnyLayout(t *testing.T) {
 		"tags on one line": replace(">\n", ">", "\n<", "<"),
 		"split tags":       replace(" HE_ID=", "\n HE_ID = ", ",", ",\n", `"`, "'"),
 		"comments":         replace("<DATA>", "<!-- <DATA> \n> -->\n<DATA COUNT=\"2\"><![CDATA[", "\n</DATA>", "]]></DATA>"),
-		"no frame":         replace("<RUN>", "", "</RUN>", ""),
-		"a bin in parts":   replace(`"1,2,9"/>`, `"1" OTHER_LE_ID="5"/><BIN HE_ID="2 9" LE_ID="7"></BIN><BIN LE_ID="7" HE_ID=""/>`),
+		"positions": replace(`"Mass"/>`+"\n"+`<FIELD NAME="Intensity"/>`+"\n"+`<FIELD NAME="LE_ID"/>`,
+			`"LE_ID" POSITION="3"/><FIELD NAME="Mass" POSITION="1"/><FIELD NAME="Intensity" POSITION="2"/>`, `"Z"`, `"Z" POSITION="4"`, `"RT"`, `"RT" POSITION="5"`),
+		"no frame":       replace("<RUN>", "", "</RUN>", ""),
+		"a bin in parts": replace(`"1,2,9"/>`, `"1" OTHER_LE_ID="5"/><BIN HE_ID="2 9" LE_ID="7"></BIN><BIN LE_ID="7" HE_ID=""/>`),
 	} {
 		spectra, err := ReadSpectra(strings.NewReader(xml), "s.xml")
 		if err != nil || len(spectra) != 2 {
@@ -74,6 +76,8 @@ func TestBadSpectraAreRefused(t *testing.T) {
 		{` HE_ID="2,1"`, ``, "s.xml:26: LE_ID 3 has no HE_ID"},
 		{`"LE_ID"`, `"ID"`, `s.xml:15: no <FIELD NAME="LE_ID">`},
 		{"</DATA>", "", "s.xml:19: <HE_DATA> begins before <DATA> has ended"},
+		{`"2,1"`, `"` + strings.Repeat("1,", maxPeaks+1) + `"`, "s.xml:26: LE_ID 3 has over 1000000 peaks"},
+		{"<BIN LE_ID", "<BIN ID", "no precursor has fragments"},
 		{"PRECURSOR_PRODUCT_BIN", "BINS", "the file has no <PRECURSOR_PRODUCT_BIN>"},
 		{spectrumXML, "id,mass\n1,2\n", "s.xml:1: this is not XML"},
 	} {
@@ -111,7 +115,10 @@ func TestReadFragments(t *testing.T) {
 		"[AAK y1 147.1 AAK y1_ 129.1 GGR b2 115.1]": {NeutralLosses: true},
 		"[GGR b2 115.1]":                            {Wanted: func(id int64, _ string) bool { return id > 1 }},
 	} {
-		ions, err := table.Parse(strings.NewReader(file), "f.csv", o.Read)
+		ions, err := table.Parse(strings.NewReader(file+"4,GGK,261.2,60,y1,,147.1,5\n"), "f.csv", o.Read)
+		if fromPandas, _ := table.Parse(strings.NewReader(strings.ReplaceAll(file, "None", "")), "f.csv", o.Read); len(fromPandas) != len(ions) {
+			t.Errorf("without None there are %d fragments, not %d", len(fromPandas), len(ions))
+		}
 		var got []string
 		for _, ion := range ions {
 			got = append(got, ion.Sequence, ion.Label, fmt.Sprint(ion.Mass))

@@ -19,9 +19,31 @@ var (
 	mzTabAccession = regexp.MustCompile(`(?i)(UNIMOD|CHEMMOD):[^,\]\s]+`)
 )
 
+// ListedMods gives peptides the modifications that a table has apart from their sequences.
+type ListedMods struct{ chemistry }
+
+// NewListedMods takes the metadata of an mzTab file, which may declare fixed ones, or nil.
+func NewListedMods(catalog *chem.Catalog, metadata map[string]string) *ListedMods {
+	c := newChemistry(catalog)
+	c.fixed = c.mzTabFixed(metadata)
+	return &ListedMods{c}
+}
+
+// Add returns the form with those of a cell, and the fixed ones.
+func (l *ListedMods) Add(f *chem.Form, list string) (*chem.Form, error) {
+	if err := l.addListed(f, list); err != nil {
+		return nil, err
+	}
+	if l.fixed != nil {
+		f = withFixed(f, l.fixed)
+	}
+	l.standardise(f)
+	return f, nil
+}
+
 // addListed adds modifications that a table lists beside the sequence, as FragPipe and mzTab do.
 func (c chemistry) addListed(f *chem.Form, list string) error {
-	if list == "" || list == "0" {
+	if list == "" || list == "0" || list == "Unmodified" {
 		return nil
 	}
 	for item := range strings.SplitSeq(mzTabParameter.ReplaceAllString(list, ""), ",") {

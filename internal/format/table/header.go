@@ -26,11 +26,12 @@ type header struct {
 }
 
 // findHeader takes the first line and separator with the most wanted columns,
-// so titles do no harm. above counts the lines of the file before these.
-func findHeader(file string, lines [][]byte, above int, columns []Column) (best header, err error) {
-	for i, line := range lines {
+// so titles do no harm.
+func (s *Source) findHeader(columns []Column) (best header, err error) {
+	file := s.file
+	for i, line := range s.top() {
 		if h := bestReading(line, columns); h.found > best.found {
-			best, best.headerLine = h, above+i+1
+			best, best.headerLine = h, s.line+i+1
 		}
 		if best.found > 0 && best.missing(columns) == nil {
 			return best, best.checkRepeats(file, columns)
@@ -38,13 +39,21 @@ func findHeader(file string, lines [][]byte, above int, columns []Column) (best 
 	}
 	switch missing := best.missing(columns); {
 	case best.found == 0:
-		return best, fmt.Errorf("%s: found no header with the columns %s, separated by commas, semicolons or tabs; is it the right file?", file, strings.Join(missing, ", "))
+		return best, fmt.Errorf("%s: found no header with the columns %s, %s; is it the right file?", file, strings.Join(missing, ", "), s.searched())
 	case len(missing) == 1:
 		return best, fmt.Errorf("%s:%d: the column %s is missing; export the table again with it, or rename the one that holds it%s",
-			file, best.headerLine, missing[0], suggest.Hint(missing[0], best.unused()))
+			file, best.headerLine, missing[0], suggest.Hint(missing[0], best.Unused()))
 	default:
 		return best, fmt.Errorf("%s:%d: the columns %s are missing; is it the right file?", file, best.headerLine, strings.Join(missing, ", "))
 	}
+}
+
+// searched says where a header was looked for.
+func (s *Source) searched() string {
+	if _, isSheet := s.lines.(*sheetLines); isSheet {
+		return fmt.Sprintf("in the first %d rows of the first visible sheet that has data", titleLines)
+	}
+	return fmt.Sprintf("separated by commas, semicolons or tabs, in the first %d lines", titleLines)
 }
 
 func bestReading(line []byte, columns []Column) (best header) {
@@ -96,9 +105,10 @@ func (h header) missing(columns []Column) (names []string) {
 	return names
 }
 
-func (h header) unused() (names []string) {
+// Unused returns the names of the columns that were not asked for.
+func (h header) Unused() (names []string) {
 	for i, name := range h.names {
-		if !slices.Contains(h.index, i) {
+		if name != "" && !slices.Contains(h.index, i) {
 			names = append(names, name)
 		}
 	}

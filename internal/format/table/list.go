@@ -17,8 +17,8 @@ type List struct {
 	Title string
 }
 
-// OpenList takes the column with the first of the titles that the header has.
-func OpenList(r io.Reader, file string, titles []string) (*List, error) {
+// OpenList takes the column with the first of the titles that the header has, and likewise a Note from one of noteTitles.
+func OpenList(r io.Reader, file string, titles []string, noteTitles ...string) (*List, error) {
 	s, err := Open(r, file)
 	if err != nil {
 		return nil, err
@@ -33,7 +33,10 @@ func OpenList(r io.Reader, file string, titles []string) (*List, error) {
 		// Only a header of several names may have titles above it.
 		if h := bestReading(line, columns); h.found > 0 && (first || h.width > 1) && !h.beginsPeptideList() {
 			at := slices.IndexFunc(h.index, func(position int) bool { return position >= 0 })
-			h.headerLine, h.index = s.line+i+1, h.index[at:at+1]
+			h.headerLine, h.index = s.line+i+1, []int{h.index[at], -1}
+			if note := slices.IndexFunc(noteTitles, h.names.Has); note >= 0 {
+				h.index[1] = h.names.position(noteTitles[note])
+			}
 			return &List{s.below(h, columns[at:at+1]), titles[at]}, nil
 		}
 		first = false
@@ -71,12 +74,28 @@ func (l *List) Next() bool {
 	return false
 }
 
-// Item returns the cell, which may be empty, or the line without the quotes and empty cells that a spreadsheet adds.
+// Note returns the cell that goes with the item, or nothing.
+func (l *List) Note() string {
+	if l.Title == "" || IsMissing(l.Bytes(1)) {
+		return ""
+	}
+	return l.Text(1)
+}
+
+// Item returns the cell, which may be empty, or the line without its comment and the quotes and empty cells that a spreadsheet adds.
 func (l *List) Item() string {
 	if l.Title != "" {
 		return l.Text(0)
 	}
-	item := strings.Trim(strings.TrimSpace(string(text.ToUTF8(l.row))), ",;\t \x1a")
+	line := string(text.ToUTF8(l.row))
+	// ProForma has "#" too, but inside brackets.
+	if at := strings.LastIndexByte(line, ']') + 1; strings.Contains(line[at:], "#") {
+		before, _, _ := strings.Cut(line[at:], "#")
+		if strings.HasSuffix(before, " ") || strings.HasSuffix(before, "\t") {
+			line = line[:at] + before
+		}
+	}
+	item := strings.Trim(strings.TrimSpace(line), ",;\t \x1a")
 	if inner, quoted := strings.CutPrefix(item, `"`); quoted && strings.IndexByte(inner, '"') == len(inner)-1 {
 		return strings.TrimSpace(strings.TrimSuffix(inner, `"`))
 	}

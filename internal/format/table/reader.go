@@ -32,6 +32,8 @@ type Column struct {
 type Reader struct {
 	Source
 	header
+	// Typed tables, which people write by hand, may have comments that begin with "#", and rows without their last, empty cells.
+	Typed   bool
 	columns []Column
 	marks   marks
 
@@ -91,7 +93,7 @@ func (t *Reader) Next() bool {
 			t.aside(line)
 			continue
 		}
-		if isBlank(line) || bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.text) {
+		if isBlank(line) || t.Typed && line[0] == '#' || bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.text) {
 			continue
 		}
 		if t.row, t.isSplit = line, false; !t.MzTab && bytes.IndexByte(line, '"') >= 0 {
@@ -131,8 +133,11 @@ func (t *Reader) readQuoted() {
 			if err != nil && !errors.Is(err, io.EOF) {
 				t.Fail("%w", err)
 			}
-			if err != nil || t.line-t.rowLine > sampleLines || len(t.row) > maxRow {
+			if err != nil {
 				t.Fail("a quote opens in this row and never closes")
+				return
+			} else if t.line-t.rowLine > sampleLines || len(t.row) > maxRow {
+				t.Fail("a quote opens in this row and does not close within %d lines and %d MB", sampleLines, maxRow>>20)
 				return
 			}
 			t.row, quoted = append(append(t.row, '\n'), line...), bytes.IndexByte(line, '"') >= 0
@@ -147,7 +152,7 @@ func (t *Reader) checkWidth() {
 	n := len(t.fields)
 	if n > maxColumns {
 		t.Fail("the row has over %d fields", maxColumns)
-	} else if n < t.width || slices.ContainsFunc(t.fields[t.width:], isFilled) && n > t.fullWidth {
+	} else if n < t.width && !t.Typed || n > t.fullWidth && slices.ContainsFunc(t.fields[t.width:], isFilled) {
 		advice := "is the file truncated?"
 		if _, isSheet := t.lines.(*sheetLines); isSheet {
 			advice = "give each column that has values a name"

@@ -178,7 +178,7 @@ func named(names []string) (columns []Column) {
 
 // Select finds the header, and returns the reader of those columns. Closing either closes both.
 func (s *Source) Select(columns []Column) (*Reader, error) {
-	h, err := findHeader(s.file, s.top(), s.line, columns)
+	h, err := s.findHeader(columns)
 	if err != nil {
 		return nil, err
 	}

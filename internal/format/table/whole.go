@@ -30,7 +30,7 @@ func NewWhole(r io.Reader, file string, known []string, aside func(line []byte))
 		}
 	}
 	s.Close()
-	return nil, fmt.Errorf("%s: %w", file, ErrNoHeader)
+	return nil, fmt.Errorf("%s: %w, %s", file, ErrNoHeader, s.searched())
 }
 
 // Names returns the header.

@@ -6,8 +6,9 @@ import (
 )
 
 // An archive is a bomb if it unpacks to over harmlessSize and over mostTimes its size.
-// Real proteins and tables shrink some tens of times at most.
-const harmlessSize, mostTimes = 256 << 20, 1000
+// Real proteins and tables shrink some tens of times at most. A reader that keeps
+// its rows needs ten times the harmless size for the shortest ones.
+const harmlessSize, mostTimes = 32 << 20, 1000
 
 type counter struct {
 	r     io.Reader
@@ -35,8 +36,8 @@ func (b *bounded) Read(p []byte) (int, error) {
 
 // CheckInflation refuses a bomb inside a workbook or a Parquet file, whose parts state their sizes.
 func CheckInflation(part string, packed, unpacked uint64) error {
-	const harmless, mostTimes = 32 << 20, 200
-	if unpacked > harmless && unpacked/mostTimes > packed {
+	const mostTimes = 200
+	if unpacked > harmlessSize && unpacked/mostTimes > packed {
 		return fmt.Errorf("%s would unpack to %d MB, over %d times its size; if the file is sound, save it as text", part, unpacked>>20, mostTimes)
 	}
 	return nil

@@ -39,7 +39,7 @@ func (f *featureFile) join(own *List) (err error) {
 }
 
 func (f *featureFile) differ(own *List, reason string, args ...any) error {
-	return fmt.Errorf("%s and %s are not from the same run: %s; give the identifications and the features of one run as --quant and --features",
+	return fmt.Errorf("%s and %s are not from the same run: %s; give the identifications and the features of one run as --quant and --features, or in one row of --runs",
 		own.File, f.File, fmt.Sprintf(reason, args...))
 }
 

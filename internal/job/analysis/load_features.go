@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
@@ -54,6 +56,9 @@ func (f *featureFile) readRun(source *table.Source, s TableSettings, name string
 	f.IDs, f.Notes, f.hasIDs = all.IDs, all.Notes, all.HasFeatureIDs
 	if f.account(all.Format, run.Tally, len(run.Features)); len(run.Features) == 0 {
 		return fmt.Errorf("%s has no features with a mass and a time", f.File)
+	}
+	if !slices.ContainsFunc(run.Features, func(x transfer.Feature) bool { return !math.IsNaN(x.Intensity) }) {
+		f.warnf("%s: no feature has an intensity, so no peptide will have a quantity", f.File)
 	}
 	f.compounds, f.Members = ions.Group(run.Features), map[int64][]int64{}
 	if f.Features = f.compounds.Features; len(f.Features) < len(run.Features) {

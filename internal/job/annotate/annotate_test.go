@@ -34,7 +34,7 @@ func TestParquetAndWorkbooksBecomeText(t *testing.T) {
 	if err := os.WriteFile(s.Fasta, []byte(">P1\nMKGGKA\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	const want = `peptide,mass,note,matched_protein,start,end,aa_before,last_aa,aa_after,missed,n_matches,unique,pep_type
+	const want = `peptide,mass,note,matched_protein,start,end,aa_before,last_aa,aa_after,missed,n_matches,is_unique,pep_type
 GGK,260.14845,"a, b",P1,3,5,K,K,A,0,1,true,fully-tryptic
 MK,277.146,,P1,1,2,,K,G,0,1,true,fully-tryptic
 `

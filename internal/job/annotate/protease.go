@@ -32,10 +32,8 @@ func (p protease) sites(ctx context.Context, seq []byte) ([]int32, error) {
 
 func (p protease) ends(f locate.Flanks, sites []int32, from, to int) locate.Ends {
 	switch {
-	case p.Name == Trypsin:
+	case p.Name == Trypsin, p.Unspecific: // as in a digest
 		return f.Tryptic()
-	case p.Unspecific:
-		return locate.Ends{N: true, C: true}
 	default:
 		return f.AtSites(sites, from, to)
 	}

@@ -71,7 +71,7 @@ func newSearcher(ctx context.Context, s Settings, p protease, warn func(string))
 }
 
 func (s *searcher) added() []string {
-	names := []string{"matched_protein", "start", "end", "aa_before", "last_aa", "aa_after", "missed", "n_matches", "unique"}
+	names := []string{"matched_protein", "start", "end", "aa_before", "last_aa", "aa_after", "missed", "n_matches", "is_unique"}
 	if s.allMatches {
 		names = append(names, "matches")
 	}

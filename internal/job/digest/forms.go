@@ -72,14 +72,7 @@ func (f *forms) load(r record, p *Pass) error {
 	if f.judgesEnds {
 		f.bonds.mark(p, r.Seq)
 	}
-	var known []chem.Known
-	if len(f.spec.Known) > 0 {
-		name, accession := string(fasta.Name(r.Header)), string(fasta.Accession(r.Header))
-		if known = f.spec.Known[name]; accession != name {
-			known = slices.Concat(known, f.spec.Known[accession])
-		}
-	}
-	return f.blame(f.placer.Load(r.Seq, known))
+	return f.blame(f.placer.Load(r.Seq, f.spec.knownOf(r)))
 }
 
 func (f *forms) blame(err error) error {

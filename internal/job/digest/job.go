@@ -67,9 +67,14 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 			sent = bytesRead
 			return offer(task)
 		}
-		if err := in.Each(split.add); err != nil {
+		var unusual unusualSites
+		if err := in.Each(func(r record) error {
+			unusual.add(&j.Spec, r)
+			return split.add(r)
+		}); err != nil {
 			return err
 		}
+		unusual.report(j.Warn)
 		if err := checkKnown(in); err != nil {
 			return err
 		}
@@ -99,14 +104,6 @@ func (j *Job) input() *proteins.Input {
 		options.Dialect = fasta.RPG
 	}
 	return &proteins.Input{Sources: j.Sources, Options: options, Warn: j.Warn}
-}
-
-// checkKnown takes an input that has been read.
-func checkKnown(in *proteins.Input) error {
-	if missing := in.Missing(in.Watched); len(missing) > 0 {
-		return fmt.Errorf("proteins with known modifications are not in the input: %s", proteins.SomeOf(missing))
-	}
-	return nil
 }
 
 // Check reads the sources for their errors alone.

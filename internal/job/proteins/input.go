@@ -26,9 +26,9 @@ type Input struct {
 	Counts
 	BytesRead int64
 
-	records uint64
-	found   map[string]bool
-	empties int
+	records        uint64
+	found          map[string]bool
+	empties, wordy int
 }
 
 // Counts are the records of an input.
@@ -67,9 +67,9 @@ func (in *Input) stream(chooser chooser, source Source, raw io.Writer, take func
 	seen := census{sample: new(fasta.Composition)}
 	defer func() { in.add(source.Name, 0, seen) }()
 	return chooser.scan(reader, source.Name, in.records, &seen, func(r Record) error {
-		if seen.DNA || seen.Empties != nil {
+		if seen.DNA || seen.Empties != nil || seen.Wordy != nil {
 			in.warnOf(source.Name, 0, seen)
-			seen.DNA, seen.Empties = false, nil
+			seen.DNA, seen.Empties, seen.Wordy = false, nil, nil
 		}
 		return take(r)
 	})
@@ -93,6 +93,11 @@ func (in *Input) warnOf(file string, linesBefore int, c census) {
 	for _, empty := range c.Empties {
 		if in.empties++; in.empties <= namedWarnings {
 			in.warn("%s:%d: protein %s has no sequence", file, linesBefore+empty.Line, empty.Name)
+		}
+	}
+	for _, record := range c.Wordy {
+		if in.wordy++; in.wordy <= namedWarnings {
+			in.warn(`%s:%d: this line looks like part of a header, but is read as residues of %s; a header is one line that begins with ">"`, file, linesBefore+record.Line, record.Name)
 		}
 	}
 }

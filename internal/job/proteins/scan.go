@@ -23,10 +23,12 @@ type Options struct {
 // census is what was met in a piece of a file.
 type census struct {
 	Counts
-	Records uint64          `json:"records"`
-	Empties []mention       `json:"empties,omitempty"`
-	Found   map[string]bool `json:"found,omitempty"`
-	DNA     bool            `json:"dna,omitempty"`
+	Records uint64    `json:"records"`
+	Empties []mention `json:"empties,omitempty"`
+	// Wordy records have a line that looks like words. Only the first few are named.
+	Wordy []mention       `json:"wordy,omitempty"`
+	Found map[string]bool `json:"found,omitempty"`
+	DNA   bool            `json:"dna,omitempty"`
 	// sample is nil unless the start of a file is being judged.
 	sample *fasta.Composition
 }
@@ -87,6 +89,9 @@ func (c chooser) admit(r fasta.Record, seen *census) bool {
 			seen.Empties = append(seen.Empties, mention{string(fasta.Name(r.Header)), r.Line})
 		}
 		return sought && len(c.Watched) > 0
+	}
+	if r.WordsLine != 0 && len(seen.Wordy) < namedWarnings {
+		seen.Wordy = append(seen.Wordy, mention{string(fasta.Name(r.Header)), r.WordsLine})
 	}
 	seen.Proteins++
 	seen.Residues += int64(len(r.Seq))

@@ -11,10 +11,10 @@ import (
 // Summary is the content of a study's summary.json.
 type Summary struct {
 	Version int `json:"version"`
-	// Peptides counts the rows of the matrix, Values its cells that have one, and Transferred those that came by transfer.
-	Peptides    int `json:"peptides"`
-	Values      int `json:"values"`
-	Transferred int `json:"transferred"`
+	// Peptides counts the rows of the matrix, Values its cells that have one, and Transfers those that came by transfer.
+	Peptides  int `json:"peptides"`
+	Values    int `json:"values"`
+	Transfers int `json:"transfers"`
 
 	Failed  []string         `json:"failed"`
 	Runs    []Outcome        `json:"runs"`

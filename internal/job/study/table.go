@@ -12,6 +12,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/matrix"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
 // Run is a row of the table of runs.
@@ -28,21 +29,32 @@ type Run struct {
 }
 
 // ReadTable returns runs whose paths are absolute. ident stands in where a row names none.
-func ReadTable(path, ident string) (runs []Run, err error) {
+func ReadTable(path, ident string, warn func(string)) (runs []Run, err error) {
 	const name, features, quant, spectra, group, ownIdent = 0, 1, 2, 3, 4, 5
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the table of runs: %w", err)
 	}
 	defer file.Close()
-	t, err := table.NewReader(file, path, []table.Column{
+	columns := []table.Column{
 		name: {Name: "run"}, features: {Name: "features"}, quant: {Name: "quant", Optional: true},
 		spectra: {Name: "spectra", Optional: true}, group: {Name: "group", Optional: true}, ownIdent: {Name: "ident", Optional: true},
-	})
+	}
+	t, err := table.NewReader(file, path, columns)
 	if err != nil {
 		return nil, err
 	}
 	defer t.Close()
+	t.Typed = true
+	var absent []string
+	for i, c := range columns {
+		if !t.Has(i) {
+			absent = append(absent, c.Name)
+		}
+	}
+	for _, unused := range t.Unused() {
+		warn(fmt.Sprintf("%s: the column %s is not used%s", path, unused, suggest.Hint(unused, absent)))
+	}
 	locate := func(column int) string { return locate(t.Text(column), filepath.Dir(path)) }
 	for lines := map[string]int{}; t.Next(); {
 		run := Run{
@@ -83,7 +95,8 @@ func checkName(name string) error {
 
 // locate looks for a relative path beside the table, and then in the working folder.
 func locate(path, folder string) string {
-	if slices.Contains([]string{"", "-", "NA"}, path) {
+	path = strings.Trim(path, `"`) // as from Windows' "Copy as path"
+	if path == "" || path == "-" || table.IsMissing([]byte(path)) {
 		return ""
 	}
 	// A table from Windows has backslashes.

@@ -44,7 +44,7 @@ func (p *progress) write() (*Summary, error) {
 				s.Values++
 			}
 			if run.Transferred[row] {
-				s.Transferred++
+				s.Transfers++
 			}
 		}
 		overview.Runs = append(overview.Runs, run)

@@ -103,7 +103,7 @@ func ParseFormula(text string) (f Formula, err error) {
 			rest, closed = strings.CutPrefix(rest, "]")
 		}
 		if err != nil || !closed || !f.Add(symbol, count) {
-			return f, fmt.Errorf("%q is no formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6", text)
+			return f, fmt.Errorf("%q is no formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6, with at most %d atoms of each", text, maxAtoms)
 		}
 	}
 	return f, nil

@@ -60,6 +60,8 @@ func (r *formReader) read(text string) error {
 		text = parts[1]
 	} else if parts := charged.FindStringSubmatch(text); parts != nil {
 		text, charge = parts[1], parts[2]+parts[3]
+	} else if _, digits, _ := strings.Cut(text, "/"); len(digits) > 3 && strings.Trim(digits, "0123456789") == "" {
+		return errors.New("a charge is at most 999")
 	}
 	r.form.Charge, _ = strconv.Atoi(charge)
 	r.rest, r.mixedCase = text, hasCapitalResidue(text)

@@ -23,6 +23,12 @@ type Known struct {
 	Variable bool  `json:"variable,omitempty"`
 }
 
+// IsUnusual reports whether it lies on a residue of seq that is not among those of its sites, if it has any.
+func (k Known) IsUnusual(seq []byte) bool {
+	return k.Slot > 0 && int(k.Slot) <= len(seq) && len(k.Mod.Sites) > 0 &&
+		!slices.ContainsFunc(k.Mod.Sites, func(s Site) bool { return s.holds(seq[k.Slot-1]) })
+}
+
 // LastSlot is the C-terminus of a protein of any length.
 const LastSlot = math.MaxInt32
 

@@ -90,10 +90,10 @@ func (r Report) proteinTable(ranking []*comparison.Cell) report.Table {
 				best, most = c, residues
 			}
 		}
-		row := report.Row(p.Name, count(p.Residues), r.Enzymes[best.Enzyme], count(best.Peptides[i]), count(best.Unique[i]),
+		row := report.Row(p.Name, report.Count(p.Residues), r.Enzymes[best.Enzyme], report.Count(best.Peptides[i]), report.Count(best.Unique[i]),
 			percent(comparison.Share(best.Covered[i], p.Residues)), percent(comparison.Share(most, p.Residues)))
 		if most == 0 {
-			row = report.Row(p.Name, count(p.Residues), "none gives a unique peptide", "", "", "", "")
+			row = report.Row(p.Name, report.Count(p.Residues), "none gives a unique peptide", "", "", "", "")
 		}
 		t.Rows = append(t.Rows, row)
 	}

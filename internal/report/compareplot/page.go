@@ -37,7 +37,7 @@ func (r Report) Page() report.Page {
 	return report.Page{
 		Title: "Enzyme comparison", Headline: r.Headline(), Warnings: r.Warnings, Facts: r.facts(best),
 		Intro: fmt.Sprintf("%s on %s (%s) of %s, with %s. These are digests in silico: they say which peptides can exist, not which will be detected.",
-			counted(len(r.Enzymes), "enzyme"), counted(len(r.Proteins), "protein"), counted(best.All.Residues, "residue"), listed(files), r.Describe(best.Row)),
+			report.Counted(len(r.Enzymes), "enzyme"), report.Counted(len(r.Proteins), "protein"), report.Counted(best.All.Residues, "residue"), listed(files), r.Describe(best.Row)),
 		Sections: []report.Section{
 			r.rankingSection(ranking), r.setsSection(best.Row), r.mapsSection(ranking), r.lengthsSection(ranking), r.settingsSection(ranking), r.rulesSection(),
 		},
@@ -61,12 +61,12 @@ func (r Report) Headline() string {
 	case r.Targeted && best.Targets.WithOne == 0:
 		return "No enzyme gives a unique peptide of any target"
 	case r.Targeted:
-		return fmt.Sprintf("%s unique peptides for %s of %s", subject, count(best.Targets.WithOne), counted(len(r.Mapped), "target"))
+		return fmt.Sprintf("%s unique peptides for %s of %s", subject, report.Count(best.Targets.WithOne), report.Counted(len(r.Mapped), "target"))
 	case len(ranking) > 1 && ranking[len(ranking)-1].All.Coverage() == 1:
 		return fmt.Sprintf("Every enzyme covers every residue; %s gives two or more unique peptides for %s of %s",
-			r.Enzymes[best.Enzyme], count(best.All.WithTwo), counted(len(r.Proteins), "protein"))
+			r.Enzymes[best.Enzyme], report.Count(best.All.WithTwo), report.Counted(len(r.Proteins), "protein"))
 	case len(ranking) > 1 && ranking[1].All.Covered == best.All.Covered:
-		return fmt.Sprintf("%s two or more unique peptides for %s of %s", subject, count(best.All.WithTwo), counted(len(r.Proteins), "protein"))
+		return fmt.Sprintf("%s two or more unique peptides for %s of %s", subject, report.Count(best.All.WithTwo), report.Counted(len(r.Proteins), "protein"))
 	default:
 		return fmt.Sprintf("%s %s sequence coverage", subject, percent(best.All.Coverage()))
 	}
@@ -90,8 +90,8 @@ func (r Report) facts(best *comparison.Cell) []report.Fact {
 	}
 	facts := append([]report.Fact{{Value: percent(r.measureOfCell(best)), Label: r.measure() + " in " + digests(1), Detail: name}}, r.BestSets(best.Row)...)
 	return append(facts, report.Fact{
-		Value: count(totals.Unique), Label: "unique peptides with " + name,
-		Detail: fmt.Sprintf("in %s of %s %s", count(totals.WithOne), count(r.ranked()), noun),
+		Value: report.Count(totals.Unique), Label: "unique peptides with " + name,
+		Detail: fmt.Sprintf("in %s of %s %s", report.Count(totals.WithOne), report.Count(r.ranked()), noun),
 	})
 }
 

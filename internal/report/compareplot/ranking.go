@@ -47,7 +47,7 @@ func (r Report) rankingSection(ranking []*comparison.Cell) report.Section {
 		coverage.Layers = partOfWhole(cells, "by unique peptides", "by shared ones only", chart.Orange, func(c *comparison.Cell) (float64, float64) { return c.UniqueCoverage(), c.Targets.Coverage() })
 	}
 	identified := chart.Panel{
-		Title: noun + " with unique peptides", X: chart.Axis{Label: fmt.Sprintf("%s, of %s", noun, count(r.ranked())), Whole: true}, Y: enzymes,
+		Title: noun + " with unique peptides", X: chart.Axis{Label: fmt.Sprintf("%s, of %s", noun, report.Count(r.ranked())), Whole: true}, Y: enzymes,
 		Layers: partOfWhole(cells, "two or more", "one", chart.Blue.Tint(0.35), func(c *comparison.Cell) (float64, float64) {
 			return float64(totals(c).WithTwo), float64(totals(c).WithOne)
 		}),
@@ -68,11 +68,11 @@ func (r Report) rankingTable(ranking []*comparison.Cell) report.Table {
 		t.Head = []string{"Rank", "Enzyme", "Targets with ≥ 1 unique", "With ≥ 2", "Unique coverage", "Coverage", "Unique peptides"}
 	}
 	for _, c := range ranking {
-		figures := []string{percent(c.All.Coverage()), count(c.Distinct), count(c.All.Unique), count(c.All.WithOne), count(c.All.WithTwo)}
+		figures := []string{percent(c.All.Coverage()), report.Count(c.Distinct), report.Count(c.All.Unique), report.Count(c.All.WithOne), report.Count(c.All.WithTwo)}
 		if r.Targeted {
-			figures = []string{count(c.Targets.WithOne), count(c.Targets.WithTwo), percent(c.UniqueCoverage()), percent(c.Targets.Coverage()), count(c.Targets.Unique)}
+			figures = []string{report.Count(c.Targets.WithOne), report.Count(c.Targets.WithTwo), percent(c.UniqueCoverage()), percent(c.Targets.Coverage()), report.Count(c.Targets.Unique)}
 		}
-		t.Rows = append(t.Rows, append(report.Row(count(c.Rank), r.Enzymes[c.Enzyme]), report.Row(figures...)...))
+		t.Rows = append(t.Rows, append(report.Row(report.Count(c.Rank), r.Enzymes[c.Enzyme]), report.Row(figures...)...))
 	}
 	return t
 }

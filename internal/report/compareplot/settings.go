@@ -41,7 +41,7 @@ func (r Report) winnersTable() report.Table {
 	}
 	for row, s := range r.Settings {
 		best := r.Ranking(row)[0]
-		texts := []string{count(s.Missed), window(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.measureOfCell(best)))}
+		texts := []string{report.Count(s.Missed), window(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.measureOfCell(best)))}
 		for _, set := range r.BestSets(row) {
 			texts = append(texts, fmt.Sprintf("%s (%s)", set.Detail, set.Value))
 		}

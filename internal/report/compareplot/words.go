@@ -18,7 +18,7 @@ func (r Report) Describe(row int) string {
 	}
 	missed := "no missed cleavage"
 	if s.Missed > 0 {
-		missed = "up to " + counted(s.Missed, "missed cleavage")
+		missed = "up to " + report.Counted(s.Missed, "missed cleavage")
 	}
 	return strings.Join(append([]string{missed, lengths}, r.Conditions...), ", ")
 }
@@ -48,15 +48,6 @@ func digests(n int) string {
 	return [...]string{1: "one digest", 2: "two digests", 3: "three digests"}[n]
 }
 
-func count[N int | int64 | uint32](n N) string { return report.Count(int(n)) }
-
-func counted[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return count(n) + " " + noun
-}
-
 func listed(names []string) string {
 	if last := len(names) - 1; last > 0 {
 		return strings.Join(names[:last], ", ") + " and " + names[last]
@@ -68,5 +59,5 @@ func shown(n, of int) string {
 	if n == of {
 		return ""
 	}
-	return fmt.Sprintf(" (%s of %s)", count(n), count(of))
+	return fmt.Sprintf(" (%s of %s)", report.Count(n), report.Count(of))
 }

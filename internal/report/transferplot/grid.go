@@ -11,14 +11,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// Dimension is one of the grid's tolerances, under synapter's name for it.
+// Dimension is one of the grid's tolerances.
 type Dimension string
 
 // The dimensions.
 const (
-	ByMobility Dimension = "im"
-	ByTime     Dimension = "rt"
-	ByMass     Dimension = "mz"
+	ByMobility Dimension = "imdiff"
+	ByTime     Dimension = "nsd"
+	ByMass     Dimension = "ppm"
 )
 
 // measure is something that is known of every cell.

@@ -52,7 +52,7 @@ func (c *Column) checkCounts(h *format.PageHeader, values int64, levels, data []
 func (c *Column) checkValues(encoding format.Encoding, data []byte, most uint64) error {
 	fit := true
 	switch encoding {
-	case format.RLEDictionary, format.PlainDictionary:
+	case format.RLEDictionary, format.PlainDictionary: //nolint:staticcheck // older writers use it
 		fit = len(data) == 0 || runsFit(data[1:], int(data[0]), most)
 	case format.RLE:
 		runs, _ := cutSized(data)

@@ -1,0 +1,38 @@
+package study
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/format/runs"
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/job/proteins"
+)
+
+// WarnOfSharedFeatures finds runs that would get the same intensities, as after filling a column down.
+func (s *Study) WarnOfSharedFeatures(warn func(string)) {
+	users := map[string][]string{}
+	for _, run := range s.Runs {
+		users[run.Features] = append(users[run.Features], run.Name)
+	}
+	for _, path := range slices.Sorted(maps.Keys(users)) {
+		if len(users[path]) > 1 && !s.namesRuns(path) {
+			warn(fmt.Sprintf("the runs %s have the same features, %s, and so get the same intensities", proteins.SomeOf(users[path]), path))
+		}
+	}
+}
+
+// namesRuns is true also of a file that cannot be read, whose runs will fail.
+func (s *Study) namesRuns(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return true
+	}
+	defer file.Close()
+	names, err := table.Parse(file, path, func(source *table.Source) (bool, error) {
+		return runs.NamesRuns(source, runs.Options{Columns: s.Settings.Features.Columns}), nil
+	})
+	return names || err != nil
+}
