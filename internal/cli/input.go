@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"os"
 
@@ -43,7 +42,7 @@ func openRereadable(ctx context.Context, path string) (in *io.SectionReader, rel
 	in, remove, err := text.RandomAccess(source, content)
 	if err != nil {
 		source.Close()
-		return nil, nil, fmt.Errorf("cannot keep a copy of the input: %w", err)
+		return nil, nil, err
 	}
 	return in, func() {
 		remove()

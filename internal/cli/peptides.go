@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -59,8 +60,10 @@ func eachInputLine(ctx context.Context, visit func(givenPeptide) error) error {
 
 // eachListedPeptide takes a peptide from each line, or from each row of a table.
 func eachListedPeptide(input io.Reader, visit func(givenPeptide) error) error {
-	modified := []string{"peptidoform", "modified sequence", "EG.ModifiedSequence"}
-	list, err := table.OpenList(input, "stdin", slices.Concat(modified, dialect.SequenceTitles()), dialect.Names(dialect.Modifications)...)
+	// FragPipe leaves this one empty for a peptide without modifications, and Sage has its modified ones under "peptide".
+	const sometimes = "Modified Peptide"
+	modified := slices.DeleteFunc(append([]string{"peptidoform"}, dialect.Names(dialect.Modified)...), func(name string) bool { return name == sometimes || name == "peptide" })
+	list, err := table.OpenList(input, "stdin", slices.Concat(modified, dialect.SequenceTitles()), append(dialect.Names(dialect.Modifications), sometimes)...)
 	if errors.Is(err, table.ErrEmpty) {
 		return nil
 	} else if err != nil {
@@ -76,6 +79,8 @@ func eachListedPeptide(input io.Reader, visit func(givenPeptide) error) error {
 			err = fmt.Errorf("the column %s is empty", list.Title)
 		case slices.Contains(modified, list.Title):
 			err = visit(givenPeptide{text: peptide})
+		case list.NoteTitle == sometimes:
+			err = visit(givenPeptide{text: cmp.Or(list.Note(), peptide)})
 		default:
 			err = visit(givenPeptide{peptide, list.Note(), list.Metadata})
 		}

@@ -29,7 +29,9 @@ func Read(path string, catalog *chem.Catalog) (map[string][]chem.Known, error) {
 	for t.Next() {
 		name, variable := strings.CutPrefix(strings.TrimPrefix(t.Text(modification), "'"), "(*)")
 		known := chem.Known{Slot: slot(t), Variable: variable}
-		if known.Mod, err = catalog.Find(asShift(name)); err != nil {
+		if name != "" && strings.Trim(name, "0123456789") == "" {
+			t.Fail("%.20s could be a mass or an accession; write %.20[1]s.0 or UNIMOD:%.20[1]s", name)
+		} else if known.Mod, err = catalog.Find(asShift(name)); err != nil {
 			t.Fail("%v", err)
 		}
 		if t.Text(protein) == "" {

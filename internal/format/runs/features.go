@@ -71,9 +71,3 @@ func (run *FeatureRun) add(r *rows, ids IDs) Reason {
 	run.Features = append(run.Features, f)
 	return ""
 }
-
-// NamesRuns reports whether a table of features says which run each is of.
-func NamesRuns(s *table.Source, o Options) bool {
-	r, err := openRows(s, dialect.Features, o)
-	return err == nil && r.has(dialect.Run)
-}

@@ -1,8 +1,10 @@
 package runs
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -29,15 +31,16 @@ func NewListedMods(catalog *chem.Catalog, metadata map[string]string) *ListedMod
 	return &ListedMods{c}
 }
 
-// Add returns the form with those of a cell, and the fixed ones.
+// Add returns a bare form with those of a cell, and the fixed ones. Any other form has its own already.
 func (l *ListedMods) Add(f *chem.Form, list string) (*chem.Form, error) {
+	if len(f.Mods()) > 0 {
+		return f, nil
+	}
 	if err := l.addListed(f, list); err != nil {
 		return nil, err
 	}
-	if l.fixed != nil {
-		f = withFixed(f, l.fixed)
-	}
-	l.standardise(f)
+	f.Placed = withFixed(f, l.fixed).Placed
+	slices.SortStableFunc(f.Placed, func(a, b chem.Placed) int { return cmp.Compare(a.Slot, b.Slot) })
 	return f, nil
 }
 

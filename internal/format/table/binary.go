@@ -19,7 +19,7 @@ var errLongRow = fmt.Errorf("the row is over %d MB long", maxRow>>20)
 func (s *Source) openBinary(r io.Reader, file *text.Binary) error {
 	whole, release, err := text.RandomAccess(r, file.Content) // both formats list their contents at the end
 	if err != nil {
-		return fmt.Errorf("cannot keep a copy of the input: %w", err)
+		return err
 	}
 	if s.close = release; file.Format == text.Parquet {
 		s.lines, err = openParquet(whole)

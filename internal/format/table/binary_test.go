@@ -144,10 +144,10 @@ func TestBadBinaryTables(t *testing.T) {
 func FuzzBinaryTables(f *testing.F) {
 	f.Add(parquetOf(f, []ion{{Sequence: "A", Drift: new(1.5)}}))
 	type deltas struct {
-		Sequence string  `parquet:"peptide.seq,delta"`
-		Mass     []int32 `parquet:"mass,delta"`
+		Sequence string `parquet:"peptide.seq,delta"`
+		Mass     int32  `parquet:"mass,delta"`
 	}
-	f.Add(parquetOf(f, []deltas{{"AA", []int32{1}}, {"AK", []int32{2}}}, parquet.DataPageVersion(1)))
+	f.Add(parquetOf(f, []deltas{{"AA", 1}, {"AK", 2}}, parquet.DataPageVersion(1)))
 	f.Add(workbookOf(f, "", sheetHeader))
 	f.Fuzz(func(t *testing.T, file string) {
 		if _, err := read(file); err != nil && !strings.HasPrefix(err.Error(), "t.csv") {

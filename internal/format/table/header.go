@@ -26,18 +26,22 @@ type header struct {
 }
 
 // findHeader takes the first line and separator with the most wanted columns,
-// so titles do no harm.
+// so titles do no harm. A header that begins with "#" yields to a later one.
 func (s *Source) findHeader(columns []Column) (best header, err error) {
-	file := s.file
+	file, hasWhole := s.file, false
 	for i, line := range s.top() {
-		if h := bestReading(line, columns); h.found > best.found {
+		h := bestReading(line, columns)
+		isWhole := h.found > 0 && h.missing(columns) == nil
+		if isWhole || h.found > best.found && !hasWhole {
 			best, best.headerLine = h, s.line+i+1
 		}
-		if best.found > 0 && best.missing(columns) == nil {
-			return best, best.checkRepeats(file, columns)
+		if hasWhole = hasWhole || isWhole; isWhole && line[0] != '#' {
+			break
 		}
 	}
 	switch missing := best.missing(columns); {
+	case hasWhole:
+		return best, best.checkRepeats(file, columns)
 	case best.found == 0:
 		return best, fmt.Errorf("%s: found no header with the columns %s, %s; is it the right file?", file, strings.Join(missing, ", "), s.searched())
 	case len(missing) == 1:

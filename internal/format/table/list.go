@@ -13,8 +13,8 @@ import (
 // List streams a column of a table, or else the lines of a file without a header.
 type List struct {
 	*Reader
-	// Title is the one that the column has, and empty for lines.
-	Title string
+	// Title is the one that the column has, and empty for lines. NoteTitle is that of the notes, if there are any.
+	Title, NoteTitle string
 }
 
 // OpenList takes the column with the first of the titles that the header has, and likewise a Note from one of noteTitles.
@@ -34,19 +34,21 @@ func OpenList(r io.Reader, file string, titles []string, noteTitles ...string) (
 		if h := bestReading(line, columns); h.found > 0 && (first || h.width > 1) && !h.beginsPeptideList() {
 			at := slices.IndexFunc(h.index, func(position int) bool { return position >= 0 })
 			h.headerLine, h.index = s.line+i+1, []int{h.index[at], -1}
+			list := &List{Title: titles[at]}
 			if note := slices.IndexFunc(noteTitles, h.names.Has); note >= 0 {
-				h.index[1] = h.names.position(noteTitles[note])
+				h.index[1], list.NoteTitle = h.names.position(noteTitles[note]), noteTitles[note]
 			}
-			return &List{s.below(h, columns[at:at+1]), titles[at]}, nil
+			list.Reader = s.below(h, columns[at:at+1])
+			return list, nil
 		}
 		first = false
 	}
 	return &List{Reader: &Reader{Source: *s}}, nil
 }
 
-// beginsPeptideList knows that PEPTIDE is everyone's example of one, with perhaps a number beside it.
+// beginsPeptideList knows that PEPTIDE is everyone's example of one, with perhaps a number or a comment beside it.
 func (h header) beginsPeptideList() bool {
-	return h.names[0] == "PEPTIDE" && (h.width == 1 || strings.Trim(h.names[1], "0123456789.+-") == "")
+	return strings.TrimSpace(withoutComment(string(h.text))) == "PEPTIDE" || h.names[0] == "PEPTIDE" && (h.width == 1 || strings.Trim(h.names[1], "0123456789.+-") == "")
 }
 
 var separatorLine = regexp.MustCompile(`^"?sep=.?"?\s*$`)
@@ -87,17 +89,25 @@ func (l *List) Item() string {
 	if l.Title != "" {
 		return l.Text(0)
 	}
-	line := string(text.ToUTF8(l.row))
-	// ProForma has "#" too, but inside brackets.
-	if at := strings.LastIndexByte(line, ']') + 1; strings.Contains(line[at:], "#") {
-		before, _, _ := strings.Cut(line[at:], "#")
-		if strings.HasSuffix(before, " ") || strings.HasSuffix(before, "\t") {
-			line = line[:at] + before
-		}
-	}
-	item := strings.Trim(strings.TrimSpace(line), ",;\t \x1a")
+	item := strings.Trim(strings.TrimSpace(withoutComment(string(text.ToUTF8(l.row)))), ",;\t \x1a")
 	if inner, quoted := strings.CutPrefix(item, `"`); quoted && strings.IndexByte(inner, '"') == len(inner)-1 {
 		return strings.TrimSpace(strings.TrimSuffix(inner, `"`))
 	}
 	return item
+}
+
+// withoutComment cuts at a "#" after a space, but not inside brackets, where ProForma has it.
+func withoutComment(line string) string {
+	depth := 0
+	for i, c := range line {
+		switch {
+		case c == '[':
+			depth++
+		case c == ']':
+			depth--
+		case c == '#' && depth == 0 && i > 0 && (line[i-1] == ' ' || line[i-1] == '\t'):
+			return line[:i]
+		}
+	}
+	return line
 }

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"fmt"
 	"io"
 	"os"
 )
@@ -17,7 +18,7 @@ func RandomAccess(r, content io.Reader) (whole *io.SectionReader, release func()
 	}
 	spool, err := os.CreateTemp("", "pepfleet-table-")
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, fmt.Errorf("cannot keep a copy of the input: %w", err)
 	}
 	// Where an open file can lose its name, not even a killed process leaves it behind.
 	named := os.Remove(spool.Name()) != nil

@@ -108,19 +108,25 @@ func (w *work) cover(ctx context.Context, t task, out *encoder) error {
 }
 
 func (w *work) count(ctx context.Context, t task, out *encoder) error {
+	censuses, err := w.takeCensus(ctx, t)
+	for _, census := range censuses {
+		out.census(census)
+	}
+	return err
+}
+
+// takeCensus gives its counter back before anything is sent: a send may wait for a task that waits for the counter.
+func (w *work) takeCensus(ctx context.Context, t task) ([]comparison.Census, error) {
 	counter, release, err := w.counter(ctx, t.Room)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer release()
 	counter.Begin(t.Settings, t.Partition)
 	if err := w.digest(ctx, t.Enzyme, t.Settings, comparison.Range{End: w.proteome.Len()}, counter.Add); err != nil {
-		return err
+		return nil, err
 	}
-	for _, census := range counter.Finish() {
-		out.census(census)
-	}
-	return nil
+	return counter.Finish(), nil
 }
 
 // counter lends one with so much room. A large one waits for its turn, which keeps memory from growing with the cores.

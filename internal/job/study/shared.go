@@ -18,21 +18,26 @@ func (s *Study) WarnOfSharedFeatures(warn func(string)) {
 		users[run.Features] = append(users[run.Features], run.Name)
 	}
 	for _, path := range slices.Sorted(maps.Keys(users)) {
-		if len(users[path]) > 1 && !s.namesRuns(path) {
+		if len(users[path]) > 1 && !s.holdsSeveralRuns(path) {
 			warn(fmt.Sprintf("the runs %s have the same features, %s, and so get the same intensities", proteins.SomeOf(users[path]), path))
 		}
 	}
 }
 
-// namesRuns is true also of a file that cannot be read, whose runs will fail.
-func (s *Study) namesRuns(path string) bool {
+// holdsSeveralRuns is true also of a file that cannot be read, whose runs will fail.
+func (s *Study) holdsSeveralRuns(path string) bool {
 	file, err := os.Open(path)
 	if err != nil {
 		return true
 	}
 	defer file.Close()
-	names, err := table.Parse(file, path, func(source *table.Source) (bool, error) {
-		return runs.NamesRuns(source, runs.Options{Columns: s.Settings.Features.Columns}), nil
+	several, err := table.Parse(file, path, func(source *table.Source) (bool, error) {
+		options := runs.Options{Columns: s.Settings.Features.Columns}
+		if options.Columns == nil && runs.IsPLGS(source) {
+			return false, nil
+		}
+		all, err := runs.ReadFeatures(source, options)
+		return err == nil && len(all.Runs) > 1, err
 	})
-	return names || err != nil
+	return several || err != nil
 }

@@ -23,10 +23,20 @@ type Known struct {
 	Variable bool  `json:"variable,omitempty"`
 }
 
-// IsUnusual reports whether it lies on a residue of seq that is not among those of its sites, if it has any.
+// IsUnusual reports whether it lies on a residue of seq that is none of its sites, if those name any.
 func (k Known) IsUnusual(seq []byte) bool {
-	return k.Slot > 0 && int(k.Slot) <= len(seq) && len(k.Mod.Sites) > 0 &&
-		!slices.ContainsFunc(k.Mod.Sites, func(s Site) bool { return s.holds(seq[k.Slot-1]) })
+	if k.Slot < 1 || int(k.Slot) > len(seq) {
+		return false
+	}
+	unusual := false
+	for _, s := range k.Mod.Sites {
+		// Databases put what is on a terminus on its residue, which may follow the first M.
+		if isNearEnd := k.Slot <= 2 || int(k.Slot) == len(seq); s.holds(seq[k.Slot-1]) && (s.Residues != "" || isNearEnd) {
+			return false
+		}
+		unusual = unusual || s.Residues != ""
+	}
+	return unusual
 }
 
 // LastSlot is the C-terminus of a protein of any length.
