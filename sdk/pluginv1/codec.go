@@ -81,6 +81,12 @@ func (r *CutResponse) refill(data []byte) bool {
 
 func appendVarints[N int32 | uint32](numbers []N, packed []byte) ([]N, bool) {
 	for len(packed) > 0 {
+		// Nearly all positions take one byte or two, in no order that a branch could foresee.
+		if len(packed) > 1 && packed[0]&packed[1] < 0x80 {
+			more := packed[0] >> 7
+			numbers, packed = append(numbers, N(packed[0]&0x7f)|N(packed[1]*more)<<7), packed[1+more:]
+			continue
+		}
 		number, size := protowire.ConsumeVarint(packed)
 		if size < 0 {
 			return numbers, false
