@@ -78,7 +78,7 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 	}
 	extension, _ := output.SplitName(f.output)
 	extension = cmp.Or(string(f.format), extension)
-	if format, err := rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
+	if !suitsTSVOrCSV(extension) {
 		return usagef("cannot write %s: annotate writes tsv, csv, or the format of its input if that is text", f.output)
 	}
 	if err := a.plugins.open(ctx, ""); err != nil {
@@ -114,6 +114,12 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 	}
 	a.reportAnnotation(summary)
 	return nil
+}
+
+// suitsTSVOrCSV is false for a name that promises another format.
+func suitsTSVOrCSV(extension string) bool {
+	format, err := rows.FormatOf(extension)
+	return err == nil && (format == rows.TSV || format == rows.CSV)
 }
 
 // separatorFor returns 0 for a name that asks for no format.

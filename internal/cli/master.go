@@ -9,7 +9,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/master"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -66,7 +65,7 @@ func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.
 // masterSeparator is a comma for a name that ends in .csv, and otherwise a tab.
 func masterSeparator(name string) (rune, error) {
 	extension, _ := output.SplitName(name)
-	if format, err := rows.FormatOf(extension); err != nil || format != rows.TSV && format != rows.CSV {
+	if !suitsTSVOrCSV(extension) {
 		return 0, usagef("cannot write %s: master writes tsv and csv", name)
 	}
 	return rune(cmp.Or(separatorFor(extension), '\t')), nil

@@ -126,7 +126,7 @@ func (t *Table) Write(w io.Writer, row *Row, q *Query) error {
 	} else {
 		for i, f := range t.fields {
 			t.pending = append(t.pending, t.before[i]...)
-			if f.name != "proteins" || len(row.Proteins) < flushBytes || !t.isVerbatim(row.Proteins) {
+			if f.name != "proteins" || len(row.Proteins) < flushBytes || t.format != rows.TSV || !rows.IsPlainInTSV(row.Proteins) {
 				f.append(t, row, q)
 			} else if err := t.writeUncopied(w, row.Proteins); err != nil {
 				return err
@@ -140,11 +140,6 @@ func (t *Table) Write(w io.Writer, row *Row, q *Query) error {
 		return nil
 	}
 	return t.Flush(w)
-}
-
-// isVerbatim reports whether text needs no quotes or other change.
-func (t *Table) isVerbatim(text []byte) bool {
-	return t.format == rows.TSV && text[0] != '"' && bytes.IndexByte(text, '\t') < 0
 }
 
 // writeUncopied is for the names of a peptide that millions of proteins have.

@@ -69,8 +69,15 @@ func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error
 	)
 	labels := map[string]string{}
 	for t.Next() {
-		isNone, isBlank := bytes.EqualFold(t.Bytes(lossType), []byte("None")), isEmpty(t.Bytes(lossType))
-		if hasNone = hasNone || isNone; isBlank && (hasNone || isEmpty(t.Bytes(fragmentLabel)) || isEmpty(t.Bytes(productMH))) || !isBlank && !isNone && !o.NeutralLosses {
+		isNone, isBlank := bytes.EqualFold(t.Bytes(lossType), []byte("None")), table.HasNoValue(t.Bytes(lossType))
+		switch {
+		case isNone:
+			hasNone = true
+		case isBlank:
+			if hasNone || table.HasNoValue(t.Bytes(fragmentLabel)) || table.HasNoValue(t.Bytes(productMH)) {
+				continue
+			}
+		case !o.NeutralLosses:
 			continue
 		}
 		if string(t.Bytes(parentSequence)) != sequence {
@@ -106,8 +113,6 @@ func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error
 	}
 	return ions, t.Err()
 }
-
-func isEmpty(cell []byte) bool { return len(cell) == 0 || table.IsMissing(cell) }
 
 // plainLabel replaces the degree sign that marks a lost water, whose bytes depend
 // on the encoding, and the semicolon, which separates labels in a list.

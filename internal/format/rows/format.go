@@ -54,17 +54,21 @@ func (f Format) AppendText(dst, text []byte) []byte {
 	case CSV:
 		return table.AppendCSV(dst, text)
 	case TSV:
-		// Only a leading quote is special to readers. Quoting no more, and having
-		// no tab inside a field, keeps the file right for cut and awk too.
-		if len(text) > 0 && text[0] == '"' {
-			return table.AppendQuoted(dst, bytes.ReplaceAll(text, []byte("\t"), []byte(" ")))
+		if IsPlainInTSV(text) {
+			break
 		}
-		if bytes.IndexByte(text, '\t') >= 0 {
-			text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
+		if text = bytes.ReplaceAll(text, []byte("\t"), []byte(" ")); text[0] == '"' {
+			return table.AppendQuoted(dst, text)
 		}
 	case FASTA, Parquet:
 	}
 	return append(dst, text...)
+}
+
+// IsPlainInTSV reports whether text is written as it is. Only a leading quote is special to
+// readers. Quoting no more, and having no tab inside a field, keeps the file right for cut and awk too.
+func IsPlainInTSV(text []byte) bool {
+	return (len(text) == 0 || text[0] != '"') && bytes.IndexByte(text, '\t') < 0
 }
 
 func appendJSON(dst, text []byte) []byte {

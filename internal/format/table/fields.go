@@ -79,6 +79,9 @@ func trim(field []byte) []byte {
 	return bytes.TrimSpace(field)
 }
 
+// HasNoValue reports whether a field is empty, or says that its value is missing.
+func HasNoValue(field []byte) bool { return len(field) == 0 || IsMissing(field) }
+
 // IsMissing knows how R, mzTab, pandas and spreadsheets write that there is no value.
 func IsMissing(field []byte) bool {
 	switch string(field) {

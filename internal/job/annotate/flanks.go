@@ -81,7 +81,7 @@ func readResidue(t *table.Whole, c columns, role Role) byte {
 // readStart returns 0 if there is none.
 func readStart(t *table.Whole, c columns) int {
 	cell := c.cell(t, Start)
-	if len(cell) == 0 || table.IsMissing(cell) {
+	if table.HasNoValue(cell) {
 		return 0
 	}
 	x, err := strconv.ParseFloat(string(cell), 64)

@@ -101,7 +101,7 @@ func (s *searcher) examine(ctx context.Context, t *table.Whole, c columns) (f fi
 // narrow keeps the matches in the proteins that a cell names, if it names any.
 func (s *searcher) narrow(everywhere locate.Matches, cell []byte) Gap {
 	s.matches = s.matches[:0]
-	if s.anyProtein || len(cell) == 0 || table.IsMissing(cell) {
+	if s.anyProtein || table.HasNoValue(cell) {
 		if s.matches = append(s.matches, everywhere); everywhere.Len() == 0 {
 			return NotFound
 		}

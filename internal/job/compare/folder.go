@@ -81,10 +81,7 @@ func (o *Outcome) writeManifest(w io.Writer) error {
 	if o.Targeted {
 		m.Targets = len(o.Mapped)
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(m)
+	return output.WriteJSON(w, m)
 }
 
 // Report is the outcome in words and figures.

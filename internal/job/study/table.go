@@ -96,7 +96,7 @@ func checkName(name string) error {
 // locate looks for a relative path beside the table, and then in the working folder.
 func locate(path, folder string) string {
 	path = strings.Trim(path, `"`) // as from Windows' "Copy as path"
-	if path == "" || path == "-" || table.IsMissing([]byte(path)) {
+	if path == "-" || table.HasNoValue([]byte(path)) {
 		return ""
 	}
 	// A table from Windows has backslashes.
