@@ -98,7 +98,7 @@ func TestTheGeneratedCodeIsThatOfTheProto(t *testing.T) {
 
 func TestBaselineOfTheHTTPRoutes(t *testing.T) {
 	var routes []string
-	for _, route := range regexp.MustCompile(`\.Handle(?:Func)?\("([^"]+)"`).FindAllStringSubmatch(testkit.Read(t, "../internal/fleet/telemetry/monitor.go"), -1) {
+	for _, route := range regexp.MustCompile(`\.Handle(?:Func)?\("([^"]+)"`).FindAllStringSubmatch(testkit.Read(t, "../internal/telemetry/monitor.go"), -1) {
 		routes = append(routes, route[1])
 	}
 	baseline.Check(t, "routes.txt", "probes and scrapers", routes)

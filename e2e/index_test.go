@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage/s3test"
+	"github.com/pepfleet/pepfleet/internal/storage/s3test"
 )
 
 // indexFiles fails if the folder has anything but files.

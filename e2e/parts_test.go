@@ -15,7 +15,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage/s3test"
+	"github.com/pepfleet/pepfleet/internal/storage/s3test"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/job/annotate"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/pipeline/annotate"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
 

@@ -4,13 +4,13 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/format/unimod"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // catalogFlags say which modifications are known, and which are fixed.
 type catalogFlags struct {
-	job.Mods
+	recipe.Mods
 	unimodFile string
 }
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 type digestFlags struct {
@@ -68,11 +68,11 @@ func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error 
 	}
 	finishProgress := func() {}
 	if f.output.named() || f.count || !isTerminal(os.Stdout) { // a bar would garble rows on the terminal
-		job.Progress, finishProgress = a.talk.progress(proteins.TotalSize(job.Sources), "peptide")
+		job.Progress, finishProgress = a.talk.progress(proteome.TotalSize(job.Sources), "peptide")
 	}
 	var summary digest.Summary
 	if f.output.parts != "" {
-		f.fleet.storage = append(append(f.fleet.storage, f.output.parts), proteins.Locations(job.Sources)...)
+		f.fleet.storage = append(append(f.fleet.storage, f.output.parts), proteome.Locations(job.Sources)...)
 		summary, err = job.WriteParts(ctx, f.fleet.dispatch(a), f.output.parts)
 	} else {
 		summary, err = a.digestToFile(ctx, f, job, files)

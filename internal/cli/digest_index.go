@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 const uniqueUsage = "keep only the peptides that the index has in exactly one protein"
@@ -38,12 +38,12 @@ func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) e
 	case location == "":
 		return nil
 	}
-	x, err := job.OpenOwnIndex(ctx, location)
+	x, err := proteome.OpenOwnIndex(ctx, location)
 	if err != nil {
 		return err
 	}
 	defer x.Close()
-	wanted := job.Published(spec.IndexSettings())
+	wanted := proteome.Published(spec.IndexSettings())
 	wanted.ILEqual = x.Settings.ILEqual // a digest has no say in that
 	for _, warning := range []string{x.Settings.Mismatch(location, wanted), x.Incomplete(location)} {
 		if warning != "" {

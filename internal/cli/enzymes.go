@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
 func (a *app) enzymesCommand() *cobra.Command {
@@ -100,7 +100,7 @@ func (a *app) showEnzymeCommand(file *string) *cobra.Command {
 }
 
 func (a *app) explainEnzyme(ctx context.Context, e enzyme.Entry, example []byte) (string, error) {
-	cutter, err := job.NewCutter(a.plugins.Host, e.Enzyme)
+	cutter, err := plugin.NewCutter(a.plugins.Host, e.Enzyme)
 	if err == nil {
 		err = cutter.Prepare(ctx, [][]byte{example})
 	}

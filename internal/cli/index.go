@@ -10,9 +10,9 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 func (a *app) indexCommand() *cobra.Command {
@@ -35,7 +35,7 @@ and R read as it is. transfer --fasta and digest --index take one too.`,
 
 // openWholeIndex refuses one with a file that is missing or cut short.
 func openWholeIndex(ctx context.Context, location string) (*pepindex.Reader, error) {
-	x, err := job.OpenOwnIndex(ctx, location)
+	x, err := proteome.OpenOwnIndex(ctx, location)
 	if err != nil {
 		return nil, err
 	}

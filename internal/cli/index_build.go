@@ -11,14 +11,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/index"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 const (
@@ -122,7 +122,7 @@ func (a *app) indexJob(ctx context.Context, f *indexBuildFlags, files []string) 
 	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
 		return spec, nil, err
 	}
-	job = &index.Job{Settings: spec.IndexSettings(), Location: f.output, Input: &proteins.Input{Warn: a.talk.warn}}
+	job = &index.Job{Settings: spec.IndexSettings(), Location: f.output, Input: &proteome.Input{Warn: a.talk.warn}}
 	job.Settings.ILEqual, job.Settings.Decoys = f.ilEqual, f.decoys
 	if err := job.Settings.Check(); err != nil {
 		return spec, nil, usageError{err}
@@ -145,7 +145,7 @@ func (a *app) warnOfUnindexedMods(spec digest.Spec) {
 }
 
 // describeIndex is the closing summary: that of a digest with distinct peptides, and more.
-func describeIndex(spec digest.Spec, s index.Summary, read proteins.Counts, output string, took time.Duration) string {
+func describeIndex(spec digest.Spec, s index.Summary, read proteome.Counts, output string, took time.Duration) string {
 	as := digest.Summary{Tally: s.Digested}
 	as.Peptides, as.Massless = s.Peptides, s.Massless
 	as.Proteins, as.Residues, as.Empty, as.Unlisted = s.Proteins, s.Residues, read.Empty, s.Unlisted

@@ -10,8 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
 
@@ -84,7 +83,7 @@ func (a *app) findInIndex(ctx context.Context, f *indexFindFlags, location strin
 	if len(args) == 0 && len(f.masses) == 0 && f.queries == "" {
 		return usagef("nothing to find: give peptides, --mass DA or --queries FILE")
 	}
-	x, err := job.OpenOwnIndex(ctx, location)
+	x, err := proteome.OpenOwnIndex(ctx, location)
 	if err != nil {
 		return err
 	}
@@ -126,7 +125,7 @@ func (a *app) findSequences(ctx context.Context, x *pepindex.Reader, queries []p
 		}
 	}
 	if err == nil && len(absent) > 0 {
-		message := fmt.Sprintf("not in the index: %d of %s (%s)", len(absent), report.Counted(len(queries), "peptide"), proteins.SomeOf(absent))
+		message := fmt.Sprintf("not in the index: %d of %s (%s)", len(absent), report.Counted(len(queries), "peptide"), proteome.SomeOf(absent))
 		if hidden > 0 {
 			message += fmt.Sprintf("; its limits (%s) exclude %d", x.Settings.DescribeLimits(), hidden)
 		}

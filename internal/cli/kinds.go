@@ -6,12 +6,12 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/internal/job/index"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/job/study"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
 // kinds lists every kind of job that a worker runs.
 func kinds(tools job.Tools) []worker.Kind {
-	return []worker.Kind{proteins.Kind(tools), digest.Kind(tools), index.Kind(tools), compare.Kind(tools), grid.Kind(tools), study.Kind(tools)}
+	return []worker.Kind{proteome.Kind(tools), digest.Kind(tools), index.Kind(tools), compare.Kind(tools), grid.Kind(tools), study.Kind(tools)}
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/job/master"
+	"github.com/pepfleet/pepfleet/internal/pipeline/master"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pepfleet/pepfleet/internal/job/master"
-	"github.com/pepfleet/pepfleet/internal/job/unique"
+	"github.com/pepfleet/pepfleet/internal/pipeline/master"
+	"github.com/pepfleet/pepfleet/internal/proteome/unique"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
 

@@ -12,7 +12,7 @@ import (
 	"go.opentelemetry.io/otel/codes"
 	"go.opentelemetry.io/otel/trace"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/telemetry"
+	"github.com/pepfleet/pepfleet/internal/telemetry"
 )
 
 // observer is a process's traces, metrics and health. The zero value has none.

@@ -17,8 +17,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/format/rpg"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 func (a *app) rpgDigest(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags, p *prompter) error {
@@ -48,7 +48,7 @@ func (a *app) rpgDigest(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags, 
 			return err
 		}
 	}
-	job := &digest.Job{Spec: rpgSpec(f, plan), Sources: []proteins.Source{source}}
+	job := &digest.Job{Spec: rpgSpec(f, plan), Sources: []proteome.Source{source}}
 	return asRPGInputError(a.runRPG(ctx, f, job, name))
 }
 
@@ -117,19 +117,19 @@ func asRPGInputError(err error) error {
 }
 
 // rpgSource returns a source that can be read more than once.
-func rpgSource(ctx context.Context, f *rpgFlags, fromFile bool) (proteins.Source, error) {
+func rpgSource(ctx context.Context, f *rpgFlags, fromFile bool) (proteome.Source, error) {
 	if fromFile {
 		if info, err := os.Stat(f.input); err != nil || !info.Mode().IsRegular() {
-			return proteins.Source{}, rpgErrorf("Input ", "file not found (%s).", f.input)
+			return proteome.Source{}, rpgErrorf("Input ", "file not found (%s).", f.input)
 		}
-		return proteins.File(ctx, f.input)
+		return proteome.File(ctx, f.input)
 	}
 	seq, err := fasta.AppendResidues(nil, []byte(f.sequence), fasta.RPG)
 	if err == nil && len(seq) == 0 {
 		err = rpgErrorf("Input ", "the sequence is empty.")
 	}
 	open := func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(">Input\n" + string(seq))), nil }
-	return proteins.Source{Name: "-s", Open: open}, asRPGInputError(err)
+	return proteome.Source{Name: "-s", Open: open}, asRPGInputError(err)
 }
 
 func (a *app) rpgOutputName(f *rpgFlags, p *prompter) string {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/pepfleet/pepfleet/internal/job/analysis"
+	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 

@@ -3,8 +3,8 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
-	"github.com/pepfleet/pepfleet/internal/job/analysis"
 )
 
 // These flags say what tables cannot say themselves, to transfer and to master.

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/format/bundle"
-	"github.com/pepfleet/pepfleet/internal/job/analysis"
-	"github.com/pepfleet/pepfleet/internal/job/annotate"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/pipeline/annotate"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 

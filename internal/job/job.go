@@ -10,8 +10,8 @@ import (
 	"iter"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/worker"
 )
 

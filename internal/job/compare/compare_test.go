@@ -14,10 +14,10 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -69,8 +69,8 @@ func gridOf(t interface{ Fatal(...any) }, names []string, missed, minLengths, ma
 	return g
 }
 
-func sourceOf(text string) []proteins.Source {
-	return []proteins.Source{proteins.Stream("in.fasta", strings.NewReader(text))}
+func sourceOf(text string) []proteome.Source {
+	return []proteome.Source{proteome.Stream("in.fasta", strings.NewReader(text))}
 }
 
 // naiveCell digests for one cell alone, and keeps every peptide as a string.
@@ -306,7 +306,7 @@ func speltBothWays(t *testing.T, g Grid, missed int, text string) (n int64) {
 		shared, otherwise bool
 	}
 	held, digester := map[string]*holding{}, peptide.NewDigester(pass.Recipe, peptide.NewMasses(peptide.Monoisotopic))
-	err = (&proteins.Input{Sources: sourceOf(text)}).Each(func(r proteins.Record) error {
+	err = (&proteome.Input{Sources: sourceOf(text)}).Each(func(r proteome.Record) error {
 		_, err := digester.Digest(r.Protein, 0, len(r.Seq), func(spans []peptide.Span) error {
 			for _, span := range spans {
 				seq := r.Seq[span.Start:span.End]

@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 // Without targets, a database of so few proteins and residues is mapped whole.
@@ -24,15 +24,15 @@ type database struct {
 
 func (j *Job) read(ctx context.Context, warn func(string)) (*database, error) {
 	const roomForSpec = 1 << 20
-	db := &database{lines: make([]byte, 0, min(proteins.TotalSize(j.Sources), maxResidues)+roomForSpec)}
-	in := &proteins.Input{Sources: j.Sources, Options: proteins.Options{Watched: j.Targets}, Warn: warn}
+	db := &database{lines: make([]byte, 0, min(proteome.TotalSize(j.Sources), maxResidues)+roomForSpec)}
+	in := &proteome.Input{Sources: j.Sources, Options: proteome.Options{Watched: j.Targets}, Warn: warn}
 	isTarget := map[string]bool{}
 	for _, name := range j.Targets {
 		isTarget[name] = true
 	}
 	roll := peptide.NewRoll()
 	var repeats peptide.Repeats
-	err := in.Each(func(r proteins.Record) error {
+	err := in.Each(func(r proteome.Record) error {
 		name := fasta.Name(r.Header)
 		repeat := roll.Enter(name, r.Seq)
 		if repeats.Add(repeat, r.File, r.Line, name); repeat == peptide.SameProtein {
@@ -57,9 +57,9 @@ func (j *Job) read(ctx context.Context, warn func(string)) (*database, error) {
 	case len(db.names) == 0:
 		return nil, errors.New("the input has no protein to compare enzymes on")
 	case len(j.Targets) > 0 && db.mapped == nil:
-		return nil, fmt.Errorf("none of the targets is in the input (%s); list accessions, or the first words of headers", proteins.SomeOf(j.Targets))
+		return nil, fmt.Errorf("none of the targets is in the input (%s); list accessions, or the first words of headers", proteome.SomeOf(j.Targets))
 	case len(missing) > 0:
-		warn(fmt.Sprintf("targets that are not in the input: %d of %d (%s)", len(missing), len(isTarget), proteins.SomeOf(missing)))
+		warn(fmt.Sprintf("targets that are not in the input: %d of %d (%s)", len(missing), len(isTarget), proteome.SomeOf(missing)))
 	case len(j.Targets) == 0 && len(db.names) <= fewProteins && len(db.lines) <= fewResidues:
 		for i := range db.names {
 			db.mapped = append(db.mapped, i)

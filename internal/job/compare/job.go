@@ -6,16 +6,16 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 // Job is one comparison.
 type Job struct {
 	Grid
-	Sources []proteins.Source
+	Sources []proteome.Source
 	// Targets, if any, are the names or accessions to rank for.
 	Targets []string
 
@@ -41,7 +41,7 @@ type Outcome struct {
 
 // Run compares the enzymes on a fleet.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
-	o := &Outcome{grid: j.Grid, inputs: proteins.Names(j.Sources), warnings: []string{}}
+	o := &Outcome{grid: j.Grid, inputs: proteome.Names(j.Sources), warnings: []string{}}
 	warn := func(message string) {
 		if o.warnings = append(o.warnings, message); j.Warn != nil {
 			j.Warn(message)
@@ -66,7 +66,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	err = fleet(ctx, dispatcher.Job{
-		Kind: kindName, Name: proteins.SomeOf(o.inputs), Needs: plugin.IDs(j.Digest.Plugins()...), Spec: encoded, Total: Steps, Output: &p.output,
+		Kind: kindName, Name: proteome.SomeOf(o.inputs), Needs: plugin.IDs(j.Digest.Plugins()...), Spec: encoded, Total: Steps, Output: &p.output,
 		Tasks: func(yield func(dispatcher.Task, error) bool) {
 			p.yield = yield
 			for first := 0; first < len(j.Settings); first += comparison.AtOnce {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 const (
@@ -29,7 +29,7 @@ type Index struct {
 
 // lookUp takes peptides that lie one after the other.
 func (x *Index) lookUp(ctx context.Context, roots storage.Roots, residues []byte, lengths []uint32, owner func(i int, protein []byte)) ([]int32, error) {
-	reader, err := job.OpenIndex(ctx, roots, x.Location)
+	reader, err := proteome.OpenIndex(ctx, roots, x.Location)
 	if err != nil {
 		return nil, err
 	}

@@ -11,14 +11,14 @@ import (
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 // Job is one digest.
 type Job struct {
 	Spec    Spec
-	Sources []proteins.Source
+	Sources []proteome.Source
 	// Proteins, unless nil, lists the names or accessions to digest.
 	Proteins []string
 	// Output takes the rows of Run.
@@ -32,7 +32,7 @@ type Job struct {
 
 // Summary is what a finished job did.
 type Summary struct {
-	proteins.Counts
+	proteome.Counts
 	peptide.Tally
 	// Parts is how many WriteParts has, and Kept how many of those an earlier run had finished.
 	Parts int `json:"-"`
@@ -93,17 +93,17 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 
 // work returns the job for the fleet, without its tasks.
 func (j *Job) work(o order) (work dispatcher.Job, err error) {
-	work = dispatcher.Job{Kind: kindName, Name: proteins.SomeOf(proteins.Names(j.Sources)), Needs: j.Spec.needs(), Total: proteins.TotalSize(j.Sources)}
+	work = dispatcher.Job{Kind: kindName, Name: proteome.SomeOf(proteome.Names(j.Sources)), Needs: j.Spec.needs(), Total: proteome.TotalSize(j.Sources)}
 	work.Spec, err = json.Marshal(o)
 	return work, err
 }
 
-func (j *Job) input() *proteins.Input {
-	options := proteins.Options{LowerCase: j.Spec.Chemistry.LowerCase(), Only: j.Proteins, Watched: slices.Sorted(maps.Keys(j.Spec.Known))}
+func (j *Job) input() *proteome.Input {
+	options := proteome.Options{LowerCase: j.Spec.Chemistry.LowerCase(), Only: j.Proteins, Watched: slices.Sorted(maps.Keys(j.Spec.Known))}
 	if j.Spec.RPG != nil {
 		options.Dialect = fasta.RPG
 	}
-	return &proteins.Input{Sources: j.Sources, Options: options, Warn: j.Warn}
+	return &proteome.Input{Sources: j.Sources, Options: options, Warn: j.Warn}
 }
 
 // Check reads the sources for their errors alone.

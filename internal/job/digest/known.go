@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 // knownOf returns what a protein is known to carry, under its name or its accession.
@@ -34,14 +34,14 @@ func (u *unusualSites) add(spec *Spec, r record) {
 
 func (u unusualSites) report(warn func(string)) {
 	if len(u) > 0 && warn != nil {
-		warn(fmt.Sprintf("known modifications that are not on their usual residues: %d (%s); positions count from 1", len(u), proteins.SomeOf(u)))
+		warn(fmt.Sprintf("known modifications that are not on their usual residues: %d (%s); positions count from 1", len(u), proteome.SomeOf(u)))
 	}
 }
 
 // checkKnown takes an input that has been read.
-func checkKnown(in *proteins.Input) error {
+func checkKnown(in *proteome.Input) error {
 	if missing := in.Missing(in.Watched); len(missing) > 0 {
-		return fmt.Errorf("proteins with known modifications are not in the input: %s", proteins.SomeOf(missing))
+		return fmt.Errorf("proteins with known modifications are not in the input: %s", proteome.SomeOf(missing))
 	}
 	return nil
 }

@@ -10,12 +10,12 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/parts"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/parts"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -81,7 +81,7 @@ type partsRun struct {
 	total    peptide.Tally
 }
 
-func (r *partsRun) offer(ctx context.Context, shard proteins.Shard, offer func(dispatcher.Task) error) (err error) {
+func (r *partsRun) offer(ctx context.Context, shard proteome.Shard, offer func(dispatcher.Task) error) (err error) {
 	extension := strings.TrimSuffix(fmt.Sprintf("%s.%s", r.Spec.Layout.Format, r.Spec.Compression), ".")
 	bytesRead := shard.BytesRead
 	task := dispatcher.Task{Label: shard.Label, Weight: bytesRead - r.sent}
@@ -124,14 +124,14 @@ func (j *Job) parameters() (json.RawMessage, error) {
 	}
 	for _, ref := range shown.Plugins() {
 		for name, value := range ref.Options {
-			ref.Options[name] = job.Conceal(value)
+			ref.Options[name] = proteome.Conceal(value)
 		}
 	}
 	if shown.Index != nil {
 		shown.Index.Location = "" // it may be moved between two runs
 	}
 	if j.Proteins != nil {
-		shown.Proteins = job.Conceal(strings.Join(slices.Compact(slices.Sorted(slices.Values(j.Proteins))), "\n"))
+		shown.Proteins = proteome.Conceal(strings.Join(slices.Compact(slices.Sorted(slices.Values(j.Proteins))), "\n"))
 	}
 	return json.Marshal(shown)
 }
@@ -140,7 +140,7 @@ func (j *Job) parameters() (json.RawMessage, error) {
 type partWriter struct {
 	order
 	roots  storage.Roots
-	reader *proteins.Reader
+	reader *proteome.Reader
 }
 
 func (p partWriter) run(ctx context.Context, b *bench, task []byte, out *worker.Output) ([]byte, error) {

@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
 // Pass is a compiled Mix, for one goroutine. Indexes and comparisons digest with it too.
@@ -18,7 +17,7 @@ type Pass struct {
 	mix     Mix
 	name    string
 	limits  peptide.Limits
-	cutters []job.Cutter
+	cutters []plugin.Cutter
 	// density is the expected share of bonds that are cut.
 	density float64
 }
@@ -35,7 +34,7 @@ func (s Spec) Passes(host *plugin.Host) ([]Pass, error) {
 			Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Limits: s.kernelLimits(),
 		}}
 		for _, e := range mix {
-			cutter, err := job.NewCutter(host, e.Enzyme)
+			cutter, err := plugin.NewCutter(host, e.Enzyme)
 			if err != nil {
 				return nil, err
 			}
@@ -53,7 +52,7 @@ func (s Spec) Passes(host *plugin.Host) ([]Pass, error) {
 	return passes, nil
 }
 
-// Prepare announces the proteins that will be digested next, as job.Cutter needs.
+// Prepare announces the proteins that will be digested next, as plugin.Cutter needs.
 func (p *Pass) Prepare(ctx context.Context, proteins [][]byte) error {
 	for _, cutter := range p.cutters {
 		if err := cutter.Prepare(ctx, proteins); err != nil {

@@ -6,13 +6,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
@@ -109,7 +109,7 @@ func (s *scoring) flush(ctx context.Context, out *output.Frames) (err error) {
 			return err
 		}
 	}
-	job.HideCustomResidues(s.batch.GetResidues(), s.batch.GetBefore(), s.batch.GetAfter())
+	plugin.HideCustomResidues(s.batch.GetResidues(), s.batch.GetBefore(), s.batch.GetAfter())
 	answers, began := make([][]float64, len(s.spec.Scorers)), time.Now()
 	for i := 0; i < len(answers) && len(s.spans) > 0; i++ {
 		if answers[i], err = s.tools.Plugins.ScorePeptides(ctx, s.spec.Scorers[i].Ref, &s.batch, s.spec.Scorers[i].Columns); err != nil {

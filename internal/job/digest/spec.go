@@ -6,14 +6,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 const kindName = "digest"
@@ -56,7 +55,7 @@ type Spec struct {
 func (s Spec) Plugins() (refs []plugin.Ref) {
 	for _, e := range slices.Concat(s.Mixes...) {
 		if e.Plugin != nil {
-			refs = append(refs, job.RefOf(e.Plugin))
+			refs = append(refs, plugin.RefOf(e.Plugin))
 		}
 	}
 	for _, scorer := range s.Scorers {

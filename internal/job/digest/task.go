@@ -3,13 +3,13 @@ package digest
 import (
 	"encoding/binary"
 
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 // The input of a task whose rows go to the dispatcher is a scope, as varints, followed by packed records.
 
-type record = proteins.Record
+type record = proteome.Record
 
 // scope is the part of each record's digest that a task does.
 type scope struct {
@@ -33,10 +33,10 @@ func readTask(input []byte, passes int, records []record) (scope, []record, erro
 	for i, limit := range numbers {
 		n, size := binary.Uvarint(input)
 		if size <= 0 || n > uint64(limit) {
-			return scope{}, nil, proteins.ErrMalformed
+			return scope{}, nil, proteome.ErrMalformed
 		}
 		numbers[i], input = int(n), input[size:]
 	}
-	records, err := proteins.Unpack(records, input)
+	records, err := proteome.Unpack(records, input)
 	return scope{numbers[0], numbers[1], numbers[2], numbers[3]}, records, err
 }

@@ -10,9 +10,9 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/parts"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/parts"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -21,7 +21,7 @@ type order struct {
 	Spec
 	// Parts, if set, is where the rows go. Tasks are then shards, to be read with Reading.
 	Parts   *parts.Folder    `json:"parts,omitempty"`
-	Reading proteins.Options `json:"reading,omitzero"`
+	Reading proteome.Options `json:"reading,omitzero"`
 }
 
 // Kind is the workers' side of the job.
@@ -36,7 +36,7 @@ func open(tools job.Tools, encoded []byte) (worker.Handler, error) {
 	}
 	run := sendRows
 	if o.Parts != nil {
-		run = partWriter{o, tools.Storage, proteins.NewReader(tools.Storage, o.Reading)}.run
+		run = partWriter{o, tools.Storage, proteome.NewReader(tools.Storage, o.Reading)}.run
 	}
 	var idle sync.Pool
 	return func(ctx context.Context, input []byte, out *worker.Output) (receipt []byte, err error) {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )

@@ -12,12 +12,12 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet"
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/worker"
 )
@@ -60,9 +60,9 @@ func newLab(t *testing.T, slots int) *lab {
 // job has a folder of its own, and a file for each text.
 func (l *lab) job(settings pepindex.Settings, sizes sizes, files ...string) *Job {
 	l.made++
-	j := &Job{Settings: settings, Input: new(proteins.Input), Location: filepath.Join(l.root, strconv.Itoa(l.made)), Budget: 1 << 30, sizes: sizes}
+	j := &Job{Settings: settings, Input: new(proteome.Input), Location: filepath.Join(l.root, strconv.Itoa(l.made)), Budget: 1 << 30, sizes: sizes}
 	for i, text := range files {
-		j.Input.Sources = append(j.Input.Sources, proteins.Stream(fmt.Sprintf("%d.fasta", i), strings.NewReader(text)))
+		j.Input.Sources = append(j.Input.Sources, proteome.Stream(fmt.Sprintf("%d.fasta", i), strings.NewReader(text)))
 	}
 	return j
 }
@@ -142,7 +142,7 @@ func TestAnInterruptedBuildResumesToTheSameBytes(t *testing.T) {
 		if _, err := first.Run(ctx, several.fleet); !errors.Is(err, context.Canceled) {
 			t.Fatalf("stage %d was not interrupted: %v", stage, err)
 		}
-		if _, err := job.OpenOwnIndex(several.ctx, first.Location); err == nil {
+		if _, err := proteome.OpenOwnIndex(several.ctx, first.Location); err == nil {
 			t.Error("an unfinished index opens")
 		}
 		if err := os.Truncate(filepath.Join(first.Location, ".pepfleet", "runs-000000"), 10); err != nil {

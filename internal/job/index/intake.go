@@ -8,8 +8,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 // intake packs proteins into tasks. All pass through it in order, so this is
@@ -30,18 +30,18 @@ type intake struct {
 	peptides     float64
 }
 
-func (in *intake) read(input *proteins.Input) (pepindex.Source, error) {
+func (in *intake) read(input *proteome.Input) (pepindex.Source, error) {
 	in.roll, in.checksum = peptide.NewRoll(), sha256.New()
 	err := input.Each(in.add)
 	if in.roll = nil; err == nil {
 		err = in.flush()
 	}
 	in.source.Checksum, in.source.Warnings = hex.EncodeToString(in.checksum.Sum(nil)), in.repeats.Warnings()
-	in.source.Inputs, in.source.Unlisted = proteins.Names(input.Sources), input.Unlisted
+	in.source.Inputs, in.source.Unlisted = proteome.Names(input.Sources), input.Unlisted
 	return in.source, err
 }
 
-func (in *intake) add(r proteins.Record) error {
+func (in *intake) add(r proteome.Record) error {
 	name := fasta.Name(r.Header)
 	repeat := in.roll.Enter(name, r.Seq)
 	if in.repeats.Add(repeat, r.File, r.Line, name); repeat == peptide.SameProtein {
@@ -56,7 +56,7 @@ func (in *intake) add(r proteins.Record) error {
 		in.label = r.Label() + " or one after it"
 	}
 	in.line = pepindex.AppendName(in.line[:0], name)
-	in.packed = proteins.Record{Protein: r.Protein, Header: in.line, Line: r.Line}.AppendTo(in.packed)
+	in.packed = proteome.Record{Protein: r.Protein, Header: in.line, Line: r.Line}.AppendTo(in.packed)
 	for i := range in.passes {
 		expected, _ := in.passes[i].Expect(len(r.Seq)) // if there are more, the task writes several runs
 		in.peptides += expected

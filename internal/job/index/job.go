@@ -7,12 +7,12 @@ import (
 	"io"
 	"slices"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/parts"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/parts"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 // ledgerName is the ledger's own manifest, which readers of Parquet folders must skip too.
@@ -21,7 +21,7 @@ const ledgerName = "_parts.json"
 // Job builds one index.
 type Job struct {
 	Settings pepindex.Settings
-	Input    *proteins.Input
+	Input    *proteome.Input
 	// Location is a folder or an s3:// URL.
 	Location string
 	// Budget is the bytes that the tasks in one process may hold together. It changes only the speed.
@@ -59,11 +59,11 @@ type build struct {
 // Run builds the index on a fleet, or what an earlier run of the same job has left to do.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	j.sizes = cmp.Or(j.sizes, usualSizes())
-	parameters, err := json.Marshal(plan{pepindex.Version, job.Published(j.Settings), j.Input.Only, j.sizes})
+	parameters, err := json.Marshal(plan{pepindex.Version, proteome.Published(j.Settings), j.Input.Only, j.sizes})
 	if err != nil {
 		return Summary{}, err
 	}
-	checksums, piped, err := proteins.Checksums(ctx, j.Input.Sources)
+	checksums, piped, err := proteome.Checksums(ctx, j.Input.Sources)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -92,7 +92,7 @@ func (b *build) isComplete(ctx context.Context) bool {
 		!slices.ContainsFunc(earlier.Parts, func(part parts.Part) bool { return !parts.Intact(ctx, b.ledger.Store, part) })
 }
 
-func (b *build) finish(ctx context.Context, checksums []proteins.Checksum) error {
+func (b *build) finish(ctx context.Context, checksums []proteome.Checksum) error {
 	manifest, err := b.Encode()
 	if err != nil {
 		return err

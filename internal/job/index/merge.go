@@ -12,10 +12,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 const (
@@ -37,7 +37,7 @@ type merged struct {
 func (s *stage) merge(ctx context.Context, store storage.Store, input []byte, w io.Writer) (rows int64, details json.RawMessage, err error) {
 	var b bin
 	if json.Unmarshal(input, &b) != nil || slices.ContainsFunc(b.Extents, func(e extent) bool { return e.Length < 0 }) {
-		return 0, nil, proteins.ErrMalformed
+		return 0, nil, proteome.ErrMalformed
 	}
 	var size int64
 	for _, e := range b.Extents {

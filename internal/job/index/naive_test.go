@@ -12,10 +12,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -74,7 +74,7 @@ func naiveIndex(s pepindex.Settings, records []protein) (distinct []protein, ent
 }
 
 func readAll(ctx context.Context, t rapid.TB, location string) (rows []pepindex.Row) {
-	x, err := job.OpenOwnIndex(ctx, location)
+	x, err := proteome.OpenOwnIndex(ctx, location)
 	if err == nil {
 		defer x.Close()
 		err = x.Scan(ctx, pepindex.Everything(), func(r *pepindex.Row) error {
@@ -209,7 +209,7 @@ func checkDecoys(t *rapid.T, s pepindex.Settings, rows []pepindex.Row, entries m
 }
 
 func checkSearch(ctx context.Context, t *rapid.T, location string, rows []pepindex.Row, entries map[string]*entry) {
-	x, err := job.OpenOwnIndex(ctx, location)
+	x, err := proteome.OpenOwnIndex(ctx, location)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -34,7 +34,7 @@ func (s *stage) spill(ctx context.Context, input []byte, w io.Writer, out *worke
 			return 0, nil, err
 		}
 	}
-	records, err := proteins.Unpack(sp.records[:0], input)
+	records, err := proteome.Unpack(sp.records[:0], input)
 	if sp.records = records; err == nil {
 		err = job.Rehearse(out, len(records), func(i int) string { return records[i].Brief() },
 			func(i int) error { return sp.digest(ctx, records[i:i+1], io.Discard) })
@@ -58,7 +58,7 @@ type spiller struct {
 	scale     *peptide.Scale
 	compare   func(a, b []byte) int
 
-	records []proteins.Record
+	records []proteome.Record
 	// These three are of the records that are being digested, in less of the processor's cache.
 	names, sequences [][]byte
 	numbers          []uint64
@@ -83,7 +83,7 @@ func (s *stage) newSpiller() (sp *spiller, err error) {
 	return sp, err
 }
 
-func (sp *spiller) digest(ctx context.Context, records []proteins.Record, w io.Writer) error {
+func (sp *spiller) digest(ctx context.Context, records []proteome.Record, w io.Writer) error {
 	sp.out = runWriter{w: w, markBytes: sp.Sizes.MarkBytes, buffer: sp.out.buffer}
 	sp.names, sp.sequences, sp.numbers, sp.tally = sp.names[:0], sp.sequences[:0], sp.numbers[:0], peptide.Tally{}
 	for _, r := range records {

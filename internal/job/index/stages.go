@@ -8,12 +8,12 @@ import (
 	"fmt"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/parts"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/parts"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 // runStage runs the tasks that produce offers.
@@ -32,7 +32,7 @@ func (b *build) spill(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	total := proteins.TotalSize(b.Input.Sources)
+	total := proteome.TotalSize(b.Input.Sources)
 	work := dispatcher.Job{Name: b.Location + ", stage 1 of 2", Total: total, Needs: plugin.IDs(digest.Plugins()...)}
 	return b.runStage(ctx, work, false, func(offer func(dispatcher.Task) error) (err error) {
 		tasks, offered := 0, int64(0)
@@ -74,7 +74,7 @@ func (b *build) takeRuns(receipt []byte, share float64) error {
 
 func (b *build) merge(ctx context.Context) error {
 	ranges, piped := divide(b.runs, b.sizes.BinBytes), ""
-	if b.Manifest.Settings = job.Published(b.Settings); b.piped {
+	if b.Manifest.Settings = proteome.Published(b.Settings); b.piped {
 		piped = b.Checksum
 	}
 	work := dispatcher.Job{Name: b.Location + ", stage 2 of 2", Total: int64(len(ranges))}

@@ -9,10 +9,10 @@ import (
 	"io"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/format/bundle"
 	"github.com/pepfleet/pepfleet/internal/format/matrix"
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/job/analysis"
 	"github.com/pepfleet/pepfleet/worker"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
-	"github.com/pepfleet/pepfleet/internal/job/proteins"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 // WarnOfSharedFeatures finds runs that would get the same intensities, as after filling a column down.
@@ -19,7 +19,7 @@ func (s *Study) WarnOfSharedFeatures(warn func(string)) {
 	}
 	for _, path := range slices.Sorted(maps.Keys(users)) {
 		if len(users[path]) > 1 && !s.holdsSeveralRuns(path) {
-			warn(fmt.Sprintf("the runs %s have the same features, %s, and so get the same intensities", proteins.SomeOf(users[path]), path))
+			warn(fmt.Sprintf("the runs %s have the same features, %s, and so get the same intensities", proteome.SomeOf(users[path]), path))
 		}
 	}
 }

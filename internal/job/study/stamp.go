@@ -4,7 +4,7 @@ import (
 	"context"
 	"os"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/storage"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 // stamp tells the dispatcher's file from another that a worker has under the same path.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/fleet/plugin"
-	"github.com/pepfleet/pepfleet/internal/job/analysis"
+	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
 // Summary is the content of a study's summary.json.

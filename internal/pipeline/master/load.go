@@ -1,0 +1,75 @@
+// Package master reads runs from files, builds their master, and tabulates
+// which of them to combine. It runs in one process.
+package master
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/format/masterfile"
+	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
+	"github.com/pepfleet/pepfleet/internal/transfer/master"
+)
+
+// Sources are the files of a master, and how they are read. Errors name the flags that set them.
+type Sources struct {
+	// Files may include fragment files if Fragments has one, since a shell cannot tell where that list ends.
+	Files, Fragments []string
+	// Ident says how the runs are read. Of its filters, only the peptide FDR applies.
+	Ident analysis.RunSettings
+	Mods  recipe.Mods
+}
+
+// Loaded is what the files hold, in their order.
+type Loaded struct {
+	// Runs are filtered by peptide FDR, and by nothing else.
+	Runs []master.Run
+	// Notes say what was assumed or dropped.
+	Warnings, Notes []string
+	fragments       [][]fragment.Ion
+	inputs          []masterfile.Input
+}
+
+// Load reads several files at once.
+func (s Sources) Load(ctx context.Context) (*Loaded, error) {
+	paths, loader := slices.Concat(s.Fragments, s.Files), analysis.Loader{Settings: analysis.Settings{Ident: s.Ident, Mods: s.Mods}}
+	parts, errs := make([]*analysis.Contribution, len(paths)), make([]error, len(paths))
+	var readers errgroup.Group
+	readers.SetLimit(runtime.GOMAXPROCS(0))
+	for i, path := range paths {
+		readers.Go(func() error {
+			parts[i], errs[i] = loader.ReadForMaster(ctx, path, i < len(s.Fragments))
+			return errs[i]
+		})
+	}
+	if readers.Wait() != nil {
+		return nil, cmp.Or(errs...) // the first by place, not by time
+	}
+	all := &Loaded{}
+	for _, part := range parts {
+		if len(part.Runs) == 0 && len(s.Fragments) == 0 {
+			return nil, fmt.Errorf("%s has fragments, not identifications; only master build takes it, after --fragments", part.Inputs[0].Path)
+		}
+		all.add(part)
+	}
+	return all, nil
+}
+
+func (l *Loaded) add(part *analysis.Contribution) {
+	l.Runs, l.Warnings, l.Notes = append(l.Runs, part.Runs...), append(l.Warnings, part.Warnings...), append(l.Notes, part.Notes...)
+	if len(part.Runs) == 0 {
+		l.fragments = append(l.fragments, part.Fragments)
+	}
+	in := masterfile.Input(part.Inputs[0])
+	if i := slices.IndexFunc(l.inputs, func(had masterfile.Input) bool { return had.SHA256 == in.SHA256 }); i >= 0 {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("%s has the same contents as %s, so it counts twice and adds nothing", in.Path, l.inputs[i].Path))
+	}
+	l.inputs = append(l.inputs, in)
+}

@@ -1,0 +1,100 @@
+package plugin
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/sdk/pluginv1"
+)
+
+// Cutter is an enzyme at work, built in or a plugin. It is for one goroutine.
+type Cutter interface {
+	peptide.Cutter
+	// Prepare announces the next proteins. Only their chains may be cut, and they must not move.
+	Prepare(ctx context.Context, proteins [][]byte) error
+	// Density is the expected share of bonds that are cut.
+	Density() float64
+}
+
+// NewCutter takes a plugin's process from host only when it is used.
+func NewCutter(host *Host, e enzyme.Enzyme) (Cutter, error) {
+	if e.Plugin != nil {
+		return &pluginCutter{host: host, ref: RefOf(e.Plugin), cuts: map[*byte][]int32{}}, nil
+	}
+	matcher, err := e.Compile()
+	return builtIn{matcher}, err
+}
+
+// RefOf names an enzyme's plugin as the host does.
+func RefOf(p *enzyme.Plugin) Ref {
+	return Ref{Name: p.Name, Version: p.Version, Options: p.Options}
+}
+
+// HideCustomResidues turns lower-case letters into X, since plugins are promised capitals.
+func HideCustomResidues(texts ...[]byte) {
+	const lowerCaseBits = 0x2020202020202020
+	for _, text := range texts {
+		for len(text) >= 8 && binary.LittleEndian.Uint64(text)&lowerCaseBits == 0 {
+			text = text[8:]
+		}
+		for i, c := range text {
+			if c >= 'a' {
+				text[i] = 'X'
+			}
+		}
+	}
+}
+
+type builtIn struct{ *enzyme.Matcher }
+
+func (builtIn) Prepare(context.Context, [][]byte) error { return nil }
+
+// pluginCutter asks about all proteins at once: a call for each would cost more than the whole digest.
+type pluginCutter struct {
+	host   *Host
+	ref    Ref
+	batch  pluginv1.CutRequest
+	answer pluginv1.CutResponse
+	// cuts knows a chain by where it lies.
+	cuts map[*byte][]int32
+}
+
+func (c *pluginCutter) Prepare(ctx context.Context, proteins [][]byte) error {
+	var chains []*byte
+	c.batch.Residues, c.batch.Lengths = c.batch.GetResidues()[:0], c.batch.GetLengths()[:0]
+	for _, protein := range proteins {
+		for chain := range bytes.SplitSeq(protein, []byte{peptide.Stop}) {
+			if len(chain) > 0 {
+				chains = append(chains, &chain[0])
+				c.batch.Residues, c.batch.Lengths = append(c.batch.Residues, chain...), append(c.batch.Lengths, uint32(len(chain)))
+			}
+		}
+	}
+	HideCustomResidues(c.batch.GetResidues())
+	cuts, err := c.host.Cut(ctx, c.ref, &c.batch, &c.answer)
+	if err != nil {
+		return err
+	}
+	clear(c.cuts)
+	for i, chain := range chains {
+		c.cuts[chain] = cuts[i]
+	}
+	return nil
+}
+
+func (c *pluginCutter) AppendSites(dst []int32, chain []byte) []int32 {
+	if len(chain) == 0 {
+		return dst
+	}
+	cuts, prepared := c.cuts[&chain[0]]
+	if !prepared {
+		panic("a chain was cut that was not prepared")
+	}
+	return append(dst, cuts...)
+}
+
+// Density is trypsin's, for want of knowing.
+func (*pluginCutter) Density() float64 { return 0.1 }

@@ -1,0 +1,98 @@
+package proteome
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/pepfleet/pepfleet/internal/storage"
+)
+
+// Source is a FASTA or FASTQ file.
+type Source struct {
+	Name string
+	// Size is 0 if it is not known.
+	Size int64
+	Open func() (io.ReadCloser, error)
+	// location is absolute. It is empty for what can be read only once, from the start.
+	location string
+}
+
+// File returns the source for a path or an s3:// URL, so that a missing file is found before any work is done.
+func File(ctx context.Context, name string) (Source, error) {
+	if storage.IsS3(name) {
+		return object(ctx, name)
+	}
+	info, err := os.Stat(name)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return Source{}, fmt.Errorf("cannot read %s: %w", name, pathErr.Err)
+	}
+	if info.IsDir() {
+		return Source{}, fmt.Errorf("cannot read %s: it is a folder", name)
+	}
+	source := Source{Name: name, Open: func() (io.ReadCloser, error) { return os.Open(name) }}
+	if info.Mode().IsRegular() {
+		source.Size = info.Size()
+		// A name such as /dev/stdin may lead to a file that has no path.
+		if abs, err := storage.Absolute(name); err == nil && leadsTo(ctx, abs, info) {
+			source.location = abs
+		}
+	}
+	return source, nil
+}
+
+func leadsTo(ctx context.Context, location string, want fs.FileInfo) bool {
+	file, err := storage.OpenFile(ctx, location)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	return file.Info().Size == want.Size() && file.Info().Modified.Equal(want.ModTime())
+}
+
+func object(ctx context.Context, name string) (Source, error) {
+	file, err := storage.OpenFile(ctx, name)
+	if err != nil {
+		return Source{}, err
+	}
+	location, err := storage.Absolute(name)
+	open := func() (io.ReadCloser, error) { return file.Range(0, file.Info().Size) }
+	return Source{Name: name, Size: file.Info().Size, Open: open, location: location}, err
+}
+
+// Stream returns the source for an open stream, which it does not close.
+func Stream(name string, r io.Reader) Source {
+	return Source{Name: name, Open: func() (io.ReadCloser, error) { return io.NopCloser(r), nil }}
+}
+
+// Locations are what workers of this process need as storage roots to read the sources themselves.
+func Locations(sources []Source) (roots storage.Roots) {
+	for _, source := range sources {
+		if source.location != "" {
+			roots = append(roots, source.location)
+		}
+	}
+	return roots
+}
+
+// Names lists those of the sources.
+func Names(sources []Source) (names []string) {
+	for _, source := range sources {
+		names = append(names, source.Name)
+	}
+	return names
+}
+
+// TotalSize is 0 if any size is unknown.
+func TotalSize(sources []Source) (total int64) {
+	for _, source := range sources {
+		if source.Size == 0 {
+			return 0
+		}
+		total += source.Size
+	}
+	return total
+}

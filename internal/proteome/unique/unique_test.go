@@ -1,0 +1,50 @@
+package unique
+
+import (
+	"errors"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/internal/testkit"
+)
+
+func TestAFileAndItsIndexAgree(t *testing.T) {
+	dir := filepath.Join(testkit.Root(t), "internal", "format", "pepindex", "testdata")
+	file, index := filepath.Join(dir, "made-up.fasta"), filepath.Join(dir, "v1")
+	trypsin, _ := enzyme.NewRegistry(nil).Find("trypsin")
+	folded, exact := Digest{Enzyme: trypsin.Enzyme, ILEqual: true, Shortest: 4}, Digest{Enzyme: trypsin.Enzyme}
+	// ADCR is a decoy of the index, and GGK is below its least length.
+	sequences := []string{"GGVLK", "ACDR", "AXER", "ADCR", "GGK", "ACDR"}
+	for _, tc := range []struct {
+		database string
+		digest   Digest
+		unique   string
+		warnings []string
+	}{
+		{file, folded, "ACDR AXER", nil},
+		{index, folded, "ACDR AXER", nil},
+		{file, exact, "ACDR AXER GGVLK", nil},
+		{index, exact, "ACDR AXER", []string{"built with il-equal true, not false", "(min-length 4) hide 1 of 5 sequences, such as GGK"}},
+	} {
+		digests := []Digest{tc.digest, tc.digest}
+		answer, err := Check(t.Context(), nil, tc.database, digests, sequences)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(slices.Sorted(maps.Keys(answer.Sets[1])), " "); got != tc.unique || !slices.EqualFunc(answer.Warnings, tc.warnings, strings.Contains) {
+			t.Errorf("%s, %s: %s are unique; warnings %q", tc.database, tc.digest, got, answer.Warnings)
+		}
+		if there, err := CheckOnWorker(t.Context(), job.Tools{Storage: storage.Roots{dir}}, tc.database, digests, sequences); err != nil || there.SHA256 != answer.SHA256 {
+			t.Errorf("a worker reads something else of %s: %v", tc.database, err)
+		}
+		if _, err := CheckOnWorker(t.Context(), job.Tools{Storage: storage.Roots{t.TempDir()}}, tc.database, digests, sequences); !errors.Is(err, storage.ErrOutside) {
+			t.Errorf("outside the roots: %v", err)
+		}
+	}
+}
