@@ -115,9 +115,9 @@ func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []t
 	}
 	if a.ident.Pooled {
 		a.Anchors = transfer.Copy
-		a.matching.YieldTo(a.quant.Rows, sharedCode)
+		a.matching.PreferOwn(a.quant.Rows, sharedCode)
 	}
-	a.matching.Settle(a.Anchors, sharedCode)
+	a.matching.Finish(a.Anchors, sharedCode)
 	a.matches = a.matching.Matches
 	return nil
 }

@@ -71,9 +71,9 @@ func (a *Analysis) writeQuantiles(w io.Writer) error {
 	}
 	return table.WriteCSV(w, []table.Field[float64]{
 		table.Number("prob", func(p float64) float64 { return p }),
-		quantiles("ident_abs_ppm", transfer.Sizes(a.ident.peptides, (*transfer.Peptide).ErrorPPM)),
-		quantiles("quant_abs_ppm", transfer.Sizes(a.quant.peptides, (*transfer.Peptide).ErrorPPM)),
-		quantiles("abs_rt_residual", transfer.Sizes(a.anchors, a.residual)),
+		quantiles("ident_abs_ppm", transfer.SortedAbs(a.ident.peptides, (*transfer.Peptide).ErrorPPM)),
+		quantiles("quant_abs_ppm", transfer.SortedAbs(a.quant.peptides, (*transfer.Peptide).ErrorPPM)),
+		quantiles("abs_rt_residual", transfer.SortedAbs(a.anchors, a.residual)),
 	}, slices.Values([]float64{0.25, 0.5, 0.75, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 1}))
 }
 

@@ -100,8 +100,8 @@ func (a *Analysis) adopt(m model) {
 	}
 	// Runs on one column agree to a few tenths of a per cent of the gradient.
 	const poorShare = 0.015
-	times := transfer.Sizes(a.anchors, func(anchor transfer.Anchor) float64 { return anchor.Ident.RTMin })
-	gradient, typical := times[len(times)-1]-times[0], transfer.Quantile(transfer.Sizes(a.anchors, a.residual), 0.5)
+	times := transfer.SortedAbs(a.anchors, func(anchor transfer.Anchor) float64 { return anchor.Ident.RTMin })
+	gradient, typical := times[len(times)-1]-times[0], transfer.Quantile(transfer.SortedAbs(a.anchors, a.residual), 0.5)
 	if typical > poorShare*gradient {
 		a.warnf("poor fit: half of the anchors lie over %.3g min from the retention-time model, which is %.1f%% of their range; check that both runs had like gradients",
 			typical, math.Min(100, 100*typical/gradient))

@@ -1,11 +1,11 @@
 package peptide
 
 // Unique is what the word means throughout: the digest of exactly one protein
-// gives the peptide, however often. Roll says which records are one protein.
+// gives the peptide, however often. RepeatFinder says which records are one protein.
 func Unique(proteins int) bool { return proteins == 1 }
 
-// Census finds out which peptides are Unique. It remembers only those that it is asked about.
-type Census struct {
+// UniqueChecker finds out which peptides are Unique. It remembers only those that it is asked about.
+type UniqueChecker struct {
 	ilEqual  bool
 	masses   *Masses
 	digester *Digester
@@ -16,15 +16,15 @@ type Census struct {
 
 type occurrence struct{ proteins, lastProtein int32 }
 
-// NewCensus watches for some peptides, whatever the recipe's limits. With ilEqual, I and L are one residue.
-func NewCensus(recipe Recipe, ilEqual bool, peptides []string) *Census {
+// NewUniqueChecker watches for some peptides, whatever the recipe's limits. With ilEqual, I and L are one residue.
+func NewUniqueChecker(recipe Recipe, ilEqual bool, peptides []string) *UniqueChecker {
 	longest := 1 // nothing longer matters, which keeps an unspecific digest short
 	for _, p := range peptides {
 		longest = max(longest, len(p))
 	}
 	recipe.Limits = Limits{MaxLength: longest}
 	masses := NewMasses(Monoisotopic)
-	c := &Census{ilEqual: ilEqual, masses: masses, digester: NewDigester(recipe, masses), peptides: make(map[string]*occurrence, len(peptides))}
+	c := &UniqueChecker{ilEqual: ilEqual, masses: masses, digester: NewDigester(recipe, masses), peptides: make(map[string]*occurrence, len(peptides))}
 	occurrences := make([]occurrence, len(peptides))
 	for i, p := range peptides {
 		c.peptides[string(c.fold([]byte(p)))] = &occurrences[i]
@@ -33,7 +33,7 @@ func NewCensus(recipe Recipe, ilEqual bool, peptides []string) *Census {
 }
 
 // fold returns the spelling by which peptides are compared, valid until the next call.
-func (c *Census) fold(seq []byte) []byte {
+func (c *UniqueChecker) fold(seq []byte) []byte {
 	if !c.ilEqual {
 		return seq
 	}
@@ -42,7 +42,7 @@ func (c *Census) fold(seq []byte) []byte {
 }
 
 // Add digests one more protein.
-func (c *Census) Add(seq []byte) {
+func (c *UniqueChecker) Add(seq []byte) {
 	c.proteins++
 	c.masses.Survey(seq)
 	folded := c.fold(seq)
@@ -57,7 +57,7 @@ func (c *Census) Add(seq []byte) {
 }
 
 // Unique reports whether exactly one protein gave a peptide that was watched for.
-func (c *Census) Unique(peptide string) bool {
+func (c *UniqueChecker) Unique(peptide string) bool {
 	o := c.peptides[string(c.fold([]byte(peptide)))]
 	return o != nil && Unique(int(o.proteins))
 }

@@ -30,8 +30,8 @@ func spellings(recipe Recipe, proteins []string) (each [][]string) {
 	return each
 }
 
-func takeCensus(recipe Recipe, ilEqual bool, proteins, peptides []string) *Census {
-	census := NewCensus(recipe, ilEqual, peptides)
+func takeCensus(recipe Recipe, ilEqual bool, proteins, peptides []string) *UniqueChecker {
+	census := NewUniqueChecker(recipe, ilEqual, peptides)
 	for _, seq := range proteins {
 		census.Add([]byte(seq))
 	}
@@ -91,12 +91,12 @@ func TestCensusAgreesWithSynapter(t *testing.T) {
 }
 
 func TestRoll(t *testing.T) {
-	roll := NewRoll()
+	roll := NewRepeatFinder()
 	for _, tc := range []struct {
 		name, seq string
 		want      Repeat
 	}{{"a", "MAAK", NewName}, {"b", "MAAK", NewName}, {"a", "GGR", SameName}, {"a", "MAAK*", SameProtein}, {"a", "GGR", SameProtein}} {
-		if got := roll.Enter([]byte(tc.name), []byte(tc.seq)); got != tc.want {
+		if got := roll.Add([]byte(tc.name), []byte(tc.seq)); got != tc.want {
 			t.Errorf("%+v: got %d", tc, got)
 		}
 	}

@@ -16,21 +16,21 @@ const (
 	SameProtein
 )
 
-// Roll recognises the repeated records of a database by 64-bit hashes, in about 30 bytes for each.
-type Roll struct {
+// RepeatFinder recognises the repeated records of a database by 64-bit hashes, in about 30 bytes for each.
+type RepeatFinder struct {
 	seed maphash.Seed
 	// first has the first sequence of each name, and later any others.
 	first map[uint64]uint64
 	later map[[2]uint64]bool
 }
 
-// NewRoll returns an empty roll.
-func NewRoll() *Roll {
-	return &Roll{maphash.MakeSeed(), map[uint64]uint64{}, map[[2]uint64]bool{}}
+// NewRepeatFinder returns an empty roll.
+func NewRepeatFinder() *RepeatFinder {
+	return &RepeatFinder{maphash.MakeSeed(), map[uint64]uint64{}, map[[2]uint64]bool{}}
 }
 
-// Enter adds a record.
-func (r *Roll) Enter(name, seq []byte) Repeat {
+// Add adds a record.
+func (r *RepeatFinder) Add(name, seq []byte) Repeat {
 	nameHash, seqHash := maphash.Bytes(r.seed, name), maphash.Bytes(r.seed, bytes.TrimSuffix(seq, []byte{Stop}))
 	switch first, named := r.first[nameHash]; {
 	case !named:

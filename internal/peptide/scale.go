@@ -2,17 +2,17 @@ package peptide
 
 import "github.com/pepfleet/pepfleet/internal/peptide/chem"
 
-// Scale weighs peptides with their fixed modifications. It knows nothing of
+// ModifiedMasses weighs peptides with their fixed modifications. It knows nothing of
 // where a peptide lies in its protein, so one sequence always has one mass.
-type Scale struct {
+type ModifiedMasses struct {
 	// Masses weighs the same protein without modifications.
 	Masses *Masses
 	placer *chem.Placer
 }
 
-// NewScale takes rules that pass chem.CheckFixed.
-func NewScale(chemistry chem.Chemistry, t MassType, fixed []chem.Rule) *Scale {
-	s := &Scale{Masses: MassesOf(chemistry, t)}
+// NewModifiedMasses takes rules that pass chem.CheckFixed.
+func NewModifiedMasses(chemistry chem.Chemistry, t MassType, fixed []chem.Rule) *ModifiedMasses {
+	s := &ModifiedMasses{Masses: MassesOf(chemistry, t)}
 	if len(fixed) > 0 {
 		s.placer = chem.NewPlacer(chem.Scheme{Rules: fixed}, s.Masses.Residues, t)
 	}
@@ -20,14 +20,14 @@ func NewScale(chemistry chem.Chemistry, t MassType, fixed []chem.Rule) *Scale {
 }
 
 // Load sets the protein.
-func (s *Scale) Load(seq []byte) {
+func (s *ModifiedMasses) Load(seq []byte) {
 	if s.Masses.Load(seq); s.placer != nil {
 		_ = s.placer.Load(seq, nil) // only known modifications can be out of place
 	}
 }
 
 // Of returns the neutral mass of a span, which must not be empty, if it has one.
-func (s *Scale) Of(start, end int32) (Mass, bool) {
+func (s *ModifiedMasses) Of(start, end int32) (Mass, bool) {
 	mass, known := s.Masses.Of(start, end)
 	if !known || s.placer == nil {
 		return mass, known

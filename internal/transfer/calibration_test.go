@@ -153,7 +153,7 @@ func TestACellsRateIsTheTrueOneWhenMostAreAbsent(t *testing.T) {
 		search := transfer.Search{Grid: transfer.Grid{NSD: []float64{1}, PPM: []float64{4}, IMDiff: []float64{1}}, Spans: []float64{1}}
 		search.Counts = must(search.Changes(ix, targets, nil))
 		estimated += search.Cell(0).FalseRate
-		// The grid does not look for shared features, so this stops before Settle.
+		// The grid does not look for shared features, so this stops before Finish.
 		sum.add(must(transfer.Find(ix, features, targets, search.At(0), nil, transfer.Off())).Matches, s.present)
 	}
 	if ratio := estimated / sum.falseRate; ratio < 0.9 || ratio > 1.2 {

@@ -107,9 +107,9 @@ type Evidence struct {
 	PeptideIntensity, FeatureIntensity                     float64
 }
 
-// Judge scores pairs, and rejects one with NaN. Of the features in a window, only
-// those with the best score are candidates. A nil Judge scores all alike.
-type Judge func([]Evidence) ([]float64, error)
+// Scorer scores pairs, and rejects one with NaN. Of the features in a window, only
+// those with the best score are candidates. A nil Scorer scores all alike.
+type Scorer func([]Evidence) ([]float64, error)
 
 // pair is a feature in a target's window.
 type pair struct {
@@ -118,7 +118,7 @@ type pair struct {
 }
 
 // pairs returns those of each target. It goes through them by mass, and so through the index from end to end.
-func (ix *Index) pairs(targets []Target, tol Tolerance, judge Judge) ([][]pair, error) {
+func (ix *Index) pairs(targets []Target, tol Tolerance, judge Scorer) ([][]pair, error) {
 	const chunkPairs = 1 << 12
 	all, order := make([][]pair, len(targets)), inOrderOfMass(targets, func(t *Target) float64 { return t.MassMH })
 	var own, chunk []pair

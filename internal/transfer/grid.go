@@ -70,7 +70,7 @@ func outcomeOf(candidates int32, hasRight, anchor bool) (c Counts) {
 // third-order differences, which are zero except where a candidate comes into a
 // window. So the work depends on the candidates, not on the cells. The changes
 // of several sets of targets add up; Accumulate turns the sum into counts.
-func (g Grid) Changes(ix *Index, targets []Target, judge Judge) ([]Counts, error) {
+func (g Grid) Changes(ix *Index, targets []Target, judge Scorer) ([]Counts, error) {
 	changes := make([]Counts, g.Size())
 	err := g.addChanges(changes, ix, targets, judge, func(t *Target, l leaders) Counts { return outcomeOf(l.count, l.hasRight, t.Anchor) })
 	if err != nil {
@@ -91,7 +91,7 @@ func decoyOutcome(_ *Target, l leaders) (c Counts) {
 	return c
 }
 
-func (g Grid) addChanges(changes []Counts, ix *Index, targets []Target, judge Judge, outcome func(*Target, leaders) Counts) error {
+func (g Grid) addChanges(changes []Counts, ix *Index, targets []Target, judge Scorer, outcome func(*Target, leaders) Counts) error {
 	whole := g.shape()
 	pairs, err := ix.pairs(targets, g.At(whole.size()-1), judge)
 	if err != nil {

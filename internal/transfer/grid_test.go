@@ -12,7 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
 
-func count(g Grid, features []Feature, judge Judge, shards ...[]Target) []Counts {
+func count(g Grid, features []Feature, judge Scorer, shards ...[]Target) []Counts {
 	sum := make([]Counts, g.Size())
 	for _, shard := range shards {
 		changes, _ := g.Changes(NewIndex(features), shard, judge)
@@ -34,9 +34,9 @@ func naiveCandidates(t Target, features []Feature, tol Tolerance) (found []int32
 	return found
 }
 
-func matchAll(features []Feature, targets []Target, tol Tolerance, judge Judge, anchors Source) []Match {
+func matchAll(features []Feature, targets []Target, tol Tolerance, judge Scorer, anchors Source) []Match {
 	all, _ := Find(NewIndex(features), features, targets, tol, judge, Off())
-	all.Settle(anchors, Shared)
+	all.Finish(anchors, Shared)
 	return all.Matches
 }
 
@@ -70,7 +70,7 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 				targets[i].Right = rapid.Int32Range(NoFeature, int32(len(features)-1)).Draw(t, "right")
 			}
 		}
-		judge := rapid.SampledFrom([]Judge{nil, byIntensity}).Draw(t, "judge")
+		judge := rapid.SampledFrom([]Scorer{nil, byIntensity}).Draw(t, "judge")
 		for cell, got := range count(g, features, judge, targets[:2], targets[2:]) {
 			var want Counts
 			for i, m := range matchAll(features, targets, g.At(cell), judge, Transfer) {

@@ -32,7 +32,7 @@ const (
 // Match is the result for one ident peptide.
 type Match struct {
 	Target
-	// InWindow counts the features in the window, and Score is the best that a Judge gave them.
+	// InWindow counts the features in the window, and Score is the best that a Scorer gave them.
 	InWindow int
 	Score    float64
 	// Candidates are indexes of features, in order of time.
@@ -52,7 +52,7 @@ type Match struct {
 }
 
 // Matching is the matches of all targets. Find makes it, Refuse and Resolve may
-// bring other evidence to bear on it, and Settle ends it.
+// bring other evidence to bear on it, and Finish ends it.
 type Matching struct {
 	Matches []Match
 	Scale   Scale
@@ -69,7 +69,7 @@ type Matching struct {
 
 // Find gives each target its candidates and a q-value. If maxQ is off they are the
 // features in the window. Otherwise they are those with the best score, inside it or not.
-func Find(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Judge, maxQ Limit) (*Matching, error) {
+func Find(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Scorer, maxQ Limit) (*Matching, error) {
 	s := newScorer(ix, features, targets, tol, judge)
 	scored, err := s.pairs(targets)
 	if err != nil {
@@ -145,10 +145,10 @@ func (all *Matching) Resolve(i int, feature int32) {
 	}
 }
 
-// YieldTo puts a run's own identifications before any transfer: an anchor is
+// PreferOwn puts a run's own identifications before any transfer: an anchor is
 // not transferred, unless to its own feature, and no other peptide takes that feature.
-// Anchors that have one then need Settle to copy it.
-func (all *Matching) YieldTo(own []*Peptide, sharedCode int) {
+// Anchors that have one then need Finish to copy it.
+func (all *Matching) PreferOwn(own []*Peptide, sharedCode int) {
 	taken := make(map[int64]bool, len(own))
 	for _, p := range own {
 		taken[p.FeatureID] = true
@@ -164,9 +164,9 @@ func (all *Matching) YieldTo(own []*Peptide, sharedCode int) {
 	}
 }
 
-// Settle transfers each match that has one candidate to itself and is within the
+// Finish transfers each match that has one candidate to itself and is within the
 // limit of q, and gives anchors their own features as asked.
-func (all *Matching) Settle(anchors Source, sharedCode int) {
+func (all *Matching) Finish(anchors Source, sharedCode int) {
 	all.ix, all.scored, all.levels = nil, nil, nil // only the matches are kept for the output
 	claims := make([]int32, len(all.features))
 	for i := range all.Matches {

@@ -21,7 +21,7 @@ func crowd(n int) (features []Feature, targets []Target) {
 	return features, targets
 }
 
-func find(features []Feature, targets []Target, judge Judge, maxQ Limit) *Matching {
+func find(features []Feature, targets []Target, judge Scorer, maxQ Limit) *Matching {
 	all, _ := Find(NewIndex(features), features, targets, Tolerance{10, 2, 1}, judge, maxQ)
 	return all
 }
@@ -44,14 +44,14 @@ func TestRejectedIsNotAbsent(t *testing.T) {
 	features, targets := crowd(6)
 	targets[1].Anchor, targets[1].Right = true, 1
 	all := find(features[:5], targets, nil, 0.01)
-	all.Settle(Rescue, Shared)
+	all.Finish(Rescue, Shared)
 	m := all.Matches
 	expect(t, []Match{m[0], m[1], m[5]}, "0 rejected no_id_or_transfer NaN", "0 rescued no_synapter_transfer 7", "0 no_candidate no_id_or_transfer NaN")
 	if m[0].Q != 0.2 || m[0].Matched != 0 || !math.IsNaN(m[5].Q) {
 		t.Errorf("%+v", m)
 	}
 	all = find(features[:5], targets, nil, 0.2)
-	all.Settle(Rescue, Shared)
+	all.Finish(Rescue, Shared)
 	expect(t, all.Matches[:1], "1 transferred no_plgs_id 7")
 }
 
@@ -66,7 +66,7 @@ func TestQTakesThePlaceOfTheWindow(t *testing.T) {
 		0.05:  {"1 transferred no_plgs_id 7", "1 transferred no_plgs_id 7", "2 ambiguous no_id_or_transfer NaN"},
 	} {
 		all := find(features, targets, nil, maxQ)
-		all.Settle(Rescue, Shared)
+		all.Finish(Rescue, Shared)
 		expect(t, all.Matches[:3], want...)
 	}
 }
@@ -84,7 +84,7 @@ func TestByQNoFeatureIsUsedTwice(t *testing.T) {
 		Copy:     {shared, "1 copied disagree 7", "0 copied no_synapter_transfer 7", shared, shared},
 	} {
 		all := find(features, targets, nil, 0.05)
-		all.Settle(source, Shared)
+		all.Finish(source, Shared)
 		expect(t, all.Matches[:5], want...)
 	}
 }
@@ -103,7 +103,7 @@ func TestRefuseAndResolve(t *testing.T) {
 	all.Resolve(2, 31)
 	all.Resolve(3, 3)
 	all.Resolve(4, 3)
-	all.Settle(Rescue, SharedAfterFragments)
+	all.Finish(Rescue, SharedAfterFragments)
 	const shared = "-2 shared_feature multiple_ident_matches NaN"
 	expect(t, all.Matches[:5], "-1 fragment_mismatch no_id_or_transfer NaN", "-2 ambiguous no_id_or_transfer NaN", "1 transferred agree 9", shared, shared)
 	if m := all.Matches[2]; m.TransferScore >= before || m.Q != 1.0/28 {

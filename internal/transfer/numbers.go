@@ -24,8 +24,8 @@ func Quantile(sorted []float64, probability float64) float64 {
 	return sorted[low] + share*(sorted[min(low+1, len(sorted)-1)]-sorted[low])
 }
 
-// Sizes returns the absolute values of one number of each item, ascending.
-func Sizes[T any](items []T, value func(T) float64) []float64 {
+// SortedAbs returns the absolute values of one number of each item, ascending.
+func SortedAbs[T any](items []T, value func(T) float64) []float64 {
 	sizes := column(items, func(item T) float64 { return math.Abs(value(item)) })
 	slices.Sort(sizes)
 	return sizes

@@ -84,7 +84,7 @@ func transferred(matches []transfer.Match) (n int) {
 
 func byQ(ix *transfer.Index, features []transfer.Feature, targets []transfer.Target, tol transfer.Tolerance, q transfer.Limit) []transfer.Match {
 	all := must(transfer.Find(ix, features, targets, tol, nil, q))
-	all.Settle(transfer.Rescue, transfer.Shared)
+	all.Finish(transfer.Rescue, transfer.Shared)
 	return all.Matches
 }
 

@@ -33,14 +33,14 @@ func (s *Scale) score(e Evidence) float64 {
 type scorer struct {
 	Scale
 	ix    *Index
-	judge Judge
+	judge Scorer
 	reach Tolerance
 	// scales has each target's. An anchor's is measured on the half of the anchors
 	// that it is not in, so that its right answer has no say in its score.
 	scales []*Scale
 }
 
-func newScorer(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Judge) *scorer {
+func newScorer(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Scorer) *scorer {
 	s := &scorer{ix: ix, judge: judge}
 	s.scales = slices.Repeat([]*Scale{&s.Scale}, len(targets))
 	var halves [2][]sample

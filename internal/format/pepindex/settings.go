@@ -70,8 +70,8 @@ func (s Settings) Check() error {
 }
 
 // NewScale returns one that weighs as the index does.
-func (s Settings) NewScale() *peptide.Scale {
-	return peptide.NewScale(s.Chemistry, s.MassType, s.Fixed)
+func (s Settings) NewScale() *peptide.ModifiedMasses {
+	return peptide.NewModifiedMasses(s.Chemistry, s.MassType, s.Fixed)
 }
 
 // Compare returns the order of sequences with one Key. It gives 0 for those that share a row.

@@ -30,11 +30,11 @@ func (j *Job) read(ctx context.Context, warn func(string)) (*database, error) {
 	for _, name := range j.Targets {
 		isTarget[name] = true
 	}
-	roll := peptide.NewRoll()
+	roll := peptide.NewRepeatFinder()
 	var repeats peptide.Repeats
 	err := in.Each(func(r proteome.Record) error {
 		name := fasta.Name(r.Header)
-		repeat := roll.Enter(name, r.Seq)
+		repeat := roll.Add(name, r.Seq)
 		if repeats.Add(repeat, r.File, r.Line, name); repeat == peptide.SameProtein {
 			return nil
 		}

@@ -92,7 +92,7 @@ func (p *plan) offerCounts(r *round) bool {
 			t := task{Settings: r.settings, Enzyme: enzyme, Partition: comparison.Partition{Index: i, Of: partitions}, Room: int(room)}
 			if !p.offer(label, t, partitions*len(p.Names), 2*len(r.settings)*p.proteome.Len(), func(d *decoder) error {
 				for _, row := range r.cells {
-					d.addCensus(row[enzyme].Census)
+					d.addCensus(row[enzyme].PeptideCounts)
 				}
 				return d.finish()
 			}) {

@@ -24,7 +24,7 @@ func put[N number](e *encoder, values ...N) {
 	}
 }
 
-func (e *encoder) census(c comparison.Census) {
+func (e *encoder) census(c comparison.PeptideCounts) {
 	put(e, c.Peptides...)
 	put(e, c.Unique...)
 	put(e, c.Lengths...)
@@ -49,7 +49,7 @@ func addTo[N number](d *decoder, sums []N) {
 	}
 }
 
-func (d *decoder) addCensus(c comparison.Census) {
+func (d *decoder) addCensus(c comparison.PeptideCounts) {
 	addTo(d, c.Peptides)
 	addTo(d, c.Unique)
 	addTo(d, c.Lengths)

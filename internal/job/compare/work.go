@@ -39,7 +39,7 @@ type work struct {
 	spec
 	host     *plugin.Host
 	spelling comparison.Proteome
-	atlas    comparison.Atlas
+	atlas    comparison.MapLayout
 	counters sync.Pool
 	spare    *semaphore.Weighted
 }
@@ -49,7 +49,7 @@ func open(host *plugin.Host, encoded []byte) (*work, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &work{spec: s, host: host, spelling: s.proteome, atlas: comparison.NewAtlas(s.proteome, s.Mapped), spare: semaphore.NewWeighted(sparePeptides)}
+	w := &work{spec: s, host: host, spelling: s.proteome, atlas: comparison.NewMapLayout(s.proteome, s.Mapped), spare: semaphore.NewWeighted(sparePeptides)}
 	if s.ILEqual {
 		w.spelling = s.proteome.Folded()
 	}
@@ -116,7 +116,7 @@ func (w *work) count(ctx context.Context, t task, out *encoder) error {
 }
 
 // takeCensus gives its counter back before anything is sent: a send may wait for a task that waits for the counter.
-func (w *work) takeCensus(ctx context.Context, t task) ([]comparison.Census, error) {
+func (w *work) takeCensus(ctx context.Context, t task) ([]comparison.PeptideCounts, error) {
 	counter, release, err := w.counter(ctx, t.Room)
 	if err != nil {
 		return nil, err

@@ -83,7 +83,7 @@ func Count(ctx context.Context, fleet job.Fleet, g transfer.Grid, ix *transfer.I
 }
 
 // CountHere is Count without a fleet.
-func CountHere(g transfer.Grid, index *transfer.Index, judge transfer.Judge, models [][]transfer.Target) (all []transfer.Counts, err error) {
+func CountHere(g transfer.Grid, index *transfer.Index, judge transfer.Scorer, models [][]transfer.Target) (all []transfer.Counts, err error) {
 	for _, targets := range models {
 		counts, err := g.Changes(index, targets, judge)
 		if err != nil {

@@ -12,8 +12,8 @@ import (
 // judgedPairs is the size of a scorer's batch, about 400 kB.
 const judgedPairs = 8192
 
-// Judge returns the match scorer as a transfer.Judge, or nil if there is none.
-func Judge(ctx context.Context, host *plugin.Host, scorer *plugin.Ref) transfer.Judge {
+// Judge returns the match scorer as a transfer.Scorer, or nil if there is none.
+func Judge(ctx context.Context, host *plugin.Host, scorer *plugin.Ref) transfer.Scorer {
 	if scorer == nil {
 		return nil
 	}

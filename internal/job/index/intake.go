@@ -20,7 +20,7 @@ type intake struct {
 	// emit must copy packed.
 	emit func(label string, packed []byte) error
 
-	roll     *peptide.Roll
+	roll     *peptide.RepeatFinder
 	repeats  peptide.Repeats
 	source   pepindex.Source
 	checksum hash.Hash
@@ -31,7 +31,7 @@ type intake struct {
 }
 
 func (in *intake) read(input *proteome.Input) (pepindex.Source, error) {
-	in.roll, in.checksum = peptide.NewRoll(), sha256.New()
+	in.roll, in.checksum = peptide.NewRepeatFinder(), sha256.New()
 	err := input.Each(in.add)
 	if in.roll = nil; err == nil {
 		err = in.flush()
@@ -43,7 +43,7 @@ func (in *intake) read(input *proteome.Input) (pepindex.Source, error) {
 
 func (in *intake) add(r proteome.Record) error {
 	name := fasta.Name(r.Header)
-	repeat := in.roll.Enter(name, r.Seq)
+	repeat := in.roll.Add(name, r.Seq)
 	if in.repeats.Add(repeat, r.File, r.Line, name); repeat == peptide.SameProtein {
 		return nil
 	}

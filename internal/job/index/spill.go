@@ -55,7 +55,7 @@ type spiller struct {
 	*spec
 	passes    []digest.Pass
 	digesters []*peptide.Digester
-	scale     *peptide.Scale
+	scale     *peptide.ModifiedMasses
 	compare   func(a, b []byte) int
 
 	records []proteome.Record

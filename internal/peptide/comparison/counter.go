@@ -9,11 +9,11 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// LongestCounted is the last entry of Census.Lengths, which also counts all that are longer.
+// LongestCounted is the last entry of PeptideCounts.Lengths, which also counts all that are longer.
 const LongestCounted = 200
 
-// Census counts the distinct peptides of one enzyme and setting. Those of partitions add up.
-type Census struct {
+// PeptideCounts counts the distinct peptides of one enzyme and setting. Those of partitions add up.
+type PeptideCounts struct {
 	// Peptides and Unique have an entry for each protein.
 	Peptides, Unique []uint32
 	// Lengths counts the peptides of the whole proteome by their length.
@@ -22,8 +22,8 @@ type Census struct {
 	Map, UniqueMap Bits
 }
 
-func newCensus(a Atlas) Census {
-	return Census{
+func newPeptideCounts(a MapLayout) PeptideCounts {
+	return PeptideCounts{
 		Peptides: make([]uint32, len(a.origins)), Unique: make([]uint32, len(a.origins)),
 		Lengths: make([]int64, LongestCounted+1), Map: newBits(a.Size), UniqueMap: newBits(a.Size),
 	}
@@ -32,14 +32,14 @@ func newCensus(a Atlas) Census {
 // Partition is one of so many shares of the peptides. Equal peptides are in the same.
 type Partition struct{ Index, Of int }
 
-// Counter takes a Census under several settings at once. It sorts peptides into
+// Counter takes a PeptideCounts under several settings at once. It sorts peptides into
 // buckets that fit a processor's cache, and finds the equal ones in each. A hash
 // only says where to look: it is their residues that make two peptides equal.
 //
 // It reuses its memory, so each goroutine needs its own.
 type Counter struct {
 	spelling  Proteome
-	atlas     Atlas
+	atlas     MapLayout
 	gate      *gate
 	partition Partition
 	buckets   [256][]occurrence
@@ -74,7 +74,7 @@ type visit struct {
 }
 
 // NewCounter compares peptides as spelling has them, and has room for so many before it must grow.
-func NewCounter(spelling Proteome, atlas Atlas, room int) *Counter {
+func NewCounter(spelling Proteome, atlas MapLayout, room int) *Counter {
 	c := &Counter{spelling: spelling, atlas: atlas}
 	each := room / len(c.buckets) * 9 / 8
 	block := make([]occurrence, each*len(c.buckets))
@@ -126,10 +126,10 @@ func hash(seq []byte) uint64 {
 }
 
 // Finish returns a census for each setting.
-func (c *Counter) Finish() []Census {
-	censuses := make([]Census, len(c.gate.settings))
+func (c *Counter) Finish() []PeptideCounts {
+	censuses := make([]PeptideCounts, len(c.gate.settings))
 	for i := range censuses {
-		censuses[i] = newCensus(c.atlas)
+		censuses[i] = newPeptideCounts(c.atlas)
 	}
 	for _, bucket := range &c.buckets {
 		c.group(bucket)
@@ -185,7 +185,7 @@ func (c *Counter) residues(o *occurrence) []byte {
 }
 
 // credit counts an occurrence for its protein.
-func (c *Counter) credit(censuses []Census, o *occurrence, v visit) {
+func (c *Counter) credit(censuses []PeptideCounts, o *occurrence, v visit) {
 	for s := range v.fresh.settings() {
 		censuses[s].Peptides[o.protein]++
 		if v.entry.unique(s) {

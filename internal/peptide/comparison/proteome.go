@@ -47,16 +47,16 @@ func (p Proteome) Divide(whole Range, residues int) (parts []Range) {
 // Size is the length of a range's sequences, and one more for each.
 func (p Proteome) Size(r Range) int { return p.starts[r.End] - p.starts[r.First] }
 
-// Atlas lays the proteins whose residues are mapped one by one end to end.
-type Atlas struct {
+// MapLayout lays the proteins whose residues are mapped one by one end to end.
+type MapLayout struct {
 	Size int
 	// origins is -1 for a protein that is not mapped.
 	origins []int
 }
 
-// NewAtlas takes the numbers of the proteins to map.
-func NewAtlas(p Proteome, mapped []int) Atlas {
-	a := Atlas{origins: make([]int, p.Len())}
+// NewMapLayout takes the numbers of the proteins to map.
+func NewMapLayout(p Proteome, mapped []int) MapLayout {
+	a := MapLayout{origins: make([]int, p.Len())}
 	for i := range a.origins {
 		a.origins[i] = -1
 	}

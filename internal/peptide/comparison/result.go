@@ -30,14 +30,14 @@ type Result struct {
 	// Sets has, for each setting, the best sets of one, two and three enzymes.
 	Sets [][MostDigests][]Set
 
-	atlas Atlas
+	atlas MapLayout
 }
 
 // Cell is one enzyme under one setting.
 type Cell struct {
 	// Enzyme is an index into Result.Enzymes, and Row into Result.Settings.
 	Enzyme, Row int
-	Census
+	PeptideCounts
 	// Covered counts the covered residues of each protein.
 	Covered []uint32
 
@@ -72,7 +72,7 @@ func (c *Cell) UniqueCoverage() float64 { return Share(c.UniquelyCovered, c.Targ
 
 // NewResult returns a grid in which nothing is counted yet.
 func NewResult(enzymes []string, settings []Setting, p Proteome, names []string, mapped []int) *Result {
-	r := &Result{Enzymes: enzymes, Settings: settings, Mapped: mapped, atlas: NewAtlas(p, mapped)}
+	r := &Result{Enzymes: enzymes, Settings: settings, Mapped: mapped, atlas: NewMapLayout(p, mapped)}
 	for i, name := range names {
 		seq := p.Seq(i)
 		r.Proteins = append(r.Proteins, Protein{name, len(seq), len(seq) - bytes.Count(seq, []byte{peptide.Stop})})
@@ -80,7 +80,7 @@ func NewResult(enzymes []string, settings []Setting, p Proteome, names []string,
 	for row := range settings {
 		cells := make([]*Cell, len(enzymes))
 		for enzyme := range cells {
-			cells[enzyme] = &Cell{Enzyme: enzyme, Row: row, Census: newCensus(r.atlas), Covered: make([]uint32, len(names))}
+			cells[enzyme] = &Cell{Enzyme: enzyme, Row: row, PeptideCounts: newPeptideCounts(r.atlas), Covered: make([]uint32, len(names))}
 		}
 		r.Cells, r.Unions = append(r.Cells, cells), append(r.Unions, make([]int64, countSets(len(enzymes))))
 	}

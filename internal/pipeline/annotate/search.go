@@ -42,7 +42,7 @@ func newSearcher(ctx context.Context, s Settings, p protease, warn func(string))
 	}
 	defer reader.Close()
 	var builder locate.Builder
-	roll, names := peptide.NewRoll(), newDirectory()
+	roll, names := peptide.NewRepeatFinder(), newDirectory()
 	var repeats peptide.Repeats
 	for ctx.Err() == nil {
 		record, err := reader.Next()
@@ -59,7 +59,7 @@ func newSearcher(ctx context.Context, s Settings, p protease, warn func(string))
 		}
 		// A record that is there twice would make its peptides look shared.
 		name := fasta.Name(record.Header)
-		repeat := roll.Enter(name, record.Seq)
+		repeat := roll.Add(name, record.Seq)
 		if repeats.Add(repeat, s.Fasta, record.Line, name); repeat != peptide.SameProtein {
 			if err := builder.Add(record.Seq); err != nil {
 				return nil, fmt.Errorf("%s:%d: %w", s.Fasta, record.Line, err)

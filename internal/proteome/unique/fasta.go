@@ -19,7 +19,7 @@ const batchProteins = 500
 
 // census is one digest of the database.
 type census struct {
-	*peptide.Census
+	*peptide.UniqueChecker
 	digest string
 	cutter plugin.Cutter
 }
@@ -33,7 +33,7 @@ func newCensus(host *plugin.Host, d Digest, sequences []string) (census, error) 
 	if d.Enzyme.Unspecific {
 		recipe.Specificity = peptide.None
 	}
-	return census{peptide.NewCensus(recipe, d.ILEqual, sequences), d.String(), cutter}, nil
+	return census{peptide.NewUniqueChecker(recipe, d.ILEqual, sequences), d.String(), cutter}, nil
 }
 
 func checkFASTA(ctx context.Context, host *plugin.Host, file io.ReadCloser, path string, digests []Digest, sequences []string) (Answer, error) {
@@ -76,7 +76,7 @@ func digestAll(ctx context.Context, r io.Reader, file string, censuses []census)
 		return repeats, err
 	}
 	defer reader.Close()
-	roll := peptide.NewRoll()
+	roll := peptide.NewRepeatFinder()
 	var batch [][]byte
 	for {
 		record, err := reader.Next()
@@ -86,7 +86,7 @@ func digestAll(ctx context.Context, r io.Reader, file string, censuses []census)
 			return repeats, err
 		}
 		name := fasta.Name(record.Header)
-		repeat := roll.Enter(name, record.Seq)
+		repeat := roll.Add(name, record.Seq)
 		if repeats.Add(repeat, file, record.Line, name); repeat != peptide.SameProtein {
 			batch = append(batch, bytes.Clone(record.Seq))
 		}

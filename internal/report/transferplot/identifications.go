@@ -139,7 +139,7 @@ func (t *Transfer) massErrors(o Options) (chart.Figure, error) {
 		Caption: "The share of peptides whose measured mass is within each error. The mass tolerance of the transfer should cover nearly all of the quant run's.",
 	}
 	sizes := func(peptides []*transfer.Peptide) []float64 {
-		return ascending(transfer.Sizes(peptides, (*transfer.Peptide).ErrorPPM))
+		return ascending(transfer.SortedAbs(peptides, (*transfer.Peptide).ErrorPPM))
 	}
 	curve := func(name string, sorted []float64, color chart.Color) chart.Line {
 		x, shares := cumulative(sorted, sorted[len(sorted)-1])

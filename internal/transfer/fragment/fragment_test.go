@@ -149,7 +149,7 @@ func Settled(t *testing.T, filters Filters, results []Result) (matches []transfe
 		}
 	}
 	filters.Apply(results, matching)
-	matching.Settle(transfer.Transfer, transfer.SharedAfterFragments)
+	matching.Finish(transfer.Transfer, transfer.SharedAfterFragments)
 	return matching.Matches, features
 }
 

@@ -49,7 +49,7 @@ func (r Range) fitted(values []float64) Range {
 	)
 	slices.Sort(values)
 	centre := transfer.Quantile(values, 0.5)
-	mad := transfer.Quantile(transfer.Sizes(values, func(x float64) float64 { return x - centre }), 0.5)
+	mad := transfer.Quantile(transfer.SortedAbs(values, func(x float64) float64 { return x - centre }), 0.5)
 	return Range{centre, min(max(deviations*madToSD*mad, narrowest*r.Width), r.Width)}
 }
 
