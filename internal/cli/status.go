@@ -40,7 +40,7 @@ or cut off does not answer, and is not shown.`,
 				return err
 			}
 			defer conn.Close()
-			status, err := fleet.Survey(cmd.Context(), conn)
+			status, err := fleet.QueryStatus(cmd.Context(), conn)
 			if err != nil {
 				return err
 			}

@@ -41,7 +41,7 @@ func Watch[T any](scope string, read func(context.Context) (T, error), gauges []
 
 // Observe reports gauges of the whole fleet, from a survey for each collection.
 func Observe(conn *nats.Conn) (stop func(), err error) {
-	return Watch("pepfleet/fleet", func(ctx context.Context) (Status, error) { return Survey(ctx, conn) }, []Gauge[Status]{
+	return Watch("pepfleet/fleet", func(ctx context.Context) (Status, error) { return QueryStatus(ctx, conn) }, []Gauge[Status]{
 		{"pepfleet.fleet.jobs", "Jobs under way", func(s Status) int { return len(s.Jobs) }},
 		{"pepfleet.fleet.workers", "Workers", func(s Status) int { return len(s.Workers) }},
 		{"pepfleet.fleet.slots", "Slots of all workers", func(s Status) (n int) {

@@ -77,8 +77,8 @@ type Status struct {
 	Jobs    []JobStatus
 }
 
-// Survey asks who is there. A process that is frozen or cut off is not.
-func Survey(ctx context.Context, conn *nats.Conn) (status Status, err error) {
+// QueryStatus asks who is there. A process that is frozen or cut off is not.
+func QueryStatus(ctx context.Context, conn *nats.Conn) (status Status, err error) {
 	answers, err := conn.SubscribeSync(conn.NewInbox())
 	if err != nil {
 		return status, fmt.Errorf("survey the fleet: %w", err)

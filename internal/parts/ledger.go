@@ -245,5 +245,5 @@ func (l *Ledger) tidy(ctx context.Context) error {
 }
 
 func (l *Ledger) sweep(ctx context.Context) error {
-	return l.Store.Sweep(ctx, func(name string) bool { return strings.HasPrefix(name, prefix) || name == l.Manifest })
+	return l.Store.RemoveUnfinished(ctx, func(name string) bool { return strings.HasPrefix(name, prefix) || name == l.Manifest })
 }

@@ -76,7 +76,7 @@ func (f folder) RemoveAll(_ context.Context, name string) error {
 	return f.describe("remove", name, f.root.RemoveAll(name))
 }
 
-func (f folder) Sweep(ctx context.Context, chosen func(string) bool) error {
+func (f folder) RemoveUnfinished(ctx context.Context, chosen func(string) bool) error {
 	entries, err := fs.ReadDir(f.root.FS(), ".")
 	if err != nil {
 		return f.describe("list", ".", err)

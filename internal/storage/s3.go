@@ -143,7 +143,7 @@ func (b bucket) RemoveAll(ctx context.Context, name string) error {
 	return b.abortUploads(ctx, key, within)
 }
 
-func (b bucket) Sweep(ctx context.Context, chosen func(string) bool) error {
+func (b bucket) RemoveUnfinished(ctx context.Context, chosen func(string) bool) error {
 	return b.abortUploads(ctx, b.prefix, func(key string) bool {
 		name, ok := strings.CutPrefix(key, b.prefix)
 		return ok && !strings.Contains(name, "/") && chosen(name)

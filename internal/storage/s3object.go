@@ -155,6 +155,6 @@ func (u *upload) Discard() {
 	if u.id != "" {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(u.ctx), abortWait)
 		defer cancel()
-		_ = u.client.AbortMultipartUpload(ctx, u.name, u.key, u.id) // or else Sweep finds it
+		_ = u.client.AbortMultipartUpload(ctx, u.name, u.key, u.id) // or else RemoveUnfinished finds it
 	}
 }

@@ -18,8 +18,8 @@ type Store interface {
 	List(ctx context.Context, folder string) ([]Info, error)
 	// RemoveAll removes a file or a folder, if it is there.
 	RemoveAll(ctx context.Context, name string) error
-	// Sweep removes what writers that died have left of the chosen files at the top.
-	Sweep(ctx context.Context, chosen func(name string) bool) error
+	// RemoveUnfinished removes what writers that died have left of the chosen files at the top.
+	RemoveUnfinished(ctx context.Context, chosen func(name string) bool) error
 	io.Closer
 }
 

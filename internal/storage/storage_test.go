@@ -114,7 +114,7 @@ func suite(t *testing.T, root string, unfinished func() int) {
 		}
 		begin("dead", large)
 		live := begin("live", large)
-		must(0, store.Sweep(ctx, func(name string) bool { return name == "dead" }))
+		must(0, store.RemoveUnfinished(ctx, func(name string) bool { return name == "dead" }))
 		must(0, errors.Join(store.RemoveAll(ctx, "d"), store.RemoveAll(ctx, "none"), store.RemoveAll(ctx, "large")))
 		if unfinished() != 1 || live.Commit() != nil || names("") != "d2 empty live " || names("d/e") != "" || names("d3") != "1 " {
 			t.Errorf("left: %s, and %d unfinished", names(""), unfinished())
