@@ -11,7 +11,7 @@ builds:
     goos: [linux, darwin, windows]
     goarch: [amd64, arm64]
     flags: [-trimpath]
-    ldflags: ["-s -X github.com/pepfleet/pepfleet/internal/cli.version={{ .Version }}"]
+    ldflags: ["-s -X github.com/pepfleet/pepfleet/internal/cli/version.release={{ .Version }}"]
     mod_timestamp: "{{ .CommitTimestamp }}"
 
 archives:

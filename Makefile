@@ -29,7 +29,7 @@ proto:
 # The requirements that "pepfleet plugins new" gives a plugin.
 scaffold:
 	dir=$$(mktemp -d) && cp -R go.mod go.sum sdk "$$dir" && find "$$dir" -name '*_test.go' -delete && go mod tidy -C "$$dir" && \
-	cp "$$dir/go.mod" internal/cli/scaffold/sdk.mod && cp "$$dir/go.sum" internal/cli/scaffold/sdk.sum && rm -r "$$dir"
+	cp "$$dir/go.mod" internal/cli/plugincmd/scaffold/sdk.mod && cp "$$dir/go.sum" internal/cli/plugincmd/scaffold/sdk.sum && rm -r "$$dir"
 
 goreleaser_version := v2.17.0
 goreleaser := $(tools)/goreleaser-$(goreleaser_version)

@@ -9,6 +9,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -18,8 +23,8 @@ import (
 
 type annotateFlags struct {
 	annotate.Settings
-	output, enzymeName, enzymeFile string
-	format                         rows.Format
+	output, enzymeName string
+	format             rows.Format
 }
 
 func (a *app) annotateCommand() *cobra.Command {
@@ -38,8 +43,8 @@ standard input.`,
   pepfleet annotate report.tsv --fasta proteome.fasta --il-equal -o typed.tsv`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 && isTerminal(os.Stdin) {
-				return usagef("annotate needs a TABLE")
+			if len(args) == 0 && terminal.Is(os.Stdin) {
+				return usage.Errorf("annotate needs a TABLE")
 			}
 			return a.annotate(cmd.Context(), cmd.Flags(), f, append(args, "-")[0])
 		},
@@ -47,11 +52,11 @@ standard input.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
-	addChoice(cmd, &f.format, "format", "f", "output format, if not that of -o's extension or of the input", rows.TSV, rows.CSV)
-	commandLineOnly(flags.Lookup("format")) // a configured one would turn mzTab into a plain table
+	flagvalue.AddChoice(cmd, &f.format, "format", "f", "output format, if not that of -o's extension or of the input", rows.TSV, rows.CSV)
+	config.CommandLineOnly(flags.Lookup("format")) // a configured one would turn mzTab into a plain table
 	flags.StringVar(&f.Fasta, "fasta", "", "look the peptides up in the proteins of `FILE`")
 	flags.StringVarP(&f.enzymeName, "enzyme", "e", annotate.Trypsin, "judge the ends and missed cleavages for the enzyme `NAME`")
-	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.enzymeFile) })
+	flagvalue.Complete(cmd, "enzyme", a.enzymes.Names)
 	flags.BoolVar(&f.ILEqual, "il-equal", false, "let I and L match each other")
 	flags.BoolVar(&f.AnyProtein, "any-protein", false, "search all proteins, whichever a row names")
 	flags.BoolVar(&f.AllMatches, "all-matches", false, "add a column that lists every match")
@@ -65,47 +70,47 @@ standard input.`,
 	} {
 		flags.StringVar(&f.Columns[role], column[0]+"-column", "", "`NAME` of the column with "+column[1])
 	}
-	addEnzymeFileFlag(flags, &f.enzymeFile)
-	a.plugins.addFlags(flags, true)
+	a.enzymes.AddFileFlag(flags)
+	a.plugins.Add(flags)
 	return cmd
 }
 
 func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFlags, path string) error {
 	for _, name := range []string{"il-equal", "any-protein", "all-matches"} {
 		if f.Fasta == "" && flags.Changed(name) {
-			a.talk.warn("--" + name + " has no effect without --fasta")
+			a.term.Warn("--" + name + " has no effect without --fasta")
 		}
 	}
 	extension, _ := output.SplitName(f.output)
 	extension = cmp.Or(string(f.format), extension)
-	if !suitsTSVOrCSV(extension) {
-		return usagef("cannot write %s: annotate writes tsv, csv, or the format of its input if that is text", f.output)
+	if !files.SuitsTSVOrCSV(extension) {
+		return usage.Errorf("cannot write %s: annotate writes tsv, csv, or the format of its input if that is text", f.output)
 	}
-	if err := a.plugins.open(ctx, ""); err != nil {
+	if err := a.plugins.Open(ctx, ""); err != nil {
 		return err
 	}
-	entry, err := a.findEnzyme(ctx, f.enzymeFile, f.enzymeName)
+	entry, err := a.enzymes.Find(ctx, f.enzymeName)
 	if err != nil {
 		return err
 	}
-	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
+	if err := a.plugins.CheckOptionsHaveOwners(ctx); err != nil {
 		return err
 	}
-	a.warnOfCaveat(entry.Enzyme)
-	if f.Enzyme, f.Separator, f.TableName = entry.Enzyme, separatorFor(extension), path; path == "-" {
+	a.enzymes.WarnOfCaveat(entry.Enzyme)
+	if f.Enzyme, f.Separator, f.TableName = entry.Enzyme, files.Separator(extension), path; path == "-" {
 		f.TableName = "standard input"
 	}
-	out, err := openCompressed(f.output, []string{path, f.Fasta})
+	out, err := files.CreateCompressed(f.output, []string{path, f.Fasta})
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
-	in, release, err := openRereadable(ctx, path)
+	in, release, err := files.OpenRereadable(ctx, path)
 	if err != nil {
 		return err
 	}
 	defer release()
-	summary, err := annotate.Run(ctx, a.plugins.Host, f.Settings, in, out, a.talk.warn)
+	summary, err := annotate.Run(ctx, a.plugins.Host, f.Settings, in, out, a.term.Warn)
 	if err != nil {
 		return err
 	}
@@ -116,21 +121,10 @@ func (a *app) annotate(ctx context.Context, flags *pflag.FlagSet, f *annotateFla
 	return nil
 }
 
-// suitsTSVOrCSV is false for a name that promises another format.
-func suitsTSVOrCSV(extension string) bool {
-	format, err := rows.FormatOf(extension)
-	return err == nil && (format == rows.TSV || format == rows.CSV)
-}
-
-// separatorFor returns 0 for a name that asks for no format.
-func separatorFor(extension string) byte {
-	return map[string]byte{"tsv": '\t', "csv": ','}[extension]
-}
-
 func (a *app) reportAnnotation(s annotate.Summary) {
-	a.talk.notef("%s annotated", report.Counted(s.Rows, "row"))
+	a.term.Notef("%s annotated", report.Counted(s.Rows, "row"))
 	line := func(label string, n int64) {
-		a.talk.notef("  %-14s %5.1f%%  %s", label+":", 100*float64(n)/float64(max(s.Rows, 1)), report.Counted(n, "row"))
+		a.term.Notef("  %-14s %5.1f%%  %s", label+":", 100*float64(n)/float64(max(s.Rows, 1)), report.Counted(n, "row"))
 	}
 	untyped := s.Rows
 	for _, name := range []string{peptide.TypeName(true, true), peptide.TypeName(true, false), peptide.TypeName(false, false)} {
@@ -147,7 +141,7 @@ func (a *app) reportAnnotation(s annotate.Summary) {
 		annotate.NoFlanks:       "the flanks are missing",
 	} {
 		if n := s.Untyped[gap]; n > 0 {
-			a.talk.warn(fmt.Sprintf("no type for %s, first on line %d: %s", report.Counted(n, "row"), s.FirstLine[gap], why))
+			a.term.Warn(fmt.Sprintf("no type for %s, first on line %d: %s", report.Counted(n, "row"), s.FirstLine[gap], why))
 		}
 	}
 }

@@ -2,15 +2,15 @@ package cli
 
 import (
 	"fmt"
-	"maps"
 	"os"
-	"slices"
 	"testing"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/baseline"
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 )
 
@@ -24,13 +24,9 @@ func everyCommand() []*cobra.Command {
 		}
 		return all
 	}
-	root := (&app{talk: &talk{out: os.Stderr}}).rootCommand()
+	root := rootCommand(terminal.New(os.Stderr), new(config.File), nil, nil)
 	root.InitDefaultVersionFlag()
 	return walk(root)
-}
-
-func (c *choice[T]) accepted() []string {
-	return slices.AppendSeq(slices.Clone(c.options), maps.Keys(c.aliases))
 }
 
 func TestBaselineOfTheCommands(t *testing.T) {
@@ -58,7 +54,7 @@ func flagFacts(cmd *cobra.Command, flag *pflag.Flag) []string {
 	if flag.NoOptDefVal != "" {
 		main += fmt.Sprintf(", alone %q", flag.NoOptDefVal)
 	}
-	if configurable(flag) {
+	if config.IsConfigurable(flag) {
 		main += ", configurable"
 	}
 	if cmd.PersistentFlags().Lookup(flag.Name) != nil {
@@ -68,8 +64,8 @@ func flagFacts(cmd *cobra.Command, flag *pflag.Flag) []string {
 	if flag.Shorthand != "" {
 		facts = append(facts, "also -"+flag.Shorthand)
 	}
-	if c, ok := flag.Value.(interface{ accepted() []string }); ok {
-		for _, value := range c.accepted() {
+	if c, ok := flag.Value.(interface{ Accepted() []string }); ok {
+		for _, value := range c.Accepted() {
 			facts = append(facts, "takes "+value)
 		}
 	}

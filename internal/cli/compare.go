@@ -9,6 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
@@ -18,11 +23,11 @@ import (
 
 type compareFlags struct {
 	// recipe has what all cells share.
-	recipe                       recipeFlags
-	missed, minLength, maxLength list[count, *count]
+	recipe                       recipeflags.Recipe
+	missed, minLength, maxLength flagvalue.Counts
 	ilEqual                      bool
 	targets, output              string
-	fleet                        fleetFlags
+	fleet                        fleetflags.Flags
 }
 
 func (a *app) compareCommand() *cobra.Command {
@@ -40,37 +45,37 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 		Example: `  pepfleet compare proteome.fasta --min-length 7 --max-length 30 -o enzymes
   pepfleet compare proteome.fasta -e trypsin -e glu-c -e trypsin+glu-c -m 0,1,2 --min-length 6,7 --max-length 30,50 -o grid
   pepfleet compare proteome.fasta --targets kinases.txt --il-equal --min-length 7 --max-length 25 -o assay`,
-		RunE: func(cmd *cobra.Command, files []string) error { return a.compare(cmd.Context(), f, files) },
+		RunE: func(cmd *cobra.Command, paths []string) error { return a.compare(cmd.Context(), f, paths) },
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	a.addEnzymeFlags(cmd, &f.recipe, "trypsin", "lys-c", "lys-n", "arg-c", "asp-n", "glu-c", "chymotrypsin")
+	f.recipe.AddEnzymeFlags(cmd, a.enzymes, "trypsin", "lys-c", "lys-n", "arg-c", "asp-n", "glu-c", "chymotrypsin")
 	flags.VarP(&f.missed, "missed", "m", "upper limits on missed cleavages to try (default 0)")
 	flags.Var(&f.minLength, "min-length", "least lengths to try; 0 is no limit, the default")
 	flags.Var(&f.maxLength, "max-length", "greatest lengths to try; 0 is no limit, the default")
-	f.recipe.addPeptideFlags(cmd)
+	f.recipe.AddPeptideFlags(cmd)
 	flags.BoolVar(&f.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
 	flags.StringVar(&f.targets, "targets", "", "rank for the proteins listed in `FILE`, against all the others")
 	flags.StringVarP(&f.output, "output", "o", "", "`DIR` for the results")
-	a.plugins.addFlags(flags, true)
-	f.fleet.add(flags)
+	a.plugins.Add(flags)
+	f.fleet.Add(cmd, a.term)
 	return cmd
 }
 
-func (a *app) compare(ctx context.Context, f *compareFlags, files []string) (err error) {
+func (a *app) compare(ctx context.Context, f *compareFlags, paths []string) (err error) {
 	began := time.Now()
-	if err := f.checkPaths(files); err != nil {
+	if err := f.checkPaths(paths); err != nil {
 		return err
 	}
-	if err := f.fleet.check(); err != nil {
+	if err := f.fleet.Check(); err != nil {
 		return err
 	}
-	defer f.fleet.open(ctx)()
-	j := &compare.Job{Warn: a.talk.warn}
+	defer f.fleet.Open(ctx)()
+	j := &compare.Job{Warn: a.term.Warn}
 	if j.Grid, err = a.compareGrid(ctx, f); err != nil {
 		return err
 	}
-	if j.Sources, err = openSources(ctx, files, nil, ""); err != nil {
+	if j.Sources, err = recipeflags.OpenSources(ctx, paths, nil, ""); err != nil {
 		return err
 	}
 	if f.targets != "" {
@@ -79,57 +84,57 @@ func (a *app) compare(ctx context.Context, f *compareFlags, files []string) (err
 		}
 	}
 	var finishProgress func()
-	j.Progress, finishProgress = a.talk.progress(compare.Steps, "task")
-	outcome, err := j.Run(ctx, f.fleet.dispatch(a))
+	j.Progress, finishProgress = a.term.Progress(compare.Steps, "task")
+	outcome, err := j.Run(ctx, f.fleet.Fleet(a.plugins.Host))
 	if finishProgress(); err != nil {
 		return err
 	}
 	if err := outcome.Write(f.output); err != nil {
 		return err
 	}
-	a.talk.notef("%s", describeComparison(outcome, f.output, time.Since(began)))
+	a.term.Notef("%s", describeComparison(outcome, f.output, time.Since(began)))
 	return nil
 }
 
-func (f *compareFlags) checkPaths(files []string) error {
+func (f *compareFlags) checkPaths(paths []string) error {
 	switch {
-	case len(files) == 0 && !stdinIsRedirected():
-		return usagef(`no input: name a FASTA file, or "-" for standard input`)
+	case len(paths) == 0 && !files.StdinIsRedirected():
+		return usage.Errorf(`no input: name a FASTA file, or "-" for standard input`)
 	case f.output == "" || f.output == "-":
-		return usagef("compare needs a folder for its results: -o DIR")
+		return usage.Errorf("compare needs a folder for its results: -o DIR")
 	}
-	if err := checkOutputFolder(f.output, compare.FileNames(), append([]string{f.targets}, files...)); err != nil {
+	if err := files.CheckFolder(f.output, compare.FileNames(), append([]string{f.targets}, paths...)); err != nil {
 		return err
 	}
 	return compare.CheckFolder(f.output)
 }
 
 func (a *app) compareGrid(ctx context.Context, f *compareFlags) (g compare.Grid, err error) {
-	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
+	if err := a.plugins.Open(ctx, f.fleet.TmpDir); err != nil {
 		return g, err
 	}
-	if g.Digest, err = a.digestSpec(ctx, &f.recipe); err != nil {
+	if g.Digest, err = f.recipe.Spec(ctx); err != nil {
 		return g, err
 	}
 	g.ILEqual = f.ilEqual
-	g.Names, g.Digest.Mixes = a.distinctMixes(f.recipe.enzymes, g.Digest.Mixes)
-	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
+	g.Names, g.Digest.Mixes = a.distinctMixes(f.recipe.Names, g.Digest.Mixes)
+	if err := a.plugins.CheckOptionsHaveOwners(ctx); err != nil {
 		return g, err
 	}
-	least, most := ints(f.minLength), ints(f.maxLength)
-	for setting := range comparison.Grid(ints(f.missed), least, most) {
+	least, most := f.minLength, f.maxLength
+	for setting := range comparison.Grid(f.missed, least, most) {
 		if g.Settings = append(g.Settings, setting); len(g.Settings) > compare.MaxCells {
 			break
 		}
 	}
 	if g.Settings == nil {
-		return g, usagef("--min-length %d is above --max-length %d", slices.Min(least), slices.Max(most))
+		return g, usage.Errorf("--min-length %d is above --max-length %d", slices.Min(least), slices.Max(most))
 	}
 	if least != nil && slices.ContainsFunc(most, func(n int) bool { return n != 0 && n < slices.Max(least) }) {
-		a.talk.warn("left out the windows whose --min-length is above their --max-length")
+		a.term.Warn("left out the windows whose --min-length is above their --max-length")
 	}
 	if err := g.Check(); err != nil {
-		return g, usageError{err}
+		return g, usage.Wrap(err)
 	}
 	return g, nil
 }
@@ -143,17 +148,10 @@ func (a *app) distinctMixes(typed []string, all []digest.Mix) (names []string, m
 		if earlier, met := first[key]; !met {
 			first[key], names, mixes = name, append(names, name), append(mixes, mix)
 		} else if earlier != name {
-			a.talk.warn(fmt.Sprintf("left out %s, which is the same as %s", name, earlier))
+			a.term.Warn(fmt.Sprintf("left out %s, which is the same as %s", name, earlier))
 		}
 	}
 	return names, mixes
-}
-
-func ints(counts []count) (values []int) {
-	for _, n := range counts {
-		values = append(values, int(n))
-	}
-	return values
 }
 
 // describeComparison is the closing summary.

@@ -9,18 +9,22 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 type digestFlags struct {
-	recipe  recipeFlags
+	recipe  recipeflags.Recipe
 	mods    modFlags
 	scores  scoreFlags
 	index   digestIndexFlags
-	fleet   fleetFlags
-	sources sourceFlags
+	fleet   fleetflags.Flags
+	sources recipeflags.Sources
 	output  rowFlags
 	count   bool
 }
@@ -43,81 +47,81 @@ Columns: ` + strings.Join(rows.ColumnNames(), " "),
   pepfleet digest proteome.fasta --index peptides --unique --proteins targets.txt
   pepfleet digest proteome.fasta --nats nats://127.0.0.1:4222 -o peptides.csv
   pepfleet digest uniprot.fasta --nats nats://127.0.0.1:4222 --parts s3://lab/peptides -f parquet`,
-		RunE: func(cmd *cobra.Command, files []string) error { return a.digest(cmd.Context(), &f, files) },
+		RunE: func(cmd *cobra.Command, paths []string) error { return a.digest(cmd.Context(), &f, paths) },
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	f.sources.add(flags)
-	a.addRecipeFlags(cmd, &f.recipe)
+	f.sources.Add(flags)
+	f.recipe.Add(cmd, a.enzymes)
 	f.mods.add(flags)
 	f.output.add(cmd)
 	flags.BoolVar(&f.count, "count", false, "print only the number of rows")
 	f.index.add(flags)
 	f.scores.add(flags)
-	a.plugins.addFlags(flags, true)
-	f.fleet.add(flags)
+	a.plugins.Add(flags)
+	f.fleet.Add(cmd, a.term)
 	return cmd
 }
 
-func (a *app) digest(ctx context.Context, f *digestFlags, files []string) error {
+func (a *app) digest(ctx context.Context, f *digestFlags, paths []string) error {
 	began := time.Now()
-	defer f.fleet.open(ctx)()
-	job, err := a.digestJob(ctx, f, files)
+	defer f.fleet.Open(ctx)()
+	job, err := a.digestJob(ctx, f, paths)
 	if err != nil {
 		return err
 	}
 	finishProgress := func() {}
-	if f.output.named() || f.count || !isTerminal(os.Stdout) { // a bar would garble rows on the terminal
-		job.Progress, finishProgress = a.talk.progress(proteome.TotalSize(job.Sources), "peptide")
+	if f.output.named() || f.count || !terminal.Is(os.Stdout) { // a bar would garble rows on the terminal
+		job.Progress, finishProgress = a.term.Progress(proteome.TotalSize(job.Sources), "peptide")
 	}
 	var summary digest.Summary
 	if f.output.parts != "" {
-		f.fleet.storage = append(append(f.fleet.storage, f.output.parts), proteome.Locations(job.Sources)...)
-		summary, err = job.WriteParts(ctx, f.fleet.dispatch(a), f.output.parts)
+		f.fleet.Storage = append(append(f.fleet.Storage, f.output.parts), proteome.Locations(job.Sources)...)
+		summary, err = job.WriteParts(ctx, f.fleet.Fleet(a.plugins.Host), f.output.parts)
 	} else {
-		summary, err = a.digestToFile(ctx, f, job, files)
+		summary, err = a.digestToFile(ctx, f, job, paths)
 	}
 	if finishProgress(); err != nil {
 		return err
 	}
 	a.warnOfForeignPeptides(f.index.location, summary.Foreign)
-	a.talk.notef("%s", describeDigest(job.Spec, summary, f.output.file+f.output.parts, time.Since(began)))
+	a.term.Notef("%s", describeDigest(job.Spec, summary, f.output.File+f.output.parts, time.Since(began)))
 	return nil
 }
 
-func (a *app) digestToFile(ctx context.Context, f *digestFlags, job *digest.Job, files []string) (summary digest.Summary, err error) {
-	out, err := openDestination(f.output.file, append(slices.Concat(files, f.index.files), f.sources.list, f.mods.knownFile, f.mods.chemistry.catalog.unimodFile, f.recipe.enzymeFile, a.configPath))
+func (a *app) digestToFile(ctx context.Context, f *digestFlags, job *digest.Job, paths []string) (summary digest.Summary, err error) {
+	out, err := files.Create(f.output.File, append(slices.Concat(paths, f.index.files), f.sources.List, f.mods.knownFile, f.mods.chemistry.Catalog.UnimodFile, a.enzymes.File, a.config.Path))
 	if err != nil {
 		return summary, err
 	}
 	defer out.Discard()
 	job.Output = out
-	if summary, err = job.Run(ctx, f.fleet.dispatch(a)); err != nil {
+	if summary, err = job.Run(ctx, f.fleet.Fleet(a.plugins.Host)); err != nil {
 		return summary, err
 	}
 	return summary, out.Commit()
 }
 
-func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (job *digest.Job, err error) {
-	job = &digest.Job{Warn: a.talk.warn}
-	if err := f.fleet.check(); err != nil {
+func (a *app) digestJob(ctx context.Context, f *digestFlags, paths []string) (job *digest.Job, err error) {
+	job = &digest.Job{Warn: a.term.Warn}
+	if err := f.fleet.Check(); err != nil {
 		return nil, err
 	}
-	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
+	if err := a.plugins.Open(ctx, f.fleet.TmpDir); err != nil {
 		return nil, err
 	}
-	if job.Spec, err = a.digestSpec(ctx, &f.recipe); err != nil {
+	if job.Spec, err = f.recipe.Spec(ctx); err != nil {
 		return nil, err
 	}
-	if err := f.mods.settle(&job.Spec, f.sources.sequences); err != nil {
+	if err := f.mods.settle(&job.Spec, f.sources.Sequences); err != nil {
 		return nil, err
 	}
 	if err := a.useIndex(ctx, f, &job.Spec); err != nil {
 		return nil, err
 	}
-	scores, err := f.scores.settle(ctx, &a.plugins, &job.Spec)
+	scores, err := f.scores.settle(ctx, a.plugins, &job.Spec)
 	if err == nil {
-		err = a.plugins.checkOptionsHaveOwners(ctx)
+		err = a.plugins.CheckOptionsHaveOwners(ctx)
 	}
 	if err != nil {
 		return nil, err
@@ -126,6 +130,6 @@ func (a *app) digestJob(ctx context.Context, f *digestFlags, files []string) (jo
 	if err := f.output.settle(&job.Spec, scores); err != nil {
 		return nil, err
 	}
-	job.Sources, job.Proteins, err = f.sources.read(ctx, files, job.Spec.Chemistry.LowerCase())
+	job.Sources, job.Proteins, err = f.sources.Read(ctx, paths, job.Spec.Chemistry.LowerCase())
 	return job, err
 }

@@ -6,6 +6,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/proteome"
@@ -26,7 +28,7 @@ type digestIndexFlags struct {
 func (f *digestIndexFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&f.location, "index", "", "add the column n_proteins from the peptide index in `DIR`")
 	flags.BoolVar(&f.unique, "unique", false, uniqueUsage)
-	commandLineOnly(flags.Lookup("unique")) // transfer's has other values
+	config.CommandLineOnly(flags.Lookup("unique")) // transfer's has other values
 }
 
 // useIndex adds the index, if there is one, to a spec that has its enzymes and limits.
@@ -34,7 +36,7 @@ func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) e
 	location := f.index.location
 	switch {
 	case location == "" && f.index.unique:
-		return usagef(`--unique needs --index DIR, which "pepfleet index build" makes`)
+		return usage.Errorf(`--unique needs --index DIR, which "pepfleet index build" makes`)
 	case location == "":
 		return nil
 	}
@@ -47,14 +49,14 @@ func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) e
 	wanted.ILEqual = x.Settings.ILEqual // a digest has no say in that
 	for _, warning := range []string{x.Settings.Mismatch(location, wanted), x.Incomplete(location)} {
 		if warning != "" {
-			a.talk.warn(warning)
+			a.term.Warn(warning)
 		}
 	}
 	if !x.Settings.Limits.Covers(spec.Limits) {
-		a.talk.warn(fmt.Sprintf("the limits of the index %s (%s) differ from the digest's; peptides outside them have no %s, and do not count as unique",
+		a.term.Warn(fmt.Sprintf("the limits of the index %s (%s) differ from the digest's; peptides outside them have no %s, and do not count as unique",
 			location, x.Settings.DescribeLimits(), rows.NProteins))
 	}
-	f.index.files, f.fleet.storage = filesOf(x, location), append(f.fleet.storage, location)
+	f.index.files, f.fleet.Storage = filesOf(x, location), append(f.fleet.Storage, location)
 	spec.Index = &digest.Index{SHA256: x.SHA256, Unique: f.index.unique}
 	spec.Index.Location, err = storage.Absolute(location)
 	return err
@@ -63,7 +65,7 @@ func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) e
 // warnOfForeignPeptides tells of an index that was built from other proteins than were digested.
 func (a *app) warnOfForeignPeptides(location string, n int64) {
 	if n > 0 {
-		a.talk.warn(fmt.Sprintf("%s that the index %s calls unique came from a protein that it does not list for them; was it built from these proteins?",
+		a.term.Warn(fmt.Sprintf("%s that the index %s calls unique came from a protein that it does not list for them; was it built from these proteins?",
 			report.Counted(n, "peptide"), location))
 	}
 }

@@ -6,6 +6,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/knownmods"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
@@ -14,37 +17,37 @@ import (
 
 // modFlags say which forms a digest's peptides have.
 type modFlags struct {
-	chemistry        chemistryFlags
+	chemistry        recipeflags.Chemistry
 	modif, knownFile string
 }
 
 func (f *modFlags) add(flags *pflag.FlagSet) {
-	f.chemistry.addFlags(flags)
+	f.chemistry.Add(flags)
 	flags.StringVar(&f.knownFile, "known-mods", "", "table `FILE` with the columns protein, position and modification")
 	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a colon `STRING`")
-	commandLineOnly(flags.Lookup("modif"))
-	f.chemistry.addByCountsFlag(flags)
+	config.CommandLineOnly(flags.Lookup("modif"))
+	f.chemistry.AddByCountsFlag(flags)
 }
 
 func (f *modFlags) settle(spec *digest.Spec, sequences []string) (err error) {
 	var catalog *chem.Catalog
-	if spec.Chemistry, catalog, spec.Scheme, err = f.chemistry.resolve(); err != nil {
+	if spec.Chemistry, catalog, spec.Scheme, err = f.chemistry.Resolve(); err != nil {
 		return err
 	}
 	for _, mix := range spec.Mixes {
 		if err := addEndRules(mix, catalog, spec.Scheme.Rules); err != nil {
-			return usageError{err}
+			return usage.Wrap(err)
 		}
 	}
 	switch {
 	case f.modif != "" && (len(sequences) != 1 || f.knownFile != ""):
-		return usagef("--modif describes one -s sequence; for more, use --known-mods alone")
+		return usage.Errorf("--modif describes one -s sequence; for more, use --known-mods alone")
 	case f.modif != "":
 		known, err := knownOfTyped(catalog, f.modif, sequences[0])
 		if err != nil {
-			return usagef("--modif: %w", err)
+			return usage.Errorf("--modif: %w", err)
 		}
-		spec.Known = map[string][]chem.Known{typedName: known}
+		spec.Known = map[string][]chem.Known{recipeflags.TypedName: known}
 	case f.knownFile != "":
 		spec.Known, err = knownmods.Read(f.knownFile, catalog)
 	}

@@ -6,6 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
@@ -13,44 +17,44 @@ import (
 
 // rowFlags say where a digest's rows go, and in what shape.
 type rowFlags struct {
-	outputFlags
+	files.TableFlags
 	parts       string
 	compression output.Compression
 }
 
 func (f *rowFlags) add(cmd *cobra.Command) {
-	f.outputFlags.add(cmd, "protein,start,end,missed,sequence,mass", rows.ColumnNames, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL, rows.Parquet)
+	f.TableFlags.Add(cmd, "protein,start,end,missed,sequence,mass", rows.ColumnNames, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL, rows.Parquet)
 	cmd.Flags().StringVar(&f.parts, "parts", "", "have the workers write part files to `DIR` or s3://BUCKET/PREFIX; the same command resumes")
-	addChoice(cmd, &f.compression, "compress", "", "compression, if not that of -o's extension", output.Gzip, output.Zstd).
-		aliases = map[string]output.Compression{"gzip": output.Gzip, "zstd": output.Zstd}
+	flagvalue.AddChoice(cmd, &f.compression, "compress", "", "compression, if not that of -o's extension", output.Gzip, output.Zstd).
+		Aliases = map[string]output.Compression{"gzip": output.Gzip, "zstd": output.Zstd}
 }
 
 // named reports that the rows do not go to standard output.
-func (f *rowFlags) named() bool { return f.file != "" && f.file != "-" || f.parts != "" }
+func (f *rowFlags) named() bool { return f.File != "" && f.File != "-" || f.parts != "" }
 
 // settle sets the layout and compression of a spec that is otherwise complete.
 func (f *rowFlags) settle(spec *digest.Spec, scores []string) (err error) {
-	if err := f.settleFormat(); err != nil {
+	if err := f.ChooseFormat(); err != nil {
 		return err
 	}
-	_, byName := output.SplitName(f.file)
-	isParquet := f.format == rows.Parquet && !spec.CountOnly
+	_, byName := output.SplitName(f.File)
+	isParquet := f.Format == rows.Parquet && !spec.CountOnly
 	switch {
-	case f.parts != "" && (f.file != "" || spec.CountOnly):
-		return usagef("--parts goes with neither -o nor --count")
+	case f.parts != "" && (f.File != "" || spec.CountOnly):
+		return usage.Errorf("--parts goes with neither -o nor --count")
 	case f.parts == "-":
-		return usagef("--parts needs a folder; without it, rows go to standard output")
+		return usage.Errorf("--parts needs a folder; without it, rows go to standard output")
 	case isParquet && byName != output.Plain:
-		return usagef("cannot write %s: Parquet is compressed inside; end the name in .parquet, and add --compress %s", f.file, byName)
+		return usage.Errorf("cannot write %s: Parquet is compressed inside; end the name in .parquet, and add --compress %s", f.File, byName)
 	case !isParquet && f.parts == "" && f.named() && f.compression != output.Plain && f.compression != byName:
-		return usagef("with --compress %s, the name of %s must end in .%[1]s", f.compression, f.file)
-	case (isParquet || f.compression != output.Plain) && !f.named() && isTerminal(os.Stdout):
-		return usagef("this output is not text; add -o FILE, or redirect it")
+		return usage.Errorf("with --compress %s, the name of %s must end in .%[1]s", f.compression, f.File)
+	case (isParquet || f.compression != output.Plain) && !f.named() && terminal.Is(os.Stdout):
+		return usage.Errorf("this output is not text; add -o FILE, or redirect it")
 	}
-	if spec.Layout, err = rows.NewLayout(f.format, f.columns, len(spec.Mixes) > 1, scores...); err != nil {
-		return usageError{err}
+	if spec.Layout, err = rows.NewLayout(f.Format, f.Columns, len(spec.Mixes) > 1, scores...); err != nil {
+		return usage.Wrap(err)
 	}
-	if len(f.columns) == 0 && spec.Modified() {
+	if len(f.Columns) == 0 && spec.Modified() {
 		spec.Layout.ShowForms()
 	}
 	if isParquet {

@@ -10,6 +10,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 )
@@ -23,14 +25,14 @@ func (f *scoreFlags) add(flags *pflag.FlagSet) {
 }
 
 // settle adds scorers and filters to spec, and returns the names of the columns.
-func (f *scoreFlags) settle(ctx context.Context, plugins *pluginHost, spec *digest.Spec) (columns []string, err error) {
+func (f *scoreFlags) settle(ctx context.Context, plugins *pluginflags.Flags, spec *digest.Spec) (columns []string, err error) {
 	for _, name := range f.scorers {
-		p, ref, err := plugins.use(ctx, name, peptideScorerKind)
+		p, ref, err := plugins.Use(ctx, name, pluginflags.PeptideScorer)
 		if err != nil {
 			return nil, err
 		}
 		if slices.Contains(p.GetColumns(), string(rows.NProteins)) {
-			return nil, usagef("a scorer's column %q has the name of another column", rows.NProteins)
+			return nil, usage.Errorf("a scorer's column %q has the name of another column", rows.NProteins)
 		}
 		spec.Scorers, columns = append(spec.Scorers, digest.Scorer{Ref: ref, Columns: len(p.GetColumns())}), append(columns, p.GetColumns()...)
 	}
@@ -51,14 +53,14 @@ func parseFilter(test string, columns []string) (digest.Filter, error) {
 	filter := digest.Filter{Min: -math.MaxFloat64, Max: math.MaxFloat64}
 	parts := regexp.MustCompile(`^\s*(\w+)\s*(<=|>=|<|>|==?)\s*(\S+)\s*$`).FindStringSubmatch(test)
 	if parts == nil {
-		return filter, usagef("--filter %q: expected a column, one of < <= = >= >, and a number; mind the shell, and use quotes", test)
+		return filter, usage.Errorf("--filter %q: expected a column, one of < <= = >= >, and a number; mind the shell, and use quotes", test)
 	}
 	if filter.Column = slices.Index(columns, strings.ToLower(parts[1])); filter.Column < 0 {
-		return filter, usagef("--filter %q: it takes a column that --score or --index adds, and those are %q", test, columns)
+		return filter, usage.Errorf("--filter %q: it takes a column that --score or --index adds, and those are %q", test, columns)
 	}
 	x, err := strconv.ParseFloat(parts[3], 64)
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-		return filter, usagef("--filter %q: %s is not a number", test, parts[3])
+		return filter, usage.Errorf("--filter %q: %s is not a number", test, parts[3])
 	}
 	switch parts[2] {
 	case "<":

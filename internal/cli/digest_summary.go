@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -15,7 +16,7 @@ import (
 func describeDigest(spec digest.Spec, s digest.Summary, output string, took time.Duration) string {
 	lines := []string{fmt.Sprintf("%s from %s (%s) in %.2f s",
 		report.Counted(s.Peptides, "peptide"), report.Counted(s.Proteins, "protein"), report.Counted(s.Residues, "residue"), took.Seconds())}
-	lines[0] += writtenTo(output)
+	lines[0] += terminal.WrittenTo(output)
 	if s.Parts > 0 {
 		lines[0] += " in " + report.Counted(s.Parts, "part")
 	}

@@ -11,6 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
@@ -18,7 +22,6 @@ import (
 )
 
 func (a *app) enzymesCommand() *cobra.Command {
-	var file string
 	cmd := &cobra.Command{
 		Use:   "enzymes",
 		Short: "List and explain enzymes, and keep your own",
@@ -32,15 +35,15 @@ Case, spaces, "-" and "_" are ignored.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	addEnzymeFileFlag(cmd.PersistentFlags(), &file)
-	list, show := a.listEnzymesCommand(&file), a.showEnzymeCommand(&file)
-	a.plugins.addFlags(list.Flags(), false)
-	a.plugins.addFlags(show.Flags(), true)
-	cmd.AddCommand(list, show, a.addEnzymeCommand(&file), a.removeEnzymeCommand(&file))
+	a.enzymes.AddFileFlag(cmd.PersistentFlags())
+	list, show := a.listEnzymesCommand(), a.showEnzymeCommand()
+	a.plugins.AddWithoutOptions(list.Flags())
+	a.plugins.Add(show.Flags())
+	cmd.AddCommand(list, show, a.addEnzymeCommand(), a.removeEnzymeCommand())
 	return cmd
 }
 
-func (a *app) listEnzymesCommand(file *string) *cobra.Command {
+func (a *app) listEnzymesCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:       "list [CATALOGUE]",
 		Short:     "List the enzymes and their rules, as TSV",
@@ -48,11 +51,11 @@ func (a *app) listEnzymesCommand(file *string) *cobra.Command {
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 		ValidArgs: enzyme.Catalogues(),
 		RunE: func(cmd *cobra.Command, catalogue []string) error {
-			if err := a.plugins.open(cmd.Context(), ""); err != nil {
+			if err := a.plugins.Open(cmd.Context(), ""); err != nil {
 				return err
 			}
-			a.plugins.loadFolder(cmd.Context())
-			registry, err := a.registry(*file)
+			a.plugins.LoadFolder(cmd.Context())
+			registry, err := a.enzymes.Registry()
 			if err != nil {
 				return err
 			}
@@ -69,25 +72,25 @@ func (a *app) listEnzymesCommand(file *string) *cobra.Command {
 	}
 }
 
-func (a *app) showEnzymeCommand(file *string) *cobra.Command {
+func (a *app) showEnzymeCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:               "show NAME [SEQUENCE]",
 		Short:             "Explain an enzyme's rule in words and on an example",
 		Example:           "  pepfleet enzymes show rpg:42\n  pepfleet enzymes show trypsin AAKPGGWKPCCRDD",
 		Args:              cobra.RangeArgs(1, 2),
-		ValidArgsFunction: completion(func() []string { return a.enzymeNames(*file) }),
+		ValidArgsFunction: flagvalue.Completion(a.enzymes.Names),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := a.plugins.open(cmd.Context(), ""); err != nil {
+			if err := a.plugins.Open(cmd.Context(), ""); err != nil {
 				return err
 			}
-			entry, err := a.findEnzyme(cmd.Context(), *file, args[0])
+			entry, err := a.enzymes.Find(cmd.Context(), args[0])
 			if err != nil {
 				return err
 			}
 			example := []byte(entry.Example())
 			if len(args) == 2 {
 				if example, err = fasta.AppendResidues(nil, []byte(args[1]), fasta.Lenient); err != nil {
-					return usageError{err}
+					return usage.Wrap(err)
 				}
 			}
 			page, err := a.explainEnzyme(cmd.Context(), entry, example)
@@ -133,7 +136,7 @@ func (a *app) explainEnzyme(ctx context.Context, e enzyme.Entry, example []byte)
 	return page, nil
 }
 
-func (a *app) addEnzymeCommand(file *string) *cobra.Command {
+func (a *app) addEnzymeCommand() *cobra.Command {
 	var d enzyme.Definition
 	cmd := &cobra.Command{
 		Use:   "add NAME --rule RULE... [--exception RULE...]",
@@ -152,41 +155,41 @@ to it. Give --rule and --exception once for each.`,
 		},
 		RunE: func(_ *cobra.Command, args []string) error {
 			d.Name = args[0]
-			defer lockEdits()()
-			enzymes, path, err := loadEnzymeFile(*file)
+			defer recipeflags.LockEnzymeFiles()()
+			enzymes, path, err := a.enzymes.LoadFile()
 			if err != nil {
 				return err
 			}
 			if err := enzymes.Add(d); err != nil {
-				return usageError{err}
+				return usage.Wrap(err)
 			}
 			if err := enzymes.Save(); err != nil {
 				return err
 			}
 			added := enzymes.Enzymes[len(enzymes.Enzymes)-1]
-			a.warnOfCaveat(added)
+			a.enzymes.WarnOfCaveat(added)
 			if hidden, err := enzyme.NewRegistry(nil).Find(d.Name); err == nil {
-				a.talk.warn(fmt.Sprintf("%q now means your enzyme; the built-in one is still %q", d.Name, hidden.Name))
+				a.term.Warn(fmt.Sprintf("%q now means your enzyme; the built-in one is still %q", d.Name, hidden.Name))
 			}
-			a.talk.notef("added %s to %s; it cuts %s", d.Name, path, strings.Join(added.Describe(), "; "))
+			a.term.Notef("added %s to %s; it cuts %s", d.Name, path, strings.Join(added.Describe(), "; "))
 			return nil
 		},
 	}
 	cmd.Flags().StringArrayVar(&d.Rules, "rule", nil, "a `RULE` for where it cuts; repeatable")
 	cmd.Flags().StringArrayVar(&d.Exceptions, "exception", nil, "a `RULE` for where it does not; repeatable")
-	cmd.Flags().VisitAll(commandLineOnly)
+	cmd.Flags().VisitAll(config.CommandLineOnly)
 	return cmd
 }
 
-func (a *app) removeEnzymeCommand(file *string) *cobra.Command {
+func (a *app) removeEnzymeCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "remove NAME",
 		Short:   "Remove an enzyme of your own",
 		Example: "  pepfleet enzymes remove his-c",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			defer lockEdits()()
-			enzymes, path, err := loadEnzymeFile(*file)
+			defer recipeflags.LockEnzymeFiles()()
+			enzymes, path, err := a.enzymes.LoadFile()
 			if err != nil {
 				return err
 			}
@@ -196,7 +199,7 @@ func (a *app) removeEnzymeCommand(file *string) *cobra.Command {
 			if err := enzymes.Save(); err != nil {
 				return err
 			}
-			a.talk.notef("removed %s from %s", args[0], path)
+			a.term.Notef("removed %s from %s", args[0], path)
 			return nil
 		},
 	}

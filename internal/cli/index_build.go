@@ -11,6 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/index"
@@ -28,14 +32,14 @@ const (
 )
 
 type indexBuildFlags struct {
-	recipe    recipeFlags
-	chemistry chemistryFlags
-	fleet     fleetFlags
-	sources   sourceFlags
+	recipe    recipeflags.Recipe
+	chemistry recipeflags.Chemistry
+	fleet     fleetflags.Flags
+	sources   recipeflags.Sources
 	output    string
 	ilEqual   bool
 	decoys    decoy.Method
-	memoryMB  count
+	memoryMB  flagvalue.Count
 }
 
 func (a *app) indexBuildCommand() *cobra.Command {
@@ -49,37 +53,37 @@ an interruption, keeps what was finished. Remote workers need --storage DIR.`,
 		Example: `  pepfleet index build human.fasta.gz contaminants.fasta -m 2 --min-length 7 --max-length 50 -o peptides
   pepfleet index build proteome.fasta --il-equal --decoys reverse --fixed-mod Carbamidomethyl@C -o peptides
   pepfleet index build s3://lab/uniref.fasta --nats nats://127.0.0.1:4222 -o s3://lab/peptides`,
-		RunE: func(cmd *cobra.Command, files []string) error { return a.buildIndex(cmd.Context(), &f, files) },
+		RunE: func(cmd *cobra.Command, paths []string) error { return a.buildIndex(cmd.Context(), &f, paths) },
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVarP(&f.output, "output", "o", "", "write the index to `DIR` or s3://BUCKET/PREFIX; the same command resumes")
 	flags.BoolVar(&f.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
-	addChoice(cmd, &f.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
-		aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
-	f.sources.add(flags)
-	a.addRecipeFlags(cmd, &f.recipe)
-	f.chemistry.addFlags(flags)
+	flagvalue.AddChoice(cmd, &f.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
+		Aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
+	f.sources.Add(flags)
+	f.recipe.Add(cmd, a.enzymes)
+	f.chemistry.Add(flags)
 	flags.Lookup("seed").Usage = "`N` that makes --decoys and --miscleavage repeatable"
 	for _, idle := range []string{"pka", "variable-mod", "max-mods"} { // taken, so that digest's settings serve here too
 		flags.Lookup(idle).Hidden = true
 	}
 	flags.Var(&f.memoryMB, "memory", "`MB` that each process may use; more lets more cores work at once")
-	a.plugins.addFlags(flags, true)
-	f.fleet.add(flags)
+	a.plugins.Add(flags)
+	f.fleet.Add(cmd, a.term)
 	return cmd
 }
 
-func (a *app) buildIndex(ctx context.Context, f *indexBuildFlags, files []string) error {
+func (a *app) buildIndex(ctx context.Context, f *indexBuildFlags, paths []string) error {
 	began := time.Now()
 	switch {
 	case f.output == "" || f.output == "-":
-		return usagef("an index is a folder: name it with -o DIR")
+		return usage.Errorf("an index is a folder: name it with -o DIR")
 	case f.memoryMB < leastMemoryMB:
-		return usagef("--memory is in MB, and must be at least %d", leastMemoryMB)
+		return usage.Errorf("--memory is in MB, and must be at least %d", leastMemoryMB)
 	}
-	defer f.fleet.open(ctx)()
-	spec, job, err := a.indexJob(ctx, f, files)
+	defer f.fleet.Open(ctx)()
+	spec, job, err := a.indexJob(ctx, f, paths)
 	if err != nil {
 		return err
 	}
@@ -87,59 +91,59 @@ func (a *app) buildIndex(ctx context.Context, f *indexBuildFlags, files []string
 	if job.Budget = int64(taskShare * memory); os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(int64(heapShare * memory))
 	}
-	f.fleet.workers = min(f.fleet.workers, count(job.UsefulSlots()))
+	f.fleet.Workers = min(f.fleet.Workers, job.UsefulSlots())
 	const steps = 1000
-	update, finishProgress := a.talk.progress(steps, "peptide")
+	update, finishProgress := a.term.Progress(steps, "peptide")
 	if update != nil {
 		job.Progress = func(share float64, peptides int64) { update(int64(share*steps), peptides) }
 	}
-	f.fleet.storage = storage.Roots{f.output}
-	summary, err := job.Run(ctx, f.fleet.dispatch(a))
+	f.fleet.Storage = storage.Roots{f.output}
+	summary, err := job.Run(ctx, f.fleet.Fleet(a.plugins.Host))
 	finishProgress()
 	if err != nil {
 		return err
 	}
 	for _, warning := range summary.Warnings {
-		a.talk.warn(warning)
+		a.term.Warn(warning)
 	}
-	a.talk.notef("%s", describeIndex(spec, summary, job.Input.Counts, f.output, time.Since(began)))
+	a.term.Notef("%s", describeIndex(spec, summary, job.Input.Counts, f.output, time.Since(began)))
 	return nil
 }
 
-func (a *app) indexJob(ctx context.Context, f *indexBuildFlags, files []string) (spec digest.Spec, job *index.Job, err error) {
-	if err := f.fleet.check(); err != nil {
+func (a *app) indexJob(ctx context.Context, f *indexBuildFlags, paths []string) (spec digest.Spec, job *index.Job, err error) {
+	if err := f.fleet.Check(); err != nil {
 		return spec, nil, err
 	}
-	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
+	if err := a.plugins.Open(ctx, f.fleet.TmpDir); err != nil {
 		return spec, nil, err
 	}
-	if spec, err = a.digestSpec(ctx, &f.recipe); err != nil {
+	if spec, err = f.recipe.Spec(ctx); err != nil {
 		return spec, nil, err
 	}
-	if spec.Chemistry, _, spec.Scheme, err = f.chemistry.resolve(); err != nil {
+	if spec.Chemistry, _, spec.Scheme, err = f.chemistry.Resolve(); err != nil {
 		return spec, nil, err
 	}
-	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
+	if err := a.plugins.CheckOptionsHaveOwners(ctx); err != nil {
 		return spec, nil, err
 	}
-	job = &index.Job{Settings: spec.IndexSettings(), Location: f.output, Input: &proteome.Input{Warn: a.talk.warn}}
+	job = &index.Job{Settings: spec.IndexSettings(), Location: f.output, Input: &proteome.Input{Warn: a.term.Warn}}
 	job.Settings.ILEqual, job.Settings.Decoys = f.ilEqual, f.decoys
 	if err := job.Settings.Check(); err != nil {
-		return spec, nil, usageError{err}
+		return spec, nil, usage.Wrap(err)
 	}
 	a.warnOfUnindexedMods(spec)
 	job.Input.LowerCase = spec.Chemistry.LowerCase()
-	job.Input.Sources, job.Input.Only, err = f.sources.read(ctx, files, job.Input.LowerCase)
+	job.Input.Sources, job.Input.Only, err = f.sources.Read(ctx, paths, job.Input.LowerCase)
 	return spec, job, err
 }
 
 func (a *app) warnOfUnindexedMods(spec digest.Spec) {
 	if slices.ContainsFunc(spec.Scheme.Rules, func(rule chem.Rule) bool { return rule.Variable }) {
-		a.talk.warn("--variable-mod has no effect on an index, which has each sequence once, with its fixed modifications")
+		a.term.Warn("--variable-mod has no effect on an index, which has each sequence once, with its fixed modifications")
 	}
 	for _, e := range slices.Concat(spec.Mixes...) {
 		if e.EndMod != "" {
-			a.talk.warn(fmt.Sprintf("the masses of the index leave out %s of %s, which depends on where a peptide lies in its protein", e.EndMod, e.Name))
+			a.term.Warn(fmt.Sprintf("the masses of the index leave out %s of %s, which depends on where a peptide lies in its protein", e.EndMod, e.Name))
 		}
 	}
 }

@@ -6,6 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -13,7 +17,7 @@ import (
 
 // indexTableFlags say which rows of an index are written, and how.
 type indexTableFlags struct {
-	outputFlags
+	files.TableFlags
 	unique bool
 }
 
@@ -21,10 +25,10 @@ func (f *indexTableFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.BoolVar(&f.unique, "unique", false, uniqueUsage)
-	f.outputFlags.add(cmd, "sequence,mass,proteins", pepindex.ColumnNames, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL)
+	f.TableFlags.Add(cmd, "sequence,mass,proteins", pepindex.ColumnNames, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL)
 	// Elsewhere these have other values, so they are not for a configuration to share.
-	commandLineOnly(flags.Lookup("columns"))
-	commandLineOnly(flags.Lookup("unique"))
+	config.CommandLineOnly(flags.Lookup("columns"))
+	config.CommandLineOnly(flags.Lookup("unique"))
 }
 
 // rowTaker writes a row, unless the flags leave it out.
@@ -32,19 +36,19 @@ type rowTaker func(*pepindex.Row, *pepindex.Query) error
 
 // write returns the number of rows. more are default columns beyond the usual ones.
 func (f *indexTableFlags) write(inputs, more []string, produce func(rowTaker) error) (written int64, err error) {
-	if err := f.settleFormat(); err != nil {
+	if err := f.ChooseFormat(); err != nil {
 		return 0, err
 	}
-	if len(f.columns) == 0 {
-		f.columns = append([]string{"sequence", "mass", "proteins"}, more...)
-	} else if f.format == rows.FASTA {
-		return 0, usagef("FASTA has no columns to choose")
+	if len(f.Columns) == 0 {
+		f.Columns = append([]string{"sequence", "mass", "proteins"}, more...)
+	} else if f.Format == rows.FASTA {
+		return 0, usage.Errorf("FASTA has no columns to choose")
 	}
-	table, err := pepindex.NewTable(f.format, f.columns)
+	table, err := pepindex.NewTable(f.Format, f.Columns)
 	if err != nil {
-		return 0, usageError{err}
+		return 0, usage.Wrap(err)
 	}
-	out, err := openCompressed(f.file, inputs)
+	out, err := files.CreateCompressed(f.File, inputs)
 	if err != nil {
 		return 0, err
 	}
@@ -102,7 +106,7 @@ func (a *app) exportIndex(ctx context.Context, f *indexTableFlags, location stri
 		return x.Scan(ctx, pepindex.Everything(), func(row *pepindex.Row) error { return take(row, &none) })
 	})
 	if err == nil {
-		a.talk.notef("%s from the index %s%s", report.Counted(written, "row"), location, writtenTo(f.file))
+		a.term.Notef("%s from the index %s%s", report.Counted(written, "row"), location, terminal.WrittenTo(f.File))
 	}
 	return err
 }

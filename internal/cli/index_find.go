@@ -9,6 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -16,8 +20,8 @@ import (
 
 type indexFindFlags struct {
 	table   indexTableFlags
-	masses  list[amount, *amount]
-	ppm     amount
+	masses  flagvalue.Amounts
+	ppm     flagvalue.Amount
 	queries string
 }
 
@@ -40,7 +44,7 @@ Columns: ` + strings.Join(pepindex.ColumnNames(), " "),
 	}
 	flags := cmd.Flags()
 	flags.Var(&f.masses, "mass", "find the peptides near this neutral mass in `DA`; repeatable")
-	commandLineOnly(flags.Lookup("mass")) // elsewhere it is the kind of mass
+	config.CommandLineOnly(flags.Lookup("mass")) // elsewhere it is the kind of mass
 	flags.Var(&f.ppm, "ppm", "how near, in parts per million of that mass")
 	flags.StringVar(&f.queries, "queries", "", "`FILE` with a peptide or a mass on each line, or a table with a column sequence, peptide or mass")
 	f.table.add(cmd)
@@ -49,7 +53,7 @@ Columns: ` + strings.Join(pepindex.ColumnNames(), " "),
 
 func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, args []string, warn func(string)) (queries []pepindex.Query, err error) {
 	for _, mass := range f.masses {
-		args = append(args, mass.String())
+		args = append(args, (*flagvalue.Amount)(&mass).String())
 	}
 	if f.queries == "-" {
 		args, f.queries = append(args, "-"), ""
@@ -57,14 +61,14 @@ func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, a
 	err = eachPeptide(ctx, args, func(p givenPeptide) error {
 		q, err := settings.ParseQuery(p.text)
 		if queries = append(queries, q); err != nil && slices.Contains(args, p.text) {
-			return usageError{err}
+			return usage.Wrap(err)
 		}
 		return err
 	})
 	if err != nil || f.queries == "" {
 		return queries, err
 	}
-	file, release, err := openRereadable(ctx, f.queries)
+	file, release, err := files.OpenRereadable(ctx, f.queries)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the queries: %w", err)
 	}
@@ -81,14 +85,14 @@ func (f *indexFindFlags) read(ctx context.Context, settings pepindex.Settings, a
 
 func (a *app) findInIndex(ctx context.Context, f *indexFindFlags, location string, args []string) error {
 	if len(args) == 0 && len(f.masses) == 0 && f.queries == "" {
-		return usagef("nothing to find: give peptides, --mass DA or --queries FILE")
+		return usage.Errorf("nothing to find: give peptides, --mass DA or --queries FILE")
 	}
 	x, err := proteome.OpenOwnIndex(ctx, location)
 	if err != nil {
 		return err
 	}
 	defer x.Close()
-	queries, err := f.read(ctx, x.Settings, args, a.talk.warn)
+	queries, err := f.read(ctx, x.Settings, args, a.term.Warn)
 	if err != nil {
 		return err
 	}
@@ -105,7 +109,7 @@ func (a *app) findInIndex(ctx context.Context, f *indexFindFlags, location strin
 		return findMasses(ctx, x, byMass, float64(f.ppm), take)
 	})
 	if err == nil {
-		a.talk.notef("%s found; queries: %d", report.Counted(written, "peptide"), len(queries))
+		a.term.Notef("%s found; queries: %d", report.Counted(written, "peptide"), len(queries))
 	}
 	return err
 }
@@ -129,7 +133,7 @@ func (a *app) findSequences(ctx context.Context, x *pepindex.Reader, queries []p
 		if hidden > 0 {
 			message += fmt.Sprintf("; its limits (%s) exclude %d", x.Settings.DescribeLimits(), hidden)
 		}
-		a.talk.warn(message)
+		a.term.Warn(message)
 	}
 	return err
 }

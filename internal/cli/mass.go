@@ -10,6 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/masstable"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
@@ -17,12 +23,12 @@ import (
 )
 
 type massFlags struct {
-	chemistry  chemistryFlags
+	chemistry  recipeflags.Chemistry
 	layout     masstable.Layout
 	modif, pmf string
 	ions       []string
-	charges    list[count, *count]
-	output     outputFlags
+	charges    flagvalue.Counts
+	output     files.TableFlags
 }
 
 func (a *app) massCommand() *cobra.Command {
@@ -45,15 +51,15 @@ Columns: ` + strings.Join(masstable.ColumnNames(), " "),
 	flags.SortFlags = false
 	flags.StringVar(&f.modif, "modif", "", "modify each peptide by InSilicoSpectro's `SLOTS`, as in ACET_nterm::(*)Oxidation")
 	flags.StringVar(&f.pmf, "pmf", "", "add modifications without places, as `COUNTS` such as '1x(Cys_CAM), 2x(Oxidation)'")
-	commandLineOnly(flags.Lookup("modif"))
-	commandLineOnly(flags.Lookup("pmf"))
-	f.chemistry.addFlags(flags)
-	f.chemistry.addByCountsFlag(flags)
-	addMassTypeFlag(cmd, &f.layout.MassType)
+	config.CommandLineOnly(flags.Lookup("modif"))
+	config.CommandLineOnly(flags.Lookup("pmf"))
+	f.chemistry.Add(flags)
+	f.chemistry.AddByCountsFlag(flags)
+	recipeflags.AddMassTypeFlag(cmd, &f.layout.MassType)
 	flags.StringSliceVar(&f.ions, "fragments", nil, "`LIST` of ions to give: "+strings.Join(ionNames(), ", "))
-	complete(cmd, "fragments", ionNames)
+	flagvalue.Complete(cmd, "fragments", ionNames)
 	flags.Var(&f.charges, "charge", "charges of the fragments (default 1)")
-	f.output.add(cmd, "sequence,peptidoform,mass", masstable.ColumnNames, rows.TSV, rows.CSV)
+	f.output.Add(cmd, "sequence,peptidoform,mass", masstable.ColumnNames, rows.TSV, rows.CSV)
 	flags.BoolVar(&f.layout.CountOnly, "count", false, "print only the number of rows")
 	return cmd
 }
@@ -66,7 +72,7 @@ func ionNames() (names []string) {
 }
 
 func (a *app) mass(ctx context.Context, f *massFlags, peptides []string) error {
-	chemistry, catalog, scheme, err := f.chemistry.resolve()
+	chemistry, catalog, scheme, err := f.chemistry.Resolve()
 	if err != nil {
 		return err
 	}
@@ -78,18 +84,18 @@ func (a *app) mass(ctx context.Context, f *massFlags, peptides []string) error {
 	if err != nil {
 		return err
 	}
-	if len(peptides) == 0 && !stdinIsRedirected() {
-		return usagef(`no input: give a peptide, or "-" for standard input`)
+	if len(peptides) == 0 && !files.StdinIsRedirected() {
+		return usage.Errorf(`no input: give a peptide, or "-" for standard input`)
 	} else if len(peptides) == 0 {
 		peptides = []string{"-"}
 	}
-	out, err := openCompressed(f.output.file, []string{f.chemistry.catalog.unimodFile, a.configPath})
+	out, err := files.CreateCompressed(f.output.File, []string{f.chemistry.Catalog.UnimodFile, a.config.Path})
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
 
-	residues, lowerCase, watched := chemistry.Residues(), chemistry.LowerCase(), f.output.file == "" && isTerminal(os.Stdout)
+	residues, lowerCase, watched := chemistry.Residues(), chemistry.LowerCase(), f.output.File == "" && terminal.Is(os.Stdout)
 	var listed *runs.ListedMods
 	err = eachPeptide(ctx, peptides, func(p givenPeptide) error {
 		text := p.text
@@ -134,14 +140,14 @@ func (a *app) mass(ctx context.Context, f *massFlags, peptides []string) error {
 func (f *massFlags) readModif(catalog *chem.Catalog) (chem.Modif, error) {
 	modif, err := catalog.ParseModif(f.modif)
 	if err != nil {
-		return modif, usagef("--modif: %w", err)
+		return modif, usage.Errorf("--modif: %w", err)
 	}
 	if f.layout.Modif = modif; f.pmf == "" {
 		return modif, nil
 	}
 	pmf, err := catalog.ParseModif(f.pmf)
 	if err != nil || len(pmf.Slots) > 0 {
-		return modif, usagef(`--pmf: %q is no list of counts such as "1x(Cys_CAM), 2x(Oxidation)"`, f.pmf)
+		return modif, usage.Errorf(`--pmf: %q is no list of counts such as "1x(Cys_CAM), 2x(Oxidation)"`, f.pmf)
 	}
 	if f.modif == "" {
 		f.layout.Modif = pmf
@@ -154,28 +160,28 @@ func (f *massFlags) table() (*masstable.Writer, error) {
 	for _, name := range f.ions {
 		ion := chem.Ion(strings.ToLower(strings.TrimSpace(name)))
 		if !slices.Contains(chem.Ions(), ion) {
-			return nil, usagef("--fragments: unknown ion %q; choose from %s", name, strings.Join(ionNames(), ", "))
+			return nil, usage.Errorf("--fragments: unknown ion %q; choose from %s", name, strings.Join(ionNames(), ", "))
 		}
 		layout.Ions = append(layout.Ions, ion)
 	}
 	for _, charge := range f.charges {
 		if charge < 1 || charge > rows.MaxCharge {
-			return nil, usagef("--charge is from 1 to %d", rows.MaxCharge)
+			return nil, usage.Errorf("--charge is from 1 to %d", rows.MaxCharge)
 		}
-		layout.Charges = append(layout.Charges, int(charge))
+		layout.Charges = append(layout.Charges, charge)
 	}
 	if len(f.charges) == 0 {
 		layout.Charges = []int{1}
 	} else if len(f.ions) == 0 {
-		return nil, usagef("--charge is for --fragments; for a whole peptide, ask for a column such as mz2")
+		return nil, usage.Errorf("--charge is for --fragments; for a whole peptide, ask for a column such as mz2")
 	}
-	if err := f.output.settleFormat(); err != nil {
+	if err := f.output.ChooseFormat(); err != nil {
 		return nil, err
 	}
-	layout.Format, layout.Columns = f.output.format, f.output.columns
+	layout.Format, layout.Columns = f.output.Format, f.output.Columns
 	table, err := masstable.NewWriter(layout)
 	if err != nil {
-		return nil, usageError{err}
+		return nil, usage.Wrap(err)
 	}
 	return table, nil
 }

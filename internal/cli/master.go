@@ -7,6 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/pipeline/master"
@@ -31,7 +34,7 @@ estimate first which runs are worth joining.`,
 // masterSources are the flags that say how the runs of a master are read.
 type masterSources struct {
 	master.Sources
-	catalog catalogFlags
+	catalog recipeflags.Catalog
 }
 
 func (s *masterSources) addFlags(cmd *cobra.Command) {
@@ -39,13 +42,13 @@ func (s *masterSources) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	addTableFlags(cmd, "ident", &s.Ident.TableSettings)
-	s.catalog.add(flags, unsaidMod)
+	s.catalog.Add(flags, unsaidMod)
 	addFDRFlag(flags, "", &s.Ident.FDR)
 	addFDRMethodFlag(cmd, "", &s.Ident.Method)
 }
 
 func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.Loaded, error) {
-	if _, _, err := s.catalog.settle(); err != nil {
+	if _, _, err := s.catalog.Load(); err != nil {
 		return nil, err
 	}
 	s.Mods = s.catalog.Mods
@@ -54,10 +57,10 @@ func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.
 		return nil, err
 	}
 	for _, note := range loaded.Notes {
-		a.talk.notef("note: %s", note)
+		a.term.Notef("note: %s", note)
 	}
 	for _, warning := range loaded.Warnings {
-		a.talk.warn(warning)
+		a.term.Warn(warning)
 	}
 	return loaded, nil
 }
@@ -65,10 +68,10 @@ func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.
 // masterSeparator is a comma for a name that ends in .csv, and otherwise a tab.
 func masterSeparator(name string) (rune, error) {
 	extension, _ := output.SplitName(name)
-	if !suitsTSVOrCSV(extension) {
-		return 0, usagef("cannot write %s: master writes tsv and csv", name)
+	if !files.SuitsTSVOrCSV(extension) {
+		return 0, usage.Errorf("cannot write %s: master writes tsv and csv", name)
 	}
-	return rune(cmp.Or(separatorFor(extension), '\t')), nil
+	return rune(cmp.Or(files.Separator(extension), '\t')), nil
 }
 
 func (a *app) masterExportCommand() *cobra.Command {
@@ -80,14 +83,14 @@ func (a *app) masterExportCommand() *cobra.Command {
 		Args:  cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if dir == "" {
-				return usagef("master export needs -o DIR")
+				return usage.Errorf("master export needs -o DIR")
 			}
-			if err := checkOutputFolder(dir, names, args); err != nil {
+			if err := files.CheckFolder(dir, names, args); err != nil {
 				return err
 			}
 			m, err := master.Export(args[0], dir)
 			if err == nil {
-				a.talk.notef("%s and %s, written to %s", report.Counted(len(m.Tables[0].Peptides), "peptide"), report.Counted(len(m.Library), "fragment"), dir)
+				a.term.Notef("%s and %s, written to %s", report.Counted(len(m.Tables[0].Peptides), "peptide"), report.Counted(len(m.Library), "fragment"), dir)
 			}
 			return err
 		},

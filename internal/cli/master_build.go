@@ -7,6 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/cli/version"
 	"github.com/pepfleet/pepfleet/internal/format/masterfile"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -47,13 +50,13 @@ runs gives all of them. MASTER is a table: TSV, or CSV if its name says so.`,
 
 func (a *app) buildMaster(cmd *cobra.Command, f *masterBuildFlags) error {
 	if f.output == "" {
-		return usagef("master build needs -o MASTER")
+		return usage.Errorf("master build needs -o MASTER")
 	}
 	separator, err := masterSeparator(f.output)
 	if err != nil {
 		return err
 	}
-	out, err := openCompressed(f.output, slices.Concat(f.Files, f.Fragments))
+	out, err := files.CreateCompressed(f.output, slices.Concat(f.Files, f.Fragments))
 	if err != nil {
 		return err
 	}
@@ -62,7 +65,7 @@ func (a *app) buildMaster(cmd *cobra.Command, f *masterBuildFlags) error {
 	if err != nil {
 		return err
 	}
-	about := masterfile.About{Program: "pepfleet " + buildVersion(), Settings: map[string]string{}}
+	about := masterfile.About{Program: "pepfleet " + version.String(), Settings: map[string]string{}}
 	for _, name := range []string{"fdr", "fdr-method", "span", "intensity-span", "max-delta-rt", "ident-columns", "ident-time-unit", "fixed-mod", "define-mod", "unimod"} {
 		if value := strings.Trim(cmd.Flags().Lookup(name).Value.String(), "[]"); value != "" {
 			about.Settings[name] = value
@@ -73,7 +76,7 @@ func (a *app) buildMaster(cmd *cobra.Command, f *masterBuildFlags) error {
 		return err
 	}
 	for _, warning := range m.Warnings() {
-		a.talk.warn(warning)
+		a.term.Warn(warning)
 	}
 	if err := m.Write(out, separator); err != nil {
 		return err
@@ -81,7 +84,7 @@ func (a *app) buildMaster(cmd *cobra.Command, f *masterBuildFlags) error {
 	if err := out.Commit(); err != nil {
 		return err
 	}
-	a.talk.notef("%s", describeMaster(m.Master, f.output))
+	a.term.Notef("%s", describeMaster(m.Master, f.output))
 	return nil
 }
 

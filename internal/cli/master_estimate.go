@@ -8,6 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/pipeline/master"
 	"github.com/pepfleet/pepfleet/internal/proteome/unique"
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -17,8 +20,8 @@ type masterEstimateFlags struct {
 	masterSources
 	master.Search
 	databaseDigestFlags
-	database, enzymeFile string
-	output, plot         string
+	database     string
+	output, plot string
 }
 
 func (a *app) masterEstimateCommand() *cobra.Command {
@@ -43,13 +46,13 @@ A search of over %s is refused: use --max-runs or --greedy.`, report.Counted(mas
 	flags.StringVar(&f.plot, "plot", "", "draw FDR against size in `FILE`.svg, .png or .pdf")
 	flags.StringVar(&f.database, "fasta", "", "count the peptides that are unique in this FASTA `FILE` or index")
 	f.addDigestFlags(flags, "")
-	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.enzymeFile) })
+	flagvalue.Complete(cmd, "enzyme", a.enzymes.Names)
 	flags.Var((*share)(&f.LimitFDR), "master-fdr", "the best combination has an FDR below this")
-	flags.Var((*count)(&f.MaxRuns), "max-runs", "combine at most N runs (default: all)")
+	flags.Var((*flagvalue.Count)(&f.MaxRuns), "max-runs", "combine at most N runs (default: all)")
 	flags.BoolVar(&f.Greedy, "greedy", false, "try all pairs, and then only add one run at a time to the best")
 	f.addFlags(cmd)
-	addEnzymeFileFlag(flags, &f.enzymeFile)
-	a.plugins.addFlags(flags, true)
+	a.enzymes.AddFileFlag(flags)
+	a.plugins.Add(flags)
 	return cmd
 }
 
@@ -57,13 +60,13 @@ A search of over %s is refused: use --max-runs or --greedy.`, report.Counted(mas
 func (f *masterEstimateFlags) check() error {
 	switch {
 	case f.Ident.FDR.IsOff():
-		return usagef("the estimate rests on --fdr, so that cannot be off; for tables that are already filtered, give their FDR")
+		return usage.Errorf("the estimate rests on --fdr, so that cannot be off; for tables that are already filtered, give their FDR")
 	case f.MaxRuns == 1:
-		return usagef("--max-runs must be 2 or more")
+		return usage.Errorf("--max-runs must be 2 or more")
 	case f.plot == "-" && (f.output == "" || f.output == "-"), f.plot != "" && f.plot == f.output:
-		return usagef("the plot and the table cannot go to one place")
+		return usage.Errorf("the plot and the table cannot go to one place")
 	case f.plot != "":
-		if _, err := plotFormat(f.plot); err != nil {
+		if _, err := files.PlotFormat(f.plot); err != nil {
 			return err
 		}
 	}
@@ -72,7 +75,7 @@ func (f *masterEstimateFlags) check() error {
 
 func (f *masterEstimateFlags) checkRuns(runs int) error {
 	if err := f.Check(runs); err != nil {
-		return usageError{err}
+		return usage.Wrap(err)
 	}
 	return nil
 }
@@ -85,7 +88,7 @@ func (a *app) estimateMaster(ctx context.Context, f *masterEstimateFlags) error 
 	if err != nil {
 		return err
 	}
-	out, err := openCompressed(f.output, slices.Concat(f.Files, []string{f.database}))
+	out, err := files.CreateCompressed(f.output, slices.Concat(f.Files, []string{f.database}))
 	if err != nil {
 		return err
 	}
@@ -106,21 +109,21 @@ func (a *app) estimateMaster(ctx context.Context, f *masterEstimateFlags) error 
 		return err
 	}
 	if !estimate.IsBelow {
-		a.talk.warn(fmt.Sprintf("no combination has an FDR below %g; the lowest is %.4g, of %s; lower --fdr or raise --master-fdr", f.LimitFDR, estimate.Best.FDR, master.Numbers(estimate.Best)))
+		a.term.Warn(fmt.Sprintf("no combination has an FDR below %g; the lowest is %.4g, of %s; lower --fdr or raise --master-fdr", f.LimitFDR, estimate.Best.FDR, master.Numbers(estimate.Best)))
 	}
-	a.talk.notef("%s", describeEstimate(estimate, loaded, f.Greedy))
+	a.term.Notef("%s", describeEstimate(estimate, loaded, f.Greedy))
 	return nil
 }
 
 func (a *app) searchCombinations(ctx context.Context, f *masterEstimateFlags) (*master.Estimate, *master.Loaded, error) {
-	if err := a.plugins.open(ctx, ""); err != nil {
+	if err := a.plugins.Open(ctx, ""); err != nil {
 		return nil, nil, err
 	}
-	entry, err := a.findEnzyme(ctx, f.enzymeFile, f.enzymeName)
+	entry, err := a.enzymes.Find(ctx, f.enzymeName)
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := a.plugins.checkOptionsHaveOwners(ctx); err != nil {
+	if err := a.plugins.CheckOptionsHaveOwners(ctx); err != nil {
 		return nil, nil, err
 	}
 	f.Enzyme = entry.Enzyme
@@ -129,7 +132,7 @@ func (a *app) searchCombinations(ctx context.Context, f *masterEstimateFlags) (*
 		return nil, nil, err
 	}
 	if len(loaded.Runs) < 2 {
-		return nil, nil, usagef("master estimate needs two or more runs, and %s has one", f.Files[0])
+		return nil, nil, usage.Errorf("master estimate needs two or more runs, and %s has one", f.Files[0])
 	}
 	if err := f.checkRuns(len(loaded.Runs)); err != nil { // a report may hold many
 		return nil, nil, err
@@ -152,7 +155,7 @@ func (a *app) findProteotypic(ctx context.Context, f *masterEstimateFlags, seque
 		return nil, err
 	}
 	for _, warning := range answer.Warnings {
-		a.talk.warn(warning)
+		a.term.Warn(warning)
 	}
 	isProteotypic := func(sequence string) bool { return answer.Sets[0][sequence] }
 	if !slices.ContainsFunc(sequences, isProteotypic) {

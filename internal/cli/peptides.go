@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
@@ -39,9 +40,9 @@ func eachPeptide(ctx context.Context, args []string, visit func(givenPeptide) er
 
 // eachInputLine skips blank lines.
 func eachInputLine(ctx context.Context, visit func(givenPeptide) error) error {
-	input, release := interruptible(ctx, os.Stdin)
+	input, release := files.Interruptible(ctx, os.Stdin)
 	defer release()
-	if stdinIsRedirected() {
+	if files.StdinIsRedirected() {
 		return eachListedPeptide(input, visit)
 	}
 	for lines := text.NewLines(input, maxPeptideLine); ; { // looking for a header would hold typed lines back

@@ -13,6 +13,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/suggest"
@@ -22,9 +26,9 @@ type plotFlags struct {
 	transferplot.Options
 	output        string
 	format        chart.Format
-	width, height amount
-	dpi           count
-	spans, bands  list[amount, *amount]
+	width, height flagvalue.Amount
+	dpi           flagvalue.Count
+	spans, bands  flagvalue.Amounts
 	// options are the flags that only some plots heed.
 	options []string
 }
@@ -52,7 +56,7 @@ Without a NAME, list the plots that the folder has, and the options of each.`,
 				return a.plot(cmd.Context(), cmd.Flags(), args[0], args[1], f)
 			}
 			if cmd.Flags().Changed("output") {
-				return usagef("give the NAME of a plot after the folder: %s", strings.Join(plotNames(), ", "))
+				return usage.Errorf("give the NAME of a plot after the folder: %s", strings.Join(plotNames(), ", "))
 			}
 			return a.listPlots(cmd.Context(), args[0])
 		},
@@ -63,24 +67,24 @@ Without a NAME, list the plots that the folder has, and the options of each.`,
 	addFDRMethodFlag(cmd, "", &f.Method)
 	flags.Var(&f.spans, "spans", "spans of the models to compare (default: seven from 0.02 to 0.67)")
 	flags.Var(&f.bands, "bands", "standard deviations to shade around the model (default 1,3,5)")
-	flags.Var((*count)(&f.Bins), "bins", "number of bins of a histogram")
+	flags.Var((*flagvalue.Count)(&f.Bins), "bins", "number of bins of a histogram")
 	flags.Var((*axisRange)(&f.X), "xlim", "range of the x axis")
 	flags.Var((*axisRange)(&f.Y), "ylim", "range of the y axis")
-	addChoice(cmd, &f.By, "by", "", "draw a heat map for each value of this tolerance", transferplot.ByMobility, transferplot.ByTime, transferplot.ByMass).
-		aliases = map[string]transferplot.Dimension{"im": transferplot.ByMobility, "rt": transferplot.ByTime, "mz": transferplot.ByMass} // as in synapter
+	flagvalue.AddChoice(cmd, &f.By, "by", "", "draw a heat map for each value of this tolerance", transferplot.ByMobility, transferplot.ByTime, transferplot.ByMass).
+		Aliases = map[string]transferplot.Dimension{"im": transferplot.ByMobility, "rt": transferplot.ByTime, "mz": transferplot.ByMass} // as in synapter
 	flags.StringVar(&f.Peptide, "peptide", "", "the `SEQUENCE` to show")
-	flags.Var((*amount)(&f.PPM), "ppm", "mass tolerance of the boxes, if not the chosen one")
-	flags.Var((*amount)(&f.NSD), "nsd", "time tolerance of the boxes, if not the chosen one")
+	flags.Var((*flagvalue.Amount)(&f.PPM), "ppm", "mass tolerance of the boxes, if not the chosen one")
+	flags.Var((*flagvalue.Amount)(&f.NSD), "nsd", "time tolerance of the boxes, if not the chosen one")
 	flags.BoolVar(&f.AllPeptides, "all-peptides", false, "add a line for all peptides, not only anchors")
 	flags.VisitAll(func(flag *pflag.Flag) { f.options = append(f.options, flag.Name) })
 	flags.StringVarP(&f.output, "output", "o", "", "`FILE` to write, or - for stdout")
-	addChoice(cmd, &f.format, "format", "f", "the format, if not that of the file's extension", chart.Formats()...)
+	flagvalue.AddChoice(cmd, &f.format, "format", "f", "the format, if not that of the file's extension", chart.Formats()...)
 	// Other commands' settings of these names mean something else.
-	flags.VisitAll(commandLineOnly)
+	flags.VisitAll(config.CommandLineOnly)
 	flags.Var(&f.width, "width", "width in `CM`; text is scaled with the figure")
 	flags.Var(&f.height, "height", "height in `CM`")
 	flags.Var(&f.dpi, "dpi", "resolution of a PNG, and of dense layers")
-	a.plugins.addFlags(flags, false)
+	a.plugins.AddWithoutOptions(flags)
 	return cmd
 }
 
@@ -113,11 +117,11 @@ func (a *app) listPlots(ctx context.Context, dir string) error {
 func (a *app) plot(ctx context.Context, flags *pflag.FlagSet, dir, name string, f *plotFlags) error {
 	plot, found := transferplot.Find(strings.ToLower(name))
 	if !found {
-		return usagef("there is no plot %q%s; 'pepfleet plot %s' lists them", name, suggest.Hint(name, plotNames()), dir)
+		return usage.Errorf("there is no plot %q%s; 'pepfleet plot %s' lists them", name, suggest.Hint(name, plotNames()), dir)
 	}
 	out, err := f.settle(flags, plot)
 	if err != nil {
-		return usageError{err}
+		return usage.Wrap(err)
 	}
 	saved, err := a.openAnalysis(ctx, dir)
 	if err != nil {
@@ -127,7 +131,7 @@ func (a *app) plot(ctx context.Context, flags *pflag.FlagSet, dir, name string, 
 	if err != nil {
 		return fmt.Errorf("cannot draw %s of %s: %w", plot.Name, dir, err)
 	}
-	return a.writeWhole(f.output, func(w io.Writer) error { return figure.Write(w, out) })
+	return files.WriteWhole(a.term, f.output, func(w io.Writer) error { return figure.Write(w, out) })
 }
 
 // settle completes f.Options, and refuses what the plot would ignore.
@@ -146,7 +150,7 @@ func (f *plotFlags) settle(flags *pflag.FlagSet, plot transferplot.Plot) (out ch
 	if f.What = strings.ToLower(f.What); f.What == "both" { // as synapter calls it
 		f.What = "all"
 	}
-	f.Spans, f.Bands = floats(f.spans), floats(f.bands)
+	f.Spans, f.Bands = f.spans, f.bands
 	switch {
 	case f.What != "all" && !slices.Contains(plot.Whats, f.What):
 		err = fmt.Errorf("--what: for the plot %s, choose from all, %s%s", plot.Name, strings.Join(plot.Whats, ", "), suggest.Hint(f.What, plot.Whats))
@@ -161,7 +165,7 @@ func (f *plotFlags) settle(flags *pflag.FlagSet, plot transferplot.Plot) (out ch
 	case f.output == "":
 		err = errors.New("plot needs -o FILE.svg, FILE.png or FILE.pdf")
 	case f.format == "":
-		f.format, err = plotFormat(f.output)
+		f.format, err = files.PlotFormat(f.output)
 	}
 	return chart.Output{Format: f.format, Size: chart.Size{Width: float64(f.width) * pointsPerCM, Height: float64(f.height) * pointsPerCM}, DPI: int(f.dpi)}, err
 }

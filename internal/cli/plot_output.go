@@ -5,49 +5,20 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 )
 
-// plotFormat is that of the file's extension. Standard output gets SVG.
-func plotFormat(name string) (chart.Format, error) {
-	if name == "-" {
-		return chart.SVG, nil
-	}
-	format := chart.Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(name), ".")))
-	if !slices.Contains(chart.Formats(), format) {
-		return "", usagef("cannot tell the format of the plot %s: end its name in .svg, .png or .pdf", name)
-	}
-	return format, nil
-}
-
 func (a *app) savePlot(figure chart.Figure, name string) error {
-	format, err := plotFormat(name)
+	format, err := files.PlotFormat(name)
 	if err != nil {
 		return err
 	}
-	return a.writeWhole(name, func(w io.Writer) error { return figure.Write(w, chart.Output{Format: format}) })
-}
-
-// writeWhole names the file only once it is complete.
-func (a *app) writeWhole(name string, write func(io.Writer) error) error {
-	out, err := openDestination(name, nil)
-	if err != nil {
-		return err
-	}
-	defer out.Discard()
-	if err := write(out); err != nil {
-		return err
-	}
-	if err = out.Commit(); err == nil && name != "-" {
-		a.talk.notef("wrote %s", name)
-	}
-	return err
+	return files.WriteWhole(a.term, name, func(w io.Writer) error { return figure.Write(w, chart.Output{Format: format}) })
 }
 
 // axisRange is a flag for two numbers, FROM:TO.
@@ -71,11 +42,4 @@ func (r *axisRange) Set(text string) error {
 	}
 	*r = axisRange{Low: low, High: high}
 	return nil
-}
-
-func floats(amounts []amount) (values []float64) {
-	for _, a := range amounts {
-		values = append(values, float64(a))
-	}
-	return values
 }

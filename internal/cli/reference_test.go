@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/baseline"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -45,10 +46,10 @@ func commandReference() string {
 }
 
 func fleetFlagSet() *pflag.FlagSet {
-	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
-	flags.SortFlags = false
-	new(fleetFlags).add(flags)
-	return flags
+	cmd := new(cobra.Command)
+	cmd.Flags().SortFlags = false
+	new(fleetflags.Flags).Add(cmd, nil)
+	return cmd.Flags()
 }
 
 // commandSection links to the shared flags if the command has them all.

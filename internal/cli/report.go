@@ -6,6 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
 )
 
 func (a *app) reportCommand() *cobra.Command {
@@ -24,11 +26,11 @@ func (a *app) reportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.writeWhole(name, saved.WriteReport)
+			return files.WriteWhole(a.term, name, saved.WriteReport)
 		},
 	}
 	cmd.Flags().StringVarP(&name, "output", "o", "", "write to `FILE`, or - for stdout (default DIR/report.html)")
-	commandLineOnly(cmd.Flags().Lookup("output"))
-	a.plugins.addFlags(cmd.Flags(), false)
+	config.CommandLineOnly(cmd.Flags().Lookup("output"))
+	a.plugins.AddWithoutOptions(cmd.Flags())
 	return cmd
 }

@@ -1,68 +1,72 @@
-// Package cli is pepfleet's command line, with a file for each command.
+// Package cli is pepfleet's command line. This package has the root command and the exit codes.
+// Below it, each package whose name ends in "cmd" is a family of commands, and the others hold what the families share.
 package cli
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
-	"log/slog"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
-	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
-	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetcmd"
+	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
+	"github.com/pepfleet/pepfleet/internal/cli/plugincmd"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/signals"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/cli/version"
 )
 
-// version is set by the linker in a release build.
-var version = ""
+// These are the exit codes of errors. After a signal the code is 128 plus its number, as in a shell.
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
 
-// app is what the commands share.
+// app is what the commands that are in no family share.
 type app struct {
-	talk       *talk
-	plugins    pluginHost
-	observer   observer
-	source     fs.FS
-	garbage    atomic.Uint64
-	configPath string
-	// configEnzymes are those defined in the configuration file.
-	configEnzymes []enzyme.Enzyme
-	// started is set once the command line has been accepted.
-	started bool
+	term    *terminal.Terminal
+	config  *config.File
+	plugins *pluginflags.Flags
+	enzymes *recipeflags.Enzymes
 }
 
-// Main runs the command line, whose first word is the program's name, and returns
-// the exit code. source has the checkout's folder sdk.
+// Main runs a command line, whose first word is the program's name, and returns the exit code.
+// source has the checkout's folder sdk.
 func Main(args []string, source fs.FS) int {
-	a := &app{talk: &talk{out: os.Stderr}, source: source}
-	a.garbage.Store(usualGarbage)
-	paceCollector(&a.garbage)
-	a.plugins.warn = a.talk.warn
-	root := a.rootCommand()
-	if program := strings.ToLower(filepath.Base(args[0])); strings.TrimSuffix(program, ".exe") == "rpg" {
-		root.SetArgs(append([]string{"rpg"}, args[1:]...))
-	} else {
-		root.SetArgs(args[1:])
-	}
-	return withSignals(func(ctx context.Context) int {
+	pacer := new(gcpace.Pacer)
+	pacer.Start()
+	term := terminal.New(os.Stderr)
+	configFile := new(config.File)
+	root := rootCommand(term, configFile, pacer, source)
+	root.SetArgs(commandWords(args))
+	return signals.Run(func(ctx context.Context) int {
 		cmd, err := root.ExecuteContextC(ctx)
-		a.plugins.close()
-		if err != nil && !a.started {
-			err = usageError{err}
+		// An error from before the configuration was applied is cobra's, about the command line.
+		if !configFile.Applied {
+			err = usage.Wrap(err)
 		}
-		if err != nil && ctx.Err() != nil {
-			err = context.Cause(ctx)
-		}
-		defer a.observer.finish(err)
-		return a.report(cmd, err)
+		return reportError(term, cmd, signals.Cause(ctx, err))
 	})
 }
 
-func (a *app) rootCommand() *cobra.Command {
+// commandWords drops the program's name, unless that is "rpg": a link of that name runs the command rpg.
+func commandWords(args []string) []string {
+	program := strings.TrimSuffix(strings.ToLower(filepath.Base(args[0])), ".exe")
+	if program == "rpg" {
+		return append([]string{"rpg"}, args[1:]...)
+	}
+	return args[1:]
+}
+
+func rootCommand(term *terminal.Terminal, configFile *config.File, pacer *gcpace.Pacer, source fs.FS) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "pepfleet",
 		Short: "Digest proteins and transfer identifications, on a laptop or on a fleet",
@@ -74,63 +78,69 @@ A flag that is not given is taken from the environment (--min-length from
 PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		Example: `  pepfleet digest -s MKWVTFISLLLLFSSAYSRGVFRR
   pepfleet digest proteome.fasta.gz -m 2 --min-length 7 --max-length 50 -o peptides.tsv`,
-		Version:           buildVersion(),
+		Version:           version.String(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return a.configure(cmd) },
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return configFile.Apply(cmd) },
 	}
-	root.PersistentFlags().StringVar(&a.configPath, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
-	root.PersistentFlags().BoolVarP(&a.talk.quiet, "quiet", "q", false, "show no progress and no summary")
+	root.PersistentFlags().StringVar(&configFile.Path, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
+	root.PersistentFlags().BoolVarP(&term.Quiet, "quiet", "q", false, "show no progress and no summary")
+	a := &app{term: term, config: configFile, plugins: pluginflags.New(term.Warn)}
+	a.enzymes = recipeflags.NewEnzymes(configFile, a.plugins, term.Warn)
+	cobra.OnFinalize(a.plugins.Close)
 	root.AddCommand(
-		a.digestCommand(), a.indexCommand(), a.compareCommand(), a.massCommand(), a.annotateCommand(), a.enzymesCommand(), a.rpgCommand(),
-		a.transferCommand(), a.masterCommand(), a.reportCommand(), a.plotCommand(),
-		a.pluginsCommand(), a.serveCommand(), a.workerCommand(), a.statusCommand(), a.monitorCommand(),
+		a.digestCommand(),
+		a.enzymesCommand(),
+		a.rpgCommand(),
+
+		a.massCommand(),
+
+		a.indexCommand(),
+
+		a.compareCommand(),
+
+		a.annotateCommand(),
+
+		a.transferCommand(),
+		a.reportCommand(),
+		a.plotCommand(),
+
+		a.masterCommand(),
+
+		plugincmd.Plugins(term, source),
+		fleetcmd.Serve(term),
+		fleetcmd.Worker(term, pacer),
+		fleetcmd.Status(),
+		fleetcmd.Monitor(term),
 	)
-	a.observed(root)
 	return root
 }
 
-func buildVersion() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
-	}
-	return "0.1.0-dev"
+// prefixedError is an error that does not begin with "pepfleet: ", as those of the command rpg.
+type prefixedError interface {
+	error
+	Prefix() string
 }
 
-// Exit codes. After a signal it is 128 plus its number, as in a shell.
-const (
-	exitFailure = 1
-	exitUsage   = 2
-)
-
-// usageError is a command line that cannot work, whatever the input holds.
-type usageError struct{ error }
-
-func (e usageError) Unwrap() error { return e.error }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
-// report prints the error, if there is one to print, and returns the exit code.
-func (a *app) report(cmd *cobra.Command, err error) int {
+// reportError prints the error, if there is one to print, and returns the exit code.
+func reportError(term *terminal.Terminal, cmd *cobra.Command, err error) int {
 	if err == nil {
 		return 0
 	}
-	if isClosedPipe(err) {
-		return exitClosedPipe // the reader has what it wanted
+	// A reader such as head has what it wanted, so there is nothing to tell.
+	if signals.IsClosedPipe(err) {
+		return signals.ExitClosedPipe
 	}
-	if rpgErr, ok := errors.AsType[rpgError](err); ok {
-		a.talk.say(slog.LevelError, rpgErr.kind+"Error: ", err.Error())
-	} else {
-		a.talk.say(slog.LevelError, "pepfleet: ", err.Error())
+	prefix := "pepfleet: "
+	if prefixed, ok := errors.AsType[prefixedError](err); ok {
+		prefix = prefixed.Prefix()
 	}
-	if stopped, ok := errors.AsType[signalError](err); ok {
-		return stopped.exitCode()
+	term.Error(prefix, err)
+	if stopped, ok := errors.AsType[signals.Error](err); ok {
+		return stopped.ExitCode()
 	}
-	if _, ok := errors.AsType[usageError](err); ok {
-		a.talk.printf("See '%s --help'.", cmd.CommandPath())
+	if usage.Is(err) {
+		term.Printf("See '%s --help'.", cmd.CommandPath())
 		return exitUsage
 	}
 	return exitFailure

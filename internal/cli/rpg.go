@@ -10,6 +10,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
@@ -22,7 +26,7 @@ type rpgFlags struct {
 	enzymes, miscleavage, theoretical     []string
 	rules, exceptions                     []string
 
-	mode   mode
+	mode   string
 	format rows.Format
 	pKa    peptide.PKaSet
 	mass   string
@@ -31,7 +35,7 @@ type rpgFlags struct {
 	processes, verbosity                                  int
 
 	seed  uint64
-	fleet fleetFlags
+	fleet fleetflags.Flags
 }
 
 // rpgError is printed as RPG prints its own: "Input Error: ...".
@@ -39,6 +43,9 @@ type rpgError struct {
 	kind string
 	error
 }
+
+// Prefix takes the place of "pepfleet: ".
+func (e rpgError) Prefix() string { return e.kind + "Error: " }
 
 func (e rpgError) Unwrap() error { return e.error }
 
@@ -59,10 +66,10 @@ link to pepfleet under the name "rpg" runs this command.`,
   pepfleet rpg -a -n -y HisCut -x '(H,)' -z '(H,)(P)'`,
 		DisableFlagParsing: true,
 		PersistentPreRunE: func(cmd *cobra.Command, args []string) error {
-			if err := parseArgparse(cmd.Flags(), args, func(flag *pflag.Flag) bool { return !configurable(flag) && flag.Name != "config" }); err != nil {
+			if err := parseArgparse(cmd.Flags(), args, func(flag *pflag.Flag) bool { return !config.IsConfigurable(flag) && flag.Name != "config" }); err != nil {
 				return err
 			}
-			return a.configure(cmd)
+			return a.config.Apply(cmd)
 		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if cmd.Flags().Changed("help") {
@@ -76,12 +83,12 @@ link to pepfleet under the name "rpg" runs this command.`,
 	flags.StringVarP(&f.input, "inputdata", "i", "", "digest a FASTA or FASTQ `FILE`, compressed or not")
 	flags.StringVarP(&f.sequence, "sequence", "s", "", "digest one `SEQUENCE`")
 	flags.StringArrayVarP(&f.enzymes, "enzymes", "e", nil, "`ENZYMES` by id or name, such as -e 2 Trypsin; asked for if absent")
-	addChoice(cmd, &f.mode, "digest", "d", "digestion mode", "s", "sequential", "c", concurrent)
+	flagvalue.AddChoice(cmd, &f.mode, "digest", "d", "digestion mode", "s", "sequential", "c", "concurrent")
 	flags.StringArrayVarP(&f.miscleavage, "miscleavage", "m", nil, "`PERCENTAGES` of random miscleavage, one for each enzyme")
 	flags.StringArrayVarP(&f.theoretical, "theoretical", "t", nil, "all peptides with up to these `NUMBERS` of miscleavages, one for each enzyme")
-	addChoice(cmd, &f.format, "fmt", "f", "output format", rows.FASTA, rows.CSV, rows.TSV)
-	addChoice(cmd, &f.pKa, "pka", "p", "pKa set", peptide.IPC2, peptide.IPC, peptide.Stryer)
-	addChoice(cmd, &f.mass, "mass", "w", "kind of mass", "avg", "mono")
+	flagvalue.AddChoice(cmd, &f.format, "fmt", "f", "output format", rows.FASTA, rows.CSV, rows.TSV)
+	flagvalue.AddChoice(cmd, &f.pKa, "pka", "p", "pKa set", peptide.IPC2, peptide.IPC, peptide.Stryer)
+	flagvalue.AddChoice(cmd, &f.mass, "mass", "w", "kind of mass", "avg", "mono")
 	flags.StringVarP(&f.output, "outputfile", "o", "", "also write the peptides to `FILE`")
 	flags.BoolVarP(&f.randomName, "randomname", "r", false, "also write them to a file with a random name")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no peptides")
@@ -96,9 +103,9 @@ link to pepfleet under the name "rpg" runs this command.`,
 	flags.StringVarP(&f.remove, "delenzyme", "b", "", "delete an `ENZYME` of your own")
 	flags.BoolVar(&f.version, "version", false, "print the version of RPG that this matches")
 	// Settings meant for pepfleet's own commands must not change what an RPG script does.
-	flags.VisitAll(commandLineOnly)
+	flags.VisitAll(config.CommandLineOnly)
 	flags.Uint64Var(&f.seed, "seed", 0, "`N` that makes -m repeatable (default: random)")
-	f.fleet.add(flags)
+	f.fleet.Add(cmd, a.term)
 	return cmd
 }
 
@@ -111,7 +118,7 @@ func (a *app) rpg(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags) (err e
 		return err
 	}
 	if err := f.check(flags); err != nil {
-		return usageError{err}
+		return usage.Wrap(err)
 	}
 	ask := newPrompter(ctx, os.Stdin, os.Stdout)
 	switch {
@@ -151,7 +158,7 @@ func (f *rpgFlags) check(flags *pflag.FlagSet) error {
 	case f.add && f.nonInteractive && len(f.rules) == 0:
 		return errors.New("argument -x/--cleave is mandatory")
 	}
-	return f.fleet.check()
+	return f.fleet.Check()
 }
 
-func (a *app) rpgWarn(message string) { a.talk.printf("Warning: %s", message) }
+func (a *app) rpgWarn(message string) { a.term.Printf("Warning: %s", message) }

@@ -13,6 +13,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/signals"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/format/rpg"
@@ -28,8 +30,8 @@ func (a *app) rpgDigest(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags, 
 	if !flags.Changed("seed") {
 		f.seed = rand.Uint64()
 	}
-	if f.processes > 0 && f.fleet.remote.URL == "" {
-		f.fleet.workers = count(min(f.processes, runtime.GOMAXPROCS(0)))
+	if f.processes > 0 && f.fleet.Remote.URL == "" {
+		f.fleet.Workers = min(f.processes, runtime.GOMAXPROCS(0))
 	}
 	plan, err := newRPGPlan(f)
 	if err != nil {
@@ -53,23 +55,23 @@ func (a *app) rpgDigest(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags, 
 }
 
 func (a *app) runRPG(ctx context.Context, f *rpgFlags, job *digest.Job, name string) error {
-	defer f.fleet.open(ctx)()
+	defer f.fleet.Open(ctx)()
 	if !f.quiet { // RPG prints no peptide of an input that it refuses
 		if err := job.Check(ctx); err != nil {
 			return err
 		}
 	}
-	var file destination = standardOutput{io.Discard}
+	var file files.Output = files.Stream{Writer: io.Discard}
 	if name != "" {
 		var err error
-		if file, err = openDestination(name, []string{f.input}); err != nil {
+		if file, err = files.Create(name, []string{f.input}); err != nil {
 			return rpgError{"File ", err}
 		}
 		defer file.Discard()
 	}
 	run := func(out io.Writer, statistics bool) error {
 		job.Output, job.Spec.RPG.Statistics = out, statistics
-		_, err := job.Run(ctx, f.fleet.dispatch(a))
+		_, err := job.Run(ctx, f.fleet.Fleet(a.plugins.Host))
 		job.Warn = nil
 		return err
 	}
@@ -83,7 +85,7 @@ func (a *app) runRPG(ctx context.Context, f *rpgFlags, job *digest.Job, name str
 	case f.verbosity < 2:
 		err = run(io.MultiWriter(file, &whileRead{w: os.Stdout}), false)
 	default: // the file has no statistics; the seed gives it the same peptides
-		if err = run(os.Stdout, true); err == nil || isClosedPipe(err) {
+		if err = run(os.Stdout, true); err == nil || signals.IsClosedPipe(err) {
 			err = run(file, false)
 		}
 	}
@@ -97,7 +99,7 @@ func (a *app) runRPG(ctx context.Context, f *rpgFlags, job *digest.Job, name str
 type whileRead struct{ w io.Writer }
 
 func (r *whileRead) Write(p []byte) (int, error) {
-	if _, err := r.w.Write(p); isClosedPipe(err) {
+	if _, err := r.w.Write(p); signals.IsClosedPipe(err) {
 		r.w = io.Discard
 	} else if err != nil {
 		return 0, err

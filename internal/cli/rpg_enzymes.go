@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/format/rpg"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
@@ -62,7 +63,7 @@ func findRPGEnzymes(names []string) (found []enzyme.Enzyme, err error) {
 }
 
 func deleteRPGEnzyme(idOrName string) error {
-	defer lockEdits()()
+	defer recipeflags.LockEnzymeFiles()()
 	file, err := loadRPGUserFile()
 	if err != nil {
 		return err
@@ -99,7 +100,7 @@ func (a *app) addRPGEnzyme(d enzyme.Definition) error {
 	if e.Caveat != "" {
 		a.rpgWarn(e.Caveat)
 	}
-	defer lockEdits()()
+	defer recipeflags.LockEnzymeFiles()()
 	file, err := loadRPGUserFile()
 	if err != nil {
 		return err
@@ -138,6 +139,6 @@ func (a *app) askUntilValid(p *prompter, question string, check func(string) err
 		if err == nil || p.err != nil {
 			return answer
 		}
-		a.talk.printf("Error: %v", err)
+		a.term.Printf("Error: %v", err)
 	}
 }

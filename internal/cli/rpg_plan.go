@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
@@ -19,7 +20,7 @@ type rpgPlan struct {
 }
 
 func newRPGPlan(f *rpgFlags) (plan *rpgPlan, err error) {
-	plan = &rpgPlan{concurrent: f.mode == "c" || f.mode == concurrent}
+	plan = &rpgPlan{concurrent: f.mode == "c" || f.mode == "concurrent"}
 	if plan.enzymes, err = findRPGEnzymes(f.enzymes); err != nil {
 		return nil, err
 	}
@@ -77,7 +78,7 @@ func (a *app) completeRPGPlan(plan *rpgPlan, p *prompter) error {
 	case p.err != nil:
 		return p.err
 	case plan.concurrent && n > 1 && len(plan.theoretical) > 0:
-		return usagef("argument -t/--theoretical: not allowed with several enzymes in concurrent mode")
+		return usage.Errorf("argument -t/--theoretical: not allowed with several enzymes in concurrent mode")
 	case len(plan.miscleavage) > n || len(plan.theoretical) > n:
 		a.rpgWarn("Too much miscleavage values. Last values will be ignored.")
 	}

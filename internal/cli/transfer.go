@@ -8,13 +8,18 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/job"
 )
 
 type transferFlags struct {
 	transferSettings
 	output, from string
-	fleet        fleetFlags
+	fleet        fleetflags.Flags
 }
 
 func (a *app) transferCommand() *cobra.Command {
@@ -44,13 +49,13 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	f.add(cmd)
-	complete(cmd, "enzyme", func() []string { return a.enzymeNames(f.enzymeFile) })
+	f.add(cmd, a.enzymes)
+	flagvalue.Complete(cmd, "enzyme", a.enzymes.Names)
 	flags.StringVar(&f.from, "from", "", "match the saved analysis in `DIR` again, with its settings but for those given")
-	commandLineOnly(flags.Lookup("from"))
+	config.CommandLineOnly(flags.Lookup("from"))
 	flags.StringVarP(&f.output, "output", "o", "", "`DIR` for the results")
-	a.plugins.addFlags(flags, true)
-	f.fleet.add(flags)
+	a.plugins.Add(flags)
+	f.fleet.Add(cmd, a.term)
 	return cmd
 }
 
@@ -63,16 +68,16 @@ func (a *app) transfer(ctx context.Context, f *transferFlags) error {
 	if f.runs != "" {
 		return a.transferStudy(ctx, f, saved.runs, began)
 	}
-	if err := checkOutputFolder(f.output, analysis.FileNames(), f.Files()); err != nil {
+	if err := files.CheckFolder(f.output, analysis.FileNames(), f.Files()); err != nil {
 		return err
 	}
-	defer f.fleet.open(ctx)()
+	defer f.fleet.Open(ctx)()
 	if f.from == "" {
 		if saved.Sources, err = (analysis.Loader{Settings: f.Settings, Tools: job.Tools{Plugins: a.plugins.Host}}).Load(ctx, nil, nil); err != nil {
 			return err
 		}
 	}
-	result, err := analysis.Run(ctx, analysis.Means{Fleet: f.fleet.dispatch(a), Plugins: a.plugins.Host, Warn: a.talk.warn, PackAhead: true}, f.Settings, saved.Sources)
+	result, err := analysis.Run(ctx, analysis.Means{Fleet: f.fleet.Fleet(a.plugins.Host), Plugins: a.plugins.Host, Warn: a.term.Warn, PackAhead: true}, f.Settings, saved.Sources)
 	if err != nil {
 		return err
 	}
@@ -81,9 +86,9 @@ func (a *app) transfer(ctx context.Context, f *transferFlags) error {
 	}
 	summary := result.Summary()
 	if summary.IMDiff == nil && !f.IgnoreMobility && (f.flags.Changed("imdiff") || f.flags.Changed("grid-imdiff")) {
-		a.talk.warn("ion mobility was not used: the ident peptides and the features must both have it")
+		a.term.Warn("ion mobility was not used: the ident peptides and the features must both have it")
 	}
-	a.talk.notef("%s", describeTransfer(summary, result.Settings, f.output, time.Since(began)))
+	a.term.Notef("%s", describeTransfer(summary, result.Settings, f.output, time.Since(began)))
 	return nil
 }
 
@@ -96,13 +101,13 @@ func (a *app) prepareTransfer(ctx context.Context, f *transferFlags) (saved save
 		}
 	}
 	if err := cmp.Or(f.checkInputs(f.output), f.settle()); err != nil {
-		return saved, usageError{err}
+		return saved, usage.Wrap(err)
 	}
-	f.warnOfIdleFlags(a.talk.warn)
-	if err := f.fleet.check(); err != nil {
+	f.warnOfIdleFlags(a.term.Warn)
+	if err := f.fleet.Check(); err != nil {
 		return saved, err
 	}
-	if err := a.plugins.open(ctx, f.fleet.tmpDir); err != nil {
+	if err := a.plugins.Open(ctx, f.fleet.TmpDir); err != nil {
 		return saved, err
 	}
 	if f.from == "" {
@@ -113,5 +118,5 @@ func (a *app) prepareTransfer(ctx context.Context, f *transferFlags) (saved save
 	if err := a.findScorer(ctx, &f.transferSettings, saved.Scorer); err != nil {
 		return saved, err
 	}
-	return saved, a.plugins.checkOptionsHaveOwners(ctx)
+	return saved, a.plugins.CheckOptionsHaveOwners(ctx)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/proteome/unique"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -30,7 +31,7 @@ func (f *databaseDigestFlags) addDigestFlags(flags *pflag.FlagSet, prefix string
 		enzymeShort, missedShort = "", ""
 	}
 	flags.StringVarP(&f.enzymeName, prefix+"enzyme", enzymeShort, "expasy:trypsin", "`NAME` of the enzyme that digests the database")
-	flags.VarP((*count)(&f.Missed), prefix+"missed", missedShort, "at most N missed cleavages in that digest")
+	flags.VarP((*flagvalue.Count)(&f.Missed), prefix+"missed", missedShort, "at most N missed cleavages in that digest")
 	flags.BoolVar(&f.ILEqual, prefix+"il-equal", false, "take I and L for one residue in that digest")
 	for _, name := range []string{"enzyme", "missed", "il-equal"} {
 		markReading(flags.Lookup(prefix + name))
@@ -42,8 +43,8 @@ func addFDRFlag(flags *pflag.FlagSet, prefix string, fdr *transfer.Limit) {
 }
 
 func addFDRMethodFlag(cmd *cobra.Command, prefix string, method *transfer.Method) {
-	addChoice(cmd, method, prefix+"fdr-method", "", "how p-values are adjusted", transfer.BH, transfer.Bonferroni, transfer.QValue).
-		aliases = map[string]transfer.Method{"qval": transfer.QValue}
+	flagvalue.AddChoice(cmd, method, prefix+"fdr-method", "", "how p-values are adjusted", transfer.BH, transfer.Bonferroni, transfer.QValue).
+		Aliases = map[string]transfer.Method{"qval": transfer.QValue}
 }
 
 // sharedFilters have a flag for both runs. The mass error has not, since --ppm is the window's.
@@ -57,10 +58,10 @@ func (f *filterFlags) add(cmd *cobra.Command, run string) {
 	if run != "" {
 		f.prefix = run + "-"
 	}
-	addChoice(cmd, &f.Unique, f.prefix+"unique", "", "where a sequence must be unique (default: database with --fasta, or else table)",
+	flagvalue.AddChoice(cmd, &f.Unique, f.prefix+"unique", "", "where a sequence must be unique (default: database with --fasta, or else table)",
 		transfer.InDatabase, transfer.InTable, transfer.Nowhere)
 	f.addDigestFlags(flags, f.prefix)
-	flags.Var(countOrOff{(*count)(&f.MinLength)}, f.prefix+"min-length", "keep peptides of at least N residues")
+	flags.Var(countOrOff{(*flagvalue.Count)(&f.MinLength)}, f.prefix+"min-length", "keep peptides of at least N residues")
 	addFDRFlag(flags, f.prefix, &f.FDR)
 	addFDRMethodFlag(cmd, f.prefix, &f.Method)
 	flags.Var(limit{&f.ProteinFDR, 1}, f.prefix+"protein-fdr", "keep peptides whose protein has an FDR below this")

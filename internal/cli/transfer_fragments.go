@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
 
@@ -21,13 +22,13 @@ func (f *fragmentFlags) add(flags *pflag.FlagSet, s *analysis.FragmentSettings) 
 		markReading(flags.Lookup(name))
 	}
 	addPeakFilter := func(prefix, what string, filter *fragment.PeakFilter) {
-		flags.Var((*amount)(&filter.MinIntensity), prefix+"min-intensity", "remove the peaks of "+what+" up to this intensity")
-		flags.Var(countOrOff{(*count)(&filter.MaxPeaks)}, prefix+"max-peaks", "keep the N highest peaks of "+what+", all together")
+		flags.Var((*flagvalue.Amount)(&filter.MinIntensity), prefix+"min-intensity", "remove the peaks of "+what+" up to this intensity")
+		flags.Var(countOrOff{(*flagvalue.Count)(&filter.MaxPeaks)}, prefix+"max-peaks", "keep the N highest peaks of "+what+", all together")
 	}
 	addPeakFilter("", "fragments and spectra", &f.both)
 	addPeakFilter("fragments-", "the fragments", &s.IdentPeaks)
 	addPeakFilter("spectra-", "the spectra", &s.QuantPeaks)
-	flags.Var((*amount)(&s.PPM), "fragment-ppm", "tolerance within which a peak is common to both")
+	flags.Var((*flagvalue.Amount)(&s.PPM), "fragment-ppm", "tolerance within which a peak is common to both")
 	flags.Var((*threshold)(&s.MinCommon), "min-common", "common peaks that a peptide's one candidate needs")
 	flags.Var((*threshold)(&s.MinDelta), "min-delta", "lead in common peaks that decides between candidates")
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -58,7 +59,7 @@ type axis struct {
 }
 
 func (a *axis) String() string { return a.text }
-func (*axis) Type() string     { return listType }
+func (*axis) Type() string     { return flagvalue.ListType }
 
 func (a *axis) Set(text string) error {
 	if a.given {

@@ -12,6 +12,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
@@ -25,7 +29,7 @@ type savedTransfer struct {
 
 // openSaved gives the flags that are not set the values that were saved.
 func (a *app) openSaved(dir string, f *transferSettings) (saved savedTransfer, err error) {
-	saved.Saved, saved.summary, err = analysis.Open(dir, a.talk.warn)
+	saved.Saved, saved.summary, err = analysis.Open(dir, a.term.Warn)
 	if errors.Is(err, analysis.ErrStudy) {
 		var whole study.Summary
 		whole, err = study.Open(dir)
@@ -40,7 +44,7 @@ func (a *app) openSaved(dir string, f *transferSettings) (saved savedTransfer, e
 	given := f.options()
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		if actsOnReading(f.flags.Lookup(name)) && !slices.Equal(given[name], saved.Options[name]) {
-			return saved, usagef("--%s acts on the original files, which --from does not read; use --config %s/%s in its place", name, dir, analysis.SettingsFile)
+			return saved, usage.Errorf("--%s acts on the original files, which --from does not read; use --config %s/%s in its place", name, dir, analysis.SettingsFile)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(saved.Options)) {
@@ -56,7 +60,7 @@ func (a *app) openSaved(dir string, f *transferSettings) (saved savedTransfer, e
 				return saved, fmt.Errorf("%s is damaged: %w", dir, err)
 			}
 		}
-		markInherited(f.flags.Lookup(name))
+		config.MarkInherited(f.flags.Lookup(name))
 	}
 	return saved, nil
 }
@@ -64,7 +68,7 @@ func (a *app) openSaved(dir string, f *transferSettings) (saved savedTransfer, e
 const readingKey = "pepfleet_reading"
 
 // markReading notes that a flag has had its effect by the time that the sources are saved.
-func markReading(flag *pflag.Flag) { mark(flag, readingKey) }
+func markReading(flag *pflag.Flag) { config.Mark(flag, readingKey) }
 
 func actsOnReading(flag *pflag.Flag) bool { return flag.Annotations[readingKey] != nil }
 
@@ -88,9 +92,9 @@ func overruledBy(name string) []string {
 
 // dropOverruled lets the settings of one transfer serve as the configuration of another kind.
 func (f *transferSettings) dropOverruled() {
-	typed := func(name string) bool { return f.flags.Changed(name) && !isInherited(f.flags.Lookup(name)) }
+	typed := func(name string) bool { return f.flags.Changed(name) && !config.IsInherited(f.flags.Lookup(name)) }
 	for _, name := range f.names {
-		if flag := f.flags.Lookup(name); isInherited(flag) && slices.ContainsFunc(overruledBy(name), typed) {
+		if flag := f.flags.Lookup(name); config.IsInherited(flag) && slices.ContainsFunc(overruledBy(name), typed) {
 			reset(flag)
 		}
 	}
@@ -110,24 +114,24 @@ func (a *app) findScorer(ctx context.Context, f *transferSettings, saved *plugin
 	switch {
 	case f.scorer == "":
 		return nil
-	case saved == nil || !isInherited(f.flags.Lookup("score")) || len(a.plugins.options) > 0:
-		_, ref, err := a.plugins.use(ctx, f.scorer, matchScorerKind)
+	case saved == nil || !config.IsInherited(f.flags.Lookup("score")) || len(a.plugins.Options) > 0:
+		_, ref, err := a.plugins.Use(ctx, f.scorer, pluginflags.MatchScorer)
 		f.Scorer = &ref
 		return err
 	}
-	p, err := a.plugins.find(ctx, f.scorer, matchScorerKind)
+	p, err := a.plugins.Find(ctx, f.scorer, pluginflags.MatchScorer)
 	if err != nil {
 		return fmt.Errorf("the analysis was scored by %s: %w", saved, err)
 	}
 	f.Scorer = new(p.Ref())
 	f.Scorer.Options = saved.Options
-	return a.plugins.Verify(ctx, *f.Scorer)
+	return a.plugins.Host.Verify(ctx, *f.Scorer)
 }
 
 // openAnalysis computes the results of a saved analysis again, to be drawn.
 func (a *app) openAnalysis(ctx context.Context, dir string) (*analysis.Analysis, error) {
 	f := &transferSettings{}
-	f.add(&cobra.Command{})
+	f.add(&cobra.Command{}, new(recipeflags.Enzymes))
 	saved, err := a.openSaved(dir, f)
 	switch {
 	case err != nil:
@@ -138,7 +142,7 @@ func (a *app) openAnalysis(ctx context.Context, dir string) (*analysis.Analysis,
 	if err := f.settle(); err != nil {
 		return nil, fmt.Errorf("%s is damaged: %w", dir, err)
 	}
-	if err := a.plugins.open(ctx, ""); err != nil {
+	if err := a.plugins.Open(ctx, ""); err != nil {
 		return nil, err
 	}
 	if err := a.findScorer(ctx, f, saved.Scorer); err != nil {
@@ -146,7 +150,7 @@ func (a *app) openAnalysis(ctx context.Context, dir string) (*analysis.Analysis,
 	}
 	result, err := analysis.Run(ctx, analysis.Means{Plugins: a.plugins.Host}, f.Settings, saved.Sources)
 	if err == nil && result.Summary().Transfers != saved.summary.Transfers {
-		a.talk.warn(fmt.Sprintf("this pepfleet, or its scorer, finds %d transfers where the tables of %s have %d; transfer --from brings them up to date",
+		a.term.Warn(fmt.Sprintf("this pepfleet, or its scorer, finds %d transfers where the tables of %s have %d; transfer --from brings them up to date",
 			result.Summary().Transfers, dir, saved.summary.Transfers))
 	}
 	return result, err

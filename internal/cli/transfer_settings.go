@@ -12,6 +12,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -21,15 +24,15 @@ type transferSettings struct {
 	flags *pflag.FlagSet
 	names []string
 
-	runs, enzymeFile, scorer string
-	withinGroups             bool
-	catalog                  catalogFlags
-	both, ident, quant       filterFlags
-	grid                     gridFlags
-	fragments                fragmentFlags
+	runs, scorer       string
+	withinGroups       bool
+	catalog            recipeflags.Catalog
+	both, ident, quant filterFlags
+	grid               gridFlags
+	fragments          fragmentFlags
 }
 
-func (f *transferSettings) add(cmd *cobra.Command) {
+func (f *transferSettings) add(cmd *cobra.Command, enzymes *recipeflags.Enzymes) {
 	f.Anchors, f.Best, f.IntensitySpan, f.SubsetShare, f.MaxQ = transfer.Rescue, transfer.Auto, 0.05, 1, transfer.Off()
 	flags := cmd.Flags()
 	flags.StringVar(&f.Ident.File, "ident", "", "`FILE` that gives the identifications: of a run, of several, or a master")
@@ -44,26 +47,26 @@ func (f *transferSettings) add(cmd *cobra.Command) {
 	addTableFlags(cmd, "ident", &f.Ident.TableSettings)
 	addTableFlags(cmd, "quant", &f.Quant.TableSettings)
 	addTableFlags(cmd, "features", &f.Features)
-	f.catalog.add(flags, unsaidMod)
+	f.catalog.Add(flags, unsaidMod)
 	flags.VisitAll(markReading)
 
 	f.both.add(cmd, "")
 	f.ident.add(cmd, "ident")
 	f.quant.add(cmd, "quant")
-	addEnzymeFileFlag(flags, &f.enzymeFile)
+	enzymes.AddFileFlag(flags)
 	flags.BoolVar(&f.OneRowPerSequence, "one-row-per-sequence", false, "keep only each sequence's first row, before p-values are computed")
 
 	f.grid.add(flags)
 	flags.BoolVar(&f.IgnoreMobility, "no-mobility", false, "ignore ion mobility")
 	flags.Var((*share)(&f.SubsetShare), "subset", "search the grid on this random `SHARE` of the peptides")
-	flags.Var((*count)(&f.SubsetSize), "subset-n", "search the grid on N random peptides")
+	flags.Var((*flagvalue.Count)(&f.SubsetSize), "subset-n", "search the grid on N random peptides")
 	flags.Uint64Var(&f.Seed, "seed", 1, "`N` that draws the subset")
-	addChoice(cmd, &f.Best, "best", "", "how the best cell is chosen", transfer.Criteria()...)
+	flagvalue.AddChoice(cmd, &f.Best, "best", "", "how the best cell is chosen", transfer.Criteria()...)
 
 	flags.Var(limit{&f.MaxQ, 1}, "max-q", "accept matches up to this q-value, not by the window")
 	flags.StringVar(&f.scorer, "score", "", "reject and rank the matches with the plugin `NAME`")
 	f.fragments.add(flags, &f.Fragments)
-	addChoice(cmd, &f.Anchors, "merged", "", "how peptides that both runs identified are quantified", transfer.Rescue, transfer.Copy, transfer.Transfer)
+	flagvalue.AddChoice(cmd, &f.Anchors, "merged", "", "how peptides that both runs identified are quantified", transfer.Rescue, transfer.Copy, transfer.Transfer)
 	flags.BoolVar(&f.CorrectIntensity, "correct-intensity", false, "bring quantities to the level of the ident run, along retention time")
 	flags.Var((*share)(&f.IntensitySpan), "intensity-span", "`SPAN` of the intensity model")
 	flags.BoolVar(&f.NoReport, "no-report", false, "write no report.html")
@@ -136,13 +139,13 @@ func pluginOptions() []string { return []string{"plugin", "plugin-dir", "plugin-
 // settleReading resolves what only the reading of files needs.
 func (a *app) settleReading(ctx context.Context, f *transferSettings) (err error) {
 	for i, run := range []*analysis.RunSettings{&f.Ident, &f.Quant} {
-		entry, err := a.findEnzyme(ctx, f.enzymeFile, [...]string{f.ident.enzymeName, f.quant.enzymeName}[i])
+		entry, err := a.enzymes.Find(ctx, [...]string{f.ident.enzymeName, f.quant.enzymeName}[i])
 		if err != nil {
 			return err
 		}
 		run.Enzyme = entry.Enzyme
 	}
-	_, _, err = f.catalog.settle()
+	_, _, err = f.catalog.Load()
 	f.Mods = f.catalog.Mods
 	return err
 }
@@ -150,7 +153,7 @@ func (a *app) settleReading(ctx context.Context, f *transferSettings) (err error
 func (f *transferSettings) warnOfIdleFlags(warn func(string)) {
 	idle := func(when bool, why string, names ...string) {
 		for _, name := range names {
-			if when && f.flags.Changed(name) && !isInherited(f.flags.Lookup(name)) {
+			if when && f.flags.Changed(name) && !config.IsInherited(f.flags.Lookup(name)) {
 				warn(fmt.Sprintf("--%s has no effect %s", name, why))
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
@@ -16,7 +17,7 @@ import (
 // transferStudy reads the table of runs, unless they are those of a saved study.
 func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.Run, began time.Time) (err error) {
 	if f.from == "" {
-		if runs, err = study.ReadTable(f.runs, f.Ident.File, a.talk.warn); err != nil {
+		if runs, err = study.ReadTable(f.runs, f.Ident.File, a.term.Warn); err != nil {
 			return err
 		}
 		f.DatabaseFile = study.Absolute(f.DatabaseFile)
@@ -26,27 +27,27 @@ func (a *app) transferStudy(ctx context.Context, f *transferFlags, runs []study.
 	}
 	s := &study.Study{Settings: f.Settings, Runs: runs, WithinGroups: f.withinGroups, From: f.from, Dir: f.output, Plugins: a.plugins.Host}
 	if f.from == "" {
-		f.fleet.storage = s.Files()
-		s.WarnOfSharedFeatures(a.talk.warn)
+		f.fleet.Storage = s.Files()
+		s.WarnOfSharedFeatures(a.term.Warn)
 	}
-	inputs := append(slices.Clone(f.fleet.storage), f.runs)
-	err = checkOutputFolder(f.output, study.FileNames(), inputs)
+	inputs := append(slices.Clone(f.fleet.Storage), f.runs)
+	err = files.CheckFolder(f.output, study.FileNames(), inputs)
 	for i := 0; i < len(runs) && err == nil; i++ {
-		err = checkOutputFolder(filepath.Join(f.output, runs[i].Name), analysis.FileNames(), inputs)
+		err = files.CheckFolder(filepath.Join(f.output, runs[i].Name), analysis.FileNames(), inputs)
 	}
 	if err != nil {
 		return err
 	}
-	defer f.fleet.open(ctx)()
-	s.Fleet, s.Finished = f.fleet.dispatch(a), a.runReporter(len(runs))
+	defer f.fleet.Open(ctx)()
+	s.Fleet, s.Finished = f.fleet.Fleet(a.plugins.Host), a.runReporter(len(runs))
 	summary, err := s.Do(ctx)
 	if err != nil {
 		return err
 	}
 	for _, warning := range summary.Warnings() {
-		a.talk.warn(warning)
+		a.term.Warn(warning)
 	}
-	a.talk.notef("%s", describeStudy(summary, f.output, time.Since(began)))
+	a.term.Notef("%s", describeStudy(summary, f.output, time.Since(began)))
 	if n := len(summary.Failed); n > 0 {
 		return fmt.Errorf("%d of %s failed: %s", n, report.Counted(len(runs), "run"), strings.Join(summary.Failed, ", "))
 	}
@@ -58,9 +59,9 @@ func (a *app) runReporter(runs int) func(study.Outcome) {
 	done := 0
 	return func(o study.Outcome) {
 		if done++; o.Result == nil {
-			a.talk.printf("pepfleet: run %s failed: %s", o.Name, o.Error)
-		} else if isTerminal(a.talk.out) {
-			a.talk.notef("%d/%d %s: %s", done, runs, o.Name, report.Counted(o.Result.Transfers, "transfer"))
+			a.term.Printf("pepfleet: run %s failed: %s", o.Name, o.Error)
+		} else if a.term.IsWatched() {
+			a.term.Notef("%d/%d %s: %s", done, runs, o.Name, report.Counted(o.Result.Transfers, "transfer"))
 		}
 	}
 }

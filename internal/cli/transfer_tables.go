@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 )
 
@@ -11,7 +12,7 @@ import (
 
 func addTableFlags(cmd *cobra.Command, role string, table *analysis.TableSettings) {
 	cmd.Flags().Var(&table.Columns, role+"-columns", "the columns of any other "+role+" table, as in mass=MW,rt=Time")
-	addChoice(cmd, &table.Unit, role+"-time-unit", "", "unit of its times", dialect.AutoUnit, dialect.Minutes, dialect.Seconds)
+	flagvalue.AddChoice(cmd, &table.Unit, role+"-time-unit", "", "unit of its times", dialect.AutoUnit, dialect.Minutes, dialect.Seconds)
 }
 
 // unsaidMod is what --fixed-mod means for a search engine's report.

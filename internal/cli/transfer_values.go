@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
@@ -19,14 +20,14 @@ func isOff(text string) bool {
 // limit is a flag for a number from 0 to most, or "off".
 type limit struct {
 	value *transfer.Limit
-	most  amount
+	most  flagvalue.Amount
 }
 
 func (l limit) String() string { return l.value.String() }
 func (limit) Type() string     { return "X|off" }
 
 func (l limit) Set(text string) error {
-	var x amount
+	var x flagvalue.Amount
 	switch {
 	case isOff(text):
 		*l.value = transfer.Off()
@@ -39,23 +40,23 @@ func (l limit) Set(text string) error {
 }
 
 // countOrOff takes "off" for 0.
-type countOrOff struct{ *count }
+type countOrOff struct{ *flagvalue.Count }
 
 func (c countOrOff) Set(text string) error {
 	if isOff(text) {
 		text = "0"
 	}
-	return c.count.Set(text)
+	return c.Count.Set(text)
 }
 
 // share is a flag for a number above 0 and at most 1.
-type share amount
+type share flagvalue.Amount
 
-func (s *share) String() string { return (*amount)(s).String() }
+func (s *share) String() string { return (*flagvalue.Amount)(s).String() }
 func (*share) Type() string     { return "X" }
 
 func (s *share) Set(text string) error {
-	if err := (*amount)(s).Set(text); err != nil || *s == 0 || *s > 1 {
+	if err := (*flagvalue.Amount)(s).Set(text); err != nil || *s == 0 || *s > 1 {
 		return errors.New("expected a number above 0 and at most 1")
 	}
 	return nil
@@ -73,7 +74,7 @@ func (t *threshold) String() string {
 	case fragment.Off:
 		return "off"
 	default:
-		return (*count)(t).String()
+		return (*flagvalue.Count)(t).String()
 	}
 }
 
@@ -83,7 +84,7 @@ func (t *threshold) Set(text string) error {
 		*t = analysis.Auto
 	case isOff(text):
 		*t = fragment.Off
-	case (*count)(t).Set(text) != nil:
+	case (*flagvalue.Count)(t).Set(text) != nil:
 		return errors.New(`expected a whole number from 0 up, "auto" or "off"`)
 	}
 	return nil

@@ -37,6 +37,24 @@ func Shared(tb testing.TB, path string) string {
 	return filepath.Join(dir, filepath.FromSlash(path))
 }
 
+// Slow skips a test that takes many seconds, unless PEPFLEET_TEST_SLOW is set, as it is in CI.
+func Slow(tb testing.TB) {
+	tb.Helper()
+	if os.Getenv("PEPFLEET_TEST_SLOW") == "" {
+		tb.Skip("skipped: this test is slow; PEPFLEET_TEST_SLOW=1 runs it")
+	}
+}
+
+// WriteFile writes a file in a new temporary folder, and returns its path.
+func WriteFile(tb testing.TB, name, content string) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), name)
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		tb.Fatal(err)
+	}
+	return path
+}
+
 // Read returns the text of a file, which may be compressed.
 func Read(tb testing.TB, path string) string {
 	tb.Helper()

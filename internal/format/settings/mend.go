@@ -22,13 +22,14 @@ var (
 	})
 )
 
-// mend makes of what has only one sensible meaning the text that a parser
-// wants: curly quotes, "C:\new" with its backslashes, indents of tabs or no-break spaces,
-// and the comments that editors allow in JSON.
+// mend corrects the slips that have only one sensible meaning, but that a parser would refuse or misread: curly quotes,
+// the backslashes of "C:\new", indents of tabs or no-break spaces, and the comments that editors allow in JSON.
 func mend(data []byte) []byte {
-	data = bytes.TrimRight(data, "\x1a") // the end-of-file mark of DOS
+	const dosEndOfFile = "\x1a"
+	data = bytes.TrimRight(data, dosEndOfFile)
 	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" "))
-	if !bytes.HasPrefix(data, []byte(" ")) && !bytes.Contains(data, []byte("\n ")) { // among spaces, a tab's width is anyone's guess
+	// In a file that also indents with spaces, the width of a tab cannot be known.
+	if !bytes.HasPrefix(data, []byte(" ")) && !bytes.Contains(data, []byte("\n ")) {
 		data = expandIndents(data)
 	}
 	data = slashComment().ReplaceAll(data, []byte("$1# "))
@@ -41,7 +42,8 @@ func mend(data []byte) []byte {
 func expandIndents(data []byte) (expanded []byte) {
 	for line := range bytes.Lines(data) {
 		rest := bytes.TrimLeft(line, "\t")
-		expanded = append(append(expanded, bytes.Repeat([]byte("    "), len(line)-len(rest))...), rest...)
+		indent := strings.Repeat("    ", len(line)-len(rest))
+		expanded = append(expanded, indent+string(rest)...)
 	}
 	return expanded
 }
@@ -56,8 +58,10 @@ func mendQuoted(quoted string) string {
 	if windowsPath().MatchString(quoted) {
 		return strings.ReplaceAll(quoted, `\`, `\\`)
 	}
-	if text := ""; strings.Contains(quoted, `\`) && json.Unmarshal([]byte(quoted), &text) == nil {
-		return strconv.Quote(text) // without those of JSON's escapes that the other formats lack
+	// Quoting the text again removes those of JSON's escapes that the other formats lack.
+	var text string
+	if strings.Contains(quoted, `\`) && json.Unmarshal([]byte(quoted), &text) == nil {
+		return strconv.Quote(text)
 	}
 	return quoted
 }

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spf13/viper" //nolint:depguard // for its TOML decoder alone
+	"github.com/pelletier/go-toml/v2"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
@@ -35,7 +35,8 @@ func Parse(data []byte, path string) (*yaml.Node, error) {
 	if strings.EqualFold(filepath.Ext(path), ".toml") {
 		return parseTOML(data, path)
 	}
-	document, second, decoder := new(yaml.Node), new(yaml.Node), yaml.NewDecoder(bytes.NewReader(data))
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
+	document, second := new(yaml.Node), new(yaml.Node)
 	if err := decoder.Decode(document); errors.Is(err, io.EOF) {
 		return nil, nil
 	} else if err != nil {
@@ -66,22 +67,20 @@ func parseTOML(data []byte, path string) (*yaml.Node, error) {
 	if bytes.Count(data, []byte("="))+bytes.Count(data, []byte("."))+bytes.Count(data, []byte("[")) > maxTOMLKeys {
 		return nil, fmt.Errorf("%s: the file has over %d keys", path, maxTOMLKeys)
 	}
-	decoder, err := viper.NewCodecRegistry().Decoder("toml")
-	values, place := map[string]any{}, new(yaml.Node)
-	if err == nil {
-		err = decoder.Decode(data, values)
-	}
-	if placed, ok := errors.AsType[placedError](err); ok {
-		place.Line, _ = placed.Position()
-	}
-	if err != nil {
+	values := map[string]any{}
+	if err := toml.Unmarshal(data, &values); err != nil {
+		place := new(yaml.Node)
+		if located, ok := errors.AsType[*toml.DecodeError](err); ok {
+			place.Line, _ = located.Position()
+		}
 		return nil, ErrorAt(path, place, err)
 	}
 	return &yaml.Node{Kind: yaml.DocumentNode, Content: []*yaml.Node{nodeOf(values)}}, nil
 }
 
+// nodeOf gives what TOML has decoded the shape of a YAML document, so that one reader serves both. It has no lines.
 func nodeOf(value any) *yaml.Node {
-	node := new(yaml.Node)
+	node := &yaml.Node{Kind: yaml.ScalarNode}
 	switch value := value.(type) {
 	case map[string]any:
 		node.Kind = yaml.MappingNode
@@ -94,16 +93,21 @@ func nodeOf(value any) *yaml.Node {
 			node.Content = append(node.Content, nodeOf(item))
 		}
 	case float64:
-		node.Kind, node.Value = yaml.ScalarNode, strconv.FormatFloat(value, 'f', -1, 64)
+		node.Value = strconv.FormatFloat(value, 'f', -1, 64)
 	default:
-		node.Kind, node.Value = yaml.ScalarNode, fmt.Sprint(value)
+		node.Value = fmt.Sprint(value)
 	}
 	return node
 }
 
-type placedError interface {
-	error
-	Position() (line, column int)
+// Find returns the value of a key, whatever its case, or nil.
+func Find(mapping *yaml.Node, key string) *yaml.Node {
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		if mapping.Kind == yaml.MappingNode && strings.EqualFold(pair[0].Value, key) {
+			return pair[1]
+		}
+	}
+	return nil
 }
 
 // IsEmpty reports whether a key was given no value.

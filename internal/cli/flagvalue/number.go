@@ -1,0 +1,96 @@
+package flagvalue
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Count is a flag for a whole number from 0 up.
+type Count int
+
+func (c *Count) String() string { return strconv.Itoa(int(*c)) }
+
+// Type names the value in the help.
+func (*Count) Type() string { return "N" }
+
+// Set reads 010 as ten, where pflag would take it for octal.
+func (c *Count) Set(text string) error {
+	n, err := strconv.ParseUint(strings.TrimSpace(text), 10, 31)
+	if err != nil {
+		return fmt.Errorf("expected a whole number from 0 to %d", math.MaxInt32)
+	}
+	*c = Count(n)
+	return nil
+}
+
+// Amount is a flag for a finite number from 0 up.
+type Amount float64
+
+func (a *Amount) String() string { return strconv.FormatFloat(float64(*a), 'f', -1, 64) }
+
+// Type names the value in the help.
+func (*Amount) Type() string { return "X" }
+
+// Set takes a point for decimals.
+func (a *Amount) Set(text string) error {
+	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) || x < 0 {
+		return errors.New("expected a number from 0 up, with a point for decimals")
+	}
+	*a = Amount(x)
+	return nil
+}
+
+// ListType is the Type of a flag that takes several values, and is none of pflag's own lists.
+const ListType = "LIST"
+
+// Counts is a flag for several values of Count. It can be repeated, or given values with commas between.
+type Counts []int
+
+func (c *Counts) String() string { return strings.Trim(fmt.Sprint([]int(*c)), "[]") }
+
+// Type names the value in the help.
+func (*Counts) Type() string { return ListType }
+
+// Set adds to the list.
+func (c *Counts) Set(text string) error {
+	for item := range strings.SplitSeq(text, ",") {
+		var n Count
+		if err := n.Set(item); err != nil {
+			return err
+		}
+		*c = append(*c, int(n))
+	}
+	return nil
+}
+
+// Amounts is a flag for several values of Amount. It can be repeated, or given values with commas between.
+type Amounts []float64
+
+func (a *Amounts) String() string { return strings.Trim(fmt.Sprint([]float64(*a)), "[]") }
+
+// Type names the value in the help.
+func (*Amounts) Type() string { return ListType }
+
+// Set adds to the list.
+func (a *Amounts) Set(text string) error {
+	for item := range strings.SplitSeq(text, ",") {
+		var x Amount
+		if err := x.Set(item); err != nil {
+			return err
+		}
+		*a = append(*a, float64(x))
+	}
+	return nil
+}
+
+// At returns the value of a list for the i-th of several things: its own, the one that stands for all, or 0 if the list is empty.
+func At[T int | float64](list []T, i int) T {
+	if len(list) == 0 {
+		return 0
+	}
+	return list[min(i, len(list)-1)]
+}

@@ -1,0 +1,56 @@
+package fleetcmd
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/telemetry"
+)
+
+// Monitor returns the command "monitor".
+func Monitor(term *terminal.Terminal) *cobra.Command {
+	remote := fleet.Remote{Wait: serviceBrokerWait}
+	observer := &fleetflags.Observer{MetricsAddress: fmt.Sprintf("%s:%d", fleetflags.Loopback, fleetflags.MetricsPort)}
+	cmd := &cobra.Command{
+		Use:   "monitor --nats URL",
+		Short: "Serve a fleet's backlog to Prometheus or an autoscaler",
+		Long: `Serve the metrics of a whole fleet: its backlog, jobs, workers and slots. This is
+for a nats-server of your own; "pepfleet serve --metrics" has them already.`,
+		Example: "  pepfleet monitor --nats nats://broker:4222 --metrics 0.0.0.0:9464",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return monitor(cmd.Context(), remote, &observer.Ready) },
+	}
+	fleetflags.AddRemote(cmd, &remote, "the broker's `URL`")
+	observer.Add(cmd, term)
+	return cmd
+}
+
+func monitor(ctx context.Context, remote fleet.Remote, ready *telemetry.Readiness) error {
+	if remote.URL == "" {
+		return usage.Errorf("a monitor needs --nats URL")
+	}
+	conn, err := fleet.Connect(ctx, remote)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	stop, err := fleet.Observe(conn)
+	if err != nil {
+		return err
+	}
+	defer stop()
+	ready.Follow(func() error { return fleetflags.Reachable(conn) })
+	for !conn.IsClosed() {
+		if !fleet.Sleep(ctx, time.Second) {
+			return nil
+		}
+	}
+	return fleet.Closed(conn)
+}

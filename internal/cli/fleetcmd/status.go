@@ -1,0 +1,52 @@
+package fleetcmd
+
+import (
+	"context"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+)
+
+// Status returns the command "status".
+func Status() *cobra.Command {
+	remote := fleet.Remote{Wait: fleetflags.BrokerWait}
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "status --nats URL",
+		Short: "Show the workers, plugins and jobs of a fleet",
+		Long: `Ask every worker and dispatcher of a fleet what it is doing. One that is frozen
+or cut off does not answer, and is not shown.`,
+		Example: `  pepfleet status --nats nats://127.0.0.1:4222
+  pepfleet status --nats nats://127.0.0.1:4222 --json`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return printStatus(cmd.Context(), remote, asJSON) },
+	}
+	fleetflags.AddRemote(cmd, &remote, "the broker's `URL`")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func printStatus(ctx context.Context, remote fleet.Remote, asJSON bool) error {
+	if remote.URL == "" {
+		return usage.Errorf("status needs --nats URL")
+	}
+	conn, err := fleet.Connect(ctx, remote)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	status, err := fleet.QueryStatus(ctx, conn)
+	if err != nil {
+		return err
+	}
+	if asJSON {
+		return output.WriteJSON(os.Stdout, newStatusPage(status))
+	}
+	_, err = os.Stdout.WriteString(newStatusPage(status).text())
+	return err
+}

@@ -1,0 +1,142 @@
+package fleetcmd
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/signals"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/cli/version"
+	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/worker"
+)
+
+// serviceBrokerWait lets a worker or a monitor be started together with its broker, as by Compose or Slurm.
+const serviceBrokerWait = 10 * time.Second
+
+type workerFlags struct {
+	remote   fleet.Remote
+	config   worker.Config
+	roots    storage.Roots
+	plugins  *pluginflags.Flags
+	observer fleetflags.Observer
+}
+
+// Worker returns the command "worker".
+func Worker(term *terminal.Terminal, pacer *gcpace.Pacer) *cobra.Command {
+	f := &workerFlags{remote: fleet.Remote{Wait: serviceBrokerWait}, plugins: pluginflags.New(term.Warn)}
+	cmd := &cobra.Command{
+		Use:   "worker --nats URL",
+		Short: "Work on the jobs of a fleet",
+		Long: `Take tasks from a broker and run them. A worker needs no files and no settings:
+each job brings its own, except for plugins. It may join, leave or die in the
+middle of a job.
+
+SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
+		Example: `  pepfleet worker --nats nats://127.0.0.1:4222
+  pepfleet worker --nats nats://broker:4222 --slots 16 --idle-exit 5m`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			pacer.SaveMemory()
+			return work(cmd.Context(), term, f)
+		},
+	}
+	flags := cmd.Flags()
+	fleetflags.AddRemote(cmd, &f.remote, "the broker's `URL`")
+	flags.Var((*flagvalue.Count)(&f.config.Slots), "slots", "tasks to run at once (default: all cores)")
+	flags.DurationVar(&f.config.IdleExit, "idle-exit", 0, "leave after this `TIME` without a task, such as 5m")
+	flags.StringArrayVar((*[]string)(&f.roots), "storage", nil, "a folder or s3:// `ROOT` below which jobs may read and write; repeatable")
+	f.plugins.AddWithoutOptions(flags)
+	f.observer.Add(cmd, term)
+	return cmd
+}
+
+func work(ctx context.Context, term *terminal.Terminal, f *workerFlags) error {
+	if f.remote.URL == "" {
+		return usage.Errorf(`a worker needs --nats URL; "pepfleet serve" runs a broker`)
+	}
+	// An unset variable in a script must not open the current folder to jobs.
+	if slices.Contains(f.roots, "") {
+		return usage.Errorf("--storage needs a folder or an s3:// URL")
+	}
+	if err := f.roots.Check(ctx); err != nil {
+		return fmt.Errorf("--storage: %w", err)
+	}
+	defer f.plugins.Close()
+	if err := f.plugins.Open(ctx, ""); err != nil {
+		return err
+	}
+	f.plugins.LoadFolder(ctx)
+	conn, err := fleet.Connect(ctx, f.remote)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+
+	var takesTasks atomic.Bool
+	f.config.Ready = takesTasks.Store
+	f.config.Version = version.String()
+	f.config.Logger = term.ServiceLog()
+	f.observer.Ready.Follow(func() error {
+		if !takesTasks.Load() {
+			return cmp.Or(fleetflags.Reachable(conn), errors.New("it takes no new tasks"))
+		}
+		return nil
+	})
+	for {
+		pluginChanged, err := workUntilPluginChanges(ctx, conn, f.config, f.plugins, f.roots)
+		if err != nil || !pluginChanged {
+			return err
+		}
+		f.config.Logger.Info("a plugin's file has changed; loading the plugins again")
+		f.plugins.Reload(ctx)
+	}
+}
+
+// workUntilPluginChanges runs a worker with the plugins as they are. It finishes its running tasks and returns
+// when a plugin's file changes, or on SIGTERM. Any other signal hands the tasks back at once.
+func workUntilPluginChanges(
+	ctx context.Context, conn *nats.Conn, config worker.Config, plugins *pluginflags.Flags, roots storage.Roots,
+) (pluginChanged bool, err error) {
+	for _, p := range plugins.Loaded() {
+		config.Offers = append(config.Offers, p.Ref().ID())
+	}
+	config.Offers = append(config.Offers, roots.Offers()...)
+	config.Kinds = fleetflags.Kinds(job.Tools{Plugins: plugins.Host, Storage: roots})
+
+	running, abort := context.WithCancel(context.WithoutCancel(ctx))
+	defer abort()
+	stopWatchingSignals := context.AfterFunc(ctx, func() {
+		if !errors.Is(context.Cause(ctx), signals.Error{Signal: syscall.SIGTERM}) {
+			abort()
+		}
+	})
+	defer stopWatchingSignals()
+
+	accepting, drain := context.WithCancel(ctx)
+	config.Drain = accepting.Done()
+	changed := make(chan bool, 1)
+	go func() {
+		changed <- plugins.Host.AwaitChange(accepting)
+		drain()
+	}()
+	err = worker.Run(running, conn, config)
+	drain()
+	return <-changed && ctx.Err() == nil, err
+}

@@ -1,0 +1,166 @@
+// Package fleetflags gives a command the flags with which it joins a fleet, and runs its jobs there.
+package fleetflags
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/cli/version"
+	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/worker"
+)
+
+const (
+	// BrokerWait lets a job be started together with its broker.
+	BrokerWait = 2 * time.Second
+	// workerExitWait keeps a task that cannot be interrupted from delaying the clean-up after Ctrl-C.
+	workerExitWait = 500 * time.Millisecond
+)
+
+// Flags are those of every command that runs a job. The command calls Check, then Open, and then runs jobs on a Fleet.
+type Flags struct {
+	Remote fleet.Remote
+	TmpDir string
+	// Workers is the number of slots inside this process.
+	Workers int
+	// Storage is what the workers inside this process may touch. The command adds the locations of its own job.
+	Storage storage.Roots
+
+	flags      *pflag.FlagSet
+	term       *terminal.Terminal
+	observer   Observer
+	workerWait time.Duration
+	connection func() (*nats.Conn, error)
+	// broker is the embedded one, if it was started.
+	broker *fleet.Broker
+}
+
+// Add gives a command the flags. It wraps the command's RunE, which must be set already.
+func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
+	f.term = term
+	f.flags = cmd.Flags()
+	f.Remote.Wait = BrokerWait
+	AddRemote(cmd, &f.Remote, "run on the fleet of the broker at `URL` (default: an embedded one)")
+	f.flags.Var((*flagvalue.Count)(&f.Workers), "workers", "workers inside this process (default: all cores, or 0 with --nats)")
+	f.flags.DurationVar(&f.workerWait, "worker-wait", 7*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
+	f.flags.StringVar(&f.TmpDir, "tmp-dir", "", "`DIR` for temporary files")
+	f.observer.isJob = true
+	f.observer.Add(cmd, term)
+}
+
+// Check gives a job without --nats a worker for each core, and refuses one that could have no worker.
+func (f *Flags) Check() error {
+	if f.Remote.URL != "" {
+		return nil
+	}
+	if !f.flags.Changed("workers") {
+		f.Workers = runtime.GOMAXPROCS(0)
+	}
+	if f.Workers == 0 {
+		return usage.Errorf("with --workers 0 no worker can take the job: the embedded broker has no port; add --nats URL")
+	}
+	return nil
+}
+
+// Open connects to the broker, or starts the embedded one, in the background while the command gets its job ready.
+func (f *Flags) Open(ctx context.Context) (release func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	f.connection = sync.OnceValues(func() (*nats.Conn, error) { return f.connect(ctx) })
+	go func() { _, _ = f.connection() }()
+	return func() {
+		cancel()
+		if conn, err := f.connection(); err == nil {
+			conn.Close()
+		}
+		if f.broker != nil {
+			f.broker.Close()
+		}
+	}
+}
+
+func (f *Flags) connect(ctx context.Context) (_ *nats.Conn, err error) {
+	if f.Remote.URL != "" {
+		return fleet.Connect(ctx, f.Remote)
+	}
+	if f.broker, err = fleet.StartBroker(fleet.BrokerConfig{TmpDir: f.TmpDir}); err != nil {
+		return nil, err
+	}
+	return f.broker.Connect()
+}
+
+// Fleet returns the function that runs a job. The workers inside this process use plugins, which may be nil.
+func (f *Flags) Fleet(plugins *plugin.Host) job.Fleet {
+	return func(ctx context.Context, work dispatcher.Job) error {
+		conn, err := f.connection()
+		if err != nil {
+			return err
+		}
+		f.observer.Ready.Follow(func() error { return Reachable(conn) })
+		local := new(dispatcher.Local)
+		ctx, stop := context.WithCancelCause(ctx)
+		defer stop(nil)
+		if f.Workers > 0 {
+			kinds := Kinds(job.Tools{Plugins: plugins, Storage: f.Storage})
+			kinds = slices.DeleteFunc(kinds, func(kind worker.Kind) bool { return kind.Name != work.Kind })
+			config := worker.Config{Kinds: kinds, Slots: f.Workers, Local: local, Offers: work.Needs, Version: version.String()}
+			stopWorker := startWorker(ctx, stop, conn, config)
+			defer stopWorker()
+		}
+		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{
+			Local:      local,
+			WorkerWait: f.workerWait,
+			Notify:     f.term.Warn,
+			Logger:     f.term.JobLog(),
+		})
+		if errors.Is(err, dispatcher.ErrNoWorker) {
+			command := workerCommandFor(f.Remote.URL, work.Needs)
+			return fmt.Errorf("%w; start one with %q, add --workers N, or raise --worker-wait", err, command)
+		}
+		return err
+	}
+}
+
+// startWorker runs a worker inside this process. If it fails, it ends the job with stopJob.
+func startWorker(ctx context.Context, stopJob context.CancelCauseFunc, conn *nats.Conn, config worker.Config) (stop func()) {
+	ended := make(chan struct{})
+	go func() {
+		stopJob(worker.Run(ctx, conn, config))
+		close(ended)
+	}()
+	return func() {
+		stopJob(nil)
+		select {
+		case <-ended:
+		case <-time.After(workerExitWait):
+		}
+	}
+}
+
+// workerCommandFor returns the command line of a worker that meets a job's needs.
+func workerCommandFor(url string, needs []string) string {
+	command := "pepfleet worker --nats " + fleet.Redact(url)
+	for _, need := range needs {
+		if root, ok := storage.RootFor(need); ok {
+			command += " --storage " + root
+		} else {
+			command += " --plugin PATH"
+		}
+	}
+	return command
+}

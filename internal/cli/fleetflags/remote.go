@@ -1,0 +1,71 @@
+package fleetflags
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/fleet"
+)
+
+// AddRemote gives a command --nats and the flags for credentials. It wraps the command's RunE to check them first.
+func AddRemote(cmd *cobra.Command, remote *fleet.Remote, natsHelp string) {
+	flags := cmd.Flags()
+	flags.StringVar(&remote.URL, "nats", "", natsHelp)
+	flags.StringVar(&remote.Creds, "creds", "", "NATS credentials `FILE`")
+	flags.StringVar(&remote.NKey, "nkey", "", "`FILE` with the seed of a NATS NKey")
+	flags.StringVar(&remote.Token, "token", "", "the broker's `TOKEN`; safer in "+config.EnvName("token"))
+	flags.StringVar(&remote.User, "user", "", "`NAME` at the broker")
+	flags.StringVar(&remote.Password, "password", "", "that user's `PASSWORD`; safer in "+config.EnvName("password"))
+	flags.StringVar(&remote.TLS.CA, "tls-ca", "", "require TLS, and trust the authority in this PEM `FILE`")
+	flags.StringVar(&remote.TLS.Cert, "tls-cert", "", "show the broker the certificate in this PEM `FILE`")
+	flags.StringVar(&remote.TLS.Key, "tls-key", "", "PEM `FILE` with that certificate's key")
+	run := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := CheckCredentials(flags); err != nil && remote.URL != "" {
+			return err
+		}
+		return run(cmd, args)
+	}
+}
+
+// CheckCredentials refuses half a credential, and two where a broker would heed only one.
+// It takes the flags of a client or of a broker.
+func CheckCredentials(flags *pflag.FlagSet) error {
+	lacks := func(name string) bool {
+		flag := flags.Lookup(name)
+		return flag == nil || flag.Value.String() == flag.DefValue
+	}
+	for _, pair := range []struct{ flag, needs string }{
+		{"user", "password"},
+		{"password", "user"},
+		{"tls-cert", "tls-key"},
+		{"tls-key", "tls-cert"},
+		{"client-ca", "tls-cert"},
+	} {
+		if !lacks(pair.flag) && lacks(pair.needs) {
+			return usage.Errorf("--%s needs --%s", pair.flag, pair.needs)
+		}
+	}
+	// A .creds file may go with a token or a password, as for NATS's auth callout.
+	for _, rivals := range [][]string{{"token", "user", "nkey", "client-nkey"}, {"creds", "nkey"}} {
+		if given := slices.DeleteFunc(rivals, lacks); len(given) > 1 {
+			return usage.Errorf("give only one of --%s (the environment and the configuration count too)", strings.Join(given, " and --"))
+		}
+	}
+	return nil
+}
+
+// Reachable returns an error while a connection is down.
+func Reachable(conn *nats.Conn) error {
+	if !conn.IsConnected() {
+		return errors.New("the broker is out of reach")
+	}
+	return nil
+}

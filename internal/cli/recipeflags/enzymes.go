@@ -1,0 +1,145 @@
+// Package recipeflags has the flags that say what a digest is, which several commands share: enzymes, limits and modifications.
+package recipeflags
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/rogpeppe/go-internal/lockedfile"
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/enzymefile"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+)
+
+var errNoHome = errors.New("there is no home folder to keep enzymes in; name a file with --enzyme-file")
+
+// Enzymes finds an enzyme by its name, among the built-in ones, the user's own and the plugins.
+type Enzymes struct {
+	// File is the value of --enzyme-file.
+	File string
+
+	config  *config.File
+	plugins *pluginflags.Flags
+	warn    func(string)
+	// known keeps the registry from one name to the next.
+	known enzyme.Registry
+}
+
+// NewEnzymes reads nothing yet, so it can be called before the flags are parsed.
+func NewEnzymes(configFile *config.File, plugins *pluginflags.Flags, warn func(string)) *Enzymes {
+	return &Enzymes{config: configFile, plugins: plugins, warn: warn}
+}
+
+// AddFileFlag adds --enzyme-file.
+func (e *Enzymes) AddFileFlag(flags *pflag.FlagSet) {
+	flags.StringVar(&e.File, "enzyme-file", "", "`FILE` of your own enzymes (default: pepfleet/enzymes.yaml in your configuration folder)")
+}
+
+// LoadFile reads the user's file of enzymes, and returns its path too.
+func (e *Enzymes) LoadFile() (*enzymefile.File, string, error) {
+	path := e.File
+	if path == "" {
+		dir, err := os.UserConfigDir()
+		if err != nil {
+			return nil, "", errNoHome
+		}
+		path = filepath.Join(dir, "pepfleet", "enzymes.yaml")
+	}
+	file, err := enzymefile.Load(path)
+	return file, path, err
+}
+
+// Registry returns every enzyme. One in the configuration hides its namesake in the enzyme file.
+func (e *Enzymes) Registry() (enzyme.Registry, error) {
+	if _, err := os.Stat(e.File); err != nil && e.File != "" {
+		return nil, fmt.Errorf("cannot read the enzyme file: %w", err)
+	}
+	own := slices.Clone(e.config.Enzymes)
+	file, _, err := e.LoadFile()
+	switch {
+	case errors.Is(err, errNoHome):
+	case err != nil:
+		return nil, err
+	default:
+		for _, inFile := range file.Enzymes {
+			if !slices.ContainsFunc(own, func(other enzyme.Enzyme) bool { return enzyme.SameName(other.Name, inFile.Name) }) {
+				own = append(own, inFile)
+			}
+		}
+	}
+	var plugins []enzyme.Plugin
+	for _, p := range e.plugins.Loaded() {
+		if p.GetEnzyme() {
+			plugins = append(plugins, enzyme.Plugin{Name: p.GetName(), Version: p.GetVersion(), Summary: p.GetSummary()})
+		}
+	}
+	return enzyme.NewRegistry(own, plugins...), nil
+}
+
+// Find needs the plugins to be open. It starts those of the folder only if one of them could be meant.
+func (e *Enzymes) Find(ctx context.Context, name string) (entry enzyme.Entry, err error) {
+	if e.known == nil {
+		if e.known, err = e.Registry(); err != nil {
+			return entry, err
+		}
+	}
+	entry, err = e.known.Find(name)
+	// A plugin comes after these catalogues in the search for a bare name, and before the others.
+	outranksPlugins := slices.Contains([]string{enzyme.PSIMS, enzyme.User, enzyme.Plugins}, entry.Catalogue)
+	isCertain := err == nil && (strings.Contains(name, ":") || outranksPlugins)
+	switch {
+	case !isCertain && !e.plugins.FolderLoaded:
+		e.plugins.LoadFolder(ctx)
+		e.known = nil
+		return e.Find(ctx, name)
+	case err != nil:
+		return entry, usage.Wrap(err)
+	case entry.Plugin != nil:
+		_, ref, err := e.plugins.Use(ctx, entry.Plugin.Name, pluginflags.Enzyme)
+		entry.Plugin.Options = ref.Options
+		return entry, err
+	}
+	for _, other := range e.known {
+		if other.Plugin != nil && enzyme.SameName(other.Plugin.Name, name) {
+			e.warn(fmt.Sprintf("%q is not the plugin of that name; for that, write %q", entry.Name, other.Name))
+		}
+	}
+	return entry, nil
+}
+
+// Names is for shell completion, which has nowhere to show an error.
+func (e *Enzymes) Names() (names []string) {
+	registry, _ := e.Registry()
+	for _, entry := range registry {
+		names = append(names, entry.Name)
+	}
+	return names
+}
+
+// WarnOfCaveat tells the user what may be surprising about an enzyme's rule, if anything is.
+func (e *Enzymes) WarnOfCaveat(chosen enzyme.Enzyme) {
+	if chosen.Caveat != "" {
+		e.warn(chosen.Name + ": " + chosen.Caveat)
+	}
+}
+
+// LockEnzymeFiles keeps two commands from editing a file of enzymes at once, which would lose one edit.
+// Where no lock can be had, the edit goes ahead without one.
+func LockEnzymeFiles() (unlock func()) {
+	cache, err := os.UserCacheDir()
+	if err == nil && os.MkdirAll(filepath.Join(cache, "pepfleet"), 0o777) == nil {
+		if unlock, err := lockedfile.MutexAt(filepath.Join(cache, "pepfleet", "enzymes.lock")).Lock(); err == nil {
+			return unlock
+		}
+	}
+	return func() {}
+}

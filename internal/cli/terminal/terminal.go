@@ -1,0 +1,80 @@
+// Package terminal writes all that goes to standard error: notes, warnings, errors, progress and logs.
+package terminal
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"sync"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// Terminal is a command's standard error. It is safe for concurrent use.
+type Terminal struct {
+	// Quiet silences notes and progress.
+	Quiet bool
+
+	out *os.File
+	// log is nil unless a structured log was asked for.
+	log *slog.Logger
+
+	mu  sync.Mutex
+	bar *progressbar.ProgressBar
+}
+
+// New returns a Terminal that writes to out.
+func New(out *os.File) *Terminal { return &Terminal{out: out} }
+
+// Is reports whether a file is a terminal, and not a pipe or a file on disk.
+func Is(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
+
+// IsWatched reports whether the messages go to a terminal, where a person reads them as they come.
+func (t *Terminal) IsWatched() bool { return Is(t.out) }
+
+// Printf writes a line, even with -q.
+func (t *Terminal) Printf(format string, args ...any) {
+	t.write(slog.LevelInfo, "", fmt.Sprintf(format, args...))
+}
+
+// Notef writes a line that -q silences.
+func (t *Terminal) Notef(format string, args ...any) {
+	if !t.Quiet {
+		t.Printf(format, args...)
+	}
+}
+
+// Warn writes a warning.
+func (t *Terminal) Warn(message string) { t.write(slog.LevelWarn, "warning: ", message) }
+
+// WarnAll writes each of some warnings.
+func (t *Terminal) WarnAll(messages []string) {
+	for _, message := range messages {
+		t.Warn(message)
+	}
+}
+
+// Error writes the error that ends a command.
+func (t *Terminal) Error(prefix string, err error) { t.write(slog.LevelError, prefix, err.Error()) }
+
+// write makes a line, or a record of the structured log, where the level takes the place of the prefix.
+func (t *Terminal) write(level slog.Level, prefix, message string) {
+	if t.log != nil {
+		t.log.Log(context.Background(), level, message)
+		return
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.clearBar()
+	_, _ = fmt.Fprintln(t.out, prefix+WithoutPasswords(message))
+}
+
+// WrittenTo returns the end of a summary's first line, which is empty for standard output.
+func WrittenTo(output string) string {
+	if output == "" || output == "-" {
+		return ""
+	}
+	return ", written to " + output
+}

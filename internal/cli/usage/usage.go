@@ -1,0 +1,29 @@
+// Package usage marks the errors of a command line that cannot work, whatever the input holds.
+// pepfleet exits with 2 after one, and points to the command's help.
+package usage
+
+import (
+	"errors"
+	"fmt"
+)
+
+type usageError struct{ error }
+
+func (e usageError) Unwrap() error { return e.error }
+
+// Errorf is fmt.Errorf for a usage error.
+func Errorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// Wrap makes a usage error of err, and returns nil for nil.
+func Wrap(err error) error {
+	if err == nil {
+		return nil
+	}
+	return usageError{err}
+}
+
+// Is reports whether err is a usage error, or wraps one.
+func Is(err error) bool {
+	_, found := errors.AsType[usageError](err)
+	return found
+}
