@@ -245,7 +245,7 @@ func TestLostTicketsAreReplaced(t *testing.T) {
 	var wiped sync.Once
 	r.start(r.connect(), worker.Config{Slots: 1}, func(ctx context.Context, input string, _ int) (err error) {
 		if input == "c" {
-			wiped.Do(func() { err = js.DeleteStream(ctx, "PEPFLEET_V2") })
+			wiped.Do(func() { err = js.DeleteStream(ctx, "PEPFLEET_V3") })
 		}
 		return err
 	})
@@ -321,7 +321,7 @@ func TestAJobWithoutWorkersSaysSoAndLeavesNothing(t *testing.T) {
 	if err := r.run(cfg, 1, inputs(5, 1), io.Discard); !errors.Is(err, dispatcher.ErrNoWorker) || len(notices) != 1 {
 		t.Fatalf("%v, %q", err, notices)
 	}
-	stream, err := r.jetStream().Stream(t.Context(), "PEPFLEET_V2")
+	stream, err := r.jetStream().Stream(t.Context(), "PEPFLEET_V3")
 	if err != nil || stream.CachedInfo().State.Msgs != 0 {
 		t.Fatalf("tickets are left: %v", err)
 	}
@@ -357,7 +357,7 @@ func TestMalformedMessagesAreRefused(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
 	conn := r.connect()
-	tickets, err := conn.SubscribeSync("pepfleet.v2.task.>")
+	tickets, err := conn.SubscribeSync("pepfleet.v3.task.>")
 	if err != nil || conn.Flush() != nil {
 		t.Fatal(err)
 	}
@@ -372,7 +372,7 @@ func TestMalformedMessagesAreRefused(t *testing.T) {
 				return fmt.Errorf("%q was not refused: %w", junk, err)
 			}
 		}
-		return conn.Publish("pepfleet.v2.task.copy.nobody", []byte("junk"))
+		return conn.Publish("pepfleet.v3.task.copy.nobody", []byte("junk"))
 	})
 	r.mustRun(1, inputs(1, 1))
 }

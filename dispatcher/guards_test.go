@@ -21,7 +21,7 @@ import (
 )
 
 func (r *rig) queueState() jetstream.StreamState {
-	stream, err := r.jetStream().Stream(r.Context(), "PEPFLEET_V2")
+	stream, err := r.jetStream().Stream(r.Context(), "PEPFLEET_V3")
 	if err != nil {
 		return jetstream.StreamState{}
 	}
@@ -57,8 +57,8 @@ func TestJunkCrashesNobody(t *testing.T) {
 	}
 	junk := []string{
 		"", "null", "[]", "{}", "\xff\x00", huge, strings.Repeat("[", 50_000), `{"protocol":"2"}`, `{"worker":{"slots":-1},"job":{}}`,
-		`{"protocol":2,"job":"A B\r\n","kind":"copy","direct":true}`, `{"protocol":2,"job":"` + huge[:9000] + `","kind":"copy","direct":true}`,
-		`{"protocol":2,"job":"GONE","kind":"copy","direct":true}`, `{"protocol":2,"job":"A","kind":">"}`,
+		`{"protocol":3,"job":"A B\r\n","kind":"copy","direct":true}`, `{"protocol":3,"job":"` + huge[:9000] + `","kind":"copy","direct":true}`,
+		`{"protocol":3,"job":"GONE","kind":"copy","direct":true}`, `{"protocol":3,"job":"A","kind":">"}`,
 		`{"claim":{"lease":"` + huge + `"}}` + "\n", `{"report":{"lease":"x","state":"done","offset":-1}}` + "\n" + huge,
 	}
 	throw := sync.OnceValue(func() error {
@@ -67,13 +67,13 @@ func TestJunkCrashesNobody(t *testing.T) {
 		if err != nil || json.Unmarshal(first.Data, &call) != nil {
 			return fmt.Errorf("no roll call: %w", err)
 		}
-		for _, subject := range []string{"pepfleet.roll", "pepfleet.hello", "pepfleet.status", first.Reply, "pepfleet.v2.job." + call.Job, "pepfleet.v2.task.copy.*", "pepfleet.v2.task.copy.GONE"} {
+		for _, subject := range []string{"pepfleet.roll", "pepfleet.hello", "pepfleet.status", first.Reply, "pepfleet.v3.job." + call.Job, "pepfleet.v3.task.copy.*", "pepfleet.v3.task.copy.GONE"} {
 			for _, message := range junk {
 				err = errors.Join(err, conn.PublishRequest(subject, "nowhere", []byte(message)))
 			}
 		}
 		for n := range 300 {
-			err = errors.Join(err, conn.Publish("pepfleet.roll", fmt.Appendf(nil, `{"protocol":2,"job":"A","kind":"copy","needs":["storage /%d/"]}`, n)))
+			err = errors.Join(err, conn.Publish("pepfleet.roll", fmt.Appendf(nil, `{"protocol":3,"job":"A","kind":"copy","needs":["storage /%d/"]}`, n)))
 		}
 		return errors.Join(err, conn.Flush())
 	})
@@ -93,13 +93,13 @@ func TestAWorkerOutlivesADispatchersJunk(t *testing.T) {
 	conn := r.connect()
 	r.start(r.connect(), worker.Config{Slots: 1}, nil)
 	for n, answer := range []string{"", "{\n", `{"grant":{},"size":99999999999}` + "\nx", `{"grant":{"resume":-5},"size":-1,"verdict":"x"}` + "\n", `{"grant":{},"size":9}` + "\n"} {
-		asked, err := conn.SubscribeSync(fmt.Sprint("pepfleet.v2.job.J", n))
+		asked, err := conn.SubscribeSync(fmt.Sprint("pepfleet.v3.job.J", n))
 		if err != nil {
 			t.Fatal(err)
 		}
 		answered := false
 		r.await("a claim", func() bool {
-			_ = conn.Publish("pepfleet.roll", fmt.Appendf(nil, `{"protocol":2,"job":"J%d","kind":"copy","direct":true}`, n))
+			_ = conn.Publish("pepfleet.roll", fmt.Appendf(nil, `{"protocol":3,"job":"J%d","kind":"copy","direct":true}`, n))
 			for range 5 {
 				if msg, err := asked.NextMsg(50 * time.Millisecond); err == nil {
 					answered = msg.Respond([]byte(answer)) == nil
@@ -117,12 +117,12 @@ func TestAnotherProtocolIsRefusedOnBothSides(t *testing.T) {
 	r := newRig(t)
 	conn := r.connect()
 	newer, err := conn.Subscribe("pepfleet.roll", func(msg *nats.Msg) {
-		_ = msg.Respond([]byte(`{"id":"N","host":"lab7","version":"9.0","protocol":3,"kinds":["copy"],"novelty":1}`))
+		_ = msg.Respond([]byte(`{"id":"N","host":"lab7","version":"9.0","protocol":4,"kinds":["copy"],"novelty":1}`))
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	const refusal = "the worker on lab7 (pepfleet 9.0) is refused: it speaks protocol 3, and this job 2"
+	const refusal = "the worker on lab7 (pepfleet 9.0) is refused: it speaks protocol 4, and this job 3"
 	if err := r.run(dispatcher.Config{WorkerWait: 3 * time.Second}, 1, inputs(1, 1), io.Discard); !errors.Is(err, dispatcher.ErrNoWorker) || !strings.Contains(err.Error(), refusal) {
 		t.Error(err)
 	}
@@ -142,8 +142,8 @@ func TestAnotherProtocolIsRefusedOnBothSides(t *testing.T) {
 	}
 
 	_ = newer.Unsubscribe()
-	answer, err := conn.RequestWithContext(t.Context(), "pepfleet.roll", []byte(`{"protocol":3,"job":"A","kind":"copy"}`))
-	if err != nil || !strings.Contains(string(answer.Data), `"protocol":2`) {
+	answer, err := conn.RequestWithContext(t.Context(), "pepfleet.roll", []byte(`{"protocol":4,"job":"A","kind":"copy"}`))
+	if err != nil || !strings.Contains(string(answer.Data), `"protocol":3`) {
 		t.Fatal(answer, err)
 	}
 	r.await("the worker's refusal", func() bool { return len(logged) > 0 && strings.Contains(<-logged, "job_protocol=3 worker_protocol=2") })
@@ -152,7 +152,7 @@ func TestAnotherProtocolIsRefusedOnBothSides(t *testing.T) {
 func TestWorkGoesOnWithoutTheQueue(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
-	if _, err := r.jetStream().CreateStream(t.Context(), jetstream.StreamConfig{Name: "PEPFLEET_V2", Subjects: []string{"elsewhere"}}); err != nil {
+	if _, err := r.jetStream().CreateStream(t.Context(), jetstream.StreamConfig{Name: "PEPFLEET_V3", Subjects: []string{"elsewhere"}}); err != nil {
 		t.Fatal(err)
 	}
 	r.start(r.connect(), worker.Config{}, nil)

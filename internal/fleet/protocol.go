@@ -20,9 +20,9 @@ import (
 // It is in the names of the stream and of most subjects. Roll calls and surveys
 // are the same in every version, so that two versions can explain the refusal.
 const (
-	Protocol      = 2
-	streamName    = "PEPFLEET_V2"
-	subjectPrefix = "pepfleet.v2."
+	Protocol      = 3
+	streamName    = "PEPFLEET_V3"
+	subjectPrefix = "pepfleet.v3."
 )
 
 const (
