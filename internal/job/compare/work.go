@@ -79,7 +79,7 @@ func (w *work) rehearse(ctx context.Context, input []byte, out *worker.Output) e
 	if err != nil || t.Cover == nil {
 		return err
 	}
-	return job.Rehearse(out, len(t.Names), func(i int) string { return t.Names[i] }, func(i int) (err error) {
+	return job.FindCulprit(out, len(t.Names), func(i int) string { return t.Names[i] }, func(i int) (err error) {
 		alone := comparison.Range{First: t.Cover.First + i, End: t.Cover.First + i + 1}
 		for enzyme := 0; enzyme < len(w.Digest.Mixes) && err == nil; enzyme++ {
 			err = w.digest(ctx, enzyme, t.Settings, alone, func(int, []peptide.Span) {})

@@ -105,7 +105,7 @@ func sendRows(ctx context.Context, b *bench, input []byte, out *worker.Output) (
 
 // rehearse writes nothing, and does nothing unless the task is a suspect.
 func (b *bench) rehearse(ctx context.Context, out *worker.Output, records []record, part scope) error {
-	return job.Rehearse(out, len(records), func(i int) string { return records[i].Brief() }, func(i int) error {
+	return job.FindCulprit(out, len(records), func(i int) string { return records[i].Brief() }, func(i int) error {
 		nowhere := &output.Frames{Sink: output.NewSink(io.Discard)}
 		_, err := b.run(ctx, nowhere, records[i:i+1], part)
 		return errors.Join(err, b.flush(nowhere))

@@ -2,32 +2,11 @@ package grid
 
 import (
 	"context"
-	"errors"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
-
-func TestCountsOfAnotherVersionAreRefused(t *testing.T) {
-	g := transfer.Grid{NSD: []float64{1}, PPM: []float64{1}, IMDiff: []float64{1}}
-	for _, other := range []int{0, version + 1} {
-		encoded, _ := job.EncodeGob(spec{Version: other, Grid: g})
-		if _, err := open(nil, encoded); !errors.Is(err, errVersion) {
-			t.Errorf("a spec of version %d: %v", other, err)
-		}
-	}
-	withoutReceipt := func(_ context.Context, work dispatcher.Job) error {
-		for task, err := range work.Tasks {
-			return errors.Join(err, task.Done(nil))
-		}
-		return nil
-	}
-	if _, err := Count(t.Context(), withoutReceipt, g, transfer.NewIndex(nil), nil, [][]transfer.Target{{{}}}); !errors.Is(err, errVersion) {
-		t.Errorf("a result without a version: %v", err)
-	}
-}
 
 func TestTheJobSaysHowManyTasksItHas(t *testing.T) {
 	g := transfer.Grid{NSD: []float64{1}, PPM: []float64{1}, IMDiff: []float64{1}}

@@ -36,7 +36,7 @@ func (s *stage) spill(ctx context.Context, input []byte, w io.Writer, out *worke
 	}
 	records, err := proteome.Unpack(sp.records[:0], input)
 	if sp.records = records; err == nil {
-		err = job.Rehearse(out, len(records), func(i int) string { return records[i].Brief() },
+		err = job.FindCulprit(out, len(records), func(i int) string { return records[i].Brief() },
 			func(i int) error { return sp.digest(ctx, records[i:i+1], io.Discard) })
 	}
 	if err == nil {
