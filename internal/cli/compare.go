@@ -16,8 +16,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job/compare"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
 
@@ -140,7 +140,7 @@ func (a *app) compareGrid(ctx context.Context, f *compareFlags) (g compare.Grid,
 }
 
 // distinctMixes keeps the first of several names for the same enzymes, which would otherwise be recommended as a pair.
-func (a *app) distinctMixes(typed []string, all []digest.Mix) (names []string, mixes []digest.Mix) {
+func (a *app) distinctMixes(typed []string, all []recipe.Mix) (names []string, mixes []recipe.Mix) {
 	first := map[string]string{}
 	for i, mix := range all {
 		name := strings.Join(strings.Fields(typed[i]), " ")

@@ -110,7 +110,7 @@ func (a *app) digestJob(ctx context.Context, f *digestFlags, paths []string) (jo
 	if err := a.plugins.Open(ctx, f.fleet.TmpDir); err != nil {
 		return nil, err
 	}
-	if job.Spec, err = f.recipe.Spec(ctx); err != nil {
+	if job.Spec.Recipe, err = f.recipe.Spec(ctx); err != nil {
 		return nil, err
 	}
 	if err := f.mods.settle(&job.Spec, f.sources.Sequences); err != nil {

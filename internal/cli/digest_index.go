@@ -8,6 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/proteome"
@@ -45,7 +46,7 @@ func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) e
 		return err
 	}
 	defer x.Close()
-	wanted := proteome.Published(spec.IndexSettings())
+	wanted := proteome.Published(pepindex.SettingsOf(spec.Recipe))
 	wanted.ILEqual = x.Settings.ILEqual // a digest has no say in that
 	for _, warning := range []string{x.Settings.Mismatch(location, wanted), x.Incomplete(location)} {
 		if warning != "" {

@@ -13,6 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/knownmods"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // modFlags say which forms a digest's peptides have.
@@ -54,7 +55,7 @@ func (f *modFlags) settle(spec *digest.Spec, sequences []string) (err error) {
 	return err
 }
 
-func addEndRules(mix digest.Mix, catalog *chem.Catalog, others []chem.Rule) (err error) {
+func addEndRules(mix recipe.Mix, catalog *chem.Catalog, others []chem.Rule) (err error) {
 	for i := range mix {
 		if e := &mix[i]; e.EndMod != "" {
 			if e.EndRules, err = catalog.Rules(e.EndMod, false); err == nil {

@@ -99,7 +99,7 @@ func printIndexInfo(ctx context.Context, location string) error {
 	shown.MinMass, shown.MaxMass = s.Limits.MinMass.Daltons(), s.Limits.MaxMass.Daltons()
 	shown.ILEqual, shown.Mass, shown.Decoys, shown.Seed = s.ILEqual, s.MassType, s.Decoys, s.Seed
 	shown.Labels, shown.Residues, shown.Miscleavage = s.Chemistry.Labels, slices.Sorted(maps.Keys(s.Chemistry.Custom)), s.MiscleavagePercents()
-	for _, rule := range s.Fixed {
+	for _, rule := range s.Scheme.Rules {
 		shown.FixedMods = append(shown.FixedMods, rule.Mod.Name+"@"+rule.Site.String())
 	}
 	return output.WriteJSON(os.Stdout, info)

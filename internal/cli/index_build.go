@@ -117,7 +117,7 @@ func (a *app) indexJob(ctx context.Context, f *indexBuildFlags, paths []string) 
 	if err := a.plugins.Open(ctx, f.fleet.TmpDir); err != nil {
 		return spec, nil, err
 	}
-	if spec, err = f.recipe.Spec(ctx); err != nil {
+	if spec.Recipe, err = f.recipe.Spec(ctx); err != nil {
 		return spec, nil, err
 	}
 	if spec.Chemistry, _, spec.Scheme, err = f.chemistry.Resolve(); err != nil {
@@ -126,7 +126,7 @@ func (a *app) indexJob(ctx context.Context, f *indexBuildFlags, paths []string) 
 	if err := a.plugins.CheckOptionsHaveOwners(ctx); err != nil {
 		return spec, nil, err
 	}
-	job = &index.Job{Settings: spec.IndexSettings(), Location: f.output, Input: &proteome.Input{Warn: a.term.Warn}}
+	job = &index.Job{Settings: pepindex.SettingsOf(spec.Recipe), Location: f.output, Input: &proteome.Input{Warn: a.term.Warn}}
 	job.Settings.ILEqual, job.Settings.Decoys = f.ilEqual, f.decoys
 	if err := job.Settings.Check(); err != nil {
 		return spec, nil, usage.Wrap(err)

@@ -21,6 +21,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 func (a *app) rpgDigest(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags, p *prompter) error {
@@ -190,8 +191,9 @@ func printRPGSettings(f *rpgFlags, plan *rpgPlan, output string) error {
 
 func rpgSpec(f *rpgFlags, plan *rpgPlan) digest.Spec {
 	spec := digest.Spec{
-		Mixes: plan.mixes(), Missed: peptide.Unlimited, Specificity: peptide.Full, Seed: f.seed,
-		MassType: peptide.Average, PKa: f.pKa,
+		Recipe: recipe.Recipe{
+			Mixes: plan.mixes(), Missed: peptide.Unlimited, Specificity: peptide.Full, Seed: f.seed, MassType: peptide.Average, PKa: f.pKa,
+		},
 		Layout: rows.Layout{Columns: []rows.Column{rows.Description, rows.Enzyme, rows.End, rows.Length, rows.Mass, rows.PI, rows.Sequence}},
 		RPG:    &digest.RPG{Style: rpg.Style{Format: f.format}, Concurrent: plan.concurrent},
 	}

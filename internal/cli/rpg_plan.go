@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // rpgPlan is RPG's enzymes, with the values that are paired with them by position.
@@ -99,9 +99,9 @@ func (a *app) askForEnzymes(plan *rpgPlan, p *prompter) (answer string) {
 	})
 }
 
-func (plan *rpgPlan) mixes() (mixes []digest.Mix) {
+func (plan *rpgPlan) mixes() (mixes []recipe.Mix) {
 	for i, e := range plan.enzymes {
-		use := digest.Enzyme{Enzyme: e}
+		use := recipe.Enzyme{Enzyme: e}
 		if i < len(plan.miscleavage) {
 			use.Miscleavage = plan.miscleavage[i] / 100
 		}

@@ -7,25 +7,32 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-// Cutter is an enzyme at work, built in or a plugin. It is for one goroutine.
-type Cutter interface {
-	peptide.Cutter
-	// Prepare announces the next proteins. Only their chains may be cut, and they must not move.
-	Prepare(ctx context.Context, proteins [][]byte) error
-	// Density is the expected share of bonds that are cut.
-	Density() float64
-}
-
 // NewCutter takes a plugin's process from host only when it is used.
-func NewCutter(host *Host, e enzyme.Enzyme) (Cutter, error) {
+func NewCutter(host *Host, e enzyme.Enzyme) (recipe.Cutter, error) {
 	if e.Plugin != nil {
 		return &pluginCutter{host: host, ref: RefOf(e.Plugin), cuts: map[*byte][]int32{}}, nil
 	}
 	matcher, err := e.Compile()
 	return builtIn{matcher}, err
+}
+
+// Cutters is NewCutter as a recipe is compiled with it. host may be nil if nothing will be cut.
+func Cutters(host *Host) recipe.Cutters {
+	return func(e enzyme.Enzyme) (recipe.Cutter, error) { return NewCutter(host, e) }
+}
+
+// RefsOf lists the plugins among the enzymes of a recipe.
+func RefsOf(r recipe.Recipe) (refs []Ref) {
+	for _, e := range r.Enzymes() {
+		if e.Plugin != nil {
+			refs = append(refs, RefOf(e.Plugin))
+		}
+	}
+	return refs
 }
 
 // RefOf names an enzyme's plugin as the host does.

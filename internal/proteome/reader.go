@@ -96,7 +96,7 @@ func (c chooser) scanRange(file storage.File, p piece, seen *census, take func(R
 const batchBytes = 256 << 10
 
 // ReadBatches is Read for records that must stay put for a while, as
-// plugin.Cutter's Prepare needs. They are valid during the call of take.
+// recipe.Cutter's Prepare needs. They are valid during the call of take.
 func (r *Reader) ReadBatches(ctx context.Context, input []byte, take func([]Record) error) error {
 	var batch []Record
 	held := make([]byte, 0, batchBytes)

@@ -1,4 +1,3 @@
-// Package recipe says what a digest is.
 package recipe
 
 import (

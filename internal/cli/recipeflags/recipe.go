@@ -9,8 +9,8 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
 
@@ -24,7 +24,7 @@ const (
 
 // Recipe say which peptides a digest makes.
 type Recipe struct {
-	spec             digest.Spec
+	spec             recipe.Recipe
 	Names            []string
 	finder           *Enzymes
 	mode             mode
@@ -70,7 +70,7 @@ func (f *Recipe) AddPeptideFlags(cmd *cobra.Command) {
 }
 
 // Spec finds the enzymes, and checks the limits.
-func (f *Recipe) Spec(ctx context.Context) (spec digest.Spec, err error) {
+func (f *Recipe) Spec(ctx context.Context) (spec recipe.Recipe, err error) {
 	spec = f.spec
 	limits := &spec.Limits
 	limits.MinMass, limits.MaxMass = peptide.MassOf(float64(f.minMass)), peptide.MassOf(float64(f.maxMass))
@@ -89,15 +89,15 @@ func (f *Recipe) Spec(ctx context.Context) (spec digest.Spec, err error) {
 	if spec.Missed = flagvalue.At(f.missed, 0); len(f.missed) > 1 {
 		spec.Missed = peptide.Unlimited
 	}
-	specific := slices.ContainsFunc(slices.Concat(spec.Mixes...), func(e digest.Enzyme) bool { return !e.Unspecific })
+	specific := slices.ContainsFunc(slices.Concat(spec.Mixes...), func(e recipe.Enzyme) bool { return !e.Unspecific })
 	if len(f.missed) > 0 && (spec.Specificity == peptide.None || !specific) {
 		f.finder.warn("--missed has no effect on an unspecific digest; limit the length instead")
 	}
 	return spec, nil
 }
 
-func (f *Recipe) mixes(ctx context.Context) ([]digest.Mix, error) {
-	var mixes []digest.Mix
+func (f *Recipe) mixes(ctx context.Context) ([]recipe.Mix, error) {
+	var mixes []recipe.Mix
 	n := 0
 	for _, names := range f.Names {
 		if len(mixes) == 0 || f.mode == separate {
@@ -110,7 +110,7 @@ func (f *Recipe) mixes(ctx context.Context) ([]digest.Mix, error) {
 			}
 			f.finder.WarnOfCaveat(entry.Enzyme)
 			mix := &mixes[len(mixes)-1]
-			*mix = append(*mix, digest.Enzyme{Enzyme: entry.Enzyme, Missed: flagvalue.At(f.missed, n), Miscleavage: flagvalue.At(f.miscleavage, n) / 100})
+			*mix = append(*mix, recipe.Enzyme{Enzyme: entry.Enzyme, Missed: flagvalue.At(f.missed, n), Miscleavage: flagvalue.At(f.miscleavage, n) / 100})
 			n++
 		}
 	}

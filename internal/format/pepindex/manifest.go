@@ -23,8 +23,9 @@ type Manifest struct {
 	Version int    `json:"version"`
 	Counts
 	Source
-	Settings Settings `json:"settings"`
-	Parts    []Part   `json:"parts"`
+	// Settings and Parts are stored by way of storedManifest.
+	Settings Settings `json:"-"`
+	Parts    []Part   `json:"-"`
 }
 
 // Counts are of rows. All but Decoys count targets only.
@@ -76,7 +77,7 @@ type Part struct {
 // Encode stamps the manifest with the format and its version.
 func (m Manifest) Encode() ([]byte, error) {
 	m.Format, m.Version = formatName, Version
-	data, err := json.MarshalIndent(m, "", " ")
+	data, err := json.MarshalIndent(storedManifest{m, m.Settings.Stored(), m.Parts}, "", " ")
 	return append(data, '\n'), err
 }
 
@@ -94,7 +95,10 @@ func ParseManifest(data []byte) (m Manifest, err error) {
 	case head.Version > Version:
 		return m, fmt.Errorf("the index has version %d, and this pepfleet reads up to version %d; use a newer pepfleet", head.Version, Version)
 	}
-	if err = json.Unmarshal(data, &m); err == nil {
+	var stored storedManifest
+	if err = json.Unmarshal(data, &stored); err == nil {
+		m = stored.Manifest
+		m.Settings, m.Parts = stored.Settings.settings(), stored.Parts
 		err = m.check()
 	}
 	if err != nil {

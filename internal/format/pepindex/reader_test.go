@@ -14,6 +14,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // files is a Folder in memory.
@@ -121,7 +122,7 @@ func TestDamageGivesAnErrorOrTheRightRows(t *testing.T) {
 // Isomers may span row groups, and a huge row begins one.
 func TestSearchesCrossRowGroups(t *testing.T) {
 	const glycineAndAlanine = 17
-	m, scale := Manifest{Settings: Settings{MassType: peptide.Monoisotopic}}, peptide.NewModifiedMasses(Settings{}.Chemistry, peptide.Monoisotopic, nil)
+	m, scale := Manifest{Settings: SettingsOf(recipe.Default())}, peptide.NewModifiedMasses(Settings{}.Chemistry, peptide.Monoisotopic, nil)
 	var all []Row
 	var sequences [][]byte
 	for n := range 1 << glycineAndAlanine {

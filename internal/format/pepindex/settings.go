@@ -13,40 +13,26 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
-	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // Settings are all that decides the rows of an index, its proteins aside.
 type Settings struct {
-	// Mixes each digest the intact protein. The enzymes of one mix work at once.
-	Mixes       [][]Enzyme          `json:"enzymes"`
-	Missed      int                 `json:"missed"`
-	Specificity peptide.Specificity `json:"specificity"`
-	ClipMet     bool                `json:"clip_met,omitempty"`
-	Limits      peptide.Limits      `json:"limits"`
-	ILEqual     bool                `json:"il_equal"`
-
-	MassType  peptide.MassType `json:"mass_type"`
-	Chemistry chem.Chemistry   `json:"chemistry,omitzero"`
-	Fixed     []chem.Rule      `json:"fixed,omitempty"`
-
-	Decoys decoy.Method `json:"decoys,omitempty"`
-	Seed   uint64       `json:"seed"`
+	// Recipe has fixed modifications only. Its seed makes the decoys repeatable too.
+	recipe.Recipe
+	ILEqual bool         `json:"il_equal"`
+	Decoys  decoy.Method `json:"decoys,omitempty"`
 }
 
-// Enzyme is an enzyme with its own limit on missed cleavages, and its chance of failing at a site.
-type Enzyme struct {
-	enzyme.Enzyme
-	Missed      int     `json:"missed"`
-	Miscleavage float64 `json:"miscleavage,omitempty"`
-}
+// SettingsOf returns the settings for an index of a digest, which has each sequence once, with its fixed modifications.
+func SettingsOf(r recipe.Recipe) Settings { return Settings{Recipe: r.FixedOnly()} }
 
 // Check refuses settings under which one row would have several masses, or a decoy not that of its target.
 func (s Settings) Check() error {
 	splitsIL := func(residues string) bool {
 		return s.ILEqual && strings.Contains(residues, "I") != strings.Contains(residues, "L")
 	}
-	for _, rule := range s.Fixed {
+	for _, rule := range s.Scheme.Rules {
 		var why string
 		switch site := rule.Site; {
 		case rule.Mod == nil:
@@ -66,12 +52,12 @@ func (s Settings) Check() error {
 	if _, customL := s.Chemistry.Custom["L"]; s.ILEqual && (customI || customL) {
 		return errors.New("with --il-equal, --residue cannot change I or L")
 	}
-	return chem.CheckFixed(s.Fixed)
+	return chem.CheckFixed(s.Scheme.Rules)
 }
 
 // NewScale returns one that weighs as the index does.
 func (s Settings) NewScale() *peptide.ModifiedMasses {
-	return peptide.NewModifiedMasses(s.Chemistry, s.MassType, s.Fixed)
+	return peptide.NewModifiedMasses(s.Chemistry, s.MassType, s.Scheme.Rules)
 }
 
 // Compare returns the order of sequences with one Key. It gives 0 for those that share a row.
@@ -84,17 +70,13 @@ func (s Settings) Compare() func(a, b []byte) int {
 
 // EnzymeNames has a name for each mix.
 func (s Settings) EnzymeNames() []string {
-	return s.eachMix(func(e Enzyme) string { return e.Name })
+	return s.eachMix(func(e recipe.Enzyme) string { return e.Name })
 }
 
 // eachMix joins what is said of the enzymes of a mix with "+".
-func (s Settings) eachMix(say func(Enzyme) string) (mixes []string) {
+func (s Settings) eachMix(say func(recipe.Enzyme) string) (mixes []string) {
 	for _, mix := range s.Mixes {
-		var words []string
-		for _, e := range mix {
-			words = append(words, say(e))
-		}
-		mixes = append(mixes, strings.Join(words, "+"))
+		mixes = append(mixes, mix.Join("+", say))
 	}
 	return mixes
 }
@@ -102,7 +84,7 @@ func (s Settings) eachMix(say func(Enzyme) string) (mixes []string) {
 // MissedList has the limit on missed cleavages, or one for each enzyme.
 func (s Settings) MissedList() []int {
 	var each []int
-	for _, e := range slices.Concat(s.Mixes...) {
+	for _, e := range s.Enzymes() {
 		each = append(each, min(e.Missed, s.Missed))
 	}
 	if s.Missed != peptide.Unlimited {
@@ -113,7 +95,7 @@ func (s Settings) MissedList() []int {
 
 // MiscleavagePercents has one for each enzyme, or none if no enzyme fails.
 func (s Settings) MiscleavagePercents() (percents []float64) {
-	for _, e := range slices.Concat(s.Mixes...) {
+	for _, e := range s.Enzymes() {
 		percents = append(percents, math.Round(e.Miscleavage*1e10)/1e8)
 	}
 	if !slices.ContainsFunc(percents, func(percent float64) bool { return percent > 0 }) {
@@ -154,15 +136,15 @@ type trait struct{ name, text, value string }
 
 func (s Settings) traits() []trait {
 	plain := func(name, text string) trait { return trait{name, text, text} }
-	rules := s.eachMix(func(e Enzyme) string {
+	rules := s.eachMix(func(e recipe.Enzyme) string {
 		e.Name = ""
 		encoded, _ := json.Marshal(e.Enzyme)
 		return string(encoded)
 	})
 	enzymes := trait{"enzyme", strings.Join(s.EnzymeNames(), ","), strings.Join(rules, ",")}
 	missed := plain("missed", commaList(s.MissedList()))
-	all, specificity, failures := slices.Concat(s.Mixes...), s.Specificity, "0"
-	if specificity == peptide.None || !slices.ContainsFunc(all, func(e Enzyme) bool { return !e.Unspecific }) {
+	specificity, failures := s.Specificity, "0"
+	if s.Unspecific() {
 		enzymes, missed, specificity = trait{}, trait{}, peptide.None
 	}
 	if percents := s.MiscleavagePercents(); percents != nil {

@@ -13,11 +13,12 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -56,13 +57,13 @@ func gridOf(t interface{ Fatal(...any) }, names []string, missed, minLengths, ma
 	g := Grid{Names: names, Settings: slices.Collect(comparison.Grid(missed, minLengths, maxLengths))}
 	g.Digest.Specificity, g.Digest.MassType = peptide.Full, peptide.Monoisotopic
 	for _, name := range names {
-		var mix digest.Mix
+		var mix recipe.Mix
 		for part := range strings.SplitSeq(name, "+") {
 			entry, err := registry.Find(part)
 			if err != nil {
 				t.Fatal(err)
 			}
-			mix = append(mix, digest.Enzyme{Enzyme: entry.Enzyme})
+			mix = append(mix, recipe.Enzyme{Enzyme: entry.Enzyme})
 		}
 		g.Digest.Mixes = append(g.Digest.Mixes, mix)
 	}
@@ -82,11 +83,11 @@ type naiveCell struct {
 
 func newNaiveCell(t *rapid.T, g Grid, enzyme int, s comparison.Setting, seqs []string) naiveCell {
 	d := g.Digest
-	d.Mixes, d.Missed, d.Limits.MinLength, d.Limits.MaxLength = []digest.Mix{slices.Clone(d.Mixes[enzyme])}, s.Missed, s.MinLength, s.MaxLength
+	d.Mixes, d.Missed, d.Limits.MinLength, d.Limits.MaxLength = []recipe.Mix{slices.Clone(d.Mixes[enzyme])}, s.Missed, s.MinLength, s.MaxLength
 	for i := range d.Mixes[0] {
 		d.Mixes[0][i].Missed = s.Missed
 	}
-	passes, err := d.Passes(nil)
+	passes, err := d.Compile(plugin.Cutters(nil))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -97,7 +98,7 @@ func newNaiveCell(t *rapid.T, g Grid, enzyme int, s comparison.Setting, seqs []s
 			if g.ILEqual {
 				seq = strings.ReplaceAll(seq, "L", "I")
 			}
-			_, _ = peptide.NewDigester(passes[0].Recipe, masses).Digest(peptide.Protein{Seq: []byte(seqs[i])}, 0, len(seq), func(spans []peptide.Span) error {
+			_, _ = peptide.NewDigester(passes[0].Kernel, masses).Digest(peptide.Protein{Seq: []byte(seqs[i])}, 0, len(seq), func(spans []peptide.Span) error {
 				for _, span := range spans {
 					take(i, span, seq[span.Start:span.End])
 				}
@@ -305,7 +306,7 @@ func speltBothWays(t *testing.T, g Grid, missed int, text string) (n int64) {
 		spelling          string
 		shared, otherwise bool
 	}
-	held, digester := map[string]*holding{}, peptide.NewDigester(pass.Recipe, peptide.NewMasses(peptide.Monoisotopic))
+	held, digester := map[string]*holding{}, peptide.NewDigester(pass.Kernel, peptide.NewMasses(peptide.Monoisotopic))
 	err = (&proteome.Input{Sources: sourceOf(text)}).Each(func(r proteome.Record) error {
 		_, err := digester.Digest(r.Protein, 0, len(r.Seq), func(spans []peptide.Span) error {
 			for _, span := range spans {

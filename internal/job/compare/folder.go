@@ -76,7 +76,7 @@ func (o *Outcome) writeManifest(w io.Writer) error {
 		Version: formatVersion, Inputs: o.inputs, Proteins: len(o.Proteins), Residues: best.All.Residues,
 		Best: choice{[]string{o.Enzymes[best.Enzyme]}, o.Settings[best.Row]}, BestTwo: bestOf(2), BestThree: bestOf(3),
 		Enzymes: o.enzymes(), Settings: o.Settings, ILEqual: o.grid.ILEqual, Specificity: d.Specificity, ClipMet: d.ClipMet,
-		MinMass: d.Limits.MinMass.Daltons(), MaxMass: d.Limits.MaxMass.Daltons(), MassType: d.MassType, Plugins: d.Plugins(), Warnings: o.warnings,
+		MinMass: d.Limits.MinMass.Daltons(), MaxMass: d.Limits.MaxMass.Daltons(), MassType: d.MassType, Plugins: plugin.RefsOf(d), Warnings: o.warnings,
 	}
 	if o.Targeted {
 		m.Targets = len(o.Mapped)

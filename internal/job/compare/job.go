@@ -66,7 +66,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	err = fleet(ctx, dispatcher.Job{
-		Kind: kindName, Name: proteome.SomeOf(o.inputs), Needs: plugin.IDs(j.Digest.Plugins()...), Spec: encoded, Total: Steps, Output: &p.output,
+		Kind: kindName, Name: proteome.SomeOf(o.inputs), Needs: plugin.IDs(plugin.RefsOf(j.Digest)...), Spec: encoded, Total: Steps, Output: &p.output,
 		Tasks: func(yield func(dispatcher.Task, error) bool) {
 			p.yield = yield
 			for first := 0; first < len(j.Settings); first += comparison.AtOnce {

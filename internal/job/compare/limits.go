@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 const (
@@ -39,7 +39,7 @@ func (g Grid) cells() int { return len(g.Names) * len(g.Settings) }
 // Check refuses a grid that no proteome would fit.
 func (g Grid) Check() error {
 	unspecific := g.Digest.Specificity == peptide.None ||
-		slices.ContainsFunc(slices.Concat(g.Digest.Mixes...), func(e digest.Enzyme) bool { return e.Unspecific })
+		slices.ContainsFunc(g.Digest.Enzymes(), func(e recipe.Enzyme) bool { return e.Unspecific })
 	switch {
 	case len(g.Names) > maxEnzymes:
 		return fmt.Errorf("at most %d enzymes can be compared at once, not %d", maxEnzymes, len(g.Names))

@@ -12,10 +12,10 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 const kindName = "compare"
@@ -25,14 +25,14 @@ type Grid struct {
 	// Names are those of the digest's mixes, as the user gave them.
 	Names []string
 	// Digest has the mixes, and all that the settings leave open.
-	Digest   digest.Spec
+	Digest   recipe.Recipe
 	Settings []comparison.Setting
 	ILEqual  bool
 }
 
 // spec travels as one line of JSON after those of the sequences, so that neither side has to copy them.
 type spec struct {
-	Digest   digest.Spec
+	Digest   recipe.Recipe
 	ILEqual  bool
 	Mapped   []int
 	proteome comparison.Proteome
@@ -76,16 +76,16 @@ func (s spec) decodeTask(input []byte) (t task, err error) {
 }
 
 // pass compiles one enzyme so that it gives the peptides of all the settings.
-func (s spec) pass(host *plugin.Host, enzyme int, settings []comparison.Setting) (digest.Pass, error) {
+func (s spec) pass(host *plugin.Host, enzyme int, settings []comparison.Setting) (recipe.Pass, error) {
 	d, wide := s.Digest, comparison.Widest(settings)
-	d.Mixes = []digest.Mix{slices.Clone(d.Mixes[enzyme])}
+	d.Mixes = []recipe.Mix{slices.Clone(d.Mixes[enzyme])}
 	for i := range d.Mixes[0] {
 		d.Mixes[0][i].Missed = peptide.Unlimited
 	}
 	d.Missed, d.Limits.MinLength, d.Limits.MaxLength = wide.Missed, wide.MinLength, wide.MaxLength
-	passes, err := d.Passes(host)
+	passes, err := d.Compile(plugin.Cutters(host))
 	if err != nil {
-		return digest.Pass{}, err
+		return recipe.Pass{}, err
 	}
 	return passes[0], nil
 }

@@ -152,10 +152,10 @@ func (w *work) digest(ctx context.Context, enzyme int, settings []comparison.Set
 		return err
 	}
 	masses := peptide.NewMasses(w.Digest.MassType)
-	digester := peptide.NewDigester(pass.Recipe, masses)
+	digester := peptide.NewDigester(pass.Kernel, masses)
 	var protein int
 	yield := func(spans []peptide.Span) error {
-		if pass.Recipe.Specificity == peptide.None { // missed cleavages do not limit it
+		if pass.Kernel.Specificity == peptide.None { // missed cleavages do not limit it
 			for i := range spans {
 				spans[i].Missed = 0
 			}
@@ -173,7 +173,7 @@ func (w *work) digest(ctx context.Context, enzyme int, settings []comparison.Set
 			return err
 		}
 		for i, seq := range seqs {
-			if protein = batch.First + i; pass.Recipe.Limits.ByMass() {
+			if protein = batch.First + i; pass.Kernel.Limits.ByMass() {
 				masses.Load(seq)
 			}
 			if _, err := digester.Digest(peptide.Protein{Seq: seq}, 0, len(seq), yield); err != nil {

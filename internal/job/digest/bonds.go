@@ -5,6 +5,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // bonds says, for each place in a protein, what a peptide's terminus there would be.
@@ -17,10 +18,10 @@ type bonds struct {
 // They differ for trypsin, where protti accepts any K or R, before P too.
 type bondMark struct{ cut, fits bool }
 
-func (b *bonds) mark(p *Pass, seq []byte) {
+func (b *bonds) mark(p *recipe.Pass, seq []byte) {
 	b.marks = slices.Grow(b.marks[:0], len(seq)+1)[:len(seq)+1]
 	clear(b.marks)
-	for i, e := range p.mix {
+	for i, e := range p.Mix {
 		likeProtti := e.Unspecific || enzyme.SameName(e.Name, "trypsin")
 		for at := 1; likeProtti && at < len(seq); at++ {
 			if m, last := &b.marks[at], seq[at-1]; last != peptide.Stop && seq[at] != peptide.Stop {
@@ -28,7 +29,7 @@ func (b *bonds) mark(p *Pass, seq []byte) {
 			}
 		}
 		if !e.Unspecific {
-			b.sites = peptide.AppendProteinSites(b.sites[:0], p.cutters[i], seq)
+			b.sites = peptide.AppendProteinSites(b.sites[:0], p.Kernel.Proteases[i].Cutter, seq)
 			for _, at := range b.sites {
 				b.marks[at] = bondMark{cut: true, fits: true}
 			}

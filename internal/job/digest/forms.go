@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // forms turns each peptide into its modified forms, and applies the limits on mass to those.
@@ -19,7 +20,7 @@ type forms struct {
 	masses *peptide.Masses
 	// writer is nil if the number of forms is enough.
 	writer  *rows.Writer
-	placers map[*Pass]*chem.Placer
+	placers map[*recipe.Pass]*chem.Placer
 	// judgesEnds says that it matters where the enzymes cut.
 	judgesEnds bool
 
@@ -33,8 +34,8 @@ type forms struct {
 }
 
 func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
-	f = &forms{spec: spec, masses: masses, placers: map[*Pass]*chem.Placer{}}
-	f.judgesEnds = spec.Layout.Has(rows.PepType) || slices.ContainsFunc(spec.allRules(), func(r chem.Rule) bool {
+	f = &forms{spec: spec, masses: masses, placers: map[*recipe.Pass]*chem.Placer{}}
+	f.judgesEnds = spec.Layout.Has(rows.PepType) || slices.ContainsFunc(spec.Rules(), func(r chem.Rule) bool {
 		return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm
 	})
 	if !spec.CountOnly {
@@ -43,7 +44,7 @@ func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
 	return f, err
 }
 
-func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *Pass) func([]peptide.Span) error {
+func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error {
 	err := f.load(r, p)
 	f.failure = cmp.Or(f.failure, err)
 	return func(spans []peptide.Span) error {
@@ -62,12 +63,12 @@ func (f *forms) end(context.Context, *output.Frames) (change peptide.Tally, _ er
 func (f *forms) rows() *rows.Writer { return f.writer }
 
 // load sets the protein, which masses must have too.
-func (f *forms) load(r record, p *Pass) error {
+func (f *forms) load(r record, p *recipe.Pass) error {
 	if f.placers[p] == nil {
-		f.placers[p] = chem.NewPlacer(f.spec.schemeOf(p.mix), f.masses.Residues, f.spec.MassType)
+		f.placers[p] = chem.NewPlacer(f.spec.SchemeOf(p.Mix), f.masses.Residues, f.spec.MassType)
 	}
 	if f.record, f.placer = r, f.placers[p]; f.writer != nil {
-		f.writer.Load(r.Header, r.Seq, p.name)
+		f.writer.Load(r.Header, r.Seq, p.Name)
 	}
 	if f.judgesEnds {
 		f.bonds.mark(p, r.Seq)

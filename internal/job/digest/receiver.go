@@ -8,13 +8,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
-func tableDigest(tools job.Tools, spec Spec, passes []Pass) (digestFunc, *rows.Writer, error) {
+func tableDigest(tools job.Tools, spec Spec, passes []recipe.Pass) (digestFunc, *rows.Writer, error) {
 	masses := peptide.MassesOf(spec.Chemistry, spec.MassType)
 	digesters := make([]*peptide.Digester, len(passes))
 	for i, p := range passes {
-		digesters[i] = peptide.NewDigester(p.Recipe, masses)
+		digesters[i] = peptide.NewDigester(p.Kernel, masses)
 	}
 	load := masses.Survey
 	if spec.Limits.ByMass() || (spec.Layout.Has(rows.Mass) || spec.Layout.NeedsForms()) && !spec.CountOnly {
@@ -44,7 +45,7 @@ func tableDigest(tools job.Tools, spec Spec, passes []Pass) (digestFunc, *rows.W
 // receiver takes the peptides of a task.
 type receiver interface {
 	// begin returns what takes those of one protein and enzyme, or nil if their number is enough.
-	begin(ctx context.Context, out *output.Frames, r record, p *Pass) func([]peptide.Span) error
+	begin(ctx context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error
 	// end writes what it has held back, and returns what it changed in the tally.
 	end(ctx context.Context, out *output.Frames) (peptide.Tally, error)
 	// rows returns nil if nothing is written.
@@ -68,11 +69,11 @@ func newReceiver(tools job.Tools, spec Spec, masses *peptide.Masses) (receiver, 
 // direct writes peptides as they come, or with no writer only has them counted.
 type direct struct{ writer *rows.Writer }
 
-func (d direct) begin(_ context.Context, out *output.Frames, r record, p *Pass) func([]peptide.Span) error {
+func (d direct) begin(_ context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error {
 	if d.writer == nil {
 		return nil
 	}
-	d.writer.Load(r.Header, r.Seq, p.name)
+	d.writer.Load(r.Header, r.Seq, p.Name)
 	return func(spans []peptide.Span) error { return d.writer.Write(out, spans) }
 }
 

@@ -3,12 +3,12 @@ package digest
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rpg"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // RPG is what a digest for "pepfleet rpg" has beyond a Spec.
@@ -32,19 +32,19 @@ type rpgPass struct {
 	missed, matches []int32
 }
 
-func newRPGPass(p Pass, concurrent bool, masses *peptide.Masses) (*rpgPass, error) {
-	first := p.Recipe.Proteases[0]
-	r := &rpgPass{name: strings.Join(p.mix.names(), "-"), cutter: first.Cutter, random: first}
+func newRPGPass(p recipe.Pass, concurrent bool, masses *peptide.Masses) (*rpgPass, error) {
+	first := p.Kernel.Proteases[0]
+	r := &rpgPass{name: p.Mix.Join("-", func(e recipe.Enzyme) string { return e.Name }), cutter: first.Cutter, random: first}
 	switch {
 	case concurrent:
 		var all peptide.Exhaustive
-		for _, protease := range p.Recipe.Proteases {
+		for _, protease := range p.Kernel.Proteases {
 			all = append(all, protease.Cutter)
 		}
 		r.cutter = all
 	case first.Miscleavage > 0:
 		for _, side := range []enzyme.Side{enzyme.Before, enzyme.After} {
-			matcher, err := p.mix[0].OnSide(side).Compile()
+			matcher, err := p.Mix[0].OnSide(side).Compile()
 			if err != nil {
 				return nil, err
 			}
@@ -80,7 +80,7 @@ func (r *rpgPass) cut(protein peptide.Protein) {
 	r.sites = slices.Compact(r.sites)
 }
 
-func rpgDigest(spec Spec, passes []Pass) (digestFunc, error) {
+func rpgDigest(spec Spec, passes []recipe.Pass) (digestFunc, error) {
 	writer, err := rpg.NewWriter(spec.RPG.Style, spec.MassType, spec.PKa)
 	if err != nil {
 		return nil, err

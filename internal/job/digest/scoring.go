@@ -13,6 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
@@ -57,7 +58,7 @@ type scoring struct {
 // group is the waiting spans of one protein and enzyme, from first on.
 type group struct {
 	record
-	pass  *Pass
+	pass  *recipe.Pass
 	first int
 }
 
@@ -70,7 +71,7 @@ func newScoring(tools job.Tools, spec Spec) (s *scoring, err error) {
 	return s, err
 }
 
-func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, p *Pass) func([]peptide.Span) error {
+func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error {
 	s.groups = append(s.groups, group{r, p, len(s.spans)})
 	return func(spans []peptide.Span) error {
 		for _, span := range spans {

@@ -3,38 +3,18 @@
 package digest
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/peptide"
-	"github.com/pepfleet/pepfleet/internal/peptide/chem"
-	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 const kindName = "digest"
 
-// Spec is everything that decides a digest's bytes, its proteins aside. It
-// holds the rules of its enzymes, not their names, so workers need no set-up.
+// Spec is everything that decides a digest's bytes, its proteins aside.
 type Spec struct {
-	// Mixes each digest the intact protein. The enzymes of one mix work at once.
-	Mixes []Mix `json:"mixes"`
-	// Missed limits the sites inside a peptide, beside each enzyme's own limit.
-	Missed      int                 `json:"missed"`
-	Specificity peptide.Specificity `json:"specificity"`
-	ClipMet     bool                `json:"clip_met,omitempty"`
-	Seed        uint64              `json:"seed,omitempty"`
-	Limits      peptide.Limits      `json:"limits"`
-	MassType    peptide.MassType    `json:"mass_type"`
-	PKa         peptide.PKaSet      `json:"pka"`
-
-	Chemistry chem.Chemistry `json:"chemistry,omitzero"`
-	Scheme    chem.Scheme    `json:"scheme,omitzero"`
-	// Known has what proteins carry, by their names or accessions.
-	Known map[string][]chem.Known `json:"known,omitempty"`
+	recipe.Recipe
 
 	// Scorers give the columns of Layout.Scores, in that order. Filters test those.
 	Scorers []Scorer `json:"scorers,omitempty"`
@@ -52,12 +32,8 @@ type Spec struct {
 }
 
 // Plugins lists those that the job uses.
-func (s Spec) Plugins() (refs []plugin.Ref) {
-	for _, e := range slices.Concat(s.Mixes...) {
-		if e.Plugin != nil {
-			refs = append(refs, plugin.RefOf(e.Plugin))
-		}
-	}
+func (s Spec) Plugins() []plugin.Ref {
+	refs := plugin.RefsOf(s.Recipe)
 	for _, scorer := range s.Scorers {
 		refs = append(refs, scorer.Ref)
 	}
@@ -74,28 +50,4 @@ func (s Spec) needs() []string {
 		needs = append(needs, storage.Need(s.Index.Location))
 	}
 	return needs
-}
-
-// Enzyme is an enzyme with its settings in one job.
-type Enzyme struct {
-	enzyme.Enzyme
-	Missed int `json:"missed"`
-	// Miscleavage is the chance, from 0 to 1, of failing at a site.
-	Miscleavage float64 `json:"miscleavage,omitempty"`
-	// EndRules are the enzyme's EndMod.
-	EndRules []chem.Rule `json:"end_rules,omitempty"`
-}
-
-// Mix is one enzyme, or several that work at once.
-type Mix []Enzyme
-
-// Name joins the names of the enzymes with "+".
-func (m Mix) Name() string { return strings.Join(m.names(), "+") }
-
-func (m Mix) names() []string {
-	names := make([]string, len(m))
-	for i, e := range m {
-		names[i] = e.Name
-	}
-	return names
 }

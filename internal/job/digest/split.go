@@ -1,11 +1,10 @@
 package digest
 
 import (
-	"slices"
-
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // Tasks depend on the input and the spec alone, never on the fleet: compressed
@@ -32,7 +31,7 @@ type chunk struct {
 // splitter gathers small proteins into one chunk, and spreads a large one over several.
 type splitter struct {
 	spec   Spec
-	passes []Pass
+	passes []recipe.Pass
 	emit   func(chunk) error
 	// scale multiplies taskRows and taskInput for tasks of whole proteins.
 	scale int
@@ -44,7 +43,7 @@ type splitter struct {
 
 func newSplitter(spec Spec) (*splitter, error) {
 	const spareInputs = 8
-	passes, err := spec.Passes(nil) // only to size the tasks
+	passes, err := spec.Compile(plugin.Cutters(nil)) // only to size the tasks
 	s := &splitter{spec: spec, passes: passes, scale: 1, spare: make(chan []byte, spareInputs)}
 	if spec.Index != nil {
 		s.scale = indexTasks
@@ -124,13 +123,13 @@ func (s *splitter) allRowBytes(r record) (size float64) {
 
 // rowBytes guesses a protein's output. A bad guess costs speed, not memory:
 // the dispatcher pauses workers that are ahead.
-func (s *splitter) rowBytes(p Pass, r record) float64 {
+func (s *splitter) rowBytes(p recipe.Pass, r record) float64 {
 	if s.spec.CountOnly && !s.spec.filtered() {
 		return 0
 	}
 	const typicalForms = 1.5
 	peptides, length := p.Expect(len(r.Seq))
-	if slices.ContainsFunc(s.spec.Scheme.Rules, func(r chem.Rule) bool { return r.Variable }) {
+	if s.spec.HasVariableMods() {
 		peptides *= typicalForms
 	}
 	return peptides * float64(s.spec.Layout.RowSize(r.Header, length))

@@ -12,7 +12,9 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/parts"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -55,7 +57,7 @@ func open(tools job.Tools, encoded []byte) (worker.Handler, error) {
 
 // bench is the memory that one slot needs for a job's tasks.
 type bench struct {
-	passes     []Pass
+	passes     []recipe.Pass
 	digest     digestFunc
 	writer     *rows.Writer // nil for a count, and for RPG
 	compressor *output.Compressor
@@ -69,7 +71,7 @@ type digestFunc func(ctx context.Context, out *output.Frames, records []record, 
 
 func newBench(tools job.Tools, spec Spec) (b *bench, err error) {
 	b = &bench{}
-	if b.passes, err = spec.Passes(tools.Plugins); err != nil {
+	if b.passes, err = spec.Compile(plugin.Cutters(tools.Plugins)); err != nil {
 		return nil, err
 	}
 	if b.compressor, err = output.NewCompressor(spec.Compression); err != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/worker"
@@ -72,9 +73,7 @@ func settingsOf(name string, missed int) pepindex.Settings {
 	if err != nil {
 		panic(err)
 	}
-	return pepindex.Settings{
-		Mixes: [][]pepindex.Enzyme{{{Enzyme: e.Enzyme, Missed: missed}}}, Missed: missed, Specificity: peptide.Full, MassType: peptide.Monoisotopic,
-	}
+	return pepindex.SettingsOf(recipe.Of(e.Enzyme, missed))
 }
 
 func contents(t *testing.T, dir string) map[string]string {

@@ -7,16 +7,16 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // intake packs proteins into tasks. All pass through it in order, so this is
 // where a repeated record is left out, whichever file and task has the first.
 type intake struct {
 	sizes  sizes
-	passes []digest.Pass
+	passes []recipe.Pass
 	// emit must copy packed.
 	emit func(label string, packed []byte) error
 

@@ -59,7 +59,7 @@ type build struct {
 // Run builds the index on a fleet, or what an earlier run of the same job has left to do.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	j.sizes = cmp.Or(j.sizes, usualSizes())
-	parameters, err := json.Marshal(plan{pepindex.Version, proteome.Published(j.Settings), j.Input.Only, j.sizes})
+	parameters, err := json.Marshal(plan{pepindex.Version, proteome.Published(j.Settings).Stored(), j.Input.Only, j.sizes})
 	if err != nil {
 		return Summary{}, err
 	}

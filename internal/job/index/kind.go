@@ -16,7 +16,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/parts"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/worker"
@@ -27,7 +26,7 @@ const kindName = "index"
 // plan is all that decides the bytes of an index, its proteins aside.
 type plan struct {
 	Version int `json:"index_version"`
-	pepindex.Settings
+	pepindex.StoredSettings
 	Only  []string `json:"proteins,omitempty"`
 	Sizes sizes    `json:"sizes"`
 }
@@ -91,21 +90,4 @@ func (s *stage) handle(ctx context.Context, task []byte, out *worker.Output) ([]
 func (s *stage) reserve(ctx context.Context, bytes int64) (release func(), err error) {
 	bytes = min(bytes, s.Budget)
 	return func() { s.memory.Release(bytes) }, s.memory.Acquire(ctx, bytes)
-}
-
-// digestOf is the digest whose distinct peptides an index holds.
-func digestOf(s pepindex.Settings) digest.Spec {
-	spec := digest.Spec{
-		Missed: s.Missed, Specificity: s.Specificity, ClipMet: s.ClipMet, Seed: s.Seed,
-		Limits: s.Limits, MassType: s.MassType, Chemistry: s.Chemistry,
-	}
-	spec.Scheme.Rules = s.Fixed
-	for _, enzymes := range s.Mixes {
-		var mix digest.Mix
-		for _, e := range enzymes {
-			mix = append(mix, digest.Enzyme{Enzyme: e.Enzyme, Missed: e.Missed, Miscleavage: e.Miscleavage})
-		}
-		spec.Mixes = append(spec.Mixes, mix)
-	}
-	return spec
 }

@@ -35,7 +35,7 @@ func fold(s pepindex.Settings, seq string) string {
 
 // naiveMass is NaN with an X. The fixed modification adds 100 to each G.
 func naiveMass(s pepindex.Settings, seq string) float64 {
-	mass := 18.010565 + float64(100*len(s.Fixed)*strings.Count(seq, "G"))
+	mass := 18.010565 + float64(100*len(s.Scheme.Rules)*strings.Count(seq, "G"))
 	for _, c := range seq {
 		mass += map[rune]float64{'K': 128.094963, 'I': 113.084064, 'L': 113.084064, 'A': 71.037114, 'G': 57.021464, 'X': math.NaN()}[c]
 	}
@@ -97,7 +97,7 @@ func drawSettings(t *rapid.T) pepindex.Settings {
 	s.Limits.MinLength = rapid.IntRange(0, 3).Draw(t, "min length")
 	s.Limits.MaxMass = rapid.SampledFrom([]peptide.Mass{0, 0, 600 * peptide.Dalton}).Draw(t, "max mass")
 	if rapid.Bool().Draw(t, "modified") {
-		s.Fixed, _ = chem.NewCatalog().Rules("+100@G", false)
+		s.Scheme.Rules, _ = chem.NewCatalog().Rules("+100@G", false)
 	}
 	return s
 }

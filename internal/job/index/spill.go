@@ -8,9 +8,10 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -53,7 +54,7 @@ func (s *stage) spill(ctx context.Context, input []byte, w io.Writer, out *worke
 // spiller is the memory for one task at a time.
 type spiller struct {
 	*spec
-	passes    []digest.Pass
+	passes    []recipe.Pass
 	digesters []*peptide.Digester
 	scale     *peptide.ModifiedMasses
 	compare   func(a, b []byte) int
@@ -75,9 +76,9 @@ type spiller struct {
 
 func (s *stage) newSpiller() (sp *spiller, err error) {
 	sp = &spiller{spec: &s.spec, scale: s.Settings.NewScale(), compare: s.Settings.Compare()}
-	sp.passes, err = digestOf(s.Settings).Passes(s.tools.Plugins)
+	sp.passes, err = s.Settings.Compile(plugin.Cutters(s.tools.Plugins))
 	for _, pass := range sp.passes {
-		sp.digesters = append(sp.digesters, peptide.NewDigester(pass.Recipe, sp.scale.Masses))
+		sp.digesters = append(sp.digesters, peptide.NewDigester(pass.Kernel, sp.scale.Masses))
 	}
 	sp.found, sp.spare = make([]occurrence, 0, s.Sizes.RunPeptides), make([]occurrence, s.Sizes.RunPeptides)
 	return sp, err

@@ -27,13 +27,12 @@ func (b *build) runStage(ctx context.Context, work dispatcher.Job, merging bool,
 }
 
 func (b *build) spill(ctx context.Context) error {
-	digest := digestOf(b.Settings)
-	passes, err := digest.Passes(nil) // only to size the tasks
+	passes, err := b.Settings.Compile(plugin.Cutters(nil)) // only to size the tasks
 	if err != nil {
 		return err
 	}
 	total := proteome.TotalSize(b.Input.Sources)
-	work := dispatcher.Job{Name: b.Location + ", stage 1 of 2", Total: total, Needs: plugin.IDs(digest.Plugins()...)}
+	work := dispatcher.Job{Name: b.Location + ", stage 1 of 2", Total: total, Needs: plugin.IDs(plugin.RefsOf(b.Settings.Recipe)...)}
 	return b.runStage(ctx, work, false, func(offer func(dispatcher.Task) error) (err error) {
 		tasks, offered := 0, int64(0)
 		in := intake{sizes: b.sizes, passes: passes, emit: func(label string, packed []byte) error {

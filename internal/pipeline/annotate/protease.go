@@ -6,7 +6,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
-	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // Trypsin is the enzyme whose peptides are typed by protti's rule, not by its sites.
@@ -15,7 +15,7 @@ const Trypsin = "trypsin"
 // protease judges the ends of peptides.
 type protease struct {
 	enzyme.Enzyme
-	cutter plugin.Cutter
+	cutter recipe.Cutter
 }
 
 // sites cuts each chain of seq on its own, as a digest does.

@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // batchProteins are digested together, which suits an enzyme that is a plugin.
@@ -21,19 +22,15 @@ const batchProteins = 500
 type census struct {
 	*peptide.UniqueChecker
 	digest string
-	cutter plugin.Cutter
+	pass   *recipe.Pass
 }
 
 func newCensus(host *plugin.Host, d Digest, sequences []string) (census, error) {
-	cutter, err := plugin.NewCutter(host, d.Enzyme)
+	passes, err := d.settings().Compile(plugin.Cutters(host))
 	if err != nil {
 		return census{}, err
 	}
-	recipe := peptide.Recipe{Proteases: []peptide.Protease{{Cutter: cutter, Missed: d.Missed}}, Missed: d.Missed, Specificity: peptide.Full}
-	if d.Enzyme.Unspecific {
-		recipe.Specificity = peptide.None
-	}
-	return census{peptide.NewUniqueChecker(recipe, d.ILEqual, sequences), d.String(), cutter}, nil
+	return census{peptide.NewUniqueChecker(passes[0].Kernel, d.ILEqual, sequences), d.String(), &passes[0]}, nil
 }
 
 func checkFASTA(ctx context.Context, host *plugin.Host, file io.ReadCloser, path string, digests []Digest, sequences []string) (Answer, error) {
@@ -101,7 +98,7 @@ func digestAll(ctx context.Context, r io.Reader, file string, censuses []census)
 
 func addBatch(ctx context.Context, censuses []census, proteins [][]byte) error {
 	for _, c := range censuses {
-		if err := c.cutter.Prepare(ctx, proteins); err != nil {
+		if err := c.pass.Prepare(ctx, proteins); err != nil {
 			return err
 		}
 		for _, seq := range proteins {

@@ -8,6 +8,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // checkIndex gives the index's own verdicts, whatever the digests, and warns where those differ from it.
@@ -49,7 +50,5 @@ func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digest
 }
 
 func (d Digest) settings() pepindex.Settings {
-	return pepindex.Settings{
-		Mixes: [][]pepindex.Enzyme{{{Enzyme: d.Enzyme, Missed: d.Missed}}}, Missed: d.Missed, Specificity: peptide.Full, ILEqual: d.ILEqual,
-	}
+	return pepindex.Settings{Recipe: recipe.Of(d.Enzyme, d.Missed), ILEqual: d.ILEqual}
 }

@@ -1,0 +1,74 @@
+package recipe
+
+import (
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+)
+
+// Modified reports whether any peptide may have a modification.
+func (r Recipe) Modified() bool { return len(r.Known) > 0 || len(r.Rules()) > 0 }
+
+// HasVariableMods reports whether a peptide may have several modified forms.
+func (r Recipe) HasVariableMods() bool { return slices.ContainsFunc(r.Scheme.Rules, isVariable) }
+
+func isVariable(rule chem.Rule) bool { return rule.Variable }
+
+// Rules lists the rules of the scheme, and those of every enzyme for the ends that it makes.
+func (r Recipe) Rules() []chem.Rule { return r.SchemeOf(r.Enzymes()).Rules }
+
+// SchemeOf returns the scheme with what the enzymes of a mix do to the ends that they make.
+func (r Recipe) SchemeOf(mix Mix) chem.Scheme {
+	scheme := r.Scheme
+	for _, e := range mix {
+		scheme.Rules = slices.Concat(scheme.Rules, e.EndRules)
+	}
+	return scheme
+}
+
+// FixedOnly returns the recipe with no modifications but the fixed ones of its scheme.
+func (r Recipe) FixedOnly() Recipe {
+	r.Scheme = chem.Scheme{Rules: slices.DeleteFunc(slices.Clone(r.Scheme.Rules), isVariable)}
+	r.Known = nil
+	return r.WithEnzymes(func(e *Enzyme) { e.EndRules = nil })
+}
+
+// kernelLimits let through every unmodified peptide that may have a form within the limits.
+func (r Recipe) kernelLimits() peptide.Limits {
+	limits := r.Limits
+	if !r.Modified() || !limits.ByMass() {
+		return limits
+	}
+	limits.MinMass = 1 // Peptides without a mass must still be dropped.
+	loss, bounded := r.greatestLoss()
+	if !bounded {
+		limits.MaxMass = 0
+	} else if limits.MaxMass != 0 {
+		limits.MaxMass += loss
+	}
+	return limits
+}
+
+// greatestLoss bounds how much lighter modifications can make a peptide.
+// There is no bound if any number of residues can lose mass.
+func (r Recipe) greatestLoss() (loss peptide.Mass, bounded bool) {
+	const mostMultiplied = 1000 // A larger limit on variable modifications counts as none, so that the sum cannot overflow.
+	lossOf := func(m *chem.Mod) peptide.Mass { return peptide.Mass(max(0, -r.Chemistry.Delta(m, r.MassType))) }
+	for _, rule := range r.Rules() {
+		switch {
+		case rule.Site.Place != chem.OnResidue:
+			loss += lossOf(rule.Mod)
+		case rule.Variable && r.Scheme.MaxVariable <= mostMultiplied:
+			loss += lossOf(rule.Mod) * peptide.Mass(r.Scheme.MaxVariable)
+		case lossOf(rule.Mod) > 0:
+			return 0, false
+		}
+	}
+	for _, list := range r.Known {
+		for _, known := range list {
+			loss += lossOf(known.Mod)
+		}
+	}
+	return loss, true
+}
