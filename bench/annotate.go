@@ -16,29 +16,27 @@ const (
 	annotatedResidues = 10_000_000
 )
 
-func annotateSpeed(l *lab) error {
-	database, table := l.path("annotate.fasta"), l.path("annotate.tsv")
-	if err := l.writeAnnotateInputs(database, table); err != nil {
+func annotateSpeed(b *bench) error {
+	database, table := b.path("annotate.fasta"), b.path("annotate.tsv")
+	if err := b.writeAnnotateInputs(database, table); err != nil {
 		return err
 	}
-	ours, theirs := l.path("annotated.tsv"), l.path("theirs.fasta")
-	defer os.Remove(ours)
-	defer os.Remove(theirs)
+	ours, theirs := b.path("annotated.tsv"), b.path("theirs.fasta")
 	args := []string{"annotate", table, "--fasta", database, "-o", ours}
-	times, err := l.race(l.runs, digestor("Digestor, 10 M residues", database, theirs),
-		l.pepfleet("pepfleet, 1 M rows in their named proteins", ours, args...),
-		l.pepfleet("pepfleet, the same in any protein, I = L", ours, append(args, "--any-protein", "--il-equal")...))
+	times, err := b.measureInTurns(b.runs, digestor("Digestor, 10 M residues", database, theirs),
+		b.pepfleet("pepfleet, 1 M rows in their named proteins", ours, args...),
+		b.pepfleet("pepfleet, the same in any protein, I = L", ours, append(args, "--any-protein", "--il-equal")...))
 	if err != nil {
 		return err
 	}
-	l.atMost("times Digestor", max(ratio(times[1], times[0]), ratio(times[2], times[0])), 3)
-	l.atMost("MB", max(times[1].peakMB, times[2].peakMB), 500)
+	b.atMost("times Digestor", max(ratio(times[1], times[0]), ratio(times[2], times[0])), 3)
+	b.atMost("MB", highestPeak(times[1:]), 500)
 	return nil
 }
 
 // writeAnnotateInputs cuts the scaled proteome to size, and draws peptides of 7 to 30 residues from it.
-func (l *lab) writeAnnotateInputs(database, table string) error {
-	scaled, err := l.scaled(4)
+func (b *bench) writeAnnotateInputs(database, table string) error {
+	scaled, err := b.scaled(4)
 	if err != nil {
 		return err
 	}
@@ -54,21 +52,27 @@ func (l *lab) writeAnnotateInputs(database, table string) error {
 		}
 		header, lines, _ := bytes.Cut(record, []byte("\n"))
 		seq := bytes.ReplaceAll(lines, []byte("\n"), nil)
-		if size, residues = size+len(record)+2, residues+len(seq); len(seq) > 30 {
-			names, proteins = append(names, bytes.Fields(header)[0]), append(proteins, seq)
+		size += len("\n>") + len(record)
+		residues += len(seq)
+		if len(seq) > 30 {
+			names = append(names, bytes.Fields(header)[0])
+			proteins = append(proteins, seq)
 		}
 	}
 	if residues < annotatedResidues {
-		return fmt.Errorf("%s is too small to make %d residues of", l.proteome, annotatedResidues)
+		return fmt.Errorf("%s is too small to make %d residues of", b.proteome, annotatedResidues)
 	}
 	file, err := os.Create(table)
 	if err != nil {
 		return err
 	}
-	out, random := bufio.NewWriter(file), rand.New(rand.NewPCG(1, 0))
-	_, _ = out.WriteString("scan\tpeptide\tprotein\tscore\n") // Flush repeats errors
+	random := rand.New(rand.NewPCG(1, 0))
+	out := bufio.NewWriter(file)
+	// Flush returns the error of any write.
+	_, _ = out.WriteString("scan\tpeptide\tprotein\tscore\n")
 	for scan := range annotatedRows {
-		i, length := random.IntN(len(proteins)), 7+random.IntN(24)
+		i := random.IntN(len(proteins))
+		length := 7 + random.IntN(24)
 		start := random.IntN(len(proteins[i]) - length)
 		_, _ = fmt.Fprintf(out, "%d\t%s\t%s\t%.4f\n", scan, proteins[i][start:start+length], names[i], random.Float64())
 	}

@@ -11,8 +11,8 @@ import (
 )
 
 // tryptic is the job of every comparison.
-func (l *lab) tryptic(label, input, output string) command {
-	c := l.pepfleet(label, output, "digest", input, "-m", "2", "--min-length", "7", "--max-length", "50")
+func (b *bench) tryptic(label, input, output string) command {
+	c := b.pepfleet(label, output, "digest", input, "-m", "2", "--min-length", "7", "--max-length", "50")
 	if output != "" {
 		c.args = append(c.args, "-o", output)
 	}
@@ -20,41 +20,41 @@ func (l *lab) tryptic(label, input, output string) command {
 }
 
 func digestor(label, input, output string) command {
-	return command{label: label, makes: output, args: []string{
+	return command{label: label, output: output, args: []string{
 		"Digestor", "-in", input, "-out", output, "-enzyme", "Trypsin", "-missed_cleavages", "2",
 		"-min_length", "7", "-max_length", "50", "-threads", "1", "-no_progress",
 	}}
 }
 
-func digestSpeed(l *lab) error {
-	input, err := l.scaled(10)
+func digestSpeed(b *bench) error {
+	input, err := b.scaled(10)
 	if err != nil {
 		return err
 	}
-	ours, theirs := l.path("ours.fasta"), l.path("theirs.fasta")
-	times, err := l.race(l.runs, digestor("Digestor, 10 x proteome to FASTA", input, theirs), l.tryptic("pepfleet, the same", input, ours))
+	ours, theirs := b.path("ours.fasta"), b.path("theirs.fasta")
+	times, err := b.measureInTurns(b.runs,
+		digestor("Digestor, 10 x proteome to FASTA", input, theirs),
+		b.tryptic("pepfleet, the same", input, ours))
 	if err != nil {
 		return err
 	}
 	if err := sameCount(ours, theirs); err != nil {
 		return err
 	}
-	l.atLeast("times faster than Digestor", ratio(times[0], times[1]), 25)
+	b.atLeast("times faster than Digestor", ratio(times[0], times[1]), 25)
 
-	table, duplicate := l.path("ours.tsv"), l.path("copy.tsv")
-	defer os.Remove(table)
-	defer os.Remove(duplicate)
-	times, err = l.race(l.runs, l.tryptic("pepfleet, 10 x proteome to TSV", input, table),
-		command{label: "cat of that TSV", args: []string{"cat", table}, makes: duplicate, toFile: true})
+	table, duplicate := b.path("ours.tsv"), b.path("copy.tsv")
+	times, err = b.measureInTurns(b.runs, b.tryptic("pepfleet, 10 x proteome to TSV", input, table),
+		command{label: "cat of that TSV", args: []string{"cat", table}, output: duplicate, toFile: true})
 	if err != nil {
 		return err
 	}
-	l.atMost("times cat", ratio(times[0], times[1]), 3)
+	b.atMost("times cat", ratio(times[0], times[1]), 3)
 
-	if times, err = l.race(5*l.runs, l.pepfleet("pepfleet, one -s peptide", "", "digest", "-s", "PEPTIDEK")); err != nil {
+	if times, err = b.measureInTurns(5*b.runs, b.pepfleet("pepfleet, one -s peptide", "", "digest", "-s", "PEPTIDEK")); err != nil {
 		return err
 	}
-	l.atMost("ms for one peptide", 1000*times[0].wall.Seconds(), 100)
+	b.atMost("ms for one peptide", 1000*times[0].wall.Seconds(), 100)
 	return nil
 }
 
@@ -96,22 +96,21 @@ func (s *slowReader) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func digestMemory(l *lab) error {
-	usual, err := l.scaled(10)
+func digestMemory(b *bench) error {
+	usual, err := b.scaled(10)
 	if err != nil {
 		return err
 	}
-	large, err := l.scaled(100)
+	large, err := b.scaled(100)
 	if err != nil {
 		return err
 	}
-	defer os.Remove(large)
-	slow := l.tryptic("10 x proteome, behind a slow reader", usual, "")
+	slow := b.tryptic("10 x proteome, behind a slow reader", usual, "")
 	slow.stdout = &slowReader{}
-	usages, err := l.race(1, l.tryptic("10 x proteome", usual, ""), l.tryptic("100 x proteome", large, ""), slow)
+	usages, err := b.measureInTurns(1, b.tryptic("10 x proteome", usual, ""), b.tryptic("100 x proteome", large, ""), slow)
 	if err != nil {
 		return err
 	}
-	l.atMost("peak MB", max(usages[0].peakMB, usages[1].peakMB, usages[2].peakMB), 100)
+	b.atMost("peak MB", highestPeak(usages), 100)
 	return nil
 }

@@ -20,11 +20,11 @@ type fleet struct {
 	processes []*exec.Cmd
 }
 
-func (l *lab) startFleet(workers int, workerFlags ...string) (f *fleet, err error) {
+func (b *bench) startFleet(workers int, workerFlags ...string) (f *fleet, err error) {
 	f = &fleet{began: time.Now()}
-	f.url, err = f.start(l.binary, "listening on ", "serve", "--listen", "127.0.0.1:0")
+	f.url, err = f.start(b.binary, "listening on ", "serve", "--listen", "127.0.0.1:0")
 	for i := 0; i < workers && err == nil; i++ {
-		_, err = f.start(l.binary, "worker ready", append([]string{"worker", "--nats", f.url}, workerFlags...)...)
+		_, err = f.start(b.binary, "worker ready", append([]string{"worker", "--nats", f.url}, workerFlags...)...)
 	}
 	if err != nil {
 		f.stop()
@@ -46,7 +46,7 @@ func (f *fleet) start(binary, marker string, args ...string) (string, error) {
 	f.processes = append(f.processes, cmd)
 	for lines := bufio.NewScanner(stderr); lines.Scan(); {
 		if _, rest, ok := strings.Cut(lines.Text(), marker); ok {
-			go func() { _, _ = io.Copy(io.Discard, stderr) }() // ends with the process
+			go func() { _, _ = io.Copy(io.Discard, stderr) }() // This ends with the process.
 			return rest, nil
 		}
 	}

@@ -36,73 +36,76 @@ var growthJobs = []string{
 }
 
 // growth runs each command on inputs of the usual size, and of 10 times that.
-func growth(l *lab) error {
+func growth(b *bench) error {
 	for _, times := range []int{1, 10} {
-		if err := l.simulateRuns(times); err != nil {
+		if err := b.simulateRuns(times); err != nil {
 			return err
 		}
 	}
 	for _, job := range growthJobs {
-		usages, err := l.race(min(l.runs, 3), l.grown(job, 1), l.grown(job, 10))
+		usages, err := b.measureInTurns(min(b.runs, 3), b.growthCommand(job, 1), b.growthCommand(job, 10))
 		if err != nil {
 			return err
 		}
-		l.atMost("times the CPU", usages[1].cpu.Seconds()/usages[0].cpu.Seconds(), mostGrowth)
-		l.atMost("times the memory", usages[1].peakMB/usages[0].peakMB, 10)
+		b.atMost("times the CPU", usages[1].cpu.Seconds()/usages[0].cpu.Seconds(), mostGrowth)
+		b.atMost("times the memory", usages[1].peakMB/usages[0].peakMB, 10)
 	}
-	return os.RemoveAll(l.grownPath("", 10))
+	return nil
 }
 
-func (l *lab) grownPath(name string, times int) string {
+func (b *bench) growthPath(name string, times int) string {
 	if name == "proteome" {
-		path, _ := l.scaled(times) // simulateRuns has made it
+		path, _ := b.scaled(times) // simulateRuns has made it, so this cannot fail.
 		return path
 	}
-	return l.path(fmt.Sprintf("growth-x%d/%s", times, name))
+	return b.path(fmt.Sprintf("growth-x%d/%s", times, name))
 }
 
-func (l *lab) grown(job string, times int) command {
+func (b *bench) growthCommand(job string, times int) command {
 	name := strings.NewReplacer("{", "", "}", "").Replace(job)
-	c := l.pepfleet(fmt.Sprintf("%d x: %.46s", times, name), "", strings.Fields(job)...)
+	c := b.pepfleet(fmt.Sprintf("%d x: %.46s", times, name), "", strings.Fields(job)...)
 	for i, arg := range c.args {
 		if strings.HasPrefix(arg, "{") {
-			c.args[i] = l.grownPath(strings.Trim(arg, "{}"), times)
-			c.makes = c.args[i] // the last file is the output
+			c.args[i] = b.growthPath(strings.Trim(arg, "{}"), times)
+			c.output = c.args[i] // The last file is the output.
 		}
 	}
 	if slices.Contains(c.args, "-") {
-		c.args = slices.Concat([]string{"sh", "-c", `exec "$@" <"$0"`, l.grownPath("ident.tsv", times)}, c.args)
+		c.args = slices.Concat([]string{"sh", "-c", `exec "$@" <"$0"`, b.growthPath("ident.tsv", times)}, c.args)
 	}
 	return c
 }
 
 // simulateRuns writes two runs of the same tryptic peptides, and the features of the second.
 // The gradient is as long at any size, so peptides crowd as they do in a deeper run.
-func (l *lab) simulateRuns(times int) error {
-	proteome, err := l.scaled(times)
+func (b *bench) simulateRuns(times int) error {
+	proteome, err := b.scaled(times)
 	if err != nil {
 		return err
 	}
 	var digest strings.Builder
-	c := l.pepfleet("digest", "", "digest", proteome, "--min-length", "12", "--max-length", "20", "--columns", "sequence,mass")
+	c := b.pepfleet("digest", "", "digest", proteome, "--min-length", "12", "--max-length", "20", "--columns", "sequence,mass")
 	c.stdout = &digest
 	if _, err := c.measure(); err != nil {
 		return err
 	}
 	const header = "sequence\tmass\trt\tintensity\n"
-	random, ident, quant, features := rand.New(rand.NewPCG(1, 0)), []byte(header), []byte(header), []byte("mass\trt\tintensity\n")
+	random := rand.New(rand.NewPCG(1, 0))
+	ident, quant := []byte(header), []byte(header)
+	features := []byte("mass\trt\tintensity\n")
 	rows := strings.Split(strings.TrimSpace(digest.String()), "\n")[1:]
 	if len(rows) < usualPeptides*times {
-		return fmt.Errorf("%s has too few peptides", l.proteome)
+		return fmt.Errorf("%s has too few peptides", b.proteome)
 	}
 	for i, row := range rows[:usualPeptides*times] {
 		var mass float64
 		if _, err := fmt.Sscan(row[strings.IndexByte(row, '\t'):], &mass); err != nil {
-			continue // a peptide with X
+			continue // A peptide with X has no mass.
 		}
 		rt := 10 + 100*random.Float64()
 		seen := 1.01*rt + 0.1*random.NormFloat64()
-		if ident = fmt.Appendf(ident, "%s\t%.3f\t1000\n", row, rt); i%2 == 0 {
+		ident = fmt.Appendf(ident, "%s\t%.3f\t1000\n", row, rt)
+		if i%2 == 0 {
 			quant = fmt.Appendf(quant, "%s\t%.3f\t1000\n", row, seen)
 		}
 		features = fmt.Appendf(features, "%.5f\t%.3f\t1000\n", mass*(1+2e-6*random.NormFloat64()), seen)
@@ -110,6 +113,7 @@ func (l *lab) simulateRuns(times int) error {
 			features = fmt.Appendf(features, "%.5f\t%.3f\t500\n", 1000+1500*random.Float64(), 10+100*random.Float64())
 		}
 	}
-	write := func(name string, data []byte) error { return os.WriteFile(l.grownPath(name, times), data, 0o600) }
-	return cmp.Or(os.Mkdir(l.grownPath("", times), 0o700), write("ident.tsv", ident), write("quant.tsv", quant), write("features.tsv", features))
+	write := func(name string, data []byte) error { return os.WriteFile(b.growthPath(name, times), data, 0o600) }
+	return cmp.Or(os.Mkdir(b.growthPath("", times), 0o700),
+		write("ident.tsv", ident), write("quant.tsv", quant), write("features.tsv", features))
 }

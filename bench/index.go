@@ -16,46 +16,45 @@ import (
 // commonPeptide is put into every protein.
 const commonPeptide = "LVNELTEFAK"
 
-// indexLarge needs 25 GB, which is too much for l.dir, and so works in $TMPDIR.
-func indexLarge(l *lab) (err error) {
-	defer func(usual string) { l.dir = usual }(l.dir)
-	if l.dir, err = os.MkdirTemp("", "pepfleet-bench-"); err != nil {
+// indexLarge needs 25 GB, which is too much for b.dir, and so works in $TMPDIR.
+func indexLarge(b *bench) (err error) {
+	defer func(usual string) { b.dir = usual }(b.dir)
+	if b.dir, err = os.MkdirTemp("", "pepfleet-bench-"); err != nil {
 		return err
 	}
-	defer os.RemoveAll(l.dir)
-	return indexMemory(l, 300)
+	defer os.RemoveAll(b.dir)
+	return indexMemory(b, 300)
 }
 
-func (l *lab) indexBuild(label, input string) command {
-	dir := l.path("index")
-	return l.pepfleet(label, dir, "index", "build", input, "-m", "2", "--min-length", "7", "--max-length", "50", "-o", dir)
+func (b *bench) indexBuild(label, input string) command {
+	dir := b.path("index")
+	return b.pepfleet(label, dir, "index", "build", input, "-m", "2", "--min-length", "7", "--max-length", "50", "-o", dir)
 }
 
-func indexSpeed(l *lab) error {
+func indexSpeed(b *bench) error {
 	const times = 30
-	input, err := l.scaled(times)
+	input, err := b.scaled(times)
 	if err != nil {
 		return err
 	}
-	sorted := l.path("sorted.txt")
-	defer os.Remove(sorted)
-	peer := command{label: "digest | LC_ALL=C sort -u, 30 x proteome", makes: sorted, toFile: true, args: append(
-		[]string{"sh", "-c", `"$@" --columns sequence | LC_ALL=C sort -u`, "sh"}, l.tryptic("", input, "").args...)}
-	usages, err := l.race(min(l.runs, 3), peer, l.indexBuild("pepfleet index build, the same", input))
+	sorted := b.path("sorted.txt")
+	peer := command{label: "digest | LC_ALL=C sort -u, 30 x proteome", output: sorted, toFile: true, args: append(
+		[]string{"sh", "-c", `"$@" --columns sequence | LC_ALL=C sort -u`, "sh"}, b.tryptic("", input, "").args...)}
+	usages, err := b.measureInTurns(min(b.runs, 3), peer, b.indexBuild("pepfleet index build, the same", input))
 	if err != nil {
 		return err
 	}
-	if err := l.sameDistinct(sorted); err != nil {
+	if err := b.sameDistinct(sorted); err != nil {
 		return err
 	}
-	l.atLeast("times faster than sort -u", ratio(usages[0], usages[1]), 1)
-	return indexMemory(l, times)
+	b.atLeast("times faster than sort -u", ratio(usages[0], usages[1]), 1)
+	return indexMemory(b, times)
 }
 
 // sameDistinct checks that the index has a peptide for each line of the peer's, but for the header.
-func (l *lab) sameDistinct(sorted string) error {
+func (b *bench) sameDistinct(sorted string) error {
 	var described, lines bytes.Buffer
-	info := l.pepfleet("index info", "", "index", "info", l.path("index"))
+	info := b.pepfleet("index info", "", "index", "info", b.path("index"))
 	info.stdout = &described
 	_, infoErr := info.measure()
 	_, err := command{label: "wc", args: []string{"wc", "-l", sorted}, stdout: &lines}.measure()
@@ -70,36 +69,33 @@ func (l *lab) sameDistinct(sorted string) error {
 	return nil
 }
 
-func indexMemory(l *lab, times int) error {
-	input, err := l.scaled(times)
+func indexMemory(b *bench, times int) error {
+	input, err := b.scaled(times)
 	if err != nil {
 		return err
 	}
-	common, dir := l.path("common.fasta"), l.path("index")
-	defer os.Remove(input)
-	defer os.Remove(common)
-	defer os.RemoveAll(dir)
+	common, dir := b.path("common.fasta"), b.path("index")
 	if err := withCommonPeptide(input, common); err != nil {
 		return err
 	}
-	many := l.indexBuild("the same, with 64 workers", common)
+	many := b.indexBuild("the same, with 64 workers", common)
 	many.args = append(many.args, "--workers", "64")
-	builds, err := l.race(1, l.indexBuild(fmt.Sprintf("index build, %d x proteome", times), input),
-		l.indexBuild("the same, with one peptide in every protein", common), many)
+	builds, err := b.measureInTurns(1, b.indexBuild(fmt.Sprintf("index build, %d x proteome", times), input),
+		b.indexBuild("the same, with one peptide in every protein", common), many)
 	if err != nil {
 		return err
 	}
-	l.atMost("peak MB", max(builds[0].peakMB, builds[1].peakMB, builds[2].peakMB), 512)
+	b.atMost("peak MB", highestPeak(builds), 512)
 
-	finds, err := l.race(5*l.runs,
-		l.pepfleet("index find, a sequence", "", "index", "find", dir, "AVDDFLISLDGTANK"),
-		l.pepfleet("index find, a mass within 10 ppm", "", "index", "find", dir, "--mass", "1577.79", "--ppm", "10"),
-		l.pepfleet("index find, the peptide of every protein", "", "index", "find", dir, commonPeptide))
+	finds, err := b.measureInTurns(5*b.runs,
+		b.pepfleet("index find, a sequence", "", "index", "find", dir, "AVDDFLISLDGTANK"),
+		b.pepfleet("index find, a mass within 10 ppm", "", "index", "find", dir, "--mass", "1577.79", "--ppm", "10"),
+		b.pepfleet("index find, the peptide of every protein", "", "index", "find", dir, commonPeptide))
 	if err != nil {
 		return err
 	}
-	l.atMost("ms for one find", 1000*max(finds[0].wall, finds[1].wall).Seconds(), 100)
-	l.atMost("ms for that of the peptide of every protein", 1000*finds[2].wall.Seconds(), 100)
+	b.atMost("ms for one find", 1000*max(finds[0].wall, finds[1].wall).Seconds(), 100)
+	b.atMost("ms for that of the peptide of every protein", 1000*finds[2].wall.Seconds(), 100)
 	return nil
 }
 
@@ -113,12 +109,14 @@ func withCommonPeptide(from, to string) error {
 	if err != nil {
 		return err
 	}
-	lines, out := bufio.NewScanner(in), bufio.NewWriterSize(file, 1<<20)
+	out := bufio.NewWriterSize(file, 1<<20)
+	lines := bufio.NewScanner(in)
 	lines.Buffer(make([]byte, 1<<20), 16<<20)
 	for lines.Scan() {
 		_, _ = out.Write(lines.Bytes())
-		if _ = out.WriteByte('\n'); bytes.HasPrefix(lines.Bytes(), []byte(">")) {
-			_, _ = out.WriteString(commonPeptide + "M\n") // a P would hide the site
+		_ = out.WriteByte('\n')
+		if bytes.HasPrefix(lines.Bytes(), []byte(">")) {
+			_, _ = out.WriteString(commonPeptide + "M\n") // The M keeps a P from hiding the site.
 		}
 	}
 	return errors.Join(lines.Err(), out.Flush(), file.Close())

@@ -15,12 +15,12 @@ import (
 
 // scaled returns a plain FASTA file with the proteome, followed by simulated
 // copies in which each protein is shuffled.
-func (l *lab) scaled(times int) (string, error) {
-	path := l.path(fmt.Sprintf("proteome-x%d.fasta", times))
+func (b *bench) scaled(times int) (string, error) {
+	path := b.path(fmt.Sprintf("proteome-x%d.fasta", times))
 	if _, err := os.Stat(path); err == nil {
 		return path, nil
 	}
-	records, err := l.records()
+	records, err := b.records()
 	if err != nil {
 		return "", err
 	}
@@ -36,13 +36,13 @@ func (l *lab) scaled(times int) (string, error) {
 	return path, errors.Join(err, file.Close())
 }
 
-func (l *lab) records() (records []fasta.Record, err error) {
-	file, err := os.Open(l.proteome)
+func (b *bench) records() (records []fasta.Record, err error) {
+	file, err := os.Open(b.proteome)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	reader, err := fasta.NewReader(file, l.proteome, fasta.Lenient)
+	reader, err := fasta.NewReader(file, b.proteome, fasta.Lenient)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,9 @@ func appendCopy(text []byte, records []fasta.Record, n int) []byte {
 	random := rand.New(rand.NewPCG(uint64(n), 0))
 	var seq []byte
 	for _, record := range records {
-		if text, seq = append(text, '>'), append(seq[:0], record.Seq...); n > 0 {
+		text = append(text, '>')
+		seq = append(seq[:0], record.Seq...)
+		if n > 0 {
 			text = fmt.Appendf(text, "s%d_", n)
 			random.Shuffle(len(seq), func(i, j int) { seq[i], seq[j] = seq[j], seq[i] })
 		}

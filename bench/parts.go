@@ -19,9 +19,9 @@ func (r partsRun) peakMB() float64 {
 	return max(r.dispatcher.peakMB, r.broker.peakMB, r.workers.peakMB)
 }
 
-// digestToParts has two workers read the input themselves. The parts are too large for l.dir, and go to $TMPDIR.
-func (l *lab) digestToParts(times int, format string) (run partsRun, err error) {
-	input, err := l.scaled(times)
+// digestToParts has two workers read the input themselves. The parts are too large for b.dir, and go to $TMPDIR.
+func (b *bench) digestToParts(times int, format string) (run partsRun, err error) {
+	input, err := b.scaled(times)
 	if err != nil {
 		return run, err
 	}
@@ -31,14 +31,14 @@ func (l *lab) digestToParts(times int, format string) (run partsRun, err error) 
 		return run, err
 	}
 	defer os.RemoveAll(dir)
-	f, err := l.startFleet(2, "--slots", "1", "--storage", dir, "--storage", input)
+	f, err := b.startFleet(2, "--slots", "1", "--storage", dir, "--storage", input)
 	if err != nil {
 		return run, err
 	}
 	defer f.stop()
-	job := l.tryptic(fmt.Sprintf("dispatcher, %d x proteome to %s parts", times, format), input, "")
+	job := b.tryptic(fmt.Sprintf("dispatcher, %d x proteome to %s parts", times, format), input, "")
 	job.args = append(job.args, "--nats", f.url, "--parts", dir, "-f", format)
-	dispatcher, err := l.race(1, job)
+	dispatcher, err := b.measureInTurns(1, job)
 	if err != nil {
 		return run, err
 	}
@@ -65,31 +65,32 @@ func (l *lab) digestToParts(times int, format string) (run partsRun, err error) 
 	return run, err
 }
 
-func (l *lab) judgeOverhead(run partsRun) {
-	l.atLeast("seconds of worker CPU", run.workers.cpu.Seconds(), 10)
-	l.atMost("dispatcher and broker, % of the workers' CPU", 100*(run.dispatcher.cpu+run.broker.cpu).Seconds()/run.workers.cpu.Seconds(), 3)
+func (b *bench) checkOverhead(run partsRun) {
+	b.atLeast("seconds of worker CPU", run.workers.cpu.Seconds(), 10)
+	overhead := run.dispatcher.cpu + run.broker.cpu
+	b.atMost("dispatcher and broker, % of the workers' CPU", 100*overhead.Seconds()/run.workers.cpu.Seconds(), 3)
 }
 
-func partsOverhead(l *lab) error {
-	run, err := l.digestToParts(130, "tsv")
+func partsOverhead(b *bench) error {
+	run, err := b.digestToParts(130, "tsv")
 	if err == nil {
-		l.judgeOverhead(run)
+		b.checkOverhead(run)
 	}
 	return err
 }
 
-func gigaresidue(l *lab) error {
-	small, err := l.digestToParts(34, "parquet")
+func gigaresidue(b *bench) error {
+	small, err := b.digestToParts(34, "parquet")
 	if err != nil {
 		return err
 	}
-	large, err := l.digestToParts(340, "parquet")
+	large, err := b.digestToParts(340, "parquet")
 	if err != nil {
 		return err
 	}
-	l.atLeast("G residues", large.residues/1e9, 1)
-	l.judgeOverhead(large)
-	l.atMost("peak MB of any process", large.peakMB(), 150)
-	l.atMost("times the peak for a tenth of the input", large.peakMB()/small.peakMB(), 1.25)
+	b.atLeast("G residues", large.residues/1e9, 1)
+	b.checkOverhead(large)
+	b.atMost("peak MB of any process", large.peakMB(), 150)
+	b.atMost("times the peak for a tenth of the input", large.peakMB()/small.peakMB(), 1.25)
 	return nil
 }

@@ -4,35 +4,32 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 )
 
 // pluginSpeed uses the trypsin that "pepfleet plugins new" writes, so it measures what an author starts from.
-func pluginSpeed(l *lab) error {
-	input, err := l.scaled(10)
+func pluginSpeed(b *bench) error {
+	input, err := b.scaled(10)
 	if err != nil {
 		return err
 	}
-	dir := filepath.Join(filepath.Dir(l.binary), "tryptic")
-	for _, cmd := range []*exec.Cmd{exec.Command(l.binary, "plugins", "new", dir), exec.Command("go", "build", "-C", dir)} {
+	dir := filepath.Join(filepath.Dir(b.binary), "tryptic")
+	for _, cmd := range []*exec.Cmd{exec.Command(b.binary, "plugins", "new", dir), exec.Command("go", "build", "-C", dir)} {
 		if out, err := cmd.CombinedOutput(); err != nil {
 			return fmt.Errorf("%s: %w\n%s", cmd, err, out)
 		}
 	}
-	ours, theirs := l.path("built-in.tsv"), l.path("plugin.tsv")
-	defer os.Remove(ours)
-	defer os.Remove(theirs)
-	plugin := l.tryptic("the same, with trypsin as a plugin", input, theirs)
+	ours, theirs := b.path("built-in.tsv"), b.path("plugin.tsv")
+	plugin := b.tryptic("the same, with trypsin as a plugin", input, theirs)
 	plugin.args = append(plugin.args, "--plugin", filepath.Join(dir, "tryptic"), "-e", "tryptic")
-	times, err := l.race(2*l.runs, l.tryptic("pepfleet, 10 x proteome to TSV", input, ours), plugin)
+	times, err := b.measureInTurns(2*b.runs, b.tryptic("pepfleet, 10 x proteome to TSV", input, ours), plugin)
 	if err != nil {
 		return err
 	}
 	if out, err := exec.Command("cmp", ours, theirs).CombinedOutput(); err != nil {
 		return fmt.Errorf("the plugin's rows differ: %s", out)
 	}
-	l.atMost("times the built-in", ratio(times[1], times[0]), 2)
+	b.atMost("times the built-in", ratio(times[1], times[0]), 2)
 	return nil
 }

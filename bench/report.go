@@ -9,27 +9,27 @@ import (
 )
 
 // fullTransfer is the command that transfers between the UPS1 runs.
-func (l *lab) fullTransfer(out string) (args []string, err error) {
+func (b *bench) fullTransfer(out string) (args []string, err error) {
 	args = []string{"transfer", "-o", out}
 	for _, input := range [][2]string{{"--ident", "HDMSe_*_04_IA*"}, {"--quant", "MSe_*_IA*"}, {"--features", "*Pep3D*"}, {"--fasta", "*.fasta*"}} {
-		found, _ := filepath.Glob(filepath.Join(l.plgs, input[1]))
+		found, _ := filepath.Glob(filepath.Join(b.plgs, input[1]))
 		if len(found) != 1 {
-			return nil, fmt.Errorf("expected one file %s in %s", input[1], l.plgs)
+			return nil, fmt.Errorf("expected one file %s in %s", input[1], b.plgs)
 		}
 		args = append(args, input[0], found[0])
 	}
 	return args, nil
 }
 
-func reportCost(l *lab) error {
-	out := l.path("report")
-	args, err := l.fullTransfer(out)
+func reportCost(b *bench) error {
+	out := b.path("report")
+	args, err := b.fullTransfer(out)
 	if err != nil {
 		return err
 	}
-	times, err := l.race(2*l.runs,
-		l.pepfleet("pepfleet transfer --no-report", out, append(args, "--no-report")...),
-		l.pepfleet("pepfleet transfer", out, args...))
+	times, err := b.measureInTurns(2*b.runs,
+		b.pepfleet("pepfleet transfer --no-report", out, append(args, "--no-report")...),
+		b.pepfleet("pepfleet transfer", out, args...))
 	if err != nil {
 		return err
 	}
@@ -37,7 +37,7 @@ func reportCost(l *lab) error {
 	if err != nil {
 		return err
 	}
-	l.atMost("seconds that the report adds", (times[1].wall - times[0].wall).Seconds(), 2)
-	l.atMost("MB of report.html", float64(page.Size())/1e6, 5)
+	b.atMost("seconds that the report adds", (times[1].wall - times[0].wall).Seconds(), 2)
+	b.atMost("MB of report.html", float64(page.Size())/1e6, 5)
 	return nil
 }

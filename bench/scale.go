@@ -20,7 +20,7 @@ import (
 const (
 	waitingWorkers = 64
 	waitingTasks   = 640
-	// waitingWorker, as its first argument, makes this program a worker whose tasks only wait.
+	// waitingWorker, as its first argument, output this program a worker whose tasks only wait.
 	waitingWorker = "waiting-worker"
 )
 
@@ -51,12 +51,12 @@ func workByWaiting(url string) error {
 }
 
 // scheduling measures how busy one dispatcher keeps many workers, apart from any work.
-func scheduling(l *lab) error {
+func scheduling(b *bench) error {
 	self, err := os.Executable()
 	if err != nil {
 		return err
 	}
-	f, err := l.startFleet(0)
+	f, err := b.startFleet(0)
 	if err != nil {
 		return err
 	}
@@ -74,7 +74,7 @@ func scheduling(l *lab) error {
 	}
 	wall := time.Since(began)
 	usage{wall: wall, cpu: ownCPU() - before}.print(fmt.Sprintf("dispatcher, %d tasks of 1 s on %d workers", waitingTasks, waitingWorkers))
-	l.atLeast("workers' worth of work", waitingTasks/wall.Seconds(), 55)
+	b.atLeast("workers' worth of work", waitingTasks/wall.Seconds(), 55)
 	return nil
 }
 
@@ -87,18 +87,21 @@ func dispatchWaits(url string) error {
 	done := 0
 	task := dispatcher.Task{Done: func([]byte) error { done++; return nil }}
 	job := dispatcher.Job{Kind: "wait", Total: waitingTasks, Tasks: func(yield func(dispatcher.Task, error) bool) {
-		for n := 0; n < waitingTasks && yield(task, nil); {
-			n++
+		for range waitingTasks {
+			if !yield(task, nil) {
+				return
+			}
 		}
 	}}
-	if err = dispatcher.Run(context.Background(), conn, job, dispatcher.Config{WorkerWait: 10 * time.Second}); err == nil && done != waitingTasks {
-		err = fmt.Errorf("%d tasks were done", done)
+	err = dispatcher.Run(context.Background(), conn, job, dispatcher.Config{WorkerWait: 10 * time.Second})
+	if err == nil && done != waitingTasks {
+		return fmt.Errorf("%d tasks were done", done)
 	}
 	return err
 }
 
 func ownCPU() time.Duration {
 	var own syscall.Rusage
-	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &own) // cannot fail with these arguments
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &own) // It cannot fail with these arguments.
 	return time.Duration(own.Utime.Nano() + own.Stime.Nano())
 }

@@ -11,10 +11,10 @@ import (
 
 // studyScale runs a study whose runs are all the same UPS1 run. Each worker is held to one
 // core, as on a cluster: left alone, one would use both cores of a small machine within a run.
-func studyScale(l *lab) error {
+func studyScale(b *bench) error {
 	const runs = 50
-	out := l.path("study")
-	single, err := l.fullTransfer(out)
+	out := b.path("study")
+	single, err := b.fullTransfer(out)
 	if err != nil {
 		return err
 	}
@@ -27,25 +27,22 @@ func studyScale(l *lab) error {
 		for i := range runs {
 			table += fmt.Sprintf("run%d\t%s\t%s\n", i+1, file("--quant"), file("--features"))
 		}
-		if err := os.WriteFile(l.path("runs.tsv"), []byte(table), 0o600); err != nil {
+		if err := os.WriteFile(b.path("runs.tsv"), []byte(table), 0o600); err != nil {
 			return usage{}, 0, err
 		}
-		f, err := l.startOneCoreFleet(workers, "--storage", filepath.Dir(file("--quant")))
+		f, err := b.startOneCoreFleet(workers, "--storage", filepath.Dir(file("--quant")))
 		if err != nil {
 			return usage{}, 0, err
 		}
-		times, err := l.race(1, l.pepfleet(fmt.Sprintf("%d runs on %d workers, with reports", runs, workers), out,
-			"transfer", "--ident", file("--ident"), "--fasta", file("--fasta"), "--runs", l.path("runs.tsv"), "--nats", f.url, "-o", out))
+		times, err := b.measureInTurns(1, b.pepfleet(fmt.Sprintf("%d runs on %d workers, with reports", runs, workers), out,
+			"transfer", "--ident", file("--ident"), "--fasta", file("--fasta"), "--runs", b.path("runs.tsv"), "--nats", f.url, "-o", out))
 		processes := f.stop()
 		if err != nil {
 			return usage{}, 0, err
 		}
-		for _, worker := range processes[:workers] {
-			workerMB = max(workerMB, worker.peakMB)
-		}
-		return times[0], workerMB, nil
+		return times[0], highestPeak(processes[:workers]), nil
 	}
-	alone, err := l.race(l.runs, l.pepfleet("one run, as a transfer of its own", out, single...))
+	alone, err := b.measureInTurns(b.runs, b.pepfleet("one run, as a transfer of its own", out, single...))
 	if err != nil {
 		return err
 	}
@@ -62,15 +59,15 @@ func studyScale(l *lab) error {
 		return err
 	}
 	fmt.Printf("  a worker's peak is %.0f MB for one run and %.0f MB for %d\n", oneRunMB, max(oneMB, twoMB), runs)
-	l.atMost("a slot's memory against one transfer's", max(oneMB, twoMB)/alone[0].peakMB, 1)
-	l.atLeast("times sooner with two workers than with one", ratio(one, two), 1.7)
+	b.atMost("a slot's memory against one transfer's", max(oneMB, twoMB)/alone[0].peakMB, 1)
+	b.atLeast("times sooner with two workers than with one", ratio(one, two), 1.7)
 	return nil
 }
 
-func (l *lab) startOneCoreFleet(workers int, workerFlags ...string) (*fleet, error) {
+func (b *bench) startOneCoreFleet(workers int, workerFlags ...string) (*fleet, error) {
 	if err := os.Setenv("GOMAXPROCS", "1"); err != nil {
 		return nil, err
 	}
 	defer func() { _ = os.Unsetenv("GOMAXPROCS") }()
-	return l.startFleet(workers, workerFlags...)
+	return b.startFleet(workers, workerFlags...)
 }

@@ -11,29 +11,30 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
 
-func transferSpeed(l *lab) error {
-	out := l.path("transfer")
-	args, err := l.fullTransfer(out)
+func transferSpeed(b *bench) error {
+	out := b.path("transfer")
+	args, err := b.fullTransfer(out)
 	if err != nil {
 		return err
 	}
 	args = append(args, "--no-report")
-	times, err := l.race(2*l.runs,
+	times, err := b.measureInTurns(2*b.runs,
 		command{label: "gzip -dc of the Pep3D file", args: []string{"gzip", "-dc", args[slices.Index(args, "--features")+1]}},
-		l.pepfleet("pepfleet transfer, 100 cells", out, args...),
-		l.pepfleet("pepfleet transfer, 100,000 cells", out, append(args, "--grid-ppm", "0.05:20:0.05", "--grid-nsd", "0.02:5:0.02")...))
+		b.pepfleet("pepfleet transfer, 100 cells", out, args...),
+		b.pepfleet("pepfleet transfer, 100,000 cells", out, append(args, "--grid-ppm", "0.05:20:0.05", "--grid-nsd", "0.02:5:0.02")...))
 	if err != nil {
 		return err
 	}
-	l.atMost("times gzip", ratio(times[1], times[0]), 1)
-	l.atMost("100,000 cells against 100", ratio(times[2], times[1]), 1.5)
-	l.atMost("peak MB", max(times[1].peakMB, times[2].peakMB), 200)
+	b.atMost("times gzip", ratio(times[1], times[0]), 1)
+	b.atMost("100,000 cells against 100", ratio(times[2], times[1]), 1.5)
+	b.atMost("peak MB", highestPeak(times[1:]), 200)
 	return nil
 }
 
-func loessSpeed(l *lab) error {
+func loessSpeed(b *bench) error {
 	const n = 100_000
-	random, x, y := rand.New(rand.NewPCG(1, 0)), make([]float64, n), make([]float64, n)
+	random := rand.New(rand.NewPCG(1, 0))
+	x, y := make([]float64, n), make([]float64, n)
 	for i := range x {
 		x[i] = 120 * random.Float64()
 		y[i] = math.Sin(x[i]/20) + 0.05*random.NormFloat64()
@@ -44,6 +45,6 @@ func loessSpeed(l *lab) error {
 		return err
 	}
 	model.Predict(x)
-	l.atMost("seconds to fit and predict 100,000 simulated points", time.Since(began).Seconds(), 10)
+	b.atMost("seconds to fit and predict 100,000 simulated points", time.Since(began).Seconds(), 10)
 	return nil
 }
