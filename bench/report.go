@@ -11,12 +11,17 @@ import (
 // fullTransfer is the command that transfers between the UPS1 runs.
 func (b *bench) fullTransfer(out string) (args []string, err error) {
 	args = []string{"transfer", "-o", out}
-	for _, input := range [][2]string{{"--ident", "HDMSe_*_04_IA*"}, {"--quant", "MSe_*_IA*"}, {"--features", "*Pep3D*"}, {"--fasta", "*.fasta*"}} {
-		found, _ := filepath.Glob(filepath.Join(b.plgs, input[1]))
+	for _, input := range []struct{ flag, pattern string }{
+		{"--ident", "HDMSe_*_04_IA*"},
+		{"--quant", "MSe_*_IA*"},
+		{"--features", "*Pep3D*"},
+		{"--fasta", "*.fasta*"},
+	} {
+		found, _ := filepath.Glob(filepath.Join(b.plgs, input.pattern))
 		if len(found) != 1 {
-			return nil, fmt.Errorf("expected one file %s in %s", input[1], b.plgs)
+			return nil, fmt.Errorf("expected one file %s in %s", input.pattern, b.plgs)
 		}
-		args = append(args, input[0], found[0])
+		args = append(args, input.flag, found[0])
 	}
 	return args, nil
 }

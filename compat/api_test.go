@@ -184,7 +184,8 @@ func TestWhatBreaksTheAPI(t *testing.T) {
 		{"type t struct{ A int }; type T = t", "type t struct{}; type T = t", true},
 	} {
 		after := describe(tc.after)
-		if breaks := slices.ContainsFunc(describe(tc.before), func(line string) bool { return !slices.Contains(after, line) }); breaks != tc.breaks {
+		breaks := slices.ContainsFunc(describe(tc.before), func(line string) bool { return !slices.Contains(after, line) })
+		if breaks != tc.breaks {
 			t.Errorf("from %q to %q: breaks = %v", tc.before, tc.after, breaks)
 		}
 	}

@@ -30,7 +30,8 @@ func TestBaselineOfThePluginProtocol(t *testing.T) {
 		for _, m := range service.GetMethod() {
 			stream := map[bool]string{true: "stream "}
 			lines = append(lines, fmt.Sprintf("rpc %s.%s(%s%s) returns (%s%s)",
-				service.GetName(), m.GetName(), stream[m.GetClientStreaming()], m.GetInputType(), stream[m.GetServerStreaming()], m.GetOutputType()))
+				service.GetName(), m.GetName(), stream[m.GetClientStreaming()],
+				m.GetInputType(), stream[m.GetServerStreaming()], m.GetOutputType()))
 		}
 	}
 	baseline.Check(t, "protocol.txt", "plugins that are already built", append(lines, describeTypes(pluginv1.File_plugin_proto)...))
@@ -58,7 +59,8 @@ func describeTypes(s scope) (lines []string) {
 			if oneof := f.ContainingOneof(); oneof != nil {
 				kind += " in oneof " + string(oneof.Name())
 			}
-			lines = append(lines, fmt.Sprintf("message %s: %d = %s, %s %s", message.FullName(), f.Number(), f.Name(), f.Cardinality(), kind))
+			lines = append(lines, fmt.Sprintf("message %s: %d = %s, %s %s",
+				message.FullName(), f.Number(), f.Name(), f.Cardinality(), kind))
 		}
 	}
 	return lines
@@ -98,7 +100,8 @@ func TestTheGeneratedCodeIsThatOfTheProto(t *testing.T) {
 
 func TestBaselineOfTheHTTPRoutes(t *testing.T) {
 	var routes []string
-	for _, route := range regexp.MustCompile(`\.Handle(?:Func)?\("([^"]+)"`).FindAllStringSubmatch(testkit.Read(t, "../internal/telemetry/monitor.go"), -1) {
+	for _, route := range regexp.MustCompile(`\.Handle(?:Func)?\("([^"]+)"`).FindAllStringSubmatch(
+		testkit.Read(t, "../internal/telemetry/monitor.go"), -1) {
 		routes = append(routes, route[1])
 	}
 	baseline.Check(t, "routes.txt", "probes and scrapers", routes)

@@ -50,7 +50,8 @@ func (b baseline) check(now []string) error {
 	switch {
 	case len(broken) > 0 && (!b.record || b.reason == ""):
 		return fmt.Errorf("compat/%s: this is removed or changed, which breaks %s:\n%s%s"+
-			"Keep the old beside the new. If it must go: make baselines BREAK=\"the reason\"", name, b.victims, lines("- ", broken), lines("+ ", added))
+			"Keep the old beside the new. If it must go: make baselines BREAK=\"the reason\"",
+			name, b.victims, lines("- ", broken), lines("+ ", added))
 	case len(added) > 0 && !b.record:
 		return fmt.Errorf("compat/%s: this is new:\n%sTo promise it for good: make baselines", name, lines("+ ", added))
 	case len(broken) > 0:

@@ -57,40 +57,52 @@ func printFile(out *bufio.Writer, path string, withSchema bool) error {
 	}
 	var rows int64
 	for group := range raw.NumRowGroups() {
-		batches, err := reader.GetRecordReader(context.Background(), nil, []int{group})
+		n, err := printGroup(out, reader, group, len(cells))
 		if err != nil {
 			return err
 		}
-		nulls := make([]int64, len(cells))
-		for batches.Next() {
-			batch := batches.RecordBatch()
-			for row := range int(batch.NumRows()) {
-				for i, column := range batch.Columns() {
-					cells[i] = text(column, row)
-				}
-				fmt.Fprintln(out, strings.Join(cells, "\t"))
-			}
-			for i, column := range batch.Columns() {
-				nulls[i] += int64(column.NullN())
-				if stats := statistics(raw, group, i); !inRange(column, stats) {
-					return fmt.Errorf("column %d of group %d has a value outside its stated range", i, group)
-				}
-			}
-			rows += batch.NumRows()
-		}
-		if err := batches.Err(); err != nil {
-			return err
-		}
-		for i, n := range nulls {
-			if stats := statistics(raw, group, i); stats != nil && stats.HasNullCount() && stats.NullCount() != n {
-				return fmt.Errorf("column %d of group %d has %d nulls, not %d", i, group, n, stats.NullCount())
-			}
-		}
+		rows += n
 	}
 	if rows != raw.NumRows() {
 		return fmt.Errorf("there are %d rows, not %d", rows, raw.NumRows())
 	}
 	return nil
+}
+
+// printGroup prints a row group, and checks it against its own statistics.
+func printGroup(out *bufio.Writer, reader *pqarrow.FileReader, group, columns int) (rows int64, err error) {
+	raw := reader.ParquetReader()
+	cells := make([]string, columns)
+	batches, err := reader.GetRecordReader(context.Background(), nil, []int{group})
+	if err != nil {
+		return 0, err
+	}
+	nulls := make([]int64, len(cells))
+	for batches.Next() {
+		batch := batches.RecordBatch()
+		for row := range int(batch.NumRows()) {
+			for i, column := range batch.Columns() {
+				cells[i] = text(column, row)
+			}
+			fmt.Fprintln(out, strings.Join(cells, "\t"))
+		}
+		for i, column := range batch.Columns() {
+			nulls[i] += int64(column.NullN())
+			if stats := statistics(raw, group, i); !inRange(column, stats) {
+				return 0, fmt.Errorf("column %d of group %d has a value outside its stated range", i, group)
+			}
+		}
+		rows += batch.NumRows()
+	}
+	if err := batches.Err(); err != nil {
+		return 0, err
+	}
+	for i, n := range nulls {
+		if stats := statistics(raw, group, i); stats != nil && stats.HasNullCount() && stats.NullCount() != n {
+			return 0, fmt.Errorf("column %d of group %d has %d nulls, not %d", i, group, n, stats.NullCount())
+		}
+	}
+	return rows, nil
 }
 
 func text(column arrow.Array, row int) string {

@@ -21,6 +21,8 @@ const (
 	mergeKey = "<<"
 	// maxValues stops aliases that multiply each other.
 	maxValues = 100_000
+
+	exampleLine = `such as "missed: 2", with a space after the colon`
 )
 
 var errEscape = errors.New(`a backslash in double quotes became a line break or the like; write paths with /, or put them in single quotes`)
@@ -46,7 +48,7 @@ func parse(data []byte, path string, keys schema) (*content, error) {
 	}
 	root := document.Content[0]
 	if root.Kind != yaml.MappingNode {
-		return nil, c.errorf(root, `expected lines such as "missed: 2", with a space after the colon; a TOML file needs the extension .toml`)
+		return nil, c.errorf(root, "expected lines %s; a TOML file needs the extension .toml", exampleLine)
 	}
 	// The version is checked first, since a later one may have keys that this one does not know.
 	if given := settings.Find(root, versionKey); given != nil && given.Value != strconv.Itoa(version) {
@@ -124,7 +126,7 @@ func (c *content) add(key string, name, value *yaml.Node) error {
 	case isValue:
 		return c.addValues(key, value)
 	default:
-		return c.errorf(name, `%q is a section: expected indented lines below it, such as "missed: 2", with a space after the colon`, key)
+		return c.errorf(name, "%q is a section: expected indented lines below it, %s", key, exampleLine)
 	}
 	return nil
 }

@@ -37,11 +37,15 @@ func TestValuesAreWhatWasMeant(t *testing.T) {
 		{"c.yaml", "digest:\n\u00a0\u00a0missed:\u00a02\x1a", "digest.missed:[2]"},
 		{"c.yaml", "index: db\ndigest.missed: 1", "digest.missed:[1] index:[db]"},
 		{"c.yaml", `output: "C:\new\table.tsv"`, `output:[C:\new\table.tsv]`},
-		{"c.yaml", `output: ["C:\\a\\b", 'C:\a', D:\b, "\\nas\runs\", "\\\\nas\\runs", "m=.\t"]`, `output:[C:\a\b C:\a D:\b \\nas\runs\ \\nas\runs m=.\t]`},
+		{"c.yaml", `output: ["C:\\a\\b", 'C:\a', D:\b, "\\nas\runs\", "\\\\nas\\runs", "m=.\t"]`,
+			`output:[C:\a\b C:\a D:\b \\nas\runs\ \\nas\runs m=.\t]`},
 		{"c.yaml", `output: [“a b”, ‘c’, „d“, "e, “f”", Ann’s]`, "output:[a b c d e, “f” Ann’s]"},
-		{"c.yaml", "digest: &d {missed: 1, output: a}\nindex:\n  build: {missed: 2, <<: *d}", "digest.missed:[1] digest.output:[a] index.build.missed:[2] index.build.output:[a]"},
-		{"c.json", "// mine\n{\n\t“missed”:2,\n  \"digest\": {\"output\":\"C:\\temp\\a\"},\n\t\"output\": \"a\\/\\u00e9\",\n}", `digest.output:[C:\temp\a] missed:[2] output:[a/é]`},
-		{"c.TOML", "output = \"C:\\Users\\x\"\nslots = 0.5\n[index.build]\n\tmissed = [1, 2]\noutput = “a”", `index.build.missed:[1 2] index.build.output:[a] output:[C:\Users\x] slots:[0.5]`},
+		{"c.yaml", "digest: &d {missed: 1, output: a}\nindex:\n  build: {missed: 2, <<: *d}",
+			"digest.missed:[1] digest.output:[a] index.build.missed:[2] index.build.output:[a]"},
+		{"c.json", "// mine\n{\n\t“missed”:2,\n  \"digest\": {\"output\":\"C:\\temp\\a\"},\n\t\"output\": \"a\\/\\u00e9\",\n}",
+			`digest.output:[C:\temp\a] missed:[2] output:[a/é]`},
+		{"c.TOML", "output = \"C:\\Users\\x\"\nslots = 0.5\n[index.build]\n\tmissed = [1, 2]\noutput = “a”",
+			`index.build.missed:[1 2] index.build.output:[a] output:[C:\Users\x] slots:[0.5]`},
 	} {
 		if got, err := readFile(t, c[0], c[1]); got != c[2] || err != nil {
 			t.Errorf("%q: got %s, %v; want %s", c[1], got, err, c[2])

@@ -45,7 +45,8 @@ func (f *TableFlags) ChooseFormat() error {
 	for _, format := range f.formats {
 		known = append(known, "."+string(format))
 	}
-	return usage.Errorf("cannot write %s: this command does not write .%s files; choose from %s", f.File, extension, strings.Join(known, ", "))
+	return usage.Errorf("cannot write %s: this command does not write .%s files; choose from %s",
+		f.File, extension, strings.Join(known, ", "))
 }
 
 // SuitsTSVOrCSV is false for an extension that promises another format.
