@@ -15,6 +15,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/job/survey"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
@@ -77,7 +78,8 @@ func (a *app) digest(ctx context.Context, f *digestFlags, paths []string) error 
 	var summary digest.Summary
 	if f.output.parts != "" {
 		f.fleet.Storage = append(append(f.fleet.Storage, f.output.parts), proteome.Locations(job.Sources)...)
-		summary, err = job.WriteParts(ctx, f.fleet.Fleet(a.plugins.Host), f.output.parts)
+		fleet := f.fleet.Fleet(a.plugins.Host)
+		summary, err = job.WriteParts(ctx, fleet, survey.On(fleet), f.output.parts)
 	} else {
 		summary, err = a.digestToFile(ctx, f, job, paths)
 	}

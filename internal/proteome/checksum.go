@@ -20,20 +20,14 @@ type Checksum struct {
 	Blocks []string `json:"sha256_per_gib,omitempty"`
 }
 
-// Checksums is for jobs that read their sources with Each. Those that can be
-// read only once get a name alone, and piped reports whether there are any.
+// Checksums is for jobs that read their sources with Each. A source that can be
+// read only once gets a name alone, and piped reports whether there is any such.
 func Checksums(ctx context.Context, sources []Source) (checksums []Checksum, piped bool, err error) {
 	for _, source := range sources {
-		if source.location == "" {
-			checksums, piped = append(checksums, Checksum{Name: source.Name}), true
-			continue
-		}
-		file, err := source.Open()
-		if err != nil {
-			return nil, false, err
-		}
-		checksum, err := sum(ctx, source.Name, file)
-		if err != nil {
+		checksum := Checksum{Name: source.Name}
+		if source.piped() {
+			piped = true
+		} else if checksum, err = hashAll(ctx, source.Name, source.Open); err != nil {
 			return nil, false, err
 		}
 		checksums = append(checksums, checksum)
@@ -48,37 +42,42 @@ func newChecksum(name string, size int64, blocks []string) Checksum {
 	return Checksum{Name: name, Bytes: size, Blocks: blocks}
 }
 
-// summer hashes a stream block by block, until ctx ends.
-type summer struct {
+// blockHasher hashes a stream block by block, until ctx ends.
+type blockHasher struct {
 	ctx    context.Context
 	size   int64
 	blocks []hash.Hash
 }
 
-func (s *summer) Write(p []byte) (int, error) {
+func (h *blockHasher) Write(p []byte) (int, error) {
 	for rest := p; len(rest) > 0; {
-		if s.size%blockSize == 0 {
-			s.blocks = append(s.blocks, sha256.New())
+		if h.size%blockSize == 0 {
+			h.blocks = append(h.blocks, sha256.New())
 		}
-		n := min(int64(len(rest)), blockSize-s.size%blockSize)
-		s.blocks[len(s.blocks)-1].Write(rest[:n])
-		s.size, rest = s.size+n, rest[n:]
+		n := min(int64(len(rest)), blockSize-h.size%blockSize)
+		h.blocks[len(h.blocks)-1].Write(rest[:n])
+		h.size += n
+		rest = rest[n:]
 	}
-	return len(p), context.Cause(s.ctx)
+	return len(p), context.Cause(h.ctx)
 }
 
-func (s *summer) checksum(name string) Checksum {
+func (h *blockHasher) checksum(name string) Checksum {
 	var blocks []string
-	for _, block := range s.blocks {
+	for _, block := range h.blocks {
 		blocks = append(blocks, hex.EncodeToString(block.Sum(nil)))
 	}
-	return newChecksum(name, s.size, blocks)
+	return newChecksum(name, h.size, blocks)
 }
 
-// sum reads and closes r.
-func sum(ctx context.Context, name string, r io.ReadCloser) (Checksum, error) {
+// hashAll returns the checksum of all that open gives to read.
+func hashAll(ctx context.Context, name string, open func() (io.ReadCloser, error)) (Checksum, error) {
+	r, err := open()
+	if err != nil {
+		return Checksum{}, err
+	}
 	defer r.Close()
-	s := &summer{ctx: ctx}
-	_, err := io.Copy(s, r)
-	return s.checksum(name), err
+	hasher := &blockHasher{ctx: ctx}
+	_, err = io.Copy(hasher, r)
+	return hasher.checksum(name), err
 }

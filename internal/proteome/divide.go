@@ -1,32 +1,28 @@
 package proteome
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
-	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 const (
-	// smallInput is read by the dispatcher in less time than a survey takes to start.
+	// smallInput is read by the dispatcher in less time than a survey takes to start on workers.
 	smallInput = 1 << 20
 	// headSize is how much of a file is read to see whether it is plain FASTA.
 	headSize = 64 << 10
-	// errandBytes hides the cost of a task.
-	errandBytes = 32 << 20
+	// A range of a survey has about rangeBytes, which hide the cost of a task, but at most rangeSteps steps.
+	rangeBytes = 32 << 20
+	rangeSteps = 256
 )
 
 // Division is an Input that is ready to be read in shards.
 type Division struct {
-	// Checksums has one for each source. That of a pipe is a name alone until Shards has ended.
+	// Checksums has one for each source. That of a pipe is a name alone until EachShard has ended.
 	Checksums []Checksum
 	// Needs are what workers must offer to read the shards, beyond the job's own needs.
 	Needs []string
@@ -35,84 +31,71 @@ type Division struct {
 
 	input *Input
 	size  func(total int64) int64
-	// files has an entry for each source, which is nil unless that is plain FASTA in storage.
-	files []*surveyed
+	// plain has the sources that are plain FASTA files in storage, by their places in the input. Only these are surveyed.
+	plain map[int]*surveyedFile
+	// reachable says that workers can read the plain files themselves.
+	reachable bool
 }
 
-type surveyed struct {
-	stored
-	reachable bool
-	blocks    []string
-	stretches []stretch
-	lines     int
+// surveyedFile collects the findings of one file.
+type surveyedFile struct {
+	storedFile
+	blocks   []string
+	segments []segment
+	lines    int
 }
 
 var errUnreachable = errors.New("the workers cannot read the input themselves, so it goes through the broker")
 
-// Divide has plain files surveyed by the workers that meet needs, or surveys them
+// Divide has the plain files surveyed by the workers that meet needs, or surveys them
 // itself if those cannot reach them. size returns the bytes of input that a shard
 // should have, given those of all. The shards depend on nothing else.
-func (in *Input) Divide(ctx context.Context, fleet job.Fleet, needs []string, size func(total int64) int64) (*Division, error) {
-	d := &Division{input: in, size: size}
+func (in *Input) Divide(ctx context.Context, workers Surveyor, needs []string, size func(total int64) int64) (*Division, error) {
+	d := &Division{input: in, size: size, plain: map[int]*surveyedFile{}, Checksums: make([]Checksum, len(in.Sources))}
 	d.ShardBytes = d.shardBytes(0)
-	var plainBytes int64
-	for _, source := range in.Sources {
-		file, checksum, err := inspect(ctx, source)
-		if err != nil {
+	for i := range in.Sources {
+		if err := d.inspect(ctx, i); err != nil {
 			return nil, err
 		}
-		if d.files, d.Checksums = append(d.files, file), append(d.Checksums, checksum); file != nil {
-			plainBytes += file.Size
-		}
 	}
-	err := errUnreachable
-	if plainBytes > smallInput {
-		// Only a job that shares storage anyway has reason to expect more of its workers.
-		if err = d.surveyOn(ctx, fleet, needs); errors.Is(err, errUnreachable) && storage.AnyNeed(needs) {
-			in.warn("%v", err)
-		}
-	}
-	if errors.Is(err, errUnreachable) {
-		err = d.surveyHere(ctx)
-	}
-	if err != nil {
+	if err := d.surveyAnywhere(ctx, workers, needs); err != nil {
 		return nil, err
 	}
-	for i, file := range d.files {
-		if file == nil {
-			continue
-		}
-		if d.Checksums[i] = newChecksum(file.Name, file.Size, file.blocks); file.reachable {
-			d.Needs = append(d.Needs, storage.Need(file.Location))
+	for i := range in.Sources {
+		if file := d.plain[i]; file != nil {
+			d.Checksums[i] = newChecksum(file.Name, file.Size, file.blocks)
+			if d.reachable {
+				d.Needs = append(d.Needs, storage.Need(file.Location))
+			}
 		}
 	}
 	return d, nil
 }
 
-// inspect returns a file to survey, or else as much of a checksum as can be known now.
-func inspect(ctx context.Context, source Source) (*surveyed, Checksum, error) {
-	if source.location == "" {
-		return nil, Checksum{Name: source.Name}, nil
+// inspect notes a source as a plain file, or else takes as much of its checksum as can be known now.
+func (d *Division) inspect(ctx context.Context, i int) error {
+	source := d.input.Sources[i]
+	if source.piped() {
+		d.Checksums[i].Name = source.Name
+		return nil
 	}
 	file, err := storage.OpenFile(ctx, source.location)
 	if err != nil {
-		return nil, Checksum{}, err
+		return err
 	}
 	defer file.Close()
 	info := file.Info()
 	head := make([]byte, min(headSize, info.Size))
 	if _, err := file.ReadAt(head, 0); err != nil && !errors.Is(err, io.EOF) {
-		return nil, Checksum{}, err
+		return err
 	}
 	if fasta.Divisible(head) {
-		return &surveyed{stored: stored{source.Name, source.location, info.Size, info.Modified.UnixNano()}}, Checksum{}, nil
+		stored := storedFile{Name: source.Name, Location: source.location, Size: info.Size, Modified: info.Modified.UnixNano()}
+		d.plain[i] = &surveyedFile{storedFile: stored}
+		return nil
 	}
-	whole, err := file.Range(0, info.Size)
-	if err != nil {
-		return nil, Checksum{}, err
-	}
-	checksum, err := sum(ctx, source.Name, whole)
-	return nil, checksum, err
+	d.Checksums[i], err = hashAll(ctx, source.Name, func() (io.ReadCloser, error) { return file.Range(0, info.Size) })
+	return err
 }
 
 // shardBytes is the size of a shard, once so many bytes have been met.
@@ -124,91 +107,77 @@ func (d *Division) shardBytes(met int64) int64 {
 	return max(1, d.size(max(known, met)))
 }
 
-func (d *Division) errands(yield func(*surveyed, errand) bool) {
-	const mostSteps = 256
-	step := d.ShardBytes
-	for _, file := range d.files {
-		if file == nil {
-			continue
+// surveyAnywhere asks the workers if that is worth it, and does the survey itself if it is not or if they cannot.
+func (d *Division) surveyAnywhere(ctx context.Context, workers Surveyor, needs []string) error {
+	var plainBytes int64
+	for _, file := range d.plain {
+		plainBytes += file.Size
+	}
+	if plainBytes > smallInput {
+		err := workers(ctx, d.newSurvey(needs))
+		if !errors.Is(err, errUnreachable) {
+			d.reachable = true
+			return err
 		}
-		for _, kind := range []struct{ size, step int64 }{{blockSize, 0}, {step * min(mostSteps, 1+errandBytes/step), step}} {
-			for from := int64(0); from < file.Size; from += kind.size {
-				if !yield(file, errand{file.stored, from, min(from+kind.size, file.Size), kind.step}) {
-					return
-				}
-			}
+		// Only a job that shares storage anyway has reason to expect more of its workers.
+		if storage.AnyNeed(needs) {
+			d.input.warn("%v", err)
 		}
 	}
+	return surveyHere(ctx, d.newSurvey(needs), Locations(d.input.Sources))
 }
 
-// surveyOn works on copies, since a job that has failed may still be delivering.
-func (d *Division) surveyOn(ctx context.Context, fleet job.Fleet, needs []string) error {
-	spec, err := json.Marshal(d.input.Options)
-	if err != nil {
-		return err
-	}
-	trial := Division{input: d.input, ShardBytes: d.ShardBytes, files: slices.Clone(d.files)}
-	for i, file := range trial.files {
-		if file != nil {
-			trial.files[i] = &surveyed{stored: file.stored, reachable: true}
+// newSurvey starts every plain file afresh, since an earlier survey that has failed may still be delivering findings.
+func (d *Division) newSurvey(needs []string) Survey {
+	survey := Survey{Name: SomeOf(Names(d.input.Sources)), Needs: needs, Options: d.input.Options}
+	var fileOfRange []*surveyedFile
+	addRanges := func(file *surveyedFile, size, step int64) {
+		for from := int64(0); from < file.Size; from += size {
+			survey.Ranges = append(survey.Ranges, SurveyRange{File: file.storedFile, From: from, To: min(from+size, file.Size), Step: step})
+			fileOfRange = append(fileOfRange, file)
 		}
 	}
-	var result bytes.Buffer
-	tasks := func(yield func(dispatcher.Task, error) bool) {
-		for file, e := range trial.errands {
-			done := func([]byte) error {
-				defer result.Reset()
-				var found findings
-				if err := json.Unmarshal(result.Bytes(), &found); err != nil {
-					return fmt.Errorf("a worker's survey of %s is malformed: %w", file.Name, err)
-				}
-				return file.add(found)
-			}
-			input, err := json.Marshal(e)
-			if !yield(dispatcher.Task{Label: fmt.Sprintf("%s, bytes %d to %d", file.Name, e.From, e.To), Input: input, Done: done}, err) {
-				return
-			}
+	for i := range d.input.Sources {
+		if file := d.plain[i]; file != nil {
+			d.plain[i] = &surveyedFile{storedFile: file.storedFile}
+			addRanges(d.plain[i], blockSize, 0)
+			addRanges(d.plain[i], d.ShardBytes*min(rangeSteps, 1+rangeBytes/d.ShardBytes), d.ShardBytes)
 		}
 	}
-	work := dispatcher.Job{Kind: surveyKind, Name: SomeOf(Names(d.input.Sources)), Needs: needs, Spec: spec, Tasks: tasks, Output: &result}
-	for range trial.errands {
-		work.Total++
-	}
-	if err = fleet(ctx, work); err == nil {
-		d.files = trial.files
-	}
-	return err
+	survey.Take = func(i int, found Findings) error { return fileOfRange[i].add(found) }
+	return survey
 }
 
-func (d *Division) surveyHere(ctx context.Context) error {
-	chooser := d.input.chooser()
-	for file, e := range d.errands {
-		found, err := e.run(ctx, storage.Roots{file.Location}, chooser)
-		if err == nil && found.Unreachable != "" {
-			err = errors.New(found.Unreachable)
-		}
-		if err == nil {
-			err = file.add(found)
-		}
+func surveyHere(ctx context.Context, survey Survey, roots storage.Roots) error {
+	reader := NewReader(roots, survey.Options)
+	for i, part := range survey.Ranges {
+		found, err := reader.Survey(ctx, part)
 		if err != nil {
+			return err
+		}
+		if found.Unreachable != "" {
+			return errors.New(found.Unreachable)
+		}
+		if err := survey.Take(i, found); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (f *surveyed) add(found findings) error {
+func (f *surveyedFile) add(found Findings) error {
 	if found.Unreachable != "" {
 		return fmt.Errorf("%w (%s)", errUnreachable, found.Unreachable)
 	}
 	if found.SHA256 != "" {
 		f.blocks = append(f.blocks, found.SHA256)
 	}
-	for _, s := range found.Stretches {
-		if f.lines += s.Lines; s.Fault != "" {
+	for _, s := range found.Segments {
+		f.lines += s.Lines
+		if s.Fault != "" {
 			return &fasta.Error{File: f.Name, Line: f.lines, Err: errors.New(s.Fault)}
 		}
 	}
-	f.stretches = append(f.stretches, found.Stretches...)
+	f.segments = append(f.segments, found.Segments...)
 	return nil
 }

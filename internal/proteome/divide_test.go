@@ -33,7 +33,10 @@ func (o *outcome) end(in *Input, err error) string {
 
 func TestShardsAreTheWholeInput(t *testing.T) {
 	dir, ctx := t.TempDir(), t.Context()
-	lines := []string{">a", ">b x>y", ">sp|P1|c", " >indented", "\uFEFF>joined", ">P1;late", "MKWV", "mk 10 wv", "PEPTIDEKPEPTIDER", "", ";note", "# note"}
+	lines := []string{
+		">a", ">b x>y", ">sp|P1|c", " >indented", "\uFEFF>joined", ">P1;late",
+		"MKWV", "mk 10 wv", "PEPTIDEKPEPTIDER", "", ";note", "# note",
+	}
 	testkit.Check(t, "100", func(t *rapid.T) {
 		var sources []Source
 		for i := range rapid.IntRange(1, 3).Draw(t, "files") {
@@ -43,7 +46,8 @@ func TestShardsAreTheWholeInput(t *testing.T) {
 				text = slices.Insert(text, rapid.IntRange(1, len(text)).Draw(t, "at"), "MK-W")
 			}
 			path := filepath.Join(dir, fmt.Sprint(i))
-			if err := os.WriteFile(path, []byte(strings.Join(text, rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "end"))), 0o600); err != nil {
+			lineEnd := rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "end")
+			if err := os.WriteFile(path, []byte(strings.Join(text, lineEnd)), 0o600); err != nil {
 				t.Fatal(err)
 			}
 			source, err := File(ctx, path)
@@ -69,20 +73,15 @@ func TestShardsAreTheWholeInput(t *testing.T) {
 					return err
 				}
 				reader := NewReader(nil, options)
-				for _, file := range d.files {
-					if reachable && file != nil {
-						file.reachable, reader.roots = true, Locations(sources)
-					}
+				if reachable {
+					d.reachable = true
+					reader.roots = Locations(sources)
 				}
-				for shard, err := range d.Shards(ctx) {
-					if err == nil {
-						err = reader.Read(ctx, shard.Input, divided.take)
-					}
-					if partitions[i] = append(partitions[i], len(divided.log)); err != nil {
-						return err
-					}
-				}
-				return nil
+				return d.EachShard(ctx, func(shard Shard) error {
+					err := reader.read(ctx, shard.Input, divided.take)
+					partitions[i] = append(partitions[i], len(divided.log))
+					return err
+				})
 			}
 			if got := divided.end(in, read()); got != want {
 				t.Fatalf("got\n%s\nwant\n%s", got, want)
@@ -98,7 +97,7 @@ func FuzzShard(f *testing.F) {
 	f.Add([]byte(`[{"to":8}]` + "\n\x00\x01\x01\x03aMKW"))
 	f.Add([]byte(`[{"file":{"location":"in.fasta"},"from":-1}]`))
 	f.Fuzz(func(t *testing.T, input []byte) {
-		_ = NewReader(nil, Options{}).Read(t.Context(), input, func(r Record) error {
+		_ = NewReader(nil, Options{}).read(t.Context(), input, func(r Record) error {
 			if len(r.Header)+len(r.Seq) > len(input) {
 				t.Error("a record is larger than its task")
 			}

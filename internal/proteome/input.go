@@ -1,5 +1,7 @@
-// Package proteome reads the FASTA files of a job: in the dispatching process,
-// or divided into shards that workers read from storage if they can reach it.
+// Package proteome treats the FASTA files of a job as one set of proteins, which it numbers, selects by name and counts.
+//
+// An Input is read in one of two ways. Each reads it in this process. Divide splits it into shards, which a Reader
+// reads on a worker: as byte ranges of the files if the worker can reach them, and otherwise as packed records.
 package proteome
 
 import (
@@ -12,8 +14,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 )
 
-// namedWarnings is how many cases of one kind are named; Counts has them all.
-const namedWarnings = 5
+// mostNamed is how many cases of one sort a message names. Counts has them all.
+const mostNamed = 5
 
 // Input is the proteins of one job. Read it once, with Each or with Divide.
 type Input struct {
@@ -26,9 +28,9 @@ type Input struct {
 	Counts
 	BytesRead int64
 
-	records        uint64
-	found          map[string]bool
-	empties, wordy int
+	records                           uint64
+	found                             map[string]bool
+	emptyWarnings, headerLikeWarnings int
 }
 
 // Counts are the records of an input.
@@ -41,64 +43,72 @@ type Counts struct {
 	Unlisted int64 `json:"unlisted"`
 }
 
+func (c Counts) plus(other Counts) Counts {
+	return Counts{
+		Proteins: c.Proteins + other.Proteins,
+		Residues: c.Residues + other.Residues,
+		Empty:    c.Empty + other.Empty,
+		Unlisted: c.Unlisted + other.Unlisted,
+	}
+}
+
 // Each reads the proteins in this process.
 func (in *Input) Each(take func(Record) error) error {
-	chooser := in.chooser()
+	selector := newSelector(in.Options)
 	for _, source := range in.Sources {
-		if err := in.stream(chooser, source, io.Discard, take); err != nil {
+		if err := in.stream(selector, source, io.Discard, take); err != nil {
 			return err
 		}
 	}
-	return in.reportUnlisted()
+	return in.checkListed()
 }
 
 // stream reads one source from its start, and copies its bytes to raw.
-func (in *Input) stream(chooser chooser, source Source, raw io.Writer, take func(Record) error) error {
+func (in *Input) stream(selector selector, source Source, raw io.Writer, take func(Record) error) error {
 	file, err := source.Open()
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	reader, err := fasta.NewReader(io.TeeReader(file, io.MultiWriter(raw, counter{&in.BytesRead})), source.Name, in.Dialect)
+	reader, err := fasta.NewReader(io.TeeReader(file, io.MultiWriter(raw, byteCounter{&in.BytesRead})), source.Name, in.Dialect)
 	if err != nil {
 		return err
 	}
 	defer reader.Close()
-	seen := census{sample: new(fasta.Composition)}
-	defer func() { in.add(source.Name, 0, seen) }()
-	return chooser.scan(reader, source.Name, in.records, &seen, func(r Record) error {
-		if seen.DNA || seen.Empties != nil || seen.Wordy != nil {
-			in.warnOf(source.Name, 0, seen)
-			seen.DNA, seen.Empties, seen.Wordy = false, nil, nil
-		}
+	report := scanReport{sample: new(fasta.Composition)}
+	err = selector.scan(reader, source.Name, in.records, &report, func(r Record) error {
+		// Warnings do not wait for the end of the file, which may be hours away.
+		in.warnOf(source.Name, 0, report.suspicions)
+		report.suspicions = suspicions{}
 		return take(r)
 	})
+	in.add(source.Name, 0, report)
+	return err
 }
 
-// add takes in the census of a piece that follows so many lines of its file.
-func (in *Input) add(file string, linesBefore int, c census) {
-	in.warnOf(file, linesBefore, c)
-	in.records += c.Records
-	in.Counts = Counts{in.Proteins + c.Proteins, in.Residues + c.Residues, in.Empty + c.Empty, in.Unlisted + c.Unlisted}
+// add takes in the report of a piece that follows so many lines of its file.
+func (in *Input) add(file string, linesBefore int, report scanReport) {
+	in.warnOf(file, linesBefore, report.suspicions)
+	in.records += report.Records
+	in.Counts = in.plus(report.Counts)
 	if in.found == nil {
 		in.found = map[string]bool{}
 	}
-	maps.Copy(in.found, c.Found)
+	maps.Copy(in.found, report.Found)
 }
 
-func (in *Input) warnOf(file string, linesBefore int, c census) {
-	if c.DNA {
+func (in *Input) warnOf(file string, linesBefore int, s suspicions) {
+	if s.DNA {
 		in.warn("%s looks like DNA or RNA; it is digested as protein, so translate it first", file)
 	}
-	for _, empty := range c.Empties {
-		if in.empties++; in.empties <= namedWarnings {
-			in.warn("%s:%d: protein %s has no sequence", file, linesBefore+empty.Line, empty.Name)
-		}
+	for _, record := range s.Empties[:min(len(s.Empties), mostNamed-in.emptyWarnings)] {
+		in.emptyWarnings++
+		in.warn("%s:%d: protein %s has no sequence", file, linesBefore+record.Line, record.Name)
 	}
-	for _, record := range c.Wordy {
-		if in.wordy++; in.wordy <= namedWarnings {
-			in.warn(`%s:%d: this line looks like part of a header, but is read as residues of %s; a header is one line that begins with ">"`, file, linesBefore+record.Line, record.Name)
-		}
+	for _, record := range s.HeaderLike[:min(len(s.HeaderLike), mostNamed-in.headerLikeWarnings)] {
+		in.headerLikeWarnings++
+		in.warn(`%s:%d: this line looks like part of a header, but is read as residues of %s; a header is one line that begins with ">"`,
+			file, linesBefore+record.Line, record.Name)
 	}
 }
 
@@ -115,28 +125,32 @@ func (in *Input) Missing(names []string) []string {
 
 func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
 
-func (in *Input) reportUnlisted() error {
-	switch missing, listed := in.Missing(in.Only), len(distinct(in.Only)); len(missing) {
-	case 0:
-	case listed:
-		return fmt.Errorf("none of the listed proteins is in the input (%s); list accessions, or the first words of headers", SomeOf(missing))
-	default:
-		in.warn("listed proteins that are not in the input: %d of %d (%s)", len(missing), listed, SomeOf(missing))
+// checkListed warns of listed proteins that the sources did not have, and fails if they had none of them.
+func (in *Input) checkListed() error {
+	missing := in.Missing(in.Only)
+	if len(missing) == 0 {
+		return nil
 	}
+	listed := len(distinct(in.Only))
+	if len(missing) == listed {
+		return fmt.Errorf("none of the listed proteins is in the input (%s); list accessions, or the first words of headers", SomeOf(missing))
+	}
+	in.warn("listed proteins that are not in the input: %d of %d (%s)", len(missing), listed, SomeOf(missing))
 	return nil
 }
 
 // SomeOf joins the first few names.
 func SomeOf(names []string) string {
-	if len(names) > namedWarnings {
-		names = append(names[:namedWarnings:namedWarnings], "...")
+	if len(names) > mostNamed {
+		return strings.Join(names[:mostNamed], ", ") + ", ..."
 	}
 	return strings.Join(names, ", ")
 }
 
-type counter struct{ bytes *int64 }
+// byteCounter is a writer that only counts.
+type byteCounter struct{ bytes *int64 }
 
-func (c counter) Write(p []byte) (int, error) {
+func (c byteCounter) Write(p []byte) (int, error) {
 	*c.bytes += int64(len(p))
 	return len(p), nil
 }

@@ -44,23 +44,24 @@ func Unpack(records []Record, packed []byte) ([]Record, error) {
 
 func unpack(packed []byte, file string, take func(Record) error) error {
 	for len(packed) > 0 {
-		var numbers [4]uint64
+		var numbers [4]uint64 // The record's number and line, and the lengths of its header and sequence.
 		for i := range numbers {
 			n, size := binary.Uvarint(packed)
 			if size <= 0 {
 				return ErrMalformed
 			}
-			numbers[i], packed = n, packed[size:]
+			numbers[i] = n
+			packed = packed[size:]
 		}
 		header, seq := numbers[2], numbers[3]
 		if header > uint64(len(packed)) || seq > uint64(len(packed))-header {
 			return ErrMalformed
 		}
-		r := Record{Header: packed[:header], File: file, Line: int(numbers[1])}
-		r.Number, r.Seq, packed = numbers[0], packed[header:header+seq], packed[header+seq:]
-		if err := take(r); err != nil {
+		protein := peptide.Protein{Number: numbers[0], Seq: packed[header : header+seq]}
+		if err := take(Record{Protein: protein, Header: packed[:header], File: file, Line: int(numbers[1])}); err != nil {
 			return err
 		}
+		packed = packed[header+seq:]
 	}
 	return nil
 }

@@ -20,94 +20,116 @@ type Options struct {
 	Watched []string `json:"watched,omitempty"`
 }
 
-// census is what was met in a piece of a file.
-type census struct {
+// scanReport is what a scan has met in a file, or in a piece of one.
+type scanReport struct {
 	Counts
-	Records uint64    `json:"records"`
-	Empties []mention `json:"empties,omitempty"`
-	// Wordy records have a line that looks like words. Only the first few are named.
-	Wordy []mention       `json:"wordy,omitempty"`
+	// Records counts the skipped ones too.
+	Records uint64 `json:"records"`
+	// Found has the listed and watched names that some record had.
 	Found map[string]bool `json:"found,omitempty"`
-	DNA   bool            `json:"dna,omitempty"`
-	// sample is nil unless the start of a file is being judged.
+	suspicions
+	// sample is nil unless the start of a file is being tested for DNA.
 	sample *fasta.Composition
 }
 
-type mention struct {
+// suspicions are what the user is warned of. Only the first few records of each sort are named.
+type suspicions struct {
+	DNA     bool         `json:"dna,omitempty"`
+	Empties []recordLine `json:"empties,omitempty"`
+	// HeaderLike are lines of a sequence that look like words.
+	HeaderLike []recordLine `json:"header_like,omitempty"`
+}
+
+// recordLine is a line of a file, and the name of the record that it belongs to.
+type recordLine struct {
 	Name string `json:"name"`
 	Line int    `json:"line"`
 }
 
-// chooser applies Options.
-type chooser struct {
+// testForDNA adds a sequence to the sample, and judges the sample once it is large enough or the file has ended.
+func (r *scanReport) testForDNA(seq []byte, ended bool) {
+	if r.sample != nil && (ended || r.sample.Add(seq)) {
+		r.DNA = r.sample.LooksLikeDNA()
+		r.sample = nil
+	}
+}
+
+// selector applies Options to records.
+type selector struct {
 	Options
-	// sought has the watched names, and true for the listed ones.
+	// sought has true for each listed name, and false for each that is only watched.
 	sought map[string]bool
 }
 
-func (o Options) chooser() chooser {
-	c := chooser{o, map[string]bool{}}
-	for _, name := range o.Watched {
-		c.sought[name] = false
+func newSelector(options Options) selector {
+	sought := map[string]bool{}
+	for _, name := range options.Watched {
+		sought[name] = false
 	}
-	for _, name := range o.Only {
-		c.sought[name] = true
+	for _, name := range options.Only {
+		sought[name] = true
 	}
-	return c
+	return selector{options, sought}
 }
 
-// scan gives take the chosen records, which it numbers from first.
-func (c chooser) scan(reader *fasta.Reader, file string, first uint64, seen *census, take func(Record) error) error {
-	reader.KeepLowerCase = []byte(c.LowerCase)
+// scan gives take the selected records. All records are numbered, from first on.
+func (s selector) scan(reader *fasta.Reader, file string, first uint64, report *scanReport, take func(Record) error) error {
+	reader.KeepLowerCase = []byte(s.LowerCase)
 	for {
 		next, err := reader.Next()
-		if seen.sample != nil && (errors.Is(err, io.EOF) || err == nil && seen.sample.Add(next.Seq)) {
-			seen.DNA, seen.sample = seen.sample.LooksLikeDNA(), nil
-		}
 		if errors.Is(err, io.EOF) {
+			report.testForDNA(nil, true)
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
-		r := Record{peptide.Protein{Seq: next.Seq, Number: first + seen.Records}, next.Header, file, next.Line}
-		if seen.Records++; !c.admit(next, seen) {
+		report.testForDNA(next.Seq, false)
+		protein := peptide.Protein{Seq: next.Seq, Number: first + report.Records}
+		report.Records++
+		if !s.admit(next, report) {
 			continue
 		}
-		if err := take(r); err != nil {
+		if err := take(Record{Protein: protein, Header: next.Header, File: file, Line: next.Line}); err != nil {
 			return err
 		}
 	}
 }
 
-func (c chooser) admit(r fasta.Record, seen *census) bool {
-	switch sought, listed := c.lookUp(r.Header, seen); {
-	case len(c.Only) > 0 && !listed:
-		seen.Unlisted++
+// admit counts a record, and reports whether it is selected.
+func (s selector) admit(r fasta.Record, report *scanReport) bool {
+	switch sought, listed := s.lookUp(r.Header, report); {
+	case len(s.Only) > 0 && !listed:
+		report.Unlisted++
 		return false
-	case len(r.Seq) == 0 && c.Dialect != fasta.RPG: // RPG gives it a row
-		if seen.Empty++; seen.Empty <= namedWarnings {
-			seen.Empties = append(seen.Empties, mention{string(fasta.Name(r.Header)), r.Line})
+	case len(r.Seq) == 0 && s.Dialect != fasta.RPG: // RPG gives an empty record a row.
+		report.Empty++
+		if report.Empty <= mostNamed {
+			report.Empties = append(report.Empties, recordLine{string(fasta.Name(r.Header)), r.Line})
 		}
-		return sought && len(c.Watched) > 0
+		return sought && len(s.Watched) > 0
 	}
-	if r.WordsLine != 0 && len(seen.Wordy) < namedWarnings {
-		seen.Wordy = append(seen.Wordy, mention{string(fasta.Name(r.Header)), r.WordsLine})
+	if r.WordsLine != 0 && len(report.HeaderLike) < mostNamed {
+		report.HeaderLike = append(report.HeaderLike, recordLine{string(fasta.Name(r.Header)), r.WordsLine})
 	}
-	seen.Proteins++
-	seen.Residues += int64(len(r.Seq))
+	report.Proteins++
+	report.Residues += int64(len(r.Seq))
 	return true
 }
 
-func (c chooser) lookUp(header []byte, seen *census) (sought, listed bool) {
-	if len(c.sought) == 0 {
+// lookUp reports whether a record's name or accession is among the watched or listed ones, and whether among the listed.
+func (s selector) lookUp(header []byte, report *scanReport) (sought, listed bool) {
+	if len(s.sought) == 0 {
 		return false, false
 	}
 	for _, name := range [...][]byte{fasta.Name(header), fasta.Accession(header)} {
-		if inList, ok := c.sought[string(name)]; ok {
-			if seen.Found == nil {
-				seen.Found = map[string]bool{}
+		if inList, ok := s.sought[string(name)]; ok {
+			if report.Found == nil {
+				report.Found = map[string]bool{}
 			}
-			seen.Found[string(name)], sought, listed = true, true, listed || inList
+			report.Found[string(name)] = true
+			sought = true
+			listed = listed || inList
 		}
 	}
 	return sought, listed

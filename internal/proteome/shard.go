@@ -3,13 +3,10 @@ package proteome
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/hex"
+	"encoding/json"
 	"fmt"
 	"io"
-	"iter"
-
-	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/storage"
+	"slices"
 )
 
 // mostStreamed bounds a shard that has to travel in messages, so that several fit a dispatcher's window.
@@ -20,126 +17,149 @@ type Shard struct {
 	// Index counts from 0.
 	Index int
 	Label string
-	// Input is for a Reader, on a worker.
+	// Input is for a Reader, on a worker. It is a line of JSON that lists pieces, followed by packed records.
 	Input []byte
 	// BytesRead is how far into the sources the shard ends.
 	BytesRead int64
-	// Piped is a checksum of the shard's records if the Checksums are not yet
-	// known, and otherwise empty.
+	// Piped is a checksum of the shard's records if the Checksums are not yet known, and otherwise empty.
 	Piped string
 }
 
-// Shards yields at least one shard, and can be ranged over once. When it has
-// ended, the Input's Counts and the Checksums are complete.
-func (d *Division) Shards(ctx context.Context) iter.Seq2[Shard, error] {
-	return job.Produce(func(offer func(Shard) error) error {
-		g := &gatherer{Division: d, chooser: d.input.chooser(), offer: offer, target: d.ShardBytes}
-		return g.run(ctx)
-	})
+// piece is a byte range of a stored file, or of a shard's packed records if File has no location.
+type piece struct {
+	File        storedFile `json:"file"`
+	From        int64      `json:"from"`
+	To          int64      `json:"to"`
+	LinesBefore int        `json:"lines_before,omitempty"`
+	// First is the number of the first record.
+	First uint64 `json:"first,omitempty"`
 }
 
-// gatherer fills one shard after the other.
-type gatherer struct {
-	*Division
-	chooser chooser
-	offer   func(Shard) error
-
-	index       int
-	label       string // empty until the shard has begun
-	pieces      []piece
-	packed      []byte
-	open, total int64 // bytes of input in this shard, and in all so far
-	target      int64
-	piped       bool
-}
-
-func (g *gatherer) run(ctx context.Context) (err error) {
-	for i := 0; i < len(g.files) && err == nil; i++ {
-		if g.files[i] != nil {
-			err = g.addFile(ctx, g.files[i])
-		} else {
-			err = g.addStream(ctx, i)
+// EachShard gives take at least one shard, and can be called once.
+// When it has ended, the Input's Counts and the Checksums are complete.
+func (d *Division) EachShard(ctx context.Context, take func(Shard) error) error {
+	reader := NewReader(Locations(d.input.Sources), d.input.Options)
+	b := &shardBuilder{Division: d, reader: reader, take: take, target: d.ShardBytes}
+	for i := range d.input.Sources {
+		add := b.addStream
+		if d.plain[i] != nil {
+			add = b.addPlainFile
 		}
-	}
-	if err == nil {
-		err = g.input.reportUnlisted()
-	}
-	if err == nil && (g.label != "" || g.index == 0) {
-		err = g.flush()
-	}
-	return err
-}
-
-func (g *gatherer) addFile(ctx context.Context, file *surveyed) error {
-	lines := 0
-	for _, s := range file.stretches {
-		p := piece{File: file.stored, From: s.From, To: s.To, LinesBefore: lines, First: g.input.records}
-		g.input.add(file.Name, lines, s.census)
-		g.input.BytesRead += s.To - s.From
-		if lines += s.Lines; s.Proteins == 0 && s.Found == nil {
-			continue
-		}
-		if g.label == "" {
-			g.label = fmt.Sprintf("%s, from line %d", file.Name, p.LinesBefore+1)
-		}
-		if file.reachable {
-			g.pieces = append(g.pieces, p)
-		} else if err := g.chooser.readStored(ctx, storage.Roots{file.Location}, p, g.pack); err != nil {
-			return err
-		}
-		// A stretch is about a shard's size, but few are chosen from it if there is a list.
-		if err := g.grow((s.To-s.From)*s.Proteins/int64(s.Records), g.target*2/3); err != nil {
+		if err := add(ctx, i); err != nil {
 			return err
 		}
 	}
-	return nil
-}
-
-func (g *gatherer) addStream(ctx context.Context, i int) error {
-	source, raw, summer := g.input.Sources[i], io.Discard, &summer{ctx: ctx}
-	if source.location == "" {
-		raw, g.piped = summer, true
-	}
-	err := g.input.stream(g.chooser, source, raw, func(r Record) error {
-		if g.label == "" {
-			g.label = fmt.Sprintf("%s, from line %d", r.File, r.Line)
-		}
-		_ = g.pack(r)
-		return g.grow(int64(len(r.Header)+len(r.Seq)), min(g.target, mostStreamed))
-	})
-	if source.location == "" {
-		g.Checksums[i] = summer.checksum(source.Name)
-	}
-	return err
-}
-
-func (g *gatherer) pack(r Record) error {
-	if last := len(g.pieces) - 1; last < 0 || g.pieces[last].File != (stored{Name: r.File}) {
-		g.pieces = append(g.pieces, piece{File: stored{Name: r.File}, From: int64(len(g.packed))})
-	}
-	g.packed = r.AppendTo(g.packed)
-	g.pieces[len(g.pieces)-1].To = int64(len(g.packed))
-	return nil
-}
-
-func (g *gatherer) grow(bytes, limit int64) error {
-	g.total += bytes
-	if g.open += bytes; g.open < limit {
-		return nil
-	}
-	return g.flush()
-}
-
-func (g *gatherer) flush() (err error) {
-	shard := Shard{Index: g.index, Label: g.label, BytesRead: g.input.BytesRead}
-	if shard.Input, err = encode(g.pieces, g.packed); err != nil {
+	if err := d.input.checkListed(); err != nil {
 		return err
 	}
-	if g.piped {
-		sum := sha256.Sum256(g.packed)
-		shard.Piped = hex.EncodeToString(sum[:])
+	if b.label == "" && b.index > 0 {
+		return nil
 	}
-	g.label, g.pieces, g.packed, g.open = "", nil, g.packed[:0], 0
-	g.index, g.target = g.index+1, g.shardBytes(g.total)
-	return g.offer(shard)
+	return b.flush()
+}
+
+// shardBuilder fills one shard after the other.
+type shardBuilder struct {
+	*Division
+	reader *Reader
+	take   func(Shard) error
+
+	// These describe the shard that is being filled. Its label is empty until it has begun.
+	index         int
+	label         string
+	pieces        []piece
+	packed        []byte
+	bytes, target int64
+
+	// totalBytes is the input of all shards so far, and piped says that some of it came from a pipe.
+	totalBytes int64
+	piped      bool
+}
+
+// addPlainFile adds the segments that the survey has found in a source.
+func (b *shardBuilder) addPlainFile(ctx context.Context, i int) error {
+	file := b.plain[i]
+	lines := 0
+	for _, s := range file.segments {
+		p := piece{File: file.storedFile, From: s.From, To: s.To, LinesBefore: lines, First: b.input.records}
+		b.input.add(file.Name, lines, s.scanReport)
+		b.input.BytesRead += s.To - s.From
+		lines += s.Lines
+		if s.Proteins == 0 && s.Found == nil {
+			continue
+		}
+		b.begin(file.Name, p.LinesBefore+1)
+		if b.reachable {
+			b.pieces = append(b.pieces, p)
+		} else if err := b.reader.readStored(ctx, p, b.pack); err != nil {
+			return err
+		}
+		// A segment is about a shard's size, but only the selected records count, and with a list those are few.
+		if err := b.grow((s.To-s.From)*s.Proteins/int64(s.Records), b.target*2/3); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addStream reads a source that cannot be cut into byte ranges, and packs its records.
+func (b *shardBuilder) addStream(ctx context.Context, i int) error {
+	source := b.input.Sources[i]
+	raw := io.Discard
+	if source.piped() {
+		hasher := &blockHasher{ctx: ctx}
+		defer func() { b.Checksums[i] = hasher.checksum(source.Name) }()
+		raw = hasher
+		b.piped = true
+	}
+	return b.input.stream(b.reader.selector, source, raw, func(r Record) error {
+		b.begin(r.File, r.Line)
+		_ = b.pack(r)
+		return b.grow(int64(len(r.Header)+len(r.Seq)), min(b.target, mostStreamed))
+	})
+}
+
+// begin labels the shard, unless it has already begun.
+func (b *shardBuilder) begin(file string, line int) {
+	if b.label == "" {
+		b.label = fmt.Sprintf("%s, from line %d", file, line)
+	}
+}
+
+// pack puts a record into the shard itself. It never fails.
+func (b *shardBuilder) pack(r Record) error {
+	file := storedFile{Name: r.File}
+	if len(b.pieces) == 0 || b.pieces[len(b.pieces)-1].File != file {
+		b.pieces = append(b.pieces, piece{File: file, From: int64(len(b.packed))})
+	}
+	b.packed = r.AppendTo(b.packed)
+	b.pieces[len(b.pieces)-1].To = int64(len(b.packed))
+	return nil
+}
+
+// grow counts bytes of input, and ends the shard if it has reached limit.
+func (b *shardBuilder) grow(bytes, limit int64) error {
+	b.totalBytes += bytes
+	b.bytes += bytes
+	if b.bytes < limit {
+		return nil
+	}
+	return b.flush()
+}
+
+func (b *shardBuilder) flush() error {
+	list, err := json.Marshal(b.pieces)
+	if err != nil {
+		return err
+	}
+	shard := Shard{Index: b.index, Label: b.label, Input: slices.Concat(list, []byte("\n"), b.packed), BytesRead: b.input.BytesRead}
+	if b.piped {
+		shard.Piped = fmt.Sprintf("%x", sha256.Sum256(b.packed))
+	}
+	b.index++
+	b.label = ""
+	b.pieces = nil
+	b.packed = b.packed[:0]
+	b.bytes, b.target = 0, b.shardBytes(b.totalBytes)
+	return b.take(shard)
 }

@@ -21,10 +21,13 @@ type Source struct {
 	location string
 }
 
+// piped reports whether the source can be read only once.
+func (s Source) piped() bool { return s.location == "" }
+
 // File returns the source for a path or an s3:// URL, so that a missing file is found before any work is done.
 func File(ctx context.Context, name string) (Source, error) {
 	if storage.IsS3(name) {
-		return object(ctx, name)
+		return s3Object(ctx, name)
 	}
 	info, err := os.Stat(name)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -44,6 +47,7 @@ func File(ctx context.Context, name string) (Source, error) {
 	return source, nil
 }
 
+// leadsTo reports whether storage finds the wanted file at a location.
 func leadsTo(ctx context.Context, location string, want fs.FileInfo) bool {
 	file, err := storage.OpenFile(ctx, location)
 	if err != nil {
@@ -53,7 +57,7 @@ func leadsTo(ctx context.Context, location string, want fs.FileInfo) bool {
 	return file.Info().Size == want.Size() && file.Info().Modified.Equal(want.ModTime())
 }
 
-func object(ctx context.Context, name string) (Source, error) {
+func s3Object(ctx context.Context, name string) (Source, error) {
 	file, err := storage.OpenFile(ctx, name)
 	if err != nil {
 		return Source{}, err
@@ -71,14 +75,14 @@ func Stream(name string, r io.Reader) Source {
 // Locations are what workers of this process need as storage roots to read the sources themselves.
 func Locations(sources []Source) (roots storage.Roots) {
 	for _, source := range sources {
-		if source.location != "" {
+		if !source.piped() {
 			roots = append(roots, source.location)
 		}
 	}
 	return roots
 }
 
-// Names lists those of the sources.
+// Names lists the names of the sources.
 func Names(sources []Source) (names []string) {
 	for _, source := range sources {
 		names = append(names, source.Name)
@@ -86,7 +90,7 @@ func Names(sources []Source) (names []string) {
 	return names
 }
 
-// TotalSize is 0 if any size is unknown.
+// TotalSize adds up the sizes of the sources. It is 0 if any of them is unknown.
 func TotalSize(sources []Source) (total int64) {
 	for _, source := range sources {
 		if source.Size == 0 {

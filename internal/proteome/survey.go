@@ -2,33 +2,64 @@ package proteome
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
-	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/storage"
-	"github.com/pepfleet/pepfleet/worker"
 )
 
-// A survey is a job that reads plain files ahead of the real one. It finds
-// where they can be cut, how many lines and records precede each cut, their
-// checksums and their errors, so that the dispatcher need not read them.
-const surveyKind = "survey"
+// Survey is a reading of plain FASTA files ahead of the real job. It finds where they can be cut, how many lines and
+// records precede each cut, their checksums and their errors. When workers do it, the dispatcher need not read the files.
+type Survey struct {
+	// Name and Needs are those of the job that will follow.
+	Name    string
+	Needs   []string
+	Options Options
+	Ranges  []SurveyRange
+	// Take must be given the findings of each range, in order. Its error ends the survey.
+	Take func(rangeIndex int, found Findings) error
+}
 
-// stored is a file as the dispatcher saw it.
-type stored struct {
+// Surveyor has a survey done elsewhere, where Reader.Survey is called for each of its ranges.
+type Surveyor func(context.Context, Survey) error
+
+// SurveyRange is bytes From to To of a file. They are scanned in steps of Step bytes, or hashed if Step is 0.
+type SurveyRange struct {
+	File storedFile `json:"file"`
+	From int64      `json:"from"`
+	To   int64      `json:"to"`
+	Step int64      `json:"step,omitempty"`
+}
+
+// Findings are what a SurveyRange has shown.
+type Findings struct {
+	// Unreachable says why the file could not be opened.
+	Unreachable string    `json:"unreachable,omitempty"`
+	SHA256      string    `json:"sha256,omitempty"`
+	Segments    []segment `json:"segments,omitempty"`
+}
+
+// segment is the records that begin within one step of a scan. Its lines are counted from its own start.
+type segment struct {
+	scanReport
+	From  int64 `json:"from"`
+	To    int64 `json:"to"`
+	Lines int   `json:"lines"`
+	// Fault is what is wrong with the last of Lines.
+	Fault string `json:"fault,omitempty"`
+}
+
+// storedFile is a file as the dispatcher saw it.
+type storedFile struct {
 	Name     string `json:"name"`
 	Location string `json:"location"`
 	Size     int64  `json:"size"`
 	Modified int64  `json:"modified"`
 }
 
-func (s stored) open(ctx context.Context, roots storage.Roots) (storage.File, error) {
+func (s storedFile) open(ctx context.Context, roots storage.Roots) (storage.File, error) {
 	file, err := roots.OpenFile(ctx, s.Location)
 	if err == nil && (file.Info().Size != s.Size || file.Info().Modified.UnixNano() != s.Modified) {
 		_ = file.Close()
@@ -37,108 +68,51 @@ func (s stored) open(ctx context.Context, roots storage.Roots) (storage.File, er
 	return file, err
 }
 
-// errand is a task of a survey: to hash bytes From to To, or to look at them Step by Step.
-type errand struct {
-	File stored `json:"file"`
-	From int64  `json:"from"`
-	To   int64  `json:"to"`
-	Step int64  `json:"step,omitempty"`
-}
-
-// findings are an errand's result.
-type findings struct {
-	Unreachable string    `json:"unreachable,omitempty"`
-	SHA256      string    `json:"sha256,omitempty"`
-	Stretches   []stretch `json:"stretches,omitempty"`
-}
-
-// stretch is the records that begin within one step. Its lines count from its start.
-type stretch struct {
-	census
-	From  int64 `json:"from"`
-	To    int64 `json:"to"`
-	Lines int   `json:"lines"`
-	// Fault is what is wrong with the last of Lines.
-	Fault string `json:"fault,omitempty"`
-}
-
-// Kind is the workers' side of a survey.
-func Kind(tools job.Tools) worker.Kind {
-	return worker.Kind{Name: surveyKind, Open: func(spec []byte) (worker.Handler, error) {
-		var options Options
-		if err := job.DecodeSpec(spec, &options); err != nil {
-			return nil, err
-		}
-		chooser := options.chooser()
-		return func(ctx context.Context, input []byte, out *worker.Output) ([]byte, error) {
-			var e errand
-			if err := json.Unmarshal(input, &e); err != nil {
-				return nil, err
-			}
-			found, err := e.run(ctx, tools.Storage, chooser)
-			if err != nil {
-				return nil, err
-			}
-			// Not a receipt: the names that were found can be many.
-			result, err := json.Marshal(found)
-			for frame := range slices.Chunk(result, fleet.FrameSize) {
-				err = errors.Join(err, out.Send(slices.Clone(frame)))
-			}
-			return nil, err
-		}, nil
-	}}
-}
-
-func (e errand) run(ctx context.Context, roots storage.Roots, c chooser) (found findings, err error) {
-	// A link can lead into the roots from a name that the next job could not ask for.
-	if len(fleet.Lacking([]string{storage.Need(e.File.Location)}, roots.Offers())) > 0 {
-		return findings{Unreachable: fmt.Sprintf("%s: %v", e.File.Location, storage.ErrOutside)}, nil
-	}
-	file, err := e.File.open(ctx, roots)
+// Survey hashes or scans one range of a file.
+func (r *Reader) Survey(ctx context.Context, part SurveyRange) (found Findings, err error) {
+	file, err := part.File.open(ctx, r.roots)
 	if err != nil {
-		return findings{Unreachable: err.Error()}, nil
+		return Findings{Unreachable: err.Error()}, nil
 	}
 	defer file.Close()
-	if e.Step <= 0 {
-		block, err := file.Range(e.From, e.To-e.From)
-		if err != nil {
-			return found, err
-		}
-		checksum, err := sum(ctx, "", block)
-		return findings{SHA256: checksum.SHA256}, err
+	if part.Step <= 0 {
+		checksum, err := hashAll(ctx, "", func() (io.ReadCloser, error) { return file.Range(part.From, part.To-part.From) })
+		return Findings{SHA256: checksum.SHA256}, err
 	}
-	for from := e.From; from < e.To; from += e.Step {
-		s, err := c.look(ctx, file, from, min(from+e.Step, e.To))
+	for from := part.From; from < part.To; from += part.Step {
+		s, err := r.scanSegment(ctx, file, from, min(from+part.Step, part.To))
 		if err != nil {
 			return found, err
 		}
 		if s.From < s.To {
-			found.Stretches = append(found.Stretches, s)
+			found.Segments = append(found.Segments, s)
 		}
 	}
 	return found, nil
 }
 
-// look reads the records that begin between two offsets.
-func (c chooser) look(ctx context.Context, file storage.File, from, to int64) (s stretch, err error) {
-	if s.From, err = cut(file, from, to); err != nil || s.From == to {
-		return stretch{}, err
+// scanSegment reads the records that begin between two offsets. If there are none, the segment is empty.
+func (r *Reader) scanSegment(ctx context.Context, file storage.File, from, to int64) (s segment, err error) {
+	if s.From, err = nextCut(file, from, to); err != nil || s.From == to {
+		return segment{}, err
 	}
-	if s.To, err = cut(file, to, file.Info().Size); err != nil {
+	if s.To, err = nextCut(file, to, file.Info().Size); err != nil {
 		return s, err
 	}
 	if s.From == 0 {
 		s.sample = new(fasta.Composition)
 	}
-	s.Lines, err = c.scanRange(file, piece{From: s.From, To: s.To}, &s.census, func(Record) error { return context.Cause(ctx) })
+	s.Lines, err = r.scanPiece(file, piece{From: s.From, To: s.To}, &s.scanReport, func(Record) error { return context.Cause(ctx) })
+	// Only the dispatcher knows how many lines precede the segment, so it words the error.
 	if fault, ok := errors.AsType[*fasta.Error](err); ok {
-		s.Fault, err = fault.Err.Error(), nil
+		s.Fault = fault.Err.Error()
+		return s, nil
 	}
 	return s, err
 }
 
-// cut returns the first offset from from on at which a piece can begin, or else limit.
-func cut(file storage.File, from, limit int64) (int64, error) {
+// nextCut returns the first offset at or after from at which a piece can begin, or else limit.
+func nextCut(file storage.File, from, limit int64) (int64, error) {
 	if from == 0 || from >= limit {
 		return from, nil
 	}

@@ -7,14 +7,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/internal/job/index"
 	"github.com/pepfleet/pepfleet/internal/job/study"
-	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/job/survey"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
 // Kinds lists every kind of job that a worker runs.
 func Kinds(tools job.Tools) []worker.Kind {
 	return []worker.Kind{
-		proteome.Kind(tools),
+		survey.Kind(tools),
 		digest.Kind(tools),
 		index.Kind(tools),
 		compare.Kind(tools),

@@ -21,7 +21,7 @@ import (
 
 // WriteParts digests the sources on a fleet whose workers write the rows to a
 // folder or an S3 prefix. It keeps what an earlier run of the same job has finished.
-func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, location string) (Summary, error) {
+func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome.Surveyor, location string) (Summary, error) {
 	split, err := newSplitter(j.Spec)
 	if err != nil {
 		return Summary{}, err
@@ -31,7 +31,7 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, location string) 
 		return Summary{}, err
 	}
 	in, needs := j.input(), append(j.Spec.needs(), storage.Need(absolute))
-	division, err := in.Divide(ctx, fleet, needs, split.shardBytes)
+	division, err := in.Divide(ctx, surveyor, needs, split.shardBytes)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -51,13 +51,8 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, location string) 
 	run := &partsRun{Job: j, ledger: ledger}
 	work.Needs = slices.Concat(needs, division.Needs)
 	work.Tasks = job.Produce(func(offer func(dispatcher.Task) error) error {
-		for shard, err := range division.Shards(ctx) {
-			if err == nil {
-				err = run.offer(ctx, shard, offer)
-			}
-			if err != nil {
-				return err
-			}
+		if err := division.EachShard(ctx, func(shard proteome.Shard) error { return run.offer(ctx, shard, offer) }); err != nil {
+			return err
 		}
 		return checkKnown(in)
 	})
