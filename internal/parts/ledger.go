@@ -1,6 +1,9 @@
 // Package parts keeps the ledger of a job whose workers write files to shared
 // storage, so that the job can be interrupted and run again.
 //
+// The dispatcher opens a Ledger, which gives it a Task for each file. A worker passes that to Folder.Work,
+// and the Receipt goes back to Ledger.Accept. Ledger.Finish ends the job.
+//
 // While the job is unfinished, a hidden folder has its plan and a receipt for
 // each part. In the end, the manifest takes that folder's place.
 package parts
@@ -48,24 +51,27 @@ type Ledger struct {
 	// Kept and Made count the receipts that Accept has read.
 	Kept, Made int
 
-	name    string // as the user gave it
-	plan    Plan
-	earlier map[string]*Part
-	begun   bool
+	// name is the location as the user gave it, for messages.
+	name string
+	plan Plan
+	// earlierParts are those of Earlier, by name.
+	earlierParts map[string]*Part
+	planWritten  bool
 }
 
 // Open makes the folder if it is new, and refuses one that has the parts of another plan.
 func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error) {
-	l = &Ledger{name: location, plan: plan, earlier: map[string]*Part{}}
-	l.plan.Inputs, l.Fingerprint = slices.Clone(plan.Inputs), plan.fingerprint()
-	l.Manifest = cmp.Or(plan.ManifestName, manifestName)
+	// The caller fills in the checksums of pipes later, which must not change the plan.
+	plan.Inputs = slices.Clone(plan.Inputs)
+	folder := Folder{Fingerprint: plan.fingerprint(), Manifest: cmp.Or(plan.ManifestName, manifestName)}
+	l = &Ledger{Folder: folder, name: location, plan: plan, earlierParts: map[string]*Part{}}
 	if l.Location, err = storage.Absolute(location); err != nil {
 		return nil, err
 	}
 	if l.Store, err = storage.Make(ctx, l.Location); err != nil {
 		return nil, err
 	}
-	if err := l.takeOver(ctx); err != nil {
+	if err := l.resume(ctx); err != nil {
 		l.Close()
 		return nil, err
 	}
@@ -75,31 +81,39 @@ func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error
 // Close leaves the folder as it is.
 func (l *Ledger) Close() { _ = l.Store.Close() }
 
-func (l *Ledger) takeOver(ctx context.Context) (err error) {
-	if l.Earlier, err = readManifest(ctx, l.Store, l.Manifest); err == nil {
-		for i, part := range l.Earlier.Parts {
-			l.earlier[part.Name] = &l.Earlier.Parts[i]
-		}
-		if l.Earlier.Fingerprint != l.Fingerprint {
-			return l.refuse(l.plan.differences(l.Earlier.Plan))
-		}
-		return nil
-	} else if !errors.Is(err, fs.ErrNotExist) {
+// resume takes over what earlier runs have left in the folder.
+func (l *Ledger) resume(ctx context.Context) (err error) {
+	l.Earlier, err = readManifest(ctx, l.Store, l.Manifest)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return l.resumeUnfinished(ctx)
+	case err != nil:
 		return fmt.Errorf("%s: %w", l.name, err)
+	case l.Earlier.Fingerprint != l.Fingerprint:
+		return l.refuse(l.plan.differences(l.Earlier.Plan))
 	}
+	for i, part := range l.Earlier.Parts {
+		l.earlierParts[part.Name] = &l.Earlier.Parts[i]
+	}
+	return nil
+}
+
+func (l *Ledger) resumeUnfinished(ctx context.Context) error {
 	begun, err := readManifest(ctx, l.Store, planName)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s: %w", l.name, err)
 	}
 	if begun != nil && begun.Fingerprint == l.Fingerprint {
-		return l.sweep(ctx) // what killed workers have left may be what fills the storage
+		// What killed workers have left may be what fills the storage.
+		return l.removeHalfWritten(ctx)
 	}
 	files, err := l.Store.List(ctx, "")
 	if err != nil {
 		return err
 	}
 	for _, file := range files {
-		switch foreign := strings.HasPrefix(file.Name, prefix) && !l.owns(file.Name); {
+		foreign := strings.HasPrefix(file.Name, prefix) && !l.owns(file.Name)
+		switch {
 		case foreign && begun != nil:
 			return l.refuse(l.plan.differences(begun.Plan))
 		case foreign:
@@ -109,14 +123,15 @@ func (l *Ledger) takeOver(ctx context.Context) (err error) {
 	if begun == nil {
 		return nil
 	}
-	return l.tidy(ctx) // another plan, which has come to nothing
+	// Another plan was begun here, but it has made no part.
+	return l.removeScratch(ctx)
 }
 
 func (l *Ledger) refuse(origin string) error {
 	return fmt.Errorf("%s has parts from %s, which must not be mixed with these; choose another folder, or empty it", l.name, origin)
 }
 
-// Name returns that of a part. It shows the plan, so that no run can take or overwrite another's parts.
+// Name returns the file name of a part. It shows the plan, so that no run can take or overwrite another's parts.
 func (l *Ledger) Name(index int, extension string) string {
 	return fmt.Sprintf("%s%06d-%.8s.%s", prefix, index, l.Fingerprint, extension)
 }
@@ -125,31 +140,29 @@ func (l *Ledger) owns(name string) bool {
 	return strings.HasPrefix(name, prefix) && strings.Contains(name, fmt.Sprintf("-%.8s.", l.Fingerprint))
 }
 
-// Task returns the input of a task that makes one file, for Folder.Work. name
-// comes from Name, or begins with Scratch. piped is that of its proteome.Shard, if any.
-func (l *Ledger) Task(ctx context.Context, name, piped string, input []byte) ([]byte, error) {
-	o := order{Name: name, Piped: piped, Earlier: l.earlier[name]}
+// Task returns what a worker needs to make one file. name comes from Name, or begins with Scratch.
+// piped is a checksum of the task's input if that comes from a pipe, and otherwise empty.
+func (l *Ledger) Task(ctx context.Context, name, piped string) (Task, error) {
+	task := Task{Name: name, Piped: piped, Earlier: l.earlierParts[name]}
 	switch {
-	case o.Earlier != nil && o.Earlier.Piped != piped, o.Earlier == nil && l.Earlier != nil && l.owns(name):
-		return nil, l.refuse(otherInput)
-	case o.Earlier == nil:
-		if err := l.begin(ctx); err != nil {
-			return nil, err
-		}
-		if err := l.agree(ctx, name, piped); err != nil {
-			return nil, err
-		}
+	case task.Earlier != nil && task.Earlier.Piped == piped:
+		return task, nil
+	case task.Earlier != nil, l.Earlier != nil && l.owns(name):
+		// The folder is complete, but it has this part from other input, or does not have it at all.
+		return Task{}, l.refuse(otherInput)
 	}
-	head, err := json.Marshal(o)
-	return slices.Concat(head, []byte("\n"), input), err
+	if err := l.writePlan(ctx); err != nil {
+		return Task{}, err
+	}
+	return task, l.checkPiped(ctx, name, piped)
 }
 
-// begin writes the plan, without which no worker adds to the folder.
-func (l *Ledger) begin(ctx context.Context) error {
-	if l.begun {
+// writePlan does so once. No worker adds to a folder that has no plan.
+func (l *Ledger) writePlan(ctx context.Context) error {
+	if l.planWritten {
 		return nil
 	}
-	l.begun = true
+	l.planWritten = true
 	return writeJSON(ctx, l.Store, planName, l.manifest())
 }
 
@@ -157,8 +170,8 @@ func (l *Ledger) manifest() Manifest {
 	return Manifest{Format: formatName, Version: version, Fingerprint: l.Fingerprint, Plan: l.plan}
 }
 
-// agree holds a pipe, which the fingerprint cannot cover, to what it gave in an earlier run.
-func (l *Ledger) agree(ctx context.Context, name, piped string) error {
+// checkPiped holds a pipe, which the fingerprint cannot cover, to what it gave in an earlier run.
+func (l *Ledger) checkPiped(ctx context.Context, name, piped string) error {
 	if piped == "" {
 		return nil
 	}
@@ -174,22 +187,19 @@ func (l *Ledger) agree(ctx context.Context, name, piped string) error {
 	return err
 }
 
-// Accept reads the receipt of a task.
-func (l *Ledger) Accept(encoded []byte) (Part, error) {
-	var r receipt
-	if err := json.Unmarshal(encoded, &r); err != nil {
-		return Part{}, fmt.Errorf("a worker's receipt is malformed: %w", err)
-	}
-	if earlier := l.earlier[r.Name]; r.Kept && (earlier == nil || earlier.CRC32C == r.CRC32C) {
+// Accept counts the receipt of a task, and returns its part.
+func (l *Ledger) Accept(receipt Receipt) Part {
+	earlier := l.earlierParts[receipt.Name]
+	if receipt.Kept && (earlier == nil || earlier.CRC32C == receipt.CRC32C) {
 		l.Kept++
 	} else {
 		l.Made++
 	}
-	return r.Part, nil
+	return receipt.Part
 }
 
-// confirm refuses inputs that are not those of the Earlier run. Only pipes can fail it.
-func (l *Ledger) confirm(inputs []proteome.Checksum) error {
+// checkInputs refuses inputs that are not those of the Earlier run. Only pipes can fail it.
+func (l *Ledger) checkInputs(inputs []proteome.Checksum) error {
 	if l.Earlier != nil && contents(l.Earlier.Inputs) != contents(inputs) {
 		return l.refuse(otherInput)
 	}
@@ -198,11 +208,13 @@ func (l *Ledger) confirm(inputs []proteome.Checksum) error {
 
 // Finish writes the manifest, unless an earlier one is still true, and removes all else that is not a part.
 func (l *Ledger) Finish(ctx context.Context, inputs []proteome.Checksum, parts []Part, summary json.RawMessage) error {
-	if err := errors.Join(l.confirm(inputs), l.checkListing(ctx, parts)); err != nil {
+	if err := errors.Join(l.checkInputs(inputs), l.checkListing(ctx, parts)); err != nil {
 		return err
 	}
 	m := l.manifest()
-	m.Inputs, m.Parts, m.Summary = inputs, parts, summary
+	m.Inputs = inputs
+	m.Parts = parts
+	m.Summary = summary
 	for _, part := range parts {
 		m.Rows += part.Rows
 	}
@@ -211,7 +223,7 @@ func (l *Ledger) Finish(ctx context.Context, inputs []proteome.Checksum, parts [
 			return err
 		}
 	}
-	return l.tidy(ctx)
+	return l.removeScratch(ctx)
 }
 
 // checkListing makes sure that the folder has these parts and no others.
@@ -237,13 +249,13 @@ func (l *Ledger) checkListing(ctx context.Context, parts []Part) error {
 	return nil
 }
 
-func (l *Ledger) tidy(ctx context.Context) error {
+func (l *Ledger) removeScratch(ctx context.Context) error {
 	if err := l.Store.RemoveAll(ctx, strings.TrimSuffix(Scratch, "/")); err != nil {
 		return err
 	}
-	return l.sweep(ctx)
+	return l.removeHalfWritten(ctx)
 }
 
-func (l *Ledger) sweep(ctx context.Context) error {
+func (l *Ledger) removeHalfWritten(ctx context.Context) error {
 	return l.Store.RemoveUnfinished(ctx, func(name string) bool { return strings.HasPrefix(name, prefix) || name == l.Manifest })
 }

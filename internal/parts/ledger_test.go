@@ -26,11 +26,11 @@ func open(t *testing.T, dir, setting string) *Ledger {
 }
 
 // work makes the one part of a ledger, and calls meanwhile before that is whole.
-func work(t *testing.T, l *Ledger, meanwhile func()) ([]byte, error) {
+func work(t *testing.T, l *Ledger, meanwhile func()) (Receipt, error) {
 	t.Helper()
-	task := must(l.Task(t.Context(), l.Name(0, "txt"), "", []byte("row\n")))
-	return l.Work(t.Context(), storage.Roots{l.Location}, task, func(_ storage.Store, input []byte, w io.Writer) (int64, json.RawMessage, error) {
-		_, err := w.Write(input)
+	task := must(l.Task(t.Context(), l.Name(0, "txt"), ""))
+	return l.Work(t.Context(), storage.Roots{l.Location}, task, func(_ storage.Store, w io.Writer) (int64, json.RawMessage, error) {
+		_, err := io.WriteString(w, "row\n")
 		meanwhile()
 		return 1, nil, err
 	})
@@ -38,7 +38,7 @@ func work(t *testing.T, l *Ledger, meanwhile func()) ([]byte, error) {
 
 func complete(t *testing.T, l *Ledger, meanwhile func()) {
 	t.Helper()
-	must(0, l.Finish(t.Context(), nil, []Part{must(l.Accept(must(work(t, l, meanwhile))))}, nil))
+	must(0, l.Finish(t.Context(), nil, []Part{l.Accept(must(work(t, l, meanwhile)))}, nil))
 }
 
 func TestAFinishedPartIsNotMadeAgain(t *testing.T) {
@@ -69,7 +69,8 @@ func TestVersion1IsReadAndANewerOneRefused(t *testing.T) {
 	complete(t, open(t, dir, "1"), func() { t.Error("the part was made again") })
 
 	path := filepath.Join(dir, manifestName)
-	must(0, os.WriteFile(path, []byte(strings.Replace(string(must(os.ReadFile(path))), `"version": 1`, `"version": 2`, 1)), 0o600))
+	newer := strings.Replace(string(must(os.ReadFile(path))), `"version": 1`, `"version": 2`, 1)
+	must(0, os.WriteFile(path, []byte(newer), 0o600))
 	if _, err := Open(t.Context(), dir, Plan{}); err == nil || !strings.Contains(err.Error(), "has version 2") {
 		t.Errorf("got %v", err)
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -64,7 +63,7 @@ type Part struct {
 	Details json.RawMessage `json:"details,omitempty"`
 }
 
-// contents leaves out the inputs' names: a file may be moved between two runs.
+// contents describes the inputs without their names, since a file may be moved between two runs.
 func contents(inputs []proteome.Checksum) (text string) {
 	for _, in := range inputs {
 		text += fmt.Sprintln(in.Bytes, in.SHA256, in.Blocks)
@@ -73,17 +72,16 @@ func contents(inputs []proteome.Checksum) (text string) {
 }
 
 func (p Plan) fingerprint() string {
-	sum := sha256.Sum256(fmt.Appendln(nil, version, p.Kind, compact(p.Parameters), contents(p.Inputs), p.ShardBytes))
-	return hex.EncodeToString(sum[:])
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendln(nil, version, p.Kind, compact(p.Parameters), contents(p.Inputs), p.ShardBytes)))
 }
 
 func compact(value json.RawMessage) string {
 	var text bytes.Buffer
-	_ = json.Compact(&text, value) // an absent value gives ""
+	_ = json.Compact(&text, value) // An absent value gives "".
 	return text.String()
 }
 
-// differences words how an earlier plan is not this one.
+// differences says how an earlier plan differs from this one, in words that follow "parts from".
 func (p Plan) differences(earlier Plan) string {
 	if earlier.Kind != p.Kind {
 		return fmt.Sprintf("another command (%.40q)", earlier.Kind)
@@ -94,7 +92,8 @@ func (p Plan) differences(earlier Plan) string {
 	}
 	names := slices.Concat(slices.Collect(maps.Keys(now)), slices.Collect(maps.Keys(then)))
 	names = slices.DeleteFunc(names, func(name string) bool { return compact(now[name]) == compact(then[name]) })
-	if slices.Sort(names); len(names) > 0 {
+	slices.Sort(names)
+	if len(names) > 0 {
 		return "other settings (" + strings.Join(slices.Compact(names), ", ") + ")"
 	}
 	if contents(p.Inputs) == contents(earlier.Inputs) {
@@ -112,7 +111,8 @@ func readManifest(ctx context.Context, store storage.Store, name string) (*Manif
 		return nil, err
 	}
 	m := new(Manifest)
-	switch err := json.Unmarshal(data, m); {
+	err = json.Unmarshal(data, m)
+	switch {
 	case m.Format == formatName && m.Version > version:
 		return nil, fmt.Errorf("%s has version %d, but this pepfleet knows only %d; use a newer one", name, m.Version, version)
 	case err != nil || m.Format != formatName:

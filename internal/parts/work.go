@@ -1,14 +1,12 @@
 package parts
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"hash"
 	"hash/crc32"
 	"io"
 	"io/fs"
@@ -18,108 +16,116 @@ import (
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-// order is the line of JSON before a task's own input.
-type order struct {
+// Task tells a worker which file to make. It travels within a task of the job.
+type Task struct {
 	Name  string `json:"name"`
 	Piped string `json:"piped,omitempty"`
-	// Earlier is what the manifest says of the part, if there is one.
+	// Earlier is what the manifest says of the part, if there is a manifest.
 	Earlier *Part `json:"earlier,omitempty"`
 }
 
-// receipt goes to the dispatcher, and into the folder in case that dies.
-type receipt struct {
+// Receipt goes to the dispatcher, and into the folder in case the dispatcher dies.
+type Receipt struct {
 	Part
 	Fingerprint string `json:"fingerprint"`
-	Kept        bool   `json:"kept,omitempty"`
+	// Kept says that the file was already there.
+	Kept bool `json:"kept,omitempty"`
 }
 
-func noteName(part, kind string) string {
-	return Scratch + strings.TrimPrefix(part, Scratch) + "." + kind
+// noteName is that of a small hidden file about a part.
+func noteName(part, extension string) string {
+	return Scratch + strings.TrimPrefix(part, Scratch) + "." + extension
 }
 
 // Maker writes the file of a task, and returns its rows and Part.Details. It may read the store.
-type Maker func(store storage.Store, input []byte, w io.Writer) (rows int64, details json.RawMessage, err error)
+type Maker func(store storage.Store, w io.Writer) (rows int64, details json.RawMessage, err error)
 
-// Work runs a task from Ledger.Task, and returns the receipt for Ledger.Accept.
-// It calls maker only if the file is not already there, undamaged.
-func (f Folder) Work(ctx context.Context, roots storage.Roots, task []byte, maker Maker) ([]byte, error) {
-	head, input, _ := bytes.Cut(task, []byte("\n"))
-	var o order
-	if json.Unmarshal(head, &o) != nil || !fs.ValidPath(o.Name) || !strings.HasPrefix(o.Name, prefix) && !strings.HasPrefix(o.Name, Scratch) {
-		return nil, proteome.ErrMalformed
+// Work runs a task on a worker. It calls maker only if the file is not already there, undamaged.
+func (f Folder) Work(ctx context.Context, roots storage.Roots, task Task, maker Maker) (Receipt, error) {
+	if !fs.ValidPath(task.Name) || !strings.HasPrefix(task.Name, prefix) && !strings.HasPrefix(task.Name, Scratch) {
+		return Receipt{}, proteome.ErrMalformed
 	}
 	store, err := roots.Open(ctx, f.Location)
 	if err != nil {
-		return nil, err
+		return Receipt{}, err
 	}
 	defer store.Close()
-	r := receipt{Fingerprint: f.Fingerprint}
-	if earlier := f.recall(ctx, store, o); earlier != nil && Intact(ctx, store, *earlier) {
-		r.Part, r.Kept = *earlier, true
-	} else if err := f.write(ctx, store, o, &r, func(w io.Writer) (err error) {
-		r.Rows, r.Details, err = maker(store, input, w)
-		return err
-	}); err != nil {
-		return nil, err
+	if earlier := f.earlierPart(ctx, store, task); earlier != nil && Intact(ctx, store, *earlier) {
+		return Receipt{Part: *earlier, Fingerprint: f.Fingerprint, Kept: true}, nil
 	}
-	return json.Marshal(r)
+	return f.write(ctx, store, task, maker)
 }
 
-// recall returns what an earlier attempt made, or nil.
-func (f Folder) recall(ctx context.Context, store storage.Store, o order) *Part {
-	if o.Earlier != nil {
-		return o.Earlier
+// earlierPart returns what an earlier attempt made, or nil.
+func (f Folder) earlierPart(ctx context.Context, store storage.Store, task Task) *Part {
+	if task.Earlier != nil {
+		return task.Earlier
 	}
-	var r receipt
-	data, err := readFile(ctx, store, noteName(o.Name, "receipt"))
-	if err != nil || json.Unmarshal(data, &r) != nil || r.Fingerprint != f.Fingerprint || r.Name != o.Name || r.Piped != o.Piped {
+	var r Receipt
+	data, err := readFile(ctx, store, noteName(task.Name, "receipt"))
+	if err != nil || json.Unmarshal(data, &r) != nil || r.Fingerprint != f.Fingerprint || r.Name != task.Name || r.Piped != task.Piped {
 		return nil
 	}
 	return &r.Part
 }
 
-// write stores the receipt first, so that no part is ever seen without one.
-func (f Folder) write(ctx context.Context, store storage.Store, o order, r *receipt, fill func(io.Writer) error) error {
-	if err := f.checkWanted(ctx, store, o); err != nil {
-		return err
+// write stores the receipt before the file, so that no part is ever seen without one.
+func (f Folder) write(ctx context.Context, store storage.Store, task Task, maker Maker) (Receipt, error) {
+	if err := f.checkWanted(ctx, store, task); err != nil {
+		return Receipt{}, err
 	}
-	file, err := store.Create(ctx, o.Name)
+	file, err := store.Create(ctx, task.Name)
 	if err != nil {
-		return err
+		return Receipt{}, err
 	}
 	defer file.Discard()
-	sha, check := sha256.New(), newCheck(ctx)
-	if strings.HasPrefix(o.Name, Scratch) { // no manifest will list it
-		err = fill(io.MultiWriter(check, file))
+	part, err := makePart(ctx, store, task, file, maker)
+	if err != nil {
+		return Receipt{}, err
+	}
+	if err := f.checkWanted(ctx, store, task); err != nil {
+		return Receipt{}, err
+	}
+	receipt := Receipt{Part: part, Fingerprint: f.Fingerprint}
+	if task.Earlier == nil {
+		if err := writeJSON(ctx, store, noteName(task.Name, "receipt"), receipt); err != nil {
+			return Receipt{}, err
+		}
+	}
+	// The file is already there if only its receipt was lost.
+	receipt.Kept = Intact(ctx, store, part)
+	if receipt.Kept {
+		return receipt, nil
+	}
+	return receipt, file.Commit()
+}
+
+// makePart has maker write the file, and takes its size and checksums on the way.
+func makePart(ctx context.Context, store storage.Store, task Task, file io.Writer, maker Maker) (part Part, err error) {
+	crc := &crcWriter{ctx: ctx}
+	if strings.HasPrefix(task.Name, Scratch) {
+		// No manifest will list a scratch file, so it needs no SHA-256.
+		part.Rows, part.Details, err = maker(store, io.MultiWriter(crc, file))
 	} else {
-		err = fill(io.MultiWriter(sha, check, file))
-		r.SHA256 = hex.EncodeToString(sha.Sum(nil))
+		sha := sha256.New()
+		part.Rows, part.Details, err = maker(store, io.MultiWriter(sha, crc, file))
+		part.SHA256 = hex.EncodeToString(sha.Sum(nil))
 	}
-	if err != nil {
-		return err
-	}
-	r.Name, r.Piped, r.Bytes, r.CRC32C = o.Name, o.Piped, check.size, check.String()
-	if err = f.checkWanted(ctx, store, o); err == nil && o.Earlier == nil {
-		err = writeJSON(ctx, store, noteName(o.Name, "receipt"), r)
-	}
-	if err != nil {
-		return err
-	}
-	if r.Kept = Intact(ctx, store, r.Part); r.Kept { // only its receipt was lost
-		return nil
-	}
-	return file.Commit()
+	part.Name, part.Piped = task.Name, task.Piped
+	part.Bytes, part.CRC32C = crc.size, crc.String()
+	return part, err
 }
 
 // checkWanted stops a worker that has outlived its job, or that sees another folder under the same name.
-func (f Folder) checkWanted(ctx context.Context, store storage.Store, o order) error {
+func (f Folder) checkWanted(ctx context.Context, store storage.Store, task Task) error {
 	name := planName
-	if o.Earlier != nil {
+	if task.Earlier != nil {
 		name = f.Manifest
 	}
 	m, err := readManifest(ctx, store, name)
 	if errors.Is(err, fs.ErrNotExist) || err == nil && m.Fingerprint != f.Fingerprint {
-		return fmt.Errorf("the worker does not find this job's plan in %s; is that the same storage for all, and used by one job alone?", f.Location)
+		return fmt.Errorf("the worker does not find this job's plan in %s; is that the same storage for all, and used by one job alone?",
+			f.Location)
 	}
 	return err
 }
@@ -138,26 +144,22 @@ func Intact(ctx context.Context, store storage.Store, part Part) bool {
 	if file.Info().Size != part.Bytes {
 		return false
 	}
-	check := newCheck(ctx)
-	_, err = io.CopyBuffer(check, r, make([]byte, 256<<10))
-	return err == nil && check.String() == part.CRC32C
+	crc := &crcWriter{ctx: ctx}
+	_, err = io.CopyBuffer(crc, r, make([]byte, 256<<10))
+	return err == nil && crc.String() == part.CRC32C
 }
 
-// check takes the size and CRC of a stream, and fails once ctx has ended.
-type check struct {
+// crcWriter takes the size and CRC32C of a stream, and fails once ctx has ended.
+type crcWriter struct {
 	ctx  context.Context
-	crc  hash.Hash32
+	crc  uint32
 	size int64
 }
 
-func newCheck(ctx context.Context) *check {
-	return &check{ctx: ctx, crc: crc32.New(crc32.MakeTable(crc32.Castagnoli))}
+func (w *crcWriter) Write(p []byte) (int, error) {
+	w.crc = crc32.Update(w.crc, crc32.MakeTable(crc32.Castagnoli), p)
+	w.size += int64(len(p))
+	return len(p), context.Cause(w.ctx)
 }
 
-func (c *check) Write(p []byte) (int, error) {
-	c.crc.Write(p)
-	c.size += int64(len(p))
-	return len(p), context.Cause(c.ctx)
-}
-
-func (c *check) String() string { return fmt.Sprintf("%08x", c.crc.Sum32()) }
+func (w *crcWriter) String() string { return fmt.Sprintf("%08x", w.crc) }

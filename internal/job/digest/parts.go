@@ -82,16 +82,23 @@ func (r *partsRun) offer(ctx context.Context, shard proteome.Shard, offer func(d
 	task := dispatcher.Task{Label: shard.Label, Weight: bytesRead - r.sent}
 	r.sent = bytesRead
 	task.Done = func(receipt []byte) error {
-		part, err := r.ledger.Accept(receipt)
-		if err != nil {
+		var decoded parts.Receipt
+		if err := json.Unmarshal(receipt, &decoded); err != nil {
 			return err
 		}
+		part := r.ledger.Accept(decoded)
 		r.finished = append(r.finished, part)
 		return r.account(&r.total, part.Details, bytesRead)
 	}
-	if task.Input, err = r.ledger.Task(ctx, r.ledger.Name(shard.Index, extension), shard.Piped, shard.Input); err != nil {
+	part, err := r.ledger.Task(ctx, r.ledger.Name(shard.Index, extension), shard.Piped)
+	if err != nil {
 		return err
 	}
+	head, err := json.Marshal(part)
+	if err != nil {
+		return err
+	}
+	task.Input = slices.Concat(head, []byte("\n"), shard.Input)
 	return offer(task)
 }
 
@@ -140,7 +147,12 @@ type partWriter struct {
 
 func (p partWriter) run(ctx context.Context, b *bench, task []byte, out *worker.Output) ([]byte, error) {
 	whole := wholeScope(len(b.passes))
-	return p.Parts.Work(ctx, p.roots, task, func(_ storage.Store, shard []byte, w io.Writer) (int64, json.RawMessage, error) {
+	head, shard, _ := bytes.Cut(task, []byte("\n"))
+	var part parts.Task
+	if json.Unmarshal(head, &part) != nil {
+		return nil, proteome.ErrMalformed
+	}
+	receipt, err := p.Parts.Work(ctx, p.roots, part, func(_ storage.Store, w io.Writer) (int64, json.RawMessage, error) {
 		if out.Suspect() {
 			if err := p.reader.ReadBatches(ctx, shard, func(records []record) error { return b.rehearse(ctx, out, records, whole) }); err != nil {
 				return 0, nil, err
@@ -153,6 +165,10 @@ func (p partWriter) run(ctx context.Context, b *bench, task []byte, out *worker.
 		details, err := json.Marshal(total)
 		return total.Peptides, details, err
 	})
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(receipt)
 }
 
 func (p partWriter) write(ctx context.Context, b *bench, shard []byte, w io.Writer) (total peptide.Tally, err error) {

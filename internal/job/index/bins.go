@@ -8,7 +8,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 )
 
-// run is a run as the dispatcher knows it.
+// run is a sorted run as the dispatcher knows it.
 type run struct {
 	file  string
 	marks marks
@@ -28,31 +28,36 @@ type extent struct {
 }
 
 // divide splits all keys into ranges with about as many bytes of records, and up
-// to binBytes. It cannot split one key. Each range but that of no runs has records.
+// to binBytes. It cannot split one key. Every range has records, unless there are no runs.
 func divide(runs []run, binBytes int64) []pepindex.Range {
-	type stretch struct {
+	// An interval is the records between two marks of a run.
+	type interval struct {
 		key   pepindex.Key
 		bytes int64
 	}
-	count, total := 0, int64(0)
+	count := 0
 	for _, r := range runs {
 		count += r.marks.len()
 	}
-	stretches := make([]stretch, 0, count)
+	var total int64
+	intervals := make([]interval, 0, count)
 	for _, r := range runs {
 		for i := range r.marks.len() - 1 {
 			bytes := r.marks.offset(i+1) - r.marks.offset(i)
-			stretches, total = append(stretches, stretch{r.marks.key(i), bytes}), total+bytes
+			intervals = append(intervals, interval{r.marks.key(i), bytes})
+			total += bytes
 		}
 	}
-	slices.SortFunc(stretches, func(a, b stretch) int { return cmp.Compare(a.key, b.key) })
+	slices.SortFunc(intervals, func(a, b interval) int { return cmp.Compare(a.key, b.key) })
 
-	ranges, filled := []pepindex.Range{pepindex.Everything()}, int64(0)
+	ranges := []pepindex.Range{pepindex.Everything()}
+	var filled int64
 	share := total / (1 + total/binBytes)
-	for i, s := range stretches {
-		if filled > share && s.key != stretches[i-1].key {
+	for i, s := range intervals {
+		if filled > share && s.key != intervals[i-1].key {
 			ranges[len(ranges)-1].Last = s.key - 1
-			ranges, filled = append(ranges, pepindex.Range{First: s.key, Last: pepindex.Beyond}), 0
+			ranges = append(ranges, pepindex.Range{First: s.key, Last: pepindex.Beyond})
+			filled = 0
 		}
 		filled += s.bytes
 	}
@@ -60,13 +65,15 @@ func divide(runs []run, binBytes int64) []pepindex.Range {
 	return ranges
 }
 
-func binOf(runs []run, keys pepindex.Range) bin {
-	b := bin{Keys: keys}
+// binOf finds where in each run the records of some keys lie.
+func binOf(runs []run, keys pepindex.Range) *bin {
+	b := &bin{Keys: keys}
 	for _, r := range runs {
 		after := func(key pepindex.Key) int {
 			return sort.Search(r.marks.len(), func(i int) bool { return r.marks.key(i) > key })
 		}
-		if from, to := r.marks.offset(max(0, after(keys.First)-1)), r.marks.offset(after(keys.Last)); to > from {
+		from, to := r.marks.offset(max(0, after(keys.First)-1)), r.marks.offset(after(keys.Last))
+		if to > from {
 			b.Extents = append(b.Extents, extent{r.file, from, to - from})
 		}
 	}

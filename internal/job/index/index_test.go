@@ -10,17 +10,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/job/jobtest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
-	"github.com/pepfleet/pepfleet/worker"
 )
 
 // lab builds indexes on a broker and a worker of its own.
@@ -33,29 +31,8 @@ type lab struct {
 
 func newLab(t *testing.T, slots int) *lab {
 	t.Helper()
-	l, local := &lab{ctx: t.Context(), root: t.TempDir()}, new(dispatcher.Local)
-	broker, err := fleet.StartBroker(fleet.BrokerConfig{TmpDir: t.TempDir()})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(broker.Close)
-	conn, err := broker.Connect()
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(conn.Close)
-	l.fleet = func(ctx context.Context, work dispatcher.Job) error {
-		ctx, stop := context.WithCancel(ctx)
-		left := make(chan error)
-		go func() {
-			kinds := []worker.Kind{Kind(job.Tools{Storage: storage.Roots{l.root}})}
-			left <- worker.Run(ctx, conn, worker.Config{Kinds: kinds, Offers: work.Needs, Slots: slots, Local: local})
-		}()
-		err := dispatcher.Run(ctx, conn, work, dispatcher.Config{Local: local})
-		stop()
-		return errors.Join(err, <-left)
-	}
-	return l
+	root := t.TempDir()
+	return &lab{ctx: t.Context(), root: root, fleet: jobtest.Fleet(t, slots, Kind(job.Tools{Storage: storage.Roots{root}}))}
 }
 
 // job has a folder of its own, and a file for each text.

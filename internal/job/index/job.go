@@ -15,7 +15,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-// ledgerName is the ledger's own manifest, which readers of Parquet folders must skip too.
+// ledgerName is the ledger's own manifest. Its underscore makes readers of Parquet folders skip it.
 const ledgerName = "_parts.json"
 
 // Job builds one index.
@@ -59,7 +59,8 @@ type build struct {
 // Run builds the index on a fleet, or what an earlier run of the same job has left to do.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	j.sizes = cmp.Or(j.sizes, usualSizes())
-	parameters, err := json.Marshal(plan{pepindex.Version, proteome.Published(j.Settings).Stored(), j.Input.Only, j.sizes})
+	settings := proteome.Published(j.Settings).Stored()
+	parameters, err := json.Marshal(plan{Version: pepindex.Version, StoredSettings: settings, Only: j.Input.Only, Sizes: j.sizes})
 	if err != nil {
 		return Summary{}, err
 	}
@@ -67,18 +68,16 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	ledger, err := parts.Open(ctx, j.Location, parts.Plan{Kind: kindName, Parameters: parameters, Inputs: checksums, ManifestName: ledgerName})
+	ledger, err := parts.Open(ctx, j.Location, parts.Plan{Kind: kind.Name, Parameters: parameters, Inputs: checksums, ManifestName: ledgerName})
 	if err != nil {
 		return Summary{}, err
 	}
 	defer ledger.Close()
 	b := &build{Job: j, fleet: fleet, ledger: ledger, piped: piped}
 	if b.isComplete(ctx) {
-		b.parts, b.Kept = ledger.Earlier.Parts, len(ledger.Earlier.Parts)
-		b.Manifest, err = pepindex.ParseManifest(ledger.Earlier.Summary)
-	} else if err = b.spill(ctx); err == nil {
-		err = b.merge(ctx)
-		b.Kept, b.Made = ledger.Kept, ledger.Made
+		err = b.keepEarlier()
+	} else {
+		err = b.runStages(ctx)
 	}
 	if err != nil {
 		return Summary{}, err
@@ -86,6 +85,26 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	return b.Summary, b.finish(ctx, checksums)
 }
 
+func (b *build) runStages(ctx context.Context) error {
+	if err := b.spill(ctx); err != nil {
+		return err
+	}
+	if err := b.merge(ctx); err != nil {
+		return err
+	}
+	b.Kept, b.Made = b.ledger.Kept, b.ledger.Made
+	return nil
+}
+
+// keepEarlier takes the index that an earlier run has completed as this run's result.
+func (b *build) keepEarlier() (err error) {
+	b.parts = b.ledger.Earlier.Parts
+	b.Kept = len(b.parts)
+	b.Manifest, err = pepindex.ParseManifest(b.ledger.Earlier.Summary)
+	return err
+}
+
+// isComplete reports whether an earlier run has built this very index, and all its parts are undamaged.
 func (b *build) isComplete(ctx context.Context) bool {
 	earlier := b.ledger.Earlier
 	return earlier != nil && !b.piped &&

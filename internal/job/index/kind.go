@@ -2,7 +2,7 @@
 //
 // First, each task digests some proteins, and spills their peptides to storage
 // in sorted runs. Then the masses are divided into bins of about equal size,
-// and each task merges one bin's stretch of every run into a Parquet file.
+// and each task merges one bin's share of every run into a Parquet file.
 // All copies and all isomers of a peptide meet in one bin, so no task needs more.
 package index
 
@@ -21,7 +21,9 @@ import (
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-const kindName = "index"
+var kind = job.Kind[spec, task, parts.Receipt]{Name: "index", Version: 1}
+
+type request = job.Request[task, parts.Receipt]
 
 // plan is all that decides the bytes of an index, its proteins aside.
 type plan struct {
@@ -33,12 +35,14 @@ type plan struct {
 
 // sizes divide the work. They never depend on the fleet, so neither do the bytes.
 type sizes struct {
-	// RunPeptides are sorted at once, and TaskBytes of proteins sent at once, at most.
+	// RunPeptides is the most that are sorted at once.
 	RunPeptides int `json:"run_peptides"`
-	TaskBytes   int `json:"task_bytes"`
-	// MarkBytes apart, a run can be entered.
+	// TaskBytes is the most bytes of proteins that are sent at once.
+	TaskBytes int `json:"task_bytes"`
+	// MarkBytes is the distance between the places at which a run can be entered.
 	MarkBytes int64 `json:"mark_bytes"`
-	BinBytes  int64 `json:"bin_bytes"`
+	// BinBytes is the most bytes of runs that are merged into one file, unless they are all of one mass.
+	BinBytes int64 `json:"bin_bytes"`
 }
 
 func usualSizes() sizes {
@@ -50,38 +54,40 @@ type spec struct {
 	Settings pepindex.Settings `json:"settings"`
 	Sizes    sizes             `json:"sizes"`
 	Folder   parts.Folder      `json:"folder"`
-	Merging  bool              `json:"merging,omitempty"`
 	// Budget is the bytes that the tasks in one process may hold together.
 	Budget int64 `json:"budget"`
 }
 
-// Kind is the workers' side of the job.
-func Kind(tools job.Tools) worker.Kind {
-	return worker.Kind{Name: kindName, Open: func(encoded []byte) (worker.Handler, error) {
-		s := &stage{tools: tools}
-		if err := job.DecodeSpec(encoded, &s.spec); err != nil {
-			return nil, err
-		}
-		s.memory = semaphore.NewWeighted(s.Budget)
-		return s.handle, s.Settings.Check()
-	}}
+// task makes one file. In the first stage its payload is packed proteins, and in the second it has a Bin.
+type task struct {
+	job.Payload
+	File parts.Task `json:"file"`
+	Bin  *bin       `json:"bin,omitempty"`
 }
 
-// stage is a worker's state for one job.
+// Kind is the workers' side of the job.
+func Kind(tools job.Tools) worker.Kind {
+	return kind.Worker(func(given spec) (job.Handler[task, parts.Receipt], error) {
+		s := &stage{spec: given, tools: tools, memory: semaphore.NewWeighted(given.Budget)}
+		return s.handle, s.Settings.Check()
+	})
+}
+
+// stage is what the slots of a worker share during one stage of a job.
 type stage struct {
 	spec
 	tools  job.Tools
 	memory *semaphore.Weighted
-	// idle has spillers or mergers. Fresh memory costs page faults.
+	// idle has spillers or mergers to be used again, since fresh memory costs page faults.
 	idle sync.Pool
 }
 
-func (s *stage) handle(ctx context.Context, task []byte, out *worker.Output) ([]byte, error) {
-	return s.Folder.Work(ctx, s.tools.Storage, task, func(store storage.Store, input []byte, w io.Writer) (int64, json.RawMessage, error) {
-		if s.Merging {
-			return s.merge(ctx, store, input, w)
+func (s *stage) handle(ctx context.Context, t task, out *worker.Output) (parts.Receipt, error) {
+	return s.Folder.Work(ctx, s.tools.Storage, t.File, func(store storage.Store, w io.Writer) (int64, json.RawMessage, error) {
+		if t.Bin != nil {
+			return s.merge(ctx, store, *t.Bin, w)
 		}
-		return s.spill(ctx, input, w, out)
+		return s.spill(ctx, t.Data, w, out)
 	})
 }
 

@@ -23,20 +23,21 @@ const (
 	writerBytes = 12 << 20
 	// rowCopies is how often a row is held on its way into the file, which matters if it is huge.
 	rowCopies = 6
-	// readers hide the latency of remote storage.
-	readers   = 8
+	// readers fetch runs at once, to hide the latency of remote storage.
+	readers = 8
+	// batchRows is about how many rows are passed to the writer at once.
 	batchRows = 64
 )
 
-// merged is what a task of the second stage reports.
-type merged struct {
+// mergeDetails is what a task of the second stage reports.
+type mergeDetails struct {
 	Counts pepindex.Counts `json:"counts"`
 	Keys   pepindex.Range  `json:"keys"`
 }
 
-func (s *stage) merge(ctx context.Context, store storage.Store, input []byte, w io.Writer) (rows int64, details json.RawMessage, err error) {
-	var b bin
-	if json.Unmarshal(input, &b) != nil || slices.ContainsFunc(b.Extents, func(e extent) bool { return e.Length < 0 }) {
+// merge writes the rows of one bin as a Parquet file.
+func (s *stage) merge(ctx context.Context, store storage.Store, b bin, w io.Writer) (rows int64, details json.RawMessage, err error) {
+	if slices.ContainsFunc(b.Extents, func(e extent) bool { return e.Length < 0 }) {
 		return 0, nil, proteome.ErrMalformed
 	}
 	var size int64
@@ -51,8 +52,9 @@ func (s *stage) merge(ctx context.Context, store storage.Store, input []byte, w 
 		return 0, nil, err
 	}
 	defer release()
-	if need >= s.Budget { // this task runs alone, and needs the room that the others have left
-		runtime.GC() // a pool is emptied by the second collection
+	if need >= s.Budget {
+		// This task runs alone, and needs the room that the others have left. It takes two collections to empty their pool.
+		runtime.GC()
 		debug.FreeOSMemory()
 	}
 	m, ok := s.idle.Get().(*merger)
@@ -69,7 +71,7 @@ func (s *stage) merge(ctx context.Context, store storage.Store, input []byte, w 
 	if excess == 0 {
 		defer s.idle.Put(m)
 	}
-	details, err = json.Marshal(merged{m.counts, part.Range})
+	details, err = json.Marshal(mergeDetails{m.counts, part.Range})
 	return part.Rows, details, err
 }
 
@@ -85,7 +87,8 @@ type merger struct {
 	// rows wait to be written. Their slices lie in buffer or in joined.
 	rows   []pepindex.Row
 	joined []byte
-	same   []record
+	// same has the records of the latest row, if that is in several runs.
+	same []record
 }
 
 func (m *merger) merge(ctx context.Context, store storage.Store, b bin, w io.Writer) (part pepindex.Part, err error) {
@@ -97,7 +100,8 @@ func (m *merger) merge(ctx context.Context, store storage.Store, b bin, w io.Wri
 	if err != nil {
 		return part, err
 	}
-	m.counts, m.decoys = pepindex.Counts{}, decoy.Maker{Method: m.settings.Decoys, Seed: m.settings.Seed, ILEqual: m.settings.ILEqual}
+	m.counts = pepindex.Counts{}
+	m.decoys = decoy.Maker{Method: m.settings.Decoys, Seed: m.settings.Seed, ILEqual: m.settings.ILEqual}
 	m.writer.Begin(w)
 	for t.first() != nil {
 		m.rows, m.joined = m.rows[:0], m.joined[:0]
@@ -116,49 +120,60 @@ func (m *merger) merge(ctx context.Context, store storage.Store, b bin, w io.Wri
 
 // fetch returns the bytes of each extent, or one empty run if there is none.
 func (m *merger) fetch(ctx context.Context, store storage.Store, extents []extent) ([][]byte, error) {
-	runs, free := make([][]byte, max(1, len(extents))), m.buffer
+	runs := make([][]byte, max(1, len(extents)))
+	free := m.buffer
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(readers)
 	for i, e := range extents {
 		runs[i], free = free[:e.Length], free[e.Length:]
-		group.Go(func() error {
-			file, err := store.Open(ctx, e.File)
-			if err != nil {
-				return err
-			}
-			defer file.Close()
-			if n, err := file.ReadAt(runs[i], e.Offset); n < len(runs[i]) && !errors.Is(err, io.EOF) {
-				return err
-			} else if n < len(runs[i]) {
-				return errDamagedRun
-			}
-			return nil
-		})
+		group.Go(func() error { return readExtent(ctx, store, e, runs[i]) })
 	}
 	return runs, group.Wait()
 }
 
+func readExtent(ctx context.Context, store storage.Store, e extent, into []byte) error {
+	file, err := store.Open(ctx, e.File)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	switch n, err := file.ReadAt(into, e.Offset); {
+	case n == len(into):
+		return nil
+	case errors.Is(err, io.EOF):
+		return errDamagedRun
+	default:
+		return err
+	}
+}
+
 // takeIsomers adds the rows of the least key.
 func (m *merger) takeIsomers(t *tournament) error {
-	from, key := len(m.rows), t.first().Key
+	from := len(m.rows)
+	key := t.first().Key
 	for next := t.first(); next != nil && next.Key == key; {
 		m.rows = append(m.rows, next.Row)
-		row, first, last := &m.rows[len(m.rows)-1], next.first, next.last
-		for m.same = m.same[:0]; ; m.same = append(m.same, *next) {
+		row := &m.rows[len(m.rows)-1]
+		first, last := next.first, next.last
+		m.same = m.same[:0]
+		for {
 			if err := t.drop(); err != nil {
 				return err
 			}
-			if next = t.first(); next == nil || next.Key != key || m.compare(next.Sequence, row.Sequence) != 0 {
+			next = t.first()
+			if next == nil || next.Key != key || m.compare(next.Sequence, row.Sequence) != 0 {
 				break
 			}
 			if len(m.same) == 0 {
 				m.same = append(m.same, record{*row, first, last})
 			}
+			m.same = append(m.same, *next)
 		}
 		if len(m.same) > 0 {
 			m.join(row)
 		}
-		if m.counts.Peptides++; row.Unique() {
+		m.counts.Peptides++
+		if row.Unique() {
 			m.counts.Unique++
 		}
 	}
@@ -173,18 +188,21 @@ func (m *merger) takeIsomers(t *tournament) error {
 
 // join completes the row of the first of m.same with the others.
 func (m *merger) join(row *pepindex.Row) {
-	size, from := 0, len(m.joined)
+	from := len(m.joined)
+	size := 0
 	for i := range m.same {
 		size += len(m.same[i].Proteins) + 1
 	}
 	m.joined = append(slices.Grow(m.joined, size), row.Proteins...)
 	for i := 1; i < len(m.same); i++ {
 		names, count := m.same[i].Proteins, m.same[i].Count
+		// A protein whose peptides go on from one run into the next is listed once.
 		if m.same[i].first == m.same[i-1].last {
 			_, names, _ = bytes.Cut(names, []byte{pepindex.Separator})
 			count--
 		}
-		if row.Count += count; count > 0 {
+		row.Count += count
+		if count > 0 {
 			m.joined = append(append(m.joined, pepindex.Separator), names...)
 		}
 	}
@@ -192,7 +210,8 @@ func (m *merger) join(row *pepindex.Row) {
 	if m.settings.ILEqual {
 		var spellings [][]byte
 		for i := range m.same {
-			if r := &m.same[i]; len(r.Spellings) > 0 {
+			r := &m.same[i]
+			if len(r.Spellings) > 0 {
 				spellings = slices.AppendSeq(spellings, bytes.SplitSeq(r.Spellings, []byte{pepindex.Separator}))
 			} else {
 				spellings = append(spellings, r.Sequence)
@@ -202,7 +221,7 @@ func (m *merger) join(row *pepindex.Row) {
 	}
 }
 
-// addDecoys sorts those of the isomers in m.rows[from:] in among them.
+// addDecoys makes a decoy for each of the isomers in m.rows[from:], and sorts the decoys in among them.
 func (m *merger) addDecoys(from int) {
 	targets := make([][]byte, len(m.rows)-from)
 	for i := range targets {
@@ -212,12 +231,15 @@ func (m *merger) addDecoys(from int) {
 		if sequence == nil {
 			continue
 		}
-		row, start := m.rows[from+i], len(m.joined)
+		row := m.rows[from+i]
+		start := len(m.joined)
 		m.joined = slices.Grow(m.joined, len(row.Proteins)+1+int(row.Count)*len(pepindex.DecoyPrefix))
 		for name := range bytes.SplitSeq(row.Proteins, []byte{pepindex.Separator}) {
 			m.joined = append(append(append(m.joined, pepindex.DecoyPrefix...), name...), pepindex.Separator)
 		}
-		row.Sequence, row.Spellings, row.Proteins, row.Decoy = sequence, nil, m.joined[start:len(m.joined)-1], true
+		row.Sequence, row.Spellings = sequence, nil
+		row.Proteins = m.joined[start : len(m.joined)-1]
+		row.Decoy = true
 		m.rows = append(m.rows, row)
 	}
 	slices.SortFunc(m.rows[from:], func(a, b pepindex.Row) int { return m.compare(a.Sequence, b.Sequence) })

@@ -15,7 +15,7 @@ import (
 // record is a peptide as far as one run knows it.
 type record struct {
 	pepindex.Row
-	// first and last are the numbers of two of its proteins. A protein can go on in the next run.
+	// first and last are the numbers of its first and last protein. A protein can go on in the next run.
 	first, last uint64
 }
 
@@ -29,12 +29,13 @@ const (
 
 func (r *record) appendTo(run []byte) []byte {
 	run = binary.LittleEndian.AppendUint64(run, uint64(r.Key))
-	if r.Count == 1 && len(r.Spellings) == 0 && max(len(r.Sequence), len(r.Proteins)) <= longest && r.first < 1<<(64-2*lengthBits) {
-		run = binary.LittleEndian.AppendUint64(run, r.first<<(2*lengthBits)|uint64(len(r.Proteins))<<lengthBits|uint64(len(r.Sequence)))
+	sequenceLen, spellingsLen, proteinsLen := uint64(len(r.Sequence)), uint64(len(r.Spellings)), uint64(len(r.Proteins))
+	if r.Count == 1 && spellingsLen == 0 && max(sequenceLen, proteinsLen) <= longest && r.first < 1<<(64-2*lengthBits) {
+		run = binary.LittleEndian.AppendUint64(run, r.first<<(2*lengthBits)|proteinsLen<<lengthBits|sequenceLen)
 		return append(append(run, r.Sequence...), r.Proteins...)
 	}
 	run = binary.LittleEndian.AppendUint64(run, 0)
-	for _, n := range [...]uint64{uint64(len(r.Sequence)), uint64(len(r.Spellings)), uint64(len(r.Proteins)), uint64(r.Count), r.first, r.last - r.first} {
+	for _, n := range [...]uint64{sequenceLen, spellingsLen, proteinsLen, uint64(r.Count), r.first, r.last - r.first} {
 		run = binary.AppendUvarint(run, n)
 	}
 	return append(append(append(run, r.Sequence...), r.Spellings...), r.Proteins...)
@@ -47,17 +48,20 @@ func (r *record) read(run []byte) (rest []byte, err error) {
 	if len(run) < headBytes {
 		return nil, errDamagedRun
 	}
+	r.Key = pepindex.Key(binary.LittleEndian.Uint64(run))
 	word := binary.LittleEndian.Uint64(run[8:])
-	if r.Key, run = pepindex.Key(binary.LittleEndian.Uint64(run)), run[headBytes:]; word == 0 {
-		return r.readVarints(run)
+	if word == 0 {
+		return r.readVarints(run[headBytes:])
 	}
-	a, b := word&longest, word>>lengthBits&longest
-	if a+b > uint64(len(run)) {
+	sequenceEnd := headBytes + word&longest
+	end := sequenceEnd + word>>lengthBits&longest
+	if end > uint64(len(run)) {
 		return nil, errDamagedRun
 	}
-	r.Sequence, r.Spellings, r.Proteins = run[:a], nil, run[a:a+b]
-	r.Count, r.first, r.last = 1, word>>(2*lengthBits), word>>(2*lengthBits)
-	return run[a+b:], nil
+	r.Sequence, r.Spellings = run[headBytes:sequenceEnd], nil
+	r.Proteins, r.Count = run[sequenceEnd:end], 1
+	r.first, r.last = word>>(2*lengthBits), word>>(2*lengthBits)
+	return run[end:], nil
 }
 
 func (r *record) readVarints(run []byte) (rest []byte, err error) {
@@ -67,22 +71,26 @@ func (r *record) readVarints(run []byte) (rest []byte, err error) {
 		if size <= 0 {
 			return nil, errDamagedRun
 		}
-		numbers[i], run = n, run[size:]
+		numbers[i] = n
+		run = run[size:]
 	}
-	a, b, c := numbers[0], numbers[1], numbers[2]
-	if max(a, b, c, a+b+c) > uint64(len(run)) {
+	sequenceEnd, spellingsEnd, end := numbers[0], numbers[0]+numbers[1], numbers[0]+numbers[1]+numbers[2]
+	// The lengths are tested one by one too, since their sum may have overflowed.
+	if max(numbers[0], numbers[1], numbers[2], end) > uint64(len(run)) {
 		return nil, errDamagedRun
 	}
-	r.Sequence, r.Spellings, r.Proteins = run[:a], run[a:a+b], run[a+b:a+b+c]
-	r.Count, r.first, r.last = int32(numbers[3]), numbers[4], numbers[4]+numbers[5]
-	return run[a+b+c:], nil
+	r.Sequence, r.Spellings = run[:sequenceEnd], run[sequenceEnd:spellingsEnd]
+	r.Proteins, r.Count = run[spellingsEnd:end], int32(numbers[3])
+	r.first, r.last = numbers[4], numbers[4]+numbers[5]
+	return run[end:], nil
 }
 
 // setSpellings gives a row the first of them as its sequence, and lists them if there are several.
 func setSpellings(row *pepindex.Row, spellings [][]byte) {
 	slices.SortFunc(spellings, bytes.Compare)
 	spellings = slices.CompactFunc(spellings, bytes.Equal)
-	if row.Sequence, row.Spellings = spellings[0], nil; len(spellings) > 1 {
+	row.Sequence, row.Spellings = spellings[0], nil
+	if len(spellings) > 1 {
 		row.Spellings = bytes.Join(spellings, []byte{pepindex.Separator})
 	}
 }
@@ -109,18 +117,21 @@ type runWriter struct {
 	flushed   int64
 
 	runs []marks
+	// open has the marks of the run that is being written, and key is that of its latest record.
 	open marks
 	key  pepindex.Key
 }
 
 func (w *runWriter) write(r *record) error {
 	const flushBytes = 256 << 10
-	// Judged by where the record ends, so that a huge one is not read by the bin before its own.
+	// A mark is due by where the record ends, so that a huge one is not read by the bin before its own.
 	end := w.offset() + int64(len(r.Sequence)+len(r.Proteins))
 	if w.open == nil || r.Key != w.key && end-w.open.offset(w.open.len()-1) >= w.markBytes {
 		w.mark(r.Key)
 	}
-	if w.key, w.buffer = r.Key, r.appendTo(w.buffer); len(w.buffer) < flushBytes {
+	w.key = r.Key
+	w.buffer = r.appendTo(w.buffer)
+	if len(w.buffer) < flushBytes {
 		return nil
 	}
 	return w.flush()
@@ -134,14 +145,16 @@ func (w *runWriter) mark(key pepindex.Key) {
 
 func (w *runWriter) flush() error {
 	_, err := w.w.Write(w.buffer)
-	w.flushed, w.buffer = w.offset(), w.buffer[:0]
+	w.flushed = w.offset()
+	w.buffer = w.buffer[:0]
 	return err
 }
 
 func (w *runWriter) endRun() error {
 	if w.open != nil {
 		w.mark(pepindex.Beyond)
-		w.runs, w.open = append(w.runs, w.open), nil
+		w.runs = append(w.runs, w.open)
+		w.open = nil
 	}
 	return w.flush()
 }

@@ -16,12 +16,15 @@ type occurrence struct {
 	start, end int32
 }
 
-// occurrenceBytes includes the room to sort it.
+// occurrenceBytes is the memory for one occurrence, with the room to sort it.
 const occurrenceBytes = 2 * 24
 
-// rankOf keeps the order of keys, and of a mass from 64 Da to 4 MDa about eight digits.
+// rankOf shortens a key to 32 bits in the same order. It keeps about eight digits of a mass from 64 Da to 4 MDa.
 func rankOf(key pepindex.Key) uint32 {
-	const lightest, dropped = 0x4050 << 48, 24 // the bits of 64.0, and those that a rank has no room for
+	const (
+		lightest = 0x4050 << 48 // These are the bits of 64.0.
+		dropped  = 24           // A rank has no room for the lowest bits.
+	)
 	return uint32(min((max(key, lightest)-lightest)>>dropped, math.MaxUint32))
 }
 
@@ -37,9 +40,11 @@ func sortByRank(all, spare []occurrence) (sorted []occurrence) {
 		places[2][rank>>(2*bits)]++
 	}
 	for pass := range passes {
-		next, total := &places[pass], uint32(0)
+		next := &places[pass]
+		var total uint32
 		for digit, n := range next {
-			next[digit], total = total, total+n
+			next[digit] = total
+			total += n
 		}
 		for i := range all {
 			place := &next[all[i].rank>>(pass*bits)&mask]
@@ -62,13 +67,13 @@ func (sp *spiller) comparePeptides(a, b *occurrence) int {
 
 // writeRun sorts what has been found, and writes a record for each peptide.
 func (sp *spiller) writeRun() error {
-	const warmed = 64
+	const prefetchCount = 64
 	sorted := sortByRank(sp.found, sp.spare[:len(sp.found)])
 	sp.found = sp.found[:0]
-	for from, warm := 0, 0; from < len(sorted); {
-		if from >= warm {
-			warm = min(from+warmed, len(sorted))
-			sp.warm(sorted[from:warm])
+	for from, fetchedTo := 0, 0; from < len(sorted); {
+		if from >= fetchedTo {
+			fetchedTo = min(from+prefetchCount, len(sorted))
+			sp.prefetch(sorted[from:fetchedTo])
 		}
 		to := from + 1
 		for to < len(sorted) && sorted[to].rank == sorted[from].rank {
@@ -82,17 +87,18 @@ func (sp *spiller) writeRun() error {
 	return sp.out.endRun()
 }
 
-// warm has the processor fetch the text of many peptides at once, rather than wait for each in turn.
-func (sp *spiller) warm(next []occurrence) {
+// prefetch has the processor fetch the text of many peptides at once, rather than wait for each in turn.
+func (sp *spiller) prefetch(next []occurrence) {
 	var sum byte
 	for _, o := range next {
 		seq := sp.sequences[o.protein]
-		sum += seq[o.start] + seq[o.end-1] + seq[0] // the name lies just before
+		sum += seq[o.start] + seq[o.end-1] + seq[0] // The protein's name lies just before seq[0].
 	}
-	sp.warmth = sum
+	sp.prefetched = sum
 }
 
-// sortRank keeps the order of the proteins. Most ranks have a few occurrences, which are quickest inserted one by one.
+// sortRank sorts the occurrences of one rank, and keeps those of one peptide in the order of their proteins.
+// Most ranks have a few occurrences, which are quickest inserted one by one.
 func (sp *spiller) sortRank(rank []occurrence) {
 	const few = 12
 	if len(rank) > few {
@@ -108,6 +114,7 @@ func (sp *spiller) sortRank(rank []occurrence) {
 	}
 }
 
+// writeRank writes a record for each peptide among the occurrences of one rank.
 func (sp *spiller) writeRank(rank []occurrence) error {
 	if len(rank) > 1 {
 		sp.sortRank(rank)
@@ -127,11 +134,15 @@ func (sp *spiller) writeRank(rank []occurrence) error {
 
 // writeRecord takes the occurrences of one peptide, by protein.
 func (sp *spiller) writeRecord(same []occurrence) error {
-	first, r := &same[0], &sp.record
-	r.first, r.last, r.Spellings = sp.numbers[first.protein], sp.numbers[same[len(same)-1].protein], nil
-	r.Key, r.Sequence, r.Proteins, r.Count = first.key, sp.sequence(first), sp.names[first.protein], 1
+	first := &same[0]
+	r := &sp.record
+	r.first, r.last = sp.numbers[first.protein], sp.numbers[same[len(same)-1].protein]
+	r.Key = first.key
+	r.Sequence, r.Spellings = sp.sequence(first), nil
+	r.Proteins, r.Count = sp.names[first.protein], 1
 	if len(same) > 1 {
-		sp.joined, sp.spellings = append(sp.joined[:0], r.Proteins...), append(sp.spellings[:0], r.Sequence)
+		sp.joined = append(sp.joined[:0], r.Proteins...)
+		sp.spellings = append(sp.spellings[:0], r.Sequence)
 		for i, o := range same[1:] {
 			if o.protein != same[i].protein {
 				sp.joined = append(append(sp.joined, pepindex.Separator), sp.names[o.protein]...)

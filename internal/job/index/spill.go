@@ -15,14 +15,14 @@ import (
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-// spilled is what a task of the first stage reports.
-type spilled struct {
+// spillDetails is what a task of the first stage reports.
+type spillDetails struct {
 	// Tally counts every occurrence of a peptide.
 	Tally peptide.Tally `json:"tally"`
 	Runs  []marks       `json:"runs"`
 }
 
-// spill digests packed proteins, whose headers are their names as rows list them.
+// spill digests the packed proteins of a proteinBatch, and writes their peptides as sorted runs.
 func (s *stage) spill(ctx context.Context, input []byte, w io.Writer, out *worker.Output) (rows int64, details json.RawMessage, err error) {
 	release, err := s.reserve(ctx, int64(s.Sizes.RunPeptides*occurrenceBytes+2*len(input)))
 	if err != nil {
@@ -35,19 +35,19 @@ func (s *stage) spill(ctx context.Context, input []byte, w io.Writer, out *worke
 			return 0, nil, err
 		}
 	}
-	records, err := proteome.Unpack(sp.records[:0], input)
-	if sp.records = records; err == nil {
-		err = job.FindCulprit(out, len(records), func(i int) string { return records[i].Brief() },
-			func(i int) error { return sp.digest(ctx, records[i:i+1], io.Discard) })
+	if sp.records, err = proteome.Unpack(sp.records[:0], input); err != nil {
+		return 0, nil, err
 	}
-	if err == nil {
-		err = sp.digest(ctx, records, w)
+	nameOf := func(i int) string { return sp.records[i].Brief() }
+	digestOne := func(i int) error { return sp.digest(ctx, sp.records[i:i+1], io.Discard) }
+	if err := job.FindCulprit(out, len(sp.records), nameOf, digestOne); err != nil {
+		return 0, nil, err
 	}
-	if err != nil {
+	if err := sp.digest(ctx, sp.records, w); err != nil {
 		return 0, nil, err
 	}
 	defer s.idle.Put(sp)
-	details, err = json.Marshal(spilled{sp.tally, sp.out.runs})
+	details, err = json.Marshal(spillDetails{sp.tally, sp.out.runs})
 	return sp.tally.Peptides, details, err
 }
 
@@ -60,18 +60,19 @@ type spiller struct {
 	compare   func(a, b []byte) int
 
 	records []proteome.Record
-	// These three are of the records that are being digested, in less of the processor's cache.
+	// These three lists repeat fields of the records that are being digested, and take less of the processor's cache than those.
 	names, sequences [][]byte
 	numbers          []uint64
-	found, spare     []occurrence
-	tally            peptide.Tally
-	out              runWriter
+	// found has the peptides that wait to be written, and spare is the room to sort them.
+	found, spare []occurrence
+	tally        peptide.Tally
+	out          runWriter
 
 	record    record
 	joined    []byte
 	spellings [][]byte
-	// warmth keeps the compiler from dropping warm.
-	warmth byte
+	// prefetched keeps the compiler from dropping the reads in prefetch.
+	prefetched byte
 }
 
 func (s *stage) newSpiller() (sp *spiller, err error) {
@@ -86,9 +87,12 @@ func (s *stage) newSpiller() (sp *spiller, err error) {
 
 func (sp *spiller) digest(ctx context.Context, records []proteome.Record, w io.Writer) error {
 	sp.out = runWriter{w: w, markBytes: sp.Sizes.MarkBytes, buffer: sp.out.buffer}
-	sp.names, sp.sequences, sp.numbers, sp.tally = sp.names[:0], sp.sequences[:0], sp.numbers[:0], peptide.Tally{}
+	sp.tally = peptide.Tally{}
+	sp.names, sp.sequences, sp.numbers = sp.names[:0], sp.sequences[:0], sp.numbers[:0]
 	for _, r := range records {
-		sp.names, sp.sequences, sp.numbers = append(sp.names, r.Header), append(sp.sequences, r.Seq), append(sp.numbers, r.Number)
+		sp.names = append(sp.names, r.Header)
+		sp.sequences = append(sp.sequences, r.Seq)
+		sp.numbers = append(sp.numbers, r.Number)
 	}
 	for i := range sp.passes {
 		if err := sp.passes[i].Prepare(ctx, sp.sequences); err != nil {
@@ -110,11 +114,14 @@ func (sp *spiller) digest(ctx context.Context, records []proteome.Record, w io.W
 }
 
 func (sp *spiller) add(protein uint32, spans []peptide.Span) error {
-	seq, limits := sp.sequences[protein], &sp.Settings.Limits
+	seq := sp.sequences[protein]
+	limits := &sp.Settings.Limits
 	for _, span := range spans {
 		mass, hasMass := sp.scale.Of(span.Start, span.End)
-		if limits.ByMass() && !limits.Admits(int(span.End-span.Start), mass, hasMass) { // the kernel knows no modifications
-			if sp.tally.Peptides--; mass < limits.MinMass {
+		// The digester knows no modifications, so the limits on mass are applied here.
+		if limits.ByMass() && !limits.Admits(int(span.End-span.Start), mass, hasMass) {
+			sp.tally.Peptides--
+			if mass < limits.MinMass {
 				sp.tally.TooLight++
 			} else {
 				sp.tally.TooHeavy++
@@ -122,9 +129,12 @@ func (sp *spiller) add(protein uint32, spans []peptide.Span) error {
 			continue
 		}
 		key := pepindex.KeyOf(seq[span.Start:span.End], mass, hasMass)
+		// The occurrence is filled in place, because copying what has just been written stalls the processor.
 		sp.found = sp.found[:len(sp.found)+1]
-		o := &sp.found[len(sp.found)-1] // filled in place: copying what has just been written stalls the processor
-		if o.key, o.rank, o.protein, o.start, o.end = key, rankOf(key), protein, span.Start, span.End; len(sp.found) == len(sp.spare) {
+		o := &sp.found[len(sp.found)-1]
+		o.key, o.rank = key, rankOf(key)
+		o.protein, o.start, o.end = protein, span.Start, span.End
+		if len(sp.found) == len(sp.spare) {
 			if err := sp.writeRun(); err != nil {
 				return err
 			}

@@ -3,11 +3,9 @@ package index
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 
-	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/parts"
@@ -16,78 +14,91 @@ import (
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-// runStage runs the tasks that produce offers.
-func (b *build) runStage(ctx context.Context, work dispatcher.Job, merging bool, produce func(offer func(dispatcher.Task) error) error) (err error) {
-	work.Kind, work.Needs = kindName, append(work.Needs, storage.Need(b.ledger.Location))
-	if work.Spec, err = json.Marshal(spec{b.Settings, b.sizes, b.ledger.Folder, merging, b.Budget}); err != nil {
-		return err
+// stageJob describes the first or the second stage to the fleet.
+func (b *build) stageJob(number int, total int64, needs []string) job.Job[spec] {
+	return job.Job[spec]{
+		Name:  fmt.Sprintf("%s, stage %d of 2", b.Location, number),
+		Needs: append(needs, storage.Need(b.ledger.Location)),
+		Spec:  spec{Settings: b.Settings, Sizes: b.sizes, Folder: b.ledger.Folder, Budget: b.Budget},
+		Total: total,
 	}
-	work.Tasks = job.Produce(produce)
-	return b.fleet(ctx, work)
 }
 
+// spill is the first stage, which digests the proteins into sorted runs.
 func (b *build) spill(ctx context.Context) error {
-	passes, err := b.Settings.Compile(plugin.Cutters(nil)) // only to size the tasks
+	// These passes only size the tasks, so they need no plugins.
+	passes, err := b.Settings.Compile(plugin.Cutters(nil))
 	if err != nil {
 		return err
 	}
 	total := proteome.TotalSize(b.Input.Sources)
-	work := dispatcher.Job{Name: b.Location + ", stage 1 of 2", Total: total, Needs: plugin.IDs(plugin.RefsOf(b.Settings.Recipe)...)}
-	return b.runStage(ctx, work, false, func(offer func(dispatcher.Task) error) (err error) {
-		tasks, offered := 0, int64(0)
-		in := intake{sizes: b.sizes, passes: passes, emit: func(label string, packed []byte) error {
-			piped, share := "", 0.0
-			if b.piped {
-				sum := sha256.Sum256(packed)
-				piped = hex.EncodeToString(sum[:])
-			}
-			if total > 0 {
-				share = float64(b.Input.BytesRead) / float64(total)
-			}
-			input, err := b.ledger.Task(ctx, fmt.Sprintf("%sruns-%06d", parts.Scratch, tasks), piped, packed)
-			if tasks++; err != nil {
+	work := b.stageJob(1, total, plugin.IDs(plugin.RefsOf(b.Settings.Recipe)...))
+	return kind.Run(ctx, b.fleet, work, func(submit func(request) error) (err error) {
+		var submittedBytes int64
+		b.Source, err = batchProteins(b.Input, b.sizes, passes, func(batch proteinBatch) error {
+			file, err := b.ledger.Task(ctx, fmt.Sprintf("%sruns-%06d", parts.Scratch, batch.index), b.pipedChecksum(batch.packed))
+			if err != nil {
 				return err
 			}
-			task := dispatcher.Task{Label: label, Input: input, Done: func(receipt []byte) error { return b.takeRuns(receipt, share) }}
-			task.Weight, offered = b.Input.BytesRead-offered, b.Input.BytesRead
-			return offer(task)
-		}}
-		b.Source, err = in.read(b.Input)
+			bytesRead := b.Input.BytesRead
+			weight := bytesRead - submittedBytes
+			submittedBytes = bytesRead
+			return submit(request{
+				Label:  batch.label,
+				Task:   task{Payload: job.CopyPayload(batch.packed), File: file},
+				Weight: weight,
+				Done:   func(receipt parts.Receipt) error { return b.takeRuns(b.ledger.Accept(receipt), bytesRead, total) },
+			})
+		})
 		return err
 	})
 }
 
-func (b *build) takeRuns(receipt []byte, share float64) error {
-	var details spilled
-	part, err := accept(b.ledger, receipt, &details)
+// pipedChecksum lets the ledger recognise the proteins of a task if it has no checksum of the whole input.
+func (b *build) pipedChecksum(packed []byte) string {
+	if !b.piped {
+		return ""
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(packed))
+}
+
+// takeRuns notes the runs in a file of the first stage, whose proteins end bytesRead into the input.
+func (b *build) takeRuns(file parts.Part, bytesRead, totalBytes int64) error {
+	details, err := detailsOf[spillDetails](file)
+	if err != nil {
+		return err
+	}
 	for _, marks := range details.Runs {
 		if marks.len() < 2 || marks.key(marks.len()-1) != pepindex.Beyond {
 			return errDamagedRun
 		}
-		b.runs = append(b.runs, run{part.Name, marks})
+		b.runs = append(b.runs, run{file.Name, marks})
 	}
 	b.Digested.Add(details.Tally)
+	share := 0.0
+	if totalBytes > 0 {
+		share = float64(bytesRead) / float64(totalBytes)
+	}
 	b.report(share/2, b.Digested.Peptides)
-	return err
+	return nil
 }
 
+// merge is the second stage, which makes a part of the index from each bin of masses.
 func (b *build) merge(ctx context.Context) error {
-	ranges, piped := divide(b.runs, b.sizes.BinBytes), ""
-	if b.Manifest.Settings = proteome.Published(b.Settings); b.piped {
+	b.Manifest.Settings = proteome.Published(b.Settings)
+	piped := ""
+	if b.piped {
 		piped = b.Checksum
 	}
-	work := dispatcher.Job{Name: b.Location + ", stage 2 of 2", Total: int64(len(ranges))}
-	return b.runStage(ctx, work, true, func(offer func(dispatcher.Task) error) error {
+	ranges := divide(b.runs, b.sizes.BinBytes)
+	done := func(receipt parts.Receipt) error { return b.takePart(b.ledger.Accept(receipt), len(ranges)) }
+	return kind.Run(ctx, b.fleet, b.stageJob(2, int64(len(ranges)), nil), func(submit func(request) error) error {
 		for i, keys := range ranges {
-			name := b.ledger.Name(i, "parquet")
-			input, err := json.Marshal(binOf(b.runs, keys))
-			if err == nil {
-				input, err = b.ledger.Task(ctx, name, piped, input)
-			}
-			if err == nil {
-				err = offer(dispatcher.Task{Label: name, Input: input, Done: func(receipt []byte) error { return b.takePart(receipt, len(ranges)) }})
-			}
+			file, err := b.ledger.Task(ctx, b.ledger.Name(i, "parquet"), piped)
 			if err != nil {
+				return err
+			}
+			if err := submit(request{Label: file.Name, Task: task{File: file, Bin: binOf(b.runs, keys)}, Done: done}); err != nil {
 				return err
 			}
 		}
@@ -95,22 +106,23 @@ func (b *build) merge(ctx context.Context) error {
 	})
 }
 
-func (b *build) takePart(receipt []byte, bins int) error {
-	var details merged
-	part, err := accept(b.ledger, receipt, &details)
+func (b *build) takePart(part parts.Part, bins int) error {
+	details, err := detailsOf[mergeDetails](part)
+	if err != nil {
+		return err
+	}
 	b.parts = append(b.parts, part)
 	b.Parts = append(b.Parts, pepindex.Part{Name: part.Name, Rows: part.Rows, Bytes: part.Bytes, Range: details.Keys})
 	b.Add(details.Counts)
 	b.report(0.5+0.5*float64(len(b.parts))/float64(bins), b.Peptides)
-	return err
+	return nil
 }
 
-func accept[T spilled | merged](ledger *parts.Ledger, receipt []byte, details *T) (parts.Part, error) {
-	part, err := ledger.Accept(receipt)
-	if err == nil && json.Unmarshal(part.Details, details) != nil {
-		err = fmt.Errorf("a worker's receipt for %s is malformed", part.Name)
+func detailsOf[T spillDetails | mergeDetails](part parts.Part) (details T, err error) {
+	if json.Unmarshal(part.Details, &details) != nil {
+		return details, fmt.Errorf("a worker's receipt for %s is malformed", part.Name)
 	}
-	return part, err
+	return details, nil
 }
 
 func (b *build) report(share float64, peptides int64) {

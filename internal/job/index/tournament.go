@@ -8,7 +8,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// tournament merges runs. Of equal peptides, that of the earlier run comes first.
+// tournament merges runs with a tournament tree. Of equal peptides, that of the earlier run comes first.
 type tournament struct {
 	keys    pepindex.Range
 	ilEqual bool
@@ -21,7 +21,7 @@ type tournament struct {
 	tree []contender
 }
 
-// contender decides nearly every match without a look at its record.
+// contender is a run in the tree. Its key and the first letters of its sequence decide nearly every match without a look at its record.
 type contender struct {
 	key    pepindex.Key
 	prefix uint64
@@ -53,6 +53,7 @@ func (t *tournament) first() *record {
 	return &t.heads[t.tree[1].run]
 }
 
+// drop moves past the least record.
 func (t *tournament) drop() error {
 	run := t.tree[1].run
 	err := t.advance(run)
@@ -62,6 +63,7 @@ func (t *tournament) drop() error {
 	return err
 }
 
+// advance reads a run's next record among the keys into its leaf.
 func (t *tournament) advance(run int) (err error) {
 	head, leaf := &t.heads[run], &t.tree[len(t.heads)+run]
 	*leaf = contender{key: pepindex.Beyond, run: run}
@@ -77,12 +79,14 @@ func (t *tournament) advance(run int) (err error) {
 	return err
 }
 
+// prefixOf returns the first eight letters of a sequence as a number that sorts as they do.
 func (t *tournament) prefixOf(seq []byte) uint64 {
 	var prefix [8]byte
 	if len(seq) >= len(prefix) && !t.ilEqual {
 		return binary.BigEndian.Uint64(seq)
 	}
-	if seq = seq[:min(len(seq), len(prefix))]; t.ilEqual {
+	seq = seq[:min(len(seq), len(prefix))]
+	if t.ilEqual {
 		peptide.AppendFolded(prefix[:0], seq)
 	} else {
 		copy(prefix[:], seq)
@@ -90,9 +94,10 @@ func (t *tournament) prefixOf(seq []byte) uint64 {
 	return binary.BigEndian.Uint64(prefix[:])
 }
 
+// play puts the lesser of the two children of node n into that node.
 func (t *tournament) play(n int) {
 	a, b := &t.tree[2*n], &t.tree[2*n+1]
-	// The borrow of a 128-bit difference, since a branch here would be as good as random.
+	// second is 1 if b is the lesser. It is the borrow of a 128-bit difference, since a branch here would be as good as random.
 	_, second := bits.Sub64(b.prefix, a.prefix, 0)
 	_, second = bits.Sub64(uint64(b.key), uint64(a.key), second)
 	if (uint64(a.key^b.key)|(a.prefix^b.prefix)) == 0 && a.key != pepindex.Beyond {

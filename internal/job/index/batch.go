@@ -1,0 +1,93 @@
+package index
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"hash"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
+)
+
+// proteinBatch is the proteins of one task of the first stage.
+type proteinBatch struct {
+	index int
+	label string
+	// packed has the records, whose headers are their names as the rows of an index list them.
+	packed []byte
+	// peptides is how many the proteins are expected to give. If there are more, the task writes several runs.
+	peptides float64
+}
+
+// batchProteins reads the input into batches, each of which is valid during the call of take, and describes what it has read.
+// All proteins pass through here in order, so this is where a repeated record is left out, whichever file and task has the first.
+func batchProteins(input *proteome.Input, sizes sizes, passes []recipe.Pass, take func(proteinBatch) error) (pepindex.Source, error) {
+	b := batcher{sizes: sizes, passes: passes, take: take, finder: peptide.NewRepeatFinder(), checksum: sha256.New()}
+	if err := input.Each(b.add); err != nil {
+		return pepindex.Source{}, err
+	}
+	// The finder is large, and the last task may have to wait for room.
+	b.finder = nil
+	source := pepindex.Source{
+		Inputs:   proteome.Names(input.Sources),
+		Checksum: hex.EncodeToString(b.checksum.Sum(nil)),
+		Proteins: b.proteins,
+		Residues: b.residues,
+		Unlisted: input.Unlisted,
+		Warnings: b.repeats.Warnings(),
+	}
+	return source, b.flush()
+}
+
+type batcher struct {
+	sizes  sizes
+	passes []recipe.Pass
+	take   func(proteinBatch) error
+	batch  proteinBatch
+
+	finder             *peptide.RepeatFinder
+	repeats            peptide.Repeats
+	proteins, residues int64
+	checksum           hash.Hash
+	scratch            []byte
+}
+
+func (b *batcher) add(r proteome.Record) error {
+	name := fasta.Name(r.Header)
+	repeat := b.finder.Add(name, r.Seq)
+	b.repeats.Add(repeat, r.File, r.Line, name)
+	if repeat == peptide.SameProtein {
+		return nil
+	}
+	b.proteins++
+	b.residues += int64(len(r.Seq))
+	b.scratch = append(append(b.scratch[:0], name...), '\t')
+	b.scratch = append(append(b.scratch, r.Seq...), '\n')
+	b.checksum.Write(b.scratch)
+
+	if len(b.batch.packed) == 0 {
+		b.batch.label = r.Label() + " or one after it"
+	}
+	b.scratch = pepindex.AppendName(b.scratch[:0], name)
+	b.batch.packed = proteome.Record{Protein: r.Protein, Header: b.scratch, Line: r.Line}.AppendTo(b.batch.packed)
+	for i := range b.passes {
+		expected, _ := b.passes[i].Expect(len(r.Seq))
+		b.batch.peptides += expected
+	}
+	if b.batch.peptides < float64(b.sizes.RunPeptides) && len(b.batch.packed) < b.sizes.TaskBytes {
+		return nil
+	}
+	return b.flush()
+}
+
+func (b *batcher) flush() error {
+	full := b.batch
+	if len(full.packed) == 0 {
+		return nil
+	}
+	b.batch = proteinBatch{index: full.index + 1, packed: full.packed[:0]}
+	return b.take(full)
+}
