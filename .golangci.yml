@@ -23,6 +23,7 @@ linters:
     - errorlint
     - gocognit
     - gocritic
+    - lll
     - misspell
     - nolintlint
     - revive
@@ -32,7 +33,10 @@ linters:
     - wastedassign
   settings:
     gocognit:
-      min-complexity: 35
+      min-complexity: 25
+    lll:
+      line-length: 140
+      tab-width: 4
     errcheck:
       exclude-functions:
         # Files that were written are closed through output.File, which reports errors.
@@ -44,7 +48,7 @@ linters:
     depguard:
       rules:
         science-is-pure:
-          files: ["**/internal/peptide/**", "**/internal/transfer/**", "!$test"]
+          files: ["**/internal/peptide/**", "**/internal/transfer/**", "**/internal/recipe/**", "!$test"]
           list-mode: strict
           allow:
             - bytes
@@ -70,6 +74,7 @@ linters:
             - unicode
             - gonum.org/v1/gonum
             - github.com/pepfleet/pepfleet/internal/peptide
+            - github.com/pepfleet/pepfleet/internal/recipe
             - github.com/pepfleet/pepfleet/internal/suggest
             - github.com/pepfleet/pepfleet/internal/transfer
         fleet-knows-no-proteins:
@@ -79,13 +84,42 @@ linters:
           deny:
             - pkg: github.com/pepfleet/pepfleet/internal
               desc: the fleet is generic over the kind of job
-        formats-know-no-fleet:
-          files: ["**/internal/format/**"]
+        formats-and-reports-know-no-fleet:
+          files: ["**/internal/format/**", "**/internal/report/**"]
           deny:
             - pkg: github.com/pepfleet/pepfleet/internal/fleet
-            - pkg: github.com/pepfleet/pepfleet/internal/job
+            - pkg: github.com/pepfleet/pepfleet/internal/plugin
+            - pkg: github.com/pepfleet/pepfleet/internal/storage
+            - pkg: github.com/pepfleet/pepfleet/internal/telemetry
             - pkg: github.com/pepfleet/pepfleet/dispatcher
             - pkg: github.com/pepfleet/pepfleet/worker
+        # The next four rules hold the order cli -> pipeline -> job -> the rest.
+        only-main-imports-cli:
+          files: ["**/internal/**", "!**/internal/cli/**"]
+          deny:
+            - pkg: github.com/pepfleet/pepfleet/internal/cli
+              desc: settings are plain values, and cli is the top layer
+        only-cli-imports-pipelines:
+          files: ["**/internal/**", "!**/internal/cli/**", "!**/internal/pipeline/**"]
+          deny:
+            - pkg: github.com/pepfleet/pepfleet/internal/pipeline
+              desc: a pipeline calls jobs and libraries, never the other way round
+        libraries-know-no-jobs:
+          files: ["**/internal/**", "!**/internal/cli/**", "!**/internal/pipeline/**", "!**/internal/job/**"]
+          deny:
+            - pkg: github.com/pepfleet/pepfleet/internal/job
+              desc: take a function that runs the job
+            - pkg: github.com/pepfleet/pepfleet/dispatcher
+              desc: only a kind of job talks to the dispatcher
+            - pkg: github.com/pepfleet/pepfleet/worker
+              desc: only a kind of job talks to a worker
+        kinds-of-job-stand-alone:
+          files: ["**/internal/job/**"]
+          list-mode: lax
+          allow: [github.com/pepfleet/pepfleet/internal/job/jobtest]
+          deny:
+            - pkg: github.com/pepfleet/pepfleet/internal/job/
+              desc: what two kinds share moves down, and a pipeline calls one after the other
         sdk-stands-alone:
           files: ["**/sdk/**", "**/plugins/**"]
           list-mode: strict
