@@ -11,7 +11,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -69,7 +69,7 @@ func TestArrowReadsTheRowsOfTheTable(t *testing.T) {
 	u.simulate("in.fasta", slices.Repeat([]int{60}, 300)...) // over 256 labels
 	u.simulate("long.fasta", 70_000)                         // many row groups
 	u.write("odd.fasta", ">sp|P1|A 4,4'-é \"y\"\nMAXKBKGGR*CMK\n>bare\nXXK\n>\nMK\n")
-	all := " --columns " + strings.Join(rows.ColumnNames(), ",")
+	all := " --columns " + strings.Join(column.DigestTable.Names(), ",")
 	u.pepfleet("index build odd.fasta --min-length 4 -o db")
 	for _, job := range []string{
 		"odd.fasta in.fasta -m 1",

@@ -11,7 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/baseline"
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
-	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 )
 
 // everyCommand lists the root and all below it, each before its own.
@@ -42,8 +42,8 @@ func TestBaselineOfTheCommands(t *testing.T) {
 			}
 		})
 	}
-	for _, column := range rows.ColumnNames() {
-		lines = append(lines, "pepfleet digest --columns: takes "+column)
+	for _, name := range column.DigestTable.Names() {
+		lines = append(lines, "pepfleet digest --columns: takes "+name)
 	}
 	baseline.Check(t, "commands.txt", "users' scripts and configuration files", lines)
 }

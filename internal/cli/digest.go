@@ -13,7 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
-	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/survey"
 	"github.com/pepfleet/pepfleet/internal/proteome"
@@ -39,7 +39,7 @@ func (a *app) digestCommand() *cobra.Command {
 "-" reads standard input. Positions count from 1 and include both ends; masses
 are neutral. Rows are ordered by protein, enzyme, start, end and modified form.
 
-Columns: ` + strings.Join(rows.ColumnNames(), " "),
+Columns: ` + strings.Join(column.DigestTable.Names(), " "),
 		Example: `  pepfleet digest proteome.fasta.gz -m 2 --min-length 7 --max-length 50 -o peptides.tsv
   pepfleet digest -s MKWVTFISLLLLFSSAYSRGVFRR -e chymotrypsin --columns sequence,mass,pi
   pepfleet digest proteome.fasta -e trypsin -e glu-c --mode concurrent -o peptides.fasta.gz

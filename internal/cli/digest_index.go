@@ -8,8 +8,8 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -55,9 +55,9 @@ func (a *app) useIndex(ctx context.Context, f *digestFlags, spec *digest.Spec) e
 	}
 	if !x.Settings.Limits.Covers(spec.Limits) {
 		a.term.Warn(fmt.Sprintf("the limits of the index %s (%s) differ from the digest's; peptides outside them have no %s, and do not count as unique",
-			location, x.Settings.DescribeLimits(), rows.NProteins))
+			location, x.Settings.DescribeLimits(), column.NProteins))
 	}
-	f.index.files, f.fleet.Storage = filesOf(x, location), append(f.fleet.Storage, location)
+	f.index.files, f.fleet.Storage = x.Files(), append(f.fleet.Storage, location)
 	spec.Index = &digest.Index{SHA256: x.SHA256, Unique: f.index.unique}
 	spec.Index.Location, err = storage.Absolute(location)
 	return err

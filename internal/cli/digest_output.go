@@ -10,6 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
@@ -23,7 +24,7 @@ type rowFlags struct {
 }
 
 func (f *rowFlags) add(cmd *cobra.Command) {
-	f.TableFlags.Add(cmd, "protein,start,end,missed,sequence,mass", rows.ColumnNames, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL, rows.Parquet)
+	f.TableFlags.Add(cmd, "protein,start,end,missed,sequence,mass", column.DigestTable.Names, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL, rows.Parquet)
 	cmd.Flags().StringVar(&f.parts, "parts", "", "have the workers write part files to `DIR` or s3://BUCKET/PREFIX; the same command resumes")
 	flagvalue.AddChoice(cmd, &f.compression, "compress", "", "compression, if not that of -o's extension", output.Gzip, output.Zstd).
 		Aliases = map[string]output.Compression{"gzip": output.Gzip, "zstd": output.Zstd}

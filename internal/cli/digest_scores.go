@@ -12,7 +12,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
-	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 )
 
@@ -31,13 +31,13 @@ func (f *scoreFlags) settle(ctx context.Context, plugins *pluginflags.Flags, spe
 		if err != nil {
 			return nil, err
 		}
-		if slices.Contains(p.GetColumns(), string(rows.NProteins)) {
-			return nil, usage.Errorf("a scorer's column %q has the name of another column", rows.NProteins)
+		if slices.Contains(p.GetColumns(), column.NProteins) {
+			return nil, usage.Errorf("a scorer's column %q has the name of another column", column.NProteins)
 		}
 		spec.Scorers, columns = append(spec.Scorers, digest.Scorer{Ref: ref, Columns: len(p.GetColumns())}), append(columns, p.GetColumns()...)
 	}
 	if spec.Index != nil {
-		columns = append(columns, string(rows.NProteins))
+		columns = append(columns, column.NProteins)
 	}
 	for _, test := range f.filters {
 		filter, err := parseFilter(test, columns)

@@ -13,8 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/digestcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
+	"github.com/pepfleet/pepfleet/internal/cli/indexcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/plugincmd"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
@@ -93,9 +95,9 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		a.enzymesCommand(),
 		a.rpgCommand(),
 
-		a.massCommand(),
+		digestcmd.Mass(configFile),
 
-		a.indexCommand(),
+		indexcmd.Index(term, a.indexBuildCommand()),
 
 		a.compareCommand(),
 

@@ -15,6 +15,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/signals"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/format/rpg"
@@ -194,7 +195,7 @@ func rpgSpec(f *rpgFlags, plan *rpgPlan) digest.Spec {
 		Recipe: recipe.Recipe{
 			Mixes: plan.mixes(), Missed: peptide.Unlimited, Specificity: peptide.Full, Seed: f.seed, MassType: peptide.Average, PKa: f.pKa,
 		},
-		Layout: rows.Layout{Columns: []rows.Column{rows.Description, rows.Enzyme, rows.End, rows.Length, rows.Mass, rows.PI, rows.Sequence}},
+		Layout: rows.Layout{Columns: []string{column.Description, column.Enzyme, column.End, column.Length, column.Mass, column.PI, column.Sequence}},
 		RPG:    &digest.RPG{Style: rpg.Style{Format: f.format}, Concurrent: plan.concurrent},
 	}
 	if f.mass == "mono" {

@@ -14,6 +14,28 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
+// Query is a sequence or a mass to search for.
+type Query struct {
+	// Text is as the user wrote it.
+	Text string
+	// Sequence is nil for a mass.
+	Sequence []byte
+	// Daltons is 0 for a sequence.
+	Daltons float64
+}
+
+// SplitQueries parts the queries for sequences from those for masses, and keeps their order.
+func SplitQueries(queries []Query) (bySequence, byMass []Query) {
+	for _, q := range queries {
+		if q.Sequence != nil {
+			bySequence = append(bySequence, q)
+		} else {
+			byMass = append(byMass, q)
+		}
+	}
+	return bySequence, byMass
+}
+
 // ParseQuery takes a number for a mass, and letters for a sequence.
 func (s Settings) ParseQuery(text string) (q Query, err error) {
 	if q.Text = strings.TrimSpace(text); q.Text != "" && strings.IndexByte("0123456789.+-", q.Text[0]) >= 0 {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -82,6 +83,15 @@ func (r *Reader) readManifest() error {
 	sum := sha256.Sum256(data)
 	r.SHA256 = hex.EncodeToString(sum[:])
 	return nil
+}
+
+// Files lists the paths of the index's files, which no output may replace.
+func (r *Reader) Files() []string {
+	files := []string{filepath.Join(r.location, ManifestName)}
+	for _, part := range r.Parts {
+		files = append(files, filepath.Join(r.location, part.Name))
+	}
+	return files
 }
 
 // Close closes the folder too.

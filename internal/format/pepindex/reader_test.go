@@ -3,7 +3,6 @@ package pepindex
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -12,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
@@ -57,17 +55,19 @@ func export(ctx context.Context, f files) (string, error) {
 	}
 	defer x.Close()
 	var out strings.Builder
-	table, _ := NewTable(rows.CSV, []string{"sequence", "mass", "proteins", "n_proteins", "is_decoy", "spellings"})
-	if err := x.Scan(ctx, Everything(), func(row *Row) error { return table.Write(&out, row, &Query{}) }); err != nil {
-		return "", err
-	}
-	err = table.Flush(&out)
+	err = x.Scan(ctx, Everything(), func(row *Row) error {
+		mass := ""
+		if daltons, ok := row.Key.Daltons(); ok {
+			mass = fmt.Sprintf("%.5f", daltons)
+		}
+		fmt.Fprintf(&out, "%s,%s,%s,%d,%t,%s\n", row.Sequence, mass, row.Proteins, row.Count, row.Decoy, row.Spellings)
+		return nil
+	})
 	return out.String(), err
 }
 
 func TestVersion1StillOpens(t *testing.T) {
-	const want = `sequence,mass,proteins,n_proteins,is_decoy,spellings
-GGVIK,472.30093,one;two,2,false,GGVIK;GGVLK
+	const want = `GGVIK,472.30093,one;two,2,false,GGVIK;GGVLK
 GIVGK,472.30093,DECOY_one;DECOY_two,2,true,
 ACDR,520.20638,one,1,false,
 ADCR,520.20638,DECOY_one,1,true,
@@ -154,13 +154,6 @@ func TestSearchesCrossRowGroups(t *testing.T) {
 	for i, row := range found {
 		if err != nil || row == nil || row.Count != all[i].Count || !bytes.Equal(row.Proteins, all[i].Proteins) {
 			t.Fatalf("%s was not found as it was written: %v", all[i].Sequence, err)
-		}
-	}
-	for format, want := range map[rows.Format]string{rows.TSV: "length\tproteins\tn_proteins\n17\t%s\t%d\n", rows.JSONL: `{"length":17,"proteins":"%s","n_proteins":%d}` + "\n"} {
-		var out strings.Builder
-		table, _ := NewTable(format, []string{"length", "proteins", "n_proteins"})
-		if err := errors.Join(table.Write(&out, found[5], &Query{}), table.Flush(&out)); err != nil || out.String() != fmt.Sprintf(want, all[5].Proteins, all[5].Count) {
-			t.Errorf("the huge row as %s: %.60q, %v", format, &out, err)
 		}
 	}
 }

@@ -92,6 +92,41 @@ func (r *Reader) Find(ctx context.Context, sequences [][]byte) (rows []*Row, hid
 	})
 }
 
+// Found takes a row, and the query that found it. The row is valid during the call.
+type Found func(*Row, *Query) error
+
+// FindSequences passes the row of each query to found, in the order of the queries.
+// It returns the text of those that have no row, and how many of them are outside the limits of the index.
+func (r *Reader) FindSequences(ctx context.Context, queries []Query, found Found) (absent []string, hidden int, err error) {
+	sequences := make([][]byte, len(queries))
+	for i, q := range queries {
+		sequences[i] = q.Sequence
+	}
+	rows, hidden, err := r.Find(ctx, sequences)
+	if err != nil {
+		return nil, 0, err
+	}
+	for i, row := range rows {
+		if row == nil {
+			absent = append(absent, queries[i].Text)
+		} else if err := found(row, &queries[i]); err != nil {
+			return nil, 0, err
+		}
+	}
+	return absent, hidden, nil
+}
+
+// FindMasses passes to found the rows within ppm of each query. It sorts the queries by mass, so that it reads no row group twice.
+func (r *Reader) FindMasses(ctx context.Context, queries []Query, ppm float64, found Found) error {
+	slices.SortStableFunc(queries, func(a, b Query) int { return cmp.Compare(a.Daltons, b.Daltons) })
+	for _, q := range queries {
+		if err := r.Scan(ctx, Around(q.Daltons, ppm), func(row *Row) error { return found(row, &q) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 type query struct {
 	key      Key
 	sequence int

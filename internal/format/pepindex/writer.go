@@ -21,6 +21,15 @@ func schema() parquet.Schema {
 	}}
 }
 
+// StoredColumns lists the columns of an index's files, in their order.
+func StoredColumns() []string {
+	var names []string
+	for _, field := range schema().Fields {
+		names = append(names, field.Name)
+	}
+	return names
+}
+
 // The places of the columns.
 const (
 	sequenceColumn = iota

@@ -4,17 +4,26 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// classic writes the rows of a default digest in straight-line code, which
-// BenchmarkWriter shows to be about twice as fast as following the steps. It
-// takes ordinary peptides only, and leaves the rest to the steps.
+// classic writes the rows of a default digest in straight-line code, which BenchmarkWriter shows to be about twice as fast as
+// following the steps. It takes ordinary peptides only, and leaves the rest to the steps.
+// Its three loops repeat a few lines, because a function for them would be too large to inline.
 type classic struct {
-	prefix    [classicPrefix]byte
-	prefixLen uint8
+	// matches says that the layout has the default columns, and usable that the loaded protein's prefix is short enough too.
+	matches, usable bool
+	// withForm says that a peptidoform follows the sequence. It has nothing to escape, and no custom residue to spell out.
+	withForm bool
 	// separator is that of a table, and 0 for FASTA.
 	separator byte
+	masses    *peptide.Masses
+
+	// prefix is the text before the first number, which names the protein.
+	prefix    [classicPrefix]byte
+	prefixLen uint8
 }
 
 const (
@@ -25,36 +34,47 @@ const (
 
 type classicRow = [classicRoom]byte
 
-// classicShape reports whether steps are those of a default row, with or without its peptidoform.
-func classicShape(steps []step, format Format, withForm bool) (c classic, ok bool) {
-	shape := []value{startValue, endValue, sequenceValue, noValue}
-	if format != FASTA {
-		shape, c.separator = []value{startValue, endValue, missedValue, sequenceValue, massValue, noValue}, format.Separator()[0]
+func newClassic(format Format, cells []cell, masses *peptide.Masses) classic {
+	// Any columns of the protein may come first, since they are only a part of the prefix.
+	first := slices.IndexFunc(cells, func(c cell) bool { return c.source != fromProtein })
+	areNamed := func(names ...string) bool {
+		return slices.EqualFunc(cells[first:len(cells)-1], names, func(c cell, name string) bool { return c.Name == name })
 	}
-	if withForm {
-		shape = slices.Insert(shape, len(shape)-2, firstFormCell)
+	c := classic{masses: masses}
+	switch format {
+	case FASTA:
+		c.matches = areNamed(column.Start, column.End, column.Sequence)
+	case TSV, CSV:
+		c.separator = format.Separator()[0]
+		c.withForm = format == TSV && len(masses.Residues.Custom) == 0 &&
+			areNamed(column.Start, column.End, column.Missed, column.Sequence, column.Peptidoform, column.Mass)
+		c.matches = c.withForm || areNamed(column.Start, column.End, column.Missed, column.Sequence, column.Mass)
 	}
-	c.prefixLen = uint8(copy(c.prefix[:], steps[0].text))
-	return c, len(steps[0].text) <= classicPrefix &&
-		slices.EqualFunc(steps, shape, func(s step, v value) bool { return s.value == v }) &&
-		!slices.ContainsFunc(steps[1:], func(s step) bool { return len(s.text) != 1 })
+	return c
 }
 
-// fill appends rows up to the first span that is not ordinary or does not fit, and counts them.
-func (c *classic) fill(frame, seq []byte, masses *peptide.Masses, spans []peptide.Span) ([]byte, int) {
-	free := frame[len(frame):cap(frame)]
+func (c *classic) load(prefix []byte) {
+	c.usable = c.matches && len(prefix) <= classicPrefix
+	c.prefixLen = uint8(copy(c.prefix[:], prefix))
+}
+
+// fill appends rows up to the first span that is not ordinary or does not fit in the frame, and counts them.
+func (c *classic) fill(out *output.Frames, seq []byte, spans []peptide.Span) (done int) {
+	free := out.Bytes[len(out.Bytes):cap(out.Bytes)]
 	spans = spans[:min(len(spans), len(free)/classicRoom)]
-	var size, done int
+	var size int
 	if c.separator == 0 {
 		size, done = c.fillFASTA(free, seq[:cap(seq)], spans)
 	} else {
-		size, done = c.fillTable(free, seq[:cap(seq)], masses, spans)
+		size, done = c.fillTable(free, seq[:cap(seq)], c.masses, spans)
 	}
-	return frame[:len(frame)+size], done
+	out.Bytes = out.Bytes[:len(out.Bytes)+size]
+	return done
 }
 
+// ordinary reports whether a peptide has small positions, and whether one fixed-size copy from seq takes all of it.
 func ordinary(start, end uint, seq []byte) bool {
-	return end < 10000 && start < end && end-start <= shortPeptide && start+shortPeptide <= uint(len(seq))
+	return end < smallLimit && start < end && end-start <= shortPeptide && start+shortPeptide <= uint(len(seq))
 }
 
 func (c *classic) fillFASTA(free, seq []byte, spans []peptide.Span) (size, done int) {
@@ -64,7 +84,8 @@ func (c *classic) fillFASTA(free, seq []byte, spans []peptide.Span) (size, done 
 			return size, i
 		}
 		row := (*classicRow)(free[size : size+classicRoom])
-		if copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:])); c.prefixLen > 32 {
+		copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:]))
+		if c.prefixLen > 32 {
 			copy64((*[64]byte)(row[32:]), (*[64]byte)(c.prefix[32:]))
 		}
 		at := putField(row, c.prefixLen, start+1, '-')
@@ -81,30 +102,71 @@ func (c *classic) fillTable(free, seq []byte, masses *peptide.Masses, spans []pe
 	for i := range spans {
 		span := &spans[i]
 		start, end := uint(span.Start), uint(span.End)
-		mass, ok := masses.Of(span.Start, span.End)
-		whole, fraction := fiveDecimals(mass)
-		if !ordinary(start, end, seq) || !ok || whole >= 10000 || span.Missed > 9 {
+		mass, known := masses.Of(span.Start, span.End)
+		whole, fraction := splitDecimal(column.RoundMass(mass))
+		if !ordinary(start, end, seq) || !known || whole >= smallLimit || span.Missed > 9 {
 			return size, i
 		}
 		row := (*classicRow)(free[size : size+classicRoom])
-		if copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:])); c.prefixLen > 32 {
+		copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:]))
+		if c.prefixLen > 32 {
 			copy64((*[64]byte)(row[32:]), (*[64]byte)(c.prefix[32:]))
 		}
 		at := putField(row, c.prefixLen, start+1, c.separator)
 		at = putField(row, at, end, c.separator)
-		row[at], row[at+1] = '0'+byte(span.Missed), c.separator
-		copy64((*[64]byte)(row[at+2:]), (*[64]byte)(seq[start:start+64]))
-		at += 2 + uint8(end-start)
+		at = putDigit(row, at, span.Missed, c.separator)
+		copy64((*[64]byte)(row[at:]), (*[64]byte)(seq[start:start+64]))
+		at += uint8(end - start)
 		row[at] = c.separator
 		at = putField(row, at+1, uint(whole), '.')
-		binary.LittleEndian.PutUint64(row[at:], fiveDigits(fraction))
-		row[at+5] = '\n'
-		size += int(at) + 6
+		size += putLastFraction(row, at, fraction)
 	}
 	return size, len(spans)
 }
 
-// putField writes v, which is below 10,000, and one more byte.
+// appendForm is fillTable for one row with a peptidoform. It reports false, and writes nothing, unless that is ordinary and fits.
+func (c *classic) appendForm(out *output.Frames, seq []byte, span peptide.Span, form *column.Form) bool {
+	room := 2 * classicRoom
+	for _, m := range form.Mods {
+		room += len(m.Tag) + len("[]-")
+	}
+	frame := out.Bytes
+	seq = seq[:cap(seq)]
+	start, end := uint(span.Start), uint(span.End)
+	mass, known := c.masses.Of(span.Start, span.End)
+	mass, positive := mass.Plus(form.Delta)
+	whole, fraction := splitDecimal(column.RoundMass(mass))
+	if !ordinary(start, end, seq) || !known || !positive || whole >= smallLimit || span.Missed > 9 || len(frame)+room > cap(frame) {
+		return false
+	}
+	row := (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
+	copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:]))
+	if c.prefixLen > 32 {
+		copy64((*[64]byte)(row[32:]), (*[64]byte)(c.prefix[32:]))
+	}
+	at := putField(row, c.prefixLen, start+1, c.separator)
+	at = putField(row, at, end, c.separator)
+	at = putDigit(row, at, span.Missed, c.separator)
+	copy64((*[64]byte)(row[at:]), (*[64]byte)(seq[start:start+64]))
+	at += uint8(end - start)
+	row[at] = c.separator
+	frame = frame[:len(frame)+int(at)+1]
+
+	if residues := c.masses.Residues; len(form.Mods)+len(residues.Labels) > 0 {
+		frame = residues.AppendProForma(frame, seq[start:end], form.Mods)
+	} else {
+		copy64((*[64]byte)(frame[len(frame):len(frame)+64]), (*[64]byte)(seq[start:start+64]))
+		frame = frame[:len(frame)+int(end-start)]
+	}
+
+	row = (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
+	row[0] = c.separator
+	at = putField(row, 1, uint(whole), '.')
+	out.Bytes = frame[:len(frame)+putLastFraction(row, at, fraction)]
+	return true
+}
+
+// putField writes a number below smallLimit and one more byte, and returns the place after them.
 func putField(row *classicRow, at uint8, v uint, then byte) uint8 {
 	digits := smallNumbers[v]
 	binary.LittleEndian.PutUint64(row[at:], digits)
@@ -113,44 +175,15 @@ func putField(row *classicRow, at uint8, v uint, then byte) uint8 {
 	return at + 1
 }
 
-// appendForm is fillTable for one row with a peptidoform, if that is ordinary and fits.
-func (c *classic) appendForm(frame, seq []byte, masses *peptide.Masses, span peptide.Span, form *Form) ([]byte, bool) {
-	room := 2 * classicRoom
-	for _, m := range form.Mods {
-		room += len(m.Tag) + len("[]-")
-	}
-	start, end := uint(span.Start), uint(span.End)
-	mass, known := masses.Of(span.Start, span.End)
-	mass, left := mass.Plus(form.Delta)
-	whole, fraction := fiveDecimals(mass)
-	if seq = seq[:cap(seq)]; !ordinary(start, end, seq) || !known || !left || whole >= 10000 || span.Missed > 9 || len(frame)+room > cap(frame) {
-		return frame, false
-	}
-	row := (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
-	at := c.putHead(row, start, end, span.Missed)
-	copy64((*[64]byte)(row[at:]), (*[64]byte)(seq[start:start+64]))
-	at += uint8(end - start)
-	row[at] = c.separator
-	if frame = frame[:len(frame)+int(at)+1]; len(form.Mods)+len(masses.Residues.Labels) > 0 {
-		frame = masses.Residues.AppendProForma(frame, seq[start:end], form.Mods)
-	} else {
-		copy64((*[64]byte)(frame[len(frame):len(frame)+64]), (*[64]byte)(seq[start:start+64]))
-		frame = frame[:len(frame)+int(end-start)]
-	}
-	row = (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
-	row[0] = c.separator
-	at = putField(row, 1, uint(whole), '.')
-	binary.LittleEndian.PutUint64(row[at:], fiveDigits(fraction))
-	row[at+5] = '\n'
-	return frame[:len(frame)+int(at)+6], true
+// putDigit is putField for a number below 10.
+func putDigit(row *classicRow, at uint8, v int32, then byte) uint8 {
+	row[at] = '0' + byte(v)
+	row[at+1] = then
+	return at + 2
 }
 
-// putHead writes what precedes the sequence. fillTable has it inline, to save the call.
-func (c *classic) putHead(row *classicRow, start, end uint, missed int32) uint8 {
-	if copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:])); c.prefixLen > 32 {
-		copy64((*[64]byte)(row[32:]), (*[64]byte)(c.prefix[32:]))
-	}
-	at := putField(row, putField(row, c.prefixLen, start+1, c.separator), end, c.separator)
-	row[at], row[at+1] = '0'+byte(missed), c.separator
-	return at + 2
+// putLastFraction writes the five decimals of the mass and the newline, and returns the length of the row.
+func putLastFraction(row *classicRow, at uint8, fraction uint32) int {
+	binary.LittleEndian.PutUint64(row[at:], fiveDigits(fraction)|'\n'<<40)
+	return int(at) + 6
 }

@@ -33,7 +33,8 @@ func FormatOf(extension string) (Format, error) {
 	case "parquet", "pq":
 		return Parquet, nil
 	case "xlsx", "xls", "json", "zip", "bz2", "xz":
-		return "", fmt.Errorf("pepfleet does not write .%s files; use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like, or .parquet", extension)
+		const advice = "use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like, or .parquet"
+		return "", fmt.Errorf("pepfleet does not write .%s files; %s", extension, advice)
 	}
 	return TSV, nil
 }
@@ -54,20 +55,20 @@ func (f Format) AppendText(dst, text []byte) []byte {
 	case CSV:
 		return table.AppendCSV(dst, text)
 	case TSV:
-		if IsPlainInTSV(text) {
+		if isPlainInTSV(text) {
 			break
 		}
-		if text = bytes.ReplaceAll(text, []byte("\t"), []byte(" ")); text[0] == '"' {
+		text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
+		if text[0] == '"' {
 			return table.AppendQuoted(dst, text)
 		}
-	case FASTA, Parquet:
 	}
 	return append(dst, text...)
 }
 
-// IsPlainInTSV reports whether text is written as it is. Only a leading quote is special to
+// isPlainInTSV reports whether text is written as it is. Only a leading quote is special to
 // readers. Quoting no more, and having no tab inside a field, keeps the file right for cut and awk too.
-func IsPlainInTSV(text []byte) bool {
+func isPlainInTSV(text []byte) bool {
 	return (len(text) == 0 || text[0] != '"') && bytes.IndexByte(text, '\t') < 0
 }
 

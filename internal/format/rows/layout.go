@@ -1,4 +1,6 @@
-// Package rows writes peptides as TSV, CSV, JSON Lines, FASTA or Parquet.
+// Package rows writes peptides as TSV, CSV, JSON Lines, FASTA or Parquet, with the columns that package column defines.
+//
+// A Writer writes a digest, and is tuned for it. A Table writes the rows of mass and of an index, one at a time.
 package rows
 
 import (
@@ -6,141 +8,143 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 )
 
-// Layout is the shape of a file.
+// Layout is the shape of a digest's output.
 type Layout struct {
 	Format  Format   `json:"format"`
-	Columns []Column `json:"columns"`
+	Columns []string `json:"columns"`
 	// Scores are further columns that Columns may name, whose values come with each row.
-	Scores []Column `json:"scores,omitempty"`
+	Scores []string `json:"scores,omitempty"`
 	// Pages is the compression inside Parquet.
 	Pages output.Compression `json:"pages,omitempty"`
 }
 
-// NewLayout checks the names of the columns. With none, it takes the default
-// ones, which include the enzyme if there are several. Scores follow the
-// columns, unless those name one of them; NProteins follows only the default ones.
-func NewLayout(format Format, columns []string, severalEnzymes bool, scores ...string) (l Layout, err error) {
-	l.Format = format
-	known := ColumnNames()
-	for _, name := range scores {
-		if slices.Contains(known, name) || Column(name).Charge() > 0 {
-			return l, fmt.Errorf("a scorer's column %q has the name of another column", name)
-		}
-		l.Scores, known = append(l.Scores, Column(name)), append(known, name)
-	}
-	if l.Columns, err = ParseColumns(columns, known, func(c Column) bool { return c.Charge() > 0 }); err != nil {
-		return l, err
-	}
-	if l.Columns == nil {
-		l.Columns = []Column{Protein, Start, End, Missed, Sequence, Mass}
-		if format == FASTA {
-			l.Columns = []Column{Protein, Start, End, Sequence}
-		}
-		if severalEnzymes {
-			l.Columns = slices.Insert(l.Columns, 1, Enzyme)
+// NewLayout checks the names of the columns. With none, it takes the default ones, which include the enzyme if there are several.
+// The scores follow the columns, unless those name one of them. n_proteins follows only the default columns.
+func NewLayout(format Format, names []string, severalEnzymes bool, scores ...string) (Layout, error) {
+	for i, name := range scores {
+		if _, taken := column.DigestTable.Find(name); taken || slices.Contains(scores[:i], name) {
+			return Layout{}, fmt.Errorf("a scorer's column %q has the name of another column", name)
 		}
 	}
-	if !slices.ContainsFunc(l.Scores, l.Has) {
-		for _, c := range l.Scores {
-			if c != NProteins || len(columns) == 0 {
-				l.Columns = append(l.Columns, c)
-			}
-		}
+	chosen, err := column.DigestTable.Parse(names, column.Scores(scores)...)
+	if err != nil {
+		return Layout{}, err
+	}
+	l := Layout{Format: format, Columns: column.Names(chosen), Scores: scores}
+	if len(names) == 0 {
+		l.Columns = append(defaultColumns(format, severalEnzymes), scores...)
+	} else if !slices.ContainsFunc(scores, l.has) {
+		ofScorers := slices.DeleteFunc(slices.Clone(scores), func(name string) bool { return name == column.NProteins })
+		l.Columns = append(l.Columns, ofScorers...)
 	}
 	return l, nil
 }
 
+func defaultColumns(format Format, severalEnzymes bool) []string {
+	names := []string{column.Protein, column.Start, column.End, column.Missed, column.Sequence, column.Mass}
+	if format == FASTA {
+		names = []string{column.Protein, column.Start, column.End, column.Sequence}
+	}
+	if severalEnzymes {
+		return slices.Insert(names, 1, column.Enzyme)
+	}
+	return names
+}
+
 // ShowForms adds the peptidoform after the sequence, which the layout must have.
 func (l *Layout) ShowForms() {
-	l.Columns = slices.Insert(l.Columns, slices.Index(l.Columns, Sequence)+1, Peptidoform)
+	l.Columns = slices.Insert(l.Columns, slices.Index(l.Columns, column.Sequence)+1, column.Peptidoform)
 }
 
-// Has reports whether the layout shows a column.
-func (l Layout) Has(c Column) bool { return slices.Contains(l.Columns, c) }
+func (l Layout) has(name string) bool { return slices.Contains(l.Columns, name) }
+
+// find returns the definition of a column, and whether there is one. NewLayout has made sure of that for its own columns.
+func (l Layout) find(name string) (column.Column, bool) {
+	return column.DigestTable.FindWith(name, column.Scores(l.Scores))
+}
+
+// Needs reports whether any column has any of some needs. With column.NeedForm, rows must be written with WriteForm.
+func (l Layout) Needs(needs column.Need) bool {
+	return slices.ContainsFunc(l.Columns, func(name string) bool {
+		c, _ := l.find(name)
+		return c.Needs&needs != 0
+	})
+}
 
 // Header returns what precedes the rows.
-func (l Layout) Header() []byte {
-	if l.Format != TSV && l.Format != CSV {
-		return nil
-	}
-	return []byte(strings.Join(names(l.Columns), l.Format.Separator()) + "\n")
-}
+func (l Layout) Header() []byte { return l.Format.header(l.Columns) }
 
-// Missing returns what stands for a missing value.
-func (l Layout) Missing() string {
-	switch {
-	case l.Format == JSONL:
-		return "null"
-	case l.Format == CSV && len(l.Columns) == 1:
-		return `""` // readers skip a blank line
-	}
-	return ""
-}
-
-// RowSize guesses the bytes in the row of a peptide.
-func (l Layout) RowSize(header []byte, length int) int {
-	size := 0
-	for _, c := range l.Columns {
-		switch size += 5; c {
-		case Sequence:
-			size += length - 4
-		case Peptidoform, Modif:
-			size += length + 10
-		case Protein, Accession:
-			size += len(fasta.Name(header)) - 4
-		case Description:
-			size += len(header)
-		case Mass, Enzyme:
-			size += 6
+// RowSizer returns a function that guesses the bytes in the row of a peptide, from its protein's header and its length.
+func (l Layout) RowSizer() func(header []byte, length int) int {
+	fixed := 0
+	var widths []func([]byte, int) int
+	for _, name := range l.Columns {
+		if c, _ := l.find(name); c.Width != nil {
+			widths = append(widths, c.Width)
+		} else {
+			fixed += column.UsualWidth
 		}
 		if l.Format == JSONL {
-			size += len(c) + 4
+			fixed += len(name) + len(`"":,`)
 		}
 	}
-	return size
+	return func(header []byte, length int) int {
+		size := fixed
+		for _, width := range widths {
+			size += width(header, length)
+		}
+		return size
+	}
 }
 
-// cell is a column and the text before it. A row is its cells in order; the last has no column.
-type cell struct {
-	before string
-	column Column
-}
+// field is the name of a column, and the text that stands before its value.
+type field struct{ before, name string }
 
-func (l Layout) cells() []cell {
-	var cells []cell
-	switch l.Format {
+// fields returns the fields of a row in order, and the text that ends the row.
+func (f Format) fields(names []string) (fields []field, end string) {
+	switch f {
 	case FASTA:
-		cells = []cell{{">", Protein}, {"|", Start}, {"-", End}}
-		if l.Has(Enzyme) {
-			cells = append(cells, cell{" ", Enzyme})
-		}
-		for _, c := range l.Columns {
-			if !slices.Contains([]Column{Protein, Start, End, Enzyme, Sequence}, c) {
-				cells = append(cells, cell{" " + string(c) + "=", c})
-			}
-		}
-		return append(cells, cell{"\n", Sequence}, cell{before: "\n"})
+		return fastaFields(names), "\n"
 	case JSONL:
-		pending := "{"
-		for _, c := range l.Columns {
-			quote := ""
-			if c == Sequence || c == AABefore || c == AAAfter {
-				quote = `"`
-			}
-			cells = append(cells, cell{pending + `"` + string(c) + `":` + quote, c})
-			pending = quote + ","
+		opening := "{"
+		for _, name := range names {
+			fields = append(fields, field{opening + `"` + name + `":`, name})
+			opening = ","
 		}
-		return append(cells, cell{before: strings.TrimSuffix(pending, ",") + "}\n"})
+		return fields, "}\n"
 	default:
 		separator := ""
-		for _, c := range l.Columns {
-			cells = append(cells, cell{separator, c})
-			separator = l.Format.Separator()
+		for _, name := range names {
+			fields = append(fields, field{separator, name})
+			separator = f.Separator()
 		}
-		return append(cells, cell{before: "\n"})
+		return fields, "\n"
 	}
+}
+
+// fastaFields lays out a digest's record: >PROTEIN|START-END, the enzyme if it is chosen, name=value for the rest, and the sequence.
+func fastaFields(names []string) []field {
+	fields := []field{{">", column.Protein}, {"|", column.Start}, {"-", column.End}}
+	if slices.Contains(names, column.Enzyme) {
+		fields = append(fields, field{" ", column.Enzyme})
+	}
+	placed := []string{column.Protein, column.Start, column.End, column.Enzyme, column.Sequence}
+	for _, name := range names {
+		if !slices.Contains(placed, name) {
+			fields = append(fields, field{" " + name + "=", name})
+		}
+	}
+	return append(fields, field{"\n", column.Sequence})
+}
+
+// header returns the line of titles, in a format that has one.
+func (f Format) header(names []string) []byte {
+	if f != TSV && f != CSV {
+		return nil
+	}
+	return []byte(strings.Join(names, f.Separator()) + "\n")
 }

@@ -1,265 +1,301 @@
 package rows
 
 import (
-	"math"
+	"fmt"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/parquet"
-	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// Copies of a fixed size compile to a few moves, where copy is a call with
-// branches on the length. What they write too much is overwritten next.
-const (
-	shortText    = 32
-	shortPeptide = 64
-)
-
-// copy32 moves 16 bytes at a time: for more, the compiler calls memmove in case of an overlap.
-func copy32(dst, src *[32]byte) {
-	*(*[16]byte)(dst[:]) = [16]byte(src[:])
-	*(*[16]byte)(dst[16:]) = [16]byte(src[16:])
-}
-
-func copy64(dst, src *[64]byte) {
-	*(*[16]byte)(dst[:]) = [16]byte(src[:])
-	*(*[16]byte)(dst[16:]) = [16]byte(src[16:])
-	*(*[16]byte)(dst[32:]) = [16]byte(src[32:])
-	*(*[16]byte)(dst[48:]) = [16]byte(src[48:])
-}
-
-// value is what varies from row to row.
-type value int
-
-const (
-	noValue value = iota
-	startValue
-	endValue
-	lengthValue
-	missedValue
-	sequenceValue
-	beforeValue
-	afterValue
-	massValue
-	piValue
-	gravyValue
-	// firstScore and those after it are the columns of Layout.Scores.
-	firstScore
-	// firstFormCell and those before it are the Writer's formCells.
-	firstFormCell value = -1
-)
-
-// step is the text that is the same in all rows of a protein, then a value.
-type step struct {
-	short [shortText]byte
-	text  []byte
-	value value
-}
-
-// Writer formats the peptides of one protein at a time. It is for one goroutine.
+// Writer writes the rows of a digest, one protein at a time. It is for one goroutine.
+//
+// A row of text is a list of steps, each of which copies the text that all rows of the protein share, and then prints one value.
+// The default columns have a faster path, in classic.go, and Parquet has its own, in parquet.go.
 type Writer struct {
-	format  Format
-	cells   []cell
-	values  []value // of each cell
-	missing string
+	encoder
+	row column.Row
+	// cells has one for each value of a row. In text, a last one without a column ends the row.
+	cells []cell
+	// buffered are the cells whose source is fromBuffer.
+	buffered []*cell
 
-	masses     *peptide.Masses
-	titration  *peptide.Titration
-	hydropathy *peptide.Hydropathy
-
-	seq   []byte
 	steps []step
-	text  []byte
-	// room is enough for a row, its sequence aside.
+	// shared holds the text of the steps.
+	shared []byte
+	// room is enough for a row, apart from its sequence and its buffered cells.
+	// It decides where frames end, and so the bytes of a compressed file.
 	room int
 
-	form      *Form
-	formCells []formCell
-	scratch   []byte
+	classic classic
+	// group is nil unless the format is Parquet.
+	group *parquet.Group
+}
 
-	classic   classic
-	isClassic bool
-	// plainForms says that a peptidoform is the first of formCells, has nothing to escape, and has no custom residue to spell out.
-	plainForms bool
+// cell is a column in its place in a row.
+type cell struct {
+	column.Column
+	before string
+	source source
+	// text is the value of a cell whose source is fromBuffer, or in Parquet fromProtein.
+	text []byte
+}
 
-	// These serve Parquet alone.
-	group        *parquet.Group
-	header, name []byte
-	enzyme       string
+// source says how a Writer gets the value of a cell.
+type source uint8
+
+const (
+	endOfRow source = iota
+
+	// The commonest columns are read straight from the span, which saves a call for each value.
+	// A test holds these shortcuts to the columns' definitions.
+	fromStart
+	fromEnd
+	fromLength
+	fromMissed
+	fromSequence
+	fromMass
+
+	// The other sources call the column's function: for each protein, for each row ahead of time
+	// because the size of the text is not known, or for each row as the value is written.
+	fromProtein
+	fromBuffer
+	fromLetter
+	fromNumber
+)
+
+var shortcuts = map[string]source{
+	column.Start: fromStart, column.End: fromEnd, column.Length: fromLength,
+	column.Missed: fromMissed, column.Sequence: fromSequence, column.Mass: fromMass,
+}
+
+func sourceOf(c column.Column) source {
+	if shortcut, ok := shortcuts[c.Name]; ok {
+		return shortcut
+	}
+	mayBeLong := c.Type == column.Text || c.Type == column.Label || c.Type == column.Real && c.Places > 0
+	switch {
+	case c.Type == column.ProteinLabel:
+		return fromProtein
+	case mayBeLong, c.Needs&column.NeedForm != 0:
+		return fromBuffer
+	case c.Type == column.Letter:
+		return fromLetter
+	default:
+		return fromNumber
+	}
+}
+
+// step is text that is the same in all rows of a protein, and then the value of a cell.
+type step struct {
+	// short is the start of text, for a copy of a fixed size.
+	short  [shortText]byte
+	text   []byte
+	source source
+	cell   *cell
 }
 
 // NewWriter takes masses from the caller, who loads each protein into it.
-func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (w *Writer, err error) {
-	w = &Writer{format: layout.Format, cells: layout.cells(), missing: layout.Missing(), masses: masses, form: &Form{}}
-	values := map[Column]value{
-		Start: startValue, End: endValue, Length: lengthValue, Missed: missedValue, Sequence: sequenceValue,
-		AABefore: beforeValue, AAAfter: afterValue, Mass: massValue, PI: piValue, GRAVY: gravyValue,
+func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (*Writer, error) {
+	cells, err := layout.cells()
+	if err != nil {
+		return nil, err
 	}
-	for i, name := range layout.Scores {
-		values[name] = firstScore + value(i)
+	w := &Writer{
+		encoder: newEncoder(layout.Format, len(layout.Columns)),
+		row:     column.Row{Masses: masses, Form: &column.Form{}},
+		cells:   cells,
+		classic: newClassic(layout.Format, cells, masses),
 	}
-	for _, c := range w.cells {
-		if c.column.needsForm() {
-			values[c.column] = firstFormCell - value(len(w.formCells))
-			w.formCells = append(w.formCells, formCell{column: c.column, charge: c.column.Charge()})
+	for i := range cells {
+		if cells[i].source == fromBuffer {
+			w.buffered = append(w.buffered, &cells[i])
 		}
-		w.values = append(w.values, values[c.column])
 	}
-	w.plainForms = layout.Format == TSV && len(w.formCells) > 0 && w.formCells[0].column == Peptidoform && len(masses.Residues.Custom) == 0
-	if layout.Has(GRAVY) {
-		w.hydropathy = peptide.NewHydropathy()
+	if layout.Needs(column.NeedHydropathy) {
+		w.row.Hydropathy = peptide.NewHydropathy()
+	}
+	if layout.Needs(column.NeedTitration) {
+		if w.row.Titration, err = peptide.NewTitration(pKa); err != nil {
+			return nil, err
+		}
 	}
 	if layout.Format == Parquet {
 		w.group, err = parquet.NewGroup(layout.Schema())
 	}
-	if layout.Has(PI) && err == nil {
-		w.titration, err = peptide.NewTitration(pKa)
-	}
 	return w, err
+}
+
+func (l Layout) cells() ([]cell, error) {
+	fields, end := l.Format.fields(l.Columns)
+	var cells []cell
+	// Residues need no escaping, so they are copied as they are. In JSON, their quotes belong to the text around them.
+	closingQuote := ""
+	for _, f := range fields {
+		c, ok := l.find(f.name)
+		if !ok {
+			return nil, fmt.Errorf("unknown column %q", f.name)
+		}
+		source := sourceOf(c)
+		quote := ""
+		if l.Format == JSONL && (source == fromSequence || source == fromLetter) {
+			quote = `"`
+		}
+		cells = append(cells, cell{Column: c, before: closingQuote + f.before + quote, source: source})
+		closingQuote = quote
+	}
+	return append(cells, cell{before: closingQuote + end, source: endOfRow}), nil
 }
 
 // Load sets the protein and the enzyme of the rows that follow.
 func (w *Writer) Load(header, seq []byte, enzyme string) {
-	w.seq, w.steps, w.text = seq, w.steps[:0], w.text[:0]
-	if w.titration != nil {
-		w.titration.Load(seq)
+	w.row.Header = header
+	w.row.Chain = seq
+	w.row.Enzyme = enzyme
+	if w.row.Titration != nil {
+		w.row.Titration.Load(seq)
 	}
-	if w.hydropathy != nil {
-		w.hydropathy.Load(seq)
+	if w.row.Hydropathy != nil {
+		w.row.Hydropathy.Load(seq)
 	}
 	if w.group != nil {
-		w.header, w.name, w.enzyme = header, fasta.Name(header), enzyme
-		return
+		w.loadLabels()
+	} else {
+		w.loadSteps()
 	}
-	from := 0
-	for i, c := range w.cells {
-		w.text = append(w.text, c.before...)
-		switch c.column {
-		case Protein:
-			w.text = w.format.AppendText(w.text, fasta.Name(header))
-		case Accession:
-			w.text = w.format.AppendText(w.text, fasta.Accession(header))
-		case Description:
-			w.text = w.format.AppendText(w.text, fasta.Description(header))
-		case Enzyme:
-			w.text = w.format.AppendText(w.text, []byte(enzyme))
-		default:
-			s := step{text: w.text[from:], value: w.values[i]}
-			copy(s.short[:], s.text)
-			w.steps, from = append(w.steps, s), len(w.text)
+}
+
+func (w *Writer) loadSteps() {
+	w.steps = w.steps[:0]
+	w.shared = w.shared[:0]
+	start := 0
+	for i := range w.cells {
+		c := &w.cells[i]
+		w.shared = append(w.shared, c.before...)
+		if c.source == fromProtein {
+			w.shared = w.format.AppendText(w.shared, c.Text(&w.row))
+			continue
 		}
+		s := step{text: w.shared[start:], source: c.source, cell: c}
+		copy(s.short[:], s.text)
+		w.steps = append(w.steps, s)
+		start = len(w.shared)
 	}
-	w.room = len(w.text) + len(w.steps)*numberRoom + shortText + shortPeptide
-	w.classic, w.isClassic = classicShape(w.steps, w.format, w.plainForms)
+	w.room = len(w.shared) + len(w.steps)*numberRoom + shortText + shortPeptide
+	w.classic.load(w.steps[0].text)
 }
 
 // Write appends a row for each span.
 func (w *Writer) Write(out *output.Frames, spans []peptide.Span) error {
 	if w.group != nil {
-		return w.addRows(out, spans)
+		return w.addToGroup(out, spans)
 	}
-	var done int
-	for ; len(spans) > 0; spans = spans[done:] {
-		next := spans
-		if w.isClassic {
-			if out.Bytes, done = w.classic.fill(out.Bytes, w.seq, w.masses, spans); done > 0 {
-				continue
-			}
-			next = spans[:1]
-		}
-		if err := out.Reserve(w.room + int(spans[0].End-spans[0].Start)); err != nil {
+	for len(spans) > 0 {
+		done, err := w.writeSome(out, spans)
+		if err != nil {
 			return err
 		}
-		out.Bytes, done = w.fill(out.Bytes, next)
+		spans = spans[done:]
 	}
 	return nil
 }
 
-// fill appends rows while they fit, and counts them.
-func (w *Writer) fill(frame []byte, spans []peptide.Span) ([]byte, int) {
-	buf, n := frame[:cap(frame)], len(frame)
-	for i, span := range spans {
+// writeSome appends the rows of as many spans as the fastest path takes at once, and counts them.
+func (w *Writer) writeSome(out *output.Frames, spans []peptide.Span) (done int, err error) {
+	if len(w.buffered) > 0 {
+		return 1, w.WriteForm(out, spans[0], w.row.Form)
+	}
+	if w.classic.usable {
+		if done = w.classic.fill(out, w.row.Chain, spans); done > 0 {
+			return done, nil
+		}
+		spans = spans[:1]
+	}
+	if err := out.Reserve(w.room + int(spans[0].End-spans[0].Start)); err != nil {
+		return 0, err
+	}
+	return w.fill(out, spans), nil
+}
+
+// WriteForm appends the row of one form of a peptide.
+func (w *Writer) WriteForm(out *output.Frames, span peptide.Span, form *column.Form) error {
+	if w.classic.usable && w.classic.withForm && w.classic.appendForm(out, w.row.Chain, span, form) {
+		return nil
+	}
+	w.row.Form = form
+	if w.group != nil {
+		return w.addToGroup(out, []peptide.Span{span})
+	}
+	w.row.Span = span
+	room := w.room + int(span.End-span.Start)
+	for _, c := range w.buffered {
+		c.text = w.appendValue(c.text[:0], &c.Column, &w.row)
+		room += len(c.text)
+	}
+	if err := out.Reserve(room); err != nil {
+		return err
+	}
+	w.fill(out, []peptide.Span{span})
+	return nil
+}
+
+// fill follows the steps to append rows while they fit in the frame, and counts them.
+func (w *Writer) fill(out *output.Frames, spans []peptide.Span) (done int) {
+	buf := out.Bytes[:cap(out.Bytes)]
+	n := len(out.Bytes)
+	for ; done < len(spans); done++ {
+		span := &spans[done]
 		length := int(span.End - span.Start)
 		if n+w.room+length > len(buf) {
-			return buf[:n], i
+			break
 		}
-		for j := range w.steps {
-			s := &w.steps[j]
+		for i := range w.steps {
+			s := &w.steps[i]
 			copy32((*[32]byte)(buf[n:]), &s.short)
 			if len(s.text) > shortText {
 				copy(buf[n:], s.text)
 			}
 			n += len(s.text)
-			switch s.value {
-			case noValue:
-			case startValue:
+			switch s.source {
+			case fromStart:
 				n = putInt(buf, n, uint64(span.Start+1))
-			case endValue:
+			case fromEnd:
 				n = putInt(buf, n, uint64(span.End))
-			case lengthValue:
+			case fromLength:
 				n = putInt(buf, n, uint64(length))
-			case missedValue:
+			case fromMissed:
 				n = putInt(buf, n, uint64(span.Missed))
-			case sequenceValue:
-				if from := w.seq[span.Start:cap(w.seq)]; length <= shortPeptide && len(from) >= shortPeptide {
-					copy64((*[64]byte)(buf[n:]), (*[64]byte)(from))
+			case fromSequence:
+				residues := w.row.Chain[span.Start:cap(w.row.Chain)]
+				if length <= shortPeptide && len(residues) >= shortPeptide {
+					copy64((*[64]byte)(buf[n:]), (*[64]byte)(residues))
 				} else {
-					copy(buf[n:], from[:length])
+					copy(buf[n:], residues[:length])
 				}
 				n += length
-			case massValue:
-				n = w.putMass(buf, n, span)
-			default:
-				n = w.putOptional(buf, n, s.value, span)
+			case fromMass:
+				n = w.putMass(buf, n, *span)
+			case fromBuffer:
+				n += copy(buf[n:], s.cell.text)
+			case fromLetter:
+				w.row.Span = *span
+				buf[n] = s.cell.Text(&w.row)[0]
+				n++
+			case fromNumber:
+				w.row.Span = *span
+				n = len(w.appendValue(buf[:n], &s.cell.Column, &w.row))
 			}
 		}
 	}
-	return buf[:n], len(spans)
+	out.Bytes = buf[:n]
+	return done
 }
 
 func (w *Writer) putMass(buf []byte, n int, span peptide.Span) int {
-	mass, ok := w.massOf(span, w.form.Delta)
+	mass, ok := w.row.SpanMass(span)
 	if !ok {
 		return n + copy(buf[n:], w.missing)
 	}
-	whole, fraction := fiveDecimals(mass)
-	return putFraction(buf, putInt(buf, n, whole), fraction, 5)
-}
-
-// putOptional writes the columns that a default digest does not have.
-func (w *Writer) putOptional(buf []byte, n int, v value, span peptide.Span) int {
-	switch v {
-	case beforeValue:
-		buf[n] = peptide.Flank(w.seq, span.Start-1)
-		return n + 1
-	case afterValue:
-		buf[n] = peptide.Flank(w.seq, span.End)
-		return n + 1
-	case piValue:
-		hundredths := w.titration.PI(span.Start, span.End)
-		return putFraction(buf, putInt(buf, n, uint64(hundredths/100)), uint32(hundredths%100), 2)
-	case gravyValue:
-		gravy, ok := w.hydropathy.GRAVY(span.Start, span.End)
-		if !ok {
-			return n + copy(buf[n:], w.missing)
-		}
-		if gravy < 0 {
-			buf[n], n, gravy = '-', n+1, -gravy
-		}
-		return putFraction(buf, putInt(buf, n, uint64(gravy/1e4)), uint32(gravy%1e4), 4)
-	default:
-		if v <= firstFormCell {
-			return n + copy(buf[n:], w.formCells[firstFormCell-v].text)
-		}
-		return w.putScore(buf, n, w.form.Scores[v-firstScore])
-	}
-}
-
-func (w *Writer) putScore(buf []byte, n int, score float64) int {
-	if math.IsNaN(score) {
-		return n + copy(buf[n:], w.missing)
-	}
-	return len(table.Cell(buf[:n]).Float(score))
+	return putDecimal(buf, n, column.RoundMass(mass), 5)
 }

@@ -132,7 +132,7 @@ func BenchmarkWriter(b *testing.B) {
 				layout, _ := NewLayout(format, nil, false)
 				w, _ := NewWriter(layout, masses, peptide.IPC2)
 				w.Load([]byte("sp|P12345|NAME_YEAST"), seq, "trypsin")
-				w.isClassic = path == "classic"
+				w.classic.usable = path == "classic"
 				out := &output.Frames{Sink: discard{make([]byte, 0, 256<<10)}}
 				b.ReportAllocs()
 				for b.Loop() {

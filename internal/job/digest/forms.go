@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
@@ -27,7 +28,7 @@ type forms struct {
 	record record
 	placer *chem.Placer
 	bonds  bonds
-	form   rows.Form
+	form   column.Form
 	change peptide.Tally
 	// failure outlasts a protein that has no peptide to fail on.
 	failure error
@@ -35,7 +36,7 @@ type forms struct {
 
 func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
 	f = &forms{spec: spec, masses: masses, placers: map[*recipe.Pass]*chem.Placer{}}
-	f.judgesEnds = spec.Layout.Has(rows.PepType) || slices.ContainsFunc(spec.Rules(), func(r chem.Rule) bool {
+	f.judgesEnds = spec.Layout.Needs(column.NeedEnds) || slices.ContainsFunc(spec.Rules(), func(r chem.Rule) bool {
 		return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm
 	})
 	if !spec.CountOnly {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -18,7 +19,7 @@ func tableDigest(tools job.Tools, spec Spec, passes []recipe.Pass) (digestFunc, 
 		digesters[i] = peptide.NewDigester(p.Kernel, masses)
 	}
 	load := masses.Survey
-	if spec.Limits.ByMass() || (spec.Layout.Has(rows.Mass) || spec.Layout.NeedsForms()) && !spec.CountOnly {
+	if spec.Limits.ByMass() || spec.Layout.Needs(column.NeedMasses|column.NeedForm) && !spec.CountOnly {
 		load = masses.Load
 	}
 	receiver, err := newReceiver(tools, spec, masses)
@@ -56,7 +57,7 @@ func newReceiver(tools job.Tools, spec Spec, masses *peptide.Masses) (receiver, 
 	switch {
 	case (len(spec.Scorers) > 0 || spec.Index != nil) && (!spec.CountOnly || spec.filtered()):
 		return newScoring(tools, spec)
-	case spec.Modified(), spec.Layout.NeedsForms() && !spec.CountOnly:
+	case spec.Modified(), spec.Layout.Needs(column.NeedForm) && !spec.CountOnly:
 		return newForms(spec, masses)
 	case spec.CountOnly:
 		return direct{}, nil

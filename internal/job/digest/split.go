@@ -35,6 +35,8 @@ type splitter struct {
 	emit   func(chunk) error
 	// scale multiplies taskRows and taskInput for tasks of whole proteins.
 	scale int
+	// rowSize guesses the bytes in the row of a peptide.
+	rowSize func(header []byte, length int) int
 
 	open chunk
 	// spare has the inputs of finished tasks. Fresh memory costs page faults.
@@ -44,7 +46,7 @@ type splitter struct {
 func newSplitter(spec Spec) (*splitter, error) {
 	const spareInputs = 8
 	passes, err := spec.Compile(plugin.Cutters(nil)) // only to size the tasks
-	s := &splitter{spec: spec, passes: passes, scale: 1, spare: make(chan []byte, spareInputs)}
+	s := &splitter{spec: spec, passes: passes, scale: 1, rowSize: spec.Layout.RowSizer(), spare: make(chan []byte, spareInputs)}
 	if spec.Index != nil {
 		s.scale = indexTasks
 	}
@@ -132,7 +134,7 @@ func (s *splitter) rowBytes(p recipe.Pass, r record) float64 {
 	if s.spec.HasVariableMods() {
 		peptides *= typicalForms
 	}
-	return peptides * float64(s.spec.Layout.RowSize(r.Header, length))
+	return peptides * float64(s.rowSize(r.Header, length))
 }
 
 // resultSize is what a chunk's rows take up on their way to the output.

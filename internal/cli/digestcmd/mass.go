@@ -1,0 +1,175 @@
+package digestcmd
+
+import (
+	"context"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/pipeline/mass"
+)
+
+type massFlags struct {
+	chemistry recipeflags.Chemistry
+	// settings has the values that flags set directly. The other fields are resolved into it.
+	settings   mass.Settings
+	modif, pmf string
+	ions       []string
+	charges    flagvalue.Counts
+	output     files.TableFlags
+}
+
+// Mass returns the command mass.
+func Mass(configFile *config.File) *cobra.Command {
+	f := massFlags{settings: mass.Settings{MassType: chem.Monoisotopic}}
+	cmd := &cobra.Command{
+		Use:   "mass [PEPTIDE... | -]",
+		Short: "Weigh peptides, convert their notations, and list their forms and fragments",
+		Long: `Write one row for each modified form of each peptide, or with --fragments, for
+each fragment of each form. Peptides are in ProForma or in a search engine's
+spelling. "-" reads one from each line of standard input. Masses are neutral.
+
+Columns: ` + strings.Join(column.MassTable.Names(), " "),
+		Example: `  pepfleet mass 'EM[Oxidation]EVEES[Phospho]PEK' --columns mass,mz2,formula
+  pepfleet mass DEMSCGHTK --fixed-mod Carbamidomethyl@C --variable-mod Oxidation@M
+  pepfleet mass DEMSCGHTK --modif ACET_nterm:::Oxidation --mass average
+  pepfleet mass PEPTIDE --fragments b,y --charge 1,2`,
+		RunE: func(cmd *cobra.Command, peptides []string) error {
+			return f.run(cmd.Context(), peptides, configFile.Path)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.modif, "modif", "", "modify each peptide by InSilicoSpectro's `SLOTS`, as in ACET_nterm::(*)Oxidation")
+	flags.StringVar(&f.pmf, "pmf", "", "add modifications without places, as `COUNTS` such as '1x(Cys_CAM), 2x(Oxidation)'")
+	config.CommandLineOnly(flags.Lookup("modif"))
+	config.CommandLineOnly(flags.Lookup("pmf"))
+	f.chemistry.Add(flags)
+	f.chemistry.AddByCountsFlag(flags)
+	recipeflags.AddMassTypeFlag(cmd, &f.settings.MassType)
+	flags.StringSliceVar(&f.ions, "fragments", nil, "`LIST` of ions to give: "+strings.Join(ionNames(), ", "))
+	flagvalue.Complete(cmd, "fragments", ionNames)
+	flags.Var(&f.charges, "charge", "charges of the fragments (default 1)")
+	f.output.Add(cmd, "sequence,peptidoform,mass", column.MassTable.Names, rows.TSV, rows.CSV)
+	flags.BoolVar(&f.settings.CountOnly, "count", false, "print only the number of rows")
+	return cmd
+}
+
+func ionNames() (names []string) {
+	for _, ion := range chem.Ions() {
+		names = append(names, string(ion))
+	}
+	return names
+}
+
+func (f *massFlags) run(ctx context.Context, peptides []string, configPath string) error {
+	if err := f.resolve(); err != nil {
+		return err
+	}
+	if len(peptides) == 0 {
+		if !files.StdinIsRedirected() {
+			return usage.Errorf(`no input: give a peptide, or "-" for standard input`)
+		}
+		peptides = []string{"-"}
+	}
+	out, err := files.CreateCompressed(f.output.File, []string{f.chemistry.Catalog.UnimodFile, configPath})
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	f.settings.Unbuffered = f.output.File == "" && terminal.Is(os.Stdout)
+	eachPeptide := func(visit func(peptidelist.Peptide) error) error { return files.EachPeptide(ctx, peptides, visit) }
+	if err := mass.Run(ctx, out, f.settings, eachPeptide); err != nil {
+		return err
+	}
+	return out.Commit()
+}
+
+// resolve completes the settings.
+func (f *massFlags) resolve() (err error) {
+	s := &f.settings
+	if s.Chemistry, s.Catalog, s.Scheme, err = f.chemistry.Resolve(); err != nil {
+		return err
+	}
+	if s.Modif, s.ShownModif, err = parseModif(s.Catalog, f.modif, f.pmf); err != nil {
+		return err
+	}
+	if s.Ions, s.Charges, err = parseFragments(f.ions, f.charges); err != nil {
+		return err
+	}
+	if err := f.output.ChooseFormat(); err != nil {
+		return err
+	}
+	s.Format = f.output.Format
+	s.Columns, err = parseMassColumns(f.output.Columns, len(s.Ions) > 0)
+	return err
+}
+
+// parseModif returns the slots and counts of --modif and --pmf together, and the one of the two that the column "padded" shows.
+func parseModif(catalog *chem.Catalog, modifText, pmfText string) (both, shown chem.Modif, err error) {
+	modif, err := catalog.ParseModif(modifText)
+	if err != nil {
+		return both, shown, usage.Errorf("--modif: %w", err)
+	}
+	if pmfText == "" {
+		return modif, modif, nil
+	}
+	pmf, err := catalog.ParseModif(pmfText)
+	if err != nil || len(pmf.Slots) > 0 {
+		return both, shown, usage.Errorf(`--pmf: %q is no list of counts such as "1x(Cys_CAM), 2x(Oxidation)"`, pmfText)
+	}
+	both = chem.Modif{Slots: modif.Slots, Counts: slices.Concat(modif.Counts, pmf.Counts)}
+	if modifText == "" {
+		return both, pmf, nil
+	}
+	return both, modif, nil
+}
+
+// parseFragments checks --fragments and --charge, and gives the latter its default.
+func parseFragments(names []string, charges []int) ([]chem.Ion, []int, error) {
+	var ions []chem.Ion
+	for _, name := range names {
+		ion := chem.Ion(strings.ToLower(strings.TrimSpace(name)))
+		if !slices.Contains(chem.Ions(), ion) {
+			return nil, nil, usage.Errorf("--fragments: unknown ion %q; choose from %s", name, strings.Join(ionNames(), ", "))
+		}
+		ions = append(ions, ion)
+	}
+	switch {
+	case len(charges) == 0:
+		return ions, []int{1}, nil
+	case slices.Min(charges) < 1 || slices.Max(charges) > column.MaxCharge:
+		return nil, nil, usage.Errorf("--charge is from 1 to %d", column.MaxCharge)
+	case len(ions) == 0:
+		return nil, nil, usage.Errorf("--charge is for --fragments; for a whole peptide, ask for a column such as mz2")
+	default:
+		return ions, charges, nil
+	}
+}
+
+func parseMassColumns(names []string, ofFragments bool) ([]column.Column, error) {
+	if len(names) == 0 && ofFragments {
+		names = []string{column.Peptidoform, "ion", "index", "fragment", "charge", "mz"}
+	} else if len(names) == 0 {
+		names = []string{column.Sequence, column.Peptidoform, column.Mass}
+	}
+	columns, err := column.MassTable.Parse(names)
+	for _, c := range columns {
+		if c.Needs&column.NeedFragment != 0 && !ofFragments {
+			return nil, usage.Errorf("the column %s needs --fragments", c.Name)
+		}
+	}
+	return columns, usage.Wrap(err)
+}

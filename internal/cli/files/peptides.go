@@ -1,0 +1,30 @@
+package files
+
+import (
+	"context"
+	"os"
+
+	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
+)
+
+// EachPeptide visits the peptides of a command's arguments in order. "-" stands for those of standard input.
+func EachPeptide(ctx context.Context, args []string, visit func(peptidelist.Peptide) error) error {
+	for _, arg := range args {
+		if err := visitArgument(ctx, arg, visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func visitArgument(ctx context.Context, arg string, visit func(peptidelist.Peptide) error) error {
+	if arg != "-" {
+		return visit(peptidelist.Peptide{Text: arg})
+	}
+	input, release := Interruptible(ctx, os.Stdin)
+	defer release()
+	if StdinIsRedirected() {
+		return peptidelist.Read(input, "stdin", visit)
+	}
+	return peptidelist.ReadTyped(input, "stdin", visit)
+}

@@ -1,0 +1,45 @@
+package indexcmd
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/report"
+)
+
+func exportCommand(term *terminal.Terminal) *cobra.Command {
+	var f tableFlags
+	cmd := &cobra.Command{
+		Use:   "export DIR",
+		Short: "Write an index as a table, or as a FASTA file of peptides",
+		Example: `  pepfleet index export peptides -o peptides.tsv.gz
+  pepfleet index export peptides --unique -o unique.fasta`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return export(cmd.Context(), term, &f, args[0]) },
+	}
+	f.add(cmd)
+	return cmd
+}
+
+func export(ctx context.Context, term *terminal.Terminal, f *tableFlags, location string) error {
+	index, err := openWholeIndex(ctx, location)
+	if err != nil {
+		return err
+	}
+	defer index.Close()
+	var moreDefaults []string
+	if index.Settings.ILEqual {
+		moreDefaults = []string{"spellings"}
+	}
+	var noQuery pepindex.Query
+	written, err := f.write(index.Files(), moreDefaults, func(found pepindex.Found) error {
+		return index.Scan(ctx, pepindex.Everything(), func(row *pepindex.Row) error { return found(row, &noQuery) })
+	})
+	if err == nil {
+		term.Notef("%s from the index %s%s", report.Counted(written, "row"), location, terminal.WrittenTo(f.File))
+	}
+	return err
+}

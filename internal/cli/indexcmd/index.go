@@ -1,0 +1,45 @@
+// Package indexcmd has the commands that build, describe and search a peptide index.
+package indexcmd
+
+import (
+	"context"
+
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+)
+
+// Index returns the command index, with those below it.
+func Index(term *terminal.Terminal, build *cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "index",
+		Short: "Build and search an index of the distinct peptides of any proteome",
+		Long: `An index has each distinct peptide of a digest once, with its mass and its
+proteins. It is a folder of Parquet files in order of mass, which DuckDB, pandas
+and R read as it is. transfer --fasta and digest --index take one too.`,
+		Example: `  pepfleet index build proteome.fasta.gz -m 2 --min-length 7 --max-length 50 -o peptides
+  pepfleet index find peptides LVNELTEFAK
+  pepfleet index find peptides --mass 1162.6234 --ppm 5
+  pepfleet index export peptides --unique -o unique.fasta`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(build, infoCommand(), findCommand(term), exportCommand(term))
+	return cmd
+}
+
+// openWholeIndex refuses an index with a file that is missing or cut short.
+func openWholeIndex(ctx context.Context, location string) (*pepindex.Reader, error) {
+	index, err := proteome.OpenOwnIndex(ctx, location)
+	if err != nil {
+		return nil, err
+	}
+	if err := index.CheckParts(); err != nil {
+		index.Close()
+		return nil, err
+	}
+	return index, nil
+}

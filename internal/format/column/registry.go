@@ -1,0 +1,323 @@
+package column
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+)
+
+// These are the names that other packages refer to, as in a table's default columns. Other columns need no constant.
+const (
+	Protein     = "protein"
+	Description = "description"
+	Enzyme      = "enzyme"
+	Start       = "start"
+	End         = "end"
+	Length      = "length"
+	Missed      = "missed"
+	Sequence    = "sequence"
+	Mass        = "mass"
+	PI          = "pi"
+	Peptidoform = "peptidoform"
+	Proteins    = "proteins"
+	NProteins   = "n_proteins"
+)
+
+// registry defines every column, and never changes at run time. Add a new column at the end, since the help lists them in this order.
+// Then write the tables in the docs again: go test ./internal/format/column -update
+var registry = []Column{
+	{
+		Name: Protein, In: DigestTable, Type: ProteinLabel, Width: nameWidth,
+		Help: "The header's first word",
+		Text: func(r *Row) []byte { return fasta.Name(r.Header) },
+	},
+	{
+		Name: "accession", In: DigestTable, Type: ProteinLabel, Width: nameWidth,
+		Help: "The middle of `sp|P12345|NAME`, or else the first word",
+		Text: func(r *Row) []byte { return fasta.Accession(r.Header) },
+	},
+	{
+		Name: Description, In: DigestTable, Type: ProteinLabel, Width: headerWidth,
+		Help: "The rest of the header",
+		Text: func(r *Row) []byte { return fasta.Description(r.Header) },
+	},
+	{
+		Name: Enzyme, In: DigestTable, Type: ProteinLabel, Width: wordWidth,
+		Help: "The enzyme's full name; `A+B` for a mix",
+		Text: func(r *Row) []byte { return r.text(r.Enzyme) },
+	},
+	{
+		Name: Start, In: DigestTable, Type: Integer,
+		Help:   "The position of the first residue in the protein, counted from 1",
+		Number: func(r *Row) (int64, bool) { return int64(r.Span.Start) + 1, true },
+	},
+	{
+		Name: End, In: DigestTable, Type: Integer,
+		Help:   "The position of the last residue",
+		Number: func(r *Row) (int64, bool) { return int64(r.Span.End), true },
+	},
+	{
+		Name: Length, In: everyTable, Type: Integer,
+		Help:   "The number of residues",
+		Number: func(r *Row) (int64, bool) { return int64(r.Span.End - r.Span.Start), true },
+	},
+	{
+		Name: Missed, In: DigestTable, Type: Integer,
+		Help:   "The number of missed cleavages",
+		Number: func(r *Row) (int64, bool) { return int64(r.Span.Missed), true },
+	},
+	{
+		Name: Sequence, In: everyTable, Type: Text, Width: sequenceWidth,
+		Help: "The residues, without modifications",
+		Text: (*Row).sequence,
+	},
+	{
+		Name: "aa_before", In: DigestTable, Type: Letter,
+		Help: "The residue before the peptide; `-` at the start of a chain",
+		Text: func(r *Row) []byte { return r.flank(r.Span.Start - 1) },
+	},
+	{
+		Name: "aa_after", In: DigestTable, Type: Letter,
+		Help: "The residue after the peptide; `-` at the end of a chain",
+		Text: func(r *Row) []byte { return r.flank(r.Span.End) },
+	},
+	{
+		Name: Mass, In: everyTable, Needs: NeedMasses, Type: Decimal, Places: 5, Width: wordWidth,
+		Help:   "The whole peptide's neutral mass in Da, with 5 decimals and halves rounded up",
+		Number: func(r *Row) (int64, bool) { return r.mass(0) },
+	},
+	{
+		Name: PI, In: DigestTable, Needs: NeedTitration, Type: Decimal, Places: 2,
+		Help: "Isoelectric point, by ten bisections of the Henderson-Hasselbalch charge, as in RPG; " +
+			"`--pka ipc2`, `ipc` or `stryer`. Only the termini and C, D, E, H, K, R and Y are charged",
+		Number: func(r *Row) (int64, bool) {
+			return int64(r.Titration.PI(r.Span.Start, r.Span.End)) * (DecimalOne / 100), true
+		},
+	},
+	{
+		Name: "gravy", In: DigestTable, Needs: NeedHydropathy, Type: Decimal, Places: 4,
+		Help: "Mean Kyte-Doolittle hydropathy, with 4 decimals; empty unless all residues are among the standard 20",
+		Number: func(r *Row) (int64, bool) {
+			tenThousandths, ok := r.Hydropathy.GRAVY(r.Span.Start, r.Span.End)
+			return tenThousandths * (DecimalOne / 10_000), ok
+		},
+	},
+	{
+		Name: Peptidoform, In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: formWidth,
+		Help: "The form in ProForma. Your own modifications and residues become formulas or monoisotopic masses",
+		Text: peptidoform,
+	},
+	{
+		Name: "formula", In: DigestTable | MassTable, Needs: NeedForm, Type: Text,
+		Help: "The elemental composition; empty if some part has only a mass",
+		Text: func(r *Row) []byte { return r.text(r.residues().Formula(r.sequence(), r.mods())) },
+	},
+	{
+		Name: "modif", In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: formWidth,
+		Help: "The form's slots in the colon notation; empty if a modification has no place. " +
+			"Two in a slot are joined by `+`, which `--modif` does not read",
+		Text: func(r *Row) []byte { return r.keep(chem.AppendColons(r.scratch[:0], len(r.sequence()), r.mods())) },
+	},
+	{
+		Name: "pmf", In: DigestTable | MassTable, Needs: NeedForm, Type: Text,
+		Help: "The form's modifications as counts, sorted by name",
+		Text: func(r *Row) []byte { return r.text(chem.Counts(r.mods())) },
+	},
+	{
+		Name: "pep_type", In: DigestTable, Needs: NeedForm | NeedEnds, Type: Label,
+		Help: "`fully-tryptic`, `semi-tryptic` or `non-tryptic`: whether both ends, one or none is a site of the enzyme or an end of " +
+			"the protein. For `trypsin` and `unspecific`, any K or R is a site here, before P too, as in protti",
+		Text: func(r *Row) []byte { return r.text(r.Form.Type) },
+	},
+	mzColumn("mz1"),
+	mzColumn("mz2"),
+	mzColumn("mz3"),
+	{
+		Name: "vector", In: MassTable, Type: Text,
+		Help: "`modif` as a JSON list",
+		Text: modifAsJSON,
+	},
+	{
+		Name: "located", In: MassTable, Type: Text,
+		Help: "The slots of all forms at once, with `(*)` lists",
+		Text: func(r *Row) []byte { return r.text(r.Variants.Located()) },
+	},
+	{
+		Name: "padded", In: MassTable, Type: Text,
+		Help: "`--modif`, or else `--pmf`, as InSilicoSpectro's `modifToString` prints it for this peptide",
+		Text: func(r *Row) []byte {
+			padded, err := r.Modif.Text(len(r.sequence()))
+			r.fail(err)
+			return r.text(padded)
+		},
+	},
+	{
+		Name: "charge", In: MassTable, Type: Integer,
+		Help:   "The fragment's charge; without `--fragments`, one that is written as in `PEPTIDE/2`",
+		Number: func(r *Row) (int64, bool) { return int64(r.Charge), r.Charge != 0 },
+	},
+	{
+		Name: "mz", In: MassTable, Type: Decimal, Places: 5,
+		Help:   "The m/z of the fragment, or else of the peptide, at that `charge`",
+		Number: mzAtOwnCharge,
+	},
+	{
+		Name: "ion", In: MassTable, Needs: NeedFragment, Type: Label,
+		Help: "The fragment's kind",
+		Text: func(r *Row) []byte { return r.text(string(r.Fragment.Ion)) },
+	},
+	{
+		Name: "index", In: MassTable, Needs: NeedFragment, Type: Integer,
+		Help:   "The fragment's length",
+		Number: func(r *Row) (int64, bool) { return int64(r.Fragment.Length), true },
+	},
+	{
+		Name: "fragment", In: MassTable, Needs: NeedFragment, Type: Text,
+		Help: "The fragment's residues",
+		Text: fragmentResidues,
+	},
+	{
+		Name: Proteins, In: IndexTable, Type: Text,
+		Help: "The first words of the proteins' headers, in the order of the input, joined by `;`. A `;` within one is written `%3B`",
+		Text: func(r *Row) []byte { return r.Entry.Proteins },
+	},
+	{
+		// A digest that is given an index has this column too, as the last of its Scores.
+		Name: NProteins, In: IndexTable, Type: Integer,
+		Help:   "The number of proteins that give the peptide",
+		Number: func(r *Row) (int64, bool) { return int64(r.Entry.Count), true },
+	},
+	{
+		Name: "is_unique", In: IndexTable, Type: Bool,
+		Help:   "Whether exactly one protein gives the peptide, or for a decoy, its target",
+		Number: func(r *Row) (int64, bool) { return boolValue(r.Entry.Unique()) },
+	},
+	{
+		Name: "is_decoy", In: IndexTable, Type: Bool,
+		Help:   "Whether the peptide is a decoy",
+		Number: func(r *Row) (int64, bool) { return boolValue(r.Entry.Decoy) },
+	},
+	{
+		Name: "spellings", In: IndexTable, Type: Text,
+		Help: "The sequences that differ only in I and L, joined by `;`; empty unless there are several",
+		Text: func(r *Row) []byte { return r.Entry.Spellings },
+	},
+	{
+		Name: "query", In: IndexTable, Type: Text,
+		Help: "The sequence or the mass that you searched for, as you wrote it",
+		Text: func(r *Row) []byte { return r.text(r.Query.Text) },
+	},
+	{
+		Name: "ppm", In: IndexTable, Type: Real, Places: 3,
+		Help:  "Your mass minus the peptide's, in parts per million of yours; empty unless you searched by mass",
+		Float: massErrorPPM,
+	},
+}
+
+// MaxCharge is the highest charge, of either sign, of an m/z.
+const MaxCharge = 999
+
+// mzColumn defines the column with a name such as mz2, mz+2 or mz-2. For any other name, it returns a column that is in no table.
+func mzColumn(name string) Column {
+	digits, isMZ := strings.CutPrefix(name, "mz")
+	charge, err := strconv.Atoi(digits)
+	isPlainNumber := err == nil && strconv.Itoa(charge) == strings.TrimPrefix(digits, "+")
+	if !isMZ || !isPlainNumber || charge == 0 || max(charge, -charge) > MaxCharge {
+		return Column{}
+	}
+	tables := MassTable
+	if charge > 0 {
+		tables |= DigestTable
+	}
+	return Column{
+		Name: name, In: tables, Needs: NeedMasses | NeedForm, Type: Decimal, Places: 5,
+		Help:   "The whole peptide's m/z with that many protons, up to `mz999`. In `mass`, `mz-2` is a negative ion",
+		Number: func(r *Row) (int64, bool) { return r.mass(charge) },
+	}
+}
+
+// Scores defines the columns that scorers and an index add to a digest. Each has its value at its own place in Form.Scores.
+func Scores(names []string) []Column {
+	var columns []Column
+	for i, name := range names {
+		c := Column{Name: name, Type: Real, Float: func(r *Row) float64 { return r.Form.Scores[i] }}
+		if name == NProteins {
+			count := func(r *Row) (int64, bool) { return int64(r.Form.Scores[i]), !math.IsNaN(r.Form.Scores[i]) }
+			c = Column{Name: name, Type: Integer, Number: count}
+		}
+		columns = append(columns, c)
+	}
+	return columns
+}
+
+// These are the guesses of Column.Width. A change to one moves the ends of part files, so that an unfinished job cannot resume.
+
+func nameWidth(header []byte, _ int) int     { return len(fasta.Name(header)) + 1 }
+func headerWidth(header []byte, _ int) int   { return len(header) + UsualWidth }
+func sequenceWidth(_ []byte, length int) int { return length + 1 }
+func formWidth(_ []byte, length int) int     { return length + 15 }
+func wordWidth([]byte, int) int              { return 11 }
+
+func boolValue(b bool) (int64, bool) {
+	if b {
+		return 1, true
+	}
+	return 0, true
+}
+
+func peptidoform(r *Row) []byte {
+	// A form that the user wrote may have a charge, and modifications without a place.
+	if r.Variant != nil {
+		return r.text(r.Variants.Residues.ProForma(r.Variant))
+	}
+	return r.keep(r.Masses.Residues.AppendProForma(r.scratch[:0], r.sequence(), r.Form.Mods))
+}
+
+func modifAsJSON(r *Row) []byte {
+	// Each residue has a slot, and so has each terminus.
+	slots := make([]string, len(r.sequence())+2)
+	for _, mod := range r.mods() {
+		if mod.Slot < 0 {
+			return nil
+		}
+		if slots[mod.Slot] != "" {
+			slots[mod.Slot] += "+"
+		}
+		slots[mod.Slot] += mod.Name
+	}
+	var list bytes.Buffer
+	encoder := json.NewEncoder(&list)
+	encoder.SetEscapeHTML(false)
+	r.fail(encoder.Encode(slots))
+	return bytes.TrimSpace(list.Bytes())
+}
+
+func mzAtOwnCharge(r *Row) (int64, bool) {
+	if r.Charge == 0 {
+		return 0, false
+	}
+	if r.Fragment.Ion == "" {
+		return r.mass(r.Charge)
+	}
+	return roundSigned(r.Fragment.Mass.MZ(r.Charge)), true
+}
+
+func fragmentResidues(r *Row) []byte {
+	if r.Fragment.Ion.FromCTerminus() {
+		return r.Chain[len(r.Chain)-r.Fragment.Length:]
+	}
+	return r.Chain[:r.Fragment.Length]
+}
+
+func massErrorPPM(r *Row) float64 {
+	if r.Query.Daltons == 0 {
+		return math.NaN()
+	}
+	daltons, _ := r.Entry.Key.Daltons()
+	return (r.Query.Daltons - daltons) / r.Query.Daltons * 1e6
+}

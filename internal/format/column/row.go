@@ -1,0 +1,162 @@
+package column
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+)
+
+// Row is what is known of the peptide in one row. Each table fills the first two fields, and its own group of the others.
+// A writer uses one Row for all that it writes.
+type Row struct {
+	// The peptide is a Span of a Chain of residues. The chain is the protein in a digest, and otherwise the peptide itself.
+	Chain []byte
+	Span  peptide.Span
+
+	// These belong to the DigestTable. See Need for those that are filled only on request.
+	Header     []byte
+	Enzyme     string
+	Form       *Form
+	Masses     *peptide.Masses
+	Titration  *peptide.Titration
+	Hydropathy *peptide.Hydropathy
+
+	// These belong to the MassTable. Variant is the one of the peptide's Variants that the row shows.
+	Variants *chem.Variants
+	Variant  *chem.Form
+	MassType chem.MassType
+	// Modif is the modifications that the user gave for all peptides.
+	Modif chem.Modif
+	// Charge is that of the fragment, or else of the peptide, or 0 if it has none.
+	Charge   int
+	Fragment Fragment
+
+	// These belong to the IndexTable. Query is empty unless a search has found the Entry.
+	Entry *pepindex.Row
+	Query *pepindex.Query
+
+	// Err is the first reason why a column could not be filled. Only columns of the MassTable can fail.
+	Err error
+
+	// scratch holds the text that a column has made.
+	scratch []byte
+	letter  [1]byte
+}
+
+// Form is what a digest knows of a peptide beyond its span.
+type Form struct {
+	Mods []chem.Placed
+	// Delta is what the modifications weigh.
+	Delta chem.Mass
+	// Type is the value of the column pep_type.
+	Type string
+	// Scores has a value for each of the columns that were made by Scores.
+	Scores []float64
+}
+
+// Fragment is an ion that has some residues from one end of a peptide. Its Ion is empty in the row of a whole peptide.
+type Fragment struct {
+	Ion    chem.Ion
+	Length int
+	Mass   chem.Mass
+}
+
+// SetPeptide makes the row that of a peptide which stands alone, outside any protein.
+func (r *Row) SetPeptide(seq []byte) {
+	r.Chain = seq
+	r.Span.End = int32(len(seq))
+}
+
+// SetEntry makes the row that of a peptide in an index, with the query that found it.
+func (r *Row) SetEntry(entry *pepindex.Row, query *pepindex.Query) {
+	r.SetPeptide(entry.Sequence)
+	r.Entry, r.Query = entry, query
+}
+
+func (r *Row) sequence() []byte { return r.Chain[r.Span.Start:r.Span.End] }
+
+// mods returns the modifications of a row of the DigestTable or the MassTable.
+func (r *Row) mods() []chem.Placed {
+	if r.Variant != nil {
+		return r.Variant.Mods()
+	}
+	return r.Form.Mods
+}
+
+// residues returns the weights and formulas of the residues in a row of the DigestTable or the MassTable.
+func (r *Row) residues() *chem.Residues {
+	if r.Variant != nil {
+		return r.Variants.Residues
+	}
+	return r.Masses.Residues
+}
+
+// text returns a string as the value of a column, without allocating.
+func (r *Row) text(s string) []byte { return r.keep(append(r.scratch[:0], s...)) }
+
+// keep takes text that was appended to the scratch buffer, so that the next column can reuse the memory.
+func (r *Row) keep(text []byte) []byte {
+	r.scratch = text
+	return text
+}
+
+// flank returns the residue at a place beside the peptide.
+func (r *Row) flank(at int32) []byte {
+	r.letter[0] = peptide.Flank(r.Chain, at)
+	return r.letter[:]
+}
+
+func (r *Row) fail(err error) { r.Err = cmp.Or(r.Err, err) }
+
+// mass returns the whole peptide's m/z as a Decimal, or its neutral mass if the charge is 0.
+func (r *Row) mass(charge int) (int64, bool) {
+	if r.Entry != nil {
+		daltons, ok := r.Entry.Key.Daltons()
+		return RoundMass(peptide.MassOf(daltons)), ok
+	}
+	if r.Variant != nil {
+		return r.variantMass(charge), true
+	}
+	mass, ok := r.SpanMass(r.Span)
+	if charge != 0 {
+		mass = peptide.Mass(chem.Mass(mass).MZ(charge))
+	}
+	return RoundMass(mass), ok
+}
+
+// SpanMass returns the neutral mass of a digest's peptide with the modifications of the row's Form, if it has a mass.
+func (r *Row) SpanMass(span peptide.Span) (peptide.Mass, bool) {
+	mass, known := r.Masses.Of(span.Start, span.End)
+	mass, positive := mass.Plus(r.Form.Delta)
+	return mass, known && positive
+}
+
+func (r *Row) variantMass(charge int) int64 {
+	mass, err := r.Variants.Residues.Mass(r.Variant, r.MassType)
+	if err != nil {
+		r.fail(err)
+	} else if mass <= 0 {
+		r.fail(fmt.Errorf("its modifications leave a mass of %s", mass))
+	}
+	if charge != 0 {
+		mass = mass.MZ(charge)
+	}
+	return roundSigned(mass)
+}
+
+// massUnit is the mass of the last digit that a table shows.
+const massUnit = peptide.Dalton / DecimalOne
+
+// RoundMass returns a mass as the value of a Decimal column. It rounds halves up.
+func RoundMass(mass peptide.Mass) int64 { return int64((mass + massUnit/2) / massUnit) }
+
+// roundSigned is RoundMass for an m/z that may be below zero, as that of a light ion with many negative charges is.
+func roundSigned(mass chem.Mass) int64 {
+	if mass < 0 {
+		return -RoundMass(peptide.Mass(-mass - 1))
+	}
+	return RoundMass(peptide.Mass(mass))
+}

@@ -1,0 +1,63 @@
+package rows
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/table"
+)
+
+// encoder prints the values of columns in a format that is text.
+type encoder struct {
+	format Format
+	// missing stands for a missing value.
+	missing string
+}
+
+func newEncoder(format Format, columns int) encoder {
+	switch {
+	case format == JSONL:
+		return encoder{format, "null"}
+	case format == CSV && columns == 1:
+		// Readers would skip a blank line.
+		return encoder{format, `""`}
+	default:
+		return encoder{format, ""}
+	}
+}
+
+// appendValue appends the value that a column has in a row.
+func (e *encoder) appendValue(dst []byte, c *column.Column, row *column.Row) []byte {
+	switch c.Type {
+	case column.Decimal:
+		if value, ok := c.Number(row); ok {
+			dst = slices.Grow(dst, numberRoom)
+			return dst[:putDecimal(dst[:cap(dst)], len(dst), value, c.Places)]
+		}
+	case column.Integer:
+		if value, ok := c.Number(row); ok {
+			return strconv.AppendInt(dst, value, 10)
+		}
+	case column.Bool:
+		value, _ := c.Number(row)
+		return strconv.AppendBool(dst, value != 0)
+	case column.Real:
+		if value := c.Float(row); !math.IsNaN(value) {
+			return appendReal(dst, value, c.Places)
+		}
+	default:
+		if text := c.Text(row); len(text) > 0 {
+			return e.format.AppendText(dst, text)
+		}
+	}
+	return append(dst, e.missing...)
+}
+
+func appendReal(dst []byte, value float64, places int) []byte {
+	if places == 0 {
+		return table.Cell(dst).Float(value)
+	}
+	return strconv.AppendFloat(dst, value, 'f', places, 64)
+}

@@ -1,0 +1,169 @@
+// Package mass weighs the peptides that a user lists. It writes a row for each of their modified forms, or for each fragment of those.
+package mass
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math/big"
+	"strings"
+	"unicode"
+
+	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/format/runs"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+)
+
+// Settings say how the peptides are modified and weighed, and what the table holds.
+type Settings struct {
+	Catalog   *chem.Catalog
+	Chemistry chem.Chemistry
+	MassType  chem.MassType
+	// Scheme and Modif both modify every peptide: the one by rules, and the other by slots and counts.
+	Scheme chem.Scheme
+	Modif  chem.Modif
+	// ShownModif is what the column "padded" shows.
+	ShownModif chem.Modif
+
+	// Ions, if there are any, make a row of each fragment at each of the Charges.
+	Ions    []chem.Ion
+	Charges []int
+
+	Columns []column.Column
+	// Format is TSV or CSV.
+	Format rows.Format
+	// CountOnly writes the number of rows in place of the table.
+	CountOnly bool
+	// Unbuffered writes each peptide's rows at once, for someone who is waiting for them.
+	Unbuffered bool
+}
+
+// Peptides visits each peptide in turn, and stops at the first error.
+type Peptides func(visit func(peptidelist.Peptide) error) error
+
+// Run writes the table, or its number of rows. After an error, out has the rows that came before it.
+func Run(ctx context.Context, out io.Writer, s Settings, peptides Peptides) error {
+	w := &weigher{
+		Settings:  s,
+		residues:  s.Chemistry.Residues(),
+		lowerCase: s.Chemistry.LowerCase(),
+		table:     rows.NewTable(out, column.MassTable, s.Format, s.Columns),
+		row:       column.Row{MassType: s.MassType, Modif: s.ShownModif},
+	}
+	if err := peptides(func(p peptidelist.Peptide) error { return w.add(ctx, p) }); err != nil {
+		// The first error is the one to tell.
+		_ = w.table.Flush()
+		return err
+	}
+	if s.CountOnly {
+		_, err := fmt.Fprintln(out, &w.count)
+		return err
+	}
+	return w.table.Finish()
+}
+
+// weigher is the state of one Run.
+type weigher struct {
+	Settings
+	residues *chem.Residues
+	// lowerCase has the letters that are custom residues.
+	lowerCase string
+	// listedMods is nil until a peptide comes with modifications in a cell of their own.
+	listedMods *runs.ListedMods
+
+	table *rows.Table
+	row   column.Row
+	// count is the number of rows, which can be beyond an int64.
+	count big.Int
+}
+
+func (w *weigher) add(ctx context.Context, p peptidelist.Peptide) error {
+	if strings.ContainsFunc(p.Text, unicode.IsControl) {
+		return fmt.Errorf("%.80q: expected one peptide, without tabs or control characters", p.Text)
+	}
+	// An error of ParseForm names the peptide already.
+	form, err := w.Catalog.ParseForm(p.Text, w.lowerCase)
+	if err != nil {
+		return err
+	}
+	if err := w.addForm(ctx, form, p); err != nil {
+		return fmt.Errorf("%.80s: %w", p.Text, err)
+	}
+	return nil
+}
+
+// addForm gives a parsed peptide its further modifications, and counts or writes the variants that result.
+func (w *weigher) addForm(ctx context.Context, form *chem.Form, p peptidelist.Peptide) (err error) {
+	if p.Mods != "" || p.Metadata != nil {
+		if w.listedMods == nil {
+			w.listedMods = runs.NewListedMods(w.Catalog, p.Metadata)
+		}
+		if form, err = w.listedMods.Add(form, p.Mods); err != nil {
+			return err
+		}
+	}
+	variants, err := w.Catalog.Variants(form, w.Modif, w.Scheme, w.residues)
+	if err != nil {
+		return err
+	}
+	if w.CountOnly {
+		return w.countRows(variants)
+	}
+	return w.writeVariants(ctx, variants)
+}
+
+func (w *weigher) countRows(variants *chem.Variants) error {
+	forms, err := variants.Count()
+	n := big.NewInt(forms)
+	if len(w.Ions) > 0 {
+		rowsPerForm := int64(variants.Length()-1) * int64(len(w.Ions)*len(w.Charges))
+		n.Mul(n, big.NewInt(rowsPerForm))
+	}
+	w.count.Add(&w.count, n)
+	return err
+}
+
+func (w *weigher) writeVariants(ctx context.Context, variants *chem.Variants) error {
+	if err := variants.CheckListable(); err != nil {
+		return err
+	}
+	w.row.Variants = variants
+	for form := range variants.All() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := w.writeForm(form); err != nil {
+			return err
+		}
+	}
+	if w.Unbuffered {
+		return w.table.Flush()
+	}
+	return nil
+}
+
+func (w *weigher) writeForm(form *chem.Form) error {
+	w.row.SetPeptide(form.Seq)
+	w.row.Variant = form
+	w.row.Charge = form.Charge
+	if len(w.Ions) == 0 {
+		return w.table.Write(&w.row)
+	}
+	for _, ion := range w.Ions {
+		masses, err := w.row.Variants.Residues.Fragments(form, ion, w.MassType)
+		if err != nil {
+			return err
+		}
+		for _, w.row.Charge = range w.Charges {
+			for i, mass := range masses {
+				w.row.Fragment = column.Fragment{Ion: ion, Length: i + 1, Mass: mass}
+				if err := w.table.Write(&w.row); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
