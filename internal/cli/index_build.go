@@ -154,7 +154,7 @@ func describeIndex(spec digest.Spec, s index.Summary, read proteome.Counts, outp
 	as.Peptides, as.Massless = s.Peptides, s.Massless
 	as.Proteins, as.Residues, as.Empty, as.Unlisted = s.Proteins, s.Residues, read.Empty, s.Unlisted
 	lines := []string{
-		strings.Replace(describeDigest(spec, as, output, took), "peptide", "distinct peptide", 1),
+		strings.Replace(recipeflags.DescribeDigest(spec, as, output, took), "peptide", "distinct peptide", 1),
 		fmt.Sprintf("  unique:  %s in one protein only", report.Counted(s.Unique, "peptide")),
 	}
 	if s.Settings.Decoys != decoy.None {

@@ -20,6 +20,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/plugincmd"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/rpgcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/signals"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
@@ -91,9 +92,9 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 	a.enzymes = recipeflags.NewEnzymes(configFile, a.plugins, term.Warn)
 	cobra.OnFinalize(a.plugins.Close)
 	root.AddCommand(
-		a.digestCommand(),
-		a.enzymesCommand(),
-		a.rpgCommand(),
+		digestcmd.Digest(term, configFile, a.plugins, a.enzymes),
+		digestcmd.Enzymes(term, a.plugins, a.enzymes),
+		rpgcmd.RPG(term, configFile),
 
 		digestcmd.Mass(configFile),
 

@@ -1,6 +1,8 @@
 package recipe
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -25,6 +27,24 @@ func (r Recipe) SchemeOf(mix Mix) chem.Scheme {
 		scheme.Rules = slices.Concat(scheme.Rules, e.EndRules)
 	}
 	return scheme
+}
+
+// ResolveEndMods sets the EndRules of each enzyme that modifies the ends that it makes.
+// It refuses those that clash with a fixed modification of the scheme.
+func (r Recipe) ResolveEndMods(catalog *chem.Catalog) error {
+	for _, mix := range r.Mixes {
+		for i, e := range mix {
+			if e.EndMod == "" {
+				continue
+			}
+			rules, err := catalog.Rules(e.EndMod, false)
+			if err := cmp.Or(err, chem.CheckFixed(slices.Concat(r.Scheme.Rules, rules))); err != nil {
+				return fmt.Errorf("%s: %w", e.Name, err)
+			}
+			mix[i].EndRules = rules
+		}
+	}
+	return nil
 }
 
 // FixedOnly returns the recipe with no modifications but the fixed ones of its scheme.

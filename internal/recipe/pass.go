@@ -63,7 +63,8 @@ func (r Recipe) Compile(newCutter Cutters) ([]Pass, error) {
 func (p *Pass) add(e Enzyme, cutter Cutter, seed uint64) {
 	p.cutters = append(p.cutters, cutter)
 	p.density = min(1, p.density+cutter.Density()*(1-e.Miscleavage))
-	p.Kernel.Proteases = append(p.Kernel.Proteases, peptide.Protease{Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed})
+	protease := peptide.Protease{Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed}
+	p.Kernel.Proteases = append(p.Kernel.Proteases, protease)
 	if e.Unspecific {
 		p.Kernel.Specificity = peptide.None
 	}

@@ -9,40 +9,50 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
-// Chemistry say what residues weigh and how they are modified.
+// Chemistry is the flags that say what residues weigh and how they are modified.
 type Chemistry struct {
 	Catalog  Catalog
 	variable []string
-	maxMods  flagvalue.Count
 	labels   []string
 	residues []string
-	byCounts bool
+	scheme   chem.Scheme
 }
 
+// Add gives a command all the flags but --by-counts.
 func (c *Chemistry) Add(flags *pflag.FlagSet) {
-	c.maxMods = 3
+	c.scheme.MaxVariable = 3
 	c.Catalog.Add(flags, "put `MOD[@SITES]` on every such site, as in Carbamidomethyl@C; repeatable")
 	flags.StringArrayVar(&c.variable, "variable-mod", nil, "give the forms with and without `MOD[@SITES]`, as in Phospho@STY; repeatable")
-	flags.Var(&c.maxMods, "max-mods", "most variable modifications on one peptide")
+	flags.Var((*flagvalue.Count)(&c.scheme.MaxVariable), "max-mods", "most variable modifications on one peptide")
 	flags.StringSliceVar(&c.labels, "label", nil, "label every residue with an `ISOTOPE`: 13C, 15N or both")
 	flags.StringArrayVar(&c.residues, "residue", nil, "define a residue as `LETTER=WEIGHT`, a formula or a mass; repeatable")
 }
 
+// AddByCountsFlag adds --by-counts.
 func (c *Chemistry) AddByCountsFlag(flags *pflag.FlagSet) {
-	flags.BoolVar(&c.byCounts, "by-counts", false, "one row for all forms that differ only in where their modifications are")
+	flags.BoolVar(&c.scheme.ByCounts, "by-counts", false, "one row for all forms that differ only in where their modifications are")
 }
 
+// AddMassTypeFlag adds --mass, whose default is what t holds.
 func AddMassTypeFlag(cmd *cobra.Command, t *chem.MassType) {
 	flagvalue.AddChoice(cmd, t, "mass", "", "kind of mass", chem.Monoisotopic, chem.Average).
 		Aliases = map[string]chem.MassType{"monoisotopic": chem.Monoisotopic, "avg": chem.Average}
 }
 
+// Resolve returns the weights of residues, all modifications that are known, and the rules of those that were asked for.
 func (c *Chemistry) Resolve() (chemistry chem.Chemistry, catalog *chem.Catalog, scheme chem.Scheme, err error) {
-	scheme = chem.Scheme{MaxVariable: int(c.maxMods), ByCounts: c.byCounts}
-	if chemistry, err = c.chemistry(); err == nil {
-		catalog, scheme.Rules, err = c.Catalog.Load()
+	for _, text := range c.labels {
+		if err := chemistry.AddLabel(text); err != nil {
+			return chemistry, nil, scheme, usage.Errorf("--label: %w", err)
+		}
 	}
-	if err != nil {
+	for _, text := range c.residues {
+		if err := chemistry.AddResidue(text); err != nil {
+			return chemistry, nil, scheme, usage.Errorf("--residue: %w", err)
+		}
+	}
+	scheme = c.scheme
+	if catalog, scheme.Rules, err = c.Catalog.Load(); err != nil {
 		return chemistry, nil, scheme, err
 	}
 	for _, text := range c.variable {
@@ -53,18 +63,4 @@ func (c *Chemistry) Resolve() (chemistry chem.Chemistry, catalog *chem.Catalog, 
 		scheme.Rules = append(scheme.Rules, rules...)
 	}
 	return chemistry, catalog, scheme, nil
-}
-
-func (c *Chemistry) chemistry() (chemistry chem.Chemistry, err error) {
-	for _, text := range c.labels {
-		if err := chemistry.AddLabel(text); err != nil {
-			return chemistry, usage.Errorf("--label: %w", err)
-		}
-	}
-	for _, text := range c.residues {
-		if err := chemistry.AddResidue(text); err != nil {
-			return chemistry, usage.Errorf("--residue: %w", err)
-		}
-	}
-	return chemistry, nil
 }

@@ -1,4 +1,3 @@
-// Package recipeflags has the flags that say what a digest is, which several commands share: enzymes, limits and modifications.
 package recipeflags
 
 import (

@@ -1,3 +1,5 @@
+// Package recipeflags has the flags that say what a digest is, which several commands share: its proteins,
+// enzymes, limits and modifications. It also words the summary in which those commands report on them.
 package recipeflags
 
 import (
@@ -22,15 +24,19 @@ const (
 	concurrent mode = "concurrent"
 )
 
-// Recipe say which peptides a digest makes.
+// Recipe is the flags that say which peptides a digest makes.
 type Recipe struct {
-	spec             recipe.Recipe
-	Names            []string
-	finder           *Enzymes
+	// Names are the values of --enzyme, as they were typed.
+	Names []string
+
+	// value is what the flags are bound to. The fields after it need work before they can be part of it.
+	value            recipe.Recipe
 	mode             mode
 	missed           flagvalue.Counts
 	miscleavage      flagvalue.Amounts
 	minMass, maxMass flagvalue.Amount
+
+	enzymes *Enzymes
 }
 
 // Add gives a command all the flags.
@@ -41,86 +47,81 @@ func (f *Recipe) Add(cmd *cobra.Command, enzymes *Enzymes) {
 		Aliases = map[string]mode{"sequential": separate}
 	flags.VarP(&f.missed, "missed", "m", "at most `N` missed cleavages (default 0); a list has one for each enzyme")
 	flags.Var(&f.miscleavage, "miscleavage", "fail at random on this `PERCENT` of sites; a list has one for each enzyme")
-	flags.Uint64Var(&f.spec.Seed, "seed", 1, "`N` that makes --miscleavage repeatable")
-	flags.Var((*flagvalue.Count)(&f.spec.Limits.MinLength), "min-length", "keep peptides of at least N residues")
-	flags.Var((*flagvalue.Count)(&f.spec.Limits.MaxLength), "max-length", "keep peptides of at most N residues")
+	flags.Uint64Var(&f.value.Seed, "seed", f.value.Seed, "`N` that makes --miscleavage repeatable")
+	f.addLengthFlags(flags)
 	f.AddPeptideFlags(cmd)
-	f.spec.PKa = peptide.IPC2
-	flagvalue.AddChoice(cmd, &f.spec.PKa, "pka", "", "pKa set of the pi column", peptide.IPC2, peptide.IPC, peptide.Stryer)
+	flagvalue.AddChoice(cmd, &f.value.PKa, "pka", "", "pKa set of the pi column", peptide.IPC2, peptide.IPC, peptide.Stryer)
 }
 
-// addEnzymeFlags and AddPeptideFlags are the ones that a comparison has too.
+// AddEnzymeFlags sets the defaults, and adds the flags that name enzymes. A comparison,
+// which has lists in place of the other flags, calls this and then AddPeptideFlags.
 func (f *Recipe) AddEnzymeFlags(cmd *cobra.Command, enzymes *Enzymes, defaults ...string) {
-	f.mode = separate
+	*f = Recipe{value: recipe.Default(), mode: separate, enzymes: enzymes}
 	cmd.Flags().StringSliceVarP(&f.Names, "enzyme", "e", defaults, "enzyme `NAME`; repeatable, and A+B is both at once")
 	flagvalue.Complete(cmd, "enzyme", enzymes.Names)
-	f.finder = enzymes
 	enzymes.AddFileFlag(cmd.Flags())
 }
 
+// AddPeptideFlags adds the flags for the masses and the ends of peptides.
 func (f *Recipe) AddPeptideFlags(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	f.spec.Specificity, f.spec.MassType = peptide.Full, peptide.Monoisotopic
-	flags.Var(&f.minMass, "min-mass", "keep peptides of at least `DA`")
-	flags.Var(&f.maxMass, "max-mass", "keep peptides of at most `DA`")
-	AddMassTypeFlag(cmd, &f.spec.MassType)
-	flagvalue.AddChoice(cmd, &f.spec.Specificity, "specificity", "", "which ends must be sites",
+	f.addMassFlags(cmd.Flags())
+	AddMassTypeFlag(cmd, &f.value.MassType)
+	flagvalue.AddChoice(cmd, &f.value.Specificity, "specificity", "", "which ends must be sites",
 		peptide.Full, peptide.Semi, peptide.NTerm, peptide.CTerm, peptide.None)
-	flags.BoolVar(&f.spec.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
+	cmd.Flags().BoolVar(&f.value.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
 }
 
-// Spec finds the enzymes, and checks the limits.
-func (f *Recipe) Spec(ctx context.Context) (spec recipe.Recipe, err error) {
-	spec = f.spec
-	limits := &spec.Limits
-	limits.MinMass, limits.MaxMass = peptide.MassOf(float64(f.minMass)), peptide.MassOf(float64(f.maxMass))
-	switch {
-	case limits.MaxLength != 0 && limits.MinLength > limits.MaxLength:
-		return spec, usage.Errorf("--min-length %d is above --max-length %d", limits.MinLength, limits.MaxLength)
-	case limits.MaxMass != 0 && limits.MinMass > limits.MaxMass:
-		return spec, usage.Errorf("--min-mass %s is above --max-mass %s", &f.minMass, &f.maxMass)
-	case slices.ContainsFunc(f.miscleavage, func(percent float64) bool { return percent > 100 }):
-		return spec, usage.Errorf("--miscleavage is a percentage, from 0 to 100")
+// Spec checks the flags, finds the enzymes, and returns the recipe. The plugins must be open.
+func (f *Recipe) Spec(ctx context.Context) (r recipe.Recipe, err error) {
+	if err := f.checkLimits(); err != nil {
+		return r, err
 	}
-	if spec.Mixes, err = f.mixes(ctx); err != nil {
-		return spec, err
+	if slices.ContainsFunc(f.miscleavage, func(percent float64) bool { return percent > 100 }) {
+		return r, usage.Errorf("--miscleavage is a percentage, from 0 to 100")
 	}
-	// One number limits all the sites in a peptide; a list, only each enzyme's own.
-	if spec.Missed = flagvalue.At(f.missed, 0); len(f.missed) > 1 {
-		spec.Missed = peptide.Unlimited
+	r = f.value
+	if r.Mixes, err = f.mixes(ctx); err != nil {
+		return r, err
 	}
-	specific := slices.ContainsFunc(slices.Concat(spec.Mixes...), func(e recipe.Enzyme) bool { return !e.Unspecific })
-	if len(f.missed) > 0 && (spec.Specificity == peptide.None || !specific) {
-		f.finder.warn("--missed has no effect on an unspecific digest; limit the length instead")
+	// One number limits all the sites in a peptide. A list limits only each enzyme's own.
+	r.Missed = flagvalue.At(f.missed, 0)
+	if len(f.missed) > 1 {
+		r.Missed = peptide.Unlimited
 	}
-	return spec, nil
+	if len(f.missed) > 0 && r.Unspecific() {
+		f.enzymes.warn("--missed has no effect on an unspecific digest; limit the length instead")
+	}
+	return r, nil
 }
 
-func (f *Recipe) mixes(ctx context.Context) ([]recipe.Mix, error) {
-	var mixes []recipe.Mix
+// mixes finds the enzymes, and pairs them in order with the values of --missed and --miscleavage.
+func (f *Recipe) mixes(ctx context.Context) (mixes []recipe.Mix, err error) {
 	n := 0
 	for _, names := range f.Names {
-		if len(mixes) == 0 || f.mode == separate {
-			mixes = append(mixes, nil)
-		}
+		var mix recipe.Mix
 		for name := range strings.SplitSeq(names, "+") {
-			entry, err := f.finder.Find(ctx, name)
+			entry, err := f.enzymes.Find(ctx, name)
 			if err != nil {
 				return nil, err
 			}
-			f.finder.WarnOfCaveat(entry.Enzyme)
-			mix := &mixes[len(mixes)-1]
-			*mix = append(*mix, recipe.Enzyme{Enzyme: entry.Enzyme, Missed: flagvalue.At(f.missed, n), Miscleavage: flagvalue.At(f.miscleavage, n) / 100})
+			f.enzymes.WarnOfCaveat(entry.Enzyme)
+			mix = append(mix, recipe.Enzyme{
+				Enzyme: entry.Enzyme, Missed: flagvalue.At(f.missed, n), Miscleavage: flagvalue.At(f.miscleavage, n) / 100,
+			})
 			n++
 		}
+		mixes = append(mixes, mix)
 	}
+	const wrongLength = "%s has %d values for %s; give one for all, or one for each"
 	switch {
 	case n == 0:
 		return nil, usage.Errorf("--enzyme needs a name")
 	case len(f.missed) > 1 && len(f.missed) != n:
-		return nil, usage.Errorf("--missed has %d values for %s; give one for all, or one for each", len(f.missed), report.Counted(n, "enzyme"))
+		return nil, usage.Errorf(wrongLength, "--missed", len(f.missed), report.Counted(n, "enzyme"))
 	case len(f.miscleavage) > 1 && len(f.miscleavage) != n:
-		return nil, usage.Errorf("--miscleavage has %d values for %s; give one for all, or one for each", len(f.miscleavage), report.Counted(n, "enzyme"))
+		return nil, usage.Errorf(wrongLength, "--miscleavage", len(f.miscleavage), report.Counted(n, "enzyme"))
+	case f.mode == concurrent:
+		return []recipe.Mix{slices.Concat(mixes...)}, nil
 	}
 	return mixes, nil
 }

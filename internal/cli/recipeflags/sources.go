@@ -14,25 +14,31 @@ import (
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
-// Sources say which proteins are digested, beside the files that are named.
+// Sources is the flags that say which proteins are digested, beside the files that are named.
 type Sources struct {
+	// Sequences are the values of -s.
 	Sequences []string
-	List      string
+	// List is the file of --proteins.
+	List string
 }
 
+// Add gives a command the flags.
 func (f *Sources) Add(flags *pflag.FlagSet) {
 	flags.StringArrayVarP(&f.Sequences, "sequence", "s", nil, "digest this `SEQUENCE` instead of files; repeatable")
 	flags.StringVar(&f.List, "proteins", "", "digest only the proteins listed in `FILE`")
 }
 
-// read returns the sources, and the listed proteins or nil.
+// Read returns the sources, and the listed proteins or nil. lowerCase has the letters of the user's own residues.
 func (f *Sources) Read(ctx context.Context, paths []string, lowerCase string) (sources []proteome.Source, listed []string, err error) {
-	if sources, err = OpenSources(ctx, paths, f.Sequences, lowerCase); err == nil && f.List != "" {
-		listed, err = fasta.ReadNames(f.List)
+	sources, err = OpenSources(ctx, paths, f.Sequences, lowerCase)
+	if err != nil || f.List == "" {
+		return sources, nil, err
 	}
+	listed, err = fasta.ReadNames(f.List)
 	return sources, listed, err
 }
 
+// OpenSources returns the typed sequences, or else the files at paths, or else standard input if that is redirected.
 func OpenSources(ctx context.Context, paths, sequences []string, lowerCase string) ([]proteome.Source, error) {
 	switch {
 	case len(sequences) > 0 && len(paths) > 0:
@@ -57,6 +63,7 @@ func OpenSources(ctx context.Context, paths, sequences []string, lowerCase strin
 	return sources, nil
 }
 
+// TypedName is the name of the protein of a single -s.
 const TypedName = "input"
 
 // typedSequences names them "input", or "input1", "input2" and so on.

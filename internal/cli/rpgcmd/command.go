@@ -1,6 +1,9 @@
-package cli
+// Package rpgcmd is the command rpg, a drop-in replacement for Rapid Peptides Generator (RPG).
+// Scripts read its questions and errors, so those keep RPG's wording.
+package rpgcmd
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -13,48 +16,44 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/format/rpg"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
 
 // rpgVersion is the release whose behaviour the command has, as scripts expect to read it.
 const rpgVersion = "rpg 2.0.2 from 2023-10-06"
 
-type rpgFlags struct {
-	input, sequence, remove, name, output string
-	enzymes, miscleavage, theoretical     []string
-	rules, exceptions                     []string
+// options are the values of the flags.
+type options struct {
+	// Exactly one of these actions is asked for.
+	input, sequence string
+	list, add       bool
+	remove          string
 
-	mode   string
-	format rows.Format
-	pKa    peptide.PKaSet
-	mass   string
+	enzymeOptions
+	seed uint64
 
-	list, add, randomName, quiet, nonInteractive, version bool
-	processes, verbosity                                  int
+	format     rows.Format
+	pKa        peptide.PKaSet
+	mass       string
+	output     string
+	randomName bool
 
-	seed  uint64
-	fleet fleetflags.Flags
+	// newEnzyme is what -a adds without asking.
+	newEnzyme enzyme.Definition
+
+	quiet, nonInteractive, version bool
+	verbosity, processes           int
+	fleet                          fleetflags.Flags
 }
 
-// rpgError is printed as RPG prints its own: "Input Error: ...".
-type rpgError struct {
-	kind string
-	error
-}
-
-// Prefix takes the place of "pepfleet: ".
-func (e rpgError) Prefix() string { return e.kind + "Error: " }
-
-func (e rpgError) Unwrap() error { return e.error }
-
-func rpgErrorf(kind, format string, args ...any) error {
-	return rpgError{kind, fmt.Errorf(format, args...)}
-}
-
-func (a *app) rpgCommand() *cobra.Command {
-	f := &rpgFlags{mode: "sequential", format: rows.FASTA, pKa: peptide.IPC2, mass: "avg"}
+// RPG returns the command rpg. It parses its own flags, as Python's argparse does, and only then applies the configuration.
+func RPG(term *terminal.Terminal, configFile *config.File) *cobra.Command {
+	f := &options{enzymeOptions: enzymeOptions{mode: "sequential"}, format: rows.FASTA, pKa: peptide.IPC2, mass: "avg"}
 	cmd := &cobra.Command{
 		Use:   "rpg (-i FILE | -s SEQUENCE | -l | -a | -b ENZYME)",
 		Short: "Run as Rapid Peptides Generator, with its flags and output",
@@ -66,16 +65,16 @@ link to pepfleet under the name "rpg" runs this command.`,
   pepfleet rpg -a -n -y HisCut -x '(H,)' -z '(H,)(P)'`,
 		DisableFlagParsing: true,
 		PersistentPreRunE: func(cmd *cobra.Command, args []string) error {
-			if err := parseArgparse(cmd.Flags(), args, func(flag *pflag.Flag) bool { return !config.IsConfigurable(flag) && flag.Name != "config" }); err != nil {
+			if err := parseArgparse(cmd.Flags(), args, isFlagOfRPG); err != nil {
 				return err
 			}
-			return a.config.Apply(cmd)
+			return configFile.Apply(cmd)
 		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if cmd.Flags().Changed("help") {
 				return cmd.Help()
 			}
-			return a.rpg(cmd.Context(), cmd.Flags(), f)
+			return f.run(cmd.Context(), cmd.Flags(), term)
 		},
 	}
 	flags := cmd.Flags()
@@ -85,7 +84,8 @@ link to pepfleet under the name "rpg" runs this command.`,
 	flags.StringArrayVarP(&f.enzymes, "enzymes", "e", nil, "`ENZYMES` by id or name, such as -e 2 Trypsin; asked for if absent")
 	flagvalue.AddChoice(cmd, &f.mode, "digest", "d", "digestion mode", "s", "sequential", "c", "concurrent")
 	flags.StringArrayVarP(&f.miscleavage, "miscleavage", "m", nil, "`PERCENTAGES` of random miscleavage, one for each enzyme")
-	flags.StringArrayVarP(&f.theoretical, "theoretical", "t", nil, "all peptides with up to these `NUMBERS` of miscleavages, one for each enzyme")
+	flags.StringArrayVarP(&f.theoretical, "theoretical", "t", nil,
+		"all peptides with up to these `NUMBERS` of miscleavages, one for each enzyme")
 	flagvalue.AddChoice(cmd, &f.format, "fmt", "f", "output format", rows.FASTA, rows.CSV, rows.TSV)
 	flagvalue.AddChoice(cmd, &f.pKa, "pka", "p", "pKa set", peptide.IPC2, peptide.IPC, peptide.Stryer)
 	flagvalue.AddChoice(cmd, &f.mass, "mass", "w", "kind of mass", "avg", "mono")
@@ -97,22 +97,22 @@ link to pepfleet under the name "rpg" runs this command.`,
 	flags.IntVarP(&f.processes, "processes", "c", 0, "use `N` cores (default: all)")
 	flags.BoolVarP(&f.list, "list", "l", false, "list the enzymes")
 	flags.BoolVarP(&f.add, "addenzyme", "a", false, "define an enzyme, by answering questions or with -n -y -x -z")
-	flags.StringVarP(&f.name, "enzname", "y", "", "the new enzyme's `NAME`")
-	flags.StringArrayVarP(&f.rules, "cleave", "x", nil, "the new enzyme's `RULES`")
-	flags.StringArrayVarP(&f.exceptions, "exception", "z", nil, "the new enzyme's `EXCEPTIONS`")
+	flags.StringVarP(&f.newEnzyme.Name, "enzname", "y", "", "the new enzyme's `NAME`")
+	flags.StringArrayVarP(&f.newEnzyme.Rules, "cleave", "x", nil, "the new enzyme's `RULES`")
+	flags.StringArrayVarP(&f.newEnzyme.Exceptions, "exception", "z", nil, "the new enzyme's `EXCEPTIONS`")
 	flags.StringVarP(&f.remove, "delenzyme", "b", "", "delete an `ENZYME` of your own")
 	flags.BoolVar(&f.version, "version", false, "print the version of RPG that this matches")
 	// Settings meant for pepfleet's own commands must not change what an RPG script does.
 	flags.VisitAll(config.CommandLineOnly)
 	flags.Uint64Var(&f.seed, "seed", 0, "`N` that makes -m repeatable (default: random)")
-	f.fleet.Add(cmd, a.term)
+	f.fleet.Add(cmd, term)
 	return cmd
 }
 
-// errQuit is the answer "q".
-var errQuit = errors.New("quit")
+// isFlagOfRPG is false for the flags that pepfleet adds. They must not make a shortened name ambiguous that RPG accepts.
+func isFlagOfRPG(flag *pflag.Flag) bool { return !config.IsConfigurable(flag) && flag.Name != "config" }
 
-func (a *app) rpg(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags) (err error) {
+func (f *options) run(ctx context.Context, flags *pflag.FlagSet, term *terminal.Terminal) (err error) {
 	if f.version {
 		_, err := fmt.Println(rpgVersion)
 		return err
@@ -120,32 +120,37 @@ func (a *app) rpg(ctx context.Context, flags *pflag.FlagSet, f *rpgFlags) (err e
 	if err := f.check(flags); err != nil {
 		return usage.Wrap(err)
 	}
-	ask := newPrompter(ctx, os.Stdin, os.Stdout)
+	p := &prompter{ctx: ctx, in: bufio.NewScanner(os.Stdin), out: os.Stdout, term: term}
 	switch {
 	case f.list:
-		err = listRPGEnzymes()
+		err = listEnzymes(os.Stdout)
+	case f.add && f.nonInteractive:
+		err = addEnzyme(f.newEnzyme, p.warn)
 	case f.add:
-		err = a.addRPGEnzymes(f, ask)
+		err = askForNewEnzymes(p)
 	case flags.Changed("delenzyme"):
-		err = deleteRPGEnzyme(f.remove)
+		err = editUserFile(func(file *rpg.UserFile) error { return file.Delete(f.remove) })
 	default:
-		err = a.rpgDigest(ctx, flags, f, ask)
+		err = f.digest(ctx, flags, p)
 	}
-	if errors.Is(err, errQuit) {
+	if err == nil || errors.Is(err, errQuit) {
 		return nil
 	}
-	if _, ok := errors.AsType[rpgError](err); err != nil && !ok {
-		return rpgError{"", err}
+	if _, ok := errors.AsType[rpgError](err); ok {
+		return err
 	}
-	return err
+	return rpgError{otherError, err}
 }
 
-func (f *rpgFlags) check(flags *pflag.FlagSet) error {
+// check refuses flags that do not go together, in the words of argparse.
+func (f *options) check(flags *pflag.FlagSet) error {
 	actions := []string{"addenzyme", "delenzyme", "inputdata", "list", "sequence"}
-	for _, group := range [][]string{actions, {"miscleavage", "theoretical"}, {"outputfile", "randomname"}, {"quiet", "verbose"}} {
+	exclusive := [][]string{actions, {"miscleavage", "theoretical"}, {"outputfile", "randomname"}, {"quiet", "verbose"}}
+	for _, group := range exclusive {
 		given := slices.DeleteFunc(slices.Clone(group), func(name string) bool { return !flags.Changed(name) })
 		if len(given) > 1 {
-			return fmt.Errorf("argument %s: not allowed with argument %s", optionName(flags.Lookup(given[1])), optionName(flags.Lookup(given[0])))
+			first, second := flags.Lookup(given[0]), flags.Lookup(given[1])
+			return fmt.Errorf("argument %s: not allowed with argument %s", optionName(second), optionName(first))
 		}
 	}
 	switch {
@@ -153,12 +158,10 @@ func (f *rpgFlags) check(flags *pflag.FlagSet) error {
 		return errors.New("one of the arguments -a/--addenzyme -b/--delenzyme -i/--inputdata -l/--list -s/--sequence is required")
 	case flags.Changed("processes") && f.processes < 1:
 		return errors.New("argument -c/--processes should be greater than 0")
-	case f.add && f.nonInteractive && f.name == "":
+	case f.add && f.nonInteractive && f.newEnzyme.Name == "":
 		return errors.New("argument -y/--enzname is mandatory")
-	case f.add && f.nonInteractive && len(f.rules) == 0:
+	case f.add && f.nonInteractive && len(f.newEnzyme.Rules) == 0:
 		return errors.New("argument -x/--cleave is mandatory")
 	}
 	return f.fleet.Check()
 }
-
-func (a *app) rpgWarn(message string) { a.term.Printf("Warning: %s", message) }

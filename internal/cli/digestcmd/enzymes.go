@@ -1,7 +1,6 @@
-package cli
+package digestcmd
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +12,9 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -21,7 +22,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
-func (a *app) enzymesCommand() *cobra.Command {
+// Enzymes returns the command enzymes, with its subcommands.
+func Enzymes(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "enzymes",
 		Short: "List and explain enzymes, and keep your own",
@@ -35,15 +37,15 @@ Case, spaces, "-" and "_" are ignored.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	a.enzymes.AddFileFlag(cmd.PersistentFlags())
-	list, show := a.listEnzymesCommand(), a.showEnzymeCommand()
-	a.plugins.AddWithoutOptions(list.Flags())
-	a.plugins.Add(show.Flags())
-	cmd.AddCommand(list, show, a.addEnzymeCommand(), a.removeEnzymeCommand())
+	enzymes.AddFileFlag(cmd.PersistentFlags())
+	list, show := listEnzymesCommand(plugins, enzymes), showEnzymeCommand(plugins, enzymes)
+	plugins.AddWithoutOptions(list.Flags())
+	plugins.Add(show.Flags())
+	cmd.AddCommand(list, show, addEnzymeCommand(term, enzymes), removeEnzymeCommand(term, enzymes))
 	return cmd
 }
 
-func (a *app) listEnzymesCommand() *cobra.Command {
+func listEnzymesCommand(plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
 	return &cobra.Command{
 		Use:       "list [CATALOGUE]",
 		Short:     "List the enzymes and their rules, as TSV",
@@ -51,11 +53,11 @@ func (a *app) listEnzymesCommand() *cobra.Command {
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 		ValidArgs: enzyme.Catalogues(),
 		RunE: func(cmd *cobra.Command, catalogue []string) error {
-			if err := a.plugins.Open(cmd.Context(), ""); err != nil {
+			if err := plugins.Open(cmd.Context(), ""); err != nil {
 				return err
 			}
-			a.plugins.LoadFolder(cmd.Context())
-			registry, err := a.enzymes.Registry()
+			plugins.LoadFolder(cmd.Context())
+			registry, err := enzymes.Registry()
 			if err != nil {
 				return err
 			}
@@ -63,7 +65,8 @@ func (a *app) listEnzymesCommand() *cobra.Command {
 			table.WriteString("name\tcatalogue\taliases\tcuts\n")
 			for _, e := range registry {
 				if len(catalogue) == 0 || e.Catalogue == catalogue[0] {
-					fmt.Fprintf(&table, "%s\t%s\t%s\t%s\n", e.Name, e.Catalogue, strings.Join(e.OtherNames(), ";"), strings.Join(e.Describe(), "; "))
+					fmt.Fprintf(&table, "%s\t%s\t%s\t%s\n",
+						e.Name, e.Catalogue, strings.Join(e.OtherNames(), ";"), strings.Join(e.Describe(), "; "))
 				}
 			}
 			_, err = os.Stdout.WriteString(table.String())
@@ -72,18 +75,18 @@ func (a *app) listEnzymesCommand() *cobra.Command {
 	}
 }
 
-func (a *app) showEnzymeCommand() *cobra.Command {
+func showEnzymeCommand(plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
 	return &cobra.Command{
 		Use:               "show NAME [SEQUENCE]",
 		Short:             "Explain an enzyme's rule in words and on an example",
 		Example:           "  pepfleet enzymes show rpg:42\n  pepfleet enzymes show trypsin AAKPGGWKPCCRDD",
 		Args:              cobra.RangeArgs(1, 2),
-		ValidArgsFunction: flagvalue.Completion(a.enzymes.Names),
+		ValidArgsFunction: flagvalue.Completion(enzymes.Names),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := a.plugins.Open(cmd.Context(), ""); err != nil {
+			if err := plugins.Open(cmd.Context(), ""); err != nil {
 				return err
 			}
-			entry, err := a.enzymes.Find(cmd.Context(), args[0])
+			entry, err := enzymes.Find(cmd.Context(), args[0])
 			if err != nil {
 				return err
 			}
@@ -93,50 +96,55 @@ func (a *app) showEnzymeCommand() *cobra.Command {
 					return usage.Wrap(err)
 				}
 			}
-			page, err := a.explainEnzyme(cmd.Context(), entry, example)
-			if err == nil {
-				_, err = os.Stdout.WriteString(page)
+			marked, err := markSites(cmd.Context(), plugins.Host, entry.Enzyme, example)
+			if err != nil {
+				return err
 			}
+			_, err = os.Stdout.WriteString(explainEnzyme(entry, marked))
 			return err
 		},
 	}
 }
 
-func (a *app) explainEnzyme(ctx context.Context, e enzyme.Entry, example []byte) (string, error) {
-	cutter, err := plugin.NewCutter(a.plugins.Host, e.Enzyme)
-	if err == nil {
-		err = cutter.Prepare(ctx, [][]byte{example})
-	}
+// markSites returns a sequence with "|" wherever an enzyme cuts it.
+func markSites(ctx context.Context, host *plugin.Host, e enzyme.Enzyme, seq []byte) (string, error) {
+	cutter, err := plugin.NewCutter(host, e)
 	if err != nil {
 		return "", err
 	}
-	var chains []string
-	for chain := range bytes.SplitSeq(example, []byte{peptide.Stop}) {
-		marked := bytes.Clone(chain)
-		for _, site := range slices.Backward(cutter.AppendSites(nil, chain)) {
-			marked = slices.Insert(marked, int(site), '|')
-		}
-		if chains = append(chains, string(marked)); e.Unspecific {
-			chains[len(chains)-1] = strings.Join(strings.Split(string(chain), ""), "|")
-		}
+	if err := cutter.Prepare(ctx, [][]byte{seq}); err != nil {
+		return "", err
 	}
+	sites := peptide.AppendProteinSites(nil, cutter, seq)
+	var marked []byte
+	for i, residue := range seq {
+		isBond := i > 0 && residue != peptide.Stop && seq[i-1] != peptide.Stop
+		if _, isSite := slices.BinarySearch(sites, int32(i)); isSite || e.Unspecific && isBond {
+			marked = append(marked, '|')
+		}
+		marked = append(marked, residue)
+	}
+	return string(marked), nil
+}
+
+func explainEnzyme(e enzyme.Entry, example string) string {
 	page := fmt.Sprintf("name:     %s\n", e.Name)
 	if names := e.OtherNames(); len(names) > 0 {
 		page += fmt.Sprintf("also:     %s\n", strings.Join(names, ", "))
 	}
 	page += fmt.Sprintf("cuts:     %s\n", strings.Join(e.Describe(), "\n          "))
 	page += "          (residues around a cut are ... P2 P1 | P1' P2' ...)\n"
-	page += fmt.Sprintf("example:  %s\n", strings.Join(chains, string(peptide.Stop)))
+	page += fmt.Sprintf("example:  %s\n", example)
 	if e.EndMod != "" {
 		page += fmt.Sprintf("adds:     %s\n", e.EndMod)
 	}
 	if e.Caveat != "" {
 		page += fmt.Sprintf("note:     %s\n", e.Caveat)
 	}
-	return page, nil
+	return page
 }
 
-func (a *app) addEnzymeCommand() *cobra.Command {
+func addEnzymeCommand(term *terminal.Terminal, enzymes *recipeflags.Enzymes) *cobra.Command {
 	var d enzyme.Definition
 	cmd := &cobra.Command{
 		Use:   "add NAME --rule RULE... [--exception RULE...]",
@@ -156,22 +164,22 @@ to it. Give --rule and --exception once for each.`,
 		RunE: func(_ *cobra.Command, args []string) error {
 			d.Name = args[0]
 			defer recipeflags.LockEnzymeFiles()()
-			enzymes, path, err := a.enzymes.LoadFile()
+			file, path, err := enzymes.LoadFile()
 			if err != nil {
 				return err
 			}
-			if err := enzymes.Add(d); err != nil {
+			if err := file.Add(d); err != nil {
 				return usage.Wrap(err)
 			}
-			if err := enzymes.Save(); err != nil {
+			if err := file.Save(); err != nil {
 				return err
 			}
-			added := enzymes.Enzymes[len(enzymes.Enzymes)-1]
-			a.enzymes.WarnOfCaveat(added)
+			added := file.Enzymes[len(file.Enzymes)-1]
+			enzymes.WarnOfCaveat(added)
 			if hidden, err := enzyme.NewRegistry(nil).Find(d.Name); err == nil {
-				a.term.Warn(fmt.Sprintf("%q now means your enzyme; the built-in one is still %q", d.Name, hidden.Name))
+				term.Warn(fmt.Sprintf("%q now means your enzyme; the built-in one is still %q", d.Name, hidden.Name))
 			}
-			a.term.Notef("added %s to %s; it cuts %s", d.Name, path, strings.Join(added.Describe(), "; "))
+			term.Notef("added %s to %s; it cuts %s", d.Name, path, strings.Join(added.Describe(), "; "))
 			return nil
 		},
 	}
@@ -181,7 +189,7 @@ to it. Give --rule and --exception once for each.`,
 	return cmd
 }
 
-func (a *app) removeEnzymeCommand() *cobra.Command {
+func removeEnzymeCommand(term *terminal.Terminal, enzymes *recipeflags.Enzymes) *cobra.Command {
 	return &cobra.Command{
 		Use:     "remove NAME",
 		Short:   "Remove an enzyme of your own",
@@ -189,17 +197,17 @@ func (a *app) removeEnzymeCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			defer recipeflags.LockEnzymeFiles()()
-			enzymes, path, err := a.enzymes.LoadFile()
+			file, path, err := enzymes.LoadFile()
 			if err != nil {
 				return err
 			}
-			if !enzymes.Remove(strings.TrimPrefix(args[0], enzyme.User+":")) {
+			if !file.Remove(strings.TrimPrefix(args[0], enzyme.User+":")) {
 				return fmt.Errorf("%s has no enzyme %q; only your own can be removed", path, args[0])
 			}
-			if err := enzymes.Save(); err != nil {
+			if err := file.Save(); err != nil {
 				return err
 			}
-			a.term.Notef("removed %s from %s", args[0], path)
+			term.Notef("removed %s from %s", args[0], path)
 			return nil
 		},
 	}

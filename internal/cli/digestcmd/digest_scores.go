@@ -1,7 +1,9 @@
-package cli
+package digestcmd
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -24,8 +26,8 @@ func (f *scoreFlags) add(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&f.filters, "filter", nil, "keep rows that meet a `TEST` on such a column, as in 'retention>=20'; repeatable")
 }
 
-// settle adds scorers and filters to spec, and returns the names of the columns.
-func (f *scoreFlags) settle(ctx context.Context, plugins *pluginflags.Flags, spec *digest.Spec) (columns []string, err error) {
+// applyTo adds scorers and filters to spec, and returns the names of the columns.
+func (f *scoreFlags) applyTo(ctx context.Context, spec *digest.Spec, plugins *pluginflags.Flags) (columns []string, err error) {
 	for _, name := range f.scorers {
 		p, ref, err := plugins.Use(ctx, name, pluginflags.PeptideScorer)
 		if err != nil {
@@ -34,7 +36,8 @@ func (f *scoreFlags) settle(ctx context.Context, plugins *pluginflags.Flags, spe
 		if slices.Contains(p.GetColumns(), column.NProteins) {
 			return nil, usage.Errorf("a scorer's column %q has the name of another column", column.NProteins)
 		}
-		spec.Scorers, columns = append(spec.Scorers, digest.Scorer{Ref: ref, Columns: len(p.GetColumns())}), append(columns, p.GetColumns()...)
+		spec.Scorers = append(spec.Scorers, digest.Scorer{Ref: ref, Columns: len(p.GetColumns())})
+		columns = append(columns, p.GetColumns()...)
 	}
 	if spec.Index != nil {
 		columns = append(columns, column.NProteins)
@@ -42,27 +45,30 @@ func (f *scoreFlags) settle(ctx context.Context, plugins *pluginflags.Flags, spe
 	for _, test := range f.filters {
 		filter, err := parseFilter(test, columns)
 		if err != nil {
-			return nil, err
+			return nil, usage.Errorf("--filter %q: %w", test, err)
 		}
 		spec.Filters = append(spec.Filters, filter)
 	}
 	return columns, nil
 }
 
+// parseFilter turns a test such as "retention>=20" into an inclusive range of one of the columns.
 func parseFilter(test string, columns []string) (digest.Filter, error) {
-	filter := digest.Filter{Min: -math.MaxFloat64, Max: math.MaxFloat64}
-	parts := regexp.MustCompile(`^\s*(\w+)\s*(<=|>=|<|>|==?)\s*(\S+)\s*$`).FindStringSubmatch(test)
-	if parts == nil {
-		return filter, usage.Errorf("--filter %q: expected a column, one of < <= = >= >, and a number; mind the shell, and use quotes", test)
+	match := regexp.MustCompile(`^\s*(\w+)\s*(<=|>=|<|>|==?)\s*(\S+)\s*$`).FindStringSubmatch(test)
+	if match == nil {
+		return digest.Filter{}, errors.New("expected a column, one of < <= = >= >, and a number; mind the shell, and use quotes")
 	}
-	if filter.Column = slices.Index(columns, strings.ToLower(parts[1])); filter.Column < 0 {
-		return filter, usage.Errorf("--filter %q: it takes a column that --score or --index adds, and those are %q", test, columns)
+	name, operator, number := match[1], match[2], match[3]
+	// The open ends are finite, because JSON has no infinity.
+	filter := digest.Filter{Column: slices.Index(columns, strings.ToLower(name)), Min: -math.MaxFloat64, Max: math.MaxFloat64}
+	x, err := strconv.ParseFloat(number, 64)
+	switch {
+	case filter.Column < 0:
+		return filter, fmt.Errorf("it takes a column that --score or --index adds, and those are %q", columns)
+	case err != nil || math.IsNaN(x) || math.IsInf(x, 0):
+		return filter, fmt.Errorf("%s is not a number", number)
 	}
-	x, err := strconv.ParseFloat(parts[3], 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-		return filter, usage.Errorf("--filter %q: %s is not a number", test, parts[3])
-	}
-	switch parts[2] {
+	switch operator {
 	case "<":
 		filter.Max = math.Nextafter(x, filter.Min)
 	case ">":

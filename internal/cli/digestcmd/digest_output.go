@@ -1,4 +1,4 @@
-package cli
+package digestcmd
 
 import (
 	"cmp"
@@ -24,17 +24,19 @@ type rowFlags struct {
 }
 
 func (f *rowFlags) add(cmd *cobra.Command) {
-	f.TableFlags.Add(cmd, "protein,start,end,missed,sequence,mass", column.DigestTable.Names, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL, rows.Parquet)
-	cmd.Flags().StringVar(&f.parts, "parts", "", "have the workers write part files to `DIR` or s3://BUCKET/PREFIX; the same command resumes")
+	const defaultColumns = "protein,start,end,missed,sequence,mass"
+	f.Add(cmd, defaultColumns, column.DigestTable.Names, rows.TSV, rows.CSV, rows.FASTA, rows.JSONL, rows.Parquet)
+	cmd.Flags().StringVar(&f.parts, "parts", "",
+		"have the workers write part files to `DIR` or s3://BUCKET/PREFIX; the same command resumes")
 	flagvalue.AddChoice(cmd, &f.compression, "compress", "", "compression, if not that of -o's extension", output.Gzip, output.Zstd).
 		Aliases = map[string]output.Compression{"gzip": output.Gzip, "zstd": output.Zstd}
 }
 
 // named reports that the rows do not go to standard output.
-func (f *rowFlags) named() bool { return f.File != "" && f.File != "-" || f.parts != "" }
+func (f *rowFlags) named() bool { return !files.IsStandardOutput(f.File) || f.parts != "" }
 
-// settle sets the layout and compression of a spec that is otherwise complete.
-func (f *rowFlags) settle(spec *digest.Spec, scores []string) (err error) {
+// applyTo sets the layout and compression of a spec that is otherwise complete.
+func (f *rowFlags) applyTo(spec *digest.Spec, scores []string) (err error) {
 	if err := f.ChooseFormat(); err != nil {
 		return err
 	}
@@ -46,7 +48,8 @@ func (f *rowFlags) settle(spec *digest.Spec, scores []string) (err error) {
 	case f.parts == "-":
 		return usage.Errorf("--parts needs a folder; without it, rows go to standard output")
 	case isParquet && byName != output.Plain:
-		return usage.Errorf("cannot write %s: Parquet is compressed inside; end the name in .parquet, and add --compress %s", f.File, byName)
+		return usage.Errorf("cannot write %s: Parquet is compressed inside; end the name in .parquet, and add --compress %s",
+			f.File, byName)
 	case !isParquet && f.parts == "" && f.named() && f.compression != output.Plain && f.compression != byName:
 		return usage.Errorf("with --compress %s, the name of %s must end in .%[1]s", f.compression, f.File)
 	case (isParquet || f.compression != output.Plain) && !f.named() && terminal.Is(os.Stdout):

@@ -1,0 +1,151 @@
+package digestcmd
+
+import (
+	"context"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/job/survey"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+)
+
+// digestCommand has the flags of the command digest.
+type digestCommand struct {
+	term    *terminal.Terminal
+	plugins *pluginflags.Flags
+
+	sources recipeflags.Sources
+	recipe  recipeflags.Recipe
+	mods    modFlags
+	output  rowFlags
+	count   bool
+	index   indexFlags
+	scores  scoreFlags
+	fleet   fleetflags.Flags
+}
+
+// Digest returns the command digest.
+func Digest(term *terminal.Terminal, configFile *config.File, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
+	c := &digestCommand{term: term, plugins: plugins}
+	cmd := &cobra.Command{
+		Use:   "digest [FILE... | - | -s SEQUENCE]",
+		Short: "Digest proteins into peptides",
+		Long: `Digest FASTA or FASTQ files, plain or compressed, into one row for each peptide.
+"-" reads standard input. Positions count from 1 and include both ends; masses
+are neutral. Rows are ordered by protein, enzyme, start, end and modified form.
+
+Columns: ` + strings.Join(column.DigestTable.Names(), " "),
+		Example: `  pepfleet digest proteome.fasta.gz -m 2 --min-length 7 --max-length 50 -o peptides.tsv
+  pepfleet digest -s MKWVTFISLLLLFSSAYSRGVFRR -e chymotrypsin --columns sequence,mass,pi
+  pepfleet digest proteome.fasta -e trypsin -e glu-c --mode concurrent -o peptides.fasta.gz
+  pepfleet digest proteome.fasta --fixed-mod Carbamidomethyl@C --variable-mod Oxidation@M
+  pepfleet digest proteome.fasta -e unspecific --min-length 8 --max-length 11 --count
+  pepfleet digest proteome.fasta --index peptides --unique --proteins targets.txt
+  pepfleet digest proteome.fasta --nats nats://127.0.0.1:4222 -o peptides.csv
+  pepfleet digest uniprot.fasta --nats nats://127.0.0.1:4222 --parts s3://lab/peptides -f parquet`,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			return c.run(cmd.Context(), paths, []string{enzymes.File, configFile.Path})
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	c.sources.Add(flags)
+	c.recipe.Add(cmd, enzymes)
+	c.mods.add(flags)
+	c.output.add(cmd)
+	flags.BoolVar(&c.count, "count", false, "print only the number of rows")
+	c.index.add(flags)
+	c.scores.add(flags)
+	plugins.Add(flags)
+	c.fleet.Add(cmd, term)
+	return cmd
+}
+
+// run digests the files at paths. The output may replace neither those nor the settingsFiles.
+func (c *digestCommand) run(ctx context.Context, paths, settingsFiles []string) (err error) {
+	began := time.Now()
+	defer c.fleet.Open(ctx)()
+	job := &digest.Job{Warn: c.term.Warn}
+	if job.Spec, err = c.spec(ctx); err != nil {
+		return err
+	}
+	if job.Sources, job.Proteins, err = c.sources.Read(ctx, paths, job.Spec.Chemistry.LowerCase()); err != nil {
+		return err
+	}
+	summary, err := c.write(ctx, job, slices.Concat(paths, settingsFiles))
+	if err != nil {
+		return err
+	}
+	c.index.warnOfForeignPeptides(summary.Foreign, c.term.Warn)
+	c.term.Notef("%s", recipeflags.DescribeDigest(job.Spec, summary, c.output.File+c.output.parts, time.Since(began)))
+	return nil
+}
+
+// spec checks the flags, and turns them into the spec of a job. Each step reads what those before it have set.
+func (c *digestCommand) spec(ctx context.Context) (spec digest.Spec, err error) {
+	spec.CountOnly = c.count
+	if err := c.fleet.Check(); err != nil {
+		return spec, err
+	}
+	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
+		return spec, err
+	}
+	if spec.Recipe, err = c.recipe.Spec(ctx); err != nil {
+		return spec, err
+	}
+	if err := c.mods.applyTo(&spec.Recipe, c.sources.Sequences); err != nil {
+		return spec, err
+	}
+	if spec.Index, err = c.index.open(ctx, spec.Recipe, c.term.Warn); err != nil {
+		return spec, err
+	}
+	scoreColumns, err := c.scores.applyTo(ctx, &spec, c.plugins)
+	if err != nil {
+		return spec, err
+	}
+	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
+		return spec, err
+	}
+	err = c.output.applyTo(&spec, scoreColumns)
+	return spec, err
+}
+
+// write runs the job into parts, a file or standard output.
+func (c *digestCommand) write(ctx context.Context, job *digest.Job, inputs []string) (summary digest.Summary, err error) {
+	if c.output.named() || c.count || !terminal.Is(os.Stdout) { // A bar would garble rows on the terminal.
+		update, finish := c.term.Progress(proteome.TotalSize(job.Sources), "peptide")
+		defer finish()
+		job.Progress = update
+	}
+	if c.index.location != "" {
+		c.fleet.Storage = append(c.fleet.Storage, c.index.location)
+	}
+	if c.output.parts != "" {
+		c.fleet.Storage = slices.Concat(c.fleet.Storage, []string{c.output.parts}, proteome.Locations(job.Sources))
+		fleet := c.fleet.Fleet(c.plugins.Host)
+		return job.WriteParts(ctx, fleet, survey.On(fleet), c.output.parts)
+	}
+	inputs = append(inputs, c.sources.List, c.mods.knownFile, c.mods.chemistry.Catalog.UnimodFile)
+	out, err := files.Create(c.output.File, slices.Concat(inputs, c.index.files))
+	if err != nil {
+		return summary, err
+	}
+	defer out.Discard()
+	job.Output = out
+	if summary, err = job.Run(ctx, c.fleet.Fleet(c.plugins.Host)); err != nil {
+		return summary, err
+	}
+	return summary, out.Commit()
+}
