@@ -8,7 +8,7 @@ type Composition struct {
 
 const (
 	sampleSize = 100_000
-	// leastSample keeps short peptides such as GATTACA from being judged.
+	// leastSample keeps a short peptide such as GATTACA from being taken for DNA.
 	leastSample = 12
 )
 
@@ -22,8 +22,8 @@ func (c *Composition) Add(seq []byte) (complete bool) {
 	return c.total == sampleSize
 }
 
-// LooksLikeDNA wants 95% of A, C, G, T, U and N, which make up about 26% of
-// proteins, and three kinds of base, since poly-A and poly-G are proteins too.
+// LooksLikeDNA reports whether 95% of the sample is A, C, G, T, U and N, which make up about 26% of
+// proteins. It also requires three kinds of base, since poly-A and poly-G are proteins too.
 func (c *Composition) LooksLikeDNA() bool {
 	bases, kinds := int(c.counts['N']), 0
 	for _, base := range "ACGTU" {

@@ -7,14 +7,17 @@ import (
 
 // Name returns the first word of a header.
 func Name(header []byte) []byte {
-	name, _ := split(header)
-	return name
+	header = bytes.TrimLeftFunc(header, endsWord)
+	if end := bytes.IndexFunc(header, endsWord); end >= 0 {
+		return header[:end]
+	}
+	return header
 }
 
 // Description returns what follows the first word of a header.
 func Description(header []byte) []byte {
-	_, description := split(header)
-	return description
+	header = bytes.TrimLeftFunc(header, endsWord)
+	return bytes.TrimLeftFunc(header[len(Name(header)):], endsWord)
 }
 
 // Accession returns the middle of a name such as sp|P12345|NAME, or else the name.
@@ -28,14 +31,5 @@ func Accession(header []byte) []byte {
 	return middle
 }
 
-func split(header []byte) (name, description []byte) {
-	header = bytes.TrimLeftFunc(header, endsWord)
-	end := bytes.IndexFunc(header, endsWord)
-	if end < 0 {
-		return header, nil
-	}
-	return header[:end], bytes.TrimLeftFunc(header[end:], endsWord)
-}
-
-// endsWord includes no-break spaces, and the ^A between NCBI's merged headers.
+// endsWord reports whether c is white space, which includes no-break spaces and the ^A between NCBI's merged headers.
 func endsWord(c rune) bool { return c <= ' ' || c > unicode.MaxASCII && unicode.IsSpace(c) }

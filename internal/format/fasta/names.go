@@ -24,9 +24,10 @@ func ReadNames(path string) ([]string, error) {
 	}
 	defer file.Close()
 	list, err := table.OpenList(file, path, nameTitles)
-	if errors.Is(err, table.ErrEmpty) {
+	switch {
+	case errors.Is(err, table.ErrEmpty):
 		return nil, fmt.Errorf("%s lists no proteins", path)
-	} else if err != nil {
+	case err != nil:
 		return nil, err
 	}
 	defer list.Close()
@@ -52,14 +53,15 @@ func ReadNames(path string) ([]string, error) {
 	return names, nil
 }
 
-// nameTitles head a column of proteins, the most telling first.
+// nameTitles are the titles that a column of proteins may have, the most specific first.
 var nameTitles = []string{
 	"accession", "accessions", "entry", "protein id", "protein ids", "majority protein ids", "protein group", "protein accession",
 	"protein", "proteins", "uniprot", "uniprot id", "id", "name",
 }
 
+// appendWords appends the words of a line, up to a comment.
 func appendWords(words []string, line string) []string {
-	for word := range strings.FieldsFuncSeq(line, func(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune(`,;"“”`, c) }) {
+	for word := range strings.FieldsFuncSeq(line, separatesNames) {
 		if word[0] == '#' {
 			break
 		}
@@ -67,3 +69,5 @@ func appendWords(words []string, line string) []string {
 	}
 	return words
 }
+
+func separatesNames(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune(`,;"“”`, c) }

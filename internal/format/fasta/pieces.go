@@ -20,11 +20,14 @@ func Divisible(head []byte) bool {
 
 // NextCut returns how far into r the first ">" after a line end lies, or io.EOF.
 func NextCut(r io.Reader) (offset int64, err error) {
-	for lines := bufio.NewReader(r); ; {
+	lines := bufio.NewReader(r)
+	for {
 		line, err := lines.ReadSlice('\n')
-		if offset += int64(len(line)); errors.Is(err, bufio.ErrBufferFull) {
+		offset += int64(len(line))
+		switch {
+		case errors.Is(err, bufio.ErrBufferFull):
 			continue
-		} else if err != nil {
+		case err != nil:
 			return offset, err
 		}
 		if next, err := lines.Peek(1); err != nil || next[0] == '>' {
@@ -33,11 +36,12 @@ func NextCut(r io.Reader) (offset int64, err error) {
 	}
 }
 
-// NewPieceReader reads a piece of a Divisible file, after so many lines of it.
+// NewPieceReader reads a piece of a Divisible file. linesBefore is the number of lines that precede the piece.
 func NewPieceReader(r io.Reader, file string, dialect Dialect, linesBefore int) (*Reader, error) {
 	reader, err := NewReader(r, file, dialect)
 	if err == nil {
-		reader.marker, reader.lines.Number = '>', linesBefore
+		reader.marker = '>'
+		reader.lines.Number = linesBefore
 	}
 	return reader, err
 }

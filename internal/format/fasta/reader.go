@@ -51,7 +51,7 @@ func (e *Error) Unwrap() error { return e.Err }
 
 // Reader streams records in memory that depends only on the longest one.
 type Reader struct {
-	// KeepLowerCase has the letters that are not read as capitals.
+	// KeepLowerCase lists the lower-case letters that stay as they are. All others become capitals.
 	KeepLowerCase []byte
 
 	file    string
@@ -66,12 +66,11 @@ type Reader struct {
 	record Record
 }
 
-// NewReader takes r in any compression and encoding that package text does.
-// file names it in errors.
+// NewReader reads r in any compression and encoding that package text knows. file names it in errors.
 func NewReader(r io.Reader, file string, dialect Dialect) (*Reader, error) {
 	decoded, err := text.NewReader(r)
 	if err != nil {
-		return nil, &Error{file, 1, err}
+		return nil, &Error{File: file, Line: 1, Err: err}
 	}
 	return &Reader{file: file, dialect: dialect, text: decoded, lines: text.NewLines(decoded, maxLine)}, nil
 }
@@ -81,46 +80,55 @@ func (r *Reader) Close() { r.text.Close() }
 
 // Next returns the next record, io.EOF after the last, or an *Error.
 func (r *Reader) Next() (Record, error) {
-	err := r.readHeader()
-	if err == nil && r.marker == '>' {
-		err = r.readFASTA()
-	} else if err == nil {
-		err = r.readFASTQ()
-	}
+	err := r.readRecord()
 	if err != nil && !errors.Is(err, io.EOF) {
-		err = &Error{r.file, max(1, r.lines.Number), err}
+		err = &Error{File: r.file, Line: max(1, r.lines.Number), Err: err}
 	}
 	return r.record, err
 }
 
+func (r *Reader) readRecord() error {
+	switch err := r.readHeader(); {
+	case err != nil:
+		return err
+	case r.marker == '>':
+		return r.readFASTA()
+	default:
+		return r.readFASTQ()
+	}
+}
+
+// readHeader begins a new record. The first header decides whether the file is FASTA or FASTQ.
 func (r *Reader) readHeader() error {
+	isFirst := r.marker == 0
 	line := r.ahead
 	r.ahead = nil
 	for len(line) == 0 || line[0] == ';' || line[0] == '#' {
 		next, err := r.lines.Next()
-		if errors.Is(err, io.EOF) && r.marker == 0 {
+		switch {
+		case errors.Is(err, io.EOF) && isFirst:
 			return errors.New("no sequences: the file is empty, or holds only comments")
-		}
-		if err != nil {
+		case err != nil:
 			return err
 		}
 		line = trimMargin(next)
 	}
-	switch first := r.marker == 0; {
-	case first && isPIR(line):
+	switch {
+	case isFirst && isPIR(line):
 		return errors.New("this is a PIR file, whose second line would be taken for residues; convert it to FASTA")
-	case first && (line[0] == '>' || line[0] == '@'):
-		r.marker = line[0]
-	case first:
+	case isFirst && line[0] != '>' && line[0] != '@':
 		return fmt.Errorf(`not a FASTA or FASTQ file: expected a header line that begins with ">", found %s`, excerpt(line))
-	case line[0] != r.marker:
+	case !isFirst && line[0] != r.marker:
 		return fmt.Errorf(`expected a FASTQ header that begins with "@", found %s`, excerpt(line))
-	}
-	if len(line) > maxHeader {
+	case len(line) > maxHeader:
 		return fmt.Errorf("the header is over %d MB long", maxHeader>>20)
 	}
-	r.record.Header = append(r.record.Header[:0], text.ToUTF8(bytes.TrimRightFunc(line[1:], isBlank))...)
-	r.record.Seq, r.record.Line, r.record.WordsLine = r.record.Seq[:0], r.lines.Number, 0
+	r.marker = line[0]
+	r.record = Record{
+		Header: append(r.record.Header[:0], text.ToUTF8(bytes.TrimRightFunc(line[1:], isBlank))...),
+		Seq:    r.record.Seq[:0],
+		Line:   r.lines.Number,
+	}
 	return nil
 }
 
@@ -128,6 +136,7 @@ func isPIR(line []byte) bool {
 	return bytes.HasPrefix(line, []byte(">P1;")) || bytes.HasPrefix(line, []byte(">F1;"))
 }
 
+// readFASTA reads the sequence, up to the next header.
 func (r *Reader) readFASTA() error {
 	for {
 		line, err := r.lines.Next()
@@ -136,42 +145,38 @@ func (r *Reader) readFASTA() error {
 			return nil
 		case err != nil:
 			return err
-		case capitals(line):
+		case allCapitals(line):
 			r.record.Seq = append(r.record.Seq, line...)
 		default:
-			if line = trimMargin(line); len(line) > 0 && line[0] == '>' {
+			line = trimMargin(line)
+			switch {
+			case len(line) > 0 && line[0] == '>':
 				r.ahead = line
 				return nil
+			case r.isComment(line):
+				continue
+			case r.record.WordsLine == 0 && looksLikeWords(line):
+				r.record.WordsLine = r.lines.Number
 			}
-			if !r.isComment(line) {
-				if err = r.appendResidues(line); r.record.WordsLine == 0 && looksLikeWords(line) {
-					r.record.WordsLine = r.lines.Number
-				}
-			}
+			err = r.appendResidues(line)
 		}
-		if err = errors.Join(err, r.checkLength()); err != nil {
+		if err := errors.Join(err, r.checkLength()); err != nil {
 			return err
 		}
 	}
 }
 
-// isComment wants a space after "#", as PEFF has: "#MAAK" may be a damaged sequence.
+// isComment requires a space after "#", as PEFF has, since "#MAAK" may be a damaged sequence.
 func (r *Reader) isComment(line []byte) bool {
 	return bytes.HasPrefix(line, []byte(";")) || r.dialect == Lenient && bytes.HasPrefix(line, []byte("# "))
 }
 
-// readFASTQ counts qualities rather than lines, since a quality line may begin with "@".
+// readFASTQ reads the sequence and skips the qualities. It counts quality values
+// rather than lines, since a line of them may begin with "@".
 func (r *Reader) readFASTQ() error {
-	next := func() ([]byte, error) {
-		line, err := r.lines.Next()
-		if errors.Is(err, io.EOF) {
-			err = fmt.Errorf("the file ends inside the FASTQ record of %s; is it truncated?", r.protein())
-		}
-		return bytes.TrimSpace(line), err
-	}
 	seqLines := 0
 	for ; ; seqLines++ {
-		line, err := next()
+		line, err := r.nextFASTQLine()
 		if err != nil {
 			return err
 		}
@@ -183,8 +188,9 @@ func (r *Reader) readFASTQ() error {
 		}
 	}
 	qualities := 0
+	// The qualities may be wrapped only if the sequence was.
 	for qualities < len(r.record.Seq) && (qualities == 0 || seqLines > 1) {
-		line, err := next()
+		line, err := r.nextFASTQLine()
 		if err != nil {
 			return err
 		}
@@ -194,6 +200,14 @@ func (r *Reader) readFASTQ() error {
 		return fmt.Errorf("%s has %d residues but %d quality values", r.protein(), len(r.record.Seq), qualities)
 	}
 	return nil
+}
+
+func (r *Reader) nextFASTQLine() ([]byte, error) {
+	line, err := r.lines.Next()
+	if errors.Is(err, io.EOF) {
+		err = fmt.Errorf("the file ends inside the FASTQ record of %s; is it truncated?", r.protein())
+	}
+	return bytes.TrimSpace(line), err
 }
 
 func (r *Reader) checkLength() error {
@@ -210,13 +224,11 @@ func (r *Reader) appendResidues(line []byte) (err error) {
 	return nil
 }
 
-func (r *Reader) protein() string {
-	const most = 80
-	return fmt.Sprintf("protein %.*s", most, Name(r.record.Header))
-}
+// protein names the current record in an error.
+func (r *Reader) protein() string { return fmt.Sprintf("protein %.80s", Name(r.record.Header)) }
 
-// trimMargin also removes the byte-order mark of a file that was joined to another,
-// and the quotes that a spreadsheet puts around a header with a comma.
+// trimMargin removes leading space, the byte-order mark of a file that was joined
+// to another, and the quotes that a spreadsheet puts around a header with a comma.
 func trimMargin(line []byte) []byte {
 	line = bytes.TrimLeftFunc(bytes.TrimPrefix(line, []byte(text.BOM)), isBlank)
 	if quoted := bytes.TrimRightFunc(line, isBlank); bytes.HasPrefix(quoted, []byte(`">`)) && bytes.HasSuffix(quoted, []byte(`"`)) {
@@ -225,7 +237,7 @@ func trimMargin(line []byte) []byte {
 	return line
 }
 
-// isBlank includes the end-of-file mark of DOS.
+// isBlank reports whether c is white space or the end-of-file mark of DOS.
 func isBlank(c rune) bool { return unicode.IsSpace(c) || c == '\x1a' }
 
 func excerpt(line []byte) string {

@@ -155,7 +155,8 @@ func TestCapitalsFindsAnyByteAnywhere(t *testing.T) {
 		for at := range size {
 			for c := range 256 {
 				line := bytes.Repeat([]byte("Z"), size)
-				if line[at] = byte(c); capitals(line) != (c >= 'A' && c <= 'Z') {
+				line[at] = byte(c)
+				if allCapitals(line) != (c >= 'A' && c <= 'Z') {
 					t.Fatalf("%q", line)
 				}
 			}
@@ -185,7 +186,8 @@ func TestLooksLikeDNA(t *testing.T) {
 		"GAGAGAGAGAGAGAGA": false, "MKWVTFISLLLLFSSAYS": false,
 	} {
 		var c Composition
-		if c.Add([]byte(seq)); c.LooksLikeDNA() != want {
+		c.Add([]byte(seq))
+		if c.LooksLikeDNA() != want {
 			t.Error(seq)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -40,8 +41,8 @@ func AppendResidues(seq, line []byte, dialect Dialect, keep ...byte) ([]byte, er
 		switch c := line[i]; {
 		case len(keep) > 0 && bytes.IndexByte(keep, c) >= 0:
 			seq = append(seq, c)
-		case c|0x20 >= 'a' && c|0x20 <= 'z':
-			seq = append(seq, c&^0x20)
+		case isLetter(c):
+			seq = append(seq, c&^lowerCaseBit)
 		case c == peptide.Stop, c == '#' && dialect == RPG:
 			seq = append(seq, c)
 		default:
@@ -58,40 +59,51 @@ func AppendResidues(seq, line []byte, dialect Dialect, keep ...byte) ([]byte, er
 	return seq, nil
 }
 
-// isFiller covers numbering, and spaces of every kind.
+// isFiller reports whether a sequence may hold c without meaning: a digit of its numbering, or a space of any kind.
 func isFiller(c rune) bool {
 	return c >= '0' && c <= '9' || isBlank(c) || c == '\u200B' || c == '\uFEFF'
 }
 
-// capitals reports whether line is all A to Z. Nearly every line is, so it tests eight bytes at a time.
-func capitals(line []byte) bool {
-	const ones, tops = 0x0101010101010101, 0x8080808080808080
-	outside := func(x uint64) uint64 { return x | ^(x + (0x80-'A')*ones) | (x + (0x7F-'Z')*ones) }
+// lowerCaseBit is all that tells an ASCII letter from its capital.
+const lowerCaseBit = 0x20
+
+func isLetter(c byte) bool { return c|lowerCaseBit >= 'a' && c|lowerCaseBit <= 'z' }
+
+// allCapitals reports whether line is all A to Z. Nearly every line is, so it tests eight bytes at a time.
+func allCapitals(line []byte) bool {
 	if len(line) < 8 {
 		return !bytes.ContainsFunc(line, func(c rune) bool { return c < 'A' || c > 'Z' })
 	}
-	bad := outside(binary.LittleEndian.Uint64(line[len(line)-8:]))
+	bad := nonCapitals(binary.LittleEndian.Uint64(line[len(line)-8:]))
 	for ; len(line) > 8; line = line[8:] {
-		bad |= outside(binary.LittleEndian.Uint64(line))
+		bad |= nonCapitals(binary.LittleEndian.Uint64(line))
 	}
-	return bad&tops == 0
+	return bad&topBits == 0
 }
 
-// looksLikeWords knows a header that has lost its ">", by a name such as P12345,
-// and the rest of one that was wrapped, by words that are no blocks of residues.
+// These have one bit set in each byte of a word.
+const lowBits, topBits = 0x0101010101010101, 0x8080808080808080
+
+// nonCapitals sets the top bit of a byte of word that is not ASCII, below 'A' or above 'Z'.
+func nonCapitals(word uint64) uint64 {
+	return word | ^(word + (0x80-'A')*lowBits) | (word + (0x7F-'Z')*lowBits)
+}
+
+// looksLikeWords reports whether a line of a sequence may belong to a header. One that has lost its ">" shows
+// by a name such as P12345. The rest of one that was wrapped shows by words that are no blocks of ten residues.
 func looksLikeWords(line []byte) bool {
 	const longestPrefix, block = 7, 10
-	isLetter := func(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
-	letters, lowerCase := 0, false
-	for ; letters < len(line) && letters <= 2*block && isLetter(line[letters]); letters++ {
-		lowerCase = lowerCase || line[letters] >= 'a'
+	letters := 0
+	for letters < len(line) && letters <= 2*block && isLetter(line[letters]) {
+		letters++
 	}
-	switch rest := line[letters:]; {
-	case letters == 0 || len(rest) == 0:
+	word, rest := line[:letters], line[letters:]
+	switch {
+	case len(word) == 0 || len(rest) == 0:
 		return false
 	case rest[0] >= '0' && rest[0] <= '9':
-		return letters <= longestPrefix
+		return len(word) <= longestPrefix
 	default:
-		return lowerCase && letters%block != 0 && len(rest) > 1 && rest[0] == ' ' && isLetter(rest[1])
+		return len(word)%block != 0 && len(rest) > 1 && rest[0] == ' ' && isLetter(rest[1]) && bytes.ContainsFunc(word, unicode.IsLower)
 	}
 }

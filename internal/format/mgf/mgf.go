@@ -15,7 +15,8 @@ import (
 
 const protonDa = float64(chem.Proton) / 1e9
 
-// Write gives the spectra that have peaks, by id. Peaks are singly protonated, so their masses are also their m/z.
+// Write writes the spectra that have peaks, in the order of their ids.
+// Peaks are singly protonated, so their masses are also their m/z.
 func Write(w io.Writer, spectra fragment.Spectra) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	var entry []byte
@@ -35,10 +36,12 @@ func Write(w io.Writer, spectra fragment.Spectra) error {
 	return out.Flush()
 }
 
+// appendHead appends the lines that come before a spectrum's peaks.
 func appendHead(entry []byte, s *fragment.Spectrum) []byte {
-	title := strings.Fields(fmt.Sprint(s.ID, " ", s.Name)) // a line break would end it
+	title := strings.Fields(fmt.Sprint(s.ID, " ", s.Name)) // a line break in the name would end the title
 	entry = fmt.Appendf(entry, "BEGIN IONS\nTITLE=%s\nSCANS=%d\n", strings.Join(title, " "), s.ID)
-	if z := max(1, s.Charge); s.PrecursorMH > 0 {
+	if s.PrecursorMH > 0 {
+		z := max(1, s.Charge)
 		entry = fmt.Appendf(entry, "PEPMASS=%.5f\nCHARGE=%d+\n", (s.PrecursorMH+float64(z-1)*protonDa)/float64(z), z)
 	}
 	if !math.IsNaN(s.RTMin) {

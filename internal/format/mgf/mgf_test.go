@@ -11,7 +11,8 @@ import (
 func TestWrite(t *testing.T) {
 	spectra := fragment.Spectra{
 		1: {ID: 1, PrecursorMH: math.NaN(), RTMin: math.NaN(), Peaks: []fragment.Peak{{Mass: 100, Intensity: 0.5}}},
-		2: {ID: 2, Name: "PEPK\nEND IONS", PrecursorMH: 1001.007276, Charge: 2, RTMin: 1.5, Peaks: []fragment.Peak{{Mass: 147.1128, Intensity: 2e6}}},
+		2: {ID: 2, Name: "PEPK\nEND IONS", PrecursorMH: 1001.007276, Charge: 2, RTMin: 1.5,
+			Peaks: []fragment.Peak{{Mass: 147.1128, Intensity: 2e6}}},
 		3: {ID: 3, PrecursorMH: 900},
 	}
 	const want = "BEGIN IONS\nTITLE=1\nSCANS=1\n100 0.5\nEND IONS\n\n" +

@@ -30,37 +30,36 @@ const gzipLevel = 3
 // dot, and the compression that follows it.
 func SplitName(name string) (extension string, compression Compression) {
 	name = strings.ToLower(name)
-	for _, c := range []Compression{Gzip, Zstd} {
-		if rest, ok := strings.CutSuffix(name, "."+string(c)); ok {
-			name, compression = rest, c
-			break
-		}
+	last := strings.TrimPrefix(filepath.Ext(name), ".")
+	if Compression(last) != Gzip && Compression(last) != Zstd {
+		return last, Plain
 	}
-	return strings.TrimPrefix(filepath.Ext(name), "."), compression
+	return strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(name, "."+last)), "."), Compression(last)
 }
 
 // Compressor makes archive members. It is for one goroutine.
 type Compressor struct {
 	gzip *gzip.Writer
 	zstd *zstd.Encoder
-
-	sink    Sink
-	scratch []byte
+	// frame is the one buffer that the sinks of Wrap hand out. It is free again as soon as it has been compressed.
+	frame []byte
 }
 
-// NewCompressor returns one that changes nothing for Plain.
-func NewCompressor(kind Compression) (c *Compressor, err error) {
-	switch c = new(Compressor); kind {
+// NewCompressor returns a compressor of that kind. That of Plain changes nothing.
+func NewCompressor(kind Compression) (*Compressor, error) {
+	switch kind {
 	case Plain:
+		return &Compressor{}, nil
 	case Gzip:
-		c.gzip, err = gzip.NewWriterLevel(nil, gzipLevel)
+		writer, err := gzip.NewWriterLevel(nil, gzipLevel)
+		return &Compressor{gzip: writer}, err
 	case Zstd:
-		c.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderLevel(zstd.SpeedFastest),
+		encoder, err := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderLevel(zstd.SpeedFastest),
 			zstd.WithWindowSize(256<<10), zstd.WithZeroFrames(true))
+		return &Compressor{zstd: encoder}, err
 	default:
-		err = fmt.Errorf("unknown compression %q", kind)
+		return nil, fmt.Errorf("unknown compression %q", kind)
 	}
-	return c, err
 }
 
 // Append appends data to dst as one member.
@@ -79,31 +78,33 @@ func (c *Compressor) Append(dst, data []byte) ([]byte, error) {
 	}
 }
 
-// Wrap returns a sink that compresses each frame for sink, until Wrap is called again.
+// Wrap returns a sink that compresses each frame for sink. Only one such sink may be in use at a time.
 func (c *Compressor) Wrap(sink Sink) Sink {
 	if c.isPlain() {
 		return sink
 	}
-	c.sink = sink
-	return (*compressing)(c)
+	return compressingSink{c, sink}
 }
 
-type compressing Compressor
+type compressingSink struct {
+	*Compressor
+	to Sink
+}
 
-func (c *compressing) Buffer() []byte {
-	if c.scratch == nil {
-		c.scratch = c.sink.Buffer()
+func (s compressingSink) Buffer() []byte {
+	if s.frame == nil {
+		s.frame = s.to.Buffer()
 	}
-	return c.scratch
+	return s.frame
 }
 
 // Send passes a member on in a buffer of its own size, so that many can wait in little memory.
-func (c *compressing) Send(frame []byte) error {
-	member, err := (*Compressor)(c).Append(make([]byte, 0, len(frame)/3), frame)
+func (s compressingSink) Send(frame []byte) error {
+	member, err := s.Append(make([]byte, 0, len(frame)/3), frame)
 	if err != nil {
 		return err
 	}
-	return c.sink.Send(member)
+	return s.to.Send(member)
 }
 
 // Writer returns a writer that makes a member of each write, so buffer in front of it.
@@ -123,10 +124,10 @@ type memberWriter struct {
 }
 
 func (w *memberWriter) Write(data []byte) (n int, err error) {
-	if w.member, err = w.Append(w.member[:0], data); err == nil {
-		_, err = w.to.Write(w.member)
+	if w.member, err = w.Append(w.member[:0], data); err != nil {
+		return 0, err
 	}
-	if err != nil {
+	if _, err := w.to.Write(w.member); err != nil {
 		return 0, err
 	}
 	return len(data), nil

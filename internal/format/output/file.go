@@ -21,7 +21,7 @@ type File struct {
 	target string
 }
 
-// Create leaves an existing file as it is until Commit. Call Discard in any case.
+// Create begins a file. An existing one stays as it is until Commit. Call Discard in any case.
 func Create(name string) (*File, error) {
 	f := &File{name: name}
 	info, err := os.Stat(name)
@@ -33,7 +33,7 @@ func Create(name string) (*File, error) {
 	case err == nil:
 		err = f.replace(info.Mode().Perm())
 	case errors.Is(err, fs.ErrNotExist):
-		err = f.createTemporary(followLinks(name))
+		err = f.createTemporary()
 	}
 	if err != nil {
 		return nil, f.describe(err)
@@ -46,23 +46,26 @@ func isDescriptor(name string) bool {
 	return name == "/dev/stdout" || name == "/dev/stderr" || strings.HasPrefix(name, "/dev/fd/") || strings.HasPrefix(name, "/proc/")
 }
 
-// replace keeps the old file's permissions, and respects them: a rename would not.
+// replace begins a file that takes the place of an existing one, with the same permissions.
+// It first tries to open the old file for writing, since a rename would ignore its write protection.
 func (f *File) replace(mode fs.FileMode) error {
 	old, err := os.OpenFile(f.name, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(old.Close(), f.createTemporary(followLinks(f.name))); err != nil {
+	if err := errors.Join(old.Close(), f.createTemporary()); err != nil {
 		return err
 	}
 	_ = f.file.Chmod(mode) // some network file systems have no modes
 	return nil
 }
 
+// maxLinks is how many symbolic links Linux follows in one path.
+const maxLinks = 40
+
 // followLinks returns the file that name leads to, whether or not it exists.
 func followLinks(name string) string {
-	const most = 40
-	for range most {
+	for range maxLinks {
 		target, err := os.Readlink(name)
 		if err != nil {
 			break
@@ -76,10 +79,11 @@ func followLinks(name string) string {
 	return name
 }
 
-func (f *File) createTemporary(target string) (err error) {
-	dir, base := filepath.Split(target)
-	f.target = target
-	f.file, err = os.OpenFile(fmt.Sprintf("%s.%.40s.%.8s.partial", dir, base, rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+func (f *File) createTemporary() (err error) {
+	f.target = followLinks(f.name)
+	dir, base := filepath.Split(f.target)
+	temporary := fmt.Sprintf("%s.%.40s.%.8s.partial", dir, base, rand.Text())
+	f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	return err
 }
 
@@ -90,13 +94,14 @@ func (f *File) Write(p []byte) (int, error) {
 
 // Commit gives the file its name. Like cp, it does not wait for the disk.
 func (f *File) Commit() error {
-	err := f.file.Close()
-	if err == nil && f.target != "" {
-		if err = os.Rename(f.file.Name(), f.target); err == nil {
-			f.target = ""
-		}
+	if err := f.file.Close(); err != nil || f.target == "" {
+		return f.describe(err)
 	}
-	return f.describe(err)
+	if err := os.Rename(f.file.Name(), f.target); err != nil {
+		return f.describe(err)
+	}
+	f.target = ""
+	return nil
 }
 
 // Discard removes what was written, unless it was committed.

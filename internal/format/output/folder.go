@@ -11,9 +11,9 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// WriteFolder writes files, all at once, and names them only when all are
-// whole. The file called last is removed first and named last, so that it never
-// stands beside a mixture of old and new ones.
+// WriteFolder writes files concurrently, and gives them their names only when all are whole.
+// The file named by last is removed first and committed last, so that it never stands beside
+// a mixture of old and new files. A folder that it made is removed again if it fails.
 func WriteFolder(dir string, contents map[string]func(io.Writer) error, last string) (err error) {
 	if _, statErr := os.Stat(dir); errors.Is(statErr, fs.ErrNotExist) {
 		defer func() {
@@ -42,13 +42,12 @@ func WriteFolder(dir string, contents map[string]func(io.Writer) error, last str
 	if err := os.Remove(filepath.Join(dir, last)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	for name, file := range files {
-		if name == last {
-			continue
-		}
+	lastFile := files[last]
+	delete(files, last)
+	for _, file := range files {
 		if err := file.Commit(); err != nil {
 			return err
 		}
 	}
-	return files[last].Commit()
+	return lastFile.Commit()
 }

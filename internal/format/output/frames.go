@@ -24,7 +24,8 @@ func (f *Frames) Reserve(n int) error {
 	if err := f.Flush(); err != nil {
 		return err
 	}
-	if f.Bytes = f.Sink.Buffer(); n > cap(f.Bytes) {
+	f.Bytes = f.Sink.Buffer()
+	if n > cap(f.Bytes) {
 		f.Bytes = make([]byte, 0, n)
 	}
 	return nil
@@ -33,7 +34,8 @@ func (f *Frames) Reserve(n int) error {
 // Flush sends what has been appended.
 func (f *Frames) Flush() error {
 	frame := f.Bytes
-	if f.Bytes = nil; len(frame) == 0 {
+	f.Bytes = nil
+	if len(frame) == 0 {
 		return nil
 	}
 	return f.Sink.Send(frame)
@@ -45,13 +47,14 @@ func (f *Frames) Write(p []byte) (n int, err error) {
 		if err := f.Reserve(1); err != nil {
 			return n, err
 		}
-		piece := p[n:min(len(p), n+cap(f.Bytes)-len(f.Bytes))]
-		f.Bytes, n = append(f.Bytes, piece...), n+len(piece)
+		size := min(len(p)-n, cap(f.Bytes)-len(f.Bytes))
+		f.Bytes = append(f.Bytes, p[n:n+size]...)
+		n += size
 	}
 	return n, nil
 }
 
-// NewSink returns one that writes each frame at once, and so needs only one.
+// NewSink returns a sink that writes each frame to w at once, and so needs only one buffer.
 func NewSink(w io.Writer) Sink { return writerSink{w, make([]byte, 0, 256<<10)} }
 
 type writerSink struct {

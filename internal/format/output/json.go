@@ -5,7 +5,7 @@ import (
 	"io"
 )
 
-// WriteJSON writes a value for people to read too.
+// WriteJSON writes a value as indented JSON, which people can read too.
 func WriteJSON[T any](w io.Writer, value T) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")

@@ -1,6 +1,9 @@
 package text
 
-import "io"
+import (
+	"io"
+	"slices"
+)
 
 const (
 	aheadBlocks    = 8
@@ -11,51 +14,65 @@ const (
 // parsing takes about as long. That goroutine ends at the first error or on
 // Close, which does not wait for it: a read from a pipe cannot be interrupted.
 func (t *Reader) ReadAhead() {
-	a := &ahead{full: make(chan block, aheadBlocks), empty: make(chan []byte, aheadBlocks)}
+	ahead := &aheadReader{
+		full:  make(chan block, aheadBlocks),
+		empty: make(chan []byte, aheadBlocks),
+		stop:  make(chan struct{}),
+	}
 	for range aheadBlocks {
-		a.empty <- nil
+		ahead.empty <- nil // fillBlock allocates a buffer only when it is needed
 	}
-	source, release, stop := t.Reader, t.release, make(chan struct{})
-	t.Reader, t.release = a, []func(){func() { close(stop) }}
-	go func() {
-		defer (&Reader{release: release}).Close()
-		for err := error(nil); err == nil; {
-			select {
-			case <-stop:
-				return
-			case buf := <-a.empty:
-				buf, err = fillBlock(source, buf)
-				a.full <- block{buf, err}
-			}
-		}
-	}()
+	go ahead.fill(*t)
+	*t = Reader{Reader: ahead, release: []func(){func() { close(ahead.stop) }}}
 }
 
-func fillBlock(r io.Reader, buf []byte) (_ []byte, err error) {
-	if buf == nil {
-		buf = make([]byte, 0, aheadBlockSize)
-	}
-	for buf = buf[:0]; len(buf) <= cap(buf)/2 && err == nil; {
-		var n int
-		n, err = r.Read(buf[len(buf):cap(buf)])
-		buf = buf[:len(buf)+n]
-	}
-	return buf, err
-}
-
+// block is a piece of the text, and the error that followed it.
 type block struct {
 	data []byte
 	err  error
 }
 
-type ahead struct {
+// aheadReader reads the blocks that another goroutine fills. A fixed number of
+// buffers go round between the two, which bounds the memory.
+type aheadReader struct {
 	full    chan block
 	empty   chan []byte
+	stop    chan struct{}
 	current block
-	taken   int
+	// taken counts the bytes of current that have been read.
+	taken int
 }
 
-func (a *ahead) Read(p []byte) (int, error) {
+// fill reads source into empty buffers until it fails or the reader is closed. It then closes source.
+func (a *aheadReader) fill(source Reader) {
+	defer source.Close()
+	for err := error(nil); err == nil; {
+		select {
+		case <-a.stop:
+			return
+		case buf := <-a.empty:
+			buf, err = fillBlock(source.Reader, buf[:0])
+			a.full <- block{buf, err}
+		}
+	}
+}
+
+// fillBlock reads until buf is over half full.
+func fillBlock(r io.Reader, buf []byte) (_ []byte, err error) {
+	buf = slices.Grow(buf, aheadBlockSize)
+	for len(buf) <= cap(buf)/2 && err == nil {
+		buf, err = appendRead(buf, r)
+	}
+	return buf, err
+}
+
+// appendRead reads once into the spare capacity of buf.
+func appendRead(buf []byte, r io.Reader) ([]byte, error) {
+	n, err := r.Read(buf[len(buf):cap(buf)])
+	return buf[:len(buf)+n], err
+}
+
+func (a *aheadReader) Read(p []byte) (int, error) {
 	for a.taken == len(a.current.data) {
 		if a.current.err != nil {
 			return 0, a.current.err
@@ -63,7 +80,8 @@ func (a *ahead) Read(p []byte) (int, error) {
 		if a.current.data != nil {
 			a.empty <- a.current.data
 		}
-		a.current, a.taken = <-a.full, 0
+		a.current = <-a.full
+		a.taken = 0
 	}
 	n := copy(p, a.current.data[a.taken:])
 	a.taken += n

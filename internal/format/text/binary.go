@@ -14,7 +14,8 @@ const (
 	Parquet Format = "a Parquet file"
 )
 
-// Binary is the error of NewReader for such a file. A caller that knows the format can go on with its Content.
+// Binary is the error that NewReader returns for a file in one of these formats.
+// A caller that knows the format can go on by reading Content, which is the whole file.
 type Binary struct {
 	Format  Format
 	Content io.Reader

@@ -5,40 +5,46 @@ import (
 	"io"
 )
 
-// An archive is a bomb if it unpacks to over harmlessSize and over mostTimes its size.
-// Real proteins and tables shrink some tens of times at most. A reader that keeps
-// its rows needs ten times the harmless size for the shortest ones.
-const harmlessSize, mostTimes = 32 << 20, 1000
+// An archive is a decompression bomb if it unpacks to over harmlessSize and to over so many times
+// its own size. Real proteins and tables shrink some tens of times at most.
+const (
+	// harmlessSize is small because a caller that keeps very short rows needs ten times as much memory.
+	harmlessSize = 32 << 20
+	// maxStreamRatio is for a compressed file, and maxPartRatio for a part of a workbook or a Parquet file.
+	maxStreamRatio = 1000
+	maxPartRatio   = 200
+)
 
-type counter struct {
+type countingReader struct {
 	r     io.Reader
 	bytes int64
 }
 
-func (c *counter) Read(p []byte) (int, error) {
+func (c *countingReader) Read(p []byte) (int, error) {
 	n, err := c.r.Read(p)
 	c.bytes += int64(n)
 	return n, err
 }
 
-// bounded stops reading a decompression bomb.
-type bounded struct {
-	unpacked counter
-	packed   *counter
+// bombGuard stops reading a decompression bomb.
+type bombGuard struct {
+	unpacked countingReader
+	packed   *countingReader
 }
 
-func (b *bounded) Read(p []byte) (int, error) {
-	if size := b.unpacked.bytes; size > harmlessSize && size/mostTimes > b.packed.bytes {
-		return 0, fmt.Errorf("the archive unpacks to over %d MB and over %d times its size; if it is sound, unpack it first", harmlessSize>>20, mostTimes)
+func (b *bombGuard) Read(p []byte) (int, error) {
+	if b.unpacked.bytes > harmlessSize && b.unpacked.bytes/maxStreamRatio > b.packed.bytes {
+		return 0, fmt.Errorf("the archive unpacks to over %d MB and over %d times its size; if it is sound, unpack it first",
+			harmlessSize>>20, maxStreamRatio)
 	}
 	return b.unpacked.Read(p)
 }
 
 // CheckInflation refuses a bomb inside a workbook or a Parquet file, whose parts state their sizes.
 func CheckInflation(part string, packed, unpacked uint64) error {
-	const mostTimes = 200
-	if unpacked > harmlessSize && unpacked/mostTimes > packed {
-		return fmt.Errorf("%s would unpack to %d MB, over %d times its size; if the file is sound, save it as text", part, unpacked>>20, mostTimes)
+	if unpacked > harmlessSize && unpacked/maxPartRatio > packed {
+		return fmt.Errorf("%s would unpack to %d MB, over %d times its size; if the file is sound, save it as text",
+			part, unpacked>>20, maxPartRatio)
 	}
 	return nil
 }

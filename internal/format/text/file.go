@@ -9,7 +9,7 @@ import (
 // ReadFile returns a whole small file in UTF-8, with "\n" for line ends.
 func ReadFile(path string) ([]byte, error) { return ReadAtMost(path, 256<<20) }
 
-// ReadAtMost is ReadFile with a limit of the caller's, whatever an archive unpacks to.
+// ReadAtMost is like ReadFile, but refuses a file whose text, once unpacked, is over limit bytes.
 func ReadAtMost(path string, limit int) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {

@@ -7,7 +7,7 @@ import (
 	"io"
 )
 
-// maxBlankLines in a row are four times the rows of a spreadsheet.
+// maxBlankLines limits the empty lines that may follow each other. It is four times the rows of a spreadsheet.
 const maxBlankLines = 1 << 22
 
 // Lines splits the text of a Reader into lines, and counts them.
@@ -36,22 +36,25 @@ func (l *Lines) Next() ([]byte, error) {
 		if i := bytes.IndexByte(unread[searched:], '\n'); i >= 0 {
 			l.start += searched + i + 1
 			l.Number++
-			if l.blank++; searched+i > 0 {
+			l.blank++
+			switch {
+			case searched+i > 0:
 				l.blank = 0
-			} else if l.blank > maxBlankLines {
+			case l.blank > maxBlankLines:
 				return nil, fmt.Errorf("over %d empty lines follow each other; is it the right file?", maxBlankLines)
 			}
 			return unread[:searched+i], nil
 		}
-		switch searched = len(unread); {
+		searched = len(unread)
+		switch {
 		case l.err == nil:
 			l.fill()
 		case !errors.Is(l.err, io.EOF):
 			l.Number++
 			return nil, l.err
-		case searched == 0:
+		case len(unread) == 0:
 			return nil, io.EOF
-		default:
+		default: // the last line has no end
 			l.start = len(l.buf)
 			l.Number++
 			return unread, nil
@@ -59,18 +62,18 @@ func (l *Lines) Next() ([]byte, error) {
 	}
 }
 
+// fill moves the unread bytes to the front of the buffer, and reads more behind them.
 func (l *Lines) fill() {
 	if l.start > 0 {
-		l.buf, l.start = l.buf[:copy(l.buf, l.buf[l.start:])], 0
+		l.buf = append(l.buf[:0], l.buf[l.start:]...)
+		l.start = 0
 	}
-	if len(l.buf) > l.limit {
+	switch {
+	case len(l.buf) > l.limit:
 		l.err = fmt.Errorf("the line is over %d MB long", l.limit>>20)
 		return
-	}
-	if cap(l.buf)-len(l.buf) < bufferSize {
+	case cap(l.buf)-len(l.buf) < bufferSize:
 		l.buf = append(make([]byte, 0, min(2*cap(l.buf), l.limit)+bufferSize), l.buf...)
 	}
-	var n int
-	n, l.err = l.r.Read(l.buf[len(l.buf):cap(l.buf)])
-	l.buf = l.buf[:len(l.buf)+n]
+	l.buf, l.err = appendRead(l.buf, l.r)
 }

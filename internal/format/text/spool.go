@@ -6,7 +6,8 @@ import (
 	"os"
 )
 
-// RandomAccess returns r if that is a regular file, and otherwise a temporary copy of content, which is all of r.
+// RandomAccess makes all of r readable at any offset. A regular file is used as it is. Anything else
+// is copied to a temporary file from content, which must yield r from its first byte.
 func RandomAccess(r, content io.Reader) (whole *io.SectionReader, release func(), err error) {
 	switch r := r.(type) {
 	case *io.SectionReader:
@@ -20,10 +21,11 @@ func RandomAccess(r, content io.Reader) (whole *io.SectionReader, release func()
 	if err != nil {
 		return nil, nil, fmt.Errorf("cannot keep a copy of the input: %w", err)
 	}
-	// Where an open file can lose its name, not even a killed process leaves it behind.
-	named := os.Remove(spool.Name()) != nil
+	// Unix lets an open file be removed, and then not even a killed process leaves it behind.
+	stillExists := os.Remove(spool.Name()) != nil
 	release = func() {
-		if spool.Close(); named {
+		spool.Close()
+		if stillExists {
 			os.Remove(spool.Name())
 		}
 	}

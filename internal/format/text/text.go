@@ -5,17 +5,13 @@ package text
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
 	"unicode/utf8"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 const (
@@ -23,12 +19,10 @@ const (
 	BOM = "\uFEFF"
 
 	bufferSize = 64 << 10
-	// sniffSize reaches the mark of a tar archive.
+	// sniffSize is how much of a file is looked at to recognise it. It reaches the magic number of a tar archive.
 	sniffSize = 262
 	// maxLayers allows for a download that was compressed once more on its way.
 	maxLayers = 2
-	// maxWindow is the most that the zstd program itself takes unasked.
-	maxWindow = 128 << 20
 )
 
 // Reader yields text in which every line ends with "\n", without a leading
@@ -40,31 +34,37 @@ type Reader struct {
 
 // NewReader recognises compression and encoding by content, not by name.
 func NewReader(r io.Reader) (*Reader, error) {
-	t, packed := &Reader{}, &counter{r: r}
+	t := &Reader{}
+	if err := t.open(r); err != nil {
+		t.Close()
+		return nil, err
+	}
+	return t, nil
+}
+
+// open removes one layer of compression after another, until it finds text.
+func (t *Reader) open(r io.Reader) (err error) {
+	packed := &countingReader{r: r}
 	r = packed
-	for layer := 0; ; layer++ {
-		buffered := bufio.NewReaderSize(&sticky{r: r}, bufferSize)
+	for layer := range maxLayers + 1 {
+		buffered := bufio.NewReaderSize(&stickyErrorReader{r: r}, bufferSize)
 		head, _ := buffered.Peek(sniffSize) // an error comes again after these bytes
-		if format := binaryFormat(head); format != "" {
-			t.Close()
-			if layer > 0 {
-				return nil, fmt.Errorf("this is %s, compressed once more; unpack it first", format)
-			}
-			return nil, &Binary{format, buffered}
+		switch format := binaryFormat(head); {
+		case format != "" && layer > 0:
+			return fmt.Errorf("this is %s, compressed once more; unpack it first", format)
+		case format != "":
+			return &Binary{Format: format, Content: buffered}
 		}
-		var err error
-		if r, err = t.decompress(buffered, head); err == nil && r == nil {
-			t.Reader = &bounded{counter{r: &newlines{r: decode(buffered, head)}}, packed}
-			return t, nil
-		}
-		if err == nil && layer == maxLayers {
-			err = errors.New("the file is compressed more than twice; unpack it first")
-		}
-		if err != nil {
-			t.Close()
-			return nil, err
+		switch r, err = t.decompress(buffered, head); {
+		case err != nil:
+			return err
+		case r == nil:
+			decoded := &newlineReader{r: decode(buffered, head)}
+			t.Reader = &bombGuard{unpacked: countingReader{r: decoded}, packed: packed}
+			return nil
 		}
 	}
+	return errors.New("the file is compressed more than twice; unpack it first")
 }
 
 // Close frees the decoders. It does not close the underlying reader.
@@ -75,126 +75,40 @@ func (t *Reader) Close() {
 	t.release = nil
 }
 
-// decompress returns nil if r is not compressed.
-func (t *Reader) decompress(r *bufio.Reader, head []byte) (io.Reader, error) {
-	has := func(offset int, magic string) bool {
-		return len(head) >= offset && bytes.HasPrefix(head[offset:], []byte(magic))
-	}
-	switch {
-	case has(0, "\x1f\x8b"):
-		gz, err := gzip.NewReader(r)
-		if err == nil {
-			gz.Multistream(false)
-		}
-		return archive{gzipMembers{gz, r}, "gzip"}, archiveError("gzip", err)
-	case has(0, "\x28\xb5\x2f\xfd"), has(1, "\x2a\x4d\x18"): // the second is a skippable frame, as pzstd writes
-		zs, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
-		if err == nil {
-			t.release = append(t.release, zs.Close)
-		}
-		return archive{zs, "zstd"}, archiveError("zstd", err)
-	case has(0, "BZh") && has(4, "1AY&SY"):
-		return archive{bzip2.NewReader(r), "bzip2"}, nil
-	case has(0, "\xd0\xcf\x11\xe0"):
-		return nil, errors.New("this is an old or password-protected Office document; save it as plain text, or a table as .xlsx without a password")
-	case has(0, "\xfd7zXZ"):
-		return nil, errors.New("xz archives are not read; unpack it, or pipe it in with xz -dc")
-	case has(257, "ustar") && bytes.IndexByte(head, 0) >= 0:
-		return nil, errors.New("this is a tar archive; unpack it first")
-	}
-	return nil, nil
-}
-
-// gzipMembers reads one member after the other. Like gzip itself, and unlike
-// the library, it allows zero bytes after a member, as tapes and some servers add.
-type gzipMembers struct {
-	member *gzip.Reader
-	r      *bufio.Reader
-}
-
-func (g gzipMembers) Read(p []byte) (int, error) {
-	for {
-		n, err := g.member.Read(p)
-		if n > 0 && errors.Is(err, io.EOF) {
-			return n, nil
-		} else if !errors.Is(err, io.EOF) {
-			return n, err
-		}
-		for c := byte(0); c == 0; {
-			if c, err = g.r.ReadByte(); err != nil {
-				return 0, err
-			}
-		}
-		if err := errors.Join(g.r.UnreadByte(), g.member.Reset(g.r)); err != nil {
-			return 0, err
-		}
-		g.member.Multistream(false)
-	}
-}
-
-// archive words the errors of a decompressor.
-type archive struct {
-	r    io.Reader
-	kind string
-}
-
-func (a archive) Read(p []byte) (int, error) {
-	n, err := a.r.Read(p)
-	if err == io.EOF {
-		return n, err
-	}
-	return n, archiveError(a.kind, err)
-}
-
-func archiveError(kind string, err error) error {
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
-		return fmt.Errorf("the %s archive is truncated; download or copy it again", kind)
-	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("the zstd archive needs a window of over %d MB; pipe it in with zstd -dc --long=31", maxWindow>>20)
-	default:
-		return fmt.Errorf("the %s archive is damaged: %w", kind, err)
-	}
-}
-
-// sticky repeats the first error, which bufio's Peek would otherwise swallow.
-type sticky struct {
+// stickyErrorReader repeats the first error, which bufio's Peek would otherwise swallow.
+type stickyErrorReader struct {
 	r   io.Reader
 	err error
 }
 
-func (s *sticky) Read(p []byte) (n int, err error) {
+func (s *stickyErrorReader) Read(p []byte) (n int, err error) {
 	if s.err == nil {
 		n, s.err = s.r.Read(p)
 	}
 	return n, s.err
 }
 
-// decode knows UTF-16 by its mark, or else by the zero bytes of two ASCII characters.
+// decode converts r to UTF-8 without a byte-order mark. It recognises UTF-16
+// by its mark, or else by the zero bytes of two ASCII characters.
 func decode(r *bufio.Reader, head []byte) io.Reader {
-	utf16 := func(order unicode.Endianness) io.Reader {
-		return transform.NewReader(r, unicode.UTF16(order, unicode.UseBOM).NewDecoder())
-	}
-	switch long := len(head) >= 4; {
+	switch {
 	case bytes.HasPrefix(head, []byte(BOM)):
 		_, _ = r.Discard(len(BOM)) // they were peeked
-	case bytes.HasPrefix(head, []byte("\xff\xfe")), long && head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
-		return utf16(unicode.LittleEndian)
-	case bytes.HasPrefix(head, []byte("\xfe\xff")), long && head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
-		return utf16(unicode.BigEndian)
+	case bytes.HasPrefix(head, []byte("\xff\xfe")), len(head) >= 4 && head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(r)
+	case bytes.HasPrefix(head, []byte("\xfe\xff")), len(head) >= 4 && head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(r)
 	}
 	return r
 }
 
-// newlines turns "\r\n" and "\r" into "\n".
-type newlines struct {
+// newlineReader turns "\r\n" and "\r" into "\n".
+type newlineReader struct {
 	r       io.Reader
 	afterCR bool
 }
 
-func (l *newlines) Read(p []byte) (int, error) {
+func (l *newlineReader) Read(p []byte) (int, error) {
 	for {
 		n, err := l.r.Read(p)
 		kept := l.convert(p[:n])
@@ -204,7 +118,8 @@ func (l *newlines) Read(p []byte) (int, error) {
 	}
 }
 
-func (l *newlines) convert(p []byte) (kept int) {
+// convert rewrites the line ends of p in place, and returns its new length.
+func (l *newlineReader) convert(p []byte) (kept int) {
 	for rest := p; len(rest) > 0; {
 		if l.afterCR && rest[0] == '\n' {
 			rest = rest[1:]

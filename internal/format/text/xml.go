@@ -12,7 +12,7 @@ const (
 	maxDepth   = 100
 )
 
-// ErrLongElement is a limit, where the other errors of Elements are damage.
+// ErrLongElement means that a file exceeds a limit. Every other error of Elements means that it is damaged.
 var ErrLongElement = fmt.Errorf("an XML element is over %d MB long", maxElement>>20)
 
 // Elements streams the elements of one name from XML in UTF-8, in bounded memory.
@@ -23,7 +23,7 @@ type Elements struct {
 	depth   int
 }
 
-// NewElements ignores namespaces, and the encoding that the file declares.
+// NewElements returns a reader that ignores namespaces, and the encoding that the file declares.
 func NewElements(r io.Reader, name string) *Elements {
 	e := &Elements{name: name, budget: &io.LimitedReader{R: r}}
 	e.decoder = xml.NewDecoder(e.budget)
