@@ -15,7 +15,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/parquet/guard"
 )
 
-// Write adds a file, as it is and without a date.
+// Write adds a file to a zip file, uncompressed and without a date.
 func Write(archive *zip.Writer, name string, write func(io.Writer) error) error {
 	entry, err := archive.CreateHeader(&zip.FileHeader{Name: name})
 	if err != nil {
@@ -26,22 +26,27 @@ func Write(archive *zip.Writer, name string, write func(io.Writer) error) error 
 
 const (
 	batchRows = 1024
-	// These bound what the writer holds back, in all and of each column.
+	// These bound the writer's memory: the rows of a row group, and the buffer of each column.
 	groupRows = 1 << 13
 	pageBytes = 64 << 10
 )
 
-// WriteRows adds a table to a zip file.
+// WriteRows adds a table to a zip file, as NAME.parquet.
 func WriteRows[T any](archive *zip.Writer, name string, rows iter.Seq[T]) error {
 	return Write(archive, name+".parquet", func(w io.Writer) error { return writeParquet(w, rows) })
 }
 
 func writeParquet[T any](entry io.Writer, rows iter.Seq[T]) error {
-	w := parquet.NewGenericWriter[T](entry, parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(groupRows), parquet.PageBufferSize(pageBytes),
-		parquet.CreatedBy("pepfleet", "", ""))
+	w := parquet.NewGenericWriter[T](entry,
+		parquet.Compression(&parquet.Snappy),
+		parquet.MaxRowsPerRowGroup(groupRows),
+		parquet.PageBufferSize(pageBytes),
+		parquet.CreatedBy("pepfleet", "", ""),
+	)
 	batch := make([]T, 0, batchRows)
 	for row := range rows {
-		if batch = append(batch, row); len(batch) == batchRows {
+		batch = append(batch, row)
+		if len(batch) == batchRows {
 			if _, err := w.Write(batch); err != nil {
 				return err
 			}
@@ -52,7 +57,7 @@ func writeParquet[T any](entry io.Writer, rows iter.Seq[T]) error {
 	return cmp.Or(err, w.Close())
 }
 
-// ReadRows passes on each row of such a table.
+// ReadRows calls take for each row of a table that WriteRows added.
 func ReadRows[T any](archive *zip.Reader, name string, take func(T)) error {
 	data, err := Read(archive, name+".parquet")
 	if err != nil {
@@ -64,31 +69,32 @@ func ReadRows[T any](archive *zip.Reader, name string, take func(T)) error {
 	return nil
 }
 
-// readParquet does not trust the footer's count of rows.
+// readParquet reads in batches, so that a forged count of rows in the footer allocates nothing.
 func readParquet[T any](data []byte, take func(T)) (err error) {
 	defer guard.Contain(&err)
 	file, err := guard.Open(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
-	if err == nil {
-		err = file.CheckPages()
-	}
 	if err != nil {
+		return err
+	}
+	if err := file.CheckPages(); err != nil {
 		return err
 	}
 	r := parquet.NewGenericReader[T](file.File)
 	for left := file.NumRows(); left > 0; {
 		batch := make([]T, min(left, batchRows)) // new each time, since take keeps the rows' slices
 		n, err := r.Read(batch)
-		if left -= int64(n); n == 0 || err != nil && !errors.Is(err, io.EOF) {
+		if n == 0 || err != nil && !errors.Is(err, io.EOF) {
 			return cmp.Or(err, io.ErrNoProgress)
 		}
 		for _, row := range batch[:n] {
 			take(row)
 		}
+		left -= int64(n)
 	}
 	return r.Close()
 }
 
-// Read takes only what is stored as it is, which cannot be larger than the zip file.
+// Read returns a file that Write added. It ignores compressed entries, so the result cannot be larger than the zip file.
 func Read(archive *zip.Reader, name string) ([]byte, error) {
 	for _, file := range archive.File {
 		if file.Name == name && file.Method == zip.Store {

@@ -43,18 +43,29 @@ type Column struct {
 	plain    []byte
 	min, max float64
 
+	// labels has the number of each label in the dictionary.
 	labels map[string]uint32
 	runs   []run
 }
 
+// run is a stretch of rows with the same label.
 type run struct {
 	label uint32
 	rows  int
 }
 
+// reset empties the column, and keeps its memory.
 func (c *Column) reset() {
 	clear(c.labels)
-	*c = Column{nulls: c.nulls[:0], ints: c.ints[:0], plain: c.plain[:0], labels: c.labels, runs: c.runs[:0], min: math.Inf(1), max: math.Inf(-1)}
+	*c = Column{
+		nulls:  c.nulls[:0],
+		ints:   c.ints[:0],
+		plain:  c.plain[:0],
+		labels: c.labels,
+		runs:   c.runs[:0],
+		min:    math.Inf(1),
+		max:    math.Inf(-1),
+	}
 }
 
 // AddNull adds a row without a value.
@@ -127,7 +138,8 @@ func (c *Column) AddLabel(text []byte, rows int) {
 	label, known := c.labels[string(text)]
 	if !known {
 		label = uint32(len(c.labels))
-		c.labels[string(text)], c.plain = label, appendText(c.plain, text)
+		c.labels[string(text)] = label
+		c.plain = appendText(c.plain, text)
 	}
 	if last := len(c.runs) - 1; last >= 0 && c.runs[last].label == label {
 		c.runs[last].rows += rows
@@ -137,7 +149,7 @@ func (c *Column) AddLabel(text []byte, rows int) {
 	c.rows += rows
 }
 
-// appendRun is Parquet's run-length encoding, of a value of so many bytes.
+// appendRun appends a value that fills so many rows, in Parquet's run-length encoding. width is the value's size in bytes.
 func appendRun(dst []byte, rows int, value uint32, width int) []byte {
 	if rows == 0 {
 		return dst
@@ -146,17 +158,20 @@ func appendRun(dst []byte, rows int, value uint32, width int) []byte {
 	return binary.LittleEndian.AppendUint32(dst, value)[:len(dst)+width]
 }
 
-// appendLevels says which rows have a value, after the length of that.
+// appendLevels appends the definition levels, which are 1 for a row with a value and 0 for a null, behind their size.
 func (c *Column) appendLevels(dst []byte) []byte {
-	start, row := len(dst), 0
-	dst = append(dst, 0, 0, 0, 0)
+	start := len(dst)
+	dst = append(dst, 0, 0, 0, 0) // room for the size
+	row := 0
 	for nulls := c.nulls; len(nulls) > 0; {
-		n := 1
-		for n < len(nulls) && nulls[n] == nulls[0]+n {
-			n++
+		adjacent := 1
+		for adjacent < len(nulls) && nulls[adjacent] == nulls[0]+adjacent {
+			adjacent++
 		}
-		dst = appendRun(appendRun(dst, nulls[0]-row, 1, 1), n, 0, 1)
-		row, nulls = nulls[0]+n, nulls[n:]
+		dst = appendRun(dst, nulls[0]-row, 1, 1)
+		dst = appendRun(dst, adjacent, 0, 1)
+		row = nulls[0] + adjacent
+		nulls = nulls[adjacent:]
 	}
 	dst = appendRun(dst, c.rows-row, 1, 1)
 	binary.LittleEndian.PutUint32(dst[start:], uint32(len(dst)-start-4))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -31,7 +32,8 @@ type Schema struct {
 	SortedBy string
 }
 
-// chunk is what the footer says of one column of a row group. Each group travels behind its chunks.
+// chunk is what the footer says of one column of a row group.
+// Group.Flush writes a chunk for each column, and then the pages; Writer takes them apart again.
 type chunk struct {
 	Rows, Nulls int64
 	// Size is that of the pages, of which the first DictionarySize bytes are a dictionary's.
@@ -48,18 +50,18 @@ type Group struct {
 	schema     Schema
 	compressor *output.Compressor
 
+	// pages gathers the encoded group. raw and packed hold one page, before and after compression.
 	pages, raw, packed []byte
 }
 
-// NewGroup returns an empty one.
-func NewGroup(schema Schema) (g *Group, err error) {
-	g = &Group{Columns: make([]Column, len(schema.Fields)), schema: schema}
-	for i := range g.Columns {
-		g.Columns[i].labels = map[string]uint32{}
-		g.Columns[i].reset()
+// NewGroup returns an empty group.
+func NewGroup(schema Schema) (*Group, error) {
+	columns := make([]Column, len(schema.Fields))
+	for i := range columns {
+		columns[i] = Column{labels: map[string]uint32{}, min: math.Inf(1), max: math.Inf(-1)}
 	}
-	g.compressor, err = output.NewCompressor(schema.Compression)
-	return g, err
+	compressor, err := output.NewCompressor(schema.Compression)
+	return &Group{Columns: columns, schema: schema, compressor: compressor}, err
 }
 
 // Full reports that it is time to Flush.
@@ -79,14 +81,13 @@ func (g *Group) Flush(w io.Writer) error {
 	chunks := make([]chunk, len(g.Columns))
 	g.pages = g.pages[:0]
 	for i := range g.Columns {
-		c := &g.Columns[i]
-		if err := g.encode(c, g.schema.Fields[i], &chunks[i]); err != nil {
+		switch err := g.encode(&g.Columns[i], g.schema.Fields[i], &chunks[i]); {
+		case err != nil:
 			return err
-		}
-		if chunks[i].Rows != chunks[0].Rows {
+		case chunks[i].Rows != chunks[0].Rows:
 			return errors.New("the columns of a row group differ in length")
 		}
-		c.reset()
+		g.Columns[i].reset()
 	}
 	if err := binary.Write(w, binary.LittleEndian, chunks); err != nil {
 		return err
@@ -95,15 +96,20 @@ func (g *Group) Flush(w io.Writer) error {
 	return err
 }
 
+// encode adds a column's pages to g.pages, and describes them in ch.
 func (g *Group) encode(c *Column, field Field, ch *chunk) (err error) {
-	*ch = chunk{Rows: int64(c.rows), Nulls: int64(len(c.nulls)), Min: c.min, Max: c.max}
 	// To unpack one huge value would take most of the time of the search that finds it.
-	ch.Uncompressed = field.Uncompressed || field.Type == String && c.rows == 1 && len(c.plain) > groupBytes
+	isHugeValue := field.Type == String && c.rows == 1 && len(c.plain) > groupBytes
+	*ch = chunk{Rows: int64(c.rows), Nulls: int64(len(c.nulls)), Min: c.min, Max: c.max, Uncompressed: field.Uncompressed || isHugeValue}
 	page := format.DataPageHeader{
-		NumValues: int32(c.rows), Encoding: field.Type.encoding(), DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE,
-		Statistics: format.Statistics{NullCount: ch.Nulls},
+		NumValues:               int32(c.rows),
+		Encoding:                field.Type.encoding(),
+		DefinitionLevelEncoding: format.RLE,
+		RepetitionLevelEncoding: format.RLE,
+		Statistics:              format.Statistics{NullCount: ch.Nulls},
 	}
-	if g.raw = g.raw[:0]; !field.Required {
+	g.raw = g.raw[:0]
+	if !field.Required {
 		g.raw = c.appendLevels(g.raw)
 	}
 	switch {
@@ -116,8 +122,10 @@ func (g *Group) encode(c *Column, field Field, ch *chunk) (err error) {
 	case len(c.labels) > 0:
 		dictionary := format.DictionaryPageHeader{NumValues: int32(len(c.labels)), Encoding: format.Plain}
 		err = g.addPage(ch, format.PageHeader{Type: format.DictionaryPage, DictionaryPageHeader: thrift.New(dictionary)}, c.plain)
+		ch.DictionarySize = ch.Size
+		page.Encoding = format.RLEDictionary
 		width := bits.Len(uint(len(c.labels)))
-		page.Encoding, ch.DictionarySize, g.raw = format.RLEDictionary, ch.Size, append(g.raw, byte(width))
+		g.raw = append(g.raw, byte(width))
 		for _, r := range c.runs {
 			g.raw = appendRun(g.raw, r.rows, r.label, (width+7)/8)
 		}
@@ -127,20 +135,28 @@ func (g *Group) encode(c *Column, field Field, ch *chunk) (err error) {
 	return errors.Join(err, g.addPage(ch, format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(page)}, g.raw))
 }
 
+// addPage compresses a page, adds it to g.pages behind its header, and counts its size in ch.
 func (g *Group) addPage(ch *chunk, header format.PageHeader, raw []byte) (err error) {
 	page := raw
 	if !ch.Uncompressed {
-		if g.schema.Compression == output.Plain {
-			g.packed = s2.EncodeSnappy(g.packed[:cap(g.packed)], raw)
-		} else if g.packed, err = g.compressor.Append(g.packed[:0], raw); err != nil {
+		if g.packed, err = g.compress(g.packed, raw); err != nil {
 			return err
 		}
 		page = g.packed
 	}
-	header.UncompressedPageSize, header.CompressedPageSize, header.CRC = int32(len(raw)), int32(len(page)), int32(crc32.ChecksumIEEE(page))
+	header.UncompressedPageSize, header.CompressedPageSize = int32(len(raw)), int32(len(page))
+	header.CRC = int32(crc32.ChecksumIEEE(page))
 	head, err := thrift.Marshal(new(thrift.CompactProtocol), &header)
 	g.pages = append(append(g.pages, head...), page...)
 	ch.Size += int64(len(head) + len(page))
 	ch.RawSize += int64(len(head) + len(raw))
 	return err
+}
+
+// compress returns raw compressed, in buf's memory.
+func (g *Group) compress(buf, raw []byte) ([]byte, error) {
+	if g.schema.Compression == output.Plain {
+		return s2.EncodeSnappy(buf[:cap(buf)], raw), nil
+	}
+	return g.compressor.Append(buf[:0], raw)
 }

@@ -25,6 +25,9 @@ type Page struct {
 	packed, raw []byte
 }
 
+// maxSnappyRatio is the most that Snappy can shrink data: a copy of 64 bytes takes at least 2.
+const maxSnappyRatio = 32
+
 var errPage = errors.New("a page is not as it was written")
 
 // Read loads the page of a chunk of so many rows. What came from the one before is no longer valid.
@@ -40,14 +43,14 @@ func (p *Page) Read(file *io.SectionReader, chunk *format.ColumnMetaData, rows i
 	var h format.PageHeader
 	r := bytes.NewReader(p.packed)
 	err = thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(r)).Decode(&h)
-	p.rows, p.data = rows, p.packed[len(p.packed)-r.Len():]
+	p.rows = rows
+	p.data = p.packed[len(p.packed)-r.Len():]
 	if err != nil || int(h.DataPageHeader.V.NumValues) != rows || h.CRC != int32(crc32.ChecksumIEEE(p.data)) {
 		return errPage
 	}
 	if chunk.Codec == format.Snappy {
-		const mostTimes = 32 // a copy of 64 bytes takes at least 2
 		size, err := s2.DecodedLen(p.data)
-		if err != nil || size/mostTimes > len(p.data) {
+		if err != nil || size/maxSnappyRatio > len(p.data) {
 			return errPage
 		}
 		p.raw = resized(p.raw, size)
@@ -81,14 +84,16 @@ func (p *Page) Ints(dst []int32) (_ []int32, err error) {
 	return dst, nil
 }
 
-// Strings returns the values of a column of String, end to end and in the page's memory, and where each ends, in dst's.
+// Strings returns the values of a column of String. text has them end to end, in the
+// page's memory. ends has the offset at which each one ends, in dst's memory.
 func (p *Page) Strings(dst []int32) (text []byte, ends []int32, err error) {
 	if ends, err = p.Ints(dst); err != nil {
 		return nil, nil, err
 	}
 	end := 0
 	for i, length := range ends {
-		if end += int(length); length < 0 || end > len(p.data) {
+		end += int(length)
+		if length < 0 || end > len(p.data) {
 			return nil, nil, errPage
 		}
 		ends[i] = int32(end)
@@ -96,12 +101,12 @@ func (p *Page) Strings(dst []int32) (text []byte, ends []int32, err error) {
 	return p.data[len(p.data)-end:], ends, nil
 }
 
-// Doubles visits the values of a column of Double that may have nulls, without those.
+// Doubles visits the values of an optional column of Double, and skips its nulls.
 func (p *Page) Doubles(visit func(float64)) error {
 	if len(p.data) < 4 {
 		return errPage
 	}
-	start := 4 + int64(binary.LittleEndian.Uint32(p.data))
+	start := 4 + int64(binary.LittleEndian.Uint32(p.data)) // past the definition levels and their size
 	if size := int64(len(p.data)) - start; size < 0 || size%8 != 0 || size/8 > int64(p.rows) {
 		return errPage
 	}

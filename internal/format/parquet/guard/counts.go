@@ -18,35 +18,44 @@ const padding = 1 << 12
 
 var errCount = errors.New("a page has more values than it claims")
 
-// checkCounts takes the levels of a page of version 2, and the rest unpacked.
+// checkCounts refuses a page that encodes more than the values that it claims.
+// levels holds the levels of a page of version 2, and data the rest of any page, unpacked.
 func (c *Column) checkCounts(h *format.PageHeader, values int64, levels, data []byte) error {
-	most, encoding := uint64(max(values, 0))+padding, h.DataPageHeader.V.Encoding
-	repetitionBits, definitionBits := bits.Len(uint(c.MaxRepetitionLevel())), bits.Len(uint(c.MaxDefinitionLevel()))
+	most := uint64(max(values, 0)) + padding
+	repetitionBits := bits.Len(uint(c.MaxRepetitionLevel()))
+	definitionBits := bits.Len(uint(c.MaxDefinitionLevel()))
 	switch h.Type {
 	case format.DictionaryPage:
-		if values > 8*int64(len(data)) || c.Type().Kind() == parquet.FixedLenByteArray && values*int64(c.Type().Length()) > int64(len(data)) {
+		isFixed := c.Type().Kind() == parquet.FixedLenByteArray
+		if values > 8*int64(len(data)) || isFixed && values*int64(c.Type().Length()) > int64(len(data)) {
 			return errPageSize
 		}
 		return nil
 	case format.DataPageV2:
 		v2 := h.DataPageHeaderV2.V
-		encoding = v2.Encoding
 		if repetitionBits > 0 && !runsFit(levels[:v2.RepetitionLevelsByteLength], repetitionBits, most) ||
 			definitionBits > 0 && !runsFit(levels[v2.RepetitionLevelsByteLength:], definitionBits, most) {
 			return errCount
 		}
+		return c.checkValues(v2.Encoding, data, most)
 	default:
-		encodings := [...]format.Encoding{h.DataPageHeader.V.RepetitionLevelEncoding, h.DataPageHeader.V.DefinitionLevelEncoding}
-		for i, width := range [...]int{repetitionBits, definitionBits} {
-			if width == 0 {
-				continue
-			}
-			if levels, data = cutSized(data); encodings[i] == format.RLE && !runsFit(levels, width, most) {
-				return errCount
-			}
+		v1 := h.DataPageHeader.V
+		data, repetitionsFit := skipLevels(data, v1.RepetitionLevelEncoding, repetitionBits, most)
+		data, definitionsFit := skipLevels(data, v1.DefinitionLevelEncoding, definitionBits, most)
+		if !repetitionsFit || !definitionsFit {
+			return errCount
 		}
+		return c.checkValues(v1.Encoding, data, most)
 	}
-	return c.checkValues(encoding, data, most)
+}
+
+// skipLevels returns what follows the levels in a page of version 1, and reports whether they are at most so many.
+func skipLevels(data []byte, encoding format.Encoding, width int, most uint64) (rest []byte, fit bool) {
+	if width == 0 {
+		return data, true
+	}
+	levels, rest := cutSized(data)
+	return rest, encoding != format.RLE || runsFit(levels, width, most)
 }
 
 func (c *Column) checkValues(encoding format.Encoding, data []byte, most uint64) error {
@@ -69,7 +78,7 @@ func (c *Column) checkValues(encoding format.Encoding, data []byte, most uint64)
 	return nil
 }
 
-// checkPrefixes counts as unpacked what each value repeats of the one before.
+// checkPrefixes checks a page of DELTA_BYTE_ARRAY. What each value repeats of the one before counts as unpacked bytes.
 func (c *Column) checkPrefixes(data []byte, most uint64) error {
 	suffixes, fit := SkipDeltas(data, most)
 	if _, suffixesFit := SkipDeltas(suffixes, most); !fit || !suffixesFit {
@@ -89,7 +98,7 @@ func (c *Column) checkPrefixes(data []byte, most uint64) error {
 	return c.spend(0, repeated)
 }
 
-// cutSized takes off a block that follows its length.
+// cutSized splits off a block that follows its length of four bytes.
 func cutSized(data []byte) (block, rest []byte) {
 	if len(data) < 4 {
 		return nil, nil
@@ -102,50 +111,63 @@ func cutSized(data []byte) (block, rest []byte) {
 func runsFit(data []byte, width int, most uint64) bool {
 	for len(data) > 0 {
 		head, n := binary.Uvarint(data)
-		count, size := head>>1, uint64(width+7)/8
-		if n <= 0 || count > most {
+		count := head >> 1
+		size := uint64(width+7) / 8 // of one value, which is repeated
+		switch {
+		case n <= 0 || count > most:
 			return false
-		}
-		if head&1 != 0 {
-			count, size = 8*count, count*uint64(width)
+		case count == 0: // the library takes such a run to have no value
+			size = 0
+		case head&1 != 0: // count groups of eight values, which are bit-packed
+			size = count * uint64(width)
+			count *= 8
 		}
 		if count > most {
 			return false
-		} else if count == 0 { // which the library takes to have no value
-			size = 0
 		}
-		most, data = most-count, data[min(uint64(n)+size, uint64(len(data))):]
+		most -= count
+		data = skip(data, uint64(n)+size)
 	}
 	return true
 }
 
+// skip drops n bytes, or as many as there are.
+func skip(data []byte, n uint64) []byte { return data[min(n, uint64(len(data))):] }
+
+// maxDeltaBlock bounds the values in one block of the delta encoding.
+const maxDeltaBlock = 1 << 16
+
 // SkipDeltas returns what follows delta-encoded integers, and reports whether they are at most so many.
 func SkipDeltas(data []byte, most uint64) (rest []byte, fit bool) {
-	const maxBlock = 1 << 16
 	if len(data) == 0 { // all values are null
 		return nil, true
 	}
-	fit = true
-	next := func() uint64 {
-		value, n := binary.Uvarint(data)
-		data, fit = data[max(n, 0):], fit && n > 0
-		return value
+	var header [4]uint64 // the last is the first value
+	for i := range header {
+		if header[i], data, fit = cutUvarint(data); !fit {
+			return nil, false
+		}
 	}
-	block, parts, count, _ := next(), next(), next(), next()
-	if !fit || count > most || block > maxBlock || parts == 0 || parts > block {
+	block, miniblocks, count := header[0], header[1], header[2]
+	if count > most || block > maxDeltaBlock || miniblocks == 0 || miniblocks > block {
 		return nil, false
 	}
 	for done := uint64(1); done < count; {
-		if next(); !fit {
+		// A block has its least delta, the width in bits of each miniblock, and the miniblocks that are needed.
+		if _, data, fit = cutUvarint(data); !fit {
 			return nil, false
 		}
-		widths := data[:min(parts, uint64(len(data)))]
+		widths := data[:min(miniblocks, uint64(len(data)))]
 		data = data[len(widths):]
-		for _, width := range widths {
-			if done < count {
-				done, data = done+block/parts, data[min(block/parts*uint64(width)/8, uint64(len(data))):]
-			}
+		for i := 0; i < len(widths) && done < count; i++ {
+			done += block / miniblocks
+			data = skip(data, block/miniblocks*uint64(widths[i])/8)
 		}
 	}
 	return data, true
+}
+
+func cutUvarint(data []byte) (value uint64, rest []byte, ok bool) {
+	value, n := binary.Uvarint(data)
+	return value, data[max(n, 0):], n > 0
 }

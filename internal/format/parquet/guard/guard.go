@@ -1,4 +1,4 @@
-// Package guard stands before the Parquet library, which panics on some damage,
+// Package guard checks a Parquet file before the Parquet library reads it. The library panics on some damage,
 // allocates whatever a file claims to need, and unpacks a page however large it turns out.
 package guard
 
@@ -36,12 +36,13 @@ func Open(r *io.SectionReader) (_ *File, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return &File{file, budget{file: r}}, nil
+	return &File{File: file, budget: budget{file: r}}, nil
 }
 
-// checkFooter skips through it, which shows that its lists are as long as they claim.
+const maxFooter = 256 << 20
+
+// checkFooter skips through the footer without keeping anything, which shows that its lists are as long as they claim.
 func checkFooter(file *io.SectionReader) error {
-	const maxFooter = 256 << 20
 	var end [8]byte
 	if _, err := file.ReadAt(end[:], file.Size()-8); err != nil || string(end[4:]) != "PAR1" {
 		return errors.New("it has no footer")
@@ -62,28 +63,32 @@ func checkFooter(file *io.SectionReader) error {
 
 // Columns returns the leaves of the schema, in order.
 func (f *File) Columns() (columns []*Column) {
-	var add func(parent *parquet.Column)
-	add = func(parent *parquet.Column) {
-		for _, leaf := range parent.Columns() {
-			if !leaf.Leaf() {
-				add(leaf)
-				continue
-			}
-			c := &Column{Column: leaf, budget: &f.budget}
-			for _, group := range f.Metadata().RowGroups {
-				c.chunks = append(c.chunks, &group.Columns[len(columns)].MetaData)
-			}
-			columns = append(columns, c)
+	for i, leaf := range appendLeaves(nil, f.Root()) {
+		c := &Column{Column: leaf, budget: &f.budget}
+		for _, group := range f.Metadata().RowGroups {
+			c.chunks = append(c.chunks, &group.Columns[i].MetaData)
 		}
+		columns = append(columns, c)
 	}
-	add(f.Root())
 	return columns
 }
 
-// CheckPages tries them all, for a caller that reads whole rows through the library.
-func (f *File) CheckPages() (err error) {
+func appendLeaves(leaves []*parquet.Column, parent *parquet.Column) []*parquet.Column {
+	for _, child := range parent.Columns() {
+		if child.Leaf() {
+			leaves = append(leaves, child)
+		} else {
+			leaves = appendLeaves(leaves, child)
+		}
+	}
+	return leaves
+}
+
+// CheckPages checks every page, for a caller that reads whole rows through the library.
+func (f *File) CheckPages() error {
 	for _, c := range f.Columns() {
-		for err = nil; err == nil; {
+		var err error
+		for err == nil {
 			err = c.checkNext()
 		}
 		if !errors.Is(err, io.EOF) {

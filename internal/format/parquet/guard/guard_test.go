@@ -43,7 +43,10 @@ func TestSoundPagesPass(t *testing.T) {
 	for _, n := range []int{1, 2, 33, 129, 130, 20_000} {
 		rows := make([]row, n)
 		for i := range rows {
-			rows[i] = row{Label: fmt.Sprint(i % 7), Delta: int64(i * i), Lengths: fmt.Sprint(i), Prefixed: fmt.Sprint("P", i*i), Flag: i%3 == 0, List: make([]int32, i%4)}
+			rows[i] = row{
+				Label: fmt.Sprint(i % 7), Delta: int64(i * i), Lengths: fmt.Sprint(i),
+				Prefixed: fmt.Sprint("P", i*i), Flag: i%3 == 0, List: make([]int32, i%4),
+			}
 			if i%5 > 1 {
 				rows[i].Optional = new(int32(i))
 			}

@@ -3,9 +3,11 @@ package guard
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/andybalholm/brotli"
@@ -23,7 +25,7 @@ import (
 // maxHeldValues bounds the values of the pages that are in memory at once.
 const maxHeldValues = 1 << 27
 
-// budget is what the columns of a file share.
+// budget is what the columns of a file share: the bytes and values that they have read so far, and buffers for one page.
 type budget struct {
 	file                *io.SectionReader
 	packed, unpacked    uint64
@@ -31,12 +33,14 @@ type budget struct {
 	packedPage, scratch []byte
 }
 
+// spend counts the bytes of a page, and fails if the file has become a decompression bomb.
 func (b *budget) spend(packed, unpacked uint64) error {
-	b.packed, b.unpacked = b.packed+packed, b.unpacked+unpacked
+	b.packed += packed
+	b.unpacked += unpacked
 	return text.CheckInflation("its pages", b.packed, b.unpacked)
 }
 
-// Column walks its pages one step ahead of the library.
+// Column reads the pages of one column, and checks each just before the library gets to it.
 type Column struct {
 	*parquet.Column
 	*budget
@@ -45,10 +49,11 @@ type Column struct {
 	// chunk is the one being read, through r.
 	chunk *format.ColumnMetaData
 	r     *bufio.Reader
-	held  int64
+	// held counts the values of the current page.
+	held int64
 }
 
-// ReadPage returns the next page of data once it has been tried, or io.EOF.
+// ReadPage returns the next page of data once it has been checked, or io.EOF.
 func (c *Column) ReadPage() (parquet.Page, error) {
 	if err := c.checkNext(); err != nil {
 		return nil, err
@@ -87,61 +92,49 @@ func (c *Column) seekPage() error {
 			return io.EOF
 		}
 		c.chunk, c.chunks = c.chunks[0], c.chunks[1:]
-		start := c.chunk.DataPageOffset
-		if c.chunk.DictionaryPageOffset != 0 {
-			start = c.chunk.DictionaryPageOffset
-		}
+		start := cmp.Or(c.chunk.DictionaryPageOffset, c.chunk.DataPageOffset)
 		c.r = bufio.NewReader(io.NewSectionReader(c.file, start, c.chunk.TotalCompressedSize))
 	}
 }
 
 var errPageSize = errors.New("a page is not of the size that it claims")
 
-func (c *Column) check(h *format.PageHeader) error {
-	packed, unpacked, v2 := int(h.CompressedPageSize), int(h.UncompressedPageSize), h.DataPageHeaderV2.V
+// check reads and unpacks the page behind a header, and compares it with what the header claims.
+func (c *Column) check(h *format.PageHeader) (err error) {
+	packed, unpacked := int(h.CompressedPageSize), int(h.UncompressedPageSize)
+	v2 := h.DataPageHeaderV2.V
 	values := int64(max(h.DataPageHeader.V.NumValues, h.DictionaryPageHeader.V.NumValues, v2.NumValues))
 	levels := int(v2.RepetitionLevelsByteLength) + int(v2.DefinitionLevelsByteLength) // which are never compressed
-	if min(v2.RepetitionLevelsByteLength, v2.DefinitionLevelsByteLength, v2.NumNulls) < 0 || levels > min(packed, unpacked) ||
-		int64(packed) > c.file.Size() || levels > 0 && h.Type != format.DataPageV2 {
+	c.heldValues += values - c.held
+	c.held = values
+	switch {
+	case min(v2.RepetitionLevelsByteLength, v2.DefinitionLevelsByteLength, v2.NumNulls) < 0,
+		levels > min(packed, unpacked),
+		levels > 0 && h.Type != format.DataPageV2,
+		int64(packed) > c.file.Size():
 		return errPageSize
-	}
-	if c.heldValues, c.held = c.heldValues+values-c.held, values; c.heldValues > maxHeldValues {
+	case c.heldValues > maxHeldValues:
 		return fmt.Errorf("its pages hold over %d values at once; if the file is sound, save it in smaller row groups", maxHeldValues)
 	}
 	if err := c.spend(uint64(packed), uint64(unpacked)); err != nil {
 		return err
 	}
-	c.packedPage = resized(c.packedPage, packed)
+	c.packedPage = slices.Grow(c.packedPage[:0], packed)[:packed]
 	if _, err := io.ReadFull(c.r, c.packedPage); err != nil {
 		return errPageSize
 	}
 	data := c.packedPage[levels:]
 	if isPlain := h.Type == format.DataPageV2 && v2.IsCompressed.Valid && !v2.IsCompressed.V; !isPlain && len(data) > 0 {
-		var err error
-		c.scratch = resized(c.scratch, unpacked-levels)
-		if data, err = unpack(c.scratch, data, c.chunk.Codec); err != nil {
+		c.scratch = slices.Grow(c.scratch[:0], unpacked-levels)
+		if data, err = unpack(c.scratch[:unpacked-levels], data, c.chunk.Codec); err != nil {
 			return errPageSize
 		}
 	}
 	return c.checkCounts(h, values, c.packedPage[:levels], data)
 }
 
-func resized(buf []byte, size int) []byte {
-	if cap(buf) < size {
-		return make([]byte, size)
-	}
-	return buf[:size]
-}
-
-// unpack fails where data does not fit into room.
+// unpack decompresses data into room, and fails if it does not fit.
 func unpack(room, data []byte, codec format.CompressionCodec) ([]byte, error) {
-	fill := func(r io.Reader) ([]byte, error) {
-		unpacked := bytes.NewBuffer(room[:0])
-		if _, err := io.CopyN(unpacked, r, int64(len(room))+1); !errors.Is(err, io.EOF) {
-			return nil, errPageSize
-		}
-		return unpacked.Bytes(), nil
-	}
 	switch codec {
 	case format.Snappy:
 		if n, err := snappy.DecodedLen(data); err != nil || n > len(room) {
@@ -153,9 +146,9 @@ func unpack(room, data []byte, codec format.CompressionCodec) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		return fill(r)
+		return readInto(room, r)
 	case format.Brotli:
-		return fill(brotli.NewReader(bytes.NewReader(data)))
+		return readInto(room, brotli.NewReader(bytes.NewReader(data)))
 	case format.Zstd:
 		return cappedZstd().DecodeAll(data, room[:0:len(room)])
 	case format.Lz4Raw:
@@ -164,6 +157,15 @@ func unpack(room, data []byte, codec format.CompressionCodec) ([]byte, error) {
 	default:
 		return data, nil // not compressed, or in a way that the library refuses
 	}
+}
+
+// readInto reads all of r, and fails if that does not fit into room.
+func readInto(room []byte, r io.Reader) ([]byte, error) {
+	unpacked := bytes.NewBuffer(room[:0])
+	if _, err := io.CopyN(unpacked, r, int64(len(room))+1); !errors.Is(err, io.EOF) {
+		return nil, errPageSize
+	}
+	return unpacked.Bytes(), nil
 }
 
 // cappedZstd writes no more than there is room for.
