@@ -74,7 +74,8 @@ func FuzzPLGSAndMasters(f *testing.F) {
 			func(path string, r *strings.Reader) error { return failure(masterfile.Read(r, path)) },
 		},
 		reader{
-			"Function,spectrumID,isFid,rt_min,mwHPlus,Counts,ion_z,ion_iso,ion_counts\n1,7,0,10.5,900.1,30,1,0,10\n1,7,1,10.6,900.2,30,1,1,20\n",
+			"Function,spectrumID,isFid,rt_min,mwHPlus,Counts,ion_z,ion_iso,ion_counts\n" +
+				"1,7,0,10.5,900.1,30,1,0,10\n1,7,1,10.6,900.2,30,1,1,20\n",
 			func(path string, r *strings.Reader) error { return failure(table.Parse(r, path, plgs.ReadPep3D)) },
 		},
 		reader{
@@ -83,7 +84,8 @@ func FuzzPLGSAndMasters(f *testing.F) {
 			func(path string, r *strings.Reader) error { return failure(table.Parse(r, path, plgs.ReadPeptides)) },
 		},
 		reader{
-			"precursor.leID,peptide.seq,precursor.mhp,precursor.inten,fragment.str,Neutral.LossType,product.mhp,product.inten\n1,AAK,289.2,50,y1,None,147.1,5\n",
+			"precursor.leID,peptide.seq,precursor.mhp,precursor.inten,fragment.str,Neutral.LossType,product.mhp,product.inten\n" +
+				"1,AAK,289.2,50,y1,None,147.1,5\n",
 			func(path string, r *strings.Reader) error {
 				return failure(table.Parse(r, path, plgs.FragmentOptions{}.Read))
 			},

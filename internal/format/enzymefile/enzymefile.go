@@ -23,7 +23,7 @@ import (
 const (
 	version    = 1
 	maxEnzymes = 1000
-	// maxRules counts those that aliases stand for too.
+	// maxRules includes the rules that YAML aliases repeat.
 	maxRules = 10_000
 	blank    = `# Your enzymes, for pepfleet. Edit by hand, or with "pepfleet enzymes add" and "remove".
 version: 1
@@ -43,20 +43,21 @@ type File struct {
 	list     *yaml.Node
 }
 
-// Load takes a missing file for an empty one.
+// Load reads an enzyme file. A missing file counts as an empty one.
 func Load(path string) (*File, error) {
 	data, err := settings.Read(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	f := &File{path: path}
-	if f.document, err = settings.Parse(data, path); f.document == nil && err == nil { // nothing but comments
-		f.document, err = settings.Parse(append(data, "\n"+blank...), path)
+	document, err := settings.Parse(data, path)
+	if document == nil && err == nil { // the file has nothing but comments
+		document, err = settings.Parse(append(data, "\n"+blank...), path)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return f, f.read(f.document.Content[0])
+	f := &File{path: path, document: document}
+	return f, f.read(document.Content[0])
 }
 
 // ReadList reads the list of enzymes that another file holds, which path names in errors.
@@ -74,22 +75,26 @@ func (f *File) read(root *yaml.Node) error {
 	case settings.IsEmpty(given):
 		return f.errorAt(root, fmt.Errorf(`expected "version: %d" and an "enzymes:" list`, version))
 	case given.Value != strconv.Itoa(version):
-		return f.errorAt(root, fmt.Errorf("the file has version %.20s, and this pepfleet reads version %d; upgrade pepfleet", given.Value, version))
+		return f.errorAt(root, fmt.Errorf("the file has version %.20s, and this pepfleet reads version %d; upgrade pepfleet",
+			given.Value, version))
 	}
 	top, err := f.fields(root, "version", "enzymes")
 	if err != nil {
 		return err
 	}
-	if f.list = top["enzymes"]; f.list == nil {
+	f.list = top["enzymes"]
+	switch { // Add needs a list to append to
+	case f.list == nil:
 		f.list = &yaml.Node{Kind: yaml.SequenceNode}
 		root.Content = append(root.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: "enzymes"}, f.list)
-	} else if settings.IsEmpty(f.list) {
+	case settings.IsEmpty(f.list):
 		*f.list = yaml.Node{Kind: yaml.SequenceNode}
 	}
 	return f.readList()
 }
 
-func (f *File) readList() error {
+// readList compiles the enzymes only once it knows that the whole list is within the limits.
+func (f *File) readList() (err error) {
 	switch {
 	case settings.IsEmpty(f.list):
 		return nil
@@ -105,13 +110,13 @@ func (f *File) readList() error {
 		if err != nil {
 			return err
 		}
-		if rules += len(definition.Rules) + len(definition.Exceptions); rules > maxRules {
+		rules += len(definition.Rules) + len(definition.Exceptions)
+		if rules > maxRules {
 			return f.errorAt(node, errTooMany)
 		}
 		definitions = append(definitions, definition)
 	}
 	for i, definition := range definitions {
-		var err error
 		if f.Enzymes, err = enzyme.AppendUser(f.Enzymes, definition); err != nil {
 			return f.errorAt(f.list.Content[i], err)
 		}
@@ -119,19 +124,21 @@ func (f *File) readList() error {
 	return nil
 }
 
+// fields returns the values of a mapping by their keys in lower case, which must be among the given ones.
 func (f *File) fields(node *yaml.Node, keys ...string) (map[string]*yaml.Node, error) {
 	if node.Kind != yaml.MappingNode {
 		return nil, f.errorAt(node, fmt.Errorf("expected the keys %q", keys))
 	}
 	fields := map[string]*yaml.Node{}
 	for pair := range slices.Chunk(node.Content, 2) {
-		switch key, name := pair[0], strings.ToLower(pair[0].Value); {
+		key, value := pair[0], pair[1]
+		switch name := strings.ToLower(key.Value); {
 		case !slices.Contains(keys, name):
 			return nil, f.errorAt(key, fmt.Errorf("unknown key %q%s", key.Value, suggest.Hint(key.Value, keys)))
 		case fields[name] != nil:
 			return nil, f.errorAt(key, fmt.Errorf("the key %q stands twice", key.Value))
 		default:
-			fields[name] = pair[1]
+			fields[name] = value
 		}
 	}
 	return fields, nil
@@ -152,27 +159,35 @@ func (f *File) definition(node *yaml.Node) (d enzyme.Definition, err error) {
 	return d, err
 }
 
-// rules takes a list, or one rule alone.
-func (f *File) rules(node *yaml.Node) ([]string, error) {
-	if node = settings.Resolve(node); settings.IsEmpty(node) {
-		return nil, nil
-	}
+// rules reads a list of rules, or one rule alone.
+func (f *File) rules(node *yaml.Node) (rules []string, err error) {
+	node = settings.Resolve(node)
 	items := []*yaml.Node{node}
-	if node.Kind == yaml.SequenceNode {
+	switch {
+	case settings.IsEmpty(node):
+		return nil, nil
+	case node.Kind == yaml.SequenceNode:
 		items = node.Content
 	}
-	var rules []string
 	for _, item := range items {
 		item = settings.Resolve(item)
-		if err := enzyme.CheckRule(item.Value); err != nil {
-			if node.Style == yaml.FlowStyle && item.Style == 0 {
-				err = fmt.Errorf("inside [ ], put quotes around each rule, or its comma splits it: %w", err)
-			}
+		switch err := enzyme.CheckRule(item.Value); {
+		case err == nil:
+			rules = append(rules, item.Value)
+		case node.Style == yaml.FlowStyle && item.Style == 0:
+			return nil, f.errorAt(item, fmt.Errorf("inside [ ], put quotes around each rule, or its comma splits it: %w", err))
+		default:
 			return nil, f.errorAt(item, err)
 		}
-		rules = append(rules, item.Value)
 	}
 	return rules, nil
+}
+
+// savedEnzyme is a definition as the file spells it.
+type savedEnzyme struct {
+	Name       string
+	Rules      []string
+	Exceptions []string `yaml:",omitempty"`
 }
 
 // Add appends an enzyme, without saving.
@@ -184,21 +199,19 @@ func (f *File) Add(d enzyme.Definition) error {
 	if err != nil {
 		return err
 	}
+	f.Enzymes = enzymes
 	node := new(yaml.Node)
-	err = node.Encode(struct {
-		Name       string
-		Rules      []string
-		Exceptions []string `yaml:",omitempty"`
-	}(d))
-	f.Enzymes, f.list.Content, f.list.Style = enzymes, append(f.list.Content, node), 0
-	return err
+	f.list.Content = append(f.list.Content, node)
+	f.list.Style = 0 // an empty list is written as [], but a full one as a block
+	return node.Encode(savedEnzyme(d))
 }
 
 // Remove deletes an enzyme, without saving, and reports whether it was there.
 func (f *File) Remove(name string) bool {
 	i := slices.IndexFunc(f.Enzymes, func(e enzyme.Enzyme) bool { return enzyme.SameName(e.Name, name) })
 	if i >= 0 {
-		f.Enzymes, f.list.Content = slices.Delete(f.Enzymes, i, i+1), slices.Delete(f.list.Content, i, i+1)
+		f.Enzymes = slices.Delete(f.Enzymes, i, i+1)
+		f.list.Content = slices.Delete(f.list.Content, i, i+1)
 	}
 	return i >= 0
 }

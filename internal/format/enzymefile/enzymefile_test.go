@@ -37,7 +37,8 @@ func TestVersion1Opens(t *testing.T) {
 }
 
 func TestEditsKeepComments(t *testing.T) {
-	for _, source := range []string{testkit.Read(t, "testdata/version1.yaml"), "# a comment\n", "# a comment\nversion: 1\nenzymes:\n", "version: 1 # a comment"} {
+	fixture := testkit.Read(t, "testdata/version1.yaml")
+	for _, source := range []string{fixture, "# a comment\n", "# a comment\nversion: 1\nenzymes:\n", "version: 1 # a comment"} {
 		f, err := load(t, source)
 		if err != nil {
 			t.Fatal(err)
@@ -47,7 +48,8 @@ func TestEditsKeepComments(t *testing.T) {
 			t.Fatal(err)
 		}
 		again, err := Load(f.path)
-		if saved := testkit.Read(t, f.path); err != nil || describe(again) != describe(f) || !strings.Contains(saved, "# a comment") || strings.Contains(saved, "Furin") {
+		saved := testkit.Read(t, f.path)
+		if err != nil || describe(again) != describe(f) || !strings.Contains(saved, "# a comment") || strings.Contains(saved, "Furin") {
 			t.Errorf("%v\n%s", err, saved)
 		}
 	}

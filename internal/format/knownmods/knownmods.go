@@ -11,7 +11,12 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
-const protein, position, modification = 0, 1, 2
+// The columns of the table.
+const (
+	protein = iota
+	position
+	modification
+)
 
 // Read returns the modifications of each protein, by the name that the table gives it.
 func Read(path string, catalog *chem.Catalog) (map[string][]chem.Known, error) {
@@ -27,17 +32,7 @@ func Read(path string, catalog *chem.Catalog) (map[string][]chem.Known, error) {
 	defer t.Close()
 	all := map[string][]chem.Known{}
 	for t.Next() {
-		name, variable := strings.CutPrefix(strings.TrimPrefix(t.Text(modification), "'"), "(*)")
-		known := chem.Known{Slot: slot(t), Variable: variable}
-		if name != "" && strings.Trim(name, "0123456789") == "" {
-			t.Fail("%.20s could be a mass or an accession; write %.20[1]s.0 or UNIMOD:%.20[1]s", name)
-		} else if known.Mod, err = catalog.Find(asShift(name)); err != nil {
-			t.Fail("%v", err)
-		}
-		if t.Text(protein) == "" {
-			t.Fail("the row names no protein")
-		}
-		all[t.Text(protein)] = append(all[t.Text(protein)], known)
+		all[t.Text(protein)] = append(all[t.Text(protein)], readRow(t, catalog))
 	}
 	if t.Err() == nil && len(all) == 0 {
 		return nil, fmt.Errorf("%s lists no modifications", path)
@@ -45,7 +40,36 @@ func Read(path string, catalog *chem.Catalog) (map[string][]chem.Known, error) {
 	return all, t.Err()
 }
 
-func slot(t *table.Reader) int32 {
+// asShift restores the plus sign and the decimal point that a spreadsheet takes from a mass. Any other name stays as it is.
+func asShift(name string) string {
+	number := strings.Replace(name, ",", ".", 1)
+	switch _, isMass := chem.ParseMass(number); {
+	case !isMass:
+		return name
+	case number[0] == '+', number[0] == '-':
+		return number
+	default:
+		return "+" + number
+	}
+}
+
+func readRow(t *table.Reader, catalog *chem.Catalog) chem.Known {
+	// An apostrophe is how a spreadsheet is told that "+79.97" is text.
+	name, variable := strings.CutPrefix(strings.TrimPrefix(t.Text(modification), "'"), "(*)")
+	slot := readSlot(t)
+	mod, err := catalog.Find(asShift(name))
+	switch {
+	case name != "" && strings.Trim(name, "0123456789") == "":
+		t.Fail("%.20s could be a mass or an accession; write %.20[1]s.0 or UNIMOD:%.20[1]s", name)
+	case err != nil:
+		t.Fail("%v", err)
+	case t.Text(protein) == "":
+		t.Fail("the row names no protein")
+	}
+	return chem.Known{Slot: slot, Mod: mod, Variable: variable}
+}
+
+func readSlot(t *table.Reader) int32 {
 	switch strings.ToLower(t.Text(position)) {
 	case "n-term":
 		return 0
@@ -57,16 +81,4 @@ func slot(t *table.Reader) int32 {
 		t.Fail("%d is no position: expected a number from 1, n-term or c-term", at)
 	}
 	return int32(at)
-}
-
-// asShift gives a mass back the plus and the point that a spreadsheet takes from it.
-func asShift(name string) string {
-	number := strings.Replace(name, ",", ".", 1)
-	if _, isMass := chem.ParseMass(number); !isMass {
-		return name
-	}
-	if number[0] != '+' && number[0] != '-' {
-		return "+" + number
-	}
-	return number
 }

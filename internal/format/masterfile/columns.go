@@ -69,20 +69,21 @@ func formatNumber(x float64) string {
 	}
 }
 
-// looksLikeFormula is also true of what guard has made, so that unguard can undo it.
+// looksLikeFormula ignores leading apostrophes. So it is also true of what escapeFormula
+// has made, and unescapeFormula can undo that for any text.
 func looksLikeFormula(text string) bool {
 	return strings.IndexAny(strings.TrimLeft(text, "'"), table.FormulaStarts) == 0
 }
 
-// guard marks as text what a spreadsheet would run.
-func guard(text string) string {
+// escapeFormula marks as text what a spreadsheet would run.
+func escapeFormula(text string) string {
 	if looksLikeFormula(text) {
 		return "'" + text
 	}
 	return text
 }
 
-func unguard(text string) string {
+func unescapeFormula(text string) string {
 	if looksLikeFormula(text) {
 		return strings.TrimPrefix(text, "'")
 	}

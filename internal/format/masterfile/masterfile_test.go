@@ -23,7 +23,8 @@ func simulate(t *testing.T) *File {
 		for i := r; i < 12+r; i++ {
 			runs[r].Peptides = append(runs[r].Peptides, &transfer.Peptide{
 				Sequence: "AK" + strings.Repeat("G", i), Protein: "=SUM(1)", Description: [...]string{"'-x", "a\tb, \"c\"\nd", ""}[i%3],
-				MassMH: 500 + float64(i)/3, RTMin: float64(i) + math.Sin(float64(i*r)), Intensity: float64(1+r) * 1e7, Mobility: math.NaN(), Charge: 2,
+				MassMH: 500 + float64(i)/3, RTMin: float64(i) + math.Sin(float64(i*r)),
+				Intensity: float64(1+r) * 1e7, Mobility: math.NaN(), Charge: 2,
 				Significance: transfer.Significance{P: 1e-30},
 			})
 		}
@@ -73,7 +74,8 @@ func TestVersion1OpensInAnyOrder(t *testing.T) {
 			t.Fatal(err)
 		}
 		first, second := f.Tables[0].Peptides, f.Tables[1].Peptides
-		if got := fmt.Sprint(f.Runs, len(first), len(second), first[0].RTMin, second[0].FeatureID, len(f.Library), f.About.Settings["fdr"]); got != "[a.tsv b.tsv] 13 13 10 3 30.01" {
+		got := fmt.Sprint(f.Runs, len(first), len(second), first[0].RTMin, second[0].FeatureID, len(f.Library), f.About.Settings["fdr"])
+		if got != "[a.tsv b.tsv] 13 13 10 3 30.01" {
 			t.Error(got)
 		}
 		slices.Reverse(lines[1:])
@@ -97,7 +99,8 @@ func TestDamageIsRefused(t *testing.T) {
 		{`""order"":[0,1]`, `""order"":[0,2]`, "refers to a run that it does not list"},
 		{"pepfleet.master", "x", "m is not a master"},
 	} {
-		if _, err := Read(strings.NewReader(strings.Replace(whole, c[0], c[1], 1)), "m"); err == nil || !strings.Contains(err.Error(), c[2]) {
+		_, err := Read(strings.NewReader(strings.Replace(whole, c[0], c[1], 1)), "m")
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("got %v, want %s", err, c[2])
 		}
 	}

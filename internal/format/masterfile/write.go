@@ -14,13 +14,15 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
 
-// writeRows writes a header and n rows. A csv.Writer keeps its first error.
+// writeRows writes a header and n rows.
 func writeRows(w io.Writer, separator rune, header []string, n int, row func(i int) []string) error {
 	out := csv.NewWriter(bufio.NewWriterSize(w, 256<<10))
 	out.Comma = separator
-	err := out.Write(header)
-	for i := 0; i < n && err == nil; i++ {
-		err = out.Write(row(i))
+	_ = out.Write(header) // out keeps its first error
+	for i := range n {
+		if err := out.Write(row(i)); err != nil {
+			return err
+		}
 	}
 	out.Flush()
 	return out.Error()
@@ -36,7 +38,7 @@ func peptideHeader(suffix string) (names []string) {
 func peptideCells(t *master.Table, i int) (cells []string) {
 	for _, f := range fieldsOf(t.Peptides[i]) {
 		if f.text != nil {
-			cells = append(cells, guard(*f.text))
+			cells = append(cells, escapeFormula(*f.text))
 		} else {
 			cells = append(cells, formatNumber(*f.number))
 		}
@@ -52,19 +54,20 @@ func libraryCells(ions []fragment.Ion) []string {
 	if len(ions) == 0 {
 		return make([]string, len(libraryHeader()))
 	}
-	list := func(item func(fragment.Ion) string) string {
-		items := make([]string, len(ions))
-		for i, ion := range ions {
-			items[i] = item(ion)
-		}
-		return strings.Join(items, listSeparator)
+	var labels, masses, intensities, runs []string
+	for _, ion := range ions {
+		labels = append(labels, ion.Label)
+		masses = append(masses, formatNumber(ion.Mass))
+		intensities = append(intensities, formatNumber(ion.Intensity))
+		runs = append(runs, strconv.Itoa(ion.Run))
 	}
 	return []string{
-		guard(list(func(ion fragment.Ion) string { return ion.Label })),
-		list(func(ion fragment.Ion) string { return formatNumber(ion.Mass) }),
-		list(func(ion fragment.Ion) string { return formatNumber(ion.Intensity) }),
-		list(func(ion fragment.Ion) string { return strconv.Itoa(ion.Run) }),
-		formatNumber(ions[0].PrecursorMH), formatNumber(ions[0].PrecursorIntensity),
+		escapeFormula(strings.Join(labels, listSeparator)),
+		strings.Join(masses, listSeparator),
+		strings.Join(intensities, listSeparator),
+		strings.Join(runs, listSeparator),
+		formatNumber(ions[0].PrecursorMH),
+		formatNumber(ions[0].PrecursorIntensity),
 	}
 }
 
@@ -72,29 +75,37 @@ func libraryCells(ions []fragment.Ion) []string {
 func (f *File) Write(w io.Writer, separator rune) error {
 	c := contents{About: f.About, Runs: f.Runs}
 	for i, t := range f.Tables {
-		c.Tables[i] = tableContents{len(t.Peptides), t.Order, t.Joins}
+		c.Tables[i] = tableContents{Peptides: len(t.Peptides), Order: t.Order, Joins: t.Joins}
 	}
 	about, err := json.Marshal(c)
 	if err != nil {
 		return err
 	}
 	first, second := &f.Tables[0], &f.Tables[1]
-	secondRows, ions := map[int64]int{}, map[int64][]fragment.Ion{}
+	secondRows := map[int64]int{}
 	for i, p := range second.Peptides {
 		secondRows[p.FeatureID] = i
 	}
+	ions := map[int64][]fragment.Ion{}
 	for _, ion := range f.Library {
 		ions[ion.FeatureID] = append(ions[ion.FeatureID], ion)
 	}
 	secondHeader := append(peptideHeader(secondSuffix), rowColumn)
 	header := slices.Concat([]string{versionColumn, idColumn}, peptideHeader(""), secondHeader, libraryHeader(), []string{aboutColumn})
 	return writeRows(w, separator, header, len(first.Peptides), func(i int) []string {
-		id, inSecond := first.Peptides[i].FeatureID, make([]string, len(secondHeader))
+		id := first.Peptides[i].FeatureID
+		inSecond := make([]string, len(secondHeader))
 		if row, ok := secondRows[id]; ok {
 			inSecond = append(peptideCells(second, row), strconv.Itoa(row+1))
 		}
-		cells := slices.Concat([]string{strconv.Itoa(version), strconv.FormatInt(id, 10)}, peptideCells(first, i), inSecond, libraryCells(ions[id]), []string{string(about)})
-		about = nil
+		cells := slices.Concat(
+			[]string{strconv.Itoa(version), strconv.FormatInt(id, 10)},
+			peptideCells(first, i),
+			inSecond,
+			libraryCells(ions[id]),
+			[]string{string(about)},
+		)
+		about = nil // only the first row has it
 		return cells
 	})
 }
@@ -117,12 +128,15 @@ func WriteLibrary(w io.Writer, library []fragment.Ion) error {
 	rank := 0
 	return writeRows(w, ',', header, len(library), func(i int) []string {
 		ion := library[i]
-		if rank++; i > 0 && library[i-1].FeatureID != ion.FeatureID {
+		rank++
+		if i > 0 && library[i-1].FeatureID != ion.FeatureID {
 			rank = 1
 		}
 		return []string{
-			strconv.FormatInt(ion.FeatureID, 10), guard(ion.Sequence), formatNumber(ion.PrecursorMH), formatNumber(ion.RTMin), formatNumber(ion.PrecursorIntensity),
-			guard(ion.Label), "None", formatNumber(ion.Mass), formatNumber(ion.Intensity), strconv.Itoa(rank), strconv.Itoa(ion.Run),
+			strconv.FormatInt(ion.FeatureID, 10), escapeFormula(ion.Sequence),
+			formatNumber(ion.PrecursorMH), formatNumber(ion.RTMin), formatNumber(ion.PrecursorIntensity),
+			escapeFormula(ion.Label), "None", formatNumber(ion.Mass), formatNumber(ion.Intensity),
+			strconv.Itoa(rank), strconv.Itoa(ion.Run),
 		}
 	})
 }

@@ -1,4 +1,4 @@
-// Package matrix writes a table of peptides by runs, and its twin that says
+// Package matrix writes a table of peptides by runs, and a second table that says
 // where each value came from. Both are in the form that MSnbase's readMSnSet2
 // and QFeatures read: distinct row names first, and a column for each run.
 package matrix
@@ -6,6 +6,7 @@ package matrix
 import (
 	"cmp"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -38,25 +39,30 @@ func IsReserved(name string) bool {
 	return strings.EqualFold(name, "peptide") || strings.EqualFold(name, "protein")
 }
 
-// Matrix takes ten bytes for each peptide in each run.
+// Matrix holds what each run has of each peptide. It takes ten bytes for each peptide in each run.
 type Matrix struct {
-	runs     []string
-	rows     map[string]*row
+	runs []string
+	rows map[string]*row
+	// statuses lists the distinct statuses. A row stores indexes into it.
 	statuses []string
 	// absent is each run's status of the peptides that it has no cell for.
 	absent []string
-	// inOrder sorts the rows once after each Set.
+	// inOrder returns the sorted rows. It sorts them once after each Set.
 	inOrder func() []*row
 }
 
 type row struct {
-	peptide, sequence, protein string
-	// run and place say where it first occurs, which orders the rows whatever the order of Set.
-	run, place      int
+	first           firstCell
 	values          []float64
 	statuses        []uint8
 	own             []bool
 	agree, disagree int
+}
+
+// firstCell is where a peptide first occurs. It names the row and orders the rows, whatever the order of the calls of Set.
+type firstCell struct {
+	peptide, sequence, protein string
+	run, index                 int
 }
 
 // New returns a matrix without peptides.
@@ -72,16 +78,23 @@ func (m *Matrix) SetAbsent(run int, status string) { m.absent[run] = status }
 // Set fills a run's column.
 func (m *Matrix) Set(run int, cells []Cell) {
 	m.inOrder = sync.OnceValue(m.sorted)
-	for place, cell := range cells {
+	for i, cell := range cells {
 		r := m.rows[cell.Peptide]
-		if n := len(m.runs); r == nil {
-			r = &row{run: n, values: slices.Repeat([]float64{math.NaN()}, n), statuses: make([]uint8, n), own: make([]bool, n)}
+		if r == nil {
+			r = &row{
+				first:    firstCell{run: len(m.runs)},
+				values:   slices.Repeat([]float64{math.NaN()}, len(m.runs)),
+				statuses: make([]uint8, len(m.runs)),
+				own:      make([]bool, len(m.runs)),
+			}
 			m.rows[cell.Peptide] = r
 		}
-		if run < r.run {
-			r.peptide, r.sequence, r.protein, r.run, r.place = cell.Peptide, cell.Sequence, cell.Protein, run, place
+		if run < r.first.run {
+			r.first = firstCell{peptide: cell.Peptide, sequence: cell.Sequence, protein: cell.Protein, run: run, index: i}
 		}
-		r.values[run], r.statuses[run], r.own[run] = cell.Value, m.code(cell.Status), cell.Own
+		r.values[run] = cell.Value
+		r.statuses[run] = m.statusIndex(cell.Status)
+		r.own[run] = cell.Own
 		if cell.Agrees {
 			r.agree++
 		}
@@ -91,12 +104,11 @@ func (m *Matrix) Set(run int, cells []Cell) {
 	}
 }
 
-func (m *Matrix) code(status string) uint8 {
-	i := slices.Index(m.statuses, status)
-	if i < 0 {
-		i, m.statuses = len(m.statuses), append(m.statuses, status)
+func (m *Matrix) statusIndex(status string) uint8 {
+	if !slices.Contains(m.statuses, status) {
+		m.statuses = append(m.statuses, status)
 	}
-	return uint8(i)
+	return uint8(slices.Index(m.statuses, status))
 }
 
 // Len is the number of peptides.
@@ -105,24 +117,22 @@ func (m *Matrix) Len() int { return len(m.rows) }
 // Column returns a run's values, and which of them were transferred.
 func (m *Matrix) Column(run int) (values []float64, transferred []bool) {
 	for _, r := range m.inOrder() {
-		values, transferred = append(values, r.values[run]), append(transferred, !r.own[run] && !math.IsNaN(r.values[run]))
+		values = append(values, r.values[run])
+		transferred = append(transferred, !r.own[run] && !math.IsNaN(r.values[run]))
 	}
 	return values, transferred
 }
 
 func (m *Matrix) sorted() []*row {
-	rows := make([]*row, 0, len(m.rows))
-	for _, r := range m.rows {
-		rows = append(rows, r)
-	}
-	slices.SortFunc(rows, func(a, b *row) int { return cmp.Or(a.run-b.run, a.place-b.place) })
-	return rows
+	return slices.SortedFunc(maps.Values(m.rows), func(a, b *row) int {
+		return cmp.Or(a.first.run-b.first.run, a.first.index-b.first.index)
+	})
 }
 
 func (m *Matrix) write(w io.Writer, fields ...table.Field[*row]) error {
 	return table.WriteCSV(w, append([]table.Field[*row]{
-		table.Text("peptide", func(r *row) string { return r.peptide }),
-		table.Text("protein", func(r *row) string { return r.protein }),
+		table.Text("peptide", func(r *row) string { return r.first.peptide }),
+		table.Text("protein", func(r *row) string { return r.first.protein }),
 	}, fields...), slices.Values(m.inOrder()))
 }
 
@@ -135,7 +145,7 @@ func (m *Matrix) WriteValues(w io.Writer) error {
 	return m.write(w, fields...)
 }
 
-// WriteStatuses writes where each came from, or why it is missing.
+// WriteStatuses writes where each intensity came from, or why it is missing.
 func (m *Matrix) WriteStatuses(w io.Writer) error {
 	var fields []table.Field[*row]
 	for run, name := range m.runs {
@@ -147,7 +157,7 @@ func (m *Matrix) WriteStatuses(w io.Writer) error {
 // WritePeptides writes the counts over all runs that synapter's MSnSet has for each peptide.
 func (m *Matrix) WritePeptides(w io.Writer) error {
 	return m.write(w,
-		table.Text("peptide.seq", func(r *row) string { return r.sequence }),
+		table.Text("peptide.seq", func(r *row) string { return r.first.sequence }),
 		table.Number("nIdentified", func(r *row) int { return len(slices.DeleteFunc(slices.Clone(r.values), math.IsNaN)) }),
 		table.Number("nAgree", func(r *row) int { return r.agree }),
 		table.Number("nDisagree", func(r *row) int { return r.disagree }),

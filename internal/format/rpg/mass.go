@@ -27,7 +27,7 @@ func newMassTable(t peptide.MassType) massTable {
 	}}
 }
 
-// of sums floats from left to right, because RPG's last digit depends on it.
+// of returns the mass of a peptide. It sums floats from left to right, because RPG's last digit depends on that.
 func (t *massTable) of(residues []byte) float64 {
 	mass := t.water
 	for _, c := range residues {

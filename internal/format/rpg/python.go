@@ -10,7 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
 
-// childSide is the side of a node that is not a root.
+// childSide is what RPG writes as the side of a node that is not a root.
 const childSide = -1
 
 // block is an enzyme and the lines [first, end) that define it.
@@ -22,21 +22,24 @@ type block struct {
 // interpreter follows the few statements that RPG writes. Like Python, it binds
 // names to objects, since RPG reuses a name for several nodes.
 type interpreter struct {
-	nodes   map[string]*enzyme.Node
-	sides   map[*enzyme.Node]int
+	nodes map[string]*enzyme.Node
+	sides map[*enzyme.Node]int
+	// trees is the list ENZ, and pending is ENZYME until it has been registered.
 	trees   []enzyme.Tree
 	pending *enzyme.Enzyme
 
+	// line is the index of the current line, and first that of the open block's first line, or -1.
 	line, first int
 	blocks      []block
 }
 
+// statement is a kind of line. run gets the groups that form captures.
 type statement struct {
 	form *regexp.Regexp
 	run  func(arguments []string) error
 }
 
-// statements are written with "~" for optional space.
+// statements lists the lines that the interpreter knows. In their patterns, "~" stands for optional space.
 func (in *interpreter) statements() []statement {
 	form := func(text string) *regexp.Regexp {
 		return regexp.MustCompile(`^` + strings.ReplaceAll(text, "~", `\s*`) + `\s*(?:#.*)?$`)
@@ -49,7 +52,7 @@ func (in *interpreter) statements() []statement {
 		{form(`ENZYME~=~enzyme\.Enzyme\(~CPT_ENZ~,~("[^"]+"|'[^']+')~,~ENZ~(?:,~0(?:\.0*)?~)?\)`), in.newEnzyme},
 		{form(`AVAILABLE_ENZYMES_USER\.append\(~ENZYME~\)`), in.register},
 		{form(`CPT_ENZ~\+=~1`), in.endBlock},
-		{form(`(?:~|from\s+[\w.]+\s+import\s[\w, ]+|import\s[\w., ]+|AVAILABLE_ENZYMES_USER~=~\[~\]|CPT_ENZ~=~[\w.]+|""".*""")`), nil},
+		{form(`(?:~|from\s+[\w.]+\s+import\s[\w, ]+|import\s[\w., ]+|AVAILABLE_ENZYMES_USER~=~\[~\]|CPT_ENZ~=~[\w.]+|""".*""")`), ignore},
 	}
 }
 
@@ -70,23 +73,25 @@ func parse(path string, lines []string) ([]block, error) {
 
 func run(statements []statement, line string) error {
 	for _, s := range statements {
-		if match := s.form.FindStringSubmatch(line); match != nil && s.run != nil {
+		if match := s.form.FindStringSubmatch(line); match != nil {
 			return s.run(match[1:])
-		} else if match != nil {
-			return nil
 		}
 	}
 	return fmt.Errorf("%.80q is not a line that RPG writes, and pepfleet reads this file without running it", line)
 }
 
+func ignore([]string) error { return nil }
+
 func (in *interpreter) beginBlock([]string) error {
 	if in.first >= 0 {
 		return fmt.Errorf("the enzyme that begins on line %d is not finished", in.first+1)
 	}
-	in.first, in.trees = in.line, nil
+	in.first = in.line
+	in.trees = nil
 	return nil
 }
 
+// newNode runs NAME = rule.Rule(OFFSET, LETTER, CUTS, SIDE).
 func (in *interpreter) newNode(arguments []string) error {
 	offset, _ := strconv.Atoi(arguments[1]) // the form admits only numbers
 	n := &enzyme.Node{Offset: offset, Letter: arguments[2][0], Cut: arguments[3] == "True"}
@@ -95,30 +100,24 @@ func (in *interpreter) newNode(arguments []string) error {
 	return nil
 }
 
-func (in *interpreter) defined(names []string) error {
-	for _, name := range names {
-		if in.nodes[name] == nil {
-			return fmt.Errorf("%s is not defined", name)
-		}
-	}
-	return nil
-}
-
 func (in *interpreter) addChild(names []string) error {
-	if err := in.defined(names); err != nil {
-		return err
+	parent, child := in.nodes[names[0]], in.nodes[names[1]]
+	switch {
+	case parent == nil:
+		return fmt.Errorf("%s is not defined", names[0])
+	case child == nil:
+		return fmt.Errorf("%s is not defined", names[1])
 	}
-	parent := in.nodes[names[0]]
-	parent.Children = append(parent.Children, in.nodes[names[1]])
+	parent.Children = append(parent.Children, child)
 	return nil
 }
 
 func (in *interpreter) addTree(names []string) error {
-	if err := in.defined(names); err != nil {
-		return err
-	}
 	root := in.nodes[names[0]]
-	if in.sides[root] == childSide {
+	switch {
+	case root == nil:
+		return fmt.Errorf("%s is not defined", names[0])
+	case in.sides[root] == childSide:
 		return fmt.Errorf("%s has no side to cut on: its last argument must be 0 or 1", names[0])
 	}
 	in.trees = append(in.trees, enzyme.Tree{Side: enzyme.Side(in.sides[root]), Root: root})
@@ -135,8 +134,9 @@ func (in *interpreter) register([]string) error {
 	if in.pending == nil || in.first < 0 {
 		return errors.New(`expected "ENZ = []" and "ENZYME = ..." before this line`)
 	}
-	in.blocks = append(in.blocks, block{*in.pending, in.first, in.line + 1})
-	in.pending, in.first = nil, -1
+	in.blocks = append(in.blocks, block{enzyme: *in.pending, first: in.first, end: in.line + 1})
+	in.pending = nil
+	in.first = -1
 	return nil
 }
 

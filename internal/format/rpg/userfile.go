@@ -35,7 +35,7 @@ type UserFile struct {
 	blocks []block
 }
 
-// LoadUserFile takes a missing or blank file for one without enzymes.
+// LoadUserFile reads the file. A missing or blank one counts as one without enzymes.
 func LoadUserFile(path string) (*UserFile, error) {
 	data, err := text.ReadAtMost(path, maxFileSize)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -49,6 +49,7 @@ func LoadUserFile(path string) (*UserFile, error) {
 	return f, f.set(strings.Split(strings.TrimSuffix(source, "\n"), "\n"))
 }
 
+// set replaces the file's text, unless that cannot be parsed.
 func (f *UserFile) set(lines []string) error {
 	blocks, err := parse(f.path, lines)
 	if err == nil {
@@ -79,9 +80,7 @@ func (f *UserFile) CheckName(name string) error {
 	switch {
 	case strings.Trim(name, "0123456789") == "":
 		return errors.New("an enzyme's name cannot be empty or only digits")
-	case strings.ContainsFunc(name, func(r rune) bool {
-		return r == ' ' || r == '"' || r == '\\' || r == unicode.ReplacementChar || !unicode.IsPrint(r)
-	}):
+	case strings.ContainsFunc(name, isBannedInName):
 		return fmt.Errorf("the name %q may not hold white space, a double quote or a backslash", name)
 	case Find(f.Enzymes(), name) >= 0:
 		return fmt.Errorf("the name %q exists already; choose another", name)
@@ -104,13 +103,15 @@ func (f *UserFile) Add(e enzyme.Enzyme) error {
 // Delete removes a user's enzyme, and saves the file.
 func (f *UserFile) Delete(idOrName string) error {
 	all := f.Enzymes()
-	i, builtIn := Find(all, idOrName), len(all)-len(f.blocks)
+	builtIn := len(all) - len(f.blocks)
+	i := Find(all, idOrName)
 	switch {
 	case i < 0:
 		return fmt.Errorf("there is no enzyme %s; -l lists them", idOrName)
 	case i < builtIn:
 		return fmt.Errorf("%s is built in, and cannot be removed", all[i].Name)
 	}
+	// The block's title and the blank lines above it go too.
 	b := f.blocks[i-builtIn]
 	if b.first > 0 && strings.HasPrefix(f.lines[b.first-1], blockTitle) {
 		b.first--
@@ -135,28 +136,39 @@ func (f *UserFile) save(lines []string) error {
 
 const blockTitle = "# User-defined enzyme "
 
-// blockLines keeps RPG's blank lines and its three lines after the name, by which its own -b finds a block.
+// blockLines returns the Python that defines an enzyme. It keeps RPG's blank lines
+// and its three lines after the name, by which RPG's own -b finds a block.
 func blockLines(name string, trees []enzyme.Tree) []string {
-	lines := []string{"", "", "", blockTitle + name, "ENZ = []", ""}
-	nodes := 0
-	var declare func(n *enzyme.Node, side int) string
-	declare = func(n *enzyme.Node, side int) string {
-		nodes++
-		variable, cut := fmt.Sprintf("%c_%d", n.Letter, nodes), "False"
-		if n.Cut {
-			cut = "True"
-		}
-		lines = append(lines, fmt.Sprintf(`%s = rule.Rule(%d, "%c", %s, %d)`, variable, n.Offset, n.Letter, cut, side))
-		for _, child := range n.Children {
-			childVariable := declare(child, childSide)
-			lines = append(lines, fmt.Sprintf("%s.rules.append(%s)", variable, childVariable))
-		}
-		return variable
-	}
+	w := blockWriter{lines: []string{"", "", "", blockTitle + name, "ENZ = []", ""}}
 	for _, tree := range trees {
-		root := declare(tree.Root, int(tree.Side))
-		lines = append(lines, "ENZ.append("+root+")", "")
+		root := w.declare(tree.Root, int(tree.Side))
+		w.lines = append(w.lines, "ENZ.append("+root+")", "")
 	}
-	return append(lines, `ENZYME = enzyme.Enzyme(CPT_ENZ, "`+name+`", ENZ, 0)`,
+	return append(w.lines, `ENZYME = enzyme.Enzyme(CPT_ENZ, "`+name+`", ENZ, 0)`,
 		"# Register it", "AVAILABLE_ENZYMES_USER.append(ENZYME)", "CPT_ENZ += 1")
+}
+
+type blockWriter struct {
+	lines []string
+	nodes int
+}
+
+// declare writes a node and all below it, and returns the name of its variable.
+func (w *blockWriter) declare(n *enzyme.Node, side int) string {
+	w.nodes++
+	variable := fmt.Sprintf("%c_%d", n.Letter, w.nodes)
+	cut := "False"
+	if n.Cut {
+		cut = "True"
+	}
+	w.lines = append(w.lines, fmt.Sprintf(`%s = rule.Rule(%d, "%c", %s, %d)`, variable, n.Offset, n.Letter, cut, side))
+	for _, child := range n.Children {
+		childVariable := w.declare(child, childSide)
+		w.lines = append(w.lines, fmt.Sprintf("%s.rules.append(%s)", variable, childVariable))
+	}
+	return variable
+}
+
+func isBannedInName(r rune) bool {
+	return r == ' ' || r == '"' || r == '\\' || r == unicode.ReplacementChar || !unicode.IsPrint(r)
 }

@@ -5,6 +5,7 @@ package rpg
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -75,7 +76,8 @@ func NewWriter(style Style, massType peptide.MassType, pKa peptide.PKaSet) (*Wri
 
 // Begin starts a digest. It writes the statistics, and the one row of an empty protein.
 func (w *Writer) Begin(out *output.Frames, d Digest) error {
-	w.digest, w.number = d, 0
+	w.digest = d
+	w.number = 0
 	w.titration.Load(d.Seq)
 	if w.style.Statistics {
 		text := d.statistics() + w.style.columnNames()
@@ -90,22 +92,27 @@ func (w *Writer) Begin(out *output.Frames, d Digest) error {
 	return nil
 }
 
+// roomForNumbers is enough for the numbers and separators of a row.
+const roomForNumbers = 96
+
 // Write appends a row for each span. Nothing is quoted, as in RPG.
 func (w *Writer) Write(out *output.Frames, spans []peptide.Span) error {
-	const numbers = 96
-	d, separator := &w.digest, w.style.separator()
+	d := &w.digest
+	separator := w.style.separator()
 	for _, span := range spans {
 		residues := d.Seq[span.Start:span.End]
-		if err := out.Reserve(len(d.Header) + len(d.Enzyme) + len(residues) + numbers); err != nil {
+		if err := out.Reserve(len(d.Header) + len(d.Enzyme) + len(residues) + roomForNumbers); err != nil {
 			return err
 		}
 		position := int64(span.End)
 		if len(d.Sites) == 0 {
 			position = 0
 		}
-		row, beforeSequence := out.Bytes, separator
+		row := out.Bytes
+		beforeSequence := separator
 		if w.style.Format == rows.FASTA {
-			row, beforeSequence = append(row, '>'), '\n'
+			row = append(row, '>')
+			beforeSequence = '\n'
 		}
 		row = append(append(row, d.Header...), separator)
 		row = append(strconv.AppendInt(row, w.number, 10), separator)
@@ -113,7 +120,7 @@ func (w *Writer) Write(out *output.Frames, spans []peptide.Span) error {
 		row = append(strconv.AppendInt(row, position, 10), separator)
 		row = append(strconv.AppendInt(row, int64(len(residues)), 10), separator)
 		row = append(trimZeros(strconv.AppendFloat(row, w.masses.of(residues), 'f', 5, 64)), separator)
-		pI := w.titration.PI(span.Start, span.End)
+		pI := w.titration.PI(span.Start, span.End) // in hundredths
 		row = trimZeros(append(strconv.AppendInt(row, int64(pI/100), 10), '.', '0'+byte(pI/10%10), '0'+byte(pI%10)))
 		out.Bytes = append(append(append(row, beforeSequence), residues...), '\n')
 		w.number++
@@ -130,14 +137,12 @@ func trimZeros(row []byte) []byte {
 }
 
 func (d Digest) statistics() string {
-	smallest, start := len(d.Seq), 0
-	for _, site := range d.Sites {
-		smallest, start = min(smallest, int(site)-start), int(site)
+	bounds := slices.Concat([]int32{0}, d.Sites, []int32{int32(len(d.Seq))})
+	smallest := int32(len(d.Seq))
+	for i := range len(bounds) - 1 {
+		smallest = min(smallest, bounds[i+1]-bounds[i])
 	}
-	first, last := d.Seq, d.Seq[start:]
-	if len(d.Sites) > 0 {
-		first = d.Seq[:d.Sites[0]]
-	}
+	first, last := d.Seq[:bounds[1]], d.Seq[bounds[len(bounds)-2]:]
 	ratio := float64(len(d.Missed)) / float64(max(1, len(d.Missed)+len(d.Sites))) * 100
 	return fmt.Sprintf(`
 Number of cleavage: %d
@@ -148,9 +153,10 @@ miscleavage ratio: %.2f%%
 Smallest peptide size: %d
 N terminal peptide: %s
 C terminal peptide: %s
-`, len(d.Sites), joined(d.Sites), len(d.Missed), joined(d.Missed), ratio, min(smallest, len(last)), first, last)
+`, len(d.Sites), joined(d.Sites), len(d.Missed), joined(d.Missed), ratio, smallest, first, last)
 }
 
+// joined returns positions as in "3, 7, 12".
 func joined(positions []int32) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(positions), "[]"), " ", ", ")
 }

@@ -39,7 +39,8 @@ func Read(path string) (mods []chem.Mod, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read Unimod: %w", err)
 	}
-	for entries := text.NewElements(bytes.NewReader(data), "mod"); ; {
+	entries := text.NewElements(bytes.NewReader(data), "mod")
+	for {
 		var e entry
 		switch err := entries.Next(&e); {
 		case errors.Is(err, io.EOF) && mods == nil:
@@ -49,28 +50,35 @@ func Read(path string) (mods []chem.Mod, err error) {
 		case err != nil:
 			return nil, fmt.Errorf("%s is no unimod.xml: %w", path, err)
 		}
-		m := chem.Mod{Name: e.Title, Tag: e.Title, Accession: e.Accession, Sites: e.usualSites()}
-		if m.Weight, err = chem.ParseWeight(e.Delta.Mono + "/" + e.Delta.Average); err != nil || e.Title == "" {
+		stated, err := chem.ParseWeight(e.Delta.Mono + "/" + e.Delta.Average)
+		if err != nil || e.Title == "" {
 			return nil, fmt.Errorf("%s: the modification %q (%d) has no title or no masses", path, e.Title, e.Accession)
 		}
-		var f chem.Formula
-		known := len(e.Delta.Elements) > 0
-		for _, element := range e.Delta.Elements {
-			known = known && f.Add(element.Symbol, element.Number)
-		}
-		if known {
-			m.Weight = chem.WeightOf(f)
-		}
-		mods = append(mods, m)
+		mods = append(mods, chem.Mod{Name: e.Title, Tag: e.Title, Accession: e.Accession, Sites: e.usualSites(), Weight: e.weight(stated)})
 	}
+}
+
+// weight is that of the entry's formula, or the stated one if it has no formula of known elements.
+func (e entry) weight(stated chem.Weight) chem.Weight {
+	if len(e.Delta.Elements) == 0 {
+		return stated
+	}
+	var formula chem.Formula
+	for _, element := range e.Delta.Elements {
+		if !formula.Add(element.Symbol, element.Number) {
+			return stated
+		}
+	}
+	return chem.WeightOf(formula)
 }
 
 func (e entry) usualSites() (all []chem.Site) {
 	for _, s := range e.Sites {
 		where := strings.TrimPrefix(s.Position, "Any ")
-		if s.Position == "Anywhere" {
+		switch {
+		case s.Position == "Anywhere":
 			where = s.Site
-		} else if len(s.Site) == 1 {
+		case len(s.Site) == 1:
 			where += ":" + s.Site
 		}
 		if sites, err := chem.ParseSites(where); err == nil && s.Hidden != "1" && s.Hidden != "true" {

@@ -19,7 +19,8 @@ const fixture = `<?xml version="1.0" encoding="ISO-8859-1"?>
  <umod:specificity hidden="1" site="S" position="Anywhere"/>
  <umod:specificity hidden="0" site="N-term" position="Protein N-term"/>
  <umod:specificity hidden="0" site="Q" position="Any C-term"/>
- <umod:delta mono_mass="1.0034" avge_mass="0.9927"><umod:element symbol="C" number="-1"/><umod:element symbol="13C" number="1"/></umod:delta>
+ <umod:delta mono_mass="1.0034" avge_mass="0.9927">
+  <umod:element symbol="C" number="-1"/><umod:element symbol="13C" number="1"/></umod:delta>
 </umod:mod>
 <umod:mod title="Gilded" record_id="9002">
  <umod:delta mono_mass="196.5" avge_mass="197"><umod:element symbol="Au" number="1"/></umod:delta>
@@ -48,7 +49,9 @@ func TestRead(t *testing.T) {
 }
 
 func TestBadFilesAreRefused(t *testing.T) {
-	for _, xml := range []string{"", "<html/>", fixture[:400], strings.Replace(fixture, "196.5", "heavy", 1), strings.Replace(fixture, "Gilded", "", 1)} {
+	noMass := strings.Replace(fixture, "196.5", "heavy", 1)
+	noTitle := strings.Replace(fixture, "Gilded", "", 1)
+	for _, xml := range []string{"", "<html/>", fixture[:400], noMass, noTitle} {
 		if _, err := read(t, xml); err == nil || !strings.Contains(err.Error(), "unimod.xml") {
 			t.Errorf("%.30q: got %v", xml, err)
 		}
