@@ -102,7 +102,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 
 		a.compareCommand(),
 
-		a.annotateCommand(),
+		digestcmd.Annotate(term, a.plugins, a.enzymes),
 
 		a.transferCommand(),
 		a.reportCommand(),

@@ -74,13 +74,13 @@ const (
 type Dialect struct {
 	Name string
 	Kind Kind
-	// Signs are sets of columns, any of which gives the tool away.
-	Signs   [][]string
-	Columns Columns
-	Unit    TimeUnit
+	// Signatures are sets of columns. A table that has all the columns of one set is of this tool.
+	Signatures [][]string
+	Columns    Columns
+	Unit       TimeUnit
 }
 
-// The names of the dialects that need more than their columns.
+// The names of the dialects that readers treat specially, beyond the names of their columns.
 const (
 	FragPipe = "FragPipe"
 	MzTab    = "mzTab"
@@ -89,7 +89,7 @@ const (
 	Sage     = "Sage"
 )
 
-// Names lists what any tool calls some fields of identifications.
+// Names returns every name that a tool gives to these fields in a table of identifications.
 func Names(fields ...Field) (names []string) {
 	for _, field := range fields {
 		for _, d := range all() {
@@ -101,18 +101,16 @@ func Names(fields ...Field) (names []string) {
 	return names
 }
 
-// Recognise returns the dialect of a table, and its header, in which the user
-// may have named more columns. What no known tool wrote is a plain table of the expected kind.
+// Recognise returns the dialect of a table, and its header. more lists columns that the user has named,
+// which help to find the header. A table that no known tool wrote is a plain table of the expected kind.
 func Recognise(s *table.Source, expected Kind, more ...string) (Dialect, table.Names) {
-	known := slices.Clone(more)
+	known := more
 	for _, d := range all() {
-		known = slices.Concat(known, slices.Concat(d.Signs...), slices.Concat(d.Columns[:]...))
+		known = slices.Concat(known, slices.Concat(d.Signatures...), slices.Concat(d.Columns[:]...))
 	}
 	header := s.Header(known)
-	lacks := func(name string) bool { return !header.Has(name) }
-	shows := func(sign []string) bool { return !slices.ContainsFunc(sign, lacks) }
 	for _, d := range all() {
-		if slices.ContainsFunc(d.Signs, shows) {
+		if slices.ContainsFunc(d.Signatures, header.HasAll) {
 			return d, header
 		}
 	}
@@ -124,7 +122,7 @@ func PlainTable(kind Kind) Dialect {
 	return all()[slices.IndexFunc(all(), func(d Dialect) bool { return d.Name == Plain && d.Kind == kind })]
 }
 
-// SequenceTitles head a column of peptides in a list, the most telling first.
+// SequenceTitles returns the titles that a column of peptides may have in a list, the most specific first.
 func SequenceTitles() []string {
 	return append([]string{"sequence", "peptide", "sequences", "peptides", "peptide sequence"}, Names(Sequence)...)
 }

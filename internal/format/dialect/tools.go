@@ -3,7 +3,7 @@ package dialect
 // all lists the dialects in the order in which they are tried.
 func all() []Dialect {
 	return []Dialect{{
-		Name: "DIA-NN", Kind: Identifications, Unit: Minutes, Signs: [][]string{{"Stripped.Sequence", "Precursor.Charge"}},
+		Name: "DIA-NN", Kind: Identifications, Unit: Minutes, Signatures: [][]string{{"Stripped.Sequence", "Precursor.Charge"}},
 		Columns: Columns{
 			Sequence: {"Stripped.Sequence"}, Modified: {"Modified.Sequence", "Precursor.Id"}, Protein: {"Protein.Group", "Protein.Ids"},
 			Run: {"Run", "File.Name"}, Decoy: {"Decoy"}, MZ: {"Precursor.Mz"}, Charge: {"Precursor.Charge"},
@@ -11,7 +11,7 @@ func all() []Dialect {
 		},
 	}, {
 		Name: "Spectronaut", Kind: Identifications, Unit: Minutes,
-		Signs: [][]string{{"EG.ModifiedSequence"}, {"EG.ModifiedPeptide"}, {"EG.PrecursorId"}},
+		Signatures: [][]string{{"EG.ModifiedSequence"}, {"EG.ModifiedPeptide"}, {"EG.PrecursorId"}},
 		Columns: Columns{
 			Sequence: {"PEP.StrippedSequence"}, Modified: {"EG.ModifiedSequence", "EG.ModifiedPeptide", "EG.PrecursorId"},
 			Precursor: {"EG.PrecursorId"}, Protein: {"PG.ProteinGroups", "PG.ProteinAccessions"},
@@ -20,7 +20,7 @@ func all() []Dialect {
 			Intensity: {"FG.Quantity", "EG.TotalQuantity (Settings)"}, Score: {"EG.Cscore"}, QValue: {"EG.Qvalue"},
 		},
 	}, {
-		Name: FragPipe, Kind: Identifications, Unit: Seconds, Signs: [][]string{{"Peptide", "Assigned Modifications"}},
+		Name: FragPipe, Kind: Identifications, Unit: Seconds, Signatures: [][]string{{"Peptide", "Assigned Modifications"}},
 		Columns: Columns{
 			Sequence: {"Peptide"}, Modified: {"Modified Peptide"}, Modifications: {"Assigned Modifications"}, Protein: {"Protein"},
 			Before: {"Prev AA"}, After: {"Next AA"}, Start: {"Protein Start"}, Run: {"Spectrum"}, Decoy: {"Is Decoy"},
@@ -28,7 +28,7 @@ func all() []Dialect {
 			Time: {"Retention"}, Mobility: {"Ion Mobility"}, Intensity: {"Intensity"}, Score: {"Hyperscore"},
 		},
 	}, {
-		Name: Sage, Kind: Identifications, Unit: Minutes, Signs: [][]string{{"peptide", "calcmass", "label"}},
+		Name: Sage, Kind: Identifications, Unit: Minutes, Signatures: [][]string{{"peptide", "calcmass", "label"}},
 		Columns: Columns{
 			Modified: {"peptide"}, Protein: {"proteins"}, Run: {"filename"}, Decoy: {"label"},
 			Mass: {"calcmass"}, ObservedMass: {"expmass"}, Charge: {"charge"}, Time: {"rt"}, Mobility: {"ion_mobility"},
@@ -36,14 +36,14 @@ func all() []Dialect {
 		},
 	}, {
 		Name: "MaxQuant allPeptides", Kind: Features, Unit: Minutes,
-		Signs: [][]string{{"Raw file", "Uncalibrated m/z"}, {"Raw file", "Mass fractional part"}, {"Raw file", "Min scan number"}},
+		Signatures: [][]string{{"Raw file", "Uncalibrated m/z"}, {"Raw file", "Mass fractional part"}, {"Raw file", "Min scan number"}},
 		Columns: Columns{
 			Run: {"Raw file"}, Mass: {"Mass"}, MZ: {"m/z"}, Charge: {"Charge"},
 			Time: {"Retention time"}, Mobility: {"1/K0"}, Intensity: {"Intensity"},
 		},
 	}, {
 		Name: "MaxQuant evidence", Kind: Identifications, Unit: Minutes,
-		Signs: [][]string{{"Raw file", "Modified sequence"}, {"Sequence", "Leading razor protein"}},
+		Signatures: [][]string{{"Raw file", "Modified sequence"}, {"Sequence", "Leading razor protein"}},
 		Columns: Columns{
 			Sequence: {"Sequence"}, Modified: {"Modified sequence"}, Protein: {"Proteins"}, LeadingProtein: {"Leading razor protein"},
 			Before: {"Amino acid before"}, Last: {"Last amino acid"}, After: {"Amino acid after"}, Start: {"Start position"},
@@ -52,7 +52,7 @@ func all() []Dialect {
 			Time: {"Retention time"}, Mobility: {"1/K0"}, Intensity: {"Intensity"}, Score: {"Score"},
 		},
 	}, {
-		Name: MzTab, Kind: Identifications, Unit: AutoUnit, Signs: [][]string{{"PSH", "sequence"}},
+		Name: MzTab, Kind: Identifications, Unit: AutoUnit, Signatures: [][]string{{"PSH", "sequence"}},
 		Columns: Columns{
 			Sequence: {"sequence"}, Modifications: {"modifications"}, Protein: {"accession"},
 			Before: {"pre"}, After: {"post"}, Start: {"start"}, Run: {"spectra_ref"}, Decoy: {"opt_global_cv_MS:1002217_decoy_peptide"},
@@ -61,16 +61,16 @@ func all() []Dialect {
 		},
 	}, {
 		// Package plgs reads these two.
-		Name: PLGS, Kind: Identifications, Signs: [][]string{{"peptide.matchType"}, {"precursor.leID"}, {"protein.dataBaseType"}},
+		Name: PLGS, Kind: Identifications, Signatures: [][]string{{"peptide.matchType"}, {"precursor.leID"}, {"protein.dataBaseType"}},
 		Columns: Columns{Sequence: {"peptide.seq"}, Protein: {"protein.Accession"}},
 	}, {
-		Name: PLGS, Kind: Features, Signs: [][]string{{"mwHPlus"}, {"isFid"}},
+		Name: PLGS, Kind: Features, Signatures: [][]string{{"mwHPlus"}, {"isFid"}},
 	}, {
-		// Its massCalib can be 100 ppm off.
-		Name: "Dinosaur", Kind: Features, Unit: Minutes, Signs: [][]string{{"rtApex", "mass"}},
+		// Dinosaur's column massCalib is not used, because it can be 100 ppm off.
+		Name: "Dinosaur", Kind: Features, Unit: Minutes, Signatures: [][]string{{"rtApex", "mass"}},
 		Columns: Columns{Mass: {"mass"}, Charge: {"charge"}, Time: {"rtApex"}, Intensity: {"intensitySum"}},
 	}, {
-		Name: "Biosaur2", Kind: Features, Unit: Minutes, Signs: [][]string{{"rtApex", "massCalib"}},
+		Name: "Biosaur2", Kind: Features, Unit: Minutes, Signatures: [][]string{{"rtApex", "massCalib"}},
 		Columns: Columns{
 			FeatureID: {"feature_idx"}, Mass: {"massCalib"}, Charge: {"charge"},
 			Time: {"rtApex"}, Mobility: {"im"}, Intensity: {"intensitySum"},
@@ -78,7 +78,8 @@ func all() []Dialect {
 	}, {
 		Name: Plain, Kind: Identifications, Unit: Minutes,
 		Columns: Columns{
-			Sequence: {"sequence"}, Modified: {"peptidoform"}, Protein: {"protein"}, Run: {"run"}, FeatureID: {"feature_id"}, Decoy: {"decoy", "is_decoy"},
+			Sequence: {"sequence"}, Modified: {"peptidoform"}, Protein: {"protein"}, Run: {"run"},
+			FeatureID: {"feature_id"}, Decoy: {"decoy", "is_decoy"},
 			Mass: {"mass"}, Charge: {"charge"}, Time: {"rt"}, Mobility: {"mobility"}, Intensity: {"intensity"},
 		},
 	}, {

@@ -49,14 +49,12 @@ type FragmentOptions struct {
 
 // IsFragments tells a final-fragment file from a final-peptide file, all of whose columns it has too.
 func IsFragments(src *table.Source) bool {
-	columns := fragmentColumns()
-	label, mass := columns[fragmentLabel].Name, columns[productMH].Name
-	header := src.Header([]string{label, mass})
-	return header.Has(label) && header.Has(mass)
+	names := []string{fragmentColumns()[fragmentLabel].Name, fragmentColumns()[productMH].Name}
+	return src.Header(names).HasAll(names)
 }
 
-// Read streams a final-fragment file. A row without a loss type stands for a peptide with
-// no fragment, except in a file where no row has None, which pandas takes for a missing value.
+// Read streams a final-fragment file. A row without a loss type stands for a peptide with no fragment.
+// The exception is a file in which no row has the type None: pandas takes that word for a missing value, and drops it.
 func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error) {
 	t, err := src.Select(fragmentColumns())
 	if err != nil {
@@ -65,53 +63,66 @@ func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error
 	var (
 		sequence string
 		hasNone  bool
-		blank    []fragment.Ion
+		untyped  []fragment.Ion
 	)
-	labels := map[string]string{}
+	labels := labelCache{}
 	for t.Next() {
-		isNone, isBlank := bytes.EqualFold(t.Bytes(lossType), []byte("None")), table.HasNoValue(t.Bytes(lossType))
+		isUntyped := table.HasNoValue(t.Bytes(lossType))
 		switch {
-		case isNone:
+		case bytes.EqualFold(t.Bytes(lossType), []byte("None")):
 			hasNone = true
-		case isBlank:
-			if hasNone || table.HasNoValue(t.Bytes(fragmentLabel)) || table.HasNoValue(t.Bytes(productMH)) {
-				continue
-			}
-		case !o.NeutralLosses:
+		case isUntyped && (hasNone || table.HasNoValue(t.Bytes(fragmentLabel)) || table.HasNoValue(t.Bytes(productMH))),
+			!isUntyped && !o.NeutralLosses:
 			continue
 		}
-		if string(t.Bytes(parentSequence)) != sequence {
+		if string(t.Bytes(parentSequence)) != sequence { // the rows of one peptide share the string
 			sequence = strings.ToUpper(t.Text(parentSequence))
 		}
-		id := t.Int(parentID)
-		if o.Wanted != nil && !o.Wanted(id, sequence) {
-			continue
-		}
-		label, known := labels[string(t.Bytes(fragmentLabel))]
-		if !known {
-			label = plainLabel(t.Text(fragmentLabel))
-			labels[string(t.Bytes(fragmentLabel))] = label
-		}
-		ion := fragment.Ion{
-			FeatureID: id, Sequence: sequence, Label: label, Mass: t.Required(productMH), Intensity: t.Required(productIntensity),
-			PrecursorMH: t.Required(parentMH), PrecursorIntensity: t.Required(parentIntensity), RTMin: t.Float(parentRT), Charge: wholeCharge(t.Float(parentZ)),
-		}
-		if ion.Mass <= 0 || ion.Intensity < 0 {
-			t.Fail("a fragment needs a product.mhp above 0, and a product.inten from 0 up")
-		}
-		if isBlank {
-			blank = append(blank, ion)
-		} else {
-			ions = append(ions, ion)
+		switch id := t.Int(parentID); {
+		case o.Wanted != nil && !o.Wanted(id, sequence):
+		case isUntyped:
+			untyped = append(untyped, readIon(t, id, sequence, labels.read(t)))
+		default:
+			ions = append(ions, readIon(t, id, sequence, labels.read(t)))
 		}
 	}
 	if !hasNone {
-		ions = append(blank, ions...)
+		ions = append(untyped, ions...)
 	}
 	if t.Err() == nil && sequence == "" {
 		return nil, fmt.Errorf("%s has no fragments; export it again with the matched products", src.File())
 	}
 	return ions, t.Err()
+}
+
+func readIon(t *table.Reader, id int64, sequence, label string) fragment.Ion {
+	ion := fragment.Ion{
+		FeatureID:          id,
+		Sequence:           sequence,
+		Label:              label,
+		Mass:               t.Required(productMH),
+		Intensity:          t.Required(productIntensity),
+		PrecursorMH:        t.Required(parentMH),
+		PrecursorIntensity: t.Required(parentIntensity),
+		RTMin:              t.Float(parentRT),
+		Charge:             wholeCharge(t.Float(parentZ)),
+	}
+	if ion.Mass <= 0 || ion.Intensity < 0 {
+		t.Fail("a fragment needs a product.mhp above 0, and a product.inten from 0 up")
+	}
+	return ion
+}
+
+// labelCache has the plain form of each label that was seen, so that rows share its string.
+type labelCache map[string]string
+
+func (c labelCache) read(t *table.Reader) string {
+	label, known := c[string(t.Bytes(fragmentLabel))]
+	if !known {
+		label = plainLabel(t.Text(fragmentLabel))
+		c[string(t.Bytes(fragmentLabel))] = label
+	}
+	return label
 }
 
 // plainLabel replaces the degree sign that marks a lost water, whose bytes depend

@@ -25,28 +25,36 @@ type markup struct {
 // next returns a tag without its brackets, or a line of text that is not blank,
 // valid until the next call. It passes over comments and declarations.
 func (m *markup) next() (piece []byte, isTag bool, err error) {
-	for {
-		var ok bool
-		if m.rest = bytes.TrimSpace(m.rest); len(m.rest) == 0 {
-			if m.rest, err = m.lines.Next(); err != nil {
-				return nil, false, err
-			}
-		} else if m.rest[0] != '<' {
-			end := bytes.IndexByte(m.rest, '<')
-			if end < 0 {
-				end = len(m.rest)
-			}
-			if piece, m.rest = bytes.TrimSuffix(m.rest[:end], []byte("]]>")), m.rest[end:]; len(piece) > 0 {
+	for err == nil {
+		m.rest = bytes.TrimSpace(m.rest)
+		switch {
+		case len(m.rest) == 0:
+			m.rest, err = m.lines.Next()
+		case m.rest[0] != '<':
+			if piece = m.text(); len(piece) > 0 {
 				return piece, false, nil
 			}
-		} else if m.rest, ok = bytes.CutPrefix(m.rest, []byte("<![CDATA[")); ok {
-			continue
-		} else if piece, err = m.tag(); err != nil || len(piece) > 0 && piece[0] != '!' && piece[0] != '?' {
-			return piece, true, err
+		case bytes.HasPrefix(m.rest, []byte(cdataStart)):
+			m.rest = m.rest[len(cdataStart):]
+		default:
+			if piece, err = m.tag(); len(piece) > 0 && piece[0] != '!' && piece[0] != '?' {
+				return piece, true, err
+			}
 		}
 	}
+	return nil, false, err
 }
 
+const cdataStart, cdataEnd = "<![CDATA[", "]]>"
+
+// text reads up to the next tag, or the end of the line.
+func (m *markup) text() []byte {
+	piece, _, _ := bytes.Cut(m.rest, []byte{'<'})
+	m.rest = m.rest[len(piece):]
+	return bytes.TrimSuffix(piece, []byte(cdataEnd))
+}
+
+// tag reads a tag or a comment, over as many lines as it takes.
 func (m *markup) tag() (tag []byte, err error) {
 	end := []byte(">")
 	if bytes.HasPrefix(m.rest, []byte("<!--")) {
@@ -56,7 +64,8 @@ func (m *markup) tag() (tag []byte, err error) {
 	if tag, m.rest, closed = bytes.Cut(m.rest[1:], end); closed {
 		return tag, nil
 	}
-	for m.joined = append(m.joined[:0], tag...); !closed; m.joined = append(append(m.joined, ' '), tag...) {
+	m.joined = append(m.joined[:0], tag...)
+	for !closed {
 		line, err := m.lines.Next()
 		switch {
 		case errors.Is(err, io.EOF):
@@ -67,6 +76,7 @@ func (m *markup) tag() (tag []byte, err error) {
 			return nil, fmt.Errorf("a tag is over %d MB long", maxMarkup>>20)
 		}
 		tag, m.rest, closed = bytes.Cut(line, end)
+		m.joined = append(append(m.joined, ' '), tag...)
 	}
 	return m.joined, nil
 }

@@ -63,11 +63,13 @@ type EMRT struct {
 	transfer.Feature
 	Ions
 
+	// firstCounts is the column Counts in the feature's first row.
 	firstCounts float64
-	// fidLine is 0 if no row has isFid = 1.
+	// fidLine is the line of the row with isFid = 1, or 0 if there is none.
 	fidLine    int
 	fidIsFirst bool
-	dropped    bool
+	// lostFirstRow says that Reconcile has removed the first row.
+	lostFirstRow bool
 }
 
 // Pep3D is the low-energy features of a run.
@@ -88,44 +90,63 @@ func ReadPep3D(source *table.Source) (*Pep3D, error) {
 	p := &Pep3D{byID: map[int64]*EMRT{}}
 	var e *EMRT
 	for t.Next() {
-		if p.Rows++; string(t.Peek(function)) == "2" || t.Int(function) != 1 {
+		p.Rows++
+		if string(t.Peek(function)) == "2" || t.Int(function) != 1 {
 			continue
 		}
 		p.IonRows++
-		first := false
-		if id := t.Int(spectrumID); e == nil || e.ID != id {
-			if e = p.byID[id]; e == nil {
-				e, first = &EMRT{Feature: transfer.Feature{ID: id}, firstCounts: t.Required(counts)}, true
-				p.byID[id], p.emrts = e, append(p.emrts, e)
-			}
+		id := t.Int(spectrumID)
+		if e == nil || e.ID != id { // the rows of a feature mostly follow each other
+			e = p.byID[id]
+		}
+		isFirstRow := e == nil
+		if isFirstRow {
+			e = &EMRT{Feature: transfer.Feature{ID: id}, firstCounts: t.Required(counts)}
+			p.byID[id] = e
+			p.emrts = append(p.emrts, e)
 		}
 		e.addIon(t)
 		if t.Int(isFid) == 1 {
-			e.describe(t, first)
+			e.describe(t, isFirstRow)
 		}
 	}
 	return p, t.Err()
 }
 
+// typicalIsotopesSize is room for the list of most features.
+const typicalIsotopesSize = 48
+
+// addIon adds the current row to the list of isotopes, unless a value is missing.
 func (e *EMRT) addIon(t *table.Reader) {
-	if z, isotope, n := t.Lenient(ionZ), t.Lenient(ionIso), t.Lenient(ionCounts); !math.IsNaN(z + isotope + n) {
-		const typicalSize = 48
-		text := table.Cell(e.Isotopes)
-		if text == nil {
-			text = make(table.Cell, 0, typicalSize)
-		} else {
-			text = append(text, ';')
-		}
-		e.Isotopes = append(append(text.Float(z), '_').Float(isotope), ':').Float(n)
+	z, isotope, n := t.Lenient(ionZ), t.Lenient(ionIso), t.Lenient(ionCounts)
+	list := table.Cell(e.Isotopes)
+	switch {
+	case math.IsNaN(z + isotope + n):
+		return
+	case list == nil:
+		list = make(table.Cell, 0, typicalIsotopesSize)
+	default:
+		list = append(list, ';')
 	}
+	list = append(list.Float(z), '_')
+	list = append(list.Float(isotope), ':')
+	e.Isotopes = list.Float(n)
 }
 
-func (e *EMRT) describe(t *table.Reader, first bool) {
+// describe takes the feature's place and intensity from the current row.
+func (e *EMRT) describe(t *table.Reader, isFirstRow bool) {
 	if e.fidLine != 0 {
 		t.Fail("spectrumID %d has isFid = 1 here and on line %d; does the file hold several runs?", e.ID, e.fidLine)
 	}
-	e.fidLine, e.fidIsFirst = t.Line(), first
-	e.MassMH, e.RTMin, e.Intensity, e.Mobility = t.Required(mwHPlus), t.Required(rtMin), t.Required(counts), t.Float(drift)
+	e.fidLine = t.Line()
+	e.fidIsFirst = isFirstRow
+	e.Feature = transfer.Feature{
+		ID:        e.ID,
+		MassMH:    t.Required(mwHPlus),
+		RTMin:     t.Required(rtMin),
+		Intensity: t.Required(counts),
+		Mobility:  t.Float(drift),
+	}
 	for i := range e.Details {
 		e.Details[i] = t.Lenient(charge + i)
 	}
@@ -146,10 +167,12 @@ func (p *Pep3D) Reconcile(peptides []*transfer.Peptide) (check Check) {
 		case e == nil:
 			check.Absent = append(check.Absent, peptide)
 		case e.firstCounts != peptide.Intensity:
-			if check.Mismatched = append(check.Mismatched, peptide); !e.dropped {
+			check.Mismatched = append(check.Mismatched, peptide)
+			if !e.lostFirstRow {
 				_, e.Isotopes, _ = bytes.Cut(e.Isotopes, []byte{';'})
-				e.dropped = true
-				p.Rows, p.IonRows = p.Rows-1, p.IonRows-1
+				e.lostFirstRow = true
+				p.Rows--
+				p.IonRows--
 			}
 		}
 	}
@@ -159,9 +182,10 @@ func (p *Pep3D) Reconcile(peptides []*transfer.Peptide) (check Check) {
 // EMRTs returns the features in the order of their rows with isFid = 1, and counts those without one.
 func (p *Pep3D) EMRTs() (emrts []*EMRT, undescribed int) {
 	for _, e := range p.emrts {
-		if e.fidLine == 0 {
+		switch {
+		case e.fidLine == 0:
 			undescribed++
-		} else if !e.dropped || !e.fidIsFirst {
+		case !e.lostFirstRow || !e.fidIsFirst:
 			emrts = append(emrts, e)
 		}
 	}

@@ -58,18 +58,12 @@ func ReadPeptides(source *table.Source) (peptides []*transfer.Peptide, err error
 	}
 	defer t.Close()
 	for t.Next() {
-		p := &transfer.Peptide{Row: len(peptides) + 1, Class: class(t.Bytes(matchType)), Intensity: math.NaN()}
-		if p.Class != "" {
-			readIdentification(t, p)
-		} else if !math.IsNaN(t.Float(leID)) {
-			p.FeatureID, p.Intensity = t.Int(leID), t.Float(intensity)
-		}
-		peptides = append(peptides, p)
+		peptides = append(peptides, readPeptide(t, len(peptides)+1))
 	}
 	return peptides, t.Err()
 }
 
-func class(matchType []byte) string {
+func classOf(matchType []byte) string {
 	for _, name := range [...]string{"PepFrag1", "PepFrag2"} {
 		if bytes.EqualFold(matchType, []byte(name)) {
 			return name
@@ -78,21 +72,46 @@ func class(matchType []byte) string {
 	return ""
 }
 
-func readIdentification(t *table.Reader, p *transfer.Peptide) {
-	kind := t.Bytes(databaseType)
-	if p.Decoy = bytes.EqualFold(kind, []byte("Random")); !p.Decoy && !bytes.EqualFold(kind, []byte("Regular")) {
-		t.Fail("column protein.dataBaseType: %q is neither Regular nor Random", t.Text(databaseType))
+func readPeptide(t *table.Reader, row int) *transfer.Peptide {
+	switch class := classOf(t.Bytes(matchType)); {
+	case class != "":
+		return readIdentification(t, row, class)
+	case math.IsNaN(t.Float(leID)):
+		return &transfer.Peptide{Row: row, Intensity: math.NaN()}
+	default:
+		return &transfer.Peptide{Row: row, FeatureID: t.Int(leID), Intensity: t.Float(intensity)}
 	}
-	p.Sequence = strings.ToUpper(t.Text(sequence))
-	if p.Sequence == "" || strings.ContainsFunc(p.Sequence, func(c rune) bool { return c < 'A' || c > 'Z' }) {
+}
+
+func readIdentification(t *table.Reader, row int, class string) *transfer.Peptide {
+	isDecoy := bytes.EqualFold(t.Bytes(databaseType), []byte("Random"))
+	residues := strings.ToUpper(t.Text(sequence))
+	switch {
+	case !isDecoy && !bytes.EqualFold(t.Bytes(databaseType), []byte("Regular")):
+		t.Fail("column protein.dataBaseType: %q is neither Regular nor Random", t.Text(databaseType))
+	case residues == "" || strings.ContainsFunc(residues, func(c rune) bool { return c < 'A' || c > 'Z' }):
 		t.Fail("column peptide.seq: %q is not a sequence of letters", t.Text(sequence))
 	}
-	p.Protein, p.Description = t.Text(accession), t.Text(description)
-	p.Score, p.ProteinFDR = t.Required(score), t.Required(proteinRate)/100
-	p.MassMH, p.ObservedMH = t.Required(theoreticalMH), t.Required(observedMH)
-	p.FeatureID, p.RTMin, p.Intensity = t.Int(leID), t.Required(retentionTime), t.Required(intensity)
-	p.Charge, p.MZ, p.Mobility = t.Float(precursorZ), t.Float(precursorMZ), t.Float(mobility)
+	p := &transfer.Peptide{
+		Row:         row,
+		Class:       class,
+		Decoy:       isDecoy,
+		Sequence:    residues,
+		Protein:     t.Text(accession),
+		Description: t.Text(description),
+		Score:       t.Required(score),
+		ProteinFDR:  t.Required(proteinRate) / 100,
+		MassMH:      t.Required(theoreticalMH),
+		ObservedMH:  t.Required(observedMH),
+		FeatureID:   t.Int(leID),
+		RTMin:       t.Required(retentionTime),
+		Intensity:   t.Required(intensity),
+		Charge:      t.Float(precursorZ),
+		MZ:          t.Float(precursorMZ),
+		Mobility:    t.Float(mobility),
+	}
 	if p.MassMH <= 0 {
 		t.Fail("column peptide.mhp: a mass must be above 0")
 	}
+	return p
 }

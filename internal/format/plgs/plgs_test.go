@@ -42,21 +42,27 @@ func TestPep3D(t *testing.T) {
 		{FeatureID: 7, Intensity: 1}, {FeatureID: 7, Intensity: 2}, {FeatureID: 3, Intensity: 1},
 		{FeatureID: 5, Intensity: 50}, {FeatureID: 8, Intensity: 1}, {Intensity: math.NaN()},
 	})
-	if got := describe(p); got != "1 | 7 10.6 1_1:20 | 5 30.5 2_0:50" || len(check.Mismatched) != 3 || len(check.Absent) != 1 || p.Rows != rows-2 {
+	got := describe(p)
+	if got != "1 | 7 10.6 1_1:20 | 5 30.5 2_0:50" || len(check.Mismatched) != 3 || len(check.Absent) != 1 || p.Rows != rows-2 {
 		t.Errorf("%s, %+v", got, check)
 	}
-	if _, err := table.Parse(strings.NewReader(pep3D+"x,1,3,1,1,1,1,1,1,1\n"), "f", ReadPep3D); err == nil || !strings.HasPrefix(err.Error(), "f:8: spectrumID 3 has isFid = 1 here and on line 3") {
+	_, err = table.Parse(strings.NewReader(pep3D+"x,1,3,1,1,1,1,1,1,1\n"), "f", ReadPep3D)
+	if err == nil || !strings.HasPrefix(err.Error(), "f:8: spectrumID 3 has isFid = 1 here and on line 3") {
 		t.Error(err)
 	}
 }
 
 func TestPeptides(t *testing.T) {
-	const head = "protein.dataBaseType,protein.falsePositiveRate,peptide.matchType,peptide.seq,peptide.mhp,peptide.score,precursor.leID,precursor.mhp,precursor.retT,precursor.inten\n"
-	peptides, err := table.Parse(strings.NewReader(head+"Regular,0,,,,,,,,\nrandom,2.5,pepfrag2,aak,1000,5,7,1000.002,10,30\n"), "f", ReadPeptides)
+	const head = "protein.dataBaseType,protein.falsePositiveRate,peptide.matchType,peptide.seq,peptide.mhp,peptide.score," +
+		"precursor.leID,precursor.mhp,precursor.retT,precursor.inten\n"
+	const rows = "Regular,0,,,,,,,,\nrandom,2.5,pepfrag2,aak,1000,5,7,1000.002,10,30\n"
+	peptides, err := table.Parse(strings.NewReader(head+rows), "f", ReadPeptides)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if p := peptides[1]; peptides[0].Class != "" || fmt.Sprintf("%d %s %s %t %g %.3f %g", p.Row, p.Sequence, p.Class, p.Decoy, p.ProteinFDR, p.ErrorPPM(), p.Mobility) != "2 AAK PepFrag2 true 0.025 2.000 NaN" {
+	p := peptides[1]
+	got := fmt.Sprintf("%d %s %s %t %g %.3f %g", p.Row, p.Sequence, p.Class, p.Decoy, p.ProteinFDR, p.ErrorPPM(), p.Mobility)
+	if peptides[0].Class != "" || got != "2 AAK PepFrag2 true 0.025 2.000 NaN" {
 		t.Errorf("%+v", p)
 	}
 	for row, want := range map[string]string{
@@ -66,7 +72,8 @@ func TestPeptides(t *testing.T) {
 		"Regular,0,PepFrag1,AK,1,1,1.5,1,1,1": "not a whole number",
 		"Regular,0,PepFrag1,AK,1,1,1,1,,1":    "precursor.retT has no value",
 	} {
-		if _, err := table.Parse(strings.NewReader(head+row), "f", ReadPeptides); err == nil || !strings.HasPrefix(err.Error(), "f:2:") || !strings.Contains(err.Error(), want) {
+		_, err := table.Parse(strings.NewReader(head+row), "f", ReadPeptides)
+		if err == nil || !strings.HasPrefix(err.Error(), "f:2:") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", row, err)
 		}
 	}

@@ -2,6 +2,7 @@ package plgs
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -32,7 +33,7 @@ type spectrumReader struct {
 	// root is the first element until it closes, and section the one of the three that is open.
 	root, section string
 	seen          map[string]bool
-	// formats are the runs of fields.
+	// formats has a list of columns for each stretch of FIELD tags, and inFormat says that the last tag was one.
 	formats  [][]column
 	inFormat bool
 	rows     rowParser
@@ -43,7 +44,7 @@ type spectrumReader struct {
 	spectra                  fragment.Spectra
 }
 
-// ReadSpectra streams a Spectrum.xml file, and returns its spectra less their precursors.
+// ReadSpectra streams a Spectrum.xml file, and returns its spectra without the peaks of their precursors.
 func ReadSpectra(r io.Reader, file string) (fragment.Spectra, error) {
 	decoded, err := text.NewReader(r)
 	if err != nil {
@@ -83,10 +84,8 @@ func (s *spectrumReader) read(m *markup) error {
 }
 
 func (s *spectrumReader) checkWhole() error {
-	for _, open := range []string{s.section, s.root} {
-		if open != "" {
-			return fmt.Errorf("the file ends inside <%s>; is it truncated?", open)
-		}
+	if open := cmp.Or(s.section, s.root); open != "" {
+		return fmt.Errorf("the file ends inside <%s>; is it truncated?", open)
 	}
 	for _, name := range []string{precursorElement, productElement, binElement} {
 		if !s.seen[name] {
@@ -100,7 +99,8 @@ func (s *spectrumReader) checkWhole() error {
 }
 
 func (s *spectrumReader) readTag(tag []byte) (err error) {
-	name, isEmpty := tagName(tag), bytes.HasSuffix(tag, []byte("/"))
+	name := tagName(tag)
+	isEmpty := bytes.HasSuffix(tag, []byte("/"))
 	if len(s.seen) == 0 && !isEmpty {
 		s.root = name
 	}
@@ -118,7 +118,8 @@ func (s *spectrumReader) readTag(tag []byte) (err error) {
 			err = s.open(name)
 		}
 	}
-	if s.inFormat = false; name == "/"+s.root {
+	s.inFormat = false
+	if name == "/"+s.root {
 		s.root = ""
 	}
 	if id, ok := attribute(tag, "LE_ID"); ok && (s.section == binElement || name == binElement) {
@@ -130,9 +131,10 @@ func (s *spectrumReader) readTag(tag []byte) (err error) {
 func (s *spectrumReader) addField(tag []byte) {
 	value, _ := attribute(tag, "NAME")
 	name := strings.ToUpper(string(value))
-	// Where nothing else parts two runs of names, the second Mass does.
+	// Where no other tag separates two lists of fields, a second Mass begins the next list.
 	if !s.inFormat || name == "MASS" && positionOf(s.formats[len(s.formats)-1], name) >= 0 {
-		s.formats, s.inFormat = append(s.formats, nil), true
+		s.formats = append(s.formats, nil)
+		s.inFormat = true
 	}
 	value, _ = attribute(tag, "POSITION")
 	rank, _ := strconv.Atoi(string(value)) // without one, the order of the tags stands
@@ -143,7 +145,8 @@ func (s *spectrumReader) open(section string) (err error) {
 	if s.section != "" {
 		return fmt.Errorf("<%s> begins before <%s> has ended", section, s.section)
 	}
-	switch s.section = section; section {
+	s.section = section
+	switch section {
 	case precursorElement:
 		s.rows, err = newRowParser(slices.All(s.formats), section, []string{"LE_ID", "Mass"}, "RT", "Z")
 	case productElement:
@@ -158,7 +161,7 @@ func (s *spectrumReader) readRow(row []byte) error {
 	case err != nil:
 		return err
 	case s.section == precursorElement:
-		s.precursors = append(s.precursors, precursor{values[0], values[1], wholeCharge(values[2])})
+		s.precursors = append(s.precursors, precursor{massMH: values[0], rtMin: values[1], charge: wholeCharge(values[2])})
 		return s.precursorIDs.add("LE_ID", id)
 	default:
 		s.products = append(s.products, fragment.Peak{Mass: values[0], Intensity: values[1]})
@@ -166,6 +169,7 @@ func (s *spectrumReader) readRow(row []byte) error {
 	}
 }
 
+// readBin adds the products that a tag lists to the spectrum of their precursor.
 func (s *spectrumReader) readBin(precursorID, tag []byte) error {
 	id, at, err := s.precursorIDs.find("LE_ID", precursorID, precursorElement)
 	if err != nil {
@@ -175,11 +179,12 @@ func (s *spectrumReader) readBin(precursorID, tag []byte) error {
 	if !ok {
 		return fmt.Errorf("LE_ID %d has no HE_ID beside it", id)
 	}
-	p, spectrum := s.precursors[at], s.spectra[id]
-	if spectrum == nil {
-		spectrum = &fragment.Spectrum{ID: id, PrecursorMH: p.massMH, RTMin: p.rtMin, Charge: p.charge}
-		spectrum.Peaks, s.spectra[id] = make([]fragment.Peak, 0, min(bytes.Count(list, []byte(",")), maxPeaks)+1), spectrum
+	p := s.precursors[at]
+	if s.spectra[id] == nil {
+		peaks := make([]fragment.Peak, 0, min(bytes.Count(list, []byte(",")), maxPeaks)+1)
+		s.spectra[id] = &fragment.Spectrum{ID: id, PrecursorMH: p.massMH, RTMin: p.rtMin, Charge: p.charge, Peaks: peaks}
 	}
+	spectrum := s.spectra[id]
 	for field, rest := nextField(list, ','); len(field) > 0; field, rest = nextField(rest, ',') {
 		if _, at, err = s.productIDs.find("HE_ID", field, productElement); err != nil {
 			return err

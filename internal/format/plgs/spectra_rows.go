@@ -11,7 +11,7 @@ import (
 	"strings"
 )
 
-// column is one that a FIELD tag names, in upper case. Its rank is the POSITION that the tag gives it.
+// column is what a FIELD tag says: a name, in upper case, and a rank, which is the tag's POSITION.
 type column struct {
 	name string
 	rank int
@@ -21,7 +21,7 @@ func positionOf(format []column, name string) int {
 	return slices.IndexFunc(format, func(f column) bool { return f.name == name })
 }
 
-// rowParser reads an id and some numbers from rows whose fields are parted by space.
+// rowParser reads an id and some numbers from rows whose fields are separated by space.
 type rowParser struct {
 	// names and positions are of the id and then of the numbers; a position is -1 if the field is absent.
 	names     []string
@@ -41,7 +41,8 @@ func newRowParser(formats iter.Seq2[int, []column], section string, required []s
 		slices.SortStableFunc(format, func(a, b column) int { return cmp.Compare(a.rank, b.rank) })
 		p := rowParser{names: slices.Concat(required, optional), named: len(format)}
 		for i, name := range p.names {
-			if p.positions = append(p.positions, positionOf(format, strings.ToUpper(name))); p.positions[i] < 0 && i < len(required) {
+			p.positions = append(p.positions, positionOf(format, strings.ToUpper(name)))
+			if p.positions[i] < 0 && i < len(required) {
 				return p, fmt.Errorf("the fields of <%s> do not include %s", section, name)
 			}
 		}
@@ -50,7 +51,7 @@ func newRowParser(formats iter.Seq2[int, []column], section string, required []s
 	return rowParser{}, fmt.Errorf(`no <FIELD NAME="%s"> comes before <%s>, so its columns are unknown`, required[0], section)
 }
 
-// nextField passes over space and separators. The field is empty at the end.
+// nextField returns the next field, after any space and separators. The field is empty at the end of the text.
 func nextField(text []byte, separator byte) (field, rest []byte) {
 	start := 0
 	for start < len(text) && (text[start] <= ' ' || text[start] == separator) {
@@ -76,12 +77,13 @@ func (p *rowParser) parse(row []byte) (id int64, values []float64, err error) {
 		return 0, nil, fmt.Errorf("the row has %d fields, not %d; is the file truncated?", len(p.fields), p.width)
 	}
 	for i, position := range p.positions[1:] {
-		x := math.NaN()
-		if position >= 0 {
-			var ok bool
-			if x, ok = parseAmount(p.fields[position]); !ok {
-				return 0, nil, fmt.Errorf("field %s: %.40q is not a number from 0 up", p.names[i+1], p.fields[position])
-			}
+		if position < 0 {
+			p.values = append(p.values, math.NaN())
+			continue
+		}
+		x, ok := parseAmount(p.fields[position])
+		if !ok {
+			return 0, nil, fmt.Errorf("field %s: %.40q is not a number from 0 up", p.names[i+1], p.fields[position])
 		}
 		p.values = append(p.values, x)
 	}
@@ -89,7 +91,7 @@ func (p *rowParser) parse(row []byte) (id int64, values []float64, err error) {
 	return id, p.values, err
 }
 
-// parseAmount also takes a decimal comma, since nothing here groups thousands.
+// parseAmount reads a finite number from 0 up. It also takes a decimal comma, since nothing here groups thousands.
 func parseAmount(field []byte) (float64, bool) {
 	x, err := strconv.ParseFloat(string(field), 64)
 	if err != nil {
@@ -108,6 +110,7 @@ func parseID(name string, field []byte) (int64, error) {
 
 // idIndex finds rows by id. It needs no memory for as long as the ids count up by one.
 type idIndex struct {
+	// The first counted of all the rows have the ids first, first+1, and so on. others has the rows of all other ids.
 	first         int64
 	counted, rows int
 	others        map[int64]int
@@ -123,13 +126,14 @@ func (x *idIndex) row(id int64) (int, bool) {
 
 func (x *idIndex) add(name string, id int64) error {
 	if x.rows == 0 {
-		x.first, x.others = id, map[int64]int{}
+		*x = idIndex{first: id, others: map[int64]int{}}
 	}
-	if x.counted == x.rows && id == x.first+int64(x.rows) {
-		x.counted++
-	} else if _, repeated := x.row(id); repeated {
+	switch _, repeated := x.row(id); {
+	case repeated:
 		return fmt.Errorf("%s %d has a second row; does the file hold several runs?", name, id)
-	} else {
+	case x.counted == x.rows && id == x.first+int64(x.rows):
+		x.counted++
+	default:
 		x.others[id] = x.rows
 	}
 	x.rows++

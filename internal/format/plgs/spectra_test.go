@@ -52,14 +52,18 @@ func TestSpectraInAnyLayout(t *testing.T) {
 		"split tags":       replace(" HE_ID=", "\n HE_ID = ", ",", ",\n", `"`, "'"),
 		"comments":         replace("<DATA>", "<!-- <DATA> \n> -->\n<DATA COUNT=\"2\"><![CDATA[", "\n</DATA>", "]]></DATA>"),
 		"positions": replace(`"Mass"/>`+"\n"+`<FIELD NAME="Intensity"/>`+"\n"+`<FIELD NAME="LE_ID"/>`,
-			`"LE_ID" POSITION="3"/><FIELD NAME="Mass" POSITION="1"/><FIELD NAME="Intensity" POSITION="2"/>`, `"Z"`, `"Z" POSITION="4"`, `"RT"`, `"RT" POSITION="5"`),
+			`"LE_ID" POSITION="3"/><FIELD NAME="Mass" POSITION="1"/><FIELD NAME="Intensity" POSITION="2"/>`,
+			`"Z"`, `"Z" POSITION="4"`, `"RT"`, `"RT" POSITION="5"`),
 		"no frame":       replace("<RUN>", "", "</RUN>", ""),
 		"a bin in parts": replace(`"1,2,9"/>`, `"1" OTHER_LE_ID="5"/><BIN HE_ID="2 9" LE_ID="7"></BIN><BIN LE_ID="7" HE_ID=""/>`),
 	} {
 		spectra, err := ReadSpectra(strings.NewReader(xml), "s.xml")
 		if err != nil || len(spectra) != 2 {
 			t.Errorf("%s: %v %v", name, spectra, err)
-		} else if got := fmt.Sprint(*spectra[7], spectra.Tally()); got != "{7  1000.5 12.5 2 [{200.5 20} {300.25 30}] []} [{20 1} {30 3} {99 4}]" {
+			continue
+		}
+		got := fmt.Sprint(*spectra[7], spectra.Tally())
+		if got != "{7  1000.5 12.5 2 [{200.5 20} {300.25 30}] []} [{20 1} {30 3} {99 4}]" {
 			t.Errorf("%s: %s", name, got)
 		}
 	}
@@ -81,7 +85,8 @@ func TestBadSpectraAreRefused(t *testing.T) {
 		{"PRECURSOR_PRODUCT_BIN", "BINS", "the file has no <PRECURSOR_PRODUCT_BIN>"},
 		{spectrumXML, "id,mass\n1,2\n", "s.xml:1: this is not XML"},
 	} {
-		if _, err := ReadSpectra(strings.NewReader(strings.ReplaceAll(spectrumXML, c[0], c[1])), "s.xml"); err == nil || !strings.Contains(err.Error(), c[2]) {
+		_, err := ReadSpectra(strings.NewReader(strings.ReplaceAll(spectrumXML, c[0], c[1])), "s.xml")
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("got %v, want %s", err, c[2])
 		}
 	}
@@ -109,14 +114,16 @@ func FuzzSpectra(f *testing.F) {
 
 func TestReadFragments(t *testing.T) {
 	const file = "precursor.leID,peptide.seq,precursor.mhp,precursor.inten,fragment.str,Neutral.LossType,product.mhp,product.inten\n" +
-		"1,AAK,289.2,50,y1,None,147.1,5\n1,AAK,289.2,50,y1\xb0,NeutralLoss_H2O,129.1,4\n2,GGK,261.2,60,,,,\n3,ggr,289.2,70,b2,None,115.1,3\n"
+		"1,AAK,289.2,50,y1,None,147.1,5\n1,AAK,289.2,50,y1\xb0,NeutralLoss_H2O,129.1,4\n" +
+		"2,GGK,261.2,60,,,,\n3,ggr,289.2,70,b2,None,115.1,3\n"
 	for want, o := range map[string]FragmentOptions{
 		"[AAK y1 147.1 GGR b2 115.1]":               {},
 		"[AAK y1 147.1 AAK y1_ 129.1 GGR b2 115.1]": {NeutralLosses: true},
 		"[GGR b2 115.1]":                            {Wanted: func(id int64, _ string) bool { return id > 1 }},
 	} {
 		ions, err := table.Parse(strings.NewReader(file+"4,GGK,261.2,60,y1,,147.1,5\n"), "f.csv", o.Read)
-		if fromPandas, _ := table.Parse(strings.NewReader(strings.ReplaceAll(file, "None", "")), "f.csv", o.Read); len(fromPandas) != len(ions) {
+		fromPandas, _ := table.Parse(strings.NewReader(strings.ReplaceAll(file, "None", "")), "f.csv", o.Read)
+		if len(fromPandas) != len(ions) {
 			t.Errorf("without None there are %d fragments, not %d", len(fromPandas), len(ions))
 		}
 		var got []string
@@ -130,8 +137,12 @@ func TestReadFragments(t *testing.T) {
 	if _, err := table.Parse(strings.NewReader(file[:strings.IndexByte(file, '\n')]), "f.csv", FragmentOptions{}.Read); err == nil {
 		t.Error("a header alone was accepted")
 	}
-	for bad, want := range map[string]string{"4,AK,218.1,9,y1,None,,3": "f.csv:6: column product.mhp has no value", "4,AK,218.1,9,y1": "f.csv:6: the row has 5 fields"} {
-		if _, err := table.Parse(strings.NewReader(file+bad), "f.csv", FragmentOptions{}.Read); err == nil || !strings.HasPrefix(err.Error(), want) {
+	for bad, want := range map[string]string{
+		"4,AK,218.1,9,y1,None,,3": "f.csv:6: column product.mhp has no value",
+		"4,AK,218.1,9,y1":         "f.csv:6: the row has 5 fields",
+	} {
+		_, err := table.Parse(strings.NewReader(file+bad), "f.csv", FragmentOptions{}.Read)
+		if err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

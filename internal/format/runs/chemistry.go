@@ -2,9 +2,9 @@ package runs
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
@@ -20,7 +20,7 @@ type chemistry struct {
 	fixed    []chem.Rule
 	// usual are the sets of fixed modifications that searches have, the likeliest first.
 	usual []fixedSet
-	// variable are the commonest of the other modifications.
+	// variable are the commonest variable modifications.
 	variable []*chem.Mod
 }
 
@@ -29,31 +29,45 @@ type fixedSet struct {
 	rules []chem.Rule
 }
 
-func newChemistry(catalog *chem.Catalog) chemistry {
-	c := chemistry{catalog: catalog, residues: chem.Chemistry{}.Residues()}
+// These are the modifications that searches usually have, the likeliest first. The empty name stands for none.
+var (
+	usualLabels     = []string{"", "TMT6plex", "TMTpro", "iTRAQ4plex", "iTRAQ8plex", "mTRAQ", "Dimethyl"}
+	usualAlkylation = []string{"Carbamidomethyl", "", "Methylthio", "Propionamide", "Carboxymethyl", "Nethylmaleimide"}
+	usualVariable   = []string{"Oxidation", "Phospho", "Acetyl", "Deamidated"}
+)
+
+// newChemistry takes the fixed modifications that the user named, and the metadata of an mzTab file, which may declare more.
+func newChemistry(catalog *chem.Catalog, fixed []chem.Rule, metadata map[string]string) chemistry {
 	builtIn := chem.NewCatalog()
-	if catalog == nil {
-		c.catalog = builtIn
-	}
-	for _, name := range []string{"Oxidation", "Phospho", "Acetyl", "Deamidated"} {
+	c := chemistry{catalog: cmp.Or(catalog, builtIn), residues: chem.Chemistry{}.Residues()}
+	c.fixed = slices.Concat(fixed, c.mzTabFixed(metadata))
+	for _, name := range usualVariable {
 		m, _ := builtIn.Find(name)
 		c.variable = append(c.variable, m)
 	}
-	labels := []string{"", "TMT6plex", "TMTpro", "iTRAQ4plex", "iTRAQ8plex", "mTRAQ", "Dimethyl"}
-	for _, label := range labels {
-		for _, alkyl := range []string{"Carbamidomethyl", "", "Methylthio", "Propionamide", "Carboxymethyl", "Nethylmaleimide"} {
-			names := strings.Fields(alkyl + " " + label)
-			set := fixedSet{name: strings.Join(names, " and ")}
-			for _, name := range names {
-				m, _ := builtIn.Find(name)
-				for _, site := range m.Sites {
-					set.rules = append(set.rules, chem.Rule{Mod: m, Site: site})
-				}
-			}
-			c.usual = append(c.usual, set)
+	for _, label := range usualLabels {
+		for _, alkyl := range usualAlkylation {
+			c.usual = append(c.usual, newFixedSet(builtIn, strings.Fields(alkyl+" "+label)))
 		}
 	}
 	return c
+}
+
+// newFixedSet puts built-in modifications on all their usual sites.
+func newFixedSet(builtIn *chem.Catalog, names []string) fixedSet {
+	set := fixedSet{name: strings.Join(names, " and ")}
+	for _, name := range names {
+		m, _ := builtIn.Find(name)
+		set.rules = appendRules(set.rules, m, m.Sites)
+	}
+	return set
+}
+
+func appendRules(rules []chem.Rule, m *chem.Mod, sites []chem.Site) []chem.Rule {
+	for _, site := range sites {
+		rules = append(rules, chem.Rule{Mod: m, Site: site})
+	}
+	return rules
 }
 
 // weigh returns the mass with one proton, or NaN if a residue has none.
@@ -67,19 +81,20 @@ func (c chemistry) weigh(f *chem.Form) float64 {
 
 func daltons(m chem.Mass) float64 { return float64(m) / 1e9 }
 
-// explain adds the fixed modifications that give a form the reported mass, and
-// names them if they are a guess. What none explains becomes a mass without a place.
+// explain adds the fixed modifications that give a form the reported mass, and names them
+// if they are a guess. A difference that none explains becomes a mass without a place.
 func (c chemistry) explain(f *chem.Form, reportedMH float64) (_ *chem.Form, unsaid string) {
-	for _, sets := range [][]fixedSet{{{}, {rules: c.fixed}}, c.usual} {
+	noGuess := []fixedSet{{}, {rules: c.fixed}}
+	for _, sets := range [][]fixedSet{noGuess, c.usual} {
 		for _, set := range sets {
-			if fixed := withFixed(f, set.rules); !(math.Abs(reportedMH-c.weigh(fixed)) > sameMass) {
-				c.standardise(fixed)
-				return fixed, set.name
+			fixed := withFixed(f, set.rules)
+			// A form that has no mass cannot contradict the reported one.
+			if off := math.Abs(reportedMH - c.weigh(fixed)); off <= sameMass || math.IsNaN(off) {
+				return c.standardise(fixed), set.name
 			}
 		}
 	}
-	rest := reportedMH - c.weigh(f)
-	f.Loose = append(f.Loose, chem.Loose{Mod: massTag(rest, 2)})
+	f.Loose = append(f.Loose, chem.Loose{Mod: massTag(reportedMH-c.weigh(f), 2)})
 	return f, "an unknown modification"
 }
 
@@ -87,18 +102,18 @@ func (c chemistry) explain(f *chem.Form, reportedMH float64) (_ *chem.Form, unsa
 // names may only look like peptides. It adds what the user named, and what
 // tells the usual variable forms of one sequence apart.
 func (c chemistry) explainPlain(f *chem.Form, reportedMH float64) *chem.Form {
-	fixed, alkylated := withFixed(f, c.fixed), withFixed(f, c.usual[0].rules)
+	fixed := withFixed(f, c.fixed)
 	if math.Abs(reportedMH-c.weigh(fixed)) <= sameMass {
-		c.standardise(fixed)
-		return fixed
+		return c.standardise(fixed)
 	}
+	alkylated := withFixed(f, c.usual[0].rules)
 	for _, base := range []*chem.Form{fixed, f, alkylated} {
 		rest := reportedMH - c.weigh(base)
 		for _, m := range c.variable {
+			// The rest must be the mass of one to three of them.
 			if n := math.Round(rest / daltons(m.Mono)); n >= 1 && n <= 3 && math.Abs(rest-n*daltons(m.Mono)) <= sameMass/2 {
 				base.Loose = append(base.Loose, slices.Repeat([]chem.Loose{{Mod: m}}, int(n))...)
-				c.standardise(base)
-				return base
+				return c.standardise(base)
 			}
 		}
 	}
@@ -123,6 +138,7 @@ func isTaken(f *chem.Form, slot int32) bool {
 	return slices.ContainsFunc(f.Placed, func(p chem.Placed) bool { return p.Slot == slot })
 }
 
+// fits reports whether a site allows a slot of seq: 0 is the N-terminus, and one past the last residue the C-terminus.
 func fits(s chem.Site, seq []byte, slot int32) bool {
 	n := int32(len(seq))
 	switch {
@@ -136,29 +152,30 @@ func fits(s chem.Site, seq []byte, slot int32) bool {
 	return s.Place == chem.OnResidue && (s.Next == "" || slot < n && (s.Next == "*" || strings.IndexByte(s.Next, seq[slot]) >= 0))
 }
 
-// standardise gives each modification the catalogue's name for its mass and site, and puts them in order.
-func (c chemistry) standardise(f *chem.Form) {
+// standardise gives each modification the catalogue's name for its mass and site, and puts them in order. It returns f.
+func (c chemistry) standardise(f *chem.Form) *chem.Form {
 	f.Charge = 0
 	f.Placed = slices.DeleteFunc(f.Placed, func(p chem.Placed) bool { return p.Name == "" })
 	for i, p := range f.Placed {
-		m, atHome := c.nearest(p.Mod, f.Seq, p.Slot)
+		m, onUsualSite := c.nearest(p.Mod, f.Seq, p.Slot)
+		f.Placed[i] = chem.Placed{Slot: p.Slot, Mod: m}
 		// Engines disagree on whether the first residue or the terminus carries pyro-Glu or an acetyl.
-		if !atHome && p.Slot == 1 && !isTaken(f, 0) {
-			if terminal, atHome := c.nearest(p.Mod, f.Seq, 0); atHome {
-				m, p.Slot = terminal, 0
+		if !onUsualSite && p.Slot == 1 && !isTaken(f, 0) {
+			if terminal, onUsualSite := c.nearest(p.Mod, f.Seq, 0); onUsualSite {
+				f.Placed[i] = chem.Placed{Slot: 0, Mod: terminal}
 			}
 		}
-		f.Placed[i] = chem.Placed{Slot: p.Slot, Mod: m}
 	}
 	for i, l := range f.Loose {
 		f.Loose[i].Mod, _ = c.nearest(l.Mod, nil, 0)
 	}
 	slices.SortFunc(f.Placed, func(a, b chem.Placed) int { return cmp.Or(cmp.Compare(a.Slot, b.Slot), cmp.Compare(a.Tag, b.Tag)) })
+	return f
 }
 
 // nearest returns the known modification of m's mass, as far as its digits go,
-// and whether the slot is one of its usual sites. Such a one is preferred.
-func (c chemistry) nearest(m *chem.Mod, seq []byte, slot int32) (best *chem.Mod, atHome bool) {
+// and whether the slot is one of its usual sites. It prefers a modification for which it is.
+func (c chemistry) nearest(m *chem.Mod, seq []byte, slot int32) (best *chem.Mod, onUsualSite bool) {
 	tolerance := 1e-5
 	if m.Formula == nil && strings.IndexAny(m.Name, "+-0123456789") == 0 { // a mass that has a name is not rounded
 		_, decimals, _ := strings.Cut(m.Tag, ".")
@@ -169,27 +186,25 @@ func (c chemistry) nearest(m *chem.Mod, seq []byte, slot int32) (best *chem.Mod,
 	for i := range all {
 		// An entry whose tag is not its name is another name for one of these, or the user's own.
 		if known := &all[i]; off(known) <= tolerance && known.Name == known.Tag {
-			home := seq != nil && slices.ContainsFunc(known.Sites, func(s chem.Site) bool { return fits(s, seq, slot) })
-			if best == nil || home && !atHome || home == atHome && off(known) < off(best) {
-				best, atHome = known, home
+			isUsual := seq != nil && slices.ContainsFunc(known.Sites, func(s chem.Site) bool { return fits(s, seq, slot) })
+			if best == nil || isUsual && !onUsualSite || isUsual == onUsualSite && off(known) < off(best) {
+				best, onUsualSite = known, isUsual
 			}
 		}
 	}
 	if best == nil {
 		best = massTag(daltons(m.Mono), 3)
 	}
-	return best, atHome
+	return best, onUsualSite
 }
 
 // massTag is a modification known by its mass alone. Its tag is rounded, so that engines agree on it.
 func massTag(mass float64, decimals int) *chem.Mod {
-	tag := strconv.FormatFloat(mass, 'f', decimals, 64)
-	if mass >= 0 {
-		tag = "+" + tag
-	}
+	tag := fmt.Sprintf("%+.*f", decimals, mass)
 	return &chem.Mod{Name: tag, Tag: tag, Weight: chem.Weight{Mono: chem.Mass(math.Round(mass * 1e9))}}
 }
 
+// allNamed reports whether every modification of f is known by its formula, and not by a mass alone.
 func allNamed(f *chem.Form) bool {
 	return !slices.ContainsFunc(f.Mods(), func(p chem.Placed) bool { return p.Formula == nil })
 }

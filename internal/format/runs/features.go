@@ -23,39 +23,48 @@ type Features = Table[*FeatureRun]
 
 // ReadFeatures reads the rest of a table of features.
 func ReadFeatures(s *table.Source, o Options) (*Features, error) {
-	r, err := openRows(s, dialect.Features, o, []dialect.Field{dialect.Mass, dialect.MH, dialect.MZ}, []dialect.Field{dialect.Time})
+	r, err := openRows(s, dialect.Features, o, massFields, []dialect.Field{dialect.Time})
 	if err != nil {
 		return nil, err
 	}
-	all := &Features{HasFeatureIDs: r.has(dialect.FeatureID)}
-	newRun := func() *FeatureRun { return &FeatureRun{lines: map[int64]int{}} }
-	if err := readRuns(r, all, newRun, func(run *FeatureRun) Reason { return run.add(r, all.IDs) }); err != nil {
+	ids := IDs{}
+	runs, err := readRuns(r, newFeatureRun, func(run *FeatureRun) Reason { return run.add(r, ids) })
+	if err != nil {
 		return nil, err
 	}
-	var perMinute float64
-	perMinute, all.Notes = r.perMinute()
-	for _, run := range all.Runs {
+	perMinute, notes := r.perMinute()
+	for _, run := range runs {
 		run.lines = nil
 		for i := range run.Features {
 			run.Features[i].RTMin /= perMinute
 		}
 	}
-	return all, nil
+	return &Features{
+		File:          s.File(),
+		Format:        r.dialect.Name,
+		Runs:          runs,
+		HasFeatureIDs: r.has(dialect.FeatureID),
+		IDs:           ids,
+		Notes:         notes,
+	}, nil
 }
+
+func newFeatureRun(t Tally) *FeatureRun { return &FeatureRun{Tally: t, lines: map[int64]int{}} }
 
 func (run *FeatureRun) add(r *rows, ids IDs) Reason {
 	f := transfer.Feature{
 		ID: int64(r.count), Charge: r.charge(), RTMin: r.time(),
 		Mobility: r.positive(dialect.Mobility), Intensity: r.number(dialect.Intensity),
 	}
-	switch f.MassMH = r.massMH(f.Charge); {
+	f.MassMH = r.massMH(f.Charge)
+	switch {
 	case !r.has(dialect.Mass) && !r.has(dialect.MH) && !r.has(dialect.Charge):
 		r.Fail("m/z gives no mass without a column of charges")
 	case math.IsNaN(f.RTMin):
 		return NoTime
 	case math.IsNaN(f.MassMH):
 		return NoMass
-	case !r.has(dialect.FeatureID):
+	case !r.has(dialect.FeatureID): // the number of the row stands
 	case len(r.cell(dialect.FeatureID)) == 0:
 		r.Fail("the feature has no id")
 	default:
@@ -65,8 +74,9 @@ func (run *FeatureRun) add(r *rows, ids IDs) Reason {
 		}
 		run.lines[f.ID] = r.Line()
 	}
-	if n := len(run.Features); n == cap(run.Features) {
-		run.Features = slices.Grow(run.Features, n) // append's small steps would copy a million features five times
+	if len(run.Features) == cap(run.Features) {
+		// The capacity doubles, since append's small steps would copy a million features five times.
+		run.Features = slices.Grow(run.Features, len(run.Features))
 	}
 	run.Features = append(run.Features, f)
 	return ""

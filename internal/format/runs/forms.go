@@ -20,44 +20,29 @@ type form struct {
 	massMH             float64
 }
 
-// formReader works each spelling out once.
+// formReader reads the modified peptide of each row. It interprets each spelling only once.
 type formReader struct {
 	*rows
 	chemistry
 	known map[string]*form
 	key   []byte
-	// inferred counts the forms that were given what their row left unsaid, by its name.
+	// inferred counts the forms whose mass showed a modification that their row did not name, by that modification.
 	inferred map[string]int
 }
 
 func newFormReader(r *rows, o Options) *formReader {
-	c := newChemistry(o.Catalog)
-	c.fixed = slices.DeleteFunc(slices.Clone(o.Fixed), func(rule chem.Rule) bool { return rule.Variable })
-	c.fixed = append(c.fixed, c.mzTabFixed(r.Metadata)...)
-	return &formReader{rows: r, chemistry: c, known: map[string]*form{}, inferred: map[string]int{}}
+	fixed := slices.DeleteFunc(slices.Clone(o.Fixed), func(rule chem.Rule) bool { return rule.Variable })
+	return &formReader{
+		rows:      r,
+		chemistry: newChemistry(o.Catalog, fixed, r.Metadata),
+		known:     map[string]*form{},
+		inferred:  map[string]int{},
+	}
 }
 
-// read returns the form of the current row, for which the table reports a mass, or NaN.
-func (r *formReader) read(reportedMH float64) *form {
-	sequence, list := r.cell(dialect.Sequence), r.cell(dialect.Modifications)
-	if modified := r.cell(dialect.Modified); len(modified) > 0 && !r.has(dialect.Modifications) {
-		sequence = modified
-	}
-	r.key = append(append(append(r.key[:0], sequence...), 0), list...)
-	r.key = binary.LittleEndian.AppendUint64(r.key, math.Float64bits(reportedMH))
-	f := r.known[string(r.key)]
-	if f == nil {
-		var err error
-		if f, err = r.work(string(text.ToUTF8(sequence)), string(list), reportedMH); err != nil {
-			r.Fail("%w", err)
-		}
-		r.known[string(r.key)] = f
-	}
-	return f
-}
-
-func (r *formReader) work(spelt, list string, reportedMH float64) (*form, error) {
-	asGiven, reported := &form{sequence: spelt, massMH: reportedMH}, !math.IsNaN(reportedMH)
+// interpret works out the form of a sequence and a list of modifications. It returns a form even with an error.
+func (r *formReader) interpret(spelt, list string, reportedMH float64) (*form, error) {
+	asGiven := &form{sequence: spelt, massMH: reportedMH}
 	isPlain := r.dialect.Name == dialect.Plain
 	switch {
 	case spelt == "":
@@ -65,25 +50,31 @@ func (r *formReader) work(spelt, list string, reportedMH float64) (*form, error)
 	case isPlain && !looksLikePeptide(spelt):
 		return asGiven, nil
 	}
-	parsed, err := r.parse(spelt, list)
-	if err != nil && reported {
-		// The mass is all that matching needs, so the engine's words can stand.
-		if bare, err := chem.BareSequence(spelt); err == nil {
-			asGiven.sequence, asGiven.proForma = bare, strings.TrimSpace(strings.Trim(spelt, "_")+" "+list)
-		} else if !isPlain {
-			return asGiven, fmt.Errorf("%.80s: %w", spelt, err)
-		}
-		return asGiven, nil
-	} else if err != nil {
+	switch parsed, err := r.parse(spelt, list); {
+	case err == nil:
+		return r.complete(parsed, reportedMH), nil
+	case math.IsNaN(reportedMH):
 		return asGiven, err
 	}
+	// The mass is all that matching needs, so the engine's spelling of the modifications can stand.
+	switch bare, err := chem.BareSequence(spelt); {
+	case err == nil:
+		return &form{sequence: bare, proForma: strings.TrimSpace(strings.Trim(spelt, "_") + " " + list), massMH: reportedMH}, nil
+	case isPlain:
+		return asGiven, nil
+	default:
+		return asGiven, fmt.Errorf("%.80s: %w", spelt, err)
+	}
+}
+
+// complete adds the modifications that the row leaves unsaid, and decides on the mass.
+func (r *formReader) complete(parsed *chem.Form, reportedMH float64) *form {
 	f := &form{sequence: string(parsed.Seq), massMH: reportedMH}
 	switch {
-	case !reported:
-		parsed = withFixed(parsed, r.fixed)
-		r.standardise(parsed)
+	case math.IsNaN(reportedMH):
+		parsed = r.standardise(withFixed(parsed, r.fixed))
 		f.massMH = r.weigh(parsed)
-	case isPlain:
+	case r.dialect.Name == dialect.Plain:
 		parsed = r.explainPlain(parsed, reportedMH)
 	default:
 		var unsaid string
@@ -98,24 +89,44 @@ func (r *formReader) work(spelt, list string, reportedMH float64) (*form, error)
 	if len(parsed.Mods()) > 0 {
 		f.proForma = r.residues.ProForma(parsed)
 	}
-	return f, nil
+	return f
+}
+
+// read returns the form of the current row. reportedMH is the mass that the table gives it, or NaN.
+func (r *formReader) read(reportedMH float64) *form {
+	sequence := r.cell(dialect.Sequence)
+	list := r.cell(dialect.Modifications)
+	if modified := r.cell(dialect.Modified); len(modified) > 0 && !r.has(dialect.Modifications) {
+		sequence = modified
+	}
+	r.key = append(append(append(r.key[:0], sequence...), 0), list...)
+	r.key = binary.LittleEndian.AppendUint64(r.key, math.Float64bits(reportedMH))
+	f := r.known[string(r.key)]
+	if f == nil {
+		var err error
+		if f, err = r.interpret(string(text.ToUTF8(sequence)), string(list), reportedMH); err != nil {
+			r.Fail("%w", err)
+		}
+		r.known[string(r.key)] = f
+	}
+	return f
 }
 
 // looksLikePeptide tells sequences from ids such as pep12, which would read as PEP of charge 12.
 func looksLikePeptide(name string) bool {
-	letters := func(from, to rune) bool {
-		return !strings.ContainsFunc(strings.Trim(name, "_"), func(c rune) bool { return c < from || c > to })
-	}
-	return letters('A', 'Z') || letters('a', 'z') || strings.ContainsAny(name, "[(")
+	bare := strings.Trim(name, "_")
+	return allBetween(bare, 'A', 'Z') || allBetween(bare, 'a', 'z') || strings.ContainsAny(name, "[(")
+}
+
+func allBetween(text string, low, high rune) bool {
+	return !strings.ContainsFunc(text, func(c rune) bool { return c < low || c > high })
 }
 
 func (r *formReader) parse(spelt, list string) (f *chem.Form, err error) {
-	if strings.ContainsFunc(spelt, func(c rune) bool { return c < 'A' || c > 'Z' }) {
-		if f, err = r.catalog.ParseForm(spelt, ""); err != nil {
-			return nil, err
-		}
-	} else {
+	if allBetween(spelt, 'A', 'Z') {
 		f = &chem.Form{Seq: []byte(spelt)}
+	} else if f, err = r.catalog.ParseForm(spelt, ""); err != nil {
+		return nil, err
 	}
 	if len(f.Labels) > 0 {
 		return nil, fmt.Errorf("%.80s: isotope labels need a column of masses", spelt)
@@ -123,13 +134,13 @@ func (r *formReader) parse(spelt, list string) (f *chem.Form, err error) {
 	if err := r.addListed(f, list); err != nil {
 		return nil, err
 	}
-	r.standardise(f)
-	return f, nil
+	return r.standardise(f), nil
 }
 
 func (r *formReader) notes() (notes []string) {
 	for _, name := range slices.Sorted(maps.Keys(r.inferred)) {
-		notes = append(notes, fmt.Sprintf("%s: peptides whose mass shows %s, which the table leaves unsaid: %d", r.File(), name, r.inferred[name]))
+		notes = append(notes, fmt.Sprintf("%s: peptides whose mass shows %s, which the table leaves unsaid: %d",
+			r.File(), name, r.inferred[name]))
 	}
 	return notes
 }

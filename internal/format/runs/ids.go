@@ -21,6 +21,7 @@ func (ids IDs) Text(id int64) string {
 	return strconv.FormatInt(id, 10)
 }
 
+// number returns the number of an id, and keeps its text if that is not a plain whole number.
 func (ids IDs) number(field []byte) int64 {
 	// pandas writes 7.0 in a column of whole numbers that has gaps.
 	digits := string(bytes.TrimSuffix(field, []byte(".0")))
@@ -30,7 +31,7 @@ func (ids IDs) number(field []byte) int64 {
 	field = text.ToUTF8(field)
 	hash := fnv.New64a()
 	hash.Write(field)
-	id := -int64(hash.Sum64()>>2 | 1<<62)
+	id := -int64(hash.Sum64()>>2 | 1<<62) // far below any id that a table would give
 	ids[id] = string(field)
 	return id
 }

@@ -24,14 +24,12 @@ var (
 // ListedMods gives peptides the modifications that a table has apart from their sequences.
 type ListedMods struct{ chemistry }
 
-// NewListedMods takes the metadata of an mzTab file, which may declare fixed ones, or nil.
+// NewListedMods takes the metadata of an mzTab file, which may declare fixed modifications, or nil.
 func NewListedMods(catalog *chem.Catalog, metadata map[string]string) *ListedMods {
-	c := newChemistry(catalog)
-	c.fixed = c.mzTabFixed(metadata)
-	return &ListedMods{c}
+	return &ListedMods{newChemistry(catalog, nil, metadata)}
 }
 
-// Add returns a bare form with those of a cell, and the fixed ones. Any other form has its own already.
+// Add gives a bare form the modifications that a cell lists, and the fixed ones. A form that has any stays as it is.
 func (l *ListedMods) Add(f *chem.Form, list string) (*chem.Form, error) {
 	if len(f.Mods()) > 0 {
 		return f, nil
@@ -50,15 +48,12 @@ func (c chemistry) addListed(f *chem.Form, list string) error {
 		return nil
 	}
 	for item := range strings.SplitSeq(mzTabParameter.ReplaceAllString(list, ""), ",") {
-		var place, name string
-		if item = strings.TrimSpace(item); item == "" {
+		item = strings.TrimSpace(item)
+		if item == "" {
 			continue
-		} else if parts := fragPipeItem.FindStringSubmatch(item); parts != nil {
-			termini := map[string]string{"N": "0", "C": strconv.Itoa(len(f.Seq) + 1)}
-			place, name = parts[1]+termini[strings.ToUpper(parts[2])], parts[3]
-		} else if parts := mzTabItem.FindStringSubmatch(item); parts != nil {
-			place, name = parts[1], parts[2]
-		} else {
+		}
+		place, name, ok := splitItem(item, len(f.Seq))
+		if !ok {
 			return fmt.Errorf("%.80q is no modification such as 5C(57.0214) or 8-UNIMOD:35", item)
 		}
 		m, err := c.find(name)
@@ -77,7 +72,26 @@ func (c chemistry) addListed(f *chem.Form, list string) error {
 	return nil
 }
 
-// find also reads a mass without a sign, and mzTab's CHEMMOD with a mass or a formula.
+// splitItem returns the place and the name of a listed modification of a peptide of that length.
+// The place is a slot, which is 0 for the N-terminus, or else not a number if it is in doubt.
+func splitItem(item string, length int) (place, name string, ok bool) {
+	if parts := fragPipeItem.FindStringSubmatch(item); parts != nil {
+		switch strings.ToUpper(parts[2]) {
+		case "N":
+			return "0", parts[3], true
+		case "C":
+			return strconv.Itoa(length + 1), parts[3], true
+		default:
+			return parts[1], parts[3], true
+		}
+	}
+	if parts := mzTabItem.FindStringSubmatch(item); parts != nil {
+		return parts[1], parts[2], true
+	}
+	return "", "", false
+}
+
+// find looks a modification up. It also reads a mass without a sign, and mzTab's CHEMMOD with a mass or a formula.
 func (c chemistry) find(name string) (*chem.Mod, error) {
 	name, isChemical := strings.CutPrefix(name, "CHEMMOD:")
 	switch _, isMass := chem.ParseMass(name); {
@@ -96,13 +110,9 @@ func (c chemistry) mzTabFixed(metadata map[string]string) (rules []chem.Rule) {
 		if metadata[key] == "" {
 			return rules
 		}
-		m, err := c.find(mzTabAccession.FindString(metadata[key]))
-		if err != nil {
-			continue
-		}
-		sites, _ := chem.ParseSites(metadata[key+"-site"])
-		for _, site := range sites {
-			rules = append(rules, chem.Rule{Mod: m, Site: site})
+		if m, err := c.find(mzTabAccession.FindString(metadata[key])); err == nil {
+			sites, _ := chem.ParseSites(metadata[key+"-site"])
+			rules = appendRules(rules, m, sites)
 		}
 	}
 }

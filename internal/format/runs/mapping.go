@@ -10,11 +10,15 @@ import (
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
-// Mapping names the column of each field, where a table has names of its own. It is a flag's value.
+// Mapping names the column of each field, where a table has names of its own. It can serve as a flag.Value.
 type Mapping map[string]string
 
 const timeInSeconds = "rt_sec"
 
+// massFields each give the mass of a row, so a table needs only one of them.
+var massFields = []dialect.Field{dialect.Mass, dialect.MH, dialect.MZ}
+
+// mappable returns the fields that a Mapping may name in a table of that kind.
 func mappable(kind dialect.Kind) map[string]dialect.Field {
 	fields := map[string]dialect.Field{
 		"id": dialect.FeatureID, "feature_id": dialect.FeatureID, "run": dialect.Run,
@@ -35,18 +39,21 @@ func (m *Mapping) Set(list string) error {
 	if *m == nil {
 		*m = Mapping{}
 	}
-	known, field := slices.Sorted(maps.Keys(mappable(dialect.Identifications))), ""
+	known := slices.Sorted(maps.Keys(mappable(dialect.Identifications)))
+	previous := ""
 	for item := range strings.SplitSeq(list, ",") {
 		name, column, isPair := strings.Cut(item, "=")
-		switch name, column = strings.ToLower(strings.TrimSpace(name)), strings.TrimSpace(column); {
-		case !isPair && field != "":
-			(*m)[field] += "," + item
-		case column == "":
+		name = strings.ToLower(strings.TrimSpace(name))
+		switch {
+		case !isPair && previous != "":
+			(*m)[previous] += "," + item
+		case strings.TrimSpace(column) == "":
 			return fmt.Errorf("%q: expected FIELD=COLUMN, as in mass=MonoMW", item)
 		case !slices.Contains(known, name):
 			return fmt.Errorf("unknown field %q; choose from %s%s", name, strings.Join(known, ", "), suggest.Hint(name, known))
 		default:
-			field, (*m)[name] = name, column
+			(*m)[name] = strings.TrimSpace(column)
+			previous = name
 		}
 	}
 	return nil
@@ -65,26 +72,27 @@ func (*Mapping) Type() string { return "FIELD=COLUMN,..." }
 
 // apply gives a dialect the user's columns, and returns their fields.
 func (m Mapping) apply(d *dialect.Dialect) (mapped []dialect.Field, err error) {
-	masses := []dialect.Field{dialect.Mass, dialect.MH, dialect.MZ}
 	for _, name := range slices.Sorted(maps.Keys(m)) {
 		field, ok := mappable(d.Kind)[name]
-		rivals := []dialect.Field{field}
+		equivalents := []dialect.Field{field}
 		switch {
 		case !ok:
 			return nil, fmt.Errorf("%s have no field %s", d.Kind, name)
-		case slices.Contains(masses, field):
-			rivals = masses
+		case slices.Contains(massFields, field):
+			equivalents = massFields
 		case name == timeInSeconds:
 			d.Unit = dialect.Seconds
 		case field == dialect.Time:
 			d.Unit = dialect.Minutes
 		}
-		for _, rival := range rivals {
-			if d.Columns[rival] = nil; slices.Contains(mapped, rival) {
+		for _, other := range equivalents {
+			if slices.Contains(mapped, other) {
 				return nil, fmt.Errorf("%s=%s says what another field of %s says; keep one", name, m[name], &m)
 			}
+			d.Columns[other] = nil
 		}
-		d.Columns[field], mapped = []string{m[name]}, append(mapped, field)
+		d.Columns[field] = []string{m[name]}
+		mapped = append(mapped, field)
 	}
 	return mapped, nil
 }

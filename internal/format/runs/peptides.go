@@ -21,7 +21,7 @@ const isotopeStep = 1.00335
 // Report is the runs of a table of identifications. Decoys are gone, and what is left counts as filtered.
 type Report struct {
 	Table[*PeptideRun]
-	// HasQValues says that Options.MaxQ had something to go by.
+	// HasQValues says that the table has a column for Options.MaxQ to filter by.
 	HasQValues bool
 }
 
@@ -32,7 +32,7 @@ type PeptideRun struct {
 	perMinute float64
 }
 
-// hit is a row. It shares its text with the other rows of its peptide.
+// hit is a row that was kept. It shares its text with the other rows of its peptide.
 type hit struct {
 	*form
 	protein                               unique.Handle[string]
@@ -64,11 +64,12 @@ func (run *PeptideRun) Peptides() []*transfer.Peptide {
 
 type reportReader struct {
 	*rows
-	*Report
 	maxQ  float64
 	forms *formReader
 	// proteins has every cell of proteins that was seen.
-	proteins map[string]proteinGroup
+	proteins      map[string]proteinGroup
+	ids           IDs
+	hasFeatureIDs bool
 }
 
 type proteinGroup struct {
@@ -82,20 +83,27 @@ func ReadReport(s *table.Source, o Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.dialect.Name != dialect.Plain && !slices.ContainsFunc([]dialect.Field{dialect.Modified, dialect.Modifications, dialect.Mass, dialect.MH, dialect.MZ}, t.has) {
+	canWeigh := t.has(dialect.Modified) || t.has(dialect.Modifications) || slices.ContainsFunc(massFields, t.has)
+	if t.dialect.Name != dialect.Plain && !canWeigh {
 		return nil, fmt.Errorf("%s has neither masses nor modifications; export it from %s again with them", s.File(), t.dialect.Name)
 	}
-	report := &Report{HasQValues: t.has(dialect.QValue)}
-	r := &reportReader{rows: t, Report: report, maxQ: o.MaxQ, forms: newFormReader(t, o), proteins: map[string]proteinGroup{}}
-	if err := readRuns(t, &report.Table, func() *PeptideRun { return &PeptideRun{} }, r.add); err != nil {
+	r := &reportReader{rows: t, maxQ: o.MaxQ, forms: newFormReader(t, o), proteins: map[string]proteinGroup{}, ids: IDs{}}
+	runs, err := readRuns(t, func(t Tally) *PeptideRun { return &PeptideRun{Tally: t} }, r.add)
+	if err != nil {
 		return nil, err
 	}
 	perMinute, notes := t.perMinute()
-	report.Notes = slices.Concat(notes, r.forms.notes())
-	for _, run := range report.Runs {
+	for _, run := range runs {
 		run.perMinute = perMinute
 	}
-	return report, nil
+	return &Report{HasQValues: t.has(dialect.QValue), Table: Table[*PeptideRun]{
+		File:          s.File(),
+		Format:        t.dialect.Name,
+		Runs:          runs,
+		HasFeatureIDs: r.hasFeatureIDs,
+		IDs:           r.ids,
+		Notes:         slices.Concat(notes, r.forms.notes()),
+	}}, nil
 }
 
 func (r *reportReader) add(run *PeptideRun) Reason {
@@ -118,11 +126,13 @@ func (r *reportReader) add(run *PeptideRun) Reason {
 	if math.IsNaN(h.time) {
 		return NoTime
 	}
-	if h.form = r.forms.read(r.massMH(charge)); math.IsNaN(h.massMH) {
+	h.form = r.forms.read(r.massMH(charge))
+	if math.IsNaN(h.massMH) {
 		return NoMass
 	}
 	if id := r.cell(dialect.FeatureID); len(id) > 0 {
-		h.featureID, r.HasFeatureIDs = r.IDs.number(id), true
+		h.featureID = r.ids.number(id)
+		r.hasFeatureIDs = true
 	}
 	h.observedMH = r.observedMH(h.massMH, charge)
 	run.hits = append(run.hits, h)
@@ -157,7 +167,7 @@ func (r *reportReader) isDecoy() bool {
 
 var decoyName = regexp.MustCompile(`(?i)^\s*(REV|REVERSED?|DECOY|XXX)_`)
 
-// protein finds decoys by their names too, where an engine has no column for them.
+// protein returns the current row's proteins. Where an engine has no column of decoys, it finds them by their names.
 func (r *reportReader) protein() proteinGroup {
 	cell := r.cell(dialect.Protein)
 	group, ok := r.proteins[string(cell)]

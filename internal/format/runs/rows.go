@@ -19,6 +19,8 @@ import (
 const (
 	proton    = float64(chem.Proton) / 1e9
 	maxCharge = 1000
+	// longestGradient tells units apart: few gradients are longer than this in minutes, and fewer shorter in seconds.
+	longestGradient = 400
 )
 
 // rows reads a table by field, in this package's units.
@@ -30,7 +32,7 @@ type rows struct {
 	latest float64
 }
 
-// openRows requires one field of each set in needs.
+// openRows recognises a table and selects its columns. It must have at least one field of each set in needs.
 func openRows(s *table.Source, kind dialect.Kind, o Options, needs ...[]dialect.Field) (*rows, error) {
 	d, header := dialect.Recognise(s, kind, slices.Collect(maps.Values(o.Columns))...)
 	switch foreign := d.Kind != kind || d.Name == dialect.PLGS; {
@@ -46,24 +48,26 @@ func openRows(s *table.Source, kind dialect.Kind, o Options, needs ...[]dialect.
 	if o.Unit == dialect.Minutes || o.Unit == dialect.Seconds {
 		d.Unit = o.Unit
 	}
-	columns := make([]table.Column, dialect.Fields)
-	for field, names := range d.Columns {
-		if i := slices.IndexFunc(names, header.Has); i >= 0 {
-			columns[field].Name = names[i]
-		}
-		columns[field].Optional, columns[field].Numeric = columns[field].Name == "", dialect.Field(field) >= dialect.Mass
-	}
-	for _, field := range mapped {
-		needs = append(needs, []dialect.Field{field})
-	}
+	needs = slices.AppendSeq(needs, slices.Chunk(mapped, 1)) // each column that the user named must be there
 	if len(o.Columns) == 0 && kind == dialect.Features {
 		needs = append(needs, []dialect.Field{dialect.Intensity})
 	}
 	if err := checkNeeds(d, header, needs); err != nil {
 		return nil, fmt.Errorf("%s: %w", s.File(), err)
 	}
-	t, err := s.Select(columns)
+	t, err := s.Select(columnsOf(d, header))
 	return &rows{Reader: t, dialect: d}, err
+}
+
+// columnsOf returns a column for each field, under the first of its names that the header has.
+func columnsOf(d dialect.Dialect, header table.Names) []table.Column {
+	columns := slices.Repeat([]table.Column{{Optional: true}}, int(dialect.Fields))
+	for field, names := range d.Columns {
+		if i := slices.IndexFunc(names, header.Has); i >= 0 {
+			columns[field] = table.Column{Name: names[i], Numeric: dialect.Field(field) >= dialect.Mass}
+		}
+	}
+	return columns
 }
 
 func checkNeeds(d dialect.Dialect, header table.Names, needs [][]dialect.Field) error {
@@ -91,11 +95,6 @@ func checkNeeds(d dialect.Dialect, header table.Names, needs [][]dialect.Field) 
 	}
 }
 
-func (r *rows) next() bool {
-	r.count++
-	return r.Next()
-}
-
 func (r *rows) has(f dialect.Field) bool { return r.Has(int(f)) }
 
 // cell is empty for a missing value.
@@ -108,7 +107,7 @@ func (r *rows) cell(f dialect.Field) []byte {
 
 func (r *rows) number(f dialect.Field) float64 { return r.Float(int(f)) }
 
-// positive is for what tools write as 0, or less, where they did not measure it.
+// positive returns NaN for 0 or less, which tools write where they did not measure a value.
 func (r *rows) positive(f dialect.Field) float64 {
 	if x := r.number(f); x > 0 {
 		return x
@@ -122,10 +121,10 @@ func (r *rows) charge() int {
 	if _, digits, ok := cutLast(r.cell(dialect.Precursor), "_."); ok && math.IsNaN(z) {
 		z, _ = strconv.ParseFloat(string(digits), 64)
 	}
-	if math.IsNaN(z) {
+	switch {
+	case math.IsNaN(z):
 		return 0
-	}
-	if z != math.Trunc(z) || z < 0 || z > maxCharge {
+	case z != math.Trunc(z) || z < 0 || z > maxCharge:
 		r.Fail("%g is not the charge of a positive ion", z)
 		return 0
 	}
@@ -147,6 +146,7 @@ func (r *rows) massMH(charge int) float64 {
 	return r.protonated(dialect.Mass, dialect.MZ, charge)
 }
 
+// protonated returns the mass with one proton, from a neutral mass or else from m/z and the charge.
 func (r *rows) protonated(neutral, mz dialect.Field, charge int) float64 {
 	if mass := r.positive(neutral); mass > 0 || charge == 0 {
 		return mass + proton
@@ -154,7 +154,7 @@ func (r *rows) protonated(neutral, mz dialect.Field, charge int) float64 {
 	return (r.positive(mz)-proton)*float64(charge) + proton
 }
 
-// time is in the table's own unit; see perMinute.
+// time is in the table's own unit; see perMinute. Of several times in an mzTab file, it is the first.
 func (r *rows) time() (t float64) {
 	if first, _, several := bytes.Cut(r.cell(dialect.Time), []byte("|")); several && r.MzTab {
 		var err error
@@ -172,11 +172,10 @@ func (r *rows) time() (t float64) {
 
 // perMinute returns how many of the table's units make a minute, once all rows are read.
 func (r *rows) perMinute() (n float64, notes []string) {
-	// Few gradients are longer than this in minutes, and fewer shorter in seconds.
-	const longestGradient = 400
 	unit := r.dialect.Unit
 	if unit == dialect.AutoUnit {
-		if unit = dialect.Seconds; r.latest <= longestGradient || strings.Contains(r.Metadata["software[1]"], "MaxQuant") {
+		unit = dialect.Seconds
+		if r.latest <= longestGradient || strings.Contains(r.Metadata["software[1]"], "MaxQuant") {
 			unit = dialect.Minutes
 		}
 		notes = append(notes, fmt.Sprintf("%s: the times reach %.4g, and are taken to be in %s", r.File(), r.latest, unit))
@@ -187,15 +186,16 @@ func (r *rows) perMinute() (n float64, notes []string) {
 	return 1, notes
 }
 
-// isTotals knows the row that a spreadsheet adds below a table, by its label in the
+// isTotals recognises the row that a spreadsheet adds below a table, by its label in the
 // first column or in that of the name. A run may be called Total too, if it has several rows.
 func (r *rows) isTotals(beginsRun bool) bool {
-	isLabel := func(cell []byte) bool { return string(cell) == "Total" || string(cell) == "Grand Total" }
-	if isLabel(r.cell(dialect.Run)) {
+	if isTotalsLabel(r.cell(dialect.Run)) {
 		return beginsRun && r.IsLast()
 	}
-	return isLabel(r.cell(dialect.Sequence)) || isLabel(r.cell(dialect.FeatureID)) || isLabel(r.First())
+	return isTotalsLabel(r.cell(dialect.Sequence)) || isTotalsLabel(r.cell(dialect.FeatureID)) || isTotalsLabel(r.First())
 }
+
+func isTotalsLabel(cell []byte) bool { return string(cell) == "Total" || string(cell) == "Grand Total" }
 
 // runName returns the name of the current row's run.
 func (r *rows) runName() []byte {
@@ -221,20 +221,20 @@ func (r *rows) runName() []byte {
 	return name
 }
 
-// readRuns passes each row to add with its run, and counts the reasons for which add drops rows.
-func readRuns[R run](r *rows, t *Table[R], newRun func() R, add func(R) Reason) error {
-	t.File, t.Format, t.IDs = r.File(), r.dialect.Name, IDs{}
+// readRuns calls add for each row, with the row's run. add returns the reason for which it drops a row, or "".
+func readRuns[R run](r *rows, newRun func(Tally) R, add func(R) Reason) (runs []R, err error) {
 	byName := map[string]R{}
-	for r.next() {
+	for r.count = 1; r.Next(); r.count++ {
 		current, known := byName[string(r.runName())]
 		isTotals := r.isTotals(!known)
-		if !known && isTotals && t.Runs != nil {
-			current = t.Runs[len(t.Runs)-1] // where the row is counted
-		} else if !known {
-			name := r.runName()
-			current = newRun()
-			*current.tally() = Tally{Name: string(text.ToUTF8(name)), Dropped: map[Reason]int{}}
-			byName[string(name)], t.Runs = current, append(t.Runs, current)
+		switch {
+		case known:
+		case isTotals && runs != nil:
+			current = runs[len(runs)-1] // the row is counted there, and begins no run
+		default:
+			current = newRun(Tally{Name: string(text.ToUTF8(r.runName())), Dropped: map[Reason]int{}})
+			byName[string(r.runName())] = current
+			runs = append(runs, current)
 		}
 		current.tally().Rows++
 		if isTotals {
@@ -243,8 +243,8 @@ func readRuns[R run](r *rows, t *Table[R], newRun func() R, add func(R) Reason) 
 			current.tally().Dropped[reason]++
 		}
 	}
-	if r.Err() == nil && len(t.Runs) == 0 {
-		return fmt.Errorf("%s has a header, but no %s", t.File, r.dialect.Kind)
+	if r.Err() == nil && len(runs) == 0 {
+		return nil, fmt.Errorf("%s has a header, but no %s", r.File(), r.dialect.Kind)
 	}
-	return r.Err()
+	return runs, r.Err()
 }

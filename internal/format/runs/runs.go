@@ -15,7 +15,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
-// Options say what a table cannot. The zero value takes it as it is.
+// Options say what a table cannot say itself. With the zero value, a table is read as it is.
 type Options struct {
 	Columns Mapping
 	// Unit overrides that of the format's times.
@@ -58,7 +58,7 @@ type Tally struct {
 
 func (t *Tally) tally() *Tally { return t }
 
-// Drops words what was dropped, as in "decoy: 62, no mass: 1".
+// Drops says what was dropped, as in "decoy: 62, no mass: 1".
 func (t *Tally) Drops() string {
 	var parts []string
 	for _, reason := range slices.Sorted(maps.Keys(t.Dropped)) {
@@ -76,7 +76,7 @@ type Table[R run] struct {
 	Format string
 	// Runs are in the order of their first rows. There is at least one.
 	Runs []R
-	// HasFeatureIDs says that some row gave one.
+	// HasFeatureIDs says that some row gave the id of a feature.
 	HasFeatureIDs bool
 	IDs           IDs
 	// Notes tell the user what had to be assumed.
@@ -90,10 +90,10 @@ func (t *Table[R]) Run(name string) (found R, err error) {
 	for _, r := range t.Runs {
 		names = append(names, r.tally().Name)
 	}
-	if len(names) == 1 && (name == "" || names[0] == "") {
+	switch {
+	case len(names) == 1 && (name == "" || names[0] == ""):
 		return t.Runs[0], nil
-	}
-	if name == "" {
+	case name == "":
 		return found, fmt.Errorf("%s holds %d runs; choose one of %s", t.File, len(names), list(names))
 	}
 	i, err := MatchName(name, names)
@@ -121,22 +121,29 @@ func MatchName(name string, names []string) (int, error) {
 
 // Stem is a run's name without folders and known extensions. Others stay, since names such as 0.5ug hold points.
 func Stem(name string) string {
-	extensions := strings.Fields(".raw .d .wiff .wiff2 .scan .dia .htrms .mzml .mzxml .mgf .features .tsv .csv .txt .xlsx .parquet .gz .zst .bz2")
 	name = strings.TrimRight(name, `/\`)
 	name = name[strings.LastIndexAny(name, `/\`)+1:]
 	for {
 		extension := path.Ext(name)
-		if extension == name || !slices.Contains(extensions, strings.ToLower(extension)) {
+		if extension == name || !slices.Contains(runExtensions, strings.ToLower(extension)) {
 			return name
 		}
 		name = strings.TrimSuffix(name, extension)
 	}
 }
 
+// maxListed is how many names of runs an error shows.
+const maxListed = 8
+
 func list(names []string) string {
-	const most = 8
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	if len(names) > maxListed {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:maxListed], ", "), len(names)-maxListed)
 	}
 	return strings.Join(names, ", ")
+}
+
+// runExtensions are those that the name of a run may have.
+var runExtensions = []string{
+	".raw", ".d", ".wiff", ".wiff2", ".scan", ".dia", ".htrms", ".mzml", ".mzxml", ".mgf",
+	".features", ".tsv", ".csv", ".txt", ".xlsx", ".parquet", ".gz", ".zst", ".bz2",
 }

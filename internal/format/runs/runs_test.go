@@ -87,7 +87,8 @@ func TestReports(t *testing.T) {
 		{evidence + "ACMK|_ACMK_|a|2|551.1923|1||", Options{}, "a{} [+100.00]?ACMK 551.192 z2 1.00 min"},
 		{evidence + "AK|_AK(Odd (K))_|a|2|300|1||", Options{}, "a{} AK(Odd (K)) 300.000 z2 1.00 min"},
 		{diaNN + "a|ACMK|ACMK|2|1|0", Options{Fixed: fixed}, "a{} AC[Carbamidomethyl]MK 508.214 z2 1.00 min"},
-		{diaNN + "a|QK|Q(UniMod:28)K|2|1|0\na|QK|(UniMod:385)QK|2|1|0", Options{}, "a{} [Gln->pyro-Glu]-QK 257.138 z2 1.00 min [Gln->pyro-Glu]-QK 257.138 z2 1.00 min"},
+		{diaNN + "a|QK|Q(UniMod:28)K|2|1|0\na|QK|(UniMod:385)QK|2|1|0", Options{},
+			"a{} [Gln->pyro-Glu]-QK 257.138 z2 1.00 min [Gln->pyro-Glu]-QK 257.138 z2 1.00 min"},
 
 		{diaNN + "a|AK|AK(Mine)|2|1|0", Options{Catalog: own}, "a{} AK[+100.000] 317.143 z2 1.00 min"},
 
@@ -99,7 +100,8 @@ func TestReports(t *testing.T) {
 		// Units.
 		{mzTab + "PSM|AK|null|1|90|ms_run[1]:scan=1", Options{}, "a{} AK 217.143 z1 90.00 min"},
 		{mzTab + "PSM|AK|null|1|90|ms_run[2]:scan=1", Options{Unit: dialect.Seconds}, "ms_run[2]{} AK 217.143 z1 1.50 min"},
-		{"Title\nTag;M+H;Time, s;mass\nx1;501,007276;90;1", Options{Columns: mapping(t, "id=Tag,mh=M+H,rt_sec=Time, s")}, "{} x1 500.000 zNaN 1.50 min"},
+		{"Title\nTag;M+H;Time, s;mass\nx1;501,007276;90;1", Options{Columns: mapping(t, "id=Tag,mh=M+H,rt_sec=Time, s")},
+			"{} x1 500.000 zNaN 1.50 min"},
 		{"sequence,mass,rt,p,z\nx1,1,2,251.007276,2", Options{Columns: mapping(t, "mz=p,charge=z")}, "{} x1 500.000 z2 2.00 min"},
 	} {
 		if got := summarise(c.text, c.o); got != c.want {
@@ -150,7 +152,8 @@ func TestIDsAgreeBetweenTables(t *testing.T) {
 	for i, f := range all.Runs[0].Features {
 		got += fmt.Sprint("; ", all.IDs.Text(f.ID), " ", f.ID == peptides[i].FeatureID, math.IsNaN(f.Mobility))
 	}
-	if got += all.IDs.Text(peptides[3].FeatureID); got != "no mass: 1; F-1 true true; 7 true true; 007 true true" || !report.HasFeatureIDs || !all.HasFeatureIDs {
+	got += all.IDs.Text(peptides[3].FeatureID)
+	if got != "no mass: 1; F-1 true true; 7 true true; 007 true true" || !report.HasFeatureIDs || !all.HasFeatureIDs {
 		t.Error(got)
 	}
 	_, err = readText("id,mass,rt,intensity\na,1,1,1\na,2,2,2", Options{}, ReadFeatures)
@@ -161,7 +164,9 @@ func TestIDsAgreeBetweenTables(t *testing.T) {
 
 func TestMatchName(t *testing.T) {
 	names := []string{`D:\raw\HeLa_0.5ug.raw`, "file:///data/HeLa_0.1ug.d/", "x/twin.mzML", "y/twin.mzML"}
-	for name, want := range map[string]int{"hela_0.5ug": 0, "out/HeLa_0.1ug.features.tsv.gz": 1, "HeLa_0": -1, "twin": -1, "y/twin.mzML": 3} {
+	for name, want := range map[string]int{
+		"hela_0.5ug": 0, "out/HeLa_0.1ug.features.tsv.gz": 1, "HeLa_0": -1, "twin": -1, "y/twin.mzML": 3,
+	} {
 		if got, err := MatchName(name, names); got != want || (err != nil) != (want < 0) {
 			t.Errorf("%s: got %d, %v", name, got, err)
 		}
@@ -169,7 +174,11 @@ func TestMatchName(t *testing.T) {
 }
 
 func TestIsPLGSLeavesTheTableUnread(t *testing.T) {
-	for text, want := range map[string]bool{"title\nFunction,mwHPlus,rt\n1,2,3": true, "peptide.seq;precursor.leID;rt\n1;2;3": true, "sequence,mass,rt\n1,2,3": false} {
+	for text, want := range map[string]bool{
+		"title\nFunction,mwHPlus,rt\n1,2,3":    true,
+		"peptide.seq;precursor.leID;rt\n1;2;3": true,
+		"sequence,mass,rt\n1,2,3":              false,
+	} {
 		s, err := table.Open(strings.NewReader(text), "t")
 		if err != nil {
 			t.Fatal(err)

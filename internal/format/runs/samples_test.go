@@ -47,7 +47,8 @@ func TestReportsOfRealEngines(t *testing.T) {
 		{"reports/fragpipe_psm.tsv", "", "FragPipe", 1, 67, "", "RGNVC[Carbamidomethyl]GDAK 975.456 z2 24.06 min"},
 		{"reports/results.sage.tsv", "", "Sage", 1, 41, "decoy: 62", "[TMT6plex]-SSGGYEPR 1080.540 z2 20.78 min"},
 		{"reports/maxquant.mztab", "", "mzTab", 1, 70, "", "ADTTLDESIY 1126.503 z2 99.44 min"},
-		{"pair_bsa/identifications.tsv", "id=Mass_Tag_ID,mass=Monoisotopic_Mass,rt=Avg_GANET", "plain", 1, 6068, "", "6646739 585.385 zNaN 0.31 min"},
+		{"pair_bsa/identifications.tsv", "id=Mass_Tag_ID,mass=Monoisotopic_Mass,rt=Avg_GANET", "plain", 1, 6068, "",
+			"6646739 585.385 zNaN 0.31 min"},
 	} {
 		var o Options
 		if c.columns != "" {
@@ -61,7 +62,8 @@ func TestReportsOfRealEngines(t *testing.T) {
 		kept := 0
 		for _, run := range report.Runs {
 			for _, p := range run.Peptides() {
-				if kept++; math.Abs(p.ErrorPPM()) > 30 || strings.Contains(p.Form, "?") {
+				kept++
+				if math.Abs(p.ErrorPPM()) > 30 || strings.Contains(p.Form, "?") {
 					t.Errorf("%s: %s is %g ppm off", c.file, describePeptide(p), p.ErrorPPM())
 				}
 			}
@@ -71,7 +73,8 @@ func TestReportsOfRealEngines(t *testing.T) {
 			t.Errorf("%s:\n got %s\nwant %s\n%q", c.file, got, want, report.Notes)
 		}
 	}
-	if _, err := readText(sample(t, "reports/spectronaut_report.tsv"), Options{}, ReadReport); err == nil || !strings.Contains(err.Error(), "EG.ApexRT is missing") {
+	_, err := readText(sample(t, "reports/spectronaut_report.tsv"), Options{}, ReadReport)
+	if err == nil || !strings.Contains(err.Error(), "EG.ApexRT is missing") {
 		t.Errorf("a report without times: %v", err)
 	}
 }
@@ -93,7 +96,8 @@ func TestFeaturesOfRealTools(t *testing.T) {
 			continue
 		}
 		f := all.Runs[0].Features[0]
-		got := fmt.Sprintf("%s %d: %d %.4f z%d %.3f %.0f %g", all.Format, len(all.Runs), f.ID, f.MassMH-proton, f.Charge, f.RTMin, f.Intensity, f.Mobility)
+		got := fmt.Sprintf("%s %d: %d %.4f z%d %.3f %.0f %g",
+			all.Format, len(all.Runs), f.ID, f.MassMH-proton, f.Charge, f.RTMin, f.Intensity, f.Mobility)
 		if got != c.want {
 			t.Errorf("%s: got %s, want %s", c.file, got, c.want)
 		}

@@ -15,19 +15,20 @@ import (
 
 var errLongRow = fmt.Errorf("the row is over %d MB long", maxRow>>20)
 
-// openBinary takes the file that text.NewReader began to read from r.
-func (s *Source) openBinary(r io.Reader, file *text.Binary) error {
-	whole, release, err := text.RandomAccess(r, file.Content) // both formats list their contents at the end
-	if err != nil {
+// openBinary opens a Parquet file or a workbook, which text.NewReader began to read from r.
+func (s *Source) openBinary(r io.Reader, file *text.Binary) (err error) {
+	var whole *io.SectionReader
+	// Both formats list their contents at the end.
+	switch whole, s.close, err = text.RandomAccess(r, file.Content); {
+	case err != nil:
 		return err
-	}
-	if s.close = release; file.Format == text.Parquet {
+	case file.Format == text.Parquet:
 		s.lines, err = openParquet(whole)
-	} else {
+	default:
 		s.lines, err = openWorkbook(whole)
 	}
 	if err != nil {
-		release()
+		s.Close()
 	}
 	return err
 }

@@ -27,14 +27,17 @@ func parquetOf[T any](tb testing.TB, rows []T, options ...parquet.WriterOption) 
 func workbookOf(tb testing.TB, sheets ...string) string {
 	tb.Helper()
 	var links, list string
-	parts := map[string]string{"xl/sharedStrings.xml": `<sst><si><t>peptide.seq</t></si><si><r><t>ma</t></r><r><t>ss</t></r><rPh><t>x</t></rPh></si></sst>`}
+	parts := map[string]string{
+		"xl/sharedStrings.xml": `<sst><si><t>peptide.seq</t></si><si><r><t>ma</t></r><r><t>ss</t></r><rPh><t>x</t></rPh></si></sst>`,
+	}
 	for i, rows := range sheets {
 		links += fmt.Sprintf(`<Relationship Id="r%d" Type="a/worksheet" Target="worksheets/s%d.xml"/>`, i, i)
 		list += fmt.Sprintf(`<sheet r:id="r%d" state="%s"/>`, i, []string{"hidden", "visible"}[min(i, 1)])
 		parts[fmt.Sprintf("xl/worksheets/s%d.xml", i)] = "<worksheet><sheetData>" + rows + "</sheetData></worksheet>"
 	}
 	parts[workbookPart] = `<workbook xmlns:r="r"><sheets>` + list + "</sheets></workbook>"
-	parts["xl/_rels/workbook.xml.rels"] = `<Relationships><Relationship Type="a/sharedStrings" Target="/xl/sharedStrings.xml"/>` + links + "</Relationships>"
+	parts["xl/_rels/workbook.xml.rels"] = `<Relationships><Relationship Type="a/sharedStrings" Target="/xl/sharedStrings.xml"/>` +
+		links + "</Relationships>"
 	var file bytes.Buffer
 	archive := zip.NewWriter(&file)
 	for name, content := range parts {
@@ -51,7 +54,8 @@ const sheetHeader = `<row r="3"><c r="B3" t="s"><v>0</v></c><c t="s"><v>1</v></c
 
 func TestWorkbook(t *testing.T) {
 	file := workbookOf(t, sheetHeader, `<row><c s="1"/></row>`, `<row><c t="str"><v>A title</v></c></row>`+sheetHeader+
-		`<row><c r="B4" t="str"><v>é	"</v></c><c><f>1+1</f><v>1234.5000000000000001</v></c><c r="E4"><v>1.234</v></c><c r="H4" t="b"><v>1</v></c></row>`+
+		`<row><c r="B4" t="str"><v>é	"</v></c><c><f>1+1</f><v>1234.5000000000000001</v></c>`+
+		`<c r="E4"><v>1.234</v></c><c r="H4" t="b"><v>1</v></c></row>`+
 		`<row r="9"><c r="B9" t="b"><v>0</v></c><c><v>-2E-1</v></c></row>`, sheetHeader)
 	if got, err := read(file); err != nil || !slices.Equal(got, []string{"é\t\" 1234.5 1.234", "FALSE -0.2 NaN"}) {
 		t.Errorf("got %q, %v", got, err)
@@ -112,7 +116,8 @@ func TestParquetTypesBecomeText(t *testing.T) {
 		_, fields := whole.Row()
 		got = append(got, string(bytes.Join(fields, []byte("|"))))
 	}
-	if want := []string{"a\n\"b|true|2147483648|1e-07|-1.50|-0.2|1970-02-01|A;B", "|false|0|1000000|0.00|0.0|1970-01-01|"}; whole.Err() != nil || !slices.Equal(got, want) {
+	want := []string{"a\n\"b|true|2147483648|1e-07|-1.50|-0.2|1970-02-01|A;B", "|false|0|1000000|0.00|0.0|1970-01-01|"}
+	if whole.Err() != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v", got, whole.Err())
 	}
 }

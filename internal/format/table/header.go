@@ -10,9 +10,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
-// titleLines is how far down a header is looked for.
-const titleLines = 100
+const (
+	// titleLines is how far down a header is looked for.
+	titleLines = 100
+	// certainHeader is how many known names show beyond doubt that a line is the header.
+	certainHeader = 4
+)
 
+// header is one line, read with one separator and compared with the wanted columns.
 type header struct {
 	headerLine int // from 1
 	text       []byte
@@ -20,35 +25,40 @@ type header struct {
 	names      Names
 	// width counts fields up to the last name, and fullWidth all of them.
 	width, fullWidth int
-	// index has the position of each wanted column, or -1.
+	// index has the position of each wanted column, or -1. found counts the distinct positions.
 	index []int
 	found int
 }
 
-// findHeader takes the first line and separator with the most wanted columns,
-// so titles do no harm. A header that begins with "#" yields to a later one.
-func (s *Source) findHeader(columns []Column) (best header, err error) {
-	file, hasWhole := s.file, false
+// findHeader takes the first line that has all required columns, so titles above it do no harm.
+// A header that begins with "#" yields to a later one.
+func (s *Source) findHeader(columns []Column) (header, error) {
+	// Failing a complete header, the line with most columns tells the user what is missing.
+	var complete, closest header
 	for i, line := range s.top() {
 		h := bestReading(line, columns)
-		isWhole := h.found > 0 && h.missing(columns) == nil
-		if isWhole || h.found > best.found && !hasWhole {
-			best, best.headerLine = h, s.line+i+1
-		}
-		if hasWhole = hasWhole || isWhole; isWhole && line[0] != '#' {
-			break
+		h.headerLine = s.line + i + 1
+		switch isComplete := h.found > 0 && h.missing(columns) == nil; {
+		case isComplete && line[0] != '#':
+			return h, h.checkRepeats(s.file, columns)
+		case isComplete:
+			complete = h
+		case h.found > closest.found:
+			closest = h
 		}
 	}
-	switch missing := best.missing(columns); {
-	case hasWhole:
-		return best, best.checkRepeats(file, columns)
-	case best.found == 0:
-		return best, fmt.Errorf("%s: found no header with the columns %s, %s; is it the right file?", file, strings.Join(missing, ", "), s.searched())
+	switch missing := closest.missing(columns); {
+	case complete.found > 0:
+		return complete, complete.checkRepeats(s.file, columns)
+	case closest.found == 0:
+		return header{}, fmt.Errorf("%s: found no header with the columns %s, %s; is it the right file?",
+			s.file, strings.Join(missing, ", "), s.searched())
 	case len(missing) == 1:
-		return best, fmt.Errorf("%s:%d: the column %s is missing; export the table again with it, or rename the one that holds it%s",
-			file, best.headerLine, missing[0], suggest.Hint(missing[0], best.Unused()))
+		return header{}, fmt.Errorf("%s:%d: the column %s is missing; export the table again with it, or rename the one that holds it%s",
+			s.file, closest.headerLine, missing[0], suggest.Hint(missing[0], closest.Unused()))
 	default:
-		return best, fmt.Errorf("%s:%d: the columns %s are missing; is it the right file?", file, best.headerLine, strings.Join(missing, ", "))
+		return header{}, fmt.Errorf("%s:%d: the columns %s are missing; is it the right file?",
+			s.file, closest.headerLine, strings.Join(missing, ", "))
 	}
 }
 
@@ -60,10 +70,12 @@ func (s *Source) searched() string {
 	return fmt.Sprintf("separated by commas, semicolons or tabs, in the first %d lines", titleLines)
 }
 
+// bestReading reads a line with the separator that gives most of the wanted columns.
 func bestReading(line []byte, columns []Column) (best header) {
 	for _, separator := range []byte("\t,;") {
-		// Punctuation does not count in a name, so an unsplit ",peptide" has that column too.
-		if h := readHeader(line, separator, columns); h.found > best.found || h.found == best.found && best.fullWidth == 1 && h.fullWidth > 1 {
+		h := readHeader(line, separator, columns)
+		// Punctuation does not count in a name, so an unsplit ",peptide" has that column too. Prefer the reading that splits it.
+		if h.found > best.found || h.found == best.found && best.fullWidth == 1 && h.fullWidth > 1 {
 			best = h
 		}
 	}
@@ -73,11 +85,12 @@ func bestReading(line []byte, columns []Column) (best header) {
 func readHeader(line []byte, separator byte, columns []Column) header {
 	fields, _ := splitQuoted(nil, line, separator)
 	h := header{text: line, separator: separator, fullWidth: len(fields)}
-	positions := map[string]int{}
+	positions := map[string]int{} // from 1
 	for i, field := range fields {
 		h.names = append(h.names, string(text.ToUTF8(trim(field))))
 		if h.names[i] != "" {
-			h.width, positions[nameKey(h.names[i])] = i+1, i+1
+			h.width = i + 1
+			positions[nameKey(h.names[i])] = i + 1
 		}
 	}
 	delete(positions, "") // a column without a name is never the one that is wanted
@@ -91,6 +104,7 @@ func readHeader(line []byte, separator byte, columns []Column) header {
 	return h
 }
 
+// nameKey reduces a name to its letters and digits, in lower case.
 func nameKey(name string) string {
 	return strings.Map(func(c rune) rune {
 		if unicode.IsLetter(c) || unicode.IsDigit(c) {
@@ -119,6 +133,7 @@ func (h header) Unused() (names []string) {
 	return names
 }
 
+// checkRepeats refuses a header in which two columns fit one wanted name.
 func (h header) checkRepeats(file string, columns []Column) error {
 	for i, c := range columns {
 		first := slices.IndexFunc(h.names, func(name string) bool { return nameKey(name) == nameKey(c.Name) })

@@ -13,42 +13,60 @@ import (
 // List streams a column of a table, or else the lines of a file without a header.
 type List struct {
 	*Reader
-	// Title is the one that the column has, and empty for lines. NoteTitle is that of the notes, if there are any.
+	// Title is the title of the items' column, and empty if the file has no header.
+	// NoteTitle is that of the notes, if there are any.
 	Title, NoteTitle string
 }
 
-// OpenList takes the column with the first of the titles that the header has, and likewise a Note from one of noteTitles.
+// OpenList opens a list. Its items are the column with the first of the titles that
+// the header has, and its notes likewise the column with one of noteTitles.
 func OpenList(r io.Reader, file string, titles []string, noteTitles ...string) (*List, error) {
 	s, err := Open(r, file)
 	if err != nil {
 		return nil, err
 	}
-	columns, first := named(titles), true
-	for i, line := range s.top() {
-		if isListComment(line) {
-			continue
-		} else if line[0] == '>' {
-			break // a FASTA file, whose descriptions may hold any word
-		}
-		// Only a header of several names may have titles above it.
-		if h := bestReading(line, columns); h.found > 0 && (first || h.width > 1) && !h.beginsPeptideList() {
-			at := slices.IndexFunc(h.index, func(position int) bool { return position >= 0 })
-			h.headerLine, h.index = s.line+i+1, []int{h.index[at], -1}
-			list := &List{Title: titles[at]}
-			if note := slices.IndexFunc(noteTitles, h.names.Has); note >= 0 {
-				h.index[1], list.NoteTitle = h.names.position(noteTitles[note]), noteTitles[note]
-			}
-			list.Reader = s.below(h, columns[at:at+1])
-			return list, nil
-		}
-		first = false
+	h, ok := s.findListHeader(titles)
+	if !ok {
+		return &List{Reader: &Reader{Source: *s}}, nil
 	}
-	return &List{Reader: &Reader{Source: *s}}, nil
+	title := slices.IndexFunc(h.index, func(position int) bool { return position >= 0 })
+	list := &List{Title: titles[title]}
+	h.index = []int{itemColumn: h.index[title], noteColumn: -1}
+	if note := slices.IndexFunc(noteTitles, h.names.Has); note >= 0 {
+		list.NoteTitle = noteTitles[note]
+		h.index[noteColumn] = h.names.Position(list.NoteTitle)
+	}
+	list.Reader = s.readerBelow(h, []Column{{Name: list.Title}})
+	return list, nil
 }
 
-// beginsPeptideList knows that PEPTIDE is everyone's example of one, with perhaps a number or a comment beside it.
-func (h header) beginsPeptideList() bool {
-	return strings.TrimSpace(withoutComment(string(h.text))) == "PEPTIDE" || h.names[0] == "PEPTIDE" && (h.width == 1 || strings.Trim(h.names[1], "0123456789.+-") == "")
+// The columns of a list that has a header.
+const itemColumn, noteColumn = 0, 1
+
+func (s *Source) findListHeader(titles []string) (h header, found bool) {
+	isFirst := true
+	for i, line := range s.top() {
+		switch {
+		case isListComment(line):
+			continue
+		case line[0] == '>': // a FASTA file, whose descriptions may hold any word
+			return header{}, false
+		}
+		// Only a header of several names may have other lines above it.
+		if h := bestReading(line, named(titles)); h.found > 0 && (isFirst || h.width > 1) && !h.isExamplePeptide() {
+			h.headerLine = s.line + i + 1
+			return h, true
+		}
+		isFirst = false
+	}
+	return header{}, false
+}
+
+// isExamplePeptide reports whether the line is PEPTIDE, with perhaps a number or
+// a comment beside it. That is everyone's example of a peptide, and not a title.
+func (h header) isExamplePeptide() bool {
+	return strings.TrimSpace(withoutComment(string(h.text))) == "PEPTIDE" ||
+		h.names[0] == "PEPTIDE" && (h.width == 1 || strings.Trim(h.names[1], "0123456789.+-") == "")
 }
 
 var separatorLine = regexp.MustCompile(`^"?sep=.?"?\s*$`)
@@ -61,7 +79,7 @@ func isListComment(line []byte) bool {
 func (l *List) Next() bool {
 	if l.Title != "" {
 		for l.Reader.Next() {
-			if l.row[0] != '#' && (l.Item() != "Total" && string(l.First()) != "Total" || !l.IsLast()) {
+			if l.row[0] != '#' && !l.isTotals() {
 				return true
 			}
 		}
@@ -69,25 +87,30 @@ func (l *List) Next() bool {
 	}
 	for l.err == nil {
 		line, ok := l.beginRow()
-		if l.row = bytes.TrimPrefix(line, []byte(text.BOM)); !ok || !isListComment(l.row) && l.Item() != "" {
+		l.row = bytes.TrimPrefix(line, []byte(text.BOM))
+		if !ok || !isListComment(l.row) && l.Item() != "" {
 			return ok
 		}
 	}
 	return false
 }
 
+func (l *List) isTotals() bool {
+	return (l.Item() == "Total" || string(l.First()) == "Total") && l.IsLast()
+}
+
 // Note returns the cell that goes with the item, or nothing.
 func (l *List) Note() string {
-	if l.Title == "" || IsMissing(l.Bytes(1)) {
+	if l.Title == "" || IsMissing(l.Bytes(noteColumn)) {
 		return ""
 	}
-	return l.Text(1)
+	return l.Text(noteColumn)
 }
 
 // Item returns the cell, which may be empty, or the line without its comment and the quotes and empty cells that a spreadsheet adds.
 func (l *List) Item() string {
 	if l.Title != "" {
-		return l.Text(0)
+		return l.Text(itemColumn)
 	}
 	item := strings.Trim(strings.TrimSpace(withoutComment(string(text.ToUTF8(l.row)))), ",;\t \x1a")
 	if inner, quoted := strings.CutPrefix(item, `"`); quoted && strings.IndexByte(inner, '"') == len(inner)-1 {

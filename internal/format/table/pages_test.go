@@ -20,7 +20,8 @@ func TestPagesAreTriedBeforeTheyAreUnpacked(t *testing.T) {
 	}
 	for _, codec := range []compress.Codec{&parquet.Snappy, &parquet.Gzip, &parquet.Brotli, &parquet.Zstd, &parquet.Lz4Raw} {
 		for version := 1; version <= 2; version++ {
-			file := parquetOf(t, []row{{Sequence: strings.Repeat("A", length)}}, parquet.Compression(codec), parquet.DataPageVersion(version))
+			rows := []row{{Sequence: strings.Repeat("A", length)}}
+			file := parquetOf(t, rows, parquet.Compression(codec), parquet.DataPageVersion(version))
 			if rows, err := read(file); err != nil || len(rows) != 1 {
 				t.Errorf("%s: %d rows, %v", codec, len(rows), err)
 			}

@@ -19,9 +19,8 @@ import (
 // parquetLines gives the header and the rows of a Parquet file. The items of a list are joined by ";".
 type parquetLines struct {
 	columns []*parquetColumn
-	// left counts the rows to come, and started says that the header is out.
-	left        int64
-	started     bool
+	// rows counts the rows of the file, and given the lines that were returned, the header included.
+	rows, given int64
 	line, field []byte
 }
 
@@ -39,7 +38,7 @@ type parquetColumn struct {
 	unread []parquet.Value
 }
 
-// asDamage words an error of the library.
+// asDamage tells the user what an error of the library may mean.
 func asDamage(err *error) {
 	if *err != nil && *err != io.EOF { //nolint:errorlint // a wrapped EOF is a truncation
 		*err = fmt.Errorf("cannot read the Parquet file, which may be damaged or truncated: %s", (*err).Error())
@@ -55,11 +54,16 @@ func openParquet(r *io.SectionReader) (p *parquetLines, err error) {
 	}
 	p = &parquetLines{}
 	for _, group := range file.Metadata().RowGroups {
-		p.left += group.NumRows
+		p.rows += group.NumRows
 	}
 	for _, c := range file.Columns() {
 		name, _, _ := strings.Cut(strings.Join(c.Path(), "."), ".list.")
-		p.columns = append(p.columns, &parquetColumn{name: name, repeated: c.MaxRepetitionLevel() > 0, appendText: textOf(c.Type()), pages: c})
+		p.columns = append(p.columns, &parquetColumn{
+			name:       name,
+			repeated:   c.MaxRepetitionLevel() > 0,
+			appendText: textOf(c.Type()),
+			pages:      c,
+		})
 	}
 	return p, nil
 }
@@ -74,13 +78,13 @@ func (p *parquetLines) keepOnly(positions []int) {
 func (p *parquetLines) Next() (_ []byte, err error) {
 	defer asDamage(&err)
 	defer guard.Contain(&err)
-	if p.started && p.left <= 0 || len(p.columns) == 0 {
+	if p.given > max(p.rows, 0) || len(p.columns) == 0 {
 		return nil, io.EOF
 	}
 	p.line = p.line[:0]
 	for _, c := range p.columns {
 		switch {
-		case !p.started:
+		case p.given == 0:
 			p.line = appendField(p.line, []byte(c.name))
 		case c.skipped:
 			p.line = append(p.line, '_') // so that the row is not blank
@@ -90,33 +94,36 @@ func (p *parquetLines) Next() (_ []byte, err error) {
 			}
 			p.line = appendField(p.line, p.field)
 		}
-		if p.line = append(p.line, '\t'); len(p.line) > maxRow {
+		p.line = append(p.line, '\t')
+		if len(p.line) > maxRow {
 			return nil, errLongRow
 		}
 	}
-	if p.started {
-		p.left--
-	}
-	p.started = true
+	p.given++
 	return p.line[:len(p.line)-1], nil
 }
 
+// appendCell appends the column's value in the next row, or all the items of its list.
 func (c *parquetColumn) appendCell(cell []byte) ([]byte, error) {
-	for first := true; first || c.repeated && len(cell) <= maxRow; first = false {
+	if err := c.fill(); err != nil {
+		return nil, err
+	}
+	for {
+		if !c.unread[0].IsNull() {
+			cell = c.appendText(cell, c.unread[0])
+		}
+		c.unread = c.unread[1:]
+		if !c.repeated || len(cell) > maxRow {
+			return cell, nil
+		}
 		switch err := c.fill(); {
-		case errors.Is(err, io.EOF) && !first, err == nil && !first && c.unread[0].RepetitionLevel() == 0:
+		case errors.Is(err, io.EOF), err == nil && c.unread[0].RepetitionLevel() == 0: // the list has ended
 			return cell, nil
 		case err != nil:
 			return nil, err
-		case !first:
-			cell = append(cell, ';')
 		}
-		if value := c.unread[0]; !value.IsNull() {
-			cell = c.appendText(cell, value)
-		}
-		c.unread = c.unread[1:]
+		cell = append(cell, ';')
 	}
-	return cell, nil
 }
 
 // fill makes sure that there is an unread value.
@@ -130,15 +137,18 @@ func (c *parquetColumn) fill() (err error) {
 			c.values = c.page.Values()
 		}
 		n, err := c.values.ReadValues(c.batch[:])
-		if c.unread = c.batch[:n]; errors.Is(err, io.EOF) || n == 0 && err == nil {
+		c.unread = c.batch[:n]
+		switch {
+		case errors.Is(err, io.EOF), n == 0 && err == nil:
 			c.values = nil
-		} else if err != nil {
+		case err != nil:
 			return err
 		}
 	}
 	return nil
 }
 
+// textOf returns the function that appends a value of that type as text.
 func textOf(t parquet.Type) func([]byte, parquet.Value) []byte {
 	if t.LogicalType() == nil {
 		return appendPhysical
@@ -184,8 +194,12 @@ func appendDecimal(dst []byte, v parquet.Value, places int) []byte {
 	digits := new(big.Int)
 	if v.Kind() == parquet.Int32 || v.Kind() == parquet.Int64 {
 		digits.SetString(v.String(), 10)
-	} else if data := v.ByteArray(); digits.SetBytes(data).Bit(max(8*len(data)-1, 0)) == 1 { // two's complement
-		digits.Sub(digits, new(big.Int).Lsh(big.NewInt(1), uint(8*len(data))))
+	} else {
+		data := v.ByteArray()
+		digits.SetBytes(data)
+		if len(data) > 0 && data[0] >= 0x80 { // negative, in two's complement
+			digits.Sub(digits, new(big.Int).Lsh(big.NewInt(1), uint(8*len(data))))
+		}
 	}
 	scale := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(places)), nil)
 	return append(dst, new(big.Rat).SetFrac(digits, scale).FloatString(places)...)

@@ -32,11 +32,13 @@ type Column struct {
 type Reader struct {
 	Source
 	header
-	// Typed tables, which people write by hand, may have comments that begin with "#", and rows without their last, empty cells.
+	// Typed is set by the caller for a table that people write by hand. It may then
+	// have comments that begin with "#", and rows without their last, empty cells.
 	Typed   bool
 	columns []Column
-	marks   marks
+	marks   decimalMarks
 
+	// These describe the current row, which is split into fields only when one is needed.
 	rowLine int
 	row     []byte
 	fields  [][]byte
@@ -76,7 +78,8 @@ func (t *Reader) Fail(format string, args ...any) {
 // beginRow reads the line on which a row may begin. It reports false at the end, and after an error.
 func (t *Reader) beginRow() ([]byte, bool) {
 	line, err := t.nextLine()
-	if t.rowLine = t.line; err != nil && !errors.Is(err, io.EOF) {
+	t.rowLine = t.line
+	if err != nil && !errors.Is(err, io.EOF) {
 		t.Fail("%w", err)
 	}
 	return line, err == nil
@@ -86,24 +89,26 @@ func (t *Reader) beginRow() ([]byte, bool) {
 func (t *Reader) Next() bool {
 	for t.err == nil {
 		line, ok := t.beginRow()
-		if !ok {
+		switch {
+		case !ok:
 			return false
-		}
-		if t.MzTab && !hasTag(line, "PSM") {
+		case t.MzTab && !hasTag(line, "PSM"):
 			t.aside(line)
-			continue
+		case isBlank(line), t.Typed && line[0] == '#', bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.text):
+			// This line is no row.
+		default:
+			t.row = line
+			t.isSplit = false
+			if !t.MzTab && bytes.IndexByte(line, '"') >= 0 {
+				t.readQuoted()
+			}
+			return t.err == nil
 		}
-		if isBlank(line) || t.Typed && line[0] == '#' || bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.text) {
-			continue
-		}
-		if t.row, t.isSplit = line, false; !t.MzTab && bytes.IndexByte(line, '"') >= 0 {
-			t.readQuoted()
-		}
-		return t.err == nil
 	}
 	return false
 }
 
+// isBlank reports whether a line has nothing but space, separators and quotes.
 func isBlank(line []byte) bool {
 	for _, c := range line {
 		if c > ' ' && c != ',' && c != ';' && c != '"' {
@@ -115,56 +120,80 @@ func isBlank(line []byte) bool {
 
 func isFilled(line []byte) bool { return !isBlank(line) }
 
-// readQuoted joins the lines of a row that has a line break inside quotes.
+// readQuoted splits a row that has quotes, and joins its lines if it has a line break inside them.
 func (t *Reader) readQuoted() {
-	var state quoting
-	for joined := false; ; joined = true {
-		if t.fields, state = splitQuoted(t.fields[:0], t.row, t.separator); state == closed {
-			break
-		} else if state == stray {
-			t.Fail("a quote opens in this row and closes inside a field on line %d; remove or double the stray quotes", t.line)
+	for t.err == nil {
+		var state quoting
+		switch t.fields, state = splitQuoted(t.fields[:0], t.row, t.separator); state {
+		case closed:
+			t.checkWidth()
 			return
-		}
-		if !joined {
-			t.row = bytes.Clone(t.row)
-		}
-		for quoted := false; !quoted; {
-			line, err := t.nextLine()
-			if err != nil && !errors.Is(err, io.EOF) {
-				t.Fail("%w", err)
-			}
-			if err != nil {
-				t.Fail("a quote opens in this row and never closes")
-				return
-			} else if t.line-t.rowLine > sampleLines || len(t.row) > maxRow {
-				t.Fail("a quote opens in this row and does not close within %d lines and %d MB", sampleLines, maxRow>>20)
-				return
-			}
-			t.row, quoted = append(append(t.row, '\n'), line...), bytes.IndexByte(line, '"') >= 0
+		case stray:
+			t.Fail("a quote opens in this row and closes inside a field on line %d; remove or double the stray quotes", t.line)
+		case open:
+			t.extendToNextQuote()
 		}
 	}
-	t.checkWidth()
 }
 
-// checkWidth refuses a row whose fields may have shifted.
+// extendToNextQuote adds lines to the current row, up to one that has a quote.
+func (t *Reader) extendToNextQuote() {
+	if t.line == t.rowLine {
+		t.row = bytes.Clone(t.row) // reading on would overwrite it
+	}
+	for t.err == nil {
+		switch line, err := t.nextLine(); {
+		case errors.Is(err, io.EOF):
+			t.Fail("a quote opens in this row and never closes")
+		case err != nil:
+			t.Fail("%w", err)
+		case t.line-t.rowLine > sampleLines || len(t.row) > maxRow:
+			t.Fail("a quote opens in this row and does not close within %d lines and %d MB", sampleLines, maxRow>>20)
+		default:
+			t.row = append(append(t.row, '\n'), line...)
+			if bytes.IndexByte(line, '"') >= 0 {
+				return
+			}
+		}
+	}
+}
+
+// checkWidth marks the row as split, and refuses it if its fields may have shifted.
 func (t *Reader) checkWidth() {
 	t.isSplit = true
-	n := len(t.fields)
-	if n > maxColumns {
+	switch n := len(t.fields); {
+	case n > maxColumns:
 		t.Fail("the row has over %d fields", maxColumns)
-	} else if n < t.width && !t.Typed || n > t.fullWidth && slices.ContainsFunc(t.fields[t.width:], isFilled) {
-		advice := "is the file truncated?"
-		if _, isSheet := t.lines.(*sheetLines); isSheet {
-			advice = "give each column that has values a name"
-		} else if n > t.width {
-			advice = fmt.Sprintf("put quotes around fields that hold %q", t.separator)
-		}
-		t.Fail("the row has %d fields, but the header on line %d has %d; %s", n, t.headerLine, t.width, advice)
+	case n < t.width && !t.Typed, n > t.fullWidth && slices.ContainsFunc(t.fields[t.width:], isFilled):
+		t.Fail("the row has %d fields, but the header on line %d has %d; %s", n, t.headerLine, t.width, t.widthAdvice())
 	}
 }
 
-// Peek is Bytes for deciding whether a row is wanted at all: it does not split
-// or check the rest of the row.
+func (t *Reader) widthAdvice() string {
+	switch _, isSheet := t.lines.(*sheetLines); {
+	case isSheet:
+		return "give each column that has values a name"
+	case len(t.fields) > t.width:
+		return fmt.Sprintf("put quotes around fields that hold %q", t.separator)
+	default:
+		return "is the file truncated?"
+	}
+}
+
+// observeDecimalMarks learns the file's decimal mark from the numeric columns of the lines that were read ahead.
+func (t *Reader) observeDecimalMarks() {
+	for _, line := range t.ahead {
+		t.fields, _ = splitQuoted(t.fields[:0], line, t.separator)
+		for column, i := range t.index {
+			if t.columns[column].Numeric && i >= 0 && len(t.fields) >= t.width {
+				t.marks.observe(trim(t.fields[i]))
+			}
+		}
+	}
+}
+
+// Peek is like Bytes, but does not split or check the rest of the row.
+// It is for deciding quickly whether a row is wanted at all.
 func (t *Reader) Peek(column int) []byte {
 	if t.isSplit || !t.Has(column) {
 		return t.Bytes(column)
@@ -207,7 +236,7 @@ func (t *Reader) IsLast() bool {
 	for i, field := range t.fields {
 		t.fields[i] = bytes.Clone(field)
 	}
-	_ = t.sample() // an error comes again in its turn
+	_ = t.readAhead() // an error comes again when Next reaches it
 	return errors.Is(t.aheadErr, io.EOF) && !slices.ContainsFunc(t.ahead, isFilled)
 }
 
@@ -224,7 +253,7 @@ func (t *Reader) Float(column int) float64 {
 	return x
 }
 
-// Lenient is Float for a column that no result depends on: what is not a number is missing.
+// Lenient is like Float, but takes what is not a number for missing. It is for a column that no result depends on.
 func (t *Reader) Lenient(column int) float64 {
 	x, _ := t.marks.parse(t.Bytes(column))
 	return x
@@ -247,17 +276,4 @@ func (t *Reader) Int(column int) int64 {
 		return 0
 	}
 	return int64(x)
-}
-
-func (t *Reader) sampleMarks() (m marks) {
-	for _, line := range t.ahead {
-		fields, _ := splitQuoted(t.fields[:0], line, t.separator)
-		for column, i := range t.index {
-			if t.columns[column].Numeric && i >= 0 && len(fields) >= t.width {
-				m.observe(trim(fields[i]))
-			}
-		}
-		t.fields = fields
-	}
-	return m
 }

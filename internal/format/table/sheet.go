@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 
@@ -18,7 +19,7 @@ const sheetRows, sheetColumns = 1 << 20, 1 << 14
 type sheetLines struct {
 	rows  *text.Elements
 	texts []string
-	// line holds the row numbered held; given counts the lines that were returned.
+	// line is the row that was read last, and held its number. given counts the lines that were returned.
 	line        []byte
 	held, given int
 	// width counts the cells of the widest row, since a sheet leaves out empty ones.
@@ -39,7 +40,7 @@ type sheetCell struct {
 }
 
 func (w *workbook) openSheet(name string) (*sheetLines, error) {
-	r, err := w.open(name)
+	r, err := w.open(name, math.MaxUint64) // a sheet is streamed, so it may be of any size
 	return &sheetLines{rows: text.NewElements(r, "row"), texts: w.texts}, err
 }
 
@@ -49,8 +50,9 @@ func (s *sheetLines) Next() ([]byte, error) {
 			return nil, err
 		}
 	}
-	if s.given++; s.given < s.held {
-		return nil, nil
+	s.given++
+	if s.given < s.held {
+		return nil, nil // the sheet leaves out an empty row
 	}
 	return s.line, nil
 }
@@ -62,33 +64,36 @@ func (s *sheetLines) readRow() error {
 		return err
 	case err != nil:
 		return damaged(err)
-	}
-	return s.hold(row)
-}
-
-func (s *sheetLines) hold(row sheetRow) error {
-	if row.Number <= s.held || row.Number > sheetRows {
+	case row.Number <= s.held || row.Number > sheetRows:
 		return damaged(fmt.Errorf("row %d follows row %d", row.Number, s.held))
 	}
-	s.line, s.held = s.line[:0], row.Number
-	column, filled := 0, 0
-	for _, cell := range row.Cells {
-		previous := column
-		if column++; cell.Place != "" {
+	s.held = row.Number
+	return s.joinCells(row.Cells)
+}
+
+// joinCells makes s.line of the cells of a row, with tabs for those that the sheet leaves out.
+func (s *sheetLines) joinCells(cells []sheetCell) error {
+	s.line = s.line[:0]
+	previous, lastFilled := 0, 0 // columns, from 1
+	for _, cell := range cells {
+		column := previous + 1
+		if cell.Place != "" {
 			column = columnOf(cell.Place)
 		}
-		text, ok := cell.text(s.texts)
-		switch {
+		switch value, ok := cell.text(s.texts); {
 		case !ok || column <= previous || column > sheetColumns:
-			return damaged(fmt.Errorf("cell %.20s of row %d makes no sense", cell.Place, row.Number))
-		case len(s.line)+len(text) > maxRow:
+			return damaged(fmt.Errorf("cell %.20s of row %d makes no sense", cell.Place, s.held))
+		case len(s.line)+len(value) > maxRow:
 			return errLongRow
-		case len(text) > 0:
-			s.line, filled = appendField(appendTabs(s.line, column-max(filled, 1)), text), column
+		case len(value) > 0:
+			s.line = appendField(appendTabs(s.line, column-max(lastFilled, 1)), value)
+			lastFilled = column
 		}
+		previous = column
 	}
-	if s.width = max(s.width, filled); filled > 0 {
-		s.line = appendTabs(s.line, s.width-filled)
+	if lastFilled > 0 {
+		s.width = max(s.width, lastFilled)
+		s.line = appendTabs(s.line, s.width-lastFilled)
 	}
 	return nil
 }

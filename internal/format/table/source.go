@@ -14,14 +14,14 @@ import (
 // Source is an open table whose columns are still to be chosen, so that a
 // caller can first see which tool wrote it. Of an mzTab file, the table is the PSM section.
 type Source struct {
-	// MzTab says that the file is one, and Metadata has the values of its MTD lines by key.
+	// MzTab is true of an mzTab file, and Metadata then has the values of its MTD lines by key.
 	MzTab    bool
 	Metadata map[string]string
 
 	file  string
 	close func()
 	lines interface{ Next() ([]byte, error) }
-	// ahead holds the sampled lines that are still to be read, and aheadErr what ended them.
+	// ahead holds the lines that were read ahead and are still to be returned, and aheadErr the error that follows them.
 	ahead    [][]byte
 	aheadErr error
 	// line counts the lines that were read.
@@ -37,7 +37,7 @@ var ErrEmpty = errors.New("the file is empty")
 // compression and encoding that package text reads. file names it in errors.
 func Open(r io.Reader, file string) (*Source, error) { return openSource(r, file, func([]byte) {}) }
 
-// Parse opens a table, has parse read it, and closes it.
+// Parse opens a table, calls parse with it, and closes it.
 func Parse[T any](r io.Reader, file string, parse func(*Source) (T, error)) (result T, err error) {
 	s, err := Open(r, file)
 	if err != nil {
@@ -52,31 +52,54 @@ func openSource(r io.Reader, file string, aside func([]byte)) (*Source, error) {
 	if err := s.decode(r); err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
-	err := s.sample()
-	s.MzTab = slices.ContainsFunc(s.top(), func(line []byte) bool { return hasTag(line, "MTD") })
-	switch {
-	case err != nil:
-	case s.aheadErr != nil && !slices.ContainsFunc(s.ahead, isFilled):
-		err = fmt.Errorf("%s: %w", file, ErrEmpty)
-	case s.MzTab:
-		err = s.seekPSMs()
-	}
-	if err != nil {
+	if err := s.seekTable(); err != nil {
 		s.Close()
 		return nil, err
 	}
 	return s, nil
 }
 
+// decode makes r the source of lines, whether it is text, Parquet or a workbook.
 func (s *Source) decode(r io.Reader) error {
 	decoded, err := text.NewReader(r)
-	if binary, ok := errors.AsType[*text.Binary](err); ok {
+	switch binary, isBinary := errors.AsType[*text.Binary](err); {
+	case isBinary:
 		return s.openBinary(r, binary)
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	decoded.ReadAhead()
-	s.close, s.lines = decoded.Close, text.NewLines(decoded, maxRow)
+	s.close = decoded.Close
+	s.lines = text.NewLines(decoded, maxRow)
+	return nil
+}
+
+// seekTable reads ahead the lines among which the header must be.
+func (s *Source) seekTable() error {
+	switch err := s.readAhead(); {
+	case err != nil:
+		return err
+	case s.aheadErr != nil && !slices.ContainsFunc(s.ahead, isFilled):
+		return fmt.Errorf("%s: %w", s.file, ErrEmpty)
+	case slices.ContainsFunc(s.top(), isMetadata):
+		s.MzTab = true
+		return s.seekPSMs()
+	}
+	return nil
+}
+
+// readAhead fills s.ahead with up to sampleLines lines.
+func (s *Source) readAhead() error {
+	for size := 0; len(s.ahead) < sampleLines && size < maxRow && s.aheadErr == nil; {
+		var line []byte
+		if line, s.aheadErr = s.lines.Next(); s.aheadErr == nil {
+			s.ahead = append(s.ahead, bytes.Clone(line))
+			size += len(line)
+		}
+	}
+	if s.aheadErr != nil && !errors.Is(s.aheadErr, io.EOF) {
+		return fmt.Errorf("%s:%d: %w", s.file, s.line+len(s.ahead)+1, s.aheadErr)
+	}
 	return nil
 }
 
@@ -86,38 +109,29 @@ func (s *Source) File() string { return s.file }
 // Close frees the decoders. It does not close the underlying reader, and may be called again.
 func (s *Source) Close() { s.close() }
 
-func (s *Source) sample() error {
-	for size := 0; len(s.ahead) < sampleLines && size < maxRow && s.aheadErr == nil; {
-		var line []byte
-		if line, s.aheadErr = s.lines.Next(); s.aheadErr == nil {
-			s.ahead, size = append(s.ahead, bytes.Clone(line)), size+len(line)
-		}
-	}
-	if s.aheadErr != nil && !errors.Is(s.aheadErr, io.EOF) {
-		return fmt.Errorf("%s:%d: %w", s.file, s.line+len(s.ahead)+1, s.aheadErr)
-	}
-	return nil
-}
-
 // top returns the lines that could be the header.
 func (s *Source) top() [][]byte { return s.ahead[:min(len(s.ahead), titleLines)] }
 
 func (s *Source) nextLine() ([]byte, error) {
 	s.line++
-	if len(s.ahead) > 0 {
+	switch {
+	case len(s.ahead) > 0:
 		line := s.ahead[0]
 		s.ahead = s.ahead[1:]
 		return line, nil
-	}
-	if s.aheadErr != nil {
+	case s.aheadErr != nil:
 		return nil, s.aheadErr
+	default:
+		return s.lines.Next()
 	}
-	return s.lines.Next()
 }
 
+// hasTag reports whether a line of an mzTab file is of a kind, such as PSM.
 func hasTag(line []byte, tag string) bool {
 	return len(line) > len(tag) && line[len(tag)] == '\t' && string(line[:len(tag)]) == tag
 }
+
+func isMetadata(line []byte) bool { return hasTag(line, "MTD") }
 
 // seekPSMs makes the header of the PSM section the next line.
 func (s *Source) seekPSMs() error {
@@ -129,10 +143,11 @@ func (s *Source) seekPSMs() error {
 		case err != nil:
 			return fmt.Errorf("%s:%d: %w", s.file, s.line, err)
 		case hasTag(line, "PSH"):
-			s.ahead, s.line = slices.Insert(s.ahead, 0, bytes.Clone(line)), s.line-1
-			return s.sample()
+			s.ahead = slices.Insert(s.ahead, 0, bytes.Clone(line))
+			s.line--
+			return s.readAhead()
 		default:
-			if fields := bytes.SplitN(line, []byte{'\t'}, 4); hasTag(line, "MTD") && len(fields) > 2 {
+			if fields := bytes.SplitN(line, []byte{'\t'}, 4); isMetadata(line) && len(fields) > 2 {
 				s.Metadata[strings.ToLower(string(trim(fields[1])))] = string(text.ToUTF8(trim(fields[2])))
 			}
 			s.aside(line)
@@ -144,9 +159,15 @@ func (s *Source) seekPSMs() error {
 type Names []string
 
 // Has reports whether there is a column. Case, spaces and punctuation do not count.
-func (n Names) Has(name string) bool { return n.position(name) >= 0 }
+func (n Names) Has(name string) bool { return n.Position(name) >= 0 }
 
-func (n Names) position(name string) int {
+// HasAll reports whether there is a column for each of the names.
+func (n Names) HasAll(names []string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { return !n.Has(name) })
+}
+
+// Position finds a column, or returns -1. Failing an exact match, case, spaces and punctuation do not count.
+func (n Names) Position(name string) int {
 	if i := slices.Index(n, name); i >= 0 {
 		return i
 	}
@@ -156,13 +177,12 @@ func (n Names) position(name string) int {
 
 // Header returns the line that has most of the known names, or nothing if no line has any.
 func (s *Source) Header(known []string) Names {
-	const beyondDoubt = 4
 	var best header
 	for _, line := range s.top() {
 		if h := bestReading(line, named(known)); h.found > best.found {
 			best = h
 		}
-		if best.found >= beyondDoubt {
+		if best.found >= certainHeader {
 			break
 		}
 	}
@@ -182,18 +202,22 @@ func (s *Source) Select(columns []Column) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	if columnar, ok := s.lines.(*parquetLines); ok {
-		columnar.keepOnly(h.index)
+	switch lines := s.lines.(type) {
+	case *parquetLines:
+		lines.keepOnly(h.index)
+	case *sheetLines:
+		if h.separator == '\t' {
+			h.fullWidth = sheetColumns // cells cannot shift, so a note beside the table does no harm
+		}
 	}
-	if _, ok := s.lines.(*sheetLines); ok && h.separator == '\t' {
-		h.fullWidth = sheetColumns // cells cannot shift, so a note beside the table does no harm
-	}
-	t := s.below(h, columns)
-	t.marks = t.sampleMarks()
+	t := s.readerBelow(h, columns)
+	t.observeDecimalMarks()
 	return t, nil
 }
 
-func (s *Source) below(h header, columns []Column) *Reader {
-	s.ahead, s.line = s.ahead[h.headerLine-s.line:], h.headerLine
+// readerBelow returns a reader of the rows that follow a header.
+func (s *Source) readerBelow(h header, columns []Column) *Reader {
+	s.ahead = s.ahead[h.headerLine-s.line:]
+	s.line = h.headerLine
 	return &Reader{Source: *s, header: h, columns: columns}
 }

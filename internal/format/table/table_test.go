@@ -24,7 +24,8 @@ func read(file string) (rows []string, err error) {
 	defer t.Close()
 	for t.Next() {
 		peeked := string(t.Peek(1))
-		if rows = append(rows, fmt.Sprint(t.Text(0), " ", t.Required(1), t.Float(2))); peeked != string(t.Bytes(1)) {
+		rows = append(rows, fmt.Sprint(t.Text(0), " ", t.Required(1), t.Float(2)))
+		if peeked != string(t.Bytes(1)) {
 			t.Fail("Peek gave %q", peeked)
 		}
 	}
@@ -33,13 +34,14 @@ func read(file string) (rows []string, err error) {
 
 func TestEveryWayToSaveTheSameTable(t *testing.T) {
 	for name, file := range map[string]string{
-		"plain":           "peptide.seq,mass,drift\né,1234.5,1.234\nB,-0.2,\n",
-		"names":           " Drift ,other,MASS,Peptide_Seq\r\n1.234,x,1234.5, é\r\nNA,x,-2E-001,B",
-		"semicolons":      "peptide.seq;mass;drift\n\xe9;1234,5;1,234\nB;-0,2;#N/A\n",
-		"thousands":       "peptide.seq\tmass\tdrift\né\t1,234.5\t1.234\nB\t\u22120.2\t\n",
-		"German":          "peptide.seq;mass;drift\né;1.234,5;1,234\nB;-,2;\n",
-		"French":          "peptide.seq;mass;drift\né;1\u202f234,5;1,234\nB;-0,2;\n",
-		"quoted":          "\"peptide.seq\",\"mass\",\"drift\",note\n\"é\",\"1234,5\",\"1,234\",\"a \"\"b\"\",\n\nc\"\n\"B\", \"-0,2\",\"\",5\" end\n",
+		"plain":      "peptide.seq,mass,drift\né,1234.5,1.234\nB,-0.2,\n",
+		"names":      " Drift ,other,MASS,Peptide_Seq\r\n1.234,x,1234.5, é\r\nNA,x,-2E-001,B",
+		"semicolons": "peptide.seq;mass;drift\n\xe9;1234,5;1,234\nB;-0,2;#N/A\n",
+		"thousands":  "peptide.seq\tmass\tdrift\né\t1,234.5\t1.234\nB\t\u22120.2\t\n",
+		"German":     "peptide.seq;mass;drift\né;1.234,5;1,234\nB;-,2;\n",
+		"French":     "peptide.seq;mass;drift\né;1\u202f234,5;1,234\nB;-0,2;\n",
+		"quoted": "\"peptide.seq\",\"mass\",\"drift\",note\n" +
+			"\"é\",\"1234,5\",\"1,234\",\"a \"\"b\"\",\n\nc\"\n\"B\", \"-0,2\",\"\",5\" end\n",
 		"title and gaps":  "\uFEFFsep=,\nmass of \"peptides,,\n,,\npeptide.seq,mass,drift,,\n\né,1234.5,1.234,,\n,,,,\nB,-0.2,\n",
 		"header repeated": "peptide.seq,mass,drift\né,1234.5,1.234\n\uFEFFpeptide.seq,mass,drift\nB,-0.2,\n",
 	} {
@@ -52,9 +54,10 @@ func TestEveryWayToSaveTheSameTable(t *testing.T) {
 func TestErrorsSayWhereAndWhy(t *testing.T) {
 	const head = "peptide.seq;mass\n"
 	for file, want := range map[string]string{
-		"":                                         "t.csv: the file is empty",
-		">protein\nMAAK\n":                         "t.csv: found no header with the columns peptide.seq, mass",
-		"title\npeptide.seq,mas\n":                 "t.csv:2: the column mass is missing; export the table again with it, or rename the one that holds it; did you mean mas?",
+		"":                 "t.csv: the file is empty",
+		">protein\nMAAK\n": "t.csv: found no header with the columns peptide.seq, mass",
+		"title\npeptide.seq,mas\n": "t.csv:2: the column mass is missing; export the table again with it, " +
+			"or rename the one that holds it; did you mean mas?",
 		"peptide.seq,mass,Mass\n":                  "t.csv:1: ambiguous: columns 2 (mass) and 3 (Mass)",
 		head + "A;1,234\n":                         `t.csv:2: column mass: "1,234" is ambiguous`,
 		head + "A;1,5\nB;1.5\nC;1.234\n":           `t.csv:4: column mass: "1.234" is ambiguous`,
@@ -103,7 +106,7 @@ func TestNumbersAgreeWithStrconv(t *testing.T) {
 	testkit.Check(t, "3000", func(t *rapid.T) {
 		text := rapid.StringMatching(`-?[0-9]{1,10}(\.[0-9]{0,10})?`).Draw(t, "number")
 		want, _ := strconv.ParseFloat(text, 64)
-		for spelling, m := range map[string]marks{text: {point: true}, strings.Replace(text, ".", ",", 1): {comma: true}} {
+		for spelling, m := range map[string]decimalMarks{text: {point: true}, strings.Replace(text, ".", ",", 1): {comma: true}} {
 			if got, err := m.parse([]byte(spelling)); err != nil || got != want {
 				t.Fatalf("%s: got %v, %v", spelling, got, err)
 			}
@@ -119,7 +122,8 @@ func TestWriteCSV(t *testing.T) {
 	var file strings.Builder
 	fields := []Field[row]{Text("name", func(r row) string { return r.name }), Number("value", func(r row) float64 { return r.value })}
 	rows := []row{{"=1+1", -0.11760000000000446}, {"a,\"b\"\n", math.NaN()}, {"", 1e15}, {"x", math.Inf(1)}}
-	if err := WriteCSV(&file, fields, slices.Values(rows)); err != nil || file.String() != "name,value\n'=1+1,-0.1176\n\"a,\"\"b\"\"\n\",\n,1000000000000000\nx,Inf\n" {
+	const want = "name,value\n'=1+1,-0.1176\n\"a,\"\"b\"\"\n\",\n,1000000000000000\nx,Inf\n"
+	if err := WriteCSV(&file, fields, slices.Values(rows)); err != nil || file.String() != want {
 		t.Errorf("%v\n%s", err, &file)
 	}
 }

@@ -8,7 +8,14 @@ import (
 
 // Whole streams a table with all its columns, for a caller that writes it out
 // again. Columns are addressed by their position.
-type Whole struct{ *Reader }
+type Whole struct {
+	*Reader
+	// Names is the header, and HeaderLine where it is.
+	Names      Names
+	HeaderLine int
+	// Separator is what stands between fields.
+	Separator byte
+}
 
 // ErrNoHeader means that no line has a known name.
 var ErrNoHeader = errors.New("found no header with a known column")
@@ -22,35 +29,24 @@ func NewWhole(r io.Reader, file string, known []string, aside func(line []byte))
 	}
 	for i, line := range s.top() {
 		if h := bestReading(line, named(known)); h.found > 0 {
-			h.headerLine, h.index = s.line+i+1, nil
-			for position := range h.names {
-				h.index = append(h.index, position)
+			h.headerLine = s.line + i + 1
+			h.index = make([]int, len(h.names))
+			for position := range h.index {
+				h.index[position] = position
 			}
-			return &Whole{s.below(h, named(h.names))}, nil
+			return &Whole{Reader: s.readerBelow(h, named(h.names)), Names: h.names, HeaderLine: h.headerLine, Separator: h.separator}, nil
 		}
 	}
 	s.Close()
 	return nil, fmt.Errorf("%s: %w, %s", file, ErrNoHeader, s.searched())
 }
 
-// Names returns the header.
-func (t *Whole) Names() []string { return t.names }
-
-// HeaderLine is where the header is.
-func (t *Whole) HeaderLine() int { return t.headerLine }
-
-// Separator is what stands between fields.
-func (t *Whole) Separator() byte { return t.separator }
-
-// Position finds a column, or returns -1. Failing an exact match, case, spaces and punctuation do not count.
-func (t *Whole) Position(name string) int { return t.names.position(name) }
-
 // Next moves to the next row, and checks its width.
 func (t *Whole) Next() bool {
 	if !t.Reader.Next() {
 		return false
 	}
-	t.Bytes(0)
+	t.Bytes(0) // splits the row
 	return t.err == nil
 }
 

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
@@ -16,7 +15,7 @@ import (
 // workbook is an .xlsx file. It is read here, and not by excelize, whose rows end without an error where a sheet is damaged.
 type workbook struct {
 	archive *zip.Reader
-	// sheets names the parts of the visible sheets, and texts has what their cells refer to.
+	// sheets names the parts of the visible sheets, and texts has the shared strings that their cells refer to.
 	sheets, texts []string
 }
 
@@ -35,7 +34,8 @@ func openWorkbook(r *io.SectionReader) (*sheetLines, error) {
 	}
 	w := &workbook{archive: archive}
 	if w.find(workbookPart) == nil {
-		return nil, errors.New("this is a zip archive or an Office document, but no .xlsx workbook; unpack it, or save it as .xlsx or plain text")
+		return nil, errors.New("this is a zip archive or an Office document, but no .xlsx workbook; " +
+			"unpack it, or save it as .xlsx or plain text")
 	}
 	if err := w.readContents(); err != nil {
 		return nil, err
@@ -51,19 +51,24 @@ func openWorkbook(r *io.SectionReader) (*sheetLines, error) {
 	return nil, errors.New("no visible sheet of the workbook has data")
 }
 
+// find returns a part of the archive, or nil. Some programs write its name in another case, or with backslashes.
 func (w *workbook) find(name string) *zip.File {
-	i := slices.IndexFunc(w.archive.File, func(f *zip.File) bool { return strings.EqualFold(strings.ReplaceAll(f.Name, `\`, "/"), name) })
-	if i < 0 {
-		return nil
+	for _, part := range w.archive.File {
+		if strings.EqualFold(strings.ReplaceAll(part.Name, `\`, "/"), name) {
+			return part
+		}
 	}
-	return w.archive.File[i]
+	return nil
 }
 
-// open relies on package zip, which fails where a part is longer than it claims.
-func (w *workbook) open(name string) (io.Reader, error) {
+// open opens a part of at most limit bytes. It can trust the stated size, since package zip fails where a part is longer.
+func (w *workbook) open(name string, limit uint64) (io.Reader, error) {
 	part := w.find(name)
-	if part == nil {
+	switch {
+	case part == nil:
 		return nil, damaged(fmt.Errorf("it has no part %s", name))
+	case part.UncompressedSize64 > limit:
+		return nil, fmt.Errorf("the workbook's %s is over %d MB; save the sheet as text", name, limit>>20)
 	}
 	if err := text.CheckInflation("the workbook's "+name, part.CompressedSize64, part.UncompressedSize64); err != nil {
 		return nil, err
@@ -76,18 +81,11 @@ func damaged(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("the workbook is damaged: %s", err.Error()) // not wrapped, lest an EOF pass for the table's end
-}
-
-func (w *workbook) openAtMost(name string, limit uint64) (io.Reader, error) {
-	if part := w.find(name); part != nil && part.UncompressedSize64 > limit {
-		return nil, fmt.Errorf("the workbook's %s is over %d MB; save the sheet as text", name, limit>>20)
-	}
-	return w.open(name)
+	return fmt.Errorf("the workbook is damaged: %s", err.Error()) // not wrapped, so that an EOF is not taken for the table's end
 }
 
 func decodePart[T any](w *workbook, name string) (content T, err error) {
-	r, err := w.openAtMost(name, maxContentsPart)
+	r, err := w.open(name, maxContentsPart)
 	if err != nil {
 		return content, err
 	}
@@ -105,14 +103,26 @@ type richText struct {
 
 func (t richText) String() string { return t.Whole + strings.Join(t.Runs, "") }
 
+// linkList says which part of the archive holds what.
+type linkList struct {
+	All []struct {
+		ID     string `xml:"Id,attr"`
+		Type   string `xml:"Type,attr"`
+		Target string `xml:"Target,attr"`
+	} `xml:"Relationship"`
+}
+
+// sheetList has the sheets in the order of their tabs.
+type sheetList struct {
+	Sheets []struct {
+		Link  string `xml:"id,attr"`
+		State string `xml:"state,attr"`
+	} `xml:"sheets>sheet"`
+}
+
+// readContents finds the visible sheets, and reads the shared strings.
 func (w *workbook) readContents() error {
-	links, err := decodePart[struct {
-		All []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
-	}](w, "xl/_rels/workbook.xml.rels")
+	links, err := decodePart[linkList](w, "xl/_rels/workbook.xml.rels")
 	if err != nil {
 		return err
 	}
@@ -131,12 +141,7 @@ func (w *workbook) readContents() error {
 			}
 		}
 	}
-	book, err := decodePart[struct {
-		Sheets []struct {
-			Link  string `xml:"id,attr"`
-			State string `xml:"state,attr"`
-		} `xml:"sheets>sheet"`
-	}](w, workbookPart)
+	book, err := decodePart[sheetList](w, workbookPart)
 	for _, sheet := range book.Sheets {
 		if name := sheetParts[sheet.Link]; name != "" && (sheet.State == "" || sheet.State == "visible") {
 			w.sheets = append(w.sheets, name)
@@ -146,15 +151,17 @@ func (w *workbook) readContents() error {
 }
 
 func (w *workbook) readTexts(name string) error {
-	r, err := w.openAtMost(name, maxTextsPart)
+	r, err := w.open(name, maxTextsPart)
 	if err != nil {
 		return err
 	}
-	for items := text.NewElements(r, "si"); len(w.texts) <= maxTexts; {
+	items := text.NewElements(r, "si")
+	for len(w.texts) <= maxTexts {
 		var item richText
-		if err := items.Next(&item); errors.Is(err, io.EOF) {
+		switch err := items.Next(&item); {
+		case errors.Is(err, io.EOF):
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return damaged(err)
 		}
 		w.texts = append(w.texts, item.String())
@@ -164,14 +171,17 @@ func (w *workbook) readTexts(name string) error {
 
 func (w *workbook) hasData(name string) (bool, error) {
 	sheet, err := w.openSheet(name)
-	for err == nil {
-		var line []byte
-		if line, err = sheet.Next(); !isBlank(line) {
+	if err != nil {
+		return false, err
+	}
+	for {
+		switch line, err := sheet.Next(); {
+		case errors.Is(err, io.EOF):
+			return false, nil
+		case err != nil:
+			return false, err
+		case isFilled(line):
 			return true, nil
 		}
 	}
-	if errors.Is(err, io.EOF) {
-		return false, nil
-	}
-	return false, err
 }

@@ -46,29 +46,32 @@ type Field[T any] struct {
 func WriteCSV[T any](w io.Writer, fields []Field[T], items iter.Seq[T]) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	var row Cell
-	endRow := func() bool {
-		row[len(row)-1] = '\n'
-		_, err := out.Write(row)
-		row = row[:0]
-		return err == nil // Flush repeats the error
-	}
 	for _, f := range fields {
 		row = append(row.Text(f.Name), ',')
 	}
-	endRow()
-	items(func(item T) bool {
+	_ = row.writeLine(out) // out repeats its error
+	for item := range items {
+		row = row[:0]
 		for _, f := range fields {
 			row = append(f.Append(row, item), ',')
 		}
-		return endRow()
-	})
+		if err := row.writeLine(out); err != nil {
+			return err
+		}
+	}
 	return out.Flush()
+}
+
+// writeLine writes a row, with a line end in place of its last comma.
+func (c Cell) writeLine(out *bufio.Writer) error {
+	_, err := out.Write(append(c[:len(c)-1], '\n'))
+	return err
 }
 
 // FormulaStarts are the characters that make a spreadsheet run a cell.
 const FormulaStarts = "=+-@\t\r"
 
-// Inert gives what a spreadsheet would run as a formula an apostrophe, which marks it as text.
+// Inert puts an apostrophe before text that a spreadsheet would run as a formula, which marks it as text.
 func Inert(text []byte) []byte {
 	if len(text) > 0 && strings.IndexByte(FormulaStarts, text[0]) >= 0 {
 		return append([]byte{'\''}, text...)
@@ -76,7 +79,7 @@ func Inert(text []byte) []byte {
 	return text
 }
 
-// AppendCSV appends text as one inert field.
+// AppendCSV appends text as one field that a spreadsheet does not run.
 func AppendCSV(dst, text []byte) []byte {
 	if text = Inert(text); bytes.ContainsAny(text, ",\"\n\r") {
 		return AppendQuoted(dst, text)
@@ -102,15 +105,14 @@ func Number[T any, N int | int32 | int64 | float64](name string, get func(T) N) 
 }
 
 // Through returns fields for a part of each item, with a suffix to their names. They are empty where the part is nil.
-func Through[T, Part any](fields []Field[*Part], suffix string, part func(T) *Part) []Field[T] {
-	through := make([]Field[T], len(fields))
-	for i, f := range fields {
-		through[i] = Field[T]{f.Name + suffix, func(c Cell, item T) Cell {
+func Through[T, Part any](fields []Field[*Part], suffix string, part func(T) *Part) (through []Field[T]) {
+	for _, f := range fields {
+		through = append(through, Field[T]{f.Name + suffix, func(c Cell, item T) Cell {
 			if p := part(item); p != nil {
 				return f.Append(c, p)
 			}
 			return c
-		}}
+		}})
 	}
 	return through
 }

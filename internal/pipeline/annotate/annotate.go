@@ -2,34 +2,14 @@
 package annotate
 
 import (
-	"bufio"
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide"
-	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
-
-// Settings say what to annotate, and how.
-type Settings struct {
-	// TableName names the table in messages.
-	TableName string
-	// Columns names the column of each role; empty is any of the usual names.
-	Columns [Roles]string
-	Enzyme  enzyme.Enzyme
-	// Fasta is the file to search. If it is empty, the table must have the flanks.
-	Fasta                           string
-	ILEqual, AnyProtein, AllMatches bool
-	// Separator is that of the output; 0 keeps the input's format.
-	Separator byte
-}
 
 // Gap is why a row has no type.
 type Gap int
@@ -37,8 +17,10 @@ type Gap int
 // The gaps, and their number.
 const (
 	noGap Gap = iota
+	// NotFound means that no protein has the peptide, and Elsewhere that only other proteins than the row's have it.
 	NotFound
 	Elsewhere
+	// UnknownProtein means that the FASTA file has none of the row's proteins.
 	UnknownProtein
 	NoFlanks
 	Gaps
@@ -54,8 +36,20 @@ type Summary struct {
 	FirstLine [Gaps]int
 }
 
-// finding is what one row says on its own.
-type finding struct {
+func (s *Summary) count(typeName string, gap Gap, line int) {
+	s.Rows++
+	if gap == noGap {
+		s.Types[typeName]++
+		return
+	}
+	if s.Untyped[gap] == 0 {
+		s.FirstLine[gap] = line
+	}
+	s.Untyped[gap]++
+}
+
+// place is where one row's peptide lies, or why that is unknown.
+type place struct {
 	gap     Gap
 	protein string
 	// start counts from 1, and is 0 if unknown.
@@ -64,122 +58,90 @@ type finding struct {
 	ends   locate.Ends
 }
 
-// examiner is a way to learn where a row's peptide lies.
-type examiner interface {
-	// examine reports faults of the row through t.
-	examine(ctx context.Context, t *table.Whole, c columns) (finding, error)
-	// added names the columns that go before pep_type.
-	added() []string
-	// fillCells makes cells hold those columns for the row that was examined last.
-	fillCells(cells *cells, f finding)
+// typeName is empty if there is a gap. keptMet has the proteins that kept their first
+// methionine. In any other, a peptide that follows it begins at the protein's end.
+func (p place) typeName(keptMet map[string]bool) string {
+	if p.gap != noGap {
+		return ""
+	}
+	lostMet := p.flanks.FollowsFirstMet(p.start) && !keptMet[p.protein]
+	return peptide.TypeName(p.ends.N || lostMet, p.ends.C)
 }
 
-type run struct {
-	Settings
-	in       *io.SectionReader
-	examiner examiner
-	warn     func(string)
-	// seenFromFirst has the proteins with a row at residue 1, which kept their methionine.
-	seenFromFirst map[string]bool
+// locator is a way to learn where a row's peptide lies: from the table's own flanks, or from a FASTA file.
+type locator interface {
+	// locate reports faults of the current row through t.Fail.
+	locate(ctx context.Context, t *input) (place, error)
+	// addedColumns names the columns that go before pep_type.
+	addedColumns() []string
+	// addCells adds the cells of those columns for the row that was located last.
+	addCells(cells *cells, p place)
 }
 
 // Run reads the table twice, since a row's type can depend on any later row.
 // Nothing is written before the whole table has been checked.
 func Run(ctx context.Context, host *plugin.Host, s Settings, in *io.SectionReader, out io.Writer, warn func(string)) (Summary, error) {
+	if err := s.Validate(); err != nil {
+		return Summary{}, err
+	}
 	cutter, err := plugin.NewCutter(host, s.Enzyme)
 	if err != nil {
 		return Summary{}, err
 	}
-	r := &run{Settings: s, in: in, warn: warn, seenFromFirst: map[string]bool{}}
-	if err := r.survey(ctx, protease{s.Enzyme, cutter}); err != nil {
+	loc, keptMet, err := survey(ctx, s, in, protease{s.Enzyme, cutter}, warn)
+	if err != nil {
 		return Summary{}, err
 	}
-	return r.write(ctx, bufio.NewWriterSize(out, 256<<10))
+	return write(ctx, s, in, loc, keptMet, newWriter(out, s.Separator), warn)
 }
 
-func (r *run) open(aside func([]byte)) (*table.Whole, columns, error) {
-	t, err := table.NewWhole(io.NewSectionReader(r.in, 0, r.in.Size()), r.TableName, r.knownNames(), aside)
-	if errors.Is(err, table.ErrNoHeader) {
-		err = fmt.Errorf("%w, such as peptide or aa_before; name yours with --peptide-column and the like", err)
-	}
+// survey is the first pass. It prepares the locator, checks every row, and finds the
+// proteins that kept their first methionine, which are those with a row at residue 1.
+func survey(ctx context.Context, s Settings, in *io.SectionReader, p protease, warn func(string)) (locator, map[string]bool, error) {
+	t, err := openInput(in, s, func([]byte) {})
 	if err != nil {
-		return nil, columns{}, err
-	}
-	c, err := r.findColumns(t)
-	if err != nil {
-		t.Close()
-	}
-	return t, c, err
-}
-
-func (r *run) eachRow(ctx context.Context, t *table.Whole, c columns, visit func(finding) error) error {
-	for ctx.Err() == nil && t.Next() {
-		f, err := r.examiner.examine(ctx, t, c)
-		if err = cmp.Or(t.Err(), err); err == nil {
-			err = visit(f)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return cmp.Or(ctx.Err(), t.Err())
-}
-
-func (r *run) survey(ctx context.Context, p protease) error {
-	t, c, err := r.open(func([]byte) {})
-	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	defer t.Close()
-	if r.Fasta == "" {
-		r.examiner = flankReader{p}
-		if c[Protein] < 0 || c[Start] < 0 {
-			r.warn("the first-methionine rule was skipped: it needs the columns protein_id and start")
-		}
-		if p.Name != Trypsin && c[Peptide] < 0 {
-			r.warn("there is no column of peptides, so " + p.Name + " is judged without their first residues")
-		}
-	} else if r.examiner, err = newSearcher(ctx, r.Settings, p, r.warn); err != nil {
-		return err
+	var loc locator
+	if s.Fasta == "" {
+		loc = newFlankReader(t, p, warn)
+	} else if loc, err = newSearcher(ctx, s, p, warn); err != nil {
+		return nil, nil, err
 	}
-	return r.eachRow(ctx, t, c, func(f finding) error {
-		if f.start == 1 {
-			r.seenFromFirst[f.protein] = true
+	keptMet := map[string]bool{}
+	return loc, keptMet, t.eachPlace(ctx, loc, func(p place) error {
+		if p.start == 1 {
+			keptMet[p.protein] = true
 		}
 		return nil
 	})
 }
 
-func (r *run) write(ctx context.Context, out *bufio.Writer) (Summary, error) {
-	summary := Summary{Types: map[string]int64{}}
-	t, c, err := r.open(func(line []byte) {
-		if r.Separator == 0 {
-			_, _ = fmt.Fprintf(out, "%s\n", line) // Flush repeats the error
-		}
-	})
+// write is the second pass. It copies each row to w with its new cells.
+func write(
+	ctx context.Context, s Settings, in *io.SectionReader, loc locator, keptMet map[string]bool, w *writer, warn func(string),
+) (Summary, error) {
+	t, err := openInput(in, s, w.writeAside)
 	if err != nil {
-		return summary, err
+		return Summary{}, err
 	}
 	defer t.Close()
-	w, replaced := newWriter(out, t, r.Separator, append(r.examiner.added(), "pep_type"))
-	if replaced != nil {
-		r.warn("these columns were there already, and have new values: " + strings.Join(replaced, ", "))
+	if replaced := w.writeHeader(t.Whole, append(loc.addedColumns(), "pep_type")); replaced != nil {
+		warn("these columns were there already, and have new values: " + strings.Join(replaced, ", "))
 	}
+	summary := Summary{Types: map[string]int64{}}
 	var added cells
-	err = r.eachRow(ctx, t, c, func(f finding) error {
-		name := ""
-		if summary.Rows++; f.gap == noGap {
-			name = peptide.TypeName(f.ends.N || f.flanks.FollowsFirstMet(f.start) && !r.seenFromFirst[f.protein], f.ends.C)
-			summary.Types[name]++
-		} else if summary.Untyped[f.gap]++; summary.Untyped[f.gap] == 1 {
-			summary.FirstLine[f.gap] = t.Line()
-		}
-		r.examiner.fillCells(&added, f)
-		added.text(name)
-		return w.write(t, &added)
+	err = t.eachPlace(ctx, loc, func(p place) error {
+		typeName := p.typeName(keptMet)
+		summary.count(typeName, p.gap, t.Line())
+		added.reset()
+		loc.addCells(&added, p)
+		added.text(typeName)
+		return w.writeRow(t.Whole, &added)
 	})
 	if err != nil {
-		return summary, err
+		return Summary{}, err
 	}
-	return summary, out.Flush()
+	return summary, w.out.Flush()
 }

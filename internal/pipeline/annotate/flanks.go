@@ -1,11 +1,8 @@
 package annotate
 
 import (
+	"cmp"
 	"context"
-	"math"
-	"slices"
-	"strconv"
-	"unicode"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
@@ -19,82 +16,66 @@ type flankReader struct {
 	protease protease
 }
 
-func (flankReader) added() []string { return nil }
-
-func (flankReader) fillCells(cells *cells, _ finding) { cells.reset() }
-
-func (r flankReader) examine(ctx context.Context, t *table.Whole, c columns) (f finding, err error) {
-	f.start = readStart(t, c)
-	if protein := c.cell(t, Protein); f.start <= 2 && !table.IsMissing(protein) {
-		f.protein = string(protein)
+// newFlankReader warns of the rules that the table has too few columns for.
+func newFlankReader(t *input, p protease, warn func(string)) flankReader {
+	if !t.has(Protein) || !t.has(Start) {
+		warn("the first-methionine rule was skipped: it needs the columns protein_id and start")
 	}
-	before, last, after := c.cell(t, Before), c.cell(t, Last), c.cell(t, After)
+	if p.Name != Trypsin && !t.has(Peptide) {
+		warn("there is no column of peptides, so " + p.Name + " is judged without their first residues")
+	}
+	return flankReader{p}
+}
+
+func (flankReader) addedColumns() []string { return nil }
+
+func (flankReader) addCells(*cells, place) {}
+
+func (r flankReader) locate(ctx context.Context, t *input) (p place, err error) {
+	p.start = t.start()
+	// Only the methionine rule needs the protein, and only at its first two residues.
+	if protein := t.cell(Protein); p.start <= 2 && !table.IsMissing(protein) {
+		p.protein = string(protein)
+	}
+	before, last, after := t.cell(Before), t.cell(Last), t.cell(After)
 	// MaxQuant leaves the place of a decoy empty, which must not read as a whole protein.
-	unplaced := len(before)+len(after) == 0 && c[Start] >= 0 && f.start == 0
-	if unplaced || table.IsMissing(before) || table.IsMissing(last) || table.IsMissing(after) {
-		f.gap = NoFlanks
-		return f, nil
+	unplaced := len(before)+len(after) == 0 && t.has(Start) && p.start == 0
+	switch {
+	case unplaced, table.IsMissing(before), table.IsMissing(last), table.IsMissing(after):
+		p.gap = NoFlanks
+		return p, nil
+	case !t.has(Protein):
+		p.start = 0 // the methionine rule needs both
 	}
-	if c[Protein] < 0 {
-		f.start = 0 // the methionine rule needs both
+	p.flanks = locate.Flanks{Before: t.residue(Before), Last: t.residue(Last), After: t.residue(After)}
+	if r.protease.Name == Trypsin && t.has(Last) {
+		p.ends = p.flanks.Tryptic()
+		return p, nil
 	}
-	f.flanks = locate.Flanks{Before: readResidue(t, c, Before), Last: readResidue(t, c, Last), After: readResidue(t, c, After)}
-	if r.protease.Name == Trypsin && c[Last] >= 0 {
-		f.ends = f.flanks.Tryptic()
-		return f, nil
-	}
-	seq := []byte{unknownResidue, max(f.flanks.Last, '?')}
-	if c[Peptide] >= 0 {
-		if seq = readPeptide(nil, t, c); len(seq) == 0 {
-			return f, nil
+	residues := []byte{unknownResidue, p.flanks.Last}
+	if t.has(Peptide) {
+		if residues = t.peptide(nil); len(residues) == 0 {
+			return p, nil
 		}
-		f.flanks.Last = byte(unicode.ToUpper(rune(seq[len(seq)-1])))
+		p.flanks.Last = capital(residues[len(residues)-1])
 	}
-	from, to := 0, len(seq)
-	if f.flanks.Before != 0 {
-		seq, from, to = slices.Insert(seq, 0, f.flanks.Before), 1, to+1
+	p.ends, err = r.judge(ctx, residues, p.flanks)
+	return p, err
+}
+
+// judge cuts a peptide together with its flanks, which are all that is known of its protein.
+func (r flankReader) judge(ctx context.Context, residues []byte, flanks locate.Flanks) (locate.Ends, error) {
+	seq := make([]byte, 0, len(residues)+2)
+	if flanks.Before != 0 {
+		seq = append(seq, flanks.Before)
 	}
-	if f.flanks.After != 0 {
-		seq = append(seq, f.flanks.After)
+	from := len(seq)
+	for _, c := range residues {
+		seq = append(seq, cmp.Or(capital(c), unknownResidue))
 	}
-	for i, c := range seq {
-		if seq[i] = byte(unicode.ToUpper(rune(c))); seq[i]-'A' >= 26 {
-			seq[i] = unknownResidue
-		}
+	if flanks.After != 0 {
+		seq = append(seq, flanks.After)
 	}
 	sites, err := r.protease.sites(ctx, seq)
-	f.ends = r.protease.ends(f.flanks, sites, from, to)
-	return f, err
-}
-
-// readResidue returns 0 for an empty cell or a mark that is no letter.
-func readResidue(t *table.Whole, c columns, role Role) byte {
-	cell := c.cell(t, role)
-	if len(cell) > 1 {
-		t.Fail("column %s: %q is not one residue", t.Names()[c[role]], cell)
-	} else if len(cell) == 1 && cell[0]&^0x20-'A' < 26 {
-		return cell[0] &^ 0x20
-	}
-	return 0
-}
-
-// readStart returns 0 if there is none.
-func readStart(t *table.Whole, c columns) int {
-	cell := c.cell(t, Start)
-	if table.HasNoValue(cell) {
-		return 0
-	}
-	x, err := strconv.ParseFloat(string(cell), 64)
-	if err != nil || x != math.Trunc(x) || x < 1 || x > math.MaxInt32 {
-		t.Fail("column %s: %q is not a position counted from 1", t.Names()[c[Start]], cell)
-		return 0
-	}
-	return int(x)
-}
-
-func readPeptide(dst []byte, t *table.Whole, c columns) []byte {
-	if dst = locate.AppendStripped(dst, c.cell(t, Peptide)); len(dst) == 0 {
-		t.Fail("column %s has no peptide", t.Names()[c[Peptide]])
-	}
-	return dst
+	return r.protease.ends(flanks, sites, from, from+len(residues)), err
 }

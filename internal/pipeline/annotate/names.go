@@ -8,7 +8,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 )
 
-// maxGroups bounds the memory for cells that were resolved.
+// maxGroups bounds how many cells a directory remembers.
 const maxGroups = 1 << 18
 
 var (
@@ -18,35 +18,45 @@ var (
 	versionSuffix = regexp.MustCompile(`(\.\d+|-1)$`)
 )
 
+// A name is looked up by its exact spelling, then by its accession, and then loosely.
+const (
+	exactLevel = iota
+	accessionLevel
+	looseLevel
+	levels
+)
+
 // directory finds proteins by their names, however a report spells them.
 type directory struct {
 	names []string
-	// bySpelling has a map for each of the results of spellings.
-	bySpelling [3]map[string][]int
-	groups     map[string][]int
+	// bySpelling has the proteins by their keys, for each level of spelling.
+	bySpelling [levels]map[string][]int
+	// groups remembers the results of group.
+	groups map[string][]int
 }
 
 func newDirectory() *directory {
-	return &directory{bySpelling: [3]map[string][]int{{}, {}, {}}, groups: map[string][]int{}}
+	return &directory{bySpelling: [levels]map[string][]int{{}, {}, {}}, groups: map[string][]int{}}
 }
 
-// spellings returns a name's keys, from the exact to the loose. A decoy's never equal its target's.
-func spellings(name string) [3][]string {
-	bare := strings.ToUpper(name)
-	accession, decoy := string(fasta.Accession([]byte(bare))), ""
-	if decoyPrefix.MatchString(bare) || decoyPrefix.MatchString(accession) {
-		accession, decoy = decoyPrefix.ReplaceAllString(accession, ""), "decoy "
+// spellings returns a name's keys at each level. A decoy's keys never equal those of its target.
+func spellings(name string) [levels][]string {
+	upper := strings.ToUpper(name)
+	accession := string(fasta.Accession([]byte(upper)))
+	prefix := ""
+	if decoyPrefix.MatchString(upper) || decoyPrefix.MatchString(accession) {
+		accession = decoyPrefix.ReplaceAllString(accession, "")
+		prefix = "decoy "
 	}
-	loose := []string{decoy + versionSuffix.ReplaceAllString(contaminantPrefix.ReplaceAllString(accession, ""), "")}
-	if parts := strings.Split(bare, "|"); len(parts) > 1 {
-		// The entry name of sp|P1|NAME, the RefSeq of gi|1|ref|NP_1.1|, or either half of P1|NAME.
-		for i, part := range parts {
-			if len(part) > 3 && (i > 0 || len(parts) == 2) {
-				loose = append(loose, decoy+versionSuffix.ReplaceAllString(part, ""))
-			}
+	loose := []string{prefix + versionSuffix.ReplaceAllString(contaminantPrefix.ReplaceAllString(accession, ""), "")}
+	// The entry name of sp|P1|NAME, the RefSeq of gi|1|ref|NP_1.1|, and either half of P1|NAME are keys too.
+	parts := strings.Split(upper, "|")
+	for i, part := range parts {
+		if len(part) > 3 && (i > 0 || len(parts) == 2) {
+			loose = append(loose, prefix+versionSuffix.ReplaceAllString(part, ""))
 		}
 	}
-	return [3][]string{{name}, {decoy + accession}, slices.Compact(loose)}
+	return [levels][]string{exactLevel: {name}, accessionLevel: {prefix + accession}, looseLevel: slices.Compact(loose)}
 }
 
 func (d *directory) add(name string) {
@@ -59,7 +69,7 @@ func (d *directory) add(name string) {
 }
 
 func (d *directory) find(name string) []int {
-	if exact := d.bySpelling[0][name]; exact != nil {
+	if exact := d.bySpelling[exactLevel][name]; exact != nil {
 		return exact
 	}
 	for level, keys := range spellings(name) {
@@ -80,7 +90,7 @@ func (d *directory) group(cell []byte) []int {
 	var proteins []int
 	for member := range strings.SplitSeq(string(cell), ";") {
 		names := []string{member}
-		if d.bySpelling[0][member] == nil {
+		if d.bySpelling[exactLevel][member] == nil {
 			names = strings.FieldsFunc(member, func(c rune) bool { return c == ',' || c == ' ' || c == '>' })
 		}
 		for _, name := range names {

@@ -20,7 +20,7 @@ type protease struct {
 
 // sites cuts each chain of seq on its own, as a digest does.
 func (p protease) sites(ctx context.Context, seq []byte) ([]int32, error) {
-	sites := []int32{}
+	sites := []int32{} // never nil, which searcher takes for a protein that has not been cut yet
 	if p.Unspecific {
 		return sites, nil
 	}
@@ -30,11 +30,10 @@ func (p protease) sites(ctx context.Context, seq []byte) ([]int32, error) {
 	return peptide.AppendProteinSites(sites, p.cutter, seq), nil
 }
 
+// ends judges the peptide between the bonds from and to. As in a digest, an unspecific enzyme's peptides are typed by trypsin's rule.
 func (p protease) ends(f locate.Flanks, sites []int32, from, to int) locate.Ends {
-	switch {
-	case p.Name == Trypsin, p.Unspecific: // as in a digest
+	if p.Name == Trypsin || p.Unspecific {
 		return f.Tryptic()
-	default:
-		return f.AtSites(sites, from, to)
 	}
+	return f.AtSites(sites, from, to)
 }

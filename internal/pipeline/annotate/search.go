@@ -20,10 +20,10 @@ type searcher struct {
 	anyProtein, allMatches bool
 	proteome               *locate.Proteome
 	directory              *directory
-	// sites has those of each protein, once they have been needed.
+	// sites has the sites of each protein, once they have been needed.
 	sites [][]int32
 
-	// The rest describes the row that was examined last.
+	// The rest describes the row that was located last.
 	peptide []byte
 	matches []locate.Matches
 	missed  int
@@ -31,46 +31,64 @@ type searcher struct {
 }
 
 func newSearcher(ctx context.Context, s Settings, p protease, warn func(string)) (*searcher, error) {
-	file, err := os.Open(s.Fasta)
+	var builder locate.Builder
+	names := newDirectory()
+	err := readProteins(ctx, s.Fasta, warn, func(name, seq []byte) error {
+		names.add(string(name))
+		return builder.Add(seq)
+	})
 	if err != nil {
 		return nil, err
+	}
+	return &searcher{
+		protease:   p,
+		anyProtein: s.AnyProtein,
+		allMatches: s.AllMatches,
+		proteome:   builder.Build(s.ILEqual),
+		directory:  names,
+		sites:      make([][]int32, len(names.names)),
+	}, nil
+}
+
+// readProteins calls add for each protein of a FASTA file. It leaves out a record
+// that repeats an earlier one, which would make their peptides look shared.
+func readProteins(ctx context.Context, path string, warn func(string), add func(name, seq []byte) error) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
 	}
 	defer file.Close()
-	reader, err := fasta.NewReader(file, s.Fasta, fasta.Lenient)
+	reader, err := fasta.NewReader(file, path, fasta.Lenient)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer reader.Close()
-	var builder locate.Builder
-	roll, names := peptide.NewRepeatFinder(), newDirectory()
+	finder := peptide.NewRepeatFinder()
 	var repeats peptide.Repeats
 	for ctx.Err() == nil {
 		record, err := reader.Next()
-		if errors.Is(err, io.EOF) {
+		switch {
+		case errors.Is(err, io.EOF):
 			for _, warning := range repeats.Warnings() {
 				warn(warning)
 			}
-			return &searcher{
-				protease: p, anyProtein: s.AnyProtein, allMatches: s.AllMatches,
-				proteome: builder.Build(s.ILEqual), directory: names, sites: make([][]int32, len(names.names)),
-			}, nil
-		} else if err != nil {
-			return nil, err
+			return nil
+		case err != nil:
+			return err
 		}
-		// A record that is there twice would make its peptides look shared.
 		name := fasta.Name(record.Header)
-		repeat := roll.Add(name, record.Seq)
-		if repeats.Add(repeat, s.Fasta, record.Line, name); repeat != peptide.SameProtein {
-			if err := builder.Add(record.Seq); err != nil {
-				return nil, fmt.Errorf("%s:%d: %w", s.Fasta, record.Line, err)
+		repeat := finder.Add(name, record.Seq)
+		repeats.Add(repeat, path, record.Line, name)
+		if repeat != peptide.SameProtein {
+			if err := add(name, record.Seq); err != nil {
+				return fmt.Errorf("%s:%d: %w", path, record.Line, err)
 			}
-			names.add(string(name))
 		}
 	}
-	return nil, ctx.Err()
+	return ctx.Err()
 }
 
-func (s *searcher) added() []string {
+func (s *searcher) addedColumns() []string {
 	names := []string{"matched_protein", "start", "end", "aa_before", "last_aa", "aa_after", "missed", "n_matches", "is_unique"}
 	if s.allMatches {
 		names = append(names, "matches")
@@ -78,33 +96,40 @@ func (s *searcher) added() []string {
 	return names
 }
 
-func (s *searcher) examine(ctx context.Context, t *table.Whole, c columns) (f finding, err error) {
-	s.peptide = readPeptide(s.peptide[:0], t, c)
+// locate returns the place of the peptide's first match.
+func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
+	s.peptide = t.peptide(s.peptide)
 	everywhere := s.proteome.Find(s.peptide)
-	if f.gap = s.narrow(everywhere, c.cell(t, Protein)); f.gap != noGap {
-		return f, nil
+	if gap := s.narrow(everywhere, t.cell(Protein)); gap != noGap {
+		return place{gap: gap}, nil
 	}
 	match := s.matches[0].At(0)
-	seq, from, to := s.proteome.Sequence(match.Protein), match.Start, match.Start+len(s.peptide)
+	seq := s.proteome.Sequence(match.Protein)
 	if s.sites[match.Protein] == nil {
 		if s.sites[match.Protein], err = s.protease.sites(ctx, seq); err != nil {
-			return f, err
+			return place{}, err
 		}
 	}
-	sites := s.sites[match.Protein]
-	f.protein, f.start, f.flanks = s.directory.names[match.Protein], from+1, locate.FlanksOf(seq, from, to)
-	f.ends = s.protease.ends(f.flanks, sites, from, to)
-	s.missed, s.unique = locate.Missed(sites, from, to), everywhere.Unique()
-	return f, nil
+	from, to := match.Start, match.Start+len(s.peptide)
+	s.missed = locate.Missed(s.sites[match.Protein], from, to)
+	s.unique = everywhere.Unique()
+	flanks := locate.FlanksOf(seq, from, to)
+	return place{
+		protein: s.directory.names[match.Protein],
+		start:   from + 1,
+		flanks:  flanks,
+		ends:    s.protease.ends(flanks, s.sites[match.Protein], from, to),
+	}, nil
 }
 
-// narrow keeps the matches in the proteins that a cell names, if it names any.
+// narrow sets s.matches to those in the proteins that a cell names, or to all if it names none.
 func (s *searcher) narrow(everywhere locate.Matches, cell []byte) Gap {
 	s.matches = s.matches[:0]
 	if s.anyProtein || table.HasNoValue(cell) {
-		if s.matches = append(s.matches, everywhere); everywhere.Len() == 0 {
+		if everywhere.Len() == 0 {
 			return NotFound
 		}
+		s.matches = append(s.matches, everywhere)
 		return noGap
 	}
 	group := s.directory.group(cell)
@@ -125,9 +150,9 @@ func (s *searcher) narrow(everywhere locate.Matches, cell []byte) Gap {
 	}
 }
 
-func (s *searcher) fillCells(cells *cells, f finding) {
-	if cells.reset(); f.gap != noGap {
-		for range s.added() {
+func (s *searcher) addCells(cells *cells, p place) {
+	if p.gap != noGap {
+		for range s.addedColumns() {
 			cells.text("")
 		}
 		return
@@ -136,12 +161,12 @@ func (s *searcher) fillCells(cells *cells, f finding) {
 	for _, in := range s.matches {
 		count += in.Len()
 	}
-	cells.text(f.protein)
-	cells.number(f.start)
-	cells.number(f.start + len(s.peptide) - 1)
-	cells.residue(f.flanks.Before)
-	cells.residue(f.flanks.Last)
-	cells.residue(f.flanks.After)
+	cells.text(p.protein)
+	cells.number(p.start)
+	cells.number(p.start + len(s.peptide) - 1)
+	cells.residue(p.flanks.Before)
+	cells.residue(p.flanks.Last)
+	cells.residue(p.flanks.After)
 	cells.number(s.missed)
 	cells.number(count)
 	cells.text(strconv.FormatBool(s.unique))

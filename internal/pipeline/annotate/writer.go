@@ -3,6 +3,8 @@ package annotate
 import (
 	"bufio"
 	"bytes"
+	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"strconv"
@@ -10,78 +12,135 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/table"
 )
 
-// cells are those that one row gains.
+// cells holds the new cells of one row, end to end, so that a row allocates nothing.
 type cells struct {
 	data []byte
-	ends []int
+	// bounds has the start of each cell in data, and the end of the last.
+	bounds []int
 }
 
-func (c *cells) reset()           { c.data, c.ends = c.data[:0], append(c.ends[:0], 0) }
-func (c *cells) end(data []byte)  { c.data, c.ends = data, append(c.ends, len(data)) }
-func (c *cells) text(text string) { c.end(append(c.data, text...)) }
-func (c *cells) number(n int)     { c.end(strconv.AppendInt(c.data, int64(n), 10)) }
-func (c *cells) at(i int) []byte  { return c.data[c.ends[i]:c.ends[i+1]] }
+func (c *cells) reset() { *c = cells{data: c.data[:0], bounds: append(c.bounds[:0], 0)} }
 
+// endCell takes c.data with one more cell appended.
+func (c *cells) endCell(data []byte) {
+	c.data = data
+	c.bounds = append(c.bounds, len(data))
+}
+
+func (c *cells) text(text string) { c.endCell(append(c.data, text...)) }
+
+func (c *cells) number(n int) { c.endCell(strconv.AppendInt(c.data, int64(n), 10)) }
+
+// residue adds an empty cell for 0, which is an end of the protein.
 func (c *cells) residue(r byte) {
 	if r != 0 {
 		c.data = append(c.data, r)
 	}
-	c.end(c.data)
+	c.endCell(c.data)
 }
+
+func (c *cells) at(i int) []byte { return c.data[c.bounds[i]:c.bounds[i+1]] }
 
 // writer writes the input's rows with the new cells.
 type writer struct {
-	out       *bufio.Writer
-	separator byte
-	mzTab     bool
+	out *bufio.Writer
+	// keepsFormat says that the output has the input's separator, and is mzTab if the input is.
+	keepsFormat, mzTab bool
+	separator          byte
 	// verbatim rows can be copied as they were written.
 	verbatim bool
-	// width counts the input's columns.
-	width int
 	// source has, for each column of the output, the new cell that fills it, or -1.
 	source []int
 	line   []byte
 }
 
-// newWriter writes the header. A new column takes the place of one of the same name, which is then in replaced.
-func newWriter(out *bufio.Writer, t *table.Whole, separator byte, added []string) (w *writer, replaced []string) {
-	names := slices.Clone(t.Names())
-	w = &writer{out: out, separator: separator, width: len(names), source: slices.Repeat([]int{-1}, len(names))}
-	if separator == 0 {
-		w.separator, w.mzTab = t.Separator(), t.MzTab
+// newWriter takes 0 for the separator of the input.
+func newWriter(out io.Writer, separator byte) *writer {
+	return &writer{out: bufio.NewWriterSize(out, 256<<10), keepsFormat: separator == 0, separator: separator}
+}
+
+// writeAside copies a line of an mzTab file that is outside the table, unless the output is a plain table.
+func (w *writer) writeAside(line []byte) {
+	if w.keepsFormat {
+		_, _ = fmt.Fprintf(w.out, "%s\n", line) // out repeats the error
 	}
+}
+
+// writeHeader writes the input's names and the added ones. An added column takes
+// the place of one of the same name, and the names of all such are returned.
+func (w *writer) writeHeader(t *table.Whole, added []string) (replaced []string) {
+	if w.keepsFormat {
+		w.separator = t.Separator
+		w.mzTab = t.MzTab
+	}
+	names := slices.Clone(t.Names)
+	w.source = slices.Repeat([]int{-1}, len(names))
 	for i, name := range added {
 		if w.mzTab {
 			name = "opt_global_" + name // the only columns that the format lets a tool add
 		}
 		if at := slices.Index(names, name); at >= 0 {
-			w.source[at], replaced = i, append(replaced, name)
+			w.source[at] = i
+			replaced = append(replaced, name)
 		} else {
-			names, w.source = append(names, name), append(w.source, i)
+			w.source = append(w.source, i)
+			names = append(names, name)
 		}
 	}
-	w.verbatim = replaced == nil && w.separator == t.Separator()
+	w.verbatim = replaced == nil && w.separator == t.Separator
 	for _, name := range names {
-		w.appendField(w.kept([]byte(name)))
+		w.appendField(w.inputField([]byte(name)))
 	}
 	_ = w.endLine() // out repeats the error
-	return w, replaced
+	return replaced
 }
 
-// signedValue is what begins like a formula but is none: a flag, a flank, a number or a list of numbers.
+// inputField returns a field of the input as the output has it.
+func (w *writer) inputField(field []byte) []byte {
+	if w.wouldRun(field) {
+		return table.Inert(field)
+	}
+	return field
+}
+
+// addedField returns a new cell as the output has it.
+func (w *writer) addedField(cell []byte) []byte {
+	switch {
+	case len(cell) == 0 && w.mzTab:
+		return []byte("null")
+	case w.separator != '\t':
+		return table.Inert(cell)
+	default:
+		return cell
+	}
+}
+
+func (w *writer) writeRow(t *table.Whole, added *cells) error {
+	row, fields := t.Row()
+	column := 0
+	if w.verbatim && len(fields) == len(t.Names) && !slices.ContainsFunc(fields, w.wouldRun) {
+		w.line = append(append(w.line, row...), w.separator)
+		column = len(fields)
+	}
+	for ; column < len(w.source); column++ {
+		switch {
+		case w.source[column] >= 0:
+			w.appendField(w.addedField(added.at(w.source[column])))
+		case column < len(fields):
+			w.appendField(w.inputField(fields[column]))
+		default:
+			w.appendField(nil)
+		}
+	}
+	return w.endLine()
+}
+
+// signedValue matches what begins like a formula but is none: a flag, a flank, a number or a list of numbers.
 var signedValue = regexp.MustCompile(`^[-+](Inf|[\d.,;|]*([eE][-+]?\d+)?([,;|]-?[\d.]+([eE][-+]?\d+)?)*)$`)
 
 // wouldRun reports whether a spreadsheet that opens the output would take a field for a formula.
 func (w *writer) wouldRun(field []byte) bool {
 	return w.separator != '\t' && len(table.Inert(field)) > len(field) && !signedValue.Match(field)
-}
-
-// kept returns a field of the input as the output has it.
-func (w *writer) kept(field []byte) []byte {
-	if w.wouldRun(field) {
-		return table.Inert(field)
-	}
-	return field
 }
 
 func (w *writer) appendField(field []byte) {
@@ -101,26 +160,4 @@ func (w *writer) endLine() error {
 	_, err := w.out.Write(w.line)
 	w.line = w.line[:0]
 	return err
-}
-
-func (w *writer) write(t *table.Whole, added *cells) error {
-	row, fields := t.Row()
-	column := 0
-	if w.verbatim && len(fields) == w.width && !slices.ContainsFunc(fields, w.wouldRun) {
-		w.line, column = append(append(w.line, row...), w.separator), w.width
-	}
-	for ; column < len(w.source); column++ {
-		var field []byte
-		if i := w.source[column]; i >= 0 {
-			if field = added.at(i); len(field) == 0 && w.mzTab {
-				field = []byte("null")
-			} else if w.separator != '\t' {
-				field = table.Inert(field)
-			}
-		} else if column < len(fields) {
-			field = w.kept(fields[column])
-		}
-		w.appendField(field)
-	}
-	return w.endLine()
 }

@@ -1,0 +1,186 @@
+package digestcmd
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/pipeline/annotate"
+	"github.com/pepfleet/pepfleet/internal/report"
+)
+
+// annotateCommand holds the flags of annotate, and what it needs to run.
+type annotateCommand struct {
+	settings           annotate.Settings
+	output, enzymeName string
+	format             rows.Format
+
+	term    *terminal.Terminal
+	plugins *pluginflags.Flags
+	enzymes *recipeflags.Enzymes
+}
+
+// columnFlags has the flag that names the column of each role.
+var columnFlags = [annotate.Roles]struct{ name, holds string }{
+	annotate.Peptide: {"peptide-column", "the peptide"},
+	annotate.Protein: {"protein-column", "the protein or protein group"},
+	annotate.Before:  {"before-column", "the residue before the peptide"},
+	annotate.Last:    {"last-column", "the peptide's last residue"},
+	annotate.After:   {"after-column", "the residue after the peptide"},
+	annotate.Start:   {"start-column", "the peptide's position, from 1"},
+}
+
+// Annotate returns the command annotate.
+func Annotate(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
+	c := &annotateCommand{term: term, plugins: plugins, enzymes: enzymes}
+	cmd := &cobra.Command{
+		Use:   "annotate TABLE [--fasta FILE] [-o FILE]",
+		Short: "Add peptide types, positions and flanks to a table of peptides",
+		Long: `Add pep_type to a table: fully-tryptic, semi-tryptic or non-tryptic. Every row and
+column is kept. The table needs the residues before and after each peptide, or
+else --fasta, with which the peptides are looked up and their places added too.
+
+Reports of MaxQuant, DIA-NN, FragPipe, Sage and Spectronaut, and mzTab files, need
+no flags for their columns. TABLE may be compressed text, Parquet or .xlsx, or - for
+standard input.`,
+		Example: `  pepfleet annotate psm.tsv -o typed.tsv
+  pepfleet annotate report.tsv --fasta proteome.fasta --il-equal -o typed.tsv`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			switch {
+			case len(args) > 0:
+				return c.run(cmd.Context(), cmd.Flags(), args[0])
+			case terminal.Is(os.Stdin):
+				return usage.Errorf("annotate needs a TABLE")
+			default:
+				return c.run(cmd.Context(), cmd.Flags(), "-")
+			}
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
+	flagvalue.AddChoice(cmd, &c.format, "format", "f", "output format, if not that of -o's extension or of the input", rows.TSV, rows.CSV)
+	config.CommandLineOnly(flags.Lookup("format")) // a configured one would turn mzTab into a plain table
+	flags.StringVar(&c.settings.Fasta, "fasta", "", "look the peptides up in the proteins of `FILE`")
+	flags.StringVarP(&c.enzymeName, "enzyme", "e", annotate.Trypsin, "judge the ends and missed cleavages for the enzyme `NAME`")
+	flagvalue.Complete(cmd, "enzyme", enzymes.Names)
+	flags.BoolVar(&c.settings.ILEqual, "il-equal", false, "let I and L match each other")
+	flags.BoolVar(&c.settings.AnyProtein, "any-protein", false, "search all proteins, whichever a row names")
+	flags.BoolVar(&c.settings.AllMatches, "all-matches", false, "add a column that lists every match")
+	for role, column := range columnFlags {
+		flags.StringVar(&c.settings.Columns[role], column.name, "", "`NAME` of the column with "+column.holds)
+	}
+	enzymes.AddFileFlag(flags)
+	plugins.Add(flags)
+	return cmd
+}
+
+func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path string) error {
+	for _, name := range []string{"il-equal", "any-protein", "all-matches"} {
+		if c.settings.Fasta == "" && flags.Changed(name) {
+			c.term.Warn("--" + name + " has no effect without --fasta")
+		}
+	}
+	extension, _ := output.SplitName(c.output)
+	extension = cmp.Or(string(c.format), extension)
+	if !files.SuitsTSVOrCSV(extension) {
+		return usage.Errorf("cannot write %s: annotate writes tsv, csv, or the format of its input if that is text", c.output)
+	}
+	if err := c.plugins.Open(ctx, ""); err != nil {
+		return err
+	}
+	entry, err := c.enzymes.Find(ctx, c.enzymeName)
+	if err != nil {
+		return err
+	}
+	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
+		return err
+	}
+	c.enzymes.WarnOfCaveat(entry.Enzyme)
+	c.settings.Enzyme = entry.Enzyme
+	c.settings.Separator = files.Separator(extension)
+	c.settings.TableName = path
+	if path == "-" {
+		c.settings.TableName = "standard input"
+	}
+
+	out, err := files.CreateCompressed(c.output, []string{path, c.settings.Fasta})
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	in, release, err := files.OpenRereadable(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer release()
+	summary, err := annotate.Run(ctx, c.plugins.Host, c.settings, in, out, c.term.Warn)
+	if err != nil {
+		return withColumnAdvice(err)
+	}
+	if err := out.Commit(); err != nil {
+		return err
+	}
+	reportAnnotation(c.term, summary)
+	return nil
+}
+
+// withColumnAdvice adds to an error about a missing column the flags that would mend it.
+func withColumnAdvice(err error) error {
+	switch {
+	case errors.Is(err, table.ErrNoHeader):
+		return fmt.Errorf("%w; name yours with --peptide-column and the like", err)
+	case errors.Is(err, annotate.ErrNoPeptides):
+		return fmt.Errorf("%w; name it with --peptide-column", err)
+	case errors.Is(err, annotate.ErrNoFlanks):
+		return fmt.Errorf("%w; give --fasta to look the peptides up, or name the columns with --before-column and --after-column", err)
+	case errors.Is(err, annotate.ErrNoLastResidue):
+		return fmt.Errorf("%w; name one with --last-column or --peptide-column", err)
+	default:
+		return err
+	}
+}
+
+var gapReasons = [annotate.Gaps]string{
+	annotate.NotFound:       "the peptide was not found in the FASTA file",
+	annotate.Elsewhere:      "the peptide was not found in the named protein, but is in another; see --any-protein",
+	annotate.UnknownProtein: "the named protein was not found in the FASTA file; see --any-protein",
+	annotate.NoFlanks:       "the flanks are missing",
+}
+
+func reportAnnotation(term *terminal.Terminal, s annotate.Summary) {
+	term.Notef("%s annotated", report.Counted(s.Rows, "row"))
+	noteShare := func(label string, n int64) {
+		term.Notef("  %-14s %5.1f%%  %s", label+":", 100*float64(n)/float64(max(s.Rows, 1)), report.Counted(n, "row"))
+	}
+	untyped := s.Rows
+	for _, name := range []string{peptide.TypeName(true, true), peptide.TypeName(true, false), peptide.TypeName(false, false)} {
+		noteShare(name, s.Types[name])
+		untyped -= s.Types[name]
+	}
+	if untyped > 0 {
+		noteShare("no type", untyped)
+	}
+	for gap, n := range s.Untyped {
+		if n > 0 {
+			term.Warn(fmt.Sprintf("no type for %s, first on line %d: %s", report.Counted(n, "row"), s.FirstLine[gap], gapReasons[gap]))
+		}
+	}
+}

@@ -1,0 +1,38 @@
+package annotate
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+)
+
+// Settings say what to annotate, and how.
+type Settings struct {
+	// TableName names the table in messages.
+	TableName string
+	// Columns names the column of each role. An empty name stands for any of the usual ones.
+	Columns [Roles]string
+	Enzyme  enzyme.Enzyme
+	// Fasta is the file to search. If it is empty, the table must have the flanks, and the next three have no effect.
+	Fasta string
+	// ILEqual lets I and L match each other.
+	ILEqual bool
+	// AnyProtein searches all proteins, whichever a row names.
+	AnyProtein bool
+	// AllMatches adds a column that lists every match.
+	AllMatches bool
+	// Separator is that of the output: a tab, a comma, or 0 to keep the input's format.
+	Separator byte
+}
+
+// Validate refuses settings that suit no table.
+func (s Settings) Validate() error {
+	switch {
+	case s.Enzyme.Name == "":
+		return errors.New("no enzyme was chosen")
+	case s.Separator != 0 && s.Separator != '\t' && s.Separator != ',':
+		return fmt.Errorf("cannot separate the output's fields by %q; choose a tab or a comma", s.Separator)
+	}
+	return nil
+}
