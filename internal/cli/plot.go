@@ -129,9 +129,24 @@ func (a *app) plot(ctx context.Context, flags *pflag.FlagSet, dir, name string, 
 	}
 	figure, err := plot.Draw(saved.Plotted(), f.Options)
 	if err != nil {
-		return fmt.Errorf("cannot draw %s of %s: %w", plot.Name, dir, err)
+		return fmt.Errorf("cannot draw %s of %s: %w", plot.Name, dir, withPlotFlags(err))
 	}
 	return files.WriteWhole(a.term, f.output, func(w io.Writer) error { return figure.Write(w, out) })
+}
+
+// withPlotFlags adds the flags that bear on why a plot cannot be drawn.
+func withPlotFlags(err error) error {
+	switch {
+	case errors.Is(err, transferplot.ErrNoFragments):
+		return fmt.Errorf("%w; give transfer --fragments and --spectra", err)
+	case errors.Is(err, transferplot.ErrMobilityInOneRun):
+		return fmt.Errorf("%w; choose it with --what", err)
+	case errors.Is(err, transferplot.ErrFlatGrid):
+		return fmt.Errorf("%w; leave out --by", err)
+	case errors.As(err, new(transferplot.TooManyMapsError)):
+		return fmt.Errorf("--by %w", err)
+	}
+	return err
 }
 
 // settle completes f.Options, and refuses what the plot would ignore.

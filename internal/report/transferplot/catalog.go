@@ -42,6 +42,23 @@ const all = "all"
 // ErrAbsent is wrapped by the error of a plot whose data the analysis does not have.
 var ErrAbsent = errors.New("this analysis has no such plot")
 
+// These say why a plot is absent, where a caller can advise on what to do. Each wraps ErrAbsent.
+var (
+	ErrNoFragments      = fmt.Errorf("%w: fragments were not matched", ErrAbsent)
+	ErrMobilityInOneRun = fmt.Errorf("%w: ion mobility was measured in one run only", ErrAbsent)
+	ErrFlatGrid         = fmt.Errorf("%w: ion mobility was not used, so the grid has only two dimensions", ErrAbsent)
+)
+
+// TooManyMapsError says that the tolerance in Options.By has more values than a figure has room for.
+type TooManyMapsError struct {
+	By          Dimension
+	Maps, Limit int
+}
+
+func (e TooManyMapsError) Error() string {
+	return fmt.Sprintf("%s would draw %d heat maps, and the limit is %d", e.By, e.Maps, e.Limit)
+}
+
 func absent(why string) (chart.Figure, error) {
 	return chart.Figure{}, fmt.Errorf("%w: %s", ErrAbsent, why)
 }

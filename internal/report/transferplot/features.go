@@ -94,7 +94,7 @@ func (t *Transfer) mobilityMaps(o Options) (chart.Figure, error) {
 	if len(clouds) == 0 {
 		return absent("ion mobility was not measured")
 	} else if len(clouds) == 1 && o.What == all {
-		return absent("ion mobility was measured in one run only; choose it with --what")
+		return chart.Figure{}, ErrMobilityInOneRun
 	}
 	return chart.Figure{
 		Title:   "Mass and ion mobility",

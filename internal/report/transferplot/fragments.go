@@ -29,8 +29,6 @@ type Peaks struct {
 	Spectra   fragment.Spectra
 }
 
-const noFragments = "fragments were not matched; give transfer --fragments and --spectra"
-
 func (f *Fragments) table() report.Table {
 	if f == nil {
 		return report.Table{}
@@ -60,7 +58,7 @@ func (f *Fragments) table() report.Table {
 
 func (t *Transfer) peaks(o Options) (chart.Figure, error) {
 	if t.Fragments == nil {
-		return absent(noFragments)
+		return chart.Figure{}, ErrNoFragments
 	}
 	f := chart.Figure{
 		Title:   "Peaks by intensity",
@@ -89,7 +87,7 @@ func (t *Transfer) peaks(o Options) (chart.Figure, error) {
 
 func (t *Transfer) fragmentPerformance(o Options) (chart.Figure, error) {
 	if t.Fragments == nil {
-		return absent(noFragments)
+		return chart.Figure{}, ErrNoFragments
 	}
 	f := chart.Figure{
 		Title:   "Choosing the fragment thresholds",
@@ -155,7 +153,7 @@ func (f *Fragments) example() (best int) {
 
 func (t *Transfer) spectra(o Options) (chart.Figure, error) {
 	if t.Fragments == nil {
-		return absent(noFragments)
+		return chart.Figure{}, ErrNoFragments
 	}
 	i := t.Fragments.example()
 	if o.Peptide != "" {

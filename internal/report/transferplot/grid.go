@@ -136,11 +136,11 @@ func (t *Transfer) grid(o Options) (chart.Figure, error) {
 	case t.Search.Size() == 1:
 		return absent("the tolerances were fixed, so no grid was searched")
 	case o.By != "" && math.IsInf(t.Choice.IMDiff, 1):
-		return absent("ion mobility was not used, so the grid has only two dimensions; leave out --by")
+		return chart.Figure{}, ErrFlatGrid
 	}
 	planes := t.planes(o.By)
 	if len(planes) > mostMaps {
-		return chart.Figure{}, fmt.Errorf("--by %s would draw %d heat maps, and the limit is %d", o.By, len(planes), mostMaps)
+		return chart.Figure{}, TooManyMapsError{By: o.By, Maps: len(planes), Limit: mostMaps}
 	}
 	f := chart.Figure{
 		Title: "The grid search",
