@@ -98,9 +98,9 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 
 		digestcmd.Mass(configFile),
 
-		indexcmd.Index(term, a.indexBuildCommand()),
+		indexcmd.Index(term, a.plugins, a.enzymes),
 
-		a.compareCommand(),
+		digestcmd.Compare(term, a.plugins, a.enzymes),
 
 		digestcmd.Annotate(term, a.plugins, a.enzymes),
 

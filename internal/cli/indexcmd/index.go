@@ -4,16 +4,17 @@ package indexcmd
 import (
 	"context"
 
-	"github.com/pepfleet/pepfleet/internal/cli/terminal"
-
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
 // Index returns the command index, with those below it.
-func Index(term *terminal.Terminal, build *cobra.Command) *cobra.Command {
+func Index(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "index",
 		Short: "Build and search an index of the distinct peptides of any proteome",
@@ -27,7 +28,7 @@ and R read as it is. transfer --fasta and digest --index take one too.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(build, infoCommand(), findCommand(term), exportCommand(term))
+	cmd.AddCommand(buildCommand(term, plugins, enzymes), infoCommand(), findCommand(term), exportCommand(term))
 	return cmd
 }
 

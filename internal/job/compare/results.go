@@ -12,19 +12,20 @@ import (
 
 type number interface{ uint32 | int64 | uint64 }
 
+// encoder writes a result. Its first error waits for finish.
 type encoder struct {
-	output.Frames
-	err error
+	frames output.Frames
+	err    error
 }
 
 func put[N number](e *encoder, values ...N) {
 	for i := 0; i < len(values) && e.err == nil; i++ {
-		e.err = e.Reserve(binary.MaxVarintLen64)
-		e.Bytes = binary.AppendUvarint(e.Bytes, uint64(values[i]))
+		e.err = e.frames.Reserve(binary.MaxVarintLen64)
+		e.frames.Bytes = binary.AppendUvarint(e.frames.Bytes, uint64(values[i]))
 	}
 }
 
-func (e *encoder) census(c comparison.PeptideCounts) {
+func (e *encoder) putCounts(c comparison.PeptideCounts) {
 	put(e, c.Peptides...)
 	put(e, c.Unique...)
 	put(e, c.Lengths...)
@@ -32,6 +33,14 @@ func (e *encoder) census(c comparison.PeptideCounts) {
 	put(e, c.UniqueMap...)
 }
 
+func (e *encoder) finish() error {
+	if e.err != nil {
+		return e.err
+	}
+	return e.frames.Flush()
+}
+
+// decoder reads a result. Whether that had the expected numbers is told by finish.
 type decoder struct {
 	rest  []byte
 	short bool
@@ -39,7 +48,8 @@ type decoder struct {
 
 func (d *decoder) next() uint64 {
 	value, n := binary.Uvarint(d.rest)
-	d.rest, d.short = d.rest[max(n, 0):], d.short || n <= 0
+	d.rest = d.rest[max(n, 0):]
+	d.short = d.short || n <= 0
 	return value
 }
 
@@ -49,7 +59,8 @@ func addTo[N number](d *decoder, sums []N) {
 	}
 }
 
-func (d *decoder) addCensus(c comparison.PeptideCounts) {
+// addCounts adds what putCounts has written to c.
+func (d *decoder) addCounts(c comparison.PeptideCounts) {
 	addTo(d, c.Peptides)
 	addTo(d, c.Unique)
 	addTo(d, c.Lengths)

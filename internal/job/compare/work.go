@@ -1,9 +1,10 @@
 package compare
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"runtime"
+	"slices"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
@@ -13,6 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -21,141 +23,159 @@ const batchResidues = 1 << 17
 
 // Kind is the workers' side of the job.
 func Kind(tools job.Tools) worker.Kind {
-	return worker.Kind{Name: kindName, Open: func(encoded []byte) (worker.Handler, error) {
-		w, err := open(tools.Plugins, encoded)
-		return func(ctx context.Context, input []byte, out *worker.Output) ([]byte, error) {
-			if out.Suspect() {
-				if err := w.rehearse(ctx, input, out); err != nil {
-					return nil, err
-				}
-			}
-			return nil, w.run(ctx, input, out)
-		}, err
-	}}
+	return kind.Worker(func(s spec) (job.Handler[task, struct{}], error) {
+		proteome := comparison.NewProteome(s.Data)
+		if slices.ContainsFunc(s.Mapped, func(i int) bool { return !within(i, 0, proteome.Len()-1) }) {
+			return nil, errors.New("the job maps a protein that it does not have")
+		}
+		h := &handler{
+			recipe:   s.Recipe,
+			cutters:  plugin.Cutters(tools.Plugins),
+			proteome: proteome,
+			spelling: proteome,
+			layout:   comparison.NewMapLayout(proteome, s.Mapped),
+			spare:    semaphore.NewWeighted(sparePeptides),
+		}
+		if s.ILEqual {
+			h.spelling = proteome.Folded()
+		}
+		return func(ctx context.Context, t task, out *worker.Output) (struct{}, error) {
+			return struct{}{}, h.run(ctx, t, out)
+		}, nil
+	})
 }
 
-// work is what the slots of a worker share for one job.
-type work struct {
-	spec
-	host     *plugin.Host
+// handler is what the slots of a worker share for one job.
+type handler struct {
+	recipe   recipe.Recipe
+	cutters  recipe.Cutters
+	proteome comparison.Proteome
+	// spelling is the proteome as peptides are compared, which may be with I for L.
 	spelling comparison.Proteome
-	atlas    comparison.MapLayout
+	layout   comparison.MapLayout
+	// counters has those of the usual size that are idle, and spare is the budget of the larger ones.
 	counters sync.Pool
 	spare    *semaphore.Weighted
 }
 
-func open(host *plugin.Host, encoded []byte) (*work, error) {
-	s, err := decodeSpec(encoded)
-	if err != nil {
-		return nil, err
+func (h *handler) run(ctx context.Context, t task, out *worker.Output) error {
+	if err := t.check(len(h.recipe.Mixes), h.proteome.Len()); err != nil {
+		return err
 	}
-	w := &work{spec: s, host: host, spelling: s.proteome, atlas: comparison.NewMapLayout(s.proteome, s.Mapped), spare: semaphore.NewWeighted(sparePeptides)}
-	if s.ILEqual {
-		w.spelling = s.proteome.Folded()
+	if t.Cover == nil {
+		return h.sendCounts(ctx, t, out)
 	}
-	return w, nil
+	// Only coverage tasks look for a protein that kills workers: they come first, and meet every protein with every enzyme.
+	if err := h.findCulprit(ctx, t, out); err != nil {
+		return err
+	}
+	return h.sendCoverage(ctx, t, out)
 }
 
-func (w *work) run(ctx context.Context, input []byte, sink output.Sink) error {
-	t, err := w.decodeTask(input)
-	if err != nil {
-		return err
-	}
-	out := &encoder{Frames: output.Frames{Sink: sink}}
-	if t.Cover != nil {
-		err = w.cover(ctx, t, out)
-	} else {
-		err = w.count(ctx, t, out)
-	}
-	if err = cmp.Or(err, out.err); err != nil {
-		return err
-	}
-	return out.Flush()
-}
-
-// rehearse is for covers alone, which come first and meet every protein with every enzyme.
-func (w *work) rehearse(ctx context.Context, input []byte, out *worker.Output) error {
-	t, err := w.decodeTask(input)
-	if err != nil || t.Cover == nil {
-		return err
-	}
-	return job.FindCulprit(out, len(t.Names), func(i int) string { return t.Names[i] }, func(i int) (err error) {
+func (h *handler) findCulprit(ctx context.Context, t task, out *worker.Output) error {
+	return job.FindCulprit(out, len(t.Names), func(i int) string { return t.Names[i] }, func(i int) error {
 		alone := comparison.Range{First: t.Cover.First + i, End: t.Cover.First + i + 1}
-		for enzyme := 0; enzyme < len(w.Digest.Mixes) && err == nil; enzyme++ {
-			err = w.digest(ctx, enzyme, t.Settings, alone, func(int, []peptide.Span) {})
+		for enzyme := range h.recipe.Mixes {
+			if err := h.digest(ctx, enzyme, t.Settings, alone, func(int, []peptide.Span) {}); err != nil {
+				return err
+			}
 		}
-		return err
+		return nil
 	})
 }
 
-func (w *work) cover(ctx context.Context, t task, out *encoder) error {
-	residues := make([][]comparison.Bits, len(t.Settings))
-	for enzyme := range w.Digest.Mixes {
-		cover := comparison.NewCover(w.proteome, *t.Cover, t.Settings)
-		if err := w.digest(ctx, enzyme, t.Settings, *t.Cover, cover.Add); err != nil {
+// sendCoverage sends what planner.addCoverage reads.
+func (h *handler) sendCoverage(ctx context.Context, t task, sink output.Sink) error {
+	out := &encoder{frames: output.Frames{Sink: sink}}
+	// covered has, for each setting, the residues that each enzyme covers.
+	covered := make([][]comparison.Bits, len(t.Settings))
+	for enzyme := range h.recipe.Mixes {
+		cover := comparison.NewCover(h.proteome, *t.Cover, t.Settings)
+		if err := h.digest(ctx, enzyme, t.Settings, *t.Cover, cover.Add); err != nil {
 			return err
 		}
 		put(out, cover.Occurrences)
 		for s := range t.Settings {
 			put(out, cover.Counts[s]...)
-			residues[s] = append(residues[s], cover.Residues[s])
+			covered[s] = append(covered[s], cover.Residues[s])
 		}
 	}
-	for s := 0; s < len(residues) && ctx.Err() == nil; s++ {
-		put(out, comparison.Unions(residues[s])...)
+	for _, byEnzyme := range covered {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		put(out, comparison.Unions(byEnzyme)...)
 	}
-	return ctx.Err()
+	return out.finish()
 }
 
-func (w *work) count(ctx context.Context, t task, out *encoder) error {
-	censuses, err := w.takeCensus(ctx, t)
-	for _, census := range censuses {
-		out.census(census)
+func (h *handler) sendCounts(ctx context.Context, t task, sink output.Sink) error {
+	bySetting, err := h.count(ctx, t)
+	if err != nil {
+		return err
 	}
-	return err
+	out := &encoder{frames: output.Frames{Sink: sink}}
+	for _, counts := range bySetting {
+		out.putCounts(counts)
+	}
+	return out.finish()
 }
 
-// takeCensus gives its counter back before anything is sent: a send may wait for a task that waits for the counter.
-func (w *work) takeCensus(ctx context.Context, t task) ([]comparison.PeptideCounts, error) {
-	counter, release, err := w.counter(ctx, t.Room)
+// count gives its counter back before anything is sent, because a send may wait for a task that waits for the counter.
+func (h *handler) count(ctx context.Context, t task) ([]comparison.PeptideCounts, error) {
+	counter, release, err := h.borrowCounter(ctx, t.Room)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
 	counter.Begin(t.Settings, t.Partition)
-	if err := w.digest(ctx, t.Enzyme, t.Settings, comparison.Range{End: w.proteome.Len()}, counter.Add); err != nil {
+	if err := h.digest(ctx, t.Enzyme, t.Settings, comparison.Range{End: h.proteome.Len()}, counter.Add); err != nil {
 		return nil, err
 	}
 	return counter.Finish(), nil
 }
 
-// counter lends one with so much room. A large one waits for its turn, which keeps memory from growing with the cores.
-func (w *work) counter(ctx context.Context, room int) (c *comparison.Counter, release func(), err error) {
-	if excess := int64(room - taskPeptides); excess > 0 {
-		if err := w.spare.Acquire(ctx, excess); err != nil {
+// borrowCounter returns one with so much room. A large one waits for its turn, which keeps memory from growing with the cores.
+func (h *handler) borrowCounter(ctx context.Context, room int) (c *comparison.Counter, release func(), err error) {
+	if room > taskPeptides {
+		excess := int64(room - taskPeptides)
+		if err := h.spare.Acquire(ctx, excess); err != nil {
 			return nil, nil, err
 		}
-		runtime.GC() // for the memory of the one before
-		return comparison.NewCounter(w.spelling, w.atlas, room), func() { w.spare.Release(excess) }, nil
+		runtime.GC() // This frees the memory of the large counter before it.
+		return comparison.NewCounter(h.spelling, h.layout, room), func() { h.spare.Release(excess) }, nil
 	}
-	c, ok := w.counters.Get().(*comparison.Counter)
+	c, ok := h.counters.Get().(*comparison.Counter)
 	if !ok {
-		c = comparison.NewCounter(w.spelling, w.atlas, room)
+		c = comparison.NewCounter(h.spelling, h.layout, room)
 	}
-	return c, func() { w.counters.Put(c) }, nil
+	return c, func() { h.counters.Put(c) }, nil
 }
 
-// digest gives take the peptides that any of the settings admits.
-func (w *work) digest(ctx context.Context, enzyme int, settings []comparison.Setting, proteins comparison.Range, take func(int, []peptide.Span)) error {
-	pass, err := w.pass(w.host, enzyme, settings)
+// widestRecipe returns the recipe in which one enzyme gives the peptides of all the settings.
+func widestRecipe(r recipe.Recipe, enzyme int, settings []comparison.Setting) recipe.Recipe {
+	widest := comparison.Widest(settings)
+	r.Mixes = r.Mixes[enzyme : enzyme+1]
+	r.Missed = widest.Missed
+	r.Limits.MinLength, r.Limits.MaxLength = widest.MinLength, widest.MaxLength
+	return r.WithEnzymes(func(e *recipe.Enzyme) { e.Missed = peptide.Unlimited })
+}
+
+// digest gives take the peptides of some proteins that any of the settings admits.
+func (h *handler) digest(
+	ctx context.Context, enzyme int, settings []comparison.Setting, proteins comparison.Range, take func(int, []peptide.Span),
+) error {
+	passes, err := widestRecipe(h.recipe, enzyme, settings).Compile(h.cutters)
 	if err != nil {
 		return err
 	}
-	masses := peptide.NewMasses(w.Digest.MassType)
+	pass := &passes[0]
+	masses := peptide.NewMasses(h.recipe.MassType)
 	digester := peptide.NewDigester(pass.Kernel, masses)
 	var protein int
 	yield := func(spans []peptide.Span) error {
-		if pass.Kernel.Specificity == peptide.None { // missed cleavages do not limit it
+		// No setting's missed cleavages limit an unspecific digest.
+		if pass.Kernel.Specificity == peptide.None {
 			for i := range spans {
 				spans[i].Missed = 0
 			}
@@ -164,16 +184,17 @@ func (w *work) digest(ctx context.Context, enzyme int, settings []comparison.Set
 		return ctx.Err()
 	}
 	var seqs [][]byte
-	for _, batch := range w.proteome.Divide(proteins, batchResidues) {
+	for _, batch := range h.proteome.Divide(proteins, batchResidues) {
 		seqs = seqs[:0]
 		for i := batch.First; i < batch.End; i++ {
-			seqs = append(seqs, w.proteome.Seq(i))
+			seqs = append(seqs, h.proteome.Seq(i))
 		}
 		if err := pass.Prepare(ctx, seqs); err != nil {
 			return err
 		}
 		for i, seq := range seqs {
-			if protein = batch.First + i; pass.Kernel.Limits.ByMass() {
+			protein = batch.First + i
+			if pass.Kernel.Limits.ByMass() {
 				masses.Load(seq)
 			}
 			if _, err := digester.Digest(peptide.Protein{Seq: seq}, 0, len(seq), yield); err != nil {

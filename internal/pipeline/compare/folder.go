@@ -48,13 +48,14 @@ type manifest struct {
 	Warnings    []string             `json:"warnings"`
 }
 
+// choice is some enzymes, each for a digest of its own, under one setting.
 type choice struct {
 	Enzymes []string `json:"enzymes"`
 	comparison.Setting
 }
 
 func (o *Outcome) enzymes() (enzymes []compareplot.Enzyme) {
-	for i, mix := range o.grid.Digest.Mixes {
+	for i, mix := range o.grid.Recipe.Mixes {
 		var rules []string
 		for _, e := range mix {
 			rules = append(rules, e.Describe()...)
@@ -65,18 +66,33 @@ func (o *Outcome) enzymes() (enzymes []compareplot.Enzyme) {
 }
 
 func (o *Outcome) writeManifest(w io.Writer) error {
-	best, d := o.Best(), o.grid.Digest
+	best := o.Best()
+	recipe := o.grid.Recipe
 	bestOf := func(size int) *choice {
-		if sets := o.Sets[best.Row][size-1]; len(sets) > 0 {
-			return &choice{o.Names(sets[0]), o.Settings[best.Row]}
+		sets := o.Sets[best.Row][size-1]
+		if len(sets) == 0 {
+			return nil
 		}
-		return nil
+		return &choice{o.Names(sets[0]), o.Settings[best.Row]}
 	}
 	m := manifest{
-		Version: formatVersion, Inputs: o.inputs, Proteins: len(o.Proteins), Residues: best.All.Residues,
-		Best: choice{[]string{o.Enzymes[best.Enzyme]}, o.Settings[best.Row]}, BestTwo: bestOf(2), BestThree: bestOf(3),
-		Enzymes: o.enzymes(), Settings: o.Settings, ILEqual: o.grid.ILEqual, Specificity: d.Specificity, ClipMet: d.ClipMet,
-		MinMass: d.Limits.MinMass.Daltons(), MaxMass: d.Limits.MaxMass.Daltons(), MassType: d.MassType, Plugins: plugin.RefsOf(d), Warnings: o.warnings,
+		Version:     formatVersion,
+		Inputs:      o.inputs,
+		Proteins:    len(o.Proteins),
+		Residues:    best.All.Residues,
+		Best:        choice{[]string{o.Enzymes[best.Enzyme]}, o.Settings[best.Row]},
+		BestTwo:     bestOf(2),
+		BestThree:   bestOf(3),
+		Enzymes:     o.enzymes(),
+		Settings:    o.Settings,
+		ILEqual:     o.grid.ILEqual,
+		Specificity: recipe.Specificity,
+		ClipMet:     recipe.ClipMet,
+		MinMass:     recipe.Limits.MinMass.Daltons(),
+		MaxMass:     recipe.Limits.MaxMass.Daltons(),
+		MassType:    recipe.MassType,
+		Plugins:     plugin.RefsOf(recipe),
+		Warnings:    o.warnings,
 	}
 	if o.Targeted {
 		m.Targets = len(o.Mapped)
@@ -87,17 +103,17 @@ func (o *Outcome) writeManifest(w io.Writer) error {
 // Report is the outcome in words and figures.
 func (o *Outcome) Report() compareplot.Report {
 	r := compareplot.Report{Result: o.Result, Inputs: o.inputs, Rules: o.enzymes(), Warnings: o.warnings}
-	d := o.grid.Digest
+	recipe := o.grid.Recipe
 	note := func(holds bool, format string, args ...any) {
 		if holds {
 			r.Conditions = append(r.Conditions, fmt.Sprintf(format, args...))
 		}
 	}
 	note(o.grid.ILEqual, "I = L")
-	note(d.Specificity != peptide.Full, "specificity %s", d.Specificity)
-	note(d.ClipMet, "with and without the first M")
-	note(d.Limits.MinMass != 0, "at least %.10g Da", d.Limits.MinMass.Daltons())
-	note(d.Limits.MaxMass != 0, "at most %.10g Da", d.Limits.MaxMass.Daltons())
+	note(recipe.Specificity != peptide.Full, "specificity %s", recipe.Specificity)
+	note(recipe.ClipMet, "with and without the first M")
+	note(recipe.Limits.MinMass != 0, "at least %.10g Da", recipe.Limits.MinMass.Daltons())
+	note(recipe.Limits.MaxMass != 0, "at most %.10g Da", recipe.Limits.MaxMass.Daltons())
 	return r
 }
 
@@ -116,11 +132,13 @@ func (o *Outcome) files() map[string]func(io.Writer) error {
 // FileNames lists what Write puts in its folder.
 func FileNames() []string { return slices.Sorted(maps.Keys(new(Outcome).files())) }
 
-// CheckFolder refuses one that a later version wrote, which may have files that Write would leave stale.
+// CheckFolder refuses a folder that a later version wrote, which may have files that Write would leave stale.
 func CheckFolder(dir string) error {
 	var earlier struct{ Version int }
-	if data, err := os.ReadFile(filepath.Join(dir, manifestFile)); err == nil && json.Unmarshal(data, &earlier) == nil && earlier.Version > formatVersion {
-		return fmt.Errorf("%s holds a comparison of version %d, and this pepfleet writes version %d; choose another folder", dir, earlier.Version, formatVersion)
+	data, err := os.ReadFile(filepath.Join(dir, manifestFile))
+	if err == nil && json.Unmarshal(data, &earlier) == nil && earlier.Version > formatVersion {
+		return fmt.Errorf("%s holds a comparison of version %d, and this pepfleet writes version %d; choose another folder",
+			dir, earlier.Version, formatVersion)
 	}
 	return nil
 }

@@ -46,6 +46,7 @@ func (t *tsv) shares(shares ...float64) *tsv {
 
 const settingColumns = " missed min_length max_length "
 
+// setting writes the settingColumns. A length without a limit is left empty.
 func (t *tsv) setting(s comparison.Setting) *tsv {
 	t.counts(int64(s.Missed))
 	for _, limit := range [...]int{s.MinLength, s.MaxLength} {
@@ -64,7 +65,7 @@ func (t *tsv) end() {
 	t.row = t.row[:0]
 }
 
-// cells lists them by enzyme, then by setting.
+// cells lists all cells by enzyme, then by setting.
 func (o *Outcome) cells() (cells []*comparison.Cell) {
 	for enzyme := range o.Enzymes {
 		for _, row := range o.Cells {
@@ -74,7 +75,8 @@ func (o *Outcome) cells() (cells []*comparison.Cell) {
 	return cells
 }
 
-func (o *Outcome) cell(t *tsv, c *comparison.Cell) *tsv {
+// putCell writes the columns that name a cell.
+func (o *Outcome) putCell(t *tsv, c *comparison.Cell) *tsv {
 	return t.text(o.Enzymes[c.Enzyme]).setting(o.Settings[c.Row])
 }
 
@@ -91,7 +93,7 @@ func (o *Outcome) writeSummary(w io.Writer) error {
 	t := newTSV(w, cellColumns+"proteins_1_unique proteins_2_unique rank "+
 		o.ifTargeted("target_unique targets_1_unique targets_2_unique target_coverage target_unique_coverage"))
 	for _, c := range o.cells() {
-		o.cell(t, c).counts(c.Distinct, c.All.Unique).shares(c.All.Coverage()).counts(c.All.WithOne, c.All.WithTwo, int64(c.Rank))
+		o.putCell(t, c).counts(c.Distinct, c.All.Unique).shares(c.All.Coverage()).counts(c.All.WithOne, c.All.WithTwo, int64(c.Rank))
 		if o.Targeted {
 			t.counts(c.Targets.Unique, c.Targets.WithOne, c.Targets.WithTwo).shares(c.Targets.Coverage(), c.UniqueCoverage())
 		}
@@ -100,16 +102,18 @@ func (o *Outcome) writeSummary(w io.Writer) error {
 	return t.Flush()
 }
 
-func (o *Outcome) protein(t *tsv, i int, c *comparison.Cell) *tsv {
+// putProtein writes a protein's name, and its cellColumns.
+func (o *Outcome) putProtein(t *tsv, i int, c *comparison.Cell) *tsv {
 	p := o.Proteins[i]
-	return o.cell(t.text(p.Name), c).counts(int64(c.Peptides[i]), int64(c.Unique[i])).shares(comparison.Share(c.Covered[i], p.Residues))
+	return o.putCell(t.text(p.Name), c).counts(int64(c.Peptides[i]), int64(c.Unique[i])).shares(comparison.Share(c.Covered[i], p.Residues))
 }
 
 func (o *Outcome) writeProteins(w io.Writer) error {
-	t, cells := newTSV(w, "protein "+cellColumns), o.cells()
+	t := newTSV(w, "protein "+cellColumns)
+	cells := o.cells()
 	for i := range o.Proteins {
 		for _, c := range cells {
-			o.protein(t, i, c).end()
+			o.putProtein(t, i, c).end()
 		}
 	}
 	return t.Flush()
@@ -117,28 +121,31 @@ func (o *Outcome) writeProteins(w io.Writer) error {
 
 // writeTargets writes only a header without targets, so that no earlier run's rows stay in the folder.
 func (o *Outcome) writeTargets(w io.Writer) error {
-	t, cells := newTSV(w, "protein "+cellColumns+"unique_coverage"), o.cells()
+	t := newTSV(w, "protein "+cellColumns+"unique_coverage")
 	if !o.Targeted {
 		return t.Flush()
 	}
+	cells := o.cells()
 	for _, i := range o.Mapped {
 		for _, c := range cells {
 			_, residues := o.Stretches(i, c.UniqueMap)
-			o.protein(t, i, c).shares(comparison.Share(residues, o.Proteins[i].Residues)).end()
+			o.putProtein(t, i, c).shares(comparison.Share(residues, o.Proteins[i].Residues)).end()
 		}
 	}
 	return t.Flush()
 }
 
 func (o *Outcome) writeCombinations(w io.Writer) error {
-	t := newTSV(w, "digests enzyme_1 enzyme_2 enzyme_3"+settingColumns+"rank coverage "+o.ifTargeted("target_coverage target_unique_coverage"))
+	t := newTSV(w, "digests enzyme_1 enzyme_2 enzyme_3"+settingColumns+"rank coverage "+
+		o.ifTargeted("target_coverage target_unique_coverage"))
 	all, targets := o.Cells[0][0].All.Residues, o.Cells[0][0].Targets.Residues
 	for row, bySize := range o.Sets {
 		for _, sets := range bySize[1:] {
 			for i, set := range sets {
 				var names [comparison.MostDigests]string
 				copy(names[:], o.Names(set))
-				t.counts(int64(len(set.Enzymes))).text(names[:]...).setting(o.Settings[row]).counts(int64(i + 1)).shares(comparison.Share(set.Covered, all))
+				t.counts(int64(len(set.Enzymes))).text(names[:]...).setting(o.Settings[row])
+				t.counts(int64(i + 1)).shares(comparison.Share(set.Covered, all))
 				if o.Targeted {
 					t.shares(comparison.Share(set.TargetsCovered, targets), comparison.Share(set.TargetsUniquelyCovered, targets))
 				}
@@ -154,7 +161,7 @@ func (o *Outcome) writeLengths(w io.Writer) error {
 	for _, c := range o.cells() {
 		for length, n := range c.Lengths {
 			if n > 0 {
-				o.cell(t, c).counts(int64(length), n).end()
+				o.putCell(t, c).counts(int64(length), n).end()
 			}
 		}
 	}

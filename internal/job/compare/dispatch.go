@@ -1,0 +1,192 @@
+package compare
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
+)
+
+// Steps is the whole of a job's progress.
+const Steps = 1 << 40
+
+// Grid is what is compared: each enzyme under each setting.
+type Grid struct {
+	// Enzymes are the names of the recipe's mixes, as the user gave them.
+	Enzymes []string
+	// Recipe has the mixes, and all that the settings leave open.
+	Recipe   recipe.Recipe
+	Settings []comparison.Setting
+	ILEqual  bool
+}
+
+// Database is the distinct proteins that enzymes are compared on.
+type Database struct {
+	// Sequences has each sequence, and a newline. It becomes a job.Payload, so it should have capacity to spare.
+	Sequences []byte
+	Names     []string
+	// Mapped numbers the proteins whose covered residues are wanted one by one.
+	Mapped []int
+}
+
+// Job counts one grid.
+type Job struct {
+	// Name is shown in the fleet's status.
+	Name string
+	Grid
+	Database
+	// Progress, if set, is told how much of Steps is done, and in how many tasks.
+	Progress func(steps, tasks int64)
+
+	// partitionSize replaces taskPeptides, and coverSize taskResidues, in tests.
+	partitionSize, coverSize int
+}
+
+// Run returns the counts of every cell, which are not yet ranked.
+func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*comparison.Result, error) {
+	p := &planner{Job: j, proteome: comparison.NewProteome(j.Sequences)}
+	result := comparison.NewResult(j.Enzymes, j.Settings, p.proteome, j.Names, j.Mapped)
+	work := job.Job[spec]{
+		Name:   j.Name,
+		Needs:  plugin.IDs(plugin.RefsOf(j.Recipe)...),
+		Spec:   spec{Payload: job.Payload{Data: j.Sequences}, Recipe: j.Recipe, ILEqual: j.ILEqual, Mapped: j.Mapped},
+		Total:  Steps,
+		Output: &p.output,
+	}
+	// If the job fails, this ends a wait for its coverage tasks.
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	err := kind.Run(ctx, fleet, work, func(submit func(request) error) error {
+		p.submit = submit
+		for first := 0; first < len(j.Settings); first += comparison.AtOnce {
+			end := min(first+comparison.AtOnce, len(j.Settings))
+			r := round{j.Settings[first:end], result.Cells[first:end], result.Unions[first:end], make([]int64, len(j.Enzymes))}
+			if err := p.findCoverage(ctx, r); err != nil {
+				return err
+			}
+			if err := p.submitCounts(r); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// planner makes the tasks of a job, and adds up their results.
+type planner struct {
+	*Job
+	proteome comparison.Proteome
+	submit   func(request) error
+	// output holds one task's result at a time, because each task is done before the next one's result is written.
+	output               bytes.Buffer
+	stepsDone, tasksDone int64
+}
+
+// round is as many settings as can be counted from one digest, and their rows of the result.
+type round struct {
+	settings []comparison.Setting
+	cells    [][]*comparison.Cell
+	unions   [][]int64
+	// occurrences counts the peptides of each enzyme, with their repeats.
+	occurrences []int64
+}
+
+// findCoverage submits the coverage tasks of a round, and returns when their results are in.
+func (p *planner) findCoverage(ctx context.Context, r round) error {
+	all := comparison.Range{End: p.proteome.Len()}
+	cells := len(r.settings) * len(p.Enzymes)
+	parts := p.proteome.Divide(all, cmp.Or(p.coverSize, min(taskResidues, taskBits/cells)))
+	finished := make(chan struct{})
+	for _, part := range parts {
+		cover := request{
+			Label:      fmt.Sprintf("the coverage of the proteins from %.80s", p.Names[part.First]),
+			Task:       task{Settings: r.settings, Cover: &part, Names: p.Names[part.First:part.End]},
+			ResultSize: 2*cells*(part.End-part.First) + 3*len(r.settings)*len(r.unions[0]),
+		}
+		err := p.submitOneOf(len(parts), cover, func(d *decoder) error {
+			err := p.addCoverage(d, r, part)
+			if err == nil && part.End == all.End {
+				close(finished)
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	select {
+	case <-finished:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func (p *planner) addCoverage(d *decoder, r round, part comparison.Range) error {
+	for enzyme, name := range p.Enzymes {
+		r.occurrences[enzyme] += int64(d.next())
+		if r.occurrences[enzyme] > maxPeptides {
+			return fmt.Errorf("%s gives more than %d million peptides, which is too many to compare; "+
+				"narrow the lengths, or allow fewer missed cleavages", name, maxPeptides/1_000_000)
+		}
+		for _, row := range r.cells {
+			addTo(d, row[enzyme].Covered[part.First:part.End])
+		}
+	}
+	for _, sums := range r.unions {
+		addTo(d, sums)
+	}
+	return d.finish()
+}
+
+// submitCounts submits a counting task for each partition of each enzyme's peptides.
+func (p *planner) submitCounts(r round) error {
+	most := int64(cmp.Or(p.partitionSize, taskPeptides))
+	// The usual room is the same for all enzymes, so that their tasks can reuse each other's memory.
+	usualRoom := min(most, slices.Max(r.occurrences))
+	for enzyme, occurrences := range r.occurrences {
+		partitions := int(min(max(1, (occurrences+most-1)/most), maxPartitions))
+		room := int(max(usualRoom, occurrences/int64(partitions)))
+		add := func(d *decoder) error {
+			for _, row := range r.cells {
+				d.addCounts(row[enzyme].PeptideCounts)
+			}
+			return d.finish()
+		}
+		for i := range partitions {
+			count := request{
+				Label:      fmt.Sprintf("the peptides of %s, part %d of %d", p.Enzymes[enzyme], i+1, partitions),
+				Task:       task{Settings: r.settings, Enzyme: enzyme, Partition: comparison.Partition{Index: i, Of: partitions}, Room: room},
+				ResultSize: 2 * len(r.settings) * p.proteome.Len(),
+			}
+			if err := p.submitOneOf(partitions*len(p.Enzymes), count, add); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// submitOneOf submits one of so many tasks, which together are half of their round's progress. add takes its result.
+func (p *planner) submitOneOf(tasks int, r request, add func(*decoder) error) error {
+	r.Weight = Steps / 2 * int64(len(r.Task.Settings)) / int64(len(p.Settings)) / int64(tasks)
+	r.Done = func(struct{}) error {
+		p.stepsDone += r.Weight
+		p.tasksDone++
+		if p.Progress != nil {
+			p.Progress(p.stepsDone, p.tasksDone)
+		}
+		return add(&decoder{rest: p.output.Next(p.output.Len())})
+	}
+	return p.submit(r)
+}

@@ -1,0 +1,73 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+)
+
+// Without targets, a database of so few proteins and residues is mapped whole.
+const fewProteins, fewResidues = 12, 100_000
+
+// readDatabase reads the distinct proteins of the sources, for a grid of so many cells, and finds the targets among them.
+func readDatabase(
+	ctx context.Context, sources []proteome.Source, targets []string, cells int, warn func(string),
+) (comparejob.Database, error) {
+	// The job appends the rest of its spec to the sequences.
+	const roomForSpec = 1 << 20
+	db := comparejob.Database{Sequences: make([]byte, 0, min(proteome.TotalSize(sources), maxResidues)+roomForSpec)}
+	in := &proteome.Input{Sources: sources, Options: proteome.Options{Watched: targets}, Warn: warn}
+	isTarget := map[string]bool{}
+	for _, name := range targets {
+		isTarget[name] = true
+	}
+	finder := peptide.NewRepeatFinder()
+	var (
+		repeats        peptide.Repeats
+		targetResidues int
+	)
+	err := in.Each(func(r proteome.Record) error {
+		name := fasta.Name(r.Header)
+		repeat := finder.Add(name, r.Seq)
+		repeats.Add(repeat, r.File, r.Line, name)
+		if repeat == peptide.SameProtein {
+			return nil
+		}
+		if isTarget[string(name)] || isTarget[string(fasta.Accession(r.Header))] {
+			db.Mapped = append(db.Mapped, len(db.Names))
+			targetResidues += len(r.Seq)
+		}
+		db.Sequences = append(append(db.Sequences, r.Seq...), '\n')
+		db.Names = append(db.Names, string(name))
+		if err := checkRoom(&db, max(targetResidues, len(r.Seq)), int64(cells)); err != nil {
+			return fmt.Errorf("%s: %w", r.Label(), err)
+		}
+		return context.Cause(ctx)
+	})
+	if err != nil {
+		return db, err
+	}
+	for _, warning := range repeats.Warnings() {
+		warn(warning)
+	}
+	missing := in.Missing(targets)
+	switch {
+	case len(db.Names) == 0:
+		return db, errors.New("the input has no protein to compare enzymes on")
+	case len(targets) > 0 && db.Mapped == nil:
+		return db, fmt.Errorf("none of the targets is in the input (%s); list accessions, or the first words of headers",
+			proteome.SomeOf(targets))
+	case len(missing) > 0:
+		warn(fmt.Sprintf("targets that are not in the input: %d of %d (%s)", len(missing), len(isTarget), proteome.SomeOf(missing)))
+	case len(targets) == 0 && len(db.Names) <= fewProteins && len(db.Sequences) <= fewResidues:
+		for i := range db.Names {
+			db.Mapped = append(db.Mapped, i)
+		}
+	}
+	return db, nil
+}
