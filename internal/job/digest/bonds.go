@@ -1,8 +1,6 @@
 package digest
 
 import (
-	"slices"
-
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/recipe"
@@ -18,14 +16,16 @@ type bonds struct {
 // They differ for trypsin, where protti accepts any K or R, before P too.
 type bondMark struct{ cut, fits bool }
 
+// mark judges every place in a protein for the enzymes of a pass.
 func (b *bonds) mark(p *recipe.Pass, seq []byte) {
-	b.marks = slices.Grow(b.marks[:0], len(seq)+1)[:len(seq)+1]
-	clear(b.marks)
+	b.marks = append(b.marks[:0], make([]bondMark, len(seq)+1)...)
 	for i, e := range p.Mix {
 		likeProtti := e.Unspecific || enzyme.SameName(e.Name, "trypsin")
 		for at := 1; likeProtti && at < len(seq); at++ {
-			if m, last := &b.marks[at], seq[at-1]; last != peptide.Stop && seq[at] != peptide.Stop {
-				m.cut, m.fits = m.cut || e.Unspecific, m.fits || peptide.EndsTryptic(last)
+			if seq[at-1] != peptide.Stop && seq[at] != peptide.Stop {
+				m := &b.marks[at]
+				m.cut = m.cut || e.Unspecific
+				m.fits = m.fits || peptide.EndsTryptic(seq[at-1])
 			}
 		}
 		if !e.Unspecific {

@@ -13,41 +13,44 @@ import (
 func (s Spec) newFile(w io.Writer) (io.WriteCloser, error) {
 	switch {
 	case s.CountOnly:
-		return &headed{w: w}, nil
+		return &textFile{w: w}, nil
 	case s.Layout.Format == rows.Parquet:
 		return parquet.NewWriter(w, s.Layout.Schema()), nil
 	case s.RPG != nil:
-		return s.newHeaded(w, s.RPG.Header())
+		return newTextFile(w, s.RPG.Header(), s.Compression)
 	default:
-		return s.newHeaded(w, s.Layout.Header())
+		return newTextFile(w, s.Layout.Header(), s.Compression)
 	}
 }
 
-type headed struct {
+// textFile writes a header before the first row, or when it is closed.
+type textFile struct {
 	w      io.Writer
 	header []byte
 }
 
-func (s Spec) newHeaded(w io.Writer, header []byte) (*headed, error) {
-	compressor, err := output.NewCompressor(s.Compression)
-	if err == nil {
-		header, err = compressor.Append(nil, header)
+// newTextFile compresses only the header, since the workers compress the rows.
+func newTextFile(w io.Writer, header []byte, compression output.Compression) (*textFile, error) {
+	compressor, err := output.NewCompressor(compression)
+	if err != nil {
+		return nil, err
 	}
-	return &headed{w, header}, err
+	header, err = compressor.Append(nil, header)
+	return &textFile{w, header}, err
 }
 
-func (h *headed) Write(p []byte) (int, error) {
-	if err := h.Close(); err != nil {
+func (f *textFile) Write(p []byte) (int, error) {
+	if err := f.Close(); err != nil {
 		return 0, err
 	}
-	return h.w.Write(p)
+	return f.w.Write(p)
 }
 
-// Close writes the header, unless that is done.
-func (h *headed) Close() (err error) {
-	if len(h.header) > 0 {
-		_, err = h.w.Write(h.header)
-		h.header = nil
+// Close writes the header, unless that is done. It leaves the underlying writer open.
+func (f *textFile) Close() (err error) {
+	if len(f.header) > 0 {
+		_, err = f.w.Write(f.header)
+		f.header = nil
 	}
 	return err
 }

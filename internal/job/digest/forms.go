@@ -15,39 +15,40 @@ import (
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
-// forms turns each peptide into its modified forms, and applies the limits on mass to those.
+// forms is the receiver that turns each peptide into its modified forms, and applies the limits on mass to those.
 type forms struct {
 	spec   Spec
 	masses *peptide.Masses
 	// writer is nil if the number of forms is enough.
-	writer  *rows.Writer
+	writer *rows.Writer
+	// placers has one for each pass, since an enzyme may modify the ends that it makes.
 	placers map[*recipe.Pass]*chem.Placer
-	// judgesEnds says that it matters where the enzymes cut.
-	judgesEnds bool
+	// needsBonds says that a column or a modification depends on where the enzymes cut.
+	needsBonds bool
 
+	// These are of the protein and the pass that were loaded last.
 	record record
 	placer *chem.Placer
 	bonds  bonds
 	form   column.Form
+
+	// change corrects the kernel's tally, which has each peptide once.
 	change peptide.Tally
-	// failure outlasts a protein that has no peptide to fail on.
-	failure error
+	// loadErr keeps the first error of begin, which would be lost if the protein had no peptide.
+	loadErr error
 }
 
-func newForms(spec Spec, masses *peptide.Masses) (f *forms, err error) {
-	f = &forms{spec: spec, masses: masses, placers: map[*recipe.Pass]*chem.Placer{}}
-	f.judgesEnds = spec.Layout.Needs(column.NeedEnds) || slices.ContainsFunc(spec.Rules(), func(r chem.Rule) bool {
-		return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm
-	})
-	if !spec.CountOnly {
-		f.writer, err = rows.NewWriter(spec.Layout, masses, spec.PKa)
+func newForms(spec Spec, masses *peptide.Masses, writer *rows.Writer) *forms {
+	isOnCut := func(r chem.Rule) bool { return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm }
+	return &forms{
+		spec: spec, masses: masses, writer: writer, placers: map[*recipe.Pass]*chem.Placer{},
+		needsBonds: spec.Layout.Needs(column.NeedEnds) || slices.ContainsFunc(spec.Rules(), isOnCut),
 	}
-	return f, err
 }
 
 func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error {
 	err := f.load(r, p)
-	f.failure = cmp.Or(f.failure, err)
+	f.loadErr = cmp.Or(f.loadErr, err)
 	return func(spans []peptide.Span) error {
 		for i := 0; i < len(spans) && err == nil; i++ {
 			err = f.take(out, spans[i], nil)
@@ -58,39 +59,40 @@ func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *recipe
 
 func (f *forms) end(context.Context, *output.Frames) (change peptide.Tally, _ error) {
 	change, f.change = f.change, peptide.Tally{}
-	return change, f.failure
+	return change, f.loadErr
 }
 
-func (f *forms) rows() *rows.Writer { return f.writer }
-
-// load sets the protein, which masses must have too.
+// load sets the protein and the pass. The caller must have loaded the same protein into masses.
 func (f *forms) load(r record, p *recipe.Pass) error {
 	if f.placers[p] == nil {
 		f.placers[p] = chem.NewPlacer(f.spec.SchemeOf(p.Mix), f.masses.Residues, f.spec.MassType)
 	}
-	if f.record, f.placer = r, f.placers[p]; f.writer != nil {
+	f.record, f.placer = r, f.placers[p]
+	if f.writer != nil {
 		f.writer.Load(r.Header, r.Seq, p.Name)
 	}
-	if f.judgesEnds {
+	if f.needsBonds {
 		f.bonds.mark(p, r.Seq)
 	}
-	return f.blame(f.placer.Load(r.Seq, f.spec.knownOf(r)))
+	return f.inProtein(f.placer.Load(r.Seq, f.spec.knownOf(r)))
 }
 
-func (f *forms) blame(err error) error {
+// inProtein adds the name of the protein to an error, and returns nil for nil.
+func (f *forms) inProtein(err error) error {
 	if err != nil {
 		return fmt.Errorf("in %.80s: %w", fasta.Name(f.record.Header), err)
 	}
 	return nil
 }
 
+// ends says what the termini of a peptide are, and sets the type of its forms by that.
 func (f *forms) ends(span peptide.Span) chem.Ends {
 	seq := f.record.Seq
 	ends := chem.Ends{
 		ProteinN: peptide.Flank(seq, span.Start-1) == '-' || span.Start == 1 && f.spec.ClipMet && seq[0] == 'M',
 		ProteinC: peptide.Flank(seq, span.End) == '-',
 	}
-	if f.judgesEnds {
+	if f.needsBonds {
 		n, c := f.bonds.marks[span.Start], f.bonds.marks[span.End]
 		ends.CutN, ends.CutC = n.cut, c.cut
 		f.form.Type = peptide.TypeName(n.fits || ends.ProteinN, c.fits || ends.ProteinC)
@@ -102,21 +104,22 @@ func (f *forms) ends(span peptide.Span) chem.Ends {
 func (f *forms) take(out *output.Frames, span peptide.Span, scores []float64) error {
 	p := f.placer
 	if err := p.Begin(span.Start, span.End, f.ends(span)); err != nil {
-		return f.blame(err)
+		return f.inProtein(err)
 	}
 	f.uncount(span)
 	if f.writer == nil {
 		if !p.Count(f.spec.Limits.ByMass(), func(delta chem.Mass, n int64) { f.admit(span, delta, n) }) {
-			return f.blame(fmt.Errorf("residues %d to %d have too many forms to count; lower --max-mods", span.Start+1, span.End))
+			return f.inProtein(fmt.Errorf("residues %d to %d have too many forms to count; lower --max-mods", span.Start+1, span.End))
 		}
 		return nil
 	}
 	if err := p.CheckListable(); err != nil {
-		return f.blame(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
+		return f.inProtein(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
 	}
+	f.form.Scores = scores
 	for more := true; more; more = p.Next() {
 		if f.admit(span, p.Delta, 1) {
-			f.form.Mods, f.form.Delta, f.form.Scores = p.Form, p.Delta, scores
+			f.form.Mods, f.form.Delta = p.Form, p.Delta
 			if err := f.writer.WriteForm(out, span, &f.form); err != nil {
 				return err
 			}
@@ -125,6 +128,7 @@ func (f *forms) take(out *output.Frames, span peptide.Span, scores []float64) er
 	return nil
 }
 
+// uncount takes a peptide out of the tally.
 func (f *forms) uncount(span peptide.Span) {
 	f.change.Peptides--
 	if !f.masses.Known(span.Start, span.End) {
@@ -132,20 +136,21 @@ func (f *forms) uncount(span peptide.Span) {
 	}
 }
 
-// admit counts some forms of one mass, and reports whether they are within the limits.
+// admit counts n forms of one mass, and reports whether they are within the limits.
 func (f *forms) admit(span peptide.Span, delta chem.Mass, n int64) bool {
-	if limits := &f.spec.Limits; limits.ByMass() {
-		plain, _ := f.masses.Of(span.Start, span.End)
-		switch mass, left := plain.Plus(delta); {
-		case !left || mass < limits.MinMass:
+	if f.spec.Limits.ByMass() {
+		unmodified, _ := f.masses.Of(span.Start, span.End)
+		switch mass, hasMass := unmodified.Plus(delta); {
+		case !hasMass || mass < f.spec.Limits.MinMass:
 			f.change.TooLight += n
 			return false
-		case limits.MaxMass != 0 && mass > limits.MaxMass:
+		case f.spec.Limits.MaxMass != 0 && mass > f.spec.Limits.MaxMass:
 			f.change.TooHeavy += n
 			return false
 		}
 	}
-	if f.change.Peptides += n; !f.masses.Known(span.Start, span.End) {
+	f.change.Peptides += n
+	if !f.masses.Known(span.Start, span.End) {
 		f.change.Massless += n
 	}
 	return true

@@ -2,13 +2,11 @@ package digest
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
 
-	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -45,57 +43,70 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	work, err := j.work(order{Spec: j.Spec})
-	if err != nil {
-		return Summary{}, err
-	}
 	out, err := j.Spec.newFile(j.Output)
 	if err != nil {
 		return Summary{}, err
 	}
-	var total peptide.Tally
 	in := j.input()
-	work.Output, work.Tasks = out, job.Produce(func(offer func(dispatcher.Task) error) error {
-		var sent int64
+	progress := tracker{report: j.Progress}
+	work := j.fleetJob(jobSpec{Spec: j.Spec}, j.Spec.needs())
+	work.Output = out
+	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
 		split.emit = func(c chunk) error {
 			bytesRead := in.BytesRead
-			done := func(receipt []byte) error {
-				split.recycle(c.input)
-				return j.account(&total, receipt, bytesRead)
+			done := func(r receipt) error {
+				split.recycle(c.task.Data)
+				progress.add(r.Tally, bytesRead)
+				return nil
 			}
-			task := dispatcher.Task{Label: c.label, Input: c.input, ResultSize: split.resultSize(c), Weight: bytesRead - sent, Done: done}
-			sent = bytesRead
-			return offer(task)
+			return submit(request{
+				Label: c.label, Task: c.task, ResultSize: split.resultSize(c), Weight: progress.weight(bytesRead), Done: done,
+			})
 		}
-		var unusual unusualSites
-		if err := in.Each(func(r record) error {
-			unusual.add(&j.Spec, r)
-			return split.add(r)
-		}); err != nil {
-			return err
-		}
-		unusual.report(j.Warn)
-		if err := checkKnown(in); err != nil {
-			return err
-		}
-		return split.flush()
+		return j.readInto(split, in)
 	})
-	if err := fleet(ctx, work); err != nil {
+	if err != nil {
 		return Summary{}, err
 	}
 	if j.Spec.CountOnly {
-		if out, err = j.Spec.newHeaded(j.Output, fmt.Appendln(nil, total.Peptides)); err != nil {
+		if out, err = newTextFile(j.Output, fmt.Appendln(nil, progress.total.Peptides), j.Spec.Compression); err != nil {
 			return Summary{}, err
 		}
 	}
-	return Summary{Counts: in.Counts, Tally: total}, out.Close()
+	return Summary{Counts: in.Counts, Tally: progress.total}, out.Close()
 }
 
-// work returns the job for the fleet, without its tasks.
-func (j *Job) work(o order) (work dispatcher.Job, err error) {
-	work = dispatcher.Job{Kind: kindName, Name: proteome.SomeOf(proteome.Names(j.Sources)), Needs: j.Spec.needs(), Total: proteome.TotalSize(j.Sources)}
-	work.Spec, err = json.Marshal(o)
-	return work, err
+// readInto gives the splitter all proteins, and checks the known modifications against them.
+func (j *Job) readInto(split *splitter, in *proteome.Input) error {
+	var unusual []string
+	err := in.Each(func(r record) error {
+		unusual = appendUnusualSites(unusual, r, j.Spec.knownOf(r))
+		return split.add(r)
+	})
+	if err != nil {
+		return err
+	}
+	if len(unusual) > 0 && j.Warn != nil {
+		j.Warn(fmt.Sprintf("known modifications that are not on their usual residues: %d (%s); positions count from 1",
+			len(unusual), proteome.SomeOf(unusual)))
+	}
+	if err := checkKnown(in); err != nil {
+		return err
+	}
+	return split.flush()
+}
+
+// Check reads the sources for their errors alone.
+func (j *Job) Check(ctx context.Context) error {
+	in := j.input()
+	in.Warn = nil
+	return in.Each(func(record) error { return context.Cause(ctx) })
+}
+
+func (j *Job) fleetJob(spec jobSpec, needs []string) job.Job[jobSpec] {
+	return job.Job[jobSpec]{
+		Name: proteome.SomeOf(proteome.Names(j.Sources)), Needs: needs, Spec: spec, Total: proteome.TotalSize(j.Sources),
+	}
 }
 
 func (j *Job) input() *proteome.Input {
@@ -106,22 +117,24 @@ func (j *Job) input() *proteome.Input {
 	return &proteome.Input{Sources: j.Sources, Options: options, Warn: j.Warn}
 }
 
-// Check reads the sources for their errors alone.
-func (j *Job) Check(ctx context.Context) error {
-	in := j.input()
-	in.Warn = nil
-	return in.Each(func(record) error { return context.Cause(ctx) })
+// tracker follows a job by the bytes of its sources. One goroutine may call weight while another calls add.
+type tracker struct {
+	report    func(bytes, peptides int64)
+	submitted int64
+	total     peptide.Tally
 }
 
-// account adds a task's tally to the total.
-func (j *Job) account(total *peptide.Tally, receipt []byte, bytesRead int64) error {
-	var tally peptide.Tally
-	if err := json.Unmarshal(receipt, &tally); err != nil {
-		return fmt.Errorf("a worker's receipt is malformed: %w", err)
+// weight returns the bytes of the next task, which ends so far into the sources.
+func (t *tracker) weight(bytesRead int64) int64 {
+	weight := bytesRead - t.submitted
+	t.submitted = bytesRead
+	return weight
+}
+
+// add takes the tally of a finished task, which ends so far into the sources.
+func (t *tracker) add(tally peptide.Tally, bytesRead int64) {
+	t.total.Add(tally)
+	if t.report != nil {
+		t.report(bytesRead, t.total.Peptides)
 	}
-	total.Add(tally)
-	if j.Progress != nil {
-		j.Progress(bytesRead, total.Peptides)
-	}
-	return nil
 }

@@ -21,24 +21,17 @@ func (s *Spec) knownOf(r record) []chem.Known {
 	return slices.Concat(s.Known[name], s.Known[accession])
 }
 
-// unusualSites names the known modifications that lie on other residues than theirs, as where positions are off by one.
-type unusualSites []string
-
-func (u *unusualSites) add(spec *Spec, r record) {
-	for _, k := range spec.knownOf(r) {
+// appendUnusualSites names the known modifications that lie on other residues than theirs, as where positions are off by one.
+func appendUnusualSites(sites []string, r record, known []chem.Known) []string {
+	for _, k := range known {
 		if k.IsUnusual(r.Seq) {
-			*u = append(*u, fmt.Sprintf("%s on %c%d of %.80s", k.Mod.Name, r.Seq[k.Slot-1], k.Slot, fasta.Name(r.Header)))
+			sites = append(sites, fmt.Sprintf("%s on %c%d of %.80s", k.Mod.Name, r.Seq[k.Slot-1], k.Slot, fasta.Name(r.Header)))
 		}
 	}
+	return sites
 }
 
-func (u unusualSites) report(warn func(string)) {
-	if len(u) > 0 && warn != nil {
-		warn(fmt.Sprintf("known modifications that are not on their usual residues: %d (%s); positions count from 1", len(u), proteome.SomeOf(u)))
-	}
-}
-
-// checkKnown takes an input that has been read.
+// checkKnown refuses an input, which must have been read, that lacks a protein with known modifications.
 func checkKnown(in *proteome.Input) error {
 	if missing := in.Missing(in.Watched); len(missing) > 0 {
 		return fmt.Errorf("proteins with known modifications are not in the input: %s", proteome.SomeOf(missing))

@@ -2,6 +2,7 @@ package digest
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -9,7 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/parts"
@@ -30,7 +30,8 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 	if err != nil {
 		return Summary{}, err
 	}
-	in, needs := j.input(), append(j.Spec.needs(), storage.Need(absolute))
+	in := j.input()
+	needs := append(j.Spec.needs(), storage.Need(absolute))
 	division, err := in.Divide(ctx, surveyor, needs, split.shardBytes)
 	if err != nil {
 		return Summary{}, err
@@ -39,73 +40,57 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 	if err != nil {
 		return Summary{}, err
 	}
-	ledger, err := parts.Open(ctx, location, parts.Plan{Kind: kindName, Parameters: parameters, Inputs: division.Checksums, ShardBytes: division.ShardBytes})
+	plan := parts.Plan{Kind: kind.Name, Parameters: parameters, Inputs: division.Checksums, ShardBytes: division.ShardBytes}
+	ledger, err := parts.Open(ctx, location, plan)
 	if err != nil {
 		return Summary{}, err
 	}
 	defer ledger.Close()
-	work, err := j.work(order{j.Spec, &ledger.Folder, in.Options})
-	if err != nil {
-		return Summary{}, err
-	}
-	run := &partsRun{Job: j, ledger: ledger}
-	work.Needs = slices.Concat(needs, division.Needs)
-	work.Tasks = job.Produce(func(offer func(dispatcher.Task) error) error {
-		if err := division.EachShard(ctx, func(shard proteome.Shard) error { return run.offer(ctx, shard, offer) }); err != nil {
+	progress := tracker{report: j.Progress}
+	var finished []parts.Part
+	extension := strings.TrimSuffix(fmt.Sprintf("%s.%s", j.Spec.Layout.Format, j.Spec.Compression), ".")
+	work := j.fleetJob(jobSpec{Spec: j.Spec, Parts: &ledger.Folder, Reading: in.Options}, slices.Concat(needs, division.Needs))
+	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
+		err := division.EachShard(ctx, func(shard proteome.Shard) error {
+			part, err := ledger.Task(ctx, ledger.Name(shard.Index, extension), shard.Piped)
+			if err != nil {
+				return err
+			}
+			bytesRead := shard.BytesRead
+			done := func(r receipt) error {
+				if err := json.Unmarshal(r.Part.Details, &r.Tally); err != nil {
+					return fmt.Errorf("a worker's receipt is malformed: %w", err)
+				}
+				finished = append(finished, ledger.Accept(r.Part))
+				progress.add(r.Tally, bytesRead)
+				return nil
+			}
+			t := task{Payload: job.Payload{Data: shard.Input}, Part: part}
+			return submit(request{Label: shard.Label, Task: t, Weight: progress.weight(bytesRead), Done: done})
+		})
+		if err != nil {
 			return err
 		}
 		return checkKnown(in)
 	})
-	if err := fleet(ctx, work); err != nil {
+	if err != nil {
 		return Summary{}, err
 	}
-	summary := Summary{in.Counts, run.total, len(run.finished), ledger.Kept}
+	summary := Summary{Counts: in.Counts, Tally: progress.total, Parts: len(finished), Kept: ledger.Kept}
 	encoded, err := json.Marshal(summary)
 	if err != nil {
 		return summary, err
 	}
-	return summary, ledger.Finish(ctx, division.Checksums, run.finished, encoded)
-}
-
-// partsRun is the dispatcher's side of the tasks of WriteParts.
-type partsRun struct {
-	*Job
-	ledger   *parts.Ledger
-	sent     int64
-	finished []parts.Part
-	total    peptide.Tally
-}
-
-func (r *partsRun) offer(ctx context.Context, shard proteome.Shard, offer func(dispatcher.Task) error) (err error) {
-	extension := strings.TrimSuffix(fmt.Sprintf("%s.%s", r.Spec.Layout.Format, r.Spec.Compression), ".")
-	bytesRead := shard.BytesRead
-	task := dispatcher.Task{Label: shard.Label, Weight: bytesRead - r.sent}
-	r.sent = bytesRead
-	task.Done = func(receipt []byte) error {
-		var decoded parts.Receipt
-		if err := json.Unmarshal(receipt, &decoded); err != nil {
-			return err
-		}
-		part := r.ledger.Accept(decoded)
-		r.finished = append(r.finished, part)
-		return r.account(&r.total, part.Details, bytesRead)
-	}
-	part, err := r.ledger.Task(ctx, r.ledger.Name(shard.Index, extension), shard.Piped)
-	if err != nil {
-		return err
-	}
-	head, err := json.Marshal(part)
-	if err != nil {
-		return err
-	}
-	task.Input = slices.Concat(head, []byte("\n"), shard.Input)
-	return offer(task)
+	return summary, ledger.Finish(ctx, division.Checksums, finished, encoded)
 }
 
 // shardBytes is how much of an input gives a part of the right size, if its proteins are typical.
 func (s *splitter) shardBytes(total int64) int64 {
 	const least, most = 1 << 10, 64 << 20
-	typical := record{Header: []byte("sp|P00000|NAME_SPECIES " + strings.Repeat("d", 80)), Protein: peptide.Protein{Seq: bytes.Repeat([]byte("A"), 450)}}
+	typical := record{
+		Header:  []byte("sp|P00000|NAME_SPECIES " + strings.Repeat("d", 80)),
+		Protein: peptide.Protein{Seq: bytes.Repeat([]byte("A"), 450)},
+	}
 	growth := s.allRowBytes(typical) / float64(len(typical.Header)+len(typical.Seq))
 	return int64(min(max(parts.Size(float64(total)*growth)/growth, least), most))
 }
@@ -116,12 +101,9 @@ func (j *Job) parameters() (json.RawMessage, error) {
 		Spec
 		Proteins string `json:"proteins,omitempty"`
 	}
-	// A deep copy, in which plugins' options give way to checksums, since one may be a key.
+	// In this deep copy the options of plugins give way to checksums, since one may be a key.
 	encoded, err := json.Marshal(j.Spec)
-	if err == nil {
-		err = json.Unmarshal(encoded, &shown.Spec)
-	}
-	if err != nil {
+	if err := cmp.Or(err, json.Unmarshal(encoded, &shown.Spec)); err != nil {
 		return nil, err
 	}
 	for _, ref := range shown.Plugins() {
@@ -130,7 +112,7 @@ func (j *Job) parameters() (json.RawMessage, error) {
 		}
 	}
 	if shown.Index != nil {
-		shown.Index.Location = "" // it may be moved between two runs
+		shown.Index.Location = "" // The index may be moved between two runs.
 	}
 	if j.Proteins != nil {
 		shown.Proteins = proteome.Conceal(strings.Join(slices.Compact(slices.Sorted(slices.Values(j.Proteins))), "\n"))
@@ -138,55 +120,49 @@ func (j *Job) parameters() (json.RawMessage, error) {
 	return json.Marshal(shown)
 }
 
-// partWriter is the workers' side.
+// partWriter is the workers' side of WriteParts.
 type partWriter struct {
-	order
+	spec   jobSpec
 	roots  storage.Roots
 	reader *proteome.Reader
 }
 
-func (p partWriter) run(ctx context.Context, b *bench, task []byte, out *worker.Output) ([]byte, error) {
-	whole := wholeScope(len(b.passes))
-	head, shard, _ := bytes.Cut(task, []byte("\n"))
-	var part parts.Task
-	if json.Unmarshal(head, &part) != nil {
-		return nil, proteome.ErrMalformed
-	}
-	receipt, err := p.Parts.Work(ctx, p.roots, part, func(_ storage.Store, w io.Writer) (int64, json.RawMessage, error) {
+// run writes a task's part, unless an earlier run has. The tally is stored as the part's details, so it is known either way.
+func (p partWriter) run(ctx context.Context, s *slot, t task, out *worker.Output) (r receipt, err error) {
+	r.Part, err = p.spec.Parts.Work(ctx, p.roots, t.Part, func(_ storage.Store, w io.Writer) (int64, json.RawMessage, error) {
 		if out.Suspect() {
-			if err := p.reader.ReadBatches(ctx, shard, func(records []record) error { return b.rehearse(ctx, out, records, whole) }); err != nil {
+			find := func(records []record) error { return s.findCulprit(ctx, out, records, wholeScope(s.passes)) }
+			if err := p.reader.ReadBatches(ctx, t.Data, find); err != nil {
 				return 0, nil, err
 			}
 		}
-		total, err := p.write(ctx, b, shard, w)
+		total, err := p.write(ctx, s, t.Data, w)
 		if err != nil {
 			return 0, nil, err
 		}
 		details, err := json.Marshal(total)
 		return total.Peptides, details, err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return json.Marshal(receipt)
+	return r, err
 }
 
-func (p partWriter) write(ctx context.Context, b *bench, shard []byte, w io.Writer) (total peptide.Tally, err error) {
-	file, err := p.newFile(w)
+// write digests a shard into a whole file.
+func (p partWriter) write(ctx context.Context, s *slot, shard []byte, w io.Writer) (total peptide.Tally, err error) {
+	file, err := p.spec.newFile(w)
 	if err != nil {
 		return total, err
 	}
-	frames := b.frames(output.NewSink(file))
+	frames := &output.Frames{Sink: s.compressor.Wrap(output.NewSink(file))}
 	err = p.reader.ReadBatches(ctx, shard, func(records []record) error {
-		tally, err := b.run(ctx, frames, records, wholeScope(len(b.passes)))
+		tally, err := s.digest(ctx, frames, records, wholeScope(s.passes))
 		total.Add(tally)
 		return err
 	})
-	if err == nil {
-		err = b.flush(frames)
+	if err != nil {
+		return total, err
 	}
-	if err == nil {
-		err = file.Close()
+	if err := s.digester.flush(frames); err != nil {
+		return total, err
 	}
-	return total, err
+	return total, file.Close()
 }

@@ -20,9 +20,9 @@ type RPG struct {
 
 // rpgPass finds sites as RPG does, and leaves the peptides to the kernel.
 type rpgPass struct {
-	name     string
-	cutter   peptide.Cutter
-	digester *peptide.Digester
+	name   string
+	cutter peptide.Cutter
+	kernel *peptide.Digester
 
 	// With random miscleavage, each side of an anchor is drawn for on its own.
 	random peptide.Protease
@@ -51,7 +51,7 @@ func newRPGPass(p recipe.Pass, concurrent bool, masses *peptide.Masses) (*rpgPas
 			r.sides = append(r.sides, matcher)
 		}
 	}
-	r.digester = peptide.NewDigester(peptide.Recipe{
+	r.kernel = peptide.NewDigester(peptide.Recipe{
 		Proteases: []peptide.Protease{{Cutter: &r.sites, Missed: first.Missed}},
 		Missed:    first.Missed, Specificity: peptide.Full, LikeRPG: true,
 	}, masses)
@@ -80,33 +80,42 @@ func (r *rpgPass) cut(protein peptide.Protein) {
 	r.sites = slices.Compact(r.sites)
 }
 
-func rpgDigest(spec Spec, passes []recipe.Pass) (digestFunc, error) {
-	writer, err := rpg.NewWriter(spec.RPG.Style, spec.MassType, spec.PKa)
-	if err != nil {
-		return nil, err
-	}
-	unused := peptide.NewMasses(spec.MassType) // RPG has no limits, and sums masses in its own way
-	rpgPasses := make([]*rpgPass, len(passes))
-	for i, p := range passes {
-		if rpgPasses[i], err = newRPGPass(p, spec.RPG.Concurrent, unused); err != nil {
-			return nil, err
-		}
-	}
-	return func(_ context.Context, out *output.Frames, records []record, _ scope) (total peptide.Tally, err error) {
-		write := func(spans []peptide.Span) error { return writer.Write(out, spans) }
-		for _, r := range records {
-			for _, p := range rpgPasses {
-				p.cut(r.Protein)
-				if err := writer.Begin(out, rpg.Digest{Header: r.Header, Seq: r.Seq, Enzyme: p.name, Sites: p.sites, Missed: p.missed}); err != nil {
-					return total, err
-				}
-				tally, err := p.digester.Digest(r.Protein, 0, len(r.Seq), write)
-				if err != nil {
-					return total, err
-				}
-				total.Add(tally)
-			}
-		}
-		return total, nil
-	}, nil
+// rpgDigester makes the rows of the command rpg.
+type rpgDigester struct {
+	passes []*rpgPass
+	writer *rpg.Writer
 }
+
+func newRPGDigester(spec Spec, passes []recipe.Pass) (d rpgDigester, err error) {
+	unused := peptide.NewMasses(spec.MassType) // RPG has no limits, and sums masses in its own way.
+	d.passes = make([]*rpgPass, len(passes))
+	for i, p := range passes {
+		if d.passes[i], err = newRPGPass(p, spec.RPG.Concurrent, unused); err != nil {
+			return d, err
+		}
+	}
+	d.writer, err = rpg.NewWriter(spec.RPG.Style, spec.MassType, spec.PKa)
+	return d, err
+}
+
+// digest needs no scope, because a protein is never spread over several tasks.
+func (d rpgDigester) digest(_ context.Context, out *output.Frames, records []record, _ scope) (total peptide.Tally, err error) {
+	write := func(spans []peptide.Span) error { return d.writer.Write(out, spans) }
+	for _, r := range records {
+		for _, p := range d.passes {
+			p.cut(r.Protein)
+			cut := rpg.Digest{Header: r.Header, Seq: r.Seq, Enzyme: p.name, Sites: p.sites, Missed: p.missed}
+			if err := d.writer.Begin(out, cut); err != nil {
+				return total, err
+			}
+			tally, err := p.kernel.Digest(r.Protein, 0, len(r.Seq), write)
+			if err != nil {
+				return total, err
+			}
+			total.Add(tally)
+		}
+	}
+	return total, nil
+}
+
+func (rpgDigester) flush(out *output.Frames) error { return out.Flush() }

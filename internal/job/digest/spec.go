@@ -1,18 +1,27 @@
-// Package digest is the job that turns proteins into rows of peptides: how it
-// is split into tasks, how a task is worked, and what the receipts add up to.
+// Package digest is the job that turns proteins into rows of peptides.
+//
+// Job.Run packs the proteins into tasks, and writes their rows in order to one file. With Job.WriteParts,
+// each task is a shard of the input, and its worker writes a file of its own to shared storage.
+// On a worker, the recipe's passes find the peptides, and a receiver turns them into rows:
+// directly, as modified forms, or once scorers and an index have been asked about them.
 package digest
 
 import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/parts"
+	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-const kindName = "digest"
+var kind = job.Kind[jobSpec, task, receipt]{Name: "digest", Version: 1}
 
 // Spec is everything that decides a digest's bytes, its proteins aside.
+// A manifest of parts holds its JSON, under the same rules as that of the Recipe.
 type Spec struct {
 	recipe.Recipe
 
@@ -51,3 +60,37 @@ func (s Spec) needs() []string {
 	}
 	return needs
 }
+
+// jobSpec is what the tasks of one job share.
+type jobSpec struct {
+	Spec
+	// Parts, if set, is where the rows go. Tasks are then shards, to be read with Reading.
+	Parts   *parts.Folder    `json:"parts,omitempty"`
+	Reading proteome.Options `json:"reading,omitzero"`
+}
+
+// task has packed records and their Scope if its rows go to the dispatcher, and otherwise a shard and its Part.
+type task struct {
+	job.Payload
+	Scope scope      `json:",omitzero"`
+	Part  parts.Task `json:",omitzero"`
+}
+
+// scope is the share of each record's digest that a task does: the peptides
+// of the passes in [FirstPass, EndPass) that start in [From, To).
+type scope struct{ FirstPass, EndPass, From, To int }
+
+func wholeScope(passes []recipe.Pass) scope {
+	return scope{EndPass: len(passes), To: peptide.MaxResidues}
+}
+
+// receipt has the Tally of rows that went to the dispatcher, or else a Part, whose details are its tally.
+type receipt struct {
+	Tally peptide.Tally `json:",omitzero"`
+	Part  parts.Receipt `json:",omitzero"`
+}
+
+type (
+	request = job.Request[task, receipt]
+	record  = proteome.Record
+)

@@ -1,8 +1,12 @@
 package digest
 
 import (
+	"encoding/binary"
+
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
@@ -15,16 +19,18 @@ const (
 	taskRows = 3 << 20
 	// taskInput bounds a task that makes few rows.
 	taskInput = 256 << 10
+	// inputRoom has space for the protein that crosses that bound.
 	inputRoom = taskInput + taskInput/8
 	// rowsPerResend is how many times its own size in rows a protein must give
 	// in each piece, since every piece carries and scans the whole protein.
 	rowsPerResend = 16
 )
 
-// chunk is a task before it is handed to the dispatcher.
+// chunk is a task, with what the dispatcher must know of it.
 type chunk struct {
-	label    string
-	input    []byte
+	task  task
+	label string
+	// rowBytes is a guess at the size of its rows.
 	rowBytes float64
 }
 
@@ -33,27 +39,34 @@ type splitter struct {
 	spec   Spec
 	passes []recipe.Pass
 	emit   func(chunk) error
-	// scale multiplies taskRows and taskInput for tasks of whole proteins.
-	scale int
+	// A chunk of whole proteins is full at fullRows bytes of rows, or at fullInput bytes of packed records.
+	fullRows  float64
+	fullInput int
 	// rowSize guesses the bytes in the row of a peptide.
 	rowSize func(header []byte, length int) int
 
+	// open is the chunk that is being filled.
 	open chunk
-	// spare has the inputs of finished tasks. Fresh memory costs page faults.
+	// spare has the inputs of finished tasks, since fresh memory costs page faults.
 	spare chan []byte
 }
 
 func newSplitter(spec Spec) (*splitter, error) {
 	const spareInputs = 8
-	passes, err := spec.Compile(plugin.Cutters(nil)) // only to size the tasks
-	s := &splitter{spec: spec, passes: passes, scale: 1, rowSize: spec.Layout.RowSizer(), spare: make(chan []byte, spareInputs)}
+	passes, err := spec.Compile(plugin.Cutters(nil)) // These passes cut nothing, and only size the tasks.
+	scale := 1
 	if spec.Index != nil {
-		s.scale = indexTasks
+		scale = indexTasks
 	}
-	return s, err
+	// The bound on the input includes the task's scope, counted as four varints. Another count would move boundaries between tasks.
+	scopeBytes := 2 + len(binary.AppendUvarint(binary.AppendUvarint(nil, uint64(len(passes))), peptide.MaxResidues))
+	return &splitter{
+		spec: spec, passes: passes, fullRows: float64(scale * taskRows), fullInput: scale*taskInput - scopeBytes,
+		rowSize: spec.Layout.RowSizer(), spare: make(chan []byte, spareInputs),
+	}, err
 }
 
-// recycle may be called from another goroutine.
+// recycle keeps the input of a finished task for newInput. It may be called from another goroutine.
 func (s *splitter) recycle(input []byte) {
 	if cap(input) == inputRoom {
 		select {
@@ -74,26 +87,30 @@ func (s *splitter) newInput() []byte {
 
 func (s *splitter) add(r record) error {
 	size := s.allRowBytes(r)
-	if size > taskRows && s.spec.RPG == nil { // RPG numbers a protein's peptides, so it stays whole
+	if size > taskRows && s.spec.RPG == nil { // RPG numbers a protein's peptides, so it stays whole.
 		if err := s.flush(); err != nil {
 			return err
 		}
 		return s.spread(r)
 	}
-	if s.open.input == nil {
-		s.open.label = r.Label() + " or one soon after it"
-		s.open.input = wholeScope(len(s.passes)).appendTo(s.newInput())
+	open := &s.open
+	if open.task.Data == nil {
+		open.label = r.Label() + " or one soon after it"
+		open.task = task{Payload: job.Payload{Data: s.newInput()}, Scope: wholeScope(s.passes)}
 	}
-	s.open.input = r.AppendTo(s.open.input)
-	if s.open.rowBytes += size; s.open.rowBytes >= float64(s.scale*taskRows) || len(s.open.input) >= s.scale*taskInput {
+	open.task.Data = r.AppendTo(open.task.Data)
+	open.rowBytes += size
+	if open.rowBytes >= s.fullRows || len(open.task.Data) >= s.fullInput {
 		return s.flush()
 	}
 	return nil
 }
 
+// flush emits the open chunk, if it has any protein.
 func (s *splitter) flush() error {
 	full := s.open
-	if s.open = (chunk{}); full.input == nil {
+	s.open = chunk{}
+	if full.task.Data == nil {
 		return nil
 	}
 	return s.emit(full)
@@ -107,8 +124,8 @@ func (s *splitter) spread(r record) error {
 		starts := int(max(1, min(float64(n), max(taskRows, rowsPerResend*float64(n))/perStart)))
 		for from := 0; from < n; from += starts {
 			to := min(from+starts, n)
-			input := r.AppendTo(scope{i, i + 1, from, to}.appendTo(nil))
-			if err := s.emit(chunk{r.Label(), input, perStart * float64(to-from)}); err != nil {
+			piece := task{Payload: job.Payload{Data: r.AppendTo(nil)}, Scope: scope{FirstPass: i, EndPass: i + 1, From: from, To: to}}
+			if err := s.emit(chunk{task: piece, label: r.Label(), rowBytes: perStart * float64(to-from)}); err != nil {
 				return err
 			}
 		}
@@ -141,7 +158,7 @@ func (s *splitter) rowBytes(p recipe.Pass, r record) float64 {
 func (s *splitter) resultSize(c chunk) int {
 	size := int(min(c.rowBytes, 1<<30))
 	if s.spec.Compression != output.Plain || s.spec.Layout.Format == rows.Parquet {
-		size /= 3
+		size /= 3 // Rows shrink to about a third.
 	}
 	return size
 }

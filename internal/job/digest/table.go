@@ -1,0 +1,100 @@
+package digest
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/recipe"
+)
+
+// tableDigester makes the rows of the command digest.
+type tableDigester struct {
+	passes  []recipe.Pass
+	kernels []*peptide.Digester
+	// loadMasses readies the kernels' masses for a protein. It sums them only if a limit or a column needs that.
+	loadMasses func(seq []byte)
+	receiver   receiver
+	// writer is nil if the number of rows is enough.
+	writer *rows.Writer
+}
+
+// receiver takes the peptides that the kernels find.
+type receiver interface {
+	// begin returns what takes those of one protein and pass, or nil if their number is enough.
+	begin(ctx context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error
+	// end writes what it has held back, and returns what it changed in the tally.
+	end(ctx context.Context, out *output.Frames) (peptide.Tally, error)
+}
+
+func newTableDigester(tools job.Tools, spec Spec, passes []recipe.Pass) (d *tableDigester, err error) {
+	masses := peptide.MassesOf(spec.Chemistry, spec.MassType)
+	d = &tableDigester{passes: passes, loadMasses: masses.Survey}
+	for _, p := range passes {
+		d.kernels = append(d.kernels, peptide.NewDigester(p.Kernel, masses))
+	}
+	if spec.Limits.ByMass() || spec.Layout.Needs(column.NeedMasses|column.NeedForm) && !spec.CountOnly {
+		d.loadMasses = masses.Load
+	}
+	scored := (len(spec.Scorers) > 0 || spec.Index != nil) && (!spec.CountOnly || spec.filtered())
+	if scored {
+		// Scored rows are written when the kernels have moved on to other proteins, so they need masses of their own.
+		masses = peptide.MassesOf(spec.Chemistry, spec.MassType)
+	}
+	if !spec.CountOnly {
+		d.writer, err = rows.NewWriter(spec.Layout, masses, spec.PKa)
+	}
+	switch {
+	case scored:
+		d.receiver = newScoring(tools, spec, newForms(spec, masses, d.writer))
+	case spec.Modified(), spec.Layout.Needs(column.NeedForm) && !spec.CountOnly:
+		d.receiver = newForms(spec, masses, d.writer)
+	default:
+		d.receiver = direct{d.writer}
+	}
+	return d, err
+}
+
+func (d *tableDigester) digest(ctx context.Context, out *output.Frames, records []record, within scope) (total peptide.Tally, err error) {
+	for _, r := range records {
+		d.loadMasses(r.Seq)
+		for i := within.FirstPass; i < within.EndPass; i++ {
+			tally, err := d.kernels[i].Digest(r.Protein, within.From, within.To, d.receiver.begin(ctx, out, r, &d.passes[i]))
+			if err != nil || ctx.Err() != nil {
+				return total, cmp.Or(err, ctx.Err())
+			}
+			total.Add(tally)
+		}
+	}
+	change, err := d.receiver.end(ctx, out)
+	total.Add(change)
+	return total, err
+}
+
+func (d *tableDigester) flush(out *output.Frames) error {
+	if d.writer != nil {
+		if err := d.writer.Flush(out); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+// direct is the receiver that writes peptides as they come, or with no writer only has them counted.
+type direct struct{ writer *rows.Writer }
+
+func (d direct) begin(_ context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error {
+	if d.writer == nil {
+		return nil
+	}
+	d.writer.Load(r.Header, r.Seq, p.Name)
+	return func(spans []peptide.Span) error { return d.writer.Write(out, spans) }
+}
+
+func (direct) end(context.Context, *output.Frames) (peptide.Tally, error) {
+	return peptide.Tally{}, nil
+}
