@@ -85,10 +85,8 @@ type Config struct {
 // ErrNoWorker is wrapped by the error of a job that has waited Config.WorkerWait for a worker.
 var ErrNoWorker = errors.New("no worker takes the job")
 
+// errFinished is the cause with which a job that has succeeded ends its context.
 var errFinished = errors.New("job finished")
-
-// withdrawWait is the most that a frozen broker adds to the end of a job.
-const withdrawWait = 2 * time.Second
 
 // Run returns when every result is written, on the first error, or when ctx
 // ends. The broker behind conn must have JetStream.
@@ -96,7 +94,8 @@ const withdrawWait = 2 * time.Second
 // A read in job.Tasks, a write to job.Output and a call of Done or Failed cannot
 // be interrupted, so after an error one may still be under way on return.
 func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) error {
-	id, began := rand.Text(), time.Now()
+	id := rand.Text()
+	began := time.Now()
 	cfg.Local = cmp.Or(cfg.Local, new(Local))
 	cfg.Logger = cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler)).With("job", id, "kind", job.Kind)
 	ctx, span := otel.Tracer(scope).Start(ctx, "job "+job.Kind,
@@ -113,7 +112,7 @@ func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) error {
 	return nil
 }
 
-// run returns why the job ended.
+// run starts the job's goroutines, any of which may end it, and returns why it ended.
 func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) error {
 	if job.Tasks == nil {
 		return errors.New("a job needs Tasks")
@@ -132,54 +131,61 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
-	book := newLedger(ctx, job, events, end, func(tickets int) { queue.Publish(ctx, id, tickets) })
-	defer fleet.Attach(cfg.Local, id, book)()
-	stopAnswering, err := fleet.Expose(ctx, conn, id, book)
+	tasks := newScheduler(ctx, job, events, end, func(tickets int) { queue.Publish(ctx, id, tickets) })
+	defer fleet.Attach(cfg.Local, id, tasks)()
+	stopServing, err := fleet.Serve(ctx, conn, id, tasks)
 	if err != nil {
 		return err
 	}
-	defer stopAnswering()
-	watch := newWatch(conn, id, book, cfg)
+	defer stopServing()
 
-	var watchers sync.WaitGroup
-	watchers.Go(func() { watch.leases(ctx) })
-	watchers.Go(func() { watch.tickets(ctx, queue) })
-	watchers.Go(func() { end(watch.workers(ctx)) })
-	watchers.Go(func() { end(watch.announce(ctx)) })
-	go feed(job, book, end)
-	go func() { end(collect(job, book, cfg.Local)) }()
+	s := &supervisor{conn: conn, jobID: id, tasks: tasks, cfg: cfg}
+	s.problem.Store(new(""))
+	var supervising sync.WaitGroup
+	supervising.Go(func() { s.expireLeases(ctx) })
+	supervising.Go(func() { s.replaceLostTickets(ctx, queue) })
+	supervising.Go(func() { end(s.discoverWorkers(ctx)) })
+	supervising.Go(func() { end(s.serveStatus(ctx)) })
+	// Nobody waits for these two, since they call the job's own code, which cannot be interrupted.
+	go readTasks(job.Tasks, tasks, end)
+	go func() { end(writeResults(tasks, job.Output, cfg.Local)) }()
 
 	<-ctx.Done()
-	watchers.Wait()
-	if err := context.Cause(ctx); !errors.Is(err, errFinished) || book.census().tickets > 0 {
-		withdraw(ctx, conn, queue, id)
+	supervising.Wait()
+	mayHaveTickets := !errors.Is(context.Cause(ctx), errFinished) || tasks.snapshot().tickets > 0
+	if mayHaveTickets && conn.IsConnected() {
+		purging, cancel := context.WithTimeout(context.WithoutCancel(ctx), fleet.PurgeTimeout)
+		defer cancel()
+		_ = queue.Purge(purging, id) // Any ticket that this misses expires.
 	}
 	return context.Cause(ctx)
 }
 
-func feed(job Job, book *ledger, end context.CancelCauseFunc) {
-	for task, err := range job.Tasks {
+// readTasks passes the job's tasks to the scheduler, as fast as it has room for them.
+func readTasks(source iter.Seq2[Task, error], tasks *scheduler, end context.CancelCauseFunc) {
+	for task, err := range source {
 		if err == nil {
-			err = book.add(task)
+			err = tasks.add(task)
 		}
 		if err != nil {
 			end(err)
 			return
 		}
 	}
-	book.seal()
+	tasks.update(func() { tasks.allAdded = true })
 }
 
-// collect writes results in order, and returns errFinished after the last.
-func collect(job Job, book *ledger, frames *Local) error {
+// writeResults writes the frames of each task in order, then calls its Done or Failed.
+// It returns errFinished after the last task.
+func writeResults(tasks *scheduler, output io.Writer, local *Local) error {
 	for {
-		next, err := book.take()
-		switch task := next.finished; {
+		frame, task, err := tasks.nextResult()
+		switch {
 		case err != nil:
 		case task == nil:
-			_, err = job.Output.Write(next.frame)
-			book.events.wrote(len(next.frame))
-			fleet.Recycle(frames, next.frame)
+			_, err = output.Write(frame)
+			tasks.events.wrote(len(frame))
+			fleet.Recycle(local, frame)
 		case task.failure != nil:
 			err = task.Failed(task.failure)
 		case task.Done != nil:
@@ -188,14 +194,5 @@ func collect(job Job, book *ledger, frames *Local) error {
 		if err != nil {
 			return err
 		}
-	}
-}
-
-// withdraw removes the tickets that a job has left. Any that it misses age out.
-func withdraw(ctx context.Context, conn *nats.Conn, queue *fleet.Queue, job string) {
-	if conn.IsConnected() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), withdrawWait)
-		defer cancel()
-		_ = queue.Purge(ctx, job)
 	}
 }

@@ -63,9 +63,9 @@ func TestJunkCrashesNobody(t *testing.T) {
 	}
 	throw := sync.OnceValue(func() error {
 		first, err := calls.NextMsgWithContext(t.Context())
-		var call fleet.Call
+		var call fleet.DiscoveryRequest
 		if err != nil || json.Unmarshal(first.Data, &call) != nil {
-			return fmt.Errorf("no roll call: %w", err)
+			return fmt.Errorf("no discovery request: %w", err)
 		}
 		for _, subject := range []string{"pepfleet.roll", "pepfleet.hello", "pepfleet.status", first.Reply, "pepfleet.v3.job." + call.Job, "pepfleet.v3.task.copy.*", "pepfleet.v3.task.copy.GONE"} {
 			for _, message := range junk {

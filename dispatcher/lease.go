@@ -10,34 +10,33 @@ import (
 )
 
 const (
-	maxNameBytes = 64
-	// floodBytes of buffered results are only reached by a worker that does not pause.
+	// maxIDBytes bounds the ID of a lease or a worker.
+	maxIDBytes = 64
+	// floodBytes of buffered results fail the job. Only a worker that ignores a pause gets that far.
 	floodBytes = 1 << 30
 )
 
-// lease is one attempt at a task.
+// lease is one worker's attempt at a task.
 type lease struct {
 	id, worker string
 	inProcess  bool
-	silence    time.Duration
-	paused     bool
-	marks      int
-	mark       string
-	receipt    []byte
+	silence    time.Duration // since the worker's last message
+	marks      int           // how many marks a suspect task has sent
+	lastMark   string
+	receipt    []byte // the pages of a large receipt so far
 }
 
 // Spec implements fleet.Link.
-func (l *ledger) Spec(context.Context) ([]byte, error) { return l.job.Spec, nil }
+func (s *scheduler) Spec(context.Context) ([]byte, error) { return s.job.Spec, nil }
 
-// claimable is how many tasks may start. While the output is behind, that is
-// only the one that it waits for.
-func (l *ledger) claimable() int {
+// claimable is how many tasks may start. While the output is behind, only the task that it waits for may.
+func (s *scheduler) claimable() int {
 	switch {
-	case l.ended != nil || len(l.waiting) == 0:
+	case s.ended != nil || len(s.waiting) == 0:
 		return 0
-	case l.paused == 0 && l.buffered <= bufferedBytes:
-		return len(l.waiting)
-	case l.waiting[0] == l.open[0]:
+	case len(s.paused) == 0 && s.bufferedBytes <= maxBufferedBytes:
+		return len(s.waiting)
+	case s.waiting[0] == s.open[0]:
 		return 1
 	default:
 		return 0
@@ -45,49 +44,49 @@ func (l *ledger) claimable() int {
 }
 
 // Claim implements fleet.Link.
-func (l *ledger) Claim(_ context.Context, claim fleet.Claim) (*fleet.Grant, error) {
-	if claim.Lease == "" || max(len(claim.Lease), len(claim.Worker)) > maxNameBytes {
+func (s *scheduler) Claim(_ context.Context, claim fleet.Claim) (*fleet.Grant, error) {
+	if claim.Lease == "" || max(len(claim.Lease), len(claim.Worker)) > maxIDBytes {
 		return nil, errors.New("malformed claim")
 	}
-	l.mu.Lock()
-	defer l.unlock()
-	task := l.leases[claim.Lease]
-	if task == nil {
+	s.mu.Lock()
+	defer s.unlock()
+	task, repeated := s.leased[claim.Lease]
+	if !repeated {
 		if claim.Ticket {
-			l.tickets = max(0, l.tickets-1)
-			l.redeemed++
+			s.tickets = max(0, s.tickets-1)
+			s.usedTickets++
 		}
-		if l.claimable() == 0 {
+		if s.claimable() == 0 {
 			return nil, nil
 		}
-		task = l.waiting[0]
-		l.waiting[0], l.waiting = nil, l.waiting[1:]
-		l.planned -= cap(task.Input)
+		task = popFront(&s.waiting)
+		s.plannedBytes -= cap(task.Input)
 		task.lease = &lease{id: claim.Lease, worker: claim.Worker, inProcess: claim.InProcess}
-		l.leases[claim.Lease] = task
-		l.claims++
-		l.idle = false
-		l.changed.Broadcast()
+		s.leased[claim.Lease] = task
+		s.claims++
+		s.idle = false
+		s.changed.Broadcast()
 	}
 	task.lease.silence = 0
 	return &fleet.Grant{Task: task.index, Resume: task.received, Suspect: task.suspect(), Input: task.Input}, nil
 }
 
 // Report implements fleet.Link.
-func (l *ledger) Report(_ context.Context, report fleet.Report) (fleet.Verdict, error) {
-	l.mu.Lock()
-	defer l.unlock()
-	task := l.leases[report.Lease]
-	if task == nil || l.ended != nil {
+func (s *scheduler) Report(_ context.Context, report fleet.Report) (fleet.Verdict, error) {
+	s.mu.Lock()
+	defer s.unlock()
+	task := s.leased[report.Lease]
+	if task == nil || s.ended != nil {
 		return fleet.Stop, nil
 	}
 	held := task.lease
 	held.silence = 0
 	switch report.State {
 	case fleet.Running:
-		return l.advance(task, report), nil
+		return s.receive(task, held, report), nil
 	case fleet.Marked:
-		held.marks, held.mark = held.marks+1, fleet.Printable(report.Note)
+		held.marks++
+		held.lastMark = fleet.Printable(report.Note)
 		return fleet.Continue, nil
 	case fleet.Closing:
 		if report.Offset == int64(len(held.receipt)) && len(held.receipt)+len(report.Frame) <= fleet.MaxReceipt {
@@ -95,90 +94,98 @@ func (l *ledger) Report(_ context.Context, report fleet.Report) (fleet.Verdict, 
 		}
 		return fleet.Continue, nil
 	case fleet.Done:
-		if l.revoke(task); report.Offset == task.received {
-			l.finish(task, append(held.receipt, report.Receipt...), nil)
+		if report.Offset == task.received {
+			s.finish(task, append(held.receipt, report.Receipt...), nil)
 		} else {
-			l.fail(fmt.Errorf("%s: two workers gave results of different sizes; run one version of pepfleet on all", task.Label))
+			s.endLease(task)
+			s.fail(fmt.Errorf("%s: two workers gave results of different sizes; run one version of pepfleet on all", task.Label))
 		}
 	case fleet.Failed:
-		l.revoke(task)
-		l.finish(task, nil, fmt.Errorf("%s: %s", task.Label, report.Note))
+		s.finish(task, nil, fmt.Errorf("%s: %s", task.Label, report.Note))
 	case fleet.Released:
-		l.retry(task, "released")
+		s.retry(task, "released")
 	default:
 		return fleet.Stop, errors.New("malformed report: unknown state")
 	}
 	return fleet.Stop, nil
 }
 
-// advance takes a frame or a heartbeat, and says whether the task may go on.
-func (l *ledger) advance(task *entry, report fleet.Report) fleet.Verdict {
-	held := task.lease
+// receive takes a frame or a heartbeat, and says whether the task may go on.
+func (s *scheduler) receive(task *openTask, held *lease, report fleet.Report) fleet.Verdict {
 	switch {
 	case len(report.Frame) == 0:
-		l.awaitRoom(task, held)
-	case l.job.Output == nil || l.buffered > floodBytes:
-		l.fail(fmt.Errorf("%s: a worker sends results that the job cannot take", task.Label))
+		s.awaitRoom(task, held)
+	case s.job.Output == nil || s.bufferedBytes > floodBytes:
+		s.fail(fmt.Errorf("%s: a worker sends results that the job cannot take", task.Label))
 		return fleet.Stop
-	case report.Offset == task.received: // not a repeat
+	case report.Offset == task.received: // Any other frame is a repeat, and is dropped.
 		task.frames = append(task.frames, report.Frame)
 		task.received += int64(len(report.Frame))
-		l.buffered += cap(report.Frame)
-		if task == l.open[0] {
-			l.changed.Broadcast()
+		s.bufferedBytes += cap(report.Frame)
+		if task == s.open[0] {
+			s.changed.Broadcast()
 		}
 	}
 	switch {
-	case task.lease != held || l.ended != nil:
+	case task.lease != held || s.ended != nil: // That may have changed during awaitRoom.
 		return fleet.Stop
-	case !l.full(task):
-		l.setPaused(held, false)
+	case !s.mustPause(task):
+		delete(s.paused, held)
 		return fleet.Continue
 	case len(report.Frame) > 0:
-		l.setPaused(held, true)
+		s.paused[held] = true
 	}
 	return fleet.Pause
 }
 
-// full never holds back the frame that the output is waiting for.
-func (l *ledger) full(task *entry) bool {
-	return l.buffered > bufferedBytes && (task != l.open[0] || len(task.frames) > 1)
+// mustPause reports whether too many results are buffered for a task to send more.
+// It never holds back the frame that the output is waiting for.
+func (s *scheduler) mustPause(task *openTask) bool {
+	return s.bufferedBytes > maxBufferedBytes && (task != s.open[0] || len(task.frames) > 1)
 }
 
-func (l *ledger) setPaused(held *lease, paused bool) {
-	if held.paused {
-		l.paused--
-	}
-	if held.paused = paused; paused {
-		l.paused++
-	}
-}
-
-// awaitRoom holds a paused worker's report for up to one heartbeat.
-func (l *ledger) awaitRoom(task *entry, held *lease) {
-	if !l.full(task) {
+// awaitRoom delays the answer to a paused worker until it may go on, or for one heartbeat at most.
+func (s *scheduler) awaitRoom(task *openTask, held *lease) {
+	if !s.mustPause(task) {
 		return
 	}
-	overdue := false
-	timer := time.AfterFunc(fleet.Heartbeat, func() { l.update(func() { overdue = true }) })
+	timedOut := false
+	timer := time.AfterFunc(fleet.Heartbeat, func() { s.update(func() { timedOut = true }) })
 	defer timer.Stop()
-	for !overdue && l.ended == nil && task.lease == held && l.full(task) {
-		l.changed.Wait()
+	for !timedOut && s.ended == nil && task.lease == held && s.mustPause(task) {
+		s.changed.Wait()
 	}
 }
 
-// revoke ends a lease.
-func (l *ledger) revoke(task *entry) {
-	l.setPaused(task.lease, false)
-	delete(l.leases, task.lease.id)
-	task.lease = nil
-	l.changed.Broadcast()
+// ageLeases adds to the silence of every lease, and takes back the tasks whose leases have expired.
+func (s *scheduler) ageLeases(elapsed time.Duration) {
+	s.update(func() {
+		for _, task := range s.leased {
+			task.lease.silence += elapsed
+			if task.lease.inProcess || task.lease.silence < fleet.LeaseTime {
+				continue
+			}
+			task.countLoss(task.lease, s.paused[task.lease])
+			if task.poisonous() {
+				s.finish(task, nil, task.lostWorkersError())
+			} else {
+				s.retry(task, "lost")
+			}
+		}
+	})
 }
 
-// retry offers a task again. Its frames stay, and the next attempt goes on after them.
-func (l *ledger) retry(task *entry, reason string) {
-	l.events.retried(task, task.lease.worker, reason)
-	l.retries++
-	l.revoke(task)
-	l.offer(task)
+func (s *scheduler) endLease(task *openTask) {
+	delete(s.paused, task.lease)
+	delete(s.leased, task.lease.id)
+	task.lease = nil
+	s.changed.Broadcast()
+}
+
+// retry ends a task's lease and offers it again. Its frames stay, and the next attempt goes on after them.
+func (s *scheduler) retry(task *openTask, reason string) {
+	s.events.retried(task, reason)
+	s.retries++
+	s.endLease(task)
+	s.offer(task)
 }

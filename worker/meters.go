@@ -18,16 +18,18 @@ const scope = "pepfleet/worker"
 type meters struct {
 	duration metric.Float64Histogram
 	input    metric.Int64Counter
-	stop     func()
+	stop     func() // unregisters the gauges
 }
 
 func newMeters(s *slots) (m meters, err error) {
 	meter := otel.Meter(scope)
 	var errs [3]error
-	m.duration, errs[0] = meter.Float64Histogram("pepfleet.task.duration", metric.WithDescription("Time from a task's start to its end"),
-		metric.WithUnit("s"), metric.WithExplicitBucketBoundaries(0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000))
-	m.input, errs[1] = meter.Int64Counter("pepfleet.task.input", metric.WithDescription("Input that came from dispatchers"), metric.WithUnit("By"))
-	m.stop, errs[2] = fleet.Watch(scope, func(context.Context) (*slots, error) { return s, nil }, []fleet.Gauge[*slots]{
+	m.duration, errs[0] = meter.Float64Histogram("pepfleet.task.duration",
+		metric.WithDescription("Time from a task's start to its end"), metric.WithUnit("s"),
+		metric.WithExplicitBucketBoundaries(0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000))
+	m.input, errs[1] = meter.Int64Counter("pepfleet.task.input",
+		metric.WithDescription("Input that came from dispatchers"), metric.WithUnit("By"))
+	m.stop, errs[2] = fleet.RegisterGauges(scope, func(context.Context) (*slots, error) { return s, nil }, []fleet.Gauge[*slots]{
 		{Name: "pepfleet.worker.slots", Description: "Tasks that can run at once", Value: func(s *slots) int { return s.size }},
 		{Name: "pepfleet.worker.busy", Description: "Slots in use", Value: func(s *slots) int { return int(s.busy.Load()) }},
 	})

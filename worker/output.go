@@ -11,12 +11,9 @@ import (
 // is for the handler's goroutine alone, and only until the handler returns.
 type Output struct {
 	ctx       context.Context
-	interrupt context.CancelCauseFunc
-	link      fleet.Link
+	interrupt context.CancelCauseFunc // ends ctx, upon which the task is handed back
+	slice     *timeSlice
 	lease     string
-	frames    *Local
-	drain     <-chan struct{}
-	seat      *seat
 	suspect   bool
 
 	offset int64 // bytes that the handler has produced
@@ -24,7 +21,7 @@ type Output struct {
 }
 
 // Buffer returns an empty frame to fill. Its capacity is the same every time.
-func (o *Output) Buffer() []byte { return fleet.NewFrame(o.frames) }
+func (o *Output) Buffer() []byte { return fleet.NewFrame(o.slice.Local) }
 
 // Send appends frame to the result and takes it over: the caller must not use
 // it again. It blocks while the job's output is behind. After an error, the
@@ -32,18 +29,19 @@ func (o *Output) Buffer() []byte { return fleet.NewFrame(o.frames) }
 func (o *Output) Send(frame []byte) error {
 	start := o.offset
 	o.offset += int64(len(frame))
-	if o.offset <= max(start, o.skip) {
-		fleet.Recycle(o.frames, frame)
+	if len(frame) == 0 || o.offset <= o.skip {
+		fleet.Recycle(o.slice.Local, frame)
 		return context.Cause(o.ctx)
 	}
 	if start < o.skip {
-		frame, start = frame[o.skip-start:], o.skip
+		frame = frame[o.skip-start:]
+		start = o.skip
 	}
 	if o.report(fleet.Report{State: fleet.Running, Offset: start, Frame: frame}) == fleet.Pause {
 		o.pause()
 	}
-	// Handlers never block of themselves. Yielding lets a dispatcher in this
-	// process write the frame now, from the cache, not after a 10 ms time slice.
+	// A handler that only computes never blocks. Yielding lets a dispatcher in this process write
+	// the frame now, while it is in the CPU's cache, and not when Go preempts the handler 10 ms later.
 	runtime.Gosched()
 	return context.Cause(o.ctx)
 }
@@ -63,27 +61,26 @@ func (o *Output) Mark(place string) error {
 
 // pause lends the task's slot to other jobs until its own job's output has caught up.
 func (o *Output) pause() {
-	o.seat.leave()
+	o.slice.reservation.release()
 	for o.ctx.Err() == nil && o.report(fleet.Report{State: fleet.Running}) == fleet.Pause {
-		select {
-		case <-o.drain:
+		if o.slice.draining() {
 			o.interrupt(errLeaving)
-		default:
 		}
 	}
-	o.seat.regain(o.ctx, o.suspect)
+	o.slice.reservation.reacquire(o.ctx, o.suspect)
 }
 
-// beat keeps the lease alive, and interrupts the task once it is lost.
-func (o *Output) beat() {
+// sendHeartbeats keeps the lease alive, and interrupts the task once it is lost.
+func (o *Output) sendHeartbeats() {
 	for fleet.Sleep(o.ctx, fleet.Heartbeat) {
 		o.report(fleet.Report{State: fleet.Running})
 	}
 }
 
+// report sends a report on the running task. If that fails or the lease is gone, it interrupts the task.
 func (o *Output) report(report fleet.Report) fleet.Verdict {
 	report.Lease = o.lease
-	verdict, err := o.link.Report(o.ctx, report)
+	verdict, err := o.slice.link.Report(o.ctx, report)
 	if err == nil && verdict != fleet.Continue && verdict != fleet.Pause {
 		err = errLeaseLost
 	}

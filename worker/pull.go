@@ -8,89 +8,80 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
-const (
-	// pullRetry is the pause after a pull that failed, as while the broker is down.
-	pullRetry = 250 * time.Millisecond
-	// queueAge is for how long a queue is served after the last roll call for it.
-	queueAge = 5 * time.Second
-	// maxQueues bounds the queues served at once. Jobs beyond them get only idle slots.
-	maxQueues = 64
-	// refusalGap keeps the refusals of another version's jobs from filling the log.
-	refusalGap = time.Minute
-)
+// maxQueues bounds the queues that a worker pulls from at once. Jobs beyond them get only idle slots.
+const maxQueues = 64
 
-// called heeds a roll call.
-func (w *worker) called(ctx, pulling context.Context, call fleet.Call, ticket fleet.Ticket) {
+// onDiscovery starts to pull from the queue of a job that this worker can run.
+// Tasks run under ctx. The context pulling ends earlier, when the worker takes no more.
+func (w *worker) onDiscovery(ctx, pulling context.Context, request fleet.DiscoveryRequest, ticket fleet.Ticket) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if call.Protocol != fleet.Protocol && time.Since(w.refusedAt) > refusalGap {
-		w.refusedAt = time.Now()
+	if request.Protocol != fleet.Protocol && time.Since(w.lastProtocolWarning) > fleet.ProtocolWarningInterval {
+		w.lastProtocolWarning = time.Now()
 		w.Logger.Warn("refused a job of another protocol version; run one version of pepfleet on all",
-			"job", call.Job, "job_protocol", call.Protocol, "worker_protocol", fleet.Protocol)
+			"job", request.Job, "job_protocol", request.Protocol, "worker_protocol", fleet.Protocol)
 	}
-	if pulling.Err() != nil || !w.self.Meets(call) {
+	if pulling.Err() != nil || !w.self.CanRun(request) {
 		return
 	}
-	kind := w.Kinds[slices.Index(w.self.Kinds, call.Kind)]
-	for n := 0; call.Direct && n < w.Slots; n++ {
-		if seat := w.slots.tryTake(); seat != nil {
-			w.begin(ctx, ticket, kind, seat)
+	kind := w.Kinds[slices.Index(w.self.Kinds, request.Kind)]
+	if request.Direct { // The request takes the place of a ticket for each idle slot.
+		for range w.Slots {
+			if reserved := w.slots.tryReserve(); reserved != nil {
+				w.running.Go(func() { w.runTimeSlice(ctx, ticket, kind, reserved) })
+			}
 		}
 	}
-	queue, err := fleet.NewQueue(w.conn, call.Kind, call.Needs)
+	queue, err := fleet.NewQueue(w.conn, request.Kind, request.Needs)
 	if err != nil {
 		return
 	}
-	if _, served := w.calledAt[queue.Name()]; !served {
-		if len(w.calledAt) == maxQueues {
+	if _, pulled := w.lastRequest[queue.Name]; !pulled {
+		if len(w.lastRequest) == maxQueues {
 			return
 		}
 		w.running.Go(func() { w.pull(ctx, pulling, queue, kind) })
 	}
-	w.calledAt[queue.Name()] = time.Now()
+	w.lastRequest[queue.Name] = time.Now()
 }
 
-func (w *worker) begin(ctx context.Context, ticket fleet.Ticket, kind Kind, seat *seat) {
-	w.running.Go(func() {
-		defer seat.close()
-		w.redeem(ctx, ticket, kind, seat)
-	})
-}
-
-// stillCalled forgets a queue whose jobs have all ended.
-func (w *worker) stillCalled(queue *fleet.Queue) bool {
+// keepQueue reports whether any job still asks for a queue, and forgets the queue if none does.
+func (w *worker) keepQueue(name string) bool {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if time.Since(w.calledAt[queue.Name()]) > queueAge {
-		delete(w.calledAt, queue.Name())
+	if time.Since(w.lastRequest[name]) > fleet.QueueIdleTime {
+		delete(w.lastRequest, name)
 		return false
 	}
 	return true
 }
 
-// pull asks for a ticket only while a slot is free, so that none waits here
-// while another worker is idle.
+// pull starts a time slice for each ticket of a queue. It asks for a ticket only while
+// a slot is free, so that no ticket waits here while another worker is idle.
 func (w *worker) pull(ctx, pulling context.Context, queue *fleet.Queue, kind Kind) {
-	for healthy := true; w.slots.awaitFree(pulling) && w.stillCalled(queue); {
+	failing := false
+	for w.slots.awaitFree(pulling) && w.keepQueue(queue.Name) {
 		ticket, err := queue.Pull(pulling)
-		if err != nil && healthy && pulling.Err() == nil {
+		if err != nil && !failing && pulling.Err() == nil {
 			w.Logger.Warn("cannot pull tasks; retrying", "error", err)
 		}
-		if healthy = err == nil; !healthy {
-			fleet.Sleep(pulling, pullRetry)
+		failing = err != nil
+		if failing {
+			fleet.Sleep(pulling, fleet.PullRetryDelay)
 		}
 		if ticket == nil {
 			continue
 		}
-		seat := w.slots.tryTake()
-		if seat == nil {
-			// Another queue's ticket came first. This job is next here, and meanwhile other workers may have it.
+		reserved := w.slots.tryReserve()
+		if reserved == nil {
+			// Another queue's ticket took the slot. This job gets the next one, and its
+			// ticket goes back on the queue, so that other workers need not wait.
 			queue.Publish(ticket.Trace(ctx), ticket.Job, 1)
 			ticket.Queued = false
-			seat = w.slots.take(pulling)
+			reserved = w.slots.reserve(pulling)
 		}
-		if seat != nil {
-			w.begin(ctx, *ticket, kind, seat)
+		if reserved != nil {
+			w.running.Go(func() { w.runTimeSlice(ctx, *ticket, kind, reserved) })
 		}
 	}
 }

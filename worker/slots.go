@@ -9,17 +9,17 @@ import (
 	"golang.org/x/sync/semaphore"
 )
 
-// slots are handed out first come, first served.
+// slots limit how many tasks run at once. They are handed out first come, first served.
 type slots struct {
 	size int
 	free *semaphore.Weighted
 	busy atomic.Int32
-	// wanted counts the tasks that have begun and wait for a slot. Turns end early for them.
-	wanted atomic.Int32
+	// waitingTasks counts the tasks that have begun and wait for a slot. Time slices end early for them.
+	waitingTasks atomic.Int32
 
-	mu        sync.Mutex
-	seats     int
-	idleSince time.Time
+	mu           sync.Mutex
+	reservations int
+	idleSince    time.Time
 }
 
 func newSlots(size int) *slots {
@@ -36,70 +36,73 @@ func (s *slots) awaitFree(ctx context.Context) bool {
 	return true
 }
 
-// tryTake returns nil if no slot is free.
-func (s *slots) tryTake() *seat {
+// tryReserve returns nil if no slot is free.
+func (s *slots) tryReserve() *reservation {
 	if !s.free.TryAcquire(1) {
 		return nil
 	}
-	return s.newSeat()
+	return s.newReservation()
 }
 
-// take returns nil if ctx ends first.
-func (s *slots) take(ctx context.Context) *seat {
+// reserve returns nil if ctx ends first.
+func (s *slots) reserve(ctx context.Context) *reservation {
 	if s.free.Acquire(ctx, 1) != nil {
 		return nil
 	}
-	return s.newSeat()
+	return s.newReservation()
 }
 
-func (s *slots) newSeat() *seat {
+func (s *slots) newReservation() *reservation {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.seats++
+	s.reservations++
 	s.busy.Add(1)
-	return &seat{slots: s, held: 1}
+	return &reservation{slots: s, held: 1}
 }
 
+// idleFor is how long ago the last time slice ended, or 0 while one runs.
 func (s *slots) idleFor() time.Duration {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.seats > 0 {
+	if s.reservations > 0 {
 		return 0
 	}
 	return time.Since(s.idleSince)
 }
 
-// seat is what one turn holds: a slot, all of them for a suspect task, or none during a pause.
-type seat struct {
+// reservation is the slots that one time slice holds: one as a rule, all of them for a suspect task, and none during a pause.
+type reservation struct {
 	slots *slots
 	held  int
 }
 
-func (s *seat) leave() {
-	s.slots.busy.Add(int32(-s.held))
-	s.slots.free.Release(int64(s.held))
-	s.held = 0
+// release frees the slots, but the time slice goes on and may reacquire them.
+func (r *reservation) release() {
+	r.slots.busy.Add(int32(-r.held))
+	r.slots.free.Release(int64(r.held))
+	r.held = 0
 }
 
-// regain waits for a slot, or to be alone for all of them, unless ctx ends first.
-func (s *seat) regain(ctx context.Context, alone bool) {
-	s.leave()
+// reacquire waits for one slot, or for all of them if the task must run alone. If ctx ends first, it holds none.
+func (r *reservation) reacquire(ctx context.Context, alone bool) {
+	r.release()
 	want := 1
 	if alone {
-		want = s.slots.size
+		want = r.slots.size
 	}
-	s.slots.wanted.Add(1)
-	defer s.slots.wanted.Add(-1)
-	if s.slots.free.Acquire(ctx, int64(want)) == nil {
-		s.held = want
-		s.slots.busy.Add(int32(want))
+	r.slots.waitingTasks.Add(1)
+	defer r.slots.waitingTasks.Add(-1)
+	if r.slots.free.Acquire(ctx, int64(want)) == nil {
+		r.held = want
+		r.slots.busy.Add(int32(want))
 	}
 }
 
-func (s *seat) close() {
-	s.leave()
-	s.slots.mu.Lock()
-	defer s.slots.mu.Unlock()
-	s.slots.seats--
-	s.slots.idleSince = time.Now()
+// close ends the reservation when its time slice is over.
+func (r *reservation) close() {
+	r.release()
+	r.slots.mu.Lock()
+	defer r.slots.mu.Unlock()
+	r.slots.reservations--
+	r.slots.idleSince = time.Now()
 }

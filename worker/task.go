@@ -24,65 +24,63 @@ var (
 	errLeaving   = errors.New("the worker is leaving")
 )
 
-const (
-	// releaseWait bounds the goodbye of a worker that is leaving.
-	releaseWait = time.Second
-	// maxInlineBytes keeps a report with an error or a receipt within any broker's message size.
-	maxInlineBytes = 4 << 10
-)
+// maxInlineBytes keeps a report with an error or a receipt within any broker's message size.
+const maxInlineBytes = 4 << 10
 
-// turn is the time for which one job has one of the worker's slots.
-type turn struct {
+// timeSlice is the time for which a ticket gives one job one of the worker's slots.
+type timeSlice struct {
 	*worker
-	kind Kind
-	job  *knownJob
-	link fleet.Link
-	seat *seat
+	kind        Kind
+	job         *cachedJob
+	link        fleet.Link
+	reservation *reservation
 }
 
-// redeem runs tasks of the ticket's job for one turn. Whatever goes wrong, a
-// live dispatcher sends another ticket.
-func (w *worker) redeem(ctx context.Context, ticket fleet.Ticket, kind Kind, seat *seat) {
-	link, inProcess := fleet.Attached(w.Local, ticket.Job)
-	if !inProcess {
-		link = fleet.Dial(w.conn, ticket.Job, w.Local)
-	}
-	t := turn{worker: w, kind: kind, job: w.jobs.enter(ticket.Job), link: link, seat: seat}
-	defer w.jobs.leave(t.job)
-	ctx, end := ticket.Trace(ctx), w.jobs.turnEnd(t.job)
+// runTimeSlice claims and runs tasks of the ticket's job until the slice is over.
+// Whatever goes wrong, a live dispatcher sends another ticket.
+func (w *worker) runTimeSlice(ctx context.Context, ticket fleet.Ticket, kind Kind, reserved *reservation) {
+	defer reserved.close()
+	link, inProcess := fleet.Dial(w.Local, w.conn, ticket.Job)
+	job, end := w.jobs.beginSlice(ticket.Job)
+	defer w.jobs.endSlice(job)
+	slice := &timeSlice{worker: w, kind: kind, job: job, link: link, reservation: reserved}
+	ctx = ticket.Trace(ctx)
 	claim := fleet.Claim{Worker: w.self.ID, Ticket: ticket.Queued, InProcess: inProcess}
-	for ; !t.job.isShunned() && !w.draining() && ctx.Err() == nil; claim.Ticket = false {
+	for !job.isIgnored() && !w.draining() && ctx.Err() == nil {
 		claim.Lease = rand.Text()
 		grant, err := link.Claim(ctx, claim)
 		if err != nil {
-			t.job.shun()
+			job.ignoreTickets()
 		}
-		if grant == nil || !t.run(ctx, claim.Lease, grant) || grant.Suspect || w.slots.wanted.Load() > 0 || time.Now().After(end) {
+		if grant == nil {
 			return
 		}
+		done := slice.runTask(ctx, claim.Lease, grant)
+		// A suspect task has taken every slot, and a task that waits for a slot goes before a new one.
+		if !done || grant.Suspect || w.slots.waitingTasks.Load() > 0 || time.Now().After(end) {
+			return
+		}
+		claim.Ticket = false // Only the first claim uses up the ticket.
 	}
 }
 
-// run runs a task and reports how it ended. It returns whether it is done.
-func (t turn) run(ctx context.Context, lease string, grant *fleet.Grant) bool {
+// runTask runs a task and tells its dispatcher how it ended. It reports whether the task is done.
+func (t *timeSlice) runTask(ctx context.Context, lease string, grant *fleet.Grant) bool {
 	ctx, span := otel.Tracer(scope).Start(ctx, "task "+t.kind.Name, trace.WithSpanKind(trace.SpanKindConsumer),
 		trace.WithAttributes(attribute.String("pepfleet.job", t.job.id), attribute.Int("pepfleet.task", grant.Task)))
 	defer span.End()
 
 	running, interrupt := context.WithCancelCause(ctx)
-	out := &Output{
-		ctx: running, interrupt: interrupt, link: t.link, lease: lease, skip: grant.Resume,
-		frames: t.Local, drain: t.Drain, seat: t.seat, suspect: grant.Suspect,
-	}
-	var heart sync.WaitGroup
-	defer heart.Wait()
+	out := &Output{ctx: running, interrupt: interrupt, slice: t, lease: lease, suspect: grant.Suspect, skip: grant.Resume}
+	var heartbeats sync.WaitGroup
+	defer heartbeats.Wait()
 	defer interrupt(nil)
-	heart.Go(out.beat)
+	heartbeats.Go(out.sendHeartbeats)
 
 	began := time.Now()
-	receipt, err := t.handle(running, grant, out)
+	receipt, err := t.callHandler(running, grant, out)
 	if errors.Is(err, fleet.ErrUnfit) {
-		t.job.shun()
+		t.job.ignoreTickets()
 		interrupt(err)
 	}
 	if err == nil && len(receipt) > maxInlineBytes {
@@ -95,8 +93,8 @@ func (t turn) run(ctx context.Context, lease string, grant *fleet.Grant) bool {
 		report = fleet.Report{Lease: lease, State: fleet.Released}
 		span.AddEvent("released", trace.WithAttributes(attribute.String("cause", context.Cause(running).Error())))
 		t.Logger.InfoContext(ctx, "task dropped", "job", t.job.id, "task", grant.Task, "cause", context.Cause(running))
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), releaseWait)
+		var cancel context.CancelFunc // The task is handed back even if ctx has ended.
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), fleet.ReleaseTimeout)
 		defer cancel()
 	case err != nil:
 		text := err.Error()
@@ -104,18 +102,19 @@ func (t turn) run(ctx context.Context, lease string, grant *fleet.Grant) bool {
 		span.SetStatus(codes.Error, text)
 		t.Logger.ErrorContext(ctx, "task failed", "job", t.job.id, "task", grant.Task, "error", err)
 	default:
-		t.done.Add(1)
+		t.tasksDone.Add(1)
 		t.Logger.DebugContext(ctx, "task done", "job", t.job.id, "task", grant.Task)
 	}
 	took := time.Since(began)
-	t.jobs.charge(t.job, took)
+	t.jobs.recordTask(t.job, took)
 	t.meters.record(ctx, t.kind.Name, report.State, len(grant.Input), took)
-	_, err = t.link.Report(ctx, report) // if it is lost, the lease runs out
+	_, err = t.link.Report(ctx, report) // If the report is lost, the lease runs out.
 	return err == nil && report.State == fleet.Done
 }
 
-// handle turns a panic into the task's failure, so that the worker lives on.
-func (t turn) handle(ctx context.Context, grant *fleet.Grant, out *Output) (receipt []byte, err error) {
+// callHandler opens the job if need be, and calls its handler. It turns a panic
+// into the task's failure, so that the worker lives on.
+func (t *timeSlice) callHandler(ctx context.Context, grant *fleet.Grant, out *Output) (receipt []byte, err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
@@ -123,8 +122,8 @@ func (t turn) handle(ctx context.Context, grant *fleet.Grant, out *Output) (rece
 	}()
 	if grant.Suspect {
 		t.Logger.WarnContext(ctx, "running a task alone, since workers have died on it", "job", t.job.id, "task", grant.Task)
-		t.seat.regain(ctx, true)
-		if err := out.Mark(""); err != nil { // from here on, a death counts against it
+		t.reservation.reacquire(ctx, true)
+		if err := out.Mark(""); err != nil { // From here on, the worker's death counts against the task.
 			return nil, err
 		}
 	}
@@ -140,7 +139,8 @@ func (t turn) handle(ctx context.Context, grant *fleet.Grant, out *Output) (rece
 	if err != nil {
 		return nil, err
 	}
-	if receipt, err = handler(ctx, grant.Input, out); len(receipt) > fleet.MaxReceipt {
+	receipt, err = handler(ctx, grant.Input, out)
+	if len(receipt) > fleet.MaxReceipt {
 		return nil, fmt.Errorf("its receipt has %d bytes, and the most is %d", len(receipt), fleet.MaxReceipt)
 	}
 	return receipt, err

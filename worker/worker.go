@@ -66,17 +66,17 @@ type Config struct {
 
 type worker struct {
 	Config
-	conn    *nats.Conn
-	self    fleet.WorkerStatus
-	slots   *slots
-	jobs    jobCache
-	meters  meters
-	done    atomic.Int64
-	running sync.WaitGroup // pullers and turns
+	conn      *nats.Conn
+	self      fleet.WorkerStatus // the part that never changes
+	slots     *slots
+	jobs      jobCache
+	meters    meters
+	tasksDone atomic.Int64
+	running   sync.WaitGroup // the goroutines that pull from queues and run time slices
 
-	mu        sync.Mutex
-	calledAt  map[string]time.Time // by the name of each queue that is served
-	refusedAt time.Time
+	mu                  sync.Mutex
+	lastRequest         map[string]time.Time // of discovery, by the name of each queue that is pulled from
+	lastProtocolWarning time.Time
 }
 
 // Run works until it is drained or idle, or until ctx ends, which hands running
@@ -94,25 +94,28 @@ func Run(ctx context.Context, conn *nats.Conn, cfg Config) (err error) {
 		return err
 	}
 	defer w.meters.stop()
-	stopAnnouncing, err := fleet.AnnounceWorker(conn, w.status)
+	stopStatus, err := fleet.ServeWorkerStatus(conn, w.status)
 	if err != nil {
 		return err
 	}
-	defer stopAnnouncing()
+	defer stopStatus()
 
 	pulling, stopPulling := context.WithCancel(ctx)
 	defer func() {
-		w.mu.Lock() // after which no roll call starts anything
+		w.mu.Lock() // The lock keeps a discovery request from starting anything afterwards.
 		stopPulling()
 		w.mu.Unlock()
 		w.running.Wait()
 	}()
-	stopAnswering, err := fleet.AnswerRollCalls(conn, w.status, func(call fleet.Call, ticket fleet.Ticket) { w.called(ctx, pulling, call, ticket) })
+	stopDiscovery, err := fleet.ServeDiscovery(conn, w.status, func(request fleet.DiscoveryRequest, ticket fleet.Ticket) {
+		w.onDiscovery(ctx, pulling, request, ticket)
+	})
 	if err != nil {
 		return err
 	}
-	defer stopAnswering()
-	_ = conn.FlushTimeout(time.Second) // so that it is in the status of whoever sees it ready
+	defer stopDiscovery()
+	// After the flush, whoever sees this worker ready also finds it in the fleet's status.
+	_ = conn.FlushTimeout(fleet.ReadyFlushTimeout)
 	return w.awaitEnd(ctx)
 }
 
@@ -144,18 +147,23 @@ func newWorker(conn *nats.Conn, cfg Config) *worker {
 	}
 	cfg.Local = cmp.Or(cfg.Local, new(Local))
 	cfg.Logger = cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler))
-	host, _ := os.Hostname() // may stay empty
-	self := fleet.WorkerStatus{ID: rand.Text(), Host: host, PID: os.Getpid(), Version: cfg.Version, Protocol: fleet.Protocol, Offers: cfg.Offers, Slots: cfg.Slots}
+	host, _ := os.Hostname() // It may stay empty.
+	self := fleet.WorkerStatus{
+		ID: rand.Text(), Host: host, PID: os.Getpid(), Version: cfg.Version,
+		Protocol: fleet.Protocol, Offers: cfg.Offers, Slots: cfg.Slots,
+	}
 	for _, kind := range cfg.Kinds {
 		self.Kinds = append(self.Kinds, kind.Name)
 	}
-	return &worker{Config: cfg, conn: conn, self: self, slots: newSlots(cfg.Slots), calledAt: map[string]time.Time{}}
+	return &worker{Config: cfg, conn: conn, self: self, slots: newSlots(cfg.Slots), lastRequest: map[string]time.Time{}}
 }
 
 func (w *worker) status() fleet.WorkerStatus {
-	s := w.self
-	s.Busy, s.Done, s.Draining = int(w.slots.busy.Load()), w.done.Load(), w.draining()
-	return s
+	status := w.self
+	status.Busy = int(w.slots.busy.Load())
+	status.Done = w.tasksDone.Load()
+	status.Draining = w.draining()
+	return status
 }
 
 func (w *worker) draining() bool {
@@ -167,20 +175,21 @@ func (w *worker) draining() bool {
 	}
 }
 
+// awaitEnd returns when the worker should stop. Until then it keeps Ready up to date, and expires cached jobs.
 func (w *worker) awaitEnd(ctx context.Context) error {
 	w.Ready(true)
 	defer w.Ready(false)
 	w.Logger.Info("worker ready", "worker", w.self.ID, "slots", w.Slots, "offers", w.Offers)
-	tick := time.NewTicker(pullRetry)
-	defer tick.Stop()
-	for connected := true; ; {
+	checks := time.Tick(fleet.WorkerCheckInterval)
+	connected := true
+	for {
 		select {
 		case <-ctx.Done():
 			return nil
 		case <-w.Drain:
 			w.Logger.Info("finishing the running tasks")
 			return nil
-		case now := <-tick.C:
+		case now := <-checks:
 			w.jobs.expire(now)
 		}
 		switch {

@@ -9,9 +9,6 @@ import (
 	"github.com/nats-io/nkeys"
 )
 
-// handshakeSeconds replaces the server's 2 s, which busy clients that all start at once can miss.
-const handshakeSeconds = 10
-
 // Access says who may use a broker. Give at most one of a token, a user and
 // keys. TLS.CA asks for a client certificate, alone or as well.
 type Access struct {
@@ -21,14 +18,16 @@ type Access struct {
 	TLS            TLSFiles
 }
 
-// Authenticates reports whether a stranger is refused.
+// Authenticates reports whether the broker refuses a client without credentials.
 func (a Access) Authenticates() bool {
-	return a.Token != "" || a.User != "" && a.Password != "" || len(a.NKeys) > 0 || a.TLS.CA != "" && a.TLS.Cert != ""
+	return a.Token != "" ||
+		(a.User != "" && a.Password != "") ||
+		len(a.NKeys) > 0 ||
+		(a.TLS.CA != "" && a.TLS.Cert != "")
 }
 
-// apply returns how the broker's own process logs in.
+// apply sets the server's options for TLS and authentication. It returns how the broker's own process logs in.
 func (a Access) apply(options *server.Options) (login nats.Option, err error) {
-	options.AuthTimeout, options.TLSTimeout = handshakeSeconds, handshakeSeconds
 	authorities, own, err := a.TLS.load()
 	if err != nil {
 		return nil, err
@@ -36,12 +35,14 @@ func (a Access) apply(options *server.Options) (login nats.Option, err error) {
 	if own != nil {
 		options.TLSConfig = &tls.Config{Certificates: own, MinVersion: tls.VersionTLS12}
 		if authorities != nil {
-			options.TLSVerify, options.TLSConfig.ClientCAs, options.TLSConfig.ClientAuth = true, authorities, tls.RequireAndVerifyClientCert
+			options.TLSVerify = true
+			options.TLSConfig.ClientCAs = authorities
+			options.TLSConfig.ClientAuth = tls.RequireAndVerifyClientCert
 		}
 	}
 	switch {
 	case len(a.NKeys) > 0:
-		return a.admitKeys(options)
+		return a.allowKeys(options)
 	case a.User != "":
 		options.Username, options.Password = a.User, a.Password
 		return nats.UserInfo(a.User, a.Password), nil
@@ -51,8 +52,8 @@ func (a Access) apply(options *server.Options) (login nats.Option, err error) {
 	}
 }
 
-// admitKeys adds a key of its own, which never leaves the process.
-func (a Access) admitKeys(options *server.Options) (login nats.Option, err error) {
+// allowKeys admits the users' keys, and a new key for the broker's own process, which never leaves that process.
+func (a Access) allowKeys(options *server.Options) (login nats.Option, err error) {
 	pair, err := nkeys.CreateUser()
 	if err != nil {
 		return nil, err
@@ -62,7 +63,7 @@ func (a Access) admitKeys(options *server.Options) (login nats.Option, err error
 		return nil, err
 	}
 	for _, key := range append([]string{own}, a.NKeys...) {
-		if !nkeys.IsValidPublicUserKey(key) { // not shown: it may be a seed
+		if !nkeys.IsValidPublicUserKey(key) { // The error does not quote it, since it may be a secret seed.
 			return nil, errors.New("--client-nkey takes a user's public key, which begins with U")
 		}
 		options.Nkeys = append(options.Nkeys, &server.NkeyUser{Nkey: key})

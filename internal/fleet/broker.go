@@ -1,24 +1,21 @@
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"os"
-	"sync"
-	"time"
+	"sync/atomic"
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-const (
-	// brokerMemory caps the queue. Tickets are about 200 bytes, so it is never near.
-	brokerMemory = 256 << 20
-	startWait    = 10 * time.Second
-)
+// brokerMemory caps the queue. A ticket takes about 200 bytes, so the cap is never reached.
+const brokerMemory = 256 << 20
 
 // BrokerConfig describes a nats-server inside this process.
 type BrokerConfig struct {
@@ -34,58 +31,51 @@ type BrokerConfig struct {
 type Broker struct {
 	server  *server.Server
 	login   nats.Option
-	scratch string
-	private bool
+	tmpDir  string // empty unless the broker made its own folder
+	private bool   // it opens no port
 }
 
 // StartBroker returns once the server takes connections.
-func StartBroker(cfg BrokerConfig) (*Broker, error) {
+func StartBroker(cfg BrokerConfig) (_ *Broker, err error) {
 	b := &Broker{private: cfg.Host == ""}
 	if cfg.Store == "" {
-		dir, err := os.MkdirTemp(cfg.TmpDir, "pepfleet-")
+		b.tmpDir, err = os.MkdirTemp(cfg.TmpDir, "pepfleet-")
 		if err != nil {
 			return nil, fmt.Errorf("the broker needs a temporary folder; name one with --tmp-dir: %w", err)
 		}
-		b.scratch, cfg.Store = dir, dir
 	}
-	if cfg.Port == 0 {
-		cfg.Port = server.RANDOM_PORT
-	}
-	options := &server.Options{
-		Host:               cfg.Host,
-		Port:               cfg.Port,
-		DontListen:         b.private,
-		JetStream:          true,
-		JetStreamMaxMemory: brokerMemory,
-		StoreDir:           cfg.Store,
-		NoSigs:             true,
-	}
-	var err error
-	b.login, err = cfg.Access.apply(options)
-	if err == nil {
-		b.server, err = server.NewServer(options)
-	}
-	if err == nil {
-		err = start(b.server, cfg.Logger)
-	}
-	if err != nil {
+	if err := b.start(cfg); err != nil {
 		b.Close()
 		return nil, fmt.Errorf("start the broker: %w", err)
 	}
 	return b, nil
 }
 
-func start(srv *server.Server, logger *slog.Logger) error {
-	log := &brokerLog{logger: logger}
-	if logger == nil {
-		log.logger = slog.New(slog.DiscardHandler)
+func (b *Broker) start(cfg BrokerConfig) (err error) {
+	options := &server.Options{
+		Host:               cfg.Host,
+		Port:               cmp.Or(cfg.Port, server.RANDOM_PORT),
+		DontListen:         b.private,
+		JetStream:          true,
+		JetStreamMaxMemory: brokerMemory,
+		StoreDir:           cmp.Or(cfg.Store, b.tmpDir),
+		AuthTimeout:        handshakeTimeout.Seconds(),
+		TLSTimeout:         handshakeTimeout.Seconds(),
+		NoSigs:             true,
 	}
-	srv.SetLogger(log, false, false)
-	srv.Start()
-	if err := log.fatal(); err != nil {
+	if b.login, err = cfg.Access.apply(options); err != nil {
 		return err
 	}
-	if !srv.ReadyForConnections(startWait) {
+	if b.server, err = server.NewServer(options); err != nil {
+		return err
+	}
+	log := &brokerLog{logger: cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler))}
+	b.server.SetLogger(log, false, false)
+	b.server.Start()
+	if fatal := log.fatal.Load(); fatal != nil {
+		return *fatal
+	}
+	if !b.server.ReadyForConnections(brokerStartTimeout) {
 		return errors.New("it did not become ready")
 	}
 	return nil
@@ -104,7 +94,7 @@ func (b *Broker) Ready() error {
 
 // Connect opens a connection that needs no port.
 func (b *Broker) Connect() (*nats.Conn, error) {
-	conn, err := nats.Connect("", nats.InProcessServer(b.server), b.login, nats.NoReconnect(), nats.Timeout(startWait))
+	conn, err := nats.Connect("", nats.InProcessServer(b.server), b.login, nats.NoReconnect(), nats.Timeout(brokerStartTimeout))
 	if err != nil {
 		return nil, fmt.Errorf("connect to the embedded broker: %w", err)
 	}
@@ -115,49 +105,35 @@ func (b *Broker) Connect() (*nats.Conn, error) {
 func (b *Broker) Close() {
 	if b.server != nil {
 		if b.private {
-			b.dropQueue()
+			b.deleteStream()
 		}
 		b.server.Shutdown()
 		b.server.WaitForShutdown()
 	}
-	if b.scratch != "" {
-		_ = os.RemoveAll(b.scratch) // holds no data
-	}
+	_ = os.RemoveAll(b.tmpDir) // It holds no data. An empty path removes nothing.
 }
 
-// dropQueue saves the 50 ms that Shutdown sleeps while any pull is waiting.
-func (b *Broker) dropQueue() {
+// deleteStream ends the pulls that are waiting. While there is one, the server's Shutdown sleeps for 50 ms.
+func (b *Broker) deleteStream() {
 	conn, err := b.Connect()
 	if err != nil {
 		return
 	}
 	defer conn.Close()
-	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
-	defer cancel()
-	if js, err := jetstream.New(conn); err == nil {
-		_ = js.DeleteStream(ctx, streamName)
+	if js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(deleteStreamTimeout)); err == nil {
+		_ = js.DeleteStream(context.Background(), streamName)
 	}
 }
 
-// brokerLog keeps the server's first fatal error, which it reports in no other way.
+// brokerLog passes on the server's warnings and errors. It keeps the first
+// fatal error, which the server reports in no other way.
 type brokerLog struct {
 	logger *slog.Logger
-	mu     sync.Mutex
-	err    error
-}
-
-func (l *brokerLog) fatal() error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.err
+	fatal  atomic.Pointer[error]
 }
 
 func (l *brokerLog) Fatalf(format string, v ...any) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.err == nil {
-		l.err = fmt.Errorf(format, v...)
-	}
+	l.fatal.CompareAndSwap(nil, new(fmt.Errorf(format, v...)))
 }
 
 func (l *brokerLog) Errorf(format string, v ...any) { l.logger.Error(fmt.Sprintf(format, v...)) }

@@ -36,20 +36,21 @@ func (r Remote) connect(ctx context.Context) (*nats.Conn, error) {
 	if err := checkUserInfo(r.URL); err != nil {
 		return nil, err
 	}
-	options, err := r.identity()
+	options, err := r.authOptions()
 	if err != nil {
 		return nil, err
 	}
 	options = append(options,
 		nats.Name("pepfleet"),
 		nats.MaxReconnects(-1),
-		nats.ReconnectWait(250*time.Millisecond),
-		// A dead node of a cluster is left within 4 s.
-		nats.PingInterval(time.Second), nats.MaxPingsOutstanding(3),
-		// Every loss is made good by a retry; the default handler would only print to stderr.
+		nats.ReconnectWait(reconnectDelay),
+		nats.PingInterval(pingInterval),
+		nats.MaxPingsOutstanding(maxMissedPings),
+		// A retry makes up for every lost message, and the default handler would only print to stderr.
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
 	)
-	for began := time.Now(); ; {
+	began := time.Now()
+	for {
 		conn, err := nats.Connect(r.URL, options...)
 		if err == nil {
 			return conn, nil
@@ -57,7 +58,7 @@ func (r Remote) connect(ctx context.Context) (*nats.Conn, error) {
 		if !isDown(err) || time.Since(began) >= r.Wait {
 			return nil, explainRefusal(err)
 		}
-		if !Sleep(ctx, retryWait) {
+		if !Sleep(ctx, retryDelay) {
 			return nil, context.Cause(ctx)
 		}
 	}
@@ -71,19 +72,19 @@ func Closed(conn *nats.Conn) error {
 	return errors.Join(errors.New("the connection to the broker is closed"), conn.LastError())
 }
 
-// isDown tells a broker that may yet come up from one that has said no.
+// isDown tells a broker that may yet come up from one that has refused the connection.
 func isDown(err error) bool {
-	_, network := errors.AsType[*net.OpError](err)
-	return errors.Is(err, nats.ErrNoServers) || network && !isTLSRefusal(err)
+	_, fromNetwork := errors.AsType[*net.OpError](err)
+	return errors.Is(err, nats.ErrNoServers) || (fromNetwork && !isTLSRefusal(err))
 }
 
 func isTLSRefusal(err error) bool {
 	network, ok := errors.AsType[*net.OpError](err)
-	return errors.Is(err, nats.ErrTLS) || ok && network.Op == "remote error"
+	return errors.Is(err, nats.ErrTLS) || (ok && network.Op == "remote error")
 }
 
 func explainRefusal(err error) error {
-	if _, ok := errors.AsType[*url.Error](err); ok { // it quotes the password
+	if _, ok := errors.AsType[*url.Error](err); ok { // Its text would show the password.
 		return errors.New("expected a URL such as nats://HOST:4222")
 	}
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
@@ -104,7 +105,8 @@ func explainRefusal(err error) error {
 func checkUserInfo(urls string) error {
 	for _, one := range splitURLs(urls) {
 		if _, userInfo, _ := cutUserInfo(one); strings.ContainsAny(userInfo, ",/?#") {
-			return errors.New(`the part before "@" holds one of ",/?#"; percent-encode it, or use --token or --password; in a list, begin each URL with nats://`)
+			return errors.New(`the part before "@" holds one of ",/?#"; ` +
+				`percent-encode it, or use --token or --password; in a list, begin each URL with nats://`)
 		}
 	}
 	return nil
@@ -120,15 +122,17 @@ func Redact(urls string) string {
 	return strings.Join(list, ",")
 }
 
-// splitURLs cuts only before a scheme, since any other comma may be in a password.
+// splitURLs splits a list only at a comma before a scheme, since any other comma may be in a password.
 func splitURLs(urls string) (list []string) {
 	start := 0
 	for _, next := range regexp.MustCompile(`, *[a-z]+://`).FindAllStringIndex(urls, -1) {
-		list, start = append(list, urls[start:next[0]]), next[0]+1
+		list = append(list, urls[start:next[0]])
+		start = next[0] + 1
 	}
 	return append(list, urls[start:])
 }
 
+// cutUserInfo splits scheme://userInfo@address. It is lenient, so that a malformed URL can be redacted too.
 func cutUserInfo(one string) (scheme, userInfo, address string) {
 	at := strings.LastIndex(one, "@")
 	if at < 0 {

@@ -20,11 +20,12 @@ type Credentials struct {
 	Creds          string // path of a user's JWT and seed
 }
 
-// TLSFiles are paths of PEM files. CA is who must have signed the other side's certificate.
+// TLSFiles are paths of PEM files. CA is the authority that must have signed the other side's certificate.
 type TLSFiles struct{ CA, Cert, Key string }
 
-// identity reads every file now, so that a bad one is not taken for the broker's refusal.
-func (r Remote) identity() ([]nats.Option, error) {
+// authOptions returns the options for logging in and for TLS. It reads every
+// file at once, so that a bad one is not mistaken for the broker's refusal.
+func (r Remote) authOptions() ([]nats.Option, error) {
 	options := []nats.Option{nats.Token(r.Token), nats.UserInfo(r.User, r.Password)}
 	if r.Creds != "" {
 		if err := checkSeed("--creds", r.Creds); err != nil {
@@ -75,13 +76,15 @@ func readSecret(flag, path string) ([]byte, error) {
 	return data, err
 }
 
+// load reads the files. Each result is nil if its files are not named.
 func (f TLSFiles) load() (authorities *x509.CertPool, own []tls.Certificate, err error) {
 	if f.CA != "" {
 		pem, err := os.ReadFile(f.CA)
 		if err != nil {
 			return nil, nil, fmt.Errorf("cannot read the certificate authority: %w", err)
 		}
-		if authorities = x509.NewCertPool(); !authorities.AppendCertsFromPEM(pem) {
+		authorities = x509.NewCertPool()
+		if !authorities.AppendCertsFromPEM(pem) {
 			return nil, nil, fmt.Errorf("%s holds no certificate in PEM format", f.CA)
 		}
 	}

@@ -1,15 +1,20 @@
 package fleet
 
-import "sync"
+import (
+	"sync"
+
+	"github.com/nats-io/nats.go"
+)
 
 // Local joins the dispatchers and workers of one process, so that data passes
 // between them by reference. The zero value is ready to use.
 //
-// It has functions in place of methods, which its public aliases would export.
+// It has functions in place of methods, because its aliases in the public packages would export any method.
 type Local struct {
+	links sync.Map // the Link of each job, by the job's ID
+
 	mu     sync.Mutex
-	jobs   map[string]Link
-	frames [][]byte
+	frames [][]byte // idle buffers
 }
 
 // spareFrames bounds the memory that idle buffers hold.
@@ -17,25 +22,16 @@ const spareFrames = 128
 
 // Attach makes a job reachable in memory until detach is called.
 func Attach(l *Local, job string, link Link) (detach func()) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.jobs == nil {
-		l.jobs = map[string]Link{}
-	}
-	l.jobs[job] = link
-	return func() {
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		delete(l.jobs, job)
-	}
+	l.links.Store(job, link)
+	return func() { l.links.Delete(job) }
 }
 
-// Attached returns the link to a job of this process.
-func Attached(l *Local, job string) (Link, bool) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	link, ok := l.jobs[job]
-	return link, ok
+// Dial returns a link to the dispatcher of a job: in memory if the job is attached to l, and otherwise over conn.
+func Dial(l *Local, conn *nats.Conn, job string) (link Link, inProcess bool) {
+	if attached, ok := l.links.Load(job); ok {
+		return attached.(Link), true
+	}
+	return &remoteLink{conn: conn, subject: jobSubject(job), local: l}, false
 }
 
 // NewFrame returns an empty buffer of FrameSize bytes.
@@ -49,8 +45,8 @@ func NewFrame(l *Local) []byte {
 	frame := l.frames[last]
 	l.frames = l.frames[:last]
 	l.mu.Unlock()
-	// The frame may lie in the cache of the core that wrote it out. One sweep
-	// fetches it far faster than rows do line by line: a tenth of a digest's time.
+	// The frame may lie in the cache of the core that wrote it out. Clearing it fetches it in one
+	// pass, far faster than writing rows would, line by line. That saves a tenth of a digest's time.
 	clear(frame[:FrameSize])
 	return frame
 }

@@ -1,9 +1,16 @@
-// Package fleet is what dispatchers and workers share: the conversation between
-// them, the work queue, and the broker that carries both.
+// Package fleet is what dispatchers and workers share: their messages, their
+// timing, the work queue, and the NATS broker that carries it all.
 //
-// A dispatcher keeps a few tickets on the queue while it has tasks waiting. A
-// ticket names only its job: the worker that pulls it claims tasks from the
-// dispatcher for one turn. So a lost or doubled ticket costs time, never data.
+// A job reaches a worker in four steps:
+//
+//  1. The dispatcher publishes discovery requests, which say what the job needs.
+//     Workers that offer all of it start to pull from the job's [Queue].
+//  2. While it has tasks waiting, the dispatcher keeps a few tickets on that queue.
+//     A [Ticket] names only the job, so a lost or doubled one costs time, never data.
+//  3. The worker that pulls a ticket gives the job a time slice on one slot, in
+//     which it claims tasks from the dispatcher over a [Link].
+//  4. The worker holds each task on a lease. Its reports renew the lease, carry
+//     the result in frames, and end the task with a receipt.
 package fleet
 
 import (
@@ -12,13 +19,12 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
-	"time"
 	"unicode"
 )
 
 // Protocol is the version of all that dispatchers and workers say to each other.
-// It is in the names of the stream and of most subjects. Roll calls and surveys
-// are the same in every version, so that two versions can explain the refusal.
+// It is in the names of the stream and of most subjects. Discovery and status requests
+// are the same in every version, so that two versions can tell why they refuse each other.
 const (
 	Protocol      = 3
 	streamName    = "PEPFLEET_V3"
@@ -31,22 +37,16 @@ const (
 
 	// FrameSize is the capacity of the buffers in which results travel.
 	FrameSize = 256 << 10
-
-	// Heartbeat is how often a worker reports on a task that it holds.
-	Heartbeat = 500 * time.Millisecond
-
-	// LeaseTime is how long a silent worker keeps its tasks.
-	LeaseTime = 6 * Heartbeat
 )
 
-// Link is a worker's line to the dispatcher of one job. Every call may be repeated.
+// Link is a worker's connection to the dispatcher of one job. Every call may be repeated.
 type Link interface {
 	// Spec returns what all tasks of the job share.
 	Spec(ctx context.Context) ([]byte, error)
 	// Claim leases the first waiting task, and returns nil if none waits.
 	Claim(ctx context.Context, claim Claim) (*Grant, error)
-	// Report takes over report.Frame. Without a frame, it may wait up to one
-	// Heartbeat for a pause to end.
+	// Report takes ownership of report.Frame. Without a frame, it may wait up to
+	// one Heartbeat for a pause to end.
 	Report(ctx context.Context, report Report) (Verdict, error)
 }
 
@@ -56,7 +56,7 @@ type Claim struct {
 	Worker string `json:"worker"`
 	// Ticket says that the claim used up a ticket of the queue.
 	Ticket bool `json:"ticket,omitempty"`
-	// InProcess claims need no heartbeat: the worker cannot die alone.
+	// InProcess says that the worker cannot die without the dispatcher, so its lease never expires.
 	InProcess bool `json:"-"`
 }
 
@@ -65,7 +65,7 @@ type Grant struct {
 	Task int `json:"task"`
 	// Resume is how many bytes of the result earlier attempts have delivered.
 	Resume int64 `json:"resume"`
-	// Suspect tasks have lost workers before. They run alone, and mark their progress.
+	// Suspect says that workers have died on the task. It runs alone, and marks its progress.
 	Suspect bool   `json:"suspect,omitempty"`
 	Input   []byte `json:"-"`
 }
@@ -76,14 +76,14 @@ type State string
 // The states of a leased task.
 const (
 	Running  State = "running"
-	Marked   State = "marked"  // a suspect has reached the place that Note names
+	Marked   State = "marked"  // a suspect task has reached the place that Note names
 	Closing  State = "closing" // Frame is part of a receipt that is too large for one report
 	Done     State = "done"
 	Failed   State = "failed"   // Note says why; another attempt cannot help
 	Released State = "released" // the worker is leaving; another one should go on
 )
 
-// ErrUnfit in a handler's error blames the worker rather than the task, which is Released.
+// ErrUnfit in a handler's error says that the fault is the worker's. The task does not fail, but is Released.
 var ErrUnfit = errors.New("this worker cannot run the task now")
 
 // Report is a heartbeat, a frame of the result, or the end of a task.
@@ -106,7 +106,7 @@ const (
 	Stop     Verdict = "stop"  // the lease is gone
 )
 
-// What a message says goes into subjects only if it has one of these forms.
+// Text from a message becomes part of a subject only if it has one of these forms.
 var (
 	kindName = regexp.MustCompile(`^[a-z][a-z0-9-]{0,63}$`)
 	jobID    = regexp.MustCompile(`^[A-Z0-9]{1,64}$`)
@@ -122,9 +122,9 @@ func CheckKind(name string) error {
 
 // Printable makes another process's text fit for one line of a terminal.
 func Printable(text string) string {
-	const most = 200
-	if len(text) > most {
-		text = text[:most] + "..."
+	const maxBytes = 200
+	if len(text) > maxBytes {
+		text = text[:maxBytes] + "..."
 	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsPrint(r) {

@@ -7,28 +7,23 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"go.opentelemetry.io/otel/propagation"
 )
 
-const (
-	// ticketWait is how long a ticket stays with a worker that pulled it and fell silent.
-	ticketWait = 2 * time.Second
-	// pullWait bounds how long a pull that the broker forgot goes unnoticed.
-	pullWait = 2 * time.Second
-	// maxIdleWorkers lifts JetStream's default of 512 waiting pulls.
-	maxIdleWorkers = 1 << 16
-)
+// maxIdleWorkers lifts JetStream's default of 512 waiting pulls.
+const maxIdleWorkers = 1 << 16
 
 // Queue holds the tickets for one kind of job with one set of needs.
 type Queue struct {
+	// Name is the same for queues of the same kind and needs.
+	Name string
+
 	conn     *nats.Conn
 	js       jetstream.JetStream
-	name     string
-	consumer jetstream.Consumer
+	consumer jetstream.Consumer // nil until Pull has joined it
 }
 
 // NewQueue does not touch the broker; Count and Pull create what is missing there.
@@ -40,21 +35,19 @@ func NewQueue(conn *nats.Conn, kind string, needs []string) (*Queue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("open JetStream: %w", err)
 	}
-	q := &Queue{conn: conn, js: js, name: kind}
-	if len(needs) > 0 { // hashed, since needs are anybody's text
-		sum := sha256.Sum256(fmt.Appendf(nil, "%q", slices.Compact(slices.Sorted(slices.Values(needs)))))
-		q.name = fmt.Sprintf("%s_%x", kind, sum[:12])
+	q := &Queue{conn: conn, js: js, Name: kind}
+	if len(needs) > 0 { // A need may be any text, so the name holds only a hash.
+		distinct := slices.Compact(slices.Sorted(slices.Values(needs)))
+		sum := sha256.Sum256(fmt.Appendf(nil, "%q", distinct))
+		q.Name = fmt.Sprintf("%s_%x", kind, sum[:12])
 	}
 	return q, nil
 }
 
-// Name is the same for queues of the same kind and needs.
-func (q *Queue) Name() string { return q.name }
+func (q *Queue) subject(job string) string { return subjectPrefix + "task." + q.Name + "." + job }
 
-func (q *Queue) subject(job string) string { return subjectPrefix + "task." + q.name + "." + job }
-
-// traced returns a message that carries the trace of ctx.
-func traced(ctx context.Context, subject string) *nats.Msg {
+// tracedMessage returns an empty message that carries the trace of ctx.
+func tracedMessage(ctx context.Context, subject string) *nats.Msg {
 	msg := nats.NewMsg(subject)
 	propagation.TraceContext{}.Inject(ctx, propagation.HeaderCarrier(msg.Header))
 	return msg
@@ -64,13 +57,13 @@ func traced(ctx context.Context, subject string) *nats.Msg {
 // counts its tickets and replaces lost ones.
 func (q *Queue) Publish(ctx context.Context, job string, tickets int) {
 	for range tickets {
-		_ = q.conn.PublishMsg(traced(ctx, q.subject(job)))
+		_ = q.conn.PublishMsg(tracedMessage(ctx, q.subject(job)))
 	}
 }
 
 // Count returns the number of a job's tickets in the broker, and restores a lost stream.
 func (q *Queue) Count(ctx context.Context, job string) (int, error) {
-	ctx, cancel := untilReconnect(ctx, q.conn, pullWait)
+	ctx, cancel := untilReconnect(ctx, q.conn, pullTimeout)
 	defer cancel()
 	stream, err := q.js.Stream(ctx, streamName)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
@@ -97,18 +90,18 @@ func (q *Queue) Purge(ctx context.Context, job string) error {
 
 // join finds or creates the consumer that all workers of this queue share.
 func (q *Queue) join(ctx context.Context) (jetstream.Consumer, error) {
-	ctx, cancel := untilReconnect(ctx, q.conn, requestWait)
+	ctx, cancel := untilReconnect(ctx, q.conn, requestTimeout)
 	defer cancel()
-	consumer, err := q.js.Consumer(ctx, streamName, q.name)
+	consumer, err := q.js.Consumer(ctx, streamName, q.Name)
 	if !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return consumer, err
 	}
 	return q.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-		Durable:           q.name,
-		InactiveThreshold: litterAge,
+		Durable:           q.Name,
+		InactiveThreshold: queueMaxAge,
 		FilterSubject:     q.subject("*"),
 		AckPolicy:         jetstream.AckExplicitPolicy,
-		AckWait:           ticketWait,
+		AckWait:           ticketAckWait,
 		MaxWaiting:        maxIdleWorkers,
 		MaxAckPending:     maxIdleWorkers,
 		MemoryStorage:     true,
@@ -116,27 +109,30 @@ func (q *Queue) join(ctx context.Context) (jetstream.Consumer, error) {
 }
 
 // Pull waits briefly for one ticket, and returns nil if none came. It is for one goroutine.
-func (q *Queue) Pull(ctx context.Context) (_ *Ticket, err error) {
-	fresh := q.consumer == nil
-	if fresh {
-		if q.consumer, err = q.join(ctx); err != nil {
-			q.consumer = nil
+func (q *Queue) Pull(ctx context.Context) (*Ticket, error) {
+	justJoined := q.consumer == nil
+	if justJoined {
+		consumer, err := q.join(ctx)
+		if err != nil {
 			return nil, fmt.Errorf("join the work queue: %w", err)
 		}
+		q.consumer = consumer
 	}
-	attempt, cancel := untilReconnect(ctx, q.conn, pullWait)
+	attempt, cancel := untilReconnect(ctx, q.conn, pullTimeout)
 	defer cancel()
 	msg, err := q.consumer.Next(jetstream.FetchContext(attempt))
 	if errors.Is(err, nats.ErrTimeout) {
 		return nil, nil
 	}
 	if err != nil {
-		if q.consumer = nil; fresh {
+		q.consumer = nil
+		if justJoined {
 			return nil, err
 		}
-		return q.Pull(ctx) // the consumer has aged out while all workers were busy, or is lost
+		// The consumer is lost, or has expired while all workers were busy. Join it again.
+		return q.Pull(ctx)
 	}
-	_ = msg.Ack() // if that is lost, the ticket gives one more turn
+	_ = msg.Ack() // If the acknowledgement is lost, the job only gets one more time slice.
 	job := strings.TrimPrefix(msg.Subject(), q.subject(""))
 	if !jobID.MatchString(job) {
 		return nil, nil
@@ -144,7 +140,7 @@ func (q *Queue) Pull(ctx context.Context) (_ *Ticket, err error) {
 	return &Ticket{Job: job, Queued: true, header: msg.Headers()}, nil
 }
 
-// Ticket gives a job a turn on a worker.
+// Ticket gives a job a time slice on one slot of a worker.
 type Ticket struct {
 	Job string
 	// Queued says that the dispatcher counts it as one of its tickets in the queue.

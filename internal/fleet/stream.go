@@ -4,40 +4,39 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
 const (
-	// litterAge is how long the broker keeps a ticket, or a consumer that nobody
-	// uses. It clears up after a dispatcher that died; the living replace theirs.
-	litterAge = 10 * time.Second
 	// clusterReplicas lets a cluster's queue outlive any one server.
 	clusterReplicas = 3
-	// ownStream tells the stream that pepfleet made from one that an operator did.
-	ownStream = "pepfleet's work queue"
+	// ownDescription tells the stream that pepfleet made from one that an operator did.
+	ownDescription = "pepfleet's work queue"
 )
 
 // OpenStream creates the stream that holds all queues, and returns an error if
-// the broker will never have it. One that is restarting or electing a leader
-// passes: roll calls hand out work until the stream is there.
+// the broker will never have it. A broker that is restarting or electing a leader
+// is no error, since discovery requests hand out work until the stream is there.
 func OpenStream(ctx context.Context, conn *nats.Conn) error {
 	js, err := jetstream.New(conn)
 	if err != nil {
 		return fmt.Errorf("open JetStream: %w", err)
 	}
-	clustered, wait := conn.ConnectedClusterName() != "", 10*time.Second
+	clustered := conn.ConnectedClusterName() != ""
+	timeout := createStreamTimeout
 	if clustered {
-		wait = time.Second
+		timeout = createClusterStreamTimeout
 	}
-	attempt, cancel := untilReconnect(ctx, conn, wait)
+	attempt, cancel := untilReconnect(ctx, conn, timeout)
 	defer cancel()
 	switch err := ensureStream(attempt, js); {
 	case err == nil, ctx.Err() != nil:
 		return context.Cause(ctx)
-	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
+	case errors.Is(err, nats.ErrNoResponders),
+		errors.Is(err, jetstream.ErrJetStreamNotEnabled),
+		errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
 		return fmt.Errorf("the broker has no JetStream; start nats-server with -js, or use pepfleet serve: %w", err)
 	case clustered, conn.IsReconnecting(), errors.Is(context.Cause(attempt), errReconnected):
 		return nil
@@ -46,14 +45,15 @@ func OpenStream(ctx context.Context, conn *nats.Conn) error {
 	}
 }
 
+// ensureStream creates the stream unless it exists. On a cluster that refuses three replicas, it makes do with one.
 func ensureStream(ctx context.Context, js jetstream.JetStream) error {
 	cfg := jetstream.StreamConfig{
 		Name:        streamName,
-		Description: ownStream,
+		Description: ownDescription,
 		Subjects:    []string{subjectPrefix + "task.>"},
 		Retention:   jetstream.WorkQueuePolicy,
 		Storage:     jetstream.MemoryStorage,
-		MaxAge:      litterAge,
+		MaxAge:      queueMaxAge,
 		MaxBytes:    16 << 20,
 		MaxMsgSize:  4 << 10,
 		Replicas:    1,
@@ -63,9 +63,10 @@ func ensureStream(ctx context.Context, js jetstream.JetStream) error {
 	}
 	_, err := js.CreateStream(ctx, cfg)
 	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-		// An operator's own settings stand. Ours may date from when fewer servers were up.
+		// An operator's own settings stand. A stream of ours may have been made while
+		// fewer servers were up, and then gets its missing replicas.
 		if stream, err := js.Stream(ctx, streamName); err == nil {
-			if old := stream.CachedInfo().Config; old.Description == ownStream && old.Replicas < cfg.Replicas {
+			if old := stream.CachedInfo().Config; old.Description == ownDescription && old.Replicas < cfg.Replicas {
 				_, _ = js.UpdateStream(ctx, cfg)
 			}
 		}

@@ -11,30 +11,33 @@ import (
 var errReconnected = errors.New("the connection to the broker was lost")
 
 // untilReconnect is context.WithTimeout, but also ends soon after conn has been
-// restored: the answer that was waited for is then lost.
+// restored, since the answer that the caller waits for is then lost.
 func untilReconnect(ctx context.Context, conn *nats.Conn, timeout time.Duration) (context.Context, context.CancelFunc) {
 	ctx, abort := context.WithCancelCause(ctx)
 	ctx, cancel := context.WithTimeout(ctx, timeout)
-	before := conn.Stats().Reconnects
-	watch := time.AfterFunc(Heartbeat/2, func() {
-		for conn.Stats().Reconnects == before {
-			if !Sleep(ctx, Heartbeat/2) {
+	reconnects := conn.Stats().Reconnects
+	// Most calls end before the timer fires, and so never start a goroutine.
+	timer := time.AfterFunc(reconnectCheckInterval, func() {
+		for conn.Stats().Reconnects == reconnects {
+			if !Sleep(ctx, reconnectCheckInterval) {
 				return
 			}
 		}
 		abort(errReconnected)
 	})
-	return ctx, func() { watch.Stop(); cancel(); abort(nil) }
+	return ctx, func() {
+		timer.Stop()
+		cancel()
+		abort(nil)
+	}
 }
 
 // Sleep waits for d, and reports false if ctx ended first.
 func Sleep(ctx context.Context, d time.Duration) bool {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
 	select {
 	case <-ctx.Done():
 		return false
-	case <-timer.C:
+	case <-time.After(d):
 		return true
 	}
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/nats-io/nats.go"
 )
 
-// A message is one line of JSON followed by a page of raw data.
+// This file has the messages of a Link between two processes. Each is a head, which is one line
+// of JSON, followed by a page of raw data. Data that is too large for one message takes several pages.
 
 // request has a claim, a report, or neither, which asks for the job's spec.
 type request struct {
@@ -18,6 +19,7 @@ type request struct {
 	From   int     `json:"from,omitempty"` // where the wanted page of the spec or input starts
 }
 
+// reply answers a request. Its page is part of the spec, or of the input of a granted task.
 type reply struct {
 	Grant   *Grant  `json:"grant,omitempty"`
 	Verdict Verdict `json:"verdict,omitempty"`

@@ -7,7 +7,7 @@ import (
 	"github.com/nats-io/nats.go"
 )
 
-// A dispatcher leaves with a request in its hands. Without a knock, only a timeout would end the wait.
+// A dispatcher leaves before it has answered a request. Without a probe, only a timeout would end the wait.
 func TestARequestEndsWithItsDispatcher(t *testing.T) {
 	t.Parallel()
 	broker, err := StartBroker(BrokerConfig{Store: t.TempDir()})
@@ -32,7 +32,8 @@ func TestARequestEndsWithItsDispatcher(t *testing.T) {
 		if err = errors.Join(err, conn.Flush()); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := Dial(connect(), name, new(Local)).Claim(t.Context(), Claim{Lease: "A"}); !errors.Is(err, nats.ErrNoResponders) {
+		link, _ := Dial(new(Local), connect(), name)
+		if _, err := link.Claim(t.Context(), Claim{Lease: "A"}); !errors.Is(err, nats.ErrNoResponders) {
 			t.Errorf("a dispatcher that %s: %v", name, err)
 		}
 	}

@@ -10,12 +10,12 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// maxAnswers bounds the requests that are answered at once. Others are dropped, and repeated.
+// maxAnswers bounds the requests that are answered at once. Others are dropped, and their workers repeat them.
 const maxAnswers = 1 << 14
 
-// Expose answers remote workers from link until stop is called. Cancel ctx
-// first, or stop waits for the reports that are held in a pause.
-func Expose(ctx context.Context, conn *nats.Conn, job string, link Link) (stop func(), err error) {
+// Serve answers the workers of other processes from link until stop is called. Cancel
+// ctx first, or stop waits for the reports of paused workers, whose answers are delayed.
+func Serve(ctx context.Context, conn *nats.Conn, job string, link Link) (stop func(), err error) {
 	var (
 		mu      sync.Mutex
 		stopped bool
@@ -33,18 +33,18 @@ func Expose(ctx context.Context, conn *nats.Conn, job string, link Link) (stop f
 		return nil, fmt.Errorf("listen for workers: %w", err)
 	}
 	return func() {
-		_ = sub.Unsubscribe() // fails only on a closed connection
+		_ = sub.Unsubscribe() // This fails only on a closed connection.
 		mu.Lock()
 		stopped = true
 		mu.Unlock()
-		_ = answers.Wait() // a worker that gets no answer asks again
+		_ = answers.Wait() // A worker that gets no answer asks again.
 	}, nil
 }
 
 func respond(ctx context.Context, link Link, msg *nats.Msg, pageSize int) error {
 	head, page, err := answer(ctx, link, msg.Data, pageSize)
 	if err != nil {
-		head, page = reply{Error: Printable(err.Error())}, nil
+		head.Error = Printable(err.Error())
 	}
 	data, err := encode(head, page)
 	if err != nil {
@@ -53,6 +53,8 @@ func respond(ctx context.Context, link Link, msg *nats.Msg, pageSize int) error 
 	return msg.Respond(data)
 }
 
+// answer calls the method of link that a message asks for, and returns the head and the page of the reply.
+// Both are empty after an error.
 func answer(ctx context.Context, link Link, message []byte, pageSize int) (reply, []byte, error) {
 	req, frame, err := decode[request](message)
 	if err != nil {
@@ -60,14 +62,15 @@ func answer(ctx context.Context, link Link, message []byte, pageSize int) (reply
 	}
 	var (
 		head  reply
-		whole []byte
+		whole []byte // the spec or the input
 	)
 	switch {
 	case req.Report != nil:
 		req.Report.Frame = frame
 		head.Verdict, err = link.Report(ctx, *req.Report)
 	case req.Claim != nil:
-		if head.Grant, err = link.Claim(ctx, *req.Claim); head.Grant != nil {
+		head.Grant, err = link.Claim(ctx, *req.Claim)
+		if head.Grant != nil {
 			whole = head.Grant.Input
 		}
 	default:
