@@ -3,9 +3,10 @@
 // one function on one item; the SDK does the batching, options and versions.
 //
 // Functions are never called concurrently: pepfleet starts more processes for
-// more cores, and Serve limits each to one. They must give the same answer whenever they are asked, since a task may
-// run twice and on any machine. A function that cannot go on should panic;
-// pepfleet restarts the plugin, and shows its last words if that does not help.
+// more cores, and Serve limits each process to one core. They must give the same
+// answer whenever they are asked, since a task may run twice and on any machine.
+// A function that cannot go on should panic. pepfleet then restarts the plugin,
+// and shows the end of its stderr if that does not help.
 package sdk
 
 import "flag"

@@ -20,8 +20,12 @@ import (
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-// These let a whole batch through without waiting for flow control, and in few system calls.
-const window, buffer = 4 << 20, 256 << 10
+const (
+	// grpcWindow lets a whole batch through without waiting for flow control.
+	grpcWindow = 4 << 20
+	// grpcBuffer lets it through in few system calls.
+	grpcBuffer = 256 << 10
+)
 
 // Serve answers pepfleet until it is done with the plugin. Call it last in main.
 func Serve(p Plugin) {
@@ -30,22 +34,29 @@ func Serve(p Plugin) {
 		fmt.Fprintf(os.Stderr, "%s %s is a plugin for pepfleet. Try: pepfleet plugins check %s\n", p.Name, p.Version, os.Args[0])
 		os.Exit(2)
 	}
-	go func() { // standard input ends when pepfleet does, however it does
+	go func() { // Standard input closes when pepfleet ends, even if it is killed.
 		_, _ = io.Copy(io.Discard, os.Stdin)
 		os.Exit(0)
 	}()
 	// The host starts more processes for more cores; handing a batch between threads only costs time.
 	runtime.GOMAXPROCS(1)
-	debug.SetGCPercent(200) // or it would collect after every few batches
+	debug.SetGCPercent(200) // The default would collect after every few batches.
 	plugin.Serve(&plugin.ServeConfig{
-		HandshakeConfig:  handshake,
-		VersionedPlugins: map[int]plugin.PluginSet{pluginv1.Version: pluginv1.Set(&server{plugin: p, stdout: os.Stdout, stderr: os.Stderr})},
-		Logger:           hclog.New(&hclog.LoggerOptions{Level: hclog.Error, Output: os.Stderr}),
+		HandshakeConfig: handshake,
+		VersionedPlugins: map[int]plugin.PluginSet{
+			pluginv1.Version: pluginv1.Set(&server{plugin: p, stdout: os.Stdout, stderr: os.Stderr}),
+		},
+		Logger: hclog.New(&hclog.LoggerOptions{Level: hclog.Error, Output: os.Stderr}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			return grpc.NewServer(append(options,
-				grpc.MaxRecvMsgSize(math.MaxInt32), grpc.InitialWindowSize(window), grpc.InitialConnWindowSize(window),
-				grpc.UnaryInterceptor(p.traced),
-				grpc.ForceServerCodecV2(pluginv1.Codec()), grpc.ReadBufferSize(buffer), grpc.WriteBufferSize(buffer))...)
+				grpc.MaxRecvMsgSize(math.MaxInt32),
+				grpc.InitialWindowSize(grpcWindow),
+				grpc.InitialConnWindowSize(grpcWindow),
+				grpc.ReadBufferSize(grpcBuffer),
+				grpc.WriteBufferSize(grpcBuffer),
+				grpc.ForceServerCodecV2(pluginv1.Codec()),
+				grpc.UnaryInterceptor(p.traceCall),
+			)...)
 		},
 	})
 }
@@ -55,15 +66,18 @@ type server struct {
 	pluginv1.UnimplementedPluginServer
 	plugin         Plugin
 	stdout, stderr *os.File
-	// cuts is reused: the host makes its next call only when it has the last answer.
-	cuts pluginv1.CutResponse
+	// cuts is the last answer, whose memory is reused: the host makes its next call only once it has that answer.
+	cuts *pluginv1.CutResponse
 }
 
 func (s *server) Describe(context.Context, *pluginv1.DescribeRequest) (*pluginv1.Description, error) {
-	// go-plugin has sent these through gRPC, where a dying plugin's last words get lost.
+	// go-plugin has redirected these through gRPC, which loses what a dying plugin prints last.
 	os.Stdout, os.Stderr = s.stdout, s.stderr
 	p := s.plugin
-	d := &pluginv1.Description{Name: p.Name, Version: p.Version, Summary: p.Summary, Enzyme: p.Enzyme != nil, MatchScorer: p.MatchScorer != nil}
+	d := &pluginv1.Description{
+		Name: p.Name, Version: p.Version, Summary: p.Summary,
+		Enzyme: p.Enzyme != nil, MatchScorer: p.MatchScorer != nil,
+	}
 	if p.PeptideScorer != nil {
 		d.Columns = p.Columns
 	}
@@ -95,27 +109,34 @@ func (s *server) Configure(_ context.Context, request *pluginv1.ConfigureRequest
 func (s *server) Cut(_ context.Context, request *pluginv1.CutRequest) (*pluginv1.CutResponse, error) {
 	// The request is this call's own and is never changed, so its bytes can be the string's.
 	residues := unsafe.String(unsafe.SliceData(request.GetResidues()), len(request.GetResidues()))
-	response := &s.cuts
-	response.Counts, response.Positions = response.GetCounts()[:0], response.GetPositions()[:0]
+	response := &pluginv1.CutResponse{Counts: s.cuts.GetCounts()[:0], Positions: s.cuts.GetPositions()[:0]}
+	s.cuts = response
 	for _, length := range request.GetLengths() {
 		positions := s.plugin.Enzyme.Cut(residues[:length])
 		for _, position := range positions {
+			// Clamping keeps a position that is out of range from wrapping into a valid one.
 			response.Positions = append(response.Positions, int32(max(math.MinInt32, min(position, math.MaxInt32))))
 		}
-		response.Counts, residues = append(response.Counts, uint32(len(positions))), residues[length:]
+		response.Counts = append(response.Counts, uint32(len(positions)))
+		residues = residues[length:]
 	}
 	return response, nil
 }
 
 func (s *server) ScorePeptides(_ context.Context, batch *pluginv1.PeptideBatch) (*pluginv1.Scores, error) {
-	residues, columns := string(batch.GetResidues()), len(s.plugin.Columns)
+	residues := string(batch.GetResidues())
+	columns := len(s.plugin.Columns)
 	scores := &pluginv1.Scores{Values: make([]float64, len(batch.GetLengths())*columns)}
 	for i, length := range batch.GetLengths() {
-		p := Peptide{Sequence: residues[:length], Before: batch.GetBefore()[i], After: batch.GetAfter()[i], Missed: int(batch.GetMissed()[i])}
+		p := Peptide{
+			Sequence: residues[:length],
+			Before:   batch.GetBefore()[i], After: batch.GetAfter()[i], Missed: int(batch.GetMissed()[i]),
+		}
 		values := s.plugin.PeptideScorer.ScorePeptide(p)
 		if values == nil {
 			scores.Declined = append(scores.Declined, uint32(i))
-		} else if err := pluginv1.CheckScores(values, columns); err != nil { // the host could not tell for which peptide
+		} else if err := pluginv1.CheckScores(values, columns); err != nil {
+			// The host checks too, but could not tell which peptide had the wrong count.
 			return nil, status.Errorf(codes.Internal, "for %.80s, %v", p.Sequence, err)
 		}
 		copy(scores.Values[i*columns:], values)

@@ -11,9 +11,9 @@ import (
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-// traced times a call that is part of a trace. pepfleet exports the span, so a
-// plugin needs neither OpenTelemetry nor the collector's credentials.
-func (p *Plugin) traced(ctx context.Context, request any, _ *grpc.UnaryServerInfo, answer grpc.UnaryHandler) (any, error) {
+// traceCall is a gRPC interceptor that times a call that is part of a trace. pepfleet
+// exports the span, so a plugin needs neither OpenTelemetry nor the collector's credentials.
+func (p *Plugin) traceCall(ctx context.Context, request any, _ *grpc.UnaryServerInfo, answer grpc.UnaryHandler) (any, error) {
 	parent := metadata.ValueFromIncomingContext(ctx, pluginv1.TraceHeader)
 	if len(parent) == 0 {
 		return answer(ctx, request)

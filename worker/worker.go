@@ -12,6 +12,7 @@ import (
 	"log/slog"
 	"os"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -123,17 +124,15 @@ func checkKinds(kinds []Kind) error {
 	if len(kinds) == 0 {
 		return errors.New("a worker needs Kinds")
 	}
-	named := map[string]bool{}
-	for _, kind := range kinds {
+	for i, kind := range kinds {
 		switch err := fleet.CheckKind(kind.Name); {
 		case err != nil:
 			return err
 		case kind.Open == nil:
 			return fmt.Errorf("job kind %q needs Open", kind.Name)
-		case named[kind.Name]:
+		case slices.ContainsFunc(kinds[:i], func(earlier Kind) bool { return earlier.Name == kind.Name }):
 			return fmt.Errorf("job kind %q is given twice", kind.Name)
 		}
-		named[kind.Name] = true
 	}
 	return nil
 }

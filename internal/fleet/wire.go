@@ -35,12 +35,9 @@ func pageSize(conn *nats.Conn) int {
 	return max(least, min(most, int(conn.MaxPayload())/2))
 }
 
-func encode[T request | reply](head T, page []byte) ([]byte, error) {
-	line, err := json.Marshal(head)
-	if err != nil {
-		return nil, err
-	}
-	return bytes.Join([][]byte{line, page}, []byte{'\n'}), nil
+func encode[T request | reply](head T, page []byte) []byte {
+	line, _ := json.Marshal(head) // Neither type holds anything that JSON refuses.
+	return bytes.Join([][]byte{line, page}, []byte{'\n'})
 }
 
 func decode[T request | reply](data []byte) (head T, page []byte, err error) {

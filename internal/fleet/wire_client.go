@@ -87,10 +87,7 @@ func (r *remoteLink) call(ctx context.Context, req request, page []byte) (reply,
 // requestWithRetries repeats a request until it is answered, or until its retryLimit
 // has passed. That time counts from the end of the last outage of the broker.
 func (r *remoteLink) requestWithRetries(ctx context.Context, req request, page []byte) (*nats.Msg, error) {
-	data, err := encode(req, page)
-	if err != nil {
-		return nil, err
-	}
+	data := encode(req, page)
 	reconnectsAtStart := r.conn.Stats().Reconnects
 	reconnects := reconnectsAtStart
 	began := time.Now()

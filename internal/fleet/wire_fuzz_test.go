@@ -23,12 +23,12 @@ func FuzzMessages(f *testing.F) {
 	const pageSize = 4
 	whole := fixedLink("0123456789")
 	f.Fuzz(func(t *testing.T, message []byte) {
-		_, _, _ = decode[reply](message) // it must only not panic
+		_, _, _ = decode[reply](message) // This only has to return without a panic.
 		head, page, err := answer(t.Context(), whole, message, pageSize)
 		if err != nil {
 			return
 		}
-		data, _ := encode(head, page)
+		data := encode(head, page)
 		again, samePage, err := decode[reply](data)
 		if err != nil || again.Size != head.Size || !bytes.Equal(samePage, page) || len(page) > pageSize || !bytes.Contains(whole, page) {
 			t.Fatalf("the answer %q reads as %+v, %q, %v", data, again, samePage, err)

@@ -46,11 +46,7 @@ func respond(ctx context.Context, link Link, msg *nats.Msg, pageSize int) error 
 	if err != nil {
 		head.Error = Printable(err.Error())
 	}
-	data, err := encode(head, page)
-	if err != nil {
-		return err
-	}
-	return msg.Respond(data)
+	return msg.Respond(encode(head, page))
 }
 
 // answer calls the method of link that a message asks for, and returns the head and the page of the reply.

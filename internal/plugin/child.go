@@ -17,28 +17,23 @@ import (
 	"time"
 )
 
-// child is go-plugin's runner.Runner. Unlike the library's own, it ties the
-// process's life to the host's, and keeps its output bounded.
+// child is the operating system's process of a plugin, as go-plugin's runner.Runner. Unlike
+// the library's own runner, it ends the process when the host ends, and bounds its output.
 type child struct {
 	path      string
 	env       []string
 	socketDir string
-	// network and address are from the handshake.
+	// network and address are where the plugin listens, from its handshake.
 	network, address string
 
-	output    *transcript
-	handshake *io.PipeReader
+	printed   outputLimit // counts stdout and stderr
+	stderr    stderrTail
+	handshake *io.PipeReader // gives go-plugin the one line of stdout that it reads
 	exited    chan struct{}
 
 	mu     sync.Mutex
 	cmd    *exec.Cmd // nil unless it has started
 	killed bool
-}
-
-func newChild(path string) *child {
-	c := &child{path: path, exited: make(chan struct{})}
-	c.output = &transcript{onFlood: c.kill}
-	return c
 }
 
 // Start runs the program directly, never through a shell or the PATH.
@@ -48,10 +43,15 @@ func (c *child) Start(context.Context) error {
 		return err
 	}
 	stdout, toStdout := io.Pipe()
-	cmd := exec.Command(path)
-	cmd.Env, cmd.SysProcAttr, cmd.Stdout, cmd.Stderr = c.env, lifeTie(), toStdout, c.output
-	cmd.WaitDelay = exitWait / 2 // for a grandchild that holds its output open
-	// Nothing is written to this pipe: it ends when the host does.
+	cmd := &exec.Cmd{
+		Path:        path,
+		Env:         c.env,
+		SysProcAttr: processAttributes(),
+		Stdout:      toStdout,
+		Stderr:      io.MultiWriter(&c.stderr, &c.printed),
+		WaitDelay:   exitWait / 2, // A child of the plugin may hold its output open.
+	}
+	// Nothing is written to this pipe. It closes when the host ends, which tells the plugin to exit.
 	if _, err := cmd.StdinPipe(); err != nil {
 		return err
 	}
@@ -61,30 +61,30 @@ func (c *child) Start(context.Context) error {
 		return os.ErrProcessDone
 	}
 	if err := cmd.Start(); err != nil {
-		return cmp.Or(errors.Unwrap(err), err) // the path is in every message already
+		return cmp.Or(errors.Unwrap(err), err) // The path is in every message already.
 	}
-	var toHandshake *io.PipeWriter
 	c.cmd = cmd
+	var toHandshake *io.PipeWriter
 	c.handshake, toHandshake = io.Pipe()
-	untie := tieGroup(cmd.Process)
-	go c.findHandshake(stdout, toHandshake)
+	release := killGroupWithHost(cmd.Process)
+	go findHandshake(io.TeeReader(stdout, &c.printed), toHandshake)
 	go func() {
 		_ = cmd.Wait()
 		killGroup(cmd.Process)
-		untie()
+		release()
 		_ = toStdout.Close()
 		close(c.exited)
 	}()
 	return nil
 }
 
-// findHandshake passes on that one line, so that a plugin may print others.
-func (c *child) findHandshake(stdout io.Reader, to *io.PipeWriter) {
+// findHandshake passes on only the handshake line, so that a plugin may print others. It reads stdout to its end.
+func findHandshake(stdout io.Reader, to io.WriteCloser) {
 	defer func() { _ = to.Close() }()
-	lines := bufio.NewReader(io.TeeReader(stdout, c.output.muted()))
+	lines := bufio.NewReader(stdout)
 	for {
 		line, err := lines.ReadSlice('\n')
-		if err == nil && bytes.Count(line, []byte("|")) >= 3 && line[0] >= '0' && line[0] <= '9' {
+		if err == nil && isHandshake(line) {
 			_, _ = to.Write(line)
 			break
 		}
@@ -95,10 +95,17 @@ func (c *child) findHandshake(stdout io.Reader, to *io.PipeWriter) {
 	_, _ = io.Copy(io.Discard, lines)
 }
 
+// isHandshake recognises a line such as 1|1|unix|/tmp/socket|grpc.
+func isHandshake(line []byte) bool {
+	return bytes.Count(line, []byte("|")) >= 3 && line[0] >= '0' && line[0] <= '9'
+}
+
+// kill ends the process and its children, or keeps it from starting.
 func (c *child) kill() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.killed = true; c.cmd != nil && !c.hasExited() {
+	c.killed = true
+	if c.cmd != nil && !c.hasExited() {
 		killGroup(c.cmd.Process)
 	}
 }
@@ -112,11 +119,12 @@ func (c *child) hasExited() bool {
 	}
 }
 
-func (c *child) awaitExit(limit time.Duration) bool {
+// awaitExit reports whether the process has ended within exitWait.
+func (c *child) awaitExit() bool {
 	select {
 	case <-c.exited:
 		return true
-	case <-time.After(limit):
+	case <-time.After(exitWait):
 		return false
 	}
 }
@@ -145,12 +153,13 @@ func (c *child) Stdout() io.ReadCloser         { return c.handshake }
 func (*child) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
 func (*child) Diagnose(context.Context) string { return "" }
 
-// dial takes the socket's name away once it is connected, so that even SIGKILL leaves none behind.
+// dial removes the socket's file once it is connected, so that even SIGKILL leaves none behind.
 func (c *child) dial(ctx context.Context, _ string) (net.Conn, error) {
 	defer os.RemoveAll(c.socketDir)
 	return new(net.Dialer).DialContext(ctx, c.network, c.address)
 }
 
+// PluginToHost takes the address from the handshake, and refuses one that is not on this machine.
 func (c *child) PluginToHost(network, address string) (string, string, error) {
 	if network != "unix" && !strings.HasPrefix(address, "127.0.0.1:") {
 		return "", "", errors.New("it must listen on a Unix socket or on 127.0.0.1")

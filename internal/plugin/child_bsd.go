@@ -4,5 +4,5 @@ package plugin
 
 import "syscall"
 
-// lifeTie leaves it to the plugin to exit when its standard input ends.
-func lifeTie() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }
+// processAttributes leaves it to the plugin to exit when its standard input ends.
+func processAttributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }

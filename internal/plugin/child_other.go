@@ -4,5 +4,5 @@ package plugin
 
 import "os"
 
-// tieGroup does nothing here, so a plugin's children outlive a host that gets SIGKILL.
-func tieGroup(*os.Process) (untie func()) { return func() {} }
+// killGroupWithHost does nothing here, so a plugin's children outlive a host that gets SIGKILL.
+func killGroupWithHost(*os.Process) (release func()) { return func() {} }

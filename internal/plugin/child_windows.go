@@ -5,7 +5,7 @@ import (
 	"syscall"
 )
 
-// lifeTie leaves it to the plugin to exit when its standard input ends.
-func lifeTie() *syscall.SysProcAttr { return nil }
+// processAttributes leaves it to the plugin to exit when its standard input ends.
+func processAttributes() *syscall.SysProcAttr { return nil }
 
 func killGroup(p *os.Process) { _ = p.Kill() }

@@ -11,7 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-// NewCutter takes a plugin's process from host only when it is used.
+// NewCutter returns the cutter of a built-in enzyme or of a plugin, which takes a process from host only when it is used.
 func NewCutter(host *Host, e enzyme.Enzyme) (recipe.Cutter, error) {
 	if e.Plugin != nil {
 		return &pluginCutter{host: host, ref: RefOf(e.Plugin), cuts: map[*byte][]int32{}}, nil
@@ -44,6 +44,7 @@ func RefOf(p *enzyme.Plugin) Ref {
 func HideCustomResidues(texts ...[]byte) {
 	const lowerCaseBits = 0x2020202020202020
 	for _, text := range texts {
+		// Skip eight letters at a time while none is in lower case, which is the usual case.
 		for len(text) >= 8 && binary.LittleEndian.Uint64(text)&lowerCaseBits == 0 {
 			text = text[8:]
 		}
@@ -65,18 +66,20 @@ type pluginCutter struct {
 	ref    Ref
 	batch  pluginv1.CutRequest
 	answer pluginv1.CutResponse
-	// cuts knows a chain by where it lies.
+	// cuts holds the positions of each prepared chain, by the address of its first residue.
 	cuts map[*byte][]int32
 }
 
 func (c *pluginCutter) Prepare(ctx context.Context, proteins [][]byte) error {
 	var chains []*byte
-	c.batch.Residues, c.batch.Lengths = c.batch.GetResidues()[:0], c.batch.GetLengths()[:0]
+	c.batch.Residues = c.batch.GetResidues()[:0]
+	c.batch.Lengths = c.batch.GetLengths()[:0]
 	for _, protein := range proteins {
 		for chain := range bytes.SplitSeq(protein, []byte{peptide.Stop}) {
 			if len(chain) > 0 {
 				chains = append(chains, &chain[0])
-				c.batch.Residues, c.batch.Lengths = append(c.batch.Residues, chain...), append(c.batch.Lengths, uint32(len(chain)))
+				c.batch.Residues = append(c.batch.Residues, chain...)
+				c.batch.Lengths = append(c.batch.Lengths, uint32(len(chain)))
 			}
 		}
 	}
@@ -103,5 +106,5 @@ func (c *pluginCutter) AppendSites(dst []int32, chain []byte) []int32 {
 	return append(dst, cuts...)
 }
 
-// Density is trypsin's, for want of knowing.
+// Density is a guess, since a plugin does not state one. It is that of trypsin.
 func (*pluginCutter) Density() float64 { return 0.1 }

@@ -1,5 +1,8 @@
 // Package plugin runs plugin processes, and distrusts them: every call has a
 // deadline, every answer is checked, and no process outlives its host.
+//
+// A [Host] keeps a pool of processes. Each of them is a gRPC session with a
+// child of the operating system, and serves one call at a time.
 package plugin
 
 import (
@@ -15,6 +18,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"google.golang.org/grpc"
 )
 
 // Config adjusts a Host.
@@ -24,7 +29,7 @@ type Config struct {
 	// Pins, if there are any, are the SHA-256 sums of the only programs that may run.
 	Pins   []string
 	TmpDir string
-	// Env is added to the little that plugins get of the environment.
+	// Env is added to the few environment variables that plugins get.
 	Env []string
 }
 
@@ -34,41 +39,42 @@ type Host struct {
 	cfg Config
 	// plugins and files are only changed before the first call.
 	plugins []*Plugin
-	files   stamps
-	// watched says that a changed file will be loaded again.
+	files   fileStates
+	// watched says that AwaitChange has been called, so a changed file will be loaded again.
 	watched atomic.Bool
 
-	mu      sync.Mutex
-	running map[*process]bool
-	idle    []*process
-	closed  bool
-	parked  *sync.Cond
+	mu         sync.Mutex
+	running    map[*process]bool // idle or not
+	idle       []*process        // the longest idle first
+	closed     bool
+	becameIdle *sync.Cond
 }
 
 // NewHost returns a host without plugins. Close it.
 func NewHost(cfg Config) *Host {
-	h := &Host{cfg: cfg, files: stamps{}, running: map[*process]bool{}}
-	h.parked = sync.NewCond(&h.mu)
+	h := &Host{cfg: cfg, files: fileStates{}, running: map[*process]bool{}}
+	h.becameIdle = sync.NewCond(&h.mu)
 	return h
 }
 
 // Plugins lists those that were loaded.
 func (h *Host) Plugins() []*Plugin { return h.plugins }
 
-// Load starts a program and asks what it is. It is not safe for concurrent use.
+// Load starts a program and asks what it is. If a plugin of that name and version
+// is loaded already, it returns that one. It is not safe for concurrent use.
 func (h *Host) Load(ctx context.Context, path string) (*Plugin, error) {
-	h.files[path] = stamp(path)
+	h.files[path] = fileState(path)
 	p, err := h.start(ctx, path)
 	if err != nil {
 		return nil, fmt.Errorf("plugin %s: %w", path, err)
 	}
-	loaded := &Plugin{path, p.description}
+	loaded := &Plugin{Path: path, Description: p.description}
 	if i := slices.IndexFunc(h.plugins, func(other *Plugin) bool { return other.Ref().ID() == loaded.Ref().ID() }); i >= 0 {
 		h.discard(p)
 		return h.plugins[i], nil
 	}
 	h.plugins = append(h.plugins, loaded)
-	h.park(p)
+	h.putIdle(p)
 	return loaded, nil
 }
 
@@ -96,7 +102,8 @@ func (h *Host) checkPin(path string) error {
 func (h *Host) Close() {
 	h.mu.Lock()
 	running := h.running
-	h.running, h.idle, h.closed = map[*process]bool{}, nil, true
+	h.running, h.idle = map[*process]bool{}, nil
+	h.closed = true
 	h.mu.Unlock()
 	var closing sync.WaitGroup
 	for p := range running {
@@ -108,25 +115,38 @@ func (h *Host) Close() {
 // crashTries is how often a call is made, each time in a new process, while the plugin crashes.
 const crashTries = 3
 
-// call runs one request on a plugin. Its errors name the plugin and have its last words.
-func (h *Host) call(ctx context.Context, ref Ref, request func(context.Context, client) error) (err error) {
+// request is one exchange with a plugin, and the check of its answer.
+type request func(context.Context, *grpc.ClientConn) error
+
+// call runs a request on a plugin. Its errors name the plugin, and end with the last lines of its stderr.
+func (h *Host) call(ctx context.Context, ref Ref, run request) (err error) {
 	i := slices.IndexFunc(h.plugins, func(p *Plugin) bool { return p.Ref().ID() == ref.ID() })
 	if i < 0 {
 		return fmt.Errorf("plugin %s is not loaded here", ref.ID())
 	}
-	defer func() { err = h.excuse(h.plugins[i], err) }()
+	path := h.plugins[i].Path
 	for range crashTries {
-		var p *process
-		if p, err = h.acquire(ctx, h.plugins[i], ref); err == nil {
-			if err = p.call(ctx, func(ctx context.Context) error { return request(ctx, p.client) }); err == nil {
-				h.park(p)
-				return nil
-			}
-			h.discard(p)
+		err = h.callOnce(ctx, path, ref, run)
+		if err == nil {
+			return nil
 		}
 		if !errors.Is(err, errCrashed) {
-			return fmt.Errorf("plugin %s: %w", ref.ID(), err)
+			return h.unfitIfChanged(path, fmt.Errorf("plugin %s: %w", ref.ID(), err))
 		}
 	}
-	return fmt.Errorf("plugin %s, in %d tries: %w", ref.ID(), crashTries, err)
+	return h.unfitIfChanged(path, fmt.Errorf("plugin %s, in %d tries: %w", ref.ID(), crashTries, err))
+}
+
+// callOnce runs a request on one process, which it keeps for the next call only if all went well.
+func (h *Host) callOnce(ctx context.Context, path string, ref Ref, run request) error {
+	p, err := h.acquire(ctx, path, ref.Options)
+	if err != nil {
+		return err
+	}
+	if err := p.callAs(ctx, ref, run); err != nil {
+		h.discard(p)
+		return err
+	}
+	h.putIdle(p)
+	return nil
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"maps"
 	"os"
 	"os/exec"
 	"slices"
@@ -24,35 +26,33 @@ import (
 var errCrashed = errors.New("it crashed")
 
 const (
-	// window lets a whole batch through without waiting for flow control, and buffer in few system calls.
-	window, buffer = 4 << 20, 256 << 10
+	// grpcWindow lets a whole batch through without waiting for flow control.
+	grpcWindow = 4 << 20
+	// grpcBuffer lets it through in few system calls.
+	grpcBuffer = 256 << 10
 	// longestSocketDir leaves room in the 104 bytes that the path of a socket may have.
 	longestSocketDir = 55
 	// exitWait is how long after a lost connection its process may take to be found dead.
 	exitWait = time.Second
 )
 
-// client has the connection too, for calls that reuse their answer's memory.
-type client struct {
-	pluginv1.PluginClient
-	conn *grpc.ClientConn
-}
-
 // process is a running plugin, used by one caller at a time.
 type process struct {
-	*child
+	child
 	timeout time.Duration
 	session *goplugin.Client
-	client  client
+	conn    *grpc.ClientConn
 
 	description *pluginv1.Description
-	// options is empty until the plugin is configured.
-	options string
-	expiry  *time.Timer
+	configured  bool              // a process takes options only once
+	options     map[string]string // those that it took
+	expiry      *time.Timer       // ends an idle process
 }
 
+// newProcess prepares a process, which open then starts.
 func newProcess(path string, cfg Config) *process {
-	p := &process{child: newChild(path), timeout: cfg.Timeout}
+	p := &process{child: child{path: path, exited: make(chan struct{})}, timeout: cfg.Timeout}
+	p.printed.onFlood = p.kill
 	tmpDir := cmp.Or(cfg.TmpDir, os.TempDir())
 	sockets := tmpDir
 	if len(sockets) > longestSocketDir && os.PathSeparator == '/' {
@@ -66,15 +66,21 @@ func newProcess(path string, cfg Config) *process {
 		StartTimeout:     cfg.Timeout,
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: sockets},
 		Logger:           hclog.NewNullLogger(),
-		SyncStdout:       p.output.muted(),
-		SyncStderr:       p.output,
+		SyncStdout:       &p.printed,
+		SyncStderr:       io.MultiWriter(&p.stderr, &p.printed),
 		GRPCDialOptions: []grpc.DialOption{
-			grpc.WithInitialWindowSize(window), grpc.WithInitialConnWindowSize(window), grpc.WithReadBufferSize(buffer), grpc.WithWriteBufferSize(buffer),
-			grpc.WithDefaultCallOptions(grpc.ForceCodecV2(pluginv1.Codec())), grpc.WithContextDialer(p.dial), grpc.WithUnaryInterceptor(p.traced),
+			grpc.WithInitialWindowSize(grpcWindow),
+			grpc.WithInitialConnWindowSize(grpcWindow),
+			grpc.WithReadBufferSize(grpcBuffer),
+			grpc.WithWriteBufferSize(grpcBuffer),
+			grpc.WithDefaultCallOptions(grpc.ForceCodecV2(pluginv1.Codec())),
+			grpc.WithContextDialer(p.dial),
+			grpc.WithUnaryInterceptor(p.traceCall),
 		},
 		RunnerFunc: func(_ hclog.Logger, spec *exec.Cmd, socketDir string) (runner.Runner, error) {
-			p.socketDir, p.env = socketDir, slices.Concat(spec.Env, cfg.Env, []string{"PATH=" + os.Getenv("PATH"), "TMPDIR=" + tmpDir})
-			return p.child, nil
+			p.socketDir = socketDir
+			p.env = slices.Concat(spec.Env, cfg.Env, []string{"PATH=" + os.Getenv("PATH"), "TMPDIR=" + tmpDir})
+			return &p.child, nil
 		},
 	})
 	return p
@@ -92,44 +98,70 @@ func (p *process) open(ctx context.Context) error {
 	if !ok {
 		return errors.New("it does not speak gRPC")
 	}
-	p.client = client{pluginv1.NewPluginClient(overGRPC.Conn), overGRPC.Conn}
-	return p.call(ctx, func(ctx context.Context) (err error) {
-		if p.description, err = p.client.Describe(ctx, &pluginv1.DescribeRequest{}); err == nil {
-			err = p.description.Check()
+	p.conn = overGRPC.Conn
+	return p.call(ctx, func(ctx context.Context, conn *grpc.ClientConn) (err error) {
+		if p.description, err = pluginv1.NewPluginClient(conn).Describe(ctx, &pluginv1.DescribeRequest{}); err != nil {
+			return err
 		}
-		return err
+		return p.description.Check()
 	})
 }
 
+// explainStart says why go-plugin could not start the program. Its errors differ only in their text.
 func (p *process) explainStart(ctx context.Context, err error) error {
 	switch text := err.Error(); {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
 	case p.cmd == nil:
 		return fmt.Errorf("cannot start it: %w", err)
-	case p.output.flooded.Load():
+	case p.printed.flooded.Load():
 		err = errFlooded
 	case strings.HasPrefix(text, "incompatible API version"):
 		err = fmt.Errorf("it speaks another protocol than version %d; rebuild it, or upgrade pepfleet (%w)", pluginv1.Version, err)
 	case strings.HasPrefix(text, "timeout"):
 		err = fmt.Errorf("it did not answer within %s of its start; is it a pepfleet plugin?", p.timeout)
-	case p.awaitExit(exitWait):
+	case p.awaitExit():
 		err = fmt.Errorf("%w before it answered (%s); is it a pepfleet plugin?", errCrashed, p.cmd.ProcessState)
 	}
-	return p.withLastWords(err)
+	return p.killWithError(err)
 }
 
-// call gives a request its deadline. After an error the process is dead.
-func (p *process) call(ctx context.Context, request func(context.Context) error) error {
-	p.output.newCall()
-	// Not a gRPC deadline, which the plugin's side would race to report.
+// accepts reports whether the process can serve a call with these options.
+func (p *process) accepts(options map[string]string) bool {
+	return !p.configured || maps.Equal(p.options, options)
+}
+
+// callAs runs a request for the plugin that ref names. A new process first gets ref's options.
+func (p *process) callAs(ctx context.Context, ref Ref, run request) error {
+	if id := (&Plugin{Description: p.description}).Ref().ID(); id != ref.ID() {
+		return fmt.Errorf("the program has been replaced by %s while the job ran; run the job again", id)
+	}
+	if !p.configured {
+		p.configured = true
+		p.options = maps.Clone(ref.Options)
+		if err := p.call(ctx, p.configure); err != nil {
+			return err
+		}
+	}
+	return p.call(ctx, run)
+}
+
+func (p *process) configure(ctx context.Context, conn *grpc.ClientConn) error {
+	_, err := pluginv1.NewPluginClient(conn).Configure(ctx, &pluginv1.ConfigureRequest{Options: p.options})
+	return err
+}
+
+// call runs a request with a deadline, and explains its failure. After an error the process must be discarded.
+func (p *process) call(ctx context.Context, run request) error {
+	p.printed.count.Store(0)
+	// This is not a gRPC deadline, since the plugin's side would race with the host to report that.
 	bounded, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer time.AfterFunc(p.timeout, cancel).Stop()
-	err := request(bounded)
-	s, fromGRPC := status.FromError(err)
+	err := run(bounded, p.conn)
+	grpcStatus, fromGRPC := status.FromError(err)
 	switch {
-	case p.output.flooded.Load():
+	case p.printed.flooded.Load():
 		err = errFlooded
 	case err == nil:
 		return nil
@@ -139,28 +171,29 @@ func (p *process) call(ctx context.Context, request func(context.Context) error)
 		err = fmt.Errorf("its answer is nonsense: %w", err)
 	case bounded.Err() != nil:
 		err = fmt.Errorf("it hangs: no answer within %s; --plugin-timeout allows more (on a fleet, the worker's)", p.timeout)
-	case s.Code() == codes.ResourceExhausted:
-		err = fmt.Errorf("a message is too large for one side: %.300s", s.Message())
-	case s.Code() != codes.Unavailable && s.Code() != codes.Canceled:
-		err = errors.New(printable(fmt.Sprintf("%.1000s", s.Message())))
-	case p.awaitExit(exitWait):
+	case grpcStatus.Code() == codes.ResourceExhausted:
+		err = fmt.Errorf("a message is too large for one side: %.300s", grpcStatus.Message())
+	case grpcStatus.Code() != codes.Unavailable && grpcStatus.Code() != codes.Canceled:
+		err = errors.New(printable(fmt.Sprintf("%.1000s", grpcStatus.Message())))
+	case p.awaitExit():
 		err = fmt.Errorf("%w (%s)", errCrashed, p.cmd.ProcessState)
 	default:
 		err = fmt.Errorf("%w: the connection to it broke", errCrashed)
 	}
-	return p.withLastWords(err)
+	return p.killWithError(err)
 }
 
-func (p *process) withLastWords(err error) error {
+// killWithError ends the process, and adds the last lines of its stderr to err.
+func (p *process) killWithError(err error) error {
 	p.kill()
-	p.awaitExit(exitWait)
-	if words := p.output.lastWords(); words != "" {
-		return fmt.Errorf("%w\nits last words:\n%s", err, words)
+	p.awaitExit()
+	if lines := p.stderr.lastLines(); lines != "" {
+		return fmt.Errorf("%w\nits last words:\n%s", err, lines)
 	}
 	return err
 }
 
-// close does not ask the plugin, which has nothing to save and may not listen.
+// close kills the process without asking it to exit, since it has nothing to save and may not be listening.
 func (p *process) close() {
 	p.kill()
 	p.session.Kill()

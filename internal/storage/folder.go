@@ -13,15 +13,16 @@ import (
 	"strings"
 )
 
-// partial ends the hidden name of a file that is being written.
-const partial = ".partial"
+// partialSuffix ends the hidden name of a file that is being written.
+const partialSuffix = ".partialSuffix"
 
 // folder is a Store that no name and no symbolic link can lead out of.
 type folder struct{ root *os.Root }
 
 func (f folder) Close() error { return f.root.Close() }
 
-func (f folder) describe(verb, name string, err error) error {
+// wrapError says what could not be done to which file. It returns nil for nil.
+func (f folder) wrapError(verb, name string, err error) error {
 	if err == nil {
 		return nil
 	}
@@ -32,19 +33,19 @@ func (f folder) describe(verb, name string, err error) error {
 }
 
 func (f folder) Open(_ context.Context, name string) (File, error) {
-	// Asked first, because opening a pipe would block.
+	// Stat comes first, because opening a pipe would block.
 	info, err := f.root.Stat(name)
-	if err == nil && !info.Mode().IsRegular() {
-		err = errors.New("it is not a regular file")
-	}
 	if err != nil {
-		return nil, f.describe("read", name, err)
+		return nil, f.wrapError("read", name, err)
+	}
+	if !info.Mode().IsRegular() {
+		return nil, f.wrapError("read", name, errors.New("it is not a regular file"))
 	}
 	file, err := f.root.Open(name)
 	if err != nil {
-		return nil, f.describe("read", name, err)
+		return nil, f.wrapError("read", name, err)
 	}
-	return localFile{file, Info{path.Base(name), info.Size(), info.ModTime()}}, nil
+	return localFile{File: file, info: Info{Name: path.Base(name), Size: info.Size(), Modified: info.ModTime()}}, nil
 }
 
 type localFile struct {
@@ -61,55 +62,57 @@ func (f localFile) Range(offset, length int64) (io.ReadCloser, error) {
 func (f folder) List(_ context.Context, dir string) (files []Info, err error) {
 	entries, err := fs.ReadDir(f.root.FS(), path.Clean(dir))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, f.describe("list", dir, err)
+		return nil, f.wrapError("list", dir, err)
 	}
 	for _, entry := range entries {
-		_, temporary := unfinished(entry.Name())
+		_, temporary := finalName(entry.Name())
 		if info, err := entry.Info(); err == nil && !entry.IsDir() && !temporary {
-			files = append(files, Info{entry.Name(), info.Size(), info.ModTime()})
+			files = append(files, Info{Name: entry.Name(), Size: info.Size(), Modified: info.ModTime()})
 		}
 	}
 	return files, nil
 }
 
 func (f folder) RemoveAll(_ context.Context, name string) error {
-	return f.describe("remove", name, f.root.RemoveAll(name))
+	return f.wrapError("remove", name, f.root.RemoveAll(name))
 }
 
 func (f folder) RemoveUnfinished(ctx context.Context, chosen func(string) bool) error {
 	entries, err := fs.ReadDir(f.root.FS(), ".")
 	if err != nil {
-		return f.describe("list", ".", err)
+		return f.wrapError("list", ".", err)
 	}
 	for _, entry := range entries {
-		if name, ok := unfinished(entry.Name()); ok && !entry.IsDir() && chosen(name) {
+		if name, ok := finalName(entry.Name()); ok && !entry.IsDir() && chosen(name) {
 			err = errors.Join(err, f.RemoveAll(ctx, entry.Name()))
 		}
 	}
 	return err
 }
 
-// unfinished returns the name, or its first 40 characters, that a temporary file is to get.
-func unfinished(temporary string) (name string, ok bool) {
+// finalName returns the name, or its first 40 characters, that a temporary file gets on Commit.
+// It reports false for any file whose name is not of the form .NAME.RANDOM.partial.
+func finalName(temporary string) (name string, ok bool) {
 	name, hidden := strings.CutPrefix(temporary, ".")
-	name, ok = strings.CutSuffix(name, partial)
+	name, ok = strings.CutSuffix(name, partialSuffix)
 	random := path.Ext(name)
 	return strings.TrimSuffix(name, random), ok && hidden && len(random) == len(".12345678")
 }
 
 func (f folder) Create(_ context.Context, name string) (Writer, error) {
 	dir, base := path.Split(name)
-	w := &localWriter{folder: f, name: name, temporary: fmt.Sprintf("%s.%.40s.%.8s%s", dir, base, rand.Text(), partial)}
-	err := f.root.MkdirAll(path.Clean(dir), 0o777)
-	if err == nil {
-		w.file, err = f.root.OpenFile(w.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err := f.root.MkdirAll(path.Clean(dir), 0o777); err != nil {
+		return nil, f.wrapError("write", name, err)
 	}
+	temporary := fmt.Sprintf("%s.%.40s.%.8s%s", dir, base, rand.Text(), partialSuffix)
+	file, err := f.root.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		return nil, f.describe("write", name, err)
+		return nil, f.wrapError("write", name, err)
 	}
-	return w, nil
+	return &localWriter{folder: f, file: file, name: name, temporary: temporary}, nil
 }
 
+// localWriter writes to a hidden temporary file, which Commit renames.
 type localWriter struct {
 	folder
 	file            *os.File
@@ -118,15 +121,14 @@ type localWriter struct {
 
 func (w *localWriter) Write(p []byte) (int, error) {
 	n, err := w.file.Write(p)
-	return n, w.describe("write", w.name, err)
+	return n, w.wrapError("write", w.name, err)
 }
 
 func (w *localWriter) Commit() error {
-	err := w.file.Close()
-	if err == nil {
-		err = w.root.Rename(w.temporary, w.name)
+	if err := w.file.Close(); err != nil {
+		return w.wrapError("write", w.name, err)
 	}
-	return w.describe("write", w.name, err)
+	return w.wrapError("write", w.name, w.root.Rename(w.temporary, w.name))
 }
 
 func (w *localWriter) Discard() {

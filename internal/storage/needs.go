@@ -15,10 +15,11 @@ func Need(location string) string {
 	if filepath.IsAbs(location) {
 		location, _ = resolve(location)
 	}
-	return spell(location)
+	return needName(location)
 }
 
-func spell(location string) string {
+// needName spells a location as a need or an offer. The final slash makes an offer meet every need below it.
+func needName(location string) string {
 	return needPrefix + strings.TrimSuffix(filepath.ToSlash(location), "/") + "/"
 }
 
@@ -39,12 +40,12 @@ func RootFor(need string) (root string, ok bool) {
 	return root, ok
 }
 
-// Offers meet the Need of every location below the roots. A root that is a link
-// is offered by its own name too, since it may be none on the dispatcher's machine.
+// Offers returns offers that meet the Need of every location below the roots. A root that is a symbolic link is offered
+// by its own name too, since that path may not be a link on the dispatcher's machine.
 func (r Roots) Offers() (offers []string) {
 	for _, root := range r {
 		if abs, err := Absolute(root); err == nil {
-			offers = append(offers, spell(abs), Need(abs))
+			offers = append(offers, needName(abs), Need(abs))
 		}
 	}
 	return slices.Compact(offers)

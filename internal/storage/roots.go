@@ -10,7 +10,7 @@ import (
 	"strings"
 )
 
-// ErrOutside refuses a location that is not below a root.
+// ErrOutside is the error for a location that is not below a root.
 var ErrOutside = errors.New("it is outside the worker's --storage roots")
 
 // Roots are the locations at and below which a worker may touch storage.
@@ -35,13 +35,15 @@ func Absolute(location string) (string, error) {
 	return filepath.Abs(location)
 }
 
-// Check finds a root that cannot be used.
+// Check returns the error of the first root that cannot be used.
 func (r Roots) Check(ctx context.Context) error {
 	for _, root := range r {
 		location, err := Absolute(root)
-		if err == nil && IsS3(location) {
+		switch {
+		case err != nil:
+		case IsS3(location):
 			_, err = Make(ctx, location)
-		} else if err == nil {
+		default:
 			_, _, err = r.locate(location)
 		}
 		if err != nil {
@@ -51,12 +53,7 @@ func (r Roots) Check(ctx context.Context) error {
 	return nil
 }
 
-// Open opens the user's own folder, which must exist.
-func Open(ctx context.Context, location string) (Store, error) {
-	return Roots{location}.Open(ctx, location)
-}
-
-// Make is Open for a folder that may be new.
+// Make opens the user's own folder, and creates it if it is new.
 func Make(ctx context.Context, location string) (Store, error) {
 	if IsS3(location) {
 		b, err := Roots{location}.locateS3(location)
@@ -68,7 +65,7 @@ func Make(ctx context.Context, location string) (Store, error) {
 	if err := os.MkdirAll(location, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot make the folder: %w", err)
 	}
-	return Open(ctx, location)
+	return Roots{location}.Open(ctx, location)
 }
 
 // OpenFile opens the user's own file.
@@ -92,7 +89,7 @@ func (r Roots) Open(_ context.Context, location string) (Store, error) {
 	defer func() { _ = top.Close() }()
 	opened, err := top.OpenRoot(below)
 	if err != nil {
-		return nil, folder{top}.describe("open", below, err)
+		return nil, folder{top}.wrapError("open", below, err)
 	}
 	return folder{opened}, nil
 }
@@ -110,7 +107,7 @@ func (r Roots) OpenFile(ctx context.Context, location string) (File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if below == "." {
+	if below == "." { // The root is the file itself.
 		root, below = filepath.Split(root)
 	}
 	top, err := os.OpenRoot(root)
@@ -121,6 +118,7 @@ func (r Roots) OpenFile(ctx context.Context, location string) (File, error) {
 	return folder{top}.Open(ctx, filepath.ToSlash(below))
 }
 
+// locateS3 returns the store at an s3:// location, if that is at or below a root.
 func (r Roots) locateS3(location string) (bucket, error) {
 	location, err := cleanS3(location)
 	if err != nil {
@@ -134,26 +132,26 @@ func (r Roots) locateS3(location string) (bucket, error) {
 	return bucket{}, fmt.Errorf("cannot open %s: %w", location, ErrOutside)
 }
 
-// locate follows symbolic links, and splits the result at its root. Whether a
-// location outside the roots exists is not given away.
+// locate follows the symbolic links of a path, and splits the result into its root and the rest.
+// Its error does not reveal whether a location outside the roots exists.
 func (r Roots) locate(location string) (root, below string, err error) {
-	target, missing := resolve(location)
+	target, resolveErr := resolve(location)
 	for _, root := range r {
 		if IsS3(root) {
 			continue
 		}
 		root, _ := resolve(root)
 		if below, err := filepath.Rel(root, target); err == nil && filepath.IsLocal(below) {
-			if pathErr, ok := errors.AsType[*fs.PathError](missing); ok {
-				missing = fmt.Errorf("cannot open %s: %w", location, pathErr.Err)
+			if pathErr, ok := errors.AsType[*fs.PathError](resolveErr); ok {
+				resolveErr = fmt.Errorf("cannot open %s: %w", location, pathErr.Err)
 			}
-			return root, below, missing
+			return root, below, resolveErr
 		}
 	}
 	return "", "", fmt.Errorf("cannot open %s: %w", location, ErrOutside)
 }
 
-// resolve follows the links of as much of a path as exists.
+// resolve follows the links of as much of a path as exists. It returns a path even with an error.
 func resolve(location string) (string, error) {
 	abs, err := filepath.Abs(location)
 	if err != nil {

@@ -18,20 +18,22 @@ const s3Scheme = "s3://"
 // IsS3 tells an s3:// URL from a path.
 func IsS3(location string) bool { return strings.HasPrefix(location, s3Scheme) }
 
-// cleanS3 refuses what a server might resolve to another prefix.
+// cleanS3 returns an s3:// location without final slashes. It refuses one that a server might resolve to another prefix.
 func cleanS3(location string) (string, error) {
 	rest := strings.TrimRight(strings.TrimPrefix(location, s3Scheme), "/")
 	if name, _, _ := strings.Cut(rest, "/"); s3utils.CheckValidBucketName(name) != nil || strings.Contains(name, ":") {
-		// Not quoted, in case it has a password.
+		// The location is not quoted, in case it holds a password.
 		return "", errors.New("expected s3://BUCKET/PREFIX; the endpoint and the keys come from the AWS_* variables")
 	}
-	if !plainKey(rest) {
+	if !isPlainKey(rest) {
 		return "", fmt.Errorf(`cannot use %s: it must not have "..", "." or an empty name between slashes`, location)
 	}
 	return s3Scheme + rest, nil
 }
 
-func plainKey(key string) bool { return fs.ValidPath(key) && key != "." && !strings.Contains(key, `\`) }
+func isPlainKey(key string) bool {
+	return fs.ValidPath(key) && key != "." && !strings.Contains(key, `\`)
+}
 
 // bucket is a Store below a prefix, which is empty or ends in a slash.
 type bucket struct {
@@ -48,14 +50,16 @@ func newBucket(location string) (b bucket, err error) {
 
 func (bucket) Close() error { return nil }
 
+// key returns the S3 key of a name, and refuses a name that could lead out of the prefix.
 func (b bucket) key(name string) (string, error) {
-	if !plainKey(name) {
-		return "", b.describe("use", b.prefix+name, fs.ErrInvalid)
+	if !isPlainKey(name) {
+		return "", b.wrapError("use", b.prefix+name, fs.ErrInvalid)
 	}
 	return b.prefix + name, nil
 }
 
-func (b bucket) describe(verb, key string, err error) error {
+// wrapError says what could not be done to which key. It returns nil for nil.
+func (b bucket) wrapError(verb, key string, err error) error {
 	switch minio.ToErrorResponse(err).Code {
 	case minio.NoSuchKey:
 		err = fs.ErrNotExist
@@ -68,10 +72,10 @@ func (b bucket) describe(verb, key string, err error) error {
 	return fmt.Errorf("cannot %s %s%s/%s: %w", verb, s3Scheme, b.name, key, err)
 }
 
-// check finds a wrong endpoint, key or bucket. Keys may be limited to a prefix, so it asks for no more.
+// check finds a wrong endpoint, key or bucket. Access may be limited to the prefix, so it lists only that.
 func (b bucket) check(ctx context.Context) error {
 	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: b.prefix, MaxKeys: 1}) {
-		return b.describe("open", b.prefix, object.Err)
+		return b.wrapError("open", b.prefix, object.Err)
 	}
 	return context.Cause(ctx)
 }
@@ -83,9 +87,13 @@ func (b bucket) Open(ctx context.Context, name string) (File, error) {
 	}
 	info, err := b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
 	if err != nil {
-		return nil, b.describe("read", key, err)
+		return nil, b.wrapError("read", key, err)
 	}
-	return &object{bucket: b, ctx: ctx, key: key, etag: info.ETag, info: Info{path.Base(key), info.Size, info.LastModified}}, nil
+	return &object{bucket: b, ctx: ctx, key: key, etag: info.ETag, info: objectInfo(key, info)}, nil
+}
+
+func objectInfo(key string, info minio.ObjectInfo) Info {
+	return Info{Name: path.Base(key), Size: info.Size, Modified: info.LastModified}
 }
 
 func (b bucket) Create(ctx context.Context, name string) (Writer, error) {
@@ -98,18 +106,18 @@ func (b bucket) Create(ctx context.Context, name string) (Writer, error) {
 
 func (b bucket) List(ctx context.Context, folder string) (files []Info, err error) {
 	prefix := b.prefix
-	if folder = path.Clean(folder); folder != "." {
-		if prefix, err = b.key(folder); err != nil {
+	if path.Clean(folder) != "." {
+		if prefix, err = b.key(path.Clean(folder)); err != nil {
 			return nil, err
 		}
 		prefix += "/"
 	}
 	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: prefix}) {
 		if object.Err != nil {
-			return nil, b.describe("list", prefix, object.Err)
+			return nil, b.wrapError("list", prefix, object.Err)
 		}
 		if !strings.HasSuffix(object.Key, "/") {
-			files = append(files, Info{path.Base(object.Key), object.Size, object.LastModified})
+			files = append(files, objectInfo(object.Key, object))
 		}
 	}
 	slices.SortFunc(files, func(a, b Info) int { return strings.Compare(a.Name, b.Name) })
@@ -122,22 +130,22 @@ func (b bucket) RemoveAll(ctx context.Context, name string) error {
 		return err
 	}
 	within := func(other string) bool { return other == key || strings.HasPrefix(other, key+"/") }
-	var doomed []minio.ObjectInfo
+	var objects []minio.ObjectInfo
 	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: key, Recursive: true}) {
 		if object.Err != nil {
-			return b.describe("remove", key, object.Err)
+			return b.wrapError("remove", key, object.Err)
 		}
 		if within(object.Key) {
-			doomed = append(doomed, minio.ObjectInfo{Key: object.Key})
+			objects = append(objects, minio.ObjectInfo{Key: object.Key})
 		}
 	}
-	results, err := b.client.RemoveObjectsWithIter(ctx, b.name, slices.Values(doomed), minio.RemoveObjectsOptions{})
+	results, err := b.client.RemoveObjectsWithIter(ctx, b.name, slices.Values(objects), minio.RemoveObjectsOptions{})
 	if err != nil {
-		return b.describe("remove", key, err)
+		return b.wrapError("remove", key, err)
 	}
 	for result := range results {
 		if result.Err != nil {
-			return b.describe("remove", result.ObjectName, result.Err)
+			return b.wrapError("remove", result.ObjectName, result.Err)
 		}
 	}
 	return b.abortUploads(ctx, key, within)
@@ -150,17 +158,19 @@ func (b bucket) RemoveUnfinished(ctx context.Context, chosen func(string) bool) 
 	})
 }
 
+// abortUploads removes the chosen ones of the unfinished multipart uploads below a prefix.
 func (b bucket) abortUploads(ctx context.Context, prefix string, chosen func(key string) bool) (err error) {
 	for u := range b.client.ListIncompleteUploads(ctx, b.name, prefix, true) {
 		switch {
-		case minio.ToErrorResponse(u.Err).Code == minio.AccessDenied: // a right of its own, which no job should fail for
+		case minio.ToErrorResponse(u.Err).Code == minio.AccessDenied: // Listing uploads is a separate right, which a job can do without.
 		case u.Err != nil:
 			err = errors.Join(err, u.Err)
 		case chosen(u.Key):
-			if failure := b.client.AbortMultipartUpload(ctx, b.name, u.Key, u.UploadID); minio.ToErrorResponse(failure).Code != minio.NoSuchUpload {
+			failure := b.client.AbortMultipartUpload(ctx, b.name, u.Key, u.UploadID)
+			if minio.ToErrorResponse(failure).Code != minio.NoSuchUpload {
 				err = errors.Join(err, failure)
 			}
 		}
 	}
-	return b.describe("remove unfinished uploads from", prefix, err)
+	return b.wrapError("remove unfinished uploads from", prefix, err)
 }

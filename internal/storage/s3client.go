@@ -18,8 +18,9 @@ import (
 // s3Client is set up as the AWS tools are. Each process has its own endpoint and keys: none travel with a job.
 var s3Client = sync.OnceValues(func() (*minio.Core, error) {
 	profile := configuredProfile()
-	endpoint, err := url.Parse(cmp.Or(os.Getenv("AWS_ENDPOINT_URL_S3"), os.Getenv("AWS_ENDPOINT_URL"), profile["endpoint_url"], "https://s3.amazonaws.com"))
-	if err != nil || endpoint.Scheme != "http" && endpoint.Scheme != "https" || endpoint.User != nil || strings.Trim(endpoint.Path, "/") != "" {
+	endpoint, err := url.Parse(cmp.Or(
+		os.Getenv("AWS_ENDPOINT_URL_S3"), os.Getenv("AWS_ENDPOINT_URL"), profile["endpoint_url"], "https://s3.amazonaws.com"))
+	if err != nil || !isEndpoint(endpoint) {
 		return nil, errors.New("the S3 endpoint (AWS_ENDPOINT_URL) must be http://HOST[:PORT] or https://HOST[:PORT]")
 	}
 	client, err := minio.NewCore(endpoint.Host, &minio.Options{
@@ -33,10 +34,17 @@ var s3Client = sync.OnceValues(func() (*minio.Core, error) {
 	return client, nil
 })
 
-// keySources ask for the role of a machine or container only where the environment says that it has one.
+// isEndpoint reports whether a URL is HTTP or HTTPS, with neither a user nor a path.
+func isEndpoint(u *url.URL) bool {
+	return (u.Scheme == "http" || u.Scheme == "https") && u.User == nil && strings.Trim(u.Path, "/") == ""
+}
+
+// keySources lists where keys are looked for. The role of a machine or
+// container is asked for only if the environment says that there is one.
 func keySources() []credentials.Provider {
 	sources := []credentials.Provider{&credentials.EnvAWS{}, &credentials.FileAWSCredentials{}}
-	role := cmp.Or(os.Getenv("AWS_WEB_IDENTITY_TOKEN_FILE"), os.Getenv("AWS_CONTAINER_CREDENTIALS_RELATIVE_URI"), os.Getenv("AWS_CONTAINER_CREDENTIALS_FULL_URI"))
+	role := cmp.Or(os.Getenv("AWS_WEB_IDENTITY_TOKEN_FILE"),
+		os.Getenv("AWS_CONTAINER_CREDENTIALS_RELATIVE_URI"), os.Getenv("AWS_CONTAINER_CREDENTIALS_FULL_URI"))
 	if role != "" || strings.EqualFold(os.Getenv("AWS_EC2_METADATA_DISABLED"), "false") {
 		sources = append(sources, &credentials.IAM{})
 	}

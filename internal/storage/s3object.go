@@ -11,12 +11,16 @@ import (
 )
 
 const (
-	// uploadPiece is what a writer holds in memory. An upload may have 10,000, so later ones are larger.
-	uploadPiece = 8 << 20
-	// stallTime is how long a download may bring nothing, and downloadTries how often in a row.
-	stallTime     = time.Minute
+	// uploadPiece is what a writer holds in memory. An upload may have
+	// only 10,000 pieces, so the size doubles after every piecesPerSize of them.
+	uploadPiece   = 8 << 20
+	piecesPerSize = 2000
+	// stallTime is how long a download may bring nothing before its connection is given up.
+	stallTime = time.Minute
+	// downloadTries is how many connections in a row may bring nothing.
 	downloadTries = 3
-	abortWait     = 5 * time.Second
+	// abortWait bounds the removal of an upload that is discarded.
+	abortWait = 5 * time.Second
 )
 
 // object is a File that fails if it is replaced while it is read.
@@ -43,11 +47,12 @@ func (o *object) Range(offset, length int64) (io.ReadCloser, error) {
 	return &download{object: o, at: offset, end: min(offset+length, o.info.Size)}, nil
 }
 
-// download goes on where a connection broke, as one does when its reader is slow.
+// download reads a range of an object. If the connection breaks, as it does
+// when the reader is slow, a new request goes on from where it broke.
 type download struct {
 	*object
 	at, end int64
-	body    io.ReadCloser
+	body    io.ReadCloser // nil while no request is open
 	cancel  context.CancelFunc
 }
 
@@ -63,19 +68,22 @@ func (d *download) Read(p []byte) (n int, err error) {
 		}
 		stalled := time.AfterFunc(stallTime, d.cancel)
 		n, err = d.body.Read(p[:min(int64(len(p)), d.end-d.at)])
-		if stalled.Stop(); err != nil {
+		stalled.Stop()
+		if err != nil {
 			_ = d.Close()
 		}
-		if d.at += int64(n); n > 0 {
+		d.at += int64(n)
+		if n > 0 {
 			return n, nil
 		}
 	}
 	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
-	return 0, d.describe("read", d.key, err)
+	return 0, d.wrapError("read", d.key, err)
 }
 
+// request asks for the rest of the range, of the same version of the object.
 func (d *download) request() (err error) {
 	var options minio.GetObjectOptions
 	if d.etag != "" {
@@ -107,21 +115,23 @@ func (d *download) Close() (err error) {
 type upload struct {
 	bucket
 	ctx     context.Context
-	key, id string
+	key     string
+	id      string // of the multipart upload, while there is one
 	pending []byte
 	pieces  []minio.CompletePart
 }
 
 func (u *upload) Write(p []byte) (int, error) {
-	if len(u.pending) >= uploadPiece<<(len(u.pieces)/2000) {
+	if len(u.pending) >= uploadPiece<<(len(u.pieces)/piecesPerSize) {
 		if err := u.send(); err != nil {
-			return 0, u.describe("write", u.key, err)
+			return 0, u.wrapError("write", u.key, err)
 		}
 	}
 	u.pending = append(u.pending, p...)
 	return len(p), nil
 }
 
+// send uploads the pending bytes as the next piece.
 func (u *upload) send() (err error) {
 	if u.id == "" {
 		if u.id, err = u.client.NewMultipartUpload(u.ctx, u.name, u.key, minio.PutObjectOptions{}); err != nil {
@@ -129,32 +139,35 @@ func (u *upload) send() (err error) {
 		}
 	}
 	number := len(u.pieces) + 1
-	piece, err := u.client.PutObjectPart(u.ctx, u.name, u.key, u.id, number, bytes.NewReader(u.pending), int64(len(u.pending)), minio.PutObjectPartOptions{})
-	u.pieces, u.pending = append(u.pieces, minio.CompletePart{PartNumber: number, ETag: piece.ETag}), u.pending[:0]
+	piece, err := u.client.PutObjectPart(u.ctx, u.name, u.key, u.id, number,
+		bytes.NewReader(u.pending), int64(len(u.pending)), minio.PutObjectPartOptions{})
+	u.pieces = append(u.pieces, minio.CompletePart{PartNumber: number, ETag: piece.ETag})
+	u.pending = u.pending[:0]
 	return err
 }
 
-func (u *upload) Commit() (err error) {
+func (u *upload) Commit() error {
 	if u.id == "" {
-		_, err = u.client.PutObject(u.ctx, u.name, u.key, bytes.NewReader(u.pending), int64(len(u.pending)), "", "", minio.PutObjectOptions{})
-		return u.describe("write", u.key, err)
+		_, err := u.client.PutObject(u.ctx, u.name, u.key,
+			bytes.NewReader(u.pending), int64(len(u.pending)), "", "", minio.PutObjectOptions{})
+		return u.wrapError("write", u.key, err)
 	}
 	if len(u.pending) > 0 {
-		err = u.send()
+		if err := u.send(); err != nil {
+			return u.wrapError("write", u.key, err)
+		}
 	}
-	if err == nil {
-		_, err = u.client.CompleteMultipartUpload(u.ctx, u.name, u.key, u.id, u.pieces, minio.PutObjectOptions{})
+	if _, err := u.client.CompleteMultipartUpload(u.ctx, u.name, u.key, u.id, u.pieces, minio.PutObjectOptions{}); err != nil {
+		return u.wrapError("write", u.key, err)
 	}
-	if err == nil {
-		u.id = ""
-	}
-	return u.describe("write", u.key, err)
+	u.id = ""
+	return nil
 }
 
 func (u *upload) Discard() {
 	if u.id != "" {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(u.ctx), abortWait)
 		defer cancel()
-		_ = u.client.AbortMultipartUpload(ctx, u.name, u.key, u.id) // or else RemoveUnfinished finds it
+		_ = u.client.AbortMultipartUpload(ctx, u.name, u.key, u.id) // If this fails, RemoveUnfinished finds the upload.
 	}
 }

@@ -18,7 +18,7 @@ type Store interface {
 	List(ctx context.Context, folder string) ([]Info, error)
 	// RemoveAll removes a file or a folder, if it is there.
 	RemoveAll(ctx context.Context, name string) error
-	// RemoveUnfinished removes what writers that died have left of the chosen files at the top.
+	// RemoveUnfinished removes what dead writers have left of the chosen files in the top folder.
 	RemoveUnfinished(ctx context.Context, chosen func(name string) bool) error
 	io.Closer
 }
@@ -35,11 +35,11 @@ type File interface {
 	io.ReaderAt
 	io.Closer
 	Info() Info
-	// Range streams part of the file, which on S3 takes one request where ReadAt takes one a call.
+	// Range streams part of the file. On S3 that is one request, where each call of ReadAt makes its own.
 	Range(offset, length int64) (io.ReadCloser, error)
 }
 
-// Writer makes a file appear whole or not at all. Call Discard in any case.
+// Writer makes a file appear whole or not at all. Always call Discard; after Commit it does nothing.
 type Writer interface {
 	io.Writer
 	Commit() error
@@ -66,7 +66,7 @@ func Stream(file File) (io.ReadCloser, error) {
 		_ = file.Close()
 		return nil, err
 	}
-	return stream{r, file}, nil
+	return stream{ReadCloser: r, file: file}, nil
 }
 
 type stream struct {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -41,7 +42,7 @@ func answerOK(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "
 
 // Monitor sets the global meter provider, and serves /metrics, /healthz and /readyz until stop closes the listener.
 func Monitor(listener net.Listener, service Service, ready *Readiness, warn func(message string)) (stop func(), err error) {
-	redirect(warn)
+	redirectErrors(warn)
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	reader, err := exporter.New(exporter.WithRegisterer(registry), exporter.WithoutScopeInfo())
@@ -55,13 +56,10 @@ func Monitor(listener net.Listener, service Service, ready *Readiness, warn func
 	routes.HandleFunc("GET /healthz", answerOK)
 	routes.Handle("GET /readyz", ready)
 	server := &http.Server{Handler: routes, ReadTimeout: clientWait, WriteTimeout: clientWait}
-	stopped := make(chan struct{})
-	go func() {
-		_ = server.Serve(listener)
-		close(stopped)
-	}()
+	var serving sync.WaitGroup
+	serving.Go(func() { _ = server.Serve(listener) })
 	return func() {
 		_ = server.Close()
-		<-stopped
+		serving.Wait()
 	}, nil
 }

@@ -24,14 +24,14 @@ import (
 	"go.opentelemetry.io/otel/sdk/trace"
 )
 
-// flushWait is all that a collector that does not answer can add to a command.
+// flushWait is the most that a collector that does not answer can add to a command.
 const flushWait = 500 * time.Millisecond
 
 // Service names this process, unless OTEL_SERVICE_NAME or OTEL_RESOURCE_ATTRIBUTES do.
 type Service struct{ Name, Version string }
 
 func (s Service) resource() *resource.Resource {
-	// After an error it has all but the attribute that could not be read.
+	// The error is ignored: the resource then lacks only the attribute that could not be read.
 	described, _ := resource.New(context.Background(),
 		resource.WithAttributes(attribute.String("service.name", s.Name), attribute.String("service.version", s.Version)),
 		resource.WithHost(), resource.WithProcessPID(), resource.WithTelemetrySDK(), resource.WithFromEnv())
@@ -43,26 +43,28 @@ func otlpSetting(name string) string {
 	return strings.TrimSpace(cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name)))
 }
 
-func word(variable string) string { return strings.ToLower(strings.TrimSpace(os.Getenv(variable))) }
+func lowerEnv(variable string) string { return strings.ToLower(strings.TrimSpace(os.Getenv(variable))) }
 
 // TracesWanted reports whether the environment asks for traces. Unlike
-// OpenTelemetry's default, an empty one does not.
+// OpenTelemetry's default, an environment without any OTEL_* variable does not.
 func TracesWanted() bool {
-	exporter := word("OTEL_TRACES_EXPORTER")
-	return word("OTEL_SDK_DISABLED") != "true" && exporter != "none" && (exporter != "" || otlpSetting("ENDPOINT") != "")
+	exporter := lowerEnv("OTEL_TRACES_EXPORTER")
+	return lowerEnv("OTEL_SDK_DISABLED") != "true" && exporter != "none" && (exporter != "" || otlpSetting("ENDPOINT") != "")
 }
 
 // ExportTraces sets the global tracer provider as the OTEL_* variables say.
 // Traces never fail a job: the first problem goes to warn, and spans are dropped.
 func ExportTraces(service Service, warn func(message string)) (flush func()) {
-	redirect(warn)
+	redirectErrors(warn)
 	report := warnOnce(warn, "traces are being lost: ")
 	exporter, err := newExporter()
 	if err != nil {
 		report(err)
 		return func() {}
 	}
-	provider := trace.NewTracerProvider(trace.WithBatcher(reporting{exporter, report}), trace.WithResource(service.resource()))
+	provider := trace.NewTracerProvider(
+		trace.WithBatcher(reportingExporter{SpanExporter: exporter, report: report}),
+		trace.WithResource(service.resource()))
 	otel.SetTracerProvider(provider)
 	return func() {
 		ctx, cancel := context.WithTimeout(context.Background(), flushWait)
@@ -73,25 +75,26 @@ func ExportTraces(service Service, warn func(message string)) (flush func()) {
 	}
 }
 
-// reporting keeps a collector's errors apart from the rest of OpenTelemetry's.
-type reporting struct {
+// reportingExporter keeps a collector's errors apart from the rest of OpenTelemetry's.
+type reportingExporter struct {
 	trace.SpanExporter
 	report func(error)
 }
 
-func (r reporting) ExportSpans(ctx context.Context, spans []trace.ReadOnlySpan) error {
+func (r reportingExporter) ExportSpans(ctx context.Context, spans []trace.ReadOnlySpan) error {
 	if err := r.SpanExporter.ExportSpans(ctx, spans); err != nil {
 		r.report(err)
 	}
 	return nil
 }
 
-// redirect keeps OpenTelemetry from writing to stderr itself, where it would print a header that it cannot read.
-func redirect(warn func(message string)) {
+// redirectErrors keeps OpenTelemetry from writing to stderr itself, where it would print a malformed header, key and all.
+func redirectErrors(warn func(message string)) {
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(warnOnce(warn, "telemetry: ")))
 	otel.SetLogger(logr.Discard())
 }
 
+// warnOnce returns a function that warns of the first error that it is given.
 func warnOnce(warn func(message string), prefix string) func(error) {
 	var once sync.Once
 	return func(err error) { once.Do(func() { warn(prefix + withoutHeaders(err.Error())) }) }
@@ -99,11 +102,11 @@ func warnOnce(warn func(message string), prefix string) func(error) {
 
 // newExporter does not retry, so a collector that is down costs no time at exit.
 func newExporter() (trace.SpanExporter, error) {
-	if exporter := word("OTEL_TRACES_EXPORTER"); exporter != "" && exporter != "otlp" {
+	if exporter := lowerEnv("OTEL_TRACES_EXPORTER"); exporter != "" && exporter != "otlp" {
 		return nil, fmt.Errorf("OTEL_TRACES_EXPORTER is %q; expected otlp or none", exporter)
 	}
 	if endpoint := otlpSetting("ENDPOINT"); endpoint != "" {
-		if parsed, err := url.Parse(endpoint); err != nil || parsed.Host == "" && parsed.Scheme != "unix" {
+		if parsed, err := url.Parse(endpoint); err != nil || (parsed.Host == "" && parsed.Scheme != "unix") {
 			return nil, errors.New("the OTLP endpoint must be a URL, such as http://collector:4318")
 		}
 	}
@@ -117,14 +120,14 @@ func newExporter() (trace.SpanExporter, error) {
 	}
 }
 
-// withoutHeaders is for a collector that quotes the key that it refuses.
+// withoutHeaders hides the values of the OTLP headers in a message, since a collector may quote the key that it refuses.
 func withoutHeaders(message string) string {
 	for header := range strings.SplitSeq(otlpSetting("HEADERS"), ",") {
 		_, value, _ := strings.Cut(header, "=")
 		if decoded, err := url.PathUnescape(value); err == nil {
 			value = decoded
 		}
-		if words := strings.Fields(value); len(words) > 0 { // the last, as in "Bearer KEY"
+		if words := strings.Fields(value); len(words) > 0 { // The secret is the last word, as in "Bearer KEY".
 			message = strings.ReplaceAll(message, words[len(words)-1], "***")
 		}
 	}

@@ -19,7 +19,8 @@ func (s *scorer) ScoreMatch(m sdk.Match) (score float64, accept bool) {
 }
 
 func newPlugin() sdk.Plugin {
-	s, options := &scorer{}, flag.NewFlagSet("distance", flag.ContinueOnError)
+	s := &scorer{}
+	options := flag.NewFlagSet("distance", flag.ContinueOnError)
 	options.Float64Var(&s.ppm, "ppm", 3, "the mass error that counts as 1")
 	options.Float64Var(&s.sd, "sd", 0.5, "the time error that counts as 1, in standard deviations of the model")
 	options.Float64Var(&s.mobility, "mobility", 0.4, "the mobility error that counts as 1")

@@ -36,13 +36,14 @@ func (p *protease) Cut(sequence string) (cuts []int) {
 				sum += p.matrix[i].weights[sequence[at]]
 			}
 		}
-		if sum >= p.threshold-1e-9 { // so that 0.1 + 0.7 reaches 0.8
+		if sum >= p.threshold-1e-9 { // The margin lets 0.1 + 0.7 reach 0.8.
 			cuts = append(cuts, bond)
 		}
 	}
 	return cuts
 }
 
+// parseMatrix reads rows such as "P1' G=1 P=-4", which are separated by semicolons or line ends.
 func parseMatrix(text string) (matrix []position, err error) {
 	name := regexp.MustCompile(`^P([1-9]\d?)('?)$`)
 	for row := range strings.FieldsFuncSeq(text, func(c rune) bool { return c == ';' || c == '\n' }) {
@@ -54,15 +55,14 @@ func parseMatrix(text string) (matrix []position, err error) {
 		if parts == nil {
 			return nil, fmt.Errorf("matrix: the row %q must begin with a position, such as P2 or P1'", row)
 		}
-		var p position
-		if n, _ := strconv.Atoi(parts[1]); parts[2] == "" {
-			p.offset = -n
-		} else {
-			p.offset = n - 1
+		number, _ := strconv.Atoi(parts[1])
+		p := position{offset: -number}
+		if parts[2] == "'" {
+			p.offset = number - 1
 		}
 		for _, word := range words[1:] {
-			letter, number, _ := strings.Cut(word, "=")
-			weight, err := strconv.ParseFloat(number, 64)
+			letter, value, _ := strings.Cut(word, "=")
+			weight, err := strconv.ParseFloat(value, 64)
 			if err != nil || math.IsNaN(weight) || len(letter) != 1 || letter < "A" || letter > "Z" {
 				return nil, fmt.Errorf("matrix: in the row %s, expected LETTER=WEIGHT, not %q", words[0], word)
 			}
@@ -77,7 +77,8 @@ func parseMatrix(text string) (matrix []position, err error) {
 }
 
 func newPlugin() sdk.Plugin {
-	p, options := &protease{}, flag.NewFlagSet("pwm", flag.ContinueOnError)
+	p := &protease{}
+	options := flag.NewFlagSet("pwm", flag.ContinueOnError)
 	matrix := options.String("matrix", example, "a row for each position, separated by ; or lines; what is left out weighs 0")
 	options.Float64Var(&p.threshold, "threshold", 6, "the least sum of weights at which a bond is cut")
 	return sdk.Plugin{

@@ -29,7 +29,9 @@ def configure(request, context):
 
 
 def score_peptides(batch, context):
-    residues, after, start, values = batch.residues, batch.after, 0, []
+    residues, after = batch.residues, batch.after
+    start = 0
+    values = []
     for i, length in enumerate(batch.lengths):
         # With the next residue, so that the N of NK|S counts.
         values.append(len(SEQUON.findall(residues[start : start + length] + after[i : i + 1])))

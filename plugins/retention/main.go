@@ -24,7 +24,8 @@ func score(p sdk.Peptide) []float64 {
 		if i < 0 {
 			return nil
 		}
-		acidic, neutral = acidic+atPH2[i], neutral+atPH7[i]
+		acidic += atPH2[i]
+		neutral += atPH7[i]
 	}
 	return []float64{float64(acidic) / 10, float64(neutral) / 10}
 }

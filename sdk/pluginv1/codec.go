@@ -11,7 +11,7 @@ import (
 	"google.golang.org/protobuf/proto"
 )
 
-// Codec is ordinary protobuf on the wire, with less fresh memory: gRPC's own
+// Codec is ordinary protobuf on the wire, but reuses its memory: gRPC's own
 // codec clears a megabyte for each batch, which costs more than cutting it.
 func Codec() encoding.CodecV2 { return &codec{} }
 
@@ -31,13 +31,12 @@ func (c *codec) Get(length int) *[]byte {
 
 func (c *codec) Put(buf *[]byte) { c.spare.Put(buf) }
 
-func (c *codec) Marshal(v any) (mem.BufferSlice, error) {
+func (c *codec) Marshal(v any) (_ mem.BufferSlice, err error) {
 	message, ok := v.(proto.Message)
 	if !ok {
 		return nil, fmt.Errorf("cannot marshal a %T", v)
 	}
 	buf := c.Get(0)
-	var err error
 	*buf, err = proto.MarshalOptions{}.MarshalAppend(*buf, message)
 	return mem.BufferSlice{mem.NewBuffer(buf, c)}, err
 }
@@ -55,9 +54,10 @@ func (c *codec) Unmarshal(data mem.BufferSlice, v any) error {
 	return proto.Unmarshal(whole.ReadOnlyData(), message)
 }
 
-// refill decodes into the memory that r has, and reports false for all but the usual, packed encoding.
+// refill decodes into the memory that r has, and reports false for any encoding but the usual, packed one.
 func (r *CutResponse) refill(data []byte) bool {
-	r.Counts, r.Positions = r.GetCounts()[:0], r.GetPositions()[:0]
+	r.Counts = r.GetCounts()[:0]
+	r.Positions = r.GetPositions()[:0]
 	for len(data) > 0 {
 		field, kind, tagSize := protowire.ConsumeTag(data)
 		if tagSize < 0 || kind != protowire.BytesType {
@@ -79,19 +79,22 @@ func (r *CutResponse) refill(data []byte) bool {
 	return true
 }
 
+// appendVarints decodes a packed field, and reports whether it is well formed.
 func appendVarints[N int32 | uint32](numbers []N, packed []byte) ([]N, bool) {
 	for len(packed) > 0 {
-		// Nearly all positions take one byte or two, in no order that a branch could foresee.
+		// Nearly all positions take one byte or two, in an order that the CPU cannot predict, so both are decoded without a branch.
 		if len(packed) > 1 && packed[0]&packed[1] < 0x80 {
-			more := packed[0] >> 7
-			numbers, packed = append(numbers, N(packed[0]&0x7f)|N(packed[1]*more)<<7), packed[1+more:]
+			more := packed[0] >> 7 // 1 if there is a second byte
+			numbers = append(numbers, N(packed[0]&0x7f)|N(packed[1]*more)<<7)
+			packed = packed[1+more:]
 			continue
 		}
 		number, size := protowire.ConsumeVarint(packed)
 		if size < 0 {
 			return numbers, false
 		}
-		numbers, packed = append(numbers, N(number)), packed[size:]
+		numbers = append(numbers, N(number))
+		packed = packed[size:]
 	}
 	return numbers, true
 }

@@ -54,7 +54,7 @@ func (*service) GRPCClient(_ context.Context, _ *plugin.GRPCBroker, conn *grpc.C
 
 // Check says how a description breaks the protocol, if it does.
 func (d *Description) Check() error {
-	// Lengths are tested apart, since a counted repeat takes milliseconds to compile.
+	// The length is tested separately, since a regular expression with a counted repeat takes milliseconds to compile.
 	matches := func(form, text string) bool {
 		return len(text) <= 64 && regexp.MustCompile(`^`+form+`$`).MatchString(text)
 	}
@@ -87,7 +87,8 @@ func CheckCuts[N int | int32](positions []N, length int) error {
 	for _, position := range positions {
 		if position <= previous || int(position) >= length {
 			if position < 1 || int(position) >= length {
-				return fmt.Errorf("position %d is out of range: a sequence of %d residues has the bonds 1 to %d", position, length, length-1)
+				return fmt.Errorf("position %d is out of range: a sequence of %d residues has the bonds 1 to %d",
+					position, length, length-1)
 			}
 			return fmt.Errorf("positions must ascend, but %d follows %d", position, previous)
 		}

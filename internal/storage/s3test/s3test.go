@@ -2,7 +2,6 @@
 package s3test
 
 import (
-	"io"
 	"net"
 	"os"
 	"os/exec"
@@ -14,7 +13,7 @@ import (
 const (
 	// Bucket exists, and is empty.
 	Bucket = "s3://lab"
-	// Secret is the key that must never show.
+	// Secret is the key that must never appear in any output.
 	Secret = "simulated-secret-key"
 )
 
@@ -44,8 +43,9 @@ func Start(t *testing.T) Server {
 	if free.Close() != nil || os.Mkdir(s.Dir, 0o700) != nil {
 		t.Fatal("cannot prepare the server")
 	}
-	cmd := exec.CommandContext(t.Context(), "versitygw", "--access", "tester", "--secret", Secret, "--port", address, "--quiet", "posix", root)
-	cmd.Stdout, cmd.Stderr = io.Discard, t.Output()
+	cmd := exec.CommandContext(t.Context(), "versitygw",
+		"--access", "tester", "--secret", Secret, "--port", address, "--quiet", "posix", root)
+	cmd.Stderr = t.Output()
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
