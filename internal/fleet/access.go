@@ -9,6 +9,9 @@ import (
 	"github.com/nats-io/nkeys"
 )
 
+// ErrNotUserKey refuses one of Access.NKeys.
+var ErrNotUserKey = errors.New("an NKey is not a user's public key")
+
 // Access says who may use a broker. Give at most one of a token, a user and
 // keys. TLS.CA asks for a client certificate, alone or as well.
 type Access struct {
@@ -64,7 +67,7 @@ func (a Access) allowKeys(options *server.Options) (login nats.Option, err error
 	}
 	for _, key := range append([]string{own}, a.NKeys...) {
 		if !nkeys.IsValidPublicUserKey(key) { // The error does not quote it, since it may be a secret seed.
-			return nil, errors.New("--client-nkey takes a user's public key, which begins with U")
+			return nil, ErrNotUserKey
 		}
 		options.Nkeys = append(options.Nkeys, &server.NkeyUser{Nkey: key})
 	}

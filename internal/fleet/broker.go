@@ -27,6 +27,9 @@ type BrokerConfig struct {
 	Logger *slog.Logger // nil is silent
 }
 
+// TmpDirError says that a broker could not make its folder under BrokerConfig.TmpDir.
+type TmpDirError struct{ error }
+
 // Broker is a running nats-server.
 type Broker struct {
 	server  *server.Server
@@ -41,12 +44,12 @@ func StartBroker(cfg BrokerConfig) (_ *Broker, err error) {
 	if cfg.Store == "" {
 		b.tmpDir, err = os.MkdirTemp(cfg.TmpDir, "pepfleet-")
 		if err != nil {
-			return nil, fmt.Errorf("the broker needs a temporary folder; name one with --tmp-dir: %w", err)
+			return nil, TmpDirError{err}
 		}
 	}
 	if err := b.start(cfg); err != nil {
 		b.Close()
-		return nil, fmt.Errorf("start the broker: %w", err)
+		return nil, err
 	}
 	return b, nil
 }

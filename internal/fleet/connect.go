@@ -2,9 +2,7 @@ package fleet
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
-	"fmt"
 	"net"
 	"net/url"
 	"regexp"
@@ -23,18 +21,15 @@ type Remote struct {
 	Wait time.Duration
 }
 
+// ErrUserInfo refuses a URL with a password of which a part would be taken for a host, and so be looked up and shown.
+var ErrUserInfo = errors.New(`the part before "@" holds one of ",/?#"`)
+
 // Connect opens a connection that reconnects for as long as it lives. Its errors hold no secret.
 func Connect(ctx context.Context, r Remote) (*nats.Conn, error) {
-	conn, err := r.connect(ctx)
-	if err != nil && ctx.Err() == nil {
-		err = fmt.Errorf("cannot connect to the broker at %s: %w", Redact(r.URL), err)
-	}
-	return conn, err
-}
-
-func (r Remote) connect(ctx context.Context) (*nats.Conn, error) {
-	if err := checkUserInfo(r.URL); err != nil {
-		return nil, err
+	for _, one := range splitURLs(r.URL) {
+		if _, userInfo, _ := cutUserInfo(one); strings.ContainsAny(userInfo, ",/?#") {
+			return nil, ErrUserInfo
+		}
 	}
 	options, err := r.authOptions()
 	if err != nil {
@@ -55,8 +50,11 @@ func (r Remote) connect(ctx context.Context) (*nats.Conn, error) {
 		if err == nil {
 			return conn, nil
 		}
+		if _, ok := errors.AsType[*url.Error](err); ok { // Its text would show the password.
+			return nil, errors.New("expected a URL such as nats://HOST:4222")
+		}
 		if !isDown(err) || time.Since(began) >= r.Wait {
-			return nil, explainRefusal(err)
+			return nil, err
 		}
 		if !Sleep(ctx, retryDelay) {
 			return nil, context.Cause(ctx)
@@ -64,52 +62,21 @@ func (r Remote) connect(ctx context.Context) (*nats.Conn, error) {
 	}
 }
 
-// Closed returns why a connection has ended for good, as when its credentials are revoked, or nil.
+// Closed returns the error of a connection that has ended for good, as when its credentials are revoked.
 func Closed(conn *nats.Conn) error {
-	if !conn.IsClosed() {
-		return nil
-	}
 	return errors.Join(errors.New("the connection to the broker is closed"), conn.LastError())
 }
 
 // isDown tells a broker that may yet come up from one that has refused the connection.
 func isDown(err error) bool {
 	_, fromNetwork := errors.AsType[*net.OpError](err)
-	return errors.Is(err, nats.ErrNoServers) || (fromNetwork && !isTLSRefusal(err))
+	return errors.Is(err, nats.ErrNoServers) || (fromNetwork && !IsTLSRefusal(err))
 }
 
-func isTLSRefusal(err error) bool {
+// IsTLSRefusal reports whether an error of Connect comes from a TLS handshake that failed.
+func IsTLSRefusal(err error) bool {
 	network, ok := errors.AsType[*net.OpError](err)
 	return errors.Is(err, nats.ErrTLS) || (ok && network.Op == "remote error")
-}
-
-func explainRefusal(err error) error {
-	if _, ok := errors.AsType[*url.Error](err); ok { // Its text would show the password.
-		return errors.New("expected a URL such as nats://HOST:4222")
-	}
-	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-	switch {
-	case untrusted:
-		return fmt.Errorf("%w; its certificate must name this host, and be signed by the system's authorities or by --tls-ca", err)
-	case isTLSRefusal(err):
-		return fmt.Errorf("%w; it may want a client certificate that it trusts (--tls-cert and --tls-key)", err)
-	case errors.Is(err, nats.ErrSecureConnWanted):
-		return fmt.Errorf("it does not offer TLS: %w", err)
-	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrNkeysNotSupported):
-		return fmt.Errorf("%w; it wants other credentials (--token, --user and --password, --nkey or --creds)", err)
-	}
-	return err
-}
-
-// checkUserInfo refuses a password of which a part would be taken for a host, and so be looked up and shown.
-func checkUserInfo(urls string) error {
-	for _, one := range splitURLs(urls) {
-		if _, userInfo, _ := cutUserInfo(one); strings.ContainsAny(userInfo, ",/?#") {
-			return errors.New(`the part before "@" holds one of ",/?#"; ` +
-				`percent-encode it, or use --token or --password; in a list, begin each URL with nats://`)
-		}
-	}
-	return nil
 }
 
 // Redact removes passwords and tokens from a list of URLs.

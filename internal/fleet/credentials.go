@@ -23,23 +23,43 @@ type Credentials struct {
 // TLSFiles are paths of PEM files. CA is the authority that must have signed the other side's certificate.
 type TLSFiles struct{ CA, Cert, Key string }
 
+// SecretFile names a setting that is the path of a file with a secret.
+type SecretFile string
+
+// The files that hold secrets.
+const (
+	CredsFile  SecretFile = "the credentials file"
+	NKeyFile   SecretFile = "the NKey file"
+	TLSKeyFile SecretFile = "the TLS key file"
+)
+
+// SecretFileError says that such a file cannot be used.
+type SecretFileError struct {
+	File SecretFile
+	// Unreadable says that it could not be read at all. Otherwise its content is wrong.
+	Unreadable bool
+	Err        error
+}
+
+func (e *SecretFileError) Error() string { return fmt.Sprintf("%s: %v", e.File, e.Err) }
+
 // authOptions returns the options for logging in and for TLS. It reads every
 // file at once, so that a bad one is not mistaken for the broker's refusal.
 func (r Remote) authOptions() ([]nats.Option, error) {
 	options := []nats.Option{nats.Token(r.Token), nats.UserInfo(r.User, r.Password)}
 	if r.Creds != "" {
-		if err := checkSeed("--creds", r.Creds); err != nil {
+		if err := checkSeed(CredsFile, r.Creds); err != nil {
 			return nil, err
 		}
 		options = append(options, nats.UserCredentials(r.Creds))
 	}
 	if r.NKey != "" {
-		if err := checkSeed("--nkey", r.NKey); err != nil {
+		if err := checkSeed(NKeyFile, r.NKey); err != nil {
 			return nil, err
 		}
 		option, err := nats.NkeyOptionFromSeed(r.NKey)
 		if err != nil {
-			return nil, fmt.Errorf("--nkey: %w", err)
+			return nil, &SecretFileError{File: NKeyFile, Err: err}
 		}
 		options = append(options, option)
 	}
@@ -56,22 +76,23 @@ func (r Remote) authOptions() ([]nats.Option, error) {
 	return options, nil
 }
 
-func checkSeed(flag, path string) error {
-	data, err := readSecret(flag, path)
+// checkSeed finds a file that holds no user's NKey seed.
+func checkSeed(file SecretFile, path string) error {
+	data, err := readSecret(file, path)
 	if err != nil {
 		return err
 	}
 	if _, err := nkeys.ParseDecoratedUserNKey(data); err != nil {
-		return fmt.Errorf("%s: %s holds no user's seed, which begins with SU", flag, path)
+		return &SecretFileError{File: file, Err: fmt.Errorf("%s holds no user's seed, which begins with SU", path)}
 	}
 	return nil
 }
 
 // readSecret leaves the path out of its error: it may be the secret itself, given by mistake.
-func readSecret(flag, path string) ([]byte, error) {
+func readSecret(file SecretFile, path string) ([]byte, error) {
 	data, err := os.ReadFile(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, fmt.Errorf("cannot read the file of %s: %w", flag, pathErr.Err)
+		return nil, &SecretFileError{File: file, Unreadable: true, Err: pathErr.Err}
 	}
 	return data, err
 }
@@ -91,7 +112,7 @@ func (f TLSFiles) load() (authorities *x509.CertPool, own []tls.Certificate, err
 	if f.Cert == "" {
 		return authorities, nil, nil
 	}
-	key, err := readSecret("--tls-key", f.Key)
+	key, err := readSecret(TLSKeyFile, f.Key)
 	if err != nil {
 		return nil, nil, err
 	}

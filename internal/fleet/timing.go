@@ -53,6 +53,9 @@ const (
 	// BrokerWait is how long a job keeps trying a broker that is not up yet, so that a script can start both together.
 	BrokerWait = 2 * time.Second
 
+	// ServiceBrokerWait is the same for a worker or a monitor, which Compose or Slurm start together with the broker.
+	ServiceBrokerWait = 10 * time.Second
+
 	// reconnectDelay is the pause between attempts to restore a lost connection.
 	reconnectDelay = 250 * time.Millisecond
 

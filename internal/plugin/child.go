@@ -14,7 +14,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"time"
+
+	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
 // child is the operating system's process of a plugin, as go-plugin's runner.Runner. Unlike
@@ -29,7 +30,10 @@ type child struct {
 	printed   outputLimit // counts stdout and stderr
 	stderr    stderrTail
 	handshake *io.PipeReader // gives go-plugin the one line of stdout that it reads
-	exited    chan struct{}
+
+	// life is done once the process has exited. Only setExited ends it.
+	life      context.Context
+	setExited context.CancelFunc
 
 	mu     sync.Mutex
 	cmd    *exec.Cmd // nil unless it has started
@@ -73,7 +77,7 @@ func (c *child) Start(context.Context) error {
 		killGroup(cmd.Process)
 		release()
 		_ = toStdout.Close()
-		close(c.exited)
+		c.setExited()
 	}()
 	return nil
 }
@@ -110,27 +114,13 @@ func (c *child) kill() {
 	}
 }
 
-func (c *child) hasExited() bool {
-	select {
-	case <-c.exited:
-		return true
-	default:
-		return false
-	}
-}
+func (c *child) hasExited() bool { return c.life.Err() != nil }
 
 // awaitExit reports whether the process has ended within exitWait.
-func (c *child) awaitExit() bool {
-	select {
-	case <-c.exited:
-		return true
-	case <-time.After(exitWait):
-		return false
-	}
-}
+func (c *child) awaitExit() bool { return !fleet.Sleep(c.life, exitWait) }
 
 func (c *child) Wait(context.Context) error {
-	<-c.exited
+	<-c.life.Done()
 	return nil
 }
 

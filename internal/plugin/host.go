@@ -138,10 +138,13 @@ func (h *Host) call(ctx context.Context, ref Ref, run request) (err error) {
 }
 
 // callOnce runs a request on one process, which it keeps for the next call only if all went well.
-func (h *Host) callOnce(ctx context.Context, path string, ref Ref, run request) error {
-	p, err := h.acquire(ctx, path, ref.Options)
-	if err != nil {
-		return err
+func (h *Host) callOnce(ctx context.Context, path string, ref Ref, run request) (err error) {
+	p := h.takeIdle(path, ref.Options)
+	if p == nil {
+		h.endSpares(path)
+		if p, err = h.start(ctx, path); err != nil {
+			return err
+		}
 	}
 	if err := p.callAs(ctx, ref, run); err != nil {
 		h.discard(p)

@@ -43,15 +43,6 @@ func (h *Host) register(p *process) bool {
 	return !h.closed
 }
 
-// acquire returns, for one caller, a process that has these options or none yet.
-func (h *Host) acquire(ctx context.Context, path string, options map[string]string) (*process, error) {
-	if p := h.takeIdle(path, options); p != nil {
-		return p, nil
-	}
-	h.endSpares(path)
-	return h.start(ctx, path)
-}
-
 // takeIdle returns an idle process that has these options or none yet, or nil if one has to start.
 // If any process is busy, it waits up to startCost for one to become idle.
 func (h *Host) takeIdle(path string, options map[string]string) *process {

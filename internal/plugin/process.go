@@ -51,7 +51,8 @@ type process struct {
 
 // newProcess prepares a process, which open then starts.
 func newProcess(path string, cfg Config) *process {
-	p := &process{child: child{path: path, exited: make(chan struct{})}, timeout: cfg.Timeout}
+	p := &process{child: child{path: path}, timeout: cfg.Timeout}
+	p.life, p.setExited = context.WithCancel(context.Background())
 	p.printed.onFlood = p.kill
 	tmpDir := cmp.Or(cfg.TmpDir, os.TempDir())
 	sockets := tmpDir

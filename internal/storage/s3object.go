@@ -84,12 +84,10 @@ func (d *download) Read(p []byte) (n int, err error) {
 }
 
 // request asks for the rest of the range, of the same version of the object.
-func (d *download) request() (err error) {
+func (d *download) request() error {
 	var options minio.GetObjectOptions
-	if d.etag != "" {
-		err = options.SetMatchETag(d.etag)
-	}
-	if err = errors.Join(err, options.SetRange(d.at, d.end-1)); err != nil {
+	_ = options.SetMatchETag(d.etag) // This fails only for an empty tag, from a server that gives none.
+	if err := options.SetRange(d.at, d.end-1); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithCancel(d.ctx)

@@ -16,7 +16,7 @@ import (
 
 // Monitor returns the command "monitor".
 func Monitor(term *terminal.Terminal) *cobra.Command {
-	remote := fleet.Remote{Wait: serviceBrokerWait}
+	remote := fleet.Remote{Wait: fleet.ServiceBrokerWait}
 	observer := &fleetflags.Observer{MetricsAddress: fmt.Sprintf("%s:%d", fleetflags.Loopback, fleetflags.MetricsPort)}
 	cmd := &cobra.Command{
 		Use:   "monitor --nats URL",
@@ -36,7 +36,7 @@ func monitor(ctx context.Context, remote fleet.Remote, ready *telemetry.Readines
 	if remote.URL == "" {
 		return usage.Errorf("a monitor needs --nats URL")
 	}
-	conn, err := fleet.Connect(ctx, remote)
+	conn, err := fleetflags.Connect(ctx, remote)
 	if err != nil {
 		return err
 	}

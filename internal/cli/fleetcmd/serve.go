@@ -70,7 +70,7 @@ func serve(ctx context.Context, term *terminal.Terminal, f *serveFlags) (err err
 			"set %s or --token, --user and --password, --client-nkey or --client-ca", f.listen, config.EnvName("token"))
 	}
 	f.broker.Logger = term.ServiceLog()
-	broker, err := fleet.StartBroker(f.broker)
+	broker, err := fleetflags.StartBroker(f.broker)
 	if err != nil {
 		return err
 	}

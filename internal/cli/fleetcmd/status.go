@@ -14,7 +14,7 @@ import (
 
 // Status returns the command "status".
 func Status() *cobra.Command {
-	remote := fleet.Remote{Wait: fleetflags.BrokerWait}
+	remote := fleet.Remote{Wait: fleet.BrokerWait}
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "status --nats URL",
@@ -35,7 +35,7 @@ func printStatus(ctx context.Context, remote fleet.Remote, asJSON bool) error {
 	if remote.URL == "" {
 		return usage.Errorf("status needs --nats URL")
 	}
-	conn, err := fleet.Connect(ctx, remote)
+	conn, err := fleetflags.Connect(ctx, remote)
 	if err != nil {
 		return err
 	}

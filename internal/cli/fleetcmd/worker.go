@@ -8,7 +8,6 @@ import (
 	"slices"
 	"sync/atomic"
 	"syscall"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
@@ -27,9 +26,6 @@ import (
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-// serviceBrokerWait lets a worker or a monitor be started together with its broker, as by Compose or Slurm.
-const serviceBrokerWait = 10 * time.Second
-
 type workerFlags struct {
 	remote   fleet.Remote
 	config   worker.Config
@@ -40,7 +36,7 @@ type workerFlags struct {
 
 // Worker returns the command "worker".
 func Worker(term *terminal.Terminal, pacer *gcpace.Pacer) *cobra.Command {
-	f := &workerFlags{remote: fleet.Remote{Wait: serviceBrokerWait}, plugins: pluginflags.New(term.Warn)}
+	f := &workerFlags{remote: fleet.Remote{Wait: fleet.ServiceBrokerWait}, plugins: pluginflags.New(term.Warn)}
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
 		Short: "Work on the jobs of a fleet",
@@ -83,7 +79,7 @@ func work(ctx context.Context, term *terminal.Terminal, f *workerFlags) error {
 		return err
 	}
 	f.plugins.LoadFolder(ctx)
-	conn, err := fleet.Connect(ctx, f.remote)
+	conn, err := fleetflags.Connect(ctx, f.remote)
 	if err != nil {
 		return err
 	}

@@ -26,13 +26,6 @@ import (
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-const (
-	// BrokerWait lets a job be started together with its broker.
-	BrokerWait = 2 * time.Second
-	// workerExitWait keeps a task that cannot be interrupted from delaying the clean-up after Ctrl-C.
-	workerExitWait = 500 * time.Millisecond
-)
-
 // Flags are those of every command that runs a job. The command calls Check, then Open, and then runs jobs on a Fleet.
 type Flags struct {
 	Remote fleet.Remote
@@ -55,7 +48,7 @@ type Flags struct {
 func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	f.term = term
 	f.flags = cmd.Flags()
-	f.Remote.Wait = BrokerWait
+	f.Remote.Wait = fleet.BrokerWait
 	AddRemote(cmd, &f.Remote, "run on the fleet of the broker at `URL` (default: an embedded one)")
 	f.flags.Var((*flagvalue.Count)(&f.Workers), "workers", "workers inside this process (default: all cores, or 0 with --nats)")
 	f.flags.DurationVar(&f.workerWait, "worker-wait", 7*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
@@ -96,9 +89,9 @@ func (f *Flags) Open(ctx context.Context) (release func()) {
 
 func (f *Flags) connect(ctx context.Context) (_ *nats.Conn, err error) {
 	if f.Remote.URL != "" {
-		return fleet.Connect(ctx, f.Remote)
+		return Connect(ctx, f.Remote)
 	}
-	if f.broker, err = fleet.StartBroker(fleet.BrokerConfig{TmpDir: f.TmpDir}); err != nil {
+	if f.broker, err = StartBroker(fleet.BrokerConfig{TmpDir: f.TmpDir}); err != nil {
 		return nil, err
 	}
 	return f.broker.Connect()
@@ -147,7 +140,7 @@ func startWorker(ctx context.Context, stopJob context.CancelCauseFunc, conn *nat
 		stopJob(nil)
 		select {
 		case <-ended:
-		case <-time.After(workerExitWait):
+		case <-time.After(fleet.WorkerExitWait):
 		}
 	}
 }
