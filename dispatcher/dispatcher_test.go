@@ -23,27 +23,29 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-// rig is a real broker. Its jobs ask for a number of copies of a task's input.
-type rig struct {
+// testFleet is a real broker, with what a test needs to run workers and jobs on it.
+// Its jobs ask for a number of copies of a task's input.
+type testFleet struct {
 	*testing.T
 	broker *fleet.Broker
 	needs  []string
 }
 
-func newRig(t *testing.T) *rig {
+func newTestFleet(t *testing.T) *testFleet {
 	t.Helper()
 	broker, err := fleet.StartBroker(fleet.BrokerConfig{Host: "127.0.0.1", Store: t.TempDir()})
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(broker.Close)
-	return &rig{T: t, broker: broker}
+	return &testFleet{T: t, broker: broker}
 }
 
-func (r *rig) connect() *nats.Conn {
+func (r *testFleet) connect() *nats.Conn {
 	conn, err := fleet.Connect(r.Context(), fleet.Remote{URL: r.broker.URL()})
 	if err != nil {
 		r.Fatal(err)
@@ -75,7 +77,7 @@ func copier(before hook) worker.Kind {
 }
 
 // start waits until a worker is ready, and returns a function that makes it leave.
-func (r *rig) start(conn *nats.Conn, cfg worker.Config, before hook) (stop func()) {
+func (r *testFleet) start(conn *nats.Conn, cfg worker.Config, before hook) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cfg.Kinds = append(cfg.Kinds, copier(before))
 	started, start := context.WithCancel(ctx)
@@ -99,7 +101,7 @@ func inputs(n, size int) (all []string) {
 }
 
 // run checks the output and the receipts of a job that succeeds.
-func (r *rig) run(cfg dispatcher.Config, copies int, inputs []string, tap io.Writer) error {
+func (r *testFleet) run(cfg dispatcher.Config, copies int, inputs []string, tap io.Writer) error {
 	got, want := crc32.NewIEEE(), crc32.NewIEEE()
 	var receipts, wantReceipts []byte
 	for _, input := range inputs {
@@ -110,7 +112,8 @@ func (r *rig) run(cfg dispatcher.Config, copies int, inputs []string, tap io.Wri
 	}
 	done := func(receipt []byte) error { receipts = append(receipts, receipt...); return nil }
 	job := dispatcher.Job{
-		Kind: "copy", Needs: r.needs, Spec: fmt.Appendf(bytes.Repeat([]byte(" "), 1200_000), "%d", copies), Output: io.MultiWriter(tap, got),
+		Kind: "copy", Needs: r.needs, Spec: fmt.Appendf(bytes.Repeat([]byte(" "), 1200_000), "%d", copies),
+		Output: io.MultiWriter(tap, got),
 		Tasks: func(yield func(dispatcher.Task, error) bool) {
 			for _, input := range inputs {
 				if !yield(dispatcher.Task{Input: []byte(input), Done: done}, nil) {
@@ -130,14 +133,14 @@ func (r *rig) run(cfg dispatcher.Config, copies int, inputs []string, tap io.Wri
 	return nil
 }
 
-func (r *rig) mustRun(copies int, inputs []string) {
+func (r *testFleet) mustRun(copies int, inputs []string) {
 	r.Helper()
 	if err := r.run(dispatcher.Config{}, copies, inputs, io.Discard); err != nil {
 		r.Fatal(err)
 	}
 }
 
-func (r *rig) jetStream() jetstream.JetStream {
+func (r *testFleet) jetStream() jetstream.JetStream {
 	js, err := jetstream.New(r.connect())
 	if err != nil {
 		r.Fatal(err)
@@ -147,7 +150,8 @@ func (r *rig) jetStream() jetstream.JetStream {
 
 func TestResultsComeInOrderFromLocalAndRemoteWorkers(t *testing.T) {
 	t.Parallel()
-	r, local := newRig(t), new(dispatcher.Local)
+	r := newTestFleet(t)
+	local := new(dispatcher.Local)
 	uneven := func(_ context.Context, input string, _ int) error {
 		time.Sleep(time.Duration(input[0]%3) * time.Millisecond)
 		return nil
@@ -163,14 +167,15 @@ func TestResultsComeInOrderFromLocalAndRemoteWorkers(t *testing.T) {
 
 func TestDataLargerThanAMessage(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	r.start(r.connect(), worker.Config{}, nil)
 	r.mustRun(2, inputs(3, 3<<20))
 }
 
 func TestJobsShareWorkersOfSeveralKinds(t *testing.T) {
 	t.Parallel()
-	r, other := newRig(t), copier(nil)
+	r := newTestFleet(t)
+	other := copier(nil)
 	other.Name = "other"
 	r.start(r.connect(), worker.Config{Slots: 1, Kinds: []worker.Kind{other}}, nil)
 	var jobs sync.WaitGroup
@@ -185,15 +190,17 @@ func TestJobsShareWorkersOfSeveralKinds(t *testing.T) {
 }
 
 func TestALongTaskRunsOnce(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	var runs atomic.Int32
 	r.start(r.connect(), worker.Config{Slots: 2}, func(ctx context.Context, _ string, _ int) error {
 		runs.Add(1)
 		fleet.Sleep(ctx, 2*fleet.LeaseTime)
 		return nil
 	})
-	if r.mustRun(1, inputs(1, 1)); runs.Load() != 1 {
+	r.mustRun(1, inputs(1, 1))
+	if runs.Load() != 1 {
 		t.Errorf("%d runs", runs.Load())
 	}
 }
@@ -201,7 +208,7 @@ func TestALongTaskRunsOnce(t *testing.T) {
 // The first task loses its worker while the only other one is paused on a later task.
 func TestAPausedWorkerMakesRoomForTheFirstTask(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	doomed := r.connect()
 	var died sync.Once
 	r.start(doomed, worker.Config{Slots: 1}, func(_ context.Context, _ string, n int) error {
@@ -223,7 +230,8 @@ func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
 func TestWorkersDoNotRunAheadOfAStalledOutput(t *testing.T) {
 	t.Parallel()
 	const frame, copies = 200 << 10, 250
-	r, local := newRig(t), new(dispatcher.Local)
+	r := newTestFleet(t)
+	local := new(dispatcher.Local)
 	var made, written, lead atomic.Int64
 	r.start(r.connect(), worker.Config{Slots: 3, Local: local}, func(context.Context, string, int) error { made.Add(1); return nil })
 	slow := writerFunc(func(p []byte) (int, error) {
@@ -240,7 +248,7 @@ func TestWorkersDoNotRunAheadOfAStalledOutput(t *testing.T) {
 
 func TestLostTicketsAreReplaced(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	js := r.jetStream()
 	var wiped sync.Once
 	r.start(r.connect(), worker.Config{Slots: 1}, func(ctx context.Context, input string, _ int) (err error) {
@@ -254,7 +262,7 @@ func TestLostTicketsAreReplaced(t *testing.T) {
 
 func TestResultsThatHaveArrivedNeedNoBroker(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	drain, left := make(chan struct{}), make(chan error)
 	kind := copier(func(context.Context, string, int) error { close(drain); return nil })
 	go func() {
@@ -278,7 +286,7 @@ func TestResultsThatHaveArrivedNeedNoBroker(t *testing.T) {
 
 func TestAFailedTaskEndsTheJobButNotTheWorker(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	r.start(r.connect(), worker.Config{Slots: 1}, func(_ context.Context, input string, _ int) error {
 		switch input {
 		case "bb":
@@ -297,8 +305,9 @@ func TestAFailedTaskEndsTheJobButNotTheWorker(t *testing.T) {
 }
 
 func TestATaskThatKillsItsWorkersIsNamed(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	for range 6 {
 		conn := r.connect()
 		r.start(conn, worker.Config{Slots: 1}, func(_ context.Context, input string, _ int) error {
@@ -308,14 +317,15 @@ func TestATaskThatKillsItsWorkersIsNamed(t *testing.T) {
 			return nil
 		})
 	}
-	if err := r.run(dispatcher.Config{}, 1, inputs(3, 1), io.Discard); err == nil || !strings.HasPrefix(err.Error(), "task 1: 5 workers died") {
+	err := r.run(dispatcher.Config{}, 1, inputs(3, 1), io.Discard)
+	if err == nil || !strings.HasPrefix(err.Error(), "task 1: 5 workers died") {
 		t.Fatal(err)
 	}
 }
 
 func TestAJobWithoutWorkersSaysSoAndLeavesNothing(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	var notices []string
 	cfg := dispatcher.Config{WorkerWait: 2 * time.Second, Notify: func(message string) { notices = append(notices, message) }}
 	if err := r.run(cfg, 1, inputs(5, 1), io.Discard); !errors.Is(err, dispatcher.ErrNoWorker) || len(notices) != 1 {
@@ -329,11 +339,14 @@ func TestAJobWithoutWorkersSaysSoAndLeavesNothing(t *testing.T) {
 
 func TestAJobGoesOnlyToWorkersThatOfferWhatItNeeds(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	r.needs = []string{"b@1", "a.* >@1"}
-	r.start(r.connect(), worker.Config{Offers: []string{"a.* >@1", "b@2"}}, func(context.Context, string, int) error { return errors.New("wrong worker") })
+	r.start(r.connect(), worker.Config{Offers: []string{"a.* >@1", "b@2"}}, func(context.Context, string, int) error {
+		return errors.New("wrong worker")
+	})
 	err := r.run(dispatcher.Config{WorkerWait: 3 * time.Second}, 1, inputs(5, 1), io.Discard)
-	if !errors.Is(err, dispatcher.ErrNoWorker) || !strings.Contains(err.Error(), "it needs b@1, which none of the 1 has (the nearest has a.* >@1, b@2)") {
+	const want = "it needs b@1, which none of the 1 has (the nearest has a.* >@1, b@2)"
+	if !errors.Is(err, dispatcher.ErrNoWorker) || !strings.Contains(err.Error(), want) {
 		t.Fatal(err)
 	}
 	r.start(r.connect(), worker.Config{Offers: []string{"a.* >@1", "b@1", "c@1"}}, nil)
@@ -342,7 +355,8 @@ func TestAJobGoesOnlyToWorkersThatOfferWhatItNeeds(t *testing.T) {
 
 func TestADrainedWorkerFinishesItsTask(t *testing.T) {
 	t.Parallel()
-	r, drain := newRig(t), make(chan struct{})
+	r := newTestFleet(t)
+	drain := make(chan struct{})
 	r.start(r.connect(), worker.Config{Slots: 1, Drain: drain}, func(ctx context.Context, _ string, n int) error {
 		if n == 0 {
 			close(drain)
@@ -355,7 +369,7 @@ func TestADrainedWorkerFinishesItsTask(t *testing.T) {
 
 func TestMalformedMessagesAreRefused(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	conn := r.connect()
 	tickets, err := conn.SubscribeSync("pepfleet.v3.task.>")
 	if err != nil || conn.Flush() != nil {
@@ -368,7 +382,8 @@ func TestMalformedMessagesAreRefused(t *testing.T) {
 		}
 		subject := strings.Replace(ticket.Subject, "task.copy", "job", 1)
 		for _, junk := range []string{"", "{\n", `{"from":-1}` + "\n", `{"from":99999999}` + "\n"} {
-			if reply, err := conn.RequestWithContext(ctx, subject, []byte(junk)); err != nil || !bytes.Contains(reply.Data, []byte(`"error"`)) {
+			reply, err := conn.RequestWithContext(ctx, subject, []byte(junk))
+			if err != nil || !bytes.Contains(reply.Data, []byte(`"error"`)) {
 				return fmt.Errorf("%q was not refused: %w", junk, err)
 			}
 		}
@@ -384,7 +399,7 @@ func TestTaskSpansAreChildrenOfTheJobSpan(t *testing.T) {
 	otel.SetTracerProvider(provider)
 	defer func() { _ = provider.Shutdown(context.Background()) }()
 
-	r := newRig(t)
+	r := newTestFleet(t)
 	stop := r.start(r.connect(), worker.Config{}, nil)
 	r.mustRun(1, inputs(3, 1))
 	stop()

@@ -17,10 +17,11 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-func (r *rig) queueState() jetstream.StreamState {
+func (r *testFleet) queueState() jetstream.StreamState {
 	stream, err := r.jetStream().Stream(r.Context(), "PEPFLEET_V3")
 	if err != nil {
 		return jetstream.StreamState{}
@@ -29,27 +30,31 @@ func (r *rig) queueState() jetstream.StreamState {
 }
 
 func TestAnAbandonedJobLeavesNothing(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
-	r, doomed := newRig(t), make(chan *nats.Conn, 1)
+	r := newTestFleet(t)
 	conn := r.connect()
-	r.start(r.connect(), worker.Config{Slots: 1, Kinds: numbered("endless", func(ctx context.Context, _ int, _ *worker.Output) ([]byte, error) {
-		doomed <- conn
+	began := make(chan struct{}, 1)
+	endless := numbered("endless", func(ctx context.Context, _ int, _ *worker.Output) ([]byte, error) {
+		began <- struct{}{}
 		<-ctx.Done()
 		return nil, nil
-	})}, nil)
+	})
+	r.start(r.connect(), worker.Config{Slots: 1, Kinds: endless}, nil)
 	for _, kind := range []string{"endless", "unknown"} { // no worker spends the tickets of the second
 		go func() {
 			_ = dispatcher.Run(t.Context(), conn, numbers(kind, 100, dispatcher.Task{}), dispatcher.Config{})
 		}()
 	}
 	r.await("tickets", func() bool { s := r.queueState(); return s.NumSubjects == 2 && s.Consumers == 1 })
-	(<-doomed).Close()
+	<-began
+	conn.Close()
 	r.await("an empty broker", func() bool { s := r.queueState(); return s.Msgs == 0 && s.Consumers == 0 })
 }
 
 func TestJunkCrashesNobody(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	conn, huge := r.connect(), strings.Repeat("A", 900<<10)
 	calls, err := conn.SubscribeSync("pepfleet.roll")
 	if err != nil || conn.Flush() != nil {
@@ -57,7 +62,8 @@ func TestJunkCrashesNobody(t *testing.T) {
 	}
 	junk := []string{
 		"", "null", "[]", "{}", "\xff\x00", huge, strings.Repeat("[", 50_000), `{"protocol":"2"}`, `{"worker":{"slots":-1},"job":{}}`,
-		`{"protocol":3,"job":"A B\r\n","kind":"copy","direct":true}`, `{"protocol":3,"job":"` + huge[:9000] + `","kind":"copy","direct":true}`,
+		`{"protocol":3,"job":"A B\r\n","kind":"copy","direct":true}`,
+		`{"protocol":3,"job":"` + huge[:9000] + `","kind":"copy","direct":true}`,
 		`{"protocol":3,"job":"GONE","kind":"copy","direct":true}`, `{"protocol":3,"job":"A","kind":">"}`,
 		`{"claim":{"lease":"` + huge + `"}}` + "\n", `{"report":{"lease":"x","state":"done","offset":-1}}` + "\n" + huge,
 	}
@@ -67,17 +73,23 @@ func TestJunkCrashesNobody(t *testing.T) {
 		if err != nil || json.Unmarshal(first.Data, &call) != nil {
 			return fmt.Errorf("no discovery request: %w", err)
 		}
-		for _, subject := range []string{"pepfleet.roll", "pepfleet.hello", "pepfleet.status", first.Reply, "pepfleet.v3.job." + call.Job, "pepfleet.v3.task.copy.*", "pepfleet.v3.task.copy.GONE"} {
+		for _, subject := range []string{
+			"pepfleet.roll", "pepfleet.hello", "pepfleet.status", first.Reply,
+			"pepfleet.v3.job." + call.Job, "pepfleet.v3.task.copy.*", "pepfleet.v3.task.copy.GONE",
+		} {
 			for _, message := range junk {
 				err = errors.Join(err, conn.PublishRequest(subject, "nowhere", []byte(message)))
 			}
 		}
 		for n := range 300 {
-			err = errors.Join(err, conn.Publish("pepfleet.roll", fmt.Appendf(nil, `{"protocol":3,"job":"A","kind":"copy","needs":["storage /%d/"]}`, n)))
+			request := fmt.Appendf(nil, `{"protocol":3,"job":"A","kind":"copy","needs":["storage /%d/"]}`, n)
+			err = errors.Join(err, conn.Publish("pepfleet.roll", request))
 		}
 		return errors.Join(err, conn.Flush())
 	})
-	r.start(r.connect(), worker.Config{Slots: 2, Offers: []string{"storage /"}}, func(context.Context, string, int) error { return throw() })
+	r.start(r.connect(), worker.Config{Slots: 2, Offers: []string{"storage /"}}, func(context.Context, string, int) error {
+		return throw()
+	})
 	r.mustRun(1, inputs(20, 1))
 	r.await("the flood's queues", func() bool { return r.queueState().Consumers > 60 })
 	r.needs = []string{"storage /new/"}
@@ -89,10 +101,15 @@ func TestJunkCrashesNobody(t *testing.T) {
 
 func TestAWorkerOutlivesADispatchersJunk(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	conn := r.connect()
 	r.start(r.connect(), worker.Config{Slots: 1}, nil)
-	for n, answer := range []string{"", "{\n", `{"grant":{},"size":99999999999}` + "\nx", `{"grant":{"resume":-5},"size":-1,"verdict":"x"}` + "\n", `{"grant":{},"size":9}` + "\n"} {
+	for n, answer := range []string{
+		"", "{\n",
+		`{"grant":{},"size":99999999999}` + "\nx",
+		`{"grant":{"resume":-5},"size":-1,"verdict":"x"}` + "\n",
+		`{"grant":{},"size":9}` + "\n",
+	} {
 		asked, err := conn.SubscribeSync(fmt.Sprint("pepfleet.v3.job.J", n))
 		if err != nil {
 			t.Fatal(err)
@@ -114,7 +131,7 @@ func TestAWorkerOutlivesADispatchersJunk(t *testing.T) {
 
 func TestAnotherProtocolIsRefusedOnBothSides(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	conn := r.connect()
 	newer, err := conn.Subscribe("pepfleet.roll", func(msg *nats.Msg) {
 		_ = msg.Respond([]byte(`{"id":"N","host":"lab7","version":"9.0","protocol":4,"kinds":["copy"],"novelty":1}`))
@@ -123,7 +140,8 @@ func TestAnotherProtocolIsRefusedOnBothSides(t *testing.T) {
 		t.Fatal(err)
 	}
 	const refusal = "the worker on lab7 (pepfleet 9.0) is refused: it speaks protocol 4, and this job 3"
-	if err := r.run(dispatcher.Config{WorkerWait: 3 * time.Second}, 1, inputs(1, 1), io.Discard); !errors.Is(err, dispatcher.ErrNoWorker) || !strings.Contains(err.Error(), refusal) {
+	err = r.run(dispatcher.Config{WorkerWait: 3 * time.Second}, 1, inputs(1, 1), io.Discard)
+	if !errors.Is(err, dispatcher.ErrNoWorker) || !strings.Contains(err.Error(), refusal) {
 		t.Error(err)
 	}
 
@@ -146,13 +164,16 @@ func TestAnotherProtocolIsRefusedOnBothSides(t *testing.T) {
 	if err != nil || !strings.Contains(string(answer.Data), `"protocol":3`) {
 		t.Fatal(answer, err)
 	}
-	r.await("the worker's refusal", func() bool { return len(logged) > 0 && strings.Contains(<-logged, "job_protocol=3 worker_protocol=2") })
+	r.await("the worker's refusal", func() bool {
+		return len(logged) > 0 && strings.Contains(<-logged, "job_protocol=4 worker_protocol=3")
+	})
 }
 
 func TestWorkGoesOnWithoutTheQueue(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
-	if _, err := r.jetStream().CreateStream(t.Context(), jetstream.StreamConfig{Name: "PEPFLEET_V3", Subjects: []string{"elsewhere"}}); err != nil {
+	r := newTestFleet(t)
+	useless := jetstream.StreamConfig{Name: "PEPFLEET_V3", Subjects: []string{"elsewhere"}}
+	if _, err := r.jetStream().CreateStream(t.Context(), useless); err != nil {
 		t.Fatal(err)
 	}
 	r.start(r.connect(), worker.Config{}, nil)
@@ -161,7 +182,7 @@ func TestWorkGoesOnWithoutTheQueue(t *testing.T) {
 
 func TestAJobThatCannotRunDoesNotWait(t *testing.T) {
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	for want, job := range map[string]dispatcher.Job{
 		"needs Tasks": {Kind: "copy"}, "lower-case letters": numbers("a.b", 1, dispatcher.Task{}),
 	} {

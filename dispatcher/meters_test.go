@@ -20,7 +20,7 @@ func TestMetersShowTheBacklogAndTheWork(t *testing.T) {
 	provider := sdkmetric.NewMeterProvider(sdkmetric.WithReader(reader))
 	otel.SetMeterProvider(provider)
 	defer func() { _ = provider.Shutdown(context.Background()) }()
-	r := newRig(t)
+	r := newTestFleet(t)
 	awaitValues := func(want map[string]int64) {
 		t.Helper()
 		r.await("the meters", func() bool {
@@ -50,13 +50,14 @@ func TestMetersShowTheBacklogAndTheWork(t *testing.T) {
 	r.background(job)
 	awaitValues(map[string]int64{"job.backlog": 1000, "fleet.backlog": 1000, "fleet.jobs": 1, "fleet.workers": 0})
 
-	leave := r.start(r.connect(), worker.Config{Slots: 3, Kinds: numbered("metered", func(ctx context.Context, n int, out *worker.Output) ([]byte, error) {
+	kinds := numbered("metered", func(ctx context.Context, n int, out *worker.Output) ([]byte, error) {
 		if n >= 10 {
 			<-ctx.Done()
 			return nil, nil
 		}
 		return nil, out.Send([]byte("row"))
-	})}, nil)
+	})
+	leave := r.start(r.connect(), worker.Config{Slots: 3, Kinds: kinds}, nil)
 	awaitValues(map[string]int64{
 		"job.backlog": 988, "job.running": 2, "job.tasks": 10, "job.output": 30, "fleet.backlog": 990, "fleet.slots": 3,
 		"worker.slots": 3, "worker.busy": 2, "task.duration": 10, "task.input": 10,

@@ -16,6 +16,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -33,28 +34,30 @@ func numbered(name string, work func(ctx context.Context, n int, out *worker.Out
 func numbers(kind string, tasks int, like dispatcher.Task) dispatcher.Job {
 	return dispatcher.Job{Kind: kind, Total: int64(tasks), Tasks: func(yield func(dispatcher.Task, error) bool) {
 		for n := range tasks {
-			if like.Label, like.Input = fmt.Sprint("task ", n), fmt.Append(nil, n); !yield(like, nil) {
+			like.Label = fmt.Sprint("task ", n)
+			like.Input = fmt.Append(nil, n)
+			if !yield(like, nil) {
 				return
 			}
 		}
 	}}
 }
 
-func (r *rig) dispatch(job dispatcher.Job) error {
+func (r *testFleet) dispatch(job dispatcher.Job) error {
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Minute)
 	defer cancel()
 	return dispatcher.Run(ctx, r.connect(), job, dispatcher.Config{})
 }
 
 // background runs a job until the test ends.
-func (r *rig) background(job dispatcher.Job) {
+func (r *testFleet) background(job dispatcher.Job) {
 	var running sync.WaitGroup
 	conn := r.connect()
 	running.Go(func() { _ = dispatcher.Run(r.Context(), conn, job, dispatcher.Config{}) })
 	r.Cleanup(running.Wait)
 }
 
-func (r *rig) await(what string, holds func() bool) {
+func (r *testFleet) await(what string, holds func() bool) {
 	r.Helper()
 	for began := time.Now(); !holds(); time.Sleep(50 * time.Millisecond) {
 		if time.Since(began) > time.Minute {
@@ -71,7 +74,7 @@ func TestASmallJobIsNotStuckBehindALargeOne(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			const smallTasks = 100
-			r := newRig(t)
+			r := newTestFleet(t)
 			var long atomic.Int32
 			work := func(ctx context.Context, n int, _ *worker.Output) ([]byte, error) {
 				if n >= smallTasks {
@@ -80,7 +83,8 @@ func TestASmallJobIsNotStuckBehindALargeOne(t *testing.T) {
 				}
 				return nil, nil
 			}
-			r.start(r.connect(), worker.Config{Slots: 1, Offers: []string{"storage /a/"}, Kinds: append(numbered("large", work), numbered("small", work)...)}, nil)
+			kinds := append(numbered("large", work), numbered("small", work)...)
+			r.start(r.connect(), worker.Config{Slots: 1, Offers: []string{"storage /a/"}, Kinds: kinds}, nil)
 			r.background(numbers("large", 1e6, dispatcher.Task{}))
 			r.await("the long tasks", func() bool { return long.Load() > 0 })
 			small.Tasks = numbers("", smallTasks, dispatcher.Task{}).Tasks
@@ -94,7 +98,8 @@ func TestASmallJobIsNotStuckBehindALargeOne(t *testing.T) {
 
 func TestAStalledReaderHoldsNoSlot(t *testing.T) {
 	t.Parallel()
-	r, local := newRig(t), new(dispatcher.Local)
+	r := newTestFleet(t)
+	local := new(dispatcher.Local)
 	r.start(r.connect(), worker.Config{Slots: 1, Local: local}, nil)
 	otherJob := sync.OnceValue(func() error { return r.run(dispatcher.Config{}, 1, inputs(5, 1), io.Discard) })
 	stalled := writerFunc(func(p []byte) (int, error) { return len(p), otherJob() })
@@ -106,7 +111,8 @@ func TestAStalledReaderHoldsNoSlot(t *testing.T) {
 func TestAllSlotsFillAtOnce(t *testing.T) {
 	t.Parallel()
 	const slots = 200
-	r, all := newRig(t), make(chan struct{})
+	r := newTestFleet(t)
+	all := make(chan struct{})
 	var running atomic.Int32
 	kinds := numbered("meet", func(ctx context.Context, _ int, _ *worker.Output) ([]byte, error) {
 		if running.Add(1) == slots {
@@ -129,8 +135,9 @@ func TestAllSlotsFillAtOnce(t *testing.T) {
 func TestASlowFirstTaskHoldsBackNoOther(t *testing.T) {
 	t.Parallel()
 	const tasks = 200
-	r, rest := newRig(t), make(chan struct{})
-	r.start(r.connect(), worker.Config{Slots: 2, Kinds: numbered("wait", func(ctx context.Context, n int, _ *worker.Output) ([]byte, error) {
+	r := newTestFleet(t)
+	rest := make(chan struct{})
+	kinds := numbered("wait", func(ctx context.Context, n int, _ *worker.Output) ([]byte, error) {
 		switch n {
 		case 0:
 			select {
@@ -141,7 +148,8 @@ func TestASlowFirstTaskHoldsBackNoOther(t *testing.T) {
 			close(rest)
 		}
 		return []byte{byte(n)}, nil
-	})}, nil)
+	})
+	r.start(r.connect(), worker.Config{Slots: 2, Kinds: kinds}, nil)
 	var order []byte
 	job := numbers("wait", tasks, dispatcher.Task{Done: func(receipt []byte) error { order = append(order, receipt...); return nil }})
 	if err := r.dispatch(job); err != nil || len(order) != tasks || !slices.IsSorted(order) {
@@ -151,7 +159,8 @@ func TestASlowFirstTaskHoldsBackNoOther(t *testing.T) {
 
 func TestAJobCanOutliveItsFailedTasks(t *testing.T) {
 	t.Parallel()
-	r, large := newRig(t), bytes.Repeat([]byte("0123456"), 300_000)
+	r := newTestFleet(t)
+	large := bytes.Repeat([]byte("0123456"), 300_000)
 	r.start(r.connect(), worker.Config{Kinds: numbered("mixed", func(_ context.Context, n int, _ *worker.Output) ([]byte, error) {
 		if n == 1 {
 			return nil, errors.New("bad run")
@@ -169,34 +178,39 @@ func TestAJobCanOutliveItsFailedTasks(t *testing.T) {
 	}
 }
 
-func TestOnlyTheRecordThatKillsWorkersIsBlamed(t *testing.T) {
+func TestOnlyTheRecordThatKillsWorkersIsNamed(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
-	r := newRig(t)
+	r := newTestFleet(t)
 	var spawn func()
 	spawn = func() {
-		conn, innocents := r.connect(), make(chan struct{}, 100)
-		r.start(conn, worker.Config{Slots: 3, Kinds: numbered("risky", func(ctx context.Context, n int, out *worker.Output) ([]byte, error) {
+		conn := r.connect()
+		harmless := make(chan struct{}, 100)
+		kinds := numbered("risky", func(ctx context.Context, n int, out *worker.Output) ([]byte, error) {
 			if n != 1 {
-				// Given the chance, these always die with the guilty one.
-				if innocents <- struct{}{}; !out.Suspect() {
+				// Given the chance, these always die with the poison task.
+				harmless <- struct{}{}
+				if !out.Suspect() {
 					<-ctx.Done()
 				}
 				return nil, nil
 			}
 			if !out.Suspect() {
-				_, _ = <-innocents, <-innocents
+				_, _ = <-harmless, <-harmless
 			}
 			err := errors.Join(out.Mark("record A"), out.Mark("record\nB"))
 			conn.Close()
 			spawn()
 			return nil, err
-		})}, nil)
+		})
+		r.start(conn, worker.Config{Slots: 3, Kinds: kinds}, nil)
 	}
 	spawn()
 	var failures []string
 	task := dispatcher.Task{Failed: func(err error) error { failures = append(failures, err.Error()); return nil }}
 	err := r.dispatch(numbers("risky", 3, task))
-	if want := "task 1: 5 workers died or fell silent on this task, the last at record?B; see their logs"; err != nil || !slices.Equal(failures, []string{want}) {
+	const want = "task 1: 5 workers died or fell silent on this task, the last at record?B; see their logs"
+	if err != nil || !slices.Equal(failures, []string{want}) {
 		t.Errorf("%v, %q", err, failures)
 	}
 }

@@ -16,8 +16,8 @@ type raftGroup struct {
 	Replicas []struct{ Current bool }
 }
 
-// whole is true only in the report of a leader whose two followers are up to date.
-func (g raftGroup) whole() bool {
+// healthy is true only in the report of a leader whose two followers are up to date.
+func (g raftGroup) healthy() bool {
 	return len(g.Replicas) == 2 && g.Replicas[0].Current && g.Replicas[1].Current
 }
 
@@ -78,7 +78,7 @@ func watchCluster(t *testing.T) func() cluster {
 func awaitHealth(t *testing.T) {
 	t.Helper()
 	look := watchCluster(t)
-	await(t, "the cluster's leader", func() bool { return look().meta.whole() })
+	await(t, "the cluster's leader", func() bool { return look().meta.healthy() })
 	worker := containers(t, "worker")[0]
 	await(t, "the workers", func() bool {
 		out, _ := output(interrupted, "docker", "exec", worker, "/pepfleet", "status", "--json")
@@ -86,7 +86,7 @@ func awaitHealth(t *testing.T) {
 		return json.Unmarshal([]byte(out), &status) == nil && len(status.Workers) == workers
 	})
 	// A job restores a queue that was made while servers were missing.
-	await(t, "the queue's copies", func() bool { runSmallJob(t); return look().Cluster.whole() })
+	await(t, "the queue's copies", func() bool { runSmallJob(t); return look().Cluster.healthy() })
 }
 
 func runSmallJob(t *testing.T) {

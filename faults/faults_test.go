@@ -60,7 +60,8 @@ func TestTheClusterWantsItsToken(t *testing.T) {
 }
 
 func TestWorker(t *testing.T) {
-	worker, network := containers(t, "worker")[1], project+"_default"
+	worker := containers(t, "worker")[1]
+	network := project + "_default"
 	for _, fault := range []struct {
 		name       string
 		harm, heal []string
@@ -125,7 +126,7 @@ func TestLeader(t *testing.T) {
 				t.Cleanup(func() { docker(t, fault.heal, victim) })
 				return time.Now()
 			})
-			// Roll calls alone would finish the job. The queue must work too, on two servers.
+			// Discovery requests alone would finish the job. The queue must work too, on two servers.
 			look = watchCluster(t)
 			var before cluster
 			await(t, "new leaders", func() bool { before = look(); return before.meta.Leader != "" && before.Cluster.Leader != "" })
@@ -166,7 +167,8 @@ func TestDispatcherKilledAndResumed(t *testing.T) {
 			t.Errorf("%s was made again", part)
 		}
 	}
-	t.Logf("same bytes; %d of %d parts kept; first new part after %.1f s", len(kept), len(partsIn(folder)), resumed.Sub(began).Seconds())
+	t.Logf("same bytes; %d of %d parts kept; first new part after %.1f s",
+		len(kept), len(partsIn(folder)), resumed.Sub(began).Seconds())
 	if err != nil || resumed.Sub(began) > resumeLimit {
 		t.Errorf("the limit is %s (%v)", resumeLimit, err)
 	}
@@ -178,7 +180,8 @@ func TestStorageFull(t *testing.T) {
 	<-j.ended
 	lines := strings.Split(strings.TrimSpace(j.stderr.String()), "\n")
 	said := slices.IndexFunc(lines, func(line string) bool {
-		return strings.Contains(line, "ERROR") && strings.Contains(line, "/small/peptides") && strings.Contains(line, "no space left on device")
+		return strings.Contains(line, "ERROR") && strings.Contains(line, "/small/peptides") &&
+			strings.Contains(line, "no space left on device")
 	})
 	if j.err == nil || said < 0 {
 		t.Fatalf("%v\n%s", j.err, &j.stderr)

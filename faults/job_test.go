@@ -24,7 +24,7 @@ const (
 	partsJob = "digest in.fasta -e slow -m 5 --min-mass 12000 --parts "
 )
 
-// job is a dispatcher in its container, and the clock on its standard output.
+// job is a dispatcher in its container, with a checksum of its standard output and the times at which that arrived.
 type job struct {
 	container string
 	ended     chan struct{}
@@ -43,10 +43,12 @@ func start(t *testing.T, line string) *job {
 	t.Helper()
 	jobsStarted++
 	j := &job{container: fmt.Sprint(project, "-job-", jobsStarted), ended: make(chan struct{}), sum: sha256.New()}
-	args := append(compose("run", "--rm", "-T", "--no-deps", "--name", j.container, "dispatcher"), strings.Fields(line+" --log-level info")...)
-	ctx, cancel := context.WithTimeout(interrupted, hang)
+	args := compose("run", "--rm", "-T", "--no-deps", "--name", j.container, "dispatcher")
+	args = append(args, strings.Fields(line+" --log-level info")...)
+	ctx, cancel := context.WithTimeout(interrupted, hangLimit)
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = j, &j.stderr, time.Second
+	cmd.Stdout, cmd.Stderr = j, &j.stderr
+	cmd.WaitDelay = time.Second
 	go func() {
 		defer close(j.ended)
 		defer cancel()
@@ -94,7 +96,8 @@ func (j *job) awaitMidway(t *testing.T, folder string) {
 // result waits for a job that must succeed, and describes its rows or its folder, byte for byte.
 func (j *job) result(t *testing.T, folder string) string {
 	t.Helper()
-	if <-j.ended; j.err != nil {
+	<-j.ended
+	if j.err != nil {
 		t.Fatalf("%v\n%s", j.err, &j.stderr)
 	}
 	if folder == "" {
@@ -146,7 +149,8 @@ func (j *job) retries() int { return strings.Count(j.stderr.String(), "task offe
 func (j *job) longestPause(since time.Time) (longest time.Duration) {
 	for _, at := range j.arrivals {
 		if at.After(since) {
-			longest, since = max(longest, at.Sub(since)), at
+			longest = max(longest, at.Sub(since))
+			since = at
 		}
 	}
 	return longest

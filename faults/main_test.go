@@ -23,8 +23,8 @@ import (
 
 const (
 	workers = 3
-	// hang is how long anything may take before it counts as never ending.
-	hang = 3 * time.Minute
+	// hangLimit is how long anything may take before it counts as never ending.
+	hangLimit = 3 * time.Minute
 )
 
 var (
@@ -48,7 +48,8 @@ func TestMain(m *testing.M) {
 	}
 	var stop func()
 	interrupted, stop = signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	code, err := 1, setUp()
+	code := 1
+	err := setUp()
 	if err == nil {
 		code = m.Run()
 	}
@@ -66,7 +67,8 @@ func setUp() (err error) {
 	}
 	user := fmt.Sprintf("%d:%d", os.Getuid(), os.Getgid())
 	if os.Getuid() == 0 {
-		user, err = "65532:65532", os.Chown(data, 65532, 65532)
+		user = "65532:65532"
+		err = os.Chown(data, 65532, 65532)
 	}
 	for name, value := range map[string]string{
 		"FLEET_IMAGE": project, "FLEET_DATA": data, "FLEET_USER": user,
@@ -101,7 +103,7 @@ func simulate() (file []byte) {
 }
 
 func tearDown() error {
-	ctx, cancel := context.WithTimeout(context.Background(), hang)
+	ctx, cancel := context.WithTimeout(context.Background(), hangLimit)
 	defer cancel()
 	ids, _ := output(ctx, "docker", "ps", "-aq", "--filter", "label=com.docker.compose.project="+project)
 	_, _ = output(ctx, append([]string{"docker", "rm", "-fv"}, strings.Fields(ids)...)...) // there may be none
@@ -117,7 +119,8 @@ func compose(args ...string) []string {
 func output(ctx context.Context, args ...string) (string, error) {
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
-	cmd.Stderr, cmd.WaitDelay = &stderr, time.Second
+	cmd.Stderr = &stderr
+	cmd.WaitDelay = time.Second
 	out, err := cmd.Output()
 	if err != nil {
 		err = fmt.Errorf("%s: %w\n%s", strings.Join(args, " "), err, &stderr)
@@ -128,7 +131,7 @@ func output(ctx context.Context, args ...string) (string, error) {
 // must returns the output of a command that has to succeed.
 func must(t *testing.T, args ...string) string {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(interrupted, hang)
+	ctx, cancel := context.WithTimeout(interrupted, hangLimit)
 	defer cancel()
 	out, err := output(ctx, args...)
 	if err != nil {
@@ -146,14 +149,15 @@ func docker(t *testing.T, args ...string) string {
 func containers(t *testing.T, service string) []string {
 	t.Helper()
 	const label = "label=com.docker.compose."
-	return slices.Sorted(strings.FieldsSeq(docker(t, "ps", "-a", "--format", "{{.Names}}", "--filter", label+"project="+project, "--filter", label+"service="+service)))
+	names := docker(t, "ps", "-a", "--format", "{{.Names}}", "--filter", label+"project="+project, "--filter", label+"service="+service)
+	return slices.Sorted(strings.FieldsSeq(names))
 }
 
 // await polls until a condition holds.
 func await(t *testing.T, what string, holds func() bool) {
 	t.Helper()
 	for began := time.Now(); !holds(); time.Sleep(50 * time.Millisecond) {
-		if time.Since(began) > hang || interrupted.Err() != nil {
+		if time.Since(began) > hangLimit || interrupted.Err() != nil {
 			t.Fatalf("gave up waiting for %s", what)
 		}
 	}

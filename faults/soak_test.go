@@ -23,8 +23,10 @@ func TestSoak(t *testing.T) {
 	for _, server := range servers {
 		victims["server"] = append(victims["server"], containers(t, server)...)
 	}
-	source, began := rand.New(rand.NewPCG(*seed, 0)), time.Now()
-	killed, total, jobs, retries := map[string]int{}, 0, 0, 0
+	source := rand.New(rand.NewPCG(*seed, 0))
+	began := time.Now()
+	killed := map[string]int{} // by role
+	var total, jobs, retries int
 	for ; total < *kills; jobs++ {
 		line, folder := rowsJob, ""
 		if jobs%2 == 1 {
@@ -33,7 +35,8 @@ func TestSoak(t *testing.T) {
 		j := start(t, line+folder)
 		j.awaitMidway(t, folder)
 		for j.running() && total < *kills {
-			role, dice := "worker", source.IntN(100)
+			role := "worker"
+			dice := source.IntN(100)
 			if dice < 15 {
 				role = "server"
 			}

@@ -35,7 +35,8 @@ func ofEachKind() Plugin {
 			return []float64{float64(p.Before), float64(p.After), float64(p.Missed)}
 		}),
 		MatchScorer: MatchScorerFunc(func(m Match) (float64, bool) {
-			return 1e5*m.MassErrorPPM + 1e4*m.TimeErrorMin + 1e3*m.TimeErrorSD + 100*m.MobilityError + 10*m.PeptideIntensity + m.FeatureIntensity, m.HasMobility
+			errs := 1e5*m.MassErrorPPM + 1e4*m.TimeErrorMin + 1e3*m.TimeErrorSD + 100*m.MobilityError
+			return errs + 10*m.PeptideIntensity + m.FeatureIntensity, m.HasMobility
 		}),
 	}
 }
@@ -46,7 +47,9 @@ func TestVersion1IsStillSpoken(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, codec, methods := &server{plugin: ofEachKind(), stdout: os.Stdout, stderr: os.Stderr}, pluginv1.Codec(), pluginv1.Plugin_ServiceDesc.Methods
+	s := &server{plugin: ofEachKind(), stdout: os.Stdout, stderr: os.Stderr}
+	codec := pluginv1.Codec()
+	methods := pluginv1.Plugin_ServiceDesc.Methods
 	for _, line := range strings.Split(strings.TrimSpace(string(fixture)), "\n")[1:] {
 		fields := strings.Split(line, "\t")
 		request, err := hex.DecodeString(fields[1])
@@ -54,7 +57,8 @@ func TestVersion1IsStillSpoken(t *testing.T) {
 		if err != nil || i < 0 {
 			t.Fatalf("cannot call %s: %v", fields[0], err)
 		}
-		response, err := methods[i].Handler(s, t.Context(), func(into any) error { return codec.Unmarshal(mem.BufferSlice{mem.SliceBuffer(request)}, into) }, nil)
+		decode := func(into any) error { return codec.Unmarshal(mem.BufferSlice{mem.SliceBuffer(request)}, into) }
+		response, err := methods[i].Handler(s, t.Context(), decode, nil)
 		if err != nil {
 			t.Fatalf("%s: %v", fields[0], err)
 		}

@@ -19,7 +19,8 @@ func TestAWorkerThatCouldRunNothingDoesNotWait(t *testing.T) {
 		`"count" needs Open`:               {{Name: "count"}},
 		`"count" is given twice`:           {{Name: "count", Open: open}, {Name: "count", Open: open}},
 	} {
-		if err := worker.Run(t.Context(), conn, worker.Config{Kinds: kinds, IdleExit: time.Millisecond}); err == nil || !strings.Contains(err.Error(), want) {
+		err := worker.Run(t.Context(), conn, worker.Config{Kinds: kinds, IdleExit: time.Millisecond})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

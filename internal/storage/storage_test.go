@@ -142,9 +142,15 @@ func suite(t *testing.T, root string, unfinished func() int) {
 }
 
 func TestLinksDoNotLeadOutOfTheRoots(t *testing.T) {
-	ctx, root, outside := t.Context(), t.TempDir(), t.TempDir()
+	ctx := t.Context()
+	root, outside := t.TempDir(), t.TempDir()
 	must(0, errors.Join(os.WriteFile(outside+"/secret", nil, 0o600), os.WriteFile(root+"/own", nil, 0o600)))
-	if errors.Join(os.Symlink(outside, root+"/out"), os.Symlink(outside+"/secret", root+"/file"), os.Symlink(root+"/own", root+"/alias")) != nil {
+	err := errors.Join(
+		os.Symlink(outside, root+"/out"),
+		os.Symlink(outside+"/secret", root+"/file"),
+		os.Symlink(root+"/own", root+"/alias"),
+	)
+	if err != nil {
 		t.Skip("skipped: this system makes no links")
 	}
 	roots := Roots{root}
@@ -173,7 +179,9 @@ func TestOddLocationsAreRefused(t *testing.T) {
 }
 
 func TestNoRoleIsAskedForByDefault(t *testing.T) {
-	for _, name := range []string{"WEB_IDENTITY_TOKEN_FILE", "CONTAINER_CREDENTIALS_RELATIVE_URI", "CONTAINER_CREDENTIALS_FULL_URI", "EC2_METADATA_DISABLED"} {
+	for _, name := range []string{
+		"WEB_IDENTITY_TOKEN_FILE", "CONTAINER_CREDENTIALS_RELATIVE_URI", "CONTAINER_CREDENTIALS_FULL_URI", "EC2_METADATA_DISABLED",
+	} {
 		t.Setenv("AWS_"+name, "")
 	}
 	if n := len(keySources()); n != 2 {

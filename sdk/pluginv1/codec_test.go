@@ -10,7 +10,9 @@ import (
 
 func FuzzCodecAgreesWithProtobuf(f *testing.F) {
 	packed, _ := proto.Marshal(&CutResponse{Counts: []uint32{2, 0, 300}, Positions: []int32{1, -5, 70000}})
-	for _, seed := range [][]byte{packed, slices.Concat(packed, packed), packed[:len(packed)-1], {0x08, 0x01}, {0x1a, 0x00}, {0x02, 0x00}, nil} {
+	for _, seed := range [][]byte{
+		packed, slices.Concat(packed, packed), packed[:len(packed)-1], {0x08, 0x01}, {0x1a, 0x00}, {0x02, 0x00}, nil,
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -15,7 +15,8 @@ func ExampleDigest() {
 
 // The suite finds that this enzyme cuts a single residue. In a test, call Check.
 func ExampleConform() {
-	halve := sdk.Plugin{Name: "halve", Version: "1", Enzyme: sdk.EnzymeFunc(func(sequence string) []int { return []int{len(sequence) / 2} })}
+	cut := func(sequence string) []int { return []int{len(sequence) / 2} }
+	halve := sdk.Plugin{Name: "halve", Version: "1", Enzyme: sdk.EnzymeFunc(cut)}
 	for _, result := range sdktest.Conform(halve, halve) {
 		fmt.Printf("%s: %v\n", result.Name, result.Err)
 	}
