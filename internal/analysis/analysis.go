@@ -1,160 +1,116 @@
-// Package analysis is one transfer from end to end: it reads the runs, filters
-// and models them, counts the grid, matches, and saves the results.
+// Package analysis is one transfer, from the lists that were read to a quantity for each peptide.
+// Run takes the steps in order, and each step has a file of its own.
+//
+// The packages below it hold what comes before and after: settings says how the transfer is done, sources reads
+// the files, tables writes the results, and folder saves and opens them.
+//
+// A message of this package may name a flag, because it is saved in the folder, or comes back from a worker as text.
 package analysis
 
 import (
 	"context"
-	"fmt"
-	"io"
-	"math"
 
+	"github.com/pepfleet/pepfleet/internal/analysis/scorer"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/interrupt"
-	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// Means are what an analysis works with.
-type Means struct {
-	// Fleet counts the grid. Without one, this process does.
-	Fleet   job.Fleet
-	Plugins *plugin.Host
-	// Warn, if set, is told at once of what a user should know.
+// GridCounter returns the counts of every cell of a grid, for one list of targets after the other.
+type GridCounter func(grid transfer.Grid, index *transfer.Index, targets [][]transfer.Target) ([]transfer.Counts, error)
+
+// Tools are what an analysis needs from its caller. Each may be nil.
+type Tools struct {
+	// CountGrid lets a fleet count the grid. Without it, this process does.
+	CountGrid GridCounter
+	// Host runs the scorer, if the settings name one.
+	Host *plugin.Host
+	// Warn is told of each warning as it arises.
 	Warn func(string)
-	// PackAhead packs the sources for Files meanwhile, on a core that would be idle.
-	PackAhead bool
 }
 
-// Analysis is a finished transfer.
-type Analysis struct {
-	Settings
-	means        Means
-	sources      Sources
-	archive      func(io.Writer) error
-	ident, quant run
-	features     []transfer.Feature
-	anchors      []transfer.Anchor
-	// echoes are in both runs only because the master has them from the quant run itself.
-	echoes []transfer.Anchor
-	// places has the index of each ident peptide.
-	places map[*transfer.Peptide]int
-
-	mobility bool
-	search   transfer.Search
-	choice   transfer.Choice
-	// rt is the chosen model, which aligned lists have not. intensity is missing if it could not be fitted.
-	rt, intensity curve
-
-	matching *transfer.Matching
-	matches  []transfer.Match
-	// fragments is nil unless they were matched.
-	fragments   *fragmentStage
-	performance transfer.Performance
-
-	journal
-}
-
-// Run analyses the sources.
-func Run(ctx context.Context, means Means, settings Settings, sources Sources) (*Analysis, error) {
-	a := &Analysis{Settings: settings, means: means, sources: sources, features: sources.Features.Features, journal: journal{notify: means.Warn}}
-	if a.archive = (Saved{a.Options, a.Scorer, sources}).Write; means.PackAhead {
-		a.archive = writeAhead(a.archive)
-	}
-	a.ident, a.quant = newRun("ident", a.Ident, sources.Ident), newRun("quant", a.Quant, sources.Quant)
-	for _, ref := range a.Plugins() {
-		a.logf("plugin: %s", ref)
-	}
-	a.recordReadings(sources)
-	if err := a.checkFragmentsPair(); err != nil {
+// Run transfers the identifications of the ident run to the features of the quant run.
+func Run(ctx context.Context, in sources.Sources, s settings.Settings, tools Tools) (*Result, error) {
+	s = adaptToPooledList(s, in.Ident)
+	score := scorer.New(ctx, tools.Host, s.Scorer)
+	journal := newJournal(in, s.Plugins(), tools.Warn)
+	if err := checkFragments(in, s.Fragments, journal); err != nil {
 		return nil, err
 	}
+
 	var (
-		index  *transfer.Index
-		models []model
+		runs      Runs
+		index     featureIndex
+		alignment Alignment
 	)
-	if err := interrupt.Run(ctx, func() (err error) {
-		if err = a.filter(); err == nil {
-			index = a.indexFeatures()
-			models, err = a.place(index)
+	// These steps do not watch the context, and fitting the models can take long.
+	err := interrupt.Run(ctx, func() (err error) {
+		if runs, err = filterRuns(in, s, journal); err != nil {
+			return err
 		}
+		index = indexFeatures(in.Features, runs.Ident.Peptides, s.IgnoreMobility)
+		alignment, err = align(runs, index, s.Alignment, s.QuantRun, journal)
 		return err
-	}); err != nil {
-		return nil, err
-	}
-	chosen, err := a.searchGrid(ctx, index, models)
+	})
 	if err != nil {
 		return nil, err
 	}
-	if err := a.match(ctx, index, chosen.targets); err != nil {
+
+	search, err := searchGrid(alignment.timeModels, index, s, counterOrLocal(tools.CountGrid, score), journal)
+	if err != nil {
 		return nil, err
 	}
-	return a, a.quantify()
-}
-
-func (a *Analysis) indexFeatures() *transfer.Index {
-	index := transfer.NewIndex(a.features)
-	if a.mobility = !a.IgnoreMobility && transfer.HasMobility(a.ident.peptides, a.features); !a.mobility {
-		index.IgnoreMobility()
+	choice := chooseCell(search, s.Best, journal)
+	alignment = alignment.withSpan(choice.Span)
+	reviewModels(alignment, runs.Ident, s.CorrectIntensity, journal)
+	if err := reviewChoice(search, choice, len(alignment.Anchors), in, s, journal); err != nil {
+		return nil, err
 	}
-	return index
-}
 
-// match gives each ident peptide its feature, in the chosen window.
-func (a *Analysis) match(ctx context.Context, index *transfer.Index, targets []transfer.Target) (err error) {
-	a.markOwn(targets)
-	a.matching, err = transfer.Find(index, a.features, targets, a.choice.Tolerance, grid.Judge(ctx, a.means.Plugins, a.Scorer), a.MaxQ)
+	matching, err := findCandidates(runs.Ident, alignment, index, choice.Tolerance, score, s.MaxQ)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	a.anchorEchoes()
-	sharedCode := transfer.Shared
-	if a.sources.Features.Spectra != nil {
-		a.matchFragments()
-		sharedCode = transfer.SharedAfterFragments
+	fragments := matchFragments(matching, runs.Ident, in.Features, s.Fragments, journal)
+	decideMatches(matching, runs, fragments != nil, s.AnchorSource)
+
+	performance := transfer.Evaluate(matching.Matches, in.Features.Features, runs.Quant.Peptides, in.Ident.Pooled)
+	if err := reviewTransfers(performance, len(matching.Matches), choice.Tolerance, in, s, journal); err != nil {
+		return nil, err
 	}
-	if a.ident.Pooled {
-		a.Anchors = transfer.Copy
-		a.matching.PreferOwn(a.quant.Rows, sharedCode)
+	if s.CorrectIntensity {
+		correctIntensities(matching.Matches, alignment.Intensity, journal)
 	}
-	a.matching.Finish(a.Anchors, sharedCode)
-	a.matches = a.matching.Matches
-	return nil
+
+	return &Result{
+		Settings:    s,
+		Runs:        runs,
+		Features:    in.Features,
+		Alignment:   alignment,
+		Search:      search,
+		Choice:      choice,
+		Matching:    matching,
+		Fragments:   fragments,
+		Performance: performance,
+		Journal:     journal,
+	}, nil
 }
 
-// quantify sums up the measured intensities, and then corrects them if that was asked for.
-func (a *Analysis) quantify() error {
-	a.performance = transfer.Evaluate(a.matches, a.features, a.quant.peptides, a.ident.Pooled)
-	switch {
-	case a.performance.Transfers > 0, a.isAlone():
-	case !a.MaxQ.IsOff():
-		a.warnf("no transfer has a q-value of at most %s; transfer_q in matched.csv shows how near they come", a.MaxQ)
-	case !a.ident.Pooled: // a report's run may have identified all that there is
-		return a.nothingMatches(fmt.Sprintf("within %g ppm and %g sd", a.choice.PPM, a.choice.NSD))
+// adaptToPooledList changes the settings for a list that was pooled from the other runs of the quant run's own report.
+// The quant run's own identifications then come before any transfer.
+func adaptToPooledList(s settings.Settings, ident *sources.List) settings.Settings {
+	if ident.Pooled {
+		s.AnchorSource = transfer.Copy
 	}
-	a.logf("matched: %d of %d peptides transferred; with --merged %s, %d have no quantity",
-		a.performance.Transfers, len(a.matches), a.Anchors, a.performance.Unquantified)
-	if a.CorrectIntensity {
-		for i := range a.matches {
-			a.matches[i].Quantity *= a.correction(i)
-		}
-		a.logf("intensities corrected")
+	if hasNoDonor(ident) {
+		// There is nothing to fit a model on, or to tell the cells of a grid apart by.
+		s.CorrectIntensity = false
+		s.Grid = transfer.Grid{NSD: s.Grid.NSD[:1], PPM: s.Grid.PPM[:1], IMDiff: s.Grid.IMDiff[:1]}
 	}
-	return nil
+	return s
 }
 
-// correction is the factor applied to an ident peptide's quantity, or NaN if none is.
-func (a *Analysis) correction(i int) float64 {
-	if !a.CorrectIntensity {
-		return math.NaN()
-	}
-	return math.Exp2(a.intensity.estimates[i].Fit)
-}
-
-func (a *Analysis) nothingMatches(where string) error {
-	if a.Scorer != nil {
-		where += " that the scorer accepts"
-	}
-	return fmt.Errorf("no transfers: no peptide of %s has a feature of %s to itself %s; try other tolerances, and check the units of masses and times",
-		a.ident.File, a.sources.Features.File, where)
-}
+// hasNoDonor reports whether the quant run is the only one of its report, or of its group, that has identifications.
+func hasNoDonor(ident *sources.List) bool { return ident.Pooled && len(ident.Rows) == 0 }

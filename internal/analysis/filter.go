@@ -4,153 +4,179 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// run is one list of peptides on its way through the filters.
-type run struct {
-	*List
-	role string
-	// filters are those that suit the list.
-	filters  transfer.Filters
-	peptides []*transfer.Peptide
-	// assessed holds the targets as they were before any filter. It and classes need decoys.
-	assessed []*transfer.Peptide
-	classes  []transfer.Class
+// Runs are the identifications of the two runs, after their filters.
+type Runs struct{ Ident, Quant *FilteredRun }
+
+// Both lists the ident run, and then the quant run.
+func (r Runs) Both() []*FilteredRun { return []*FilteredRun{r.Ident, r.Quant} }
+
+// FilteredRun is a list of identifications, and those of them that passed its filters.
+type FilteredRun struct {
+	*sources.List
+	// Role is "ident" or "quant", and is empty for a run of a master.
+	Role string
+	// Filters are those that were applied, which depend on the kind of list.
+	Filters  transfer.Filters
+	Peptides []*transfer.Peptide
+	// Assessed has the targets with their p-values, before any filter. It and Classes are nil for a list without decoys.
+	Assessed []*transfer.Peptide
+	Classes  []transfer.Class
+
+	// positions has the index of each of Peptides. Only the ident run has it.
+	positions map[*transfer.Peptide]int
 }
 
-func newRun(role string, s RunSettings, list *List) run {
-	r := run{List: list, role: role, filters: s.Filters, peptides: slices.Clone(list.Rows)}
-	if list.Kind == Filtered {
-		r.filters = s.Asked
-	}
-	if list.Kind != Searched {
-		r.filters.FDR = transfer.Off()
+// IndexOf returns the index of one of the ident run's Peptides.
+func (r *FilteredRun) IndexOf(p *transfer.Peptide) int { return r.positions[p] }
+
+func newFilteredRun(role string, list *sources.List, s settings.Run) *FilteredRun {
+	r := &FilteredRun{List: list, Role: role, Filters: s.FiltersFor(list.Kind == sources.Filtered), Peptides: slices.Clone(list.Rows)}
+	if list.Kind != sources.Searched {
+		r.Filters.FDR = transfer.Off()
 	}
 	return r
 }
 
-func (a *Analysis) runs() [2]*run { return [2]*run{&a.ident, &a.quant} }
+// filterRuns takes both lists through the filters side by side, so that the journal has one stage for each filter.
+func filterRuns(in sources.Sources, s settings.Settings, journal *Journal) (Runs, error) {
+	ident := newFilteredRun("ident", in.Ident, s.Ident)
+	quant := newFilteredRun("quant", in.Quant, s.Quant)
+	runs := Runs{Ident: ident, Quant: quant}
+	addStage := func(name, rule string) { journal.addStage(name, rule, len(ident.Peptides), len(quant.Peptides)) }
 
-func (r *run) keep(wanted func(*transfer.Peptide) bool) {
-	r.peptides = slices.DeleteFunc(r.peptides, func(p *transfer.Peptide) bool { return !wanted(p) })
-}
-
-func (a *Analysis) filter() (err error) {
-	if a.OneRowPerSequence {
-		for _, r := range a.runs() {
-			r.peptides = transfer.FirstOfEachName(r.peptides)
-		}
-		a.recordRuns("first_row_of_sequence", "no earlier row has the sequence")
+	if s.OneRowPerSequence {
+		ident.Peptides = transfer.FirstOfEachName(ident.Peptides)
+		quant.Peptides = transfer.FirstOfEachName(quant.Peptides)
+		addStage("first_row_of_sequence", "no earlier row has the sequence")
 	}
-	for _, r := range a.runs() {
+	for _, r := range runs.Both() {
 		if err := r.assess(); err != nil {
-			return err
+			return runs, err
 		}
-		for _, c := range r.classes {
-			a.logf("%s %s: %d Regular and %d Random rows, pi0 %.6g", r.role, c.Name, c.Targets, c.Decoys, c.Pi0)
+		for _, c := range r.Classes {
+			journal.logf("%s %s: %d Regular and %d Random rows, pi0 %.6g", r.Role, c.Name, c.Targets, c.Decoys, c.Pi0)
 		}
 	}
-	if a.ident.Kind == Searched || a.quant.Kind == Searched {
-		a.recordRuns("regular", "not a Random hit")
+	if ident.Kind == sources.Searched || quant.Kind == sources.Searched {
+		addStage("regular", "not a Random hit")
 	}
+
 	var steps [2][]transfer.Step
-	for i, r := range a.runs() {
-		if steps[i], err = r.sift(); err != nil {
-			return err
+	for i, r := range runs.Both() {
+		var err error
+		if steps[i], err = r.applyFilters(); err != nil {
+			return runs, err
 		}
 		if r.Digest != "" {
-			a.logf("%s digest: %s", r.role, r.Digest)
+			journal.logf("%s digest: %s", r.Role, r.Digest)
 		}
 	}
-	for i, ident := range steps[0] {
-		a.record(string(ident.Stage), joinRules(ident.Rule, steps[1][i].Rule), ident.Left, steps[1][i].Left)
+	for i, identStep := range steps[0] {
+		quantStep := steps[1][i]
+		journal.addStage(string(identStep.Stage), joinRules(identStep.Rule, quantStep.Rule), identStep.Left, quantStep.Left)
 	}
-	if len(a.ident.Elsewhere) > 0 {
-		a.ident.keep(func(p *transfer.Peptide) bool { return !a.ident.Elsewhere[p.Name()] })
-		a.recordRuns("in_group", "a run of the group identified it")
+	if len(ident.OutsideGroup) > 0 {
+		ident.Peptides = slices.DeleteFunc(ident.Peptides, func(p *transfer.Peptide) bool { return ident.OutsideGroup[p.Name()] })
+		addStage("in_group", "a run of the group identified it")
 	}
-	a.places = make(map[*transfer.Peptide]int, len(a.ident.peptides))
-	for i, p := range a.ident.peptides {
-		a.places[p] = i
+
+	ident.positions = make(map[*transfer.Peptide]int, len(ident.Peptides))
+	for i, p := range ident.Peptides {
+		ident.positions[p] = i
 	}
-	return nil
+	return runs, nil
 }
 
-func (a *Analysis) identIndex(p *transfer.Peptide) int { return a.places[p] }
+// Confident returns the peptides of one list that pass its filters, whether they are unique or not.
+// The role is that of FilteredRun, and decides which flags an error names.
+func Confident(role string, list *sources.List, s settings.Run) ([]*transfer.Peptide, error) {
+	s.Unique = transfer.Nowhere
+	r := newFilteredRun(role, list, s)
+	if list.Kind == sources.Searched {
+		r.Peptides = sources.Classed(r.Peptides)
+	}
+	if err := r.assess(); err != nil {
+		return r.Peptides, err
+	}
+	_, err := r.applyFilters()
+	return r.Peptides, err
+}
 
-// assess gives the targets their significance, and drops the decoys.
-func (r *run) assess() error {
-	if r.Kind != Searched {
+// assess gives the targets of a list with decoys their significance, and drops the decoys.
+func (r *FilteredRun) assess() error {
+	if r.Kind != sources.Searched {
 		return nil
 	}
-	for i, p := range r.peptides {
+	// The targets are copied, so that the sources stay as they were read.
+	for i, p := range r.Peptides {
 		if !p.Decoy {
-			r.peptides[i] = new(*p) // the sources stay as they are
+			r.Peptides[i] = new(*p)
 		}
 	}
-	r.classes = transfer.Assess(r.peptides)
-	r.keep(func(p *transfer.Peptide) bool { return !p.Decoy })
-	if r.assessed = r.peptides; len(r.peptides) == 0 {
+	r.Classes = transfer.Assess(r.Peptides)
+	r.Peptides = slices.DeleteFunc(r.Peptides, func(p *transfer.Peptide) bool { return p.Decoy })
+	r.Assessed = r.Peptides
+	if len(r.Peptides) == 0 {
 		return fmt.Errorf("%s has no Regular peptide of match type PepFrag1 or PepFrag2; is it a PLGS final-peptide file?", r.File)
 	}
-	for _, c := range r.classes {
+	for _, c := range r.Classes {
 		switch {
-		case c.Targets == 0 || r.filters.FDR.IsOff():
+		case c.Targets == 0 || r.Filters.FDR.IsOff():
 		case c.Decoys == 0:
-			return fmt.Errorf("%s has no Random hits of match type %s, so there are no p-values to filter by; search again with a randomised database and a 100%% false-positive rate, or use %s off",
-				r.File, c.Name, r.flag("fdr"))
-		case math.IsNaN(c.Pi0) && r.filters.Method == transfer.QValue:
-			return fmt.Errorf("%s: the share of false %s peptides cannot be estimated, so there are no q-values; use --fdr-method bh", r.File, c.Name)
+			return fmt.Errorf("%s has no Random hits of match type %s, so there are no p-values to filter by; "+
+				"search again with a randomised database and a 100%% false-positive rate, or use %s off",
+				r.File, c.Name, r.settingName("fdr"))
+		case math.IsNaN(c.Pi0) && r.Filters.Method == transfer.QValue:
+			return fmt.Errorf("%s: the share of false %s peptides cannot be estimated, so there are no q-values; use --fdr-method bh",
+				r.File, c.Name)
 		}
 	}
 	return nil
 }
 
-// sift applies the filters, none of which may take the last peptide.
-func (r *run) sift() (steps []transfer.Step, err error) {
-	before := len(r.peptides)
-	if r.filters.Unique == transfer.InDatabase && r.Digest == "" && before > 0 {
+// applyFilters fails if a filter takes the last peptide.
+func (r *FilteredRun) applyFilters() (steps []transfer.Step, err error) {
+	before := len(r.Peptides)
+	if r.Filters.Unique == transfer.InDatabase && r.Digest == "" && before > 0 {
 		return nil, fmt.Errorf("%s was not looked up in a database when it was saved; start from the original files", r.File)
 	}
-	r.peptides, steps = r.filters.Apply(r.peptides, func(sequence string) bool { return r.Unique[sequence] })
+	r.Peptides, steps = r.Filters.Apply(r.Peptides, func(sequence string) bool { return r.Unique[sequence] })
 	for _, step := range steps {
 		if step.Left == 0 && before > 0 {
-			return nil, fmt.Errorf("%s: no peptide is left: none of the last %d passes the filter %q; %s", r.File, before, step.Rule, r.advice(step.Stage))
+			return nil, fmt.Errorf("%s: no peptide is left: none of the last %d passes the filter %q; %s",
+				r.File, before, step.Rule, r.advice(step.Stage))
 		}
 		before = step.Left
 	}
 	return steps, nil
 }
 
-func (r *run) advice(stage transfer.Stage) string {
+// filterKeys has the key of the setting that loosens each filter.
+var filterKeys = map[transfer.Stage]string{
+	transfer.SeenOnce:   "unique",
+	transfer.Length:     "min-length",
+	transfer.PeptideFDR: "fdr",
+	transfer.MassError:  "ppm",
+	transfer.ProteinFDR: "protein-fdr",
+}
+
+func (r *FilteredRun) advice(stage transfer.Stage) string {
 	if stage == transfer.UniqueSequence {
 		return "check that --fasta is the database that was searched, and --enzyme the one used"
 	}
-	flags := map[transfer.Stage]string{
-		transfer.SeenOnce: "unique", transfer.Length: "min-length", transfer.PeptideFDR: "fdr", transfer.MassError: "ppm", transfer.ProteinFDR: "protein-fdr",
-	}
-	return fmt.Sprintf("loosen %s, or set it to off", r.flag(flags[stage]))
+	return fmt.Sprintf("loosen %s, or set it to off", r.settingName(filterKeys[stage]))
 }
 
-// flag spells that of a filter. The runs of a master have no role.
-func (r *run) flag(name string) string { return "--" + strings.TrimPrefix(r.role+"-"+name, "-") }
-
-// Identified returns the peptides of a quant run that pass its filters, unique or not.
-func (s Settings) Identified(own *List) ([]*transfer.Peptide, error) {
-	return identifiedIn(own, "quant", s.Quant)
-}
-
-func identifiedIn(list *List, role string, s RunSettings) ([]*transfer.Peptide, error) {
-	r := newRun(role, s, list)
-	if r.filters.Unique = transfer.Nowhere; list.Kind == Searched {
-		r.peptides = classed(r.peptides)
+// settingName spells one of the run's own settings for a message.
+func (r *FilteredRun) settingName(key string) string {
+	if r.Role == "" {
+		return "--" + key
 	}
-	err := r.assess()
-	if err == nil {
-		_, err = r.sift()
-	}
-	return r.peptides, err
+	return "--" + r.Role + "-" + key
 }

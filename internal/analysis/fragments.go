@@ -3,79 +3,96 @@ package analysis
 import (
 	"fmt"
 
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
 
-// fragmentStage is the comparison of the ident run's fragments with the quant run's spectra.
-type fragmentStage struct {
-	ident, quant peaks
-	// results has one for each match.
-	results           []fragment.Result
-	unique, nonUnique fragment.Performance
-	// filters have the thresholds that were applied.
-	filters fragment.Filters
+// FragmentMatching is the comparison of the ident run's fragments with the quant run's spectra.
+type FragmentMatching struct {
+	Ident, Quant Peaks
+	// Results has one for each match.
+	Results []fragment.Result
+	// These say what each threshold would do to the anchors that have one candidate, and to those that have several.
+	Unique, NonUnique fragment.Performance
+	// Filters have the thresholds that were applied.
+	Filters fragment.Filters
 }
 
-// peaks are the spectra of one run after their filter.
-type peaks struct {
-	spectra fragment.Spectra
-	// tally is of all peaks, and those up to threshold were removed.
-	tally     fragment.Tally
-	threshold float64
+// Peaks are the spectra of one run after their filter.
+type Peaks struct {
+	// Tally counts all peaks. Those up to Threshold were then removed, which left Spectra.
+	Tally     fragment.Tally
+	Threshold float64
+	Spectra   fragment.Spectra
 }
 
-func (a *Analysis) filterPeaks(what string, all fragment.Spectra, filter fragment.PeakFilter) peaks {
-	p := peaks{spectra: all, tally: all.Tally()}
-	if p.threshold = filter.Threshold(p.tally); filter != (fragment.PeakFilter{}) {
-		p.spectra = all.Above(p.threshold)
-		a.logf("%s: removed the peaks with an intensity up to %g", what, p.threshold)
-	}
-	a.logf("%s: %d spectra with %d peaks before any filter", what, len(all), p.tally.Total())
-	return p
-}
-
-func (a *Analysis) checkFragmentsPair() error {
-	switch fragments, spectra := a.ident.Fragments != nil, a.sources.Features.Spectra != nil; {
-	case spectra && !fragments:
-		return fmt.Errorf("the spectra have nothing to be compared with: %s has no fragment library; give --fragments", a.ident.File)
-	case fragments && !spectra && a.Fragments.FragmentsFile != "":
-		a.warnf("fragments were not matched: %s has no spectra", a.sources.Features.File)
+// checkFragments refuses spectra without fragments, and warns of the reverse.
+func checkFragments(in sources.Sources, s settings.Fragments, journal *Journal) error {
+	switch {
+	case in.Features.Spectra != nil && in.Ident.Fragments == nil:
+		return fmt.Errorf("the spectra have nothing to be compared with: %s has no fragment library; give --fragments", in.Ident.File)
+	case in.Features.Spectra == nil && in.Ident.Fragments != nil && s.FragmentsFile != "":
+		journal.warnf("fragments were not matched: %s has no spectra", in.Features.File)
 	}
 	return nil
 }
 
-func (a *Analysis) matchFragments() {
-	s, matches := a.Fragments, a.matching.Matches
-	f := &fragmentStage{ident: a.filterPeaks("fragments", a.ident.Fragments, s.IdentPeaks), quant: a.filterPeaks("spectra", a.sources.Features.Spectra, s.QuantPeaks)}
-	cases := make([]fragment.Case, len(matches))
-	for i, m := range matches {
-		if cases[i] = (fragment.Case{Fragments: a.ident.peptides[i].FeatureID, Right: transfer.NoID}); m.Right != transfer.NoFeature {
-			cases[i].Right = a.features[m.Right].ID
-		}
+// matchFragments refuses the candidates that share too few peaks with their peptide, and chooses among several candidates.
+// It returns nil if the quant run has no spectra.
+func matchFragments(
+	matching *transfer.Matching, ident *FilteredRun, list *sources.FeatureList, s settings.Fragments, journal *Journal,
+) *FragmentMatching {
+	if list.Spectra == nil {
+		return nil
+	}
+	f := &FragmentMatching{
+		Ident: filterPeaks("fragments", ident.Fragments, s.IdentPeaks, journal),
+		Quant: filterPeaks("spectra", list.Spectra, s.QuantPeaks, journal),
+	}
+	cases := make([]fragment.Case, len(matching.Matches))
+	for i, m := range matching.Matches {
+		cases[i] = fragment.Case{Fragments: ident.Peptides[i].FeatureID, Right: list.IDAt(m.Right)}
 		for _, candidate := range m.Candidates {
-			cases[i].Candidates = append(cases[i].Candidates, a.features[candidate].ID)
+			cases[i].Candidates = append(cases[i].Candidates, list.IDAt(candidate))
 		}
 	}
-	f.results = fragment.Match(cases, f.ident.spectra, f.quant.spectra, s.PPM)
-	f.unique, f.nonUnique = fragment.UniquePerformance(f.results), fragment.NonUniquePerformance(f.results)
-	f.filters = fragment.Filters{MinCommon: a.threshold("min-common", s.MinCommon, f.unique), MinDelta: a.threshold("min-delta", s.MinDelta, f.nonUnique)}
-	f.filters.Apply(f.results, a.matching)
-	a.fragments = f
+	f.Results = fragment.Match(cases, f.Ident.Spectra, f.Quant.Spectra, s.PPM)
+	f.Unique = fragment.UniquePerformance(f.Results)
+	f.NonUnique = fragment.NonUniquePerformance(f.Results)
+	f.Filters = fragment.Filters{
+		MinCommon: chooseThreshold("min-common", s.MinCommon, f.Unique, s.PPM, journal),
+		MinDelta:  chooseThreshold("min-delta", s.MinDelta, f.NonUnique, s.PPM, journal),
+	}
+	f.Filters.Apply(f.Results, matching)
+	return f
 }
 
-func (a *Analysis) threshold(flag string, given int, performance fragment.Performance) int {
+func filterPeaks(what string, all fragment.Spectra, filter fragment.PeakFilter, journal *Journal) Peaks {
+	p := Peaks{Spectra: all, Tally: all.Tally()}
+	p.Threshold = filter.Threshold(p.Tally)
+	if filter != (fragment.PeakFilter{}) {
+		p.Spectra = all.Above(p.Threshold)
+		journal.logf("%s: removed the peaks with an intensity up to %g", what, p.Threshold)
+	}
+	journal.logf("%s: %d spectra with %d peaks before any filter", what, len(all), p.Tally.Total())
+	return p
+}
+
+// chooseThreshold returns the given threshold, or for settings.AutoThreshold the one that suits the anchors.
+func chooseThreshold(name string, given int, performance fragment.Performance, ppm float64, journal *Journal) int {
 	chosen := given
-	if given == Auto {
+	if given == settings.AutoThreshold {
 		chosen = performance.Auto()
 	}
 	switch {
 	case chosen != fragment.Off:
-		a.logf("fragments at %g ppm: %s %d", a.Fragments.PPM, flag, chosen)
-	case given == Auto && len(performance) > 1:
-		a.warnf("no --%s keeps the false matches among the anchors at or under 5%%, so that filter was skipped", flag)
+		journal.logf("fragments at %g ppm: %s %d", ppm, name, chosen)
+	case given == settings.AutoThreshold && len(performance) > 1:
+		journal.warnf("no --%s keeps the false matches among the anchors at or under 5%%, so that filter was skipped", name)
 	default:
-		a.logf("fragments at %g ppm: %s off", a.Fragments.PPM, flag)
+		journal.logf("fragments at %g ppm: %s off", ppm, name)
 	}
 	return chosen
 }

@@ -4,13 +4,14 @@ import (
 	"io"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
 // WriteReport writes the page that shows the analysis.
-func (a *Analysis) WriteReport(w io.Writer) error {
-	page, err := a.Plotted().Page()
+func (r *Result) WriteReport(w io.Writer) error {
+	page, err := r.Plotted().Page()
 	if err != nil {
 		return err
 	}
@@ -18,39 +19,54 @@ func (a *Analysis) WriteReport(w io.Writer) error {
 }
 
 // Plotted returns what the report and the plots are drawn from.
-func (a *Analysis) Plotted() *transferplot.Transfer {
+func (r *Result) Plotted() *transferplot.Transfer {
 	t := &transferplot.Transfer{
-		Ident: a.plottedRun(&a.ident), Quant: a.plottedRun(&a.quant), Features: a.features, Anchors: a.anchors,
-		RT: a.rt.Model, Intensity: a.intensity.Model, Corrected: a.CorrectIntensity,
-		Search: &a.search, Choice: a.choice, Matches: a.matches, Status: a.status, Performance: a.performance,
-		TargetScores: a.matching.TargetScores, DecoyScores: a.matching.DecoyScores, MaxQ: a.MaxQ,
-		Warnings: a.warnings, Notes: a.notes,
+		Ident:        r.Ident.plotted(r.Settings.OneRowPerSequence),
+		Quant:        r.Quant.plotted(r.Settings.OneRowPerSequence),
+		Features:     r.Features.Features,
+		Anchors:      r.Anchors,
+		RT:           r.RT.Model,
+		Intensity:    r.Intensity.Model,
+		Corrected:    r.Settings.CorrectIntensity,
+		Search:       r.Search,
+		Choice:       r.Choice,
+		Matches:      r.Matches,
+		Status:       r.Status,
+		Performance:  r.Performance,
+		TargetScores: r.TargetScores,
+		DecoyScores:  r.DecoyScores,
+		MaxQ:         r.Settings.MaxQ,
+		Warnings:     r.Journal.Warnings,
+		Notes:        r.Journal.Notes,
 	}
-	if f := a.fragments; f != nil {
+	if r.Fragments != nil {
 		t.Fragments = &transferplot.Fragments{
-			Ident: f.ident.plotted(), Quant: f.quant.plotted(), PPM: a.Fragments.PPM, Results: f.results, Filters: f.filters, FeatureName: a.sources.Features.IDs.Text,
+			Ident:       transferplot.Peaks(r.Fragments.Ident),
+			Quant:       transferplot.Peaks(r.Fragments.Quant),
+			PPM:         r.Settings.Fragments.PPM,
+			Results:     r.Fragments.Results,
+			Filters:     r.Fragments.Filters,
+			FeatureName: r.Features.IDs.Text,
 		}
 	}
-	for _, s := range a.stages {
-		t.Stages = append(t.Stages, transferplot.Stage{Name: s.name, Rule: s.rule, Ident: s.ident, Quant: s.quant, Features: s.features})
+	for _, stage := range r.Journal.Stages {
+		t.Stages = append(t.Stages, transferplot.Stage(stage))
 	}
-	for _, in := range a.inputs {
-		t.Inputs = append(t.Inputs, transferplot.Input{Role: in.Role, Path: in.Path, SHA256: in.SHA256})
+	for _, input := range r.Journal.Inputs {
+		t.Inputs = append(t.Inputs, transferplot.Input(input))
 	}
 	return t
 }
 
-func (a *Analysis) plottedRun(r *run) transferplot.Run {
+func (r *FilteredRun) plotted(oneRowPerSequence bool) transferplot.Run {
 	rows := r.Rows
-	if a.OneRowPerSequence {
+	if oneRowPerSequence {
 		rows = transfer.FirstOfEachName(rows)
 	}
-	if r.Kind == Searched { // only the assessed copies of the targets have p-values
-		rows = append(slices.DeleteFunc(slices.Clone(rows), func(p *transfer.Peptide) bool { return !p.Decoy }), r.assessed...)
+	if r.Kind == sources.Searched {
+		// Only the assessed copies of the targets have p-values.
+		decoys := slices.DeleteFunc(slices.Clone(rows), func(p *transfer.Peptide) bool { return !p.Decoy })
+		rows = slices.Concat(decoys, r.Assessed)
 	}
-	return transferplot.Run{Filters: r.filters, Rows: rows, Peptides: r.peptides}
-}
-
-func (p peaks) plotted() transferplot.Peaks {
-	return transferplot.Peaks{Tally: p.tally, Threshold: p.threshold, Spectra: p.spectra}
+	return transferplot.Run{Filters: r.Filters, Rows: rows, Peptides: r.Peptides}
 }

@@ -1,84 +1,145 @@
 package analysis
 
 import (
-	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/job/grid"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// searchGrid chooses the tolerances, and one of the models.
-func (a *Analysis) searchGrid(ctx context.Context, index *transfer.Index, models []model) (chosen model, err error) {
-	s := &a.search
-	if s.Grid, s.Aligned = a.Grid, a.Aligned; !a.mobility {
-		s.IMDiff = []float64{math.Inf(1)}
-		a.logf("ion mobility is not used")
+// featureIndex is the features of the quant run, ready to be searched.
+type featureIndex struct {
+	*sources.FeatureList
+	byMass       *transfer.Index
+	usesMobility bool
+}
+
+// indexFeatures uses ion mobility only if both the features and the ident peptides have it.
+func indexFeatures(list *sources.FeatureList, ident []*transfer.Peptide, ignoreMobility bool) featureIndex {
+	index := featureIndex{
+		FeatureList:  list,
+		byMass:       transfer.NewIndex(list.Features),
+		usesMobility: !ignoreMobility && transfer.HasMobility(ident, list.Features),
 	}
-	if s.Targets = min(len(a.ident.peptides), a.SubsetSize); s.Targets == 0 {
-		s.Targets = min(len(a.ident.peptides), max(1, int(math.Ceil(a.SubsetShare*float64(len(a.ident.peptides))-1e-9))))
+	if !index.usesMobility {
+		index.byMass.IgnoreMobility()
+	}
+	return index
+}
+
+// counterOrLocal returns count, or if that is nil a counter that works in this process.
+func counterOrLocal(count GridCounter, score transfer.Scorer) GridCounter {
+	if count != nil {
+		return count
+	}
+	return func(grid transfer.Grid, index *transfer.Index, models [][]transfer.Target) (all []transfer.Counts, err error) {
+		for _, targets := range models {
+			counts, err := grid.Changes(index, targets, score)
+			if err != nil {
+				return nil, err
+			}
+			grid.Accumulate(counts)
+			all = append(all, counts...)
+		}
+		return all, nil
+	}
+}
+
+// searchGrid counts how the peptides fare in every window of the grid, under each time model.
+func searchGrid(
+	models []timeModel, index featureIndex, s settings.Settings, count GridCounter, journal *Journal,
+) (*transfer.Search, error) {
+	search := &transfer.Search{Grid: s.Grid, Aligned: s.Aligned, Targets: subsetSize(len(models[0].targets), s.Search)}
+	if !index.usesMobility {
+		search.IMDiff = []float64{math.Inf(1)}
+		journal.logf("ion mobility is not used")
 	}
 	var targets [][]transfer.Target
 	for _, m := range models {
-		s.Spans, targets = append(s.Spans, m.span), append(targets, transfer.ByMass(transfer.Subset(m.judged, s.Targets, a.Seed)))
+		search.Spans = append(search.Spans, m.span)
+		targets = append(targets, transfer.ByMass(transfer.Subset(m.gridTargets, search.Targets, s.Seed)))
 	}
 	for _, t := range targets[0] {
 		if t.Anchor {
-			s.Anchors++
+			search.Anchors++
 		}
 	}
-	cells := float64(len(s.Spans)) * float64(len(s.NSD)) * float64(len(s.PPM)) * float64(len(s.IMDiff))
-	if cells > grid.MaxCells {
-		return chosen, fmt.Errorf("the grid has %.0f cells, and the limit is %d; use larger steps", cells, grid.MaxCells)
+	// The product is taken of floats, because it may overflow an int.
+	cells := float64(len(search.Spans)) * float64(len(search.NSD)) * float64(len(search.PPM)) * float64(len(search.IMDiff))
+	if cells > transfer.MaxCells {
+		return nil, fmt.Errorf("the grid has %.0f cells, and the limit is %d; use larger steps", cells, transfer.MaxCells)
 	}
-	if a.means.Fleet != nil {
-		s.Counts, err = grid.Count(ctx, a.means.Fleet, s.Grid, index, a.Scorer, targets)
-	} else {
-		s.Counts, err = grid.CountHere(s.Grid, index, grid.Judge(ctx, a.means.Plugins, a.Scorer), targets)
-	}
-	if err != nil {
-		return chosen, err
-	}
-	a.choice = s.Best(a.Best)
-	a.logf("grid: %.0f cells on %d peptides and %d anchors; the best by %s has ppm %g, nsd %g, imdiff %g and span %g",
-		cells, s.Targets, s.Anchors, a.Best, a.choice.PPM, a.choice.NSD, a.choice.IMDiff, a.choice.Span)
-	chosen = models[max(0, slices.Index(s.Spans, a.choice.Span))]
-	a.adopt(chosen)
-	if cells == 1 {
-		return chosen, nil
-	}
-	return chosen, a.judgeChoice()
+	var err error
+	search.Counts, err = count(search.Grid, index.byMass, targets)
+	return search, err
 }
 
-func (a *Analysis) judgeChoice() error {
-	switch s := &a.search; {
-	case a.choice.Value > 0:
-		if s.Anchors < fewAnchors && s.Anchors < len(a.anchors) {
-			a.warnf("the subset has only %d anchors, so the window that it chose may be too narrow; draw more", s.Anchors)
-		}
-		a.warnOfEdges()
+// subsetSize returns on how many of the peptides the grid is counted.
+func subsetSize(peptides int, s settings.Search) int {
+	if s.SubsetSize > 0 {
+		return min(peptides, s.SubsetSize)
+	}
+	// The small amount keeps a rounding error in the product from adding a peptide.
+	share := int(math.Ceil(s.SubsetShare*float64(peptides) - 1e-9))
+	return min(peptides, max(1, share))
+}
+
+// chooseCell returns the best window, with the span of its time model.
+func chooseCell(search *transfer.Search, best transfer.Criterion, journal *Journal) transfer.Choice {
+	choice := search.Best(best)
+	journal.logf("grid: %d cells on %d peptides and %d anchors; the best by %s has ppm %g, nsd %g, imdiff %g and span %g",
+		len(search.Counts), search.Targets, search.Anchors, best, choice.PPM, choice.NSD, choice.IMDiff, choice.Span)
+	return choice
+}
+
+// reviewChoice fails if no cell is better than any other, and warns if a better one may have been missed.
+func reviewChoice(
+	search *transfer.Search, choice transfer.Choice, allAnchors int, in sources.Sources, s settings.Settings, journal *Journal,
+) error {
+	switch {
+	case len(search.Counts) == 1:
 		return nil
-	case s.Anchors == 0 && !a.Aligned:
-		return fmt.Errorf("the subset of %d peptides has no anchor to judge the grid by; draw more", s.Targets)
+	case choice.Value > 0:
+		if search.Anchors < min(fewAnchors, allAnchors) {
+			journal.warnf("the subset has only %d anchors, so the window that it chose may be too narrow; draw more", search.Anchors)
+		}
+		if s.MaxQ.IsOff() {
+			warnOfEdges(search.Grid, choice.Tolerance, journal)
+		}
+		return nil
+	case search.Anchors == 0 && !search.Aligned:
+		return fmt.Errorf("the subset of %d peptides has no anchor to judge the grid by; draw more", search.Targets)
 	default:
-		return a.nothingMatches("in any cell of the grid")
+		return noTransfersError(in, s.Scorer != nil, "in any cell of the grid")
 	}
 }
 
-func (a *Analysis) warnOfEdges() {
-	var edges, flags []string
+// warnOfEdges warns if a tolerance of the best window is the first or the last of its axis.
+func warnOfEdges(grid transfer.Grid, best transfer.Tolerance, journal *Journal) {
+	var edges, axes []string
 	check := func(name string, axis []float64, value float64) {
-		if end := map[float64]string{axis[0]: "smallest", axis[len(axis)-1]: "largest"}[value]; len(axis) > 1 && end != "" && !math.IsInf(value, 1) {
-			edges, flags = append(edges, fmt.Sprintf("%s %g is the %s tried", name, value, end)), append(flags, "--grid-"+name)
+		var end string
+		switch {
+		case len(axis) == 1 || math.IsInf(value, 1):
+			return
+		case value == axis[0]:
+			end = "smallest"
+		case value == axis[len(axis)-1]:
+			end = "largest"
+		default:
+			return
 		}
+		edges = append(edges, fmt.Sprintf("%s %g is the %s tried", name, value, end))
+		axes = append(axes, "--grid-"+name)
 	}
-	check("ppm", a.search.PPM, a.choice.PPM)
-	check("nsd", a.search.NSD, a.choice.NSD)
-	check("imdiff", a.search.IMDiff, a.choice.IMDiff)
-	if edges != nil && a.MaxQ.IsOff() {
-		a.warnf("the best cell lies on the grid's edge (%s), so a better one may lie beyond; extend %s", strings.Join(edges, ", "), strings.Join(flags, " and "))
+	check("ppm", grid.PPM, best.PPM)
+	check("nsd", grid.NSD, best.NSD)
+	check("imdiff", grid.IMDiff, best.IMDiff)
+	if edges != nil {
+		journal.warnf("the best cell lies on the grid's edge (%s), so a better one may lie beyond; extend %s",
+			strings.Join(edges, ", "), strings.Join(axes, " and "))
 	}
 }

@@ -7,14 +7,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/transferflags"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/pipeline/master"
 	"github.com/pepfleet/pepfleet/internal/report"
-	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
 func (a *app) masterCommand() *cobra.Command {
@@ -37,21 +38,25 @@ type masterSources struct {
 	catalog recipeflags.Catalog
 }
 
+func newMasterSources() masterSources {
+	reading := settings.Defaults()
+	reading.Ident.Unit = dialect.AutoUnit
+	return masterSources{Sources: master.Sources{Reading: reading}}
+}
+
 func (s *masterSources) addFlags(cmd *cobra.Command) {
-	s.Ident.FDR, s.Ident.Method, s.Ident.Unit = 0.01, transfer.BH, dialect.AutoUnit
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	addTableFlags(cmd, "ident", &s.Ident.TableSettings)
-	s.catalog.Add(flags, unsaidMod)
-	addFDRFlag(flags, "", &s.Ident.FDR)
-	addFDRMethodFlag(cmd, "", &s.Ident.Method)
+	transferflags.Add(cmd, &s.Reading, "ident-columns", "ident-time-unit")
+	s.catalog.Add(flags, transferflags.FixedModHelp)
+	transferflags.Add(cmd, &s.Reading, "fdr", "fdr-method")
 }
 
 func (a *app) loadMasterSources(ctx context.Context, s *masterSources) (*master.Loaded, error) {
 	if _, _, err := s.catalog.Load(); err != nil {
 		return nil, err
 	}
-	s.Mods = s.catalog.Mods
+	s.Reading.Mods = s.catalog.Mods
 	loaded, err := s.Load(ctx)
 	if err != nil {
 		return nil, err

@@ -7,11 +7,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
 	"github.com/pepfleet/pepfleet/internal/format/masterfile"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
@@ -23,7 +25,7 @@ type masterBuildFlags struct {
 }
 
 func (a *app) masterBuildCommand() *cobra.Command {
-	f := &masterBuildFlags{Settings: master.Defaults()}
+	f := &masterBuildFlags{masterSources: newMasterSources(), Settings: master.Defaults()}
 	cmd := &cobra.Command{
 		Use:   "build FILE... -o MASTER [--fragments FILE...]",
 		Short: "Join runs into a master",
@@ -42,9 +44,10 @@ runs gives all of them. MASTER is a table: TSV, or CSV if its name says so.`,
 	flags.StringVarP(&f.output, "output", "o", "", "`FILE` for the master")
 	flags.StringArrayVar(&f.Fragments, "fragments", nil, "make a fragment library of these PLGS final-fragment `FILE`s")
 	f.addFlags(cmd)
-	flags.Var((*share)(&f.Span), "span", "`SPAN` of each run's retention-time model")
-	flags.Var((*share)(&f.IntensitySpan), "intensity-span", "`SPAN` of each run's intensity model")
-	flags.Var(limit{(*transfer.Limit)(&f.MaxDeltaRT), 1e6}, "max-delta-rt", "fit the models only on peptides whose times differ by fewer minutes than this")
+	flags.Var((*textvalue.Share)(&f.Span), "span", "`SPAN` of each run's retention-time model")
+	flags.Var((*textvalue.Share)(&f.IntensitySpan), "intensity-span", "`SPAN` of each run's intensity model")
+	flags.Var(settings.LimitValue{Limit: (*transfer.Limit)(&f.MaxDeltaRT), Most: 1e6},
+		"max-delta-rt", "fit the models only on peptides whose times differ by fewer minutes than this")
 	return cmd
 }
 

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -10,22 +11,24 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/transferflags"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/pipeline/master"
 	"github.com/pepfleet/pepfleet/internal/proteome/unique"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/report/chart"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 type masterEstimateFlags struct {
 	masterSources
 	master.Search
-	databaseDigestFlags
 	database     string
 	output, plot string
 }
 
 func (a *app) masterEstimateCommand() *cobra.Command {
-	f := &masterEstimateFlags{Search: master.Search{LimitFDR: 0.025}}
+	f := &masterEstimateFlags{masterSources: newMasterSources(), Search: master.Search{LimitFDR: 0.025}}
 	cmd := &cobra.Command{
 		Use:   "estimate FILE... [--fasta FILE] [--enzyme NAME]",
 		Short: "Estimate the size and FDR of the master of each combination of runs",
@@ -45,9 +48,9 @@ A search of over %s is refused: use --max-runs or --greedy.`, report.Counted(mas
 	flags.StringVarP(&f.output, "output", "o", "", "write the table to `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "draw FDR against size in `FILE`.svg, .png or .pdf")
 	flags.StringVar(&f.database, "fasta", "", "count the peptides that are unique in this FASTA `FILE` or index")
-	f.addDigestFlags(flags, "")
+	transferflags.Add(cmd, &f.Reading, "enzyme", "missed", "il-equal")
 	flagvalue.Complete(cmd, "enzyme", a.enzymes.Names)
-	flags.Var((*share)(&f.LimitFDR), "master-fdr", "the best combination has an FDR below this")
+	flags.Var((*textvalue.Share)(&f.LimitFDR), "master-fdr", "the best combination has an FDR below this")
 	flags.Var((*flagvalue.Count)(&f.MaxRuns), "max-runs", "combine at most N runs (default: all)")
 	flags.BoolVar(&f.Greedy, "greedy", false, "try all pairs, and then only add one run at a time to the best")
 	f.addFlags(cmd)
@@ -59,7 +62,7 @@ A search of over %s is refused: use --max-runs or --greedy.`, report.Counted(mas
 // check refuses what cannot work before anything is read.
 func (f *masterEstimateFlags) check() error {
 	switch {
-	case f.Ident.FDR.IsOff():
+	case f.Reading.Ident.FDR.IsOff():
 		return usage.Errorf("the estimate rests on --fdr, so that cannot be off; for tables that are already filtered, give their FDR")
 	case f.MaxRuns == 1:
 		return usage.Errorf("--max-runs must be 2 or more")
@@ -115,18 +118,26 @@ func (a *app) estimateMaster(ctx context.Context, f *masterEstimateFlags) error 
 	return nil
 }
 
+func (a *app) savePlot(figure chart.Figure, name string) error {
+	format, err := files.PlotFormat(name)
+	if err != nil {
+		return err
+	}
+	return files.WriteWhole(a.term, name, func(w io.Writer) error { return figure.Write(w, chart.Output{Format: format}) })
+}
+
 func (a *app) searchCombinations(ctx context.Context, f *masterEstimateFlags) (*master.Estimate, *master.Loaded, error) {
 	if err := a.plugins.Open(ctx, ""); err != nil {
 		return nil, nil, err
 	}
-	entry, err := a.enzymes.Find(ctx, f.enzymeName)
+	entry, err := a.enzymes.Find(ctx, f.Reading.Ident.EnzymeName)
 	if err != nil {
 		return nil, nil, err
 	}
 	if err := a.plugins.CheckOptionsHaveOwners(ctx); err != nil {
 		return nil, nil, err
 	}
-	f.Enzyme = entry.Enzyme
+	f.Reading.Ident.Enzyme = entry.Enzyme
 	loaded, err := a.loadMasterSources(ctx, &f.masterSources)
 	if err != nil {
 		return nil, nil, err
@@ -141,7 +152,7 @@ func (a *app) searchCombinations(ctx context.Context, f *masterEstimateFlags) (*
 	if err != nil {
 		return nil, nil, err
 	}
-	estimate, err := loaded.Estimate(ctx, f.Search, float64(f.Ident.FDR), isProteotypic)
+	estimate, err := loaded.Estimate(ctx, f.Search, float64(f.Reading.Ident.FDR), isProteotypic)
 	return estimate, loaded, err
 }
 
@@ -150,7 +161,7 @@ func (a *app) findProteotypic(ctx context.Context, f *masterEstimateFlags, seque
 	if f.database == "" {
 		return nil, nil
 	}
-	answer, err := unique.Check(ctx, a.plugins.Host, f.database, []unique.Digest{f.Digest}, sequences)
+	answer, err := unique.Check(ctx, a.plugins.Host, f.database, []unique.Digest{f.Reading.Ident.Digest}, sequences)
 	if err != nil {
 		return nil, err
 	}

@@ -23,6 +23,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/rpgcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/signals"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/transfercmd"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
 )
@@ -104,9 +105,9 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 
 		digestcmd.Annotate(term, a.plugins, a.enzymes),
 
-		a.transferCommand(),
-		a.reportCommand(),
-		a.plotCommand(),
+		transfercmd.Transfer(term, a.plugins, a.enzymes),
+		transfercmd.Report(term, a.plugins),
+		transfercmd.Plot(term, a.plugins),
 
 		a.masterCommand(),
 

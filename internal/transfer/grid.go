@@ -5,6 +5,9 @@ import (
 	"sort"
 )
 
+// MaxCells bounds the cells of the grids of all time models together. A cell takes 28 bytes.
+const MaxCells = 2_000_000
+
 // Grid is the tolerances to try. Each axis ascends, and has at least one value.
 type Grid struct{ NSD, PPM, IMDiff []float64 }
 

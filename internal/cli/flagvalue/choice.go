@@ -2,57 +2,30 @@
 package flagvalue
 
 import (
-	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/pepfleet/pepfleet/internal/suggest"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
-// Choice is a flag with a fixed set of values.
-type Choice[T ~string] struct {
-	// Aliases are further words that the flag takes, which its help does not list.
-	Aliases map[string]T
-
-	value   *T
-	options []string
+// Chooser is the value of a flag that takes one of a fixed set of words.
+type Chooser interface {
+	textvalue.Value
+	Options() []string
 }
 
-// AddChoice adds a Choice to a command. Its default is what value holds.
-func AddChoice[T ~string](cmd *cobra.Command, value *T, name, shorthand, help string, options ...T) *Choice[T] {
-	c := &Choice[T]{value: value}
-	for _, option := range options {
-		c.options = append(c.options, string(option))
-	}
-	cmd.Flags().VarP(c, name, shorthand, help+": "+strings.Join(c.options, ", "))
-	Complete(cmd, name, func() []string { return c.options })
-	return c
+// AddChoice gives a command a flag with a fixed set of values. Its default is what value holds.
+func AddChoice[T ~string](cmd *cobra.Command, value *T, name, shorthand, help string, options ...T) *textvalue.Choice[T] {
+	choice := textvalue.NewChoice(value, options...)
+	AddChooser(cmd, choice, name, shorthand, help)
+	return choice
 }
 
-func (c *Choice[T]) String() string { return string(*c.value) }
-
-// Type names the value in the help.
-func (*Choice[T]) Type() string { return "NAME" }
-
-// Set ignores case.
-func (c *Choice[T]) Set(text string) error {
-	text = strings.ToLower(text)
-	if meant, ok := c.Aliases[text]; ok {
-		text = string(meant)
-	}
-	if !slices.Contains(c.options, text) {
-		return fmt.Errorf("choose from %s%s", strings.Join(c.options, ", "), suggest.Hint(text, c.options))
-	}
-	*c.value = T(text)
-	return nil
-}
-
-// Accepted lists the options and the aliases.
-func (c *Choice[T]) Accepted() []string {
-	return slices.AppendSeq(slices.Clone(c.options), maps.Keys(c.Aliases))
+// AddChooser gives a command a flag whose options are listed in its help, and offered by the shell.
+func AddChooser(cmd *cobra.Command, value Chooser, name, shorthand, help string) {
+	cmd.Flags().VarP(value, name, shorthand, help+": "+strings.Join(value.Options(), ", "))
+	Complete(cmd, name, value.Options)
 }
 
 // Complete has the shell offer some values for a flag.

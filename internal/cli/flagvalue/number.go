@@ -1,51 +1,20 @@
 package flagvalue
 
 import (
-	"errors"
 	"fmt"
-	"math"
-	"strconv"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
-// Count is a flag for a whole number from 0 up.
-type Count int
-
-func (c *Count) String() string { return strconv.Itoa(int(*c)) }
-
-// Type names the value in the help.
-func (*Count) Type() string { return "N" }
-
-// Set reads 010 as ten, where pflag would take it for octal.
-func (c *Count) Set(text string) error {
-	n, err := strconv.ParseUint(strings.TrimSpace(text), 10, 31)
-	if err != nil {
-		return fmt.Errorf("expected a whole number from 0 to %d", math.MaxInt32)
-	}
-	*c = Count(n)
-	return nil
-}
-
-// Amount is a flag for a finite number from 0 up.
-type Amount float64
-
-func (a *Amount) String() string { return strconv.FormatFloat(float64(*a), 'f', -1, 64) }
-
-// Type names the value in the help.
-func (*Amount) Type() string { return "X" }
-
-// Set takes a point for decimals.
-func (a *Amount) Set(text string) error {
-	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) || x < 0 {
-		return errors.New("expected a number from 0 up, with a point for decimals")
-	}
-	*a = Amount(x)
-	return nil
-}
+// Count is a flag for a whole number from 0 up, and Amount one for a finite number from 0 up.
+type (
+	Count  = textvalue.Count
+	Amount = textvalue.Amount
+)
 
 // ListType is the Type of a flag that takes several values, and is none of pflag's own lists.
-const ListType = "LIST"
+const ListType = textvalue.ListType
 
 // Counts is a flag for several values of Count. It can be repeated, or given values with commas between.
 type Counts []int

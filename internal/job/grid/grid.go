@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/analysis/scorer"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/plugin"
@@ -34,8 +35,6 @@ type (
 
 const (
 	shardSize = 1024
-	// MaxCells bounds the cells of all models together, which take 28 bytes each.
-	MaxCells = 2_000_000
 	// changeSize is a cell's number and its counts, as 32-bit integers.
 	changeSize = 4 * (1 + len(transfer.Counts{}))
 )
@@ -80,28 +79,15 @@ func Count(
 	return counts, nil
 }
 
-// CountHere is Count without a fleet.
-func CountHere(g transfer.Grid, index *transfer.Index, judge transfer.Scorer, models [][]transfer.Target) (all []transfer.Counts, err error) {
-	for _, targets := range models {
-		counts, err := g.Changes(index, targets, judge)
-		if err != nil {
-			return nil, err
-		}
-		g.Accumulate(counts)
-		all = append(all, counts...)
-	}
-	return all, nil
-}
-
 // Kind is the workers' side of the job.
 func Kind(tools job.Tools) worker.Kind {
 	return kind.Worker(func(s spec) (job.Handler[task, struct{}], error) {
 		cells := float64(len(s.Grid.NSD)) * float64(len(s.Grid.PPM)) * float64(len(s.Grid.IMDiff))
-		if cells < 1 || cells > MaxCells {
-			return nil, fmt.Errorf("a grid has 1 to %d cells", MaxCells)
+		if cells < 1 || cells > transfer.MaxCells {
+			return nil, fmt.Errorf("a grid has 1 to %d cells", transfer.MaxCells)
 		}
 		return func(ctx context.Context, targets task, out *worker.Output) (struct{}, error) {
-			changes, err := s.Grid.Changes(s.Index, targets, Judge(ctx, tools.Plugins, s.Scorer))
+			changes, err := s.Grid.Changes(s.Index, targets, scorer.New(ctx, tools.Plugins, s.Scorer))
 			if err != nil {
 				return struct{}{}, err
 			}

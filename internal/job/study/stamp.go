@@ -7,25 +7,27 @@ import (
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-// stamp tells the dispatcher's file from another that a worker has under the same path.
-type stamp struct {
+// fileStamp tells the dispatcher's file from another that a worker has under the same path.
+type fileStamp struct {
 	Path            string
 	Folder          bool
 	Size, ModifiedS int64
 }
 
-func stamps(paths []string) (all []stamp) {
+func stampFiles(paths []string) (all []fileStamp) {
 	for _, path := range paths {
-		s := stamp{Path: path, Folder: true} // as an index on S3 is
+		// What is not on this machine may be an index on S3, which is a folder.
+		s := fileStamp{Path: path, Folder: true}
 		if info, err := os.Stat(path); err == nil {
-			s = stamp{path, info.IsDir(), info.Size(), info.ModTime().Unix()}
+			s = fileStamp{Path: path, Folder: info.IsDir(), Size: info.Size(), ModifiedS: info.ModTime().Unix()}
 		}
 		all = append(all, s)
 	}
 	return all
 }
 
-func (s stamp) isIn(ctx context.Context, roots storage.Roots) bool {
+// isIn reports whether a worker has that same file below its roots.
+func (s fileStamp) isIn(ctx context.Context, roots storage.Roots) bool {
 	if s.Folder {
 		store, err := roots.Open(ctx, s.Path)
 		return err == nil && store.Close() == nil

@@ -1,104 +1,178 @@
-// Package study transfers identifications into every run of a table. A task is
-// one run, from its files to its report, and the dispatcher only saves what comes back.
+// Package study is the job that transfers identifications into many runs. A task is one whole run,
+// from its files to its report, and its result is the run's folder.
+//
+// Workers read a run's files themselves if they can. For the runs whose files they cannot reach,
+// the dispatcher reads the files and sends what they hold, in a second job.
 package study
 
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
-	"slices"
 
-	"github.com/pepfleet/pepfleet/internal/analysis"
-	"github.com/pepfleet/pepfleet/internal/format/matrix"
+	"github.com/pepfleet/pepfleet/internal/analysis/folder"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
-// Study is the runs, and how each is analysed.
-type Study struct {
-	Settings analysis.Settings
-	Runs     []Run
-	// WithinGroups gives a run only the peptides that a run of its group identified.
-	WithinGroups bool
-	// From, if set, is a saved study whose runs are matched again.
-	From string
-	Dir  string
+var kind = job.Kind[spec, task, receipt]{Name: "study", Version: 1, Encoding: job.Gob}
 
-	Fleet   job.Fleet
-	Plugins *plugin.Host
-	// Finished is told of each run as it ends.
-	Finished func(Outcome)
+type spec struct{ Donors []*sources.Donor }
+
+type task struct {
+	// Payload is a folder.Archive of the run's sources, if the dispatcher has read them. Only Settings is then used.
+	job.Payload
+	Settings settings.Settings
+	Donor    int
+	Own      *sources.List
+	Files    []fileStamp
 }
 
-// Files lists what the workers read, if they can.
-func (s *Study) Files() (files []string) {
-	for _, run := range s.Runs {
-		files = append(files, s.settingsOf(run).Files()...)
-	}
-	slices.Sort(files)
-	return slices.Compact(files)
+// receipt is empty if the run has a result.
+type receipt struct {
+	// Unreachable says that the worker does not have the run's files.
+	Unreachable bool
+	// Problem says why the analysis failed.
+	Problem string
 }
 
-// settingsOf returns those with which the run alone would give the same result.
-func (s *Study) settingsOf(run Run) analysis.Settings {
-	own := s.Settings
-	own.Ident.File, own.Quant.File, own.Features.File, own.Fragments.SpectraFile = run.Ident, run.Quant, run.Features, run.Spectra
-	own.QuantRun, own.IdentRuns = run.Name, run.IdentRuns
-	own.Options = own.Options.With("runs").With("within-groups").With("ident", run.Ident).With("ident-run", run.IdentRuns...).
-		With("quant", run.Quant).With("quant-run", run.Name).With("features", run.Features).With("spectra", run.Spectra)
-	if run.Spectra == "" {
-		own.Options = own.Options.With("fragments")
-	}
-	return own
+type request = job.Request[task, receipt]
+
+// Input says what one run is made from.
+type Input struct {
+	Settings settings.Settings
+	// SavedFolder, if set, is a folder whose sources are matched again. The fields below are then unused.
+	SavedFolder string
+	// Donor is an index into Job.Donors.
+	Donor int
+	// Own is the run's own identifications, or nil if they are to be read from the quant file.
+	Own *sources.List
 }
 
-// loaderOf reads a run's files in this process.
-func (s *Study) loaderOf(run Run) analysis.Loader {
-	return analysis.Loader{Settings: s.settingsOf(run), Tools: job.Tools{Plugins: s.Plugins}}
+// Job is the runs of a study. The functions take a run by its index in Runs.
+type Job struct {
+	Name string
+	// Runs are the names of the runs.
+	Runs   []string
+	Donors []*sources.Donor
+	// Plugins are those that workers need. Host runs them in this process, where it reads a run's files.
+	Plugins []plugin.Ref
+	Host    *plugin.Host
+
+	// Input is called shortly before a run's turn, so that only a few are in memory. An error fails only that run.
+	Input func(run int) (Input, error)
+	// Done takes a run's result, and an error from it ends the job. Failed is told why a run has none.
+	// They are never called at the same time.
+	Done   func(run int, result Result) error
+	Failed func(run int, cause error)
 }
 
-// progress is a study under way.
-type progress struct {
-	*Study
-	donors   donors
-	outcomes []Outcome
-	matrix   *matrix.Matrix
-	// result is that of one task: each is written, and done, before the next.
-	result bytes.Buffer
-}
-
-// Do returns the summary once the folder is written. A run that fails is in it, and is no error.
-func (s *Study) Do(ctx context.Context) (*Summary, error) {
-	p := &progress{Study: s, outcomes: make([]Outcome, len(s.Runs))}
-	var names []string
-	for _, run := range s.Runs {
-		names = append(names, run.Name)
-	}
-	p.matrix = matrix.New(names)
-	if s.From == "" {
-		if err := p.donors.read(ctx, s); err != nil {
-			return nil, err
-		}
-	}
-	if err := os.MkdirAll(s.Dir, 0o777); err != nil {
-		return nil, fmt.Errorf("cannot make the output folder: %w", err)
-	}
-	// Until it is back, the folder's runs may be of two studies. One that is matched again in place needs it, should this end early.
-	if s.From == "" {
-		_ = os.Remove(filepath.Join(s.Dir, analysis.SummaryFile))
-	}
-	all := make([]int, len(s.Runs))
+// Run returns when every run is done or has failed.
+func Run(ctx context.Context, fleet job.Fleet, j Job) error {
+	all := make([]int, len(j.Runs))
 	for i := range all {
 		all[i] = i
 	}
-	unreachable, err := p.dispatch(ctx, all, s.From != "")
-	if err == nil && unreachable != nil {
-		_, err = p.dispatch(ctx, unreachable, true)
+	unreachable, err := j.dispatch(ctx, fleet, all, false)
+	if err != nil || unreachable == nil {
+		return err
 	}
+	_, err = j.dispatch(ctx, fleet, unreachable, true)
+	return err
+}
+
+// dispatch runs some of the runs as one job, and returns those whose files their workers could not reach.
+func (j Job) dispatch(ctx context.Context, fleet job.Fleet, runs []int, readHere bool) (unreachable []int, err error) {
+	// The buffer holds one task's result at a time, because each task is done before the next one's result is written.
+	var result bytes.Buffer
+	work := job.Job[spec]{Name: j.Name, Needs: plugin.IDs(j.Plugins...), Total: int64(len(runs)), Output: &result}
+	if !readHere {
+		work.Spec.Donors = j.Donors
+	}
+	// Runs that fail before they become tasks are reported at the end, since Done runs on another goroutine.
+	failures := map[int]error{}
+	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
+		for _, run := range runs {
+			t, err := j.newTask(ctx, run, readHere)
+			if err != nil {
+				failures[run] = err
+				continue
+			}
+			done := func(r receipt) error {
+				defer result.Reset()
+				if r.Unreachable {
+					unreachable = append(unreachable, run)
+					return nil
+				}
+				return j.deliver(run, r.Problem, result.Bytes())
+			}
+			failed := func(cause error) error {
+				result.Reset()
+				j.Failed(run, cause)
+				return nil
+			}
+			if err := submit(request{Label: "run " + j.Runs[run], Task: t, Done: done, Failed: failed}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 	if err != nil {
 		return nil, err
 	}
-	return p.write()
+	for _, run := range runs {
+		if failures[run] != nil {
+			j.Failed(run, failures[run])
+		}
+	}
+	return unreachable, nil
+}
+
+func (j Job) newTask(ctx context.Context, run int, readHere bool) (task, error) {
+	in, err := j.Input(run)
+	var archive folder.Archive
+	switch {
+	case err != nil:
+	case in.SavedFolder != "":
+		// The folder's tables are made again, so a warning that one was changed would tell nothing.
+		archive, _, err = folder.Open(in.SavedFolder, func(string) {})
+	case readHere:
+		archive.Sources, err = sources.Loader{Settings: in.Settings, Host: j.Host}.Load(ctx, j.Donors[in.Donor], in.Own)
+	default:
+		return task{Settings: in.Settings, Donor: in.Donor, Own: in.Own, Files: stampFiles(in.unreadFiles())}, nil
+	}
+	if err != nil {
+		return task{}, err
+	}
+	var packed bytes.Buffer
+	err = archive.Write(&packed)
+	return task{Payload: job.Payload{Data: packed.Bytes()}, Settings: in.Settings}, err
+}
+
+// unreadFiles lists the files that a worker has to read. The others have gone into the donor and the run's own list.
+func (in Input) unreadFiles() []string {
+	s := in.Settings
+	s.Ident.File = ""
+	s.Fragments.FragmentsFile = ""
+	if in.Own != nil {
+		s.Quant.File = ""
+	}
+	return s.Files()
+}
+
+// deliver passes on what a worker made of a run.
+func (j Job) deliver(run int, problem string, data []byte) error {
+	if problem != "" {
+		j.Failed(run, errors.New(problem))
+		return nil
+	}
+	result, err := unpackResult(data)
+	if err != nil {
+		j.Failed(run, fmt.Errorf("its result is damaged; run one version of pepfleet on all workers: %w", err))
+		return nil
+	}
+	return j.Done(run, result)
 }

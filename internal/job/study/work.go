@@ -3,93 +3,61 @@ package study
 import (
 	"context"
 	"errors"
-	"fmt"
 	"runtime/debug"
 	"slices"
 	"sync/atomic"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/analysis/folder"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-const (
-	kindName = "study"
-	version  = 1
-
-	// A receipt is empty, or says why the run failed, or is cannotReach.
-	cannotReach = "\x00"
-)
-
-type spec struct {
-	Version int
-	Donors  []*analysis.Donor
-}
-
-type task struct {
-	Settings analysis.Settings
-	// Sources, if the dispatcher has read them, are as they are saved. The other fields are then unused.
-	Sources []byte
-	Donor   int
-	Own     *analysis.List
-	Files   []stamp
-}
-
-func (t *task) toRead() []string {
-	s := t.Settings
-	if s.Ident.File, s.Fragments.FragmentsFile = "", ""; t.Own != nil {
-		s.Quant.File = ""
-	}
-	return s.Files()
-}
-
 // Kind is the workers' side of the job.
 func Kind(tools job.Tools) worker.Kind {
 	var running atomic.Int32
-	return worker.Kind{Name: kindName, Open: func(encoded []byte) (worker.Handler, error) {
-		s, err := job.DecodeGob[spec](encoded)
-		if err != nil || s.Version != version {
-			return nil, errors.Join(errors.New("this worker cannot read the job; run one version of pepfleet on all"), err)
-		}
-		return func(ctx context.Context, input []byte, out *worker.Output) ([]byte, error) {
-			t, err := job.DecodeGob[task](input)
-			if err != nil {
-				return nil, fmt.Errorf("the task's input is malformed: %w", err)
+	return kind.Worker(func(s spec) (job.Handler[task, receipt], error) {
+		return func(ctx context.Context, t task, out *worker.Output) (receipt, error) {
+			if slices.ContainsFunc(t.Files, func(file fileStamp) bool { return !file.isIn(ctx, tools.Storage) }) {
+				return receipt{Unreachable: true}, nil
 			}
-			if slices.ContainsFunc(t.Files, func(file stamp) bool { return !file.isIn(ctx, tools.Storage) }) {
-				return []byte(cannotReach), nil
-			}
-			// Otherwise the collector's pace and the heap's gaps carry over from run to run, and the peak of many is the worst of all its timings.
-			// Beside other runs a collection would cost too much.
+			// Without a collection, the collector's pace and the heap's gaps would carry over from run to run, and the peak
+			// of many runs would be the worst of all their timings. While other runs are under way, it would cost too much.
 			if running.Add(1) == 1 {
 				debug.FreeOSMemory()
 			}
 			defer running.Add(-1)
-			result, err := s.analyse(ctx, tools, &t)
-			if errors.Is(err, fleet.ErrUnfit) {
-				return nil, err
+			result, archive, err := analyse(ctx, tools, s.Donors, t)
+			switch {
+			case errors.Is(err, fleet.ErrUnfit):
+				// The fault is this worker's, and another may succeed.
+				return receipt{}, err
+			case err != nil:
+				return receipt{Problem: err.Error()}, ctx.Err()
 			}
-			if err != nil {
-				return []byte(err.Error()), ctx.Err()
-			}
-			return nil, send(result, out)
+			return receipt{}, sendResult(out, result, archive)
 		}, nil
-	}}
+	})
 }
 
-func (s *spec) analyse(ctx context.Context, tools job.Tools, t *task) (_ *analysis.Analysis, err error) {
-	var saved analysis.Saved
+// analyse runs one transfer, which counts its own grid. It also returns what the result was made from.
+func analyse(
+	ctx context.Context, tools job.Tools, donors []*sources.Donor, t task,
+) (_ *analysis.Result, archive folder.Archive, err error) {
 	switch {
-	case t.Sources != nil:
-		saved, err = analysis.ReadSaved(t.Sources)
-	case t.Donor < 0 || t.Donor >= len(s.Donors):
+	case len(t.Data) > 0:
+		archive, err = folder.ReadArchive(t.Data)
+	case t.Donor < 0 || t.Donor >= len(donors):
 		err = errors.New("the task's input is malformed")
 	default:
-		saved.Sources, err = analysis.Loader{Settings: t.Settings, Tools: tools, OnWorker: true}.Load(ctx, s.Donors[t.Donor], t.Own)
+		loader := sources.Loader{Settings: t.Settings, Host: tools.Plugins, OnWorker: true, Roots: tools.Storage}
+		archive.Sources, err = loader.Load(ctx, donors[t.Donor], t.Own)
 	}
 	if err != nil {
-		return nil, err
+		return nil, archive, err
 	}
-	return analysis.Run(ctx, analysis.Means{Plugins: tools.Plugins}, t.Settings, saved.Sources)
+	result, err := analysis.Run(ctx, archive.Sources, t.Settings, analysis.Tools{Host: tools.Plugins})
+	return result, folder.Archive{Options: t.Settings.Given, Scorer: t.Settings.Scorer, Sources: archive.Sources}, err
 }

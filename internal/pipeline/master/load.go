@@ -12,8 +12,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/format/masterfile"
-	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
@@ -22,9 +24,8 @@ import (
 type Sources struct {
 	// Files may include fragment files if Fragments has one, since a shell cannot tell where that list ends.
 	Files, Fragments []string
-	// Ident says how the runs are read. Of its filters, only the peptide FDR applies.
-	Ident analysis.RunSettings
-	Mods  recipe.Mods
+	// Reading says how the runs are read: by its Mods, and as its ident run. Of the filters, only the peptide FDR applies.
+	Reading settings.Settings
 }
 
 // Loaded is what the files hold, in their order.
@@ -39,13 +40,13 @@ type Loaded struct {
 
 // Load reads several files at once.
 func (s Sources) Load(ctx context.Context) (*Loaded, error) {
-	paths, loader := slices.Concat(s.Fragments, s.Files), analysis.Loader{Settings: analysis.Settings{Ident: s.Ident, Mods: s.Mods}}
-	parts, errs := make([]*analysis.Contribution, len(paths)), make([]error, len(paths))
+	paths := slices.Concat(s.Fragments, s.Files)
+	parts, errs := make([]*sources.Contribution, len(paths)), make([]error, len(paths))
 	var readers errgroup.Group
 	readers.SetLimit(runtime.GOMAXPROCS(0))
 	for i, path := range paths {
 		readers.Go(func() error {
-			parts[i], errs[i] = loader.ReadForMaster(ctx, path, i < len(s.Fragments))
+			parts[i], errs[i] = readFile(ctx, s.Reading, path, i < len(s.Fragments))
 			return errs[i]
 		})
 	}
@@ -62,7 +63,18 @@ func (s Sources) Load(ctx context.Context) (*Loaded, error) {
 	return all, nil
 }
 
-func (l *Loaded) add(part *analysis.Contribution) {
+// readFile reads one file, and filters a PLGS export by its peptide FDR alone.
+func readFile(ctx context.Context, reading settings.Settings, path string, isFragments bool) (*sources.Contribution, error) {
+	part, err := sources.Loader{Settings: reading}.ReadForMaster(ctx, path, isFragments)
+	if err != nil || part.Unfiltered == nil {
+		return part, err
+	}
+	onlyFDR := transfer.Filters{FDR: reading.Ident.FDR, Method: reading.Ident.Method, PPM: transfer.Off(), ProteinFDR: transfer.Off()}
+	peptides, err := analysis.Confident("", part.Unfiltered, settings.Run{Filters: onlyFDR})
+	return &sources.Contribution{Reading: part.Reading, Runs: []master.Run{{Name: path, Peptides: peptides}}}, err
+}
+
+func (l *Loaded) add(part *sources.Contribution) {
 	l.Runs, l.Warnings, l.Notes = append(l.Runs, part.Runs...), append(l.Warnings, part.Warnings...), append(l.Notes, part.Notes...)
 	if len(part.Runs) == 0 {
 		l.fragments = append(l.fragments, part.Fragments)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
@@ -43,7 +42,7 @@ type Answer struct {
 // digests are done once. host is needed only for enzymes that are plugins.
 func Check(ctx context.Context, host *plugin.Host, database string, digests []Digest, sequences []string) (Answer, error) {
 	if info, err := os.Stat(database); storage.IsS3(database) || err == nil && info.IsDir() {
-		return CheckOnWorker(ctx, job.Tools{Plugins: host, Storage: storage.Roots{database}}, database, digests, sequences)
+		return CheckOnWorker(ctx, host, storage.Roots{database}, database, digests, sequences)
 	}
 	file, err := os.Open(database) // which may be a pipe
 	if err != nil {
@@ -53,16 +52,18 @@ func Check(ctx context.Context, host *plugin.Host, database string, digests []Di
 }
 
 // CheckOnWorker is Check for a database that must lie below the worker's roots.
-func CheckOnWorker(ctx context.Context, tools job.Tools, database string, digests []Digest, sequences []string) (Answer, error) {
-	file, fileErr := tools.Storage.OpenFile(ctx, database)
+func CheckOnWorker(
+	ctx context.Context, host *plugin.Host, roots storage.Roots, database string, digests []Digest, sequences []string,
+) (Answer, error) {
+	file, fileErr := roots.OpenFile(ctx, database)
 	if fileErr == nil {
 		stream, err := storage.Stream(file)
 		if err != nil {
 			return Answer{}, err
 		}
-		return checkFASTA(ctx, tools.Plugins, stream, database, digests, sequences)
+		return checkFASTA(ctx, host, stream, database, digests, sequences)
 	}
-	index, err := proteome.OpenIndex(ctx, tools.Storage, database)
+	index, err := proteome.OpenIndex(ctx, roots, database)
 	if err != nil && storage.IsS3(database) { // where nothing tells a missing file from a missing folder
 		err = fmt.Errorf("%w; and %w", fileErr, err)
 	}

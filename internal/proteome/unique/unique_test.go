@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
@@ -40,10 +39,10 @@ func TestAFileAndItsIndexAgree(t *testing.T) {
 		if got := strings.Join(slices.Sorted(maps.Keys(answer.Sets[1])), " "); got != tc.unique || !slices.EqualFunc(answer.Warnings, tc.warnings, strings.Contains) {
 			t.Errorf("%s, %s: %s are unique; warnings %q", tc.database, tc.digest, got, answer.Warnings)
 		}
-		if there, err := CheckOnWorker(t.Context(), job.Tools{Storage: storage.Roots{dir}}, tc.database, digests, sequences); err != nil || there.SHA256 != answer.SHA256 {
+		if there, err := CheckOnWorker(t.Context(), nil, storage.Roots{dir}, tc.database, digests, sequences); err != nil || there.SHA256 != answer.SHA256 {
 			t.Errorf("a worker reads something else of %s: %v", tc.database, err)
 		}
-		if _, err := CheckOnWorker(t.Context(), job.Tools{Storage: storage.Roots{t.TempDir()}}, tc.database, digests, sequences); !errors.Is(err, storage.ErrOutside) {
+		if _, err := CheckOnWorker(t.Context(), nil, storage.Roots{t.TempDir()}, tc.database, digests, sequences); !errors.Is(err, storage.ErrOutside) {
 			t.Errorf("outside the roots: %v", err)
 		}
 	}

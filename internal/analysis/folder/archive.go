@@ -1,0 +1,115 @@
+package folder
+
+import (
+	"archive/zip"
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
+	"github.com/pepfleet/pepfleet/internal/format/bundle"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+)
+
+// Archive is all that an analysis is made from. The results are computed from it again,
+// which is quick, and keeps the stored format apart from the method.
+//
+// It is stored as a zip file of one JSON file, and of a Parquet file for each table.
+type Archive struct {
+	Options settings.Options
+	Scorer  *plugin.Ref
+	sources.Sources
+}
+
+const headerFile = "analysis.json"
+
+// header is all of an archive but the rows of its tables.
+type header struct {
+	Version  int                  `json:"version"`
+	Options  settings.Options     `json:"options"`
+	Scorer   *plugin.Ref          `json:"scorer,omitempty"`
+	Ident    *sources.List        `json:"ident"`
+	Quant    *sources.List        `json:"quant"`
+	Features *sources.FeatureList `json:"features"`
+}
+
+// Write gives the same bytes for the same analysis.
+func (a Archive) Write(w io.Writer) error {
+	zipped := zip.NewWriter(w)
+	head := header{Version: formatVersion, Options: a.Options, Scorer: a.Scorer, Ident: a.Ident, Quant: a.Quant, Features: a.Features}
+	return cmp.Or(
+		bundle.Write(zipped, headerFile, func(w io.Writer) error { return output.WriteJSON(w, head) }),
+		bundle.WriteRows(zipped, "ident", savedPeptides(a.Ident)),
+		bundle.WriteRows(zipped, "quant", savedPeptides(a.Quant)),
+		bundle.WriteRows(zipped, "features", savedFeatures(a.Features)),
+		bundle.WriteRows(zipped, "fragments", savedSpectra(a.Ident.Fragments)),
+		bundle.WriteRows(zipped, "spectra", savedSpectra(a.Features.Spectra)),
+		zipped.Close(),
+	)
+}
+
+// WriteAhead begins to write the archive into memory, on a core that would be idle during the analysis.
+// The function that it returns does what Write does.
+func (a Archive) WriteAhead() func(io.Writer) error {
+	var (
+		written chunks
+		writer  errgroup.Group
+	)
+	writer.Go(func() error { return a.Write(&written) })
+	return func(w io.Writer) error {
+		if err := writer.Wait(); err != nil {
+			return err
+		}
+		for _, chunk := range written {
+			if _, err := w.Write(chunk); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// chunks keep what is written, without the copies that one growing buffer leaves behind.
+type chunks [][]byte
+
+func (c *chunks) Write(p []byte) (int, error) {
+	*c = append(*c, slices.Clone(p))
+	return len(p), nil
+}
+
+// ReadArchive reads what Archive.Write wrote.
+func ReadArchive(data []byte) (Archive, error) {
+	zipped, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return Archive{}, err
+	}
+	text, err := bundle.Read(zipped, headerFile)
+	if err != nil {
+		return Archive{}, err
+	}
+	var head header
+	switch err := json.Unmarshal(text, &head); {
+	case err != nil:
+		return Archive{}, err
+	case head.Version != formatVersion:
+		return Archive{}, fmt.Errorf("it has format version %d, and this pepfleet reads %d", head.Version, formatVersion)
+	case head.Ident == nil || head.Quant == nil || head.Features == nil:
+		return Archive{}, errors.New(headerFile + " lacks a table")
+	}
+	in := sources.Sources{Ident: head.Ident, Quant: head.Quant, Features: head.Features}
+	return Archive{Options: head.Options, Scorer: head.Scorer, Sources: in}, cmp.Or(
+		bundle.ReadRows(zipped, "ident", func(row savedPeptide) { row.addTo(in.Ident) }),
+		bundle.ReadRows(zipped, "quant", func(row savedPeptide) { row.addTo(in.Quant) }),
+		bundle.ReadRows(zipped, "features", func(row savedFeature) { row.addTo(in.Features) }),
+		bundle.ReadRows(zipped, "fragments", func(row savedSpectrum) { row.addTo(&in.Ident.Fragments) }),
+		bundle.ReadRows(zipped, "spectra", func(row savedSpectrum) { row.addTo(&in.Features.Spectra) }),
+	)
+}

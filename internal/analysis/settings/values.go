@@ -1,0 +1,139 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/textvalue"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
+)
+
+// isOff also takes "false", which is what programs that write YAML 1.1 make of "off".
+func isOff(text string) bool {
+	return strings.EqualFold(text, "off") || strings.EqualFold(text, "false")
+}
+
+// LimitValue reads a number from 0 to Most, or "off".
+type LimitValue struct {
+	*transfer.Limit
+	Most textvalue.Amount
+}
+
+// Type names the value in the help.
+func (LimitValue) Type() string { return "X|off" }
+
+// Set changes the limit only if the text is valid.
+func (l LimitValue) Set(text string) error {
+	var x textvalue.Amount
+	switch {
+	case isOff(text):
+		*l.Limit = transfer.Off()
+	case x.Set(text) != nil || x > l.Most:
+		return fmt.Errorf(`expected a number from 0 to %s, or "off"`, &l.Most)
+	default:
+		*l.Limit = transfer.Limit(x)
+	}
+	return nil
+}
+
+// countOrOff takes "off" for 0.
+type countOrOff struct{ *textvalue.Count }
+
+func (c countOrOff) Set(text string) error {
+	if isOff(text) {
+		text = "0"
+	}
+	return c.Count.Set(text)
+}
+
+// threshold reads a count, "auto" or "off".
+type threshold int
+
+func (*threshold) Type() string { return "N|auto|off" }
+
+func (t *threshold) String() string {
+	switch *t {
+	case AutoThreshold:
+		return "auto"
+	case fragment.Off:
+		return "off"
+	default:
+		return strconv.Itoa(int(*t))
+	}
+}
+
+func (t *threshold) Set(text string) error {
+	switch {
+	case strings.EqualFold(text, "auto"):
+		*t = AutoThreshold
+	case isOff(text):
+		*t = fragment.Off
+	case (*textvalue.Count)(t).Set(text) != nil:
+		return errors.New(`expected a whole number from 0 up, "auto" or "off"`)
+	}
+	return nil
+}
+
+// axis reads the values of one axis of the grid. The first text replaces the default, and later ones add to it.
+type axis struct {
+	values *[]float64
+	text   string
+	isSet  bool
+}
+
+func (a *axis) String() string { return a.text }
+func (*axis) Type() string     { return textvalue.ListType }
+
+func (a *axis) Set(text string) (err error) {
+	if a.isSet {
+		text = a.text + "," + text
+	}
+	a.text = text
+	a.isSet = true
+	*a.values, err = parseAxis(text)
+	return err
+}
+
+// parseAxis reads numbers above 0 and ranges FROM:TO:STEP, with commas between. It returns distinct values in ascending order.
+func parseAxis(text string) (values []float64, err error) {
+	for item := range strings.SplitSeq(text, ",") {
+		var numbers []float64
+		for word := range strings.SplitSeq(item, ":") {
+			x, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
+			if err != nil || math.IsNaN(x) || x <= 0 {
+				return nil, errors.New("expected numbers above 0, as a list with commas or as FROM:TO:STEP")
+			}
+			numbers = append(numbers, x)
+		}
+		if len(numbers) == 1 {
+			values = append(values, numbers[0])
+		} else if values, err = appendRange(values, numbers); err != nil {
+			return nil, err
+		}
+	}
+	slices.Sort(values)
+	return slices.Compact(values), nil
+}
+
+// appendRange appends the values of FROM:TO:STEP.
+func appendRange(values, numbers []float64) ([]float64, error) {
+	if len(numbers) != 3 || numbers[1] < numbers[0] || slices.Contains(numbers, math.Inf(1)) {
+		return nil, errors.New("expected FROM:TO:STEP, with FROM at most TO")
+	}
+	from, to, step := numbers[0], numbers[1], numbers[2]
+	steps := (to-from)/step + 1e-9
+	if float64(len(values))+steps >= transfer.MaxCells {
+		return nil, fmt.Errorf("a grid has at most %d cells", transfer.MaxCells)
+	}
+	for i := range int(steps) + 1 {
+		// The value is rounded, so that 0.2 + 2 × 0.2 is the 0.6 that a user would type.
+		x, _ := strconv.ParseFloat(strconv.FormatFloat(from+float64(i)*step, 'g', 12, 64), 64)
+		values = append(values, x)
+	}
+	return values, nil
+}

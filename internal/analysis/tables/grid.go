@@ -1,0 +1,86 @@
+package tables
+
+import (
+	"io"
+	"math"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+// cachedField formats each distinct value only once. A large grid has few, and mostly the same one as in the row before.
+func cachedField(name string, get func(*transfer.Cell) float64) table.Field[*transfer.Cell] {
+	texts := map[float64]table.Cell{}
+	var (
+		last float64
+		text table.Cell
+	)
+	return table.Field[*transfer.Cell]{Name: name, Append: func(row table.Cell, c *transfer.Cell) table.Cell {
+		x := get(c)
+		if x != last || text == nil {
+			last = x
+			text = texts[x]
+		}
+		// NaN has no text, and must stay out of the map, where it would never be found again.
+		if text == nil && !math.IsNaN(x) {
+			text = table.Cell(nil).Float(x)
+			texts[x] = text
+		}
+		return append(row, text...)
+	}}
+}
+
+// writeGrid writes a row for each cell.
+func writeGrid(w io.Writer, search *transfer.Search) error {
+	type cell = *transfer.Cell
+	count := func(name string, outcome transfer.Outcome) table.Field[cell] {
+		return table.Field[cell]{Name: name, Append: func(row table.Cell, c cell) table.Cell { return row.Int(int64(c.Counts[outcome])) }}
+	}
+	fields := []table.Field[cell]{
+		cachedField("nsd", func(c cell) float64 { return c.NSD }),
+		cachedField("ppm", func(c cell) float64 { return c.PPM }),
+		cachedField("imdiff", func(c cell) float64 { return c.IMDiff }),
+		count("n_unique", transfer.Unique),
+		cachedField("total", func(c cell) float64 { return c.Total }),
+		cachedField("model", func(c cell) float64 { return c.Model }),
+		cachedField("details", func(c cell) float64 { return c.Details }),
+		count("multi_wrong", transfer.MultiWrong),
+		count("unique_wrong", transfer.UniqueWrong),
+		count("none", transfer.NoCandidate),
+		count("unique_right", transfer.UniqueRight),
+		count("multi_right", transfer.MultiRight),
+		cachedField("false_transfer_rate", func(c cell) float64 { return c.FalseRate }),
+	}
+	if len(search.Spans) > 1 {
+		fields = append(fields, cachedField("span", func(c cell) float64 { return c.Span }))
+	}
+	return table.WriteCSV(w, fields, func(yield func(cell) bool) {
+		// One variable serves all rows, so that none is allocated.
+		var current transfer.Cell
+		for i := range search.Counts {
+			current = search.Cell(i)
+			if !yield(&current) {
+				return
+			}
+		}
+	})
+}
+
+// writeBest writes the cell that each criterion would choose.
+func writeBest(w io.Writer, search *transfer.Search) error {
+	type choice = transfer.Choice
+	var choices []choice
+	for _, criterion := range transfer.Criteria() {
+		choices = append(choices, search.Best(criterion))
+	}
+	return table.WriteCSV(w, []table.Field[choice]{
+		table.Text("criterion", func(c choice) string { return string(c.Criterion) }),
+		table.Number("nsd", func(c choice) float64 { return c.NSD }),
+		table.Number("ppm", func(c choice) float64 { return c.PPM }),
+		table.Number("imdiff", func(c choice) float64 { return c.IMDiff }),
+		table.Number("span", func(c choice) float64 { return c.Span }),
+		table.Number("value", func(c choice) float64 { return c.Value }),
+		table.Number("tied_cells", func(c choice) int { return c.Tied }),
+	}, slices.Values(choices))
+}

@@ -1,0 +1,70 @@
+package tables
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/format/matrix"
+	"github.com/pepfleet/pepfleet/internal/format/runs"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+// Quantities returns the quant run's column of a matrix. Among the runs of one report,
+// it also has the peptides that no other run identified.
+func Quantities(r *analysis.Result) []matrix.Cell {
+	cells := make([]matrix.Cell, 0, len(r.Matches))
+	seen := make(map[string]int, len(r.Matches))
+	add := func(p *transfer.Peptide, cell matrix.Cell) {
+		cell.Peptide = p.Name()
+		cell.Sequence = p.Sequence
+		cell.Protein = p.Protein
+		// The rows of a matrix must have distinct names.
+		if repeats := seen[p.Name()]; repeats > 0 {
+			cell.Peptide += fmt.Sprint(".", repeats)
+		}
+		seen[p.Name()]++
+		cells = append(cells, cell)
+	}
+	for i, p := range r.Ident.Peptides {
+		m := &r.Matches[i]
+		add(p, matrix.Cell{
+			Value:     m.Quantity,
+			Status:    r.Status(i),
+			Own:       m.Right != transfer.NoFeature && m.Feature == m.Right,
+			Agrees:    m.Agreement() == transfer.Agree,
+			Disagrees: m.Agreement() == transfer.Disagree,
+		})
+	}
+	if !r.Ident.Pooled {
+		return cells
+	}
+	features := r.Features.ByID()
+	for _, p := range r.Quant.Peptides {
+		switch feature := features[p.FeatureID]; {
+		case seen[p.Name()] > 0:
+		case feature == nil:
+			add(p, matrix.Cell{Value: math.NaN(), Status: analysis.IdentifiedNoFeature})
+		case r.Settings.CorrectIntensity:
+			factor := math.Exp2(r.Intensity.Predict([]float64{p.RTMin})[0].Fit)
+			add(p, matrix.Cell{Value: feature.Intensity * factor, Status: analysis.Identified, Own: true})
+		default:
+			add(p, matrix.Cell{Value: feature.Intensity, Status: analysis.Identified, Own: true})
+		}
+	}
+	return cells
+}
+
+// runName returns the name of the matrix's column: the one that was given, or else one made of a file's name.
+func runName(given, quantFile, featuresFile string) string {
+	if given != "" {
+		return given
+	}
+	name := strings.TrimSuffix(runs.Stem(cmp.Or(quantFile, featuresFile)), "_IA_final_peptide")
+	if matrix.IsReserved(name) {
+		return name + "_run"
+	}
+	return name
+}

@@ -1,0 +1,58 @@
+package transfercmd
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/analysis/folder"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+)
+
+// recompute gives the results of a saved transfer again, so that they can be drawn.
+func recompute(ctx context.Context, term *terminal.Terminal, plugins *pluginflags.Flags, dir string) (*analysis.Result, error) {
+	saved, err := pipeline.Open(dir, term.Warn)
+	if err != nil {
+		return nil, err
+	}
+	s, err := saved.Settings(nil)
+	if err != nil {
+		return nil, err
+	}
+	if saved.Runs != nil {
+		return nil, fmt.Errorf("%s: %w; name the folder of one of its runs, or draw it all again with transfer --from",
+			dir, folder.ErrStudy)
+	}
+	if err := s.Validate(); err != nil {
+		return nil, fmt.Errorf("%s is damaged: %w", dir, err)
+	}
+	if err := plugins.Open(ctx, ""); err != nil {
+		return nil, err
+	}
+	if s.Scorer, err = findScorer(ctx, plugins, s.ScorerName, saved); err != nil {
+		return nil, err
+	}
+	return saved.Recompute(ctx, s, plugins.Host, term.Warn)
+}
+
+// findScorer returns the plugin of a name, or nil if the name is empty.
+// It gives the plugin the options of the saved scorer if there is one, and otherwise the user's.
+func findScorer(ctx context.Context, plugins *pluginflags.Flags, name string, saved *pipeline.Saved) (*plugin.Ref, error) {
+	if name == "" {
+		return nil, nil
+	}
+	if saved == nil || saved.Scorer == nil {
+		_, ref, err := plugins.Use(ctx, name, pluginflags.MatchScorer)
+		return &ref, err
+	}
+	found, err := plugins.Find(ctx, name, pluginflags.MatchScorer)
+	if err != nil {
+		return nil, fmt.Errorf("the analysis was scored by %s: %w", saved.Scorer, err)
+	}
+	ref := found.Ref()
+	ref.Options = saved.Scorer.Options
+	return &ref, plugins.Host.Verify(ctx, ref)
+}

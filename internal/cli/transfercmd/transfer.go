@@ -1,0 +1,179 @@
+// Package transfercmd has the commands transfer, plot and report.
+package transfercmd
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/analysis/folder"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/transferflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
+)
+
+// transferCommand has the flags of transfer that are not bound to the settings.
+type transferCommand struct {
+	term         *terminal.Terminal
+	plugins      *pluginflags.Flags
+	enzymes      *recipeflags.Enzymes
+	catalog      recipeflags.Catalog
+	fleet        fleetflags.Flags
+	output, from string
+}
+
+// Transfer returns the command transfer.
+func Transfer(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
+	c := &transferCommand{term: term, plugins: plugins, enzymes: enzymes}
+	cmd := &cobra.Command{
+		Use:   "transfer --ident FILE (--quant FILE --features FILE | --runs TABLE) [--fasta FILE] -o DIR",
+		Short: "Transfer identifications from one LC-MS run to others",
+		Long: `Find the peptides that one run identified among the features of another, by mass,
+retention time and ion mobility, with tolerances tuned by a grid search and a
+q-value for every match.
+
+Identifications are from PLGS, MaxQuant, DIA-NN, FragPipe, Sage, mzTab, a master,
+or a plain table (sequence, mass, rt). Features are from PLGS, Dinosaur, Biosaur2,
+MaxQuant, or a plain table (id, mass, rt, intensity).
+
+--runs takes a table with the columns run and features, and optionally quant,
+spectra, group and ident. Without quant, --ident is a report of all the runs.
+
+Each filter from --unique to --protein-fdr can be set for one run alone, as in
+--ident-fdr 0.05 or --quant-missed 2, and a limit can be "off".
+An AXIS is FROM:TO:STEP or a list with commas.`,
+		Example: `  pepfleet transfer --ident hdmse.csv --quant mse.csv --features mse_pep3d.csv --fasta db.fasta -o result
+  pepfleet transfer --ident evidence.txt --runs runs.tsv --max-q 0.01 -o study
+  pepfleet transfer --from result --ppm 10 --nsd 2 -o narrower`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd.Context(), cmd.Flags()) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	// A key for both runs shares its field with the ident run's own key. Here each must keep what it was given, so there are two values.
+	own, both := new(settings.Defaults()), new(settings.Defaults())
+	transferflags.Add(cmd, own, "ident", "quant", "features", "runs", "within-groups", "fasta", "aligned", "ident-run", "quant-run",
+		"ident-columns", "ident-time-unit", "quant-columns", "quant-time-unit", "features-columns", "features-time-unit")
+	c.catalog.Add(flags, transferflags.FixedModHelp)
+	transferflags.Add(cmd, both, "unique", "enzyme", "missed", "il-equal", "min-length", "fdr", "fdr-method", "protein-fdr")
+	transferflags.Add(cmd, own,
+		"ident-unique", "ident-enzyme", "ident-missed", "ident-il-equal", "ident-min-length",
+		"ident-fdr", "ident-fdr-method", "ident-protein-fdr", "ident-ppm",
+		"quant-unique", "quant-enzyme", "quant-missed", "quant-il-equal", "quant-min-length",
+		"quant-fdr", "quant-fdr-method", "quant-protein-fdr", "quant-ppm")
+	enzymes.AddFileFlag(flags)
+	flagvalue.Complete(cmd, "enzyme", enzymes.Names)
+	transferflags.Add(cmd, own, "one-row-per-sequence",
+		"span", "grid-ppm", "grid-nsd", "grid-imdiff", "ppm", "nsd", "imdiff", "no-mobility", "subset", "subset-n", "seed", "best",
+		"max-q", "score", "fragments", "spectra", "neutral-losses")
+	transferflags.Add(cmd, both, "min-intensity", "max-peaks")
+	transferflags.Add(cmd, own, "fragments-min-intensity", "fragments-max-peaks", "spectra-min-intensity", "spectra-max-peaks",
+		"fragment-ppm", "min-common", "min-delta", "merged", "correct-intensity", "intensity-span", "no-report")
+	flags.StringVar(&c.from, "from", "", "match the saved analysis in `DIR` again, with its settings but for those given")
+	config.CommandLineOnly(flags.Lookup("from"))
+	flags.StringVarP(&c.output, "output", "o", "", "`DIR` for the results")
+	c.plugins.Add(flags)
+	c.fleet.Add(cmd, term)
+	return cmd
+}
+
+// run refuses what cannot work before it reads any input.
+func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
+	began := time.Now()
+	typed, inherited := transferflags.Given(flags)
+	s, saved, err := c.settingsFrom(typed.Over(inherited))
+	if err != nil {
+		return err
+	}
+	if err := cmp.Or(checkInputs(s, c.output), s.Validate()); err != nil {
+		return usage.Wrap(err)
+	}
+	c.term.WarnAll(idleFlagWarnings(s, typed))
+	if err := c.fleet.Check(); err != nil {
+		return err
+	}
+	if s, err = c.findNamed(ctx, s, saved, typed.Has("score")); err != nil {
+		return err
+	}
+	if s.RunsFile != "" {
+		return c.runStudy(ctx, s, saved, began)
+	}
+	return c.runSingle(ctx, s, saved, began)
+}
+
+// settingsFrom returns the given settings, on top of those of the folder that --from names. Without one, saved is nil.
+func (c *transferCommand) settingsFrom(given settings.Options) (s settings.Settings, saved *pipeline.Saved, err error) {
+	if c.from == "" {
+		s, err = settings.Decode(given)
+		return s, nil, err
+	}
+	if saved, err = pipeline.Open(c.from, c.term.Warn); err != nil {
+		return s, nil, err
+	}
+	if key, found := given.ChangedReadingKey(saved.Options); found {
+		return s, nil, usage.Errorf("--%s acts on the original files, which --from does not read; use --config %s/%s in its place",
+			key, c.from, folder.SettingsFile)
+	}
+	s, err = saved.Settings(given)
+	return s, saved, err
+}
+
+// findNamed opens the plugins, and completes the settings with the enzymes, modifications and scorer that they name.
+func (c *transferCommand) findNamed(
+	ctx context.Context, s settings.Settings, saved *pipeline.Saved, scorerWasTyped bool,
+) (_ settings.Settings, err error) {
+	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
+		return s, err
+	}
+	// Only the reading of the original files needs enzymes and modifications.
+	if saved == nil {
+		for _, run := range []*settings.Run{&s.Ident, &s.Quant} {
+			entry, err := c.enzymes.Find(ctx, run.EnzymeName)
+			if err != nil {
+				return s, err
+			}
+			run.Enzyme = entry.Enzyme
+		}
+		if _, _, err := c.catalog.Load(); err != nil {
+			return s, err
+		}
+		s.Mods = c.catalog.Mods
+	}
+	// A scorer keeps the options with which it was saved, unless it is named again or others are given.
+	if scorerWasTyped || len(c.plugins.Options) > 0 {
+		saved = nil
+	}
+	if s.Scorer, err = findScorer(ctx, c.plugins, s.ScorerName, saved); err != nil {
+		return s, err
+	}
+	return s, c.plugins.CheckOptionsHaveOwners(ctx)
+}
+
+func (c *transferCommand) runSingle(ctx context.Context, s settings.Settings, saved *pipeline.Saved, began time.Time) error {
+	if err := files.CheckFolder(c.output, folder.FileNames(), s.Files()); err != nil {
+		return err
+	}
+	defer c.fleet.Open(ctx)()
+	single := pipeline.Single{Settings: s, From: saved, Dir: c.output}
+	result, err := single.Run(ctx, c.fleet.Fleet(c.plugins.Host), c.plugins.Host, c.term.Warn)
+	if err != nil {
+		return err
+	}
+	summary := folder.Summarize(result)
+	if summary.IMDiff == nil && !s.IgnoreMobility && (s.Given.Has("imdiff") || s.Given.Has("grid-imdiff")) {
+		c.term.Warn("ion mobility was not used: the ident peptides and the features must both have it")
+	}
+	c.term.Notef("%s", describeTransfer(summary, result.Settings, c.output, time.Since(began)))
+	return nil
+}

@@ -1,0 +1,129 @@
+// Package transferflags gives a command flags for the settings of a transfer. The commands transfer, plot and master share it.
+// A flag has the name of its setting's key, and is bound to that key's field.
+package transferflags
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
+)
+
+// FixedModHelp says what --fixed-mod means for a search engine's report.
+const FixedModHelp = "a `MOD[@SITES]` that the report leaves unsaid, as in Carbamidomethyl@C; repeatable"
+
+// help has the help of each flag that is shown.
+var help = map[string]string{
+	"ident":         "`FILE` that gives the identifications: of a run, of several, or a master",
+	"quant":         "`FILE` with the identifications of the run to quantify",
+	"features":      "`FILE` with the features of the run to quantify",
+	"runs":          "transfer into every run of this `TABLE`",
+	"within-groups": "give a run only the peptides that a run of its group identified",
+	"fasta":         "keep only peptides that are unique in this FASTA `FILE` or index",
+	"aligned":       "both lists are on one time scale already, so no --quant is needed",
+	"ident-run":     "take only the run `NAME` of --ident; repeatable",
+	"quant-run":     "`NAME` of the run to quantify, where its files hold several",
+
+	"ident-columns":      "the columns of any other ident table, as in mass=MW,rt=Time",
+	"quant-columns":      "the columns of any other quant table, as in mass=MW,rt=Time",
+	"features-columns":   "the columns of any other features table, as in mass=MW,rt=Time",
+	"ident-time-unit":    "unit of its times",
+	"quant-time-unit":    "unit of its times",
+	"features-time-unit": "unit of its times",
+
+	"unique":               "where a sequence must be unique (default: database with --fasta, or else table)",
+	"enzyme":               "`NAME` of the enzyme that digests the database",
+	"missed":               "at most N missed cleavages in that digest",
+	"il-equal":             "take I and L for one residue in that digest",
+	"min-length":           "keep peptides of at least N residues",
+	"fdr":                  "keep peptides with an adjusted p-value, or a report's q-value, of at most this",
+	"fdr-method":           "how p-values are adjusted",
+	"protein-fdr":          "keep peptides whose protein has an FDR below this",
+	"ident-ppm":            "keep ident peptides with a mass error below this",
+	"quant-ppm":            "keep quant peptides with a mass error below this",
+	"one-row-per-sequence": "keep only each sequence's first row, before p-values are computed",
+
+	"span":        "span of the retention-time model; several are compared on held-out peptides",
+	"grid-ppm":    "`AXIS` of mass tolerances",
+	"grid-nsd":    "`AXIS` of time tolerances, in standard deviations of the model",
+	"grid-imdiff": "`AXIS` of mobility tolerances",
+	"ppm":         "fix the mass tolerance at `X`",
+	"nsd":         "fix the time tolerance at `X`",
+	"imdiff":      "fix the mobility tolerance at `X`",
+	"no-mobility": "ignore ion mobility",
+	"subset":      "search the grid on this random `SHARE` of the peptides",
+	"subset-n":    "search the grid on N random peptides",
+	"seed":        "`N` that draws the subset",
+	"best":        "how the best cell is chosen",
+	"max-q":       "accept matches up to this q-value, not by the window",
+	"score":       "reject and rank the matches with the plugin `NAME`",
+
+	"fragments":               "final-fragment `FILE` of the ident run",
+	"spectra":                 "Spectrum.xml `FILE` of the run to quantify",
+	"neutral-losses":          "keep the fragments that have lost a neutral",
+	"min-intensity":           "remove the peaks of fragments and spectra up to this intensity",
+	"max-peaks":               "keep the N highest peaks of fragments and spectra, all together",
+	"fragments-min-intensity": "remove the peaks of the fragments up to this intensity",
+	"fragments-max-peaks":     "keep the N highest peaks of the fragments, all together",
+	"spectra-min-intensity":   "remove the peaks of the spectra up to this intensity",
+	"spectra-max-peaks":       "keep the N highest peaks of the spectra, all together",
+	"fragment-ppm":            "tolerance within which a peak is common to both",
+	"min-common":              "common peaks that a peptide's one candidate needs",
+	"min-delta":               "lead in common peaks that decides between candidates",
+
+	"merged":            "how peptides that both runs identified are quantified",
+	"correct-intensity": "bring quantities to the level of the ident run, along retention time",
+	"intensity-span":    "`SPAN` of the intensity model",
+	"no-report":         "write no report.html",
+}
+
+var shorthands = map[string]string{"enzyme": "e", "missed": "m"}
+
+// Add gives a command a flag for each key, in that order. The flags set the fields of s, which hold their defaults.
+// A key for both runs, such as "fdr", sets the field of the ident run.
+func Add(cmd *cobra.Command, s *settings.Settings, keys ...string) {
+	flags := cmd.Flags()
+	values := s.Values()
+	for _, key := range keys {
+		_, keyForBoth, _ := strings.Cut(key, "-")
+		usage := cmp.Or(help[key], help[keyForBoth])
+		// The help shows the defaults of pflag's own types in ways of their own, so those types are used where there is one.
+		switch value := values[key].(type) {
+		case *textvalue.String:
+			flags.StringVarP((*string)(value), key, shorthands[key], string(*value), usage)
+		case *textvalue.Strings:
+			flags.StringArrayVar((*[]string)(value), key, *value, usage)
+		case *textvalue.Bool:
+			flags.BoolVar((*bool)(value), key, bool(*value), usage)
+		case *textvalue.Uint64:
+			flags.Uint64Var((*uint64)(value), key, uint64(*value), usage)
+		case flagvalue.Chooser:
+			flagvalue.AddChooser(cmd, value, key, shorthands[key], usage)
+		default:
+			flags.VarP(value, key, shorthands[key], usage)
+		}
+		// The filters for one run alone have no help of their own, since the command's help has one sentence for all sixteen.
+		flags.Lookup(key).Hidden = help[key] == ""
+	}
+}
+
+// Given returns the settings that were typed on the command line, and those that came from the environment or the configuration.
+func Given(flags *pflag.FlagSet) (typed, inherited settings.Options) {
+	typed, inherited = settings.Options{}, settings.Options{}
+	for _, key := range settings.Keys() {
+		switch flag := flags.Lookup(key); {
+		case flag == nil || !flag.Changed:
+		case config.IsInherited(flag):
+			inherited[key] = textvalue.Texts(flag.Value)
+		default:
+			typed[key] = textvalue.Texts(flag.Value)
+		}
+	}
+	return typed, inherited
+}

@@ -1,0 +1,118 @@
+package transfer
+
+import (
+	"io"
+	"math"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/analysis/folder"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/format/matrix"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/job/study"
+	"github.com/pepfleet/pepfleet/internal/report/transferplot"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+const (
+	// studyVersion is the version of the format of a study's folder.
+	studyVersion   = 1
+	runSummaryFile = "run_summary.csv"
+)
+
+// StudyFileNames lists what a study puts beside the folders of its runs.
+func StudyFileNames() []string {
+	return []string{
+		matrix.ValuesFile, matrix.StatusFile, matrix.PeptidesFile, runSummaryFile,
+		folder.SettingsFile, folder.ReportFile, folder.SummaryFile,
+	}
+}
+
+// saveStudy writes the files that sum up all runs.
+func saveStudy(dir string, s settings.Settings, outcomes []Outcome, quantities *matrix.Matrix) (*Summary, error) {
+	summary := &Summary{
+		Version: studyVersion, Peptides: quantities.Len(), Failed: []string{}, Runs: outcomes, Options: s.Given, Scorer: s.Scorer,
+	}
+	var overview transferplot.Study
+	for i, o := range outcomes {
+		run := plottedRun(o, quantities, i)
+		overview.Runs = append(overview.Runs, run)
+		if o.Result == nil {
+			summary.Failed = append(summary.Failed, o.Name)
+		}
+		for row, value := range run.Intensities {
+			if !math.IsNaN(value) {
+				summary.Values++
+			}
+			if run.Transferred[row] {
+				summary.Transfers++
+			}
+		}
+	}
+	files := folder.Files{
+		matrix.ValuesFile:   quantities.WriteValues,
+		matrix.StatusFile:   quantities.WriteStatuses,
+		matrix.PeptidesFile: quantities.WritePeptides,
+		runSummaryFile:      func(w io.Writer) error { return writeRunSummary(w, outcomes) },
+		folder.SettingsFile: func(w io.Writer) error { return s.Given.WriteConfig(w, "") },
+		folder.SummaryFile:  func(w io.Writer) error { return output.WriteJSON(w, summary) },
+		folder.ReportFile:   func(w io.Writer) error { return overview.Page().Write(w) },
+	}
+	if s.NoReport {
+		delete(files, folder.ReportFile)
+		// The report of an earlier study must not stay beside the tables of this one.
+		_ = os.Remove(filepath.Join(dir, folder.ReportFile))
+	}
+	return summary, output.WriteFolder(dir, files, folder.SummaryFile)
+}
+
+// plottedRun returns what the study's report shows of the run in a column of the matrix.
+func plottedRun(o Outcome, quantities *matrix.Matrix, column int) transferplot.StudyRun {
+	if o.Result == nil {
+		return transferplot.StudyRun{Name: o.Name, Group: o.Group, Failure: o.Error}
+	}
+	intensities, transferred := quantities.Column(column)
+	return transferplot.StudyRun{
+		Name:        o.Name,
+		Group:       o.Group,
+		Report:      path.Join(o.Name, folder.ReportFile),
+		Anchors:     o.Result.Merged,
+		Window:      transfer.Tolerance{PPM: o.Result.PPM, NSD: o.Result.NSD, IMDiff: valueOr(o.Result.IMDiff, math.Inf(1))},
+		Warnings:    o.Result.Warnings,
+		Intensities: intensities,
+		Transferred: transferred,
+	}
+}
+
+func valueOr(x *float64, otherwise float64) float64 {
+	if x == nil {
+		return otherwise
+	}
+	return *x
+}
+
+// writeRunSummary writes a row for each column of the matrix, which suits MSnbase's pData and QFeatures' colData.
+func writeRunSummary(w io.Writer, outcomes []Outcome) error {
+	return table.WriteCSV(w, slices.Concat(
+		[]table.Field[Outcome]{
+			table.Text("run", func(o Outcome) string { return o.Name }),
+			table.Text("group", func(o Outcome) string { return o.Group }),
+		},
+		table.Through([]table.Field[*study.Figures]{
+			table.Number("ident", func(f *study.Figures) int { return f.Ident }),
+			table.Number("quant", func(f *study.Figures) int { return f.Quant }),
+			table.Number("merged", func(f *study.Figures) int { return f.Merged }),
+			table.Number("transfers", func(f *study.Figures) int { return f.Transfers }),
+			table.Number("quantified", func(f *study.Figures) int { return f.Quantified }),
+			table.Number("ppm", func(f *study.Figures) float64 { return f.PPM }),
+			table.Number("nsd", func(f *study.Figures) float64 { return f.NSD }),
+			table.Number("imdiff", func(f *study.Figures) float64 { return valueOr(f.IMDiff, math.NaN()) }),
+			table.Number("warnings", func(f *study.Figures) int { return len(f.Warnings) }),
+		}, "", func(o Outcome) *study.Figures { return o.Result }),
+		[]table.Field[Outcome]{table.Text("error", func(o Outcome) string { return o.Error })},
+	), slices.Values(outcomes))
+}

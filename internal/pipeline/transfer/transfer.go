@@ -1,0 +1,52 @@
+// Package transfer has the steps of a transfer that run in the command's own process: for a single run (Single),
+// for a table of runs (Study), and for a folder that either of them has saved (Open).
+//
+// The analysis itself is in package analysis. A single transfer runs it here and has the fleet count its grid,
+// while a study has the fleet run one whole analysis for each run.
+package transfer
+
+import (
+	"context"
+
+	"github.com/pepfleet/pepfleet/internal/analysis"
+	"github.com/pepfleet/pepfleet/internal/analysis/folder"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
+	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/job/grid"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/transfer"
+)
+
+// Single is the transfer into one run.
+type Single struct {
+	Settings settings.Settings
+	// From, if set, is a saved transfer whose sources are matched again. No other file is then read.
+	From *Saved
+	// Dir is the folder for the results.
+	Dir string
+}
+
+// Run loads the sources, analyses them, and saves the folder. It passes each warning to warn as it arises.
+func (t Single) Run(ctx context.Context, fleet job.Fleet, host *plugin.Host, warn func(string)) (*analysis.Result, error) {
+	in, err := t.load(ctx, host)
+	if err != nil {
+		return nil, err
+	}
+	writeArchive := folder.Archive{Options: t.Settings.Given, Scorer: t.Settings.Scorer, Sources: in}.WriteAhead()
+	countOnFleet := func(g transfer.Grid, index *transfer.Index, targets [][]transfer.Target) ([]transfer.Counts, error) {
+		return grid.Count(ctx, fleet, g, index, t.Settings.Scorer, targets)
+	}
+	result, err := analysis.Run(ctx, in, t.Settings, analysis.Tools{CountGrid: countOnFleet, Host: host, Warn: warn})
+	if err != nil {
+		return nil, err
+	}
+	return result, folder.FilesOf(result, writeArchive).Write(t.Dir)
+}
+
+func (t Single) load(ctx context.Context, host *plugin.Host) (sources.Sources, error) {
+	if t.From != nil {
+		return t.From.Sources, nil
+	}
+	return sources.Loader{Settings: t.Settings, Host: host}.Load(ctx, nil, nil)
+}
