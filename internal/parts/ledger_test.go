@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
@@ -73,5 +74,47 @@ func TestVersion1IsReadAndANewerOneRefused(t *testing.T) {
 	must(0, os.WriteFile(path, []byte(newer), 0o600))
 	if _, err := Open(t.Context(), dir, Plan{}); err == nil || !strings.Contains(err.Error(), "has version 2") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestADamagedPartIsMadeAgain(t *testing.T) {
+	dir := t.TempDir()
+	l := open(t, dir, "1")
+	complete(t, l, func() {})
+	path := filepath.Join(dir, l.Name(0, "txt"))
+	must(0, os.WriteFile(path, []byte("cow\n"), 0o600))
+	l = open(t, dir, "1")
+	complete(t, l, func() {})
+	if got := string(must(os.ReadFile(path))); got != "row\n" || l.Made != 1 || l.Kept != 0 {
+		t.Errorf("the part has %q; %d were made and %d kept", got, l.Made, l.Kept)
+	}
+}
+
+func TestThePartsOfAnotherPlanAreRefused(t *testing.T) {
+	finished, unfinished := t.TempDir(), t.TempDir()
+	complete(t, open(t, finished, "1"), func() {})
+	must(work(t, open(t, unfinished, "1"), func() {}))
+	same := json.RawMessage(`{"setting":1}`)
+	for want, plan := range map[string]Plan{
+		`another command ("test")`:       {Kind: "other", Parameters: same},
+		"other settings (more, setting)": {Kind: "test", Parameters: json.RawMessage(`{"setting":2,"more":true}`)},
+		"a different input":              {Kind: "test", Parameters: same, Inputs: []proteome.Checksum{{Bytes: 1}}},
+		"another version of pepfleet":    {Kind: "test", Parameters: same, ShardBytes: 7},
+	} {
+		for _, dir := range []string{finished, unfinished} {
+			if _, err := Open(t.Context(), dir, plan); err == nil || !strings.Contains(err.Error(), "has parts from "+want) {
+				t.Errorf("got %v, want %s", err, want)
+			}
+		}
+	}
+}
+
+func TestAPipeMustGiveWhatItGaveBefore(t *testing.T) {
+	dir := t.TempDir()
+	for i, checksum := range []string{"first", "first", "second"} {
+		l := open(t, dir, "1")
+		if _, err := l.Task(t.Context(), l.Name(0, "txt"), checksum); (err != nil) != (checksum == "second") {
+			t.Errorf("run %d: %v", i+1, err)
+		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"hash"
 	"io"
+	"slices"
 )
 
 // blockSize lets many workers share the checksum of a large file.
@@ -25,14 +26,14 @@ type Checksum struct {
 func Checksums(ctx context.Context, sources []Source) (checksums []Checksum, piped bool, err error) {
 	for _, source := range sources {
 		checksum := Checksum{Name: source.Name}
-		if source.piped() {
-			piped = true
-		} else if checksum, err = hashAll(ctx, source.Name, source.Open); err != nil {
-			return nil, false, err
+		if !source.piped() {
+			if checksum, err = hashAll(ctx, source.Name, source.Open); err != nil {
+				return nil, false, err
+			}
 		}
 		checksums = append(checksums, checksum)
 	}
-	return checksums, piped, nil
+	return checksums, slices.ContainsFunc(sources, Source.piped), nil
 }
 
 func newChecksum(name string, size int64, blocks []string) Checksum {

@@ -94,7 +94,7 @@ func (d *Division) inspect(ctx context.Context, i int) error {
 		d.plain[i] = &surveyedFile{storedFile: stored}
 		return nil
 	}
-	d.Checksums[i], err = hashAll(ctx, source.Name, func() (io.ReadCloser, error) { return file.Range(0, info.Size) })
+	d.Checksums[i], err = hashAll(ctx, source.Name, source.Open)
 	return err
 }
 

@@ -58,6 +58,7 @@ func ConcealValues(options map[string]string) map[string]string {
 	return concealed
 }
 
+// indexFolder lets package pepindex, which knows nothing of storage, read from a store.
 type indexFolder struct {
 	ctx context.Context
 	storage.Store

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
 // mostNamed is how many cases of one sort a message names. Counts has them all.
@@ -63,6 +64,23 @@ func (in *Input) Each(take func(Record) error) error {
 	return in.checkListed()
 }
 
+// EachDistinct is Each without the records that repeat both the name and the sequence of an earlier one, in whichever source.
+// It returns warnings about all sorts of repeats.
+func (in *Input) EachDistinct(take func(Record) error) (warnings []string, err error) {
+	finder := peptide.NewRepeatFinder()
+	var repeats peptide.Repeats
+	err = in.Each(func(r Record) error {
+		name := fasta.Name(r.Header)
+		repeat := finder.Add(name, r.Seq)
+		repeats.Add(repeat, r.File, r.Line, name)
+		if repeat == peptide.SameProtein {
+			return nil
+		}
+		return take(r)
+	})
+	return repeats.Warnings(), err
+}
+
 // stream reads one source from its start, and copies its bytes to raw.
 func (in *Input) stream(selector selector, source Source, raw io.Writer, take func(Record) error) error {
 	file, err := source.Open()
@@ -107,7 +125,8 @@ func (in *Input) warnOf(file string, linesBefore int, s suspicions) {
 	}
 	for _, record := range s.HeaderLike[:min(len(s.HeaderLike), mostNamed-in.headerLikeWarnings)] {
 		in.headerLikeWarnings++
-		in.warn(`%s:%d: this line looks like part of a header, but is read as residues of %s; a header is one line that begins with ">"`,
+		in.warn("%s:%d: this line looks like part of a header, but is read as residues of %s; "+
+			`a header is one line that begins with ">"`,
 			file, linesBefore+record.Line, record.Name)
 	}
 }
@@ -133,7 +152,8 @@ func (in *Input) checkListed() error {
 	}
 	listed := len(distinct(in.Only))
 	if len(missing) == listed {
-		return fmt.Errorf("none of the listed proteins is in the input (%s); list accessions, or the first words of headers", SomeOf(missing))
+		return fmt.Errorf("none of the listed proteins is in the input (%s); list accessions, or the first words of headers",
+			SomeOf(missing))
 	}
 	in.warn("listed proteins that are not in the input: %d of %d (%s)", len(missing), listed, SomeOf(missing))
 	return nil

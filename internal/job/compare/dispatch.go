@@ -164,9 +164,10 @@ func (p *planner) submitCounts(r round) error {
 			return d.finish()
 		}
 		for i := range partitions {
+			partition := comparison.Partition{Index: i, Of: partitions}
 			count := request{
 				Label:      fmt.Sprintf("the peptides of %s, part %d of %d", p.Enzymes[enzyme], i+1, partitions),
-				Task:       task{Settings: r.settings, Enzyme: enzyme, Partition: comparison.Partition{Index: i, Of: partitions}, Room: room},
+				Task:       task{Settings: r.settings, Enzyme: enzyme, Partition: partition, Room: room},
 				ResultSize: 2 * len(r.settings) * p.proteome.Len(),
 			}
 			if err := p.submitOneOf(partitions*len(p.Enzymes), count, add); err != nil {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
@@ -23,23 +22,21 @@ type proteinBatch struct {
 }
 
 // batchProteins reads the input into batches, each of which is valid during the call of take, and describes what it has read.
-// All proteins pass through here in order, so this is where a repeated record is left out, whichever file and task has the first.
+// All proteins pass through here in order, so this is where a repeated record is left out, whichever task has the first.
 func batchProteins(input *proteome.Input, sizes sizes, passes []recipe.Pass, take func(proteinBatch) error) (pepindex.Source, error) {
-	b := batcher{sizes: sizes, passes: passes, take: take, finder: peptide.NewRepeatFinder(), checksum: sha256.New()}
-	if err := input.Each(b.add); err != nil {
+	b := batcher{sizes: sizes, passes: passes, take: take, checksum: sha256.New()}
+	warnings, err := input.EachDistinct(b.add)
+	if err != nil {
 		return pepindex.Source{}, err
 	}
-	// The finder is large, and the last task may have to wait for room.
-	b.finder = nil
-	source := pepindex.Source{
+	return pepindex.Source{
 		Inputs:   proteome.Names(input.Sources),
 		Checksum: hex.EncodeToString(b.checksum.Sum(nil)),
 		Proteins: b.proteins,
 		Residues: b.residues,
 		Unlisted: input.Unlisted,
-		Warnings: b.repeats.Warnings(),
-	}
-	return source, b.flush()
+		Warnings: warnings,
+	}, b.flush()
 }
 
 type batcher struct {
@@ -48,8 +45,6 @@ type batcher struct {
 	take   func(proteinBatch) error
 	batch  proteinBatch
 
-	finder             *peptide.RepeatFinder
-	repeats            peptide.Repeats
 	proteins, residues int64
 	checksum           hash.Hash
 	scratch            []byte
@@ -57,11 +52,6 @@ type batcher struct {
 
 func (b *batcher) add(r proteome.Record) error {
 	name := fasta.Name(r.Header)
-	repeat := b.finder.Add(name, r.Seq)
-	b.repeats.Add(repeat, r.File, r.Line, name)
-	if repeat == peptide.SameProtein {
-		return nil
-	}
 	b.proteins++
 	b.residues += int64(len(r.Seq))
 	b.scratch = append(append(b.scratch[:0], name...), '\t')

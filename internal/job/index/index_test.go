@@ -38,7 +38,8 @@ func newLab(t *testing.T, slots int) *lab {
 // job has a folder of its own, and a file for each text.
 func (l *lab) job(settings pepindex.Settings, sizes sizes, files ...string) *Job {
 	l.made++
-	j := &Job{Settings: settings, Input: new(proteome.Input), Location: filepath.Join(l.root, strconv.Itoa(l.made)), Budget: 1 << 30, sizes: sizes}
+	location := filepath.Join(l.root, strconv.Itoa(l.made))
+	j := &Job{Settings: settings, Input: new(proteome.Input), Location: location, Budget: 1 << 30, sizes: sizes}
 	for i, text := range files {
 		j.Input.Sources = append(j.Input.Sources, proteome.Stream(fmt.Sprintf("%d.fasta", i), strings.NewReader(text)))
 	}
@@ -95,7 +96,8 @@ func TestUniqueCountsAreSynapters(t *testing.T) {
 }
 
 func TestAnInterruptedBuildResumesToTheSameBytes(t *testing.T) {
-	text, small := testkit.Read(t, filepath.Join(testkit.Root(t), "examples", "transfer", "proteins.fasta")), sizes{200, 2000, 200, 10_000}
+	text := testkit.Read(t, filepath.Join(testkit.Root(t), "examples", "transfer", "proteins.fasta"))
+	small := sizes{RunPeptides: 200, TaskBytes: 2000, MarkBytes: 200, BinBytes: 10_000}
 	settings := settingsOf("trypsin", 2)
 	settings.Decoys = "shuffle"
 	alone, several := newLab(t, 1), newLab(t, 5)
@@ -137,7 +139,8 @@ func TestAnInterruptedBuildResumesToTheSameBytes(t *testing.T) {
 }
 
 func TestBinsAreAboutEqual(t *testing.T) {
-	l, text := newLab(t, 2), testkit.Read(t, filepath.Join(testkit.Root(t), "examples", "transfer", "proteins.fasta"))
+	l := newLab(t, 2)
+	text := testkit.Read(t, filepath.Join(testkit.Root(t), "examples", "transfer", "proteins.fasta"))
 	settings := settingsOf("unspecific", 0)
 	settings.Limits = peptide.Limits{MinLength: 8, MaxLength: 11}
 	summary, err := l.job(settings, sizes{3000, 1 << 20, 500, 100_000}, text).Run(l.ctx, l.fleet)

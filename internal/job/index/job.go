@@ -68,7 +68,9 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	ledger, err := parts.Open(ctx, j.Location, parts.Plan{Kind: kind.Name, Parameters: parameters, Inputs: checksums, ManifestName: ledgerName})
+	ledger, err := parts.Open(ctx, j.Location, parts.Plan{
+		Kind: kind.Name, Parameters: parameters, Inputs: checksums, ManifestName: ledgerName,
+	})
 	if err != nil {
 		return Summary{}, err
 	}

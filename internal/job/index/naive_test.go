@@ -46,7 +46,8 @@ func naiveMass(s pepindex.Settings, seq string) float64 {
 func naiveIndex(s pepindex.Settings, records []protein) (distinct []protein, entries map[string]*entry) {
 	entries = map[string]*entry{}
 	for _, p := range records {
-		if p.seq = strings.TrimSuffix(p.seq, "*"); slices.Contains(distinct, p) {
+		p.seq = strings.TrimSuffix(p.seq, "*")
+		if slices.Contains(distinct, p) {
 			continue
 		}
 		distinct = append(distinct, p)
@@ -110,8 +111,10 @@ func drawDatabase(t *rapid.T) (records []protein, files []string) {
 	for range rapid.IntRange(1, 3).Draw(t, "files") {
 		text := ""
 		for range rapid.IntRange(1, 5).Draw(t, "records") {
-			p := protein{rapid.SampledFrom([]string{"a", "b", "c;d", "e"}).Draw(t, "name"), rapid.SampledFrom(sequences).Draw(t, "sequence")}
-			records, text = append(records, p), text+fmt.Sprintf(">%s record %d\n%s\n", p.name, len(records), p.seq)
+			name := rapid.SampledFrom([]string{"a", "b", "c;d", "e"}).Draw(t, "name")
+			p := protein{name, rapid.SampledFrom(sequences).Draw(t, "sequence")}
+			text += fmt.Sprintf(">%s record %d\n%s\n", p.name, len(records), p.seq)
+			records = append(records, p)
 		}
 		files = append(files, text)
 	}
@@ -133,7 +136,8 @@ func TestAnIndexEqualsTheNaiveOneHoweverItIsDivided(t *testing.T) {
 			t.Fatal(err)
 		}
 		rows := readAll(l.ctx, t, divided.Location)
-		if other, err := whole.Run(l.ctx, l.fleet); err != nil || other.Counts != summary.Counts || fmt.Sprint(rows) != fmt.Sprint(readAll(l.ctx, t, whole.Location)) {
+		other, err := whole.Run(l.ctx, l.fleet)
+		if err != nil || other.Counts != summary.Counts || fmt.Sprint(rows) != fmt.Sprint(readAll(l.ctx, t, whole.Location)) {
 			t.Fatalf("one task gives other rows: %v", err)
 		}
 		distinct, entries := naiveIndex(s, records)
@@ -144,21 +148,25 @@ func TestAnIndexEqualsTheNaiveOneHoweverItIsDivided(t *testing.T) {
 }
 
 func checkTargets(t *rapid.T, s pepindex.Settings, rows []pepindex.Row, distinct []protein, entries map[string]*entry, summary Summary) {
-	want, left, lightest := pepindex.Counts{Decoys: summary.Decoys}, maps.Clone(entries), 0.0
+	want := pepindex.Counts{Decoys: summary.Decoys}
+	left := maps.Clone(entries)
+	lightest := 0.0
 	for _, row := range rows {
 		seq := string(row.Sequence)
 		mass, hasMass := row.Key.Daltons()
 		if naive := naiveMass(s, seq); hasMass == math.IsNaN(naive) || hasMass && (math.Abs(mass-naive) > 1e-4 || mass < lightest) {
 			t.Fatalf("%s weighs %f, not %f, after %f", seq, mass, naive, lightest)
 		}
-		if lightest = mass; !hasMass {
+		lightest = mass
+		if !hasMass {
 			lightest = math.Inf(1)
 		}
 		if row.Decoy {
 			continue
 		}
 		e := left[fold(s, seq)]
-		if delete(left, fold(s, seq)); e == nil {
+		delete(left, fold(s, seq))
+		if e == nil {
 			t.Fatalf("%s should not be there, or not twice", seq)
 		}
 		var names []string
@@ -169,10 +177,12 @@ func checkTargets(t *rapid.T, s pepindex.Settings, rows []pepindex.Row, distinct
 		if len(e.spellings) > 1 {
 			spellings = strings.Join(e.spellings, ";")
 		}
-		if seq != e.spellings[0] || string(row.Spellings) != spellings || string(row.Proteins) != strings.Join(names, ";") || int(row.Count) != len(names) {
+		if seq != e.spellings[0] || string(row.Spellings) != spellings ||
+			string(row.Proteins) != strings.Join(names, ";") || int(row.Count) != len(names) {
 			t.Fatalf("%s (%s) is in %d, %s; want %v in %v", seq, row.Spellings, row.Count, row.Proteins, e.spellings, names)
 		}
-		if want.Peptides++; len(names) == 1 {
+		want.Peptides++
+		if len(names) == 1 {
 			want.Unique++
 		}
 		if !hasMass {
@@ -180,7 +190,8 @@ func checkTargets(t *rapid.T, s pepindex.Settings, rows []pepindex.Row, distinct
 		}
 	}
 	if len(left) > 0 || summary.Counts != want || int(summary.Proteins) != len(distinct) {
-		t.Fatalf("%d peptides are missing; %+v in %d proteins, want %+v in %d", len(left), summary.Counts, summary.Proteins, want, len(distinct))
+		t.Fatalf("%d peptides are missing; %+v in %d proteins, want %+v in %d",
+			len(left), summary.Counts, summary.Proteins, want, len(distinct))
 	}
 }
 
@@ -196,8 +207,11 @@ func checkDecoys(t *rapid.T, s pepindex.Settings, rows []pepindex.Row, entries m
 		}
 	}
 	for _, row := range rows {
-		if seq, family := fold(s, string(row.Sequence)), kin(row.Sequence, string(row.Proteins)); row.Decoy {
-			if free[family]--; entries[seq] != nil || seen[seq] || free[family] < 0 {
+		if row.Decoy {
+			seq := fold(s, string(row.Sequence))
+			family := kin(row.Sequence, string(row.Proteins))
+			free[family]--
+			if entries[seq] != nil || seen[seq] || free[family] < 0 {
 				t.Fatalf("the decoy %s of %s collides, or has no target", row.Sequence, row.Proteins)
 			}
 			seen[seq] = true
@@ -216,7 +230,8 @@ func checkSearch(ctx context.Context, t *rapid.T, location string, rows []pepind
 	defer x.Close()
 	var queries [][]byte
 	for _, row := range slices.Backward(rows) {
-		queries = append(queries, row.Sequence, []byte(strings.Replace(string(row.Sequence), "L", "I", 1)), append([]byte("G"), row.Sequence...))
+		respelt := strings.Replace(string(row.Sequence), "L", "I", 1)
+		queries = append(queries, row.Sequence, []byte(respelt), append([]byte("G"), row.Sequence...))
 	}
 	counts, countErr := x.Count(ctx, queries)
 	found, _, err := x.Find(ctx, queries)
@@ -233,7 +248,9 @@ func checkSearch(ctx context.Context, t *rapid.T, location string, rows []pepind
 			t.Fatalf("%s: counted %d of %d, and found %v", query, counts[i], proteins, found[i])
 		}
 	}
-	mass, ppm, near := rapid.Float64Range(100, 900).Draw(t, "mass"), rapid.Float64Range(0, 3e5).Draw(t, "ppm"), 0
+	mass := rapid.Float64Range(100, 900).Draw(t, "mass")
+	ppm := rapid.Float64Range(0, 3e5).Draw(t, "ppm")
+	near := 0
 	for _, row := range rows {
 		if daltons, has := row.Key.Daltons(); has && math.Abs(daltons-mass)/mass*1e6 <= ppm {
 			near++

@@ -7,7 +7,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
-	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
@@ -26,18 +25,9 @@ func readDatabase(
 	for _, name := range targets {
 		isTarget[name] = true
 	}
-	finder := peptide.NewRepeatFinder()
-	var (
-		repeats        peptide.Repeats
-		targetResidues int
-	)
-	err := in.Each(func(r proteome.Record) error {
+	targetResidues := 0
+	warnings, err := in.EachDistinct(func(r proteome.Record) error {
 		name := fasta.Name(r.Header)
-		repeat := finder.Add(name, r.Seq)
-		repeats.Add(repeat, r.File, r.Line, name)
-		if repeat == peptide.SameProtein {
-			return nil
-		}
 		if isTarget[string(name)] || isTarget[string(fasta.Accession(r.Header))] {
 			db.Mapped = append(db.Mapped, len(db.Names))
 			targetResidues += len(r.Seq)
@@ -52,7 +42,7 @@ func readDatabase(
 	if err != nil {
 		return db, err
 	}
-	for _, warning := range repeats.Warnings() {
+	for _, warning := range warnings {
 		warn(warning)
 	}
 	missing := in.Missing(targets)

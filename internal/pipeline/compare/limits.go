@@ -37,7 +37,8 @@ func (g Grid) Validate() error {
 	case len(g.Enzymes) > maxEnzymes:
 		return fmt.Errorf("at most %d enzymes can be compared at once, not %d", maxEnzymes, len(g.Enzymes))
 	case g.cells() > MaxCells:
-		return fmt.Errorf("the grid has more than %d cells (enzymes × missed cleavages × least × greatest lengths); shorten the lists", MaxCells)
+		return fmt.Errorf("the grid has more than %d cells (enzymes × missed cleavages × least × greatest lengths); shorten the lists",
+			MaxCells)
 	case unspecific && comparison.Widest(g.Settings).MaxLength == 0 && g.Recipe.Limits.MaxMass == 0:
 		return ErrUnbounded
 	}
@@ -55,7 +56,8 @@ func checkRoom(db *comparejob.Database, mappedResidues int, cells int64) error {
 	case int64(len(db.Names))*cells > maxRows:
 		return fmt.Errorf("a grid of %d cells has room for %d proteins; %s", cells, maxRows/cells, advice)
 	case int64(mappedResidues)*cells > maxMapped:
-		return fmt.Errorf("a grid of %d cells has room for %d residues in one protein, or in all targets; %s", cells, maxMapped/cells, advice)
+		return fmt.Errorf("a grid of %d cells has room for %d residues in one protein, or in all targets; %s",
+			cells, maxMapped/cells, advice)
 	}
 	return nil
 }
