@@ -14,6 +14,8 @@ import (
 
 const (
 	maxHeader = 16 << 20
+	// maxExcerpt is how much of a line an error quotes.
+	maxExcerpt = 30
 	// maxLine leaves the longest protein room for spaces and numbering.
 	maxLine = 2 * peptide.MaxResidues
 )
@@ -241,9 +243,8 @@ func trimMargin(line []byte) []byte {
 func isBlank(c rune) bool { return unicode.IsSpace(c) || c == '\x1a' }
 
 func excerpt(line []byte) string {
-	const most = 30
-	if len(line) > most {
-		return fmt.Sprintf("%q...", line[:most])
+	if len(line) > maxExcerpt {
+		return fmt.Sprintf("%q...", line[:maxExcerpt])
 	}
 	return fmt.Sprintf("%q", line)
 }

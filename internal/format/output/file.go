@@ -97,18 +97,14 @@ func (f *File) Commit() error {
 	if err := f.file.Close(); err != nil || f.target == "" {
 		return f.describe(err)
 	}
-	if err := os.Rename(f.file.Name(), f.target); err != nil {
-		return f.describe(err)
-	}
-	f.target = ""
-	return nil
+	return f.describe(os.Rename(f.file.Name(), f.target))
 }
 
 // Discard removes what was written, unless it was committed.
 func (f *File) Discard() {
 	_ = f.file.Close()
 	if f.target != "" {
-		_ = os.Remove(f.file.Name())
+		_ = os.Remove(f.file.Name()) // the temporary name, which Commit has left unused
 	}
 }
 

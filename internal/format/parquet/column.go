@@ -7,6 +7,8 @@ package parquet
 import (
 	"encoding/binary"
 	"math"
+
+	"github.com/parquet-go/parquet-go/format"
 )
 
 // Type is what a column holds.
@@ -21,6 +23,19 @@ const (
 	String
 	Bool
 )
+
+// storage says how Parquet stores each type. The encoding is that of values without a dictionary.
+var storage = [...]struct {
+	physical format.Type
+	encoding format.Encoding
+}{
+	Int32:  {format.Int32, format.DeltaBinaryPacked},
+	Double: {format.Double, format.Plain},
+	Text:   {format.ByteArray, format.Plain},
+	Label:  {format.ByteArray, format.Plain},
+	String: {format.ByteArray, format.DeltaLengthByteArray},
+	Bool:   {format.Boolean, format.Plain},
+}
 
 // Field describes a column.
 type Field struct {

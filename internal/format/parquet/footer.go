@@ -51,38 +51,12 @@ func (w *Writer) footerEnds() (before, after []byte, err error) {
 	return before, whole[len(opening)+1:], nil
 }
 
-// physical is how Parquet stores the type.
-func (t Type) physical() format.Type {
-	switch t {
-	case Int32:
-		return format.Int32
-	case Double:
-		return format.Double
-	case Bool:
-		return format.Boolean
-	default:
-		return format.ByteArray
-	}
-}
-
-// encoding is that of values that have no dictionary.
-func (t Type) encoding() format.Encoding {
-	switch t {
-	case Int32:
-		return format.DeltaBinaryPacked
-	case String:
-		return format.DeltaLengthByteArray
-	default:
-		return format.Plain
-	}
-}
-
 func (f Field) element() format.SchemaElement {
-	e := format.SchemaElement{Name: f.Name, Type: thrift.New(f.Type.physical()), RepetitionType: thrift.New(format.Optional)}
+	e := format.SchemaElement{Name: f.Name, Type: thrift.New(storage[f.Type].physical), RepetitionType: thrift.New(format.Optional)}
 	if f.Required {
 		e.RepetitionType = thrift.New(format.Required)
 	}
-	if f.Type.physical() == format.ByteArray {
+	if storage[f.Type].physical == format.ByteArray {
 		e.ConvertedType = thrift.New(deprecated.UTF8)
 		e.LogicalType.Value = &format.StringType{}
 	}
@@ -113,8 +87,8 @@ func (w *Writer) describeGroup(ordinal int, chunks []chunk, offset int64) format
 
 func (ch chunk) describe(field Field, codec format.CompressionCodec, offset int64) format.ColumnMetaData {
 	column := format.ColumnMetaData{
-		Type:                  field.Type.physical(),
-		Encoding:              []format.Encoding{format.RLE, field.Type.encoding()},
+		Type:                  storage[field.Type].physical,
+		Encoding:              []format.Encoding{format.RLE, storage[field.Type].encoding},
 		PathInSchema:          []string{field.Name},
 		Codec:                 codec,
 		NumValues:             ch.Rows,

@@ -103,7 +103,7 @@ func (g *Group) encode(c *Column, field Field, ch *chunk) (err error) {
 	*ch = chunk{Rows: int64(c.rows), Nulls: int64(len(c.nulls)), Min: c.min, Max: c.max, Uncompressed: field.Uncompressed || isHugeValue}
 	page := format.DataPageHeader{
 		NumValues:               int32(c.rows),
-		Encoding:                field.Type.encoding(),
+		Encoding:                storage[field.Type].encoding,
 		DefinitionLevelEncoding: format.RLE,
 		RepetitionLevelEncoding: format.RLE,
 		Statistics:              format.Statistics{NullCount: ch.Nulls},

@@ -30,16 +30,23 @@ const (
 )
 
 func pep3DColumns() []table.Column {
-	columns := []table.Column{
-		function: {Name: "Function"}, spectrumID: {Name: "spectrumID"}, rtMin: {Name: "rt_min"}, mwHPlus: {Name: "mwHPlus"},
-		counts: {Name: "Counts"}, isFid: {Name: "isFid"}, drift: {Name: "clust_drift"}, charge: {Name: "charge"},
-		emrtIntensity: {Name: "Intensity"}, ionID: {Name: "ion_ID"}, ionZ: {Name: "ion_z"}, ionIso: {Name: "ion_iso"},
-		ionArea: {Name: "ion_area"}, ionCounts: {Name: "ion_counts"}, model: {Name: "Model"},
+	return []table.Column{
+		function:      {Name: "Function", Numeric: true},
+		spectrumID:    {Name: "spectrumID", Numeric: true},
+		rtMin:         {Name: "rt_min", Numeric: true},
+		mwHPlus:       {Name: "mwHPlus", Numeric: true},
+		counts:        {Name: "Counts", Numeric: true},
+		isFid:         {Name: "isFid", Numeric: true},
+		drift:         {Name: "clust_drift", Numeric: true, Optional: true},
+		charge:        {Name: "charge", Numeric: true, Optional: true},
+		emrtIntensity: {Name: "Intensity", Numeric: true, Optional: true},
+		ionID:         {Name: "ion_ID", Numeric: true, Optional: true},
+		ionZ:          {Name: "ion_z", Numeric: true, Optional: true},
+		ionIso:        {Name: "ion_iso", Numeric: true, Optional: true},
+		ionArea:       {Name: "ion_area", Numeric: true, Optional: true},
+		ionCounts:     {Name: "ion_counts", Numeric: true, Optional: true},
+		model:         {Name: "Model", Numeric: true, Optional: true},
 	}
-	for i := range columns {
-		columns[i].Numeric, columns[i].Optional = true, i >= drift
-	}
-	return columns
 }
 
 // DetailNames names the numbers in Ions.Details.

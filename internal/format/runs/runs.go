@@ -96,15 +96,15 @@ func (t *Table[R]) Run(name string) (found R, err error) {
 	case name == "":
 		return found, fmt.Errorf("%s holds %d runs; choose one of %s", t.File, len(names), list(names))
 	}
-	i, err := MatchName(name, names)
+	i, err := matchName(name, names)
 	if err != nil {
 		return found, fmt.Errorf("%s: %w", t.File, err)
 	}
 	return t.Runs[i], nil
 }
 
-// MatchName finds a run's name among others: exactly, or else by its Stem, in any case.
-func MatchName(name string, names []string) (int, error) {
+// matchName finds a run's name among others: exactly, or else by its Stem, in any case.
+func matchName(name string, names []string) (int, error) {
 	if i := slices.Index(names, name); i >= 0 {
 		return i, nil
 	}

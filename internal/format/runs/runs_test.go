@@ -167,7 +167,7 @@ func TestMatchName(t *testing.T) {
 	for name, want := range map[string]int{
 		"hela_0.5ug": 0, "out/HeLa_0.1ug.features.tsv.gz": 1, "HeLa_0": -1, "twin": -1, "y/twin.mzML": 3,
 	} {
-		if got, err := MatchName(name, names); got != want || (err != nil) != (want < 0) {
+		if got, err := matchName(name, names); got != want || (err != nil) != (want < 0) {
 			t.Errorf("%s: got %d, %v", name, got, err)
 		}
 	}

@@ -36,8 +36,7 @@ func (s *Source) findHeader(columns []Column) (header, error) {
 	// Failing a complete header, the line with most columns tells the user what is missing.
 	var complete, closest header
 	for i, line := range s.top() {
-		h := bestReading(line, columns)
-		h.headerLine = s.line + i + 1
+		h := s.bestReading(i, columns)
 		switch isComplete := h.found > 0 && h.missing(columns) == nil; {
 		case isComplete && line[0] != '#':
 			return h, h.checkRepeats(s.file, columns)
@@ -70,10 +69,10 @@ func (s *Source) searched() string {
 	return fmt.Sprintf("separated by commas, semicolons or tabs, in the first %d lines", titleLines)
 }
 
-// bestReading reads a line with the separator that gives most of the wanted columns.
-func bestReading(line []byte, columns []Column) (best header) {
+// bestReading reads the i-th line ahead with the separator that gives most of the wanted columns.
+func (s *Source) bestReading(i int, columns []Column) (best header) {
 	for _, separator := range []byte("\t,;") {
-		h := readHeader(line, separator, columns)
+		h := readHeader(s.ahead[i], s.line+i+1, separator, columns)
 		// Punctuation does not count in a name, so an unsplit ",peptide" has that column too. Prefer the reading that splits it.
 		if h.found > best.found || h.found == best.found && best.fullWidth == 1 && h.fullWidth > 1 {
 			best = h
@@ -82,9 +81,9 @@ func bestReading(line []byte, columns []Column) (best header) {
 	return best
 }
 
-func readHeader(line []byte, separator byte, columns []Column) header {
+func readHeader(line []byte, number int, separator byte, columns []Column) header {
 	fields, _ := splitQuoted(nil, line, separator)
-	h := header{text: line, separator: separator, fullWidth: len(fields)}
+	h := header{headerLine: number, text: line, separator: separator, fullWidth: len(fields)}
 	positions := map[string]int{} // from 1
 	for i, field := range fields {
 		h.names = append(h.names, string(text.ToUTF8(trim(field))))

@@ -53,8 +53,7 @@ func (s *Source) findListHeader(titles []string) (h header, found bool) {
 			return header{}, false
 		}
 		// Only a header of several names may have other lines above it.
-		if h := bestReading(line, named(titles)); h.found > 0 && (isFirst || h.width > 1) && !h.isExamplePeptide() {
-			h.headerLine = s.line + i + 1
+		if h := s.bestReading(i, named(titles)); h.found > 0 && (isFirst || h.width > 1) && !h.isExamplePeptide() {
 			return h, true
 		}
 		isFirst = false

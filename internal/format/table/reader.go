@@ -109,16 +109,11 @@ func (t *Reader) Next() bool {
 }
 
 // isBlank reports whether a line has nothing but space, separators and quotes.
-func isBlank(line []byte) bool {
-	for _, c := range line {
-		if c > ' ' && c != ',' && c != ';' && c != '"' {
-			return false
-		}
-	}
-	return true
-}
+func isBlank(line []byte) bool { return !isFilled(line) }
 
-func isFilled(line []byte) bool { return !isBlank(line) }
+func isFilled(line []byte) bool {
+	return slices.ContainsFunc(line, func(c byte) bool { return c > ' ' && c != ',' && c != ';' && c != '"' })
+}
 
 // readQuoted splits a row that has quotes, and joins its lines if it has a line break inside them.
 func (t *Reader) readQuoted() {

@@ -178,8 +178,8 @@ func (n Names) Position(name string) int {
 // Header returns the line that has most of the known names, or nothing if no line has any.
 func (s *Source) Header(known []string) Names {
 	var best header
-	for _, line := range s.top() {
-		if h := bestReading(line, named(known)); h.found > best.found {
+	for i := range s.top() {
+		if h := s.bestReading(i, named(known)); h.found > best.found {
 			best = h
 		}
 		if best.found >= certainHeader {

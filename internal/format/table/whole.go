@@ -27,9 +27,8 @@ func NewWhole(r io.Reader, file string, known []string, aside func(line []byte))
 	if err != nil {
 		return nil, err
 	}
-	for i, line := range s.top() {
-		if h := bestReading(line, named(known)); h.found > 0 {
-			h.headerLine = s.line + i + 1
+	for i := range s.top() {
+		if h := s.bestReading(i, named(known)); h.found > 0 {
 			h.index = make([]int, len(h.names))
 			for position := range h.index {
 				h.index[position] = position
@@ -41,14 +40,8 @@ func NewWhole(r io.Reader, file string, known []string, aside func(line []byte))
 	return nil, fmt.Errorf("%s: %w, %s", file, ErrNoHeader, s.searched())
 }
 
-// Next moves to the next row, and checks its width.
-func (t *Whole) Next() bool {
-	if !t.Reader.Next() {
-		return false
-	}
-	t.Bytes(0) // splits the row
-	return t.err == nil
-}
-
 // Row returns the current row as it was written, and its fields. Both are valid until Next.
-func (t *Whole) Row() (row []byte, fields [][]byte) { return t.row, t.fields }
+func (t *Whole) Row() (row []byte, fields [][]byte) {
+	t.Bytes(0) // splits the row, and checks its width
+	return t.row, t.fields
+}

@@ -108,14 +108,10 @@ type newlineReader struct {
 	afterCR bool
 }
 
+// Read returns no bytes if all that it got was the second half of a "\r\n".
 func (l *newlineReader) Read(p []byte) (int, error) {
-	for {
-		n, err := l.r.Read(p)
-		kept := l.convert(p[:n])
-		if kept > 0 || n == 0 || err != nil {
-			return kept, err
-		}
-	}
+	n, err := l.r.Read(p)
+	return l.convert(p[:n]), err
 }
 
 // convert rewrites the line ends of p in place, and returns its new length.
@@ -140,12 +136,8 @@ func (l *newlineReader) convert(p []byte) (kept int) {
 
 // ToUTF8 returns b if it is UTF-8, and otherwise reads it as Windows-1252, a superset of Latin-1.
 func ToUTF8(b []byte) []byte {
-	if utf8.Valid(b) {
-		return b
+	if !utf8.Valid(b) {
+		b, _ = charmap.Windows1252.NewDecoder().Bytes(b) // every byte has a character
 	}
-	converted := make([]byte, 0, 2*len(b))
-	for _, c := range b {
-		converted = utf8.AppendRune(converted, charmap.Windows1252.DecodeByte(c))
-	}
-	return converted
+	return b
 }

@@ -2,6 +2,7 @@
 package annotate
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"strings"
@@ -40,12 +41,10 @@ func (s *Summary) count(typeName string, gap Gap, line int) {
 	s.Rows++
 	if gap == noGap {
 		s.Types[typeName]++
-		return
+	} else {
+		s.Untyped[gap]++
+		s.FirstLine[gap] = cmp.Or(s.FirstLine[gap], line)
 	}
-	if s.Untyped[gap] == 0 {
-		s.FirstLine[gap] = line
-	}
-	s.Untyped[gap]++
 }
 
 // place is where one row's peptide lies, or why that is unknown.

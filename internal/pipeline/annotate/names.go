@@ -84,11 +84,20 @@ func (d *directory) find(name string) []int {
 
 // group returns the known proteins of a cell, each once and in the cell's order.
 func (d *directory) group(cell []byte) []int {
-	if proteins, ok := d.groups[string(cell)]; ok {
-		return proteins
+	proteins, known := d.groups[string(cell)]
+	if !known {
+		if len(d.groups) == maxGroups {
+			clear(d.groups)
+		}
+		proteins = d.findAll(string(cell))
+		d.groups[string(cell)] = proteins
 	}
-	var proteins []int
-	for member := range strings.SplitSeq(string(cell), ";") {
+	return proteins
+}
+
+// findAll splits a cell at semicolons, and further wherever a member is not the exact name of a protein.
+func (d *directory) findAll(cell string) (proteins []int) {
+	for member := range strings.SplitSeq(cell, ";") {
 		names := []string{member}
 		if d.bySpelling[exactLevel][member] == nil {
 			names = strings.FieldsFunc(member, func(c rune) bool { return c == ',' || c == ' ' || c == '>' })
@@ -101,9 +110,5 @@ func (d *directory) group(cell []byte) []int {
 			}
 		}
 	}
-	if len(d.groups) == maxGroups {
-		clear(d.groups)
-	}
-	d.groups[string(cell)] = proteins
 	return proteins
 }
