@@ -10,6 +10,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/baseline"
 	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/format/column"
 )
@@ -24,7 +25,7 @@ func everyCommand() []*cobra.Command {
 		}
 		return all
 	}
-	root := rootCommand(terminal.New(os.Stderr), new(config.File), nil, nil)
+	root := rootCommand(terminal.New(os.Stderr), new(config.File), pluginflags.New(nil), nil, nil)
 	root.InitDefaultVersionFlag()
 	return walk(root)
 }

@@ -33,16 +33,19 @@ func commandReference() string {
 	commands := slices.DeleteFunc(everyCommand(), func(cmd *cobra.Command) bool { return cmd.Hidden })
 	var page strings.Builder
 	page.WriteString("# Commands\n\n<!-- Written by \"make baselines\" from the commands' help. Edit that, not this. -->\n\n" +
-		"This is what `pepfleet COMMAND --help` prints. Flags can also come from the environment\nor from a [configuration file](configuration.md).\n\n" +
+		"This is what `pepfleet COMMAND --help` prints. " +
+		"Flags can also come from the environment\nor from a [configuration file](configuration.md).\n\n" +
 		"| Command | Purpose |\n|---|---|\n")
 	for _, cmd := range commands[1:] {
-		fmt.Fprintf(&page, "| [`%s`](#%s) | %s |\n", strings.TrimPrefix(cmd.CommandPath(), "pepfleet "), strings.ReplaceAll(cmd.CommandPath(), " ", "-"), cmd.Short)
+		fmt.Fprintf(&page, "| [`%s`](#%s) | %s |\n", strings.TrimPrefix(cmd.CommandPath(), "pepfleet "),
+			strings.ReplaceAll(cmd.CommandPath(), " ", "-"), cmd.Short)
 	}
 	shared := fleetFlagSet()
 	for _, cmd := range commands {
 		page.WriteString(commandSection(cmd, shared))
 	}
-	return page.String() + "\n## Fleet flags\n\nThe commands that run a job have these. See [running a fleet](fleet.md).\n" + fenced("text", shared.FlagUsages())
+	return page.String() + "\n## Fleet flags\n\nThe commands that run a job have these. See [running a fleet](fleet.md).\n" +
+		fenced("text", shared.FlagUsages())
 }
 
 func fleetFlagSet() *pflag.FlagSet {
@@ -69,7 +72,8 @@ func commandSection(cmd *cobra.Command, shared *pflag.FlagSet) string {
 	if !cmd.Runnable() {
 		usage = cmd.CommandPath() + " COMMAND"
 	}
-	section := "\n## " + cmd.CommandPath() + "\n\n" + cmd.Short + ".\n" + fenced("text", usage+"\n\n"+cmd.Long) + fenced("text", own.FlagUsages())
+	section := "\n## " + cmd.CommandPath() + "\n\n" + cmd.Short + ".\n" + fenced("text", usage+"\n\n"+cmd.Long) +
+		fenced("text", own.FlagUsages())
 	if hasShared {
 		section += "\nIt also has the [fleet flags](#fleet-flags).\n"
 	}

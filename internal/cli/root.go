@@ -17,6 +17,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/fleetcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
 	"github.com/pepfleet/pepfleet/internal/cli/indexcmd"
+	"github.com/pepfleet/pepfleet/internal/cli/mastercmd"
 	"github.com/pepfleet/pepfleet/internal/cli/plugincmd"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
@@ -34,14 +35,6 @@ const (
 	exitUsage   = 2
 )
 
-// app is what the commands that are in no family share.
-type app struct {
-	term    *terminal.Terminal
-	config  *config.File
-	plugins *pluginflags.Flags
-	enzymes *recipeflags.Enzymes
-}
-
 // Main runs a command line, whose first word is the program's name, and returns the exit code.
 // source has the checkout's folder sdk.
 func Main(args []string, source fs.FS) int {
@@ -49,10 +42,12 @@ func Main(args []string, source fs.FS) int {
 	pacer.Start()
 	term := terminal.New(os.Stderr)
 	configFile := new(config.File)
-	root := rootCommand(term, configFile, pacer, source)
+	plugins := pluginflags.New(term.Warn)
+	root := rootCommand(term, configFile, plugins, pacer, source)
 	root.SetArgs(commandWords(args))
 	return signals.Run(func(ctx context.Context) int {
 		cmd, err := root.ExecuteContextC(ctx)
+		plugins.Close()
 		// An error from before the configuration was applied is cobra's, about the command line.
 		if !configFile.Applied {
 			err = usage.Wrap(err)
@@ -70,7 +65,9 @@ func commandWords(args []string) []string {
 	return args[1:]
 }
 
-func rootCommand(term *terminal.Terminal, configFile *config.File, pacer *gcpace.Pacer, source fs.FS) *cobra.Command {
+func rootCommand(
+	term *terminal.Terminal, configFile *config.File, plugins *pluginflags.Flags, pacer *gcpace.Pacer, source fs.FS,
+) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "pepfleet",
 		Short: "Digest proteins and transfer identifications, on a laptop or on a fleet",
@@ -89,31 +86,22 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 	}
 	root.PersistentFlags().StringVar(&configFile.Path, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
 	root.PersistentFlags().BoolVarP(&term.Quiet, "quiet", "q", false, "show no progress and no summary")
-	a := &app{term: term, config: configFile, plugins: pluginflags.New(term.Warn)}
-	a.enzymes = recipeflags.NewEnzymes(configFile, a.plugins, term.Warn)
-	cobra.OnFinalize(a.plugins.Close)
+	enzymes := recipeflags.NewEnzymes(configFile, plugins, term.Warn)
 	root.AddCommand(
-		digestcmd.Digest(term, configFile, a.plugins, a.enzymes),
-		digestcmd.Enzymes(term, a.plugins, a.enzymes),
+		digestcmd.Digest(term, configFile, plugins, enzymes),
+		digestcmd.Enzymes(term, plugins, enzymes),
 		rpgcmd.RPG(term, configFile),
-
 		digestcmd.Mass(configFile),
-
-		indexcmd.Index(term, a.plugins, a.enzymes),
-
-		digestcmd.Compare(term, a.plugins, a.enzymes),
-
-		digestcmd.Annotate(term, a.plugins, a.enzymes),
-
-		transfercmd.Transfer(term, a.plugins, a.enzymes),
-		transfercmd.Report(term, a.plugins),
-		transfercmd.Plot(term, a.plugins),
-
-		a.masterCommand(),
-
-		plugincmd.Plugins(term, source),
+		indexcmd.Index(term, plugins, enzymes),
+		digestcmd.Compare(term, plugins, enzymes),
+		digestcmd.Annotate(term, plugins, enzymes),
+		transfercmd.Transfer(term, plugins, enzymes),
+		transfercmd.Report(term, plugins),
+		transfercmd.Plot(term, plugins),
+		mastercmd.Master(term, plugins, enzymes),
+		plugincmd.Plugins(term, plugins, source),
 		fleetcmd.Serve(term),
-		fleetcmd.Worker(term, pacer),
+		fleetcmd.Worker(term, plugins, pacer),
 		fleetcmd.Status(),
 		fleetcmd.Monitor(term),
 	)

@@ -35,8 +35,8 @@ type workerFlags struct {
 }
 
 // Worker returns the command "worker".
-func Worker(term *terminal.Terminal, pacer *gcpace.Pacer) *cobra.Command {
-	f := &workerFlags{remote: fleet.Remote{Wait: fleet.ServiceBrokerWait}, plugins: pluginflags.New(term.Warn)}
+func Worker(term *terminal.Terminal, plugins *pluginflags.Flags, pacer *gcpace.Pacer) *cobra.Command {
+	f := &workerFlags{remote: fleet.Remote{Wait: fleet.ServiceBrokerWait}, plugins: plugins}
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
 		Short: "Work on the jobs of a fleet",
@@ -74,7 +74,6 @@ func work(ctx context.Context, term *terminal.Terminal, f *workerFlags) error {
 	if err := f.roots.Check(ctx); err != nil {
 		return fmt.Errorf("--storage: %w", err)
 	}
-	defer f.plugins.Close()
 	if err := f.plugins.Open(ctx, ""); err != nil {
 		return err
 	}

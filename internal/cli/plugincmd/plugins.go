@@ -17,7 +17,7 @@ import (
 )
 
 // Plugins returns the command "plugins". source has the folder sdk, which a new plugin gets a copy of.
-func Plugins(term *terminal.Terminal, source fs.FS) *cobra.Command {
+func Plugins(term *terminal.Terminal, plugins *pluginflags.Flags, source fs.FS) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plugins",
 		Short: "List, check and start writing plugins",
@@ -29,7 +29,7 @@ scorer of matches. It is loaded with --plugin PATH, or from the plugin folder.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(listCommand(pluginflags.New(term.Warn)), checkCommand(pluginflags.New(term.Warn)), newCommand(term, source))
+	cmd.AddCommand(listCommand(plugins), checkCommand(plugins), newCommand(term, source))
 	return cmd
 }
 
@@ -46,7 +46,6 @@ func listCommand(plugins *pluginflags.Flags) *cobra.Command {
 }
 
 func list(ctx context.Context, plugins *pluginflags.Flags) error {
-	defer plugins.Close()
 	if err := plugins.Open(ctx, ""); err != nil {
 		return err
 	}
@@ -86,7 +85,6 @@ and lengths, and gives the same ones in another process, order and batch.`,
 }
 
 func check(ctx context.Context, plugins *pluginflags.Flags, path string) error {
-	defer plugins.Close()
 	if err := plugins.Open(ctx, ""); err != nil {
 		return err
 	}

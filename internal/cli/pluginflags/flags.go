@@ -21,7 +21,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/telemetry"
 )
 
-// Flags are the plugin flags of one command, and the plugins that they have loaded.
+// Flags are the plugin flags, and the plugins that they have loaded. The root command closes them when a command has ended.
 type Flags struct {
 	// Host is nil until Open.
 	Host *plugin.Host
@@ -63,7 +63,6 @@ func (f *Flags) addHostFlags(flags *pflag.FlagSet) {
 }
 
 // Open loads the plugins that were named. Those of the folder wait until one is wanted.
-// The caller must call Close, even if Open fails.
 func (f *Flags) Open(ctx context.Context, tmpDir string) error {
 	if err := f.validate(); err != nil {
 		return err

@@ -3,7 +3,6 @@ package master
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -12,23 +11,39 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
 
-// Build joins the runs and their fragments. It fails if there are several runs and none can join the first.
-func (l *Loaded) Build(ctx context.Context, settings master.Settings, about masterfile.About) (*masterfile.File, error) {
+// ErrNoFragment is the error for files of fragments that are not of the master's runs.
+var ErrNoFragment = errors.New("no fragment of a peptide in the master")
+
+// UnjoinedError says that there are several runs, and that none can be aligned with the one that has most peptides.
+type UnjoinedError struct {
+	Run string
+	// Reasons say why each of the others was left out.
+	Reasons []string
+}
+
+func (e *UnjoinedError) Error() string { return "no run can be joined with " + e.Run }
+
+// Build joins the runs and their fragments. It adds the files' checksums to about.
+func Build(ctx context.Context, loaded *Loaded, settings master.Settings, about masterfile.About) (*masterfile.File, error) {
 	var m *master.Master
-	if err := interrupt.Run(ctx, func() (err error) {
-		m, err = master.Build(l.Runs, settings)
+	err := interrupt.Run(ctx, func() (err error) {
+		m, err = master.Build(loaded.Runs, settings)
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
-	if len(l.Runs) > 1 && len(m.Tables[0].Order) == 1 {
-		return nil, fmt.Errorf("no run can be joined with %s; check that they are of like samples, or loosen --fdr or --max-delta-rt:\n  %s",
-			m.Runs[m.Tables[0].Order[0]], strings.Join(m.Warnings(), "\n  "))
+	joined := m.Tables[0].Order
+	if len(loaded.Runs) > 1 && len(joined) == 1 {
+		return nil, &UnjoinedError{Run: m.Runs[joined[0]], Reasons: m.Warnings()}
 	}
-	if m.SetLibrary(l.fragments); len(l.fragments) > 0 && len(m.Library) == 0 {
-		return nil, errors.New("the --fragments files have no fragment of a peptide in the master; are they of the same runs?")
+	m.SetLibrary(loaded.fragments)
+	if len(loaded.fragments) > 0 && len(m.Library) == 0 {
+		return nil, ErrNoFragment
 	}
-	about.Inputs = slices.Clone(l.inputs)
-	slices.SortStableFunc(about.Inputs, func(a, b masterfile.Input) int { return strings.Compare(b.Role, a.Role) })
+	// In descending order of their roles, the files of identifications come before those of fragments.
+	about.Inputs = slices.SortedStableFunc(slices.Values(loaded.inputs), func(a, b masterfile.Input) int {
+		return strings.Compare(b.Role, a.Role)
+	})
 	return &masterfile.File{Master: m, About: about}, nil
 }

@@ -1,32 +1,28 @@
 package master
 
 import (
-	"bufio"
-	"cmp"
 	"context"
-	"encoding/csv"
+	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/table"
-	"github.com/pepfleet/pepfleet/internal/report/chart"
-	"github.com/pepfleet/pepfleet/internal/report/transferplot"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/proteome/unique"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
 
-// MaxCombinations is the most that a full search takes. 16 runs have fewer.
+// MaxCombinations is the most that a full search takes. It allows all combinations of 16 runs.
 const MaxCombinations = 100_000
 
 // Search says which combinations are tried.
 type Search struct {
-	// MaxRuns is the size of the largest, or 0 for all runs.
+	// MaxRuns is the most runs in a combination, or 0 for no limit.
 	MaxRuns int
-	Greedy  bool
+	// Greedy tries all pairs, and then only adds one run at a time to the best.
+	Greedy bool
 	// LimitFDR is what the best must stay below.
 	LimitFDR float64
 }
@@ -38,34 +34,61 @@ func (s Search) largest(runs int) int {
 	return min(s.MaxRuns, runs)
 }
 
-// Check refuses a full search of too many combinations, and says what would do instead.
-func (s Search) Check(runs int) error {
+// Validate refuses a full search of too many combinations.
+func (s Search) Validate(runs int) error {
 	total := master.Combinations(runs, s.largest(runs))
 	if s.Greedy || total <= MaxCombinations {
 		return nil
 	}
-	advice := "use --greedy, which adds one run at a time to the best pair"
-	for most := 2; master.Combinations(runs, most) <= MaxCombinations; most++ {
-		advice = fmt.Sprintf("use --max-runs %d, or --greedy, which adds one run at a time to the best pair", most)
-	}
-	return fmt.Errorf("%d runs have %.10g combinations, and the limit is %d; %s", runs, total, MaxCombinations, advice)
+	return fmt.Errorf("%d runs have %.10g combinations, and the limit is %d", runs, total, MaxCombinations)
 }
 
-// Sequences lists the distinct sequences of all runs.
-func (l *Loaded) Sequences() []string {
+// MostRuns returns the largest MaxRuns that a full search of so many runs may have. It is 1 if even their pairs are too many.
+func MostRuns(runs int) int {
+	most := 1
+	for most < runs && master.Combinations(runs, most+1) <= MaxCombinations {
+		most++
+	}
+	return most
+}
+
+// ErrNoneUnique suggests that the database or the enzyme is not that of the search.
+var ErrNoneUnique = errors.New("no peptide of the runs is unique")
+
+// FindProteotypic returns a test of whether a peptide of the runs is unique in the database of the settings, or nil if they have none.
+func FindProteotypic(
+	ctx context.Context, plugins *plugin.Host, reading settings.Settings, runs []master.Run, warn func(string),
+) (isProteotypic func(sequence string) bool, err error) {
+	if reading.DatabaseFile == "" {
+		return nil, nil
+	}
 	seen := map[string]bool{}
-	for _, run := range l.Runs {
+	for _, run := range runs {
 		for _, p := range run.Peptides {
 			seen[p.Sequence] = true
 		}
 	}
-	return slices.Sorted(maps.Keys(seen))
+	sequences := slices.Sorted(maps.Keys(seen))
+	answer, err := unique.Check(ctx, plugins, reading.DatabaseFile, []unique.Digest{reading.Ident.Digest}, sequences)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range answer.Warnings {
+		warn(warning)
+	}
+	isProteotypic = func(sequence string) bool { return answer.Sets[0][sequence] }
+	if !slices.ContainsFunc(sequences, isProteotypic) {
+		return nil, fmt.Errorf("%w in %s", ErrNoneUnique, reading.DatabaseFile)
+	}
+	return isProteotypic, nil
 }
 
 // Estimate is a finished search. It holds no combination but the best, and works out the others again when they are wanted.
 type Estimate struct {
+	Runs []master.Run
 	// Best is the nearest to the limit if none is below it.
-	Best    master.Combination
+	Best master.Combination
+	// IsBelow says that Best is below the limit.
 	IsBelow bool
 	Tried   int
 
@@ -73,10 +96,11 @@ type Estimate struct {
 	limitFDR float64
 }
 
-// Estimate searches runs that were filtered at fdr. isProteotypic may be nil.
-func (l *Loaded) Estimate(ctx context.Context, s Search, fdr float64, isProteotypic func(sequence string) bool) (*Estimate, error) {
-	pool, most := master.NewPool(l.Runs, fdr, isProteotypic), s.largest(len(l.Runs))
-	e := &Estimate{all: pool.All(most), limitFDR: s.LimitFDR}
+// Run tries the combinations of runs that were each filtered at fdr. isProteotypic may be nil.
+func (s Search) Run(ctx context.Context, runs []master.Run, fdr float64, isProteotypic func(sequence string) bool) (*Estimate, error) {
+	pool := master.NewPool(runs, fdr, isProteotypic)
+	most := s.largest(len(runs))
+	e := &Estimate{Runs: runs, all: pool.All(most), limitFDR: s.LimitFDR}
 	if s.Greedy {
 		e.all = pool.Greedy(most, s.LimitFDR)
 	}
@@ -84,64 +108,11 @@ func (l *Loaded) Estimate(ctx context.Context, s Search, fdr float64, isProteoty
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		if e.Tried++; c.Beats(e.Best, s.LimitFDR) {
+		e.Tried++
+		if c.Beats(e.Best, s.LimitFDR) {
 			e.Best = c
 		}
 	}
 	e.IsBelow = e.Best.FDR < s.LimitFDR
 	return e, nil
-}
-
-// isBest is true of one combination at most.
-func (e *Estimate) isBest(c master.Combination) bool {
-	return e.IsBelow && slices.Equal(c.Runs, e.Best.Runs)
-}
-
-// Numbers spells a combination as in 1+2+5.
-func Numbers(c master.Combination) string {
-	numbers := make([]string, len(c.Runs))
-	for i, run := range c.Runs {
-		numbers[i] = strconv.Itoa(run + 1)
-	}
-	return strings.Join(numbers, "+")
-}
-
-// Write gives a row for each combination, under synapter's column names.
-func (e *Estimate) Write(ctx context.Context, w io.Writer, separator rune) error {
-	out := csv.NewWriter(bufio.NewWriterSize(w, 256<<10))
-	out.Comma = separator
-	_ = out.Write([]string{"incorrect", "unique", "proteotypic", "fdr", "combination", "nbSample", "best"}) // an error comes again
-	for c := range e.all {
-		var proteotypic string
-		if c.Proteotypic >= 0 {
-			proteotypic = strconv.Itoa(c.Proteotypic)
-		}
-		err := out.Write([]string{
-			strconv.Itoa(c.Incorrect), strconv.Itoa(c.Unique), proteotypic, string(table.Cell{}.Float(c.FDR)),
-			Numbers(c), strconv.Itoa(len(c.Runs)), strings.ToUpper(strconv.FormatBool(e.isBest(c))),
-		})
-		if err = cmp.Or(err, context.Cause(ctx)); err != nil {
-			return err
-		}
-	}
-	out.Flush()
-	return out.Error()
-}
-
-// Figure draws FDR against size. Of very many combinations it takes a sample, with the best and one of each size.
-func (e *Estimate) Figure() chart.Figure {
-	const mostPoints = 5000
-	var points []transferplot.Combination
-	step, seen, size := 1+e.Tried/mostPoints, 0, 0
-	for c := range e.all {
-		if seen++; seen%step == 0 || len(c.Runs) != size || e.isBest(c) {
-			size = len(c.Runs)
-			points = append(points, transferplot.Combination{Runs: size, FDR: c.FDR, Unique: c.Unique, Proteotypic: c.Proteotypic, Best: e.isBest(c)})
-		}
-	}
-	figure := transferplot.MasterFDR(points, e.limitFDR)
-	if step > 1 {
-		figure.Title += fmt.Sprintf(" (%d of %d combinations)", len(points), e.Tried)
-	}
-	return figure
 }

@@ -8,14 +8,17 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 )
 
-// The files of an export.
 const (
-	FirstName   = "master1.csv"
-	SecondName  = "master2.csv"
-	LibraryName = "fragment_library.csv"
+	firstName   = "master1.csv"
+	secondName  = "master2.csv"
+	libraryName = "fragment_library.csv"
 )
 
-// Export writes both tables of a stored master and its library into a folder. What the master lacks is a header alone.
+// ExportNames lists the files that Export writes.
+func ExportNames() []string { return []string{firstName, secondName, libraryName} }
+
+// Export writes both tables of a stored master and its library into a folder.
+// A table that the master lacks gets only its header.
 func Export(path, dir string) (*masterfile.File, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -27,8 +30,8 @@ func Export(path, dir string) (*masterfile.File, error) {
 		return nil, err
 	}
 	return m, output.WriteFolder(dir, map[string]func(io.Writer) error{
-		FirstName:   func(w io.Writer) error { return masterfile.WriteTable(w, &m.Tables[0]) },
-		SecondName:  func(w io.Writer) error { return masterfile.WriteTable(w, &m.Tables[1]) },
-		LibraryName: func(w io.Writer) error { return masterfile.WriteLibrary(w, m.Library) },
-	}, FirstName)
+		firstName:   func(w io.Writer) error { return masterfile.WriteTable(w, &m.Tables[0]) },
+		secondName:  func(w io.Writer) error { return masterfile.WriteTable(w, &m.Tables[1]) },
+		libraryName: func(w io.Writer) error { return masterfile.WriteLibrary(w, m.Library) },
+	}, firstName)
 }

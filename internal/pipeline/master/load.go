@@ -1,10 +1,11 @@
-// Package master reads runs from files, builds their master, and tabulates
-// which of them to combine. It runs in one process.
+// Package master joins the identifications of several runs, in the command's own process.
+// Load reads the runs. Build then makes their master, or Search.Run estimates which of them are worth joining.
 package master
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -20,7 +21,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
 
-// Sources are the files of a master, and how they are read. Errors name the flags that set them.
+// Sources are the files of a master, and how they are read.
 type Sources struct {
 	// Files may include fragment files if Fragments has one, since a shell cannot tell where that list ends.
 	Files, Fragments []string
@@ -38,10 +39,14 @@ type Loaded struct {
 	inputs          []masterfile.Input
 }
 
+// ErrFragmentFile follows the name of a file of fragments where none was expected.
+var ErrFragmentFile = errors.New("has fragments, not identifications")
+
 // Load reads several files at once.
-func (s Sources) Load(ctx context.Context) (*Loaded, error) {
+func Load(ctx context.Context, s Sources) (*Loaded, error) {
 	paths := slices.Concat(s.Fragments, s.Files)
-	parts, errs := make([]*sources.Contribution, len(paths)), make([]error, len(paths))
+	parts := make([]*sources.Contribution, len(paths))
+	errs := make([]error, len(paths))
 	var readers errgroup.Group
 	readers.SetLimit(runtime.GOMAXPROCS(0))
 	for i, path := range paths {
@@ -50,13 +55,14 @@ func (s Sources) Load(ctx context.Context) (*Loaded, error) {
 			return errs[i]
 		})
 	}
+	// The error is that of the first bad file in the list, so that it does not depend on which was read sooner.
 	if readers.Wait() != nil {
-		return nil, cmp.Or(errs...) // the first by place, not by time
+		return nil, cmp.Or(errs...)
 	}
 	all := &Loaded{}
 	for _, part := range parts {
 		if len(part.Runs) == 0 && len(s.Fragments) == 0 {
-			return nil, fmt.Errorf("%s has fragments, not identifications; only master build takes it, after --fragments", part.Inputs[0].Path)
+			return nil, fmt.Errorf("%s %w", part.Inputs[0].Path, ErrFragmentFile)
 		}
 		all.add(part)
 	}
@@ -75,13 +81,16 @@ func readFile(ctx context.Context, reading settings.Settings, path string, isFra
 }
 
 func (l *Loaded) add(part *sources.Contribution) {
-	l.Runs, l.Warnings, l.Notes = append(l.Runs, part.Runs...), append(l.Warnings, part.Warnings...), append(l.Notes, part.Notes...)
+	l.Runs = append(l.Runs, part.Runs...)
+	l.Warnings = append(l.Warnings, part.Warnings...)
+	l.Notes = append(l.Notes, part.Notes...)
 	if len(part.Runs) == 0 {
 		l.fragments = append(l.fragments, part.Fragments)
 	}
 	in := masterfile.Input(part.Inputs[0])
 	if i := slices.IndexFunc(l.inputs, func(had masterfile.Input) bool { return had.SHA256 == in.SHA256 }); i >= 0 {
-		l.Warnings = append(l.Warnings, fmt.Sprintf("%s has the same contents as %s, so it counts twice and adds nothing", in.Path, l.inputs[i].Path))
+		l.Warnings = append(l.Warnings,
+			fmt.Sprintf("%s has the same contents as %s, so it counts twice and adds nothing", in.Path, l.inputs[i].Path))
 	}
 	l.inputs = append(l.inputs, in)
 }

@@ -1,0 +1,102 @@
+// Package mastercmd has the command "master", which joins the identifications of several runs.
+package mastercmd
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/transferflags"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/pipeline/master"
+)
+
+// Master returns the command "master".
+func Master(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "master",
+		Short: "Join the identifications of several runs, to transfer from all at once",
+		Long: `A master has every peptide that any of several runs identified, on one scale of
+retention time. Give it to transfer as --ident. Each run adds its own errors, so
+estimate first which runs are worth joining.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(estimateCommand(term, plugins, enzymes), buildCommand(term), exportCommand(term))
+	return cmd
+}
+
+// sourceFlags say how the runs of a master are read.
+type sourceFlags struct {
+	master.Sources
+	catalog recipeflags.Catalog
+}
+
+func newSourceFlags() *sourceFlags {
+	f := new(sourceFlags)
+	f.Reading = settings.Defaults()
+	f.Reading.Ident.Unit = dialect.AutoUnit
+	return f
+}
+
+func (f *sourceFlags) add(cmd *cobra.Command) {
+	cmd.Flags().SortFlags = false
+	transferflags.Add(cmd, &f.Reading, "ident-columns", "ident-time-unit")
+	f.catalog.Add(cmd.Flags(), transferflags.FixedModHelp)
+	transferflags.Add(cmd, &f.Reading, "fdr", "fdr-method")
+}
+
+// load reads the runs, and tells the user what was assumed or dropped.
+func (f *sourceFlags) load(ctx context.Context, term *terminal.Terminal) (*master.Loaded, error) {
+	if _, _, err := f.catalog.Load(); err != nil {
+		return nil, err
+	}
+	f.Reading.Mods = f.catalog.Mods
+	loaded, err := master.Load(ctx, f.Sources)
+	if err != nil {
+		return nil, withFlagAdvice(err)
+	}
+	for _, note := range loaded.Notes {
+		term.Notef("note: %s", note)
+	}
+	term.WarnAll(loaded.Warnings)
+	return loaded, nil
+}
+
+// withFlagAdvice names the flags that can mend an error of the pipeline.
+func withFlagAdvice(err error) error {
+	if unjoined, ok := errors.AsType[*master.UnjoinedError](err); ok {
+		return fmt.Errorf("%w; check that they are of like samples, or loosen --fdr or --max-delta-rt:\n  %s",
+			err, strings.Join(unjoined.Reasons, "\n  "))
+	}
+	switch {
+	case errors.Is(err, master.ErrFragmentFile):
+		return fmt.Errorf("%w; only master build takes it, after --fragments", err)
+	case errors.Is(err, master.ErrNoFragment):
+		return fmt.Errorf("the --fragments files have %w; are they of the same runs?", err)
+	case errors.Is(err, master.ErrNoneUnique):
+		return fmt.Errorf("%w; check that it is the database that was searched, and --enzyme the one used", err)
+	}
+	return err
+}
+
+// createTable opens a table for writing. Its separator is a comma if the name ends in .csv, and otherwise a tab.
+func createTable(name string, inputs []string) (out files.Output, separator rune, err error) {
+	extension, _ := output.SplitName(name)
+	if !files.SuitsTSVOrCSV(extension) {
+		return nil, 0, usage.Errorf("cannot write %s: master writes tsv and csv", name)
+	}
+	out, err = files.CreateCompressed(name, inputs)
+	return out, rune(cmp.Or(files.Separator(extension), '\t')), err
+}
