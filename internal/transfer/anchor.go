@@ -11,10 +11,10 @@ import (
 // Anchor is a peptide that both runs identified.
 type Anchor struct{ Ident, Quant *Peptide }
 
-// DeltaRT is how much later it came in the ident run.
+// DeltaRT is how many minutes later the peptide eluted in the ident run.
 func (a Anchor) DeltaRT() float64 { return a.Ident.RTMin - a.Quant.RTMin }
 
-// IntensityRatio is log2 of ident over quant, and missing unless both are positive.
+// IntensityRatio is log2 of the ident intensity over the quant intensity. It is missing unless both are positive.
 func (a Anchor) IntensityRatio() float64 {
 	if a.Ident.Intensity > 0 && a.Quant.Intensity > 0 {
 		return math.Log2(a.Ident.Intensity / a.Quant.Intensity)
@@ -24,9 +24,9 @@ func (a Anchor) IntensityRatio() float64 {
 
 func (a Anchor) identRT() float64 { return a.Ident.RTMin }
 
-// Merge joins the runs by name and mass, in order of name. If the quant run has
-// several rows of a peptide, the best score stands for them. Masses may be
-// measured ones unless they are exact. Pairs that agree in name alone are unlike.
+// Merge joins the runs by name and mass, and returns the anchors in order of name. If the quant run has
+// several rows of a peptide, the one with the best score is taken. Unless exact is set, the masses may be
+// measured ones. Pairs that agree in name but not in mass are returned as unlike.
 func Merge(ident, quant []*Peptide, exact bool) (anchors, unlike []Anchor) {
 	rows := make(map[string][]*Peptide, len(quant))
 	for _, q := range quant {
@@ -39,9 +39,9 @@ func Merge(ident, quant []*Peptide, exact bool) (anchors, unlike []Anchor) {
 				best = q
 			}
 		}
-		if others := rows[p.Name()]; best != nil {
+		if best != nil {
 			anchors = append(anchors, Anchor{p, best})
-		} else if others != nil {
+		} else if others := rows[p.Name()]; others != nil {
 			unlike = append(unlike, Anchor{p, others[0]})
 		}
 	}
@@ -49,12 +49,12 @@ func Merge(ident, quant []*Peptide, exact bool) (anchors, unlike []Anchor) {
 	return anchors, unlike
 }
 
-// FitRT models DeltaRT by the time in the ident run.
+// FitRT models DeltaRT as a function of the time in the ident run.
 func FitRT(anchors []Anchor, span float64) (*loess.Model, error) {
 	return loess.Fit(column(anchors, Anchor.identRT), column(anchors, Anchor.DeltaRT), span)
 }
 
-// FitIntensity models IntensityRatio likewise, on the anchors that have one.
+// FitIntensity models IntensityRatio as a function of the time in the ident run, on the anchors that have a ratio.
 func FitIntensity(anchors []Anchor, span float64) (*loess.Model, error) {
 	anchors = slices.DeleteFunc(slices.Clone(anchors), func(a Anchor) bool { return math.IsNaN(a.IntensityRatio()) })
 	return loess.Fit(column(anchors, Anchor.identRT), column(anchors, Anchor.IntensityRatio), span)
@@ -65,12 +65,12 @@ func Estimates(model *loess.Model, ident []*Peptide) []loess.Estimate {
 	return model.Predict(column(ident, func(p *Peptide) float64 { return p.RTMin }))
 }
 
-// Folds is into how many parts anchors are split to be held out.
+// Folds is the number of folds in the cross-validation of HeldOut.
 const Folds = 5
 
-// HeldOut replaces each anchor's estimate in all, which are those of ident, by
-// that of a model fitted without it. A model flatters the peptides that it was
-// fitted on, and the more so the smaller its span.
+// HeldOut returns a copy of all, the estimates of ident, in which each anchor's estimate comes from a model
+// that was fitted without it. A model looks too good on the peptides that it was fitted on, and the more so
+// the smaller its span.
 func HeldOut(all []loess.Estimate, ident []*Peptide, anchors []Anchor, span float64) ([]loess.Estimate, error) {
 	index := make(map[*Peptide]int, len(ident))
 	for i, p := range ident {
@@ -80,7 +80,7 @@ func HeldOut(all []loess.Estimate, ident []*Peptide, anchors []Anchor, span floa
 	for fold := range Folds {
 		var training []Anchor
 		var held []*Peptide
-		for i, a := range anchors { // the order of sequences has nothing to do with time
+		for i, a := range anchors { // Anchors are in order of name, which is unrelated to time.
 			if i%Folds == fold {
 				held = append(held, a.Ident)
 			} else {

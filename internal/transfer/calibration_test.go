@@ -44,7 +44,9 @@ type sample struct {
 
 // simulate returns runs in which the i-th target is truly the i-th feature, if it is present.
 // The shorter the run, the denser its features. drift scales the offsets of time and mass.
-func (s sample) simulate(random *rand.Rand, masses []float64, minutes, drift float64) (*transfer.Index, []transfer.Feature, []transfer.Target) {
+func (s sample) simulate(
+	random *rand.Rand, masses []float64, minutes, drift float64,
+) (*transfer.Index, []transfer.Feature, []transfer.Target) {
 	const features, anchors = 4000, 120
 	noise := func(sd float64) float64 {
 		if s.heavyTails && random.IntN(10) == 0 {
@@ -70,7 +72,9 @@ func (s sample) simulate(random *rand.Rand, masses []float64, minutes, drift flo
 		if s.aligned {
 			late = drift / 20
 		}
-		seen[i] = transfer.Feature{ID: int64(i), MassMH: p.MassMH * (1 + (2*drift+noise(2))/1e6), RTMin: p.RTMin + late + noise(0.1), Intensity: 1}
+		seen[i] = transfer.Feature{
+			ID: int64(i), MassMH: p.MassMH * (1 + (2*drift+noise(2))/1e6), RTMin: p.RTMin + late + noise(0.1), Intensity: 1,
+		}
 		if s.mobility {
 			seen[i].Mobility = p.Mobility + drift/5 + noise(0.4)
 		}
@@ -164,7 +168,8 @@ func TestACellsRateIsTheTrueOneWhenMostAreAbsent(t *testing.T) {
 func TestTheScaleIsFoundWithAndWithoutAnchors(t *testing.T) {
 	masses := simulatedMasses()
 	for _, aligned := range []bool{false, true} {
-		ix, features, targets := sample{present: 600, absent: 3000, mobility: true, aligned: aligned}.simulate(rand.New(rand.NewPCG(4, 4)), masses, 20, 3)
+		run := sample{present: 600, absent: 3000, mobility: true, aligned: aligned}
+		ix, features, targets := run.simulate(rand.New(rand.NewPCG(4, 4)), masses, 20, 3)
 		got := must(transfer.Find(ix, features, targets, transfer.Tolerance{PPM: 10, NSD: 2, IMDiff: 1}, nil, transfer.Off())).Scale
 		near := func(got transfer.Spread, centre, width float64) bool {
 			return math.Abs(got.Centre-centre) < 0.3*width && math.Abs(got.Width-width) < 0.3*width

@@ -22,39 +22,43 @@ func (tol Tolerance) cover(other Tolerance) Tolerance {
 	return Tolerance{max(tol.PPM, other.PPM), max(tol.NSD, other.NSD), max(tol.IMDiff, other.IMDiff)}
 }
 
-// NoFeature stands for an index that there is not.
+// NoFeature takes the place of a feature's index where there is no feature.
 const NoFeature = -1
 
 // Target is where an ident peptide is expected in the quant run.
 type Target struct {
 	MassMH, RTMin, SDMin, Mobility, Intensity float64
-	// Anchor says that the quant run identified it too: as the feature Right, unless that is NoFeature.
+	// Anchor says that the quant run identified the peptide too.
 	Anchor bool
-	Right  int32
-	// Own anchors will take their own feature whatever they match. They are no
-	// transfers, so they must not thin out the share of false ones.
+	// Right is the index of the feature that the quant run identified it as, or NoFeature.
+	Right int32
+	// Own marks an anchor that will take its own feature, whatever it matches. It is not
+	// a transfer, so it is left out when the share of false transfers is estimated.
 	Own bool
 	// Charge is that at which Mobility was measured, or 0 if it is unknown.
 	Charge int
 }
 
 func newTarget(p *Peptide, rtMin, sdMin float64) Target {
-	t := Target{MassMH: p.MassMH, RTMin: rtMin, SDMin: sdMin, Mobility: p.Mobility, Intensity: p.Intensity, Right: NoFeature}
-	if p.Charge > 0 {
-		t.Charge = int(math.Round(p.Charge))
+	return Target{
+		MassMH: p.MassMH, RTMin: rtMin, SDMin: sdMin, Mobility: p.Mobility, Intensity: p.Intensity,
+		Right: NoFeature, Charge: p.WholeCharge(),
 	}
-	return t
 }
 
-// leastSDMin is finer than any chromatography. Without it, rounding would decide on times that fit exactly.
+func (t *Target) mass() float64 { return t.MassMH }
+
+// leastSDMin is the smallest standard deviation of a target's time, far below that of any chromatography.
+// Without it, rounding errors would decide the matches where the model fits exactly.
 const leastSDMin = 0.001
 
-// Targets places the ident peptides by their estimates of DeltaRT.
+// Targets says where each ident peptide is expected in the quant run, given its estimate of DeltaRT.
 func Targets(ident []*Peptide, estimates []loess.Estimate, anchors []Anchor, features []Feature) []Target {
 	right := make(map[int64]int32, len(anchors))
 	quantOf := make(map[*Peptide]*Peptide, len(anchors))
 	for _, a := range anchors {
-		right[a.Quant.FeatureID], quantOf[a.Ident] = NoFeature, a.Quant
+		right[a.Quant.FeatureID] = NoFeature
+		quantOf[a.Ident] = a.Quant
 	}
 	for i, f := range features {
 		if _, ok := right[f.ID]; ok {
@@ -65,14 +69,15 @@ func Targets(ident []*Peptide, estimates []loess.Estimate, anchors []Anchor, fea
 	for i, p := range ident {
 		targets[i] = newTarget(p, p.RTMin-estimates[i].Fit, max(estimates[i].SD, leastSDMin))
 		if q := quantOf[p]; q != nil {
-			targets[i].Anchor, targets[i].Right = true, right[q.FeatureID]
+			targets[i].Anchor = true
+			targets[i].Right = right[q.FeatureID]
 		}
 	}
 	return targets
 }
 
-// The three conditions of a window. The grid and the final match both use them,
-// so they agree to the last bit; the conversions keep products from being fused.
+// A window has three conditions. The grid search and the final match share them, so that they agree to
+// the last bit. The conversion to float64 keeps the compiler from fusing a product with a sum.
 
 func (t *Target) withinPPM(massMH, ppm float64) bool {
 	return math.Abs(errorPPM(massMH, t.MassMH)) < ppm
@@ -83,7 +88,7 @@ func (t *Target) withinNSD(rtMin, nsd float64) bool {
 	return t.RTMin-width < rtMin && rtMin <= t.RTMin+width
 }
 
-// withinIMDiff holds where the mobilities cannot be compared.
+// withinIMDiff also holds if the mobilities cannot be compared.
 func (t *Target) withinIMDiff(f Feature, imDiff float64) bool {
 	off := t.mobilityError(f)
 	return math.IsNaN(off) || math.Abs(off) < imDiff
@@ -93,7 +98,7 @@ func (t *Target) within(f Feature, tol Tolerance) bool {
 	return t.withinNSD(f.RTMin, tol.NSD) && t.withinPPM(f.MassMH, tol.PPM) && t.withinIMDiff(f, tol.IMDiff)
 }
 
-// mobilityError is missing unless both were measured, and not at different charges.
+// mobilityError is missing if either mobility was not measured, or if they were measured at different charges.
 func (t *Target) mobilityError(f Feature) float64 {
 	if f.Mobility > 0 && t.Mobility > 0 && (f.Charge == t.Charge || f.Charge == 0 || t.Charge == 0) {
 		return f.Mobility - t.Mobility
@@ -107,20 +112,22 @@ type Evidence struct {
 	PeptideIntensity, FeatureIntensity                     float64
 }
 
-// Scorer scores pairs, and rejects one with NaN. Of the features in a window, only
-// those with the best score are candidates. A nil Scorer scores all alike.
+// Scorer returns a score for each pair of a target and a feature, or NaN to reject the pair. Of the features
+// in a window, only those with the best score are candidates. A nil Scorer gives all the same score.
 type Scorer func([]Evidence) ([]float64, error)
 
 // pair is a feature in a target's window.
 type pair struct {
-	at    int // in the index
+	at    int // the feature's position in the Index
 	score float64
 }
 
-// pairs returns those of each target. It goes through them by mass, and so through the index from end to end.
-func (ix *Index) pairs(targets []Target, tol Tolerance, judge Scorer) ([][]pair, error) {
+// pairs returns the pairs of each target. It takes the targets in order of mass, so that the index is read
+// once from end to end, and stores their pairs in large chunks, to save an allocation for each target.
+func (ix *Index) pairs(targets []Target, tol Tolerance, scorer Scorer) ([][]pair, error) {
 	const chunkPairs = 1 << 12
-	all, order := make([][]pair, len(targets)), inOrderOfMass(targets, func(t *Target) float64 { return t.MassMH })
+	all := make([][]pair, len(targets))
+	order := inOrderOfMass(targets, (*Target).mass)
 	var own, chunk []pair
 	var evidence []Evidence
 	for _, next := range order {
@@ -131,14 +138,14 @@ func (ix *Index) pairs(targets []Target, tol Tolerance, judge Scorer) ([][]pair,
 		}
 		chunk = append(chunk, own...)
 		all[next.place] = slices.Clip(chunk[len(chunk)-len(own):])
-		for i := 0; i < len(own) && judge != nil; i++ {
+		for i := 0; i < len(own) && scorer != nil; i++ {
 			evidence = append(evidence, t.evidence(ix.at(own[i].at)))
 		}
 	}
 	if len(evidence) == 0 {
 		return all, nil
 	}
-	scores, err := judge(evidence)
+	scores, err := scorer(evidence)
 	if err != nil {
 		return nil, err
 	}
@@ -151,10 +158,10 @@ func (ix *Index) pairs(targets []Target, tol Tolerance, judge Scorer) ([][]pair,
 }
 
 func (ix *Index) appendPairs(pairs []pair, t *Target, tol Tolerance) []pair {
-	margin := t.MassMH * (tol.PPM*1e-6 + 1e-12) // wider than rounding; within has the last word
+	margin := t.MassMH * (tol.PPM*1e-6 + 1e-12) // A little too wide, since within makes the exact test.
 	at := sort.Search(len(ix.MassMH), func(at int) bool { return ix.MassMH[at] >= t.MassMH-margin })
 	for ; at < len(ix.MassMH) && ix.MassMH[at] <= t.MassMH+margin; at++ {
-		if t.withinNSD(ix.RTMin[at], tol.NSD) && t.within(ix.at(at), tol) { // time alone rules out most
+		if t.withinNSD(ix.RTMin[at], tol.NSD) && t.within(ix.at(at), tol) { // The time alone rules out most features.
 			pairs = append(pairs, pair{at: at})
 		}
 	}
@@ -176,6 +183,12 @@ func best(pairs []pair) (top []pair) {
 }
 
 func (t *Target) evidence(f Feature) Evidence {
-	late := f.RTMin - t.RTMin
-	return Evidence{errorPPM(f.MassMH, t.MassMH), late, late / t.SDMin, t.mobilityError(f), t.Intensity, f.Intensity}
+	return Evidence{
+		MassErrorPPM:     errorPPM(f.MassMH, t.MassMH),
+		TimeErrorMin:     f.RTMin - t.RTMin,
+		TimeErrorSD:      (f.RTMin - t.RTMin) / t.SDMin,
+		MobilityError:    t.mobilityError(f),
+		PeptideIntensity: t.Intensity,
+		FeatureIntensity: f.Intensity,
+	}
 }

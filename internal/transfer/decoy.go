@@ -11,11 +11,11 @@ import (
 // DecoysPerTarget is how many decoys stand for each target.
 const DecoysPerTarget = 6
 
-// decoysOf yields the targets again at each wrong mass, in a slice that it reuses.
+// decoysOf yields the targets once for each shift of their mass, in a slice that it reuses.
 //
-// Peptide masses crowd on few formulas, so a peptide meets an unrelated feature of
-// its own mass more often than an arbitrary number does. These shifts lead to
-// formulas that are about as common. Going both ways cancels any slope in density.
+// Peptide masses cluster on few formulas, so a peptide meets an unrelated feature of its own mass more
+// often than an arbitrary number does. These shifts lead to formulas that are about as common. Shifting
+// both ways cancels any slope in the density of features.
 func decoysOf(targets []Target) iter.Seq[[]Target] {
 	const ch2, c2h4, ch2o = 14.015650, 28.031300, 30.010565
 	return func(yield func([]Target) bool) {
@@ -31,26 +31,13 @@ func decoysOf(targets []Target) iter.Seq[[]Target] {
 	}
 }
 
-// ownFeatures marks those of the Own targets, in the order of the index.
-func (ix *Index) ownFeatures(targets []Target) []bool {
-	byFeature, taken := make([]bool, len(ix.Feature)), make([]bool, len(ix.Feature))
-	for _, t := range targets {
-		if t.Own && t.Right != NoFeature {
-			byFeature[t.Right] = true
-		}
-	}
-	for at, feature := range ix.Feature {
-		taken[at] = byFeature[feature]
-	}
-	return taken
-}
-
-// hit is the best feature of a target or decoy.
+// hit is the best feature of a target or decoy. It is tied if another has the same score.
 type hit struct {
 	pair
 	tied bool
 }
 
+// appendHits appends a hit for each target that has one and could be a transfer.
 func appendHits(hits []hit, targets []Target, pairs [][]pair) []hit {
 	for i, own := range pairs {
 		if top := best(own); len(top) > 0 && !targets[i].Own {
@@ -66,31 +53,40 @@ func sortHits(hits []hit) []float64 {
 	return column(hits, func(h hit) float64 { return h.score })
 }
 
-// qValues has the q-value at each score that occurs, descending, and at the lowest possible.
+// qValues has the q-value at each score that occurs, in descending order of score, and at last that of -Inf.
 type qValues []level
+
+// featureClaims counts the targets and the decoys whose hit is one feature.
+type featureClaims struct{ targets, decoys int32 }
+
+// ownClaims returns the claims on each feature before any hit is counted. The feature of an Own target
+// starts as if it were shared, so that no other peptide gets it.
+func ownClaims(targets []Target, features int) []featureClaims {
+	claims := make([]featureClaims, features)
+	for _, t := range targets {
+		if t.Own && t.Right != NoFeature {
+			claims[t.Right].targets = 2
+		}
+	}
+	return claims
+}
 
 type level struct{ score, q float64 }
 
-// newQValues lowers a threshold through the sorted hits. At each score the false
-// transfers are estimated as one more than the decoys would make, per set of them.
+// newQValues lowers a threshold through the sorted hits. At each score, the number of false transfers is
+// estimated as one more than the number that one set of decoys would make.
 //
-// A decoy counts even if its own target has a better match. Competition would take
-// it away, and give an estimate with no margin for the errors that decoys cannot see.
-func newQValues(targets, decoys []hit, taken []bool) qValues {
-	type use struct{ targets, decoys int32 }
-	uses := make([]use, len(taken))
-	for at := range taken {
-		if taken[at] {
-			uses[at].targets = 2 // so nobody gets it
-		}
-	}
+// A decoy counts even if its own target has a better match. Target-decoy competition would remove it, and
+// give an estimate with no margin for the errors that decoys cannot see.
+func newQValues(ix *Index, targets, decoys []hit, claims []featureClaims) qValues {
 	var transfers, byChance int32
 	levels := make(qValues, 0, len(targets)+len(decoys)+1)
 	for score := math.Inf(1); !math.IsInf(score, -1); {
 		score = max(firstScore(targets), firstScore(decoys))
 		for ; len(decoys) > 0 && decoys[0].score == score; decoys = decoys[1:] {
-			u := &uses[decoys[0].at]
-			if u.decoys++; u.targets == 0 {
+			claim := &claims[ix.Feature[decoys[0].at]]
+			claim.decoys++
+			if claim.targets == 0 {
 				byChance++
 			}
 		}
@@ -98,11 +94,13 @@ func newQValues(targets, decoys []hit, taken []bool) qValues {
 			if targets[0].tied {
 				continue
 			}
-			// A shared feature is transferred to nobody, so neither would a decoy get it.
-			u := &uses[targets[0].at]
-			switch u.targets++; u.targets {
+			// A shared feature is not transferred to any peptide, so a decoy would not get it either.
+			claim := &claims[ix.Feature[targets[0].at]]
+			claim.targets++
+			switch claim.targets {
 			case 1:
-				transfers, byChance = transfers+1, byChance-u.decoys
+				transfers++
+				byChance -= claim.decoys
 			case 2:
 				transfers--
 			}

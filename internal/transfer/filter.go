@@ -63,8 +63,8 @@ type Step struct {
 	Left  int    `json:"left"`
 }
 
-// Apply returns the peptides that pass, and a step for every filter, even one
-// that is off. Significance is not recomputed on the way.
+// Apply returns the peptides that pass, and a step for every filter, even for one that is off.
+// The significance of the peptides is not computed again between filters.
 func (f Filters) Apply(peptides []*Peptide, uniqueInDatabase func(sequence string) bool) (kept []*Peptide, steps []Step) {
 	rows := make(map[string]int, len(peptides))
 	for _, p := range peptides {

@@ -22,11 +22,30 @@ func (g Grid) At(cell int) Tolerance {
 	return Tolerance{NSD: g.NSD[p[0]], PPM: g.PPM[p[1]], IMDiff: g.IMDiff[p[2]]}
 }
 
-// Counts is how peptides fare in one cell, by Outcome.
+// Counts is the number of peptides with each Outcome in one cell.
 type Counts [outcomes]int32
 
-// Outcome is a way to fare.
+// Outcome is what a window finds for a peptide.
 type Outcome int
+
+func targetOutcome(t *Target, top topFeatures) Counts {
+	switch {
+	case !t.Anchor && top.count == 1:
+		return Counts{Unique: 1}
+	case !t.Anchor:
+		return Counts{}
+	case top.count == 0:
+		return Counts{NoCandidate: 1}
+	case top.count == 1 && top.hasRight:
+		return Counts{Unique: 1, UniqueRight: 1}
+	case top.count == 1:
+		return Counts{Unique: 1, UniqueWrong: 1}
+	case top.hasRight:
+		return Counts{MultiRight: 1}
+	default:
+		return Counts{MultiWrong: 1}
+	}
+}
 
 // Unique counts every peptide with one candidate. The next five count anchors: by
 // whether they have one candidate or several, and whether the right one is there.
@@ -42,89 +61,71 @@ const (
 	outcomes
 )
 
-// Add adds other, times a factor.
+// Add adds other, multiplied by factor.
 func (c *Counts) Add(other Counts, factor int32) {
 	for i := range c {
 		c[i] += factor * other[i]
 	}
 }
 
-func outcomeOf(candidates int32, hasRight, anchor bool) (c Counts) {
-	if candidates == 1 {
-		c[Unique] = 1
-	}
-	switch {
-	case !anchor:
-	case candidates == 0:
-		c[NoCandidate] = 1
-	case candidates == 1 && hasRight:
-		c[UniqueRight] = 1
-	case candidates == 1:
-		c[UniqueWrong] = 1
-	case hasRight:
-		c[MultiRight] = 1
-	default:
-		c[MultiWrong] = 1
-	}
-	return c
-}
-
 // Changes returns how the counts of some targets change from cell to cell: the
 // third-order differences, which are zero except where a candidate comes into a
 // window. So the work depends on the candidates, not on the cells. The changes
 // of several sets of targets add up; Accumulate turns the sum into counts.
-func (g Grid) Changes(ix *Index, targets []Target, judge Scorer) ([]Counts, error) {
+func (g Grid) Changes(ix *Index, targets []Target, scorer Scorer) ([]Counts, error) {
 	changes := make([]Counts, g.Size())
-	err := g.addChanges(changes, ix, targets, judge, func(t *Target, l leaders) Counts { return outcomeOf(l.count, l.hasRight, t.Anchor) })
-	if err != nil {
+	if err := g.addChanges(changes, ix, targets, scorer, targetOutcome); err != nil {
 		return nil, err
 	}
 	for decoys := range decoysOf(targets) {
-		if err := g.addChanges(changes, ix, decoys, judge, decoyOutcome); err != nil {
+		if err := g.addChanges(changes, ix, decoys, scorer, decoyOutcome); err != nil {
 			return nil, err
 		}
 	}
 	return changes, nil
 }
 
-func decoyOutcome(_ *Target, l leaders) (c Counts) {
-	if l.count == 1 {
-		c[DecoyUnique] = 1
+func decoyOutcome(_ *Target, top topFeatures) Counts {
+	if top.count == 1 {
+		return Counts{DecoyUnique: 1}
 	}
-	return c
+	return Counts{}
 }
 
-func (g Grid) addChanges(changes []Counts, ix *Index, targets []Target, judge Scorer, outcome func(*Target, leaders) Counts) error {
-	whole := g.shape()
-	pairs, err := ix.pairs(targets, g.At(whole.size()-1), judge)
+func (g Grid) addChanges(changes []Counts, ix *Index, targets []Target, scorer Scorer, outcome func(*Target, topFeatures) Counts) error {
+	pairs, err := ix.pairs(targets, g.At(g.Size()-1), scorer)
 	if err != nil {
 		return err
 	}
-	var c crossings
+	var c changeCounter
 	for i := range targets {
 		t := &targets[i]
-		if len(pairs[i]) == 0 { // as for most decoys
-			changes[0].Add(outcome(t, leaders{}), 1)
+		if len(pairs[i]) == 0 { // Most decoys meet no feature.
+			changes[0].Add(outcome(t, topFeatures{}), 1)
 			continue
 		}
 		c.entries = c.entries[:0]
 		for _, p := range pairs[i] {
-			if math.IsNaN(p.score) {
-				continue
+			if !math.IsNaN(p.score) {
+				alone := topFeatures{score: p.score, count: 1, hasRight: ix.Feature[p.at] == t.Right}
+				c.entries = append(c.entries, entry{g.firstCell(t, ix.at(p.at)), alone})
 			}
-			f := ix.at(p.at)
-			c.entries = append(c.entries, entry{point{
-				sort.Search(len(g.NSD), func(i int) bool { return t.withinNSD(f.RTMin, g.NSD[i]) }),
-				sort.Search(len(g.PPM), func(i int) bool { return t.withinPPM(f.MassMH, g.PPM[i]) }),
-				sort.Search(len(g.IMDiff), func(i int) bool { return t.withinIMDiff(f, g.IMDiff[i]) }),
-			}, leaders{p.score, 1, ix.Feature[p.at] == t.Right}})
 		}
-		c.addTo(changes, whole, func(l leaders) Counts { return outcome(t, l) })
+		c.addTo(changes, g.shape(), func(top topFeatures) Counts { return outcome(t, top) })
 	}
 	return nil
 }
 
+// firstCell returns the narrowest tolerances that put a feature in a target's window.
+func (g Grid) firstCell(t *Target, f Feature) point {
+	return point{
+		sort.Search(len(g.NSD), func(i int) bool { return t.withinNSD(f.RTMin, g.NSD[i]) }),
+		sort.Search(len(g.PPM), func(i int) bool { return t.withinPPM(f.MassMH, g.PPM[i]) }),
+		sort.Search(len(g.IMDiff), func(i int) bool { return t.withinIMDiff(f, g.IMDiff[i]) }),
+	}
+}
+
 // Accumulate turns changes into counts, in place.
 func (g Grid) Accumulate(changes []Counts) {
-	g.shape().sweep(false, func(cell, before int) { changes[cell].Add(changes[before], 1) })
+	g.shape().sweep(forwards, func(cell, before int) { changes[cell].Add(changes[before], 1) })
 }

@@ -12,10 +12,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
 
-func count(g Grid, features []Feature, judge Scorer, shards ...[]Target) []Counts {
+func count(g Grid, features []Feature, scorer Scorer, shards ...[]Target) []Counts {
 	sum := make([]Counts, g.Size())
 	for _, shard := range shards {
-		changes, _ := g.Changes(NewIndex(features), shard, judge)
+		changes, _ := g.Changes(NewIndex(features), shard, scorer)
 		for cell, change := range changes {
 			sum[cell].Add(change, 1)
 		}
@@ -26,16 +26,18 @@ func count(g Grid, features []Feature, judge Scorer, shards ...[]Target) []Count
 
 func naiveCandidates(t Target, features []Feature, tol Tolerance) (found []int32) {
 	for i, f := range features {
-		if math.Abs((f.MassMH-t.MassMH)/t.MassMH*1e6) < tol.PPM && t.RTMin-tol.NSD*t.SDMin < f.RTMin && f.RTMin <= t.RTMin+tol.NSD*t.SDMin &&
-			(math.IsNaN(f.Mobility+t.Mobility) || f.Charge*t.Charge != 0 && f.Charge != t.Charge || math.Abs(f.Mobility-t.Mobility) < tol.IMDiff) {
+		if math.Abs((f.MassMH-t.MassMH)/t.MassMH*1e6) < tol.PPM &&
+			t.RTMin-tol.NSD*t.SDMin < f.RTMin && f.RTMin <= t.RTMin+tol.NSD*t.SDMin &&
+			(math.IsNaN(f.Mobility+t.Mobility) || f.Charge*t.Charge != 0 && f.Charge != t.Charge ||
+				math.Abs(f.Mobility-t.Mobility) < tol.IMDiff) {
 			found = append(found, int32(i))
 		}
 	}
 	return found
 }
 
-func matchAll(features []Feature, targets []Target, tol Tolerance, judge Scorer, anchors Source) []Match {
-	all, _ := Find(NewIndex(features), features, targets, tol, judge, Off())
+func matchAll(features []Feature, targets []Target, tol Tolerance, scorer Scorer, anchors Source) []Match {
+	all, _ := Find(NewIndex(features), features, targets, tol, scorer, Off())
 	all.Finish(anchors, Shared)
 	return all.Matches
 }
@@ -43,7 +45,8 @@ func matchAll(features []Feature, targets []Target, tol Tolerance, judge Scorer,
 // byIntensity prefers intense features, and rejects the faintest.
 func byIntensity(evidence []Evidence) (scores []float64, _ error) {
 	for _, e := range evidence {
-		if scores = append(scores, -1/e.FeatureIntensity); e.FeatureIntensity == 1 {
+		scores = append(scores, -1/e.FeatureIntensity)
+		if e.FeatureIntensity == 1 {
 			scores[len(scores)-1] = math.NaN()
 		}
 	}
@@ -61,22 +64,28 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 		g := Grid{axis.Draw(t, "nsd"), axis.Draw(t, "ppm"), axis.Draw(t, "imdiff")}
 		features := make([]Feature, rapid.IntRange(0, 10).Draw(t, "features"))
 		for i := range features {
-			features[i] = Feature{int64(i), 1e6 + small.Draw(t, "mass") + shift.Draw(t, "shift"), small.Draw(t, "rt"), mobility.Draw(t, "mobility"), small.Draw(t, "intensity"), charge.Draw(t, "charge")}
+			features[i] = Feature{
+				ID: int64(i), MassMH: 1e6 + small.Draw(t, "mass") + shift.Draw(t, "shift"), RTMin: small.Draw(t, "rt"),
+				Mobility: mobility.Draw(t, "mobility"), Intensity: small.Draw(t, "intensity"), Charge: charge.Draw(t, "charge"),
+			}
 		}
 		targets := make([]Target, 6)
 		for i := range targets {
-			targets[i] = Target{1e6 + small.Draw(t, "mass"), small.Draw(t, "rt"), 0.5, mobility.Draw(t, "mobility"), 1, rapid.Bool().Draw(t, "anchor"), NoFeature, false, charge.Draw(t, "charge")}
+			targets[i] = Target{
+				MassMH: 1e6 + small.Draw(t, "mass"), RTMin: small.Draw(t, "rt"), SDMin: 0.5, Mobility: mobility.Draw(t, "mobility"),
+				Intensity: 1, Anchor: rapid.Bool().Draw(t, "anchor"), Right: NoFeature, Charge: charge.Draw(t, "charge"),
+			}
 			if targets[i].Anchor {
 				targets[i].Right = rapid.Int32Range(NoFeature, int32(len(features)-1)).Draw(t, "right")
 			}
 		}
-		judge := rapid.SampledFrom([]Scorer{nil, byIntensity}).Draw(t, "judge")
-		for cell, got := range count(g, features, judge, targets[:2], targets[2:]) {
+		scorer := rapid.SampledFrom([]Scorer{nil, byIntensity}).Draw(t, "scorer")
+		for cell, got := range count(g, features, scorer, targets[:2], targets[2:]) {
 			var want Counts
-			for i, m := range matchAll(features, targets, g.At(cell), judge, Transfer) {
+			for i, m := range matchAll(features, targets, g.At(cell), scorer, Transfer) {
 				candidates := func(target Target) []int32 {
 					found := naiveCandidates(target, features, g.At(cell))
-					if judge == nil {
+					if scorer == nil {
 						return found
 					}
 					best := 2.0
@@ -94,7 +103,7 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 				if !slices.Equal(slices.Sorted(slices.Values(m.Candidates)), found) {
 					t.Fatalf("target %d at %+v: got %v, want %v", i, g.At(cell), m.Candidates, found)
 				}
-				want.Add(outcomeOf(int32(len(found)), slices.Contains(found, m.Right), m.Anchor), 1)
+				want.Add(targetOutcome(&m.Target, topFeatures{count: int32(len(found)), hasRight: slices.Contains(found, m.Right)}), 1)
 			}
 			if got != want {
 				t.Fatalf("%+v: got %v, want %v", g.At(cell), got, want)
@@ -105,7 +114,8 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 
 func TestAnEmptyClassIsZero(t *testing.T) {
 	features := []Feature{{MassMH: 1000, RTMin: 20}, {MassMH: 1000.001, RTMin: 20}}
-	got := count(Grid{[]float64{2}, []float64{10}, []float64{math.Inf(1)}}, features, nil, []Target{{MassMH: 1000, RTMin: 20, SDMin: 1, Anchor: true}})
+	grid := Grid{NSD: []float64{2}, PPM: []float64{10}, IMDiff: []float64{math.Inf(1)}}
+	got := count(grid, features, nil, []Target{{MassMH: 1000, RTMin: 20, SDMin: 1, Anchor: true}})
 	if got[0] != (Counts{MultiRight: 1}) {
 		t.Error(got)
 	}

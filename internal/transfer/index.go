@@ -13,46 +13,38 @@ type Index struct {
 	Feature []int32
 }
 
-// weighed is the mass of an item, and its place in a list.
-type weighed struct {
+// massKey is the mass of an item, and its place in a list.
+type massKey struct {
 	mass  float64
 	place int32
 }
 
-// inOrderOfMass sorts keys, which are quicker to move than items.
-func inOrderOfMass[T any](items []T, mass func(*T) float64) []weighed {
-	keys := make([]weighed, len(items))
+// inOrderOfMass returns a key for each item, sorted by mass. Keys are quicker to move than the items.
+func inOrderOfMass[T any](items []T, mass func(*T) float64) []massKey {
+	keys := make([]massKey, len(items))
 	for i := range items {
-		keys[i] = weighed{mass(&items[i]), int32(i)}
+		keys[i] = massKey{mass(&items[i]), int32(i)}
 	}
-	slices.SortFunc(keys, func(a, b weighed) int { return cmp.Compare(a.mass, b.mass) })
+	slices.SortFunc(keys, func(a, b massKey) int { return cmp.Compare(a.mass, b.mass) })
 	return keys
 }
 
-// ByMass returns the targets in that order, in which any run of them meets only a small part of an Index.
+// ByMass returns the targets in order of mass, so that any stretch of them meets only a small part of an Index.
 func ByMass(targets []Target) []Target {
-	sorted := make([]Target, len(targets))
-	for i, key := range inOrderOfMass(targets, func(t *Target) float64 { return t.MassMH }) {
-		sorted[i] = targets[key.place]
-	}
-	return sorted
+	return column(inOrderOfMass(targets, (*Target).mass), func(k massKey) Target { return targets[k.place] })
 }
 
 // NewIndex sorts the features.
 func NewIndex(features []Feature) *Index {
 	keys := inOrderOfMass(features, func(f *Feature) float64 { return f.MassMH })
-	ix := &Index{
-		MassMH:    column(keys, func(k weighed) float64 { return k.mass }),
-		RTMin:     column(keys, func(k weighed) float64 { return features[k.place].RTMin }),
-		Mobility:  column(keys, func(k weighed) float64 { return features[k.place].Mobility }),
-		Intensity: column(keys, func(k weighed) float64 { return features[k.place].Intensity }),
-		Charge:    make([]int, len(keys)),
-		Feature:   make([]int32, len(keys)),
+	return &Index{
+		MassMH:    column(keys, func(k massKey) float64 { return k.mass }),
+		RTMin:     column(keys, func(k massKey) float64 { return features[k.place].RTMin }),
+		Mobility:  column(keys, func(k massKey) float64 { return features[k.place].Mobility }),
+		Intensity: column(keys, func(k massKey) float64 { return features[k.place].Intensity }),
+		Charge:    column(keys, func(k massKey) int { return features[k.place].Charge }),
+		Feature:   column(keys, func(k massKey) int32 { return k.place }),
 	}
-	for i, k := range keys {
-		ix.Feature[i], ix.Charge[i] = k.place, features[k.place].Charge
-	}
-	return ix
 }
 
 // at returns a feature without its ID.

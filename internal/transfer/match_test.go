@@ -21,8 +21,8 @@ func crowd(n int) (features []Feature, targets []Target) {
 	return features, targets
 }
 
-func find(features []Feature, targets []Target, judge Scorer, maxQ Limit) *Matching {
-	all, _ := Find(NewIndex(features), features, targets, Tolerance{10, 2, 1}, judge, maxQ)
+func find(features []Feature, targets []Target, scorer Scorer, maxQ Limit) *Matching {
+	all, _ := Find(NewIndex(features), features, targets, Tolerance{10, 2, 1}, scorer, maxQ)
 	return all
 }
 
@@ -46,7 +46,8 @@ func TestRejectedIsNotAbsent(t *testing.T) {
 	all := find(features[:5], targets, nil, 0.01)
 	all.Finish(Rescue, Shared)
 	m := all.Matches
-	expect(t, []Match{m[0], m[1], m[5]}, "0 rejected no_id_or_transfer NaN", "0 rescued no_synapter_transfer 7", "0 no_candidate no_id_or_transfer NaN")
+	expect(t, []Match{m[0], m[1], m[5]},
+		"0 rejected no_id_or_transfer NaN", "0 rescued no_synapter_transfer 7", "0 no_candidate no_id_or_transfer NaN")
 	if m[0].Q != 0.2 || m[0].Matched != 0 || !math.IsNaN(m[5].Q) {
 		t.Errorf("%+v", m)
 	}
@@ -105,7 +106,8 @@ func TestRefuseAndResolve(t *testing.T) {
 	all.Resolve(4, 3)
 	all.Finish(Rescue, SharedAfterFragments)
 	const shared = "-2 shared_feature multiple_ident_matches NaN"
-	expect(t, all.Matches[:5], "-1 fragment_mismatch no_id_or_transfer NaN", "-2 ambiguous no_id_or_transfer NaN", "1 transferred agree 9", shared, shared)
+	expect(t, all.Matches[:5],
+		"-1 fragment_mismatch no_id_or_transfer NaN", "-2 ambiguous no_id_or_transfer NaN", "1 transferred agree 9", shared, shared)
 	if m := all.Matches[2]; m.TransferScore >= before || m.Q != 1.0/28 {
 		t.Errorf("%+v", m)
 	}
@@ -118,7 +120,8 @@ func TestAJudgeScoresTargetsAndDecoysAlike(t *testing.T) {
 		features = append(features, Feature{MassMH: 1014.01565, RTMin: target.RTMin, Intensity: 4})
 	}
 	all := find(features, targets, byIntensity, 1)
-	if m := all.Matches; m[0].TransferScore != -0.5 || m[0].Q != 2.0/10 || m[1].Q != 1.0/9 || !slices.Equal(all.DecoyScores, slices.Repeat([]float64{-0.25}, 6)) {
+	if m := all.Matches; m[0].TransferScore != -0.5 || m[0].Q != 2.0/10 || m[1].Q != 1.0/9 ||
+		!slices.Equal(all.DecoyScores, slices.Repeat([]float64{-0.25}, 6)) {
 		t.Errorf("%+v, %v", m[:2], all.DecoyScores)
 	}
 }
@@ -141,14 +144,22 @@ func TestAnAnchorsAnswerHasNoSayInItsScore(t *testing.T) {
 func TestQValuesAgreeWithTryingEveryThreshold(t *testing.T) {
 	const features = 12
 	hits := rapid.SliceOfN(rapid.Custom(func(t *rapid.T) hit {
-		return hit{pair{rapid.IntRange(0, features-1).Draw(t, "at"), float64(rapid.IntRange(0, 5).Draw(t, "score"))}, rapid.IntRange(0, 9).Draw(t, "tied") == 9}
+		p := pair{at: rapid.IntRange(0, features-1).Draw(t, "at"), score: float64(rapid.IntRange(0, 5).Draw(t, "score"))}
+		return hit{p, rapid.IntRange(0, 9).Draw(t, "tied") == 9}
 	}), 0, 20)
 	testkit.Check(t, "500", func(t *rapid.T) {
 		targets, decoys := hits.Draw(t, "targets"), hits.Draw(t, "decoys")
 		sortHits(targets)
 		sortHits(decoys)
 		taken := rapid.SliceOfN(rapid.SampledFrom([]bool{false, false, false, true}), features, features).Draw(t, "taken")
-		levels, want := newQValues(targets, decoys, taken), 1.0
+		ix := &Index{}
+		var own []Target
+		for at := range int32(features) {
+			ix.Feature = append(ix.Feature, features-1-at)
+			own = append(own, Target{Own: taken[at], Right: ix.Feature[at]})
+		}
+		levels := newQValues(ix, targets, decoys, ownClaims(own, features))
+		want := 1.0
 		for threshold := 0.0; threshold <= 5; threshold++ {
 			var claims [features]int
 			for _, h := range targets {

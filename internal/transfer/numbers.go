@@ -5,16 +5,16 @@ import (
 	"slices"
 )
 
-// column returns one number of each item.
-func column[T any](items []T, value func(T) float64) []float64 {
-	values := make([]float64, len(items))
+// column returns one value of each item.
+func column[T, V any](items []T, value func(T) V) []V {
+	values := make([]V, len(items))
 	for i, item := range items {
 		values[i] = value(item)
 	}
 	return values
 }
 
-// Quantile interpolates linearly between ascending values (R's type 7, which gonum lacks).
+// Quantile interpolates linearly between ascending values. This is R's type 7; gonum has only types 1 and 4.
 func Quantile(sorted []float64, probability float64) float64 {
 	if len(sorted) == 0 {
 		return math.NaN()

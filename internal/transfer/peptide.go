@@ -1,6 +1,8 @@
-// Package transfer finds the peptides that one run identified among the
-// features of another, by mass, retention time and ion mobility. It follows
-// synapter (Bond et al. 2013). A missing number is NaN throughout.
+// Package transfer finds the peptides that one run identified among the features of another, by mass,
+// retention time and ion mobility. It follows synapter (Bond et al. 2013).
+//
+// The ident run is the one whose identifications are transferred, and the quant run the one whose features
+// are quantified. An anchor is a peptide that both identified. A missing number is NaN throughout.
 package transfer
 
 import (
@@ -39,8 +41,16 @@ type Peptide struct {
 // NoID is the FeatureID of a peptide that is linked to no feature.
 const NoID = math.MinInt64
 
-// Name tells the modified forms of a sequence apart.
+// Name is the modified sequence, or the bare one if there is none, so it tells the forms of a sequence apart.
 func (p *Peptide) Name() string { return cmp.Or(p.Form, p.Sequence) }
+
+// WholeCharge is the charge rounded to a whole number, or 0 if it is unknown.
+func (p *Peptide) WholeCharge() int {
+	if p.Charge > 0 {
+		return int(math.Round(p.Charge))
+	}
+	return 0
+}
 
 // ErrorPPM is the error of the measured mass.
 func (p *Peptide) ErrorPPM() float64 { return errorPPM(p.ObservedMH, p.MassMH) }
@@ -50,7 +60,8 @@ func FirstOfEachName(peptides []*Peptide) (firsts []*Peptide) {
 	seen := make(map[string]bool, len(peptides))
 	for _, p := range peptides {
 		if !seen[p.Name()] {
-			seen[p.Name()], firsts = true, append(firsts, p)
+			seen[p.Name()] = true
+			firsts = append(firsts, p)
 		}
 	}
 	return firsts

@@ -7,7 +7,7 @@ type Performance struct {
 	Transfers int
 	// Enrichment is how many per cent more the transfers are than the quant run's own peptides.
 	Enrichment float64
-	// These count distinct features, by whether they were transferred to, identified, or both.
+	// The next three count distinct features, by whether they were transferred to, identified, or both.
 	OnlyTransferred, OnlyIdentified, Both int
 
 	Codes      map[int]int
@@ -18,8 +18,8 @@ type Performance struct {
 	IntensitySum float64
 }
 
-// Evaluate sums up matches against the quant run's own peptides. If those
-// come first, only the other peptides count as transfers, and all of these are a gain.
+// Evaluate compares the matches with the quant run's own peptides. With ownFirst (see Matching.PreferOwn),
+// only the other peptides count as transfers, and every transfer is a gain.
 func Evaluate(matches []Match, features []Feature, quant []*Peptide, ownFirst bool) Performance {
 	p := Performance{Codes: map[int]int{}, Agreements: map[Agreement]int{}, Quantified: map[Source]int{}}
 	identified := map[int64]bool{}
@@ -43,7 +43,8 @@ func Evaluate(matches []Match, features []Feature, quant []*Peptide, ownFirst bo
 			p.Both++
 		}
 	}
-	p.OnlyTransferred, p.OnlyIdentified = p.Transfers-p.Both, len(identified)-p.Both
+	p.OnlyTransferred = p.Transfers - p.Both
+	p.OnlyIdentified = len(identified) - p.Both
 	p.Enrichment = 100 * float64(p.Transfers-len(quant)) / float64(len(quant))
 	if ownFirst {
 		p.Enrichment += 100

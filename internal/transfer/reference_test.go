@@ -34,7 +34,8 @@ func fullRuns(tb testing.TB) (targets []transfer.Target, features []transfer.Fea
 	read := func(name string) *bytes.Reader {
 		return bytes.NewReader(must(text.ReadFile(testkit.Shared(tb, "data/plgs/full/"+name))))
 	}
-	emrts, _ := must(table.Parse(read("MSe_101111_25fmol_UPS1_in_Ecoli_03_Pep3DAMRT.PARTLY_SIMULATED.csv.gz"), "features", plgs.ReadPep3D)).EMRTs()
+	const featureFile = "MSe_101111_25fmol_UPS1_in_Ecoli_03_Pep3DAMRT.PARTLY_SIMULATED.csv.gz"
+	emrts, _ := must(table.Parse(read(featureFile), "features", plgs.ReadPep3D)).EMRTs()
 	position := map[string]int32{}
 	for i, e := range emrts {
 		features, position[strconv.FormatInt(e.ID, 10)] = append(features, e.Feature), int32(i)
@@ -44,7 +45,8 @@ func fullRuns(tb testing.TB) (targets []transfer.Target, features []transfer.Fea
 		masses[p.Sequence+strconv.FormatInt(p.FeatureID, 10)], sequences[p.Sequence] = p.MassMH, true
 	}
 	for _, row := range testkit.Table(tb, testkit.Shared(tb, "reference/synapter/full/matched.tsv.gz")) {
-		t := transfer.Target{MassMH: masses[row["peptide.seq"]+row["precursor.leID.ident"]], RTMin: number(row["predictedRt"]), SDMin: number(row["sdRt"])}
+		mass := masses[row["peptide.seq"]+row["precursor.leID.ident"]]
+		t := transfer.Target{MassMH: mass, RTMin: number(row["predictedRt"]), SDMin: number(row["sdRt"])}
 		if t.Right, t.Anchor = position[row["precursor.leID.quant"]]; !t.Anchor {
 			t.Right = transfer.NoFeature
 		}
@@ -82,7 +84,9 @@ func transferred(matches []transfer.Match) (n int) {
 	return n
 }
 
-func byQ(ix *transfer.Index, features []transfer.Feature, targets []transfer.Target, tol transfer.Tolerance, q transfer.Limit) []transfer.Match {
+func byQ(
+	ix *transfer.Index, features []transfer.Feature, targets []transfer.Target, tol transfer.Tolerance, q transfer.Limit,
+) []transfer.Match {
 	all := must(transfer.Find(ix, features, targets, tol, nil, q))
 	all.Finish(transfer.Rescue, transfer.Shared)
 	return all.Matches
@@ -103,7 +107,8 @@ func TestRealRunsAtOnePerCent(t *testing.T) {
 		for _, target := range targets {
 			low, _ := slices.BinarySearch(yeast, target.MassMH-25)
 			high, _ := slices.BinarySearch(yeast, target.MassMH+25)
-			both = append(both, transfer.Target{MassMH: yeast[low+random.IntN(high-low)], RTMin: target.RTMin, SDMin: target.SDMin, Right: transfer.NoFeature})
+			mass := yeast[low+random.IntN(high-low)]
+			both = append(both, transfer.Target{MassMH: mass, RTMin: target.RTMin, SDMin: target.SDMin, Right: transfer.NoFeature})
 		}
 		matches := byQ(ix, features, both, bestCell(), 0.01)
 		present, trapped := transferred(matches[:len(targets)]), transferred(matches[len(targets):])
@@ -123,10 +128,14 @@ func TestRealAlignedLists(t *testing.T) {
 		return testkit.Table(t, testkit.Shared(t, "data/formats/pair_bsa/"+name))
 	}
 	for _, row := range rows("identifications.tsv") {
-		ident = append(ident, &transfer.Peptide{Sequence: row["Mass_Tag_ID"], MassMH: number(row["Monoisotopic_Mass"]) + proton, RTMin: number(row["Avg_GANET"])})
+		ident = append(ident, &transfer.Peptide{
+			Sequence: row["Mass_Tag_ID"], MassMH: number(row["Monoisotopic_Mass"]) + proton, RTMin: number(row["Avg_GANET"]),
+		})
 	}
 	for _, row := range rows("features.tsv") {
-		features = append(features, transfer.Feature{ID: int64(number(row["UMCIndex"])), MassMH: number(row["UMCMonoMW"]) + proton, RTMin: number(row["NETClassRep"])})
+		features = append(features, transfer.Feature{
+			ID: int64(number(row["UMCIndex"])), MassMH: number(row["UMCMonoMW"]) + proton, RTMin: number(row["NETClassRep"]),
+		})
 	}
 	ix := transfer.NewIndex(features)
 	targets := must(transfer.AlignedTargets(ix, ident))

@@ -14,15 +14,15 @@ func (s Spread) standardise(x float64) float64 { return (x - s.Centre) / s.Width
 
 func midway(a, b Spread) Spread { return Spread{(a.Centre + b.Centre) / 2, (a.Width + b.Width) / 2} }
 
-// Scale is how the errors of true matches are spread.
+// Scale says how the errors of true matches are distributed. It turns an error into a z-score.
 type Scale struct {
 	// TimeSD is in standard deviations of the retention-time model.
 	MassPPM, TimeSD, Mobility Spread
-	// Anchors counts those that it was measured on, and is 0 if it was measured against decoys.
+	// Anchors counts the anchors that the scale was measured on. It is 0 if it was measured against decoys.
 	Anchors int
 }
 
-// window reaches so many widths beyond the centres.
+// window returns the tolerances that reach the given number of widths beyond the centres.
 func (s *Scale) window(widths float64) Tolerance {
 	edge := func(s Spread) float64 {
 		if math.IsNaN(s.Width) {
@@ -33,14 +33,14 @@ func (s *Scale) window(widths float64) Tolerance {
 	return Tolerance{edge(s.MassPPM), edge(s.TimeSD), edge(s.Mobility)}
 }
 
-// sample is a pair to measure a scale on. A decoy's has a negative weight.
+// sample is a pair on which a scale is measured. A decoy's sample has a negative weight.
 type sample struct {
 	Evidence
 	weight float64
 }
 
 func scaleOf(samples []sample) Scale {
-	// The least widths are below what any instrument achieves. Made-up data can have no error at all.
+	// Simulated data may have no error at all, so the widths have floors, below what any instrument achieves.
 	return Scale{
 		MassPPM:  spreadOf(samples, 0.01, func(s *sample) float64 { return s.MassErrorPPM }),
 		TimeSD:   spreadOf(samples, 0.01, func(s *sample) float64 { return s.TimeErrorSD }),
@@ -55,45 +55,49 @@ func spreadOf(samples []sample, leastWidth float64, errorOf func(*sample) float6
 	var total float64
 	for i := range samples {
 		if x := errorOf(&samples[i]); !math.IsNaN(x) && !math.IsInf(x, 0) {
-			values, total = append(values, weighted{x, samples[i].weight}), total+samples[i].weight
+			values = append(values, weighted{x, samples[i].weight})
+			total += samples[i].weight
 		}
 	}
 	if total <= 0 {
 		return Spread{math.NaN(), math.NaN()}
 	}
-	centre, mean := median(values, total), 0.0
+	centre := median(values, total)
+	var mean float64
 	for i := range values {
-		v := &values[i]
-		v.value = math.Abs(v.value - centre)
-		mean += v.value * v.weight / total
+		values[i].value = math.Abs(values[i].value - centre)
+		mean += values[i].value * values[i].weight / total
 	}
-	// Coarsely rounded errors can have a median deviation of 0, and then the mean one serves.
+	// Coarsely rounded errors can have a median deviation of 0. The mean deviation is used then.
+	// The factors turn each into the standard deviation of a normal distribution.
 	const perMedian, perMean = 1.4826, 1.2533
 	return Spread{centre, max(leastWidth, cmp.Or(perMedian*median(values, total), perMean*mean))}
 }
 
-// median sorts the values, whose weights add up to total.
+// median sorts the values and returns their weighted median. The weights add up to total. Some are negative,
+// so equal values must be passed together, which stat.Quantile does not do.
 func median(values []weighted, total float64) float64 {
 	slices.SortFunc(values, func(a, b weighted) int { return cmp.Compare(a.value, b.value) })
 	var sum float64
 	for i, v := range values[:len(values)-1] {
-		if sum += v.weight; sum >= total/2 && values[i+1].value != v.value {
+		sum += v.weight
+		if sum >= total/2 && values[i+1].value != v.value {
 			return v.value
 		}
 	}
 	return values[len(values)-1].value
 }
 
-// firstLook is the window in which true matches are sought while nothing is known of their errors.
-func firstLook() Tolerance { return Tolerance{PPM: 50, NSD: 5, IMDiff: math.Inf(1)} }
+// initialWindow is the window in which true matches are sought while nothing is known of their errors.
+func initialWindow() Tolerance { return Tolerance{PPM: 50, NSD: 5, IMDiff: math.Inf(1)} }
 
-// scaleAgainstDecoys measures the scale on what is left of the targets' pairs once
-// the decoys' are subtracted. It reports whether more is left than chance would leave.
+// scaleAgainstDecoys measures the scale on what is left of the targets' pairs once the decoys' pairs are
+// subtracted. It reports whether more is left than chance would leave.
 func scaleAgainstDecoys(ix *Index, targets []Target, window Tolerance) (scale Scale, found bool) {
 	var samples []sample
 	add := func(targets []Target, weight float64) float64 {
 		before := len(samples)
-		pairs, _ := ix.pairs(targets, window, nil) // only a judge can fail
+		pairs, _ := ix.pairs(targets, window, nil) // Only a Scorer can fail.
 		for i, own := range pairs {
 			for _, p := range own {
 				samples = append(samples, sample{targets[i].evidence(ix.at(p.at)), weight})
@@ -101,7 +105,8 @@ func scaleAgainstDecoys(ix *Index, targets []Target, window Tolerance) (scale Sc
 		}
 		return float64(len(samples) - before)
 	}
-	seen, expected := add(targets, 1), 0.0
+	seen := add(targets, 1)
+	var expected float64
 	for decoys := range decoysOf(targets) {
 		expected += add(decoys, -1.0/DecoysPerTarget) / DecoysPerTarget
 	}
@@ -113,7 +118,8 @@ func scaleAgainstDecoys(ix *Index, targets []Target, window Tolerance) (scale Sc
 	scale = scaleOf(samples)
 	for range rounds {
 		near := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool {
-			return math.Abs(scale.MassPPM.standardise(s.MassErrorPPM)) > widths || math.Abs(scale.TimeSD.standardise(s.TimeErrorSD)) > widths ||
+			return math.Abs(scale.MassPPM.standardise(s.MassErrorPPM)) > widths ||
+				math.Abs(scale.TimeSD.standardise(s.TimeErrorSD)) > widths ||
 				math.Abs(scale.Mobility.standardise(s.MobilityError)) > widths
 		})
 		if closer := scaleOf(near); !math.IsNaN(closer.MassPPM.Width) {

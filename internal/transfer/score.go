@@ -9,7 +9,7 @@ import (
 const (
 	// reachWidths is how far from the centre of the errors features are still scored.
 	reachWidths = 10
-	// leastAnchors is how many it takes to measure a scale on each half of them.
+	// leastAnchors is how many anchors it takes to measure a scale on each half of them.
 	leastAnchors = 40
 )
 
@@ -21,7 +21,7 @@ func (s *Scale) score(e Evidence) float64 {
 	product := factor(s.MassPPM.standardise(e.MassErrorPPM)) * factor(s.TimeSD.standardise(e.TimeErrorSD))
 	switch {
 	case math.IsNaN(s.Mobility.Width):
-	case math.IsNaN(e.MobilityError): // must not do better than most that agree
+	case math.IsNaN(e.MobilityError): // An unknown mobility must not score better than most that agree.
 		product *= factor(unknownWidths)
 	default:
 		product *= factor(s.Mobility.standardise(e.MobilityError))
@@ -29,27 +29,28 @@ func (s *Scale) score(e Evidence) float64 {
 	return (freedom + 1) / 2.0 * math.Log(1/product)
 }
 
-// scorer scores the pairs of some targets, and those of their decoys in just the same way.
-type scorer struct {
+// pairScorer scores the pairs of some targets, and those of their decoys in just the same way.
+type pairScorer struct {
 	Scale
-	ix    *Index
-	judge Scorer
-	reach Tolerance
-	// scales has each target's. An anchor's is measured on the half of the anchors
-	// that it is not in, so that its right answer has no say in its score.
+	ix     *Index
+	scorer Scorer
+	reach  Tolerance
+	// scales has a scale for each target. That of an anchor is measured on the half of the anchors
+	// that it is not in, so that its own right answer does not affect its score.
 	scales []*Scale
 }
 
-func newScorer(ix *Index, features []Feature, targets []Target, tol Tolerance, judge Scorer) *scorer {
-	s := &scorer{ix: ix, judge: judge}
+func newPairScorer(ix *Index, features []Feature, targets []Target, tol Tolerance, scorer Scorer) *pairScorer {
+	s := &pairScorer{ix: ix, scorer: scorer}
 	s.scales = slices.Repeat([]*Scale{&s.Scale}, len(targets))
 	var halves [2][]sample
 	var scales [2]Scale
 	var anchors []int
 	for i := range targets {
 		if t := &targets[i]; t.Right != NoFeature && t.SDMin > 0 {
-			half := &halves[len(anchors)%2]
-			*half, anchors = append(*half, sample{t.evidence(features[t.Right]), 1}), append(anchors, i)
+			half := len(anchors) % 2
+			halves[half] = append(halves[half], sample{t.evidence(features[t.Right]), 1})
+			anchors = append(anchors, i)
 		}
 	}
 	if len(anchors) >= leastAnchors {
@@ -57,11 +58,15 @@ func newScorer(ix *Index, features []Feature, targets []Target, tol Tolerance, j
 		for n, i := range anchors {
 			s.scales[i] = &scales[1-n%2]
 		}
-		a, b := &scales[0], &scales[1]
-		s.Scale = Scale{midway(a.MassPPM, b.MassPPM), midway(a.TimeSD, b.TimeSD), midway(a.Mobility, b.Mobility), len(anchors)}
-	} else if measured, found := scaleAgainstDecoys(ix, targets, tol.cover(firstLook())); found {
+		s.Scale = Scale{
+			MassPPM:  midway(scales[0].MassPPM, scales[1].MassPPM),
+			TimeSD:   midway(scales[0].TimeSD, scales[1].TimeSD),
+			Mobility: midway(scales[0].Mobility, scales[1].Mobility),
+			Anchors:  len(anchors),
+		}
+	} else if measured, found := scaleAgainstDecoys(ix, targets, tol.cover(initialWindow())); found {
 		s.Scale = measured
-	} else { // any scale gives valid q-values, and a poor one only high ones
+	} else { // Any scale gives valid q-values. A poor one only makes them high.
 		s.Scale = Scale{MassPPM: Spread{0, tol.PPM / 3}, TimeSD: Spread{0, tol.NSD / 3}, Mobility: Spread{0, tol.IMDiff / 3}}
 	}
 	if math.IsInf(tol.IMDiff, 1) {
@@ -72,10 +77,10 @@ func newScorer(ix *Index, features []Feature, targets []Target, tol Tolerance, j
 	return s
 }
 
-// pairs takes the scorer's targets, or one set of their decoys.
-func (s *scorer) pairs(targets []Target) ([][]pair, error) {
-	pairs, err := s.ix.pairs(targets, s.reach, s.judge)
-	if s.judge != nil {
+// pairs returns the scored pairs of the targets that s was made for, or of one set of their decoys.
+func (s *pairScorer) pairs(targets []Target) ([][]pair, error) {
+	pairs, err := s.ix.pairs(targets, s.reach, s.scorer)
+	if s.scorer != nil {
 		return pairs, err
 	}
 	for i, own := range pairs {
@@ -86,20 +91,18 @@ func (s *scorer) pairs(targets []Target) ([][]pair, error) {
 	return pairs, nil
 }
 
-// AlignedTargets places peptides whose times are already those of the features, in any
-// unit. The offset and standard deviation of time come from the matches themselves.
+// AlignedTargets makes targets of peptides whose times are already on the scale of the features, in any unit.
+// The offset and the standard deviation of the times are measured on the matches themselves.
 func AlignedTargets(ix *Index, ident []*Peptide) ([]Target, error) {
 	unit := 1.0
 	if len(ix.RTMin) > 0 && slices.Max(ix.RTMin) > slices.Min(ix.RTMin) {
 		unit = (slices.Max(ix.RTMin) - slices.Min(ix.RTMin)) / 100
 	}
-	targets := make([]Target, len(ident))
-	for i, p := range ident {
-		targets[i] = newTarget(p, p.RTMin, unit)
-	}
-	scale, found := scaleAgainstDecoys(ix, targets, firstLook())
+	targets := column(ident, func(p *Peptide) Target { return newTarget(p, p.RTMin, unit) })
+	scale, found := scaleAgainstDecoys(ix, targets, initialWindow())
 	if !found {
-		return nil, errors.New("within 50 ppm and 5% of the run's length, the peptides match no more features than decoys do; check that the times of both are aligned and in one unit, and the masses of one kind")
+		return nil, errors.New("within 50 ppm and 5% of the run's length, the peptides match no more features than decoys do; " +
+			"check that the times of both are aligned and in one unit, and the masses of one kind")
 	}
 	for i := range targets {
 		targets[i].RTMin += scale.TimeSD.Centre * unit

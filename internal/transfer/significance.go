@@ -41,22 +41,20 @@ type Class struct {
 	Pi0 float64
 }
 
-// Assess sets the significance of each target from the decoys of its class
-// (Käll et al. 2008). Without decoys it is missing, and so is Q without Pi0.
+// Assess sets the significance of each target from the decoys of its class (Käll et al. 2008).
+// It is missing in a class without decoys, and Q is missing if Pi0 is.
 func Assess(peptides []*Peptide) (classes []Class) {
 	members := map[string][]*Peptide{}
 	for _, p := range peptides {
 		members[p.Class] = append(members[p.Class], p)
 	}
 	for _, name := range slices.Sorted(maps.Keys(members)) {
-		class := assessClass(members[name])
-		class.Name = name
-		classes = append(classes, class)
+		classes = append(classes, assessClass(name, members[name]))
 	}
 	return classes
 }
 
-func assessClass(peptides []*Peptide) Class {
+func assessClass(name string, peptides []*Peptide) Class {
 	var targets []*Peptide
 	var decoys []float64
 	for _, p := range peptides {
@@ -68,24 +66,25 @@ func assessClass(peptides []*Peptide) Class {
 	}
 	slices.Sort(decoys)
 	slices.SortFunc(targets, func(a, b *Peptide) int { return cmp.Compare(b.Score, a.Score) })
-	ascending := column(targets, func(p *Peptide) float64 {
+	pValues := column(targets, func(p *Peptide) float64 {
 		return float64(len(decoys)-sort.SearchFloat64s(decoys, p.Score)) / float64(len(decoys))
 	})
-	class := Class{Targets: len(targets), Decoys: len(decoys), Pi0: math.NaN()}
+	class := Class{Name: name, Targets: len(targets), Decoys: len(decoys), Pi0: math.NaN()}
 	if len(decoys) > 0 {
-		class.Pi0 = pi0(ascending)
+		class.Pi0 = pi0(pValues)
 	}
-	m, bh := float64(len(targets)), 1.0
-	for i, p := range slices.Backward(ascending) {
+	m := float64(len(targets))
+	bh := 1.0
+	for i, p := range slices.Backward(pValues) {
 		bh = min(bh, m/float64(i+1)*p)
 		targets[i].Significance = Significance{P: p, Bonferroni: min(1, m*p), BH: bh, Q: class.Pi0 * bh}
 	}
 	return class
 }
 
-// pi0 is Storey and Tibshirani's estimate. Their smoothing spline, with three
-// degrees of freedom and read at 0.95, is linear in its inputs: these are its weights.
-func pi0(ascending []float64) float64 {
+// pi0 is Storey and Tibshirani's estimate, from ascending p-values. Their smoothing spline, with three degrees
+// of freedom and evaluated at 0.95, is linear in its inputs, so it comes down to a weighted sum.
+func pi0(pValues []float64) float64 {
 	weights := [...]float64{
 		-0.0024825716, -0.0065189095, -0.0105268682, -0.0144295252, -0.0180663422, -0.0211623273, -0.0232994631,
 		-0.0238926274, -0.0221733636, -0.0171861787, -0.0078034864, 0.0072332209, 0.0292370552, 0.0594543584,
@@ -95,8 +94,8 @@ func pi0(ascending []float64) float64 {
 	for k, weight := range weights {
 		// P-values often land on a λ, so it is rounded exactly as R's seq does.
 		lambda := min(0.05+float64(float64(k)*0.05), 0.95)
-		above := len(ascending) - sort.SearchFloat64s(ascending, lambda)
-		estimate += weight * float64(above) / (float64(len(ascending)) * (1 - lambda))
+		above := len(pValues) - sort.SearchFloat64s(pValues, lambda)
+		estimate += weight * float64(above) / (float64(len(pValues)) * (1 - lambda))
 	}
 	if estimate <= 0 {
 		return math.NaN()

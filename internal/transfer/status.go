@@ -35,7 +35,7 @@ const (
 	SharedFeature Agreement = "multiple_ident_matches"
 )
 
-// Agreement is that of the transfer, whatever the Source.
+// Agreement compares the transfer with the quant run's identification, whatever the Source of the quantity.
 func (m *Match) Agreement() Agreement {
 	switch {
 	case m.shared:

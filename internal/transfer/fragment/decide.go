@@ -7,7 +7,8 @@ const Off = -1
 
 // Filters accept or reject matches by their fragments.
 type Filters struct {
-	// MinCommon is for peptides with one candidate, and MinDelta for those with several.
+	// MinCommon is the fewest common peaks that confirm a lone candidate.
+	// MinDelta is the smallest lead, in common peaks, that chooses one of several.
 	MinCommon, MinDelta int
 }
 
@@ -23,8 +24,8 @@ const (
 	Unresolved Verdict = "unresolved"
 )
 
-// Decide says what the fragments make of a peptide's candidates. chosen is the index of
-// the one that it comes down to, even if that is refused, or -1.
+// Decide gives the verdict of the fragments on a peptide's candidates. chosen is the index of the only
+// candidate, even if that is refused, or of the one that was chosen among several, or else -1.
 func (f Filters) Decide(r *Result) (verdict Verdict, chosen int) {
 	switch n := len(r.Candidates); {
 	case n == 1 && f.MinCommon == Off:
@@ -42,7 +43,7 @@ func (f Filters) Decide(r *Result) (verdict Verdict, chosen int) {
 	}
 }
 
-// Apply refuses and resolves the matches, of which each has a result.
+// Apply refuses or resolves each match according to the result of the same index.
 func (f Filters) Apply(results []Result, matching *transfer.Matching) {
 	for i := range results {
 		switch verdict, chosen := f.Decide(&results[i]); verdict {

@@ -101,14 +101,21 @@ func TestDecide(t *testing.T) {
 		verdict      Verdict
 	}
 	for filters, want := range map[Filters][]outcome{
-		{2, 2}:     {{0, -1, ""}, {1, 0, Confirmed}, {-1, 0, FewCommon}, {-2, -1, Unresolved}, {-2, -1, Unresolved}, {-2, 1, Resolved}, {-2, 0, Confirmed}},
-		{4, 0}:     {{0, -1, ""}, {-1, 0, FewCommon}, {-1, 0, FewCommon}, {-2, -1, Unresolved}, {1, 1, Resolved}, {1, 1, Resolved}, {-1, 0, FewCommon}},
+		{2, 2}: {
+			{0, -1, ""}, {1, 0, Confirmed}, {-1, 0, FewCommon},
+			{-2, -1, Unresolved}, {-2, -1, Unresolved}, {-2, 1, Resolved}, {-2, 0, Confirmed},
+		},
+		{4, 0}: {
+			{0, -1, ""}, {-1, 0, FewCommon}, {-1, 0, FewCommon},
+			{-2, -1, Unresolved}, {1, 1, Resolved}, {1, 1, Resolved}, {-1, 0, FewCommon},
+		},
 		{Off, Off}: {{0, -1, ""}, {-2, 0, ""}, {-2, 0, ""}, {2, -1, ""}, {2, -1, ""}, {3, -1, ""}, {1, 0, ""}},
 	} {
 		matches, _ := Settled(t, filters, results)
 		for i, m := range matches {
 			verdict, chosen := filters.Decide(&results[i])
-			if got := (outcome{m.Code, chosen, verdict}); got != want[i] || (m.Status() == "shared_feature") != (got.code == -2 && chosen >= 0) {
+			got := outcome{m.Code, chosen, verdict}
+			if got != want[i] || (m.Status() == "shared_feature") != (got.code == -2 && chosen >= 0) {
 				t.Errorf("%+v, peptide %d: got %v and %s, want %v", filters, i, got, m.Status(), want[i])
 			}
 		}
@@ -123,7 +130,8 @@ func Settled(t *testing.T, filters Filters, results []Result) (matches []transfe
 		targets[i] = transfer.Target{MassMH: 1000, SDMin: 1, Intensity: float64(i), Right: transfer.NoFeature}
 		for _, id := range r.Candidates {
 			if _, known := places[id]; !known {
-				places[id], features = int32(len(features)), append(features, transfer.Feature{ID: id, MassMH: 1000, Intensity: float64(id)})
+				places[id] = int32(len(features))
+				features = append(features, transfer.Feature{ID: id, MassMH: 1000, Intensity: float64(id)})
 			}
 		}
 		if len(r.Candidates) > 0 {
@@ -139,7 +147,8 @@ func Settled(t *testing.T, filters Filters, results []Result) (matches []transfe
 		}
 		return scores, nil
 	}
-	matching, err := transfer.Find(transfer.NewIndex(features), features, targets, transfer.Tolerance{PPM: 1, NSD: 1, IMDiff: math.Inf(1)}, listed, transfer.Off())
+	window := transfer.Tolerance{PPM: 1, NSD: 1, IMDiff: math.Inf(1)}
+	matching, err := transfer.Find(transfer.NewIndex(features), features, targets, window, listed, transfer.Off())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -165,6 +174,6 @@ func TestAuto(t *testing.T) {
 		}
 	}
 	if p := NonUniquePerformance([]Result{right, unknown}); p != nil || p.Auto() != Off {
-		t.Errorf("with nothing to judge, got %v", p)
+		t.Errorf("with no known feature, got %v", p)
 	}
 }

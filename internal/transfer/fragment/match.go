@@ -7,7 +7,7 @@ import (
 	"sort"
 )
 
-// pairs yields each fragment with its nearest peak, if that is within ppm. A tie goes to the heavier peak.
+// pairs yields the index of each fragment with that of its nearest peak, if that is within ppm. A tie goes to the heavier peak.
 func pairs(fragments, peaks []Peak, ppm float64) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		if len(peaks) == 0 {
@@ -18,7 +18,7 @@ func pairs(fragments, peaks []Peak, ppm float64) iter.Seq2[int, int] {
 			if j == len(peaks) || j > 0 && f.Mass-peaks[j-1].Mass < peaks[j].Mass-f.Mass {
 				j--
 			}
-			for j > 0 && peaks[j-1].Mass == peaks[j].Mass { // a peak that is listed twice is one peak
+			for j > 0 && peaks[j-1].Mass == peaks[j].Mass { // A peak that is listed twice is one peak.
 				j--
 			}
 			if math.Abs(f.Mass-peaks[j].Mass) <= peaks[j].Mass*ppm/1e6 && !yield(i, j) {
@@ -33,13 +33,14 @@ func Common(fragments, spectrum *Spectrum, ppm float64) (common int) {
 	last := -1
 	for _, j := range pairs(fragments.peaks(), spectrum.peaks(), ppm) {
 		if j != last {
-			common, last = common+1, j
+			common++
+			last = j
 		}
 	}
 	return common
 }
 
-// Mark says of each peak on either side whether it is in a pair.
+// Mark reports, for each fragment and for each peak of the spectrum, whether it is part of a pair.
 func Mark(fragments, spectrum *Spectrum, ppm float64) (inFragments, inSpectrum []bool) {
 	inFragments, inSpectrum = make([]bool, len(fragments.peaks())), make([]bool, len(spectrum.peaks()))
 	for i, j := range pairs(fragments.peaks(), spectrum.peaks(), ppm) {
@@ -61,7 +62,7 @@ type Case struct {
 type Result struct {
 	Case
 	Common []int
-	// Rank is from 1, by Common, with ties averaged. A lone candidate has none.
+	// Rank counts from 1 for the most common peaks, with ties averaged. It is NaN for a lone candidate.
 	Rank []float64
 	// Delta is the lead of the best candidate over the next.
 	Delta int
@@ -71,12 +72,11 @@ type Result struct {
 func Match(cases []Case, fragments, spectra Spectra, ppm float64) []Result {
 	results := make([]Result, len(cases))
 	for i, c := range cases {
-		r := Result{Case: c, Common: make([]int, len(c.Candidates))}
+		results[i] = Result{Case: c, Common: make([]int, len(c.Candidates))}
 		for k, id := range c.Candidates {
-			r.Common[k] = Common(fragments[c.Fragments], spectra[id], ppm)
+			results[i].Common[k] = Common(fragments[c.Fragments], spectra[id], ppm)
 		}
-		r.Rank, r.Delta = rank(r.Common)
-		results[i] = r
+		results[i].Rank, results[i].Delta = rank(results[i].Common)
 	}
 	return results
 }
@@ -88,8 +88,9 @@ func rank(common []int) (ranks []float64, delta int) {
 	}
 	ascending := slices.Sorted(slices.Values(common))
 	for _, c := range common {
-		from, to := sort.SearchInts(ascending, c), sort.SearchInts(ascending, c+1)
-		ranks = append(ranks, float64(n-to)+float64(to-from+1)/2)
+		// The candidates from first up to end tie with this one.
+		first, end := sort.SearchInts(ascending, c), sort.SearchInts(ascending, c+1)
+		ranks = append(ranks, float64(n-end)+float64(end-first+1)/2)
 	}
 	return ranks, ascending[n-1] - ascending[n-2]
 }

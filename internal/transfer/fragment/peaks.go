@@ -24,10 +24,9 @@ func (s Spectra) Tally() Tally {
 			peaks[p.Intensity]++
 		}
 	}
-	tally, total := make(Tally, 0, len(peaks)), 0
+	tally := make(Tally, 0, len(peaks))
 	for _, intensity := range slices.Sorted(maps.Keys(peaks)) {
-		total += peaks[intensity]
-		tally = append(tally, Level{intensity, total})
+		tally = append(tally, Level{intensity, tally.Total() + peaks[intensity]})
 	}
 	return tally
 }
@@ -40,26 +39,23 @@ func (t Tally) Total() int {
 	return t[len(t)-1].Peaks
 }
 
-func (t Tally) firstOver(peaks int) int {
-	return sort.Search(len(t), func(i int) bool { return t[i].Peaks > peaks })
-}
-
 // PeakFilter removes the weak peaks of a run. A limit of 0 is off.
 type PeakFilter struct {
 	MinIntensity float64
-	// MaxPeaks counts over all spectra. Peaks of one intensity share their fate, so fewer are left.
+	// MaxPeaks counts over all spectra. Peaks of equal intensity are removed together, so fewer may be left.
 	MaxPeaks int
 }
 
-// Threshold is the intensity at and below which peaks go: that of the stricter limit, or -Inf.
+// Threshold is the intensity at and below which peaks are removed. It comes from the stricter limit, and is -Inf if both are off.
 func (f PeakFilter) Threshold(t Tally) float64 {
 	threshold := math.Inf(-1)
 	if f.MinIntensity > 0 {
 		threshold = f.MinIntensity
 	}
-	// synapter removes the weakest peaks even when there are not too many.
+	// Unlike synapter, this removes no peaks when there are not too many.
 	if excess := t.Total() - f.MaxPeaks; f.MaxPeaks > 0 && excess > 0 {
-		threshold = max(threshold, t[t.firstOver(excess)].Intensity)
+		level := sort.Search(len(t), func(i int) bool { return t[i].Peaks > excess })
+		threshold = max(threshold, t[level].Intensity)
 	}
 	return threshold
 }

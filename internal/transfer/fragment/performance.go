@@ -9,8 +9,8 @@ import (
 // autoFDR is the share of wrong matches that an automatic threshold may leave.
 const autoFDR = 0.05
 
-// Outcome is what a threshold does to the peptides whose right feature is known:
-// positives reach it, and are true if the match is right.
+// Outcome is what a threshold does to the peptides whose right feature is known. The positives are those
+// that reach the threshold, and a positive is true if its match is right.
 type Outcome struct {
 	Threshold      int
 	TP, FP, TN, FN int
@@ -21,7 +21,7 @@ type Outcome struct {
 // FDR is the share of wrong matches among those kept, and NaN if none is.
 func (o Outcome) FDR() float64 { return float64(o.FP) / float64(o.TP+o.FP) }
 
-// Performance has the thresholds from 0 to the highest that a judged peptide reaches.
+// Performance has an outcome for each threshold from 0 to the highest that a peptide with a known feature reaches.
 type Performance []Outcome
 
 // Auto returns the lowest threshold from 1 that leaves at most 5% wrong, or Off.
@@ -34,7 +34,7 @@ func (p Performance) Auto() int {
 	return Off
 }
 
-// UniquePerformance judges thresholds on the common peaks of peptides with one candidate.
+// UniquePerformance tries each threshold on the common peaks of the peptides with one candidate.
 func UniquePerformance(results []Result) Performance {
 	var right, wrong, all []int
 	for _, r := range results {
@@ -47,10 +47,10 @@ func UniquePerformance(results []Result) Performance {
 			wrong = append(wrong, r.Common[0])
 		}
 	}
-	return perform(right, wrong, all)
+	return tryThresholds(right, wrong, all)
 }
 
-// NonUniquePerformance judges thresholds on the delta of peptides with several candidates.
+// NonUniquePerformance tries each threshold on the Delta of the peptides with several candidates.
 func NonUniquePerformance(results []Result) Performance {
 	var right, wrong, all []int
 	for _, r := range results {
@@ -65,10 +65,10 @@ func NonUniquePerformance(results []Result) Performance {
 			wrong = append(wrong, r.Delta)
 		}
 	}
-	return perform(right, wrong, all)
+	return tryThresholds(right, wrong, all)
 }
 
-func perform(right, wrong, all []int) (p Performance) {
+func tryThresholds(right, wrong, all []int) (p Performance) {
 	for _, values := range [][]int{right, wrong, all} {
 		slices.Sort(values)
 	}
@@ -79,6 +79,6 @@ func perform(right, wrong, all []int) (p Performance) {
 		if fn == len(right) && tn == len(wrong) {
 			return p
 		}
-		p = append(p, Outcome{threshold, len(right) - fn, len(wrong) - tn, tn, fn, len(all) - below})
+		p = append(p, Outcome{Threshold: threshold, TP: len(right) - fn, FP: len(wrong) - tn, TN: tn, FN: fn, All: len(all) - below})
 	}
 }

@@ -124,7 +124,8 @@ func checkPerformance(t *testing.T, got fragment.Performance, want []map[string]
 	for i, w := range want {
 		n := func(name string) int { return int(id(w[name])) }
 		fdr, _ := strconv.ParseFloat(w["fdr"], 64)
-		if o := (fragment.Outcome{Threshold: i, TP: n("tp"), FP: n("fp"), TN: n("tn"), FN: n("fn"), All: n("all")}); got[i] != o || math.Abs(o.FDR()-fdr) > 1e-9 {
+		o := fragment.Outcome{Threshold: i, TP: n("tp"), FP: n("fp"), TN: n("tn"), FN: n("fn"), All: n("all")}
+		if got[i] != o || math.Abs(o.FDR()-fdr) > 1e-9 {
 			t.Errorf("got %+v, want %v", got[i], w)
 		}
 	}

@@ -43,18 +43,19 @@ func (s *Spectrum) label(i int) string {
 	return s.Labels[i]
 }
 
-// insert keeps the order of mass, and among equal masses that of arrival.
+// insert adds a peak in order of mass, after any others of the same mass.
 func (s *Spectrum) insert(p Peak, label string) {
 	at := sort.Search(len(s.Peaks), func(i int) bool { return s.Peaks[i].Mass > p.Mass })
 	if label != "" && s.Labels == nil {
 		s.Labels = make([]string, len(s.Peaks))
 	}
-	if s.Peaks = slices.Insert(s.Peaks, at, p); s.Labels != nil {
+	s.Peaks = slices.Insert(s.Peaks, at, p)
+	if s.Labels != nil {
 		s.Labels = slices.Insert(s.Labels, at, label)
 	}
 }
 
-// IsPrecursor reports whether a peak is the unbroken precursor, which every candidate has and so tells nothing.
+// IsPrecursor reports whether a peak is the unfragmented precursor. Every candidate has that peak, so it is no evidence.
 func IsPrecursor(mass, precursorMH float64) bool {
 	return math.Abs(mass-precursorMH) <= precursorMH*precursorPPM/1e6
 }
@@ -89,7 +90,7 @@ type Ion struct {
 	Charge, Run int
 }
 
-// FromIons gathers the ions of each feature, less its precursor. The first one describes the precursor.
+// FromIons makes a spectrum of the ions of each feature, without the precursor's peak. The first ion describes the precursor.
 func FromIons(ions []Ion) Spectra {
 	spectra := Spectra{}
 	for _, ion := range ions {

@@ -12,10 +12,10 @@ import (
 
 // Collapse returns one peptide for each modified form of a run, in the order of their first rows.
 //
-// It is a copy of the most intense row, which is nearest the apex, or else of
-// the row with the median time; so time, charge and mobility belong together.
-// Its intensity is the sum over the charges of the greatest at each, and its
-// score the highest. Rows of one name but of other masses stay apart.
+// The peptide is a copy of one row, so that its time, charge and mobility belong together: the most intense
+// row, which is nearest the apex, or else the row with the median time. Its intensity is the sum of the
+// greatest intensity at each charge, and its score is the highest. Rows of one name but of different
+// masses stay apart.
 func Collapse(rows []*transfer.Peptide) []*transfer.Peptide {
 	var forms [][]*transfer.Peptide
 	places := map[string][]int{}
@@ -24,7 +24,8 @@ func Collapse(rows []*transfer.Peptide) []*transfer.Peptide {
 		if i := slices.IndexFunc(named, func(place int) bool { return transfer.SameForm(forms[place][0].MassMH, p.MassMH) }); i >= 0 {
 			forms[named[i]] = append(forms[named[i]], p)
 		} else {
-			places[p.Name()], forms = append(named, len(forms)), append(forms, []*transfer.Peptide{p})
+			places[p.Name()] = append(named, len(forms))
+			forms = append(forms, []*transfer.Peptide{p})
 		}
 	}
 	peptides := make([]*transfer.Peptide, len(forms))
@@ -49,13 +50,13 @@ func merge(rows []*transfer.Peptide) *transfer.Peptide {
 	slices.SortFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Or(cmp.Compare(a.Charge, b.Charge), byIntensity(b, a)) })
 	merged.Intensity = math.NaN()
 	for _, p := range slices.CompactFunc(rows, func(a, b *transfer.Peptide) bool { return cmp.Compare(a.Charge, b.Charge) == 0 }) {
-		merged.Intensity = plus(merged.Intensity, p.Intensity)
+		merged.Intensity = addKnown(merged.Intensity, p.Intensity)
 	}
 	return &merged
 }
 
-// plus adds the numbers that are not missing.
-func plus(a, b float64) float64 {
+// addKnown adds the numbers that are not missing.
+func addKnown(a, b float64) float64 {
 	switch {
 	case math.IsNaN(a):
 		return b

@@ -9,19 +9,19 @@ import (
 
 // Compounds is the features of a run, with the charge states of each compound taken together.
 type Compounds struct {
-	// Features are in the order of the input. A compound is its most intense
-	// charge state, id and mobility included, with the intensity of all.
+	// Features are in the order of the input. A compound has the values of its most intense
+	// charge state, id and mobility included, but the summed intensity of all.
 	Features []transfer.Feature
 	// Members has the charge states, the most intense first, of each compound that has several, by its id.
-	Members map[int64][]transfer.Feature
-	Window  Window
-	leaders map[int64]int64
+	Members    map[int64][]transfer.Feature
+	Window     Window
+	compoundOf map[int64]int64
 }
 
 // ID returns the id of the compound that a feature became part of.
 func (c *Compounds) ID(feature int64) int64 {
-	if leader, ok := c.leaders[feature]; ok {
-		return leader
+	if compound, ok := c.compoundOf[feature]; ok {
+		return compound
 	}
 	return feature
 }
@@ -36,21 +36,20 @@ type pair struct {
 // time, the nearest first. A compound has each charge once, so isomers stay
 // apart. Features without a charge pass as they are.
 func Group(features []transfer.Feature) *Compounds {
-	c := &Compounds{Features: features}
 	if !slices.ContainsFunc(features, func(f transfer.Feature) bool { return f.Charge > 0 }) {
-		return c
+		return &Compounds{Features: features}
 	}
 	x := newIndex(features)
 	// Charge states elute together, so their apexes differ by less than a peak's width.
 	widest := Window{Range{Width: 15}, Range{Width: max(0.005*x.span, 0.1)}}
-	c.Window = widest.fitted(nearestOfEach(x.pairs(widest)))
+	window := widest.fitted(nearestOfEach(x.pairs(widest)))
 
-	// groups has the members of each compound at the place of every one of them.
+	// groups[i] lists the members of the compound that feature i is part of, the most intense first.
 	groups := make([][]int, len(features))
 	for i := range groups {
 		groups[i] = []int{i}
 	}
-	for _, p := range x.pairs(c.Window) {
+	for _, p := range x.pairs(window) {
 		shared := func(i int) bool {
 			return slices.ContainsFunc(groups[p.b], func(j int) bool { return features[i].Charge == features[j].Charge })
 		}
@@ -62,11 +61,10 @@ func Group(features []transfer.Feature) *Compounds {
 			}
 		}
 	}
-	c.collect(features, groups)
-	return c
+	return newCompounds(features, groups, window)
 }
 
-// pairs returns those in a window, the nearest first.
+// pairs returns the pairs that lie within a window of each other, the nearest first.
 func (x index) pairs(w Window) (pairs []pair) {
 	for a, f := range x.features {
 		for b, o := range x.within(w, f.MassMH, f.RTMin) {
@@ -81,18 +79,20 @@ func (x index) pairs(w Window) (pairs []pair) {
 	return pairs
 }
 
+// nearestOfEach returns the offset of the first pair of each feature a.
 func nearestOfEach(pairs []pair) (offsets []offset) {
 	seen := map[int]bool{}
 	for _, p := range pairs {
 		if !seen[p.a] {
-			seen[p.a], offsets = true, append(offsets, p.offset)
+			seen[p.a] = true
+			offsets = append(offsets, p.offset)
 		}
 	}
 	return offsets
 }
 
-func (c *Compounds) collect(features []transfer.Feature, groups [][]int) {
-	c.Features, c.Members, c.leaders = nil, map[int64][]transfer.Feature{}, map[int64]int64{}
+func newCompounds(features []transfer.Feature, groups [][]int, window Window) *Compounds {
+	c := &Compounds{Window: window, Members: map[int64][]transfer.Feature{}, compoundOf: map[int64]int64{}}
 	for i, group := range groups {
 		if group[0] != i {
 			continue
@@ -102,9 +102,11 @@ func (c *Compounds) collect(features []transfer.Feature, groups [][]int) {
 			c.Members[compound.ID] = []transfer.Feature{compound}
 		}
 		for _, j := range group[1:] {
-			compound.Intensity = plus(compound.Intensity, features[j].Intensity)
-			c.Members[compound.ID], c.leaders[features[j].ID] = append(c.Members[compound.ID], features[j]), compound.ID
+			compound.Intensity = addKnown(compound.Intensity, features[j].Intensity)
+			c.Members[compound.ID] = append(c.Members[compound.ID], features[j])
+			c.compoundOf[features[j].ID] = compound.ID
 		}
 		c.Features = append(c.Features, compound)
 	}
+	return c
 }

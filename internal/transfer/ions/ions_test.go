@@ -69,7 +69,9 @@ func TestCollapseAgainstNaive(t *testing.T) {
 		rows := drawPeptides(t)
 		var got, want []transfer.Peptide
 		for _, p := range rows {
-			same := slices.DeleteFunc(slices.Clone(rows), func(q *transfer.Peptide) bool { return q.Name() != p.Name() || math.Abs(q.MassMH-p.MassMH) > 1 })
+			same := slices.DeleteFunc(slices.Clone(rows), func(q *transfer.Peptide) bool {
+				return q.Name() != p.Name() || math.Abs(q.MassMH-p.MassMH) > 1
+			})
 			if same[0] == p {
 				want = append(want, naiveMerge(same))
 			}
@@ -102,7 +104,8 @@ func naiveGroups(features []transfer.Feature, w Window) (labels []int) {
 		least, into, from := math.Inf(1), -1, -1
 		for a, f := range features {
 			for b, g := range features {
-				if f.Charge > 0 && g.Charge > f.Charge && charges[labels[a]]&charges[labels[b]] == 0 && naiveDistance(w, f.MassMH, f.RTMin, g) < least {
+				if f.Charge > 0 && g.Charge > f.Charge && charges[labels[a]]&charges[labels[b]] == 0 &&
+					naiveDistance(w, f.MassMH, f.RTMin, g) < least {
 					least, into, from = naiveDistance(w, f.MassMH, f.RTMin, g), labels[a], labels[b]
 				}
 			}
@@ -130,11 +133,13 @@ func TestGroupAgainstNaive(t *testing.T) {
 				}
 			}
 			isIt := func(member transfer.Feature) bool { return member.ID == f.ID }
-			if leader := features[c.ID(f.ID)]; leader.Intensity < f.Intensity || leader.ID != f.ID && !slices.ContainsFunc(c.Members[leader.ID], isIt) {
+			leader := features[c.ID(f.ID)]
+			if leader.Intensity < f.Intensity || leader.ID != f.ID && !slices.ContainsFunc(c.Members[leader.ID], isIt) {
 				t.Fatalf("%v is under %v", f, leader)
 			}
 		}
-		if len(c.Features) != len(sums) || slices.ContainsFunc(c.Features, func(f transfer.Feature) bool { return f.Intensity != sums[f.ID] }) {
+		if len(c.Features) != len(sums) ||
+			slices.ContainsFunc(c.Features, func(f transfer.Feature) bool { return f.Intensity != sums[f.ID] }) {
 			t.Fatalf("got %v, want the intensities %v", c.Features, sums)
 		}
 	})
@@ -148,7 +153,8 @@ func TestLinkAgainstNaive(t *testing.T) {
 			got, least := math.Inf(1), math.Inf(1)
 			for i, f := range features {
 				d := math.Hypot(naiveDistance(w, p.MassMH, p.RTMin, f), mobilityDistance(p, f))
-				if least = min(least, d); i == places[k] {
+				least = min(least, d)
+				if i == places[k] {
 					got = d
 				}
 			}
@@ -171,7 +177,8 @@ func TestWindowsAdaptToTheRun(t *testing.T) {
 			peptides = append(peptides, &transfer.Peptide{MassMH: mass, RTMin: apex + peak*random.NormFloat64()})
 			for z := range 2 {
 				features = append(features, transfer.Feature{
-					ID: int64(2*i + z), Charge: 2 + z, MassMH: mass * (1 + (8+random.NormFloat64())/1e6), RTMin: apex + peak/5*random.NormFloat64(),
+					ID: int64(2*i + z), Charge: 2 + z,
+					MassMH: mass * (1 + (8+random.NormFloat64())/1e6), RTMin: apex + peak/5*random.NormFloat64(),
 				})
 			}
 		}

@@ -6,9 +6,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// Link finds the feature that each of a run's own peptides was seen as: the
-// nearest, in a window that is fitted to the run. It returns its place among
-// the features, or -1, and changes nothing.
+// Link finds the feature that each of a run's own peptides was seen as: the nearest one, in a window that is
+// fitted to the run. It returns the index of each peptide's feature, or -1, and changes neither list.
 func Link(peptides []*transfer.Peptide, features []transfer.Feature) (places []int, w Window) {
 	x := newIndex(features)
 	// A spectrum may be taken anywhere on a peak, and its tail is long.
@@ -19,13 +18,15 @@ func Link(peptides []*transfer.Peptide, features []transfer.Feature) (places []i
 			offsets = append(offsets, o)
 		}
 	}
-	w, places = widest.fitted(offsets), make([]int, len(peptides))
+	w = widest.fitted(offsets)
+	places = make([]int, len(peptides))
 	for k, p := range peptides {
 		places[k], _ = x.nearest(w, p)
 	}
 	return places, w
 }
 
+// nearest returns the index and the offset of the feature nearest to a peptide, or -1 if the window has none.
 func (x index) nearest(w Window, p *transfer.Peptide) (place int, at offset) {
 	place, least := -1, math.Inf(1)
 	for i, o := range x.within(w, p.MassMH, p.RTMin) {
@@ -38,8 +39,9 @@ func (x index) nearest(w Window, p *transfer.Peptide) (place int, at offset) {
 
 // mobilityDistance decides between isomers that elute together. It is 0 where mobilities cannot be compared.
 func mobilityDistance(p *transfer.Peptide, f transfer.Feature) float64 {
-	const width = 0.1 // of the mobility
-	if otherCharge := p.Charge > 0 && f.Charge > 0 && p.Charge != float64(f.Charge); p.Mobility > 0 && f.Mobility > 0 && !otherCharge {
+	const width = 0.1 // as a share of the mobility
+	otherCharge := p.Charge > 0 && f.Charge > 0 && p.Charge != float64(f.Charge)
+	if p.Mobility > 0 && f.Mobility > 0 && !otherCharge {
 		return math.Abs(f.Mobility/p.Mobility-1) / width
 	}
 	return 0

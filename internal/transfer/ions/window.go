@@ -10,7 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// Range is the differences that count as none.
+// Range is the differences that are small enough to ignore: those within Width of Centre.
 type Range struct{ Centre, Width float64 }
 
 // Window says how near two signals of one run must be to be one compound.
@@ -19,14 +19,15 @@ type Window struct{ PPM, Minutes Range }
 // offset is how far a feature lies from a mass and a time.
 type offset struct{ ppm, minutes float64 }
 
-// scaled is at most 1 within the range.
+// scaled returns the distance of x from the centre, in widths. It is at most 1 within the range.
 func (r Range) scaled(x float64) float64 { return math.Abs(x-r.Centre) / r.Width }
 
 func (w Window) distance(o offset) float64 {
 	return math.Hypot(w.PPM.scaled(o.ppm), w.Minutes.scaled(o.minutes))
 }
 
-// fitted narrows a window to the bulk of some offsets, most of which are right. A few are no evidence.
+// fitted narrows a window to the bulk of some offsets, most of which come from right pairs.
+// It leaves the window as it is if there are too few.
 func (w Window) fitted(offsets []offset) Window {
 	const enough = 20
 	if len(offsets) < enough {
@@ -65,7 +66,8 @@ func newIndex(features []transfer.Feature) index {
 	x := index{features: features, byMass: make([]int, len(features))}
 	first, last := math.Inf(1), math.Inf(-1)
 	for i, f := range features {
-		x.byMass[i], first, last = i, min(first, f.RTMin), max(last, f.RTMin)
+		x.byMass[i] = i
+		first, last = min(first, f.RTMin), max(last, f.RTMin)
 	}
 	x.span = max(last-first, 0)
 	slices.SortFunc(x.byMass, func(a, b int) int { return cmp.Or(cmp.Compare(features[a].MassMH, features[b].MassMH), a-b) })

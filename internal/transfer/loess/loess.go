@@ -13,9 +13,9 @@ import (
 
 const (
 	iterations = 4
-	// leastNeighbours leaves three for a line, since the furthest has no weight.
+	// leastNeighbours leaves three points for a line, since the furthest neighbour has no weight.
 	leastNeighbours = 4
-	// Rounding leaves the furthest point a weight of about 1e-46.
+	// negligible is a weight that counts as none. Rounding leaves the furthest point about 1e-46.
 	negligible = 1e-30
 )
 
@@ -47,13 +47,13 @@ func PointsNeeded(span float64) int {
 	return max(leastNeighbours, int(math.Ceil(min((leastNeighbours-1e-5)/span, math.MaxInt32))))
 }
 
-// SteadyNeighbours is about how many a fit needs so as not to follow single points.
+// SteadyNeighbours is about how many neighbours a fit needs so as not to follow single points.
 const SteadyNeighbours = 20
 
-// SteadySpan is the least span, in hundredths, that gives n points as many, or else 1.
+// SteadySpan is the smallest span, in steps of 0.01, that gives n points SteadyNeighbours. It is at most 1.
 func SteadySpan(n int) float64 { return min(1, math.Ceil(100*SteadyNeighbours/float64(n))/100) }
 
-// Fit takes finite values, and a span above 0 and at most 1.
+// Fit fits a curve to the points. They must be finite, and the span above 0 and at most 1.
 func Fit(x, y []float64, span float64) (*Model, error) {
 	n := len(x)
 	m := &Model{order: make([]int, n), Stats: Stats{Span: span, N: n, Q: neighbours(n, span)}}
@@ -68,19 +68,14 @@ func Fit(x, y []float64, span float64) (*Model, error) {
 		m.x, m.y = append(m.x, x[i]), append(m.y, y[i])
 	}
 	ones := slices.Repeat([]float64{1}, n)
-	m.robust = ones
-	var fitted []float64
 	points := m.newSweep(m.x)
-	for i := range iterations {
-		if i > 0 {
-			m.robust = bisquare(subtract(m.y, fitted))
-		}
-		var trace float64
-		if fitted, trace = m.smooth(points, m.y, m.robust); i == 0 {
-			m.Trace = trace
-		}
+	fitted, trace := m.smooth(points, m.y, ones)
+	for range iterations - 1 {
+		m.robust = bisquare(subtract(m.y, fitted))
+		fitted, _ = m.smooth(points, m.y, m.robust)
 	}
-	m.Delta1 = delta1(float64(n), m.Trace)
+	m.Trace = trace
+	m.Delta1 = delta1(float64(n), trace)
 	m.S = m.residualScale(points, fitted, ones)
 	return m, nil
 }
@@ -111,16 +106,17 @@ func (m *Model) Predict(at []float64) []Estimate {
 	return estimates
 }
 
-// smooth returns the fit at every point, and the trace that unit weights give.
+// smooth returns the fit at every point. With unit weights, trace is that of the smoothing matrix.
 func (m *Model) smooth(points *sweep, y, robust []float64) (fitted []float64, trace float64) {
 	fitted = make([]float64, m.N)
 	for i, l := range m.evaluate(points, y, robust, false) {
-		fitted[i], trace = l.fit, trace+l.intercept
+		fitted[i] = l.fit
+		trace += l.intercept
 	}
 	return fitted, trace
 }
 
-// window is the neighbours of one of the places at which the curve is wanted.
+// window is the Q neighbours of x0, one of the places at which the curve is wanted. They begin at the point from.
 type window struct {
 	place, from int
 	x0, radius  float64
@@ -128,7 +124,7 @@ type window struct {
 
 func (m *Model) windowAt(place int, x0 float64) window {
 	from := sort.Search(m.N-m.Q, func(i int) bool { return x0-m.x[i] <= m.x[i+m.Q]-x0 })
-	return window{place, from, x0, max(x0-m.x[from], m.x[from+m.Q-1]-x0)}
+	return window{place: place, from: from, x0: x0, radius: max(x0-m.x[from], m.x[from+m.Q-1]-x0)}
 }
 
 // line is a weighted least-squares line at x0. The point at distance d with
@@ -140,18 +136,19 @@ type line struct {
 	fit              float64
 }
 
-// direct adds up the neighbours one by one.
-func (m *Model) direct(w window, y, robust []float64, withSquares bool) local {
+// direct fits the line of a window by adding up its neighbours one by one.
+func (m *Model) direct(w window, y, robust []float64, withSquares bool) localFit {
 	from, to := w.from, w.from+m.Q
 	l := line{x: m.x[from:to], robust: robust[from:to], x0: w.x0, perRadius: 1 / w.radius}
 	if w.radius == 0 || !l.solve(y[from:to]) {
-		// R gives up when no neighbour has weight. First drop robustness, then distance.
-		if l.robust = slices.Repeat([]float64{1}, m.Q); w.radius == 0 || !l.solve(y[from:to]) {
+		// R gives up when no neighbour has weight. This drops the robustness weights first, and then those of distance.
+		l.robust = slices.Repeat([]float64{1}, m.Q)
+		if w.radius == 0 || !l.solve(y[from:to]) {
 			l.perRadius = 0
 			l.solve(y[from:to])
 		}
 	}
-	result := local{fit: l.fit, intercept: l.intercept}
+	result := localFit{fit: l.fit, intercept: l.intercept}
 	if withSquares {
 		result.squares = l.sumOfSquares()
 	}
@@ -164,7 +161,7 @@ func tricube(d, perRadius float64) float64 {
 	return t * t * t
 }
 
-// solve reports false if no point has weight.
+// solve fits the line to y. It reports false if no point has weight.
 func (l *line) solve(y []float64) bool {
 	var w0, w1, w2, y0, y1 float64
 	robust, y := l.robust[:len(l.x)], y[:len(l.x)]
@@ -172,7 +169,8 @@ func (l *line) solve(y []float64) bool {
 		d := x - l.x0
 		w := robust[i] * tricube(d, l.perRadius)
 		wd := w * d
-		w0, w1, w2, y0, y1 = w0+w, w1+wd, w2+wd*d, y0+w*y[i], y1+wd*y[i]
+		w0, w1, w2 = w0+w, w1+wd, w2+wd*d
+		y0, y1 = y0+w*y[i], y1+wd*y[i]
 	}
 	if w0 < negligible {
 		return false
@@ -182,14 +180,14 @@ func (l *line) solve(y []float64) bool {
 	return true
 }
 
-// coefficients takes the weighted sums of 1, d and d².
+// coefficients returns those of a line, from the weighted sums of 1, d and d².
 func coefficients(w0, w1, w2 float64) (intercept, slope float64) {
 	const flat = 1e-12
 	mean := w1 / w0
 	if spread := w2 - w1*mean; spread > flat*w2 && spread > negligible {
 		return 1/w0 + mean*mean/spread, -mean / spread
 	}
-	return 1 / w0, 0 // the weighted mean
+	return 1 / w0, 0 // The points have no spread, so the fit is their weighted mean.
 }
 
 func (l *line) sumOfSquares() (sum float64) {

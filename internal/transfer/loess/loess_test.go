@@ -101,7 +101,8 @@ func TestPointsNeededAreEnough(t *testing.T) {
 	for hundredths := 1; hundredths <= 100; hundredths++ {
 		span := float64(hundredths) / 100
 		n := PointsNeeded(span)
-		if neighbours(n, span) < leastNeighbours || neighbours(n-1, span) >= leastNeighbours || neighbours(n, SteadySpan(n)) < min(n, SteadyNeighbours) {
+		if neighbours(n, span) < leastNeighbours || neighbours(n-1, span) >= leastNeighbours ||
+			neighbours(n, SteadySpan(n)) < min(n, SteadyNeighbours) {
 			t.Errorf("span %g: %d points", span, n)
 		}
 	}

@@ -20,8 +20,10 @@ func cutoff(residuals []float64) float64 {
 	return 3 * (sizes[(len(sizes)-1)/2] + sizes[len(sizes)/2])
 }
 
+// bisquare returns the robustness weight of each residual, with R's thresholds for weights of 1 and 0.
 func bisquare(residuals []float64) []float64 {
-	c, weights := cutoff(residuals), make([]float64, len(residuals))
+	c := cutoff(residuals)
+	weights := make([]float64, len(residuals))
 	for i, e := range residuals {
 		switch e = math.Abs(e); {
 		case c == 0 || e <= 0.001*c:
@@ -34,7 +36,8 @@ func bisquare(residuals []float64) []float64 {
 	return weights
 }
 
-// residualScale smooths pseudovalues, in which outliers are pulled in, as R does.
+// residualScale estimates the standard deviation of the errors as R does: by smoothing pseudovalues,
+// in which outliers are pulled towards the curve.
 func (m *Model) residualScale(points *sweep, fitted, ones []float64) float64 {
 	residuals := subtract(m.y, fitted)
 	stretch := 1.0

@@ -28,7 +28,8 @@ func TestTheSweepAgreesWithAddingUp(t *testing.T) {
 			}
 			for i, got := range m.evaluate(m.newSweep(at), m.y, m.robust, true) {
 				want := m.direct(m.windowAt(i, at[i]), m.y, m.robust, true)
-				if !(math.Abs(got.fit-want.fit) < 1e-9 && math.Abs(got.squares/want.squares-1) < 1e-8 && math.Abs(got.intercept/want.intercept-1) < 1e-9) {
+				if !(math.Abs(got.fit-want.fit) < 1e-9 && math.Abs(got.squares/want.squares-1) < 1e-8 &&
+					math.Abs(got.intercept/want.intercept-1) < 1e-9) {
 					t.Fatalf("%s, span %g, at %g: got %v, want %v", name, span, at[i], got, want)
 				}
 			}

@@ -3,9 +3,11 @@ package master
 import (
 	"iter"
 	"math"
-	"math/bits"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/bitset"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -20,7 +22,7 @@ type Combination struct {
 	FDR                 float64
 }
 
-// worth is what the best combination has most of: proteotypic peptides, where they are known.
+// worth is what the best combination has most of: proteotypic peptides if they are known, and else distinct ones.
 func (c Combination) worth() int {
 	if c.Proteotypic < 0 {
 		return c.Unique
@@ -28,24 +30,13 @@ func (c Combination) worth() int {
 	return c.Proteotypic
 }
 
-// set has a bit for each peptide of a pool.
-type set []uint64
-
-func (s set) count() (n int) {
-	for _, word := range s {
-		n += bits.OnesCount64(word)
-	}
-	return n
-}
-
-// Pool is the runs from which combinations are drawn.
+// Pool is the runs from which combinations are drawn. Its sets have a bit for each distinct peptide.
 type Pool struct {
 	fdr   float64
-	runs  []set
+	runs  []bitset.Set
 	sizes []int
 	// proteotypic is nil without a database.
-	proteotypic set
-	words       int
+	proteotypic bitset.Set
 }
 
 // NewPool takes runs that were each filtered at fdr. isProteotypic may be nil.
@@ -55,22 +46,22 @@ func NewPool(runs []Run, fdr float64, isProteotypic func(sequence string) bool) 
 	for _, run := range runs {
 		for _, p := range run.Peptides {
 			if _, known := bit[p.Name()]; !known {
-				bit[p.Name()], distinct = len(distinct), append(distinct, p)
+				bit[p.Name()] = len(distinct)
+				distinct = append(distinct, p)
 			}
 		}
 	}
-	pool := &Pool{fdr: fdr, words: (len(distinct) + 63) / 64}
-	setOf := func(peptides []*transfer.Peptide) set {
-		s := make(set, pool.words)
+	setOf := func(peptides []*transfer.Peptide) bitset.Set {
+		set := bitset.New(len(bit))
 		for _, p := range peptides {
-			i := bit[p.Name()]
-			s[i/64] |= 1 << (i % 64)
+			set.Add(bit[p.Name()])
 		}
-		return s
+		return set
 	}
-	for _, run := range runs {
-		s := setOf(run.Peptides)
-		pool.runs, pool.sizes = append(pool.runs, s), append(pool.sizes, s.count())
+	pool := &Pool{fdr: fdr}
+	for i, run := range runs {
+		pool.runs = append(pool.runs, setOf(run.Peptides))
+		pool.sizes = append(pool.sizes, pool.runs[i].Count())
 	}
 	if isProteotypic != nil {
 		pool.proteotypic = setOf(slices.DeleteFunc(distinct, func(p *transfer.Peptide) bool { return !isProteotypic(p.Sequence) }))
@@ -78,7 +69,8 @@ func NewPool(runs []Run, fdr float64, isProteotypic func(sequence string) bool) 
 	return pool
 }
 
-// Combinations counts those of 2 to most of n runs. It is exact up to 2^53, and may be +Inf.
+// Combinations counts the combinations of 2 to most of n runs. It is exact up to 2^53, and may be +Inf.
+// Of gonum's binomials, one overflows and the other is not exact.
 func Combinations(n, most int) (total float64) {
 	ways := float64(n)
 	for size := 2; size <= min(n, most); size++ {
@@ -88,20 +80,12 @@ func Combinations(n, most int) (total float64) {
 	return total
 }
 
-// unite sets union to the peptides of others and of one more run.
-func (p *Pool) unite(union, others set, run int) {
-	for i, word := range p.runs[run] {
-		union[i] = others[i] | word
-	}
-}
-
-func (p *Pool) describe(runs []int, union set) Combination {
-	c := Combination{Runs: slices.Sorted(slices.Values(runs)), Unique: union.count()}
-	if p.proteotypic == nil {
-		c.Proteotypic = -1
-	}
-	for i, word := range p.proteotypic {
-		c.Proteotypic += bits.OnesCount64(word & union[i])
+// describe returns the combination of some runs, in any order. unions must be those of the pool's runs.
+func (p *Pool) describe(runs []int, unions *bitset.Unions) Combination {
+	union := unions.Of(runs)
+	c := Combination{Runs: slices.Sorted(slices.Values(runs)), Unique: union.Count(), Proteotypic: -1}
+	if p.proteotypic != nil {
+		c.Proteotypic = union.CountBoth(p.proteotypic)
 	}
 	rows := 0
 	for _, run := range runs {
@@ -114,27 +98,15 @@ func (p *Pool) describe(runs []int, union set) Combination {
 
 // All yields the combinations of 2 to most runs, by size and then in lexical order. It holds one set for each run.
 func (p *Pool) All(most int) iter.Seq[Combination] {
-	most = min(most, len(p.runs))
 	return func(yield func(Combination) bool) {
-		unions := make([]set, most+1) // of the first so many runs chosen
-		for i := range unions {
-			unions[i] = make(set, p.words)
-		}
-		var extend func(chosen []int, from, size int) bool
-		extend = func(chosen []int, from, size int) bool {
-			n := len(chosen)
-			if n == size {
-				return yield(p.describe(chosen, unions[n]))
-			}
-			for run := from; run <= len(p.runs)-(size-n); run++ {
-				if p.unite(unions[n+1], unions[n], run); !extend(append(chosen, run), run+1, size) {
-					return false
+		for size := 2; size <= min(most, len(p.runs)); size++ {
+			unions := bitset.NewUnions(p.runs)
+			runs := make([]int, size)
+			for each := combin.NewCombinationGenerator(len(p.runs), size); each.Next(); {
+				if !yield(p.describe(each.Combination(runs), unions)) {
+					return
 				}
 			}
-			return true
-		}
-		for size := 2; size <= most && extend(make([]int, 0, size), 0, size); {
-			size++
 		}
 	}
 }
@@ -159,25 +131,20 @@ func (p *Pool) Greedy(most int, limitFDR float64) iter.Seq[Combination] {
 	}
 }
 
+// extensions yields the ways to add one more run to those chosen.
 func (p *Pool) extensions(chosen []int) iter.Seq[Combination] {
 	return func(yield func(Combination) bool) {
-		others, union := make(set, p.words), make(set, p.words)
-		for _, run := range chosen {
-			p.unite(others, others, run)
-		}
+		unions := bitset.NewUnions(p.runs)
 		for run := range p.runs {
-			if slices.Contains(chosen, run) {
-				continue
-			}
-			if p.unite(union, others, run); !yield(p.describe(append(slices.Clip(chosen), run), union)) {
+			if !slices.Contains(chosen, run) && !yield(p.describe(append(slices.Clip(chosen), run), unions)) {
 				return
 			}
 		}
 	}
 }
 
-// Beats reports whether c is strictly better: below the limit and worth more, or
-// else nearer to the limit. Anything beats the zero Combination.
+// Beats reports whether c is strictly better than other. If both are below the limit, the one with more
+// peptides is better, and otherwise the one with the lower FDR. Anything beats the zero Combination.
 func (c Combination) Beats(other Combination, limitFDR float64) bool {
 	switch {
 	case other.Runs == nil:

@@ -36,31 +36,36 @@ type Aligned struct {
 	Peptides []*transfer.Peptide
 }
 
-// Align brings each run to the time and intensity scales of the first, whose Join is empty.
+// Align brings each run to the time and intensity scales of the first run, whose Join is empty.
 func Align(runs []Run, s Settings) []Aligned {
-	order := make([]int, len(runs))
-	for i := range order {
-		order[i] = i
-	}
-	b := s.build(runs, order)
+	b := s.build(runs, indexes(runs))
 	for _, j := range b.Joins {
 		b.aligned[j.Run].Join = j
 	}
 	return b.aligned
 }
 
+func indexes(runs []Run) []int {
+	all := make([]int, len(runs))
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+// builder makes a Table, one run at a time.
 type builder struct {
 	Settings
 	Table
 	runs    []Run
 	aligned []Aligned
-	// rows finds a peptide by name. Those below base are of the first run.
+	// rows gives the row of each peptide's name. The rows below base come from the first run.
 	rows map[string]int
 	base int
 }
 
-// build aligns each run with the first alone, as synapter does. A run that
-// shares too little with it waits, and is aligned with all that were joined.
+// build joins the runs in the given order. It aligns each with the first alone, as synapter does. A run that
+// has too little in common with the first is put off, and then aligned with all that were joined.
 func (s Settings) build(runs []Run, order []int) *builder {
 	b := &builder{Settings: s, runs: runs, aligned: make([]Aligned, len(runs)), rows: map[string]int{}}
 	if len(order) == 0 {
@@ -88,7 +93,8 @@ func copies(peptides []*transfer.Peptide) []*transfer.Peptide {
 
 // add takes a run that is on the table's scales, and counts its new peptides.
 func (b *builder) add(run int, aligned []*transfer.Peptide) (added int) {
-	b.Order, b.aligned[run].Peptides = append(b.Order, run), aligned
+	b.Order = append(b.Order, run)
+	b.aligned[run].Peptides = aligned
 	for _, p := range aligned {
 		if _, known := b.rows[p.Name()]; !known {
 			b.rows[p.Name()] = len(b.Peptides)
@@ -99,6 +105,7 @@ func (b *builder) add(run int, aligned []*transfer.Peptide) (added int) {
 	return added
 }
 
+// anchors returns the peptides that a run has in common with the first run or, if indirect, with the table so far.
 func (b *builder) anchors(run int, indirect bool) (anchors []transfer.Anchor) {
 	for _, p := range transfer.FirstOfEachName(b.runs[run].Peptides) {
 		if row, ok := b.rows[p.Name()]; ok && (indirect || row < b.base) {
@@ -129,14 +136,20 @@ func (b *builder) join(run int, indirect bool) bool {
 		}
 	}
 	b.Joins = append(b.Joins, Join{
-		Run: run, Common: len(anchors), Added: b.add(run, aligned), Span: shift.Span, Widened: shift.Span != b.Span, Indirect: indirect,
+		Run:       run,
+		Common:    len(anchors),
+		Added:     b.add(run, aligned),
+		Span:      shift.Span,
+		Widened:   shift.Span != b.Span,
+		Indirect:  indirect,
 		Unscaled:  ratio == nil && slices.ContainsFunc(aligned, func(p *transfer.Peptide) bool { return p.Intensity > 0 }),
 		OtherMass: countOtherMasses(anchors),
 	})
 	return true
 }
 
-// fit widens a span that would follow single points, and returns nil if there are too few for any.
+// fit fits a curve to the anchors. It widens a span that would follow single points, and returns nil if
+// there are too few points for any span.
 func fit(anchors []transfer.Anchor, span float64, point func(transfer.Anchor) (x, y float64)) *loess.Model {
 	var xs, ys []float64
 	for _, a := range anchors {
@@ -150,7 +163,7 @@ func fit(anchors []transfer.Anchor, span float64, point func(transfer.Anchor) (x
 	if float64(len(xs))*span < loess.SteadyNeighbours/2 {
 		span = loess.SteadySpan(len(xs))
 	}
-	model, _ := loess.Fit(xs, ys, span) // it fails only for want of points
+	model, _ := loess.Fit(xs, ys, span) // It fails only if there are too few points.
 	return model
 }
 
@@ -170,19 +183,22 @@ func (j Join) Warnings(run, first string) (warnings []string) {
 			warnings = append(warnings, run+" "+fmt.Sprintf(format, args...))
 		}
 	}
-	warn(j.Span == 0, "is left out: it has %d peptides in common with %s and the runs aligned to it, and %d are needed to align its times", j.Common, first, MinCommon)
+	warn(j.Span == 0, "is left out: it has %d peptides in common with %s and the runs aligned to it, and %d are needed to align its times",
+		j.Common, first, MinCommon)
 	warn(j.Indirect, "has too few peptides in common with %s, so it was aligned through the other runs", first)
 	warn(j.Widened, "was aligned by only %d common peptides, so the span was widened to %g", j.Common, j.Span)
 	warn(j.Unscaled, "keeps its own scale of intensities: fewer than %d common peptides have one in both runs", MinCommon)
-	warn(j.OtherMass > 0, "gives %d peptides another mass than %s does; were both searched with the same fixed modifications?", j.OtherMass, first)
+	warn(j.OtherMass > 0, "gives %d peptides another mass than %s does; were both searched with the same fixed modifications?",
+		j.OtherMass, first)
 	return warnings
 }
 
-// Warnings are those of the first table's joins, and of the runs that only the second leaves out.
+// Warnings returns the warnings of the first table's joins, and one for each run that the second table leaves out.
 func (m *Master) Warnings() (warnings []string) {
 	for i, t := range m.Tables {
 		for _, j := range t.Joins {
-			if own := j.Warnings(m.Runs[j.Run], m.Runs[t.Order[0]]); i == 0 {
+			own := j.Warnings(m.Runs[j.Run], m.Runs[t.Order[0]])
+			if i == 0 {
 				warnings = append(warnings, own...)
 			} else if j.Span == 0 {
 				warnings = append(warnings, "in the second master, "+own[0])

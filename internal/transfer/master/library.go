@@ -10,16 +10,18 @@ import (
 
 // libraryEntry sums up what the files say of one peptide.
 type libraryEntry struct {
-	// precursorSum adds the first intensity in each of files.
+	// precursorSum adds up the precursor's first intensity in each file, and files counts those files.
 	precursorSum   float64
 	files, lastRun int
 	ions           []fragment.Ion
 }
 
-// add keeps the first row of a label, and sums both intensities in it.
+// add keeps the first ion of each label, and adds the intensities of later ones and of their precursors to it.
 func (e *libraryEntry) add(ion fragment.Ion) {
 	if e.lastRun != ion.Run {
-		e.precursorSum, e.files, e.lastRun = e.precursorSum+ion.PrecursorIntensity, e.files+1, ion.Run
+		e.precursorSum += ion.PrecursorIntensity
+		e.files++
+		e.lastRun = ion.Run
 	}
 	if i := slices.IndexFunc(e.ions, func(other fragment.Ion) bool { return other.Label == ion.Label }); i >= 0 {
 		e.ions[i].Intensity += ion.Intensity
@@ -60,9 +62,8 @@ func (m *Master) SetLibrary(files [][]fragment.Ion) {
 
 // LibraryIon returns what all the library's fragments of a peptide have in common.
 func LibraryIon(p *transfer.Peptide, precursorMH, precursorIntensity float64) fragment.Ion {
-	ion := fragment.Ion{FeatureID: p.FeatureID, Sequence: p.Name(), PrecursorMH: precursorMH, PrecursorIntensity: precursorIntensity, RTMin: p.RTMin}
-	if p.Charge > 0 {
-		ion.Charge = int(math.Round(p.Charge))
+	return fragment.Ion{
+		FeatureID: p.FeatureID, Sequence: p.Name(), RTMin: p.RTMin, Charge: p.WholeCharge(),
+		PrecursorMH: precursorMH, PrecursorIntensity: precursorIntensity,
 	}
-	return ion
 }

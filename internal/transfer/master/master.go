@@ -50,16 +50,18 @@ type Table struct {
 // Build begins the first table with the largest run, and the second with the next. It leaves the runs as they are.
 func Build(runs []Run, s Settings) (*Master, error) {
 	m := &Master{}
-	sizes, order := make([]int, len(runs)), make([]int, len(runs))
+	sizes := make([]int, len(runs))
 	for i, run := range runs {
-		m.Runs, sizes[i], order[i] = append(m.Runs, run.Name), len(transfer.FirstOfEachName(run.Peptides)), i
+		m.Runs = append(m.Runs, run.Name)
+		sizes[i] = len(transfer.FirstOfEachName(run.Peptides))
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return sizes[b] - sizes[a] })
+	order := slices.SortedStableFunc(slices.Values(indexes(runs)), func(a, b int) int { return sizes[b] - sizes[a] })
 	if len(runs) == 0 || sizes[order[0]] == 0 {
 		return nil, errors.New("no run has a peptide to build a master from")
 	}
 	first := s.build(runs, order)
-	if m.Tables[0] = first.Table; len(first.Order) > 1 {
+	m.Tables[0] = first.Table
+	if len(first.Order) > 1 {
 		// As in synapter, the second starts from the aligned runs, so both tables are on about the same scales.
 		aligned := make([]Run, len(runs))
 		for i, a := range first.aligned {
@@ -67,13 +69,10 @@ func Build(runs []Run, s Settings) (*Master, error) {
 		}
 		m.Tables[1] = s.build(aligned, slices.Concat(first.Order[1:], first.Order[:1])).Table
 	}
-	ids := make(map[string]int64, len(m.Tables[0].Peptides))
-	for i, p := range m.Tables[0].Peptides {
-		ids[p.Name()] = int64(i + 1)
-	}
 	for _, t := range m.Tables {
 		for i, p := range t.Peptides {
-			p.Row, p.FeatureID = i+1, ids[p.Name()]
+			p.Row = i + 1
+			p.FeatureID = int64(first.rows[p.Name()] + 1)
 		}
 	}
 	return m, nil
@@ -88,7 +87,8 @@ func (m *Master) For(quant []*transfer.Peptide) (peptides []*transfer.Peptide, n
 	return copies(m.Tables[0].Peptides), 1
 }
 
-// isBuiltOn asks for most times to be equal, not all: other filters may have left other rows of a peptide.
+// isBuiltOn reports whether quant is the run that set the table's times. It asks for most times to be equal,
+// not all, since other filters may have left other rows of a peptide.
 func (t *Table) isBuiltOn(quant []*transfer.Peptide) bool {
 	const roundingMin = 1e-6
 	times := make(map[string][]float64, len(quant))

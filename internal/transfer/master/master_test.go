@@ -19,7 +19,9 @@ import (
 func run(name string, first, end int, shift, scale float64) Run {
 	r := Run{Name: name}
 	for i := first; i < end; i++ {
-		r.Peptides = append(r.Peptides, &transfer.Peptide{Sequence: fmt.Sprint("P", i), MassMH: 1000, RTMin: float64(i) + shift, Intensity: 100 * scale})
+		r.Peptides = append(r.Peptides, &transfer.Peptide{
+			Sequence: fmt.Sprint("P", i), MassMH: 1000, RTMin: float64(i) + shift, Intensity: 100 * scale,
+		})
 	}
 	return r
 }
@@ -34,9 +36,11 @@ func TestBuildBringsRunsToOneScale(t *testing.T) {
 		warning       string
 	}{
 		{"many in common", []Run{run("b", 100, 350, 2, 4), run("a", 0, 300, 0, 1)}, 350, 100, ""},
-		{"few in common", []Run{run("a", 0, 300, 0, 1), run("b", 260, 310, 2, 4)}, 310, 100, "b was aligned by only 40 common peptides, so the span was widened to 0.5"},
+		{"few in common", []Run{run("a", 0, 300, 0, 1), run("b", 260, 310, 2, 4)}, 310, 100,
+			"b was aligned by only 40 common peptides, so the span was widened to 0.5"},
 		{"too few", []Run{run("a", 0, 300, 0, 1), run("b", 291, 310, 2, 4)}, 300, 100, "b is left out: it has 9 peptides in common with a"},
-		{"through another", []Run{run("a", 0, 600, 0, 1), run("c", 600, 1150, 5, 2), run("b", 350, 850, 2, 4)}, 1150, 100, "c has too few peptides in common with a, so"},
+		{"through another", []Run{run("a", 0, 600, 0, 1), run("c", 600, 1150, 5, 2), run("b", 350, 850, 2, 4)}, 1150, 100,
+			"c has too few peptides in common with a, so"},
 		{"no intensities", []Run{run("a", 0, 300, 0, nan), run("b", 100, 350, 2, nan)}, 350, nan, ""},
 		{"intensities in one", []Run{run("a", 0, 300, 0, nan), run("b", 100, 350, 2, 4)}, 350, 400, "b keeps its own scale"},
 		{"one run", []Run{run("a", 0, 3, 0, 1)}, 3, 100, ""},
@@ -51,7 +55,8 @@ func TestBuildBringsRunsToOneScale(t *testing.T) {
 				t.Errorf("warnings: %q", got)
 			}
 			peptides := m.Tables[0].Peptides
-			if last := peptides[len(peptides)-1]; len(peptides) != c.peptides || fmt.Sprintf("%.6f", last.Intensity) != fmt.Sprintf("%.6f", c.lastIntensity) {
+			last := peptides[len(peptides)-1]
+			if len(peptides) != c.peptides || fmt.Sprintf("%.6f", last.Intensity) != fmt.Sprintf("%.6f", c.lastIntensity) {
 				t.Errorf("%d peptides, the last %+v", len(peptides), last)
 			}
 			for _, p := range slices.Concat(peptides, m.Tables[1].Peptides) {
@@ -67,7 +72,8 @@ func TestBuildBringsRunsToOneScale(t *testing.T) {
 }
 
 func TestFormsStayApartAndRepeatsDoNot(t *testing.T) {
-	m, err := Build([]Run{{Peptides: []*transfer.Peptide{{Sequence: "MK", RTMin: 1}, {Sequence: "MK", Form: "M[Oxidation]K", RTMin: 2}, {Sequence: "MK", RTMin: 3}}}}, Defaults())
+	rows := []*transfer.Peptide{{Sequence: "MK", RTMin: 1}, {Sequence: "MK", Form: "M[Oxidation]K", RTMin: 2}, {Sequence: "MK", RTMin: 3}}
+	m, err := Build([]Run{{Peptides: rows}}, Defaults())
 	if got := m.Tables[0].Peptides; err != nil || len(got) != 2 || got[0].RTMin != 1 || got[1].RTMin != 2 {
 		t.Error(got, err)
 	}
@@ -137,7 +143,8 @@ func TestAllAgreesWithSetsOfNames(t *testing.T) {
 		slices.SortFunc(want, func(a, b Combination) int {
 			return slices.Compare(append([]int{len(a.Runs)}, a.Runs...), append([]int{len(b.Runs)}, b.Runs...))
 		})
-		if got := slices.Collect(NewPool(runs, 0.25, isProteotypic).All(most)); !reflect.DeepEqual(got, want) || Combinations(len(runs), most) != float64(len(want)) {
+		got := slices.Collect(NewPool(runs, 0.25, isProteotypic).All(most))
+		if !reflect.DeepEqual(got, want) || Combinations(len(runs), most) != float64(len(want)) {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	})
@@ -149,7 +156,8 @@ func TestGreedyExtendsTheBestOfEachSize(t *testing.T) {
 	for c := range NewPool(runs, 0.01, nil).Greedy(4, 0.025) {
 		got = append(got, fmt.Sprint(c.Runs, c.worth()))
 	}
-	if want := []string{"[1 2] 600", "[1 3] 450", "[2 3] 450", "[0 1 2] 600", "[1 2 3] 700", "[0 1 2 3] 700"}; !slices.Equal(got[3:], want) {
+	want := []string{"[1 2] 600", "[1 3] 450", "[2 3] 450", "[0 1 2] 600", "[1 2 3] 700", "[0 1 2 3] 700"}
+	if !slices.Equal(got[3:], want) {
 		t.Error(got)
 	}
 }

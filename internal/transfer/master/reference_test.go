@@ -31,7 +31,8 @@ func buildFrom(t *testing.T, names ...string) (*master.Master, []master.Run) {
 		}
 		peptides = slices.DeleteFunc(peptides, func(p *transfer.Peptide) bool { return p.Class == "" })
 		transfer.Assess(peptides)
-		runs = append(runs, master.Run{Name: name, Peptides: slices.DeleteFunc(peptides, func(p *transfer.Peptide) bool { return p.Decoy || p.BH > 0.01 })})
+		accepted := slices.DeleteFunc(peptides, func(p *transfer.Peptide) bool { return p.Decoy || p.BH > 0.01 })
+		runs = append(runs, master.Run{Name: name, Peptides: accepted})
 	}
 	m, err := master.Build(runs, master.Defaults())
 	if err != nil || m.Warnings() != nil {
@@ -55,7 +56,8 @@ func checkTable(t *testing.T, got master.Table, name string) {
 		t.Fatalf("%s: got %d rows, want %d", name, len(got.Peptides), len(want))
 	}
 	for i, w := range want {
-		if p := got.Peptides[i]; p.Sequence != w["peptide.seq"] || fmt.Sprint(p.FeatureID, got.From[i]+1) != w["precursor.leID"]+" "+w["from_file"] ||
+		p := got.Peptides[i]
+		if p.Sequence != w["peptide.seq"] || fmt.Sprint(p.FeatureID, got.From[i]+1) != w["precursor.leID"]+" "+w["from_file"] ||
 			off(p.RTMin, w["precursor.retT"]) > 1e-7 || off(p.Intensity, w["precursor.inten"]) > 1e-6*p.Intensity {
 			t.Fatalf("%s: got %+v, want %v", name, p, w)
 		}
@@ -97,8 +99,10 @@ func TestLibraryAgainstSynapter(t *testing.T) {
 	}
 	for _, w := range want {
 		rank, _ := strconv.Atoi(w["product.rank"])
-		if ion := byID[w["precursor.leID"]][rank-1]; ion.Sequence != w["peptide.seq"] || ion.Label != w["fragment.str"] || strconv.Itoa(ion.Run) != w["run"] ||
-			off(ion.Mass, w["product.mhp"]) > 0 || off(ion.Intensity, w["product.inten"]) > 1 || off(ion.PrecursorIntensity, w["precursor.inten"]) > 1 {
+		ion := byID[w["precursor.leID"]][rank-1]
+		if ion.Sequence != w["peptide.seq"] || ion.Label != w["fragment.str"] || strconv.Itoa(ion.Run) != w["run"] ||
+			off(ion.Mass, w["product.mhp"]) > 0 || off(ion.Intensity, w["product.inten"]) > 1 ||
+			off(ion.PrecursorIntensity, w["precursor.inten"]) > 1 {
 			t.Fatalf("got %+v, want %v", ion, w)
 		}
 	}

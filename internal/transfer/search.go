@@ -6,14 +6,14 @@ import (
 	"math/rand/v2"
 )
 
-// Search is a counted grid for each retention-time model that was tried.
+// Search holds the counts of a grid of tolerances, for each span of the retention-time model that was tried.
 type Search struct {
 	Grid
 	Spans []float64
 	// Counts has the grid's cells for the first span, then for the second, and so on.
 	Counts           []Counts
 	Targets, Anchors int
-	// Aligned says that the lists have no anchors, so that decoys must judge the cells.
+	// Aligned says that the lists have no anchors, so the cells can only be compared by their decoys.
 	Aligned bool
 }
 
@@ -29,10 +29,17 @@ type Cell struct {
 	FalseRate float64
 }
 
-// Cell returns the i-th of Counts.
+// Cell returns the cell of Counts[i].
 func (s *Search) Cell(i int) Cell {
-	c, size := s.Counts[i], s.Size()
-	return Cell{s.At(i % size), s.Spans[i/size], c, s.value(Total, i), s.value(Model, i), s.value(Details, i), c.falseRate()}
+	return Cell{
+		Tolerance: s.At(i % s.Size()),
+		Span:      s.Spans[i/s.Size()],
+		Counts:    s.Counts[i],
+		Total:     s.value(Total, i),
+		Model:     s.value(Model, i),
+		Details:   s.value(Details, i),
+		FalseRate: s.Counts[i].falseRate(),
+	}
 }
 
 // byChance is how many peptides would have one candidate if none were in the run.
@@ -82,20 +89,21 @@ type Choice struct {
 	Tied  int
 }
 
-// Best breaks ties by the smallest IMDiff, then PPM, then NSD, then the largest span.
+// Best returns the best cell. Ties go to the smallest IMDiff, then PPM, then NSD, and then to the largest span.
 func (s *Search) Best(criterion Criterion) Choice {
-	best, value, tied := 0, math.NaN(), 0
+	best := Choice{Criterion: criterion, Cell: s.Cell(0), Value: math.NaN()}
 	for i := range s.Counts {
-		switch v := s.value(criterion, i); {
-		case v == value:
-			if tied++; winsTie(criterion, s.Cell(i), s.Cell(best)) {
-				best = i
+		switch value := s.value(criterion, i); {
+		case value == best.Value:
+			best.Tied++
+			if cell := s.Cell(i); winsTie(criterion, cell, best.Cell) {
+				best.Cell = cell
 			}
-		case cmp.Less(value, v): // as NaN is than any number
-			best, value, tied = i, v, 1
+		case cmp.Less(best.Value, value): // NaN is less than any number.
+			best = Choice{Criterion: criterion, Cell: s.Cell(i), Value: value, Tied: 1}
 		}
 	}
-	return Choice{criterion, s.Cell(best), value, tied}
+	return best
 }
 
 func winsTie(criterion Criterion, a, b Cell) bool {
@@ -108,7 +116,8 @@ func winsTie(criterion Criterion, a, b Cell) bool {
 // Subset returns n of the targets, drawn by seed, in their order. The same
 // seed draws the same positions from any list of that length.
 func Subset(targets []Target, n int, seed uint64) []Target {
-	random, drawn := rand.NewPCG(seed, 0), make([]Target, 0, n)
+	random := rand.NewPCG(seed, 0)
+	drawn := make([]Target, 0, n)
 	for i, t := range targets {
 		if random.Uint64()%uint64(len(targets)-i) < uint64(n-len(drawn)) {
 			drawn = append(drawn, t)
