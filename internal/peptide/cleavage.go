@@ -12,7 +12,7 @@ type bond struct {
 	sitesBefore int32
 }
 
-// sitesThrough counts the sites up to and including cut i; cut 0, the chain's start, is no site.
+// sitesThrough counts the sites up to and including cut i. Cut 0, the start of the chain, is not a site.
 func sitesThrough(cuts []bond, i int) int32 { return cuts[i].sitesBefore + int32(min(i, 1)) }
 
 // cleavage is where one chain is cut. Positions count from the start of the protein.
@@ -21,24 +21,26 @@ type cleavage struct {
 	sites []int32
 	// cuts holds the start of the chain, the sites that were cut, and its end.
 	cuts []bond
-	// cutBy has a bit for each protease that made a cut, where that can matter.
+	// cutBy has, for each cut, a bit for each protease that made it. Only combine fills it.
 	cutBy []uint64
-	// bonds holds every position, for ends that are free.
+	// bonds holds every position, for peptides that may end anywhere.
 	bonds []bond
 
 	marks []mark
 }
 
+// mark is what the proteases do at one bond.
 type mark struct {
 	site  bool
 	cutBy uint64
 }
 
-// cleave cuts protein.Seq[from:to]. Sites are judged in the whole chain, never
-// in a peptide: a cut removes the context that some rules need.
+// cleave cuts protein.Seq[from:to]. Sites are found in the whole chain, never in a peptide,
+// since a cut removes the context that some rules need.
 func (c *cleavage) cleave(proteases []Protease, protein Protein, from, to int32) {
 	c.cuts = append(c.cuts[:0], bond{at: from})
-	if chain := protein.Seq[from:to]; len(proteases) == 1 && proteases[0].Miscleavage == 0 {
+	chain := protein.Seq[from:to]
+	if len(proteases) == 1 && proteases[0].Miscleavage == 0 {
 		c.sites = proteases[0].Cutter.AppendSites(c.sites[:0], chain)
 		c.cuts = slices.Grow(c.cuts, len(c.sites))[:1+len(c.sites)]
 		for i, site := range c.sites {
@@ -51,6 +53,7 @@ func (c *cleavage) cleave(proteases []Protease, protein Protein, from, to int32)
 	c.cuts = append(c.cuts, bond{to, int32(len(c.sites))})
 }
 
+// combine finds the sites and cuts of several proteases, or of one that may fail.
 func (c *cleavage) combine(proteases []Protease, number uint64, chain []byte, from int32) {
 	c.marks = slices.Grow(c.marks[:0], len(chain))[:len(chain)]
 	clear(c.marks)
@@ -63,7 +66,8 @@ func (c *cleavage) combine(proteases []Protease, number uint64, chain []byte, fr
 			}
 		}
 	}
-	c.sites, c.cutBy = c.sites[:0], append(c.cutBy[:0], 0)
+	c.sites = c.sites[:0]
+	c.cutBy = append(c.cutBy[:0], 0)
 	for i, m := range c.marks {
 		if m.cutBy != 0 {
 			c.cuts = append(c.cuts, bond{from + int32(i), int32(len(c.sites))})
@@ -87,9 +91,18 @@ func (c *cleavage) listBonds() {
 	}
 }
 
-// allowance is a window over the cuts, which holds as many as each protease's
-// own limit on missed cleavages lets a peptide have inside it.
-type allowance struct {
+// ends returns the bonds on which a peptide from start can end, up to cut last: all of them if
+// anywhere is set, which needs listBonds, and else the cuts after cut first.
+func (c *cleavage) ends(start int32, first, last int, anywhere bool) []bond {
+	if anywhere {
+		return c.bonds[start-c.cuts[0].at+1 : c.cuts[last].at-c.cuts[0].at+1]
+	}
+	return c.cuts[first+1 : last+1]
+}
+
+// missedWindow slides over the cuts. It holds as many as a peptide may have inside it
+// under each protease's own limit on missed cleavages.
+type missedWindow struct {
 	proteases []Protease
 	cutBy     []uint64
 	from, to  int
@@ -98,26 +111,26 @@ type allowance struct {
 
 // furthest returns the furthest cut, up to last, on which a peptide from cut
 // first can end. Neither may be smaller than in the call before.
-func (a *allowance) furthest(first, last int) int {
-	for ; a.from <= first && a.from < a.to; a.from++ {
-		a.count(a.from, -1)
+func (w *missedWindow) furthest(first, last int) int {
+	for ; w.from <= first && w.from < w.to; w.from++ {
+		w.count(w.from, -1)
 	}
-	for a.from, a.to = first+1, max(a.to, first+1); a.to < last; a.to++ {
-		if !a.count(a.to, 1) {
-			a.count(a.to, -1)
+	for w.from, w.to = first+1, max(w.to, first+1); w.to < last; w.to++ {
+		if !w.count(w.to, 1) {
+			w.count(w.to, -1)
 			break
 		}
 	}
-	return a.to
+	return w.to
 }
 
-// count reports whether the proteases of a cut are still within their limits.
-func (a *allowance) count(cut, change int) bool {
+// count adds change to the missed cleavages of the proteases that made a cut, and reports whether they are within their limits.
+func (w *missedWindow) count(cut, change int) bool {
 	within := true
-	for by := a.cutBy[cut]; by != 0; by &= by - 1 {
+	for by := w.cutBy[cut]; by != 0; by &= by - 1 {
 		i := bits.TrailingZeros64(by)
-		a.missed[i] += change
-		within = within && a.missed[i] <= a.proteases[i].Missed
+		w.missed[i] += change
+		within = within && w.missed[i] <= w.proteases[i].Missed
 	}
 	return within
 }

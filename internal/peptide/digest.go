@@ -5,22 +5,22 @@ import (
 	"slices"
 )
 
-// Digester is the digestion kernel. It reuses its memory, so each goroutine needs its own.
+// Digester digests proteins by a recipe. It reuses its memory, so each goroutine needs its own.
 type Digester struct {
 	recipe Recipe
 	// eachLimited says that the limit on missed cleavages of one protease can bind before the total.
 	eachLimited bool
 	chain       cleavage
-	sieve
+	spanFilter
 }
 
-// NewDigester returns a kernel that weighs with masses, which must have the
-// protein loaded whenever it is digested, or surveyed if there is no limit on mass.
+// NewDigester returns a digester that takes masses from masses, in which the caller must Load each protein before
+// it is digested. Without a limit on mass, it is enough to have called Survey.
 func NewDigester(recipe Recipe, masses *Masses) *Digester {
 	if len(recipe.Proteases) == 1 {
 		recipe.Missed = min(recipe.Missed, recipe.Proteases[0].Missed)
 	}
-	d := &Digester{recipe: recipe, sieve: newSieve(recipe.Limits, masses)}
+	d := &Digester{recipe: recipe, spanFilter: newSpanFilter(recipe.Limits, masses)}
 	if recipe.Specificity == None {
 		d.recipe.Missed = Unlimited
 	} else {
@@ -47,37 +47,46 @@ func (d *Digester) Digest(protein Protein, from, to int, yield func([]Span) erro
 		}
 		start = end + 1
 	}
-	return d.finish()
+	d.flush()
+	return d.tally, d.err
 }
 
 func (d *Digester) offerChain(from, to int32, clipMet bool) {
-	switch cuts, missed := d.chain.cuts, d.recipe.Missed; {
+	switch {
 	case d.recipe.LikeRPG:
-		for pieces := 1; pieces-1 <= missed && pieces < len(cuts); pieces++ {
-			for i := 0; i+pieces < len(cuts) && d.err == nil; i++ {
-				if from <= cuts[i].at && cuts[i].at < to {
-					d.offer(cuts[i].at, sitesThrough(cuts, i), cuts[i+pieces:i+pieces+1])
-				}
-			}
-		}
-	case d.recipe.Specificity == Full && !clipMet && !d.eachLimited && !d.weigh && missed < fewEnds:
-		d.offerJoins(cuts, missed, from, to)
+		d.offerByPieces(from, to)
+	case d.recipe.Specificity == Full && !clipMet && !d.eachLimited && !d.weigh && d.recipe.Missed < fewEnds:
+		d.offerSpecific(d.chain.cuts, d.recipe.Missed, from, to)
 	default:
 		d.walk(from, to, clipMet)
 	}
 }
 
-// walk offers the sieve every start in the chain, with the ends that go with it.
+// offerByPieces offers the peptides in RPG's order: those of one piece, then those of two, and so on.
+func (d *Digester) offerByPieces(from, to int32) {
+	cuts := d.chain.cuts
+	for pieces := 1; pieces-1 <= d.recipe.Missed && pieces < len(cuts); pieces++ {
+		for i := 0; i+pieces < len(cuts) && d.err == nil; i++ {
+			if from <= cuts[i].at && cuts[i].at < to {
+				d.offer(cuts[i].at, sitesThrough(cuts, i), cuts[i+pieces:i+pieces+1])
+			}
+		}
+	}
+}
+
+// walk offers every start in [from, to) to the filter, with the ends that go with it.
+//
+//nolint:gocognit // The loop runs for every start of a peptide, and shares too much state to split at no cost.
 func (d *Digester) walk(from, to int32, clipMet bool) {
-	specificity, chain := d.recipe.Specificity, &d.chain
-	// A start on a cut may end anywhere if freeEnd; other starts exist if freeStart.
+	specificity := d.recipe.Specificity
+	// With freeEnd, a peptide that starts on a cut may end anywhere. With freeStart, peptides also start between cuts.
 	freeEnd := specificity == NTerm || specificity == Semi || specificity == None
 	freeStart := specificity == CTerm || specificity == Semi || specificity == None
 	if freeEnd {
-		chain.listBonds()
+		d.chain.listBonds()
 	}
-	cuts, origin := chain.cuts, chain.cuts[0].at
-	allowed := allowance{proteases: d.recipe.Proteases, cutBy: chain.cutBy}
+	cuts, sites := d.chain.cuts, d.chain.sites
+	window := missedWindow{proteases: d.recipe.Proteases, cutBy: d.chain.cutBy}
 	for i := 0; i < len(cuts)-1 && cuts[i].at < to && d.err == nil; i++ {
 		start, next := cuts[i].at, cuts[i+1].at
 		if next <= from {
@@ -85,31 +94,23 @@ func (d *Digester) walk(from, to int32, clipMet bool) {
 		}
 		last := i + 1 + min(d.recipe.Missed, len(cuts)-2-i)
 		if d.eachLimited {
-			last = allowed.furthest(i, last)
+			last = window.furthest(i, last)
 		}
 		passed := sitesThrough(cuts, i)
 		if start >= from {
-			if freeEnd {
-				d.offer(start, passed, chain.bonds[start-origin+1:cuts[last].at-origin+1])
-			} else {
-				d.offer(start, passed, cuts[i+1:last+1])
-			}
+			d.offer(start, passed, d.chain.ends(start, i, last, freeEnd))
 		}
 		if !freeStart {
 			if !clipMet || i > 0 {
 				continue
 			}
-			next = min(next, 2)
+			next = min(next, 2) // The only start between cuts is the one after the first methionine.
 		}
 		for start = max(start+1, from); start < min(next, to); start++ {
-			for int(passed) < len(chain.sites) && chain.sites[passed] <= start {
+			for int(passed) < len(sites) && sites[passed] <= start {
 				passed++
 			}
-			if specificity == None || freeEnd && clipMet && start == 1 {
-				d.offer(start, passed, chain.bonds[start-origin+1:cuts[last].at-origin+1])
-			} else {
-				d.offer(start, passed, cuts[i+1:last+1])
-			}
+			d.offer(start, passed, d.chain.ends(start, i, last, specificity == None || freeEnd && clipMet && start == 1))
 		}
 	}
 }

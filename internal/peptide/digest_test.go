@@ -47,7 +47,8 @@ func naiveDigest(r Recipe, protein Protein) (spans []Span, tally Tally) {
 		for i, protease := range r.Proteases {
 			for _, site := range protease.Cutter.AppendSites(nil, []byte(chain)) {
 				at := offset + int(site)
-				if isSite[at] = true; !protease.Fails(protein.Number, int32(at)) {
+				isSite[at] = true
+				if !protease.Fails(protein.Number, int32(at)) {
 					isCut[at] = append(isCut[at], i)
 				}
 			}
@@ -91,7 +92,8 @@ func naiveKeep(l Limits, peptide string, tally *Tally) bool {
 	case l.MaxMass > 0 && mass > l.MaxMass:
 		tally.TooHeavy++
 	default:
-		if tally.Peptides++; !known {
+		tally.Peptides++
+		if !known {
 			tally.Massless++
 		}
 		return true
@@ -141,7 +143,8 @@ func TestKernelAgreesWithNaiveDigest(t *testing.T) {
 			got, tally := collect(d, protein, 0, split)
 			rest, restTally := collect(d, protein, split, MaxResidues)
 			got = append(got, rest...)
-			if tally.Add(restTally); !slices.Equal(got, want) || tally != wantTally {
+			tally.Add(restTally)
+			if !slices.Equal(got, want) || tally != wantTally {
 				t.Fatalf("got %v %+v\nwant %v %+v", got, tally, want, wantTally)
 			}
 			if counted, _ := d.Digest(protein, 0, MaxResidues, nil); counted != wantTally {
@@ -196,8 +199,10 @@ func TestFailuresComeAtTheirRate(t *testing.T) {
 	p, other := Protease{Miscleavage: 0.2, Seed: 1}, Protease{Miscleavage: 0.2, Seed: 2}
 	failed, both := 0, 0
 	for i := range 100_000 {
-		if protein, site := uint64(i/100), int32(i%100); p.Fails(protein, site) {
-			if failed++; other.Fails(protein, site) {
+		protein, site := uint64(i/100), int32(i%100)
+		if p.Fails(protein, site) {
+			failed++
+			if other.Fails(protein, site) {
 				both++
 			}
 		}
@@ -222,7 +227,8 @@ func TestExhaustiveAgreesWithRounds(t *testing.T) {
 				slices.Sort(bounds)
 			}
 		}
-		if got, want := Exhaustive(mix).AppendSites(nil, []byte(seq)), bounds[1:len(bounds)-1]; !slices.Equal(got, want) {
+		want := bounds[1 : len(bounds)-1]
+		if got := Exhaustive(mix).AppendSites(nil, []byte(seq)); !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	})

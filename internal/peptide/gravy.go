@@ -1,7 +1,7 @@
 package peptide
 
 // Hydropathy gives the GRAVY of the peptides of one protein at a time.
-type Hydropathy struct{ profile }
+type Hydropathy struct{ prefixSums }
 
 // NewHydropathy uses the scale of Kyte and Doolittle (1982), which has the 20
 // standard residues only.
@@ -10,12 +10,8 @@ func NewHydropathy() *Hydropathy {
 		'A': 18, 'C': 25, 'D': -35, 'E': -35, 'F': 28, 'G': -4, 'H': -32, 'I': 45, 'K': -39, 'L': 38,
 		'M': 19, 'N': -35, 'P': -16, 'Q': -35, 'R': -45, 'S': -8, 'T': -7, 'V': 42, 'W': -9, 'Y': -13,
 	}
-	values := map[byte]uint64{}
-	for residue, value := range tenths {
-		values[residue] = uint64(value)
-	}
-	h := &Hydropathy{newProfile(values)}
-	h.valueless = append(h.valueless, "abcdefghijklmnopqrstuvwxyz"...) // custom residues
+	h := &Hydropathy{newPrefixSums(tenths)}
+	h.valueless = append(h.valueless, "abcdefghijklmnopqrstuvwxyz"...) // Custom residues have no hydropathy.
 	return h
 }
 

@@ -24,7 +24,7 @@ func MassOf(daltons float64) Mass {
 // Daltons returns the mass as a float.
 func (m Mass) Daltons() float64 { return float64(m) / float64(Dalton) }
 
-// Plus adds what modifications weigh, and reports whether any mass is left.
+// Plus adds the mass of modifications, which may be negative, and reports whether the sum is above 0.
 func (m Mass) Plus(delta chem.Mass) (Mass, bool) {
 	return m + Mass(delta), delta >= 0 || m > Mass(-delta)
 }
@@ -40,24 +40,25 @@ const (
 
 // Masses weighs the peptides of one protein at a time.
 type Masses struct {
-	profile
+	prefixSums
 	water Mass
-	// Residues is what the scale was made from.
+	// Residues is the table that the masses come from.
 	Residues *chem.Residues
 }
 
-// NewMasses returns a scale for unlabelled residues, on which B, X and Z have no mass.
+// NewMasses returns the masses of unlabelled residues, among which B, X and Z have none.
 func NewMasses(t MassType) *Masses { return MassesOf(chem.Chemistry{}, t) }
 
-// MassesOf returns a scale with labels or custom residues.
+// MassesOf returns the masses of a chemistry, which may have labels or custom residues.
 func MassesOf(chemistry chem.Chemistry, t MassType) *Masses {
-	residues, values := chemistry.Residues(), map[byte]uint64{}
+	residues := chemistry.Residues()
+	values := map[byte]int64{}
 	for letter, weight := range &residues.Weights {
 		if weight != nil {
-			values[byte(letter)] = uint64(weight.Of(t))
+			values[byte(letter)] = int64(weight.Of(t))
 		}
 	}
-	return &Masses{newProfile(values), Mass(residues.Water.Of(t)), residues}
+	return &Masses{newPrefixSums(values), Mass(residues.Water.Of(t)), residues}
 }
 
 // Of returns the neutral mass of a span of the loaded protein, if it has one.

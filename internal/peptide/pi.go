@@ -17,10 +17,9 @@ const (
 )
 
 const (
-	// groups lists what carries charge, in the order in which it is summed:
-	// five acids from the C-terminus on, then four bases.
+	// groups lists the charged groups in the order in which they are summed: five acids, then four bases.
+	// "]" is the C-terminus and "[" the N-terminus.
 	groups     = "]DECYH[KR"
-	acids      = 5
 	sideChains = "DECYHKR"
 
 	// bisections is RPG's number of steps. It leaves a pI within 0.007 of the root.
@@ -30,29 +29,27 @@ const (
 	memoBits  = 14
 )
 
-func (s PKaSet) constants() ([len(groups)]float64, error) {
-	switch s {
-	case IPC2:
-		return [...]float64{2.977, 3.969, 4.507, 9.454, 9.153, 6.439, 7.947, 8.165, 11.493}, nil
-	case IPC:
-		return [...]float64{2.383, 3.887, 4.317, 8.297, 10.071, 6.018, 9.564, 10.517, 12.503}, nil
-	case Stryer:
-		return [...]float64{3.1, 4.1, 4.1, 8.3, 10.9, 6.0, 8.0, 10.8, 12.5}, nil
-	}
-	return [len(groups)]float64{}, fmt.Errorf("unknown pKa set %q", s)
+// groupCharges has the charge of each group when it is ionised.
+var groupCharges = [len(groups)]float64{-1, -1, -1, -1, -1, 1, 1, 1, 1}
+
+// pKaValues has the constants of each set, in the order of groups.
+var pKaValues = map[PKaSet][len(groups)]float64{
+	IPC2:   {2.977, 3.969, 4.507, 9.454, 9.153, 6.439, 7.947, 8.165, 11.493},
+	IPC:    {2.383, 3.887, 4.317, 8.297, 10.071, 6.018, 9.564, 10.517, 12.503},
+	Stryer: {3.1, 4.1, 4.1, 8.3, 10.9, 6.0, 8.0, 10.8, 12.5},
 }
 
 // Titration gives the isoelectric points of the peptides of one protein at a
 // time. A pI depends only on seven counts, and few of their combinations occur,
 // so results are remembered.
 type Titration struct {
-	counts profile
+	counts prefixSums
 	seq    []byte
 	// divisors holds 1 + 10^±(pKa-pH) at each pH that the bisection can visit.
 	divisors [2 << bisections][len(groups)]float64
 	memo     [1 << memoBits]struct {
 		counts uint64
-		step   int32 // 0 is unset: the bisection ends on an odd step
+		step   int32 // 0 means unset, since the bisection always ends on an odd step.
 	}
 }
 
@@ -61,9 +58,9 @@ const pHStep = 7.0 / (1 << bisections)
 
 // NewTitration prepares the Henderson-Hasselbalch terms of a pKa set.
 func NewTitration(set PKaSet) (*Titration, error) {
-	pKa, err := set.constants()
-	if err != nil {
-		return nil, err
+	pKa, known := pKaValues[set]
+	if !known {
+		return nil, fmt.Errorf("unknown pKa set %q", set)
 	}
 	t := &Titration{}
 	for i := range len(sideChains) {
@@ -71,11 +68,8 @@ func NewTitration(set PKaSet) (*Titration, error) {
 	}
 	for step := 2; step < len(t.divisors); step += 2 {
 		for g := range pKa {
-			exponent := pKa[g] - float64(float64(step)*pHStep)
-			if g >= acids {
-				exponent = -exponent
-			}
-			t.divisors[step][g] = 1 + math.Pow(10, exponent)
+			pH := float64(float64(step) * pHStep) // The conversion keeps the product from being fused with the difference.
+			t.divisors[step][g] = 1 + math.Pow(10, groupCharges[g]*(pH-pKa[g]))
 		}
 	}
 	return t, nil
@@ -97,7 +91,8 @@ func (t *Titration) PI(start, end int32) int {
 		counts := t.counts.sum(start, end)
 		slot := &t.memo[counts*0x9E3779B97F4A7C15>>(64-memoBits)]
 		if slot.step == 0 || slot.counts != counts {
-			slot.counts, slot.step = counts, t.bisect(t.seq[start:end])
+			slot.counts = counts
+			slot.step = t.bisect(t.seq[start:end])
 		}
 		step = slot.step
 	}
@@ -113,9 +108,7 @@ func (t *Titration) bisect(peptide []byte) int32 {
 	seen['['], seen[']'] = 1, 1
 	var charges [len(groups)]float64
 	for g := range charges {
-		if charges[g] = float64(seen[groups[g]]); g < acids {
-			charges[g] = -charges[g]
-		}
+		charges[g] = groupCharges[g] * float64(seen[groups[g]])
 	}
 	step := int32(1 << bisections)
 	for stride := step / 2; stride > 0; stride /= 2 {

@@ -67,7 +67,7 @@ func TestGRAVY(t *testing.T) {
 }
 
 func naivePI(set PKaSet, peptide string) float64 {
-	pKa, _ := set.constants()
+	pKa := pKaValues[set]
 	pH, step := 7.0, 3.5
 	for range 10 {
 		charge := 0.0
@@ -93,7 +93,8 @@ func TestPIAgreesWithPlainBisection(t *testing.T) {
 		testkit.Check(t, "500", func(t *rapid.T) {
 			seq := strings.Repeat(testkit.Letters(t, "DECYHKRAX", 0, 12), rapid.SampledFrom([]int{1, 1, 1, 511, 512}).Draw(t, "repeats"))
 			titration.Load([]byte("K" + seq))
-			if got, want := titration.PI(1, int32(1+len(seq))), naivePI(set, seq); got != int(math.Round(100*want)) {
+			want := naivePI(set, seq)
+			if got := titration.PI(1, int32(1+len(seq))); got != int(math.Round(100*want)) {
 				t.Fatalf("got %d, want %f", got, want)
 			}
 		})

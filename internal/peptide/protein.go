@@ -1,9 +1,9 @@
 package peptide
 
-// MaxResidues is the longest protein. It keeps the heaviest within a Mass.
+// MaxResidues is the length of the longest protein. With that limit, no protein is too heavy for a Mass.
 const MaxResidues = 1 << 26
 
-// Protein is a sequence of letters, capitals but for custom residues, in which Stop ends a chain.
+// Protein is a sequence of letters, which are capitals except for custom residues. A Stop in it ends a chain.
 type Protein struct {
 	Seq []byte
 	// Number tells the protein from others of its job, for random miscleavage.

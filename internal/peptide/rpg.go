@@ -9,28 +9,28 @@ type Exhaustive []Cutter
 
 // AppendSites implements Cutter.
 func (e Exhaustive) AppendSites(dst []int32, seq []byte) []int32 {
-	// A task is a fragment, whose turn it is, and how many cutters have just left it whole.
+	// A task is a fragment, the cutter whose turn it is, and how many cutters in a row have left it whole.
 	type task struct {
-		start, end   int32
-		turn, unable int
+		start, end  int32
+		turn, uncut int
 	}
 	var sites []int32
 	for stack := []task{{end: int32(len(seq))}}; len(stack) > 0; {
 		t := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		if t.unable == len(e) {
+		if t.uncut == len(e) {
 			if t.start > 0 {
 				dst = append(dst, t.start)
 			}
 			continue
 		}
 		sites = e[t.turn].AppendSites(sites[:0], seq[t.start:t.end])
-		next := task{t.start, t.end, (t.turn + 1) % len(e), 0}
+		next := task{start: t.start, end: t.end, turn: (t.turn + 1) % len(e)}
 		if len(sites) == 0 {
-			next.unable = t.unable + 1
+			next.uncut = t.uncut + 1
 		}
 		for _, site := range slices.Backward(sites) {
-			stack = append(stack, task{t.start + site, next.end, next.turn, 0})
+			stack = append(stack, task{start: t.start + site, end: next.end, turn: next.turn})
 			next.end = t.start + site
 		}
 		stack = append(stack, next)

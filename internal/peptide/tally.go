@@ -12,9 +12,9 @@ type Tally struct {
 	Unweighable int64 `json:"unweighable"`
 	TooLight    int64 `json:"too_light"`
 	TooHeavy    int64 `json:"too_heavy"`
-	// Filtered is for the caller, who may drop more.
+	// Filtered counts the peptides that the caller dropped. A Digester leaves it and Foreign at 0.
 	Filtered int64 `json:"filtered"`
-	// Foreign is for the caller too: an index has these peptides in one protein, but not in theirs.
+	// Foreign counts the peptides that an index has in exactly one protein, which is not the one digested.
 	Foreign int64 `json:"foreign,omitempty"`
 }
 

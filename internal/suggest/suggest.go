@@ -2,42 +2,35 @@
 package suggest
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
 )
 
+// most is how many names a hint gives.
 const most = 4
 
-// Hint returns "; did you mean A or B?", or nothing if no name is near. Case
-// and a "catalogue:" prefix do not count towards the distance.
+// Hint returns "; did you mean A or B?", with the nearest name first, or nothing if no name is near.
+// A name is near if it takes at most one edit for every three letters typed (but at least one), or if it
+// contains all that was typed, and that is three letters or more.
+// Case and a "catalogue:" prefix are ignored.
 func Hint(typed string, names []string) string {
-	type candidate struct {
-		name     string
-		distance int
-	}
 	typed = bare(typed)
-	var near []candidate
-	for _, name := range names {
-		distance, limit := levenshtein.ComputeDistance(typed, bare(name)), max(1, len(typed)/3)
-		if distance > limit && len(typed) >= 3 && strings.Contains(bare(name), typed) {
-			distance = limit
+	limit := max(1, len(typed)/3)
+	distance := func(name string) int {
+		edits := levenshtein.ComputeDistance(typed, bare(name))
+		if len(typed) >= 3 && strings.Contains(bare(name), typed) {
+			return min(edits, limit)
 		}
-		if distance <= limit {
-			near = append(near, candidate{name, distance})
-		}
+		return edits
 	}
+	near := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return distance(name) > limit })
 	if len(near) == 0 {
 		return ""
 	}
-	slices.SortStableFunc(near, func(a, b candidate) int { return cmp.Compare(a.distance, b.distance) })
-	var best []string
-	for _, c := range near[:min(most, len(near))] {
-		best = append(best, c.name)
-	}
-	return "; did you mean " + strings.Join(best, " or ") + "?"
+	slices.SortStableFunc(near, func(a, b string) int { return distance(a) - distance(b) })
+	return "; did you mean " + strings.Join(near[:min(most, len(near))], " or ") + "?"
 }
 
 func bare(name string) string {

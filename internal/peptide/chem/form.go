@@ -26,7 +26,7 @@ type Loose struct {
 	From, To int32
 }
 
-// Mods returns every modification that has a name; notes and references to a group have none.
+// Mods returns every modification that has a name. Notes, and references to a group, have none.
 func (f *Form) Mods() []Placed {
 	all := slices.Clone(f.Placed)
 	for _, l := range f.Loose {
@@ -37,9 +37,11 @@ func (f *Form) Mods() []Placed {
 
 // slotMasses returns what each slot weighs. An X with a modification is a gap of that mass.
 func (r *Residues) slotMasses(f *Form, t MassType) ([]Mass, error) {
-	masses, modified := make([]Mass, len(f.Seq)+2), map[int32]bool{}
+	masses := make([]Mass, len(f.Seq)+2)
+	modified := map[int32]bool{}
 	for _, p := range f.Placed {
-		masses[p.Slot], modified[p.Slot] = masses[p.Slot]+r.Delta(p.Mod, t), modified[p.Slot] || p.Name != ""
+		masses[p.Slot] += r.Delta(p.Mod, t)
+		modified[p.Slot] = modified[p.Slot] || p.Name != ""
 	}
 	for i, c := range f.Seq {
 		if w := r.Weights[c]; w != nil {
@@ -70,6 +72,11 @@ type Ion string
 // Ions lists the kinds. z is y less NH3; z-dot, the radical of ETD, is one H heavier.
 func Ions() []Ion { return []Ion{"a", "b", "c", "y", "z", "z-dot"} }
 
+// ionChanges has what each kind of ion gains or loses, compared with the sum of its residues.
+var ionChanges = map[Ion]Formula{
+	"a": formula("C-1O-1"), "b": {}, "c": formula("NH3"), "y": formula("H2O"), "z": formula("H-1N-1O"), "z-dot": formula("N-1O"),
+}
+
 // FromCTerminus says which end of the peptide the ion keeps.
 func (i Ion) FromCTerminus() bool { return i == "y" || i == "z" || i == "z-dot" }
 
@@ -82,12 +89,12 @@ func (r *Residues) Fragments(f *Form, ion Ion, t MassType) ([]Mass, error) {
 	if err != nil {
 		return nil, err
 	}
-	// What an ion gains or loses comes from the backbone, so it carries the labels.
-	change := map[Ion]string{"a": "C-1O-1", "b": "H0", "c": "NH3", "y": "H2O", "z": "H-1N-1O", "z-dot": "N-1O"}[ion]
 	if ion.FromCTerminus() {
 		slices.Reverse(masses)
 	}
-	sum, fragments := r.label(formula(change)).Mass(t)+masses[0], []Mass{}
+	// What an ion gains or loses comes from the backbone, so it carries the labels.
+	sum := r.label(ionChanges[ion]).Mass(t) + masses[0]
+	fragments := []Mass{}
 	for _, m := range masses[1:len(f.Seq)] {
 		sum += m
 		fragments = append(fragments, sum)

@@ -3,6 +3,7 @@
 package chem
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -52,7 +53,7 @@ func (f *Formula) Add(symbol string, count int) bool {
 	return true
 }
 
-// Plus returns the sum of f and some times other.
+// Plus returns the sum of f and a multiple of other.
 func (f Formula) Plus(other Formula, times int32) Formula {
 	for i := range f {
 		f[i] += times * other[i]
@@ -76,46 +77,52 @@ func (f Formula) Mass(t MassType) Mass {
 	return Mass((pico + 500) / 1000)
 }
 
+const (
+	digits   = "0123456789"
+	capitals = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+)
+
+// take removes up to most characters of a set from the start of text, and returns them.
+func take(text *string, set string, most int) string {
+	n := 0
+	for n < min(most, len(*text)) && strings.IndexByte(set, (*text)[n]) >= 0 {
+		n++
+	}
+	taken := (*text)[:n]
+	*text = (*text)[n:]
+	return taken
+}
+
 // ParseFormula reads ProForma's spelling, as in C2H3NO, H-1N-1O or [13C6]C-6.
 func ParseFormula(text string) (f Formula, err error) {
 	rest := strings.ReplaceAll(text, " ", "")
 	for first := true; first || rest != ""; first = false {
-		item, isotope := strings.CutPrefix(rest, "[")
-		n := 0
-		skip := func(set string, most int) {
-			for i := 0; i < most && n < len(item) && strings.IndexByte(set, item[n]) >= 0; i++ {
-				n++
-			}
-		}
-		const digits = "0123456789"
-		if isotope {
-			skip(digits, 3)
-		}
-		skip("ABCDEFGHIJKLMNOPQRSTUVWXYZ", 1)
-		skip("abcdefghijklmnopqrstuvwxyz", 1)
-		symbol, count := item[:n], 1
-		skip("-", 1)
-		if skip(digits, 9); n > len(symbol) {
-			count, err = strconv.Atoi(item[len(symbol):n])
-		}
-		closed := !isotope
-		if rest = item[n:]; isotope {
-			rest, closed = strings.CutPrefix(rest, "]")
-		}
-		if err != nil || !closed || !f.Add(symbol, count) {
-			return f, fmt.Errorf("%q is no formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6, with at most %d atoms of each", text, maxAtoms)
+		if !f.addNext(&rest) {
+			return f, fmt.Errorf("%q is no formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6, with at most %d atoms of each",
+				text, maxAtoms)
 		}
 	}
 	return f, nil
 }
 
-// formula is for this package's own tables.
-func formula(text string) Formula {
-	f, err := ParseFormula(text)
+// addNext removes one element and its count from the start of text, adds them, and reports whether they were valid.
+func (f *Formula) addNext(text *string) bool {
+	bracketed := take(text, "[", 1) != ""
+	isotope := take(text, digits, 3)
+	symbol := isotope + take(text, capitals, 1) + take(text, "abcdefghijklmnopqrstuvwxyz", 1)
+	count, err := strconv.Atoi(cmp.Or(take(text, "-", 1)+take(text, digits, 9), "1"))
+	wellFormed := bracketed && take(text, "]", 1) != "" || !bracketed && isotope == ""
+	return err == nil && wellFormed && f.Add(symbol, count)
+}
+
+// formula parses a formula of this package's own tables, which must be valid.
+func formula(text string) Formula { return must(ParseFormula(text)) }
+
+func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
 	}
-	return f
+	return value
 }
 
 func (f Formula) String() string {
@@ -131,10 +138,7 @@ func (f Formula) String() string {
 			text = strconv.AppendInt(append(text, symbol...), int64(count), 10)
 		}
 	}
-	if text == nil {
-		return "H0"
-	}
-	return string(text)
+	return cmp.Or(string(text), "H0")
 }
 
 // MarshalText writes the formula as text, so that it does not depend on the order of elements.

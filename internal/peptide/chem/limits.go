@@ -3,15 +3,15 @@ package chem
 import "fmt"
 
 const (
-	// maxForms of one peptide are listed. They fill gigabytes, and more are a slip.
+	// maxForms is the most forms of one peptide that are listed. That many fill gigabytes, so more are a mistake.
 	maxForms = 100_000_000
-	// maxPicks bounds the forms that ByCounts holds in memory.
-	maxPicks = 100_000
+	// maxCountSets bounds the forms that ByCounts holds in memory.
+	maxCountSets = 100_000
 )
 
 var (
-	errTooManyForms = fmt.Errorf("there are over %d million forms; lower --max-mods, or ask for --count", maxForms/1_000_000)
-	errTooManyPicks = fmt.Errorf("there are over %d sets of modifications for one peptide; lower --max-mods", maxPicks)
+	errTooManyForms     = fmt.Errorf("there are over %d million forms; lower --max-mods, or ask for --count", maxForms/1_000_000)
+	errTooManyCountSets = fmt.Errorf("there are over %d sets of modifications for one peptide; lower --max-mods", maxCountSets)
 )
 
 // CheckListable says, just after Begin, whether there are too many forms to go through.
@@ -23,8 +23,7 @@ func (p *Placer) CheckListable() error {
 	if uncapped <= maxForms || p.ByCounts {
 		return nil
 	}
-	var total int64
-	if !p.Count(false, func(_ Mass, forms int64) { total += forms }) || total > maxForms {
+	if total, ok := p.total(); !ok || total > maxForms {
 		return errTooManyForms
 	}
 	return nil

@@ -11,7 +11,7 @@ import (
 // Mass is in nanodaltons, and may be negative.
 type Mass int64
 
-// Proton is CODATA 2018's.
+// Proton is the mass of a proton (CODATA 2018).
 const Proton Mass = 1_007276467
 
 // MassType says which isotopes a mass counts.
@@ -23,7 +23,7 @@ const (
 	Average      MassType = "average"
 )
 
-// String has five decimals, with halves rounded up.
+// String gives daltons with five decimals, with halves rounded up.
 func (m Mass) String() string {
 	if m < -5000 {
 		return "-" + (-m - 1).String()
@@ -64,10 +64,9 @@ func ParseMass(text string) (Mass, bool) {
 
 // ParseWeight reads a formula, one mass for both types, or MONO/AVERAGE.
 func ParseWeight(text string) (Weight, error) {
-	monoText, averageText, both := strings.Cut(text, "/")
-	if mono, ok := ParseMass(monoText); ok && !both {
-		return Weight{Mono: mono, Average: mono}, nil
-	} else if average, alsoOK := ParseMass(averageText); ok && alsoOK {
+	parts := strings.SplitN(text, "/", 2)
+	mono, isMono := ParseMass(parts[0])
+	if average, ok := ParseMass(parts[len(parts)-1]); ok && isMono {
 		return Weight{Mono: mono, Average: average}, nil
 	}
 	f, err := ParseFormula(text)

@@ -2,7 +2,6 @@ package chem
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"regexp"
@@ -22,6 +21,8 @@ type Count struct {
 	Name string
 }
 
+func (c Count) text() string { return fmt.Sprintf("%dx(%s)", c.N, c.Name) }
+
 // Modif is one of those notations, with names that have not been looked up.
 type Modif struct {
 	Slots  []string
@@ -29,7 +30,7 @@ type Modif struct {
 }
 
 // ParseModif reads a colon string, counts such as "1x(A), 2x(B)", or a JSON list
-// of slots or of counts and names. A name that holds colons is known by the catalogue.
+// of slots or of counts and names. The catalogue tells which colons are part of a name.
 func (c *Catalog) ParseModif(text string) (m Modif, err error) {
 	if strings.HasPrefix(text, "[") {
 		return parseList(text)
@@ -71,21 +72,22 @@ func parseList(text string) (m Modif, err error) {
 	m.Slots = nil
 	for pair := range slices.Chunk(items, 2) {
 		var count Count
-		if json.Unmarshal(pair[0], &count.N) != nil || count.N < 0 || count.N > 9999 || len(pair) == 2 && json.Unmarshal(pair[1], &count.Name) != nil {
-			return m, fmt.Errorf("%q: expected counts from 0 to 9999 and names, in turn", text)
+		validCount := json.Unmarshal(pair[0], &count.N) == nil && count.N >= 0 && count.N <= 9999
+		if !validCount || len(pair) == 2 && json.Unmarshal(pair[1], &count.Name) != nil {
+			return m, fmt.Errorf("%q: expected counts from 0 to 9999 and names, in advance", text)
 		}
 		m.Counts = append(m.Counts, count)
 	}
 	return m, nil
 }
 
-// Text is InSilicoSpectro's modifToString: counts as they were given, or slots
-// padded on the right for a peptide of some length, unless that is negative.
+// Text does what InSilicoSpectro's modifToString does. It returns the counts as they were given, or the slots,
+// padded on the right for a peptide of the given length, unless that is negative.
 func (m Modif) Text(length int) (string, error) {
 	if m.Counts != nil {
 		texts := make([]string, len(m.Counts))
 		for i, c := range m.Counts {
-			texts[i] = fmt.Sprintf("%dx(%s)", c.N, c.Name)
+			texts[i] = c.text()
 		}
 		return strings.Join(texts, ", "), nil
 	}
@@ -104,23 +106,20 @@ func (c *Catalog) Known(m Modif, length int) (known []Known, err error) {
 		return nil, err
 	}
 	for i, text := range m.Slots {
-		slot, names := int32(i), []string{text}
-		if i == length+1 {
-			slot = LastSlot
-		}
+		names := []string{text}
 		list, variable := strings.CutPrefix(text, variableMark)
 		if variable {
 			names = strings.Split(list, ",")
 		}
 		for j := 0; j < len(names) && text != ""; j++ {
-			mod, err := c.Find(names[j])
-			if err == nil && slices.Index(names, names[j]) < j {
-				err = errors.New(names[j] + " stands twice")
+			if slices.Index(names, names[j]) < j {
+				return nil, fmt.Errorf("slot %d: %s stands twice", i, names[j])
 			}
+			mod, err := c.Find(names[j])
 			if err != nil {
 				return nil, fmt.Errorf("slot %d: %w", i, err)
 			}
-			known = append(known, Known{slot, mod, variable})
+			known = append(known, Known{Slot: knownSlot(int32(i), length), Mod: mod, Variable: variable})
 		}
 	}
 	return known, nil
@@ -153,10 +152,9 @@ func Counts(form []Placed) string {
 	for _, p := range form {
 		counts[p.Name]++
 	}
-	var m Modif
+	var texts []string
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
-		m.Counts = append(m.Counts, Count{counts[name], name})
+		texts = append(texts, Count{counts[name], name}.text())
 	}
-	text, _ := m.Text(-1)
-	return text
+	return strings.Join(texts, ", ")
 }

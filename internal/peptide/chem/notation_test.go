@@ -39,7 +39,9 @@ func TestProFormaRoundTrips(t *testing.T) {
 			form.Loose = append(form.Loose, chem.Loose{Mod: drawMod(t), Labile: rapid.Bool().Draw(t, "labile")})
 		}
 		if from := rapid.Int32Range(0, int32(len(form.Seq))).Draw(t, "from"); from > 0 {
-			form.Loose = append(form.Loose, chem.Loose{Mod: drawMod(t), From: from, To: rapid.Int32Range(from, int32(len(form.Seq))).Draw(t, "to")})
+			form.Loose = append(form.Loose, chem.Loose{
+				Mod: drawMod(t), From: from, To: rapid.Int32Range(from, int32(len(form.Seq))).Draw(t, "to"),
+			})
 		}
 		r := chem.Chemistry{Labels: rapid.SampledFrom([][]string{nil, {"15N"}, {"13C", "15N"}}).Draw(t, "labels")}.Residues()
 		text := r.ProForma(form)
@@ -54,7 +56,8 @@ func TestColonsAndCountsRoundTrip(t *testing.T) {
 		form := drawForm(t, 1)
 		for _, text := range []string{colons(form), chem.Counts(form.Placed)} {
 			again := first(must(variantsOf(string(form.Seq), text, chem.Scheme{}, standard)))
-			if len(again.Loose) == 0 && standard.ProForma(again) != standard.ProForma(form) || chem.Counts(again.Mods()) != chem.Counts(form.Placed) {
+			if len(again.Loose) == 0 && standard.ProForma(again) != standard.ProForma(form) ||
+				chem.Counts(again.Mods()) != chem.Counts(form.Placed) {
 				t.Fatalf("%s became %s", text, standard.ProForma(again))
 			}
 		}
@@ -80,10 +83,12 @@ func TestBadPeptidesAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"PEP[Oxidation": "never closed", "PEP[NoSuchMod]K": "unknown modification", "PEP[Oxidaton]K": "Oxidation",
 		"PEP[UNIMOD:999999]K": "--unimod", "PEPK-": "C-terminus", "PEP1K": "after residue 3", "PEP[]K": "empty",
-		"PEBK": "residue 3, B", "PEXK": "residue 3, X", "": "no residues", "PE(PK": "never closed", "PEP-[Methyl]K": "follows the C-terminus",
+		"PEBK": "residue 3, B", "PEXK": "residue 3, X", "": "no residues", "PE(PK": "never closed",
+		"PEP-[Methyl]K":   "follows the C-terminus",
 		"PEP[MOD:00046]K": "PSI-MOD", "PEP[Formula:Qq]K": "no formula", "<2H>PEPK": "unknown label", "PEM[999]K": "total mass",
 		"<[Acetyl]@protein-n-term>PEPK": "global modification",
-		"PEK(INFO:]a[)":                 "do not pair", "PEK[+138.07#XL1]K[#XL1]": "cross-links", "[Phospho]^2-PE[INFO:?]K": "unknown place",
+		"PEK(INFO:]a[)":                 "do not pair", "PEK[+138.07#XL1]K[#XL1]": "cross-links",
+		"[Phospho]^2-PE[INFO:?]K":                      "unknown place",
 		strings.Repeat("[+100000]^100", 200) + "?PEPK": "too much",
 	} {
 		if _, _, err := read(text); err == nil || !strings.Contains(err.Error(), want) {
@@ -155,7 +160,9 @@ func FuzzParseSites(f *testing.F) {
 }
 
 func TestMassesRoundHalvesUp(t *testing.T) {
-	for mass, want := range map[chem.Mass]string{4999: "0.00000", 5000: "0.00001", -5000: "0.00000", -5001: "-0.00001", -17_026549101: "-17.02655"} {
+	for mass, want := range map[chem.Mass]string{
+		4999: "0.00000", 5000: "0.00001", -5000: "0.00000", -5001: "-0.00001", -17_026549101: "-17.02655",
+	} {
 		if got := mass.String(); got != want {
 			t.Errorf("%s nDa: got %s, want %s", strconv.FormatInt(int64(mass), 10), got, want)
 		}

@@ -1,7 +1,6 @@
 package chem
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -10,7 +9,7 @@ import (
 	"strings"
 )
 
-// What search engines put around a peptide: underscores or flanking residues, and a charge.
+// These match what search engines put around a peptide: underscores or flanking residues, and a charge.
 var (
 	underscored = regexp.MustCompile(`^_(.+)_(?:\.(\d{1,3}))?$`)
 	flanked     = regexp.MustCompile(`^[A-Z*-]\.(.+)\.[A-Z*-]$`)
@@ -25,11 +24,14 @@ type formReader struct {
 	// mixedCase says that n, c and p are marks, not residues in lower case.
 	mixedCase bool
 
+	// rest is the text that has not been read yet.
 	rest   string
 	form   Form
 	global []Rule
-	inC    bool
-	opened int32 // the first slot of an open range
+	// atCTerminus says that the residues have ended, and only the C-terminus's tags may follow.
+	atCTerminus bool
+	// rangeStart is the first slot of an open range, or 0.
+	rangeStart int32
 }
 
 // ParseForm reads ProForma 2.0, or a peptide as MaxQuant, Comet, pepXML, Sage,
@@ -60,11 +62,17 @@ func (r *formReader) read(text string) error {
 		text = parts[1]
 	} else if parts := charged.FindStringSubmatch(text); parts != nil {
 		text, charge = parts[1], parts[2]+parts[3]
-	} else if _, digits, _ := strings.Cut(text, "/"); len(digits) > 3 && strings.Trim(digits, "0123456789") == "" {
+	} else if _, number, _ := strings.Cut(text, "/"); len(number) > 3 && strings.Trim(number, digits) == "" {
 		return errors.New("a charge is at most 999")
 	}
 	r.form.Charge, _ = strconv.Atoi(charge)
-	r.rest, r.mixedCase = text, hasCapitalResidue(text)
+	r.rest = text
+	r.mixedCase = hasCapitalResidue(text)
+	for strings.HasPrefix(r.rest, "<") {
+		if err := r.globalItem(); err != nil {
+			return err
+		}
+	}
 	if err := r.prefix(); err != nil {
 		return err
 	}
@@ -76,7 +84,7 @@ func (r *formReader) read(text string) error {
 	switch {
 	case len(r.form.Seq) == 0:
 		return errors.New("there are no residues")
-	case r.opened > 0:
+	case r.rangeStart > 0:
 		return errors.New(`a "(" is never closed`)
 	}
 	r.applyGlobal()
@@ -95,21 +103,22 @@ func hasCapitalResidue(text string) bool {
 	})
 }
 
-func (r *formReader) accept(prefix string) (ok bool) {
-	r.rest, ok = strings.CutPrefix(r.rest, prefix)
-	return ok
-}
+// accept takes one character, if it comes next.
+func (r *formReader) accept(c string) bool { return take(&r.rest, c, 1) != "" }
+
+var closers = [256]byte{'[': ']', '(': ')', '{': '}', '<': '>'}
 
 // enclosed takes what stands between the bracket that begins rest and its partner.
 func (r *formReader) enclosed() (string, error) {
-	opener, depth, square := r.rest[0], 0, 0
-	closer := map[byte]byte{'[': ']', '(': ')', '{': '}', '<': '>'}[opener]
+	opener, closer := r.rest[0], closers[r.rest[0]]
+	var depth, square int // Other brackets do not count inside square ones.
 	for i := range len(r.rest) {
 		switch c := r.rest[i]; {
 		case c == opener && square == 0:
 			depth++
 		case c == closer && square == 0:
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				inner := r.rest[1:i]
 				r.rest = r.rest[i+1:]
 				return inner, nil
@@ -123,7 +132,7 @@ func (r *formReader) enclosed() (string, error) {
 	return "", fmt.Errorf("a %q is never closed", string(opener))
 }
 
-// atTag tells an engine's (tag) from ProForma's (RANGE)[tag].
+// atTag reports whether a tag comes next. It tells an engine's (tag) from ProForma's (RANGE)[tag].
 func (r *formReader) atTag() bool {
 	if !strings.HasPrefix(r.rest, "(") {
 		return strings.HasPrefix(r.rest, "[")
@@ -133,23 +142,14 @@ func (r *formReader) atTag() bool {
 	return err == nil && !strings.HasPrefix(probe.rest, "[")
 }
 
-// prefix reads what precedes the first residue.
+// prefix reads what precedes the first residue, after any global modifications: labile, unplaced and N-terminal modifications.
 func (r *formReader) prefix() error {
-	for strings.HasPrefix(r.rest, "<") {
-		if err := r.globalItem(); err != nil {
-			return err
-		}
-	}
+	r.accept(".")
+	// The waiting modifications are unplaced if a "?" follows them, and else on the N-terminus.
 	var waiting []*Mod
 	counted := false
-	for r.accept("."); ; {
-		if r.mixedCase && strings.HasPrefix(r.rest, "n[") && !strings.Contains(r.lowerCase, "n") {
-			r.accept("n")
-		}
-		labile := strings.HasPrefix(r.rest, "{")
-		if !labile && !r.atTag() {
-			break
-		}
+	for r.atPrefixTag() {
+		labile := r.rest[0] == '{'
 		m, _, err := r.tag(0)
 		if err != nil {
 			return err
@@ -158,16 +158,16 @@ func (r *formReader) prefix() error {
 			r.form.Loose = append(r.form.Loose, Loose{Mod: m, Labile: true})
 			continue
 		}
-		if waiting = append(waiting, m); r.accept("^") {
-			number := r.rest
-			r.rest = strings.TrimLeft(number, "0123456789")
-			n, err := strconv.Atoi(number[:len(number)-len(r.rest)])
+		waiting = append(waiting, m)
+		if r.accept("^") {
+			n, err := strconv.Atoi(take(&r.rest, digits, len(r.rest)))
 			if err != nil || n < 1 || n > 100 {
 				return errors.New(`"^" needs a count from 1 to 100`)
 			}
-			waiting, counted = append(waiting, slices.Repeat([]*Mod{m}, n-1)...), true
+			waiting = append(waiting, slices.Repeat([]*Mod{m}, n-1)...)
+			counted = true
 		}
-		for r.accept("?") && len(waiting) > 0 {
+		if take(&r.rest, "?", 2) != "" { // A doubled "?" is tolerated.
 			for _, m := range waiting {
 				r.form.Loose = append(r.form.Loose, Loose{Mod: m})
 			}
@@ -186,6 +186,20 @@ func (r *formReader) prefix() error {
 	return nil
 }
 
+// atPrefixTag reports whether a tag comes next, after it has skipped the "n" that some engines put before one.
+func (r *formReader) atPrefixTag() bool {
+	if r.isMark('n') && strings.HasPrefix(r.rest, "n[") {
+		r.accept("n")
+	}
+	return strings.HasPrefix(r.rest, "{") || r.atTag()
+}
+
+// isMark reports whether a small letter can be an engine's mark, and is not a residue.
+func (r *formReader) isMark(c byte) bool {
+	return r.mixedCase && !strings.Contains(r.lowerCase, string(c))
+}
+
+// globalItem reads a label such as <13C>, or a global modification such as <[Oxidation]@M>.
 func (r *formReader) globalItem() error {
 	inner, err := r.enclosed()
 	if err != nil {
@@ -212,67 +226,72 @@ func (r *formReader) globalItem() error {
 	return err
 }
 
+// applyGlobal puts the global modifications in their slots, unless one of the same mass was written there.
 func (r *formReader) applyGlobal() {
-	seq := r.form.Seq
 	for _, rule := range r.global {
-		for slot := range len(seq) + 2 {
-			place := map[int]Place{0: NTerm, len(seq) + 1: CTerm}[slot]
-			written := func(p Placed) bool { return int(p.Slot) == slot && p.Mono == rule.Mod.Mono }
-			if rule.Site.Place == place && rule.Site.holds(seq[min(max(slot, 1), len(seq))-1]) && !slices.ContainsFunc(r.form.Placed, written) {
-				r.form.Placed = append(r.form.Placed, Placed{int32(slot), rule.Mod})
+		for slot := range int32(len(r.form.Seq) + 2) {
+			place, residue := slotOf(r.form.Seq, slot)
+			written := func(p Placed) bool { return p.Slot == slot && p.Mono == rule.Mod.Mono }
+			if rule.Site.Place == place && rule.Site.holds(residue) && !slices.ContainsFunc(r.form.Placed, written) {
+				r.form.Placed = append(r.form.Placed, Placed{slot, rule.Mod})
 			}
 		}
 	}
-	slices.SortStableFunc(r.form.Placed, func(a, b Placed) int { return cmp.Compare(a.Slot, b.Slot) })
+	slices.SortStableFunc(r.form.Placed, bySlot)
 }
 
 // step reads one residue, tag or mark after the prefix.
 func (r *formReader) step() error {
 	c, n := r.rest[0], int32(len(r.form.Seq))
-	mark := r.mixedCase && !strings.Contains(r.lowerCase, string(c))
 	switch {
 	case n > 0 && r.atTag():
 		return r.placeTag(n)
 	case r.rest == ".":
 		r.accept(".")
-	case n > 0 && !r.inC && (c == '-' || c == '.' || c == 'c' && mark && strings.HasPrefix(r.rest, "c[")):
-		if r.rest, r.inC = r.rest[1:], true; !r.atTag() {
+	case n > 0 && !r.atCTerminus && (c == '-' || c == '.' || c == 'c' && r.isMark(c) && strings.HasPrefix(r.rest, "c[")):
+		r.rest = r.rest[1:]
+		r.atCTerminus = true
+		if !r.atTag() {
 			return fmt.Errorf("%q must be followed by the modification of the C-terminus", string(c))
 		}
-	case r.inC:
+	case r.atCTerminus:
 		return fmt.Errorf("%.20q follows the C-terminus", r.rest)
-	case c == '(' && r.opened == 0:
-		r.rest, r.opened = r.rest[1:], n+1
-	case c == ')' && r.opened > 0 && r.opened <= n:
-		for r.accept(")"); strings.HasPrefix(r.rest, "["); {
+	case c == '(' && r.rangeStart == 0:
+		r.rest = r.rest[1:]
+		r.rangeStart = n + 1
+	case c == ')' && r.rangeStart > 0 && r.rangeStart <= n:
+		r.accept(")")
+		for strings.HasPrefix(r.rest, "[") {
 			m, _, err := r.tag(0)
 			if err != nil {
 				return err
 			}
-			r.form.Loose = append(r.form.Loose, Loose{Mod: m, From: r.opened, To: n})
+			r.form.Loose = append(r.form.Loose, Loose{Mod: m, From: r.rangeStart, To: n})
 		}
-		r.opened = 0
-	case c == 'p' && mark && len(r.rest) > 1 && strings.IndexByte("STY", r.rest[1]) >= 0:
+		r.rangeStart = 0
+	case c == 'p' && r.isMark(c) && len(r.rest) > 1 && strings.IndexByte("STY", r.rest[1]) >= 0:
 		r.rest = r.rest[1:2] + "[Phospho]" + r.rest[2:]
 	case !isLetter(c):
 		return fmt.Errorf("unexpected %.1q after residue %d", r.rest, n)
 	default:
 		if !strings.Contains(r.lowerCase, string(c)) {
-			c &^= 0x20
+			c &^= 0x20 // upper case
 		}
-		r.form.Seq, r.rest = append(r.form.Seq, c), r.rest[1:]
+		r.form.Seq = append(r.form.Seq, c)
+		r.rest = r.rest[1:]
 	}
 	return nil
 }
 
+// placeTag reads the tag after a residue. It moves one whose name says so, as "Acetyl (N-term)" does, to the terminus.
 func (r *formReader) placeTag(slot int32) error {
 	residue := r.form.Seq[slot-1]
-	if r.inC {
+	if r.atCTerminus {
 		residue = '-'
 	}
 	m, site, err := r.tag(residue)
 	switch {
-	case r.inC || strings.Contains(site, "C-term") && r.rest == "":
+	case r.atCTerminus || strings.Contains(site, "C-term") && r.rest == "":
 		slot++
 	case strings.Contains(site, "N-term") && slot == 1:
 		slot = 0

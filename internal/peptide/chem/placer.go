@@ -15,6 +15,20 @@ type Placed struct {
 	*Mod
 }
 
+func bySlot(a, b Placed) int { return cmp.Compare(a.Slot, b.Slot) }
+
+// slotOf returns the kind of a slot, and the residue that it is on or beside.
+func slotOf(seq []byte, slot int32) (Place, byte) {
+	switch {
+	case slot == 0:
+		return NTerm, seq[0]
+	case int(slot) > len(seq):
+		return CTerm, seq[len(seq)-1]
+	default:
+		return OnResidue, seq[slot-1]
+	}
+}
+
 // Known is a modification that a protein carries in one of its own slots, whatever the rules.
 type Known struct {
 	// Slot may be LastSlot.
@@ -23,24 +37,28 @@ type Known struct {
 	Variable bool  `json:"variable,omitempty"`
 }
 
-// IsUnusual reports whether it lies on a residue of seq that is none of its sites, if those name any.
+// IsUnusual reports whether the modification lies on a residue of seq that none of its sites names, if they name any.
 func (k Known) IsUnusual(seq []byte) bool {
 	if k.Slot < 1 || int(k.Slot) > len(seq) {
 		return false
 	}
-	unusual := false
-	for _, s := range k.Mod.Sites {
-		// Databases put what is on a terminus on its residue, which may follow the first M.
-		if isNearEnd := k.Slot <= 2 || int(k.Slot) == len(seq); s.holds(seq[k.Slot-1]) && (s.Residues != "" || isNearEnd) {
-			return false
-		}
-		unusual = unusual || s.Residues != ""
-	}
-	return unusual
+	// Databases put a terminal modification on the terminal residue, which may follow the first M.
+	nearEnd := k.Slot <= 2 || int(k.Slot) == len(seq)
+	namesResidues := func(s Site) bool { return s.Residues != "" }
+	fits := func(s Site) bool { return s.holds(seq[k.Slot-1]) && (namesResidues(s) || nearEnd) }
+	return slices.ContainsFunc(k.Mod.Sites, namesResidues) && !slices.ContainsFunc(k.Mod.Sites, fits)
 }
 
 // LastSlot is the C-terminus of a protein of any length.
 const LastSlot = math.MaxInt32
+
+// knownSlot returns a slot of a sequence of some length as Known has it.
+func knownSlot(slot int32, length int) int32 {
+	if int(slot) == length+1 {
+		return LastSlot
+	}
+	return slot
+}
 
 // Scheme says which forms a peptide has.
 type Scheme struct {
@@ -73,7 +91,17 @@ func (o *options) add(m *Mod, variable bool) {
 	}
 }
 
-func (o *options) empty() bool { return o.fixed == nil && len(o.choices) == 0 }
+// text returns the options as a slot of the colon notation.
+func (o *options) text() string {
+	if o.fixed != nil {
+		return o.fixed.Name
+	}
+	var names []string
+	for _, m := range o.choices {
+		names = append(names, m.Name)
+	}
+	return variableMark + strings.Join(names, ",")
+}
 
 type slot struct {
 	at int32
@@ -82,7 +110,7 @@ type slot struct {
 	chosen int
 }
 
-// Placer enumerates the forms of the peptides of one protein at a time, in flat memory.
+// Placer lists the forms of the peptides of one protein at a time. Its memory does not grow with their number.
 type Placer struct {
 	Scheme
 	residues  *Residues
@@ -95,20 +123,22 @@ type Placer struct {
 
 	seq   []byte
 	known []Known
-	// places are the slots of the protein's residues that may have options, and next the first that the last peptide could have.
+	// places are the slots of the protein's residues that may have options.
+	// next is the index of the first of them after the start of the last peptide.
 	places []int32
 	next   int
 
 	slots []slot
-	used  int
-	// picks are the forms to come, with ByCounts.
-	picks []*pick
+	// used counts the variable modifications of the present form.
+	used int
+	// pending are the forms to come, with ByCounts.
+	pending []*countedForm
 	// Form is the present one, in order of slots, and Delta what it adds to the mass.
 	Form  []Placed
 	Delta Mass
 }
 
-// NewPlacer leaves custom residues alone.
+// NewPlacer returns a placer for a scheme. Its rules do not apply to custom residues.
 func NewPlacer(scheme Scheme, residues *Residues, t MassType) *Placer {
 	p := &Placer{Scheme: scheme, residues: residues, massType: t}
 	for _, rule := range scheme.Rules {
@@ -130,7 +160,9 @@ func NewPlacer(scheme Scheme, residues *Residues, t MassType) *Placer {
 
 // Load sets the protein, and what it is known to carry.
 func (p *Placer) Load(seq []byte, known []Known) error {
-	p.seq, p.known, p.places, p.next = seq, append(p.known[:0], known...), p.places[:0], 0
+	p.seq = seq
+	p.known = append(p.known[:0], known...)
+	p.places, p.next = p.places[:0], 0
 	for i, c := range seq {
 		if p.byResidue[c] != nil {
 			p.places = append(p.places, int32(i+1))
@@ -181,12 +213,14 @@ func (p *Placer) Begin(start, end int32, ends Ends) error {
 	}
 	for _, s := range p.slots {
 		if s.conflict != nil {
-			return fmt.Errorf("the fixed modifications %s and %s conflict in slot %d of %.60s", s.fixed.Name, s.conflict.Name, s.at, p.seq[start:end])
+			return fmt.Errorf("the fixed modifications %s and %s conflict in slot %d of %.60s",
+				s.fixed.Name, s.conflict.Name, s.at, p.seq[start:end])
 		}
 	}
 	if p.ByCounts {
-		if p.picks = p.firstByCounts(); len(p.picks) > maxPicks {
-			return errTooManyPicks
+		p.pending = p.firstByCounts()
+		if len(p.pending) > maxCountSets {
+			return errTooManyCountSets
 		}
 	}
 	p.compose()
@@ -210,10 +244,12 @@ func (p *Placer) residueOptions(place, end int32) *options {
 	})
 }
 
-// gather returns what is known in a slot of the protein, then what the rules add, or nil.
+// gather returns the options of a slot of the protein, or nil if there are none.
+// The known modifications come first, and then those of the rules that apply.
 func (p *Placer) gather(withKnown bool, slot int32, residue byte, applies func(Site) bool) *options {
 	var o options
-	for i := sort.Search(len(p.known), func(i int) bool { return p.known[i].Slot >= slot }); withKnown && i < len(p.known) && p.known[i].Slot == slot; i++ {
+	first := sort.Search(len(p.known), func(i int) bool { return p.known[i].Slot >= slot })
+	for i := first; withKnown && i < len(p.known) && p.known[i].Slot == slot; i++ {
 		o.add(p.known[i].Mod, p.known[i].Variable)
 	}
 	for i := range p.Rules {
@@ -221,12 +257,13 @@ func (p *Placer) gather(withKnown bool, slot int32, residue byte, applies func(S
 			o.add(rule.Mod, rule.Variable)
 		}
 	}
-	if o.empty() {
+	if o.fixed == nil && len(o.choices) == 0 {
 		return nil
 	}
 	return new(o)
 }
 
+// compose sets Form and Delta from the slots.
 func (p *Placer) compose() {
 	p.Form, p.Delta = p.Form[:0], 0
 	for i := range p.slots {
@@ -236,29 +273,32 @@ func (p *Placer) compose() {
 			m = s.choices[s.chosen-1]
 		}
 		if m != nil {
-			p.Form, p.Delta = append(p.Form, Placed{s.at, m}), p.Delta+p.residues.Delta(m, p.massType)
+			p.Form = append(p.Form, Placed{s.at, m})
+			p.Delta += p.residues.Delta(m, p.massType)
 		}
 	}
 }
 
-// Next moves to the next form. Forms count like an odometer whose leftmost slot turns fastest.
+// Next moves to the next form, and reports whether there was one. The leftmost slot changes fastest.
 func (p *Placer) Next() bool {
-	more := p.ByCounts && p.turnByCounts() || !p.ByCounts && p.turn()
+	more := p.ByCounts && p.advanceByCounts() || !p.ByCounts && p.advance()
 	if more {
 		p.compose()
 	}
 	return more
 }
 
-func (p *Placer) turn() bool {
+func (p *Placer) advance() bool {
 	for i := range p.slots {
 		switch s := &p.slots[i]; {
 		case s.fixed != nil:
 		case s.chosen == 0 && p.used < p.MaxVariable:
-			s.chosen, p.used = 1, p.used+1
+			s.chosen = 1
+			p.used++
 			return true
 		case s.chosen == len(s.choices):
-			s.chosen, p.used = 0, p.used-1
+			s.chosen = 0
+			p.used--
 		case s.chosen > 0:
 			s.chosen++
 			return true
@@ -267,10 +307,11 @@ func (p *Placer) turn() bool {
 	return false
 }
 
-// Count returns, just after Begin, how many forms there are with each Delta.
-// Without byDelta it lumps them together. It reports false beyond 2^53 forms.
+// Count calls each with how many forms there are of each Delta, and must come just after Begin. Without
+// byDelta it does not tell the forms apart by their mass. It reports false if there are over 2^53 forms.
 func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 	type state struct {
+		// used counts the variable modifications of the present form.
 		used  int
 		delta Mass
 	}
@@ -280,7 +321,8 @@ func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 		}
 		return true
 	}
-	ways, total := map[state]int64{{0, p.Delta}: 1}, int64(1)
+	ways := map[state]int64{{0, p.Delta}: 1}
+	total := int64(1)
 	for _, s := range p.slots {
 		if s.fixed != nil {
 			continue
@@ -293,7 +335,9 @@ func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 				if byDelta {
 					to.delta += p.residues.Delta(s.choices[i], p.massType)
 				}
-				if more[to], total = more[to]+n, total+n; total > 1<<53 {
+				more[to] += n
+				total += n
+				if total > 1<<53 {
 					return false
 				}
 			}
@@ -306,19 +350,17 @@ func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 	return true
 }
 
+// total is Count for the number of all forms.
+func (p *Placer) total() (total int64, ok bool) {
+	ok = p.Count(false, func(_ Mass, forms int64) { total += forms })
+	return total, ok
+}
+
 // Located returns the colon notation of all forms at once, with (*) before a slot's choices.
 func (p *Placer) Located(length int) string {
 	texts := make([]string, length+2)
 	for _, s := range p.slots {
-		if s.fixed != nil {
-			texts[s.at] = s.fixed.Name
-			continue
-		}
-		var names []string
-		for _, m := range s.choices {
-			names = append(names, m.Name)
-		}
-		texts[s.at] = variableMark + strings.Join(names, ",")
+		texts[s.at] = s.text()
 	}
 	return strings.Join(texts, ":")
 }

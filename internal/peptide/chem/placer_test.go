@@ -51,7 +51,8 @@ func TestCountAgreesWithEnumeration(t *testing.T) {
 			start := rapid.Int32Range(0, n-1).Draw(t, "start")
 			end, fresh := rapid.Int32Range(start+1, n).Draw(t, "end"), load()
 			for _, p := range []*chem.Placer{reused, fresh} {
-				if err := p.Begin(start, end, chem.Ends{ProteinN: start == 0, ProteinC: end == n, CutN: start > 0, CutC: end < n}); err != nil {
+				ends := chem.Ends{ProteinN: start == 0, ProteinC: end == n, CutN: start > 0, CutC: end < n}
+				if err := p.Begin(start, end, ends); err != nil {
 					t.Fatal(err)
 				}
 			}

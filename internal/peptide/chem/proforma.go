@@ -1,6 +1,9 @@
 package chem
 
-import "strconv"
+import (
+	"sort"
+	"strconv"
+)
 
 // AppendProForma appends a peptide with modifications in its slots, and the chemistry's labels.
 func (r *Residues) AppendProForma(dst, seq []byte, placed []Placed) []byte {
@@ -12,15 +15,18 @@ func (r *Residues) AppendProForma(dst, seq []byte, placed []Placed) []byte {
 
 // appendSlots appends the slots from first to last, which must hold all of placed.
 func (r *Residues) appendSlots(dst, seq []byte, placed []Placed, first, last int32) []byte {
-	n, written := int32(len(seq)), max(first, 1)-1
+	n := int32(len(seq))
+	written := max(first, 1) - 1
 	for i, p := range placed {
 		if upTo := min(p.Slot, n); upTo > written {
-			dst, written = r.appendResidues(dst, seq[written:upTo]), upTo
+			dst = r.appendResidues(dst, seq[written:upTo])
+			written = upTo
 		}
 		if p.Slot > n && (i == 0 || placed[i-1].Slot <= n) {
 			dst = append(dst, '-')
 		}
-		if dst = append(append(append(dst, '['), p.Tag...), ']'); p.Slot == 0 && (i+1 == len(placed) || placed[i+1].Slot > 0) {
+		dst = append(append(append(dst, '['), p.Tag...), ']')
+		if p.Slot == 0 && (i+1 == len(placed) || placed[i+1].Slot > 0) {
 			dst = append(dst, '-')
 		}
 	}
@@ -44,10 +50,8 @@ func (r *Residues) appendResidues(dst, seq []byte) []byte {
 
 // ProForma writes a whole form.
 func (r *Residues) ProForma(f *Form) string {
-	text := r.AppendProForma(nil, nil, nil)
-	var labile []byte
+	var unplaced, labile []byte
 	var ranges []Loose
-	before := len(text)
 	for _, l := range f.Loose {
 		switch {
 		case l.Labile:
@@ -55,31 +59,31 @@ func (r *Residues) ProForma(f *Form) string {
 		case l.From > 0:
 			ranges = append(ranges, l)
 		default:
-			text = append(text, "["+l.Tag+"]"...)
+			unplaced = append(unplaced, "["+l.Tag+"]"...)
 		}
 	}
-	if len(text) > before {
-		text = append(text, '?')
+	if unplaced != nil {
+		unplaced = append(unplaced, '?')
 	}
-	text = append(text, labile...)
+	text := append(append(r.AppendProForma(nil, nil, nil), unplaced...), labile...)
+	// next is the first slot that has not been written, and placed has the modifications from there on.
 	next, placed := int32(0), f.Placed
-	upTo := func(last int32) {
-		n := 0
-		for n < len(placed) && placed[n].Slot <= last {
-			n++
-		}
-		text, next, placed = r.appendSlots(text, f.Seq, placed[:n], next, last), last+1, placed[n:]
+	writeThrough := func(last int32) {
+		n := sort.Search(len(placed), func(i int) bool { return placed[i].Slot > last })
+		text = r.appendSlots(text, f.Seq, placed[:n], next, last)
+		next, placed = last+1, placed[n:]
 	}
 	for _, l := range ranges {
 		if l.From >= next {
-			upTo(l.From - 1)
+			writeThrough(l.From - 1)
 			text = append(text, '(')
-			upTo(l.To)
+			writeThrough(l.To)
 			text = append(text, ')')
 		}
 		text = append(text, "["+l.Tag+"]"...)
 	}
-	if upTo(int32(len(f.Seq)) + 1); f.Charge != 0 {
+	writeThrough(int32(len(f.Seq)) + 1)
+	if f.Charge != 0 {
 		text = strconv.AppendInt(append(text, '/'), int64(f.Charge), 10)
 	}
 	return string(text)

@@ -14,13 +14,20 @@ type Chemistry struct {
 	Custom map[string]Weight `json:"custom,omitempty"`
 }
 
+var labelSpellings = map[string]string{"13C": "13C", "C13": "13C", "15N": "15N", "N15": "15N"}
+
+// mergeLabels returns a new list with the labels of both, sorted and each once.
+func mergeLabels(labels []string, more ...string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(labels, more))))
+}
+
 // AddLabel checks and adds a label.
 func (c *Chemistry) AddLabel(text string) error {
-	label := map[string]string{"13C": "13C", "C13": "13C", "15N": "15N", "N15": "15N"}[strings.ToUpper(text)]
+	label := labelSpellings[strings.ToUpper(text)]
 	if label == "" {
 		return fmt.Errorf("unknown label %q; choose from 13C and 15N", text)
 	}
-	c.Labels = slices.Compact(slices.Sorted(slices.Values(append(slices.Clone(c.Labels), label))))
+	c.Labels = mergeLabels(c.Labels, label)
 	return nil
 }
 
@@ -50,6 +57,7 @@ func (c Chemistry) LowerCase() (letters string) {
 	return letters
 }
 
+// label replaces the atoms of a formula by the heavy isotopes of the labels.
 func (c Chemistry) label(f Formula) Formula {
 	for _, isotope := range c.Labels {
 		if heavy := elementIndex(isotope); heavy > 0 {
@@ -59,7 +67,7 @@ func (c Chemistry) label(f Formula) Formula {
 	return f
 }
 
-// change is a modification's formula on labelled residues: the atoms that it takes away are theirs, and so heavy.
+// change returns a modification's formula on labelled residues. The atoms that it removes come from them, and so are heavy.
 func (c Chemistry) change(f Formula) Formula {
 	var lost Formula
 	for i, count := range f {
@@ -103,13 +111,14 @@ func (c Chemistry) Residues() *Residues {
 	}
 	for letter, w := range c.Custom {
 		if len(letter) == 1 {
-			r.Weights[letter[0]], r.custom[letter[0]] = &w, true
+			r.Weights[letter[0]] = &w
+			r.custom[letter[0]] = true
 		}
 	}
 	return r
 }
 
-// Formula returns that of a peptide with its modifications, or nothing if some part has none.
+// Formula returns the formula of a peptide with its modifications, or "" if some part has none.
 func (r *Residues) Formula(seq []byte, mods []Placed) string {
 	sum := *r.Water.Formula
 	for _, c := range seq {

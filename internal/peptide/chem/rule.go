@@ -20,6 +20,11 @@ const (
 	CutCTerm     Place = "cut-c-term"
 )
 
+// isKindOf reports whether p is general or a special case of it, as ProteinNTerm is of NTerm.
+func (p Place) isKindOf(general Place) bool {
+	return p == general || general != OnResidue && strings.HasSuffix(string(p), string(general))
+}
+
 // Site is where a modification can go.
 type Site struct {
 	Place Place `json:"place,omitempty"`
@@ -33,13 +38,20 @@ func (s Site) holds(residue byte) bool {
 	return s.Residues == "" || strings.IndexByte(s.Residues, residue) >= 0
 }
 
+// overlaps reports whether some slot could fit both sites.
+func (s Site) overlaps(other Site) bool {
+	shared := func(a, b string) bool { return a == "" || b == "" || a == "*" || b == "*" || strings.ContainsAny(a, b) }
+	return (s.Place.isKindOf(other.Place) || other.Place.isKindOf(s.Place)) &&
+		shared(s.Residues, other.Residues) && shared(s.Next, other.Next)
+}
+
 func (s Site) String() string {
 	return strings.Trim(strings.TrimSuffix(string(s.Place)+":"+s.Residues+">"+s.Next, ">"), ":")
 }
 
 // ParseSites reads a list such as "STY", "K,n-term", "n-term:Q" or "N>G".
 func ParseSites(text string) (all []Site, err error) {
-	capitals := func(s string) bool { return strings.Trim(s, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "" }
+	allCapitals := func(s string) bool { return strings.Trim(s, capitals) == "" }
 	for item := range strings.SplitSeq(text, ",") {
 		name, residues, _ := strings.Cut(strings.TrimSpace(item), ":")
 		s := Site{Place: Place(strings.ToLower(strings.ReplaceAll(name, " ", "-"))), Residues: residues}
@@ -47,21 +59,13 @@ func ParseSites(text string) (all []Site, err error) {
 			s = Site{}
 			s.Residues, s.Next, _ = strings.Cut(strings.TrimSpace(item), ">")
 		}
-		if !capitals(s.Residues) || !capitals(s.Next) && s.Next != "*" || s.Place == OnResidue && s.Residues == "" {
-			return nil, fmt.Errorf("%q is no site: expected capital letters, or n-term, c-term, protein-n-term, protein-c-term, cut-n-term or cut-c-term, with :LETTERS if you like", item)
+		if !allCapitals(s.Residues) || !allCapitals(s.Next) && s.Next != "*" || s.Place == OnResidue && s.Residues == "" {
+			return nil, fmt.Errorf("%q is no site: expected capital letters, or n-term, c-term, "+
+				"protein-n-term, protein-c-term, cut-n-term or cut-c-term, with :LETTERS if you like", item)
 		}
 		all = append(all, s)
 	}
 	return all, nil
-}
-
-// sites is for this package's own tables.
-func sites(text string) []Site {
-	all, err := ParseSites(text)
-	if err != nil {
-		panic(err)
-	}
-	return all
 }
 
 // Rule puts a modification on a site: always, or if Variable, in some forms.
@@ -92,15 +96,13 @@ func (c *Catalog) Rules(text string, variable bool) (rules []Rule, err error) {
 	return rules, err
 }
 
-// CheckFixed finds two fixed rules that would claim one slot of some peptide.
+// CheckFixed returns an error if two fixed rules would claim the same slot of some peptide.
 func CheckFixed(rules []Rule) error {
-	overlap := func(a, b string) bool { return a == "" || b == "" || a == "*" || b == "*" || strings.ContainsAny(a, b) }
 	for i, a := range rules {
 		for _, b := range rules[:i] {
-			if x, y := string(a.Site.Place), string(b.Site.Place); !a.Variable && !b.Variable && !a.Mod.is(b.Mod) &&
-				(x == y || x != "" && y != "" && (strings.HasSuffix(x, y) || strings.HasSuffix(y, x))) &&
-				overlap(a.Site.Residues, b.Site.Residues) && overlap(a.Site.Next, b.Site.Next) {
-				return fmt.Errorf("the fixed modifications %s@%s and %s@%s conflict; make them variable, or keep one", b.Mod.Name, b.Site, a.Mod.Name, a.Site)
+			if !a.Variable && !b.Variable && !a.Mod.is(b.Mod) && a.Site.overlaps(b.Site) {
+				return fmt.Errorf("the fixed modifications %s@%s and %s@%s conflict; make them variable, or keep one",
+					b.Mod.Name, b.Site, a.Mod.Name, a.Site)
 			}
 		}
 	}

@@ -46,25 +46,21 @@ func (r *formReader) tag(residue byte) (m *Mod, site string, err error) {
 	if err != nil {
 		return nil, "", err
 	}
-	if probe := (formReader{rest: "[" + text + "]"}); !probe.isOneBracket() {
+	probe := formReader{rest: "[" + text + "]"}
+	if _, err := probe.enclosed(); err != nil || probe.rest != "" {
 		return nil, "", fmt.Errorf("the brackets in %q do not pair", text)
 	}
 	m.Tag = text
 	return m, "", nil
 }
 
-func (r *formReader) isOneBracket() bool {
-	_, err := r.enclosed()
-	return err == nil && r.rest == ""
-}
-
-// engineNames are those that search engines have of their own.
+// engineNames maps the search engines' own names for modifications to those of the catalogue.
 var engineNames = map[string]string{
-	"ac": "Acetyl", "ox": "Oxidation", "ph": "Phospho", "de": "Deamidated", "ca": "Carbamidomethyl", "cam": "Carbamidomethyl", "me": "Methyl",
-	"Deamidation": "Deamidated", "GlyGly": "GG",
+	"ac": "Acetyl", "ox": "Oxidation", "ph": "Phospho", "de": "Deamidated", "me": "Methyl",
+	"ca": "Carbamidomethyl", "cam": "Carbamidomethyl", "Deamidation": "Deamidated", "GlyGly": "GG",
 }
 
-// find adds the engines' ways to name a modification to the catalogue's.
+// find is Catalog.Find, with the further ways in which search engines name a modification.
 func (r *formReader) find(name string, residue byte) (*Mod, error) {
 	if full, ok := engineNames[name]; ok {
 		return r.catalog.Find(full)
@@ -75,12 +71,12 @@ func (r *formReader) find(name string, residue byte) (*Mod, error) {
 	}
 	// A number without a sign is Comet's difference, or pepXML's total for the residue or terminus.
 	whole := !strings.Contains(name, ".")
-	if m, err := r.catalog.byTotal(mass, residue, whole); err != nil {
+	switch m, err := r.catalog.byTotal(mass, residue, whole); {
+	case err != nil:
 		return nil, fmt.Errorf("[%s] %w", name, err)
-	} else if m != nil {
+	case m != nil:
 		return m, nil
-	}
-	if whole {
+	case whole:
 		return nil, fmt.Errorf("[%s] is the total mass of no usual modification there; write the difference with its sign", name)
 	}
 	return r.catalog.Find("+" + name)
@@ -89,10 +85,11 @@ func (r *formReader) find(name string, residue byte) (*Mod, error) {
 // byTotal returns the modification, if any, that gives a residue or a terminus that mass.
 // One that a rule names comes first, since rounded totals often fit several.
 func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) (found *Mod, err error) {
-	tolerance, bare, place := Mass(rounding), "H", NTerm
+	tolerance := Mass(rounding)
 	if rounded {
 		tolerance = 5e8
 	}
+	bare, place := "H", NTerm
 	if residue == '-' {
 		bare, place = "OH", CTerm
 	} else if residueFormulas[residue] != "" {
@@ -103,7 +100,7 @@ func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) (found *Mod, e
 		if place == OnResidue {
 			return s.Residues != "" && s.holds(residue)
 		}
-		return strings.HasSuffix(string(s.Place), string(place))
+		return s.Place.isKindOf(place)
 	}
 	if !rounded && near(base, total, tolerance) {
 		return nil, errors.New("is the mass without a modification; leave it out, or write a difference with its sign")

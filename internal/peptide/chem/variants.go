@@ -1,7 +1,6 @@
 package chem
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -20,16 +19,15 @@ type Variants struct {
 	taken map[int32]bool
 }
 
-// Nothing says where a lone peptide came from, so its termini are of every kind.
-var anyEnds = Ends{true, true, true, true}
+// anyEnds is for a lone peptide. Nothing says where that came from, so its termini are of every kind.
+var anyEnds = Ends{ProteinN: true, ProteinC: true, CutN: true, CutC: true}
 
 // Variants adds InSilicoSpectro's slots and counts, and then the scheme's rules, to a written form.
 func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residues) (*Variants, error) {
 	if len(written.Labels) > 0 {
-		labels := slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.Labels, written.Labels))))
-		r = Chemistry{labels, r.Custom}.Residues()
+		r = Chemistry{mergeLabels(r.Labels, written.Labels...), r.Custom}.Residues()
 	}
-	v := &Variants{r, *written, NewPlacer(scheme, r, Monoisotopic), map[int32]bool{}}
+	v := &Variants{Residues: r, written: *written, placer: NewPlacer(scheme, r, Monoisotopic), taken: map[int32]bool{}}
 	known, err := c.Known(modif, len(written.Seq))
 	if err != nil {
 		return nil, err
@@ -42,15 +40,16 @@ func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residue
 		}
 		v.written.Loose = append(v.written.Loose, slices.Repeat([]Loose{{Mod: m}}, count.N)...)
 	}
-	var bulk float64
+	var totalMass float64
 	for _, p := range v.written.Mods() {
-		bulk += math.Abs(float64(p.Mono)) + math.Abs(float64(p.Average))
+		totalMass += math.Abs(float64(p.Mono)) + math.Abs(float64(p.Average))
 		if p.Slot >= 0 && !v.taken[p.Slot] {
-			v.taken[p.Slot], known = true, append(known, v.claim(p))
+			v.taken[p.Slot] = true
+			known = append(known, v.claim(p))
 		}
 	}
 	known = append(known, v.claimTermini()...)
-	if bulk > math.MaxInt64/4 {
+	if totalMass > math.MaxInt64/4 {
 		return nil, errors.New("the modifications weigh too much to add up")
 	}
 	if err := v.placer.Load(written.Seq, known); err != nil {
@@ -62,19 +61,20 @@ func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residue
 // rounding is how far off a mass is that an engine wrote with two decimals.
 const rounding = 5_000_000
 
-// claimTermini keeps a rule for one kind of end residue, such as pyro-Glu's, from adding what was written on that residue.
+// claimTermini keeps a terminal rule that names a residue, as that of pyro-Glu does, from adding a
+// modification that was already written on the residue.
 func (v *Variants) claimTermini() (known []Known) {
-	seq := v.written.Seq
+	length := int32(len(v.written.Seq))
 	for _, rule := range v.placer.Rules {
-		residue, slot, asKnown := int32(1), int32(0), int32(0)
-		if strings.HasSuffix(string(rule.Site.Place), string(CTerm)) {
-			residue, slot, asKnown = int32(len(seq)), int32(len(seq))+1, LastSlot
+		terminus, residue := int32(0), int32(1)
+		if rule.Site.Place.isKindOf(CTerm) {
+			terminus, residue = length+1, length
 		}
-		written := func(p Placed) bool {
-			return p.Slot == residue && near(p.Mono, rule.Mod.Mono, rounding)
-		}
-		if rule.Site.Place != OnResidue && strings.IndexByte(rule.Site.Residues, seq[residue-1]) >= 0 && !v.taken[slot] && slices.ContainsFunc(v.written.Placed, written) {
-			v.taken[slot], known = true, append(known, Known{Slot: asKnown, Mod: rule.Mod})
+		namesResidue := rule.Site.Place != OnResidue && strings.IndexByte(rule.Site.Residues, v.written.Seq[residue-1]) >= 0
+		written := func(p Placed) bool { return p.Slot == residue && near(p.Mono, rule.Mod.Mono, rounding) }
+		if namesResidue && !v.taken[terminus] && slices.ContainsFunc(v.written.Placed, written) {
+			v.taken[terminus] = true
+			known = append(known, Known{Slot: knownSlot(terminus, v.Length()), Mod: rule.Mod})
 		}
 	}
 	return known
@@ -83,17 +83,14 @@ func (v *Variants) claimTermini() (known []Known) {
 // claim keeps rules out of a written slot. Engines round masses, so a fixed rule
 // of nearly the same mass is the same modification, and not a conflict.
 func (v *Variants) claim(p Placed) Known {
-	seq, k := v.written.Seq, Known{Slot: p.Slot, Mod: p.Mod}
-	residue, terminal := seq[min(max(int(p.Slot), 1), len(seq))-1], p.Slot == 0 || int(p.Slot) > len(seq)
-	for _, rule := range v.placer.Rules {
-		if !rule.Variable && near(p.Mono, rule.Mod.Mono, rounding) && rule.Site.holds(residue) && terminal == (rule.Site.Place != OnResidue) {
-			k.Mod = rule.Mod
+	place, residue := slotOf(v.written.Seq, p.Slot)
+	for _, rule := range slices.Backward(v.placer.Rules) {
+		samePlace := (place == OnResidue) == (rule.Site.Place == OnResidue)
+		if !rule.Variable && samePlace && rule.Site.holds(residue) && near(p.Mono, rule.Mod.Mono, rounding) {
+			return Known{Slot: knownSlot(p.Slot, v.Length()), Mod: rule.Mod}
 		}
 	}
-	if int(p.Slot) > len(seq) {
-		k.Slot = LastSlot
-	}
-	return k
+	return Known{Slot: knownSlot(p.Slot, v.Length()), Mod: p.Mod}
 }
 
 func (v *Variants) rewind() error { return v.placer.Begin(0, int32(len(v.written.Seq)), anyEnds) }
@@ -110,7 +107,7 @@ func (v *Variants) All() iter.Seq[*Form] {
 					form.Placed = append(form.Placed, p)
 				}
 			}
-			slices.SortStableFunc(form.Placed, func(a, b Placed) int { return cmp.Compare(a.Slot, b.Slot) })
+			slices.SortStableFunc(form.Placed, bySlot)
 			if !yield(&form) {
 				return
 			}
@@ -119,11 +116,14 @@ func (v *Variants) All() iter.Seq[*Form] {
 }
 
 // Count returns how many forms there are.
-func (v *Variants) Count() (total int64, err error) {
-	if err = v.rewind(); err == nil && !v.placer.Count(false, func(_ Mass, forms int64) { total += forms }) {
-		err = fmt.Errorf("there are over %d forms", int64(1)<<53)
+func (v *Variants) Count() (int64, error) {
+	if err := v.rewind(); err != nil {
+		return 0, err
 	}
-	return total, err
+	if total, ok := v.placer.total(); ok {
+		return total, nil
+	}
+	return 0, fmt.Errorf("there are over %d forms", int64(1)<<53)
 }
 
 // Located returns the colon notation of all the forms at once.

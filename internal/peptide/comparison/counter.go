@@ -7,44 +7,46 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/bitset"
 )
 
 // LongestCounted is the last entry of PeptideCounts.Lengths, which also counts all that are longer.
 const LongestCounted = 200
 
-// PeptideCounts counts the distinct peptides of one enzyme and setting. Those of partitions add up.
+// PeptideCounts counts the distinct peptides of one enzyme and setting. The counts of partitions can be added up.
 type PeptideCounts struct {
 	// Peptides and Unique have an entry for each protein.
 	Peptides, Unique []uint32
 	// Lengths counts the peptides of the whole proteome by their length.
 	Lengths []int64
-	// Map has the residues of the atlas that any peptide covers, and UniqueMap those that a unique one does.
+	// Map has the residues of the MapLayout that any peptide covers, and UniqueMap those that a unique one does.
 	Map, UniqueMap Bits
 }
 
 func newPeptideCounts(a MapLayout) PeptideCounts {
 	return PeptideCounts{
 		Peptides: make([]uint32, len(a.origins)), Unique: make([]uint32, len(a.origins)),
-		Lengths: make([]int64, LongestCounted+1), Map: newBits(a.Size), UniqueMap: newBits(a.Size),
+		Lengths: make([]int64, LongestCounted+1), Map: bitset.New(a.Size), UniqueMap: bitset.New(a.Size),
 	}
 }
 
-// Partition is one of so many shares of the peptides. Equal peptides are in the same.
+// Partition is the share number Index of Of shares of the peptides. Equal peptides are in the same share.
 type Partition struct{ Index, Of int }
 
-// Counter takes a PeptideCounts under several settings at once. It sorts peptides into
-// buckets that fit a processor's cache, and finds the equal ones in each. A hash
-// only says where to look: it is their residues that make two peptides equal.
+// Counter makes the PeptideCounts of several settings at once. It sorts peptides into buckets that fit in a
+// processor's cache, and finds the equal ones in each. A hash only says where to look: two peptides are
+// equal if their residues are.
 //
 // It reuses its memory, so each goroutine needs its own.
 type Counter struct {
 	spelling  Proteome
-	atlas     MapLayout
-	gate      *gate
+	layout    MapLayout
+	filter    *settingFilter
 	partition Partition
 	buckets   [256][]occurrence
 
-	// These are for one bucket. A slot has the number of an entry, plus one.
+	// These describe the bucket that is being counted. slots is a hash table, in which
+	// a slot has the index of an entry plus one, or 0 if it is free.
 	slots   []uint32
 	entries []entry
 	visits  []visit
@@ -56,11 +58,11 @@ type occurrence struct {
 	protein, hash uint32
 }
 
-// entry is a distinct peptide. The same residues can have different numbers of
-// missed cleavages in different places, so all is known for each setting.
+// entry is a distinct peptide. The same residues can have different numbers of missed cleavages in
+// different places, so everything is recorded for each setting.
 type entry struct {
 	first *occurrence
-	// protein is the latest that gave it, and here the settings under which it did.
+	// protein is the latest protein that gave the peptide, and here has the settings under which it did.
 	protein uint32
 	here    mask
 	// given and again are the settings under which at least one and at least two proteins gave it.
@@ -73,9 +75,10 @@ type visit struct {
 	fresh mask
 }
 
-// NewCounter compares peptides as spelling has them, and has room for so many before it must grow.
-func NewCounter(spelling Proteome, atlas MapLayout, room int) *Counter {
-	c := &Counter{spelling: spelling, atlas: atlas}
+// NewCounter returns a counter that compares peptides by their residues in spelling.
+// It has memory for room peptides, and grows if there are more.
+func NewCounter(spelling Proteome, layout MapLayout, room int) *Counter {
+	c := &Counter{spelling: spelling, layout: layout}
 	each := room / len(c.buckets) * 9 / 8
 	block := make([]occurrence, each*len(c.buckets))
 	for i := range c.buckets {
@@ -86,7 +89,8 @@ func NewCounter(spelling Proteome, atlas MapLayout, room int) *Counter {
 
 // Begin starts a count under up to AtOnce settings.
 func (c *Counter) Begin(settings []Setting, partition Partition) {
-	c.gate, c.partition = newGate(settings), partition
+	c.filter = newSettingFilter(settings)
+	c.partition = partition
 	for i := range c.buckets {
 		c.buckets[i] = c.buckets[i][:0]
 	}
@@ -104,46 +108,43 @@ func (c *Counter) Add(protein int, spans []peptide.Span) {
 	}
 }
 
-// hash is the same in every process, as partitions need and hash/maphash is not.
-// To change it is to change the fleet's protocol.
+// hash gives the same value in every process, which partitions need and hash/maphash does not do.
+// Changing it changes the fleet's protocol.
 func hash(seq []byte) uint64 {
 	mix := func(x uint64) uint64 {
 		high, low := bits.Mul64(x, 0x9E3779B97F4A7C15)
 		return high ^ low
 	}
-	h, word := mix(uint64(len(seq))), uint64(0)
+	h := mix(uint64(len(seq)))
 	for ; len(seq) > 8; seq = seq[8:] {
 		h = mix(h ^ binary.LittleEndian.Uint64(seq))
 	}
-	if cap(seq) >= 8 {
-		word = binary.LittleEndian.Uint64(seq[:8]) & (^uint64(0) >> (64 - 8*len(seq)))
-	} else {
-		for i, residue := range seq {
-			word |= uint64(residue) << (8 * i)
-		}
+	// The last residues are read as a whole word, in which whatever follows them is masked.
+	if cap(seq) < 8 {
+		seq = append(make([]byte, 0, 8), seq...)
 	}
+	word := binary.LittleEndian.Uint64(seq[:8]) & (^uint64(0) >> (64 - 8*len(seq)))
 	return mix(mix(h ^ word))
 }
 
-// Finish returns a census for each setting.
+// Finish returns the counts of each setting.
 func (c *Counter) Finish() []PeptideCounts {
-	censuses := make([]PeptideCounts, len(c.gate.settings))
-	for i := range censuses {
-		censuses[i] = newPeptideCounts(c.atlas)
+	counts := make([]PeptideCounts, len(c.filter.settings))
+	for i := range counts {
+		counts[i] = newPeptideCounts(c.layout)
 	}
 	for _, bucket := range &c.buckets {
 		c.group(bucket)
-		for i := range c.entries {
-			e := &c.entries[i]
+		for _, e := range c.entries {
 			for s := range e.given.settings() {
-				censuses[s].Lengths[min(e.first.End-e.first.Start, LongestCounted)]++
+				counts[s].Lengths[min(e.first.End-e.first.Start, LongestCounted)]++
 			}
 		}
 		for i, v := range c.visits {
-			c.credit(censuses, &bucket[i], v)
+			c.credit(counts, &bucket[i], v)
 		}
 	}
-	return censuses
+	return counts
 }
 
 // group makes the entries and visits of a bucket.
@@ -151,14 +152,15 @@ func (c *Counter) group(bucket []occurrence) {
 	size := 2 << bits.Len(uint(len(bucket)))
 	c.slots = slices.Grow(c.slots[:0], size)[:size]
 	clear(c.slots)
-	c.entries, c.visits = slices.Grow(c.entries[:0], len(bucket)), c.visits[:0] // entries must not move
+	c.entries = slices.Grow(c.entries[:0], len(bucket)) // Visits point to entries, so those must not move.
+	c.visits = c.visits[:0]
 	for i := range bucket {
 		o := &bucket[i]
 		e := c.find(o)
 		if e.protein != o.protein {
 			e.protein, e.here = o.protein, 0
 		}
-		fresh := c.gate.admit(o.Span) &^ e.here
+		fresh := c.filter.admit(o.Span) &^ e.here
 		e.again |= e.given & fresh
 		e.given |= fresh
 		e.here |= fresh
@@ -166,6 +168,7 @@ func (c *Counter) group(bucket []occurrence) {
 	}
 }
 
+// find returns the entry of an occurrence's peptide, and adds one if there is none.
 func (c *Counter) find(o *occurrence) *entry {
 	for at := o.hash; ; at++ {
 		slot := &c.slots[at&uint32(len(c.slots)-1)]
@@ -185,18 +188,18 @@ func (c *Counter) residues(o *occurrence) []byte {
 }
 
 // credit counts an occurrence for its protein.
-func (c *Counter) credit(censuses []PeptideCounts, o *occurrence, v visit) {
+func (c *Counter) credit(counts []PeptideCounts, o *occurrence, v visit) {
 	for s := range v.fresh.settings() {
-		censuses[s].Peptides[o.protein]++
+		counts[s].Peptides[o.protein]++
 		if v.entry.unique(s) {
-			censuses[s].Unique[o.protein]++
+			counts[s].Unique[o.protein]++
 		}
 	}
-	if origin := c.atlas.origins[o.protein]; origin >= 0 {
-		for s := range c.gate.admit(o.Span).settings() {
-			censuses[s].Map.fill(origin+int(o.Start), origin+int(o.End))
+	if origin := c.layout.origins[o.protein]; origin >= 0 {
+		for s := range c.filter.admit(o.Span).settings() {
+			counts[s].Map.Fill(origin+int(o.Start), origin+int(o.End))
 			if v.entry.unique(s) {
-				censuses[s].UniqueMap.fill(origin+int(o.Start), origin+int(o.End))
+				counts[s].UniqueMap.Fill(origin+int(o.Start), origin+int(o.End))
 			}
 		}
 	}
@@ -205,3 +208,6 @@ func (c *Counter) credit(censuses []PeptideCounts, o *occurrence, v visit) {
 func (e *entry) unique(setting int) bool {
 	return peptide.Unique(int(e.given>>setting&1 + e.again>>setting&1))
 }
+
+// Bits is a set of residues.
+type Bits = bitset.Set

@@ -2,6 +2,7 @@ package comparison
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
@@ -38,30 +39,29 @@ type Range struct{ First, End int }
 func (p Proteome) Divide(whole Range, residues int) (parts []Range) {
 	for first, end := whole.First, whole.First+1; end <= whole.End; end++ {
 		if end == whole.End || p.Size(Range{first, end + 1}) > residues {
-			parts, first = append(parts, Range{first, end}), end
+			parts = append(parts, Range{first, end})
+			first = end
 		}
 	}
 	return parts
 }
 
-// Size is the length of a range's sequences, and one more for each.
+// Size is the total length of a range's sequences, with their newlines.
 func (p Proteome) Size(r Range) int { return p.starts[r.End] - p.starts[r.First] }
 
-// MapLayout lays the proteins whose residues are mapped one by one end to end.
+// MapLayout places some proteins end to end, so that each of their residues has a bit in a coverage map.
 type MapLayout struct {
 	Size int
-	// origins is -1 for a protein that is not mapped.
+	// origins has the first bit of each protein, or -1 if it is not mapped.
 	origins []int
 }
 
 // NewMapLayout takes the numbers of the proteins to map.
 func NewMapLayout(p Proteome, mapped []int) MapLayout {
-	a := MapLayout{origins: make([]int, p.Len())}
-	for i := range a.origins {
-		a.origins[i] = -1
-	}
+	layout := MapLayout{origins: slices.Repeat([]int{-1}, p.Len())}
 	for _, i := range mapped {
-		a.origins[i], a.Size = a.Size, a.Size+len(p.Seq(i))
+		layout.origins[i] = layout.Size
+		layout.Size += len(p.Seq(i))
 	}
-	return a
+	return layout
 }

@@ -13,24 +13,25 @@ type Set struct {
 	// Enzymes ascend.
 	Enzymes []int
 	Covered int64
-	// These two are 0 without targets.
+	// The next two are 0 if there are no targets.
 	TargetsCovered, TargetsUniquelyCovered int64
 }
 
-func (s Set) merit() [3]int64 {
-	return [...]int64{s.TargetsUniquelyCovered, s.TargetsCovered, s.Covered}
+// rankKey is what sets are ranked by. The first figure that differs decides.
+func (s Set) rankKey() []int64 {
+	return []int64{s.TargetsUniquelyCovered, s.TargetsCovered, s.Covered}
 }
 
-// merit is what cells are ranked by: the first figure that differs decides.
-func (r *Result) merit(c *Cell) []int64 {
-	merit := []int64{c.All.Covered, c.All.WithTwo, c.All.WithOne, c.All.Unique}
+// rankKey is what cells are ranked by. The first figure that differs decides.
+func (r *Result) rankKey(c *Cell) []int64 {
+	key := []int64{c.All.Covered, c.All.WithTwo, c.All.WithOne, c.All.Unique}
 	if r.Targeted {
-		return append([]int64{c.Targets.WithOne, c.Targets.WithTwo, c.UniquelyCovered, c.Targets.Covered}, merit...)
+		return append([]int64{c.Targets.WithOne, c.Targets.WithTwo, c.UniquelyCovered, c.Targets.Covered}, key...)
 	}
-	return merit
+	return key
 }
 
-func (r *Result) bestFirst(a, b *Cell) int { return slices.Compare(r.merit(b), r.merit(a)) }
+func (r *Result) bestFirst(a, b *Cell) int { return slices.Compare(r.rankKey(b), r.rankKey(a)) }
 
 // Tied reports whether nothing but their order tells two cells apart.
 func (r *Result) Tied(a, b *Cell) bool { return r.bestFirst(a, b) == 0 }
@@ -63,32 +64,30 @@ func (r *Result) Best() *Cell {
 	return slices.MinFunc(cells, r.bestFirst)
 }
 
-// bestSets tries them all: the best three enzymes need not include the best one.
+// bestSets tries every set, since the best three enzymes need not include the best single one.
 func (r *Result) bestSets(row int) (best [MostDigests][]Set) {
-	var maps, uniqueMaps []Bits
-	for _, c := range r.Cells[row] {
+	maps, uniqueMaps := make([]Bits, len(r.Enzymes)), make([]Bits, len(r.Enzymes))
+	for i, c := range r.Cells[row] {
 		if r.Targeted {
-			maps, uniqueMaps = append(maps, c.Map), append(uniqueMaps, c.UniqueMap)
-		} else {
-			maps, uniqueMaps = append(maps, nil), append(uniqueMaps, nil)
+			maps[i], uniqueMaps[i] = c.Map, c.UniqueMap
 		}
 	}
-	covered, uniquelyCovered, i := Unions(maps), Unions(uniqueMaps), 0
+	covered, uniquelyCovered := Unions(maps), Unions(uniqueMaps)
+	i := 0
 	for enzymes := range sets(len(r.Enzymes)) {
-		set, kept := Set{nil, r.Unions[row][i], covered[i], uniquelyCovered[i]}, &best[len(enzymes)-1]
-		place := sort.Search(len(*kept), func(k int) bool {
-			own, other := set.merit(), (*kept)[k].merit()
-			return slices.Compare(own[:], other[:]) > 0
-		})
-		if i++; place < keptSets {
+		set := Set{Covered: r.Unions[row][i], TargetsCovered: covered[i], TargetsUniquelyCovered: uniquelyCovered[i]}
+		kept := &best[len(enzymes)-1]
+		place := sort.Search(len(*kept), func(k int) bool { return slices.Compare(set.rankKey(), (*kept)[k].rankKey()) > 0 })
+		if place < keptSets {
 			set.Enzymes = slices.Clone(enzymes)
 			*kept = slices.Insert(*kept, place, set)[:min(len(*kept)+1, keptSets)]
 		}
+		i++
 	}
 	return best
 }
 
-// Names returns those of a set's enzymes.
+// Names returns the names of a set's enzymes.
 func (r *Result) Names(s Set) (names []string) {
 	for _, enzyme := range s.Enzymes {
 		names = append(names, r.Enzymes[enzyme])

@@ -3,11 +3,12 @@ package comparison
 import (
 	"bytes"
 	"math"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// Protein is one of those compared on.
+// Protein is one of the proteins on which the enzymes are compared.
 type Protein struct {
 	Name string
 	// Length counts stop signs, as positions do, and Residues does not.
@@ -25,12 +26,12 @@ type Result struct {
 	Targeted bool
 	// Cells has a row for each setting, and in that a cell for each enzyme.
 	Cells [][]*Cell
-	// Unions has, for each setting, the sums of what the function of that name returns.
+	// Unions has, for each setting, the residues that each set of enzymes covers, in the order of the function Unions.
 	Unions [][]int64
 	// Sets has, for each setting, the best sets of one, two and three enzymes.
 	Sets [][MostDigests][]Set
 
-	atlas MapLayout
+	layout MapLayout
 }
 
 // Cell is one enzyme under one setting.
@@ -56,7 +57,7 @@ type Totals struct {
 	WithOne, WithTwo int64
 }
 
-// Share is NaN if there is nothing to take a share of.
+// Share returns part divided by whole, or NaN if whole is 0.
 func Share[N int | int64 | uint32, M int | int64](part N, whole M) float64 {
 	if whole == 0 {
 		return math.NaN()
@@ -72,7 +73,7 @@ func (c *Cell) UniqueCoverage() float64 { return Share(c.UniquelyCovered, c.Targ
 
 // NewResult returns a grid in which nothing is counted yet.
 func NewResult(enzymes []string, settings []Setting, p Proteome, names []string, mapped []int) *Result {
-	r := &Result{Enzymes: enzymes, Settings: settings, Mapped: mapped, atlas: NewMapLayout(p, mapped)}
+	r := &Result{Enzymes: enzymes, Settings: settings, Mapped: mapped, layout: NewMapLayout(p, mapped)}
 	for i, name := range names {
 		seq := p.Seq(i)
 		r.Proteins = append(r.Proteins, Protein{name, len(seq), len(seq) - bytes.Count(seq, []byte{peptide.Stop})})
@@ -80,9 +81,10 @@ func NewResult(enzymes []string, settings []Setting, p Proteome, names []string,
 	for row := range settings {
 		cells := make([]*Cell, len(enzymes))
 		for enzyme := range cells {
-			cells[enzyme] = &Cell{Enzyme: enzyme, Row: row, PeptideCounts: newPeptideCounts(r.atlas), Covered: make([]uint32, len(names))}
+			cells[enzyme] = &Cell{Enzyme: enzyme, Row: row, PeptideCounts: newPeptideCounts(r.layout), Covered: make([]uint32, len(names))}
 		}
-		r.Cells, r.Unions = append(r.Cells, cells), append(r.Unions, make([]int64, countSets(len(enzymes))))
+		r.Cells = append(r.Cells, cells)
+		r.Unions = append(r.Unions, make([]int64, countSets(len(enzymes))))
 	}
 	return r
 }
@@ -105,24 +107,21 @@ func (r *Result) sumUp(c *Cell) {
 	for _, n := range c.Lengths {
 		c.Distinct += n
 	}
-	c.UniquelyCovered = int64(c.UniqueMap.count())
+	c.UniquelyCovered = int64(c.UniqueMap.Count())
 }
 
 // Stretch is the residues from Start up to End, counted from 0.
 type Stretch struct{ Start, End int }
 
-// Stretches returns the parts of a mapped protein that are in any of the maps, and their residues.
+// Stretches returns the parts of a mapped protein that are in any of the maps, and how many residues those have.
 func (r *Result) Stretches(protein int, maps ...Bits) (stretches []Stretch, residues int) {
-	origin := r.atlas.origins[protein]
+	origin := r.layout.origins[protein]
 	for at := range r.Proteins[protein].Length {
-		covered := false
-		for _, m := range maps {
-			covered = covered || m.has(origin+at)
-		}
-		if !covered {
+		if !slices.ContainsFunc(maps, func(m Bits) bool { return m.Has(origin + at) }) {
 			continue
 		}
-		if residues++; stretches == nil || stretches[len(stretches)-1].End < at {
+		residues++
+		if stretches == nil || stretches[len(stretches)-1].End < at {
 			stretches = append(stretches, Stretch{Start: at})
 		}
 		stretches[len(stretches)-1].End = at + 1

@@ -2,57 +2,40 @@ package comparison
 
 import (
 	"iter"
-	"math/bits"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/bitset"
 )
 
 // MostDigests is the size of the largest set of enzymes that is tried.
 const MostDigests = 3
 
-// sets yields every set of one to three of n enzymes, in a slice that it reuses.
+// sets yields every set of one to MostDigests of n enzymes, in a slice that it reuses. Each set is followed
+// by those that extend it. Workers send their counts in this order, so it is part of the fleet's protocol.
 func sets(n int) iter.Seq[[]int] {
-	return func(yield func([]int) bool) {
-		var extend func(set []int, from int) bool
-		extend = func(set []int, from int) bool {
-			for next := from; next < n && len(set) < MostDigests; next++ {
-				if set = append(set, next); !yield(set) || !extend(set, next+1) {
-					return false
-				}
-				set = set[:len(set)-1]
-			}
-			return true
-		}
-		extend(make([]int, 0, MostDigests), 0)
-	}
+	return func(yield func([]int) bool) { yieldExtensions(make([]int, 1, MostDigests), 0, n, yield) }
 }
 
-// countSets is how many sets there are.
+// yieldExtensions puts each enzyme from first up to n in the last place of set, and yields that set and its extensions.
+func yieldExtensions(set []int, first, n int, yield func([]int) bool) bool {
+	for enzyme := first; enzyme < n; enzyme++ {
+		set[len(set)-1] = enzyme
+		if !yield(set) || len(set) < MostDigests && !yieldExtensions(set[:len(set)+1], enzyme+1, n, yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// countSets is the number of sets that sets yields.
 func countSets(n int) int { return n + n*(n-1)/2 + n*(n-1)*(n-2)/6 }
 
-// Unions counts the residues that each set of enzymes covers together.
+// Unions counts the residues that each set of enzymes covers together, given those that each enzyme covers.
 func Unions(covers []Bits) []int64 {
 	counts := make([]int64, 0, countSets(len(covers)))
-	// A set comes after the set of all its enzymes but the last, whose union is kept.
-	var unions [MostDigests]Bits
-	for i := range unions {
-		unions[i] = make(Bits, len(covers[0]))
-	}
+	unions := bitset.NewUnions(covers)
 	for set := range sets(len(covers)) {
-		before, last := unions[len(set)-1], covers[set[len(set)-1]]
-		counts = append(counts, countUnion(before, last))
-		if len(set) < MostDigests {
-			for i, word := range last {
-				unions[len(set)][i] = before[i] | word
-			}
-		}
+		last := len(set) - 1
+		counts = append(counts, int64(unions.Of(set[:last]).CountEither(covers[set[last]])))
 	}
 	return counts
-}
-
-func countUnion(a, b Bits) int64 {
-	n := 0
-	b = b[:len(a)]
-	for i, word := range a {
-		n += bits.OnesCount64(word | b[i])
-	}
-	return int64(n)
 }

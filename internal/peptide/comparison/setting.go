@@ -8,6 +8,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/combin"
+
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
@@ -21,23 +23,22 @@ type Setting struct {
 // Limited reports whether a peptide can be too short or too long.
 func (s Setting) Limited() bool { return s.MinLength > 1 || s.MaxLength != 0 }
 
-// Grid combines each value with each, in the order given and without repeats.
-// It leaves out the windows whose minimum is above their maximum.
+// Grid yields every combination of the values, in the order given and without repeats.
+// It leaves out those whose minimum length is above their maximum.
 func Grid(missed, minLengths, maxLengths []int) iter.Seq[Setting] {
 	missed, minLengths, maxLengths = axis(missed), axis(minLengths), axis(maxLengths)
 	return func(yield func(Setting) bool) {
-		for _, m := range missed {
-			for _, least := range minLengths {
-				for _, most := range maxLengths {
-					if (most == 0 || least <= most) && !yield(Setting{m, least, most}) {
-						return
-					}
-				}
+		for each := combin.NewCartesianGenerator([]int{len(missed), len(minLengths), len(maxLengths)}); each.Next(); {
+			at := each.Product(nil)
+			s := Setting{Missed: missed[at[0]], MinLength: minLengths[at[1]], MaxLength: maxLengths[at[2]]}
+			if (s.MaxLength == 0 || s.MinLength <= s.MaxLength) && !yield(s) {
+				return
 			}
 		}
 	}
 }
 
+// axis returns the distinct values in their order, or 0 alone if there are none.
 func axis(values []int) (distinct []int) {
 	for _, v := range values {
 		if !slices.Contains(distinct, v) {
@@ -54,7 +55,8 @@ func axis(values []int) (distinct []int) {
 func Widest(settings []Setting) Setting {
 	wide := settings[0]
 	for _, s := range settings {
-		wide.Missed, wide.MinLength = max(wide.Missed, s.Missed), min(wide.MinLength, s.MinLength)
+		wide.Missed = max(wide.Missed, s.Missed)
+		wide.MinLength = min(wide.MinLength, s.MinLength)
 		if s.MaxLength == 0 || wide.MaxLength != 0 && s.MaxLength > wide.MaxLength {
 			wide.MaxLength = s.MaxLength
 		}
@@ -78,23 +80,23 @@ func (m mask) settings() iter.Seq[int] {
 	}
 }
 
-// gate tells which settings admit a peptide, from tables for all but the largest.
-type gate struct {
+// settingFilter tells which settings admit a peptide. It has tables for all but the longest peptides.
+type settingFilter struct {
 	settings           []Setting
 	byMissed, byLength [256]mask
 }
 
-func newGate(settings []Setting) *gate {
-	g := &gate{settings: settings}
-	for n := range g.byLength {
-		g.byMissed[n], g.byLength[n] = g.judge(n)
+func newSettingFilter(settings []Setting) *settingFilter {
+	f := &settingFilter{settings: settings}
+	for n := range f.byLength {
+		f.byMissed[n], f.byLength[n] = f.allowing(n)
 	}
-	return g
+	return f
 }
 
-// judge returns the settings that allow n missed cleavages, and those that allow n residues.
-func (g *gate) judge(n int) (missed, length mask) {
-	for i, s := range g.settings {
+// allowing returns the settings that allow n missed cleavages, and those that allow n residues.
+func (f *settingFilter) allowing(n int) (missed, length mask) {
+	for i, s := range f.settings {
 		if n <= s.Missed {
 			missed |= 1 << i
 		}
@@ -105,11 +107,11 @@ func (g *gate) judge(n int) (missed, length mask) {
 	return missed, length
 }
 
-func (g *gate) admit(span peptide.Span) mask {
-	if length := span.End - span.Start; length < int32(len(g.byLength)) {
-		return g.byMissed[span.Missed] & g.byLength[length]
+func (f *settingFilter) admit(span peptide.Span) mask {
+	if length := span.End - span.Start; length < int32(len(f.byLength)) {
+		return f.byMissed[span.Missed] & f.byLength[length]
 	}
-	missed, _ := g.judge(int(span.Missed))
-	_, length := g.judge(int(span.End - span.Start))
+	missed, _ := f.allowing(int(span.Missed))
+	_, length := f.allowing(int(span.End - span.Start))
 	return missed & length
 }

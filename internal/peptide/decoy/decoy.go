@@ -12,7 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// Method is how a decoy's first order is found.
+// Method says how the residues of a decoy are ordered at the first attempt. Later attempts always shuffle.
 type Method string
 
 // The methods.
@@ -24,6 +24,9 @@ const (
 
 // reshuffles is how often a decoy that collides is shuffled anew before it is dropped.
 const reshuffles = 20
+
+// shortestTarget has two inner residues, which it takes to make another order.
+const shortestTarget = 4
 
 // Tally counts decoys. Made includes Reshuffled; Made and Dropped add up to the targets.
 type Tally struct {
@@ -39,7 +42,7 @@ func (t *Tally) Add(other Tally) {
 	t.Dropped += other.Dropped
 }
 
-// Maker is for one goroutine.
+// Maker makes decoys. Each goroutine needs its own.
 type Maker struct {
 	Method  Method
 	Seed    uint64
@@ -47,34 +50,31 @@ type Maker struct {
 	Tally   Tally
 
 	taken  map[string]bool
-	folded []byte
+	folder peptide.Folder
 	source rand.PCG
 }
 
-// For returns a decoy for each target, or nil where there is none. The targets
-// must be distinct, and include all isomers of each. Of two that want one decoy, the first has it.
+// For returns a decoy for each target, or nil where there is none. The targets must be distinct, and include
+// all isomers of each. If two targets give the same decoy, the first keeps it.
 func (m *Maker) For(targets [][]byte) [][]byte {
 	m.taken = make(map[string]bool, 2*len(targets))
 	for _, target := range targets {
 		m.take(target)
 	}
-	// All get their first try before any gets a second, which could take another's reversal.
+	// Every target gets its first attempt before any gets a second, which could take another's reversed sequence.
 	decoys := make([][]byte, len(targets))
 	for i, target := range targets {
 		decoys[i] = m.try(target, 0)
 	}
 	for i, target := range targets {
-		collided := decoys[i] == nil
 		for attempt := uint64(1); decoys[i] == nil && attempt <= reshuffles; attempt++ {
-			decoys[i] = m.try(target, attempt)
+			if decoys[i] = m.try(target, attempt); decoys[i] != nil {
+				m.Tally.Reshuffled++
+			}
 		}
-		switch {
-		case decoys[i] == nil:
+		if decoys[i] == nil {
 			m.Tally.Dropped++
-		case collided:
-			m.Tally.Reshuffled++
-			fallthrough
-		default:
+		} else {
 			m.Tally.Made++
 		}
 	}
@@ -82,12 +82,12 @@ func (m *Maker) For(targets [][]byte) [][]byte {
 }
 
 func (m *Maker) try(target []byte, attempt uint64) []byte {
-	const shortest = 4 // with two residues to swap
-	if len(target) < shortest {
+	if len(target) < shortestTarget {
 		return nil
 	}
 	decoy := slices.Clone(target)
-	if inside := decoy[1 : len(decoy)-1]; attempt == 0 && m.Method == Reversed {
+	inside := decoy[1 : len(decoy)-1]
+	if attempt == 0 && m.Method == Reversed {
 		slices.Reverse(inside)
 	} else {
 		m.shuffle(inside, attempt)
@@ -98,7 +98,7 @@ func (m *Maker) try(target []byte, attempt uint64) []byte {
 	return decoy
 }
 
-// shuffle depends on the seed, the residues and the attempt alone.
+// shuffle gives an order that depends only on the seed, the residues and the attempt.
 func (m *Maker) shuffle(residues []byte, attempt uint64) {
 	const fnvPrime = 0x100000001B3
 	hash := attempt
@@ -112,12 +112,9 @@ func (m *Maker) shuffle(residues []byte, attempt uint64) {
 	}
 }
 
-// take reports whether a sequence was still free.
+// take marks a sequence as taken, and reports whether it was still free.
 func (m *Maker) take(seq []byte) bool {
-	if m.ILEqual {
-		m.folded = peptide.AppendFolded(m.folded[:0], seq)
-		seq = m.folded
-	}
+	seq = m.folder.Fold(seq, m.ILEqual)
 	if m.taken[string(seq)] {
 		return false
 	}

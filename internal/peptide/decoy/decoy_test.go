@@ -44,7 +44,9 @@ func TestTheSeedAloneDecidesAShuffle(t *testing.T) {
 	target := [][]byte{[]byte("MACDEFGHILNPQSTVWYK")}
 	used := Maker{Method: Shuffled, Seed: 1}
 	used.For([][]byte{[]byte("PEPTIDEK")})
-	first, again, other := used.For(target), (&Maker{Method: Shuffled, Seed: 1}).For(target), (&Maker{Method: Shuffled, Seed: 2}).For(target)
+	first := used.For(target)
+	again := (&Maker{Method: Shuffled, Seed: 1}).For(target)
+	other := (&Maker{Method: Shuffled, Seed: 2}).For(target)
 	if !bytes.Equal(first[0], again[0]) || bytes.Equal(first[0], other[0]) {
 		t.Errorf("seed 1 gave %s and %s, and seed 2 %s", first, again, other)
 	}

@@ -1,6 +1,7 @@
 package enzyme
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -26,15 +27,19 @@ const (
 type Entry struct {
 	Enzyme
 	Catalogue string
-	// short is the name without the catalogue.
-	short   string
-	aliases []string
+	// names are all those that find the enzyme, without the catalogue. The first is its own.
+	names []string
 }
 
 func newEntry(catalogue string, e Enzyme, aliases ...string) Entry {
-	entry := Entry{Enzyme: e, Catalogue: catalogue, short: e.Name, aliases: aliases}
+	entry := Entry{Enzyme: e, Catalogue: catalogue, names: append([]string{e.Name}, aliases...)}
 	entry.Name = entry.qualify(e.Name)
 	return entry
+}
+
+// builtIn returns an entry whose rules are written in the notation that fromNotation reads.
+func builtIn(catalogue, name, rules string, aliases ...string) Entry {
+	return newEntry(catalogue, fromNotation(name, rules), aliases...)
 }
 
 func (e Entry) qualify(name string) string {
@@ -47,14 +52,14 @@ func (e Entry) qualify(name string) string {
 // OtherNames returns the further names of the enzyme, such as "rpg:42".
 func (e Entry) OtherNames() []string {
 	var names []string
-	for _, alias := range e.aliases {
+	for _, alias := range e.names[1:] {
 		names = append(names, e.qualify(alias))
 	}
 	return names
 }
 
 func (e Entry) answersTo(name string) bool {
-	return SameName(e.short, name) || slices.ContainsFunc(e.aliases, func(alias string) bool { return SameName(alias, name) })
+	return slices.ContainsFunc(e.names, func(own string) bool { return SameName(own, name) })
 }
 
 // Registry is every enzyme that can be named, in look-up order.
@@ -99,10 +104,7 @@ func (r Registry) Find(name string) (Entry, error) {
 		}
 		names = append(names, entry.Name)
 	}
-	hint := suggest.Hint(short, names)
-	if hint == "" {
-		hint = `; "pepfleet enzymes list" shows them all`
-	}
+	hint := cmp.Or(suggest.Hint(short, names), `; "pepfleet enzymes list" shows them all`)
 	return Entry{}, fmt.Errorf("unknown enzyme %q%s", name, hint)
 }
 

@@ -2,11 +2,10 @@ package enzyme
 
 // orgMassSpecR has the rules of Digest in OrgMassSpecR 0.5-3.
 func orgMassSpecR() []Entry {
-	entry := func(name, rules string) Entry { return newEntry(OrgMassSpecR, fromNotation(name, rules)) }
 	return []Entry{
-		entry("trypsin", "[KR]| !|P"),
-		entry("trypsin.strict", "[KR]|"),
-		entry("pepsin", "[FLWYAEQ]|"),
+		builtIn(OrgMassSpecR, "trypsin", "[KR]| !|P"),
+		builtIn(OrgMassSpecR, "trypsin.strict", "[KR]|"),
+		builtIn(OrgMassSpecR, "pepsin", "[FLWYAEQ]|"),
 	}
 }
 
@@ -14,27 +13,26 @@ func orgMassSpecR() []Entry {
 // what their names say, where the original's Trypsin/P also cuts before every
 // P and its DoNotCleave cuts every bond.
 func inSilicoSpectro() []Entry {
-	entry := func(name, rules string) Entry { return newEntry(InSilicoSpectro, fromNotation(name, rules)) }
 	labelling := func(name string) Entry {
-		e := entry(name, "[KR]| !|P")
+		e := builtIn(InSilicoSpectro, name, "[KR]| !|P")
 		e.EndMod = "O18@cut-c-term:KR"
 		return e
 	}
 	return []Entry{
-		entry("Arg C", "R| !|P"),
-		entry("ChymoTrypsin (FYL)", "[FYL]| !|P"),
-		entry("ChymoTrypsin (KYLW)", "[FYLW]| !|P"), // the rule is right, the name is not
-		entry("DoNotCleave", ""),
-		entry("Glu C (bicarbonate)", "E| !|[PE]"),
-		entry("Glu C (phosphate)", "[DE]| !|[PE]"),
-		entry("Lys C", "K|"),
-		entry("Pepsin (pH 1.3)", "[FL]|"),
-		entry("Pepsin (pH > 2)", "[FLWYAEQ]|"),
-		entry("Proteinase K", "[ACGMFSYW]|"),
-		entry("Trypsin", "[KR]| !|P"),
-		entry("Trypsin/P", "[KR]|"),
+		builtIn(InSilicoSpectro, "Arg C", "R| !|P"),
+		builtIn(InSilicoSpectro, "ChymoTrypsin (FYL)", "[FYL]| !|P"),
+		builtIn(InSilicoSpectro, "ChymoTrypsin (KYLW)", "[FYLW]| !|P"), // the rule is right, the name is not
+		builtIn(InSilicoSpectro, "DoNotCleave", ""),
+		builtIn(InSilicoSpectro, "Glu C (bicarbonate)", "E| !|[PE]"),
+		builtIn(InSilicoSpectro, "Glu C (phosphate)", "[DE]| !|[PE]"),
+		builtIn(InSilicoSpectro, "Lys C", "K|"),
+		builtIn(InSilicoSpectro, "Pepsin (pH 1.3)", "[FL]|"),
+		builtIn(InSilicoSpectro, "Pepsin (pH > 2)", "[FLWYAEQ]|"),
+		builtIn(InSilicoSpectro, "Proteinase K", "[ACGMFSYW]|"),
+		builtIn(InSilicoSpectro, "Trypsin", "[KR]| !|P"),
+		builtIn(InSilicoSpectro, "Trypsin/P", "[KR]|"),
 		labelling("Trypsin_O18atom"),
 		labelling("Trypsin_O18modif"),
-		entry("Trypsin_regexp", "[KR]| !|P"),
+		builtIn(InSilicoSpectro, "Trypsin_regexp", "[KR]| !|P"),
 	}
 }

@@ -14,13 +14,10 @@ type Definition struct {
 	Exceptions []string
 }
 
-// Enzyme gives the rules RPG's meaning: an exception blocks only the rules that
-// it extends, and a longer rule can veto a shorter one.
+// Enzyme gives the rules the meaning that they have in RPG: an exception blocks only the rules
+// that it extends, and a longer rule can veto a shorter one.
 func (d Definition) Enzyme() (Enzyme, error) {
 	e, err := d.build()
-	if err == nil {
-		_, err = e.patterns()
-	}
 	if err != nil {
 		return Enzyme{}, fmt.Errorf("enzyme %s: %w", d.Name, err)
 	}
@@ -46,7 +43,7 @@ func (d Definition) build() (Enzyme, error) {
 	for _, m := range rules {
 		e.Rules = append(e.Rules, Rule{Side: m.side, Site: m.pattern})
 	}
-	var orphans []string
+	var unused []string
 	for _, text := range d.Exceptions {
 		exceptions, err := parseMotifs(text)
 		if err != nil {
@@ -62,29 +59,26 @@ func (d Definition) build() (Enzyme, error) {
 			}
 		}
 		if !used {
-			orphans = append(orphans, text)
+			unused = append(unused, text)
 		}
 	}
-	if orphans != nil {
-		e.Caveat = "no effect comes of " + strings.Join(orphans, " and ") + ": an exception must repeat a rule and add to it"
+	if unused != nil {
+		e.Caveat = "no effect comes of " + strings.Join(unused, " and ") + ": an exception must repeat a rule and add to it"
 	}
 	for i, short := range rules {
 		for _, long := range rules {
 			e.Rules[i].Unless = append(e.Rules[i].Unless, long.vetoes(short)...)
 		}
 	}
-	return e, nil
+	_, err := e.patterns() // The rules may combine into too many.
+	return e, err
 }
 
 // extends reports whether an exception holds all the conditions of a rule.
 // Comparing positions is enough: where both match a bond, they agree on its letters.
 func (m motif) extends(rule motif) bool {
-	for _, offset := range rule.pattern.offsets() {
-		if m.pattern.at(offset) == anything {
-			return false
-		}
-	}
-	return m.side == rule.side && !m.pattern.and(rule.pattern).impossible()
+	unconstrained := func(offset int) bool { return m.pattern.at(offset) == anything }
+	return m.side == rule.side && !slices.ContainsFunc(rule.pattern.offsets(), unconstrained) && !m.pattern.and(rule.pattern).impossible()
 }
 
 // context lists the offsets other than the anchor's, descending.

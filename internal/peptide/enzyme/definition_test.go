@@ -173,7 +173,8 @@ func naiveSites(ruleTexts, exceptionTexts []string, seq string) (sites []int32) 
 			if rule.after {
 				bond++
 			}
-			if matches(rule) && !slices.ContainsFunc(exceptions, blocks) && !slices.ContainsFunc(rules, vetoes) && bond > 0 && bond < len(seq) {
+			if matches(rule) && !slices.ContainsFunc(exceptions, blocks) && !slices.ContainsFunc(rules, vetoes) &&
+				bond > 0 && bond < len(seq) {
 				sites = append(sites, int32(bond))
 			}
 		}
@@ -235,7 +236,8 @@ func FuzzRule(f *testing.F) {
 		}
 		normal := func(text string) []string { return []string{strings.ReplaceAll(strings.ToUpper(text), " OR ", " or ")} }
 		seq := e.Example()
-		if got, want := sitesOf(t, e, seq), naiveSites(normal(rule), normal(exception), seq); !slices.Equal(got, want) {
+		want := naiveSites(normal(rule), normal(exception), seq)
+		if got := sitesOf(t, e, seq); !slices.Equal(got, want) {
 			t.Fatalf("%s: got %v, want %v", seq, got, want)
 		}
 	})

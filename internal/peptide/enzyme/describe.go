@@ -11,7 +11,8 @@ import (
 func (e Enzyme) Describe() []string {
 	switch {
 	case e.Plugin != nil:
-		return []string{strings.TrimSuffix(fmt.Sprintf("where the plugin %s %s says: %s", e.Plugin.Name, e.Plugin.Version, e.Plugin.Summary), ": ")}
+		clause := fmt.Sprintf("where the plugin %s %s says: %s", e.Plugin.Name, e.Plugin.Version, e.Plugin.Summary)
+		return []string{strings.TrimSuffix(clause, ": ")}
 	case e.Unspecific:
 		return []string{"anywhere"}
 	case len(e.Rules) == 0:
@@ -24,13 +25,11 @@ func (e Enzyme) Describe() []string {
 	return clauses
 }
 
+var sideNames = [...]string{Before: "before", After: "after"}
+
 func (r Rule) describe() string {
 	anchor := r.Side.Anchor()
-	text := "before "
-	if r.Side == After {
-		text = "after "
-	}
-	text += alternatives(r.Site.at(anchor))
+	text := sideNames[r.Side] + " " + alternatives(r.Site.at(anchor))
 	if context := conditions(r.Site, Pattern{}.with(anchor, r.Site.at(anchor))); context != "" {
 		text += " if " + context
 	}
@@ -44,32 +43,37 @@ func (r Rule) describe() string {
 	return text
 }
 
-// conditions words what p asks for beyond what is already given.
+// conditions says in words what p asks for beyond what is already given.
 func conditions(p, given Pattern) string {
 	var parts []string
 	for _, offset := range p.offsets() {
-		s := p.at(offset)
-		if given.at(offset)&^s == 0 {
-			continue
-		}
-		if offset == -1 || offset == 0 { // both exist at any bond
-			s &^= beyond
-		}
-		switch name, excluded := positionName(offset), anyResidue&^s; {
-		case s == beyond:
-			parts = append(parts, "there is no "+name)
-		case s&other == 0:
-			parts = append(parts, name+" is "+alternatives(s&given.at(offset)))
-		case excluded == 0 && (offset == -1 || offset == 0):
-		case excluded == 0:
-			parts = append(parts, name+" exists")
-		case s&beyond == 0 && offset != -1 && offset != 0:
-			parts = append(parts, name+" exists and is not "+alternatives(excluded))
-		default:
-			parts = append(parts, name+" is not "+alternatives(excluded))
+		if text := condition(offset, p.at(offset), given.at(offset)); text != "" {
+			parts = append(parts, text)
 		}
 	}
 	return strings.Join(parts, " and ")
+}
+
+// condition says in words that a position holds one of allowed, or returns "" if that is already given.
+func condition(offset int, allowed, given Set) string {
+	name := positionName(offset)
+	besideBond := offset == -1 || offset == 0 // These two positions exist at any bond.
+	switch excluded := anyResidue &^ allowed; {
+	case given&^allowed == 0:
+		return ""
+	case allowed == beyond && !besideBond:
+		return "there is no " + name
+	case allowed&other == 0:
+		return name + " is " + alternatives(allowed&given)
+	case excluded == 0 && besideBond:
+		return ""
+	case excluded == 0:
+		return name + " exists"
+	case allowed&beyond == 0 && !besideBond:
+		return name + " exists and is not " + alternatives(excluded)
+	default:
+		return name + " is not " + alternatives(excluded)
+	}
 }
 
 func positionName(offset int) string {
@@ -87,8 +91,11 @@ func alternatives(s Set) string {
 	return strings.Join(letters, "/")
 }
 
-// Example returns a made-up sequence that shows each rule and each exception, or one with every residue.
+// Example returns a made-up sequence that shows each rule and each exception. For a plugin, it has every residue.
 func (e Enzyme) Example() string {
+	if e.Plugin != nil {
+		return "MKWVTFISLLLLFSSAYSRGVFRRDTHKPSEIAHRFKDLGEEHFDEVDGNQC"
+	}
 	const most = 8
 	var motifs []string
 	for _, rule := range e.Rules {
@@ -100,9 +107,6 @@ func (e Enzyme) Example() string {
 		}
 	}
 	motifs = slices.Compact(motifs)
-	if e.Plugin != nil {
-		return "MKWVTFISLLLLFSSAYSRGVFRRDTHKPSEIAHRFKDLGEEHFDEVDGNQC"
-	}
 	return "MSTN" + strings.Join(motifs[:min(most, len(motifs))], "STN") + "STNQ"
 }
 

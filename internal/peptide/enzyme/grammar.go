@@ -21,7 +21,7 @@ func (e *SyntaxError) Error() string {
 	return fmt.Sprintf("bad rule, at character %d: %s\n    %s\n    %s^", column+1, e.Reason, e.Rule, strings.Repeat(" ", column))
 }
 
-// motif is a rule or an exception, as written, on one side of its anchor.
+// motif is a rule or an exception as it was written, for a cut on one side of its anchor residue.
 type motif struct {
 	side    Side
 	pattern Pattern
@@ -29,9 +29,9 @@ type motif struct {
 
 // group is one pair of parentheses.
 type group struct {
-	at            int
-	residues      Set // 0 if the position is not looked at
-	before, after bool
+	at            int  // its offset in the rule
+	residues      Set  // 0 if the position is not looked at
+	before, after bool // where it has commas
 }
 
 // parser reads RPG's grammar: a row of groups, one for each residue, of which
@@ -54,6 +54,7 @@ func (p *parser) accept(token string) bool {
 	return true
 }
 
+// letter takes a letter of either case, or returns 0 if there is none.
 func (p *parser) letter() Set {
 	if p.at == len(p.text) {
 		return 0
@@ -96,32 +97,42 @@ func (p *parser) group() (group, error) {
 	}
 }
 
-// parseMotifs returns one motif, or two for an anchor with both commas.
-func parseMotifs(text string) ([]motif, error) {
-	if len(text) > maxRuleLength {
-		return nil, &SyntaxError{Rule: fmt.Sprintf("%.40s...", text), Reason: fmt.Sprintf("a rule has at most %d characters", maxRuleLength)}
-	}
-	p := &parser{text: text}
-	var groups []group
-	anchor := -1
-	for len(groups) == 0 || p.at < len(text) {
+// groups reads the whole rule, and returns its groups and the index of the one with a comma.
+func (p *parser) groups() (groups []group, anchor int, err error) {
+	anchor = -1
+	for len(groups) == 0 || p.at < len(p.text) {
 		g, err := p.group()
-		if err != nil {
-			return nil, err
-		}
-		if g.before || g.after {
-			if g.residues == 0 {
-				return nil, p.fail(g.at, "the comma needs a residue beside it: write (K,)(A) for the bond between K and A")
-			}
-			if anchor >= 0 {
-				return nil, p.fail(g.at, "a second group with a comma: a rule is about one bond, so write two rules")
-			}
+		hasComma := g.before || g.after
+		switch {
+		case err != nil:
+			return nil, 0, err
+		case hasComma && g.residues == 0:
+			return nil, 0, p.fail(g.at, "the comma needs a residue beside it: write (K,)(A) for the bond between K and A")
+		case hasComma && anchor >= 0:
+			return nil, 0, p.fail(g.at, "a second group with a comma: a rule is about one bond, so write two rules")
+		case hasComma:
 			anchor = len(groups)
 		}
 		groups = append(groups, g)
 	}
 	if anchor < 0 {
-		return nil, p.fail(len(text)-1, "no comma marks the cut: write (K,) for after K, or (,K) for before it")
+		return nil, 0, p.fail(len(p.text)-1, "no comma marks the cut: write (K,) for after K, or (,K) for before it")
+	}
+	return groups, anchor, nil
+}
+
+// parseMotifs returns one motif, or two for an anchor with both commas.
+func parseMotifs(text string) ([]motif, error) {
+	if len(text) > maxRuleLength {
+		return nil, &SyntaxError{
+			Rule:   fmt.Sprintf("%.40s...", text),
+			Reason: fmt.Sprintf("a rule has at most %d characters", maxRuleLength),
+		}
+	}
+	p := &parser{text: text}
+	groups, anchor, err := p.groups()
+	if err != nil {
+		return nil, err
 	}
 	var motifs []motif
 	for side, cut := range []bool{Before: groups[anchor].before, After: groups[anchor].after} {
@@ -130,14 +141,13 @@ func parseMotifs(text string) ([]motif, error) {
 		}
 		m := motif{side: Side(side)}
 		for i, g := range groups {
-			offset := i - anchor + m.side.Anchor()
-			if g.residues == 0 {
-				continue
-			}
-			if !inReach(offset) {
+			switch offset := i - anchor + m.side.Anchor(); {
+			case g.residues == 0:
+			case !inReach(offset):
 				return nil, p.fail(g.at, errOutOfReach.Error())
+			default:
+				m.pattern = m.pattern.with(offset, g.residues)
 			}
-			m.pattern = m.pattern.with(offset, g.residues)
 		}
 		motifs = append(motifs, m)
 	}

@@ -33,30 +33,31 @@ func (e Enzyme) Compile() (*Matcher, error) {
 	if err != nil {
 		return nil, fmt.Errorf("enzyme %s: %w", e.Name, err)
 	}
-	first, last := -1, 0
+	first := -1 // The patterns look at the offsets from first to m.lag.
 	m := &Matcher{}
 	for _, p := range patterns {
 		share := 1.0
 		for _, offset := range p.offsets() {
-			first, last = min(first, offset), max(last, offset)
+			first, m.lag = min(first, offset), max(m.lag, offset)
 			share *= float64((p.at(offset) & setOf(standardResidues)).size()) / float64(len(standardResidues))
 		}
 		m.density = min(1, m.density+share)
 	}
-	m.lag = last
-	for group := range slices.Chunk(patterns, 64/(last-first+1)) {
-		m.words = append(m.words, newWord(group, first, last))
+	for group := range slices.Chunk(patterns, 64/(m.lag-first+1)) {
+		m.words = append(m.words, newWord(group, first, m.lag))
 	}
 	return m, nil
 }
 
 const standardResidues = "ACDEFGHIKLMNPQRSTVWY"
 
+// newWord makes the tables of some patterns, which look at the offsets from first to last.
 func newWord(patterns []Pattern, first, last int) word {
 	w := word{lane: uint(len(patterns))}
 	fails := map[Set]uint64{}
 	for symbol := range symbols {
-		s, bit := Set(1)<<symbol, 0
+		s := Set(1) << symbol
+		bit := 0
 		for offset := first; offset <= last; offset++ {
 			for _, p := range patterns {
 				if p.at(offset)&s == 0 {
@@ -107,7 +108,8 @@ func (m *Matcher) AppendMatches(dst []int32, seq []byte) []int32 {
 	return dst
 }
 
-// scan takes 64 residues at a time. The state at a residue decides the bond lag places before it.
+// scan appends the bonds that the word's patterns match. It takes 64 residues at a time.
+// The state at a residue decides the bond that lies lag places before it.
 func (w *word) scan(dst []int32, seq []byte, lag int) []int32 {
 	state := w.start
 	for at := 0; at < len(seq); at += 64 {
@@ -118,7 +120,8 @@ func (w *word) scan(dst []int32, seq []byte, lag int) []int32 {
 		}
 	}
 	for bond := len(seq) - lag; bond <= len(seq); bond++ {
-		if state = state<<w.lane | w.failBeyond; ^state&w.lastLane != 0 {
+		state = state<<w.lane | w.failBeyond
+		if ^state&w.lastLane != 0 {
 			dst = append(dst, int32(bond))
 		}
 	}

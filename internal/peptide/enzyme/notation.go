@@ -21,7 +21,8 @@ func items(text string) []Set {
 	var sets []Set
 	for text != "" {
 		item := text[:1]
-		if text = text[1:]; item == "[" {
+		text = text[1:]
+		if item == "[" {
 			item, text, _ = strings.Cut(text, "]")
 		}
 		switch item[0] {

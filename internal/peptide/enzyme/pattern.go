@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/bits"
+	"slices"
 )
 
 // reach is how many residues a pattern can see on each side of the bond.
@@ -166,11 +167,5 @@ type Plugin struct {
 
 // OnSide returns the enzyme with only its rules of one side.
 func (e Enzyme) OnSide(side Side) Enzyme {
-	half := Enzyme{Name: e.Name}
-	for _, rule := range e.Rules {
-		if rule.Side == side {
-			half.Rules = append(half.Rules, rule)
-		}
-	}
-	return half
+	return Enzyme{Name: e.Name, Rules: slices.DeleteFunc(slices.Clone(e.Rules), func(r Rule) bool { return r.Side != side })}
 }

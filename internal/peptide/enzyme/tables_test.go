@@ -33,7 +33,8 @@ func tables() string {
 		if e.EndMod != "" {
 			cuts = append(cuts, "Adds `"+e.EndMod+"`")
 		}
-		page += fmt.Sprintf("| `%s` | %s |\n", strings.Join(append([]string{e.Name}, e.OtherNames()...), "`, `"), strings.Join(cuts, "<br>"))
+		names := append([]string{e.Name}, e.OtherNames()...)
+		page += fmt.Sprintf("| `%s` | %s |\n", strings.Join(names, "`, `"), strings.Join(cuts, "<br>"))
 	}
 	return page
 }

@@ -38,7 +38,8 @@ func FromTrees(name string, trees []Tree) (Enzyme, error) {
 	for _, tree := range trees {
 		walk.side = tree.Side
 		final := walk.visit(tree.Root, states{unset: union{{}}})
-		if sides[tree.Side] = sides[tree.Side].add(final.yes...); len(sides[tree.Side]) > maxPatterns {
+		sides[tree.Side] = sides[tree.Side].add(final.yes...)
+		if len(sides[tree.Side]) > maxPatterns {
 			walk.err = errTooComplex
 		}
 	}
@@ -64,9 +65,11 @@ type treeWalk struct {
 	err   error
 }
 
+// visit returns the states after a node and its children, given those before it.
 func (w *treeWalk) visit(n *Node, all states) states {
 	offset := n.Offset + w.side.Anchor()
-	switch w.nodes++; {
+	w.nodes++
+	switch {
 	case w.err != nil:
 	case w.nodes > maxNodes:
 		w.err = errTreeTooLarge
@@ -83,9 +86,10 @@ func (w *treeWalk) visit(n *Node, all states) states {
 	rest := states{all.unset.without(test), all.yes.without(test), all.no}
 	inner := states{yes: matched}
 	if !n.Cut {
-		matched, rest.no = matched.add(all.no.within(test)...), all.no.without(test)
-		if inner = (states{unset: matched}); len(n.Children) == 0 {
-			inner = states{no: matched}
+		rest.no = all.no.without(test)
+		inner = states{unset: matched.add(all.no.within(test)...)}
+		if len(n.Children) == 0 {
+			inner = states{no: inner.unset}
 		}
 	}
 	for _, child := range n.Children {
@@ -98,20 +102,20 @@ func (w *treeWalk) visit(n *Node, all states) states {
 // come from RPG's grammar or trees, which cannot ask that a residue exists.
 func (e Enzyme) Trees() ([]Tree, error) {
 	var trees []Tree
-	grower := treeGrower{}
+	builder := treeBuilder{}
 	for _, side := range []Side{Before, After} {
 		patterns, err := e.OnSide(side).patterns()
 		if err != nil {
 			return nil, err
 		}
-		grower.side = side
+		builder.side = side
 		for letter := byte('A'); letter <= 'Z'; letter++ {
 			if left := given(patterns, side.Anchor(), setOfByte(letter)); len(left) > 0 {
-				trees = append(trees, Tree{side, grower.node(side.Anchor(), letter, left)})
+				trees = append(trees, Tree{side, builder.node(side.Anchor(), letter, left)})
 			}
 		}
 	}
-	if grower.nodes > maxNodes {
+	if builder.nodes > maxNodes {
 		return nil, errTreeTooLarge
 	}
 	return trees, nil
@@ -128,22 +132,24 @@ func given(patterns union, offset int, symbol Set) (left union) {
 	return left
 }
 
-// treeGrower makes decision trees. RPG has no "any other letter", so a node
+// treeBuilder makes decision trees. RPG has no "any other letter", so a node
 // holds the answer for that case, and its children override it in turn.
-type treeGrower struct {
+type treeBuilder struct {
 	side  Side
 	nodes int
 }
 
-func (g *treeGrower) node(offset int, letter byte, patterns union) *Node {
+func (g *treeBuilder) node(offset int, letter byte, patterns union) *Node {
 	n := &Node{Offset: offset - g.side.Anchor(), Letter: letter}
-	if g.nodes++; g.nodes <= maxNodes {
+	g.nodes++
+	if g.nodes <= maxNodes {
 		n.Cut, n.Children = g.decide(patterns)
 	}
 	return n
 }
 
-func (g *treeGrower) decide(patterns union) (cut bool, children []*Node) {
+// decide returns whether to cut if no child matches, and the children that test the remaining patterns.
+func (g *treeBuilder) decide(patterns union) (cut bool, children []*Node) {
 	if len(patterns) == 0 || slices.Contains(patterns, Pattern{}) {
 		return len(patterns) > 0, nil
 	}
@@ -157,7 +163,7 @@ func (g *treeGrower) decide(patterns union) (cut bool, children []*Node) {
 			continue
 		}
 		child := g.node(offset, letter, left)
-		if child.Cut && vetoed { // unset the state first, or the child would be skipped
+		if child.Cut && vetoed { // Unset the state first, or the child would be skipped.
 			child = &Node{Offset: child.Offset, Letter: letter, Children: []*Node{child}}
 			g.nodes++
 		}

@@ -61,7 +61,8 @@ func TestAnyTreeIsReadAsRPGRunsIt(t *testing.T) {
 			t.Fatal(err)
 		}
 		seq := testkit.Letters(t, "ABC", 0, 200)
-		if got, want := sitesOf(t, e, seq), runTrees(trees, seq); !slices.Equal(got, want) {
+		want := runTrees(trees, seq)
+		if got := sitesOf(t, e, seq); !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	})

@@ -20,11 +20,13 @@ func (e Enzyme) patterns() ([]Pattern, error) {
 	for _, rule := range e.Rules {
 		sites := union{}.add(rule.Site.with(rule.Side.Anchor(), anyResidue))
 		for _, exception := range rule.Unless {
-			if sites = sites.without(exception); len(sites) > maxPatterns {
+			sites = sites.without(exception)
+			if len(sites) > maxPatterns {
 				return nil, errTooComplex
 			}
 		}
-		if all = all.add(sites...); len(all) > maxPatterns {
+		all = all.add(sites...)
+		if len(all) > maxPatterns {
 			return nil, errTooComplex
 		}
 	}
@@ -40,7 +42,9 @@ func (u union) add(patterns ...Pattern) union {
 		}
 		for i := 0; i < len(u); i++ {
 			if joined, ok := p.join(u[i]); ok {
-				p, u, i = joined, slices.Delete(u, i, i+1), -1
+				p = joined
+				u = slices.Delete(u, i, i+1)
+				i = -1 // The wider pattern may join one that was passed over.
 			}
 		}
 		u = append(u, p)
@@ -98,7 +102,8 @@ func (p Pattern) join(q Pattern) (Pattern, bool) {
 	differences := 0
 	for i := range p.excluded {
 		if p.excluded[i] != q.excluded[i] {
-			if differences++; differences > 1 {
+			differences++
+			if differences > 1 {
 				return p, false
 			}
 			p.excluded[i] &= q.excluded[i]

@@ -6,10 +6,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// Flanks are the residues about a peptide's ends, in upper case. 0 is an end of the protein.
+// Flanks are the residues around a peptide's ends, in upper case. 0 stands for an end of the protein.
 type Flanks struct{ Before, Last, After byte }
 
-// FlanksOf returns those of seq[from:to]. A stop ends the protein.
+// FlanksOf returns the flanks of seq[from:to]. A stop sign ends the protein.
 func FlanksOf(seq []byte, from, to int) Flanks {
 	residue := func(i int) byte {
 		if c := peptide.Flank(seq, int32(i)); c != '-' {
@@ -23,20 +23,19 @@ func FlanksOf(seq []byte, from, to int) Flanks {
 // Ends says which ends of a peptide the enzyme or an end of the protein explains.
 type Ends struct{ N, C bool }
 
-// Tryptic judges by protti's rule.
+// Tryptic applies protti's rule to both ends.
 func (f Flanks) Tryptic() Ends {
 	return Ends{f.Before == 0 || peptide.EndsTryptic(f.Before), f.After == 0 || peptide.EndsTryptic(f.Last)}
 }
 
-// AtSites judges the peptide between the bonds from and to by an enzyme's sites, which ascend.
+// AtSites tests the ends of the peptide between the bonds from and to against an enzyme's sites, which ascend.
 func (f Flanks) AtSites(sites []int32, from, to int) Ends {
 	_, n := slices.BinarySearch(sites, int32(from))
 	_, c := slices.BinarySearch(sites, int32(to))
 	return Ends{n || f.Before == 0, c || f.After == 0}
 }
 
-// FollowsFirstMet reports whether a peptide that starts there, counted from 1,
-// begins what is left of a protein that lost its first methionine.
+// FollowsFirstMet reports whether a peptide, whose start counts from 1, begins right after its protein's first methionine.
 func (f Flanks) FollowsFirstMet(start int) bool { return start == 2 && f.Before == 'M' }
 
 // Missed counts the sites strictly between the bonds from and to.

@@ -6,11 +6,11 @@ import (
 )
 
 const (
-	// symbols are the letters, and 0 for all else.
+	// symbols counts the 26 letters, and the symbol 0 that stands for everything else.
 	symbols = 27
 	// maxWord keeps the table of words under 60 MB.
 	maxWord = 5
-	// fewPlaces are quicker to check than a rarer word is to look for.
+	// With up to fewPlaces candidates, it is quicker to check them than to look for a rarer word.
 	fewPlaces = 4
 )
 
@@ -34,12 +34,13 @@ func capitals(text []byte) bool {
 	return !slices.ContainsFunc(text, func(c byte) bool { return symbol(c) == 0 })
 }
 
+// newIndex sorts the places by counting: it counts each word, sums the counts, and fills each word's range from its end.
 func newIndex(text []byte) index {
-	x, words := index{text: text, k: 1}, symbols
-	for ; x.k < maxWord && words < len(text); x.k++ {
+	k, words := 1, symbols
+	for ; k < maxWord && words < len(text); k++ {
 		words *= symbols
 	}
-	x.bounds, x.places = make([]int32, words+1), make([]int32, len(text))
+	x := index{text: text, k: k, bounds: make([]int32, words+1), places: make([]int32, len(text))}
 	top := words / symbols
 	for i, word := len(text)-1, 0; i >= 0; i-- {
 		word = symbol(text[i])*top + word/symbols
@@ -60,7 +61,8 @@ func newIndex(text []byte) index {
 func (x *index) beginning(prefix []byte) []int32 {
 	word, span := 0, 1
 	for i := range x.k {
-		if word *= symbols; i < len(prefix) {
+		word *= symbols
+		if i < len(prefix) {
 			word += symbol(prefix[i])
 		} else {
 			span *= symbols

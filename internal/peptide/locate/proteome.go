@@ -1,4 +1,4 @@
-// Package locate finds peptides in proteins, and judges their ends.
+// Package locate finds peptides in proteins, and says which of their ends an enzyme explains.
 package locate
 
 import (
@@ -10,7 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// manyPlaces make a search worth remembering.
+// manyPlaces is the number of matches from which the result of a search is cached.
 const manyPlaces = 16
 
 // Builder collects the proteins of a Proteome, which are numbered from 0. The zero value is ready.
@@ -37,20 +37,20 @@ type Proteome struct {
 	ilEqual bool
 	index   index
 
+	// common has the places of the peptides with manyPlaces or more.
 	common map[string][]int32
-	folded []byte
+	folder peptide.Folder
 	places []int32
 }
 
 // Build indexes the proteins. With ilEqual, I and L match each other.
 func (b *Builder) Build(ilEqual bool) *Proteome {
-	searched := b.text
-	if ilEqual {
-		searched = peptide.AppendFolded(nil, b.text)
-	}
 	return &Proteome{
-		text: b.text, offsets: append(b.offsets, int32(len(b.text))), ilEqual: ilEqual,
-		index: newIndex(searched), common: map[string][]int32{},
+		text:    b.text,
+		offsets: append(b.offsets, int32(len(b.text))),
+		ilEqual: ilEqual,
+		index:   newIndex(new(peptide.Folder).Fold(b.text, ilEqual)),
+		common:  map[string][]int32{},
 	}
 }
 
@@ -72,18 +72,15 @@ func (p *Proteome) Find(seq []byte) Matches {
 	if len(seq) == 0 || !capitals(seq) {
 		return Matches{}
 	}
-	if p.ilEqual {
-		p.folded = peptide.AppendFolded(p.folded[:0], seq)
-		seq = p.folded
+	seq = p.folder.Fold(seq, p.ilEqual)
+	if places, known := p.common[string(seq)]; known {
+		return Matches{p.offsets, places}
 	}
-	places, known := p.common[string(seq)]
-	if !known {
-		p.places = p.index.appendPlaces(p.places[:0], seq)
-		if places = p.places; len(places) >= manyPlaces {
-			p.common[string(seq)] = slices.Clone(places)
-		}
+	p.places = p.index.appendPlaces(p.places[:0], seq)
+	if len(p.places) >= manyPlaces {
+		p.common[string(seq)] = slices.Clone(p.places)
 	}
-	return Matches{p.offsets, places}
+	return Matches{p.offsets, p.places}
 }
 
 // Len counts the matches.
@@ -98,8 +95,10 @@ func (m Matches) At(i int) Match {
 // All yields the matches in order.
 func (m Matches) All() iter.Seq[Match] {
 	return func(yield func(Match) bool) {
-		for i := 0; i < m.Len() && yield(m.At(i)); {
-			i++
+		for i := range m.Len() {
+			if !yield(m.At(i)) {
+				return
+			}
 		}
 	}
 }

@@ -30,34 +30,34 @@ func spellings(recipe Recipe, proteins []string) (each [][]string) {
 	return each
 }
 
-func takeCensus(recipe Recipe, ilEqual bool, proteins, peptides []string) *UniqueChecker {
-	census := NewUniqueChecker(recipe, ilEqual, peptides)
+func checkUnique(recipe Recipe, ilEqual bool, proteins, peptides []string) *UniqueChecker {
+	checker := NewUniqueChecker(recipe, ilEqual, peptides)
 	for _, seq := range proteins {
-		census.Add([]byte(seq))
+		checker.Add([]byte(seq))
 	}
-	return census
+	return checker
 }
 
-func TestCensusAgreesWithSearchingEveryProtein(t *testing.T) {
+func TestUniqueCheckerAgreesWithSearchingEveryProtein(t *testing.T) {
 	testkit.Check(t, "300", func(t *rapid.T) {
 		recipe, ilEqual := specific(motif{"K", ""}, rapid.IntRange(0, 2).Draw(t, "missed")), rapid.Bool().Draw(t, "I = L")
 		proteins := rapid.SliceOfN(rapid.StringMatching(`[KILA*]{1,15}`), 1, 5).Draw(t, "proteins")
 		each := spellings(recipe, proteins)
 		all := append(slices.Concat(each...), "WK")
-		census := takeCensus(recipe, ilEqual, proteins, all)
+		checker := checkUnique(recipe, ilEqual, proteins, all)
 		for _, peptide := range all {
 			same := func(other string) bool {
 				return other == peptide || ilEqual && strings.ReplaceAll(other, "I", "L") == strings.ReplaceAll(peptide, "I", "L")
 			}
 			holders := slices.DeleteFunc(slices.Clone(each), func(own []string) bool { return !slices.ContainsFunc(own, same) })
-			if census.Unique(peptide) != (len(holders) == 1) {
+			if checker.Unique(peptide) != (len(holders) == 1) {
 				t.Fatalf("%s is in %d proteins", peptide, len(holders))
 			}
 		}
 	})
 }
 
-func TestCensusAgreesWithSynapter(t *testing.T) {
+func TestUniqueCheckerAgreesWithSynapter(t *testing.T) {
 	trypsin, _ := enzyme.NewRegistry(nil).Find("expasy:trypsin")
 	matcher, _ := trypsin.Compile()
 	for set, database := range map[string]string{"tiny": "database.fasta.gz", "full": "EcoliK12_enolase_UPSsimga_NB.fasta.gz"} {
@@ -71,14 +71,14 @@ func TestCensusAgreesWithSynapter(t *testing.T) {
 			recipe, ilEqual := specific(matcher, missed), row["IisL"] == "TRUE"
 			each := spellings(recipe, proteins)
 			all := slices.Concat(each...)
-			census, unique := takeCensus(recipe, ilEqual, proteins, all), 0
+			checker, unique := checkUnique(recipe, ilEqual, proteins, all), 0
 			for _, own := range each {
 				spelt := map[string]int{}
 				for _, peptide := range own {
-					spelt[string(census.fold([]byte(peptide)))]++
+					spelt[string(checker.folder.Fold([]byte(peptide), ilEqual))]++
 				}
 				for peptide, ways := range spelt {
-					if census.Unique(peptide) && ways == 1 { // synapter drops what one protein spells both ways
+					if checker.Unique(peptide) && ways == 1 { // synapter drops what one protein spells both ways
 						unique++
 					}
 				}
@@ -90,13 +90,13 @@ func TestCensusAgreesWithSynapter(t *testing.T) {
 	}
 }
 
-func TestRoll(t *testing.T) {
-	roll := NewRepeatFinder()
+func TestRepeatFinder(t *testing.T) {
+	finder := NewRepeatFinder()
 	for _, tc := range []struct {
 		name, seq string
 		want      Repeat
 	}{{"a", "MAAK", NewName}, {"b", "MAAK", NewName}, {"a", "GGR", SameName}, {"a", "MAAK*", SameProtein}, {"a", "GGR", SameProtein}} {
-		if got := roll.Add([]byte(tc.name), []byte(tc.seq)); got != tc.want {
+		if got := finder.Add([]byte(tc.name), []byte(tc.seq)); got != tc.want {
 			t.Errorf("%+v: got %d", tc, got)
 		}
 	}

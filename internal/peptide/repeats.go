@@ -9,7 +9,8 @@ import (
 // Repeat says how a record relates to those before it.
 type Repeat uint8
 
-// A record that repeats an earlier one's name and sequence is the same protein.
+// A record has a new name, or an earlier record's name with another sequence, or both its name and its sequence.
+// Only in the last case is it the same protein.
 const (
 	NewName Repeat = iota
 	SameName
@@ -19,19 +20,20 @@ const (
 // RepeatFinder recognises the repeated records of a database by 64-bit hashes, in about 30 bytes for each.
 type RepeatFinder struct {
 	seed maphash.Seed
-	// first has the first sequence of each name, and later any others.
+	// first maps the hash of each name to that of its first sequence. later has the other pairs of name and sequence.
 	first map[uint64]uint64
 	later map[[2]uint64]bool
 }
 
-// NewRepeatFinder returns an empty roll.
+// NewRepeatFinder returns a finder that has seen no record.
 func NewRepeatFinder() *RepeatFinder {
 	return &RepeatFinder{maphash.MakeSeed(), map[uint64]uint64{}, map[[2]uint64]bool{}}
 }
 
-// Add adds a record.
+// Add notes a record, and says how it relates to those before it.
 func (r *RepeatFinder) Add(name, seq []byte) Repeat {
-	nameHash, seqHash := maphash.Bytes(r.seed, name), maphash.Bytes(r.seed, bytes.TrimSuffix(seq, []byte{Stop}))
+	nameHash := maphash.Bytes(r.seed, name)
+	seqHash := maphash.Bytes(r.seed, bytes.TrimSuffix(seq, []byte{Stop}))
 	switch first, named := r.first[nameHash]; {
 	case !named:
 		r.first[nameHash] = seqHash
@@ -52,19 +54,20 @@ type Repeats [SameProtein + 1]struct {
 
 // Add counts a record.
 func (r *Repeats) Add(repeat Repeat, file string, line int, name []byte) {
-	if r[repeat].Records++; r[repeat].Records == 1 {
+	r[repeat].Records++
+	if r[repeat].Records == 1 {
 		r[repeat].First = fmt.Sprintf("%s:%d: %.80s", file, line, name)
 	}
 }
 
 // Warnings says how the repeated records were counted.
 func (r *Repeats) Warnings() (warnings []string) {
-	for repeat, verdict := range [...]string{
+	for repeat, explanation := range [...]string{
 		SameName:    "has an earlier record's name but another sequence, so they count as two proteins",
 		SameProtein: "repeats an earlier record, so they count as one protein",
 	} {
-		if kind := r[repeat]; verdict != "" && kind.Records > 0 {
-			warnings = append(warnings, fmt.Sprintf("%s %s (records like it: %d)", kind.First, verdict, kind.Records))
+		if kind := r[repeat]; explanation != "" && kind.Records > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s %s (records like it: %d)", kind.First, explanation, kind.Records))
 		}
 	}
 	return warnings
