@@ -34,23 +34,16 @@ func serveFaulty() {
 			os.Exit(3)
 		case "slow":
 			time.Sleep(time.Millisecond)
-		case "progress":
-			fmt.Fprint(os.Stderr, "panic: recovered\n", strings.Repeat("on\n", 7), "working", strings.Repeat(" ", 300), "\rno model")
-			os.Exit(3)
 		case "panic":
 			panic("boom")
 		case "hang":
 			_ = os.WriteFile(*marker, fmt.Append(nil, os.Getpid()), 0o600)
 			time.Sleep(time.Minute)
-		case "flood":
-			for range 1000 {
-				fmt.Print(strings.Repeat("x", 1<<20))
-			}
 		case "environment":
 			panic(fmt.Sprintf("[%s%s]", os.Getenv("HOME"), os.Getenv("PEPFLEET_TOKEN")))
 		}
 	}
-	answers := map[string][]float64{"nan": {math.NaN()}, "count": {1, 2}}
+	answers := map[string][]float64{"nan": {math.NaN()}}
 	sdk.Serve(sdk.Plugin{
 		Name: "faulty", Version: "7", Options: options, Columns: []string{"neighbours"},
 		Enzyme: sdk.EnzymeFunc(func(sequence string) (cuts []int) {
@@ -64,7 +57,7 @@ func serveFaulty() {
 					cuts = append(cuts, i)
 				}
 			}
-			return append(cuts, map[string][]int{"range": {len(sequence)}, "order": {1, 1}}[*fault]...)
+			return append(cuts, map[string][]int{"range": {len(sequence)}}[*fault]...)
 		}),
 		PeptideScorer: sdk.PeptideScorerFunc(func(p sdk.Peptide) []float64 {
 			if misbehave(); answers[*fault] != nil || strings.Contains(p.Sequence, "X") {

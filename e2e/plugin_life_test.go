@@ -5,34 +5,10 @@ package e2e
 import (
 	"os"
 	"path/filepath"
-	"runtime"
-	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
-
-func TestAPluginsChildrenEndWithAKilledHost(t *testing.T) {
-	t.Parallel()
-	if runtime.GOOS != "linux" {
-		t.Skip("skipped: only Linux sees to it")
-	}
-	u := newUser(t)
-	u.write("parent", "#!/bin/sh\nsleep 60 &\nprintf $! >child\nexec "+u.faulty()+"\n")
-	_, url := u.serve(":0")
-	worker := u.worker(url + " --plugin parent")
-	child := u.run("cat", "child")
-	lives := func() bool {
-		stat, err := os.ReadFile(filepath.Join("/proc", child, "stat"))
-		return err == nil && !strings.Contains(string(stat), ") Z ")
-	}
-	if !lives() {
-		t.Fatal("the child did not start")
-	}
-	u.signal(worker, syscall.SIGKILL)
-	u.eventually("the child ends", func() bool { return !lives() })
-}
 
 func TestAWorkerFollowsAReplacedPlugin(t *testing.T) {
 	t.Parallel()

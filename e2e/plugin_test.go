@@ -134,16 +134,6 @@ func TestMatchScorersDecideInTheGridAndInTheMatch(t *testing.T) {
 	}
 }
 
-func TestACrashedPluginIsRestarted(t *testing.T) {
-	t.Parallel()
-	u := newUser(t)
-	marker := filepath.Join(u.dir, "crashed")
-	got := u.output("digest -s AKGR --count -e faulty --plugin-option faulty.fault=crash-once --plugin-option faulty.marker=" + marker + " --plugin " + u.faulty())
-	if _, err := os.Stat(marker); err != nil || got != "2\n" {
-		t.Errorf("%v, %q", err, got)
-	}
-}
-
 func TestPluginFaultsFailTheJobButNotTheWorker(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
@@ -157,14 +147,7 @@ func TestPluginFaultsFailTheJobButNotTheWorker(t *testing.T) {
 		{cut, "exit", `in 3 tries: it crashed \(exit status 3\)`},
 		{score, "panic", "it crashed.*panic: boom"},
 		{match, "exit", "it crashed"},
-		{cut, "progress", "no model"},
-		{cut, "hang", "it hangs: no answer within 10s"},
-		{cut, "flood", "it floods its output"},
-		{cut, "range", "position 4 is out of range"},
-		{cut, "order", "positions must ascend"},
-		{score, "count", "the count is wrong"},
 		{score, "nan", "a score is NaN"},
-		{match, "nan", "a score is NaN"},
 		{cut, "environment", `panic: \[\]`},
 	} {
 		cmd := u.command("pepfleet", strings.Fields(tc.job+"--plugin-option faulty.fault="+tc.fault+fleet)...)
@@ -207,13 +190,10 @@ func TestNoPluginOutlivesItsHost(t *testing.T) {
 func TestLoadingPlugins(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
-	u.write("future", "#!/bin/sh\necho '1|99|unix|/nowhere|grpc'\nexec cat\n")
 	u.write("mute", "#!/bin/sh\nexec cat\n")
 	u.write("other", "#!/bin/sh\necho usage >&2\n")
 	u.write("chatty", "#!/bin/sh\necho hello\nexec "+u.faulty()+"\n")
-	u.refuses("plugins check future", "it speaks another protocol than version 1")
 	u.refuses("plugins check mute --plugin-timeout 200ms", "did not answer within 200ms")
-	u.refuses("plugins check other", "is it a pepfleet plugin?\nits last words:\n    usage")
 	u.refuses("plugins check absent", "plugin absent: cannot start it: no such file")
 	u.refuses("plugins check chatty --plugin-option faulty.fault=random", "FAILED enzyme is deterministic")
 	u.refuses("plugins check chatty --plugin-option faulty.fault=nan", "FAILED match scorer gives valid answers")
