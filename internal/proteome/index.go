@@ -34,28 +34,17 @@ func Conceal(text string) string { return fmt.Sprintf("sha256:%x", sha256.Sum256
 
 // Published returns settings as an index stores them: plugins' options are concealed, since one may be a key.
 func Published(settings pepindex.Settings) pepindex.Settings {
-	settings.Recipe = ConcealOptions(settings.Recipe)
-	return settings
-}
-
-// ConcealOptions returns a copy of a recipe in which checksums stand for the options of its plugins.
-func ConcealOptions(r recipe.Recipe) recipe.Recipe {
-	return r.WithEnzymes(func(e *recipe.Enzyme) {
+	settings.Recipe = settings.WithEnzymes(func(e *recipe.Enzyme) {
 		if e.Plugin != nil {
 			shown := *e.Plugin
-			shown.Options = ConcealValues(shown.Options)
+			shown.Options = maps.Clone(shown.Options)
+			for name, value := range shown.Options {
+				shown.Options[name] = Conceal(value)
+			}
 			e.Plugin = &shown
 		}
 	})
-}
-
-// ConcealValues returns a copy of a plugin's options in which checksums stand for the values.
-func ConcealValues(options map[string]string) map[string]string {
-	concealed := maps.Clone(options)
-	for name, value := range options {
-		concealed[name] = Conceal(value)
-	}
-	return concealed
+	return settings
 }
 
 // indexFolder lets package pepindex, which knows nothing of storage, read from a store.

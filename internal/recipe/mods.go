@@ -1,8 +1,6 @@
 package recipe
 
 import (
-	"fmt"
-
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
@@ -12,24 +10,25 @@ type Mods struct {
 	Definitions, Fixed []string
 }
 
-// Resolve returns all modifications that are known, and the rules of the fixed ones. Errors name the flag.
+// DefinitionError is a fault in one of Mods.Definitions.
+type DefinitionError struct{ error }
+
+// Resolve returns all modifications that are known, and the rules of the fixed ones.
+// An error that is not a DefinitionError is about the fixed ones.
 func (m Mods) Resolve() (catalog *chem.Catalog, fixed []chem.Rule, err error) {
 	catalog = chem.NewCatalog()
 	catalog.AddUnimod(m.Unimod)
 	for _, text := range m.Definitions {
 		if err := catalog.Define(text); err != nil {
-			return nil, nil, fmt.Errorf("--define-mod: %w", err)
+			return nil, nil, DefinitionError{err}
 		}
 	}
 	for _, text := range m.Fixed {
 		rules, err := catalog.Rules(text, false)
 		if err != nil {
-			return nil, nil, fmt.Errorf("--fixed-mod: %w", err)
+			return nil, nil, err
 		}
 		fixed = append(fixed, rules...)
 	}
-	if err := chem.CheckFixed(fixed); err != nil {
-		return nil, nil, fmt.Errorf("--fixed-mod: %w", err)
-	}
-	return catalog, fixed, nil
+	return catalog, fixed, chem.CheckFixed(fixed)
 }

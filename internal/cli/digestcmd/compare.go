@@ -121,7 +121,7 @@ func (c *compareCommand) grid(ctx context.Context) (g compare.Grid, err error) {
 	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
 		return g, err
 	}
-	if g.Recipe, err = c.recipe.Spec(ctx); err != nil {
+	if g.Recipe, err = c.recipe.Resolve(ctx); err != nil {
 		return g, err
 	}
 	g.ILEqual = c.ilEqual

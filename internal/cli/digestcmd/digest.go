@@ -102,7 +102,7 @@ func (c *digestCommand) spec(ctx context.Context) (spec digest.Spec, err error) 
 	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
 		return spec, err
 	}
-	if spec.Recipe, err = c.recipe.Spec(ctx); err != nil {
+	if spec.Recipe, err = c.recipe.Resolve(ctx); err != nil {
 		return spec, err
 	}
 	if err := c.mods.applyTo(&spec.Recipe, c.sources.Sequences); err != nil {

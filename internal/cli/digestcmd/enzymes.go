@@ -127,21 +127,21 @@ func markSites(ctx context.Context, host *plugin.Host, e enzyme.Enzyme, seq []by
 	return string(marked), nil
 }
 
+// explainEnzyme leaves out the lines that would be empty, except that of the example.
 func explainEnzyme(e enzyme.Entry, example string) string {
-	page := fmt.Sprintf("name:     %s\n", e.Name)
-	if names := e.OtherNames(); len(names) > 0 {
-		page += fmt.Sprintf("also:     %s\n", strings.Join(names, ", "))
+	const indent = "\n          "
+	line := func(label, text string) string {
+		if text == "" {
+			return ""
+		}
+		return fmt.Sprintf("%-10s%s\n", label, text)
 	}
-	page += fmt.Sprintf("cuts:     %s\n", strings.Join(e.Describe(), "\n          "))
-	page += "          (residues around a cut are ... P2 P1 | P1' P2' ...)\n"
-	page += fmt.Sprintf("example:  %s\n", example)
-	if e.EndMod != "" {
-		page += fmt.Sprintf("adds:     %s\n", e.EndMod)
-	}
-	if e.Caveat != "" {
-		page += fmt.Sprintf("note:     %s\n", e.Caveat)
-	}
-	return page
+	return line("name:", e.Name) +
+		line("also:", strings.Join(e.OtherNames(), ", ")) +
+		line("cuts:", strings.Join(e.Describe(), indent)+indent+"(residues around a cut are ... P2 P1 | P1' P2' ...)") +
+		"example:  " + example + "\n" +
+		line("adds:", e.EndMod) +
+		line("note:", e.Caveat)
 }
 
 func addEnzymeCommand(term *terminal.Terminal, enzymes *recipeflags.Enzymes) *cobra.Command {

@@ -125,7 +125,7 @@ func (c *indexBuild) job(ctx context.Context, paths []string) (*index.Job, error
 	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
 		return nil, err
 	}
-	r, err := c.recipe.Spec(ctx)
+	r, err := c.recipe.Resolve(ctx)
 	if err != nil {
 		return nil, err
 	}

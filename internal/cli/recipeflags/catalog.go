@@ -1,6 +1,8 @@
 package recipeflags
 
 import (
+	"errors"
+
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
@@ -30,5 +32,11 @@ func (c *Catalog) Load() (catalog *chem.Catalog, fixed []chem.Rule, err error) {
 		}
 	}
 	catalog, fixed, err = c.Resolve()
-	return catalog, fixed, usage.Wrap(err)
+	if _, ok := errors.AsType[recipe.DefinitionError](err); ok {
+		return nil, nil, usage.Errorf("--define-mod: %w", err)
+	}
+	if err != nil {
+		return nil, nil, usage.Errorf("--fixed-mod: %w", err)
+	}
+	return catalog, fixed, nil
 }

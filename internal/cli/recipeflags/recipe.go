@@ -71,8 +71,8 @@ func (f *Recipe) AddPeptideFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.value.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
 }
 
-// Spec checks the flags, finds the enzymes, and returns the recipe. The plugins must be open.
-func (f *Recipe) Spec(ctx context.Context) (r recipe.Recipe, err error) {
+// Resolve checks the flags, finds the enzymes, and returns the recipe. The plugins must be open.
+func (f *Recipe) Resolve(ctx context.Context) (r recipe.Recipe, err error) {
 	if err := f.checkLimits(); err != nil {
 		return r, err
 	}

@@ -31,7 +31,7 @@ func resolve(t *testing.T, line string) (r recipe.Recipe, warnings string, err e
 	if err := cmd.ParseFlags(append(strings.Fields(line), "--enzyme-file", noEnzymes)); err != nil {
 		t.Fatal(err)
 	}
-	r, err = flags.Spec(t.Context())
+	r, err = flags.Resolve(t.Context())
 	return r, warnings, err
 }
 

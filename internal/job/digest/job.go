@@ -47,7 +47,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	in := j.input()
+	in := j.input(j.Warn)
 	progress := tracker{report: j.Progress}
 	work := j.fleetJob(jobSpec{Spec: j.Spec}, j.Spec.needs())
 	work.Output = out
@@ -98,9 +98,7 @@ func (j *Job) readInto(split *splitter, in *proteome.Input) error {
 
 // Check reads the sources for their errors alone.
 func (j *Job) Check(ctx context.Context) error {
-	in := j.input()
-	in.Warn = nil
-	return in.Each(func(record) error { return context.Cause(ctx) })
+	return j.input(nil).Each(func(record) error { return context.Cause(ctx) })
 }
 
 func (j *Job) fleetJob(spec jobSpec, needs []string) job.Job[jobSpec] {
@@ -109,12 +107,12 @@ func (j *Job) fleetJob(spec jobSpec, needs []string) job.Job[jobSpec] {
 	}
 }
 
-func (j *Job) input() *proteome.Input {
+func (j *Job) input(warn func(string)) *proteome.Input {
 	options := proteome.Options{LowerCase: j.Spec.Chemistry.LowerCase(), Only: j.Proteins, Watched: slices.Sorted(maps.Keys(j.Spec.Known))}
 	if j.Spec.RPG != nil {
 		options.Dialect = fasta.RPG
 	}
-	return &proteome.Input{Sources: j.Sources, Options: options, Warn: j.Warn}
+	return &proteome.Input{Sources: j.Sources, Options: options, Warn: warn}
 }
 
 // tracker follows a job by the bytes of its sources. One goroutine may call weight while another calls add.

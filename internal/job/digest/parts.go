@@ -30,7 +30,7 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 	if err != nil {
 		return Summary{}, err
 	}
-	in := j.input()
+	in := j.input(j.Warn)
 	needs := append(j.Spec.needs(), storage.Need(absolute))
 	division, err := in.Divide(ctx, surveyor, needs, split.shardBytes)
 	if err != nil {
