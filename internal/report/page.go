@@ -5,7 +5,6 @@ package report
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
@@ -14,6 +13,7 @@ import (
 	"io"
 	"math"
 	"runtime"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -55,6 +55,13 @@ const screenDPI = 170
 
 // These are what the template sees.
 type (
+	pageView struct {
+		Page
+		Sections []sectionView
+		// The page's security policy allows only the style sheet with this hash.
+		Style     template.CSS
+		StyleHash string
+	}
 	sectionView struct {
 		Section
 		Tables  []Table
@@ -75,28 +82,11 @@ type (
 
 // Write draws the figures, on all cores, and writes the page.
 func (p Page) Write(w io.Writer) error {
-	var sections []sectionView
 	var painters errgroup.Group
 	painters.SetLimit(runtime.GOMAXPROCS(0))
-	for _, s := range p.Sections {
-		view := sectionView{Section: s}
-		for _, t := range s.Tables {
-			if len(t.Rows) > 0 {
-				view.Tables = append(view.Tables, t.withoutEmptyColumns())
-			}
-		}
-		for _, f := range s.Figures {
-			pictures := make([]picture, len(f.Panels))
-			for i, panel := range f.Panels {
-				painters.Go(func() (err error) {
-					defer panics.Contain(&err)
-					return pictures[i].paint(f.Title, panel)
-				})
-			}
-			if len(pictures) > 0 {
-				view.Figures = append(view.Figures, figureView{f, pictures})
-			}
-		}
+	var sections []sectionView
+	for _, section := range p.Sections {
+		view := section.view(&painters)
 		if view.Tables != nil || view.Figures != nil {
 			sections = append(sections, view)
 		}
@@ -104,20 +94,39 @@ func (p Page) Write(w io.Writer) error {
 	if err := painters.Wait(); err != nil {
 		return err
 	}
-	page, err := template.New("page").Funcs(template.FuncMap{"numeric": numeric, "href": href}).Parse(layout)
-	if err != nil {
-		return err
-	}
+	// The template is parsed here, and not at the start of every command. It is part of the program, so it cannot fail.
+	page := template.Must(template.New("page").Funcs(template.FuncMap{"numeric": numeric, "href": href}).Parse(layout))
 	css := strings.ReplaceAll(style, "\r", "") // as a browser sees it, also after a checkout on Windows
 	sum := sha256.Sum256([]byte(css))
+	view := pageView{Page: p, Sections: sections, Style: template.CSS(css), StyleHash: base64.StdEncoding.EncodeToString(sum[:])}
 	out := bufio.NewWriterSize(w, 64<<10)
-	err = page.Execute(validText{out}, struct {
-		Page
-		Sections  []sectionView
-		Style     template.CSS
-		StyleHash string
-	}{p, sections, template.CSS(css), base64.StdEncoding.EncodeToString(sum[:])})
-	return cmp.Or(err, out.Flush())
+	if err := page.Execute(validText{out}, view); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// view leaves out what is empty, and has the painters draw the pictures, which are there once they have finished.
+func (s Section) view(painters *errgroup.Group) sectionView {
+	view := sectionView{Section: s}
+	for _, table := range s.Tables {
+		if len(table.Rows) > 0 {
+			view.Tables = append(view.Tables, table.withoutEmptyColumns())
+		}
+	}
+	for _, figure := range s.Figures {
+		pictures := make([]picture, len(figure.Panels))
+		for i, panel := range figure.Panels {
+			painters.Go(func() (err error) {
+				defer panics.Contain(&err)
+				return pictures[i].paint(figure.Title, panel)
+			})
+		}
+		if len(pictures) > 0 {
+			view.Figures = append(view.Figures, figureView{figure, pictures})
+		}
+	}
+	return view
 }
 
 // validText mends text that is not UTF-8. A template writes each value whole, so no character is cut.
@@ -149,15 +158,11 @@ func (p *picture) paint(figure string, panel chart.Panel) error {
 	return nil
 }
 
+// describe is the text that stands for a picture where it cannot be seen.
 func describe(figure string, panel chart.Panel) string {
-	parts := []string{figure}
-	if panel.Title != "" {
-		parts = append(parts, panel.Title)
+	axes := panel.Y.Label + panel.X.Label
+	if panel.Y.Label != "" && panel.X.Label != "" {
+		axes = panel.Y.Label + " against " + panel.X.Label
 	}
-	if x, y := panel.X.Label, panel.Y.Label; x != "" && y != "" {
-		parts = append(parts, y+" against "+x)
-	} else if x+y != "" {
-		parts = append(parts, x+y)
-	}
-	return strings.Join(parts, ". ")
+	return strings.Join(slices.DeleteFunc([]string{figure, panel.Title, axes}, func(part string) bool { return part == "" }), ". ")
 }

@@ -26,7 +26,10 @@ func Row(texts ...string) []Cell {
 	return cells
 }
 
-func (t Table) withoutEmptyColumns() Table {
+// AddRow appends a row of texts.
+func (t *Table) AddRow(texts ...string) { t.Rows = append(t.Rows, Row(texts...)) }
+
+func (t *Table) withoutEmptyColumns() Table {
 	filled := map[int]bool{}
 	for _, row := range t.Rows {
 		for i, cell := range row {
@@ -40,6 +43,7 @@ func (t Table) withoutEmptyColumns() Table {
 	return kept
 }
 
+// pick returns the items whose indexes are wanted.
 func pick[T any](items []T, wanted map[int]bool) (picked []T) {
 	for i, item := range items {
 		if wanted[i] {
@@ -54,9 +58,8 @@ func numeric(t Table) map[int]bool {
 	columns := map[int]bool{}
 	for _, row := range t.Rows {
 		for i, cell := range row {
-			if before, seen := columns[i]; before || !seen {
-				columns[i] = strings.Trim(cell.Text, "0123456789,.%+-−") == ""
-			}
+			numericSoFar, seen := columns[i]
+			columns[i] = (numericSoFar || !seen) && strings.Trim(cell.Text, "0123456789,.%+-−") == ""
 		}
 	}
 	return columns

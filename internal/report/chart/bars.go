@@ -1,9 +1,13 @@
 package chart
 
 import (
-	"math"
+	"cmp"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // Series is one value for each category.
@@ -13,151 +17,80 @@ type Series struct {
 	Color  Color
 }
 
-// Bars has a bar for each category of the X axis's Names, or of the Y axis's if
-// Horizontal. Several series stand side by side unless they are Stacked.
+// Bars has a bar for each category of the axis that has Names. The series are stacked, from 0 on a linear axis.
 type Bars struct {
-	Series              []Series
-	Horizontal, Stacked bool
-	// Labelled writes each bar's value at its end, where there is room.
+	Series []Series
+	// Labelled writes each bar's total at its end.
 	Labelled bool
 }
 
-// bar is in data: across is along the categories.
-type bar struct {
-	across, thickness, from, to float64
-	color                       Color
-	outermost                   bool
-}
-
-func (b Bars) bars() (bars []bar) {
-	const thickness = 0.72
-	totals := map[int]float64{}
-	for s, series := range b.Series {
-		for i, v := range series.Values {
-			if !finite(v) {
-				v = 0
-				if !b.Stacked {
-					continue
-				}
-			}
-			if b.Stacked {
-				bars = append(bars, bar{float64(i), thickness, totals[i], totals[i] + v, series.Color, s == len(b.Series)-1})
-				totals[i] += v
-			} else {
-				each := thickness / float64(len(b.Series))
-				bars = append(bars, bar{float64(i) - thickness/2 + each*(float64(s)+0.5), each, 0, v, series.Color, true})
-			}
+// heights returns one for each of n categories. A missing value adds nothing to its bar.
+func (s Series) heights(n int) plotter.Values {
+	heights := make(plotter.Values, n)
+	for i, v := range s.Values {
+		if finite(v) {
+			heights[i] = v
 		}
 	}
-	return bars
+	return heights
 }
 
-func (b Bars) keys() (keys []key) {
-	for _, s := range b.Series {
-		keys = append(keys, swatch(s.Name, s.Color)...)
-	}
-	return keys
-}
-
-func (b Bars) extend(x, y *extent) {
-	headroom := 1.0
-	if b.Horizontal {
-		x, y = y, x
-	}
-	if b.Labelled && b.Horizontal {
-		headroom = 1.15
-	} else if b.Labelled {
-		headroom = 1.05
-	}
-	for _, bar := range b.bars() {
-		x.add(bar.across-0.5, bar.across+0.5)
-		y.add(bar.from, bar.to*headroom)
-	}
-}
-
-func (b Bars) draw(f *frame) {
-	for _, bar := range b.bars() {
-		r, visible := f.box(bar.across-bar.thickness/2, bar.from, bar.across+bar.thickness/2, bar.to)
-		axis := f.y
-		if b.Horizontal {
-			r, visible = f.box(bar.from, bar.across-bar.thickness/2, bar.to, bar.across+bar.thickness/2)
-			axis = f.x
-		}
-		if !visible {
-			continue
-		}
-		if fill(f.Canvas, bar.color, r); !b.Labelled || !bar.outermost {
-			continue
-		}
-		step := 1.0
-		if axis.Percent || bar.to != math.Round(bar.to) {
-			step = roundStep(axis.Max-axis.Min) / 1000
-		}
-		text := axis.format(bar.to, step)
-		if b.Horizontal && r.Size().Y >= smallPen.size-1 {
-			smallPen.write(f.Canvas, vg.Point{X: min(r.Max.X+3, f.Max.X+10+margin-smallPen.width(text)), Y: (r.Min.Y + r.Max.Y) / 2}, flushLeft, text)
-		} else if !b.Horizontal && smallPen.width(text) < r.Size().X+2 {
-			smallPen.write(f.Canvas, vg.Point{X: (r.Min.X + r.Max.X) / 2, Y: r.Max.Y + 5.5}, centred, text)
-		}
-	}
-}
-
-// Histogram has Counts in bins of equal Width, the first of which begins at From.
-type Histogram struct {
-	Name        string
-	From, Width float64
-	Counts      []float64
-	Color       Color
-	// Hollow draws only the outline, which lets an earlier histogram show.
-	Hollow bool
-}
-
-// Bin counts the values from low to high in n bins, and leaves out the others.
-func Bin(values []float64, low, high float64, n int) Histogram {
-	if !(high > low) {
-		low, high = low-0.5, low+0.5
-	}
-	h := Histogram{From: low, Width: (high - low) / float64(n), Counts: make([]float64, n), Color: Blue}
-	for _, v := range values {
-		if v >= low && v <= high {
-			h.Counts[min(n-1, int((v-low)/h.Width))]++
-		}
-	}
-	return h
-}
-
-const histogramTint = 0.35
-
-func (h Histogram) keys() []key {
-	if h.Hollow {
-		return dash(h.Name, solid(h.Color, 1.4))
-	}
-	return boxKey(h.Name, h.Color, histogramTint)
-}
-
-func (h Histogram) extend(x, y *extent) {
-	x.add(h.From, h.From+h.Width*float64(len(h.Counts)))
-	y.add(h.Counts...)
-	y.add(0)
-}
-
-func (h Histogram) draw(f *frame) {
-	if len(h.Counts) == 0 || !finite(h.From+h.Width) {
+func (b Bars) prepare(d *drawing) {
+	totals := make([]float64, len(d.x.Names)+len(d.y.Names))
+	if len(totals) == 0 {
 		return
 	}
-	steps := []vg.Point{{X: f.atX(h.From), Y: f.Min.Y}}
-	for i, count := range h.Counts {
-		y := f.Min.Y
-		if count > 0 {
-			y = max(y, f.atY(count))
+	for _, series := range b.Series {
+		floats.Add(totals, series.heights(len(totals)))
+		d.header.add(series.Name, &plotter.BarChart{Color: series.Color})
+	}
+	// The bars end at x and y. The names give the range of their own axis, and the other must also hold 0.
+	categories := floats.Span(make([]float64, len(totals)+1), 0, float64(len(totals)))[:len(totals)]
+	x, y := categories, totals
+	if len(d.y.Names) > 0 {
+		x, y = y, x
+	}
+	d.include(slices.Concat(x, []float64{0}), slices.Concat(y, []float64{0}))
+	if b.Labelled {
+		// As a plotter of the plot, the labels get room beyond the end of the axis.
+		d.plot.Add(barLabels(d, d.points(x, y), totals))
+	}
+}
+
+// barLabels writes the totals just beyond the ends of the bars.
+func barLabels(d *drawing, ends plotter.XYs, totals []float64) *plotter.Labels {
+	labels := &plotter.Labels{XYs: ends, Offset: vg.Point{Y: 5.5}}
+	style := smallStyle
+	if len(d.y.Names) > 0 {
+		labels.Offset = vg.Point{X: 3}
+		style.XAlign = draw.XLeft
+	}
+	numbers := Axis{Percent: d.x.Percent || d.y.Percent}
+	step := 1.0
+	if numbers.Percent {
+		step = roundStep(cmp.Or(slices.Max(totals), 1)) / 1000
+	}
+	for _, total := range totals {
+		labels.Labels = append(labels.Labels, numbers.format(total, step))
+		labels.TextStyle = append(labels.TextStyle, style)
+	}
+	return labels
+}
+
+func (b Bars) draw(d *drawing) {
+	const thickness = 0.72
+	room := d.cellSize().X
+	if len(d.y.Names) > 0 {
+		room = d.cellSize().Y
+	}
+	below := &plotter.BarChart{}
+	for _, series := range b.Series {
+		bars := &plotter.BarChart{
+			Values: series.heights(len(d.x.Names) + len(d.y.Names)),
+			Color:  series.Color, Width: thickness * room, Horizontal: len(d.y.Names) > 0,
 		}
-		steps = append(steps, vg.Point{X: steps[len(steps)-1].X, Y: y}, vg.Point{X: f.atX(h.From + h.Width*float64(i+1)), Y: y})
+		bars.StackOn(below)
+		d.paint(bars)
+		below = bars
 	}
-	steps = append(steps, vg.Point{X: steps[len(steps)-1].X, Y: f.Min.Y})
-	width := vg.Length(1.4)
-	if !h.Hollow {
-		f.FillPolygon(h.Color.Tint(histogramTint), f.ClipPolygonXY(steps))
-		width = 1
-	}
-	f.StrokeLines(solid(h.Color, width), f.ClipLinesXY(steps)...)
 }

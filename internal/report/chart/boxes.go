@@ -1,108 +1,101 @@
 package chart
 
 import (
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 )
 
 // Rect is a rectangle in data.
 type Rect struct{ X0, Y0, X1, Y1 float64 }
 
-// Rects are filled rectangles, such as the covered stretches of proteins. None is drawn too thin to see.
+// visiblePart returns what the data area holds of a rectangle.
+func (d *drawing) visiblePart(r Rect) (part vg.Rectangle, visible bool) {
+	if !d.x.canShow(r.X0) || !d.x.canShow(r.X1) || !d.y.canShow(r.Y0) || !d.y.canShow(r.Y1) {
+		return part, false
+	}
+	a, b := d.position(r.X0, r.Y0), d.position(r.X1, r.Y1)
+	part.Min = vg.Point{X: max(min(a.X, b.X), d.area.Min.X), Y: max(min(a.Y, b.Y), d.area.Min.Y)}
+	part.Max = vg.Point{X: min(max(a.X, b.X), d.area.Max.X), Y: min(max(a.Y, b.Y), d.area.Max.Y)}
+	return part, part.Min.X <= part.Max.X && part.Min.Y <= part.Max.Y
+}
+
+// Rects are filled rectangles, such as the covered stretches of proteins. None is drawn too narrow to see.
 type Rects struct {
 	Name  string
 	Rects []Rect
 	Color Color
 	// Outlined draws a line around a pale fill.
 	Outlined bool
-	// Labels are optional. They stand beside outlined rectangles, where there is room.
+	// Labels are optional. They stand beside the rectangles, where there is room.
 	Labels []string
 }
 
-const outlinedTint = 0.14
-
-func boxKey(name string, color Color, tint float64) []key {
-	return []key{{name, func(c draw.Canvas, at vg.Point) {
-		r := rectangle(at.X-4.5, at.Y-3.5, at.X+4.5, at.Y+3.5)
-		fill(c, color.Tint(tint), r)
-		c.StrokeLines(solid(color, 0.8), outline(r))
-	}}}
-}
-
-func (r Rects) keys() []key {
+// plotter returns one with the rectangles' style and no shapes.
+func (r Rects) plotter() *plotter.Polygon {
 	if r.Outlined {
-		return boxKey(r.Name, r.Color, outlinedTint)
+		return outlined(r.Color, 0.14)
 	}
-	return swatch(r.Name, r.Color)
+	return &plotter.Polygon{Color: r.Color}
 }
 
-func (r Rects) extend(x, y *extent) {
+func (r Rects) prepare(d *drawing) {
 	for _, rect := range r.Rects {
-		x.add(rect.X0, rect.X1)
-		y.add(rect.Y0, rect.Y1)
+		d.include([]float64{rect.X0, rect.X1}, []float64{rect.Y0, rect.Y1})
 	}
+	d.header.add(r.Name, r.plotter())
 }
 
-func (r Rects) draw(f *frame) {
-	const thinnest = 0.4
-	var path vg.Path
-	for _, rect := range r.Rects {
-		if box, ok := f.box(rect.X0, rect.Y0, rect.X1, rect.Y1); ok {
-			box.Max = vg.Point{X: max(box.Max.X, box.Min.X+thinnest), Y: max(box.Max.Y, box.Min.Y+thinnest)}
-			if path = append(path, box.Path()...); r.Labels != nil {
-				f.taken = append(f.taken, box)
-			}
+func (r Rects) draw(d *drawing) {
+	narrowest := float64(0.4 / d.cellSize().X)
+	sides := []vg.Point{{Y: 1}, {Y: -1}, {X: -1}, {X: 1}, {Y: 1.4}, {Y: -1.4}, {Y: 1.8}, {Y: -1.8}}
+	shapes := r.plotter()
+	for i, rect := range r.Rects {
+		part, visible := d.visiblePart(rect)
+		if !visible {
+			continue
+		}
+		left, right := rect.X0, max(rect.X1, rect.X0+narrowest)
+		corners := plotter.XYs{{X: left, Y: rect.Y0}, {X: right, Y: rect.Y0}, {X: right, Y: rect.Y1}, {X: left, Y: rect.Y1}}
+		shapes.XYs = append(shapes.XYs, corners)
+		if r.Labels != nil {
+			d.obstacles = append(d.obstacles, part)
+			d.labels = append(d.labels, label{text: r.Labels[i], of: part, sides: sides})
 		}
 	}
-	if path == nil {
-		return
-	}
-	if !r.Outlined {
-		f.SetColor(r.Color)
-		f.Fill(path)
-		return
-	}
-	f.SetColor(r.Color.Tint(outlinedTint))
-	f.Fill(path)
-	f.SetLineStyle(solid(r.Color, 0.8))
-	f.Stroke(path)
-	for i, text := range r.Labels {
-		rect := r.Rects[i]
-		if box, visible := f.box(rect.X0, rect.Y0, rect.X1, rect.Y1); visible {
-			middle, aside := box.Min.Add(box.Max).Scale(0.5), smallPen.width(text)/2+4
-			f.label(text, vg.Point{X: middle.X, Y: box.Max.Y + 6}, vg.Point{X: middle.X, Y: box.Min.Y - 6},
-				vg.Point{X: box.Min.X - aside, Y: middle.Y}, vg.Point{X: box.Max.X + aside, Y: middle.Y},
-				vg.Point{X: middle.X, Y: box.Max.Y + 11}, vg.Point{X: middle.X, Y: box.Min.Y - 11})
-		}
-	}
+	d.paint(shapes)
 }
 
-// Spreads is a horizontal box plot for each of the Y axis's Names.
-type Spreads struct {
+// BoxProbabilities are those of a box plot's quantiles: a whisker's end, three quartiles, and the other end.
+var BoxProbabilities = [5]float64{0.05, 0.25, 0.5, 0.75, 0.95}
+
+// BoxPlots has a horizontal box for each of the Y axis's Names.
+type BoxPlots struct {
 	Name string
-	// Quantiles are, for each, the whisker's end, three quartiles, and the other end.
+	// Quantiles are, for each, those at BoxProbabilities.
 	Quantiles [][5]float64
 	Color     Color
 	// Offset moves the boxes within their rows, and Thickness is their share of a row.
 	Offset, Thickness float64
 }
 
-func (s Spreads) keys() []key { return boxKey(s.Name, s.Color, histogramTint) }
-
-func (s Spreads) extend(x, _ *extent) {
-	for _, q := range s.Quantiles {
-		x.add(q[:]...)
+func (b BoxPlots) prepare(d *drawing) {
+	for _, quantiles := range b.Quantiles {
+		d.include(quantiles[:], nil)
 	}
+	d.header.add(b.Name, outlined(b.Color, paleTint))
 }
 
-func (s Spreads) draw(f *frame) {
-	for i, q := range s.Quantiles {
-		y := float64(i) + s.Offset
-		if box, ok := f.box(q[1], y-s.Thickness/2, q[3], y+s.Thickness/2); ok {
-			Line{X: []float64{q[0], q[4]}, Y: []float64{y, y}, Color: s.Color, Width: 0.8}.draw(f)
-			fill(f.Canvas, s.Color.Tint(histogramTint), box)
-			f.StrokeLines(solid(s.Color, 0.8), outline(box))
-			f.StrokeLine2(solid(s.Color, 1.6), f.atX(q[2]), box.Min.Y, f.atX(q[2]), box.Max.Y)
+func (b BoxPlots) draw(d *drawing) {
+	thickness := vg.Length(b.Thickness) * d.cellSize().Y
+	box := &plotter.BoxPlot{
+		Horizontal: true, Width: thickness, CapWidth: thickness / 2, FillColor: b.Color.Tint(paleTint),
+		BoxStyle: solid(b.Color, 0.8), WhiskerStyle: solid(b.Color, 0.8), MedianStyle: solid(b.Color, 1.6),
+	}
+	for row, q := range b.Quantiles {
+		if d.x.canShow(q[0]) && d.x.canShow(q[4]) {
+			box.Location = float64(row) + b.Offset
+			box.AdjLow, box.Quartile1, box.Median, box.Quartile3, box.AdjHigh = q[0], q[1], q[2], q[3], q[4]
+			d.paint(box)
 		}
 	}
 }

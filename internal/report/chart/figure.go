@@ -1,15 +1,19 @@
-// Package chart draws figures in one theme, as SVG, PNG or PDF. A figure is plain
-// data: panels, each with two axes and some layers. The same figure always gives
-// the same bytes, and a NaN anywhere is a value that is left out.
+// Package chart draws figures with gonum/plot, in one theme, as SVG, PNG or PDF. A figure is plain
+// data: panels, each with two axes and some layers. The same figure always gives the same bytes,
+// and a NaN anywhere is a value that is left out.
 //
-// It draws on gonum/plot's canvases but lays out its own axes, because gonum's
-// root package parses twelve fonts whenever the program starts.
+// Each panel becomes a plot.Plot, and each layer is drawn by gonum's plotters. Written here is what
+// gonum lacks: ticks that suit the room they have, a legend above the data, dense layers as images,
+// and labels that avoid each other.
 package chart
 
 import (
+	"cmp"
 	"io"
 	"math"
+	"slices"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -21,53 +25,8 @@ type Figure struct {
 	Panels         []Panel
 }
 
-// Panel is one pair of axes. Its legend lists the layers that have a name, above the data.
-type Panel struct {
-	Title  string
-	X, Y   Axis
-	Layers []Layer
-	// Note is small print above the data, such as how many points are out of view.
-	Note string
-	// Wide panels take the width of two.
-	Wide bool
-}
-
 // Size is in points, of which an inch has 72.
 type Size struct{ Width, Height float64 }
-
-const (
-	panelWidth, panelHeight = 340, 250
-	rowHeight               = 15
-)
-
-// Size is that at which the panel is best read. It grows with the names on the Y axis.
-func (p Panel) Size() Size {
-	s := Size{panelWidth, panelHeight}
-	if p.Wide {
-		s.Width *= 2
-	}
-	if rows := len(p.Y.Names); rows > 0 && !p.Y.Ascending {
-		s.Height = max(150, float64(85+rowHeight*rows))
-	}
-	return s
-}
-
-// tiles gives the figure's grid, and the size of the largest panel.
-func (f Figure) tiles() (columns, rows int, tile Size) {
-	for _, p := range f.Panels {
-		tile = Size{max(tile.Width, p.Size().Width), max(tile.Height, p.Size().Height)}
-	}
-	n := max(1, len(f.Panels))
-	switch {
-	case tile.Width > panelWidth:
-		columns = 1
-	case n <= 3:
-		columns = n
-	default:
-		columns = int(math.Ceil(math.Sqrt(float64(n))))
-	}
-	return columns, (n + columns - 1) / columns, tile
-}
 
 // Output says how a figure is saved. A width, height or DPI of 0 is chosen to suit.
 type Output struct {
@@ -82,34 +41,68 @@ const DefaultDPI = 300
 
 // Write draws the figure.
 func (f Figure) Write(w io.Writer, out Output) error {
-	columns, rows, tile := f.tiles()
-	natural := Size{float64(columns) * tile.Width, float64(rows) * tile.Height}
-	switch {
-	case out.Size == Size{}:
+	tiles, natural := f.layout()
+	if out.Size == (Size{}) {
 		out.Size = natural
-	case out.Height == 0:
-		out.Height = out.Width * natural.Height / natural.Width
-	case out.Width == 0:
-		out.Width = out.Height * natural.Width / natural.Height
 	}
-	if out.DPI == 0 {
-		out.DPI = DefaultDPI
-	}
-	canvas, err := newCanvas(out)
+	out.Width = cmp.Or(out.Width, out.Height*natural.Width/natural.Height)
+	out.Height = cmp.Or(out.Height, out.Width*natural.Height/natural.Width)
+	out.DPI = cmp.Or(out.DPI, DefaultDPI)
+	// Text grows and shrinks with the figure, so that no size makes labels collide.
+	zoom := min(out.Width/natural.Width, out.Height/natural.Height)
+	file, canvas, err := newCanvas(out, zoom)
 	if err != nil {
 		return err
 	}
-	// Text grows and shrinks with the figure, so that no size makes labels collide.
-	zoom := min(out.Width/natural.Width, out.Height/natural.Height)
-	canvas.Push()
-	canvas.Scale(zoom, zoom)
-	whole := draw.NewCanvas(canvas, vg.Length(out.Width/zoom), vg.Length(out.Height/zoom))
-	whole.SetColor(white)
-	whole.Fill(whole.Path())
-	for i, p := range f.Panels {
-		p.draw(draw.Tiles{Cols: columns, Rows: rows}.At(whole, i%columns, i/columns), zoom*out.pixelsPerPoint())
-	}
-	canvas.Pop()
-	_, err = canvas.WriteTo(w)
+	f.draw(canvas, tiles, zoom*out.pixelsPerPoint())
+	_, err = file.WriteTo(w)
 	return err
+}
+
+// layout returns the grid of panels, and the size at which each cell of it holds the largest panel.
+func (f Figure) layout() (draw.Tiles, Size) {
+	cell := Size{Width: panelWidth, Height: 1}
+	for _, panel := range f.Panels {
+		cell = Size{max(cell.Width, panel.Size().Width), max(cell.Height, panel.Size().Height)}
+	}
+	panels := max(1, len(f.Panels))
+	columns := panels
+	if cell.Width > panelWidth {
+		columns = 1
+	} else if panels > 3 {
+		columns = int(math.Ceil(math.Sqrt(float64(panels))))
+	}
+	tiles := draw.Tiles{
+		Cols: columns, Rows: (panels + columns - 1) / columns,
+		PadLeft: margin, PadRight: margin, PadTop: margin, PadBottom: margin, PadX: 2 * margin, PadY: 2 * margin,
+	}
+	return tiles, Size{float64(tiles.Cols) * cell.Width, float64(tiles.Rows) * cell.Height}
+}
+
+// draw puts each panel in its tile, so that the axes of neighbours line up.
+func (f Figure) draw(c draw.Canvas, tiles draw.Tiles, pixelsPerPoint float64) {
+	c.SetColor(white)
+	c.Fill(c.Path())
+	drawings := make([]*drawing, len(f.Panels))
+	var above, beside vg.Length
+	for i, panel := range f.Panels {
+		drawings[i] = newDrawing(panel, tiles.At(c, 0, 0).Size().X, pixelsPerPoint)
+		above = max(above, drawings[i].header.height+headerGap)
+		beside = max(beside, drawings[i].colorBarWidth)
+	}
+	// The plots get what the headers and colour bars leave of the tiles.
+	inner := tiles
+	inner.PadTop, inner.PadY = margin+above, 2*margin+above
+	inner.PadRight, inner.PadX = margin+beside, 2*margin+beside
+	plots := make([]*plot.Plot, tiles.Cols*tiles.Rows)
+	for i, d := range drawings {
+		d.labelAxes(inner.At(c, 0, 0).Size())
+		plots[i] = d.plot
+	}
+	aligned := plot.Align(slices.Collect(slices.Chunk(plots, tiles.Cols)), inner, c)
+	for i, d := range drawings {
+		column, row := i%tiles.Cols, i/tiles.Cols
+		d.header.draw(tiles.At(c, column, row))
+		d.plot.Draw(aligned[row][column])
+	}
 }

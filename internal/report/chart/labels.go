@@ -6,31 +6,38 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
-// label is small text among the data, and the points around which it may stand, the best first.
+// label is small text that stands beside something among the data.
 type label struct {
-	text   string
-	places []vg.Point
+	text string
+	of   vg.Rectangle
+	// sides are where it may stand, the best first. {0, 1} is just above, and {-1, 0} just to the left.
+	sides []vg.Point
+	// Labels of a higher priority choose their places first.
+	priority float64
 }
 
-func (f *frame) label(text string, places ...vg.Point) {
-	f.labels = append(f.labels, label{text, places})
-}
-
-// drawLabels comes after all layers. A label that has no place where it covers nothing is left out.
-func (f *frame) drawLabels() {
-	for _, l := range f.labels {
-		text := smallPen.shorten(l.text, f.Size().X/2)
-		half := smallPen.width(text)/2 + 1
-		for _, at := range l.places {
-			at.X = min(max(at.X, f.Min.X+half), f.Max.X-half)
-			r := rectangle(at.X-half, at.Y-4, at.X+half, at.Y+4)
-			if f.Contains(r.Min) && f.Contains(r.Max) && !slices.ContainsFunc(f.taken, func(o vg.Rectangle) bool { return overlap(r, o) }) {
-				f.taken = append(f.taken, r)
-				smallPen.write(f.Canvas, at, centred, text)
-				break
-			}
+// drawLabel writes a label on the first side where it covers nothing. If there is none, it is left out.
+func (d *drawing) drawLabel(l label) {
+	text := shorten(smallStyle, l.text, d.area.Size().X/2)
+	half := vg.Point{X: smallStyle.Width(text)/2 + 1, Y: 4}
+	distance := l.of.Size().Scale(0.5).Add(half).Add(vg.Point{X: 1, Y: 2})
+	for _, side := range l.sides {
+		at := centre(l.of).Add(vg.Point{X: side.X * distance.X, Y: side.Y * distance.Y})
+		at.X = min(max(at.X, d.area.Min.X+half.X), d.area.Max.X-half.X)
+		place := around(at, half)
+		covers := slices.ContainsFunc(d.obstacles, func(obstacle vg.Rectangle) bool { return overlap(place, obstacle) })
+		if !covers && d.area.Contains(place.Min) && d.area.Contains(place.Max) {
+			d.obstacles = append(d.obstacles, place)
+			d.area.FillText(smallStyle, at, text)
+			return
 		}
 	}
+}
+
+func centre(r vg.Rectangle) vg.Point { return r.Min.Add(r.Max).Scale(0.5) }
+
+func around(centre, halfSize vg.Point) vg.Rectangle {
+	return vg.Rectangle{Min: centre.Sub(halfSize), Max: centre.Add(halfSize)}
 }
 
 func overlap(a, b vg.Rectangle) bool {

@@ -2,11 +2,10 @@ package chart
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 )
 
 // Line joins points in order. It breaks at a missing one.
@@ -23,40 +22,44 @@ type Line struct {
 	Width float64
 }
 
-func (l Line) style() draw.LineStyle {
-	return stroke(l.Color, vg.Length(cmp.Or(l.Width, 1.6)), l.Dashed)
-}
-func (l Line) keys() []key         { return dash(l.Name, l.style()) }
-func (l Line) extend(x, y *extent) { x.add(l.X...); y.add(l.Y...) }
-
-func (l Line) draw(f *frame) {
-	const unseen = 0.3 // points closer than this are merged, which keeps files small
-	var run []vg.Point
-	flush := func() {
-		if len(run) > 1 {
-			f.StrokeLines(l.style(), f.ClipLinesXY(run)...)
-		}
-		run = nil
+// plotter returns one with the line's style and no points.
+func (l Line) plotter() *plotter.Line {
+	line := &plotter.Line{LineStyle: solid(l.Color, vg.Length(cmp.Or(l.Width, 1.6)))}
+	if l.Dashed {
+		line.Dashes = []vg.Length{4, 2.5}
 	}
-	for i := range l.X {
-		p, ok := f.at(l.X[i], l.Y[i])
-		if !ok {
-			flush()
+	return line
+}
+
+func (l Line) prepare(d *drawing) {
+	d.include(l.X, l.Y)
+	d.header.add(l.Name, l.plotter())
+}
+
+func (l Line) draw(d *drawing) {
+	const unseen = 0.3 // points closer than this are merged, which keeps files small
+	line := l.plotter()
+	var last vg.Point
+	for i, x := range l.X {
+		if !d.x.canShow(x) || !d.y.canShow(l.Y[i]) {
+			d.paint(line)
+			line.XYs = nil
 			continue
 		}
-		if len(run) > 0 {
-			last := run[len(run)-1]
-			if math.Hypot(float64(p.X-last.X), float64(p.Y-last.Y)) < unseen {
-				continue
-			}
-			if l.Steps {
-				run = append(run, vg.Point{X: p.X, Y: last.Y})
-			}
+		at := d.position(x, l.Y[i])
+		if line.Len() > 0 && at.Sub(last).Dot(at.Sub(last)) < unseen*unseen {
+			continue
 		}
-		run = append(run, p)
+		if line.Len() > 0 && l.Steps {
+			// plotter.PostStep would clip the line first, and so step to a wrong height at the edge of the plot.
+			line.XYs = append(line.XYs, plotter.XY{X: x, Y: line.XYs[line.Len()-1].Y})
+		}
+		line.XYs = append(line.XYs, plotter.XY{X: x, Y: l.Y[i]})
+		last = at
 	}
-	if flush(); l.Dots {
-		Points{X: l.X, Y: l.Y, Color: l.Color, Radius: 2}.draw(f)
+	d.paint(line)
+	if l.Dots {
+		Points{X: l.X, Y: l.Y, Color: l.Color, Radius: 2}.draw(d)
 	}
 }
 
@@ -67,19 +70,15 @@ type Band struct {
 	Color        Color
 }
 
-func (b Band) keys() []key         { return swatch(b.Name, b.Color) }
-func (b Band) extend(x, y *extent) { x.add(b.X...); y.add(b.Low...); y.add(b.High...) }
+func (b Band) prepare(d *drawing) {
+	d.include(b.X, slices.Concat(b.Low, b.High))
+	d.header.add(b.Name, &plotter.Polygon{Color: b.Color})
+}
 
-func (b Band) draw(f *frame) {
-	var lower, upper []vg.Point
-	for i, x := range b.X {
-		low, lowOK := f.at(x, b.Low[i])
-		if high, ok := f.at(x, b.High[i]); ok && lowOK {
-			lower, upper = append(lower, low), append(upper, high)
-		}
-	}
+func (b Band) draw(d *drawing) {
+	upper := d.points(b.X, b.High)
 	slices.Reverse(upper)
-	f.FillPolygon(b.Color, f.ClipPolygonXY(append(lower, upper...)))
+	d.paint(&plotter.Polygon{XYs: []plotter.XYs{append(d.points(b.X, b.Low), upper...)}, Color: b.Color})
 }
 
 // Rule is a dashed line across the panel, such as a threshold. It stands at an X unless it is Horizontal.
@@ -90,49 +89,22 @@ type Rule struct {
 	Color      Color
 }
 
-func (r Rule) keys() []key { return dash(r.Name, stroke(r.Color, 1, true)) }
-
-func (r Rule) extend(x, y *extent) {
+// line returns the rule as a line from one value of the other axis to another.
+func (r Rule) line(from, to float64) Line {
+	line := Line{Name: r.Name, X: []float64{r.At, r.At}, Y: []float64{from, to}, Color: r.Color, Width: 1, Dashed: true}
 	if r.Horizontal {
-		x = y
+		line.X, line.Y = line.Y, line.X
 	}
-	x.add(r.At)
+	return line
 }
 
-func (r Rule) draw(f *frame) {
-	if x := f.atX(r.At); !r.Horizontal && f.ContainsX(x) {
-		f.StrokeLine2(stroke(r.Color, 1, true), x, f.Min.Y, x, f.Max.Y)
-	} else if y := f.atY(r.At); r.Horizontal && f.ContainsY(y) {
-		f.StrokeLine2(stroke(r.Color, 1, true), f.Min.X, y, f.Max.X, y)
-	}
-}
+// prepare leaves the other axis as it is.
+func (r Rule) prepare(d *drawing) { r.line(missing, missing).prepare(d) }
 
-// Sticks is a spectrum: a line from 0 to each Y. Labels are optional, and the taller peak's wins where two would collide.
-type Sticks struct {
-	Name   string
-	X, Y   []float64
-	Labels []string
-	Color  Color
-}
-
-func (s Sticks) keys() []key         { return dash(s.Name, solid(s.Color, 1.6)) }
-func (s Sticks) extend(x, y *extent) { x.add(s.X...); y.add(s.Y...); y.add(0) }
-
-func (s Sticks) draw(f *frame) {
-	var order []int
-	for i := range s.X {
-		if r, ok := f.box(s.X[i], 0, s.X[i], s.Y[i]); ok {
-			f.StrokeLine2(solid(s.Color, 1), r.Min.X, r.Min.Y, r.Max.X, r.Max.Y)
-			order, f.taken = append(order, i), append(f.taken, r)
-		}
-	}
-	if s.Labels == nil {
-		return
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(s.Y[b]), math.Abs(s.Y[a])) })
-	for _, i := range order {
-		top, _ := f.at(s.X[i], s.Y[i])
-		rise, aside := vg.Length(math.Copysign(6, s.Y[i])), smallPen.width(s.Labels[i])/2+1.5
-		f.label(s.Labels[i], top.Add(vg.Point{Y: rise}), top.Add(vg.Point{X: -aside, Y: rise}), top.Add(vg.Point{X: aside, Y: rise}))
+func (r Rule) draw(d *drawing) {
+	if r.Horizontal {
+		r.line(d.x.Min, d.x.Max).draw(d)
+	} else {
+		r.line(d.y.Min, d.y.Max).draw(d)
 	}
 }

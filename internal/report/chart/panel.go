@@ -1,192 +1,146 @@
 package chart
 
 import (
-	"math"
+	"cmp"
+	"slices"
 
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
+// Panel is one pair of axes. Its legend lists the layers that have a name, above the data.
+type Panel struct {
+	Title  string
+	X, Y   Axis
+	Layers []Layer
+	// Note is small print above the data, such as how many points are out of view.
+	Note string
+	// Wide panels take the width of two.
+	Wide bool
+}
+
 // Layer is something drawn in a panel: one of this package's types. Later layers cover earlier ones.
 type Layer interface {
-	extend(x, y *extent)
-	keys() []key
-	draw(f *frame)
+	// prepare widens the axes to hold the layer, and enters it in the legend.
+	prepare(d *drawing)
+	// draw is called when the ranges of the axes and the data area are known.
+	draw(d *drawing)
 }
 
-// shaded is a layer whose colours stand for numbers, so it needs a colour bar.
-type shaded interface{ shades() scale }
-
-// frame is the area inside the axes.
-type frame struct {
-	draw.Canvas
-	x, y scale
-	// pixels is how many a raster has in a point.
-	pixels float64
-	// taken are the places that a label may not cover.
-	taken  []vg.Rectangle
-	labels []label
-}
-
-func (f *frame) atX(x float64) vg.Length { return f.X(f.x.share(x)) }
-
-func (f *frame) atY(y float64) vg.Length {
-	if len(f.y.Names) > 0 && !f.y.Ascending {
-		return f.Y(1 - f.y.share(y))
-	}
-	return f.Y(f.y.share(y))
-}
-
-func (f *frame) at(x, y float64) (p vg.Point, ok bool) {
-	p = vg.Point{X: f.atX(x), Y: f.atY(y)}
-	return p, finite(float64(p.X)) && finite(float64(p.Y))
-}
-
-// box returns the visible part of a rectangle of data.
-func (f *frame) box(x0, y0, x1, y1 float64) (r vg.Rectangle, visible bool) {
-	r = rectangle(f.atX(x0), f.atY(y0), f.atX(x1), f.atY(y1))
-	r.Min, r.Max = vg.Point{X: max(r.Min.X, f.Min.X), Y: max(r.Min.Y, f.Min.Y)}, vg.Point{X: min(r.Max.X, f.Max.X), Y: min(r.Max.Y, f.Max.Y)}
-	return r, r.Min.X <= r.Max.X && r.Min.Y <= r.Max.Y
-}
-
+// These lengths are in points.
 const (
-	margin     = 7
-	lineHeight = 13
-	tickLength = 3
-	barGap     = 7
-	barWidth   = 8
-	barTicks   = 5
+	panelWidth, panelHeight = 340, 250
+	rowHeight               = 15
+	lineHeight              = 13
+	margin                  = 7
 )
 
-func (p Panel) draw(c draw.Canvas, pixels float64) {
-	c = draw.Crop(c, margin, -margin, margin, -margin)
-	if p.Title != "" {
-		titlePen.write(c, vg.Point{X: c.Min.X, Y: c.Max.Y - 5}, flushLeft, titlePen.shorten(p.Title, c.Size().X))
-		if titlePen.width(p.Title)+tickPen.width(p.Note)+2*margin < c.Size().X {
-			tickPen.write(c, vg.Point{X: c.Max.X, Y: c.Max.Y - 5.7}, flushRight, p.Note)
-			p.Note = ""
-		}
-		c.Max.Y -= lineHeight + 3
+// Size is that at which the panel is best read. It grows with the names on the Y axis.
+func (p Panel) Size() Size {
+	size := Size{panelWidth, panelHeight}
+	if p.Wide {
+		size.Width *= 2
 	}
-	xs, ys := emptyExtent(), emptyExtent()
-	var shades shaded
-	for _, layer := range p.Layers {
-		if layer.extend(&xs, &ys); shades == nil {
-			shades, _ = layer.(shaded)
-		}
+	if p.Y.runsDown() {
+		size.Height = max(150, float64(85+rowHeight*len(p.Y.Names)))
 	}
-	c.Max.Y -= p.drawLegend(c) + 4
-	f := &frame{Canvas: c, x: p.X.fit(xs), y: p.Y.fit(ys), pixels: pixels}
-	if f.Max.X -= 10; shades != nil {
-		bar := shades.shades()
-		f.Max.X -= barGap + barWidth + widest(tickPen, bar.ticks(barTicks)) + margin + 2
+	return size
+}
+
+// drawing is a panel while it is being drawn.
+type drawing struct {
+	plot   *plot.Plot
+	layers []Layer
+	// x and y have their final ranges once the layers are prepared.
+	x, y Axis
+	// empty says that no layer has a value to show.
+	empty bool
+
+	header        header
+	colorBarWidth vg.Length
+	// area is the part of the canvas inside the axes.
+	area draw.Canvas
+	// pixelsPerPoint is the resolution of the layers that are drawn as images.
+	pixelsPerPoint float64
+
+	// labels wait until all layers are drawn, and may then cover none of the obstacles.
+	labels    []label
+	obstacles []vg.Rectangle
+}
+
+func newDrawing(panel Panel, width vg.Length, pixelsPerPoint float64) *drawing {
+	d := &drawing{
+		plot: plot.New(), layers: panel.Layers, x: panel.X, y: panel.Y,
+		header: newHeader(panel.Title, width), pixelsPerPoint: pixelsPerPoint,
 	}
-	axes := f.makeRoomForAxes()
-	if shades == nil {
-		axes.drawGrid(f)
+	d.plot.BackgroundColor = nil
+	d.plot.Add(&plotter.Grid{Vertical: d.x.gridStyle(), Horizontal: d.y.gridStyle()}, d)
+	for _, layer := range d.layers {
+		layer.prepare(d)
 	}
-	for _, layer := range p.Layers {
-		layer.draw(f)
+	d.header.addNote(panel.Note)
+	d.empty = d.plot.X.Min > d.plot.X.Max && d.plot.Y.Min > d.plot.Y.Max
+	d.x = d.x.fitted(d.plot.X.Min, d.plot.X.Max)
+	d.y = d.y.fitted(d.plot.Y.Min, d.plot.Y.Max)
+	d.x.applyTo(&d.plot.X)
+	d.y.applyTo(&d.plot.Y)
+	if d.y.runsDown() {
+		d.plot.Y.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
 	}
-	f.drawLabels()
-	axes.draw(f, c)
-	if shades != nil {
-		drawColorBar(f, shades.shades(), c.Max.X)
+	return d
+}
+
+// Plot makes the layers one plot.Plotter. Their own plotters are not added to the plot, because the
+// sizes of some depend on the data area, and because gonum would measure each of their points many times.
+func (d *drawing) Plot(area draw.Canvas, _ *plot.Plot) {
+	d.area = area
+	for _, layer := range d.layers {
+		layer.draw(d)
 	}
-	if xs.low > xs.high && ys.low > ys.high {
-		tickPen.write(c, f.Center(), centred, "No data")
+	slices.SortStableFunc(d.labels, func(a, b label) int { return cmp.Compare(b.priority, a.priority) })
+	for _, l := range d.labels {
+		d.drawLabel(l)
+	}
+	if d.empty {
+		area.FillText(textStyle(9, muted, draw.XCenter), area.Center(), "No data")
 	}
 }
 
-// axes are the ticks that fit.
-type axes struct {
-	x, y    []tick
-	slanted bool
+// paint draws one of gonum's plotters in the data area.
+func (d *drawing) paint(p plot.Plotter) { p.Plot(d.area, d.plot) }
+
+// include widens the axes to hold the values.
+func (d *drawing) include(x, y []float64) {
+	d.x.widen(&d.plot.X, x)
+	d.y.widen(&d.plot.Y, y)
 }
 
-func (f *frame) makeRoomForAxes() (a axes) {
-	size := f.Size()
-	a.y = f.y.ticks(int(size.Y / 24))
-	for i := range a.y {
-		a.y[i].label = tickPen.shorten(a.y[i].label, 0.42*size.X)
-	}
-	if f.Min.X += widest(tickPen, a.y) + 2*tickLength; f.y.Label != "" {
-		f.Min.X += lineHeight + 3
-	}
-	if f.Min.Y += lineHeight + tickLength; f.x.Label != "" {
-		f.Min.Y += lineHeight + 1
-	}
-	width := f.Size().X
-	a.x = f.x.ticks(int(width / 36))
-	need := widest(tickPen, a.x) + 5
-	switch {
-	case need*vg.Length(len(a.x)) <= width:
-	case len(f.x.Names) == 0:
-		a.x = f.x.ticks(int(width / (need + 8)))
-	case need < 32: // numbers, of which some can go
-		a.x = thin(a.x, need, width)
-	default:
-		a.slanted, a.x = true, thin(a.x, lineHeight, width)
-		for i := range a.x {
-			a.x[i].label = tickPen.shorten(a.x[i].label, min(0.4*size.Y, 1.4*(f.atX(a.x[i].at)-f.Min.X+size.X-width)))
+// points pairs the values, and leaves out each pair of which an axis cannot show its half.
+func (d *drawing) points(x, y []float64) plotter.XYs {
+	points := make(plotter.XYs, 0, len(x))
+	for i := range x {
+		if d.x.canShow(x[i]) && d.y.canShow(y[i]) {
+			points = append(points, plotter.XY{X: x[i], Y: y[i]})
 		}
-		f.Min.Y += widest(tickPen, a.x)/math.Sqrt2 - 4
 	}
-	a.y = thin(a.y, tickPen.size, f.Size().Y)
-	return a
+	return points
 }
 
-func (a axes) drawGrid(f *frame) {
-	for _, t := range a.x {
-		if len(f.x.Names) == 0 {
-			f.StrokeLine2(solid(faint, 0.6), f.atX(t.at), f.Min.Y, f.atX(t.at), f.Max.Y)
-		}
-	}
-	for _, t := range a.y {
-		if len(f.y.Names) == 0 {
-			f.StrokeLine2(solid(faint, 0.6), f.Min.X, f.atY(t.at), f.Max.X, f.atY(t.at))
-		}
-	}
+// position is where a pair of values lies on the canvas.
+func (d *drawing) position(x, y float64) vg.Point {
+	across := d.plot.X.Scale.Normalize(d.x.Min, d.x.Max, x)
+	up := d.plot.Y.Scale.Normalize(d.y.Min, d.y.Max, y)
+	return vg.Point{X: d.area.X(across), Y: d.area.Y(up)}
 }
 
-func (a axes) draw(f *frame, whole draw.Canvas) {
-	line := solid(muted, 0.7)
-	f.StrokeLines(line, []vg.Point{{X: f.Min.X, Y: f.Max.Y}, f.Min, {X: f.Max.X, Y: f.Min.Y}})
-	free := whole.Min.X - margin
-	for _, t := range a.x {
-		x := f.atX(t.at)
-		f.StrokeLine2(line, x, f.Min.Y, x, f.Min.Y-tickLength)
-		if a.slanted {
-			tickPen.writeTurned(whole, vg.Point{X: x, Y: f.Min.Y - 2*tickLength}, math.Pi/4, flushRight, t.label)
-			continue
-		}
-		half := tickPen.width(t.label) / 2
-		if x = min(max(x, whole.Min.X+half-margin+1), whole.Max.X-half+margin-1); x-half >= free {
-			tickPen.write(whole, vg.Point{X: x, Y: f.Min.Y - 10}, centred, t.label)
-			free = x + half + 2
-		}
-	}
-	for _, t := range a.y {
-		y := f.atY(t.at)
-		f.StrokeLine2(line, f.Min.X, y, f.Min.X-tickLength, y)
-		tickPen.write(whole, vg.Point{X: f.Min.X - 2*tickLength, Y: y}, flushRight, t.label)
-	}
-	label := labelPen.shorten(f.x.Label, whole.Size().X)
-	half := labelPen.width(label) / 2
-	labelPen.write(whole, vg.Point{X: min(max(f.Center().X, whole.Min.X+half), whole.Max.X-half), Y: whole.Min.Y + 5}, centred, label)
-	label = labelPen.shorten(f.y.Label, whole.Size().Y)
-	labelPen.writeTurned(whole, vg.Point{X: whole.Min.X + 5, Y: min(f.Center().Y, whole.Max.Y-labelPen.width(label)/2)}, math.Pi/2, centred, label)
+// cellSize is the room that one category has along each axis.
+func (d *drawing) cellSize() vg.Point {
+	return vg.Point{X: d.area.Size().X / vg.Length(d.x.Max-d.x.Min), Y: d.area.Size().Y / vg.Length(d.y.Max-d.y.Min)}
 }
 
-func drawColorBar(f *frame, shades scale, right vg.Length) {
-	const steps = 40
-	left := f.Max.X + barGap
-	for i := range steps {
-		// Each covers the next ones' place too, which leaves no seams.
-		fill(f.Canvas, viridis((float64(i)+0.5)/steps), rectangle(left, f.Y(float64(i)/steps), left+barWidth, f.Max.Y))
-	}
-	for _, t := range shades.ticks(barTicks) {
-		tickPen.write(f.Canvas, vg.Point{X: left + barWidth + 3, Y: f.Y(shades.share(t.at))}, flushLeft, t.label)
-	}
-	keyPen.writeTurned(f.Canvas, vg.Point{X: right - 5, Y: f.Center().Y}, math.Pi/2, centred, keyPen.shorten(shades.Label, f.Size().Y+2*lineHeight))
+// imageSize is the size in pixels of an image that fills the data area.
+func (d *drawing) imageSize() (width, height int) {
+	return int(float64(d.area.Size().X)*d.pixelsPerPoint) + 1, int(float64(d.area.Size().Y)*d.pixelsPerPoint) + 1
 }

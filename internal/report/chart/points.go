@@ -5,7 +5,9 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"slices"
 
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -21,45 +23,27 @@ const (
 	Triangle
 )
 
-// Points is a scatter. Many dots become one image, in which they are smaller and let each other show through.
-type Points struct {
-	Name  string
-	X, Y  []float64
-	Color Color
-	Shape Shape
-	// Radius is in points; 0 suits their number.
-	Radius float64
-}
-
-// manyPoints are more than a vector file should hold.
-const manyPoints = 300
-
-func (p Points) extend(x, y *extent) { x.add(p.X...); y.add(p.Y...) }
-
-func (p Points) keys() []key {
-	return []key{{p.Name, func(c draw.Canvas, at vg.Point) { p.mark(c, at, 3) }}}
-}
-
-func (p Points) mark(c draw.Canvas, at vg.Point, r vg.Length) {
-	switch p.Shape {
-	case Cross:
-		r *= 0.85
-		c.StrokeLine2(solid(p.Color, 1.1), at.X-r, at.Y-r, at.X+r, at.Y+r)
-		c.StrokeLine2(solid(p.Color, 1.1), at.X-r, at.Y+r, at.X+r, at.Y-r)
-	case Triangle:
-		c.FillPolygon(p.Color, []vg.Point{{X: at.X - r, Y: at.Y - 0.8*r}, {X: at.X + r, Y: at.Y - 0.8*r}, {X: at.X, Y: at.Y + r}})
+// DrawGlyph makes it a draw.GlyphDrawer. Gonum's own rings and crosses are too thin to see on top of other layers.
+func (s Shape) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
+	line := draw.LineStyle{Color: style.Color, Width: 1.2}
+	switch s {
+	case Dot:
+		c.Fill(circle(at, style.Radius))
 	case Ring:
-		c.SetLineStyle(solid(p.Color, 1.2))
-		c.Stroke(circle(at, r))
-	default:
-		c.SetColor(p.Color)
-		c.Fill(circle(at, r))
+		c.SetLineStyle(line)
+		c.Stroke(circle(at, style.Radius))
+	case Cross:
+		r := 0.85 * style.Radius
+		c.StrokeLine2(line, at.X-r, at.Y-r, at.X+r, at.Y+r)
+		c.StrokeLine2(line, at.X-r, at.Y+r, at.X+r, at.Y-r)
+	case Triangle:
+		draw.PyramidGlyph{}.DrawGlyph(c, style, at)
 	}
 }
 
 // circle is made of curves, because the PDF canvas fills an arc's chord as well.
 func circle(centre vg.Point, r vg.Length) (path vg.Path) {
-	const handle = 0.5523
+	const handle = 0.5523 // the distance of a control point, in radii, at which a curve is nearest to a quarter circle
 	from := vg.Point{X: r}
 	path.Move(centre.Add(from))
 	for range 4 {
@@ -71,60 +55,83 @@ func circle(centre vg.Point, r vg.Length) (path vg.Path) {
 	return path
 }
 
-func (p Points) draw(f *frame) {
-	places := make([]vg.Point, 0, len(p.X))
-	for i := range p.X {
-		if at, ok := f.at(p.X[i], p.Y[i]); ok && f.Contains(at) {
-			places = append(places, at)
-		}
-	}
-	if len(places) > manyPoints && p.Shape == Dot {
-		p.rasterise(f, places)
+// Points is a scatter. Many dots become one image, in which they are smaller and let each other show through.
+type Points struct {
+	Name  string
+	X, Y  []float64
+	Color Color
+	Shape Shape
+	// Radius is in points; 0 suits their number.
+	Radius float64
+}
+
+// Add appends a point.
+func (p *Points) Add(x, y float64) { p.X, p.Y = append(p.X, x), append(p.Y, y) }
+
+// manyPoints are more than a vector file should hold.
+const manyPoints = 300
+
+func (p Points) prepare(d *drawing) {
+	d.include(p.X, p.Y)
+	d.header.add(p.Name, &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: p.Color, Shape: p.Shape, Radius: 3}})
+}
+
+func (p Points) draw(d *drawing) {
+	visible := slices.DeleteFunc(d.points(p.X, p.Y), func(xy plotter.XY) bool {
+		return xy.X < d.x.Min || xy.X > d.x.Max || xy.Y < d.y.Min || xy.Y > d.y.Max
+	})
+	if len(visible) > manyPoints && p.Shape == Dot {
+		p.drawAsImage(d, visible)
 		return
 	}
-	r := vg.Length(cmp.Or(p.Radius, 1.8))
-	for _, at := range places {
-		p.mark(f.Canvas, at, r)
-		f.taken = append(f.taken, rectangle(at.X-r, at.Y-r, at.X+r, at.Y+r))
+	radius := vg.Length(cmp.Or(p.Radius, 1.8))
+	d.paint(&plotter.Scatter{XYs: visible, GlyphStyle: draw.GlyphStyle{Color: p.Color, Shape: p.Shape, Radius: radius}})
+	for _, xy := range visible {
+		d.obstacles = append(d.obstacles, around(d.position(xy.X, xy.Y), vg.Point{X: radius, Y: radius}))
 	}
 }
 
-// rasterise stamps soft discs on an image of one colour, whose few levels of opacity compress well.
-func (p Points) rasterise(f *frame, places []vg.Point) {
-	crowding := math.Sqrt(manyPoints / float64(len(places)))
-	radius := f.pixels * cmp.Or(p.Radius, 0.45+1.4*crowding)
-	opacity := min(0.8, 0.12+1.5*crowding)
-	width, height := int(float64(f.Size().X)*f.pixels)+1, int(float64(f.Size().Y)*f.pixels)+1
+// drawAsImage stamps soft discs on an image of one colour, whose few levels of opacity compress well.
+// It overwrites the points with their positions in pixels.
+func (p Points) drawAsImage(d *drawing, points plotter.XYs) {
 	const levels = 16
-	palette := make(color.Palette, levels)
-	for i := range palette {
-		palette[i] = p.Color.withAlpha(uint8(255 * i / (levels - 1)))
+	width, height := d.imageSize()
+	for i, xy := range points {
+		points[i] = plotter.XY{X: d.plot.X.Norm(xy.X) * float64(width), Y: (1 - d.plot.Y.Norm(xy.Y)) * float64(height)}
 	}
-	img := image.NewPaletted(image.Rect(0, 0, width, height), palette)
-	for i, at := range places { // from points to pixels
-		places[i] = vg.Point{X: (at.X - f.Min.X) / f.Size().X * vg.Length(width), Y: (f.Max.Y - at.Y) / f.Size().Y * vg.Length(height)}
+	img := image.NewPaletted(image.Rect(0, 0, width, height), make(color.Palette, levels))
+	for i := range img.Palette {
+		img.Palette[i] = p.Color.withAlpha(uint8(255 * i / (levels - 1)))
 	}
-	// In bands, since all the shares at once would take four times the image's memory.
+	sparseness := math.Sqrt(manyPoints / float64(len(points)))
+	radius := d.pixelsPerPoint * cmp.Or(p.Radius, 0.45+1.4*sparseness)
+	opacity := min(0.8, 0.12+1.5*sparseness)
+	// The image is made in bands, since the coverage of all pixels at once would take four times its memory.
 	const bandRows = 64
-	covered := make([]float32, width*bandRows)
+	coverage := make([]float32, width*bandRows)
 	for top := 0; top < height; top += bandRows {
-		clear(covered)
-		bottom := min(height, top+bandRows)
-		for _, at := range places {
-			cx, cy := float64(at.X), float64(at.Y)
-			for y := max(top, int(cy-radius-1)); y < min(bottom, int(cy+radius+2)); y++ {
-				row := covered[(y-top)*width:]
-				for x := max(0, int(cx-radius-1)); x < min(width, int(cx+radius+2)); x++ {
-					dx, dy := float64(x)+0.5-cx, float64(y)+0.5-cy
-					if inside := radius + 0.5 - math.Sqrt(dx*dx+dy*dy); inside > 0 {
-						row[x] += (1 - row[x]) * float32(opacity*min(inside, 1))
-					}
-				}
-			}
-		}
-		for i, share := range covered[:(bottom-top)*width] {
+		clear(coverage)
+		band := image.Rect(0, top, width, min(height, top+bandRows))
+		stampDiscs(coverage, band, points, radius, opacity)
+		for i, share := range coverage[:band.Dy()*width] {
 			img.Pix[top*width+i] = uint8(share*(levels-1) + 0.5)
 		}
 	}
-	f.DrawImage(f.Rectangle, img)
+	d.area.DrawImage(d.area.Rectangle, img)
+}
+
+// stampDiscs adds a disc at each centre to coverage, which says how much of each pixel of the band is covered.
+func stampDiscs(coverage []float32, band image.Rectangle, centres plotter.XYs, radius, opacity float64) {
+	for _, c := range centres {
+		for y := max(band.Min.Y, int(c.Y-radius-1)); y < min(band.Max.Y, int(c.Y+radius+2)); y++ {
+			row := coverage[(y-band.Min.Y)*band.Max.X:]
+			for x := max(0, int(c.X-radius-1)); x < min(band.Max.X, int(c.X+radius+2)); x++ {
+				dx, dy := float64(x)+0.5-c.X, float64(y)+0.5-c.Y
+				inside := radius + 0.5 - math.Sqrt(dx*dx+dy*dy)
+				if inside > 0 {
+					row[x] += (1 - row[x]) * float32(opacity*min(inside, 1))
+				}
+			}
+		}
+	}
 }

@@ -3,9 +3,11 @@ package compareplot
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
 func TestOnlyFullCoverageIsAHundredPerCent(t *testing.T) {
@@ -34,6 +36,58 @@ func TestQuantilesOfLengths(t *testing.T) {
 	for share, want := range map[float64]float64{0.05: 7, 0.5: 7, 0.75: 9, 0.95: 30, 1: 30} {
 		if got := quantile(&c, share); got != want {
 			t.Errorf("quantile %v is %v, want %v", share, got, want)
+		}
+	}
+}
+
+// twoEnzymes compares enzymes on two proteins of ten residues. They cover 8 and 15 residues, and 18 together.
+func twoEnzymes() Report {
+	proteome := comparison.NewProteome([]byte("AAAAAAAAAA\nCCCCCCCCCC\n"))
+	settings := []comparison.Setting{{MinLength: 4, MaxLength: 9}}
+	result := comparison.NewResult([]string{"worse", "better"}, settings, proteome, []string{"P1", "P2"}, nil)
+	worse, better := result.Cells[0][0], result.Cells[0][1]
+	worse.Covered, better.Covered = []uint32{8, 0}, []uint32{5, 10}
+	worse.Unique, better.Unique = []uint32{1, 0}, []uint32{1, 2}
+	worse.Lengths[8], better.Lengths[5] = 1, 3
+	result.Unions[0] = []int64{8, 18, 15} // the first, both, and the second
+	result.Rank()
+	return Report{Result: result, Inputs: []string{"folder/db.fasta"}}
+}
+
+func TestThePageNamesTheBestEnzymeAndTheBestPair(t *testing.T) {
+	var html strings.Builder
+	if err := twoEnzymes().Page().Write(&html); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{
+		"The best enzyme is better, with 75.0% sequence coverage",
+		"2 enzymes on 2 proteins (20 residues) of db.fasta, with no missed cleavage, peptides of 4–9 residues.",
+		"<strong>90.0%</strong> coverage in two digests <small>worse and better</small>",
+		"<strong>3</strong> unique peptides with better <small>in 2 of 2 proteins</small>",
+	} {
+		if !strings.Contains(html.String(), want) {
+			t.Errorf("the page lacks %q", want)
+		}
+	}
+}
+
+func TestBarsHaveTheValuesOfTheirRows(t *testing.T) {
+	r := twoEnzymes()
+	for name, c := range map[string]struct {
+		panel  chart.Panel
+		rows   []string
+		series [][]float64
+	}{
+		"coverage": {r.coveragePanel(r.Ranking(0)), []string{"better", "worse"}, [][]float64{{0.75, 0.4}}},
+		"unique":   {r.uniquePanel(r.Ranking(0)), []string{"better", "worse"}, [][]float64{{1, 0}, {1, 1}}},
+		"sets": {
+			r.setsSection(0).Figures[0].Panels[0], []string{"better", "worse", "worse and better"}, [][]float64{{0.75, 0.4}, {0, 0, 0.9}},
+		},
+	} {
+		got := c.panel.Layers[0].(chart.Bars).Series
+		same := func(s chart.Series, want []float64) bool { return slices.Equal(s.Values, want) }
+		if !slices.Equal(c.panel.Y.Names, c.rows) || !slices.EqualFunc(got, c.series, same) {
+			t.Errorf("%s: got %v for %q", name, got, c.panel.Y.Names)
 		}
 	}
 }

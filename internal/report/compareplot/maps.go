@@ -20,43 +20,41 @@ type track struct {
 
 // tracks has the best enzymes, those of the best sets, and these sets.
 func (r Report) tracks(ranking []*comparison.Cell) (tracks []track) {
-	var together []track
-	var needed []int
-	for _, sets := range r.Sets[ranking[0].Row][1:] {
-		for _, set := range head(sets, 1) {
-			t := track{name: "best " + digests(len(set.Enzymes))}
-			for _, enzyme := range set.Enzymes {
-				c := r.Cells[ranking[0].Row][enzyme]
-				t.maps, t.uniqueMaps = append(t.maps, c.Map), append(t.uniqueMaps, c.UniqueMap)
-			}
-			together, needed = append(together, t), append(needed, set.Enzymes...)
+	row := ranking[0].Row
+	var unions []track
+	var inSets []int
+	for _, sets := range r.Sets[row][1:] {
+		if len(sets) == 0 {
+			continue
 		}
+		union := track{name: "best " + digests(len(sets[0].Enzymes))}
+		for _, enzyme := range sets[0].Enzymes {
+			c := r.Cells[row][enzyme]
+			union.maps, union.uniqueMaps = append(union.maps, c.Map), append(union.uniqueMaps, c.UniqueMap)
+		}
+		unions = append(unions, union)
+		inSets = append(inSets, sets[0].Enzymes...)
 	}
 	for i, c := range ranking {
-		if i < drawnTracks || slices.Contains(needed, c.Enzyme) {
+		if i < drawnTracks || slices.Contains(inSets, c.Enzyme) {
 			tracks = append(tracks, track{r.Enzymes[c.Enzyme], []comparison.Bits{c.Map}, []comparison.Bits{c.UniqueMap}})
 		}
 	}
-	return append(tracks, together...)
+	return append(tracks, unions...)
 }
 
 func (r Report) coverageMap(protein int, tracks []track) chart.Panel {
 	p := r.Proteins[protein]
 	bare := chart.Rects{Name: "not covered", Color: chart.Grey.Tint(0.45)}
-	shared, unique := chart.Rects{Name: "shared peptides only", Color: chart.Orange}, chart.Rects{Name: "unique peptides", Color: chart.Blue}
+	shared := chart.Rects{Name: "shared peptides only", Color: chart.Orange}
+	unique := chart.Rects{Name: "unique peptides", Color: chart.Blue}
 	var names []string
 	for row, t := range tracks {
-		// A residue reaches half a unit to either side of its position.
-		add := func(layer *chart.Rects, thickness float64, stretches ...comparison.Stretch) {
-			for _, s := range stretches {
-				layer.Rects = append(layer.Rects, chart.Rect{X0: float64(s.Start) + 0.5, X1: float64(s.End) + 0.5, Y0: float64(row) - thickness/2, Y1: float64(row) + thickness/2})
-			}
-		}
 		covered, residues := r.Stretches(protein, t.maps...)
 		uniquelyCovered, _ := r.Stretches(protein, t.uniqueMaps...)
-		add(&bare, 0.16, comparison.Stretch{End: p.Length})
-		add(&shared, 0.66, without(covered, uniquelyCovered)...)
-		add(&unique, 0.66, uniquelyCovered...)
+		addStretches(&bare, float64(row), 0.16, comparison.Stretch{End: p.Length})
+		addStretches(&shared, float64(row), 0.66, without(covered, uniquelyCovered)...)
+		addStretches(&unique, float64(row), 0.66, uniquelyCovered...)
 		names = append(names, fmt.Sprintf("%s (%s)", t.name, percent(comparison.Share(residues, p.Residues))))
 	}
 	return chart.Panel{
@@ -65,11 +63,21 @@ func (r Report) coverageMap(protein int, tracks []track) chart.Panel {
 	}
 }
 
+// addStretches draws stretches along a row of a map. A residue reaches half a unit to either side of its position.
+func addStretches(layer *chart.Rects, row, thickness float64, stretches ...comparison.Stretch) {
+	for _, s := range stretches {
+		layer.Rects = append(layer.Rects, chart.Rect{
+			X0: float64(s.Start) + 0.5, X1: float64(s.End) + 0.5, Y0: row - thickness/2, Y1: row + thickness/2,
+		})
+	}
+}
+
 // without returns what is left of whole when parts, which lie within it, are taken out.
 func without(whole, parts []comparison.Stretch) (left []comparison.Stretch) {
 	for _, s := range whole {
 		for ; len(parts) > 0 && parts[0].Start < s.End; parts = parts[1:] {
-			left, s.Start = append(left, comparison.Stretch{Start: s.Start, End: parts[0].Start}), parts[0].End
+			left = append(left, comparison.Stretch{Start: s.Start, End: parts[0].Start})
+			s.Start = parts[0].End
 		}
 		left = append(left, s)
 	}
@@ -80,28 +88,31 @@ func without(whole, parts []comparison.Stretch) (left []comparison.Stretch) {
 func (r Report) proteinTable(ranking []*comparison.Cell) report.Table {
 	proteins := head(r.Mapped, listedProteins)
 	t := report.Table{
-		Caption: "The enzyme with the most unique coverage of each" + shown(len(proteins), len(r.Mapped)), Folded: len(proteins) > drawnProteins,
-		Head: []string{"Protein", "Residues", "Enzyme", "Peptides", "Unique peptides", "Coverage", "Unique coverage"},
+		Caption: "The enzyme with the most unique coverage of each" + shown(len(proteins), len(r.Mapped)),
+		Head:    []string{"Protein", "Residues", "Enzyme", "Peptides", "Unique peptides", "Coverage", "Unique coverage"},
+		Folded:  len(proteins) > drawnProteins,
 	}
 	for _, i := range proteins {
-		p, best, most := r.Proteins[i], ranking[0], 0
+		best, most := ranking[0], 0
 		for _, c := range ranking {
 			if _, residues := r.Stretches(i, c.UniqueMap); residues > most {
 				best, most = c, residues
 			}
 		}
-		row := report.Row(p.Name, report.Count(p.Residues), r.Enzymes[best.Enzyme], report.Count(best.Peptides[i]), report.Count(best.Unique[i]),
-			percent(comparison.Share(best.Covered[i], p.Residues)), percent(comparison.Share(most, p.Residues)))
+		p := r.Proteins[i]
 		if most == 0 {
-			row = report.Row(p.Name, report.Count(p.Residues), "none gives a unique peptide", "", "", "", "")
+			t.AddRow(p.Name, report.Count(p.Residues), "none gives a unique peptide", "", "", "", "")
+		} else {
+			t.AddRow(p.Name, report.Count(p.Residues), r.Enzymes[best.Enzyme], report.Count(best.Peptides[i]), report.Count(best.Unique[i]),
+				percent(comparison.Share(best.Covered[i], p.Residues)), percent(comparison.Share(most, p.Residues)))
 		}
-		t.Rows = append(t.Rows, row)
 	}
 	return t
 }
 
 func (r Report) mapsSection(ranking []*comparison.Cell) report.Section {
-	proteins, tracks := head(r.Mapped, drawnProteins), r.tracks(ranking)
+	proteins := head(r.Mapped, drawnProteins)
+	tracks := r.tracks(ranking)
 	figure := chart.Figure{
 		Title:   "Coverage maps" + shown(len(proteins), len(r.Mapped)),
 		Caption: r.caption(ranking[0].Row) + " In brackets is the protein's coverage by all its peptides.",
@@ -112,9 +123,7 @@ func (r Report) mapsSection(ranking []*comparison.Cell) report.Section {
 	for _, protein := range proteins {
 		figure.Panels = append(figure.Panels, r.coverageMap(protein, tracks))
 	}
-	title := "Proteins"
-	if r.Targeted {
-		title = "Targets"
+	return report.Section{
+		Title: report.Capital(r.subject()), Tables: []report.Table{r.proteinTable(ranking)}, Figures: []chart.Figure{figure},
 	}
-	return report.Section{Title: title, Tables: []report.Table{r.proteinTable(ranking)}, Figures: []chart.Figure{figure}}
 }

@@ -4,9 +4,11 @@ package compareplot
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
 // Report is a ranked comparison, with what it was made from.
@@ -36,10 +38,13 @@ func (r Report) Page() report.Page {
 	}
 	return report.Page{
 		Title: "Enzyme comparison", Headline: r.Headline(), Warnings: r.Warnings, Facts: r.facts(best),
-		Intro: fmt.Sprintf("%s on %s (%s) of %s, with %s. These are digests in silico: they say which peptides can exist, not which will be detected.",
-			report.Counted(len(r.Enzymes), "enzyme"), report.Counted(len(r.Proteins), "protein"), report.Counted(best.All.Residues, "residue"), listed(files), r.Describe(best.Row)),
+		Intro: fmt.Sprintf("%s on %s (%s) of %s, with %s. "+
+			"These are digests in silico: they say which peptides can exist, not which will be detected.",
+			report.Counted(len(r.Enzymes), "enzyme"), report.Counted(len(r.Proteins), "protein"),
+			report.Counted(best.All.Residues, "residue"), listed(files), r.Describe(best.Row)),
 		Sections: []report.Section{
-			r.rankingSection(ranking), r.setsSection(best.Row), r.mapsSection(ranking), r.lengthsSection(ranking), r.settingsSection(ranking), r.rulesSection(),
+			r.rankingSection(ranking), r.setsSection(best.Row), r.mapsSection(ranking), r.lengthsSection(ranking),
+			r.settingsSection(ranking), rulesSection(r.Rules),
 		},
 	}
 }
@@ -47,28 +52,30 @@ func (r Report) Page() report.Page {
 // Headline names the best enzyme, and says what it achieves.
 func (r Report) Headline() string {
 	best := r.Best()
-	ranking, subject := r.Ranking(best.Row), r.Enzymes[best.Enzyme]+" gives"
-	switch {
-	case len(ranking) == 1:
-	case r.Tied(ranking[0], ranking[1]):
-		subject = fmt.Sprintf("A tie: %s and %s each give", r.Enzymes[best.Enzyme], r.Enzymes[ranking[1].Enzyme])
-	default:
-		subject = fmt.Sprintf("The best enzyme is %s, with", r.Enzymes[best.Enzyme])
+	ranking := r.Ranking(best.Row)
+	name := r.Enzymes[best.Enzyme]
+	opening := name + " gives"
+	if len(ranking) > 1 && r.Tied(ranking[0], ranking[1]) {
+		opening = fmt.Sprintf("A tie: %s and %s each give", name, r.Enzymes[ranking[1].Enzyme])
+	} else if len(ranking) > 1 {
+		opening = fmt.Sprintf("The best enzyme is %s, with", name)
 	}
+	withTwo := fmt.Sprintf("two or more unique peptides for %s of %s",
+		report.Count(best.All.WithTwo), report.Counted(len(r.Proteins), "protein"))
 	switch {
 	case best.All.Covered == 0:
 		return "No enzyme gives a peptide within the limits"
 	case r.Targeted && best.Targets.WithOne == 0:
 		return "No enzyme gives a unique peptide of any target"
 	case r.Targeted:
-		return fmt.Sprintf("%s unique peptides for %s of %s", subject, report.Count(best.Targets.WithOne), report.Counted(len(r.Mapped), "target"))
+		return fmt.Sprintf("%s unique peptides for %s of %s",
+			opening, report.Count(best.Targets.WithOne), report.Counted(len(r.Mapped), "target"))
 	case len(ranking) > 1 && ranking[len(ranking)-1].All.Coverage() == 1:
-		return fmt.Sprintf("Every enzyme covers every residue; %s gives two or more unique peptides for %s of %s",
-			r.Enzymes[best.Enzyme], report.Count(best.All.WithTwo), report.Counted(len(r.Proteins), "protein"))
+		return fmt.Sprintf("Every enzyme covers every residue; %s gives %s", name, withTwo)
 	case len(ranking) > 1 && ranking[1].All.Covered == best.All.Covered:
-		return fmt.Sprintf("%s two or more unique peptides for %s of %s", subject, report.Count(best.All.WithTwo), report.Counted(len(r.Proteins), "protein"))
+		return opening + " " + withTwo
 	default:
-		return fmt.Sprintf("%s %s sequence coverage", subject, percent(best.All.Coverage()))
+		return fmt.Sprintf("%s %s sequence coverage", opening, percent(best.All.Coverage()))
 	}
 }
 
@@ -77,22 +84,36 @@ func (r Report) BestSets(row int) (facts []report.Fact) {
 	for _, sets := range r.Sets[row][1:] {
 		if len(sets) > 0 && sets[0].Covered > 0 {
 			label := fmt.Sprintf("%s in %s", r.measure(), digests(len(sets[0].Enzymes)))
-			facts = append(facts, report.Fact{Value: percent(r.measureOf(sets[0])), Label: label, Detail: listed(r.Names(sets[0]))})
+			facts = append(facts, report.Fact{Value: percent(r.measureOfSet(sets[0])), Label: label, Detail: listed(r.Names(sets[0]))})
 		}
 	}
 	return facts
 }
 
 func (r Report) facts(best *comparison.Cell) []report.Fact {
-	name, totals, noun := r.Enzymes[best.Enzyme], best.All, "proteins"
-	if r.Targeted {
-		totals, noun = best.Targets, "targets"
+	name := r.Enzymes[best.Enzyme]
+	alone := report.Fact{Value: percent(r.measureOfCell(best)), Label: r.measure() + " in " + digests(1), Detail: name}
+	unique := report.Fact{
+		Value: report.Count(r.totals(best).Unique), Label: "unique peptides with " + name,
+		Detail: fmt.Sprintf("in %s of %s %s", report.Count(r.totals(best).WithOne), report.Count(r.ranked()), r.subject()),
 	}
-	facts := append([]report.Fact{{Value: percent(r.measureOfCell(best)), Label: r.measure() + " in " + digests(1), Detail: name}}, r.BestSets(best.Row)...)
-	return append(facts, report.Fact{
-		Value: report.Count(totals.Unique), Label: "unique peptides with " + name,
-		Detail: fmt.Sprintf("in %s of %s %s", report.Count(totals.WithOne), report.Count(r.ranked()), noun),
-	})
+	return slices.Concat([]report.Fact{alone}, r.BestSets(best.Row), []report.Fact{unique})
+}
+
+// subject names the proteins that enzymes are ranked for.
+func (r Report) subject() string {
+	if r.Targeted {
+		return "targets"
+	}
+	return "proteins"
+}
+
+// totals are a cell's counts over the proteins that enzymes are ranked for.
+func (r Report) totals(c *comparison.Cell) comparison.Totals {
+	if r.Targeted {
+		return c.Targets
+	}
+	return c.All
 }
 
 // ranked is the number of proteins that enzymes are ranked for.
@@ -118,26 +139,28 @@ func (r Report) measureOfCell(c *comparison.Cell) float64 {
 	return c.All.Coverage()
 }
 
-func (r Report) measureOf(s comparison.Set) float64 {
+func (r Report) measureOfSet(s comparison.Set) float64 {
 	if r.Targeted {
 		return comparison.Share(s.TargetsUniquelyCovered, r.Cells[0][0].Targets.Residues)
 	}
 	return comparison.Share(s.Covered, r.Cells[0][0].All.Residues)
 }
 
-func (r Report) rulesSection() report.Section {
+func rulesSection(rules []Enzyme) report.Section {
 	t := report.Table{Head: []string{"Enzyme", "Full name", "Cuts"}}
-	for _, e := range r.Rules {
-		t.Rows = append(t.Rows, report.Row(e.Name, e.FullName, e.Cuts))
+	for _, e := range rules {
+		t.AddRow(e.Name, e.FullName, e.Cuts)
 	}
 	return report.Section{Title: "Enzymes", Intro: "A+B is both enzymes in one digest.", Tables: []report.Table{t}}
 }
 
-func (r Report) names(cells []*comparison.Cell) (names []string) {
+// enzymeAxis has a row for the enzyme of each cell.
+func (r Report) enzymeAxis(cells []*comparison.Cell) (axis chart.Axis) {
 	for _, c := range cells {
-		names = append(names, r.Enzymes[c.Enzyme])
+		axis.Names = append(axis.Names, r.Enzymes[c.Enzyme])
 	}
-	return names
+	return axis
 }
 
+// head returns the first items.
 func head[T any](items []T, most int) []T { return items[:min(len(items), most)] }

@@ -12,37 +12,28 @@ func (r Report) setsSection(row int) report.Section {
 	if len(r.Enzymes) < 2 {
 		return report.Section{}
 	}
+	colors := []chart.Color{chart.Sky, chart.Blue, chart.Green}
 	var names []string
-	var layers []chart.Layer
-	greatest := 0.0
-	for size, sets := range r.Sets[row] {
+	bars := chart.Bars{Labelled: true}
+	for i, sets := range r.Sets[row] { // of one, two and three enzymes
 		if len(sets) == 0 {
 			continue
 		}
-		greatest = r.measureOf(sets[0])
-		series := chart.Series{Name: digests(size + 1), Color: [...]chart.Color{chart.Sky, chart.Blue, chart.Green}[size]}
-		for range names {
-			series.Values = append(series.Values, missing)
-		}
+		// The series adds nothing to the bars of smaller sets.
+		series := chart.Series{Name: digests(i + 1), Color: colors[i], Values: make([]float64, len(names))}
 		for _, set := range head(sets, drawnSets) {
-			names, series.Values = append(names, listed(r.Names(set))), append(series.Values, r.measureOf(set))
+			names = append(names, listed(r.Names(set)))
+			series.Values = append(series.Values, r.measureOfSet(set))
 		}
-		layers = append(layers, chart.Bars{Series: []chart.Series{series}, Horizontal: true, Labelled: true})
+		bars.Series = append(bars.Series, series)
 	}
 	return report.Section{
 		Title: "Separate digests",
-		Intro: "Each enzyme digests an aliquot of its own, and a residue counts if any of the digests covers it. Every pair and every triple was tried.",
+		Intro: "Each enzyme digests an aliquot of its own, and a residue counts if any of the digests covers it. " +
+			"Every pair and every triple was tried.",
 		Figures: []chart.Figure{{Title: "The best one, two and three enzymes", Caption: r.caption(row), Panels: []chart.Panel{{
-			Wide: true, X: shareAxis(report.Capital(r.measure()), greatest), Y: chart.Axis{Names: names}, Layers: layers,
+			X: chart.Axis{Label: report.Capital(r.measure()), Percent: true}, Y: chart.Axis{Names: names}, Wide: true,
+			Layers: []chart.Layer{bars},
 		}}}},
 	}
-}
-
-// shareAxis leaves room for the labels of bars, but none for a tick above 100%.
-func shareAxis(label string, greatest float64) chart.Axis {
-	axis := chart.Axis{Label: label, Percent: true}
-	if greatest > 0.85 {
-		axis.Max = 1.09
-	}
-	return axis
 }

@@ -15,7 +15,7 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 	cells := head(ranking, drawnEnzymes)
 	var settings []string
 	for _, s := range r.Settings {
-		settings = append(settings, fmt.Sprintf("%d; %s", s.Missed, window(s)))
+		settings = append(settings, fmt.Sprintf("%d; %s", s.Missed, lengthRange(s)))
 	}
 	heat := chart.Heat{Scale: chart.Axis{Max: 1, Percent: true}, Marked: [][2]int{{cells[0].Row, 0}}, MarkName: "best"}
 	for _, c := range cells {
@@ -26,11 +26,18 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 		heat.Values = append(heat.Values, shares)
 	}
 	return report.Section{
-		Title: "Settings", Intro: "The rest of this page shows the setting that is marked as the best. More missed cleavages and wider windows never lower the coverage, so compare enzymes under the setting that your search will use.",
+		Title: "Settings",
+		Intro: "The rest of this page shows the setting that is marked as the best. " +
+			"More missed cleavages and wider windows never lower the coverage, " +
+			"so compare enzymes under the setting that your search will use.",
 		Tables: []report.Table{r.winnersTable()},
-		Figures: []chart.Figure{{Title: report.Capital(r.measure()) + " under every setting" + shown(len(cells), len(ranking)), Panels: []chart.Panel{{
-			Wide: true, X: chart.Axis{Label: "Most missed cleavages; peptide length (residues)", Names: settings}, Y: chart.Axis{Names: r.names(cells)}, Layers: []chart.Layer{heat},
-		}}}},
+		Figures: []chart.Figure{{
+			Title: report.Capital(r.measure()) + " under every setting" + shown(len(cells), len(ranking)),
+			Panels: []chart.Panel{{
+				X: chart.Axis{Label: "Most missed cleavages; peptide length (residues)", Names: settings},
+				Y: r.enzymeAxis(cells), Wide: true, Layers: []chart.Layer{heat},
+			}},
+		}},
 	}
 }
 
@@ -41,11 +48,13 @@ func (r Report) winnersTable() report.Table {
 	}
 	for row, s := range r.Settings {
 		best := r.Ranking(row)[0]
-		texts := []string{report.Count(s.Missed), window(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.measureOfCell(best)))}
+		texts := []string{
+			report.Count(s.Missed), lengthRange(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.measureOfCell(best))),
+		}
 		for _, set := range r.BestSets(row) {
 			texts = append(texts, fmt.Sprintf("%s (%s)", set.Detail, set.Value))
 		}
-		t.Rows = append(t.Rows, report.Row(texts...))
+		t.AddRow(texts...)
 	}
 	return t
 }

@@ -10,11 +10,12 @@ import (
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
-// Describe words a setting, with the conditions.
+// Describe puts a setting into words, with the conditions.
 func (r Report) Describe(row int) string {
-	s, lengths := r.Settings[row], "peptides of any length"
+	s := r.Settings[row]
+	lengths := "peptides of any length"
 	if s.MinLength != 0 || s.MaxLength != 0 {
-		lengths = "peptides of " + window(s) + " residues"
+		lengths = "peptides of " + lengthRange(s) + " residues"
 	}
 	missed := "no missed cleavage"
 	if s.Missed > 0 {
@@ -25,7 +26,8 @@ func (r Report) Describe(row int) string {
 
 func (r Report) caption(row int) string { return report.Capital(r.Describe(row)) + "." }
 
-func window(s comparison.Setting) string {
+// lengthRange words the limits on the length of peptides.
+func lengthRange(s comparison.Setting) string {
 	switch {
 	case s.MaxLength != 0:
 		return fmt.Sprintf("%d–%d", max(1, s.MinLength), s.MaxLength)
@@ -48,13 +50,16 @@ func digests(n int) string {
 	return [...]string{1: "one digest", 2: "two digests", 3: "three digests"}[n]
 }
 
+// listed writes "a, b and c".
 func listed(names []string) string {
-	if last := len(names) - 1; last > 0 {
+	last := len(names) - 1
+	if last > 0 {
 		return strings.Join(names[:last], ", ") + " and " + names[last]
 	}
 	return strings.Join(names, "")
 }
 
+// shown is the end of a title that says how many of all there are, unless that is all of them.
 func shown(n, of int) string {
 	if n == of {
 		return ""

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -14,9 +12,9 @@ import (
 // Plot is one of the pictures of a transfer.
 type Plot struct {
 	Name, About string
-	// Options are the flags that it heeds, and Whats the values of --what other than "all".
+	// Options names those that it heeds, and Whats are the values of Options.What other than "all".
 	Options, Whats []string
-	draw           func(*Transfer, Options) (chart.Figure, error)
+	draw           drawFunc
 }
 
 // Options change a plot. The zero value of each gives what the report shows.
@@ -63,39 +61,118 @@ func absent(why string) (chart.Figure, error) {
 	return chart.Figure{}, fmt.Errorf("%w: %s", ErrAbsent, why)
 }
 
+// absentIfEmpty returns the figure if it has a panel.
+func absentIfEmpty(f chart.Figure, why string) (chart.Figure, error) {
+	if len(f.Panels) == 0 {
+		return absent(why)
+	}
+	return f, nil
+}
+
+// drawFunc makes one plot of a transfer.
+type drawFunc func(*Transfer, Options) (chart.Figure, error)
+
+// ofFragments adapts a plot that needs the fragments to have been matched.
+func ofFragments(draw drawFunc) drawFunc {
+	return func(t *Transfer, o Options) (chart.Figure, error) {
+		if t.Fragments == nil {
+			return chart.Figure{}, ErrNoFragments
+		}
+		return draw(t, o)
+	}
+}
+
 // Plots lists them in the order of the analysis.
 func Plots() []Plot {
 	runs := []string{"ident", "quant"}
 	sources := []string{"ident", "quant", "features"}
-	with := func(options ...string) []string { return append(options, "xlim", "ylim") }
+	withLimits := func(options ...string) []string { return append(options, "xlim", "ylim") }
 	return []Plot{
-		{"outcome", "where each peptide's quantity comes from, or why it has none", nil, nil, (*Transfer).outcome},
-		{"scores", "scores of target and decoy identifications", with("what", "bins"), runs, (*Transfer).scores},
-		{"fdr", "peptides and expected false ones, by FDR limit", with("what", "fdr-method"), runs, (*Transfer).fdr},
-		{"ppm", "quantiles of the mass error", with("what"), runs, (*Transfer).massErrors},
-		{"rt-data", "shift in retention time, with models of several spans", with("spans"), nil, (*Transfer).rtData},
-		{"rt-model", "the retention-time model and its bands", with("bands"), nil, (*Transfer).rtModel},
-		{"rt-residuals", "differences in retention time after alignment", with("bins"), nil, (*Transfer).rtResiduals},
-		{"intensity-data", "intensity ratios, with models of several spans", with("spans"), nil, (*Transfer).intensityData},
-		{"intensity-model", "the intensity model and its bands", with("bands"), nil, (*Transfer).intensityModel},
-		{"features", "mass against retention time", with("what"), sources, (*Transfer).featureMaps},
-		{"mobility", "ion mobility against mass", with("what"), sources, (*Transfer).mobilityMaps},
-		{"zoom", "a region of features, with each peptide's window", with("peptide", "ppm", "nsd"), nil, (*Transfer).zoom},
-		{"grid", "heat maps of the grid search", []string{"what", "by"}, measureNames(), (*Transfer).grid},
-		{"matches", "peptides by their number of candidates", nil, nil, (*Transfer).codes},
-		{"errors", "mass and time errors of the transfers", with(), nil, (*Transfer).transferErrors},
-		{"transfer-scores", "scores of target and decoy transfers, and q-values", with("bins"), nil, (*Transfer).transferScores},
-		{"peaks", "cumulative number of peaks, by intensity", with("what"), []string{"fragments", "spectra"}, (*Transfer).peaks},
-		{"fragment-performance", "right and wrong matches, by fragment threshold", with("all-peptides"), nil, (*Transfer).fragmentPerformance},
-		{"spectra", "a peptide's fragments, mirrored by each candidate's spectrum", with("peptide"), nil, (*Transfer).spectra},
+		{
+			Name: "outcome", About: "where each peptide's quantity comes from, or why it has none",
+			draw: (*Transfer).outcome,
+		},
+		{
+			Name: "scores", About: "scores of target and decoy identifications",
+			Options: withLimits("what", "bins"), Whats: runs, draw: (*Transfer).scores,
+		},
+		{
+			Name: "fdr", About: "peptides and expected false ones, by FDR limit",
+			Options: withLimits("what", "fdr-method"), Whats: runs, draw: (*Transfer).fdr,
+		},
+		{
+			Name: "ppm", About: "quantiles of the mass error",
+			Options: withLimits("what"), Whats: runs, draw: (*Transfer).massErrors,
+		},
+		{
+			Name: "rt-data", About: "shift in retention time, with models of several spans",
+			Options: withLimits("spans"), draw: (*Transfer).rtData,
+		},
+		{
+			Name: "rt-model", About: "the retention-time model and its bands",
+			Options: withLimits("bands"), draw: (*Transfer).rtModel,
+		},
+		{
+			Name: "rt-residuals", About: "differences in retention time after alignment",
+			Options: withLimits("bins"), draw: (*Transfer).rtResiduals,
+		},
+		{
+			Name: "intensity-data", About: "intensity ratios, with models of several spans",
+			Options: withLimits("spans"), draw: (*Transfer).intensityData,
+		},
+		{
+			Name: "intensity-model", About: "the intensity model and its bands",
+			Options: withLimits("bands"), draw: (*Transfer).intensityModel,
+		},
+		{
+			Name: "features", About: "mass against retention time",
+			Options: withLimits("what"), Whats: sources, draw: (*Transfer).featureMaps,
+		},
+		{
+			Name: "mobility", About: "ion mobility against mass",
+			Options: withLimits("what"), Whats: sources, draw: (*Transfer).mobilityMaps,
+		},
+		{
+			Name: "zoom", About: "a region of features, with each peptide's window",
+			Options: withLimits("peptide", "ppm", "nsd"), draw: (*Transfer).zoom,
+		},
+		{
+			Name: "grid", About: "heat maps of the grid search",
+			Options: []string{"what", "by"}, Whats: column(measures, func(m measure) string { return m.name }), draw: (*Transfer).grid,
+		},
+		{
+			Name: "matches", About: "peptides by their number of candidates",
+			draw: (*Transfer).candidates,
+		},
+		{
+			Name: "errors", About: "mass and time errors of the transfers",
+			Options: withLimits(), draw: (*Transfer).transferErrors,
+		},
+		{
+			Name: "transfer-scores", About: "scores of target and decoy transfers, and q-values",
+			Options: withLimits("bins"), draw: (*Transfer).transferScores,
+		},
+		{
+			Name: "peaks", About: "cumulative number of peaks, by intensity",
+			Options: withLimits("what"), Whats: []string{"fragments", "spectra"}, draw: ofFragments((*Transfer).peaks),
+		},
+		{
+			Name: "fragment-performance", About: "right and wrong matches, by fragment threshold",
+			Options: withLimits("all-peptides"), draw: ofFragments((*Transfer).fragmentPerformance),
+		},
+		{
+			Name: "spectra", About: "a peptide's fragments, mirrored by each candidate's spectrum",
+			Options: withLimits("peptide"), draw: ofFragments((*Transfer).spectra),
+		},
 	}
 }
 
 // Find returns the plot of a name.
 func Find(name string) (Plot, bool) {
-	plots := Plots()
-	if i := slices.IndexFunc(plots, func(p Plot) bool { return p.Name == name }); i >= 0 {
-		return plots[i], true
+	for _, plot := range Plots() {
+		if plot.Name == name {
+			return plot, true
+		}
 	}
 	return Plot{}, false
 }
@@ -112,16 +189,4 @@ func (p Plot) Draw(t *Transfer, o Options) (chart.Figure, error) {
 		o.Y.limit(&figure.Panels[i].Y)
 	}
 	return figure, err
-}
-
-// peptide returns the index of the ident peptide with a name, or else with that sequence.
-func (t *Transfer) peptide(name string) (int, error) {
-	i := slices.IndexFunc(t.Ident.Peptides, func(p *transfer.Peptide) bool { return p.Name() == name })
-	if i < 0 {
-		i = slices.IndexFunc(t.Ident.Peptides, func(p *transfer.Peptide) bool { return strings.EqualFold(p.Sequence, name) })
-	}
-	if i < 0 {
-		return 0, fmt.Errorf("%s is not among the ident peptides that passed the filters; matched.csv lists them", name)
-	}
-	return i, nil
 }

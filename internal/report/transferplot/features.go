@@ -9,96 +9,91 @@ import (
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
-// cloud is where the peptides of a run, or the features, lie.
-type cloud struct {
-	title              string
-	color              chart.Color
-	rt, mass, mobility []float64
+// scatter is where the peptides of a run, or the features, lie.
+type scatter struct {
+	title  string
+	points chart.Points
 }
 
-func newCloud(title string, color chart.Color, size int) cloud {
-	return cloud{title, color, make([]float64, 0, size), make([]float64, 0, size), make([]float64, 0, size)}
-}
+// projection chooses two of the coordinates of a peptide or a feature.
+type projection func(rt, mass, mobility float64) (x, y float64)
 
-func (c *cloud) add(rt, mass, mobility float64) {
-	if !(mobility > 0) { // tools write 0 where it was not measured
-		mobility = math.NaN()
+// scatters returns those that were asked for.
+func (t *Transfer) scatters(what string, project projection) (scatters []scatter) {
+	empty := func(color chart.Color, size int) chart.Points {
+		return chart.Points{Color: color, X: make([]float64, 0, size), Y: make([]float64, 0, size)}
 	}
-	c.rt, c.mass, c.mobility = append(c.rt, rt), append(c.mass, mass), append(c.mobility, mobility)
-}
-
-func (t *Transfer) clouds(what string) (clouds []cloud) {
 	for _, run := range t.runs(what) {
-		c := newCloud(run.title+": "+report.Count(len(run.Peptides))+" peptides", run.color, len(run.Peptides))
+		points := empty(run.color, len(run.Peptides))
 		for _, p := range run.Peptides {
-			c.add(p.RTMin, p.MassMH, p.Mobility)
+			points.Add(project(p.RTMin, p.MassMH, p.Mobility))
 		}
-		clouds = append(clouds, c)
+		scatters = append(scatters, scatter{run.title + ": " + report.Count(len(run.Peptides)) + " peptides", points})
 	}
 	if what == all || what == "features" {
-		c := newCloud("Quant run: "+report.Count(len(t.Features))+" features", chart.Vermilion, len(t.Features))
+		points := empty(chart.Vermilion, len(t.Features))
 		for _, f := range t.Features {
-			c.add(f.RTMin, f.MassMH, f.Mobility)
+			points.Add(project(f.RTMin, f.MassMH, f.Mobility))
 		}
-		clouds = append(clouds, c)
+		scatters = append(scatters, scatter{"Quant run: " + report.Count(len(t.Features)) + " features", points})
 	}
-	return clouds
+	return scatters
 }
 
-// scatters draws each cloud on the same axes.
-func scatters(clouds []cloud, xLabel, yLabel string, o Options, place func(cloud) (x, y []float64)) (panels []chart.Panel) {
+// widened returns a range that also holds nearly all of the values, which are not negative.
+func (r Range) widened(values []float64) Range {
+	most := bulk(sample(values, 10_000), 0.003)
+	pad := 0.05 * (most.High - most.Low)
+	return Range{min(r.Low, max(0, most.Low-pad)), max(r.High, most.High+pad)}
+}
+
+// scatterPanels draws each scatter on the same axes.
+func scatterPanels(scatters []scatter, xLabel, yLabel string, o Options) (panels []chart.Panel) {
 	xs, ys := Range{math.Inf(1), math.Inf(-1)}, Range{math.Inf(1), math.Inf(-1)}
-	widen := func(r *Range, values []float64) {
-		low, high := bulk(sample(values, 10_000), 0.003)
-		pad := 0.05 * (high - low)
-		*r = Range{min(r.Low, max(0, low-pad)), max(r.High, high+pad)}
-	}
-	for _, c := range clouds {
-		x, y := place(c)
-		widen(&xs, x)
-		widen(&ys, y)
+	for _, s := range scatters {
+		xs, ys = xs.widened(s.points.X), ys.widened(s.points.Y)
 	}
 	xs, ys = cmp.Or(o.X, xs), cmp.Or(o.Y, ys)
-	for _, c := range clouds {
-		x, y := place(c)
+	for _, s := range scatters {
 		hidden := 0
-		for i := range x {
-			if !math.IsNaN(x[i]+y[i]) && (!xs.holds(x[i]) || !ys.holds(y[i])) {
+		for i, x := range s.points.X {
+			y := s.points.Y[i]
+			if !math.IsNaN(x+y) && (!xs.holds(x) || !ys.holds(y)) {
 				hidden++
 			}
 		}
 		panels = append(panels, chart.Panel{
-			Title: c.title, X: xs.axis(xLabel), Y: ys.axis(yLabel), Note: hiddenNote(hidden),
-			Layers: []chart.Layer{chart.Points{X: x, Y: y, Color: c.color}},
+			Title: s.title, X: xs.axis(xLabel), Y: ys.axis(yLabel), Note: hiddenNote(hidden), Layers: []chart.Layer{s.points},
 		})
 	}
 	return panels
 }
 
 func (t *Transfer) featureMaps(o Options) (chart.Figure, error) {
-	clouds := t.clouds(o.What)
-	if clouds == nil {
-		return absent("the quant run has no identifications")
-	}
-	return chart.Figure{
-		Title:   "Mass and retention time",
-		Caption: "A peptide can be transferred only where the quant run has features, and chance matches are likeliest where they are densest.",
-		Panels:  scatters(clouds, t.timeLabel(), massLabel, o, func(c cloud) (x, y []float64) { return c.rt, c.mass }),
-	}, nil
+	scatters := t.scatters(o.What, func(rt, mass, _ float64) (x, y float64) { return rt, mass })
+	return absentIfEmpty(chart.Figure{
+		Title: "Mass and retention time",
+		Caption: "A peptide can be transferred only where the quant run has features, " +
+			"and chance matches are likeliest where they are densest.",
+		Panels: scatterPanels(scatters, t.timeLabel(), massLabel, o),
+	}, "the quant run has no identifications")
 }
 
 func (t *Transfer) mobilityMaps(o Options) (chart.Figure, error) {
-	clouds := slices.DeleteFunc(t.clouds(o.What), func(c cloud) bool {
-		return !slices.ContainsFunc(c.mobility, func(m float64) bool { return m > 0 })
+	measured := func(mobility float64) bool { return mobility > 0 } // tools write 0 where it was not
+	scatters := t.scatters(o.What, func(_, mass, mobility float64) (x, y float64) {
+		if !measured(mobility) {
+			return mass, math.NaN()
+		}
+		return mass, mobility
 	})
-	if len(clouds) == 0 {
-		return absent("ion mobility was not measured")
-	} else if len(clouds) == 1 && o.What == all {
+	scatters = slices.DeleteFunc(scatters, func(s scatter) bool { return !slices.ContainsFunc(s.points.Y, measured) })
+	if len(scatters) == 1 && o.What == all {
 		return chart.Figure{}, ErrMobilityInOneRun
 	}
-	return chart.Figure{
+	return absentIfEmpty(chart.Figure{
 		Title:   "Mass and ion mobility",
 		Caption: "Each band is a charge state. Mobility can separate candidates only if the bands lie at the same heights in both runs.",
-		Panels:  scatters(clouds, massLabel, "Ion mobility (as in the input)", o, func(c cloud) (x, y []float64) { return c.mass, c.mobility }),
-	}, nil
+		Panels:  scatterPanels(scatters, massLabel, "Ion mobility (as in the input)", o),
+	}, "ion mobility was not measured")
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
@@ -29,23 +31,22 @@ type Peaks struct {
 	Spectra   fragment.Spectra
 }
 
+// table says how many matches each filter kept and refused. It has no rows if f is nil.
 func (f *Fragments) table() report.Table {
 	if f == nil {
 		return report.Table{}
-	}
-	limit := func(n int) string {
-		if n == fragment.Off {
-			return "off"
-		}
-		return report.Count(n)
 	}
 	verdicts := map[fragment.Verdict]int{}
 	for i := range f.Results {
 		verdict, _ := f.Filters.Decide(&f.Results[i])
 		verdicts[verdict]++
 	}
-	row := func(what string, threshold int, kept, refused fragment.Verdict) []report.Cell {
-		return report.Row(what, limit(threshold), report.Count(verdicts[kept]), report.Count(verdicts[refused]))
+	row := func(filter string, threshold int, kept, refused fragment.Verdict) []report.Cell {
+		limit := report.Count(threshold)
+		if threshold == fragment.Off {
+			limit = "off"
+		}
+		return report.Row(filter, limit, report.Count(verdicts[kept]), report.Count(verdicts[refused]))
 	}
 	return report.Table{
 		Head: []string{fmt.Sprintf("Filter, on peaks within %g ppm", f.PPM), "Threshold", "Kept", "Refused"},
@@ -57,158 +58,159 @@ func (f *Fragments) table() report.Table {
 }
 
 func (t *Transfer) peaks(o Options) (chart.Figure, error) {
-	if t.Fragments == nil {
-		return chart.Figure{}, ErrNoFragments
+	var panels []chart.Panel
+	if o.What == all || o.What == "fragments" {
+		panels = append(panels, t.Fragments.Ident.panel("Ident run's fragments", chart.Blue))
 	}
-	f := chart.Figure{
-		Title:   "Peaks by intensity",
-		Caption: "The number of peaks up to each intensity. Weak peaks are many and mostly noise, which matches fragments by chance; a threshold removes those to its left.",
+	if o.What == all || o.What == "spectra" {
+		panels = append(panels, t.Fragments.Quant.panel("Quant run's spectra", chart.Green))
 	}
-	add := func(what, title string, peaks Peaks, color chart.Color) {
-		if o.What != all && o.What != what {
-			return
-		}
-		line := chart.Line{Color: color, Steps: true}
-		for _, level := range peaks.Tally {
-			line.X, line.Y = append(line.X, level.Intensity), append(line.Y, float64(level.Peaks))
-		}
-		layers := []chart.Layer{line}
-		if peaks.Threshold > 0 {
-			layers = append(layers, chart.Rule{Name: fmt.Sprintf("Threshold %.6g", peaks.Threshold), At: peaks.Threshold})
-		}
-		f.Panels = append(f.Panels, chart.Panel{
-			Title: title, X: chart.Axis{Label: "Intensity", Log: true}, Y: chart.Axis{Label: "Cumulative peaks", Whole: true, Max: 1.04 * float64(peaks.Tally.Total())}, Layers: layers,
-		})
+	return chart.Figure{
+		Title: "Peaks by intensity",
+		Caption: "The number of peaks up to each intensity. " +
+			"Weak peaks are many and mostly noise, which matches fragments by chance; a threshold removes those to its left.",
+		Panels: panels,
+	}, nil
+}
+
+func (p Peaks) panel(title string, color chart.Color) chart.Panel {
+	line := chart.Line{Color: color, Steps: true}
+	for _, level := range p.Tally {
+		line.X, line.Y = append(line.X, level.Intensity), append(line.Y, float64(level.Peaks))
 	}
-	add("fragments", "Ident run's fragments", t.Fragments.Ident, chart.Blue)
-	add("spectra", "Quant run's spectra", t.Fragments.Quant, chart.Green)
-	return f, nil
+	layers := []chart.Layer{line}
+	if p.Threshold > 0 {
+		layers = append(layers, chart.Rule{Name: fmt.Sprintf("Threshold %.6g", p.Threshold), At: p.Threshold})
+	}
+	return chart.Panel{
+		Title: title, Layers: layers,
+		X: chart.Axis{Label: "Intensity", Log: true},
+		Y: chart.Axis{Label: "Cumulative peaks", Whole: true, Max: 1.04 * float64(p.Tally.Total())},
+	}
 }
 
 func (t *Transfer) fragmentPerformance(o Options) (chart.Figure, error) {
-	if t.Fragments == nil {
-		return chart.Figure{}, ErrNoFragments
-	}
-	f := chart.Figure{
-		Title:   "Choosing the fragment thresholds",
-		Caption: "For anchors the right feature is known. A good threshold has lost the wrong matches while it still keeps most of the right ones.",
-	}
-	add := func(title, label string, performance fragment.Performance, used int) {
-		if len(performance) == 0 || performance[0].TP+performance[0].FP == 0 {
-			return
-		}
-		line := func(name string, color chart.Color, count func(fragment.Outcome) int) chart.Line {
-			return chart.Line{
-				Name: name, Color: color, Dots: len(performance) <= 40,
-				X: column(performance, func(o fragment.Outcome) float64 { return float64(o.Threshold) }),
-				Y: column(performance, func(o fragment.Outcome) float64 { return float64(count(o)) }),
-			}
-		}
-		layers := []chart.Layer{
-			line("Right", chart.Blue, func(o fragment.Outcome) int { return o.TP }),
-			line("Wrong", chart.Vermilion, func(o fragment.Outcome) int { return o.FP }),
-		}
-		if o.AllPeptides {
-			layers = append(layers, line("All candidates of all peptides", chart.Grey, func(o fragment.Outcome) int { return o.All }))
-		}
-		if used != fragment.Off {
-			name := "Threshold used"
-			if used < len(performance) {
-				name = fmt.Sprintf("Used: %s right, %s wrong", report.Count(performance[used].TP), report.Count(performance[used].FP))
-			}
-			layers = append(layers, chart.Rule{Name: name, At: float64(used)})
-		}
-		f.Panels = append(f.Panels, chart.Panel{Title: title, X: chart.Axis{Label: label, Whole: true}, Y: chart.Axis{Label: "Matches kept", Whole: true}, Layers: layers})
-	}
 	results, filters := t.Fragments.Results, t.Fragments.Filters
-	add("Anchors with one candidate", "Least number of common peaks", fragment.UniquePerformance(results), filters.MinCommon)
-	add("Anchors with several candidates", "Least lead of the best candidate (common peaks)", fragment.NonUniquePerformance(results), filters.MinDelta)
-	if f.Panels == nil {
-		return absent("no anchor has a candidate to judge the fragments by")
+	panels := []chart.Panel{
+		{
+			Title: "Anchors with one candidate",
+			X:     chart.Axis{Label: "Least number of common peaks", Whole: true}, Y: chart.Axis{Label: "Matches kept", Whole: true},
+			Layers: performanceLayers(fragment.UniquePerformance(results), filters.MinCommon, o.AllPeptides),
+		},
+		{
+			Title:  "Anchors with several candidates",
+			X:      chart.Axis{Label: "Least lead of the best candidate (common peaks)", Whole: true},
+			Y:      chart.Axis{Label: "Matches kept", Whole: true},
+			Layers: performanceLayers(fragment.NonUniquePerformance(results), filters.MinDelta, o.AllPeptides),
+		},
 	}
-	return f, nil
+	return absentIfEmpty(chart.Figure{
+		Title: "Choosing the fragment thresholds",
+		Caption: "For anchors the right feature is known. " +
+			"A good threshold has lost the wrong matches while it still keeps most of the right ones.",
+		Panels: slices.DeleteFunc(panels, func(p chart.Panel) bool { return p.Layers == nil }),
+	}, "no anchor has a candidate to judge the fragments by")
 }
 
-// example returns the peptide whose fragments best tell two candidates apart, or else match one.
-func (f *Fragments) example() (best int) {
-	merit := func(r fragment.Result) int {
-		switch len(r.Common) {
-		case 0:
-			return -1
-		case 2:
-			return 1000 + r.Delta
-		case 1:
-			return 100 + r.Common[0]
-		default:
-			return 0
-		}
+// performanceLayers shows the matches that each threshold keeps, and the threshold used. There are none if no anchor has a match.
+func performanceLayers(performance fragment.Performance, used int, allPeptides bool) []chart.Layer {
+	if len(performance) == 0 || performance[0].TP+performance[0].FP == 0 {
+		return nil
 	}
-	for i, r := range f.Results {
-		if merit(r) > merit(f.Results[best]) {
-			best = i
-		}
+	var thresholds, right, wrong, total []float64
+	for _, outcome := range performance {
+		thresholds = append(thresholds, float64(outcome.Threshold))
+		right, wrong = append(right, float64(outcome.TP)), append(wrong, float64(outcome.FP))
+		total = append(total, float64(outcome.All))
 	}
-	return best
+	dots := len(performance) <= 40
+	layers := []chart.Layer{
+		chart.Line{Name: "Right", X: thresholds, Y: right, Color: chart.Blue, Dots: dots},
+		chart.Line{Name: "Wrong", X: thresholds, Y: wrong, Color: chart.Vermilion, Dots: dots},
+	}
+	if allPeptides {
+		layers = append(layers, chart.Line{Name: "All candidates of all peptides", X: thresholds, Y: total, Color: chart.Grey, Dots: dots})
+	}
+	if used == fragment.Off {
+		return layers
+	}
+	name := "Threshold used"
+	if used < len(performance) {
+		name = fmt.Sprintf("Used: %s right, %s wrong", report.Count(performance[used].TP), report.Count(performance[used].FP))
+	}
+	return append(layers, chart.Rule{Name: name, At: float64(used)})
 }
 
-func (t *Transfer) spectra(o Options) (chart.Figure, error) {
-	if t.Fragments == nil {
-		return chart.Figure{}, ErrNoFragments
+// clarity rates a peptide as an example. Best is one whose fragments tell two candidates apart, and next one whose fragments match one.
+func clarity(r fragment.Result) float64 {
+	switch len(r.Common) {
+	case 0:
+		return -1
+	case 1:
+		return float64(100 + r.Common[0])
+	case 2:
+		return float64(1000 + r.Delta)
+	default:
+		return 0
 	}
-	i := t.Fragments.example()
+}
+
+func (t *Transfer) spectra(o Options) (f chart.Figure, err error) {
+	shown := floats.MaxIdx(column(t.Fragments.Results, clarity))
 	if o.Peptide != "" {
-		var err error
-		if i, err = t.peptide(o.Peptide); err != nil {
-			return chart.Figure{}, err
+		if shown, err = peptideIndex(t.Ident.Peptides, o.Peptide); err != nil {
+			return f, err
 		}
 	}
-	peptide, result := t.Ident.Peptides[i], t.Fragments.Results[i]
-	if len(result.Candidates) == 0 {
-		return absent(peptide.Name() + " has no candidate")
-	}
-	f := chart.Figure{
-		Title:   "Fragments of " + peptide.Name(),
-		Caption: "The peptide's fragments point up, and a candidate's spectrum down, each scaled to its tallest peak. Common peaks are coloured. The report shows one of the clearest cases, not a typical one.",
-	}
-	fragments := t.Fragments.Ident.Spectra[result.Fragments]
+	peptide, result := t.Ident.Peptides[shown], t.Fragments.Results[shown]
+	bestFirst := make([]int, len(result.Candidates))
+	floats.ArgsortStable(column(result.Common, func(peaks int) float64 { return -float64(peaks) }), bestFirst)
 	masses := Range{0, 1.02 * peptide.MassMH}
-	order := make([]int, len(result.Candidates))
-	for c := range order {
-		order[c] = c
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return result.Common[b] - result.Common[a] })
-	for _, c := range order {
+	var panels []chart.Panel
+	for _, c := range bestFirst {
 		id := result.Candidates[c]
-		spectrum := t.Fragments.Quant.Spectra[id]
-		inFragments, inSpectrum := fragment.Mark(fragments, spectrum, t.Fragments.PPM)
-		commonUp, otherUp := sticks(fragments, inFragments, 1)
-		commonDown, otherDown := sticks(spectrum, inSpectrum, -1)
-		commonUp.Name, commonUp.Color = "Ident fragment in common", chart.Blue
-		commonDown.Name, commonDown.Color = "Quant peak in common", chart.Vermilion
-		otherUp.Name, otherUp.Labels = "Not in common", nil
-		f.Panels = append(f.Panels, chart.Panel{
-			Title: fmt.Sprintf("%s against feature %s: %d in common", peptide.Name(), t.Fragments.FeatureName(id), result.Common[c]), Note: peptide.Protein, Wide: true,
-			X: masses.axis("Fragment mass, MH+ (Da)"), Y: chart.Axis{Label: "Relative intensity", Min: -1.15, Max: 1.15, Percent: true, Mirrored: true},
-			Layers: []chart.Layer{otherUp, otherDown, commonUp, commonDown, chart.Line{X: []float64{masses.Low, masses.High}, Y: []float64{0, 0}, Width: 0.6}},
+		layers := mirroredSpectra(t.Fragments.Ident.Spectra[result.Fragments], t.Fragments.Quant.Spectra[id], t.Fragments.PPM)
+		panels = append(panels, chart.Panel{
+			Title: fmt.Sprintf("%s against feature %s: %d in common", peptide.Name(), t.Fragments.FeatureName(id), result.Common[c]),
+			Note:  peptide.Protein, Wide: true,
+			X:      masses.axis("Fragment mass, MH+ (Da)"),
+			Y:      chart.Axis{Label: "Relative intensity", Min: -1.15, Max: 1.15, Percent: true, Mirrored: true},
+			Layers: append(layers, chart.Line{X: []float64{masses.Low, masses.High}, Y: []float64{0, 0}, Width: 0.6}),
 		})
 	}
-	return f, nil
+	return absentIfEmpty(chart.Figure{
+		Title: "Fragments of " + peptide.Name(),
+		Caption: "The peptide's fragments point up, and a candidate's spectrum down, each scaled to its tallest peak. " +
+			"Common peaks are coloured. The report shows one of the clearest cases, not a typical one.",
+		Panels: panels,
+	}, peptide.Name()+" has no candidate")
 }
 
-// sticks scales a spectrum to its tallest peak, upwards or downwards.
-func sticks(s *fragment.Spectrum, inCommon []bool, direction float64) (common, others chart.Sticks) {
-	if others.Color = chart.Grey; s == nil || len(s.Peaks) == 0 {
-		return common, others
+// mirroredSpectra draws the fragments upwards and the spectrum downwards, with their common peaks in front.
+func mirroredSpectra(fragments, spectrum *fragment.Spectrum, ppm float64) []chart.Layer {
+	inFragments, inSpectrum := fragment.Mark(fragments, spectrum, ppm)
+	commonUp := chart.Sticks{Name: "Ident fragment in common", Color: chart.Blue}
+	commonDown := chart.Sticks{Name: "Quant peak in common", Color: chart.Vermilion}
+	others := chart.Sticks{Name: "Not in common", Color: chart.Grey}
+	addPeaks(&commonUp, &others, fragments, inFragments, 1)
+	addPeaks(&commonDown, &others, spectrum, inSpectrum, -1)
+	return []chart.Layer{others, commonUp, commonDown}
+}
+
+// addPeaks shares a spectrum between two layers, scaled so that its tallest peak has the height given. Only common peaks get labels.
+func addPeaks(common, others *chart.Sticks, s *fragment.Spectrum, inCommon []bool, height float64) {
+	if s == nil || len(s.Peaks) == 0 {
+		return
 	}
 	tallest := slices.MaxFunc(s.Peaks, func(a, b fragment.Peak) int { return cmp.Compare(a.Intensity, b.Intensity) }).Intensity
 	for i, peak := range s.Peaks {
-		layer := &others
+		layer := others
 		if inCommon[i] {
-			layer = &common
+			layer = common
 		}
-		if layer.X, layer.Y = append(layer.X, peak.Mass), append(layer.Y, direction*peak.Intensity/tallest); s.Labels != nil {
+		layer.X, layer.Y = append(layer.X, peak.Mass), append(layer.Y, height*peak.Intensity/tallest)
+		if inCommon[i] && s.Labels != nil {
 			layer.Labels = append(layer.Labels, s.Labels[i])
 		}
 	}
-	return common, others
 }

@@ -27,150 +27,158 @@ type measure struct {
 	of                 func(transfer.Cell) float64
 }
 
-func measures() []measure {
-	return []measure{
-		{"model", "Anchors found rightly", "Share of anchors", func(c transfer.Cell) float64 { return c.Model }},
-		{"total", "Peptides with one candidate", "Share of peptides", func(c transfer.Cell) float64 { return c.Total }},
-		{"details", "Right among anchors with one candidate", "Share that is right", func(c transfer.Cell) float64 { return c.Details }},
-		{"false-rate", "Estimated false transfers", "Share of transfers", func(c transfer.Cell) float64 { return c.FalseRate }},
-	}
+// measures are in order of preference. The first needs anchors, and the second does not.
+var measures = []measure{
+	{"model", "Anchors found rightly", "Share of anchors", func(c transfer.Cell) float64 { return c.Model }},
+	{"total", "Peptides with one candidate", "Share of peptides", func(c transfer.Cell) float64 { return c.Total }},
+	{"details", "Right among anchors with one candidate", "Share that is right", func(c transfer.Cell) float64 { return c.Details }},
+	{"false-rate", "Estimated false transfers", "Share of transfers", func(c transfer.Cell) float64 { return c.FalseRate }},
 }
 
-func measureNames() (names []string) {
-	for _, m := range measures() {
-		names = append(names, m.name)
-	}
-	return names
-}
-
-// gridAxis is a dimension with its values, and the place of the chosen one.
+// gridAxis is a dimension with its values.
 type gridAxis struct {
-	label, unit string
-	values      []float64
-	chosen      int
+	// format writes one of the values with its unit.
+	label, format string
+	values        []float64
+	// chosen is the index of the chosen value.
+	chosen int
 	// stride is how far apart neighbours are among the cells.
 	stride int
 }
 
-func (a gridAxis) chart() chart.Axis {
-	axis := chart.Axis{Label: a.label, Ascending: true}
-	for _, v := range a.values {
-		axis.Names = append(axis.Names, fmt.Sprintf("%.4g", v))
+func (a gridAxis) chartAxis() chart.Axis {
+	return chart.Axis{Label: a.label, Ascending: true, Names: column(a.values, func(v float64) string { return fmt.Sprintf("%.4g", v) })}
+}
+
+// gridView looks at the grid of the chosen span as a stack of planes along x and y, one for each value of z.
+type gridView struct {
+	search *transfer.Search
+	// first is the index of the span's first cell.
+	first   int
+	x, y, z gridAxis
+}
+
+// newGridView stacks the planes along a dimension, which is mobility if none is given.
+func newGridView(s *transfer.Search, choice transfer.Choice, by Dimension) gridView {
+	mobility := gridAxis{
+		label: "Mobility tolerance", format: "mobility %.4g",
+		values: s.IMDiff, chosen: slices.Index(s.IMDiff, choice.IMDiff), stride: 1,
 	}
-	return axis
-}
-
-// slice is the plane of the grid along x and y, at one value of the third axis.
-type slice struct {
-	x, y, third gridAxis
-	at          int
-}
-
-func (t *Transfer) planes(by Dimension) []slice {
-	s, chosen := t.Search, t.Choice
-	mobility := gridAxis{"Mobility tolerance", "mobility %.4g", s.IMDiff, slices.Index(s.IMDiff, chosen.IMDiff), 1}
-	mass := gridAxis{"Mass tolerance (ppm)", "%.4g ppm", s.PPM, slices.Index(s.PPM, chosen.PPM), len(s.IMDiff)}
-	time := gridAxis{"Time tolerance (sd)", "%.4g sd", s.NSD, slices.Index(s.NSD, chosen.NSD), len(s.IMDiff) * len(s.PPM)}
-	plane := slice{mass, time, mobility, mobility.chosen}
+	mass := gridAxis{
+		label: "Mass tolerance (ppm)", format: "%.4g ppm",
+		values: s.PPM, chosen: slices.Index(s.PPM, choice.PPM), stride: len(s.IMDiff),
+	}
+	time := gridAxis{
+		label: "Time tolerance (sd)", format: "%.4g sd",
+		values: s.NSD, chosen: slices.Index(s.NSD, choice.NSD), stride: len(s.IMDiff) * len(s.PPM),
+	}
+	first := max(0, slices.Index(s.Spans, choice.Span)) * s.Size()
 	switch by {
-	case "":
-		return []slice{plane}
 	case ByTime:
-		plane = slice{x: mass, y: mobility, third: time}
+		return gridView{search: s, first: first, x: mass, y: mobility, z: time}
 	case ByMass:
-		plane = slice{x: time, y: mobility, third: mass}
+		return gridView{search: s, first: first, x: time, y: mobility, z: mass}
+	default:
+		return gridView{search: s, first: first, x: mass, y: time, z: mobility}
 	}
-	planes := make([]slice, len(plane.third.values))
-	for i := range planes {
-		planes[i], planes[i].at = plane, i
-	}
-	return planes
 }
 
-func (t *Transfer) heat(m measure, s slice) (h chart.Heat, values []float64) {
-	first := max(0, slices.Index(t.Search.Spans, t.Choice.Span))*t.Search.Size() + s.at*s.third.stride
-	h = chart.Heat{Scale: chart.Axis{Label: m.label, Percent: true}}
-	for row := range s.y.values {
-		for column := range s.x.values {
-			values = append(values, m.of(t.Search.Cell(first+row*s.y.stride+column*s.x.stride)))
+// plane returns a measure of each cell of one plane, row by row.
+func (g gridView) plane(m measure, z int) (values []float64) {
+	for y := range g.y.values {
+		for x := range g.x.values {
+			values = append(values, m.of(g.search.Cell(g.first+x*g.x.stride+y*g.y.stride+z*g.z.stride)))
 		}
 	}
-	if h.Values = slices.Collect(slices.Chunk(values, len(s.x.values))); s.at == s.third.chosen {
-		h.Marked, h.MarkName = [][2]int{{s.x.chosen, s.y.chosen}}, "Chosen window"
-	}
-	return h, ascending(values)
+	return values
 }
 
-// heatMaps draws the slices in the same colours. There are none if the measure has no value.
-func (t *Transfer) heatMaps(m measure, planes []slice) (panels []chart.Panel) {
-	heats := make([]chart.Heat, len(planes))
-	var values []float64
-	for i, s := range planes {
-		h, own := t.heat(m, s)
-		heats[i], values = h, append(values, own...)
+// heatMaps draws the planes from one up to another, in the same colours. There are none if the measure has no value.
+func (g gridView) heatMaps(m measure, from, to int) (panels []chart.Panel) {
+	var planes [][]float64
+	for z := from; z < to; z++ {
+		planes = append(planes, g.plane(m, z))
 	}
-	if len(values) == 0 {
+	sorted := ascending(slices.Concat(planes...))
+	if len(sorted) == 0 {
 		return nil
 	}
+	low, high := sorted[0], sorted[len(sorted)-1]
+	usual := transfer.Quantile(sorted, 0.2)
 	// A fine grid has no room for numbers, and its narrowest windows would leave the plateau one colour.
 	const fine = 400
-	low, high := bulk(values, 0)
 	darkest := ""
-	if usual, _ := bulk(values, 0.2); len(values) > fine*len(planes) && usual < high && usual-low > high-usual {
-		low, darkest = usual, " darkest: up to "+report.Percent(usual)
+	if len(sorted) > fine*len(planes) && usual < high && usual-low > high-usual {
+		low = usual
+		darkest = " darkest: up to " + report.Percent(usual)
 	}
-	for i, s := range planes {
-		heats[i].Scale.Min, heats[i].Scale.Max = low, high
-		p := chart.Panel{Title: m.title, X: s.x.chart(), Y: s.y.chart(), Layers: []chart.Layer{heats[i]}, Note: darkest}
-		if at := s.third.values[s.at]; !math.IsInf(at, 1) {
-			p.Note = strings.TrimSuffix(fmt.Sprintf("at "+s.third.unit+";%s", at, darkest), ";")
+	for z := from; z < to; z++ {
+		heat := chart.Heat{
+			Values: slices.Collect(slices.Chunk(planes[z-from], len(g.x.values))),
+			Scale:  chart.Axis{Label: m.label, Percent: true, Min: low, Max: high},
 		}
-		panels = append(panels, p)
+		if z == g.z.chosen {
+			heat.Marked, heat.MarkName = [][2]int{{g.x.chosen, g.y.chosen}}, "Chosen window"
+		}
+		note := darkest
+		if !math.IsInf(g.z.values[z], 1) {
+			note = strings.TrimSuffix("at "+fmt.Sprintf(g.z.format, g.z.values[z])+";"+darkest, ";")
+		}
+		panels = append(panels, chart.Panel{
+			Title: m.title, X: g.x.chartAxis(), Y: g.y.chartAxis(), Layers: []chart.Layer{heat}, Note: note,
+		})
 	}
 	return panels
 }
 
+// chosenHeatMap draws the plane through the chosen cell.
+func (g gridView) chosenHeatMap(m measure) []chart.Panel {
+	return g.heatMaps(m, g.z.chosen, g.z.chosen+1)
+}
+
 func (t *Transfer) grid(o Options) (chart.Figure, error) {
 	const mostMaps = 49
+	view := newGridView(t.Search, t.Choice, o.By)
 	switch {
 	case t.Search.Size() == 1:
 		return absent("the tolerances were fixed, so no grid was searched")
 	case o.By != "" && math.IsInf(t.Choice.IMDiff, 1):
 		return chart.Figure{}, ErrFlatGrid
+	case o.By != "" && len(view.z.values) > mostMaps:
+		return chart.Figure{}, TooManyMapsError{By: o.By, Maps: len(view.z.values), Limit: mostMaps}
 	}
-	planes := t.planes(o.By)
-	if len(planes) > mostMaps {
-		return chart.Figure{}, TooManyMapsError{By: o.By, Maps: len(planes), Limit: mostMaps}
-	}
-	f := chart.Figure{
-		Title: "The grid search",
-		Caption: "Each cell is a window, with its result in per cent. A narrow window misses the right feature, and a wide one holds several. " +
-			"The chosen window should lie on a plateau, not on a slope that runs off the edge.",
-	}
-	for _, m := range measures() {
-		// With a map for each slice there is room for one measure only.
-		if m.name == o.What || o.What == all && (o.By == "" || f.Panels == nil) {
-			f.Panels = append(f.Panels, t.heatMaps(m, planes)...)
+	var panels []chart.Panel
+	for _, m := range measures {
+		wanted := o.What == all || o.What == m.name
+		if wanted && o.By == "" {
+			panels = append(panels, view.chosenHeatMap(m)...)
+		} else if wanted && panels == nil { // with a map for each plane there is room for one measure only
+			panels = view.heatMaps(m, 0, len(view.z.values))
 		}
 	}
-	if f.Panels == nil {
-		return absent("there are no anchors to judge the grid by")
-	}
-	return f, nil
+	return absentIfEmpty(chart.Figure{
+		Title: "The grid search",
+		Caption: "Each cell is a window, with its result in per cent. " +
+			"A narrow window misses the right feature, and a wide one holds several. " +
+			"The chosen window should lie on a plateau, not on a slope that runs off the edge.",
+		Panels: panels,
+	}, "there are no anchors to judge the grid by")
 }
 
 // mobilityGrid is the two other planes through the chosen cell.
-func (t *Transfer) mobilityGrid() chart.Figure {
-	f := chart.Figure{Title: "The grid along ion mobility", Caption: "The same search, cut through the chosen window in the two other directions."}
-	if len(t.Search.IMDiff) < 2 {
+func mobilityGrid(search *transfer.Search, choice transfer.Choice) chart.Figure {
+	f := chart.Figure{
+		Title:   "The grid along ion mobility",
+		Caption: "The same search, cut through the chosen window in the two other directions.",
+	}
+	if len(search.IMDiff) < 2 {
 		return f
 	}
 	for _, by := range []Dimension{ByTime, ByMass} {
-		planes := t.planes(by)
-		chosen := planes[planes[0].third.chosen:][:1]
-		panels := t.heatMaps(measures()[0], chosen)
+		view := newGridView(search, choice, by)
+		panels := view.chosenHeatMap(measures[0])
 		if panels == nil {
-			panels = t.heatMaps(measures()[1], chosen)
+			panels = view.chosenHeatMap(measures[1])
 		}
 		f.Panels = append(f.Panels, panels...)
 	}

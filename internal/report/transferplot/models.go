@@ -6,62 +6,46 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
 
-// trend is a difference between the runs, which is modelled along retention time.
-type trend struct {
-	model *loess.Model
-	label string
-	// x and y are those of the anchors that have a value, in order of time.
-	x, y []float64
-}
-
-func (t *Transfer) trend(model *loess.Model, label string, value func(transfer.Anchor) float64) trend {
-	anchors := slices.DeleteFunc(slices.Clone(t.Anchors), func(a transfer.Anchor) bool { return math.IsNaN(value(a)) })
-	slices.SortStableFunc(anchors, func(a, b transfer.Anchor) int { return cmp.Compare(a.Ident.RTMin, b.Ident.RTMin) })
-	return trend{model, label, column(anchors, func(a transfer.Anchor) float64 { return a.Ident.RTMin }), column(anchors, value)}
-}
-
-func (t *Transfer) rtTrend() trend {
-	return t.trend(t.RT, "Shift, ident − quant (min)", transfer.Anchor.DeltaRT)
-}
-
-func (t *Transfer) intensityTrend() trend {
-	return t.trend(t.Intensity, "log2(ident / quant intensity)", transfer.Anchor.IntensityRatio)
-}
-
 const (
 	noRTModel        = "the runs were taken as aligned, so retention time was not modelled"
 	noIntensityModel = "there are too few anchors with intensities for a model"
+
+	shiftLabel = "Shift, ident − quant (min)"
+	ratioLabel = "log2(ident / quant intensity)"
 )
 
 func (t *Transfer) rtData(o Options) (chart.Figure, error) {
 	if t.RT == nil {
 		return absent(noRTModel)
 	}
-	return t.rtTrend().compareSpans("Shift in retention time", o)
+	return newTrend(t.Anchors, transfer.Anchor.DeltaRT, t.RT, shiftLabel).compareSpans("Shift in retention time", o)
 }
 
 func (t *Transfer) intensityData(o Options) (chart.Figure, error) {
 	if t.Intensity == nil {
 		return absent(noIntensityModel)
 	}
-	return t.intensityTrend().compareSpans("Ratio of intensities", o)
+	return newTrend(t.Anchors, transfer.Anchor.IntensityRatio, t.Intensity, ratioLabel).compareSpans("Ratio of intensities", o)
 }
 
 func (t *Transfer) rtModel(o Options) (chart.Figure, error) {
 	if t.RT == nil {
 		return absent(noRTModel)
 	}
-	panel := t.rtTrend().bands(o)
+	panel := newTrend(t.Anchors, transfer.Anchor.DeltaRT, t.RT, shiftLabel).bands(o)
 	panel.Wide = true
 	return chart.Figure{
 		Title: "The retention-time model",
-		Caption: "The line predicts each peptide's time in the quant run, and its window is a number of the standard deviations (sd) that are shaded here. " +
+		Caption: "The line predicts each peptide's time in the quant run, " +
+			"and its window is a number of the standard deviations (sd) that are shaded here. " +
 			"The line should follow the middle of the anchors; the bands widen where anchors are few.",
 		Panels: []chart.Panel{panel},
 	}, nil
@@ -71,10 +55,10 @@ func (t *Transfer) intensityModel(o Options) (chart.Figure, error) {
 	if t.Intensity == nil {
 		return absent(noIntensityModel)
 	}
-	tr := t.intensityTrend()
-	bands := tr.bands(o)
-	// Ratios scatter so widely that the bands flatten the curve.
-	closeUp := tr.panel("Close up", cmp.Or(o.Y, tr.focus(0)), bands.Layers[len(bands.Layers)-2:]...)
+	ratios := newTrend(t.Anchors, transfer.Anchor.IntensityRatio, t.Intensity, ratioLabel)
+	bands := ratios.bands(o)
+	// Ratios scatter so widely that the bands flatten the curve, so the close-up has only the last layers: the anchors and the line.
+	closeUp := ratios.panel("Close up", cmp.Or(o.Y, ratios.focus(0)), bands.Layers[len(bands.Layers)-2:]...)
 	use := "The quantities were not corrected by it."
 	if t.Corrected {
 		use = "The quantities were multiplied by it."
@@ -86,40 +70,64 @@ func (t *Transfer) intensityModel(o Options) (chart.Figure, error) {
 	}, nil
 }
 
-// times are where a model is drawn.
-func (tr trend) times() []float64 {
-	const steps = 300
-	times, first, last := make([]float64, steps+1), tr.x[0], tr.x[len(tr.x)-1]
-	for i := range times {
-		times[i] = first + (last-first)*float64(i)/steps
+func (t *Transfer) rtResiduals(o Options) (chart.Figure, error) {
+	if t.RT == nil {
+		return absent(noRTModel)
 	}
-	return times
+	predicted := make(map[*transfer.Peptide]float64, len(t.Matches))
+	for i, p := range t.Ident.Peptides {
+		predicted[p] = t.Matches[i].RTMin
+	}
+	residuals := column(t.Anchors, func(a transfer.Anchor) float64 { return predicted[a.Ident] - a.Quant.RTMin })
+	sizes := ascending(column(residuals, math.Abs))
+	half, most := transfer.Quantile(sizes, 0.5), transfer.Quantile(sizes, 0.9)
+	x := cmp.Or(o.X, Range{-3 * most, 3 * most})
+	bins := cmp.Or(o.Bins, binsFor(len(residuals))|1) // an odd number puts 0 in the middle of a bin
+	return chart.Figure{
+		Title: "What the alignment leaves",
+		Caption: "The anchors' errors in time after alignment should form one narrow peak at 0. " +
+			"Those far from it are mostly wrong identifications, or peptides with two peaks.",
+		Panels: []chart.Panel{{
+			Title: fmt.Sprintf("Half within %.2g min, 90%% within %.2g min", half, most), Note: x.outOfView(residuals), Wide: true,
+			X: x.axis("Predicted − observed retention time (min)"), Y: chart.Axis{Label: "Anchors", Whole: true},
+			Layers: []chart.Layer{chart.Bin(residuals, x.Low, x.High, bins)},
+		}},
+	}, nil
+}
+
+// trend is a difference between the runs, which is modelled along retention time.
+type trend struct {
+	model *loess.Model
+	label string
+	// x and y are those of the anchors that have a value, in order of time.
+	x, y []float64
+	// times are where a model is drawn.
+	times []float64
+}
+
+func newTrend(anchors []transfer.Anchor, value func(transfer.Anchor) float64, model *loess.Model, label string) trend {
+	const steps = 300
+	anchors = slices.DeleteFunc(slices.Clone(anchors), func(a transfer.Anchor) bool { return math.IsNaN(value(a)) })
+	slices.SortStableFunc(anchors, func(a, b transfer.Anchor) int { return cmp.Compare(a.Ident.RTMin, b.Ident.RTMin) })
+	x := column(anchors, func(a transfer.Anchor) float64 { return a.Ident.RTMin })
+	return trend{
+		model: model, label: label, x: x, y: column(anchors, value),
+		times: floats.Span(make([]float64, steps+1), x[0], x[len(x)-1]),
+	}
+}
+
+func fits(estimates []loess.Estimate) []float64 {
+	return column(estimates, func(e loess.Estimate) float64 { return e.Fit })
 }
 
 // focus is the range that holds the model and most anchors, and reaches at least so far from the model.
 func (tr trend) focus(reach float64) Range {
 	const enough = 1000
-	fits, sizes := column(tr.model.Predict(sample(tr.x, enough)), fitOf), slices.Clone(sample(tr.y, enough))
-	for i := range sizes {
-		sizes[i] = math.Abs(sizes[i] - fits[i])
-	}
-	reach = max(reach, 2*transfer.Quantile(ascending(sizes), 0.9))
-	low, high := bulk(fits, 0.002)
-	return Range{low - reach, high + reach}
-}
-
-func fitOf(e loess.Estimate) float64 { return e.Fit }
-
-// sample returns at most n values, evenly spread.
-func sample(values []float64, n int) []float64 {
-	if len(values) <= n {
-		return values
-	}
-	picked := make([]float64, n)
-	for i := range picked {
-		picked[i] = values[i*(len(values)-1)/(n-1)]
-	}
-	return picked
+	fitted := fits(tr.model.Predict(sample(tr.x, enough)))
+	residuals := floats.SubTo(make([]float64, len(fitted)), sample(tr.y, enough), fitted)
+	reach = max(reach, 2*quantile(column(residuals, math.Abs), 0.9))
+	line := bulk(fitted, 0.002)
+	return Range{line.Low - reach, line.High + reach}
 }
 
 func (tr trend) panel(title string, y Range, layers ...chart.Layer) chart.Panel {
@@ -129,17 +137,18 @@ func (tr trend) panel(title string, y Range, layers ...chart.Layer) chart.Panel 
 	}
 }
 
+// compareSpans shows all anchors, and beside them a close-up with a model of each span.
 func (tr trend) compareSpans(title string, o Options) (chart.Figure, error) {
 	// A fit costs points times neighbours. Beyond this, more anchors hardly move the curve.
 	const mostWork = 1e6
-	spans, times := o.Spans, tr.times()
+	spans := o.Spans
 	if spans == nil {
 		spans = slices.DeleteFunc([]float64{2. / 3, 1. / 2, 1. / 4, 1. / 10, 1. / 16, 1. / 25, 1. / 50}, func(span float64) bool {
 			return len(tr.x) < loess.PointsNeeded(span)
 		})
 	}
-	caption := "Each dot is an anchor. A model with a small span follows noise, and one with a large span misses real bends."
-	layers, thinned := []chart.Layer{chart.Points{X: tr.x, Y: tr.y, Color: chart.Grey}}, ""
+	layers := []chart.Layer{chart.Points{X: tr.x, Y: tr.y, Color: chart.Grey}}
+	sampled := ""
 	for i, span := range ascending(spans) { // the smoother, the further in front
 		n := int(math.Sqrt(mostWork / span))
 		model, err := loess.Fit(sample(tr.x, n), sample(tr.y, n), span)
@@ -147,63 +156,42 @@ func (tr trend) compareSpans(title string, o Options) (chart.Figure, error) {
 			return chart.Figure{}, fmt.Errorf("cannot model the anchors: %w", err)
 		}
 		if n < len(tr.x) {
-			thinned = " The larger spans are drawn from an even sample of the anchors."
+			sampled = " The larger spans are drawn from an even sample of the anchors."
 		}
-		layers = append(layers, chart.Line{Name: fmt.Sprintf("%.3g", span), X: times, Y: column(model.Predict(times), fitOf), Color: chart.Palette(i), Width: 1.1})
+		layers = append(layers, chart.Line{
+			Name: fmt.Sprintf("%.3g", span), X: tr.times, Y: fits(model.Predict(tr.times)), Color: chart.Palette(i), Width: 1.1,
+		})
 	}
-	return chart.Figure{Title: title, Caption: caption + thinned, Panels: []chart.Panel{
-		tr.panel("All "+report.Count(len(tr.x))+" anchors", o.Y, chart.Points{X: tr.x, Y: tr.y, Color: chart.Blue}),
-		tr.panel("Close up, with models by span", cmp.Or(o.Y, tr.focus(0)), layers...),
-	}}, nil
+	return chart.Figure{
+		Title:   title,
+		Caption: "Each dot is an anchor. A model with a small span follows noise, and one with a large span misses real bends." + sampled,
+		Panels: []chart.Panel{
+			tr.panel("All "+report.Count(len(tr.x))+" anchors", o.Y, chart.Points{X: tr.x, Y: tr.y, Color: chart.Blue}),
+			tr.panel("Close up, with models by span", cmp.Or(o.Y, tr.focus(0)), layers...),
+		},
+	}, nil
 }
 
+// bands shows the model that was used, within bands of some standard deviations.
 func (tr trend) bands(o Options) chart.Panel {
 	bands := ascending(o.Bands)
 	if len(bands) == 0 {
 		bands = []float64{1, 3, 5}
 	}
-	times := tr.times()
-	estimates := tr.model.Predict(times)
+	estimates := tr.model.Predict(tr.times)
+	line := fits(estimates)
+	sds := column(estimates, func(e loess.Estimate) float64 { return e.SD })
 	var layers []chart.Layer
-	for i, nsd := range slices.Backward(bands) {
+	for i, nsd := range slices.Backward(bands) { // the wider, the paler and the further behind
 		layers = append(layers, chart.Band{
-			Name: fmt.Sprintf("±%g sd", nsd), X: times, Color: chart.Sky.Tint(0.6 - 0.48*float64(i)/float64(max(1, len(bands)-1))),
-			Low:  column(estimates, func(e loess.Estimate) float64 { return e.Fit - nsd*e.SD }),
-			High: column(estimates, func(e loess.Estimate) float64 { return e.Fit + nsd*e.SD }),
+			Name: fmt.Sprintf("±%g sd", nsd), X: tr.times, Color: chart.Sky.Tint(0.6 - 0.48*float64(i)/float64(max(1, len(bands)-1))),
+			Low:  floats.AddScaledTo(make([]float64, len(line)), line, -nsd, sds),
+			High: floats.AddScaledTo(make([]float64, len(line)), line, nsd, sds),
 		})
 	}
 	layers = append(layers,
 		chart.Points{Name: "Anchors", X: tr.x, Y: tr.y, Color: chart.Ink},
-		chart.Line{Name: "Model", X: times, Y: column(estimates, fitOf), Color: chart.Vermilion})
-	usualSD, _ := bulk(column(estimates, func(e loess.Estimate) float64 { return e.SD }), 0.5)
-	return tr.panel(fmt.Sprintf("Span %g, on %s anchors", tr.model.Span, report.Count(len(tr.x))), cmp.Or(o.Y, tr.focus(1.1*usualSD*bands[len(bands)-1])), layers...)
-}
-
-// alignedDifferences are the anchors' differences in time that the model leaves.
-func (t *Transfer) alignedDifferences() []float64 {
-	expected := make(map[*transfer.Peptide]float64, len(t.Matches))
-	for i, p := range t.Ident.Peptides {
-		expected[p] = t.Matches[i].RTMin
-	}
-	return column(t.Anchors, func(a transfer.Anchor) float64 { return expected[a.Ident] - a.Quant.RTMin })
-}
-
-func (t *Transfer) rtResiduals(o Options) (chart.Figure, error) {
-	if t.RT == nil {
-		return absent(noRTModel)
-	}
-	differences := t.alignedDifferences()
-	sizes := ascending(column(differences, math.Abs))
-	reach := 3 * transfer.Quantile(sizes, 0.9)
-	x := o.X.or(-reach, reach)
-	axis := x.axis("Predicted − observed retention time (min)")
-	return chart.Figure{
-		Title:   "What the alignment leaves",
-		Caption: "The anchors' errors in time after alignment should form one narrow peak at 0. Those far from it are mostly wrong identifications, or peptides with two peaks.",
-		Panels: []chart.Panel{{
-			Title: fmt.Sprintf("Half within %.2g min, 90%% within %.2g min", transfer.Quantile(sizes, 0.5), transfer.Quantile(sizes, 0.9)),
-			X:     axis, Y: chart.Axis{Label: "Anchors", Whole: true}, Note: x.outOfView(differences), Wide: true,
-			Layers: []chart.Layer{chart.Bin(differences, x.Low, x.High, cmp.Or(o.Bins, binsFor(len(differences))|1))},
-		}},
-	}, nil
+		chart.Line{Name: "Model", X: tr.times, Y: line, Color: chart.Vermilion})
+	y := cmp.Or(o.Y, tr.focus(1.1*quantile(sds, 0.5)*slices.Max(bands)))
+	return tr.panel(fmt.Sprintf("Span %g, on %s anchors", tr.model.Span, report.Count(len(tr.x))), y, layers...)
 }

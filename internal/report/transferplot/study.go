@@ -3,7 +3,10 @@ package transferplot
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
@@ -32,9 +35,11 @@ type StudyRun struct {
 // values returns the intensities that the run has, by their source.
 func (r *StudyRun) values() (own, transferred []float64) {
 	for i, v := range r.Intensities {
-		if r.Transferred[i] && !math.IsNaN(v) {
+		switch {
+		case math.IsNaN(v):
+		case r.Transferred[i]:
 			transferred = append(transferred, v)
-		} else if !math.IsNaN(v) {
+		default:
 			own = append(own, v)
 		}
 	}
@@ -43,48 +48,52 @@ func (r *StudyRun) values() (own, transferred []float64) {
 
 // Page is the study's overview.
 func (s Study) Page() report.Page {
-	page := report.Page{Title: "Study overview", Headline: "No run was finished"}
-	var finished []StudyRun
-	warned := 0
-	for _, r := range s.Runs {
-		if r.Failure != "" {
-			page.Warnings = append(page.Warnings, fmt.Sprintf("run %s failed: %s", r.Name, r.Failure))
-		} else if finished = append(finished, r); len(r.Warnings) > 0 {
-			warned++
-		}
+	finished := slices.DeleteFunc(slices.Clone(s.Runs), func(r StudyRun) bool { return r.Failure != "" })
+	page := report.Page{
+		Title: "Study overview", Headline: "No run was finished", Warnings: s.warnings(),
+		Facts:    []report.Fact{{Value: fmt.Sprintf("%d of %d", len(finished), len(s.Runs)), Label: "runs finished"}},
+		Sections: []report.Section{{Title: "Runs", Tables: []report.Table{s.runTable()}}},
 	}
-	if page.Warnings = append(page.Warnings, s.Warnings...); warned > 0 {
-		page.Warnings = append(page.Warnings, fmt.Sprintf("the table below has warnings for %d of the %d runs", warned, len(s.Runs)))
-	}
-	page.Facts = []report.Fact{{Value: fmt.Sprintf("%d of %d", len(finished), len(s.Runs)), Label: "runs finished"}}
-	page.Sections = []report.Section{{Title: "Runs", Tables: []report.Table{s.runTable()}}}
 	if len(finished) == 0 || len(finished[0].Intensities) == 0 {
 		return page
 	}
-	before, after := coverage(finished)
 	peptides, runs := len(finished[0].Intensities), len(finished)
-	own, filled := sum(before), sum(after)
+	before, after := peptidesByRuns(finished)
+	own, filled := int(floats.Sum(before)), int(floats.Sum(after))
 	page.Headline = fmt.Sprintf("Transfers fill the matrix from %s to %s", share(own, peptides*runs), share(filled, peptides*runs))
 	page.Facts = append(page.Facts,
 		report.Fact{Value: report.Count(peptides), Label: "peptides", Detail: "in the matrix"},
 		report.Fact{Value: report.Count(filled - own), Label: "values transferred", Detail: "beside " + report.Count(own) + " identified"},
-		report.Fact{Value: report.Count(after[runs-1]), Label: "peptides in every finished run", Detail: report.Count(before[runs-1]) + " without transfers"})
+		report.Fact{
+			Value: chart.Number(after[runs-1], 0), Label: "peptides in every finished run",
+			Detail: chart.Number(before[runs-1], 0) + " without transfers",
+		})
 	page.Sections = append(page.Sections,
 		report.Section{Title: "Completeness", Figures: []chart.Figure{sources(finished), completeness(before, after)}},
 		report.Section{Title: "Intensities", Figures: []chart.Figure{intensities(finished)}})
 	return page
 }
 
-func sum(counts []int) (total int) {
-	for _, n := range counts {
-		total += n
+// warnings are the failures, the study's own warnings, and a pointer to those of the runs.
+func (s Study) warnings() (warnings []string) {
+	warned := 0
+	for _, r := range s.Runs {
+		if r.Failure != "" {
+			warnings = append(warnings, fmt.Sprintf("run %s failed: %s", r.Name, r.Failure))
+		} else if len(r.Warnings) > 0 {
+			warned++
+		}
 	}
-	return total
+	warnings = append(warnings, s.Warnings...)
+	if warned > 0 {
+		warnings = append(warnings, fmt.Sprintf("the table below has warnings for %d of the %d runs", warned, len(s.Runs)))
+	}
+	return warnings
 }
 
-// coverage counts the peptides that have a value in at least 1, 2, 3... runs, without transfers and with them.
-func coverage(runs []StudyRun) (before, after []int) {
-	before, after = make([]int, len(runs)), make([]int, len(runs))
+// peptidesByRuns counts the peptides that have a value in at least 1, 2, 3... runs, without transfers and with them.
+func peptidesByRuns(runs []StudyRun) (before, after []float64) {
+	before, after = make([]float64, len(runs)), make([]float64, len(runs))
 	for peptide := range runs[0].Intensities {
 		own, filled := 0, 0
 		for i := range runs {
@@ -92,7 +101,8 @@ func coverage(runs []StudyRun) (before, after []int) {
 				continue
 			}
 			after[filled]++
-			if filled++; !runs[i].Transferred[peptide] {
+			filled++
+			if !runs[i].Transferred[peptide] {
 				before[own]++
 				own++
 			}
@@ -102,29 +112,31 @@ func coverage(runs []StudyRun) (before, after []int) {
 }
 
 func (s Study) runTable() report.Table {
-	table := report.Table{Head: []string{"Run", "Group", "Anchors", "Identified", "Transferred", "Missing", "Window", "Remarks"}}
-	for _, r := range s.Runs {
-		row := report.Row(r.Name, r.Group, "", "", "", "", "", "Failed: "+r.Failure)
-		if r.Failure == "" {
-			own, transferred := r.values()
-			row = report.Row(r.Name, r.Group, report.Count(r.Anchors), report.Count(len(own)), report.Count(len(transferred)),
-				report.Count(len(r.Intensities)-len(own)-len(transferred)), describeWindow(r.Window), strings.Join(r.Warnings, ". "))
-			row[0].Link = r.Report
-		}
-		table.Rows = append(table.Rows, row)
+	return report.Table{
+		Head: []string{"Run", "Group", "Anchors", "Identified", "Transferred", "Missing", "Window", "Remarks"},
+		Rows: column(s.Runs, runRow),
 	}
-	return table
 }
 
-func runAxis(runs []StudyRun) (axis chart.Axis) {
-	for _, r := range runs {
-		axis.Names = append(axis.Names, r.Name)
+func runRow(r StudyRun) []report.Cell {
+	if r.Failure != "" {
+		return report.Row(r.Name, r.Group, "", "", "", "", "", "Failed: "+r.Failure)
 	}
-	return axis
+	own, transferred := r.values()
+	row := report.Row(r.Name, r.Group, report.Count(r.Anchors), report.Count(len(own)), report.Count(len(transferred)),
+		report.Count(len(r.Intensities)-len(own)-len(transferred)), describeWindow(r.Window), strings.Join(r.Warnings, ". "))
+	row[0].Link = r.Report
+	return row
+}
+
+func runAxis(runs []StudyRun) chart.Axis {
+	return chart.Axis{Names: column(runs, func(r StudyRun) string { return r.Name })}
 }
 
 func sources(runs []StudyRun) chart.Figure {
-	series := []chart.Series{{Name: "Identified", Color: chart.Blue}, {Name: "Transferred", Color: chart.Orange}, {Name: "Missing", Color: chart.Grey.Tint(0.5)}}
+	series := []chart.Series{
+		{Name: "Identified", Color: chart.Blue}, {Name: "Transferred", Color: chart.Orange}, {Name: "Missing", Color: chart.Grey.Tint(0.5)},
+	}
 	for _, r := range runs {
 		own, transferred := r.values()
 		for i, n := range []int{len(own), len(transferred), len(r.Intensities) - len(own) - len(transferred)} {
@@ -136,52 +148,54 @@ func sources(runs []StudyRun) chart.Figure {
 		Caption: "A run with far fewer values than its neighbours may have had less sample, or a poor alignment: open its report.",
 		Panels: []chart.Panel{{
 			X: Range{0, float64(len(runs[0].Intensities))}.axis("Peptides"), Y: runAxis(runs), Wide: true,
-			Layers: []chart.Layer{chart.Bars{Series: series, Horizontal: true, Stacked: true}},
+			Layers: []chart.Layer{chart.Bars{Series: series}},
 		}},
 	}
 }
 
-func completeness(before, after []int) chart.Figure {
-	line := func(name string, counts []int, color chart.Color) chart.Line {
-		l := chart.Line{Name: name, Color: color, Dots: len(counts) <= 30}
-		for i, n := range counts {
-			l.X, l.Y = append(l.X, float64(i+1)), append(l.Y, float64(n))
-		}
-		return l
-	}
+func completeness(before, after []float64) chart.Figure {
+	runs := floats.Span(make([]float64, len(after)+1), 0, float64(len(after)))[1:]
 	return chart.Figure{
 		Title:   "How many runs each peptide is in",
 		Caption: "The right end is the peptides that have a value in every run. The gap between the lines is what the transfers add.",
 		Panels: []chart.Panel{{
-			X: chart.Axis{Label: "With a value in at least this many runs", Whole: true}, Y: chart.Axis{Label: "Peptides", Whole: true, Max: 1.05 * float64(after[0])}, Wide: true,
-			Layers: []chart.Layer{line("Before transfer", before, chart.Blue), line("After transfer", after, chart.Orange)},
+			X: chart.Axis{Label: "With a value in at least this many runs", Whole: true},
+			Y: chart.Axis{Label: "Peptides", Whole: true, Max: 1.05 * after[0]}, Wide: true,
+			Layers: []chart.Layer{
+				chart.Line{Name: "Before transfer", X: runs, Y: before, Color: chart.Blue, Dots: len(runs) <= 30},
+				chart.Line{Name: "After transfer", X: runs, Y: after, Color: chart.Orange, Dots: len(runs) <= 30},
+			},
 		}},
 	}
 }
 
+// intensities has no panels if no run has an intensity above 0.
 func intensities(runs []StudyRun) chart.Figure {
-	spreads := [2]chart.Spreads{
-		{Name: "Identified", Color: chart.Blue, Offset: -0.2, Thickness: 0.34},
-		{Name: "Transferred", Color: chart.Orange, Offset: 0.2, Thickness: 0.34},
-	}
-	measured := false
+	identified := chart.BoxPlots{Name: "Identified", Color: chart.Blue, Offset: -0.2, Thickness: 0.34}
+	gained := chart.BoxPlots{Name: "Transferred", Color: chart.Orange, Offset: 0.2, Thickness: 0.34}
 	for _, r := range runs {
 		own, transferred := r.values()
-		for i, values := range [][]float64{own, transferred} {
-			sorted := ascending(column(values, math.Log10))
-			var quantiles [5]float64
-			for j, p := range []float64{0.05, 0.25, 0.5, 0.75, 0.95} {
-				quantiles[j] = math.Pow(10, transfer.Quantile(sorted, p))
-			}
-			spreads[i].Quantiles, measured = append(spreads[i].Quantiles, quantiles), measured || len(sorted) > 0
-		}
+		identified.Quantiles = append(identified.Quantiles, logQuantiles(own))
+		gained.Quantiles = append(gained.Quantiles, logQuantiles(transferred))
 	}
-	if !measured {
+	if !slices.ContainsFunc(slices.Concat(identified.Quantiles, gained.Quantiles), func(q [5]float64) bool { return !math.IsNaN(q[0]) }) {
 		return chart.Figure{}
 	}
 	return chart.Figure{
-		Title:   "Intensities in each run",
-		Caption: "Boxes hold the middle half of the values, and whiskers 90%. Transferred peptides are usually the weaker ones. Runs whose boxes are shifted need normalising before they are compared.",
-		Panels:  []chart.Panel{{X: chart.Axis{Label: "Intensity", Log: true}, Y: runAxis(runs), Wide: true, Layers: []chart.Layer{spreads[0], spreads[1]}}},
+		Title: "Intensities in each run",
+		Caption: "Boxes hold the middle half of the values, and whiskers 90%. Transferred peptides are usually the weaker ones. " +
+			"Runs whose boxes are shifted need normalising before they are compared.",
+		Panels: []chart.Panel{{
+			X: chart.Axis{Label: "Intensity", Log: true}, Y: runAxis(runs), Wide: true, Layers: []chart.Layer{identified, gained},
+		}},
 	}
+}
+
+// logQuantiles are those of a box plot on a logarithmic axis. They are NaN if no value is above 0.
+func logQuantiles(values []float64) (quantiles [5]float64) {
+	sorted := ascending(column(values, math.Log10))
+	for i, probability := range chart.BoxProbabilities {
+		quantiles[i] = math.Pow(10, transfer.Quantile(sorted, probability))
+	}
+	return quantiles
 }

@@ -2,8 +2,9 @@
 package transferplot
 
 import (
-	"math"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -52,7 +53,7 @@ type Stage struct {
 // Input is a file that was read.
 type Input struct{ Role, Path, SHA256 string }
 
-// namedRun has the colour that the run keeps in every plot.
+// namedRun is a run with the title and the colour that it keeps in every plot.
 type namedRun struct {
 	*Run
 	title string
@@ -79,18 +80,26 @@ func (t *Transfer) timeLabel() string {
 	return "Retention time (min)"
 }
 
-// column returns one number of each item.
-func column[T any](items []T, value func(T) float64) []float64 {
-	values := make([]float64, len(items))
+// peptideIndex finds the ident peptide with a name, or else with that sequence.
+func peptideIndex(peptides []*transfer.Peptide, name string) (int, error) {
+	i := slices.IndexFunc(peptides, func(p *transfer.Peptide) bool { return p.Name() == name })
+	if i < 0 {
+		i = slices.IndexFunc(peptides, func(p *transfer.Peptide) bool { return strings.EqualFold(p.Sequence, name) })
+	}
+	if i < 0 {
+		return 0, fmt.Errorf("%s is not among the ident peptides that passed the filters; matched.csv lists them", name)
+	}
+	return i, nil
+}
+
+// words turns an identifier, such as no_candidate, into text.
+func words(name string) string { return strings.ReplaceAll(name, "_", " ") }
+
+// column returns one value of each item.
+func column[T, V any](items []T, value func(T) V) []V {
+	values := make([]V, len(items))
 	for i, item := range items {
 		values[i] = value(item)
 	}
-	return values
-}
-
-// ascending returns the finite values in order.
-func ascending(values []float64) []float64 {
-	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
-	slices.Sort(values)
 	return values
 }
