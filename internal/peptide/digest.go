@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// Digester digests proteins by a recipe. It reuses its memory, so each goroutine needs its own.
+// Digester is the digestion kernel. It reuses its memory, so each goroutine needs its own.
 type Digester struct {
-	recipe Recipe
+	settings DigestSettings
 	// eachLimited says that the limit on missed cleavages of one protease can bind before the total.
 	eachLimited bool
 	chain       cleavage
@@ -16,15 +16,15 @@ type Digester struct {
 
 // NewDigester returns a digester that takes masses from masses, in which the caller must Load each protein before
 // it is digested. Without a limit on mass, it is enough to have called Survey.
-func NewDigester(recipe Recipe, masses *Masses) *Digester {
-	if len(recipe.Proteases) == 1 {
-		recipe.Missed = min(recipe.Missed, recipe.Proteases[0].Missed)
+func NewDigester(settings DigestSettings, masses *Masses) *Digester {
+	if len(settings.Proteases) == 1 {
+		settings.Missed = min(settings.Missed, settings.Proteases[0].Missed)
 	}
-	d := &Digester{recipe: recipe, spanFilter: newSpanFilter(recipe.Limits, masses)}
-	if recipe.Specificity == None {
-		d.recipe.Missed = Unlimited
+	d := &Digester{settings: settings, spanFilter: newSpanFilter(settings.Limits, masses)}
+	if settings.Specificity == None {
+		d.settings.Missed = Unlimited
 	} else {
-		d.eachLimited = slices.ContainsFunc(recipe.Proteases, func(p Protease) bool { return p.Missed < recipe.Missed })
+		d.eachLimited = slices.ContainsFunc(settings.Proteases, func(p Protease) bool { return p.Missed < settings.Missed })
 	}
 	return d
 }
@@ -38,12 +38,12 @@ func (d *Digester) Digest(protein Protein, from, to int, yield func([]Span) erro
 	to = min(to, len(protein.Seq))
 	for start := 0; start < to && d.err == nil; {
 		end := len(protein.Seq)
-		if stop := bytes.IndexByte(protein.Seq[start:], Stop); stop >= 0 && !d.recipe.LikeRPG {
+		if stop := bytes.IndexByte(protein.Seq[start:], Stop); stop >= 0 && !d.settings.LikeRPG {
 			end = start + stop
 		}
 		if end > max(start, from) {
-			d.chain.cleave(d.recipe.Proteases, protein, int32(start), int32(end))
-			d.offerChain(int32(from), int32(to), d.recipe.ClipMet && start == 0 && protein.Seq[0] == 'M')
+			d.chain.cleave(d.settings.Proteases, protein, int32(start), int32(end))
+			d.offerChain(int32(from), int32(to), d.settings.ClipMet && start == 0 && protein.Seq[0] == 'M')
 		}
 		start = end + 1
 	}
@@ -53,10 +53,10 @@ func (d *Digester) Digest(protein Protein, from, to int, yield func([]Span) erro
 
 func (d *Digester) offerChain(from, to int32, clipMet bool) {
 	switch {
-	case d.recipe.LikeRPG:
+	case d.settings.LikeRPG:
 		d.offerByPieces(from, to)
-	case d.recipe.Specificity == Full && !clipMet && !d.eachLimited && !d.weigh && d.recipe.Missed < fewEnds:
-		d.offerSpecific(d.chain.cuts, d.recipe.Missed, from, to)
+	case d.settings.Specificity == Full && !clipMet && !d.eachLimited && !d.weigh && d.settings.Missed < fewEnds:
+		d.offerSpecific(d.chain.cuts, d.settings.Missed, from, to)
 	default:
 		d.walk(from, to, clipMet)
 	}
@@ -65,7 +65,7 @@ func (d *Digester) offerChain(from, to int32, clipMet bool) {
 // offerByPieces offers the peptides in RPG's order: those of one piece, then those of two, and so on.
 func (d *Digester) offerByPieces(from, to int32) {
 	cuts := d.chain.cuts
-	for pieces := 1; pieces-1 <= d.recipe.Missed && pieces < len(cuts); pieces++ {
+	for pieces := 1; pieces-1 <= d.settings.Missed && pieces < len(cuts); pieces++ {
 		for i := 0; i+pieces < len(cuts) && d.err == nil; i++ {
 			if from <= cuts[i].at && cuts[i].at < to {
 				d.offer(cuts[i].at, sitesThrough(cuts, i), cuts[i+pieces:i+pieces+1])
@@ -78,7 +78,7 @@ func (d *Digester) offerByPieces(from, to int32) {
 //
 //nolint:gocognit // The loop runs for every start of a peptide, and shares too much state to split at no cost.
 func (d *Digester) walk(from, to int32, clipMet bool) {
-	specificity := d.recipe.Specificity
+	specificity := d.settings.Specificity
 	// With freeEnd, a peptide that starts on a cut may end anywhere. With freeStart, peptides also start between cuts.
 	freeEnd := specificity == NTerm || specificity == Semi || specificity == None
 	freeStart := specificity == CTerm || specificity == Semi || specificity == None
@@ -86,13 +86,13 @@ func (d *Digester) walk(from, to int32, clipMet bool) {
 		d.chain.listBonds()
 	}
 	cuts, sites := d.chain.cuts, d.chain.sites
-	window := missedWindow{proteases: d.recipe.Proteases, cutBy: d.chain.cutBy}
+	window := missedWindow{proteases: d.settings.Proteases, cutBy: d.chain.cutBy}
 	for i := 0; i < len(cuts)-1 && cuts[i].at < to && d.err == nil; i++ {
 		start, next := cuts[i].at, cuts[i+1].at
 		if next <= from {
 			continue
 		}
-		last := i + 1 + min(d.recipe.Missed, len(cuts)-2-i)
+		last := i + 1 + min(d.settings.Missed, len(cuts)-2-i)
 		if d.eachLimited {
 			last = window.furthest(i, last)
 		}

@@ -39,7 +39,7 @@ func naiveMass(peptide string) (Mass, bool) {
 }
 
 // naiveDigest looks at every substring in turn.
-func naiveDigest(r Recipe, protein Protein) (spans []Span, tally Tally) {
+func naiveDigest(r DigestSettings, protein Protein) (spans []Span, tally Tally) {
 	seq := string(protein.Seq)
 	isSite, isCut := map[int]bool{}, map[int][]int{}
 	offset := 0
@@ -101,9 +101,9 @@ func naiveKeep(l Limits, peptide string, tally *Tally) bool {
 	return false
 }
 
-func drawRecipe(t *rapid.T) Recipe {
+func drawSettings(t *rapid.T) DigestSettings {
 	missed := rapid.SampledFrom([]int{0, 1, 2, 7, 8, Unlimited})
-	r := Recipe{
+	r := DigestSettings{
 		Missed:      missed.Draw(t, "missed"),
 		Specificity: rapid.SampledFrom([]Specificity{Full, Full, Full, Semi, NTerm, CTerm, None}).Draw(t, "specificity"),
 		ClipMet:     rapid.Bool().Draw(t, "clip"),
@@ -131,12 +131,12 @@ func collect(d *Digester, protein Protein, from, to int) (spans []Span, tally Ta
 
 func TestKernelAgreesWithNaiveDigest(t *testing.T) {
 	testkit.Check(t, "3000", func(t *rapid.T) {
-		recipe, masses := drawRecipe(t), NewMasses(Monoisotopic)
-		d := NewDigester(recipe, masses)
+		settings, masses := drawSettings(t), NewMasses(Monoisotopic)
+		d := NewDigester(settings, masses)
 		for number := range uint64(2) { // the second finds what the first left behind
 			alphabet := rapid.SampledFrom([]string{"MKADG", "MMKKAADDGG*X"}).Draw(t, "alphabet")
 			protein := Protein{[]byte(testkit.Letters(t, alphabet, 0, 60)), number}
-			want, wantTally := naiveDigest(recipe, protein)
+			want, wantTally := naiveDigest(settings, protein)
 			masses.Load(protein.Seq)
 
 			split := rapid.IntRange(0, len(protein.Seq)).Draw(t, "split")
@@ -157,8 +157,8 @@ func TestKernelAgreesWithNaiveDigest(t *testing.T) {
 func plainDigester(seq string, specificity Specificity, missed int) (*Digester, Protein) {
 	masses := NewMasses(Monoisotopic)
 	masses.Load([]byte(seq))
-	recipe := Recipe{Proteases: []Protease{{Cutter: motif{"K", ""}, Missed: missed}}, Missed: missed, Specificity: specificity}
-	return NewDigester(recipe, masses), Protein{Seq: []byte(seq)}
+	settings := DigestSettings{Proteases: []Protease{{Cutter: motif{"K", ""}, Missed: missed}}, Missed: missed, Specificity: specificity}
+	return NewDigester(settings, masses), Protein{Seq: []byte(seq)}
 }
 
 func TestPeptidesRejoinToTheProtein(t *testing.T) {

@@ -16,16 +16,16 @@ type UniqueChecker struct {
 // occurrence counts the proteins that gave a peptide, and has the number of the last of them.
 type occurrence struct{ proteins, lastProtein int32 }
 
-// NewUniqueChecker returns a checker for some peptides. It ignores the recipe's limits. With ilEqual, I and L are one residue.
-func NewUniqueChecker(recipe Recipe, ilEqual bool, peptides []string) *UniqueChecker {
+// NewUniqueChecker returns a checker for some peptides. It ignores the settings' limits. With ilEqual, I and L are one residue.
+func NewUniqueChecker(settings DigestSettings, ilEqual bool, peptides []string) *UniqueChecker {
 	longest := 1 // Nothing longer matters, which keeps an unspecific digest short.
 	for _, p := range peptides {
 		longest = max(longest, len(p))
 	}
-	recipe.Limits = Limits{MaxLength: longest}
+	settings.Limits = Limits{MaxLength: longest}
 	c := &UniqueChecker{
 		ilEqual:  ilEqual,
-		digester: NewDigester(recipe, NewMasses(Monoisotopic)),
+		digester: NewDigester(settings, NewMasses(Monoisotopic)),
 		peptides: make(map[string]*occurrence, len(peptides)),
 	}
 	occurrences := make([]occurrence, len(peptides))

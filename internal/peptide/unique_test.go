@@ -12,13 +12,13 @@ import (
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
-func specific(cutter Cutter, missed int) Recipe {
-	return Recipe{Proteases: []Protease{{Cutter: cutter, Missed: missed}}, Missed: missed, Specificity: Full}
+func specific(cutter Cutter, missed int) DigestSettings {
+	return DigestSettings{Proteases: []Protease{{Cutter: cutter, Missed: missed}}, Missed: missed, Specificity: Full}
 }
 
 // spellings returns the distinct peptides of each protein.
-func spellings(recipe Recipe, proteins []string) (each [][]string) {
-	d := NewDigester(recipe, NewMasses(Monoisotopic))
+func spellings(settings DigestSettings, proteins []string) (each [][]string) {
+	d := NewDigester(settings, NewMasses(Monoisotopic))
 	for _, seq := range proteins {
 		var peptides []string
 		spans, _ := collect(d, Protein{Seq: []byte(seq)}, 0, len(seq))
@@ -30,8 +30,8 @@ func spellings(recipe Recipe, proteins []string) (each [][]string) {
 	return each
 }
 
-func checkUnique(recipe Recipe, ilEqual bool, proteins, peptides []string) *UniqueChecker {
-	checker := NewUniqueChecker(recipe, ilEqual, peptides)
+func checkUnique(settings DigestSettings, ilEqual bool, proteins, peptides []string) *UniqueChecker {
+	checker := NewUniqueChecker(settings, ilEqual, peptides)
 	for _, seq := range proteins {
 		checker.Add([]byte(seq))
 	}
@@ -40,11 +40,11 @@ func checkUnique(recipe Recipe, ilEqual bool, proteins, peptides []string) *Uniq
 
 func TestUniqueCheckerAgreesWithSearchingEveryProtein(t *testing.T) {
 	testkit.Check(t, "300", func(t *rapid.T) {
-		recipe, ilEqual := specific(motif{"K", ""}, rapid.IntRange(0, 2).Draw(t, "missed")), rapid.Bool().Draw(t, "I = L")
+		settings, ilEqual := specific(motif{"K", ""}, rapid.IntRange(0, 2).Draw(t, "missed")), rapid.Bool().Draw(t, "I = L")
 		proteins := rapid.SliceOfN(rapid.StringMatching(`[KILA*]{1,15}`), 1, 5).Draw(t, "proteins")
-		each := spellings(recipe, proteins)
+		each := spellings(settings, proteins)
 		all := append(slices.Concat(each...), "WK")
-		checker := checkUnique(recipe, ilEqual, proteins, all)
+		checker := checkUnique(settings, ilEqual, proteins, all)
 		for _, peptide := range all {
 			same := func(other string) bool {
 				return other == peptide || ilEqual && strings.ReplaceAll(other, "I", "L") == strings.ReplaceAll(peptide, "I", "L")
@@ -68,10 +68,10 @@ func TestUniqueCheckerAgreesWithSynapter(t *testing.T) {
 		}
 		for _, row := range testkit.Table(t, testkit.Shared(t, "reference/synapter/"+set+"/unique_db_peptides.tsv")) {
 			missed, _ := strconv.Atoi(row["missed"])
-			recipe, ilEqual := specific(matcher, missed), row["IisL"] == "TRUE"
-			each := spellings(recipe, proteins)
+			settings, ilEqual := specific(matcher, missed), row["IisL"] == "TRUE"
+			each := spellings(settings, proteins)
 			all := slices.Concat(each...)
-			checker, unique := checkUnique(recipe, ilEqual, proteins, all), 0
+			checker, unique := checkUnique(settings, ilEqual, proteins, all), 0
 			for _, own := range each {
 				spelt := map[string]int{}
 				for _, peptide := range own {

@@ -26,7 +26,7 @@ type Pass struct {
 	// Name is that of the mix, joined once, since the rows of every protein need it.
 	Name string
 	// Kernel lets through all peptides that may have a modified form within the limits on mass.
-	Kernel peptide.Recipe
+	Kernel peptide.DigestSettings
 
 	limits  peptide.Limits
 	cutters []Cutter
@@ -42,7 +42,7 @@ func (r Recipe) Compile(newCutter Cutters) ([]Pass, error) {
 	if err := r.Validate(); err != nil {
 		return nil, err
 	}
-	kernel := peptide.Recipe{Missed: r.Missed, Specificity: r.Specificity, ClipMet: r.ClipMet, Limits: r.kernelLimits()}
+	kernel := peptide.DigestSettings{Missed: r.Missed, Specificity: r.Specificity, ClipMet: r.ClipMet, Limits: r.kernelLimits()}
 	seed := r.Seed
 	var passes []Pass
 	for _, mix := range r.Mixes {

@@ -51,7 +51,7 @@ func newRPGPass(p recipe.Pass, concurrent bool, masses *peptide.Masses) (*rpgPas
 			r.sides = append(r.sides, matcher)
 		}
 	}
-	r.kernel = peptide.NewDigester(peptide.Recipe{
+	r.kernel = peptide.NewDigester(peptide.DigestSettings{
 		Proteases: []peptide.Protease{{Cutter: &r.sites, Missed: first.Missed}},
 		Missed:    first.Missed, Specificity: peptide.Full, LikeRPG: true,
 	}, masses)

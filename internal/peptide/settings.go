@@ -69,33 +69,9 @@ const (
 	None  Specificity = "none"
 )
 
-// Limits are inclusive, and 0 is no limit. A limit on mass drops peptides that have none.
-type Limits struct {
-	MinLength int  `json:"min_length,omitempty"`
-	MaxLength int  `json:"max_length,omitempty"`
-	MinMass   Mass `json:"min_mass,omitempty"`
-	MaxMass   Mass `json:"max_mass,omitempty"`
-}
-
-// ByMass reports whether peptides must be weighed.
-func (l Limits) ByMass() bool { return l.MinMass != 0 || l.MaxMass != 0 }
-
-// Admits reports whether a peptide is within the limits.
-func (l Limits) Admits(length int, mass Mass, hasMass bool) bool {
-	return length >= l.MinLength && (l.MaxLength == 0 || length <= l.MaxLength) &&
-		(!l.ByMass() || hasMass && mass >= l.MinMass && (l.MaxMass == 0 || mass <= l.MaxMass))
-}
-
-// Covers reports whether every peptide within other is within the limits too.
-func (l Limits) Covers(other Limits) bool {
-	return l.MinLength <= max(1, other.MinLength) && l.MinMass <= other.MinMass &&
-		(l.MaxLength == 0 || other.MaxLength != 0 && other.MaxLength <= l.MaxLength) &&
-		(l.MaxMass == 0 || other.MaxMass != 0 && other.MaxMass <= l.MaxMass)
-}
-
-// Recipe describes one digest. Its proteases work at once: a bond is a site if
-// any of them cuts it in the intact chain.
-type Recipe struct {
+// DigestSettings are what a Digester works by. Package recipe compiles them from the recipe of a user.
+// Their proteases work at once: a bond is a site if any of them cuts it in the intact chain.
+type DigestSettings struct {
 	Proteases []Protease
 	// Missed limits the sites of all proteases together.
 	Missed      int
