@@ -253,7 +253,7 @@ func TestLostTicketsAreReplaced(t *testing.T) {
 	var wiped sync.Once
 	r.start(r.connect(), worker.Config{Slots: 1}, func(ctx context.Context, input string, _ int) (err error) {
 		if input == "c" {
-			wiped.Do(func() { err = js.DeleteStream(ctx, "PEPFLEET_V3") })
+			wiped.Do(func() { err = js.DeleteStream(ctx, "PEPFLEET_V2") })
 		}
 		return err
 	})
@@ -331,7 +331,7 @@ func TestAJobWithoutWorkersSaysSoAndLeavesNothing(t *testing.T) {
 	if err := r.run(cfg, 1, inputs(5, 1), io.Discard); !errors.Is(err, dispatcher.ErrNoWorker) || len(notices) != 1 {
 		t.Fatalf("%v, %q", err, notices)
 	}
-	stream, err := r.jetStream().Stream(t.Context(), "PEPFLEET_V3")
+	stream, err := r.jetStream().Stream(t.Context(), "PEPFLEET_V2")
 	if err != nil || stream.CachedInfo().State.Msgs != 0 {
 		t.Fatalf("tickets are left: %v", err)
 	}
@@ -371,7 +371,7 @@ func TestMalformedMessagesAreRefused(t *testing.T) {
 	t.Parallel()
 	r := newTestFleet(t)
 	conn := r.connect()
-	tickets, err := conn.SubscribeSync("pepfleet.v3.task.>")
+	tickets, err := conn.SubscribeSync("pepfleet.v2.task.>")
 	if err != nil || conn.Flush() != nil {
 		t.Fatal(err)
 	}
@@ -380,14 +380,14 @@ func TestMalformedMessagesAreRefused(t *testing.T) {
 		if err != nil {
 			return err
 		}
-		subject := strings.Replace(ticket.Subject, "task.copy", "job", 1)
+		subject := strings.Replace(ticket.Subject, "task.copy_v3", "job", 1)
 		for _, junk := range []string{"", "{\n", `{"from":-1}` + "\n", `{"from":99999999}` + "\n"} {
 			reply, err := conn.RequestWithContext(ctx, subject, []byte(junk))
 			if err != nil || !bytes.Contains(reply.Data, []byte(`"error"`)) {
 				return fmt.Errorf("%q was not refused: %w", junk, err)
 			}
 		}
-		return conn.Publish("pepfleet.v3.task.copy.nobody", []byte("junk"))
+		return conn.Publish("pepfleet.v2.task.copy_v3.nobody", []byte("junk"))
 	})
 	r.mustRun(1, inputs(1, 1))
 }

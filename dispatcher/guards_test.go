@@ -22,7 +22,7 @@ import (
 )
 
 func (r *testFleet) queueState() jetstream.StreamState {
-	stream, err := r.jetStream().Stream(r.Context(), "PEPFLEET_V3")
+	stream, err := r.jetStream().Stream(r.Context(), "PEPFLEET_V2")
 	if err != nil {
 		return jetstream.StreamState{}
 	}
@@ -75,7 +75,7 @@ func TestJunkCrashesNobody(t *testing.T) {
 		}
 		for _, subject := range []string{
 			"pepfleet.roll", "pepfleet.hello", "pepfleet.status", first.Reply,
-			"pepfleet.v3.job." + call.Job, "pepfleet.v3.task.copy.*", "pepfleet.v3.task.copy.GONE",
+			"pepfleet.v2.job." + call.Job, "pepfleet.v2.task.copy_v3.*", "pepfleet.v2.task.copy_v3.GONE",
 		} {
 			for _, message := range junk {
 				err = errors.Join(err, conn.PublishRequest(subject, "nowhere", []byte(message)))
@@ -110,7 +110,7 @@ func TestAWorkerOutlivesADispatchersJunk(t *testing.T) {
 		`{"grant":{"resume":-5},"size":-1,"verdict":"x"}` + "\n",
 		`{"grant":{},"size":9}` + "\n",
 	} {
-		asked, err := conn.SubscribeSync(fmt.Sprint("pepfleet.v3.job.J", n))
+		asked, err := conn.SubscribeSync(fmt.Sprint("pepfleet.v2.job.J", n))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -172,7 +172,7 @@ func TestAnotherProtocolIsRefusedOnBothSides(t *testing.T) {
 func TestWorkGoesOnWithoutTheQueue(t *testing.T) {
 	t.Parallel()
 	r := newTestFleet(t)
-	useless := jetstream.StreamConfig{Name: "PEPFLEET_V3", Subjects: []string{"elsewhere"}}
+	useless := jetstream.StreamConfig{Name: "PEPFLEET_V2", Subjects: []string{"elsewhere"}}
 	if _, err := r.jetStream().CreateStream(t.Context(), useless); err != nil {
 		t.Fatal(err)
 	}

@@ -23,12 +23,14 @@ import (
 )
 
 // Protocol is the version of all that dispatchers and workers say to each other.
-// It is in the names of the stream and of most subjects. Discovery and status requests
-// are the same in every version, so that two versions can tell why they refuse each other.
+// Each version has queues of its own. Discovery and status requests are the same
+// in every version, so that two versions can tell why they refuse each other.
+const Protocol = 3
+
+// These names do not follow Protocol, because operators create the stream and grant the subjects by them.
 const (
-	Protocol      = 3
-	streamName    = "PEPFLEET_V3"
-	subjectPrefix = "pepfleet.v3."
+	streamName    = "PEPFLEET_V2"
+	subjectPrefix = "pepfleet.v2."
 )
 
 const (

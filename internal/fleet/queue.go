@@ -18,7 +18,7 @@ const maxIdleWorkers = 1 << 16
 
 // Queue holds the tickets for one kind of job with one set of needs.
 type Queue struct {
-	// Name is the same for queues of the same kind and needs.
+	// Name is the same for queues of the same kind, protocol and needs.
 	Name string
 
 	conn     *nats.Conn
@@ -35,11 +35,12 @@ func NewQueue(conn *nats.Conn, kind string, needs []string) (*Queue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("open JetStream: %w", err)
 	}
-	q := &Queue{conn: conn, js: js, Name: kind}
-	if len(needs) > 0 { // A need may be any text, so the name holds only a hash.
+	q := &Queue{conn: conn, js: js, Name: fmt.Sprintf("%s_v%d", kind, Protocol)}
+	// A need may be any text, so the name holds only a hash.
+	if len(needs) > 0 {
 		distinct := slices.Compact(slices.Sorted(slices.Values(needs)))
 		sum := sha256.Sum256(fmt.Appendf(nil, "%q", distinct))
-		q.Name = fmt.Sprintf("%s_%x", kind, sum[:12])
+		q.Name += fmt.Sprintf("_%x", sum[:12])
 	}
 	return q, nil
 }
