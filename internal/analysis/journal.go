@@ -7,6 +7,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -26,10 +27,7 @@ type Journal struct {
 }
 
 // Stage is the size of each table after a step of reading or filtering.
-type Stage struct {
-	Name, Rule             string
-	Ident, Quant, Features int
-}
+type Stage = transferplot.Stage
 
 // newJournal returns a journal that begins with the plugins, and with how the sources were read. warn may be nil.
 func newJournal(in sources.Sources, plugins []plugin.Ref, warn func(string)) *Journal {

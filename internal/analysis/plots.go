@@ -36,6 +36,7 @@ func (r *Result) Plotted() *transferplot.Transfer {
 		TargetScores: r.TargetScores,
 		DecoyScores:  r.DecoyScores,
 		MaxQ:         r.Settings.MaxQ,
+		Stages:       r.Journal.Stages,
 		Warnings:     r.Journal.Warnings,
 		Notes:        r.Journal.Notes,
 	}
@@ -48,9 +49,6 @@ func (r *Result) Plotted() *transferplot.Transfer {
 			Filters:     r.Fragments.Filters,
 			FeatureName: r.Features.IDs.Text,
 		}
-	}
-	for _, stage := range r.Journal.Stages {
-		t.Stages = append(t.Stages, transferplot.Stage(stage))
 	}
 	for _, input := range r.Journal.Inputs {
 		t.Inputs = append(t.Inputs, transferplot.Input(input))

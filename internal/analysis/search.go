@@ -3,6 +3,7 @@ package analysis
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
@@ -119,27 +120,30 @@ func reviewChoice(
 
 // warnOfEdges warns if a tolerance of the best window is the first or the last of its axis.
 func warnOfEdges(grid transfer.Grid, best transfer.Tolerance, journal *Journal) {
-	var edges, axes []string
-	check := func(name string, axis []float64, value float64) {
-		var end string
+	var edges, extend []string
+	for _, axis := range []struct {
+		name   string
+		values []float64
+		best   float64
+	}{
+		{"ppm", grid.PPM, best.PPM},
+		{"nsd", grid.NSD, best.NSD},
+		{"imdiff", grid.IMDiff, best.IMDiff},
+	} {
 		switch {
-		case len(axis) == 1 || math.IsInf(value, 1):
-			return
-		case value == axis[0]:
-			end = "smallest"
-		case value == axis[len(axis)-1]:
-			end = "largest"
+		case len(axis.values) == 1 || math.IsInf(axis.best, 1):
+			continue
+		case axis.best == slices.Min(axis.values):
+			edges = append(edges, fmt.Sprintf("%s %g is the smallest tried", axis.name, axis.best))
+		case axis.best == slices.Max(axis.values):
+			edges = append(edges, fmt.Sprintf("%s %g is the largest tried", axis.name, axis.best))
 		default:
-			return
+			continue
 		}
-		edges = append(edges, fmt.Sprintf("%s %g is the %s tried", name, value, end))
-		axes = append(axes, "--grid-"+name)
+		extend = append(extend, "--grid-"+axis.name)
 	}
-	check("ppm", grid.PPM, best.PPM)
-	check("nsd", grid.NSD, best.NSD)
-	check("imdiff", grid.IMDiff, best.IMDiff)
 	if edges != nil {
 		journal.warnf("the best cell lies on the grid's edge (%s), so a better one may lie beyond; extend %s",
-			strings.Join(edges, ", "), strings.Join(axes, " and "))
+			strings.Join(edges, ", "), strings.Join(extend, " and "))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -57,7 +58,7 @@ func (a Archive) Write(w io.Writer) error {
 }
 
 // WriteAhead begins to write the archive into memory, on a core that would be idle during the analysis.
-// The function that it returns does what Write does.
+// The function that it returns does what Write does, and may be called once.
 func (a Archive) WriteAhead() func(io.Writer) error {
 	var (
 		written chunks
@@ -68,12 +69,8 @@ func (a Archive) WriteAhead() func(io.Writer) error {
 		if err := writer.Wait(); err != nil {
 			return err
 		}
-		for _, chunk := range written {
-			if _, err := w.Write(chunk); err != nil {
-				return err
-			}
-		}
-		return nil
+		_, err := (*net.Buffers)(&written).WriteTo(w)
+		return err
 	}
 }
 

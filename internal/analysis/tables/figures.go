@@ -15,28 +15,22 @@ import (
 
 // writeCounts writes the size of each table after each step.
 func writeCounts(w io.Writer, stages []analysis.Stage) error {
-	return table.WriteCSV(w, []table.Field[analysis.Stage]{
-		table.Text("stage", func(s analysis.Stage) string { return s.Name }),
-		table.Number("ident", func(s analysis.Stage) int { return s.Ident }),
-		table.Number("quant", func(s analysis.Stage) int { return s.Quant }),
-		table.Number("features", func(s analysis.Stage) int { return s.Features }),
-		table.Text("kept_if", func(s analysis.Stage) string { return s.Rule }),
-	}, slices.Values(stages))
+	var rows []row
+	for _, s := range stages {
+		rows = append(rows, row{text(s.Name), number(s.Ident), number(s.Quant), number(s.Features), text(s.Rule)})
+	}
+	return writeRows(w, rows, "stage", "ident", "quant", "features", "kept_if")
 }
 
 // writePerformance writes the figures of synapter's performance(), under its names.
 func writePerformance(w io.Writer, p transfer.Performance, runs analysis.Runs, usedFragments bool) error {
-	type figure struct {
-		name  string
-		value float64
-	}
-	count := func(name string, n int) figure { return figure{name, float64(n)} }
+	count := func(name string, n int) row { return row{text(name), number(n)} }
 	peptides := len(runs.Ident.Peptides)
-	figures := []figure{
+	figures := []row{
 		count("S", p.Transfers),
 		count("I", peptides),
 		count("Q", len(runs.Quant.Peptides)),
-		{"enrichment", p.Enrichment},
+		{text("enrichment"), number(p.Enrichment)},
 		count("venn_Q_only", p.OnlyIdentified),
 		count("venn_S_only", p.OnlyTransferred),
 		count("venn_both", p.Both),
@@ -63,12 +57,9 @@ func writePerformance(w io.Writer, p transfer.Performance, runs analysis.Runs, u
 		count("copied", p.Quantified[transfer.Copy]),
 		count("quantified", peptides-p.Unquantified),
 		count("unquantified", p.Unquantified),
-		figure{"sum_Counts", p.IntensitySum},
+		row{text("sum_Counts"), number(p.IntensitySum)},
 	)
-	return table.WriteCSV(w, []table.Field[figure]{
-		table.Text("name", func(f figure) string { return f.name }),
-		table.Number("value", func(f figure) float64 { return f.value }),
-	}, slices.Values(figures))
+	return writeRows(w, figures, "name", "value")
 }
 
 // writeQuantiles writes how large the errors of mass and time are. The residuals are absolute and sorted.
@@ -86,10 +77,6 @@ func writeQuantiles(w io.Writer, runs analysis.Runs, residuals []float64) error 
 
 // writeFDR writes how many peptides are significant at some thresholds, before any filter.
 func writeFDR(w io.Writer, runs analysis.Runs) error {
-	type row struct {
-		run, statistic             string
-		threshold, peptides, share float64
-	}
 	statistics := []struct {
 		name string
 		of   func(*transfer.Peptide) float64
@@ -107,19 +94,12 @@ func writeFDR(w io.Writer, runs analysis.Runs) error {
 		for _, statistic := range statistics {
 			for _, threshold := range []float64{0.001, 0.01, 0.05, 0.1} {
 				n := countUpTo(threshold, r.Assessed, statistic.of)
-				rows = append(rows, row{
-					run: r.Role, statistic: statistic.name, threshold: threshold, peptides: n, share: n / float64(len(r.Assessed)),
-				})
+				share := n / float64(len(r.Assessed))
+				rows = append(rows, row{text(r.Role), text(statistic.name), number(threshold), number(n), number(share)})
 			}
 		}
 	}
-	return table.WriteCSV(w, []table.Field[row]{
-		table.Text("run", func(r row) string { return r.run }),
-		table.Text("statistic", func(r row) string { return r.statistic }),
-		table.Number("threshold", func(r row) float64 { return r.threshold }),
-		table.Number("peptides", func(r row) float64 { return r.peptides }),
-		table.Number("share", func(r row) float64 { return r.share }),
-	}, slices.Values(rows))
+	return writeRows(w, rows, "run", "statistic", "threshold", "peptides", "share")
 }
 
 // countUpTo counts the peptides whose statistic is at most the threshold. It returns NaN if any of them lacks the statistic.
@@ -137,24 +117,15 @@ func countUpTo(threshold float64, peptides []*transfer.Peptide, statistic func(*
 
 // writePeptideNumbers writes the targets and decoys of each match type, as distinct sequences and as rows.
 func writePeptideNumbers(w io.Writer, runs analysis.Runs) error {
-	type row struct {
-		run string
-		transfer.Class
-		distinct sources.Hits
-	}
 	var rows []row
 	for _, r := range runs.Both() {
-		for _, class := range r.Classes {
-			rows = append(rows, row{run: r.Role, Class: class, distinct: r.Distinct[class.Name]})
+		for _, c := range r.Classes {
+			distinct := r.Distinct[c.Name]
+			rows = append(rows, row{
+				text(r.Role), text(c.Name), number(distinct.Targets), number(distinct.Decoys),
+				number(c.Targets), number(c.Decoys), number(c.Pi0),
+			})
 		}
 	}
-	return table.WriteCSV(w, []table.Field[row]{
-		table.Text("run", func(r row) string { return r.run }),
-		table.Text("match_type", func(r row) string { return r.Name }),
-		table.Number("regular", func(r row) int { return r.distinct.Targets }),
-		table.Number("random", func(r row) int { return r.distinct.Decoys }),
-		table.Number("regular_rows", func(r row) int { return r.Targets }),
-		table.Number("random_rows", func(r row) int { return r.Decoys }),
-		table.Number("pi0", func(r row) float64 { return r.Pi0 }),
-	}, slices.Values(rows))
+	return writeRows(w, rows, "run", "match_type", "regular", "random", "regular_rows", "random_rows", "pi0")
 }

@@ -14,42 +14,39 @@ import (
 
 // writeOutcomes writes what each threshold of a filter would do to the anchors.
 func writeOutcomes(w io.Writer, threshold string, performance fragment.Performance) error {
-	type outcome = fragment.Outcome
-	return table.WriteCSV(w, []table.Field[outcome]{
-		table.Number(threshold, func(o outcome) int { return o.Threshold }),
-		table.Number("tp", func(o outcome) int { return o.TP }),
-		table.Number("fp", func(o outcome) int { return o.FP }),
-		table.Number("tn", func(o outcome) int { return o.TN }),
-		table.Number("fn", func(o outcome) int { return o.FN }),
-		table.Number("all", func(o outcome) int { return o.All }),
-		table.Number("fdr", outcome.FDR),
-	}, slices.Values(performance))
+	var rows []row
+	for _, o := range performance {
+		rows = append(rows, row{
+			number(o.Threshold), number(o.TP), number(o.FP), number(o.TN), number(o.FN), number(o.All), number(o.FDR()),
+		})
+	}
+	return writeRows(w, rows, threshold, "tp", "fp", "tn", "fn", "all", "fdr")
 }
 
 // writeFragmentMatching writes a row for each candidate of each peptide.
 func writeFragmentMatching(w io.Writer, results []fragment.Result, peptides []*transfer.Peptide, ids runs.IDs) error {
-	type row struct {
+	type pair struct {
 		*fragment.Result
 		peptide   *transfer.Peptide
 		candidate int
 	}
-	var rows []row
+	var pairs []pair
 	for i := range results {
 		for candidate := range results[i].Candidates {
-			rows = append(rows, row{Result: &results[i], peptide: peptides[i], candidate: candidate})
+			pairs = append(pairs, pair{Result: &results[i], peptide: peptides[i], candidate: candidate})
 		}
 	}
-	return table.WriteCSV(w, []table.Field[row]{
-		table.Text("peptide.seq", func(r row) string { return r.peptide.Sequence }),
-		table.Number("precursor.leID.ident", func(r row) int64 { return r.Fragments }),
-		table.Text("precursor.leID.quant", func(r row) string { return ids.Text(r.Right) }),
-		table.Number("matchedEMRTs", func(r row) int { return len(r.Candidates) }),
-		table.Text("spectrumID", func(r row) string { return ids.Text(r.Candidates[r.candidate]) }),
-		table.Text("gridSearchResult", func(r row) string { return gridSearchResult(r.Case, r.candidate) }),
-		table.Number("FragmentMatching", func(r row) int { return r.Common[r.candidate] }),
-		table.Number("FragmentMatchingDiff", func(r row) float64 { return lead(r.Result) }),
-		table.Number("FragmentMatchingRank", func(r row) float64 { return r.Rank[r.candidate] }),
-	}, slices.Values(rows))
+	return table.WriteCSV(w, []table.Field[pair]{
+		table.Text("peptide.seq", func(r pair) string { return r.peptide.Sequence }),
+		table.Number("precursor.leID.ident", func(r pair) int64 { return r.Fragments }),
+		table.Text("precursor.leID.quant", func(r pair) string { return ids.Text(r.Right) }),
+		table.Number("matchedEMRTs", func(r pair) int { return len(r.Candidates) }),
+		table.Text("spectrumID", func(r pair) string { return ids.Text(r.Candidates[r.candidate]) }),
+		table.Text("gridSearchResult", func(r pair) string { return gridSearchResult(r.Case, r.candidate) }),
+		table.Number("FragmentMatching", func(r pair) int { return r.Common[r.candidate] }),
+		table.Number("FragmentMatchingDiff", func(r pair) float64 { return lead(r.Result) }),
+		table.Number("FragmentMatchingRank", func(r pair) float64 { return r.Rank[r.candidate] }),
+	}, slices.Values(pairs))
 }
 
 // lead returns how many more common peaks the best candidate has than the next, or NaN if there is no next.

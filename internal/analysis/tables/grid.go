@@ -3,7 +3,6 @@ package tables
 import (
 	"io"
 	"math"
-	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -13,21 +12,21 @@ import (
 func cachedField(name string, get func(*transfer.Cell) float64) table.Field[*transfer.Cell] {
 	texts := map[float64]table.Cell{}
 	var (
-		last float64
-		text table.Cell
+		last     float64
+		lastText table.Cell
 	)
-	return table.Field[*transfer.Cell]{Name: name, Append: func(row table.Cell, c *transfer.Cell) table.Cell {
+	return table.Field[*transfer.Cell]{Name: name, Append: func(line table.Cell, c *transfer.Cell) table.Cell {
 		x := get(c)
-		if x != last || text == nil {
+		if x != last || lastText == nil {
 			last = x
-			text = texts[x]
+			lastText = texts[x]
 		}
 		// NaN has no text, and must stay out of the map, where it would never be found again.
-		if text == nil && !math.IsNaN(x) {
-			text = table.Cell(nil).Float(x)
-			texts[x] = text
+		if lastText == nil && !math.IsNaN(x) {
+			lastText = table.Cell(nil).Float(x)
+			texts[x] = lastText
 		}
-		return append(row, text...)
+		return append(line, lastText...)
 	}}
 }
 
@@ -35,7 +34,7 @@ func cachedField(name string, get func(*transfer.Cell) float64) table.Field[*tra
 func writeGrid(w io.Writer, search *transfer.Search) error {
 	type cell = *transfer.Cell
 	count := func(name string, outcome transfer.Outcome) table.Field[cell] {
-		return table.Field[cell]{Name: name, Append: func(row table.Cell, c cell) table.Cell { return row.Int(int64(c.Counts[outcome])) }}
+		return table.Field[cell]{Name: name, Append: func(line table.Cell, c cell) table.Cell { return line.Int(int64(c.Counts[outcome])) }}
 	}
 	fields := []table.Field[cell]{
 		cachedField("nsd", func(c cell) float64 { return c.NSD }),
@@ -69,18 +68,12 @@ func writeGrid(w io.Writer, search *transfer.Search) error {
 
 // writeBest writes the cell that each criterion would choose.
 func writeBest(w io.Writer, search *transfer.Search) error {
-	type choice = transfer.Choice
-	var choices []choice
+	var rows []row
 	for _, criterion := range transfer.Criteria() {
-		choices = append(choices, search.Best(criterion))
+		c := search.Best(criterion)
+		rows = append(rows, row{
+			text(c.Criterion), number(c.NSD), number(c.PPM), number(c.IMDiff), number(c.Span), number(c.Value), number(c.Tied),
+		})
 	}
-	return table.WriteCSV(w, []table.Field[choice]{
-		table.Text("criterion", func(c choice) string { return string(c.Criterion) }),
-		table.Number("nsd", func(c choice) float64 { return c.NSD }),
-		table.Number("ppm", func(c choice) float64 { return c.PPM }),
-		table.Number("imdiff", func(c choice) float64 { return c.IMDiff }),
-		table.Number("span", func(c choice) float64 { return c.Span }),
-		table.Number("value", func(c choice) float64 { return c.Value }),
-		table.Number("tied_cells", func(c choice) int { return c.Tied }),
-	}, slices.Values(choices))
+	return writeRows(w, rows, "criterion", "nsd", "ppm", "imdiff", "span", "value", "tied_cells")
 }

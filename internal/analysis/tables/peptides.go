@@ -43,11 +43,11 @@ func peptideFields(ids runs.IDs) []table.Field[*transfer.Peptide] {
 
 // idField writes a feature's id as its table had it.
 func idField[T any](name string, ids runs.IDs, get func(T) int64) table.Field[T] {
-	return table.Field[T]{Name: name, Append: func(row table.Cell, item T) table.Cell {
+	return table.Field[T]{Name: name, Append: func(line table.Cell, item T) table.Cell {
 		if id := get(item); id != transfer.NoID && ids[id] == "" {
-			return row.Int(id)
+			return line.Int(id)
 		}
-		return row.Text(ids.Text(get(item)))
+		return line.Text(ids.Text(get(item)))
 	}}
 }
 

@@ -11,19 +11,23 @@ import (
 
 // checkInputs refuses flags whose files do not make up a transfer.
 func checkInputs(s settings.Settings, output string) error {
+	single := s.RunsFile == ""
 	var missing []string
-	need := func(flag, value string, when bool) {
-		if when && value == "" {
-			missing = append(missing, "--"+flag)
+	for _, input := range []struct {
+		flag, value string
+		needed      bool
+	}{
+		{"--ident", s.Ident.File, single},
+		{"--quant", s.Quant.File, single && !s.Aligned},
+		{"--features", s.Features.File, single},
+		{"--output", output, true},
+		{"--spectra", s.Fragments.SpectraFile, single && s.Fragments.FragmentsFile != ""},
+		{"--runs", s.RunsFile, s.WithinGroups},
+	} {
+		if input.needed && input.value == "" {
+			missing = append(missing, input.flag)
 		}
 	}
-	single := s.RunsFile == ""
-	need("ident", s.Ident.File, single)
-	need("quant", s.Quant.File, single && !s.Aligned)
-	need("features", s.Features.File, single)
-	need("output", output, true)
-	need("spectra", s.Fragments.SpectraFile, single && s.Fragments.FragmentsFile != "")
-	need("runs", s.RunsFile, s.WithinGroups)
 	switch {
 	case missing != nil:
 		return fmt.Errorf("transfer needs %s", strings.Join(missing, ", "))
@@ -39,20 +43,25 @@ func checkInputs(s settings.Settings, output string) error {
 
 // idleFlagWarnings names the typed flags that have no effect. A configuration may serve many commands, so its keys get no warning.
 func idleFlagWarnings(s settings.Settings, typed settings.Options) (warnings []string) {
-	idle := func(when bool, why string, flags ...string) {
-		for _, flag := range flags {
-			if when && typed.Has(flag) {
-				warnings = append(warnings, fmt.Sprintf("--%s has no effect %s", flag, why))
+	noSpectra := s.RunsFile == "" && s.Fragments.SpectraFile == ""
+	for _, rule := range []struct {
+		applies bool
+		why     string
+		flags   []string
+	}{
+		{!s.UsesDatabase(), "unless peptides must be unique in the --fasta database", []string{"fasta", "enzyme", "missed", "il-equal"}},
+		{s.IgnoreMobility, "with --no-mobility", []string{"imdiff", "grid-imdiff"}},
+		{s.Given.Has("ppm"), "with --ppm", []string{"grid-ppm"}},
+		{s.Given.Has("nsd"), "with --nsd", []string{"grid-nsd"}},
+		{s.Given.Has("imdiff"), "with --imdiff", []string{"grid-imdiff"}},
+		{s.Aligned, "with --aligned", []string{"span", "merged"}},
+		{noSpectra, "without --spectra", []string{"min-intensity", "max-peaks", "fragment-ppm", "min-common", "min-delta"}},
+	} {
+		for _, flag := range rule.flags {
+			if rule.applies && typed.Has(flag) {
+				warnings = append(warnings, fmt.Sprintf("--%s has no effect %s", flag, rule.why))
 			}
 		}
 	}
-	idle(!s.UsesDatabase(), "unless peptides must be unique in the --fasta database", "fasta", "enzyme", "missed", "il-equal")
-	idle(s.IgnoreMobility, "with --no-mobility", "imdiff", "grid-imdiff")
-	for _, fixed := range []string{"ppm", "nsd", "imdiff"} {
-		idle(s.Given.Has(fixed), "with --"+fixed, "grid-"+fixed)
-	}
-	idle(s.Aligned, "with --aligned", "span", "merged")
-	noSpectra := s.RunsFile == "" && s.Fragments.SpectraFile == ""
-	idle(noSpectra, "without --spectra", "min-intensity", "max-peaks", "fragment-ppm", "min-common", "min-delta")
 	return warnings
 }

@@ -29,16 +29,15 @@ type Run struct {
 	IdentRuns []string `json:"ident_runs,omitempty"`
 }
 
-// settings returns those with which the run alone would give the same result as it does in the study.
-func (run Run) settings(shared settings.Settings) settings.Settings {
-	s := shared
+// settings turns the study's settings into those with which the run alone would give the same result as it does in the study.
+func (run Run) settings(s settings.Settings) settings.Settings {
 	s.Ident.File = run.Ident
 	s.IdentRuns = run.IdentRuns
 	s.Quant.File = run.Quant
 	s.QuantRun = run.Name
 	s.Features.File = run.Features
 	s.Fragments.SpectraFile = run.Spectra
-	s.Given = shared.Given.Without("runs").Without("within-groups").
+	s.Given = s.Given.Without("runs").Without("within-groups").
 		With("ident", run.Ident).With("ident-run", run.IdentRuns...).
 		With("quant", run.Quant).With("quant-run", run.Name).
 		With("features", run.Features).With("spectra", run.Spectra)
