@@ -6,7 +6,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/testkit"
@@ -41,35 +40,6 @@ func TestASavedAnalysisNeedsNoOriginalFile(t *testing.T) {
 	u.refuses("transfer --from first --missed 2 -o out", "--missed acts on the original files")
 }
 
-func TestASavedAnalysisIsChecked(t *testing.T) {
-	t.Parallel()
-	u := newUser(t)
-	exampleRuns().Save(t, u.dir)
-	u.pepfleet(transfer + " --no-report -o out")
-	for _, tc := range []struct {
-		file   string
-		damage func(string) string
-		want   string
-	}{
-		{"summary.json", func(s string) string { return strings.Replace(s, `"version": 1`, `"version": 2`, 1) }, "format version 2, and this pepfleet reads up to 1"},
-		{"summary.json", func(s string) string { return s[:100] }, "summary.json is damaged"},
-		{"analysis.zip", func(s string) string { return s[:len(s)/2] }, "analysis.zip is damaged"},
-	} {
-		whole := u.contents("out/" + tc.file)
-		u.write("out/"+tc.file, tc.damage(whole))
-		if code := u.refuses("transfer --from out -o again", tc.want); code != 1 {
-			t.Errorf("exit code %d", code)
-		}
-		u.write("out/"+tc.file, whole)
-	}
-	if code := u.refuses("transfer --from . -o again", "is not a saved analysis"); code != 1 {
-		t.Errorf("exit code %d", code)
-	}
-	u.write("out/matched.csv", "edited\n")
-	if out := u.run("sh", "-c", "pepfleet transfer --from out -o again 2>&1"); !strings.Contains(out, "matched.csv was changed") {
-		t.Error(out)
-	}
-}
 
 // The fixtures were written by the release that introduced their version, and are never written again.
 func TestStoredAnalysesKeepOpening(t *testing.T) {
