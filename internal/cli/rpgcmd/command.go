@@ -130,6 +130,9 @@ func (f *options) run(ctx context.Context, flags *pflag.FlagSet, term *terminal.
 		err = askForNewEnzymes(p)
 	case flags.Changed("delenzyme"):
 		err = editUserFile(func(file *rpg.UserFile) error { return file.Delete(f.remove) })
+		if errors.Is(err, rpg.ErrNoEnzyme) {
+			err = fmt.Errorf("%w; -l lists them", err)
+		}
 	default:
 		err = f.digest(ctx, flags, p)
 	}

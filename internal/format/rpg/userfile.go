@@ -100,6 +100,9 @@ func (f *UserFile) Add(e enzyme.Enzyme) error {
 	return f.save(slices.Concat(f.lines, blockLines(e.Name, trees)))
 }
 
+// ErrNoEnzyme means that Delete was given an unknown id or name.
+var ErrNoEnzyme = errors.New("there is no enzyme")
+
 // Delete removes a user's enzyme, and saves the file.
 func (f *UserFile) Delete(idOrName string) error {
 	all := f.Enzymes()
@@ -107,7 +110,7 @@ func (f *UserFile) Delete(idOrName string) error {
 	i := Find(all, idOrName)
 	switch {
 	case i < 0:
-		return fmt.Errorf("there is no enzyme %s; -l lists them", idOrName)
+		return fmt.Errorf("%w %s", ErrNoEnzyme, idOrName)
 	case i < builtIn:
 		return fmt.Errorf("%s is built in, and cannot be removed", all[i].Name)
 	}

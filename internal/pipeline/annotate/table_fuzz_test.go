@@ -30,7 +30,8 @@ func FuzzTableToAnnotate(f *testing.F) {
 		check(os.WriteFile(path, []byte(table), 0o600))
 		for _, fasta := range []string{"", database} {
 			s := annotate.Settings{TableName: path, Fasta: fasta, Enzyme: trypsin.Enzyme, Separator: ','}
-			_, err := annotate.Run(t.Context(), nil, s, io.NewSectionReader(strings.NewReader(table), 0, int64(len(table))), io.Discard, func(string) {})
+			in := io.NewSectionReader(strings.NewReader(table), 0, int64(len(table)))
+			_, err := annotate.Run(t.Context(), nil, s, in, io.Discard, func(string) {})
 			check(err)
 		}
 	})
