@@ -329,3 +329,23 @@ func TestLongNamesKeepTheirEnds(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestALongFirstNumberIsNotCutOff(t *testing.T) {
+	places, whole := textsOf(Panel{X: Axis{Min: 1e9, Max: 2e9}, Y: Axis{Names: []string{"a"}}})
+	if first := places.placesOf("1,000,000,000"); len(first) != 1 || !whole.Contains(first[0].Min) {
+		t.Errorf("got %q at %v", places.texts, places.boxes)
+	}
+}
+
+func TestAPNGOfAFewPixelsHasItsSize(t *testing.T) {
+	dots := slices.Repeat([]float64{1}, 2*manyPoints)
+	for _, p := range []Panel{
+		{Layers: []Layer{Points{X: dots, Y: dots}}},
+		{X: Axis{Names: []string{"a"}}, Y: Axis{Names: []string{"b"}}, Layers: []Layer{Heat{Values: [][]float64{{1}}}}},
+	} {
+		img, err := png.DecodeConfig(bytes.NewReader(drawn(t, p, Output{Format: PNG, Size: Size{Width: 2, Height: 1}, DPI: 72})))
+		if err != nil || img.Width != 2 || img.Height != 1 {
+			t.Errorf("got %+v, %v", img, err)
+		}
+	}
+}

@@ -43,6 +43,10 @@ func (d *drawing) labelAxes(size vg.Point) {
 		slanted.XAlign, slanted.YAlign = draw.XRight, -0.9
 		height -= widest(xTicks) / math.Sqrt2
 	}
+	if len(d.x.Names) == 0 && d.y.Label == "" {
+		// Gonum counts on the Y axis being wide enough for the half of the first number that reaches to the left.
+		d.plot.Y.Padding = max(0, widest(xTicks)/2-widest(yTicks)-margin)
+	}
 	d.plot.X.Tick.Marker = xTicks
 	d.plot.Y.Tick.Marker = thin(yTicks, tickStyle.Font.Size, height)
 	d.plot.X.Label.Text = shorten(d.plot.X.Label.TextStyle, d.x.Label, width)
