@@ -12,7 +12,8 @@ func FuzzIndex(f *testing.F) {
 		// The part keeps its size, or it would not be opened at all.
 		sized := make([]byte, len(sound[part]))
 		copy(sized, rows)
-		if _, err := export(t.Context(), files{ManifestName: manifest, part: sized}); err != nil && !strings.Contains(err.Error(), "db") && !strings.Contains(err.Error(), "not exist") {
+		_, err := export(t.Context(), files{ManifestName: manifest, part: sized})
+		if err != nil && !strings.Contains(err.Error(), "db") && !strings.Contains(err.Error(), "not exist") {
 			t.Errorf("the error does not name the index: %v", err)
 		}
 	})

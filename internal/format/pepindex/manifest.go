@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// Version is that of the format.
+	// Version is the version of the format that this build writes.
 	Version = 1
 	// ManifestName begins with "_" so that readers of Parquet folders skip it. The file appears last.
 	ManifestName = "_manifest.json"
@@ -28,7 +28,7 @@ type Manifest struct {
 	Parts    []Part   `json:"-"`
 }
 
-// Counts are of rows. All but Decoys count targets only.
+// Counts are numbers of rows. All but Decoys count targets only.
 type Counts struct {
 	Peptides int64       `json:"peptides"`
 	Unique   int64       `json:"unique"`
@@ -53,20 +53,20 @@ type Source struct {
 	Unlisted int64 `json:"unlisted,omitempty"`
 	// Checksum is the SHA-256 of a line for each protein: its name, a tab and its sequence.
 	Checksum string `json:"proteins_sha256"`
-	// Warnings are of repeated records.
+	// Warnings are about records that repeat an earlier one.
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// Incomplete is the warning for an index, so named, that has only some proteins of its inputs, or else empty.
+// Incomplete returns a warning if the index has only some proteins of its inputs, and otherwise "". name stands for the index in it.
 func (s Source) Incomplete(name string) string {
 	if s.Unlisted == 0 {
 		return ""
 	}
-	return fmt.Sprintf("the index %s was built with --proteins, from %d of %d proteins; a peptide that it calls unique may be in the others too",
-		name, s.Proteins, s.Proteins+s.Unlisted)
+	return fmt.Sprintf("the index %s was built with --proteins, from %d of %d proteins; "+
+		"a peptide that it calls unique may be in the others too", name, s.Proteins, s.Proteins+s.Unlisted)
 }
 
-// Part is one Parquet file. No Key is in two. Only an empty index has one without rows.
+// Part is one Parquet file. No Key is in two parts, and only an empty index has a part without rows.
 type Part struct {
 	Name  string `json:"name"`
 	Rows  int64  `json:"rows"`
@@ -93,12 +93,14 @@ func ParseManifest(data []byte) (m Manifest, err error) {
 	case head.Format != formatName || head.Version < 1:
 		return m, errors.New("it is not that of a pepfleet index")
 	case head.Version > Version:
-		return m, fmt.Errorf("the index has version %d, and this pepfleet reads up to version %d; use a newer pepfleet", head.Version, Version)
+		return m, fmt.Errorf("the index has version %d, and this pepfleet reads up to version %d; use a newer pepfleet",
+			head.Version, Version)
 	}
 	var stored storedManifest
 	if err = json.Unmarshal(data, &stored); err == nil {
 		m = stored.Manifest
-		m.Settings, m.Parts = stored.Settings.settings(), stored.Parts
+		m.Settings = stored.Settings.settings()
+		m.Parts = stored.Parts
 		err = m.check()
 	}
 	if err != nil {
@@ -110,7 +112,8 @@ func ParseManifest(data []byte) (m Manifest, err error) {
 func (m Manifest) check() error {
 	var rows int64
 	for i, part := range m.Parts {
-		if rows += part.Rows; part.First > part.Last || i > 0 && part.First <= m.Parts[i-1].Last {
+		rows += part.Rows
+		if part.First > part.Last || i > 0 && part.First <= m.Parts[i-1].Last {
 			return fmt.Errorf("%.80s is out of order", part.Name)
 		}
 	}

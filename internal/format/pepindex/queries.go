@@ -24,7 +24,7 @@ type Query struct {
 	Daltons float64
 }
 
-// SplitQueries parts the queries for sequences from those for masses, and keeps their order.
+// SplitQueries separates the queries for sequences from those for masses, and keeps their order.
 func SplitQueries(queries []Query) (bySequence, byMass []Query) {
 	for _, q := range queries {
 		if q.Sequence != nil {
@@ -38,7 +38,8 @@ func SplitQueries(queries []Query) (bySequence, byMass []Query) {
 
 // ParseQuery takes a number for a mass, and letters for a sequence.
 func (s Settings) ParseQuery(text string) (q Query, err error) {
-	if q.Text = strings.TrimSpace(text); q.Text != "" && strings.IndexByte("0123456789.+-", q.Text[0]) >= 0 {
+	q.Text = strings.TrimSpace(text)
+	if q.Text != "" && strings.IndexByte("0123456789.+-", q.Text[0]) >= 0 {
 		if q.Daltons, err = strconv.ParseFloat(q.Text, 64); err != nil || q.Daltons <= 0 || math.IsInf(q.Daltons, 0) {
 			return q, fmt.Errorf("%.60q is no mass: expected a number above 0, with a point for decimals", q.Text)
 		}
@@ -65,12 +66,14 @@ func (s Settings) ReadQueries(data *io.SectionReader, file string) (queries []Qu
 			empty++
 			continue
 		}
-		if list.Title == massTitle { // which may have a decimal comma
+		// A column of masses may have decimal commas.
+		if list.Title == massTitle {
 			text = strconv.FormatFloat(list.Required(0), 'f', -1, 64)
 		}
 		q, err := s.ParseQuery(text)
 		switch {
 		case list.Err() != nil:
+			// The reader has an error of its own, which ends the loop.
 		case err != nil && list.Title == "" && strings.ContainsAny(text, "\t,;"):
 			list.Fail("expected one peptide or mass on each line, or a table with a column called sequence, peptide or mass")
 		case err != nil:
@@ -91,7 +94,8 @@ func openQueries(data *io.SectionReader, file string) (*table.List, error) {
 	if err != nil || list.Title != massTitle {
 		return list, err
 	}
-	list.Close() // and begin again, since only a numeric column shows its decimal mark
+	// Begin again, since the reader finds the decimal mark only of a column that it knows to be numeric.
+	list.Close()
 	list.Reader, err = table.NewReader(data, file, []table.Column{{Name: massTitle, Numeric: true}})
 	return list, err
 }

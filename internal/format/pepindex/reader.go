@@ -1,8 +1,8 @@
 package pepindex
 
 import (
+	"cmp"
 	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -17,8 +17,8 @@ import (
 
 const (
 	maxManifest = 256 << 20
-	// cachedBlocks serve searches that overlap, when they come in order of mass.
-	cachedBlocks = 4
+	// cachedGroups is how many row groups stay in memory. They serve searches that overlap, when those come in order of mass.
+	cachedGroups = 4
 )
 
 // File is a file of an index.
@@ -33,23 +33,24 @@ type Folder interface {
 	io.Closer
 }
 
-// Reader searches an index in a few megabytes. It is for one goroutine.
+// Reader searches an index, in a few megabytes of memory. It is for one goroutine.
 type Reader struct {
 	Manifest
-	// SHA256 is that of the manifest, and so stands for the proteins and the settings.
+	// SHA256 is the checksum of the manifest, and so stands for the proteins and the settings.
 	SHA256 string
 
 	location string
 	folder   Folder
 	open     openPart
-	// blocks has the one that was used last at its end.
-	blocks []*block
+	// cache has the row group that was used last at its end.
+	cache []*loadedGroup
 }
 
+// openPart is the one file that a Reader has open, with what its footer says of its row groups.
 type openPart struct {
 	number int
 	file   File
-	groups []rowGroup
+	groups []storedGroup
 	ranges []Range
 }
 
@@ -58,7 +59,8 @@ func NewReader(folder Folder, location string) (*Reader, error) {
 	r := &Reader{folder: folder, location: strings.TrimSuffix(location, "/")}
 	err := r.readManifest()
 	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%s has no %s, so it is no index, or an unfinished one; \"pepfleet index build\" makes or finishes it", location, ManifestName)
+		err = fmt.Errorf(`%s has no %s, so it is no index, or an unfinished one; "pepfleet index build" makes or finishes it`,
+			location, ManifestName)
 	}
 	if err != nil {
 		_ = folder.Close()
@@ -80,8 +82,7 @@ func (r *Reader) readManifest() error {
 	if err != nil {
 		return fmt.Errorf("%s/%s: %w", r.location, ManifestName, err)
 	}
-	sum := sha256.Sum256(data)
-	r.SHA256 = hex.EncodeToString(sum[:])
+	r.SHA256 = fmt.Sprintf("%x", sha256.Sum256(data))
 	return nil
 }
 
@@ -160,41 +161,46 @@ func (p *openPart) readFooter(part Part) (err error) {
 	}
 	ranges, _ := file.Lookup(groupsKey)
 	for i := range file.Metadata().RowGroups {
-		p.groups = append(p.groups, rowGroup{whole, &file.Metadata().RowGroups[i]})
+		p.groups = append(p.groups, storedGroup{whole, &file.Metadata().RowGroups[i]})
 	}
-	if json.Unmarshal([]byte(ranges), &p.ranges) != nil || len(p.ranges) != len(p.groups) || file.NumRows() != part.Rows ||
-		len(file.Schema().Columns()) != columns ||
-		part.Rows > 0 && part.Range != (Range{p.ranges[0].First, p.ranges[len(p.ranges)-1].Last}) {
+	hasRanges := json.Unmarshal([]byte(ranges), &p.ranges) == nil && len(p.ranges) == len(p.groups)
+	hasShape := file.NumRows() == part.Rows && len(file.Schema().Columns()) == columnCount
+	if !hasRanges || !hasShape || part.Rows > 0 && part.Range != overall(p.ranges) {
 		return errors.New("it is not the file that the manifest describes")
 	}
 	return nil
 }
 
-// block returns a row group of the open part.
-func (r *Reader) block(group int) (*block, error) {
-	i := slices.IndexFunc(r.blocks, func(b *block) bool { return b.part == r.open.number && b.group == group })
-	cached, b := i >= 0, new(block)
-	if i = max(i, 0); cached || len(r.blocks) == cachedBlocks {
-		b = r.blocks[i]
-		r.blocks = slices.Delete(r.blocks, i, i+1)
+// loadGroup returns a row group of the open part, from the cache if it is there.
+func (r *Reader) loadGroup(number int) (*loadedGroup, error) {
+	if i := slices.IndexFunc(r.cache, func(g *loadedGroup) bool { return g.part == r.open.number && g.number == number }); i >= 0 {
+		g := r.cache[i]
+		r.cache = append(slices.Delete(r.cache, i, i+1), g)
+		return g, nil
 	}
-	if !cached {
-		b.part, b.group = r.open.number, group
-		if err := b.read(r.open.groups[group], r.open.ranges[group]); err != nil {
-			return nil, r.damaged(r.Parts[b.part], err)
-		}
+	g := new(loadedGroup)
+	if len(r.cache) == cachedGroups {
+		// Reuse the memory of the group that has waited longest.
+		g = r.cache[0]
+		r.cache = slices.Delete(r.cache, 0, 1)
 	}
-	r.blocks = append(r.blocks, b)
-	return b, nil
+	g.part, g.number = r.open.number, number
+	if err := g.read(r.open.groups[number], r.open.ranges[number]); err != nil {
+		return nil, r.damaged(r.Parts[g.part], err)
+	}
+	r.cache = append(r.cache, g)
+	return g, nil
 }
 
-// name makes the rows of a block of the open part whole.
-func (r *Reader) name(b *block) error {
-	if b.named {
+// loadLists completes the rows of a group of the open part with their proteins and spellings, unless that is done.
+func (r *Reader) loadLists(g *loadedGroup) error {
+	if g.hasLists {
 		return nil
 	}
-	if err := b.readNames(r.open.groups[b.group]); err != nil {
-		return r.damaged(r.Parts[b.part], err)
+	stored := r.open.groups[g.number]
+	if err := cmp.Or(stored.readTexts(proteinsColumn, &g.proteins), stored.readTexts(spellingsColumn, &g.spellings)); err != nil {
+		return r.damaged(r.Parts[g.part], err)
 	}
+	g.hasLists = true
 	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -41,7 +40,8 @@ func fixture(tb testing.TB) (f files, part string) {
 		if err != nil {
 			tb.Fatal(err)
 		}
-		if f[filepath.Base(path)] = data; strings.HasSuffix(path, ".parquet") {
+		f[filepath.Base(path)] = data
+		if strings.HasSuffix(path, ".parquet") {
 			part = filepath.Base(path)
 		}
 	}
@@ -130,7 +130,8 @@ func TestSearchesCrossRowGroups(t *testing.T) {
 		if bytes.Count(seq, []byte("G")) == 8 {
 			scale.Load(seq)
 			mass, _ := scale.Of(0, glycineAndAlanine)
-			all, sequences = append(all, Row{Key: KeyOf(seq, mass, true), Sequence: seq, Proteins: bytes.Repeat(seq, 3), Count: int32(n)}), append(sequences, seq)
+			all = append(all, Row{Key: KeyOf(seq, mass, true), Sequence: seq, Proteins: bytes.Repeat(seq, 3), Count: int32(n)})
+			sequences = append(sequences, seq)
 		}
 	}
 	all[5].Proteins = bytes.Repeat([]byte("p;"), 3*groupBytes)
@@ -150,24 +151,11 @@ func TestSearchesCrossRowGroups(t *testing.T) {
 		t.Fatal(err)
 	}
 	found, _, err := x.Find(t.Context(), append(sequences, sequences[5]))
-	all = append(all, all[5]) // whose names the first answer has taken along
+	// The huge row is asked for again, after the first answer has taken its proteins from the row group.
+	all = append(all, all[5])
 	for i, row := range found {
 		if err != nil || row == nil || row.Count != all[i].Count || !bytes.Equal(row.Proteins, all[i].Proteins) {
 			t.Fatalf("%s was not found as it was written: %v", all[i].Sequence, err)
 		}
 	}
-}
-
-func FuzzQueries(f *testing.F) {
-	for _, seed := range []string{"PEPTIDE\n\n512.3\n", "sequence\nAAK\n", "id;mass\n1;512,3\n", "a,b\n1,2\n"} {
-		f.Add([]byte(seed))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		queries, _, err := Settings{}.ReadQueries(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), "q")
-		for _, q := range queries {
-			if err == nil && (len(q.Sequence) > 0) == (q.Daltons > 0) {
-				t.Errorf("%+v is neither a sequence nor a mass", q)
-			}
-		}
-	})
 }

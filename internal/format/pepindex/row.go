@@ -21,7 +21,7 @@ type Row struct {
 	Key Key
 	// Sequence is the first of the spellings in the alphabet.
 	Sequence []byte
-	// Spellings lists them all if there are several, which takes I = L.
+	// Spellings lists them all if there are several, which happens only where I and L count as one residue.
 	Spellings []byte
 	// Proteins lists Count names, in the order of the input.
 	Proteins []byte
@@ -51,11 +51,12 @@ const (
 	Beyond Key = math.MaxUint64
 )
 
-// KeyOf takes the mass of a sequence, if it has one.
+// KeyOf returns the key of a sequence, from its mass if it has one.
 func KeyOf(seq []byte, mass peptide.Mass, hasMass bool) Key {
 	if hasMass {
 		return keyOfDaltons(mass.Daltons())
 	}
+	// A sum of the residues' hashes does not depend on their order, and I counts as L, so isomers share the key.
 	var sum uint64
 	for _, c := range seq {
 		if c == 'I' {
@@ -78,12 +79,16 @@ type Range struct {
 	Last  Key `json:"last_key,string"`
 }
 
+// overall returns the range from the first to the last of some ranges, which are in order. There must be at least one.
+func overall(ranges []Range) Range { return Range{ranges[0].First, ranges[len(ranges)-1].Last} }
+
 // Everything is the range of all keys.
 func Everything() Range { return Range{0, Beyond} }
 
 // Around returns the masses that differ from a mass by at most ppm of it.
 func Around(daltons, ppm float64) Range {
-	const halfNanodalton = 0.5e-9 // so that rounding cannot lose a mass that is on the edge
+	// The margin keeps rounding from losing a mass that is on the edge.
+	const halfNanodalton = 0.5e-9
 	tolerance := daltons*ppm/1e6 + halfNanodalton
 	return Range{keyOfDaltons(max(0, daltons-tolerance)), keyOfDaltons(daltons + tolerance)}
 }

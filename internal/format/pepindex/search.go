@@ -9,21 +9,21 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
-// eachBlock visits the row groups that may have keys in a range.
-func (r *Reader) eachBlock(ctx context.Context, keys Range, visit func(*block) error) error {
-	number := sort.Search(len(r.Parts), func(i int) bool { return r.Parts[i].Last >= keys.First })
-	for ; number < len(r.Parts) && r.Parts[number].First <= keys.Last; number++ {
-		if err := r.usePart(number); err != nil {
+// eachGroup visits the row groups that may have keys in a range.
+func (r *Reader) eachGroup(ctx context.Context, keys Range, visit func(*loadedGroup) error) error {
+	part := sort.Search(len(r.Parts), func(i int) bool { return r.Parts[i].Last >= keys.First })
+	for ; part < len(r.Parts) && r.Parts[part].First <= keys.Last; part++ {
+		if err := r.usePart(part); err != nil {
 			return err
 		}
 		ranges := r.open.ranges
-		group := sort.Search(len(ranges), func(i int) bool { return ranges[i].Last >= keys.First })
-		for ; group < len(ranges) && ranges[group].First <= keys.Last; group++ {
-			b, err := r.block(group)
-			if err == nil {
-				err = cmp.Or(ctx.Err(), visit(b))
-			}
+		number := sort.Search(len(ranges), func(i int) bool { return ranges[i].Last >= keys.First })
+		for ; number < len(ranges) && ranges[number].First <= keys.Last; number++ {
+			g, err := r.loadGroup(number)
 			if err != nil {
+				return err
+			}
+			if err := cmp.Or(ctx.Err(), visit(g)); err != nil {
 				return err
 			}
 		}
@@ -34,13 +34,13 @@ func (r *Reader) eachBlock(ctx context.Context, keys Range, visit func(*block) e
 // Scan visits the rows in a range, in order. A row is valid during the call.
 func (r *Reader) Scan(ctx context.Context, keys Range, visit func(*Row) error) error {
 	var row Row
-	return r.eachBlock(ctx, keys, func(b *block) error {
-		i, _ := slices.BinarySearch(b.keys, keys.First)
-		for ; i < len(b.keys) && b.keys[i] <= keys.Last; i++ {
-			if err := r.name(b); err != nil {
+	return r.eachGroup(ctx, keys, func(g *loadedGroup) error {
+		i, _ := slices.BinarySearch(g.keys, keys.First)
+		for ; i < len(g.keys) && g.keys[i] <= keys.Last; i++ {
+			if err := r.loadLists(g); err != nil {
 				return err
 			}
-			row = b.row(i)
+			row = g.row(i)
 			if err := visit(&row); err != nil {
 				return err
 			}
@@ -52,44 +52,45 @@ func (r *Reader) Scan(ctx context.Context, keys Range, visit func(*Row) error) e
 // Hidden is the count of a sequence that is outside the limits of the index, which therefore cannot tell.
 const Hidden = -1
 
-// Count returns how many proteins give each sequence, or Hidden. None gives a decoy.
+// Count returns how many proteins give each sequence, or Hidden. No protein gives a decoy.
 func (r *Reader) Count(ctx context.Context, sequences [][]byte) ([]int32, error) {
 	return r.CountOwners(ctx, sequences, nil)
 }
 
-// CountOwners is Count, and also tells owner, unless that is nil, the protein of each unique sequence.
+// CountOwners is Count, and also passes the protein of each unique sequence to owner, unless that is nil.
 func (r *Reader) CountOwners(ctx context.Context, sequences [][]byte, owner func(sequence int, protein []byte)) ([]int32, error) {
 	counts := make([]int32, len(sequences))
-	queries, hidden := r.queries(sequences)
-	for _, i := range hidden {
-		counts[i] = Hidden
-	}
-	return counts, r.search(ctx, sequences, queries, func(query int, b *block, i int) error {
-		if b.decoys[i] {
+	hidden, err := r.lookUp(ctx, sequences, func(sequence int, g *loadedGroup, row int) error {
+		if g.decoys[row] {
 			return nil
 		}
-		if counts[query] = b.counts[i]; owner == nil || !peptide.Unique(int(b.counts[i])) {
+		counts[sequence] = g.counts[row]
+		if owner == nil || !peptide.Unique(int(g.counts[row])) {
 			return nil
 		}
-		err := r.name(b)
+		err := r.loadLists(g)
 		if err == nil {
-			owner(query, b.proteins.at(i))
+			owner(sequence, g.proteins.at(row))
 		}
 		return err
 	})
+	for _, i := range hidden {
+		counts[i] = Hidden
+	}
+	return counts, err
 }
 
 // Find returns the row of each sequence, or nil, and how many are outside the limits of the index.
 func (r *Reader) Find(ctx context.Context, sequences [][]byte) (rows []*Row, hidden int, err error) {
 	rows = make([]*Row, len(sequences))
-	queries, outside := r.queries(sequences)
-	return rows, len(outside), r.search(ctx, sequences, queries, func(query int, b *block, i int) error {
-		err := r.name(b)
+	outside, err := r.lookUp(ctx, sequences, func(sequence int, g *loadedGroup, row int) error {
+		err := r.loadLists(g)
 		if err == nil {
-			rows[query] = b.keep(i)
+			rows[sequence] = g.copyRow(row)
 		}
 		return err
 	})
+	return rows, len(outside), err
 }
 
 // Found takes a row, and the query that found it. The row is valid during the call.
@@ -127,57 +128,57 @@ func (r *Reader) FindMasses(ctx context.Context, queries []Query, ppm float64, f
 	return nil
 }
 
-type query struct {
-	key      Key
-	sequence int
+// keyedSequence is the key of a sequence, and its place among those that are looked up.
+type keyedSequence struct {
+	key   Key
+	place int
 }
 
-// queries weighs the sequences, and sorts those within the limits so that each row group is read once.
-func (r *Reader) queries(sequences [][]byte) (queries []query, hidden []int) {
-	scale := r.Settings.NewScale()
-	queries = make([]query, 0, len(sequences))
+// weigh returns the keys of the sequences that are within the limits of the index, and the places of the others.
+// It sorts the keys, so that each row group is read once.
+func (s Settings) weigh(sequences [][]byte) (keyed []keyedSequence, hidden []int) {
+	masses := s.NewScale()
+	keyed = make([]keyedSequence, 0, len(sequences))
 	for i, seq := range sequences {
 		if len(seq) == 0 {
 			continue
 		}
-		scale.Load(seq)
-		if mass, hasMass := scale.Of(0, int32(len(seq))); r.Settings.Limits.Admits(len(seq), mass, hasMass) {
-			queries = append(queries, query{KeyOf(seq, mass, hasMass), i})
+		masses.Load(seq)
+		if mass, hasMass := masses.Of(0, int32(len(seq))); s.Limits.Admits(len(seq), mass, hasMass) {
+			keyed = append(keyed, keyedSequence{KeyOf(seq, mass, hasMass), i})
 		} else {
 			hidden = append(hidden, i)
 		}
 	}
-	slices.SortFunc(queries, func(a, b query) int { return cmp.Compare(a.key, b.key) })
-	return queries, hidden
+	slices.SortFunc(keyed, func(a, b keyedSequence) int { return cmp.Compare(a.key, b.key) })
+	return keyed, hidden
 }
 
-func (r *Reader) search(ctx context.Context, sequences [][]byte, queries []query, found func(query int, b *block, row int) error) error {
+// matchFunc takes the place of a sequence among those that are looked up, and the group and the row that have it.
+type matchFunc func(sequence int, g *loadedGroup, row int) error
+
+// lookUp calls match for each sequence that the index has, in order of mass. It returns the places of those outside its limits.
+func (r *Reader) lookUp(ctx context.Context, sequences [][]byte, match matchFunc) (hidden []int, err error) {
+	keyed, hidden := r.Settings.weigh(sequences)
 	compare := r.Settings.Compare()
-	for len(queries) > 0 {
-		key, n := queries[0].key, 1
-		for n < len(queries) && queries[n].key == key {
-			n++
+	for len(keyed) > 0 && err == nil {
+		// Isomers have one key, and may fill more row groups than the cache holds, so they are looked up together.
+		key := keyed[0].key
+		isomers := 1
+		for isomers < len(keyed) && keyed[isomers].key == key {
+			isomers++
 		}
-		err := r.eachBlock(ctx, Range{key, key}, func(b *block) error {
-			for _, q := range queries[:n] {
-				i, there := sort.Find(len(b.keys), func(i int) int {
-					if key != b.keys[i] {
-						return cmp.Compare(key, b.keys[i])
-					}
-					return compare(sequences[q.sequence], b.sequences.at(i))
-				})
-				if there {
-					if err := found(q.sequence, b, i); err != nil {
+		err = r.eachGroup(ctx, Range{key, key}, func(g *loadedGroup) error {
+			for _, k := range keyed[:isomers] {
+				if row, ok := g.find(key, sequences[k.place], compare); ok {
+					if err := match(k.place, g, row); err != nil {
 						return err
 					}
 				}
 			}
 			return nil
 		})
-		if err != nil {
-			return err
-		}
-		queries = queries[n:]
+		keyed = keyed[isomers:]
 	}
-	return nil
+	return hidden, err
 }

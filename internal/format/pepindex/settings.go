@@ -2,12 +2,8 @@ package pepindex
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -49,13 +45,14 @@ func (s Settings) Check() error {
 		return fmt.Errorf("the fixed modification %s@%s %s", rule.Mod.Name, rule.Site, why)
 	}
 	_, customI := s.Chemistry.Custom["I"]
-	if _, customL := s.Chemistry.Custom["L"]; s.ILEqual && (customI || customL) {
+	_, customL := s.Chemistry.Custom["L"]
+	if s.ILEqual && (customI || customL) {
 		return errors.New("with --il-equal, --residue cannot change I or L")
 	}
 	return chem.CheckFixed(s.Scheme.Rules)
 }
 
-// NewScale returns one that weighs as the index does.
+// NewScale returns masses that include the fixed modifications, as those of the index do.
 func (s Settings) NewScale() *peptide.ModifiedMasses {
 	return peptide.NewModifiedMasses(s.Chemistry, s.MassType, s.Scheme.Rules)
 }
@@ -66,107 +63,4 @@ func (s Settings) Compare() func(a, b []byte) int {
 		return peptide.CompareFolded
 	}
 	return bytes.Compare
-}
-
-// EnzymeNames has a name for each mix.
-func (s Settings) EnzymeNames() []string {
-	return s.eachMix(func(e recipe.Enzyme) string { return e.Name })
-}
-
-// eachMix joins what is said of the enzymes of a mix with "+".
-func (s Settings) eachMix(say func(recipe.Enzyme) string) (mixes []string) {
-	for _, mix := range s.Mixes {
-		mixes = append(mixes, mix.Join("+", say))
-	}
-	return mixes
-}
-
-// MissedList has the limit on missed cleavages, or one for each enzyme.
-func (s Settings) MissedList() []int {
-	var each []int
-	for _, e := range s.Enzymes() {
-		each = append(each, min(e.Missed, s.Missed))
-	}
-	if s.Missed != peptide.Unlimited {
-		return slices.Compact(each)
-	}
-	return each
-}
-
-// MiscleavagePercents has one for each enzyme, or none if no enzyme fails.
-func (s Settings) MiscleavagePercents() (percents []float64) {
-	for _, e := range s.Enzymes() {
-		percents = append(percents, math.Round(e.Miscleavage*1e10)/1e8)
-	}
-	if !slices.ContainsFunc(percents, func(percent float64) bool { return percent > 0 }) {
-		return nil
-	}
-	return percents
-}
-
-func commaList[T int | float64](numbers []T) string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ",")
-}
-
-// differences compares enzymes by their rules, and leaves limits and masses aside.
-func (s Settings) differences(wanted Settings) (differences []string) {
-	ours, theirs := s.traits(), wanted.traits()
-	for i, own := range ours {
-		if other := theirs[i]; own.text != "" && other.text != "" && own.value != other.value {
-			if own.text == other.text {
-				other.text = "another of that name"
-			}
-			differences = append(differences, fmt.Sprintf("%s %s, not %s", own.name, own.text, other.text))
-		}
-	}
-	return differences
-}
-
-// Mismatch is the warning for an index, so named, whose digest is not the wanted one, or else empty.
-func (s Settings) Mismatch(name string, wanted Settings) string {
-	differences := s.differences(wanted)
-	if len(differences) == 0 {
-		return ""
-	}
-	return fmt.Sprintf("the settings of the index %s differ, and it decides what is unique: it was built with %s", name, strings.Join(differences, "; "))
-}
-
-// trait is a setting. It has no text where it has no effect.
-type trait struct{ name, text, value string }
-
-func (s Settings) traits() []trait {
-	plain := func(name, text string) trait { return trait{name, text, text} }
-	rules := s.eachMix(func(e recipe.Enzyme) string {
-		e.Name = ""
-		encoded, _ := json.Marshal(e.Enzyme)
-		return string(encoded)
-	})
-	enzymes := trait{"enzyme", strings.Join(s.EnzymeNames(), ","), strings.Join(rules, ",")}
-	missed := plain("missed", commaList(s.MissedList()))
-	specificity, failures := s.Specificity, "0"
-	if s.Unspecific() {
-		enzymes, missed, specificity = trait{}, trait{}, peptide.None
-	}
-	if percents := s.MiscleavagePercents(); percents != nil {
-		failures = fmt.Sprintf("%s (seed %d)", commaList(percents), s.Seed)
-	}
-	return []trait{
-		enzymes, missed, plain("specificity", string(specificity)), plain("miscleavage", failures),
-		plain("clip-met", strconv.FormatBool(s.ClipMet)), plain("il-equal", strconv.FormatBool(s.ILEqual)),
-	}
-}
-
-// DescribeLimits says which peptides the index keeps, as in "min-length 7, max-mass 4000".
-func (s Settings) DescribeLimits() string {
-	var limits []string
-	add := func(name string, value float64) {
-		if value != 0 {
-			limits = append(limits, fmt.Sprintf("%s %.10g", name, value))
-		}
-	}
-	add("min-length", float64(s.Limits.MinLength))
-	add("max-length", float64(s.Limits.MaxLength))
-	add("min-mass", s.Limits.MinMass.Daltons())
-	add("max-mass", s.Limits.MaxMass.Daltons())
-	return strings.Join(limits, ", ")
 }

@@ -23,8 +23,11 @@ type StoredSettings struct {
 
 // Stored returns the settings as a manifest or a plan holds them.
 func (s Settings) Stored() StoredSettings {
+	// The keys of these three are not in the format.
 	rest := s.Recipe
-	rest.Mixes, rest.Scheme, rest.PKa = nil, chem.Scheme{}, "" // These keys are not in the format.
+	rest.Mixes = nil
+	rest.Scheme = chem.Scheme{}
+	rest.PKa = ""
 	return StoredSettings{
 		Mixes: s.Mixes, Recipe: rest, ILEqual: s.ILEqual,
 		MassType: s.MassType, Chemistry: s.Chemistry, Fixed: s.Scheme.Rules, Decoys: s.Decoys, Seed: s.Seed,
@@ -34,8 +37,11 @@ func (s Settings) Stored() StoredSettings {
 // settings is the inverse of Stored.
 func (s StoredSettings) settings() Settings {
 	r := s.Recipe
-	r.Mixes, r.Seed = s.Mixes, s.Seed
-	r.MassType, r.Chemistry, r.Scheme.Rules = s.MassType, s.Chemistry, s.Fixed
+	r.Mixes = s.Mixes
+	r.Seed = s.Seed
+	r.MassType = s.MassType
+	r.Chemistry = s.Chemistry
+	r.Scheme.Rules = s.Fixed
 	return Settings{Recipe: r, ILEqual: s.ILEqual, Decoys: s.Decoys}
 }
 

@@ -30,7 +30,7 @@ func StoredColumns() []string {
 	return names
 }
 
-// The places of the columns.
+// These are the places of the columns in a file.
 const (
 	sequenceColumn = iota
 	massColumn
@@ -39,7 +39,7 @@ const (
 	uniqueColumn
 	decoyColumn
 	spellingsColumn
-	columns
+	columnCount
 )
 
 const (
@@ -48,7 +48,7 @@ const (
 	// rowOverhead is what a row takes beside its text.
 	rowOverhead = 24
 
-	// In a file's metadata: the format's version, and the Range of each row group.
+	// Under these keys, a file's metadata has the format's version and the Range of each row group.
 	versionKey = "pepfleet.index.version"
 	groupsKey  = "pepfleet.index.groups"
 )
@@ -68,24 +68,27 @@ type Writer struct {
 // Begin starts a part. The one before it must have ended.
 func (w *Writer) Begin(out io.Writer) {
 	*w = Writer{out: countingWriter{w: out}, group: w.group, groups: []Range{}}
-	if w.file = parquet.NewWriter(&w.out, schema()); w.group == nil {
-		w.group, _ = parquet.NewGroup(schema()) // which fails only for an unknown compression
+	w.file = parquet.NewWriter(&w.out, schema())
+	if w.group == nil {
+		// NewGroup fails only for an unknown compression.
+		w.group, _ = parquet.NewGroup(schema())
 	}
 }
 
 // Write adds rows, which must come in order.
 func (w *Writer) Write(rows []Row) error {
 	w.rows += int64(len(rows))
-	c := w.group.Columns[:columns]
+	c := w.group.Columns[:columnCount]
 	for i := range rows {
 		row := &rows[i]
 		size := rowOverhead + len(row.Sequence) + len(row.Proteins) + len(row.Spellings)
-		// So a huge row has a group to itself, and searches for its neighbours stay fast.
+		// A group ends before the row that would overfill it. So a huge row is alone, and searches for its neighbours stay fast.
 		if w.filled == 0 || w.filled+size > groupBytes {
 			if err := w.group.Flush(w.file); err != nil {
 				return err
 			}
-			w.filled, w.groups = 0, append(w.groups, Range{First: row.Key})
+			w.filled = 0
+			w.groups = append(w.groups, Range{First: row.Key})
 		}
 		w.filled += size
 		w.groups[len(w.groups)-1].Last = row.Key
@@ -116,7 +119,7 @@ func (w *Writer) End() (Part, error) {
 	err = w.file.Close()
 	part := Part{Rows: w.rows, Bytes: w.out.written}
 	if w.rows > 0 {
-		part.Range = Range{w.groups[0].First, w.groups[len(w.groups)-1].Last}
+		part.Range = overall(w.groups)
 	}
 	return part, err
 }

@@ -7,7 +7,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -15,80 +14,82 @@ import (
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
-// batchProteins are digested together, which suits an enzyme that is a plugin.
+// batchProteins is how many proteins are digested together. An enzyme that is a plugin gets them in one call.
 const batchProteins = 500
 
-// census is one digest of the database.
-type census struct {
+// checker finds the unique peptides of the database under one digest.
+type checker struct {
 	*peptide.UniqueChecker
-	digest string
-	pass   *recipe.Pass
+	pass *recipe.Pass
 }
 
-func newCensus(host *plugin.Host, d Digest, sequences []string) (census, error) {
-	passes, err := d.settings().Compile(plugin.Cutters(host))
-	if err != nil {
-		return census{}, err
-	}
-	return census{peptide.NewUniqueChecker(passes[0].Kernel, d.ILEqual, sequences), d.String(), &passes[0]}, nil
-}
-
-func checkFASTA(ctx context.Context, host *plugin.Host, file io.ReadCloser, path string, digests []Digest, sequences []string) (Answer, error) {
+// checkFASTA digests the whole file once for each distinct digest, and closes it.
+func checkFASTA(
+	ctx context.Context, host *plugin.Host, file io.ReadCloser, path string, digests []Digest, sequences []string,
+) (Answer, error) {
 	defer file.Close()
-	var censuses []census
-	censusOf := func(d Digest) int {
-		return slices.IndexFunc(censuses, func(c census) bool { return c.digest == d.String() })
-	}
+	var checkers []checker
+	byDigest := map[string]*peptide.UniqueChecker{}
 	for _, d := range digests {
-		if censusOf(d) < 0 {
-			c, err := newCensus(host, d, sequences)
-			if err != nil {
-				return Answer{}, err
-			}
-			censuses = append(censuses, c)
+		if byDigest[d.String()] != nil {
+			continue
 		}
+		passes, err := d.settings().Compile(plugin.Cutters(host))
+		if err != nil {
+			return Answer{}, err
+		}
+		byDigest[d.String()] = peptide.NewUniqueChecker(passes[0].Kernel, d.ILEqual, sequences)
+		checkers = append(checkers, checker{byDigest[d.String()], &passes[0]})
 	}
-	defer context.AfterFunc(ctx, func() { _ = file.Close() })() // a pipe may never end
-	sum := sha256.New()
-	repeats, err := digestAll(ctx, io.TeeReader(file, sum), path, censuses)
+	// The file may be a pipe that never ends, and only closing it interrupts a read.
+	stop := context.AfterFunc(ctx, func() { _ = file.Close() })
+	defer stop()
+	checksum := sha256.New()
+	repeats, err := digestAll(ctx, io.TeeReader(file, checksum), path, checkers)
 	if err != nil {
 		return Answer{}, err
 	}
-	answer := Answer{Warnings: repeats.Warnings(), SHA256: hex.EncodeToString(sum.Sum(nil))}
+	answer := Answer{Warnings: repeats.Warnings(), SHA256: hex.EncodeToString(checksum.Sum(nil))}
 	for _, d := range digests {
-		set, c := Set{}, censuses[censusOf(d)]
-		for _, sequence := range sequences {
-			if c.Unique(sequence) {
-				set[sequence] = true
-			}
-		}
-		answer.Sets = append(answer.Sets, set)
+		answer.Sets = append(answer.Sets, uniqueAmong(sequences, byDigest[d.String()]))
 	}
 	return answer, nil
 }
 
-func digestAll(ctx context.Context, r io.Reader, file string, censuses []census) (repeats peptide.Repeats, err error) {
-	reader, err := fasta.NewReader(r, file, fasta.Lenient)
+func uniqueAmong(sequences []string, c *peptide.UniqueChecker) Set {
+	set := Set{}
+	for _, sequence := range sequences {
+		if c.Unique(sequence) {
+			set[sequence] = true
+		}
+	}
+	return set
+}
+
+// digestAll gives each protein of a FASTA file to the checkers, unless it repeats an earlier one's name and sequence.
+func digestAll(ctx context.Context, r io.Reader, path string, checkers []checker) (repeats peptide.Repeats, err error) {
+	reader, err := fasta.NewReader(r, path, fasta.Lenient)
 	if err != nil {
 		return repeats, err
 	}
 	defer reader.Close()
-	roll := peptide.NewRepeatFinder()
+	finder := peptide.NewRepeatFinder()
 	var batch [][]byte
 	for {
 		record, err := reader.Next()
 		if errors.Is(err, io.EOF) {
-			return repeats, addBatch(ctx, censuses, batch)
+			return repeats, digestBatch(ctx, checkers, batch)
 		} else if err != nil {
 			return repeats, err
 		}
 		name := fasta.Name(record.Header)
-		repeat := roll.Add(name, record.Seq)
-		if repeats.Add(repeat, file, record.Line, name); repeat != peptide.SameProtein {
+		repeat := finder.Add(name, record.Seq)
+		repeats.Add(repeat, path, record.Line, name)
+		if repeat != peptide.SameProtein {
 			batch = append(batch, bytes.Clone(record.Seq))
 		}
 		if len(batch) == batchProteins {
-			if err := addBatch(ctx, censuses, batch); err != nil {
+			if err := digestBatch(ctx, checkers, batch); err != nil {
 				return repeats, err
 			}
 			batch = batch[:0]
@@ -96,8 +97,8 @@ func digestAll(ctx context.Context, r io.Reader, file string, censuses []census)
 	}
 }
 
-func addBatch(ctx context.Context, censuses []census, proteins [][]byte) error {
-	for _, c := range censuses {
+func digestBatch(ctx context.Context, checkers []checker, proteins [][]byte) error {
+	for _, c := range checkers {
 		if err := c.pass.Prepare(ctx, proteins); err != nil {
 			return err
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
-// checkIndex gives the index's own verdicts, whatever the digests, and warns where those differ from it.
+// checkIndex answers by the digest that the index was built with, and warns of each wanted digest that differs. It closes the index.
 func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digests []Digest, sequences []string) (Answer, error) {
 	defer index.Close()
 	distinct := slices.Compact(slices.Sorted(slices.Values(sequences)))
@@ -23,21 +23,23 @@ func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digest
 	if err != nil {
 		return Answer{}, err
 	}
-	set, hidden := Set{}, []string{}
-	for i, count := range counts {
-		if peptide.Unique(int(count)) {
-			set[distinct[i]] = true
-		} else if count == pepindex.Hidden && slices.ContainsFunc(digests, func(d Digest) bool { return len(distinct[i]) >= d.Shortest }) {
-			hidden = append(hidden, distinct[i])
+	set := Set{}
+	var hidden []string
+	for i, sequence := range distinct {
+		matters := func(d Digest) bool { return len(sequence) >= d.Shortest }
+		if peptide.Unique(int(counts[i])) {
+			set[sequence] = true
+		} else if counts[i] == pepindex.Hidden && slices.ContainsFunc(digests, matters) {
+			hidden = append(hidden, sequence)
 		}
 	}
-	answer := Answer{Warnings: index.Warnings, SHA256: index.SHA256}
+	answer := Answer{Sets: slices.Repeat([]Set{set}, len(digests)), Warnings: index.Warnings, SHA256: index.SHA256}
 	if warning := index.Incomplete(name); warning != "" {
 		answer.Warnings = append(answer.Warnings, warning)
 	}
 	for _, d := range digests {
-		answer.Sets = append(answer.Sets, set)
-		if warning := index.Settings.Mismatch(name, proteome.Published(d.settings())); warning != "" && !slices.Contains(answer.Warnings, warning) {
+		warning := index.Settings.Mismatch(name, proteome.Published(d.settings()))
+		if warning != "" && !slices.Contains(answer.Warnings, warning) {
 			answer.Warnings = append(answer.Warnings, warning)
 		}
 	}

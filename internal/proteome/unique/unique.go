@@ -30,11 +30,11 @@ type Set map[string]bool
 
 // Answer is what a database says.
 type Answer struct {
-	// Sets has one for each digest that was asked about.
+	// Sets has a set for each digest that was asked about.
 	Sets []Set
-	// Warnings are of repeated records, and of an index that was built with other settings.
+	// Warnings are about repeated records, and about an index that was built with other settings.
 	Warnings []string
-	// SHA256 is that of the file, or of the index's manifest, which stands for its proteins and settings.
+	// SHA256 is the checksum of the file, or of the index's manifest, which stands for its proteins and settings.
 	SHA256 string
 }
 
@@ -44,7 +44,8 @@ func Check(ctx context.Context, host *plugin.Host, database string, digests []Di
 	if info, err := os.Stat(database); storage.IsS3(database) || err == nil && info.IsDir() {
 		return CheckOnWorker(ctx, host, storage.Roots{database}, database, digests, sequences)
 	}
-	file, err := os.Open(database) // which may be a pipe
+	// The file may be a pipe, which storage could not open.
+	file, err := os.Open(database)
 	if err != nil {
 		return Answer{}, fmt.Errorf("cannot read the fasta file: %w", err)
 	}
@@ -64,7 +65,8 @@ func CheckOnWorker(
 		return checkFASTA(ctx, host, stream, database, digests, sequences)
 	}
 	index, err := proteome.OpenIndex(ctx, roots, database)
-	if err != nil && storage.IsS3(database) { // where nothing tells a missing file from a missing folder
+	// On S3 nothing tells a missing file from a missing folder, so both errors are shown.
+	if err != nil && storage.IsS3(database) {
 		err = fmt.Errorf("%w; and %w", fileErr, err)
 	}
 	if err != nil {

@@ -36,13 +36,16 @@ func TestAFileAndItsIndexAgree(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := strings.Join(slices.Sorted(maps.Keys(answer.Sets[1])), " "); got != tc.unique || !slices.EqualFunc(answer.Warnings, tc.warnings, strings.Contains) {
+		got := strings.Join(slices.Sorted(maps.Keys(answer.Sets[1])), " ")
+		if got != tc.unique || !slices.EqualFunc(answer.Warnings, tc.warnings, strings.Contains) {
 			t.Errorf("%s, %s: %s are unique; warnings %q", tc.database, tc.digest, got, answer.Warnings)
 		}
-		if there, err := CheckOnWorker(t.Context(), nil, storage.Roots{dir}, tc.database, digests, sequences); err != nil || there.SHA256 != answer.SHA256 {
+		there, err := CheckOnWorker(t.Context(), nil, storage.Roots{dir}, tc.database, digests, sequences)
+		if err != nil || there.SHA256 != answer.SHA256 {
 			t.Errorf("a worker reads something else of %s: %v", tc.database, err)
 		}
-		if _, err := CheckOnWorker(t.Context(), nil, storage.Roots{t.TempDir()}, tc.database, digests, sequences); !errors.Is(err, storage.ErrOutside) {
+		_, err = CheckOnWorker(t.Context(), nil, storage.Roots{t.TempDir()}, tc.database, digests, sequences)
+		if !errors.Is(err, storage.ErrOutside) {
 			t.Errorf("outside the roots: %v", err)
 		}
 	}
