@@ -35,12 +35,16 @@ type Column struct {
 	// Float returns NaN for a missing value.
 	Float func(*Row) float64
 
-	// Width guesses the bytes that the column takes in a digest's row, separator included, from the protein's header and the
-	// peptide's length. If it is nil, the guess is UsualWidth. The guesses size the tasks, and so decide where part files end.
-	Width func(header []byte, length int) int
+	// Width may be left out for a column of about UsualWidth bytes.
+	Width Width
 }
 
-// UsualWidth is the width of a column that makes no guess of its own.
+// Width guesses the bytes that a column takes in a digest's row, separator included: a fixed number, and so many for each residue of
+// the peptide, each byte of the protein's name and each byte of its header. The guesses size the tasks. A change to one therefore
+// moves the ends of part files, and an unfinished job cannot resume.
+type Width struct{ Fixed, PerResidue, PerNameByte, PerHeaderByte int }
+
+// UsualWidth is the fixed width of a column that makes no guess of its own.
 const UsualWidth = 5
 
 // Type says what a column holds, and so how each format writes it.

@@ -32,22 +32,22 @@ const (
 // Then write the tables in the docs again: go test ./internal/format/column -update
 var registry = []Column{
 	{
-		Name: Protein, In: DigestTable, Type: ProteinLabel, Width: nameWidth,
+		Name: Protein, In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 1, PerNameByte: 1},
 		Help: "The header's first word",
 		Text: func(r *Row) []byte { return fasta.Name(r.Header) },
 	},
 	{
-		Name: "accession", In: DigestTable, Type: ProteinLabel, Width: nameWidth,
+		Name: "accession", In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 1, PerNameByte: 1},
 		Help: "The middle of `sp|P12345|NAME`, or else the first word",
 		Text: func(r *Row) []byte { return fasta.Accession(r.Header) },
 	},
 	{
-		Name: Description, In: DigestTable, Type: ProteinLabel, Width: headerWidth,
+		Name: Description, In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 5, PerHeaderByte: 1},
 		Help: "The rest of the header",
 		Text: func(r *Row) []byte { return fasta.Description(r.Header) },
 	},
 	{
-		Name: Enzyme, In: DigestTable, Type: ProteinLabel, Width: wordWidth,
+		Name: Enzyme, In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 11},
 		Help: "The enzyme's full name; `A+B` for a mix",
 		Text: func(r *Row) []byte { return r.text(r.Enzyme) },
 	},
@@ -72,7 +72,7 @@ var registry = []Column{
 		Number: func(r *Row) (int64, bool) { return int64(r.Span.Missed), true },
 	},
 	{
-		Name: Sequence, In: everyTable, Type: Text, Width: sequenceWidth,
+		Name: Sequence, In: everyTable, Type: Text, Width: Width{Fixed: 1, PerResidue: 1},
 		Help: "The residues, without modifications",
 		Text: (*Row).sequence,
 	},
@@ -87,7 +87,7 @@ var registry = []Column{
 		Text: func(r *Row) []byte { return r.flank(r.Span.End) },
 	},
 	{
-		Name: Mass, In: everyTable, Needs: NeedMasses, Type: Decimal, Places: 5, Width: wordWidth,
+		Name: Mass, In: everyTable, Needs: NeedMasses, Type: Decimal, Places: 5, Width: Width{Fixed: 11},
 		Help:   "The whole peptide's neutral mass in Da, with 5 decimals and halves rounded up",
 		Number: func(r *Row) (int64, bool) { return r.mass(0) },
 	},
@@ -108,7 +108,7 @@ var registry = []Column{
 		},
 	},
 	{
-		Name: Peptidoform, In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: formWidth,
+		Name: Peptidoform, In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: Width{Fixed: 15, PerResidue: 1},
 		Help: "The form in ProForma. Your own modifications and residues become formulas or monoisotopic masses",
 		Text: peptidoform,
 	},
@@ -118,7 +118,7 @@ var registry = []Column{
 		Text: func(r *Row) []byte { return r.text(r.residues().Formula(r.sequence(), r.mods())) },
 	},
 	{
-		Name: "modif", In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: formWidth,
+		Name: "modif", In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: Width{Fixed: 15, PerResidue: 1},
 		Help: "The form's slots in the colon notation; empty if a modification has no place. " +
 			"Two in a slot are joined by `+`, which `--modif` does not read",
 		Text: func(r *Row) []byte { return r.keep(chem.AppendColons(r.scratch[:0], len(r.sequence()), r.mods())) },
@@ -254,14 +254,6 @@ func Scores(names []string) []Column {
 	}
 	return columns
 }
-
-// These are the guesses of Column.Width. A change to one moves the ends of part files, so that an unfinished job cannot resume.
-
-func nameWidth(header []byte, _ int) int     { return len(fasta.Name(header)) + 1 }
-func headerWidth(header []byte, _ int) int   { return len(header) + UsualWidth }
-func sequenceWidth(_ []byte, length int) int { return length + 1 }
-func formWidth(_ []byte, length int) int     { return length + 15 }
-func wordWidth([]byte, int) int              { return 11 }
 
 func boolValue(b bool) (int64, bool) {
 	if b {

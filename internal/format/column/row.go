@@ -120,7 +120,7 @@ func (r *Row) mass(charge int) (int64, bool) {
 	if r.Variant != nil {
 		return r.variantMass(charge), true
 	}
-	mass, ok := r.SpanMass(r.Span)
+	mass, ok := r.SpanMass(r.Span.Start, r.Span.End)
 	if charge != 0 {
 		mass = peptide.Mass(chem.Mass(mass).MZ(charge))
 	}
@@ -128,8 +128,8 @@ func (r *Row) mass(charge int) (int64, bool) {
 }
 
 // SpanMass returns the neutral mass of a digest's peptide with the modifications of the row's Form, if it has a mass.
-func (r *Row) SpanMass(span peptide.Span) (peptide.Mass, bool) {
-	mass, known := r.Masses.Of(span.Start, span.End)
+func (r *Row) SpanMass(start, end int32) (peptide.Mass, bool) {
+	mass, known := r.Masses.Of(start, end)
 	mass, positive := mass.Plus(r.Form.Delta)
 	return mass, known && positive
 }

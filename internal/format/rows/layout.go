@@ -4,9 +4,12 @@
 package rows
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
@@ -80,24 +83,19 @@ func (l Layout) Header() []byte { return l.Format.header(l.Columns) }
 
 // RowSizer returns a function that guesses the bytes in the row of a peptide, from its protein's header and its length.
 func (l Layout) RowSizer() func(header []byte, length int) int {
-	fixed := 0
-	var widths []func([]byte, int) int
+	var sum column.Width
 	for _, name := range l.Columns {
-		if c, _ := l.find(name); c.Width != nil {
-			widths = append(widths, c.Width)
-		} else {
-			fixed += column.UsualWidth
-		}
+		c, _ := l.find(name)
+		sum.Fixed += cmp.Or(c.Width.Fixed, column.UsualWidth)
+		sum.PerResidue += c.Width.PerResidue
+		sum.PerNameByte += c.Width.PerNameByte
+		sum.PerHeaderByte += c.Width.PerHeaderByte
 		if l.Format == JSONL {
-			fixed += len(name) + len(`"":,`)
+			sum.Fixed += len(name) + len(`"":,`)
 		}
 	}
 	return func(header []byte, length int) int {
-		size := fixed
-		for _, width := range widths {
-			size += width(header, length)
-		}
-		return size
+		return sum.Fixed + sum.PerResidue*length + sum.PerNameByte*len(fasta.Name(header)) + sum.PerHeaderByte*len(header)
 	}
 }
 

@@ -39,14 +39,17 @@ func putInt(buf []byte, n int, v uint64) int {
 		return putLarge(buf, n, v)
 	}
 	digits := smallNumbers[v]
-	binary.LittleEndian.PutUint64(buf[n:], digits)
+	binary.LittleEndian.PutUint64(buf[n:n+8], digits)
 	return n + int(digits>>56)
 }
 
 func putLarge(buf []byte, n int, v uint64) int { return len(strconv.AppendUint(buf[:n], v, 10)) }
 
-// putDecimal writes the value of a column.Decimal, with from 1 to 5 places.
-func putDecimal(buf []byte, n int, value int64, places int) int {
+// putDecimal writes the value of a column.Decimal, with from 1 to 5 places, or what stands for a missing value.
+func (e *encoder) putDecimal(buf []byte, n int, value int64, ok bool, places int) int {
+	if !ok {
+		return n + copy(buf[n:], e.missing)
+	}
 	if value < 0 {
 		buf[n] = '-'
 		n++
@@ -54,7 +57,7 @@ func putDecimal(buf []byte, n int, value int64, places int) int {
 	}
 	whole, fraction := splitDecimal(value)
 	n = putInt(buf, n, whole)
-	binary.LittleEndian.PutUint64(buf[n:], '.'|fiveDigits(fraction)<<8)
+	binary.LittleEndian.PutUint64(buf[n:n+8], '.'|fiveDigits(fraction)<<8)
 	return n + 1 + places
 }
 

@@ -84,7 +84,7 @@ func (w *Writer) addValues(dst *parquet.Column, c *cell, spans []peptide.Span) {
 		}
 	case fromMass:
 		for i := range spans {
-			mass, ok := w.row.SpanMass(spans[i])
+			mass, ok := w.row.SpanMass(spans[i].Start, spans[i].End)
 			addDecimal(dst, column.RoundMass(mass), ok)
 		}
 	default:

@@ -44,7 +44,9 @@ func NewTable(out io.Writer, kind column.Table, format Format, columns []column.
 // Write adds a row. If a column cannot be filled, it returns the reason and adds nothing.
 func (t *Table) Write(row *column.Row) error {
 	whole := len(t.pending)
-	t.pending = append(t.pending, t.header...)
+	if t.Rows == 0 {
+		t.pending = append(t.pending, t.header...)
+	}
 	if t.format == FASTA {
 		t.appendFASTA(row.Entry)
 	} else if err := t.appendFields(row); err != nil {
@@ -55,7 +57,6 @@ func (t *Table) Write(row *column.Row) error {
 		return row.Err
 	}
 	t.pending = append(t.pending, t.end...)
-	t.header = nil
 	t.Rows++
 	if len(t.pending) < flushBytes {
 		return nil
@@ -107,6 +108,8 @@ func (t *Table) Flush() error {
 
 // Finish is the last Flush. It gives a table without rows its header.
 func (t *Table) Finish() error {
-	t.pending = append(t.pending, t.header...)
+	if t.Rows == 0 {
+		t.pending = t.header
+	}
 	return t.Flush()
 }

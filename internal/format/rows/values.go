@@ -32,10 +32,9 @@ func newEncoder(format Format, columns int) encoder {
 func (e *encoder) appendValue(dst []byte, c *column.Column, row *column.Row) []byte {
 	switch c.Type {
 	case column.Decimal:
-		if value, ok := c.Number(row); ok {
-			dst = slices.Grow(dst, numberRoom)
-			return dst[:putDecimal(dst[:cap(dst)], len(dst), value, c.Places)]
-		}
+		value, ok := c.Number(row)
+		dst = slices.Grow(dst, numberRoom)
+		return dst[:e.putDecimal(dst[:cap(dst)], len(dst), value, ok, c.Places)]
 	case column.Integer:
 		if value, ok := c.Number(row); ok {
 			return strconv.AppendInt(dst, value, 10)

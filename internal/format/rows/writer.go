@@ -62,6 +62,7 @@ const (
 	fromProtein
 	fromBuffer
 	fromLetter
+	fromDecimal
 	fromNumber
 )
 
@@ -82,6 +83,8 @@ func sourceOf(c column.Column) source {
 		return fromBuffer
 	case c.Type == column.Letter:
 		return fromLetter
+	case c.Type == column.Decimal:
+		return fromDecimal
 	default:
 		return fromNumber
 	}
@@ -215,7 +218,8 @@ func (w *Writer) writeSome(out *output.Frames, spans []peptide.Span) (done int, 
 	if err := out.Reserve(w.room + int(spans[0].End-spans[0].Start)); err != nil {
 		return 0, err
 	}
-	return w.fill(out, spans), nil
+	out.Bytes, done = w.fill(out.Bytes, spans)
+	return done, nil
 }
 
 // WriteForm appends the row of one form of a peptide.
@@ -236,23 +240,23 @@ func (w *Writer) WriteForm(out *output.Frames, span peptide.Span, form *column.F
 	if err := out.Reserve(room); err != nil {
 		return err
 	}
-	w.fill(out, []peptide.Span{span})
+	out.Bytes, _ = w.fill(out.Bytes, []peptide.Span{span})
 	return nil
 }
 
 // fill follows the steps to append rows while they fit in the frame, and counts them.
-func (w *Writer) fill(out *output.Frames, spans []peptide.Span) (done int) {
-	buf := out.Bytes[:cap(out.Bytes)]
-	n := len(out.Bytes)
-	for ; done < len(spans); done++ {
-		span := &spans[done]
+// Here and in numbers.go, slicing with both bounds saves a few instructions for each value.
+func (w *Writer) fill(frame []byte, spans []peptide.Span) ([]byte, int) {
+	buf := frame[:cap(frame)]
+	n := len(frame)
+	for done, span := range spans {
 		length := int(span.End - span.Start)
 		if n+w.room+length > len(buf) {
-			break
+			return buf[:n], done
 		}
 		for i := range w.steps {
 			s := &w.steps[i]
-			copy32((*[32]byte)(buf[n:]), &s.short)
+			copy32((*[32]byte)(buf[n:n+32]), &s.short)
 			if len(s.text) > shortText {
 				copy(buf[n:], s.text)
 			}
@@ -269,33 +273,29 @@ func (w *Writer) fill(out *output.Frames, spans []peptide.Span) (done int) {
 			case fromSequence:
 				residues := w.row.Chain[span.Start:cap(w.row.Chain)]
 				if length <= shortPeptide && len(residues) >= shortPeptide {
-					copy64((*[64]byte)(buf[n:]), (*[64]byte)(residues))
+					copy64((*[64]byte)(buf[n:n+64]), (*[64]byte)(residues))
 				} else {
 					copy(buf[n:], residues[:length])
 				}
 				n += length
 			case fromMass:
-				n = w.putMass(buf, n, *span)
+				mass, ok := w.row.SpanMass(span.Start, span.End)
+				n = w.putDecimal(buf, n, column.RoundMass(mass), ok, 5)
+			case fromDecimal:
+				w.row.Span = span
+				value, ok := s.cell.Number(&w.row)
+				n = w.putDecimal(buf, n, value, ok, s.cell.Places)
 			case fromBuffer:
 				n += copy(buf[n:], s.cell.text)
 			case fromLetter:
-				w.row.Span = *span
+				w.row.Span = span
 				buf[n] = s.cell.Text(&w.row)[0]
 				n++
 			case fromNumber:
-				w.row.Span = *span
+				w.row.Span = span
 				n = len(w.appendValue(buf[:n], &s.cell.Column, &w.row))
 			}
 		}
 	}
-	out.Bytes = buf[:n]
-	return done
-}
-
-func (w *Writer) putMass(buf []byte, n int, span peptide.Span) int {
-	mass, ok := w.row.SpanMass(span)
-	if !ok {
-		return n + copy(buf[n:], w.missing)
-	}
-	return putDecimal(buf, n, column.RoundMass(mass), 5)
+	return buf[:n], len(spans)
 }

@@ -29,7 +29,10 @@ func (m *memorySink) Send(frame []byte) error {
 	return nil
 }
 
-func render(t interface{ Fatal(...any) }, format Format, columns []string, frameSize int, header, seq string, spans ...peptide.Span) string {
+// fataler is a *testing.T or a *rapid.T.
+type fataler interface{ Fatal(...any) }
+
+func render(t fataler, format Format, columns []string, frameSize int, header, seq string, spans ...peptide.Span) string {
 	layout, err := NewLayout(format, columns, false)
 	if err != nil {
 		t.Fatal(err)
@@ -43,7 +46,7 @@ func render(t interface{ Fatal(...any) }, format Format, columns []string, frame
 	w.Load([]byte(header), []byte(seq), "trypsin")
 	memory := &memorySink{frameSize: frameSize}
 	out := &output.Frames{Sink: memory}
-	if w.Write(out, spans) != nil || out.Flush() != nil {
+	if w.Write(out, spans) != nil || w.Flush(out) != nil || out.Flush() != nil {
 		t.Fatal("cannot write")
 	}
 	return string(memory.sent)
@@ -52,7 +55,8 @@ func render(t interface{ Fatal(...any) }, format Format, columns []string, frame
 func TestDefaultRowsAgreeWithSprintf(t *testing.T) {
 	testkit.Check(t, "500", func(t *rapid.T) {
 		name := testkit.Letters(t, "ab|", 1, 120)
-		seq := strings.Repeat("G", rapid.SampledFrom([]int{0, 90, 9900}).Draw(t, "lead")) + testkit.Letters(t, "GGAAWWWWWWWWWWWWWWWWX", 200, 300)
+		lead := strings.Repeat("G", rapid.SampledFrom([]int{0, 90, 9900}).Draw(t, "lead"))
+		seq := lead + testkit.Letters(t, "GGAAWWWWWWWWWWWWWWWWX", 200, 300)
 		masses := peptide.NewMasses(peptide.Monoisotopic)
 		masses.Load([]byte(seq))
 		var spans []peptide.Span
@@ -92,7 +96,8 @@ func TestDescriptionsSurvive(t *testing.T) {
 		if err := json.Unmarshal([]byte(row(JSONL)), &object); err != nil || object["description"] != description {
 			t.Fatalf("JSON: %s", row(JSONL))
 		}
-		if fields, err := csv.NewReader(strings.NewReader(row(CSV))).Read(); err != nil || !slices.Equal(fields, []string{description, "MK"}) {
+		fields, err := csv.NewReader(strings.NewReader(row(CSV))).Read()
+		if err != nil || !slices.Equal(fields, []string{description, "MK"}) {
 			t.Fatalf("CSV: %s", row(CSV))
 		}
 		tsv := csv.NewReader(strings.NewReader(row(TSV)))

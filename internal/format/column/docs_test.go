@@ -1,0 +1,53 @@
+package column
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/testkit"
+)
+
+var update = flag.Bool("update", false, "write the tables of columns in docs/")
+
+const generatedMark = "<!-- Generated from the registry: go test ./internal/format/column -update -->\n\n"
+
+var typeNames = map[Type]string{
+	Text: "text", Label: "text", ProteinLabel: "text", Letter: "text",
+	Integer: "integer", Decimal: "number", Real: "number", Bool: "boolean",
+}
+
+// markdown returns the docs' table of a command's columns. Neighbours with the same help share a line.
+func markdown(table Table) string {
+	columns, _ := table.Parse(table.Names())
+	text := "| Column | Type | Content |\n|---|---|---|\n"
+	var names []string
+	for i, c := range columns {
+		names = append(names, "`"+c.Name+"`")
+		if i+1 == len(columns) || columns[i+1].Help != c.Help {
+			text += fmt.Sprintf("| %s | %s | %s |\n", strings.Join(names, ", "), typeNames[c.Type], strings.ReplaceAll(c.Help, "|", `\|`))
+			names = nil
+		}
+	}
+	return text
+}
+
+func TestTheDocsHaveEveryColumn(t *testing.T) {
+	generated := regexp.MustCompile(regexp.QuoteMeta(generatedMark) + `(\|.*\n)*`)
+	for page, table := range map[string]Table{"digest.md": DigestTable, "modifications.md": MassTable, "index.md": IndexTable} {
+		path := filepath.Join(testkit.Root(t), "docs", page)
+		want := generatedMark + markdown(table)
+		if *update {
+			if err := os.WriteFile(path, []byte(generated.ReplaceAllLiteralString(testkit.Read(t, path), want)), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if generated.FindString(testkit.Read(t, path)) != want {
+			t.Errorf("the columns in docs/%s are out of date; run this test with -update", page)
+		}
+	}
+}
