@@ -14,7 +14,7 @@ import (
 )
 
 // partialSuffix ends the hidden name of a file that is being written.
-const partialSuffix = ".partialSuffix"
+const partialSuffix = ".partial"
 
 // folder is a Store that no name and no symbolic link can lead out of.
 type folder struct{ root *os.Root }

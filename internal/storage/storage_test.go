@@ -18,7 +18,7 @@ import (
 func TestFolder(t *testing.T) {
 	dir := t.TempDir()
 	suite(t, dir, func() int {
-		found, _ := filepath.Glob(filepath.Join(dir, "*", ".*"+partialSuffix))
+		found, _ := filepath.Glob(filepath.Join(dir, "*", ".*.partial"))
 		return len(found)
 	})
 }

@@ -74,7 +74,7 @@ func parseList(text string) (m Modif, err error) {
 		var count Count
 		validCount := json.Unmarshal(pair[0], &count.N) == nil && count.N >= 0 && count.N <= 9999
 		if !validCount || len(pair) == 2 && json.Unmarshal(pair[1], &count.Name) != nil {
-			return m, fmt.Errorf("%q: expected counts from 0 to 9999 and names, in advance", text)
+			return m, fmt.Errorf("%q: expected counts from 0 to 9999 and names, in turn", text)
 		}
 		m.Counts = append(m.Counts, count)
 	}

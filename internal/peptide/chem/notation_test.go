@@ -115,6 +115,13 @@ func FuzzParseForm(f *testing.F) {
 	})
 }
 
+func TestListOfCountsSaysWhatItExpects(t *testing.T) {
+	const want = `"[2,3]": expected counts from 0 to 9999 and names, in turn`
+	if _, err := catalog.ParseModif("[2,3]"); err == nil || err.Error() != want {
+		t.Errorf("got %v, want %s", err, want)
+	}
+}
+
 func FuzzParseModif(f *testing.F) {
 	for _, seed := range []string{"ACET_nterm::(*)PHOS,Label:13C(6):", "1x(Cys_CAM), 2x(Oxidation)", `["","MSO"]`, `[2,"PHOS"]`} {
 		f.Add(seed)
