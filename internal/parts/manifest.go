@@ -127,10 +127,7 @@ func readFile(ctx context.Context, store storage.Store, name string) ([]byte, er
 	if err != nil {
 		return nil, err
 	}
-	r, err := storage.Stream(file)
-	if err != nil {
-		return nil, err
-	}
+	r := storage.Stream(file)
 	defer r.Close()
 	return io.ReadAll(io.LimitReader(r, most))
 }

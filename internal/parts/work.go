@@ -136,10 +136,7 @@ func Intact(ctx context.Context, store storage.Store, part Part) bool {
 	if err != nil {
 		return false
 	}
-	r, err := storage.Stream(file)
-	if err != nil {
-		return false
-	}
+	r := storage.Stream(file)
 	defer r.Close()
 	if file.Info().Size != part.Bytes {
 		return false

@@ -87,10 +87,7 @@ func (r *Reader) readStored(ctx context.Context, p piece, take func(Record) erro
 
 // scanPiece returns the number of the last line that it has read.
 func (r *Reader) scanPiece(file storage.File, p piece, report *scanReport, take func(Record) error) (line int, err error) {
-	raw, err := file.Range(p.From, p.To-p.From)
-	if err != nil {
-		return 0, err
-	}
+	raw := file.Range(p.From, p.To-p.From)
 	defer raw.Close()
 	reader, err := fasta.NewPieceReader(raw, p.File.Name, r.selector.Dialect, p.LinesBefore)
 	if err != nil {

@@ -63,7 +63,7 @@ func s3Object(ctx context.Context, name string) (Source, error) {
 		return Source{}, err
 	}
 	location, err := storage.Absolute(name)
-	open := func() (io.ReadCloser, error) { return file.Range(0, file.Info().Size) }
+	open := func() (io.ReadCloser, error) { return file.Range(0, file.Info().Size), nil }
 	return Source{Name: name, Size: file.Info().Size, Open: open, location: location}, err
 }
 

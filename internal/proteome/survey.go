@@ -76,7 +76,7 @@ func (r *Reader) Survey(ctx context.Context, part SurveyRange) (found Findings, 
 	}
 	defer file.Close()
 	if part.Step <= 0 {
-		checksum, err := hashAll(ctx, "", func() (io.ReadCloser, error) { return file.Range(part.From, part.To-part.From) })
+		checksum, err := hashAll(ctx, "", func() (io.ReadCloser, error) { return file.Range(part.From, part.To-part.From), nil })
 		return Findings{SHA256: checksum.SHA256}, err
 	}
 	for from := part.From; from < part.To; from += part.Step {
@@ -116,10 +116,7 @@ func nextCut(file storage.File, from, limit int64) (int64, error) {
 	if from == 0 || from >= limit {
 		return from, nil
 	}
-	r, err := file.Range(from-1, limit-from+1)
-	if err != nil {
-		return 0, err
-	}
+	r := file.Range(from-1, limit-from+1)
 	defer r.Close()
 	offset, err := fasta.NextCut(r)
 	if errors.Is(err, io.EOF) {

@@ -55,8 +55,8 @@ type localFile struct {
 
 func (f localFile) Info() Info { return f.info }
 
-func (f localFile) Range(offset, length int64) (io.ReadCloser, error) {
-	return io.NopCloser(io.NewSectionReader(f, offset, length)), nil
+func (f localFile) Range(offset, length int64) io.ReadCloser {
+	return io.NopCloser(io.NewSectionReader(f, offset, length))
 }
 
 func (f folder) List(_ context.Context, dir string) (files []Info, err error) {

@@ -34,7 +34,7 @@ type object struct {
 func (o *object) Info() Info { return o.info }
 
 func (o *object) ReadAt(p []byte, offset int64) (int, error) {
-	r, _ := o.Range(offset, int64(len(p)))
+	r := o.Range(offset, int64(len(p)))
 	defer r.Close()
 	n, err := io.ReadFull(r, p)
 	if errors.Is(err, io.ErrUnexpectedEOF) && offset+int64(n) == o.info.Size {
@@ -43,8 +43,8 @@ func (o *object) ReadAt(p []byte, offset int64) (int, error) {
 	return n, err
 }
 
-func (o *object) Range(offset, length int64) (io.ReadCloser, error) {
-	return &download{object: o, at: offset, end: min(offset+length, o.info.Size)}, nil
+func (o *object) Range(offset, length int64) io.ReadCloser {
+	return &download{object: o, at: offset, end: min(offset+length, o.info.Size)}
 }
 
 // download reads a range of an object. If the connection breaks, as it does

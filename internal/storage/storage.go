@@ -36,7 +36,8 @@ type File interface {
 	io.Closer
 	Info() Info
 	// Range streams part of the file. On S3 that is one request, where each call of ReadAt makes its own.
-	Range(offset, length int64) (io.ReadCloser, error)
+	// A failure shows when the stream is read.
+	Range(offset, length int64) io.ReadCloser
 }
 
 // Writer makes a file appear whole or not at all. Always call Discard; after Commit it does nothing.
@@ -60,13 +61,8 @@ func Write(ctx context.Context, store Store, name string, write func(io.Writer) 
 }
 
 // Stream reads a whole file. Closing the stream closes the file.
-func Stream(file File) (io.ReadCloser, error) {
-	r, err := file.Range(0, file.Info().Size)
-	if err != nil {
-		_ = file.Close()
-		return nil, err
-	}
-	return stream{ReadCloser: r, file: file}, nil
+func Stream(file File) io.ReadCloser {
+	return stream{ReadCloser: file.Range(0, file.Info().Size), file: file}
 }
 
 type stream struct {

@@ -62,7 +62,7 @@ func suite(t *testing.T, root string, unfinished func() int) {
 		must(0, w.Commit())
 	}
 	get := func(name string) []byte {
-		r := must(Stream(must(store.Open(ctx, name))))
+		r := Stream(must(store.Open(ctx, name)))
 		defer r.Close()
 		return must(io.ReadAll(r))
 	}
@@ -96,7 +96,7 @@ func suite(t *testing.T, root string, unfinished func() int) {
 		size := int64(len(large))
 		for _, r := range [][2]int64{{0, 1}, {5, 0}, {1000, 70_000}, {size - 3, 10}, {size, 5}} {
 			want := large[r[0]:min(r[0]+r[1], size)]
-			if got := must(io.ReadAll(must(file.Range(r[0], r[1])))); !bytes.Equal(got, want) {
+			if got := must(io.ReadAll(file.Range(r[0], r[1]))); !bytes.Equal(got, want) {
 				t.Errorf("Range%v gives %d bytes", r, len(got))
 			}
 			got := make([]byte, r[1])

@@ -52,5 +52,5 @@ func (l Loader) open(ctx context.Context, path string) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	return storage.Stream(file)
+	return storage.Stream(file), nil
 }

@@ -58,11 +58,7 @@ func CheckOnWorker(
 ) (Answer, error) {
 	file, fileErr := roots.OpenFile(ctx, database)
 	if fileErr == nil {
-		stream, err := storage.Stream(file)
-		if err != nil {
-			return Answer{}, err
-		}
-		return checkFASTA(ctx, host, stream, database, digests, sequences)
+		return checkFASTA(ctx, host, storage.Stream(file), database, digests, sequences)
 	}
 	index, err := proteome.OpenIndex(ctx, roots, database)
 	// On S3 nothing tells a missing file from a missing folder, so both errors are shown.
