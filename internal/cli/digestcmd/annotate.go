@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -99,8 +100,8 @@ func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path st
 		}
 	}
 	extension, _ := output.SplitName(c.output)
-	extension = cmp.Or(string(c.format), extension)
-	if !files.SuitsTSVOrCSV(extension) {
+	separator, ok := files.Separator(cmp.Or(string(c.format), extension))
+	if !ok {
 		return usage.Errorf("cannot write %s: annotate writes tsv, csv, or the format of its input if that is text", c.output)
 	}
 	if err := c.plugins.Open(ctx, ""); err != nil {
@@ -115,27 +116,23 @@ func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path st
 	}
 	c.enzymes.WarnOfCaveat(entry.Enzyme)
 	c.settings.Enzyme = entry.Enzyme
-	c.settings.Separator = files.Separator(extension)
+	c.settings.Separator = separator
 	c.settings.TableName = path
 	if path == "-" {
 		c.settings.TableName = "standard input"
 	}
 
-	out, err := files.CreateCompressed(c.output, []string{path, c.settings.Fasta})
-	if err != nil {
-		return err
-	}
-	defer out.Discard()
-	in, release, err := files.OpenRereadable(ctx, path)
-	if err != nil {
-		return err
-	}
-	defer release()
-	summary, err := annotate.Run(ctx, c.plugins.Host, c.settings, in, out, c.term.Warn)
-	if err != nil {
+	var summary annotate.Summary
+	err = files.WriteCompressed(c.output, []string{path, c.settings.Fasta}, func(out io.Writer) error {
+		in, release, err := files.OpenRereadable(ctx, path)
+		if err != nil {
+			return err
+		}
+		defer release()
+		summary, err = annotate.Run(ctx, c.plugins.Host, c.settings, in, out, c.term.Warn)
 		return withColumnAdvice(err)
-	}
-	if err := out.Commit(); err != nil {
+	})
+	if err != nil {
 		return err
 	}
 	reportAnnotation(c.term, summary)

@@ -2,6 +2,7 @@ package digestcmd
 
 import (
 	"context"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -138,14 +139,10 @@ func (c *digestCommand) write(ctx context.Context, job *digest.Job, inputs []str
 		return job.WriteParts(ctx, fleet, survey.On(fleet), c.output.parts)
 	}
 	inputs = append(inputs, c.sources.List, c.mods.knownFile, c.mods.chemistry.Catalog.UnimodFile)
-	out, err := files.Create(c.output.File, slices.Concat(inputs, c.index.files))
-	if err != nil {
-		return summary, err
-	}
-	defer out.Discard()
-	job.Output = out
-	if summary, err = job.Run(ctx, c.fleet.Fleet(c.plugins.Host)); err != nil {
-		return summary, err
-	}
-	return summary, out.Commit()
+	err = files.Write(c.output.File, slices.Concat(inputs, c.index.files), func(out io.Writer) error {
+		job.Output = out
+		summary, err = job.Run(ctx, c.fleet.Fleet(c.plugins.Host))
+		return err
+	})
+	return summary, err
 }

@@ -2,6 +2,7 @@ package digestcmd
 
 import (
 	"context"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -84,17 +85,10 @@ func (f *massFlags) run(ctx context.Context, peptides []string, configPath strin
 		}
 		peptides = []string{"-"}
 	}
-	out, err := files.CreateCompressed(f.output.File, []string{f.chemistry.Catalog.UnimodFile, configPath})
-	if err != nil {
-		return err
-	}
-	defer out.Discard()
 	f.settings.Unbuffered = f.output.File == "" && terminal.Is(os.Stdout)
 	eachPeptide := func(visit func(peptidelist.Peptide) error) error { return files.EachPeptide(ctx, peptides, visit) }
-	if err := mass.Run(ctx, out, f.settings, eachPeptide); err != nil {
-		return err
-	}
-	return out.Commit()
+	inputs := []string{f.chemistry.Catalog.UnimodFile, configPath}
+	return files.WriteCompressed(f.output.File, inputs, func(out io.Writer) error { return mass.Run(ctx, out, f.settings, eachPeptide) })
 }
 
 // resolve completes the settings.

@@ -17,10 +17,7 @@ import (
 func TestAnOutputNeverReplacesAnInput(t *testing.T) {
 	input := testkit.WriteFile(t, "in.tsv", "kept")
 	dir := filepath.Dir(input)
-	create := func(name string) error {
-		_, err := Create(name, []string{input})
-		return err
-	}
+	create := func(name string) error { return Write(name, []string{input}, nil) }
 	for want, err := range map[string]error{
 		"is also an input":        create(dir + "/./in.tsv"),
 		"in.tsv is also an input": CheckFolder(dir, []string{"other.tsv", "in.tsv"}, []string{input}),
@@ -38,23 +35,27 @@ func TestAnOutputNeverReplacesAnInput(t *testing.T) {
 
 func TestAFileIsCompressedAndNamedOnlyWhenWhole(t *testing.T) {
 	name := filepath.Join(t.TempDir(), "out.tsv.gz")
-	out, err := CreateCompressed(name, nil)
+	err := WriteCompressed(name, nil, func(out io.Writer) error {
+		_, err := io.WriteString(out, "rows\n")
+		if _, err := os.Stat(name); err == nil {
+			t.Error("the file has its name before it is whole")
+		}
+		return err
+	})
 	if err != nil {
-		t.Fatal(err)
-	}
-	defer out.Discard()
-	if _, err := io.WriteString(out, "rows\n"); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := os.Stat(name); err == nil {
-		t.Error("the file has its name before Commit")
-	}
-	if err := out.Commit(); err != nil {
 		t.Fatal(err)
 	}
 	raw, _ := os.ReadFile(name)
 	if !strings.HasPrefix(string(raw), "\x1f\x8b") || testkit.Read(t, name) != "rows\n" {
 		t.Errorf("got %q", raw)
+	}
+}
+
+func TestAFailedWriteLeavesNoFile(t *testing.T) {
+	dir := t.TempDir()
+	err := Write(filepath.Join(dir, "out.tsv"), nil, func(io.Writer) error { return io.ErrShortWrite })
+	if left, _ := os.ReadDir(dir); !errors.Is(err, io.ErrShortWrite) || len(left) > 0 {
+		t.Errorf("got %v, and the files %v", err, left)
 	}
 }
 

@@ -13,61 +13,18 @@ import (
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-// Output is where a command's data goes. A file gets its name only with Commit; Discard does nothing after that.
-type Output interface {
-	io.Writer
-	Commit() error
-	Discard()
-}
-
-// Stream is an Output that has nothing to commit, such as standard output.
-type Stream struct{ io.Writer }
-
-// Commit does nothing.
-func (Stream) Commit() error { return nil }
-
-// Discard does nothing.
-func (Stream) Discard() {}
-
 // IsStandardOutput reports whether the name of an output stands for standard output.
 func IsStandardOutput(name string) bool { return name == "" || name == "-" }
 
-// Create opens a file or standard output. It refuses to replace one of the inputs.
-func Create(name string, inputs []string) (Output, error) {
+// Write has write fill a file or standard output. A file gets its name only if write succeeds, and never replaces one of the inputs.
+func Write(name string, inputs []string, write func(io.Writer) error) error {
 	if IsStandardOutput(name) {
-		return Stream{os.Stdout}, nil
+		return write(os.Stdout)
 	}
 	if err := cmp.Or(checkLocal(name), checkNotAnInput(name, inputs)); err != nil {
-		return nil, err
+		return err
 	}
-	return output.Create(name)
-}
-
-// compressed is an Output that compresses each write by itself.
-type compressed struct {
-	Output
-	compressor io.Writer
-}
-
-func (c compressed) Write(p []byte) (int, error) { return c.compressor.Write(p) }
-
-// CreateCompressed is Create for data that is still to be compressed as the name asks, since no worker has done so.
-func CreateCompressed(name string, inputs []string) (Output, error) {
-	_, compression := output.SplitName(name)
-	compressor, err := output.NewCompressor(compression)
-	if err != nil {
-		return nil, err
-	}
-	out, err := Create(name, inputs)
-	if err != nil {
-		return nil, err
-	}
-	return compressed{out, compressor.Writer(out)}, nil
-}
-
-// WriteWhole writes a file, or standard output for "-", and tells the user of a file once it is complete.
-func WriteWhole(term *terminal.Terminal, name string, write func(io.Writer) error) error {
-	out, err := Create(name, nil)
+	out, err := output.Create(name)
 	if err != nil {
 		return err
 	}
@@ -75,13 +32,26 @@ func WriteWhole(term *terminal.Terminal, name string, write func(io.Writer) erro
 	if err := write(out); err != nil {
 		return err
 	}
-	if err := out.Commit(); err != nil {
+	return out.Commit()
+}
+
+// WriteCompressed is Write for data that is still to be compressed as the name asks, since no worker has done so.
+func WriteCompressed(name string, inputs []string, write func(io.Writer) error) error {
+	_, compression := output.SplitName(name)
+	compressor, err := output.NewCompressor(compression)
+	if err != nil {
 		return err
 	}
-	if name != "-" {
+	return Write(name, inputs, func(out io.Writer) error { return write(compressor.Writer(out)) })
+}
+
+// WriteAndTell is Write that tells the user of a file once it is complete.
+func WriteAndTell(term *terminal.Terminal, name string, write func(io.Writer) error) error {
+	err := Write(name, nil, write)
+	if err == nil && name != "-" {
 		term.Notef("wrote %s", name)
 	}
-	return nil
+	return err
 }
 
 // CheckFolder refuses an output folder in which a file with one of these names would replace an input.

@@ -49,19 +49,12 @@ func (f *TableFlags) ChooseFormat() error {
 		f.File, extension, strings.Join(known, ", "))
 }
 
-// SuitsTSVOrCSV is false for an extension that promises another format.
-func SuitsTSVOrCSV(extension string) bool {
-	format, err := rows.FormatOf(extension)
-	return err == nil && (format == rows.TSV || format == rows.CSV)
-}
+// separators has the extensions that ask for a separator.
+var separators = map[string]byte{"tsv": '\t', "csv": ','}
 
 // Separator returns the one that an extension asks for, or 0 if it asks for none.
-func Separator(extension string) byte {
-	switch extension {
-	case "tsv":
-		return '\t'
-	case "csv":
-		return ','
-	}
-	return 0
+// ok is false for an extension that promises another format than TSV or CSV.
+func Separator(extension string) (separator byte, ok bool) {
+	format, err := rows.FormatOf(extension)
+	return separators[extension], err == nil && (format == rows.TSV || format == rows.CSV)
 }

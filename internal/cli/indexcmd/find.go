@@ -6,17 +6,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/cli/terminal"
-	"github.com/pepfleet/pepfleet/internal/format/column"
-	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
-
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/report"
 )

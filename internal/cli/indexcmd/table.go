@@ -1,13 +1,14 @@
 package indexcmd
 
 import (
-	"github.com/pepfleet/pepfleet/internal/format/column"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 )
@@ -43,25 +44,21 @@ func (f *tableFlags) write(inputs, moreDefaults []string, search func(pepindex.F
 	if err != nil {
 		return 0, usage.Wrap(err)
 	}
-	out, err := files.CreateCompressed(f.File, inputs)
-	if err != nil {
-		return 0, err
-	}
-	defer out.Discard()
-	table := rows.NewTable(out, column.IndexTable, f.Format, columns)
-	var row column.Row
-	err = search(func(entry *pepindex.Row, query *pepindex.Query) error {
-		if f.unique && !entry.Unique() {
-			return nil
+	err = files.WriteCompressed(f.File, inputs, func(out io.Writer) error {
+		table := rows.NewTable(out, column.IndexTable, f.Format, columns)
+		var row column.Row
+		err := search(func(entry *pepindex.Row, query *pepindex.Query) error {
+			if f.unique && !entry.Unique() {
+				return nil
+			}
+			row.SetEntry(entry, query)
+			return table.Write(&row)
+		})
+		if err != nil {
+			return err
 		}
-		row.SetEntry(entry, query)
-		return table.Write(&row)
+		written = table.Rows
+		return table.Finish()
 	})
-	if err != nil {
-		return 0, err
-	}
-	if err := table.Finish(); err != nil {
-		return 0, err
-	}
-	return table.Rows, out.Commit()
+	return written, err
 }

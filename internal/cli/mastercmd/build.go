@@ -3,6 +3,7 @@ package mastercmd
 import (
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -72,24 +73,19 @@ func build(ctx context.Context, term *terminal.Terminal, f *buildFlags, about ma
 	if f.output == "" {
 		return usage.Errorf("master build needs -o MASTER")
 	}
-	out, separator, err := createTable(f.output, slices.Concat(f.sources.Files, f.sources.Fragments))
+	var m *masterfile.File
+	err := writeTable(f.output, slices.Concat(f.sources.Files, f.sources.Fragments), func(out io.Writer, separator rune) error {
+		loaded, err := f.sources.load(ctx, term)
+		if err != nil {
+			return err
+		}
+		if m, err = master.Build(ctx, loaded, f.settings, about); err != nil {
+			return withFlagAdvice(err)
+		}
+		term.WarnAll(m.Warnings())
+		return m.Write(out, separator)
+	})
 	if err != nil {
-		return err
-	}
-	defer out.Discard()
-	loaded, err := f.sources.load(ctx, term)
-	if err != nil {
-		return err
-	}
-	m, err := master.Build(ctx, loaded, f.settings, about)
-	if err != nil {
-		return withFlagAdvice(err)
-	}
-	term.WarnAll(m.Warnings())
-	if err := m.Write(out, separator); err != nil {
-		return err
-	}
-	if err := out.Commit(); err != nil {
 		return err
 	}
 	term.Notef("%s", describeMaster(m.Master, f.output))

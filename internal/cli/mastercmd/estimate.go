@@ -95,25 +95,21 @@ func estimate(ctx context.Context, term *terminal.Terminal, f *estimateFlags) er
 	if err != nil {
 		return err
 	}
-	out, separator, err := createTable(f.output, append([]string{f.sources.Reading.DatabaseFile}, f.sources.Files...))
-	if err != nil {
-		return err
-	}
-	defer out.Discard()
-	result, err := searchCombinations(ctx, term, f)
-	if err != nil {
-		return err
-	}
-	if f.plot != "" {
-		draw := func(w io.Writer) error { return result.Figure().Write(w, chart.Output{Format: plotFormat}) }
-		if err := files.WriteWhole(term, f.plot, draw); err != nil {
+	var result *master.Estimate
+	inputs := append([]string{f.sources.Reading.DatabaseFile}, f.sources.Files...)
+	err = writeTable(f.output, inputs, func(out io.Writer, separator rune) error {
+		if result, err = searchCombinations(ctx, term, f); err != nil {
 			return err
 		}
-	}
-	if err := result.Write(ctx, out, separator); err != nil {
-		return err
-	}
-	if err := out.Commit(); err != nil {
+		if f.plot != "" {
+			draw := func(w io.Writer) error { return result.Figure().Write(w, chart.Output{Format: plotFormat}) }
+			if err := files.WriteAndTell(term, f.plot, draw); err != nil {
+				return err
+			}
+		}
+		return result.Write(ctx, out, separator)
+	})
+	if err != nil {
 		return err
 	}
 	if !result.IsBelow {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -91,12 +92,12 @@ func withFlagAdvice(err error) error {
 	return err
 }
 
-// createTable opens a table for writing. Its separator is a comma if the name ends in .csv, and otherwise a tab.
-func createTable(name string, inputs []string) (out files.Output, separator rune, err error) {
+// writeTable has write fill a table. Its separator is a comma if the name ends in .csv, and otherwise a tab.
+func writeTable(name string, inputs []string, write func(out io.Writer, separator rune) error) error {
 	extension, _ := output.SplitName(name)
-	if !files.SuitsTSVOrCSV(extension) {
-		return nil, 0, usage.Errorf("cannot write %s: master writes tsv and csv", name)
+	separator, ok := files.Separator(extension)
+	if !ok {
+		return usage.Errorf("cannot write %s: master writes tsv and csv", name)
 	}
-	out, err = files.CreateCompressed(name, inputs)
-	return out, rune(cmp.Or(files.Separator(extension), '\t')), err
+	return files.WriteCompressed(name, inputs, func(out io.Writer) error { return write(out, rune(cmp.Or(separator, '\t'))) })
 }

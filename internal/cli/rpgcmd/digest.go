@@ -1,6 +1,7 @@
 package rpgcmd
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -132,20 +133,29 @@ func (f *options) spec(plan *enzymePlan) digest.Spec {
 }
 
 // writePeptides runs the job into standard output, unless that is silenced, and into the file of that name, if there is one.
-func (f *options) writePeptides(ctx context.Context, job *digest.Job, name string) (err error) {
+func (f *options) writePeptides(ctx context.Context, job *digest.Job, name string) error {
 	defer f.fleet.Open(ctx)()
 	if !f.quiet { // RPG prints no peptide of an input that it refuses.
 		if err := job.Check(ctx); err != nil {
 			return err
 		}
 	}
-	var file files.Output = files.Stream{Writer: io.Discard}
-	if name != "" {
-		if file, err = files.Create(name, []string{f.input}); err != nil {
-			return rpgError{fileError, err}
-		}
-		defer file.Discard()
+	if name == "" {
+		return f.runJob(ctx, job, nil)
 	}
+	opened := false
+	err := files.Write(name, []string{f.input}, func(file io.Writer) error {
+		opened = true
+		return f.runJob(ctx, job, file)
+	})
+	if !opened {
+		return rpgError{fileError, err}
+	}
+	return err
+}
+
+// runJob prints the peptides as -q and -v ask, and writes them to file unless that is nil.
+func (f *options) runJob(ctx context.Context, job *digest.Job, file io.Writer) error {
 	run := func(out io.Writer, statistics bool) error {
 		job.Output = out
 		job.Spec.RPG.Statistics = statistics
@@ -155,20 +165,17 @@ func (f *options) writePeptides(ctx context.Context, job *digest.Job, name strin
 	}
 	switch {
 	case f.quiet:
-		err = run(file, false)
-	case name == "":
-		err = run(os.Stdout, f.verbosity > 1)
+		return run(cmp.Or(file, io.Discard), false)
+	case file == nil:
+		return run(os.Stdout, f.verbosity > 1)
 	case f.verbosity < 2:
-		err = run(io.MultiWriter(file, &untilClosed{w: os.Stdout}), false)
-	default: // The file has no statistics, so it needs a run of its own. The seed gives it the same peptides.
-		if err = run(os.Stdout, true); err == nil || signals.IsClosedPipe(err) {
-			err = run(file, false)
-		}
+		return run(io.MultiWriter(file, &untilClosed{w: os.Stdout}), false)
 	}
-	if err != nil {
+	// The file has no statistics, so it needs a run of its own. The seed gives it the same peptides.
+	if err := run(os.Stdout, true); err != nil && !signals.IsClosedPipe(err) {
 		return err
 	}
-	return file.Commit()
+	return run(file, false)
 }
 
 // untilClosed writes to a pipe until its reader has left, and discards the rest, so that "| head" does not cost the file.

@@ -114,7 +114,7 @@ func (c *plotCommand) draw(ctx context.Context, flags *pflag.FlagSet, dir, name 
 	if err != nil {
 		return fmt.Errorf("cannot draw %s of %s: %w", plot.Name, dir, withPlotFlags(err))
 	}
-	return files.WriteWhole(c.term, c.output, func(w io.Writer) error { return figure.Write(w, out) })
+	return files.WriteAndTell(c.term, c.output, func(w io.Writer) error { return figure.Write(w, out) })
 }
 
 // withPlotFlags adds the flags that bear on why a plot cannot be drawn.

@@ -29,7 +29,7 @@ func Report(term *terminal.Terminal, plugins *pluginflags.Flags) *cobra.Command 
 			if err != nil {
 				return err
 			}
-			return files.WriteWhole(term, name, result.WriteReport)
+			return files.WriteAndTell(term, name, result.WriteReport)
 		},
 	}
 	cmd.Flags().StringVarP(&name, "output", "o", "", "write to `FILE`, or - for stdout (default DIR/report.html)")
