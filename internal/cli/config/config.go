@@ -121,7 +121,7 @@ func (e entry) setFlag(flags *pflag.FlagSet, flag *pflag.Flag) error {
 	for _, value := range e.values {
 		MarkInherited(flag)
 		if flag.Value.Type() == "bool" {
-			value = plainBool(value)
+			value = cmp.Or(boolWords[strings.ToLower(value)], value)
 		}
 		err := flags.Set(flag.Name, value)
 		// Programs write the whole number 2 as 2.0 in JSON.
@@ -135,13 +135,5 @@ func (e entry) setFlag(flags *pflag.FlagSet, flag *pflag.Flag) error {
 	return nil
 }
 
-// plainBool turns the words that people use for a switch into those that pflag knows.
-func plainBool(value string) string {
-	switch strings.ToLower(value) {
-	case "yes", "on":
-		return "true"
-	case "no", "off":
-		return "false"
-	}
-	return value
-}
+// boolWords turns the words that people use for a switch into those that pflag knows.
+var boolWords = map[string]string{"yes": "true", "on": "true", "no": "false", "off": "false"}

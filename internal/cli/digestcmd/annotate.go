@@ -3,7 +3,6 @@ package digestcmd
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/advice"
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
@@ -130,7 +130,7 @@ func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path st
 		}
 		defer release()
 		summary, err = annotate.Run(ctx, c.plugins.Host, c.settings, in, out, c.term.Warn)
-		return withColumnAdvice(err)
+		return columnAdvice.AddTo(err)
 	})
 	if err != nil {
 		return err
@@ -139,20 +139,12 @@ func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path st
 	return nil
 }
 
-// withColumnAdvice adds to an error about a missing column the flags that would mend it.
-func withColumnAdvice(err error) error {
-	switch {
-	case errors.Is(err, table.ErrNoHeader):
-		return fmt.Errorf("%w; name yours with --peptide-column and the like", err)
-	case errors.Is(err, annotate.ErrNoPeptides):
-		return fmt.Errorf("%w; name it with --peptide-column", err)
-	case errors.Is(err, annotate.ErrNoFlanks):
-		return fmt.Errorf("%w; give --fasta to look the peptides up, or name the columns with --before-column and --after-column", err)
-	case errors.Is(err, annotate.ErrNoLastResidue):
-		return fmt.Errorf("%w; name one with --last-column or --peptide-column", err)
-	default:
-		return err
-	}
+// columnAdvice has the flags that would mend an error about a missing column.
+var columnAdvice = advice.Table{
+	table.ErrNoHeader:         "name yours with --peptide-column and the like",
+	annotate.ErrNoPeptides:    "name it with --peptide-column",
+	annotate.ErrNoFlanks:      "give --fasta to look the peptides up, or name the columns with --before-column and --after-column",
+	annotate.ErrNoLastResidue: "name one with --last-column or --peptide-column",
 }
 
 var gapReasons = [annotate.Gaps]string{

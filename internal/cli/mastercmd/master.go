@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/cli/advice"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
@@ -75,21 +76,21 @@ func (f *sourceFlags) load(ctx context.Context, term *terminal.Terminal) (*maste
 	return loaded, nil
 }
 
+var inputAdvice = advice.Table{
+	master.ErrFragmentFile: "only master build takes it, after --fragments",
+	master.ErrNoneUnique:   "check that it is the database that was searched, and --enzyme the one used",
+}
+
 // withFlagAdvice names the flags that can mend an error of the pipeline.
 func withFlagAdvice(err error) error {
 	if unjoined, ok := errors.AsType[*master.UnjoinedError](err); ok {
 		return fmt.Errorf("%w; check that they are of like samples, or loosen --fdr or --max-delta-rt:\n  %s",
 			err, strings.Join(unjoined.Reasons, "\n  "))
 	}
-	switch {
-	case errors.Is(err, master.ErrFragmentFile):
-		return fmt.Errorf("%w; only master build takes it, after --fragments", err)
-	case errors.Is(err, master.ErrNoFragment):
+	if errors.Is(err, master.ErrNoFragment) {
 		return fmt.Errorf("the --fragments files have %w; are they of the same runs?", err)
-	case errors.Is(err, master.ErrNoneUnique):
-		return fmt.Errorf("%w; check that it is the database that was searched, and --enzyme the one used", err)
 	}
-	return err
+	return inputAdvice.AddTo(err)
 }
 
 // writeTable has write fill a table. Its separator is a comma if the name ends in .csv, and otherwise a tab.

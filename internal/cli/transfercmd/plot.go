@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pepfleet/pepfleet/internal/cli/advice"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
@@ -117,17 +118,16 @@ func (c *plotCommand) draw(ctx context.Context, flags *pflag.FlagSet, dir, name 
 	return files.WriteAndTell(c.term, c.output, func(w io.Writer) error { return figure.Write(w, out) })
 }
 
+var plotAdvice = advice.Table{
+	transferplot.ErrNoFragments:      "give transfer --fragments and --spectra",
+	transferplot.ErrMobilityInOneRun: "choose it with --what",
+	transferplot.ErrFlatGrid:         "leave out --by",
+}
+
 // withPlotFlags adds the flags that bear on why a plot cannot be drawn.
 func withPlotFlags(err error) error {
-	switch {
-	case errors.Is(err, transferplot.ErrNoFragments):
-		return fmt.Errorf("%w; give transfer --fragments and --spectra", err)
-	case errors.Is(err, transferplot.ErrMobilityInOneRun):
-		return fmt.Errorf("%w; choose it with --what", err)
-	case errors.Is(err, transferplot.ErrFlatGrid):
-		return fmt.Errorf("%w; leave out --by", err)
-	case errors.As(err, new(transferplot.TooManyMapsError)):
+	if errors.As(err, new(transferplot.TooManyMapsError)) {
 		return fmt.Errorf("--by %w", err)
 	}
-	return err
+	return plotAdvice.AddTo(err)
 }
