@@ -15,11 +15,11 @@ import (
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
 
-	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/enzymefile"
 	"github.com/pepfleet/pepfleet/internal/format/settings"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 const envPrefix = "PEPFLEET"
@@ -115,11 +115,11 @@ func (f *File) section(values map[string][]string, prefix string) map[string]any
 
 func (e entry) setFlag(flags *pflag.FlagSet, flag *pflag.Flag) error {
 	_, isSlice := flag.Value.(pflag.SliceValue)
-	if len(e.values) > 1 && !isSlice && flag.Value.Type() != flagvalue.ListType {
+	if len(e.values) > 1 && !isSlice && flag.Value.Type() != textvalue.ListType {
 		return errors.New("expected one value, not a list")
 	}
 	for _, value := range e.values {
-		MarkInherited(flag)
+		mark(flag, inheritedMark)
 		if flag.Value.Type() == "bool" {
 			value = cmp.Or(boolWords[strings.ToLower(value)], value)
 		}

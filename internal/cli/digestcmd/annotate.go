@@ -81,19 +81,18 @@ standard input.`,
 	config.CommandLineOnly(flags.Lookup("format")) // a configured one would turn mzTab into a plain table
 	flags.StringVar(&c.settings.Fasta, "fasta", "", "look the peptides up in the proteins of `FILE`")
 	flags.StringVarP(&c.enzymeName, "enzyme", "e", annotate.Trypsin, "judge the ends and missed cleavages for the enzyme `NAME`")
-	flagvalue.Complete(cmd, "enzyme", enzymes.Names)
 	flags.BoolVar(&c.settings.ILEqual, "il-equal", false, "let I and L match each other")
 	flags.BoolVar(&c.settings.AnyProtein, "any-protein", false, "search all proteins, whichever a row names")
 	flags.BoolVar(&c.settings.AllMatches, "all-matches", false, "add a column that lists every match")
 	for role, column := range columnFlags {
 		flags.StringVar(&c.settings.Columns[role], column.name, "", "`NAME` of the column with "+column.holds)
 	}
-	enzymes.AddFileFlag(flags)
+	enzymes.AddTo(cmd)
 	plugins.Add(flags)
 	return cmd
 }
 
-func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path string) error {
+func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path string) (err error) {
 	for _, name := range []string{"il-equal", "any-protein", "all-matches"} {
 		if c.settings.Fasta == "" && flags.Changed(name) {
 			c.term.Warn("--" + name + " has no effect without --fasta")
@@ -104,18 +103,10 @@ func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path st
 	if !ok {
 		return usage.Errorf("cannot write %s: annotate writes tsv, csv, or the format of its input if that is text", c.output)
 	}
-	if err := c.plugins.Open(ctx, ""); err != nil {
+	if c.settings.Enzyme, err = c.enzymes.FindOnly(ctx, c.enzymeName); err != nil {
 		return err
 	}
-	entry, err := c.enzymes.Find(ctx, c.enzymeName)
-	if err != nil {
-		return err
-	}
-	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
-		return err
-	}
-	c.enzymes.WarnOfCaveat(entry.Enzyme)
-	c.settings.Enzyme = entry.Enzyme
+	c.enzymes.WarnOfCaveat(c.settings.Enzyme)
 	c.settings.Separator = separator
 	c.settings.TableName = path
 	if path == "-" {

@@ -74,9 +74,6 @@ func (c *compareCommand) run(ctx context.Context, paths []string) (err error) {
 	if err := c.checkPaths(paths); err != nil {
 		return err
 	}
-	if err := c.fleet.Check(); err != nil {
-		return err
-	}
 	defer c.fleet.Open(ctx)()
 	j := compare.Comparison{Warn: c.term.Warn}
 	if j.Grid, err = c.grid(ctx); err != nil {
@@ -118,7 +115,7 @@ func (c *compareCommand) checkPaths(paths []string) error {
 }
 
 func (c *compareCommand) grid(ctx context.Context) (g compare.Grid, err error) {
-	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
+	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
 		return g, err
 	}
 	if g.Recipe, err = c.recipe.Resolve(ctx); err != nil {

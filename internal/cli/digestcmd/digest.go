@@ -97,10 +97,7 @@ func (c *digestCommand) run(ctx context.Context, paths, settingsFiles []string) 
 // spec checks the flags, and turns them into the spec of a job. Each step reads what those before it have set.
 func (c *digestCommand) spec(ctx context.Context) (spec digest.Spec, err error) {
 	spec.CountOnly = c.count
-	if err := c.fleet.Check(); err != nil {
-		return spec, err
-	}
-	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
+	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
 		return spec, err
 	}
 	if spec.Recipe, err = c.recipe.Resolve(ctx); err != nil {

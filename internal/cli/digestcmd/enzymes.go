@@ -35,10 +35,11 @@ Case, spaces, "-" and "_" are ignored.`,
   pepfleet enzymes show expasy:trypsin
   pepfleet enzymes add his-c --rule '(H,)' --exception '(H,)(P)'`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		RunE: usage.ShowHelp,
 	}
 	enzymes.AddFileFlag(cmd.PersistentFlags())
-	list, show := listEnzymesCommand(plugins, enzymes), showEnzymeCommand(plugins, enzymes)
+	list := listEnzymesCommand(plugins, enzymes)
+	show := showEnzymeCommand(plugins, enzymes)
 	plugins.AddWithoutOptions(list.Flags())
 	plugins.Add(show.Flags())
 	cmd.AddCommand(list, show, addEnzymeCommand(term, enzymes), removeEnzymeCommand(term, enzymes))

@@ -1,4 +1,4 @@
-// Package flagvalue has the kinds of value that pepfleet's flags take, beyond those of pflag.
+// Package flagvalue has what only flags need beyond package textvalue: lists of numbers, and the help and completion of choices.
 package flagvalue
 
 import (

@@ -6,6 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 func TestValuesAreReadOrRefused(t *testing.T) {
@@ -19,13 +21,13 @@ func TestValuesAreReadOrRefused(t *testing.T) {
 		given         []string
 		want, refusal string
 	}{
-		{value: new(Count), given: []string{" 010"}, want: "10"},
-		{value: new(Count), given: []string{"-1"}, refusal: "from 0 to 2147483647"},
-		{value: new(Count), given: []string{"2147483648"}, refusal: "from 0 to 2147483647"},
-		{value: new(Amount), given: []string{"1e3"}, want: "1000"},
-		{value: new(Amount), given: []string{"1,5"}, refusal: "with a point"},
-		{value: new(Amount), given: []string{"NaN"}, refusal: "expected a number"},
-		{value: new(Amount), given: []string{"inf"}, refusal: "expected a number"},
+		{value: new(textvalue.Count), given: []string{" 010"}, want: "10"},
+		{value: new(textvalue.Count), given: []string{"-1"}, refusal: "from 0 to 2147483647"},
+		{value: new(textvalue.Count), given: []string{"2147483648"}, refusal: "from 0 to 2147483647"},
+		{value: new(textvalue.Amount), given: []string{"1e3"}, want: "1000"},
+		{value: new(textvalue.Amount), given: []string{"1,5"}, refusal: "with a point"},
+		{value: new(textvalue.Amount), given: []string{"NaN"}, refusal: "expected a number"},
+		{value: new(textvalue.Amount), given: []string{"inf"}, refusal: "expected a number"},
 		{value: new(Counts), given: []string{"1, 2", "3"}, want: "1 2 3"},
 		{value: new(Counts), given: []string{"1,,2"}, refusal: "whole number"},
 		{value: new(Amounts), given: []string{"0.5,2"}, want: "0.5 2"},

@@ -7,27 +7,18 @@ import (
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
-// Count is a flag for a whole number from 0 up, and Amount one for a finite number from 0 up.
-type (
-	Count  = textvalue.Count
-	Amount = textvalue.Amount
-)
-
-// ListType is the Type of a flag that takes several values, and is none of pflag's own lists.
-const ListType = textvalue.ListType
-
-// Counts is a flag for several values of Count. It can be repeated, or given values with commas between.
+// Counts is a flag for several values of textvalue.Count. It can be repeated, or given values with commas between.
 type Counts []int
 
 func (c *Counts) String() string { return strings.Trim(fmt.Sprint([]int(*c)), "[]") }
 
 // Type names the value in the help.
-func (*Counts) Type() string { return ListType }
+func (*Counts) Type() string { return textvalue.ListType }
 
 // Set adds to the list.
 func (c *Counts) Set(text string) error {
 	for item := range strings.SplitSeq(text, ",") {
-		var n Count
+		var n textvalue.Count
 		if err := n.Set(item); err != nil {
 			return err
 		}
@@ -36,18 +27,18 @@ func (c *Counts) Set(text string) error {
 	return nil
 }
 
-// Amounts is a flag for several values of Amount. It can be repeated, or given values with commas between.
+// Amounts is a flag for several values of textvalue.Amount. It can be repeated, or given values with commas between.
 type Amounts []float64
 
 func (a *Amounts) String() string { return strings.Trim(fmt.Sprint([]float64(*a)), "[]") }
 
 // Type names the value in the help.
-func (*Amounts) Type() string { return ListType }
+func (*Amounts) Type() string { return textvalue.ListType }
 
 // Set adds to the list.
 func (a *Amounts) Set(text string) error {
 	for item := range strings.SplitSeq(text, ",") {
-		var x Amount
+		var x textvalue.Amount
 		if err := x.Set(item); err != nil {
 			return err
 		}

@@ -12,7 +12,6 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
-	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
@@ -23,6 +22,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -55,7 +55,7 @@ SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 	}
 	flags := cmd.Flags()
 	fleetflags.AddRemote(cmd, &f.remote, "the broker's `URL`")
-	flags.Var((*flagvalue.Count)(&f.config.Slots), "slots", "tasks to run at once (default: all cores)")
+	flags.Var((*textvalue.Count)(&f.config.Slots), "slots", "tasks to run at once (default: all cores)")
 	flags.DurationVar(&f.config.IdleExit, "idle-exit", 0, "leave after this `TIME` without a task, such as 5m")
 	flags.StringArrayVar((*[]string)(&f.roots), "storage", nil, "a folder or s3:// `ROOT` below which jobs may read and write; repeatable")
 	f.plugins.AddWithoutOptions(flags)

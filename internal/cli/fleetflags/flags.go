@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
@@ -23,13 +23,13 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-// Flags are those of every command that runs a job. The command calls Check, then Open, and then runs jobs on a Fleet.
+// Flags are those of every command that runs a job. The command calls Check or Prepare, and Open, and then runs jobs on a Fleet.
 type Flags struct {
 	Remote fleet.Remote
-	TmpDir string
 	// Workers is the number of slots inside this process.
 	Workers int
 	// Storage is what the workers inside this process may touch. The command adds the locations of its own job.
@@ -38,6 +38,7 @@ type Flags struct {
 	flags      *pflag.FlagSet
 	term       *terminal.Terminal
 	observer   Observer
+	tmpDir     string
 	workerWait time.Duration
 	connection func() (*nats.Conn, error)
 	// broker is the embedded one, if it was started.
@@ -50,9 +51,9 @@ func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	f.flags = cmd.Flags()
 	f.Remote.Wait = fleet.BrokerWait
 	AddRemote(cmd, &f.Remote, "run on the fleet of the broker at `URL` (default: an embedded one)")
-	f.flags.Var((*flagvalue.Count)(&f.Workers), "workers", "workers inside this process (default: all cores, or 0 with --nats)")
+	f.flags.Var((*textvalue.Count)(&f.Workers), "workers", "workers inside this process (default: all cores, or 0 with --nats)")
 	f.flags.DurationVar(&f.workerWait, "worker-wait", 7*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
-	f.flags.StringVar(&f.TmpDir, "tmp-dir", "", "`DIR` for temporary files")
+	f.flags.StringVar(&f.tmpDir, "tmp-dir", "", "`DIR` for temporary files")
 	f.observer.isJob = true
 	f.observer.Add(cmd, term)
 }
@@ -69,6 +70,14 @@ func (f *Flags) Check() error {
 		return usage.Errorf("with --workers 0 no worker can take the job: the embedded broker has no port; add --nats URL")
 	}
 	return nil
+}
+
+// Prepare is Check for a job that may use plugins. It loads those too, with their temporary files in --tmp-dir.
+func (f *Flags) Prepare(ctx context.Context, plugins *pluginflags.Flags) error {
+	if err := f.Check(); err != nil {
+		return err
+	}
+	return plugins.Open(ctx, f.tmpDir)
 }
 
 // Open connects to the broker, or starts the embedded one, in the background while the command gets its job ready.
@@ -91,7 +100,7 @@ func (f *Flags) connect(ctx context.Context) (_ *nats.Conn, err error) {
 	if f.Remote.URL != "" {
 		return Connect(ctx, f.Remote)
 	}
-	if f.broker, err = StartBroker(fleet.BrokerConfig{TmpDir: f.TmpDir}); err != nil {
+	if f.broker, err = StartBroker(fleet.BrokerConfig{TmpDir: f.tmpDir}); err != nil {
 		return nil, err
 	}
 	return f.broker.Connect()

@@ -26,6 +26,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 const (
@@ -45,7 +46,7 @@ type indexBuild struct {
 	output    string
 	ilEqual   bool
 	decoys    decoy.Method
-	memoryMB  flagvalue.Count
+	memoryMB  textvalue.Count
 }
 
 func buildCommand(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
@@ -111,18 +112,13 @@ func (c *indexBuild) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
-	for _, warning := range summary.Warnings {
-		c.term.Warn(warning)
-	}
+	c.term.WarnAll(summary.Warnings)
 	c.term.Notef("%s", describeBuild(job.Settings.Recipe, summary, job.Input.Counts, c.output, time.Since(began)))
 	return nil
 }
 
 func (c *indexBuild) job(ctx context.Context, paths []string) (*index.Job, error) {
-	if err := c.fleet.Check(); err != nil {
-		return nil, err
-	}
-	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
+	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
 		return nil, err
 	}
 	r, err := c.recipe.Resolve(ctx)
@@ -171,7 +167,8 @@ func describeBuild(r recipe.Recipe, s index.Summary, read proteome.Counts, outpu
 		fmt.Sprintf("  unique:  %s in one protein only", report.Counted(s.Unique, "peptide")),
 	}
 	if s.Settings.Decoys != decoy.None {
-		lines = append(lines, describeDecoys(s.Counts))
+		lines = append(lines, fmt.Sprintf("  decoys:  %s; %d reshuffled and %d dropped, so as to equal no target and no other decoy",
+			report.Counted(s.Counts.Decoys.Made, "peptide"), s.Counts.Decoys.Reshuffled, s.Counts.Decoys.Dropped))
 	}
 	switch {
 	case s.Made == 0:
@@ -180,9 +177,4 @@ func describeBuild(r recipe.Recipe, s index.Summary, read proteome.Counts, outpu
 		lines = append(lines, fmt.Sprintf("  resumed: %s of an earlier run kept", report.Counted(s.Kept, "finished task")))
 	}
 	return strings.Join(lines, "\n")
-}
-
-func describeDecoys(c pepindex.Counts) string {
-	return fmt.Sprintf("  decoys:  %s; %d reshuffled and %d dropped, so as to equal no target and no other decoy",
-		report.Counted(c.Decoys.Made, "peptide"), c.Decoys.Reshuffled, c.Decoys.Dropped)
 }

@@ -18,12 +18,13 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 type findFlags struct {
 	table   tableFlags
 	masses  flagvalue.Amounts
-	ppm     flagvalue.Amount
+	ppm     textvalue.Amount
 	queries string
 }
 
@@ -91,7 +92,7 @@ func (f *findFlags) run(ctx context.Context, term *terminal.Terminal, location s
 // readQueries returns those of the arguments, then those of --mass, and then those of --queries.
 func (f *findFlags) readQueries(ctx context.Context, s pepindex.Settings, args []string, warn func(string)) ([]pepindex.Query, error) {
 	for _, mass := range f.masses {
-		args = append(args, (*flagvalue.Amount)(&mass).String())
+		args = append(args, (*textvalue.Amount)(&mass).String())
 	}
 	if f.queries == "-" {
 		args = append(args, "-")

@@ -9,6 +9,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
@@ -26,7 +27,7 @@ and R read as it is. transfer --fasta and digest --index take one too.`,
   pepfleet index find peptides --mass 1162.6234 --ppm 5
   pepfleet index export peptides --unique -o unique.fasta`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		RunE: usage.ShowHelp,
 	}
 	cmd.AddCommand(buildCommand(term, plugins, enzymes), infoCommand(), findCommand(term), exportCommand(term))
 	return cmd

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/cli/files"
-	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
@@ -52,12 +51,11 @@ A search of over %s is refused: use --max-runs or --greedy.`, report.Counted(mas
 	flags.StringVar(&f.plot, "plot", "", "draw FDR against size in `FILE`.svg, .png or .pdf")
 	flags.StringVar(&f.sources.Reading.DatabaseFile, "fasta", "", "count the peptides that are unique in this FASTA `FILE` or index")
 	transferflags.Add(cmd, &f.sources.Reading, "enzyme", "missed", "il-equal")
-	flagvalue.Complete(cmd, "enzyme", enzymes.Names)
 	flags.Var((*textvalue.Share)(&f.search.LimitFDR), "master-fdr", "the best combination has an FDR below this")
 	flags.Var((*textvalue.Count)(&f.search.MaxRuns), "max-runs", "combine at most N runs (default: all)")
 	flags.BoolVar(&f.search.Greedy, "greedy", false, "try all pairs, and then only add one run at a time to the best")
 	f.sources.add(cmd)
-	enzymes.AddFileFlag(flags)
+	enzymes.AddTo(cmd)
 	plugins.Add(flags)
 	return cmd
 }
@@ -120,17 +118,9 @@ func estimate(ctx context.Context, term *terminal.Terminal, f *estimateFlags) er
 	return nil
 }
 
-func searchCombinations(ctx context.Context, term *terminal.Terminal, f *estimateFlags) (*master.Estimate, error) {
+func searchCombinations(ctx context.Context, term *terminal.Terminal, f *estimateFlags) (_ *master.Estimate, err error) {
 	reading := &f.sources.Reading
-	if err := f.plugins.Open(ctx, ""); err != nil {
-		return nil, err
-	}
-	entry, err := f.enzymes.Find(ctx, reading.Ident.EnzymeName)
-	if err != nil {
-		return nil, err
-	}
-	reading.Ident.Enzyme = entry.Enzyme
-	if err := f.plugins.CheckOptionsHaveOwners(ctx); err != nil {
+	if reading.Ident.Enzyme, err = f.enzymes.FindOnly(ctx, reading.Ident.EnzymeName); err != nil {
 		return nil, err
 	}
 	loaded, err := f.sources.load(ctx, term)

@@ -33,7 +33,7 @@ func Master(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipe
 retention time. Give it to transfer as --ident. Each run adds its own errors, so
 estimate first which runs are worth joining.`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		RunE: usage.ShowHelp,
 	}
 	cmd.AddCommand(estimateCommand(term, plugins, enzymes), buildCommand(term), exportCommand(term))
 	return cmd
@@ -46,8 +46,7 @@ type sourceFlags struct {
 }
 
 func newSourceFlags() *sourceFlags {
-	f := new(sourceFlags)
-	f.Reading = settings.Defaults()
+	f := &sourceFlags{Sources: master.Sources{Reading: settings.Defaults()}}
 	f.Reading.Ident.Unit = dialect.AutoUnit
 	return f
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
 
@@ -27,7 +28,7 @@ scorer of matches. It is loaded with --plugin PATH, or from the plugin folder.`,
   pepfleet plugins check dibasic/dibasic
   pepfleet plugins list --plugin dibasic/dibasic`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		RunE: usage.ShowHelp,
 	}
 	cmd.AddCommand(listCommand(plugins), checkCommand(plugins), newCommand(term, source))
 	return cmd

@@ -85,11 +85,7 @@ func (s *scaffold) add(name string, data []byte) {
 }
 
 func (s *scaffold) write(dir string) error {
-	templates, err := template.ParseFS(scaffoldTemplates, "scaffold/*.tmpl")
-	if err != nil {
-		return err
-	}
-	for _, t := range templates.Templates() {
+	for _, t := range template.Must(template.ParseFS(scaffoldTemplates, "scaffold/*.tmpl")).Templates() {
 		s.files[strings.TrimSuffix(t.Name(), ".tmpl")] = func(w io.Writer) error { return t.Execute(w, s) }
 	}
 	for name := range s.files {

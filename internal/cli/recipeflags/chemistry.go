@@ -7,6 +7,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // Chemistry is the flags that say what residues weigh and how they are modified.
@@ -23,7 +24,7 @@ func (c *Chemistry) Add(flags *pflag.FlagSet) {
 	c.scheme.MaxVariable = 3
 	c.Catalog.Add(flags, "put `MOD[@SITES]` on every such site, as in Carbamidomethyl@C; repeatable")
 	flags.StringArrayVar(&c.variable, "variable-mod", nil, "give the forms with and without `MOD[@SITES]`, as in Phospho@STY; repeatable")
-	flags.Var((*flagvalue.Count)(&c.scheme.MaxVariable), "max-mods", "most variable modifications on one peptide")
+	flags.Var((*textvalue.Count)(&c.scheme.MaxVariable), "max-mods", "most variable modifications on one peptide")
 	flags.StringSliceVar(&c.labels, "label", nil, "label every residue with an `ISOTOPE`: 13C, 15N or both")
 	flags.StringArrayVar(&c.residues, "residue", nil, "define a residue as `LETTER=WEIGHT`, a formula or a mass; repeatable")
 }

@@ -10,9 +10,11 @@ import (
 	"strings"
 
 	"github.com/rogpeppe/go-internal/lockedfile"
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/enzymefile"
@@ -41,6 +43,12 @@ func NewEnzymes(configFile *config.File, plugins *pluginflags.Flags, warn func(s
 // AddFileFlag adds --enzyme-file.
 func (e *Enzymes) AddFileFlag(flags *pflag.FlagSet) {
 	flags.StringVar(&e.File, "enzyme-file", "", "`FILE` of your own enzymes (default: pepfleet/enzymes.yaml in your configuration folder)")
+}
+
+// AddTo gives a command that has --enzyme the completion of that flag, and --enzyme-file.
+func (e *Enzymes) AddTo(cmd *cobra.Command) {
+	flagvalue.Complete(cmd, "enzyme", e.Names)
+	e.AddFileFlag(cmd.Flags())
 }
 
 // LoadFile reads the user's file of enzymes, and returns its path too.
@@ -113,6 +121,18 @@ func (e *Enzymes) Find(ctx context.Context, name string) (entry enzyme.Entry, er
 		}
 	}
 	return entry, nil
+}
+
+// FindOnly is Find for a command that runs no job, and needs no plugin but that of its one enzyme. It opens the plugins itself.
+func (e *Enzymes) FindOnly(ctx context.Context, name string) (enzyme.Enzyme, error) {
+	if err := e.plugins.Open(ctx, ""); err != nil {
+		return enzyme.Enzyme{}, err
+	}
+	entry, err := e.Find(ctx, name)
+	if err != nil {
+		return enzyme.Enzyme{}, err
+	}
+	return entry.Enzyme, e.plugins.CheckOptionsHaveOwners(ctx)
 }
 
 // Names is for shell completion, which has nowhere to show an error.

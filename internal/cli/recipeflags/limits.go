@@ -6,18 +6,18 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // This file has all that the command line knows of a limit: its flag, its error, and its line in the summary.
 
 func (f *Recipe) addLengthFlags(flags *pflag.FlagSet) {
-	flags.Var((*flagvalue.Count)(&f.value.Limits.MinLength), "min-length", "keep peptides of at least N residues")
-	flags.Var((*flagvalue.Count)(&f.value.Limits.MaxLength), "max-length", "keep peptides of at most N residues")
+	flags.Var((*textvalue.Count)(&f.value.Limits.MinLength), "min-length", "keep peptides of at least N residues")
+	flags.Var((*textvalue.Count)(&f.value.Limits.MaxLength), "max-length", "keep peptides of at most N residues")
 }
 
 // addMassFlags binds to numbers of daltons, which an error repeats as they were typed. checkLimits puts them into the recipe.

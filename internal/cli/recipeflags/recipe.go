@@ -14,6 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // mode is how several enzymes work together.
@@ -34,7 +35,7 @@ type Recipe struct {
 	mode             mode
 	missed           flagvalue.Counts
 	miscleavage      flagvalue.Amounts
-	minMass, maxMass flagvalue.Amount
+	minMass, maxMass textvalue.Amount
 
 	enzymes *Enzymes
 }
@@ -58,8 +59,7 @@ func (f *Recipe) Add(cmd *cobra.Command, enzymes *Enzymes) {
 func (f *Recipe) AddEnzymeFlags(cmd *cobra.Command, enzymes *Enzymes, defaults ...string) {
 	*f = Recipe{value: recipe.Default(), mode: separate, enzymes: enzymes}
 	cmd.Flags().StringSliceVarP(&f.Names, "enzyme", "e", defaults, "enzyme `NAME`; repeatable, and A+B is both at once")
-	flagvalue.Complete(cmd, "enzyme", enzymes.Names)
-	enzymes.AddFileFlag(cmd.Flags())
+	enzymes.AddTo(cmd)
 }
 
 // AddPeptideFlags adds the flags for the masses and the ends of peptides.

@@ -20,6 +20,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/suggest"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // plotFlags say how a plot is drawn, and where it goes.
@@ -32,8 +33,8 @@ type plotFlags struct {
 
 	output        string
 	format        chart.Format
-	width, height flagvalue.Amount
-	dpi           flagvalue.Count
+	width, height textvalue.Amount
+	dpi           textvalue.Count
 }
 
 func (f *plotFlags) add(cmd *cobra.Command) {
@@ -44,7 +45,7 @@ func (f *plotFlags) add(cmd *cobra.Command) {
 	transferflags.Add(cmd, &f.settings, "fdr-method")
 	flags.Var((*flagvalue.Amounts)(&o.Spans), "spans", "spans of the models to compare (default: seven from 0.02 to 0.67)")
 	flags.Var((*flagvalue.Amounts)(&o.Bands), "bands", "standard deviations to shade around the model (default 1,3,5)")
-	flags.Var((*flagvalue.Count)(&o.Bins), "bins", "number of bins of a histogram")
+	flags.Var((*textvalue.Count)(&o.Bins), "bins", "number of bins of a histogram")
 	flags.Var((*axisRange)(&o.X), "xlim", "range of the x axis")
 	flags.Var((*axisRange)(&o.Y), "ylim", "range of the y axis")
 	by := flagvalue.AddChoice(cmd, &o.By, "by", "", "draw a heat map for each value of this tolerance",
@@ -52,8 +53,8 @@ func (f *plotFlags) add(cmd *cobra.Command) {
 	// These are synapter's words.
 	by.Aliases = map[string]transferplot.Dimension{"im": transferplot.ByMobility, "rt": transferplot.ByTime, "mz": transferplot.ByMass}
 	flags.StringVar(&o.Peptide, "peptide", "", "the `SEQUENCE` to show")
-	flags.Var((*flagvalue.Amount)(&o.PPM), "ppm", "mass tolerance of the boxes, if not the chosen one")
-	flags.Var((*flagvalue.Amount)(&o.NSD), "nsd", "time tolerance of the boxes, if not the chosen one")
+	flags.Var((*textvalue.Amount)(&o.PPM), "ppm", "mass tolerance of the boxes, if not the chosen one")
+	flags.Var((*textvalue.Amount)(&o.NSD), "nsd", "time tolerance of the boxes, if not the chosen one")
 	flags.BoolVar(&o.AllPeptides, "all-peptides", false, "add a line for all peptides, not only anchors")
 	flags.VisitAll(func(flag *pflag.Flag) { f.optionFlags = append(f.optionFlags, flag.Name) })
 

@@ -13,7 +13,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
-	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
@@ -72,8 +71,7 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 		"ident-fdr", "ident-fdr-method", "ident-protein-fdr", "ident-ppm",
 		"quant-unique", "quant-enzyme", "quant-missed", "quant-il-equal", "quant-min-length",
 		"quant-fdr", "quant-fdr-method", "quant-protein-fdr", "quant-ppm")
-	enzymes.AddFileFlag(flags)
-	flagvalue.Complete(cmd, "enzyme", enzymes.Names)
+	enzymes.AddTo(cmd)
 	transferflags.Add(cmd, own, "one-row-per-sequence",
 		"span", "grid-ppm", "grid-nsd", "grid-imdiff", "ppm", "nsd", "imdiff", "no-mobility", "subset", "subset-n", "seed", "best",
 		"max-q", "score", "fragments", "spectra", "neutral-losses")
@@ -100,7 +98,7 @@ func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 		return usage.Wrap(err)
 	}
 	c.term.WarnAll(idleFlagWarnings(s, typed))
-	if err := c.fleet.Check(); err != nil {
+	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
 		return err
 	}
 	if s, err = c.findNamed(ctx, s, saved, typed.Has("score")); err != nil {
@@ -129,13 +127,10 @@ func (c *transferCommand) settingsFrom(given settings.Options) (s settings.Setti
 	return s, saved, err
 }
 
-// findNamed opens the plugins, and completes the settings with the enzymes, modifications and scorer that they name.
+// findNamed completes the settings with the enzymes, modifications and scorer that they name. The plugins must be open.
 func (c *transferCommand) findNamed(
 	ctx context.Context, s settings.Settings, saved *pipeline.Saved, scorerWasTyped bool,
 ) (_ settings.Settings, err error) {
-	if err := c.plugins.Open(ctx, c.fleet.TmpDir); err != nil {
-		return s, err
-	}
 	// Only the reading of the original files needs enzymes and modifications.
 	if saved == nil {
 		for _, run := range []*settings.Run{&s.Ident, &s.Quant} {

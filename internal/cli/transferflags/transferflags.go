@@ -93,16 +93,12 @@ func Add(cmd *cobra.Command, s *settings.Settings, keys ...string) {
 	for _, key := range keys {
 		_, keyForBoth, _ := strings.Cut(key, "-")
 		usage := cmp.Or(help[key], help[keyForBoth])
-		// The help shows the defaults of pflag's own types in ways of their own, so those types are used where there is one.
+		// Lists and switches get pflag's own types, since it parses and shows those in ways of their own.
 		switch value := values[key].(type) {
-		case *textvalue.String:
-			flags.StringVarP((*string)(value), key, shorthands[key], string(*value), usage)
 		case *textvalue.Strings:
 			flags.StringArrayVar((*[]string)(value), key, *value, usage)
 		case *textvalue.Bool:
 			flags.BoolVar((*bool)(value), key, bool(*value), usage)
-		case *textvalue.Uint64:
-			flags.Uint64Var((*uint64)(value), key, uint64(*value), usage)
 		case flagvalue.Chooser:
 			flagvalue.AddChooser(cmd, value, key, shorthands[key], usage)
 		default:

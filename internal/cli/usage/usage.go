@@ -5,6 +5,8 @@ package usage
 import (
 	"errors"
 	"fmt"
+
+	"github.com/spf13/cobra"
 )
 
 type usageError struct{ error }
@@ -27,3 +29,6 @@ func Is(err error) bool {
 	_, found := errors.AsType[usageError](err)
 	return found
 }
+
+// ShowHelp is the RunE of a command that only groups others. Without a RunE, cobra would not refuse an unknown word after it.
+func ShowHelp(cmd *cobra.Command, _ []string) error { return cmd.Help() }
