@@ -46,6 +46,7 @@ func Main(args []string, source fs.FS) int {
 	root := rootCommand(term, configFile, plugins, pacer, source)
 	root.SetArgs(commandWords(args))
 	return signals.Run(func(ctx context.Context) int {
+		defer term.Close()
 		cmd, err := root.ExecuteContextC(ctx)
 		plugins.Close()
 		// An error from before the configuration was applied is cobra's, about the command line.

@@ -64,15 +64,13 @@ func (o *Observer) observe(cmd *cobra.Command, term *terminal.Terminal, run func
 		}
 		defer stopMetrics()
 	}
-	if !telemetry.TracesWanted() {
-		return run()
+	if telemetry.TracesWanted() {
+		term.AtEnd(telemetry.ExportTraces(service, term.Warn))
+		if o.isJob {
+			return traceCommand(cmd, run)
+		}
 	}
-	stopTraces := telemetry.ExportTraces(service, term.Warn)
-	defer stopTraces()
-	if !o.isJob {
-		return run()
-	}
-	return traceCommand(cmd, run)
+	return run()
 }
 
 // traceCommand makes one trace of a command, however many jobs it runs.

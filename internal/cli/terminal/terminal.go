@@ -21,6 +21,9 @@ type Terminal struct {
 	// log is nil unless a structured log was asked for.
 	log *slog.Logger
 
+	// atEnd has what Close calls.
+	atEnd []func()
+
 	mu  sync.Mutex
 	bar *progressbar.ProgressBar
 }
@@ -58,6 +61,17 @@ func (t *Terminal) WarnAll(messages []string) {
 
 // Error writes the error that ends a command.
 func (t *Terminal) Error(prefix string, err error) { t.write(slog.LevelError, prefix, err.Error()) }
+
+// AtEnd puts off a slow clean-up until Close, so that neither its wait nor its warnings come before the command's error.
+// Only the goroutine that runs the command may call it.
+func (t *Terminal) AtEnd(cleanUp func()) { t.atEnd = append(t.atEnd, cleanUp) }
+
+// Close runs what AtEnd was given. Call it after the command's last message.
+func (t *Terminal) Close() {
+	for _, cleanUp := range t.atEnd {
+		cleanUp()
+	}
+}
 
 // write makes a line, or a record of the structured log, where the level takes the place of the prefix.
 func (t *Terminal) write(level slog.Level, prefix, message string) {
