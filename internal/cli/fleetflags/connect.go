@@ -8,6 +8,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/pepfleet/pepfleet/internal/cli/advice"
 	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
@@ -16,6 +17,14 @@ var secretFlags = map[fleet.SecretFile]string{
 	fleet.CredsFile:  "--creds",
 	fleet.NKeyFile:   "--nkey",
 	fleet.TLSKeyFile: "--tls-key",
+}
+
+const otherCredentials = "it wants other credentials (--token, --user and --password, --nkey or --creds)"
+
+var credentialAdvice = advice.Table{
+	fleet.ErrUserInfo:         "percent-encode it, or use --token or --password; in a list, begin each URL with nats://",
+	nats.ErrAuthorization:     otherCredentials,
+	nats.ErrNkeysNotSupported: otherCredentials,
 }
 
 // Connect is fleet.Connect with errors that name the broker, and the flags to look at.
@@ -42,7 +51,6 @@ func StartBroker(cfg fleet.BrokerConfig) (*fleet.Broker, error) {
 // withFlags words an error about credentials or TLS in terms of the flags that set them.
 func withFlags(err error) error {
 	secret, aboutSecret := errors.AsType[*fleet.SecretFileError](err)
-	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	switch {
 	case aboutSecret && secret.Unreadable:
 		return fmt.Errorf("cannot read the file of %s: %w", secretFlags[secret.File], secret.Err)
@@ -50,16 +58,12 @@ func withFlags(err error) error {
 		return fmt.Errorf("%s: %w", secretFlags[secret.File], secret.Err)
 	case errors.Is(err, fleet.ErrNotUserKey):
 		return errors.New("--client-nkey takes a user's public key, which begins with U")
-	case errors.Is(err, fleet.ErrUserInfo):
-		return fmt.Errorf("%w; percent-encode it, or use --token or --password; in a list, begin each URL with nats://", err)
-	case untrusted:
+	case errors.As(err, new(*tls.CertificateVerificationError)):
 		return fmt.Errorf("%w; its certificate must name this host, and be signed by the system's authorities or by --tls-ca", err)
 	case fleet.IsTLSRefusal(err):
 		return fmt.Errorf("%w; it may want a client certificate that it trusts (--tls-cert and --tls-key)", err)
 	case errors.Is(err, nats.ErrSecureConnWanted):
 		return fmt.Errorf("it does not offer TLS: %w", err)
-	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrNkeysNotSupported):
-		return fmt.Errorf("%w; it wants other credentials (--token, --user and --password, --nkey or --creds)", err)
 	}
-	return err
+	return credentialAdvice.AddTo(err)
 }

@@ -25,10 +25,7 @@ func Wrap(err error) error {
 }
 
 // Is reports whether err is a usage error, or wraps one.
-func Is(err error) bool {
-	_, found := errors.AsType[usageError](err)
-	return found
-}
+func Is(err error) bool { return errors.As(err, new(usageError)) }
 
 // ShowHelp is the RunE of a command that only groups others. Without a RunE, cobra would not refuse an unknown word after it.
 func ShowHelp(cmd *cobra.Command, _ []string) error { return cmd.Help() }
