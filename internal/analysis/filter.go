@@ -44,10 +44,10 @@ func newFilteredRun(role string, list *sources.List, s settings.Run) *FilteredRu
 }
 
 // filterRuns takes both lists through the filters side by side, so that the journal has one stage for each filter.
-func filterRuns(in sources.Sources, s settings.Settings, journal *Journal) (Runs, error) {
+func filterRuns(in sources.Sources, s settings.Settings, journal *Journal) (runs Runs, err error) {
 	ident := newFilteredRun("ident", in.Ident, s.Ident)
 	quant := newFilteredRun("quant", in.Quant, s.Quant)
-	runs := Runs{Ident: ident, Quant: quant}
+	runs = Runs{Ident: ident, Quant: quant}
 	addStage := func(name, rule string) { journal.addStage(name, rule, len(ident.Peptides), len(quant.Peptides)) }
 
 	if s.OneRowPerSequence {
@@ -69,7 +69,6 @@ func filterRuns(in sources.Sources, s settings.Settings, journal *Journal) (Runs
 
 	var steps [2][]transfer.Step
 	for i, r := range runs.Both() {
-		var err error
 		if steps[i], err = r.applyFilters(); err != nil {
 			return runs, err
 		}

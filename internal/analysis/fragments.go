@@ -5,6 +5,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
@@ -53,9 +54,10 @@ func matchFragments(
 	}
 	cases := make([]fragment.Case, len(matching.Matches))
 	for i, m := range matching.Matches {
-		cases[i] = fragment.Case{Fragments: ident.Peptides[i].FeatureID, Right: list.IDAt(m.Right)}
-		for _, candidate := range m.Candidates {
-			cases[i].Candidates = append(cases[i].Candidates, list.IDAt(candidate))
+		cases[i] = fragment.Case{
+			Fragments:  ident.Peptides[i].FeatureID,
+			Candidates: lists.Map(m.Candidates, list.IDAt),
+			Right:      list.IDAt(m.Right),
 		}
 	}
 	f.Results = fragment.Match(cases, f.Ident.Spectra, f.Quant.Spectra, s.PPM)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -37,6 +38,7 @@ func (r *Result) Plotted() *transferplot.Transfer {
 		DecoyScores:  r.DecoyScores,
 		MaxQ:         r.Settings.MaxQ,
 		Stages:       r.Journal.Stages,
+		Inputs:       lists.Map(r.Journal.Inputs, func(in sources.Input) transferplot.Input { return transferplot.Input(in) }),
 		Warnings:     r.Journal.Warnings,
 		Notes:        r.Journal.Notes,
 	}
@@ -49,9 +51,6 @@ func (r *Result) Plotted() *transferplot.Transfer {
 			Filters:     r.Fragments.Filters,
 			FeatureName: r.Features.IDs.Text,
 		}
-	}
-	for _, input := range r.Journal.Inputs {
-		t.Inputs = append(t.Inputs, transferplot.Input(input))
 	}
 	return t
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -52,8 +53,8 @@ func counterOrLocal(count GridCounter, score transfer.Scorer) GridCounter {
 // searchGrid counts how the peptides fare in every window of the grid, under each time model.
 func searchGrid(
 	models []timeModel, index featureIndex, s settings.Settings, count GridCounter, journal *Journal,
-) (*transfer.Search, error) {
-	search := &transfer.Search{Grid: s.Grid, Aligned: s.Aligned, Targets: subsetSize(len(models[0].targets), s.Search)}
+) (search *transfer.Search, err error) {
+	search = &transfer.Search{Grid: s.Grid, Aligned: s.Aligned, Targets: subsetSize(len(models[0].targets), s.Search)}
 	if !index.usesMobility {
 		search.IMDiff = []float64{math.Inf(1)}
 		journal.logf("ion mobility is not used")
@@ -63,17 +64,12 @@ func searchGrid(
 		search.Spans = append(search.Spans, m.span)
 		targets = append(targets, transfer.ByMass(transfer.Subset(m.gridTargets, search.Targets, s.Seed)))
 	}
-	for _, t := range targets[0] {
-		if t.Anchor {
-			search.Anchors++
-		}
-	}
+	search.Anchors = lists.Count(targets[0], func(t transfer.Target) bool { return t.Anchor })
 	// The product is taken of floats, because it may overflow an int.
 	cells := float64(len(search.Spans)) * float64(len(search.NSD)) * float64(len(search.PPM)) * float64(len(search.IMDiff))
 	if cells > transfer.MaxCells {
 		return nil, fmt.Errorf("the grid has %.0f cells, and the limit is %d; use larger steps", cells, transfer.MaxCells)
 	}
-	var err error
 	search.Counts, err = count(search.Grid, index.byMass, targets)
 	return search, err
 }
@@ -102,7 +98,6 @@ func reviewChoice(
 ) error {
 	switch {
 	case len(search.Counts) == 1:
-		return nil
 	case choice.Value > 0:
 		if search.Anchors < min(fewAnchors, allAnchors) {
 			journal.warnf("the subset has only %d anchors, so the window that it chose may be too narrow; draw more", search.Anchors)
@@ -110,12 +105,12 @@ func reviewChoice(
 		if s.MaxQ.IsOff() {
 			warnOfEdges(search.Grid, choice.Tolerance, journal)
 		}
-		return nil
 	case search.Anchors == 0 && !search.Aligned:
 		return fmt.Errorf("the subset of %d peptides has no anchor to judge the grid by; draw more", search.Targets)
 	default:
 		return noTransfersError(in, s.Scorer != nil, "in any cell of the grid")
 	}
+	return nil
 }
 
 // warnOfEdges warns if a tolerance of the best window is the first or the last of its axis.

@@ -101,6 +101,7 @@ func ReadArchive(data []byte) (Archive, error) {
 	case head.Ident == nil || head.Quant == nil || head.Features == nil:
 		return Archive{}, errors.New(headerFile + " lacks a table")
 	}
+	head.Features.Members = map[int64][]int64{}
 	in := sources.Sources{Ident: head.Ident, Quant: head.Quant, Features: head.Features}
 	return Archive{Options: head.Options, Scorer: head.Scorer, Sources: in}, cmp.Or(
 		bundle.ReadRows(zipped, "ident", func(row savedPeptide) { row.addTo(in.Ident) }),

@@ -2,9 +2,11 @@ package folder
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/proteome/unique"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
@@ -41,19 +43,16 @@ type savedPeptide struct {
 }
 
 func savedPeptides(list *sources.List) iter.Seq[savedPeptide] {
-	return func(yield func(savedPeptide) bool) {
-		for _, p := range list.Rows {
-			if !yield(savedPeptide{
-				Row: int64(p.Row), Run: p.Run, Sequence: p.Sequence, Form: p.Form, Protein: p.Protein, Description: p.Description,
-				Decoy: p.Decoy, Class: p.Class, Score: p.Score, ProteinFDR: p.ProteinFDR, MassMH: p.MassMH, ObservedMH: p.ObservedMH,
-				Charge: p.Charge, MZ: p.MZ, RTMin: p.RTMin, Mobility: p.Mobility, Intensity: p.Intensity, FeatureID: p.FeatureID,
-				P: p.P, Bonferroni: p.Bonferroni, BH: p.BH, Q: p.Q,
-				Unique: list.Unique[p.Sequence], OutsideGroup: list.OutsideGroup[p.Name()],
-			}) {
-				return
-			}
+	return lists.Generate(len(list.Rows), func(i int) savedPeptide {
+		p := list.Rows[i]
+		return savedPeptide{
+			Row: int64(p.Row), Run: p.Run, Sequence: p.Sequence, Form: p.Form, Protein: p.Protein, Description: p.Description,
+			Decoy: p.Decoy, Class: p.Class, Score: p.Score, ProteinFDR: p.ProteinFDR, MassMH: p.MassMH, ObservedMH: p.ObservedMH,
+			Charge: p.Charge, MZ: p.MZ, RTMin: p.RTMin, Mobility: p.Mobility, Intensity: p.Intensity, FeatureID: p.FeatureID,
+			P: p.P, Bonferroni: p.Bonferroni, BH: p.BH, Q: p.Q,
+			Unique: list.Unique[p.Sequence], OutsideGroup: list.OutsideGroup[p.Name()],
 		}
-	}
+	})
 }
 
 func (s savedPeptide) addTo(list *sources.List) {
@@ -90,27 +89,21 @@ type savedFeature struct {
 }
 
 func savedFeatures(f *sources.FeatureList) iter.Seq[savedFeature] {
-	return func(yield func(savedFeature) bool) {
-		for i, x := range f.Features {
-			s := savedFeature{
-				ID: x.ID, MassMH: x.MassMH, RTMin: x.RTMin, Mobility: x.Mobility, Intensity: x.Intensity,
-				Charge: int32(x.Charge), Members: f.Members[x.ID],
-			}
-			if f.Ions != nil {
-				s.Details = f.Ions[i].Details[:]
-				s.Isotopes = f.Ions[i].Isotopes
-			}
-			if !yield(s) {
-				return
-			}
+	return lists.Generate(len(f.Features), func(i int) savedFeature {
+		x := f.Features[i]
+		s := savedFeature{
+			ID: x.ID, MassMH: x.MassMH, RTMin: x.RTMin, Mobility: x.Mobility, Intensity: x.Intensity,
+			Charge: int32(x.Charge), Members: f.Members[x.ID],
 		}
-	}
+		if f.Ions != nil {
+			s.Details = f.Ions[i].Details[:]
+			s.Isotopes = f.Ions[i].Isotopes
+		}
+		return s
+	})
 }
 
 func (s savedFeature) addTo(f *sources.FeatureList) {
-	if f.Features == nil {
-		f.Members = map[int64][]int64{}
-	}
 	f.Features = append(f.Features, transfer.Feature{
 		ID: s.ID, MassMH: s.MassMH, RTMin: s.RTMin, Mobility: s.Mobility, Intensity: s.Intensity, Charge: int(s.Charge),
 	})
@@ -136,20 +129,15 @@ type savedSpectrum struct {
 }
 
 func savedSpectra(spectra fragment.Spectra) iter.Seq[savedSpectrum] {
-	return func(yield func(savedSpectrum) bool) {
-		for x := range spectra.InOrder() {
-			s := savedSpectrum{
-				ID: x.ID, Name: x.Name, PrecursorMH: x.PrecursorMH, RTMin: x.RTMin, Charge: int32(x.Charge),
-				Masses: make([]float64, len(x.Peaks)), Intensities: make([]float64, len(x.Peaks)), Labels: x.Labels,
-			}
-			for i, peak := range x.Peaks {
-				s.Masses[i], s.Intensities[i] = peak.Mass, peak.Intensity
-			}
-			if !yield(s) {
-				return
-			}
+	inOrder := slices.Collect(spectra.InOrder())
+	return lists.Generate(len(inOrder), func(i int) savedSpectrum {
+		x := inOrder[i]
+		return savedSpectrum{
+			ID: x.ID, Name: x.Name, PrecursorMH: x.PrecursorMH, RTMin: x.RTMin, Charge: int32(x.Charge), Labels: x.Labels,
+			Masses:      lists.Map(x.Peaks, func(p fragment.Peak) float64 { return p.Mass }),
+			Intensities: lists.Map(x.Peaks, func(p fragment.Peak) float64 { return p.Intensity }),
 		}
-	}
+	})
 }
 
 // addTo leaves the spectra nil until there is one, since nil means that the run has none.

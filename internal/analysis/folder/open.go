@@ -1,7 +1,6 @@
 package folder
 
 import (
-	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
@@ -69,13 +68,13 @@ func Open(dir string, warn func(string)) (Archive, Summary, error) {
 	if err != nil {
 		return Archive{}, summary, fmt.Errorf("the saved analysis is incomplete: %w", err)
 	}
-	if !hasChecksum(bytes.NewReader(data), summary.Files[archiveFile]) {
+	if fmt.Sprintf("%x", sha256.Sum256(data)) != summary.Files[archiveFile] {
 		return Archive{}, summary, fmt.Errorf("%s is damaged, or from another analysis: its checksum is not the one in %s",
 			path, SummaryFile)
 	}
 	for _, name := range FileNames() {
 		want := summary.Files[name]
-		if want != "" && name != archiveFile && !fileHasChecksum(filepath.Join(dir, name), want) {
+		if want != "" && name != archiveFile && !hasChecksum(filepath.Join(dir, name), want) {
 			warn(filepath.Join(dir, name) + " was changed or removed after it was saved; the analysis does not depend on it")
 		}
 	}
@@ -86,17 +85,13 @@ func Open(dir string, warn func(string)) (Archive, Summary, error) {
 	return archive, summary, err
 }
 
-func hasChecksum(r io.Reader, want string) bool {
-	sum := sha256.New()
-	_, err := io.Copy(sum, r)
-	return err == nil && hex.EncodeToString(sum.Sum(nil)) == want
-}
-
-func fileHasChecksum(path, want string) bool {
+func hasChecksum(path, want string) bool {
 	file, err := os.Open(path)
 	if err != nil {
 		return false
 	}
 	defer file.Close()
-	return hasChecksum(file, want)
+	sum := sha256.New()
+	_, err = io.Copy(sum, file)
+	return err == nil && hex.EncodeToString(sum.Sum(nil)) == want
 }

@@ -142,7 +142,10 @@ func peakKeys(prefix string, filter *fragment.PeakFilter) []key {
 	}
 }
 
-func (s *Settings) keysByName() map[string]key {
+// keysByName is for looking up how a key behaves. Its values are bound to settings that nothing reads.
+var keysByName = new(Settings).namedKeys()
+
+func (s *Settings) namedKeys() map[string]key {
 	byName := map[string]key{}
 	for _, k := range s.keys() {
 		byName[k.name] = k
@@ -151,7 +154,7 @@ func (s *Settings) keysByName() map[string]key {
 }
 
 // Keys lists the names of all settings, sorted.
-func Keys() []string { return slices.Sorted(maps.Keys(new(Settings).keysByName())) }
+func Keys() []string { return slices.Sorted(maps.Keys(keysByName)) }
 
 // Values returns, by key, a value that reads text into its field of s.
 func (s *Settings) Values() map[string]textvalue.Value {

@@ -1,11 +1,14 @@
 package settings
 
 import (
+	"cmp"
 	"io"
 	"maps"
 	"slices"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Options are the settings that were given, as text, by key. A key has several values only if its setting is a list.
@@ -36,10 +39,9 @@ func (o Options) Without(key string) Options {
 // A key overrules itself, and also those that would contradict it: a grid overrules a fixed tolerance, for example.
 // So the settings of one transfer can serve as the configuration of another kind of transfer.
 func (o Options) Over(lower Options) Options {
-	keys := new(Settings).keysByName()
 	merged := Options{}
 	for name, values := range lower {
-		if !slices.ContainsFunc(keys[name].overruledBy, o.Has) {
+		if !slices.ContainsFunc(keysByName[name].overruledBy, o.Has) {
 			merged[name] = values
 		}
 	}
@@ -49,17 +51,15 @@ func (o Options) Over(lower Options) Options {
 
 // OverSaved is Over for the options of a saved folder. Of those it takes none that names a program to run.
 func (o Options) OverSaved(saved Options) Options {
-	keys := new(Settings).keysByName()
 	trusted := maps.Clone(saved)
-	maps.DeleteFunc(trusted, func(name string, _ []string) bool { return keys[name].local })
+	maps.DeleteFunc(trusted, func(name string, _ []string) bool { return keysByName[name].local })
 	return o.Over(trusted)
 }
 
 // ChangedReadingKey returns the first key that acts on the reading of the files and differs from the saved one, if there is any.
 func (o Options) ChangedReadingKey(saved Options) (key string, found bool) {
-	keys := new(Settings).keysByName()
 	for _, name := range slices.Sorted(maps.Keys(o)) {
-		if keys[name].reading && !slices.Equal(o[name], saved[name]) {
+		if keysByName[name].reading && !slices.Equal(o[name], saved[name]) {
 			return name, true
 		}
 	}
@@ -71,10 +71,7 @@ func (o Options) WriteConfig(w io.Writer, remark string) error {
 	scalar := func(value string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: value} }
 	section := &yaml.Node{Kind: yaml.MappingNode}
 	for _, name := range slices.Sorted(maps.Keys(o)) {
-		value := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
-		for _, item := range o[name] {
-			value.Content = append(value.Content, scalar(item))
-		}
+		value := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle, Content: lists.Map(o[name], scalar)}
 		if len(value.Content) == 1 {
 			value = value.Content[0]
 		}
@@ -87,8 +84,5 @@ func (o Options) WriteConfig(w io.Writer, remark string) error {
 		Content:     []*yaml.Node{scalar("transfer"), section},
 		HeadComment: "For pepfleet transfer --config. A flag that is not here has its default." + remark,
 	})
-	if err != nil {
-		return err
-	}
-	return encoder.Close()
+	return cmp.Or(err, encoder.Close())
 }

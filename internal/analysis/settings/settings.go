@@ -170,15 +170,7 @@ func Defaults() Settings {
 
 // Validate refuses settings that cannot work, whatever the files hold.
 func (s Settings) Validate() error {
-	switch {
-	case s.Given.Has("subset") && s.Given.Has("subset-n"):
-		return errors.New("give --subset or --subset-n, not both")
-	case s.Given.Has("subset-n") && s.SubsetSize == 0:
-		return errors.New("--subset-n must be above 0")
-	case slices.Max(s.Spans) > 1:
-		return errors.New("--span is a share of the anchors, so at most 1")
-	}
-	err := cmp.Or(
+	toleranceErr := cmp.Or(
 		s.checkFixed("imdiff", s.Grid.IMDiff), // which may be infinite, to ignore mobility
 		checkFinite("nsd", s.Grid.NSD),
 		s.checkFixed("nsd", s.Grid.NSD),
@@ -186,8 +178,14 @@ func (s Settings) Validate() error {
 		s.checkFixed("ppm", s.Grid.PPM),
 	)
 	switch {
-	case err != nil:
-		return err
+	case s.Given.Has("subset") && s.Given.Has("subset-n"):
+		return errors.New("give --subset or --subset-n, not both")
+	case s.Given.Has("subset-n") && s.SubsetSize == 0:
+		return errors.New("--subset-n must be above 0")
+	case slices.Max(s.Spans) > 1:
+		return errors.New("--span is a share of the anchors, so at most 1")
+	case toleranceErr != nil:
+		return toleranceErr
 	case s.UsesDatabase() && s.DatabaseFile == "":
 		return errors.New("--unique database needs --fasta FILE")
 	case s.Fragments.PPM == 0:

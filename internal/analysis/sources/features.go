@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/ions"
 )
@@ -91,12 +92,8 @@ func (f *featureFile) takeEMRTs() error {
 		f.warnf("%s: dropped the features that have no row with isFid = 1: %d", f.File, undescribed)
 	}
 	f.addStep(stepEMRT, "isFid = 1", len(emrts))
-	f.Features = make([]transfer.Feature, len(emrts))
-	f.Ions = make([]plgs.Ions, len(emrts))
-	for i, e := range emrts {
-		f.Features[i] = e.Feature
-		f.Ions[i] = e.Ions
-	}
+	f.Features = lists.Map(emrts, func(e *plgs.EMRT) transfer.Feature { return e.Feature })
+	f.Ions = lists.Map(emrts, func(e *plgs.EMRT) plgs.Ions { return e.Ions })
 	// The list is a part of f, and would keep the whole file in memory.
 	f.pep3D = nil
 	return nil

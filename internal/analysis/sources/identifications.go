@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
@@ -66,12 +67,7 @@ func (list *List) readFragments(in io.Reader, s settings.Fragments) error {
 		return err
 	}
 	// Ids count from 1 in every run, so only the sequences tell whether two files belong together.
-	foreign := 0
-	for _, ion := range found {
-		if !slices.Contains(sequences[ion.FeatureID], ion.Sequence) {
-			foreign++
-		}
-	}
+	foreign := lists.Count(found, func(ion fragment.Ion) bool { return !slices.Contains(sequences[ion.FeatureID], ion.Sequence) })
 	if 2*foreign >= len(found) {
 		return fmt.Errorf("%s and %s are not from the same search: their precursor.leID name other peptides; "+
 			"give the ident run's final-fragment file as --fragments", list.File, s.FragmentsFile)

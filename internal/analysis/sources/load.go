@@ -87,7 +87,7 @@ func (l Loader) readPeptides(ctx context.Context, donor *Donor, own *List) (_ *D
 // Either list may be nil.
 func (l Loader) CheckDatabase(ctx context.Context, ident, quant *List) error {
 	var (
-		lists     []*List
+		asking    []*List
 		digests   []unique.Digest
 		sequences []string
 	)
@@ -96,7 +96,7 @@ func (l Loader) CheckDatabase(ctx context.Context, ident, quant *List) error {
 			return
 		}
 		run.Shortest = run.MinLength
-		lists = append(lists, list)
+		asking = append(asking, list)
 		digests = append(digests, run.Digest)
 		for _, p := range list.Rows {
 			if p.Sequence != "" && !p.Decoy {
@@ -106,14 +106,14 @@ func (l Loader) CheckDatabase(ctx context.Context, ident, quant *List) error {
 	}
 	ask(ident, l.Ident)
 	ask(quant, l.Quant)
-	if lists == nil {
+	if asking == nil {
 		return nil
 	}
 	answer, err := l.findUnique(ctx, digests, sequences)
 	if err != nil {
 		return err
 	}
-	for i, list := range lists {
+	for i, list := range asking {
 		list.Unique = answer.Sets[i]
 		list.Digest = digests[i].String()
 		list.Inputs = append(slices.Clip(list.Inputs), Input{Role: "fasta", Path: l.DatabaseFile, SHA256: answer.SHA256})

@@ -10,15 +10,15 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
 // writeCounts writes the size of each table after each step.
 func writeCounts(w io.Writer, stages []analysis.Stage) error {
-	var rows []row
-	for _, s := range stages {
-		rows = append(rows, row{text(s.Name), number(s.Ident), number(s.Quant), number(s.Features), text(s.Rule)})
-	}
+	rows := lists.Map(stages, func(s analysis.Stage) row {
+		return row{text(s.Name), number(s.Ident), number(s.Quant), number(s.Features), text(s.Rule)}
+	})
 	return writeRows(w, rows, "stage", "ident", "quant", "features", "kept_if")
 }
 

@@ -8,18 +8,16 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
 
 // writeOutcomes writes what each threshold of a filter would do to the anchors.
 func writeOutcomes(w io.Writer, threshold string, performance fragment.Performance) error {
-	var rows []row
-	for _, o := range performance {
-		rows = append(rows, row{
-			number(o.Threshold), number(o.TP), number(o.FP), number(o.TN), number(o.FN), number(o.All), number(o.FDR()),
-		})
-	}
+	rows := lists.Map(performance, func(o fragment.Outcome) row {
+		return row{number(o.Threshold), number(o.TP), number(o.FP), number(o.TN), number(o.FN), number(o.All), number(o.FDR())}
+	})
 	return writeRows(w, rows, threshold, "tp", "fp", "tn", "fn", "all", "fdr")
 }
 

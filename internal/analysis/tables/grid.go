@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -54,26 +55,19 @@ func writeGrid(w io.Writer, search *transfer.Search) error {
 	if len(search.Spans) > 1 {
 		fields = append(fields, cachedField("span", func(c cell) float64 { return c.Span }))
 	}
-	return table.WriteCSV(w, fields, func(yield func(cell) bool) {
-		// One variable serves all rows, so that none is allocated.
-		var current transfer.Cell
-		for i := range search.Counts {
-			current = search.Cell(i)
-			if !yield(&current) {
-				return
-			}
-		}
-	})
+	// One variable serves all rows, so that none is allocated.
+	var current transfer.Cell
+	return table.WriteCSV(w, fields, lists.Generate(len(search.Counts), func(i int) cell {
+		current = search.Cell(i)
+		return &current
+	}))
 }
 
 // writeBest writes the cell that each criterion would choose.
 func writeBest(w io.Writer, search *transfer.Search) error {
-	var rows []row
-	for _, criterion := range transfer.Criteria() {
+	rows := lists.Map(transfer.Criteria(), func(criterion transfer.Criterion) row {
 		c := search.Best(criterion)
-		rows = append(rows, row{
-			text(c.Criterion), number(c.NSD), number(c.PPM), number(c.IMDiff), number(c.Span), number(c.Value), number(c.Tied),
-		})
-	}
+		return row{text(c.Criterion), number(c.NSD), number(c.PPM), number(c.IMDiff), number(c.Span), number(c.Value), number(c.Tied)}
+	})
 	return writeRows(w, rows, "criterion", "nsd", "ppm", "imdiff", "span", "value", "tied_cells")
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -43,7 +44,7 @@ func writeMatches(w io.Writer, r *analysis.Result) error {
 			table.Number("FragmentMatchingDiff", func(i int) float64 { return lead(&r.Fragments.Results[i]) }),
 		)
 	}
-	return table.WriteCSV(w, fields, indexes(len(r.Matches)))
+	return table.WriteCSV(w, fields, lists.Indexes(len(r.Matches)))
 }
 
 // matchFields describe a match by its index.
@@ -61,7 +62,7 @@ func matchFields(r *analysis.Result) []table.Field[int] {
 		idField("spectrumID", ids, func(i int) int64 { return r.Features.IDAt(m[i].Matched) }),
 		table.Number("transfer_q", func(i int) float64 { return m[i].Q }),
 		table.Number("transfer_score", func(i int) float64 { return m[i].TransferScore }),
-		table.Text("matched.quant.spectrumIDs", func(i int) string { return joinIDs(ids, m[i].Candidates, r.Features.IDAt) }),
+		table.Text("matched.quant.spectrumIDs", func(i int) string { return joinIDs(ids, lists.Map(m[i].Candidates, r.Features.IDAt)) }),
 		table.Text("idSource", func(i int) string { return string(m[i].Source) }),
 		table.Text("synapterPlgsAgreement", func(i int) string { return string(m[i].Agreement()) }),
 		table.Number("predictedRt", func(i int) float64 { return m[i].RTMin }),
@@ -77,12 +78,8 @@ func matchFields(r *analysis.Result) []table.Field[int] {
 }
 
 // joinIDs spells the ids of some features as their table has them, with semicolons between.
-func joinIDs[T int32 | int64](ids runs.IDs, items []T, id func(T) int64) string {
-	texts := make([]string, len(items))
-	for i, item := range items {
-		texts[i] = ids.Text(id(item))
-	}
-	return strings.Join(texts, ";")
+func joinIDs(spelling runs.IDs, ids []int64) string {
+	return strings.Join(lists.Map(ids, spelling.Text), ";")
 }
 
 // featureFields describe a feature by its index. They are those of a Pep3D file, whatever format the features came in.
@@ -111,8 +108,6 @@ func featureFields(f *sources.FeatureList) []table.Field[*int32] {
 			}
 			return ""
 		}),
-		table.Text("charge_state_ids", func(i *int32) string {
-			return joinIDs(f.IDs, f.Members[f.Features[*i].ID], func(id int64) int64 { return id })
-		}),
+		table.Text("charge_state_ids", func(i *int32) string { return joinIDs(f.IDs, f.Members[f.Features[*i].ID]) }),
 	)
 }

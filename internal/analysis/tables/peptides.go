@@ -2,12 +2,12 @@ package tables
 
 import (
 	"io"
-	"iter"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -55,30 +55,18 @@ func writePeptides(w io.Writer, r *analysis.FilteredRun) error {
 	return table.WriteCSV(w, peptideFields(r.IDs), slices.Values(r.Peptides))
 }
 
-// indexes yields the numbers from 0 to n-1.
-func indexes(n int) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for i := range n {
-			if !yield(i) {
-				return
-			}
-		}
-	}
-}
-
 // estimateFields give a curve's estimate for an anchor, by its index. They are empty if there is no model.
 func estimateFields(prefix string, curve analysis.Curve, anchors []transfer.Anchor, ident *analysis.FilteredRun) []table.Field[int] {
-	estimates := make([]*loess.Estimate, len(anchors))
-	if curve.Model != nil {
-		for i, anchor := range anchors {
-			estimates[i] = &curve.Estimates[ident.IndexOf(anchor.Ident)]
-		}
-	}
 	return table.Through([]table.Field[*loess.Estimate]{
 		table.Number(prefix+"fit", func(e *loess.Estimate) float64 { return e.Fit }),
 		table.Number(prefix+"se", func(e *loess.Estimate) float64 { return e.SE }),
 		table.Number(prefix+"sd", func(e *loess.Estimate) float64 { return e.SD }),
-	}, "", func(i int) *loess.Estimate { return estimates[i] })
+	}, "", func(i int) *loess.Estimate {
+		if curve.Model == nil {
+			return nil
+		}
+		return &curve.Estimates[ident.IndexOf(anchors[i].Ident)]
+	})
 }
 
 // writeAnchors writes each anchor as both runs have it, with what the models make of it.
@@ -100,5 +88,5 @@ func writeAnchors(w io.Writer, a analysis.Alignment, ident *analysis.FilteredRun
 			table.Number("intenRatio", func(i int) float64 { return a.Anchors[i].IntensityRatio() }),
 		},
 		estimateFields("inten_", a.Intensity, a.Anchors, ident),
-	), indexes(len(a.Anchors)))
+	), lists.Indexes(len(a.Anchors)))
 }

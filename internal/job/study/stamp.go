@@ -14,16 +14,13 @@ type fileStamp struct {
 	Size, ModifiedS int64
 }
 
-func stampFiles(paths []string) (all []fileStamp) {
-	for _, path := range paths {
+func stampFile(path string) fileStamp {
+	info, err := os.Stat(path)
+	if err != nil {
 		// What is not on this machine may be an index on S3, which is a folder.
-		s := fileStamp{Path: path, Folder: true}
-		if info, err := os.Stat(path); err == nil {
-			s = fileStamp{Path: path, Folder: info.IsDir(), Size: info.Size(), ModifiedS: info.ModTime().Unix()}
-		}
-		all = append(all, s)
+		return fileStamp{Path: path, Folder: true}
 	}
-	return all
+	return fileStamp{Path: path, Folder: info.IsDir(), Size: info.Size(), ModifiedS: info.ModTime().Unix()}
 }
 
 // isIn reports whether a worker has that same file below its roots.

@@ -10,11 +10,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
@@ -72,10 +74,7 @@ type Job struct {
 
 // Run returns when every run is done or has failed.
 func Run(ctx context.Context, fleet job.Fleet, j Job) error {
-	all := make([]int, len(j.Runs))
-	for i := range all {
-		all[i] = i
-	}
+	all := slices.Collect(lists.Indexes(len(j.Runs)))
 	unreachable, err := j.dispatch(ctx, fleet, all, false)
 	if err != nil || unreachable == nil {
 		return err
@@ -142,7 +141,7 @@ func (j Job) newTask(ctx context.Context, run int, readHere bool) (task, error) 
 	case readHere:
 		archive.Sources, err = sources.Loader{Settings: in.Settings, Host: j.Host}.Load(ctx, j.Donors[in.Donor], in.Own)
 	default:
-		return task{Settings: in.Settings, Donor: in.Donor, Own: in.Own, Files: stampFiles(in.unreadFiles())}, nil
+		return task{Settings: in.Settings, Donor: in.Donor, Own: in.Own, Files: lists.Map(in.unreadFiles(), stampFile)}, nil
 	}
 	if err != nil {
 		return task{}, err

@@ -87,7 +87,7 @@ func TestAStampTellsAnotherFileOfTheSamePath(t *testing.T) {
 	if err := os.WriteFile(path, []byte("mass"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	stamp := stampFiles([]string{path})[0]
+	stamp := stampFile(path)
 	if !stamp.isIn(t.Context(), storage.Roots{dir}) || stamp.isIn(t.Context(), storage.Roots{t.TempDir()}) {
 		t.Error("the file must be found below its root, and only there")
 	}

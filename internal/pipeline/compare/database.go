@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
@@ -55,9 +57,7 @@ func readDatabase(
 	case len(missing) > 0:
 		warn(fmt.Sprintf("targets that are not in the input: %d of %d (%s)", len(missing), len(isTarget), proteome.SomeOf(missing)))
 	case len(targets) == 0 && len(db.Names) <= fewProteins && len(db.Sequences) <= fewResidues:
-		for i := range db.Names {
-			db.Mapped = append(db.Mapped, i)
-		}
+		db.Mapped = slices.Collect(lists.Indexes(len(db.Names)))
 	}
 	return db, nil
 }

@@ -1,6 +1,7 @@
 package master
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,12 +28,7 @@ type Search struct {
 	LimitFDR float64
 }
 
-func (s Search) largest(runs int) int {
-	if s.MaxRuns == 0 {
-		return runs
-	}
-	return min(s.MaxRuns, runs)
-}
+func (s Search) largest(runs int) int { return min(cmp.Or(s.MaxRuns, runs), runs) }
 
 // Validate refuses a full search of too many combinations.
 func (s Search) Validate(runs int) error {

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
@@ -24,11 +25,7 @@ func (e *Estimate) isBest(c master.Combination) bool {
 
 // Numbers spells a combination as in 1+2+5.
 func Numbers(c master.Combination) string {
-	numbers := make([]string, len(c.Runs))
-	for i, run := range c.Runs {
-		numbers[i] = strconv.Itoa(run + 1)
-	}
-	return strings.Join(numbers, "+")
+	return strings.Join(lists.Map(c.Runs, func(run int) string { return strconv.Itoa(run + 1) }), "+")
 }
 
 // Write gives a row for each combination, under synapter's column names.

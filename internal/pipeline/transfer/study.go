@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/matrix"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/study"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
@@ -28,12 +29,11 @@ type Study struct {
 
 // NewStudy reads the table of runs that the settings name. If from is not nil, it takes the runs of that saved study instead.
 func NewStudy(s settings.Settings, from *Saved, dir string, warn func(string)) (st Study, err error) {
-	st = Study{Settings: s, Dir: dir}
 	if from != nil {
-		st.From = from.Dir
-		st.Runs = from.Runs
+		st = Study{Settings: s, Runs: from.Runs, From: from.Dir, Dir: dir}
 		return st, st.checkGroups()
 	}
+	st = Study{Settings: s, Dir: dir}
 	st.Settings.DatabaseFile = absolute(s.DatabaseFile)
 	if st.Runs, err = readRunTable(s.RunsFile, s.Ident.File, warn); err != nil {
 		return st, err
@@ -68,40 +68,42 @@ func (st Study) Files() (files []string) {
 // Run reads the identifications, has the fleet analyse each run, and saves the folder. It tells finished of each run as it ends.
 // A run that fails is in the summary, and is no error.
 func (st Study) Run(ctx context.Context, fleet job.Fleet, host *plugin.Host, finished func(Outcome)) (*Summary, error) {
-	work := study.Job{Name: "study " + filepath.Base(st.Dir), Plugins: st.Settings.Plugins(), Host: host, Input: st.savedInput}
-	runs := st.Runs
+	work := study.Job{
+		Name:    "study " + filepath.Base(st.Dir),
+		Runs:    lists.Map(st.Runs, func(run Run) string { return run.Name }),
+		Plugins: st.Settings.Plugins(),
+		Host:    host,
+		Input:   st.savedInput,
+	}
 	if st.From == "" {
 		plan, err := assignDonors(ctx, st.Runs, st.Settings, host)
 		if err != nil {
 			return nil, err
 		}
-		runs = plan.runs
+		st.Runs = plan.runs
 		work.Donors = plan.donors
 		work.Input = plan.input
-	}
-	for _, run := range runs {
-		work.Runs = append(work.Runs, run.Name)
 	}
 	if err := st.prepareFolder(); err != nil {
 		return nil, err
 	}
 
-	outcomes := make([]Outcome, len(runs))
+	outcomes := make([]Outcome, len(st.Runs))
 	quantities := matrix.New(work.Runs)
 	absent := "not_listed"
 	if st.Settings.WithinGroups {
 		absent = "not_in_group"
 	}
 	work.Failed = func(i int, cause error) {
-		outcomes[i] = Outcome{Run: runs[i], Error: cause.Error()}
+		outcomes[i] = Outcome{Run: st.Runs[i], Error: cause.Error()}
 		quantities.SetAbsent(i, "run_failed")
 		finished(outcomes[i])
 	}
 	work.Done = func(i int, result study.Result) error {
-		if err := result.Files.Write(filepath.Join(st.Dir, runs[i].Name)); err != nil {
+		if err := result.Files.Write(filepath.Join(st.Dir, st.Runs[i].Name)); err != nil {
 			return err
 		}
-		outcomes[i] = Outcome{Run: runs[i], Result: result.Figures}
+		outcomes[i] = Outcome{Run: st.Runs[i], Result: result.Figures}
 		quantities.Set(i, result.Quantities)
 		quantities.SetAbsent(i, absent)
 		finished(outcomes[i])

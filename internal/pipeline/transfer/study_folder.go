@@ -14,6 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/job/study"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -44,14 +45,8 @@ func saveStudy(dir string, s settings.Settings, outcomes []Outcome, quantities *
 		if o.Result == nil {
 			summary.Failed = append(summary.Failed, o.Name)
 		}
-		for row, value := range run.Intensities {
-			if !math.IsNaN(value) {
-				summary.Values++
-			}
-			if run.Transferred[row] {
-				summary.Transfers++
-			}
-		}
+		summary.Values += lists.Count(run.Intensities, func(value float64) bool { return !math.IsNaN(value) })
+		summary.Transfers += lists.Count(run.Transferred, func(transferred bool) bool { return transferred })
 	}
 	files := folder.Files{
 		matrix.ValuesFile:   quantities.WriteValues,

@@ -1,0 +1,43 @@
+package lists
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestMapKeepsTheOrder(t *testing.T) {
+	if got := Map([]string{"k", "r"}, strings.ToUpper); !slices.Equal(got, []string{"K", "R"}) {
+		t.Errorf("got %q", got)
+	}
+	if Map(nil, strings.ToUpper) == nil {
+		t.Error("the result for no items is nil")
+	}
+}
+
+func TestCount(t *testing.T) {
+	if got := Count([]int{3, -1, 0, 7}, func(n int) bool { return n > 0 }); got != 2 {
+		t.Errorf("got %d", got)
+	}
+}
+
+func TestIndexes(t *testing.T) {
+	if got := slices.Collect(Indexes(3)); !slices.Equal(got, []int{0, 1, 2}) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestGenerateMakesNothingAfterABreak(t *testing.T) {
+	var made []int
+	for square := range Generate(100, func(i int) int {
+		made = append(made, i)
+		return i * i
+	}) {
+		if square == 4 {
+			break
+		}
+	}
+	if !slices.Equal(made, []int{0, 1, 2}) {
+		t.Errorf("made %v", made)
+	}
+}
