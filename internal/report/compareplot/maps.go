@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
@@ -30,7 +31,8 @@ func (r Report) tracks(ranking []*comparison.Cell) (tracks []track) {
 		union := track{name: "best " + digests(len(sets[0].Enzymes))}
 		for _, enzyme := range sets[0].Enzymes {
 			c := r.Cells[row][enzyme]
-			union.maps, union.uniqueMaps = append(union.maps, c.Map), append(union.uniqueMaps, c.UniqueMap)
+			union.maps = append(union.maps, c.Map)
+			union.uniqueMaps = append(union.uniqueMaps, c.UniqueMap)
 		}
 		unions = append(unions, union)
 		inSets = append(inSets, sets[0].Enzymes...)
@@ -116,14 +118,12 @@ func (r Report) mapsSection(ranking []*comparison.Cell) report.Section {
 	figure := chart.Figure{
 		Title:   "Coverage maps" + shown(len(proteins), len(r.Mapped)),
 		Caption: r.caption(ranking[0].Row) + " In brackets is the protein's coverage by all its peptides.",
+		Panels:  lists.Map(proteins, func(protein int) chart.Panel { return r.coverageMap(protein, tracks) }),
 	}
 	for _, fact := range r.BestSets(ranking[0].Row) {
 		figure.Caption += fmt.Sprintf(" The best %s: %s.", fact.Label, fact.Detail)
 	}
-	for _, protein := range proteins {
-		figure.Panels = append(figure.Panels, r.coverageMap(protein, tracks))
-	}
 	return report.Section{
-		Title: report.Capital(r.subject()), Tables: []report.Table{r.proteinTable(ranking)}, Figures: []chart.Figure{figure},
+		Title: report.Capital(r.goal().subject), Tables: []report.Table{r.proteinTable(ranking)}, Figures: []chart.Figure{figure},
 	}
 }

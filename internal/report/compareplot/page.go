@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
@@ -32,16 +33,12 @@ type Enzyme struct {
 func (r Report) Page() report.Page {
 	best := r.Best()
 	ranking := r.Ranking(best.Row)
-	var files []string
-	for _, input := range r.Inputs {
-		files = append(files, filepath.Base(input))
-	}
 	return report.Page{
 		Title: "Enzyme comparison", Headline: r.Headline(), Warnings: r.Warnings, Facts: r.facts(best),
 		Intro: fmt.Sprintf("%s on %s (%s) of %s, with %s. "+
 			"These are digests in silico: they say which peptides can exist, not which will be detected.",
 			report.Counted(len(r.Enzymes), "enzyme"), report.Counted(len(r.Proteins), "protein"),
-			report.Counted(best.All.Residues, "residue"), listed(files), r.Describe(best.Row)),
+			report.Counted(best.All.Residues, "residue"), listed(lists.Map(r.Inputs, filepath.Base)), r.Describe(best.Row)),
 		Sections: []report.Section{
 			r.rankingSection(ranking), r.setsSection(best.Row), r.mapsSection(ranking), r.lengthsSection(ranking),
 			r.settingsSection(ranking), rulesSection(r.Rules),
@@ -83,8 +80,8 @@ func (r Report) Headline() string {
 func (r Report) BestSets(row int) (facts []report.Fact) {
 	for _, sets := range r.Sets[row][1:] {
 		if len(sets) > 0 && sets[0].Covered > 0 {
-			label := fmt.Sprintf("%s in %s", r.measure(), digests(len(sets[0].Enzymes)))
-			facts = append(facts, report.Fact{Value: percent(r.measureOfSet(sets[0])), Label: label, Detail: listed(r.Names(sets[0]))})
+			label := fmt.Sprintf("%s in %s", r.goal().measure, digests(len(sets[0].Enzymes)))
+			facts = append(facts, report.Fact{Value: percent(r.goal().ofSet(sets[0])), Label: label, Detail: listed(r.Names(sets[0]))})
 		}
 	}
 	return facts
@@ -92,74 +89,25 @@ func (r Report) BestSets(row int) (facts []report.Fact) {
 
 func (r Report) facts(best *comparison.Cell) []report.Fact {
 	name := r.Enzymes[best.Enzyme]
-	alone := report.Fact{Value: percent(r.measureOfCell(best)), Label: r.measure() + " in " + digests(1), Detail: name}
+	alone := report.Fact{Value: percent(r.goal().ofCell(best)), Label: r.goal().measure + " in " + digests(1), Detail: name}
 	unique := report.Fact{
-		Value: report.Count(r.totals(best).Unique), Label: "unique peptides with " + name,
-		Detail: fmt.Sprintf("in %s of %s %s", report.Count(r.totals(best).WithOne), report.Count(r.ranked()), r.subject()),
+		Value: report.Count(r.goal().totals(best).Unique), Label: "unique peptides with " + name,
+		Detail: fmt.Sprintf("in %s of %s %s", report.Count(r.goal().totals(best).WithOne), report.Count(r.goal().count), r.goal().subject),
 	}
 	return slices.Concat([]report.Fact{alone}, r.BestSets(best.Row), []report.Fact{unique})
 }
 
-// subject names the proteins that enzymes are ranked for.
-func (r Report) subject() string {
-	if r.Targeted {
-		return "targets"
-	}
-	return "proteins"
-}
-
-// totals are a cell's counts over the proteins that enzymes are ranked for.
-func (r Report) totals(c *comparison.Cell) comparison.Totals {
-	if r.Targeted {
-		return c.Targets
-	}
-	return c.All
-}
-
-// ranked is the number of proteins that enzymes are ranked for.
-func (r Report) ranked() int {
-	if r.Targeted {
-		return len(r.Mapped)
-	}
-	return len(r.Proteins)
-}
-
-// measure names what sets of enzymes are ranked by.
-func (r Report) measure() string {
-	if r.Targeted {
-		return "unique coverage of the targets"
-	}
-	return "coverage"
-}
-
-func (r Report) measureOfCell(c *comparison.Cell) float64 {
-	if r.Targeted {
-		return c.UniqueCoverage()
-	}
-	return c.All.Coverage()
-}
-
-func (r Report) measureOfSet(s comparison.Set) float64 {
-	if r.Targeted {
-		return comparison.Share(s.TargetsUniquelyCovered, r.Cells[0][0].Targets.Residues)
-	}
-	return comparison.Share(s.Covered, r.Cells[0][0].All.Residues)
-}
-
 func rulesSection(rules []Enzyme) report.Section {
-	t := report.Table{Head: []string{"Enzyme", "Full name", "Cuts"}}
-	for _, e := range rules {
-		t.AddRow(e.Name, e.FullName, e.Cuts)
+	t := report.Table{
+		Head: []string{"Enzyme", "Full name", "Cuts"},
+		Rows: lists.Map(rules, func(e Enzyme) []report.Cell { return report.Row(e.Name, e.FullName, e.Cuts) }),
 	}
 	return report.Section{Title: "Enzymes", Intro: "A+B is both enzymes in one digest.", Tables: []report.Table{t}}
 }
 
 // enzymeAxis has a row for the enzyme of each cell.
-func (r Report) enzymeAxis(cells []*comparison.Cell) (axis chart.Axis) {
-	for _, c := range cells {
-		axis.Names = append(axis.Names, r.Enzymes[c.Enzyme])
-	}
-	return axis
+func (r Report) enzymeAxis(cells []*comparison.Cell) chart.Axis {
+	return chart.Axis{Names: lists.Map(cells, func(c *comparison.Cell) string { return r.Enzymes[c.Enzyme] })}
 }
 
 // head returns the first items.

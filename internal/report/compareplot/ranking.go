@@ -1,6 +1,7 @@
 package compareplot
 
 import (
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
@@ -32,12 +33,9 @@ func (r Report) rankingSection(ranking []*comparison.Cell) report.Section {
 
 // coveragePanel has a bar for the coverage of each cell.
 func (r Report) coveragePanel(cells []*comparison.Cell) chart.Panel {
-	var measured, shared []float64
-	for _, c := range cells {
-		measured = append(measured, r.measureOfCell(c))
-		shared = append(shared, r.totals(c).Coverage()-r.measureOfCell(c))
-	}
+	measured := lists.Map(cells, r.goal().ofCell)
 	if r.Targeted {
+		shared := lists.Map(cells, func(c *comparison.Cell) float64 { return c.Targets.Coverage() - c.UniqueCoverage() })
 		return chart.Panel{
 			Title: "Coverage of the targets", X: chart.Axis{Label: "Share of the targets' residues", Percent: true}, Y: r.enzymeAxis(cells),
 			Layers: []chart.Layer{chart.Bars{Labelled: true, Series: []chart.Series{
@@ -58,13 +56,13 @@ func (r Report) coveragePanel(cells []*comparison.Cell) chart.Panel {
 func (r Report) uniquePanel(cells []*comparison.Cell) chart.Panel {
 	var several, one []float64
 	for _, c := range cells {
-		several = append(several, float64(r.totals(c).WithTwo))
-		one = append(one, float64(r.totals(c).WithOne-r.totals(c).WithTwo))
+		several = append(several, float64(r.goal().totals(c).WithTwo))
+		one = append(one, float64(r.goal().totals(c).WithOne-r.goal().totals(c).WithTwo))
 	}
-	subject := report.Capital(r.subject())
+	subject := report.Capital(r.goal().subject)
 	return chart.Panel{
 		Title: subject + " with unique peptides",
-		X:     chart.Axis{Label: subject + ", of " + report.Count(r.ranked()), Whole: true}, Y: r.enzymeAxis(cells),
+		X:     chart.Axis{Label: subject + ", of " + report.Count(r.goal().count), Whole: true}, Y: r.enzymeAxis(cells),
 		Layers: []chart.Layer{chart.Bars{Labelled: true, Series: []chart.Series{
 			{Name: "two or more", Values: several, Color: chart.Blue},
 			{Name: "one", Values: one, Color: chart.Blue.Tint(0.35)},

@@ -23,7 +23,7 @@ func (r Report) setsSection(row int) report.Section {
 		series := chart.Series{Name: digests(i + 1), Color: colors[i], Values: make([]float64, len(names))}
 		for _, set := range head(sets, drawnSets) {
 			names = append(names, listed(r.Names(set)))
-			series.Values = append(series.Values, r.measureOfSet(set))
+			series.Values = append(series.Values, r.goal().ofSet(set))
 		}
 		bars.Series = append(bars.Series, series)
 	}
@@ -32,7 +32,7 @@ func (r Report) setsSection(row int) report.Section {
 		Intro: "Each enzyme digests an aliquot of its own, and a residue counts if any of the digests covers it. " +
 			"Every pair and every triple was tried.",
 		Figures: []chart.Figure{{Title: "The best one, two and three enzymes", Caption: r.caption(row), Panels: []chart.Panel{{
-			X: chart.Axis{Label: report.Capital(r.measure()), Percent: true}, Y: chart.Axis{Names: names}, Wide: true,
+			X: chart.Axis{Label: report.Capital(r.goal().measure), Percent: true}, Y: chart.Axis{Names: names}, Wide: true,
 			Layers: []chart.Layer{bars},
 		}}}},
 	}

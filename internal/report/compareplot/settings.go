@@ -3,6 +3,7 @@ package compareplot
 import (
 	"fmt"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
@@ -13,16 +14,10 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 		return report.Section{}
 	}
 	cells := head(ranking, drawnEnzymes)
-	var settings []string
-	for _, s := range r.Settings {
-		settings = append(settings, fmt.Sprintf("%d; %s", s.Missed, lengthRange(s)))
-	}
+	settings := lists.Map(r.Settings, func(s comparison.Setting) string { return fmt.Sprintf("%d; %s", s.Missed, lengthRange(s)) })
 	heat := chart.Heat{Scale: chart.Axis{Max: 1, Percent: true}, Marked: [][2]int{{cells[0].Row, 0}}, MarkName: "best"}
 	for _, c := range cells {
-		var shares []float64
-		for _, row := range r.Cells {
-			shares = append(shares, r.measureOfCell(row[c.Enzyme]))
-		}
+		shares := lists.Map(r.Cells, func(row []*comparison.Cell) float64 { return r.goal().ofCell(row[c.Enzyme]) })
 		heat.Values = append(heat.Values, shares)
 	}
 	return report.Section{
@@ -32,7 +27,7 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 			"so compare enzymes under the setting that your search will use.",
 		Tables: []report.Table{r.winnersTable()},
 		Figures: []chart.Figure{{
-			Title: report.Capital(r.measure()) + " under every setting" + shown(len(cells), len(ranking)),
+			Title: report.Capital(r.goal().measure) + " under every setting" + shown(len(cells), len(ranking)),
 			Panels: []chart.Panel{{
 				X: chart.Axis{Label: "Most missed cleavages; peptide length (residues)", Names: settings},
 				Y: r.enzymeAxis(cells), Wide: true, Layers: []chart.Layer{heat},
@@ -43,13 +38,13 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 
 func (r Report) winnersTable() report.Table {
 	t := report.Table{
-		Caption: "The best under each setting, with their " + r.measure(), Folded: len(r.Settings) > foldedRows,
+		Caption: "The best under each setting, with their " + r.goal().measure, Folded: len(r.Settings) > foldedRows,
 		Head: head([]string{"Missed", "Length", "One digest", "Two digests", "Three digests"}, 2+len(r.Enzymes)),
 	}
 	for row, s := range r.Settings {
 		best := r.Ranking(row)[0]
 		texts := []string{
-			report.Count(s.Missed), lengthRange(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.measureOfCell(best))),
+			report.Count(s.Missed), lengthRange(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.goal().ofCell(best))),
 		}
 		for _, set := range r.BestSets(row) {
 			texts = append(texts, fmt.Sprintf("%s (%s)", set.Detail, set.Value))

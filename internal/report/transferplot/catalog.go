@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -14,7 +15,8 @@ type Plot struct {
 	Name, About string
 	// Options names those that it heeds, and Whats are the values of Options.What other than "all".
 	Options, Whats []string
-	draw           drawFunc
+	needs          requirement
+	draw           func(*Transfer, Options) (chart.Figure, error)
 }
 
 // Options change a plot. The zero value of each gives what the report shows.
@@ -57,30 +59,44 @@ func (e TooManyMapsError) Error() string {
 	return fmt.Sprintf("%s would draw %d heat maps, and the limit is %d", e.By, e.Maps, e.Limit)
 }
 
-func absent(why string) (chart.Figure, error) {
-	return chart.Figure{}, fmt.Errorf("%w: %s", ErrAbsent, why)
-}
+func absent(why string) error { return fmt.Errorf("%w: %s", ErrAbsent, why) }
 
 // absentIfEmpty returns the figure if it has a panel.
 func absentIfEmpty(f chart.Figure, why string) (chart.Figure, error) {
 	if len(f.Panels) == 0 {
-		return absent(why)
+		return chart.Figure{}, absent(why)
 	}
 	return f, nil
 }
 
-// drawFunc makes one plot of a transfer.
-type drawFunc func(*Transfer, Options) (chart.Figure, error)
-
-// ofFragments adapts a plot that needs the fragments to have been matched.
-func ofFragments(draw drawFunc) drawFunc {
-	return func(t *Transfer, o Options) (chart.Figure, error) {
-		if t.Fragments == nil {
-			return chart.Figure{}, ErrNoFragments
-		}
-		return draw(t, o)
-	}
+// requirement is a part of the analysis without which a plot is absent. The zero value requires nothing.
+type requirement struct {
+	isMet func(*Transfer) bool
+	unmet error
 }
+
+var (
+	needsRTModel = requirement{
+		isMet: func(t *Transfer) bool { return t.RT != nil },
+		unmet: absent("the runs were taken as aligned, so retention time was not modelled"),
+	}
+	needsIntensityModel = requirement{
+		isMet: func(t *Transfer) bool { return t.Intensity != nil },
+		unmet: absent("there are too few anchors with intensities for a model"),
+	}
+	needsGrid = requirement{
+		isMet: func(t *Transfer) bool { return t.Search.Size() != 1 },
+		unmet: absent("the tolerances were fixed, so no grid was searched"),
+	}
+	needsScores = requirement{
+		isMet: func(t *Transfer) bool { return len(t.TargetScores) > 0 },
+		unmet: absent("the transfers were not scored"),
+	}
+	needsFragments = requirement{
+		isMet: func(t *Transfer) bool { return t.Fragments != nil },
+		unmet: ErrNoFragments,
+	}
+)
 
 // Plots lists them in the order of the analysis.
 func Plots() []Plot {
@@ -106,23 +122,23 @@ func Plots() []Plot {
 		},
 		{
 			Name: "rt-data", About: "shift in retention time, with models of several spans",
-			Options: withLimits("spans"), draw: (*Transfer).rtData,
+			Options: withLimits("spans"), needs: needsRTModel, draw: (*Transfer).rtData,
 		},
 		{
 			Name: "rt-model", About: "the retention-time model and its bands",
-			Options: withLimits("bands"), draw: (*Transfer).rtModel,
+			Options: withLimits("bands"), needs: needsRTModel, draw: (*Transfer).rtModel,
 		},
 		{
 			Name: "rt-residuals", About: "differences in retention time after alignment",
-			Options: withLimits("bins"), draw: (*Transfer).rtResiduals,
+			Options: withLimits("bins"), needs: needsRTModel, draw: (*Transfer).rtResiduals,
 		},
 		{
 			Name: "intensity-data", About: "intensity ratios, with models of several spans",
-			Options: withLimits("spans"), draw: (*Transfer).intensityData,
+			Options: withLimits("spans"), needs: needsIntensityModel, draw: (*Transfer).intensityData,
 		},
 		{
 			Name: "intensity-model", About: "the intensity model and its bands",
-			Options: withLimits("bands"), draw: (*Transfer).intensityModel,
+			Options: withLimits("bands"), needs: needsIntensityModel, draw: (*Transfer).intensityModel,
 		},
 		{
 			Name: "features", About: "mass against retention time",
@@ -138,7 +154,8 @@ func Plots() []Plot {
 		},
 		{
 			Name: "grid", About: "heat maps of the grid search",
-			Options: []string{"what", "by"}, Whats: column(measures, func(m measure) string { return m.name }), draw: (*Transfer).grid,
+			Options: []string{"what", "by"}, Whats: lists.Map(measures, func(m measure) string { return m.name }),
+			needs: needsGrid, draw: (*Transfer).grid,
 		},
 		{
 			Name: "matches", About: "peptides by their number of candidates",
@@ -150,19 +167,19 @@ func Plots() []Plot {
 		},
 		{
 			Name: "transfer-scores", About: "scores of target and decoy transfers, and q-values",
-			Options: withLimits("bins"), draw: (*Transfer).transferScores,
+			Options: withLimits("bins"), needs: needsScores, draw: (*Transfer).transferScores,
 		},
 		{
 			Name: "peaks", About: "cumulative number of peaks, by intensity",
-			Options: withLimits("what"), Whats: []string{"fragments", "spectra"}, draw: ofFragments((*Transfer).peaks),
+			Options: withLimits("what"), Whats: []string{"fragments", "spectra"}, needs: needsFragments, draw: (*Transfer).peaks,
 		},
 		{
 			Name: "fragment-performance", About: "right and wrong matches, by fragment threshold",
-			Options: withLimits("all-peptides"), draw: ofFragments((*Transfer).fragmentPerformance),
+			Options: withLimits("all-peptides"), needs: needsFragments, draw: (*Transfer).fragmentPerformance,
 		},
 		{
 			Name: "spectra", About: "a peptide's fragments, mirrored by each candidate's spectrum",
-			Options: withLimits("peptide"), draw: ofFragments((*Transfer).spectra),
+			Options: withLimits("peptide"), needs: needsFragments, draw: (*Transfer).spectra,
 		},
 	}
 }
@@ -181,6 +198,9 @@ func Find(name string) (Plot, bool) {
 func (p Plot) Draw(t *Transfer, o Options) (chart.Figure, error) {
 	if len(t.Matches) == 0 {
 		return chart.Figure{}, ErrAbsent
+	}
+	if p.needs.isMet != nil && !p.needs.isMet(t) {
+		return chart.Figure{}, p.needs.unmet
 	}
 	o.What = cmp.Or(o.What, all)
 	figure, err := p.draw(t, o)

@@ -40,20 +40,21 @@ func (t *Transfer) scatters(what string, project projection) (scatters []scatter
 	return scatters
 }
 
-// widened returns a range that also holds nearly all of the values, which are not negative.
-func (r Range) widened(values []float64) Range {
-	most := bulk(sample(values, 10_000), 0.003)
-	pad := 0.05 * (most.High - most.Low)
-	return Range{min(r.Low, max(0, most.Low-pad)), max(r.High, most.High+pad)}
+// commonRange holds nearly all values of one coordinate of every scatter. The values are not negative.
+func commonRange(scatters []scatter, coordinate func(chart.Points) []float64) Range {
+	r := Range{math.Inf(1), math.Inf(-1)}
+	for _, s := range scatters {
+		most := bulk(sample(coordinate(s.points), 10_000), 0.003)
+		pad := 0.05 * (most.High - most.Low)
+		r = Range{min(r.Low, max(0, most.Low-pad)), max(r.High, most.High+pad)}
+	}
+	return r
 }
 
 // scatterPanels draws each scatter on the same axes.
 func scatterPanels(scatters []scatter, xLabel, yLabel string, o Options) (panels []chart.Panel) {
-	xs, ys := Range{math.Inf(1), math.Inf(-1)}, Range{math.Inf(1), math.Inf(-1)}
-	for _, s := range scatters {
-		xs, ys = xs.widened(s.points.X), ys.widened(s.points.Y)
-	}
-	xs, ys = cmp.Or(o.X, xs), cmp.Or(o.Y, ys)
+	xs := cmp.Or(o.X, commonRange(scatters, func(p chart.Points) []float64 { return p.X }))
+	ys := cmp.Or(o.Y, commonRange(scatters, func(p chart.Points) []float64 { return p.Y }))
 	for _, s := range scatters {
 		hidden := 0
 		for i, x := range s.points.X {

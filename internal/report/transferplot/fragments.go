@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
@@ -74,11 +75,11 @@ func (t *Transfer) peaks(o Options) (chart.Figure, error) {
 }
 
 func (p Peaks) panel(title string, color chart.Color) chart.Panel {
-	line := chart.Line{Color: color, Steps: true}
-	for _, level := range p.Tally {
-		line.X, line.Y = append(line.X, level.Intensity), append(line.Y, float64(level.Peaks))
-	}
-	layers := []chart.Layer{line}
+	layers := []chart.Layer{chart.Line{
+		X:     lists.Map(p.Tally, func(level fragment.Level) float64 { return level.Intensity }),
+		Y:     lists.Map(p.Tally, func(level fragment.Level) float64 { return float64(level.Peaks) }),
+		Color: color, Steps: true,
+	}}
 	if p.Threshold > 0 {
 		layers = append(layers, chart.Rule{Name: fmt.Sprintf("Threshold %.6g", p.Threshold), At: p.Threshold})
 	}
@@ -120,7 +121,8 @@ func performanceLayers(performance fragment.Performance, used int, allPeptides b
 	var thresholds, right, wrong, total []float64
 	for _, outcome := range performance {
 		thresholds = append(thresholds, float64(outcome.Threshold))
-		right, wrong = append(right, float64(outcome.TP)), append(wrong, float64(outcome.FP))
+		right = append(right, float64(outcome.TP))
+		wrong = append(wrong, float64(outcome.FP))
 		total = append(total, float64(outcome.All))
 	}
 	dots := len(performance) <= 40
@@ -156,7 +158,7 @@ func clarity(r fragment.Result) float64 {
 }
 
 func (t *Transfer) spectra(o Options) (f chart.Figure, err error) {
-	shown := floats.MaxIdx(column(t.Fragments.Results, clarity))
+	shown := floats.MaxIdx(lists.Map(t.Fragments.Results, clarity))
 	if o.Peptide != "" {
 		if shown, err = peptideIndex(t.Ident.Peptides, o.Peptide); err != nil {
 			return f, err
@@ -164,7 +166,7 @@ func (t *Transfer) spectra(o Options) (f chart.Figure, err error) {
 	}
 	peptide, result := t.Ident.Peptides[shown], t.Fragments.Results[shown]
 	bestFirst := make([]int, len(result.Candidates))
-	floats.ArgsortStable(column(result.Common, func(peaks int) float64 { return -float64(peaks) }), bestFirst)
+	floats.ArgsortStable(lists.Map(result.Common, func(peaks int) float64 { return -float64(peaks) }), bestFirst)
 	masses := Range{0, 1.02 * peptide.MassMH}
 	var panels []chart.Panel
 	for _, c := range bestFirst {

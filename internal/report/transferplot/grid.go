@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -47,7 +48,7 @@ type gridAxis struct {
 }
 
 func (a gridAxis) chartAxis() chart.Axis {
-	return chart.Axis{Label: a.label, Ascending: true, Names: column(a.values, func(v float64) string { return fmt.Sprintf("%.4g", v) })}
+	return chart.Axis{Label: a.label, Ascending: true, Names: lists.Map(a.values, func(v float64) string { return fmt.Sprintf("%.4g", v) })}
 }
 
 // gridView looks at the grid of the chosen span as a stack of planes along x and y, one for each value of z.
@@ -140,8 +141,6 @@ func (t *Transfer) grid(o Options) (chart.Figure, error) {
 	const mostMaps = 49
 	view := newGridView(t.Search, t.Choice, o.By)
 	switch {
-	case t.Search.Size() == 1:
-		return absent("the tolerances were fixed, so no grid was searched")
 	case o.By != "" && math.IsInf(t.Choice.IMDiff, 1):
 		return chart.Figure{}, ErrFlatGrid
 	case o.By != "" && len(view.z.values) > mostMaps:

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -57,9 +58,9 @@ func (t *Transfer) scores(o Options) (chart.Figure, error) {
 
 func scorePanel(run namedRun, c class, o Options) chart.Panel {
 	score := func(p *transfer.Peptide) float64 { return p.Score }
-	x := cmp.Or(o.X, bulk(column(slices.Concat(c.targets, c.decoys), score), 0.001))
+	x := cmp.Or(o.X, bulk(lists.Map(slices.Concat(c.targets, c.decoys), score), 0.001))
 	density := func(name string, rows []*transfer.Peptide, color chart.Color) chart.Histogram {
-		h := chart.Bin(column(rows, score), x.Low, x.High, cmp.Or(o.Bins, binsFor(len(c.decoys))))
+		h := chart.Bin(lists.Map(rows, score), x.Low, x.High, cmp.Or(o.Bins, binsFor(len(c.decoys))))
 		floats.Scale(1/(float64(len(rows))*h.Width), h.Counts)
 		h.Name, h.Color = name+" ("+report.Count(len(rows))+")", color
 		h.Hollow = rows[0].Decoy
@@ -106,7 +107,7 @@ func fdrPanels(run namedRun, o Options) []chart.Panel {
 	method := cmp.Or(o.Method, run.Method, transfer.BH)
 	var accepted, wrong []chart.Layer
 	for i, c := range run.classes() {
-		adjusted := ascending(column(c.targets, func(p *transfer.Peptide) float64 { return p.Adjusted(method) }))
+		adjusted := ascending(lists.Map(c.targets, func(p *transfer.Peptide) float64 { return p.Adjusted(method) }))
 		if len(adjusted) == 0 {
 			continue
 		}

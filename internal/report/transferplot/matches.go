@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -15,7 +16,10 @@ import (
 
 func (t *Transfer) outcome(Options) (chart.Figure, error) {
 	// Each of these counts peptides by their status.
-	total, anchors, gained, unmatched := map[string]float64{}, map[string]float64{}, map[string]float64{}, map[string]float64{}
+	total := map[string]float64{}
+	anchors := map[string]float64{}
+	gained := map[string]float64{}
+	unmatched := map[string]float64{}
 	for i, m := range t.Matches {
 		status := t.Status(i)
 		total[status]++
@@ -32,7 +36,7 @@ func (t *Transfer) outcome(Options) (chart.Figure, error) {
 		return cmp.Or(cmp.Compare(anchors[b]+gained[b], anchors[a]+gained[a]), cmp.Compare(total[b], total[a]), cmp.Compare(a, b))
 	})
 	inOrder := func(counts map[string]float64) []float64 {
-		return column(statuses, func(status string) float64 { return counts[status] })
+		return lists.Map(statuses, func(status string) float64 { return counts[status] })
 	}
 	series := slices.DeleteFunc([]chart.Series{
 		{Name: "Identified in the quant run too", Values: inOrder(anchors), Color: chart.Blue},
@@ -44,7 +48,7 @@ func (t *Transfer) outcome(Options) (chart.Figure, error) {
 		Caption: "The bars are the status column of matched.csv. Orange is what the transfer adds to the quant run's own identifications.",
 		Panels: []chart.Panel{{
 			X: chart.Axis{Label: "Peptides", Whole: true},
-			Y: chart.Axis{Names: column(column(statuses, words), report.Capital)}, Wide: true,
+			Y: chart.Axis{Names: lists.Map(lists.Map(statuses, words), report.Capital)}, Wide: true,
 			Layers: []chart.Layer{chart.Bars{Series: series, Labelled: true}},
 		}},
 	}, nil
@@ -144,14 +148,11 @@ func (t *Transfer) transferErrors(Options) (chart.Figure, error) {
 
 // symmetricRange holds the values, with 0 in its middle.
 func symmetricRange(values []float64) Range {
-	reach := 1.06 * quantile(column(values, math.Abs), 1)
+	reach := 1.06 * quantile(lists.Map(values, math.Abs), 1)
 	return Range{-reach, reach}
 }
 
 func (t *Transfer) transferScores(o Options) (chart.Figure, error) {
-	if len(t.TargetScores) == 0 {
-		return absent("the transfers were not scored")
-	}
 	return chart.Figure{
 		Title: "Targets and decoys",
 		Caption: "A decoy is a peptide given a wrong mass, so its matches are chance. " +

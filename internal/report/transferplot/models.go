@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -15,31 +16,19 @@ import (
 )
 
 const (
-	noRTModel        = "the runs were taken as aligned, so retention time was not modelled"
-	noIntensityModel = "there are too few anchors with intensities for a model"
-
 	shiftLabel = "Shift, ident − quant (min)"
 	ratioLabel = "log2(ident / quant intensity)"
 )
 
 func (t *Transfer) rtData(o Options) (chart.Figure, error) {
-	if t.RT == nil {
-		return absent(noRTModel)
-	}
 	return newTrend(t.Anchors, transfer.Anchor.DeltaRT, t.RT, shiftLabel).compareSpans("Shift in retention time", o)
 }
 
 func (t *Transfer) intensityData(o Options) (chart.Figure, error) {
-	if t.Intensity == nil {
-		return absent(noIntensityModel)
-	}
 	return newTrend(t.Anchors, transfer.Anchor.IntensityRatio, t.Intensity, ratioLabel).compareSpans("Ratio of intensities", o)
 }
 
 func (t *Transfer) rtModel(o Options) (chart.Figure, error) {
-	if t.RT == nil {
-		return absent(noRTModel)
-	}
 	panel := newTrend(t.Anchors, transfer.Anchor.DeltaRT, t.RT, shiftLabel).bands(o)
 	panel.Wide = true
 	return chart.Figure{
@@ -52,9 +41,6 @@ func (t *Transfer) rtModel(o Options) (chart.Figure, error) {
 }
 
 func (t *Transfer) intensityModel(o Options) (chart.Figure, error) {
-	if t.Intensity == nil {
-		return absent(noIntensityModel)
-	}
 	ratios := newTrend(t.Anchors, transfer.Anchor.IntensityRatio, t.Intensity, ratioLabel)
 	bands := ratios.bands(o)
 	// Ratios scatter so widely that the bands flatten the curve, so the close-up has only the last layers: the anchors and the line.
@@ -71,15 +57,12 @@ func (t *Transfer) intensityModel(o Options) (chart.Figure, error) {
 }
 
 func (t *Transfer) rtResiduals(o Options) (chart.Figure, error) {
-	if t.RT == nil {
-		return absent(noRTModel)
-	}
 	predicted := make(map[*transfer.Peptide]float64, len(t.Matches))
 	for i, p := range t.Ident.Peptides {
 		predicted[p] = t.Matches[i].RTMin
 	}
-	residuals := column(t.Anchors, func(a transfer.Anchor) float64 { return predicted[a.Ident] - a.Quant.RTMin })
-	sizes := ascending(column(residuals, math.Abs))
+	residuals := lists.Map(t.Anchors, func(a transfer.Anchor) float64 { return predicted[a.Ident] - a.Quant.RTMin })
+	sizes := ascending(lists.Map(residuals, math.Abs))
 	half, most := transfer.Quantile(sizes, 0.5), transfer.Quantile(sizes, 0.9)
 	x := cmp.Or(o.X, Range{-3 * most, 3 * most})
 	bins := cmp.Or(o.Bins, binsFor(len(residuals))|1) // an odd number puts 0 in the middle of a bin
@@ -109,15 +92,15 @@ func newTrend(anchors []transfer.Anchor, value func(transfer.Anchor) float64, mo
 	const steps = 300
 	anchors = slices.DeleteFunc(slices.Clone(anchors), func(a transfer.Anchor) bool { return math.IsNaN(value(a)) })
 	slices.SortStableFunc(anchors, func(a, b transfer.Anchor) int { return cmp.Compare(a.Ident.RTMin, b.Ident.RTMin) })
-	x := column(anchors, func(a transfer.Anchor) float64 { return a.Ident.RTMin })
+	x := lists.Map(anchors, func(a transfer.Anchor) float64 { return a.Ident.RTMin })
 	return trend{
-		model: model, label: label, x: x, y: column(anchors, value),
+		model: model, label: label, x: x, y: lists.Map(anchors, value),
 		times: floats.Span(make([]float64, steps+1), x[0], x[len(x)-1]),
 	}
 }
 
 func fits(estimates []loess.Estimate) []float64 {
-	return column(estimates, func(e loess.Estimate) float64 { return e.Fit })
+	return lists.Map(estimates, func(e loess.Estimate) float64 { return e.Fit })
 }
 
 // focus is the range that holds the model and most anchors, and reaches at least so far from the model.
@@ -125,7 +108,7 @@ func (tr trend) focus(reach float64) Range {
 	const enough = 1000
 	fitted := fits(tr.model.Predict(sample(tr.x, enough)))
 	residuals := floats.SubTo(make([]float64, len(fitted)), sample(tr.y, enough), fitted)
-	reach = max(reach, 2*quantile(column(residuals, math.Abs), 0.9))
+	reach = max(reach, 2*quantile(lists.Map(residuals, math.Abs), 0.9))
 	line := bulk(fitted, 0.002)
 	return Range{line.Low - reach, line.High + reach}
 }
@@ -180,7 +163,7 @@ func (tr trend) bands(o Options) chart.Panel {
 	}
 	estimates := tr.model.Predict(tr.times)
 	line := fits(estimates)
-	sds := column(estimates, func(e loess.Estimate) float64 { return e.SD })
+	sds := lists.Map(estimates, func(e loess.Estimate) float64 { return e.SD })
 	var layers []chart.Layer
 	for i, nsd := range slices.Backward(bands) { // the wider, the paler and the further behind
 		layers = append(layers, chart.Band{

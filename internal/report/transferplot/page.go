@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/panics"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
@@ -19,7 +20,7 @@ import (
 func (t *Transfer) Page() (report.Page, error) {
 	drawn, err := t.drawAll()
 	figures := func(names ...string) []chart.Figure {
-		return column(names, func(name string) chart.Figure { return *drawn[name] })
+		return lists.Map(names, func(name string) chart.Figure { return *drawn[name] })
 	}
 	sections := []report.Section{
 		{Title: "Result", Figures: figures("outcome")},

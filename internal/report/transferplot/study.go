@@ -8,16 +8,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
 // Study is the transfers into many runs.
-type Study struct {
-	Runs     []StudyRun
-	Warnings []string
-}
+type Study struct{ Runs []StudyRun }
 
 // StudyRun is one of them.
 type StudyRun struct {
@@ -74,7 +72,7 @@ func (s Study) Page() report.Page {
 	return page
 }
 
-// warnings are the failures, the study's own warnings, and a pointer to those of the runs.
+// warnings are the failures, and a pointer to the warnings of the runs.
 func (s Study) warnings() (warnings []string) {
 	warned := 0
 	for _, r := range s.Runs {
@@ -84,7 +82,6 @@ func (s Study) warnings() (warnings []string) {
 			warned++
 		}
 	}
-	warnings = append(warnings, s.Warnings...)
 	if warned > 0 {
 		warnings = append(warnings, fmt.Sprintf("the table below has warnings for %d of the %d runs", warned, len(s.Runs)))
 	}
@@ -114,7 +111,7 @@ func peptidesByRuns(runs []StudyRun) (before, after []float64) {
 func (s Study) runTable() report.Table {
 	return report.Table{
 		Head: []string{"Run", "Group", "Anchors", "Identified", "Transferred", "Missing", "Window", "Remarks"},
-		Rows: column(s.Runs, runRow),
+		Rows: lists.Map(s.Runs, runRow),
 	}
 }
 
@@ -130,7 +127,7 @@ func runRow(r StudyRun) []report.Cell {
 }
 
 func runAxis(runs []StudyRun) chart.Axis {
-	return chart.Axis{Names: column(runs, func(r StudyRun) string { return r.Name })}
+	return chart.Axis{Names: lists.Map(runs, func(r StudyRun) string { return r.Name })}
 }
 
 func sources(runs []StudyRun) chart.Figure {
@@ -193,7 +190,7 @@ func intensities(runs []StudyRun) chart.Figure {
 
 // logQuantiles are those of a box plot on a logarithmic axis. They are NaN if no value is above 0.
 func logQuantiles(values []float64) (quantiles [5]float64) {
-	sorted := ascending(column(values, math.Log10))
+	sorted := ascending(lists.Map(values, math.Log10))
 	for i, probability := range chart.BoxProbabilities {
 		quantiles[i] = math.Pow(10, transfer.Quantile(sorted, probability))
 	}

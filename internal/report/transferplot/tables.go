@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -60,12 +61,7 @@ func (t *Transfer) agreementTable() report.Table {
 	if len(t.Quant.Peptides) == 0 {
 		return report.Table{}
 	}
-	missed := 0
-	for _, m := range t.Matches {
-		if m.Anchor && m.Code != 1 {
-			missed++
-		}
-	}
+	missed := lists.Count(t.Matches, func(m transfer.Match) bool { return m.Anchor && m.Code != 1 })
 	return report.Table{
 		Head: []string{"Against the quant run's own identifications", "Count"},
 		Rows: [][]report.Cell{
@@ -100,7 +96,7 @@ func proteinTables(peptides []*transfer.Peptide, matches []transfer.Match) []rep
 	names := slices.SortedFunc(maps.Keys(proteins), func(a, b string) int {
 		return cmp.Or(proteins[b].gained-proteins[a].gained, cmp.Compare(a, b))
 	})
-	rows := column(names[:min(mostListed, len(names))], func(name string) []report.Cell {
+	rows := lists.Map(names[:min(mostListed, len(names))], func(name string) []report.Cell {
 		p := proteins[name]
 		return report.Row(name, p.description, report.Count(p.peptides), report.Count(p.quantified), report.Count(p.gained))
 	})
@@ -115,7 +111,7 @@ func proteinTables(peptides []*transfer.Peptide, matches []transfer.Match) []rep
 func inputTables(inputs []Input, notes []string) []report.Table {
 	inputRow := func(in Input) []report.Cell { return report.Row(in.Role, in.Path, fmt.Sprintf("%.16s", in.SHA256)) }
 	return []report.Table{
-		{Head: []string{"Role", "File", "SHA-256 begins"}, Rows: column(inputs, inputRow)},
+		{Head: []string{"Role", "File", "SHA-256 begins"}, Rows: lists.Map(inputs, inputRow)},
 		{Caption: "Notes on reading them", Rows: slices.Collect(slices.Chunk(report.Row(notes...), 1))},
 	}
 }

@@ -94,12 +94,3 @@ func peptideIndex(peptides []*transfer.Peptide, name string) (int, error) {
 
 // words turns an identifier, such as no_candidate, into text.
 func words(name string) string { return strings.ReplaceAll(name, "_", " ") }
-
-// column returns one value of each item.
-func column[T, V any](items []T, value func(T) V) []V {
-	values := make([]V, len(items))
-	for i, item := range items {
-		values[i] = value(item)
-	}
-	return values
-}

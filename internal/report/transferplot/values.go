@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -52,11 +53,7 @@ func sample(values []float64, n int) []float64 {
 	if len(values) <= n {
 		return values
 	}
-	picked := make([]float64, n)
-	for i := range picked {
-		picked[i] = values[i*(len(values)-1)/(n-1)]
-	}
-	return picked
+	return slices.Collect(lists.Generate(n, func(i int) float64 { return values[i*(len(values)-1)/(n-1)] }))
 }
 
 // outOfView is a note on the values that the range leaves out, if it does.

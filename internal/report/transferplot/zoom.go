@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -87,8 +88,8 @@ func (t *Transfer) zoom(o Options) (f chart.Figure, err error) {
 func busiest(matches []transfer.Match, ppm, nsd float64) (best int) {
 	const neighbours = 20 // on each side, in order of mass
 	byMass := make([]int, len(matches))
-	floats.ArgsortStable(column(matches, func(m transfer.Match) float64 { return m.MassMH }), byMass)
-	widestSD := quantile(column(matches, func(m transfer.Match) float64 { return m.SDMin }), 0.75)
+	floats.ArgsortStable(lists.Map(matches, func(m transfer.Match) float64 { return m.MassMH }), byMass)
+	widestSD := quantile(lists.Map(matches, func(m transfer.Match) float64 { return m.SDMin }), 0.75)
 	most := 0
 	for rank, i := range byMass {
 		// Only the middle of the view counts, so that the windows in it are seen whole.
