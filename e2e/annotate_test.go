@@ -73,7 +73,8 @@ const placeColumns = "start end aa_before last_aa aa_after pep_type"
 func TestAnnotateFindsAsProttiDoes(t *testing.T) {
 	t.Parallel()
 	rows := testkit.Table(t, testkit.Shared(t, "reference/protti/peptides.tsv.gz"))
-	for i, got := range newUser(t).annotateColumns(rows, "protein_id peptide", "--fasta", testkit.Shared(t, "reference/protti/proteins.fasta")) {
+	for i, got := range newUser(t).annotateColumns(rows, "protein_id peptide",
+		"--fasta", testkit.Shared(t, "reference/protti/proteins.fasta")) {
 		if !slices.Equal(cellsOf(got, placeColumns+" n_matches"), cellsOf(rows[i], placeColumns+" occurrences")) {
 			t.Errorf("got %v, want %v", got, rows[i])
 		}
@@ -110,7 +111,8 @@ func TestAnnotateKnowsTheReports(t *testing.T) {
 	t.Parallel()
 	for file, columns := range map[string][2]string{
 		"diann_report.tsv": {"Stripped.Sequence", "Protein.Group"}, "fragpipe_psm.tsv": {"Peptide", "Protein"},
-		"maxquant.mztab": {"sequence", "accession"}, "maxquant_evidence.txt": {"Sequence", "Proteins"}, "maxquant_peptides.txt": {"Sequence", "Proteins"},
+		"maxquant.mztab":        {"sequence", "accession"},
+		"maxquant_evidence.txt": {"Sequence", "Proteins"}, "maxquant_peptides.txt": {"Sequence", "Proteins"},
 		"results.sage.tsv": {"peptide", "proteins"}, "spectronaut_report.tsv": {"PEP.StrippedSequence", "PG.ProteinGroups"},
 	} {
 		t.Run(file, func(t *testing.T) {

@@ -29,7 +29,8 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 		"compare proteins.fasta -e trypsin -e asp-n -e glu-c -o out/compare",
 		"index build proteins.fasta -o out/index",
 		"master build transfer/ident.csv transfer/quant.csv -o out/master.tsv",
-		"transfer --ident transfer/ident.csv --quant transfer/quant.csv --features transfer/features.csv --fasta transfer/proteins.fasta -o out/transfer",
+		"transfer --ident transfer/ident.csv --quant transfer/quant.csv " +
+			"--features transfer/features.csv --fasta transfer/proteins.fasta -o out/transfer",
 		"transfer --ident study/evidence.txt --runs study/runs.tsv --max-q 0.05 --no-report -o out/study",
 	} {
 		u.pepfleet(line)

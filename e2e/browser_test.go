@@ -38,7 +38,8 @@ const inspection = `(async () => {
 		if (coloured < 5) problems.push("no data is drawn in: " + img.alt);
 		if (!img.alt) problems.push("an image has no alt text");
 		const svg = new TextDecoder().decode(Uint8Array.from(atob(img.src.split(",")[1]), c => c.charCodeAt(0)));
-		drawn.push(...[...svg.matchAll(/<text [^>]*>([^<]*)/g)].map(m => new DOMParser().parseFromString(m[1], "text/html").body.textContent));
+		drawn.push(...[...svg.matchAll(/<text [^>]*>([^<]*)/g)]
+			.map(m => new DOMParser().parseFromString(m[1], "text/html").body.textContent));
 	}
 	if (document.images.length == 0) problems.push("there is no figure");
 	if (document.scripts.length > 0) problems.push("there is a script");
@@ -62,7 +63,8 @@ func startBrowser(t *testing.T) context.Context {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(names[i]), chromedp.NoSandbox, chromedp.WSURLReadTimeout(patience), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))...)
+		chromedp.ExecPath(names[i]), chromedp.NoSandbox, chromedp.WSURLReadTimeout(patience),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))...)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)

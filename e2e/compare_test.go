@@ -100,7 +100,8 @@ func TestCompareReportShowsNamesAsText(t *testing.T) {
 	u.write("<i>target.fasta", ">"+name+"\nMSEKLAGTDFNPVIRYEHLGQGSFATVWK\n")
 	u.pepfleet("compare in.fasta <i>target.fasta --targets <i>target.fasta -m 0,1 --min-length 7 --max-length 30 -o out")
 	text := checkPage(t, filepath.Join(u.dir, "out", "report.html"))
-	for _, want := range []string{name, "<i>target.fasta", "unique peptides for 1 of 1 target", "Coverage maps", "Peptide lengths", "The best one, two and three enzymes"} {
+	for _, want := range []string{name, "<i>target.fasta", "unique peptides for 1 of 1 target",
+		"Coverage maps", "Peptide lengths", "The best one, two and three enzymes"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the page does not show %q:\n%s", want, text)
 		}

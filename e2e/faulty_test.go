@@ -60,13 +60,15 @@ func serveFaulty() {
 			return append(cuts, map[string][]int{"range": {len(sequence)}}[*fault]...)
 		}),
 		PeptideScorer: sdk.PeptideScorerFunc(func(p sdk.Peptide) []float64 {
-			if misbehave(); answers[*fault] != nil || strings.Contains(p.Sequence, "X") {
+			misbehave()
+			if answers[*fault] != nil || strings.Contains(p.Sequence, "X") {
 				return answers[*fault]
 			}
 			return []float64{float64(int(p.Before)*1000+int(p.After)) + float64(p.Missed)/10}
 		}),
 		MatchScorer: sdk.MatchScorerFunc(func(m sdk.Match) (float64, bool) {
-			if misbehave(); *fault == "nan" {
+			misbehave()
+			if *fault == "nan" {
 				return math.NaN(), true
 			}
 			return 0, m.FeatureIntensity > 5000

@@ -144,7 +144,8 @@ func TestFaultsDoNotChangeTheOutput(t *testing.T) {
 		"worker killed": func(u *user, _, worker *exec.Cmd, url string) { u.signal(worker, syscall.SIGKILL); u.worker(url) },
 		"worker frozen": func(u *user, _, worker *exec.Cmd, url string) { u.signal(worker, syscall.SIGSTOP); u.worker(url) },
 		"worker drained": func(u *user, _, worker *exec.Cmd, url string) {
-			if u.signal(worker, syscall.SIGTERM); worker.Wait() != nil {
+			u.signal(worker, syscall.SIGTERM)
+			if worker.Wait() != nil {
 				u.Error("the worker did not end well")
 			}
 			u.worker(url)
@@ -217,7 +218,8 @@ func TestEditsAtOnceLoseNoEnzyme(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	u.run("sh", "-c", "for n in a b c d e f; do pepfleet enzymes add $n --rule '(A,)' & rpg -any $n -x '(A,)' & done; wait")
-	if own, rpg := u.run("pepfleet", "enzymes", "list", "user"), u.run("rpg", "-l"); strings.Count(own, "user:") != 6 || !strings.Contains(rpg, "51: ") {
+	own, rpg := u.run("pepfleet", "enzymes", "list", "user"), u.run("rpg", "-l")
+	if strings.Count(own, "user:") != 6 || !strings.Contains(rpg, "51: ") {
 		t.Errorf("%s%s", own, rpg)
 	}
 }
@@ -234,7 +236,8 @@ func TestBrokerProblemsAreExplained(t *testing.T) {
 	u.fails(digest("--nats", "nats://wrongsecret@"+address), "Authorization")
 	u.fails(u.command("pepfleet", "serve", "--listen", address), "address already in use")
 	u.pepfleet("worker --idle-exit 1ms --nats nats://secret@" + address)
-	if u.signal(broker, syscall.SIGTERM); broker.Wait() != nil {
+	u.signal(broker, syscall.SIGTERM)
+	if broker.Wait() != nil {
 		t.Error("the broker did not end well")
 	}
 	u.fails(digest("--nats", "nats://secret@"+address), "cannot connect to the broker at "+url)
@@ -263,7 +266,8 @@ func TestCtrlCLeavesNothing(t *testing.T) {
 	if _, err := stdin.Write(bytes.Repeat([]byte(">a\nMAAKGGR\n"), 200_000)); err != nil {
 		t.Fatal(err)
 	}
-	if u.signal(cmd, syscall.SIGINT); cmd.Wait() == nil || cmd.ProcessState.ExitCode() != 130 {
+	u.signal(cmd, syscall.SIGINT)
+	if cmd.Wait() == nil || cmd.ProcessState.ExitCode() != 130 {
 		t.Errorf("ended with %v", cmd.ProcessState)
 	}
 	u.mustLeaveOnly()
@@ -273,7 +277,8 @@ func TestAClosedPipeEndsQuietly(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	u.simulate("in.fasta", 35_000)
-	if out, _ := u.command("sh", "-c", "{ pepfleet "+endless+"; echo $? >&2; } | head -n 1 >/dev/null").CombinedOutput(); string(out) != "141\n" {
+	out, _ := u.command("sh", "-c", "{ pepfleet "+endless+"; echo $? >&2; } | head -n 1 >/dev/null").CombinedOutput()
+	if string(out) != "141\n" {
 		t.Errorf("got %q", out)
 	}
 	u.run("sh", "-c", "rpg -i in.fasta -e 42 -t 5 -o kept | head -n 1")

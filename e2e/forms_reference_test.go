@@ -59,7 +59,8 @@ func TestDigestsOfOrgMassSpecR(t *testing.T) {
 			continue
 		}
 		u.write("list", c["protein"])
-		args := []string{"digest", filepath.Join(dir, "proteins.fasta"), "--proteins=list", "-e", "orgmassspecr:" + c["enzyme"], "-m", c["missed"], "--columns=sequence,start,end,missed,mz1,mz2,mz3"}
+		args := []string{"digest", filepath.Join(dir, "proteins.fasta"),
+			"--proteins=list", "-e", "orgmassspecr:" + c["enzyme"], "-m", c["missed"], "--columns=sequence,start,end,missed,mz1,mz2,mz3"}
 		if c["iaa"] == "true" {
 			args = append(args, "--fixed-mod=Carbamidomethyl@C")
 		}
@@ -70,7 +71,8 @@ func TestDigestsOfOrgMassSpecR(t *testing.T) {
 			args = append(args, "--residue", residue)
 		}
 		// The original refuses a limit on missed cleavages that is never reached.
-		if got := u.run("pepfleet", args...); c["status"] != "error" {
+		got := u.run("pepfleet", args...)
+		if c["status"] != "error" {
 			u.compareWeighed(c["case"], got, want[c["case"]], 0.00051, 0)
 		} else if strings.Count(got, "\n") < 2 {
 			t.Errorf("%s: no peptides", c["case"])
@@ -95,12 +97,14 @@ func inSilicoSpectroArgs(c record) []string {
 	}
 	args := []string{
 		"digest", "-s", c["protein"], "--mass", c["mass_type"], "-e", "insilicospectro:" + cmp.Or(c["enzyme"], "Trypsin"),
-		"--min-mass", bound(cmp.Or(c["minMass"], "500")), "--max-mods=999", "--modif", c["modif"], "--clip-met=" + cmp.Or(c["methionine"], "0"),
+		"--min-mass", bound(cmp.Or(c["minMass"], "500")),
+		"--max-mods=999", "--modif", c["modif"], "--clip-met=" + cmp.Or(c["methionine"], "0"),
 	}
 	if c["mode"] == "full" {
 		args = append(args, "-m", cmp.Or(c["nmc"], "0"), "--max-mass", bound(cmp.Or(c["maxMass"], "0")))
 	} else {
-		args = append(args, "-m", "999", "--max-mass", bound(cmp.Or(c["maxMass"], "3500")), "--specificity", record{"half": "semi", "none": "none"}[c["mode"]],
+		args = append(args, "-m", "999", "--max-mass", bound(cmp.Or(c["maxMass"], "3500")),
+			"--specificity", record{"half": "semi", "none": "none"}[c["mode"]],
 			"--min-length", cmp.Or(c["minLen"], "3"), "--max-length", cmp.Or(c["maxLen"], "40"))
 	}
 	for _, kind := range []string{"fixed", "variable"} {
@@ -130,7 +134,8 @@ func TestDigestsOfInSilicoSpectro(t *testing.T) {
 			u.fails(u.command("pepfleet", args...), "colons")
 		case c["status"] == "ok" && c["defect"] == "":
 			tolerance := map[string]float64{"mono": 0.0005, "average": 0.05}[c["mass_type"]]
-			u.compareWeighed(c["case"], u.run("pepfleet", args...), want[c["case"]], tolerance, map[string]float64{"1": proton}[c["addProton"]])
+			u.compareWeighed(c["case"], u.run("pepfleet", args...),
+				want[c["case"]], tolerance, map[string]float64{"1": proton}[c["addProton"]])
 		}
 	}
 }

@@ -34,17 +34,38 @@ func TestModifiedDigests(t *testing.T) {
 			t.Errorf("%s: got %s, and a count of %s", flags, got, count)
 		}
 	}
-	for flags, want := range (record{
-		"-s AKPRG --specificity semi --min-length 2 --columns sequence,pep_type -f csv":                                            "sequence,pep_type\nAK,fully-tryptic\nAKP,semi-tryptic\nAKPR,fully-tryptic\nKPR,semi-tryptic\nPR,fully-tryptic\n",
-		"-s GKEA -e glu-c --specificity n-term --columns pep_type":                                                                 "pep_type\nsemi-tryptic\nsemi-tryptic\nfully-tryptic\nfully-tryptic\n",
-		"-s GKX --columns formula,mz2,pmf -f jsonl":                                                                                `{"formula":"C8H17N3O3","mz2":102.57077,"pmf":null}` + "\n" + `{"formula":null,"mz2":null,"pmf":null}` + "\n",
-		"-s MC --fixed-mod Oxidation@M --fixed-mod Carbamidomethyl@C --columns pmf,modif -f csv":                                   "pmf,modif\n\"1x(Carbamidomethyl), 1x(Oxidation)\",:Oxidation:Carbamidomethyl:\n",
-		"-s MK --fixed-mod Oxidation@M -f fasta":                                                                                   ">input|1-2 peptidoform=M[Oxidation]K\nMK\n",
-		"-s " + strings.Repeat("S", 2000) + " --variable-mod Phospho@S --count":                                                    fmt.Sprintln(1 + 2000 + 2000*1999/2 + 2000*1999*1998/6),
-		"-s AKMR --variable-mod Oxidation@M --columns peptidoform --score faulty --filter neighbours>50000 --plugin " + u.faulty(): "peptidoform\tneighbours\nMR\t75045\nM[Oxidation]R\t75045\n",
-	}) {
-		if got := u.output("digest " + flags); got != want {
-			t.Errorf("%.200s: got\n%s", flags, got)
+	for _, tc := range []struct{ flags, want string }{
+		{
+			"-s AKPRG --specificity semi --min-length 2 --columns sequence,pep_type -f csv",
+			"sequence,pep_type\nAK,fully-tryptic\nAKP,semi-tryptic\nAKPR,fully-tryptic\nKPR,semi-tryptic\nPR,fully-tryptic\n",
+		},
+		{
+			"-s GKEA -e glu-c --specificity n-term --columns pep_type",
+			"pep_type\nsemi-tryptic\nsemi-tryptic\nfully-tryptic\nfully-tryptic\n",
+		},
+		{
+			"-s GKX --columns formula,mz2,pmf -f jsonl",
+			`{"formula":"C8H17N3O3","mz2":102.57077,"pmf":null}` + "\n" + `{"formula":null,"mz2":null,"pmf":null}` + "\n",
+		},
+		{
+			"-s MC --fixed-mod Oxidation@M --fixed-mod Carbamidomethyl@C --columns pmf,modif -f csv",
+			"pmf,modif\n\"1x(Carbamidomethyl), 1x(Oxidation)\",:Oxidation:Carbamidomethyl:\n",
+		},
+		{
+			"-s MK --fixed-mod Oxidation@M -f fasta",
+			">input|1-2 peptidoform=M[Oxidation]K\nMK\n",
+		},
+		{
+			"-s " + strings.Repeat("S", 2000) + " --variable-mod Phospho@S --count",
+			fmt.Sprintln(1 + 2000 + 2000*1999/2 + 2000*1999*1998/6),
+		},
+		{
+			"-s AKMR --variable-mod Oxidation@M --columns peptidoform --score faulty --filter neighbours>50000 --plugin " + u.faulty(),
+			"peptidoform\tneighbours\nMR\t75045\nM[Oxidation]R\t75045\n",
+		},
+	} {
+		if got := u.output("digest " + tc.flags); got != tc.want {
+			t.Errorf("%.200s: got\n%s", tc.flags, got)
 		}
 	}
 }
@@ -75,7 +96,8 @@ func TestMassLimitsApplyToEachForm(t *testing.T) {
 	u.simulate("in.fasta", slices.Repeat([]int{300}, 100)...)
 	_, url := u.serve("127.0.0.1:0")
 	u.worker(url)
-	const job = "digest in.fasta -m 2 --max-mods 2 --fixed-mod Carbamidomethyl@C --variable-mod Dehydrated@ST --define-mod Own=-40.5 --variable-mod Own@n-term,W "
+	const job = "digest in.fasta -m 2 --max-mods 2 --fixed-mod Carbamidomethyl@C " +
+		"--variable-mod Dehydrated@ST --define-mod Own=-40.5 --variable-mod Own@n-term,W "
 	const limits = "--min-mass 900 --max-mass 1300 "
 	u.pepfleet(job + "-o all.csv")
 	u.pepfleet(job + limits + "-o some.csv --nats " + url)
@@ -84,7 +106,8 @@ func TestMassLimitsApplyToEachForm(t *testing.T) {
 		return mass < 900 || mass > 1300
 	})
 	// TSV has a writer of its own.
-	if tsv, csv := u.output(job+limits), u.output(job+limits+"-f csv"); strings.ReplaceAll(tsv, "\t", ",") != csv {
+	tsv, csv := u.output(job+limits), u.output(job+limits+"-f csv")
+	if strings.ReplaceAll(tsv, "\t", ",") != csv {
 		t.Error("TSV and CSV differ")
 	}
 	u.compare("limited", u.table("some.csv"), want, nil)

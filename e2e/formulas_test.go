@@ -22,7 +22,8 @@ func TestNoFolderOfResultsHasAFormula(t *testing.T) {
 	peptides := func(drift float64) string {
 		table := "sequence,peptidoform,protein,feature_id,mass,rt,intensity\n"
 		for i := range 200 {
-			table += fmt.Sprintf("%cpep%d,%[1]cform%[2]d,%[1]cP,%[1]cf%[2]d,%d,%g,100\n", "=+-@"[i%4], i, 800+i, float64(i)+drift*float64(i%7))
+			table += fmt.Sprintf("%cpep%d,%[1]cform%[2]d,%[1]cP,%[1]cf%[2]d,%d,%g,100\n",
+				"=+-@"[i%4], i, 800+i, float64(i)+drift*float64(i%7))
 		}
 		return table
 	}

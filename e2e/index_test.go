@@ -83,7 +83,8 @@ func TestAnIndexHasThePeptidesAndMassesOfTheDigest(t *testing.T) {
 	} {
 		dir := string(rune('a' + i))
 		u.pepfleet("index build in.fasta -o " + dir + " " + flags)
-		if got, want := lines("index export "+dir), lines("digest in.fasta "+flags); len(want) < 1000 || !slices.Equal(got, want) {
+		got, want := lines("index export "+dir), lines("digest in.fasta "+flags)
+		if len(want) < 1000 || !slices.Equal(got, want) {
 			t.Errorf("%s: the index has %d peptides, and the digest %d", flags, len(got), len(want))
 		}
 	}
@@ -106,7 +107,8 @@ func TestArrowReadsAnIndex(t *testing.T) {
 		theirs, ours := strings.Split(got[i], "\t"), strings.Split(want[i], "\t")
 		exact, _ := strconv.ParseFloat(theirs[1], 64)
 		rounded, _ := strconv.ParseFloat(ours[1], 64)
-		if math.Abs(exact-rounded) > 0.51e-5 || (theirs[1] == `\N`) != (ours[1] == "") || !slices.Equal(slices.Delete(theirs, 1, 2), slices.Delete(ours, 1, 2)) {
+		if math.Abs(exact-rounded) > 0.51e-5 || (theirs[1] == `\N`) != (ours[1] == "") ||
+			!slices.Equal(slices.Delete(theirs, 1, 2), slices.Delete(ours, 1, 2)) {
 			t.Fatalf("got %s, want %s", got[i], want[i])
 		}
 	}
@@ -121,7 +123,8 @@ func TestAnIndexOnS3(t *testing.T) {
 	u.background("worker --storage "+s3test.Bucket+" --nats "+url, "worker ready")
 	u.pepfleet("index build in.fasta -m 2 -o here")
 	u.pepfleet("index build in.fasta -m 2 -o " + s3test.Bucket + "/db --nats " + url)
-	for _, line := range []string{"index export DIR", "index info DIR", "index find DIR --mass 1000 --ppm 900", "digest in.fasta -m 2 --unique --index DIR"} {
+	for _, line := range []string{"index export DIR", "index info DIR",
+		"index find DIR --mass 1000 --ppm 900", "digest in.fasta -m 2 --unique --index DIR"} {
 		there := strings.Replace(line, "DIR", s3test.Bucket+"/db", 1)
 		if strings.HasPrefix(line, "digest") {
 			there += " --nats " + url
@@ -144,7 +147,8 @@ func TestAnIndexMendsADamagedFile(t *testing.T) {
 	u.write("db/"+filepath.Base(parts[0]), string(damaged))
 	u.fails(u.command("pepfleet", "index", "export", "db", "-o", "out.tsv"), "build the index again")
 	u.mustLeaveOnly("db", "in.fasta")
-	if u.pepfleet("index build in.fasta -o db"); !maps.Equal(u.indexFiles("db"), want) {
+	u.pepfleet("index build in.fasta -o db")
+	if !maps.Equal(u.indexFiles("db"), want) {
 		t.Error("the files differ")
 	}
 }

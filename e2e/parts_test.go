@@ -92,7 +92,8 @@ func TestPartsAreTheSingleFile(t *testing.T) {
 		}
 		for _, path := range u.partsIn(dir) {
 			rows, ok := strings.CutPrefix(testkit.Read(t, path), header)
-			if joined += rows; !ok || !strings.HasSuffix(path, c.extension) {
+			joined += rows
+			if !ok || !strings.HasSuffix(path, c.extension) {
 				t.Errorf("%s lacks its header or its extension", path)
 			}
 		}
@@ -112,11 +113,13 @@ func TestPartsAreTheSingleFile(t *testing.T) {
 	u.must(json.Unmarshal([]byte(u.contents("out0/manifest.json")), &manifest))
 	sums, rows := u.sumsIn("out0"), 0
 	for _, part := range manifest.Parts {
-		if rows += part.Rows; part.SHA256 != sums[part.Name] || part.Rows != strings.Count(u.contents("out0/"+part.Name), "\n")-1 {
+		rows += part.Rows
+		if part.SHA256 != sums[part.Name] || part.Rows != strings.Count(u.contents("out0/"+part.Name), "\n")-1 {
 			t.Errorf("the manifest is wrong about %s", part.Name)
 		}
 	}
-	if len(sums) != len(manifest.Parts)+1 || len(sums) < 5 || rows != manifest.Rows || manifest.Inputs[0].SHA256 != u.sumsIn(".")["in.fasta"] {
+	if len(sums) != len(manifest.Parts)+1 || len(sums) < 5 || rows != manifest.Rows ||
+		manifest.Inputs[0].SHA256 != u.sumsIn(".")["in.fasta"] {
 		t.Errorf("%+v does not describe %v", manifest, sums)
 	}
 }
@@ -133,7 +136,8 @@ func TestPartsOnAFleet(t *testing.T) {
 		u.background("worker --slots 3 --nats "+url+" --storage "+root, "worker ready")
 		dir := fmt.Sprint("shared/", direct)
 		talk := u.run("sh", "-c", "pepfleet "+partsJob+"--nats "+url+" --parts "+dir+" 2>&1")
-		if u.mustEqualFolders(dir, "want"); strings.Contains(talk, "through the broker") == direct {
+		u.mustEqualFolders(dir, "want")
+		if strings.Contains(talk, "through the broker") == direct {
 			t.Errorf("with --storage %s: %s", root, talk)
 		}
 		if !direct {
@@ -224,7 +228,8 @@ func TestPartsResumeOnS3(t *testing.T) {
 	job := "pepfleet " + strings.Replace(partsJob, "in.", "s3://lab/run/in.", 1)
 	talk := u.run("sh", "-c", job+"--nats "+url+" --parts s3://lab/run/remote/ 2>&1")
 	got, want := u.sumsIn(filepath.Join(server.Dir, "run", "remote")), u.sumsIn("want")
-	if want["manifest.json"] = got["manifest.json"]; !maps.Equal(got, want) || strings.Contains(talk, "warning") || server.Uploads() > 0 {
+	want["manifest.json"] = got["manifest.json"]
+	if !maps.Equal(got, want) || strings.Contains(talk, "warning") || server.Uploads() > 0 {
 		t.Errorf("%s%v", talk, got)
 	}
 	if u.run("sh", "-c", job) != u.output(partsJob) {

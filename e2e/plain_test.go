@@ -17,7 +17,8 @@ func (u *user) plainRuns(n, aTo, bFrom int, noiseMin float64) {
 	for i := range n {
 		seq, mass, rt := s.sequence(), 800+2000*s.Float64(), 10+float64(s.IntN(8000))/100
 		later := rt + 1 + noiseMin*s.NormFloat64()
-		if features += fmt.Sprintf("f%d,%.4f,%.4f,%d\n", i, mass, later, 1000+i); i < aTo {
+		features += fmt.Sprintf("f%d,%.4f,%.4f,%d\n", i, mass, later, 1000+i)
+		if i < aTo {
 			a += fmt.Sprintf("%s,%.4f,%.4f\n", seq, mass, rt)
 		}
 		if i >= bFrom {
@@ -50,7 +51,8 @@ func TestARepeatedRowDoesNotCompeteWithItself(t *testing.T) {
 	u.plainRuns(200, 200, 100, 0.05)
 	header, rows, _ := strings.Cut(u.contents("a.csv"), "\n")
 	u.write("a.csv", header+"\n"+rows+rows)
-	if u.mustTransfer("a.csv", 195); u.summary("out")["ident"] != "200" {
+	u.mustTransfer("a.csv", 195)
+	if u.summary("out")["ident"] != "200" {
 		t.Error(u.summary("out"))
 	}
 }
@@ -60,7 +62,8 @@ func TestAMastersRowsOfTheQuantRunAreNoAnchors(t *testing.T) {
 	u := newUser(t)
 	u.plainRuns(1900, 1000, 910, 0.1)
 	u.pepfleet("master build a.csv b.csv -o master.tsv")
-	if u.mustTransfer("master.tsv", 1850); u.summary("out")["merged"] != "90" {
+	u.mustTransfer("master.tsv", 1850)
+	if u.summary("out")["merged"] != "90" {
 		t.Error(u.summary("out"))
 	}
 }

@@ -40,7 +40,8 @@ func TestAPluginThatIsReplacedUnderATaskFailsNoJob(t *testing.T) {
 			t.Parallel()
 			u := newUser(t)
 			u.must(os.CopyFS(u.dir, os.DirFS(filepath.Join(testkit.Root(t), "examples", "study"))))
-			u.write("program", "#!/bin/sh\nmkdir loaded && exec "+u.faulty()+"\nmv next program\necho '1|99|unix|/nowhere|grpc'\nexec cat\n")
+			u.write("program",
+				"#!/bin/sh\nmkdir loaded && exec "+u.faulty()+"\nmv next program\necho '1|99|unix|/nowhere|grpc'\nexec cat\n")
 			u.write("next", "#!/bin/sh\nexec "+u.faulty()+"\n")
 			_, url := u.serve("127.0.0.1:0")
 			u.worker(url + " --slots 1 --plugin program")

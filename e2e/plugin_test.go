@@ -49,7 +49,8 @@ func TestAPluginEnzymeWorksLikeABuiltInOne(t *testing.T) {
 			}
 		}
 	}
-	if list := u.output("enzymes list plugin" + plugin); !strings.Contains(list, "plugin:faulty\tplugin\t\twhere the plugin faulty 7 says\n") {
+	list := u.output("enzymes list plugin" + plugin)
+	if !strings.Contains(list, "plugin:faulty\tplugin\t\twhere the plugin faulty 7 says\n") {
 		t.Error(list)
 	}
 	if page := u.output("enzymes show faulty AKGKPR**KA" + plugin); !strings.Contains(page, "AK|GKPR**K|A") {
@@ -57,7 +58,8 @@ func TestAPluginEnzymeWorksLikeABuiltInOne(t *testing.T) {
 	}
 	exampleRuns().Save(t, u.dir)
 	u.pepfleet(transfer + " -o built-in -e trypsin")
-	if u.pepfleet(transfer + " -o plugin -e faulty" + plugin); !maps.Equal(u.results("built-in"), u.results("plugin")) {
+	u.pepfleet(transfer + " -o plugin -e faulty" + plugin)
+	if !maps.Equal(u.results("built-in"), u.results("plugin")) {
 		t.Error("the transfers differ")
 	}
 }
@@ -67,8 +69,9 @@ func TestPeptideScores(t *testing.T) {
 	u := newUser(t)
 	score := " --score faulty --plugin " + u.faulty()
 	for flags, want := range (record{
-		"--columns sequence -f csv":                                       "sequence,neighbours\nAK,45071\nAKGR,45088.1\nGR,75088\nGRX,\nX,\n",
-		"--columns neighbours,end -f jsonl --min-length 3":                "{\"neighbours\":45088.1,\"end\":4}\n{\"neighbours\":null,\"end\":5}\n",
+		"--columns sequence -f csv":                        "sequence,neighbours\nAK,45071\nAKGR,45088.1\nGR,75088\nGRX,\nX,\n",
+		"--columns neighbours,end -f jsonl --min-length 3": "{\"neighbours\":45088.1,\"end\":4}\n{\"neighbours\":null,\"end\":5}\n",
+
 		"--filter neighbours>45071 --filter neighbours<=45088.1 -f fasta": ">input|1-4 neighbours=45088.1\nAKGR\n",
 		"--filter neighbours>=45071 --count":                              "3\n",
 	}) {
@@ -116,14 +119,16 @@ func TestMatchScorersDecideInTheGridAndInTheMatch(t *testing.T) {
 	tally := func(dir string) map[string]int {
 		counts := map[string]int{}
 		for _, row := range u.table(dir + "/matched.csv") {
-			if counts[row["status"]]++; row["status"] == "transferred" && row["spectrumID"] == runs.Truth[row["peptide.seq"]] {
+			counts[row["status"]]++
+			if row["status"] == "transferred" && row["spectrumID"] == runs.Truth[row["peptide.seq"]] {
 				counts["right"]++
 			}
 		}
 		return counts
 	}
 	plain, scored := tally("plain"), tally("scored")
-	if plain["ambiguous"] < 50 || scored["ambiguous"] > 0 || scored["rejected"] == 0 || scored["right"] < plain["right"]+plain["ambiguous"]*9/10 {
+	if plain["ambiguous"] < 50 || scored["ambiguous"] > 0 || scored["rejected"] == 0 ||
+		scored["right"] < plain["right"]+plain["ambiguous"]*9/10 {
 		t.Errorf("without the scorer %v, with it %v", plain, scored)
 	}
 	if cell := u.table("scored/grid.csv")[0]; cell["n_unique"] != fmt.Sprint(scored["transferred"]+scored["shared_feature"]) {
@@ -142,7 +147,11 @@ func TestPluginFaultsFailTheJobButNotTheWorker(t *testing.T) {
 	_, url := u.serve("127.0.0.1:0")
 	fleet := " --nats " + url + " --plugin " + u.faulty()
 	u.background("worker --plugin-timeout 10s"+fleet, "worker ready")
-	const cut, score, match = "digest -s AKGR -e faulty -o out ", "digest -s AKGR --score faulty -o out ", transfer + " --score faulty -o out "
+	const (
+		cut   = "digest -s AKGR -e faulty -o out "
+		score = "digest -s AKGR --score faulty -o out "
+		match = transfer + " --score faulty -o out "
+	)
 	for _, tc := range []struct{ job, fault, want string }{
 		{cut, "exit", `in 3 tries: it crashed \(exit status 3\)`},
 		{score, "panic", "it crashed.*panic: boom"},
@@ -153,7 +162,8 @@ func TestPluginFaultsFailTheJobButNotTheWorker(t *testing.T) {
 		cmd := u.command("pepfleet", strings.Fields(tc.job+"--plugin-option faulty.fault="+tc.fault+fleet)...)
 		out, _ := cmd.CombinedOutput()
 		_, statErr := os.Stat(filepath.Join(u.dir, "out"))
-		if !regexp.MustCompile(`(?s)plugin faulty@7.*`+tc.want).Match(out) || !strings.Contains(string(out), "goodbye, [31m world") || cmd.ProcessState.ExitCode() != 1 || statErr == nil {
+		if !regexp.MustCompile(`(?s)plugin faulty@7.*`+tc.want).Match(out) || !strings.Contains(string(out), "goodbye, [31m world") ||
+			cmd.ProcessState.ExitCode() != 1 || statErr == nil {
 			t.Errorf("%s: %v\n%s", tc.fault, cmd.ProcessState, out)
 		}
 	}
@@ -171,7 +181,8 @@ func TestNoPluginOutlivesItsHost(t *testing.T) {
 		u.write("wrapper", "#!/bin/sh\n"+u.faulty()+"\nexit\n")
 		for _, path := range []string{u.faulty(), "wrapper"} {
 			os.Remove(marker)
-			host, _ := u.start("digest -s AK -e faulty --plugin-option faulty.fault=hang --plugin-option faulty.marker=" + marker + " --plugin " + path)
+			host, _ := u.start(
+				"digest -s AK -e faulty --plugin-option faulty.fault=hang --plugin-option faulty.marker=" + marker + " --plugin " + path)
 			var pid []byte
 			u.eventually("the plugin hangs", func() bool { pid, _ = os.ReadFile(marker); return len(pid) > 0 })
 			u.signal(host, signal)

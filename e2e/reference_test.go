@@ -44,11 +44,13 @@ func TestYeastEqualsDigestor(t *testing.T) {
 func TestRPGReference(t *testing.T) {
 	t.Parallel()
 	dir := testkit.Shared(t, "reference/rpg")
-	for _, row := range slices.Concat(testkit.Table(t, filepath.Join(dir, "cases.tsv")), testkit.Table(t, filepath.Join(dir, "user_cases.tsv"))) {
+	for _, row := range slices.Concat(testkit.Table(t, filepath.Join(dir, "cases.tsv")),
+		testkit.Table(t, filepath.Join(dir, "user_cases.tsv"))) {
 		t.Run(row["name"], func(t *testing.T) {
 			t.Parallel()
 			u := newUser(t)
-			if u.dir = dir; row["rules"] != "" {
+			u.dir = dir
+			if row["rules"] != "" {
 				args := append([]string{"-a", "-n", "-y", row["name"], "-x"}, strings.Split(row["rules"], ";")...)
 				if row["exceptions"] != "" {
 					args = append(append(args, "-z"), strings.Split(row["exceptions"], ";")...)

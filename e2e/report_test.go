@@ -19,8 +19,10 @@ func TestTheReportWorksInABrowser(t *testing.T) {
 	summary := u.summary("out")
 	u.reportShows("out",
 		summary["transfers"]+" of "+summary["ident"]+" peptides transferred", markup,
-		"Identification scores", "False discovery rate", "Mass accuracy", "Shift in retention time", "The retention-time model", "What the alignment leaves",
-		"Ratio of intensities", "The intensity model", "Mass and retention time", "Mass and ion mobility", "The grid search", "The grid along ion mobility",
+		"Identification scores", "False discovery rate", "Mass accuracy",
+		"Shift in retention time", "The retention-time model", "What the alignment leaves",
+		"Ratio of intensities", "The intensity model", "Mass and retention time",
+		"Mass and ion mobility", "The grid search", "The grid along ion mobility",
 		"Candidates and overlap", "Matching, close up", "Targets and decoys", "Mass tolerance (ppm)")
 }
 
@@ -34,8 +36,10 @@ func TestTheReportShowsWarningsAndFragments(t *testing.T) {
 		args = append(args, flag, testkit.Shared(t, "data/plgs/simulated/"+file+".gz"))
 	}
 	u.run("pepfleet", args...)
-	u.reportShows("out", "Warning: the best cell lies on the grid's edge", "Threshold 70", "Anchors with one candidate", "Ident fragment in common", "Fragment mismatch")
-	if svg := u.run("pepfleet", "plot", "out", "fragment-performance", "--all-peptides", "-o", "-"); !strings.Contains(svg, "All candidates of all peptides") {
+	u.reportShows("out", "Warning: the best cell lies on the grid's edge", "Threshold 70",
+		"Anchors with one candidate", "Ident fragment in common", "Fragment mismatch")
+	svg := u.run("pepfleet", "plot", "out", "fragment-performance", "--all-peptides", "-o", "-")
+	if !strings.Contains(svg, "All candidates of all peptides") {
 		t.Error("there is no line for all peptides")
 	}
 }
@@ -50,7 +54,8 @@ func TestAStudysOverviewWorksInABrowser(t *testing.T) {
 	if !strings.Contains(testkit.Read(t, filepath.Join(u.dir, "study", "report.html")), `href="./first%20%231/report.html"`) {
 		t.Error("the run has no link")
 	}
-	if u.run("pepfleet", "report", "study/first #1", "-o", "-") != testkit.Read(t, filepath.Join(u.dir, "study", "first #1", "report.html")) {
+	if u.run("pepfleet", "report", "study/first #1", "-o", "-") !=
+		testkit.Read(t, filepath.Join(u.dir, "study", "first #1", "report.html")) {
 		t.Error("the run's report is not drawn the same again")
 	}
 }

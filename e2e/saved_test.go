@@ -30,7 +30,8 @@ func TestASavedAnalysisNeedsNoOriginalFile(t *testing.T) {
 			t.Errorf("%s is not %s", got, want)
 		}
 	}
-	if u.contents("same/summary.json") != u.contents("first/summary.json") || u.contents("same/report.html") != u.contents("first/report.html") {
+	if u.contents("same/summary.json") != u.contents("first/summary.json") ||
+		u.contents("same/report.html") != u.contents("first/report.html") {
 		t.Error("the summary or the report differs")
 	}
 	u.pepfleet("transfer --from same --no-report -o same")
@@ -39,7 +40,6 @@ func TestASavedAnalysisNeedsNoOriginalFile(t *testing.T) {
 	}
 	u.refuses("transfer --from first --missed 2 -o out", "--missed acts on the original files")
 }
-
 
 // The fixtures were written by the release that introduced their version, and are never written again.
 func TestStoredAnalysesKeepOpening(t *testing.T) {

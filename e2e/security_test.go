@@ -85,7 +85,8 @@ func TestServeTakesEachKindOfCredential(t *testing.T) {
 			"": other, "--nkey stranger.nk": other, "--nkey broker.pem": "holds no user's seed",
 		}},
 		"TLS": {"--token secret" + encrypted, "--token secret " + trusting, record{
-			trusting: other, "--token secret": "--tls-ca", "--tls-ca client-ca.pem": "unknown authority", "--tls-ca mine.nk": "holds no certificate",
+			trusting: other, "--token secret": "--tls-ca",
+			"--tls-ca client-ca.pem": "unknown authority", "--tls-ca mine.nk": "holds no certificate",
 		}},
 		"mutual TLS": {"--client-ca client-ca.pem" + encrypted, trusting + " --tls-cert client.pem --tls-key client.key", record{
 			trusting: "client certificate", trusting + encrypted: "client certificate",
@@ -142,7 +143,8 @@ func TestACredentialsFileOpensAnOperatorsBroker(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer broker.Shutdown()
-	if broker.Start(); !broker.ReadyForConnections(time.Minute) {
+	broker.Start()
+	if !broker.ReadyForConnections(time.Minute) {
 		t.Fatal("the broker did not start")
 	}
 	u.admits(broker.ClientURL() + " --creds lab.creds")
@@ -211,11 +213,13 @@ func TestSecretsReachNoPluginLogOrResult(t *testing.T) {
 	u.env = []string{
 		"PEPFLEET_USER=ann", "PEPFLEET_PASSWORD=hunter2", "PEPFLEET_NATS=" + strings.Replace(url, "://", "://ann:hunter2@", 1),
 		"AWS_SECRET_ACCESS_KEY=hunter2", "OTEL_EXPORTER_OTLP_HEADERS=authorization=Bearer%20hunter2,broken=%zzhunter2",
-		"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector, "OTEL_EXPORTER_OTLP_TRACES_ENDPOINT=" + strings.Replace(collector, "://", "://ann:hunter2@", 1),
+		"OTEL_EXPORTER_OTLP_ENDPOINT=" + collector,
+		"OTEL_EXPORTER_OTLP_TRACES_ENDPOINT=" + strings.Replace(collector, "://", "://ann:hunter2@", 1),
 	}
 	u.run("sh", "-c", "pepfleet "+transfer+" -o out --workers 1 -e faulty --plugin spy --log-level debug 2>log")
 	u.worker(url + " --storage .")
-	u.run("sh", "-c", "pepfleet digest -s AKGR --parts parts --worker-wait 0 --log-level debug 2>>log && pepfleet status >>log && pepfleet status --json >>log")
+	u.run("sh", "-c", "pepfleet digest -s AKGR --parts parts --worker-wait 0 "+
+		"--log-level debug 2>>log && pepfleet status >>log && pepfleet status --json >>log")
 	u.run("grep", "-x", "OTEL_EXPORTER_OTLP_ENDPOINT="+collector, "seen")
 	u.run("grep", "traces are being lost", "log")
 	if found, _ := u.command("grep", "-r", "hunter2", ".").CombinedOutput(); len(found) > 0 {

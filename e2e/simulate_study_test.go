@@ -33,9 +33,11 @@ func simulateStudy(runs, peptides int, seed uint64) simulatedStudy {
 	const title, proton = "Simulated data: no instrument measured this\n", 1.007276
 	s := &simulator{Rand: rand.New(rand.NewPCG(seed, 1))}
 	forms := s.forms(peptides)
-	study := simulatedStudy{simulation{Files: record{"runs.tsv": "run\tfeatures\tgroup\n"}}, map[string]map[string]float64{}, map[string]map[string]bool{}}
+	study := simulatedStudy{simulation{Files: record{"runs.tsv": "run\tfeatures\tgroup\n"}},
+		map[string]map[string]float64{}, map[string]map[string]bool{}}
 	var evidence strings.Builder
-	evidence.WriteString(title + "Sequence\tModified sequence\tProteins\tRaw file\tType\tCharge\tMass\tRetention time\tIntensity\tReverse\n")
+	evidence.WriteString(
+		title + "Sequence\tModified sequence\tProteins\tRaw file\tType\tCharge\tMass\tRetention time\tIntensity\tReverse\n")
 	for i := range runs {
 		group := string("ab"[i%2])
 		run, shift, ppm := fmt.Sprint(group, i/2+1), s.NormFloat64(), s.NormFloat64()
@@ -58,7 +60,8 @@ func simulateStudy(runs, peptides int, seed uint64) simulatedStudy {
 				study.Amounts[run][f.name] += intensity
 				feature(f.mass*(1+1e-6*(ppm+s.NormFloat64())), rt+0.005*s.NormFloat64(), intensity, z)
 				if found && (z == 2 || s.IntN(2) == 0) {
-					fmt.Fprintf(&evidence, "%s\t_%s_\t%s\t%s\tMULTI-MSMS\t%d\t%.4f\t%.3f\t%.0f\t\n", f.sequence, f.spelling, f.protein, run, z, f.mass, rt+0.01*s.NormFloat64(), intensity)
+					fmt.Fprintf(&evidence, "%s\t_%s_\t%s\t%s\tMULTI-MSMS\t%d\t%.4f\t%.3f\t%.0f\t\n",
+						f.sequence, f.spelling, f.protein, run, z, f.mass, rt+0.01*s.NormFloat64(), intensity)
 				}
 			}
 		}
@@ -74,11 +77,13 @@ func (s *simulator) forms(peptides int) (forms []simulatedForm) {
 		seq := s.sequence()
 		masses.Load([]byte(seq))
 		mass, _ := masses.Of(0, int32(len(seq)))
-		f := simulatedForm{seq, seq, seq, fmt.Sprintf("SIM%03d", i/10+1), float64(mass) / float64(peptide.Dalton), 10 + 80*s.Float64(), math.Exp(13 + s.NormFloat64()), 1 + s.IntN(2), ""}
+		f := simulatedForm{seq, seq, seq, fmt.Sprintf("SIM%03d", i/10+1),
+			float64(mass) / float64(peptide.Dalton), 10 + 80*s.Float64(), math.Exp(13 + s.NormFloat64()), 1 + s.IntN(2), ""}
 		if i%10 < 2 {
 			f.only = string("ab"[i%2])
 		}
-		if forms = append(forms, f); strings.Count(seq, "M") == 1 && i%3 == 0 {
+		forms = append(forms, f)
+		if strings.Count(seq, "M") == 1 && i%3 == 0 {
 			f.name, f.spelling = strings.Replace(seq, "M", "M[Oxidation]", 1), strings.Replace(seq, "M", "M(Oxidation (M))", 1)
 			f.mass, f.rt, f.intensity = f.mass+15.994915, f.rt-3, f.intensity/5
 			forms = append(forms, f)

@@ -43,7 +43,8 @@ func simulateRuns(proteins int, seed uint64) simulation {
 		name, chain := fmt.Sprintf("SIM%03d", protein+1), ""
 		for range 10 {
 			seq := s.sequence()
-			if chain += seq; s.observe(name, "Regular", seq) {
+			chain += seq
+			if s.observe(name, "Regular", seq) {
 				truth[seq] = fmt.Sprint(s.featureCount)
 			}
 		}
@@ -51,7 +52,8 @@ func simulateRuns(proteins int, seed uint64) simulation {
 		s.observe("RANDOM"+name, "Random", s.sequence())
 	}
 	return simulation{map[string]string{
-		"ident.csv": s.ident.String(), "quant.csv": s.quant.String(), "features.csv": s.features.String(), "proteins.fasta": s.fasta.String(),
+		"ident.csv": s.ident.String(), "quant.csv": s.quant.String(),
+		"features.csv": s.features.String(), "proteins.fasta": s.fasta.String(),
 	}, truth}
 }
 
@@ -79,7 +81,8 @@ func (s *simulator) observe(protein, kind, seq string) bool {
 		if kind == "Random" {
 			score = 5 + 0.3*s.NormFloat64()
 		}
-		fmt.Fprintf(table, "%s,%s,0,PepFrag1,%s,%.4f,%.4f,%d,%.4f,%.4f,%.0f,%.3f\n", protein, kind, seq, mass, score, id, mh, rt, intensity, mobility)
+		fmt.Fprintf(table, "%s,%s,0,PepFrag1,%s,%.4f,%.4f,%d,%.4f,%.4f,%.0f,%.3f\n",
+			protein, kind, seq, mass, score, id, mh, rt, intensity, mobility)
 	}
 	feature := func(mh, rt, intensity, mobility float64) {
 		s.featureCount++
@@ -96,7 +99,8 @@ func (s *simulator) observe(protein, kind, seq string) bool {
 	}
 	mh := measure()
 	intensity, mobility = 2*intensity*math.Exp(0.1*s.NormFloat64()), mobility+0.15*s.NormFloat64()
-	if feature(mh, rt, intensity, mobility); kind == "Random" || s.IntN(9) < 5 {
+	feature(mh, rt, intensity, mobility)
+	if kind == "Random" || s.IntN(9) < 5 {
 		identify(&s.quant, s.featureCount, mh, rt, intensity, mobility)
 	}
 	return true

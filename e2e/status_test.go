@@ -41,7 +41,8 @@ func TestStatusShowsWorkersPluginsAndJobs(t *testing.T) {
 	u.eventually("the status shows the whole fleet", func() bool {
 		text := u.run("pepfleet", "status", "--nats", url)
 		t.Log(text)
-		lines := []string{`^1 worker, \d of 3 slots busy, 2 jobs$`, `\d/3 .* faulty@7 +/`, `^faulty@7 +1$`, `it needs storage /`, `digest .*in\.fasta .* \d+% .* running$`}
+		lines := []string{`^1 worker, \d of 3 slots busy, 2 jobs$`, `\d/3 .* faulty@7 +/`,
+			`^faulty@7 +1$`, `it needs storage /`, `digest .*in\.fasta .* \d+% .* running$`}
 		return !slices.ContainsFunc(lines, func(line string) bool { return !regexp.MustCompile("(?m)" + line).MatchString(text) })
 	})
 	u.eventually("so does its JSON", func() bool {

@@ -22,7 +22,8 @@ func withFixtures(t *testing.T) *user {
 
 func TestAStoredConfigurationKeepsItsMeaning(t *testing.T) {
 	u := withFixtures(t)
-	if got := u.run("sh", "-c", "pepfleet digest made-up.fasta --config config-v1.yaml"); got != "sequence\nMAAKGGD\nRAIIKEEFR\nRALLKCCDEK\n" {
+	got := u.run("sh", "-c", "pepfleet digest made-up.fasta --config config-v1.yaml")
+	if got != "sequence\nMAAKGGD\nRAIIKEEFR\nRALLKCCDEK\n" {
 		t.Error(got)
 	}
 	u.pepfleet("index build made-up.fasta --config config-v1.yaml -o index")
@@ -51,7 +52,8 @@ func TestAStoredComparisonIsMadeAgain(t *testing.T) {
 	u := withFixtures(t)
 	u.pepfleet("compare made-up.fasta -e trypsin -e asp-n --min-length 4 -o compare-v1")
 	for _, name := range []string{"compare.json", "summary.tsv", "proteins.tsv", "targets.tsv", "combinations.tsv", "lengths.tsv"} {
-		if got := testkit.Read(t, filepath.Join(u.dir, "compare-v1", name)); got != testkit.Read(t, filepath.Join("testdata", "stored", "compare-v1", name)) {
+		got := testkit.Read(t, filepath.Join(u.dir, "compare-v1", name))
+		if got != testkit.Read(t, filepath.Join("testdata", "stored", "compare-v1", name)) {
 			t.Errorf("%s is now\n%s", name, got)
 		}
 	}

@@ -119,7 +119,8 @@ func TestARunOfAStudyIsThatRunAlone(t *testing.T) {
 // plgsStudy has three runs. The second identifies no peptide of the first protein, and the third is of other samples.
 func (u *user) plgsStudy() {
 	runs := exampleRuns()
-	kept := slices.DeleteFunc(strings.SplitAfter(runs.Files["quant.csv"], "\n"), func(line string) bool { return strings.HasPrefix(line, "SIM001,") })
+	kept := slices.DeleteFunc(strings.SplitAfter(runs.Files["quant.csv"], "\n"),
+		func(line string) bool { return strings.HasPrefix(line, "SIM001,") })
 	other := simulateRuns(60, 9).Files
 	maps.Copy(runs.Files, record{
 		"quant2.csv": strings.Join(kept, ""), "quant3.csv": other["quant.csv"], "features3.csv": other["features.csv"],
@@ -134,12 +135,15 @@ func TestRunsThatFailAreNamedAndTheOthersFinish(t *testing.T) {
 	u := newUser(t)
 	u.plgsStudy()
 	const line = "transfer --ident ident.csv --runs runs.csv -o "
-	if code := u.refuses(line+"out", "run other failed: ", "0 anchors found, 80 needed", "run absent failed: ", "nowhere.csv", "2 of 4 runs failed: other, absent"); code != 1 {
+	code := u.refuses(line+"out", "run other failed: ", "0 anchors found, 80 needed",
+		"run absent failed: ", "nowhere.csv", "2 of 4 runs failed: other, absent")
+	if code != 1 {
 		t.Errorf("exit code %d", code)
 	}
 	u.pepfleet("transfer --ident ident.csv --quant quant.csv --features features.csv --no-report -o single")
 	matched, values, statuses := u.table("single/matched.csv"), u.cells("out/matrix.csv"), u.cells("out/matrix_status.csv")
-	if !maps.Equal(values["one"], byColumn(matched, "peptide.seq", "Counts")) || !maps.Equal(statuses["one"], byColumn(matched, "peptide.seq", "status")) ||
+	if !maps.Equal(values["one"], byColumn(matched, "peptide.seq", "Counts")) ||
+		!maps.Equal(statuses["one"], byColumn(matched, "peptide.seq", "status")) ||
 		!maps.Equal(values["one"], u.cells("single/matrix.csv")["quant"]) {
 		t.Error("the matrix is not the run's own result")
 	}

@@ -52,7 +52,8 @@ func TestAnIndexAndAComparisonNameTheProteinOnWhichWorkersDie(t *testing.T) {
 					_ = u.command("pepfleet", strings.Fields("worker --storage ."+common)...).Run()
 				}
 			})
-			u.refuses(command+" in.fasta -e faulty --plugin-option faulty.fault=deadly --worker-wait 1m -o out"+common, "the last at "+place)
+			u.refuses(command+" in.fasta -e faulty --plugin-option faulty.fault=deadly --worker-wait 1m -o out"+common,
+				"the last at "+place)
 		})
 	}
 }

@@ -95,7 +95,8 @@ func synapterArgs(t *testing.T, set string) []string {
 	args := []string{"transfer"}
 	switch set {
 	case "full":
-		files = []string{"HDMSe" + run + "04_IA_final_peptide.csv.gz", "MSe" + run + "03_IA_final_peptide.csv.gz", "MSe" + run + "03_Pep3DAMRT.PARTLY_SIMULATED.csv.gz", database}
+		files = []string{"HDMSe" + run + "04_IA_final_peptide.csv.gz",
+			"MSe" + run + "03_IA_final_peptide.csv.gz", "MSe" + run + "03_Pep3DAMRT.PARTLY_SIMULATED.csv.gz", database}
 	case "simulated":
 		files[3], args = "../full/"+database, append(args, "--missed", "2", "--grid-imdiff", "0.6:1.6:0.2")
 	}
@@ -141,17 +142,21 @@ func (u *user) compareMatched(want []record) {
 	for _, method := range []string{"transfer", "rescue", "copy"} {
 		for i, row := range u.table(method + "/matched.csv") {
 			got[i]["Counts_"+method], got[i]["idSource_"+method] = row["Counts"], row["idSource"]
-			got[i]["n_candidates"] = fmt.Sprint(len(strings.FieldsFunc(row["matched.quant.spectrumIDs"], func(c rune) bool { return c == ';' })))
+			got[i]["n_candidates"] = fmt.Sprint(
+				len(strings.FieldsFunc(row["matched.quant.spectrumIDs"], func(c rune) bool { return c == ';' })))
 		}
 	}
-	u.compare("matched", got, want, record{"candidates": "matched.quant.spectrumIDs", "agreement": "synapterPlgsAgreement", "Counts_rescue_corrected": "Counts"})
+	u.compare("matched", got, want, record{"candidates": "matched.quant.spectrumIDs",
+		"agreement": "synapterPlgsAgreement", "Counts_rescue_corrected": "Counts"})
 }
 
 func (u *user) comparePerformance(want record) {
 	got := byColumn(u.table("rescue/performance.csv"), "name", "value")
 	for _, method := range []string{"transfer", "rescue", "copy"} {
 		figures := byColumn(u.table(method+"/performance.csv"), "name", "value")
-		got["quantified_"+method], got["sum_Counts_"+method], got["copied"] = figures["quantified"], figures["sum_Counts"], figures["copied"]
+		got["quantified_"+method] = figures["quantified"]
+		got["sum_Counts_"+method] = figures["sum_Counts"]
+		got["copied"] = figures["copied"]
 	}
 	u.compare("performance", []record{got}, []record{want}, nil)
 }

@@ -77,7 +77,8 @@ func TestOneTraceRunsFromDispatcherToPlugin(t *testing.T) {
 	const key, caller = "OTEL_EXPORTER_OTLP_HEADERS=authorization=Bearer%20key", "00000000000000aa"
 	digest := func(number string, env ...string) (trace string) {
 		trace = strings.Repeat(number, 32)
-		u.env = append([]string{key, "OTEL_EXPORTER_OTLP_ENDPOINT=http://" + r.http, "TRACEPARENT=00-" + trace + "-" + caller + "-01"}, env...)
+		u.env = append([]string{key, "OTEL_EXPORTER_OTLP_ENDPOINT=http://" + r.http, "TRACEPARENT=00-" + trace + "-" + caller + "-01"},
+			env...)
 		u.pepfleet("digest -s AKGR -e tracing --plugin tracing --worker-wait 0 --nats " + url)
 		return trace
 	}
@@ -86,17 +87,21 @@ func TestOneTraceRunsFromDispatcherToPlugin(t *testing.T) {
 	u.eventually("both traces reach the plugin", func() bool {
 		u.env = []string{key, "OTEL_EXPORTER_OTLP_ENDPOINT=http://" + r.http}
 		worker := u.worker(url + " --plugin tracing")
-		silent = []string{digest("1", "OTEL_SDK_DISABLED=true"), digest("2", "OTEL_TRACES_EXPORTER=none"), digest("3", "OTEL_TRACES_SAMPLER=always_off")}
+		silent = []string{digest("1", "OTEL_SDK_DISABLED=true"),
+			digest("2", "OTEL_TRACES_EXPORTER=none"), digest("3", "OTEL_TRACES_SAMPLER=always_off")}
 		traces := record{
 			"pepfleet": digest("4"),
-			"lab":      digest("5", "OTEL_SERVICE_NAME=lab", "OTEL_EXPORTER_OTLP_PROTOCOL=grpc", "OTEL_EXPORTER_OTLP_ENDPOINT=http://"+r.grpc),
+			"lab": digest("5", "OTEL_SERVICE_NAME=lab",
+				"OTEL_EXPORTER_OTLP_PROTOCOL=grpc", "OTEL_EXPORTER_OTLP_ENDPOINT=http://"+r.grpc),
 		}
-		if u.signal(worker, syscall.SIGTERM); worker.Wait() != nil {
+		u.signal(worker, syscall.SIGTERM)
+		if worker.Wait() != nil {
 			t.Error("the worker did not end well")
 		}
 		for service, trace := range traces {
 			for _, last := range []string{"pepfleet-worker: plugin tracing", "own: thinking"} {
-				if !r.has(trace, caller, service+": pepfleet digest", service+": job digest", "pepfleet-worker: task digest", "pepfleet-worker: call Cut", last) {
+				if !r.has(trace, caller, service+": pepfleet digest",
+					service+": job digest", "pepfleet-worker: task digest", "pepfleet-worker: call Cut", last) {
 					t.Logf("%s's trace has not reached %s", service, last)
 					return false
 				}
@@ -133,9 +138,11 @@ func TestADeadCollectorCostsOneWarning(t *testing.T) {
 	for _, protocol := range []string{"http/protobuf", "grpc"} {
 		for _, endpoint := range []string{"http://" + u.vacantAddress(), "http://" + frozen.Addr().String(), "no URL"} {
 			// If the job waited for the exporter's own timeout, the test would not end.
-			u.env = []string{"OTEL_EXPORTER_OTLP_PROTOCOL=" + protocol, "OTEL_EXPORTER_OTLP_ENDPOINT=" + endpoint, "OTEL_EXPORTER_OTLP_TIMEOUT=9999999", "OTEL_BSP_EXPORT_TIMEOUT=9999999"}
+			u.env = []string{"OTEL_EXPORTER_OTLP_PROTOCOL=" + protocol,
+				"OTEL_EXPORTER_OTLP_ENDPOINT=" + endpoint, "OTEL_EXPORTER_OTLP_TIMEOUT=9999999", "OTEL_BSP_EXPORT_TIMEOUT=9999999"}
 			out, err := u.command("pepfleet", "digest", "-qs", "AKGR", "--count").CombinedOutput()
-			if err != nil || !regexp.MustCompile(`^2\nwarning: traces are being lost.*\n$|^warning: traces are being lost.*\n2\n$`).Match(out) {
+			if err != nil ||
+				!regexp.MustCompile(`^2\nwarning: traces are being lost.*\n$|^warning: traces are being lost.*\n2\n$`).Match(out) {
 				t.Errorf("%s at %s: %v\n%s", protocol, endpoint, err, out)
 			}
 		}
@@ -232,7 +239,8 @@ func TestStructuredLogsHoldAllThatIsSaid(t *testing.T) {
 			}
 			levels = append(levels, entry.Level)
 		}
-		if slices.Sort(levels); !slices.Equal(slices.Compact(levels), want) {
+		slices.Sort(levels)
+		if !slices.Equal(slices.Compact(levels), want) {
 			t.Errorf("%s logs\n%s", flags, out)
 		}
 	}

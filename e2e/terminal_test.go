@@ -41,7 +41,8 @@ func TestProgressShowsOnATerminal(t *testing.T) {
 		}
 		drawn = strings.Contains(line, " peptides")
 	}
-	if _ = stdin.Close(); cmd.Wait() != nil || !drawn {
+	_ = stdin.Close()
+	if cmd.Wait() != nil || !drawn {
 		t.Errorf("drawn: %v; %v", drawn, cmd.ProcessState)
 	}
 }

@@ -24,7 +24,8 @@ func TestFragmentReference(t *testing.T) {
 	reference := func(name string) []record {
 		return testkit.Table(t, testkit.Shared(t, "reference/synapter/simulated/"+name))
 	}
-	u.run("pepfleet", slices.Concat(synapterArgs(t, "simulated"), []string{"--fragments", data("ident_final_fragment.csv.gz"), "--spectra", data("quant_Pep3D_Spectrum.xml.gz")},
+	u.run("pepfleet", slices.Concat(synapterArgs(t, "simulated"),
+		[]string{"--fragments", data("ident_final_fragment.csv.gz"), "--spectra", data("quant_Pep3D_Spectrum.xml.gz")},
 		strings.Fields("--ppm 15 --nsd 2 --imdiff 1.6 --min-intensity 70 --no-report -o rescue"))...)
 	u.pepfleet("transfer --from rescue --merged transfer -o transfer")
 	u.pepfleet("transfer --from rescue --correct-intensity -o corrected")
@@ -39,7 +40,9 @@ func TestFragmentReference(t *testing.T) {
 	}
 	got, transferred, corrected := u.table("rescue/matched.csv"), u.table("transfer/matched.csv"), u.table("corrected/matched.csv")
 	for i, row := range got {
-		row["Counts_rescue"], row["Counts"], row["Counts_rescue_corrected"] = row["Counts"], transferred[i]["Counts"], corrected[i]["Counts"]
+		row["Counts_rescue"] = row["Counts"]
+		row["Counts"] = transferred[i]["Counts"]
+		row["Counts_rescue_corrected"] = corrected[i]["Counts"]
 	}
 	u.compare("filtered", got, reference("fragment_filtered.tsv.gz"), record{
 		"code_after_shared": "matchedEMRTs", "agreement": "synapterPlgsAgreement",
@@ -50,8 +53,10 @@ func TestFragmentReference(t *testing.T) {
 		lines := strings.Split(u.contents("corrected/"+file), "\n")
 		return fmt.Sprint(len(slices.DeleteFunc(lines, func(line string) bool { return line == "" || line[0] < '0' || line[0] > '9' })))
 	}
-	u.compare("scalars", []record{{"ident": peaks("fragments.mgf"), "quant": peaks("spectra.mgf"), "common": u.summary("rescue")["min_common"], "delta": u.summary("rescue")["min_delta"]}},
-		[]record{{"ident": scalars["ident_peaks_minIntensity_70"], "quant": scalars["quant_peaks_minIntensity_70"], "common": scalars["chosen_minCommon"], "delta": scalars["chosen_minDelta"]}}, nil)
+	u.compare("scalars", []record{{"ident": peaks("fragments.mgf"), "quant": peaks("spectra.mgf"),
+		"common": u.summary("rescue")["min_common"], "delta": u.summary("rescue")["min_delta"]}},
+		[]record{{"ident": scalars["ident_peaks_minIntensity_70"], "quant": scalars["quant_peaks_minIntensity_70"],
+			"common": scalars["chosen_minCommon"], "delta": scalars["chosen_minDelta"]}}, nil)
 }
 
 func TestAMasterAsIdent(t *testing.T) {
@@ -89,7 +94,8 @@ func (u *user) plainTables(dir, pep3D string) {
 		text.Reset()
 		text.WriteString("sequence\tmass\trt\tintensity\tmobility\tfeature_id\n")
 		for _, r := range u.table(dir + "/" + name + ".csv") {
-			fmt.Fprintf(&text, "%s\t%.9f\t%s\t%s\t%s\t%s\n", r["peptide.seq"], neutral(r["peptide.mhp"]), r["precursor.retT"], r["precursor.inten"], r["precursor.Mobility"], r["precursor.leID"])
+			fmt.Fprintf(&text, "%s\t%.9f\t%s\t%s\t%s\t%s\n", r["peptide.seq"], neutral(r["peptide.mhp"]),
+				r["precursor.retT"], r["precursor.inten"], r["precursor.Mobility"], r["precursor.leID"])
 		}
 		u.write(name+".tsv", text.String())
 	}
@@ -119,7 +125,8 @@ func TestPLGSAsPlainTablesGivesTheSameMatches(t *testing.T) {
 		want := u.table("plgs/matched.csv")
 		for i, row := range want {
 			want[i] = record{}
-			for _, name := range []string{"peptide.seq", "status", "Counts", "matchedEMRTs", "spectrumID", "matched.quant.spectrumIDs", "idSource", "predictedRt", "transfer_q"} {
+			for _, name := range []string{"peptide.seq", "status", "Counts", "matchedEMRTs",
+				"spectrumID", "matched.quant.spectrumIDs", "idSource", "predictedRt", "transfer_q"} {
 				want[i][name] = row[name]
 			}
 		}
@@ -149,7 +156,8 @@ func TestQValuesOnRealRuns(t *testing.T) {
 	// Each real peptide gets a yeast one of about its mass, at another real peptide's time.
 	u.plainTables("real", args[slices.Index(args, "--features")+1])
 	yeast := map[int][]string{}
-	for _, line := range strings.Split(u.run("pepfleet", "digest", testkit.Shared(t, "data/yeast.fasta.gz"), "--min-length", "7", "--columns", "sequence,mass"), "\n")[1:] {
+	for _, line := range strings.Split(u.run("pepfleet", "digest",
+		testkit.Shared(t, "data/yeast.fasta.gz"), "--min-length", "7", "--columns", "sequence,mass"), "\n")[1:] {
 		if _, text, _ := strings.Cut(line, "\t"); text != "" {
 			mass, _ := strconv.ParseFloat(text, 64)
 			yeast[int(mass/20)] = append(yeast[int(mass/20)], line)
@@ -170,7 +178,8 @@ func TestQValuesOnRealRuns(t *testing.T) {
 			accepted[isReal[row["peptide.seq"]] != ""]++
 		}
 	}
-	if t.Logf("%d real, %d entrapments", accepted[true], accepted[false]); accepted[true] < 3800 || 100*accepted[false] > accepted[true]+accepted[false] {
+	t.Logf("%d real, %d entrapments", accepted[true], accepted[false])
+	if accepted[true] < 3800 || 100*accepted[false] > accepted[true]+accepted[false] {
 		t.Fail()
 	}
 }
@@ -190,7 +199,8 @@ func TestAlignedListsWithColumnsOfTheirOwn(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%d transfers, %d of them STAC's", transfers, agreed); transfers < 400 || agreed < transfers*95/100 {
+	t.Logf("%d transfers, %d of them STAC's", transfers, agreed)
+	if transfers < 400 || agreed < transfers*95/100 {
 		t.Fail()
 	}
 	u.pepfleet("transfer --from out --max-q off -o window")

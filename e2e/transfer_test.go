@@ -35,7 +35,8 @@ func (r simulation) mustBeIn(t *testing.T, dir string) {
 	}
 	// Rounding in the last digit may differ between processors.
 	for name, content := range r.Files {
-		if got := testkit.Read(t, filepath.Join(dir, name)); strings.Count(got, "\n") != strings.Count(content, "\n") || !strings.HasPrefix(got, content[:min(300, len(content))]) {
+		got := testkit.Read(t, filepath.Join(dir, name))
+		if strings.Count(got, "\n") != strings.Count(content, "\n") || !strings.HasPrefix(got, content[:min(300, len(content))]) {
 			t.Errorf("%s is out of date; run this test with -update", name)
 		}
 	}
@@ -76,7 +77,8 @@ func TestTransfersAreTheTrueFeatures(t *testing.T) {
 			}
 		}
 		if right < 0.93*possible || wrong > 0.02*right || math.Abs(logRatio/right) > 0.02 || u.summary("out")["span"] == "1" {
-			t.Errorf("%q: %g right and %g wrong of %g; mean log ratio %g; %v", flags, right, wrong, possible, logRatio/right, u.summary("out"))
+			t.Errorf("%q: %g right and %g wrong of %g; mean log ratio %g; %v",
+				flags, right, wrong, possible, logRatio/right, u.summary("out"))
 		}
 	}
 }
@@ -102,13 +104,14 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 		"semicolons":            {replace(",", ";")},
 		"decimal commas":        {replace(",", ";"), decimalCommas},
 		"quoted decimal commas": {quotes, decimalCommas},
-		"tabs in UTF-16":        {replace(",", "\t"), replace("\n", "\r\n"), encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String)},
-		"Latin-1":               {encode(charmap.ISO8859_1.NewEncoder().String)},
-		"mark, and no title":    {replace(`\A.*\n`, "\uFEFF")},
-		"blank rows":            {replace("\n", "\n\n,,,\n")},
-		"upper-case names":      {func(s string) string { return regexp.MustCompile(`\A.*\n.*`).ReplaceAllStringFunc(s, strings.ToUpper) }},
-		"columns moved":         {replace(`(?m)^([^,\n]*),(.*)$`, "extra,$2,$1")},
-		"gzip":                  {func(s string) string { b, _ := compressor.Append(nil, []byte(s)); return string(b) }},
+		"tabs in UTF-16": {replace(",", "\t"), replace("\n", "\r\n"),
+			encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String)},
+		"Latin-1":            {encode(charmap.ISO8859_1.NewEncoder().String)},
+		"mark, and no title": {replace(`\A.*\n`, "\uFEFF")},
+		"blank rows":         {replace("\n", "\n\n,,,\n")},
+		"upper-case names":   {func(s string) string { return regexp.MustCompile(`\A.*\n.*`).ReplaceAllStringFunc(s, strings.ToUpper) }},
+		"columns moved":      {replace(`(?m)^([^,\n]*),(.*)$`, "extra,$2,$1")},
+		"gzip":               {func(s string) string { b, _ := compressor.Append(nil, []byte(s)); return string(b) }},
 	} {
 		saved := simulation{Files: maps.Clone(runs.Files)}
 		for _, file := range []string{"ident.csv", "quant.csv", "features.csv"} {
@@ -117,7 +120,8 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 			}
 		}
 		saved.Save(t, u.dir)
-		if u.pepfleet(transfer + " --no-report -o saved"); !maps.Equal(u.results("saved"), u.results("plain")) {
+		u.pepfleet(transfer + " --no-report -o saved")
+		if !maps.Equal(u.results("saved"), u.results("plain")) {
 			t.Errorf("%s: the results differ", name)
 		}
 	}
@@ -133,20 +137,25 @@ func TestTransferProblemsNameCauseAndRemedy(t *testing.T) {
 		files       record
 		flags, want string
 	}{
-		"other run's ids":      {record{"quant.csv": other["quant.csv"]}, "", "quant.csv and features.csv are not from the same run: .* no spectrumID"},
-		"other run's features": {record{"features.csv": other["features.csv"]}, "", "not from the same run: .* not their feature's Counts.*; give"},
-		"missing column":       {edit("ident.csv", "precursor.retT", "time"), "", "ident.csv:2: the column precursor.retT is missing; export"},
-		"files swapped":        {nil, "--features quant.csv", "quant.csv: found no header with the columns Function.*right file"},
-		"no Random hits":       {edit("quant.csv", "(?m)^RANDOM.*\n", ""), "", "quant.csv has no Random hits of match type PepFrag1.*--quant-fdr off"},
-		"no anchors":           {record{"ident.csv": other["ident.csv"]}, "--unique table", "ident.csv and quant.csv .* 0 anchors found, 80 needed"},
-		"few anchors":          {nil, "--span 0.01", `\d+ anchors found, 400 needed for span 0.01; .* --span of 0.07`},
-		"few to hold out":      {nil, "--span 0.015,0.1", `anchors found, 334 needed`},
-		"against itself":       {nil, "--ident quant.csv", "0 usable anchors found, 80 needed.* one run against itself"},
-		"other database":       {record{"proteins.fasta": other["proteins.fasta"]}, "", "ident.csv: no peptide is left.*check that --fasta"},
-		"filtered away":        {nil, "--quant-min-length 40", `quant.csv: no peptide is left.*"length >= 40"; loosen --quant-min-length`},
-		"no transfers":         {nil, "--nsd 1e-9", "no transfers.*try other tolerances"},
-		"no intensity model":   {nil, "--correct-intensity --intensity-span 0.001", "raise --intensity-span"},
-		"huge grid":            {nil, "--grid-ppm 1:10000:1 --grid-nsd 1:10000:1", "the limit is 2000000"},
+		"other run's ids": {record{"quant.csv": other["quant.csv"]},
+			"", "quant.csv and features.csv are not from the same run: .* no spectrumID"},
+		"other run's features": {record{"features.csv": other["features.csv"]},
+			"", "not from the same run: .* not their feature's Counts.*; give"},
+		"missing column": {edit("ident.csv", "precursor.retT", "time"),
+			"", "ident.csv:2: the column precursor.retT is missing; export"},
+		"files swapped": {nil, "--features quant.csv", "quant.csv: found no header with the columns Function.*right file"},
+		"no Random hits": {edit("quant.csv", "(?m)^RANDOM.*\n", ""),
+			"", "quant.csv has no Random hits of match type PepFrag1.*--quant-fdr off"},
+		"no anchors": {record{"ident.csv": other["ident.csv"]},
+			"--unique table", "ident.csv and quant.csv .* 0 anchors found, 80 needed"},
+		"few anchors":        {nil, "--span 0.01", `\d+ anchors found, 400 needed for span 0.01; .* --span of 0.07`},
+		"few to hold out":    {nil, "--span 0.015,0.1", `anchors found, 334 needed`},
+		"against itself":     {nil, "--ident quant.csv", "0 usable anchors found, 80 needed.* one run against itself"},
+		"other database":     {record{"proteins.fasta": other["proteins.fasta"]}, "", "ident.csv: no peptide is left.*check that --fasta"},
+		"filtered away":      {nil, "--quant-min-length 40", `quant.csv: no peptide is left.*"length >= 40"; loosen --quant-min-length`},
+		"no transfers":       {nil, "--nsd 1e-9", "no transfers.*try other tolerances"},
+		"no intensity model": {nil, "--correct-intensity --intensity-span 0.001", "raise --intensity-span"},
+		"huge grid":          {nil, "--grid-ppm 1:10000:1 --grid-nsd 1:10000:1", "the limit is 2000000"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -155,7 +164,8 @@ func TestTransferProblemsNameCauseAndRemedy(t *testing.T) {
 			simulation{Files: tc.files}.Save(t, u.dir)
 			cmd := u.command("pepfleet", strings.Fields(transfer+" -o out "+tc.flags)...)
 			out, _ := cmd.CombinedOutput()
-			if _, err := os.Stat(filepath.Join(u.dir, "out")); err == nil || cmd.ProcessState.ExitCode() != 1 || !regexp.MustCompile(tc.want).Match(out) {
+			_, err := os.Stat(filepath.Join(u.dir, "out"))
+			if err == nil || cmd.ProcessState.ExitCode() != 1 || !regexp.MustCompile(tc.want).Match(out) {
 				t.Errorf("%v: %s", cmd.ProcessState, out)
 			}
 		})
@@ -173,7 +183,8 @@ func TestFiltersOfOneRun(t *testing.T) {
 		return len(slices.DeleteFunc(u.table(table), func(r record) bool { return r["protein.Accession"] != protein }))
 	}
 	u.pepfleet(transfer + " -o out --fdr off --ident-il-equal --quant-fdr 0 --quant-unique off --min-length 0")
-	if proteinHas("out/ident.csv", "SIM001") != 10 || proteinHas("out/ident.csv", "SIM002") != 0 || proteinHas("out/quant.csv", "SIM002") == 0 {
+	if proteinHas("out/ident.csv", "SIM001") != 10 || proteinHas("out/ident.csv", "SIM002") != 0 ||
+		proteinHas("out/quant.csv", "SIM002") == 0 {
 		t.Errorf("%v", u.table("out/counts.csv"))
 	}
 	if rule := byColumn(u.table("out/counts.csv"), "stage", "kept_if")["peptide_fdr"]; rule != "ident: off; quant: bh <= 0" {
