@@ -25,8 +25,15 @@ func TestRecordsAreSelectedNumberedAndCounted(t *testing.T) {
 	}{
 		{Options{}, "0:MKW 2:PEPTIDE ", Counts{Proteins: 2, Residues: 10, Empty: 1}, "file0:3: protein empty has no sequence"},
 		{Options{Watched: []string{"empty"}}, "0:MKW 1: 2:PEPTIDE ", Counts{Proteins: 2, Residues: 10, Empty: 1}, "has no sequence"},
-		{Options{Only: []string{"P1", "x", "x"}}, "2:PEPTIDE ", Counts{Proteins: 1, Residues: 7, Unlisted: 2}, "not in the input: 1 of 2 (x)"},
-		{Options{Only: strings.Fields("u v w x y z")}, "", Counts{Unlisted: 3}, "none of the listed proteins is in the input (u, v, w, x, y, ...)"},
+		{Options{KeepEmpty: true}, "0:MKW 1: 2:PEPTIDE ", Counts{Proteins: 3, Residues: 10}, ""},
+		{
+			Options{Only: []string{"P1", "x", "x"}}, "2:PEPTIDE ", Counts{Proteins: 1, Residues: 7, Unlisted: 2},
+			"not in the input: 1 of 2 (x)",
+		},
+		{
+			Options{Only: strings.Fields("u v w x y z")}, "", Counts{Unlisted: 3},
+			"none of the listed proteins is in the input (u, v, w, x, y, ...)",
+		},
 	} {
 		var taken, messages string
 		in := inputOf(c.options, ">a\nMKW\n>empty\n", ">sp|P1|B\nPEPTIDE\n")
@@ -74,7 +81,8 @@ func TestAPipeIsSentInBatchesAndHashedOnTheWay(t *testing.T) {
 	err = division.EachShard(t.Context(), func(shard Shard) error {
 		return NewReader(nil, Options{}).ReadBatches(t.Context(), shard.Input, func(batch []Record) error {
 			sizes = append(sizes, len(batch))
-			if shard.Piped == "" || slices.ContainsFunc(batch, func(r Record) bool { return string(r.Header)+string(r.Seq) != "p"+sequence }) {
+			isDamaged := func(r Record) bool { return string(r.Header)+string(r.Seq) != "p"+sequence }
+			if shard.Piped == "" || slices.ContainsFunc(batch, isDamaged) {
 				t.Errorf("batch %d is damaged, or its shard has no checksum", len(sizes))
 			}
 			return nil

@@ -13,6 +13,8 @@ type Options struct {
 	Dialect fasta.Dialect `json:"dialect,omitempty"`
 	// LowerCase has the letters that are not read as capitals.
 	LowerCase string `json:"lower_case,omitempty"`
+	// KeepEmpty takes the records without a sequence too.
+	KeepEmpty bool `json:"keep_empty,omitempty"`
 	// Only, unless empty, lists the names or accessions to take.
 	Only []string `json:"only,omitempty"`
 	// Watched are further names or accessions that Input.Missing can be asked about.
@@ -102,7 +104,7 @@ func (s selector) admit(r fasta.Record, report *scanReport) bool {
 	case len(s.Only) > 0 && !listed:
 		report.Unlisted++
 		return false
-	case len(r.Seq) == 0 && s.Dialect != fasta.RPG: // RPG gives an empty record a row.
+	case len(r.Seq) == 0 && !s.KeepEmpty:
 		report.Empty++
 		if report.Empty <= mostNamed {
 			report.Empties = append(report.Empties, recordLine{string(fasta.Name(r.Header)), r.Line})

@@ -49,8 +49,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	}
 	in := j.input(j.Warn)
 	progress := tracker{report: j.Progress}
-	work := j.fleetJob(jobSpec{Spec: j.Spec}, j.Spec.needs())
-	work.Output = out
+	work := j.fleetJob(jobSpec{Spec: j.Spec}, j.Spec.needs(), out)
 	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
 		split.emit = func(c chunk) error {
 			bytesRead := in.BytesRead
@@ -101,9 +100,9 @@ func (j *Job) Check(ctx context.Context) error {
 	return j.input(nil).Each(func(record) error { return context.Cause(ctx) })
 }
 
-func (j *Job) fleetJob(spec jobSpec, needs []string) job.Job[jobSpec] {
+func (j *Job) fleetJob(spec jobSpec, needs []string, out io.Writer) job.Job[jobSpec] {
 	return job.Job[jobSpec]{
-		Name: proteome.SomeOf(proteome.Names(j.Sources)), Needs: needs, Spec: spec, Total: proteome.TotalSize(j.Sources),
+		Name: proteome.SomeOf(proteome.Names(j.Sources)), Needs: needs, Spec: spec, Total: proteome.TotalSize(j.Sources), Output: out,
 	}
 }
 
@@ -111,6 +110,7 @@ func (j *Job) input(warn func(string)) *proteome.Input {
 	options := proteome.Options{LowerCase: j.Spec.Chemistry.LowerCase(), Only: j.Proteins, Watched: slices.Sorted(maps.Keys(j.Spec.Known))}
 	if j.Spec.RPG != nil {
 		options.Dialect = fasta.RPG
+		options.KeepEmpty = true // RPG gives an empty record a row.
 	}
 	return &proteome.Input{Sources: j.Sources, Options: options, Warn: warn}
 }

@@ -49,7 +49,7 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 	progress := tracker{report: j.Progress}
 	var finished []parts.Part
 	extension := strings.TrimSuffix(fmt.Sprintf("%s.%s", j.Spec.Layout.Format, j.Spec.Compression), ".")
-	work := j.fleetJob(jobSpec{Spec: j.Spec, Parts: &ledger.Folder, Reading: in.Options}, slices.Concat(needs, division.Needs))
+	work := j.fleetJob(jobSpec{Spec: j.Spec, Parts: &ledger.Folder, Reading: in.Options}, slices.Concat(needs, division.Needs), nil)
 	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
 		err := division.EachShard(ctx, func(shard proteome.Shard) error {
 			part, err := ledger.Task(ctx, ledger.Name(shard.Index, extension), shard.Piped)
@@ -77,10 +77,7 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 		return Summary{}, err
 	}
 	summary := Summary{Counts: in.Counts, Tally: progress.total, Parts: len(finished), Kept: ledger.Kept}
-	encoded, err := json.Marshal(summary)
-	if err != nil {
-		return summary, err
-	}
+	encoded, _ := json.Marshal(summary) // Integers cannot fail.
 	return summary, ledger.Finish(ctx, division.Checksums, finished, encoded)
 }
 

@@ -5,12 +5,11 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"io"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
@@ -45,11 +44,11 @@ func checkFASTA(
 	stop := context.AfterFunc(ctx, func() { _ = file.Close() })
 	defer stop()
 	checksum := sha256.New()
-	repeats, err := digestAll(ctx, io.TeeReader(file, checksum), path, checkers)
+	warnings, err := digestAll(ctx, io.TeeReader(file, checksum), path, checkers)
 	if err != nil {
 		return Answer{}, err
 	}
-	answer := Answer{Warnings: repeats.Warnings(), SHA256: hex.EncodeToString(checksum.Sum(nil))}
+	answer := Answer{Warnings: warnings, SHA256: hex.EncodeToString(checksum.Sum(nil))}
 	for _, d := range digests {
 		answer.Sets = append(answer.Sets, uniqueAmong(sequences, byDigest[d.String()]))
 	}
@@ -67,34 +66,22 @@ func uniqueAmong(sequences []string, c *peptide.UniqueChecker) Set {
 }
 
 // digestAll gives each protein of a FASTA file to the checkers, unless it repeats an earlier one's name and sequence.
-func digestAll(ctx context.Context, r io.Reader, path string, checkers []checker) (repeats peptide.Repeats, err error) {
-	reader, err := fasta.NewReader(r, path, fasta.Lenient)
-	if err != nil {
-		return repeats, err
-	}
-	defer reader.Close()
-	finder := peptide.NewRepeatFinder()
+func digestAll(ctx context.Context, r io.Reader, path string, checkers []checker) (warnings []string, err error) {
+	input := proteome.Input{Sources: []proteome.Source{proteome.Stream(path, r)}, Options: proteome.Options{KeepEmpty: true}}
 	var batch [][]byte
-	for {
-		record, err := reader.Next()
-		if errors.Is(err, io.EOF) {
-			return repeats, digestBatch(ctx, checkers, batch)
-		} else if err != nil {
-			return repeats, err
+	warnings, err = input.EachDistinct(func(record proteome.Record) error {
+		batch = append(batch, bytes.Clone(record.Seq))
+		if len(batch) < batchProteins {
+			return nil
 		}
-		name := fasta.Name(record.Header)
-		repeat := finder.Add(name, record.Seq)
-		repeats.Add(repeat, path, record.Line, name)
-		if repeat != peptide.SameProtein {
-			batch = append(batch, bytes.Clone(record.Seq))
-		}
-		if len(batch) == batchProteins {
-			if err := digestBatch(ctx, checkers, batch); err != nil {
-				return repeats, err
-			}
-			batch = batch[:0]
-		}
+		full := batch
+		batch = batch[:0]
+		return digestBatch(ctx, checkers, full)
+	})
+	if err != nil {
+		return nil, err
 	}
+	return warnings, digestBatch(ctx, checkers, batch)
 }
 
 func digestBatch(ctx context.Context, checkers []checker, proteins [][]byte) error {

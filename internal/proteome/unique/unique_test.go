@@ -3,6 +3,7 @@ package unique
 import (
 	"errors"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,6 +13,17 @@ import (
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
+
+func TestARecordWithoutASequenceCanRepeatAName(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "db.fasta")
+	if err := os.WriteFile(path, []byte(">a\n>a\nMKW\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	answer, err := Check(t.Context(), nil, path, nil, nil)
+	if err != nil || len(answer.Warnings) != 1 {
+		t.Errorf("warnings %q; %v", answer.Warnings, err)
+	}
+}
 
 func TestAFileAndItsIndexAgree(t *testing.T) {
 	dir := filepath.Join(testkit.Root(t), "internal", "format", "pepindex", "testdata")
