@@ -111,16 +111,13 @@ func (l *Ledger) resumeUnfinished(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, file := range files {
-		foreign := strings.HasPrefix(file.Name, prefix) && !l.owns(file.Name)
-		switch {
-		case foreign && begun != nil:
-			return l.refuse(l.plan.differences(begun.Plan))
-		case foreign:
-			return l.refuse("another job, such as " + file.Name)
-		}
-	}
-	if begun == nil {
+	foreign := slices.IndexFunc(files, func(file storage.Info) bool { return strings.HasPrefix(file.Name, prefix) && !l.owns(file.Name) })
+	switch {
+	case foreign >= 0 && begun != nil:
+		return l.refuse(l.plan.differences(begun.Plan))
+	case foreign >= 0:
+		return l.refuse("another job, such as " + files[foreign].Name)
+	case begun == nil:
 		return nil
 	}
 	// Another plan was begun here, but it has made no part.

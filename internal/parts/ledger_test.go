@@ -50,6 +50,19 @@ func TestAFinishedPartIsNotMadeAgain(t *testing.T) {
 	}
 }
 
+// The name is spelt out, because it is what the workers of earlier releases leave.
+func TestWhatAKilledWorkerLeftIsRemoved(t *testing.T) {
+	dir := t.TempDir()
+	l := open(t, dir, "1")
+	must(work(t, l, func() {}))
+	left := filepath.Join(dir, "."+l.Name(1, "txt")+".ZLKAYR2Y.partial")
+	must(0, os.WriteFile(left, []byte("ro"), 0o600))
+	open(t, dir, "1")
+	if _, err := os.Stat(left); err == nil {
+		t.Errorf("%s is still there", left)
+	}
+}
+
 func TestALateWorkerLeavesNoTrace(t *testing.T) {
 	for _, setting := range []string{"1", "2"} {
 		dir := t.TempDir()

@@ -111,8 +111,7 @@ func readManifest(ctx context.Context, store storage.Store, name string) (*Manif
 		return nil, err
 	}
 	m := new(Manifest)
-	err = json.Unmarshal(data, m)
-	switch {
+	switch err := json.Unmarshal(data, m); {
 	case m.Format == formatName && m.Version > version:
 		return nil, fmt.Errorf("%s has version %d, but this pepfleet knows only %d; use a newer one", name, m.Version, version)
 	case err != nil || m.Format != formatName:

@@ -2,13 +2,10 @@ package proteome
 
 import (
 	"context"
-	"crypto/sha256"
 	"fmt"
-	"maps"
 	"os"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
@@ -27,24 +24,6 @@ func OpenOwnIndex(ctx context.Context, location string) (*pepindex.Reader, error
 		return nil, fmt.Errorf("%s is a file, but an index is a folder; \"pepfleet index build\" makes one", location)
 	}
 	return OpenIndex(ctx, storage.Roots{location}, location)
-}
-
-// Conceal returns what stands for a text in a manifest, which is published.
-func Conceal(text string) string { return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(text))) }
-
-// Published returns settings as an index stores them: plugins' options are concealed, since one may be a key.
-func Published(settings pepindex.Settings) pepindex.Settings {
-	settings.Recipe = settings.WithEnzymes(func(e *recipe.Enzyme) {
-		if e.Plugin != nil {
-			shown := *e.Plugin
-			shown.Options = maps.Clone(shown.Options)
-			for name, value := range shown.Options {
-				shown.Options[name] = Conceal(value)
-			}
-			e.Plugin = &shown
-		}
-	})
-	return settings
 }
 
 // indexFolder lets package pepindex, which knows nothing of storage, read from a store.

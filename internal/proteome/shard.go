@@ -39,7 +39,7 @@ type piece struct {
 // When it has ended, the Input's Counts and the Checksums are complete.
 func (d *Division) EachShard(ctx context.Context, take func(Shard) error) error {
 	reader := NewReader(Locations(d.input.Sources), d.input.Options)
-	b := &shardBuilder{Division: d, reader: reader, take: take, target: d.ShardBytes}
+	b := &shardBuilder{Division: d, reader: reader, take: take, openShard: openShard{target: d.ShardBytes}}
 	for i := range d.input.Sources {
 		add := b.addStream
 		if d.plain[i] != nil {
@@ -64,16 +64,20 @@ type shardBuilder struct {
 	reader *Reader
 	take   func(Shard) error
 
-	// These describe the shard that is being filled. Its label is empty until it has begun.
+	openShard
+
+	// totalBytes is the input of all shards so far, and piped says that some of it came from a pipe.
+	totalBytes int64
+	piped      bool
+}
+
+// openShard is the shard that is being filled. Its label is empty until it has begun.
+type openShard struct {
 	index         int
 	label         string
 	pieces        []piece
 	packed        []byte
 	bytes, target int64
-
-	// totalBytes is the input of all shards so far, and piped says that some of it came from a pipe.
-	totalBytes int64
-	piped      bool
 }
 
 // addPlainFile adds the segments that the survey has found in a source.
@@ -148,18 +152,11 @@ func (b *shardBuilder) grow(bytes, limit int64) error {
 }
 
 func (b *shardBuilder) flush() error {
-	list, err := json.Marshal(b.pieces)
-	if err != nil {
-		return err
-	}
+	list, _ := json.Marshal(b.pieces) // Strings and integers cannot fail.
 	shard := Shard{Index: b.index, Label: b.label, Input: slices.Concat(list, []byte("\n"), b.packed), BytesRead: b.input.BytesRead}
 	if b.piped {
 		shard.Piped = fmt.Sprintf("%x", sha256.Sum256(b.packed))
 	}
-	b.index++
-	b.label = ""
-	b.pieces = nil
-	b.packed = b.packed[:0]
-	b.bytes, b.target = 0, b.shardBytes(b.totalBytes)
+	b.openShard = openShard{index: b.index + 1, packed: b.packed[:0], target: b.shardBytes(b.totalBytes)}
 	return b.take(shard)
 }

@@ -52,22 +52,18 @@ func (r Recipe) Compile(newCutter Cutters) ([]Pass, error) {
 			if err != nil {
 				return nil, err
 			}
-			p.add(e, cutter, seed)
+			p.cutters = append(p.cutters, cutter)
+			p.density = min(1, p.density+cutter.Density()*(1-e.Miscleavage))
+			protease := peptide.Protease{Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed}
+			p.Kernel.Proteases = append(p.Kernel.Proteases, protease)
+			if e.Unspecific {
+				p.Kernel.Specificity = peptide.None
+			}
 			seed += seedStep
 		}
 		passes = append(passes, p)
 	}
 	return passes, nil
-}
-
-func (p *Pass) add(e Enzyme, cutter Cutter, seed uint64) {
-	p.cutters = append(p.cutters, cutter)
-	p.density = min(1, p.density+cutter.Density()*(1-e.Miscleavage))
-	protease := peptide.Protease{Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed}
-	p.Kernel.Proteases = append(p.Kernel.Proteases, protease)
-	if e.Unspecific {
-		p.Kernel.Specificity = peptide.None
-	}
 }
 
 // Prepare announces the proteins that will be digested next to every Cutter.
@@ -85,7 +81,7 @@ func (p *Pass) Prepare(ctx context.Context, proteins [][]byte) error {
 func (p *Pass) Expect(residues int) (peptides float64, length int) {
 	const typicalResidue = 110 * peptide.Dalton
 	n := float64(residues)
-	// A peptide is up to joined of the pieces that lie between neighbouring cuts.
+	// The cuts divide the protein into pieces, and missed cleavages join several neighbouring pieces into one peptide.
 	pieces := n*p.density + 1
 	missed := 0
 	for _, protease := range p.Kernel.Proteases {

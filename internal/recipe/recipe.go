@@ -75,11 +75,10 @@ var (
 
 // Validate reports the first setting that makes a digest impossible.
 func (r Recipe) Validate() error {
-	limits := r.Limits
 	switch {
-	case limits.MaxLength != 0 && limits.MinLength > limits.MaxLength:
+	case r.Limits.MaxLength != 0 && r.Limits.MinLength > r.Limits.MaxLength:
 		return ErrLengthLimits
-	case limits.MaxMass != 0 && limits.MinMass > limits.MaxMass:
+	case r.Limits.MaxMass != 0 && r.Limits.MinMass > r.Limits.MaxMass:
 		return ErrMassLimits
 	}
 	for _, mix := range r.Mixes {

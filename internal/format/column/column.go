@@ -121,8 +121,11 @@ func (t Table) Names() []string {
 	return names
 }
 
-// Find returns the table's column of that name, if it has one.
-func (t Table) Find(name string) (Column, bool) {
+// Find returns the column of that name, if it is in the table or among some extra ones, such as those of Scores.
+func (t Table) Find(name string, extra ...Column) (Column, bool) {
+	if i := slices.Index(Names(extra), name); i >= 0 {
+		return extra[i], true
+	}
 	c := mzColumn(name)
 	if i := slices.IndexFunc(registry, func(known Column) bool { return known.Name == name }); i >= 0 {
 		c = registry[i]
@@ -135,7 +138,7 @@ func (t Table) Parse(list []string, extra ...Column) ([]Column, error) {
 	var chosen []Column
 	for _, typed := range list {
 		name := strings.ToLower(strings.TrimSpace(typed))
-		c, ok := t.FindWith(name, extra)
+		c, ok := t.Find(name, extra...)
 		if !ok {
 			known := append(t.Names(), Names(extra)...)
 			return nil, fmt.Errorf("unknown column %q%s (the columns are %s)", typed, suggest.Hint(name, known), strings.Join(known, ", "))
@@ -146,14 +149,6 @@ func (t Table) Parse(list []string, extra ...Column) ([]Column, error) {
 		chosen = append(chosen, c)
 	}
 	return chosen, nil
-}
-
-// FindWith is Find for a table that has some extra columns, such as those of Scores.
-func (t Table) FindWith(name string, extra []Column) (Column, bool) {
-	if i := slices.Index(Names(extra), name); i >= 0 {
-		return extra[i], true
-	}
-	return t.Find(name)
 }
 
 // Names returns the name of each column.

@@ -91,7 +91,7 @@ func TestValuesOfADigest(t *testing.T) {
 	for name, want := range map[string]int64{
 		"start": 3, "end": 9, "length": 7, "missed": 1, "mass": 799_35996, "mz2": 400_68726, "gravy": -1_41430, "n_proteins": 3,
 	} {
-		c, _ := DigestTable.FindWith(name, scores)
+		c, _ := DigestTable.Find(name, scores...)
 		if got, ok := c.Number(row); got != want || !ok {
 			t.Errorf("%s is %d, not %d", name, got, want)
 		}

@@ -79,7 +79,7 @@ AXER,,two,1,false,
 		t.Fatalf("%v\n%s", err, got)
 	}
 	x, _ := NewReader(f, "db")
-	counts, err := x.Count(t.Context(), bytes.Fields([]byte("GGVLK ACDR AXER ADCR WWWK GGK")))
+	counts, err := x.Count(t.Context(), bytes.Fields([]byte("GGVLK ACDR AXER ADCR WWWK GGK")), nil)
 	if fmt.Sprint(counts) != "[2 1 1 0 0 -1]" {
 		t.Errorf("counted %v: %v", counts, err)
 	}
@@ -143,7 +143,7 @@ func TestSearchesCrossRowGroups(t *testing.T) {
 	if writeErr != nil || err != nil || len(w.groups) < 4 {
 		t.Fatal(writeErr, err, len(w.groups))
 	}
-	part.Name = "part"
+	part.Name, part.Bytes = "part", int64(data.Len())
 	m.Parts, m.Peptides = []Part{part}, part.Rows
 	manifest, _ := m.Encode()
 	x, err := NewReader(files{ManifestName: manifest, "part": data.Bytes()}, "db")

@@ -33,7 +33,7 @@ func (r *Reader) eachGroup(ctx context.Context, keys Range, visit func(*loadedGr
 
 // Scan visits the rows in a range, in order. A row is valid during the call.
 func (r *Reader) Scan(ctx context.Context, keys Range, visit func(*Row) error) error {
-	var row Row
+	var row Row // One variable for all rows saves an allocation for each.
 	return r.eachGroup(ctx, keys, func(g *loadedGroup) error {
 		i, _ := slices.BinarySearch(g.keys, keys.First)
 		for ; i < len(g.keys) && g.keys[i] <= keys.Last; i++ {
@@ -53,12 +53,8 @@ func (r *Reader) Scan(ctx context.Context, keys Range, visit func(*Row) error) e
 const Hidden = -1
 
 // Count returns how many proteins give each sequence, or Hidden. No protein gives a decoy.
-func (r *Reader) Count(ctx context.Context, sequences [][]byte) ([]int32, error) {
-	return r.CountOwners(ctx, sequences, nil)
-}
-
-// CountOwners is Count, and also passes the protein of each unique sequence to owner, unless that is nil.
-func (r *Reader) CountOwners(ctx context.Context, sequences [][]byte, owner func(sequence int, protein []byte)) ([]int32, error) {
+// It also passes the protein of each unique sequence to owner, unless that is nil.
+func (r *Reader) Count(ctx context.Context, sequences [][]byte, owner func(sequence int, protein []byte)) ([]int32, error) {
 	counts := make([]int32, len(sequences))
 	hidden, err := r.lookUp(ctx, sequences, func(sequence int, g *loadedGroup, row int) error {
 		if g.decoys[row] {

@@ -57,7 +57,6 @@ const (
 type Writer struct {
 	file  *parquet.Writer
 	group *parquet.Group
-	out   countingWriter
 
 	rows   int64
 	groups []Range
@@ -67,8 +66,7 @@ type Writer struct {
 
 // Begin starts a part. The one before it must have ended.
 func (w *Writer) Begin(out io.Writer) {
-	*w = Writer{out: countingWriter{w: out}, group: w.group, groups: []Range{}}
-	w.file = parquet.NewWriter(&w.out, schema())
+	*w = Writer{file: parquet.NewWriter(out, schema()), group: w.group, groups: []Range{}}
 	if w.group == nil {
 		// NewGroup fails only for an unknown compression.
 		w.group, _ = parquet.NewGroup(schema())
@@ -108,7 +106,7 @@ func (w *Writer) Write(rows []Row) error {
 	return nil
 }
 
-// End finishes the part, and describes all of it but its name.
+// End finishes the part, and describes its rows and their keys.
 func (w *Writer) End() (Part, error) {
 	groups, err := json.Marshal(w.groups)
 	if err = cmp.Or(err, w.group.Flush(w.file)); err != nil {
@@ -116,21 +114,9 @@ func (w *Writer) End() (Part, error) {
 	}
 	w.file.Note(versionKey, strconv.Itoa(Version))
 	w.file.Note(groupsKey, string(groups))
-	err = w.file.Close()
-	part := Part{Rows: w.rows, Bytes: w.out.written}
+	part := Part{Rows: w.rows}
 	if w.rows > 0 {
 		part.Range = overall(w.groups)
 	}
-	return part, err
-}
-
-type countingWriter struct {
-	w       io.Writer
-	written int64
-}
-
-func (c *countingWriter) Write(p []byte) (int, error) {
-	n, err := c.w.Write(p)
-	c.written += int64(n)
-	return n, err
+	return part, w.file.Close()
 }

@@ -2,7 +2,9 @@ package rows
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
 )
@@ -20,23 +22,21 @@ const (
 	Parquet Format = "parquet"
 )
 
+var formatsByExtension = map[string]Format{
+	"csv":   CSV,
+	"fasta": FASTA, "fa": FASTA, "faa": FASTA, "fas": FASTA,
+	"jsonl": JSONL, "ndjson": JSONL,
+	"parquet": Parquet, "pq": Parquet,
+}
+
 // FormatOf returns the format that a file extension stands for. The default is
 // TSV, but not under a name that promises another format.
 func FormatOf(extension string) (Format, error) {
-	switch extension {
-	case "csv":
-		return CSV, nil
-	case "fasta", "fa", "faa", "fas":
-		return FASTA, nil
-	case "jsonl", "ndjson":
-		return JSONL, nil
-	case "parquet", "pq":
-		return Parquet, nil
-	case "xlsx", "xls", "json", "zip", "bz2", "xz":
+	if slices.Contains([]string{"xlsx", "xls", "json", "zip", "bz2", "xz"}, extension) {
 		const advice = "use .tsv, .csv, .fasta or .jsonl, with .gz or .zst if you like, or .parquet"
 		return "", fmt.Errorf("pepfleet does not write .%s files; %s", extension, advice)
 	}
-	return TSV, nil
+	return cmp.Or(formatsByExtension[extension], TSV), nil
 }
 
 // Separator is what stands between the fields of a table.

@@ -9,9 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
-
 	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 )
 
@@ -67,7 +66,7 @@ func (l Layout) has(name string) bool { return slices.Contains(l.Columns, name) 
 
 // find returns the definition of a column, and whether there is one. NewLayout has made sure of that for its own columns.
 func (l Layout) find(name string) (column.Column, bool) {
-	return column.DigestTable.FindWith(name, column.Scores(l.Scores))
+	return column.DigestTable.Find(name, column.Scores(l.Scores)...)
 }
 
 // Needs reports whether any column has any of some needs. With column.NeedForm, rows must be written with WriteForm.

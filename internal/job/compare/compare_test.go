@@ -261,11 +261,11 @@ func TestPartitionsGrowInSizeOnceTheyAreMany(t *testing.T) {
 		g := gridOf(t, []string{"trypsin"}, nil, nil, nil)
 		tasks := 0
 		p := planner{Job: &Job{Grid: g}, proteome: comparison.NewProteome(nil), submit: func(r request) error {
-			if r.Task.Room != want.room {
-				t.Errorf("%d peptides: a task has room for %d, want %d", occurrences, r.Task.Room, want.room)
+			if r.Task.Room != want.room || !r.Task.fits(1, 0) {
+				t.Errorf("%d peptides: want a task that fits, with room for %d; got %+v", occurrences, want.room, r.Task)
 			}
 			tasks++
-			return r.Task.check(1, 0)
+			return nil
 		}}
 		if err := p.submitCounts(round{settings: g.Settings, occurrences: []int64{occurrences}}); err != nil || tasks != want.tasks {
 			t.Errorf("%d peptides make %d tasks, want %d; %v", occurrences, tasks, want.tasks, err)

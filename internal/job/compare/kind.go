@@ -6,8 +6,6 @@
 package compare
 
 import (
-	"errors"
-
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/recipe"
@@ -52,16 +50,12 @@ type task struct {
 	Room int
 }
 
-// check refuses a task that does not fit a job with so many enzymes and proteins.
-func (t task) check(enzymes, proteins int) error {
-	fits := within(len(t.Settings), 1, comparison.AtOnce) && within(t.Enzyme, 0, enzymes-1) && within(t.Room, 0, maxPeptides/maxPartitions)
-	if fits && t.Cover != nil {
-		fits = t.Cover.First >= 0 && within(t.Cover.End, t.Cover.First, proteins) && len(t.Names) <= t.Cover.End-t.Cover.First
-	}
-	if !fits {
-		return errors.New("the task does not belong to its job")
-	}
-	return nil
+// fits reports whether the task can belong to a job with so many enzymes and proteins.
+func (t task) fits(enzymes, proteins int) bool {
+	coverFits := t.Cover == nil ||
+		t.Cover.First >= 0 && within(t.Cover.End, t.Cover.First, proteins) && len(t.Names) <= t.Cover.End-t.Cover.First
+	return coverFits && within(len(t.Settings), 1, comparison.AtOnce) &&
+		within(t.Enzyme, 0, enzymes-1) && within(t.Room, 0, maxPeptides/maxPartitions)
 }
 
 func within(n, least, most int) bool { return least <= n && n <= most }

@@ -59,8 +59,8 @@ type handler struct {
 }
 
 func (h *handler) run(ctx context.Context, t task, out *worker.Output) error {
-	if err := t.check(len(h.recipe.Mixes), h.proteome.Len()); err != nil {
-		return err
+	if !t.fits(len(h.recipe.Mixes), h.proteome.Len()) {
+		return errors.New("the task does not belong to its job")
 	}
 	if t.Cover == nil {
 		return h.sendCounts(ctx, t, out)

@@ -47,7 +47,7 @@ func (x *Index) countProteins(
 	for i, n := range batch.GetLengths() {
 		sequences[i], residues = residues[:n], residues[n:]
 	}
-	return reader.CountOwners(ctx, sequences, owner)
+	return reader.Count(ctx, sequences, owner)
 }
 
 // scoreOf turns a count of proteins into the value of its column, which is missing where the index cannot tell.

@@ -27,6 +27,9 @@ type extent struct {
 	Length int64  `json:"length"`
 }
 
+// lastKey ends the last bin. It lies before the mark that ends each run.
+const lastKey = pepindex.Beyond - 1
+
 // divide splits all keys into ranges with about as many bytes of records, and up
 // to binBytes. It cannot split one key. Every range has records, unless there are no runs.
 func divide(runs []run, binBytes int64) []pepindex.Range {
@@ -50,18 +53,17 @@ func divide(runs []run, binBytes int64) []pepindex.Range {
 	}
 	slices.SortFunc(intervals, func(a, b interval) int { return cmp.Compare(a.key, b.key) })
 
-	ranges := []pepindex.Range{pepindex.Everything()}
+	ranges := []pepindex.Range{{Last: lastKey}}
 	var filled int64
 	share := total / (1 + total/binBytes)
 	for i, s := range intervals {
 		if filled > share && s.key != intervals[i-1].key {
 			ranges[len(ranges)-1].Last = s.key - 1
-			ranges = append(ranges, pepindex.Range{First: s.key, Last: pepindex.Beyond})
+			ranges = append(ranges, pepindex.Range{First: s.key, Last: lastKey})
 			filled = 0
 		}
 		filled += s.bytes
 	}
-	ranges[len(ranges)-1].Last = pepindex.Beyond - 1
 	return ranges
 }
 
@@ -72,7 +74,8 @@ func binOf(runs []run, keys pepindex.Range) *bin {
 		after := func(key pepindex.Key) int {
 			return sort.Search(r.marks.len(), func(i int) bool { return r.marks.key(i) > key })
 		}
-		from, to := r.marks.offset(max(0, after(keys.First)-1)), r.marks.offset(after(keys.Last))
+		from := r.marks.offset(max(0, after(keys.First)-1))
+		to := r.marks.offset(after(keys.Last))
 		if to > from {
 			b.Extents = append(b.Extents, extent{r.file, from, to - from})
 		}

@@ -209,8 +209,7 @@ func (m *merger) join(row *pepindex.Row) {
 	row.Proteins = m.joined[from:]
 	if m.settings.ILEqual {
 		var spellings [][]byte
-		for i := range m.same {
-			r := &m.same[i]
+		for _, r := range m.same {
 			if len(r.Spellings) > 0 {
 				spellings = slices.AppendSeq(spellings, bytes.SplitSeq(r.Spellings, []byte{pepindex.Separator}))
 			} else {

@@ -233,7 +233,7 @@ func checkSearch(ctx context.Context, t *rapid.T, location string, rows []pepind
 		respelt := strings.Replace(string(row.Sequence), "L", "I", 1)
 		queries = append(queries, row.Sequence, []byte(respelt), append([]byte("G"), row.Sequence...))
 	}
-	counts, countErr := x.Count(ctx, queries)
+	counts, countErr := x.Count(ctx, queries, nil)
 	found, _, err := x.Find(ctx, queries)
 	if err != nil || countErr != nil {
 		t.Fatal(err, countErr)

@@ -76,12 +76,17 @@ type spiller struct {
 }
 
 func (s *stage) newSpiller() (sp *spiller, err error) {
-	sp = &spiller{spec: &s.spec, scale: s.Settings.NewScale(), compare: s.Settings.Compare()}
+	sp = &spiller{
+		spec:    &s.spec,
+		scale:   s.Settings.NewScale(),
+		compare: s.Settings.Compare(),
+		found:   make([]occurrence, 0, s.Sizes.RunPeptides),
+		spare:   make([]occurrence, s.Sizes.RunPeptides),
+	}
 	sp.passes, err = s.Settings.Compile(plugin.Cutters(s.tools.Plugins))
 	for _, pass := range sp.passes {
 		sp.digesters = append(sp.digesters, peptide.NewDigester(pass.Kernel, sp.scale.Masses))
 	}
-	sp.found, sp.spare = make([]occurrence, 0, s.Sizes.RunPeptides), make([]occurrence, s.Sizes.RunPeptides)
 	return sp, err
 }
 

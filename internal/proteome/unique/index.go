@@ -19,7 +19,7 @@ func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digest
 	for i, sequence := range distinct {
 		queries[i] = []byte(sequence)
 	}
-	counts, err := index.Count(ctx, queries)
+	counts, err := index.Count(ctx, queries, nil)
 	if err != nil {
 		return Answer{}, err
 	}
