@@ -92,7 +92,7 @@ const (
 // Names returns every name that a tool gives to these fields in a table of identifications.
 func Names(fields ...Field) (names []string) {
 	for _, field := range fields {
-		for _, d := range all() {
+		for _, d := range all {
 			if d.Kind == Identifications {
 				names = append(names, d.Columns[field]...)
 			}
@@ -105,11 +105,11 @@ func Names(fields ...Field) (names []string) {
 // which help to find the header. A table that no known tool wrote is a plain table of the expected kind.
 func Recognise(s *table.Source, expected Kind, more ...string) (Dialect, table.Names) {
 	known := more
-	for _, d := range all() {
+	for _, d := range all {
 		known = slices.Concat(known, slices.Concat(d.Signatures...), slices.Concat(d.Columns[:]...))
 	}
 	header := s.Header(known)
-	for _, d := range all() {
+	for _, d := range all {
 		if slices.ContainsFunc(d.Signatures, header.HasAll) {
 			return d, header
 		}
@@ -119,7 +119,7 @@ func Recognise(s *table.Source, expected Kind, more ...string) (Dialect, table.N
 
 // PlainTable returns the dialect that is pepfleet's own.
 func PlainTable(kind Kind) Dialect {
-	return all()[slices.IndexFunc(all(), func(d Dialect) bool { return d.Name == Plain && d.Kind == kind })]
+	return all[slices.IndexFunc(all, func(d Dialect) bool { return d.Name == Plain && d.Kind == kind })]
 }
 
 // SequenceTitles returns the titles that a column of peptides may have in a list, the most specific first.

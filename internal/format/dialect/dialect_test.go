@@ -67,7 +67,7 @@ func TestTheUsersNamesFindTheHeader(t *testing.T) {
 }
 
 func TestNoSignatureIsHiddenByAnEarlierOne(t *testing.T) {
-	for _, want := range all() {
+	for _, want := range all {
 		for _, signature := range want.Signatures {
 			if got, _ := recognise(t, strings.Join(signature, "|"), want.Kind); got.Name != want.Name || got.Kind != want.Kind {
 				t.Errorf("%q of %s is taken for %s", signature, want.Name, got.Name)

@@ -41,7 +41,7 @@ func columns() (all []table.Column) {
 			all = append(all, table.Column{Name: f.name + suffix, Numeric: f.number != nil, Optional: true})
 		}
 	}
-	for _, name := range append(libraryHeader(), idColumn, fromColumn, fromColumn+secondSuffix, rowColumn, aboutColumn) {
+	for _, name := range slices.Concat(libraryHeader, []string{idColumn, fromColumn, fromColumn + secondSuffix, rowColumn, aboutColumn}) {
 		all = append(all, table.Column{Name: name, Optional: true})
 	}
 	return all

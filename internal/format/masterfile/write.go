@@ -46,13 +46,11 @@ func peptideCells(t *master.Table, i int) (cells []string) {
 	return append(cells, strconv.Itoa(t.From[i]+1))
 }
 
-func libraryHeader() []string {
-	return []string{labelsColumn, massesColumn, intensitiesColumn, runsColumn, libraryMHColumn, libraryIntColumn}
-}
+var libraryHeader = []string{labelsColumn, massesColumn, intensitiesColumn, runsColumn, libraryMHColumn, libraryIntColumn}
 
 func libraryCells(ions []fragment.Ion) []string {
 	if len(ions) == 0 {
-		return make([]string, len(libraryHeader()))
+		return make([]string, len(libraryHeader))
 	}
 	var labels, masses, intensities, runs []string
 	for _, ion := range ions {
@@ -91,7 +89,7 @@ func (f *File) Write(w io.Writer, separator rune) error {
 		ions[ion.FeatureID] = append(ions[ion.FeatureID], ion)
 	}
 	secondHeader := append(peptideHeader(secondSuffix), rowColumn)
-	header := slices.Concat([]string{versionColumn, idColumn}, peptideHeader(""), secondHeader, libraryHeader(), []string{aboutColumn})
+	header := slices.Concat([]string{versionColumn, idColumn}, peptideHeader(""), secondHeader, libraryHeader, []string{aboutColumn})
 	return writeRows(w, separator, header, len(first.Peptides), func(i int) []string {
 		id := first.Peptides[i].FeatureID
 		inSecond := make([]string, len(secondHeader))

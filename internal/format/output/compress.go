@@ -62,6 +62,8 @@ func NewCompressor(kind Compression) (*Compressor, error) {
 	}
 }
 
+func (c *Compressor) isPlain() bool { return c.gzip == nil && c.zstd == nil }
+
 // Append appends data to dst as one member.
 func (c *Compressor) Append(dst, data []byte) ([]byte, error) {
 	switch {
@@ -114,8 +116,6 @@ func (c *Compressor) Writer(w io.Writer) io.Writer {
 	}
 	return &memberWriter{Compressor: c, to: w}
 }
-
-func (c *Compressor) isPlain() bool { return c.gzip == nil && c.zstd == nil }
 
 type memberWriter struct {
 	*Compressor

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
@@ -24,19 +25,17 @@ const (
 	productIntensity
 )
 
-func fragmentColumns() []table.Column {
-	return []table.Column{
-		parentID:         {Name: "precursor.leID", Numeric: true},
-		parentSequence:   {Name: "peptide.seq"},
-		parentMH:         {Name: "precursor.mhp", Numeric: true},
-		parentIntensity:  {Name: "precursor.inten", Numeric: true},
-		parentRT:         {Name: "precursor.retT", Numeric: true, Optional: true},
-		parentZ:          {Name: "precursor.z", Numeric: true, Optional: true},
-		fragmentLabel:    {Name: "fragment.str"},
-		lossType:         {Name: "Neutral.LossType"},
-		productMH:        {Name: "product.mhp", Numeric: true},
-		productIntensity: {Name: "product.inten", Numeric: true},
-	}
+var fragmentColumns = []table.Column{
+	parentID:         {Name: "precursor.leID", Numeric: true},
+	parentSequence:   {Name: "peptide.seq"},
+	parentMH:         {Name: "precursor.mhp", Numeric: true},
+	parentIntensity:  {Name: "precursor.inten", Numeric: true},
+	parentRT:         {Name: "precursor.retT", Numeric: true, Optional: true},
+	parentZ:          {Name: "precursor.z", Numeric: true, Optional: true},
+	fragmentLabel:    {Name: "fragment.str"},
+	lossType:         {Name: "Neutral.LossType"},
+	productMH:        {Name: "product.mhp", Numeric: true},
+	productIntensity: {Name: "product.inten", Numeric: true},
 }
 
 // FragmentOptions choose rows of a final-fragment file.
@@ -49,14 +48,14 @@ type FragmentOptions struct {
 
 // IsFragments tells a final-fragment file from a final-peptide file, all of whose columns it has too.
 func IsFragments(src *table.Source) bool {
-	names := []string{fragmentColumns()[fragmentLabel].Name, fragmentColumns()[productMH].Name}
+	names := []string{fragmentColumns[fragmentLabel].Name, fragmentColumns[productMH].Name}
 	return src.Header(names).HasAll(names)
 }
 
 // Read streams a final-fragment file. A row without a loss type stands for a peptide with no fragment.
 // The exception is a file in which no row has the type None: pandas takes that word for a missing value, and drops it.
 func (o FragmentOptions) Read(src *table.Source) (ions []fragment.Ion, err error) {
-	t, err := src.Select(fragmentColumns())
+	t, err := src.Select(fragmentColumns)
 	if err != nil {
 		return nil, err
 	}
@@ -119,22 +118,15 @@ type labelCache map[string]string
 func (c labelCache) read(t *table.Reader) string {
 	label, known := c[string(t.Bytes(fragmentLabel))]
 	if !known {
-		label = plainLabel(t.Text(fragmentLabel))
+		label = unsafeInLabel.ReplaceAllString(t.Text(fragmentLabel), "_")
 		c[string(t.Bytes(fragmentLabel))] = label
 	}
 	return label
 }
 
-// plainLabel replaces the degree sign that marks a lost water, whose bytes depend
-// on the encoding, and the semicolon, which separates labels in a list.
-func plainLabel(label string) string {
-	return strings.Map(func(c rune) rune {
-		if c < ' ' || c > '~' || c == ';' {
-			return '_'
-		}
-		return c
-	}, label)
-}
+// unsafeInLabel matches the semicolon, which separates labels in a list, and all that is not printable ASCII,
+// such as the degree sign that marks a lost water, whose bytes depend on the encoding.
+var unsafeInLabel = regexp.MustCompile(`;|[^ -~]`)
 
 // wholeCharge rounds a charge, which may be a mean over ions. It is 0 if it is missing.
 func wholeCharge(z float64) int {

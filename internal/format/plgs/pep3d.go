@@ -29,29 +29,27 @@ const (
 	pep3DColumnCount
 )
 
-func pep3DColumns() []table.Column {
-	return []table.Column{
-		function:      {Name: "Function", Numeric: true},
-		spectrumID:    {Name: "spectrumID", Numeric: true},
-		rtMin:         {Name: "rt_min", Numeric: true},
-		mwHPlus:       {Name: "mwHPlus", Numeric: true},
-		counts:        {Name: "Counts", Numeric: true},
-		isFid:         {Name: "isFid", Numeric: true},
-		drift:         {Name: "clust_drift", Numeric: true, Optional: true},
-		charge:        {Name: "charge", Numeric: true, Optional: true},
-		emrtIntensity: {Name: "Intensity", Numeric: true, Optional: true},
-		ionID:         {Name: "ion_ID", Numeric: true, Optional: true},
-		ionZ:          {Name: "ion_z", Numeric: true, Optional: true},
-		ionIso:        {Name: "ion_iso", Numeric: true, Optional: true},
-		ionArea:       {Name: "ion_area", Numeric: true, Optional: true},
-		ionCounts:     {Name: "ion_counts", Numeric: true, Optional: true},
-		model:         {Name: "Model", Numeric: true, Optional: true},
-	}
+var pep3DColumns = []table.Column{
+	function:      {Name: "Function", Numeric: true},
+	spectrumID:    {Name: "spectrumID", Numeric: true},
+	rtMin:         {Name: "rt_min", Numeric: true},
+	mwHPlus:       {Name: "mwHPlus", Numeric: true},
+	counts:        {Name: "Counts", Numeric: true},
+	isFid:         {Name: "isFid", Numeric: true},
+	drift:         {Name: "clust_drift", Numeric: true, Optional: true},
+	charge:        {Name: "charge", Numeric: true, Optional: true},
+	emrtIntensity: {Name: "Intensity", Numeric: true, Optional: true},
+	ionID:         {Name: "ion_ID", Numeric: true, Optional: true},
+	ionZ:          {Name: "ion_z", Numeric: true, Optional: true},
+	ionIso:        {Name: "ion_iso", Numeric: true, Optional: true},
+	ionArea:       {Name: "ion_area", Numeric: true, Optional: true},
+	ionCounts:     {Name: "ion_counts", Numeric: true, Optional: true},
+	model:         {Name: "Model", Numeric: true, Optional: true},
 }
 
 // DetailNames names the numbers in Ions.Details.
 func DetailNames() (names []string) {
-	for _, c := range pep3DColumns()[charge:] {
+	for _, c := range pep3DColumns[charge:] {
 		names = append(names, c.Name)
 	}
 	return names
@@ -89,7 +87,7 @@ type Pep3D struct {
 
 // ReadPep3D streams a Pep3D file. Most of its rows are of Function 2, and are not parsed.
 func ReadPep3D(source *table.Source) (*Pep3D, error) {
-	t, err := source.Select(pep3DColumns())
+	t, err := source.Select(pep3DColumns)
 	if err != nil {
 		return nil, err
 	}

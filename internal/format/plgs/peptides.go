@@ -29,30 +29,28 @@ const (
 	mobility
 )
 
-func peptideColumns() []table.Column {
-	return []table.Column{
-		accession:     {Name: "protein.Accession", Optional: true},
-		description:   {Name: "protein.Description", Optional: true},
-		databaseType:  {Name: "protein.dataBaseType"},
-		proteinRate:   {Name: "protein.falsePositiveRate", Numeric: true},
-		matchType:     {Name: "peptide.matchType"},
-		theoreticalMH: {Name: "peptide.mhp", Numeric: true},
-		sequence:      {Name: "peptide.seq"},
-		score:         {Name: "peptide.score", Numeric: true},
-		leID:          {Name: "precursor.leID", Numeric: true},
-		observedMH:    {Name: "precursor.mhp", Numeric: true},
-		retentionTime: {Name: "precursor.retT", Numeric: true},
-		intensity:     {Name: "precursor.inten", Numeric: true},
-		precursorZ:    {Name: "precursor.z", Numeric: true, Optional: true},
-		precursorMZ:   {Name: "precursor.mz", Numeric: true, Optional: true},
-		mobility:      {Name: "precursor.Mobility", Numeric: true, Optional: true},
-	}
+var peptideColumns = []table.Column{
+	accession:     {Name: "protein.Accession", Optional: true},
+	description:   {Name: "protein.Description", Optional: true},
+	databaseType:  {Name: "protein.dataBaseType"},
+	proteinRate:   {Name: "protein.falsePositiveRate", Numeric: true},
+	matchType:     {Name: "peptide.matchType"},
+	theoreticalMH: {Name: "peptide.mhp", Numeric: true},
+	sequence:      {Name: "peptide.seq"},
+	score:         {Name: "peptide.score", Numeric: true},
+	leID:          {Name: "precursor.leID", Numeric: true},
+	observedMH:    {Name: "precursor.mhp", Numeric: true},
+	retentionTime: {Name: "precursor.retT", Numeric: true},
+	intensity:     {Name: "precursor.inten", Numeric: true},
+	precursorZ:    {Name: "precursor.z", Numeric: true, Optional: true},
+	precursorMZ:   {Name: "precursor.mz", Numeric: true, Optional: true},
+	mobility:      {Name: "precursor.Mobility", Numeric: true, Optional: true},
 }
 
 // ReadPeptides returns every row of a final-peptide file. Only the match types
 // PepFrag1 and PepFrag2 get a Class; of other rows, only the feature is read.
 func ReadPeptides(source *table.Source) (peptides []*transfer.Peptide, err error) {
-	t, err := source.Select(peptideColumns())
+	t, err := source.Select(peptideColumns)
 	if err != nil {
 		return nil, err
 	}

@@ -22,23 +22,15 @@ type Style struct {
 	Statistics bool `json:"statistics,omitempty"`
 }
 
-func (s Style) separator() byte {
-	switch s.Format {
-	case rows.CSV:
-		return ','
-	case rows.TSV:
-		return '\t'
-	default:
-		return '_'
-	}
-}
+// separators stand between the fields of a row.
+var separators = map[rows.Format]byte{rows.FASTA: '_', rows.CSV: ',', rows.TSV: '\t'}
 
 func (s Style) columnNames() string {
 	if s.Format == rows.FASTA {
 		return ""
 	}
 	const names = "Original_header No_peptide Enzyme Cleaving_pos Peptide_size Peptide_mass pI Sequence\n"
-	return strings.ReplaceAll(names, " ", string(s.separator()))
+	return strings.ReplaceAll(names, " ", string(separators[s.Format]))
 }
 
 // Header returns what precedes all rows.
@@ -98,7 +90,7 @@ const roomForNumbers = 96
 // Write appends a row for each span. Nothing is quoted, as in RPG.
 func (w *Writer) Write(out *output.Frames, spans []peptide.Span) error {
 	d := &w.digest
-	separator := w.style.separator()
+	separator := separators[w.style.Format]
 	for _, span := range spans {
 		residues := d.Seq[span.Start:span.End]
 		if err := out.Reserve(len(d.Header) + len(d.Enzyme) + len(residues) + roomForNumbers); err != nil {

@@ -83,8 +83,8 @@ type Table[R run] struct {
 	Notes []string
 }
 
-// Run returns the run that a user means by a name, whatever its folders,
-// extensions and case. The empty name means the only run, and any name fits a table that names none.
+// Run returns the run that a user means by a name: the one of exactly that name, or else the one with its Stem,
+// in any case. The empty name means the only run, and any name fits a table that names none.
 func (t *Table[R]) Run(name string) (found R, err error) {
 	var names []string
 	for _, r := range t.Runs {
@@ -96,27 +96,18 @@ func (t *Table[R]) Run(name string) (found R, err error) {
 	case name == "":
 		return found, fmt.Errorf("%s holds %d runs; choose one of %s", t.File, len(names), list(names))
 	}
-	i, err := matchName(name, names)
-	if err != nil {
-		return found, fmt.Errorf("%s: %w", t.File, err)
-	}
-	return t.Runs[i], nil
-}
-
-// matchName finds a run's name among others: exactly, or else by its Stem, in any case.
-func matchName(name string, names []string) (int, error) {
 	if i := slices.Index(names, name); i >= 0 {
-		return i, nil
+		return t.Runs[i], nil
 	}
 	fits := func(other string) bool { return strings.EqualFold(Stem(other), Stem(name)) }
 	first := slices.IndexFunc(names, fits)
 	if first < 0 {
-		return -1, fmt.Errorf("there is no run %q among %s%s", name, list(names), suggest.Hint(name, names))
+		return found, fmt.Errorf("%s: there is no run %q among %s%s", t.File, name, list(names), suggest.Hint(name, names))
 	}
 	if next := slices.IndexFunc(names[first+1:], fits); next >= 0 {
-		return -1, fmt.Errorf("the run %q could be %s or %s; give its whole name", name, names[first], names[first+1+next])
+		return found, fmt.Errorf("%s: the run %q could be %s or %s; give its whole name", t.File, name, names[first], names[first+1+next])
 	}
-	return first, nil
+	return t.Runs[first], nil
 }
 
 // Stem is a run's name without folders and known extensions. Others stay, since names such as 0.5ug hold points.

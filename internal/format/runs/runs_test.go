@@ -3,6 +3,7 @@ package runs
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -162,12 +163,17 @@ func TestIDsAgreeBetweenTables(t *testing.T) {
 	}
 }
 
-func TestMatchName(t *testing.T) {
+func TestRunByName(t *testing.T) {
 	names := []string{`D:\raw\HeLa_0.5ug.raw`, "file:///data/HeLa_0.1ug.d/", "x/twin.mzML", "y/twin.mzML"}
+	var features Features
+	for _, name := range names {
+		features.Runs = append(features.Runs, newFeatureRun(Tally{Name: name}))
+	}
 	for name, want := range map[string]int{
 		"hela_0.5ug": 0, "out/HeLa_0.1ug.features.tsv.gz": 1, "HeLa_0": -1, "twin": -1, "y/twin.mzML": 3,
 	} {
-		if got, err := matchName(name, names); got != want || (err != nil) != (want < 0) {
+		run, err := features.Run(name)
+		if got := slices.Index(features.Runs, run); got != want || (err != nil) != (want < 0) {
 			t.Errorf("%s: got %d, %v", name, got, err)
 		}
 	}

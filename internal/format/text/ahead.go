@@ -20,7 +20,7 @@ func (t *Reader) ReadAhead() {
 		stop:  make(chan struct{}),
 	}
 	for range aheadBlocks {
-		ahead.empty <- nil // fillBlock allocates a buffer only when it is needed
+		ahead.empty <- nil // fill allocates a buffer only when it is needed
 	}
 	go ahead.fill(*t)
 	*t = Reader{Reader: ahead, release: []func(){func() { close(ahead.stop) }}}
@@ -46,24 +46,19 @@ type aheadReader struct {
 // fill reads source into empty buffers until it fails or the reader is closed. It then closes source.
 func (a *aheadReader) fill(source Reader) {
 	defer source.Close()
-	for err := error(nil); err == nil; {
+	var err error
+	for err == nil {
 		select {
 		case <-a.stop:
 			return
 		case buf := <-a.empty:
-			buf, err = fillBlock(source.Reader, buf[:0])
+			buf = slices.Grow(buf[:0], aheadBlockSize)
+			for len(buf) <= cap(buf)/2 && err == nil { // A block is passed on once it is over half full.
+				buf, err = appendRead(buf, source.Reader)
+			}
 			a.full <- block{buf, err}
 		}
 	}
-}
-
-// fillBlock reads until buf is over half full.
-func fillBlock(r io.Reader, buf []byte) (_ []byte, err error) {
-	buf = slices.Grow(buf, aheadBlockSize)
-	for len(buf) <= cap(buf)/2 && err == nil {
-		buf, err = appendRead(buf, r)
-	}
-	return buf, err
 }
 
 // appendRead reads once into the spare capacity of buf.
