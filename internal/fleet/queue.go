@@ -31,10 +31,7 @@ func NewQueue(conn *nats.Conn, kind string, needs []string) (*Queue, error) {
 	if err := CheckKind(kind); err != nil {
 		return nil, err
 	}
-	js, err := jetstream.New(conn)
-	if err != nil {
-		return nil, fmt.Errorf("open JetStream: %w", err)
-	}
+	js, _ := jetstream.New(conn) // It fails only for a bad option.
 	q := &Queue{conn: conn, js: js, Name: fmt.Sprintf("%s_v%d", kind, Protocol)}
 	// A need may be any text, so the name holds only a hash.
 	if len(needs) > 0 {

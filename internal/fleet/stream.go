@@ -20,10 +20,7 @@ const (
 // the broker will never have it. A broker that is restarting or electing a leader
 // is no error, since discovery requests hand out work until the stream is there.
 func OpenStream(ctx context.Context, conn *nats.Conn) error {
-	js, err := jetstream.New(conn)
-	if err != nil {
-		return fmt.Errorf("open JetStream: %w", err)
-	}
+	js, _ := jetstream.New(conn) // It fails only for a bad option.
 	clustered := conn.ConnectedClusterName() != ""
 	timeout := createStreamTimeout
 	if clustered {
