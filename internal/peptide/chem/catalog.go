@@ -186,7 +186,7 @@ var sugars = []sugar{
 func parseGlycan(text string) (sum Formula, err error) {
 	rest := strings.ReplaceAll(text, " ", "")
 	total := 0
-	for first := true; first || rest != ""; first = false {
+	for {
 		i := slices.IndexFunc(sugars, func(s sugar) bool { return strings.HasPrefix(rest, s.name) })
 		if i < 0 {
 			return sum, fmt.Errorf("%q is no glycan of known sugars, such as HexNAc2Hex5", text)
@@ -198,6 +198,8 @@ func parseGlycan(text string) (sum Formula, err error) {
 			return sum, fmt.Errorf("the glycan %q has over 100 sugars", text)
 		}
 		sum = sum.Plus(sugars[i].formula, int32(count))
+		if rest == "" {
+			return sum, nil
+		}
 	}
-	return sum, nil
 }

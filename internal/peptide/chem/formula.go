@@ -96,13 +96,13 @@ func take(text *string, set string, most int) string {
 // ParseFormula reads ProForma's spelling, as in C2H3NO, H-1N-1O or [13C6]C-6.
 func ParseFormula(text string) (f Formula, err error) {
 	rest := strings.ReplaceAll(text, " ", "")
-	for first := true; first || rest != ""; first = false {
-		if !f.addNext(&rest) {
-			return f, fmt.Errorf("%q is no formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6, with at most %d atoms of each",
-				text, maxAtoms)
+	for f.addNext(&rest) {
+		if rest == "" {
+			return f, nil
 		}
 	}
-	return f, nil
+	return f, fmt.Errorf("%q is no formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6, with at most %d atoms of each",
+		text, maxAtoms)
 }
 
 // addNext removes one element and its count from the start of text, adds them, and reports whether they were valid.

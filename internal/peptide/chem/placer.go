@@ -281,14 +281,18 @@ func (p *Placer) compose() {
 
 // Next moves to the next form, and reports whether there was one. The leftmost slot changes fastest.
 func (p *Placer) Next() bool {
-	more := p.ByCounts && p.advanceByCounts() || !p.ByCounts && p.advance()
+	more := p.advance()
 	if more {
 		p.compose()
 	}
 	return more
 }
 
+// advance makes the choices of the next form, and reports whether there was one.
 func (p *Placer) advance() bool {
+	if p.ByCounts {
+		return p.advanceByCounts()
+	}
 	for i := range p.slots {
 		switch s := &p.slots[i]; {
 		case s.fixed != nil:
@@ -311,7 +315,6 @@ func (p *Placer) advance() bool {
 // byDelta it does not tell the forms apart by their mass. It reports false if there are over 2^53 forms.
 func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 	type state struct {
-		// used counts the variable modifications of the present form.
 		used  int
 		delta Mass
 	}

@@ -10,6 +10,9 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/bitset"
 )
 
+// Bits is a set of residues.
+type Bits = bitset.Set
+
 // LongestCounted is the last entry of PeptideCounts.Lengths, which also counts all that are longer.
 const LongestCounted = 200
 
@@ -23,10 +26,13 @@ type PeptideCounts struct {
 	Map, UniqueMap Bits
 }
 
-func newPeptideCounts(a MapLayout) PeptideCounts {
+func newPeptideCounts(layout MapLayout) PeptideCounts {
 	return PeptideCounts{
-		Peptides: make([]uint32, len(a.origins)), Unique: make([]uint32, len(a.origins)),
-		Lengths: make([]int64, LongestCounted+1), Map: bitset.New(a.Size), UniqueMap: bitset.New(a.Size),
+		Peptides:  make([]uint32, len(layout.origins)),
+		Unique:    make([]uint32, len(layout.origins)),
+		Lengths:   make([]int64, LongestCounted+1),
+		Map:       bitset.New(layout.Size),
+		UniqueMap: bitset.New(layout.Size),
 	}
 }
 
@@ -208,6 +214,3 @@ func (c *Counter) credit(counts []PeptideCounts, o *occurrence, v visit) {
 func (e *entry) unique(setting int) bool {
 	return peptide.Unique(int(e.given>>setting&1 + e.again>>setting&1))
 }
-
-// Bits is a set of residues.
-type Bits = bitset.Set

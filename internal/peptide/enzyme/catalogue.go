@@ -50,8 +50,7 @@ func (e Entry) qualify(name string) string {
 }
 
 // OtherNames returns the further names of the enzyme, such as "rpg:42".
-func (e Entry) OtherNames() []string {
-	var names []string
+func (e Entry) OtherNames() (names []string) {
 	for _, alias := range e.names[1:] {
 		names = append(names, e.qualify(alias))
 	}
@@ -111,14 +110,9 @@ func (r Registry) Find(name string) (Entry, error) {
 // SameName compares names without regard to case, spaces, "-" and "_".
 func SameName(a, b string) bool { return nameKey(a) == nameKey(b) }
 
-func nameKey(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r == ' ' || r == '-' || r == '_' {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, name)
-}
+func nameKey(name string) string { return withoutSeparators.Replace(strings.ToLower(name)) }
+
+var withoutSeparators = strings.NewReplacer(" ", "", "-", "", "_", "")
 
 // AppendUser appends a user's enzyme to the others, if its name and rules are sound.
 func AppendUser(enzymes []Enzyme, d Definition) ([]Enzyme, error) {

@@ -31,29 +31,25 @@ func (d Definition) build() (Enzyme, error) {
 	case len(d.Rules)+len(d.Exceptions) > maxPatterns:
 		return Enzyme{}, errTooComplex
 	}
-	var rules []motif
+	e := Enzyme{Name: d.Name}
 	for _, text := range d.Rules {
-		motifs, err := parseMotifs(text)
+		rules, err := parseRules(text)
 		if err != nil {
 			return Enzyme{}, err
 		}
-		rules = append(rules, motifs...)
-	}
-	e := Enzyme{Name: d.Name}
-	for _, m := range rules {
-		e.Rules = append(e.Rules, Rule{Side: m.side, Site: m.pattern})
+		e.Rules = append(e.Rules, rules...)
 	}
 	var unused []string
 	for _, text := range d.Exceptions {
-		exceptions, err := parseMotifs(text)
+		exceptions, err := parseRules(text)
 		if err != nil {
 			return Enzyme{}, err
 		}
 		used := false
 		for _, exception := range exceptions {
-			for i, rule := range rules {
+			for i, rule := range e.Rules {
 				if exception.extends(rule) {
-					e.Rules[i].Unless = append(e.Rules[i].Unless, exception.pattern)
+					e.Rules[i].Unless = append(e.Rules[i].Unless, exception.Site)
 					used = true
 				}
 			}
@@ -65,8 +61,8 @@ func (d Definition) build() (Enzyme, error) {
 	if unused != nil {
 		e.Caveat = "no effect comes of " + strings.Join(unused, " and ") + ": an exception must repeat a rule and add to it"
 	}
-	for i, short := range rules {
-		for _, long := range rules {
+	for i, short := range e.Rules {
+		for _, long := range e.Rules {
 			e.Rules[i].Unless = append(e.Rules[i].Unless, long.vetoes(short)...)
 		}
 	}
@@ -76,14 +72,14 @@ func (d Definition) build() (Enzyme, error) {
 
 // extends reports whether an exception holds all the conditions of a rule.
 // Comparing positions is enough: where both match a bond, they agree on its letters.
-func (m motif) extends(rule motif) bool {
-	unconstrained := func(offset int) bool { return m.pattern.at(offset) == anything }
-	return m.side == rule.side && !slices.ContainsFunc(rule.pattern.offsets(), unconstrained) && !m.pattern.and(rule.pattern).impossible()
+func (r Rule) extends(base Rule) bool {
+	unconstrained := func(offset int) bool { return r.Site.at(offset) == anything }
+	return r.Side == base.Side && !slices.ContainsFunc(base.Site.offsets(), unconstrained) && !r.Site.and(base.Site).impossible()
 }
 
 // context lists the offsets other than the anchor's, descending.
-func (m motif) context() []int {
-	offsets := slices.DeleteFunc(m.pattern.offsets(), func(offset int) bool { return offset == m.side.Anchor() })
+func (r Rule) context() []int {
+	offsets := slices.DeleteFunc(r.Site.offsets(), func(offset int) bool { return offset == r.Side.Anchor() })
 	slices.Reverse(offsets)
 	return offsets
 }
@@ -91,21 +87,21 @@ func (m motif) context() []int {
 // vetoes returns where a longer rule keeps a shorter one from cutting: where it
 // begins like the shorter one, holds for one more condition, and then fails.
 // With (,A)(D) and (C)()(B)(,A)(D), BAD is not cut.
-func (m motif) vetoes(short motif) []Pattern {
-	mine, theirs := m.context(), short.context()
-	if m.side != short.side || len(mine) < len(theirs)+2 || !slices.Equal(mine[:len(theirs)], theirs) {
+func (r Rule) vetoes(short Rule) []Pattern {
+	mine, theirs := r.context(), short.context()
+	if r.Side != short.Side || len(mine) < len(theirs)+2 || !slices.Equal(mine[:len(theirs)], theirs) {
 		return nil
 	}
-	begun := Pattern{}.with(m.side.Anchor(), m.pattern.at(m.side.Anchor()))
+	begun := Pattern{}.with(r.Side.Anchor(), r.Site.at(r.Side.Anchor()))
 	for _, offset := range mine[:len(theirs)+1] {
-		begun = begun.with(offset, m.pattern.at(offset))
+		begun = begun.with(offset, r.Site.at(offset))
 	}
-	if begun.and(short.pattern).impossible() {
+	if begun.and(short.Site).impossible() {
 		return nil
 	}
 	var failures []Pattern
 	for _, offset := range mine[len(theirs)+1:] {
-		wanted := m.pattern.at(offset)
+		wanted := r.Site.at(offset)
 		if wanted.size() > 1 {
 			// "A or B" stands for two rules, and one of them always fails.
 			return []Pattern{begun}

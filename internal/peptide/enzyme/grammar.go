@@ -21,12 +21,6 @@ func (e *SyntaxError) Error() string {
 	return fmt.Sprintf("bad rule, at character %d: %s\n    %s\n    %s^", column+1, e.Reason, e.Rule, strings.Repeat(" ", column))
 }
 
-// motif is a rule or an exception as it was written, for a cut on one side of its anchor residue.
-type motif struct {
-	side    Side
-	pattern Pattern
-}
-
 // group is one pair of parentheses.
 type group struct {
 	at            int  // its offset in the rule
@@ -121,8 +115,8 @@ func (p *parser) groups() (groups []group, anchor int, err error) {
 	return groups, anchor, nil
 }
 
-// parseMotifs returns one motif, or two for an anchor with both commas.
-func parseMotifs(text string) ([]motif, error) {
+// parseRules reads a rule or an exception. It returns one Rule for each side of the anchor that has a comma.
+func parseRules(text string) ([]Rule, error) {
 	if len(text) > maxRuleLength {
 		return nil, &SyntaxError{
 			Rule:   fmt.Sprintf("%.40s...", text),
@@ -134,28 +128,28 @@ func parseMotifs(text string) ([]motif, error) {
 	if err != nil {
 		return nil, err
 	}
-	var motifs []motif
+	var rules []Rule
 	for side, cut := range []bool{Before: groups[anchor].before, After: groups[anchor].after} {
 		if !cut {
 			continue
 		}
-		m := motif{side: Side(side)}
+		rule := Rule{Side: Side(side)}
 		for i, g := range groups {
-			switch offset := i - anchor + m.side.Anchor(); {
+			switch offset := i - anchor + rule.Side.Anchor(); {
 			case g.residues == 0:
 			case !inReach(offset):
 				return nil, p.fail(g.at, errOutOfReach.Error())
 			default:
-				m.pattern = m.pattern.with(offset, g.residues)
+				rule.Site = rule.Site.with(offset, g.residues)
 			}
 		}
-		motifs = append(motifs, m)
+		rules = append(rules, rule)
 	}
-	return motifs, nil
+	return rules, nil
 }
 
 // CheckRule returns the *SyntaxError of a rule or exception in RPG's grammar, if it has one.
 func CheckRule(text string) error {
-	_, err := parseMotifs(text)
+	_, err := parseRules(text)
 	return err
 }

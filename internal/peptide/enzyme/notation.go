@@ -17,8 +17,7 @@ func pattern(text string) Pattern {
 	return p
 }
 
-func items(text string) []Set {
-	var sets []Set
+func items(text string) (sets []Set) {
 	for text != "" {
 		item := text[:1]
 		text = text[1:]

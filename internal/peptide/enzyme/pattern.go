@@ -73,8 +73,7 @@ func (p Pattern) with(offset int, s Set) Pattern {
 }
 
 // offsets returns the positions that the pattern looks at, in ascending order.
-func (p Pattern) offsets() []int {
-	var offsets []int
+func (p Pattern) offsets() (offsets []int) {
 	for i, excluded := range p.excluded {
 		if excluded != 0 {
 			offsets = append(offsets, i-reach)

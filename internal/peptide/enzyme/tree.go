@@ -34,7 +34,7 @@ type Node struct {
 // FromTrees returns the enzyme that cuts where RPG would with these trees.
 func FromTrees(name string, trees []Tree) (Enzyme, error) {
 	var sides [2]union
-	walk := treeWalk{}
+	var walk treeWalk
 	for _, tree := range trees {
 		walk.side = tree.Side
 		final := walk.visit(tree.Root, states{unset: union{{}}})
@@ -102,7 +102,7 @@ func (w *treeWalk) visit(n *Node, all states) states {
 // come from RPG's grammar or trees, which cannot ask that a residue exists.
 func (e Enzyme) Trees() ([]Tree, error) {
 	var trees []Tree
-	builder := treeBuilder{}
+	var builder treeBuilder
 	for _, side := range []Side{Before, After} {
 		patterns, err := e.OnSide(side).patterns()
 		if err != nil {
@@ -139,33 +139,33 @@ type treeBuilder struct {
 	nodes int
 }
 
-func (g *treeBuilder) node(offset int, letter byte, patterns union) *Node {
-	n := &Node{Offset: offset - g.side.Anchor(), Letter: letter}
-	g.nodes++
-	if g.nodes <= maxNodes {
-		n.Cut, n.Children = g.decide(patterns)
+func (b *treeBuilder) node(offset int, letter byte, patterns union) *Node {
+	n := &Node{Offset: offset - b.side.Anchor(), Letter: letter}
+	b.nodes++
+	if b.nodes <= maxNodes {
+		n.Cut, n.Children = b.decide(patterns)
 	}
 	return n
 }
 
 // decide returns whether to cut if no child matches, and the children that test the remaining patterns.
-func (g *treeBuilder) decide(patterns union) (cut bool, children []*Node) {
+func (b *treeBuilder) decide(patterns union) (cut bool, children []*Node) {
 	if len(patterns) == 0 || slices.Contains(patterns, Pattern{}) {
 		return len(patterns) > 0, nil
 	}
 	offset := narrowestOffset(patterns)
 	otherwise := given(patterns, offset, beyond)
-	cut, children = g.decide(otherwise)
+	cut, children = b.decide(otherwise)
 	vetoed := slices.ContainsFunc(children, (*Node).canSetNo)
 	for letter := byte('A'); letter <= 'Z'; letter++ {
 		left := given(patterns, offset, setOfByte(letter))
 		if slices.Equal(left, otherwise) {
 			continue
 		}
-		child := g.node(offset, letter, left)
+		child := b.node(offset, letter, left)
 		if child.Cut && vetoed { // Unset the state first, or the child would be skipped.
 			child = &Node{Offset: child.Offset, Letter: letter, Children: []*Node{child}}
-			g.nodes++
+			b.nodes++
 		}
 		children = append(children, child)
 	}

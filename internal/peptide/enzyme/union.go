@@ -53,8 +53,7 @@ func (u union) add(patterns ...Pattern) union {
 }
 
 // without returns the bonds of u that q does not match: those that fail q somewhere.
-func (u union) without(q Pattern) union {
-	var rest union
+func (u union) without(q Pattern) (rest union) {
 	for _, p := range u {
 		if p.and(q).impossible() {
 			rest = rest.add(p)
@@ -68,8 +67,7 @@ func (u union) without(q Pattern) union {
 }
 
 // within returns the bonds of u that q matches too.
-func (u union) within(q Pattern) union {
-	var both union
+func (u union) within(q Pattern) (both union) {
 	for _, p := range u {
 		both = both.add(p.and(q))
 	}
