@@ -9,14 +9,14 @@ type topFeatures struct {
 	hasRight bool
 }
 
-func (l *topFeatures) add(other topFeatures) {
+func (top *topFeatures) add(other topFeatures) {
 	switch {
 	case other.count == 0:
-	case l.count == 0 || other.score > l.score:
-		*l = other
-	case other.score == l.score:
-		l.count += other.count
-		l.hasRight = l.hasRight || other.hasRight
+	case top.count == 0 || other.score > top.score:
+		*top = other
+	case other.score == top.score:
+		top.count += other.count
+		top.hasRight = top.hasRight || other.hasRight
 	}
 }
 

@@ -50,11 +50,13 @@ func appendHits(hits []hit, targets []Target, pairs [][]pair) []hit {
 // sortHits puts the best first, and returns their scores.
 func sortHits(hits []hit) []float64 {
 	slices.SortFunc(hits, func(a, b hit) int { return cmp.Compare(b.score, a.score) })
-	return column(hits, func(h hit) float64 { return h.score })
+	return Column(hits, func(h hit) float64 { return h.score })
 }
 
 // qValues has the q-value at each score that occurs, in descending order of score, and at last that of -Inf.
 type qValues []level
+
+type level struct{ score, q float64 }
 
 // featureClaims counts the targets and the decoys whose hit is one feature.
 type featureClaims struct{ targets, decoys int32 }
@@ -70,8 +72,6 @@ func ownClaims(targets []Target, features int) []featureClaims {
 	}
 	return claims
 }
-
-type level struct{ score, q float64 }
 
 // newQValues lowers a threshold through the sorted hits. At each score, the number of false transfers is
 // estimated as one more than the number that one set of decoys would make.

@@ -28,25 +28,6 @@ type Counts [outcomes]int32
 // Outcome is what a window finds for a peptide.
 type Outcome int
 
-func targetOutcome(t *Target, top topFeatures) Counts {
-	switch {
-	case !t.Anchor && top.count == 1:
-		return Counts{Unique: 1}
-	case !t.Anchor:
-		return Counts{}
-	case top.count == 0:
-		return Counts{NoCandidate: 1}
-	case top.count == 1 && top.hasRight:
-		return Counts{Unique: 1, UniqueRight: 1}
-	case top.count == 1:
-		return Counts{Unique: 1, UniqueWrong: 1}
-	case top.hasRight:
-		return Counts{MultiRight: 1}
-	default:
-		return Counts{MultiWrong: 1}
-	}
-}
-
 // Unique counts every peptide with one candidate. The next five count anchors: by
 // whether they have one candidate or several, and whether the right one is there.
 // DecoyUnique counts the decoys with one candidate, of DecoysPerTarget for each peptide.
@@ -83,6 +64,25 @@ func (g Grid) Changes(ix *Index, targets []Target, scorer Scorer) ([]Counts, err
 		}
 	}
 	return changes, nil
+}
+
+func targetOutcome(t *Target, top topFeatures) Counts {
+	switch {
+	case !t.Anchor && top.count == 1:
+		return Counts{Unique: 1}
+	case !t.Anchor:
+		return Counts{}
+	case top.count == 0:
+		return Counts{NoCandidate: 1}
+	case top.count == 1 && top.hasRight:
+		return Counts{Unique: 1, UniqueRight: 1}
+	case top.count == 1:
+		return Counts{Unique: 1, UniqueWrong: 1}
+	case top.hasRight:
+		return Counts{MultiRight: 1}
+	default:
+		return Counts{MultiWrong: 1}
+	}
 }
 
 func decoyOutcome(_ *Target, top topFeatures) Counts {

@@ -31,19 +31,19 @@ func inOrderOfMass[T any](items []T, mass func(*T) float64) []massKey {
 
 // ByMass returns the targets in order of mass, so that any stretch of them meets only a small part of an Index.
 func ByMass(targets []Target) []Target {
-	return column(inOrderOfMass(targets, (*Target).mass), func(k massKey) Target { return targets[k.place] })
+	return Column(inOrderOfMass(targets, (*Target).mass), func(k massKey) Target { return targets[k.place] })
 }
 
 // NewIndex sorts the features.
 func NewIndex(features []Feature) *Index {
 	keys := inOrderOfMass(features, func(f *Feature) float64 { return f.MassMH })
 	return &Index{
-		MassMH:    column(keys, func(k massKey) float64 { return k.mass }),
-		RTMin:     column(keys, func(k massKey) float64 { return features[k.place].RTMin }),
-		Mobility:  column(keys, func(k massKey) float64 { return features[k.place].Mobility }),
-		Intensity: column(keys, func(k massKey) float64 { return features[k.place].Intensity }),
-		Charge:    column(keys, func(k massKey) int { return features[k.place].Charge }),
-		Feature:   column(keys, func(k massKey) int32 { return k.place }),
+		MassMH:    Column(keys, func(k massKey) float64 { return k.mass }),
+		RTMin:     Column(keys, func(k massKey) float64 { return features[k.place].RTMin }),
+		Mobility:  Column(keys, func(k massKey) float64 { return features[k.place].Mobility }),
+		Intensity: Column(keys, func(k massKey) float64 { return features[k.place].Intensity }),
+		Charge:    Column(keys, func(k massKey) int { return features[k.place].Charge }),
+		Feature:   Column(keys, func(k massKey) int32 { return k.place }),
 	}
 }
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// column returns one value of each item.
-func column[T, V any](items []T, value func(T) V) []V {
+// Column returns one value of each item.
+func Column[T, V any](items []T, value func(T) V) []V {
 	values := make([]V, len(items))
 	for i, item := range items {
 		values[i] = value(item)
@@ -26,7 +26,7 @@ func Quantile(sorted []float64, probability float64) float64 {
 
 // SortedAbs returns the absolute values of one number of each item, ascending.
 func SortedAbs[T any](items []T, value func(T) float64) []float64 {
-	sizes := column(items, func(item T) float64 { return math.Abs(value(item)) })
+	sizes := Column(items, func(item T) float64 { return math.Abs(value(item)) })
 	slices.Sort(sizes)
 	return sizes
 }

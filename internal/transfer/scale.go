@@ -89,7 +89,7 @@ func median(values []weighted, total float64) float64 {
 }
 
 // initialWindow is the window in which true matches are sought while nothing is known of their errors.
-func initialWindow() Tolerance { return Tolerance{PPM: 50, NSD: 5, IMDiff: math.Inf(1)} }
+var initialWindow = Tolerance{PPM: 50, NSD: 5, IMDiff: math.Inf(1)}
 
 // scaleAgainstDecoys measures the scale on what is left of the targets' pairs once the decoys' pairs are
 // subtracted. It reports whether more is left than chance would leave.

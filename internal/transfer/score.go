@@ -64,7 +64,7 @@ func newPairScorer(ix *Index, features []Feature, targets []Target, tol Toleranc
 			Mobility: midway(scales[0].Mobility, scales[1].Mobility),
 			Anchors:  len(anchors),
 		}
-	} else if measured, found := scaleAgainstDecoys(ix, targets, tol.cover(initialWindow())); found {
+	} else if measured, found := scaleAgainstDecoys(ix, targets, tol.cover(initialWindow)); found {
 		s.Scale = measured
 	} else { // Any scale gives valid q-values. A poor one only makes them high.
 		s.Scale = Scale{MassPPM: Spread{0, tol.PPM / 3}, TimeSD: Spread{0, tol.NSD / 3}, Mobility: Spread{0, tol.IMDiff / 3}}
@@ -98,8 +98,8 @@ func AlignedTargets(ix *Index, ident []*Peptide) ([]Target, error) {
 	if len(ix.RTMin) > 0 && slices.Max(ix.RTMin) > slices.Min(ix.RTMin) {
 		unit = (slices.Max(ix.RTMin) - slices.Min(ix.RTMin)) / 100
 	}
-	targets := column(ident, func(p *Peptide) Target { return newTarget(p, p.RTMin, unit) })
-	scale, found := scaleAgainstDecoys(ix, targets, initialWindow())
+	targets := Column(ident, func(p *Peptide) Target { return newTarget(p, p.RTMin, unit) })
+	scale, found := scaleAgainstDecoys(ix, targets, initialWindow)
 	if !found {
 		return nil, errors.New("within 50 ppm and 5% of the run's length, the peptides match no more features than decoys do; " +
 			"check that the times of both are aligned and in one unit, and the masses of one kind")

@@ -66,7 +66,7 @@ func assessClass(name string, peptides []*Peptide) Class {
 	}
 	slices.Sort(decoys)
 	slices.SortFunc(targets, func(a, b *Peptide) int { return cmp.Compare(b.Score, a.Score) })
-	pValues := column(targets, func(p *Peptide) float64 {
+	pValues := Column(targets, func(p *Peptide) float64 {
 		return float64(len(decoys)-sort.SearchFloat64s(decoys, p.Score)) / float64(len(decoys))
 	})
 	class := Class{Name: name, Targets: len(targets), Decoys: len(decoys), Pi0: math.NaN()}

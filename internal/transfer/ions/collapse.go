@@ -28,11 +28,7 @@ func Collapse(rows []*transfer.Peptide) []*transfer.Peptide {
 			forms = append(forms, []*transfer.Peptide{p})
 		}
 	}
-	peptides := make([]*transfer.Peptide, len(forms))
-	for i, form := range forms {
-		peptides[i] = merge(form)
-	}
-	return peptides
+	return transfer.Column(forms, merge)
 }
 
 func merge(rows []*transfer.Peptide) *transfer.Peptide {

@@ -33,11 +33,10 @@ func (w Window) fitted(offsets []offset) Window {
 	if len(offsets) < enough {
 		return w
 	}
-	var ppm, minutes []float64
-	for _, o := range offsets {
-		ppm, minutes = append(ppm, o.ppm), append(minutes, o.minutes)
+	return Window{
+		PPM:     w.PPM.fitted(transfer.Column(offsets, func(o offset) float64 { return o.ppm })),
+		Minutes: w.Minutes.fitted(transfer.Column(offsets, func(o offset) float64 { return o.minutes })),
 	}
-	return Window{w.PPM.fitted(ppm), w.Minutes.fitted(minutes)}
 }
 
 func (r Range) fitted(values []float64) Range {

@@ -65,7 +65,8 @@ func Fit(x, y []float64, span float64) (*Model, error) {
 	}
 	slices.SortFunc(m.order, func(a, b int) int { return cmp.Or(cmp.Compare(x[a], x[b]), a-b) })
 	for _, i := range m.order {
-		m.x, m.y = append(m.x, x[i]), append(m.y, y[i])
+		m.x = append(m.x, x[i])
+		m.y = append(m.y, y[i])
 	}
 	ones := slices.Repeat([]float64{1}, n)
 	points := m.newSweep(m.x)

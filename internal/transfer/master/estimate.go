@@ -58,11 +58,8 @@ func NewPool(runs []Run, fdr float64, isProteotypic func(sequence string) bool) 
 		}
 		return set
 	}
-	pool := &Pool{fdr: fdr}
-	for i, run := range runs {
-		pool.runs = append(pool.runs, setOf(run.Peptides))
-		pool.sizes = append(pool.sizes, pool.runs[i].Count())
-	}
+	pool := &Pool{fdr: fdr, runs: transfer.Column(runs, func(run Run) bitset.Set { return setOf(run.Peptides) })}
+	pool.sizes = transfer.Column(pool.runs, bitset.Set.Count)
 	if isProteotypic != nil {
 		pool.proteotypic = setOf(slices.DeleteFunc(distinct, func(p *transfer.Peptide) bool { return !isProteotypic(p.Sequence) }))
 	}

@@ -84,11 +84,7 @@ func (s Settings) build(runs []Run, order []int) *builder {
 }
 
 func copies(peptides []*transfer.Peptide) []*transfer.Peptide {
-	copied := make([]*transfer.Peptide, len(peptides))
-	for i, p := range peptides {
-		copied[i] = new(*p)
-	}
-	return copied
+	return transfer.Column(peptides, func(p *transfer.Peptide) *transfer.Peptide { return new(*p) })
 }
 
 // add takes a run that is on the table's scales, and counts its new peptides.
@@ -98,7 +94,8 @@ func (b *builder) add(run int, aligned []*transfer.Peptide) (added int) {
 	for _, p := range aligned {
 		if _, known := b.rows[p.Name()]; !known {
 			b.rows[p.Name()] = len(b.Peptides)
-			b.Peptides, b.From = append(b.Peptides, p), append(b.From, run)
+			b.Peptides = append(b.Peptides, p)
+			b.From = append(b.From, run)
 			added++
 		}
 	}
@@ -121,11 +118,11 @@ func (b *builder) anchors(run int, indirect bool) (anchors []transfer.Anchor) {
 func (b *builder) join(run int, indirect bool) bool {
 	anchors := b.anchors(run, indirect)
 	// As in synapter, the shift is fitted on the table's times and read at the run's, and the ratio the other way round.
-	shift := fit(anchors, b.Span, func(a transfer.Anchor) (x, y float64) { return a.Ident.RTMin, a.DeltaRT() })
+	shift := fit(anchors, b.Span, func(a transfer.Anchor) float64 { return a.Ident.RTMin }, transfer.Anchor.DeltaRT)
 	if shift == nil {
 		return false
 	}
-	ratio := fit(anchors, b.IntensitySpan, func(a transfer.Anchor) (x, y float64) { return a.Quant.RTMin, a.IntensityRatio() })
+	ratio := fit(anchors, b.IntensitySpan, func(a transfer.Anchor) float64 { return a.Quant.RTMin }, transfer.Anchor.IntensityRatio)
 	aligned := copies(b.runs[run].Peptides)
 	for i, e := range transfer.Estimates(shift, aligned) {
 		aligned[i].RTMin += e.Fit
@@ -150,20 +147,15 @@ func (b *builder) join(run int, indirect bool) bool {
 
 // fit fits a curve to the anchors. It widens a span that would follow single points, and returns nil if
 // there are too few points for any span.
-func fit(anchors []transfer.Anchor, span float64, point func(transfer.Anchor) (x, y float64)) *loess.Model {
-	var xs, ys []float64
-	for _, a := range anchors {
-		if x, y := point(a); !math.IsNaN(y) {
-			xs, ys = append(xs, x), append(ys, y)
-		}
-	}
-	if len(xs) < MinCommon {
+func fit(anchors []transfer.Anchor, span float64, x, y func(transfer.Anchor) float64) *loess.Model {
+	anchors = slices.DeleteFunc(slices.Clone(anchors), func(a transfer.Anchor) bool { return math.IsNaN(y(a)) })
+	if len(anchors) < MinCommon {
 		return nil
 	}
-	if float64(len(xs))*span < loess.SteadyNeighbours/2 {
-		span = loess.SteadySpan(len(xs))
+	if float64(len(anchors))*span < loess.SteadyNeighbours/2 {
+		span = loess.SteadySpan(len(anchors))
 	}
-	model, _ := loess.Fit(xs, ys, span) // It fails only if there are too few points.
+	model, _ := loess.Fit(transfer.Column(anchors, x), transfer.Column(anchors, y), span) // It fails only if there are too few points.
 	return model
 }
 

@@ -49,12 +49,8 @@ type Table struct {
 
 // Build begins the first table with the largest run, and the second with the next. It leaves the runs as they are.
 func Build(runs []Run, s Settings) (*Master, error) {
-	m := &Master{}
-	sizes := make([]int, len(runs))
-	for i, run := range runs {
-		m.Runs = append(m.Runs, run.Name)
-		sizes[i] = len(transfer.FirstOfEachName(run.Peptides))
-	}
+	m := &Master{Runs: transfer.Column(runs, func(run Run) string { return run.Name })}
+	sizes := transfer.Column(runs, func(run Run) int { return len(transfer.FirstOfEachName(run.Peptides)) })
 	order := slices.SortedStableFunc(slices.Values(indexes(runs)), func(a, b int) int { return sizes[b] - sizes[a] })
 	if len(runs) == 0 || sizes[order[0]] == 0 {
 		return nil, errors.New("no run has a peptide to build a master from")
@@ -63,10 +59,7 @@ func Build(runs []Run, s Settings) (*Master, error) {
 	m.Tables[0] = first.Table
 	if len(first.Order) > 1 {
 		// As in synapter, the second starts from the aligned runs, so both tables are on about the same scales.
-		aligned := make([]Run, len(runs))
-		for i, a := range first.aligned {
-			aligned[i].Peptides = a.Peptides
-		}
+		aligned := transfer.Column(first.aligned, func(a Aligned) Run { return Run{Peptides: a.Peptides} })
 		m.Tables[1] = s.build(aligned, slices.Concat(first.Order[1:], first.Order[:1])).Table
 	}
 	for _, t := range m.Tables {
