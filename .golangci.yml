@@ -53,6 +53,7 @@ linters:
           allow:
             - bytes
             - cmp
+            - context
             - encoding/json
             - errors
             - fmt

@@ -75,8 +75,6 @@ func (d *Digester) offerByPieces(from, to int32) {
 }
 
 // walk offers every start in [from, to) to the filter, with the ends that go with it.
-//
-//nolint:gocognit // The loop runs for every start of a peptide, and shares too much state to split at no cost.
 func (d *Digester) walk(from, to int32, clipMet bool) {
 	specificity := d.settings.Specificity
 	// With freeEnd, a peptide that starts on a cut may end anywhere. With freeStart, peptides also start between cuts.

@@ -80,8 +80,8 @@ func (s *Settings) keys() []key {
 			{name: "plugin-dir", value: new(textvalue.String), local: true},
 			{name: "plugin-option", value: new(textvalue.Strings), local: true},
 		},
-		s.Ident.Table.keys("ident-"),
-		s.Quant.Table.keys("quant-"),
+		s.Ident.keys("ident-"),
+		s.Quant.keys("quant-"),
 		s.Features.keys("features-"),
 		// A key for both runs is bound to the ident run's field, and reaches the quant run's as a fallback.
 		s.Ident.sharedKeys(),

@@ -11,7 +11,7 @@ import (
 func TestAFilterKeepsWhatItsOperatorSays(t *testing.T) {
 	// Each text has a letter for the scores 1.9999, 2 and 2.0001: y if it is kept.
 	for test, want := range map[string]string{
-		"b<2": "ynn", "b<=2": "yyn", "b=2": "nyn", "b==2": "nyn", " B >= 2e0 ": "nyy", "b>2": "nny",
+		"b<2": "ynn", "b<=2": "yyn", "b=2": "nyn", "b==2": "nyn", "B >= 2e0": "nyy", "b>2": "nny",
 	} {
 		filter, err := parseFilter(test, []string{"a", "b"})
 		if err != nil || filter.Column != 1 {

@@ -168,7 +168,7 @@ func describeBuild(r recipe.Recipe, s index.Summary, read proteome.Counts, outpu
 	}
 	if s.Settings.Decoys != decoy.None {
 		lines = append(lines, fmt.Sprintf("  decoys:  %s; %d reshuffled and %d dropped, so as to equal no target and no other decoy",
-			report.Counted(s.Counts.Decoys.Made, "peptide"), s.Counts.Decoys.Reshuffled, s.Counts.Decoys.Dropped))
+			report.Counted(s.Decoys.Made, "peptide"), s.Decoys.Reshuffled, s.Decoys.Dropped))
 	}
 	switch {
 	case s.Made == 0:

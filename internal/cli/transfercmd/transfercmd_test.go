@@ -98,7 +98,7 @@ func TestOnlyTypedFlagsAreCalledIdle(t *testing.T) {
 func TestPlotRefusesItsFlagsBeforeItOpensTheFolder(t *testing.T) {
 	for line, want := range map[string]string{
 		"absent -o a.svg":                      "give the NAME of a plot",
-		"absent rt-modle -o a.svg":             "there is no plot",
+		"absent rt-modell -o a.svg":            "there is no plot",
 		"absent rt-model":                      "plot needs -o",
 		"absent rt-model -o a.txt":             "cannot tell the format",
 		"absent rt-model -o a.svg --peptide K": "--peptide has no effect",

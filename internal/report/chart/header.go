@@ -34,7 +34,9 @@ func newHeader(title string, width vg.Length) header {
 }
 
 // add enters a layer in the legend, if it has a name.
-func (h *header) add(name string, sample plot.Thumbnailer) { h.addEntry(name, Ink, spacedSample{sample}) }
+func (h *header) add(name string, sample plot.Thumbnailer) {
+	h.addEntry(name, Ink, spacedSample{sample})
+}
 
 // spacedSample leaves more room between a sample and its name than gonum does.
 type spacedSample struct{ sample plot.Thumbnailer }
