@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
@@ -28,10 +29,8 @@ func writeRows(w io.Writer, separator rune, header []string, n int, row func(i i
 	return out.Error()
 }
 
-func peptideHeader(suffix string) (names []string) {
-	for _, f := range fieldsOf(&transfer.Peptide{}) {
-		names = append(names, f.name+suffix)
-	}
+func peptideHeader(suffix string) []string {
+	names := lists.Map(fieldsOf(&transfer.Peptide{}), func(f field) string { return f.name + suffix })
 	return append(names, fromColumn+suffix)
 }
 

@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // The names of the files.
@@ -158,7 +159,7 @@ func (m *Matrix) WriteStatuses(w io.Writer) error {
 func (m *Matrix) WritePeptides(w io.Writer) error {
 	return m.write(w,
 		table.Text("peptide.seq", func(r *row) string { return r.first.sequence }),
-		table.Number("nIdentified", func(r *row) int { return len(slices.DeleteFunc(slices.Clone(r.values), math.IsNaN)) }),
+		table.Number("nIdentified", func(r *row) int { return len(r.values) - lists.Count(r.values, math.IsNaN) }),
 		table.Number("nAgree", func(r *row) int { return r.agree }),
 		table.Number("nDisagree", func(r *row) int { return r.disagree }),
 		table.Number("synapterPlgsAgreementRatio", func(r *row) float64 { return float64(r.agree) / float64(r.agree+r.disagree) }),

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -48,11 +49,8 @@ var pep3DColumns = []table.Column{
 }
 
 // DetailNames names the numbers in Ions.Details.
-func DetailNames() (names []string) {
-	for _, c := range pep3DColumns[charge:] {
-		names = append(names, c.Name)
-	}
-	return names
+func DetailNames() []string {
+	return lists.Map(pep3DColumns[charge:], func(c table.Column) string { return c.Name })
 }
 
 // Ions is what a Pep3D file says of a feature beyond its place and intensity.

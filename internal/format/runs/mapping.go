@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
@@ -60,10 +61,7 @@ func (m *Mapping) Set(list string) error {
 }
 
 func (m *Mapping) String() string {
-	var items []string
-	for _, field := range slices.Sorted(maps.Keys(*m)) {
-		items = append(items, field+"="+(*m)[field])
-	}
+	items := lists.Map(slices.Sorted(maps.Keys(*m)), func(field string) string { return field + "=" + (*m)[field] })
 	return strings.Join(items, ",")
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -43,23 +44,21 @@ type hit struct {
 }
 
 // Peptides returns a new peptide for each row that was kept.
-func (run *PeptideRun) Peptides() []*transfer.Peptide {
+func (run *PeptideRun) Peptides() []*transfer.Peptide { return lists.Map(run.hits, run.peptide) }
+
+func (run *PeptideRun) peptide(h hit) *transfer.Peptide {
 	nan := math.NaN()
-	peptides := make([]*transfer.Peptide, len(run.hits))
-	for i, h := range run.hits {
-		p := &transfer.Peptide{
-			Row: int(h.row), Sequence: h.sequence, Form: h.proForma, Protein: h.protein.Value(), Score: h.score, ProteinFDR: nan,
-			MassMH: h.massMH, ObservedMH: h.observedMH, Charge: nan, MZ: nan,
-			RTMin: h.time / run.perMinute, Mobility: h.mobility, Intensity: h.intensity, FeatureID: h.featureID,
-			Significance: transfer.Significance{P: nan, Bonferroni: nan, BH: nan, Q: nan},
-		}
-		if h.charge > 0 {
-			p.Charge = float64(h.charge)
-			p.MZ = (p.MassMH-proton)/p.Charge + proton
-		}
-		peptides[i] = p
+	p := &transfer.Peptide{
+		Row: int(h.row), Sequence: h.sequence, Form: h.proForma, Protein: h.protein.Value(), Score: h.score, ProteinFDR: nan,
+		MassMH: h.massMH, ObservedMH: h.observedMH, Charge: nan, MZ: nan,
+		RTMin: h.time / run.perMinute, Mobility: h.mobility, Intensity: h.intensity, FeatureID: h.featureID,
+		Significance: transfer.Significance{P: nan, Bonferroni: nan, BH: nan, Q: nan},
 	}
-	return peptides
+	if h.charge > 0 {
+		p.Charge = float64(h.charge)
+		p.MZ = (p.MassMH-proton)/p.Charge + proton
+	}
+	return p
 }
 
 type reportReader struct {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
@@ -86,10 +87,7 @@ type Table[R run] struct {
 // Run returns the run that a user means by a name: the one of exactly that name, or else the one with its Stem,
 // in any case. The empty name means the only run, and any name fits a table that names none.
 func (t *Table[R]) Run(name string) (found R, err error) {
-	var names []string
-	for _, r := range t.Runs {
-		names = append(names, r.tally().Name)
-	}
+	names := lists.Map(t.Runs, func(r R) string { return r.tally().Name })
 	switch {
 	case len(names) == 1 && (name == "" || names[0] == ""):
 		return t.Runs[0], nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Source is an open table whose columns are still to be chosen, so that a
@@ -189,11 +190,8 @@ func (s *Source) Header(known []string) Names {
 	return best.names
 }
 
-func named(names []string) (columns []Column) {
-	for _, name := range names {
-		columns = append(columns, Column{Name: name})
-	}
-	return columns
+func named(names []string) []Column {
+	return lists.Map(names, func(name string) Column { return Column{Name: name} })
 }
 
 // Select finds the header, and returns the reader of those columns. Closing either closes both.

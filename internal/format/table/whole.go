@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Whole streams a table with all its columns, for a caller that writes it out
@@ -29,10 +32,7 @@ func NewWhole(r io.Reader, file string, known []string, aside func(line []byte))
 	}
 	for i := range s.top() {
 		if h := s.bestReading(i, named(known)); h.found > 0 {
-			h.index = make([]int, len(h.names))
-			for position := range h.index {
-				h.index[position] = position
-			}
+			h.index = slices.Collect(lists.Indexes(len(h.names)))
 			return &Whole{Reader: s.readerBelow(h, named(h.names)), Names: h.names, HeaderLine: h.headerLine, Separator: h.separator}, nil
 		}
 	}
