@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
 
@@ -51,18 +52,18 @@ func Merge(ident, quant []*Peptide, exact bool) (anchors, unlike []Anchor) {
 
 // FitRT models DeltaRT as a function of the time in the ident run.
 func FitRT(anchors []Anchor, span float64) (*loess.Model, error) {
-	return loess.Fit(Column(anchors, Anchor.identRT), Column(anchors, Anchor.DeltaRT), span)
+	return loess.Fit(lists.Map(anchors, Anchor.identRT), lists.Map(anchors, Anchor.DeltaRT), span)
 }
 
 // FitIntensity models IntensityRatio as a function of the time in the ident run, on the anchors that have a ratio.
 func FitIntensity(anchors []Anchor, span float64) (*loess.Model, error) {
 	anchors = slices.DeleteFunc(slices.Clone(anchors), func(a Anchor) bool { return math.IsNaN(a.IntensityRatio()) })
-	return loess.Fit(Column(anchors, Anchor.identRT), Column(anchors, Anchor.IntensityRatio), span)
+	return loess.Fit(lists.Map(anchors, Anchor.identRT), lists.Map(anchors, Anchor.IntensityRatio), span)
 }
 
 // Estimates evaluates a model at the time of each ident peptide.
 func Estimates(model *loess.Model, ident []*Peptide) []loess.Estimate {
-	return model.Predict(Column(ident, func(p *Peptide) float64 { return p.RTMin }))
+	return model.Predict(lists.Map(ident, func(p *Peptide) float64 { return p.RTMin }))
 }
 
 // Folds is the number of folds in the cross-validation of HeldOut.

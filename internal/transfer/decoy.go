@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // DecoysPerTarget is how many decoys stand for each target.
@@ -50,7 +52,7 @@ func appendHits(hits []hit, targets []Target, pairs [][]pair) []hit {
 // sortHits puts the best first, and returns their scores.
 func sortHits(hits []hit) []float64 {
 	slices.SortFunc(hits, func(a, b hit) int { return cmp.Compare(b.score, a.score) })
-	return Column(hits, func(h hit) float64 { return h.score })
+	return lists.Map(hits, func(h hit) float64 { return h.score })
 }
 
 // qValues has the q-value at each score that occurs, in descending order of score, and at last that of -Inf.

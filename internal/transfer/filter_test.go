@@ -3,6 +3,8 @@ package transfer
 import (
 	"slices"
 	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 func TestEachFilterRemovesItsOwnPeptides(t *testing.T) {
@@ -21,7 +23,7 @@ func TestEachFilterRemovesItsOwnPeptides(t *testing.T) {
 		{Filters{Unique: Nowhere, FDR: Off(), PPM: Off(), ProteinFDR: Off()}, []int{8, 8, 8, 8, 8, 8}},
 	} {
 		kept, steps := tc.filters.Apply(peptides, func(sequence string) bool { return sequence != "SHARED" })
-		left := Column(steps, func(s Step) int { return s.Left })
+		left := lists.Map(steps, func(s Step) int { return s.Left })
 		if !slices.Equal(left, tc.left) || len(kept) != tc.left[5] || kept[0].Sequence != "KEPT" {
 			t.Errorf("%+v: the steps are %+v", tc.filters, steps)
 		}
@@ -41,7 +43,7 @@ func TestPreferOwn(t *testing.T) {
 	}
 	matching.PreferOwn([]*Peptide{{FeatureID: 10}, {FeatureID: NoID}}, Shared)
 	matching.Finish(Copy, Shared)
-	got := Column(matching.Matches, func(m Match) string { return m.Status() })
+	got := lists.Map(matching.Matches, func(m Match) string { return m.Status() })
 	if want := []string{"shared_feature", "copied", "rejected"}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}

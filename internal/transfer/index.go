@@ -3,6 +3,8 @@ package transfer
 import (
 	"cmp"
 	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Index is the features in order of mass, as columns.
@@ -31,19 +33,19 @@ func inOrderOfMass[T any](items []T, mass func(*T) float64) []massKey {
 
 // ByMass returns the targets in order of mass, so that any stretch of them meets only a small part of an Index.
 func ByMass(targets []Target) []Target {
-	return Column(inOrderOfMass(targets, (*Target).mass), func(k massKey) Target { return targets[k.place] })
+	return lists.Map(inOrderOfMass(targets, (*Target).mass), func(k massKey) Target { return targets[k.place] })
 }
 
 // NewIndex sorts the features.
 func NewIndex(features []Feature) *Index {
 	keys := inOrderOfMass(features, func(f *Feature) float64 { return f.MassMH })
 	return &Index{
-		MassMH:    Column(keys, func(k massKey) float64 { return k.mass }),
-		RTMin:     Column(keys, func(k massKey) float64 { return features[k.place].RTMin }),
-		Mobility:  Column(keys, func(k massKey) float64 { return features[k.place].Mobility }),
-		Intensity: Column(keys, func(k massKey) float64 { return features[k.place].Intensity }),
-		Charge:    Column(keys, func(k massKey) int { return features[k.place].Charge }),
-		Feature:   Column(keys, func(k massKey) int32 { return k.place }),
+		MassMH:    lists.Map(keys, func(k massKey) float64 { return k.mass }),
+		RTMin:     lists.Map(keys, func(k massKey) float64 { return features[k.place].RTMin }),
+		Mobility:  lists.Map(keys, func(k massKey) float64 { return features[k.place].Mobility }),
+		Intensity: lists.Map(keys, func(k massKey) float64 { return features[k.place].Intensity }),
+		Charge:    lists.Map(keys, func(k massKey) int { return features[k.place].Charge }),
+		Feature:   lists.Map(keys, func(k massKey) int32 { return k.place }),
 	}
 }
 

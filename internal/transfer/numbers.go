@@ -3,16 +3,9 @@ package transfer
 import (
 	"math"
 	"slices"
-)
 
-// Column returns one value of each item.
-func Column[T, V any](items []T, value func(T) V) []V {
-	values := make([]V, len(items))
-	for i, item := range items {
-		values[i] = value(item)
-	}
-	return values
-}
+	"github.com/pepfleet/pepfleet/internal/lists"
+)
 
 // Quantile interpolates linearly between ascending values. This is R's type 7; gonum has only types 1 and 4.
 func Quantile(sorted []float64, probability float64) float64 {
@@ -26,7 +19,7 @@ func Quantile(sorted []float64, probability float64) float64 {
 
 // SortedAbs returns the absolute values of one number of each item, ascending.
 func SortedAbs[T any](items []T, value func(T) float64) []float64 {
-	sizes := Column(items, func(item T) float64 { return math.Abs(value(item)) })
+	sizes := lists.Map(items, func(item T) float64 { return math.Abs(value(item)) })
 	slices.Sort(sizes)
 	return sizes
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 const (
@@ -98,7 +100,7 @@ func AlignedTargets(ix *Index, ident []*Peptide) ([]Target, error) {
 	if len(ix.RTMin) > 0 && slices.Max(ix.RTMin) > slices.Min(ix.RTMin) {
 		unit = (slices.Max(ix.RTMin) - slices.Min(ix.RTMin)) / 100
 	}
-	targets := Column(ident, func(p *Peptide) Target { return newTarget(p, p.RTMin, unit) })
+	targets := lists.Map(ident, func(p *Peptide) Target { return newTarget(p, p.RTMin, unit) })
 	scale, found := scaleAgainstDecoys(ix, targets, initialWindow)
 	if !found {
 		return nil, errors.New("within 50 ppm and 5% of the run's length, the peptides match no more features than decoys do; " +

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Significance is how surely a peptide was identified.
@@ -66,7 +68,7 @@ func assessClass(name string, peptides []*Peptide) Class {
 	}
 	slices.Sort(decoys)
 	slices.SortFunc(targets, func(a, b *Peptide) int { return cmp.Compare(b.Score, a.Score) })
-	pValues := Column(targets, func(p *Peptide) float64 {
+	pValues := lists.Map(targets, func(p *Peptide) float64 {
 		return float64(len(decoys)-sort.SearchFloat64s(decoys, p.Score)) / float64(len(decoys))
 	})
 	class := Class{Name: name, Targets: len(targets), Decoys: len(decoys), Pi0: math.NaN()}

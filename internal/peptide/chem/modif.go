@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // InSilicoSpectro has three notations: a vector of n+2 slots, those slots joined
@@ -85,11 +87,7 @@ func parseList(text string) (m Modif, err error) {
 // padded on the right for a peptide of the given length, unless that is negative.
 func (m Modif) Text(length int) (string, error) {
 	if m.Counts != nil {
-		texts := make([]string, len(m.Counts))
-		for i, c := range m.Counts {
-			texts[i] = c.text()
-		}
-		return strings.Join(texts, ", "), nil
+		return strings.Join(lists.Map(m.Counts, Count.text), ", "), nil
 	}
 	if length < 0 {
 		return strings.Join(m.Slots, ":"), nil
@@ -152,9 +150,6 @@ func Counts(form []Placed) string {
 	for _, p := range form {
 		counts[p.Name]++
 	}
-	var texts []string
-	for _, name := range slices.Sorted(maps.Keys(counts)) {
-		texts = append(texts, Count{counts[name], name}.text())
-	}
+	texts := lists.Map(slices.Sorted(maps.Keys(counts)), func(name string) string { return Count{counts[name], name}.text() })
 	return strings.Join(texts, ", ")
 }

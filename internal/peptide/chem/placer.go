@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sort"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Placed is a modification in a slot: 0 is the N-terminus, 1 to n the residues, and n+1 the C-terminus.
@@ -96,10 +98,7 @@ func (o *options) text() string {
 	if o.fixed != nil {
 		return o.fixed.Name
 	}
-	var names []string
-	for _, m := range o.choices {
-		names = append(names, m.Name)
-	}
+	names := lists.Map(o.choices, func(m *Mod) string { return m.Name })
 	return variableMark + strings.Join(names, ",")
 }
 

@@ -3,6 +3,8 @@ package comparison
 import (
 	"slices"
 	"sort"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // keptSets is how many of the best sets of each size are kept.
@@ -88,9 +90,6 @@ func (r *Result) bestSets(row int) (best [MostDigests][]Set) {
 }
 
 // Names returns the names of a set's enzymes.
-func (r *Result) Names(s Set) (names []string) {
-	for _, enzyme := range s.Enzymes {
-		names = append(names, r.Enzymes[enzyme])
-	}
-	return names
+func (r *Result) Names(s Set) []string {
+	return lists.Map(s.Enzymes, func(enzyme int) string { return r.Enzymes[enzyme] })
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
@@ -50,12 +51,7 @@ func (e Entry) qualify(name string) string {
 }
 
 // OtherNames returns the further names of the enzyme, such as "rpg:42".
-func (e Entry) OtherNames() (names []string) {
-	for _, alias := range e.names[1:] {
-		names = append(names, e.qualify(alias))
-	}
-	return names
-}
+func (e Entry) OtherNames() []string { return lists.Map(e.names[1:], e.qualify) }
 
 func (e Entry) answersTo(name string) bool {
 	return slices.ContainsFunc(e.names, func(own string) bool { return SameName(own, name) })

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Describe says in words where the enzyme cuts, with one clause for each rule.
@@ -18,11 +20,7 @@ func (e Enzyme) Describe() []string {
 	case len(e.Rules) == 0:
 		return []string{"nowhere"}
 	}
-	clauses := make([]string, len(e.Rules))
-	for i, rule := range e.Rules {
-		clauses[i] = rule.describe()
-	}
-	return clauses
+	return lists.Map(e.Rules, Rule.describe)
 }
 
 var sideNames = [...]string{Before: "before", After: "after"}
@@ -97,10 +95,7 @@ func (e Enzyme) Example() string {
 		return "MKWVTFISLLLLFSSAYSRGVFRRDTHKPSEIAHRFKDLGEEHFDEVDGNQC"
 	}
 	const most = 8
-	var motifs []string
-	for _, rule := range e.Rules {
-		motifs = append(motifs, rule.Site.example())
-	}
+	motifs := lists.Map(e.Rules, func(rule Rule) string { return rule.Site.example() })
 	for _, rule := range e.Rules {
 		for _, exception := range rule.Unless {
 			motifs = append(motifs, rule.Site.and(exception).example())

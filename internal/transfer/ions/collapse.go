@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -28,7 +29,7 @@ func Collapse(rows []*transfer.Peptide) []*transfer.Peptide {
 			forms = append(forms, []*transfer.Peptide{p})
 		}
 	}
-	return transfer.Column(forms, merge)
+	return lists.Map(forms, merge)
 }
 
 func merge(rows []*transfer.Peptide) *transfer.Peptide {

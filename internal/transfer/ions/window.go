@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -34,8 +35,8 @@ func (w Window) fitted(offsets []offset) Window {
 		return w
 	}
 	return Window{
-		PPM:     w.PPM.fitted(transfer.Column(offsets, func(o offset) float64 { return o.ppm })),
-		Minutes: w.Minutes.fitted(transfer.Column(offsets, func(o offset) float64 { return o.minutes })),
+		PPM:     w.PPM.fitted(lists.Map(offsets, func(o offset) float64 { return o.ppm })),
+		Minutes: w.Minutes.fitted(lists.Map(offsets, func(o offset) float64 { return o.minutes })),
 	}
 }
 

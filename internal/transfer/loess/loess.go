@@ -9,6 +9,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 const (
@@ -56,14 +58,11 @@ func SteadySpan(n int) float64 { return min(1, math.Ceil(100*SteadyNeighbours/fl
 // Fit fits a curve to the points. They must be finite, and the span above 0 and at most 1.
 func Fit(x, y []float64, span float64) (*Model, error) {
 	n := len(x)
-	m := &Model{order: make([]int, n), Stats: Stats{Span: span, N: n, Q: neighbours(n, span)}}
+	m := &Model{Stats: Stats{Span: span, N: n, Q: neighbours(n, span)}}
 	if m.Q < leastNeighbours {
 		return nil, fmt.Errorf("%d points are too few for span %g, which needs %d", n, span, PointsNeeded(span))
 	}
-	for i := range m.order {
-		m.order[i] = i
-	}
-	slices.SortFunc(m.order, func(a, b int) int { return cmp.Or(cmp.Compare(x[a], x[b]), a-b) })
+	m.order = slices.SortedFunc(lists.Indexes(n), func(a, b int) int { return cmp.Or(cmp.Compare(x[a], x[b]), a-b) })
 	for _, i := range m.order {
 		m.x = append(m.x, x[i])
 		m.y = append(m.y, y[i])

@@ -6,16 +6,15 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/interp"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 func subtract(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }
 
 // cutoff is six times the median absolute residual.
 func cutoff(residuals []float64) float64 {
-	sizes := make([]float64, len(residuals))
-	for i, e := range residuals {
-		sizes[i] = math.Abs(e)
-	}
+	sizes := lists.Map(residuals, math.Abs)
 	slices.Sort(sizes)
 	return 3 * (sizes[(len(sizes)-1)/2] + sizes[len(sizes)/2])
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide/bitset"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -58,8 +59,8 @@ func NewPool(runs []Run, fdr float64, isProteotypic func(sequence string) bool) 
 		}
 		return set
 	}
-	pool := &Pool{fdr: fdr, runs: transfer.Column(runs, func(run Run) bitset.Set { return setOf(run.Peptides) })}
-	pool.sizes = transfer.Column(pool.runs, bitset.Set.Count)
+	pool := &Pool{fdr: fdr, runs: lists.Map(runs, func(run Run) bitset.Set { return setOf(run.Peptides) })}
+	pool.sizes = lists.Map(pool.runs, bitset.Set.Count)
 	if isProteotypic != nil {
 		pool.proteotypic = setOf(slices.DeleteFunc(distinct, func(p *transfer.Peptide) bool { return !isProteotypic(p.Sequence) }))
 	}

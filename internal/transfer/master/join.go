@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -38,19 +39,11 @@ type Aligned struct {
 
 // Align brings each run to the time and intensity scales of the first run, whose Join is empty.
 func Align(runs []Run, s Settings) []Aligned {
-	b := s.build(runs, indexes(runs))
+	b := s.build(runs, slices.Collect(lists.Indexes(len(runs))))
 	for _, j := range b.Joins {
 		b.aligned[j.Run].Join = j
 	}
 	return b.aligned
-}
-
-func indexes(runs []Run) []int {
-	all := make([]int, len(runs))
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }
 
 // builder makes a Table, one run at a time.
@@ -84,7 +77,7 @@ func (s Settings) build(runs []Run, order []int) *builder {
 }
 
 func copies(peptides []*transfer.Peptide) []*transfer.Peptide {
-	return transfer.Column(peptides, func(p *transfer.Peptide) *transfer.Peptide { return new(*p) })
+	return lists.Map(peptides, func(p *transfer.Peptide) *transfer.Peptide { return new(*p) })
 }
 
 // add takes a run that is on the table's scales, and counts its new peptides.
@@ -140,7 +133,7 @@ func (b *builder) join(run int, indirect bool) bool {
 		Widened:   shift.Span != b.Span,
 		Indirect:  indirect,
 		Unscaled:  ratio == nil && slices.ContainsFunc(aligned, func(p *transfer.Peptide) bool { return p.Intensity > 0 }),
-		OtherMass: countOtherMasses(anchors),
+		OtherMass: lists.Count(anchors, func(a transfer.Anchor) bool { return !transfer.SameForm(a.Ident.MassMH, a.Quant.MassMH) }),
 	})
 	return true
 }
@@ -155,17 +148,8 @@ func fit(anchors []transfer.Anchor, span float64, x, y func(transfer.Anchor) flo
 	if float64(len(anchors))*span < loess.SteadyNeighbours/2 {
 		span = loess.SteadySpan(len(anchors))
 	}
-	model, _ := loess.Fit(transfer.Column(anchors, x), transfer.Column(anchors, y), span) // It fails only if there are too few points.
+	model, _ := loess.Fit(lists.Map(anchors, x), lists.Map(anchors, y), span) // It fails only if there are too few points.
 	return model
-}
-
-func countOtherMasses(anchors []transfer.Anchor) (n int) {
-	for _, a := range anchors {
-		if !transfer.SameForm(a.Ident.MassMH, a.Quant.MassMH) {
-			n++
-		}
-	}
-	return n
 }
 
 // Warnings says what was unusual in aligning a run with the first, given both names.

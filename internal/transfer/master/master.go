@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
@@ -49,9 +50,9 @@ type Table struct {
 
 // Build begins the first table with the largest run, and the second with the next. It leaves the runs as they are.
 func Build(runs []Run, s Settings) (*Master, error) {
-	m := &Master{Runs: transfer.Column(runs, func(run Run) string { return run.Name })}
-	sizes := transfer.Column(runs, func(run Run) int { return len(transfer.FirstOfEachName(run.Peptides)) })
-	order := slices.SortedStableFunc(slices.Values(indexes(runs)), func(a, b int) int { return sizes[b] - sizes[a] })
+	m := &Master{Runs: lists.Map(runs, func(run Run) string { return run.Name })}
+	sizes := lists.Map(runs, func(run Run) int { return len(transfer.FirstOfEachName(run.Peptides)) })
+	order := slices.SortedStableFunc(lists.Indexes(len(runs)), func(a, b int) int { return sizes[b] - sizes[a] })
 	if len(runs) == 0 || sizes[order[0]] == 0 {
 		return nil, errors.New("no run has a peptide to build a master from")
 	}
@@ -59,7 +60,7 @@ func Build(runs []Run, s Settings) (*Master, error) {
 	m.Tables[0] = first.Table
 	if len(first.Order) > 1 {
 		// As in synapter, the second starts from the aligned runs, so both tables are on about the same scales.
-		aligned := transfer.Column(first.aligned, func(a Aligned) Run { return Run{Peptides: a.Peptides} })
+		aligned := lists.Map(first.aligned, func(a Aligned) Run { return Run{Peptides: a.Peptides} })
 		m.Tables[1] = s.build(aligned, slices.Concat(first.Order[1:], first.Order[:1])).Table
 	}
 	for _, t := range m.Tables {
