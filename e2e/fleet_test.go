@@ -17,6 +17,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
 // background starts pepfleet, and returns what follows marker in the first line of stderr that has it.
@@ -137,6 +139,7 @@ func TestOutputDoesNotDependOnTheFleet(t *testing.T) {
 }
 
 func TestFaultsDoNotChangeTheOutput(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	// One protein's rows are more than the dispatcher buffers, so a fault finds the worker busy.
 	const job = "digest in.fasta -e unspecific --max-length 40"
@@ -170,6 +173,7 @@ func TestFaultsDoNotChangeTheOutput(t *testing.T) {
 }
 
 func TestTransferDoesNotDependOnTheFleetOrItsFaults(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	simulateRuns(400, 1).Save(t, u.dir)
@@ -198,6 +202,7 @@ func TestTransferDoesNotDependOnTheFleetOrItsFaults(t *testing.T) {
 }
 
 func TestASuspendedJobDoesNotHoldTheFleet(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.simulate("in.fasta", 30_000)
@@ -225,6 +230,7 @@ func TestEditsAtOnceLoseNoEnzyme(t *testing.T) {
 }
 
 func TestBrokerProblemsAreExplained(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	broker, url := u.serve(u.vacantAddress() + " --token secret")

@@ -47,6 +47,7 @@ func (u *user) compareWeighed(what, output string, want []weighedRow, tolerance,
 }
 
 func TestDigestsOfOrgMassSpecR(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u, dir := newUser(t), testkit.Shared(t, "reference/orgmassspecr")
 	want := map[string][]weighedRow{}
@@ -119,6 +120,7 @@ func inSilicoSpectroArgs(c record) []string {
 }
 
 func TestDigestsOfInSilicoSpectro(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u, dir := newUser(t), testkit.Shared(t, "reference/insilicospectro")
 	want := map[string][]weighedRow{}

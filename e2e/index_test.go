@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/storage/s3test"
+	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
 // indexFiles fails if the folder has anything but files.
@@ -41,6 +42,7 @@ func (u *user) awaitFile(pattern string) {
 }
 
 func TestAnIndexDoesNotDependOnTheFleetOrItsFaults(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.simulate("in.fasta", slices.Repeat([]int{300}, 1200)...)
@@ -91,6 +93,7 @@ func TestAnIndexHasThePeptidesAndMassesOfTheDigest(t *testing.T) {
 }
 
 func TestArrowReadsAnIndex(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.simulate("in.fasta", slices.Repeat([]int{300}, 200)...) // several row groups

@@ -64,6 +64,7 @@ func (u *user) sameAsTable(what, printed, table string) {
 }
 
 func TestArrowReadsTheRowsOfTheTable(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.simulate("in.fasta", slices.Repeat([]int{60}, 300)...) // over 256 labels

@@ -125,6 +125,7 @@ func TestPartsAreTheSingleFile(t *testing.T) {
 }
 
 func TestPartsOnAFleet(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := partsUser(t)
 	u.pepfleet(partsJob + "--workers 1 --parts want")
@@ -210,6 +211,7 @@ func TestPartsResumeInAFolder(t *testing.T) {
 }
 
 func TestPartsResumeOnS3(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	server, u := s3test.Start(t), partsUser(t)
 	u.env = server.Env

@@ -11,6 +11,7 @@ import (
 )
 
 func TestAWorkerFollowsAReplacedPlugin(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.env = goEnvironment(t)

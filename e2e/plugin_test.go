@@ -28,6 +28,7 @@ func (u *user) faulty() string {
 }
 
 func TestAPluginEnzymeWorksLikeABuiltInOne(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	plugin := " --plugin " + u.faulty()
@@ -93,6 +94,7 @@ func TestPeptideScores(t *testing.T) {
 
 // In one batch, these peptides would take longer than the timeout.
 func TestASlowScorerGetsSmallBatches(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.write("in.fasta", ">p\n"+strings.Repeat("AAAAAAAAAAAAAAAAAAAK", 5000))
@@ -103,6 +105,7 @@ func TestASlowScorerGetsSmallBatches(t *testing.T) {
 }
 
 func TestMatchScorersDecideInTheGridAndInTheMatch(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u, runs := newUser(t), exampleRuns()
 	runs.Save(t, u.dir)
@@ -199,6 +202,7 @@ func TestNoPluginOutlivesItsHost(t *testing.T) {
 }
 
 func TestLoadingPlugins(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.write("mute", "#!/bin/sh\nexec cat\n")
@@ -241,6 +245,7 @@ func TestLoadingPlugins(t *testing.T) {
 }
 
 func TestANewPluginBuildsWithOrWithoutACheckout(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.env = goEnvironment(t)

@@ -23,6 +23,7 @@ func pairs(fasta string, protein func(header string) string) (all []string) {
 }
 
 func TestYeastEqualsDigestor(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u, yeast := newUser(t), testkit.Shared(t, "data/yeast.fasta.gz")
 	ours := pairs(u.run("pepfleet", "digest", yeast, "-m", "2", "--min-length", "7", "--max-length", "50", "-f", "fasta"),

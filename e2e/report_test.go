@@ -27,6 +27,7 @@ func TestTheReportWorksInABrowser(t *testing.T) {
 }
 
 func TestTheReportShowsWarningsAndFragments(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u, args := newUser(t), []string{"transfer", "-o", "out", "--min-intensity", "70", "--min-common", "2", "--grid-ppm", "2,4"}
 	for flag, file := range map[string]string{

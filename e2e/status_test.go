@@ -12,9 +12,12 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
 func TestStatusShowsWorkersPluginsAndJobs(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.simulate("in.fasta", slices.Repeat([]int{500}, 20_000)...)
@@ -70,6 +73,7 @@ func TestStatusShowsWorkersPluginsAndJobs(t *testing.T) {
 }
 
 func TestTheProteinThatKillsWorkersIsNamed(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	proteins := strings.Repeat(">harmless\nMAAKGGR\n", 20)

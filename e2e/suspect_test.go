@@ -8,10 +8,13 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+
+	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
 // Only the second protein has a peptide to score, and each worker is killed once its scorer has that.
 func TestADigestNamesTheProteinOnWhichWorkersDie(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for name, destination := range map[string]string{"file": "-o out.tsv", "parts": "--parts out"} {
 		t.Run(name, func(t *testing.T) {
@@ -37,6 +40,7 @@ func TestADigestNamesTheProteinOnWhichWorkersDie(t *testing.T) {
 }
 
 func TestAnIndexAndAComparisonNameTheProteinOnWhichWorkersDie(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for command, place := range map[string]string{"index build": "protein culprit (line 3)", "compare": "protein culprit"} {
 		t.Run(command, func(t *testing.T) {

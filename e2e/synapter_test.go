@@ -107,6 +107,7 @@ func synapterArgs(t *testing.T, set string) []string {
 }
 
 func TestSynapterReference(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, set := range []string{"tiny", "full", "simulated"} {
 		t.Run(set, func(t *testing.T) {

@@ -69,6 +69,7 @@ func (r *receiver) has(trace, parent string, line ...string) bool {
 }
 
 func TestOneTraceRunsFromDispatcherToPlugin(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	r := u.receiver()

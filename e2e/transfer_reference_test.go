@@ -116,6 +116,7 @@ func (u *user) plainTables(dir, pep3D string) {
 const plainTransfer = "transfer --ident ident.tsv --quant quant.tsv --features features.tsv --no-report"
 
 func TestPLGSAsPlainTablesGivesTheSameMatches(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for set, flags := range (record{"full": "", "simulated": "--grid-imdiff 0.6:1.6:0.2"}) {
 		u, args := newUser(t), synapterArgs(t, set)
@@ -136,6 +137,7 @@ func TestPLGSAsPlainTablesGivesTheSameMatches(t *testing.T) {
 }
 
 func TestQValuesOnRealRuns(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u, args := newUser(t), synapterArgs(t, "full")
 	u.run("pepfleet", append(args, "--max-q", "0.01", "--no-report", "-o", "real")...)

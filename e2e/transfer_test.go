@@ -84,6 +84,7 @@ func TestTransfersAreTheTrueFeatures(t *testing.T) {
 }
 
 func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u, runs := newUser(t), exampleRuns()
 	for name, content := range runs.Files {

@@ -8,9 +8,12 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
+
+	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
 func TestPagesAreTriedBeforeTheyAreUnpacked(t *testing.T) {
+	testkit.Slow(t)
 	const length = 100_000
 	// claim is how a header gives the size of a page of the one text.
 	claim := func(size int64) string { return string(binary.AppendVarint([]byte{0x15}, size)) }
