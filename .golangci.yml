@@ -74,6 +74,7 @@ linters:
             - sync
             - unicode
             - gonum.org/v1/gonum
+            - github.com/pepfleet/pepfleet/internal/lazyregexp
             - github.com/pepfleet/pepfleet/internal/lists
             - github.com/pepfleet/pepfleet/internal/peptide
             - github.com/pepfleet/pepfleet/internal/recipe

@@ -79,7 +79,7 @@ func respondJSON[T WorkerStatus | statusReply](msg *nats.Msg, answer T) {
 func ServeDiscovery(conn *nats.Conn, status func() WorkerStatus, handle func(DiscoveryRequest, Ticket)) (stop func(), err error) {
 	stop, err = subscribe(conn, discoverySubject, func(msg *nats.Msg) {
 		var request DiscoveryRequest
-		if !unmarshal(msg.Data, &request) || !jobID.MatchString(request.Job) {
+		if !unmarshal(msg.Data, &request) || !isJobID(request.Job) {
 			return
 		}
 		handle(request, Ticket{Job: request.Job, header: msg.Header})

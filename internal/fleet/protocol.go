@@ -108,15 +108,20 @@ const (
 	Stop     Verdict = "stop"  // the lease is gone
 )
 
-// Text from a message becomes part of a subject only if it has one of these forms.
+// Text from a message becomes part of a subject only if it has one of these forms, and at most maxNameLength bytes.
+// The length is not in the patterns, which would then be slow to compile.
 var (
-	kindName = regexp.MustCompile(`^[a-z][a-z0-9-]{0,63}$`)
-	jobID    = regexp.MustCompile(`^[A-Z0-9]{1,64}$`)
+	kindName = regexp.MustCompile(`^[a-z][a-z0-9-]*$`)
+	jobID    = regexp.MustCompile(`^[A-Z0-9]+$`)
 )
+
+const maxNameLength = 64
+
+func isJobID(text string) bool { return len(text) <= maxNameLength && jobID.MatchString(text) }
 
 // CheckKind refuses a name that no kind of job can have.
 func CheckKind(name string) error {
-	if !kindName.MatchString(name) {
+	if len(name) > maxNameLength || !kindName.MatchString(name) {
 		return fmt.Errorf("job kind %q: use up to 64 lower-case letters, digits and hyphens, a letter first", name)
 	}
 	return nil

@@ -132,7 +132,7 @@ func (q *Queue) Pull(ctx context.Context) (*Ticket, error) {
 	}
 	_ = msg.Ack() // If the acknowledgement is lost, the job only gets one more time slice.
 	job := strings.TrimPrefix(msg.Subject(), q.subject(""))
-	if !jobID.MatchString(job) {
+	if !isJobID(job) {
 		return nil, nil
 	}
 	return &Ticket{Job: job, Queued: true, header: msg.Headers()}, nil

@@ -50,7 +50,7 @@ A search of over %s is refused: use --max-runs or --greedy.`, report.Counted(mas
 	flags.StringVarP(&f.output, "output", "o", "", "write the table to `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "draw FDR against size in `FILE`.svg, .png or .pdf")
 	flags.StringVar(&f.sources.Reading.DatabaseFile, "fasta", "", "count the peptides that are unique in this FASTA `FILE` or index")
-	transferflags.Add(cmd, &f.sources.Reading, "enzyme", "missed", "il-equal")
+	transferflags.Add(cmd, f.sources.values, "enzyme", "missed", "il-equal")
 	flags.Var((*textvalue.Share)(&f.search.LimitFDR), "master-fdr", "the best combination has an FDR below this")
 	flags.Var((*textvalue.Count)(&f.search.MaxRuns), "max-runs", "combine at most N runs (default: all)")
 	flags.BoolVar(&f.search.Greedy, "greedy", false, "try all pairs, and then only add one run at a time to the best")

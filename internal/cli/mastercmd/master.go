@@ -22,6 +22,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/pipeline/master"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // Master returns the command "master".
@@ -43,19 +44,22 @@ estimate first which runs are worth joining.`,
 type sourceFlags struct {
 	master.Sources
 	catalog recipeflags.Catalog
+	// values set the fields of Reading, by key.
+	values map[string]textvalue.Value
 }
 
 func newSourceFlags() *sourceFlags {
 	f := &sourceFlags{Sources: master.Sources{Reading: settings.Defaults()}}
 	f.Reading.Ident.Unit = dialect.AutoUnit
+	f.values = f.Reading.Values()
 	return f
 }
 
 func (f *sourceFlags) add(cmd *cobra.Command) {
 	cmd.Flags().SortFlags = false
-	transferflags.Add(cmd, &f.Reading, "ident-columns", "ident-time-unit")
+	transferflags.Add(cmd, f.values, "ident-columns", "ident-time-unit")
 	f.catalog.Add(cmd.Flags(), transferflags.FixedModHelp)
-	transferflags.Add(cmd, &f.Reading, "fdr", "fdr-method")
+	transferflags.Add(cmd, f.values, "fdr", "fdr-method")
 }
 
 // load reads the runs, and tells the user what was assumed or dropped.

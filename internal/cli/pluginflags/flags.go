@@ -21,6 +21,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/telemetry"
 )
 
+const optionFlag = "plugin-option"
+
 // Flags are the plugin flags, and the plugins that they have loaded. The root command closes them when a command has ended.
 type Flags struct {
 	// Host is nil until Open.
@@ -30,6 +32,7 @@ type Flags struct {
 	// FolderLoaded says that the plugins of the folder have been started.
 	FolderLoaded bool
 
+	flags  pflag.FlagSet
 	config plugin.Config
 	paths  []string
 	folder string
@@ -37,29 +40,28 @@ type Flags struct {
 }
 
 // New returns flags that tell warn of the plugins that are skipped.
-func New(warn func(string)) *Flags { return &Flags{warn: warn} }
-
-// Add gives a command all the plugin flags.
-func (f *Flags) Add(flags *pflag.FlagSet) {
-	f.addPathFlag(flags)
-	flags.StringArrayVar(&f.Options, "plugin-option", nil, "set `PLUGIN.OPTION=VALUE`, or =@FILE for a file's text; repeatable")
-	f.addHostFlags(flags)
-}
-
-// AddWithoutOptions is for a command that gets its plugins' options from a job or a saved folder, or needs none.
-func (f *Flags) AddWithoutOptions(flags *pflag.FlagSet) {
-	f.addPathFlag(flags)
-	f.addHostFlags(flags)
-}
-
-func (f *Flags) addPathFlag(flags *pflag.FlagSet) {
+// They are defined once and shared by the commands, of which only one runs.
+func New(warn func(string)) *Flags {
+	f := &Flags{warn: warn}
+	flags := &f.flags
 	flags.StringArrayVar(&f.paths, "plugin", nil, "load the plugin at `PATH`; repeatable")
-}
-
-func (f *Flags) addHostFlags(flags *pflag.FlagSet) {
+	flags.StringArrayVar(&f.Options, optionFlag, nil, "set `PLUGIN.OPTION=VALUE`, or =@FILE for a file's text; repeatable")
 	flags.StringVar(&f.folder, "plugin-dir", "", "`DIR` of further plugins (default: pepfleet/plugins in your configuration folder)")
 	flags.StringArrayVar(&f.config.Pins, "plugin-sha256", nil, "run only plugins with this `SUM`; repeatable")
 	flags.DurationVar(&f.config.Timeout, "plugin-timeout", 20*time.Second, "`TIME` that a plugin may take to start, or for one batch")
+	return f
+}
+
+// Add gives a command all the plugin flags.
+func (f *Flags) Add(flags *pflag.FlagSet) { flags.AddFlagSet(&f.flags) }
+
+// AddWithoutOptions is for a command that gets its plugins' options from a job or a saved folder, or needs none.
+func (f *Flags) AddWithoutOptions(flags *pflag.FlagSet) {
+	f.flags.VisitAll(func(flag *pflag.Flag) {
+		if flag.Name != optionFlag {
+			flags.AddFlag(flag)
+		}
+	})
 }
 
 // Open loads the plugins that were named. Those of the folder wait until one is wanted.

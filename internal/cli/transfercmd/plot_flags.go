@@ -42,7 +42,7 @@ func (f *plotFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&o.What, "what", "all", "the `PART` to draw, of those that the list of plots gives")
-	transferflags.Add(cmd, &f.settings, "fdr-method")
+	transferflags.Add(cmd, f.settings.Values(), "fdr-method")
 	flags.Var((*flagvalue.Amounts)(&o.Spans), "spans", "spans of the models to compare (default: seven from 0.02 to 0.67)")
 	flags.Var((*flagvalue.Amounts)(&o.Bands), "bands", "standard deviations to shade around the model (default 1,3,5)")
 	flags.Var((*textvalue.Count)(&o.Bins), "bins", "number of bins of a histogram")

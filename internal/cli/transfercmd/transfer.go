@@ -60,8 +60,8 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	// A key for both runs shares its field with the ident run's own key. Here each must keep what it was given, so there are two values.
-	own, both := new(settings.Defaults()), new(settings.Defaults())
+	// A key for both runs shares its field with the ident run's own key. Here each must keep what it was given, so there are two sets.
+	own, both := new(settings.Defaults()).Values(), new(settings.Defaults()).Values()
 	transferflags.Add(cmd, own, "ident", "quant", "features", "runs", "within-groups", "fasta", "aligned", "ident-run", "quant-run",
 		"ident-columns", "ident-time-unit", "quant-columns", "quant-time-unit", "features-columns", "features-time-unit")
 	c.catalog.Add(flags, transferflags.FixedModHelp)

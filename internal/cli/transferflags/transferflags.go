@@ -85,11 +85,10 @@ var help = map[string]string{
 
 var shorthands = map[string]string{"enzyme": "e", "missed": "m"}
 
-// Add gives a command a flag for each key, in that order. The flags set the fields of s, which hold their defaults.
+// Add gives a command a flag for each key, in that order. values are those of Settings.Values, and hold the defaults.
 // A key for both runs, such as "fdr", sets the field of the ident run.
-func Add(cmd *cobra.Command, s *settings.Settings, keys ...string) {
+func Add(cmd *cobra.Command, values map[string]textvalue.Value, keys ...string) {
 	flags := cmd.Flags()
-	values := s.Values()
 	for _, key := range keys {
 		_, keyForBoth, _ := strings.Cut(key, "-")
 		usage := cmp.Or(help[key], help[keyForBoth])

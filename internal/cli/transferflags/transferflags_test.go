@@ -15,7 +15,7 @@ func TestFlagsSetTheirFieldsAndSayWhereTheyCameFrom(t *testing.T) {
 	t.Setenv("PEPFLEET_MISSED", "9")
 	cmd := &cobra.Command{Use: "pepfleet"}
 	s := settings.Defaults()
-	Add(cmd, &s, "missed", "seed", "ident-run", "fdr", "quant-fdr-method")
+	Add(cmd, s.Values(), "missed", "seed", "ident-run", "fdr", "quant-fdr-method")
 	if err := cmd.ParseFlags([]string{"-m2", "--ident-run=a,b", "--ident-run=c", "--quant-fdr-method=QVal"}); err != nil {
 		t.Fatal(err)
 	}

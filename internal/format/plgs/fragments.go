@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"regexp"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
 
@@ -118,7 +118,7 @@ type labelCache map[string]string
 func (c labelCache) read(t *table.Reader) string {
 	label, known := c[string(t.Bytes(fragmentLabel))]
 	if !known {
-		label = unsafeInLabel.ReplaceAllString(t.Text(fragmentLabel), "_")
+		label = unsafeInLabel().ReplaceAllString(t.Text(fragmentLabel), "_")
 		c[string(t.Bytes(fragmentLabel))] = label
 	}
 	return label
@@ -126,7 +126,7 @@ func (c labelCache) read(t *table.Reader) string {
 
 // unsafeInLabel matches the semicolon, which separates labels in a list, and all that is not printable ASCII,
 // such as the degree sign that marks a lost water, whose bytes depend on the encoding.
-var unsafeInLabel = regexp.MustCompile(`;|[^ -~]`)
+var unsafeInLabel = lazyregexp.New(`;|[^ -~]`)
 
 // wholeCharge rounds a charge, which may be a mean over ions. It is 0 if it is missing.
 func wholeCharge(z float64) int {

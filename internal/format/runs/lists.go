@@ -3,22 +3,22 @@ package runs
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 var (
 	// fragPipeItem is 5C(57.0214) or N-term(42.0106).
-	fragPipeItem = regexp.MustCompile(`^(?i:(\d+)[A-Z]|([NC])-term)\((.+)\)$`)
+	fragPipeItem = lazyregexp.New(`^(?i:(\d+)[A-Z]|([NC])-term)\((.+)\)$`)
 	// mzTabItem is 8-UNIMOD:35, or 3|4-CHEMMOD:+79.97 if the place is in doubt.
-	mzTabItem = regexp.MustCompile(`^(?:(null|[\d|]+)-)?([A-Za-z]+:.+)$`)
+	mzTabItem = lazyregexp.New(`^(?:(null|[\d|]+)-)?([A-Za-z]+:.+)$`)
 	// mzTabParameter gives the probability of a place, or a neutral loss.
-	mzTabParameter = regexp.MustCompile(`(\d+-)?\[[^\]]*neutral loss[^\]]*\]|\[[^\]]*\]`)
-	mzTabAccession = regexp.MustCompile(`(?i)(UNIMOD|CHEMMOD):[^,\]\s]+`)
+	mzTabParameter = lazyregexp.New(`(\d+-)?\[[^\]]*neutral loss[^\]]*\]|\[[^\]]*\]`)
+	mzTabAccession = lazyregexp.New(`(?i)(UNIMOD|CHEMMOD):[^,\]\s]+`)
 )
 
 // ListedMods gives peptides the modifications that a table has apart from their sequences.
@@ -47,7 +47,7 @@ func (c chemistry) addListed(f *chem.Form, list string) error {
 	if list == "" || list == "0" || list == "Unmodified" {
 		return nil
 	}
-	for item := range strings.SplitSeq(mzTabParameter.ReplaceAllString(list, ""), ",") {
+	for item := range strings.SplitSeq(mzTabParameter().ReplaceAllString(list, ""), ",") {
 		item = strings.TrimSpace(item)
 		if item == "" {
 			continue
@@ -75,7 +75,7 @@ func (c chemistry) addListed(f *chem.Form, list string) error {
 // splitItem returns the place and the name of a listed modification of a peptide of that length.
 // The place is a slot, which is 0 for the N-terminus, or else not a number if it is in doubt.
 func splitItem(item string, length int) (place, name string, ok bool) {
-	if parts := fragPipeItem.FindStringSubmatch(item); parts != nil {
+	if parts := fragPipeItem().FindStringSubmatch(item); parts != nil {
 		switch strings.ToUpper(parts[2]) {
 		case "N":
 			return "0", parts[3], true
@@ -85,7 +85,7 @@ func splitItem(item string, length int) (place, name string, ok bool) {
 			return parts[1], parts[3], true
 		}
 	}
-	if parts := mzTabItem.FindStringSubmatch(item); parts != nil {
+	if parts := mzTabItem().FindStringSubmatch(item); parts != nil {
 		return parts[1], parts[2], true
 	}
 	return "", "", false
@@ -110,7 +110,7 @@ func (c chemistry) mzTabFixed(metadata map[string]string) (rules []chem.Rule) {
 		if metadata[key] == "" {
 			return rules
 		}
-		if m, err := c.find(mzTabAccession.FindString(metadata[key])); err == nil {
+		if m, err := c.find(mzTabAccession().FindString(metadata[key])); err == nil {
 			sites, _ := chem.ParseSites(metadata[key+"-site"])
 			rules = appendRules(rules, m, sites)
 		}

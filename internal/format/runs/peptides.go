@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"unique"
@@ -12,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -164,7 +164,7 @@ func (r *reportReader) isDecoy() bool {
 	}
 }
 
-var decoyName = regexp.MustCompile(`(?i)^\s*(REV|REVERSED?|DECOY|XXX)_`)
+var decoyName = lazyregexp.New(`(?i)^\s*(REV|REVERSED?|DECOY|XXX)_`)
 
 // protein returns the current row's proteins. Where an engine has no column of decoys, it finds them by their names.
 func (r *reportReader) protein() proteinGroup {
@@ -173,7 +173,7 @@ func (r *reportReader) protein() proteinGroup {
 	if !ok {
 		group.isDecoy = r.dialect.Name != dialect.Plain && !r.has(dialect.Decoy)
 		for name := range bytes.SplitSeq(cell, []byte(";")) {
-			group.isDecoy = group.isDecoy && decoyName.Match(name)
+			group.isDecoy = group.isDecoy && decoyName().Match(name)
 		}
 		group.names = unique.Make(string(text.ToUTF8(cell)))
 		r.proteins[string(cell)] = group

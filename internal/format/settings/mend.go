@@ -3,23 +3,19 @@ package settings
 import (
 	"bytes"
 	"encoding/json"
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
+
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
 var (
 	// quotedText finds a quoted key or value, after what leads up to it. Straight
 	// quotes are matched too, so that curly ones inside them are left alone.
-	quotedText = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`(?m)((?:^|[:=,\[{-])[ \t]*)("[^"\n]*"|'[^'\n]*'|[“”„][^“”"\n]*[“”]|[‘’][^‘’'\n]*[‘’])`)
-	})
-	slashComment = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?m)^([ \t]*)// `) })
+	quotedText   = lazyregexp.New(`(?m)((?:^|[:=,\[{-])[ \t]*)("[^"\n]*"|'[^'\n]*'|[“”„][^“”"\n]*[“”]|[‘’][^‘’'\n]*[‘’])`)
+	slashComment = lazyregexp.New(`(?m)^([ \t]*)// `)
 	// windowsPath has single backslashes after a drive, a point or a server's name, perhaps as the value of NAME=.
-	windowsPath = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`^"([\w.-]+=)?([A-Za-z]:|\.\.?|\\\\[^\\]+)\\[^\\]`)
-	})
+	windowsPath = lazyregexp.New(`^"([\w.-]+=)?([A-Za-z]:|\.\.?|\\\\[^\\]+)\\[^\\]`)
 )
 
 // mend corrects the slips that have only one sensible meaning, but that a parser would refuse or misread: curly quotes,

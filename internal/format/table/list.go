@@ -3,11 +3,11 @@ package table
 import (
 	"bytes"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
 // List streams a column of a table, or else the lines of a file without a header.
@@ -68,10 +68,10 @@ func (h header) isExamplePeptide() bool {
 		h.names[0] == "PEPTIDE" && (h.width == 1 || strings.Trim(h.names[1], "0123456789.+-") == "")
 }
 
-var separatorLine = regexp.MustCompile(`^"?sep=.?"?\s*$`)
+var separatorLine = lazyregexp.New(`^"?sep=.?"?\s*$`)
 
 func isListComment(line []byte) bool {
-	return isBlank(line) || line[0] == '#' || bytes.Contains(line, []byte("sep=")) && separatorLine.Match(line)
+	return isBlank(line) || line[0] == '#' || bytes.Contains(line, []byte("sep=")) && separatorLine().Match(line)
 }
 
 // Next moves to the next item, past blank rows, comments that begin with "#", and Excel's "sep=" line and row of totals.

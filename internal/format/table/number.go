@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
 var (
@@ -16,8 +17,8 @@ var (
 		"or groups thousands; save the table without thousands separators and with decimal points")
 
 	// A number with a decimal point or comma is a sign, a whole part that may be in groups of three, and an optional rest.
-	withPoint = regexp.MustCompile(`^[-+]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?([eE][-+]?\d+)?$`)
-	withComma = regexp.MustCompile(`^[-+]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?([eE][-+]?\d+)?$`)
+	withPoint = lazyregexp.New(`^[-+]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?([eE][-+]?\d+)?$`)
+	withComma = lazyregexp.New(`^[-+]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?([eE][-+]?\d+)?$`)
 
 	plainSigns = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", "'")
 	fromPoint  = strings.NewReplacer(",", "", " ", "", "'", "")
@@ -98,7 +99,7 @@ func (m decimalMarks) parse(field []byte) (float64, error) {
 // readings returns a field's value with a decimal point and with a decimal comma, or NaN where it has none.
 func readings(field []byte) (asPoint, asComma float64) {
 	spelling := plainSigns.Replace(string(text.ToUTF8(field)))
-	return readAs(spelling, withPoint, fromPoint), readAs(spelling, withComma, fromComma)
+	return readAs(spelling, withPoint(), fromPoint), readAs(spelling, withComma(), fromComma)
 }
 
 func readAs(spelling string, form *regexp.Regexp, toPlain *strings.Replacer) float64 {

@@ -3,9 +3,10 @@ package chem
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
 // Mass is in nanodaltons, and may be negative.
@@ -54,12 +55,12 @@ func (w *Weight) Of(t MassType) Mass {
 	return w.Mono
 }
 
-var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)$`)
+var decimal = lazyregexp.New(`^[-+]?(\d+\.?\d*|\.\d+)$`)
 
 // ParseMass reads daltons, up to 100,000.
 func ParseMass(text string) (Mass, bool) {
 	x, err := strconv.ParseFloat(text, 64)
-	return Mass(math.Round(x * 1e9)), err == nil && math.Abs(x) <= 1e5 && decimal.MatchString(text)
+	return Mass(math.Round(x * 1e9)), err == nil && math.Abs(x) <= 1e5 && decimal().MatchString(text)
 }
 
 // ParseWeight reads a formula, one mass for both types, or MONO/AVERAGE.

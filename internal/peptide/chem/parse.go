@@ -3,17 +3,18 @@ package chem
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
 // These match what search engines put around a peptide: underscores or flanking residues, and a charge.
 var (
-	underscored = regexp.MustCompile(`^_(.+)_(?:\.(\d{1,3}))?$`)
-	flanked     = regexp.MustCompile(`^[A-Z*-]\.(.+)\.[A-Z*-]$`)
-	charged     = regexp.MustCompile(`^(.*[A-Za-z)\]])(?:/([-+]?\d{1,3})|(\d{1,2}))$`)
+	underscored = lazyregexp.New(`^_(.+)_(?:\.(\d{1,3}))?$`)
+	flanked     = lazyregexp.New(`^[A-Z*-]\.(.+)\.[A-Z*-]$`)
+	charged     = lazyregexp.New(`^(.*[A-Za-z)\]])(?:/([-+]?\d{1,3})|(\d{1,2}))$`)
 )
 
 // formReader reads ProForma and the engines' spellings in one pass, since they differ in little but brackets.
@@ -56,11 +57,11 @@ func BareSequence(text string) (string, error) {
 
 func (r *formReader) read(text string) error {
 	charge := ""
-	if parts := underscored.FindStringSubmatch(text); parts != nil {
+	if parts := underscored().FindStringSubmatch(text); parts != nil {
 		text, charge = parts[1], parts[2]
-	} else if parts := flanked.FindStringSubmatch(text); parts != nil {
+	} else if parts := flanked().FindStringSubmatch(text); parts != nil {
 		text = parts[1]
-	} else if parts := charged.FindStringSubmatch(text); parts != nil {
+	} else if parts := charged().FindStringSubmatch(text); parts != nil {
 		text, charge = parts[1], parts[2]+parts[3]
 	} else if _, number, _ := strings.Cut(text, "/"); len(number) > 3 && strings.Trim(number, digits) == "" {
 		return errors.New("a charge is at most 999")

@@ -3,12 +3,13 @@ package chem
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
-var crossLink = regexp.MustCompile(`(?i)#(XL\w*|BRANCH)(\||$)`)
+var crossLink = lazyregexp.New(`(?i)#(XL\w*|BRANCH)(\||$)`)
 
 // tag reads one bracket, on a residue, or on the N-terminus (0) or the
 // C-terminus ('-'). It also returns the site in a name such as "Oxidation (M)".
@@ -31,7 +32,7 @@ func (r *formReader) tag(residue byte) (m *Mod, site string, err error) {
 		m, err = r.find(text, residue)
 		return m, "", err
 	}
-	if crossLink.MatchString(text) {
+	if crossLink().MatchString(text) {
 		return nil, "", fmt.Errorf("%q: cross-links and branches are not read", text)
 	}
 	// Of several descriptions, the first that is known counts. A note or a reference to a group weighs nothing.

@@ -1,21 +1,21 @@
 package annotate
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
 // maxGroups bounds how many cells a directory remembers.
 const maxGroups = 1 << 18
 
 var (
-	decoyPrefix       = regexp.MustCompile(`^(REV|REVERSED?|DECOY|XXX|RANDOM)[_-]+`)
-	contaminantPrefix = regexp.MustCompile(`^(CON|CONT|CONTAM|CONTAMINANT)_+`)
+	decoyPrefix       = lazyregexp.New(`^(REV|REVERSED?|DECOY|XXX|RANDOM)[_-]+`)
+	contaminantPrefix = lazyregexp.New(`^(CON|CONT|CONTAM|CONTAMINANT)_+`)
 	// versionSuffix also takes the number of the canonical isoform.
-	versionSuffix = regexp.MustCompile(`(\.\d+|-1)$`)
+	versionSuffix = lazyregexp.New(`(\.\d+|-1)$`)
 )
 
 // A name is looked up by its exact spelling, then by its accession, and then loosely.
@@ -44,16 +44,16 @@ func spellings(name string) [levels][]string {
 	upper := strings.ToUpper(name)
 	accession := string(fasta.Accession([]byte(upper)))
 	prefix := ""
-	if decoyPrefix.MatchString(upper) || decoyPrefix.MatchString(accession) {
-		accession = decoyPrefix.ReplaceAllString(accession, "")
+	if decoyPrefix().MatchString(upper) || decoyPrefix().MatchString(accession) {
+		accession = decoyPrefix().ReplaceAllString(accession, "")
 		prefix = "decoy "
 	}
-	loose := []string{prefix + versionSuffix.ReplaceAllString(contaminantPrefix.ReplaceAllString(accession, ""), "")}
+	loose := []string{prefix + versionSuffix().ReplaceAllString(contaminantPrefix().ReplaceAllString(accession, ""), "")}
 	// The entry name of sp|P1|NAME, the RefSeq of gi|1|ref|NP_1.1|, and either half of P1|NAME are keys too.
 	parts := strings.Split(upper, "|")
 	for i, part := range parts {
 		if len(part) > 3 && (i > 0 || len(parts) == 2) {
-			loose = append(loose, prefix+versionSuffix.ReplaceAllString(part, ""))
+			loose = append(loose, prefix+versionSuffix().ReplaceAllString(part, ""))
 		}
 	}
 	return [levels][]string{exactLevel: {name}, accessionLevel: {prefix + accession}, looseLevel: slices.Compact(loose)}

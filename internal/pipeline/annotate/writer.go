@@ -5,11 +5,11 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
 // cells holds the new cells of one row, end to end, so that a row allocates nothing.
@@ -136,11 +136,11 @@ func (w *writer) writeRow(t *table.Whole, added *cells) error {
 }
 
 // signedValue matches what begins like a formula but is none: a flag, a flank, a number or a list of numbers.
-var signedValue = regexp.MustCompile(`^[-+](Inf|[\d.,;|]*([eE][-+]?\d+)?([,;|]-?[\d.]+([eE][-+]?\d+)?)*)$`)
+var signedValue = lazyregexp.New(`^[-+](Inf|[\d.,;|]*([eE][-+]?\d+)?([,;|]-?[\d.]+([eE][-+]?\d+)?)*)$`)
 
 // wouldRun reports whether a spreadsheet that opens the output would take a field for a formula.
 func (w *writer) wouldRun(field []byte) bool {
-	return w.separator != '\t' && len(table.Inert(field)) > len(field) && !signedValue.Match(field)
+	return w.separator != '\t' && len(table.Inert(field)) > len(field) && !signedValue().Match(field)
 }
 
 func (w *writer) appendField(field []byte) {
