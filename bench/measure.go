@@ -88,6 +88,12 @@ func forgetPeak() error {
 	return os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
 }
 
+// turn is a command, and the list that its usage is added to.
+type turn struct {
+	command
+	usages *[]usage
+}
+
 // measureInTurns runs the commands one after the other, so that a change in the machine's load hits them all.
 // For each it prints and returns the median run, with the highest peak.
 func (b *bench) measureInTurns(runs int, commands ...command) ([]usage, error) {
@@ -96,20 +102,20 @@ func (b *bench) measureInTurns(runs int, commands ...command) ([]usage, error) {
 	}
 	usages := make([][]usage, len(commands))
 	earlier := make([][]usage, len(commands))
-	for range runs {
+	for round := range runs {
 		for i, c := range commands {
+			turns := []turn{{c, &usages[i]}}
 			if twin, ok := b.withEarlierBuild(c); ok {
-				u, err := twin.measure()
+				// Each build goes first in every second round, since the first may warm a cache for the other.
+				turns = slices.Insert(turns, round%2, turn{twin, &earlier[i]})
+			}
+			for _, t := range turns {
+				u, err := t.measure()
 				if err != nil {
 					return nil, err
 				}
-				earlier[i] = append(earlier[i], u)
+				*t.usages = append(*t.usages, u)
 			}
-			u, err := c.measure()
-			if err != nil {
-				return nil, err
-			}
-			usages[i] = append(usages[i], u)
 		}
 	}
 	medians := make([]usage, len(commands))

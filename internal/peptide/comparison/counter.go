@@ -141,7 +141,9 @@ func (c *Counter) Finish() []PeptideCounts {
 	}
 	for _, bucket := range &c.buckets {
 		c.group(bucket)
-		for _, e := range c.entries {
+		for i := range c.entries {
+			// A copy of the entry would make this loop measurably slower.
+			e := &c.entries[i]
 			for s := range e.given.settings() {
 				counts[s].Lengths[min(e.first.End-e.first.Start, LongestCounted)]++
 			}
