@@ -108,7 +108,7 @@ linters:
             - pkg: github.com/pepfleet/pepfleet/internal/pipeline
               desc: a pipeline calls jobs and libraries, never the other way round
         libraries-know-no-jobs:
-          files: ["**/internal/**", "!**/internal/cli/**", "!**/internal/pipeline/**", "!**/internal/job/**"]
+          files: ["**/internal/**", "!**/internal/cli/**", "!**/internal/pipeline/**", "!**/internal/job/**", "!**/jobtest/**"]
           deny:
             - pkg: github.com/pepfleet/pepfleet/internal/job
               desc: take a function that runs the job
@@ -118,8 +118,6 @@ linters:
               desc: only a kind of job talks to a worker
         kinds-of-job-stand-alone:
           files: ["**/internal/job/**"]
-          list-mode: lax
-          allow: [github.com/pepfleet/pepfleet/internal/job/jobtest]
           deny:
             - pkg: github.com/pepfleet/pepfleet/internal/job/
               desc: what two kinds share moves down, and a pipeline calls one after the other

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/jobtest"
+	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 	"github.com/pepfleet/pepfleet/worker"
 )
 

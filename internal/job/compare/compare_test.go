@@ -10,13 +10,13 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/jobtest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/testkit"
+	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 )
 
 var registry = enzyme.NewRegistry(nil)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/jobtest"
+	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 

@@ -17,9 +17,9 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/bundle"
 	"github.com/pepfleet/pepfleet/internal/format/matrix"
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/jobtest"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
+	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 )
 
 // runExample runs the example transfer, a run whose features are absent, and one without an input.

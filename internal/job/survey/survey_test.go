@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/jobtest"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 )
 
 // A file of so many records, each of two lines and 100 residues, is too large for the dispatcher to survey by choice.

@@ -12,7 +12,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/job"
 	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
-	"github.com/pepfleet/pepfleet/internal/job/jobtest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
@@ -20,6 +19,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/testkit"
+	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 )
 
 func newFleet(tb testing.TB) job.Fleet { return jobtest.Fleet(tb, 2, comparejob.Kind(job.Tools{})) }

@@ -11,10 +11,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
-	"github.com/pepfleet/pepfleet/internal/job/jobtest"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
+	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 )
 
 func ignore(string) {}
