@@ -153,5 +153,6 @@ func (c codec) split(message []byte) (payload, fields []byte, err error) {
 	if version != c.version {
 		return nil, nil, errVersion
 	}
-	return message[:start:start], message[start:end], nil
+	// The payload keeps the message's capacity, because a digest's fastest rows read a little beyond the end of a protein.
+	return message[:start], message[start:end], nil
 }
