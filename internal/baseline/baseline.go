@@ -46,7 +46,8 @@ func (b baseline) check(now []string) error {
 	}
 	promised := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' || r == '\r' })
 	now = slices.Compact(slices.Sorted(slices.Values(now)))
-	broken, added, name := without(promised, now), without(now, promised), filepath.Base(b.path)
+	broken, added := without(promised, now), without(now, promised)
+	name := filepath.Base(b.path)
 	switch {
 	case len(broken) > 0 && (!b.record || b.reason == ""):
 		return fmt.Errorf("compat/%s: this is removed or changed, which breaks %s:\n%s%s"+

@@ -18,7 +18,8 @@ func NewHydropathy() *Hydropathy {
 // GRAVY returns the mean hydropathy of a span of the loaded protein in
 // ten-thousandths, with halves rounded away from zero, if it has one.
 func (h *Hydropathy) GRAVY(start, end int32) (int64, bool) {
-	total, n := 1000*int64(h.sum(start, end)), int64(end-start)
+	total := 1000 * int64(h.sum(start, end))
+	n := int64(end - start)
 	if total < 0 {
 		return (2*total - n) / (2 * n), h.Known(start, end)
 	}

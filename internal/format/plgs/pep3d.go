@@ -121,7 +121,9 @@ const typicalIsotopesSize = 48
 
 // addIon adds the current row to the list of isotopes, unless a value is missing.
 func (e *EMRT) addIon(t *table.Reader) {
-	z, isotope, n := t.Lenient(ionZ), t.Lenient(ionIso), t.Lenient(ionCounts)
+	z := t.Lenient(ionZ)
+	isotope := t.Lenient(ionIso)
+	n := t.Lenient(ionCounts)
 	list := table.Cell(e.Isotopes)
 	switch {
 	case math.IsNaN(z + isotope + n):

@@ -74,7 +74,9 @@ func (r *record) readVarints(run []byte) (rest []byte, err error) {
 		numbers[i] = n
 		run = run[size:]
 	}
-	sequenceEnd, spellingsEnd, end := numbers[0], numbers[0]+numbers[1], numbers[0]+numbers[1]+numbers[2]
+	sequenceEnd := numbers[0]
+	spellingsEnd := sequenceEnd + numbers[1]
+	end := spellingsEnd + numbers[2]
 	// The lengths are tested one by one too, since their sum may have overflowed.
 	if max(numbers[0], numbers[1], numbers[2], end) > uint64(len(run)) {
 		return nil, errDamagedRun

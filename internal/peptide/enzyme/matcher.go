@@ -38,7 +38,8 @@ func (e Enzyme) Compile() (*Matcher, error) {
 	for _, p := range patterns {
 		share := 1.0
 		for _, offset := range p.offsets() {
-			first, m.lag = min(first, offset), max(m.lag, offset)
+			first = min(first, offset)
+			m.lag = max(m.lag, offset)
 			share *= float64((p.at(offset) & setOf(standardResidues)).size()) / float64(len(standardResidues))
 		}
 		m.density = min(1, m.density+share)

@@ -66,7 +66,8 @@ func (r Report) distributions(cells []*comparison.Cell, setting comparison.Setti
 	for i, c := range cells {
 		line := chart.Line{Name: r.Enzymes[c.Enzyme], Color: chart.Palette(i), Dots: longest <= setting.MinLength}
 		for length := max(1, setting.MinLength); length <= min(longest, comparison.LongestCounted-1); length++ {
-			line.X, line.Y = append(line.X, float64(length)), append(line.Y, float64(c.Lengths[length]))
+			line.X = append(line.X, float64(length))
+			line.Y = append(line.Y, float64(c.Lengths[length]))
 			highest = max(highest, float64(c.Lengths[length]))
 		}
 		lines = append(lines, line)

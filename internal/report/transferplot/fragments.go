@@ -210,7 +210,8 @@ func addPeaks(common, others *chart.Sticks, s *fragment.Spectrum, inCommon []boo
 		if inCommon[i] {
 			layer = common
 		}
-		layer.X, layer.Y = append(layer.X, peak.Mass), append(layer.Y, height*peak.Intensity/tallest)
+		layer.X = append(layer.X, peak.Mass)
+		layer.Y = append(layer.Y, height*peak.Intensity/tallest)
 		if inCommon[i] && s.Labels != nil {
 			layer.Labels = append(layer.Labels, s.Labels[i])
 		}

@@ -82,7 +82,8 @@ func candidatePanel(peptidesByCode map[int]int) chart.Panel {
 	const many = 6
 	lowest, highest := 0, 2
 	for code := range peptidesByCode {
-		lowest, highest = min(lowest, code), max(highest, min(code, many))
+		lowest = min(lowest, code)
+		highest = max(highest, min(code, many))
 	}
 	var names []string
 	for code := lowest; code <= highest; code++ {

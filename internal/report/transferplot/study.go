@@ -55,7 +55,8 @@ func (s Study) Page() report.Page {
 	if len(finished) == 0 || len(finished[0].Intensities) == 0 {
 		return page
 	}
-	peptides, runs := len(finished[0].Intensities), len(finished)
+	peptides := len(finished[0].Intensities)
+	runs := len(finished)
 	before, after := peptidesByRuns(finished)
 	own, filled := int(floats.Sum(before)), int(floats.Sum(after))
 	page.Headline = fmt.Sprintf("Transfers fill the matrix from %s to %s", share(own, peptides*runs), share(filled, peptides*runs))
