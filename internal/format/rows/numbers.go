@@ -3,7 +3,6 @@ package rows
 import (
 	"encoding/binary"
 	"math/bits"
-	"strconv"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
 )
@@ -43,7 +42,12 @@ func putInt(buf []byte, n int, v uint64) int {
 	return n + int(digits>>56)
 }
 
-func putLarge(buf []byte, n int, v uint64) int { return len(strconv.AppendUint(buf[:n], v, 10)) }
+// putLarge writes all but the last four digits, and then those.
+func putLarge(buf []byte, n int, v uint64) int {
+	n = putInt(buf, n, v/smallLimit)
+	binary.LittleEndian.PutUint32(buf[n:n+4], fourDigits[v%smallLimit])
+	return n + 4
+}
 
 // putDecimal writes the value of a column.Decimal, with from 1 to 5 places, or what stands for a missing value.
 func (e *encoder) putDecimal(buf []byte, n int, value int64, ok bool, places int) int {
