@@ -32,6 +32,8 @@ type Peptide struct {
 	Charge, MZ         float64
 	RTMin, Mobility    float64
 	Intensity          float64
+	// FAIMS is the compensation voltage at which it was seen, or 0 if there was none.
+	FAIMS float64
 	// FeatureID is the feature of its own run that it was seen as, or NoID.
 	FeatureID int64
 
@@ -74,6 +76,8 @@ type Feature struct {
 	Intensity               float64
 	// Charge is that at which Mobility was measured, or 0 if it is unknown.
 	Charge int
+	// FAIMS is the compensation voltage at which it was seen, or 0 if there was none.
+	FAIMS float64
 }
 
 // HasMobility reports whether both sides were measured with ion mobility. Tools write 0 where it was not.

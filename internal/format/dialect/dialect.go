@@ -41,6 +41,8 @@ const (
 	Charge
 	Time
 	Mobility
+	// FAIMS is the compensation voltage.
+	FAIMS
 	Intensity
 	Score
 	QValue

@@ -25,6 +25,7 @@ var all = []Dialect{{
 		Before: {"Prev AA"}, After: {"Next AA"}, Start: {"Protein Start"}, Run: {"Spectrum"}, Decoy: {"Is Decoy"},
 		Mass: {"Calculated Peptide Mass"}, ObservedMass: {"Observed Mass"}, Charge: {"Charge"},
 		Time: {"Retention"}, Mobility: {"Ion Mobility"}, Intensity: {"Intensity"}, Score: {"Hyperscore"},
+		FAIMS: {"Compensation Voltage"},
 	},
 }, {
 	Name: Sage, Kind: Identifications, Unit: Minutes, Signatures: [][]string{{"peptide", "calcmass", "label"}},
@@ -72,19 +73,19 @@ var all = []Dialect{{
 	Name: "Biosaur2", Kind: Features, Unit: Minutes, Signatures: [][]string{{"rtApex", "massCalib"}},
 	Columns: Columns{
 		FeatureID: {"feature_idx"}, Mass: {"massCalib"}, Charge: {"charge"},
-		Time: {"rtApex"}, Mobility: {"im"}, Intensity: {"intensitySum"},
+		Time: {"rtApex"}, Mobility: {"im"}, FAIMS: {"FAIMS"}, Intensity: {"intensitySum"},
 	},
 }, {
 	Name: Plain, Kind: Identifications, Unit: Minutes,
 	Columns: Columns{
 		Sequence: {"sequence"}, Modified: {"peptidoform"}, Protein: {"protein"}, Run: {"run"},
 		FeatureID: {"feature_id"}, Decoy: {"decoy", "is_decoy"},
-		Mass: {"mass"}, Charge: {"charge"}, Time: {"rt"}, Mobility: {"mobility"}, Intensity: {"intensity"},
+		Mass: {"mass"}, Charge: {"charge"}, Time: {"rt"}, Mobility: {"mobility"}, FAIMS: {"faims"}, Intensity: {"intensity"},
 	},
 }, {
 	Name: Plain, Kind: Features, Unit: Minutes,
 	Columns: Columns{
 		Run: {"run"}, FeatureID: {"id", "feature_id"}, Mass: {"mass"}, MZ: {"mz"}, Charge: {"charge"},
-		Time: {"rt"}, Mobility: {"mobility"}, Intensity: {"intensity"},
+		Time: {"rt"}, Mobility: {"mobility"}, FAIMS: {"faims"}, Intensity: {"intensity"},
 	},
 }}

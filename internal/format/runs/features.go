@@ -54,7 +54,7 @@ func newFeatureRun(t Tally) *FeatureRun { return &FeatureRun{Tally: t, lines: ma
 func (run *FeatureRun) add(r *rows, ids IDs) Reason {
 	f := transfer.Feature{
 		ID: int64(r.count), Charge: r.charge(), RTMin: r.time(),
-		Mobility: r.positive(dialect.Mobility), Intensity: r.number(dialect.Intensity),
+		Mobility: r.positive(dialect.Mobility), Intensity: r.number(dialect.Intensity), FAIMS: r.voltage(),
 	}
 	f.MassMH = r.massMH(f.Charge)
 	switch {

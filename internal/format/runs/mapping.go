@@ -25,6 +25,7 @@ func mappable(kind dialect.Kind) map[string]dialect.Field {
 		"id": dialect.FeatureID, "feature_id": dialect.FeatureID, "run": dialect.Run,
 		"mass": dialect.Mass, "mh": dialect.MH, "mz": dialect.MZ, "charge": dialect.Charge,
 		"rt": dialect.Time, timeInSeconds: dialect.Time, "mobility": dialect.Mobility, "intensity": dialect.Intensity,
+		"faims": dialect.FAIMS,
 	}
 	if kind == dialect.Identifications {
 		maps.Copy(fields, map[string]dialect.Field{

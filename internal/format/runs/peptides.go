@@ -39,7 +39,7 @@ type hit struct {
 	protein                               unique.Handle[string]
 	featureID                             int64
 	observedMH, time, mobility, intensity float64
-	score                                 float64
+	score, faims                          float64
 	row, charge                           int32
 }
 
@@ -51,7 +51,7 @@ func (run *PeptideRun) peptide(h hit) *transfer.Peptide {
 	p := &transfer.Peptide{
 		Row: int(h.row), Sequence: h.sequence, Form: h.proForma, Protein: h.protein.Value(), Score: h.score, ProteinFDR: nan,
 		MassMH: h.massMH, ObservedMH: h.observedMH, Charge: nan, MZ: nan,
-		RTMin: h.time / run.perMinute, Mobility: h.mobility, Intensity: h.intensity, FeatureID: h.featureID,
+		RTMin: h.time / run.perMinute, Mobility: h.mobility, Intensity: h.intensity, FeatureID: h.featureID, FAIMS: h.faims,
 		Significance: transfer.Significance{P: nan, Bonferroni: nan, BH: nan, Q: nan},
 	}
 	if h.charge > 0 {
@@ -121,6 +121,7 @@ func (r *reportReader) add(run *PeptideRun) Reason {
 	h := hit{
 		protein: protein.names, featureID: transfer.NoID, row: int32(r.count), charge: int32(charge), time: r.time(),
 		mobility: r.positive(dialect.Mobility), intensity: r.positive(dialect.Intensity), score: r.number(dialect.Score),
+		faims: r.voltage(),
 	}
 	if math.IsNaN(h.time) {
 		return NoTime

@@ -115,6 +115,14 @@ func (r *rows) positive(f dialect.Field) float64 {
 	return math.NaN()
 }
 
+// voltage returns the FAIMS voltage, or 0 if the row has none.
+func (r *rows) voltage() float64 {
+	if volts := r.number(dialect.FAIMS); !math.IsNaN(volts) {
+		return volts
+	}
+	return 0
+}
+
 // charge is 0 if it is unknown.
 func (r *rows) charge() int {
 	z := r.number(dialect.Charge)
