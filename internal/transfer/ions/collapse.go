@@ -15,8 +15,8 @@ import (
 //
 // The peptide is a copy of one row, so that its time, charge and mobility belong together: the most intense
 // row, which is nearest the apex, or else the row with the median time. Its intensity is the sum of the
-// greatest intensity at each charge, and its score is the highest. Rows of one name but of different
-// masses stay apart.
+// greatest intensity at each charge and FAIMS voltage, and its score is the highest. Rows of one name
+// but of different masses stay apart.
 func Collapse(rows []*transfer.Peptide) []*transfer.Peptide {
 	var forms [][]*transfer.Peptide
 	places := map[string][]int{}
@@ -44,9 +44,12 @@ func merge(rows []*transfer.Peptide) *transfer.Peptide {
 		merged = *rows[(len(rows)-1)/2]
 	}
 	merged.Score = slices.MaxFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Compare(a.Score, b.Score) }).Score
-	slices.SortFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Or(cmp.Compare(a.Charge, b.Charge), byIntensity(b, a)) })
+	bySeries := func(a, b *transfer.Peptide) int {
+		return cmp.Or(cmp.Compare(a.Charge, b.Charge), cmp.Compare(a.FAIMS, b.FAIMS))
+	}
+	slices.SortFunc(rows, func(a, b *transfer.Peptide) int { return cmp.Or(bySeries(a, b), byIntensity(b, a)) })
 	merged.Intensity = math.NaN()
-	for _, p := range slices.CompactFunc(rows, func(a, b *transfer.Peptide) bool { return cmp.Compare(a.Charge, b.Charge) == 0 }) {
+	for _, p := range slices.CompactFunc(rows, func(a, b *transfer.Peptide) bool { return bySeries(a, b) == 0 }) {
 		merged.Intensity = addKnown(merged.Intensity, p.Intensity)
 	}
 	return &merged

@@ -7,7 +7,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// Compounds is the features of a run, with the charge states of each compound taken together.
+// Compounds is the features of a run, with the charge states and FAIMS voltages of each compound taken together.
 type Compounds struct {
 	// Features are in the order of the input. A compound has the values of its most intense
 	// charge state, id and mobility included, but the summed intensity of all.
@@ -26,17 +26,26 @@ func (c *Compounds) ID(feature int64) int64 {
 	return feature
 }
 
-// pair is two features that could be one compound; a has the lower charge.
+// pair is two features that could be one compound; a comes before b by compareSeries.
 type pair struct {
 	a, b int
 	offset
 }
 
-// Group joins features of different charges that agree in neutral mass and
-// time, the nearest first. A compound has each charge once, so isomers stay
-// apart. Features without a charge pass as they are.
+// compareSeries orders features by charge, and then by FAIMS voltage. A compound has one feature in each such series.
+// An unknown charge cannot be told from any other, so it equals all of them.
+func compareSeries(a, b transfer.Feature) int {
+	if a.Charge > 0 && b.Charge > 0 && a.Charge != b.Charge {
+		return a.Charge - b.Charge
+	}
+	return cmp.Compare(a.FAIMS, b.FAIMS)
+}
+
+// Group joins features of different charges or FAIMS voltages that agree in neutral mass and
+// time, the nearest first. A compound has each charge once at each voltage, so isomers stay
+// apart. Features with neither a charge nor a voltage pass as they are.
 func Group(features []transfer.Feature) *Compounds {
-	if !slices.ContainsFunc(features, func(f transfer.Feature) bool { return f.Charge > 0 }) {
+	if !slices.ContainsFunc(features, func(f transfer.Feature) bool { return f.Charge > 0 || f.FAIMS != 0 }) {
 		return &Compounds{Features: features}
 	}
 	x := newIndex(features)
@@ -51,7 +60,7 @@ func Group(features []transfer.Feature) *Compounds {
 	}
 	for _, p := range x.pairs(window) {
 		shared := func(i int) bool {
-			return slices.ContainsFunc(groups[p.b], func(j int) bool { return features[i].Charge == features[j].Charge })
+			return slices.ContainsFunc(groups[p.b], func(j int) bool { return compareSeries(features[i], features[j]) == 0 })
 		}
 		if !slices.ContainsFunc(groups[p.a], shared) {
 			joined := slices.Concat(groups[p.a], groups[p.b])
@@ -68,7 +77,7 @@ func Group(features []transfer.Feature) *Compounds {
 func (x index) pairs(w Window) (pairs []pair) {
 	for a, f := range x.features {
 		for b, o := range x.within(w, f.MassMH, f.RTMin) {
-			if f.Charge > 0 && x.features[b].Charge > f.Charge {
+			if compareSeries(f, x.features[b]) < 0 {
 				pairs = append(pairs, pair{a, b, o})
 			}
 		}
