@@ -3,6 +3,7 @@ package table
 import (
 	"archive/zip"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -35,9 +36,14 @@ func workbookOf(tb testing.TB, sheets ...string) string {
 		list += fmt.Sprintf(`<sheet r:id="r%d" state="%s"/>`, i, []string{"hidden", "visible"}[min(i, 1)])
 		parts[fmt.Sprintf("xl/worksheets/s%d.xml", i)] = "<worksheet><sheetData>" + rows + "</sheetData></worksheet>"
 	}
-	parts[workbookPart] = `<workbook xmlns:r="r"><sheets>` + list + "</sheets></workbook>"
+	parts[usualMainPart] = `<workbook xmlns:r="r"><sheets>` + list + "</sheets></workbook>"
 	parts["xl/_rels/workbook.xml.rels"] = `<Relationships><Relationship Type="a/sharedStrings" Target="/xl/sharedStrings.xml"/>` +
 		links + "</Relationships>"
+	return archiveOf(tb, parts)
+}
+
+func archiveOf(tb testing.TB, parts map[string]string) string {
+	tb.Helper()
 	var file bytes.Buffer
 	archive := zip.NewWriter(&file)
 	for name, content := range parts {
@@ -59,6 +65,23 @@ func TestWorkbook(t *testing.T) {
 		`<row r="9"><c r="B9" t="b"><v>0</v></c><c><v>-2E-1</v></c></row>`, sheetHeader)
 	if got, err := read(file); err != nil || !slices.Equal(got, []string{"é\t\" 1234.5 1.234", "FALSE -0.2 NaN"}) {
 		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestWorkbookInAnotherPlaceWithEscapes(t *testing.T) {
+	parts := map[string]string{
+		"_rels/.rels":            `<Relationships><Relationship Type="a/officeDocument" Target="/b/book2.xml"/></Relationships>`,
+		"b/book2.xml":            `<workbook xmlns:r="r"><sheets><sheet r:id="s"/></sheets></workbook>`,
+		"b/_rels/book2.xml.rels": `<Relationships><Relationship Id="s" Type="a/worksheet" Target="../s.xml"/></Relationships>`,
+		"s.xml": `<worksheet><row><c t="str"><v>peptide.seq</v></c><c t="str"><v>m_x0061_ss</v></c></row>` +
+			`<row><c t="inlineStr"><is><t>A_x005F_x0041__xD83D__xDE00__x000D_</t></is></c><c><v>2</v></c></row></worksheet>`,
+	}
+	if got, err := read(archiveOf(t, parts)); err != nil || !slices.Equal(got, []string{"A_x0041_😀 2 NaN"}) {
+		t.Errorf("got %q, %v", got, err)
+	}
+	parts["b/book2.xml"] = "<document/>"
+	if _, err := read(archiveOf(t, parts)); !errors.Is(err, errNoWorkbook) {
+		t.Errorf("a text document gives %v", err)
 	}
 }
 

@@ -96,6 +96,23 @@ func (m decimalMarks) parse(field []byte) (float64, error) {
 	}
 }
 
+// ParsePosition reads a position that is counted from 1. Since it must be whole, 1,200 and 1.200 can only be 1200.
+func ParsePosition(field []byte) (position int, ok bool) {
+	if x, _, isPlain := parsePlain(field); isPlain && isPosition(x) {
+		return int(x), true
+	}
+	switch asPoint, asComma := readings(field); {
+	case isPosition(asPoint):
+		return int(asPoint), true
+	case isPosition(asComma):
+		return int(asComma), true
+	default:
+		return 0, false
+	}
+}
+
+func isPosition(x float64) bool { return x == math.Trunc(x) && x >= 1 && x <= math.MaxInt32 }
+
 // readings returns a field's value with a decimal point and with a decimal comma, or NaN where it has none.
 func readings(field []byte) (asPoint, asComma float64) {
 	spelling := plainSigns.Replace(string(text.ToUTF8(field)))

@@ -33,10 +33,12 @@ type Reader struct {
 	Source
 	header
 	// Typed is set by the caller for a table that people write by hand. It may then
-	// have comments that begin with "#", and rows without their last, empty cells.
+	// have comments that begin with "#", and its last row is never taken for cut off.
 	Typed   bool
 	columns []Column
 	marks   decimalMarks
+	// hasShortRows is set once a row has left off its last cells.
+	hasShortRows bool
 
 	// These describe the current row, which is split into fields only when one is needed.
 	rowLine int
@@ -153,15 +155,23 @@ func (t *Reader) extendToNextQuote() {
 	}
 }
 
-// checkWidth marks the row as split, and refuses it if its fields may have shifted.
+// checkWidth marks the row as split, and refuses it if its fields may have shifted or the file ends in it.
 func (t *Reader) checkWidth() {
 	t.isSplit = true
 	switch n := len(t.fields); {
 	case n > maxColumns:
 		t.Fail("the row has over %d fields", maxColumns)
-	case n < t.width && !t.Typed, n > t.fullWidth && slices.ContainsFunc(t.fields[t.width:], isFilled):
+	case n < t.width && !t.Typed && t.isCutOff(), n > t.fullWidth && slices.ContainsFunc(t.fields[t.width:], isFilled):
 		t.Fail("the row has %d fields, but the header on line %d has %d; %s", n, t.headerLine, t.width, t.widthAdvice())
+	case n < t.width:
+		t.hasShortRows = true
 	}
+}
+
+// isCutOff reports whether the file ends inside the current row, which is short. Most such rows are whole, since many
+// programs leave off the empty cells at the end. But a whole row has its line break, and a single cell below full rows is no row.
+func (t *Reader) isCutOff() bool {
+	return t.endsInLine() || len(t.fields) == 1 && !t.hasShortRows && t.IsLast()
 }
 
 func (t *Reader) widthAdvice() string {
@@ -171,7 +181,7 @@ func (t *Reader) widthAdvice() string {
 	case len(t.fields) > t.width:
 		return fmt.Sprintf("put quotes around fields that hold %q", t.separator)
 	default:
-		return "is the file truncated?"
+		return "is the file truncated? If the row is whole, add its empty cells"
 	}
 }
 
@@ -180,7 +190,7 @@ func (t *Reader) observeDecimalMarks() {
 	for _, line := range t.ahead {
 		t.fields, _ = splitQuoted(t.fields[:0], line, t.separator)
 		for column, i := range t.index {
-			if t.columns[column].Numeric && i >= 0 && len(t.fields) >= t.width {
+			if t.columns[column].Numeric && i >= 0 && i < len(t.fields) {
 				t.marks.observe(trim(t.fields[i]))
 			}
 		}

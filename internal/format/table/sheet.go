@@ -129,5 +129,5 @@ func (c sheetCell) text(shared []string) (text []byte, ok bool) {
 	if x, err := strconv.ParseFloat(c.Value, 64); err == nil && (c.Type == "" || c.Type == "n") {
 		return appendShortest(nil, x, 64), true
 	}
-	return []byte(c.Value), true
+	return []byte(unescape(c.Value)), true
 }

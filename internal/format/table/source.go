@@ -127,6 +127,12 @@ func (s *Source) nextLine() ([]byte, error) {
 	}
 }
 
+// endsInLine reports whether the file ends in the line that was returned last, with no line break after it.
+func (s *Source) endsInLine() bool {
+	lines, isText := s.lines.(*text.Lines)
+	return isText && lines.Unended && len(s.ahead) == 0
+}
+
 // hasTag reports whether a line of an mzTab file is of a kind, such as PSM.
 func hasTag(line []byte, tag string) bool {
 	return len(line) > len(tag) && line[len(tag)] == '\t' && string(line[:len(tag)]) == tag

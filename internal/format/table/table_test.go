@@ -43,6 +43,7 @@ func TestEveryWayToSaveTheSameTable(t *testing.T) {
 		"quoted": "\"peptide.seq\",\"mass\",\"drift\",note\n" +
 			"\"é\",\"1234,5\",\"1,234\",\"a \"\"b\"\",\n\nc\"\n\"B\", \"-0,2\",\"\",5\" end\n",
 		"title and gaps":  "\uFEFFsep=,\nmass of \"peptides,,\n,,\npeptide.seq,mass,drift,,\n\né,1234.5,1.234,,\n,,,,\nB,-0.2,\n",
+		"short rows":      "peptide.seq,mass,drift,note\né,1234.5,1.234\n\"B\",-0.2\r\n",
 		"header repeated": "peptide.seq,mass,drift\né,1234.5,1.234\n\uFEFFpeptide.seq,mass,drift\nB,-0.2,\n",
 	} {
 		if got, err := read(file); err != nil || !slices.Equal(got, []string{"é 1234.5 1.234", "B -0.2 NaN"}) {
@@ -66,6 +67,7 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 		head + "A;1,23,4\n":                        "is not a number",
 		head + "A;Inf\n":                           "is not a number",
 		head + "A;\n":                              "t.csv:2: column mass has no value",
+		head + "A;1\nB\n\n":                        "t.csv:3: the row has 1 fields",
 		head + "A;1\nB":                            "t.csv:3: the row has 1 fields, but the header on line 1 has 2",
 		"peptide.seq,mass\nA,1,5\n":                "t.csv:2: the row has 3 fields",
 		head + "\"A\nB\";1\n\"C;1\nD;1\n":          "t.csv:4: a quote opens in this row and never closes",
@@ -81,6 +83,30 @@ func TestLinesAreCountedBeyondTheSample(t *testing.T) {
 	rows, err := read("peptide.seq,mass\n" + strings.Repeat("A,1.5\n", 100_000) + "B,x\n")
 	if len(rows) != 100_001 || err == nil || !strings.HasPrefix(err.Error(), "t.csv:100002:") {
 		t.Errorf("%d rows, %v", len(rows), err)
+	}
+}
+
+func TestOnlyAShortRowThatEndsTheFileIsTruncated(t *testing.T) {
+	for _, rows := range []int{1, sampleLines - 2, sampleLines - 1, sampleLines, 3 * sampleLines} {
+		file := "peptide.seq,mass,drift\n" + strings.Repeat("A,1.5\n", rows)
+		if got, err := read(file + "B,2,3"); err != nil || len(got) != rows+1 {
+			t.Errorf("%d short rows and a whole one: got %d, %v", rows, len(got), err)
+		}
+		want := fmt.Sprintf("t.csv:%d: the row has 2 fields", rows+2)
+		if _, err := read(file + "B,2"); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("%d short rows and a cut one: got %v", rows, err)
+		}
+	}
+}
+
+func TestPositions(t *testing.T) {
+	for field, want := range map[string]int{
+		"7": 7, "7.0": 7, "7,0": 7, "1e3": 1000, "1,200": 1200, "1.200": 1200, "1,000": 1000, "1 200": 1200, "1'200": 1200,
+		"0": 0, "-3": 0, "1.5": 0, "1,20": 0, "": 0, "x": 0, "1e10": 0,
+	} {
+		if got, ok := ParsePosition([]byte(field)); got != want || ok != (want > 0) {
+			t.Errorf("%q: got %d, %t", field, got, ok)
+		}
 	}
 }
 

@@ -7,9 +7,14 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf16"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/lazyregexp"
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // workbook is an .xlsx file. It is read here, and not by excelize, whose rows end without an error where a sheet is damaged.
@@ -20,7 +25,8 @@ type workbook struct {
 }
 
 const (
-	workbookPart = "xl/workbook.xml"
+	// usualMainPart lists the sheets, unless the archive's own links, in rootLinksPart, name another part.
+	usualMainPart, rootLinksPart = "xl/workbook.xml", "_rels/.rels"
 	// These bound the parts that are kept in memory: the texts of all cells, and each list of contents.
 	maxTextsPart, maxContentsPart = 256 << 20, 4 << 20
 	maxTexts                      = 10_000_000
@@ -33,11 +39,11 @@ func openWorkbook(r *io.SectionReader) (*sheetLines, error) {
 		return nil, fmt.Errorf("the workbook or zip archive is damaged or truncated: %w", err)
 	}
 	w := &workbook{archive: archive}
-	if w.find(workbookPart) == nil {
-		return nil, errors.New("this is a zip archive or an Office document, but no .xlsx workbook; " +
-			"unpack it, or save it as .xlsx or plain text")
+	mainPart, err := w.findMainPart()
+	if err != nil {
+		return nil, err
 	}
-	if err := w.readContents(); err != nil {
+	if err := w.readContents(mainPart); err != nil {
 		return nil, err
 	}
 	for _, name := range w.sheets {
@@ -49,6 +55,43 @@ func openWorkbook(r *io.SectionReader) (*sheetLines, error) {
 		}
 	}
 	return nil, errors.New("no visible sheet of the workbook has data")
+}
+
+var errNoWorkbook = errors.New("this is a zip archive or an Office document, but no .xlsx workbook; " +
+	"unpack it, or save it as .xlsx or plain text")
+
+// findMainPart returns the name of the part that lists the sheets.
+func (w *workbook) findMainPart() (string, error) {
+	if w.find(rootLinksPart) != nil {
+		links, err := decodePart[linkList](w, rootLinksPart)
+		if err != nil {
+			return "", err
+		}
+		for _, link := range links.All {
+			name := linkedPart(".", link.Target)
+			if path.Base(link.Type) == "officeDocument" && w.isWorkbookPart(name) {
+				return name, nil
+			}
+		}
+	}
+	if w.find(usualMainPart) == nil {
+		return "", errNoWorkbook
+	}
+	return usualMainPart, nil
+}
+
+// isWorkbookPart tells a workbook from the main part of another Office document, and from the binary one of an .xlsb file.
+func (w *workbook) isWorkbookPart(name string) bool {
+	root, err := decodePart[struct{ XMLName xml.Name }](w, name)
+	return err == nil && root.XMLName.Local == "workbook"
+}
+
+// linkedPart returns the name of the part that a link in a folder of the archive leads to.
+func linkedPart(folder, target string) string {
+	if name, isAbsolute := strings.CutPrefix(target, "/"); isAbsolute {
+		return name
+	}
+	return path.Join(folder, target)
 }
 
 // find returns a part of the archive, or nil. Some programs write its name in another case, or with backslashes.
@@ -101,7 +144,28 @@ type richText struct {
 	Runs  []string `xml:"r>t"`
 }
 
-func (t richText) String() string { return t.Whole + strings.Join(t.Runs, "") }
+func (t richText) String() string {
+	whole := unescape(t.Whole)
+	return whole + strings.Join(lists.Map(t.Runs, unescape), "")
+}
+
+// escapes finds neighbouring escapes together, since a character may need two of them.
+var escapes = lazyregexp.New(`(_x[0-9A-Fa-f]{4}_)+`)
+
+// unescape restores the characters that a workbook writes as UTF-16 units, such as _x000D_ for a carriage return.
+func unescape(escaped string) string {
+	if !strings.Contains(escaped, "_x") {
+		return escaped
+	}
+	return escapes().ReplaceAllStringFunc(escaped, func(run string) string {
+		var units []uint16
+		for escape := range slices.Chunk([]byte(run), len("_x000D_")) {
+			unit, _ := strconv.ParseUint(string(escape[2:6]), 16, 16) // the pattern admits only hexadecimal digits
+			units = append(units, uint16(unit))
+		}
+		return string(utf16.Decode(units))
+	})
+}
 
 // linkList says which part of the archive holds what.
 type linkList struct {
@@ -121,17 +185,15 @@ type sheetList struct {
 }
 
 // readContents finds the visible sheets, and reads the shared strings.
-func (w *workbook) readContents() error {
-	links, err := decodePart[linkList](w, "xl/_rels/workbook.xml.rels")
+func (w *workbook) readContents(mainPart string) error {
+	folder := path.Dir(mainPart)
+	links, err := decodePart[linkList](w, path.Join(folder, "_rels", path.Base(mainPart)+".rels"))
 	if err != nil {
 		return err
 	}
 	sheetParts := map[string]string{}
 	for _, link := range links.All {
-		name, isAbsolute := strings.CutPrefix(link.Target, "/")
-		if !isAbsolute {
-			name = path.Join("xl", name)
-		}
+		name := linkedPart(folder, link.Target)
 		switch path.Base(link.Type) {
 		case "worksheet":
 			sheetParts[link.ID] = name
@@ -141,7 +203,7 @@ func (w *workbook) readContents() error {
 			}
 		}
 	}
-	book, err := decodePart[sheetList](w, workbookPart)
+	book, err := decodePart[sheetList](w, mainPart)
 	for _, sheet := range book.Sheets {
 		if name := sheetParts[sheet.Link]; name != "" && (sheet.State == "" || sheet.State == "visible") {
 			w.sheets = append(w.sheets, name)

@@ -21,6 +21,8 @@ type Lines struct {
 	blank int
 	// Number is that of the line returned last, or of the one that failed, from 1.
 	Number int
+	// Unended is set once a last line without a line break has been returned, which is how a truncated file ends.
+	Unended bool
 }
 
 // NewLines refuses lines of over limit bytes, which bounds its memory.
@@ -56,6 +58,7 @@ func (l *Lines) Next() ([]byte, error) {
 			return nil, io.EOF
 		default: // the last line has no end
 			l.start = len(l.buf)
+			l.Unended = true
 			l.Number++
 			return unread, nil
 		}

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
-	"strconv"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
@@ -160,12 +158,11 @@ func (t *input) start() int {
 	if table.HasNoValue(cell) {
 		return 0
 	}
-	x, err := strconv.ParseFloat(string(cell), 64)
-	if err != nil || x != math.Trunc(x) || x < 1 || x > math.MaxInt32 {
+	position, ok := table.ParsePosition(cell)
+	if !ok {
 		t.Fail("column %s: %q is not a position counted from 1", t.Names[t.position[Start]], cell)
-		return 0
 	}
-	return int(x)
+	return position
 }
 
 // peptide returns the residues without their modifications, in buf's memory.
