@@ -5,7 +5,6 @@ package runs
 import (
 	"fmt"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
@@ -108,19 +107,6 @@ func (t *Table[R]) Run(name string) (found R, err error) {
 	return t.Runs[first], nil
 }
 
-// Stem is a run's name without folders and known extensions. Others stay, since names such as 0.5ug hold points.
-func Stem(name string) string {
-	name = strings.TrimRight(name, `/\`)
-	name = name[strings.LastIndexAny(name, `/\`)+1:]
-	for {
-		extension := path.Ext(name)
-		if extension == name || !slices.Contains(runExtensions, strings.ToLower(extension)) {
-			return name
-		}
-		name = strings.TrimSuffix(name, extension)
-	}
-}
-
 // maxListed is how many names of runs an error shows.
 const maxListed = 8
 
@@ -129,10 +115,4 @@ func list(names []string) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:maxListed], ", "), len(names)-maxListed)
 	}
 	return strings.Join(names, ", ")
-}
-
-// runExtensions are those that the name of a run may have.
-var runExtensions = []string{
-	".raw", ".d", ".wiff", ".wiff2", ".scan", ".dia", ".htrms", ".mzml", ".mzxml", ".mgf",
-	".features", ".tsv", ".csv", ".txt", ".xlsx", ".parquet", ".gz", ".zst", ".bz2",
 }
