@@ -14,6 +14,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/digestcmd"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
 	"github.com/pepfleet/pepfleet/internal/cli/indexcmd"
@@ -106,6 +107,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		fleetcmd.Status(),
 		fleetcmd.Monitor(term),
 	)
+	flagvalue.WarnOfRepeatedPaths(root, term.Warn)
 	return root
 }
 

@@ -35,6 +35,12 @@ func Texts(value Value) []string {
 	return []string{value.String()}
 }
 
+// TakesSeveral reports whether a value is a list, to which Set adds.
+func TakesSeveral(value Value) bool {
+	_, hasItems := value.(interface{ GetSlice() []string })
+	return hasItems || value.Type() == ListType
+}
+
 // String is any text.
 type String string
 
@@ -63,6 +69,28 @@ func (s *Strings) GetSlice() []string { return *s }
 // Set adds one item.
 func (s *Strings) Set(text string) error {
 	*s = append(*s, text)
+	return nil
+}
+
+// Files is the paths of an input that may be given several times, and of which all are read.
+type Files []string
+
+func (f *Files) String() string { return strings.Join(*f, ",") }
+
+// Type is that of one path, which is what these flags were released as.
+func (*Files) Type() string { return "string" }
+
+// GetSlice returns the paths.
+func (f *Files) GetSlice() []string { return *f }
+
+// Set adds a path, unless it is there already. The empty path takes back all before it.
+func (f *Files) Set(path string) error {
+	switch {
+	case path == "":
+		*f = nil
+	case !slices.Contains(*f, path):
+		*f = append(*f, path)
+	}
 	return nil
 }
 

@@ -114,8 +114,7 @@ func (f *File) section(values map[string][]string, prefix string) map[string]any
 }
 
 func (e entry) setFlag(flags *pflag.FlagSet, flag *pflag.Flag) error {
-	_, isSlice := flag.Value.(pflag.SliceValue)
-	if len(e.values) > 1 && !isSlice && flag.Value.Type() != textvalue.ListType {
+	if len(e.values) > 1 && !textvalue.TakesSeveral(flag.Value) {
 		return errors.New("expected one value, not a list")
 	}
 	for _, value := range e.values {
