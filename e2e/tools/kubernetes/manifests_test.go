@@ -70,6 +70,7 @@ func TestManifests(t *testing.T) {
 				case *apps.Deployment:
 					checkPod(t, object.Spec.Template.Spec)
 				case *batch.Job:
+					checkUsageErrorIsFinal(t, object.Spec)
 					checkPod(t, object.Spec.Template.Spec)
 				}
 			}
@@ -92,6 +93,21 @@ func checkPod(t *testing.T, pod core.PodSpec) {
 		if !slices.ContainsFunc(pod.Volumes, func(volume core.Volume) bool { return volume.Name == mount.Name }) {
 			t.Errorf("%s has no volume %s", container.Name, mount.Name)
 		}
+	}
+}
+
+// checkUsageErrorIsFinal wants a job to fail at once on exit code 2, and to try again after any other.
+func checkUsageErrorIsFinal(t *testing.T, job batch.JobSpec) {
+	t.Helper()
+	// Under any other policy the kubelet restarts the container itself, and the rules are never asked.
+	if job.Template.Spec.RestartPolicy != core.RestartPolicyNever || job.PodFailurePolicy == nil {
+		t.Fatal("the job has no rules for failed pods that take effect")
+	}
+	rule := job.PodFailurePolicy.Rules[0]
+	codes := rule.OnExitCodes
+	if rule.Action != batch.PodFailurePolicyActionFailJob || codes.Operator != batch.PodFailurePolicyOnExitCodesOpIn ||
+		!slices.Equal(codes.Values, []int32{2}) {
+		t.Errorf("the first rule is %+v", rule)
 	}
 }
 
