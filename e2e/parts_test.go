@@ -260,9 +260,9 @@ func TestPartsFailClearlyAndLoseNothing(t *testing.T) {
 	if u.partsIn("out") != nil {
 		t.Error("a part that did not fit has appeared")
 	}
-	u.pepfleet(partsJob + "--parts out --score faulty --plugin-option faulty.marker=hidden-key --plugin " + u.faulty())
-	if len(u.sumsIn("out")) != len(u.partsIn("out"))+3 || strings.Contains(u.contents("out/manifest.json"), "hidden-key") {
-		t.Errorf("out has %v, or the manifest shows an option", u.sumsIn("out"))
+	u.pepfleet(partsJob + "--parts out --score faulty --plugin-option faulty.marker=a-setting --plugin " + u.faulty())
+	if len(u.sumsIn("out")) != len(u.partsIn("out"))+3 || !strings.Contains(u.contents("out/manifest.json"), `"faulty.marker": "a-setting"`) {
+		t.Errorf("out has %v, or the manifest lacks the option", u.sumsIn("out"))
 	}
 	check()
 }

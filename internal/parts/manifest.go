@@ -30,8 +30,10 @@ type Plan struct {
 	// Kind is the command, such as "digest".
 	Kind string `json:"kind"`
 	// Parameters are an object. They are published, so they must hold no secret.
-	Parameters json.RawMessage     `json:"parameters"`
-	Inputs     []proteome.Checksum `json:"inputs"`
+	Parameters json.RawMessage `json:"parameters"`
+	// PluginOptions are for the manifest's readers. Plans are compared by Parameters, which have their checksums.
+	PluginOptions map[string]string   `json:"plugin_options,omitempty"`
+	Inputs        []proteome.Checksum `json:"inputs"`
 	// ShardBytes is that of the proteome.Division.
 	ShardBytes int64 `json:"shard_bytes,omitempty"`
 	// ManifestName, if set, replaces manifest.json.

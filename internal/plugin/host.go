@@ -31,6 +31,8 @@ type Config struct {
 	TmpDir string
 	// Env is added to the few environment variables that plugins get.
 	Env []string
+	// MutualTLS has each process and its host admit only each other, by certificates that they make at the start.
+	MutualTLS bool
 }
 
 // Host keeps a process for each call that is under way, so plugins need not be

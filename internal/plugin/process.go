@@ -64,6 +64,7 @@ func newProcess(path string, cfg Config) *process {
 		VersionedPlugins: map[int]goplugin.PluginSet{pluginv1.Version: pluginv1.Set(nil)},
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
 		SkipHostEnv:      true,
+		AutoMTLS:         cfg.MutualTLS,
 		StartTimeout:     cfg.Timeout,
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: sockets},
 		Logger:           hclog.NewNullLogger(),
@@ -172,6 +173,8 @@ func (p *process) call(ctx context.Context, run request) error {
 		err = fmt.Errorf("its answer is nonsense: %w", err)
 	case bounded.Err() != nil:
 		err = fmt.Errorf("it hangs: no answer within %s; --plugin-timeout allows more (on a fleet, the worker's)", p.timeout)
+	case p.description == nil && strings.Contains(grpcStatus.Message(), "authentication handshake failed"):
+		err = errors.New("it does not offer the mutual TLS that --plugin-tls asks for")
 	case grpcStatus.Code() == codes.ResourceExhausted:
 		err = fmt.Errorf("a message is too large for one side: %.300s", grpcStatus.Message())
 	case grpcStatus.Code() != codes.Unavailable && grpcStatus.Code() != codes.Canceled:

@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"slices"
@@ -37,6 +38,25 @@ func (r Ref) String() string {
 		}
 	}
 	return text
+}
+
+// maxRecordedOption is the length of the longest value that RecordedOptions shows. A longer one is a file's text as a rule.
+const maxRecordedOption = 4 << 10
+
+// RecordedOptions returns the options of plugins as a manifest shows them, by PLUGIN.OPTION. It is nil if there are none.
+func RecordedOptions(refs ...Ref) (options map[string]string) {
+	for _, ref := range refs {
+		for name, value := range ref.Options {
+			if len(value) > maxRecordedOption {
+				value = fmt.Sprintf("%d bytes with SHA-256 %x", len(value), sha256.Sum256([]byte(value)))
+			}
+			if options == nil {
+				options = map[string]string{}
+			}
+			options[ref.Name+"."+name] = value
+		}
+	}
+	return options
 }
 
 // Plugin is a program that has described itself.

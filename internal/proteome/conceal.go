@@ -9,10 +9,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
-// Conceal returns what stands for a text in a manifest, which is published.
+// Conceal returns the checksum that stands for a text of any length in the settings of a manifest.
 func Conceal(text string) string { return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(text))) }
 
-// Published returns settings as an index stores them: plugins' options are concealed, since one may be a key.
+// Published returns settings as an index stores them: with checksums for plugins' options, since one may be a whole file.
 func Published(settings pepindex.Settings) pepindex.Settings {
 	settings.Recipe = settings.WithEnzymes(func(e *recipe.Enzyme) {
 		if e.Plugin != nil {

@@ -49,6 +49,7 @@ func New(warn func(string)) *Flags {
 	flags.StringVar(&f.folder, "plugin-dir", "", "`DIR` of further plugins (default: pepfleet/plugins in your configuration folder)")
 	flags.StringArrayVar(&f.config.Pins, "plugin-sha256", nil, "run only plugins with this `SUM`; repeatable")
 	flags.DurationVar(&f.config.Timeout, "plugin-timeout", 20*time.Second, "`TIME` that a plugin may take to start, or for one batch")
+	flags.BoolVar(&f.config.MutualTLS, "plugin-tls", false, "talk to plugins over mutual TLS, so that no other program can call them")
 	return f
 }
 

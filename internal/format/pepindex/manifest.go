@@ -23,6 +23,8 @@ type Manifest struct {
 	Version int    `json:"version"`
 	Counts
 	Source
+	// PluginOptions are for the manifest's readers. Indexes are compared by Settings, which have their checksums.
+	PluginOptions map[string]string `json:"plugin_options,omitempty"`
 	// Settings and Parts are stored by way of storedManifest.
 	Settings Settings `json:"-"`
 	Parts    []Part   `json:"-"`

@@ -14,6 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/parts"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/worker"
@@ -41,6 +42,7 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 		return Summary{}, err
 	}
 	plan := parts.Plan{Kind: kind.Name, Parameters: parameters, Inputs: division.Checksums, ShardBytes: division.ShardBytes}
+	plan.PluginOptions = plugin.RecordedOptions(j.Spec.Plugins()...)
 	ledger, err := parts.Open(ctx, location, plan)
 	if err != nil {
 		return Summary{}, err
@@ -98,7 +100,7 @@ func (j *Job) parameters() (json.RawMessage, error) {
 		Spec
 		Proteins string `json:"proteins,omitempty"`
 	}
-	// In this deep copy the options of plugins give way to checksums, since one may be a key.
+	// In this deep copy the options of plugins give way to checksums, since one may be a whole file.
 	encoded, err := json.Marshal(j.Spec)
 	if err := cmp.Or(err, json.Unmarshal(encoded, &shown.Spec)); err != nil {
 		return nil, err
