@@ -1,15 +1,19 @@
 // Package sdk is all that a pepfleet plugin imports. A plugin is a program that
 // calls [Serve] with an [Enzyme], a [PeptideScorer] or a [MatchScorer]. Each is
 // one function on one item; the SDK does the batching, options and versions.
+// A plugin that must see more, or that holds a model, calls [ServeExtended].
 //
 // Functions are never called concurrently: pepfleet starts more processes for
 // more cores, and Serve limits each process to one core. They must give the same
 // answer whenever they are asked, since a task may run twice and on any machine.
 // A function that cannot go on should panic. pepfleet then restarts the plugin,
-// and shows the end of its stderr if that does not help.
+// and shows the end of its stderr if that does not help. The functions of an
+// [Extended] plugin can also return an error, which fails the job with its message.
 package sdk
 
 import "flag"
+
+// Released plugins may write the structs of this file without keys, so these can gain no field. Extended is the place for new ones.
 
 // Plugin describes a plugin. It needs a Name, a Version and at least one function.
 type Plugin struct {

@@ -28,7 +28,16 @@ const (
 )
 
 // Serve answers pepfleet until it is done with the plugin. Call it last in main.
-func Serve(p Plugin) {
+func Serve(p Plugin) { serve(p, newServer(p), oneCore) }
+
+// These are the values of GOMAXPROCS for a plugin.
+const (
+	// The host starts more processes for more cores; handing a batch between threads only costs time.
+	oneCore  = 1
+	allCores = 0
+)
+
+func serve(p Plugin, answers pluginv1.PluginServer, cores int) {
 	handshake := pluginv1.Handshake()
 	if os.Getenv(handshake.MagicCookieKey) != handshake.MagicCookieValue {
 		fmt.Fprintf(os.Stderr, "%s %s is a plugin for pepfleet. Try: pepfleet plugins check %s\n", p.Name, p.Version, os.Args[0])
@@ -38,13 +47,12 @@ func Serve(p Plugin) {
 		_, _ = io.Copy(io.Discard, os.Stdin)
 		os.Exit(0)
 	}()
-	// The host starts more processes for more cores; handing a batch between threads only costs time.
-	runtime.GOMAXPROCS(1)
+	runtime.GOMAXPROCS(cores)
 	debug.SetGCPercent(200) // The default would collect after every few batches.
 	plugin.Serve(&plugin.ServeConfig{
 		HandshakeConfig: handshake,
 		VersionedPlugins: map[int]plugin.PluginSet{
-			pluginv1.Version: pluginv1.Set(&server{plugin: p, stdout: os.Stdout, stderr: os.Stderr}),
+			pluginv1.Version: pluginv1.Set(answers),
 		},
 		Logger: hclog.New(&hclog.LoggerOptions{Level: hclog.Error, Output: os.Stderr}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
@@ -70,9 +78,13 @@ type server struct {
 	cuts *pluginv1.CutResponse
 }
 
+func newServer(p Plugin) *server { return &server{plugin: p, stdout: os.Stdout, stderr: os.Stderr} }
+
 func (s *server) Describe(context.Context, *pluginv1.DescribeRequest) (*pluginv1.Description, error) {
 	// go-plugin has redirected these through gRPC, which loses what a dying plugin prints last.
-	os.Stdout, os.Stderr = s.stdout, s.stderr
+	if os.Stdout != s.stdout {
+		os.Stdout, os.Stderr = s.stdout, s.stderr
+	}
 	p := s.plugin
 	d := &pluginv1.Description{
 		Name: p.Name, Version: p.Version, Summary: p.Summary,
@@ -114,8 +126,7 @@ func (s *server) Cut(_ context.Context, request *pluginv1.CutRequest) (*pluginv1
 	for _, length := range request.GetLengths() {
 		positions := s.plugin.Enzyme.Cut(residues[:length])
 		for _, position := range positions {
-			// Clamping keeps a position that is out of range from wrapping into a valid one.
-			response.Positions = append(response.Positions, int32(max(math.MinInt32, min(position, math.MaxInt32))))
+			response.Positions = append(response.Positions, clamp(position))
 		}
 		response.Counts = append(response.Counts, uint32(len(positions)))
 		residues = residues[length:]
@@ -148,14 +159,7 @@ func (s *server) ScorePeptides(_ context.Context, batch *pluginv1.PeptideBatch) 
 func (s *server) ScoreMatches(_ context.Context, batch *pluginv1.MatchBatch) (*pluginv1.Scores, error) {
 	scores := &pluginv1.Scores{Values: make([]float64, len(batch.GetMassErrorPpm()))}
 	for i := range scores.Values {
-		m := Match{
-			MassErrorPPM: batch.GetMassErrorPpm()[i], TimeErrorMin: batch.GetTimeErrorMin()[i], TimeErrorSD: batch.GetTimeErrorSd()[i],
-			PeptideIntensity: batch.GetPeptideIntensity()[i], FeatureIntensity: batch.GetFeatureIntensity()[i],
-		}
-		if mobility := batch.GetMobilityError()[i]; !math.IsNaN(mobility) {
-			m.MobilityError, m.HasMobility = mobility, true
-		}
-		if score, accept := s.plugin.MatchScorer.ScoreMatch(m); accept {
+		if score, accept := s.plugin.MatchScorer.ScoreMatch(matchAt(batch, i)); accept {
 			scores.Values[i] = score
 		} else {
 			scores.Declined = append(scores.Declined, uint32(i))
@@ -163,3 +167,17 @@ func (s *server) ScoreMatches(_ context.Context, batch *pluginv1.MatchBatch) (*p
 	}
 	return scores, nil
 }
+
+func matchAt(batch *pluginv1.MatchBatch, i int) Match {
+	m := Match{
+		MassErrorPPM: batch.GetMassErrorPpm()[i], TimeErrorMin: batch.GetTimeErrorMin()[i], TimeErrorSD: batch.GetTimeErrorSd()[i],
+		PeptideIntensity: batch.GetPeptideIntensity()[i], FeatureIntensity: batch.GetFeatureIntensity()[i],
+	}
+	if mobility := batch.GetMobilityError()[i]; !math.IsNaN(mobility) {
+		m.MobilityError, m.HasMobility = mobility, true
+	}
+	return m
+}
+
+// clamp keeps a number that is out of range from wrapping into a valid one.
+func clamp(n int) int32 { return int32(max(math.MinInt32, min(n, math.MaxInt32))) }

@@ -28,6 +28,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/transfercmd"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
 // These are the exit codes of errors. After a signal the code is 128 plus its number, as in a shell.
@@ -48,7 +49,7 @@ func Main(args []string, source fs.FS) int {
 	root.SetArgs(commandWords(args))
 	return signals.Run(func(ctx context.Context) int {
 		defer term.Close()
-		cmd, err := root.ExecuteContextC(ctx)
+		cmd, err := root.ExecuteContextC(plugin.WithWarnings(ctx, term.Warn))
 		plugins.Close()
 		// An error from before the configuration was applied is cobra's, about the command line.
 		if !configFile.Applied {

@@ -79,7 +79,7 @@ func (k Kind[Spec, Task, Receipt]) Run(
 	}
 	tasks := func(yield func(dispatcher.Task, error) bool) {
 		err := produce(func(request Request[Task, Receipt]) error {
-			if !yield(request.encode(codec)) {
+			if !yield(request.encode(ctx, codec)) {
 				return errAbandoned
 			}
 			return nil
@@ -93,12 +93,16 @@ func (k Kind[Spec, Task, Receipt]) Run(
 	})
 }
 
-func (r Request[Task, Receipt]) encode(codec codec) (dispatcher.Task, error) {
+func (r Request[Task, Receipt]) encode(ctx context.Context, codec codec) (dispatcher.Task, error) {
 	// The function below holds on to Done alone, so that the task can be freed once it is encoded.
 	takeReceipt := r.Done
 	done := func(message []byte) error {
 		var receipt Receipt
-		if err := codec.decode(message, &receipt); err != nil {
+		message, err := openEnvelope(ctx, message)
+		if err == nil {
+			err = codec.decode(message, &receipt)
+		}
+		if err != nil {
 			return fmt.Errorf("a worker's receipt cannot be read: %w", err)
 		}
 		if takeReceipt == nil {
@@ -136,11 +140,13 @@ func untyped[Task, Receipt any](codec codec, handle Handler[Task, Receipt]) work
 		if err := codec.decode(input, &task); err != nil {
 			return nil, fmt.Errorf("this worker cannot read the task: %w", err)
 		}
-		receipt, err := handle(ctx, task, out)
-		if err != nil {
-			return nil, err
-		}
-		return codec.encode(&receipt)
+		return withWarnings(ctx, func(ctx context.Context) ([]byte, error) {
+			receipt, err := handle(ctx, task, out)
+			if err != nil {
+				return nil, err
+			}
+			return codec.encode(&receipt)
+		})
 	}
 }
 

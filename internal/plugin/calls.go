@@ -2,18 +2,25 @@ package plugin
 
 import (
 	"context"
-	"fmt"
 	"math"
+	"strconv"
 
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-// answerLimit makes gRPC refuse, before reading it, an answer that is far too large for so many numbers.
-func answerLimit(numbers int) grpc.CallOption {
-	return grpc.MaxCallRecvMsgSize(min(math.MaxInt32, 1<<20+16*numbers))
+// These are generous sizes in an answer, in bytes. That of a number covers a site with its probability and scars.
+const (
+	numberBytes = 24
+	textBytes   = 10 << 10
+)
+
+// answerLimit makes gRPC refuse, before reading it, an answer that is far too large for so many numbers and texts.
+func answerLimit(numbers, texts int) grpc.CallOption {
+	return grpc.MaxCallRecvMsgSize(min(math.MaxInt32, 1<<20+numberBytes*numbers+textBytes*texts))
 }
 
 // Verify starts the plugin with its options, so that bad ones are found before any work is done.
@@ -21,70 +28,196 @@ func (h *Host) Verify(ctx context.Context, ref Ref) error {
 	return h.call(ctx, ref, func(context.Context, *grpc.ClientConn) error { return nil })
 }
 
-// Cut returns the checked cut positions of each sequence in a batch. They lie in answer, whose memory is reused.
-func (h *Host) Cut(ctx context.Context, ref Ref, batch *pluginv1.CutRequest, answer *pluginv1.CutResponse) (cuts [][]int32, err error) {
-	err = h.call(ctx, ref, func(ctx context.Context, conn *grpc.ClientConn) error {
+// Cut returns the checked sites of each sequence of a batch. They lie in answer, whose memory is reused.
+func (h *Host) Cut(ctx context.Context, ref Ref, batch *pluginv1.CutRequest, answer *pluginv1.CutResponse) ([]Sites, error) {
+	d := h.describe(ref)
+	sequences := len(batch.GetLengths())
+	residues := residueRanges{residues: batch.GetResidues(), lengths: batch.GetLengths()}
+	sites := make([]Sites, 0, sequences)
+	const method = pluginv1.Plugin_Cut_FullMethodName
+	err := h.inBatches(ctx, ref, method, sequences, func(ctx context.Context, conn *grpc.ClientConn, from, to int) error {
+		request := &pluginv1.CutRequest{
+			Residues: residues.of(from, to), Lengths: batch.GetLengths()[from:to], Proteins: part(batch.GetProteins(), from, to),
+		}
+		if from > 0 {
+			answer = &pluginv1.CutResponse{}
+		}
 		// The generated client would allocate a new answer for each call.
-		err := conn.Invoke(ctx, pluginv1.Plugin_Cut_FullMethodName, batch, answer, answerLimit(len(batch.GetResidues())))
-		if err == nil {
-			cuts, err = splitCuts(batch, answer.GetCounts(), answer.GetPositions())
+		if err := conn.Invoke(ctx, method, request, answer, answerLimit(len(request.GetResidues()), 0)); err != nil {
+			return err
 		}
-		return err
+		if err := answer.Check(request, len(d.GetScars())); err != nil {
+			return err
+		}
+		round(answer.GetProbabilities(), d.GetDigits())
+		passOnWarnings(ctx, ref, answer.GetWarnings())
+		sites = appendSites(sites, answer)
+		return nil
 	})
-	return cuts, err
+	return sites, err
 }
 
-// splitCuts divides an answer's positions among the sequences of a batch, and checks them.
-func splitCuts(batch *pluginv1.CutRequest, counts []uint32, positions []int32) ([][]int32, error) {
-	total := 0
-	for _, count := range counts {
-		total += int(count)
-	}
-	if len(counts) != len(batch.GetLengths()) || total != len(positions) {
-		return nil, fmt.Errorf("the count is wrong: %d counts for %d sequences, adding up to %d for %d positions",
-			len(counts), len(batch.GetLengths()), total, len(positions))
-	}
-	cuts := make([][]int32, len(counts))
-	residues := batch.GetResidues()
-	for i, length := range batch.GetLengths() {
-		cuts[i], positions = positions[:counts[i]], positions[counts[i]:]
-		if err := pluginv1.CheckCuts(cuts[i], int(length)); err != nil {
-			return nil, fmt.Errorf("for %.30s, %w", residues[:length], err)
-		}
-		residues = residues[length:]
-	}
-	return cuts, nil
+// Sites is an enzyme's answer for one sequence. Each field but the first is empty if the plugin left it out.
+type Sites struct {
+	Positions     []int32
+	Probabilities []float64
+	// NScars and CScars are 0 for none, or else 1 more than an index of the plugin's scars.
+	NScars, CScars []uint32
 }
 
-// ScorePeptides returns a value for each peptide and column, NaN where the plugin declines.
-func (h *Host) ScorePeptides(ctx context.Context, ref Ref, batch *pluginv1.PeptideBatch, columns int) ([]float64, error) {
-	return h.score(ctx, ref, pluginv1.Plugin_ScorePeptides_FullMethodName, batch, len(batch.GetLengths()), columns)
+// At returns the i-th site.
+func (s Sites) At(i int) peptide.Site {
+	site := peptide.Site{At: s.Positions[i], Probability: 1}
+	if len(s.Probabilities) > 0 {
+		site.Probability = s.Probabilities[i]
+	}
+	if len(s.NScars) > 0 {
+		site.NScar = uint8(s.NScars[i])
+	}
+	if len(s.CScars) > 0 {
+		site.CScar = uint8(s.CScars[i])
+	}
+	return site
+}
+
+// appendSites divides a checked answer among its sequences.
+func appendSites(sites []Sites, answer *pluginv1.CutResponse) []Sites {
+	from := 0
+	for _, count := range answer.GetCounts() {
+		to := from + int(count)
+		sites = append(sites, Sites{
+			Positions:     answer.GetPositions()[from:to],
+			Probabilities: part(answer.GetProbabilities(), from, to),
+			NScars:        part(answer.GetNScars(), from, to),
+			CScars:        part(answer.GetCScars(), from, to),
+		})
+		from = to
+	}
+	return sites
+}
+
+// ScorePeptides returns the numbers and the texts of each peptide, in the order of the plugin's columns. A missing number is NaN.
+func (h *Host) ScorePeptides(ctx context.Context, ref Ref, b *pluginv1.PeptideBatch) (numbers []float64, texts []string, err error) {
+	d := h.describe(ref)
+	residues := residueRanges{residues: b.GetResidues(), lengths: b.GetLengths()}
+	all, err := h.score(ctx, ref, scoring{
+		method: pluginv1.Plugin_ScorePeptides_FullMethodName,
+		items:  len(b.GetLengths()), numbers: len(d.GetColumns()) - len(d.GetTextColumns()), texts: len(d.GetTextColumns()),
+		request: func(from, to int) proto.Message {
+			return &pluginv1.PeptideBatch{
+				Residues: residues.of(from, to), Lengths: b.GetLengths()[from:to],
+				Before: part(b.GetBefore(), from, to), After: part(b.GetAfter(), from, to), Missed: part(b.GetMissed(), from, to),
+				Peptidoforms: part(b.GetPeptidoforms(), from, to), Charges: part(b.GetCharges(), from, to),
+				FlanksBefore: part(b.GetFlanksBefore(), from, to), FlanksAfter: part(b.GetFlanksAfter(), from, to),
+			}
+		},
+	})
+	return all.GetValues(), all.GetTexts(), err
 }
 
 // ScoreMatches returns a score for each match, NaN where the plugin rejects it.
-func (h *Host) ScoreMatches(ctx context.Context, ref Ref, batch *pluginv1.MatchBatch) ([]float64, error) {
-	return h.score(ctx, ref, pluginv1.Plugin_ScoreMatches_FullMethodName, batch, len(batch.GetMassErrorPpm()), 1)
+func (h *Host) ScoreMatches(ctx context.Context, ref Ref, b *pluginv1.MatchBatch) ([]float64, error) {
+	all, err := h.score(ctx, ref, scoring{
+		method: pluginv1.Plugin_ScoreMatches_FullMethodName, items: len(b.GetMassErrorPpm()), numbers: 1,
+		request: func(from, to int) proto.Message {
+			return &pluginv1.MatchBatch{
+				MassErrorPpm: b.GetMassErrorPpm()[from:to], MobilityError: b.GetMobilityError()[from:to],
+				TimeErrorMin: b.GetTimeErrorMin()[from:to], TimeErrorSd: b.GetTimeErrorSd()[from:to],
+				PeptideIntensity: b.GetPeptideIntensity()[from:to], FeatureIntensity: b.GetFeatureIntensity()[from:to],
+				Peptides: part(b.GetPeptides(), from, to), Features: part(b.GetFeatures(), from, to),
+			}
+		},
+	})
+	return all.GetValues(), err
 }
 
-// score calls a gRPC method that answers with a value for each item and column, and checks them.
-func (h *Host) score(ctx context.Context, ref Ref, method string, batch proto.Message, items, columns int) ([]float64, error) {
-	var answer pluginv1.Scores
-	err := h.call(ctx, ref, func(ctx context.Context, conn *grpc.ClientConn) error {
-		if err := conn.Invoke(ctx, method, batch, &answer, answerLimit(items*columns)); err != nil {
+// ScoreGrid returns an objective's score for each cell. The highest wins, and one that is NaN cannot.
+func (h *Host) ScoreGrid(ctx context.Context, ref Ref, grid *pluginv1.Grid) ([]float64, error) {
+	cells := scoring{method: pluginv1.Extension_ScoreGrid_FullMethodName, numbers: 1}
+	var answer *pluginv1.Scores
+	// The whole grid is one item, since an objective may compare its cells.
+	err := h.inBatches(ctx, ref, cells.method, 1, func(ctx context.Context, conn *grpc.ClientConn, _, _ int) (err error) {
+		answer, err = cells.ask(ctx, conn, grid, int(grid.GetCells()))
+		return err
+	})
+	round(answer.GetValues(), h.describe(ref).GetDigits())
+	passOnWarnings(ctx, ref, answer.GetWarnings())
+	return answer.GetValues(), err
+}
+
+// scoring is a question to a gRPC method that answers with so many numbers and texts for each item.
+type scoring struct {
+	method                string
+	items, numbers, texts int
+	// request returns the message for a range of the items.
+	request func(from, to int) proto.Message
+}
+
+// ask makes one call, and checks its answer.
+func (s scoring) ask(ctx context.Context, conn *grpc.ClientConn, request proto.Message, items int) (*pluginv1.Scores, error) {
+	answer := &pluginv1.Scores{}
+	if err := conn.Invoke(ctx, s.method, request, answer, answerLimit(items*s.numbers, items*s.texts)); err != nil {
+		return nil, err
+	}
+	return answer, answer.Accept(items, s.numbers, s.texts)
+}
+
+// score asks about all items, and joins the answers.
+func (h *Host) score(ctx context.Context, ref Ref, s scoring) (*pluginv1.Scores, error) {
+	all := &pluginv1.Scores{Values: make([]float64, 0, s.items*s.numbers)}
+	err := h.inBatches(ctx, ref, s.method, s.items, func(ctx context.Context, conn *grpc.ClientConn, from, to int) error {
+		answer, err := s.ask(ctx, conn, s.request(from, to), to-from)
+		if err != nil {
 			return err
 		}
-		if err := pluginv1.CheckScores(answer.GetValues(), items*columns); err != nil {
-			return err
-		}
-		for _, item := range answer.GetDeclined() {
-			if int(item) >= items {
-				return fmt.Errorf("it declines item %d of %d", item, items)
-			}
-			for column := range columns {
-				answer.Values[int(item)*columns+column] = math.NaN()
-			}
-		}
+		all.Values = append(all.Values, answer.GetValues()...)
+		all.Texts = append(all.Texts, answer.GetTexts()...)
+		passOnWarnings(ctx, ref, answer.GetWarnings())
 		return nil
 	})
-	return answer.GetValues(), err
+	round(all.GetValues(), h.describe(ref).GetDigits())
+	return all, err
+}
+
+// round rounds numbers in place to so many digits after the point. With 0 it leaves them.
+func round(numbers []float64, digits uint32) {
+	if digits == 0 {
+		return
+	}
+	var text []byte
+	for i, x := range numbers {
+		// Going through text gives the number that prints with just these digits, and cannot overflow.
+		text = strconv.AppendFloat(text[:0], x, 'f', int(digits), 64)
+		numbers[i], _ = strconv.ParseFloat(string(text), 64)
+		if numbers[i] == 0 {
+			numbers[i] = 0 // Noise around zero must not show as a minus sign.
+		}
+	}
+}
+
+// part returns a range of a field that has an entry for each item, or none at all.
+func part[T any](field []T, from, to int) []T {
+	if len(field) == 0 {
+		return nil
+	}
+	return field[from:to]
+}
+
+// residueRanges finds the residues of ranges of a batch's sequences. Each range must begin no earlier than the one before.
+type residueRanges struct {
+	residues []byte
+	lengths  []uint32
+	// The residues begin with those of the sequence first.
+	first int
+}
+
+func (r *residueRanges) of(from, to int) []byte {
+	for ; r.first < from; r.first++ {
+		r.residues = r.residues[r.lengths[r.first]:]
+	}
+	size := 0
+	for _, length := range r.lengths[from:to] {
+		size += int(length)
+	}
+	return r.residues[:size]
 }

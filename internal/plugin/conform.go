@@ -3,102 +3,75 @@ package plugin
 import (
 	"context"
 	"math"
-	"slices"
 
-	"github.com/pepfleet/pepfleet/sdk"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 	"github.com/pepfleet/pepfleet/sdk/sdktest"
 )
 
-// Conform runs the conformance suite on a loaded plugin. Every item goes to one
-// process alone, and to another as the second of a batch, so that an answer that
-// depends on the process or on the batch shows.
-func (h *Host) Conform(ctx context.Context, p *Plugin, ref Ref) []sdktest.Result {
+// Conform runs the conformance suite on a loaded plugin. Every item goes to two processes, in
+// different batches, so that an answer that depends on the process or on the batch by more than the tolerance shows.
+func (h *Host) Conform(ctx context.Context, p *Plugin, ref Ref, tolerance float64) []sdktest.Result {
 	if err := h.Verify(ctx, ref); err != nil {
 		return []sdktest.Result{{Name: "starts with its options", Err: err}}
 	}
 	other := NewHost(h.cfg)
 	defer other.Close()
 	other.plugins = []*Plugin{p}
-	alone := proxy{Plugin: p, ctx: ctx, host: h, ref: ref}
-	second := proxy{Plugin: p, ctx: ctx, host: other, ref: ref, padding: 1}
-	return sdktest.Conform(alone.asSDKPlugin(), second.asSDKPlugin())
+	return sdktest.ConformServers(ctx, proxy{host: h, ref: ref}, proxy{host: other, ref: ref}, tolerance)
 }
 
-// proxy puts a plugin's process behind the SDK's interfaces. Those return no
-// errors, so it panics, which the suite reports as a failed check.
+// proxy puts a plugin's processes behind the interface of a server, which is what the suite tests.
 type proxy struct {
-	*Plugin
-	ctx  context.Context
+	pluginv1.UnimplementedPluginServer
+	pluginv1.UnimplementedExtensionServer
 	host *Host
 	ref  Ref
-	// padding is how many dummy items go before the real one in each batch.
-	padding int
 }
 
-func (p proxy) asSDKPlugin() sdk.Plugin {
-	plugin := sdk.Plugin{Name: p.GetName(), Version: p.GetVersion(), Summary: p.GetSummary(), Columns: p.GetColumns()}
-	if p.GetEnzyme() {
-		plugin.Enzyme = p
-	}
-	if len(plugin.Columns) > 0 {
-		plugin.PeptideScorer = p
-	}
-	if p.GetMatchScorer() {
-		plugin.MatchScorer = p
-	}
-	return plugin
+func (p proxy) Describe(context.Context, *pluginv1.DescribeRequest) (*pluginv1.Description, error) {
+	return p.host.describe(p.ref), nil
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
+func (p proxy) Cut(ctx context.Context, request *pluginv1.CutRequest) (*pluginv1.CutResponse, error) {
+	all, err := p.host.Cut(ctx, p.ref, request, &pluginv1.CutResponse{})
+	response := &pluginv1.CutResponse{}
+	for _, sites := range all {
+		response.Counts = append(response.Counts, uint32(len(sites.Positions)))
+		for i := range sites.Positions {
+			site := sites.At(i)
+			response.Positions = append(response.Positions, site.At)
+			// Rounding may have made a probability 0, which a plugin must not send.
+			response.Probabilities = append(response.Probabilities, max(site.Probability, math.SmallestNonzeroFloat64))
+			response.NScars = append(response.NScars, uint32(site.NScar))
+			response.CScars = append(response.CScars, uint32(site.CScar))
+		}
 	}
-	return value
+	return response, err
 }
 
-// padded returns one field of a batch: padding copies of dummy, then the real values.
-func padded[T any](padding int, dummy T, values ...T) []T {
-	return append(slices.Repeat([]T{dummy}, padding), values...)
+func (p proxy) ScorePeptides(ctx context.Context, batch *pluginv1.PeptideBatch) (*pluginv1.Scores, error) {
+	numbers, texts, err := p.host.ScorePeptides(ctx, p.ref, batch)
+	return asScores(numbers, texts), err
 }
 
-func (p proxy) Cut(sequence string) (positions []int) {
-	cuts := must(p.host.Cut(p.ctx, p.ref, &pluginv1.CutRequest{
-		Residues: padded(p.padding, 'K', []byte(sequence)...),
-		Lengths:  padded(p.padding, 1, uint32(len(sequence))),
-	}, &pluginv1.CutResponse{}))
-	for _, position := range cuts[p.padding] {
-		positions = append(positions, int(position))
-	}
-	return positions
+func (p proxy) ScoreMatches(ctx context.Context, batch *pluginv1.MatchBatch) (*pluginv1.Scores, error) {
+	numbers, err := p.host.ScoreMatches(ctx, p.ref, batch)
+	return asScores(numbers, nil), err
 }
 
-func (p proxy) ScorePeptide(peptide sdk.Peptide) []float64 {
-	columns := len(p.GetColumns())
-	scores := must(p.host.ScorePeptides(p.ctx, p.ref, &pluginv1.PeptideBatch{
-		Residues: padded(p.padding, 'K', []byte(peptide.Sequence)...),
-		Lengths:  padded(p.padding, 1, uint32(len(peptide.Sequence))),
-		Before:   padded(p.padding, '-', peptide.Before),
-		After:    padded(p.padding, '-', peptide.After),
-		Missed:   padded(p.padding, 0, uint32(peptide.Missed)),
-	}, columns))
-	if math.IsNaN(scores[p.padding*columns]) {
-		return nil
-	}
-	return scores[p.padding*columns:]
+func (p proxy) ScoreGrid(ctx context.Context, grid *pluginv1.Grid) (*pluginv1.Scores, error) {
+	numbers, err := p.host.ScoreGrid(ctx, p.ref, grid)
+	return asScores(numbers, nil), err
 }
 
-func (p proxy) ScoreMatch(m sdk.Match) (score float64, accept bool) {
-	if !m.HasMobility {
-		m.MobilityError = math.NaN()
+// asScores turns values that the host has accepted back into an answer, in which NaN is not allowed.
+func asScores(numbers []float64, texts []string) *pluginv1.Scores {
+	scores := &pluginv1.Scores{Values: numbers, Texts: texts}
+	for i, x := range numbers {
+		if math.IsNaN(x) {
+			scores.Values[i] = 0
+			scores.Missing = append(scores.Missing, uint32(i))
+		}
 	}
-	scores := must(p.host.ScoreMatches(p.ctx, p.ref, &pluginv1.MatchBatch{
-		MassErrorPpm:     padded(p.padding, 1, m.MassErrorPPM),
-		TimeErrorMin:     padded(p.padding, 1, m.TimeErrorMin),
-		TimeErrorSd:      padded(p.padding, 1, m.TimeErrorSD),
-		MobilityError:    padded(p.padding, 1, m.MobilityError),
-		PeptideIntensity: padded(p.padding, 1, m.PeptideIntensity),
-		FeatureIntensity: padded(p.padding, 1, m.FeatureIntensity),
-	}))
-	return scores[p.padding], !math.IsNaN(scores[p.padding])
+	return scores
 }

@@ -90,7 +90,7 @@ func (c *pluginCutter) Prepare(ctx context.Context, proteins [][]byte) error {
 	}
 	clear(c.cuts)
 	for i, chain := range chains {
-		c.cuts[chain] = cuts[i]
+		c.cuts[chain] = cuts[i].Positions
 	}
 	return nil
 }

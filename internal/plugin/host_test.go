@@ -145,15 +145,15 @@ func TestABusyProcessHoldsUpNoOtherCall(t *testing.T) {
 func TestCountsThatDoNotFitTheBatchAreRefused(t *testing.T) {
 	batch := &pluginv1.CutRequest{Residues: []byte("AKGAKG"), Lengths: []uint32{3, 3}}
 	for _, counts := range [][]uint32{{2}, {1, 1, 0}, {1, 0}, {2, 1}} {
-		_, err := splitCuts(batch, counts, []int32{1, 2})
-		wantError(t, err, "the count is wrong")
+		answer := &pluginv1.CutResponse{Counts: counts, Positions: []int32{1, 2}}
+		wantError(t, answer.Check(batch, 0), "the count is wrong")
 	}
 }
 
 func TestConformFindsAnAnswerThatDependsOnTheProcess(t *testing.T) {
 	t.Parallel()
 	host := loadTestPlugin(t, Config{})
-	results := host.Conform(t.Context(), host.Plugins()[0], testRef())
+	results := host.Conform(t.Context(), host.Plugins()[0], testRef(), 0)
 	var failed []string
 	for _, result := range results {
 		if result.Err != nil {

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/sdk"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
@@ -114,6 +115,13 @@ func check(t *testing.T, err error) {
 	}
 }
 
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
 // testPlugin is the path of this binary.
 var testPlugin = must(os.Executable())
 
@@ -151,7 +159,8 @@ func cut(ctx context.Context, host *Host, ref Ref, sequences ...string) ([][]int
 		batch.Residues = append(batch.Residues, sequence...)
 		batch.Lengths = append(batch.Lengths, uint32(len(sequence)))
 	}
-	return host.Cut(ctx, ref, &batch, &pluginv1.CutResponse{})
+	sites, err := host.Cut(ctx, ref, &batch, &pluginv1.CutResponse{})
+	return lists.Map(sites, func(s Sites) []int32 { return s.Positions }), err
 }
 
 func scorePeptides(ctx context.Context, host *Host, ref Ref, sequences ...string) ([]float64, error) {
@@ -161,7 +170,8 @@ func scorePeptides(ctx context.Context, host *Host, ref Ref, sequences ...string
 		batch.Residues = append(batch.Residues, sequence...)
 		batch.Lengths = append(batch.Lengths, uint32(len(sequence)))
 	}
-	return host.ScorePeptides(ctx, ref, &batch, 2)
+	numbers, _, err := host.ScorePeptides(ctx, ref, &batch)
+	return numbers, err
 }
 
 func scoreMatches(ctx context.Context, host *Host, ref Ref, ppm ...float64) ([]float64, error) {

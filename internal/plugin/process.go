@@ -102,7 +102,8 @@ func (p *process) open(ctx context.Context) error {
 	}
 	p.conn = overGRPC.Conn
 	return p.call(ctx, func(ctx context.Context, conn *grpc.ClientConn) (err error) {
-		if p.description, err = pluginv1.NewPluginClient(conn).Describe(ctx, &pluginv1.DescribeRequest{}); err != nil {
+		request := &pluginv1.DescribeRequest{Revision: pluginv1.Revision}
+		if p.description, err = pluginv1.NewPluginClient(conn).Describe(ctx, request); err != nil {
 			return err
 		}
 		return p.description.Check()

@@ -54,10 +54,11 @@ func (c *codec) Unmarshal(data mem.BufferSlice, v any) error {
 	return proto.Unmarshal(whole.ReadOnlyData(), message)
 }
 
-// refill decodes into the memory that r has, and reports false for any encoding but the usual, packed one.
+// refill decodes into the memory that r has, and reports false unless the answer has only counts and positions, packed.
 func (r *CutResponse) refill(data []byte) bool {
 	r.Counts = r.GetCounts()[:0]
 	r.Positions = r.GetPositions()[:0]
+	r.Probabilities, r.NScars, r.CScars, r.Warnings = nil, nil, nil, nil
 	for len(data) > 0 {
 		field, kind, tagSize := protowire.ConsumeTag(data)
 		if tagSize < 0 || kind != protowire.BytesType {

@@ -14,6 +14,11 @@
 // pepfleet calls Describe, then Configure once, then the others, one call at a
 // time. It runs several processes for several cores. An answer must depend only
 // on the version, the options and the item, never on the batch or on earlier calls.
+// A call that fails with the status ABORTED fails the job, with the status's message.
+//
+// With --plugin-tls, PLUGIN_CLIENT_CERT holds pepfleet's certificate in PEM. The plugin
+// then serves TLS as "localhost", admits only that certificate, and adds its own to the
+// line of step 3 as a sixth field, in DER and base64 without padding.
 //
 // Tracing is optional. A call that is being traced has a W3C "traceparent" in its
 // metadata. The plugin may export spans below it, to the OTEL_EXPORTER_OTLP_* endpoint
@@ -45,7 +50,10 @@ const (
 )
 
 type DescribeRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Revisions only add to the protocol. A pepfleet that sends 0 ignores all that is
+	// marked "revision 1", so a plugin that relies on any of that must fail this call.
+	Revision      uint32 `protobuf:"varint,1,opt,name=revision,proto3" json:"revision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -80,6 +88,13 @@ func (*DescribeRequest) Descriptor() ([]byte, []int) {
 	return file_plugin_proto_rawDescGZIP(), []int{0}
 }
 
+func (x *DescribeRequest) GetRevision() uint32 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
 type Description struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Letters, digits, "-" and "_", beginning with a letter.
@@ -91,8 +106,25 @@ type Description struct {
 	Options []*Option `protobuf:"bytes,4,rep,name=options,proto3" json:"options,omitempty"`
 	Enzyme  bool      `protobuf:"varint,5,opt,name=enzyme,proto3" json:"enzyme,omitempty"`
 	// A peptide scorer has at least one: lower-case letters, digits and "_".
-	Columns       []string `protobuf:"bytes,6,rep,name=columns,proto3" json:"columns,omitempty"`
-	MatchScorer   bool     `protobuf:"varint,7,opt,name=match_scorer,json=matchScorer,proto3" json:"match_scorer,omitempty"`
+	Columns     []string `protobuf:"bytes,6,rep,name=columns,proto3" json:"columns,omitempty"`
+	MatchScorer bool     `protobuf:"varint,7,opt,name=match_scorer,json=matchScorer,proto3" json:"match_scorer,omitempty"`
+	Objective   bool     `protobuf:"varint,8,opt,name=objective,proto3" json:"objective,omitempty"`
+	// Without it, a plugin is sent only the fields of revision 0.
+	Wants *Wants `protobuf:"bytes,9,opt,name=wants,proto3" json:"wants,omitempty"`
+	// Those of the columns that hold text.
+	TextColumns []string `protobuf:"bytes,10,rep,name=text_columns,json=textColumns,proto3" json:"text_columns,omitempty"`
+	// The modifications that an enzyme may leave on a new terminus, as --fixed-mod names them.
+	Scars []string `protobuf:"bytes,11,rep,name=scars,proto3" json:"scars,omitempty"`
+	// pepfleet rounds scores and probabilities to so many digits after the point, 1 to 15. With 0 it does not round.
+	Digits uint32 `protobuf:"varint,12,opt,name=digits,proto3" json:"digits,omitempty"`
+	// The number of items in a call at which the plugin is fastest, and the most that it can take. 0 leaves it to pepfleet.
+	BestBatch    uint32 `protobuf:"varint,13,opt,name=best_batch,json=bestBatch,proto3" json:"best_batch,omitempty"`
+	LargestBatch uint32 `protobuf:"varint,14,opt,name=largest_batch,json=largestBatch,proto3" json:"largest_batch,omitempty"`
+	// The most processes that one worker should run. With 0 there may be one for each slot.
+	Processes uint32 `protobuf:"varint,15,opt,name=processes,proto3" json:"processes,omitempty"`
+	// Whether the plugin implements Load, and how long that may take if the usual timeout is too short.
+	Loads         bool   `protobuf:"varint,16,opt,name=loads,proto3" json:"loads,omitempty"`
+	LoadSeconds   uint32 `protobuf:"varint,17,opt,name=load_seconds,json=loadSeconds,proto3" json:"load_seconds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -176,6 +208,166 @@ func (x *Description) GetMatchScorer() bool {
 	return false
 }
 
+func (x *Description) GetObjective() bool {
+	if x != nil {
+		return x.Objective
+	}
+	return false
+}
+
+func (x *Description) GetWants() *Wants {
+	if x != nil {
+		return x.Wants
+	}
+	return nil
+}
+
+func (x *Description) GetTextColumns() []string {
+	if x != nil {
+		return x.TextColumns
+	}
+	return nil
+}
+
+func (x *Description) GetScars() []string {
+	if x != nil {
+		return x.Scars
+	}
+	return nil
+}
+
+func (x *Description) GetDigits() uint32 {
+	if x != nil {
+		return x.Digits
+	}
+	return 0
+}
+
+func (x *Description) GetBestBatch() uint32 {
+	if x != nil {
+		return x.BestBatch
+	}
+	return 0
+}
+
+func (x *Description) GetLargestBatch() uint32 {
+	if x != nil {
+		return x.LargestBatch
+	}
+	return 0
+}
+
+func (x *Description) GetProcesses() uint32 {
+	if x != nil {
+		return x.Processes
+	}
+	return 0
+}
+
+func (x *Description) GetLoads() bool {
+	if x != nil {
+		return x.Loads
+	}
+	return false
+}
+
+func (x *Description) GetLoadSeconds() uint32 {
+	if x != nil {
+		return x.LoadSeconds
+	}
+	return 0
+}
+
+// Wants says what a plugin is sent beside the residues. Peptides that differ only in what
+// it does not want are one item.
+type Wants struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// CutRequest.proteins.
+	Protein bool `protobuf:"varint,1,opt,name=protein,proto3" json:"protein,omitempty"`
+	// PeptideBatch.peptidoforms, charges and missed.
+	Peptidoform bool `protobuf:"varint,2,opt,name=peptidoform,proto3" json:"peptidoform,omitempty"`
+	Charge      bool `protobuf:"varint,3,opt,name=charge,proto3" json:"charge,omitempty"`
+	Missed      bool `protobuf:"varint,4,opt,name=missed,proto3" json:"missed,omitempty"`
+	// The most residues in PeptideBatch.flanks_before and flanks_after, up to 1000.
+	Flank uint32 `protobuf:"varint,5,opt,name=flank,proto3" json:"flank,omitempty"`
+	// MatchBatch.peptides and features.
+	Pair          bool `protobuf:"varint,6,opt,name=pair,proto3" json:"pair,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Wants) Reset() {
+	*x = Wants{}
+	mi := &file_plugin_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Wants) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Wants) ProtoMessage() {}
+
+func (x *Wants) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Wants.ProtoReflect.Descriptor instead.
+func (*Wants) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Wants) GetProtein() bool {
+	if x != nil {
+		return x.Protein
+	}
+	return false
+}
+
+func (x *Wants) GetPeptidoform() bool {
+	if x != nil {
+		return x.Peptidoform
+	}
+	return false
+}
+
+func (x *Wants) GetCharge() bool {
+	if x != nil {
+		return x.Charge
+	}
+	return false
+}
+
+func (x *Wants) GetMissed() bool {
+	if x != nil {
+		return x.Missed
+	}
+	return false
+}
+
+func (x *Wants) GetFlank() uint32 {
+	if x != nil {
+		return x.Flank
+	}
+	return 0
+}
+
+func (x *Wants) GetPair() bool {
+	if x != nil {
+		return x.Pair
+	}
+	return false
+}
+
 type Option struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -187,7 +379,7 @@ type Option struct {
 
 func (x *Option) Reset() {
 	*x = Option{}
-	mi := &file_plugin_proto_msgTypes[2]
+	mi := &file_plugin_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -199,7 +391,7 @@ func (x *Option) String() string {
 func (*Option) ProtoMessage() {}
 
 func (x *Option) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[2]
+	mi := &file_plugin_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -212,7 +404,7 @@ func (x *Option) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Option.ProtoReflect.Descriptor instead.
 func (*Option) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{2}
+	return file_plugin_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Option) GetName() string {
@@ -246,7 +438,7 @@ type ConfigureRequest struct {
 
 func (x *ConfigureRequest) Reset() {
 	*x = ConfigureRequest{}
-	mi := &file_plugin_proto_msgTypes[3]
+	mi := &file_plugin_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -258,7 +450,7 @@ func (x *ConfigureRequest) String() string {
 func (*ConfigureRequest) ProtoMessage() {}
 
 func (x *ConfigureRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[3]
+	mi := &file_plugin_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -271,7 +463,7 @@ func (x *ConfigureRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfigureRequest.ProtoReflect.Descriptor instead.
 func (*ConfigureRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{3}
+	return file_plugin_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ConfigureRequest) GetOptions() map[string]string {
@@ -289,7 +481,7 @@ type ConfigureResponse struct {
 
 func (x *ConfigureResponse) Reset() {
 	*x = ConfigureResponse{}
-	mi := &file_plugin_proto_msgTypes[4]
+	mi := &file_plugin_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -301,7 +493,7 @@ func (x *ConfigureResponse) String() string {
 func (*ConfigureResponse) ProtoMessage() {}
 
 func (x *ConfigureResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[4]
+	mi := &file_plugin_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -314,21 +506,95 @@ func (x *ConfigureResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfigureResponse.ProtoReflect.Descriptor instead.
 func (*ConfigureResponse) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{4}
+	return file_plugin_proto_rawDescGZIP(), []int{5}
+}
+
+type LoadRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LoadRequest) Reset() {
+	*x = LoadRequest{}
+	mi := &file_plugin_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LoadRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LoadRequest) ProtoMessage() {}
+
+func (x *LoadRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LoadRequest.ProtoReflect.Descriptor instead.
+func (*LoadRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{6}
+}
+
+type LoadResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LoadResponse) Reset() {
+	*x = LoadResponse{}
+	mi := &file_plugin_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LoadResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LoadResponse) ProtoMessage() {}
+
+func (x *LoadResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LoadResponse.ProtoReflect.Descriptor instead.
+func (*LoadResponse) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{7}
 }
 
 // Sequences are in capital letters, never empty, and joined end to end.
 type CutRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Residues      []byte                 `protobuf:"bytes,1,opt,name=residues,proto3" json:"residues,omitempty"`
-	Lengths       []uint32               `protobuf:"varint,2,rep,packed,name=lengths,proto3" json:"lengths,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Residues []byte                 `protobuf:"bytes,1,opt,name=residues,proto3" json:"residues,omitempty"`
+	Lengths  []uint32               `protobuf:"varint,2,rep,packed,name=lengths,proto3" json:"lengths,omitempty"`
+	// Revision 1: one for each sequence, if the plugin wants it.
+	Proteins      []*Protein `protobuf:"bytes,3,rep,name=proteins,proto3" json:"proteins,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CutRequest) Reset() {
 	*x = CutRequest{}
-	mi := &file_plugin_proto_msgTypes[5]
+	mi := &file_plugin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -340,7 +606,7 @@ func (x *CutRequest) String() string {
 func (*CutRequest) ProtoMessage() {}
 
 func (x *CutRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[5]
+	mi := &file_plugin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -353,7 +619,7 @@ func (x *CutRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CutRequest.ProtoReflect.Descriptor instead.
 func (*CutRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{5}
+	return file_plugin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *CutRequest) GetResidues() []byte {
@@ -370,20 +636,185 @@ func (x *CutRequest) GetLengths() []uint32 {
 	return nil
 }
 
+func (x *CutRequest) GetProteins() []*Protein {
+	if x != nil {
+		return x.Proteins
+	}
+	return nil
+}
+
+// Protein says where a sequence comes from. A stop sign divides a protein into several sequences.
+type Protein struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The first word of the header, the middle of "sp|P12345|NAME", and the rest of the header.
+	Name        string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Accession   string `protobuf:"bytes,2,opt,name=accession,proto3" json:"accession,omitempty"`
+	Description string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	// How many letters of the protein come before the sequence.
+	Offset uint32 `protobuf:"varint,4,opt,name=offset,proto3" json:"offset,omitempty"`
+	// The known modifications of the sequence, in order of position.
+	Modifications []*Modification `protobuf:"bytes,5,rep,name=modifications,proto3" json:"modifications,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Protein) Reset() {
+	*x = Protein{}
+	mi := &file_plugin_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Protein) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Protein) ProtoMessage() {}
+
+func (x *Protein) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Protein.ProtoReflect.Descriptor instead.
+func (*Protein) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Protein) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Protein) GetAccession() string {
+	if x != nil {
+		return x.Accession
+	}
+	return ""
+}
+
+func (x *Protein) GetDescription() string {
+	if x != nil {
+		return x.Description
+	}
+	return ""
+}
+
+func (x *Protein) GetOffset() uint32 {
+	if x != nil {
+		return x.Offset
+	}
+	return 0
+}
+
+func (x *Protein) GetModifications() []*Modification {
+	if x != nil {
+		return x.Modifications
+	}
+	return nil
+}
+
+type Modification struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// 1 is the first residue of the sequence. 0 is the protein's N-terminus, and the length plus 1 its C-terminus.
+	Position uint32 `protobuf:"varint,1,opt,name=position,proto3" json:"position,omitempty"`
+	Name     string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// Monoisotopic, in Da.
+	Mass float64 `protobuf:"fixed64,3,opt,name=mass,proto3" json:"mass,omitempty"`
+	// Only some copies of the protein carry it.
+	Variable      bool `protobuf:"varint,4,opt,name=variable,proto3" json:"variable,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Modification) Reset() {
+	*x = Modification{}
+	mi := &file_plugin_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Modification) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Modification) ProtoMessage() {}
+
+func (x *Modification) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Modification.ProtoReflect.Descriptor instead.
+func (*Modification) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *Modification) GetPosition() uint32 {
+	if x != nil {
+		return x.Position
+	}
+	return 0
+}
+
+func (x *Modification) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Modification) GetMass() float64 {
+	if x != nil {
+		return x.Mass
+	}
+	return 0
+}
+
+func (x *Modification) GetVariable() bool {
+	if x != nil {
+		return x.Variable
+	}
+	return false
+}
+
 type CutResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// How many of the positions belong to each sequence.
 	Counts []uint32 `protobuf:"varint,1,rep,packed,name=counts,proto3" json:"counts,omitempty"`
 	// Position i is the bond after the first i residues of its sequence: from 1
 	// to the length less 1, and strictly ascending within a sequence.
-	Positions     []int32 `protobuf:"varint,2,rep,packed,name=positions,proto3" json:"positions,omitempty"`
+	Positions []int32 `protobuf:"varint,2,rep,packed,name=positions,proto3" json:"positions,omitempty"`
+	// The chance that the site is cut, above 0 and at most 1. Without these, it is 1.
+	Probabilities []float64 `protobuf:"fixed64,3,rep,packed,name=probabilities,proto3" json:"probabilities,omitempty"`
+	// The scar on the new N-terminus and on the new C-terminus: 0 for none, 1 for the first of Description.scars, and so on.
+	NScars []uint32 `protobuf:"varint,4,rep,packed,name=n_scars,json=nScars,proto3" json:"n_scars,omitempty"`
+	CScars []uint32 `protobuf:"varint,5,rep,packed,name=c_scars,json=cScars,proto3" json:"c_scars,omitempty"`
+	// Shown to the user, each once.
+	Warnings      []string `protobuf:"bytes,6,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CutResponse) Reset() {
 	*x = CutResponse{}
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -395,7 +826,7 @@ func (x *CutResponse) String() string {
 func (*CutResponse) ProtoMessage() {}
 
 func (x *CutResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -408,7 +839,7 @@ func (x *CutResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CutResponse.ProtoReflect.Descriptor instead.
 func (*CutResponse) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{6}
+	return file_plugin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *CutResponse) GetCounts() []uint32 {
@@ -425,22 +856,57 @@ func (x *CutResponse) GetPositions() []int32 {
 	return nil
 }
 
-// Each field but the first has one entry for each peptide.
+func (x *CutResponse) GetProbabilities() []float64 {
+	if x != nil {
+		return x.Probabilities
+	}
+	return nil
+}
+
+func (x *CutResponse) GetNScars() []uint32 {
+	if x != nil {
+		return x.NScars
+	}
+	return nil
+}
+
+func (x *CutResponse) GetCScars() []uint32 {
+	if x != nil {
+		return x.CScars
+	}
+	return nil
+}
+
+func (x *CutResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+// Each field but the first has one entry for each peptide, or none if the plugin has Wants that
+// leave it out. A plugin with Wants gets no before and after. No two items of a batch are the same.
 type PeptideBatch struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Residues []byte                 `protobuf:"bytes,1,opt,name=residues,proto3" json:"residues,omitempty"`
 	Lengths  []uint32               `protobuf:"varint,2,rep,packed,name=lengths,proto3" json:"lengths,omitempty"`
 	// The residues on each side in the protein, or "-" at an end.
-	Before        []byte   `protobuf:"bytes,3,opt,name=before,proto3" json:"before,omitempty"`
-	After         []byte   `protobuf:"bytes,4,opt,name=after,proto3" json:"after,omitempty"`
-	Missed        []uint32 `protobuf:"varint,5,rep,packed,name=missed,proto3" json:"missed,omitempty"`
+	Before []byte   `protobuf:"bytes,3,opt,name=before,proto3" json:"before,omitempty"`
+	After  []byte   `protobuf:"bytes,4,opt,name=after,proto3" json:"after,omitempty"`
+	Missed []uint32 `protobuf:"varint,5,rep,packed,name=missed,proto3" json:"missed,omitempty"`
+	// The modified form in ProForma, without the charge.
+	Peptidoforms []string `protobuf:"bytes,6,rep,name=peptidoforms,proto3" json:"peptidoforms,omitempty"`
+	Charges      []int32  `protobuf:"varint,7,rep,packed,name=charges,proto3" json:"charges,omitempty"`
+	// The residues on each side, in the order of the protein. There are fewer near its ends, and none if it is not known.
+	FlanksBefore  []string `protobuf:"bytes,8,rep,name=flanks_before,json=flanksBefore,proto3" json:"flanks_before,omitempty"`
+	FlanksAfter   []string `protobuf:"bytes,9,rep,name=flanks_after,json=flanksAfter,proto3" json:"flanks_after,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PeptideBatch) Reset() {
 	*x = PeptideBatch{}
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -452,7 +918,7 @@ func (x *PeptideBatch) String() string {
 func (*PeptideBatch) ProtoMessage() {}
 
 func (x *PeptideBatch) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -465,7 +931,7 @@ func (x *PeptideBatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PeptideBatch.ProtoReflect.Descriptor instead.
 func (*PeptideBatch) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{7}
+	return file_plugin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *PeptideBatch) GetResidues() []byte {
@@ -503,6 +969,34 @@ func (x *PeptideBatch) GetMissed() []uint32 {
 	return nil
 }
 
+func (x *PeptideBatch) GetPeptidoforms() []string {
+	if x != nil {
+		return x.Peptidoforms
+	}
+	return nil
+}
+
+func (x *PeptideBatch) GetCharges() []int32 {
+	if x != nil {
+		return x.Charges
+	}
+	return nil
+}
+
+func (x *PeptideBatch) GetFlanksBefore() []string {
+	if x != nil {
+		return x.FlanksBefore
+	}
+	return nil
+}
+
+func (x *PeptideBatch) GetFlanksAfter() []string {
+	if x != nil {
+		return x.FlanksAfter
+	}
+	return nil
+}
+
 // Each field has one entry for each pair of a peptide and a candidate feature.
 // Errors are the feature's value less the expected one.
 type MatchBatch struct {
@@ -515,13 +1009,16 @@ type MatchBatch struct {
 	MobilityError    []float64 `protobuf:"fixed64,4,rep,packed,name=mobility_error,json=mobilityError,proto3" json:"mobility_error,omitempty"`
 	PeptideIntensity []float64 `protobuf:"fixed64,5,rep,packed,name=peptide_intensity,json=peptideIntensity,proto3" json:"peptide_intensity,omitempty"`
 	FeatureIntensity []float64 `protobuf:"fixed64,6,rep,packed,name=feature_intensity,json=featureIntensity,proto3" json:"feature_intensity,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// Revision 1: the two sides of each pair, if the plugin wants them.
+	Peptides      []*MatchPeptide `protobuf:"bytes,7,rep,name=peptides,proto3" json:"peptides,omitempty"`
+	Features      []*MatchFeature `protobuf:"bytes,8,rep,name=features,proto3" json:"features,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *MatchBatch) Reset() {
 	*x = MatchBatch{}
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -533,7 +1030,7 @@ func (x *MatchBatch) String() string {
 func (*MatchBatch) ProtoMessage() {}
 
 func (x *MatchBatch) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -546,7 +1043,7 @@ func (x *MatchBatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MatchBatch.ProtoReflect.Descriptor instead.
 func (*MatchBatch) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *MatchBatch) GetMassErrorPpm() []float64 {
@@ -591,20 +1088,329 @@ func (x *MatchBatch) GetFeatureIntensity() []float64 {
 	return nil
 }
 
+func (x *MatchBatch) GetPeptides() []*MatchPeptide {
+	if x != nil {
+		return x.Peptides
+	}
+	return nil
+}
+
+func (x *MatchBatch) GetFeatures() []*MatchFeature {
+	if x != nil {
+		return x.Features
+	}
+	return nil
+}
+
+// Masses are neutral and monoisotopic, and times are in minutes. An unknown charge is 0, and an unknown mobility NaN.
+type MatchPeptide struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Sequence string                 `protobuf:"bytes,1,opt,name=sequence,proto3" json:"sequence,omitempty"`
+	// In ProForma, without the charge.
+	Peptidoform string  `protobuf:"bytes,2,opt,name=peptidoform,proto3" json:"peptidoform,omitempty"`
+	Protein     string  `protobuf:"bytes,3,opt,name=protein,proto3" json:"protein,omitempty"`
+	Charge      int32   `protobuf:"varint,4,opt,name=charge,proto3" json:"charge,omitempty"`
+	Mass        float64 `protobuf:"fixed64,5,opt,name=mass,proto3" json:"mass,omitempty"`
+	// When it is expected in the feature's run.
+	Time          float64 `protobuf:"fixed64,6,opt,name=time,proto3" json:"time,omitempty"`
+	Mobility      float64 `protobuf:"fixed64,7,opt,name=mobility,proto3" json:"mobility,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MatchPeptide) Reset() {
+	*x = MatchPeptide{}
+	mi := &file_plugin_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MatchPeptide) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MatchPeptide) ProtoMessage() {}
+
+func (x *MatchPeptide) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MatchPeptide.ProtoReflect.Descriptor instead.
+func (*MatchPeptide) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *MatchPeptide) GetSequence() string {
+	if x != nil {
+		return x.Sequence
+	}
+	return ""
+}
+
+func (x *MatchPeptide) GetPeptidoform() string {
+	if x != nil {
+		return x.Peptidoform
+	}
+	return ""
+}
+
+func (x *MatchPeptide) GetProtein() string {
+	if x != nil {
+		return x.Protein
+	}
+	return ""
+}
+
+func (x *MatchPeptide) GetCharge() int32 {
+	if x != nil {
+		return x.Charge
+	}
+	return 0
+}
+
+func (x *MatchPeptide) GetMass() float64 {
+	if x != nil {
+		return x.Mass
+	}
+	return 0
+}
+
+func (x *MatchPeptide) GetTime() float64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *MatchPeptide) GetMobility() float64 {
+	if x != nil {
+		return x.Mobility
+	}
+	return 0
+}
+
+// The pairs of decoys, which measure the error rate, cannot be told from the others:
+// their features' masses are shifted back to that of the peptide.
+type MatchFeature struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Charge        int32                  `protobuf:"varint,1,opt,name=charge,proto3" json:"charge,omitempty"`
+	Mass          float64                `protobuf:"fixed64,2,opt,name=mass,proto3" json:"mass,omitempty"`
+	Time          float64                `protobuf:"fixed64,3,opt,name=time,proto3" json:"time,omitempty"`
+	Mobility      float64                `protobuf:"fixed64,4,opt,name=mobility,proto3" json:"mobility,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MatchFeature) Reset() {
+	*x = MatchFeature{}
+	mi := &file_plugin_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MatchFeature) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MatchFeature) ProtoMessage() {}
+
+func (x *MatchFeature) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MatchFeature.ProtoReflect.Descriptor instead.
+func (*MatchFeature) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *MatchFeature) GetCharge() int32 {
+	if x != nil {
+		return x.Charge
+	}
+	return 0
+}
+
+func (x *MatchFeature) GetMass() float64 {
+	if x != nil {
+		return x.Mass
+	}
+	return 0
+}
+
+func (x *MatchFeature) GetTime() float64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *MatchFeature) GetMobility() float64 {
+	if x != nil {
+		return x.Mobility
+	}
+	return 0
+}
+
+// Grid is the table of a whole grid search, with a row for each cell.
+type Grid struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// "compare" or "transfer".
+	Command       string        `protobuf:"bytes,1,opt,name=command,proto3" json:"command,omitempty"`
+	Cells         uint32        `protobuf:"varint,2,opt,name=cells,proto3" json:"cells,omitempty"`
+	Columns       []*GridColumn `protobuf:"bytes,3,rep,name=columns,proto3" json:"columns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Grid) Reset() {
+	*x = Grid{}
+	mi := &file_plugin_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Grid) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Grid) ProtoMessage() {}
+
+func (x *Grid) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Grid.ProtoReflect.Descriptor instead.
+func (*Grid) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *Grid) GetCommand() string {
+	if x != nil {
+		return x.Command
+	}
+	return ""
+}
+
+func (x *Grid) GetCells() uint32 {
+	if x != nil {
+		return x.Cells
+	}
+	return 0
+}
+
+func (x *Grid) GetColumns() []*GridColumn {
+	if x != nil {
+		return x.Columns
+	}
+	return nil
+}
+
+// A column has either numbers or texts, one for each cell. A missing number is NaN.
+type GridColumn struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Numbers       []float64              `protobuf:"fixed64,2,rep,packed,name=numbers,proto3" json:"numbers,omitempty"`
+	Texts         []string               `protobuf:"bytes,3,rep,name=texts,proto3" json:"texts,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GridColumn) Reset() {
+	*x = GridColumn{}
+	mi := &file_plugin_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GridColumn) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GridColumn) ProtoMessage() {}
+
+func (x *GridColumn) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GridColumn.ProtoReflect.Descriptor instead.
+func (*GridColumn) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *GridColumn) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *GridColumn) GetNumbers() []float64 {
+	if x != nil {
+		return x.Numbers
+	}
+	return nil
+}
+
+func (x *GridColumn) GetTexts() []string {
+	if x != nil {
+		return x.Texts
+	}
+	return nil
+}
+
 type Scores struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Finite numbers, item by item: one for each column of a peptide, or one for a match.
+	// Finite numbers, item by item: one for each column of a peptide that is not
+	// a text column, or one for a match or a cell.
 	Values []float64 `protobuf:"fixed64,1,rep,packed,name=values,proto3" json:"values,omitempty"`
 	// The items, counted from 0, whose values are to be ignored: peptides that
 	// cannot be scored, or matches that are rejected.
-	Declined      []uint32 `protobuf:"varint,2,rep,packed,name=declined,proto3" json:"declined,omitempty"`
+	Declined []uint32 `protobuf:"varint,2,rep,packed,name=declined,proto3" json:"declined,omitempty"`
+	// Item by item, one for each text column: one line of at most 10,000 bytes. Empty text is a missing value.
+	Texts []string `protobuf:"bytes,3,rep,name=texts,proto3" json:"texts,omitempty"`
+	// The places in values, counted from 0, of single numbers that are missing.
+	Missing []uint32 `protobuf:"varint,4,rep,packed,name=missing,proto3" json:"missing,omitempty"`
+	// Shown to the user, each once.
+	Warnings      []string `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Scores) Reset() {
 	*x = Scores{}
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -616,7 +1422,7 @@ func (x *Scores) String() string {
 func (*Scores) ProtoMessage() {}
 
 func (x *Scores) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -629,7 +1435,7 @@ func (x *Scores) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Scores.ProtoReflect.Descriptor instead.
 func (*Scores) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Scores) GetValues() []float64 {
@@ -646,12 +1452,34 @@ func (x *Scores) GetDeclined() []uint32 {
 	return nil
 }
 
+func (x *Scores) GetTexts() []string {
+	if x != nil {
+		return x.Texts
+	}
+	return nil
+}
+
+func (x *Scores) GetMissing() []uint32 {
+	if x != nil {
+		return x.Missing
+	}
+	return nil
+}
+
+func (x *Scores) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
 var File_plugin_proto protoreflect.FileDescriptor
 
 const file_plugin_proto_rawDesc = "" +
 	"\n" +
-	"\fplugin.proto\x12\x12pepfleet.plugin.v1\"\x11\n" +
-	"\x0fDescribeRequest\"\xe0\x01\n" +
+	"\fplugin.proto\x12\x12pepfleet.plugin.v1\"-\n" +
+	"\x0fDescribeRequest\x12\x1a\n" +
+	"\brevision\x18\x01 \x01(\rR\brevision\"\x9b\x04\n" +
 	"\vDescription\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x18\n" +
@@ -659,7 +1487,26 @@ const file_plugin_proto_rawDesc = "" +
 	"\aoptions\x18\x04 \x03(\v2\x1a.pepfleet.plugin.v1.OptionR\aoptions\x12\x16\n" +
 	"\x06enzyme\x18\x05 \x01(\bR\x06enzyme\x12\x18\n" +
 	"\acolumns\x18\x06 \x03(\tR\acolumns\x12!\n" +
-	"\fmatch_scorer\x18\a \x01(\bR\vmatchScorer\"W\n" +
+	"\fmatch_scorer\x18\a \x01(\bR\vmatchScorer\x12\x1c\n" +
+	"\tobjective\x18\b \x01(\bR\tobjective\x12/\n" +
+	"\x05wants\x18\t \x01(\v2\x19.pepfleet.plugin.v1.WantsR\x05wants\x12!\n" +
+	"\ftext_columns\x18\n" +
+	" \x03(\tR\vtextColumns\x12\x14\n" +
+	"\x05scars\x18\v \x03(\tR\x05scars\x12\x16\n" +
+	"\x06digits\x18\f \x01(\rR\x06digits\x12\x1d\n" +
+	"\n" +
+	"best_batch\x18\r \x01(\rR\tbestBatch\x12#\n" +
+	"\rlargest_batch\x18\x0e \x01(\rR\flargestBatch\x12\x1c\n" +
+	"\tprocesses\x18\x0f \x01(\rR\tprocesses\x12\x14\n" +
+	"\x05loads\x18\x10 \x01(\bR\x05loads\x12!\n" +
+	"\fload_seconds\x18\x11 \x01(\rR\vloadSeconds\"\x9d\x01\n" +
+	"\x05Wants\x12\x18\n" +
+	"\aprotein\x18\x01 \x01(\bR\aprotein\x12 \n" +
+	"\vpeptidoform\x18\x02 \x01(\bR\vpeptidoform\x12\x16\n" +
+	"\x06charge\x18\x03 \x01(\bR\x06charge\x12\x16\n" +
+	"\x06missed\x18\x04 \x01(\bR\x06missed\x12\x14\n" +
+	"\x05flank\x18\x05 \x01(\rR\x05flank\x12\x12\n" +
+	"\x04pair\x18\x06 \x01(\bR\x04pair\"W\n" +
 	"\x06Option\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12#\n" +
 	"\rdefault_value\x18\x02 \x01(\tR\fdefaultValue\x12\x14\n" +
@@ -669,20 +1516,42 @@ const file_plugin_proto_rawDesc = "" +
 	"\fOptionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\x13\n" +
-	"\x11ConfigureResponse\"B\n" +
+	"\x11ConfigureResponse\"\r\n" +
+	"\vLoadRequest\"\x0e\n" +
+	"\fLoadResponse\"{\n" +
 	"\n" +
 	"CutRequest\x12\x1a\n" +
 	"\bresidues\x18\x01 \x01(\fR\bresidues\x12\x18\n" +
-	"\alengths\x18\x02 \x03(\rR\alengths\"C\n" +
+	"\alengths\x18\x02 \x03(\rR\alengths\x127\n" +
+	"\bproteins\x18\x03 \x03(\v2\x1b.pepfleet.plugin.v1.ProteinR\bproteins\"\xbd\x01\n" +
+	"\aProtein\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1c\n" +
+	"\taccession\x18\x02 \x01(\tR\taccession\x12 \n" +
+	"\vdescription\x18\x03 \x01(\tR\vdescription\x12\x16\n" +
+	"\x06offset\x18\x04 \x01(\rR\x06offset\x12F\n" +
+	"\rmodifications\x18\x05 \x03(\v2 .pepfleet.plugin.v1.ModificationR\rmodifications\"n\n" +
+	"\fModification\x12\x1a\n" +
+	"\bposition\x18\x01 \x01(\rR\bposition\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
+	"\x04mass\x18\x03 \x01(\x01R\x04mass\x12\x1a\n" +
+	"\bvariable\x18\x04 \x01(\bR\bvariable\"\xb7\x01\n" +
 	"\vCutResponse\x12\x16\n" +
 	"\x06counts\x18\x01 \x03(\rR\x06counts\x12\x1c\n" +
-	"\tpositions\x18\x02 \x03(\x05R\tpositions\"\x8a\x01\n" +
+	"\tpositions\x18\x02 \x03(\x05R\tpositions\x12$\n" +
+	"\rprobabilities\x18\x03 \x03(\x01R\rprobabilities\x12\x17\n" +
+	"\an_scars\x18\x04 \x03(\rR\x06nScars\x12\x17\n" +
+	"\ac_scars\x18\x05 \x03(\rR\x06cScars\x12\x1a\n" +
+	"\bwarnings\x18\x06 \x03(\tR\bwarnings\"\x90\x02\n" +
 	"\fPeptideBatch\x12\x1a\n" +
 	"\bresidues\x18\x01 \x01(\fR\bresidues\x12\x18\n" +
 	"\alengths\x18\x02 \x03(\rR\alengths\x12\x16\n" +
 	"\x06before\x18\x03 \x01(\fR\x06before\x12\x14\n" +
 	"\x05after\x18\x04 \x01(\fR\x05after\x12\x16\n" +
-	"\x06missed\x18\x05 \x03(\rR\x06missed\"\xfd\x01\n" +
+	"\x06missed\x18\x05 \x03(\rR\x06missed\x12\"\n" +
+	"\fpeptidoforms\x18\x06 \x03(\tR\fpeptidoforms\x12\x18\n" +
+	"\acharges\x18\a \x03(\x05R\acharges\x12#\n" +
+	"\rflanks_before\x18\b \x03(\tR\fflanksBefore\x12!\n" +
+	"\fflanks_after\x18\t \x03(\tR\vflanksAfter\"\xf9\x02\n" +
 	"\n" +
 	"MatchBatch\x12$\n" +
 	"\x0emass_error_ppm\x18\x01 \x03(\x01R\fmassErrorPpm\x12$\n" +
@@ -690,16 +1559,46 @@ const file_plugin_proto_rawDesc = "" +
 	"\rtime_error_sd\x18\x03 \x03(\x01R\vtimeErrorSd\x12%\n" +
 	"\x0emobility_error\x18\x04 \x03(\x01R\rmobilityError\x12+\n" +
 	"\x11peptide_intensity\x18\x05 \x03(\x01R\x10peptideIntensity\x12+\n" +
-	"\x11feature_intensity\x18\x06 \x03(\x01R\x10featureIntensity\"<\n" +
+	"\x11feature_intensity\x18\x06 \x03(\x01R\x10featureIntensity\x12<\n" +
+	"\bpeptides\x18\a \x03(\v2 .pepfleet.plugin.v1.MatchPeptideR\bpeptides\x12<\n" +
+	"\bfeatures\x18\b \x03(\v2 .pepfleet.plugin.v1.MatchFeatureR\bfeatures\"\xc2\x01\n" +
+	"\fMatchPeptide\x12\x1a\n" +
+	"\bsequence\x18\x01 \x01(\tR\bsequence\x12 \n" +
+	"\vpeptidoform\x18\x02 \x01(\tR\vpeptidoform\x12\x18\n" +
+	"\aprotein\x18\x03 \x01(\tR\aprotein\x12\x16\n" +
+	"\x06charge\x18\x04 \x01(\x05R\x06charge\x12\x12\n" +
+	"\x04mass\x18\x05 \x01(\x01R\x04mass\x12\x12\n" +
+	"\x04time\x18\x06 \x01(\x01R\x04time\x12\x1a\n" +
+	"\bmobility\x18\a \x01(\x01R\bmobility\"j\n" +
+	"\fMatchFeature\x12\x16\n" +
+	"\x06charge\x18\x01 \x01(\x05R\x06charge\x12\x12\n" +
+	"\x04mass\x18\x02 \x01(\x01R\x04mass\x12\x12\n" +
+	"\x04time\x18\x03 \x01(\x01R\x04time\x12\x1a\n" +
+	"\bmobility\x18\x04 \x01(\x01R\bmobility\"p\n" +
+	"\x04Grid\x12\x18\n" +
+	"\acommand\x18\x01 \x01(\tR\acommand\x12\x14\n" +
+	"\x05cells\x18\x02 \x01(\rR\x05cells\x128\n" +
+	"\acolumns\x18\x03 \x03(\v2\x1e.pepfleet.plugin.v1.GridColumnR\acolumns\"P\n" +
+	"\n" +
+	"GridColumn\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
+	"\anumbers\x18\x02 \x03(\x01R\anumbers\x12\x14\n" +
+	"\x05texts\x18\x03 \x03(\tR\x05texts\"\x88\x01\n" +
 	"\x06Scores\x12\x16\n" +
 	"\x06values\x18\x01 \x03(\x01R\x06values\x12\x1a\n" +
-	"\bdeclined\x18\x02 \x03(\rR\bdeclined2\x97\x03\n" +
+	"\bdeclined\x18\x02 \x03(\rR\bdeclined\x12\x14\n" +
+	"\x05texts\x18\x03 \x03(\tR\x05texts\x12\x18\n" +
+	"\amissing\x18\x04 \x03(\rR\amissing\x12\x1a\n" +
+	"\bwarnings\x18\x05 \x03(\tR\bwarnings2\x97\x03\n" +
 	"\x06Plugin\x12P\n" +
 	"\bDescribe\x12#.pepfleet.plugin.v1.DescribeRequest\x1a\x1f.pepfleet.plugin.v1.Description\x12X\n" +
 	"\tConfigure\x12$.pepfleet.plugin.v1.ConfigureRequest\x1a%.pepfleet.plugin.v1.ConfigureResponse\x12F\n" +
 	"\x03Cut\x12\x1e.pepfleet.plugin.v1.CutRequest\x1a\x1f.pepfleet.plugin.v1.CutResponse\x12M\n" +
 	"\rScorePeptides\x12 .pepfleet.plugin.v1.PeptideBatch\x1a\x1a.pepfleet.plugin.v1.Scores\x12J\n" +
-	"\fScoreMatches\x12\x1e.pepfleet.plugin.v1.MatchBatch\x1a\x1a.pepfleet.plugin.v1.ScoresB+Z)github.com/pepfleet/pepfleet/sdk/pluginv1b\x06proto3"
+	"\fScoreMatches\x12\x1e.pepfleet.plugin.v1.MatchBatch\x1a\x1a.pepfleet.plugin.v1.Scores2\x99\x01\n" +
+	"\tExtension\x12I\n" +
+	"\x04Load\x12\x1f.pepfleet.plugin.v1.LoadRequest\x1a .pepfleet.plugin.v1.LoadResponse\x12A\n" +
+	"\tScoreGrid\x12\x18.pepfleet.plugin.v1.Grid\x1a\x1a.pepfleet.plugin.v1.ScoresB+Z)github.com/pepfleet/pepfleet/sdk/pluginv1b\x06proto3"
 
 var (
 	file_plugin_proto_rawDescOnce sync.Once
@@ -713,38 +1612,57 @@ func file_plugin_proto_rawDescGZIP() []byte {
 	return file_plugin_proto_rawDescData
 }
 
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 20)
 var file_plugin_proto_goTypes = []any{
 	(*DescribeRequest)(nil),   // 0: pepfleet.plugin.v1.DescribeRequest
 	(*Description)(nil),       // 1: pepfleet.plugin.v1.Description
-	(*Option)(nil),            // 2: pepfleet.plugin.v1.Option
-	(*ConfigureRequest)(nil),  // 3: pepfleet.plugin.v1.ConfigureRequest
-	(*ConfigureResponse)(nil), // 4: pepfleet.plugin.v1.ConfigureResponse
-	(*CutRequest)(nil),        // 5: pepfleet.plugin.v1.CutRequest
-	(*CutResponse)(nil),       // 6: pepfleet.plugin.v1.CutResponse
-	(*PeptideBatch)(nil),      // 7: pepfleet.plugin.v1.PeptideBatch
-	(*MatchBatch)(nil),        // 8: pepfleet.plugin.v1.MatchBatch
-	(*Scores)(nil),            // 9: pepfleet.plugin.v1.Scores
-	nil,                       // 10: pepfleet.plugin.v1.ConfigureRequest.OptionsEntry
+	(*Wants)(nil),             // 2: pepfleet.plugin.v1.Wants
+	(*Option)(nil),            // 3: pepfleet.plugin.v1.Option
+	(*ConfigureRequest)(nil),  // 4: pepfleet.plugin.v1.ConfigureRequest
+	(*ConfigureResponse)(nil), // 5: pepfleet.plugin.v1.ConfigureResponse
+	(*LoadRequest)(nil),       // 6: pepfleet.plugin.v1.LoadRequest
+	(*LoadResponse)(nil),      // 7: pepfleet.plugin.v1.LoadResponse
+	(*CutRequest)(nil),        // 8: pepfleet.plugin.v1.CutRequest
+	(*Protein)(nil),           // 9: pepfleet.plugin.v1.Protein
+	(*Modification)(nil),      // 10: pepfleet.plugin.v1.Modification
+	(*CutResponse)(nil),       // 11: pepfleet.plugin.v1.CutResponse
+	(*PeptideBatch)(nil),      // 12: pepfleet.plugin.v1.PeptideBatch
+	(*MatchBatch)(nil),        // 13: pepfleet.plugin.v1.MatchBatch
+	(*MatchPeptide)(nil),      // 14: pepfleet.plugin.v1.MatchPeptide
+	(*MatchFeature)(nil),      // 15: pepfleet.plugin.v1.MatchFeature
+	(*Grid)(nil),              // 16: pepfleet.plugin.v1.Grid
+	(*GridColumn)(nil),        // 17: pepfleet.plugin.v1.GridColumn
+	(*Scores)(nil),            // 18: pepfleet.plugin.v1.Scores
+	nil,                       // 19: pepfleet.plugin.v1.ConfigureRequest.OptionsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
-	2,  // 0: pepfleet.plugin.v1.Description.options:type_name -> pepfleet.plugin.v1.Option
-	10, // 1: pepfleet.plugin.v1.ConfigureRequest.options:type_name -> pepfleet.plugin.v1.ConfigureRequest.OptionsEntry
-	0,  // 2: pepfleet.plugin.v1.Plugin.Describe:input_type -> pepfleet.plugin.v1.DescribeRequest
-	3,  // 3: pepfleet.plugin.v1.Plugin.Configure:input_type -> pepfleet.plugin.v1.ConfigureRequest
-	5,  // 4: pepfleet.plugin.v1.Plugin.Cut:input_type -> pepfleet.plugin.v1.CutRequest
-	7,  // 5: pepfleet.plugin.v1.Plugin.ScorePeptides:input_type -> pepfleet.plugin.v1.PeptideBatch
-	8,  // 6: pepfleet.plugin.v1.Plugin.ScoreMatches:input_type -> pepfleet.plugin.v1.MatchBatch
-	1,  // 7: pepfleet.plugin.v1.Plugin.Describe:output_type -> pepfleet.plugin.v1.Description
-	4,  // 8: pepfleet.plugin.v1.Plugin.Configure:output_type -> pepfleet.plugin.v1.ConfigureResponse
-	6,  // 9: pepfleet.plugin.v1.Plugin.Cut:output_type -> pepfleet.plugin.v1.CutResponse
-	9,  // 10: pepfleet.plugin.v1.Plugin.ScorePeptides:output_type -> pepfleet.plugin.v1.Scores
-	9,  // 11: pepfleet.plugin.v1.Plugin.ScoreMatches:output_type -> pepfleet.plugin.v1.Scores
-	7,  // [7:12] is the sub-list for method output_type
-	2,  // [2:7] is the sub-list for method input_type
-	2,  // [2:2] is the sub-list for extension type_name
-	2,  // [2:2] is the sub-list for extension extendee
-	0,  // [0:2] is the sub-list for field type_name
+	3,  // 0: pepfleet.plugin.v1.Description.options:type_name -> pepfleet.plugin.v1.Option
+	2,  // 1: pepfleet.plugin.v1.Description.wants:type_name -> pepfleet.plugin.v1.Wants
+	19, // 2: pepfleet.plugin.v1.ConfigureRequest.options:type_name -> pepfleet.plugin.v1.ConfigureRequest.OptionsEntry
+	9,  // 3: pepfleet.plugin.v1.CutRequest.proteins:type_name -> pepfleet.plugin.v1.Protein
+	10, // 4: pepfleet.plugin.v1.Protein.modifications:type_name -> pepfleet.plugin.v1.Modification
+	14, // 5: pepfleet.plugin.v1.MatchBatch.peptides:type_name -> pepfleet.plugin.v1.MatchPeptide
+	15, // 6: pepfleet.plugin.v1.MatchBatch.features:type_name -> pepfleet.plugin.v1.MatchFeature
+	17, // 7: pepfleet.plugin.v1.Grid.columns:type_name -> pepfleet.plugin.v1.GridColumn
+	0,  // 8: pepfleet.plugin.v1.Plugin.Describe:input_type -> pepfleet.plugin.v1.DescribeRequest
+	4,  // 9: pepfleet.plugin.v1.Plugin.Configure:input_type -> pepfleet.plugin.v1.ConfigureRequest
+	8,  // 10: pepfleet.plugin.v1.Plugin.Cut:input_type -> pepfleet.plugin.v1.CutRequest
+	12, // 11: pepfleet.plugin.v1.Plugin.ScorePeptides:input_type -> pepfleet.plugin.v1.PeptideBatch
+	13, // 12: pepfleet.plugin.v1.Plugin.ScoreMatches:input_type -> pepfleet.plugin.v1.MatchBatch
+	6,  // 13: pepfleet.plugin.v1.Extension.Load:input_type -> pepfleet.plugin.v1.LoadRequest
+	16, // 14: pepfleet.plugin.v1.Extension.ScoreGrid:input_type -> pepfleet.plugin.v1.Grid
+	1,  // 15: pepfleet.plugin.v1.Plugin.Describe:output_type -> pepfleet.plugin.v1.Description
+	5,  // 16: pepfleet.plugin.v1.Plugin.Configure:output_type -> pepfleet.plugin.v1.ConfigureResponse
+	11, // 17: pepfleet.plugin.v1.Plugin.Cut:output_type -> pepfleet.plugin.v1.CutResponse
+	18, // 18: pepfleet.plugin.v1.Plugin.ScorePeptides:output_type -> pepfleet.plugin.v1.Scores
+	18, // 19: pepfleet.plugin.v1.Plugin.ScoreMatches:output_type -> pepfleet.plugin.v1.Scores
+	7,  // 20: pepfleet.plugin.v1.Extension.Load:output_type -> pepfleet.plugin.v1.LoadResponse
+	18, // 21: pepfleet.plugin.v1.Extension.ScoreGrid:output_type -> pepfleet.plugin.v1.Scores
+	15, // [15:22] is the sub-list for method output_type
+	8,  // [8:15] is the sub-list for method input_type
+	8,  // [8:8] is the sub-list for extension type_name
+	8,  // [8:8] is the sub-list for extension extendee
+	0,  // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -758,9 +1676,9 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   11,
+			NumMessages:   20,
 			NumExtensions: 0,
-			NumServices:   1,
+			NumServices:   2,
 		},
 		GoTypes:           file_plugin_proto_goTypes,
 		DependencyIndexes: file_plugin_proto_depIdxs,

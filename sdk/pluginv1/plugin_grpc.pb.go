@@ -14,6 +14,11 @@
 // pepfleet calls Describe, then Configure once, then the others, one call at a
 // time. It runs several processes for several cores. An answer must depend only
 // on the version, the options and the item, never on the batch or on earlier calls.
+// A call that fails with the status ABORTED fails the job, with the status's message.
+//
+// With --plugin-tls, PLUGIN_CLIENT_CERT holds pepfleet's certificate in PEM. The plugin
+// then serves TLS as "localhost", admits only that certificate, and adds its own to the
+// line of step 3 as a sixth field, in DER and base64 without padding.
 //
 // Tracing is optional. A call that is being traced has a W3C "traceparent" in its
 // metadata. The plugin may export spans below it, to the OTEL_EXPORTER_OTLP_* endpoint
@@ -293,6 +298,158 @@ var Plugin_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ScoreMatches",
 			Handler:    _Plugin_ScoreMatches_Handler,
+		},
+	},
+	Streams:  []grpc.StreamDesc{},
+	Metadata: "plugin.proto",
+}
+
+const (
+	Extension_Load_FullMethodName      = "/pepfleet.plugin.v1.Extension/Load"
+	Extension_ScoreGrid_FullMethodName = "/pepfleet.plugin.v1.Extension/ScoreGrid"
+)
+
+// ExtensionClient is the client API for Extension service.
+//
+// For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
+//
+// Extension has the calls of revision 1, on the same socket. A plugin implements
+// those that its description promises, and most need none.
+type ExtensionClient interface {
+	// Load does the slow part of the start. It comes once, after Configure and before the
+	// first batch. A process that is only asked to describe itself or to check options never gets it.
+	Load(ctx context.Context, in *LoadRequest, opts ...grpc.CallOption) (*LoadResponse, error)
+	// ScoreGrid gives each cell of a grid search a score. The highest wins, and a declined cell cannot.
+	ScoreGrid(ctx context.Context, in *Grid, opts ...grpc.CallOption) (*Scores, error)
+}
+
+type extensionClient struct {
+	cc grpc.ClientConnInterface
+}
+
+func NewExtensionClient(cc grpc.ClientConnInterface) ExtensionClient {
+	return &extensionClient{cc}
+}
+
+func (c *extensionClient) Load(ctx context.Context, in *LoadRequest, opts ...grpc.CallOption) (*LoadResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(LoadResponse)
+	err := c.cc.Invoke(ctx, Extension_Load_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *extensionClient) ScoreGrid(ctx context.Context, in *Grid, opts ...grpc.CallOption) (*Scores, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Scores)
+	err := c.cc.Invoke(ctx, Extension_ScoreGrid_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+// ExtensionServer is the server API for Extension service.
+// All implementations must embed UnimplementedExtensionServer
+// for forward compatibility.
+//
+// Extension has the calls of revision 1, on the same socket. A plugin implements
+// those that its description promises, and most need none.
+type ExtensionServer interface {
+	// Load does the slow part of the start. It comes once, after Configure and before the
+	// first batch. A process that is only asked to describe itself or to check options never gets it.
+	Load(context.Context, *LoadRequest) (*LoadResponse, error)
+	// ScoreGrid gives each cell of a grid search a score. The highest wins, and a declined cell cannot.
+	ScoreGrid(context.Context, *Grid) (*Scores, error)
+	mustEmbedUnimplementedExtensionServer()
+}
+
+// UnimplementedExtensionServer must be embedded to have
+// forward compatible implementations.
+//
+// NOTE: this should be embedded by value instead of pointer to avoid a nil
+// pointer dereference when methods are called.
+type UnimplementedExtensionServer struct{}
+
+func (UnimplementedExtensionServer) Load(context.Context, *LoadRequest) (*LoadResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Load not implemented")
+}
+func (UnimplementedExtensionServer) ScoreGrid(context.Context, *Grid) (*Scores, error) {
+	return nil, status.Error(codes.Unimplemented, "method ScoreGrid not implemented")
+}
+func (UnimplementedExtensionServer) mustEmbedUnimplementedExtensionServer() {}
+func (UnimplementedExtensionServer) testEmbeddedByValue()                   {}
+
+// UnsafeExtensionServer may be embedded to opt out of forward compatibility for this service.
+// Use of this interface is not recommended, as added methods to ExtensionServer will
+// result in compilation errors.
+type UnsafeExtensionServer interface {
+	mustEmbedUnimplementedExtensionServer()
+}
+
+func RegisterExtensionServer(s grpc.ServiceRegistrar, srv ExtensionServer) {
+	// If the following call panics, it indicates UnimplementedExtensionServer was
+	// embedded by pointer and is nil.  This will cause panics if an
+	// unimplemented method is ever invoked, so we test this at initialization
+	// time to prevent it from happening at runtime later due to I/O.
+	if t, ok := srv.(interface{ testEmbeddedByValue() }); ok {
+		t.testEmbeddedByValue()
+	}
+	s.RegisterService(&Extension_ServiceDesc, srv)
+}
+
+func _Extension_Load_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(LoadRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ExtensionServer).Load(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Extension_Load_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ExtensionServer).Load(ctx, req.(*LoadRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Extension_ScoreGrid_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Grid)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ExtensionServer).ScoreGrid(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Extension_ScoreGrid_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ExtensionServer).ScoreGrid(ctx, req.(*Grid))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+// Extension_ServiceDesc is the grpc.ServiceDesc for Extension service.
+// It's only intended for direct use with grpc.RegisterService,
+// and not to be introspected or modified (even as a copy)
+var Extension_ServiceDesc = grpc.ServiceDesc{
+	ServiceName: "pepfleet.plugin.v1.Extension",
+	HandlerType: (*ExtensionServer)(nil),
+	Methods: []grpc.MethodDesc{
+		{
+			MethodName: "Load",
+			Handler:    _Extension_Load_Handler,
+		},
+		{
+			MethodName: "ScoreGrid",
+			Handler:    _Extension_ScoreGrid_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

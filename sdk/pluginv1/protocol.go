@@ -22,6 +22,16 @@ import (
 // Version is the protocol's number in the handshake.
 const Version = 1
 
+// Revision counts the additions to this version. A host sends it in its DescribeRequest.
+const Revision = 1
+
+// The limits that plugin.proto states.
+const (
+	maxDigits = 15
+	maxFlank  = 1000
+	maxScars  = 255
+)
+
 // The gRPC metadata of tracing, which plugin.proto describes.
 const (
 	TraceHeader = "traceparent"
@@ -33,7 +43,7 @@ func Handshake() plugin.HandshakeConfig {
 	return plugin.HandshakeConfig{MagicCookieKey: "PEPFLEET_PLUGIN", MagicCookieValue: "protocol"}
 }
 
-// Set is the protocol as go-plugin takes it. A host passes nil.
+// Set is the protocol as go-plugin takes it. A host passes nil. The server may also be an ExtensionServer.
 func Set(server PluginServer) plugin.PluginSet {
 	return plugin.PluginSet{"plugin": &service{server: server}}
 }
@@ -45,6 +55,9 @@ type service struct {
 
 func (s *service) GRPCServer(_ *plugin.GRPCBroker, server *grpc.Server) error {
 	RegisterPluginServer(server, s.server)
+	if extension, ok := s.server.(ExtensionServer); ok {
+		RegisterExtensionServer(server, extension)
+	}
 	return nil
 }
 
@@ -65,8 +78,8 @@ func (d *Description) Check() error {
 		return fmt.Errorf("the version %.80q must be 1 to 64 characters, without spaces", d.GetVersion())
 	case len(d.GetSummary()) > 300 || strings.ContainsFunc(d.GetSummary(), unicode.IsControl):
 		return errors.New("the summary must be one line of at most 300 characters")
-	case !d.GetEnzyme() && !d.GetMatchScorer() && len(d.GetColumns()) == 0:
-		return errors.New("it is neither an enzyme, a peptide scorer with columns, nor a match scorer")
+	case !d.GetEnzyme() && !d.GetMatchScorer() && !d.GetObjective() && len(d.GetColumns()) == 0:
+		return errors.New("it is neither an enzyme, a peptide scorer with columns, nor a match scorer or an objective")
 	}
 	for i, column := range d.GetColumns() {
 		if !matches(`[a-z][a-z0-9_]*`, column) || slices.Index(d.GetColumns(), column) < i {
@@ -78,32 +91,26 @@ func (d *Description) Check() error {
 			return fmt.Errorf(`the option %.80q must be letters, digits, "-" and "_"`, option.GetName())
 		}
 	}
-	return nil
+	return d.checkRevision1()
 }
 
-// CheckCuts says how the positions for a sequence of some length break the protocol, if they do.
-func CheckCuts[N int | int32](positions []N, length int) error {
-	previous := N(0)
-	for _, position := range positions {
-		if position <= previous || int(position) >= length {
-			if position < 1 || int(position) >= length {
-				return fmt.Errorf("position %d is out of range: a sequence of %d residues has the bonds 1 to %d",
-					position, length, length-1)
-			}
-			return fmt.Errorf("positions must ascend, but %d follows %d", position, previous)
+func (d *Description) checkRevision1() error {
+	switch {
+	case d.GetDigits() > maxDigits:
+		return fmt.Errorf("it can be rounded to at most %d digits", maxDigits)
+	case d.GetWants().GetFlank() > maxFlank:
+		return fmt.Errorf("it can have at most %d flanking residues", maxFlank)
+	case len(d.GetScars()) > maxScars:
+		return fmt.Errorf("it can have at most %d scars", maxScars)
+	case d.GetLargestBatch() != 0 && d.GetBestBatch() > d.GetLargestBatch():
+		return errors.New("its best batch is larger than its largest")
+	case max(d.GetBestBatch(), d.GetLargestBatch(), d.GetProcesses(), d.GetLoadSeconds()) > math.MaxInt32:
+		return errors.New("its batches, processes and time to load must be from 0 to 2147483647")
+	}
+	for i, column := range d.GetTextColumns() {
+		if !slices.Contains(d.GetColumns(), column) || slices.Index(d.GetTextColumns(), column) < i {
+			return fmt.Errorf("the text column %.80q must be one of the columns, and stand once", column)
 		}
-		previous = position
-	}
-	return nil
-}
-
-// CheckScores says how scores break the protocol, if they do.
-func CheckScores(scores []float64, wanted int) error {
-	if len(scores) != wanted {
-		return fmt.Errorf("the count is wrong: %d scores where %d are due", len(scores), wanted)
-	}
-	if i := slices.IndexFunc(scores, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }); i >= 0 {
-		return fmt.Errorf("a score is %v; scores must be finite", scores[i])
 	}
 	return nil
 }

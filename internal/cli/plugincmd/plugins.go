@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"strconv"
 	"strings"
@@ -72,6 +73,7 @@ func list(ctx context.Context, plugins *pluginflags.Flags) error {
 }
 
 func checkCommand(plugins *pluginflags.Flags) *cobra.Command {
+	var tolerance float64
 	cmd := &cobra.Command{
 		Use:   "check PATH",
 		Short: "Run the conformance suite on a plugin",
@@ -79,13 +81,19 @@ func checkCommand(plugins *pluginflags.Flags) *cobra.Command {
 and lengths, and gives the same ones in another process, order and batch.`,
 		Example: "  pepfleet plugins check ./pwm --plugin-option pwm.threshold=3",
 		Args:    cobra.ExactArgs(1),
-		RunE:    func(cmd *cobra.Command, args []string) error { return check(cmd.Context(), plugins, args[0]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return check(cmd.Context(), plugins, args[0], tolerance)
+		},
 	}
+	cmd.Flags().Float64Var(&tolerance, "tolerance", 0, "let two scores or probabilities of one item differ by `X`")
 	plugins.Add(cmd.Flags())
 	return cmd
 }
 
-func check(ctx context.Context, plugins *pluginflags.Flags, path string) error {
+func check(ctx context.Context, plugins *pluginflags.Flags, path string, tolerance float64) error {
+	if tolerance < 0 || math.IsNaN(tolerance) {
+		return usage.Errorf("--tolerance must be 0 or more")
+	}
 	if err := plugins.Open(ctx, ""); err != nil {
 		return err
 	}
@@ -107,7 +115,7 @@ func check(ctx context.Context, plugins *pluginflags.Flags, path string) error {
 		page += fmt.Sprintf("option %s (default %q): %s\n", option.GetName(), option.GetDefaultValue(), help)
 	}
 	failed := 0
-	for _, result := range plugins.Host.Conform(ctx, p, ref) {
+	for _, result := range plugins.Host.Conform(ctx, p, ref, tolerance) {
 		if result.Err == nil {
 			page += "ok     " + result.Name + "\n"
 		} else {

@@ -18,6 +18,7 @@ const (
 	Enzyme        = "enzyme"
 	PeptideScorer = "peptide scorer"
 	MatchScorer   = "match scorer"
+	Objective     = "objective"
 )
 
 // KindsOf lists what a plugin can do.
@@ -30,6 +31,9 @@ func KindsOf(p *plugin.Plugin) (kinds []string) {
 	}
 	if p.GetMatchScorer() {
 		kinds = append(kinds, MatchScorer)
+	}
+	if p.GetObjective() {
+		kinds = append(kinds, Objective)
 	}
 	return kinds
 }

@@ -138,7 +138,7 @@ func (s *scoring) score(ctx context.Context) (err error) {
 	plugin.HideCustomResidues(s.batch.GetResidues(), s.batch.GetBefore(), s.batch.GetAfter())
 	began := time.Now()
 	for i, scorer := range s.spec.Scorers {
-		if s.answers[i], err = s.tools.Plugins.ScorePeptides(ctx, scorer.Ref, &s.batch, scorer.Columns); err != nil {
+		if s.answers[i], _, err = s.tools.Plugins.ScorePeptides(ctx, scorer.Ref, &s.batch); err != nil {
 			return err
 		}
 	}
