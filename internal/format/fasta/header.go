@@ -3,6 +3,8 @@ package fasta
 import (
 	"bytes"
 	"unicode"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/protname"
 )
 
 // Name returns the first word of a header.
@@ -20,16 +22,13 @@ func Description(header []byte) []byte {
 	return bytes.TrimLeftFunc(header[len(Name(header)):], endsWord)
 }
 
-// Accession returns the middle of a name such as sp|P12345|NAME, or else the name.
-func Accession(header []byte) []byte {
-	name := Name(header)
-	_, rest, _ := bytes.Cut(name, []byte("|"))
-	middle, last, ok := bytes.Cut(rest, []byte("|"))
-	if !ok || len(middle) == 0 || bytes.IndexByte(last, '|') >= 0 {
-		return name
-	}
-	return middle
+// Identify returns all that a header says of its protein.
+func Identify(header []byte) protname.Name {
+	return protname.Parse(string(Name(header)), string(Description(header)))
 }
+
+// Accession returns P12345 of a name such as sp|P12345|NAME, or else the name.
+func Accession(header []byte) []byte { return []byte(protname.ParseID(string(Name(header))).Accession) }
 
 // endsWord reports whether c is white space, which includes no-break spaces and the ^A between NCBI's merged headers.
 func endsWord(c rune) bool { return c <= ' ' || c > unicode.MaxASCII && unicode.IsSpace(c) }
