@@ -168,7 +168,7 @@ func TestHeaderParts(t *testing.T) {
 	for header, want := range map[string]string{
 		"sp|P12345|NAME some protein": "sp|P12345|NAME;P12345;some protein",
 		" XX_sp|P1|A\t 4,4'-x":        "XX_sp|P1|A;P1;4,4'-x",
-		"gi|454|ref|NP_9.1| x":        "gi|454|ref|NP_9.1|;gi|454|ref|NP_9.1|;x",
+		"gi|454|ref|NP_9.1| x":        "gi|454|ref|NP_9.1|;NP_9.1;x",
 		"a\u00a0b\u00a0c":             "a;a;b\u00a0c",
 		"a|b":                         "a|b;a|b;",
 		"":                            ";;",
