@@ -40,6 +40,7 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 	err := fs.WalkDir(os.DirFS(out), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil, strings.HasPrefix(entry.Name(), "part-"): // named after their content
+		case strings.HasPrefix(entry.Name(), ".pepfleet"): // read by pepfleet alone
 		case entry.IsDir() && path.Dir(name) == "study" && entry.Name() != "a1": // one run stands for all
 			return fs.SkipDir
 		case !entry.IsDir():

@@ -19,6 +19,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
@@ -40,6 +41,8 @@ type Folder struct {
 	Location    string `json:"location"`
 	Fingerprint string `json:"fingerprint"`
 	Manifest    string `json:"manifest"`
+	// Fence keeps the workers of a dispatcher that has lost the folder from adding to it.
+	Fence lock.Fence `json:"fence,omitzero"`
 }
 
 // Ledger is the dispatcher's side of a folder of parts.
@@ -60,10 +63,11 @@ type Ledger struct {
 }
 
 // Open makes the folder if it is new, and refuses one that has the parts of another plan.
+// The caller must hold the folder's lock from before Open until after Close.
 func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error) {
 	// The caller fills in the checksums of pipes later, which must not change the plan.
 	plan.Inputs = slices.Clone(plan.Inputs)
-	folder := Folder{Fingerprint: plan.fingerprint(), Manifest: cmp.Or(plan.ManifestName, manifestName)}
+	folder := Folder{Fingerprint: plan.fingerprint(), Manifest: cmp.Or(plan.ManifestName, manifestName), Fence: plan.Fence}
 	l = &Ledger{Folder: folder, name: location, plan: plan, earlierParts: map[string]*Part{}}
 	if l.Location, err = storage.Absolute(location); err != nil {
 		return nil, err
@@ -160,6 +164,9 @@ func (l *Ledger) writePlan(ctx context.Context) error {
 		return nil
 	}
 	l.planWritten = true
+	if err := l.Fence.Check(ctx, l.Store); err != nil {
+		return err
+	}
 	return writeJSON(ctx, l.Store, planName, l.manifest())
 }
 
@@ -205,6 +212,9 @@ func (l *Ledger) checkInputs(inputs []proteome.Checksum) error {
 
 // Finish writes the manifest, unless an earlier one is still true, and removes all else that is not a part.
 func (l *Ledger) Finish(ctx context.Context, inputs []proteome.Checksum, parts []Part, summary json.RawMessage) error {
+	if err := l.Fence.Check(ctx, l.Store); err != nil {
+		return err
+	}
 	if err := errors.Join(l.checkInputs(inputs), l.checkListing(ctx, parts)); err != nil {
 		return err
 	}

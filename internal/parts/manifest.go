@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
@@ -38,6 +39,8 @@ type Plan struct {
 	ShardBytes int64 `json:"shard_bytes,omitempty"`
 	// ManifestName, if set, replaces manifest.json.
 	ManifestName string `json:"-"`
+	// Fence is that of the dispatcher's lock on the folder. It changes no bytes.
+	Fence lock.Fence `json:"-"`
 }
 
 // Manifest describes a complete folder. It has no times, so the same job gives the same bytes.

@@ -1,6 +1,7 @@
 package parts
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -74,7 +75,7 @@ func (f Folder) write(ctx context.Context, store storage.Store, task Task, maker
 	if err := f.checkWanted(ctx, store, task); err != nil {
 		return Receipt{}, err
 	}
-	file, err := store.Create(ctx, task.Name)
+	file, err := create(ctx, store, task.Name)
 	if err != nil {
 		return Receipt{}, err
 	}
@@ -83,12 +84,12 @@ func (f Folder) write(ctx context.Context, store storage.Store, task Task, maker
 	if err != nil {
 		return Receipt{}, err
 	}
-	if err := f.checkWanted(ctx, store, task); err != nil {
+	if err := cmp.Or(f.Fence.Check(ctx, store), f.checkWanted(ctx, store, task)); err != nil {
 		return Receipt{}, err
 	}
 	receipt := Receipt{Part: part, Fingerprint: f.Fingerprint}
 	if task.Earlier == nil {
-		if err := writeJSON(ctx, store, noteName(task.Name, "receipt"), receipt); err != nil {
+		if err := receipt.save(ctx, store); err != nil {
 			return Receipt{}, err
 		}
 	}
@@ -98,6 +99,23 @@ func (f Folder) write(ctx context.Context, store storage.Store, task Task, maker
 		return receipt, nil
 	}
 	return receipt, file.Commit()
+}
+
+// create begins a file. Only a part waits for the disk, since no manifest will vouch for a scratch file.
+func create(ctx context.Context, store storage.Store, name string) (storage.Writer, error) {
+	if strings.HasPrefix(name, Scratch) {
+		return storage.CreateScratch(ctx, store, name)
+	}
+	return store.Create(ctx, name)
+}
+
+// save does not wait for the disk, because a lost receipt costs only the work of its task.
+func (r Receipt) save(ctx context.Context, store storage.Store) error {
+	data, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	return storage.WriteScratch(ctx, store, noteName(r.Name, "receipt"), data)
 }
 
 // makePart has maker write the file, and takes its size and checksums on the way.

@@ -43,6 +43,13 @@ type Section struct {
 	Figures      []chart.Figure
 }
 
+// PageOpening begins every page of every release, and tells it from a user's own file.
+const PageOpening = `<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'sha256-`
+
 var (
 	//go:embed page.html.tmpl
 	layout string

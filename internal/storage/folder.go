@@ -2,7 +2,6 @@ package storage
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -10,11 +9,9 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"strings"
-)
 
-// partialSuffix ends the hidden name of a file that is being written.
-const partialSuffix = ".partial"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+)
 
 // folder is a Store that no name and no symbolic link can lead out of.
 type folder struct{ root *os.Root }
@@ -65,7 +62,7 @@ func (f folder) List(_ context.Context, dir string) (files []Info, err error) {
 		return nil, f.wrapError("list", dir, err)
 	}
 	for _, entry := range entries {
-		_, temporary := finalName(entry.Name())
+		_, temporary := output.FinalName(entry.Name())
 		if info, err := entry.Info(); err == nil && !entry.IsDir() && !temporary {
 			files = append(files, Info{Name: entry.Name(), Size: info.Size(), Modified: info.ModTime()})
 		}
@@ -83,20 +80,11 @@ func (f folder) RemoveUnfinished(ctx context.Context, chosen func(string) bool) 
 		return f.wrapError("list", ".", err)
 	}
 	for _, entry := range entries {
-		if name, ok := finalName(entry.Name()); ok && !entry.IsDir() && chosen(name) {
+		if name, ok := output.FinalName(entry.Name()); ok && !entry.IsDir() && chosen(name) {
 			err = errors.Join(err, f.RemoveAll(ctx, entry.Name()))
 		}
 	}
 	return err
-}
-
-// finalName returns the name, or its first 40 characters, that a temporary file gets on Commit.
-// It reports false for any file whose name is not of the form .NAME.RANDOM.partial.
-func finalName(temporary string) (name string, ok bool) {
-	name, hidden := strings.CutPrefix(temporary, ".")
-	name, ok = strings.CutSuffix(name, partialSuffix)
-	random := path.Ext(name)
-	return strings.TrimSuffix(name, random), ok && hidden && len(random) == len(".12345678")
 }
 
 func (f folder) Create(_ context.Context, name string) (Writer, error) {
@@ -104,7 +92,7 @@ func (f folder) Create(_ context.Context, name string) (Writer, error) {
 	if err := f.root.MkdirAll(path.Clean(dir), 0o777); err != nil {
 		return nil, f.wrapError("write", name, err)
 	}
-	temporary := fmt.Sprintf("%s.%.40s.%.8s%s", dir, base, rand.Text(), partialSuffix)
+	temporary := dir + output.PartialName(base)
 	file, err := f.root.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, f.wrapError("write", name, err)
@@ -117,6 +105,8 @@ type localWriter struct {
 	folder
 	file            *os.File
 	name, temporary string
+	// scratch says that Commit need not wait for the disk.
+	scratch bool
 }
 
 func (w *localWriter) Write(p []byte) (int, error) {
@@ -124,11 +114,21 @@ func (w *localWriter) Write(p []byte) (int, error) {
 	return n, w.wrapError("write", w.name, err)
 }
 
-func (w *localWriter) Commit() error {
-	if err := w.file.Close(); err != nil {
-		return w.wrapError("write", w.name, err)
+func (w *localWriter) Commit() error { return w.wrapError("write", w.name, w.commit()) }
+
+func (w *localWriter) commit() error {
+	if !w.scratch {
+		if err := output.Sync(w.file); err != nil {
+			return err
+		}
 	}
-	return w.wrapError("write", w.name, w.root.Rename(w.temporary, w.name))
+	if err := w.file.Close(); err != nil {
+		return err
+	}
+	if err := w.root.Rename(w.temporary, w.name); err != nil || w.scratch {
+		return err
+	}
+	return output.SyncFolder(filepath.Join(w.root.Name(), path.Dir(w.name)))
 }
 
 func (w *localWriter) Discard() {

@@ -14,6 +14,8 @@ type Store interface {
 	Open(ctx context.Context, name string) (File, error)
 	// Create makes the folders on the way, and leaves an existing file as it is until Commit.
 	Create(ctx context.Context, name string) (Writer, error)
+	// WriteNew makes a small file unless there is one of that name, for which its error wraps fs.ErrExist.
+	WriteNew(ctx context.Context, name string, data []byte) error
 	// List returns the finished files directly in a folder ("" for the top), by name.
 	List(ctx context.Context, folder string) ([]Info, error)
 	// RemoveAll removes a file or a folder, if it is there.
@@ -40,7 +42,7 @@ type File interface {
 	Range(offset, length int64) io.ReadCloser
 }
 
-// Writer makes a file appear whole or not at all. Always call Discard; after Commit it does nothing.
+// Writer makes a file appear whole or not at all, even after a power cut. Always call Discard; after Commit it does nothing.
 type Writer interface {
 	io.Writer
 	Commit() error
@@ -55,6 +57,29 @@ func Write(ctx context.Context, store Store, name string, write func(io.Writer) 
 	}
 	defer w.Discard()
 	if err := write(w); err != nil {
+		return err
+	}
+	return w.Commit()
+}
+
+// CreateScratch is Store.Create for a file that is checked before it is used, and made again if it is damaged.
+// Its Commit does not wait for the disk.
+func CreateScratch(ctx context.Context, store Store, name string) (Writer, error) {
+	w, err := store.Create(ctx, name)
+	if local, ok := w.(*localWriter); ok {
+		local.scratch = true
+	}
+	return w, err
+}
+
+// WriteScratch stores a small file through CreateScratch.
+func WriteScratch(ctx context.Context, store Store, name string, data []byte) error {
+	w, err := CreateScratch(ctx, store, name)
+	if err != nil {
+		return err
+	}
+	defer w.Discard()
+	if _, err := w.Write(data); err != nil {
 		return err
 	}
 	return w.Commit()

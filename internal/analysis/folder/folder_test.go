@@ -14,7 +14,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
+	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
+	"github.com/pepfleet/pepfleet/internal/outdir"
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
@@ -25,7 +28,7 @@ func stored(t *testing.T, name string) string {
 }
 
 // savedAgain returns the files of the transfer that the release stored, computed again.
-func savedAgain(t *testing.T) Files {
+func savedAgain(t *testing.T) output.Files {
 	t.Helper()
 	archive, _, err := Open(stored(t, "transfer-v1"), func(string) {})
 	if err != nil {
@@ -50,10 +53,19 @@ func must(t *testing.T, err error) {
 	}
 }
 
+func write(t *testing.T, path string, files output.Files) error {
+	dir, err := outdir.Open(t.Context(), path, Layout(settings.Settings{NoReport: true}))
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	return dir.Write(t.Context(), files)
+}
+
 func TestAStoredFolderIsWrittenAgainAsItWas(t *testing.T) {
 	dir := t.TempDir()
-	must(t, savedAgain(t).Write(dir))
-	for _, name := range []string{archiveFile, "matrix.csv", "matrix_status.csv"} {
+	must(t, write(t, dir, savedAgain(t)))
+	for _, name := range []string{ArchiveFile, "matrix.csv", "matrix_status.csv"} {
 		want, err := os.ReadFile(filepath.Join(stored(t, "transfer-v1"), name))
 		must(t, err)
 		if got, _ := os.ReadFile(filepath.Join(dir, name)); !bytes.Equal(got, want) {
@@ -94,13 +106,13 @@ func TestAnArchiveGivesBackEveryField(t *testing.T) {
 
 func TestAFolderIsChecked(t *testing.T) {
 	dir := t.TempDir()
-	must(t, savedAgain(t).Write(dir))
+	must(t, write(t, dir, savedAgain(t)))
 	for _, tc := range []struct{ file, content, want string }{
 		{SummaryFile, `{"version": 2, "ident": "many"}`, "format version 2, and this pepfleet reads up to 1"},
 		{SummaryFile, `{"version": 1`, "summary.json is damaged"},
 		{SummaryFile, `{}`, "it has no version"},
 		{SummaryFile, `{"version": 1}`, "holds no analysis.zip"},
-		{archiveFile, "PK", "analysis.zip is damaged, or from another analysis"},
+		{ArchiveFile, "PK", "analysis.zip is damaged, or from another analysis"},
 		{"matched.csv", "edited", "<nil> [" + filepath.Join(dir, "matched.csv") + " was changed"},
 		{SettingsFile, "edited", "<nil> []"},
 	} {
@@ -126,13 +138,13 @@ func TestAFolderIsChecked(t *testing.T) {
 func TestOnlyTheFilesOfAnEarlierAnalysisAreRemoved(t *testing.T) {
 	dir := t.TempDir()
 	earlier := map[string]string{
-		SummaryFile: `{"version": 1, "files": {"spectra.mgf": "0", "mine.csv": "0"}}`,
-		ReportFile:  "", "spectra.mgf": "", "fragments.mgf": "", "mine.csv": "",
+		SummaryFile: `{"version": 1, "transfers": 0, "files": {"spectra.mgf": "0", "mine.csv": "0"}}`,
+		ReportFile:  report.PageOpening, "spectra.mgf": "old", "fragments.mgf": "mine", "mine.csv": "mine",
 	}
 	for name, content := range earlier {
 		must(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 	}
-	must(t, Files{SummaryFile: func(io.Writer) error { return nil }}.Write(dir))
+	must(t, write(t, dir, output.Files{SummaryFile: func(io.Writer) error { return nil }}))
 	entries, err := os.ReadDir(dir)
 	if got := fmt.Sprint(entries); err != nil || got != "[- fragments.mgf - mine.csv - summary.json]" {
 		t.Error(got, err)

@@ -59,22 +59,22 @@ func Open(dir string, warn func(string)) (Archive, Summary, error) {
 	if err != nil {
 		return Archive{}, summary, err
 	}
-	path := filepath.Join(dir, archiveFile)
-	if summary.Files[archiveFile] == "" {
+	path := filepath.Join(dir, ArchiveFile)
+	if summary.Files[ArchiveFile] == "" {
 		return Archive{}, summary, fmt.Errorf("%s holds no %s, so its tables can be read but not matched again; "+
-			"run the transfer once more", dir, archiveFile)
+			"run the transfer once more", dir, ArchiveFile)
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return Archive{}, summary, fmt.Errorf("the saved analysis is incomplete: %w", err)
 	}
-	if fmt.Sprintf("%x", sha256.Sum256(data)) != summary.Files[archiveFile] {
+	if fmt.Sprintf("%x", sha256.Sum256(data)) != summary.Files[ArchiveFile] {
 		return Archive{}, summary, fmt.Errorf("%s is damaged, or from another analysis: its checksum is not the one in %s",
 			path, SummaryFile)
 	}
 	for _, name := range FileNames() {
 		want := summary.Files[name]
-		if want != "" && name != archiveFile && !hasChecksum(filepath.Join(dir, name), want) {
+		if want != "" && name != ArchiveFile && !hasChecksum(filepath.Join(dir, name), want) {
 			warn(filepath.Join(dir, name) + " was changed or removed after it was saved; the analysis does not depend on it")
 		}
 	}

@@ -3,12 +3,7 @@
 package folder
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"io"
-	"os"
-	"path/filepath"
-	"sync"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/analysis/tables"
@@ -21,23 +16,20 @@ const (
 	SummaryFile  = "summary.json"
 	ReportFile   = "report.html"
 	SettingsFile = "settings.yaml"
-	archiveFile  = "analysis.zip"
+	ArchiveFile  = "analysis.zip"
 )
 
 // FileNames lists all that an analysis may put in its folder.
 func FileNames() []string {
-	return append(tables.Names(), archiveFile, SettingsFile, ReportFile, SummaryFile)
+	return append(tables.Names(), ArchiveFile, SettingsFile, ReportFile, SummaryFile)
 }
-
-// Files has, by the name of each file of a folder, the function that writes it.
-type Files map[string]func(io.Writer) error
 
 // FilesOf returns the files of a result. writeArchive writes the Archive that the result was computed from.
 // The summary waits for the checksums of other files, so write them all at the same time, or in the order of FileNames.
-func FilesOf(result *analysis.Result, writeArchive func(io.Writer) error) Files {
-	files := Files(tables.Files(result))
-	files[archiveFile] = writeArchive
-	checksums := files.recordChecksums()
+func FilesOf(result *analysis.Result, writeArchive func(io.Writer) error) output.Files {
+	files := output.Files(tables.Files(result))
+	files[ArchiveFile] = writeArchive
+	checksums := files.RecordChecksums()
 	files[SummaryFile] = func(w io.Writer) error {
 		summary := Summarize(result)
 		summary.Files = checksums()
@@ -52,47 +44,4 @@ func FilesOf(result *analysis.Result, writeArchive func(io.Writer) error) Files 
 		files[ReportFile] = result.WriteReport
 	}
 	return files
-}
-
-// recordChecksums has each file's SHA-256 taken as the file is written. The function that it returns waits for all of them.
-func (f Files) recordChecksums() (wait func() map[string]string) {
-	var (
-		mu      sync.Mutex
-		pending sync.WaitGroup
-	)
-	checksums := map[string]string{}
-	pending.Add(len(f))
-	for name, write := range f {
-		f[name] = func(w io.Writer) error {
-			defer pending.Done()
-			sum := sha256.New()
-			err := write(io.MultiWriter(w, sum))
-			mu.Lock()
-			defer mu.Unlock()
-			checksums[name] = hex.EncodeToString(sum.Sum(nil))
-			return err
-		}
-	}
-	return func() map[string]string {
-		pending.Wait()
-		return checksums
-	}
-}
-
-// Write saves the files in a folder. Those of an earlier analysis are removed, and any others are left alone.
-func (f Files) Write(dir string) error {
-	earlier, earlierErr := readRunSummary(dir)
-	if err := output.WriteFolder(dir, f, SummaryFile); err != nil || earlierErr != nil {
-		return err
-	}
-	for _, name := range FileNames() {
-		wasSaved := earlier.Files[name] != "" || name == ReportFile
-		if !wasSaved || f[name] != nil {
-			continue
-		}
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !os.IsNotExist(err) {
-			return err
-		}
-	}
-	return nil
 }

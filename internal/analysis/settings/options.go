@@ -66,6 +66,11 @@ func (o Options) ChangedReadingKey(saved Options) (key string, found bool) {
 	return "", false
 }
 
+const configHeading = "For pepfleet transfer --config. A flag that is not here has its default."
+
+// ConfigOpening begins all that WriteConfig writes.
+const ConfigOpening = "# " + configHeading
+
 // WriteConfig writes the options as a configuration file. The remark is added to the comment at its head.
 func (o Options) WriteConfig(w io.Writer, remark string) error {
 	scalar := func(value string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: value} }
@@ -82,7 +87,7 @@ func (o Options) WriteConfig(w io.Writer, remark string) error {
 	err := encoder.Encode(&yaml.Node{
 		Kind:        yaml.MappingNode,
 		Content:     []*yaml.Node{scalar("transfer"), section},
-		HeadComment: "For pepfleet transfer --config. A flag that is not here has its default." + remark,
+		HeadComment: configHeading + remark,
 	})
 	return cmp.Or(err, encoder.Close())
 }

@@ -26,8 +26,11 @@ func Files(r *analysis.Result) map[string]func(io.Writer) error {
 
 // Names lists the files that any result may have.
 func Names() []string {
-	return slices.Concat(slices.Sorted(maps.Keys(commonFiles(nil))), slices.Sorted(maps.Keys(fragmentFiles(nil))))
+	return slices.Concat(slices.Sorted(maps.Keys(commonFiles(nil))), FragmentNames())
 }
+
+// FragmentNames lists the files that only a result with spectra has.
+func FragmentNames() []string { return slices.Sorted(maps.Keys(fragmentFiles(nil))) }
 
 // commonFiles are those that every result has. The result is not looked at until a file is written.
 func commonFiles(r *analysis.Result) map[string]func(io.Writer) error {

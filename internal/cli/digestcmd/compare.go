@@ -74,6 +74,11 @@ func (c *compareCommand) run(ctx context.Context, paths []string) (err error) {
 	if err := c.checkPaths(paths); err != nil {
 		return err
 	}
+	dir, err := compare.OpenFolder(ctx, c.output)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
 	defer c.fleet.Open(ctx)()
 	j := compare.Comparison{Warn: c.term.Warn}
 	if j.Grid, err = c.grid(ctx); err != nil {
@@ -94,7 +99,7 @@ func (c *compareCommand) run(ctx context.Context, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := outcome.Write(c.output); err != nil {
+	if err := outcome.Write(ctx, dir); err != nil {
 		return err
 	}
 	c.term.Notef("%s", describeComparison(outcome, c.output, time.Since(began)))
@@ -108,10 +113,7 @@ func (c *compareCommand) checkPaths(paths []string) error {
 	case c.output == "" || c.output == "-":
 		return usage.Errorf("compare needs a folder for its results: -o DIR")
 	}
-	if err := files.CheckFolder(c.output, compare.FileNames(), append([]string{c.targets}, paths...)); err != nil {
-		return err
-	}
-	return compare.CheckFolder(c.output)
+	return files.CheckFolder(c.output, compare.FileNames(), append([]string{c.targets}, paths...))
 }
 
 func (c *compareCommand) grid(ctx context.Context) (g compare.Grid, err error) {

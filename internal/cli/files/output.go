@@ -18,6 +18,10 @@ func IsStandardOutput(name string) bool { return name == "" || name == "-" }
 
 // Write has write fill a file or standard output. A file gets its name only if write succeeds, and never replaces one of the inputs.
 func Write(name string, inputs []string, write func(io.Writer) error) error {
+	return writeAndCommit(name, inputs, write, (*output.File).Commit)
+}
+
+func writeAndCommit(name string, inputs []string, write func(io.Writer) error, commit func(*output.File) error) error {
 	if IsStandardOutput(name) {
 		return write(os.Stdout)
 	}
@@ -32,17 +36,26 @@ func Write(name string, inputs []string, write func(io.Writer) error) error {
 	if err := write(out); err != nil {
 		return err
 	}
-	return out.Commit()
+	return commit(out)
 }
 
 // WriteCompressed is Write for data that is still to be compressed as the name asks, since no worker has done so.
 func WriteCompressed(name string, inputs []string, write func(io.Writer) error) error {
+	return compressAndCommit(name, inputs, write, (*output.File).Commit)
+}
+
+// WriteDurably is WriteCompressed for a file that later commands trust to be whole, such as a master. It waits for the disk.
+func WriteDurably(name string, inputs []string, write func(io.Writer) error) error {
+	return compressAndCommit(name, inputs, write, (*output.File).CommitDurably)
+}
+
+func compressAndCommit(name string, inputs []string, write func(io.Writer) error, commit func(*output.File) error) error {
 	_, compression := output.SplitName(name)
 	compressor, err := output.NewCompressor(compression)
 	if err != nil {
 		return err
 	}
-	return Write(name, inputs, func(out io.Writer) error { return write(compressor.Writer(out)) })
+	return writeAndCommit(name, inputs, func(out io.Writer) error { return write(compressor.Writer(out)) }, commit)
 }
 
 // WriteAndTell is Write that tells the user of a file once it is complete.

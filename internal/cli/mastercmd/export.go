@@ -1,6 +1,7 @@
 package mastercmd
 
 import (
+	"context"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,20 +19,20 @@ func exportCommand(term *terminal.Terminal) *cobra.Command {
 		Use:   "export MASTER -o DIR",
 		Short: "Write " + strings.Join(master.ExportNames(), ", ") + ", with synapter's columns",
 		Args:  cobra.ExactArgs(1),
-		RunE:  func(_ *cobra.Command, args []string) error { return export(term, args[0], dir) },
+		RunE:  func(cmd *cobra.Command, args []string) error { return export(cmd.Context(), term, args[0], dir) },
 	}
 	cmd.Flags().StringVarP(&dir, "output", "o", "", "`DIR` for the tables")
 	return cmd
 }
 
-func export(term *terminal.Terminal, path, dir string) error {
+func export(ctx context.Context, term *terminal.Terminal, path, dir string) error {
 	if dir == "" {
 		return usage.Errorf("master export needs -o DIR")
 	}
 	if err := files.CheckFolder(dir, master.ExportNames(), []string{path}); err != nil {
 		return err
 	}
-	m, err := master.Export(path, dir)
+	m, err := master.Export(ctx, path, dir)
 	if err != nil {
 		return err
 	}

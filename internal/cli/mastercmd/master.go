@@ -103,5 +103,5 @@ func writeTable(name string, inputs []string, write func(out io.Writer, separato
 	if !ok {
 		return usage.Errorf("cannot write %s: master writes tsv and csv", name)
 	}
-	return files.WriteCompressed(name, inputs, func(out io.Writer) error { return write(out, rune(cmp.Or(separator, '\t'))) })
+	return files.WriteDurably(name, inputs, func(out io.Writer) error { return write(out, rune(cmp.Or(separator, '\t'))) })
 }

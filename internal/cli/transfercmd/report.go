@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
+	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
@@ -24,6 +25,9 @@ func Report(term *terminal.Terminal, plugins *pluginflags.Flags) *cobra.Command 
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if name == "" {
 				name = filepath.Join(args[0], folder.ReportFile)
+				if err := folder.Layout(settings.Settings{}).CheckReplaceable(args[0], folder.ReportFile); err != nil {
+					return err
+				}
 			}
 			result, err := recompute(cmd.Context(), term, plugins, args[0])
 			if err != nil {

@@ -14,7 +14,7 @@ import (
 
 // recompute gives the results of a saved transfer again, so that they can be drawn.
 func recompute(ctx context.Context, term *terminal.Terminal, plugins *pluginflags.Flags, dir string) (*analysis.Result, error) {
-	saved, err := pipeline.Open(dir, term.Warn)
+	saved, err := pipeline.Open(ctx, dir, term.Warn)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/version"
 	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
@@ -21,6 +22,7 @@ func (c *transferCommand) runStudy(ctx context.Context, s settings.Settings, sav
 	if err != nil {
 		return err
 	}
+	study.Build = version.String()
 	c.fleet.Storage = study.Files()
 	if err := checkStudyFolder(c.output, study.Runs, append(slices.Clone(c.fleet.Storage), s.RunsFile)); err != nil {
 		return err
@@ -31,7 +33,11 @@ func (c *transferCommand) runStudy(ctx context.Context, s settings.Settings, sav
 		return err
 	}
 	c.term.WarnAll(summary.Warnings())
-	c.term.Notef("%s", describeStudy(summary, c.output, time.Since(began)))
+	if summary.Unsaved {
+		c.term.Notef("no run succeeded, so the earlier study in %s is left as it was", c.output)
+	} else {
+		c.term.Notef("%s", describeStudy(summary, c.output, time.Since(began)))
+	}
 	if n := len(summary.Failed); n > 0 {
 		return fmt.Errorf("%d of %s failed: %s", n, report.Counted(len(study.Runs), "run"), strings.Join(summary.Failed, ", "))
 	}
@@ -58,7 +64,7 @@ func runReporter(term *terminal.Terminal, runs int) func(pipeline.Outcome) {
 		done++
 		if o.Result == nil {
 			term.Printf("pepfleet: run %s failed: %s", o.Name, o.Error)
-		} else if term.IsWatched() {
+		} else if term.IsWatched() && !o.Kept {
 			term.Notef("%d/%d %s: %s", done, runs, o.Name, report.Counted(o.Result.Transfers, "transfer"))
 		}
 	}

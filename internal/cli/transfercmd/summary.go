@@ -7,6 +7,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
@@ -74,5 +75,8 @@ func describeStudy(s *pipeline.Summary, dir string, took time.Duration) string {
 	text := fmt.Sprintf("%s in %s in %.2f s, written to %s\n  complete: %.1f%% of the matrix, from %.1f%% without its %s",
 		report.Counted(s.Peptides, "peptide"), report.Counted(runs, "run"), took.Seconds(), dir,
 		share(s.Values), share(s.Values-s.Transfers), report.Counted(s.Transfers, "transfer"))
+	if kept := lists.Count(s.Runs, func(o pipeline.Outcome) bool { return o.Kept }); kept > 0 {
+		text += fmt.Sprintf("\n  kept:     %s that an earlier command had finished", report.Counted(kept, "run"))
+	}
 	return strings.Join(append([]string{text}, s.Notes()...), "\n  note:     ")
 }

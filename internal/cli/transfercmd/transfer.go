@@ -90,7 +90,7 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 	began := time.Now()
 	typed, inherited := transferflags.Given(flags)
-	s, saved, err := c.settingsFrom(typed.Over(inherited))
+	s, saved, err := c.settingsFrom(ctx, typed.Over(inherited))
 	if err != nil {
 		return err
 	}
@@ -111,12 +111,14 @@ func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 }
 
 // settingsFrom returns the given settings, on top of those of the folder that --from names. Without one, saved is nil.
-func (c *transferCommand) settingsFrom(given settings.Options) (s settings.Settings, saved *pipeline.Saved, err error) {
+func (c *transferCommand) settingsFrom(
+	ctx context.Context, given settings.Options,
+) (s settings.Settings, saved *pipeline.Saved, err error) {
 	if c.from == "" {
 		s, err = settings.Decode(given)
 		return s, nil, err
 	}
-	if saved, err = pipeline.Open(c.from, c.term.Warn); err != nil {
+	if saved, err = pipeline.Open(ctx, c.from, c.term.Warn); err != nil {
 		return s, nil, err
 	}
 	if key, found := given.ChangedReadingKey(saved.Options); found {

@@ -107,6 +107,12 @@ func (f *File) Write(w io.Writer, separator rune) error {
 	})
 }
 
+// An exported table and an exported library begin with these columns, by which a later export knows them.
+const (
+	TableOpening   = idColumn + ",peptide.seq,peptidoform,peptide.mhp,precursor.retT,"
+	LibraryOpening = idColumn + ",peptide.seq,precursor.mhp,precursor.retT,precursor.inten,"
+)
+
 // WriteTable exports one of the two masters as CSV.
 func WriteTable(w io.Writer, t *master.Table) error {
 	header := slices.Concat([]string{idColumn}, peptideHeader(""), []string{"errorppm"})

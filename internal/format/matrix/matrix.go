@@ -23,6 +23,12 @@ const (
 	PeptidesFile = "peptides.csv"
 )
 
+// Opening begins each of the files, and PeptidesOpening that of PeptidesFile.
+const (
+	Opening         = "peptide,protein,"
+	PeptidesOpening = Opening + "peptide.seq,nIdentified,nAgree,"
+)
+
 // Cell is what one run has of one peptide.
 type Cell struct {
 	Peptide, Sequence, Protein string

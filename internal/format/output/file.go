@@ -3,7 +3,6 @@
 package output
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -19,10 +18,21 @@ type File struct {
 	name string
 	// target is where the temporary file goes on Commit; it is empty for direct writes.
 	target string
+	// release tells RemoveStale that the temporary file has no writer any more.
+	release func()
 }
 
 // Create begins a file. An existing one stays as it is until Commit. Call Discard in any case.
+// It removes what killed processes have left of that file.
 func Create(name string) (*File, error) {
+	f, err := begin(name)
+	if err == nil && f.target != "" {
+		RemoveStale(filepath.Split(f.target))
+	}
+	return f, err
+}
+
+func begin(name string) (*File, error) {
 	f := &File{name: name}
 	info, err := os.Stat(name)
 	switch {
@@ -47,17 +57,24 @@ func isDescriptor(name string) bool {
 }
 
 // replace begins a file that takes the place of an existing one, with the same permissions.
-// It first tries to open the old file for writing, since a rename would ignore its write protection.
 func (f *File) replace(mode fs.FileMode) error {
-	old, err := os.OpenFile(f.name, os.O_WRONLY, 0)
-	if err != nil {
+	if err := CheckWritable(f.name); err != nil {
 		return err
 	}
-	if err := errors.Join(old.Close(), f.createTemporary()); err != nil {
+	if err := f.createTemporary(); err != nil {
 		return err
 	}
 	_ = f.file.Chmod(mode) // some network file systems have no modes
 	return nil
+}
+
+// CheckWritable tries to open a file for writing, since the rename that replaces it would ignore its write protection.
+func CheckWritable(name string) error {
+	file, err := os.OpenFile(name, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return file.Close()
 }
 
 // maxLinks is how many symbolic links Linux follows in one path.
@@ -82,9 +99,16 @@ func followLinks(name string) string {
 func (f *File) createTemporary() (err error) {
 	f.target = followLinks(f.name)
 	dir, base := filepath.Split(f.target)
-	temporary := fmt.Sprintf("%s.%.40s.%.8s.partial", dir, base, rand.Text())
-	f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	return err
+	if f.file, err = os.OpenFile(dir+PartialName(base), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+		return err
+	}
+	f.release = hold(f.file)
+	if _, err := os.Lstat(f.file.Name()); errors.Is(err, fs.ErrNotExist) {
+		// Another process took the file for stale before it was held.
+		f.Discard()
+		return f.createTemporary()
+	}
+	return nil
 }
 
 func (f *File) Write(p []byte) (int, error) {
@@ -100,11 +124,31 @@ func (f *File) Commit() error {
 	return f.describe(os.Rename(f.file.Name(), f.target))
 }
 
+// CommitDurably is Commit for a file that must be whole after a power cut. It waits for the disk before and after the rename.
+func (f *File) CommitDurably() error {
+	if err := f.sync(); err != nil {
+		return err
+	}
+	if err := f.Commit(); err != nil || f.target == "" {
+		return err
+	}
+	dir, _ := filepath.Split(f.target)
+	return SyncFolder(dir)
+}
+
+func (f *File) sync() error {
+	if f.target == "" {
+		return nil
+	}
+	return f.describe(Sync(f.file))
+}
+
 // Discard removes what was written, unless it was committed.
 func (f *File) Discard() {
 	_ = f.file.Close()
 	if f.target != "" {
 		_ = os.Remove(f.file.Name()) // the temporary name, which Commit has left unused
+		f.release()
 	}
 }
 
@@ -119,7 +163,7 @@ func (f *File) describe(err error) error {
 	return fmt.Errorf("cannot write %s: %w", f.name, err)
 }
 
-// WriteFile replaces a small file in one step.
+// WriteFile replaces a small file in one step, and waits for the disk.
 func WriteFile(name string, data []byte) error {
 	f, err := Create(name)
 	if err != nil {
@@ -129,5 +173,5 @@ func WriteFile(name string, data []byte) error {
 	if _, err := f.Write(data); err != nil {
 		return err
 	}
-	return f.Commit()
+	return f.CommitDurably()
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/parts"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
@@ -31,6 +32,11 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 	if err != nil {
 		return Summary{}, err
 	}
+	held, err := lock.Acquire(ctx, location)
+	if err != nil {
+		return Summary{}, err
+	}
+	defer held.Release()
 	in := j.input(j.Warn)
 	needs := append(j.Spec.needs(), storage.Need(absolute))
 	division, err := in.Divide(ctx, surveyor, needs, split.shardBytes)
@@ -41,7 +47,9 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 	if err != nil {
 		return Summary{}, err
 	}
-	plan := parts.Plan{Kind: kind.Name, Parameters: parameters, Inputs: division.Checksums, ShardBytes: division.ShardBytes}
+	plan := parts.Plan{
+		Kind: kind.Name, Parameters: parameters, Inputs: division.Checksums, ShardBytes: division.ShardBytes, Fence: held.Fence(),
+	}
 	plan.PluginOptions = plugin.RecordedOptions(j.Spec.Plugins()...)
 	ledger, err := parts.Open(ctx, location, plan)
 	if err != nil {

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/parts"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/proteome"
@@ -64,18 +66,26 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
+	held, err := lock.Acquire(ctx, j.Location)
+	if err != nil {
+		return Summary{}, err
+	}
+	defer held.Release()
 	checksums, piped, err := proteome.Checksums(ctx, j.Input.Sources)
 	if err != nil {
 		return Summary{}, err
 	}
 	ledger, err := parts.Open(ctx, j.Location, parts.Plan{
-		Kind: kind.Name, Parameters: parameters, Inputs: checksums, ManifestName: ledgerName,
+		Kind: kind.Name, Parameters: parameters, Inputs: checksums, ManifestName: ledgerName, Fence: held.Fence(),
 	})
 	if err != nil {
 		return Summary{}, err
 	}
 	defer ledger.Close()
 	b := &build{Job: j, fleet: fleet, ledger: ledger, piped: piped}
+	if err := b.prepareManifest(ctx); err != nil {
+		return Summary{}, err
+	}
 	if b.isComplete(ctx) {
 		err = b.keepEarlier()
 	} else {
@@ -85,6 +95,33 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 		return Summary{}, err
 	}
 	return b.Summary, b.finish(ctx, checksums)
+}
+
+// prepareManifest refuses a folder in which a user's own file has the name of the index's manifest.
+// Beside the ledger's own manifest that file is pepfleet's, even if it is damaged.
+func (b *build) prepareManifest(ctx context.Context) error {
+	if b.ledger.Earlier == nil {
+		file, err := b.ledger.Store.Open(ctx, pepindex.ManifestName)
+		if err == nil && !isIndexManifest(file) {
+			return fmt.Errorf("cannot replace what pepfleet did not write: %s in %s; move that away, or choose another folder",
+				pepindex.ManifestName, b.Location)
+		}
+	}
+	// What is left half-written does no harm, so a failure to remove it does not stop the job.
+	_ = b.ledger.Store.RemoveUnfinished(ctx, func(name string) bool { return name == pepindex.ManifestName })
+	return nil
+}
+
+// isIndexManifest closes the file.
+func isIndexManifest(file storage.File) bool {
+	const most = 1 << 30
+	stream := storage.Stream(file)
+	defer stream.Close()
+	data, err := io.ReadAll(io.LimitReader(stream, most))
+	if err == nil {
+		_, err = pepindex.ParseManifest(data)
+	}
+	return err == nil
 }
 
 func (b *build) runStages(ctx context.Context) error {

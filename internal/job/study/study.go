@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
@@ -20,7 +21,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
-var kind = job.Kind[spec, task, receipt]{Name: "study", Version: 1, Encoding: job.Gob}
+var kind = job.Kind[spec, task, receipt]{Name: "study", Version: 2, Encoding: job.Gob}
 
 type spec struct{ Donors []*sources.Donor }
 
@@ -31,14 +32,14 @@ type task struct {
 	Donor    int
 	Own      *sources.List
 	Files    []fileStamp
+	// Problem says why the dispatcher could not make the task. The worker fails it, so that the run counts as failed like any other.
+	Problem string
 }
 
-// receipt is empty if the run has a result.
+// receipt is empty if the run has a result. A run that fails has no receipt: its task fails.
 type receipt struct {
 	// Unreachable says that the worker does not have the run's files.
 	Unreachable bool
-	// Problem says why the analysis failed.
-	Problem string
 }
 
 type request = job.Request[task, receipt]
@@ -58,7 +59,9 @@ type Input struct {
 type Job struct {
 	Name string
 	// Runs are the names of the runs.
-	Runs   []string
+	Runs []string
+	// Skip, if set, is asked at the start which runs need no work.
+	Skip   func(run int) bool
 	Donors []*sources.Donor
 	// Plugins are those that workers need. Host runs them in this process, where it reads a run's files.
 	Plugins []plugin.Ref
@@ -75,6 +78,12 @@ type Job struct {
 // Run returns when every run is done or has failed.
 func Run(ctx context.Context, fleet job.Fleet, j Job) error {
 	all := slices.Collect(lists.Indexes(len(j.Runs)))
+	if j.Skip != nil {
+		all = slices.DeleteFunc(all, j.Skip)
+	}
+	if len(all) == 0 {
+		return ctx.Err()
+	}
 	unreachable, err := j.dispatch(ctx, fleet, all, false)
 	if err != nil || unreachable == nil {
 		return err
@@ -91,29 +100,28 @@ func (j Job) dispatch(ctx context.Context, fleet job.Fleet, runs []int, readHere
 	if !readHere {
 		work.Spec.Donors = j.Donors
 	}
-	// Runs that fail before they become tasks are reported at the end, since Done runs on another goroutine.
-	failures := map[int]error{}
 	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
 		for _, run := range runs {
 			t, err := j.newTask(ctx, run, readHere)
 			if err != nil {
-				failures[run] = err
-				continue
+				t = task{Problem: err.Error()}
 			}
+			label := "run " + j.Runs[run]
 			done := func(r receipt) error {
 				defer result.Reset()
 				if r.Unreachable {
 					unreachable = append(unreachable, run)
 					return nil
 				}
-				return j.deliver(run, r.Problem, result.Bytes())
+				return j.deliver(run, result.Bytes())
 			}
 			failed := func(cause error) error {
 				result.Reset()
-				j.Failed(run, cause)
+				// The run's name is shown beside its error wherever that is.
+				j.Failed(run, errors.New(strings.TrimPrefix(cause.Error(), label+": ")))
 				return nil
 			}
-			if err := submit(request{Label: "run " + j.Runs[run], Task: t, Done: done, Failed: failed}); err != nil {
+			if err := submit(request{Label: label, Task: t, Done: done, Failed: failed}); err != nil {
 				return err
 			}
 		}
@@ -121,11 +129,6 @@ func (j Job) dispatch(ctx context.Context, fleet job.Fleet, runs []int, readHere
 	})
 	if err != nil {
 		return nil, err
-	}
-	for _, run := range runs {
-		if failures[run] != nil {
-			j.Failed(run, failures[run])
-		}
 	}
 	return unreachable, nil
 }
@@ -163,11 +166,7 @@ func (in Input) unreadFiles() []string {
 }
 
 // deliver passes on what a worker made of a run.
-func (j Job) deliver(run int, problem string, data []byte) error {
-	if problem != "" {
-		j.Failed(run, errors.New(problem))
-		return nil
-	}
+func (j Job) deliver(run int, data []byte) error {
 	result, err := unpackResult(data)
 	if err != nil {
 		j.Failed(run, fmt.Errorf("its result is damaged; run one version of pepfleet on all workers: %w", err))

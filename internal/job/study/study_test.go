@@ -5,9 +5,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,7 +15,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/format/bundle"
-	"github.com/pepfleet/pepfleet/internal/format/matrix"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
@@ -97,6 +96,7 @@ func TestAStampTellsAnotherFileOfTheSamePath(t *testing.T) {
 }
 
 func TestAResultHoldsOnlyTheFilesOfAnAnalysis(t *testing.T) {
+	noQuantities := func(w io.Writer) error { return writeQuantities(w, nil) }
 	pack := func(names ...string) []byte {
 		var data bytes.Buffer
 		zipped := zip.NewWriter(&data)
@@ -104,13 +104,13 @@ func TestAResultHoldsOnlyTheFilesOfAnAnalysis(t *testing.T) {
 			w, _ := zipped.CreateHeader(&zip.FileHeader{Name: name})
 			_, _ = fmt.Fprint(w, `{"transfers": 3}`)
 		}
-		if err := errors.Join(bundle.WriteRows(zipped, quantitiesTable, slices.Values([]matrix.Cell{})), zipped.Close()); err != nil {
+		if err := errors.Join(bundle.Write(zipped, quantitiesFile, noQuantities), zipped.Close()); err != nil {
 			t.Fatal(err)
 		}
 		return data.Bytes()
 	}
 	result, err := unpackResult(pack("summary.json", "notes.txt", "grid.csv"))
-	if err != nil || len(result.Files) != 2 || result.Files["notes.txt"] != nil || result.Figures.Transfers != 3 {
+	if err != nil || len(result.Files) != 3 || result.Files["notes.txt"] != nil || result.Figures.Transfers != 3 {
 		t.Errorf("%+v: %v", result, err)
 	}
 	for _, damaged := range [][]byte{pack("grid.csv"), []byte("PK")} {

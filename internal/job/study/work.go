@@ -10,7 +10,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
-	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/worker"
 )
@@ -20,6 +19,9 @@ func Kind(tools job.Tools) worker.Kind {
 	var running atomic.Int32
 	return kind.Worker(func(s spec) (job.Handler[task, receipt], error) {
 		return func(ctx context.Context, t task, out *worker.Output) (receipt, error) {
+			if t.Problem != "" {
+				return receipt{}, errors.New(t.Problem)
+			}
 			if slices.ContainsFunc(t.Files, func(file fileStamp) bool { return !file.isIn(ctx, tools.Storage) }) {
 				return receipt{Unreachable: true}, nil
 			}
@@ -30,12 +32,8 @@ func Kind(tools job.Tools) worker.Kind {
 			}
 			defer running.Add(-1)
 			result, archive, err := analyse(ctx, tools, s.Donors, t)
-			switch {
-			case errors.Is(err, fleet.ErrUnfit):
-				// The fault is this worker's, and another may succeed.
+			if err != nil {
 				return receipt{}, err
-			case err != nil:
-				return receipt{Problem: err.Error()}, ctx.Err()
 			}
 			return receipt{}, sendResult(out, result, archive)
 		}, nil

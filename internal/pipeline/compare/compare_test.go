@@ -47,6 +47,15 @@ func sourceOf(text string) []proteome.Source {
 }
 
 // Of at least 3 residues, trypsin gives AAAK and CCCR from a, and AAAK from b. Arg-C gives each protein whole.
+func write(tb testing.TB, outcome *Outcome, path string) error {
+	dir, err := OpenFolder(tb.Context(), path)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	return outcome.Write(tb.Context(), dir)
+}
+
 func TestTheTablesOfASmallComparison(t *testing.T) {
 	c := Comparison{
 		Grid:    gridOf(t, []string{"trypsin", "arg-c"}, nil, []int{3}, nil),
@@ -58,7 +67,7 @@ func TestTheTablesOfASmallComparison(t *testing.T) {
 		t.Fatal(err)
 	}
 	dir := t.TempDir()
-	if err := outcome.Write(dir); err != nil {
+	if err := write(t, outcome, dir); err != nil {
 		t.Fatal(err)
 	}
 	for _, table := range []struct{ file, columns, want string }{
@@ -198,7 +207,7 @@ func BenchmarkYeast(b *testing.B) {
 		c := Comparison{Grid: gridOf(b, names, []int{0, 1, 2}, []int{7}, []int{50}), Sources: sourceOf(text)}
 		o, err := c.Run(b.Context(), fleet)
 		if err == nil {
-			err = o.Write(b.TempDir())
+			err = write(b, o, b.TempDir())
 		}
 		if err != nil {
 			b.Fatal(err)

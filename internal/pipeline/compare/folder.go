@@ -1,19 +1,20 @@
 package compare
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/outdir"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/compareplot"
 )
 
@@ -129,19 +130,46 @@ func (o *Outcome) files() map[string]func(io.Writer) error {
 	}
 }
 
-// FileNames lists what Write puts in its folder.
-func FileNames() []string { return slices.Sorted(maps.Keys(new(Outcome).files())) }
-
-// CheckFolder refuses a folder that a later version wrote, which may have files that Write would leave stale.
-func CheckFolder(dir string) error {
-	var earlier struct{ Version int }
-	data, err := os.ReadFile(filepath.Join(dir, manifestFile))
-	if err == nil && json.Unmarshal(data, &earlier) == nil && earlier.Version > formatVersion {
-		return fmt.Errorf("%s holds a comparison of version %d, and this pepfleet writes version %d; choose another folder",
-			dir, earlier.Version, formatVersion)
-	}
-	return nil
+// layout knows the tables by their first columns.
+func layout() outdir.Layout {
+	const setting = "\tmissed\tmin_length\tmax_length\t"
+	byProtein := outdir.BeginsWith("protein\tenzyme" + setting)
+	return outdir.Layout{Marker: manifestFile, Files: map[string]outdir.Recognizer{
+		"summary.tsv":      outdir.BeginsWith("enzyme" + setting),
+		"proteins.tsv":     byProtein,
+		"targets.tsv":      byProtein,
+		"combinations.tsv": outdir.BeginsWith("digests\tenzyme_1\tenzyme_2\t"),
+		"lengths.tsv":      outdir.BeginsWith("enzyme" + setting),
+		"report.html":      outdir.BeginsWith(report.PageOpening),
+		manifestFile:       func(path string) bool { return savedVersion(path) > 0 },
+	}}
 }
 
-// Write saves the outcome in a folder, and leaves other files there alone.
-func (o *Outcome) Write(dir string) error { return output.WriteFolder(dir, o.files(), manifestFile) }
+// savedVersion returns the version of a comparison's manifest, and 0 for any other file.
+func savedVersion(path string) int {
+	var saved struct {
+		Version int
+		Enzymes json.RawMessage
+	}
+	data, err := os.ReadFile(path)
+	if err != nil || json.Unmarshal(data, &saved) != nil || saved.Version == formatVersion && saved.Enzymes == nil {
+		return 0
+	}
+	return saved.Version
+}
+
+// FileNames lists what Write puts in its folder.
+func FileNames() []string { return layout().Names() }
+
+// OpenFolder locks the folder for a comparison.
+// It refuses one that a later version wrote, which may have files that Write would leave stale.
+func OpenFolder(ctx context.Context, dir string) (*outdir.Dir, error) {
+	if version := savedVersion(filepath.Join(dir, manifestFile)); version > formatVersion {
+		return nil, fmt.Errorf("%s holds a comparison of version %d, and this pepfleet writes version %d; choose another folder",
+			dir, version, formatVersion)
+	}
+	return outdir.Open(ctx, dir, layout())
+}
+
+// Write saves the outcome in a folder from OpenFolder, and leaves other files there alone.
+func (o *Outcome) Write(ctx context.Context, dir *outdir.Dir) error { return dir.Write(ctx, o.files()) }

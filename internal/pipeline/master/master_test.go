@@ -67,7 +67,7 @@ func TestAMasterHasEveryPeptideOnTheClockOfTheLargestRun(t *testing.T) {
 		t.Fatal(err)
 	}
 	dir := t.TempDir()
-	if _, err := Export(testkit.WriteFile(t, "master.tsv", stored.String()), dir); err != nil {
+	if _, err := Export(t.Context(), testkit.WriteFile(t, "master.tsv", stored.String()), dir); err != nil {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]int{"master1.csv": 501, "master2.csv": 501, "fragment_library.csv": 1} {

@@ -13,6 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/format/matrix"
 	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/outdir"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
@@ -133,7 +134,7 @@ func checkRunName(name string) error {
 		return errors.New("the run has no name")
 	case hasBadCharacter || !filepath.IsLocal(name) || name == "." || len(name) > 255:
 		return fmt.Errorf("the run's name %q cannot be that of a folder; leave out any folders before it", name)
-	case matrix.IsReserved(name) || slices.Contains(StudyFileNames(), strings.ToLower(name)):
+	case matrix.IsReserved(name) || outdir.IsReserved(name) || slices.Contains(StudyFileNames(), strings.ToLower(name)):
 		return fmt.Errorf("the name %q is needed for a file or column of the study; call the run something else", name)
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/outdir"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
@@ -21,12 +22,17 @@ type Saved struct {
 	// Runs is nil unless the folder is a study's.
 	Runs []Run
 
+	// failures has the error of each run of a study that failed.
+	failures map[string]string
 	// transfers is the number that the saved tables of a single transfer have.
 	transfers int
 }
 
 // Open reads a folder. It warns of tables that were changed after they were saved.
-func Open(dir string, warn func(string)) (*Saved, error) {
+func Open(ctx context.Context, dir string, warn func(string)) (*Saved, error) {
+	if err := outdir.Recover(ctx, dir); err != nil {
+		return nil, err
+	}
 	archive, summary, err := folder.Open(dir, warn)
 	if errors.Is(err, folder.ErrStudy) {
 		return openStudy(dir)
@@ -39,13 +45,14 @@ func openStudy(dir string) (*Saved, error) {
 	if err != nil {
 		return nil, err
 	}
-	saved := &Saved{Dir: dir, Archive: folder.Archive{Options: summary.Options, Scorer: summary.Scorer}}
+	saved := &Saved{Dir: dir, Archive: folder.Archive{Options: summary.Options, Scorer: summary.Scorer}, failures: map[string]string{}}
 	for _, outcome := range summary.Runs {
 		// The name becomes a path, which must stay inside the folder.
 		if err := checkRunName(outcome.Name); err != nil {
 			return nil, err
 		}
 		saved.Runs = append(saved.Runs, outcome.Run)
+		saved.failures[outcome.Name] = outcome.Error
 	}
 	return saved, nil
 }

@@ -2,17 +2,19 @@ package transfer
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
+	"strings"
+	"sync"
 
-	"github.com/pepfleet/pepfleet/internal/analysis/folder"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
-	"github.com/pepfleet/pepfleet/internal/format/matrix"
+	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/outdir"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
@@ -25,12 +27,17 @@ type Study struct {
 	From string
 	// Dir is the folder for the results, which gets a folder for each run.
 	Dir string
+	// Build identifies this pepfleet. A run that another build has finished is analysed again.
+	Build string
+
+	// savedFailures has the error of each run that had failed in From.
+	savedFailures map[string]string
 }
 
 // NewStudy reads the table of runs that the settings name. If from is not nil, it takes the runs of that saved study instead.
 func NewStudy(s settings.Settings, from *Saved, dir string, warn func(string)) (st Study, err error) {
 	if from != nil {
-		st = Study{Settings: s, Runs: from.Runs, From: from.Dir, Dir: dir}
+		st = Study{Settings: s, Runs: from.Runs, From: from.Dir, Dir: dir, savedFailures: from.failures}
 		return st, st.checkGroups()
 	}
 	st = Study{Settings: s, Dir: dir}
@@ -65,69 +72,160 @@ func (st Study) Files() (files []string) {
 	return slices.Compact(files)
 }
 
-// Run reads the identifications, has the fleet analyse each run, and saves the folder. It tells finished of each run as it ends.
-// A run that fails is in the summary, and is no error.
+// Run reads the identifications, has the fleet analyse each run that an earlier command has not finished, and saves the folder.
+// It tells finished of each run as it ends, and first of those that lack a file. A run that fails is in the summary, and is no error.
+//
+// An earlier study in the folder stands until the end, and for good if no run succeeds.
 func (st Study) Run(ctx context.Context, fleet job.Fleet, host *plugin.Host, finished func(Outcome)) (*Summary, error) {
-	work := study.Job{
-		Name:    "study " + filepath.Base(st.Dir),
-		Runs:    lists.Map(st.Runs, func(run Run) string { return run.Name }),
-		Plugins: st.Settings.Plugins(),
-		Host:    host,
-		Input:   st.savedInput,
-	}
-	if st.From == "" {
-		plan, err := assignDonors(ctx, st.Runs, st.Settings, host)
-		if err != nil {
-			return nil, err
-		}
-		st.Runs = plan.runs
-		work.Donors = plan.donors
-		work.Input = plan.input
-	}
-	if err := st.prepareFolder(); err != nil {
+	problems, err := st.problemsAhead()
+	if err != nil {
 		return nil, err
 	}
+	dir, err := outdir.Open(ctx, st.Dir, studyLayout(st.Settings))
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Close()
+	steps, err := dir.Steps(study.Layout(st.Settings), st.runNames())
+	if err != nil {
+		return nil, err
+	}
+	results, err := st.newResults(ctx, finished)
+	if err != nil {
+		return nil, err
+	}
+	for i, ofRun := range problems {
+		if ofRun != nil {
+			results.fail(i, errors.New(strings.Join(ofRun, "; ")))
+		}
+	}
+	if err := st.analyse(ctx, fleet, host, steps, results); err != nil {
+		return nil, err
+	}
+	summary, files := summarizeStudy(st.Settings, results.outcomes, results.quantities)
+	if len(summary.Failed) == len(st.Runs) && dir.HasResult() {
+		summary.Unsaved = true
+		return summary, nil
+	}
+	return summary, steps.Write(ctx, files)
+}
 
-	outcomes := make([]Outcome, len(st.Runs))
-	quantities := matrix.New(work.Runs)
-	absent := "not_listed"
-	if st.Settings.WithinGroups {
-		absent = "not_in_group"
+func (st Study) runNames() []string {
+	return lists.Map(st.Runs, func(run Run) string { return run.Name })
+}
+
+// analyse brings every run to an end that has not ended yet. It keeps those that it can, and saves each of the others as it is done.
+func (st Study) analyse(ctx context.Context, fleet job.Fleet, host *plugin.Host, steps *outdir.Steps, results *studyResults) error {
+	inputs, err := st.planInputs(ctx, host)
+	if err != nil {
+		return err
 	}
-	work.Failed = func(i int, cause error) {
-		outcomes[i] = Outcome{Run: st.Runs[i], Error: cause.Error()}
-		quantities.SetAbsent(i, "run_failed")
-		finished(outcomes[i])
-	}
-	work.Done = func(i int, result study.Result) error {
-		if err := result.Files.Write(filepath.Join(st.Dir, st.Runs[i].Name)); err != nil {
+	keys := make([]string, len(st.Runs))
+	for i, run := range inputs.runs {
+		results.outcomes[i].Run = run
+		if results.hasEnded(i) {
+			continue
+		}
+		if keys[i], err = st.keyOf(ctx, run, inputs.donorOf(i)); err != nil {
 			return err
 		}
-		outcomes[i] = Outcome{Run: st.Runs[i], Result: result.Figures}
-		quantities.Set(i, result.Quantities)
-		quantities.SetAbsent(i, absent)
-		finished(outcomes[i])
+		if result, kept := keepRun(ctx, steps, run.Name, keys[i]); kept {
+			results.keep(i, result)
+		}
+	}
+	// The fleet's goroutines cannot be interrupted, so one may still bring a result after the job has ended with an error.
+	// It must not write into a folder that is no longer locked.
+	var saving sync.Mutex
+	ctx, stop := context.WithCancel(ctx)
+	defer func() {
+		saving.Lock()
+		defer saving.Unlock()
+		stop()
+	}()
+	save := func(i int, result study.Result) error {
+		saving.Lock()
+		defer saving.Unlock()
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		origin := outdir.Origin{Key: keys[i], Inputs: st.inputsOf(ctx, result.Inputs)}
+		if err := steps.Save(ctx, st.Runs[i].Name, origin, result.Files); err != nil {
+			return err
+		}
+		results.succeed(i, result)
 		return nil
 	}
-	if err := study.Run(ctx, fleet, work); err != nil {
-		return nil, err
+	return study.Run(ctx, fleet, study.Job{
+		Name:    "study " + filepath.Base(st.Dir),
+		Runs:    st.runNames(),
+		Skip:    results.hasEnded,
+		Donors:  inputs.donors,
+		Plugins: st.Settings.Plugins(),
+		Host:    host,
+		Input:   inputs.input,
+		Done:    save,
+		Failed:  results.fail,
+	})
+}
+
+// keepRun returns the result of a run that an earlier command has made from the same files and settings.
+func keepRun(ctx context.Context, steps *outdir.Steps, name, key string) (result study.Result, kept bool) {
+	kept = steps.Keep(ctx, name, key, func(folder string) (err error) {
+		result, err = study.ReadResult(folder)
+		return err
+	})
+	return result, kept
+}
+
+// studyInputs says what each run of a study is made from. The functions take a run by its index.
+type studyInputs struct {
+	// runs have their Quant and IdentRuns filled in.
+	runs   []Run
+	donors []*sources.Donor
+	input  func(run int) (study.Input, error)
+	// donorOf returns nil for a run that has no donor.
+	donorOf func(run int) *sources.Donor
+}
+
+// planInputs reads the ident files, unless the study is a saved one. A run whose ident file is missing gets no input.
+func (st Study) planInputs(ctx context.Context, host *plugin.Host) (studyInputs, error) {
+	if st.From != "" {
+		return studyInputs{runs: st.Runs, input: st.savedInput, donorOf: func(int) *sources.Donor { return nil }}, nil
 	}
-	return saveStudy(st.Dir, st.Settings, outcomes, quantities)
+	var planned []Run
+	placeInPlan := map[int]int{}
+	for i, run := range st.Runs {
+		if run.hasIdent() {
+			placeInPlan[i] = len(planned)
+			planned = append(planned, run)
+		}
+	}
+	plan, err := assignDonors(ctx, planned, st.Settings, host)
+	if err != nil {
+		return studyInputs{}, err
+	}
+	inputs := studyInputs{runs: slices.Clone(st.Runs), donors: plan.donors}
+	for i, place := range placeInPlan {
+		inputs.runs[i] = plan.runs[place]
+	}
+	inputs.input = func(i int) (study.Input, error) {
+		place, ok := placeInPlan[i]
+		if !ok {
+			return study.Input{}, fmt.Errorf("its ident file has gone: %s", st.Runs[i].Ident)
+		}
+		return plan.input(place)
+	}
+	inputs.donorOf = func(i int) *sources.Donor {
+		in, err := inputs.input(i)
+		if err != nil {
+			return nil
+		}
+		return plan.donors[in.Donor]
+	}
+	return inputs, nil
 }
 
 func (st Study) savedInput(i int) (study.Input, error) {
 	run := st.Runs[i]
 	return study.Input{Settings: run.settings(st.Settings), SavedFolder: filepath.Join(st.From, run.Name)}, nil
-}
-
-// prepareFolder removes the summary of an earlier study, since until the end the folder's runs may be of two studies.
-// A saved study may be matched again in place, and then needs its summary if this one ends early.
-func (st Study) prepareFolder() error {
-	if err := os.MkdirAll(st.Dir, 0o777); err != nil {
-		return fmt.Errorf("cannot make the output folder: %w", err)
-	}
-	if st.From == "" {
-		_ = os.Remove(filepath.Join(st.Dir, folder.SummaryFile))
-	}
-	return nil
 }

@@ -3,9 +3,7 @@ package transfer
 import (
 	"io"
 	"math"
-	"os"
 	"path"
-	"path/filepath"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
@@ -15,6 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/outdir"
 	"github.com/pepfleet/pepfleet/internal/report/transferplot"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -25,16 +24,19 @@ const (
 	runSummaryFile = "run_summary.csv"
 )
 
-// StudyFileNames lists what a study puts beside the folders of its runs.
-func StudyFileNames() []string {
-	return []string{
-		matrix.ValuesFile, matrix.StatusFile, matrix.PeptidesFile, runSummaryFile,
-		folder.SettingsFile, folder.ReportFile, folder.SummaryFile,
-	}
+// studyLayout describes what a study puts beside the folders of its runs.
+func studyLayout(s settings.Settings) outdir.Layout {
+	layout := folder.SharedLayout(s)
+	layout.Files[matrix.PeptidesFile] = outdir.BeginsWith(matrix.PeptidesOpening)
+	layout.Files[runSummaryFile] = outdir.BeginsWith("run,group,ident,quant,merged,transfers,")
+	return layout
 }
 
-// saveStudy writes the files that sum up all runs.
-func saveStudy(dir string, s settings.Settings, outcomes []Outcome, quantities *matrix.Matrix) (*Summary, error) {
+// StudyFileNames lists the files that a study puts beside the folders of its runs.
+func StudyFileNames() []string { return studyLayout(settings.Settings{}).Names() }
+
+// summarizeStudy returns the summary of all runs, and the files that sum them up.
+func summarizeStudy(s settings.Settings, outcomes []Outcome, quantities *matrix.Matrix) (*Summary, output.Files) {
 	summary := &Summary{
 		Version: studyVersion, Peptides: quantities.Len(), Failed: []string{}, Runs: outcomes, Options: s.Given, Scorer: s.Scorer,
 	}
@@ -48,7 +50,7 @@ func saveStudy(dir string, s settings.Settings, outcomes []Outcome, quantities *
 		summary.Values += lists.Count(run.Intensities, func(value float64) bool { return !math.IsNaN(value) })
 		summary.Transfers += lists.Count(run.Transferred, func(transferred bool) bool { return transferred })
 	}
-	files := folder.Files{
+	files := output.Files{
 		matrix.ValuesFile:   quantities.WriteValues,
 		matrix.StatusFile:   quantities.WriteStatuses,
 		matrix.PeptidesFile: quantities.WritePeptides,
@@ -59,10 +61,8 @@ func saveStudy(dir string, s settings.Settings, outcomes []Outcome, quantities *
 	}
 	if s.NoReport {
 		delete(files, folder.ReportFile)
-		// The report of an earlier study must not stay beside the tables of this one.
-		_ = os.Remove(filepath.Join(dir, folder.ReportFile))
 	}
-	return summary, output.WriteFolder(dir, files, folder.SummaryFile)
+	return summary, files
 }
 
 // plottedRun returns what the study's report shows of the run in a column of the matrix.

@@ -21,6 +21,9 @@ type Summary struct {
 	Runs    []Outcome        `json:"runs"`
 	Options settings.Options `json:"options"`
 	Scorer  *plugin.Ref      `json:"scorer,omitempty"`
+
+	// Unsaved says that no run succeeded, so that the folder's earlier study was left as it was.
+	Unsaved bool `json:"-"`
 }
 
 // Outcome is how a run fared.
@@ -29,6 +32,8 @@ type Outcome struct {
 	// Error is empty if there is a result.
 	Error  string         `json:"error,omitempty"`
 	Result *study.Figures `json:"result,omitempty"`
+	// Kept says that an earlier command had made the result. It is not stored, so that a resumed study has the same bytes.
+	Kept bool `json:"-"`
 }
 
 // Warnings returns each warning once, after the names of the runs that have it.

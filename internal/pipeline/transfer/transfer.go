@@ -14,6 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
+	"github.com/pepfleet/pepfleet/internal/outdir"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
@@ -27,8 +28,14 @@ type Single struct {
 	Dir string
 }
 
-// Run loads the sources, analyses them, and saves the folder. It passes each warning to warn as it arises.
+// Run locks the folder, loads the sources, analyses them, and saves the result.
+// It passes each warning to warn as it arises.
 func (t Single) Run(ctx context.Context, fleet job.Fleet, host *plugin.Host, warn func(string)) (*analysis.Result, error) {
+	dir, err := outdir.Open(ctx, t.Dir, folder.Layout(t.Settings))
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Close()
 	in, err := t.load(ctx, host)
 	if err != nil {
 		return nil, err
@@ -41,7 +48,7 @@ func (t Single) Run(ctx context.Context, fleet job.Fleet, host *plugin.Host, war
 	if err != nil {
 		return nil, err
 	}
-	return result, folder.FilesOf(result, writeArchive).Write(t.Dir)
+	return result, dir.Write(ctx, folder.FilesOf(result, writeArchive))
 }
 
 func (t Single) load(ctx context.Context, host *plugin.Host) (sources.Sources, error) {

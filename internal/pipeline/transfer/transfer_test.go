@@ -56,7 +56,7 @@ func TestASavedTransferIsMatchedAgainAsItsFilesWouldBe(t *testing.T) {
 		"features": {example(t, "transfer/features.csv")},
 		"nsd":      {"2"},
 	}
-	saved, err := Open(run(decode(t, files.With("ppm", "3")), nil), func(warning string) { t.Error(warning) })
+	saved, err := Open(t.Context(), run(decode(t, files.With("ppm", "3")), nil), func(warning string) { t.Error(warning) })
 	must(t, err)
 	changed, err := saved.Settings(settings.Options{"grid-ppm": {"4,8"}, "no-report": {"true"}})
 	must(t, err)
@@ -121,7 +121,7 @@ func TestAStudyKeepsItsGroupsApartAndGoesOnPastAFailure(t *testing.T) {
 		t.Errorf("%.300s", statuses)
 	}
 
-	saved, err := Open(dir, ignore)
+	saved, err := Open(t.Context(), dir, ignore)
 	must(t, err)
 	if _, again := run(saved); testkit.Read(t, again+"/matrix.csv") != testkit.Read(t, dir+"/matrix.csv") {
 		t.Error("the saved study gives another matrix")
@@ -131,7 +131,7 @@ func TestAStudyKeepsItsGroupsApartAndGoesOnPastAFailure(t *testing.T) {
 func TestASavedStudyNamesNoFolderOutsideItself(t *testing.T) {
 	dir := t.TempDir()
 	must(t, os.WriteFile(dir+"/summary.json", []byte(`{"version": 1, "runs": [{"run": "../up"}]}`), 0o600))
-	if _, err := Open(dir, ignore); !strings.Contains(fmt.Sprint(err), "cannot be that of a folder") {
+	if _, err := Open(t.Context(), dir, ignore); !strings.Contains(fmt.Sprint(err), "cannot be that of a folder") {
 		t.Error(err)
 	}
 }
