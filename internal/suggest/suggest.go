@@ -16,6 +16,11 @@ const most = 4
 // contains all that was typed, and that is three letters or more.
 // Case and a "catalogue:" prefix are ignored.
 func Hint(typed string, names []string) string {
+	return LabelledHint(typed, names, func(name string) string { return name })
+}
+
+// LabelledHint is Hint with each name shown as label returns it.
+func LabelledHint(typed string, names []string, label func(name string) string) string {
 	typed = bare(typed)
 	limit := max(1, len(typed)/3)
 	distance := func(name string) int {
@@ -30,7 +35,11 @@ func Hint(typed string, names []string) string {
 		return ""
 	}
 	slices.SortStableFunc(near, func(a, b string) int { return distance(a) - distance(b) })
-	return "; did you mean " + strings.Join(near[:min(most, len(near))], " or ") + "?"
+	near = near[:min(most, len(near))]
+	for i, name := range near {
+		near[i] = label(name)
+	}
+	return "; did you mean " + strings.Join(near, " or ") + "?"
 }
 
 func bare(name string) string {

@@ -26,7 +26,7 @@ func (f *modFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&f.knownFile, "known-mods", "", "table `FILE` with the columns protein, position and modification")
 	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a colon `STRING`")
 	config.CommandLineOnly(flags.Lookup("modif"))
-	f.chemistry.AddByCountsFlag(flags)
+	f.chemistry.AddFormFlags(flags)
 }
 
 // applyTo sets the chemistry and the modifications of a recipe that has its enzymes. sequences are those of -s.

@@ -27,9 +27,11 @@ func Enzymes(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recip
 	cmd := &cobra.Command{
 		Use:   "enzymes",
 		Short: "List and explain enzymes, and keep your own",
-		Long: `A bare name is the PSI-MS rule that search engines use, if there is one. Others
-are looked up among your own enzymes and plugins, then in expasy, rpg,
-orgmassspecr and insilicospectro; "rpg:Trypsin" or "rpg:42" names the catalogue.
+		Long: `A name that "enzymes list" shows bare, such as trypsin, is the PSI-MS rule that
+search engines use. Others are looked up among your own enzymes and plugins, then
+in expasy, rpg, orgmassspecr and insilicospectro, and last among the names listed
+with "psi-ms:". So "glutamyl endopeptidase" is ExPASy's rule, and PSI-MS's is
+"psi-ms:glutamyl endopeptidase". "rpg:Trypsin" or "rpg:42" names a catalogue too.
 Case, spaces, "-" and "_" are ignored.`,
 		Example: `  pepfleet enzymes list
   pepfleet enzymes show expasy:trypsin

@@ -33,8 +33,8 @@ type massFlags struct {
 }
 
 // Mass returns the command mass.
-func Mass(configFile *config.File) *cobra.Command {
-	f := massFlags{settings: mass.Settings{MassType: chem.Monoisotopic}}
+func Mass(term *terminal.Terminal, configFile *config.File) *cobra.Command {
+	f := massFlags{settings: mass.Settings{MassType: chem.Monoisotopic, Warn: term.Warn}}
 	cmd := &cobra.Command{
 		Use:   "mass [PEPTIDE... | -]",
 		Short: "Weigh peptides, convert their notations, and list their forms and fragments",
@@ -58,7 +58,7 @@ Columns: ` + strings.Join(column.MassTable.Names(), " "),
 	config.CommandLineOnly(flags.Lookup("modif"))
 	config.CommandLineOnly(flags.Lookup("pmf"))
 	f.chemistry.Add(flags)
-	f.chemistry.AddByCountsFlag(flags)
+	f.chemistry.AddFormFlags(flags)
 	recipeflags.AddMassTypeFlag(cmd, &f.settings.MassType)
 	flags.StringSliceVar(&f.ions, "fragments", nil, "`LIST` of ions to give: "+strings.Join(ionNames(), ", "))
 	flagvalue.Complete(cmd, "fragments", ionNames)
@@ -97,6 +97,7 @@ func (f *massFlags) resolve() (err error) {
 	if s.Chemistry, s.Catalog, s.Scheme, err = f.chemistry.Resolve(); err != nil {
 		return err
 	}
+	recipeflags.WarnOfHiddenForms(s.Scheme, s.Warn)
 	if s.Modif, s.ShownModif, err = parseModif(s.Catalog, f.modif, f.pmf); err != nil {
 		return err
 	}

@@ -56,7 +56,7 @@ func writePlugin(term *terminal.Terminal, dir string, source fs.FS, checkout str
 	}
 	// A bare name would mean the PSI-MS enzyme, if there is one of that name.
 	enzymeName := name
-	if entry, err := enzyme.NewRegistry(nil).Find(name); err == nil && entry.Catalogue == enzyme.PSIMS {
+	if entry, err := enzyme.NewRegistry(nil).Find(name); err == nil && entry.OutranksPlugins(name) {
 		enzymeName = enzyme.Plugins + ":" + name
 	}
 	term.Notef("wrote the plugin %s. Edit cut in main.go, then in %s:\n"+

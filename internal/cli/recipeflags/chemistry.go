@@ -1,6 +1,8 @@
 package recipeflags
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -19,7 +21,7 @@ type Chemistry struct {
 	scheme   chem.Scheme
 }
 
-// Add gives a command all the flags but --by-counts.
+// Add gives a command all the flags but those of AddFormFlags.
 func (c *Chemistry) Add(flags *pflag.FlagSet) {
 	c.scheme.MaxVariable = 3
 	c.Catalog.Add(flags, "put `MOD[@SITES]` on every such site, as in Carbamidomethyl@C; repeatable")
@@ -29,9 +31,18 @@ func (c *Chemistry) Add(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.residues, "residue", nil, "define a residue as `LETTER=WEIGHT`, a formula or a mass; repeatable")
 }
 
-// AddByCountsFlag adds --by-counts.
-func (c *Chemistry) AddByCountsFlag(flags *pflag.FlagSet) {
+// AddFormFlags adds the flags of a command that lists the variable forms of peptides.
+func (c *Chemistry) AddFormFlags(flags *pflag.FlagSet) {
+	flags.BoolVar(&c.scheme.ReplaceFixed, "replace-fixed", false, "let a variable modification replace a fixed one, as acetyl does TMT")
 	flags.BoolVar(&c.scheme.ByCounts, "by-counts", false, "one row for all forms that differ only in where their modifications are")
+}
+
+// WarnOfHiddenForms tells of the variable modifications that a fixed one keeps from their sites.
+func WarnOfHiddenForms(scheme chem.Scheme, warn func(string)) {
+	for _, hidden := range scheme.Hidden() {
+		warn(fmt.Sprintf("the variable modification %s gives no form where the fixed %s has the site; "+
+			"--replace-fixed lets a variable modification replace a fixed one", hidden.Variable, hidden.Fixed))
+	}
 }
 
 // AddMassTypeFlag adds --mass, whose default is what t holds.

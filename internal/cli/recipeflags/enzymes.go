@@ -100,9 +100,7 @@ func (e *Enzymes) Find(ctx context.Context, name string) (entry enzyme.Entry, er
 		}
 	}
 	entry, err = e.known.Find(name)
-	// A plugin comes after these catalogues in the search for a bare name, and before the others.
-	outranksPlugins := slices.Contains([]string{enzyme.PSIMS, enzyme.User, enzyme.Plugins}, entry.Catalogue)
-	isCertain := err == nil && (strings.Contains(name, ":") || outranksPlugins)
+	isCertain := err == nil && (strings.Contains(name, ":") || entry.OutranksPlugins(name))
 	switch {
 	case !isCertain && !e.plugins.FolderLoaded:
 		e.plugins.LoadFolder(ctx)

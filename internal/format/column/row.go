@@ -142,7 +142,7 @@ func (r *Row) variantMass(charge int) int64 {
 		r.fail(fmt.Errorf("its modifications leave a mass of %s", mass))
 	}
 	if charge != 0 {
-		mass = mass.MZ(charge)
+		mass = r.Variant.MZ(mass, charge, r.MassType)
 	}
 	return roundSigned(mass)
 }

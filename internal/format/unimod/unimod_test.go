@@ -23,7 +23,7 @@ const fixture = `<?xml version="1.0" encoding="ISO-8859-1"?>
   <umod:element symbol="C" number="-1"/><umod:element symbol="13C" number="1"/></umod:delta>
 </umod:mod>
 <umod:mod title="Gilded" record_id="9002">
- <umod:delta mono_mass="196.5" avge_mass="197"><umod:element symbol="Au" number="1"/></umod:delta>
+ <umod:delta mono_mass="196.5" avge_mass="197"><umod:element symbol="Os" number="1"/></umod:delta>
 </umod:mod>
 </umod:modifications></umod:unimod>`
 

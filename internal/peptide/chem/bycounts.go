@@ -9,8 +9,20 @@ import (
 type countedForm struct {
 	earlier      *countedForm
 	slot, chosen int
-	// names are those of its variable modifications, sorted.
+	// names are those of its variable modifications, and after a "-", of the fixed ones that they replace. They are sorted.
 	names []string
+	// used counts its variable modifications.
+	used int
+}
+
+// namesWith returns the names of the form with one more choice, which replaces a fixed modification unless that is nil.
+func (f *countedForm) namesWith(choice, fixed *Mod) []string {
+	names := append(slices.Clone(f.names), choice.Name)
+	if fixed != nil {
+		names = append(names, "-"+fixed.Name)
+	}
+	slices.Sort(names)
+	return names
 }
 
 // firstByCounts returns, in the order of Next, the first form with each set of counts, except for the form
@@ -21,16 +33,15 @@ func (p *Placer) firstByCounts() []*countedForm {
 	seen := map[string]bool{}
 	for i, s := range p.slots {
 		before := forms
-		for j := 0; j < len(s.choices) && s.fixed == nil && len(forms) <= maxCountSets+1; j++ {
+		for j := 0; j < len(s.choices) && len(forms) <= maxCountSets+1; j++ {
 			for _, earlier := range before {
-				if len(earlier.names) >= p.MaxVariable {
+				if earlier.used >= p.MaxVariable {
 					continue
 				}
-				names := append(slices.Clone(earlier.names), s.choices[j].Name)
-				slices.Sort(names)
+				names := earlier.namesWith(s.choices[j], s.fixed)
 				if key := strings.Join(names, "\x00"); !seen[key] {
 					seen[key] = true
-					forms = append(forms, &countedForm{earlier: earlier, slot: i, chosen: j + 1, names: names})
+					forms = append(forms, &countedForm{earlier: earlier, slot: i, chosen: j + 1, names: names, used: earlier.used + 1})
 				}
 			}
 		}

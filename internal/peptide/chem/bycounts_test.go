@@ -35,13 +35,14 @@ func TestByCountsKeepsTheFirstForms(t *testing.T) {
 	}
 	testkit.Check(t, "300", func(t *rapid.T) {
 		seq, most := testkit.Letters(t, "STKMG", 1, 7), rapid.IntRange(0, 6).Draw(t, "most")
-		got, want := listForms(t, seq, Scheme{rules, most, true}, false), listForms(t, seq, Scheme{rules, most, false}, true)
+		got := listForms(t, seq, Scheme{Rules: rules, MaxVariable: most, ByCounts: true}, false)
+		want := listForms(t, seq, Scheme{Rules: rules, MaxVariable: most}, true)
 		if !slices.Equal(got, want) {
 			t.Fatalf("got %q, want %q", got, want)
 		}
 	})
 	// Of 2^61 forms.
-	if n := len(listForms(t, strings.Repeat("T", 60), Scheme{rules, 99, true}, false)); n != 2*61 {
+	if n := len(listForms(t, strings.Repeat("T", 60), Scheme{Rules: rules, MaxVariable: 99, ByCounts: true}, false)); n != 2*61 {
 		t.Errorf("%d sets of counts", n)
 	}
 }

@@ -37,9 +37,11 @@ type Catalog struct {
 	builtIn int
 	// inRules has the modifications that Rules has read, each with the sites of its rule.
 	inRules []Mod
+	// synonyms are the commonNames. They serve only to find a modification by its name.
+	synonyms []Mod
 }
 
-// NewCatalog has the common Unimod modifications, and InSilicoSpectro's names for some of them.
+// NewCatalog has the common Unimod modifications, with everyday names and InSilicoSpectro's for some of them.
 func NewCatalog() *Catalog {
 	c := &Catalog{}
 	for line := range strings.Lines(strings.TrimSpace(common)) {
@@ -51,6 +53,15 @@ func NewCatalog() *Catalog {
 			Accession: must(strconv.Atoi(f[0])),
 			Sites:     must(ParseSites(f[3])),
 		})
+	}
+	for line := range strings.Lines(strings.TrimSpace(commonNames)) {
+		f := strings.Fields(line)
+		m, _ := c.named(f[1])
+		m.Name, m.Title = f[0], f[1]
+		if len(f) > 2 {
+			m.Sites = must(ParseSites(f[2]))
+		}
+		c.synonyms = append(c.synonyms, m)
 	}
 	for line := range strings.Lines(strings.TrimSpace(inSilicoSpectro)) {
 		f := strings.Fields(line)
@@ -107,9 +118,17 @@ func signed(m Mass) string {
 	return text
 }
 
-// named finds a modification by name. It prefers the exact spelling to one in another case.
-func (c *Catalog) named(name string) (found Mod, ok bool) {
-	for _, m := range slices.Backward(c.mods) {
+// named finds a modification by its own name, or else by a common one.
+func (c *Catalog) named(name string) (Mod, bool) {
+	if m, ok := lastNamed(c.mods, name); ok {
+		return m, true
+	}
+	return lastNamed(c.synonyms, name)
+}
+
+// lastNamed prefers the exact spelling to one in another case.
+func lastNamed(mods []Mod, name string) (found Mod, ok bool) {
+	for _, m := range slices.Backward(mods) {
 		if m.Name == name {
 			return m, true
 		}
@@ -120,86 +139,91 @@ func (c *Catalog) named(name string) (found Mod, ok bool) {
 	return found, ok
 }
 
-// Find reads a name, UNIMOD:35, a signed mass, Formula:..., or Glycan:....
-func (c *Catalog) Find(text string) (*Mod, error) {
+// Find reads a name, an accession such as UNIMOD:35 or MOD:00046, a signed mass, Formula:..., or Glycan:....
+func (c *Catalog) Find(text string) (*Mod, error) { return c.findOn(text, 0) }
+
+// findOn is Find for a modification that is written on a residue, or on none (0). What RESID's entries add depends on the residue.
+func (c *Catalog) findOn(text string, residue byte) (*Mod, error) {
 	if m, ok := c.named(text); ok {
 		m.Name = text
 		return &m, nil
 	}
-	prefix, rest, _ := strings.Cut(text, ":")
-	switch strings.ToLower(prefix) {
+	prefix, rest, hasPrefix := strings.Cut(text, ":")
+	prefix = strings.ToLower(prefix)
+	rest = strings.TrimSpace(rest)
+	if !hasPrefix {
+		prefix, rest = "", text
+	}
+	if mass, ok := parseDifference(rest); ok && slices.Contains(massPrefixes, prefix) {
+		return &Mod{Name: text, Tag: text, Weight: Weight{Mono: mass, Average: mass}}, nil
+	}
+	switch prefix {
 	case "formula":
+		if strings.Contains(strings.ToLower(rest), ":z") {
+			return nil, fmt.Errorf("%.80q: a formula with a charge, from ProForma 2.1, is not read; write the charge after \"/\"", text)
+		}
 		f, err := ParseFormula(rest)
 		return &Mod{Name: text, Tag: text, Weight: WeightOf(f)}, err
 	case "glycan":
 		f, err := parseGlycan(rest)
 		return &Mod{Name: text, Tag: text, Weight: WeightOf(f)}, err
 	case "unimod":
-		accession, _ := strconv.Atoi(rest)
-		for _, known := range c.mods {
-			if known.Accession == accession && accession > 0 {
-				return known.referredToAs(text, "UNIMOD:"+strconv.Itoa(accession)), nil
-			}
-		}
-		return nil, fmt.Errorf("unknown modification %q; --unimod FILE loads all of Unimod", text)
-	case "m", "mod", "r", "resid", "g", "gno", "x", "xlmod":
-		if rest != "" {
-			return nil, fmt.Errorf("%q: PSI-MOD, RESID, GNO and cross-links are not read; use Unimod, a formula or a mass", text)
-		}
+		return c.byAccession(text, rest)
+	case "m", "mod", "r", "resid", "x", "xlmod":
+		return findTerm(text, prefix, rest, residue)
+	case "g", "gno":
+		return nil, fmt.Errorf("%.80q: glycans of the GNO vocabulary are not read; write the composition, as in Glycan:HexNAc2Hex5", text)
 	case "u", "obs":
 		if known, ok := c.named(rest); ok {
 			return known.referredToAs(text, text), nil
 		}
-	default:
-		rest = text
 	}
-	if mass, ok := ParseMass(rest); ok && (rest[0] == '+' || rest[0] == '-') {
-		return &Mod{Name: text, Tag: text, Weight: Weight{Mono: mass, Average: mass}}, nil
+	// ProForma lets a name of PSI-MOD stand without its prefix.
+	if m, err := findTerm(text, "m", text, residue); err == nil {
+		return m, nil
 	}
-	var names []string
+	return nil, fmt.Errorf("unknown modification %.80q%s", text, c.suggestions(fmt.Sprintf("%.80s", text)))
+}
+
+// massPrefixes are those that ProForma allows before a mass.
+var massPrefixes = []string{"", "u", "m", "r", "x", "g", "obs"}
+
+// parseDifference reads a mass that has a sign.
+func parseDifference(text string) (Mass, bool) {
+	if !strings.HasPrefix(text, "+") && !strings.HasPrefix(text, "-") {
+		return 0, false
+	}
+	return ParseMass(text)
+}
+
+func (c *Catalog) byAccession(text, number string) (*Mod, error) {
+	accession, _ := strconv.Atoi(number)
 	for _, known := range c.mods {
+		if known.Accession == accession && accession > 0 {
+			return known.referredToAs(text, "UNIMOD:"+strconv.Itoa(accession)), nil
+		}
+	}
+	return nil, fmt.Errorf("unknown modification %.80q; --unimod FILE loads all of Unimod", text)
+}
+
+// suggestions gives each name with its mass, since similar names can lie far apart, as TMT6plex and TMT16plex do.
+func (c *Catalog) suggestions(typed string) string {
+	var names []string
+	for _, known := range slices.Concat(c.mods, c.synonyms) {
 		if !slices.Contains(names, known.Name) {
 			names = append(names, known.Name)
 		}
 	}
-	return nil, fmt.Errorf("unknown modification %.80q%s", text, suggest.Hint(fmt.Sprintf("%.80s", text), names))
+	return suggest.LabelledHint(typed, names, func(name string) string {
+		m, _ := c.named(name)
+		return m.withMass()
+	})
 }
+
+// withMass returns the name and the mass, for a message.
+func (m *Mod) withMass() string { return fmt.Sprintf("%s (%+.4f Da)", m.Name, float64(m.Mono)/1e9) }
 
 // referredToAs returns a copy of a catalogue's entry under the name by which a user referred to it.
 func (m *Mod) referredToAs(name, tag string) *Mod {
-	return &Mod{Name: name, Tag: tag, Title: m.Name, Weight: m.Weight, Accession: m.Accession, Sites: m.Sites}
-}
-
-type sugar struct {
-	name    string
-	formula Formula
-}
-
-// sugars has longer names before those that they begin with.
-var sugars = []sugar{
-	{"HexNAc", formula("C8H13NO5")}, {"HexN", formula("C6H11NO4")}, {"HexA", formula("C6H8O6")}, {"HexS", formula("C6H10O8S")},
-	{"HexP", formula("C6H11O8P")}, {"Hex", formula("C6H10O5")}, {"dHex", formula("C6H10O4")}, {"Fuc", formula("C6H10O4")},
-	{"NeuAc", formula("C11H17NO8")}, {"NeuGc", formula("C11H17NO9")}, {"Pen", formula("C5H8O4")},
-}
-
-// parseGlycan reads a composition such as HexNAc2Hex5.
-func parseGlycan(text string) (sum Formula, err error) {
-	rest := strings.ReplaceAll(text, " ", "")
-	total := 0
-	for {
-		i := slices.IndexFunc(sugars, func(s sugar) bool { return strings.HasPrefix(rest, s.name) })
-		if i < 0 {
-			return sum, fmt.Errorf("%q is no glycan of known sugars, such as HexNAc2Hex5", text)
-		}
-		rest = rest[len(sugars[i].name):]
-		count, err := strconv.Atoi(cmp.Or(take(&rest, digits, len(rest)), "1"))
-		total += count
-		if err != nil || count > 100 || total > 100 {
-			return sum, fmt.Errorf("the glycan %q has over 100 sugars", text)
-		}
-		sum = sum.Plus(sugars[i].formula, int32(count))
-		if rest == "" {
-			return sum, nil
-		}
-	}
+	return &Mod{Name: name, Tag: tag, Title: cmp.Or(m.Title, m.Name), Weight: m.Weight, Accession: m.Accession, Sites: m.Sites}
 }

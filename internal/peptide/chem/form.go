@@ -1,6 +1,7 @@
 package chem
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -16,6 +17,39 @@ type Form struct {
 	Labels []string
 	// Charge is 0 if it is not stated.
 	Charge int
+	// Adducts are the ions that carry the charge, or nil for protons.
+	Adducts *Adducts
+	// Unordered are the stretches whose residues may be in any order.
+	Unordered []Stretch
+	// CrossLinked says that the peptide has a cross-link or a branch.
+	CrossLinked bool
+	// Linked are further chains of the same molecule. Only ParseLinked gives any.
+	Linked []*Form
+	// Doubts are warnings about spellings that were read in one of several possible ways.
+	Doubts []string
+}
+
+// Stretch is the slots of some neighbouring residues.
+type Stretch struct{ From, To int32 }
+
+// chainSeparator stands between the chains of one molecule.
+const chainSeparator = "//"
+
+// Sequence returns the residues, with "//" between linked chains.
+func (f *Form) Sequence() []byte {
+	seq := f.Seq
+	for _, chain := range f.Linked {
+		seq = append(append(slices.Clip(seq), chainSeparator...), chain.Seq...)
+	}
+	return seq
+}
+
+// MZ returns the m/z of a form of some neutral mass. Its own charge is carried by its adducts, and any other by protons.
+func (f *Form) MZ(neutral Mass, charge int, t MassType) Mass {
+	if f.Adducts == nil || charge != f.Charge {
+		return neutral.MZ(charge)
+	}
+	return (neutral + f.Adducts.Of(t)) / Mass(max(charge, -charge))
 }
 
 // Loose is a modification without a slot.
@@ -31,6 +65,11 @@ func (f *Form) Mods() []Placed {
 	all := slices.Clone(f.Placed)
 	for _, l := range f.Loose {
 		all = append(all, Placed{-1, l.Mod})
+	}
+	for _, chain := range f.Linked {
+		for _, p := range chain.Mods() {
+			all = append(all, Placed{-1, p.Mod})
+		}
 	}
 	return slices.DeleteFunc(all, func(p Placed) bool { return p.Name == "" })
 }
@@ -63,6 +102,11 @@ func (r *Residues) Mass(f *Form, t MassType) (Mass, error) {
 	for _, l := range f.Loose {
 		sum += r.Delta(l.Mod, t)
 	}
+	for _, chain := range f.Linked {
+		mass, chainErr := r.Mass(chain, t)
+		sum += mass
+		err = cmp.Or(err, chainErr)
+	}
 	return sum, err
 }
 
@@ -82,8 +126,13 @@ func (i Ion) FromCTerminus() bool { return i == "y" || i == "z" || i == "z-dot" 
 
 // Fragments returns the neutral masses of the fragments of 1 to n-1 residues. Labile modifications are lost.
 func (r *Residues) Fragments(f *Form, ion Ion, t MassType) ([]Mass, error) {
-	if slices.ContainsFunc(f.Loose, func(l Loose) bool { return !l.Labile }) {
+	switch {
+	case slices.ContainsFunc(f.Loose, func(l Loose) bool { return !l.Labile }):
 		return nil, errors.New("fragments need the place of every modification")
+	case slices.ContainsFunc(f.Unordered, func(s Stretch) bool { return s.To > s.From }):
+		return nil, errors.New(`fragments need the order of the residues, which "(?" leaves open`)
+	case f.CrossLinked || f.Linked != nil:
+		return nil, errors.New("the fragments of a cross-linked peptide are not listed")
 	}
 	masses, err := r.slotMasses(f, t)
 	if err != nil {

@@ -44,7 +44,7 @@ func schemeOf(fixed, variable []string) (chem.Scheme, error) {
 }
 
 func variantsOf(peptide, modif string, scheme chem.Scheme, r *chem.Residues) (*chem.Variants, error) {
-	form, err := catalog.ParseForm(peptide, r.LowerCase())
+	form, err := catalog.ParseLinked(peptide, r.LowerCase())
 	if err != nil {
 		return nil, err
 	}

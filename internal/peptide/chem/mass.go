@@ -32,7 +32,9 @@ func (m Mass) String() string {
 	return fmt.Sprintf("%d.%05d", (m+5000)/1e9, (m+5000)%1e9/1e4)
 }
 
-func near(a, b, tolerance Mass) bool { return max(a-b, b-a) <= tolerance }
+func distance(a, b Mass) Mass { return max(a-b, b-a) }
+
+func near(a, b, tolerance Mass) bool { return distance(a, b) <= tolerance }
 
 // MZ returns m/z for a neutral mass; a negative charge takes protons away.
 func (m Mass) MZ(charge int) Mass { return (m + Mass(charge)*Proton) / Mass(max(charge, -charge)) }
@@ -57,10 +59,12 @@ func (w *Weight) Of(t MassType) Mass {
 
 var decimal = lazyregexp.New(`^[-+]?(\d+\.?\d*|\.\d+)$`)
 
+const maxDaltons = 100_000
+
 // ParseMass reads daltons, up to 100,000.
 func ParseMass(text string) (Mass, bool) {
 	x, err := strconv.ParseFloat(text, 64)
-	return Mass(math.Round(x * 1e9)), err == nil && math.Abs(x) <= 1e5 && decimal().MatchString(text)
+	return Mass(math.Round(x * 1e9)), err == nil && math.Abs(x) <= maxDaltons && decimal().MatchString(text)
 }
 
 // ParseWeight reads a formula, one mass for both types, or MONO/AVERAGE.

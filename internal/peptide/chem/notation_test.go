@@ -85,9 +85,9 @@ func TestBadPeptidesAreRefused(t *testing.T) {
 		"PEP[UNIMOD:999999]K": "--unimod", "PEPK-": "C-terminus", "PEP1K": "after residue 3", "PEP[]K": "empty",
 		"PEBK": "residue 3, B", "PEXK": "residue 3, X", "": "no residues", "PE(PK": "never closed",
 		"PEP-[Methyl]K":   "follows the C-terminus",
-		"PEP[MOD:00046]K": "PSI-MOD", "PEP[Formula:Qq]K": "no formula", "<2H>PEPK": "unknown label", "PEM[999]K": "total mass",
+		"PEP[MOD:99999]K": "PSI-MOD", "PEP[Formula:Qq]K": "no formula", "<9H>PEPK": "unknown label", "PEM[999]K": "total mass",
 		"<[Acetyl]@protein-n-term>PEPK": "global modification",
-		"PEK(INFO:]a[)":                 "do not pair", "PEK[+138.07#XL1]K[#XL1]": "cross-links",
+		"PEK(INFO:]a[)":                 "do not pair", "PEK[+138.07#XL1]K": "cross-link with one end",
 		"[Phospho]^2-PE[INFO:?]K":                      "unknown place",
 		strings.Repeat("[+100000]^100", 200) + "?PEPK": "too much",
 	} {
@@ -101,6 +101,8 @@ func FuzzParseForm(f *testing.F) {
 	for _, seed := range []string{
 		"<15N>[Phospho]^2?{Glycan:Hex}[Acetyl]-PE(PT)[+1.5]ID[Cation:Fe[II]]E-[Amidated]/2", "_(ac)M(Oxidation (M))pSK_.2",
 		"K.n[43]M[147]Kc[-0.98].A", "<[Oxidation]@M,n-term>MS[#g1]T[Phospho#g1|INFO:x]", ".(Acetyl)X[+5]K(UniMod:4)2",
+		"<D>(?DQ)K[X:DSS#XL1]//AK[#XL1]/3[+2Na+,+H+]", "[K].+42.011AS+79.966C[+C2+H3+N+O]M[Common Variable:Oxidation on M]K.[G]",
+		"(>name)C[160.0]S[RESID:AA0037]R(ar)/[Na:z+1^2]",
 	} {
 		f.Add(seed)
 	}

@@ -3,18 +3,8 @@ package chem
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/pepfleet/pepfleet/internal/lazyregexp"
-)
-
-// These match what search engines put around a peptide: underscores or flanking residues, and a charge.
-var (
-	underscored = lazyregexp.New(`^_(.+)_(?:\.(\d{1,3}))?$`)
-	flanked     = lazyregexp.New(`^[A-Z*-]\.(.+)\.[A-Z*-]$`)
-	charged     = lazyregexp.New(`^(.*[A-Za-z)\]])(?:/([-+]?\d{1,3})|(\d{1,2}))$`)
 )
 
 // formReader reads ProForma and the engines' spellings in one pass, since they differ in little but brackets.
@@ -22,27 +12,48 @@ type formReader struct {
 	// catalog is nil to read only the sequence.
 	catalog   *Catalog
 	lowerCase string
-	// mixedCase says that n, c and p are marks, not residues in lower case.
+	// mixedCase says that small letters may be marks, and are not just residues in lower case.
 	mixedCase bool
+	// smallIsModified says that the spelling has no p for a phosphate. smallTail says that the small letters from here on are residues.
+	smallIsModified, smallTail bool
 
 	// rest is the text that has not been read yet.
-	rest   string
-	form   Form
+	rest string
+	// form is the whole molecule, and chain the part of it that is being read: form itself, or one that is linked to it.
+	form   *Form
+	chain  *Form
 	global []Rule
+	groups []group
+	// labelledTags counts the tags that belong to groups.
+	labelledTags int
 	// atCTerminus says that the residues have ended, and only the C-terminus's tags may follow.
 	atCTerminus bool
-	// rangeStart is the first slot of an open range, or 0.
+	// rangeStart is the first slot after an open parenthesis, or 0. unordered says that it opened with "(?".
 	rangeStart int32
+	unordered  bool
 }
 
-// ParseForm reads ProForma 2.0, or a peptide as MaxQuant, Comet, pepXML, Sage,
-// DIA-NN, Spectronaut or OpenMS spell it. Letters in lowerCase keep their case.
+// maxChains bounds the cross-linked chains of one molecule.
+const maxChains = 100
+
+var errSeveralChains = errors.New(`cross-linked chains, joined by "//", are not one peptide; only "pepfleet mass" weighs them`)
+
+// ParseForm reads one peptide in ProForma 2.0, or as a search engine spells it. Letters in lowerCase keep their case.
 func (c *Catalog) ParseForm(text, lowerCase string) (*Form, error) {
-	r := &formReader{catalog: c, lowerCase: lowerCase}
+	f, err := c.ParseLinked(text, lowerCase)
+	if err == nil && f.Linked != nil {
+		return nil, fmt.Errorf("%.80s: %w", text, errSeveralChains)
+	}
+	return f, err
+}
+
+// ParseLinked is ParseForm for a caller that can take several cross-linked chains.
+func (c *Catalog) ParseLinked(text, lowerCase string) (*Form, error) {
+	r := &formReader{catalog: c, lowerCase: lowerCase, form: &Form{}}
 	if err := r.read(strings.TrimSpace(text)); err != nil {
 		return nil, fmt.Errorf("%.80s: %w", text, err)
 	}
-	return &r.form, nil
+	return r.form, nil
 }
 
 // BareSequence is ParseForm for the residues alone, so modifications need not be known.
@@ -50,46 +61,94 @@ func BareSequence(text string) (string, error) {
 	if text != "" && !strings.ContainsFunc(text, func(c rune) bool { return c < 'A' || c > 'Z' }) {
 		return text, nil
 	}
-	r := &formReader{}
+	r := &formReader{form: &Form{}}
 	err := r.read(text)
+	if err == nil && r.form.Linked != nil {
+		err = errSeveralChains
+	}
 	return string(r.form.Seq), err
 }
 
-func (r *formReader) read(text string) error {
-	charge := ""
-	if parts := underscored().FindStringSubmatch(text); parts != nil {
-		text, charge = parts[1], parts[2]
-	} else if parts := flanked().FindStringSubmatch(text); parts != nil {
-		text = parts[1]
-	} else if parts := charged().FindStringSubmatch(text); parts != nil {
-		text, charge = parts[1], parts[2]+parts[3]
-	} else if _, number, _ := strings.Cut(text, "/"); len(number) > 3 && strings.Trim(number, digits) == "" {
-		return errors.New("a charge is at most 999")
-	}
+func (r *formReader) read(text string) (err error) {
+	var charge string
+	r.rest, charge, r.smallIsModified = unwrap(text)
 	r.form.Charge, _ = strconv.Atoi(charge)
-	r.rest = text
-	r.mixedCase = hasCapitalResidue(text)
-	for strings.HasPrefix(r.rest, "<") {
-		if err := r.globalItem(); err != nil {
+	r.mixedCase = r.smallIsModified || hasCapitalResidue(r.rest)
+	if err := r.readGlobals(); err != nil {
+		return err
+	}
+	if err := r.readChains(); err != nil {
+		return err
+	}
+	if r.accept("/") {
+		if err := r.readCharge(); err != nil {
 			return err
 		}
+	}
+	if strings.HasPrefix(r.rest, "+") {
+		return errChimeric
+	}
+	if r.rest != "" {
+		return fmt.Errorf("%.20q follows the charge", r.rest)
+	}
+	r.form.CrossLinked, err = r.checkGroups()
+	return err
+}
+
+var errChimeric = errors.New(`a chimeric spectrum, of peptides joined by "+", has no one mass; give each peptide by itself`)
+
+func (r *formReader) readChains() error {
+	r.chain = r.form
+	for {
+		if err := r.readChain(); err != nil {
+			return err
+		}
+		if !strings.HasPrefix(r.rest, chainSeparator) {
+			return nil
+		}
+		r.rest = r.rest[len(chainSeparator):]
+		r.chain = &Form{}
+		r.form.Linked = append(r.form.Linked, r.chain)
+		if len(r.form.Linked) >= maxChains {
+			return fmt.Errorf("there are over %d chains", maxChains)
+		}
+	}
+}
+
+func (r *formReader) readChain() error {
+	r.atCTerminus = false
+	if err := r.skipName("(>"); err != nil {
+		return err
 	}
 	if err := r.prefix(); err != nil {
 		return err
 	}
-	for r.rest != "" {
+	for r.rest != "" && r.rest[0] != '/' {
 		if err := r.step(); err != nil {
 			return err
 		}
 	}
 	switch {
-	case len(r.form.Seq) == 0:
+	case len(r.chain.Seq) == 0:
 		return errors.New("there are no residues")
 	case r.rangeStart > 0:
 		return errors.New(`a "(" is never closed`)
 	}
 	r.applyGlobal()
 	return nil
+}
+
+// skipName passes over a name of ProForma 2.1, such as (>Heavy chain), if it has the given opener.
+func (r *formReader) skipName(opener string) error {
+	after, isName := strings.CutPrefix(r.rest, opener)
+	if !isName {
+		return nil
+	}
+	if strings.HasPrefix(after, ">") {
+		return fmt.Errorf("the name %.20q must stand at the start", r.rest)
+	}
+	_, err := r.enclosed()
+	return err
 }
 
 func hasCapitalResidue(text string) bool {
@@ -133,66 +192,17 @@ func (r *formReader) enclosed() (string, error) {
 	return "", fmt.Errorf("a %q is never closed", string(opener))
 }
 
-// atTag reports whether a tag comes next. It tells an engine's (tag) from ProForma's (RANGE)[tag].
+// atTag reports whether a tag comes next. It tells an engine's (tag) from ProForma's (RANGE)[tag] and (?UNORDERED).
 func (r *formReader) atTag() bool {
 	if !strings.HasPrefix(r.rest, "(") {
-		return strings.HasPrefix(r.rest, "[")
+		return strings.HasPrefix(r.rest, "[") || r.atBareDifference()
+	}
+	if strings.HasPrefix(r.rest, "(?") {
+		return false
 	}
 	probe := formReader{rest: r.rest}
 	_, err := probe.enclosed()
 	return err == nil && !strings.HasPrefix(probe.rest, "[")
-}
-
-// prefix reads what precedes the first residue, after any global modifications: labile, unplaced and N-terminal modifications.
-func (r *formReader) prefix() error {
-	r.accept(".")
-	// The waiting modifications are unplaced if a "?" follows them, and else on the N-terminus.
-	var waiting []*Mod
-	counted := false
-	for r.atPrefixTag() {
-		labile := r.rest[0] == '{'
-		m, _, err := r.tag(0)
-		if err != nil {
-			return err
-		}
-		if labile {
-			r.form.Loose = append(r.form.Loose, Loose{Mod: m, Labile: true})
-			continue
-		}
-		waiting = append(waiting, m)
-		if r.accept("^") {
-			n, err := strconv.Atoi(take(&r.rest, digits, len(r.rest)))
-			if err != nil || n < 1 || n > 100 {
-				return errors.New(`"^" needs a count from 1 to 100`)
-			}
-			waiting = append(waiting, slices.Repeat([]*Mod{m}, n-1)...)
-			counted = true
-		}
-		if take(&r.rest, "?", 2) != "" { // A doubled "?" is tolerated.
-			for _, m := range waiting {
-				r.form.Loose = append(r.form.Loose, Loose{Mod: m})
-			}
-			waiting, counted = nil, false
-		}
-	}
-	if counted {
-		return errors.New(`"^" is for modifications of unknown place, which end in "?"`)
-	}
-	for _, m := range waiting {
-		r.form.Placed = append(r.form.Placed, Placed{0, m})
-	}
-	if len(waiting) > 0 {
-		r.accept("-")
-	}
-	return nil
-}
-
-// atPrefixTag reports whether a tag comes next, after it has skipped the "n" that some engines put before one.
-func (r *formReader) atPrefixTag() bool {
-	if r.isMark('n') && strings.HasPrefix(r.rest, "n[") {
-		r.accept("n")
-	}
-	return strings.HasPrefix(r.rest, "{") || r.atTag()
 }
 
 // isMark reports whether a small letter can be an engine's mark, and is not a residue.
@@ -200,56 +210,17 @@ func (r *formReader) isMark(c byte) bool {
 	return r.mixedCase && !strings.Contains(r.lowerCase, string(c))
 }
 
-// globalItem reads a label such as <13C>, or a global modification such as <[Oxidation]@M>.
-func (r *formReader) globalItem() error {
-	inner, err := r.enclosed()
-	if err != nil {
-		return err
-	}
-	if !strings.HasPrefix(inner, "[") {
-		c := Chemistry{Labels: r.form.Labels}
-		err := c.AddLabel(inner)
-		r.form.Labels = c.Labels
-		return err
-	}
-	inside := formReader{catalog: r.catalog, rest: inner}
-	m, _, err := inside.tag(0)
-	if err != nil {
-		return err
-	}
-	all, err := ParseSites(strings.TrimPrefix(inside.rest, "@"))
-	for _, s := range all {
-		if s.Next != "" || s.Place != OnResidue && s.Place != NTerm && s.Place != CTerm {
-			return fmt.Errorf("a global modification goes on residues, N-term or C-term, not on %s", s)
-		}
-		r.global = append(r.global, Rule{Mod: m, Site: s})
-	}
-	return err
-}
-
-// applyGlobal puts the global modifications in their slots, unless one of the same mass was written there.
-func (r *formReader) applyGlobal() {
-	for _, rule := range r.global {
-		for slot := range int32(len(r.form.Seq) + 2) {
-			place, residue := slotOf(r.form.Seq, slot)
-			written := func(p Placed) bool { return p.Slot == slot && p.Mono == rule.Mod.Mono }
-			if rule.Site.Place == place && rule.Site.holds(residue) && !slices.ContainsFunc(r.form.Placed, written) {
-				r.form.Placed = append(r.form.Placed, Placed{slot, rule.Mod})
-			}
-		}
-	}
-	slices.SortStableFunc(r.form.Placed, bySlot)
-}
-
 // step reads one residue, tag or mark after the prefix.
 func (r *formReader) step() error {
-	c, n := r.rest[0], int32(len(r.form.Seq))
+	c, n := r.rest[0], int32(len(r.chain.Seq))
 	switch {
 	case n > 0 && r.atTag():
 		return r.placeTag(n)
 	case r.rest == ".":
 		r.accept(".")
-	case n > 0 && !r.atCTerminus && (c == '-' || c == '.' || c == 'c' && r.isMark(c) && strings.HasPrefix(r.rest, "c[")):
+	case c == '+' && len(r.rest) > 1 && !isDigit(r.rest[1]):
+		return errChimeric
+	case n > 0 && !r.atCTerminus && (c == '-' || c == '.' || c == 'c' && r.atCTerminalMark()):
 		r.rest = r.rest[1:]
 		r.atCTerminus = true
 		if !r.atTag() {
@@ -257,46 +228,103 @@ func (r *formReader) step() error {
 		}
 	case r.atCTerminus:
 		return fmt.Errorf("%.20q follows the C-terminus", r.rest)
-	case c == '(' && r.rangeStart == 0:
-		r.rest = r.rest[1:]
-		r.rangeStart = n + 1
-	case c == ')' && r.rangeStart > 0 && r.rangeStart <= n:
-		r.accept(")")
-		for strings.HasPrefix(r.rest, "[") {
-			m, _, err := r.tag(0)
-			if err != nil {
-				return err
-			}
-			r.form.Loose = append(r.form.Loose, Loose{Mod: m, From: r.rangeStart, To: n})
-		}
-		r.rangeStart = 0
-	case c == 'p' && r.isMark(c) && len(r.rest) > 1 && strings.IndexByte("STY", r.rest[1]) >= 0:
-		r.rest = r.rest[1:2] + "[Phospho]" + r.rest[2:]
+	case c == '(':
+		return r.openParenthesis(n)
+	case c == ')' && r.rangeStart > 0:
+		return r.closeParenthesis(n)
 	case !isLetter(c):
 		return fmt.Errorf("unexpected %.1q after residue %d", r.rest, n)
 	default:
-		if !strings.Contains(r.lowerCase, string(c)) {
-			c &^= 0x20 // upper case
+		return r.letter(c)
+	}
+	return nil
+}
+
+func (r *formReader) atCTerminalMark() bool { return r.isMark('c') && strings.HasPrefix(r.rest, "c[") }
+
+// letter reads a residue, with the p that MaxQuant puts before one that is phosphorylated.
+func (r *formReader) letter(c byte) error {
+	isSmall := c >= 'a'
+	if c == 'p' && r.isMark(c) && !r.smallIsModified && len(r.rest) > 1 && strings.IndexByte("STY", r.rest[1]) >= 0 {
+		r.chain.Seq = append(r.chain.Seq, r.rest[1])
+		r.rest = r.rest[2:]
+		return r.placeNamed("Phospho")
+	}
+	if isSmall && r.isMark(c) {
+		if err := r.checkSmallLetter(); err != nil {
+			return err
 		}
-		r.form.Seq = append(r.form.Seq, c)
-		r.rest = r.rest[1:]
+	}
+	if isSmall && !strings.Contains(r.lowerCase, string(c)) {
+		c -= 'a' - 'A'
+	}
+	r.chain.Seq = append(r.chain.Seq, c)
+	r.rest = r.rest[1:]
+	return nil
+}
+
+// placeNamed puts a modification on the residue that was read last.
+func (r *formReader) placeNamed(name string) error {
+	if r.catalog == nil {
+		return nil
+	}
+	m, err := r.catalog.Find(name)
+	r.chain.Placed = append(r.chain.Placed, Placed{int32(len(r.chain.Seq)), m})
+	return err
+}
+
+// openParenthesis begins a range or an unordered stretch after n residues.
+func (r *formReader) openParenthesis(n int32) error {
+	if r.rangeStart > 0 {
+		return errors.New("a range or an unordered stretch cannot lie inside another")
+	}
+	r.accept("(")
+	r.unordered = r.accept("?")
+	r.rangeStart = n + 1
+	return nil
+}
+
+// closeParenthesis ends it after n residues, and reads the tags of a range.
+func (r *formReader) closeParenthesis(n int32) error {
+	stretch := Stretch{r.rangeStart, n}
+	r.accept(")")
+	r.rangeStart = 0
+	if stretch.From > stretch.To {
+		return errors.New("a range or an unordered stretch has no residues")
+	}
+	if r.unordered {
+		r.chain.Unordered = append(r.chain.Unordered, stretch)
+		if r.atTag() {
+			return errors.New("an unordered stretch cannot have a modification as a whole; write it on a residue")
+		}
+		return nil
+	}
+	for strings.HasPrefix(r.rest, "[") {
+		m, err := r.modTag()
+		if err != nil {
+			return err
+		}
+		r.chain.Loose = append(r.chain.Loose, Loose{Mod: m, From: stretch.From, To: stretch.To})
 	}
 	return nil
 }
 
 // placeTag reads the tag after a residue. It moves one whose name says so, as "Acetyl (N-term)" does, to the terminus.
 func (r *formReader) placeTag(slot int32) error {
-	residue := r.form.Seq[slot-1]
+	at := spot{OnResidue, r.chain.Seq[slot-1]}
 	if r.atCTerminus {
-		residue = '-'
+		at.place = CTerm
 	}
-	m, site, err := r.tag(residue)
+	m, site, err := r.tag(at)
+	if err != nil || m == nil {
+		return err
+	}
 	switch {
 	case r.atCTerminus || strings.Contains(site, "C-term") && r.rest == "":
 		slot++
 	case strings.Contains(site, "N-term") && slot == 1:
 		slot = 0
 	}
-	r.form.Placed = append(r.form.Placed, Placed{slot, m})
-	return err
+	r.chain.Placed = append(r.chain.Placed, Placed{slot, m})
+	return nil
 }

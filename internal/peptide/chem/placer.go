@@ -7,8 +7,6 @@ import (
 	"slices"
 	"sort"
 	"strings"
-
-	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Placed is a modification in a slot: 0 is the N-terminus, 1 to n the residues, and n+1 the C-terminus.
@@ -37,6 +35,8 @@ type Known struct {
 	Slot     int32 `json:"slot"`
 	Mod      *Mod  `json:"mod"`
 	Variable bool  `json:"variable,omitempty"`
+	// written says that a peptide was spelt with the modification, which keeps every rule out of the slot.
+	written bool
 }
 
 // IsUnusual reports whether the modification lies on a residue of seq that none of its sites names, if they name any.
@@ -69,43 +69,17 @@ type Scheme struct {
 	MaxVariable int `json:"max_variable,omitempty"`
 	// ByCounts keeps only the first of the forms that have the same modifications in other places.
 	ByCounts bool `json:"by_counts,omitempty"`
+	// ReplaceFixed lets a variable modification take the slot of one that a fixed rule puts there.
+	ReplaceFixed bool `json:"replace_fixed,omitempty"`
 }
 
 // Ends says what the termini of a peptide are.
 type Ends struct{ ProteinN, ProteinC, CutN, CutC bool }
 
-// options are what a slot can hold. A fixed modification hides the choices.
-type options struct {
-	fixed, conflict *Mod
-	choices         []*Mod
-}
-
-func (o *options) add(m *Mod, variable bool) {
-	switch {
-	case variable:
-		if !slices.ContainsFunc(o.choices, m.is) {
-			o.choices = append(o.choices, m)
-		}
-	case o.fixed == nil:
-		o.fixed = m
-	case !o.fixed.is(m):
-		o.conflict = m
-	}
-}
-
-// text returns the options as a slot of the colon notation.
-func (o *options) text() string {
-	if o.fixed != nil {
-		return o.fixed.Name
-	}
-	names := lists.Map(o.choices, func(m *Mod) string { return m.Name })
-	return variableMark + strings.Join(names, ",")
-}
-
 type slot struct {
 	at int32
 	*options
-	// chosen is 0 for none, or else 1 more than an index of choices.
+	// chosen is 0 for the fixed modification or none, or else 1 more than an index of choices.
 	chosen int
 }
 
@@ -152,6 +126,11 @@ func NewPlacer(scheme Scheme, residues *Residues, t MassType) *Placer {
 			}
 			p.byResidue[c].add(rule.Mod, rule.Variable)
 			p.byContext[c] = p.byContext[c] || rule.Site.Next != ""
+		}
+	}
+	for _, o := range &p.byResidue {
+		if o != nil {
+			o.settle(scheme.ReplaceFixed)
 		}
 	}
 	return p
@@ -247,15 +226,19 @@ func (p *Placer) residueOptions(place, end int32) *options {
 // The known modifications come first, and then those of the rules that apply.
 func (p *Placer) gather(withKnown bool, slot int32, residue byte, applies func(Site) bool) *options {
 	var o options
+	written := false
 	first := sort.Search(len(p.known), func(i int) bool { return p.known[i].Slot >= slot })
 	for i := first; withKnown && i < len(p.known) && p.known[i].Slot == slot; i++ {
 		o.add(p.known[i].Mod, p.known[i].Variable)
+		written = written || p.known[i].written
 	}
+	fixedIsKnown := o.fixed != nil
 	for i := range p.Rules {
-		if rule := &p.Rules[i]; applies(rule.Site) && rule.Site.holds(residue) {
+		if rule := &p.Rules[i]; !written && applies(rule.Site) && rule.Site.holds(residue) {
 			o.add(rule.Mod, rule.Variable)
 		}
 	}
+	o.settle(p.ReplaceFixed && !fixedIsKnown)
 	if o.fixed == nil && len(o.choices) == 0 {
 		return nil
 	}
@@ -294,7 +277,7 @@ func (p *Placer) advance() bool {
 	}
 	for i := range p.slots {
 		switch s := &p.slots[i]; {
-		case s.fixed != nil:
+		case len(s.choices) == 0:
 		case s.chosen == 0 && p.used < p.MaxVariable:
 			s.chosen = 1
 			p.used++
@@ -317,7 +300,7 @@ func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 		used  int
 		delta Mass
 	}
-	if p.ByCounts || !slices.ContainsFunc(p.slots, func(s slot) bool { return s.fixed == nil }) {
+	if p.ByCounts || !slices.ContainsFunc(p.slots, func(s slot) bool { return len(s.choices) > 0 }) {
 		for more := true; more; more = p.Next() {
 			each(p.Delta, 1)
 		}
@@ -326,7 +309,7 @@ func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 	ways := map[state]int64{{0, p.Delta}: 1}
 	total := int64(1)
 	for _, s := range p.slots {
-		if s.fixed != nil {
+		if len(s.choices) == 0 {
 			continue
 		}
 		more := map[state]int64{}
@@ -335,7 +318,7 @@ func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 			for i := 0; i < len(s.choices) && from.used < p.MaxVariable; i++ {
 				to := state{from.used + 1, from.delta}
 				if byDelta {
-					to.delta += p.residues.Delta(s.choices[i], p.massType)
+					to.delta += p.changeBy(s.choices[i], s.fixed)
 				}
 				more[to] += n
 				total += n
@@ -350,6 +333,15 @@ func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
 		each(s.delta, n)
 	}
 	return true
+}
+
+// changeBy returns what a choice adds to the mass, less that of the fixed modification, if any, that it replaces.
+func (p *Placer) changeBy(choice, fixed *Mod) Mass {
+	change := p.residues.Delta(choice, p.massType)
+	if fixed != nil {
+		change -= p.residues.Delta(fixed, p.massType)
+	}
+	return change
 }
 
 // total is Count for the number of all forms.

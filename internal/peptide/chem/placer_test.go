@@ -38,6 +38,7 @@ func TestCountAgreesWithEnumeration(t *testing.T) {
 			rapid.SliceOfN(rapid.SampledFrom([]string{"Carbamidomethyl", "TMT6plex"}), 0, 2).Draw(t, "fixed"),
 			rapid.SliceOfN(rapid.SampledFrom(variable), 0, 5).Draw(t, "variable")))
 		scheme.MaxVariable, scheme.ByCounts = rapid.IntRange(0, 4).Draw(t, "cap"), rapid.Bool().Draw(t, "by counts")
+		scheme.ReplaceFixed = rapid.Bool().Draw(t, "replace fixed")
 		seq := []byte(testkit.Letters(t, "SYMNGKCQ", 1, 12))
 		load := func() *chem.Placer {
 			p := chem.NewPlacer(scheme, standard, chem.Monoisotopic)
@@ -83,8 +84,8 @@ func TestRulesRespectWhatIsWritten(t *testing.T) {
 	if want := head + "-[Methyl] " + head + "[Oxidation]-[Methyl]"; strings.Join(got, " ") != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
-	if _, err := variantsOf("AC[Propionamide]K", "", scheme, standard); err == nil {
-		t.Error("a fixed modification may not meet another in its slot")
+	if _, err := variantsOf("ACK", "::Propionamide", scheme, standard); err == nil {
+		t.Error("a fixed modification may not meet another of --modif in its slot")
 	}
 }
 

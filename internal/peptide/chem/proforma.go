@@ -1,6 +1,8 @@
 package chem
 
 import (
+	"cmp"
+	"slices"
 	"sort"
 	"strconv"
 )
@@ -8,6 +10,9 @@ import (
 // AppendProForma appends a peptide with modifications in its slots, and the chemistry's labels.
 func (r *Residues) AppendProForma(dst, seq []byte, placed []Placed) []byte {
 	for _, label := range r.Labels {
+		if label == "2H" {
+			label = "D"
+		}
 		dst = append(append(append(dst, '<'), label...), '>')
 	}
 	return r.appendSlots(dst, seq, placed, 0, int32(len(seq))+1)
@@ -50,22 +55,57 @@ func (r *Residues) appendResidues(dst, seq []byte) []byte {
 
 // ProForma writes a whole form.
 func (r *Residues) ProForma(f *Form) string {
-	var unplaced, labile []byte
-	var ranges []Loose
+	text := r.appendChain(r.AppendProForma(nil, nil, nil), f)
+	for _, chain := range f.Linked {
+		text = r.appendChain(append(text, chainSeparator...), chain)
+	}
+	switch {
+	case f.Adducts != nil:
+		text = append(text, "/"+f.Adducts.Text...)
+	case f.Charge != 0:
+		text = strconv.AppendInt(append(text, '/'), int64(f.Charge), 10)
+	}
+	return string(text)
+}
+
+// parenthesis is a stretch in round brackets, with what stands before and after its residues.
+type parenthesis struct {
+	Stretch
+	opener, closer string
+}
+
+// parentheses returns the ranges and the unordered stretches of a form, from left to right.
+func parentheses(f *Form) (all []parenthesis) {
 	for _, l := range f.Loose {
-		switch {
-		case l.Labile:
+		if l.Labile || l.From == 0 {
+			continue
+		}
+		if len(all) == 0 || l.From > all[len(all)-1].To {
+			all = append(all, parenthesis{Stretch{l.From, l.To}, "(", ")"})
+		}
+		all[len(all)-1].closer += "[" + l.Tag + "]"
+	}
+	for _, stretch := range f.Unordered {
+		all = append(all, parenthesis{stretch, "(?", ")"})
+	}
+	slices.SortFunc(all, func(a, b parenthesis) int { return cmp.Compare(a.From, b.From) })
+	return all
+}
+
+// appendChain appends one chain, without labels and charge.
+func (r *Residues) appendChain(text []byte, f *Form) []byte {
+	var unplaced, labile []byte
+	for _, l := range f.Loose {
+		if l.Labile {
 			labile = append(labile, "{"+l.Tag+"}"...)
-		case l.From > 0:
-			ranges = append(ranges, l)
-		default:
+		} else if l.From == 0 {
 			unplaced = append(unplaced, "["+l.Tag+"]"...)
 		}
 	}
 	if unplaced != nil {
 		unplaced = append(unplaced, '?')
 	}
-	text := append(append(r.AppendProForma(nil, nil, nil), unplaced...), labile...)
+	text = append(append(text, unplaced...), labile...)
 	// next is the first slot that has not been written, and placed has the modifications from there on.
 	next, placed := int32(0), f.Placed
 	writeThrough := func(last int32) {
@@ -73,18 +113,12 @@ func (r *Residues) ProForma(f *Form) string {
 		text = r.appendSlots(text, f.Seq, placed[:n], next, last)
 		next, placed = last+1, placed[n:]
 	}
-	for _, l := range ranges {
-		if l.From >= next {
-			writeThrough(l.From - 1)
-			text = append(text, '(')
-			writeThrough(l.To)
-			text = append(text, ')')
-		}
-		text = append(text, "["+l.Tag+"]"...)
+	for _, p := range parentheses(f) {
+		writeThrough(p.From - 1)
+		text = append(text, p.opener...)
+		writeThrough(p.To)
+		text = append(text, p.closer...)
 	}
 	writeThrough(int32(len(f.Seq)) + 1)
-	if f.Charge != 0 {
-		text = strconv.AppendInt(append(text, '/'), int64(f.Charge), 10)
-	}
-	return string(text)
+	return text
 }

@@ -1,6 +1,8 @@
 package chem
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,7 +10,7 @@ import (
 
 // Chemistry says what residues weigh.
 type Chemistry struct {
-	// Labels are 13C or 15N. They replace those atoms in residues, not those that modifications bring.
+	// Labels are isotopes, such as 15N. They replace those atoms in residues and termini, not those that modifications bring.
 	Labels []string `json:"labels,omitempty"`
 	// Custom residues, by their letter of either case, are final: no label or rule changes them.
 	Custom map[string]Weight `json:"custom,omitempty"`
@@ -57,11 +59,41 @@ func (c Chemistry) LowerCase() (letters string) {
 	return letters
 }
 
-// label replaces the atoms of a formula by the heavy isotopes of the labels.
+// addIsotope adds the label of a peptide in ProForma, which may be any isotope.
+func addIsotope(labels []string, text string) ([]string, error) {
+	isotope := cmp.Or(labelSpellings[strings.ToUpper(text)], text)
+	if strings.EqualFold(text, "D") {
+		isotope = "2H"
+	}
+	if elementIndex(isotope) < 0 || elementOf(isotope) == isotope {
+		return nil, fmt.Errorf("unknown label %.20q; expected an isotope such as 13C, 15N, 18O or D", text)
+	}
+	labels = mergeLabels(labels, isotope)
+	return labels, checkLabels(labels)
+}
+
+// checkLabels refuses two isotopes of one element.
+func checkLabels(labels []string) error {
+	for i, a := range labels {
+		for _, b := range labels[:i] {
+			if elementOf(a) == elementOf(b) {
+				return fmt.Errorf("the labels %s and %s replace the same atoms", b, a)
+			}
+		}
+	}
+	return nil
+}
+
+func elementOf(isotope string) string { return strings.TrimLeft(isotope, digits) }
+
+// label replaces the atoms of a formula by the isotopes of the labels.
 func (c Chemistry) label(f Formula) Formula {
 	for _, isotope := range c.Labels {
-		if heavy := elementIndex(isotope); heavy > 0 {
-			f[heavy], f[heavy-1] = f[heavy]+f[heavy-1], 0
+		heavy := elementIndex(isotope)
+		natural := elementIndex(elementOf(isotope))
+		if heavy > natural {
+			f[heavy] += f[natural]
+			f[natural] = 0
 		}
 	}
 	return f
@@ -103,7 +135,7 @@ var residueFormulas = [256]string{
 
 // Residues weighs every letter.
 func (c Chemistry) Residues() *Residues {
-	r := &Residues{Chemistry: c, Water: WeightOf(formula("H2O"))}
+	r := &Residues{Chemistry: c, Water: WeightOf(c.label(formula("H2O")))}
 	for letter, text := range &residueFormulas {
 		if text != "" {
 			r.Weights[letter] = new(WeightOf(c.label(formula(text))))
@@ -119,13 +151,17 @@ func (c Chemistry) Residues() *Residues {
 }
 
 // Formula returns the formula of a peptide with its modifications, or "" if some part has none.
+// seq may have several chains, as Form.Sequence joins them.
 func (r *Residues) Formula(seq []byte, mods []Placed) string {
-	sum := *r.Water.Formula
-	for _, c := range seq {
-		if r.Weights[c] == nil || r.Weights[c].Formula == nil {
-			return ""
+	var sum Formula
+	for chain := range bytes.SplitSeq(seq, []byte(chainSeparator)) {
+		sum = sum.Plus(*r.Water.Formula, 1)
+		for _, c := range chain {
+			if r.Weights[c] == nil || r.Weights[c].Formula == nil {
+				return ""
+			}
+			sum = sum.Plus(*r.Weights[c].Formula, 1)
 		}
-		sum = sum.Plus(*r.Weights[c].Formula, 1)
 	}
 	for _, m := range mods {
 		if m.Formula == nil {

@@ -38,6 +38,11 @@ func (s Site) holds(residue byte) bool {
 	return s.Residues == "" || strings.IndexByte(s.Residues, residue) >= 0
 }
 
+// admits reports whether the site could be a slot of that kind, on or beside that residue.
+func (s Site) admits(place Place, residue byte) bool {
+	return s.Place.isKindOf(place) && s.holds(residue)
+}
+
 // overlaps reports whether some slot could fit both sites.
 func (s Site) overlaps(other Site) bool {
 	shared := func(a, b string) bool { return a == "" || b == "" || a == "*" || b == "*" || strings.ContainsAny(a, b) }
@@ -101,10 +106,30 @@ func CheckFixed(rules []Rule) error {
 	for i, a := range rules {
 		for _, b := range rules[:i] {
 			if !a.Variable && !b.Variable && !a.Mod.is(b.Mod) && a.Site.overlaps(b.Site) {
-				return fmt.Errorf("the fixed modifications %s@%s and %s@%s conflict; make them variable, or keep one",
-					b.Mod.Name, b.Site, a.Mod.Name, a.Site)
+				return fmt.Errorf("the fixed modifications %s and %s conflict; make them variable, or keep one", b, a)
 			}
 		}
 	}
 	return nil
 }
+
+// Hidden is a variable rule, and a fixed rule that takes slots which it could have had.
+type Hidden struct{ Variable, Fixed Rule }
+
+// Hidden lists the variable rules that give fewer forms than their sites suggest, or none.
+func (s Scheme) Hidden() (hidden []Hidden) {
+	if s.ReplaceFixed {
+		return nil
+	}
+	for _, variable := range s.Rules {
+		hides := func(fixed Rule) bool {
+			return !fixed.Variable && !fixed.Mod.is(variable.Mod) && fixed.Site.overlaps(variable.Site)
+		}
+		if i := slices.IndexFunc(s.Rules, hides); variable.Variable && i >= 0 {
+			hidden = append(hidden, Hidden{variable, s.Rules[i]})
+		}
+	}
+	return hidden
+}
+
+func (r Rule) String() string { return r.Mod.Name + "@" + r.Site.String() }

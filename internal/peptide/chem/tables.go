@@ -52,6 +52,7 @@ const common = `
 122 Formyl CO n-term
 129 Iodo H-1I Y
 130 Diiodo H-2I2 Y
+140 a-type-ion C-1H-2O-2 c-term
 188 Label:13C(6) C-6[13C6] KR
 193 Label:18O(2) O-2[18O2] c-term
 199 Dimethyl:2H(4) C2[2H4] K,n-term
@@ -108,8 +109,49 @@ const common = `
 1363 Crotonyl C4H4O K
 1848 Gluratylation C5H6O3 K
 1849 hydroxyisobutyryl C4H6O2 K
+1898 Xlink:DSS[138] C8H10O2 K
+1910 Cation:Al[III] H-3Al DE
 2016 TMTpro C8[13C7]H25N[15N2]O3 K,n-term
 2017 TMTpro_zero C15H25N3O3 K,n-term
+`
+
+// commonNames has what kits, papers and search engines call some of the modifications above.
+// A third field gives the sites, where the name means fewer or others than the usual ones.
+const commonNames = `
+TMT10plex TMT6plex
+TMT11plex TMT6plex
+TMT16plex TMTpro
+TMT18plex TMTpro
+TMTpro16plex TMTpro
+TMTpro18plex TMTpro
+TMTzero TMT
+Lys4 Label:2H(4)
+Lys6 Label:13C(6) K
+Lys8 Label:13C(6)15N(2)
+Arg6 Label:13C(6) R
+Arg10 Label:13C(6)15N(4)
+Citrullination Deamidated R
+Deamidation Deamidated
+GlyGly GG
+diGly GG
+Acetylation Acetyl
+Amidation Amidated
+Carbamidomethylation Carbamidomethyl
+Carbamylation Carbamyl
+Carboxylation Carboxy
+Crotonylation Crotonyl
+Dimethylation Dimethyl
+Formylation Formyl
+Glutaryl Gluratylation
+Glutarylation Gluratylation
+Hydroxylation Oxidation KNP
+Malonylation Malonyl
+Methylation Methyl
+Nitrosylation Nitrosyl
+Phosphorylation Phospho
+Succinylation Succinyl
+Sulfation Sulfo
+Trimethylation Trimethyl
 `
 
 // inSilicoSpectro has the 42 names of InSilicoSpectro 1.3.24, each with the

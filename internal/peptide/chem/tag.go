@@ -5,16 +5,21 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 )
 
-var crossLink = lazyregexp.New(`(?i)#(XL\w*|BRANCH)(\||$)`)
+// spot is where a tag is written: on a residue, or on a terminus. residue is 0 if it is not known.
+type spot struct {
+	place   Place
+	residue byte
+}
 
-// tag reads one bracket, on a residue, or on the N-terminus (0) or the
-// C-terminus ('-'). It also returns the site in a name such as "Oxidation (M)".
-func (r *formReader) tag(residue byte) (m *Mod, site string, err error) {
-	text, err := r.enclosed()
+// nowhere is the spot of a tag that belongs to no one residue or terminus.
+var nowhere = spot{}
+
+// tag reads one bracket, or a mass without one. It also returns the site in a name such as "Oxidation (M)".
+// The modification is nil if the tag says that there is none.
+func (r *formReader) tag(at spot) (m *Mod, site string, err error) {
+	text, err := r.tagText()
 	switch {
 	case err != nil:
 		return nil, "", err
@@ -22,103 +27,158 @@ func (r *formReader) tag(residue byte) (m *Mod, site string, err error) {
 		return nil, "", errors.New("a modification is empty")
 	case r.catalog == nil:
 		return &Mod{}, "", nil
+	case strings.ContainsAny(text, "|#") || isNote(text):
+		m, err = r.describedTag(text, at)
+		return m, "", err
 	}
-	if name, site, ok := strings.Cut(text, " ("); ok && !strings.ContainsAny(text, "|#") {
-		if m, err := r.find(name, residue); err == nil {
+	// In many names of PSI-MOD, a parenthesis is no site.
+	if name, site, ok := strings.Cut(text, " ("); ok && !isPSIMODName(text) {
+		if m, err := r.find(name, at); err == nil && (m == nil || !m.isCrossLinker()) {
 			return m, site, nil
 		}
 	}
-	if !strings.ContainsAny(text, "|#") && !strings.HasPrefix(strings.ToUpper(text), "INFO:") {
-		m, err = r.find(text, residue)
-		return m, "", err
+	m, err = r.find(text, at)
+	if m != nil && m.isCrossLinker() {
+		return nil, "", deadEnd(m.Name)
 	}
-	if crossLink().MatchString(text) {
-		return nil, "", fmt.Errorf("%q: cross-links and branches are not read", text)
+	return m, "", err
+}
+
+func (r *formReader) tagText() (string, error) {
+	if r.atBareDifference() {
+		text := bareDifference().FindString(r.rest)
+		r.rest = r.rest[len(text):]
+		return text, nil
 	}
-	// Of several descriptions, the first that is known counts. A note or a reference to a group weighs nothing.
-	m = &Mod{Weight: WeightOf(Formula{})}
-	for part := range strings.SplitSeq(text, "|") {
-		if name, _, _ := strings.Cut(part, "#"); name != "" && !strings.HasPrefix(strings.ToUpper(name), "INFO:") {
-			if m, err = r.catalog.Find(name); err == nil {
-				break
-			}
-		}
-	}
-	if err != nil {
-		return nil, "", err
-	}
+	return r.enclosed()
+}
+
+func isNote(text string) bool { return hasPrefixFold(text, "INFO:") }
+
+// describedTag reads a tag that has notes, labels or several descriptions. Of those, the first that is known counts.
+// A note or a reference to a label weighs nothing.
+func (r *formReader) describedTag(text string, at spot) (*Mod, error) {
 	probe := formReader{rest: "[" + text + "]"}
 	if _, err := probe.enclosed(); err != nil || probe.rest != "" {
-		return nil, "", fmt.Errorf("the brackets in %q do not pair", text)
+		return nil, fmt.Errorf("the brackets in %q do not pair", text)
+	}
+	var m *Mod
+	var unknown error
+	label := ""
+	for part := range strings.SplitSeq(text, "|") {
+		if isNote(part) {
+			continue
+		}
+		name, rest, hasLabel := strings.Cut(part, "#")
+		if hasLabel {
+			label, _, _ = strings.Cut(rest, "(")
+		}
+		if name == "" || m != nil {
+			continue
+		}
+		if found, err := r.catalog.findOn(name, at.residue); err == nil {
+			m, unknown = found, nil
+		} else if unknown == nil {
+			unknown = err
+		}
+	}
+	if unknown != nil {
+		return nil, unknown
+	}
+	if m != nil && m.isCrossLinker() && !isLink(label) {
+		return nil, deadEnd(m.Name)
+	}
+	m, err := r.joinGroup(label, m)
+	if err != nil {
+		return nil, err
+	}
+	if m == nil {
+		m = &Mod{Weight: WeightOf(Formula{})}
 	}
 	m.Tag = text
-	return m, "", nil
+	return m, nil
 }
 
-// engineNames maps the search engines' own names for modifications to those of the catalogue.
-var engineNames = map[string]string{
-	"ac": "Acetyl", "ox": "Oxidation", "ph": "Phospho", "de": "Deamidated", "me": "Methyl",
-	"ca": "Carbamidomethyl", "cam": "Carbamidomethyl", "Deamidation": "Deamidated", "GlyGly": "GG",
+// group is the tags that share a label: the possible places of one modification, or the ends of a cross-link.
+type group struct {
+	label string
+	// mod is nil until one of the tags names it.
+	mod  *Mod
+	tags int
 }
 
-// find is Catalog.Find, with the further ways in which search engines name a modification.
-func (r *formReader) find(name string, residue byte) (*Mod, error) {
-	if full, ok := engineNames[name]; ok {
-		return r.catalog.Find(full)
-	}
-	mass, isNumber := ParseMass(name)
-	if !isNumber || name[0] == '+' || name[0] == '-' {
-		return r.catalog.Find(name)
-	}
-	// A number without a sign is Comet's difference, or pepXML's total for the residue or terminus.
-	whole := !strings.Contains(name, ".")
-	switch m, err := r.catalog.byTotal(mass, residue, whole); {
-	case err != nil:
-		return nil, fmt.Errorf("[%s] %w", name, err)
-	case m != nil:
+// maxGroups bounds the labels of one peptide.
+const maxGroups = 1000
+
+// isLink tells the label of a cross-link or a branch from that of a modification with several possible places.
+func isLink(label string) bool {
+	return hasPrefixFold(label, "XL") || strings.EqualFold(label, "BRANCH")
+}
+
+// joinGroup records a tag with a label, if it has one. It returns the modification that the tag adds, which is
+// nil if it names none, or names a cross-link whose other end has added it.
+func (r *formReader) joinGroup(label string, m *Mod) (*Mod, error) {
+	if label == "" {
 		return m, nil
-	case whole:
-		return nil, fmt.Errorf("[%s] is the total mass of no usual modification there; write the difference with its sign", name)
 	}
-	return r.catalog.Find("+" + name)
+	r.labelledTags++
+	i := slices.IndexFunc(r.groups, func(g group) bool { return strings.EqualFold(g.label, label) })
+	if i < 0 {
+		i = len(r.groups)
+		r.groups = append(r.groups, group{label: label})
+	}
+	g := &r.groups[i]
+	g.tags++
+	switch {
+	case len(r.groups) > maxGroups:
+		return nil, fmt.Errorf("there are over %d labels", maxGroups)
+	case m == nil:
+		return nil, nil
+	case g.mod == nil:
+		g.mod = m
+		return m, nil
+	case !isLink(label):
+		return nil, fmt.Errorf("the group #%.20s names its modification twice; write [#%.20s] in its other places", label, label)
+	case !near(g.mod.Mono, m.Mono, rounding):
+		return nil, fmt.Errorf("the cross-link #%.20s is both %s and %s", label, g.mod.Name, m.Name)
+	default:
+		return nil, nil
+	}
 }
 
-// byTotal returns the modification, if any, that gives a residue or a terminus that mass.
-// One that a rule names comes first, since rounded totals often fit several.
-func (c *Catalog) byTotal(total Mass, residue byte, rounded bool) (found *Mod, err error) {
-	tolerance := Mass(rounding)
-	if rounded {
-		tolerance = 5e8
-	}
-	bare, place := "H", NTerm
-	if residue == '-' {
-		bare, place = "OH", CTerm
-	} else if residueFormulas[residue] != "" {
-		bare, place = residueFormulas[residue], OnResidue
-	}
-	base := formula(bare).Mass(Monoisotopic)
-	fits := func(s Site) bool {
-		if place == OnResidue {
-			return s.Residues != "" && s.holds(residue)
+// checkGroups runs when all chains have been read. It reports whether there is a cross-link.
+func (r *formReader) checkGroups() (crossLinked bool, err error) {
+	for _, g := range r.groups {
+		switch {
+		case g.mod == nil && isLink(g.label):
+			return false, fmt.Errorf("no tag says what the cross-link #%.20s is", g.label)
+		case g.mod == nil:
+			return false, fmt.Errorf("no tag says what modification the group #%.20s has", g.label)
+		case isLink(g.label) && g.tags == 1:
+			return false, deadEnd(g.mod.Name + "#" + g.label)
 		}
-		return s.Place.isKindOf(place)
+		crossLinked = crossLinked || isLink(g.label)
 	}
-	if !rounded && near(base, total, tolerance) {
-		return nil, errors.New("is the mass without a modification; leave it out, or write a difference with its sign")
+	return crossLinked, nil
+}
+
+func deadEnd(name string) error {
+	return fmt.Errorf("%.80q is a cross-link with one end, whose mass depends on what the other reacted with; "+
+		"write its other end, or a dead end such as [X:hydrolyzed DSS], or a mass", name)
+}
+
+// unlabelledTag reads a tag in a place where ProForma allows no label. kind names that place.
+func (r *formReader) unlabelledTag(kind string) (*Mod, error) {
+	before := r.labelledTags
+	m, err := r.modTag()
+	if err == nil && r.labelledTags > before {
+		return nil, fmt.Errorf("a %s modification cannot have a label with \"#\"", kind)
 	}
-	for _, mods := range [...][]Mod{c.inRules, c.mods[:c.builtIn], c.mods[c.builtIn:]} {
-		for _, m := range mods {
-			switch {
-			case !near(base+m.Mono, total, tolerance) || !slices.ContainsFunc(m.Sites, fits):
-			case found == nil:
-				found = &m
-			case !near(found.Mono, m.Mono, 1e6):
-				return nil, fmt.Errorf("could be %s or %s; write its name, or name it in --fixed-mod or --variable-mod", found.Name, m.Name)
-			}
-		}
-		if found != nil {
-			break
-		}
-	}
-	return found, nil
+	return m, err
+}
+
+// modTag reads a tag that belongs to no one residue or terminus.
+func (r *formReader) modTag() (*Mod, error) {
+	m, _, err := r.tag(nowhere)
+	return m, err
 }

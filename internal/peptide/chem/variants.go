@@ -6,7 +6,6 @@ import (
 	"iter"
 	"math"
 	"slices"
-	"strings"
 )
 
 // Variants are the forms that a written peptide takes under a scheme.
@@ -25,9 +24,19 @@ var anyEnds = Ends{ProteinN: true, ProteinC: true, CutN: true, CutC: true}
 // Variants adds InSilicoSpectro's slots and counts, and then the scheme's rules, to a written form.
 func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residues) (*Variants, error) {
 	if len(written.Labels) > 0 {
-		r = Chemistry{mergeLabels(r.Labels, written.Labels...), r.Custom}.Residues()
+		labels := mergeLabels(r.Labels, written.Labels...)
+		if err := checkLabels(labels); err != nil {
+			return nil, err
+		}
+		r = Chemistry{labels, r.Custom}.Residues()
+	}
+	hasSlots := slices.ContainsFunc(modif.Slots, func(slot string) bool { return slot != "" })
+	if written.Linked != nil && (len(scheme.Rules) > 0 || hasSlots) {
+		return nil, errors.New("cross-linked chains take only the modifications that are written in them, as in <[Carbamidomethyl]@C>")
 	}
 	v := &Variants{Residues: r, written: *written, placer: NewPlacer(scheme, r, Monoisotopic), taken: map[int32]bool{}}
+	v.written.Doubts = slices.Clip(written.Doubts)
+	v.sharpen(c)
 	known, err := c.Known(modif, len(written.Seq))
 	if err != nil {
 		return nil, err
@@ -49,6 +58,7 @@ func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residue
 		}
 	}
 	known = append(known, v.claimTermini()...)
+	known = append(known, v.claimBlockedTerminus()...)
 	if totalMass > math.MaxInt64/4 {
 		return nil, errors.New("the modifications weigh too much to add up")
 	}
@@ -58,40 +68,8 @@ func (c *Catalog) Variants(written *Form, modif Modif, scheme Scheme, r *Residue
 	return v, v.rewind()
 }
 
-// rounding is how far off a mass is that an engine wrote with two decimals.
-const rounding = 5_000_000
-
-// claimTermini keeps a terminal rule that names a residue, as that of pyro-Glu does, from adding a
-// modification that was already written on the residue.
-func (v *Variants) claimTermini() (known []Known) {
-	length := int32(len(v.written.Seq))
-	for _, rule := range v.placer.Rules {
-		terminus, residue := int32(0), int32(1)
-		if rule.Site.Place.isKindOf(CTerm) {
-			terminus, residue = length+1, length
-		}
-		namesResidue := rule.Site.Place != OnResidue && strings.IndexByte(rule.Site.Residues, v.written.Seq[residue-1]) >= 0
-		written := func(p Placed) bool { return p.Slot == residue && near(p.Mono, rule.Mod.Mono, rounding) }
-		if namesResidue && !v.taken[terminus] && slices.ContainsFunc(v.written.Placed, written) {
-			v.taken[terminus] = true
-			known = append(known, Known{Slot: knownSlot(terminus, v.Length()), Mod: rule.Mod})
-		}
-	}
-	return known
-}
-
-// claim keeps rules out of a written slot. Engines round masses, so a fixed rule
-// of nearly the same mass is the same modification, and not a conflict.
-func (v *Variants) claim(p Placed) Known {
-	place, residue := slotOf(v.written.Seq, p.Slot)
-	for _, rule := range slices.Backward(v.placer.Rules) {
-		samePlace := (place == OnResidue) == (rule.Site.Place == OnResidue)
-		if !rule.Variable && samePlace && rule.Site.holds(residue) && near(p.Mono, rule.Mod.Mono, rounding) {
-			return Known{Slot: knownSlot(p.Slot, v.Length()), Mod: rule.Mod}
-		}
-	}
-	return Known{Slot: knownSlot(p.Slot, v.Length()), Mod: p.Mod}
-}
+// Doubts returns warnings about how the peptide was read.
+func (v *Variants) Doubts() []string { return v.written.Doubts }
 
 func (v *Variants) rewind() error { return v.placer.Begin(0, int32(len(v.written.Seq)), anyEnds) }
 

@@ -30,6 +30,30 @@ type Entry struct {
 	Catalogue string
 	// names are all those that find the enzyme, without the catalogue. The first is its own.
 	names []string
+	// lastResorts are those of names that give way to every other catalogue, unless "psi-ms:" stands before them.
+	// A bare name thus keeps its meaning for someone who has an enzyme or a plugin of that name.
+	lastResorts []string
+}
+
+// withLastResorts adds names that give way to those of other catalogues.
+func (e Entry) withLastResorts(names ...string) Entry {
+	e.lastResorts = names
+	for _, name := range names {
+		if !slices.Contains(e.names, name) {
+			e.names = append(e.names, name)
+		}
+	}
+	e.Name = e.qualify(e.names[0])
+	return e
+}
+
+func (e Entry) isLastResort(name string) bool {
+	return slices.ContainsFunc(e.lastResorts, func(own string) bool { return SameName(own, name) })
+}
+
+// OutranksPlugins reports whether a bare name that found the entry would do so even if a plugin had that name.
+func (e Entry) OutranksPlugins(name string) bool {
+	return slices.Contains([]string{PSIMS, User, Plugins}, e.Catalogue) && !e.isLastResort(name)
 }
 
 func newEntry(catalogue string, e Enzyme, aliases ...string) Entry {
@@ -44,7 +68,7 @@ func builtIn(catalogue, name, rules string, aliases ...string) Entry {
 }
 
 func (e Entry) qualify(name string) string {
-	if e.Catalogue == PSIMS {
+	if e.Catalogue == PSIMS && !e.isLastResort(name) {
 		return name
 	}
 	return e.Catalogue + ":" + name
@@ -90,14 +114,20 @@ func (r Registry) Find(name string) (Entry, error) {
 		return Entry{}, fmt.Errorf("unknown enzyme %q: the catalogues are %s", name, strings.Join(Catalogues(), ", "))
 	}
 	var names []string
+	var lastResort *Entry
 	for _, entry := range r {
 		if qualified && !SameName(entry.Catalogue, catalogue) {
 			continue
 		}
-		if entry.answersTo(short) {
+		if entry.isLastResort(short) {
+			lastResort = &entry
+		} else if entry.answersTo(short) {
 			return entry, nil
 		}
 		names = append(names, entry.Name)
+	}
+	if lastResort != nil {
+		return *lastResort, nil
 	}
 	hint := cmp.Or(suggest.Hint(short, names), `; "pepfleet enzymes list" shows them all`)
 	return Entry{}, fmt.Errorf("unknown enzyme %q%s", name, hint)
@@ -131,7 +161,7 @@ func checkName(name string) error {
 		return errors.New("an enzyme's name needs a letter")
 	case strings.ContainsAny(name, `:,+"\`) || strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }):
 		return fmt.Errorf(`the name %q may not hold any of : , + " \ or a control character`, name)
-	case slices.ContainsFunc(psiMS(), func(e Entry) bool { return e.answersTo(name) }):
+	case slices.ContainsFunc(psiMS(), func(e Entry) bool { return e.answersTo(name) && !e.isLastResort(name) }):
 		return fmt.Errorf("the name %q belongs to a built-in enzyme; choose another", name)
 	}
 	return nil

@@ -53,6 +53,8 @@ func TestSimpleRules(t *testing.T) {
 		"cnbr": "M_.", "pepsina": "[FL]_.", "pepsin": "[FL]_.", "2-iodobenzoate": "W_.", "asp-n": "_[DB]",
 		"asp-n-ambic": "_[DE]", "lys-n": "_K", "lysarginase": "_[KR]", "formic-acid": "D_.|_D",
 		"proline-endopeptidase": "[HKR]P_[^P]", "no-cleavage": "never",
+		"psi-ms:glutamyl endopeptidase": "[^E]E_.", "staphylococcal protease": "[^E]E_.", "glutamyl endopeptidase": "E_.",
+		"psi-ms:clostripain": "R_[^P]", "clostripain": "R_.", "tryp-n": "_[KR]", "Trypsin/K": "K_[^P]",
 		"orgmassspecr:trypsin": "[KR]_[^P]", "orgmassspecr:trypsin.strict": "[KR]_.", "orgmassspecr:pepsin": "[FLWYAEQ]_.",
 	} {
 		checkBonds(t, name, expression)
@@ -172,5 +174,19 @@ func BenchmarkSites(b *testing.B) {
 				sites = m.AppendSites(sites[:0], seq)
 			}
 		})
+	}
+}
+
+func TestALastResortGivesWayToAUsersEnzyme(t *testing.T) {
+	if err := checkName("tryp-n"); err != nil {
+		t.Fatal(err)
+	}
+	registry := NewRegistry([]Enzyme{fromNotation("Tryp-N", "|K")})
+	for name, want := range map[string]string{
+		"tryp-n": "user:Tryp-N", "psi-ms:tryp-n": "lysarginase", "staphylococcal protease": "psi-ms:glutamyl-endopeptidase",
+	} {
+		if entry, err := registry.Find(name); err != nil || entry.Name != want {
+			t.Errorf("%s: got %s (%v), want %s", name, entry.Name, err, want)
+		}
 	}
 }

@@ -15,7 +15,8 @@ var update = flag.Bool("update", false, "write docs/enzyme-tables.md")
 
 func tables() string {
 	sources := map[string]string{
-		PSIMS:           "The cleavage agents of the HUPO PSI-MS vocabulary. X is never a site, though OpenMS Digestor cuts after it.",
+		PSIMS: "The cleavage agents of the HUPO PSI-MS vocabulary, and `arg-c/p`. " +
+			"X is never a site, though OpenMS Digestor cuts after it.",
 		ExPASy:          "ExPASy PeptideCutter's rules as cleaver 1.41.2 has them, with thermolysin from pyteomics 5.0.",
 		RPG:             "The enzymes of Rapid Peptides Generator 2.0.2.",
 		OrgMassSpecR:    "The enzymes of OrgMassSpecR 0.5-3.",

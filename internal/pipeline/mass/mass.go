@@ -38,6 +38,8 @@ type Settings struct {
 	CountOnly bool
 	// Unbuffered writes each peptide's rows at once, for someone who is waiting for them.
 	Unbuffered bool
+	// Warn gets the warnings. It may be nil.
+	Warn func(string)
 }
 
 // Peptides visits each peptide in turn, and stops at the first error.
@@ -77,14 +79,16 @@ type weigher struct {
 	row   column.Row
 	// count is the number of rows, which can be beyond an int64.
 	count big.Int
+	// doubts are those that were warned of.
+	doubts []string
 }
 
 func (w *weigher) add(ctx context.Context, p peptidelist.Peptide) error {
 	if strings.ContainsFunc(p.Text, unicode.IsControl) {
 		return fmt.Errorf("%.80q: expected one peptide, without tabs or control characters", p.Text)
 	}
-	// An error of ParseForm names the peptide already.
-	form, err := w.Catalog.ParseForm(p.Text, w.lowerCase)
+	// An error of ParseLinked names the peptide already.
+	form, err := w.Catalog.ParseLinked(p.Text, w.lowerCase)
 	if err != nil {
 		return err
 	}
@@ -106,6 +110,10 @@ func (w *weigher) addForm(ctx context.Context, form *chem.Form, p peptidelist.Pe
 	}
 	variants, err := w.Catalog.Variants(form, w.Modif, w.Scheme, w.residues)
 	if err != nil {
+		return err
+	}
+	w.warnOfDoubts(variants)
+	if err := w.checkColumns(form); err != nil {
 		return err
 	}
 	if w.CountOnly {
@@ -145,7 +153,7 @@ func (w *weigher) writeVariants(ctx context.Context, variants *chem.Variants) er
 }
 
 func (w *weigher) writeForm(form *chem.Form) error {
-	w.row.SetPeptide(form.Seq)
+	w.row.SetPeptide(form.Sequence())
 	w.row.Variant = form
 	w.row.Charge = form.Charge
 	if len(w.Ions) == 0 {
