@@ -38,8 +38,9 @@ type timeModel struct {
 	// span is NaN if no model was fitted.
 	span    float64
 	targets []transfer.Target
-	// gridTargets are those that the grid is counted on. They differ from targets where anchors are held out.
+	// gridTargets are those that the grid is counted on. They are the same slice as targets, unless anchors are held out.
 	gridTargets []transfer.Target
+	isHeldOut   bool
 }
 
 // align finds the anchors and fits the models. It leaves the choice of the time model to the grid search.
@@ -105,6 +106,7 @@ func fitTimes(anchors []transfer.Anchor, ident []*transfer.Peptide, features []t
 				return nil, err
 			}
 			m.gridTargets = transfer.Targets(ident, heldOut, anchors, features)
+			m.isHeldOut = true
 		}
 		models = append(models, m)
 	}

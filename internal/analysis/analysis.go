@@ -58,6 +58,7 @@ func Run(ctx context.Context, in sources.Sources, s settings.Settings, tools Too
 		return nil, err
 	}
 
+	s.Grid.IMDiff = alignMobility(alignment.timeModels, index, s.Search, journal)
 	search, err := searchGrid(alignment.timeModels, index, s, counterOrLocal(tools.CountGrid, score), journal)
 	if err != nil {
 		return nil, err
@@ -98,7 +99,7 @@ func Run(ctx context.Context, in sources.Sources, s settings.Settings, tools Too
 	}, nil
 }
 
-// adaptToPooledList changes the settings for a list that was pooled from the other runs of the quant run's own report.
+// adaptToPooledList changes the settings for a list that was pooled from the runs other than the quant run.
 // The quant run's own identifications then come before any transfer.
 func adaptToPooledList(s settings.Settings, ident *sources.List) settings.Settings {
 	if ident.Pooled {

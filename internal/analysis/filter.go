@@ -107,6 +107,12 @@ func Confident(role string, list *sources.List, s settings.Run) ([]*transfer.Pep
 	return r.Peptides, err
 }
 
+// PassingFDR is Confident with no filter but the peptide FDR. It is for a list that is joined with others before the rest apply.
+func PassingFDR(role string, list *sources.List, s settings.Run) ([]*transfer.Peptide, error) {
+	onlyFDR := transfer.Filters{FDR: s.FDR, Method: s.Method, PPM: transfer.Off(), ProteinFDR: transfer.Off()}
+	return Confident(role, list, settings.Run{Filters: onlyFDR})
+}
+
 // assess gives the targets of a list with decoys their significance, and drops the decoys.
 func (r *FilteredRun) assess() error {
 	if r.Kind != sources.Searched {

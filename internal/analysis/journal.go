@@ -52,12 +52,15 @@ func newJournal(in sources.Sources, plugins []plugin.Ref, warn func(string)) *Jo
 	return j
 }
 
-// addInputs takes the first file of each role, since both runs may list the database.
+// addInputs takes each file once in each role, since both runs may list the database.
 func (j *Journal) addInputs(inputs []sources.Input) {
 	for _, role := range []string{"ident", "quant", "features", "fasta", "fragments", "spectra"} {
-		if i := slices.IndexFunc(inputs, func(in sources.Input) bool { return in.Role == role }); i >= 0 {
-			j.Inputs = append(j.Inputs, inputs[i])
-			j.logf("%s: %s, SHA-256 %s", role, inputs[i].Path, inputs[i].SHA256)
+		for _, in := range inputs {
+			isKnown := func(known sources.Input) bool { return known.Role == role && known.SHA256 == in.SHA256 }
+			if in.Role == role && !slices.ContainsFunc(j.Inputs, isKnown) {
+				j.Inputs = append(j.Inputs, in)
+				j.logf("%s: %s, SHA-256 %s", role, in.Path, in.SHA256)
+			}
 		}
 	}
 }

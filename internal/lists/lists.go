@@ -35,3 +35,24 @@ func Generate[V any](n int, at func(i int) V) iter.Seq[V] {
 
 // Indexes yields the numbers from 0 to n-1.
 func Indexes(n int) iter.Seq[int] { return Generate(n, func(i int) int { return i }) }
+
+// Thin returns at most n of the items, evenly spaced and in their order. It returns the list itself if that is short enough.
+func Thin[T any](items []T, n int) []T {
+	if len(items) <= n {
+		return items
+	}
+	kept := make([]T, n)
+	for i := range kept {
+		kept[i] = items[i*len(items)/n]
+	}
+	return kept
+}
+
+// Range returns the numbers from 0 to n-1.
+func Range(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	return numbers
+}

@@ -100,8 +100,8 @@ func (t *Target) within(f Feature, tol Tolerance) bool {
 
 // mobilityError is missing if either mobility was not measured, or if they were measured at different charges.
 func (t *Target) mobilityError(f Feature) float64 {
-	if f.Mobility > 0 && t.Mobility > 0 && (f.Charge == t.Charge || f.Charge == 0 || t.Charge == 0) {
-		return f.Mobility - t.Mobility
+	if pair, ok := NewMobilityPair(t.Mobility, t.Charge, f.Mobility, f.Charge); ok {
+		return pair.To - pair.From
 	}
 	return math.NaN()
 }

@@ -13,16 +13,21 @@ import (
 // DecoysPerTarget is how many decoys stand for each target.
 const DecoysPerTarget = 6
 
-// decoysOf yields the targets once for each shift of their mass, in a slice that it reuses.
+// DecoyShifts returns what is added to the mass of a target to make each of its decoys.
 //
 // Peptide masses cluster on few formulas, so a peptide meets an unrelated feature of its own mass more
 // often than an arbitrary number does. These shifts lead to formulas that are about as common. Shifting
 // both ways cancels any slope in the density of features.
-func decoysOf(targets []Target) iter.Seq[[]Target] {
+func DecoyShifts() [DecoysPerTarget]float64 {
 	const ch2, c2h4, ch2o = 14.015650, 28.031300, 30.010565
+	return [...]float64{ch2, -ch2, c2h4, -c2h4, ch2o, -ch2o}
+}
+
+// decoysOf yields the targets once for each shift of their mass, in a slice that it reuses.
+func decoysOf(targets []Target) iter.Seq[[]Target] {
 	return func(yield func([]Target) bool) {
 		decoys := slices.Clone(targets)
-		for _, shift := range [DecoysPerTarget]float64{ch2, -ch2, c2h4, -c2h4, ch2o, -ch2o} {
+		for _, shift := range DecoyShifts() {
 			for i := range decoys {
 				decoys[i].MassMH = targets[i].MassMH + shift
 			}

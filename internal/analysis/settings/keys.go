@@ -32,7 +32,7 @@ func (s *Settings) keys() []key {
 	bySingleRun := []string{"features"}
 	return slices.Concat(
 		[]key{
-			{name: "ident", value: text(&s.Ident.File), reading: true},
+			{name: "ident", value: fileList{first: &s.Ident.File, more: &s.MoreIdent}, reading: true},
 			{name: "quant", value: text(&s.Quant.File), reading: true, overruledBy: byStudy},
 			{name: "features", value: text(&s.Features.File), reading: true, overruledBy: byStudy},
 			{name: "runs", value: text(&s.RunsFile), reading: true, overruledBy: bySingleRun},
@@ -185,6 +185,7 @@ func Decode(options Options) (Settings, error) {
 		}
 	}
 	s.MayWidenSpan = !options.Has("span")
+	s.DeriveMobilityAxis = !options.Has("imdiff") && !options.Has("grid-imdiff")
 	s.Ident.complete("ident-", options, s.DatabaseFile)
 	s.Quant.complete("quant-", options, s.DatabaseFile)
 	return s, nil

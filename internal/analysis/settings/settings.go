@@ -24,6 +24,8 @@ import (
 type Settings struct {
 	// Ident is the run that gives the identifications, and Quant the run that is quantified.
 	Ident, Quant Run
+	// MoreIdent are the ident files after the first. All are read as Ident says.
+	MoreIdent []string
 	// Features is the table of the quant run's features.
 	Features Table
 	// IdentRuns and QuantRun choose among the runs of a table that has several.
@@ -114,6 +116,8 @@ type Search struct {
 	// Grid has an axis of one value for each tolerance that is fixed.
 	Grid           transfer.Grid
 	IgnoreMobility bool
+	// DeriveMobilityAxis lets the data set the tolerances of mobility, whose unit depends on the instrument.
+	DeriveMobilityAxis bool
 	// The grid is counted on SubsetSize peptides, or if that is 0 on SubsetShare of them. Seed draws them.
 	SubsetShare float64
 	SubsetSize  int
@@ -157,10 +161,11 @@ func Defaults() Settings {
 		Quant:     run,
 		Alignment: Alignment{Spans: axis(defaultSpans), MayWidenSpan: true, IntensitySpan: 0.05},
 		Search: Search{
-			Grid:        transfer.Grid{PPM: axis(defaultPPM), NSD: axis(defaultNSD), IMDiff: axis(defaultIMDiff)},
-			SubsetShare: 1,
-			Seed:        1,
-			Best:        transfer.Auto,
+			Grid:               transfer.Grid{PPM: axis(defaultPPM), NSD: axis(defaultNSD), IMDiff: axis(defaultIMDiff)},
+			DeriveMobilityAxis: true,
+			SubsetShare:        1,
+			Seed:               1,
+			Best:               transfer.Auto,
 		},
 		Fragments:    Fragments{PPM: 25, Filters: fragment.Filters{MinCommon: AutoThreshold, MinDelta: AutoThreshold}},
 		MaxQ:         transfer.Off(),
@@ -188,6 +193,8 @@ func (s Settings) Validate() error {
 		return toleranceErr
 	case s.UsesDatabase() && s.DatabaseFile == "":
 		return errors.New("--unique database needs --fasta FILE")
+	case len(s.MoreIdent) > 0 && s.Fragments.FragmentsFile != "":
+		return errors.New("--fragments goes with one --ident; for several, build a master with their fragments")
 	case s.Fragments.PPM == 0:
 		return errors.New("--fragment-ppm must be above 0")
 	}
@@ -227,8 +234,11 @@ func (s Settings) Plugins() []plugin.Ref {
 	return slices.CompactFunc(refs, func(a, b plugin.Ref) bool { return a.ID() == b.ID() })
 }
 
+// IdentFiles lists the files that give the identifications.
+func (s Settings) IdentFiles() []string { return append([]string{s.Ident.File}, s.MoreIdent...) }
+
 // Files lists the files that the transfer reads.
 func (s Settings) Files() []string {
-	files := []string{s.Ident.File, s.Quant.File, s.Features.File, s.DatabaseFile, s.Fragments.FragmentsFile, s.Fragments.SpectraFile}
+	files := append(s.IdentFiles(), s.Quant.File, s.Features.File, s.DatabaseFile, s.Fragments.FragmentsFile, s.Fragments.SpectraFile)
 	return slices.DeleteFunc(files, func(file string) bool { return file == "" })
 }

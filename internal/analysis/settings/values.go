@@ -41,6 +41,27 @@ func (l LimitValue) Set(text string) error {
 	return nil
 }
 
+// fileList reads one file's name or several. Its type is that of a single name, as which it was released.
+type fileList struct {
+	first *string
+	more  *[]string
+}
+
+func (fileList) Type() string     { return "string" }
+func (l fileList) String() string { return *l.first }
+
+// GetSlice lets textvalue.Texts find all the names.
+func (l fileList) GetSlice() []string { return append([]string{*l.first}, *l.more...) }
+
+func (l fileList) Set(name string) error {
+	if *l.first == "" {
+		*l.first = name
+	} else if name != "" {
+		*l.more = append(*l.more, name)
+	}
+	return nil
+}
+
 // countOrOff takes "off" for 0.
 type countOrOff struct{ *textvalue.Count }
 

@@ -11,13 +11,18 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
 
-// Donor gives identifications to any number of quant runs. It is one run, a master, or several runs of a report.
-// A run of that same report gets only the identifications of the other runs.
+// Donor gives identifications to any number of quant runs. It is one run, a master, or several runs of reports.
+// One of those runs gets only the identifications of the other runs.
 type Donor struct {
 	// The rows of a report's runs are on one scale. Each peptide has a row from the first two runs that
 	// identified it, so that one is left if the quant run is among them.
 	List
 	Master *masterfile.File
+	// Origins has an entry for each run of the reports.
+	Origins []RunOrigin
+	// OfSeveralFiles is set for the donor of a Pool. Strays are its runs that have too few peptides in common with the rest.
+	OfSeveralFiles bool
+	Strays         []master.Run
 }
 
 // Donor takes the named runs of the file, or all.
@@ -40,6 +45,9 @@ func (r *Report) Donor(names []string) (*Donor, error) {
 		return nil, fmt.Errorf("%s has no usable identification: %s", d.File, strings.Join(d.Notes, "; "))
 	}
 	d.Pooled = r.HasRuns()
+	for _, run := range r.table.Runs {
+		d.Origins = append(d.Origins, RunOrigin{Name: run.Name, SHA256: d.Inputs[0].SHA256, NameInFile: run.Name})
+	}
 	if len(chosen) > 1 {
 		d.align()
 	}
@@ -59,6 +67,10 @@ func (d *Donor) align() {
 	d.Rows = nil
 	takenFrom := map[string][]string{}
 	for i, aligned := range master.Align(all, master.Defaults()) {
+		if d.OfSeveralFiles && aligned.Peptides == nil {
+			d.Strays = append(d.Strays, all[i])
+			continue
+		}
 		if i > 0 {
 			// Each run gets a model of its own later, which warns if its anchors are few.
 			aligned.Widened = false
@@ -81,6 +93,7 @@ func (d *Donor) listFor(own *List) (*List, error) {
 	// Other runs share the donor, so what is appended here must go to a copy.
 	list.Steps = slices.Clip(list.Steps)
 	list.Notes = slices.Clip(list.Notes)
+	list.Warnings = slices.Clip(list.Warnings)
 	sameFile := len(own.Inputs) > 0 && own.Inputs[0].SHA256 == d.Inputs[0].SHA256
 	switch {
 	case d.Master != nil:
@@ -96,14 +109,45 @@ func (d *Donor) listFor(own *List) (*List, error) {
 		list.notef("%s: master %d of %d runs is used", d.File, number, len(d.Master.Runs))
 	case d.Pooled:
 		// A run's own rows would be anchors without any error, and make every window too narrow.
-		list.Pooled = sameFile
-		list.Rows = transfer.FirstOfEachName(slices.DeleteFunc(slices.Clone(d.Rows), func(p *transfer.Peptide) bool {
-			return sameFile && p.Run == own.Rows[0].Run
-		}))
+		name, isMember := d.nameOf(own)
+		list.Pooled = isMember || d.OfSeveralFiles && len(own.Rows) > 0
+		list.Rows = slices.DeleteFunc(slices.Clone(d.Rows), func(p *transfer.Peptide) bool { return isMember && p.Run == name })
+		strays := slices.DeleteFunc(slices.Clone(d.Strays), func(run master.Run) bool { return isMember && run.Name == name })
+		list.addStrays(strays, own)
+		list.Rows = transfer.FirstOfEachName(list.Rows)
 		list.addStep(stepMaster, "the first of the other runs that has the peptide", len(list.Rows))
 	case sameFile && d.Kind == Filtered:
 		return nil, fmt.Errorf("%s and %s: 0 usable anchors found, %d needed: this is one run against itself; give two different runs",
 			d.File, own.File, master.MinCommon)
 	}
 	return &list, nil
+}
+
+// nameOf returns the name that a quant run has among the donor's runs, if it is one of them.
+func (d *Donor) nameOf(own *List) (name string, found bool) {
+	for _, origin := range d.Origins {
+		if len(own.Rows) > 0 && origin.SHA256 == own.Inputs[0].SHA256 && origin.NameInFile == own.Rows[0].Run {
+			return origin.Name, true
+		}
+	}
+	return "", false
+}
+
+// addStrays aligns runs with the list by way of the quant run.
+// That may share peptides with both, as a whole sample does with two of its fractions.
+func (list *List) addStrays(strays []master.Run, own *List) {
+	if len(strays) == 0 {
+		return
+	}
+	if len(list.Rows) == 0 {
+		list.Rows, strays = slices.Clone(strays[0].Peptides), strays[1:]
+	}
+	const firstStray = 2
+	all := append([]master.Run{{Peptides: list.Rows}, {Peptides: own.Rows}}, strays...)
+	for i, aligned := range master.Align(all, master.Defaults())[firstStray:] {
+		list.Rows = append(list.Rows, aligned.Peptides...)
+		if aligned.Peptides == nil {
+			list.Warnings = append(list.Warnings, aligned.Warnings(strays[i].Name, "the quant run")...)
+		}
+	}
 }

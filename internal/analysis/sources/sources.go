@@ -5,6 +5,8 @@ package sources
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
@@ -36,7 +38,7 @@ const (
 type List struct {
 	Reading
 	Kind Kind `json:"kind"`
-	// Pooled says that the list was joined from the other runs in the quant run's own report.
+	// Pooled says that the list was joined from runs other than the quant run, whose own identifications come first.
 	Pooled bool `json:"pooled,omitempty"`
 	// QuantRun is the master's name for the quant run, if that is one of its runs.
 	QuantRun string `json:"quant_run,omitempty"`
@@ -69,6 +71,9 @@ type FeatureList struct {
 	Members map[int64][]int64 `json:"-"`
 	Spectra fragment.Spectra  `json:"-"`
 }
+
+// IsPLGS reports whether the features are those of a Pep3D file.
+func (f *FeatureList) IsPLGS() bool { return f.Ions != nil }
 
 // ByID returns a new map of the features.
 func (f *FeatureList) ByID() map[int64]*transfer.Feature {
@@ -132,6 +137,20 @@ func (r *Reading) notef(format string, args ...any) {
 
 func (r *Reading) warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// addReading adds the record of another file, or of another run of one that it has.
+func (r *Reading) addReading(other Reading) {
+	if !slices.Contains(r.Inputs, other.Inputs[0]) {
+		r.Inputs = append(r.Inputs, other.Inputs[0])
+		r.Warnings = append(r.Warnings, other.Warnings...)
+		maps.Copy(r.IDs, other.IDs)
+	}
+	for _, note := range other.Notes {
+		if !slices.Contains(r.Notes, note) {
+			r.Notes = append(r.Notes, note)
+		}
+	}
 }
 
 // recordDrops records how many rows a reader found, and which of them it left out.

@@ -20,7 +20,7 @@ const FixedModHelp = "a `MOD[@SITES]` that the report leaves unsaid, as in Carba
 
 // help has the help of each flag that is shown.
 var help = map[string]string{
-	"ident":         "`FILE` that gives the identifications: of a run, of several, or a master",
+	"ident":         "`FILE` that gives the identifications: of a run, of several, or a master; repeatable",
 	"quant":         "`FILE` with the identifications of the run to quantify",
 	"features":      "`FILE` with the features of the run to quantify",
 	"runs":          "transfer into every run of this `TABLE`",

@@ -158,6 +158,7 @@ func (j Job) newTask(ctx context.Context, run int, readHere bool) (task, error) 
 func (in Input) unreadFiles() []string {
 	s := in.Settings
 	s.Ident.File = ""
+	s.MoreIdent = nil
 	s.Fragments.FragmentsFile = ""
 	if in.Own != nil {
 		s.Quant.File = ""

@@ -16,7 +16,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/format/masterfile"
-	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
@@ -75,8 +74,7 @@ func readFile(ctx context.Context, reading settings.Settings, path string, isFra
 	if err != nil || part.Unfiltered == nil {
 		return part, err
 	}
-	onlyFDR := transfer.Filters{FDR: reading.Ident.FDR, Method: reading.Ident.Method, PPM: transfer.Off(), ProteinFDR: transfer.Off()}
-	peptides, err := analysis.Confident("", part.Unfiltered, settings.Run{Filters: onlyFDR})
+	peptides, err := analysis.PassingFDR("", part.Unfiltered, reading.Ident)
 	return &sources.Contribution{Reading: part.Reading, Runs: []master.Run{{Name: path, Peptides: peptides}}}, err
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
 // donorPlan says what gives identifications to each run of a study.
@@ -17,8 +18,8 @@ type donorPlan struct {
 	settings settings.Settings
 	// runs have their Quant and IdentRuns filled in.
 	runs []Run
-	// reports has each ident file, read once.
-	reports map[string]*sources.Report
+	// reports has the ident files of each run, read once, by identKey.
+	reports map[string]sources.Identifications
 	donors  []*sources.Donor
 	// donorOf has the index in donors of each run's donor.
 	donorOf []int
@@ -26,7 +27,7 @@ type donorPlan struct {
 
 // assignDonors reads the ident files, and makes one donor for each of them and each group.
 func assignDonors(ctx context.Context, runs []Run, s settings.Settings, host *plugin.Host) (*donorPlan, error) {
-	p := &donorPlan{settings: s, runs: slices.Clone(runs), reports: map[string]*sources.Report{}, donorOf: make([]int, len(runs))}
+	p := &donorPlan{settings: s, runs: slices.Clone(runs), donorOf: make([]int, len(runs))}
 	if err := p.readReports(ctx); err != nil {
 		return nil, err
 	}
@@ -34,7 +35,7 @@ func assignDonors(ctx context.Context, runs []Run, s settings.Settings, host *pl
 	indexes := map[key]int{}
 	for i := range p.runs {
 		run := &p.runs[i]
-		k := key{ident: run.Ident}
+		k := key{ident: run.identKey()}
 		var group []Run
 		if s.WithinGroups {
 			k.group = run.Group
@@ -42,7 +43,7 @@ func assignDonors(ctx context.Context, runs []Run, s settings.Settings, host *pl
 		}
 		if s.WithinGroups && p.isInReport(*run) {
 			// The donor is made of the group's runs alone, so it has no other peptides to be marked.
-			run.IdentRuns = p.namesInReport(run.Ident, group)
+			run.IdentRuns = p.namesInReport(run.identKey(), group)
 			group = nil
 		}
 		// A run whose own identifications cannot be had needs no donor. It fails when its turn comes.
@@ -62,20 +63,46 @@ func assignDonors(ctx context.Context, runs []Run, s settings.Settings, host *pl
 	return p, ctx.Err()
 }
 
+// readIdent reads the ident file, or pools several.
+func readIdent(ctx context.Context, s settings.Settings) (sources.Identifications, error) {
+	var reports []*sources.Report
+	for _, path := range s.IdentFiles() {
+		loader := sources.Loader{Settings: s}
+		loader.Ident.File = path
+		report, err := loader.ReadIdent(ctx)
+		if err != nil {
+			return nil, err
+		}
+		reports = append(reports, report)
+	}
+	if len(reports) == 1 {
+		return reports[0], nil
+	}
+	screen := func(list *sources.List) ([]*transfer.Peptide, error) {
+		return analysis.PassingFDR("ident", list, s.Ident)
+	}
+	return sources.NewPool(reports, s.Aligned, screen)
+}
+
 // readReports also gives a run without a quant file its ident file as that.
 func (p *donorPlan) readReports(ctx context.Context) (err error) {
+	p.reports = map[string]sources.Identifications{}
 	for i := range p.runs {
 		run := &p.runs[i]
 		run.IdentRuns = p.settings.IdentRuns
-		if p.reports[run.Ident] == nil {
-			loader := sources.Loader{Settings: run.settings(p.settings)}
-			if p.reports[run.Ident], err = loader.ReadIdent(ctx); err != nil {
+		if p.reports[run.identKey()] == nil {
+			if p.reports[run.identKey()], err = readIdent(ctx, run.settings(p.settings)); err != nil {
 				return err
 			}
 		}
 		switch {
 		case run.Quant != "" || p.settings.Aligned:
-		case p.reports[run.Ident].HasRuns():
+		case len(run.MoreIdent) > 0:
+			// A run that no report has fails when its turn comes.
+			if own, err := p.reports[run.identKey()].Own(run.Name); err == nil {
+				run.Quant = own.File
+			}
+		case p.reports[run.identKey()].HasRuns():
 			run.Quant = run.Ident
 		default:
 			return fmt.Errorf("the run %s has no quant file, and %s is not a report of several runs that could hold its identifications",
@@ -87,7 +114,7 @@ func (p *donorPlan) readReports(ctx context.Context) (err error) {
 
 // newDonor returns the donor of a run. Unless group is nil, it marks the peptides that no run of the group identified.
 func (p *donorPlan) newDonor(ctx context.Context, run Run, group []Run, host *plugin.Host) (*sources.Donor, error) {
-	donor, err := p.reports[run.Ident].Donor(run.IdentRuns)
+	donor, err := p.reports[run.identKey()].Donor(run.IdentRuns)
 	if err != nil {
 		return nil, err
 	}
@@ -118,9 +145,17 @@ func (p *donorPlan) input(i int) (study.Input, error) {
 	return study.Input{Settings: p.runs[i].settings(p.settings), Donor: p.donorOf[i], Own: own}, err
 }
 
-// isInReport reports whether a run is one of the several runs of its own ident file.
+// isInReport reports whether a run is one of the several runs of its own ident files.
 func (p *donorPlan) isInReport(run Run) bool {
-	return run.Quant == run.Ident && p.reports[run.Ident].HasRuns()
+	report := p.reports[run.identKey()]
+	if len(run.MoreIdent) == 0 {
+		return run.Quant == run.Ident && report.HasRuns()
+	}
+	if run.Quant == "" {
+		return !p.settings.Aligned
+	}
+	_, err := report.RunName(run.Name)
+	return err == nil && slices.Contains(run.identFiles(), run.Quant)
 }
 
 // ownList returns a run's identifications if they are in its ident file, and otherwise nil.
@@ -128,13 +163,13 @@ func (p *donorPlan) ownList(run Run) (*sources.List, error) {
 	if !p.isInReport(run) {
 		return nil, nil
 	}
-	return p.reports[run.Ident].Own(run.Name)
+	return p.reports[run.identKey()].Own(run.Name)
 }
 
 // namesInReport returns the names that an ident file has for the runs of a group, sorted.
 func (p *donorPlan) namesInReport(ident string, group []Run) (names []string) {
 	for _, member := range group {
-		if name, err := p.reports[ident].RunName(member.Name); err == nil && member.Ident == ident {
+		if name, err := p.reports[ident].RunName(member.Name); err == nil && member.identKey() == ident {
 			names = append(names, name)
 		}
 	}

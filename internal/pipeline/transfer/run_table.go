@@ -1,7 +1,6 @@
 package transfer
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -26,20 +25,28 @@ type Run struct {
 	Quant    string `json:"quant,omitempty"`
 	Features string `json:"features"`
 	Spectra  string `json:"spectra,omitempty"`
+	// MoreIdent are the study's ident files after the first.
+	MoreIdent []string `json:"more_ident,omitempty"`
 	// IdentRuns are those of Ident that give it identifications, if not all do.
 	IdentRuns []string `json:"ident_runs,omitempty"`
 }
 
+func (run Run) identFiles() []string { return append([]string{run.Ident}, run.MoreIdent...) }
+
+// identKey is the same for runs that have the same ident files.
+func (run Run) identKey() string { return strings.Join(run.identFiles(), "\n") }
+
 // settings turns the study's settings into those with which the run alone would give the same result as it does in the study.
 func (run Run) settings(s settings.Settings) settings.Settings {
 	s.Ident.File = run.Ident
+	s.MoreIdent = run.MoreIdent
 	s.IdentRuns = run.IdentRuns
 	s.Quant.File = run.Quant
 	s.QuantRun = run.Name
 	s.Features.File = run.Features
 	s.Fragments.SpectraFile = run.Spectra
 	s.Given = s.Given.Without("runs").Without("within-groups").
-		With("ident", run.Ident).With("ident-run", run.IdentRuns...).
+		With("ident", run.identFiles()...).With("ident-run", run.IdentRuns...).
 		With("quant", run.Quant).With("quant-run", run.Name).
 		With("features", run.Features).With("spectra", run.Spectra)
 	if run.Spectra == "" {
@@ -67,8 +74,8 @@ var runColumns = []table.Column{
 	identColumn:    {Name: "ident", Optional: true},
 }
 
-// readRunTable returns runs whose paths are absolute. ident is the file for the rows that name none.
-func readRunTable(path, ident string, warn func(string)) (runs []Run, err error) {
+// readRunTable returns runs whose paths are absolute. ident has the files for the rows that name none.
+func readRunTable(path string, ident []string, warn func(string)) (runs []Run, err error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the table of runs: %w", err)
@@ -87,10 +94,16 @@ func readRunTable(path, ident string, warn func(string)) (runs []Run, err error)
 		run := Run{
 			Name:     t.Text(nameColumn),
 			Group:    t.Text(groupColumn),
-			Ident:    cmp.Or(fileIn(identColumn), absolute(ident)),
+			Ident:    fileIn(identColumn),
 			Quant:    fileIn(quantColumn),
 			Features: fileIn(featuresColumn),
 			Spectra:  fileIn(spectraColumn),
+		}
+		if run.Ident == "" {
+			run.Ident = absolute(ident[0])
+			for _, more := range ident[1:] {
+				run.MoreIdent = append(run.MoreIdent, absolute(more))
+			}
 		}
 		// Folders whose names differ in case alone are one on Windows and macOS.
 		folded := strings.ToLower(run.Name)

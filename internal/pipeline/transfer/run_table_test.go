@@ -20,7 +20,7 @@ func TestPathsAreLookedForBesideTheTableAndThenInTheWorkingFolder(t *testing.T) 
 	rows := "run\tfeatures\tquant\tident\tgroups\na\tboth.csv\tNA\nb\there.csv\tdata\\win.csv\tabsent.csv\n"
 	must(t, os.WriteFile("tables/runs.tsv", []byte(rows), 0o600))
 	var warnings []string
-	got, err := readRunTable("tables/runs.tsv", "all.txt", func(warning string) { warnings = append(warnings, warning) })
+	got, err := readRunTable("tables/runs.tsv", []string{"all.txt"}, func(warning string) { warnings = append(warnings, warning) })
 	must(t, err)
 	here, _ := os.Getwd()
 	at := func(path string) string { return filepath.Join(here, path) }
@@ -82,7 +82,7 @@ func FuzzRunTable(f *testing.F) {
 	path := filepath.Join(f.TempDir(), "table")
 	f.Fuzz(func(t *testing.T, table string) {
 		must(t, os.WriteFile(path, []byte(table), 0o600))
-		if _, err := readRunTable(path, "ident.csv", ignore); err != nil && !strings.Contains(err.Error(), path) {
+		if _, err := readRunTable(path, []string{"ident.csv"}, ignore); err != nil && !strings.Contains(err.Error(), path) {
 			t.Fatalf("the error does not name the file: %v", err)
 		}
 	})

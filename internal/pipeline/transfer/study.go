@@ -42,7 +42,7 @@ func NewStudy(s settings.Settings, from *Saved, dir string, warn func(string)) (
 	}
 	st = Study{Settings: s, Dir: dir}
 	st.Settings.DatabaseFile = absolute(s.DatabaseFile)
-	if st.Runs, err = readRunTable(s.RunsFile, s.Ident.File, warn); err != nil {
+	if st.Runs, err = readRunTable(s.RunsFile, s.IdentFiles(), warn); err != nil {
 		return st, err
 	}
 	if err := st.checkGroups(); err != nil {

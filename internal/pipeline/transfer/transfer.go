@@ -55,5 +55,20 @@ func (t Single) load(ctx context.Context, host *plugin.Host) (sources.Sources, e
 	if t.From != nil {
 		return t.From.Sources, nil
 	}
-	return sources.Loader{Settings: t.Settings, Host: host}.Load(ctx, nil, nil)
+	loader := sources.Loader{Settings: t.Settings, Host: host}
+	if len(t.Settings.MoreIdent) == 0 {
+		return loader.Load(ctx, nil, nil)
+	}
+	pool, err := readIdent(ctx, t.Settings)
+	if err != nil {
+		return sources.Sources{}, err
+	}
+	donor, err := pool.Donor(t.Settings.IdentRuns)
+	if err != nil {
+		return sources.Sources{}, err
+	}
+	if err := loader.CheckDatabase(ctx, &donor.List, nil); err != nil {
+		return sources.Sources{}, err
+	}
+	return loader.Load(ctx, donor, nil)
 }

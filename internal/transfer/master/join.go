@@ -37,7 +37,7 @@ type Aligned struct {
 	Peptides []*transfer.Peptide
 }
 
-// Align brings each run to the time and intensity scales of the first run, whose Join is empty.
+// Align brings each run to the first run's scales of time, intensity and mobility. That run's Join is empty.
 func Align(runs []Run, s Settings) []Aligned {
 	b := s.build(runs, slices.Collect(lists.Indexes(len(runs))))
 	for _, j := range b.Joins {
@@ -125,6 +125,7 @@ func (b *builder) join(run int, indirect bool) bool {
 			aligned[i].Intensity *= math.Exp2(e.Fit)
 		}
 	}
+	fitMobility(anchors).Apply(lists.Map(aligned, func(p *transfer.Peptide) *float64 { return &p.Mobility }))
 	b.Joins = append(b.Joins, Join{
 		Run:       run,
 		Common:    len(anchors),
@@ -136,6 +137,18 @@ func (b *builder) join(run int, indirect bool) bool {
 		OtherMass: lists.Count(anchors, func(a transfer.Anchor) bool { return !transfer.SameForm(a.Ident.MassMH, a.Quant.MassMH) }),
 	})
 	return true
+}
+
+// fitMobility takes a run's mobilities to the table's. Peptides from PLGS, which have a class, keep theirs, as in synapter.
+func fitMobility(anchors []transfer.Anchor) transfer.MobilityModel {
+	var pairs []transfer.MobilityPair
+	for _, a := range anchors {
+		pair, ok := transfer.NewMobilityPair(a.Quant.Mobility, a.Quant.WholeCharge(), a.Ident.Mobility, a.Ident.WholeCharge())
+		if ok && (a.Quant.Class == "" || a.Ident.Class == "") {
+			pairs = append(pairs, pair)
+		}
+	}
+	return transfer.FitMobility(pairs)
 }
 
 // fit fits a curve to the anchors. It widens a span that would follow single points, and returns nil if
