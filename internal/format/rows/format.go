@@ -1,7 +1,6 @@
 package rows
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -55,21 +54,9 @@ func (f Format) AppendText(dst, text []byte) []byte {
 	case CSV:
 		return table.AppendCSV(dst, text)
 	case TSV:
-		if isPlainInTSV(text) {
-			break
-		}
-		text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
-		if text[0] == '"' {
-			return table.AppendQuoted(dst, text)
-		}
+		return table.AppendTSV(dst, text)
 	}
 	return append(dst, text...)
-}
-
-// isPlainInTSV reports whether text is written as it is. Only a leading quote is special to
-// readers. Quoting no more, and having no tab inside a field, keeps the file right for cut and awk too.
-func isPlainInTSV(text []byte) bool {
-	return (len(text) == 0 || text[0] != '"') && bytes.IndexByte(text, '\t') < 0
 }
 
 func appendJSON(dst, text []byte) []byte {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 )
 
 // flushBytes is how much a Table holds back.
@@ -66,7 +67,7 @@ func (t *Table) Write(row *column.Row) error {
 
 func (t *Table) appendFields(row *column.Row) error {
 	// Millions of proteins can have one peptide. Their names go straight to the output, which saves the memory of a copy.
-	hasHugeList := row.Entry != nil && len(row.Entry.Proteins) >= flushBytes && t.format == TSV && isPlainInTSV(row.Entry.Proteins)
+	hasHugeList := row.Entry != nil && len(row.Entry.Proteins) >= flushBytes && t.format == TSV && table.IsPlainInTSV(row.Entry.Proteins)
 	for i := range t.columns {
 		t.pending = append(t.pending, t.fields[i].before...)
 		if !hasHugeList || t.columns[i].Name != column.Proteins {
