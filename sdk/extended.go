@@ -15,6 +15,9 @@ import (
 type Extended struct {
 	Plugin
 
+	// Wants says which fields of a Protein and of a Precursor are filled.
+	Wants Wants
+
 	// CutProtein is an enzyme. It returns the sites in ascending order.
 	CutProtein func(*Call, Protein) ([]Site, error)
 	// Scars lists the modifications that sites may name, as --fixed-mod takes them: "Amidated", "UNIMOD:2" or "-0.984".
@@ -23,8 +26,6 @@ type Extended struct {
 	// ScorePeptides is a peptide scorer. It returns a row for each precursor, with a value
 	// for each of the Columns. A nil row leaves them all empty. No two precursors are the same.
 	ScorePeptides func(*Call, []Precursor) ([][]Value, error)
-	// Wants says which fields of a Precursor are filled.
-	Wants Wants
 	// TextColumns names those of the Columns that hold text. The others hold numbers.
 	TextColumns []string
 
@@ -68,6 +69,7 @@ func (c *Call) Warnf(format string, args ...any) {
 }
 
 // Protein is what an enzyme cuts. A stop sign divides a protein into chains, each of which is cut on its own.
+// It has only the Sequence unless the plugin Wants the Protein.
 type Protein struct {
 	// Name is the first word of the header, and Description the rest.
 	// Accession is the middle of "sp|P12345|NAME", or else the name.
@@ -106,9 +108,11 @@ type Site struct {
 	_ struct{}
 }
 
-// Wants says what a scorer must know of a peptide beside its sequence.
-// Ask for no more than is needed, since peptides that differ only in the rest are scored once.
+// Wants says what a plugin must know beside a sequence. Ask for no more than is needed: peptides that differ
+// only in the rest are scored once, and an enzyme that wants the protein cannot be used where that is unknown.
 type Wants struct {
+	// Protein is for an enzyme, and the others are for a peptide scorer.
+	Protein                     bool
 	Peptidoform, Charge, Missed bool
 	// Flank is the number of residues on each side, up to 1000.
 	Flank int

@@ -1,6 +1,7 @@
 package sdk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -61,7 +62,7 @@ func (s *extendedServer) Describe(ctx context.Context, request *pluginv1.Describ
 	}
 	if e.CutProtein != nil || e.ScorePeptides != nil || e.ScoreMatches != nil {
 		d.Wants = &pluginv1.Wants{
-			Protein: e.CutProtein != nil, Pair: e.ScoreMatches != nil,
+			Protein: e.Wants.Protein, Pair: e.ScoreMatches != nil,
 			Peptidoform: e.Wants.Peptidoform, Charge: e.Wants.Charge, Missed: e.Wants.Missed, Flank: count(e.Wants.Flank),
 		}
 	}
@@ -99,13 +100,13 @@ func (s *extendedServer) Cut(ctx context.Context, request *pluginv1.CutRequest) 
 	response := &pluginv1.CutResponse{}
 	residues := string(request.GetResidues())
 	for i, length := range request.GetLengths() {
-		protein := proteinOf(request.GetProteins()[i], residues[:length])
+		protein := proteinOf(entry(request.GetProteins(), i), residues[:length])
 		sites, err := s.extended.CutProtein(&call, protein)
 		if err == nil {
 			err = addSites(response, sites, s.extended.Scars)
 		}
 		if err != nil {
-			return nil, failure(fmt.Errorf("in %.80s: %w", protein.Name, err))
+			return nil, failure(fmt.Errorf("in %.30s: %w", cmp.Or(protein.Name, protein.Sequence), err))
 		}
 		residues = residues[length:]
 	}

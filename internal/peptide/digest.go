@@ -21,6 +21,7 @@ func NewDigester(settings DigestSettings, masses *Masses) *Digester {
 		settings.Missed = min(settings.Missed, settings.Proteases[0].Missed)
 	}
 	d := &Digester{settings: settings, spanFilter: newSpanFilter(settings.Limits, masses)}
+	d.minProbability = settings.MinProbability
 	if settings.Specificity == None {
 		d.settings.Missed = Unlimited
 	} else {
@@ -35,6 +36,9 @@ func NewDigester(settings DigestSettings, masses *Masses) *Digester {
 // that does not depend on the number of peptides.
 func (d *Digester) Digest(protein Protein, from, to int, yield func([]Span) error) (Tally, error) {
 	d.begin(yield)
+	if d.minProbability > 0 {
+		d.probabilities.Load(d.settings, protein.Seq)
+	}
 	to = min(to, len(protein.Seq))
 	for start := 0; start < to && d.err == nil; {
 		end := len(protein.Seq)
@@ -55,7 +59,7 @@ func (d *Digester) offerChain(from, to int32, clipMet bool) {
 	switch {
 	case d.settings.LikeRPG:
 		d.offerByPieces(from, to)
-	case d.settings.Specificity == Full && !clipMet && !d.eachLimited && !d.weigh && d.settings.Missed < fewEnds:
+	case d.settings.Specificity == Full && !clipMet && !d.eachLimited && !d.weigh && d.minProbability == 0 && d.settings.Missed < fewEnds:
 		d.offerSpecific(d.chain.cuts, d.settings.Missed, from, to)
 	default:
 		d.walk(from, to, clipMet)

@@ -116,7 +116,9 @@ func drawSettings(t *rapid.T) DigestSettings {
 	}
 	for i := range rapid.IntRange(1, 3).Draw(t, "proteases") {
 		chance := rapid.SampledFrom([]float64{0, 0, 0.4, 1}).Draw(t, "miscleavage")
-		r.Proteases = append(r.Proteases, Protease{cutters.Draw(t, "cutter"), missed.Draw(t, "own missed"), chance, uint64(i)})
+		r.Proteases = append(r.Proteases, Protease{
+			Cutter: cutters.Draw(t, "cutter"), Missed: missed.Draw(t, "own missed"), Miscleavage: chance, Seed: uint64(i),
+		})
 	}
 	return r
 }

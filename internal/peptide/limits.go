@@ -37,6 +37,7 @@ type Tally struct {
 	Unweighable int64 `json:"unweighable"`
 	TooLight    int64 `json:"too_light"`
 	TooHeavy    int64 `json:"too_heavy"`
+	Improbable  int64 `json:"improbable,omitempty"`
 	// Filtered counts the peptides that the caller dropped. A Digester leaves it and Foreign at 0.
 	Filtered int64 `json:"filtered"`
 	// Foreign counts the peptides that an index has in exactly one protein, which is not the one digested.
@@ -52,6 +53,7 @@ func (t *Tally) Add(other Tally) {
 	t.Unweighable += other.Unweighable
 	t.TooLight += other.TooLight
 	t.TooHeavy += other.TooHeavy
+	t.Improbable += other.Improbable
 	t.Filtered += other.Filtered
 	t.Foreign += other.Foreign
 }

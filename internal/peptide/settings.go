@@ -42,6 +42,10 @@ type Protease struct {
 	Miscleavage float64
 	// Seed makes the enzyme's failures repeatable.
 	Seed uint64
+	// SiteProbability scales the probability of each of its sites. With 0 it does not.
+	SiteProbability float64
+	// Unspecific says that it may cut any bond, though its Cutter names none.
+	Unspecific bool
 }
 
 // Fails reports whether the protease fails at a site of a protein. The answer
@@ -79,6 +83,8 @@ type DigestSettings struct {
 	// ClipMet lets peptides also begin after a protein's first residue, if that is M.
 	ClipMet bool
 	Limits  Limits
+	// MinProbability drops the peptides whose Probabilities are lower.
+	MinProbability float64
 	// LikeRPG takes Stop for a residue, and orders peptides by their number of
 	// pieces before their start. It goes with Full and one protease.
 	LikeRPG bool

@@ -14,6 +14,10 @@ type spanFilter struct {
 	limits               Limits
 	minLength, maxLength int32
 	masses               *Masses
+	// probabilities are loaded only if minProbability is above 0. likely is memory for the ends that reach that.
+	minProbability float64
+	probabilities  Probabilities
+	likely         []bond
 
 	yield func([]Span) error
 	// weigh says that length alone does not decide what becomes of this protein's peptides.
@@ -83,14 +87,19 @@ func (s *spanFilter) offer(start, passed int32, ends []bond) {
 		m, _ := s.masses.Of(start, end)
 		return m
 	}
-	switch {
-	case s.limits.ByMass():
+	if s.limits.ByMass() {
 		ends = dropLast(ends, &s.tally.Unweighable, massless)
 		ends = dropFirst(ends, &s.tally.TooLight, func(end int32) bool { return mass(end) < s.limits.MinMass })
 		if s.limits.MaxMass != 0 {
 			ends = dropLast(ends, &s.tally.TooHeavy, func(end int32) bool { return mass(end) > s.limits.MaxMass })
 		}
-	case s.weigh:
+	}
+	if s.minProbability > 0 {
+		s.likely = s.probabilities.appendLikely(s.likely[:0], start, ends, s.minProbability)
+		s.tally.Improbable += int64(len(ends) - len(s.likely))
+		ends = s.likely
+	}
+	if s.weigh && !s.limits.ByMass() {
 		dropLast(ends, &s.tally.Massless, massless)
 	}
 	if s.yield == nil {

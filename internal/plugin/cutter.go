@@ -2,10 +2,15 @@ package plugin
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
+	"slices"
+	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
@@ -14,7 +19,7 @@ import (
 // NewCutter returns the cutter of a built-in enzyme or of a plugin, which takes a process from host only when it is used.
 func NewCutter(host *Host, e enzyme.Enzyme) (recipe.Cutter, error) {
 	if e.Plugin != nil {
-		return &pluginCutter{host: host, ref: RefOf(e.Plugin), cuts: map[*byte][]int32{}}, nil
+		return &pluginCutter{host: host, ref: RefOf(e.Plugin), sites: map[*byte]*Sites{}}, nil
 	}
 	matcher, err := e.Compile()
 	return builtIn{matcher}, err
@@ -58,7 +63,7 @@ func HideCustomResidues(texts ...[]byte) {
 
 type builtIn struct{ *enzyme.Matcher }
 
-func (builtIn) Prepare(context.Context, [][]byte) error { return nil }
+func (builtIn) Prepare(context.Context, []recipe.Substrate) error { return nil }
 
 // pluginCutter asks about all proteins at once: a call for each would cost more than the whole digest.
 type pluginCutter struct {
@@ -66,44 +71,90 @@ type pluginCutter struct {
 	ref    Ref
 	batch  pluginv1.CutRequest
 	answer pluginv1.CutResponse
-	// cuts holds the positions of each prepared chain, by the address of its first residue.
-	cuts map[*byte][]int32
+	// sites holds those of each prepared chain, by the address of its first residue.
+	sites map[*byte]*Sites
 }
 
-func (c *pluginCutter) Prepare(ctx context.Context, proteins [][]byte) error {
+func (c *pluginCutter) Prepare(ctx context.Context, proteins []recipe.Substrate) error {
 	var chains []*byte
 	c.batch.Residues = c.batch.GetResidues()[:0]
 	c.batch.Lengths = c.batch.GetLengths()[:0]
+	c.batch.Proteins = c.batch.GetProteins()[:0]
+	wantsProteins := c.host.describe(c.ref).GetWants().GetProtein()
 	for _, protein := range proteins {
-		for chain := range bytes.SplitSeq(protein, []byte{peptide.Stop}) {
+		offset := 0
+		for chain := range bytes.SplitSeq(protein.Seq, []byte{peptide.Stop}) {
 			if len(chain) > 0 {
 				chains = append(chains, &chain[0])
 				c.batch.Residues = append(c.batch.Residues, chain...)
 				c.batch.Lengths = append(c.batch.Lengths, uint32(len(chain)))
 			}
+			if len(chain) > 0 && wantsProteins {
+				c.batch.Proteins = append(c.batch.Proteins, describeChain(protein, offset, len(chain)))
+			}
+			offset += len(chain) + 1
 		}
 	}
 	HideCustomResidues(c.batch.GetResidues())
-	cuts, err := c.host.Cut(ctx, c.ref, &c.batch, &c.answer)
+	sites, err := c.host.Cut(ctx, c.ref, &c.batch, &c.answer)
 	if err != nil {
 		return err
 	}
-	clear(c.cuts)
+	clear(c.sites)
 	for i, chain := range chains {
-		c.cuts[chain] = cuts[i].Positions
+		c.sites[chain] = &sites[i]
 	}
 	return nil
 }
 
-func (c *pluginCutter) AppendSites(dst []int32, chain []byte) []int32 {
-	if len(chain) == 0 {
-		return dst
+// describeChain tells a plugin of the protein of a chain, which has so many residues and begins at an offset.
+func describeChain(protein recipe.Substrate, offset, length int) *pluginv1.Protein {
+	text := func(b []byte) string { return strings.ToValidUTF8(string(b), "?") }
+	described := &pluginv1.Protein{
+		Name: text(fasta.Name(protein.Header)), Accession: text(fasta.Accession(protein.Header)),
+		Description: text(fasta.Description(protein.Header)), Offset: uint32(offset),
 	}
-	cuts, prepared := c.cuts[&chain[0]]
+	isLastChain := offset+length == len(bytes.TrimRight(protein.Seq, string(peptide.Stop)))
+	for _, known := range protein.Known {
+		position := int(known.Slot) - offset
+		switch {
+		case known.Slot == chem.LastSlot && isLastChain:
+			position = length + 1
+		case known.Slot == 0 && offset == 0:
+		case position < 1 || position > length:
+			continue
+		}
+		described.Modifications = append(described.Modifications, &pluginv1.Modification{
+			Position: uint32(position), Name: cmp.Or(known.Mod.Title, known.Mod.Name),
+			Mass: float64(known.Mod.Mono) / float64(peptide.Dalton), Variable: known.Variable,
+		})
+	}
+	byPosition := func(a, b *pluginv1.Modification) int { return cmp.Compare(a.GetPosition(), b.GetPosition()) }
+	slices.SortStableFunc(described.GetModifications(), byPosition)
+	return described
+}
+
+func (c *pluginCutter) sitesOf(chain []byte) *Sites {
+	if len(chain) == 0 {
+		return &Sites{}
+	}
+	sites, prepared := c.sites[&chain[0]]
 	if !prepared {
 		panic("a chain was cut that was not prepared")
 	}
-	return append(dst, cuts...)
+	return sites
+}
+
+func (c *pluginCutter) AppendSites(dst []int32, chain []byte) []int32 {
+	return append(dst, c.sitesOf(chain).Positions...)
+}
+
+func (c *pluginCutter) AppendDescribedSites(dst []peptide.Site, chain []byte) []peptide.Site {
+	sites := c.sitesOf(chain)
+	for i := range sites.Positions {
+		dst = append(dst, sites.At(i))
+	}
+	return dst
 }
 
 // Density is a guess, since a plugin does not state one. It is that of trypsin.

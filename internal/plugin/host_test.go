@@ -15,6 +15,7 @@ import (
 	"go.opentelemetry.io/otel/sdk/trace/tracetest"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
@@ -170,7 +171,7 @@ func TestAPluginsCutterCutsEachChain(t *testing.T) {
 	afterX := &enzyme.Plugin{Name: "test", Version: "1", Options: map[string]string{"after": "X"}}
 	cutter := must(NewCutter(loadTestPlugin(t, Config{}), enzyme.Enzyme{Plugin: afterX}))
 	protein := []byte("AXG**GGGGGGGGGmAXG") // The plugin sees the custom residue m as X.
-	check(t, cutter.Prepare(t.Context(), [][]byte{protein}))
+	check(t, cutter.Prepare(t.Context(), []recipe.Substrate{{Seq: protein}}))
 	got := fmt.Sprint(cutter.AppendSites(nil, protein[:3]), cutter.AppendSites(nil, protein[4:4]), cutter.AppendSites(nil, protein[5:]))
 	if got != "[2] [] [10 12]" || protein[14] != 'm' {
 		t.Errorf("%s is cut at %s", protein, got)

@@ -10,7 +10,15 @@ import (
 )
 
 // Modified reports whether any peptide may have a modification.
-func (r Recipe) Modified() bool { return len(r.Known) > 0 || len(r.Rules()) > 0 }
+func (r Recipe) Modified() bool { return len(r.Known) > 0 || len(r.Rules()) > 0 || len(r.Scars()) > 0 }
+
+// Scars lists the modifications that plugins may leave on the ends that they make.
+func (r Recipe) Scars() (scars []*chem.Mod) {
+	for _, e := range r.Enzymes() {
+		scars = append(scars, e.Scars...)
+	}
+	return scars
+}
 
 // HasVariableMods reports whether a peptide may have several modified forms.
 func (r Recipe) HasVariableMods() bool { return slices.ContainsFunc(r.Scheme.Rules, isVariable) }
@@ -29,11 +37,14 @@ func (r Recipe) SchemeOf(mix Mix) chem.Scheme {
 	return scheme
 }
 
-// ResolveEndMods sets the EndRules of each enzyme that modifies the ends that it makes.
+// ResolveEndMods sets the EndRules and the Scars of each enzyme that modifies the ends that it makes.
 // It refuses those that clash with a fixed modification of the scheme.
 func (r Recipe) ResolveEndMods(catalog *chem.Catalog) error {
 	for _, mix := range r.Mixes {
 		for i, e := range mix {
+			if err := mix[i].resolveScars(catalog); err != nil {
+				return err
+			}
 			if e.EndMod == "" {
 				continue
 			}
@@ -47,11 +58,26 @@ func (r Recipe) ResolveEndMods(catalog *chem.Catalog) error {
 	return nil
 }
 
+func (e *Enzyme) resolveScars(catalog *chem.Catalog) error {
+	if e.Plugin == nil {
+		return nil
+	}
+	e.Scars = nil
+	for _, name := range e.Plugin.Scars {
+		scar, err := catalog.Find(name)
+		if err != nil {
+			return fmt.Errorf("a scar of the plugin %s: %w", e.Plugin.Name, err)
+		}
+		e.Scars = append(e.Scars, scar)
+	}
+	return nil
+}
+
 // FixedOnly returns the recipe with no modifications but the fixed ones of its scheme.
 func (r Recipe) FixedOnly() Recipe {
 	r.Scheme = chem.Scheme{Rules: slices.DeleteFunc(slices.Clone(r.Scheme.Rules), isVariable)}
 	r.Known = nil
-	return r.WithEnzymes(func(e *Enzyme) { e.EndRules = nil })
+	return r.WithEnzymes(func(e *Enzyme) { e.EndRules, e.Scars = nil, nil })
 }
 
 // kernelLimits let through every unmodified peptide that may have a form within the limits.
@@ -84,6 +110,9 @@ func (r Recipe) greatestLoss() (loss peptide.Mass, bounded bool) {
 		case lossOf(rule.Mod) > 0:
 			return 0, false
 		}
+	}
+	for _, scar := range r.Scars() {
+		loss += 2 * lossOf(scar) // It may be on both ends.
 	}
 	for _, list := range r.Known {
 		for _, known := range list {

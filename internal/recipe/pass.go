@@ -5,14 +5,21 @@ import (
 	"math"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
+
+// Substrate is a protein as an enzyme is told of it. Only an enzyme that sees proteins needs more than Seq.
+type Substrate struct {
+	Header, Seq []byte
+	Known       []chem.Known
+}
 
 // Cutter is an enzyme at work, built in or a plugin. It is for one goroutine.
 type Cutter interface {
 	peptide.Cutter
 	// Prepare announces the next proteins. Only their chains may be cut, and they must not move.
-	Prepare(ctx context.Context, proteins [][]byte) error
+	Prepare(ctx context.Context, proteins []Substrate) error
 	// Density is the expected share of bonds that are cut.
 	Density() float64
 }
@@ -42,7 +49,9 @@ func (r Recipe) Compile(newCutter Cutters) ([]Pass, error) {
 	if err := r.Validate(); err != nil {
 		return nil, err
 	}
-	kernel := peptide.DigestSettings{Missed: r.Missed, Specificity: r.Specificity, ClipMet: r.ClipMet, Limits: r.kernelLimits()}
+	kernel := peptide.DigestSettings{
+		Missed: r.Missed, Specificity: r.Specificity, ClipMet: r.ClipMet, Limits: r.kernelLimits(), MinProbability: r.MinProbability,
+	}
 	seed := r.Seed
 	var passes []Pass
 	for _, mix := range r.Mixes {
@@ -54,7 +63,10 @@ func (r Recipe) Compile(newCutter Cutters) ([]Pass, error) {
 			}
 			p.cutters = append(p.cutters, cutter)
 			p.density = min(1, p.density+cutter.Density()*(1-e.Miscleavage))
-			protease := peptide.Protease{Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed}
+			protease := peptide.Protease{
+				Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed,
+				SiteProbability: e.SiteProbability, Unspecific: e.Unspecific,
+			}
 			p.Kernel.Proteases = append(p.Kernel.Proteases, protease)
 			if e.Unspecific {
 				p.Kernel.Specificity = peptide.None
@@ -67,7 +79,7 @@ func (r Recipe) Compile(newCutter Cutters) ([]Pass, error) {
 }
 
 // Prepare announces the proteins that will be digested next to every Cutter.
-func (p *Pass) Prepare(ctx context.Context, proteins [][]byte) error {
+func (p *Pass) Prepare(ctx context.Context, proteins []Substrate) error {
 	for _, cutter := range p.cutters {
 		if err := cutter.Prepare(ctx, proteins); err != nil {
 			return err

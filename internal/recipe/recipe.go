@@ -29,10 +29,12 @@ type Recipe struct {
 	// ClipMet lets peptides also begin after a protein's first residue, if that is M.
 	ClipMet bool `json:"clip_met,omitempty"`
 	// Seed makes random miscleavage repeatable.
-	Seed     uint64           `json:"seed,omitempty"`
-	Limits   peptide.Limits   `json:"limits"`
-	MassType peptide.MassType `json:"mass_type"`
-	PKa      peptide.PKaSet   `json:"pka,omitempty"`
+	Seed   uint64         `json:"seed,omitempty"`
+	Limits peptide.Limits `json:"limits"`
+	// MinProbability drops the peptides that the digest is less likely to make.
+	MinProbability float64          `json:"min_probability,omitempty"`
+	MassType       peptide.MassType `json:"mass_type"`
+	PKa            peptide.PKaSet   `json:"pka,omitempty"`
 
 	Chemistry chem.Chemistry `json:"chemistry,omitzero"`
 	Scheme    chem.Scheme    `json:"scheme,omitzero"`
@@ -52,6 +54,11 @@ type Enzyme struct {
 	Miscleavage float64 `json:"miscleavage,omitempty"`
 	// EndRules are the enzyme's EndMod, once that has been found in a catalogue of modifications.
 	EndRules []chem.Rule `json:"end_rules,omitempty"`
+	// Scars are those of its plugin, once they have been found in that catalogue.
+	Scars []*chem.Mod `json:"scars,omitempty"`
+	// SiteProbability is the chance that a site is cut, by which a plugin's own is multiplied. 0 stands for 1.
+	// Unlike Miscleavage, it changes only the probabilities of peptides.
+	SiteProbability float64 `json:"site_probability,omitempty"`
 }
 
 // Default returns a recipe with the usual settings and no enzyme.
@@ -80,6 +87,8 @@ func (r Recipe) Validate() error {
 		return ErrLengthLimits
 	case r.Limits.MaxMass != 0 && r.Limits.MinMass > r.Limits.MaxMass:
 		return ErrMassLimits
+	case r.MinProbability < 0 || r.MinProbability > 1:
+		return errors.New("the least probability must be from 0 to 1")
 	}
 	for _, mix := range r.Mixes {
 		if len(mix) == 0 || len(mix) > peptide.MaxProteases {
@@ -107,6 +116,19 @@ func (r Recipe) WithEnzymes(change func(*Enzyme)) Recipe {
 // Unspecific reports whether no enzyme's sites matter, so that any bond can end a peptide in every mix.
 func (r Recipe) Unspecific() bool {
 	return r.Specificity == peptide.None || !slices.ContainsFunc(r.Enzymes(), func(e Enzyme) bool { return !e.Unspecific })
+}
+
+// AsksForProbabilities reports whether any setting is about the probabilities of peptides.
+func (r Recipe) AsksForProbabilities() bool {
+	return r.MinProbability > 0 || slices.ContainsFunc(r.Enzymes(), func(e Enzyme) bool { return e.SiteProbability > 0 })
+}
+
+// SeesProteins reports whether the sites of some enzyme may depend on more than a protein's sequence.
+func (r Recipe) SeesProteins() bool { return slices.ContainsFunc(r.Mixes, Mix.SeesProteins) }
+
+// SeesProteins is Recipe.SeesProteins for one mix.
+func (m Mix) SeesProteins() bool {
+	return slices.ContainsFunc(m, func(e Enzyme) bool { return e.Plugin != nil && e.Plugin.SeesProteins })
 }
 
 // Name joins the names of the enzymes with "+".

@@ -19,8 +19,8 @@ import (
 // tenth is a cutter that is expected to cut every tenth bond.
 type tenth struct{ peptide.Cutter }
 
-func (tenth) Prepare(context.Context, [][]byte) error { return nil }
-func (tenth) Density() float64                        { return 0.1 }
+func (tenth) Prepare(context.Context, []Substrate) error { return nil }
+func (tenth) Density() float64                           { return 0.1 }
 
 func compile(t rapid.TB, r Recipe) []Pass {
 	passes, err := r.Compile(func(enzyme.Enzyme) (Cutter, error) { return tenth{}, nil })

@@ -61,6 +61,9 @@ func (f *rowFlags) applyTo(spec *digest.Spec, scores []string) (err error) {
 	if len(f.Columns) == 0 && spec.Modified() {
 		spec.Layout.ShowForms()
 	}
+	if len(f.Columns) == 0 && spec.AsksForProbabilities() {
+		spec.Layout.Columns = append(spec.Layout.Columns, column.Probability)
+	}
 	if isParquet {
 		spec.Layout.Pages = f.compression
 	} else {

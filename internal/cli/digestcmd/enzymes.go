@@ -20,6 +20,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
 // Enzymes returns the command enzymes, with its subcommands.
@@ -115,7 +116,7 @@ func markSites(ctx context.Context, host *plugin.Host, e enzyme.Enzyme, seq []by
 	if err != nil {
 		return "", err
 	}
-	if err := cutter.Prepare(ctx, [][]byte{seq}); err != nil {
+	if err := cutter.Prepare(ctx, []recipe.Substrate{{Header: []byte(recipeflags.TypedName), Seq: seq}}); err != nil {
 		return "", err
 	}
 	sites := peptide.AppendProteinSites(nil, cutter, seq)

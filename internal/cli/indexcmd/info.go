@@ -35,22 +35,23 @@ type indexInfo struct {
 }
 
 type settingsInfo struct {
-	Enzymes     []string            `json:"enzymes"`
-	Missed      []int               `json:"missed"`
-	Specificity peptide.Specificity `json:"specificity"`
-	ClipMet     bool                `json:"clip_met"`
-	MinLength   int                 `json:"min_length,omitempty"`
-	MaxLength   int                 `json:"max_length,omitempty"`
-	MinMass     float64             `json:"min_mass,omitempty"`
-	MaxMass     float64             `json:"max_mass,omitempty"`
-	ILEqual     bool                `json:"il_equal"`
-	Mass        peptide.MassType    `json:"mass"`
-	FixedMods   []string            `json:"fixed_mods,omitempty"`
-	Labels      []string            `json:"labels,omitempty"`
-	Residues    []string            `json:"custom_residues,omitempty"`
-	Miscleavage []float64           `json:"miscleavage,omitempty"`
-	Decoys      decoy.Method        `json:"decoys,omitempty"`
-	Seed        uint64              `json:"seed"`
+	Enzymes        []string            `json:"enzymes"`
+	Missed         []int               `json:"missed"`
+	Specificity    peptide.Specificity `json:"specificity"`
+	ClipMet        bool                `json:"clip_met"`
+	MinLength      int                 `json:"min_length,omitempty"`
+	MaxLength      int                 `json:"max_length,omitempty"`
+	MinMass        float64             `json:"min_mass,omitempty"`
+	MaxMass        float64             `json:"max_mass,omitempty"`
+	ILEqual        bool                `json:"il_equal"`
+	Mass           peptide.MassType    `json:"mass"`
+	FixedMods      []string            `json:"fixed_mods,omitempty"`
+	Labels         []string            `json:"labels,omitempty"`
+	Residues       []string            `json:"custom_residues,omitempty"`
+	Miscleavage    []float64           `json:"miscleavage,omitempty"`
+	Decoys         decoy.Method        `json:"decoys,omitempty"`
+	Seed           uint64              `json:"seed"`
+	MinProbability float64             `json:"min_probability,omitempty"`
 }
 
 func printInfo(ctx context.Context, location string) error {
@@ -78,21 +79,22 @@ func describeSettings(s pepindex.Settings) settingsInfo {
 		fixedMods = append(fixedMods, rule.Mod.Name+"@"+rule.Site.String())
 	}
 	return settingsInfo{
-		Enzymes:     s.EnzymeNames(),
-		Missed:      s.MissedList(),
-		Specificity: s.Specificity,
-		ClipMet:     s.ClipMet,
-		MinLength:   s.Limits.MinLength,
-		MaxLength:   s.Limits.MaxLength,
-		MinMass:     s.Limits.MinMass.Daltons(),
-		MaxMass:     s.Limits.MaxMass.Daltons(),
-		ILEqual:     s.ILEqual,
-		Mass:        s.MassType,
-		FixedMods:   fixedMods,
-		Labels:      s.Chemistry.Labels,
-		Residues:    slices.Sorted(maps.Keys(s.Chemistry.Custom)),
-		Miscleavage: s.MiscleavagePercents(),
-		Decoys:      s.Decoys,
-		Seed:        s.Seed,
+		Enzymes:        s.EnzymeNames(),
+		Missed:         s.MissedList(),
+		Specificity:    s.Specificity,
+		ClipMet:        s.ClipMet,
+		MinLength:      s.Limits.MinLength,
+		MaxLength:      s.Limits.MaxLength,
+		MinMass:        s.Limits.MinMass.Daltons(),
+		MaxMass:        s.Limits.MaxMass.Daltons(),
+		ILEqual:        s.ILEqual,
+		Mass:           s.MassType,
+		FixedMods:      fixedMods,
+		Labels:         s.Chemistry.Labels,
+		Residues:       slices.Sorted(maps.Keys(s.Chemistry.Custom)),
+		Miscleavage:    s.MiscleavagePercents(),
+		Decoys:         s.Decoys,
+		Seed:           s.Seed,
+		MinProbability: s.MinProbability,
 	}
 }

@@ -86,7 +86,9 @@ func (e *Enzymes) Registry() (enzyme.Registry, error) {
 	var plugins []enzyme.Plugin
 	for _, p := range e.plugins.Loaded() {
 		if p.GetEnzyme() {
-			plugins = append(plugins, enzyme.Plugin{Name: p.GetName(), Version: p.GetVersion(), Summary: p.GetSummary()})
+			plugins = append(plugins, enzyme.Plugin{
+				Name: p.GetName(), Version: p.GetVersion(), Summary: p.GetSummary(), SeesProteins: p.GetWants().GetProtein(), Scars: p.GetScars(),
+			})
 		}
 	}
 	return enzyme.NewRegistry(own, plugins...), nil

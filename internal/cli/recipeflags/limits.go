@@ -31,6 +31,8 @@ func (f *Recipe) checkLimits() error {
 	limits.MinMass, limits.MaxMass = peptide.MassOf(float64(f.minMass)), peptide.MassOf(float64(f.maxMass))
 	err := f.value.Validate()
 	switch {
+	case f.value.MinProbability > 1:
+		return usage.Errorf("--min-probability must be from 0 to 1")
 	case errors.Is(err, recipe.ErrLengthLimits):
 		return usage.Errorf("--min-length %d is above --max-length %d", limits.MinLength, limits.MaxLength)
 	case errors.Is(err, recipe.ErrMassLimits):

@@ -35,6 +35,7 @@ type Recipe struct {
 	mode             mode
 	missed           flagvalue.Counts
 	miscleavage      flagvalue.Amounts
+	siteProbability  flagvalue.Amounts
 	minMass, maxMass textvalue.Amount
 
 	enzymes *Enzymes
@@ -69,6 +70,8 @@ func (f *Recipe) AddPeptideFlags(cmd *cobra.Command) {
 	flagvalue.AddChoice(cmd, &f.value.Specificity, "specificity", "", "which ends must be sites",
 		peptide.Full, peptide.Semi, peptide.NTerm, peptide.CTerm, peptide.None)
 	cmd.Flags().BoolVar(&f.value.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
+	cmd.Flags().Var(&f.siteProbability, "site-probability", "the chance `P` that a site is cut (default 1); a list has one for each enzyme")
+	cmd.Flags().Var((*textvalue.Amount)(&f.value.MinProbability), "min-probability", "keep peptides whose probability is at least `P`")
 }
 
 // Resolve checks the flags, finds the enzymes, and returns the recipe. The plugins must be open.
@@ -78,6 +81,9 @@ func (f *Recipe) Resolve(ctx context.Context) (r recipe.Recipe, err error) {
 	}
 	if slices.ContainsFunc(f.miscleavage, func(percent float64) bool { return percent > 100 }) {
 		return r, usage.Errorf("--miscleavage is a percentage, from 0 to 100")
+	}
+	if slices.ContainsFunc(f.siteProbability, func(p float64) bool { return p == 0 || p > 1 }) {
+		return r, usage.Errorf("--site-probability must be above 0 and at most 1")
 	}
 	r = f.value
 	if r.Mixes, err = f.mixes(ctx); err != nil {
@@ -94,7 +100,7 @@ func (f *Recipe) Resolve(ctx context.Context) (r recipe.Recipe, err error) {
 	return r, nil
 }
 
-// mixes finds the enzymes, and pairs them in order with the values of --missed and --miscleavage.
+// mixes finds the enzymes, and pairs them in order with the values of --missed, --miscleavage and --site-probability.
 func (f *Recipe) mixes(ctx context.Context) (mixes []recipe.Mix, err error) {
 	n := 0
 	for _, names := range f.Names {
@@ -107,6 +113,7 @@ func (f *Recipe) mixes(ctx context.Context) (mixes []recipe.Mix, err error) {
 			f.enzymes.WarnOfCaveat(entry.Enzyme)
 			mix = append(mix, recipe.Enzyme{
 				Enzyme: entry.Enzyme, Missed: flagvalue.At(f.missed, n), Miscleavage: flagvalue.At(f.miscleavage, n) / 100,
+				SiteProbability: flagvalue.At(f.siteProbability, n),
 			})
 			n++
 		}
@@ -120,6 +127,8 @@ func (f *Recipe) mixes(ctx context.Context) (mixes []recipe.Mix, err error) {
 		return nil, usage.Errorf(wrongLength, "--missed", len(f.missed), report.Counted(n, "enzyme"))
 	case len(f.miscleavage) > 1 && len(f.miscleavage) != n:
 		return nil, usage.Errorf(wrongLength, "--miscleavage", len(f.miscleavage), report.Counted(n, "enzyme"))
+	case len(f.siteProbability) > 1 && len(f.siteProbability) != n:
+		return nil, usage.Errorf(wrongLength, "--site-probability", len(f.siteProbability), report.Counted(n, "enzyme"))
 	case f.mode == concurrent:
 		return []recipe.Mix{slices.Concat(mixes...)}, nil
 	}

@@ -65,6 +65,7 @@ func counts(spec digest.Spec, s digest.Summary) []count {
 		},
 		skippedByLimits(spec.Limits, s.Tally),
 		[]count{
+			{"skipped", s.Improbable, "peptide", fmt.Sprintf("with a probability below %g", spec.MinProbability)},
 			{"skipped", s.Filtered, "peptide", "by " + strings.Join(filters, " or ")},
 			{"kept", s.Massless, "peptide", "with B, X or Z, and so no mass"},
 		},

@@ -90,6 +90,8 @@ const (
 	NeedHydropathy
 	// NeedFragment marks a column that has no meaning unless the rows are fragments.
 	NeedFragment
+	// NeedProbability fills the Probability of Row.Form.
+	NeedProbability
 )
 
 // Table is the output of one command. As Column.In, it is a set of them.

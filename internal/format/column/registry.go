@@ -26,6 +26,7 @@ const (
 	Peptidoform = "peptidoform"
 	Proteins    = "proteins"
 	NProteins   = "n_proteins"
+	Probability = "probability"
 )
 
 // registry defines every column, and never changes at run time. Add a new column at the end, since the help lists them in this order.
@@ -216,6 +217,11 @@ var registry = []Column{
 		Name: "ppm", In: IndexTable, Type: Real, Places: 3,
 		Help:  "Your mass minus the peptide's, in parts per million of yours; empty unless you searched by mass",
 		Float: massErrorPPM,
+	},
+	{
+		Name: Probability, In: DigestTable, Needs: NeedForm | NeedProbability, Type: Real, Width: Width{Fixed: 12},
+		Help:  "The [chance](#probabilities) that both ends are cut, and no site between them",
+		Float: func(r *Row) float64 { return r.Form.Probability },
 	},
 }
 

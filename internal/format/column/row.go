@@ -53,6 +53,8 @@ type Form struct {
 	Delta chem.Mass
 	// Type is the value of the column pep_type.
 	Type string
+	// Probability is the chance that the digest makes the peptide.
+	Probability float64
 	// Scores has a value for each of the columns that were made by Scores.
 	Scores []float64
 }

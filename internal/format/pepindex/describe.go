@@ -1,6 +1,7 @@
 package pepindex
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
@@ -104,9 +106,20 @@ func (s Settings) digestSettings() []digestSetting {
 	}
 	return append(cuts,
 		digestSetting{name: "miscleavage", text: miscleavage},
+		digestSetting{name: "min-probability", text: s.describeMinProbability()},
 		digestSetting{name: "clip-met", text: strconv.FormatBool(s.ClipMet)},
 		digestSetting{name: "il-equal", text: strconv.FormatBool(s.ILEqual)},
 	)
+}
+
+// describeMinProbability gives the least probability, with the probabilities of sites that decide which peptides reach it.
+func (s Settings) describeMinProbability() string {
+	text := fmt.Sprint(s.MinProbability)
+	ofSites := lists.Map(s.Enzymes(), func(e recipe.Enzyme) float64 { return cmp.Or(e.SiteProbability, 1) })
+	if s.MinProbability > 0 && slices.Min(append(ofSites, 1)) < 1 {
+		text += fmt.Sprintf(" (site-probability %s)", commaList(ofSites))
+	}
+	return text
 }
 
 // DescribeLimits says which peptides the index keeps, as in "min-length 7, max-mass 4000".

@@ -31,6 +31,8 @@ type Database struct {
 	// Sequences has each sequence, and a newline. It becomes a job.Payload, so it should have capacity to spare.
 	Sequences []byte
 	Names     []string
+	// Headers are whole, and begin with the names.
+	Headers []string
 	// Mapped numbers the proteins whose covered residues are wanted one by one.
 	Mapped []int
 }
@@ -58,6 +60,9 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*comparison.Result, err
 		Spec:   spec{Payload: job.Payload{Data: j.Sequences}, Recipe: j.Recipe, ILEqual: j.ILEqual, Mapped: j.Mapped},
 		Total:  Steps,
 		Output: &p.output,
+	}
+	if j.Recipe.SeesProteins() {
+		work.Spec.Headers = j.Headers
 	}
 	// If the job fails, this ends a wait for its coverage tasks.
 	ctx, cancel := context.WithCancel(ctx)

@@ -35,6 +35,8 @@ type spec struct {
 	Recipe  recipe.Recipe
 	ILEqual bool
 	Mapped  []int
+	// Headers are left out unless something looks at them.
+	Headers []string `json:",omitempty"`
 }
 
 // task is a coverage task if it has a Cover, and otherwise a counting task.

@@ -32,6 +32,7 @@ func Kind(tools job.Tools) worker.Kind {
 			recipe:   s.Recipe,
 			cutters:  plugin.Cutters(tools.Plugins),
 			proteome: proteome,
+			headers:  s.Headers,
 			spelling: proteome,
 			layout:   comparison.NewMapLayout(proteome, s.Mapped),
 			spare:    semaphore.NewWeighted(sparePeptides),
@@ -50,6 +51,7 @@ type handler struct {
 	recipe   recipe.Recipe
 	cutters  recipe.Cutters
 	proteome comparison.Proteome
+	headers  []string
 	// spelling is the proteome as peptides are compared, which may be with I for L.
 	spelling comparison.Proteome
 	layout   comparison.MapLayout
@@ -183,16 +185,17 @@ func (h *handler) digest(
 		take(protein, spans)
 		return ctx.Err()
 	}
-	var seqs [][]byte
+	var substrates []recipe.Substrate
 	for _, batch := range h.proteome.Divide(proteins, batchResidues) {
-		seqs = seqs[:0]
+		substrates = substrates[:0]
 		for i := batch.First; i < batch.End; i++ {
-			seqs = append(seqs, h.proteome.Seq(i))
+			substrates = append(substrates, h.substrate(i))
 		}
-		if err := pass.Prepare(ctx, seqs); err != nil {
+		if err := pass.Prepare(ctx, substrates); err != nil {
 			return err
 		}
-		for i, seq := range seqs {
+		for i, substrate := range substrates {
+			seq := substrate.Seq
 			protein = batch.First + i
 			if pass.Kernel.Limits.ByMass() {
 				masses.Load(seq)
@@ -203,4 +206,12 @@ func (h *handler) digest(
 		}
 	}
 	return nil
+}
+
+func (h *handler) substrate(protein int) recipe.Substrate {
+	s := recipe.Substrate{Seq: h.proteome.Seq(protein)}
+	if protein < len(h.headers) {
+		s.Header = []byte(h.headers[protein])
+	}
+	return s
 }

@@ -31,6 +31,8 @@ type forms struct {
 	placer *chem.Placer
 	bonds  bonds
 	form   column.Form
+	// probabilities is nil unless a column needs it.
+	probabilities *peptide.Probabilities
 
 	// change corrects the kernel's tally, which has each peptide once.
 	change peptide.Tally
@@ -40,9 +42,14 @@ type forms struct {
 
 func newForms(spec Spec, masses *peptide.Masses, writer *rows.Writer) *forms {
 	isOnCut := func(r chem.Rule) bool { return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm }
+	var probabilities *peptide.Probabilities
+	if spec.Layout.Needs(column.NeedProbability) {
+		probabilities = new(peptide.Probabilities)
+	}
 	return &forms{
-		spec: spec, masses: masses, writer: writer, placers: map[*recipe.Pass]*chem.Placer{},
-		needsBonds: spec.Layout.Needs(column.NeedEnds) || slices.ContainsFunc(spec.Rules(), isOnCut),
+		probabilities: probabilities,
+		spec:          spec, masses: masses, writer: writer, placers: map[*recipe.Pass]*chem.Placer{},
+		needsBonds: spec.Layout.Needs(column.NeedEnds) || slices.ContainsFunc(spec.Rules(), isOnCut) || len(spec.Scars()) > 0,
 	}
 }
 
@@ -74,6 +81,9 @@ func (f *forms) load(r record, p *recipe.Pass) error {
 	if f.needsBonds {
 		f.bonds.mark(p, r.Seq)
 	}
+	if f.probabilities != nil {
+		f.probabilities.Load(p.Kernel, r.Seq)
+	}
 	return f.inProtein(f.placer.Load(r.Seq, f.spec.knownOf(r)))
 }
 
@@ -97,6 +107,9 @@ func (f *forms) ends(span peptide.Span) chem.Ends {
 		ends.CutN, ends.CutC = n.cut, c.cut
 		f.form.Type = peptide.TypeName(n.fits || ends.ProteinN, c.fits || ends.ProteinC)
 	}
+	if len(f.bonds.scars) > 0 {
+		ends.ScarN, ends.ScarC = f.bonds.scars[span.Start].n, f.bonds.scars[span.End].c
+	}
 	return ends
 }
 
@@ -117,6 +130,9 @@ func (f *forms) take(out *output.Frames, span peptide.Span, scores []float64) er
 		return f.inProtein(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
 	}
 	f.form.Scores = scores
+	if f.probabilities != nil {
+		f.form.Probability = f.probabilities.Of(span.Start, span.End)
+	}
 	for more := true; more; more = p.Next() {
 		if f.admit(span, p.Delta, 1) {
 			f.form.Mods, f.form.Delta = p.Form, p.Delta

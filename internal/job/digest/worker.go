@@ -9,6 +9,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
@@ -44,9 +45,10 @@ type slot struct {
 	passes     []recipe.Pass
 	digester   digester
 	compressor *output.Compressor
+	knownOf    func(record) []chem.Known
 
 	records  []record
-	proteins [][]byte
+	proteins []recipe.Substrate
 }
 
 // digester turns proteins into rows, for a table or as RPG does.
@@ -58,7 +60,7 @@ type digester interface {
 }
 
 func newSlot(tools job.Tools, spec Spec) (s *slot, err error) {
-	s = new(slot)
+	s = &slot{knownOf: spec.knownOf}
 	if s.passes, err = spec.Compile(plugin.Cutters(tools.Plugins)); err != nil {
 		return nil, err
 	}
@@ -104,7 +106,7 @@ func (s *slot) findCulprit(ctx context.Context, out *worker.Output, records []re
 func (s *slot) digest(ctx context.Context, out *output.Frames, records []record, within scope) (peptide.Tally, error) {
 	s.proteins = s.proteins[:0]
 	for _, r := range records {
-		s.proteins = append(s.proteins, r.Seq)
+		s.proteins = append(s.proteins, recipe.Substrate{Header: r.Header, Seq: r.Seq, Known: s.knownOf(r)})
 	}
 	for i := within.FirstPass; i < within.EndPass; i++ {
 		if err := s.passes[i].Prepare(ctx, s.proteins); err != nil {

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"hash"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
@@ -16,6 +17,7 @@ type proteinBatch struct {
 	index int
 	label string
 	// packed has the records, whose headers are their names as the rows of an index list them.
+	// For an enzyme that sees proteins, a newline and the whole header follow.
 	packed []byte
 	// peptides is how many the proteins are expected to give. If there are more, the task writes several runs.
 	peptides float64
@@ -25,6 +27,7 @@ type proteinBatch struct {
 // All proteins pass through here in order, so this is where a repeated record is left out, whichever task has the first.
 func batchProteins(input *proteome.Input, sizes sizes, passes []recipe.Pass, take func(proteinBatch) error) (pepindex.Source, error) {
 	b := batcher{sizes: sizes, passes: passes, take: take, checksum: sha256.New()}
+	b.withHeaders = slices.ContainsFunc(passes, func(p recipe.Pass) bool { return p.Mix.SeesProteins() })
 	warnings, err := input.EachDistinct(b.add)
 	if err != nil {
 		return pepindex.Source{}, err
@@ -40,10 +43,11 @@ func batchProteins(input *proteome.Input, sizes sizes, passes []recipe.Pass, tak
 }
 
 type batcher struct {
-	sizes  sizes
-	passes []recipe.Pass
-	take   func(proteinBatch) error
-	batch  proteinBatch
+	sizes       sizes
+	passes      []recipe.Pass
+	take        func(proteinBatch) error
+	batch       proteinBatch
+	withHeaders bool
 
 	proteins, residues int64
 	checksum           hash.Hash
@@ -62,6 +66,9 @@ func (b *batcher) add(r proteome.Record) error {
 		b.batch.label = r.Label() + " or one after it"
 	}
 	b.scratch = pepindex.AppendName(b.scratch[:0], name)
+	if b.withHeaders {
+		b.scratch = append(append(b.scratch, '\n'), r.Header...)
+	}
 	b.batch.packed = proteome.Record{Protein: r.Protein, Header: b.scratch, Line: r.Line}.AppendTo(b.batch.packed)
 	for i := range b.passes {
 		expected, _ := b.passes[i].Expect(len(r.Seq))

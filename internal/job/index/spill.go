@@ -1,6 +1,7 @@
 package index
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -59,7 +60,8 @@ type spiller struct {
 	scale     *peptide.ModifiedMasses
 	compare   func(a, b []byte) int
 
-	records []proteome.Record
+	records    []proteome.Record
+	substrates []recipe.Substrate
 	// These three lists repeat fields of the records that are being digested, and take less of the processor's cache than those.
 	names, sequences [][]byte
 	numbers          []uint64
@@ -94,13 +96,16 @@ func (sp *spiller) digest(ctx context.Context, records []proteome.Record, w io.W
 	sp.out = runWriter{w: w, markBytes: sp.Sizes.MarkBytes, buffer: sp.out.buffer}
 	sp.tally = peptide.Tally{}
 	sp.names, sp.sequences, sp.numbers = sp.names[:0], sp.sequences[:0], sp.numbers[:0]
+	sp.substrates = sp.substrates[:0]
 	for _, r := range records {
-		sp.names = append(sp.names, r.Header)
+		name, header, _ := bytes.Cut(r.Header, []byte{'\n'})
+		sp.substrates = append(sp.substrates, recipe.Substrate{Header: header, Seq: r.Seq})
+		sp.names = append(sp.names, name)
 		sp.sequences = append(sp.sequences, r.Seq)
 		sp.numbers = append(sp.numbers, r.Number)
 	}
 	for i := range sp.passes {
-		if err := sp.passes[i].Prepare(ctx, sp.sequences); err != nil {
+		if err := sp.passes[i].Prepare(ctx, sp.substrates); err != nil {
 			return err
 		}
 	}

@@ -74,7 +74,11 @@ type Scheme struct {
 }
 
 // Ends says what the termini of a peptide are.
-type Ends struct{ ProteinN, ProteinC, CutN, CutC bool }
+type Ends struct {
+	ProteinN, ProteinC, CutN, CutC bool
+	// ScarN and ScarC, unless nil, are the fixed modifications that the cuts have left.
+	ScarN, ScarC *Mod
+}
 
 type slot struct {
 	at int32
@@ -170,8 +174,8 @@ func (p *Placer) Load(seq []byte, known []Known) error {
 // Begin sets Form to the first form of seq[start:end], which has only fixed modifications.
 func (p *Placer) Begin(start, end int32, ends Ends) error {
 	p.slots, p.used = p.slots[:0], 0
-	if p.anyN || ends.ProteinN {
-		p.addSlot(0, p.gather(start == 0, 0, p.seq[start], func(s Site) bool {
+	if p.anyN || ends.ProteinN || ends.ScarN != nil {
+		p.addTerminus(0, ends.ScarN, p.gather(start == 0, 0, p.seq[start], func(s Site) bool {
 			return s.Place == NTerm || s.Place == ProteinNTerm && ends.ProteinN || s.Place == CutNTerm && ends.CutN
 		}))
 	}
@@ -184,8 +188,8 @@ func (p *Placer) Begin(start, end int32, ends Ends) error {
 	for i := p.next; i < len(p.places) && p.places[i] <= end; i++ {
 		p.addSlot(p.places[i]-start, p.residueOptions(p.places[i], end))
 	}
-	if p.anyC || ends.ProteinC {
-		p.addSlot(end-start+1, p.gather(true, -end-1, p.seq[end-1], func(s Site) bool {
+	if p.anyC || ends.ProteinC || ends.ScarC != nil {
+		p.addTerminus(end-start+1, ends.ScarC, p.gather(true, -end-1, p.seq[end-1], func(s Site) bool {
 			return s.Place == CTerm || s.Place == ProteinCTerm && ends.ProteinC || s.Place == CutCTerm && ends.CutC
 		}))
 	}
@@ -203,6 +207,15 @@ func (p *Placer) Begin(start, end int32, ends Ends) error {
 	}
 	p.compose()
 	return nil
+}
+
+// addTerminus is addSlot for a terminus, which may have a scar.
+func (p *Placer) addTerminus(at int32, scar *Mod, o *options) {
+	if scar != nil {
+		o = cmp.Or(o, &options{})
+		o.add(scar, false)
+	}
+	p.addSlot(at, o)
 }
 
 func (p *Placer) addSlot(at int32, o *options) {

@@ -162,6 +162,10 @@ type Plugin struct {
 	Version string            `json:"version"`
 	Options map[string]string `json:"options,omitempty"`
 	Summary string            `json:"-"`
+	// SeesProteins says that its sites may depend on a protein's header and known modifications.
+	SeesProteins bool `json:"sees_proteins,omitempty"`
+	// Scars name the modifications that it may leave on the ends that it makes. A job carries them resolved.
+	Scars []string `json:"-"`
 }
 
 // OnSide returns the enzyme with only its rules of one side.

@@ -76,6 +76,6 @@ func (r flankReader) judge(ctx context.Context, residues []byte, flanks locate.F
 	if flanks.After != 0 {
 		seq = append(seq, flanks.After)
 	}
-	sites, err := r.protease.sites(ctx, seq)
+	sites, err := r.protease.sites(ctx, "", seq)
 	return r.protease.ends(flanks, sites, from, from+len(residues)), err
 }

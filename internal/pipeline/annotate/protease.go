@@ -19,12 +19,12 @@ type protease struct {
 }
 
 // sites cuts each chain of seq on its own, as a digest does.
-func (p protease) sites(ctx context.Context, seq []byte) ([]int32, error) {
+func (p protease) sites(ctx context.Context, header string, seq []byte) ([]int32, error) {
 	sites := []int32{} // never nil, which searcher takes for a protein that has not been cut yet
 	if p.Unspecific {
 		return sites, nil
 	}
-	if err := p.cutter.Prepare(ctx, [][]byte{seq}); err != nil {
+	if err := p.cutter.Prepare(ctx, []recipe.Substrate{{Header: []byte(header), Seq: seq}}); err != nil {
 		return nil, err
 	}
 	return peptide.AppendProteinSites(sites, p.cutter, seq), nil

@@ -106,7 +106,7 @@ func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 	match := s.matches[0].At(0)
 	seq := s.proteome.Sequence(match.Protein)
 	if s.sites[match.Protein] == nil {
-		if s.sites[match.Protein], err = s.protease.sites(ctx, seq); err != nil {
+		if s.sites[match.Protein], err = s.protease.sites(ctx, s.directory.names[match.Protein], seq); err != nil {
 			return place{}, err
 		}
 	}

@@ -28,6 +28,9 @@ type Settings struct {
 
 // Validate refuses settings that suit no table.
 func (s Settings) Validate() error {
+	if p := s.Enzyme.Plugin; p != nil && p.SeesProteins && s.Fasta == "" {
+		return errors.New("the enzyme " + p.Name + " must see whole proteins, so it needs --fasta")
+	}
 	switch {
 	case s.Enzyme.Name == "":
 		return errors.New("no enzyme was chosen")

@@ -36,6 +36,7 @@ func readDatabase(
 		}
 		db.Sequences = append(append(db.Sequences, r.Seq...), '\n')
 		db.Names = append(db.Names, string(name))
+		db.Headers = append(db.Headers, string(r.Header))
 		if err := checkRoom(&db, max(targetResidues, len(r.Seq)), int64(cells)); err != nil {
 			return fmt.Errorf("%s: %w", r.Label(), err)
 		}

@@ -47,6 +47,8 @@ type manifest struct {
 	MassType    peptide.MassType     `json:"mass_type"`
 	Plugins     []plugin.Ref         `json:"plugins,omitempty"`
 	Warnings    []string             `json:"warnings"`
+
+	MinProbability float64 `json:"min_probability,omitempty"`
 }
 
 // choice is some enzymes, each for a digest of its own, under one setting.
@@ -94,6 +96,8 @@ func (o *Outcome) writeManifest(w io.Writer) error {
 		MassType:    recipe.MassType,
 		Plugins:     plugin.RefsOf(recipe),
 		Warnings:    o.warnings,
+
+		MinProbability: recipe.MinProbability,
 	}
 	if o.Targeted {
 		m.Targets = len(o.Mapped)
@@ -115,6 +119,7 @@ func (o *Outcome) Report() compareplot.Report {
 	note(recipe.ClipMet, "with and without the first M")
 	note(recipe.Limits.MinMass != 0, "at least %.10g Da", recipe.Limits.MinMass.Daltons())
 	note(recipe.Limits.MaxMass != 0, "at most %.10g Da", recipe.Limits.MaxMass.Daltons())
+	note(recipe.MinProbability != 0, "a probability of at least %g", recipe.MinProbability)
 	return r
 }
 

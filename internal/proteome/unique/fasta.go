@@ -68,9 +68,9 @@ func uniqueAmong(sequences []string, c *peptide.UniqueChecker) Set {
 // digestAll gives each protein of a FASTA file to the checkers, unless it repeats an earlier one's name and sequence.
 func digestAll(ctx context.Context, r io.Reader, path string, checkers []checker) (warnings []string, err error) {
 	input := proteome.Input{Sources: []proteome.Source{proteome.Stream(path, r)}, Options: proteome.Options{KeepEmpty: true}}
-	var batch [][]byte
+	var batch []recipe.Substrate
 	warnings, err = input.EachDistinct(func(record proteome.Record) error {
-		batch = append(batch, bytes.Clone(record.Seq))
+		batch = append(batch, recipe.Substrate{Header: bytes.Clone(record.Header), Seq: bytes.Clone(record.Seq)})
 		if len(batch) < batchProteins {
 			return nil
 		}
@@ -84,13 +84,13 @@ func digestAll(ctx context.Context, r io.Reader, path string, checkers []checker
 	return warnings, digestBatch(ctx, checkers, batch)
 }
 
-func digestBatch(ctx context.Context, checkers []checker, proteins [][]byte) error {
+func digestBatch(ctx context.Context, checkers []checker, proteins []recipe.Substrate) error {
 	for _, c := range checkers {
 		if err := c.pass.Prepare(ctx, proteins); err != nil {
 			return err
 		}
-		for _, seq := range proteins {
-			c.Add(seq)
+		for _, protein := range proteins {
+			c.Add(protein.Seq)
 		}
 	}
 	return nil

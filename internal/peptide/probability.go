@@ -1,0 +1,80 @@
+package peptide
+
+import (
+	"math"
+	"slices"
+)
+
+// Probabilities gives the chance that a digest makes a peptide: that both its ends are cut, and no site between them.
+// Sites are cut independently, and a bond is cut if any protease cuts it. The ends of a chain are certain,
+// and so is the start after a clipped methionine. A bond that is no site is never cut.
+type Probabilities struct {
+	// cut has the chance of each bond, by the number of residues before it.
+	cut     []float64
+	clipMet bool
+	lister  SiteLister
+}
+
+// Load sets the protein.
+func (p *Probabilities) Load(settings DigestSettings, seq []byte) {
+	p.clipMet = settings.ClipMet && len(seq) > 0 && seq[0] == 'M'
+	p.cut = slices.Grow(p.cut[:0], len(seq)+1)[:len(seq)+1]
+	clear(p.cut)
+	for _, protease := range settings.Proteases {
+		for _, site := range p.lister.List(protease, seq) {
+			// The conversion keeps a processor from fusing the two operations, which would change the last digit.
+			p.cut[site.At] += float64((1 - p.cut[site.At]) * site.Probability)
+		}
+	}
+	p.cut[0], p.cut[len(seq)] = 1, 1
+	for i, residue := range seq {
+		if residue == Stop {
+			p.cut[i], p.cut[i+1] = 1, 1
+		}
+	}
+}
+
+// Of returns the probability of a peptide, rounded so that 0.9 times 0.9 shows as 0.81.
+func (p *Probabilities) Of(start, end int32) float64 {
+	const significantDigits = 10
+	chance := p.extend(p.ofStart(start), start+1, end) * p.cut[end]
+	if chance < 1e-290 { // The scale below would overflow.
+		return 0
+	}
+	scale := math.Pow10(significantDigits - 1 - int(math.Floor(math.Log10(chance))))
+	return math.Round(chance*scale) / scale
+}
+
+func (p *Probabilities) ofStart(start int32) float64 {
+	if start == 1 && p.clipMet {
+		return 1
+	}
+	return p.cut[start]
+}
+
+// extend multiplies a chance by that of no cut at the bonds in [from, to).
+func (p *Probabilities) extend(chance float64, from, to int32) float64 {
+	for _, cut := range p.cut[from:to] {
+		chance *= 1 - cut
+	}
+	return chance
+}
+
+// appendLikely appends those of the ascending ends with which a peptide from start has at least some probability.
+// It stops where no later end can, so its time does not grow with the limit on missed cleavages.
+func (p *Probabilities) appendLikely(likely []bond, start int32, ends []bond, least float64) []bond {
+	least *= 1 - 1e-10 // A peptide whose probability shows as the limit is within it.
+	intact := p.ofStart(start)
+	from := start + 1
+	for _, end := range ends {
+		intact = p.extend(intact, from, end.at)
+		if intact < least {
+			break
+		}
+		if intact*p.cut[end.at] >= least {
+			likely = append(likely, end)
+		}
+		from = end.at
+	}
+	return likely
+}
