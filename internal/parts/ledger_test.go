@@ -2,12 +2,14 @@ package parts
 
 import (
 	"encoding/json"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
@@ -74,6 +76,31 @@ func TestALateWorkerLeavesNoTrace(t *testing.T) {
 		if left := must(os.ReadDir(dir)); err == nil || len(left) != 2 || left[1].Name() != next.Name(0, "txt") {
 			t.Errorf("the worker got %v, and left %v", err, left)
 		}
+	}
+}
+
+func TestTheWorkersOfADispatcherThatLostItsLeaseAddNothing(t *testing.T) {
+	dir := t.TempDir()
+	lease := must(lock.TakeLease(t.Context(), dir))
+	l := must(Open(t.Context(), dir, Plan{Kind: "test", Fence: lease.Fence}))
+	defer l.Close()
+	_, err := work(t, l, func() {
+		lease.Release()
+		t.Cleanup(must(lock.TakeLease(t.Context(), dir)).Release)
+	})
+	finishErr := l.Finish(t.Context(), nil, nil, nil)
+	if left := must(l.Store.List(t.Context(), "")); !errors.Is(err, lock.ErrLost) || !errors.Is(finishErr, lock.ErrLost) || len(left) > 0 {
+		t.Errorf("the worker got %v and the dispatcher %v, and they left %v", err, finishErr, left)
+	}
+}
+
+func TestAReceiptWithDetailsOfAnotherVersionIsNotUsed(t *testing.T) {
+	l := open(t, t.TempDir(), "1")
+	must(work(t, l, func() {}))
+	task := must(l.Task(t.Context(), l.Name(0, "txt"), ""))
+	task.DetailsVersion = 1
+	if l.earlierPart(t.Context(), l.Store, task) != nil {
+		t.Error("it is")
 	}
 }
 

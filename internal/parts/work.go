@@ -21,6 +21,8 @@ import (
 type Task struct {
 	Name  string `json:"name"`
 	Piped string `json:"piped,omitempty"`
+	// DetailsVersion is raised by a job that cannot use the Part.Details of its earlier releases. Their files are made again.
+	DetailsVersion int `json:"details_version,omitempty"`
 	// Earlier is what the manifest says of the part, if there is a manifest.
 	Earlier *Part `json:"earlier,omitempty"`
 }
@@ -28,7 +30,8 @@ type Task struct {
 // Receipt goes to the dispatcher, and into the folder in case the dispatcher dies.
 type Receipt struct {
 	Part
-	Fingerprint string `json:"fingerprint"`
+	Fingerprint    string `json:"fingerprint"`
+	DetailsVersion int    `json:"details_version,omitempty"`
 	// Kept says that the file was already there.
 	Kept bool `json:"kept,omitempty"`
 }
@@ -64,7 +67,10 @@ func (f Folder) earlierPart(ctx context.Context, store storage.Store, task Task)
 	}
 	var r Receipt
 	data, err := readFile(ctx, store, noteName(task.Name, "receipt"))
-	if err != nil || json.Unmarshal(data, &r) != nil || r.Fingerprint != f.Fingerprint || r.Name != task.Name || r.Piped != task.Piped {
+	if err != nil || json.Unmarshal(data, &r) != nil {
+		return nil
+	}
+	if r.Fingerprint != f.Fingerprint || r.Name != task.Name || r.Piped != task.Piped || r.DetailsVersion != task.DetailsVersion {
 		return nil
 	}
 	return &r.Part
@@ -87,7 +93,7 @@ func (f Folder) write(ctx context.Context, store storage.Store, task Task, maker
 	if err := cmp.Or(f.Fence.Check(ctx, store), f.checkWanted(ctx, store, task)); err != nil {
 		return Receipt{}, err
 	}
-	receipt := Receipt{Part: part, Fingerprint: f.Fingerprint}
+	receipt := Receipt{Part: part, Fingerprint: f.Fingerprint, DetailsVersion: task.DetailsVersion}
 	if task.Earlier == nil {
 		if err := receipt.save(ctx, store); err != nil {
 			return Receipt{}, err

@@ -21,19 +21,40 @@ type Checksum struct {
 	Blocks []string `json:"sha256_per_gib,omitempty"`
 }
 
-// Checksums is for jobs that read their sources with Each. A source that can be
-// read only once gets a name alone, and piped reports whether there is any such.
-func Checksums(ctx context.Context, sources []Source) (checksums []Checksum, piped bool, err error) {
-	for _, source := range sources {
+// Checksums is for jobs that read their sources with Each, which then fails rather than give a record of any other bytes.
+// A source that can be read only once gets a name alone, and piped reports whether there is any such.
+func (in *Input) Checksums(ctx context.Context) (checksums []Checksum, piped bool, err error) {
+	for i, source := range in.Sources {
 		checksum := Checksum{Name: source.Name}
 		if !source.piped() {
-			if checksum, err = hashAll(ctx, source.Name, source.Open); err != nil {
+			if checksum, err = in.pin(ctx, i); err != nil {
 				return nil, false, err
 			}
 		}
 		checksums = append(checksums, checksum)
 	}
-	return checksums, slices.ContainsFunc(sources, Source.piped), nil
+	return checksums, slices.ContainsFunc(in.Sources, Source.piped), nil
+}
+
+// pin returns the checksum of the i-th source, and holds later readings of it to the same bytes.
+func (in *Input) pin(ctx context.Context, i int) (Checksum, error) {
+	source := in.Sources[i]
+	r, err := source.Open()
+	if err != nil {
+		return Checksum{}, err
+	}
+	defer r.Close()
+	var read chunks
+	checksum, err := hashAll(ctx, source.Name, io.TeeReader(r, &read))
+	in.Sources = slices.Clone(in.Sources) // The caller's list stays as it is.
+	in.Sources[i].Open = func() (io.ReadCloser, error) {
+		again, err := source.Open()
+		if err != nil {
+			return nil, err
+		}
+		return &checkedStream{ReadCloser: again, name: source.Name, expected: read}, nil
+	}
+	return checksum, err
 }
 
 func newChecksum(name string, size int64, blocks []string) Checksum {
@@ -71,14 +92,9 @@ func (h *blockHasher) checksum(name string) Checksum {
 	return newChecksum(name, h.size, blocks)
 }
 
-// hashAll returns the checksum of all that open gives to read.
-func hashAll(ctx context.Context, name string, open func() (io.ReadCloser, error)) (Checksum, error) {
-	r, err := open()
-	if err != nil {
-		return Checksum{}, err
-	}
-	defer r.Close()
+// hashAll returns the checksum of all that there is to read.
+func hashAll(ctx context.Context, name string, r io.Reader) (Checksum, error) {
 	hasher := &blockHasher{ctx: ctx}
-	_, err = io.Copy(hasher, r)
+	_, err := io.Copy(hasher, r)
 	return hasher.checksum(name), err
 }

@@ -43,6 +43,8 @@ type surveyedFile struct {
 	blocks   []string
 	segments []segment
 	lines    int
+	// hashed and scanned are the whole file as the blocks and as the segments were read, which was at different times.
+	hashed, scanned stretch
 }
 
 var errUnreachable = errors.New("the workers cannot read the input themselves, so it goes through the broker")
@@ -63,6 +65,9 @@ func (in *Input) Divide(ctx context.Context, workers Surveyor, needs []string, s
 	}
 	for i := range in.Sources {
 		if file := d.plain[i]; file != nil {
+			if file.hashed != file.scanned || file.hashed.Bytes != file.Size {
+				return nil, changedError(file.Name)
+			}
 			d.Checksums[i] = newChecksum(file.Name, file.Size, file.blocks)
 			if d.reachable {
 				d.Needs = append(d.Needs, storage.Need(file.Location))
@@ -94,7 +99,7 @@ func (d *Division) inspect(ctx context.Context, i int) error {
 		d.plain[i] = &surveyedFile{storedFile: stored}
 		return nil
 	}
-	d.Checksums[i], err = hashAll(ctx, source.Name, source.Open)
+	d.Checksums[i], err = d.input.pin(ctx, i)
 	return err
 }
 
@@ -171,9 +176,11 @@ func (f *surveyedFile) add(found Findings) error {
 	}
 	if found.SHA256 != "" {
 		f.blocks = append(f.blocks, found.SHA256)
+		f.hashed = f.hashed.then(found.Hashed)
 	}
 	for _, s := range found.Segments {
 		f.lines += s.Lines
+		f.scanned = f.scanned.then(s.Read)
 		if s.Fault != "" {
 			return &fasta.Error{File: f.Name, Line: f.lines, Err: errors.New(s.Fault)}
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"io"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/storage"
@@ -29,6 +30,7 @@ func NewReader(roots storage.Roots, options Options) *Reader {
 
 // ReadBatches gives take the records of a Shard.Input, in memory that depends only on the longest.
 // All the records of a batch are valid during the call of take, so that a plugin can cut them in one call.
+// Nothing that is made of them may be kept if ReadBatches fails, since the file may have changed.
 func (r *Reader) ReadBatches(ctx context.Context, input []byte, take func([]Record) error) error {
 	var batch []Record
 	held := make([]byte, 0, batchBytes)
@@ -75,20 +77,35 @@ func (r *Reader) read(ctx context.Context, input []byte, take func(Record) error
 	return nil
 }
 
+// readStored fails, after the last record, if the bytes that it has read are not those that were surveyed.
 func (r *Reader) readStored(ctx context.Context, p piece, take func(Record) error) error {
-	file, err := p.File.open(ctx, r.roots)
+	file, err := r.roots.OpenFile(ctx, p.File.Location)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	_, err = r.scanPiece(file, p, new(scanReport), take)
+	if file.Info().Size != p.File.Size {
+		return changedError(p.File.Name)
+	}
+	raw := file.Range(p.From, p.To-p.From)
+	defer raw.Close()
+	var read stretch
+	_, err = r.scanPiece(io.TeeReader(raw, &read), p, new(scanReport), take)
+	if _, isFault := errors.AsType[*fasta.Error](err); err != nil && !isFault {
+		return err
+	}
+	// The survey has found no fault in the piece, so one that shows now may be that of other bytes.
+	if _, restErr := io.Copy(&read, raw); restErr != nil {
+		return restErr
+	}
+	if read != p.Surveyed {
+		return changedError(p.File.Name)
+	}
 	return err
 }
 
-// scanPiece returns the number of the last line that it has read.
-func (r *Reader) scanPiece(file storage.File, p piece, report *scanReport, take func(Record) error) (line int, err error) {
-	raw := file.Range(p.From, p.To-p.From)
-	defer raw.Close()
+// scanPiece reads the bytes of a piece, and returns the number of the last line that it has read.
+func (r *Reader) scanPiece(raw io.Reader, p piece, report *scanReport, take func(Record) error) (line int, err error) {
 	reader, err := fasta.NewPieceReader(raw, p.File.Name, r.selector.Dialect, p.LinesBefore)
 	if err != nil {
 		return 0, err

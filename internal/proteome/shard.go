@@ -33,6 +33,8 @@ type piece struct {
 	LinesBefore int        `json:"lines_before,omitempty"`
 	// First is the number of the first record.
 	First uint64 `json:"first,omitempty"`
+	// Surveyed is the bytes that the survey found in the range of a stored file.
+	Surveyed stretch `json:"surveyed,omitzero"`
 }
 
 // EachShard gives take at least one shard, and can be called once.
@@ -85,7 +87,7 @@ func (b *shardBuilder) addPlainFile(ctx context.Context, i int) error {
 	file := b.plain[i]
 	lines := 0
 	for _, s := range file.segments {
-		p := piece{File: file.storedFile, From: s.From, To: s.To, LinesBefore: lines, First: b.input.records}
+		p := piece{File: file.storedFile, From: s.From, To: s.To, LinesBefore: lines, First: b.input.records, Surveyed: s.Read}
 		b.input.add(file.Name, lines, s.scanReport)
 		b.input.BytesRead += s.To - s.From
 		lines += s.Lines

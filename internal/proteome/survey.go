@@ -3,7 +3,6 @@ package proteome
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
@@ -39,6 +38,8 @@ type Findings struct {
 	Unreachable string    `json:"unreachable,omitempty"`
 	SHA256      string    `json:"sha256,omitempty"`
 	Segments    []segment `json:"segments,omitempty"`
+	// Hashed is the bytes that SHA256 is of.
+	Hashed stretch `json:"hashed,omitzero"`
 }
 
 // segment is the records that begin within one step of a scan. Its lines are counted from its own start.
@@ -47,6 +48,8 @@ type segment struct {
 	From  int64 `json:"from"`
 	To    int64 `json:"to"`
 	Lines int   `json:"lines"`
+	// Read is the bytes that the scan has read.
+	Read stretch `json:"read"`
 	// Fault is what is wrong with the last of Lines.
 	Fault string `json:"fault,omitempty"`
 }
@@ -59,11 +62,12 @@ type storedFile struct {
 	Modified int64  `json:"modified"`
 }
 
+// open refuses a file that is plainly another. That decides only who surveys the file: what vouches for its bytes is their CRC.
 func (s storedFile) open(ctx context.Context, roots storage.Roots) (storage.File, error) {
 	file, err := roots.OpenFile(ctx, s.Location)
 	if err == nil && (file.Info().Size != s.Size || file.Info().Modified.UnixNano() != s.Modified) {
 		_ = file.Close()
-		return nil, fmt.Errorf("%s has changed since the job began, or is another file on this worker", s.Name)
+		return nil, changedError(s.Name)
 	}
 	return file, err
 }
@@ -76,8 +80,11 @@ func (r *Reader) Survey(ctx context.Context, part SurveyRange) (found Findings, 
 	}
 	defer file.Close()
 	if part.Step <= 0 {
-		checksum, err := hashAll(ctx, "", func() (io.ReadCloser, error) { return file.Range(part.From, part.To-part.From), nil })
-		return Findings{SHA256: checksum.SHA256}, err
+		block := file.Range(part.From, part.To-part.From)
+		defer block.Close()
+		checksum, err := hashAll(ctx, "", io.TeeReader(block, &found.Hashed))
+		found.SHA256 = checksum.SHA256
+		return found, err
 	}
 	for from := part.From; from < part.To; from += part.Step {
 		s, err := r.scanSegment(ctx, file, from, min(from+part.Step, part.To))
@@ -102,7 +109,9 @@ func (r *Reader) scanSegment(ctx context.Context, file storage.File, from, to in
 	if s.From == 0 {
 		s.sample = new(fasta.Composition)
 	}
-	s.Lines, err = r.scanPiece(file, piece{From: s.From, To: s.To}, &s.scanReport, func(Record) error { return context.Cause(ctx) })
+	raw := file.Range(s.From, s.To-s.From)
+	defer raw.Close()
+	s.Lines, err = r.scanPiece(io.TeeReader(raw, &s.Read), piece{}, &s.scanReport, func(Record) error { return context.Cause(ctx) })
 	// Only the dispatcher knows how many lines precede the segment, so it words the error.
 	if fault, ok := errors.AsType[*fasta.Error](err); ok {
 		s.Fault = fault.Err.Error()

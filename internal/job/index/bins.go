@@ -25,6 +25,9 @@ type extent struct {
 	File   string `json:"file"`
 	Offset int64  `json:"offset"`
 	Length int64  `json:"length"`
+	// CRCBefore and CRCAfter are those of the file up to the extent's start and end. Its bytes must lead from one to the other.
+	CRCBefore uint32 `json:"crc_before"`
+	CRCAfter  uint32 `json:"crc_after"`
 }
 
 // lastKey ends the last bin. It lies before the mark that ends each run.
@@ -74,10 +77,12 @@ func binOf(runs []run, keys pepindex.Range) *bin {
 		after := func(key pepindex.Key) int {
 			return sort.Search(r.marks.len(), func(i int) bool { return r.marks.key(i) > key })
 		}
-		from := r.marks.offset(max(0, after(keys.First)-1))
-		to := r.marks.offset(after(keys.Last))
+		first, last := max(0, after(keys.First)-1), after(keys.Last)
+		from, to := r.marks.offset(first), r.marks.offset(last)
 		if to > from {
-			b.Extents = append(b.Extents, extent{r.file, from, to - from})
+			b.Extents = append(b.Extents, extent{
+				File: r.file, Offset: from, Length: to - from, CRCBefore: r.marks.crc(first), CRCAfter: r.marks.crc(last),
+			})
 		}
 	}
 	return b

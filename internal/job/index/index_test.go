@@ -138,6 +138,36 @@ func TestAnInterruptedBuildResumesToTheSameBytes(t *testing.T) {
 	}
 }
 
+// The damage keeps the file's size, and gives a peptide that is as valid as the true one.
+func TestADamagedSpillFileIsFoundAndMadeAgain(t *testing.T) {
+	const text = ">a\nAAAKWWWWWWKCCCK\n"
+	l := newLab(t, 1)
+	whole, damaged := l.job(settingsOf("trypsin", 0), sizes{}, text), l.job(settingsOf("trypsin", 0), sizes{}, text)
+	damaged.Progress = func(share float64, _ int64) {
+		if share > 0.5 {
+			return
+		}
+		path := filepath.Join(damaged.Location, ".pepfleet", "runs-000000")
+		spill := strings.Replace(contents(t, filepath.Dir(path))["runs-000000"], "WWWWWW", "WWWFWW", 1)
+		if err := os.WriteFile(path, []byte(spill), 0o600); err != nil {
+			t.Error(err)
+		}
+	}
+	if _, err := damaged.Run(l.ctx, l.fleet); !strings.Contains(fmt.Sprint(err), "runs-000000: "+errDamagedRun.Error()) {
+		t.Fatalf("got %v", err)
+	}
+	again := l.job(settingsOf("trypsin", 0), sizes{}, text)
+	again.Location = damaged.Location
+	for _, j := range []*Job{whole, again} {
+		if _, err := j.Run(l.ctx, l.fleet); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if fmt.Sprint(contents(t, again.Location)) != fmt.Sprint(contents(t, whole.Location)) {
+		t.Error("the files differ")
+	}
+}
+
 func TestBinsAreAboutEqual(t *testing.T) {
 	l := newLab(t, 2)
 	text := testkit.Read(t, filepath.Join(testkit.Root(t), "examples", "transfer", "proteins.fasta"))

@@ -71,7 +71,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 		return Summary{}, err
 	}
 	defer held.Release()
-	checksums, piped, err := proteome.Checksums(ctx, j.Input.Sources)
+	checksums, piped, err := j.Input.Checksums(ctx)
 	if err != nil {
 		return Summary{}, err
 	}

@@ -21,7 +21,7 @@ import (
 	"github.com/pepfleet/pepfleet/worker"
 )
 
-var kind = job.Kind[spec, task, parts.Receipt]{Name: "index", Version: 1}
+var kind = job.Kind[spec, task, parts.Receipt]{Name: "index", Version: 2}
 
 type request = job.Request[task, parts.Receipt]
 

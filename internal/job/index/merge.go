@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"runtime"
 	"runtime/debug"
@@ -137,14 +138,14 @@ func readExtent(ctx context.Context, store storage.Store, e extent, into []byte)
 		return err
 	}
 	defer file.Close()
-	switch n, err := file.ReadAt(into, e.Offset); {
-	case n == len(into):
-		return nil
-	case errors.Is(err, io.EOF):
-		return errDamagedRun
-	default:
+	n, err := file.ReadAt(into, e.Offset)
+	if n < len(into) && !errors.Is(err, io.EOF) {
 		return err
 	}
+	if n < len(into) || updateCRC(e.CRCBefore, into) != e.CRCAfter {
+		return fmt.Errorf("%s: %w", e.File, errDamagedRun)
+	}
+	return nil
 }
 
 // takeIsomers adds the rows of the least key.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"io"
 	"slices"
 
@@ -97,11 +98,15 @@ func setSpellings(row *pepindex.Row, spellings [][]byte) {
 	}
 }
 
-// marks are places where a run can be entered: each is a key, and where in the
-// file its first record is. The last is pepindex.Beyond, at the end of the run.
+// marks are places where a run can be entered: each is a key, where in the file its first record is,
+// and the CRC-32C of the file up to there. The last is pepindex.Beyond, at the end of the run.
 type marks []byte
 
-const markSize = 16
+const (
+	markSize = 20
+	// marksVersion tells the receipts of an unfinished index from those of version 0, whose marks had no CRC.
+	marksVersion = 1
+)
 
 func (m marks) len() int { return len(m) / markSize }
 
@@ -111,12 +116,21 @@ func (m marks) key(i int) pepindex.Key {
 
 func (m marks) offset(i int) int64 { return int64(binary.LittleEndian.Uint64(m[i*markSize+8:])) }
 
+func (m marks) crc(i int) uint32 { return binary.LittleEndian.Uint32(m[i*markSize+16:]) }
+
+func updateCRC(crc uint32, data []byte) uint32 {
+	return crc32.Update(crc, crc32.MakeTable(crc32.Castagnoli), data)
+}
+
 // runWriter writes the runs of one task, one after the other.
 type runWriter struct {
 	w         io.Writer
 	markBytes int64
 	buffer    []byte
 	flushed   int64
+	// crc is that of the file up to buffer[summed].
+	crc    uint32
+	summed int
 
 	runs []marks
 	// open has the marks of the run that is being written, and key is that of its latest record.
@@ -143,12 +157,22 @@ func (w *runWriter) offset() int64 { return w.flushed + int64(len(w.buffer)) }
 
 func (w *runWriter) mark(key pepindex.Key) {
 	w.open = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(w.open, uint64(key)), uint64(w.offset()))
+	w.sum()
+	w.open = binary.LittleEndian.AppendUint32(w.open, w.crc)
+}
+
+// sum brings the CRC up to the end of the buffer.
+func (w *runWriter) sum() {
+	w.crc = updateCRC(w.crc, w.buffer[w.summed:])
+	w.summed = len(w.buffer)
 }
 
 func (w *runWriter) flush() error {
+	w.sum()
 	_, err := w.w.Write(w.buffer)
 	w.flushed = w.offset()
 	w.buffer = w.buffer[:0]
+	w.summed = 0
 	return err
 }
 

@@ -40,6 +40,7 @@ func (b *build) spill(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
+			file.DetailsVersion = marksVersion
 			bytesRead := b.Input.BytesRead
 			weight := bytesRead - submittedBytes
 			submittedBytes = bytesRead
