@@ -37,6 +37,7 @@ func suites() []suite {
 		{"study", studyScale},
 		{"loess", loessSpeed},
 		{"scale", scheduling},
+		{"network", roundTripCost},
 		{"parts", partsOverhead},
 		{"gigaresidue", gigaresidue},
 		{"index", indexSpeed},

@@ -17,7 +17,7 @@ type workerAvailability struct {
 	request fleet.DiscoveryRequest // for the next round
 	job     snapshot               // at the last round
 	stall
-	warnedOfProtocol bool
+	warnedOfRefusal bool
 }
 
 // stall describes a time in which a job does not advance. It is zero while the job does.
@@ -31,15 +31,15 @@ type stall struct {
 }
 
 // discoverWorkers sends discovery requests until the job ends, or has waited too long for a worker.
-func (s *supervisor) discoverWorkers(ctx context.Context) error {
+func (s *supervisor) discoverWorkers(ctx context.Context, request fleet.DiscoveryRequest) error {
 	discovery, err := fleet.StartDiscovery(s.conn)
 	if err != nil {
 		return err
 	}
 	defer discovery.Close()
-	workers := &workerAvailability{request: fleet.DiscoveryRequest{
-		Protocol: fleet.Protocol, Job: s.jobID, Kind: s.tasks.job.Kind, Needs: s.tasks.job.Needs, WantReply: true,
-	}}
+	request.WantReply = true
+	request.Direct = true // This spares idle workers the round trips to the queue.
+	workers := &workerAvailability{request: request}
 	rounds := time.Tick(fleet.DiscoveryInterval)
 	for {
 		if s.conn.IsConnected() {
@@ -79,9 +79,10 @@ func (s *supervisor) endRound(workers *workerAvailability, replies []fleet.Worke
 	s.setProblem("")
 	// The job advances, but the user is told once if part of the fleet is of no use to it.
 	for _, worker := range replies {
-		if worker.Protocol != fleet.Protocol && !workers.warnedOfProtocol {
-			workers.warnedOfProtocol = true
-			s.notify(protocolRefusal(worker))
+		reason := refusal(worker, workers.request)
+		if reason != "" && !workers.warnedOfRefusal {
+			workers.warnedOfRefusal = true
+			s.notify(reason)
 		}
 	}
 	return nil
@@ -137,8 +138,8 @@ func (a *workerAvailability) noWorkerError() error {
 		return cmp.Or(a.shortfall(v)-a.shortfall(w), cmp.Compare(v.ID, w.ID))
 	})
 	switch {
-	case nearest.Protocol != fleet.Protocol:
-		return fmt.Errorf("%w: %s", ErrNoWorker, protocolRefusal(nearest))
+	case refusal(nearest, a.request) != "":
+		return fmt.Errorf("%w: %s", ErrNoWorker, refusal(nearest, a.request))
 	case !slices.Contains(nearest.Kinds, a.request.Kind):
 		return fmt.Errorf("%w: none of the %d knows %s jobs; run one version of pepfleet on all",
 			ErrNoWorker, len(a.unsuitable), a.request.Kind)
@@ -151,13 +152,26 @@ func (a *workerAvailability) noWorkerError() error {
 // shortfall is how many of the job's needs a worker lacks. A worker without the job's protocol or kind ranks below all others.
 func (a *workerAvailability) shortfall(w fleet.WorkerStatus) int {
 	if w.Protocol != fleet.Protocol || !slices.Contains(w.Kinds, a.request.Kind) {
-		return len(a.request.Needs) + 1
+		return len(a.request.Needs) + 2
 	}
-	return len(fleet.Lacking(a.request.Needs, w.Offers))
+	lacking := len(fleet.Lacking(a.request.Needs, w.Offers))
+	if w.HasOtherBuild(a.request.Build) {
+		lacking++
+	}
+	return lacking
 }
 
-func protocolRefusal(w fleet.WorkerStatus) string {
-	return fmt.Sprintf(
-		"the worker on %s (pepfleet %s) is refused: it speaks protocol %d, and this job %d; run one version of pepfleet on all",
-		fleet.Printable(w.Host), fleet.Printable(w.Version), w.Protocol, fleet.Protocol)
+// refusal says why a worker is of the wrong version for a job, or is empty if it is not.
+func refusal(w fleet.WorkerStatus, job fleet.DiscoveryRequest) string {
+	var reason string
+	switch {
+	case w.Protocol != fleet.Protocol:
+		reason = fmt.Sprintf("it speaks protocol %d, and this job %d", w.Protocol, fleet.Protocol)
+	case w.HasOtherBuild(job.Build):
+		reason = fmt.Sprintf("it is of the build %s, and this job of %s", fleet.Printable(w.Build), job.Build)
+	default:
+		return ""
+	}
+	return fmt.Sprintf("the worker on %s (pepfleet %s) is refused: %s; run one version of pepfleet on all",
+		fleet.Printable(w.Host), fleet.Printable(w.Version), reason)
 }

@@ -4,6 +4,7 @@
 //
 // The dispatcher holds the only record of the job. Workers and the broker may
 // die at any time, provided that a task gives the same bytes on every worker.
+// If a task that is tried again gives other bytes, the job fails.
 package dispatcher
 
 import (
@@ -80,6 +81,10 @@ type Config struct {
 	Notify func(message string)
 	// Logger, if set, is told of the job's start and end, and of each retry.
 	Logger *slog.Logger
+	// Build, if set, keeps the job from workers whose worker.Config.Build names other code, which might give other results.
+	Build string
+	// JetStreamDomain, if set, is the domain that has the work queue, as behind a leaf node.
+	JetStreamDomain string
 }
 
 // ErrNoWorker is wrapped by the error of a job that has waited Config.WorkerWait for a worker.
@@ -117,11 +122,12 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 	if job.Tasks == nil {
 		return errors.New("a job needs Tasks")
 	}
-	queue, err := fleet.NewQueue(conn, job.Kind, job.Needs)
+	request := fleet.DiscoveryRequest{Protocol: fleet.Protocol, Job: id, Kind: job.Kind, Needs: job.Needs, Build: cfg.Build}
+	queue, err := fleet.NewQueue(conn, cfg.JetStreamDomain, request)
 	if err != nil {
 		return err
 	}
-	if err := fleet.OpenStream(ctx, conn); err != nil {
+	if err := fleet.OpenStream(ctx, conn, cfg.JetStreamDomain); err != nil {
 		return err
 	}
 	events, err := newEvents(ctx, job.Kind, cfg.Logger)
@@ -129,6 +135,7 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 		return err
 	}
 
+	denials := fleet.WatchDenials(conn)
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
 	tasks := newScheduler(ctx, job, events, end, func(tickets int) { queue.Publish(ctx, id, tickets) })
@@ -144,7 +151,8 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 	var supervising sync.WaitGroup
 	supervising.Go(func() { s.expireLeases(ctx) })
 	supervising.Go(func() { s.replaceLostTickets(ctx, queue) })
-	supervising.Go(func() { end(s.discoverWorkers(ctx)) })
+	supervising.Go(func() { end(s.discoverWorkers(ctx, request)) })
+	supervising.Go(func() { end(s.watchPermissions(ctx, denials)) })
 	supervising.Go(func() { end(s.serveStatus(ctx)) })
 	// Nobody waits for these two, since they call the job's own code, which cannot be interrupted.
 	go readTasks(job.Tasks, tasks, end)

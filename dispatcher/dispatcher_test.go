@@ -32,6 +32,7 @@ import (
 type testFleet struct {
 	*testing.T
 	broker *fleet.Broker
+	remote fleet.Remote
 	needs  []string
 }
 
@@ -42,11 +43,11 @@ func newTestFleet(t *testing.T) *testFleet {
 		t.Fatal(err)
 	}
 	t.Cleanup(broker.Close)
-	return &testFleet{T: t, broker: broker}
+	return &testFleet{T: t, broker: broker, remote: fleet.Remote{URL: broker.URL()}}
 }
 
 func (r *testFleet) connect() *nats.Conn {
-	conn, err := fleet.Connect(r.Context(), fleet.Remote{URL: r.broker.URL()})
+	conn, err := fleet.Connect(r.Context(), r.remote)
 	if err != nil {
 		r.Fatal(err)
 	}

@@ -14,6 +14,8 @@ const (
 	maxIDBytes = 64
 	// floodBytes of buffered results fail the job. Only a worker that ignores a pause gets that far.
 	floodBytes = 1 << 30
+	// maxAheadBytes bounds what a worker sends of one task before it has heard whether it must pause.
+	maxAheadBytes = 8 << 20
 )
 
 // lease is one worker's attempt at a task.
@@ -50,6 +52,9 @@ func (s *scheduler) Claim(_ context.Context, claim fleet.Claim) (*fleet.Grant, e
 	}
 	s.mu.Lock()
 	defer s.unlock()
+	if claim.Wait && s.leased[claim.Lease] == nil {
+		s.awaitTask()
+	}
 	task, repeated := s.leased[claim.Lease]
 	if !repeated {
 		if claim.Ticket {
@@ -68,7 +73,22 @@ func (s *scheduler) Claim(_ context.Context, claim fleet.Claim) (*fleet.Grant, e
 		s.changed.Broadcast()
 	}
 	task.lease.silence = 0
-	return &fleet.Grant{Task: task.index, Resume: task.received, Suspect: task.suspect(), Input: task.Input}, nil
+	return &fleet.Grant{
+		Task: task.index, Input: task.Input, Suspect: task.suspect(),
+		Resume: task.received, Checksum: task.checksum, Ahead: s.aheadBytes(task),
+	}, nil
+}
+
+// awaitTask delays the answer to a claim until a task may start, if more are to come.
+func (s *scheduler) awaitTask() {
+	s.waitingClaims++
+	s.waitWhile(fleet.ClaimWait, func() bool { return s.claimable() == 0 && !s.allAdded })
+	s.waitingClaims--
+}
+
+// aheadBytes lets a worker send the whole of a result that the window has planned for, and otherwise a share.
+func (s *scheduler) aheadBytes(task *openTask) int {
+	return min(maxAheadBytes, max(task.ResultSize+task.ResultSize/4, maxAheadBytes/len(s.leased)))
 }
 
 // Report implements fleet.Link.
@@ -81,6 +101,10 @@ func (s *scheduler) Report(_ context.Context, report fleet.Report) (fleet.Verdic
 	}
 	held := task.lease
 	held.silence = 0
+	followsFrames := len(report.Frame) > 0 && report.State == fleet.Running || report.State == fleet.Done || report.State == fleet.Failed
+	if followsFrames && report.Offset > task.received {
+		return fleet.Repeat, nil
+	}
 	switch report.State {
 	case fleet.Running:
 		return s.receive(task, held, report), nil
@@ -97,37 +121,51 @@ func (s *scheduler) Report(_ context.Context, report fleet.Report) (fleet.Verdic
 		if report.Offset == task.received {
 			s.finish(task, append(held.receipt, report.Receipt...), nil)
 		} else {
-			s.endLease(task)
-			s.fail(fmt.Errorf("%s: two workers gave results of different sizes; run one version of pepfleet on all", task.Label))
+			s.refuseToJoin(task, "results of different sizes")
 		}
+	case fleet.Diverged:
+		s.refuseToJoin(task, "different bytes")
 	case fleet.Failed:
 		s.finish(task, nil, fmt.Errorf("%s: %s", task.Label, report.Note))
 	case fleet.Released:
 		s.retry(task, "released")
+	case fleet.Returned:
+		s.endLease(task)
+		s.offer(task)
 	default:
 		return fleet.Stop, errors.New("malformed report: unknown state")
 	}
 	return fleet.Stop, nil
 }
 
+// refuseToJoin ends the job, whatever the task's Failed would say, since no result of such workers can be trusted.
+func (s *scheduler) refuseToJoin(task *openTask, difference string) {
+	s.endLease(task)
+	s.fail(fmt.Errorf("%s: two workers gave %s; run one version of pepfleet on all, and only plugins that always give the same answer",
+		task.Label, difference))
+}
+
 // receive takes a frame or a heartbeat, and says whether the task may go on.
 func (s *scheduler) receive(task *openTask, held *lease, report fleet.Report) fleet.Verdict {
 	switch {
 	case len(report.Frame) == 0:
-		s.awaitRoom(task, held)
+		// A paused worker gets its answer when it may go on, or after one heartbeat.
+		s.waitWhile(fleet.Heartbeat, func() bool { return task.lease == held && s.mustPause(task) })
 	case s.job.Output == nil || s.bufferedBytes > floodBytes:
 		s.fail(fmt.Errorf("%s: a worker sends results that the job cannot take", task.Label))
 		return fleet.Stop
-	case report.Offset == task.received: // Any other frame is a repeat, and is dropped.
-		task.frames = append(task.frames, report.Frame)
-		task.received += int64(len(report.Frame))
-		s.bufferedBytes += cap(report.Frame)
+	case report.Offset >= 0 && report.Offset+int64(len(report.Frame)) > task.received: // Any other frame is a repeat.
+		fresh := report.Frame[task.received-report.Offset:]
+		task.frames = append(task.frames, fresh)
+		task.received += int64(len(fresh))
+		task.checksum = task.checksum.Add(fresh)
+		s.bufferedBytes += cap(fresh)
 		if task == s.open[0] {
 			s.changed.Broadcast()
 		}
 	}
 	switch {
-	case task.lease != held || s.ended != nil: // That may have changed during awaitRoom.
+	case task.lease != held || s.ended != nil: // That may have changed during the wait.
 		return fleet.Stop
 	case !s.mustPause(task):
 		delete(s.paused, held)
@@ -144,15 +182,15 @@ func (s *scheduler) mustPause(task *openTask) bool {
 	return s.bufferedBytes > maxBufferedBytes && (task != s.open[0] || len(task.frames) > 1)
 }
 
-// awaitRoom delays the answer to a paused worker until it may go on, or for one heartbeat at most.
-func (s *scheduler) awaitRoom(task *openTask, held *lease) {
-	if !s.mustPause(task) {
+// waitWhile waits, with the lock held, while a condition holds and the job runs, but no longer than limit.
+func (s *scheduler) waitWhile(limit time.Duration, holds func() bool) {
+	if !holds() {
 		return
 	}
 	timedOut := false
-	timer := time.AfterFunc(fleet.Heartbeat, func() { s.update(func() { timedOut = true }) })
+	timer := time.AfterFunc(limit, func() { s.update(func() { timedOut = true }) })
 	defer timer.Stop()
-	for !timedOut && s.ended == nil && task.lease == held && s.mustPause(task) {
+	for !timedOut && s.ended == nil && holds() {
 		s.changed.Wait()
 	}
 }

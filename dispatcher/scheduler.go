@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+
+	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
 // The limits of the window, which is the tasks that have been read and whose results are not yet written.
@@ -35,12 +37,13 @@ type scheduler struct {
 	changed *sync.Cond
 	ended   error // why the job has ended; nil while it runs
 
-	open     []*openTask          // the window, by index
-	waiting  []*openTask          // those that need a worker, by index
-	leased   map[string]*openTask // those that have a worker, by the ID of the lease
-	paused   map[*lease]bool      // the leases whose workers wait for the output to catch up
-	allAdded bool                 // the job has no more tasks to add
-	idle     bool                 // tasks have waited while none ran
+	open          []*openTask          // the window, by index
+	waiting       []*openTask          // those that need a worker, by index
+	leased        map[string]*openTask // those that have a worker, by the ID of the lease
+	paused        map[*lease]bool      // the leases whose workers wait for the output to catch up
+	allAdded      bool                 // the job has no more tasks to add
+	waitingClaims int                  // claims whose answers wait for a task
+	idle          bool                 // tasks have waited while none ran
 
 	plannedBytes, bufferedBytes, finishedBytes int
 
@@ -61,9 +64,10 @@ type counters struct {
 type openTask struct {
 	Task
 	index    int
-	lease    *lease   // nil unless a worker has the task
-	frames   [][]byte // the part of the result that is not yet written
-	received int64    // bytes of the result so far, over all attempts
+	lease    *lease         // nil unless a worker has the task
+	frames   [][]byte       // the part of the result that is not yet written
+	received int64          // bytes of the result so far, over all attempts
+	checksum fleet.Checksum // of those bytes
 	lostWorkers
 
 	finished bool
@@ -127,6 +131,9 @@ func (s *scheduler) add(task Task) error {
 	s.addedWeight += task.Weight
 	s.plannedBytes += task.ResultSize
 	s.offer(opened)
+	if s.waitingClaims > 0 {
+		s.changed.Broadcast()
+	}
 	return nil
 }
 

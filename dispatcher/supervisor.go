@@ -42,12 +42,24 @@ func (s *supervisor) setProblem(problem string) {
 
 // expireLeases takes tasks back from silent workers. It counts ticks rather than reading the
 // clock, so that time in which this process was suspended or cut off does not count against them.
+// Each tick also waits for an answer of the broker, which comes only after all that was under way to
+// this process. So on a thin link, a heartbeat that waits behind other workers' results is not missed.
 func (s *supervisor) expireLeases(ctx context.Context) {
 	for fleet.Sleep(ctx, fleet.LeaseCheckInterval) {
-		if s.conn.IsConnected() {
+		if s.conn.IsConnected() && fleet.CatchUp(ctx, s.conn) {
 			s.tasks.ageLeases(fleet.LeaseCheckInterval)
 		}
 	}
+}
+
+// watchPermissions ends the job if the broker denies it one that it needs, long before a worker could get the blame.
+func (s *supervisor) watchPermissions(ctx context.Context, denials *fleet.Denials) error {
+	for fleet.Sleep(ctx, fleet.LeaseCheckInterval) {
+		if err := denials.Check(s.notify); err != nil {
+			return err
+		}
+	}
+	return context.Cause(ctx)
 }
 
 // replaceLostTickets corrects the scheduler's count of tickets by the broker's, upon which the
@@ -102,7 +114,7 @@ func (s *supervisor) status(host string, started time.Time) fleet.JobStatus {
 		ID: s.jobID, Name: fleet.Printable(job.Name), Kind: job.Kind, Needs: job.Needs,
 		Host: host, Protocol: fleet.Protocol, Started: started,
 		Backlog: now.backlog, Running: now.running, Done: now.done, Failed: now.failed, Retries: now.retries,
-		Problem: *s.problem.Load(),
+		Problem: *s.problem.Load(), Build: s.cfg.Build,
 	}
 	if job.Total > 0 {
 		status.Progress = new(min(1, float64(now.endedWeight)/float64(job.Total)))

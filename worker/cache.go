@@ -52,6 +52,7 @@ func (c *jobCache) endSlice(job *cachedJob) {
 func (c *jobCache) recordTask(job *cachedJob, took time.Duration) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	job.lastTaskTime.Store(int64(took))
 	job.yieldsUntil = time.Now().Add(min(took, fleet.MaxTimeSlice))
 }
 
@@ -66,8 +67,10 @@ func (c *jobCache) expire(now time.Time) {
 
 // cachedJob is what a worker keeps of a job between its time slices.
 type cachedJob struct {
-	id          string
-	ignoreUntil atomic.Pointer[time.Time]
+	id           string
+	ignoreUntil  atomic.Pointer[time.Time]
+	route        fleet.Route
+	lastTaskTime atomic.Int64 // a time.Duration
 
 	// These are under the cache's lock.
 	runningSlices int
@@ -76,6 +79,18 @@ type cachedJob struct {
 
 	mu     sync.Mutex
 	opened Handler
+}
+
+// claimsAhead is how many tasks a slot should claim beyond its next one, so that it never waits for a round trip.
+// It is 0 where that wait hardly counts, since a task that waits here might have run on an idle worker.
+func (j *cachedJob) claimsAhead() int {
+	const most = 8
+	roundTrip := j.route.RoundTrip()
+	taskTime := time.Duration(j.lastTaskTime.Load())
+	if roundTrip < fleet.FarRoundTrip || taskTime == 0 || taskTime > min(10*roundTrip, fleet.UnbegunTaskTime/2) {
+		return 0
+	}
+	return int(min(most, roundTrip/taskTime+1))
 }
 
 // ignoreTickets makes the worker discard the job's tickets for a while.

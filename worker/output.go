@@ -1,8 +1,10 @@
 package worker
 
 import (
+	"bytes"
 	"context"
 	"runtime"
+	"sync"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
 )
@@ -16,8 +18,57 @@ type Output struct {
 	lease     string
 	suspect   bool
 
+	sender     *fleet.Sender
+	heartbeats sync.WaitGroup
+
 	offset int64 // bytes that the handler has produced
 	skip   int64 // bytes that earlier attempts delivered
+	// delivered is the checksum of those bytes, and skipped that of the handler's own in their place.
+	delivered, skipped fleet.Checksum
+}
+
+// openOutput keeps the task's lease alive until the output is closed.
+func (t *timeSlice) openOutput(ctx context.Context, task *claimedTask) *Output {
+	o := &Output{
+		slice: t, lease: task.lease, suspect: task.Suspect, sender: fleet.NewSender(t.link, task.Grant),
+		skip: task.Resume, delivered: task.Checksum,
+	}
+	o.ctx, o.interrupt = context.WithCancelCause(ctx)
+	o.heartbeats.Go(o.sendHeartbeats)
+	return o
+}
+
+// close ends the task with its last report. If that is lost, the lease runs out.
+func (o *Output) close(ctx context.Context, last fleet.Report) error {
+	defer o.heartbeats.Wait()
+	defer o.interrupt(nil)
+	defer o.sender.Close()
+	if last.State != fleet.Released {
+		err := o.deliver(last)
+		if err == nil {
+			return nil
+		}
+		o.interrupt(err)
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), fleet.ReleaseTimeout) // The task goes back even if ctx has ended.
+	defer cancel()
+	_, _ = o.slice.link.Report(ctx, fleet.Report{Lease: o.lease, State: fleet.Released})
+	return context.Cause(o.ctx)
+}
+
+// deliver sends the last report behind the frames, and waits until the dispatcher has them all.
+func (o *Output) deliver(last fleet.Report) error {
+	if len(last.Receipt) > maxInlineBytes {
+		if o.report(fleet.Report{State: fleet.Closing, Frame: bytes.Clone(last.Receipt)}) == fleet.Stop {
+			return context.Cause(o.ctx)
+		}
+		last.Receipt = nil
+	}
+	last.Offset = o.offset
+	if _, err := o.sender.Send(o.ctx, last); err != nil {
+		return err
+	}
+	return o.sender.Wait(o.ctx)
 }
 
 // Buffer returns an empty frame to fill. Its capacity is the same every time.
@@ -29,21 +80,35 @@ func (o *Output) Buffer() []byte { return fleet.NewFrame(o.slice.Local) }
 func (o *Output) Send(frame []byte) error {
 	start := o.offset
 	o.offset += int64(len(frame))
-	if len(frame) == 0 || o.offset <= o.skip {
+	if start < o.skip {
+		repeated := min(int64(len(frame)), o.skip-start)
+		o.checkRepeated(frame[:repeated])
+		if o.offset > o.skip {
+			frame = frame[repeated:]
+			start = o.skip
+		}
+	}
+	if len(frame) == 0 || o.offset <= o.skip || o.ctx.Err() != nil {
 		fleet.Recycle(o.slice.Local, frame)
 		return context.Cause(o.ctx)
 	}
-	if start < o.skip {
-		frame = frame[o.skip-start:]
-		start = o.skip
-	}
-	if o.report(fleet.Report{State: fleet.Running, Offset: start, Frame: frame}) == fleet.Pause {
+	report := fleet.Report{Lease: o.lease, State: fleet.Running, Offset: start, Frame: frame}
+	if o.heed(o.sender.Send(o.ctx, report)) == fleet.Pause {
 		o.pause()
 	}
 	// A handler that only computes never blocks. Yielding lets a dispatcher in this process write
 	// the frame now, while it is in the CPU's cache, and not when Go preempts the handler 10 ms later.
 	runtime.Gosched()
 	return context.Cause(o.ctx)
+}
+
+// checkRepeated takes bytes that an earlier attempt has delivered. After the last of them, it ends the job if they were others.
+func (o *Output) checkRepeated(data []byte) {
+	o.skipped = o.skipped.Add(data)
+	if o.offset >= o.skip && o.skipped != o.delivered {
+		o.report(fleet.Report{State: fleet.Diverged})
+		o.interrupt(errLeaseLost)
+	}
 }
 
 // Suspect reports whether workers have died on this task. It then runs alone,
@@ -77,10 +142,14 @@ func (o *Output) sendHeartbeats() {
 	}
 }
 
-// report sends a report on the running task. If that fails or the lease is gone, it interrupts the task.
+// report sends a report on the running task, and waits for the verdict.
 func (o *Output) report(report fleet.Report) fleet.Verdict {
 	report.Lease = o.lease
-	verdict, err := o.slice.link.Report(o.ctx, report)
+	return o.heed(o.slice.link.Report(o.ctx, report))
+}
+
+// heed interrupts the task if a report has failed or the lease is gone.
+func (o *Output) heed(verdict fleet.Verdict, err error) fleet.Verdict {
 	if err == nil && verdict != fleet.Continue && verdict != fleet.Pause {
 		err = errLeaseLost
 	}

@@ -32,7 +32,7 @@ func (w *worker) onDiscovery(ctx, pulling context.Context, request fleet.Discove
 			}
 		}
 	}
-	queue, err := fleet.NewQueue(w.conn, request.Kind, request.Needs)
+	queue, err := fleet.NewQueue(w.conn, w.JetStreamDomain, request)
 	if err != nil {
 		return
 	}

@@ -59,6 +59,11 @@ func sendFrames(_ context.Context, _ []byte, out *Output) ([]byte, error) {
 	return []byte("ok"), nil
 }
 
+// resumed grants a task of which an earlier attempt has delivered these bytes.
+func resumed(delivered string) []fleet.Grant {
+	return []fleet.Grant{{Resume: int64(len(delivered)), Checksum: fleet.Checksum(0).Add([]byte(delivered))}}
+}
+
 func returning(receipt string, err error) Handler {
 	return func(context.Context, []byte, *Output) ([]byte, error) { return []byte(receipt), err }
 }
@@ -82,8 +87,10 @@ func TestWhatADispatcherHearsInATimeSlice(t *testing.T) {
 		want     string // after the ticket
 	}{
 		{name: "frames", grants: one, handler: sendFrames, want: "running@0 abc, running@3 def, running@6 gh, done@8 ok"},
-		{name: "resumed midway", grants: []fleet.Grant{{Resume: 4}}, handler: sendFrames, want: "running@4 ef, running@6 gh, done@8 ok"},
-		{name: "resumed at the end", grants: []fleet.Grant{{Resume: 8}}, handler: sendFrames, want: "done@8 ok"},
+		{name: "resumed midway", grants: resumed("abcd"), handler: sendFrames, want: "running@4 ef, running@6 gh, done@8 ok"},
+		{name: "resumed at the end", grants: resumed("abcdefgh"), handler: sendFrames, want: "done@8 ok"},
+		{name: "resumed after other bytes", grants: resumed("abXd"), handler: sendFrames, want: "diverged@0, released@0"},
+		{name: "resumed after another whole", grants: resumed("abcdefgX"), handler: sendFrames, want: "diverged@0, released@0"},
 		{
 			name: "paused", grants: one, verdicts: []fleet.Verdict{fleet.Pause, fleet.Pause}, handler: sendFrames,
 			want: "running@0 abc, running@0, running@0, running@3 def, running@6 gh, done@8 ok",

@@ -61,6 +61,10 @@ type Config struct {
 	Logger *slog.Logger
 	// Version is shown in the fleet's status.
 	Version string
+	// Build, if set, names the code of the handlers. The worker takes no job that names another; see dispatcher.Config.Build.
+	Build string
+	// JetStreamDomain, if set, is the domain that has the work queue, as behind a leaf node.
+	JetStreamDomain string
 	// Ready, if set, is told whenever the worker starts or stops being able to take tasks.
 	Ready func(ready bool)
 }
@@ -68,6 +72,7 @@ type Config struct {
 type worker struct {
 	Config
 	conn      *nats.Conn
+	client    *fleet.Client
 	self      fleet.WorkerStatus // the part that never changes
 	slots     *slots
 	jobs      jobCache
@@ -82,15 +87,17 @@ type worker struct {
 
 // Run works until it is drained or idle, or until ctx ends, which hands running
 // tasks back. All three return nil. It outlasts a broker that restarts, if conn
-// reconnects; a closed conn is an error.
+// reconnects; a closed conn is an error, and so is a permission that the broker denies.
 func Run(ctx context.Context, conn *nats.Conn, cfg Config) (err error) {
 	if err := checkKinds(cfg.Kinds); err != nil {
 		return err
 	}
-	if err := fleet.OpenStream(ctx, conn); err != nil && ctx.Err() == nil {
+	if err := fleet.OpenStream(ctx, conn, cfg.JetStreamDomain); err != nil && ctx.Err() == nil {
 		return err
 	}
+	denials := fleet.WatchDenials(conn)
 	w := newWorker(conn, cfg)
+	defer w.client.Close()
 	if w.meters, err = newMeters(w.slots); err != nil {
 		return err
 	}
@@ -117,7 +124,10 @@ func Run(ctx context.Context, conn *nats.Conn, cfg Config) (err error) {
 	defer stopDiscovery()
 	// After the flush, whoever sees this worker ready also finds it in the fleet's status.
 	_ = conn.FlushTimeout(fleet.ReadyFlushTimeout)
-	return w.awaitEnd(ctx)
+	if err := denials.Check(w.warn); err != nil {
+		return err
+	}
+	return w.awaitEnd(ctx, denials)
 }
 
 func checkKinds(kinds []Kind) error {
@@ -148,14 +158,19 @@ func newWorker(conn *nats.Conn, cfg Config) *worker {
 	cfg.Logger = cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler))
 	host, _ := os.Hostname() // It may stay empty.
 	self := fleet.WorkerStatus{
-		ID: rand.Text(), Host: host, PID: os.Getpid(), Version: cfg.Version,
+		ID: rand.Text(), Host: host, PID: os.Getpid(), Version: cfg.Version, Build: cfg.Build,
 		Protocol: fleet.Protocol, Offers: cfg.Offers, Slots: cfg.Slots,
 	}
 	for _, kind := range cfg.Kinds {
 		self.Kinds = append(self.Kinds, kind.Name)
 	}
-	return &worker{Config: cfg, conn: conn, self: self, slots: newSlots(cfg.Slots), lastRequest: map[string]time.Time{}}
+	return &worker{
+		Config: cfg, conn: conn, client: fleet.NewClient(cfg.Local, conn),
+		self: self, slots: newSlots(cfg.Slots), lastRequest: map[string]time.Time{},
+	}
 }
+
+func (w *worker) warn(message string) { w.Logger.Warn(message) }
 
 func (w *worker) status() fleet.WorkerStatus {
 	status := w.self
@@ -175,10 +190,10 @@ func (w *worker) draining() bool {
 }
 
 // awaitEnd returns when the worker should stop. Until then it keeps Ready up to date, and expires cached jobs.
-func (w *worker) awaitEnd(ctx context.Context) error {
+func (w *worker) awaitEnd(ctx context.Context, denials *fleet.Denials) error {
 	w.Ready(true)
 	defer w.Ready(false)
-	w.Logger.Info("worker ready", "worker", w.self.ID, "slots", w.Slots, "offers", w.Offers)
+	w.Logger.Info("worker ready", "worker", w.self.ID, "slots", w.Slots, "offers", w.Offers, "build", w.Build)
 	checks := time.Tick(fleet.WorkerCheckInterval)
 	connected := true
 	for {
@@ -190,6 +205,9 @@ func (w *worker) awaitEnd(ctx context.Context) error {
 			return nil
 		case now := <-checks:
 			w.jobs.expire(now)
+		}
+		if err := denials.Check(w.warn); err != nil {
+			return err
 		}
 		switch {
 		case w.conn.IsClosed():

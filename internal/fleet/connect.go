@@ -17,6 +17,10 @@ type Remote struct {
 	URL string // several are separated by commas
 	Credentials
 	TLS TLSFiles
+	// InboxPrefix, if set, begins the subjects on which answers come, in place of _INBOX.
+	InboxPrefix string
+	// Domain, if set, is the JetStream domain that has the work queue. Connect does not use it.
+	Domain string
 	// Wait is how long to keep trying a broker that is not up yet.
 	Wait time.Duration
 }
@@ -41,9 +45,12 @@ func Connect(ctx context.Context, r Remote) (*nats.Conn, error) {
 		nats.ReconnectWait(reconnectDelay),
 		nats.PingInterval(pingInterval),
 		nats.MaxPingsOutstanding(maxMissedPings),
-		// A retry makes up for every lost message, and the default handler would only print to stderr.
+		// A retry makes up for every lost message, and Denials finds a missing permission. The default handler would only print to stderr.
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
 	)
+	if r.InboxPrefix != "" {
+		options = append(options, nats.CustomInboxPrefix(r.InboxPrefix))
+	}
 	began := time.Now()
 	for {
 		conn, err := nats.Connect(r.URL, options...)

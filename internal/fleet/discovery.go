@@ -31,10 +31,12 @@ type DiscoveryRequest struct {
 	Job      string   `json:"job"`
 	Kind     string   `json:"kind"`
 	Needs    []string `json:"needs,omitempty"`
+	// Build, if set, keeps the job from workers that name another.
+	Build string `json:"build,omitempty"`
 	// WantReply asks every worker for its status. Otherwise only workers of another protocol version answer.
 	WantReply bool `json:"ask,omitempty"`
-	// Direct says that tasks are waiting but no ticket is being taken, as while a cluster
-	// elects a leader. For an idle worker, the request then takes the place of a ticket.
+	// Direct says that tasks are waiting but no ticket is being taken, as at the start or while a
+	// cluster elects a leader. For an idle worker, the request then takes the place of a ticket.
 	Direct bool `json:"direct,omitempty"`
 }
 
@@ -53,9 +55,15 @@ func Lacking(needs, offers []string) []string {
 	})
 }
 
-// CanRun reports whether the worker has the protocol version, the kind and the offers that a job asks for.
+// CanRun reports whether the worker has the protocol version, the build, the kind and the offers that a job asks for.
 func (w WorkerStatus) CanRun(job DiscoveryRequest) bool {
-	return w.Protocol == job.Protocol && slices.Contains(w.Kinds, job.Kind) && len(Lacking(job.Needs, w.Offers)) == 0
+	return w.Protocol == job.Protocol && !w.HasOtherBuild(job.Build) &&
+		slices.Contains(w.Kinds, job.Kind) && len(Lacking(job.Needs, w.Offers)) == 0
+}
+
+// HasOtherBuild reports whether the worker is known to be of another build than the given one, which may be empty.
+func (w WorkerStatus) HasOtherBuild(build string) bool {
+	return build != "" && w.Build != "" && w.Build != build
 }
 
 // subscribe is conn.Subscribe with a function that undoes it.

@@ -1,10 +1,6 @@
 package fleet
 
-import (
-	"sync"
-
-	"github.com/nats-io/nats.go"
-)
+import "sync"
 
 // Local joins the dispatchers and workers of one process, so that data passes
 // between them by reference. The zero value is ready to use.
@@ -24,14 +20,6 @@ const spareFrames = 128
 func Attach(l *Local, job string, link Link) (detach func()) {
 	l.links.Store(job, link)
 	return func() { l.links.Delete(job) }
-}
-
-// Dial returns a link to the dispatcher of a job: in memory if the job is attached to l, and otherwise over conn.
-func Dial(l *Local, conn *nats.Conn, job string) (link Link, inProcess bool) {
-	if attached, ok := l.links.Load(job); ok {
-		return attached.(Link), true
-	}
-	return &remoteLink{conn: conn, subject: jobSubject(job), local: l}, false
 }
 
 // NewFrame returns an empty buffer of FrameSize bytes.

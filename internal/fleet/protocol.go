@@ -17,6 +17,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"regexp"
 	"strings"
 	"unicode"
@@ -58,6 +59,8 @@ type Claim struct {
 	Worker string `json:"worker"`
 	// Ticket says that the claim used up a ticket of the queue.
 	Ticket bool `json:"ticket,omitempty"`
+	// Wait asks the dispatcher to delay its answer for a moment, if it has no task now but will have more.
+	Wait bool `json:"wait,omitempty"`
 	// InProcess says that the worker cannot die without the dispatcher, so its lease never expires.
 	InProcess bool `json:"-"`
 }
@@ -67,9 +70,21 @@ type Grant struct {
 	Task int `json:"task"`
 	// Resume is how many bytes of the result earlier attempts have delivered.
 	Resume int64 `json:"resume"`
+	// Checksum is that of those bytes. The worker goes on after them only if it has made the same.
+	Checksum Checksum `json:"checksum,omitempty"`
+	// Ahead is how many bytes of the result the worker may send beyond those that have been answered.
+	Ahead int `json:"ahead,omitempty"`
 	// Suspect says that workers have died on the task. It runs alone, and marks its progress.
 	Suspect bool   `json:"suspect,omitempty"`
 	Input   []byte `json:"-"`
+}
+
+// Checksum is the CRC-32 of the start of a task's result.
+type Checksum uint32
+
+// Add returns the checksum after further bytes.
+func (c Checksum) Add(data []byte) Checksum {
+	return Checksum(crc32.Update(uint32(c), crc32.IEEETable, data))
 }
 
 // State is how far a worker has come with a task.
@@ -83,6 +98,8 @@ const (
 	Done     State = "done"
 	Failed   State = "failed"   // Note says why; another attempt cannot help
 	Released State = "released" // the worker is leaving; another one should go on
+	Returned State = "returned" // the worker has not begun the task, and has no slot for it
+	Diverged State = "diverged" // the result does not begin with the bytes that earlier attempts delivered
 )
 
 // ErrUnfit in a handler's error says that the fault is the worker's. The task does not fail, but is Released.
@@ -104,8 +121,9 @@ type Verdict string
 // What a worker does next.
 const (
 	Continue Verdict = "continue"
-	Pause    Verdict = "pause" // the frame was taken; send no other until a report gets Continue
-	Stop     Verdict = "stop"  // the lease is gone
+	Pause    Verdict = "pause"  // the frame was taken; send no other until a report gets Continue
+	Stop     Verdict = "stop"   // the lease is gone
+	Repeat   Verdict = "repeat" // an earlier frame has not come, so this report was not taken
 )
 
 // Text from a message becomes part of a subject only if it has one of these forms, and at most maxNameLength bytes.

@@ -18,7 +18,7 @@ const maxIdleWorkers = 1 << 16
 
 // Queue holds the tickets for one kind of job with one set of needs.
 type Queue struct {
-	// Name is the same for queues of the same kind, protocol and needs.
+	// Name is the same for queues of the same kind, protocol, build and needs.
 	Name string
 
 	conn     *nats.Conn
@@ -26,17 +26,21 @@ type Queue struct {
 	consumer jetstream.Consumer // nil until Pull has joined it
 }
 
-// NewQueue does not touch the broker; Count and Pull create what is missing there.
-func NewQueue(conn *nats.Conn, kind string, needs []string) (*Queue, error) {
-	if err := CheckKind(kind); err != nil {
+// NewQueue returns the queue of a job in a JetStream domain, which may be empty.
+// It does not touch the broker; Count and Pull create what is missing there.
+func NewQueue(conn *nats.Conn, domain string, job DiscoveryRequest) (*Queue, error) {
+	if err := CheckKind(job.Kind); err != nil {
 		return nil, err
 	}
-	js, _ := jetstream.New(conn) // It fails only for a bad option.
-	q := &Queue{conn: conn, js: js, Name: fmt.Sprintf("%s_v%d", kind, Protocol)}
-	// A need may be any text, so the name holds only a hash.
-	if len(needs) > 0 {
-		distinct := slices.Compact(slices.Sorted(slices.Values(needs)))
-		sum := sha256.Sum256(fmt.Appendf(nil, "%q", distinct))
+	js, err := jetStream(conn, domain)
+	if err != nil {
+		return nil, err
+	}
+	q := &Queue{conn: conn, js: js, Name: fmt.Sprintf("%s_v%d", job.Kind, Protocol)}
+	// A need or a build may be any text, so the name holds only a hash.
+	if len(job.Needs) > 0 || job.Build != "" {
+		distinct := slices.Compact(slices.Sorted(slices.Values(job.Needs)))
+		sum := sha256.Sum256(fmt.Appendf(nil, "%q %q", distinct, job.Build))
 		q.Name += fmt.Sprintf("_%x", sum[:12])
 	}
 	return q, nil
@@ -61,7 +65,7 @@ func (q *Queue) Publish(ctx context.Context, job string, tickets int) {
 
 // Count returns the number of a job's tickets in the broker, and restores a lost stream.
 func (q *Queue) Count(ctx context.Context, job string) (int, error) {
-	ctx, cancel := untilReconnect(ctx, q.conn, pullTimeout)
+	ctx, cancel := whileAnswerCanCome(ctx, q.conn, pullTimeout)
 	defer cancel()
 	stream, err := q.js.Stream(ctx, streamName)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
@@ -88,12 +92,13 @@ func (q *Queue) Purge(ctx context.Context, job string) error {
 
 // join finds or creates the consumer that all workers of this queue share.
 func (q *Queue) join(ctx context.Context) (jetstream.Consumer, error) {
-	ctx, cancel := untilReconnect(ctx, q.conn, requestTimeout)
+	ctx, cancel := whileAnswerCanCome(ctx, q.conn, requestTimeout)
 	defer cancel()
 	consumer, err := q.js.Consumer(ctx, streamName, q.Name)
 	if !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return consumer, err
 	}
+	// MaxAckPending is left to the server, which keeps it within the account's limit. A ticket is acknowledged as it comes.
 	return q.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
 		Durable:           q.Name,
 		InactiveThreshold: queueMaxAge,
@@ -101,7 +106,6 @@ func (q *Queue) join(ctx context.Context) (jetstream.Consumer, error) {
 		AckPolicy:         jetstream.AckExplicitPolicy,
 		AckWait:           ticketAckWait,
 		MaxWaiting:        maxIdleWorkers,
-		MaxAckPending:     maxIdleWorkers,
 		MemoryStorage:     true,
 	})
 }
@@ -116,7 +120,7 @@ func (q *Queue) Pull(ctx context.Context) (*Ticket, error) {
 		}
 		q.consumer = consumer
 	}
-	attempt, cancel := untilReconnect(ctx, q.conn, pullTimeout)
+	attempt, cancel := whileAnswerCanCome(ctx, q.conn, pullTimeout)
 	defer cancel()
 	msg, err := q.consumer.Next(jetstream.FetchContext(attempt))
 	if errors.Is(err, nats.ErrTimeout) {

@@ -9,7 +9,9 @@ import (
 func TestJobsWithTheSameKindAndNeedsShareAQueue(t *testing.T) {
 	t.Parallel()
 	conn := connect(t, startBroker(t, BrokerConfig{}))
-	name := func(kind string, needs ...string) string { return must(NewQueue(conn, kind, needs)).Name }
+	name := func(kind string, needs ...string) string {
+		return must(NewQueue(conn, "", DiscoveryRequest{Kind: kind, Needs: needs})).Name
+	}
 	if name("digest", "a", "b") != name("digest", "b", "a", "b") {
 		t.Error("the order of needs, or a repeat, makes another queue")
 	}
@@ -21,7 +23,7 @@ func TestJobsWithTheSameKindAndNeedsShareAQueue(t *testing.T) {
 		seen[name] = true
 	}
 	for _, kind := range []string{"", "Digest", "a.b", "*", "1a"} {
-		if _, err := NewQueue(conn, kind, nil); err == nil {
+		if _, err := NewQueue(conn, "", DiscoveryRequest{Kind: kind}); err == nil {
 			t.Errorf("the kind %q was accepted", kind)
 		}
 	}
@@ -31,7 +33,7 @@ func TestTicketsAreCountedPurgedAndPulledByJob(t *testing.T) {
 	t.Parallel()
 	ctx := t.Context()
 	conn := connect(t, startBroker(t, BrokerConfig{}))
-	queue := must(NewQueue(conn, "digest", nil))
+	queue := must(NewQueue(conn, "", DiscoveryRequest{Kind: "digest"}))
 	if n := must(queue.Count(ctx, "A")); n != 0 { // This also creates the stream.
 		t.Fatalf("%d tickets in a new broker", n)
 	}
@@ -57,7 +59,7 @@ func TestAWorkerJoinsAgainWhenItsConsumerIsGone(t *testing.T) {
 	t.Parallel()
 	ctx := t.Context()
 	conn := connect(t, startBroker(t, BrokerConfig{}))
-	queue := must(NewQueue(conn, "digest", nil))
+	queue := must(NewQueue(conn, "", DiscoveryRequest{Kind: "digest"}))
 	must(queue.Count(ctx, "A"))
 	queue.consumer = must(queue.join(ctx))
 	if err := queue.js.DeleteConsumer(ctx, streamName, queue.Name); err != nil {

@@ -28,6 +28,7 @@ type WorkerStatus struct {
 	Busy     int      `json:"busy"`
 	Done     int64    `json:"done"` // tasks since it started
 	Draining bool     `json:"draining"`
+	Build    string   `json:"build"`
 }
 
 // JobStatus is what a dispatcher says of its job.
@@ -49,6 +50,8 @@ type JobStatus struct {
 	Retries int `json:"retries"`
 	// Problem says why the job is not advancing.
 	Problem string `json:"problem"`
+	// Build is the one that the job's workers must have, or empty if any will do.
+	Build string `json:"build"`
 }
 
 // statusReply is one answer to a status request. It has one of its two fields.
@@ -86,6 +89,7 @@ func QueryStatus(ctx context.Context, conn *nats.Conn) (Status, error) {
 
 // collectStatus sends a status request, and gathers the answers until they stop coming.
 func collectStatus(ctx context.Context, conn *nats.Conn) (status Status, err error) {
+	denials := WatchDenials(conn)
 	inbox, err := conn.SubscribeSync(conn.NewInbox())
 	if err != nil {
 		return status, err
@@ -93,6 +97,9 @@ func collectStatus(ctx context.Context, conn *nats.Conn) (status Status, err err
 	defer func() { _ = inbox.Unsubscribe() }()
 	// The flush tells a silent broker from an empty fleet.
 	if err := cmp.Or(conn.PublishRequest(statusSubject, inbox.Subject, nil), conn.FlushTimeout(statusTimeout)); err != nil {
+		return status, err
+	}
+	if err := denials.Check(nil); err != nil {
 		return status, err
 	}
 	began := time.Now()

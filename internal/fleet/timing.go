@@ -22,6 +22,16 @@ const (
 	// ReleaseTimeout bounds the report with which a worker hands a task back. It is shorter than
 	// LeaseTime, after which the dispatcher takes the task back in any case.
 	ReleaseTimeout = time.Second
+
+	// UnbegunTaskTime is how long a task that was claimed ahead may wait for its slot before it is handed back.
+	// It sends no heartbeats in that time, which is therefore well below LeaseTime.
+	UnbegunTaskTime = Heartbeat
+
+	// ClaimWait is the longest that a dispatcher delays its answer to a claim, in the hope of having a task for it.
+	ClaimWait = 100 * time.Millisecond
+
+	// FarRoundTrip is the least round trip to a dispatcher at which a worker claims tasks ahead.
+	FarRoundTrip = 2 * time.Millisecond
 )
 
 // Requests from a worker to a dispatcher in another process.
@@ -29,6 +39,10 @@ const (
 	// requestTimeout bounds one attempt at a request. It must allow for the Heartbeat for which
 	// a dispatcher may delay an answer. It also bounds the creation of a queue's consumer.
 	requestTimeout = 3 * time.Second
+
+	// queueingDelay is how long the data that a worker has under way may take to pass a thin link.
+	// Heartbeats and pings wait behind it, so it is well below LeaseTime and requestTimeout.
+	queueingDelay = 600 * time.Millisecond
 
 	// firstProbeDelay is how long an answer may take before the worker checks that the dispatcher
 	// is still there. The delay then doubles, up to a Heartbeat.

@@ -14,9 +14,9 @@ const maxDownload = 1<<31 - 1
 
 // remoteLink is a Link to a dispatcher in another process, by request and reply.
 type remoteLink struct {
-	conn    *nats.Conn
+	*Client
 	subject string
-	local   *Local // takes back the frames that have been sent
+	route   *Route
 }
 
 func (r *remoteLink) Spec(ctx context.Context) ([]byte, error) {
@@ -37,19 +37,23 @@ func (r *remoteLink) Report(ctx context.Context, report Report) (Verdict, error)
 	defer Recycle(r.local, report.Frame)
 	unsent := report.Frame
 	for {
-		page := unsent[:min(len(unsent), pageSize(r.conn))]
-		unsent = unsent[len(page):]
-		head, _, err := r.call(ctx, request{Report: &report}, page)
+		size, end, err := r.route.beginUpload(ctx, min(len(unsent), pageSize(r.conn)))
+		if err != nil {
+			return Stop, err
+		}
+		head, _, err := r.call(ctx, request{Report: &report}, unsent[:size])
+		end(err == nil)
+		unsent = unsent[size:]
 		if err != nil || head.Verdict == Stop || len(unsent) == 0 {
 			return head.Verdict, err
 		}
-		report.Offset += int64(len(page))
+		report.Offset += int64(size)
 	}
 }
 
 // download repeats a request until it has every page of the answer.
 func (r *remoteLink) download(ctx context.Context, req request) (reply, []byte, error) {
-	first, data, err := r.call(ctx, req, nil)
+	first, data, err := r.downloadPage(ctx, req)
 	if err != nil {
 		return reply{}, nil, err
 	}
@@ -58,7 +62,7 @@ func (r *remoteLink) download(ctx context.Context, req request) (reply, []byte, 
 	}
 	for len(data) < first.Size {
 		req.From = len(data)
-		next, page, err := r.call(ctx, req, nil)
+		next, page, err := r.downloadPage(ctx, req)
 		if err != nil {
 			return reply{}, nil, err
 		}
@@ -71,30 +75,39 @@ func (r *remoteLink) download(ctx context.Context, req request) (reply, []byte, 
 	return first, data, nil
 }
 
+func (r *remoteLink) downloadPage(ctx context.Context, req request) (reply, []byte, error) {
+	size, end := r.route.beginDownload()
+	req.Page = min(size, pageSize(r.conn))
+	head, page, err := r.call(ctx, req, nil)
+	end(len(page))
+	return head, page, err
+}
+
 // call sends one message, and returns the head and the page of its answer.
 func (r *remoteLink) call(ctx context.Context, req request, page []byte) (reply, []byte, error) {
-	msg, err := r.requestWithRetries(ctx, req, page)
+	began := time.Now()
+	data, err := r.requestWithRetries(ctx, req, page)
 	if err != nil {
 		return reply{}, nil, err
 	}
-	head, page, err := decode[reply](msg.Data)
-	if err == nil && head.Error != "" {
-		err = fmt.Errorf("the dispatcher refused: %s", Printable(head.Error))
+	head, page, err := decodeReply(data)
+	if err == nil {
+		r.route.recordAnswer(time.Since(began), head.Page)
 	}
 	return head, page, err
 }
 
 // requestWithRetries repeats a request until it is answered, or until its retryLimit
 // has passed. That time counts from the end of the last outage of the broker.
-func (r *remoteLink) requestWithRetries(ctx context.Context, req request, page []byte) (*nats.Msg, error) {
+func (r *remoteLink) requestWithRetries(ctx context.Context, req request, page []byte) ([]byte, error) {
 	data := encode(req, page)
 	reconnectsAtStart := r.conn.Stats().Reconnects
 	reconnects := reconnectsAtStart
 	began := time.Now()
 	for {
-		msg, err := r.requestOnce(ctx, data)
+		answer, err := r.requestOnce(ctx, data)
 		if err == nil {
-			return msg, nil
+			return answer, nil
 		}
 		// The count of reconnections shows an outage that is over already. That happens because the client
 		// answers no question about its state while it looks up a server's name, which can take seconds.
@@ -109,33 +122,15 @@ func (r *remoteLink) requestWithRetries(ctx context.Context, req request, page [
 	}
 }
 
-// requestOnce sends a request, and waits for as long as its answer can still come.
-func (r *remoteLink) requestOnce(ctx context.Context, data []byte) (*nats.Msg, error) {
-	ctx, cancel := untilReconnect(ctx, r.conn, requestTimeout)
-	defer cancel()
-	ctx, abort := context.WithCancelCause(ctx)
-	defer abort(nil)
-	defer time.AfterFunc(firstProbeDelay, func() { abort(r.probe(ctx)) }).Stop()
-	msg, err := r.conn.RequestWithContext(ctx, r.subject, data)
-	if err != nil && ctx.Err() != nil {
-		err = context.Cause(ctx)
+func (r *remoteLink) requestOnce(ctx context.Context, data []byte) ([]byte, error) {
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
 	}
-	return msg, err
-}
-
-// probe sends empty requests until the dispatcher is gone or ctx ends. Once a job has ended,
-// the broker refuses a new request at once, but says nothing of one that was under way.
-func (r *remoteLink) probe(ctx context.Context) error {
-	for wait := firstProbeDelay; ctx.Err() == nil; wait = min(2*wait, Heartbeat) {
-		round, cancel := context.WithTimeout(ctx, wait)
-		if _, err := r.conn.RequestWithContext(round, r.subject, nil); errors.Is(err, nats.ErrNoResponders) {
-			cancel()
-			return err
-		}
-		<-round.Done()
-		cancel()
+	sent, err := r.send(r.subject, data, func(bool) {})
+	if err != nil {
+		return nil, err
 	}
-	return context.Cause(ctx)
+	return r.await(ctx, r.subject, sent)
 }
 
 // awaitReconnect reports whether the broker was out of reach, and has come back within outageLimit.
@@ -152,11 +147,11 @@ func (r *remoteLink) awaitReconnect(ctx context.Context) bool {
 // retryLimit says for how long a request that failed with err is repeated.
 func retryLimit(req request, err error, afterOutage bool) time.Duration {
 	switch {
-	case errors.Is(err, nats.ErrMaxPayload), errors.Is(err, nats.ErrConnectionClosed):
+	case errors.Is(err, nats.ErrMaxPayload), errors.Is(err, nats.ErrConnectionClosed), errors.Is(err, ErrDenied):
 		return 0
 	case afterOutage:
 		return silentDispatcherLimit
-	case req.Claim != nil, req.Report != nil && req.Report.State == Released:
+	case req.Claim != nil, req.Report != nil && (req.Report.State == Released || req.Report.State == Returned):
 		return 0 // No work is lost with these, so they are not worth keeping a slot waiting.
 	case errors.Is(err, nats.ErrNoResponders):
 		return absentDispatcherLimit

@@ -24,7 +24,7 @@ func TestARequestEndsWithItsDispatcher(t *testing.T) {
 		if err = errors.Join(err, conn.Flush()); err != nil {
 			t.Fatal(err)
 		}
-		link, _ := Dial(new(Local), connect(t, broker), name)
+		link, _ := NewClient(new(Local), connect(t, broker)).Dial(name, new(Route))
 		if _, err := link.Claim(t.Context(), Claim{Lease: "A"}); !errors.Is(err, nats.ErrNoResponders) {
 			t.Errorf("a dispatcher that %s: %v", name, err)
 		}
@@ -51,7 +51,7 @@ func TestDataLargerThanAMessageTravelsInPages(t *testing.T) {
 	dispatcher := pagingLink{fixedLink: data, reports: make(chan Report, 100)}
 	defer must(Serve(ctx, conn, "JOB", dispatcher))()
 
-	link, _ := Dial(new(Local), conn, "JOB")
+	link, _ := NewClient(new(Local), conn).Dial("JOB", new(Route))
 	if !bytes.Equal(must(link.Spec(ctx)), data) || !bytes.Equal(must(link.Claim(ctx, Claim{Lease: "A"})).Input, data) {
 		t.Error("the spec or the input was changed on its way")
 	}
@@ -71,11 +71,11 @@ func TestDataLargerThanAMessageTravelsInPages(t *testing.T) {
 func TestOnlyAnAttachedJobIsReachedInMemory(t *testing.T) {
 	var local Local
 	detach := Attach(&local, "A", fixedLink("spec"))
-	if link, inProcess := Dial(&local, nil, "A"); !inProcess || string(must(link.Spec(t.Context()))) != "spec" {
+	if link, inProcess := NewClient(&local, nil).Dial("A", nil); !inProcess || string(must(link.Spec(t.Context()))) != "spec" {
 		t.Error("an attached job is not reached in memory")
 	}
 	detach()
-	if _, inProcess := Dial(&local, nil, "A"); inProcess {
+	if _, inProcess := NewClient(&local, nil).Dial("A", nil); inProcess {
 		t.Error("a detached job is reached in memory")
 	}
 }

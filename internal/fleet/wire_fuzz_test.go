@@ -24,7 +24,11 @@ func FuzzMessages(f *testing.F) {
 	whole := fixedLink("0123456789")
 	f.Fuzz(func(t *testing.T, message []byte) {
 		_, _, _ = decode[reply](message) // This only has to return without a panic.
-		head, page, err := answer(t.Context(), whole, message, pageSize)
+		req, err := decodeRequest(message)
+		if err != nil {
+			return
+		}
+		head, page, err := answer(t.Context(), whole, req, pageSize)
 		if err != nil {
 			return
 		}

@@ -25,8 +25,17 @@ func Serve(ctx context.Context, conn *nats.Conn, job string, link Link) (stop fu
 	sub, err := conn.Subscribe(jobSubject(job), func(msg *nats.Msg) {
 		mu.Lock()
 		defer mu.Unlock()
-		if !stopped {
-			answers.TryGo(func() error { return respond(ctx, link, msg, pageSize(conn)) })
+		if stopped {
+			return
+		}
+		req, err := decodeRequest(msg.Data)
+		switch {
+		case err != nil:
+			_ = refuse(msg, err)
+		case req.mayWait():
+			answers.TryGo(func() error { return respond(ctx, link, req, msg, pageSize(conn)) })
+		default: // A worker sends frames without waiting for their answers, so they are taken in the order of their coming.
+			_ = respond(ctx, link, req, msg, pageSize(conn))
 		}
 	})
 	if err != nil {
@@ -41,28 +50,40 @@ func Serve(ctx context.Context, conn *nats.Conn, job string, link Link) (stop fu
 	}, nil
 }
 
-func respond(ctx context.Context, link Link, msg *nats.Msg, pageSize int) error {
-	head, page, err := answer(ctx, link, msg.Data, pageSize)
+// decodeRequest makes the page of a message the frame of its report.
+func decodeRequest(message []byte) (request, error) {
+	req, page, err := decode[request](message)
+	if req.Report != nil {
+		req.Report.Frame = page
+	}
+	return req, err
+}
+
+// mayWait is true of all but the reports that a Link answers at once.
+func (r request) mayWait() bool {
+	return r.Report == nil || (r.Report.State == Running && len(r.Report.Frame) == 0)
+}
+
+func respond(ctx context.Context, link Link, req request, msg *nats.Msg, pageSize int) error {
+	head, page, err := answer(ctx, link, req, pageSize)
 	if err != nil {
-		head.Error = Printable(err.Error())
+		return refuse(msg, err)
 	}
 	return msg.Respond(encode(head, page))
 }
 
-// answer calls the method of link that a message asks for, and returns the head and the page of the reply.
-// Both are empty after an error.
-func answer(ctx context.Context, link Link, message []byte, pageSize int) (reply, []byte, error) {
-	req, frame, err := decode[request](message)
-	if err != nil {
-		return reply{}, nil, err
-	}
+func refuse(msg *nats.Msg, err error) error {
+	return msg.Respond(encode(reply{Error: Printable(err.Error())}, nil))
+}
+
+// answer calls the method of link that a request asks for, and returns the head and the page of the reply.
+func answer(ctx context.Context, link Link, req request, pageSize int) (_ reply, _ []byte, err error) {
 	var (
 		head  reply
 		whole []byte // the spec or the input
 	)
 	switch {
 	case req.Report != nil:
-		req.Report.Frame = frame
 		head.Verdict, err = link.Report(ctx, *req.Report)
 	case req.Claim != nil:
 		head.Grant, err = link.Claim(ctx, *req.Claim)
@@ -79,5 +100,7 @@ func answer(ctx context.Context, link Link, message []byte, pageSize int) (reply
 		return reply{}, nil, errors.New("no such page")
 	}
 	head.Size = len(whole)
+	head.Page = pageSize
+	pageSize = min(pageSize, max(req.Page, leastPage))
 	return head, whole[req.From:min(req.From+pageSize, len(whole))], nil
 }

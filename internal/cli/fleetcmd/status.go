@@ -8,6 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/cli/version"
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 )
@@ -44,9 +45,10 @@ func printStatus(ctx context.Context, remote fleet.Remote, asJSON bool) error {
 	if err != nil {
 		return err
 	}
+	page := newStatusPage(status, version.Build())
 	if asJSON {
-		return output.WriteJSON(os.Stdout, newStatusPage(status))
+		return output.WriteJSON(os.Stdout, page)
 	}
-	_, err = os.Stdout.WriteString(newStatusPage(status).text())
+	_, err = os.Stdout.WriteString(page.text())
 	return err
 }

@@ -24,6 +24,8 @@ type statusPage struct {
 	// Plugins has the number of usable workers that offer each.
 	Plugins map[string]int    `json:"plugins"`
 	Jobs    []fleet.JobStatus `json:"jobs"`
+	// Build is that of the pepfleet that asked.
+	Build string `json:"build"`
 }
 
 type workerRow struct {
@@ -31,18 +33,22 @@ type workerRow struct {
 	State   string   `json:"state"`
 	Plugins []string `json:"plugins"`
 	Storage []string `json:"storage"`
+	// OtherBuild says that the worker would get no job of the pepfleet that asked.
+	OtherBuild bool `json:"other_build"`
 }
 
-func newStatusPage(status fleet.Status) statusPage {
+func newStatusPage(status fleet.Status, build string) statusPage {
 	page := statusPage{
 		Version:  statusVersion,
 		Protocol: fleet.Protocol,
 		Workers:  []workerRow{},
 		Plugins:  map[string]int{},
 		Jobs:     []fleet.JobStatus{},
+		Build:    build,
 	}
 	for _, w := range status.Workers {
 		row := workerRow{WorkerStatus: w, State: workerState(w), Plugins: []string{}, Storage: []string{}}
+		row.OtherBuild = w.HasOtherBuild(build)
 		row.Offers = append([]string{}, w.Offers...)
 		for _, offer := range w.Offers {
 			if root, ok := strings.CutPrefix(offer, "storage "); ok {
@@ -79,13 +85,18 @@ func workerState(w fleet.WorkerStatus) string {
 // text is the page for people to read.
 func (p statusPage) text() string {
 	var workers, plugins, jobs [][]string
-	var slots, busy int
+	var slots, busy, otherBuilds int
 	for _, w := range p.Workers {
 		slots += w.Slots
 		busy += w.Busy
+		build := w.Build
+		if w.OtherBuild {
+			otherBuilds++
+			build += " (another build)"
+		}
 		workers = append(workers, []string{
 			w.Host, fmt.Sprint(w.PID), w.Version, w.State, fmt.Sprintf("%d/%d", w.Busy, w.Slots), fmt.Sprint(w.Done),
-			strings.Join(w.Plugins, ", "), strings.Join(w.Storage, ", "),
+			strings.Join(w.Plugins, ", "), strings.Join(w.Storage, ", "), build,
 		})
 	}
 	for _, plugin := range slices.Sorted(maps.Keys(p.Plugins)) {
@@ -96,8 +107,12 @@ func (p statusPage) text() string {
 	}
 	headline := fmt.Sprintf("%s, %d of %s busy, %s\n",
 		report.Counted(len(workers), "worker"), busy, report.Counted(slots, "slot"), report.Counted(len(jobs), "job"))
+	if otherBuilds > 0 {
+		headline += fmt.Sprintf("This pepfleet is of the build %s, and gives no job to %s of another.\n",
+			p.Build, report.Counted(otherBuilds, "worker"))
+	}
 	return headline +
-		alignedTable("WORKER PID VERSION STATE BUSY DONE PLUGINS STORAGE", workers) +
+		alignedTable("WORKER PID VERSION STATE BUSY DONE PLUGINS STORAGE BUILD", workers) +
 		alignedTable("PLUGIN WORKERS", plugins) +
 		alignedTable("JOB KIND NAME HOST AGE PROGRESS DONE RUNNING BACKLOG RETRIES STATE", jobs)
 }

@@ -87,6 +87,8 @@ func work(ctx context.Context, term *terminal.Terminal, f *workerFlags) error {
 	var takesTasks atomic.Bool
 	f.config.Ready = takesTasks.Store
 	f.config.Version = version.String()
+	f.config.Build = version.Build()
+	f.config.JetStreamDomain = f.remote.Domain
 	f.config.Logger = term.ServiceLog()
 	f.observer.Ready.Follow(func() error {
 		if !takesTasks.Load() {
@@ -97,7 +99,7 @@ func work(ctx context.Context, term *terminal.Terminal, f *workerFlags) error {
 	for {
 		pluginChanged, err := workUntilPluginChanges(ctx, conn, f.config, f.plugins, f.roots)
 		if err != nil || !pluginChanged {
-			return err
+			return fleetflags.WithDomainAdvice(err)
 		}
 		f.config.Logger.Info("a plugin's file has changed; loading the plugins again")
 		f.plugins.Reload(ctx)

@@ -27,6 +27,11 @@ var credentialAdvice = advice.Table{
 	nats.ErrNkeysNotSupported: otherCredentials,
 }
 
+// WithDomainAdvice names the flag that leads to the JetStream of another server, if err says that there is none.
+func WithDomainAdvice(err error) error {
+	return advice.Table{fleet.ErrNoJetStream: "behind a leaf node, --js-domain names the domain of the hub"}.AddTo(err)
+}
+
 // Connect is fleet.Connect with errors that name the broker, and the flags to look at.
 func Connect(ctx context.Context, remote fleet.Remote) (*nats.Conn, error) {
 	conn, err := fleet.Connect(ctx, remote)

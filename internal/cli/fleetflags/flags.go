@@ -40,6 +40,7 @@ type Flags struct {
 	observer   Observer
 	tmpDir     string
 	workerWait time.Duration
+	anyBuild   bool
 	connection func() (*nats.Conn, error)
 	// broker is the embedded one, if it was started.
 	broker *fleet.Broker
@@ -53,6 +54,7 @@ func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	AddRemote(cmd, &f.Remote, "run on the fleet of the broker at `URL` (default: an embedded one)")
 	f.flags.Var((*textvalue.Count)(&f.Workers), "workers", "workers inside this process (default: all cores, or 0 with --nats)")
 	f.flags.DurationVar(&f.workerWait, "worker-wait", 7*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
+	f.flags.BoolVar(&f.anyBuild, "any-build", false, "also use workers of another build of pepfleet, whose results may differ")
 	f.flags.StringVar(&f.tmpDir, "tmp-dir", "", "`DIR` for temporary files")
 	f.observer.isJob = true
 	f.observer.Add(cmd, term)
@@ -121,21 +123,33 @@ func (f *Flags) Fleet(plugins *plugin.Host) job.Fleet {
 			kinds := Kinds(job.Tools{Plugins: plugins, Storage: f.Storage})
 			kinds = slices.DeleteFunc(kinds, func(kind worker.Kind) bool { return kind.Name != work.Kind })
 			config := worker.Config{Kinds: kinds, Slots: f.Workers, Local: local, Offers: work.Needs, Version: version.String()}
+			config.Build = version.Build()
+			config.JetStreamDomain = f.Remote.Domain
 			stopWorker := startWorker(ctx, stop, conn, config)
 			defer stopWorker()
 		}
 		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{
-			Local:      local,
-			WorkerWait: f.workerWait,
-			Notify:     f.term.Warn,
-			Logger:     f.term.JobLog(),
+			Local:           local,
+			WorkerWait:      f.workerWait,
+			Notify:          f.term.Warn,
+			Logger:          f.term.JobLog(),
+			Build:           f.requiredBuild(),
+			JetStreamDomain: f.Remote.Domain,
 		})
 		if errors.Is(err, dispatcher.ErrNoWorker) {
 			command := workerCommandFor(f.Remote.URL, work.Needs)
 			return fmt.Errorf("%w; start one with %q, add --workers N, or raise --worker-wait", err, command)
 		}
-		return err
+		return WithDomainAdvice(err)
 	}
+}
+
+// requiredBuild is the build that a job's workers must have, or empty if any will do.
+func (f *Flags) requiredBuild() string {
+	if f.anyBuild {
+		return ""
+	}
+	return version.Build()
 }
 
 // startWorker runs a worker inside this process. If it fails, it ends the job with stopJob.

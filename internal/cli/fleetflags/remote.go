@@ -1,6 +1,7 @@
 package fleetflags
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -26,13 +27,31 @@ func AddRemote(cmd *cobra.Command, remote *fleet.Remote, natsHelp string) {
 	flags.StringVar(&remote.TLS.CA, "tls-ca", "", "require TLS, and trust the authority in this PEM `FILE`")
 	flags.StringVar(&remote.TLS.Cert, "tls-cert", "", "show the broker the certificate in this PEM `FILE`")
 	flags.StringVar(&remote.TLS.Key, "tls-key", "", "PEM `FILE` with that certificate's key")
+	flags.StringVar(&remote.Domain, "js-domain", "", "`NAME` of the JetStream domain that has the work queue, as behind a leaf node")
+	flags.StringVar(&remote.InboxPrefix, "inbox-prefix", "", "`SUBJECT` below which answers come to this process (default: _INBOX)")
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := CheckCredentials(flags); err != nil && remote.URL != "" {
+		if remote.URL == "" {
+			remote.Domain = "" // The embedded broker has none, whatever a configuration says of a fleet.
+			return run(cmd, args)
+		}
+		if err := cmp.Or(CheckCredentials(flags), checkSubjects(*remote)); err != nil {
 			return err
 		}
 		return run(cmd, args)
 	}
+}
+
+// checkSubjects refuses names that cannot be part of a subject.
+func checkSubjects(remote fleet.Remote) error {
+	if err := fleet.CheckDomain(remote.Domain); err != nil {
+		return usage.Errorf("--js-domain: %v", err)
+	}
+	isBadName := func(name string) bool { return name == "" || fleet.CheckDomain(name) != nil }
+	if remote.InboxPrefix != "" && slices.ContainsFunc(strings.Split(remote.InboxPrefix, "."), isBadName) {
+		return usage.Errorf("--inbox-prefix %.80q: expected a subject without wildcards, such as _INBOX_lab", remote.InboxPrefix)
+	}
+	return nil
 }
 
 // CheckCredentials refuses half a credential, and two where a broker would heed only one.

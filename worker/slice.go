@@ -1,0 +1,101 @@
+package worker
+
+import (
+	"context"
+	"crypto/rand"
+	"time"
+
+	"github.com/pepfleet/pepfleet/internal/fleet"
+)
+
+// timeSlice is the time for which a ticket gives one job one of the worker's slots.
+type timeSlice struct {
+	*worker
+	kind        Kind
+	job         *cachedJob
+	link        fleet.Link
+	reservation *reservation
+
+	// claimed receives once for each claim: its task, or nil if there is none to run.
+	claimed chan *claimedTask
+	// over is closed when the slice runs no more tasks.
+	over chan struct{}
+}
+
+// claimedTask is a task that the worker holds on a lease.
+type claimedTask struct {
+	*fleet.Grant
+	lease string
+}
+
+// runTimeSlice claims and runs tasks of the ticket's job until the slice is over.
+// Whatever goes wrong, a live dispatcher sends another ticket.
+func (w *worker) runTimeSlice(ctx context.Context, ticket fleet.Ticket, kind Kind, reserved *reservation) {
+	defer reserved.close()
+	job, end := w.jobs.beginSlice(ticket.Job)
+	defer w.jobs.endSlice(job)
+	link, inProcess := w.client.Dial(ticket.Job, &job.route)
+	slice := &timeSlice{
+		worker: w, kind: kind, job: job, link: link, reservation: reserved,
+		claimed: make(chan *claimedTask), over: make(chan struct{}),
+	}
+	defer close(slice.over)
+	slice.run(ticket.Trace(ctx), fleet.Claim{Worker: w.self.ID, Ticket: ticket.Queued, InProcess: inProcess}, end)
+}
+
+// run keeps one claim under way, or several where the dispatcher is far away and tasks are short, and runs their tasks.
+func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
+	underWay := 0
+	claiming := true
+	for !t.job.isIgnored() && !t.draining() && ctx.Err() == nil {
+		ahead := t.job.claimsAhead()
+		for claiming && underWay <= ahead {
+			next := claim
+			next.Wait = ahead > 0
+			t.running.Go(func() { t.claimTask(ctx, next) })
+			underWay++
+			claim.Ticket = false // Only the first claim uses up the ticket.
+		}
+		if underWay == 0 {
+			return
+		}
+		task := <-t.claimed
+		underWay--
+		if task == nil {
+			claiming = false
+			continue
+		}
+		done := t.runTask(ctx, task)
+		if !done || task.Suspect { // A suspect task has taken every slot.
+			return
+		}
+		// A task that waits for a slot goes before a new one.
+		if t.slots.waitingTasks.Load() > 0 || time.Now().After(end) {
+			claiming = false
+		}
+	}
+}
+
+// claimTask claims a task and passes it to the slice. If the slice does not begin it soon, the task goes back to the dispatcher.
+func (t *timeSlice) claimTask(ctx context.Context, claim fleet.Claim) {
+	claim.Lease = rand.Text()
+	grant, err := t.link.Claim(ctx, claim)
+	if err != nil {
+		t.job.ignoreTickets()
+	}
+	if grant != nil {
+		select {
+		case t.claimed <- &claimedTask{Grant: grant, lease: claim.Lease}:
+			return
+		case <-t.over:
+		case <-time.After(fleet.UnbegunTaskTime):
+		}
+		returning, cancel := context.WithTimeout(context.WithoutCancel(ctx), fleet.ReleaseTimeout)
+		defer cancel()
+		_, _ = t.link.Report(returning, fleet.Report{Lease: claim.Lease, State: fleet.Returned}) // If it is lost, the lease runs out.
+	}
+	select {
+	case t.claimed <- nil:
+	case <-t.over:
+	}
+}
