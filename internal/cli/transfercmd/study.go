@@ -22,7 +22,7 @@ func (c *transferCommand) runStudy(ctx context.Context, s settings.Settings, sav
 	if err != nil {
 		return err
 	}
-	study.Build = version.String()
+	study.Build = version.Build()
 	c.fleet.Storage = study.Files()
 	if err := checkStudyFolder(c.output, study.Runs, append(slices.Clone(c.fleet.Storage), s.RunsFile)); err != nil {
 		return err
