@@ -53,11 +53,13 @@ func FuzzTypedFiles(f *testing.F) {
 		},
 		reader{
 			"Entry;Length\n\"P1\";3\nsp|P2|B;4\n",
-			func(path string, _ *strings.Reader) error { return failure(fasta.ReadNames(path)) },
+			func(path string, _ *strings.Reader) error {
+				return failure(fasta.ReadNames([]string{path}, func(string) {}))
+			},
 		},
 		reader{
 			"protein,position,modification\nP1,n-term,(*)Acetyl\nP1,4,+79.97\n",
-			func(path string, _ *strings.Reader) error { return failure(knownmods.Read(path, catalog)) },
+			func(path string, _ *strings.Reader) error { return failure(knownmods.Read([]string{path}, catalog)) },
 		},
 		reader{
 			`<unimod><modifications><mod title="T" record_id="1"><specificity site="K" position="Any N-term"/>` +

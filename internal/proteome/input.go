@@ -7,8 +7,6 @@ package proteome
 import (
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
@@ -30,7 +28,7 @@ type Input struct {
 	BytesRead int64
 
 	records                           uint64
-	found                             map[string]bool
+	found                             matchesByName
 	emptyWarnings, headerLikeWarnings int
 }
 
@@ -109,10 +107,9 @@ func (in *Input) add(file string, linesBefore int, report scanReport) {
 	in.warnOf(file, linesBefore, report.suspicions)
 	in.records += report.Records
 	in.Counts = in.plus(report.Counts)
-	if in.found == nil {
-		in.found = map[string]bool{}
+	for name, m := range report.Found {
+		in.found.add(name, m)
 	}
-	maps.Copy(in.found, report.Found)
 }
 
 func (in *Input) warnOf(file string, linesBefore int, s suspicions) {
@@ -135,28 +132,6 @@ func (in *Input) warn(format string, args ...any) {
 	if in.Warn != nil {
 		in.Warn(fmt.Sprintf(format, args...))
 	}
-}
-
-// Missing returns those of some watched or listed names that no record has had, sorted.
-func (in *Input) Missing(names []string) []string {
-	return slices.DeleteFunc(distinct(names), func(name string) bool { return in.found[name] })
-}
-
-func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
-
-// checkListed warns of listed proteins that the sources did not have, and fails if they had none of them.
-func (in *Input) checkListed() error {
-	missing := in.Missing(in.Only)
-	if len(missing) == 0 {
-		return nil
-	}
-	listed := len(distinct(in.Only))
-	if len(missing) == listed {
-		return fmt.Errorf("none of the listed proteins is in the input (%s); list accessions, or the first words of headers",
-			SomeOf(missing))
-	}
-	in.warn("listed proteins that are not in the input: %d of %d (%s)", len(missing), listed, SomeOf(missing))
-	return nil
 }
 
 // SomeOf joins the first few names.

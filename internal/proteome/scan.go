@@ -3,9 +3,11 @@ package proteome
 import (
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/protname"
 )
 
 // Options say how records are read, and which. The zero value takes all that have a sequence.
@@ -15,9 +17,9 @@ type Options struct {
 	LowerCase string `json:"lower_case,omitempty"`
 	// KeepEmpty takes the records without a sequence too.
 	KeepEmpty bool `json:"keep_empty,omitempty"`
-	// Only, unless empty, lists the names or accessions to take.
+	// Only, unless empty, lists the proteins to take, by any names that package protname knows.
 	Only []string `json:"only,omitempty"`
-	// Watched are further names or accessions that Input.Missing can be asked about.
+	// Watched are further names that Input.Missing and Input.Ambiguous can be asked about.
 	// Their records are taken even without a sequence.
 	Watched []string `json:"watched,omitempty"`
 }
@@ -27,8 +29,8 @@ type scanReport struct {
 	Counts
 	// Records counts the skipped ones too.
 	Records uint64 `json:"records"`
-	// Found has the listed and watched names that some record had.
-	Found map[string]bool `json:"found,omitempty"`
+	// Found has what the listed and watched names have matched.
+	Found matchesByName `json:"found,omitempty"`
 	suspicions
 	// sample is nil unless the start of a file is being tested for DNA.
 	sample *fasta.Composition
@@ -59,19 +61,11 @@ func (r *scanReport) testForDNA(seq []byte, ended bool) {
 // selector applies Options to records.
 type selector struct {
 	Options
-	// sought has true for each listed name, and false for each that is only watched.
-	sought map[string]bool
+	only, watched protname.List
 }
 
 func newSelector(options Options) selector {
-	sought := map[string]bool{}
-	for _, name := range options.Watched {
-		sought[name] = false
-	}
-	for _, name := range options.Only {
-		sought[name] = true
-	}
-	return selector{options, sought}
+	return selector{options, protname.NewList(options.Only), protname.NewList(options.Watched)}
 }
 
 // scan gives take the selected records. All records are numbered, from first on.
@@ -119,20 +113,16 @@ func (s selector) admit(r fasta.Record, report *scanReport) bool {
 	return true
 }
 
-// lookUp reports whether a record's name or accession is among the watched or listed ones, and whether among the listed.
+// lookUp reports whether a watched or listed name means a record, and whether a listed one does.
 func (s selector) lookUp(header []byte, report *scanReport) (sought, listed bool) {
-	if len(s.sought) == 0 {
+	if s.only.IsEmpty() && s.watched.IsEmpty() {
 		return false, false
 	}
-	for _, name := range [...][]byte{fasta.Name(header), fasta.Accession(header)} {
-		if inList, ok := s.sought[string(name)]; ok {
-			if report.Found == nil {
-				report.Found = map[string]bool{}
-			}
-			report.Found[string(name)] = true
-			sought = true
-			listed = listed || inList
-		}
+	protein := fasta.Identify(header)
+	inList := s.only.Matches(protein)
+	matches := slices.Concat(inList, s.watched.Matches(protein))
+	for _, match := range matches {
+		report.Found.add(match.Listed, matched{IDs: []string{protein.ID}, ByLabel: match.Level == protname.ByLabel})
 	}
-	return sought, listed
+	return len(matches) > 0, len(inList) > 0
 }

@@ -37,7 +37,7 @@ func (s *Settings) keys() []key {
 			{name: "features", value: text(&s.Features.File), reading: true, overruledBy: byStudy},
 			{name: "runs", value: text(&s.RunsFile), reading: true, overruledBy: bySingleRun},
 			{name: "within-groups", value: boolean(&s.WithinGroups), reading: true, overruledBy: bySingleRun},
-			{name: "fasta", value: text(&s.DatabaseFile), reading: true},
+			{name: "fasta", value: (*textvalue.Files)(&s.DatabaseFiles), reading: true},
 			{name: "aligned", value: boolean(&s.Aligned), reading: true},
 			{name: "ident-run", value: (*textvalue.Strings)(&s.IdentRuns), reading: true},
 			{name: "quant-run", value: text(&s.QuantRun), reading: true, overruledBy: byStudy},
@@ -74,8 +74,8 @@ func (s *Settings) keys() []key {
 			{name: "no-report", value: boolean(&s.NoReport), local: true},
 
 			// These say where modifications, enzymes and plugins are found. Only what was found has a field.
-			{name: "unimod", value: new(textvalue.String), reading: true},
-			{name: "enzyme-file", value: new(textvalue.String)},
+			{name: "unimod", value: new(textvalue.Files), reading: true},
+			{name: "enzyme-file", value: new(textvalue.Files)},
 			{name: "plugin", value: new(textvalue.Strings), local: true},
 			{name: "plugin-dir", value: new(textvalue.String), local: true},
 			{name: "plugin-option", value: new(textvalue.Strings), local: true},
@@ -186,14 +186,14 @@ func Decode(options Options) (Settings, error) {
 	}
 	s.MayWidenSpan = !options.Has("span")
 	s.DeriveMobilityAxis = !options.Has("imdiff") && !options.Has("grid-imdiff")
-	s.Ident.complete("ident-", options, s.DatabaseFile)
-	s.Quant.complete("quant-", options, s.DatabaseFile)
+	s.Ident.complete("ident-", options, s.DatabaseFiles)
+	s.Quant.complete("quant-", options, s.DatabaseFiles)
 	return s, nil
 }
 
 // complete sets the fields that depend on which keys were given.
-func (r *Run) complete(prefix string, options Options, databaseFile string) {
-	if r.Unique == "" && databaseFile != "" {
+func (r *Run) complete(prefix string, options Options, databaseFiles []string) {
+	if r.Unique == "" && len(databaseFiles) > 0 {
 		r.Unique = transfer.InDatabase
 	}
 	r.Explicit = ExplicitFilters{

@@ -56,6 +56,13 @@ func (o Options) OverSaved(saved Options) Options {
 	return o.Over(trusted)
 }
 
+// WithoutReadingKeys returns a copy that lacks the keys that act on the reading of the files.
+func (o Options) WithoutReadingKeys() Options {
+	rest := maps.Clone(o)
+	maps.DeleteFunc(rest, func(name string, _ []string) bool { return keysByName[name].reading })
+	return rest
+}
+
 // ChangedReadingKey returns the first key that acts on the reading of the files and differs from the saved one, if there is any.
 func (o Options) ChangedReadingKey(saved Options) (key string, found bool) {
 	for _, name := range slices.Sorted(maps.Keys(o)) {

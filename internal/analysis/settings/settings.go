@@ -35,8 +35,8 @@ type Settings struct {
 	RunsFile string
 	// WithinGroups gives a run of a study only the peptides that a run of its group identified.
 	WithinGroups bool
-	// DatabaseFile is needed if either run's sequences must be unique in it.
-	DatabaseFile string
+	// DatabaseFiles are needed if either run's sequences must be unique in them, all taken together.
+	DatabaseFiles []string
 	// Mods are the modifications that a search engine's report takes for granted.
 	Mods              recipe.Mods
 	OneRowPerSequence bool
@@ -191,7 +191,7 @@ func (s Settings) Validate() error {
 		return errors.New("--span is a share of the anchors, so at most 1")
 	case toleranceErr != nil:
 		return toleranceErr
-	case s.UsesDatabase() && s.DatabaseFile == "":
+	case s.UsesDatabase() && len(s.DatabaseFiles) == 0:
 		return errors.New("--unique database needs --fasta FILE")
 	case len(s.MoreIdent) > 0 && s.Fragments.FragmentsFile != "":
 		return errors.New("--fragments goes with one --ident; for several, build a master with their fragments")
@@ -239,6 +239,7 @@ func (s Settings) IdentFiles() []string { return append([]string{s.Ident.File}, 
 
 // Files lists the files that the transfer reads.
 func (s Settings) Files() []string {
-	files := append(s.IdentFiles(), s.Quant.File, s.Features.File, s.DatabaseFile, s.Fragments.FragmentsFile, s.Fragments.SpectraFile)
+	files := append(s.IdentFiles(), s.Quant.File, s.Features.File, s.Fragments.FragmentsFile, s.Fragments.SpectraFile)
+	files = append(files, s.DatabaseFiles...)
 	return slices.DeleteFunc(files, func(file string) bool { return file == "" })
 }

@@ -116,7 +116,9 @@ func (l Loader) CheckDatabase(ctx context.Context, ident, quant *List) error {
 	for i, list := range asking {
 		list.Unique = answer.Sets[i]
 		list.Digest = digests[i].String()
-		list.Inputs = append(slices.Clip(list.Inputs), Input{Role: "fasta", Path: l.DatabaseFile, SHA256: answer.SHA256})
+		for _, file := range answer.Files {
+			list.Inputs = append(slices.Clip(list.Inputs), Input{Role: "fasta", Path: file.Path, SHA256: file.SHA256})
+		}
 		list.Warnings = slices.Concat(list.Warnings, answer.Warnings)
 	}
 	return nil
@@ -124,7 +126,7 @@ func (l Loader) CheckDatabase(ctx context.Context, ident, quant *List) error {
 
 func (l Loader) findUnique(ctx context.Context, digests []unique.Digest, sequences []string) (unique.Answer, error) {
 	if l.OnWorker {
-		return unique.CheckOnWorker(ctx, l.Host, l.Roots, l.DatabaseFile, digests, sequences)
+		return unique.CheckOnWorker(ctx, l.Host, l.Roots, l.DatabaseFiles, digests, sequences)
 	}
-	return unique.Check(ctx, l.Host, l.DatabaseFile, digests, sequences)
+	return unique.Check(ctx, l.Host, l.DatabaseFiles, digests, sequences)
 }

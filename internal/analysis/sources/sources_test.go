@@ -114,7 +114,7 @@ func TestOnlyARunThatAsksIsLookedUpInTheDatabase(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	l.DatabaseFile = "db"
+	l.DatabaseFiles = []string{"db"}
 	l.Ident.Unique = transfer.InDatabase
 	l.Ident.Enzyme = trypsin.Enzyme
 	in := load(t, l)

@@ -22,6 +22,10 @@ func IsConfigurable(flag *pflag.Flag) bool {
 // IsInherited reports whether a flag has its value from the environment or from a file.
 func IsInherited(flag *pflag.Flag) bool { return flag.Annotations[inheritedMark] != nil }
 
+// IsTyped reports whether a flag was given on the command line.
+// Only such a flag can be out of place, since a configuration serves many commands.
+func IsTyped(flag *pflag.Flag) bool { return flag.Changed && !IsInherited(flag) }
+
 // mark gives a flag an annotation without a value.
 func mark(flag *pflag.Flag, name string) {
 	if flag.Annotations == nil {

@@ -24,6 +24,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/pipeline/annotate"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // annotateCommand holds the flags of annotate, and what it needs to run.
@@ -79,7 +80,7 @@ standard input.`,
 	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
 	flagvalue.AddChoice(cmd, &c.format, "format", "f", "output format, if not that of -o's extension or of the input", rows.TSV, rows.CSV)
 	config.CommandLineOnly(flags.Lookup("format")) // a configured one would turn mzTab into a plain table
-	flags.StringVar(&c.settings.Fasta, "fasta", "", "look the peptides up in the proteins of `FILE`")
+	flags.Var((*textvalue.Files)(&c.settings.Fasta), "fasta", "look the peptides up in the proteins of `FILE`; repeatable")
 	flags.StringVarP(&c.enzymeName, "enzyme", "e", annotate.Trypsin, "judge the ends and missed cleavages for the enzyme `NAME`")
 	flags.BoolVar(&c.settings.ILEqual, "il-equal", false, "let I and L match each other")
 	flags.BoolVar(&c.settings.AnyProtein, "any-protein", false, "search all proteins, whichever a row names")
@@ -94,7 +95,7 @@ standard input.`,
 
 func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path string) (err error) {
 	for _, name := range []string{"il-equal", "any-protein", "all-matches"} {
-		if c.settings.Fasta == "" && flags.Changed(name) {
+		if c.settings.Fasta == nil && config.IsTyped(flags.Lookup(name)) {
 			c.term.Warn("--" + name + " has no effect without --fasta")
 		}
 	}
@@ -114,7 +115,7 @@ func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path st
 	}
 
 	var summary annotate.Summary
-	err = files.WriteCompressed(c.output, []string{path, c.settings.Fasta}, func(out io.Writer) error {
+	err = files.WriteCompressed(c.output, append([]string{path}, c.settings.Fasta...), func(out io.Writer) error {
 		in, release, err := files.OpenRereadable(ctx, path)
 		if err != nil {
 			return err

@@ -22,6 +22,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/pipeline/compare"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 type compareCommand struct {
@@ -32,7 +33,8 @@ type compareCommand struct {
 	recipe                       recipeflags.Recipe
 	missed, minLength, maxLength flagvalue.Counts
 	ilEqual                      bool
-	targets, output              string
+	targets                      textvalue.Files
+	output                       string
 	fleet                        fleetflags.Flags
 }
 
@@ -62,7 +64,7 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 	flags.Var(&c.maxLength, "max-length", "greatest lengths to try; 0 is no limit, the default")
 	c.recipe.AddPeptideFlags(cmd)
 	flags.BoolVar(&c.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
-	flags.StringVar(&c.targets, "targets", "", "rank for the proteins listed in `FILE`, against all the others")
+	flags.Var(&c.targets, "targets", "rank for the proteins listed in `FILE`, against all the others; repeatable")
 	flags.StringVarP(&c.output, "output", "o", "", "`DIR` for the results")
 	c.plugins.Add(flags)
 	c.fleet.Add(cmd, c.term)
@@ -87,10 +89,8 @@ func (c *compareCommand) run(ctx context.Context, paths []string) (err error) {
 	if j.Sources, err = recipeflags.OpenSources(ctx, paths, nil, ""); err != nil {
 		return err
 	}
-	if c.targets != "" {
-		if j.Targets, err = fasta.ReadNames(c.targets); err != nil {
-			return err
-		}
+	if j.Targets, err = fasta.ReadNames(c.targets, c.term.Warn); err != nil {
+		return err
 	}
 	var finishProgress func()
 	j.Progress, finishProgress = c.term.Progress(compare.Steps, "task")
@@ -113,7 +113,7 @@ func (c *compareCommand) checkPaths(paths []string) error {
 	case c.output == "" || c.output == "-":
 		return usage.Errorf("compare needs a folder for its results: -o DIR")
 	}
-	return files.CheckFolder(c.output, compare.FileNames(), append([]string{c.targets}, paths...))
+	return files.CheckFolder(c.output, compare.FileNames(), slices.Concat(paths, c.targets))
 }
 
 func (c *compareCommand) grid(ctx context.Context) (g compare.Grid, err error) {

@@ -57,7 +57,7 @@ Columns: ` + strings.Join(column.DigestTable.Names(), " "),
   pepfleet digest proteome.fasta --nats nats://127.0.0.1:4222 -o peptides.csv
   pepfleet digest uniprot.fasta --nats nats://127.0.0.1:4222 --parts s3://lab/peptides -f parquet`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			return c.run(cmd.Context(), paths, []string{enzymes.File, configFile.Path})
+			return c.run(cmd.Context(), paths, append([]string{configFile.Path}, enzymes.Files...))
 		},
 	}
 	flags := cmd.Flags()
@@ -82,7 +82,7 @@ func (c *digestCommand) run(ctx context.Context, paths, settingsFiles []string) 
 	if job.Spec, err = c.spec(ctx); err != nil {
 		return err
 	}
-	if job.Sources, job.Proteins, err = c.sources.Read(ctx, paths, job.Spec.Chemistry.LowerCase()); err != nil {
+	if job.Sources, job.Proteins, err = c.sources.Read(ctx, paths, job.Spec.Chemistry.LowerCase(), c.term.Warn); err != nil {
 		return err
 	}
 	summary, err := c.write(ctx, job, slices.Concat(paths, settingsFiles))
@@ -136,7 +136,7 @@ func (c *digestCommand) write(ctx context.Context, job *digest.Job, inputs []str
 		fleet := c.fleet.Fleet(c.plugins.Host)
 		return job.WriteParts(ctx, fleet, survey.On(fleet), c.output.parts)
 	}
-	inputs = append(inputs, c.sources.List, c.mods.knownFile, c.mods.chemistry.Catalog.UnimodFile)
+	inputs = slices.Concat(inputs, c.sources.Lists, c.mods.knownFiles, c.mods.chemistry.Catalog.UnimodFiles)
 	err = files.Write(c.output.File, slices.Concat(inputs, c.index.files), func(out io.Writer) error {
 		job.Output = out
 		summary, err = job.Run(ctx, c.fleet.Fleet(c.plugins.Host))

@@ -13,17 +13,21 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/knownmods"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // modFlags say which forms a digest's peptides have.
 type modFlags struct {
-	chemistry        recipeflags.Chemistry
-	modif, knownFile string
+	chemistry  recipeflags.Chemistry
+	modif      string
+	knownFiles textvalue.Files
+	knownFlag  *pflag.Flag
 }
 
 func (f *modFlags) add(flags *pflag.FlagSet) {
 	f.chemistry.Add(flags)
-	flags.StringVar(&f.knownFile, "known-mods", "", "table `FILE` with the columns protein, position and modification")
+	flags.Var(&f.knownFiles, "known-mods", "table `FILE` with the columns protein, position and modification; repeatable")
+	f.knownFlag = flags.Lookup("known-mods")
 	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a colon `STRING`")
 	config.CommandLineOnly(flags.Lookup("modif"))
 	f.chemistry.AddFormFlags(flags)
@@ -39,7 +43,7 @@ func (f *modFlags) applyTo(r *recipe.Recipe, sequences []string) (err error) {
 		return usage.Wrap(err)
 	}
 	switch {
-	case f.modif != "" && (len(sequences) != 1 || f.knownFile != ""):
+	case f.modif != "" && (len(sequences) != 1 || f.knownFiles != nil && config.IsTyped(f.knownFlag)):
 		return usage.Errorf("--modif describes one -s sequence; for more, use --known-mods alone")
 	case f.modif != "":
 		known, err := parseProteinModif(catalog, f.modif, sequences[0])
@@ -47,8 +51,8 @@ func (f *modFlags) applyTo(r *recipe.Recipe, sequences []string) (err error) {
 			return usage.Errorf("--modif: %w", err)
 		}
 		r.Known = map[string][]chem.Known{recipeflags.TypedName: known}
-	case f.knownFile != "":
-		r.Known, err = knownmods.Read(f.knownFile, catalog)
+	case f.knownFiles != nil:
+		r.Known, err = knownmods.Read(f.knownFiles, catalog)
 	}
 	return err
 }

@@ -87,7 +87,7 @@ func (f *massFlags) run(ctx context.Context, peptides []string, configPath strin
 	}
 	f.settings.Unbuffered = f.output.File == "" && terminal.Is(os.Stdout)
 	eachPeptide := func(visit func(peptidelist.Peptide) error) error { return files.EachPeptide(ctx, peptides, visit) }
-	inputs := []string{f.chemistry.Catalog.UnimodFile, configPath}
+	inputs := append([]string{configPath}, f.chemistry.Catalog.UnimodFiles...)
 	return files.WriteCompressed(f.output.File, inputs, func(out io.Writer) error { return mass.Run(ctx, out, f.settings, eachPeptide) })
 }
 

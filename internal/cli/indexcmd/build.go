@@ -139,7 +139,7 @@ func (c *indexBuild) job(ctx context.Context, paths []string) (*index.Job, error
 	}
 	warnOfUnindexedMods(r, c.term.Warn)
 	job.Input.LowerCase = r.Chemistry.LowerCase()
-	job.Input.Sources, job.Input.Only, err = c.sources.Read(ctx, paths, job.Input.LowerCase)
+	job.Input.Sources, job.Input.Only, err = c.sources.Read(ctx, paths, job.Input.LowerCase, c.term.Warn)
 	return job, err
 }
 

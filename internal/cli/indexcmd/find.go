@@ -25,7 +25,7 @@ type findFlags struct {
 	table   tableFlags
 	masses  flagvalue.Amounts
 	ppm     textvalue.Amount
-	queries string
+	queries textvalue.Files
 }
 
 func findCommand(term *terminal.Terminal) *cobra.Command {
@@ -48,14 +48,14 @@ Columns: ` + strings.Join(column.IndexTable.Names(), " "),
 	// In other commands, --mass is the type of mass.
 	config.CommandLineOnly(flags.Lookup("mass"))
 	flags.Var(&f.ppm, "ppm", "how near, in parts per million of that mass")
-	flags.StringVar(&f.queries, "queries", "",
-		"`FILE` with a peptide or a mass on each line, or a table with a column sequence, peptide or mass")
+	flags.Var(&f.queries, "queries",
+		"`FILE` with a peptide or a mass on each line, or a table with a column sequence, peptide or mass; repeatable")
 	f.table.add(cmd)
 	return cmd
 }
 
 func (f *findFlags) run(ctx context.Context, term *terminal.Terminal, location string, args []string) error {
-	if len(args) == 0 && len(f.masses) == 0 && f.queries == "" {
+	if len(args) == 0 && len(f.masses) == 0 && f.queries == nil {
 		return usage.Errorf("nothing to find: give peptides, --mass DA or --queries FILE")
 	}
 	index, err := proteome.OpenOwnIndex(ctx, location)
@@ -73,13 +73,17 @@ func (f *findFlags) run(ctx context.Context, term *terminal.Terminal, location s
 	if len(byMass) > 0 && (len(queries) > 1 || len(f.masses) == 0) {
 		moreDefaults = []string{"query", "ppm"}
 	}
-	written, err := f.table.write(append(index.Files(), f.queries), moreDefaults, func(found pepindex.Found) error {
+	written, err := f.table.write(append(index.Files(), f.queries...), moreDefaults, func(found pepindex.Found) error {
 		absent, hidden, err := index.FindSequences(ctx, bySequence, found)
 		if err != nil {
 			return err
 		}
 		if len(absent) > 0 {
 			term.Warn(describeAbsent(absent, hidden, len(bySequence), index.Settings))
+		}
+		if beyond := index.Settings.BeyondLimits(byMass, float64(f.ppm)); beyond != nil {
+			term.Warn(fmt.Sprintf("the index's limits (%s) exclude peptides near %d of %d masses (%s)",
+				index.Settings.DescribeLimits(), len(beyond), len(byMass), proteome.SomeOf(beyond)))
 		}
 		return index.FindMasses(ctx, byMass, float64(f.ppm), found)
 	})
@@ -94,9 +98,9 @@ func (f *findFlags) readQueries(ctx context.Context, s pepindex.Settings, args [
 	for _, mass := range f.masses {
 		args = append(args, (*textvalue.Amount)(&mass).String())
 	}
-	if f.queries == "-" {
+	if slices.Contains(f.queries, "-") {
 		args = append(args, "-")
-		f.queries = ""
+		f.queries = slices.DeleteFunc(f.queries, func(path string) bool { return path == "-" })
 	}
 	var queries []pepindex.Query
 	err := files.EachPeptide(ctx, args, func(p peptidelist.Peptide) error {
@@ -108,25 +112,36 @@ func (f *findFlags) readQueries(ctx context.Context, s pepindex.Settings, args [
 		}
 		return err
 	})
-	if err != nil || f.queries == "" {
-		return queries, err
+	if err != nil {
+		return nil, err
 	}
-	file, release, err := files.OpenRereadable(ctx, f.queries)
+	for _, path := range f.queries {
+		listed, err := readQueryFile(ctx, s, path, warn)
+		if err != nil {
+			return nil, err
+		}
+		queries = append(queries, listed...)
+	}
+	return queries, nil
+}
+
+func readQueryFile(ctx context.Context, s pepindex.Settings, path string, warn func(string)) ([]pepindex.Query, error) {
+	file, release, err := files.OpenRereadable(ctx, path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the queries: %w", err)
 	}
 	defer release()
-	listed, empty, err := s.ReadQueries(file, f.queries)
+	queries, empty, err := s.ReadQueries(file, path)
 	if err != nil {
 		return nil, err
 	}
 	if empty > 0 {
-		warn(fmt.Sprintf("%s: skipped %s with no query", f.queries, report.Counted(empty, "row")))
+		warn(fmt.Sprintf("%s: skipped %s with no query", path, report.Counted(empty, "row")))
 	}
-	if len(listed) == 0 {
-		return nil, fmt.Errorf("%s has no queries", f.queries)
+	if len(queries) == 0 {
+		return nil, fmt.Errorf("%s has no queries", path)
 	}
-	return append(queries, listed...), nil
+	return queries, nil
 }
 
 // describeAbsent is the warning about sequences that were not found, of which some may be hidden by the index's limits.

@@ -49,7 +49,8 @@ A search of over %s is refused: use --max-runs or --greedy.`, report.Counted(mas
 	flags := cmd.Flags()
 	flags.StringVarP(&f.output, "output", "o", "", "write the table to `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "draw FDR against size in `FILE`.svg, .png or .pdf")
-	flags.StringVar(&f.sources.Reading.DatabaseFile, "fasta", "", "count the peptides that are unique in this FASTA `FILE` or index")
+	flags.Var((*textvalue.Files)(&f.sources.Reading.DatabaseFiles), "fasta",
+		"count the peptides that are unique in this FASTA `FILE` or index; repeatable")
 	transferflags.Add(cmd, f.sources.values, "enzyme", "missed", "il-equal")
 	flags.Var((*textvalue.Share)(&f.search.LimitFDR), "master-fdr", "the best combination has an FDR below this")
 	flags.Var((*textvalue.Count)(&f.search.MaxRuns), "max-runs", "combine at most N runs (default: all)")
@@ -94,7 +95,7 @@ func estimate(ctx context.Context, term *terminal.Terminal, f *estimateFlags) er
 		return err
 	}
 	var result *master.Estimate
-	inputs := append([]string{f.sources.Reading.DatabaseFile}, f.sources.Files...)
+	inputs := slices.Concat(f.sources.Reading.DatabaseFiles, f.sources.Files)
 	err = writeTable(f.output, inputs, func(out io.Writer, separator rune) error {
 		if result, err = searchCombinations(ctx, term, f); err != nil {
 			return err

@@ -2,6 +2,7 @@ package recipeflags
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -9,27 +10,26 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/unimod"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // Catalog is the flags that say which modifications are known, and which are fixed.
 type Catalog struct {
 	recipe.Mods
-	UnimodFile string
+	UnimodFiles textvalue.Files
 }
 
 // Add gives a command the flags. What --fixed-mod means differs between commands, so its help is theirs to give.
 func (c *Catalog) Add(flags *pflag.FlagSet, fixedHelp string) {
 	flags.StringArrayVar(&c.Fixed, "fixed-mod", nil, fixedHelp)
 	flags.StringArrayVar(&c.Definitions, "define-mod", nil, "define a modification as `NAME=WEIGHT[@SITES]`; repeatable")
-	flags.StringVar(&c.UnimodFile, "unimod", "", "know every modification in this unimod.xml `FILE`")
+	flags.Var(&c.UnimodFiles, "unimod", "know every modification in this unimod.xml `FILE`; repeatable")
 }
 
-// Load reads the Unimod file into Mods, and resolves those.
+// Load reads the Unimod files into Mods, and resolves those.
 func (c *Catalog) Load() (catalog *chem.Catalog, fixed []chem.Rule, err error) {
-	if c.UnimodFile != "" {
-		if c.Unimod, err = unimod.Read(c.UnimodFile); err != nil {
-			return nil, nil, err
-		}
+	if c.Unimod, err = readUnimod(c.UnimodFiles); err != nil {
+		return nil, nil, err
 	}
 	catalog, fixed, err = c.Resolve()
 	if _, ok := errors.AsType[recipe.DefinitionError](err); ok {
@@ -39,4 +39,19 @@ func (c *Catalog) Load() (catalog *chem.Catalog, fixed []chem.Rule, err error) {
 		return nil, nil, usage.Errorf("--fixed-mod: %w", err)
 	}
 	return catalog, fixed, nil
+}
+
+// readUnimod returns the modifications of all the files. Where two files have one name, the later one's counts.
+func readUnimod(paths []string) (all []chem.Mod, err error) {
+	for _, path := range paths {
+		mods, err := unimod.Read(path)
+		if err != nil {
+			return nil, err
+		}
+		all = slices.DeleteFunc(all, func(earlier chem.Mod) bool {
+			return slices.ContainsFunc(mods, func(later chem.Mod) bool { return later.Name == earlier.Name })
+		})
+		all = append(all, mods...)
+	}
+	return all, nil
 }

@@ -19,14 +19,15 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/enzymefile"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 var errNoHome = errors.New("there is no home folder to keep enzymes in; name a file with --enzyme-file")
 
 // Enzymes finds an enzyme by its name, among the built-in ones, the user's own and the plugins.
 type Enzymes struct {
-	// File is the value of --enzyme-file.
-	File string
+	// Files are the values of --enzyme-file.
+	Files textvalue.Files
 
 	config  *config.File
 	plugins *pluginflags.Flags
@@ -42,7 +43,7 @@ func NewEnzymes(configFile *config.File, plugins *pluginflags.Flags, warn func(s
 
 // AddFileFlag adds --enzyme-file.
 func (e *Enzymes) AddFileFlag(flags *pflag.FlagSet) {
-	flags.StringVar(&e.File, "enzyme-file", "", "`FILE` of your own enzymes (default: pepfleet/enzymes.yaml in your configuration folder)")
+	flags.Var(&e.Files, "enzyme-file", "`FILE` of your own enzymes (default: pepfleet/enzymes.yaml in your configuration folder)")
 }
 
 // AddTo gives a command that has --enzyme the completion of that flag, and --enzyme-file.
@@ -51,37 +52,57 @@ func (e *Enzymes) AddTo(cmd *cobra.Command) {
 	e.AddFileFlag(cmd.Flags())
 }
 
-// LoadFile reads the user's file of enzymes, and returns its path too.
+// LoadFile reads the file of enzymes that is to be edited, and returns its path too.
 func (e *Enzymes) LoadFile() (*enzymefile.File, string, error) {
-	path := e.File
-	if path == "" {
-		dir, err := os.UserConfigDir()
-		if err != nil {
-			return nil, "", errNoHome
-		}
-		path = filepath.Join(dir, "pepfleet", "enzymes.yaml")
+	paths := e.paths()
+	if paths == nil {
+		return nil, "", errNoHome
 	}
-	file, err := enzymefile.Load(path)
-	return file, path, err
+	last := paths[len(paths)-1]
+	if len(paths) > 1 {
+		e.warn(fmt.Sprintf("--enzyme-file is given twice, but only one file can be edited; the last, %s, is used", last))
+	}
+	file, err := enzymefile.Load(last)
+	return file, last, err
 }
 
-// Registry returns every enzyme. One in the configuration hides its namesake in the enzyme file.
-func (e *Enzymes) Registry() (enzyme.Registry, error) {
-	if _, err := os.Stat(e.File); err != nil && e.File != "" {
-		return nil, fmt.Errorf("cannot read the enzyme file: %w", err)
+// paths returns the files that were named, or else the one in the configuration folder, or nil if there is no such folder.
+func (e *Enzymes) paths() []string {
+	if e.Files != nil {
+		return e.Files
 	}
+	dir, err := os.UserConfigDir()
+	if err != nil {
+		return nil
+	}
+	return []string{filepath.Join(dir, "pepfleet", "enzymes.yaml")}
+}
+
+// own returns the user's enzymes. One in the configuration hides its namesakes in the files, and one in a file those in earlier files.
+func (e *Enzymes) own() ([]enzyme.Enzyme, error) {
 	own := slices.Clone(e.config.Enzymes)
-	file, _, err := e.LoadFile()
-	switch {
-	case errors.Is(err, errNoHome):
-	case err != nil:
-		return nil, err
-	default:
+	for _, path := range slices.Backward(e.paths()) {
+		if _, err := os.Stat(path); err != nil && e.Files != nil {
+			return nil, fmt.Errorf("cannot read the enzyme file: %w", err)
+		}
+		file, err := enzymefile.Load(path)
+		if err != nil {
+			return nil, err
+		}
 		for _, inFile := range file.Enzymes {
 			if !slices.ContainsFunc(own, func(other enzyme.Enzyme) bool { return enzyme.SameName(other.Name, inFile.Name) }) {
 				own = append(own, inFile)
 			}
 		}
+	}
+	return own, nil
+}
+
+// Registry returns every enzyme.
+func (e *Enzymes) Registry() (enzyme.Registry, error) {
+	own, err := e.own()
+	if err != nil {
+		return nil, err
 	}
 	var plugins []enzyme.Plugin
 	for _, p := range e.plugins.Loaded() {

@@ -12,29 +12,32 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // Sources is the flags that say which proteins are digested, beside the files that are named.
 type Sources struct {
 	// Sequences are the values of -s.
 	Sequences []string
-	// List is the file of --proteins.
-	List string
+	// Lists are the files of --proteins.
+	Lists textvalue.Files
 }
 
 // Add gives a command the flags.
 func (f *Sources) Add(flags *pflag.FlagSet) {
 	flags.StringArrayVarP(&f.Sequences, "sequence", "s", nil, "digest this `SEQUENCE` instead of files; repeatable")
-	flags.StringVar(&f.List, "proteins", "", "digest only the proteins listed in `FILE`")
+	flags.Var(&f.Lists, "proteins", "digest only the proteins listed in `FILE`; repeatable")
 }
 
 // Read returns the sources, and the listed proteins or nil. lowerCase has the letters of the user's own residues.
-func (f *Sources) Read(ctx context.Context, paths []string, lowerCase string) (sources []proteome.Source, listed []string, err error) {
+func (f *Sources) Read(
+	ctx context.Context, paths []string, lowerCase string, warn func(string),
+) (sources []proteome.Source, listed []string, err error) {
 	sources, err = OpenSources(ctx, paths, f.Sequences, lowerCase)
-	if err != nil || f.List == "" {
+	if err != nil {
 		return sources, nil, err
 	}
-	listed, err = fasta.ReadNames(f.List)
+	listed, err = fasta.ReadNames(f.Lists, warn)
 	return sources, listed, err
 }
 

@@ -90,7 +90,7 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 	began := time.Now()
 	typed, inherited := transferflags.Given(flags)
-	s, saved, err := c.settingsFrom(ctx, typed.Over(inherited))
+	s, saved, err := c.settingsFrom(ctx, typed, inherited)
 	if err != nil {
 		return err
 	}
@@ -112,20 +112,24 @@ func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 
 // settingsFrom returns the given settings, on top of those of the folder that --from names. Without one, saved is nil.
 func (c *transferCommand) settingsFrom(
-	ctx context.Context, given settings.Options,
+	ctx context.Context, typed, inherited settings.Options,
 ) (s settings.Settings, saved *pipeline.Saved, err error) {
 	if c.from == "" {
-		s, err = settings.Decode(given)
+		s, err = settings.Decode(typed.Over(inherited))
 		return s, nil, err
 	}
 	if saved, err = pipeline.Open(ctx, c.from, c.term.Warn); err != nil {
 		return s, nil, err
 	}
-	if key, found := given.ChangedReadingKey(saved.Options); found {
+	if key, found := typed.ChangedReadingKey(saved.Options); found {
 		return s, nil, usage.Errorf("--%s acts on the original files, which --from does not read; use --config %s/%s in its place",
 			key, c.from, folder.SettingsFile)
 	}
-	s, err = saved.Settings(given)
+	// A configuration serves many commands, so what it says of reading the files is no error here.
+	if key, found := inherited.ChangedReadingKey(saved.Options); found && !typed.Has(key) {
+		c.term.Notef("--from does not read the original files, so configured settings such as %s do not apply", key)
+	}
+	s, err = saved.Settings(typed.Over(inherited.WithoutReadingKeys()))
 	return s, saved, err
 }
 

@@ -25,7 +25,7 @@ var help = map[string]string{
 	"features":      "`FILE` with the features of the run to quantify",
 	"runs":          "transfer into every run of this `TABLE`",
 	"within-groups": "give a run only the peptides that a run of its group identified",
-	"fasta":         "keep only peptides that are unique in this FASTA `FILE` or index",
+	"fasta":         "keep only peptides that are unique in this FASTA `FILE` or index; repeatable",
 	"aligned":       "both lists are on one time scale already, so no --quant is needed",
 	"ident-run":     "take only the run `NAME` of --ident; repeatable",
 	"quant-run":     "`NAME` of the run to quantify, where its files hold several",

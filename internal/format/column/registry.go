@@ -39,7 +39,7 @@ var registry = []Column{
 	},
 	{
 		Name: "accession", In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 1, PerNameByte: 1},
-		Help: "The middle of `sp|P12345|NAME`, or else the first word",
+		Help: "`P12345` of `sp|P12345|NAME` and the like, with any decoy's mark; or else the first word",
 		Text: func(r *Row) []byte { return fasta.Accession(r.Header) },
 	},
 	{

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -13,11 +14,22 @@ import (
 // maxNames bounds the memory of a list. UniProt's reviewed part has under a million.
 const maxNames = 10_000_000
 
-// ReadNames reads a list of protein names or accessions, separated by lines,
+// ReadNames reads lists of protein names or accessions, separated by lines,
 // spaces, commas or semicolons. "#" begins a comment. If the file has FASTA
 // headers, it takes their first words and nothing else. Of a table with a column
 // such as "accession", "protein" or UniProt's "Entry", it takes that column.
-func ReadNames(path string) ([]string, error) {
+func ReadNames(paths []string, warn func(string)) (all []string, err error) {
+	for _, path := range paths {
+		names, err := readList(path, warn)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, names...)
+	}
+	return all, nil
+}
+
+func readList(path string, warn func(string)) ([]string, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the list of proteins: %w", err)
@@ -31,6 +43,9 @@ func ReadNames(path string) ([]string, error) {
 		return nil, err
 	}
 	defer list.Close()
+	if i := slices.IndexFunc(list.Unused(), isPositionTitle); i >= 0 {
+		warn(fmt.Sprintf("%s: the positions in the column %q are ignored; each listed protein is taken whole", path, list.Unused()[i]))
+	}
 	var names, headers []string
 	for list.Next() {
 		if header, ok := strings.CutPrefix(list.Item(), ">"); ok {
@@ -57,6 +72,19 @@ func ReadNames(path string) ([]string, error) {
 var nameTitles = []string{
 	"accession", "accessions", "entry", "protein id", "protein ids", "majority protein ids", "protein group", "protein accession",
 	"protein", "proteins", "uniprot", "uniprot id", "id", "name",
+	"entry name", "gene", "genes", "gene name", "gene symbol", "gene names (primary)", "gene names", "symbol",
+}
+
+// isPositionTitle reports whether a column says where in a protein something lies.
+func isPositionTitle(title string) bool {
+	isSeparator := func(c rune) bool { return !unicode.IsLetter(c) }
+	for word := range strings.FieldsFuncSeq(strings.ToLower(title), isSeparator) {
+		switch word {
+		case "position", "positions", "pos", "site", "sites", "start", "end", "residue", "residues", "region", "range":
+			return true
+		}
+	}
+	return false
 }
 
 // appendWords appends the words of a line, up to a comment.

@@ -18,26 +18,37 @@ const (
 	modification
 )
 
-// Read returns the modifications of each protein, by the name that the table gives it.
-func Read(path string, catalog *chem.Catalog) (map[string][]chem.Known, error) {
+// Read returns the modifications of each protein in some tables, by the name that they give it.
+func Read(paths []string, catalog *chem.Catalog) (map[string][]chem.Known, error) {
+	all := map[string][]chem.Known{}
+	for _, path := range paths {
+		if err := readInto(all, path, catalog); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+func readInto(all map[string][]chem.Known, path string, catalog *chem.Catalog) error {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the known modifications: %w", err)
+		return fmt.Errorf("cannot read the known modifications: %w", err)
 	}
 	defer file.Close()
 	t, err := table.NewReader(file, path, []table.Column{{Name: "protein"}, {Name: "position"}, {Name: "modification"}})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer t.Close()
-	all := map[string][]chem.Known{}
+	rows := 0
 	for t.Next() {
+		rows++
 		all[t.Text(protein)] = append(all[t.Text(protein)], readRow(t, catalog))
 	}
-	if t.Err() == nil && len(all) == 0 {
-		return nil, fmt.Errorf("%s lists no modifications", path)
+	if t.Err() == nil && rows == 0 {
+		return fmt.Errorf("%s lists no modifications", path)
 	}
-	return all, t.Err()
+	return t.Err()
 }
 
 // asShift restores the plus sign and the decimal point that a spreadsheet takes from a mass. Any other name stays as it is.
@@ -76,9 +87,9 @@ func readSlot(t *table.Reader) int32 {
 	case "c-term":
 		return chem.LastSlot
 	}
-	at := t.Int(position)
-	if at < 1 || at > peptide.MaxResidues {
-		t.Fail("%d is no position: expected a number from 1, n-term or c-term", at)
+	if at, ok := table.ParsePosition(t.Bytes(position)); ok && at <= peptide.MaxResidues {
+		return int32(at)
 	}
-	return int32(at)
+	t.Fail("%d is no position: expected a number from 1, n-term or c-term", t.Int(position))
+	return 0
 }

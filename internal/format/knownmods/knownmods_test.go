@@ -18,7 +18,7 @@ func read(t *testing.T, content string) (map[string][]chem.Known, error) {
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return Read(path, chem.NewCatalog())
+	return Read([]string{path}, chem.NewCatalog())
 }
 
 func TestRows(t *testing.T) {
@@ -29,6 +29,7 @@ func TestRows(t *testing.T) {
 		variable bool
 	}{
 		{"P1;4;Phospho", 4, "79.966", false},
+		{"P1;1,200;Phospho", 1200, "79.966", false},
 		{"P1;N-Term;(*)Acetyl", 0, "42.011", true},
 		{"P1;c-term;-0.984", chem.LastSlot, "-0.984", false},
 		{"P1;2;UNIMOD:35", 2, "15.995", false},

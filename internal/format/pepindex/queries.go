@@ -36,6 +36,26 @@ func SplitQueries(queries []Query) (bySequence, byMass []Query) {
 	return bySequence, byMass
 }
 
+// averageResidueDaltons is the mass of averagine, the average residue of Senko, Beu and McLafferty (1995).
+const averageResidueDaltons = 111.05
+
+// BeyondLimits returns the masses near which the limits of the index leave peptides out: those whose window passes a
+// limit on mass, and those of which a peptide of average residues would be too short or too long.
+func (s Settings) BeyondLimits(byMass []Query, ppm float64) (beyond []string) {
+	for _, q := range byMass {
+		tolerance := q.Daltons * ppm / 1e6
+		length := max(1, math.Round(q.Daltons/averageResidueDaltons))
+		tooLight := s.Limits.MinMass != 0 && q.Daltons-tolerance < s.Limits.MinMass.Daltons()
+		tooHeavy := s.Limits.MaxMass != 0 && q.Daltons+tolerance > s.Limits.MaxMass.Daltons()
+		tooShort := length < float64(s.Limits.MinLength)
+		tooLong := s.Limits.MaxLength != 0 && length > float64(s.Limits.MaxLength)
+		if tooLight || tooHeavy || tooShort || tooLong {
+			beyond = append(beyond, q.Text)
+		}
+	}
+	return beyond
+}
+
 // ParseQuery takes a number for a mass, and letters for a sequence.
 func (s Settings) ParseQuery(text string) (q Query, err error) {
 	q.Text = strings.TrimSpace(text)

@@ -12,7 +12,9 @@ import (
 var (
 	// quotedText finds a quoted key or value, after what leads up to it. Straight
 	// quotes are matched too, so that curly ones inside them are left alone.
-	quotedText   = lazyregexp.New(`(?m)((?:^|[:=,\[{-])[ \t]*)("[^"\n]*"|'[^'\n]*'|[“”„][^“”"\n]*[“”]|[‘’][^‘’'\n]*[‘’])`)
+	quotedText = lazyregexp.New(`(?m)((?:^|[:=,\[{-])[ \t\x{a0}]*)("[^"\n]*"|'[^'\n]*'|[“”„][^“”"\n]*[“”]|[‘’][^‘’'\n]*[‘’])`)
+	// layoutSpace finds the white space at either end of a line, or beside a sign of the syntax.
+	layoutSpace  = lazyregexp.New(`(?m)(^[ \t\x{a0}]*-|^|[:=,\[{])[ \t\x{a0}]+|[ \t\x{a0}]+($|[:=,\]}#\r])[ \t\x{a0}]*`)
 	slashComment = lazyregexp.New(`(?m)^([ \t]*)// `)
 	// windowsPath has single backslashes after a drive, a point or a server's name, perhaps as the value of NAME=.
 	windowsPath = lazyregexp.New(`^"([\w.-]+=)?([A-Za-z]:|\.\.?|\\\\[^\\]+)\\[^\\]`)
@@ -23,7 +25,7 @@ var (
 func mend(data []byte) []byte {
 	const dosEndOfFile = "\x1a"
 	data = bytes.TrimRight(data, dosEndOfFile)
-	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" "))
+	data = mendNoBreakSpaces(data)
 	// In a file that also indents with spaces, the width of a tab cannot be known.
 	if !bytes.HasPrefix(data, []byte(" ")) && !bytes.Contains(data, []byte("\n ")) {
 		data = expandIndents(data)
@@ -33,6 +35,31 @@ func mend(data []byte) []byte {
 		parts := quotedText().FindSubmatch(match)
 		return []byte(string(parts[1]) + mendQuoted(string(parts[2])))
 	})
+}
+
+// mendNoBreakSpaces makes plain spaces of those that lay the file out. One inside a value stays, since a path may have it.
+func mendNoBreakSpaces(data []byte) []byte {
+	const noBreakSpace = "\u00a0"
+	if !bytes.Contains(data, []byte(noBreakSpace)) {
+		return data
+	}
+	isQuoted := make([]bool, len(data))
+	for _, match := range quotedText().FindAllSubmatchIndex(data, -1) {
+		for i := match[4]; i < match[5]; i++ {
+			isQuoted[i] = true
+		}
+	}
+	var mended []byte
+	copied := 0
+	for _, match := range layoutSpace().FindAllIndex(data, -1) {
+		from, to := match[0], match[1]
+		if !isQuoted[from] {
+			mended = append(mended, data[copied:from]...)
+			mended = append(mended, bytes.ReplaceAll(data[from:to], []byte(noBreakSpace), []byte(" "))...)
+			copied = to
+		}
+	}
+	return append(mended, data[copied:]...)
 }
 
 func expandIndents(data []byte) (expanded []byte) {

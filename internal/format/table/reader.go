@@ -34,9 +34,11 @@ type Reader struct {
 	header
 	// Typed is set by the caller for a table that people write by hand. It may then
 	// have comments that begin with "#", and its last row is never taken for cut off.
-	Typed   bool
-	columns []Column
-	marks   decimalMarks
+	Typed bool
+	// RowLikeComments has the lines of such comments that could be rows too, as that of a run named #1 could.
+	RowLikeComments []int
+	columns         []Column
+	marks           decimalMarks
 	// hasShortRows is set once a row has left off its last cells.
 	hasShortRows bool
 
@@ -96,7 +98,9 @@ func (t *Reader) Next() bool {
 			return false
 		case t.MzTab && !hasTag(line, "PSM"):
 			t.aside(line)
-		case isBlank(line), t.Typed && line[0] == '#', bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.text):
+		case t.Typed && bytes.HasPrefix(line, []byte("#")):
+			t.skipComment(line)
+		case isBlank(line), bytes.Equal(bytes.TrimPrefix(line, []byte(text.BOM)), t.text):
 			// This line is no row.
 		default:
 			t.row = line
@@ -108,6 +112,13 @@ func (t *Reader) Next() bool {
 		}
 	}
 	return false
+}
+
+func (t *Reader) skipComment(line []byte) {
+	first, _, hasCells := bytes.Cut(line, []byte{t.separator})
+	if hasCells && len(first) > 1 && first[1] != ' ' && first[1] != '#' {
+		t.RowLikeComments = append(t.RowLikeComments, t.rowLine)
+	}
 }
 
 // isBlank reports whether a line has nothing but space, separators and quotes.

@@ -23,6 +23,7 @@ type forms struct {
 	writer *rows.Writer
 	// placers has one for each pass, since an enzyme may modify the ends that it makes.
 	placers map[*recipe.Pass]*chem.Placer
+	known   knownMods
 	// needsBonds says that a column or a modification depends on where the enzymes cut.
 	needsBonds bool
 
@@ -48,6 +49,7 @@ func newForms(spec Spec, masses *peptide.Masses, writer *rows.Writer) *forms {
 	}
 	return &forms{
 		probabilities: probabilities,
+		known:         newKnownMods(spec.Known),
 		spec:          spec, masses: masses, writer: writer, placers: map[*recipe.Pass]*chem.Placer{},
 		needsBonds: spec.Layout.Needs(column.NeedEnds) || slices.ContainsFunc(spec.Rules(), isOnCut) || len(spec.Scars()) > 0,
 	}
@@ -84,7 +86,7 @@ func (f *forms) load(r record, p *recipe.Pass) error {
 	if f.probabilities != nil {
 		f.probabilities.Load(p.Kernel, r.Seq)
 	}
-	return f.inProtein(f.placer.Load(r.Seq, f.spec.knownOf(r)))
+	return f.inProtein(f.placer.Load(r.Seq, f.known.of(r)))
 }
 
 // inProtein adds the name of the protein to an error, and returns nil for nil.

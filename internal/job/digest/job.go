@@ -17,7 +17,7 @@ import (
 type Job struct {
 	Spec    Spec
 	Sources []proteome.Source
-	// Proteins, unless nil, lists the names or accessions to digest.
+	// Proteins, unless nil, names the proteins to digest.
 	Proteins []string
 	// Output takes the rows of Run.
 	Output io.Writer
@@ -78,12 +78,18 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 // readInto gives the splitter all proteins, and checks the known modifications against them.
 func (j *Job) readInto(split *splitter, in *proteome.Input) error {
 	var unusual []string
+	known := newKnownMods(j.Spec.Known)
+	names := proteome.NewNameChecker()
 	err := in.Each(func(r record) error {
-		unusual = appendUnusualSites(unusual, r, j.Spec.knownOf(r))
+		unusual = appendUnusualSites(unusual, r, known.of(r))
+		names.Add(r)
 		return split.add(r)
 	})
 	if err != nil {
 		return err
+	}
+	if warning := names.Warning(); warning != "" && j.Warn != nil && j.Spec.RPG == nil {
+		j.Warn(warning)
 	}
 	if len(unusual) > 0 && j.Warn != nil {
 		j.Warn(fmt.Sprintf("known modifications that are not on their usual residues: %d (%s); positions count from 1",

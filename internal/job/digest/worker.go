@@ -60,7 +60,7 @@ type digester interface {
 }
 
 func newSlot(tools job.Tools, spec Spec) (s *slot, err error) {
-	s = &slot{knownOf: spec.knownOf}
+	s = &slot{knownOf: newKnownMods(spec.Known).of}
 	if s.passes, err = spec.Compile(plugin.Cutters(tools.Plugins)); err != nil {
 		return nil, err
 	}

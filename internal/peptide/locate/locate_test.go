@@ -1,6 +1,7 @@
 package locate
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"testing"
@@ -29,6 +30,12 @@ func TestFindAgreesWithAScan(t *testing.T) {
 		proteome := builder.Build(ilEqual)
 		for range 8 {
 			peptide := testkit.Letters(t, "AILZ", 1, 7)
+			// A piece of a protein lies in its repeats, and may be longer than what the index sorts by.
+			if len(proteins) > 0 && rapid.Bool().Draw(t, "a piece") {
+				piece := proteins[0][:min(len(proteins[0]), rapid.SampledFrom([]int{6, 30, LongPeptide, 200}).Draw(t, "length"))]
+				piece, _, _ = strings.Cut(piece, "*")
+				peptide = cmp.Or(piece, peptide)
+			}
 			var want []Match
 			holders := 0
 			for i, protein := range proteins {
@@ -38,12 +45,15 @@ func TestFindAgreesWithAScan(t *testing.T) {
 						want = append(want, Match{i, at})
 					}
 				}
-				if got := slices.Collect(proteome.Find([]byte(peptide)).In(i).All()); !slices.Equal(got, want[before:]) {
+				got := proteome.Find([]byte(peptide)).AppendStarts(nil, i)
+				slices.Sort(got)
+				if !slices.EqualFunc(got, want[before:], func(start int32, m Match) bool { return int(start) == m.Start }) {
 					t.Fatalf("%s in protein %d: got %v, want %v", peptide, i, got, want[before:])
 				}
 				holders += min(len(want)-before, 1)
 			}
-			if got := proteome.Find([]byte(peptide)); !slices.Equal(slices.Collect(got.All()), want) || got.Unique() != (holders == 1) {
+			got := proteome.Find([]byte(peptide))
+			if !slices.Equal(slices.SortedFunc(got.All(), Match.Compare), want) || got.Unique() != (holders == 1) {
 				t.Fatalf("%s: got %d matches, unique %t; want %d in %d proteins", peptide, got.Len(), got.Unique(), len(want), holders)
 			}
 		}

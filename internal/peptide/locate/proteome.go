@@ -2,6 +2,8 @@
 package locate
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"iter"
 	"math"
@@ -9,9 +11,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
-
-// manyPlaces is the number of matches from which the result of a search is cached.
-const manyPlaces = 16
 
 // Builder collects the proteins of a Proteome, which are numbered from 0. The zero value is ready.
 type Builder struct {
@@ -37,8 +36,6 @@ type Proteome struct {
 	ilEqual bool
 	index   index
 
-	// common has the places of the peptides with manyPlaces or more.
-	common map[string][]int32
 	folder peptide.Folder
 	places []int32
 }
@@ -50,7 +47,6 @@ func (b *Builder) Build(ilEqual bool) *Proteome {
 		offsets: append(b.offsets, int32(len(b.text))),
 		ilEqual: ilEqual,
 		index:   newIndex(new(peptide.Folder).Fold(b.text, ilEqual)),
-		common:  map[string][]int32{},
 	}
 }
 
@@ -62,58 +58,85 @@ func (p *Proteome) Sequence(protein int) []byte {
 // Match is a place of a peptide. Start counts from 0.
 type Match struct{ Protein, Start int }
 
-// Matches are places of one peptide, ordered by protein and start.
-type Matches struct {
-	offsets, places []int32
+// Compare orders matches by protein, and then by start.
+func (m Match) Compare(other Match) int {
+	return cmp.Or(cmp.Compare(m.Protein, other.Protein), cmp.Compare(m.Start, other.Start))
 }
 
-// Find returns every match, valid until the next call. Only capital letters can match.
+// Matches are the places of one peptide, in no particular order. They are valid until the next call of Find.
+// However many there are, they take no memory of their own.
+type Matches struct {
+	proteome *Proteome
+	// peptide has I and L folded, if the proteome has.
+	peptide []byte
+	places  []int32
+}
+
+// Find returns every match. Only capital letters can match.
 func (p *Proteome) Find(seq []byte) Matches {
 	if len(seq) == 0 || !capitals(seq) {
-		return Matches{}
+		return Matches{proteome: p}
 	}
 	seq = p.folder.Fold(seq, p.ilEqual)
-	if places, known := p.common[string(seq)]; known {
-		return Matches{p.offsets, places}
-	}
-	p.places = p.index.appendPlaces(p.places[:0], seq)
-	if len(p.places) >= manyPlaces {
-		p.common[string(seq)] = slices.Clone(p.places)
-	}
-	return Matches{p.offsets, p.places}
+	return Matches{proteome: p, peptide: seq, places: p.index.find(seq, &p.places)}
 }
 
 // Len counts the matches.
 func (m Matches) Len() int { return len(m.places) }
 
-// At returns match i.
-func (m Matches) At(i int) Match {
-	next, _ := slices.BinarySearch(m.offsets, m.places[i]+1)
-	return Match{next - 1, int(m.places[i] - m.offsets[next-1])}
-}
-
-// All yields the matches in order.
+// All yields the matches.
 func (m Matches) All() iter.Seq[Match] {
 	return func(yield func(Match) bool) {
-		for i := range m.Len() {
-			if !yield(m.At(i)) {
+		offsets, protein := m.proteome.offsets, 0
+		for _, place := range m.places {
+			if !m.proteome.holds(protein, place) {
+				protein = m.proteome.proteinAt(place)
+			}
+			if !yield(Match{protein, int(place - offsets[protein])}) {
 				return
 			}
 		}
 	}
 }
 
-// In keeps the matches in one protein.
-func (m Matches) In(protein int) Matches {
-	if m.Len() == 0 {
-		return m
+// AppendStarts appends the starts of the matches in one protein, in no particular order.
+// It goes through the matches or through the protein, whichever is less work.
+func (m Matches) AppendStarts(starts []int32, protein int) []int32 {
+	p := m.proteome
+	begin, end := p.offsets[protein], p.offsets[protein+1]
+	if m.Len() <= int(end-begin) {
+		for _, place := range m.places {
+			if p.holds(protein, place) {
+				starts = append(starts, place-begin)
+			}
+		}
+		return starts
 	}
-	from, _ := slices.BinarySearch(m.places, m.offsets[protein])
-	to, _ := slices.BinarySearch(m.places, m.offsets[protein+1])
-	return Matches{m.offsets, m.places[from:to]}
+	seq := p.index.text[begin:end]
+	for start := 0; ; start++ {
+		skipped := bytes.Index(seq[start:], m.peptide)
+		if skipped < 0 {
+			return starts
+		}
+		start += skipped
+		starts = append(starts, int32(start))
+	}
 }
 
 // Unique reports whether there are matches, and all are in one protein.
 func (m Matches) Unique() bool {
-	return m.Len() == 1 || m.Len() > 1 && m.At(0).Protein == m.At(m.Len()-1).Protein
+	if m.Len() <= 1 {
+		return m.Len() == 1
+	}
+	protein := m.proteome.proteinAt(m.places[0])
+	return !slices.ContainsFunc(m.places, func(place int32) bool { return !m.proteome.holds(protein, place) })
+}
+
+func (p *Proteome) holds(protein int, place int32) bool {
+	return place >= p.offsets[protein] && place < p.offsets[protein+1]
+}
+
+func (p *Proteome) proteinAt(place int32) int {
+	next, _ := slices.BinarySearch(p.offsets, place+1)
+	return next - 1
 }

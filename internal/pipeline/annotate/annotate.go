@@ -71,6 +71,8 @@ func (p place) typeName(keptMet map[string]bool) string {
 type locator interface {
 	// locate reports faults of the current row through t.Fail.
 	locate(ctx context.Context, t *input) (place, error)
+	// learnKeptMet is called between the passes, with the proteins that kept their first methionine.
+	learnKeptMet(keptMet map[string]bool)
 	// addedColumns names the columns that go before pep_type.
 	addedColumns() []string
 	// addCells adds the cells of those columns for the row that was located last.
@@ -91,6 +93,7 @@ func Run(ctx context.Context, host *plugin.Host, s Settings, in *io.SectionReade
 	if err != nil {
 		return Summary{}, err
 	}
+	loc.learnKeptMet(keptMet)
 	return write(ctx, s, in, loc, keptMet, newWriter(out, s.Separator), warn)
 }
 
@@ -103,7 +106,7 @@ func survey(ctx context.Context, s Settings, in *io.SectionReader, p protease, w
 	}
 	defer t.Close()
 	var loc locator
-	if s.Fasta == "" {
+	if s.Fasta == nil {
 		loc = newFlankReader(t, p, warn)
 	} else if loc, err = newSearcher(ctx, s, p, warn); err != nil {
 		return nil, nil, err

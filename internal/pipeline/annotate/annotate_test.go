@@ -30,8 +30,8 @@ func TestParquetAndWorkbooksBecomeText(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := Settings{Fasta: filepath.Join(t.TempDir(), "db.fasta"), Separator: ',', Enzyme: trypsin.Enzyme}
-	if err := os.WriteFile(s.Fasta, []byte(">P1\nMKGGKA\n"), 0o600); err != nil {
+	s := Settings{Fasta: []string{filepath.Join(t.TempDir(), "db.fasta")}, Separator: ',', Enzyme: trypsin.Enzyme}
+	if err := os.WriteFile(s.Fasta[0], []byte(">P1\nMKGGKA\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	const want = `peptide,mass,note,matched_protein,start,end,aa_before,last_aa,aa_after,missed,n_matches,is_unique,pep_type

@@ -27,6 +27,8 @@ func newFlankReader(t *input, p protease, warn func(string)) flankReader {
 	return flankReader{p}
 }
 
+func (flankReader) learnKeptMet(map[string]bool) {}
+
 func (flankReader) addedColumns() []string { return nil }
 
 func (flankReader) addCells(*cells, place) {}

@@ -31,7 +31,7 @@ const (
 // usualNames lists the names that the column of each role may have, the preferred first.
 func (s Settings) usualNames() [Roles][]string {
 	proteins := append([]string{"protein_id", "protein"}, dialect.Names(dialect.Protein, dialect.LeadingProtein)...)
-	if s.Fasta == "" { // the table's own positions and flanks are those in the leading protein
+	if s.Fasta == nil { // the table's own positions and flanks are those in the leading protein
 		proteins = append(dialect.Names(dialect.LeadingProtein), proteins...)
 	}
 	sequences := append(dialect.Names(dialect.Sequence), "peptide_sequence", "pep_sequence")
@@ -73,7 +73,7 @@ func openInput(in *io.SectionReader, s Settings, aside func([]byte)) (*input, er
 		return nil, err
 	}
 	t := &input{Whole: whole}
-	if err := t.findColumns(s.Columns, usual, s.Fasta != ""); err != nil {
+	if err := t.findColumns(s.Columns, usual, s.Fasta != nil); err != nil {
 		t.Close()
 		return nil, fmt.Errorf("%s:%d: %w", s.TableName, t.HeaderLine, err)
 	}

@@ -19,7 +19,7 @@ type protease struct {
 }
 
 // sites cuts each chain of seq on its own, as a digest does.
-func (p protease) sites(ctx context.Context, header string, seq []byte) ([]int32, error) {
+func (p *protease) sites(ctx context.Context, header string, seq []byte) ([]int32, error) {
 	sites := []int32{} // never nil, which searcher takes for a protein that has not been cut yet
 	if p.Unspecific {
 		return sites, nil
@@ -30,10 +30,13 @@ func (p protease) sites(ctx context.Context, header string, seq []byte) ([]int32
 	return peptide.AppendProteinSites(sites, p.cutter, seq), nil
 }
 
-// ends judges the peptide between the bonds from and to. As in a digest, an unspecific enzyme's peptides are typed by trypsin's rule.
-func (p protease) ends(f locate.Flanks, sites []int32, from, to int) locate.Ends {
-	if p.Name == Trypsin || p.Unspecific {
-		return f.Tryptic()
+// judgesBySites is false where the flanks alone decide. As in a digest, an unspecific enzyme's peptides are typed by trypsin's rule.
+func (p *protease) judgesBySites() bool { return p.Name != Trypsin && !p.Unspecific }
+
+// ends judges the peptide between the bonds from and to.
+func (p *protease) ends(f locate.Flanks, sites []int32, from, to int) locate.Ends {
+	if p.judgesBySites() {
+		return f.AtSites(sites, from, to)
 	}
-	return f.AtSites(sites, from, to)
+	return f.Tryptic()
 }

@@ -41,7 +41,7 @@ func trypsinIn(t *testing.T, fasta string) Settings {
 	if err := os.WriteFile(path, []byte(fasta), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return Settings{Fasta: path, Enzyme: findEnzyme(t, Trypsin)}
+	return Settings{Fasta: []string{path}, Enzyme: findEnzyme(t, Trypsin)}
 }
 
 type result struct {
@@ -83,6 +83,48 @@ func TestARowIsLookedUpInItsOwnProteins(t *testing.T) {
 		if r.err != nil || lastCells(r.out, 10)[0] != want {
 			t.Errorf("%s: got %s, %v", row, r.out, r.err)
 		}
+	}
+}
+
+func TestTheBestMatchIsChosen(t *testing.T) {
+	const fasta = ">rev_A\nKGGDEKAWWK\n>A x GN=abc\nMAGGDEKAAGDSLEKRGDSLEKRGDSIEKGDSIEKA\n>B\nMKSGDEKGDEKAMWWKA\n>C\nMWWKA\n"
+	for _, c := range []struct{ why, enzyme, row, want string }{
+		{"both ends fit in a later protein", Trypsin, "GDEK,,", "B,8"},
+		{"and later in the group", Trypsin, "GDEK,A;B,", "B,8"},
+		{"a tie goes to the first of the group", Trypsin, "DEK,B;A,", "B,5"},
+		{"another enzyme explains another match", "glu-c", "KGDE,,", "B,7"},
+		{"a target comes before a decoy", Trypsin, "GGDEK,,", "A,3"},
+		{"a gene means no decoy", Trypsin, "GGDEK,abc,", "A,3"},
+		{"a lost methionine explains a start", Trypsin, "WWK,,", "C,2"},
+		{"unless another row shows that it was kept", Trypsin, "WWK,,\nMWWK,C,", "B,14"},
+		{"the spelling decides between equal ends", Trypsin, "GDSIEK,A,", "A,24"},
+		{"the row's own start decides a tie", Trypsin, "GDSIEK,A,30", "A,30"},
+		{"but no more than that", Trypsin, "GDSLEK,A,10", "A,17"},
+	} {
+		s := trypsinIn(t, fasta)
+		s.ILEqual, s.Enzyme = true, findEnzyme(t, c.enzyme)
+		r := annotate(t, s, "peptide,protein,Start position\n"+c.row)
+		if r.err != nil || !strings.HasPrefix(lastCells(r.out, 10)[0], c.want+",") {
+			t.Errorf("%s: got %s, %v", c.why, r.out, r.err)
+		}
+	}
+}
+
+func TestShortPeptidesInLongRepeats(t *testing.T) {
+	const repeat = 50_000
+	s := trypsinIn(t, ">long\nM"+strings.Repeat("A", repeat)+"G\n>short\nMKAAAAAAAA\n")
+	input := "peptide,protein\n"
+	var want []string
+	for row := range 3000 {
+		length := 1 + row%8
+		input += fmt.Sprintf("%s,%s\n", strings.Repeat("A", length), []string{"long", "short", ""}[row%3])
+		inLong, inShort := repeat+1-length, 9-length
+		want = append(want, fmt.Sprint([]int{inLong, inShort, inLong + inShort}[row%3]))
+	}
+	r := annotate(t, s, input)
+	isCount := func(cells, count string) bool { return strings.HasPrefix(cells, count+",false,") }
+	if r.err != nil || !slices.EqualFunc(lastCells(r.out, 3), want, isCount) {
+		t.Errorf("got %.500s, %v", r.out, r.err)
 	}
 }
 

@@ -1,91 +1,65 @@
 package annotate
 
 import (
+	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"os"
+	"slices"
 	"strconv"
 
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/table"
-	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
 )
 
-// searcher takes a peptide's place from a FASTA file.
+// manyMatches is the number of matches from which the result of a search is remembered.
+const manyMatches = 16
+
+// searcher takes a peptide's place from FASTA files.
 type searcher struct {
-	protease               protease
 	anyProtein, allMatches bool
 	proteome               *locate.Proteome
 	directory              *directory
-	// sites has the sites of each protein, once they have been needed.
-	sites [][]int32
+	judge                  judge
+	// remembered has the results that were slow to find, by peptide and cell. A short peptide in a repeat may have millions of matches.
+	remembered map[string]searchResult
 
-	// The rest describes the row that was located last.
-	peptide []byte
-	matches []locate.Matches
-	missed  int
-	unique  bool
+	// These describe the row that was located last. cell is nil if all proteins are searched.
+	peptide, cell []byte
+	result        searchResult
+	missed        int
+
+	// These are memory for one search.
+	key    []byte
+	starts []int32
+}
+
+// searchResult is where a peptide lies in the proteins that were searched.
+type searchResult struct {
+	gap  Gap
+	best ratedMatch
+	// count is the number of matches in those proteins, and unique says that one protein of all holds the peptide.
+	count  int
+	unique bool
 }
 
 func newSearcher(ctx context.Context, s Settings, p protease, warn func(string)) (*searcher, error) {
-	var builder locate.Builder
-	names := newDirectory()
-	err := readProteins(ctx, s.Fasta, warn, func(name, seq []byte) error {
-		names.add(string(name))
-		return builder.Add(seq)
-	})
+	proteome, names, err := readDatabase(ctx, s, warn)
 	if err != nil {
 		return nil, err
 	}
 	return &searcher{
-		protease:   p,
 		anyProtein: s.AnyProtein,
 		allMatches: s.AllMatches,
-		proteome:   builder.Build(s.ILEqual),
+		proteome:   proteome,
 		directory:  names,
-		sites:      make([][]int32, len(names.names)),
+		judge:      judge{protease: p, proteome: proteome, directory: names, sites: make([][]int32, names.Len())},
+		remembered: map[string]searchResult{},
 	}, nil
 }
 
-// readProteins calls add for each protein of a FASTA file. It leaves out a record
-// that repeats an earlier one, which would make their peptides look shared.
-func readProteins(ctx context.Context, path string, warn func(string), add func(name, seq []byte) error) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	reader, err := fasta.NewReader(file, path, fasta.Lenient)
-	if err != nil {
-		return err
-	}
-	defer reader.Close()
-	finder := peptide.NewRepeatFinder()
-	var repeats peptide.Repeats
-	for ctx.Err() == nil {
-		record, err := reader.Next()
-		switch {
-		case errors.Is(err, io.EOF):
-			for _, warning := range repeats.Warnings() {
-				warn(warning)
-			}
-			return nil
-		case err != nil:
-			return err
-		}
-		name := fasta.Name(record.Header)
-		repeat := finder.Add(name, record.Seq)
-		repeats.Add(repeat, path, record.Line, name)
-		if repeat != peptide.SameProtein {
-			if err := add(name, record.Seq); err != nil {
-				return fmt.Errorf("%s:%d: %w", path, record.Line, err)
-			}
-		}
-	}
-	return ctx.Err()
+func (s *searcher) learnKeptMet(keptMet map[string]bool) {
+	s.judge.keptMet = keptMet
+	clear(s.remembered)
 }
 
 func (s *searcher) addedColumns() []string {
@@ -96,58 +70,114 @@ func (s *searcher) addedColumns() []string {
 	return names
 }
 
-// locate returns the place of the peptide's first match.
+// locate returns the place of the peptide's best match.
 func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 	s.peptide = t.peptide(s.peptide)
-	everywhere := s.proteome.Find(s.peptide)
-	if gap := s.narrow(everywhere, t.cell(Protein)); gap != noGap {
-		return place{gap: gap}, nil
+	s.cell = t.cell(Protein)
+	if s.anyProtein || table.HasNoValue(s.cell) {
+		s.cell = nil
 	}
-	match := s.matches[0].At(0)
-	seq := s.proteome.Sequence(match.Protein)
-	if s.sites[match.Protein] == nil {
-		if s.sites[match.Protein], err = s.protease.sites(ctx, s.directory.names[match.Protein], seq); err != nil {
+	if s.result, err = s.recallOrSearch(ctx); err != nil || s.result.gap != noGap {
+		return place{gap: s.result.gap}, err
+	}
+	match := s.result.best.Match
+	if s.result.count > 1 {
+		if match, err = s.preferStated(ctx, s.result.best, t.cell(Start)); err != nil {
 			return place{}, err
 		}
 	}
+	sites, err := s.judge.sitesOf(ctx, match.Protein)
+	if err != nil {
+		return place{}, err
+	}
 	from, to := match.Start, match.Start+len(s.peptide)
-	s.missed = locate.Missed(s.sites[match.Protein], from, to)
-	s.unique = everywhere.Unique()
-	flanks := locate.FlanksOf(seq, from, to)
+	s.missed = locate.Missed(sites, from, to)
+	flanks := locate.FlanksOf(s.proteome.Sequence(match.Protein), from, to)
 	return place{
-		protein: s.directory.names[match.Protein],
+		protein: s.directory.At(match.Protein).ID,
 		start:   from + 1,
 		flanks:  flanks,
-		ends:    s.protease.ends(flanks, s.sites[match.Protein], from, to),
+		ends:    s.judge.protease.ends(flanks, sites, from, to),
 	}, nil
 }
 
-// narrow sets s.matches to those in the proteins that a cell names, or to all if it names none.
-func (s *searcher) narrow(everywhere locate.Matches, cell []byte) Gap {
-	s.matches = s.matches[:0]
-	if s.anyProtein || table.HasNoValue(cell) {
-		if everywhere.Len() == 0 {
-			return NotFound
-		}
-		s.matches = append(s.matches, everywhere)
-		return noGap
+func (s *searcher) recallOrSearch(ctx context.Context) (searchResult, error) {
+	s.key = append(append(append(s.key[:0], s.peptide...), '\n'), s.cell...)
+	if result, known := s.remembered[string(s.key)]; known {
+		return result, nil
 	}
-	group := s.directory.group(cell)
-	for _, protein := range group {
-		if in := everywhere.In(protein); in.Len() > 0 {
-			s.matches = append(s.matches, in)
-		}
+	everywhere := s.proteome.Find(s.peptide)
+	result, err := s.search(ctx, everywhere)
+	if err == nil && (everywhere.Len() >= manyMatches || len(s.peptide) > locate.LongPeptide) {
+		remember(s.remembered, string(s.key), result)
 	}
+	return result, err
+}
+
+// search chooses among the matches in the proteins that s.cell names, or among all.
+func (s *searcher) search(ctx context.Context, everywhere locate.Matches) (result searchResult, err error) {
+	s.eachMatch(everywhere, func(match locate.Match, turn int) bool {
+		rated := ratedMatch{Match: match, turn: turn}
+		// A peptide's only match needs no rating, and most have only one.
+		if everywhere.Len() > 1 {
+			rated.rating, err = s.judge.rate(ctx, s.peptide, match)
+		}
+		if result.count == 0 || rated.isBetterThan(result.best) {
+			result.best = rated
+		}
+		result.count++
+		return err == nil
+	})
 	switch {
-	case len(s.matches) > 0:
-		return noGap
-	case len(group) == 0:
-		return UnknownProtein
+	case result.count > 0:
+		result.unique = everywhere.Unique()
+	case s.cell != nil && len(s.directory.group(s.cell)) == 0:
+		result.gap = UnknownProtein
 	case everywhere.Len() > 0:
-		return Elsewhere
+		result.gap = Elsewhere
 	default:
-		return NotFound
+		result.gap = NotFound
 	}
+	return result, err
+}
+
+// eachMatch visits the matches in the proteins that s.cell names, or all, until visit returns false.
+// turn is the place of the match's protein in the cell, or else in the files.
+func (s *searcher) eachMatch(everywhere locate.Matches, visit func(match locate.Match, turn int) bool) {
+	if s.cell == nil {
+		for match := range everywhere.All() {
+			if !visit(match, match.Protein) {
+				return
+			}
+		}
+		return
+	}
+	for turn, protein := range s.directory.group(s.cell) {
+		s.starts = everywhere.AppendStarts(s.starts[:0], protein)
+		for _, start := range s.starts {
+			if !visit(locate.Match{Protein: protein, Start: int(start)}, turn) {
+				return
+			}
+		}
+	}
+}
+
+// preferStated returns the match at the row's own start, if the best one's protein has one there that is as good.
+func (s *searcher) preferStated(ctx context.Context, best ratedMatch, startCell []byte) (locate.Match, error) {
+	if table.HasNoValue(startCell) {
+		return best.Match, nil
+	}
+	start, ok := table.ParsePosition(startCell)
+	seq := s.proteome.Sequence(best.Protein)
+	if !ok || start > len(seq) || !bytes.HasPrefix(seq[start-1:], s.peptide) {
+		return best.Match, nil
+	}
+	stated := locate.Match{Protein: best.Protein, Start: start - 1}
+	rating, err := s.judge.rate(ctx, s.peptide, stated)
+	if rating < best.rating {
+		return best.Match, err
+	}
+	return stated, err
 }
 
 func (s *searcher) addCells(cells *cells, p place) {
@@ -157,10 +187,6 @@ func (s *searcher) addCells(cells *cells, p place) {
 		}
 		return
 	}
-	count := 0
-	for _, in := range s.matches {
-		count += in.Len()
-	}
 	cells.text(p.protein)
 	cells.number(p.start)
 	cells.number(p.start + len(s.peptide) - 1)
@@ -168,15 +194,24 @@ func (s *searcher) addCells(cells *cells, p place) {
 	cells.residue(p.flanks.Last)
 	cells.residue(p.flanks.After)
 	cells.number(s.missed)
-	cells.number(count)
-	cells.text(strconv.FormatBool(s.unique))
+	cells.number(s.result.count)
+	cells.text(strconv.FormatBool(s.result.unique))
 	if s.allMatches {
-		var list []byte
-		for _, in := range s.matches {
-			for match := range in.All() {
-				list = fmt.Appendf(list, ";%s:%d", s.directory.names[match.Protein], match.Start+1)
-			}
-		}
-		cells.text(string(list[1:]))
+		cells.text(s.listMatches())
 	}
+}
+
+// listMatches returns the matches of the row that was located last, by protein and then by start.
+func (s *searcher) listMatches() string {
+	matches := make([]ratedMatch, 0, s.result.count)
+	s.eachMatch(s.proteome.Find(s.peptide), func(match locate.Match, turn int) bool {
+		matches = append(matches, ratedMatch{Match: match, turn: turn})
+		return true
+	})
+	slices.SortFunc(matches, ratedMatch.compareByPlace)
+	var list []byte
+	for _, match := range matches {
+		list = fmt.Appendf(list, ";%s:%d", s.directory.At(match.Protein).ID, match.Start+1)
+	}
+	return string(list[1:])
 }

@@ -14,8 +14,8 @@ type Settings struct {
 	// Columns names the column of each role. An empty name stands for any of the usual ones.
 	Columns [Roles]string
 	Enzyme  enzyme.Enzyme
-	// Fasta is the file to search. If it is empty, the table must have the flanks, and the next three have no effect.
-	Fasta string
+	// Fasta has the files to search. If it is nil, the table must have the flanks, and the next three have no effect.
+	Fasta []string
 	// ILEqual lets I and L match each other.
 	ILEqual bool
 	// AnyProtein searches all proteins, whichever a row names.
@@ -28,7 +28,7 @@ type Settings struct {
 
 // Validate refuses settings that suit no table.
 func (s Settings) Validate() error {
-	if p := s.Enzyme.Plugin; p != nil && p.SeesProteins && s.Fasta == "" {
+	if p := s.Enzyme.Plugin; p != nil && p.SeesProteins && s.Fasta == nil {
 		return errors.New("the enzyme " + p.Name + " must see whole proteins, so it needs --fasta")
 	}
 	switch {

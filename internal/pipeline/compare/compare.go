@@ -22,7 +22,7 @@ type Grid comparejob.Grid
 type Comparison struct {
 	Grid
 	Sources []proteome.Source
-	// Targets, if any, are the names or accessions to rank for.
+	// Targets, if any, name the proteins to rank for.
 	Targets []string
 
 	// Warn, if set, is told of input that is suspect or skipped.

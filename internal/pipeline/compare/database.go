@@ -9,6 +9,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/peptide/protname"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
@@ -23,14 +24,11 @@ func readDatabase(
 	const roomForSpec = 1 << 20
 	db := comparejob.Database{Sequences: make([]byte, 0, min(proteome.TotalSize(sources), maxResidues)+roomForSpec)}
 	in := &proteome.Input{Sources: sources, Options: proteome.Options{Watched: targets}, Warn: warn}
-	isTarget := map[string]bool{}
-	for _, name := range targets {
-		isTarget[name] = true
-	}
+	targetList := protname.NewList(targets)
 	targetResidues := 0
 	warnings, err := in.EachDistinct(func(r proteome.Record) error {
 		name := fasta.Name(r.Header)
-		if isTarget[string(name)] || isTarget[string(fasta.Accession(r.Header))] {
+		if !targetList.IsEmpty() && targetList.Matches(fasta.Identify(r.Header)) != nil {
 			db.Mapped = append(db.Mapped, len(db.Names))
 			targetResidues += len(r.Seq)
 		}
@@ -48,15 +46,16 @@ func readDatabase(
 	for _, warning := range warnings {
 		warn(warning)
 	}
+	in.WarnOfAmbiguous("targets", targets)
 	missing := in.Missing(targets)
 	switch {
 	case len(db.Names) == 0:
 		return db, errors.New("the input has no protein to compare enzymes on")
 	case len(targets) > 0 && db.Mapped == nil:
-		return db, fmt.Errorf("none of the targets is in the input (%s); list accessions, or the first words of headers",
-			proteome.SomeOf(targets))
+		return db, fmt.Errorf("none of the targets is in the input (%s); %s", proteome.SomeOf(targets), proteome.NamesAdvice)
 	case len(missing) > 0:
-		warn(fmt.Sprintf("targets that are not in the input: %d of %d (%s)", len(missing), len(isTarget), proteome.SomeOf(missing)))
+		listed := len(slices.Compact(slices.Sorted(slices.Values(targets))))
+		warn(fmt.Sprintf("targets that are not in the input: %d of %d (%s)", len(missing), listed, proteome.SomeOf(missing)))
 	case len(targets) == 0 && len(db.Names) <= fewProteins && len(db.Sequences) <= fewResidues:
 		db.Mapped = slices.Collect(lists.Indexes(len(db.Names)))
 	}

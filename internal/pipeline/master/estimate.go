@@ -8,6 +8,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/plugin"
@@ -55,7 +56,7 @@ var ErrNoneUnique = errors.New("no peptide of the runs is unique")
 func FindProteotypic(
 	ctx context.Context, plugins *plugin.Host, reading settings.Settings, runs []master.Run, warn func(string),
 ) (isProteotypic func(sequence string) bool, err error) {
-	if reading.DatabaseFile == "" {
+	if len(reading.DatabaseFiles) == 0 {
 		return nil, nil
 	}
 	seen := map[string]bool{}
@@ -65,7 +66,7 @@ func FindProteotypic(
 		}
 	}
 	sequences := slices.Sorted(maps.Keys(seen))
-	answer, err := unique.Check(ctx, plugins, reading.DatabaseFile, []unique.Digest{reading.Ident.Digest}, sequences)
+	answer, err := unique.Check(ctx, plugins, reading.DatabaseFiles, []unique.Digest{reading.Ident.Digest}, sequences)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +75,7 @@ func FindProteotypic(
 	}
 	isProteotypic = func(sequence string) bool { return answer.Sets[0][sequence] }
 	if !slices.ContainsFunc(sequences, isProteotypic) {
-		return nil, fmt.Errorf("%w in %s", ErrNoneUnique, reading.DatabaseFile)
+		return nil, fmt.Errorf("%w in %s", ErrNoneUnique, strings.Join(reading.DatabaseFiles, ", "))
 	}
 	return isProteotypic, nil
 }

@@ -128,12 +128,12 @@ func TestAPeptideOfTwoProteinsIsNotProteotypic(t *testing.T) {
 	reading.Ident.Enzyme = trypsin.Enzyme
 	warn := func(message string) { t.Error(message) }
 
-	reading.DatabaseFile = testkit.WriteFile(t, "db.fasta", ">one\n"+sequence(0)+sequence(1)+"\n>two\n"+sequence(1)+"\n")
+	reading.DatabaseFiles = []string{testkit.WriteFile(t, "db.fasta", ">one\n"+sequence(0)+sequence(1)+"\n>two\n"+sequence(1)+"\n")}
 	isProteotypic, err := FindProteotypic(t.Context(), nil, reading, runs, warn)
 	if err != nil || !isProteotypic(sequence(0)) || isProteotypic(sequence(1)) || isProteotypic(sequence(2)) {
 		t.Errorf("only the first peptide should be proteotypic; error %v", err)
 	}
-	reading.DatabaseFile = testkit.WriteFile(t, "other.fasta", ">other\nMMMMMMMK\n")
+	reading.DatabaseFiles = []string{testkit.WriteFile(t, "other.fasta", ">other\nMMMMMMMK\n")}
 	if _, err := FindProteotypic(t.Context(), nil, reading, runs, warn); !errors.Is(err, ErrNoneUnique) {
 		t.Errorf("got %v", err)
 	}

@@ -59,7 +59,7 @@ func missingFiles(s settings.Settings) (problems []string) {
 	check("spectra", s.Fragments.SpectraFile)
 	check("fragments", s.Fragments.FragmentsFile)
 	if s.UsesDatabase() {
-		check("fasta", s.DatabaseFile)
+		check("fasta", s.DatabaseFiles...)
 	}
 	return problems
 }

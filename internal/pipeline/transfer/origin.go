@@ -55,7 +55,7 @@ func (st Study) inputsOf(ctx context.Context, read []sources.Input) map[string]s
 	checksums := map[string]string{}
 	for _, input := range read {
 		path := input.Path
-		if path == st.Settings.DatabaseFile && !isFile(ctx, path) {
+		if slices.Contains(st.Settings.DatabaseFiles, path) && !isFile(ctx, path) {
 			// The checksum of an index is that of its manifest.
 			path = strings.TrimSuffix(path, "/") + "/" + pepindex.ManifestName
 		}

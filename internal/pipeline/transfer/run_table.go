@@ -120,6 +120,10 @@ func readRunTable(path string, ident []string, warn func(string)) (runs []Run, e
 		runs = append(runs, run)
 		lineOf[folded] = t.Line()
 	}
+	for _, line := range t.RowLikeComments {
+		warn(fmt.Sprintf(`%s:%d: the line is skipped as a comment; if it is a run whose name begins with "#", put that in quotes`, path, line))
+	}
+	warnOfGroupsThatDifferInCase(runs, path, warn)
 	if t.Err() == nil && runs == nil {
 		return nil, fmt.Errorf("%s names no run", path)
 	}
@@ -136,6 +140,21 @@ func warnOfUnusedColumns(t *table.Reader, path string, warn func(string)) {
 	}
 	for _, unused := range t.Unused() {
 		warn(fmt.Sprintf("%s: the column %s is not used%s", path, unused, suggest.Hint(unused, absent)))
+	}
+}
+
+// warnOfGroupsThatDifferInCase warns once for each further spelling of a group.
+func warnOfGroupsThatDifferInCase(runs []Run, path string, warn func(string)) {
+	var groups []string
+	for _, run := range runs {
+		if slices.Contains(groups, run.Group) {
+			continue
+		}
+		if i := slices.IndexFunc(groups, func(group string) bool { return strings.EqualFold(group, run.Group) }); i >= 0 {
+			warn(fmt.Sprintf("%s: the groups %q and %q differ only in case, and count as two; if they are one, spell them alike",
+				path, groups[i], run.Group))
+		}
+		groups = append(groups, run.Group)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,6 +34,18 @@ func TestPathsAreLookedForBesideTheTableAndThenInTheWorkingFolder(t *testing.T) 
 	}
 	if len(warnings) != 1 || !strings.Contains(warnings[0], "groups is not used; did you mean group?") {
 		t.Error(warnings)
+	}
+}
+
+func TestLikelySlipsInATableOfRunsGetAWarning(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "runs.csv")
+	must(t, os.WriteFile(path, []byte("run,features,group\n# a note, in words\n#1,f,x\n\"#2\",f,High\nb,f,high\nc,f,high\n"), 0o600))
+	var warnings []string
+	runs, err := readRunTable(path, []string{"all.txt"}, func(warning string) { warnings = append(warnings, warning) })
+	must(t, err)
+	want := []string{"runs.csv:3: the line is skipped as a comment", `"High" and "high" differ only in case`}
+	if len(runs) != 3 || runs[0].Name != "#2" || !slices.EqualFunc(warnings, want, strings.Contains) {
+		t.Errorf("%+v; warnings %q", runs, warnings)
 	}
 }
 

@@ -41,7 +41,7 @@ func NewStudy(s settings.Settings, from *Saved, dir string, warn func(string)) (
 		return st, st.checkGroups()
 	}
 	st = Study{Settings: s, Dir: dir}
-	st.Settings.DatabaseFile = absolute(s.DatabaseFile)
+	st.Settings.DatabaseFiles = lists.Map(s.DatabaseFiles, absolute)
 	if st.Runs, err = readRunTable(s.RunsFile, s.IdentFiles(), warn); err != nil {
 		return st, err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"hash"
 	"io"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -22,11 +23,8 @@ type checker struct {
 	pass *recipe.Pass
 }
 
-// checkFASTA digests the whole file once for each distinct digest, and closes it.
-func checkFASTA(
-	ctx context.Context, host *plugin.Host, file io.ReadCloser, path string, digests []Digest, sequences []string,
-) (Answer, error) {
-	defer file.Close()
+// checkFASTA digests the files, as one database, once for each distinct digest.
+func checkFASTA(ctx context.Context, host *plugin.Host, files []part, digests []Digest, sequences []string) (Answer, error) {
 	var checkers []checker
 	byDigest := map[string]*peptide.UniqueChecker{}
 	for _, d := range digests {
@@ -40,15 +38,24 @@ func checkFASTA(
 		byDigest[d.String()] = peptide.NewUniqueChecker(passes[0].Kernel, d.ILEqual, sequences)
 		checkers = append(checkers, checker{byDigest[d.String()], &passes[0]})
 	}
-	// The file may be a pipe that never ends, and only closing it interrupts a read.
-	stop := context.AfterFunc(ctx, func() { _ = file.Close() })
-	defer stop()
-	checksum := sha256.New()
-	warnings, err := digestAll(ctx, io.TeeReader(file, checksum), path, checkers)
+	var sources []proteome.Source
+	var checksums []hash.Hash
+	for _, file := range files {
+		// The file may be a pipe that never ends, and only closing it interrupts a read.
+		stop := context.AfterFunc(ctx, file.close)
+		defer stop()
+		checksum := sha256.New()
+		checksums = append(checksums, checksum)
+		sources = append(sources, proteome.Stream(file.path, io.TeeReader(file.fasta, checksum)))
+	}
+	warnings, err := digestAll(ctx, sources, checkers)
 	if err != nil {
 		return Answer{}, err
 	}
-	answer := Answer{Warnings: warnings, SHA256: hex.EncodeToString(checksum.Sum(nil))}
+	answer := Answer{Warnings: warnings}
+	for i, file := range files {
+		answer.Files = append(answer.Files, File{file.path, hex.EncodeToString(checksums[i].Sum(nil))})
+	}
 	for _, d := range digests {
 		answer.Sets = append(answer.Sets, uniqueAmong(sequences, byDigest[d.String()]))
 	}
@@ -65,9 +72,9 @@ func uniqueAmong(sequences []string, c *peptide.UniqueChecker) Set {
 	return set
 }
 
-// digestAll gives each protein of a FASTA file to the checkers, unless it repeats an earlier one's name and sequence.
-func digestAll(ctx context.Context, r io.Reader, path string, checkers []checker) (warnings []string, err error) {
-	input := proteome.Input{Sources: []proteome.Source{proteome.Stream(path, r)}, Options: proteome.Options{KeepEmpty: true}}
+// digestAll gives each protein of the sources to the checkers, unless it repeats an earlier one's name and sequence.
+func digestAll(ctx context.Context, sources []proteome.Source, checkers []checker) (warnings []string, err error) {
+	input := proteome.Input{Sources: sources, Options: proteome.Options{KeepEmpty: true}}
 	var batch []recipe.Substrate
 	warnings, err = input.EachDistinct(func(record proteome.Record) error {
 		batch = append(batch, recipe.Substrate{Header: bytes.Clone(record.Header), Seq: bytes.Clone(record.Seq)})

@@ -32,7 +32,10 @@ func TestAFileAgreesWithCountingByHand(t *testing.T) {
 			proteins[record] = seq
 			asked = append(asked, strings.SplitAfter(strings.TrimSuffix(seq, "K")+"K", "K")[0])
 		}
-		answer, err := checkFASTA(t.Context(), nil, io.NopCloser(strings.NewReader(file)), "db", digests, asked)
+		// The last record goes into a second file.
+		cut := strings.LastIndex(file, ">")
+		files := []part{{fasta: io.NopCloser(strings.NewReader(file[:cut]))}, {fasta: io.NopCloser(strings.NewReader(file[cut:]))}}
+		answer, err := checkFASTA(t.Context(), nil, files, digests, asked)
 		if err != nil {
 			r.Fatal(err)
 		}

@@ -11,9 +11,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
-// checkIndex answers by the digest that the index was built with, and warns of each wanted digest that differs. It closes the index.
+// checkIndex answers by the digest that the index was built with, and warns of each wanted digest that differs.
 func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digests []Digest, sequences []string) (Answer, error) {
-	defer index.Close()
 	distinct := slices.Compact(slices.Sorted(slices.Values(sequences)))
 	queries := make([][]byte, len(distinct))
 	for i, sequence := range distinct {
@@ -33,7 +32,7 @@ func checkIndex(ctx context.Context, index *pepindex.Reader, name string, digest
 			hidden = append(hidden, sequence)
 		}
 	}
-	answer := Answer{Sets: slices.Repeat([]Set{set}, len(digests)), Warnings: index.Warnings, SHA256: index.SHA256}
+	answer := Answer{Sets: slices.Repeat([]Set{set}, len(digests)), Warnings: index.Warnings, Files: []File{{name, index.SHA256}}}
 	if warning := index.Incomplete(name); warning != "" {
 		answer.Warnings = append(answer.Warnings, warning)
 	}

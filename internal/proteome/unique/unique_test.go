@@ -19,7 +19,7 @@ func TestARecordWithoutASequenceCanRepeatAName(t *testing.T) {
 	if err := os.WriteFile(path, []byte(">a\n>a\nMKW\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	answer, err := Check(t.Context(), nil, path, nil, nil)
+	answer, err := Check(t.Context(), nil, []string{path}, nil, nil)
 	if err != nil || len(answer.Warnings) != 1 {
 		t.Errorf("warnings %q; %v", answer.Warnings, err)
 	}
@@ -33,15 +33,18 @@ func TestAFileAndItsIndexAgree(t *testing.T) {
 	// ADCR is a decoy of the index, and GGK is below its least length.
 	sequences := []string{"GGVLK", "ACDR", "AXER", "ADCR", "GGK", "ACDR"}
 	for _, tc := range []struct {
-		database string
+		database []string
 		digest   Digest
 		unique   string
 		warnings []string
 	}{
-		{file, folded, "ACDR AXER", nil},
-		{index, folded, "ACDR AXER", nil},
-		{file, exact, "ACDR AXER GGVLK", nil},
-		{index, exact, "ACDR AXER", []string{"built with il-equal true, not false", "(min-length 4) hide 1 of 5 sequences, such as GGK"}},
+		{[]string{file}, folded, "ACDR AXER", nil},
+		{[]string{index}, folded, "ACDR AXER", nil},
+		{[]string{file, index}, folded, "ACDR AXER", []string{"only the last"}},
+		{[]string{file}, exact, "ACDR AXER GGVLK", nil},
+		{[]string{index}, exact, "ACDR AXER", []string{
+			"built with il-equal true, not false", "(min-length 4) hide 1 of 5 sequences, such as GGK",
+		}},
 	} {
 		digests := []Digest{tc.digest, tc.digest}
 		answer, err := Check(t.Context(), nil, tc.database, digests, sequences)
@@ -53,7 +56,7 @@ func TestAFileAndItsIndexAgree(t *testing.T) {
 			t.Errorf("%s, %s: %s are unique; warnings %q", tc.database, tc.digest, got, answer.Warnings)
 		}
 		there, err := CheckOnWorker(t.Context(), nil, storage.Roots{dir}, tc.database, digests, sequences)
-		if err != nil || there.SHA256 != answer.SHA256 {
+		if err != nil || !slices.Equal(there.Files, answer.Files) {
 			t.Errorf("a worker reads something else of %s: %v", tc.database, err)
 		}
 		_, err = CheckOnWorker(t.Context(), nil, storage.Roots{t.TempDir()}, tc.database, digests, sequences)

@@ -1,0 +1,67 @@
+package proteome
+
+import (
+	"bytes"
+	"fmt"
+	"hash/maphash"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+// maxCheckedNames keeps the memory of a NameChecker to a few MB. It is enough for the reviewed human proteome with its isoforms.
+const maxCheckedNames = 50_000
+
+// NameChecker finds records that have an earlier one's name but another sequence, for a job whose memory must not grow with
+// its input. It compares every record with the first maxCheckedNames names. Input.EachDistinct remembers all names instead.
+type NameChecker struct {
+	seed  maphash.Seed
+	files []string
+	// first has the first record of each name, by the hash of the name.
+	first map[uint64]firstRecord
+	// conflicts counts the records that were found, and example describes the first of them.
+	conflicts int
+	example   string
+}
+
+type firstRecord struct {
+	sequenceHash uint64
+	// file is an index of NameChecker.files.
+	file, line uint32
+}
+
+// NewNameChecker returns a checker that has seen no record.
+func NewNameChecker() *NameChecker {
+	return &NameChecker{seed: maphash.MakeSeed(), first: map[uint64]firstRecord{}}
+}
+
+// Add takes the next record.
+func (c *NameChecker) Add(r Record) {
+	name := fasta.Name(r.Header)
+	nameHash := maphash.Bytes(c.seed, name)
+	first, isKnown := c.first[nameHash]
+	if !isKnown && len(c.first) == maxCheckedNames {
+		return
+	}
+	sequenceHash := maphash.Bytes(c.seed, bytes.TrimSuffix(r.Seq, []byte{peptide.Stop}))
+	switch {
+	case !isKnown:
+		if c.files == nil || c.files[len(c.files)-1] != r.File {
+			c.files = append(c.files, r.File)
+		}
+		c.first[nameHash] = firstRecord{sequenceHash: sequenceHash, file: uint32(len(c.files) - 1), line: uint32(r.Line)}
+	case first.sequenceHash != sequenceHash:
+		c.conflicts++
+		if c.example == "" {
+			c.example = fmt.Sprintf("%s has the same name as the record at %s:%d", r.Label(), c.files[first.file], first.line)
+		}
+	}
+}
+
+// Warning is empty if no name has had two sequences.
+func (c *NameChecker) Warning() string {
+	if c.conflicts == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s, but another sequence, so their peptides go under one name (records like it: %d)", c.example, c.conflicts)
+}
