@@ -71,7 +71,7 @@ func isSummary(path string) bool {
 // isSettings also knows the file after a user has edited it to run the transfer again.
 func isSettings(path string) bool {
 	_, hasSummary := readListing(filepath.Join(filepath.Dir(path), SummaryFile))
-	return hasSummary || outdir.BeginsWith(settings.ConfigOpening)(path)
+	return hasSummary || outdir.BeginsWith(settings.ConfigOpening("transfer"))(path)
 }
 
 // isMatrix asks for more than the header, which a user's own table may well have.

@@ -39,7 +39,7 @@ func FilesOf(result *analysis.Result, writeArchive func(io.Writer) error) output
 	if len(result.Ident.OutsideGroup) > 0 {
 		remark = "\nThey do not confine the run to its group's peptides, as the study's settings and --from do."
 	}
-	files[SettingsFile] = func(w io.Writer) error { return result.Settings.Given.WriteConfig(w, remark) }
+	files[SettingsFile] = func(w io.Writer) error { return result.Settings.Given.WriteConfig(w, "transfer", remark) }
 	if !result.Settings.NoReport {
 		files[ReportFile] = result.WriteReport
 	}

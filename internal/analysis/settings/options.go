@@ -73,13 +73,15 @@ func (o Options) ChangedReadingKey(saved Options) (key string, found bool) {
 	return "", false
 }
 
-const configHeading = "For pepfleet transfer --config. A flag that is not here has its default."
+func configHeading(command string) string {
+	return "For pepfleet " + command + " --config. A flag that is not here has its default."
+}
 
-// ConfigOpening begins all that WriteConfig writes.
-const ConfigOpening = "# " + configHeading
+// ConfigOpening begins all that WriteConfig writes for a command.
+func ConfigOpening(command string) string { return "# " + configHeading(command) }
 
-// WriteConfig writes the options as a configuration file. The remark is added to the comment at its head.
-func (o Options) WriteConfig(w io.Writer, remark string) error {
+// WriteConfig writes the options as a configuration file for a command. The remark is added to the comment at its head.
+func (o Options) WriteConfig(w io.Writer, command, remark string) error {
 	scalar := func(value string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: value} }
 	section := &yaml.Node{Kind: yaml.MappingNode}
 	for _, name := range slices.Sorted(maps.Keys(o)) {
@@ -93,8 +95,8 @@ func (o Options) WriteConfig(w io.Writer, remark string) error {
 	encoder.SetIndent(2)
 	err := encoder.Encode(&yaml.Node{
 		Kind:        yaml.MappingNode,
-		Content:     []*yaml.Node{scalar("transfer"), section},
-		HeadComment: configHeading + remark,
+		Content:     []*yaml.Node{scalar(command), section},
+		HeadComment: configHeading(command) + remark,
 	})
 	return cmp.Or(err, encoder.Close())
 }

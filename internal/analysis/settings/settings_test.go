@@ -171,7 +171,7 @@ func TestWhatIsSavedGivesTheSameSettingsAgain(t *testing.T) {
 
 func TestTheConfigurationKeepsValuesAsText(t *testing.T) {
 	var config strings.Builder
-	err := options("seed=7 ident-run=a ident-run=b fasta=db.fasta").WriteConfig(&config, "\nA remark.")
+	err := options("seed=7 ident-run=a ident-run=b fasta=db.fasta").WriteConfig(&config, "transfer", "\nA remark.")
 	want := `# For pepfleet transfer --config. A flag that is not here has its default.
 # A remark.
 transfer:

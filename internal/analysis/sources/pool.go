@@ -29,8 +29,7 @@ type Identifications interface {
 type Pool struct {
 	file    string
 	members []poolMember
-	// screen returns the confident peptides of a list with decoys.
-	screen func(*List) ([]*transfer.Peptide, error)
+	screen  func(*List) ([]*transfer.Peptide, error)
 	// aligned says that the runs are on one time scale already.
 	aligned  bool
 	warnings []string
@@ -45,15 +44,27 @@ type poolMember struct {
 	report *Report
 }
 
-// NewPool names a run as its report does, or else after the report's file.
-func NewPool(reports []*Report, aligned bool, screen func(*List) ([]*transfer.Peptide, error)) (*Pool, error) {
+// Join returns the one report, or the Pool of several. A master cannot be joined with other files, so the last file then wins.
+// screen returns the confident peptides of a list with decoys.
+func Join(reports []*Report, aligned bool, screen func(*List) ([]*transfer.Peptide, error)) Identifications {
+	last := reports[len(reports)-1]
+	if len(reports) == 1 {
+		return last
+	}
+	if i := slices.IndexFunc(reports, func(r *Report) bool { return r.master != nil }); i >= 0 {
+		last.list.warnf("only the last --ident is used, %s: the master %s cannot be joined with other files; "+
+			"build one master from all the runs", last.list.File, reports[i].list.File)
+		return last
+	}
+	return newPool(reports, aligned, screen)
+}
+
+// newPool names a run as its report does, or else after the report's file.
+func newPool(reports []*Report, aligned bool, screen func(*List) ([]*transfer.Peptide, error)) *Pool {
 	paths := lists.Map(reports, func(r *Report) string { return r.list.File })
 	p := &Pool{file: strings.Join(paths, " + "), screen: screen, aligned: aligned}
 	for _, r := range reports {
 		checksum := r.list.Inputs[0].SHA256
-		if r.master != nil {
-			return nil, fmt.Errorf("%s is a master, which must be the only --ident; build one master from all the runs", r.list.File)
-		}
 		if i := slices.IndexFunc(p.members, func(m poolMember) bool { return m.SHA256 == checksum }); i >= 0 {
 			p.warnings = append(p.warnings,
 				fmt.Sprintf("%s has the same contents as %s, so it adds nothing", r.list.File, p.members[i].report.list.File))
@@ -64,7 +75,7 @@ func NewPool(reports []*Report, aligned bool, screen func(*List) ([]*transfer.Pe
 			p.members = append(p.members, poolMember{RunOrigin: origin, report: r})
 		}
 	}
-	return p, nil
+	return p
 }
 
 // runNames has one empty name if the file names no run.

@@ -75,13 +75,10 @@ func readIdent(ctx context.Context, s settings.Settings) (sources.Identification
 		}
 		reports = append(reports, report)
 	}
-	if len(reports) == 1 {
-		return reports[0], nil
-	}
 	screen := func(list *sources.List) ([]*transfer.Peptide, error) {
 		return analysis.PassingFDR("ident", list, s.Ident)
 	}
-	return sources.NewPool(reports, s.Aligned, screen)
+	return sources.Join(reports, s.Aligned, screen), nil
 }
 
 // readReports also gives a run without a quant file its ident file as that.
@@ -97,7 +94,7 @@ func (p *donorPlan) readReports(ctx context.Context) (err error) {
 		}
 		switch {
 		case run.Quant != "" || p.settings.Aligned:
-		case len(run.MoreIdent) > 0:
+		case len(run.MoreIdent) > 0 && p.reports[run.identKey()].HasRuns():
 			// A run that no report has fails when its turn comes.
 			if own, err := p.reports[run.identKey()].Own(run.Name); err == nil {
 				run.Quant = own.File
@@ -148,7 +145,7 @@ func (p *donorPlan) input(i int) (study.Input, error) {
 // isInReport reports whether a run is one of the several runs of its own ident files.
 func (p *donorPlan) isInReport(run Run) bool {
 	report := p.reports[run.identKey()]
-	if len(run.MoreIdent) == 0 {
+	if len(run.MoreIdent) == 0 || !report.HasRuns() {
 		return run.Quant == run.Ident && report.HasRuns()
 	}
 	if run.Quant == "" {

@@ -53,7 +53,7 @@ func missingFiles(s settings.Settings) (problems []string) {
 			}
 		}
 	}
-	check("ident", s.Ident.File)
+	check("ident", s.IdentFiles()...)
 	check("quant", s.Quant.File)
 	check("features", s.Features.File)
 	check("spectra", s.Fragments.SpectraFile)
@@ -78,5 +78,5 @@ func checkPresent(path string) error {
 
 // hasIdent reports whether all ident files of a run are there.
 func (run Run) hasIdent() bool {
-	return !slices.ContainsFunc([]string{run.Ident}, func(path string) bool { return checkPresent(path) != nil })
+	return !slices.ContainsFunc(run.identFiles(), func(path string) bool { return checkPresent(path) != nil })
 }

@@ -55,7 +55,7 @@ func summarizeStudy(s settings.Settings, outcomes []Outcome, quantities *matrix.
 		matrix.StatusFile:   quantities.WriteStatuses,
 		matrix.PeptidesFile: quantities.WritePeptides,
 		runSummaryFile:      func(w io.Writer) error { return writeRunSummary(w, outcomes) },
-		folder.SettingsFile: func(w io.Writer) error { return s.Given.WriteConfig(w, "") },
+		folder.SettingsFile: func(w io.Writer) error { return s.Given.WriteConfig(w, "transfer", "") },
 		folder.SummaryFile:  func(w io.Writer) error { return output.WriteJSON(w, summary) },
 		folder.ReportFile:   func(w io.Writer) error { return overview.Page().Write(w) },
 	}

@@ -1,0 +1,79 @@
+package proteome
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/peptide/locate"
+	"github.com/pepfleet/pepfleet/internal/peptide/protname"
+	"github.com/pepfleet/pepfleet/internal/recipe"
+)
+
+// Database is FASTA files in memory, in which peptides and names can be looked up. Both parts number the proteins alike.
+type Database struct {
+	*locate.Proteome
+	Names *protname.Directory
+}
+
+// ReadDatabase reads the files as one. It leaves out a record that repeats an earlier one, which would make their peptides
+// look shared. With ilEqual, I and L match each other.
+func ReadDatabase(ctx context.Context, paths []string, ilEqual bool, warn func(string)) (Database, error) {
+	in := Input{Options: Options{KeepEmpty: true}}
+	for _, path := range paths {
+		source, err := File(ctx, path)
+		if err != nil {
+			return Database{}, err
+		}
+		in.Sources = append(in.Sources, source)
+	}
+	var builder locate.Builder
+	names := new(protname.Directory)
+	warnings, err := in.EachDistinct(func(r Record) error {
+		names.Add(fasta.Identify(r.Header))
+		if err := builder.Add(r.Seq); err != nil {
+			return fmt.Errorf("%s:%d: %w", r.File, r.Line, err)
+		}
+		return ctx.Err()
+	})
+	if err != nil {
+		return Database{}, err
+	}
+	for _, warning := range warnings {
+		warn(warning)
+	}
+	return Database{Proteome: builder.Build(ilEqual), Names: names}, nil
+}
+
+// MaxQuant counts the peptides of these lengths for iBAQ.
+const shortestObservable, longestObservable = 6, 30
+
+// CountObservable returns how many peptides each of some proteins could give, counted as MaxQuant does for iBAQ:
+// with no missed cleavage, with the first methionine, and with a repeated sequence each time.
+func (d Database) CountObservable(ctx context.Context, e enzyme.Enzyme, cutters recipe.Cutters, proteins []int) ([]int, error) {
+	r := recipe.Of(e, 0)
+	r.Limits = peptide.Limits{MinLength: shortestObservable, MaxLength: longestObservable}
+	passes, err := r.Compile(cutters)
+	if err != nil {
+		return nil, err
+	}
+	substrates := lists.Map(proteins, func(protein int) recipe.Substrate {
+		return recipe.Substrate{Header: []byte(d.Names.At(protein).ID), Seq: d.Sequence(protein)}
+	})
+	if err := passes[0].Prepare(ctx, substrates); err != nil {
+		return nil, err
+	}
+	digester := peptide.NewDigester(passes[0].Kernel, nil)
+	counts := make([]int, len(proteins))
+	for i, s := range substrates {
+		tally, err := digester.Digest(peptide.Protein{Seq: s.Seq}, 0, len(s.Seq), func([]peptide.Span) error { return ctx.Err() })
+		if err != nil {
+			return nil, err
+		}
+		counts[i] = int(tally.Peptides)
+	}
+	return counts, nil
+}
