@@ -31,6 +31,8 @@ func suites() []suite {
 		{"unspecific", unspecificMemory},
 		{"forms", formSpeed},
 		{"plugin", pluginSpeed},
+		{"slow-scorer", slowScorer},
+		{"call-overhead", callOverhead},
 		{"annotate", annotateSpeed},
 		{"transfer", transferSpeed},
 		{"report", reportCost},

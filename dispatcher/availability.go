@@ -144,8 +144,9 @@ func (a *workerAvailability) noWorkerError() error {
 		return fmt.Errorf("%w: none of the %d knows %s jobs; run one version of pepfleet on all",
 			ErrNoWorker, len(a.unsuitable), a.request.Kind)
 	}
-	lacking := strings.Join(fleet.Lacking(a.request.Needs, nearest.Offers), " and ")
-	offered := cmp.Or(fleet.Printable(strings.Join(nearest.Offers, ", ")), "nothing")
+	needs := fleet.Abridge(fleet.Lacking(a.request.Needs, nearest.Offers))
+	lacking := strings.Join(needs, " and ")
+	offered := cmp.Or(fleet.Printable(strings.Join(fleet.Instead(needs, nearest.Offers), ", ")), "nothing")
 	return fmt.Errorf("%w: it needs %s, which none of the %d has (the nearest has %s)", ErrNoWorker, lacking, len(a.unsuitable), offered)
 }
 

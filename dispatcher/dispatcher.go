@@ -108,7 +108,12 @@ func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) error {
 	defer span.End()
 
 	cfg.Logger.InfoContext(ctx, "job started", "name", job.Name, "needs", job.Needs)
-	if err := run(ctx, conn, id, job, cfg); !errors.Is(err, errFinished) {
+	err := run(ctx, conn, id, job, cfg)
+	if errors.Is(err, fleet.ErrTooSlow) {
+		cfg.Logger.InfoContext(ctx, "job handed back", "cause", err)
+		return err
+	}
+	if !errors.Is(err, errFinished) {
 		span.SetStatus(codes.Error, err.Error())
 		cfg.Logger.ErrorContext(ctx, "job failed", "error", err)
 		return err

@@ -127,6 +127,9 @@ func (s *scheduler) Report(_ context.Context, report fleet.Report) (fleet.Verdic
 		s.refuseToJoin(task, "different bytes")
 	case fleet.Failed:
 		s.finish(task, nil, fmt.Errorf("%s: %s", task.Label, report.Note))
+	case fleet.TooSlow:
+		s.endLease(task)
+		s.fail(fleet.ErrTooSlow)
 	case fleet.Released:
 		s.retry(task, "released")
 	case fleet.Returned:

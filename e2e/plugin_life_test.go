@@ -30,7 +30,7 @@ func TestAWorkerFollowsAReplacedPlugin(t *testing.T) {
 	u.refuses(job+" --worker-wait 1s -e pwm --plugin pwm", "--plugin PATH")
 }
 
-// The plugin crashes in a task, and its file is replaced during a restart that fails.
+// The plugin crashes in a task, and its file is replaced during a restart that fails. Another worker with the job's build takes over.
 func TestAPluginThatIsReplacedUnderATaskFailsNoJob(t *testing.T) {
 	t.Parallel()
 	for name, job := range map[string]string{
@@ -41,16 +41,23 @@ func TestAPluginThatIsReplacedUnderATaskFailsNoJob(t *testing.T) {
 			t.Parallel()
 			u := newUser(t)
 			u.must(os.CopyFS(u.dir, os.DirFS(filepath.Join(testkit.Root(t), "examples", "study"))))
-			u.write("program",
-				"#!/bin/sh\nmkdir loaded && exec "+u.faulty()+"\nmv next program\necho '1|99|unix|/nowhere|grpc'\nexec cat\n")
+			u.env = []string{"STEADY=yes"}
+			program := "#!/bin/sh\n[ -n \"$STEADY\" ] || mkdir loaded && exec " + u.faulty() +
+				"\nmv next program\necho '1|99|unix|/nowhere|grpc'\nexec cat\n"
+			u.write("program", program)
+			u.write("copy", program)
 			u.write("next", "#!/bin/sh\nexec "+u.faulty()+"\n")
 			_, url := u.serve("127.0.0.1:0")
 			u.worker(url + " --slots 1 --plugin program")
-			job += " --plugin " + u.faulty() + " --plugin-option faulty.fault=crash-once --plugin-option faulty.marker=" + u.abs("crashed")
-			u.pepfleet(job + " -o remote --worker-wait 1m --nats " + url)
-			if _, err := os.Stat(u.abs("next")); err == nil {
-				t.Fatal("the plugin was not replaced")
-			}
+			const steady = " --plugin copy --plugin-env STEADY"
+			job += steady + " --plugin-option faulty.fault=crash-once --plugin-option faulty.marker=" + u.abs("crashed")
+			remote, _ := u.start(job + " -o remote --worker-wait 1m --nats " + url)
+			u.eventually("the plugin is replaced", func() bool {
+				_, err := os.Stat(u.abs("next"))
+				return err != nil
+			})
+			u.worker(url + steady)
+			u.must(remote.Wait())
 			u.pepfleet(job + " -o local")
 			u.run("diff", "-r", "remote", "local")
 		})

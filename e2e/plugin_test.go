@@ -137,7 +137,8 @@ func TestMatchScorersDecideInTheGridAndInTheMatch(t *testing.T) {
 	if cell := u.table("scored/grid.csv")[0]; cell["n_unique"] != fmt.Sprint(scored["transferred"]+scored["shared_feature"]) {
 		t.Errorf("the grid has %v, the match %v", cell, scored)
 	}
-	if plugins := u.summary("scored")["plugins"]; plugins != "[map[name:distance options:map[max:6] version:1.0.0]]" {
+	want := fmt.Sprintf("[map[name:distance options:map[max:6] sha256:%x version:1.0.0]]", sha256.Sum256([]byte(u.contents("distance"))))
+	if plugins := u.summary("scored")["plugins"]; plugins != want {
 		t.Error(plugins)
 	}
 }

@@ -44,6 +44,9 @@ func (t *timeSlice) runTask(ctx context.Context, task *claimedTask) bool {
 		report = fleet.Report{Lease: task.lease, State: fleet.Released}
 		span.AddEvent("released", trace.WithAttributes(attribute.String("cause", context.Cause(out.ctx).Error())))
 		t.Logger.InfoContext(ctx, "task dropped", "job", t.job.id, "task", task.Task, "cause", context.Cause(out.ctx))
+	case errors.Is(err, fleet.ErrTooSlow):
+		report = fleet.Report{Lease: task.lease, State: fleet.TooSlow}
+		t.Logger.InfoContext(ctx, "task handed back", "job", t.job.id, "task", task.Task, "cause", err)
 	case err != nil:
 		text := err.Error()
 		report = fleet.Report{Lease: task.lease, State: fleet.Failed, Note: text[:min(len(text), maxInlineBytes)]}

@@ -50,7 +50,7 @@ func unmarshal[T DiscoveryRequest | WorkerStatus | statusReply](data []byte, int
 func Lacking(needs, offers []string) []string {
 	return slices.DeleteFunc(slices.Clone(needs), func(need string) bool {
 		return slices.ContainsFunc(offers, func(offer string) bool {
-			return offer == need || (strings.HasSuffix(offer, "/") && strings.HasPrefix(need, offer))
+			return offer == need || offersBuild(offer, need) || (strings.HasSuffix(offer, "/") && strings.HasPrefix(need, offer))
 		})
 	})
 }

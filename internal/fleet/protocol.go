@@ -100,10 +100,15 @@ const (
 	Released State = "released" // the worker is leaving; another one should go on
 	Returned State = "returned" // the worker has not begun the task, and has no slot for it
 	Diverged State = "diverged" // the result does not begin with the bytes that earlier attempts delivered
+	TooSlow  State = "too-slow" // the handler returned ErrTooSlow
 )
 
 // ErrUnfit in a handler's error says that the fault is the worker's. The task does not fail, but is Released.
 var ErrUnfit = errors.New("this worker cannot run the task now")
+
+// ErrTooSlow in a handler's error says that the job's tasks are too large for what they turn out to cost.
+// The job ends with this same error, and whoever runs it does the rest in another way.
+var ErrTooSlow = errors.New("the tasks are too slow for one slot each")
 
 // Report is a heartbeat, a frame of the result, or the end of a task.
 type Report struct {

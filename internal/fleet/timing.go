@@ -136,6 +136,9 @@ const (
 	// so that workers that start together can share one discovery request.
 	HelloDelay = DiscoveryInterval / 10
 
+	// replyCheckInterval is how often a command that looks for a plugin's workers reads their answers.
+	replyCheckInterval = 2 * time.Millisecond
+
 	// QueueIdleTime is how long a worker pulls from a queue after the last discovery request for it.
 	QueueIdleTime = 10 * DiscoveryInterval
 

@@ -75,6 +75,7 @@ func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error
 	if l.Store, err = storage.Make(ctx, l.Location); err != nil {
 		return nil, err
 	}
+	l.acceptUnrecordedBuilds(ctx)
 	if err := l.resume(ctx); err != nil {
 		l.Close()
 		return nil, err

@@ -23,22 +23,18 @@ func answerLimit(numbers, texts int) grpc.CallOption {
 	return grpc.MaxCallRecvMsgSize(min(math.MaxInt32, 1<<20+numberBytes*numbers+textBytes*texts))
 }
 
-// Verify starts the plugin with its options, so that bad ones are found before any work is done.
-func (h *Host) Verify(ctx context.Context, ref Ref) error {
-	return h.call(ctx, ref, func(context.Context, *grpc.ClientConn) error { return nil })
-}
-
 // Cut returns the checked sites of each sequence of a batch. They lie in answer, whose memory is reused.
 func (h *Host) Cut(ctx context.Context, ref Ref, batch *pluginv1.CutRequest, answer *pluginv1.CutResponse) ([]Sites, error) {
 	d := h.describe(ref)
 	sequences := len(batch.GetLengths())
-	residues := residueRanges{residues: batch.GetResidues(), lengths: batch.GetLengths()}
-	sites := make([]Sites, 0, sequences)
+	residues := newResidueRanges(batch.GetResidues(), batch.GetLengths())
+	sites := make([]Sites, sequences)
 	const method = pluginv1.Plugin_Cut_FullMethodName
-	err := h.inBatches(ctx, ref, method, sequences, func(ctx context.Context, conn *grpc.ClientConn, from, to int) error {
+	err := h.inBatches(ctx, ref, method, sequences, func(ctx context.Context, conn grpc.ClientConnInterface, from, to int) error {
 		request := &pluginv1.CutRequest{
 			Residues: residues.of(from, to), Lengths: batch.GetLengths()[from:to], Proteins: part(batch.GetProteins(), from, to),
 		}
+		answer := answer
 		if from > 0 {
 			answer = &pluginv1.CutResponse{}
 		}
@@ -51,7 +47,7 @@ func (h *Host) Cut(ctx context.Context, ref Ref, batch *pluginv1.CutRequest, ans
 		}
 		round(answer.GetProbabilities(), d.GetDigits())
 		passOnWarnings(ctx, ref, answer.GetWarnings())
-		sites = appendSites(sites, answer)
+		divideSites(sites[from:to], answer)
 		return nil
 	})
 	return sites, err
@@ -80,26 +76,25 @@ func (s Sites) At(i int) peptide.Site {
 	return site
 }
 
-// appendSites divides a checked answer among its sequences.
-func appendSites(sites []Sites, answer *pluginv1.CutResponse) []Sites {
+// divideSites sets the sites of each sequence of a checked answer.
+func divideSites(sites []Sites, answer *pluginv1.CutResponse) {
 	from := 0
-	for _, count := range answer.GetCounts() {
+	for i, count := range answer.GetCounts() {
 		to := from + int(count)
-		sites = append(sites, Sites{
+		sites[i] = Sites{
 			Positions:     answer.GetPositions()[from:to],
 			Probabilities: part(answer.GetProbabilities(), from, to),
 			NScars:        part(answer.GetNScars(), from, to),
 			CScars:        part(answer.GetCScars(), from, to),
-		})
+		}
 		from = to
 	}
-	return sites
 }
 
 // ScorePeptides returns the numbers and the texts of each peptide, in the order of the plugin's columns. A missing number is NaN.
 func (h *Host) ScorePeptides(ctx context.Context, ref Ref, b *pluginv1.PeptideBatch) (numbers []float64, texts []string, err error) {
 	d := h.describe(ref)
-	residues := residueRanges{residues: b.GetResidues(), lengths: b.GetLengths()}
+	residues := newResidueRanges(b.GetResidues(), b.GetLengths())
 	all, err := h.score(ctx, ref, scoring{
 		method: pluginv1.Plugin_ScorePeptides_FullMethodName,
 		items:  len(b.GetLengths()), numbers: len(d.GetColumns()) - len(d.GetTextColumns()), texts: len(d.GetTextColumns()),
@@ -136,7 +131,7 @@ func (h *Host) ScoreGrid(ctx context.Context, ref Ref, grid *pluginv1.Grid) ([]f
 	cells := scoring{method: pluginv1.Extension_ScoreGrid_FullMethodName, numbers: 1}
 	var answer *pluginv1.Scores
 	// The whole grid is one item, since an objective may compare its cells.
-	err := h.inBatches(ctx, ref, cells.method, 1, func(ctx context.Context, conn *grpc.ClientConn, _, _ int) (err error) {
+	err := h.inBatches(ctx, ref, cells.method, 1, func(ctx context.Context, conn grpc.ClientConnInterface, _, _ int) (err error) {
 		answer, err = cells.ask(ctx, conn, grid, int(grid.GetCells()))
 		return err
 	})
@@ -154,7 +149,7 @@ type scoring struct {
 }
 
 // ask makes one call, and checks its answer.
-func (s scoring) ask(ctx context.Context, conn *grpc.ClientConn, request proto.Message, items int) (*pluginv1.Scores, error) {
+func (s scoring) ask(ctx context.Context, conn grpc.ClientConnInterface, request proto.Message, items int) (*pluginv1.Scores, error) {
 	answer := &pluginv1.Scores{}
 	if err := conn.Invoke(ctx, s.method, request, answer, answerLimit(items*s.numbers, items*s.texts)); err != nil {
 		return nil, err
@@ -164,14 +159,14 @@ func (s scoring) ask(ctx context.Context, conn *grpc.ClientConn, request proto.M
 
 // score asks about all items, and joins the answers.
 func (h *Host) score(ctx context.Context, ref Ref, s scoring) (*pluginv1.Scores, error) {
-	all := &pluginv1.Scores{Values: make([]float64, 0, s.items*s.numbers)}
-	err := h.inBatches(ctx, ref, s.method, s.items, func(ctx context.Context, conn *grpc.ClientConn, from, to int) error {
+	all := &pluginv1.Scores{Values: make([]float64, s.items*s.numbers), Texts: make([]string, s.items*s.texts)}
+	err := h.inBatches(ctx, ref, s.method, s.items, func(ctx context.Context, conn grpc.ClientConnInterface, from, to int) error {
 		answer, err := s.ask(ctx, conn, s.request(from, to), to-from)
 		if err != nil {
 			return err
 		}
-		all.Values = append(all.Values, answer.GetValues()...)
-		all.Texts = append(all.Texts, answer.GetTexts()...)
+		copy(all.GetValues()[from*s.numbers:], answer.GetValues())
+		copy(all.GetTexts()[from*s.texts:], answer.GetTexts())
 		passOnWarnings(ctx, ref, answer.GetWarnings())
 		return nil
 	})
@@ -203,21 +198,19 @@ func part[T any](field []T, from, to int) []T {
 	return field[from:to]
 }
 
-// residueRanges finds the residues of ranges of a batch's sequences. Each range must begin no earlier than the one before.
+// residueRanges finds the residues of ranges of a batch's sequences.
 type residueRanges struct {
 	residues []byte
-	lengths  []uint32
-	// The residues begin with those of the sequence first.
-	first int
+	// starts has where each sequence begins, and where the last one ends.
+	starts []int
 }
 
-func (r *residueRanges) of(from, to int) []byte {
-	for ; r.first < from; r.first++ {
-		r.residues = r.residues[r.lengths[r.first]:]
+func newResidueRanges(residues []byte, lengths []uint32) residueRanges {
+	starts := make([]int, len(lengths)+1)
+	for i, length := range lengths {
+		starts[i+1] = starts[i] + int(length)
 	}
-	size := 0
-	for _, length := range r.lengths[from:to] {
-		size += int(length)
-	}
-	return r.residues[:size]
+	return residueRanges{residues, starts}
 }
+
+func (r residueRanges) of(from, to int) []byte { return r.residues[r.starts[from]:r.starts[to]] }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
@@ -29,15 +30,15 @@ func sameState(a, b os.FileInfo) bool {
 	return os.SameFile(a, b) && a.Size() == b.Size() && a.Mode() == b.Mode() && a.ModTime().Equal(b.ModTime())
 }
 
-// AwaitChange returns true once a file that Load was given has changed and has stopped
-// changing, and false when ctx ends. After a change the caller must replace the host,
-// since the errors of a plugin whose file has changed wrap fleet.ErrUnfit.
-func (h *Host) AwaitChange(ctx context.Context) bool {
+// AwaitChange returns true once the plugins' files have changed and have stopped changing, and false when ctx ends.
+// It watches those that Load was given, and those that wanted lists, which may be new. After a change the caller
+// must call Refresh, since the errors of a plugin whose file has changed wrap fleet.ErrUnfit.
+func (h *Host) AwaitChange(ctx context.Context, wanted func() []string) bool {
 	h.watched.Store(true)
 	before := h.files
 	for fleet.Sleep(ctx, changeCheckInterval) {
 		now := fileStates{}
-		for path := range h.files {
+		for _, path := range slices.AppendSeq(wanted(), maps.Keys(h.files)) {
 			now[path] = fileState(path)
 		}
 		if maps.EqualFunc(now, before, sameState) && !maps.EqualFunc(now, h.files, sameState) {
@@ -46,6 +47,30 @@ func (h *Host) AwaitChange(ctx context.Context) bool {
 		before = now
 	}
 	return false
+}
+
+// Drain fails the calls that would have to wait for a plugin which allows no further process, with fleet.ErrUnfit.
+// A worker that is leaving would otherwise work through all of them, one after the other.
+func (h *Host) Drain() {
+	for _, p := range h.plugins {
+		p.pool.update(func() { p.pool.draining = true })
+	}
+}
+
+// Refresh ends a drain, and forgets the plugins whose files have changed. The others keep their processes, and so
+// their models. The caller must then Load every path that it wants watched. No call may be under way.
+func (h *Host) Refresh() {
+	var kept []*Plugin
+	for _, p := range h.plugins {
+		if sameState(fileState(p.Path), p.pool.file) {
+			p.pool.update(func() { p.pool.draining = false })
+			kept = append(kept, p)
+		} else {
+			p.pool.close()
+		}
+	}
+	h.plugins = kept
+	h.files = fileStates{}
 }
 
 // unfitIfChanged wraps the error of a plugin whose file has changed in fleet.ErrUnfit.

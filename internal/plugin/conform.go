@@ -16,7 +16,9 @@ func (h *Host) Conform(ctx context.Context, p *Plugin, ref Ref, tolerance float6
 	}
 	other := NewHost(h.cfg)
 	defer other.Close()
-	other.plugins = []*Plugin{p}
+	twin := *p
+	twin.pool = newPool(h.cfg, p.pool.program, nil)
+	other.plugins = []*Plugin{&twin}
 	return sdktest.ConformServers(ctx, proxy{host: h, ref: ref}, proxy{host: other, ref: ref}, tolerance)
 }
 

@@ -42,7 +42,7 @@ func RefsOf(r recipe.Recipe) (refs []Ref) {
 
 // RefOf names an enzyme's plugin as the host does.
 func RefOf(p *enzyme.Plugin) Ref {
-	return Ref{Name: p.Name, Version: p.Version, Options: p.Options}
+	return Ref{Name: p.Name, Version: p.Version, SHA256: p.SHA256, Options: p.Options}
 }
 
 // HideCustomResidues turns lower-case letters into X, since plugins are promised capitals.

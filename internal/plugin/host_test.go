@@ -50,8 +50,8 @@ func TestAProcessIsReusedOnlyWithItsOwnOptions(t *testing.T) {
 			t.Errorf("after %s, the cuts are %s", after, got)
 		}
 	}
-	if len(host.running) != maxSpares+1 {
-		t.Errorf("%d processes are left", len(host.running))
+	if len(poolOf(host).running) != maxSpares+1 {
+		t.Errorf("%d processes are left", len(poolOf(host).running))
 	}
 }
 
@@ -115,7 +115,7 @@ func TestAHangingPluginIsKilled(t *testing.T) {
 	host := loadTestPlugin(t, Config{})
 	ref := testRef("fault", "hang")
 	check(t, host.Verify(t.Context(), ref))
-	hanging := host.idle[0]
+	hanging := poolOf(host).idle[0]
 	hanging.timeout = 50 * time.Millisecond // Its start has had all the time that it needs.
 	_, err := cut(t.Context(), host, ref, "AK")
 	wantError(t, err, "it hangs: no answer within 50ms")

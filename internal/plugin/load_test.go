@@ -52,8 +52,33 @@ func TestProgramsThatAreNoPlugins(t *testing.T) {
 func TestAPluginMayPrintBeforeItsHandshakeAndIsLoadedOnce(t *testing.T) {
 	host := newTestHost(t, Config{})
 	chatty := must(host.Load(t.Context(), newScript(t, `echo "a|b|c|d"; printf '%9000s\n' x; exec "$PLUGIN"`)))
-	if again := must(host.Load(t.Context(), testPlugin)); again != chatty || len(host.Plugins()) != 1 || len(host.running) != 1 {
-		t.Errorf("the host has %d plugins in %d processes", len(host.Plugins()), len(host.running))
+	copied := newScript(t, `echo "a|b|c|d"; printf '%9000s\n' x; exec "$PLUGIN"`)
+	if again := must(host.Load(t.Context(), copied)); again != chatty || len(host.Plugins()) != 1 {
+		t.Errorf("the host has %d plugins", len(host.Plugins()))
+	}
+	other := must(host.Load(t.Context(), testPlugin))
+	if other.IsNamedBy(chatty.Ref()) || len(host.Offers()) != 3 {
+		t.Errorf("with another build, the host offers %q", host.Offers())
+	}
+}
+
+func TestTheTrueCauseOfAFailedStart(t *testing.T) {
+	programs := map[string]string{
+		"#!/absent/python3 -u\n": "its interpreter /absent/python3 is not on this machine",
+		"#!/bin/sh\r\n":          "save the script with Unix line ends",
+		"print(1)\n":             "it is neither built for " + runtime.GOOS,
+	}
+	// The shell, with another name for its loader, stands for a plugin that was built with cgo and put in an empty image.
+	if loader := dynamicLoader("/bin/sh"); loader != "" {
+		absent := loader[:len(loader)-1] + "_"
+		program := strings.Replace(string(must(os.ReadFile("/bin/sh"))), loader, absent, 1)
+		programs[program] = "its loader " + absent + " is not on this machine; build it static, in Go with CGO_ENABLED=0"
+	}
+	for program, want := range programs {
+		path := filepath.Join(t.TempDir(), "plugin")
+		check(t, os.WriteFile(path, []byte(program), 0o700))
+		_, err := newTestHost(t, Config{}).Load(t.Context(), path)
+		wantError(t, err, want)
 	}
 }
 
@@ -65,7 +90,11 @@ func TestOnlyAPinnedProgramRuns(t *testing.T) {
 	if fileState(script+".ran") != nil {
 		t.Error("a program that is not pinned was run")
 	}
-	must(newTestHost(t, Config{Pins: []string{strings.ToUpper(sum)}}).Load(t.Context(), script))
+	both := must(ParsePin(strings.ToUpper(sum) + "+" + strings.Repeat("0", 64)))
+	pinned := must(newTestHost(t, Config{Pins: Pins{both}}).Load(t.Context(), script))
+	if pinned.SHA256 != sum || pinned.Ref().SHA256 != strings.Repeat("0", 64)+"+"+sum {
+		t.Errorf("the file %s is the build %s", pinned.SHA256, pinned.Ref())
+	}
 }
 
 func TestAReplacedProgramMakesAWatchingWorkerUnfit(t *testing.T) {
@@ -77,11 +106,11 @@ func TestAReplacedProgramMakesAWatchingWorkerUnfit(t *testing.T) {
 
 	inNewProcess := testRef("after", "R")
 	err := host.Verify(t.Context(), inNewProcess)
-	wantError(t, err, "the program has been replaced by test@1.1")
+	wantError(t, err, "the program has been replaced by another build")
 	if errors.Is(err, fleet.ErrUnfit) {
 		t.Error("a host that will not load the program again hands the task back")
 	}
-	if !host.AwaitChange(t.Context()) {
+	if !host.AwaitChange(t.Context(), func() []string { return nil }) {
 		t.Fatal("the change went unnoticed")
 	}
 	if err := host.Verify(t.Context(), inNewProcess); !errors.Is(err, fleet.ErrUnfit) {

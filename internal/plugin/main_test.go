@@ -40,11 +40,17 @@ func serveTestPlugin() {
 	after := options.String("after", "K", "")
 	fault := options.String("fault", "", "")
 	marker := options.String("marker", "", "a path that a fault creates")
+	gate := options.String("gate", "", "a path that the start creates, and whose removal it waits for")
 	sdk.Serve(sdk.Plugin{
 		Name: "test", Version: "1" + os.Getenv("VERSION_SUFFIX"), Options: options, Columns: []string{"length", "pid"},
 		Init: func() error {
 			if len(*after) != 1 {
 				return errors.New("after must be one residue")
+			}
+			if *gate != "" && os.Mkdir(*gate, 0o700) == nil {
+				for fileState(*gate) != nil {
+					time.Sleep(time.Millisecond)
+				}
 			}
 			return nil
 		},

@@ -20,10 +20,28 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-var errCrashed = errors.New("it crashed")
+var (
+	errCrashed = errors.New("it crashed")
+	errHung    = errors.New("it hangs")
+)
+
+// These three return the errors of a plugin that was too late, at each stage of its life.
+
+func notStarted(timeout time.Duration) error {
+	return fmt.Errorf("it did not answer within %s of its start; is it a pepfleet plugin? If so, --plugin-start-timeout allows more", timeout)
+}
+
+func notLoaded(timeout time.Duration) error {
+	return fmt.Errorf("it was not ready within %s; --plugin-start-timeout allows more (on a fleet, the worker's)", timeout)
+}
+
+func notAnswered(timeout time.Duration) error {
+	return fmt.Errorf("%w: no answer within %s; --plugin-timeout allows more (on a fleet, the worker's)", errHung, timeout)
+}
 
 const (
 	// grpcWindow lets a whole batch through without waiting for flow control.
@@ -34,24 +52,33 @@ const (
 	longestSocketDir = 55
 	// exitWait is how long after a lost connection its process may take to be found dead.
 	exitWait = time.Second
+	// A call that is no longer wanted may finish if its process took over slowStart to start, but for no more than longestGrace.
+	slowStart    = time.Second
+	longestGrace = 5 * time.Second
 )
 
 // process is a running plugin, used by one caller at a time.
 type process struct {
 	child
-	timeout time.Duration
+	timeout, handshakeTimeout, loadTimeout time.Duration
+
 	session *goplugin.Client
 	conn    *grpc.ClientConn
 
 	description *pluginv1.Description
 	configured  bool              // a process takes options only once
 	options     map[string]string // those that it took
+	hasModel    bool              // it has been told to load its model
+	startTime   time.Duration     // how long all that took
 	expiry      *time.Timer       // ends an idle process
 }
 
 // newProcess prepares a process, which open then starts.
 func newProcess(path string, cfg Config) *process {
-	p := &process{child: child{path: path}, timeout: cfg.Timeout}
+	p := &process{
+		child: child{path: path}, timeout: cfg.Timeout,
+		handshakeTimeout: cmp.Or(cfg.HandshakeTimeout, cfg.Timeout), loadTimeout: cmp.Or(cfg.LoadTimeout, cfg.Timeout),
+	}
 	p.life, p.setExited = context.WithCancel(context.Background())
 	p.printed.onFlood = p.kill
 	tmpDir := cmp.Or(cfg.TmpDir, os.TempDir())
@@ -65,7 +92,7 @@ func newProcess(path string, cfg Config) *process {
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
 		SkipHostEnv:      true,
 		AutoMTLS:         cfg.MutualTLS,
-		StartTimeout:     cfg.Timeout,
+		StartTimeout:     p.handshakeTimeout,
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: sockets},
 		Logger:           hclog.NewNullLogger(),
 		SyncStdout:       &p.printed,
@@ -90,6 +117,7 @@ func newProcess(path string, cfg Config) *process {
 
 // open starts the program, and has it describe itself.
 func (p *process) open(ctx context.Context) error {
+	defer p.addStartTime(time.Now())
 	defer context.AfterFunc(ctx, p.kill)()
 	defer func() { _ = os.RemoveAll(p.socketDir) }()
 	protocol, err := p.session.Client()
@@ -101,7 +129,7 @@ func (p *process) open(ctx context.Context) error {
 		return errors.New("it does not speak gRPC")
 	}
 	p.conn = overGRPC.Conn
-	return p.call(ctx, func(ctx context.Context, conn *grpc.ClientConn) (err error) {
+	return p.call(ctx, p.handshakeTimeout, notStarted, func(ctx context.Context, conn grpc.ClientConnInterface) (err error) {
 		request := &pluginv1.DescribeRequest{Revision: pluginv1.Revision}
 		if p.description, err = pluginv1.NewPluginClient(conn).Describe(ctx, request); err != nil {
 			return err
@@ -116,13 +144,13 @@ func (p *process) explainStart(ctx context.Context, err error) error {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
 	case p.cmd == nil:
-		return fmt.Errorf("cannot start it: %w", err)
+		return fmt.Errorf("cannot start it: %w", explainExec(p.path, err))
 	case p.printed.flooded.Load():
 		err = errFlooded
 	case strings.HasPrefix(text, "incompatible API version"):
 		err = fmt.Errorf("it speaks another protocol than version %d; rebuild it, or upgrade pepfleet (%w)", pluginv1.Version, err)
 	case strings.HasPrefix(text, "timeout"):
-		err = fmt.Errorf("it did not answer within %s of its start; is it a pepfleet plugin?", p.timeout)
+		err = notStarted(p.handshakeTimeout)
 	case p.awaitExit():
 		err = fmt.Errorf("%w before it answered (%s); is it a pepfleet plugin?", errCrashed, p.cmd.ProcessState)
 	}
@@ -134,33 +162,63 @@ func (p *process) accepts(options map[string]string) bool {
 	return !p.configured || maps.Equal(p.options, options)
 }
 
-// callAs runs a request for the plugin that ref names. A new process first gets ref's options.
-func (p *process) callAs(ctx context.Context, ref Ref, run request) error {
-	if id := (&Plugin{Description: p.description}).Ref().ID(); id != ref.ID() {
-		return fmt.Errorf("the program has been replaced by %s while the job ran; run the job again", id)
-	}
+// has reports whether the process is ready for a call with that setup.
+func (p *process) has(wanted setup) bool {
+	return p.configured && maps.Equal(p.options, wanted.options) && (p.hasModel || !wanted.model || !p.description.GetLoads())
+}
+
+// setUp gives the process what it lacks of a setup whose options it accepts.
+func (p *process) setUp(ctx context.Context, wanted setup) error {
+	defer p.addStartTime(time.Now())
+	timeout := max(p.loadTimeout, time.Duration(p.description.GetLoadSeconds())*time.Second)
 	if !p.configured {
 		p.configured = true
-		p.options = maps.Clone(ref.Options)
-		if err := p.call(ctx, p.configure); err != nil {
+		p.options = maps.Clone(wanted.options)
+		if err := p.call(ctx, timeout, notLoaded, p.configure); err != nil {
 			return err
 		}
 	}
-	return p.call(ctx, run)
+	if p.has(wanted) {
+		return nil
+	}
+	p.hasModel = true
+	return p.call(ctx, timeout, notLoaded, loadModel)
 }
 
-func (p *process) configure(ctx context.Context, conn *grpc.ClientConn) error {
+func (p *process) addStartTime(since time.Time) { p.startTime += time.Since(since) }
+
+func (p *process) configure(ctx context.Context, conn grpc.ClientConnInterface) error {
 	_, err := pluginv1.NewPluginClient(conn).Configure(ctx, &pluginv1.ConfigureRequest{Options: p.options})
 	return err
 }
 
+func loadModel(ctx context.Context, conn grpc.ClientConnInterface) error {
+	_, err := pluginv1.NewExtensionClient(conn).Load(ctx, &pluginv1.LoadRequest{})
+	return err
+}
+
+// work runs the request for a batch. To interrupt that ends the process, so one that was slow to start gets a little time to finish.
+func (p *process) work(ctx context.Context, run request) error {
+	if p.startTime < slowStart {
+		return p.call(ctx, p.timeout, notAnswered, run)
+	}
+	lenient, interrupt := context.WithCancelCause(context.WithoutCancel(ctx))
+	defer interrupt(nil)
+	grace := min(p.startTime, longestGrace)
+	defer context.AfterFunc(ctx, func() {
+		fleet.Sleep(lenient, grace)
+		interrupt(context.Cause(ctx))
+	})()
+	return p.call(lenient, p.timeout, notAnswered, run)
+}
+
 // call runs a request with a deadline, and explains its failure. After an error the process must be discarded.
-func (p *process) call(ctx context.Context, run request) error {
+func (p *process) call(ctx context.Context, timeout time.Duration, tooLate func(time.Duration) error, run request) error {
 	p.printed.count.Store(0)
 	// This is not a gRPC deadline, since the plugin's side would race with the host to report that.
 	bounded, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer time.AfterFunc(p.timeout, cancel).Stop()
+	defer time.AfterFunc(timeout, cancel).Stop()
 	err := run(bounded, p.conn)
 	grpcStatus, fromGRPC := status.FromError(err)
 	switch {
@@ -173,7 +231,7 @@ func (p *process) call(ctx context.Context, run request) error {
 	case !fromGRPC:
 		err = fmt.Errorf("its answer is nonsense: %w", err)
 	case bounded.Err() != nil:
-		err = fmt.Errorf("it hangs: no answer within %s; --plugin-timeout allows more (on a fleet, the worker's)", p.timeout)
+		err = tooLate(timeout)
 	case p.description == nil && strings.Contains(grpcStatus.Message(), "authentication handshake failed"):
 		err = errors.New("it does not offer the mutual TLS that --plugin-tls asks for")
 	case grpcStatus.Code() == codes.ResourceExhausted:

@@ -24,7 +24,7 @@ func TestMutualTLSIsUsedOnlyIfItIsAskedFor(t *testing.T) {
 			t.Errorf("the cuts are %s", got)
 		}
 		var server peer.Peer
-		check(t, host.call(t.Context(), testRef(), func(ctx context.Context, conn *grpc.ClientConn) error {
+		check(t, host.call(t.Context(), host.Plugins()[0], setup{}, func(ctx context.Context, conn grpc.ClientConnInterface) error {
 			_, err := pluginv1.NewPluginClient(conn).Describe(ctx, &pluginv1.DescribeRequest{}, grpc.Peer(&server))
 			return err
 		}))

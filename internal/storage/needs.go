@@ -23,10 +23,11 @@ func needName(location string) string {
 	return needPrefix + strings.TrimSuffix(filepath.ToSlash(location), "/") + "/"
 }
 
+// IsNeed reports whether a job's need is for storage.
+func IsNeed(need string) bool { return strings.HasPrefix(need, needPrefix) }
+
 // AnyNeed reports whether one of a job's needs is for storage.
-func AnyNeed(needs []string) bool {
-	return slices.ContainsFunc(needs, func(need string) bool { return strings.HasPrefix(need, needPrefix) })
-}
+func AnyNeed(needs []string) bool { return slices.ContainsFunc(needs, IsNeed) }
 
 // RootFor returns the narrowest root that exists and meets a need, if that is for storage.
 func RootFor(need string) (root string, ok bool) {

@@ -26,6 +26,8 @@ type statusPage struct {
 	Jobs    []fleet.JobStatus `json:"jobs"`
 	// Build is that of the pepfleet that asked.
 	Build string `json:"build"`
+	// PluginBuilds has the number of usable workers that offer each build of a plugin, as NAME@VERSION sha256:SUM.
+	PluginBuilds map[string]int `json:"plugin_builds"`
 }
 
 type workerRow struct {
@@ -39,12 +41,13 @@ type workerRow struct {
 
 func newStatusPage(status fleet.Status, build string) statusPage {
 	page := statusPage{
-		Version:  statusVersion,
-		Protocol: fleet.Protocol,
-		Workers:  []workerRow{},
-		Plugins:  map[string]int{},
-		Jobs:     []fleet.JobStatus{},
-		Build:    build,
+		Version:      statusVersion,
+		Protocol:     fleet.Protocol,
+		Workers:      []workerRow{},
+		Plugins:      map[string]int{},
+		PluginBuilds: map[string]int{},
+		Jobs:         []fleet.JobStatus{},
+		Build:        build,
 	}
 	for _, w := range status.Workers {
 		row := workerRow{WorkerStatus: w, State: workerState(w), Plugins: []string{}, Storage: []string{}}
@@ -55,9 +58,13 @@ func newStatusPage(status fleet.Status, build string) statusPage {
 				row.Storage = append(row.Storage, root)
 				continue
 			}
-			row.Plugins = append(row.Plugins, offer)
+			counts := page.PluginBuilds
+			if _, _, isBuild := fleet.CutBuild(offer); !isBuild {
+				counts = page.Plugins
+				row.Plugins = append(row.Plugins, offer)
+			}
 			if w.Protocol == fleet.Protocol {
-				page.Plugins[offer]++
+				counts[offer]++
 			}
 		}
 		page.Workers = append(page.Workers, row)
@@ -84,7 +91,7 @@ func workerState(w fleet.WorkerStatus) string {
 
 // text is the page for people to read.
 func (p statusPage) text() string {
-	var workers, plugins, jobs [][]string
+	var workers, jobs [][]string
 	var slots, busy, otherBuilds int
 	for _, w := range p.Workers {
 		slots += w.Slots
@@ -99,9 +106,6 @@ func (p statusPage) text() string {
 			strings.Join(w.Plugins, ", "), strings.Join(w.Storage, ", "), build,
 		})
 	}
-	for _, plugin := range slices.Sorted(maps.Keys(p.Plugins)) {
-		plugins = append(plugins, []string{plugin, fmt.Sprint(p.Plugins[plugin])})
-	}
 	for _, job := range p.Jobs {
 		jobs = append(jobs, jobCells(job))
 	}
@@ -113,8 +117,17 @@ func (p statusPage) text() string {
 	}
 	return headline +
 		alignedTable("WORKER PID VERSION STATE BUSY DONE PLUGINS STORAGE BUILD", workers) +
-		alignedTable("PLUGIN WORKERS", plugins) +
+		alignedTable("PLUGIN WORKERS", countRows(p.Plugins)) +
+		alignedTable("PLUGIN-BUILD WORKERS", countRows(p.PluginBuilds)) +
 		alignedTable("JOB KIND NAME HOST AGE PROGRESS DONE RUNNING BACKLOG RETRIES STATE", jobs)
+}
+
+// countRows has a row for each key and its count, in the order of the keys.
+func countRows(counts map[string]int) (rows [][]string) {
+	for _, key := range slices.Sorted(maps.Keys(counts)) {
+		rows = append(rows, []string{key, fmt.Sprint(counts[key])})
+	}
+	return rows
 }
 
 func jobCells(job fleet.JobStatus) []string {

@@ -101,20 +101,17 @@ func work(ctx context.Context, term *terminal.Terminal, f *workerFlags) error {
 		if err != nil || !pluginChanged {
 			return fleetflags.WithDomainAdvice(err)
 		}
-		f.config.Logger.Info("a plugin's file has changed; loading the plugins again")
+		f.config.Logger.Info("a plugin's file is new or has changed; loading it")
 		f.plugins.Reload(ctx)
 	}
 }
 
 // workUntilPluginChanges runs a worker with the plugins as they are. It finishes its running tasks and returns
-// when a plugin's file changes, or on SIGTERM. Any other signal hands the tasks back at once.
+// when a plugin's file appears or changes, or on SIGTERM. Any other signal hands the tasks back at once.
 func workUntilPluginChanges(
 	ctx context.Context, conn *nats.Conn, config worker.Config, plugins *pluginflags.Flags, roots storage.Roots,
 ) (pluginChanged bool, err error) {
-	for _, p := range plugins.Loaded() {
-		config.Offers = append(config.Offers, p.Ref().ID())
-	}
-	config.Offers = append(config.Offers, roots.Offers()...)
+	config.Offers = append(plugins.Host.Offers(), roots.Offers()...)
 	config.Kinds = fleetflags.Kinds(job.Tools{Plugins: plugins.Host, Storage: roots})
 
 	running, abort := context.WithCancel(context.WithoutCancel(ctx))
@@ -130,8 +127,10 @@ func workUntilPluginChanges(
 	config.Drain = accepting.Done()
 	changed := make(chan bool, 1)
 	go func() {
-		changed <- plugins.Host.AwaitChange(accepting)
+		hasChanged := plugins.AwaitChange(accepting)
 		drain()
+		plugins.Host.Drain()
+		changed <- hasChanged
 	}()
 	err = worker.Run(running, conn, config)
 	drain()

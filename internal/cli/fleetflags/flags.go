@@ -3,10 +3,7 @@ package fleetflags
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"runtime"
-	"slices"
 	"sync"
 	"time"
 
@@ -14,17 +11,14 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
 	"github.com/pepfleet/pepfleet/internal/fleet"
-	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/job/plugincall"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
-	"github.com/pepfleet/pepfleet/worker"
 )
 
 // Flags are those of every command that runs a job. The command calls Check or Prepare, and Open, and then runs jobs on a Fleet.
@@ -44,6 +38,8 @@ type Flags struct {
 	connection func() (*nats.Conn, error)
 	// broker is the embedded one, if it was started.
 	broker *fleet.Broker
+	// calls are the jobs that serve plugins of which this process has no copy.
+	calls []*plugincall.Calls
 }
 
 // Add gives a command the flags. It wraps the command's RunE, which must be set already.
@@ -75,9 +71,13 @@ func (f *Flags) Check() error {
 }
 
 // Prepare is Check for a job that may use plugins. It loads those too, with their temporary files in --tmp-dir.
+// The flags must be open before a plugin is looked for, since the workers may be asked.
 func (f *Flags) Prepare(ctx context.Context, plugins *pluginflags.Flags) error {
 	if err := f.Check(); err != nil {
 		return err
+	}
+	if f.Remote.URL != "" {
+		plugins.UseFleet(fleetPlugins{f}, f.Workers > 0)
 	}
 	return plugins.Open(ctx, f.tmpDir)
 }
@@ -88,6 +88,9 @@ func (f *Flags) Open(ctx context.Context) (release func()) {
 	f.connection = sync.OnceValues(func() (*nats.Conn, error) { return f.connect(ctx) })
 	go func() { _, _ = f.connection() }()
 	return func() {
+		for _, calls := range f.calls {
+			calls.Close()
+		}
 		cancel()
 		if conn, err := f.connection(); err == nil {
 			conn.Close()
@@ -108,75 +111,10 @@ func (f *Flags) connect(ctx context.Context) (_ *nats.Conn, err error) {
 	return f.broker.Connect()
 }
 
-// Fleet returns the function that runs a job. The workers inside this process use plugins, which may be nil.
-func (f *Flags) Fleet(plugins *plugin.Host) job.Fleet {
-	return func(ctx context.Context, work dispatcher.Job) error {
-		conn, err := f.connection()
-		if err != nil {
-			return err
-		}
-		f.observer.Ready.Follow(func() error { return Reachable(conn) })
-		local := new(dispatcher.Local)
-		ctx, stop := context.WithCancelCause(ctx)
-		defer stop(nil)
-		if f.Workers > 0 {
-			kinds := Kinds(job.Tools{Plugins: plugins, Storage: f.Storage})
-			kinds = slices.DeleteFunc(kinds, func(kind worker.Kind) bool { return kind.Name != work.Kind })
-			config := worker.Config{Kinds: kinds, Slots: f.Workers, Local: local, Offers: work.Needs, Version: version.String()}
-			config.Build = version.Build()
-			config.JetStreamDomain = f.Remote.Domain
-			stopWorker := startWorker(ctx, stop, conn, config)
-			defer stopWorker()
-		}
-		err = dispatcher.Run(ctx, conn, work, dispatcher.Config{
-			Local:           local,
-			WorkerWait:      f.workerWait,
-			Notify:          f.term.Warn,
-			Logger:          f.term.JobLog(),
-			Build:           f.requiredBuild(),
-			JetStreamDomain: f.Remote.Domain,
-		})
-		if errors.Is(err, dispatcher.ErrNoWorker) {
-			command := workerCommandFor(f.Remote.URL, work.Needs)
-			return fmt.Errorf("%w; start one with %q, add --workers N, or raise --worker-wait", err, command)
-		}
-		return WithDomainAdvice(err)
-	}
-}
-
 // requiredBuild is the build that a job's workers must have, or empty if any will do.
 func (f *Flags) requiredBuild() string {
 	if f.anyBuild {
 		return ""
 	}
 	return version.Build()
-}
-
-// startWorker runs a worker inside this process. If it fails, it ends the job with stopJob.
-func startWorker(ctx context.Context, stopJob context.CancelCauseFunc, conn *nats.Conn, config worker.Config) (stop func()) {
-	ended := make(chan struct{})
-	go func() {
-		stopJob(worker.Run(ctx, conn, config))
-		close(ended)
-	}()
-	return func() {
-		stopJob(nil)
-		select {
-		case <-ended:
-		case <-time.After(fleet.WorkerExitWait):
-		}
-	}
-}
-
-// workerCommandFor returns the command line of a worker that meets a job's needs.
-func workerCommandFor(url string, needs []string) string {
-	command := "pepfleet worker --nats " + fleet.Redact(url)
-	for _, need := range needs {
-		if root, ok := storage.RootFor(need); ok {
-			command += " --storage " + root
-		} else {
-			command += " --plugin PATH"
-		}
-	}
-	return command
 }

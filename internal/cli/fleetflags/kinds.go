@@ -6,6 +6,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/internal/job/index"
+	"github.com/pepfleet/pepfleet/internal/job/plugincall"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/job/survey"
 	"github.com/pepfleet/pepfleet/worker"
@@ -15,10 +16,20 @@ import (
 func Kinds(tools job.Tools) []worker.Kind {
 	return []worker.Kind{
 		survey.Kind(tools),
-		digest.Kind(tools),
-		index.Kind(tools),
-		compare.Kind(tools),
-		grid.Kind(tools),
+		plugincall.HandBack(digest.Kind(tools)),
+		plugincall.HandBack(index.Kind(tools)),
+		plugincall.HandBack(compare.Kind(tools)),
+		plugincall.HandBack(grid.Kind(tools)),
 		study.Kind(tools),
+		plugincall.Kind(tools),
 	}
+}
+
+// waitingSlots is how many tasks of a kind the command runs itself once they have been handed back.
+// More of them keep more workers busy, but those of an index or a comparison take much memory.
+func waitingSlots(kind string) int {
+	if kind == "index" || kind == "compare" {
+		return 4
+	}
+	return 32
 }

@@ -52,7 +52,7 @@ func list(ctx context.Context, plugins *pluginflags.Flags) error {
 		return err
 	}
 	plugins.LoadFolder(ctx)
-	table := "name\tversion\tkinds\tcolumns\toptions\tsummary\tpath\n"
+	table := "name\tversion\tkinds\tcolumns\toptions\tsummary\tpath\tsha256\n"
 	for _, p := range plugins.Loaded() {
 		var options []string
 		for _, option := range p.GetOptions() {
@@ -66,6 +66,7 @@ func list(ctx context.Context, plugins *pluginflags.Flags) error {
 			strings.Join(options, " "),
 			p.GetSummary(),
 			p.Path,
+			p.SHA256,
 		}, "\t") + "\n"
 	}
 	_, err := os.Stdout.WriteString(table)

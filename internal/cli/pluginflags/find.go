@@ -38,34 +38,75 @@ func KindsOf(p *plugin.Plugin) (kinds []string) {
 	return kinds
 }
 
-// search returns the first plugin that matches, or nil. It starts those of the folder only if none of the named ones does.
-func (f *Flags) search(ctx context.Context, matches func(*plugin.Plugin) bool) *plugin.Plugin {
-	if !slices.ContainsFunc(f.Loaded(), matches) {
-		f.LoadFolder(ctx)
-	}
-	if i := slices.IndexFunc(f.Loaded(), matches); i >= 0 {
-		return f.Loaded()[i]
-	}
-	return nil
+// typedName is a plugin as a user names it: NAME, or NAME@VERSION.
+type typedName struct{ name, version string }
+
+func parseName(text string) typedName {
+	name, version, _ := strings.Cut(text, "@")
+	return typedName{name, version}
 }
 
-// Find returns the first plugin of that name and kind.
-func (f *Flags) Find(ctx context.Context, name, kind string) (*plugin.Plugin, error) {
-	found := f.search(ctx, func(p *plugin.Plugin) bool {
-		return enzyme.SameName(p.GetName(), name) && slices.Contains(KindsOf(p), kind)
-	})
-	if found != nil {
-		return found, nil
+func (t typedName) matches(ref plugin.Ref) bool {
+	return enzyme.SameName(ref.Name, t.name) && (t.version == "" || t.version == ref.Version)
+}
+
+// Search returns the first plugin of that name, and of that kind unless kind is empty, or else nil.
+// It looks among those that were named, then in the folder, and then among those of the workers.
+func (f *Flags) Search(ctx context.Context, name, kind string) (*plugin.Plugin, error) {
+	wanted := parseName(name)
+	isNamed := func(p *plugin.Plugin) bool { return wanted.matches(p.Ref()) }
+	suits := func(p *plugin.Plugin) bool { return isNamed(p) && (kind == "" || slices.Contains(KindsOf(p), kind)) }
+	if !slices.ContainsFunc(f.Loaded(), suits) {
+		f.LoadFolder(ctx)
 	}
-	var others []string
-	for _, p := range f.Loaded() {
-		if enzyme.SameName(p.GetName(), name) {
-			kind += fmt.Sprintf(" (%s is only: %s)", p.GetName(), strings.Join(KindsOf(p), ", "))
-		} else {
-			others = append(others, p.GetName())
+	if f.fleet != nil && !slices.ContainsFunc(f.Loaded(), isNamed) {
+		if err := f.adoptFromFleet(ctx, wanted); err != nil {
+			return nil, err
 		}
 	}
-	return nil, usage.Errorf(`%q is no plugin's %s; load it with --plugin PATH, and see "pepfleet plugins list"%s`,
+	if i := slices.IndexFunc(f.Loaded(), suits); i >= 0 {
+		return f.Loaded()[i], nil
+	}
+	return nil, nil
+}
+
+// Find returns the first plugin of that name and kind, in the build that the job is bound to.
+func (f *Flags) Find(ctx context.Context, name, kind string) (*plugin.Plugin, error) {
+	found, err := f.Search(ctx, name, kind)
+	if err != nil {
+		return nil, err
+	}
+	if found == nil {
+		return nil, f.notFound(name, kind)
+	}
+	bound, err := f.bind(ctx, found)
+	if err == nil && !slices.Contains(KindsOf(bound), kind) {
+		return nil, fmt.Errorf("the workers' plugin %s is no %s", bound.Ref().Build(), kind)
+	}
+	return bound, err
+}
+
+func (f *Flags) notFound(name, kind string) error {
+	wanted := parseName(name)
+	var others []string
+	for _, p := range f.Loaded() {
+		switch {
+		case wanted.matches(p.Ref()):
+			kind += fmt.Sprintf(" (%s is only: %s)", p.GetName(), strings.Join(KindsOf(p), ", "))
+		case wanted.version == "":
+			others = append(others, p.GetName())
+		default:
+			others = append(others, p.Ref().ID())
+		}
+	}
+	for _, ref := range f.offered {
+		if wanted.version != "" {
+			others = append(others, ref.ID())
+		} else if !wanted.matches(ref) {
+			others = append(others, ref.Name)
+		}
+	}
+	return usage.Errorf(`%q is no plugin's %s; load it with --plugin PATH, and see "pepfleet plugins list"%s`,
 		name, kind, suggest.Hint(name, others))
 }
 
@@ -79,7 +120,30 @@ func (f *Flags) Use(ctx context.Context, name, kind string) (*plugin.Plugin, plu
 	if err != nil {
 		return nil, ref, err
 	}
-	return p, ref, f.Host.Verify(ctx, ref)
+	return p, ref, f.Verify(ctx, ref)
+}
+
+// Reuse finds the plugin with which a saved result was scored, and gives it the options of that time. It warns of another build.
+func (f *Flags) Reuse(ctx context.Context, name, kind string, saved plugin.Ref) (plugin.Ref, error) {
+	found, err := f.Find(ctx, name, kind)
+	if err != nil {
+		return plugin.Ref{}, fmt.Errorf("the analysis was scored by %s: %w", saved, err)
+	}
+	ref := found.Ref()
+	ref.Options = saved.Options
+	if !found.IsNamedBy(saved) {
+		f.warn(fmt.Sprintf("the analysis was scored by %s, and %s may give other results", saved.Build(), ref.Build()))
+	}
+	return ref, f.Verify(ctx, ref)
+}
+
+// Verify has a plugin check its options, if its work will be done in this process.
+// Otherwise the job's first task checks them, since a plugin may load its model when it takes its options.
+func (f *Flags) Verify(ctx context.Context, ref plugin.Ref) error {
+	if f.worksElsewhere {
+		return nil
+	}
+	return f.Host.Verify(ctx, ref)
 }
 
 // WithOptions returns a reference to a plugin that carries the options that the user gave it.
@@ -115,8 +179,11 @@ func (f *Flags) WithOptions(p *plugin.Plugin) (plugin.Ref, error) {
 func (f *Flags) CheckOptionsHaveOwners(ctx context.Context) error {
 	for _, option := range f.Options {
 		owner, _, _ := strings.Cut(option, ".")
-		isOwner := func(p *plugin.Plugin) bool { return enzyme.SameName(owner, p.GetName()) }
-		if f.search(ctx, isOwner) == nil {
+		found, err := f.Search(ctx, owner, "")
+		if err != nil {
+			return err
+		}
+		if found == nil {
 			return usage.Errorf("--plugin-option %.60q: there is no plugin %q", option, owner)
 		}
 	}

@@ -3,8 +3,6 @@ package pluginflags
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -19,9 +17,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/telemetry"
+	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
-const optionFlag = "plugin-option"
+const (
+	optionFlag       = "plugin-option"
+	timeoutFlag      = "plugin-timeout"
+	startTimeoutFlag = "plugin-start-timeout"
+)
 
 // Flags are the plugin flags, and the plugins that they have loaded. The root command closes them when a command has ended.
 type Flags struct {
@@ -37,18 +40,30 @@ type Flags struct {
 	paths  []string
 	folder string
 	warn   func(string)
+	// variables are the values of --plugin-env, and pins those of --plugin-sha256.
+	variables, pins []string
+
+	// fleet is nil without --nats. worksElsewhere says that all the job's workers are there.
+	fleet          Fleet
+	worksElsewhere bool
+	// bound has the build that the job uses for each local plugin, and offered those that the workers have, once they were asked.
+	bound   map[*plugin.Plugin]*plugin.Plugin
+	offered []plugin.Ref
 }
 
 // New returns flags that tell warn of the plugins that are skipped.
 // They are defined once and shared by the commands, of which only one runs.
 func New(warn func(string)) *Flags {
-	f := &Flags{warn: warn}
+	f := &Flags{warn: warn, bound: map[*plugin.Plugin]*plugin.Plugin{}}
 	flags := &f.flags
 	flags.StringArrayVar(&f.paths, "plugin", nil, "load the plugin at `PATH`; repeatable")
 	flags.StringArrayVar(&f.Options, optionFlag, nil, "set `PLUGIN.OPTION=VALUE`, or =@FILE for a file's text; repeatable")
 	flags.StringVar(&f.folder, "plugin-dir", "", "`DIR` of further plugins (default: pepfleet/plugins in your configuration folder)")
-	flags.StringArrayVar(&f.config.Pins, "plugin-sha256", nil, "run only plugins with this `SUM`; repeatable")
-	flags.DurationVar(&f.config.Timeout, "plugin-timeout", 20*time.Second, "`TIME` that a plugin may take to start, or for one batch")
+	flags.StringArrayVar(&f.pins, "plugin-sha256", nil,
+		"run only plugins with this `SUM`, on a job's workers too; SUM+SUM takes two builds for one; repeatable")
+	flags.StringArrayVar(&f.variables, "plugin-env", nil, "pass the environment variable `NAME` to plugins; repeatable")
+	flags.DurationVar(&f.config.Timeout, timeoutFlag, 20*time.Second, "`TIME` that a plugin may take for one batch")
+	flags.DurationVar(&f.config.LoadTimeout, startTimeoutFlag, 2*time.Minute, "`TIME` that a plugin may take to start, and to load its model")
 	flags.BoolVar(&f.config.MutualTLS, "plugin-tls", false, "talk to plugins over mutual TLS, so that no other program can call them")
 	return f
 }
@@ -70,8 +85,9 @@ func (f *Flags) Open(ctx context.Context, tmpDir string) error {
 	if err := f.validate(); err != nil {
 		return err
 	}
-	f.config.TmpDir = tmpDir
-	f.config.Env = telemetry.Shareable()
+	if err := f.completeConfig(tmpDir); err != nil {
+		return err
+	}
 	f.Host = plugin.NewHost(f.config)
 	for _, path := range f.paths {
 		if _, err := f.Host.Load(ctx, path); err != nil {
@@ -81,13 +97,46 @@ func (f *Flags) Open(ctx context.Context, tmpDir string) error {
 	return nil
 }
 
+// completeConfig sets what the host's configuration does not get straight from a flag.
+func (f *Flags) completeConfig(tmpDir string) error {
+	f.config.TmpDir = tmpDir
+	f.config.Pins = nil
+	for _, typed := range f.pins {
+		pin, err := plugin.ParsePin(typed)
+		if err != nil {
+			return usage.Errorf("--plugin-sha256 %.80q: %w", typed, err)
+		}
+		f.config.Pins = append(f.config.Pins, pin)
+	}
+	f.config.Env = telemetry.Shareable()
+	for _, name := range f.variables {
+		if value, isSet := os.LookupEnv(name); isSet {
+			f.config.Env = append(f.config.Env, name+"="+value)
+		}
+	}
+	// A program that is no plugin stays silent. Whoever sets only --plugin-timeout counts on that to end the wait for it.
+	f.config.HandshakeTimeout = f.config.LoadTimeout
+	if f.flags.Lookup(timeoutFlag).Changed && !f.flags.Lookup(startTimeoutFlag).Changed {
+		f.config.HandshakeTimeout = f.config.Timeout
+		f.config.LoadTimeout = max(f.config.LoadTimeout, f.config.Timeout)
+	}
+	return nil
+}
+
 func (f *Flags) validate() error {
 	if f.config.Timeout <= 0 {
-		return usage.Errorf("--plugin-timeout must be above 0")
+		return usage.Errorf("--%s must be above 0", timeoutFlag)
 	}
-	for _, pin := range f.config.Pins {
-		if sum, err := hex.DecodeString(pin); err != nil || len(sum) != sha256.Size {
-			return usage.Errorf("--plugin-sha256 %.80q: expected 64 hexadecimal digits", pin)
+	if f.config.LoadTimeout <= 0 {
+		return usage.Errorf("--%s must be above 0", startTimeoutFlag)
+	}
+	for _, name := range f.variables {
+		// The value is not shown, since it may be a secret.
+		if before, _, hasValue := strings.Cut(name, "="); name == "" || hasValue {
+			return usage.Errorf("--plugin-env %.80q: give only the name of a variable, and set that in pepfleet's environment", before)
+		}
+		if name == pluginv1.Handshake().MagicCookieKey {
+			return usage.Errorf("--plugin-env %s: that variable belongs to the plugin protocol", name)
 		}
 	}
 	for _, option := range f.Options {
@@ -116,10 +165,17 @@ func (f *Flags) Loaded() []*plugin.Plugin {
 	return f.Host.Plugins()
 }
 
-// Reload starts all plugins again. One that is now broken is skipped, and tried again when its file next changes.
+// AwaitChange returns true once the file of a plugin has changed or the folder has a new one, and false when ctx ends.
+func (f *Flags) AwaitChange(ctx context.Context) bool {
+	return f.Host.AwaitChange(ctx, func() []string {
+		paths, _ := f.programsInFolder() // LoadFolder has warned of a folder that cannot be read.
+		return paths
+	})
+}
+
+// Reload starts the plugins that are new or have changed. One that is broken is skipped, and tried again at the next change.
 func (f *Flags) Reload(ctx context.Context) {
-	f.Close()
-	f.Host = plugin.NewHost(f.config)
+	f.Host.Refresh()
 	for _, path := range f.paths {
 		f.loadOrSkip(ctx, path)
 	}
@@ -133,23 +189,34 @@ func (f *Flags) LoadFolder(ctx context.Context) {
 		return
 	}
 	f.FolderLoaded = true
-	if f.folder == "" {
-		dir, err := os.UserConfigDir()
-		if err != nil {
-			return
-		}
-		f.folder = filepath.Join(dir, "pepfleet", "plugins")
-	}
-	entries, err := os.ReadDir(f.folder)
+	paths, err := f.programsInFolder()
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		f.warn(err.Error())
 	}
-	for _, entry := range entries {
-		path := filepath.Join(f.folder, entry.Name())
-		if isProgram(path) && !strings.HasPrefix(entry.Name(), ".") && ctx.Err() == nil {
+	for _, path := range paths {
+		if ctx.Err() == nil {
 			f.loadOrSkip(ctx, path)
 		}
 	}
+}
+
+func (f *Flags) programsInFolder() (paths []string, err error) {
+	folder := f.folder
+	if folder == "" {
+		configuration, err := os.UserConfigDir()
+		if err != nil {
+			return nil, nil // Without a home there is no default folder.
+		}
+		folder = filepath.Join(configuration, "pepfleet", "plugins")
+	}
+	entries, err := os.ReadDir(folder)
+	for _, entry := range entries {
+		path := filepath.Join(folder, entry.Name())
+		if isProgram(path) && !strings.HasPrefix(entry.Name(), ".") {
+			paths = append(paths, path)
+		}
+	}
+	return paths, err
 }
 
 func (f *Flags) loadOrSkip(ctx context.Context, path string) {

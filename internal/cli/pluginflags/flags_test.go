@@ -16,6 +16,8 @@ import (
 func TestBadFlagsAreRefused(t *testing.T) {
 	for args, want := range map[string]string{
 		"--plugin-timeout 0s":         "--plugin-timeout must be above 0",
+		"--plugin-start-timeout 0s":   "--plugin-start-timeout must be above 0",
+		"--plugin-env KEY=value":      `"KEY": give only the name`,
 		"--plugin-sha256 abcd":        "expected 64 hexadecimal digits",
 		"--plugin-option threshold=3": "expected PLUGIN.OPTION=VALUE",
 		"--plugin-dir absent":         "cannot read the plugin folder",

@@ -19,6 +19,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/enzymefile"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
@@ -107,9 +108,7 @@ func (e *Enzymes) Registry() (enzyme.Registry, error) {
 	var plugins []enzyme.Plugin
 	for _, p := range e.plugins.Loaded() {
 		if p.GetEnzyme() {
-			plugins = append(plugins, enzyme.Plugin{
-				Name: p.GetName(), Version: p.GetVersion(), Summary: p.GetSummary(), SeesProteins: p.GetWants().GetProtein(), Scars: p.GetScars(),
-			})
+			plugins = append(plugins, enzymePlugin(p))
 		}
 	}
 	return enzyme.NewRegistry(own, plugins...), nil
@@ -130,11 +129,9 @@ func (e *Enzymes) Find(ctx context.Context, name string) (entry enzyme.Entry, er
 		e.known = nil
 		return e.Find(ctx, name)
 	case err != nil:
-		return entry, usage.Wrap(err)
+		return e.findUnlisted(ctx, name, err)
 	case entry.Plugin != nil:
-		_, ref, err := e.plugins.Use(ctx, entry.Plugin.Name, pluginflags.Enzyme)
-		entry.Plugin.Options = ref.Options
-		return entry, err
+		return e.usePlugin(ctx, entry.Plugin.Name)
 	}
 	for _, other := range e.known {
 		if other.Plugin != nil && enzyme.SameName(other.Plugin.Name, name) {
@@ -142,6 +139,41 @@ func (e *Enzymes) Find(ctx context.Context, name string) (entry enzyme.Entry, er
 		}
 	}
 	return entry, nil
+}
+
+// findUnlisted finds an enzyme that only workers have, or one that is named with its plugin's version. Otherwise it returns unknown.
+func (e *Enzymes) findUnlisted(ctx context.Context, name string, unknown error) (enzyme.Entry, error) {
+	name = strings.TrimPrefix(name, enzyme.Plugins+":")
+	found, err := e.plugins.Search(ctx, name, pluginflags.Enzyme)
+	if err != nil {
+		return enzyme.Entry{}, fmt.Errorf("%w\n%w", usage.Wrap(unknown), err)
+	}
+	if found == nil {
+		return enzyme.Entry{}, usage.Wrap(unknown)
+	}
+	entry, err := e.usePlugin(ctx, name)
+	if _, version, hasVersion := strings.Cut(name, "@"); hasVersion {
+		entry.Name += "@" + version
+	}
+	return entry, err
+}
+
+// usePlugin returns the enzyme of a plugin, with the user's options and in the build that the job is bound to.
+func (e *Enzymes) usePlugin(ctx context.Context, name string) (enzyme.Entry, error) {
+	p, ref, err := e.plugins.Use(ctx, name, pluginflags.Enzyme)
+	if err != nil {
+		return enzyme.Entry{}, err
+	}
+	used := enzymePlugin(p)
+	used.SHA256 = ref.SHA256
+	used.Options = ref.Options
+	return enzyme.NewRegistry(nil, used).Find(enzyme.Plugins + ":" + p.GetName())
+}
+
+func enzymePlugin(p *plugin.Plugin) enzyme.Plugin {
+	return enzyme.Plugin{
+		Name: p.GetName(), Version: p.GetVersion(), Summary: p.GetSummary(), SeesProteins: p.GetWants().GetProtein(), Scars: p.GetScars(),
+	}
 }
 
 // FindOnly is Find for a command that runs no job, and needs no plugin but that of its one enzyme. It opens the plugins itself.

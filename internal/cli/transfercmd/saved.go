@@ -48,11 +48,6 @@ func findScorer(ctx context.Context, plugins *pluginflags.Flags, name string, sa
 		_, ref, err := plugins.Use(ctx, name, pluginflags.MatchScorer)
 		return &ref, err
 	}
-	found, err := plugins.Find(ctx, name, pluginflags.MatchScorer)
-	if err != nil {
-		return nil, fmt.Errorf("the analysis was scored by %s: %w", saved.Scorer, err)
-	}
-	ref := found.Ref()
-	ref.Options = saved.Scorer.Options
-	return &ref, plugins.Host.Verify(ctx, ref)
+	ref, err := plugins.Reuse(ctx, name, pluginflags.MatchScorer, *saved.Scorer)
+	return &ref, err
 }

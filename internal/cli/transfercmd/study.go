@@ -27,7 +27,6 @@ func (c *transferCommand) runStudy(ctx context.Context, s settings.Settings, sav
 	if err := checkStudyFolder(c.output, study.Runs, append(slices.Clone(c.fleet.Storage), s.RunsFile)); err != nil {
 		return err
 	}
-	defer c.fleet.Open(ctx)()
 	summary, err := study.Run(ctx, c.fleet.Fleet(c.plugins.Host), c.plugins.Host, runReporter(c.term, len(study.Runs)))
 	if err != nil {
 		return err

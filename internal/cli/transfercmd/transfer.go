@@ -98,6 +98,7 @@ func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 		return usage.Wrap(err)
 	}
 	c.term.WarnAll(idleFlagWarnings(s, typed))
+	defer c.fleet.Open(ctx)()
 	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
 		return err
 	}
@@ -165,7 +166,6 @@ func (c *transferCommand) runSingle(ctx context.Context, s settings.Settings, sa
 	if err := files.CheckFolder(c.output, folder.FileNames(), s.Files()); err != nil {
 		return err
 	}
-	defer c.fleet.Open(ctx)()
 	single := pipeline.Single{Settings: s, From: saved, Dir: c.output}
 	result, err := single.Run(ctx, c.fleet.Fleet(c.plugins.Host), c.plugins.Host, c.term.Warn)
 	if err != nil {

@@ -59,6 +59,10 @@ func commaList[T int | float64](numbers []T) string {
 // Mismatch returns a warning if the index was built with another digest than the wanted one, and otherwise "".
 // It compares enzymes by their rules, and leaves limits and masses aside. name stands for the index in the warning.
 func (s Settings) Mismatch(name string, wanted Settings) string {
+	// An index that does not record the builds of its plugins may have been made by any.
+	if slices.ContainsFunc(s.Enzymes(), func(e recipe.Enzyme) bool { return e.Plugin != nil && e.Plugin.SHA256 == "" }) {
+		wanted.Recipe = wanted.WithEnzymes(forgetBuild)
+	}
 	var differences []string
 	others := wanted.digestSettings()
 	for i, own := range s.digestSettings() {
@@ -76,6 +80,13 @@ func (s Settings) Mismatch(name string, wanted Settings) string {
 	}
 	return fmt.Sprintf("the settings of the index %s differ, and it decides what is unique: it was built with %s",
 		name, strings.Join(differences, "; "))
+}
+
+func forgetBuild(e *recipe.Enzyme) {
+	if e.Plugin != nil {
+		e.Plugin = new(*e.Plugin)
+		e.Plugin.SHA256 = ""
+	}
 }
 
 // digestSetting is one of the settings that decide which proteins give a peptide.

@@ -160,6 +160,7 @@ type Enzyme struct {
 type Plugin struct {
 	Name    string            `json:"name"`
 	Version string            `json:"version"`
+	SHA256  string            `json:"sha256,omitempty"`
 	Options map[string]string `json:"options,omitempty"`
 	Summary string            `json:"-"`
 	// SeesProteins says that its sites may depend on a protein's header and known modifications.
