@@ -18,6 +18,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/proteome"
@@ -30,6 +31,9 @@ const (
 
 	planName = Scratch + "plan.json"
 	prefix   = "part-"
+
+	// cleanUpTime keeps a storage that refuses to remove files from holding up a job for long.
+	cleanUpTime = 30 * time.Second
 )
 
 // Size is how many bytes a part should have, given those of all. Parts grow in
@@ -53,6 +57,8 @@ type Ledger struct {
 	Earlier *Manifest
 	// Kept and Made count the receipts that Accept has read.
 	Kept, Made int
+	// Warn, if set, is told if a finished job cannot remove its temporary files.
+	Warn func(message string)
 
 	// name is the location as the user gave it, for messages.
 	name string
@@ -109,8 +115,11 @@ func (l *Ledger) resumeUnfinished(ctx context.Context) error {
 		return fmt.Errorf("%s: %w", l.name, err)
 	}
 	if begun != nil && begun.Fingerprint == l.Fingerprint {
-		// What killed workers have left may be what fills the storage.
-		return l.removeHalfWritten(ctx)
+		// What killed workers have left may be what fills the storage. If it stays, the job may succeed all the same.
+		ctx, cancel := context.WithTimeout(ctx, cleanUpTime)
+		defer cancel()
+		_ = l.removeHalfWritten(ctx)
+		return nil
 	}
 	files, err := l.Store.List(ctx, "")
 	if err != nil {
@@ -231,7 +240,17 @@ func (l *Ledger) Finish(ctx context.Context, inputs []proteome.Checksum, parts [
 			return err
 		}
 	}
-	return l.removeScratch(ctx)
+	l.cleanUp(ctx)
+	return nil
+}
+
+// cleanUp cannot fail the job, since the manifest has made the folder complete.
+func (l *Ledger) cleanUp(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, cleanUpTime)
+	defer cancel()
+	if err := l.removeScratch(ctx); err != nil && l.Warn != nil {
+		l.Warn(fmt.Sprintf("%s is complete, but its temporary files remain; the same command removes them: %v", l.name, err))
+	}
 }
 
 // checkListing makes sure that the folder has these parts and no others.

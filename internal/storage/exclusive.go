@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io/fs"
@@ -30,19 +29,15 @@ func (b bucket) WriteNew(ctx context.Context, name string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	put := func(options minio.PutObjectOptions) error {
-		_, err := b.client.PutObject(ctx, b.name, key, bytes.NewReader(data), int64(len(data)), "", "", options)
-		return err
-	}
 	var ifAbsent minio.PutObjectOptions
 	ifAbsent.SetMatchETagExcept("*")
-	err = put(ifAbsent)
+	err = b.put(ctx, key, data, ifAbsent)
 	switch minio.ToErrorResponse(err).StatusCode {
 	case http.StatusPreconditionFailed, http.StatusConflict:
 		err = fs.ErrExist
 	case http.StatusNotImplemented:
 		// This server knows no conditions. Others ignore them, so the caller must read the file back in any case.
-		err = put(minio.PutObjectOptions{})
+		err = b.put(ctx, key, data, minio.PutObjectOptions{})
 	}
 	return b.wrapError("write", key, err)
 }

@@ -42,7 +42,7 @@ func (r Roots) Check(ctx context.Context) error {
 		switch {
 		case err != nil:
 		case IsS3(location):
-			_, err = Make(ctx, location)
+			err = r.checkS3(ctx, location)
 		default:
 			_, _, err = r.locate(location)
 		}
@@ -53,12 +53,24 @@ func (r Roots) Check(ctx context.Context) error {
 	return nil
 }
 
+// checkS3 needs no keys, since a root may be public data that jobs only read.
+func (r Roots) checkS3(ctx context.Context, location string) error {
+	b, err := r.locateS3(location)
+	if err != nil {
+		return err
+	}
+	return b.check(ctx)
+}
+
 // Make opens the user's own folder, and creates it if it is new.
 func Make(ctx context.Context, location string) (Store, error) {
 	if IsS3(location) {
 		b, err := Roots{location}.locateS3(location)
 		if err != nil {
 			return nil, err
+		}
+		if err := b.client.checkWritable(); err != nil {
+			return nil, b.wrapError("write to", b.prefix, err)
 		}
 		return b, b.check(ctx)
 	}

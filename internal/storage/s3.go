@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,7 +38,7 @@ func isPlainKey(key string) bool {
 
 // bucket is a Store below a prefix, which is empty or ends in a slash.
 type bucket struct {
-	client       *minio.Core
+	client       *s3Service
 	name, prefix string
 }
 
@@ -74,10 +75,28 @@ func (b bucket) wrapError(verb, key string, err error) error {
 
 // check finds a wrong endpoint, key or bucket. Access may be limited to the prefix, so it lists only that.
 func (b bucket) check(ctx context.Context) error {
-	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: b.prefix, MaxKeys: 1}) {
-		return b.wrapError("open", b.prefix, object.Err)
-	}
-	return context.Cause(ctx)
+	err := b.client.retry(ctx, func() error {
+		for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: b.prefix, MaxKeys: 1}) {
+			return object.Err
+		}
+		return nil
+	})
+	return cmp.Or(context.Cause(ctx), b.wrapError("open", b.prefix, err))
+}
+
+// listObjects returns a whole listing, or an error.
+func (b bucket) listObjects(ctx context.Context, options minio.ListObjectsOptions) (objects []minio.ObjectInfo, err error) {
+	err = b.client.retry(ctx, func() error {
+		objects = nil
+		for object := range b.client.ListObjectsIter(ctx, b.name, options) {
+			if object.Err != nil {
+				return object.Err
+			}
+			objects = append(objects, object)
+		}
+		return nil
+	})
+	return objects, cmp.Or(context.Cause(ctx), err)
 }
 
 func (b bucket) Open(ctx context.Context, name string) (File, error) {
@@ -85,7 +104,11 @@ func (b bucket) Open(ctx context.Context, name string) (File, error) {
 	if err != nil {
 		return nil, err
 	}
-	info, err := b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
+	var info minio.ObjectInfo
+	err = b.client.retry(ctx, func() (err error) {
+		info, err = b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
+		return err
+	})
 	if err != nil {
 		return nil, b.wrapError("read", key, err)
 	}
@@ -101,6 +124,9 @@ func (b bucket) Create(ctx context.Context, name string) (Writer, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := b.client.checkWritable(); err != nil {
+		return nil, b.wrapError("write", key, err)
+	}
 	return &upload{bucket: b, ctx: ctx, key: key}, nil
 }
 
@@ -112,16 +138,17 @@ func (b bucket) List(ctx context.Context, folder string) (files []Info, err erro
 		}
 		prefix += "/"
 	}
-	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: prefix}) {
-		if object.Err != nil {
-			return nil, b.wrapError("list", prefix, object.Err)
-		}
+	objects, err := b.listObjects(ctx, minio.ListObjectsOptions{Prefix: prefix})
+	if err != nil {
+		return nil, b.wrapError("list", prefix, err)
+	}
+	for _, object := range objects {
 		if !strings.HasSuffix(object.Key, "/") {
 			files = append(files, objectInfo(object.Key, object))
 		}
 	}
 	slices.SortFunc(files, func(a, b Info) int { return strings.Compare(a.Name, b.Name) })
-	return files, context.Cause(ctx)
+	return files, nil
 }
 
 func (b bucket) RemoveAll(ctx context.Context, name string) error {
@@ -130,25 +157,33 @@ func (b bucket) RemoveAll(ctx context.Context, name string) error {
 		return err
 	}
 	within := func(other string) bool { return other == key || strings.HasPrefix(other, key+"/") }
+	listed, err := b.listObjects(ctx, minio.ListObjectsOptions{Prefix: key, Recursive: true})
+	if err != nil {
+		return b.wrapError("remove", key, err)
+	}
 	var objects []minio.ObjectInfo
-	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: key, Recursive: true}) {
-		if object.Err != nil {
-			return b.wrapError("remove", key, object.Err)
-		}
+	for _, object := range listed {
 		if within(object.Key) {
 			objects = append(objects, minio.ObjectInfo{Key: object.Key})
 		}
 	}
+	if err := b.client.retry(ctx, func() error { return b.removeObjects(ctx, objects) }); err != nil {
+		return b.wrapError("remove", key, err)
+	}
+	return b.abortUploads(ctx, key, within)
+}
+
+func (b bucket) removeObjects(ctx context.Context, objects []minio.ObjectInfo) error {
 	results, err := b.client.RemoveObjectsWithIter(ctx, b.name, slices.Values(objects), minio.RemoveObjectsOptions{})
 	if err != nil {
-		return b.wrapError("remove", key, err)
+		return err
 	}
 	for result := range results {
 		if result.Err != nil {
-			return b.wrapError("remove", result.ObjectName, result.Err)
+			return result.Err
 		}
 	}
-	return b.abortUploads(ctx, key, within)
+	return nil
 }
 
 func (b bucket) RemoveUnfinished(ctx context.Context, chosen func(string) bool) error {
@@ -159,7 +194,12 @@ func (b bucket) RemoveUnfinished(ctx context.Context, chosen func(string) bool) 
 }
 
 // abortUploads removes the chosen ones of the unfinished multipart uploads below a prefix.
-func (b bucket) abortUploads(ctx context.Context, prefix string, chosen func(key string) bool) (err error) {
+func (b bucket) abortUploads(ctx context.Context, prefix string, chosen func(key string) bool) error {
+	err := b.client.retry(ctx, func() error { return b.abortUploadsOnce(ctx, prefix, chosen) })
+	return b.wrapError("remove unfinished uploads from", prefix, err)
+}
+
+func (b bucket) abortUploadsOnce(ctx context.Context, prefix string, chosen func(key string) bool) (err error) {
 	for u := range b.client.ListIncompleteUploads(ctx, b.name, prefix, true) {
 		switch {
 		case minio.ToErrorResponse(u.Err).Code == minio.AccessDenied: // Listing uploads is a separate right, which a job can do without.
@@ -172,5 +212,5 @@ func (b bucket) abortUploads(ctx context.Context, prefix string, chosen func(key
 			}
 		}
 	}
-	return b.wrapError("remove unfinished uploads from", prefix, err)
+	return err
 }

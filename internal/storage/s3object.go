@@ -3,7 +3,10 @@ package storage
 import (
 	"bytes"
 	"context"
+	"crypto/md5"
+	"encoding/base64"
 	"errors"
+	"fmt"
 	"io"
 	"time"
 
@@ -11,10 +14,10 @@ import (
 )
 
 const (
-	// uploadPiece is what a writer holds in memory. An upload may have
-	// only 10,000 pieces, so the size doubles after every piecesPerSize of them.
-	uploadPiece   = 8 << 20
-	piecesPerSize = 2000
+	// uploadPiece is what a writer holds in memory. All pieces of a file but the last have this size, as some servers demand.
+	uploadPiece = 8 << 20
+	// maxPieces is the most that S3 allows for one file.
+	maxPieces = 10_000
 	// stallTime is how long a download may bring nothing before its connection is given up.
 	stallTime = time.Minute
 	// downloadTries is how many connections in a row may bring nothing.
@@ -91,7 +94,11 @@ func (d *download) request() error {
 		return err
 	}
 	ctx, cancel := context.WithCancel(d.ctx)
-	body, _, _, err := d.client.GetObject(ctx, d.name, d.key, options)
+	var body io.ReadCloser
+	err := d.client.retry(ctx, func() (err error) {
+		body, _, _, err = d.client.GetObject(ctx, d.name, d.key, options)
+		return err
+	})
 	if err != nil {
 		cancel()
 		return err
@@ -119,47 +126,73 @@ type upload struct {
 	pieces  []minio.CompletePart
 }
 
-func (u *upload) Write(p []byte) (int, error) {
-	if len(u.pending) >= uploadPiece<<(len(u.pieces)/piecesPerSize) {
-		if err := u.send(); err != nil {
-			return 0, u.wrapError("write", u.key, err)
+func (u *upload) Write(p []byte) (written int, err error) {
+	for written < len(p) {
+		if len(u.pending) == uploadPiece {
+			if err := u.send(); err != nil {
+				return written, u.wrapError("write", u.key, err)
+			}
 		}
+		size := min(len(p)-written, uploadPiece-len(u.pending))
+		u.pending = append(u.pending, p[written:written+size]...)
+		written += size
 	}
-	u.pending = append(u.pending, p...)
-	return len(p), nil
+	return written, nil
+}
+
+// contentMD5 lets the server refuse data that was damaged on its way. It is the one checksum that every server knows.
+func contentMD5(data []byte) string {
+	sum := md5.Sum(data)
+	return base64.StdEncoding.EncodeToString(sum[:])
+}
+
+// put stores a file with one request.
+func (b bucket) put(ctx context.Context, key string, data []byte, options minio.PutObjectOptions) error {
+	checksum := contentMD5(data)
+	return b.client.retry(ctx, func() error {
+		_, err := b.client.PutObject(ctx, b.name, key, bytes.NewReader(data), int64(len(data)), checksum, "", options)
+		return err
+	})
 }
 
 // send uploads the pending bytes as the next piece.
-func (u *upload) send() (err error) {
-	if u.id == "" {
-		if u.id, err = u.client.NewMultipartUpload(u.ctx, u.name, u.key, minio.PutObjectOptions{}); err != nil {
-			return err
-		}
+func (u *upload) send() error {
+	if len(u.pieces) == maxPieces {
+		return fmt.Errorf("a file on S3 may have at most %d MiB", maxPieces*(uploadPiece>>20))
 	}
 	number := len(u.pieces) + 1
-	piece, err := u.client.PutObjectPart(u.ctx, u.name, u.key, u.id, number,
-		bytes.NewReader(u.pending), int64(len(u.pending)), minio.PutObjectPartOptions{})
-	u.pieces = append(u.pieces, minio.CompletePart{PartNumber: number, ETag: piece.ETag})
-	u.pending = u.pending[:0]
-	return err
+	options := minio.PutObjectPartOptions{Md5Base64: contentMD5(u.pending)}
+	return u.client.retry(u.ctx, func() (err error) {
+		if u.id == "" {
+			if u.id, err = u.client.NewMultipartUpload(u.ctx, u.name, u.key, minio.PutObjectOptions{}); err != nil {
+				return err
+			}
+		}
+		piece, err := u.client.PutObjectPart(u.ctx, u.name, u.key, u.id, number, bytes.NewReader(u.pending), int64(len(u.pending)), options)
+		if err != nil {
+			return err
+		}
+		u.pieces = append(u.pieces, minio.CompletePart{PartNumber: number, ETag: piece.ETag})
+		u.pending = u.pending[:0]
+		return nil
+	})
 }
 
 func (u *upload) Commit() error {
 	if u.id == "" {
-		_, err := u.client.PutObject(u.ctx, u.name, u.key,
-			bytes.NewReader(u.pending), int64(len(u.pending)), "", "", minio.PutObjectOptions{})
+		return u.wrapError("write", u.key, u.put(u.ctx, u.key, u.pending, minio.PutObjectOptions{}))
+	}
+	if err := u.send(); err != nil { // Write always leaves some bytes pending.
 		return u.wrapError("write", u.key, err)
 	}
-	if len(u.pending) > 0 {
-		if err := u.send(); err != nil {
-			return u.wrapError("write", u.key, err)
-		}
+	err := u.client.retry(u.ctx, func() error {
+		_, err := u.client.CompleteMultipartUpload(u.ctx, u.name, u.key, u.id, u.pieces, minio.PutObjectOptions{})
+		return err
+	})
+	if err == nil {
+		u.id = ""
 	}
-	if _, err := u.client.CompleteMultipartUpload(u.ctx, u.name, u.key, u.id, u.pieces, minio.PutObjectOptions{}); err != nil {
-		return u.wrapError("write", u.key, err)
-	}
-	u.id = ""
-	return nil
+	return u.wrapError("write", u.key, err)
 }
 
 func (u *upload) Discard() {

@@ -26,10 +26,7 @@ func TestFolder(t *testing.T) {
 // TestS3 is the only test to use the client, which is set up once.
 func TestS3(t *testing.T) {
 	server := s3test.Start(t)
-	for _, setting := range server.Env {
-		name, value, _ := strings.Cut(setting, "=")
-		t.Setenv(name, value)
-	}
+	setAWS(t, "", "", server.Env...)
 	suite(t, s3test.Bucket, server.Uploads)
 	if err := (Roots{"s3://absent/x"}).Check(t.Context()); err == nil || !strings.Contains(err.Error(), "bucket does not exist") {
 		t.Errorf("a missing bucket gives %v", err)
@@ -175,17 +172,6 @@ func TestOddLocationsAreRefused(t *testing.T) {
 		if _, err := Absolute(location); err == nil || strings.Contains(err.Error(), "hidden") {
 			t.Errorf("%s gives %v", location, err)
 		}
-	}
-}
-
-func TestNoRoleIsAskedForByDefault(t *testing.T) {
-	for _, name := range []string{
-		"WEB_IDENTITY_TOKEN_FILE", "CONTAINER_CREDENTIALS_RELATIVE_URI", "CONTAINER_CREDENTIALS_FULL_URI", "EC2_METADATA_DISABLED",
-	} {
-		t.Setenv("AWS_"+name, "")
-	}
-	if n := len(keySources()); n != 2 {
-		t.Errorf("%d sources of keys, not the variables and the files alone", n)
 	}
 }
 

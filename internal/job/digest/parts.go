@@ -56,6 +56,7 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 		return Summary{}, err
 	}
 	defer ledger.Close()
+	ledger.Warn = j.Warn
 	progress := tracker{report: j.Progress}
 	var finished []parts.Part
 	extension := strings.TrimSuffix(fmt.Sprintf("%s.%s", j.Spec.Layout.Format, j.Spec.Compression), ".")

@@ -82,6 +82,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 		return Summary{}, err
 	}
 	defer ledger.Close()
+	ledger.Warn = j.Input.Warn
 	b := &build{Job: j, fleet: fleet, ledger: ledger, piped: piped}
 	if err := b.prepareManifest(ctx); err != nil {
 		return Summary{}, err

@@ -19,7 +19,9 @@ const (
 
 // Server is versitygw, which lives as long as its test.
 type Server struct {
-	// Env has the AWS variables of a client.
+	// URL is its endpoint.
+	URL string
+	// Env has the variables of a client, the endpoint first. They keep the client from reaching any other machine.
 	Env []string
 	// Dir is where the server keeps Bucket, as plain files.
 	Dir string
@@ -37,9 +39,10 @@ func Start(t *testing.T) Server {
 		t.Fatal(err)
 	}
 	address := free.Addr().String()
-	s := Server{Dir: filepath.Join(root, "lab"), Env: []string{
+	s := Server{URL: "http://" + address, Dir: filepath.Join(root, "lab"), Env: []string{
 		"AWS_ENDPOINT_URL_S3=http://" + address, "AWS_REGION=us-east-1", "AWS_ACCESS_KEY_ID=tester", "AWS_SECRET_ACCESS_KEY=" + Secret,
 	}}
+	s.Env = append(s.Env, Offline(t)...)
 	if free.Close() != nil || os.Mkdir(s.Dir, 0o700) != nil {
 		t.Fatal("cannot prepare the server")
 	}
