@@ -59,6 +59,7 @@ func (l Loader) ReadForMaster(ctx context.Context, path string, isFragments bool
 
 func (c *Contribution) takeRuns(r *Report) error {
 	c.Notes = slices.Clone(r.table.Notes)
+	c.Warnings = slices.Clone(r.table.Warnings)
 	for _, run := range r.table.Runs {
 		own := Reading{File: r.list.File}
 		rows := run.Peptides()

@@ -47,6 +47,7 @@ func (r *Report) listOf(chosen ...*runs.PeptideRun) List {
 	list := r.list
 	list.IDs = r.table.IDs
 	list.Notes = slices.Clone(r.table.Notes)
+	list.Warnings = slices.Concat(list.Warnings, r.table.Warnings)
 	all := runs.Tally{Dropped: map[runs.Reason]int{}}
 	usable := 0
 	for _, run := range chosen {

@@ -16,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/forms"
 	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
@@ -23,6 +24,7 @@ import (
 )
 
 type massFlags struct {
+	term      *terminal.Terminal
 	chemistry recipeflags.Chemistry
 	// settings has the values that flags set directly. The other fields are resolved into it.
 	settings   mass.Settings
@@ -34,13 +36,14 @@ type massFlags struct {
 
 // Mass returns the command mass.
 func Mass(term *terminal.Terminal, configFile *config.File) *cobra.Command {
-	f := massFlags{settings: mass.Settings{MassType: chem.Monoisotopic, Warn: term.Warn}}
+	f := massFlags{term: term, settings: mass.Settings{MassType: chem.Monoisotopic, Warn: term.Warn}}
 	cmd := &cobra.Command{
 		Use:   "mass [PEPTIDE... | -]",
 		Short: "Weigh peptides, convert their notations, and list their forms and fragments",
 		Long: `Write one row for each modified form of each peptide, or with --fragments, for
 each fragment of each form. Peptides are in ProForma or in a search engine's
-spelling. "-" reads one from each line of standard input. Masses are neutral.
+spelling. "-" reads one from each line of standard input, or from each row of a
+search engine's report, whose own masses check the results. Masses are neutral.
 
 Columns: ` + strings.Join(column.MassTable.Names(), " "),
 		Example: `  pepfleet mass 'EM[Oxidation]EVEES[Phospho]PEK' --columns mass,mz2,formula
@@ -86,9 +89,25 @@ func (f *massFlags) run(ctx context.Context, peptides []string, configPath strin
 		peptides = []string{"-"}
 	}
 	f.settings.Unbuffered = f.output.File == "" && terminal.Is(os.Stdout)
-	eachPeptide := func(visit func(peptidelist.Peptide) error) error { return files.EachPeptide(ctx, peptides, visit) }
+	lists := peptidelist.Reader{
+		Forms: &forms.Options{Catalog: f.settings.Catalog, Rules: f.settings.Scheme.Rules, Chemistry: f.settings.Chemistry},
+		Tell:  f.tell,
+	}
+	eachPeptide := func(visit func(peptidelist.Peptide) error) error {
+		return files.EachPeptide(ctx, peptides, lists, visit)
+	}
 	inputs := append([]string{configPath}, f.chemistry.Catalog.UnimodFiles...)
 	return files.WriteCompressed(f.output.File, inputs, func(out io.Writer) error { return mass.Run(ctx, out, f.settings, eachPeptide) })
+}
+
+// tell shows what was assumed of a report, and what may be wrong with it.
+func (f *massFlags) tell(o forms.Outcome) {
+	for _, note := range o.Notes {
+		f.term.Notef("note: %s", note)
+	}
+	for _, warning := range o.Warnings {
+		f.term.Warn(warning)
+	}
 }
 
 // resolve completes the settings.

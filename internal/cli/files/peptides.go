@@ -8,23 +8,23 @@ import (
 )
 
 // EachPeptide visits the peptides of a command's arguments in order. "-" stands for those of standard input.
-func EachPeptide(ctx context.Context, args []string, visit func(peptidelist.Peptide) error) error {
+func EachPeptide(ctx context.Context, args []string, lists peptidelist.Reader, visit func(peptidelist.Peptide) error) error {
 	for _, arg := range args {
-		if err := visitArgument(ctx, arg, visit); err != nil {
+		if err := visitArgument(ctx, arg, lists, visit); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func visitArgument(ctx context.Context, arg string, visit func(peptidelist.Peptide) error) error {
+func visitArgument(ctx context.Context, arg string, lists peptidelist.Reader, visit func(peptidelist.Peptide) error) error {
 	if arg != "-" {
 		return visit(peptidelist.Peptide{Text: arg})
 	}
 	input, release := Interruptible(ctx, os.Stdin)
 	defer release()
 	if StdinIsRedirected() {
-		return peptidelist.Read(input, "stdin", visit)
+		return lists.Read(input, "stdin", visit)
 	}
 	return peptidelist.ReadTyped(input, "stdin", visit)
 }

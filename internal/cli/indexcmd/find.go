@@ -103,7 +103,7 @@ func (f *findFlags) readQueries(ctx context.Context, s pepindex.Settings, args [
 		f.queries = slices.DeleteFunc(f.queries, func(path string) bool { return path == "-" })
 	}
 	var queries []pepindex.Query
-	err := files.EachPeptide(ctx, args, func(p peptidelist.Peptide) error {
+	err := files.EachPeptide(ctx, args, peptidelist.Reader{}, func(p peptidelist.Peptide) error {
 		query, err := s.ParseQuery(p.Text)
 		queries = append(queries, query)
 		// A bad argument is a fault of the command line, but a bad line of standard input is not.

@@ -1,57 +1,14 @@
-// Package dialect knows what search engines and feature finders call their columns.
+// Package dialect knows what search engines and feature finders call their columns, and what else sets their tables apart.
+// It holds data only: package engine reads a table by them.
 package dialect
 
 import (
 	"slices"
+	"strings"
+	"sync"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
 )
-
-// Field is what a column holds.
-type Field int
-
-// The fields, and their number. Those from Mass on are numbers.
-const (
-	Sequence Field = iota
-	// Modified is the sequence with its modifications, and Modifications a list of them with their places.
-	Modified
-	Modifications
-	Protein
-	// LeadingProtein is the one of a group that positions and flanks refer to.
-	LeadingProtein
-	Before
-	Last
-	After
-	Start
-	Run
-	FeatureID
-	Decoy
-	// Origin says whether the engine itself transferred the row from another run.
-	Origin
-	// Precursor is a modified sequence that ends in its charge.
-	Precursor
-
-	// Mass is neutral, and MH has one proton. Of a peptide, they and MZ are calculated, not measured.
-	Mass
-	MH
-	MZ
-	ObservedMass
-	ObservedMZ
-	ErrorPPM
-	Charge
-	Time
-	Mobility
-	// FAIMS is the compensation voltage.
-	FAIMS
-	Intensity
-	Score
-	QValue
-	Rank
-	Fields
-)
-
-// Columns lists the names that each field may have, the preferred first.
-type Columns [Fields][]string
 
 // Kind is what the rows of a table are.
 type Kind string
@@ -72,6 +29,17 @@ const (
 	Seconds  TimeUnit = "s"
 )
 
+// SmallLetters says what a small letter in a peptide means.
+type SmallLetters int
+
+// The meanings. Without either, a small letter among capitals is an error.
+const (
+	// ModifiedResidues are residues whose modifications another column lists, as in aGk.
+	ModifiedResidues SmallLetters = iota + 1
+	// Prefixes name the modification of the next residue, as in AoxMcCK.
+	Prefixes
+)
+
 // Dialect is the table of one tool.
 type Dialect struct {
 	Name string
@@ -79,17 +47,49 @@ type Dialect struct {
 	// Signatures are sets of columns. A table that has all the columns of one set is of this tool.
 	Signatures [][]string
 	Columns    Columns
-	Unit       TimeUnit
+	// PerRun has the endings of the columns that a table repeats for each run, after the run's name.
+	PerRun Columns
+	Unit   TimeUnit
+
+	SmallLetters SmallLetters
+	// UnsignedDifferences says that a number in brackets is the mass of the modification alone, though it has no sign.
+	UnsignedDifferences bool
+	// OmitsFixed says that the tool never writes fixed modifications.
+	OmitsFixed bool
+	// MassDecides lets transfer and master use the table's masses even where most of its peptides do not explain them.
+	MassDecides bool
+	// Filtered says that the tool reports only confident peptides, though it may list the few decoys among them.
+	Filtered bool
+	// TransferMark is a part of Origin in the rows that the tool transferred from other runs.
+	TransferMark string
+	// RunEnding is a regular expression for what follows the run's name in its cell.
+	RunEnding string
+	// ProteinSeparator stands between proteins, if ";" does not. ProteinExtras is a regular expression for what is no part of their names.
+	ProteinSeparator, ProteinExtras string
+	// StartPattern is a regular expression whose group is the position, in a cell that holds more.
+	StartPattern string
+	// Overflows says that the last column goes on in further fields.
+	Overflows bool
 }
 
-// The names of the dialects that readers treat specially, beyond the names of their columns.
+// The names of the dialects that readers treat specially, beyond what their data say.
 const (
-	FragPipe = "FragPipe"
-	MzTab    = "mzTab"
-	PLGS     = "PLGS"
-	Plain    = "plain"
-	Sage     = "Sage"
+	PLGS  = "PLGS"
+	Plain = "plain"
 )
+
+// all lists the dialects in the order in which they are tried.
+var all = slices.Concat(diaEngines, fragPipeTables, maxQuantTables, standards, searchEngines, otherTools, featureFinders, plainTables)
+
+// knownNames has the name of every column of every dialect.
+var knownNames = sync.OnceValue(func() (names []string) {
+	for _, d := range all {
+		names = append(names, slices.Concat(d.Signatures...)...)
+		names = append(names, slices.Concat(d.Columns[:]...)...)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+})
 
 // Names returns every name that a tool gives to these fields in a table of identifications.
 func Names(fields ...Field) (names []string) {
@@ -106,22 +106,37 @@ func Names(fields ...Field) (names []string) {
 // Recognise returns the dialect of a table, and its header. more lists columns that the user has named,
 // which help to find the header. A table that no known tool wrote is a plain table of the expected kind.
 func Recognise(s *table.Source, expected Kind, more ...string) (Dialect, table.Names) {
-	known := more
+	header := s.Header(slices.Concat(more, knownNames()))
+	return Of(header, expected), header
+}
+
+// Of returns the dialect of a header, which is the plain table of the expected kind if no known tool wrote it.
+func Of(header table.Names, expected Kind) Dialect {
+	lacks := func(name string) bool { return Position(header, name) < 0 }
 	for _, d := range all {
-		known = slices.Concat(known, slices.Concat(d.Signatures...), slices.Concat(d.Columns[:]...))
-	}
-	header := s.Header(known)
-	for _, d := range all {
-		if slices.ContainsFunc(d.Signatures, header.HasAll) {
-			return d, header
+		if slices.ContainsFunc(d.Signatures, func(names []string) bool { return !slices.ContainsFunc(names, lacks) }) {
+			return d
 		}
 	}
-	return PlainTable(expected), header
+	return PlainTable(expected)
 }
 
 // PlainTable returns the dialect that is pepfleet's own.
 func PlainTable(kind Kind) Dialect {
-	return all[slices.IndexFunc(all, func(d Dialect) bool { return d.Name == Plain && d.Kind == kind })]
+	return plainTables[slices.IndexFunc(plainTables, func(d Dialect) bool { return d.Kind == kind })]
+}
+
+// Position returns where a header has the first of the names, or -1. Punctuation does not count in a name,
+// but a column such as "# Proteins" counts proteins, and is not one of proteins. Only the first may be a comment's beginning.
+func Position(header table.Names, names ...string) int {
+	for _, name := range names {
+		at := header.Position(name)
+		isCount := at > 0 && strings.HasPrefix(header[at], "#") && !strings.HasPrefix(name, "#")
+		if at >= 0 && !isCount {
+			return at
+		}
+	}
+	return -1
 }
 
 // SequenceTitles returns the titles that a column of peptides may have in a list, the most specific first.

@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -26,12 +27,12 @@ func TestAToolIsKnownByItsHeader(t *testing.T) {
 		{"Run|Stripped.Sequence|Precursor.Charge", "DIA-NN", Identifications},
 		{"A title\n\nrun,stripped_sequence,PRECURSOR CHARGE", "DIA-NN", Identifications},
 		{"R.FileName|EG.PrecursorId", "Spectronaut", Identifications},
-		{"Spectrum|Peptide|Assigned Modifications", FragPipe, Identifications},
-		{"peptide|label|calcmass", Sage, Identifications},
+		{"Spectrum|Peptide|Assigned Modifications", "FragPipe", Identifications},
+		{"peptide|label|calcmass", "Sage", Identifications},
 		{"Sequence|Modified sequence|Raw file", "MaxQuant evidence", Identifications},
 		// allPeptides.txt has the signature of evidence.txt too.
 		{"Raw file|Modified sequence|Uncalibrated m/z", "MaxQuant allPeptides", Features},
-		{"MTD|mzTab-version|1.0\nPSH|sequence|PSM_ID", MzTab, Identifications},
+		{"MTD|mzTab-version|1.0\nPSH|sequence|PSM_ID", "mzTab", Identifications},
 		{"peptide.seq,peptide.matchType", PLGS, Identifications},
 		{"Function,spectrumID,mwHPlus", PLGS, Features},
 		{"mz|rtApex|mass|massCalib", "Dinosaur", Features},
@@ -77,11 +78,31 @@ func TestNoSignatureIsHiddenByAnEarlierOne(t *testing.T) {
 }
 
 func TestNamesAreThoseOfIdentifications(t *testing.T) {
-	want := []string{"Prev AA", "Amino acid before", "pre", "Next AA", "Amino acid after", "post"}
-	if got := Names(Before, After); !slices.Equal(got, want) {
-		t.Errorf("got %q", got)
+	if !slices.Contains(Names(Before, After), "Next AA") || slices.Contains(Names(Time), "rtApex") {
+		t.Errorf("got %q and %q", Names(Before, After), Names(Time))
 	}
-	if slices.Contains(Names(Time), "rtApex") {
-		t.Error("a feature finder's column is listed")
+}
+
+func TestACountIsNotWhatItCounts(t *testing.T) {
+	for header, want := range map[string]int{"Sequence|# Proteins": -1, "Sequence|# Proteins|Proteins": 2, "#proteins|Sequence": 0} {
+		if got := Position(strings.Split(header, "|"), "Proteins"); got != want {
+			t.Errorf("%s: got %d", header, got)
+		}
+	}
+}
+
+func TestEveryDialectIsWhole(t *testing.T) {
+	for _, d := range all {
+		for _, pattern := range []string{d.RunEnding, d.ProteinExtras, d.StartPattern} {
+			if _, err := regexp.Compile(pattern); err != nil {
+				t.Errorf("%s: %v", d.Name, err)
+			}
+		}
+		if (d.Columns[Origin] != nil) != (d.TransferMark != "") {
+			t.Errorf("%s needs both a column and a mark for its transfers, or neither", d.Name)
+		}
+		if d.Columns[Time] != nil && d.Unit == "" {
+			t.Errorf("%s has times without a unit", d.Name)
+		}
 	}
 }

@@ -10,22 +10,28 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/format/engine"
+	"github.com/pepfleet/pepfleet/internal/format/forms"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 const maxPeptideBytes = 1 << 20
 
-// fragPipeModified is a column of modified peptides that FragPipe leaves empty for a peptide without modifications.
-const fragPipeModified = "Modified Peptide"
-
 // Peptide is one peptide as the user wrote it.
 type Peptide struct {
 	Text string
-	// Mods is the cell in which a table lists the modifications apart from the sequence.
-	Mods string
-	// Metadata is that of an mzTab file, which explains its modifications there.
-	Metadata map[string]string
+	// Form is set for the row of a table, if the Reader has Forms. It must not be changed.
+	Form *chem.Form
+}
+
+// Reader reads lists that may be tables. With the zero value, a row gives only the text of its peptide.
+type Reader struct {
+	// Forms has each row's peptide joined with its other columns, and checked against its mass.
+	Forms *forms.Options
+	// Tell gets what the user should know of such a table, after its last row.
+	Tell func(forms.Outcome)
 }
 
 // ReadTyped visits the peptide on each line as soon as the line is complete, and skips blank lines.
@@ -48,37 +54,72 @@ func ReadTyped(input io.Reader, name string, visit func(Peptide) error) error {
 }
 
 // Read visits the peptide on each line, or in each row of a table. name stands for the input in errors.
-func Read(input io.Reader, name string, visit func(Peptide) error) error {
-	// These columns always spell out all modifications. Sage's "peptide" does too, but in other tables that has bare sequences.
-	modifiedTitles := slices.DeleteFunc(append([]string{"peptidoform"}, dialect.Names(dialect.Modified)...), func(title string) bool {
-		return title == fragPipeModified || title == "peptide"
-	})
-	noteTitles := append(dialect.Names(dialect.Modifications), fragPipeModified)
-	list, err := table.OpenList(input, name, slices.Concat(modifiedTitles, dialect.SequenceTitles()), noteTitles...)
+func (r Reader) Read(input io.Reader, name string, visit func(Peptide) error) error {
+	titles := slices.Concat(dialect.Borrowed()[dialect.Modified], dialect.SequenceTitles(), dialect.Names(dialect.Modified))
+	list, err := table.OpenList(input, name, titles)
 	if errors.Is(err, table.ErrEmpty) {
 		return nil
 	} else if err != nil {
 		return err
 	}
 	defer list.Close()
-	for list.Next() {
-		switch peptide := list.Item(); {
+	if list.Title == "" {
+		return eachRow(list, func() error { return visitWithinLimit(Peptide{Text: list.Item()}, visit) })
+	}
+	d := dialect.PeptideTable(list.Names())
+	if !engine.CanRead(d, list.Names(), dialect.Sequence, dialect.Modified) {
+		d.Columns[dialect.Modified] = []string{list.Title}
+	}
+	return r.readTable(list, engine.InList(list, d), visit)
+}
+
+func (r Reader) readTable(list *table.List, rows *engine.Rows, visit func(Peptide) error) error {
+	var written *forms.AsWritten
+	if r.Forms != nil {
+		written = forms.NewAsWritten(rows, *r.Forms)
+	}
+	unidentified := 0
+	err := eachRow(list, func() (err error) {
+		p := Peptide{Text: string(text.ToUTF8(rows.Spelling()))}
+		switch {
 		case list.Err() != nil:
-			return list.Err()
-		case len(peptide) > maxPeptideBytes:
-			err = fmt.Errorf("the peptide is over %d MB long", maxPeptideBytes>>20)
-		case peptide == "":
-			err = fmt.Errorf("the column %s is empty", list.Title)
-		case slices.Contains(modifiedTitles, list.Title):
-			err = visit(Peptide{Text: peptide})
-		case list.NoteTitle == fragPipeModified:
-			err = visit(Peptide{Text: cmp.Or(list.Note(), peptide)})
-		default:
-			err = visit(Peptide{Text: peptide, Mods: list.Note(), Metadata: list.Metadata})
+			return nil
+		case rows.IsUnidentified():
+			unidentified++
+			return nil
+		case p.Text == "":
+			return fmt.Errorf("the column %s is empty", cmp.Or(rows.Title(dialect.Modified), rows.Title(dialect.Sequence)))
+		case written != nil && len(p.Text) <= maxPeptideBytes:
+			if p.Form, err = written.Read(); err != nil {
+				return err
+			}
 		}
-		if err != nil {
-			return fmt.Errorf("%s:%d: %w", name, list.Line(), err)
+		return visitWithinLimit(p, visit)
+	})
+	if err != nil || written == nil {
+		return err
+	}
+	outcome, err := written.Finish()
+	if unidentified > 0 {
+		outcome.Notes = append(outcome.Notes, fmt.Sprintf("%s: spectra without a peptide, which were left out: %d", list.File(), unidentified))
+	}
+	r.Tell(outcome)
+	return err
+}
+
+// eachRow gives an error of read the row's place.
+func eachRow(list *table.List, read func() error) error {
+	for list.Next() {
+		if err := read(); err != nil {
+			return fmt.Errorf("%s:%d: %w", list.File(), list.Line(), err)
 		}
 	}
 	return list.Err()
+}
+
+func visitWithinLimit(p Peptide, visit func(Peptide) error) error {
+	if len(p.Text) > maxPeptideBytes {
+		return fmt.Errorf("the peptide is over %d MB long", maxPeptideBytes>>20)
+	}
+	return visit(p)
 }

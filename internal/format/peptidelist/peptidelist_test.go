@@ -14,7 +14,7 @@ func collect(read func(io.Reader, string, func(Peptide) error) error, input stri
 		if p.Text == "BAD" {
 			return errors.New("refused")
 		}
-		seen = append(seen, strings.TrimSuffix(p.Text+"+"+p.Mods, "+"))
+		seen = append(seen, p.Text)
 		return nil
 	})
 	if err != nil {
@@ -32,9 +32,9 @@ func TestRead(t *testing.T) {
 
 		"sequence\tpeptidoform\nAMK\tAM[+16]K\n":                 "AM[+16]K",
 		"Peptide\tModified Peptide\nAMK\tAM[147]K\nGR\t\n":       "AM[147]K GR",
-		"Sequence\tModifications\nAMK\t1xOxidation [M2]\nGR\t\n": "AMK+1xOxidation [M2] GR",
+		"Sequence\tModifications\nAMK\t1xOxidation [M2]\nGR\t\n": "AMK GR",
 	} {
-		if got := collect(Read, input); got != want {
+		if got := collect(Reader{}.Read, input); got != want {
 			t.Errorf("%q gives %q, not %q", input, got, want)
 		}
 	}

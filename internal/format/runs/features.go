@@ -23,7 +23,7 @@ type Features = Table[*FeatureRun]
 
 // ReadFeatures reads the rest of a table of features.
 func ReadFeatures(s *table.Source, o Options) (*Features, error) {
-	r, err := openRows(s, dialect.Features, o, massFields, []dialect.Field{dialect.Time})
+	r, err := openRows(s, dialect.Features, o, needMasses, need{needTimes.what, []dialect.Field{dialect.Time}})
 	if err != nil {
 		return nil, err
 	}
@@ -41,9 +41,9 @@ func ReadFeatures(s *table.Source, o Options) (*Features, error) {
 	}
 	return &Features{
 		File:          s.File(),
-		Format:        r.dialect.Name,
+		Format:        r.Dialect.Name,
 		Runs:          runs,
-		HasFeatureIDs: r.has(dialect.FeatureID),
+		HasFeatureIDs: r.Has(dialect.FeatureID),
 		IDs:           ids,
 		Notes:         notes,
 	}, nil
@@ -53,22 +53,22 @@ func newFeatureRun(t Tally) *FeatureRun { return &FeatureRun{Tally: t, lines: ma
 
 func (run *FeatureRun) add(r *rows, ids IDs) Reason {
 	f := transfer.Feature{
-		ID: int64(r.count), Charge: r.charge(), RTMin: r.time(),
-		Mobility: r.positive(dialect.Mobility), Intensity: r.number(dialect.Intensity), FAIMS: r.voltage(),
+		ID: int64(r.count), Charge: r.Charge(), RTMin: r.time(),
+		Mobility: r.mobility(), Intensity: r.Number(dialect.Intensity), FAIMS: r.Voltage(),
 	}
-	f.MassMH = r.massMH(f.Charge)
+	f.MassMH = r.Calculated(f.Charge).MH
 	switch {
-	case !r.has(dialect.Mass) && !r.has(dialect.MH) && !r.has(dialect.Charge):
+	case !r.Has(dialect.Mass, dialect.MH, dialect.Charge):
 		r.Fail("m/z gives no mass without a column of charges")
 	case math.IsNaN(f.RTMin):
 		return NoTime
 	case math.IsNaN(f.MassMH):
 		return NoMass
-	case !r.has(dialect.FeatureID): // the number of the row stands
-	case len(r.cell(dialect.FeatureID)) == 0:
+	case !r.Has(dialect.FeatureID): // the number of the row stands
+	case len(r.Cell(dialect.FeatureID)) == 0:
 		r.Fail("the feature has no id")
 	default:
-		f.ID = ids.number(r.cell(dialect.FeatureID))
+		f.ID = ids.number(r.Cell(dialect.FeatureID))
 		if line, taken := run.lines[f.ID]; taken {
 			r.Fail("the id %s is that of line %d too; does the file hold several runs?", ids.Text(f.ID), line)
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
@@ -69,6 +70,12 @@ func (m *Mapping) String() string {
 // Type names the value in a flag's help.
 func (*Mapping) Type() string { return "FIELD=COLUMN,..." }
 
+// namesMass reports whether the user named a column of masses.
+func (m Mapping) namesMass() bool {
+	fields := mappable(dialect.Identifications)
+	return slices.ContainsFunc(slices.Collect(maps.Keys(m)), func(name string) bool { return slices.Contains(massFields, fields[name]) })
+}
+
 // apply gives a dialect the user's columns, and returns their fields.
 func (m Mapping) apply(d *dialect.Dialect) (mapped []dialect.Field, err error) {
 	for _, name := range slices.Sorted(maps.Keys(m)) {
@@ -83,6 +90,9 @@ func (m Mapping) apply(d *dialect.Dialect) (mapped []dialect.Field, err error) {
 			d.Unit = dialect.Seconds
 		case field == dialect.Time:
 			d.Unit = dialect.Minutes
+		case field == dialect.Decoy && slices.ContainsFunc(d.Columns[dialect.Target], table.Names{m[name]}.Has):
+			// In such a column, 1 is a target.
+			field = dialect.Target
 		}
 		for _, other := range equivalents {
 			if slices.Contains(mapped, other) {
@@ -91,6 +101,12 @@ func (m Mapping) apply(d *dialect.Dialect) (mapped []dialect.Field, err error) {
 			d.Columns[other] = nil
 		}
 		d.Columns[field] = []string{m[name]}
+		if field == dialect.Time {
+			d.PerRun = dialect.Columns{}
+		}
+		if field == dialect.Score {
+			d.Columns[dialect.Expect] = nil
+		}
 		mapped = append(mapped, field)
 	}
 	return mapped, nil

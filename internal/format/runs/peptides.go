@@ -9,20 +9,19 @@ import (
 	"unique"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/format/engine"
+	"github.com/pepfleet/pepfleet/internal/format/forms"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
-	"github.com/pepfleet/pepfleet/internal/lazyregexp"
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/peptide/protname"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
-
-// isotopeStep is the mass between the peaks of an isotope pattern.
-const isotopeStep = 1.00335
 
 // Report is the runs of a table of identifications. Decoys are gone, and what is left counts as filtered.
 type Report struct {
 	Table[*PeptideRun]
-	// HasQValues says that the table has a column for Options.MaxQ to filter by.
+	// HasQValues says that Options.MaxQ had q-values to filter by: the table's own, or those computed from its decoys.
 	HasQValues bool
 }
 
@@ -35,7 +34,7 @@ type PeptideRun struct {
 
 // hit is a row that was kept. It shares its text with the other rows of its peptide.
 type hit struct {
-	*form
+	*forms.Identity
 	protein                               unique.Handle[string]
 	featureID                             int64
 	observedMH, time, mobility, intensity float64
@@ -49,8 +48,8 @@ func (run *PeptideRun) Peptides() []*transfer.Peptide { return lists.Map(run.hit
 func (run *PeptideRun) peptide(h hit) *transfer.Peptide {
 	nan := math.NaN()
 	p := &transfer.Peptide{
-		Row: int(h.row), Sequence: h.sequence, Form: h.proForma, Protein: h.protein.Value(), Score: h.score, ProteinFDR: nan,
-		MassMH: h.massMH, ObservedMH: h.observedMH, Charge: nan, MZ: nan,
+		Row: int(h.row), Sequence: h.Sequence, Form: h.ProForma, Protein: h.protein.Value(), Score: h.score, ProteinFDR: nan,
+		MassMH: h.MassMH, ObservedMH: h.observedMH, Charge: nan, MZ: nan,
 		RTMin: h.time / run.perMinute, Mobility: h.mobility, Intensity: h.intensity, FeatureID: h.featureID, FAIMS: h.faims,
 		Significance: transfer.Significance{P: nan, Bonferroni: nan, BH: nan, Q: nan},
 	}
@@ -63,8 +62,9 @@ func (run *PeptideRun) peptide(h hit) *transfer.Peptide {
 
 type reportReader struct {
 	*rows
-	maxQ  float64
-	forms *formReader
+	options Options
+	forms   *forms.Namer
+	contest *contest
 	// proteins has every cell of proteins that was seen.
 	proteins      map[string]proteinGroup
 	ids           IDs
@@ -78,106 +78,201 @@ type proteinGroup struct {
 
 // ReadReport reads the rest of a table of identifications.
 func ReadReport(s *table.Source, o Options) (*Report, error) {
-	t, err := openRows(s, dialect.Identifications, o, []dialect.Field{dialect.Sequence, dialect.Modified}, []dialect.Field{dialect.Time})
+	needs := []need{needPeptides, needTimes}
+	if o.Quantities {
+		needs = []need{needPeptides, needIntensities}
+	}
+	t, err := openRows(s, dialect.Identifications, o, needs...)
 	if err != nil {
 		return nil, err
 	}
-	canWeigh := t.has(dialect.Modified) || t.has(dialect.Modifications) || slices.ContainsFunc(massFields, t.has)
-	if t.dialect.Name != dialect.Plain && !canWeigh {
-		return nil, fmt.Errorf("%s has neither masses nor modifications; export it from %s again with them", s.File(), t.dialect.Name)
+	report := &Report{Table: Table[*PeptideRun]{File: s.File(), Format: t.Dialect.Name, IDs: IDs{}}}
+	if err := report.checkWeighable(t); err != nil {
+		return nil, err
 	}
-	r := &reportReader{rows: t, maxQ: o.MaxQ, forms: newFormReader(t, o), proteins: map[string]proteinGroup{}, ids: IDs{}}
-	runs, err := readRuns(t, func(t Tally) *PeptideRun { return &PeptideRun{Tally: t} }, r.add)
+	// A user who names a column of masses may mean measured ones.
+	formOptions := forms.Options{Catalog: o.Catalog, Rules: o.Fixed, KeepsMasses: o.Columns.namesMass() && !t.Dialect.MassDecides}
+	r := &reportReader{
+		rows: t, options: o, forms: forms.NewNamer(t.Rows, formOptions), contest: newContest(t.Rows),
+		proteins: map[string]proteinGroup{}, ids: report.IDs,
+	}
+	if report.Runs, err = readRuns(t, func(t Tally) *PeptideRun { return &PeptideRun{Tally: t} }, r.add); err != nil {
+		return nil, err
+	}
+	ofForms, err := r.forms.Finish()
 	if err != nil {
 		return nil, err
 	}
-	perMinute, notes := t.perMinute()
-	for _, run := range runs {
+	hasHits := slices.ContainsFunc(report.Runs, func(run *PeptideRun) bool { return len(run.hits) > 1 })
+	if hasHits && t.latest == 0 && !o.Quantities && !t.Dialect.MassDecides {
+		return nil, fmt.Errorf("%s (%s) has no retention times: none is above 0; search spectra that have them", s.File(), t.Dialect.Name)
+	}
+	ofContest := r.contest.settle(report.Runs, o.MaxQ)
+	perMinute, ofTimes := t.perMinute()
+	for _, run := range report.Runs {
 		run.perMinute = perMinute
 	}
-	return &Report{HasQValues: t.has(dialect.QValue), Table: Table[*PeptideRun]{
-		File:          s.File(),
-		Format:        t.dialect.Name,
-		Runs:          runs,
-		HasFeatureIDs: r.hasFeatureIDs,
-		IDs:           r.ids,
-		Notes:         slices.Concat(notes, r.forms.notes()),
-	}}, nil
+	report.HasQValues = r.contest.hasQValues
+	report.HasFeatureIDs = r.hasFeatureIDs
+	report.Notes = slices.Concat(ofTimes, ofForms.Notes, ofContest.Notes)
+	report.Warnings = slices.Concat(report.Warnings, ofForms.Warnings, ofContest.Warnings)
+	return report, nil
+}
+
+// checkWeighable deals with an engine's table that has only bare sequences. Where users choose the columns, they can add the others.
+func (report *Report) checkWeighable(t *rows) error {
+	hasMasses := t.Has(massFields...) || t.Has(dialect.ObservedMass, dialect.ObservedMH, dialect.ObservedMZ)
+	if t.Dialect.Name == dialect.Plain || hasMasses || t.Has(dialect.Modified, dialect.Modifications, dialect.ModificationNames) {
+		return nil
+	}
+	if t.Dialect.MassDecides {
+		return fmt.Errorf("%s has neither masses nor modifications; export it from %s again with them", t.File(), t.Dialect.Name)
+	}
+	report.Warnings = append(report.Warnings,
+		fmt.Sprintf("%s (%s) has neither masses nor modifications, so its peptides are taken as unmodified", t.File(), t.Dialect.Name))
+	return nil
 }
 
 func (r *reportReader) add(run *PeptideRun) Reason {
-	protein := r.protein()
-	switch {
-	case protein.isDecoy || r.isDecoy():
-		return Decoy
-	case bytes.Contains(r.cell(dialect.Origin), []byte("MATCH")):
-		return Transferred
-	case r.number(dialect.Rank) > 1:
-		return LowerRank
-	case r.maxQ > 0 && r.number(dialect.QValue) > r.maxQ:
-		return AboveFDR
+	if r.IsUnidentified() {
+		return Unidentified
 	}
-	charge := r.charge()
+	protein := r.protein()
+	isDecoy := protein.isDecoy || r.IsMarkedDecoy()
+	isTransferred := r.Has(dialect.Origin) && bytes.Contains(r.Cell(dialect.Origin), []byte(r.Dialect.TransferMark))
+	isLower := r.Number(dialect.Rank) > 1
+	q := r.qValue()
+	if !isTransferred && !isLower {
+		r.contest.enter(run, r.count, isDecoy, q)
+	}
+	switch {
+	case isDecoy:
+		return Decoy
+	case isTransferred && !r.options.Quantities:
+		return Transferred
+	case isLower:
+		return LowerRank
+	case r.isAboveLimit(q):
+		return AboveFDR
+	case r.isAboveLimit(r.Number(dialect.GlobalQValue)):
+		return AboveGlobalFDR
+	case len(r.Cell(dialect.Channel)) > 0 && r.isAboveLimit(r.Number(dialect.ChannelQValue)):
+		return AboveChannelFDR
+	default:
+		return r.addHit(run, protein)
+	}
+}
+
+func (r *reportReader) isAboveLimit(q float64) bool { return r.options.MaxQ > 0 && q > r.options.MaxQ }
+
+// confidenceLevels has the least q-value of each of Proteome Discoverer's levels, at its default rates of 1% and 5%.
+var confidenceLevels = map[string]float64{"high": 0, "medium": math.Nextafter(0.01, 1), "low": math.Nextafter(0.05, 1)}
+
+func (r *reportReader) qValue() float64 {
+	q := r.Number(dialect.QValue)
+	if math.IsNaN(q) && r.Has(dialect.Confidence) {
+		if least, ok := confidenceLevels[strings.ToLower(string(r.Cell(dialect.Confidence)))]; ok {
+			return least
+		}
+	}
+	return q
+}
+
+func (r *reportReader) addHit(run *PeptideRun, protein proteinGroup) Reason {
+	charge := r.Charge()
 	h := hit{
 		protein: protein.names, featureID: transfer.NoID, row: int32(r.count), charge: int32(charge), time: r.time(),
-		mobility: r.positive(dialect.Mobility), intensity: r.positive(dialect.Intensity), score: r.number(dialect.Score),
-		faims: r.voltage(),
+		mobility: r.mobility(), faims: r.Voltage(), intensity: r.intensity(), score: r.Number(dialect.Score),
 	}
-	if math.IsNaN(h.time) {
+	if math.IsNaN(h.time) && !r.options.Quantities {
 		return NoTime
 	}
-	h.form = r.forms.read(r.massMH(charge))
-	if math.IsNaN(h.massMH) {
+	h.Identity = r.forms.Read()
+	switch {
+	case math.IsNaN(h.MassMH):
 		return NoMass
+	case h.HasAlternatives():
+		return SeveralPeptides
+	case h.LacksLabel():
+		return UnknownLabel
 	}
-	if id := r.cell(dialect.FeatureID); len(id) > 0 {
+	if id := r.Cell(dialect.FeatureID); len(id) > 0 {
 		h.featureID = r.ids.number(id)
 		r.hasFeatureIDs = true
 	}
-	h.observedMH = r.observedMH(h.massMH, charge)
+	h.observedMH = r.observedMH(h.MassMH, charge)
 	run.hits = append(run.hits, h)
 	return ""
 }
 
-func (r *reportReader) observedMH(calculated float64, charge int) float64 {
-	if r.has(dialect.ErrorPPM) {
-		return calculated * (1 + r.number(dialect.ErrorPPM)/1e6)
+// intensity is that of the row's own channel, if the table has a column for each.
+func (r *reportReader) intensity() float64 {
+	if !r.Has(dialect.LightIntensity) {
+		return r.Positive(dialect.Intensity)
 	}
-	if _, decimals, ok := cutLast(r.cell(dialect.ObservedMZ), "."); ok && len(decimals) < 3 {
-		return math.NaN() // MaxQuant's mzTab rounds them by up to 50 ppm
+	switch channel := strings.TrimSuffix(string(r.Cell(dialect.Channel)), ".0"); {
+	case channel == "1" && r.Has(dialect.MediumIntensity):
+		return r.Positive(dialect.MediumIntensity)
+	case channel == "1", channel == "2":
+		return r.Positive(dialect.HeavyIntensity)
+	case channel == "0":
+		return r.Positive(dialect.LightIntensity)
+	default:
+		return r.Positive(dialect.Intensity)
+	}
+}
+
+// coarsestMZ is the greatest rounding of an m/z that still gives an error of mass. MaxQuant's mzTab rounds them by up to 50 ppm.
+const coarsestMZ = 0.001
+
+func (r *reportReader) observedMH(calculated float64, charge int) float64 {
+	if r.Has(dialect.ErrorPPM) {
+		return calculated * (1 + r.Number(dialect.ErrorPPM)/1e6)
+	}
+	observed := r.Observed(charge)
+	if !r.Has(dialect.ObservedMass, dialect.ObservedMH) && observed.Rounding > coarsestMZ*float64(charge) {
+		return math.NaN()
 	}
 	// Instruments often pick another peak than the first of the pattern.
-	observed := r.protonated(dialect.ObservedMass, dialect.ObservedMZ, charge)
-	return observed - isotopeStep*math.Round((observed-calculated)/isotopeStep)
+	return observed.MH - engine.IsotopeStep*math.Round((observed.MH-calculated)/engine.IsotopeStep)
 }
-
-func (r *reportReader) isDecoy() bool {
-	switch mark := r.cell(dialect.Decoy); strings.ToLower(string(mark)) {
-	case "+", "-1", "-1.0", "\u22121", "true", "yes", "decoy":
-		return true
-	case "1", "1.0":
-		return r.dialect.Name != dialect.Sage // whose labels are 1 and -1
-	case "", "-", "0", "0.0", "false", "no", "target":
-		return false
-	default:
-		r.Fail("%q does not say whether the row is a decoy; expected true or false, 1 or 0, or + or nothing", mark)
-		return false
-	}
-}
-
-var decoyName = lazyregexp.New(`(?i)^\s*(REV|REVERSED?|DECOY|XXX)_`)
 
 // protein returns the current row's proteins. Where an engine has no column of decoys, it finds them by their names.
 func (r *reportReader) protein() proteinGroup {
-	cell := r.cell(dialect.Protein)
+	cell := r.Cell(dialect.Protein)
+	if r.options.AllProteins {
+		cell = slices.Concat(cell, []byte{0}, r.Cell(dialect.OtherProteins))
+	}
 	group, ok := r.proteins[string(cell)]
 	if !ok {
-		group.isDecoy = r.dialect.Name != dialect.Plain && !r.has(dialect.Decoy)
-		for name := range bytes.SplitSeq(cell, []byte(";")) {
-			group.isDecoy = group.isDecoy && decoyName().Match(name)
-		}
-		group.names = unique.Make(string(text.ToUTF8(cell)))
+		names := r.proteinNames()
+		isTarget := func(name string) bool { return !protname.IsDecoy(strings.TrimSpace(name)) }
+		hasMarks := r.Dialect.Name == dialect.Plain || r.Has(dialect.Decoy, dialect.Target)
+		group = proteinGroup{unique.Make(names), !hasMarks && !slices.ContainsFunc(strings.Split(names, ";"), isTarget)}
 		r.proteins[string(cell)] = group
 	}
 	return group
+}
+
+func (r *reportReader) proteinNames() string {
+	names := ""
+	if cell := r.Proteins(dialect.Protein); !table.IsMissing(cell) {
+		names = string(text.ToUTF8(cell))
+	}
+	if !r.options.AllProteins {
+		return names
+	}
+	if others := r.Proteins(dialect.OtherProteins); !table.IsMissing(others) {
+		names += ";" + strings.ReplaceAll(string(text.ToUTF8(others)), ", ", ";")
+	}
+	var distinct []string
+	seen := map[string]bool{"": true}
+	for name := range strings.SplitSeq(names, ";") {
+		name = strings.TrimSpace(name)
+		if !seen[name] {
+			seen[name] = true
+			distinct = append(distinct, name)
+		}
+	}
+	return strings.Join(distinct, ";")
 }

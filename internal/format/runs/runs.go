@@ -26,6 +26,11 @@ type Options struct {
 	// Catalog knows the modifications; nil is the built-in one. Fixed are those that a report may leave unsaid.
 	Catalog *chem.Catalog
 	Fixed   []chem.Rule
+
+	// Quantities reads a report for the engine's own intensities. Rows then need no time, and the engine's transfers stay.
+	Quantities bool
+	// AllProteins gives a peptide every protein that its row names, and not only the engine's choice.
+	AllProteins bool
 }
 
 // IsPLGS reports whether a table is one for package plgs: final peptides or Pep3D.
@@ -39,13 +44,18 @@ type Reason string
 
 // The reasons, in the order in which they are tried.
 const (
-	Totals      Reason = "a row of totals"
-	Decoy       Reason = "decoy"
-	Transferred Reason = "matched between runs by the engine"
-	LowerRank   Reason = "not the best match of its spectrum"
-	AboveFDR    Reason = "q-value above the limit"
-	NoTime      Reason = "no retention time"
-	NoMass      Reason = "no mass"
+	Totals          Reason = "a row of totals"
+	Unidentified    Reason = "no peptide"
+	Decoy           Reason = "decoy"
+	Transferred     Reason = "matched between runs by the engine"
+	LowerRank       Reason = "not the best match of its spectrum"
+	AboveFDR        Reason = "q-value above the limit"
+	AboveGlobalFDR  Reason = "global q-value above the limit"
+	AboveChannelFDR Reason = "q-value of the channel above the limit"
+	NoTime          Reason = "no retention time"
+	NoMass          Reason = "no mass"
+	SeveralPeptides Reason = "several peptides fit the spectrum"
+	UnknownLabel    Reason = "a heavy channel whose label is unknown"
 )
 
 // Tally counts the rows of one run.
@@ -79,8 +89,8 @@ type Table[R run] struct {
 	// HasFeatureIDs says that some row gave the id of a feature.
 	HasFeatureIDs bool
 	IDs           IDs
-	// Notes tell the user what had to be assumed.
-	Notes []string
+	// Notes tell the user what had to be assumed, and Warnings what may be wrong.
+	Notes, Warnings []string
 }
 
 // Run returns the run that a user means by a name: the one of exactly that name, or else the one with its Stem,

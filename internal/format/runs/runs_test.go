@@ -123,7 +123,7 @@ func TestBadReports(t *testing.T) {
 		{"Stripped.Sequence,Precursor.Charge,RT\nAK,1,2", "", "t has neither masses nor modifications"},
 		{"rtApex,mass\n1,2", "", "t holds features (Dinosaur), where identifications are expected"},
 		{diaNN + "a|AK|AK(UniMod:99999)|2|1|0", "", "t:2: AK(UniMod:99999): unknown modification"},
-		{mzTab + "PSM|AK|9-UNIMOD:35|1|90|null", "", "t:5: the modification 9-UNIMOD:35 lies beyond"},
+		{mzTab + "PSM|AK|9-UNIMOD:35|1|90|null", "", "t:5: AK: the modification 9-UNIMOD:35 lies beyond"},
 	} {
 		var o Options
 		if c.columns != "" {

@@ -95,6 +95,9 @@ func readHeader(line []byte, number int, separator byte, columns []Column) heade
 	delete(positions, "") // a column without a name is never the one that is wanted
 	for _, c := range columns {
 		at := positions[nameKey(c.Name)] - 1
+		if c.Exact {
+			at = slices.Index(h.names, c.Name)
+		}
 		if at >= 0 && !slices.Contains(h.index, at) {
 			h.found++
 		}
@@ -136,7 +139,7 @@ func (h header) Unused() (names []string) {
 func (h header) checkRepeats(file string, columns []Column) error {
 	for i, c := range columns {
 		first := slices.IndexFunc(h.names, func(name string) bool { return nameKey(name) == nameKey(c.Name) })
-		if h.index[i] >= 0 && first != h.index[i] {
+		if h.index[i] >= 0 && first != h.index[i] && !c.Exact {
 			return fmt.Errorf("%s:%d: ambiguous: columns %d (%s) and %d (%s) could both be %s; rename or remove one",
 				file, h.headerLine, first+1, h.names[first], h.index[i]+1, h.names[h.index[i]], c.Name)
 		}

@@ -14,13 +14,11 @@ import (
 type List struct {
 	*Reader
 	// Title is the title of the items' column, and empty if the file has no header.
-	// NoteTitle is that of the notes, if there are any.
-	Title, NoteTitle string
+	Title string
 }
 
-// OpenList opens a list. Its items are the column with the first of the titles that
-// the header has, and its notes likewise the column with one of noteTitles.
-func OpenList(r io.Reader, file string, titles []string, noteTitles ...string) (*List, error) {
+// OpenList opens a list. Its items are the column with the first of the titles that the header has.
+func OpenList(r io.Reader, file string, titles []string) (*List, error) {
 	s, err := Open(r, file)
 	if err != nil {
 		return nil, err
@@ -30,24 +28,27 @@ func OpenList(r io.Reader, file string, titles []string, noteTitles ...string) (
 		return &List{Reader: &Reader{Source: *s}}, nil
 	}
 	title := slices.IndexFunc(h.index, func(position int) bool { return position >= 0 })
-	list := &List{Title: titles[title]}
-	h.index = []int{itemColumn: h.index[title], noteColumn: -1}
-	if note := slices.IndexFunc(noteTitles, h.names.Has); note >= 0 {
-		list.NoteTitle = noteTitles[note]
-		h.index[noteColumn] = h.names.Position(list.NoteTitle)
-	}
-	list.Reader = s.readerBelow(h, []Column{{Name: list.Title}})
-	return list, nil
+	h.index = []int{itemColumn: h.index[title]}
+	return &List{Title: titles[title], Reader: s.readerBelow(h, []Column{{Name: titles[title]}})}, nil
 }
 
-// The columns of a list that has a header.
-const itemColumn, noteColumn = 0, 1
+const itemColumn = 0
+
+// Names returns the header of a list that has one.
+func (l *List) Names() Names { return l.names }
+
+// Reselect chooses other columns of a list that has a header, before its first row is read. The first of them holds the items.
+func (l *List) Reselect(columns []Column) {
+	l.index = readHeader(l.text, l.headerLine, l.separator, columns).index
+	l.columns = columns
+	l.observeDecimalMarks()
+}
 
 func (s *Source) findListHeader(titles []string) (h header, found bool) {
 	isFirst := true
 	for i, line := range s.top() {
 		switch {
-		case isListComment(line):
+		case isListComment(line) && !isHashedHeader(line):
 			continue
 		case line[0] == '>': // a FASTA file, whose descriptions may hold any word
 			return header{}, false
@@ -60,6 +61,12 @@ func (s *Source) findListHeader(titles []string) (h header, found bool) {
 	}
 	return header{}, false
 }
+
+// isHashedHeader reports whether a line is a header whose first name begins with "#", as that of MS-GF+ does.
+// Unlike a comment, it has no space after that or after its separators, of which it has several.
+func isHashedHeader(line []byte) bool { return hashedHeader().Match(line) }
+
+var hashedHeader = lazyregexp.New(`^#\w+([\t,;]\w[^\t,;]*){3}`)
 
 // isExamplePeptide reports whether the line is PEPTIDE, with perhaps a number or
 // a comment beside it. That is everyone's example of a peptide, and not a title.
@@ -96,14 +103,6 @@ func (l *List) Next() bool {
 
 func (l *List) isTotals() bool {
 	return (l.Item() == "Total" || string(l.First()) == "Total") && l.IsLast()
-}
-
-// Note returns the cell that goes with the item, or nothing.
-func (l *List) Note() string {
-	if l.Title == "" || IsMissing(l.Bytes(noteColumn)) {
-		return ""
-	}
-	return l.Text(noteColumn)
 }
 
 // Item returns the cell, which may be empty, or the line without its comment and the quotes and empty cells that a spreadsheet adds.

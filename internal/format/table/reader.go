@@ -25,6 +25,8 @@ type Column struct {
 	Optional bool
 	// Numeric columns are the evidence for the file's decimal mark.
 	Numeric bool
+	// Exact takes the first column that is spelt just so, where another differs from it only in case or punctuation.
+	Exact bool
 }
 
 // Reader streams the rows of a table. Columns are addressed by their index in
@@ -39,8 +41,12 @@ type Reader struct {
 	RowLikeComments []int
 	columns         []Column
 	marks           decimalMarks
+	// Overflows is set by the caller for a table whose last column may go on in further fields, which are then joined by ";".
+	Overflows bool
 	// hasShortRows is set once a row has left off its last cells.
 	hasShortRows bool
+	// widestRow is the most fields that one of the rowsChecked had.
+	widestRow, rowsChecked int
 
 	// These describe the current row, which is split into fields only when one is needed.
 	rowLine int
@@ -107,6 +113,8 @@ func (t *Reader) Next() bool {
 			t.isSplit = false
 			if !t.MzTab && bytes.IndexByte(line, '"') >= 0 {
 				t.readQuoted()
+			} else if t.Overflows {
+				t.joinOverflow()
 			}
 			return t.err == nil
 		}
@@ -177,12 +185,16 @@ func (t *Reader) checkWidth() {
 	case n < t.width:
 		t.hasShortRows = true
 	}
+	t.widestRow = max(t.widestRow, len(t.fields))
+	t.rowsChecked++
 }
 
 // isCutOff reports whether the file ends inside the current row, which is short. Most such rows are whole, since many
 // programs leave off the empty cells at the end. But a whole row has its line break, and a single cell below full rows is no row.
+// Only where the header has a column that no row fills may the last row lack its line break too.
 func (t *Reader) isCutOff() bool {
-	return t.endsInLine() || len(t.fields) == 1 && !t.hasShortRows && t.IsLast()
+	isLikeTheOthers := t.rowsChecked >= 2 && len(t.fields) >= t.widestRow
+	return t.endsInLine() && !isLikeTheOthers || len(t.fields) == 1 && !t.hasShortRows && t.IsLast()
 }
 
 func (t *Reader) widthAdvice() string {

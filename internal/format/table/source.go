@@ -155,11 +155,19 @@ func (s *Source) seekPSMs() error {
 			return s.readAhead()
 		default:
 			if fields := bytes.SplitN(line, []byte{'\t'}, 4); isMetadata(line) && len(fields) > 2 {
-				s.Metadata[strings.ToLower(string(trim(fields[1])))] = string(text.ToUTF8(trim(fields[2])))
+				s.addMetadata(strings.ToLower(string(trim(fields[1]))), string(text.ToUTF8(Unquote(trim(fields[2])))))
 			}
 			s.aside(line)
 		}
 	}
+}
+
+// addMetadata keeps every value of the keys that mzTab repeats, one for each column's unit, on a line of its own.
+func (s *Source) addMetadata(key, value string) {
+	if earlier := s.Metadata[key]; earlier != "" && strings.HasPrefix(key, "colunit") {
+		value = earlier + "\n" + value
+	}
+	s.Metadata[key] = value
 }
 
 // Names is the header of a table.

@@ -92,8 +92,11 @@ func TestOnlyAShortRowThatEndsTheFileIsTruncated(t *testing.T) {
 		if got, err := read(file + "B,2,3"); err != nil || len(got) != rows+1 {
 			t.Errorf("%d short rows and a whole one: got %d, %v", rows, len(got), err)
 		}
-		want := fmt.Sprintf("t.csv:%d: the row has 2 fields", rows+2)
-		if _, err := read(file + "B,2"); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := read(file + "B,2"); (err == nil) != (rows > 1) {
+			t.Errorf("%d short rows and one like them: got %v", rows, err)
+		}
+		want := fmt.Sprintf("t.csv:%d: the row has 2 fields", rows+3)
+		if _, err := read(file + "A,1,2\nB,2"); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%d short rows and a cut one: got %v", rows, err)
 		}
 	}

@@ -145,5 +145,6 @@ func write(
 	if err != nil {
 		return Summary{}, err
 	}
+	t.warnOfGuesses(warn)
 	return summary, w.out.Flush()
 }

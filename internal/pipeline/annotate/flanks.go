@@ -39,17 +39,18 @@ func (r flankReader) locate(ctx context.Context, t *input) (p place, err error) 
 	if protein := t.cell(Protein); p.start <= 2 && !table.IsMissing(protein) {
 		p.protein = string(protein)
 	}
-	before, last, after := t.cell(Before), t.cell(Last), t.cell(After)
+	before, after, hasFlanks := t.rows.Flanks()
+	last := t.cell(Last)
 	// MaxQuant leaves the place of a decoy empty, which must not read as a whole protein.
 	unplaced := len(before)+len(after) == 0 && t.has(Start) && p.start == 0
 	switch {
-	case unplaced, table.IsMissing(before), table.IsMissing(last), table.IsMissing(after):
+	case unplaced, !hasFlanks, table.IsMissing(last):
 		p.gap = NoFlanks
 		return p, nil
 	case !t.has(Protein):
 		p.start = 0 // the methionine rule needs both
 	}
-	p.flanks = locate.Flanks{Before: t.residue(Before), Last: t.residue(Last), After: t.residue(After)}
+	p.flanks = locate.Flanks{Before: t.residue(Before, before), Last: t.residue(Last, last), After: t.residue(After, after)}
 	if r.protease.Name == Trypsin && t.has(Last) {
 		p.ends = p.flanks.Tryptic()
 		return p, nil

@@ -9,8 +9,9 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/format/engine"
+	"github.com/pepfleet/pepfleet/internal/format/forms"
 	"github.com/pepfleet/pepfleet/internal/format/table"
-	"github.com/pepfleet/pepfleet/internal/peptide/locate"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
@@ -28,21 +29,58 @@ const (
 	Roles
 )
 
-// usualNames lists the names that the column of each role may have, the preferred first.
-func (s Settings) usualNames() [Roles][]string {
-	proteins := append([]string{"protein_id", "protein"}, dialect.Names(dialect.Protein, dialect.LeadingProtein)...)
+// fields has the field of each role.
+var fields = [Roles]dialect.Field{
+	Peptide: dialect.Sequence, Protein: dialect.Protein,
+	Before: dialect.Before, Last: dialect.Last, After: dialect.After, Start: dialect.Start,
+}
+
+// ownNames are those of protti and of annotate's own output. They go before any engine's.
+var ownNames = [Roles][]string{
+	Protein: {"protein_id"}, Before: {"aa_before"}, Last: {"last_aa"}, After: {"aa_after"}, Start: {"start"},
+}
+
+// peptideNames are those that a column of peptides may have in a table of no known engine, the preferred first.
+var peptideNames = []string{"Stripped.Sequence", "PEP.StrippedSequence", "Peptide", "Sequence", "peptide_sequence", "pep_sequence"}
+
+// knownNames are those by which the header is found.
+func (s Settings) knownNames() []string {
+	borrowed := dialect.Borrowed()
+	names := slices.Concat(slices.Concat(ownNames[:]...), peptideNames, s.Columns[:], dialect.Names(dialect.Sequence, dialect.Modified))
+	for _, field := range fields[Protein:] {
+		names = append(names, borrowed[field]...)
+	}
+	return names
+}
+
+// dialectOf returns the names of the columns to read. Each role has its chosen column, or else the first of the usual ones.
+func (s Settings) dialectOf(header table.Names) (dialect.Dialect, error) {
+	d := dialect.PeptideTable(header)
+	borrowed := dialect.Borrowed()
+	if d.Name == dialect.Plain {
+		d.Columns[dialect.Sequence] = slices.Concat(peptideNames, dialect.Names(dialect.Sequence))
+		d.Columns[dialect.Modified] = dialect.Names(dialect.Modified)
+	}
+	for role := Protein; role < Roles; role++ {
+		d.Columns[fields[role]] = slices.Concat(ownNames[role], d.Columns[fields[role]], borrowed[fields[role]])
+	}
 	if s.Fasta == nil { // the table's own positions and flanks are those in the leading protein
-		proteins = append(dialect.Names(dialect.LeadingProtein), proteins...)
+		d.Columns[dialect.Protein] = slices.Concat(borrowed[dialect.LeadingProtein], d.Columns[dialect.Protein])
 	}
-	sequences := append(dialect.Names(dialect.Sequence), "peptide_sequence", "pep_sequence")
-	return [Roles][]string{
-		Peptide: append(sequences, dialect.Names(dialect.Modified)...),
-		Protein: proteins,
-		Before:  append([]string{"aa_before"}, dialect.Names(dialect.Before)...),
-		Last:    append([]string{"last_aa"}, dialect.Names(dialect.Last)...),
-		After:   append([]string{"aa_after"}, dialect.Names(dialect.After)...),
-		Start:   append([]string{"start"}, dialect.Names(dialect.Start)...),
+	for role, name := range s.Columns {
+		switch {
+		case name == "":
+			continue
+		case dialect.Position(header, name) < 0:
+			return d, fmt.Errorf("there is no column %q%s", name, suggest.Hint(name, header))
+		case Role(role) == Peptide:
+			d.Columns[dialect.Modified] = nil
+		case Role(role) == Protein && !table.Names(d.Columns[dialect.Protein]).Has(name):
+			d.ProteinSeparator, d.ProteinExtras = "", ""
+		}
+		d.Columns[fields[role]] = []string{name}
 	}
+	return d, nil
 }
 
 // ErrNoPeptides means that there is a FASTA file to search, but nothing to search it for.
@@ -57,15 +95,14 @@ var ErrNoLastResidue = errors.New("found neither last_aa nor a column of peptide
 // input reads the table of peptides by role.
 type input struct {
 	*table.Whole
-	// position has the column of each role, or -1.
-	position [Roles]int
+	rows *engine.Rows
+	// guessed counts the peptides in which a small letter was taken for a residue, and firstGuessed is the line of the first.
+	guessed, firstGuessed int
 }
 
 // openInput starts at the beginning of in. aside gets the lines of an mzTab file that are outside the table.
 func openInput(in *io.SectionReader, s Settings, aside func([]byte)) (*input, error) {
-	usual := s.usualNames()
-	known := append(slices.Concat(usual[:]...), s.Columns[:]...)
-	whole, err := table.NewWhole(io.NewSectionReader(in, 0, in.Size()), s.TableName, known, aside)
+	whole, err := table.NewWhole(io.NewSectionReader(in, 0, in.Size()), s.TableName, s.knownNames(), aside)
 	switch {
 	case errors.Is(err, table.ErrNoHeader):
 		return nil, fmt.Errorf("%w, such as peptide or aa_before", err)
@@ -73,31 +110,23 @@ func openInput(in *io.SectionReader, s Settings, aside func([]byte)) (*input, er
 		return nil, err
 	}
 	t := &input{Whole: whole}
-	if err := t.findColumns(s.Columns, usual, s.Fasta != nil); err != nil {
+	if err := t.findColumns(s); err != nil {
 		t.Close()
 		return nil, fmt.Errorf("%s:%d: %w", s.TableName, t.HeaderLine, err)
 	}
 	return t, nil
 }
 
-// findColumns gives each role its chosen column, or else the first of the usual ones.
-func (t *input) findColumns(chosen [Roles]string, usual [Roles][]string, hasFasta bool) error {
-	for role, name := range chosen {
-		switch preferred := slices.IndexFunc(usual[role], t.Names.Has); {
-		case name != "" && !t.Names.Has(name):
-			return fmt.Errorf("there is no column %q%s", name, suggest.Hint(name, t.Names))
-		case name != "":
-			t.position[role] = t.Names.Position(name)
-		case preferred >= 0:
-			t.position[role] = t.Names.Position(usual[role][preferred])
-		default:
-			t.position[role] = -1
-		}
+func (t *input) findColumns(s Settings) error {
+	d, err := s.dialectOf(t.Names)
+	if err != nil {
+		return err
 	}
-	switch {
+	t.rows = engine.InWhole(t.Whole, d)
+	switch hasFasta := s.Fasta != nil; {
 	case hasFasta && !t.has(Peptide):
 		return ErrNoPeptides
-	case !hasFasta && (!t.has(Before) || !t.has(After)):
+	case !hasFasta && !t.rows.HasFlanks():
 		return ErrNoFlanks
 	case !hasFasta && !t.has(Last) && !t.has(Peptide):
 		return ErrNoLastResidue
@@ -119,21 +148,27 @@ func (t *input) eachPlace(ctx context.Context, loc locator, visit func(place) er
 	return cmp.Or(ctx.Err(), t.Err())
 }
 
-func (t *input) has(role Role) bool { return t.position[role] >= 0 }
-
-// cell is empty for a role that the table lacks.
-func (t *input) cell(role Role) []byte {
-	if !t.has(role) {
-		return nil
-	}
-	return t.Bytes(t.position[role])
+func (t *input) has(role Role) bool {
+	return t.rows.Has(fields[role]) || role == Peptide && t.rows.Has(dialect.Modified)
 }
 
-// residue returns a capital, or 0 for an empty cell or a mark that is no letter.
-func (t *input) residue(role Role) byte {
-	switch cell := t.cell(role); {
+// cell is empty for a role that the table lacks. Proteins are joined by ";", and a start is that in the first of them.
+func (t *input) cell(role Role) []byte {
+	switch role {
+	case Protein:
+		return t.rows.Proteins(dialect.Protein)
+	case Start:
+		return t.rows.Start()
+	default:
+		return t.rows.Raw(fields[role])
+	}
+}
+
+// residue returns the capital in a role's cell, or 0 for an empty cell or a mark that is no letter.
+func (t *input) residue(role Role, cell []byte) byte {
+	switch {
 	case len(cell) > 1:
-		t.Fail("column %s: %q is not one residue", t.Names[t.position[role]], cell)
+		t.Fail("column %s: %q is not one residue", t.rows.Title(fields[role]), cell)
 	case len(cell) == 1:
 		return capital(cell[0])
 	}
@@ -155,21 +190,33 @@ func capital(c byte) byte {
 // start returns the peptide's position, or 0 if there is none.
 func (t *input) start() int {
 	cell := t.cell(Start)
-	if table.HasNoValue(cell) {
+	if len(cell) == 0 {
 		return 0
 	}
 	position, ok := table.ParsePosition(cell)
 	if !ok {
-		t.Fail("column %s: %q is not a position counted from 1", t.Names[t.position[Start]], cell)
+		t.Fail("column %s: %q is not a position counted from 1", t.rows.Title(dialect.Start), cell)
 	}
 	return position
 }
 
 // peptide returns the residues without their modifications, in buf's memory.
 func (t *input) peptide(buf []byte) []byte {
-	residues := locate.AppendStripped(buf[:0], t.cell(Peptide))
-	if len(residues) == 0 {
-		t.Fail("column %s has no peptide", t.Names[t.position[Peptide]])
+	residues, guessed := forms.AppendResidues(buf[:0], t.rows)
+	if len(residues) == 0 && !t.rows.IsUnidentified() {
+		t.Fail("column %s has no peptide", cmp.Or(t.rows.Title(dialect.Sequence), t.rows.Title(dialect.Modified)))
+	}
+	if guessed {
+		t.guessed++
+		t.firstGuessed = cmp.Or(t.firstGuessed, t.Line())
 	}
 	return residues
+}
+
+// warnOfGuesses follows the last row.
+func (t *input) warnOfGuesses(warn func(string)) {
+	if t.guessed > 0 {
+		warn(fmt.Sprintf("peptides with a lower-case letter that was taken for a residue, though it may mark a modification as in cC: "+
+			"%d, first on line %d", t.guessed, t.firstGuessed))
+	}
 }

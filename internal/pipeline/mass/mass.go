@@ -12,7 +12,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
-	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
@@ -72,8 +71,6 @@ type weigher struct {
 	residues *chem.Residues
 	// lowerCase has the letters that are custom residues.
 	lowerCase string
-	// listedMods is nil until a peptide comes with modifications in a cell of their own.
-	listedMods *runs.ListedMods
 
 	table *rows.Table
 	row   column.Row
@@ -83,31 +80,25 @@ type weigher struct {
 	doubts []string
 }
 
-func (w *weigher) add(ctx context.Context, p peptidelist.Peptide) error {
+func (w *weigher) add(ctx context.Context, p peptidelist.Peptide) (err error) {
 	if strings.ContainsFunc(p.Text, unicode.IsControl) {
 		return fmt.Errorf("%.80q: expected one peptide, without tabs or control characters", p.Text)
 	}
-	// An error of ParseLinked names the peptide already.
-	form, err := w.Catalog.ParseLinked(p.Text, w.lowerCase)
-	if err != nil {
-		return err
+	form := p.Form
+	if form == nil {
+		// An error of ParseLinked names the peptide already.
+		if form, err = w.Catalog.ParseLinked(p.Text, w.lowerCase); err != nil {
+			return err
+		}
 	}
-	if err := w.addForm(ctx, form, p); err != nil {
+	if err := w.addForm(ctx, form); err != nil {
 		return fmt.Errorf("%.80s: %w", p.Text, err)
 	}
 	return nil
 }
 
 // addForm gives a parsed peptide its further modifications, and counts or writes the variants that result.
-func (w *weigher) addForm(ctx context.Context, form *chem.Form, p peptidelist.Peptide) (err error) {
-	if p.Mods != "" || p.Metadata != nil {
-		if w.listedMods == nil {
-			w.listedMods = runs.NewListedMods(w.Catalog, p.Metadata)
-		}
-		if form, err = w.listedMods.Add(form, p.Mods); err != nil {
-			return err
-		}
-	}
+func (w *weigher) addForm(ctx context.Context, form *chem.Form) error {
 	variants, err := w.Catalog.Variants(form, w.Modif, w.Scheme, w.residues)
 	if err != nil {
 		return err

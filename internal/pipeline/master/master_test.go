@@ -87,7 +87,8 @@ func TestRunsWithNothingInCommonMakeNoMaster(t *testing.T) {
 
 func TestLoadingWarnsOfACopyAndNamesTheFirstBadFile(t *testing.T) {
 	loaded := load(t, simulatedRun(t, "a.tsv", 0, 10, 0), simulatedRun(t, "copy.tsv", 0, 10, 0))
-	if len(loaded.Warnings) != 1 || !strings.Contains(loaded.Warnings[0], "copy.tsv has the same contents as") {
+	// Each file also gets a warning for its masses, which are made up.
+	if len(loaded.Warnings) != 3 || !strings.Contains(loaded.Warnings[2], "copy.tsv has the same contents as") {
 		t.Errorf("got the warnings %q", loaded.Warnings)
 	}
 	_, err := Load(t.Context(), Sources{Files: []string{"first.tsv", "second.tsv"}, Reading: settings.Defaults()})

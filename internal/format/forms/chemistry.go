@@ -1,4 +1,4 @@
-package runs
+package forms
 
 import (
 	"cmp"
@@ -7,123 +7,44 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/engine"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
-// sameMass is how far, in daltons, a reported mass may be from that of the form it stands for.
-const sameMass = 0.02
-
-// chemistry names modifications in one way, and finds those that only a mass shows.
+// chemistry weighs forms, and names their modifications in one way.
 type chemistry struct {
 	catalog  *chem.Catalog
 	residues *chem.Residues
-	fixed    []chem.Rule
-	// usual are the sets of fixed modifications that searches have, the likeliest first.
-	usual []fixedSet
-	// variable are the commonest variable modifications.
-	variable []*chem.Mod
-}
-
-type fixedSet struct {
-	name  string
-	rules []chem.Rule
-}
-
-// These are the modifications that searches usually have, the likeliest first. The empty name stands for none.
-var (
-	usualLabels     = []string{"", "TMT6plex", "TMTpro", "iTRAQ4plex", "iTRAQ8plex", "mTRAQ", "Dimethyl"}
-	usualAlkylation = []string{"Carbamidomethyl", "", "Methylthio", "Propionamide", "Carboxymethyl", "Nethylmaleimide"}
-	usualVariable   = []string{"Oxidation", "Phospho", "Acetyl", "Deamidated"}
-)
-
-// newChemistry takes the fixed modifications that the user named, and the metadata of an mzTab file, which may declare more.
-func newChemistry(catalog *chem.Catalog, fixed []chem.Rule, metadata map[string]string) chemistry {
-	builtIn := chem.NewCatalog()
-	c := chemistry{catalog: cmp.Or(catalog, builtIn), residues: chem.Chemistry{}.Residues()}
-	c.fixed = slices.Concat(fixed, c.mzTabFixed(metadata))
-	for _, name := range usualVariable {
-		m, _ := builtIn.Find(name)
-		c.variable = append(c.variable, m)
-	}
-	for _, label := range usualLabels {
-		for _, alkyl := range usualAlkylation {
-			c.usual = append(c.usual, newFixedSet(builtIn, strings.Fields(alkyl+" "+label)))
-		}
-	}
-	return c
-}
-
-// newFixedSet puts built-in modifications on all their usual sites.
-func newFixedSet(builtIn *chem.Catalog, names []string) fixedSet {
-	set := fixedSet{name: strings.Join(names, " and ")}
-	for _, name := range names {
-		m, _ := builtIn.Find(name)
-		set.rules = appendRules(set.rules, m, m.Sites)
-	}
-	return set
-}
-
-func appendRules(rules []chem.Rule, m *chem.Mod, sites []chem.Site) []chem.Rule {
-	for _, site := range sites {
-		rules = append(rules, chem.Rule{Mod: m, Site: site})
-	}
-	return rules
 }
 
 // weigh returns the mass with one proton, or NaN if a residue has none.
-func (c chemistry) weigh(f *chem.Form) float64 {
-	mass, err := c.residues.Mass(f, chem.Monoisotopic)
+func (c chemistry) weigh(f *chem.Form) float64 { return weighWith(c.residues, f) }
+
+func weighWith(residues *chem.Residues, f *chem.Form) float64 {
+	mass, err := residues.Mass(f, chem.Monoisotopic)
 	if err != nil {
 		return math.NaN()
 	}
-	return daltons(mass) + proton
+	return daltons(mass) + engine.Proton
 }
 
 func daltons(m chem.Mass) float64 { return float64(m) / 1e9 }
 
-// explain adds the fixed modifications that give a form the reported mass, and names them
-// if they are a guess. A difference that none explains becomes a mass without a place.
-func (c chemistry) explain(f *chem.Form, reportedMH float64) (_ *chem.Form, unsaid string) {
-	noGuess := []fixedSet{{}, {rules: c.fixed}}
-	for _, sets := range [][]fixedSet{noGuess, c.usual} {
-		for _, set := range sets {
-			fixed := withFixed(f, set.rules)
-			// A form that has no mass cannot contradict the reported one.
-			if off := math.Abs(reportedMH - c.weigh(fixed)); off <= sameMass || math.IsNaN(off) {
-				return c.standardise(fixed), set.name
-			}
-		}
-	}
-	f.Loose = append(f.Loose, chem.Loose{Mod: massTag(reportedMH-c.weigh(f), 2)})
-	return f, "an unknown modification"
+func clone(f *chem.Form) *chem.Form {
+	copied := *f
+	copied.Placed = slices.Clone(f.Placed)
+	copied.Loose = slices.Clone(f.Loose)
+	return &copied
 }
 
-// explainPlain is explain for a table whose masses may be measured, or whose
-// names may only look like peptides. It adds what the user named, and what
-// tells the usual variable forms of one sequence apart.
-func (c chemistry) explainPlain(f *chem.Form, reportedMH float64) *chem.Form {
-	fixed := withFixed(f, c.fixed)
-	if math.Abs(reportedMH-c.weigh(fixed)) <= sameMass {
-		return c.standardise(fixed)
-	}
-	alkylated := withFixed(f, c.usual[0].rules)
-	for _, base := range []*chem.Form{fixed, f, alkylated} {
-		rest := reportedMH - c.weigh(base)
-		for _, m := range c.variable {
-			// The rest must be the mass of one to three of them.
-			if n := math.Round(rest / daltons(m.Mono)); n >= 1 && n <= 3 && math.Abs(rest-n*daltons(m.Mono)) <= sameMass/2 {
-				base.Loose = append(base.Loose, slices.Repeat([]chem.Loose{{Mod: m}}, int(n))...)
-				return c.standardise(base)
-			}
-		}
-	}
-	return f
+func sortBySlot(f *chem.Form) {
+	slices.SortStableFunc(f.Placed, func(a, b chem.Placed) int { return cmp.Compare(a.Slot, b.Slot) })
 }
 
 // withFixed returns a copy in which the rules have filled the free slots.
 // A rule for a protein's end is left out, since a peptide does not show one.
 func withFixed(f *chem.Form, rules []chem.Rule) *chem.Form {
-	fixed := &chem.Form{Seq: f.Seq, Placed: slices.Clone(f.Placed), Loose: slices.Clone(f.Loose)}
+	fixed := clone(f)
 	for _, rule := range rules {
 		for slot := range int32(len(f.Seq) + 2) {
 			if fits(rule.Site, f.Seq, slot) && !strings.HasPrefix(string(rule.Site.Place), "protein") && !isTaken(fixed, slot) {
@@ -131,6 +52,7 @@ func withFixed(f *chem.Form, rules []chem.Rule) *chem.Form {
 			}
 		}
 	}
+	sortBySlot(fixed)
 	return fixed
 }
 
@@ -207,4 +129,18 @@ func massTag(mass float64, decimals int) *chem.Mod {
 // allNamed reports whether every modification of f is known by its formula, and not by a mass alone.
 func allNamed(f *chem.Form) bool {
 	return !slices.ContainsFunc(f.Mods(), func(p chem.Placed) bool { return p.Formula == nil })
+}
+
+// hasRoundedMass reports whether a modification is a number with under two decimals, as Skyline's C[+57] is.
+func hasRoundedMass(f *chem.Form) bool {
+	return slices.ContainsFunc(f.Placed, func(p chem.Placed) bool {
+		_, isNumber := chem.ParseMass(p.Tag)
+		_, decimals, _ := strings.Cut(p.Tag, ".")
+		return isNumber && len(decimals) < 2
+	})
+}
+
+// mayBeLabelled reports whether a modification has heavy isotopes, or is known by its mass alone.
+func mayBeLabelled(f *chem.Form) bool {
+	return slices.ContainsFunc(f.Mods(), func(p chem.Placed) bool { return p.Formula == nil || strings.Contains(p.Formula.String(), "[") })
 }
