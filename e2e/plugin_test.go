@@ -216,7 +216,7 @@ func TestLoadingPlugins(t *testing.T) {
 	u.refuses("digest -s AK -e faulty --plugin chatty --plugin-option faulty.fualt=1", `has no option "fualt"`)
 	u.refuses("digest -s AK -e faulty --plugin chatty --plugin-option falty.fault=1", `there is no plugin "falty"`)
 	u.refuses("digest -s AK --score falty --plugin chatty", "did you mean faulty?")
-	u.refuses("digest -s AK --score faulty --filter mass>1 --plugin chatty", "a column that --score or --index adds")
+	u.refuses("digest -s AK --score faulty --filter neighbors>1 --plugin chatty", "did you mean neighbours?")
 	u.pepfleet("plugins check chatty")
 
 	program, _ := os.ReadFile(filepath.Join(u.dir, "chatty"))

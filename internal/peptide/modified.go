@@ -38,3 +38,13 @@ func (m *ModifiedMasses) Of(start, end int32) (Mass, bool) {
 	}
 	return mass.Plus(m.placer.Delta)
 }
+
+// ProForma writes a peptide with its fixed modifications. It loads the peptide in place of the protein.
+func (m *ModifiedMasses) ProForma(seq []byte) []byte {
+	var placed []chem.Placed
+	m.Load(seq)
+	if m.placer != nil && m.placer.Begin(0, int32(len(seq)), chem.Ends{}) == nil {
+		placed = m.placer.Form
+	}
+	return m.Masses.Residues.AppendProForma(nil, seq, placed)
+}

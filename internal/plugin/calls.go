@@ -25,7 +25,7 @@ func answerLimit(numbers, texts int) grpc.CallOption {
 
 // Cut returns the checked sites of each sequence of a batch. They lie in answer, whose memory is reused.
 func (h *Host) Cut(ctx context.Context, ref Ref, batch *pluginv1.CutRequest, answer *pluginv1.CutResponse) ([]Sites, error) {
-	d := h.describe(ref)
+	d := h.Describe(ref)
 	sequences := len(batch.GetLengths())
 	residues := newResidueRanges(batch.GetResidues(), batch.GetLengths())
 	sites := make([]Sites, sequences)
@@ -93,7 +93,7 @@ func divideSites(sites []Sites, answer *pluginv1.CutResponse) {
 
 // ScorePeptides returns the numbers and the texts of each peptide, in the order of the plugin's columns. A missing number is NaN.
 func (h *Host) ScorePeptides(ctx context.Context, ref Ref, b *pluginv1.PeptideBatch) (numbers []float64, texts []string, err error) {
-	d := h.describe(ref)
+	d := h.Describe(ref)
 	residues := newResidueRanges(b.GetResidues(), b.GetLengths())
 	all, err := h.score(ctx, ref, scoring{
 		method: pluginv1.Plugin_ScorePeptides_FullMethodName,
@@ -135,7 +135,7 @@ func (h *Host) ScoreGrid(ctx context.Context, ref Ref, grid *pluginv1.Grid) ([]f
 		answer, err = cells.ask(ctx, conn, grid, int(grid.GetCells()))
 		return err
 	})
-	round(answer.GetValues(), h.describe(ref).GetDigits())
+	round(answer.GetValues(), h.Describe(ref).GetDigits())
 	passOnWarnings(ctx, ref, answer.GetWarnings())
 	return answer.GetValues(), err
 }
@@ -170,7 +170,7 @@ func (h *Host) score(ctx context.Context, ref Ref, s scoring) (*pluginv1.Scores,
 		passOnWarnings(ctx, ref, answer.GetWarnings())
 		return nil
 	})
-	round(all.GetValues(), h.describe(ref).GetDigits())
+	round(all.GetValues(), h.Describe(ref).GetDigits())
 	return all, err
 }
 

@@ -31,7 +31,7 @@ type proxy struct {
 }
 
 func (p proxy) Describe(context.Context, *pluginv1.DescribeRequest) (*pluginv1.Description, error) {
-	return p.host.describe(p.ref), nil
+	return p.host.Describe(p.ref), nil
 }
 
 func (p proxy) Cut(ctx context.Context, request *pluginv1.CutRequest) (*pluginv1.CutResponse, error) {

@@ -80,7 +80,7 @@ func (c *pluginCutter) Prepare(ctx context.Context, proteins []recipe.Substrate)
 	c.batch.Residues = c.batch.GetResidues()[:0]
 	c.batch.Lengths = c.batch.GetLengths()[:0]
 	c.batch.Proteins = c.batch.GetProteins()[:0]
-	wantsProteins := c.host.describe(c.ref).GetWants().GetProtein()
+	wantsProteins := c.host.Describe(c.ref).GetWants().GetProtein()
 	for _, protein := range proteins {
 		offset := 0
 		for chain := range bytes.SplitSeq(protein.Seq, []byte{peptide.Stop}) {

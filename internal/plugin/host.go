@@ -102,8 +102,8 @@ func (h *Host) find(ref Ref) (*Plugin, error) {
 	return h.plugins[i], nil
 }
 
-// describe returns what a plugin has said of itself, or nil if it is not loaded.
-func (h *Host) describe(ref Ref) *pluginv1.Description {
+// Describe returns what a plugin has said of itself, or nil if it is not loaded.
+func (h *Host) Describe(ref Ref) *pluginv1.Description {
 	p, err := h.find(ref)
 	if err != nil {
 		return nil

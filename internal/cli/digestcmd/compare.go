@@ -15,8 +15,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/scoreflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/pipeline/compare"
@@ -35,6 +37,7 @@ type compareCommand struct {
 	ilEqual                      bool
 	targets                      textvalue.Files
 	output                       string
+	scores                       scoreflags.Flags
 	fleet                        fleetflags.Flags
 }
 
@@ -66,6 +69,7 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 	flags.BoolVar(&c.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
 	flags.Var(&c.targets, "targets", "rank for the proteins listed in `FILE`, against all the others; repeatable")
 	flags.StringVarP(&c.output, "output", "o", "", "`DIR` for the results")
+	c.scores.AddForCommandLine(flags, plugins)
 	c.plugins.Add(flags)
 	c.fleet.Add(cmd, c.term)
 	return cmd
@@ -125,6 +129,9 @@ func (c *compareCommand) grid(ctx context.Context) (g compare.Grid, err error) {
 	}
 	g.ILEqual = c.ilEqual
 	g.Enzymes, g.Recipe.Mixes = distinctMixes(c.recipe.Names, g.Recipe.Mixes, c.term.Warn)
+	if err := c.addFilters(ctx, &g); err != nil {
+		return g, err
+	}
 	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
 		return g, err
 	}
@@ -136,6 +143,21 @@ func (c *compareCommand) grid(ctx context.Context) (g compare.Grid, err error) {
 		return g, usage.Errorf("%v without --max-length or --max-mass", err)
 	}
 	return g, usage.Wrap(err)
+}
+
+// addFilters has the comparison count only the peptides that a digest with the same filters would list.
+func (c *compareCommand) addFilters(ctx context.Context, g *compare.Grid) (err error) {
+	if g.Scoring, _, err = c.scores.Resolve(ctx, column.DigestTable); err != nil {
+		return err
+	}
+	g.Tests = c.scores.Filters
+	if g.Scoring.FilterNeeds(column.DigestTable)&(column.NeedEnds|column.NeedProbability) != 0 {
+		return usage.Errorf("compare cannot filter on pep_type or probability; use --specificity or --min-probability")
+	}
+	if len(g.Scoring.Scorers) > 0 && len(g.Scoring.Filters) == 0 {
+		c.term.Warn("--score has no effect on a comparison without a --filter on one of its columns")
+	}
+	return nil
 }
 
 // gridSettings combines the listed values. It stops once there are too many for a grid, since their product may be huge.

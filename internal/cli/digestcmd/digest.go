@@ -15,6 +15,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/scoreflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
@@ -33,7 +34,7 @@ type digestCommand struct {
 	output  rowFlags
 	count   bool
 	index   indexFlags
-	scores  scoreFlags
+	scores  scoreflags.Flags
 	fleet   fleetflags.Flags
 }
 
@@ -68,7 +69,7 @@ Columns: ` + strings.Join(column.DigestTable.Names(), " "),
 	c.output.add(cmd)
 	flags.BoolVar(&c.count, "count", false, "print only the number of rows")
 	c.index.add(flags)
-	c.scores.add(flags)
+	c.scores.Add(flags, plugins)
 	plugins.Add(flags)
 	c.fleet.Add(cmd, term)
 	return cmd
@@ -110,8 +111,12 @@ func (c *digestCommand) spec(ctx context.Context) (spec digest.Spec, err error) 
 	if spec.Index, err = c.index.open(ctx, spec.Recipe, c.term.Warn); err != nil {
 		return spec, err
 	}
-	scoreColumns, err := c.scores.applyTo(ctx, &spec, c.plugins)
-	if err != nil {
+	var ofIndex []string
+	if spec.Index != nil {
+		ofIndex = []string{column.NProteins}
+	}
+	var scoreColumns []column.Column
+	if spec.Settings, scoreColumns, err = c.scores.Resolve(ctx, column.DigestTable, ofIndex...); err != nil {
 		return spec, err
 	}
 	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {

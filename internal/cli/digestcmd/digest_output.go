@@ -36,7 +36,7 @@ func (f *rowFlags) add(cmd *cobra.Command) {
 func (f *rowFlags) named() bool { return !files.IsStandardOutput(f.File) || f.parts != "" }
 
 // applyTo sets the layout and compression of a spec that is otherwise complete.
-func (f *rowFlags) applyTo(spec *digest.Spec, scores []string) (err error) {
+func (f *rowFlags) applyTo(spec *digest.Spec, scores []column.Column) (err error) {
 	if err := f.ChooseFormat(); err != nil {
 		return err
 	}

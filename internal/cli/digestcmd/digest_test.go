@@ -8,33 +8,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
 
-func TestAFilterKeepsWhatItsOperatorSays(t *testing.T) {
-	// Each text has a letter for the scores 1.9999, 2 and 2.0001: y if it is kept.
-	for test, want := range map[string]string{
-		"b<2": "ynn", "b<=2": "yyn", "b=2": "nyn", "b==2": "nyn", "B >= 2e0": "nyy", "b>2": "nny",
-	} {
-		filter, err := parseFilter(test, []string{"a", "b"})
-		if err != nil || filter.Column != 1 {
-			t.Fatalf("%s: %+v, %v", test, filter, err)
-		}
-		for i, score := range []float64{1.9999, 2, 2.0001} {
-			if kept := filter.Min <= score && score <= filter.Max; kept != (want[i] == 'y') {
-				t.Errorf("%s: %g is kept: %t", test, score, kept)
-			}
-		}
-	}
-}
-
-func TestAFaultyFilterIsExplained(t *testing.T) {
-	for test, want := range map[string]string{
-		"a": "expected a column", "a!=1": "expected a column", "c>x": `those are ["a"]`, "a>x": "x is not", "a<inf": "inf is not",
-	} {
-		if _, err := parseFilter(test, []string{"a"}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: %v", test, err)
-		}
-	}
-}
-
 func TestModifNeedsEverySlot(t *testing.T) {
 	known, err := parseProteinModif(chem.NewCatalog(), "::Oxidation::", "AMK*")
 	if err != nil || len(known) != 1 || known[0].Slot != 2 {

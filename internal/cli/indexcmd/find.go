@@ -73,7 +73,8 @@ func (f *findFlags) run(ctx context.Context, term *terminal.Terminal, location s
 	if len(byMass) > 0 && (len(queries) > 1 || len(f.masses) == 0) {
 		moreDefaults = []string{"query", "ppm"}
 	}
-	written, err := f.table.write(append(index.Files(), f.queries...), moreDefaults, func(found pepindex.Found) error {
+	inputs := append(index.Files(), f.queries...)
+	written, err := f.table.write(ctx, index.Settings, inputs, moreDefaults, func(found pepindex.Found) error {
 		absent, hidden, err := index.FindSequences(ctx, bySequence, found)
 		if err != nil {
 			return err

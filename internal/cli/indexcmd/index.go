@@ -29,7 +29,7 @@ and R read as it is. transfer --fasta and digest --index take one too.`,
 		Args: cobra.NoArgs,
 		RunE: usage.ShowHelp,
 	}
-	cmd.AddCommand(buildCommand(term, plugins, enzymes), infoCommand(), findCommand(term), exportCommand(term))
+	cmd.AddCommand(buildCommand(term, plugins, enzymes), infoCommand(), findCommand(term), exportCommand(term, plugins))
 	return cmd
 }
 

@@ -1,6 +1,7 @@
 package indexcmd
 
 import (
+	"context"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -11,12 +12,19 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 )
 
 // tableFlags say which rows of an index find and export write, and how.
 type tableFlags struct {
 	files.TableFlags
 	unique bool
+
+	// These are set by a command that has --score and --filter.
+	host    *plugin.Host
+	scoring scoring.Settings
+	scores  []column.Column
 }
 
 func (f *tableFlags) add(cmd *cobra.Command) {
@@ -29,9 +37,11 @@ func (f *tableFlags) add(cmd *cobra.Command) {
 	config.CommandLineOnly(flags.Lookup("unique"))
 }
 
-// write writes the rows that search finds, unless --unique leaves them out, and counts them.
+// write writes the rows that search finds, unless --unique or a filter leaves them out, and counts them.
 // inputs are the files that the output must not replace, and moreDefaults are default columns beyond the usual ones.
-func (f *tableFlags) write(inputs, moreDefaults []string, search func(pepindex.Found) error) (written int64, err error) {
+func (f *tableFlags) write(
+	ctx context.Context, settings pepindex.Settings, inputs, moreDefaults []string, search func(pepindex.Found) error,
+) (written int64, err error) {
 	if err := f.ChooseFormat(); err != nil {
 		return 0, err
 	}
@@ -40,21 +50,30 @@ func (f *tableFlags) write(inputs, moreDefaults []string, search func(pepindex.F
 	} else if f.Format == rows.FASTA {
 		return 0, usage.Errorf("FASTA has no columns to choose")
 	}
-	columns, err := column.IndexTable.Parse(f.Columns)
+	columns, err := column.IndexTable.Parse(f.Columns, f.scores...)
 	if err != nil {
 		return 0, usage.Wrap(err)
 	}
 	err = files.WriteCompressed(f.File, inputs, func(out io.Writer) error {
-		table := rows.NewTable(out, column.IndexTable, f.Format, columns)
+		table := rows.NewTable(out, column.IndexTable, f.Format, column.WithScores(columns, f.scores))
+		scored, err := scoring.NewTable(f.host, f.scoring, column.IndexTable, table.Write)
+		if err != nil {
+			return err
+		}
 		var row column.Row
-		err := search(func(entry *pepindex.Row, query *pepindex.Query) error {
+		scale := settings.NewScale()
+		peptidoform := func() []byte { return scale.ProForma(row.Chain) }
+		err = search(func(entry *pepindex.Row, query *pepindex.Query) error {
 			if f.unique && !entry.Unique() {
 				return nil
 			}
 			row.SetEntry(entry, query)
-			return table.Write(&row)
+			return scored.Add(ctx, &row, 0, peptidoform)
 		})
 		if err != nil {
+			return err
+		}
+		if err := scored.Flush(ctx); err != nil {
 			return err
 		}
 		written = table.Rows

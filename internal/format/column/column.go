@@ -68,6 +68,8 @@ const (
 	Bool
 	// Real is a floating-point number.
 	Real
+	// Cell is a column of a user's table, which only filters read: as Text, or as a Float if the test is one of numbers.
+	Cell
 )
 
 // DecimalOne is the value of a Decimal column that stands for 1.
@@ -151,6 +153,15 @@ func (t Table) Parse(list []string, extra ...Column) ([]Column, error) {
 		chosen = append(chosen, c)
 	}
 	return chosen, nil
+}
+
+// WithScores puts the columns of scorers after those that a user has chosen, unless those have one of them already.
+func WithScores(chosen, scores []Column) []Column {
+	isChosen := func(c Column) bool { return slices.Contains(Names(chosen), c.Name) }
+	if slices.ContainsFunc(scores, isChosen) {
+		return chosen
+	}
+	return slices.Concat(chosen, scores)
 }
 
 // Names returns the name of each column.

@@ -74,7 +74,7 @@ func TestValuesOfADigest(t *testing.T) {
 	protein := []byte("MKPEPTIDE")
 	row := &Row{
 		Header: []byte("sp|P1|ONE The first"), Enzyme: "lys-c", Chain: protein, Span: peptide.Span{Start: 2, End: 9, Missed: 1},
-		Form: &Form{Scores: []float64{2.5, 3}}, Masses: peptide.NewMasses(peptide.Monoisotopic), Hydropathy: peptide.NewHydropathy(),
+		Form: &Form{Scores: []Score{{Number: 2.5}, {Number: 3}}}, Masses: peptide.NewMasses(peptide.Monoisotopic), Hydropathy: peptide.NewHydropathy(),
 	}
 	row.Masses.Load(protein)
 	row.Hydropathy.Load(protein)
@@ -96,7 +96,7 @@ func TestValuesOfADigest(t *testing.T) {
 			t.Errorf("%s is %d, not %d", name, got, want)
 		}
 	}
-	row.Form.Scores[1] = math.NaN()
+	row.Form.Scores[1].Number = math.NaN()
 	if _, ok := scores[1].Number(row); ok || scores[0].Float(row) != 2.5 {
 		t.Error("the scores are not those of the form")
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -247,14 +248,18 @@ func mzColumn(name string) Column {
 	}
 }
 
-// Scores defines the columns that scorers and an index add to a digest. Each has its value at its own place in Form.Scores.
-func Scores(names []string) []Column {
+// Scores defines the columns that scorers and an index add to a table, of which some may hold text.
+// Each has its value at its own place in Form.Scores.
+func Scores(names []string, texts ...string) []Column {
 	var columns []Column
 	for i, name := range names {
-		c := Column{Name: name, Type: Real, Float: func(r *Row) float64 { return r.Form.Scores[i] }}
-		if name == NProteins {
-			count := func(r *Row) (int64, bool) { return int64(r.Form.Scores[i]), !math.IsNaN(r.Form.Scores[i]) }
-			c = Column{Name: name, Type: Integer, Number: count}
+		number := func(r *Row) float64 { return r.Form.Scores[i].Number }
+		c := Column{Name: name, Type: Real, Float: number}
+		switch {
+		case slices.Contains(texts, name):
+			c = Column{Name: name, Type: Text, Text: func(r *Row) []byte { return r.text(r.Form.Scores[i].Text) }}
+		case name == NProteins:
+			c = Column{Name: name, Type: Integer, Number: func(r *Row) (int64, bool) { return int64(number(r)), !math.IsNaN(number(r)) }}
 		}
 		columns = append(columns, c)
 	}

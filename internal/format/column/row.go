@@ -1,8 +1,10 @@
 package column
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -46,7 +48,7 @@ type Row struct {
 	letter  [1]byte
 }
 
-// Form is what a digest knows of a peptide beyond its span.
+// Form is what a digest knows of a peptide beyond its span. Other tables use only its Scores.
 type Form struct {
 	Mods []chem.Placed
 	// Delta is what the modifications weigh.
@@ -56,7 +58,13 @@ type Form struct {
 	// Probability is the chance that the digest makes the peptide.
 	Probability float64
 	// Scores has a value for each of the columns that were made by Scores.
-	Scores []float64
+	Scores []Score
+}
+
+// Score is the value of a scorer's column: a Number, which is NaN if it is missing, or a Text.
+type Score struct {
+	Number float64
+	Text   string
 }
 
 // Fragment is an ion that has some residues from one end of a peptide. Its Ion is empty in the row of a whole peptide.
@@ -64,6 +72,50 @@ type Fragment struct {
 	Ion    chem.Ion
 	Length int
 	Mass   chem.Mass
+}
+
+// NewDigestRow returns a row of the DigestTable for columns with some needs. The caller loads each protein into the masses.
+func NewDigestRow(masses *peptide.Masses, needs Need, pKa peptide.PKaSet) (r Row, err error) {
+	r = Row{Masses: masses, Form: &Form{}}
+	if needs&NeedHydropathy != 0 {
+		r.Hydropathy = peptide.NewHydropathy()
+	}
+	if needs&NeedTitration != 0 {
+		r.Titration, err = peptide.NewTitration(pKa)
+	}
+	return r, err
+}
+
+// SetProtein sets the protein and the enzyme of a row of the DigestTable.
+func (r *Row) SetProtein(header, seq []byte, enzyme string) {
+	r.Header = header
+	r.Chain = seq
+	r.Enzyme = enzyme
+	if r.Titration != nil {
+		r.Titration.Load(seq)
+	}
+	if r.Hydropathy != nil {
+		r.Hydropathy.Load(seq)
+	}
+}
+
+// Clone returns a copy of a row of the MassTable or the IndexTable that stays valid when the row moves on.
+func (r *Row) Clone() *Row {
+	clone := *r
+	clone.scratch = nil
+	clone.Chain = bytes.Clone(r.Chain)
+	if r.Variant != nil {
+		clone.Variant = new(*r.Variant)
+		clone.Variant.Placed = slices.Clone(r.Variant.Placed)
+	}
+	if r.Entry != nil {
+		clone.Entry = new(*r.Entry)
+		clone.Entry.Sequence = clone.Chain
+		clone.Entry.Spellings = bytes.Clone(r.Entry.Spellings)
+		clone.Entry.Proteins = bytes.Clone(r.Entry.Proteins)
+		clone.Query = new(*r.Query)
+	}
+	return &clone
 }
 
 // SetPeptide makes the row that of a peptide which stands alone, outside any protein.

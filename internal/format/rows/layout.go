@@ -5,7 +5,6 @@ package rows
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -20,27 +19,29 @@ type Layout struct {
 	Columns []string `json:"columns"`
 	// Scores are further columns that Columns may name, whose values come with each row.
 	Scores []string `json:"scores,omitempty"`
+	// Texts are those of the Scores that hold text.
+	Texts []string `json:"texts,omitempty"`
 	// Pages is the compression inside Parquet.
 	Pages output.Compression `json:"pages,omitempty"`
 }
 
 // NewLayout checks the names of the columns. With none, it takes the default ones, which include the enzyme if there are several.
 // The scores follow the columns, unless those name one of them. n_proteins follows only the default columns.
-func NewLayout(format Format, names []string, severalEnzymes bool, scores ...string) (Layout, error) {
-	for i, name := range scores {
-		if _, taken := column.DigestTable.Find(name); taken || slices.Contains(scores[:i], name) {
-			return Layout{}, fmt.Errorf("a scorer's column %q has the name of another column", name)
-		}
-	}
-	chosen, err := column.DigestTable.Parse(names, column.Scores(scores)...)
+func NewLayout(format Format, names []string, severalEnzymes bool, scores ...column.Column) (Layout, error) {
+	chosen, err := column.DigestTable.Parse(names, scores...)
 	if err != nil {
 		return Layout{}, err
 	}
-	l := Layout{Format: format, Columns: column.Names(chosen), Scores: scores}
+	l := Layout{Format: format, Columns: column.Names(chosen), Scores: column.Names(scores)}
+	for _, c := range scores {
+		if c.Type == column.Text {
+			l.Texts = append(l.Texts, c.Name)
+		}
+	}
 	if len(names) == 0 {
-		l.Columns = append(defaultColumns(format, severalEnzymes), scores...)
-	} else if !slices.ContainsFunc(scores, l.has) {
-		ofScorers := slices.DeleteFunc(slices.Clone(scores), func(name string) bool { return name == column.NProteins })
+		l.Columns = append(defaultColumns(format, severalEnzymes), l.Scores...)
+	} else if !slices.ContainsFunc(l.Scores, l.has) {
+		ofScorers := slices.DeleteFunc(slices.Clone(l.Scores), func(name string) bool { return name == column.NProteins })
 		l.Columns = append(l.Columns, ofScorers...)
 	}
 	return l, nil
@@ -66,15 +67,19 @@ func (l Layout) has(name string) bool { return slices.Contains(l.Columns, name) 
 
 // find returns the definition of a column, and whether there is one. NewLayout has made sure of that for its own columns.
 func (l Layout) find(name string) (column.Column, bool) {
-	return column.DigestTable.Find(name, column.Scores(l.Scores)...)
+	return column.DigestTable.Find(name, column.Scores(l.Scores, l.Texts...)...)
 }
 
 // Needs reports whether any column has any of some needs. With column.NeedForm, rows must be written with WriteForm.
-func (l Layout) Needs(needs column.Need) bool {
-	return slices.ContainsFunc(l.Columns, func(name string) bool {
+func (l Layout) Needs(needs column.Need) bool { return l.AllNeeds()&needs != 0 }
+
+// AllNeeds returns the needs of all columns together.
+func (l Layout) AllNeeds() (needs column.Need) {
+	for _, name := range l.Columns {
 		c, _ := l.find(name)
-		return c.Needs&needs != 0
-	})
+		needs |= c.Needs
+	}
+	return needs
 }
 
 // Header returns what precedes the rows.

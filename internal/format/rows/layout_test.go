@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pepfleet/pepfleet/internal/format/column"
+
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
@@ -20,11 +22,8 @@ func TestNewLayout(t *testing.T) {
 		{format: TSV, names: "ccs mass", scores: "rt ccs", want: "ccs mass"},
 		// The columns of other commands are free for a scorer.
 		{format: TSV, names: "mass", scores: "charge ppm", want: "mass charge ppm"},
-		{format: TSV, scores: "gravy", want: `a scorer's column "gravy" has the name of another column`},
-		{format: TSV, scores: "mz17", want: `a scorer's column "mz17" has the name of another column`},
-		{format: TSV, scores: "rt rt", want: `a scorer's column "rt" has the name of another column`},
 	} {
-		layout, err := NewLayout(tc.format, strings.Fields(tc.names), tc.severalEnzymes, strings.Fields(tc.scores)...)
+		layout, err := NewLayout(tc.format, strings.Fields(tc.names), tc.severalEnzymes, column.Scores(strings.Fields(tc.scores))...)
 		got := strings.Join(layout.Columns, " ")
 		if err != nil {
 			got = err.Error()

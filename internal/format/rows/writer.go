@@ -107,7 +107,6 @@ func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (*Writ
 	}
 	w := &Writer{
 		encoder: newEncoder(layout.Format, len(layout.Columns)),
-		row:     column.Row{Masses: masses, Form: &column.Form{}},
 		cells:   cells,
 		classic: newClassic(layout.Format, cells, masses),
 	}
@@ -116,13 +115,8 @@ func NewWriter(layout Layout, masses *peptide.Masses, pKa peptide.PKaSet) (*Writ
 			w.buffered = append(w.buffered, &cells[i])
 		}
 	}
-	if layout.Needs(column.NeedHydropathy) {
-		w.row.Hydropathy = peptide.NewHydropathy()
-	}
-	if layout.Needs(column.NeedTitration) {
-		if w.row.Titration, err = peptide.NewTitration(pKa); err != nil {
-			return nil, err
-		}
+	if w.row, err = column.NewDigestRow(masses, layout.AllNeeds(), pKa); err != nil {
+		return nil, err
 	}
 	if layout.Format == Parquet {
 		w.group, err = parquet.NewGroup(layout.Schema())
@@ -153,15 +147,7 @@ func (l Layout) cells() ([]cell, error) {
 
 // Load sets the protein and the enzyme of the rows that follow.
 func (w *Writer) Load(header, seq []byte, enzyme string) {
-	w.row.Header = header
-	w.row.Chain = seq
-	w.row.Enzyme = enzyme
-	if w.row.Titration != nil {
-		w.row.Titration.Load(seq)
-	}
-	if w.row.Hydropathy != nil {
-		w.row.Hydropathy.Load(seq)
-	}
+	w.row.SetProtein(header, seq, enzyme)
 	if w.group != nil {
 		w.loadLabels()
 	} else {

@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 )
 
 // Steps is the whole of a job's progress.
@@ -24,6 +25,14 @@ type Grid struct {
 	Recipe   recipe.Recipe
 	Settings []comparison.Setting
 	ILEqual  bool
+	// Scoring has the filters that a peptide must pass in order to count, and Tests has those as the user wrote them.
+	Scoring scoring.Settings
+	Tests   []string
+}
+
+// Plugins lists the enzymes and scorers that are plugins.
+func (g Grid) Plugins() []plugin.Ref {
+	return append(plugin.RefsOf(g.Recipe), g.Scoring.ScorerRefs()...)
 }
 
 // Database is the distinct proteins that enzymes are compared on.
@@ -56,12 +65,12 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*comparison.Result, err
 	result := comparison.NewResult(j.Enzymes, j.Settings, p.proteome, j.Names, j.Mapped)
 	work := job.Job[spec]{
 		Name:   j.Name,
-		Needs:  plugin.IDs(plugin.RefsOf(j.Recipe)...),
-		Spec:   spec{Payload: job.Payload{Data: j.Sequences}, Recipe: j.Recipe, ILEqual: j.ILEqual, Mapped: j.Mapped},
+		Needs:  plugin.IDs(j.Plugins()...),
+		Spec:   spec{Payload: job.Payload{Data: j.Sequences}, Recipe: j.Recipe, Scoring: j.Scoring, ILEqual: j.ILEqual, Mapped: j.Mapped},
 		Total:  Steps,
 		Output: &p.output,
 	}
-	if j.Recipe.SeesProteins() {
+	if j.Recipe.SeesProteins() || len(j.Scoring.Filters) > 0 {
 		work.Spec.Headers = j.Headers
 	}
 	// If the job fails, this ends a wait for its coverage tasks.

@@ -9,6 +9,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 )
 
 // The counts travel as the task's result, so the receipt is empty.
@@ -33,6 +34,7 @@ const (
 type spec struct {
 	job.Payload
 	Recipe  recipe.Recipe
+	Scoring scoring.Settings `json:",omitzero"`
 	ILEqual bool
 	Mapped  []int
 	// Headers are left out unless something looks at them.

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -15,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -30,6 +32,8 @@ func Kind(tools job.Tools) worker.Kind {
 		}
 		h := &handler{
 			recipe:   s.Recipe,
+			scoring:  s.Scoring,
+			plugins:  tools.Plugins,
 			cutters:  plugin.Cutters(tools.Plugins),
 			proteome: proteome,
 			headers:  s.Headers,
@@ -49,6 +53,8 @@ func Kind(tools job.Tools) worker.Kind {
 // handler is what the slots of a worker share for one job.
 type handler struct {
 	recipe   recipe.Recipe
+	scoring  scoring.Settings
+	plugins  *plugin.Host
 	cutters  recipe.Cutters
 	proteome comparison.Proteome
 	headers  []string
@@ -172,19 +178,47 @@ func (h *handler) digest(
 		return err
 	}
 	pass := &passes[0]
-	masses := peptide.NewMasses(h.recipe.MassType)
-	digester := peptide.NewDigester(pass.Kernel, masses)
-	var protein int
-	yield := func(spans []peptide.Span) error {
-		// No setting's missed cleavages limit an unspecific digest.
-		if pass.Kernel.Specificity == peptide.None {
-			for i := range spans {
-				spans[i].Missed = 0
+	// No setting's missed cleavages limit an unspecific digest.
+	if pass.Kernel.Specificity == peptide.None {
+		take = withoutMissed(take)
+	}
+	if len(h.scoring.Filters) == 0 {
+		return h.digestEach(ctx, pass, proteins, func(protein int, _ recipe.Substrate) func([]peptide.Span) error {
+			return func(spans []peptide.Span) error {
+				take(protein, spans)
+				return ctx.Err()
 			}
+		})
+	}
+	filter, err := h.newFilter(take)
+	if err != nil {
+		return err
+	}
+	err = h.digestEach(ctx, pass, proteins, func(protein int, substrate recipe.Substrate) func([]peptide.Span) error {
+		filter.load(protein, substrate, pass.Name)
+		return func(spans []peptide.Span) error { return cmp.Or(filter.add(ctx, spans), ctx.Err()) }
+	})
+	if err != nil {
+		return err
+	}
+	return filter.sieve.Flush(ctx)
+}
+
+func withoutMissed(take func(int, []peptide.Span)) func(int, []peptide.Span) {
+	return func(protein int, spans []peptide.Span) {
+		for i := range spans {
+			spans[i].Missed = 0
 		}
 		take(protein, spans)
-		return ctx.Err()
 	}
+}
+
+// digestEach digests some proteins. begin returns what takes the peptides of one.
+func (h *handler) digestEach(
+	ctx context.Context, pass *recipe.Pass, proteins comparison.Range, begin func(int, recipe.Substrate) func([]peptide.Span) error,
+) error {
+	masses := peptide.NewMasses(h.recipe.MassType)
+	digester := peptide.NewDigester(pass.Kernel, masses)
 	var substrates []recipe.Substrate
 	for _, batch := range h.proteome.Divide(proteins, batchResidues) {
 		substrates = substrates[:0]
@@ -194,13 +228,11 @@ func (h *handler) digest(
 		if err := pass.Prepare(ctx, substrates); err != nil {
 			return err
 		}
-		for i, substrate := range substrates {
-			seq := substrate.Seq
-			protein = batch.First + i
+		for i, s := range substrates {
 			if pass.Kernel.Limits.ByMass() {
-				masses.Load(seq)
+				masses.Load(s.Seq)
 			}
-			if _, err := digester.Digest(peptide.Protein{Seq: seq}, 0, len(seq), yield); err != nil {
+			if _, err := digester.Digest(peptide.Protein{Seq: s.Seq}, 0, len(s.Seq), begin(batch.First+i, s)); err != nil {
 				return err
 			}
 		}

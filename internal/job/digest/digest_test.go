@@ -22,6 +22,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
@@ -189,7 +190,7 @@ func TestPartsAreKeptWithTheirTallies(t *testing.T) {
 func TestTheManifestShowsNoOptionAndNoLocation(t *testing.T) {
 	spec := afterK(0)
 	spec.Mixes[0][0].Plugin = &enzyme.Plugin{Options: map[string]string{"key": "private"}}
-	spec.Scorers = []Scorer{{Ref: plugin.Ref{Options: map[string]string{"key": "private"}}}}
+	spec.Scorers = []scoring.Scorer{{Ref: plugin.Ref{Options: map[string]string{"key": "private"}}}}
 	spec.Index = &Index{Location: "/private"}
 	shown := string(must((&Job{Spec: spec, Proteins: []string{"private"}}).parameters()))
 	if strings.Contains(shown, "private") || strings.Count(shown, "sha256:") != 3 {

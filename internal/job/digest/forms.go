@@ -19,8 +19,11 @@ import (
 type forms struct {
 	spec   Spec
 	masses *peptide.Masses
-	// writer is nil if the number of forms is enough.
+	// The forms go to the writer or to the sifter, or to neither if their number is enough.
 	writer *rows.Writer
+	sifter *sifter
+	// listed says that each form is made. Otherwise a peptide's forms are only counted.
+	listed bool
 	// placers has one for each pass, since an enzyme may modify the ends that it makes.
 	placers map[*recipe.Pass]*chem.Placer
 	known   knownMods
@@ -41,34 +44,41 @@ type forms struct {
 	loadErr error
 }
 
-func newForms(spec Spec, masses *peptide.Masses, writer *rows.Writer) *forms {
+func newForms(spec Spec, masses *peptide.Masses, writer *rows.Writer, sifter *sifter) *forms {
 	isOnCut := func(r chem.Rule) bool { return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm }
-	var probabilities *peptide.Probabilities
-	if spec.Layout.Needs(column.NeedProbability) {
-		probabilities = new(peptide.Probabilities)
+	needs := spec.rowNeeds()
+	f := &forms{
+		spec: spec, masses: masses, writer: writer, sifter: sifter, placers: map[*recipe.Pass]*chem.Placer{},
+		known:      newKnownMods(spec.Known),
+		listed:     !spec.CountOnly || needs&(column.NeedForm|column.NeedMasses) != 0 || sifter != nil && sifter.sieve.WantsForms(),
+		needsBonds: needs&column.NeedEnds != 0 || slices.ContainsFunc(spec.Rules(), isOnCut) || len(spec.Scars()) > 0,
 	}
-	return &forms{
-		probabilities: probabilities,
-		known:         newKnownMods(spec.Known),
-		spec:          spec, masses: masses, writer: writer, placers: map[*recipe.Pass]*chem.Placer{},
-		needsBonds: spec.Layout.Needs(column.NeedEnds) || slices.ContainsFunc(spec.Rules(), isOnCut) || len(spec.Scars()) > 0,
+	if needs&column.NeedProbability != 0 {
+		f.probabilities = new(peptide.Probabilities)
 	}
+	return f
 }
 
-func (f *forms) begin(_ context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error {
+func (f *forms) begin(ctx context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error {
 	err := f.load(r, p)
 	f.loadErr = cmp.Or(f.loadErr, err)
 	return func(spans []peptide.Span) error {
 		for i := 0; i < len(spans) && err == nil; i++ {
-			err = f.take(out, spans[i], nil)
+			err = f.take(ctx, out, spans[i])
 		}
 		return err
 	}
 }
 
-func (f *forms) end(context.Context, *output.Frames) (change peptide.Tally, _ error) {
-	change, f.change = f.change, peptide.Tally{}
-	return change, f.loadErr
+func (f *forms) end(ctx context.Context, out *output.Frames) (peptide.Tally, error) {
+	change := f.change
+	f.change = peptide.Tally{}
+	if f.sifter == nil || f.loadErr != nil {
+		return change, f.loadErr
+	}
+	dropped, err := f.sifter.end(ctx, out)
+	change.Add(dropped)
+	return change, err
 }
 
 // load sets the protein and the pass. The caller must have loaded the same protein into masses.
@@ -79,6 +89,9 @@ func (f *forms) load(r record, p *recipe.Pass) error {
 	f.record, f.placer = r, f.placers[p]
 	if f.writer != nil {
 		f.writer.Load(r.Header, r.Seq, p.Name)
+	}
+	if f.sifter != nil {
+		f.sifter.load(r, p.Name)
 	}
 	if f.needsBonds {
 		f.bonds.mark(p, r.Seq)
@@ -116,32 +129,47 @@ func (f *forms) ends(span peptide.Span) chem.Ends {
 }
 
 // take writes or counts the forms of a peptide, which the kernel has counted once.
-func (f *forms) take(out *output.Frames, span peptide.Span, scores []float64) error {
+func (f *forms) take(ctx context.Context, out *output.Frames, span peptide.Span) error {
 	p := f.placer
 	if err := p.Begin(span.Start, span.End, f.ends(span)); err != nil {
 		return f.inProtein(err)
 	}
 	f.uncount(span)
-	if f.writer == nil {
-		if !p.Count(f.spec.Limits.ByMass(), func(delta chem.Mass, n int64) { f.admit(span, delta, n) }) {
-			return f.inProtein(fmt.Errorf("residues %d to %d have too many forms to count; lower --max-mods", span.Start+1, span.End))
-		}
-		return nil
+	if !f.listed {
+		return f.count(ctx, out, span)
 	}
 	if err := p.CheckListable(); err != nil {
 		return f.inProtein(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
 	}
-	f.form.Scores = scores
 	if f.probabilities != nil {
 		f.form.Probability = f.probabilities.Of(span.Start, span.End)
 	}
 	for more := true; more; more = p.Next() {
-		if f.admit(span, p.Delta, 1) {
-			f.form.Mods, f.form.Delta = p.Form, p.Delta
-			if err := f.writer.WriteForm(out, span, &f.form); err != nil {
-				return err
-			}
+		if !f.admit(span, p.Delta, 1) {
+			continue
 		}
+		f.form.Mods, f.form.Delta = p.Form, p.Delta
+		var err error
+		if f.sifter == nil {
+			err = f.writer.WriteForm(out, span, &f.form)
+		} else {
+			err = f.sifter.add(ctx, out, span, &f.form, 1)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// count counts the forms of the peptide that the placer has begun, without making them.
+func (f *forms) count(ctx context.Context, out *output.Frames, span peptide.Span) error {
+	before := f.change.Peptides
+	if !f.placer.Count(f.spec.Limits.ByMass(), func(delta chem.Mass, n int64) { f.admit(span, delta, n) }) {
+		return f.inProtein(fmt.Errorf("residues %d to %d have too many forms to count; lower --max-mods", span.Start+1, span.End))
+	}
+	if admitted := f.change.Peptides - before; f.sifter != nil && admitted > 0 {
+		return f.sifter.add(ctx, out, span, &f.form, admitted)
 	}
 	return nil
 }

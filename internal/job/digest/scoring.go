@@ -4,187 +4,155 @@ import (
 	"bytes"
 	"context"
 	"slices"
-	"time"
 
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
-	"github.com/pepfleet/pepfleet/internal/plugin"
-	"github.com/pepfleet/pepfleet/internal/recipe"
-	"github.com/pepfleet/pepfleet/sdk/pluginv1"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 )
 
-// A scorer's batch begins small, so that a slow scorer is not taken for one that
-// hangs. While answers are prompt, it grows to hide the cost of a call.
-const (
-	firstResidues, mostResidues = 256, 256 << 10
-	promptAnswer                = 250 * time.Millisecond
-)
-
-// Scorer is a plugin that adds some columns.
-type Scorer struct {
-	plugin.Ref
-	Columns int `json:"columns"`
-}
-
-// Filter keeps the rows whose score, the Column-th of all, lies from Min to Max. A missing one does not.
-type Filter struct {
-	Column int     `json:"column"`
-	Min    float64 `json:"min"`
-	Max    float64 `json:"max"`
-}
-
-func (f Filter) passes(score float64) bool { return f.Min <= score && score <= f.Max }
-
-// scoring is the receiver that holds peptides back until there are enough for a call to the scorers, or a pass through the index.
-type scoring struct {
+// sifter takes the forms of a digest that has scorers, filters or an index, and writes those that are kept.
+type sifter struct {
 	tools job.Tools
-	spec  Spec
-	forms *forms
-	// limit is how many residues make a batch.
-	limit int
+	index *Index
+	sieve *scoring.Sieve[heldRow]
+	// keepsForms says that a row must wait with its form, because that is not the same for all.
+	keepsForms bool
+	// change corrects the tally for the rows that are dropped.
+	change peptide.Tally
 
-	// batch, spans and groupOf have an entry for each peptide that waits.
-	batch   pluginv1.PeptideBatch
-	spans   []peptide.Span
-	groupOf []int32
-	groups  []group
+	// tested is the row that the filters see, of the protein that is being digested.
+	tested      column.Row
+	digested    *origin
+	peptidoform []byte
 
-	// answers has the columns of each scorer, and counts the answer of the index, for the peptides of the batch.
-	answers [][]float64
-	counts  []int32
+	// Rows are written when the kernels have moved on to other proteins, so the writer has masses of its own.
+	// It is nil if the number of rows is enough.
+	writer  *rows.Writer
+	masses  *peptide.Masses
+	written *origin
+	out     *output.Frames
+	plain   column.Form
 }
 
-// group is the waiting peptides of one protein and pass, which begin at spans[first].
-type group struct {
+// origin is the protein and the enzymes that some rows come from.
+type origin struct {
 	record
-	pass  *recipe.Pass
-	first int
+	enzyme string
 }
 
-func newScoring(tools job.Tools, spec Spec, forms *forms) *scoring {
-	s := &scoring{tools: tools, spec: spec, forms: forms, limit: firstResidues, answers: make([][]float64, len(spec.Scorers))}
-	if len(spec.Scorers) == 0 {
-		s.limit = indexResidues
-	}
-	return s
+// heldRow is a row that waits for its scores. Where rows are only counted, it may stand for several forms.
+type heldRow struct {
+	*origin
+	span     peptide.Span
+	massless bool
+	forms    int64
+	// form is nil unless the sifter keepsForms.
+	form *column.Form
 }
 
-func (s *scoring) begin(ctx context.Context, out *output.Frames, r record, p *recipe.Pass) func([]peptide.Span) error {
-	s.groups = append(s.groups, group{r, p, len(s.spans)})
-	return func(spans []peptide.Span) error {
-		b := &s.batch
-		for _, span := range spans {
-			s.spans = append(s.spans, span)
-			s.groupOf = append(s.groupOf, int32(len(s.groups)-1))
-			b.Residues = append(b.Residues, r.Seq[span.Start:span.End]...)
-			b.Lengths = append(b.Lengths, uint32(span.End-span.Start))
-			b.Before = append(b.Before, peptide.Flank(r.Seq, span.Start-1))
-			b.After = append(b.After, peptide.Flank(r.Seq, span.End))
-			b.Missed = append(b.Missed, uint32(span.Missed))
-			if len(b.GetResidues()) >= s.limit {
-				if err := s.flush(ctx, out); err != nil {
-					return err
-				}
-				s.groups = append(s.groups, group{r, p, 0})
-			}
+// newSifter takes the masses that the kernels load each protein into.
+func newSifter(tools job.Tools, spec Spec, digested *peptide.Masses) (s *sifter, err error) {
+	s = &sifter{tools: tools, index: spec.Index, masses: peptide.MassesOf(spec.Chemistry, spec.MassType)}
+	if !spec.CountOnly {
+		s.keepsForms = spec.Modified() || spec.Layout.Needs(column.NeedForm)
+		if s.writer, err = rows.NewWriter(spec.Layout, s.masses, spec.PKa); err != nil {
+			return nil, err
 		}
+	}
+	if s.tested, err = column.NewDigestRow(digested, spec.FilterNeeds(column.DigestTable), spec.PKa); err != nil {
+		return nil, err
+	}
+	out := scoring.Output[heldRow]{Keep: s.write, Drop: s.drop}
+	if spec.Index != nil {
+		out.Extra, out.Compute, out.BatchResidues = column.NProteins, s.countProteins, indexResidues
+	}
+	s.sieve, err = scoring.NewSieve(tools.Plugins, spec.Settings, column.DigestTable, out)
+	return s, err
+}
+
+// load sets the protein and the enzymes of the forms that follow.
+func (s *sifter) load(r record, enzyme string) {
+	s.digested = &origin{r, enzyme}
+	s.tested.SetProtein(r.Header, r.Seq, enzyme)
+}
+
+// add takes a form of a peptide, or some number of its forms that no filter and no scorer can tell apart.
+func (s *sifter) add(ctx context.Context, out *output.Frames, span peptide.Span, form *column.Form, forms int64) error {
+	row := heldRow{origin: s.digested, span: span, forms: forms, massless: !s.tested.Masses.Known(span.Start, span.End)}
+	s.tested.Span, s.tested.Form = span, form
+	if !s.sieve.Admits(&s.tested) {
+		s.drop(row)
 		return nil
 	}
+	if s.keepsForms {
+		row.form = new(*form)
+		row.form.Mods = slices.Clone(form.Mods)
+	}
+	if s.sieve.WantsForms() {
+		s.peptidoform = s.tested.Masses.Residues.AppendProForma(s.peptidoform[:0], row.sequence(), form.Mods)
+	}
+	s.out = out
+	return s.sieve.Add(ctx, row, scoring.Peptide{Chain: row.Seq, Span: span, Peptidoform: s.peptidoform})
 }
 
-func (s *scoring) end(ctx context.Context, out *output.Frames) (peptide.Tally, error) {
-	if err := s.flush(ctx, out); err != nil {
-		return peptide.Tally{}, err
-	}
-	return s.forms.end(ctx, out)
+func (r heldRow) sequence() []byte { return r.Seq[r.span.Start:r.span.End] }
+
+// end writes the rows that wait, and returns what has changed in the tally.
+func (s *sifter) end(ctx context.Context, out *output.Frames) (peptide.Tally, error) {
+	s.out = out
+	err := s.sieve.Flush(ctx)
+	change := s.change
+	s.change = peptide.Tally{}
+	return change, err
 }
 
-// flush scores and writes the peptides that wait. Groups without peptides are loaded too, for their errors.
-func (s *scoring) flush(ctx context.Context, out *output.Frames) error {
-	if err := s.score(ctx); err != nil {
-		return err
+func (s *sifter) drop(row heldRow) {
+	s.change.Peptides -= row.forms
+	s.change.Filtered += row.forms
+	if row.massless {
+		s.change.Massless -= row.forms
 	}
-	for i, g := range s.groups {
-		end := len(s.spans)
-		if i+1 < len(s.groups) {
-			end = s.groups[i+1].first
-		}
-		if err := s.write(out, g, end); err != nil {
-			return err
-		}
-	}
-	b := &s.batch
-	*b = pluginv1.PeptideBatch{
-		Residues: b.GetResidues()[:0], Lengths: b.GetLengths()[:0],
-		Before: b.GetBefore()[:0], After: b.GetAfter()[:0], Missed: b.GetMissed()[:0],
-	}
-	s.spans, s.groupOf, s.groups = s.spans[:0], s.groupOf[:0], s.groups[:0]
-	return nil
 }
 
-// score asks the index and the scorers about the batch. The index comes first, since it knows the user's own residues.
-func (s *scoring) score(ctx context.Context) (err error) {
-	if len(s.spans) == 0 {
+func (s *sifter) write(row heldRow, scores []column.Score) error {
+	if s.index != nil && s.index.Unique && !isUnique(scores[len(scores)-1].Number) {
+		s.drop(row)
 		return nil
 	}
-	if s.spec.Index != nil {
-		if s.counts, err = s.spec.Index.countProteins(ctx, s.tools.Storage, &s.batch, s.foreignCounter()); err != nil {
-			return err
-		}
+	if s.writer == nil {
+		return nil
 	}
-	plugin.HideCustomResidues(s.batch.GetResidues(), s.batch.GetBefore(), s.batch.GetAfter())
-	began := time.Now()
-	for i, scorer := range s.spec.Scorers {
-		if s.answers[i], _, err = s.tools.Plugins.ScorePeptides(ctx, scorer.Ref, &s.batch); err != nil {
-			return err
-		}
+	if row.origin != s.written {
+		s.written = row.origin
+		s.masses.Load(row.Seq)
+		s.writer.Load(row.Header, row.Seq, row.enzyme)
 	}
-	if len(s.spec.Scorers) > 0 && len(s.batch.GetResidues()) >= s.limit && time.Since(began) < promptAnswer {
-		s.limit = min(4*s.limit, mostResidues)
+	form := row.form
+	if form == nil {
+		form = &s.plain
 	}
-	return nil
+	form.Scores = scores
+	return s.writer.WriteForm(s.out, row.span, form)
 }
 
-// foreignCounter returns a function that counts a peptide which the index calls unique, but has from another protein than the digest.
-func (s *scoring) foreignCounter() func(span int, protein []byte) {
-	names := make([][]byte, len(s.groups))
-	for i, g := range s.groups {
-		names[i] = pepindex.AppendName(nil, fasta.Name(g.Header))
+// countProteins returns in how many proteins the index has the peptide of each row.
+// It also counts the peptides that the index calls unique, but has from another protein than the digest.
+func (s *sifter) countProteins(ctx context.Context, batch []heldRow) ([]float64, error) {
+	sequences := make([][]byte, len(batch))
+	for i, row := range batch {
+		sequences[i] = row.sequence()
 	}
-	return func(span int, protein []byte) {
-		if !bytes.Equal(protein, names[s.groupOf[span]]) {
-			s.forms.change.Foreign++
+	var name []byte
+	return s.index.countProteins(ctx, s.tools.Storage, sequences, func(i int, protein []byte) {
+		isAnotherForm := i > 0 && batch[i-1].origin == batch[i].origin && batch[i-1].span == batch[i].span
+		name = pepindex.AppendName(name[:0], fasta.Name(batch[i].Header))
+		if !isAnotherForm && !bytes.Equal(protein, name) {
+			s.change.Foreign++
 		}
-	}
-}
-
-// write passes on the peptides of a group, up to spans[end], that the filters keep.
-func (s *scoring) write(out *output.Frames, g group, end int) error {
-	s.forms.masses.Load(g.Seq)
-	if err := s.forms.load(g.record, g.pass); err != nil {
-		return err
-	}
-	var scores []float64
-	fails := func(f Filter) bool { return !f.passes(scores[f.Column]) }
-	index := s.spec.Index
-	for i := g.first; i < end; i++ {
-		scores = scores[:0]
-		for j, scorer := range s.spec.Scorers {
-			scores = append(scores, s.answers[j][i*scorer.Columns:][:scorer.Columns]...)
-		}
-		if index != nil {
-			scores = append(scores, scoreOf(s.counts[i]))
-		}
-		notUnique := index != nil && index.Unique && !peptide.Unique(int(s.counts[i]))
-		if notUnique || slices.ContainsFunc(s.spec.Filters, fails) {
-			s.forms.uncount(s.spans[i])
-			s.forms.change.Filtered++
-		} else if err := s.forms.take(out, s.spans[i], scores); err != nil {
-			return err
-		}
-	}
-	return nil
+	})
 }

@@ -7,6 +7,7 @@
 package digest
 
 import (
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -15,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
@@ -25,9 +27,8 @@ var kind = job.Kind[jobSpec, task, receipt]{Name: "digest", Version: 1}
 type Spec struct {
 	recipe.Recipe
 
-	// Scorers give the columns of Layout.Scores, in that order. Filters test those.
-	Scorers []Scorer `json:"scorers,omitempty"`
-	Filters []Filter `json:"filters,omitempty"`
+	// The scorers give the columns of Layout.Scores, in that order.
+	scoring.Settings
 	// Index, if set, gives one more such column, the last.
 	Index *Index `json:"index,omitempty"`
 
@@ -41,15 +42,17 @@ type Spec struct {
 }
 
 // Plugins lists those that the job uses.
-func (s Spec) Plugins() []plugin.Ref {
-	refs := plugin.RefsOf(s.Recipe)
-	for _, scorer := range s.Scorers {
-		refs = append(refs, scorer.Ref)
+func (s Spec) Plugins() []plugin.Ref { return append(plugin.RefsOf(s.Recipe), s.ScorerRefs()...) }
+
+// rowNeeds returns what the columns that are written or tested need of a row.
+func (s Spec) rowNeeds() column.Need {
+	if s.CountOnly {
+		return s.FilterNeeds(column.DigestTable)
 	}
-	return refs
+	return s.FilterNeeds(column.DigestTable) | s.Layout.AllNeeds()
 }
 
-// filtered reports whether scores decide which rows there are.
+// filtered reports whether filters or an index decide which rows there are.
 func (s Spec) filtered() bool { return len(s.Filters) > 0 || s.Index != nil && s.Index.Unique }
 
 // needs are what a worker must offer, wherever the rows go.

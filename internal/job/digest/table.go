@@ -37,23 +37,24 @@ func newTableDigester(tools job.Tools, spec Spec, passes []recipe.Pass) (d *tabl
 	for _, p := range passes {
 		d.kernels = append(d.kernels, peptide.NewDigester(p.Kernel, masses))
 	}
-	if spec.Limits.ByMass() || spec.Layout.Needs(column.NeedMasses|column.NeedForm) && !spec.CountOnly {
+	if spec.Limits.ByMass() || spec.rowNeeds()&(column.NeedMasses|column.NeedForm) != 0 {
 		d.loadMasses = masses.Load
 	}
-	scored := (len(spec.Scorers) > 0 || spec.Index != nil) && (!spec.CountOnly || spec.filtered())
-	if scored {
-		// Scored rows are written when the kernels have moved on to other proteins, so they need masses of their own.
-		masses = peptide.MassesOf(spec.Chemistry, spec.MassType)
+	if spec.filtered() || (len(spec.Scorers) > 0 || spec.Index != nil) && !spec.CountOnly {
+		sifter, err := newSifter(tools, spec, masses)
+		if err != nil {
+			return nil, err
+		}
+		d.writer = sifter.writer
+		d.receiver = newForms(spec, masses, nil, sifter)
+		return d, nil
 	}
 	if !spec.CountOnly {
 		d.writer, err = rows.NewWriter(spec.Layout, masses, spec.PKa)
 	}
-	switch {
-	case scored:
-		d.receiver = newScoring(tools, spec, newForms(spec, masses, d.writer))
-	case spec.Modified(), spec.Layout.Needs(column.NeedForm) && !spec.CountOnly:
-		d.receiver = newForms(spec, masses, d.writer)
-	default:
+	if spec.Modified() || spec.rowNeeds()&column.NeedForm != 0 {
+		d.receiver = newForms(spec, masses, d.writer, nil)
+	} else {
 		d.receiver = direct{d.writer}
 	}
 	return d, err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/outdir"
+	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/plugin"
@@ -48,7 +49,8 @@ type manifest struct {
 	Plugins     []plugin.Ref         `json:"plugins,omitempty"`
 	Warnings    []string             `json:"warnings"`
 
-	MinProbability float64 `json:"min_probability,omitempty"`
+	MinProbability float64  `json:"min_probability,omitempty"`
+	Filters        []string `json:"filters,omitempty"`
 }
 
 // choice is some enzymes, each for a digest of its own, under one setting.
@@ -94,10 +96,11 @@ func (o *Outcome) writeManifest(w io.Writer) error {
 		MinMass:     recipe.Limits.MinMass.Daltons(),
 		MaxMass:     recipe.Limits.MaxMass.Daltons(),
 		MassType:    recipe.MassType,
-		Plugins:     plugin.RefsOf(recipe),
+		Plugins:     comparejob.Grid(o.grid).Plugins(),
 		Warnings:    o.warnings,
 
 		MinProbability: recipe.MinProbability,
+		Filters:        o.grid.Tests,
 	}
 	if o.Targeted {
 		m.Targets = len(o.Mapped)
@@ -120,6 +123,7 @@ func (o *Outcome) Report() compareplot.Report {
 	note(recipe.Limits.MinMass != 0, "at least %.10g Da", recipe.Limits.MinMass.Daltons())
 	note(recipe.Limits.MaxMass != 0, "at most %.10g Da", recipe.Limits.MaxMass.Daltons())
 	note(recipe.MinProbability != 0, "a probability of at least %g", recipe.MinProbability)
+	r.Conditions = append(r.Conditions, o.grid.Tests...)
 	return r
 }
 
