@@ -36,33 +36,75 @@ func (c Cell) Float(x float64) Cell {
 	}
 }
 
-// Field is a column of a CSV file of Ts.
+// Field is a column of a table of Ts.
 type Field[T any] struct {
-	Name   string
+	Name string
+	// Append writes the field as CSV.
 	Append func(Cell, T) Cell
+	// text is set for a field that Text made, which TSV writes in its own way.
+	text func(T) string
 }
 
 // WriteCSV writes a header and a row for each item.
 func WriteCSV[T any](w io.Writer, fields []Field[T], items iter.Seq[T]) error {
-	out := bufio.NewWriterSize(w, 64<<10)
+	return NewWriter(w, ',', fields).Write(items)
+}
+
+// Writer writes CSV or TSV in several parts. The header waits for the first part, so a failure before that writes nothing.
+type Writer[T any] struct {
+	out       *bufio.Writer
+	separator byte
+	fields    []Field[T]
+	hasHeader bool
+}
+
+// NewWriter takes a comma or a tab as the separator. In TSV, any field of text must have been made by Text.
+func NewWriter[T any](w io.Writer, separator byte, fields []Field[T]) *Writer[T] {
+	return &Writer[T]{out: bufio.NewWriterSize(w, 64<<10), separator: separator, fields: fields}
+}
+
+// Write writes a row for each item, and holds nothing back.
+func (w *Writer[T]) Write(items iter.Seq[T]) error {
 	var row Cell
-	for _, f := range fields {
-		row = append(row.Text(f.Name), ',')
+	if !w.hasHeader {
+		w.hasHeader = true
+		for _, f := range w.fields {
+			row = append(w.appendText(row, f.Name), w.separator)
+		}
+		_ = row.writeLine(w.out) // out repeats its error
 	}
-	_ = row.writeLine(out) // out repeats its error
 	for item := range items {
 		row = row[:0]
-		for _, f := range fields {
-			row = append(f.Append(row, item), ',')
+		for _, f := range w.fields {
+			if f.text != nil {
+				row = w.appendText(row, f.text(item))
+			} else {
+				row = f.Append(row, item)
+			}
+			row = append(row, w.separator)
 		}
-		if err := row.writeLine(out); err != nil {
+		if err := row.writeLine(w.out); err != nil {
 			return err
 		}
 	}
-	return out.Flush()
+	return w.out.Flush()
 }
 
-// writeLine writes a row, with a line end in place of its last comma.
+// appendText quotes as little as it can in TSV, and keeps tabs and line ends out of a field, so that cut and awk can read the file.
+func (w *Writer[T]) appendText(row Cell, text string) Cell {
+	if w.separator == ',' {
+		return row.Text(text)
+	}
+	if strings.ContainsAny(text, "\t\n\r") {
+		text = strings.NewReplacer("\t", " ", "\n", " ", "\r", " ").Replace(text)
+	}
+	if strings.HasPrefix(text, `"`) {
+		return AppendQuoted(row, []byte(text))
+	}
+	return append(row, text...)
+}
+
+// writeLine writes a row, with a line end in place of its last separator.
 func (c Cell) writeLine(out *bufio.Writer) error {
 	_, err := out.Write(append(c[:len(c)-1], '\n'))
 	return err
@@ -96,18 +138,18 @@ func AppendQuoted(dst, text []byte) []byte {
 
 // Text returns a field of text.
 func Text[T any](name string, get func(T) string) Field[T] {
-	return Field[T]{name, func(c Cell, item T) Cell { return c.Text(get(item)) }}
+	return Field[T]{Name: name, Append: func(c Cell, item T) Cell { return c.Text(get(item)) }, text: get}
 }
 
 // Number returns a field of numbers.
 func Number[T any, N int | int32 | int64 | float64](name string, get func(T) N) Field[T] {
-	return Field[T]{name, func(c Cell, item T) Cell { return c.Float(float64(get(item))) }}
+	return Field[T]{Name: name, Append: func(c Cell, item T) Cell { return c.Float(float64(get(item))) }}
 }
 
 // Through returns fields for a part of each item, with a suffix to their names. They are empty where the part is nil.
 func Through[T, Part any](fields []Field[*Part], suffix string, part func(T) *Part) (through []Field[T]) {
 	for _, f := range fields {
-		through = append(through, Field[T]{f.Name + suffix, func(c Cell, item T) Cell {
+		through = append(through, Field[T]{Name: f.Name + suffix, Append: func(c Cell, item T) Cell {
 			if p := part(item); p != nil {
 				return f.Append(c, p)
 			}
