@@ -48,7 +48,7 @@ linters:
     depguard:
       rules:
         science-is-pure:
-          files: ["**/internal/peptide/**", "**/internal/transfer/**", "**/internal/recipe/**", "!$test"]
+          files: ["**/internal/peptide/**", "**/internal/transfer/**", "**/internal/recipe/**", "**/internal/spectrum/**", "!$test"]
           list-mode: strict
           allow:
             - bytes
@@ -76,8 +76,10 @@ linters:
             - gonum.org/v1/gonum
             - github.com/pepfleet/pepfleet/internal/lazyregexp
             - github.com/pepfleet/pepfleet/internal/lists
+            - github.com/pepfleet/pepfleet/internal/panics
             - github.com/pepfleet/pepfleet/internal/peptide
             - github.com/pepfleet/pepfleet/internal/recipe
+            - github.com/pepfleet/pepfleet/internal/spectrum
             - github.com/pepfleet/pepfleet/internal/suggest
             - github.com/pepfleet/pepfleet/internal/transfer
         fleet-knows-no-proteins:

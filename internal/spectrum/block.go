@@ -1,0 +1,83 @@
+package spectrum
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/pepfleet/pepfleet/internal/panics"
+)
+
+// These are in widths of a peak. The margins let a block see the whole of every peak whose apex is in its core.
+const (
+	coreWidths   = 64
+	marginBefore = 4
+	marginAfter  = 8
+)
+
+// block is a stretch of a series that is analysed on its own. Its frames are counted as in the series.
+type block struct {
+	*series
+	// The block reads the frames from first up to end, and reports the peaks whose apex is from coreFirst up to coreEnd.
+	first, coreFirst, coreEnd, end int
+}
+
+// blocksOf cuts each series into blocks of equal time. A block with very many centroids ends sooner, which bounds the memory.
+func blocksOf(all []*series, widthMin float64) (blocks []block) {
+	const mostCentroids, leastCoreWidths, leastCoreFrames, leastMargin = 3_000_000, 16, 64, 12
+	for _, s := range all {
+		duration := s.times[len(s.times)-1] - s.times[0]
+		coreMin := duration / math.Ceil(duration/(coreWidths*widthMin))
+		for first := 0; first < len(s.times); {
+			end, centroids := first, 0
+			for ; end < len(s.times); end++ {
+				length := s.times[end] - s.times[first]
+				isFull := length > coreMin || centroids > mostCentroids && length > leastCoreWidths*widthMin
+				if isFull && end-first >= leastCoreFrames {
+					break
+				}
+				centroids += s.sizes[end]
+			}
+			before, _ := slices.BinarySearch(s.times, s.times[first]-marginBefore*widthMin)
+			after, _ := slices.BinarySearch(s.times, s.times[end-1]+marginAfter*widthMin)
+			blocks = append(blocks, block{s, max(min(before, first-leastMargin), 0), first, end, min(max(after, end+leastMargin), len(s.times))})
+			first = end
+		}
+	}
+	return blocks
+}
+
+func (b block) owns(frame int32) bool { return int(frame) >= b.coreFirst && int(frame) < b.coreEnd }
+
+// analyseBlocks traces each block on one of the machine's cores, and returns what analyse makes of each, in order.
+func analyseBlocks[T any](ctx context.Context, blocks []block, c Calibration, analyse func(*hillMap) T) ([]T, error) {
+	results := make([]T, len(blocks))
+	failures := make([]error, len(blocks))
+	waiting := make(chan int, len(blocks))
+	for i := range blocks {
+		waiting <- i
+	}
+	close(waiting)
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(blocks)) {
+		workers.Go(func() {
+			hills := &hillMap{Calibration: c}
+			for i := range waiting {
+				results[i], failures[i] = analyseBlock(ctx, hills, blocks[i], analyse)
+			}
+		})
+	}
+	workers.Wait()
+	return results, cmp.Or(failures...)
+}
+
+func analyseBlock[T any](ctx context.Context, hills *hillMap, b block, analyse func(*hillMap) T) (result T, err error) {
+	defer panics.Contain(&err)
+	if err := hills.build(ctx, b); err != nil {
+		return result, err
+	}
+	return analyse(hills), nil
+}
