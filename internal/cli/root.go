@@ -15,6 +15,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/digestcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/featurescmd"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
 	"github.com/pepfleet/pepfleet/internal/cli/indexcmd"
@@ -98,6 +99,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		indexcmd.Index(term, plugins, enzymes),
 		digestcmd.Compare(term, plugins, enzymes),
 		digestcmd.Annotate(term, plugins, enzymes),
+		featurescmd.Features(term),
 		transfercmd.Transfer(term, plugins, enzymes),
 		transfercmd.Report(term, plugins),
 		transfercmd.Plot(term, plugins),

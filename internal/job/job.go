@@ -27,6 +27,8 @@ type Fleet func(context.Context, dispatcher.Job) error
 type Tools struct {
 	Plugins *plugin.Host
 	Storage storage.Roots
+	// TmpDir is for a task's own temporary files. If it is empty, they go to the system's folder.
+	TmpDir string
 }
 
 // Kind is a kind of job. A Spec is what all tasks of one job share, a Task is the input of one, and a Receipt is

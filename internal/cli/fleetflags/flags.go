@@ -56,6 +56,9 @@ func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	f.observer.Add(cmd, term)
 }
 
+// TmpDir returns the folder of --tmp-dir, which is empty for the system's.
+func (f *Flags) TmpDir() string { return f.tmpDir }
+
 // Check gives a job without --nats a worker for each core, and refuses one that could have no worker.
 func (f *Flags) Check() error {
 	if f.Remote.URL != "" {

@@ -4,6 +4,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
+	"github.com/pepfleet/pepfleet/internal/job/features"
 	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/internal/job/index"
 	"github.com/pepfleet/pepfleet/internal/job/plugincall"
@@ -22,6 +23,7 @@ func Kinds(tools job.Tools) []worker.Kind {
 		plugincall.HandBack(grid.Kind(tools)),
 		study.Kind(tools),
 		plugincall.Kind(tools),
+		features.Kind(tools),
 	}
 }
 

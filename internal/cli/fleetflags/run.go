@@ -29,7 +29,7 @@ func (f *Flags) Fleet(plugins *plugin.Host) job.Fleet {
 
 // kind returns a kind of job with the tools of this process.
 func (f *Flags) kind(name string, plugins *plugin.Host) worker.Kind {
-	kinds := Kinds(job.Tools{Plugins: plugins, Storage: f.Storage})
+	kinds := Kinds(job.Tools{Plugins: plugins, Storage: f.Storage, TmpDir: f.tmpDir})
 	return kinds[slices.IndexFunc(kinds, func(kind worker.Kind) bool { return kind.Name == name })]
 }
 

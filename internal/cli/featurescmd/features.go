@@ -1,0 +1,137 @@
+// Package featurescmd has the command features, which reads spectra.
+package featurescmd
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/featurelist"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/runs"
+	"github.com/pepfleet/pepfleet/internal/format/table"
+	"github.com/pepfleet/pepfleet/internal/job/features"
+	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/spectrum"
+)
+
+type featuresCommand struct {
+	term     *terminal.Terminal
+	fleet    fleetflags.Flags
+	plot     plotFlags
+	settings spectrum.Settings
+	output   string
+	info     bool
+}
+
+// Features returns the command.
+func Features(term *terminal.Terminal) *cobra.Command {
+	c := &featuresCommand{term: term, settings: spectrum.DefaultSettings()}
+	cmd := &cobra.Command{
+		Use:   "features RUN.mzML...",
+		Short: "Find the peptide ions in the spectra of LC-MS runs",
+		Long: `Find the features of LC-MS runs: each ion's monoisotopic m/z, charge, elution and
+intensity. The mass tolerance and the width of a peak are measured in each run, so
+Orbitrap and TOF data need no flags, whether they are profile or centroid.
+
+RUN is mzML or mzXML, plain or compressed: a path, an s3:// URL, or - for standard
+input. All runs go into one table, which transfer reads as it is.`,
+		Example: `  pepfleet features a1.mzML a2.mzML.gz -o features.tsv
+  pepfleet features *.mzML --info
+  pepfleet features a1.mzML -o a1.tsv --plot a1.png`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 && !files.StdinIsRedirected() {
+				return usage.Errorf("features needs a RUN, in mzML or mzXML")
+			}
+			if len(args) == 0 {
+				args = []string{"-"}
+			}
+			return c.run(cmd.Context(), args)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .csv has commas; .gz and .zst compress")
+	flags.Var((*tolerance)(&c.settings.TolPPM), "ppm", "how far a peak's m/z may stray from scan to scan")
+	flags.Var(chargeRange{&c.settings.MinCharge, &c.settings.MaxCharge}, "charge", "report the ions with these charges")
+	flags.BoolVar(&c.info, "info", false, "describe each file in one row, and find no features")
+	c.plot.add(flags)
+	c.fleet.Add(cmd, term)
+	return cmd
+}
+
+func (c *featuresCommand) run(ctx context.Context, inputs []string) error {
+	names := lists.Map(inputs, runName)
+	separator, err := c.separator()
+	if err := cmp.Or(err, c.checkRuns(inputs, names), c.plot.check(len(inputs), c.info, c.output), c.fleet.Check()); err != nil {
+		return err
+	}
+	stdin, release := files.Interruptible(ctx, os.Stdin)
+	defer release()
+	c.fleet.Storage = inputs
+	defer c.fleet.Open(ctx)()
+	work := features.Job{
+		Name: "features " + names[0], Files: inputs, Stdin: stdin, Settings: c.settings, TmpDir: c.fleet.TmpDir(),
+		Ask: func(int) features.Question {
+			return features.Question{Features: !c.info, TracedFeature: int(c.plot.feature)}
+		},
+	}
+	return files.WriteCompressed(c.output, inputs, func(out io.Writer) error {
+		work.Done = c.featureWriter(out, separator, names)
+		if c.info {
+			work.Done = infoWriter(out, separator, names)
+		}
+		if err := features.Run(ctx, c.fleet.Fleet(nil), work); err != nil {
+			return err
+		}
+		return c.plot.write(c.term, inputs)
+	})
+}
+
+// featureWriter returns the function that writes and reports the features of each run.
+func (c *featuresCommand) featureWriter(out io.Writer, separator byte, names []string) func(int, features.Answer) error {
+	rows := table.NewWriter(out, separator, featurelist.Fields())
+	return func(run int, answer features.Answer) error {
+		c.plot.keep(names[run], answer)
+		if err := rows.Write(featurelist.Rows(names[run], answer.Features)); err != nil {
+			return err
+		}
+		reportRun(c.term, names[run], answer, c.settings)
+		return nil
+	}
+}
+
+func runName(file string) string {
+	if file == "-" {
+		return "stdin"
+	}
+	return runs.Stem(file)
+}
+
+func (c *featuresCommand) separator() (byte, error) {
+	extension, _ := output.SplitName(c.output)
+	separator, ok := files.Separator(extension)
+	if !ok {
+		return 0, usage.Errorf("cannot write %s: features writes .tsv or .csv", c.output)
+	}
+	return cmp.Or(separator, '\t'), nil
+}
+
+// checkRuns refuses runs whose features could not be told apart in the table.
+func (c *featuresCommand) checkRuns(inputs, names []string) error {
+	for i, name := range names {
+		first := slices.Index(names, name)
+		if first < i && (!c.info || inputs[i] == "-") {
+			return usage.Errorf("%s and %s would both be the run %q; rename one, or give each a command of its own", inputs[first], inputs[i], name)
+		}
+	}
+	return nil
+}
