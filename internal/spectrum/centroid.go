@@ -11,8 +11,8 @@ type Signal struct {
 	MZ, Intensity []float64
 	// Mobility is empty unless each point has its own.
 	Mobility []float64
-	// Centroided says that the file calls the points centroids. Otherwise the points themselves show what they are,
-	// since files that are marked as profile often hold centroids.
+	// Centroided says that the file calls the points centroids. Files are wrong about that in both directions,
+	// so it decides only where the points themselves leave a doubt.
 	Centroided bool
 }
 
@@ -48,10 +48,8 @@ func (c *Centroider) Append(dst []Centroid, s Signal) (_ []Centroid, wasProfile 
 	if !sorted {
 		sortByMZ(c.points)
 	}
-	if !s.Centroided {
-		if width, isProfile := profileWidth(c.points); isProfile {
-			return c.appendProfile(dst, width), true
-		}
+	if width, isProfile := profileWidth(c.points, s.Centroided); isProfile {
+		return c.appendProfile(dst, width), true
 	}
 	for _, point := range c.points {
 		if point.Intensity > 0 {
@@ -81,7 +79,7 @@ func areNeighbours(low, high Centroid) bool {
 
 // profileWidth looks at the tallest point in each part of a spectrum. In a profile, most have a close neighbour on both sides.
 // It returns how many points such a peak typically has above half its height.
-func profileWidth(points []Centroid) (width float64, isProfile bool) {
+func profileWidth(points []Centroid, calledCentroids bool) (width float64, isProfile bool) {
 	const parts, leastPart = 16, 64
 	var widths []float64
 	var looked int
@@ -100,6 +98,9 @@ func profileWidth(points []Centroid) (width float64, isProfile bool) {
 			first, last := upperHalf(part, top)
 			widths = append(widths, float64(last-first+1))
 		}
+	}
+	if calledCentroids {
+		return median(widths), len(widths) >= parts/2 && 4*len(widths) > 3*looked
 	}
 	return median(widths), 2*len(widths) > looked
 }

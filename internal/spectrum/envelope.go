@@ -84,6 +84,7 @@ func chargeLogOdds(charge int) float64 {
 // explain scores one explanation, isotope by isotope outward from the seed.
 func (s *surroundings) explain(e *envelope, charge, position int, pattern Pattern) {
 	*e = envelope{charge: charge, position: position, pattern: pattern, seen: 1}
+	e.score = seedWeight * s.index.ionLogShare[lengthClass(s.seed.hill)]
 	e.expected[position] = s.seed.amplitude * float64(s.seed.unexplained)
 	e.isSeen[position] = true
 	s.walk(e, -1)

@@ -11,8 +11,10 @@ type hillIndex struct {
 	// starts has where each bucket begins in entries, and then the end of the last.
 	starts  []int32
 	entries []indexEntry
-	// density has, for each class of length, how many hills there are to a ppm and a frame where hills are as dense as usual.
+	// density has, for each class of length, how many hills of at least that length there are to a ppm and a frame.
 	density [lengthClasses]float64
+	// ionLogShare has, for each class, the logarithm of the share of its hills that are ions and not noise.
+	ionLogShare [lengthClasses]float64
 }
 
 // indexEntry repeats what a search needs of a hill, so that the search reads memory in order.
@@ -22,11 +24,12 @@ type indexEntry struct {
 	hill        int32
 }
 
-const lengthClasses = 4
+const lengthClasses = 12
 
-// lengthClass sorts hills by their points, since noise makes many short hills and few long ones.
-func lengthClass(h *hill, width float64) int {
-	return clamp(int((float64(h.points)-2)/max(1, width/6)), 0, lengthClasses-1)
+// lengthClass sorts hills by their points, since noise makes many short hills with gaps, and few long ones without.
+func lengthClass(h *hill) int {
+	missed := h.last - h.first + 1 - h.points
+	return clamp(int(max(h.points-missed/2, h.points/2))-2, 0, lengthClasses-1)
 }
 
 func (x *hillIndex) build(m *hillMap) {
@@ -67,19 +70,27 @@ func (x *hillIndex) near(low, high float64) []indexEntry {
 // measureDensity counts the hills between the quartiles of m/z. Peptides crowd around certain masses, and
 // so the place of an isotope is more crowded than the mean. A run with few hills is taken to have some more.
 func (x *hillIndex) measureDensity(m *hillMap) {
-	const crowding, leastSpanPPM, leastDensity = 3, 2e5, 2e-5
+	const leastSpanPPM, leastDensity = 2e5, 2e-5
 	var counts [lengthClasses]float64
 	for i := range m.hills {
-		counts[lengthClass(&m.hills[i], m.widthAt(m.hills[i].apex))]++
+		counts[lengthClass(&m.hills[i])]++
 	}
 	spanPPM := leastSpanPPM
 	if n := len(x.entries); n > 0 {
 		spanPPM = max(spanPPM, 2*math.Log(float64(x.entries[n*3/4].mz/x.entries[n/4].mz))/ppm)
 	}
+	clear(x.ionLogShare[:])
+	width := m.widthAt(int32((m.first + m.end) / 2))
 	// A short hill is no better evidence than a long one, so each class counts the longer hills too.
-	atLeast := 0.0
+	atLeast, ionsPerClass := 0.0, 1.0
 	for class := lengthClasses - 1; class >= 0; class-- {
 		atLeast += counts[class]
-		x.density[class] = max(crowding*atLeast/spanPPM/float64(m.end-m.first), leastDensity/m.widthAt(int32(m.first)))
+		x.density[class] = max(crowding*atLeast/spanPPM/float64(m.end-m.first), leastDensity/width)
+		// Hills as long as a peak is wide are ions, whose lengths spread over about that width. Any excess of shorter ones is noise.
+		if class == lengthClasses-1 || float64(class+2) >= width {
+			ionsPerClass = max(ionsPerClass, atLeast/width)
+			continue
+		}
+		x.ionLogShare[class] = -math.Log(max(1, counts[class]/ionsPerClass))
 	}
 }

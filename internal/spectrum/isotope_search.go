@@ -105,7 +105,7 @@ func (m *hillMap) compare(s *seed, h *hill) (amplitude, misfit float64) {
 // massLogOdds compares a hill's distance from an isotope's m/z with the distances at which hills lie by chance.
 func (m *hillMap) massLogOdds(s *seed, h *hill, distancePPM, spacingPPM float64) float64 {
 	variance := square(float64(s.errorPPM)) + square(float64(h.errorPPM)) + square(spacingPPM) + square(systematicShare*m.TolPPM)
-	chance := m.index.density[lengthClass(h, s.width)] * 2 * s.width
+	chance := m.index.density[lengthClass(h)] * 2 * s.width
 	return logHeavyTailed(distancePPM, variance) - math.Log(chance)
 }
 
@@ -114,7 +114,7 @@ func shapeLogOdds(s *seed, h *hill, amplitude, misfit float64) float64 {
 	noise := noiseVariance(amplitude, s.limit) + noiseVariance(s.amplitude, s.limit)
 	usual := usualMisfit + misfitPerNoise*noise/max(1, s.width/6)
 	// Two or three points fit any shape.
-	const telling = 5
+	telling := max(5, tellingShare*s.width)
 	reward := min(1, float64(min(h.points, s.points)-1)/telling) * math.Log(3.3/math.Sqrt(usual))
 	return reward - misfitWeight*math.Log1p(square(misfit/usual)/2)
 }

@@ -27,6 +27,9 @@ const (
 	missingSlope = 3.0
 	missingFrom  = 1.0
 	mostMissing  = 5.0
+	crowding     = 3.0
+	tellingShare = 0.8
+	seedWeight   = 1.0
 	// leastScore is what an envelope needs to become a feature.
 	leastScore = 3.5
 	// A hill that has sharedExcess times what an envelope expects of it holds another ion too.
