@@ -18,9 +18,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-// fileName is the file that the system locks. A lock on the folder itself would not reach other machines over NFS.
-const fileName = ".pepfleet-lock"
-
 // attempts bounds how often a lock is sought again because its last holder removed the file or the folder just then.
 const attempts = 10
 
@@ -32,8 +29,8 @@ var errNoSystemLock = errors.New("the file system has no locks")
 
 // Lock is held from Acquire to Release.
 type Lock struct {
-	// made lists the folders that Acquire has made, the innermost first.
-	made []string
+	// made is the folder, if Acquire has made it.
+	made string
 	// At most one of file and lease is set. A folder that cannot be written needs neither.
 	file  *flock.Flock
 	lease *Lease
@@ -47,7 +44,9 @@ func Acquire(ctx context.Context, location string) (*Lock, error) {
 	l := new(Lock)
 	err := errNoSystemLock
 	if !storage.IsS3(location) {
-		l.made = missingFolders(location)
+		if _, err := os.Lstat(location); errors.Is(err, fs.ErrNotExist) {
+			l.made = location
+		}
 		err = l.lockFolder(ctx, location)
 	}
 	if errors.Is(err, errNoSystemLock) {
@@ -58,17 +57,6 @@ func Acquire(ctx context.Context, location string) (*Lock, error) {
 		return nil, err
 	}
 	return l, nil
-}
-
-// missingFolders lists a folder and those above it, as far as they do not exist.
-func missingFolders(dir string) (missing []string) {
-	for dir = filepath.Clean(dir); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		if _, err := os.Lstat(dir); !errors.Is(err, fs.ErrNotExist) {
-			break
-		}
-		missing = append(missing, dir)
-	}
-	return missing
 }
 
 func (l *Lock) lockFolder(ctx context.Context, dir string) (err error) {
@@ -90,7 +78,8 @@ func lockFile(dir string) (*flock.Flock, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot make the output folder: %w", err)
 	}
-	path := filepath.Join(dir, fileName)
+	// A lock on the folder itself would not reach other machines over NFS.
+	path := filepath.Join(dir, storage.LockName)
 	// NFS locks only a file that is open for writing.
 	file := flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 	locked, err := file.TryLock()
@@ -140,7 +129,7 @@ func (l *Lock) Check(ctx context.Context) error {
 	return l.lease.Check(ctx, l.lease.store)
 }
 
-// Release ends the lock, and removes the folders that Acquire made if they are still empty. Call it once.
+// Release ends the lock, and removes the folder if Acquire made it and it is still empty. Call it once.
 func (l *Lock) Release() {
 	if l.lease != nil {
 		l.lease.Release()
@@ -154,7 +143,7 @@ func (l *Lock) Release() {
 			_ = os.Remove(l.file.Path())
 		}
 	}
-	for _, dir := range l.made {
-		_ = syscall.Rmdir(dir)
+	if l.made != "" {
+		_ = syscall.Rmdir(l.made)
 	}
 }

@@ -25,7 +25,7 @@ func must[T any](value T, err error) T {
 
 func TestALockHasOneHolderAndLeavesNothing(t *testing.T) {
 	top := t.TempDir()
-	dir := filepath.Join(top, "new", "out")
+	dir := filepath.Join(top, "out")
 	held := must(Acquire(t.Context(), dir))
 	if _, err := Acquire(t.Context(), dir); !errors.Is(err, ErrBusy) {
 		t.Errorf("a second holder got %v", err)

@@ -33,12 +33,21 @@ func AnyNeed(needs []string) bool { return slices.ContainsFunc(needs, IsNeed) }
 func RootFor(need string) (root string, ok bool) {
 	root, ok = strings.CutPrefix(strings.TrimSuffix(need, "/"), needPrefix)
 	for ok && !IsS3(root) && root != filepath.Dir(root) {
-		if _, err := os.Stat(root); err == nil {
+		if _, err := os.Stat(root); err == nil && !hasOnlyLock(root) {
 			break
 		}
 		root = filepath.Dir(root)
 	}
 	return root, ok
+}
+
+// LockName is the file by which a command locks a local output folder.
+const LockName = ".pepfleet-lock"
+
+// hasOnlyLock recognises a new output folder, which is removed again if its command gives up.
+func hasOnlyLock(dir string) bool {
+	entries, _ := os.ReadDir(dir)
+	return len(entries) == 1 && entries[0].Name() == LockName
 }
 
 // Offers returns offers that meet the Need of every location below the roots. A root that is a symbolic link is offered

@@ -211,7 +211,7 @@ func (st Study) planInputs(ctx context.Context, host *plugin.Host) (studyInputs,
 	inputs.input = func(i int) (study.Input, error) {
 		place, ok := placeInPlan[i]
 		if !ok {
-			return study.Input{}, fmt.Errorf("its ident file has gone: %s", st.Runs[i].Ident)
+			return study.Input{}, fmt.Errorf("an ident file has gone: %s", strings.Join(st.Runs[i].identFiles(), ", "))
 		}
 		return plan.input(place)
 	}
