@@ -35,6 +35,8 @@ func suites() []suite {
 		{"call-overhead", callOverhead},
 		{"annotate", annotateSpeed},
 		{"transfer", transferSpeed},
+		{"aligned", alignedMemory},
+		{"sync", syncCost},
 		{"report", reportCost},
 		{"study", studyScale},
 		{"loess", loessSpeed},

@@ -22,7 +22,7 @@ func findCandidates(
 	}
 	matching, err := transfer.Find(index.byMass, index.Features, a.targets, window, score, maxQ)
 	if err != nil || a.SelfAnchors == nil {
-		return matching, err
+		return matching, adviseOnPairs(err)
 	}
 	// Now that all has been estimated, the self-anchors may have their own features, as other anchors do.
 	for i, target := range transfer.Targets(ident.Peptides, a.RT.Estimates, a.SelfAnchors, index.Features) {

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -70,8 +71,22 @@ func searchGrid(
 	if cells > transfer.MaxCells {
 		return nil, fmt.Errorf("the grid has %.0f cells, and the limit is %d; use larger steps", cells, transfer.MaxCells)
 	}
+	// A fleet counts the grid in shards, each of which alone would pass.
+	for _, ofModel := range targets {
+		if err := index.byMass.CheckPairs(ofModel, search.At(search.Size()-1)); err != nil {
+			return nil, adviseOnPairs(err)
+		}
+	}
 	search.Counts, err = count(search.Grid, index.byMass, targets)
 	return search, err
+}
+
+// adviseOnPairs says what to do about too many candidate pairs, and passes any other error on.
+func adviseOnPairs(err error) error {
+	if errors.Is(err, transfer.ErrTooManyPairs) {
+		return fmt.Errorf("%w; use narrower tolerances, or divide the lists by mass", err)
+	}
+	return err
 }
 
 // subsetSize returns on how many of the peptides the grid is counted.

@@ -2,8 +2,6 @@ package transfer
 
 import (
 	"math"
-	"slices"
-	"sort"
 
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -20,6 +18,11 @@ type Tolerance struct {
 // cover returns the smallest window that holds both.
 func (tol Tolerance) cover(other Tolerance) Tolerance {
 	return Tolerance{max(tol.PPM, other.PPM), max(tol.NSD, other.NSD), max(tol.IMDiff, other.IMDiff)}
+}
+
+// intersect returns the largest window that both hold.
+func (tol Tolerance) intersect(other Tolerance) Tolerance {
+	return Tolerance{min(tol.PPM, other.PPM), min(tol.NSD, other.NSD), min(tol.IMDiff, other.IMDiff)}
 }
 
 // NoFeature takes the place of a feature's index where there is no feature.
@@ -115,58 +118,6 @@ type Evidence struct {
 // Scorer returns a score for each pair of a target and a feature, or NaN to reject the pair. Of the features
 // in a window, only those with the best score are candidates. A nil Scorer gives all the same score.
 type Scorer func([]Evidence) ([]float64, error)
-
-// pair is a feature in a target's window.
-type pair struct {
-	at    int // the feature's position in the Index
-	score float64
-}
-
-// pairs returns the pairs of each target. It takes the targets in order of mass, so that the index is read
-// once from end to end, and stores their pairs in large chunks, to save an allocation for each target.
-func (ix *Index) pairs(targets []Target, tol Tolerance, scorer Scorer) ([][]pair, error) {
-	const chunkPairs = 1 << 12
-	all := make([][]pair, len(targets))
-	order := inOrderOfMass(targets, (*Target).mass)
-	var own, chunk []pair
-	var evidence []Evidence
-	for _, next := range order {
-		t := &targets[next.place]
-		own = ix.appendPairs(own[:0], t, tol)
-		if len(chunk)+len(own) > cap(chunk) {
-			chunk = make([]pair, 0, max(len(own), chunkPairs))
-		}
-		chunk = append(chunk, own...)
-		all[next.place] = slices.Clip(chunk[len(chunk)-len(own):])
-		for i := 0; i < len(own) && scorer != nil; i++ {
-			evidence = append(evidence, t.evidence(ix.at(own[i].at)))
-		}
-	}
-	if len(evidence) == 0 {
-		return all, nil
-	}
-	scores, err := scorer(evidence)
-	if err != nil {
-		return nil, err
-	}
-	for _, next := range order {
-		for i := range all[next.place] {
-			all[next.place][i].score, scores = scores[0], scores[1:]
-		}
-	}
-	return all, nil
-}
-
-func (ix *Index) appendPairs(pairs []pair, t *Target, tol Tolerance) []pair {
-	margin := t.MassMH * (tol.PPM*1e-6 + 1e-12) // A little too wide, since within makes the exact test.
-	at := sort.Search(len(ix.MassMH), func(at int) bool { return ix.MassMH[at] >= t.MassMH-margin })
-	for ; at < len(ix.MassMH) && ix.MassMH[at] <= t.MassMH+margin; at++ {
-		if t.withinNSD(ix.RTMin[at], tol.NSD) && t.within(ix.at(at), tol) { // The time alone rules out most features.
-			pairs = append(pairs, pair{at: at})
-		}
-	}
-	return pairs
-}
 
 // best returns the pairs that share the highest score. Rejected ones are never among them.
 func best(pairs []pair) (top []pair) {

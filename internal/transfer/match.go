@@ -70,6 +70,9 @@ type Matching struct {
 // Find gives each target its candidates and a q-value. If maxQ is off, the candidates are the features in
 // the window. Otherwise they are the features with the best score, whether in the window or not.
 func Find(ix *Index, features []Feature, targets []Target, tol Tolerance, scorer Scorer, maxQ Limit) (*Matching, error) {
+	if err := ix.CheckPairs(targets, tol); err != nil {
+		return nil, err
+	}
 	s := newPairScorer(ix, features, targets, tol, scorer)
 	scored, err := s.pairs(targets)
 	if err != nil {

@@ -86,15 +86,15 @@ func FitTargetMobility(ix *Index, features []Feature, targets []Target) Mobility
 	if len(pairs) >= leastMobilityPairs {
 		return FitMobility(pairs)
 	}
-	scale, found := scaleAgainstDecoys(ix, targets, initialWindow)
-	if !found {
+	scale, err := scaleAgainstDecoys(ix, targets, initialWindow)
+	if err != nil {
 		return MobilityModel{}
 	}
 	const widths = 2.5
 	window := scale.window(widths)
 	window.IMDiff = math.Inf(1)
 	pairs = nil
-	near, _ := ix.pairs(targets, window, nil) // Only a Scorer can fail.
+	near, _ := ix.pairs(targets, window, nil) // Too many pairs give none here, and are refused by the grid search.
 	for i, own := range near {
 		if len(own) == 1 {
 			add(&targets[i], ix.at(own[0].at))

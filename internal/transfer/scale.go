@@ -2,8 +2,11 @@ package transfer
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Spread is the median of one kind of error, and a robust standard deviation.
@@ -91,33 +94,41 @@ func median(values []weighted, total float64) float64 {
 // initialWindow is the window in which true matches are sought while nothing is known of their errors.
 var initialWindow = Tolerance{PPM: 50, NSD: 5, IMDiff: math.Inf(1)}
 
+// errOnlyChance says that no scale can be measured against decoys.
+var errOnlyChance = errors.New("the peptides match no more features than decoys do")
+
+// mostSamples is about the most pairs on which a scale is measured at once.
+const mostSamples = 1 << 20
+
 // scaleAgainstDecoys measures the scale on what is left of the targets' pairs once the decoys' pairs are
-// subtracted. It reports whether more is left than chance would leave.
-func scaleAgainstDecoys(ix *Index, targets []Target, window Tolerance) (scale Scale, found bool) {
-	var samples []sample
-	add := func(targets []Target, weight float64) float64 {
-		before := len(samples)
-		pairs, _ := ix.pairs(targets, window, nil) // Only a Scorer can fail.
-		for i, own := range pairs {
-			for _, p := range own {
-				samples = append(samples, sample{targets[i].evidence(ix.at(p.at)), weight})
-			}
-		}
-		return float64(len(samples) - before)
+// subtracted. It returns errOnlyChance unless more is left than chance would leave.
+func scaleAgainstDecoys(ix *Index, targets []Target, window Tolerance) (Scale, error) {
+	if err := ix.CheckPairs(targets, window); err != nil {
+		return Scale{}, err
 	}
-	seen := add(targets, 1)
-	var expected float64
-	for decoys := range decoysOf(targets) {
-		expected += add(decoys, -1.0/DecoysPerTarget) / DecoysPerTarget
+	seen, ofDecoys := ix.countWithDecoys(targets, window)
+	expected := float64(ofDecoys) / DecoysPerTarget
+	if float64(seen)-expected <= 3*math.Sqrt(expected) {
+		return Scale{}, errOnlyChance
 	}
-	if seen-expected <= 3*math.Sqrt(expected) {
-		return scale, false
+	samples, err := ix.appendSamples(nil, targets, window, seen+ofDecoys)
+	if err != nil {
+		return Scale{}, err
 	}
 	// Each round leaves out more of the background, and so of its noise.
 	const rounds, widths = 4, 4
-	scale = scaleOf(samples)
+	scale := scaleOf(samples)
+	if math.IsNaN(scale.MassPPM.Width) {
+		return Scale{}, errOnlyChance
+	}
 	for range rounds {
-		near := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool {
+		// This window is wider than the test below needs, so that the test alone decides.
+		narrowed := window.intersect(scale.window(widths + 0.01))
+		seen, ofDecoys = ix.countWithDecoys(targets, narrowed)
+		if samples, err = ix.appendSamples(samples[:0], targets, narrowed, seen+ofDecoys); err != nil {
+			return Scale{}, err
+		}
+		near := slices.DeleteFunc(samples, func(s sample) bool {
 			return math.Abs(scale.MassPPM.standardise(s.MassErrorPPM)) > widths ||
 				math.Abs(scale.TimeSD.standardise(s.TimeErrorSD)) > widths ||
 				math.Abs(scale.Mobility.standardise(s.MobilityError)) > widths
@@ -126,5 +137,37 @@ func scaleAgainstDecoys(ix *Index, targets []Target, window Tolerance) (scale Sc
 			scale = closer
 		}
 	}
-	return scale, true
+	return scale, nil
+}
+
+// countWithDecoys counts the pairs of the targets, and those of all their decoys.
+func (ix *Index) countWithDecoys(targets []Target, window Tolerance) (ofTargets, ofDecoys int) {
+	for decoys := range decoysOf(targets) {
+		ofDecoys += ix.countPairs(decoys, window)
+	}
+	return ix.countPairs(targets, window), ofDecoys
+}
+
+// appendSamples appends the pairs of the targets and of their decoys, of which there are so many.
+// If those are over mostSamples, it takes only some of the targets, evenly spaced, so that memory does not grow with the pairs.
+func (ix *Index) appendSamples(samples []sample, targets []Target, window Tolerance, pairs int) ([]sample, error) {
+	if pairs > mostSamples {
+		targets = lists.Thin(targets, max(2, int(float64(len(targets))*mostSamples/float64(pairs))))
+	}
+	// The drawn targets may have a few more pairs than their share.
+	samples = slices.Grow(samples, min(pairs, mostSamples+mostSamples/16))
+	add := func(targets []Target, weight float64) error {
+		pairs, err := ix.pairs(targets, window, nil)
+		for i, own := range pairs {
+			for _, p := range own {
+				samples = append(samples, sample{targets[i].evidence(ix.at(p.at)), weight})
+			}
+		}
+		return err
+	}
+	err := add(targets, 1)
+	for decoys := range decoysOf(targets) {
+		err = cmp.Or(err, add(decoys, -1.0/DecoysPerTarget))
+	}
+	return samples, err
 }

@@ -2,6 +2,7 @@ package transfer
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -66,7 +67,7 @@ func newPairScorer(ix *Index, features []Feature, targets []Target, tol Toleranc
 			Mobility: midway(scales[0].Mobility, scales[1].Mobility),
 			Anchors:  len(anchors),
 		}
-	} else if measured, found := scaleAgainstDecoys(ix, targets, tol.cover(initialWindow)); found {
+	} else if measured, err := scaleAgainstDecoys(ix, targets, tol.cover(initialWindow)); err == nil {
 		s.Scale = measured
 	} else { // Any scale gives valid q-values. A poor one only makes them high.
 		s.Scale = Scale{MassPPM: Spread{0, tol.PPM / 3}, TimeSD: Spread{0, tol.NSD / 3}, Mobility: Spread{0, tol.IMDiff / 3}}
@@ -82,7 +83,7 @@ func newPairScorer(ix *Index, features []Feature, targets []Target, tol Toleranc
 // pairs returns the scored pairs of the targets that s was made for, or of one set of their decoys.
 func (s *pairScorer) pairs(targets []Target) ([][]pair, error) {
 	pairs, err := s.ix.pairs(targets, s.reach, s.scorer)
-	if s.scorer != nil {
+	if err != nil || s.scorer != nil {
 		return pairs, err
 	}
 	for i, own := range pairs {
@@ -101,10 +102,14 @@ func AlignedTargets(ix *Index, ident []*Peptide) ([]Target, error) {
 		unit = (slices.Max(ix.RTMin) - slices.Min(ix.RTMin)) / 100
 	}
 	targets := lists.Map(ident, func(p *Peptide) Target { return newTarget(p, p.RTMin, unit) })
-	scale, found := scaleAgainstDecoys(ix, targets, initialWindow)
-	if !found {
-		return nil, errors.New("within 50 ppm and 5% of the run's length, the peptides match no more features than decoys do; " +
-			"check that the times of both are aligned and in one unit, and the masses of one kind")
+	scale, err := scaleAgainstDecoys(ix, targets, initialWindow)
+	if errors.Is(err, errOnlyChance) {
+		return nil, fmt.Errorf("within 50 ppm and 5%% of the run's length, %w; "+
+			"check that the times of both are aligned and in one unit, and the masses of one kind", err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w, where an sd is 1%% of the run's length; "+
+			"check that the lists are each of one run, or divide them by mass", err)
 	}
 	for i := range targets {
 		targets[i].RTMin += scale.TimeSD.Centre * unit

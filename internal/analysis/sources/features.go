@@ -68,7 +68,11 @@ func (f *featureFile) readRun(source *table.Source, s settings.Table, name strin
 	if !slices.ContainsFunc(run.Features, func(x transfer.Feature) bool { return !math.IsNaN(x.Intensity) }) {
 		f.warnf("%s: no feature has an intensity, so no peptide will have a quantity", f.File)
 	}
-	f.compounds = ions.Group(run.Features)
+	// The reader's list may have room for twice its features, which the analysis would hold to its end.
+	run.Features = slices.Clone(run.Features)
+	if f.compounds, err = ions.Group(run.Features); err != nil {
+		return fmt.Errorf("%s: %w; check that it is of one run", f.File, err)
+	}
 	f.Features = f.compounds.Features
 	if len(f.Features) < len(run.Features) {
 		f.addStep(stepCompound, "one for the charge states of each compound", len(f.Features))

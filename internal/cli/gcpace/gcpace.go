@@ -20,6 +20,8 @@ const (
 	usualPercent = 100
 	// workerPercent is lower, since a worker's machine is sized for the highest of many tasks' peaks, not for a typical one.
 	workerPercent = 60
+	// A large heap gets the lower share too, though never less garbage than largeHeap has under the usual one.
+	largeHeap = 200 << 20
 )
 
 // Pacer adjusts the collector after each collection.
@@ -45,5 +47,5 @@ func percent(liveBytes uint64, forWorker bool) int {
 	if forWorker {
 		return workerPercent + extra
 	}
-	return usualPercent + extra
+	return max(workerPercent, int(usualPercent*largeHeap/max(liveBytes, largeHeap))) + extra
 }

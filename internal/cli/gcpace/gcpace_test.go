@@ -8,7 +8,10 @@ func TestASmallHeapGetsHeadroomAndALargeOneItsShare(t *testing.T) {
 		live      uint64
 		forWorker bool
 		want      int
-	}{{0, false, 400}, {12 * mb, false, 200}, {12 * mb, true, 160}, {2000 * mb, false, 100}, {2000 * mb, true, 60}} {
+	}{
+		{0, false, 400}, {12 * mb, false, 200}, {12 * mb, true, 160},
+		{200 * mb, false, 106}, {250 * mb, false, 84}, {2000 * mb, false, 60}, {2000 * mb, true, 60},
+	} {
 		if got := percent(tc.live, tc.forWorker); got != tc.want {
 			t.Errorf("%+v: got %d", tc, got)
 		}

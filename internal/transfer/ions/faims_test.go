@@ -8,7 +8,7 @@ import (
 
 func TestAnIonAtTwoVoltagesIsOneCompound(t *testing.T) {
 	for _, charge := range []int{0, 2} {
-		compounds := Group([]transfer.Feature{
+		compounds, _ := Group([]transfer.Feature{
 			{ID: 1, MassMH: 707.32, RTMin: 10, Charge: charge, FAIMS: -45, Intensity: 100},
 			{ID: 2, MassMH: 707.32, RTMin: 10, Charge: charge, FAIMS: -65, Intensity: 40},
 			{ID: 3, MassMH: 707.32, RTMin: 10.05, Charge: charge, FAIMS: -45, Intensity: 7},

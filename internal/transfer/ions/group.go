@@ -2,6 +2,7 @@ package ions
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -44,14 +45,18 @@ func compareSeries(a, b transfer.Feature) int {
 // Group joins features of different charges or FAIMS voltages that agree in neutral mass and
 // time, the nearest first. A compound has each charge once at each voltage, so isomers stay
 // apart. Features with neither a charge nor a voltage pass as they are.
-func Group(features []transfer.Feature) *Compounds {
+func Group(features []transfer.Feature) (*Compounds, error) {
 	if !slices.ContainsFunc(features, func(f transfer.Feature) bool { return f.Charge > 0 || f.FAIMS != 0 }) {
-		return &Compounds{Features: features}
+		return &Compounds{Features: features}, nil
 	}
 	x := newIndex(features)
 	// Charge states elute together, so their apexes differ by less than a peak's width.
 	widest := Window{Range{Width: 15}, Range{Width: max(0.005*x.span, 0.1)}}
-	window := widest.fitted(nearestOfEach(x.pairs(widest)))
+	nearest, err := x.nearestOfEach(widest)
+	if err != nil {
+		return nil, err
+	}
+	window := widest.fitted(nearest)
 
 	// groups[i] lists the members of the compound that feature i is part of, the most intense first.
 	groups := make([][]int, len(features))
@@ -70,12 +75,13 @@ func Group(features []transfer.Feature) *Compounds {
 			}
 		}
 	}
-	return newCompounds(features, groups, window)
+	return newCompounds(features, groups, window), nil
 }
 
 // pairs returns the pairs that lie within a window of each other, the nearest first.
 func (x index) pairs(w Window) (pairs []pair) {
-	for a, f := range x.features {
+	for _, a := range x.byMass {
+		f := x.features[a]
 		for b, o := range x.within(w, f.MassMH, f.RTMin) {
 			if compareSeries(f, x.features[b]) < 0 {
 				pairs = append(pairs, pair{a, b, o})
@@ -88,20 +94,55 @@ func (x index) pairs(w Window) (pairs []pair) {
 	return pairs
 }
 
-// nearestOfEach returns the offset of the first pair of each feature a.
-func nearestOfEach(pairs []pair) (offsets []offset) {
-	seen := map[int]bool{}
-	for _, p := range pairs {
-		if !seen[p.a] {
-			seen[p.a] = true
-			offsets = append(offsets, p.offset)
+// nearestOfEach returns the offset of the nearest pair of each feature a. It refuses features that are too crowded to be paired.
+func (x index) nearestOfEach(w Window) (offsets []offset, err error) {
+	if err := x.checkMasses(w.PPM.Width); err != nil {
+		return nil, err
+	}
+	pairs := 0
+	for _, a := range x.byMass {
+		f := x.features[a]
+		nearest := pair{b: -1}
+		for b, o := range x.within(w, f.MassMH, f.RTMin) {
+			if compareSeries(f, x.features[b]) >= 0 {
+				continue
+			}
+			pairs++
+			if nearest.b < 0 || cmp.Or(cmp.Compare(w.distance(o), w.distance(nearest.offset)), b-nearest.b) < 0 {
+				nearest = pair{a, b, o}
+			}
+		}
+		if pairs > transfer.MaxPairs {
+			return nil, fmt.Errorf("%w: the pairs of features that could be charge states of one compound pass the limit of %d",
+				transfer.ErrTooManyPairs, transfer.MaxPairs)
+		}
+		if nearest.b >= 0 {
+			offsets = append(offsets, nearest.offset)
 		}
 	}
-	return offsets
+	return offsets, nil
+}
+
+// checkMasses refuses features of which too many pairs lie within some ppm of each other.
+func (x index) checkMasses(ppm float64) error {
+	var pairs int64
+	lightest := 0
+	for i, feature := range x.byMass {
+		for lightest < i && x.features[x.byMass[lightest]].MassMH < x.features[feature].MassMH*(1-ppm*1e-6) {
+			lightest++
+		}
+		pairs += int64(i - lightest)
+	}
+	if pairs > transfer.MaxMassPairs {
+		return fmt.Errorf("%w: %d pairs of features lie within %g ppm, and the limit is %d",
+			transfer.ErrTooManyPairs, pairs, ppm, int64(transfer.MaxMassPairs))
+	}
+	return nil
 }
 
 func newCompounds(features []transfer.Feature, groups [][]int, window Window) *Compounds {
 	c := &Compounds{Window: window, Members: map[int64][]transfer.Feature{}, compoundOf: map[int64]int64{}}
+	c.Features = make([]transfer.Feature, 0, len(features))
 	for i, group := range groups {
 		if group[0] != i {
 			continue

@@ -123,7 +123,7 @@ func naiveGroups(features []transfer.Feature, w Window) (labels []int) {
 func TestGroupAgainstNaive(t *testing.T) {
 	testkit.Check(t, "200", func(t *rapid.T) {
 		features := drawFeatures(t)
-		c := Group(features)
+		c, _ := Group(features)
 		labels, sums := naiveGroups(features, c.Window), map[int64]float64{}
 		for i, f := range features {
 			sums[c.ID(f.ID)] += f.Intensity
@@ -182,7 +182,7 @@ func TestWindowsAdaptToTheRun(t *testing.T) {
 				})
 			}
 		}
-		c := Group(features)
+		c, _ := Group(features)
 		places, w := Link(peptides, c.Features)
 		right := 0
 		for i, place := range places {
