@@ -45,6 +45,7 @@ func (w *worker) runTimeSlice(ctx context.Context, ticket fleet.Ticket, kind Kin
 
 // run keeps one claim under way, or several where the dispatcher is far away and tasks are short, and runs their tasks.
 func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
+	began := time.Now()
 	underWay := 0
 	claiming := true
 	for !t.job.isIgnored() && !t.draining() && ctx.Err() == nil {
@@ -70,7 +71,8 @@ func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
 			return
 		}
 		// A task that waits for a slot goes before a new one.
-		if t.slots.waitingTasks.Load() > 0 || time.Now().After(end) {
+		timeIsUp := time.Now().After(end) && time.Since(began) > fleet.FarTimeSlice(t.job.route.RoundTrip())
+		if t.slots.waitingTasks.Load() > 0 || timeIsUp {
 			claiming = false
 		}
 	}

@@ -33,9 +33,9 @@ type Kind struct {
 
 // Handler runs one task: it sends the result to out and returns a receipt of at
 // most 16 MB. It is called concurrently, must not change input, and must send
-// the same bytes whenever it runs, since a task may run twice. An error fails
-// the task, and with it the job unless the task has a Failed function. Once ctx
-// ends the task has been taken back, and what the handler returns is ignored.
+// the same bytes whenever it runs, since a task may run twice; other bytes fail
+// the job. An error fails the task, and with it the job unless the task has a Failed
+// function. Once ctx ends the task has been taken back, and what the handler returns is ignored.
 type Handler func(ctx context.Context, input []byte, out *Output) (receipt []byte, err error)
 
 // Local lets the workers and dispatchers of one process pass data by reference.

@@ -181,6 +181,10 @@ const (
 	WorkerExitWait = 500 * time.Millisecond
 )
 
+// FarTimeSlice is the least that a time slice lasts if the dispatcher is a round trip away. A slot is idle
+// for a few round trips between two slices, which must stay a small part of the time.
+func FarTimeSlice(roundTrip time.Duration) time.Duration { return min(40*roundTrip, BusyNotice/2) }
+
 // Status requests. Nobody knows how many answers are due.
 const (
 	// statusQuietTime is the time without an answer after which a status request is taken to be complete.
