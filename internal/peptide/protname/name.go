@@ -21,6 +21,8 @@ type Name struct {
 	Entry string
 	// Gene is the gene's symbol, or else its Ensembl identifier.
 	Gene string
+	// Organism is the species by its name, and Taxon by NCBI's number.
+	Organism, Taxon string
 
 	Decoy, Contaminant bool
 

@@ -46,6 +46,23 @@ func TestHeaders(t *testing.T) {
 	}
 }
 
+func TestOrganisms(t *testing.T) {
+	for description, want := range map[string]string{
+		"Zuotin OS=Saccharomyces cerevisiae (strain S288c) GN=ZUO1 PE=1": "Saccharomyces cerevisiae (strain S288c),",
+		"Dismutase [Cu-Zn] OS=Homo sapiens OX=9606":                      "Homo sapiens,9606",
+		"dismutase [Fe] [[Clostridium] leptum]":                          "[Clostridium] leptum,",
+		"toxin [Escherichia coli O157:H7]\x01WP_2.1 toxin [Shigella]":    "Escherichia coli O157:H7,",
+		`\NcbiTaxId=9606 \TaxName=Homo sapiens \Length=831`:              "Homo sapiens,9606",
+		"pep description:albumin [Source:HGNC Symbol;Acc:HGNC:399]":      ",",
+		"[gene=thrL] [gbkey=CDS]":                                        ",",
+	} {
+		n := Parse("P1", description)
+		if got := n.Organism + "," + n.Taxon; got != want {
+			t.Errorf("%s: got %s, want %s", description, got, want)
+		}
+	}
+}
+
 func TestMarks(t *testing.T) {
 	for want, names := range map[[2]bool]string{
 		{true, false}: "rev_sp|P1|A REV__P1 DECOY_P1 decoy_ENSP1.2 XXX_sp|P1|A Reverse_sp|P1|A Random_12 ##sp|P1|A ###REV###P1 #DECOY#P1|A " +
