@@ -80,7 +80,9 @@ func (s *sheetLines) joinCells(cells []sheetCell) error {
 		if cell.Place != "" {
 			column = columnOf(cell.Place)
 		}
-		switch value, ok := cell.text(s.texts); {
+		value, ok := cell.text(s.texts)
+		value = bytes.TrimRight(value, "\r\n") // pasting a line into a cell leaves its end there
+		switch {
 		case !ok || column <= previous || column > sheetColumns:
 			return damaged(fmt.Errorf("cell %.20s of row %d makes no sense", cell.Place, s.held))
 		case len(s.line)+len(value) > maxRow:

@@ -11,6 +11,20 @@ import (
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
+type match struct{ Protein, Start int }
+
+func sorted(m Matches) (all []match) {
+	for m.Len() > 0 {
+		protein, starts, rest := m.NextProtein(nil)
+		for _, start := range starts {
+			all = append(all, match{protein, int(start)})
+		}
+		m = rest
+	}
+	slices.SortFunc(all, func(a, b match) int { return cmp.Or(a.Protein-b.Protein, a.Start-b.Start) })
+	return all
+}
+
 func TestFindAgreesWithAScan(t *testing.T) {
 	testkit.Check(t, "300", func(t *rapid.T) {
 		ilEqual := rapid.Bool().Draw(t, "I = L")
@@ -36,25 +50,23 @@ func TestFindAgreesWithAScan(t *testing.T) {
 				piece, _, _ = strings.Cut(piece, "*")
 				peptide = cmp.Or(piece, peptide)
 			}
-			var want []Match
-			holders := 0
+			var want []match
 			for i, protein := range proteins {
 				seq, sought, before := fold.Replace(protein), fold.Replace(peptide), len(want)
 				for at := range seq {
 					if strings.HasPrefix(seq[at:], sought) {
-						want = append(want, Match{i, at})
+						want = append(want, match{i, at})
 					}
 				}
 				got := proteome.Find([]byte(peptide)).AppendStarts(nil, i)
 				slices.Sort(got)
-				if !slices.EqualFunc(got, want[before:], func(start int32, m Match) bool { return int(start) == m.Start }) {
+				if !slices.EqualFunc(got, want[before:], func(start int32, m match) bool { return int(start) == m.Start }) {
 					t.Fatalf("%s in protein %d: got %v, want %v", peptide, i, got, want[before:])
 				}
-				holders += min(len(want)-before, 1)
 			}
 			got := proteome.Find([]byte(peptide))
-			if !slices.Equal(slices.SortedFunc(got.All(), Match.Compare), want) || got.Unique() != (holders == 1) {
-				t.Fatalf("%s: got %d matches, unique %t; want %d in %d proteins", peptide, got.Len(), got.Unique(), len(want), holders)
+			if !slices.Equal(sorted(got), want) {
+				t.Fatalf("%s: got %d matches, want %d", peptide, got.Len(), len(want))
 			}
 		}
 	})

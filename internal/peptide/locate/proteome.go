@@ -3,9 +3,7 @@ package locate
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
-	"iter"
 	"math"
 	"slices"
 
@@ -55,14 +53,6 @@ func (p *Proteome) Sequence(protein int) []byte {
 	return p.text[p.offsets[protein] : p.offsets[protein+1]-1]
 }
 
-// Match is a place of a peptide. Start counts from 0.
-type Match struct{ Protein, Start int }
-
-// Compare orders matches by protein, and then by start.
-func (m Match) Compare(other Match) int {
-	return cmp.Or(cmp.Compare(m.Protein, other.Protein), cmp.Compare(m.Start, other.Start))
-}
-
 // Matches are the places of one peptide, in no particular order. They are valid until the next call of Find.
 // However many there are, they take no memory of their own.
 type Matches struct {
@@ -84,19 +74,21 @@ func (p *Proteome) Find(seq []byte) Matches {
 // Len counts the matches.
 func (m Matches) Len() int { return len(m.places) }
 
-// All yields the matches.
-func (m Matches) All() iter.Seq[Match] {
-	return func(yield func(Match) bool) {
-		offsets, protein := m.proteome.offsets, 0
-		for _, place := range m.places {
-			if !m.proteome.holds(protein, place) {
-				protein = m.proteome.proteinAt(place)
-			}
-			if !yield(Match{protein, int(place - offsets[protein])}) {
-				return
-			}
+// NextProtein takes the first matches that lie in one protein. It appends their starts, and returns the other matches,
+// among which that protein may come again. There must be a match.
+func (m Matches) NextProtein(starts []int32) (protein int, _ []int32, rest Matches) {
+	protein = m.proteome.proteinAt(m.places[0])
+	begin, end := m.proteome.offsets[protein], m.proteome.offsets[protein+1]
+	taken := 0
+	for _, place := range m.places {
+		if place < begin || place >= end {
+			break
 		}
+		starts = append(starts, place-begin)
+		taken++
 	}
+	m.places = m.places[taken:]
+	return protein, starts, m
 }
 
 // AppendStarts appends the starts of the matches in one protein, in no particular order.
@@ -106,7 +98,7 @@ func (m Matches) AppendStarts(starts []int32, protein int) []int32 {
 	begin, end := p.offsets[protein], p.offsets[protein+1]
 	if m.Len() <= int(end-begin) {
 		for _, place := range m.places {
-			if p.holds(protein, place) {
+			if place >= begin && place < end {
 				starts = append(starts, place-begin)
 			}
 		}
@@ -121,19 +113,6 @@ func (m Matches) AppendStarts(starts []int32, protein int) []int32 {
 		start += skipped
 		starts = append(starts, int32(start))
 	}
-}
-
-// Unique reports whether there are matches, and all are in one protein.
-func (m Matches) Unique() bool {
-	if m.Len() <= 1 {
-		return m.Len() == 1
-	}
-	protein := m.proteome.proteinAt(m.places[0])
-	return !slices.ContainsFunc(m.places, func(place int32) bool { return !m.proteome.holds(protein, place) })
-}
-
-func (p *Proteome) holds(protein int, place int32) bool {
-	return place >= p.offsets[protein] && place < p.offsets[protein+1]
 }
 
 func (p *Proteome) proteinAt(place int32) int {

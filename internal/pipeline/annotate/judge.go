@@ -23,8 +23,9 @@ const (
 
 // ratedMatch is a match, with what decides between it and others.
 type ratedMatch struct {
-	locate.Match
-	rating rating
+	// start counts from 0.
+	protein, start int
+	rating         rating
 	// turn is the place of its protein among those that are searched.
 	turn int
 }
@@ -35,12 +36,13 @@ func (m ratedMatch) isBetterThan(other ratedMatch) bool {
 }
 
 func (m ratedMatch) compareByPlace(other ratedMatch) int {
-	return cmp.Or(m.turn-other.turn, m.Start-other.Start)
+	return cmp.Or(m.turn-other.turn, m.start-other.start)
 }
 
 // judge rates the matches of peptides.
 type judge struct {
 	protease  protease
+	ilEqual   bool
 	proteome  *locate.Proteome
 	directory *directory
 	// sites has the sites of each protein, once they have been needed.
@@ -56,20 +58,45 @@ func (j *judge) sitesOf(ctx context.Context, protein int) (_ []int32, err error)
 	return j.sites[protein], err
 }
 
-func (j *judge) rate(ctx context.Context, peptide []byte, match locate.Match) (points rating, err error) {
+// best returns the best of a peptide's matches in one protein. There must be a start.
+func (j *judge) best(ctx context.Context, peptide []byte, protein int, starts []int32) (best ratedMatch, err error) {
 	var sites []int32
-	if j.protease.judgesBySites() {
-		if sites, err = j.sitesOf(ctx, match.Protein); err != nil {
-			return 0, err
+	bySites := j.protease.judgesBySites()
+	if bySites {
+		if sites, err = j.sitesOf(ctx, protein); err != nil {
+			return best, err
 		}
 	}
-	seq := j.proteome.Sequence(match.Protein)
-	from, to := match.Start, match.Start+len(peptide)
+	seq := j.proteome.Sequence(protein)
+	// In a repeat, millions of matches may have the flanks of the one before, and so its rating.
+	flanksDecide := !bySites && !(j.ilEqual && bytes.ContainsAny(peptide, "IL"))
+	best = ratedMatch{protein: protein, rating: -1}
+	var points rating
+	rated := 0 // the start that points belong to
+	for _, start := range starts {
+		from := int(start)
+		if !flanksDecide || !haveSameFlanks(seq, from, rated, len(peptide)) {
+			points, rated = j.rate(peptide, protein, sites, from), from
+		}
+		if points > best.rating || points == best.rating && from < best.start {
+			best.rating, best.start = points, from
+		}
+	}
+	return best, nil
+}
+
+// haveSameFlanks is false where either match is near an end of the protein, since other rules apply there.
+func haveSameFlanks(seq []byte, a, b, length int) bool {
+	return min(a, b) > 1 && max(a, b)+length < len(seq) && seq[a-1] == seq[b-1] && seq[a+length] == seq[b+length]
+}
+
+func (j *judge) rate(peptide []byte, protein int, sites []int32, from int) (points rating) {
+	seq, name := j.proteome.Sequence(protein), j.directory.At(protein)
+	to := from + len(peptide)
 	flanks := locate.FlanksOf(seq, from, to)
 	ends := j.protease.ends(flanks, sites, from, to)
-	protein := j.directory.At(match.Protein)
-	lostMet := flanks.FollowsFirstMet(from+1) && j.keptMet != nil && !j.keptMet[protein.ID]
-	if !protein.Decoy {
+	lostMet := flanks.FollowsFirstMet(from+1) && j.keptMet != nil && !j.keptMet[name.ID]
+	if !name.Decoy {
 		points += targetPoints
 	}
 	if ends.N || lostMet {
@@ -81,5 +108,5 @@ func (j *judge) rate(ctx context.Context, peptide []byte, match locate.Match) (p
 	if bytes.Equal(seq[from:to], peptide) {
 		points += exactPoints
 	}
-	return points, nil
+	return points
 }

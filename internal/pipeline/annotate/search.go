@@ -52,7 +52,7 @@ func newSearcher(ctx context.Context, s Settings, p protease, warn func(string))
 		allMatches: s.AllMatches,
 		proteome:   proteome,
 		directory:  names,
-		judge:      judge{protease: p, proteome: proteome, directory: names, sites: make([][]int32, names.Len())},
+		judge:      judge{protease: p, ilEqual: s.ILEqual, proteome: proteome, directory: names, sites: make([][]int32, names.Len())},
 		remembered: map[string]searchResult{},
 	}, nil
 }
@@ -73,6 +73,11 @@ func (s *searcher) addedColumns() []string {
 // locate returns the place of the peptide's best match.
 func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 	s.peptide = t.peptide(s.peptide)
+	// The first pass needs only the places of first methionines. But a plugin may fail, and must do so before anything is written.
+	isFirstPass := s.judge.keptMet == nil
+	if isFirstPass && !bytes.HasPrefix(s.peptide, []byte("M")) && s.judge.protease.Plugin == nil {
+		return place{}, nil
+	}
 	s.cell = t.cell(Protein)
 	if s.anyProtein || table.HasNoValue(s.cell) {
 		s.cell = nil
@@ -80,21 +85,21 @@ func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 	if s.result, err = s.recallOrSearch(ctx); err != nil || s.result.gap != noGap {
 		return place{gap: s.result.gap}, err
 	}
-	match := s.result.best.Match
+	match := s.result.best
 	if s.result.count > 1 {
-		if match, err = s.preferStated(ctx, s.result.best, t.cell(Start)); err != nil {
+		if match, err = s.preferStated(ctx, match, t.cell(Start)); err != nil {
 			return place{}, err
 		}
 	}
-	sites, err := s.judge.sitesOf(ctx, match.Protein)
+	sites, err := s.judge.sitesOf(ctx, match.protein)
 	if err != nil {
 		return place{}, err
 	}
-	from, to := match.Start, match.Start+len(s.peptide)
+	from, to := match.start, match.start+len(s.peptide)
 	s.missed = locate.Missed(sites, from, to)
-	flanks := locate.FlanksOf(s.proteome.Sequence(match.Protein), from, to)
+	flanks := locate.FlanksOf(s.proteome.Sequence(match.protein), from, to)
 	return place{
-		protein: s.directory.At(match.Protein).ID,
+		protein: s.directory.At(match.protein).ID,
 		start:   from + 1,
 		flanks:  flanks,
 		ends:    s.judge.protease.ends(flanks, sites, from, to),
@@ -116,21 +121,23 @@ func (s *searcher) recallOrSearch(ctx context.Context) (searchResult, error) {
 
 // search chooses among the matches in the proteins that s.cell names, or among all.
 func (s *searcher) search(ctx context.Context, everywhere locate.Matches) (result searchResult, err error) {
-	s.eachMatch(everywhere, func(match locate.Match, turn int) bool {
-		rated := ratedMatch{Match: match, turn: turn}
+	s.eachProtein(everywhere, func(protein, turn int, starts []int32) bool {
+		match := ratedMatch{protein: protein, start: int(starts[0])}
 		// A peptide's only match needs no rating, and most have only one.
 		if everywhere.Len() > 1 {
-			rated.rating, err = s.judge.rate(ctx, s.peptide, match)
+			match, err = s.judge.best(ctx, s.peptide, protein, starts)
 		}
-		if result.count == 0 || rated.isBetterThan(result.best) {
-			result.best = rated
+		match.turn = turn
+		if result.count == 0 || match.isBetterThan(result.best) {
+			result.best = match
 		}
-		result.count++
+		result.count += len(starts)
+		result.unique = len(starts) == everywhere.Len()
 		return err == nil
 	})
 	switch {
 	case result.count > 0:
-		result.unique = everywhere.Unique()
+		result.gap = noGap
 	case s.cell != nil && len(s.directory.group(s.cell)) == 0:
 		result.gap = UnknownProtein
 	case everywhere.Len() > 0:
@@ -141,12 +148,14 @@ func (s *searcher) search(ctx context.Context, everywhere locate.Matches) (resul
 	return result, err
 }
 
-// eachMatch visits the matches in the proteins that s.cell names, or all, until visit returns false.
-// turn is the place of the match's protein in the cell, or else in the files.
-func (s *searcher) eachMatch(everywhere locate.Matches, visit func(match locate.Match, turn int) bool) {
+// eachProtein visits the proteins that have matches, of those that s.cell names or of all, until visit returns false.
+// One may come several times, with other starts. turn is its place in the cell, or else in the files.
+func (s *searcher) eachProtein(everywhere locate.Matches, visit func(protein, turn int, starts []int32) bool) {
 	if s.cell == nil {
-		for match := range everywhere.All() {
-			if !visit(match, match.Protein) {
+		for rest := everywhere; rest.Len() > 0; {
+			var protein int
+			protein, s.starts, rest = rest.NextProtein(s.starts[:0])
+			if !visit(protein, protein, s.starts) {
 				return
 			}
 		}
@@ -154,28 +163,25 @@ func (s *searcher) eachMatch(everywhere locate.Matches, visit func(match locate.
 	}
 	for turn, protein := range s.directory.group(s.cell) {
 		s.starts = everywhere.AppendStarts(s.starts[:0], protein)
-		for _, start := range s.starts {
-			if !visit(locate.Match{Protein: protein, Start: int(start)}, turn) {
-				return
-			}
+		if len(s.starts) > 0 && !visit(protein, turn, s.starts) {
+			return
 		}
 	}
 }
 
 // preferStated returns the match at the row's own start, if the best one's protein has one there that is as good.
-func (s *searcher) preferStated(ctx context.Context, best ratedMatch, startCell []byte) (locate.Match, error) {
+func (s *searcher) preferStated(ctx context.Context, best ratedMatch, startCell []byte) (ratedMatch, error) {
 	if table.HasNoValue(startCell) {
-		return best.Match, nil
+		return best, nil
 	}
 	start, ok := table.ParsePosition(startCell)
-	seq := s.proteome.Sequence(best.Protein)
+	seq := s.proteome.Sequence(best.protein)
 	if !ok || start > len(seq) || !bytes.HasPrefix(seq[start-1:], s.peptide) {
-		return best.Match, nil
+		return best, nil
 	}
-	stated := locate.Match{Protein: best.Protein, Start: start - 1}
-	rating, err := s.judge.rate(ctx, s.peptide, stated)
-	if rating < best.rating {
-		return best.Match, err
+	stated, err := s.judge.best(ctx, s.peptide, best.protein, []int32{int32(start - 1)})
+	if stated.rating < best.rating {
+		return best, err
 	}
 	return stated, err
 }
@@ -204,14 +210,16 @@ func (s *searcher) addCells(cells *cells, p place) {
 // listMatches returns the matches of the row that was located last, by protein and then by start.
 func (s *searcher) listMatches() string {
 	matches := make([]ratedMatch, 0, s.result.count)
-	s.eachMatch(s.proteome.Find(s.peptide), func(match locate.Match, turn int) bool {
-		matches = append(matches, ratedMatch{Match: match, turn: turn})
+	s.eachProtein(s.proteome.Find(s.peptide), func(protein, turn int, starts []int32) bool {
+		for _, start := range starts {
+			matches = append(matches, ratedMatch{protein: protein, start: int(start), turn: turn})
+		}
 		return true
 	})
 	slices.SortFunc(matches, ratedMatch.compareByPlace)
 	var list []byte
 	for _, match := range matches {
-		list = fmt.Appendf(list, ";%s:%d", s.directory.At(match.Protein).ID, match.Start+1)
+		list = fmt.Appendf(list, ";%s:%d", s.directory.At(match.protein).ID, match.start+1)
 	}
 	return string(list[1:])
 }
