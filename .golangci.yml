@@ -48,7 +48,7 @@ linters:
     depguard:
       rules:
         science-is-pure:
-          files: ["**/internal/peptide/**", "**/internal/transfer/**", "**/internal/recipe/**", "**/internal/spectrum/**", "!$test"]
+          files: ["**/internal/peptide/**", "**/internal/transfer/**", "**/internal/recipe/**", "**/internal/spectrum/**", "**/internal/sweep/**", "!$test"]
           list-mode: strict
           allow:
             - bytes
@@ -81,6 +81,7 @@ linters:
             - github.com/pepfleet/pepfleet/internal/recipe
             - github.com/pepfleet/pepfleet/internal/spectrum
             - github.com/pepfleet/pepfleet/internal/suggest
+            - github.com/pepfleet/pepfleet/internal/sweep
             - github.com/pepfleet/pepfleet/internal/transfer
         fleet-knows-no-proteins:
           files: ["**/dispatcher/**", "**/worker/**", "**/internal/fleet/**"]

@@ -32,6 +32,7 @@ x-pepfleet: &pepfleet
   volumes:
     - ${FLEET_DATA:-./deploy/data}:/data
     - ./examples:/examples:ro
+    - ${FLEET_PLUGINS:-./deploy/plugins}:/plugins:ro
   tmpfs: [/tmp]
 
 services:
@@ -49,7 +50,7 @@ services:
   worker:
     <<: *pepfleet
     build: {context: ., dockerfile: deploy/pepfleet.Dockerfile}
-    command: [worker, --storage, /data]
+    command: [worker, --storage, /data, --plugin-dir, /plugins]
     restart: unless-stopped
     stop_grace_period: 2m # to finish the running tasks
 

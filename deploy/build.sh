@@ -1,6 +1,6 @@
 #!/bin/sh
 # Builds the images of docker-compose.yml with Go and Docker alone, and makes the
-# fleet's secrets and data folder if they are not there.
+# fleet's secrets and folders if they are not there.
 #
 #   deploy/build.sh [images]    "images" stops after the images
 set -eu
@@ -28,7 +28,7 @@ docker build -q --force-rm -f deploy/nats.Dockerfile -t "$image-nats" .
 
 # The containers run as you, so that you own what they write, but never as root.
 user=$(id -u):$(id -g)
-mkdir -p deploy/data
+mkdir -p deploy/data deploy/plugins
 if [ "$(id -u)" = 0 ]; then
 	user=65532:65532
 	chown "$user" deploy/data

@@ -18,10 +18,14 @@ import (
 
 type record = map[string]string
 
-// table reads a CSV file of the user's folder.
+// table reads a CSV or TSV file of the user's folder.
 func (u *user) table(path string) (rows []record) {
 	u.Helper()
-	lines, err := csv.NewReader(strings.NewReader(testkit.Read(u, filepath.Join(u.dir, path)))).ReadAll()
+	reader := csv.NewReader(strings.NewReader(testkit.Read(u, filepath.Join(u.dir, path))))
+	if filepath.Ext(path) == ".tsv" {
+		reader.Comma = '\t'
+	}
+	lines, err := reader.ReadAll()
 	if err != nil {
 		u.Fatal(err)
 	}

@@ -5,7 +5,7 @@
 #   sbatch --nodes 8 pepfleet.sbatch digest uniprot.fasta -m 2 --parts peptides
 #
 # Workers may use the folder that it is submitted from, or PEPFLEET_STORAGE.
-# Other PEPFLEET_* variables, such as PEPFLEET_PLUGIN, reach them too.
+# Other PEPFLEET_* variables, such as PEPFLEET_PLUGIN_DIR, reach them too.
 #
 #SBATCH --job-name=pepfleet
 #SBATCH --nodes=2

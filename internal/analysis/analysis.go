@@ -18,14 +18,15 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
-// GridCounter returns the counts of every cell of a grid, for one list of targets after the other.
+// GridCounter returns the counts of every cell of a grid, for one list of targets after the other,
+// and all that for each point of the sweep in turn.
 type GridCounter func(grid transfer.Grid, index *transfer.Index, targets [][]transfer.Target) ([]transfer.Counts, error)
 
 // Tools are what an analysis needs from its caller. Each may be nil.
 type Tools struct {
 	// CountGrid lets a fleet count the grid. Without it, this process does.
 	CountGrid GridCounter
-	// Host runs the scorer, if the settings name one.
+	// Host runs the scorer and the objective, if the settings name them.
 	Host *plugin.Host
 	// Warn is told of each warning as it arises.
 	Warn func(string)
@@ -34,7 +35,6 @@ type Tools struct {
 // Run transfers the identifications of the ident run to the features of the quant run.
 func Run(ctx context.Context, in sources.Sources, s settings.Settings, tools Tools) (*Result, error) {
 	s = adaptToPooledList(s, in.Ident)
-	score := scorer.New(ctx, tools.Host, s.Scorer)
 	journal := newJournal(in, s.Plugins(), tools.Warn)
 	if err := checkFragments(in, s.Fragments, journal); err != nil {
 		return nil, err
@@ -59,17 +59,25 @@ func Run(ctx context.Context, in sources.Sources, s settings.Settings, tools Too
 	}
 
 	s.Grid.IMDiff = alignMobility(alignment.timeModels, index, s.Search, journal)
-	search, err := searchGrid(alignment.timeModels, index, s, counterOrLocal(tools.CountGrid, score), journal)
+	search, err := searchGrid(alignment.timeModels, index, s, counterOrLocal(ctx, tools, s), journal)
 	if err != nil {
 		return nil, err
 	}
-	choice := chooseCell(search, s.Best, journal)
+	if s.Objective != nil {
+		s.Best = transfer.Objective
+		if search.Scores, err = askObjective(ctx, tools.Host, search, s.Search); err != nil {
+			return nil, err
+		}
+	}
+	choice := chooseCell(search, s.Search, journal)
+	s.Scorer = s.ScorerAt(choice.Point)
 	alignment = alignment.withSpan(choice.Span)
 	reviewModels(alignment, runs.Ident, s.CorrectIntensity, journal)
 	if err := reviewChoice(search, choice, len(alignment.Anchors), in, s, journal); err != nil {
 		return nil, err
 	}
 
+	score := scorer.New(ctx, tools.Host, s.Scorer)
 	matching, err := findCandidates(runs.Ident, alignment, index, choice.Tolerance, score, s.MaxQ)
 	if err != nil {
 		return nil, err

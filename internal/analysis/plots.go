@@ -30,6 +30,7 @@ func (r *Result) Plotted() *transferplot.Transfer {
 		Intensity:    r.Intensity.Model,
 		Corrected:    r.Settings.CorrectIntensity,
 		Search:       r.Search,
+		Sweep:        r.Settings.Sweep,
 		Choice:       r.Choice,
 		Matches:      r.Matches,
 		Status:       r.Status,

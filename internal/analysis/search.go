@@ -1,12 +1,14 @@
 package analysis
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/analysis/scorer"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
 	"github.com/pepfleet/pepfleet/internal/lists"
@@ -33,19 +35,22 @@ func indexFeatures(list *sources.FeatureList, ident []*transfer.Peptide, ignoreM
 	return index
 }
 
-// counterOrLocal returns count, or if that is nil a counter that works in this process.
-func counterOrLocal(count GridCounter, score transfer.Scorer) GridCounter {
-	if count != nil {
-		return count
+// counterOrLocal returns the counter of the tools, or if that is nil a counter that works in this process.
+func counterOrLocal(ctx context.Context, tools Tools, s settings.Settings) GridCounter {
+	if tools.CountGrid != nil {
+		return tools.CountGrid
 	}
 	return func(grid transfer.Grid, index *transfer.Index, models [][]transfer.Target) (all []transfer.Counts, err error) {
-		for _, targets := range models {
-			counts, err := grid.Changes(index, targets, score)
-			if err != nil {
-				return nil, err
+		for point := range s.Sweep.Points() {
+			score := scorer.New(ctx, tools.Host, s.ScorerAt(point))
+			for _, targets := range models {
+				counts, err := grid.Changes(index, targets, score)
+				if err != nil {
+					return nil, err
+				}
+				grid.Accumulate(counts)
+				all = append(all, counts...)
 			}
-			grid.Accumulate(counts)
-			all = append(all, counts...)
 		}
 		return all, nil
 	}
@@ -68,6 +73,7 @@ func searchGrid(
 	search.Anchors = lists.Count(targets[0], func(t transfer.Target) bool { return t.Anchor })
 	// The product is taken of floats, because it may overflow an int.
 	cells := float64(len(search.Spans)) * float64(len(search.NSD)) * float64(len(search.PPM)) * float64(len(search.IMDiff))
+	cells *= float64(s.Sweep.Points())
 	if cells > transfer.MaxCells {
 		return nil, fmt.Errorf("the grid has %.0f cells, and the limit is %d; use larger steps", cells, transfer.MaxCells)
 	}
@@ -99,11 +105,14 @@ func subsetSize(peptides int, s settings.Search) int {
 	return min(peptides, max(1, share))
 }
 
-// chooseCell returns the best window, with the span of its time model.
-func chooseCell(search *transfer.Search, best transfer.Criterion, journal *Journal) transfer.Choice {
-	choice := search.Best(best)
+// chooseCell returns the best window, with the span of its time model and its point of the sweep.
+func chooseCell(search *transfer.Search, s settings.Search, journal *Journal) transfer.Choice {
+	choice := search.Best(s.Best)
 	journal.logf("grid: %d cells on %d peptides and %d anchors; the best by %s has ppm %g, nsd %g, imdiff %g and span %g",
-		len(search.Counts), search.Targets, search.Anchors, best, choice.PPM, choice.NSD, choice.IMDiff, choice.Span)
+		len(search.Counts), search.Targets, search.Anchors, s.Best, choice.PPM, choice.NSD, choice.IMDiff, choice.Span)
+	if len(s.Sweep) > 0 {
+		journal.logf("sweep: the best cell has %s", strings.Join(s.Sweep.Describe(choice.Point), ", "))
+	}
 	return choice
 }
 
@@ -113,7 +122,7 @@ func reviewChoice(
 ) error {
 	switch {
 	case len(search.Counts) == 1:
-	case choice.Value > 0:
+	case choice.Value > 0 || choice.Criterion == transfer.Objective:
 		if search.Anchors < min(fewAnchors, allAnchors) {
 			journal.warnf("the subset has only %d anchors, so the window that it chose may be too narrow; draw more", search.Anchors)
 		}

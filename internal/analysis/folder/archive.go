@@ -18,6 +18,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/bundle"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 )
 
 // Archive is all that an analysis is made from. The results are computed from it again,
@@ -25,27 +26,39 @@ import (
 //
 // It is stored as a zip file of one JSON file, and of a Parquet file for each table.
 type Archive struct {
-	Options settings.Options
-	Scorer  *plugin.Ref
+	Options   settings.Options
+	Scorer    *plugin.Ref
+	Sweep     sweep.Sweep
+	Objective *plugin.Ref
 	sources.Sources
+}
+
+// ArchiveOf returns the archive of an analysis with those settings and sources.
+func ArchiveOf(s settings.Settings, in sources.Sources) Archive {
+	return Archive{Options: s.Given, Scorer: s.Scorer, Sweep: s.Sweep, Objective: s.Objective, Sources: in}
 }
 
 const headerFile = "analysis.json"
 
 // header is all of an archive but the rows of its tables.
 type header struct {
-	Version  int                  `json:"version"`
-	Options  settings.Options     `json:"options"`
-	Scorer   *plugin.Ref          `json:"scorer,omitempty"`
-	Ident    *sources.List        `json:"ident"`
-	Quant    *sources.List        `json:"quant"`
-	Features *sources.FeatureList `json:"features"`
+	Version   int                  `json:"version"`
+	Options   settings.Options     `json:"options"`
+	Scorer    *plugin.Ref          `json:"scorer,omitempty"`
+	Sweep     sweep.Sweep          `json:"sweep,omitempty"`
+	Objective *plugin.Ref          `json:"objective,omitempty"`
+	Ident     *sources.List        `json:"ident"`
+	Quant     *sources.List        `json:"quant"`
+	Features  *sources.FeatureList `json:"features"`
 }
 
 // Write gives the same bytes for the same analysis.
 func (a Archive) Write(w io.Writer) error {
 	zipped := zip.NewWriter(w)
-	head := header{Version: formatVersion, Options: a.Options, Scorer: a.Scorer, Ident: a.Ident, Quant: a.Quant, Features: a.Features}
+	head := header{
+		Version: formatVersion, Options: a.Options, Scorer: a.Scorer, Sweep: a.Sweep, Objective: a.Objective,
+		Ident: a.Ident, Quant: a.Quant, Features: a.Features,
+	}
 	return cmp.Or(
 		bundle.Write(zipped, headerFile, func(w io.Writer) error { return output.WriteJSON(w, head) }),
 		bundle.WriteRows(zipped, "ident", savedPeptides(a.Ident)),
@@ -103,7 +116,7 @@ func ReadArchive(data []byte) (Archive, error) {
 	}
 	head.Features.Members = map[int64][]int64{}
 	in := sources.Sources{Ident: head.Ident, Quant: head.Quant, Features: head.Features}
-	return Archive{Options: head.Options, Scorer: head.Scorer, Sources: in}, cmp.Or(
+	return Archive{Options: head.Options, Scorer: head.Scorer, Sweep: head.Sweep, Objective: head.Objective, Sources: in}, cmp.Or(
 		bundle.ReadRows(zipped, "ident", func(row savedPeptide) { row.addTo(in.Ident) }),
 		bundle.ReadRows(zipped, "quant", func(row savedPeptide) { row.addTo(in.Quant) }),
 		bundle.ReadRows(zipped, "features", func(row savedFeature) { row.addTo(in.Features) }),

@@ -34,6 +34,8 @@ type Summary struct {
 	Span   *float64           `json:"span"`
 	Best   transfer.Criterion `json:"best"`
 	Cells  int                `json:"cells"`
+	// Sweep has the chosen value of each option that was swept.
+	Sweep map[string]string `json:"sweep,omitempty"`
 	// MaxQ is nil if matches were accepted by the window. FalseRate is then the estimate for that.
 	MaxQ      *float64 `json:"max_q"`
 	FalseRate *float64 `json:"false_transfer_rate"`
@@ -68,6 +70,7 @@ func Summarize(r *analysis.Result) Summary {
 		Span:       finite(r.Choice.Span),
 		Best:       r.Settings.Best,
 		Cells:      len(r.Search.Counts),
+		Sweep:      r.Settings.Sweep.ByName(r.Choice.Point),
 		MaxQ:       finite(float64(r.Settings.MaxQ)),
 		Inputs:     r.Journal.Inputs,
 		Plugins:    r.Settings.Plugins(),

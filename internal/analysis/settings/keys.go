@@ -59,7 +59,9 @@ func (s *Settings) keys() []key {
 			{name: "subset", value: (*textvalue.Share)(&s.SubsetShare), overruledBy: []string{"subset-n"}},
 			{name: "subset-n", value: (*textvalue.Count)(&s.SubsetSize), overruledBy: []string{"subset"}},
 			{name: "seed", value: (*textvalue.Uint64)(&s.Seed)},
-			{name: "best", value: textvalue.NewChoice(&s.Best, transfer.Criteria()...)},
+			{name: "best", value: textvalue.NewChoice(&s.Best, transfer.Criteria()...), overruledBy: []string{"objective"}},
+			{name: "objective", value: text(&s.ObjectiveName), overruledBy: []string{"best"}},
+			{name: "sweep", value: (*textvalue.Strings)(&s.SweepAxes)},
 
 			{name: "fragments", value: text(&s.Fragments.FragmentsFile), reading: true},
 			{name: "spectra", value: text(&s.Fragments.SpectraFile), reading: true, overruledBy: byStudy},

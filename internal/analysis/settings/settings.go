@@ -16,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome/unique"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
@@ -123,6 +124,12 @@ type Search struct {
 	SubsetSize  int
 	Seed        uint64
 	Best        transfer.Criterion
+	// SweepAxes are further axes, of the scorer's options, as they were given. Sweep is those axes, once they have been read.
+	SweepAxes []string
+	Sweep     sweep.Sweep
+	// ObjectiveName names a plugin that chooses the cell in place of Best. Objective is that plugin, once it has been found.
+	ObjectiveName string
+	Objective     *plugin.Ref
 }
 
 // AutoThreshold stands for the threshold of a fragment filter that is chosen on the anchors.
@@ -185,6 +192,8 @@ func (s Settings) Validate() error {
 	switch {
 	case s.Given.Has("subset") && s.Given.Has("subset-n"):
 		return errors.New("give --subset or --subset-n, not both")
+	case s.Given.Has("best") && s.ObjectiveName != "":
+		return errors.New("give --best or --objective, not both")
 	case s.Given.Has("subset-n") && s.SubsetSize == 0:
 		return errors.New("--subset-n must be above 0")
 	case slices.Max(s.Spans) > 1:
@@ -231,7 +240,18 @@ func (s Settings) Plugins() []plugin.Ref {
 	if s.Scorer != nil {
 		refs = append(refs, *s.Scorer)
 	}
+	if s.Objective != nil {
+		refs = append(refs, *s.Objective)
+	}
 	return slices.CompactFunc(refs, func(a, b plugin.Ref) bool { return a.ID() == b.ID() })
+}
+
+// ScorerAt returns the scorer with the options of one point of the sweep, or nil if there is no scorer.
+func (s Settings) ScorerAt(point int) *plugin.Ref {
+	if s.Scorer == nil {
+		return nil
+	}
+	return new(s.Scorer.At(s.Sweep, point))
 }
 
 // IdentFiles lists the files that give the identifications.

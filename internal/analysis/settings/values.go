@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/sweep"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
@@ -133,28 +134,17 @@ func parseAxis(text string) (values []float64, err error) {
 		}
 		if len(numbers) == 1 {
 			values = append(values, numbers[0])
-		} else if values, err = appendRange(values, numbers); err != nil {
+			continue
+		}
+		steps, err := sweep.Range(numbers, transfer.MaxCells-len(values))
+		if errors.Is(err, sweep.ErrLongRange) {
+			return nil, fmt.Errorf("a grid has at most %d cells", transfer.MaxCells)
+		}
+		if err != nil {
 			return nil, err
 		}
+		values = append(values, steps...)
 	}
 	slices.Sort(values)
 	return slices.Compact(values), nil
-}
-
-// appendRange appends the values of FROM:TO:STEP.
-func appendRange(values, numbers []float64) ([]float64, error) {
-	if len(numbers) != 3 || numbers[1] < numbers[0] || slices.Contains(numbers, math.Inf(1)) {
-		return nil, errors.New("expected FROM:TO:STEP, with FROM at most TO")
-	}
-	from, to, step := numbers[0], numbers[1], numbers[2]
-	steps := (to-from)/step + 1e-9
-	if float64(len(values))+steps >= transfer.MaxCells {
-		return nil, fmt.Errorf("a grid has at most %d cells", transfer.MaxCells)
-	}
-	for i := range int(steps) + 1 {
-		// The value is rounded, so that 0.2 + 2 × 0.2 is the 0.6 that a user would type.
-		x, _ := strconv.ParseFloat(strconv.FormatFloat(from+float64(i)*step, 'g', 12, 64), 64)
-		values = append(values, x)
-	}
-	return values, nil
 }

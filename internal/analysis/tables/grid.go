@@ -4,8 +4,10 @@ import (
 	"io"
 	"math"
 
+	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -32,28 +34,26 @@ func cachedField(name string, get func(*transfer.Cell) float64) table.Field[*tra
 }
 
 // writeGrid writes a row for each cell.
-func writeGrid(w io.Writer, search *transfer.Search) error {
+func writeGrid(w io.Writer, search *transfer.Search, axes sweep.Sweep) error {
 	type cell = *transfer.Cell
-	count := func(name string, outcome transfer.Outcome) table.Field[cell] {
-		return table.Field[cell]{Name: name, Append: func(line table.Cell, c cell) table.Cell { return line.Int(int64(c.Counts[outcome])) }}
+	var fields []table.Field[cell]
+	for _, column := range analysis.GridColumns(search) {
+		field := cachedField(column.Name, column.Of)
+		if column.IsCount {
+			field.Append = func(line table.Cell, c cell) table.Cell { return line.Int(int64(column.Of(c))) }
+		}
+		fields = append(fields, field)
 	}
-	fields := []table.Field[cell]{
-		cachedField("nsd", func(c cell) float64 { return c.NSD }),
-		cachedField("ppm", func(c cell) float64 { return c.PPM }),
-		cachedField("imdiff", func(c cell) float64 { return c.IMDiff }),
-		count("n_unique", transfer.Unique),
-		cachedField("total", func(c cell) float64 { return c.Total }),
-		cachedField("model", func(c cell) float64 { return c.Model }),
-		cachedField("details", func(c cell) float64 { return c.Details }),
-		count("multi_wrong", transfer.MultiWrong),
-		count("unique_wrong", transfer.UniqueWrong),
-		count("none", transfer.NoCandidate),
-		count("unique_right", transfer.UniqueRight),
-		count("multi_right", transfer.MultiRight),
-		cachedField("false_transfer_rate", func(c cell) float64 { return c.FalseRate }),
+	for axis := range axes {
+		value := sweepValue(axes, axis)
+		fields = append(fields, table.Field[cell]{Name: axes[axis].Name(), Append: func(line table.Cell, c cell) table.Cell {
+			return value(line, c.Point)
+		}})
 	}
-	if len(search.Spans) > 1 {
-		fields = append(fields, cachedField("span", func(c cell) float64 { return c.Span }))
+	if search.Scores != nil {
+		fields = append(fields, table.Field[cell]{Name: "objective", Append: func(line table.Cell, c cell) table.Cell {
+			return line.Float(c.Objective)
+		}})
 	}
 	// One variable serves all rows, so that none is allocated.
 	var current transfer.Cell
@@ -63,11 +63,23 @@ func writeGrid(w io.Writer, search *transfer.Search) error {
 	}))
 }
 
+// sweepValue returns what appends a point's value on an axis. Numbers stay numbers, even with a sign that would mark text as a formula.
+func sweepValue(axes sweep.Sweep, axis int) func(line table.Cell, point int) table.Cell {
+	if numbers := axes[axis].Numbers(); numbers != nil {
+		return func(line table.Cell, point int) table.Cell { return line.Float(numbers[axes.Index(point, axis)]) }
+	}
+	return func(line table.Cell, point int) table.Cell { return line.Text(axes.Value(point, axis)) }
+}
+
 // writeBest writes the cell that each criterion would choose.
-func writeBest(w io.Writer, search *transfer.Search) error {
-	rows := lists.Map(transfer.Criteria(), func(criterion transfer.Criterion) row {
+func writeBest(w io.Writer, search *transfer.Search, axes sweep.Sweep) error {
+	rows := lists.Map(search.Criteria(), func(criterion transfer.Criterion) row {
 		c := search.Best(criterion)
-		return row{text(c.Criterion), number(c.NSD), number(c.PPM), number(c.IMDiff), number(c.Span), number(c.Value), number(c.Tied)}
+		cells := row{text(c.Criterion), number(c.NSD), number(c.PPM), number(c.IMDiff), number(c.Span), number(c.Value), number(c.Tied)}
+		for axis := range axes {
+			cells = append(cells, sweepValue(axes, axis)(nil, c.Point))
+		}
+		return cells
 	})
-	return writeRows(w, rows, "criterion", "nsd", "ppm", "imdiff", "span", "value", "tied_cells")
+	return writeRows(w, rows, append([]string{"criterion", "nsd", "ppm", "imdiff", "span", "value", "tied_cells"}, axes.Names()...)...)
 }

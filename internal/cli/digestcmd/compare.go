@@ -38,6 +38,8 @@ type compareCommand struct {
 	targets                      textvalue.Files
 	output                       string
 	scores                       scoreflags.Flags
+	sweep                        []string
+	objective                    string
 	fleet                        fleetflags.Flags
 }
 
@@ -56,7 +58,8 @@ As in digest, lengths have no limit unless you set one, and then every enzyme
 covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 		Example: `  pepfleet compare proteome.fasta --min-length 7 --max-length 30 -o enzymes
   pepfleet compare proteome.fasta -e trypsin -e glu-c -e trypsin+glu-c -m 0,1,2 --min-length 6,7 --max-length 30,50 -o grid
-  pepfleet compare proteome.fasta --targets kinases.txt --il-equal --min-length 7 --max-length 25 -o assay`,
+  pepfleet compare proteome.fasta --targets kinases.txt --il-equal --min-length 7 --max-length 25 -o assay
+  pepfleet compare proteome.fasta --plugin ./pwm -e pwm -e trypsin --sweep pwm.threshold=1:5:0.5 --min-length 7 -o sweep`,
 		RunE: func(cmd *cobra.Command, paths []string) error { return c.run(cmd.Context(), paths) },
 	}
 	flags := cmd.Flags()
@@ -70,6 +73,8 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 	flags.Var(&c.targets, "targets", "rank for the proteins listed in `FILE`, against all the others; repeatable")
 	flags.StringVarP(&c.output, "output", "o", "", "`DIR` for the results")
 	c.scores.AddForCommandLine(flags, plugins)
+	flags.StringArrayVar(&c.sweep, "sweep", nil, pluginflags.SweepHelp)
+	flags.StringVar(&c.objective, "objective", "", pluginflags.ObjectiveHelp)
 	c.plugins.Add(flags)
 	c.fleet.Add(cmd, c.term)
 	return cmd
@@ -89,6 +94,14 @@ func (c *compareCommand) run(ctx context.Context, paths []string) (err error) {
 	j := compare.Comparison{Warn: c.term.Warn}
 	if j.Grid, err = c.grid(ctx); err != nil {
 		return err
+	}
+	if c.objective != "" {
+		_, ref, err := c.plugins.Use(ctx, c.objective, pluginflags.Objective)
+		if err != nil {
+			return err
+		}
+		j.Objective = &ref
+		j.Host = c.plugins.Host
 	}
 	if j.Sources, err = recipeflags.OpenSources(ctx, paths, nil, ""); err != nil {
 		return err
@@ -124,6 +137,9 @@ func (c *compareCommand) grid(ctx context.Context) (g compare.Grid, err error) {
 	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
 		return g, err
 	}
+	if err := c.plugins.ReadSweep(c.sweep); err != nil {
+		return g, err
+	}
 	if g.Recipe, err = c.recipe.Resolve(ctx); err != nil {
 		return g, err
 	}
@@ -133,6 +149,9 @@ func (c *compareCommand) grid(ctx context.Context) (g compare.Grid, err error) {
 		return g, err
 	}
 	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
+		return g, err
+	}
+	if g.Sweep, err = c.plugins.SweepOf(g.Plugins(), "among the enzymes and scorers that are plugins"); err != nil {
 		return g, err
 	}
 	if g.Settings, err = gridSettings(c.missed, c.minLength, c.maxLength, c.term.Warn); err != nil {
@@ -211,6 +230,12 @@ func describeComparison(o *compare.Outcome, dir string, took time.Duration) stri
 	for _, e := range page.Rules {
 		if e.Name != e.FullName {
 			lines = append(lines, fmt.Sprintf("  enzyme:  %s is %s, and cuts %s", e.Name, e.FullName, e.Cuts))
+		}
+	}
+	for _, ref := range o.Plugins() {
+		line := "  plugin:  " + ref.String()
+		if !slices.Contains(lines, line) {
+			lines = append(lines, line)
 		}
 	}
 	return strings.Join(lines, "\n")

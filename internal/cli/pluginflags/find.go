@@ -131,6 +131,9 @@ func (f *Flags) Reuse(ctx context.Context, name, kind string, saved plugin.Ref) 
 	}
 	ref := found.Ref()
 	ref.Options = saved.Options
+	if ref, err = f.withSweep(found, ref); err != nil {
+		return ref, err
+	}
 	if !found.IsNamedBy(saved) {
 		f.warn(fmt.Sprintf("the analysis was scored by %s, and %s may give other results", saved.Build(), ref.Build()))
 	}
@@ -148,10 +151,6 @@ func (f *Flags) Verify(ctx context.Context, ref plugin.Ref) error {
 
 // WithOptions returns a reference to a plugin that carries the options that the user gave it.
 func (f *Flags) WithOptions(p *plugin.Plugin) (plugin.Ref, error) {
-	var known []string
-	for _, option := range p.GetOptions() {
-		known = append(known, option.GetName())
-	}
 	ref := p.Ref()
 	ref.Options = map[string]string{}
 	for _, option := range f.Options {
@@ -160,8 +159,8 @@ func (f *Flags) WithOptions(p *plugin.Plugin) (plugin.Ref, error) {
 		if !enzyme.SameName(owner, p.GetName()) {
 			continue
 		}
-		if !slices.Contains(known, name) {
-			return ref, usage.Errorf("the plugin %s has no option %q, only %q", p.GetName(), name, known)
+		if err := checkOption(p, name); err != nil {
+			return ref, err
 		}
 		if path, ok := strings.CutPrefix(value, "@"); ok {
 			data, err := text.ReadFile(path)
@@ -172,7 +171,18 @@ func (f *Flags) WithOptions(p *plugin.Plugin) (plugin.Ref, error) {
 		}
 		ref.Options[name] = value
 	}
-	return ref, nil
+	return f.withSweep(p, ref)
+}
+
+func checkOption(p *plugin.Plugin, name string) error {
+	var known []string
+	for _, option := range p.GetOptions() {
+		known = append(known, option.GetName())
+	}
+	if !slices.Contains(known, name) {
+		return usage.Errorf("the plugin %s has no option %q, only %q", p.GetName(), name, known)
+	}
+	return nil
 }
 
 // CheckOptionsHaveOwners catches the misspelt name of a plugin in an option, which would leave the plugin at its defaults.

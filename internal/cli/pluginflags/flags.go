@@ -16,6 +16,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 	"github.com/pepfleet/pepfleet/internal/telemetry"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
@@ -49,6 +50,8 @@ type Flags struct {
 	// bound has the build that the job uses for each local plugin, and offered those that the workers have, once they were asked.
 	bound   map[*plugin.Plugin]*plugin.Plugin
 	offered []plugin.Ref
+	// sweep is what ReadSweep has read.
+	sweep sweep.Sweep
 }
 
 // New returns flags that tell warn of the plugins that are skipped.

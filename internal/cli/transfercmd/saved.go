@@ -9,7 +9,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
-	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
 // recompute gives the results of a saved transfer again, so that they can be drawn.
@@ -32,22 +31,8 @@ func recompute(ctx context.Context, term *terminal.Terminal, plugins *pluginflag
 	if err := plugins.Open(ctx, ""); err != nil {
 		return nil, err
 	}
-	if s.Scorer, err = findScorer(ctx, plugins, s.ScorerName, saved); err != nil {
+	if s, err = findPlugins(ctx, plugins, s, saved, nil); err != nil {
 		return nil, err
 	}
 	return saved.Recompute(ctx, s, plugins.Host, term.Warn)
-}
-
-// findScorer returns the plugin of a name, or nil if the name is empty.
-// It gives the plugin the options of the saved scorer if there is one, and otherwise the user's.
-func findScorer(ctx context.Context, plugins *pluginflags.Flags, name string, saved *pipeline.Saved) (*plugin.Ref, error) {
-	if name == "" {
-		return nil, nil
-	}
-	if saved == nil || saved.Scorer == nil {
-		_, ref, err := plugins.Use(ctx, name, pluginflags.MatchScorer)
-		return &ref, err
-	}
-	ref, err := plugins.Reuse(ctx, name, pluginflags.MatchScorer, *saved.Scorer)
-	return &ref, err
 }

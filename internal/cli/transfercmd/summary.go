@@ -2,6 +2,8 @@ package transfercmd
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -55,6 +57,9 @@ func describeWindow(s folder.Summary) string {
 	}
 	if s.Span != nil {
 		window += fmt.Sprintf(", span %g", *s.Span)
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Sweep)) {
+		window += fmt.Sprintf(", %s=%s", name, s.Sweep[name])
 	}
 	if s.Cells > 1 {
 		window += fmt.Sprintf(" (best of %s, by %s)", report.Counted(s.Cells, "cell"), s.Best)

@@ -74,7 +74,7 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 	enzymes.AddTo(cmd)
 	transferflags.Add(cmd, own, "one-row-per-sequence",
 		"span", "grid-ppm", "grid-nsd", "grid-imdiff", "ppm", "nsd", "imdiff", "no-mobility", "subset", "subset-n", "seed", "best",
-		"max-q", "score", "fragments", "spectra", "neutral-losses")
+		"objective", "max-q", "score", "sweep", "fragments", "spectra", "neutral-losses")
 	transferflags.Add(cmd, both, "min-intensity", "max-peaks")
 	transferflags.Add(cmd, own, "fragments-min-intensity", "fragments-max-peaks", "spectra-min-intensity", "spectra-max-peaks",
 		"fragment-ppm", "min-common", "min-delta", "merged", "correct-intensity", "intensity-span", "no-report")
@@ -102,7 +102,7 @@ func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
 		return err
 	}
-	if s, err = c.findNamed(ctx, s, saved, typed.Has("score")); err != nil {
+	if s, err = c.findNamed(ctx, s, saved, typed); err != nil {
 		return err
 	}
 	if s.RunsFile != "" {
@@ -134,9 +134,9 @@ func (c *transferCommand) settingsFrom(
 	return s, saved, err
 }
 
-// findNamed completes the settings with the enzymes, modifications and scorer that they name. The plugins must be open.
+// findNamed completes the settings with the enzymes, modifications and plugins that they name. The plugins must be open.
 func (c *transferCommand) findNamed(
-	ctx context.Context, s settings.Settings, saved *pipeline.Saved, scorerWasTyped bool,
+	ctx context.Context, s settings.Settings, saved *pipeline.Saved, typed settings.Options,
 ) (_ settings.Settings, err error) {
 	// Only the reading of the original files needs enzymes and modifications.
 	if saved == nil {
@@ -152,11 +152,7 @@ func (c *transferCommand) findNamed(
 		}
 		s.Mods = c.catalog.Mods
 	}
-	// A scorer keeps the options with which it was saved, unless it is named again or others are given.
-	if scorerWasTyped || len(c.plugins.Options) > 0 {
-		saved = nil
-	}
-	if s.Scorer, err = findScorer(ctx, c.plugins, s.ScorerName, saved); err != nil {
+	if s, err = findPlugins(ctx, c.plugins, s, saved, typed); err != nil {
 		return s, err
 	}
 	return s, c.plugins.CheckOptionsHaveOwners(ctx)

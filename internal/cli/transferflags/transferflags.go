@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
@@ -61,6 +62,8 @@ var help = map[string]string{
 	"subset-n":    "search the grid on N random peptides",
 	"seed":        "`N` that draws the subset",
 	"best":        "how the best cell is chosen",
+	"objective":   pluginflags.ObjectiveHelp,
+	"sweep":       pluginflags.SweepHelp,
 	"max-q":       "accept matches up to this q-value, not by the window",
 	"score":       "reject and rank the matches with the plugin `NAME`",
 

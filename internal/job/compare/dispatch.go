@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/scoring"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 )
 
 // Steps is the whole of a job's progress.
@@ -28,6 +29,23 @@ type Grid struct {
 	// Scoring has the filters that a peptide must pass in order to count, and Tests has those as the user wrote them.
 	Scoring scoring.Settings
 	Tests   []string
+	// Sweep has further axes, of the options of the enzymes and scorers that are plugins.
+	Sweep sweep.Sweep
+}
+
+// At returns the grid with the options that its plugins have at one point of the sweep.
+func (g Grid) At(point int) Grid {
+	g.Recipe = g.Recipe.WithEnzymes(func(e *recipe.Enzyme) {
+		if e.Plugin != nil {
+			e.Plugin = new(*e.Plugin)
+			e.Plugin.Options = plugin.RefOf(e.Plugin).At(g.Sweep, point).Options
+		}
+	})
+	g.Scoring.Scorers = slices.Clone(g.Scoring.Scorers)
+	for i, scorer := range g.Scoring.Scorers {
+		g.Scoring.Scorers[i].Ref = scorer.At(g.Sweep, point)
+	}
+	return g
 }
 
 // Plugins lists the enzymes and scorers that are plugins.
@@ -62,7 +80,8 @@ type Job struct {
 // Run returns the counts of every cell, which are not yet ranked.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*comparison.Result, error) {
 	p := &planner{Job: j, proteome: comparison.NewProteome(j.Sequences)}
-	result := comparison.NewResult(j.Enzymes, j.Settings, p.proteome, j.Names, j.Mapped)
+	result := comparison.NewResult(j.Enzymes, slices.Repeat(j.Settings, j.Sweep.Points()), p.proteome, j.Names, j.Mapped)
+	result.Sweep = j.Sweep
 	work := job.Job[spec]{
 		Name:   j.Name,
 		Needs:  plugin.IDs(j.Plugins()...),
@@ -70,6 +89,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*comparison.Result, err
 		Total:  Steps,
 		Output: &p.output,
 	}
+	work.Spec.Sweep = j.Sweep
 	if j.Recipe.SeesProteins() || len(j.Scoring.Filters) > 0 {
 		work.Spec.Headers = j.Headers
 	}
@@ -78,11 +98,18 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*comparison.Result, err
 	defer cancel()
 	err := kind.Run(ctx, fleet, work, func(submit func(request) error) error {
 		p.submit = submit
-		for first := 0; first < len(j.Settings); first += comparison.AtOnce {
-			end := min(first+comparison.AtOnce, len(j.Settings))
-			r := round{j.Settings[first:end], result.Cells[first:end], result.Unions[first:end], make([]int64, len(j.Enzymes))}
-			if err := p.findCoverage(ctx, r); err != nil {
+		rounds := p.rounds(result)
+		// All coverage tasks go first, so that workers have other rounds to do while one round's last task runs.
+		for _, r := range rounds {
+			if err := p.submitCoverage(r); err != nil {
 				return err
+			}
+		}
+		for _, r := range rounds {
+			select {
+			case <-r.covered:
+			case <-ctx.Done():
+				return context.Cause(ctx)
 			}
 			if err := p.submitCounts(r); err != nil {
 				return err
@@ -108,29 +135,46 @@ type planner struct {
 
 // round is as many settings as can be counted from one digest, and their rows of the result.
 type round struct {
+	point    int
 	settings []comparison.Setting
 	cells    [][]*comparison.Cell
 	unions   [][]int64
 	// occurrences counts the peptides of each enzyme, with their repeats.
 	occurrences []int64
+	// covered is closed when the results of the round's coverage tasks are in.
+	covered chan struct{}
 }
 
-// findCoverage submits the coverage tasks of a round, and returns when their results are in.
-func (p *planner) findCoverage(ctx context.Context, r round) error {
+// rounds divides the rows of a result.
+func (p *planner) rounds(result *comparison.Result) (rounds []round) {
+	for point := range p.Sweep.Points() {
+		first := point * len(p.Settings)
+		for settings := range slices.Chunk(p.Settings, comparison.AtOnce) {
+			end := first + len(settings)
+			rounds = append(rounds, round{
+				point: point, settings: settings, cells: result.Cells[first:end], unions: result.Unions[first:end],
+				occurrences: make([]int64, len(p.Enzymes)), covered: make(chan struct{}),
+			})
+			first = end
+		}
+	}
+	return rounds
+}
+
+func (p *planner) submitCoverage(r round) error {
 	all := comparison.Range{End: p.proteome.Len()}
 	cells := len(r.settings) * len(p.Enzymes)
 	parts := p.proteome.Divide(all, cmp.Or(p.coverSize, min(taskResidues, taskBits/cells)))
-	finished := make(chan struct{})
 	for _, part := range parts {
 		cover := request{
 			Label:      fmt.Sprintf("the coverage of the proteins from %.80s", p.Names[part.First]),
-			Task:       task{Settings: r.settings, Cover: &part, Names: p.Names[part.First:part.End]},
+			Task:       task{Point: r.point, Settings: r.settings, Cover: &part, Names: p.Names[part.First:part.End]},
 			ResultSize: 2*cells*(part.End-part.First) + 3*len(r.settings)*len(r.unions[0]),
 		}
 		err := p.submitOneOf(len(parts), cover, func(d *decoder) error {
 			err := p.addCoverage(d, r, part)
 			if err == nil && part.End == all.End {
-				close(finished)
+				close(r.covered)
 			}
 			return err
 		})
@@ -138,12 +182,7 @@ func (p *planner) findCoverage(ctx context.Context, r round) error {
 			return err
 		}
 	}
-	select {
-	case <-finished:
-		return nil
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	}
+	return nil
 }
 
 func (p *planner) addCoverage(d *decoder, r round, part comparison.Range) error {
@@ -181,7 +220,7 @@ func (p *planner) submitCounts(r round) error {
 			partition := comparison.Partition{Index: i, Of: partitions}
 			count := request{
 				Label:      fmt.Sprintf("the peptides of %s, part %d of %d", p.Enzymes[enzyme], i+1, partitions),
-				Task:       task{Settings: r.settings, Enzyme: enzyme, Partition: partition, Room: room},
+				Task:       task{Point: r.point, Settings: r.settings, Enzyme: enzyme, Partition: partition, Room: room},
 				ResultSize: 2 * len(r.settings) * p.proteome.Len(),
 			}
 			if err := p.submitOneOf(partitions*len(p.Enzymes), count, add); err != nil {
@@ -194,7 +233,7 @@ func (p *planner) submitCounts(r round) error {
 
 // submitOneOf submits one of so many tasks, which together are half of their round's progress. add takes its result.
 func (p *planner) submitOneOf(tasks int, r request, add func(*decoder) error) error {
-	r.Weight = Steps / 2 * int64(len(r.Task.Settings)) / int64(len(p.Settings)) / int64(tasks)
+	r.Weight = Steps / 2 * int64(len(r.Task.Settings)) / int64(len(p.Settings)*p.Sweep.Points()) / int64(tasks)
 	r.Done = func(struct{}) error {
 		p.stepsDone += r.Weight
 		p.tasksDone++

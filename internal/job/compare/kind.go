@@ -10,6 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/scoring"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 )
 
 // The counts travel as the task's result, so the receipt is empty.
@@ -35,6 +36,7 @@ type spec struct {
 	job.Payload
 	Recipe  recipe.Recipe
 	Scoring scoring.Settings `json:",omitzero"`
+	Sweep   sweep.Sweep      `json:",omitempty"`
 	ILEqual bool
 	Mapped  []int
 	// Headers are left out unless something looks at them.
@@ -43,6 +45,8 @@ type spec struct {
 
 // task is a coverage task if it has a Cover, and otherwise a counting task.
 type task struct {
+	// Point is that of the sweep, which sets the options of plugins.
+	Point    int `json:",omitempty"`
 	Settings []comparison.Setting
 	Cover    *comparison.Range `json:",omitempty"`
 	// Names are those of the proteins of Cover, in case one of them kills workers.

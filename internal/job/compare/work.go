@@ -17,6 +17,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/scoring"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -30,7 +31,11 @@ func Kind(tools job.Tools) worker.Kind {
 		if slices.ContainsFunc(s.Mapped, func(i int) bool { return !within(i, 0, proteome.Len()-1) }) {
 			return nil, errors.New("the job maps a protein that it does not have")
 		}
+		if err := s.Sweep.Validate(); err != nil {
+			return nil, err
+		}
 		h := &handler{
+			counters: new(sync.Pool),
 			recipe:   s.Recipe,
 			scoring:  s.Scoring,
 			plugins:  tools.Plugins,
@@ -45,7 +50,7 @@ func Kind(tools job.Tools) worker.Kind {
 			h.spelling = proteome.Folded()
 		}
 		return func(ctx context.Context, t task, out *worker.Output) (struct{}, error) {
-			return struct{}{}, h.run(ctx, t, out)
+			return struct{}{}, h.at(s.Sweep, t.Point).run(ctx, t, out)
 		}, nil
 	})
 }
@@ -62,8 +67,17 @@ type handler struct {
 	spelling comparison.Proteome
 	layout   comparison.MapLayout
 	// counters has those of the usual size that are idle, and spare is the budget of the larger ones.
-	counters sync.Pool
+	counters *sync.Pool
 	spare    *semaphore.Weighted
+}
+
+// at returns a handler whose plugins have the options of a sweep's point.
+func (h *handler) at(axes sweep.Sweep, point int) *handler {
+	grid := Grid{Recipe: h.recipe, Scoring: h.scoring, Sweep: axes}.At(point)
+	swept := *h
+	swept.recipe = grid.Recipe
+	swept.scoring = grid.Scoring
+	return &swept
 }
 
 func (h *handler) run(ctx context.Context, t task, out *worker.Output) error {

@@ -1,5 +1,6 @@
 // Package grid is the job that counts a grid of tolerances. A task is a shard
-// of peptides under one retention-time model, and its result is their changes
+// of peptides under one retention-time model and one set of the scorer's options,
+// and its result is their changes
 // from cell to cell. These are integers, so they add up in any order.
 package grid
 
@@ -15,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/worker"
 )
@@ -26,12 +28,16 @@ type spec struct {
 	Grid   transfer.Grid
 	Index  *transfer.Index
 	Scorer *plugin.Ref
+	Sweep  sweep.Sweep
 }
 
-type (
-	task    = []transfer.Target
-	request = job.Request[task, struct{}]
-)
+type task struct {
+	Targets []transfer.Target
+	// Point is that of the sweep, which sets the scorer's options.
+	Point int
+}
+
+type request = job.Request[task, struct{}]
 
 const (
 	shardSize = 1024
@@ -40,28 +46,31 @@ const (
 )
 
 // Count returns the counts of every cell for each model's targets, one grid after the other.
+// It repeats all that for each point of a sweep of the scorer's options.
 func Count(
-	ctx context.Context, fleet job.Fleet, g transfer.Grid, index *transfer.Index, scorer *plugin.Ref, models [][]transfer.Target,
+	ctx context.Context, fleet job.Fleet, g transfer.Grid, index *transfer.Index,
+	scorer *plugin.Ref, axes sweep.Sweep, models [][]transfer.Target,
 ) ([]transfer.Counts, error) {
-	counts := make([]transfer.Counts, len(models)*g.Size())
+	counts := make([]transfer.Counts, axes.Points()*len(models)*g.Size())
 	grids := slices.Collect(slices.Chunk(counts, g.Size()))
 	// The buffer holds one task's result at a time, because each task is done before the next one's result is written.
 	var result bytes.Buffer
-	search := job.Job[spec]{Name: "grid search", Spec: spec{Grid: g, Index: index, Scorer: scorer}, Output: &result}
+	search := job.Job[spec]{Name: "grid search", Spec: spec{Grid: g, Index: index, Scorer: scorer, Sweep: axes}, Output: &result}
 	for _, targets := range models {
-		search.Total += int64(len(targets)+shardSize-1) / shardSize
+		search.Total += int64(axes.Points() * ((len(targets) + shardSize - 1) / shardSize))
 	}
 	if scorer != nil {
 		search.Needs = plugin.IDs(*scorer)
 	}
 	err := kind.Run(ctx, fleet, search, func(submit func(request) error) error {
-		for model, targets := range models {
+		for i, changes := range grids {
+			point, targets := i/len(models), models[i%len(models)]
 			for first := 0; first < len(targets); first += shardSize {
 				err := submit(request{
 					Label:      fmt.Sprintf("the grid search, from peptide %d", first+1),
-					Task:       targets[first:min(first+shardSize, len(targets))],
+					Task:       task{Targets: targets[first:min(first+shardSize, len(targets))], Point: point},
 					ResultSize: 8 * shardSize * changeSize,
-					Done:       func(struct{}) error { return addChanges(grids[model], result.Next(result.Len())) },
+					Done:       func(struct{}) error { return addChanges(changes, result.Next(result.Len())) },
 				})
 				if err != nil {
 					return err
@@ -86,8 +95,15 @@ func Kind(tools job.Tools) worker.Kind {
 		if cells < 1 || cells > transfer.MaxCells {
 			return nil, fmt.Errorf("a grid has 1 to %d cells", transfer.MaxCells)
 		}
-		return func(ctx context.Context, targets task, out *worker.Output) (struct{}, error) {
-			changes, err := s.Grid.Changes(s.Index, targets, scorer.New(ctx, tools.Plugins, s.Scorer))
+		if err := s.Sweep.Validate(); err != nil {
+			return nil, err
+		}
+		return func(ctx context.Context, t task, out *worker.Output) (struct{}, error) {
+			ref := s.Scorer
+			if ref != nil {
+				ref = new(ref.At(s.Sweep, t.Point))
+			}
+			changes, err := s.Grid.Changes(s.Index, t.Targets, scorer.New(ctx, tools.Plugins, ref))
 			if err != nil {
 				return struct{}{}, err
 			}

@@ -28,7 +28,7 @@ func TestTheJobSaysHowManyTasksItHas(t *testing.T) {
 		return nil
 	}
 	models := [][]transfer.Target{make([]transfer.Target, shardSize), make([]transfer.Target, shardSize+1)}
-	if _, err := Count(t.Context(), count, g, transfer.NewIndex(nil), nil, models); err != nil {
+	if _, err := Count(t.Context(), count, g, transfer.NewIndex(nil), nil, nil, models); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -41,7 +41,7 @@ func TestTheCountsOfAllTasksAddUpForEachModel(t *testing.T) {
 		slices.Repeat([]transfer.Target{{MassMH: 1000.005, RTMin: 30, SDMin: 1}}, 2500),
 		slices.Repeat([]transfer.Target{{MassMH: 1000.015, RTMin: 30, SDMin: 1}}, 1100),
 	}
-	counts, err := Count(t.Context(), jobtest.Fleet(t, 2, Kind(job.Tools{})), g, index, nil, models)
+	counts, err := Count(t.Context(), jobtest.Fleet(t, 2, Kind(job.Tools{})), g, index, nil, nil, models)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -57,5 +57,5 @@ func analyse(
 		return nil, archive, err
 	}
 	result, err := analysis.Run(ctx, archive.Sources, t.Settings, analysis.Tools{Host: tools.Plugins})
-	return result, folder.Archive{Options: t.Settings.Given, Scorer: t.Settings.Scorer, Sources: archive.Sources}, err
+	return result, folder.ArchiveOf(t.Settings, archive.Sources), err
 }

@@ -1,6 +1,7 @@
 package comparison
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 
@@ -33,7 +34,10 @@ func (r *Result) rankKey(c *Cell) []int64 {
 	return key
 }
 
-func (r *Result) bestFirst(a, b *Cell) int { return slices.Compare(r.rankKey(b), r.rankKey(a)) }
+func (r *Result) bestFirst(a, b *Cell) int {
+	// Without an objective all scores are 0. NaN is less than any number.
+	return cmp.Or(cmp.Compare(b.Score, a.Score), slices.Compare(r.rankKey(b), r.rankKey(a)))
+}
 
 // Tied reports whether nothing but their order tells two cells apart.
 func (r *Result) Tied(a, b *Cell) bool { return r.bestFirst(a, b) == 0 }
@@ -44,10 +48,22 @@ func (r *Result) Rank() {
 		for _, c := range cells {
 			r.sumUp(c)
 		}
-		for i, c := range r.Ranking(row) {
-			c.Rank = i + 1
-		}
+		r.rankRow(row)
 		r.Sets = append(r.Sets, r.bestSets(row))
+	}
+}
+
+// RankByScores ranks the cells again, once each has its Score. The best sets stay those that cover most.
+func (r *Result) RankByScores() {
+	r.Scored = true
+	for row := range r.Cells {
+		r.rankRow(row)
+	}
+}
+
+func (r *Result) rankRow(row int) {
+	for i, c := range r.Ranking(row) {
+		c.Rank = i + 1
 	}
 }
 
@@ -57,13 +73,21 @@ func (r *Result) Ranking(row int) []*Cell {
 }
 
 // Best returns the best cell of all. It passes over settings without limits, under
-// which every enzyme covers everything, unless there are no others.
+// which every enzyme covers everything, unless there are no others or an objective decides.
 func (r *Result) Best() *Cell {
 	cells := slices.Concat(r.Cells...)
-	if slices.ContainsFunc(r.Settings, Setting.Limited) {
+	if !r.Scored && slices.ContainsFunc(r.Settings, Setting.Limited) {
 		cells = slices.DeleteFunc(cells, func(c *Cell) bool { return !r.Settings[c.Row].Limited() })
 	}
-	return slices.MinFunc(cells, r.bestFirst)
+	best := slices.MinFunc(cells, r.bestFirst)
+	// An enzyme that no swept option changes is as good at every point. The enzymes behind it then decide among the points.
+	for point := range r.Sweep.Points() {
+		rival := r.Cells[r.RowAt(best.Row, point)][best.Enzyme]
+		if r.Tied(rival, best) && slices.CompareFunc(r.Ranking(rival.Row), r.Ranking(best.Row), r.bestFirst) < 0 {
+			best = rival
+		}
+	}
+	return best
 }
 
 // bestSets tries every set, since the best three enzymes need not include the best single one.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 )
 
 // Protein is one of the proteins on which the enzymes are compared.
@@ -17,8 +18,10 @@ type Protein struct {
 
 // Result is a grid of enzymes and settings. Add the counts to a new one, then Rank it.
 type Result struct {
-	Enzymes  []string
+	Enzymes []string
+	// Settings has one for each row. With a Sweep, the same settings are repeated for each of its points.
 	Settings []Setting
+	Sweep    sweep.Sweep
 	Proteins []Protein
 	// Mapped numbers the proteins whose covered residues are known one by one.
 	// If Targeted, they are the targets, and enzymes are ranked for them.
@@ -30,6 +33,9 @@ type Result struct {
 	Unions [][]int64
 	// Sets has, for each setting, the best sets of one, two and three enzymes.
 	Sets [][MostDigests][]Set
+
+	// Scored says that an objective has given each cell its Score, by which they are ranked.
+	Scored bool
 
 	layout MapLayout
 }
@@ -48,6 +54,8 @@ type Cell struct {
 	All, Targets Totals
 	// UniquelyCovered counts the mapped residues that a unique peptide covers.
 	UniquelyCovered int64
+	// Score is NaN if the objective rules the cell out.
+	Score float64
 }
 
 // Totals sums up some proteins.
@@ -88,6 +96,15 @@ func NewResult(enzymes []string, settings []Setting, p Proteome, names []string,
 	}
 	return r
 }
+
+// RowsPerPoint is the number of settings at each point of the sweep.
+func (r *Result) RowsPerPoint() int { return len(r.Settings) / r.Sweep.Points() }
+
+// PointOf returns the point of the sweep that a row belongs to.
+func (r *Result) PointOf(row int) int { return row / r.RowsPerPoint() }
+
+// RowAt returns the row that has the setting of a row at another point.
+func (r *Result) RowAt(row, point int) int { return point*r.RowsPerPoint() + row%r.RowsPerPoint() }
 
 func (r *Result) sumUp(c *Cell) {
 	add := func(t *Totals, protein int) {

@@ -9,6 +9,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job"
 	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
@@ -24,6 +25,9 @@ type Comparison struct {
 	Sources []proteome.Source
 	// Targets, if any, name the proteins to rank for.
 	Targets []string
+	// Objective, if set, is a plugin of Host that ranks the cells.
+	Objective *plugin.Ref
+	Host      *plugin.Host
 
 	// Warn, if set, is told of input that is suspect or skipped.
 	Warn func(message string)
@@ -34,14 +38,15 @@ type Comparison struct {
 // Outcome is a finished comparison.
 type Outcome struct {
 	*comparison.Result
-	grid     Grid
-	inputs   []string
-	warnings []string
+	grid      Grid
+	objective *plugin.Ref
+	inputs    []string
+	warnings  []string
 }
 
 // Run compares the enzymes on a fleet.
 func (c Comparison) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) {
-	o := &Outcome{grid: c.Grid, inputs: proteome.Names(c.Sources), warnings: []string{}}
+	o := &Outcome{grid: c.Grid, objective: c.Objective, inputs: proteome.Names(c.Sources), warnings: []string{}}
 	warn := func(message string) {
 		o.warnings = append(o.warnings, message)
 		if c.Warn != nil {
@@ -63,5 +68,10 @@ func (c Comparison) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) 
 	}
 	o.Targeted = len(c.Targets) > 0
 	o.Rank()
+	if c.Objective != nil {
+		if err := o.rankByObjective(ctx, c.Host, *c.Objective); err != nil {
+			return nil, err
+		}
+	}
 	return o, nil
 }

@@ -10,13 +10,14 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/outdir"
 	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
+	"github.com/pepfleet/pepfleet/internal/outdir"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/compareplot"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 )
 
 const (
@@ -51,12 +52,17 @@ type manifest struct {
 
 	MinProbability float64  `json:"min_probability,omitempty"`
 	Filters        []string `json:"filters,omitempty"`
+
+	Sweep     sweep.Sweep `json:"sweep,omitempty"`
+	Objective *plugin.Ref `json:"objective,omitempty"`
 }
 
 // choice is some enzymes, each for a digest of its own, under one setting.
 type choice struct {
 	Enzymes []string `json:"enzymes"`
 	comparison.Setting
+	// Sweep has the value of each option that was swept.
+	Sweep map[string]string `json:"sweep,omitempty"`
 }
 
 func (o *Outcome) enzymes() (enzymes []compareplot.Enzyme) {
@@ -70,37 +76,50 @@ func (o *Outcome) enzymes() (enzymes []compareplot.Enzyme) {
 	return enzymes
 }
 
+// Plugins lists those that the comparison used, with the options of its best cell.
+func (o *Outcome) Plugins() []plugin.Ref {
+	refs := comparejob.Grid(o.grid).At(o.PointOf(o.Best().Row)).Plugins()
+	if o.objective != nil {
+		refs = append(refs, *o.objective)
+	}
+	return refs
+}
+
 func (o *Outcome) writeManifest(w io.Writer) error {
 	best := o.Best()
 	recipe := o.grid.Recipe
+	point := o.Sweep.ByName(o.PointOf(best.Row))
 	bestOf := func(size int) *choice {
 		sets := o.Sets[best.Row][size-1]
 		if len(sets) == 0 {
 			return nil
 		}
-		return &choice{o.Names(sets[0]), o.Settings[best.Row]}
+		return &choice{o.Names(sets[0]), o.Settings[best.Row], point}
 	}
 	m := manifest{
 		Version:     formatVersion,
 		Inputs:      o.inputs,
 		Proteins:    len(o.Proteins),
 		Residues:    best.All.Residues,
-		Best:        choice{[]string{o.Enzymes[best.Enzyme]}, o.Settings[best.Row]},
+		Best:        choice{[]string{o.Enzymes[best.Enzyme]}, o.Settings[best.Row], point},
 		BestTwo:     bestOf(2),
 		BestThree:   bestOf(3),
 		Enzymes:     o.enzymes(),
-		Settings:    o.Settings,
+		Settings:    o.grid.Settings,
 		ILEqual:     o.grid.ILEqual,
 		Specificity: recipe.Specificity,
 		ClipMet:     recipe.ClipMet,
 		MinMass:     recipe.Limits.MinMass.Daltons(),
 		MaxMass:     recipe.Limits.MaxMass.Daltons(),
 		MassType:    recipe.MassType,
-		Plugins:     comparejob.Grid(o.grid).Plugins(),
+		Plugins:     o.Plugins(),
 		Warnings:    o.warnings,
 
 		MinProbability: recipe.MinProbability,
 		Filters:        o.grid.Tests,
+
+		Sweep:     o.Sweep,
+		Objective: o.objective,
 	}
 	if o.Targeted {
 		m.Targets = len(o.Mapped)

@@ -8,6 +8,7 @@ import (
 	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
@@ -27,18 +28,25 @@ const (
 // ErrUnbounded refuses an unspecific digest that has no greatest length and no greatest mass.
 var ErrUnbounded = errors.New("an unspecific digest has too many peptides to compare")
 
-func (g Grid) cells() int { return len(g.Enzymes) * len(g.Settings) }
+func (g Grid) cells() int { return len(g.Enzymes) * len(g.Settings) * g.Sweep.Points() }
+
+// Plugins lists the enzymes and scorers that are plugins.
+func (g Grid) Plugins() []plugin.Ref { return comparejob.Grid(g).Plugins() }
 
 // Validate refuses a grid that no proteome would fit.
 func (g Grid) Validate() error {
 	unspecific := g.Recipe.Specificity == peptide.None ||
 		slices.ContainsFunc(g.Recipe.Enzymes(), func(e recipe.Enzyme) bool { return e.Unspecific })
+	sweepAdvice := ""
+	if len(g.Sweep) > 0 {
+		sweepAdvice = ", or the sweep that multiplies them"
+	}
 	switch {
 	case len(g.Enzymes) > maxEnzymes:
 		return fmt.Errorf("at most %d enzymes can be compared at once, not %d", maxEnzymes, len(g.Enzymes))
 	case g.cells() > MaxCells:
-		return fmt.Errorf("the grid has more than %d cells (enzymes × missed cleavages × least × greatest lengths); shorten the lists",
-			MaxCells)
+		return fmt.Errorf("the grid has more than %d cells (enzymes × missed cleavages × least × greatest lengths); shorten the lists%s",
+			MaxCells, sweepAdvice)
 	case unspecific && comparison.Widest(g.Settings).MaxLength == 0 && g.Recipe.Limits.MaxMass == 0:
 		return ErrUnbounded
 	}

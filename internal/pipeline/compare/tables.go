@@ -46,17 +46,12 @@ func (o *Outcome) ifTargeted(columns string) string {
 
 const cellColumns = "enzyme" + settingColumns + "peptides unique coverage "
 
-func (o *Outcome) writeSummary(w io.Writer) error {
-	t := table.NewTSV(w, cellColumns+"proteins_1_unique proteins_2_unique rank "+
-		o.ifTargeted("target_unique targets_1_unique targets_2_unique target_coverage target_unique_coverage"))
-	for _, c := range o.cells() {
-		o.putCell(t, c).Int(c.Distinct, c.All.Unique).Float(c.All.Coverage()).Int(c.All.WithOne, c.All.WithTwo, int64(c.Rank))
-		if o.Targeted {
-			t.Int(c.Targets.Unique, c.Targets.WithOne, c.Targets.WithTwo).Float(c.Targets.Coverage(), c.UniqueCoverage())
-		}
-		t.End()
+// putPoint writes the values that a row has on the axes of the sweep. Those are the last columns of every table.
+func (o *Outcome) putPoint(t *table.TSV, row int) *table.TSV {
+	for axis := range o.Sweep {
+		t.Text(o.Sweep.Value(o.PointOf(row), axis))
 	}
-	return t.Flush()
+	return t
 }
 
 // putProtein writes a protein's name, and its cellColumns.
@@ -66,11 +61,11 @@ func (o *Outcome) putProtein(t *table.TSV, i int, c *comparison.Cell) *table.TSV
 }
 
 func (o *Outcome) writeProteins(w io.Writer) error {
-	t := table.NewTSV(w, "protein "+cellColumns)
+	t := table.NewTSV(w, "protein "+cellColumns, o.Sweep.Names()...)
 	cells := o.cells()
 	for i := range o.Proteins {
 		for _, c := range cells {
-			o.putProtein(t, i, c).End()
+			o.putPoint(o.putProtein(t, i, c), c.Row).End()
 		}
 	}
 	return t.Flush()
@@ -78,7 +73,7 @@ func (o *Outcome) writeProteins(w io.Writer) error {
 
 // writeTargets writes only a header without targets, so that no earlier run's rows stay in the folder.
 func (o *Outcome) writeTargets(w io.Writer) error {
-	t := table.NewTSV(w, "protein "+cellColumns+"unique_coverage")
+	t := table.NewTSV(w, "protein "+cellColumns+"unique_coverage", o.Sweep.Names()...)
 	if !o.Targeted {
 		return t.Flush()
 	}
@@ -86,7 +81,8 @@ func (o *Outcome) writeTargets(w io.Writer) error {
 	for _, i := range o.Mapped {
 		for _, c := range cells {
 			_, residues := o.Stretches(i, c.UniqueMap)
-			o.putProtein(t, i, c).Float(comparison.Share(residues, o.Proteins[i].Residues)).End()
+			o.putProtein(t, i, c).Float(comparison.Share(residues, o.Proteins[i].Residues))
+			o.putPoint(t, c.Row).End()
 		}
 	}
 	return t.Flush()
@@ -94,7 +90,7 @@ func (o *Outcome) writeTargets(w io.Writer) error {
 
 func (o *Outcome) writeCombinations(w io.Writer) error {
 	t := table.NewTSV(w, "digests enzyme_1 enzyme_2 enzyme_3"+settingColumns+"rank coverage "+
-		o.ifTargeted("target_coverage target_unique_coverage"))
+		o.ifTargeted("target_coverage target_unique_coverage"), o.Sweep.Names()...)
 	all, targets := o.Cells[0][0].All.Residues, o.Cells[0][0].Targets.Residues
 	for row, bySize := range o.Sets {
 		for _, sets := range bySize[1:] {
@@ -106,7 +102,7 @@ func (o *Outcome) writeCombinations(w io.Writer) error {
 				if o.Targeted {
 					t.Float(comparison.Share(set.TargetsCovered, targets), comparison.Share(set.TargetsUniquelyCovered, targets))
 				}
-				t.End()
+				o.putPoint(t, row).End()
 			}
 		}
 	}
@@ -114,11 +110,12 @@ func (o *Outcome) writeCombinations(w io.Writer) error {
 }
 
 func (o *Outcome) writeLengths(w io.Writer) error {
-	t := table.NewTSV(w, "enzyme"+settingColumns+"length peptides")
+	t := table.NewTSV(w, "enzyme"+settingColumns+"length peptides", o.Sweep.Names()...)
 	for _, c := range o.cells() {
 		for length, n := range c.Lengths {
 			if n > 0 {
-				o.putCell(t, c).Int(int64(length), n).End()
+				o.putCell(t, c).Int(int64(length), n)
+				o.putPoint(t, c.Row).End()
 			}
 		}
 	}

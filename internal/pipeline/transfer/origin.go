@@ -16,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 )
 
 // runKey is all that decides a run's folder, apart from the contents of the files that the run reads.
@@ -26,6 +27,8 @@ type runKey struct {
 	Mods    recipe.Mods
 	Enzymes []enzyme.Enzyme
 	Plugins []plugin.Ref
+	// Sweep has the text of the files that its axes name.
+	Sweep sweep.Sweep
 	// OutsideGroup depends on the files of the group's other runs.
 	OutsideGroup []string
 	// Archive is the checksum of the sources of a run that is matched again.
@@ -37,6 +40,7 @@ func (st Study) keyOf(ctx context.Context, run Run, donor *sources.Donor) (strin
 	s := run.settings(st.Settings)
 	key := runKey{
 		Build: st.Build, Options: s.Given, Mods: s.Mods, Enzymes: []enzyme.Enzyme{s.Ident.Enzyme, s.Quant.Enzyme}, Plugins: s.Plugins(),
+		Sweep: s.Sweep,
 	}
 	if donor != nil {
 		key.OutsideGroup = slices.Sorted(maps.Keys(donor.OutsideGroup))

@@ -45,7 +45,8 @@ func openStudy(dir string) (*Saved, error) {
 	if err != nil {
 		return nil, err
 	}
-	saved := &Saved{Dir: dir, Archive: folder.Archive{Options: summary.Options, Scorer: summary.Scorer}, failures: map[string]string{}}
+	archive := folder.Archive{Options: summary.Options, Scorer: summary.Scorer, Sweep: summary.Sweep, Objective: summary.Objective}
+	saved := &Saved{Dir: dir, Archive: archive, failures: map[string]string{}}
 	for _, outcome := range summary.Runs {
 		// The name becomes a path, which must stay inside the folder.
 		if err := checkRunName(outcome.Name); err != nil {

@@ -39,6 +39,7 @@ func StudyFileNames() []string { return studyLayout(settings.Settings{}).Names()
 func summarizeStudy(s settings.Settings, outcomes []Outcome, quantities *matrix.Matrix) (*Summary, output.Files) {
 	summary := &Summary{
 		Version: studyVersion, Peptides: quantities.Len(), Failed: []string{}, Runs: outcomes, Options: s.Given, Scorer: s.Scorer,
+		Sweep: s.Sweep, Objective: s.Objective,
 	}
 	var overview transferplot.Study
 	for i, o := range outcomes {

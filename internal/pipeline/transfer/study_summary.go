@@ -7,6 +7,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 )
 
 // Summary is the content of a study's summary.json.
@@ -17,10 +18,12 @@ type Summary struct {
 	Values    int `json:"values"`
 	Transfers int `json:"transfers"`
 
-	Failed  []string         `json:"failed"`
-	Runs    []Outcome        `json:"runs"`
-	Options settings.Options `json:"options"`
-	Scorer  *plugin.Ref      `json:"scorer,omitempty"`
+	Failed    []string         `json:"failed"`
+	Runs      []Outcome        `json:"runs"`
+	Options   settings.Options `json:"options"`
+	Scorer    *plugin.Ref      `json:"scorer,omitempty"`
+	Sweep     sweep.Sweep      `json:"sweep,omitempty"`
+	Objective *plugin.Ref      `json:"objective,omitempty"`
 
 	// Unsaved says that no run succeeded, so that the folder's earlier study was left as it was.
 	Unsaved bool `json:"-"`

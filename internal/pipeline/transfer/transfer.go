@@ -40,9 +40,9 @@ func (t Single) Run(ctx context.Context, fleet job.Fleet, host *plugin.Host, war
 	if err != nil {
 		return nil, err
 	}
-	writeArchive := folder.Archive{Options: t.Settings.Given, Scorer: t.Settings.Scorer, Sources: in}.WriteAhead()
+	writeArchive := folder.ArchiveOf(t.Settings, in).WriteAhead()
 	countOnFleet := func(g transfer.Grid, index *transfer.Index, targets [][]transfer.Target) ([]transfer.Counts, error) {
-		return grid.Count(ctx, fleet, g, index, t.Settings.Scorer, targets)
+		return grid.Count(ctx, fleet, g, index, t.Settings.Scorer, t.Settings.Sweep, targets)
 	}
 	result, err := analysis.Run(ctx, in, t.Settings, analysis.Tools{CountGrid: countOnFleet, Host: host, Warn: warn})
 	if err != nil {

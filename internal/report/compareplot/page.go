@@ -41,7 +41,7 @@ func (r Report) Page() report.Page {
 			report.Counted(best.All.Residues, "residue"), listed(lists.Map(r.Inputs, filepath.Base)), r.Describe(best.Row)),
 		Sections: []report.Section{
 			r.rankingSection(ranking), r.setsSection(best.Row), r.mapsSection(ranking), r.lengthsSection(ranking),
-			r.settingsSection(ranking), rulesSection(r.Rules),
+			r.settingsSection(ranking), r.sweepSection(ranking), rulesSection(r.Rules),
 		},
 	}
 }
@@ -60,6 +60,8 @@ func (r Report) Headline() string {
 	withTwo := fmt.Sprintf("two or more unique peptides for %s of %s",
 		report.Count(best.All.WithTwo), report.Counted(len(r.Proteins), "protein"))
 	switch {
+	case r.Scored:
+		return fmt.Sprintf("The objective chooses %s, with %s %s", name, percent(r.goal().ofCell(best)), r.goal().measure)
 	case best.All.Covered == 0:
 		return "No enzyme gives a peptide within the limits"
 	case r.Targeted && best.Targets.WithOne == 0:

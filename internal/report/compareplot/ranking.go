@@ -20,6 +20,9 @@ func (r Report) rankingSection(ranking []*comparison.Cell) report.Section {
 		intro = "Enzymes are ranked by the targets that get a unique peptide, then by those that get two, then by unique coverage: " +
 			"the share of the targets' residues that lie in a unique peptide. "
 	}
+	if r.Scored {
+		intro = "Enzymes are ranked by the score of the objective, which is in summary.tsv. "
+	}
 	cells := head(ranking, drawnEnzymes)
 	return report.Section{
 		Title: "Ranking", Intro: intro + "A peptide is unique if the digest of exactly one protein of the whole database gives it.",

@@ -10,14 +10,19 @@ import (
 )
 
 func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
-	if len(r.Settings) < 2 {
+	if r.RowsPerPoint() < 2 {
 		return report.Section{}
 	}
 	cells := head(ranking, drawnEnzymes)
-	settings := lists.Map(r.Settings, func(s comparison.Setting) string { return fmt.Sprintf("%d; %s", s.Missed, lengthRange(s)) })
-	heat := chart.Heat{Scale: chart.Axis{Max: 1, Percent: true}, Marked: [][2]int{{cells[0].Row, 0}}, MarkName: "best"}
+	// These are the rows at the best point of a sweep.
+	first := r.RowAt(0, r.PointOf(cells[0].Row))
+	end := first + r.RowsPerPoint()
+	settings := lists.Map(r.Settings[first:end], func(s comparison.Setting) string {
+		return fmt.Sprintf("%d; %s", s.Missed, lengthRange(s))
+	})
+	heat := chart.Heat{Scale: chart.Axis{Max: 1, Percent: true}, Marked: [][2]int{{cells[0].Row - first, 0}}, MarkName: "best"}
 	for _, c := range cells {
-		shares := lists.Map(r.Cells, func(row []*comparison.Cell) float64 { return r.goal().ofCell(row[c.Enzyme]) })
+		shares := lists.Map(r.Cells[first:end], func(row []*comparison.Cell) float64 { return r.goal().ofCell(row[c.Enzyme]) })
 		heat.Values = append(heat.Values, shares)
 	}
 	return report.Section{
@@ -25,7 +30,7 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 		Intro: "The rest of this page shows the setting that is marked as the best. " +
 			"More missed cleavages and wider windows never lower the coverage, " +
 			"so compare enzymes under the setting that your search will use.",
-		Tables: []report.Table{r.winnersTable()},
+		Tables: []report.Table{r.winnersTable(first, end)},
 		Figures: []chart.Figure{{
 			Title: report.Capital(r.goal().measure) + " under every setting" + shown(len(cells), len(ranking)),
 			Panels: []chart.Panel{{
@@ -36,12 +41,13 @@ func (r Report) settingsSection(ranking []*comparison.Cell) report.Section {
 	}
 }
 
-func (r Report) winnersTable() report.Table {
+func (r Report) winnersTable(first, end int) report.Table {
 	t := report.Table{
-		Caption: "The best under each setting, with their " + r.goal().measure, Folded: len(r.Settings) > foldedRows,
+		Caption: "The best under each setting, with their " + r.goal().measure, Folded: end-first > foldedRows,
 		Head: head([]string{"Missed", "Length", "One digest", "Two digests", "Three digests"}, 2+len(r.Enzymes)),
 	}
-	for row, s := range r.Settings {
+	for row := first; row < end; row++ {
+		s := r.Settings[row]
 		best := r.Ranking(row)[0]
 		texts := []string{
 			report.Count(s.Missed), lengthRange(s), fmt.Sprintf("%s (%s)", r.Enzymes[best.Enzyme], percent(r.goal().ofCell(best))),

@@ -10,8 +10,12 @@ import (
 	"github.com/pepfleet/pepfleet/internal/report/chart"
 )
 
-// Describe puts a setting into words, with the conditions.
+// Describe puts a row into words: its setting, the conditions, and its values of a sweep.
 func (r Report) Describe(row int) string {
+	return strings.Join(append([]string{r.describeSetting(row)}, r.Sweep.Describe(r.PointOf(row))...), ", ")
+}
+
+func (r Report) describeSetting(row int) string {
 	s := r.Settings[row]
 	lengths := "peptides of any length"
 	if s.MinLength != 0 || s.MaxLength != 0 {

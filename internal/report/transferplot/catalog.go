@@ -88,6 +88,10 @@ var (
 		isMet: func(t *Transfer) bool { return t.Search.Size() != 1 },
 		unmet: absent("the tolerances were fixed, so no grid was searched"),
 	}
+	needsSweep = requirement{
+		isMet: func(t *Transfer) bool { return len(t.Sweep) > 0 },
+		unmet: absent("no option of a scorer was swept"),
+	}
 	needsScores = requirement{
 		isMet: func(t *Transfer) bool { return len(t.TargetScores) > 0 },
 		unmet: absent("the transfers were not scored"),
@@ -156,6 +160,11 @@ func Plots() []Plot {
 			Name: "grid", About: "heat maps of the grid search",
 			Options: []string{"what", "by"}, Whats: lists.Map(measures, func(m measure) string { return m.name }),
 			needs: needsGrid, draw: (*Transfer).grid,
+		},
+		{
+			Name: "sweep", About: "the best window for each value of the scorer's swept options",
+			Options: withLimits("what"), Whats: lists.Map(measures, func(m measure) string { return m.name }),
+			needs: needsSweep, draw: (*Transfer).sweep,
 		},
 		{
 			Name: "matches", About: "peptides by their number of candidates",

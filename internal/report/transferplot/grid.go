@@ -51,7 +51,7 @@ func (a gridAxis) chartAxis() chart.Axis {
 	return chart.Axis{Label: a.label, Ascending: true, Names: lists.Map(a.values, func(v float64) string { return fmt.Sprintf("%.4g", v) })}
 }
 
-// gridView looks at the grid of the chosen span as a stack of planes along x and y, one for each value of z.
+// gridView looks at the grid of the chosen span and point as a stack of planes along x and y, one for each value of z.
 type gridView struct {
 	search *transfer.Search
 	// first is the index of the span's first cell.
@@ -73,7 +73,7 @@ func newGridView(s *transfer.Search, choice transfer.Choice, by Dimension) gridV
 		label: "Time tolerance (sd)", format: "%.4g sd",
 		values: s.NSD, chosen: slices.Index(s.NSD, choice.NSD), stride: len(s.IMDiff) * len(s.PPM),
 	}
-	first := max(0, slices.Index(s.Spans, choice.Span)) * s.Size()
+	first := choice.Point*s.PointSize() + max(0, slices.Index(s.Spans, choice.Span))*s.Size()
 	switch by {
 	case ByTime:
 		return gridView{search: s, first: first, x: mass, y: mobility, z: time}

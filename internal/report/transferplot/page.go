@@ -6,6 +6,7 @@ import (
 	"math"
 	"path/filepath"
 	"runtime"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -42,8 +43,8 @@ func (t *Transfer) Page() (report.Page, error) {
 			Title: "Tolerances",
 			Intro: "Each window of the grid was tried on the peptides. " +
 				"Anchors, whose right feature is known, and decoys show how well it does.",
-			Tables:  []report.Table{bestTable(t.Search, t.Choice.Criterion)},
-			Figures: append(figures("grid"), mobilityGrid(t.Search, t.Choice)),
+			Tables:  []report.Table{bestTable(t.Search, t.Sweep, t.Choice.Criterion)},
+			Figures: append(figures("sweep", "grid"), mobilityGrid(t.Search, t.Choice)),
 		},
 		{Title: "Matching", Tables: []report.Table{t.agreementTable()}, Figures: figures("matches", "zoom", "errors", "transfer-scores")},
 		{Title: "Fragments", Tables: []report.Table{t.Fragments.table()}, Figures: figures("peaks", "fragment-performance", "spectra")},
@@ -151,6 +152,7 @@ func (t *Transfer) acceptanceFacts() (facts []report.Fact) {
 	if !math.IsInf(t.Choice.IMDiff, 1) {
 		how = fmt.Sprintf("with mobility %g; %s", t.Choice.IMDiff, how)
 	}
+	how = strings.Join(append(t.Sweep.Describe(t.Choice.Point), how), "; ")
 	window := transfer.Tolerance{PPM: t.Choice.PPM, NSD: t.Choice.NSD}
 	return append(facts, report.Fact{Value: describeWindow(window), Label: "window", Detail: how})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -38,19 +39,20 @@ func modelTable(m *loess.Model, scale string) report.Table {
 }
 
 // bestTable has the best cell of the grid by each criterion.
-func bestTable(search *transfer.Search, chosen transfer.Criterion) report.Table {
+func bestTable(search *transfer.Search, axes sweep.Sweep, chosen transfer.Criterion) report.Table {
 	table := report.Table{Head: []string{
 		"Best by", "Window", "Span",
 		"Anchors found rightly", "Peptides with one candidate", "Right among anchors with one", "Estimated false",
 	}}
-	for _, criterion := range transfer.Criteria() {
+	for _, criterion := range search.Criteria() {
 		name := string(criterion)
 		if criterion == chosen {
 			name += " (chosen)"
 		}
 		best := search.Best(criterion)
 		if len(search.Counts) > 1 && !math.IsNaN(best.Value) {
-			table.AddRow(name, describeWindow(best.Tolerance), strings.TrimPrefix(fmt.Sprint(best.Span), "NaN"),
+			window := strings.Join(append([]string{describeWindow(best.Tolerance)}, axes.Describe(best.Point)...), ", ")
+			table.AddRow(name, window, strings.TrimPrefix(fmt.Sprint(best.Span), "NaN"),
 				report.Percent(best.Model), report.Percent(best.Total), report.Percent(best.Details), report.Percent(best.FalseRate))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/report/chart"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -21,6 +22,7 @@ type Transfer struct {
 	Corrected     bool
 
 	Search *transfer.Search
+	Sweep  sweep.Sweep
 	Choice transfer.Choice
 	// Matches has one for each of Ident.Peptides.
 	Matches     []transfer.Match
