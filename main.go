@@ -11,7 +11,7 @@ import (
 // source has the SDK, which "pepfleet plugins new" copies into a plugin. No package
 // below internal can embed it, and the SDK would have to export it.
 //
-//go:embed sdk/*.go sdk/pluginv1 sdk/sdktest
+//go:embed sdk/*.go sdk/pluginv1 sdk/sdktest sdk/python/pepfleet_sdk.py
 var source embed.FS
 
 func main() { os.Exit(cli.Main(os.Args, source)) }

@@ -1,5 +1,6 @@
 // Pwm is an enzyme plugin for a protease that is known by a position weight
 // matrix: it cuts where the weights of the residues around a bond reach a threshold.
+// The probability of a cut is a logistic function of that sum, and is a half at the threshold.
 package main
 
 import (
@@ -26,9 +27,13 @@ type position struct {
 type protease struct {
 	matrix    []position
 	threshold float64
+	// scale is the rise in the sum that multiplies the odds of a cut by e. least is the lowest probability of a site.
+	scale, least float64
 }
 
-func (p *protease) Cut(sequence string) (cuts []int) {
+func (p *protease) cut(_ *sdk.Call, protein sdk.Protein) (sites []sdk.Site, _ error) {
+	sequence := protein.Sequence
+	leastSum := p.threshold + p.scale*math.Log(p.least/(1-p.least))
 	for bond := 1; bond < len(sequence); bond++ {
 		sum := 0.0
 		for i := range p.matrix {
@@ -36,11 +41,11 @@ func (p *protease) Cut(sequence string) (cuts []int) {
 				sum += p.matrix[i].weights[sequence[at]]
 			}
 		}
-		if sum >= p.threshold-1e-9 { // The margin lets 0.1 + 0.7 reach 0.8.
-			cuts = append(cuts, bond)
+		if sum >= leastSum-1e-9 { // The margin lets 0.1 + 0.7 reach 0.8.
+			sites = append(sites, sdk.Site{Position: bond, Probability: 1 / (1 + math.Exp((p.threshold-sum)/p.scale))})
 		}
 	}
-	return cuts
+	return sites, nil
 }
 
 // parseMatrix reads rows such as "P1' G=1 P=-4", which are separated by semicolons or line ends.
@@ -76,19 +81,27 @@ func parseMatrix(text string) (matrix []position, err error) {
 	return matrix, nil
 }
 
-func newPlugin() sdk.Plugin {
+func newPlugin() sdk.Extended {
 	p := &protease{}
 	options := flag.NewFlagSet("pwm", flag.ContinueOnError)
 	matrix := options.String("matrix", example, "a row for each position, separated by ; or lines; what is left out weighs 0")
-	options.Float64Var(&p.threshold, "threshold", 6, "the least sum of weights at which a bond is cut")
-	return sdk.Plugin{
-		Name: "pwm", Version: "1.0.0", Summary: "where a position weight matrix reaches a threshold",
-		Options: options, Enzyme: p,
-		Init: func() (err error) {
-			p.matrix, err = parseMatrix(*matrix)
-			return err
+	options.Float64Var(&p.threshold, "threshold", 6, "the sum of weights at which a bond is cut half of the time")
+	options.Float64Var(&p.scale, "scale", 1, "the rise in the sum that multiplies the odds of a cut by e")
+	options.Float64Var(&p.least, "min", 0.5, "the least probability at which a bond is a site")
+	return sdk.Extended{
+		Plugin: sdk.Plugin{
+			Name: "pwm", Version: "1.1.0", Summary: "where a position weight matrix reaches a threshold", Options: options,
+			Init: func() (err error) {
+				isValid := p.scale > 0 && !math.IsInf(p.scale, 0) && p.least > 0 && p.least < 1
+				if !isValid {
+					return errors.New("scale must be above 0, and min between 0 and 1")
+				}
+				p.matrix, err = parseMatrix(*matrix)
+				return err
+			},
 		},
+		CutProtein: p.cut,
 	}
 }
 
-func main() { sdk.Serve(newPlugin()) }
+func main() { sdk.ServeExtended(newPlugin()) }

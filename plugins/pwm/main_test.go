@@ -1,18 +1,29 @@
 package main
 
 import (
-	"slices"
+	"fmt"
 	"testing"
 
+	"github.com/pepfleet/pepfleet/sdk"
 	"github.com/pepfleet/pepfleet/sdk/sdktest"
 )
 
 func TestWeightsAddUp(t *testing.T) {
 	p := newPlugin()
-	sdktest.Check(t, p)
-	got := sdktest.Digest(p.Enzyme, "MDEVDKKKEKDGKKKKDGKKDEVDPK")
-	if want := []string{"MDEVD", "KKKEKD", "GKKKKDGKKDEVDPK"}; !slices.Equal(got, want) {
-		t.Errorf("got %q", got)
+	sdktest.CheckExtended(t, p)
+	sites := func() (text string) {
+		all, _ := p.CutProtein(nil, sdk.Protein{Sequence: "MDEVDKKKEKDGKKKKDGKKDEVDPK"})
+		for _, site := range all {
+			text += fmt.Sprintf("%d:%.3f ", site.Position, site.Probability)
+		}
+		return text
+	}
+	// The sums at these bonds are 7, 6 and 5.
+	if got := sites(); got != "5:0.731 11:0.500 " {
+		t.Errorf("got %s", got)
+	}
+	if err := p.Options.Set("min", "0.2"); err != nil || sites() != "5:0.731 11:0.500 17:0.269 " {
+		t.Errorf("with a lower least probability, got %s, %v", sites(), err)
 	}
 }
 

@@ -34,7 +34,7 @@ def score_peptides(batch, context):
     values = []
     for i, length in enumerate(batch.lengths):
         # With the next residue, so that the N of NK|S counts.
-        values.append(len(SEQUON.findall(residues[start : start + length] + after[i : i + 1])))
+        values.append(len(SEQUON.findall(residues[start:start + length] + after[i:i + 1])))
         start += length
     return pb.Scores(values=values)
 

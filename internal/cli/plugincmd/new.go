@@ -1,6 +1,7 @@
 package plugincmd
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"io/fs"
@@ -9,28 +10,50 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
 
+// language is one that a plugin can be started in.
+type language string
+
+const (
+	golang language = "go"
+	python language = "python"
+)
+
+// newFlags say what plugin to write.
+type newFlags struct {
+	kind     kind
+	language language
+	checkout string
+}
+
 func newCommand(term *terminal.Terminal, source fs.FS) *cobra.Command {
-	var checkout string
+	f := newFlags{kind: simpleEnzyme, language: golang}
 	cmd := &cobra.Command{
 		Use:   "new DIR",
-		Short: "Write an enzyme plugin, named after its folder, with a test",
-		Long: `Write a Go module with a working enzyme plugin to edit. It holds a copy of
-pepfleet's SDK, so it builds wherever Go is installed.`,
-		Example: "  pepfleet plugins new dibasic && cd dibasic && go test && go build",
-		Args:    cobra.ExactArgs(1),
-		RunE:    func(_ *cobra.Command, args []string) error { return writePlugin(term, args[0], source, checkout) },
+		Short: "Write a working plugin to edit, named after its folder",
+		Long: `Write a working plugin to edit, with a copy of pepfleet's SDK. One in Go is a
+module with a test, and builds wherever Go is installed. One in Python is the
+program DIR/NAME.py, and needs the packages grpcio and protobuf.`,
+		Example: `  pepfleet plugins new dibasic && cd dibasic && go test && go build
+  pepfleet plugins new flyer --kind scorer --lang python`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return writePlugin(cmd.Context(), term, args[0], source, f)
+		},
 	}
-	cmd.Flags().StringVar(&checkout, "checkout", "", "use the SDK in this `DIR` of pepfleet's source, not a copy")
+	flagvalue.AddChoice(cmd, &f.kind, "kind", "", "what the plugin is", simpleEnzyme, proteinEnzyme, peptideScorer, matchScorer)
+	flagvalue.AddChoice(cmd, &f.language, "lang", "", "its language", golang, python)
+	cmd.Flags().StringVar(&f.checkout, "checkout", "", "use the SDK in this `DIR` of pepfleet's source, not a copy")
 	return cmd
 }
 
-func writePlugin(term *terminal.Terminal, dir string, source fs.FS, checkout string) error {
+func writePlugin(ctx context.Context, term *terminal.Terminal, dir string, source fs.FS, f newFlags) error {
 	absolute, err := filepath.Abs(dir)
 	if err != nil {
 		return err
@@ -43,24 +66,40 @@ func writePlugin(term *terminal.Terminal, dir string, source fs.FS, checkout str
 		return fmt.Errorf("%s is not empty; name a new folder", dir)
 	}
 	s := &scaffold{Name: name, files: map[string]func(io.Writer) error{}}
-	if checkout == "" {
-		err = s.copySDK(source)
-	} else {
-		err = s.useCheckout(checkout)
+	program := name
+	steps := "main.go, then in " + dir + ":\n  go test && go build"
+	switch {
+	case f.language == golang:
+		err = s.writeGo(dir, f.kind, source, f.checkout)
+	case f.checkout != "":
+		err = usage.Errorf("--checkout is for a plugin in Go")
+	default:
+		program = name + ".py"
+		steps = program + ", then in " + dir + ":\n  pepfleet plugins check ./" + program
+		s.Python = findPython(ctx, term.Warn)
+		err = s.writePython(dir, f.kind, source)
 	}
 	if err != nil {
 		return err
 	}
-	if err := s.write(dir); err != nil {
-		return err
+	term.Notef("wrote the plugin %s. Edit %s\n  pepfleet %s --plugin ./%s", name, steps, exampleOfUse(name, f.kind), program)
+	return nil
+}
+
+// exampleOfUse returns the arguments of a command that uses a plugin.
+func exampleOfUse(name string, k kind) string {
+	switch k {
+	case peptideScorer:
+		return "digest -s MAKPGGRDDKA --score " + name
+	case matchScorer:
+		return "transfer --ident FILE --quant FILE --features FILE -o DIR --score " + name
 	}
 	// A bare name would mean the PSI-MS enzyme, if there is one of that name.
-	enzymeName := name
-	if entry, err := enzyme.NewRegistry(nil).Find(name); err == nil && entry.OutranksPlugins(name) {
-		enzymeName = enzyme.Plugins + ":" + name
+	if entry, err := enzyme.NewRegistry(nil).Find(name); err == nil && entry.Catalogue == enzyme.PSIMS {
+		name = enzyme.Plugins + ":" + name
 	}
-	term.Notef("wrote the plugin %s. Edit cut in main.go, then in %s:\n"+
-		"  go test && go build\n"+
-		"  pepfleet digest -s MAKPGGRDDKA --plugin ./%s -e %s", name, dir, name, enzymeName)
-	return nil
+	if k == proteinEnzyme {
+		return "digest -s MAKPGGRDDKA -m 2 --min-probability 0.01 -e " + name
+	}
+	return "digest -s MAKPGGRDDKA -e " + name
 }

@@ -15,7 +15,8 @@ func TestANewPluginUsesACopyOfTheSDKOrTheCheckout(t *testing.T) {
 	term := &terminal.Terminal{Quiet: true}
 	for checkout, moduleDir := range map[string]string{"": "./third_party/pepfleet", root: filepath.Base(root)} {
 		dir := filepath.Join(t.TempDir(), "dibasic")
-		if err := writePlugin(term, dir, os.DirFS(root), checkout); err != nil {
+		flags := newFlags{kind: simpleEnzyme, language: golang, checkout: checkout}
+		if err := writePlugin(t.Context(), term, dir, os.DirFS(root), flags); err != nil {
 			t.Fatal(err)
 		}
 		if mod := testkit.Read(t, filepath.Join(dir, "go.mod")); !strings.Contains(mod, moduleDir) {
@@ -25,7 +26,7 @@ func TestANewPluginUsesACopyOfTheSDKOrTheCheckout(t *testing.T) {
 		if (len(copied) > 0) != (checkout == "") || strings.Contains(strings.Join(copied, " "), "_test.go") {
 			t.Errorf("checkout %q: copied %q", checkout, copied)
 		}
-		if err := writePlugin(term, dir, os.DirFS(root), checkout); err == nil || !strings.Contains(err.Error(), "not empty") {
+		if err := writePlugin(t.Context(), term, dir, os.DirFS(root), flags); err == nil || !strings.Contains(err.Error(), "not empty") {
 			t.Errorf("a second time: got %v", err)
 		}
 	}
