@@ -65,7 +65,8 @@ func TestOrganisms(t *testing.T) {
 
 func TestMarks(t *testing.T) {
 	for want, names := range map[[2]bool]string{
-		{true, false}: "rev_sp|P1|A REV__P1 DECOY_P1 decoy_ENSP1.2 XXX_sp|P1|A Reverse_sp|P1|A Random_12 ##sp|P1|A ###REV###P1 #DECOY#P1|A " +
+		{true, false}: "rev_sp|P1|A REV__P1 DECOY_P1 decoy_ENSP1.2 XXX_sp|P1|A Reverse_sp|P1|A Random_12 ##sp|P1|A " +
+			"###REV###P1 #DECOY#P1|A " +
 			"sp|DECOY_P1|A sp|P1_REVERSED|A rev|P1|A REVsp|P1|A RRRRRsp|P1|A DECOY0_sp|P1|A gnl|Lab|rev_1 DECOY_1/sp|P1|A",
 		{false, true}:  "CON__P1 CON__ENSEMBL:ENSBTAP1 contam_sp|P1|A sp|Cont_P1|A Cont_P02769|A #CONTAM#P1 CONT_CYC_HUMAN",
 		{true, true}:   "REV__CON__P1 rev_contam_sp|P1|A rev_sp|Cont_P1|A",

@@ -121,7 +121,8 @@ func readRunTable(path string, ident []string, warn func(string)) (runs []Run, e
 		lineOf[folded] = t.Line()
 	}
 	for _, line := range t.RowLikeComments {
-		warn(fmt.Sprintf(`%s:%d: the line is skipped as a comment; if it is a run whose name begins with "#", put that in quotes`, path, line))
+		warn(fmt.Sprintf(`%s:%d: the line is skipped as a comment; if it is a run whose name begins with "#", put that in quotes`,
+			path, line))
 	}
 	warnOfGroupsThatDifferInCase(runs, path, warn)
 	if t.Err() == nil && runs == nil {
