@@ -144,6 +144,7 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
 	tasks := newScheduler(ctx, job, events, end, func(tickets int) { queue.Publish(ctx, id, tickets) })
+	tasks.localWorkersStay = fleet.WorkersStay(cfg.Local)
 	defer fleet.Attach(cfg.Local, id, tasks)()
 	stopServing, err := fleet.Serve(ctx, conn, id, tasks)
 	if err != nil {
@@ -167,9 +168,7 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 	supervising.Wait()
 	mayHaveTickets := !errors.Is(context.Cause(ctx), errFinished) || tasks.snapshot().tickets > 0
 	if mayHaveTickets && conn.IsConnected() {
-		purging, cancel := context.WithTimeout(context.WithoutCancel(ctx), fleet.PurgeTimeout)
-		defer cancel()
-		_ = queue.Purge(purging, id) // Any ticket that this misses expires.
+		queue.Purge(id)
 	}
 	return context.Cause(ctx)
 }

@@ -332,10 +332,14 @@ func TestAJobWithoutWorkersSaysSoAndLeavesNothing(t *testing.T) {
 	if err := r.run(cfg, 1, inputs(5, 1), io.Discard); !errors.Is(err, dispatcher.ErrNoWorker) || len(notices) != 1 {
 		t.Fatalf("%v, %q", err, notices)
 	}
-	stream, err := r.jetStream().Stream(t.Context(), "PEPFLEET_V2")
-	if err != nil || stream.CachedInfo().State.Msgs != 0 {
-		t.Fatalf("tickets are left: %v", err)
+	// The tickets would also expire, but only several seconds later.
+	for range 100 {
+		if r.queueState().Msgs == 0 {
+			return
+		}
+		time.Sleep(30 * time.Millisecond)
 	}
+	t.Error("tickets are left")
 }
 
 func TestAJobGoesOnlyToWorkersThatOfferWhatItNeeds(t *testing.T) {

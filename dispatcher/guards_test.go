@@ -41,12 +41,15 @@ func TestAnAbandonedJobLeavesNothing(t *testing.T) {
 		return nil, nil
 	})
 	r.start(r.connect(), worker.Config{Slots: 1, Kinds: endless}, nil)
+	// An idle worker begins a job without the queue, so it takes a finished job to leave a consumer for certain.
+	r.mustRun(1, inputs(1, 1))
+	r.await("a consumer", func() bool { return r.queueState().Consumers > 0 })
 	for _, kind := range []string{"endless", "unknown"} { // no worker spends the tickets of the second
 		go func() {
 			_ = dispatcher.Run(t.Context(), conn, numbers(kind, 100, dispatcher.Task{}), dispatcher.Config{})
 		}()
 	}
-	r.await("tickets", func() bool { s := r.queueState(); return s.NumSubjects == 2 && s.Consumers == 1 })
+	r.await("tickets", func() bool { return r.queueState().NumSubjects == 2 })
 	<-began
 	conn.Close()
 	r.await("an empty broker", func() bool { s := r.queueState(); return s.Msgs == 0 && s.Consumers == 0 })

@@ -161,7 +161,9 @@ func (s *scheduler) receive(task *openTask, held *lease, report fleet.Report) fl
 		fresh := report.Frame[task.received-report.Offset:]
 		task.frames = append(task.frames, fresh)
 		task.received += int64(len(fresh))
-		task.checksum = task.checksum.Add(fresh)
+		if !held.inProcess || !s.localWorkersStay {
+			task.checksum = task.checksum.Add(fresh)
+		}
 		s.bufferedBytes += cap(fresh)
 		if task == s.open[0] {
 			s.changed.Broadcast()

@@ -71,6 +71,24 @@ func TestTheBytesOfTwoWorkersAreJoinedOnlyIfTheyAgree(t *testing.T) {
 	}
 }
 
+func TestATaskWithoutAChecksumIsNotJoinedOnTrust(t *testing.T) {
+	t.Parallel()
+	r := newTestFleet(t)
+	local := fleet.NewLocalForOneJob()
+	kinds := numbered("words", func(_ context.Context, _ int, out *worker.Output) ([]byte, error) {
+		return nil, errors.Join(out.Send([]byte("one")), fleet.ErrUnfit)
+	})
+	r.start(r.connect(), worker.Config{Kinds: kinds, Local: local}, nil)
+	job := numbers("words", 1, dispatcher.Task{})
+	job.Output = io.Discard
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	err := dispatcher.Run(ctx, r.connect(), job, dispatcher.Config{Local: local})
+	if err == nil || !strings.Contains(err.Error(), "two workers gave") {
+		t.Error(err)
+	}
+}
+
 func TestAJobGoesOnlyToWorkersOfItsBuild(t *testing.T) {
 	t.Parallel()
 	r := newTestFleet(t)

@@ -32,6 +32,8 @@ type scheduler struct {
 	events         *events
 	fail           context.CancelCauseFunc // ends the job
 	publishTickets func(count int)
+	// localWorkersStay says that no other worker will have to go on from the bytes of one in this process.
+	localWorkersStay bool
 
 	mu      sync.Mutex // is released with unlock
 	changed *sync.Cond

@@ -90,7 +90,7 @@ func (j *cachedJob) claimsAhead() int {
 	if roundTrip < fleet.FarRoundTrip || taskTime == 0 || taskTime > min(10*roundTrip, fleet.UnbegunTaskTime/2) {
 		return 0
 	}
-	return int(min(most, roundTrip/taskTime+1))
+	return int(min(most, 2*roundTrip/taskTime+1))
 }
 
 // ignoreTickets makes the worker discard the job's tickets for a while.

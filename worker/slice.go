@@ -47,6 +47,7 @@ func (w *worker) runTimeSlice(ctx context.Context, ticket fleet.Ticket, kind Kin
 func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
 	began := time.Now()
 	underWay := 0
+	misses := 0 // claims in a row that brought no task
 	claiming := true
 	for !t.job.isIgnored() && !t.draining() && ctx.Err() == nil {
 		ahead := t.job.claimsAhead()
@@ -63,9 +64,11 @@ func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
 		task := <-t.claimed
 		underWay--
 		if task == nil {
-			claiming = false
+			misses++
+			claiming = claiming && misses <= ahead
 			continue
 		}
+		misses = 0
 		done := t.runTask(ctx, task)
 		if !done || task.Suspect { // A suspect task has taken every slot.
 			return

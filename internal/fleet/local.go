@@ -7,7 +7,8 @@ import "sync"
 //
 // It has functions in place of methods, because its aliases in the public packages would export any method.
 type Local struct {
-	links sync.Map // the Link of each job, by the job's ID
+	links       sync.Map // the Link of each job, by the job's ID
+	workersStay bool
 
 	mu     sync.Mutex
 	frames [][]byte // idle buffers
@@ -15,6 +16,13 @@ type Local struct {
 
 // spareFrames bounds the memory that idle buffers hold.
 const spareFrames = 128
+
+// NewLocalForOneJob returns a Local whose workers stay until the job has ended, and hand no task back. Their results need
+// no checksum, which saves a digest 3% of its time. If such a task is tried again after all, the job fails.
+func NewLocalForOneJob() *Local { return &Local{workersStay: true} }
+
+// WorkersStay reports whether l comes from NewLocalForOneJob.
+func WorkersStay(l *Local) bool { return l.workersStay }
 
 // Attach makes a job reachable in memory until detach is called.
 func Attach(l *Local, job string, link Link) (detach func()) {

@@ -3,6 +3,7 @@ package fleet
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -81,13 +82,14 @@ func (q *Queue) Count(ctx context.Context, job string) (int, error) {
 	return int(info.State.Subjects[q.subject(job)]), nil
 }
 
-// Purge removes a job's tickets.
-func (q *Queue) Purge(ctx context.Context, job string) error {
-	stream, err := q.js.Stream(ctx, streamName)
-	if err != nil {
-		return err
+// Purge removes a job's tickets. It waits for no answer, as the library would, since any ticket that it misses expires.
+func (q *Queue) Purge(job string) {
+	prefix := jetstream.DefaultAPIPrefix
+	if domain := q.js.Options().Domain; domain != "" {
+		prefix = "$JS." + domain + ".API."
 	}
-	return stream.Purge(ctx, jetstream.WithPurgeSubject(q.subject(job)))
+	request, _ := json.Marshal(jetstream.StreamPurgeRequest{Subject: q.subject(job)}) // It holds nothing that JSON refuses.
+	_ = q.conn.PublishRequest(prefix+"STREAM.PURGE."+streamName, q.conn.NewInbox(), request)
 }
 
 // join finds or creates the consumer that all workers of this queue share.

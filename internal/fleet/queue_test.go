@@ -46,8 +46,9 @@ func TestTicketsAreCountedPurgedAndPulledByJob(t *testing.T) {
 		t.Errorf("%d tickets, want 3", n)
 	}
 
-	if err := queue.Purge(ctx, "A"); err != nil {
-		t.Fatal(err)
+	queue.Purge("A")
+	for must(queue.Count(ctx, "A")) > 0 {
+		Sleep(ctx, retryDelay)
 	}
 	ticket := must(queue.Pull(ctx))
 	if ticket == nil || ticket.Job != "B" || !ticket.Queued || trace.SpanContextFromContext(ticket.Trace(ctx)).SpanID() != span.SpanID() {

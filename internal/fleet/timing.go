@@ -111,9 +111,6 @@ const (
 	// their consumer, as long as this is well above TicketCheckInterval and pullTimeout.
 	queueMaxAge = 10 * time.Second
 
-	// PurgeTimeout bounds the removal of a job's tickets. It is the most that a frozen broker adds to the end of a job.
-	PurgeTimeout = 2 * time.Second
-
 	// QueueFailureNotice is how long the queue must fail before a job warns of it.
 	// It is longer than a cluster takes to elect a leader.
 	QueueFailureNotice = 20 * time.Second

@@ -77,7 +77,7 @@ func (f *Flags) privateFleet(kind worker.Kind) job.Fleet {
 func (f *Flags) dispatch(ctx context.Context, conn *nats.Conn, work dispatcher.Job, own worker.Config) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	own.Local = new(dispatcher.Local)
+	own.Local = fleet.NewLocalForOneJob()
 	own.Version = version.String()
 	own.Build = version.Build()
 	if own.Slots > 0 {
