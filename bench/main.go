@@ -34,6 +34,8 @@ func suites() []suite {
 		{"slow-scorer", slowScorer},
 		{"call-overhead", callOverhead},
 		{"annotate", annotateSpeed},
+		{"features", featureFinding},
+		{"features-long", featureMemory},
 		{"transfer", transferSpeed},
 		{"aligned", alignedMemory},
 		{"sync", syncCost},

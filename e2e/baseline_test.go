@@ -54,6 +54,8 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 	for line, format := range map[string]string{
 		"digest -s MAKGGR":                                      ".tsv",
 		"digest -s MAKGGR -f jsonl":                             ".jsonl",
+		"features spectra/a1.mzML.gz":                           ".tsv",
+		"features spectra/a1.mzML.gz --info":                    ".tsv",
 		"mass PEPTIDE":                                          ".tsv",
 		"enzymes list":                                          ".tsv",
 		"annotate found.tsv --fasta proteins.fasta":             ".tsv",

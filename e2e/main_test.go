@@ -48,6 +48,7 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Vars = append(env.Vars, environment(env.WorkDir)...)
+			env.Setenv("SPECTRA", filepath.Join(testkit.Root(t), "examples", "spectra"))
 			return os.CopyFS(filepath.Join(env.WorkDir, "example"), os.DirFS(filepath.Join(testkit.Root(t), "examples", "transfer")))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

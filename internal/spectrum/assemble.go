@@ -50,7 +50,9 @@ func assemble(hills *hillMap, settings Settings) (features []Feature) {
 			continue
 		}
 		isWanted := best.charge >= settings.MinCharge && best.charge <= settings.MaxCharge
-		if isWanted && hills.owns(h.apex) && !around.seed.isBackground() {
+		// Ions of the solvent have one charge. A long, flat trace of a higher charge is a peptide that elutes badly.
+		isSolvent := h.isRipple && best.charge == 1
+		if isWanted && hills.owns(h.apex) && !isSolvent {
 			features = append(features, around.feature(&best, rival))
 		}
 		around.account(&best)
@@ -74,12 +76,6 @@ func (m *hillMap) seeds() []*hill {
 		seeds[i] = &m.hills[uint32(key)]
 	}
 	return seeds
-}
-
-// isBackground reports whether a seed is too wide to be a peak, as an ion of the solvent is.
-func (s *seed) isBackground() bool {
-	const widths = 12
-	return float64(s.coreTo-s.coreFrom) > widths*s.width
 }
 
 // account marks the hills of an envelope as explained. A hill with far more than the envelope's share keeps the rest for another ion.

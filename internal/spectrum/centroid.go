@@ -163,11 +163,13 @@ func (c *Centroider) appendStretch(dst, points []Centroid, width float64) []Cent
 	}
 	c.cuts = appendValleys(c.cuts[:0], c.smoothed, func(float32) float32 { return rise })
 	start := 0
-	for _, end := range append(c.cuts, len(points)) {
-		dst = append(dst, centroidOf(points[start:end], c.smoothed[start:end]))
-		start = end
+	for _, valley := range c.cuts {
+		// The peaks on both sides share the point between them.
+		points[valley].Intensity /= 2
+		dst = append(dst, centroidOf(points[start:valley+1], c.smoothed[start:valley+1]))
+		start = valley
 	}
-	return dst
+	return append(dst, centroidOf(points[start:], c.smoothed[start:]))
 }
 
 // centroidOf sums the points of one profile peak. Its m/z comes from the top, which neighbours disturb least.

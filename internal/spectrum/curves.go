@@ -76,3 +76,14 @@ func median(values []float64) float64 {
 	slices.Sort(values)
 	return values[len(values)/2]
 }
+
+// roughLog is within 0.00001 of the natural logarithm of a positive number, and several times as fast as math.Log. Scores need no more.
+func roughLog(x float64) float64 {
+	const mantissaBits, rootOfHalf = 52, 0x3fe6a09e667f3bcd
+	// This splits x into a power of two and a factor near 1, for which three terms of the series for 2 atanh suffice.
+	bits := math.Float64bits(x)
+	exponent := int64(bits-rootOfHalf) >> mantissaBits
+	factor := math.Float64frombits(bits - uint64(exponent)<<mantissaBits)
+	u := (factor - 1) / (factor + 1)
+	return float64(exponent)*math.Ln2 + u*(2+u*u*(2.0/3+u*u*0.4))
+}

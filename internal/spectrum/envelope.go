@@ -59,9 +59,8 @@ func (s *surroundings) explanations(minCharge, maxCharge int, visit func(*envelo
 			continue
 		}
 		for position := range maxIsotopes {
-			pattern := Averagine(neutralMass(s.monoisotopicMZ(charge, position), charge, s.Negative))
-			top := indexOfMax(pattern)
-			if position >= len(pattern) || position > top && pattern[position] < leastShare*pattern[top] {
+			pattern, top := typical(neutralMass(s.monoisotopicMZ(charge, position), charge, s.Negative))
+			if position >= len(pattern) || position > top && pattern[position] < leastShare*pattern[top] || s.lacksLighter(charge, position, pattern) {
 				break
 			}
 			if pattern[position] >= leastShare*pattern[top] {
@@ -71,6 +70,13 @@ func (s *surroundings) explanations(minCharge, maxCharge int, visit func(*envelo
 			}
 		}
 	}
+}
+
+// lacksLighter reports whether the monoisotopic peak of an explanation would be plain to see, and nothing is there.
+// Explanations that begin lower still are then hopeless too.
+func (s *surroundings) lacksLighter(charge, position int, pattern Pattern) bool {
+	const plainLimits = 8
+	return position > 0 && s.seed.amplitude*pattern[0] > plainLimits*s.seed.limit*pattern[position] && s.at(charge, -position).hill == nil
 }
 
 func (f *sighting) isPromising() bool { return f.hill != nil && f.logOdds > 0 }
@@ -99,7 +105,7 @@ func (s *surroundings) walk(e *envelope, direction int) {
 		expected := scale * e.pattern[i]
 		e.expected[i] = expected
 		found := s.at(e.charge, i-e.position)
-		present := s.presentLogOdds(found, expected, i)
+		present := s.presentLogOdds(found, expected, i-e.position)
 		absent := s.absentLogOdds(found, expected)
 		if present > max(absent, 0) {
 			e.score += present
@@ -123,24 +129,24 @@ func (s *surroundings) walk(e *envelope, direction int) {
 func (f *sighting) unexplained() float64 { return f.amplitude * float64(f.hill.unexplained) }
 
 // presentLogOdds scores a sighting as the isotope, alone at its m/z.
-func (s *surroundings) presentLogOdds(found *sighting, expected float64, isotope int) float64 {
+func (s *surroundings) presentLogOdds(found *sighting, expected float64, steps int) float64 {
 	if found.hill == nil || found.hill.unexplained == 0 {
 		return math.Inf(-1)
 	}
-	// By chance, the logarithm of the ratio is spread over about this range.
-	const chanceRange = 4
+	// By chance, the logarithm of the ratio is spread over a range of about 4.
+	const logChanceRange = 2 * math.Ln2
 	points := float64(min(found.hill.points, s.seed.to-s.seed.from+1))
 	noise := (noiseVariance(expected, s.seed.limit) + noiseVariance(s.seed.amplitude, s.seed.limit)) / max(1, points/2)
-	variance := square(patternError) + square(patternErrorPerIsotope*float64(isotope)) + noise
+	variance := square(patternError) + square(patternErrorPerIsotope*float64(steps)) + noise
 	// A faint isotope is seen only when noise lifts it over the limit.
 	expected = max(expected, math.Sqrt(expected*s.seed.limit))
-	return found.logOdds + logHeavyTailed(math.Log(found.unexplained()/expected), variance) + math.Log(chanceRange)
+	return found.logOdds + logHeavyTailed(roughLog(found.unexplained()/expected), variance) + logChanceRange
 }
 
 // absentLogOdds scores an isotope as unseen. That costs nothing if it is too faint, and little if another ion hides it.
 func (s *surroundings) absentLogOdds(found *sighting, expected float64) float64 {
 	visibility := expected / max(s.seed.limit, found.cover/hiddenShare, math.SmallestNonzeroFloat32)
-	missing := -clamp(missingSlope*math.Log(visibility/missingFrom), 0, mostMissing)
+	missing := -clamp(missingSlope*roughLog(visibility/missingFrom), 0, mostMissing)
 	if found.cover > 0 && expected > s.seed.limit {
 		return missing - hiddenCost
 	}

@@ -24,6 +24,8 @@ type hill struct {
 	offset int32
 	// points counts the frames in which the hill was seen.
 	points int32
+	// isRipple marks a hill that hardly rises above a trace that goes on and on.
+	isRipple bool
 }
 
 // hillMap holds the hills of one block, and finds them by m/z. It can be built again for another block.
@@ -125,6 +127,7 @@ func (m *hillMap) addTrace(points []point) {
 	m.valleys = appendValleys(m.valleys[:0], smoothed, func(valley float32) float32 {
 		return float32(leastRise + riseSigmas*math.Sqrt(2*noiseVariance(float64(valley), limit)/averaged))
 	})
+	background := m.backgroundOf(smoothed, width)
 	h := hill{unexplained: 1, first: first, traceFirst: first, traceLast: last, offset: int32(start) - first}
 	for _, valley := range append(m.valleys, len(smoothed)-1) {
 		h.last = first + int32(valley)
@@ -133,17 +136,30 @@ func (m *hillMap) addTrace(points []point) {
 			inside++
 		}
 		if inside >= 2 {
-			m.addHill(h, points[:inside])
+			m.addHill(h, points[:inside], background)
 		}
 		points = points[inside:]
 		h.first = h.last + 1
 	}
 }
 
+// backgroundOf returns the usual intensity of a trace that is far longer than a peak, and 0 for any other trace.
+func (m *hillMap) backgroundOf(smoothed []float32, width float64) float32 {
+	if float64(len(smoothed)) < backgroundWidths*width {
+		return 0
+	}
+	var levels []float64
+	for i := 0; i < len(smoothed); i += int(width) {
+		levels = append(levels, float64(smoothed[i]))
+	}
+	return float32(median(levels))
+}
+
 // addHill completes a hill whose frames are set.
-func (m *hillMap) addHill(h hill, points []point) {
+func (m *hillMap) addHill(h hill, points []point, background float32) {
 	h.apex = h.first + int32(indexOfMax(m.smoothed[h.offset+h.first:h.offset+h.last+1]))
 	h.height = m.smoothed[h.offset+h.apex]
+	h.isRipple = float64(h.height) < backgroundRise*float64(background)
 	h.points = int32(len(points))
 	var weight, squaredWeight, shift, squaredShift, mobility float64
 	origin := points[0].MZ

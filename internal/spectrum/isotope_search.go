@@ -106,7 +106,7 @@ func (m *hillMap) compare(s *seed, h *hill) (amplitude, misfit float64) {
 func (m *hillMap) massLogOdds(s *seed, h *hill, distancePPM, spacingPPM float64) float64 {
 	variance := square(float64(s.errorPPM)) + square(float64(h.errorPPM)) + square(spacingPPM) + square(systematicShare*m.TolPPM)
 	chance := m.index.density[lengthClass(h)] * 2 * s.width
-	return logHeavyTailed(distancePPM, variance) - math.Log(chance)
+	return logHeavyTailed(distancePPM, variance) - roughLog(chance)
 }
 
 // shapeLogOdds compares a misfit with what noise causes, and with what a hill that elutes at another time would have.
@@ -115,8 +115,8 @@ func shapeLogOdds(s *seed, h *hill, amplitude, misfit float64) float64 {
 	usual := usualMisfit + misfitPerNoise*noise/max(1, s.width/6)
 	// Two or three points fit any shape.
 	telling := max(5, tellingShare*s.width)
-	reward := min(1, float64(min(h.points, s.points)-1)/telling) * math.Log(3.3/math.Sqrt(usual))
-	return reward - misfitWeight*math.Log1p(square(misfit/usual)/2)
+	reward := min(1, float64(min(h.points, s.points)-1)/telling) * roughLog(3.3/math.Sqrt(usual))
+	return reward - misfitWeight*roughLog(1+square(misfit/usual)/2)
 }
 
 // logHeavyTailed returns the logarithm of the density of Student's distribution with 5 degrees of freedom.
@@ -124,5 +124,5 @@ func shapeLogOdds(s *seed, h *hill, amplitude, misfit float64) float64 {
 func logHeavyTailed(x, variance float64) float64 {
 	const degrees, atZero = 5, 0.3796
 	falloff := 1 + x*x/(degrees*variance)
-	return math.Log(atZero / (math.Sqrt(variance) * falloff * falloff * falloff))
+	return roughLog(atZero / (math.Sqrt(variance) * falloff * falloff * falloff))
 }

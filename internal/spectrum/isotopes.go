@@ -94,17 +94,30 @@ const (
 	averagineMaxMass = 14_000
 )
 
-var averaginePatterns = sync.OnceValue(func() []Pattern {
-	all := make([]Pattern, averagineMaxMass/averagineStep)
+// typicalPattern is a pattern with the index of its strongest isotope.
+type typicalPattern struct {
+	pattern Pattern
+	top     int
+}
+
+var averaginePatterns = sync.OnceValue(func() []typicalPattern {
+	all := make([]typicalPattern, averagineMaxMass/averagineStep)
 	for i := range all {
 		residues := (float64(i) + 0.5) * averagineStep / averagineMass
-		all[i] = patternOf(func(e element) float64 { return residues * e.perResidue })
+		pattern := patternOf(func(e element) float64 { return residues * e.perResidue })
+		all[i] = typicalPattern{pattern, indexOfMax(pattern)}
 	}
 	return all
 })
 
 // Averagine returns the pattern of a typical peptide of some mass. The caller must not change it.
 func Averagine(mass float64) Pattern {
+	pattern, _ := typical(mass)
+	return pattern
+}
+
+func typical(mass float64) (pattern Pattern, top int) {
 	all := averaginePatterns()
-	return all[int(clamp(mass/averagineStep, 0, float64(len(all)-1)))]
+	found := all[clamp(int(mass/averagineStep), 0, len(all)-1)]
+	return found.pattern, found.top
 }

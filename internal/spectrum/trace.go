@@ -67,7 +67,7 @@ func (t *tracer) add(frame int32, centroids []Centroid) {
 		}
 		for ; waiting < len(centroids) && centroids[waiting].MZ < trace.mz; waiting++ {
 			if !t.isTaken[waiting] {
-				next = append(next, t.begin(frame, centroids[waiting]))
+				next = append(next, newTrace(frame, centroids[waiting]))
 			}
 		}
 		next = append(next, *trace)
@@ -78,7 +78,7 @@ func (t *tracer) add(frame int32, centroids []Centroid) {
 	}
 	for ; waiting < len(centroids); waiting++ {
 		if !t.isTaken[waiting] {
-			next = append(next, t.begin(frame, centroids[waiting]))
+			next = append(next, newTrace(frame, centroids[waiting]))
 		}
 	}
 	t.open, t.spare = next, t.open
@@ -137,15 +137,16 @@ func (o *openTrace) cost(frame int32, c *Centroid, reach float64) float32 {
 	return distance*distance + perMissedFrame*float32(frame-o.lastFrame) + forNewTrace/float32(o.points) - forOtherIntensity*weaker/stronger
 }
 
-func (t *tracer) begin(frame int32, c Centroid) openTrace {
-	return openTrace{
-		mz: c.MZ, mobility: c.Mobility, weight: c.Intensity,
-		lastIntensity: c.Intensity, lastFrame: frame, lastPoint: t.store(point{c, frame, none}), points: 1,
-	}
+// newTrace stores no point yet, since most traces of noise never get a second.
+func newTrace(frame int32, c Centroid) openTrace {
+	return openTrace{mz: c.MZ, mobility: c.Mobility, weight: c.Intensity, lastIntensity: c.Intensity, lastFrame: frame, points: 1}
 }
 
 func (t *tracer) extend(trace *openTrace, frame int32, c Centroid) {
 	const memory = 0.8
+	if trace.points == 1 {
+		trace.lastPoint = t.store(point{Centroid{trace.mz, trace.lastIntensity, trace.mobility}, trace.lastFrame, none})
+	}
 	trace.weight = memory*trace.weight + c.Intensity
 	share := c.Intensity / trace.weight
 	trace.mz += float64(share) * (c.MZ - trace.mz)
@@ -170,15 +171,16 @@ func (t *tracer) store(p point) int32 {
 
 // finish passes a trace on, and frees its points.
 func (t *tracer) finish(trace *openTrace) {
-	first := trace.lastPoint
-	if trace.points > 1 {
-		t.gathered = slices.Grow(t.gathered[:0], int(trace.points))[:trace.points]
-		for i, at := trace.points-1, trace.lastPoint; at != none; i, at = i-1, t.points[at].previous {
-			t.gathered[i] = t.points[at]
-			first = at
-		}
-		t.finished(t.gathered)
+	if trace.points == 1 {
+		return
 	}
+	t.gathered = slices.Grow(t.gathered[:0], int(trace.points))[:trace.points]
+	var first int32
+	for i, at := trace.points-1, trace.lastPoint; at != none; i, at = i-1, t.points[at].previous {
+		t.gathered[i] = t.points[at]
+		first = at
+	}
+	t.finished(t.gathered)
 	t.points[first].previous = t.unused
 	t.unused = trace.lastPoint
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/format/mzml"
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
@@ -28,13 +29,22 @@ type featureFile struct {
 // readFeatures reads the features, and their spectra if there are any.
 func (l Loader) readFeatures(ctx context.Context) (*featureFile, error) {
 	f := &featureFile{FeatureList: FeatureList{Reading: Reading{File: l.Features.File}, Members: map[int64][]int64{}}}
-	err := l.readTable(ctx, &f.Reading, "features", f.File, func(source *table.Source) (err error) {
-		if l.Features.Columns == nil && runs.IsPLGS(source) {
-			f.pep3D, err = plgs.ReadPep3D(source)
-			f.hasIDs = true
-			return err
+	if !l.OnWorker {
+		// A vendor's folder cannot be opened as a file, and deserves better than that error.
+		if _, err := mzml.IsSpectra(f.File); err != nil {
+			return f, err
 		}
-		return f.readRun(source, l.Features, l.QuantRun)
+	}
+	err := l.read(ctx, &f.Reading, "features", f.File, func(in io.Reader) error {
+		whole, isSpectra, err := mzml.Sniff(in, f.File)
+		switch {
+		case err != nil:
+			return err
+		case isSpectra:
+			return f.findInSpectra(ctx, whole)
+		}
+		_, err = table.Parse(whole, f.File, func(source *table.Source) (*featureFile, error) { return f, f.readList(source, l.Settings) })
+		return err
 	})
 	if err != nil || l.Fragments.SpectraFile == "" {
 		return f, err
@@ -43,6 +53,16 @@ func (l Loader) readFeatures(ctx context.Context) (*featureFile, error) {
 		f.Spectra, err = plgs.ReadSpectra(in, l.Fragments.SpectraFile)
 		return err
 	})
+}
+
+// readList reads a table of features.
+func (f *featureFile) readList(source *table.Source, s settings.Settings) (err error) {
+	if s.Features.Columns != nil || !runs.IsPLGS(source) {
+		return f.readRun(source, s.Features, s.QuantRun)
+	}
+	f.pep3D, err = plgs.ReadPep3D(source)
+	f.hasIDs = true
+	return err
 }
 
 // readRun takes one run of a table that is not from PLGS. The name matters only among several runs.

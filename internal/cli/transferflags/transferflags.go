@@ -23,7 +23,7 @@ const FixedModHelp = "a `MOD[@SITES]` that the report leaves unsaid, as in Carba
 var help = map[string]string{
 	"ident":         "`FILE` that gives the identifications: of a run, of several, or a master; repeatable",
 	"quant":         "`FILE` with the identifications of the run to quantify",
-	"features":      "`FILE` with the features of the run to quantify",
+	"features":      "`FILE` with the features of the run to quantify, or its spectra in mzML or mzXML",
 	"runs":          "transfer into every run of this `TABLE`",
 	"within-groups": "give a run only the peptides that a run of its group identified",
 	"fasta":         "keep only peptides that are unique in this FASTA `FILE` or index; repeatable",

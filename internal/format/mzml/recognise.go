@@ -56,6 +56,13 @@ func Holds(in io.Reader, file string) (bool, error) {
 	return err == nil, nil
 }
 
+// Sniff is Holds for a file that can be read only once. whole yields all of it again.
+func Sniff(in io.Reader, file string) (whole io.Reader, isSpectra bool, err error) {
+	var start bytes.Buffer
+	isSpectra, err = Holds(io.TeeReader(in, &start), file)
+	return io.MultiReader(&start, in), isSpectra, err
+}
+
 // findRoot returns the name of the first element, if it is that of a file of spectra.
 func findRoot(tags *scanner) (string, error) {
 	whole := tags.in

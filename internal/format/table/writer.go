@@ -90,18 +90,11 @@ func (w *Writer[T]) Write(items iter.Seq[T]) error {
 	return w.out.Flush()
 }
 
-// appendText quotes as little as it can in TSV, and keeps tabs and line ends out of a field, so that cut and awk can read the file.
 func (w *Writer[T]) appendText(row Cell, text string) Cell {
 	if w.separator == ',' {
 		return row.Text(text)
 	}
-	if strings.ContainsAny(text, "\t\n\r") {
-		text = strings.NewReplacer("\t", " ", "\n", " ", "\r", " ").Replace(text)
-	}
-	if strings.HasPrefix(text, `"`) {
-		return AppendQuoted(row, []byte(text))
-	}
-	return append(row, text...)
+	return AppendTSV(row, []byte(text))
 }
 
 // writeLine writes a row, with a line end in place of its last separator.

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/format/mzml"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/proteome"
@@ -26,6 +27,9 @@ func warnOfSharedFeatures(all []Run, columns runs.Mapping, warn func(string)) {
 
 // holdsSeveralRuns is true also of a file that cannot be read, whose runs will fail.
 func holdsSeveralRuns(path string, columns runs.Mapping) bool {
+	if isSpectra, _ := mzml.IsSpectra(path); isSpectra {
+		return false
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return true

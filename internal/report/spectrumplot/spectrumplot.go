@@ -3,6 +3,7 @@ package spectrumplot
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -70,8 +71,11 @@ func featureMap(run Run, time chart.Axis) chart.Panel {
 	}
 	title := run.Name + ": " + report.Counted(len(run.Features), "feature")
 	panel := chart.Panel{Title: title, X: time, Y: chart.Axis{Label: "m/z"}, Wide: true}
+	// All charges get one size of dot, so that the rare ones do not stand out.
+	radius := min(max(100/math.Sqrt(float64(len(run.Features))), 0.5), 2.5)
 	for i, color := range []chart.Color{chart.Grey, chart.Blue, chart.Orange, chart.Purple} {
 		byCharge[i].Color = color
+		byCharge[i].Radius = radius
 		panel.Layers = append(panel.Layers, byCharge[i])
 	}
 	return panel
