@@ -88,7 +88,7 @@ func (t *Reader) Fail(format string, args ...any) {
 // beginRow reads the line on which a row may begin. It reports false at the end, and after an error.
 func (t *Reader) beginRow() ([]byte, bool) {
 	line, err := t.nextLine()
-	t.rowLine = t.line
+	t.rowLine = t.lineInFile(t.line)
 	if err != nil && !errors.Is(err, io.EOF) {
 		t.Fail("%w", err)
 	}

@@ -34,8 +34,8 @@ type Source struct {
 // ErrEmpty means that a file has only blank lines.
 var ErrEmpty = errors.New("the file is empty")
 
-// Open reads the beginning of r, which is a Parquet file, an .xlsx workbook, or text in any
-// compression and encoding that package text reads. file names it in errors.
+// Open reads the beginning of r, which is a Parquet file, an .xlsx workbook, search results in XML,
+// or text in any compression and encoding that package text reads. file names it in errors.
 func Open(r io.Reader, file string) (*Source, error) { return openSource(r, file, func([]byte) {}) }
 
 // Parse opens a table, calls parse with it, and closes it.
@@ -71,7 +71,10 @@ func (s *Source) decode(r io.Reader) error {
 	}
 	decoded.ReadAhead()
 	s.close = decoded.Close
-	s.lines = text.NewLines(decoded, maxRow)
+	if err := s.openText(decoded); err != nil {
+		s.Close()
+		return err
+	}
 	return nil
 }
 
@@ -99,7 +102,7 @@ func (s *Source) readAhead() error {
 		}
 	}
 	if s.aheadErr != nil && !errors.Is(s.aheadErr, io.EOF) {
-		return fmt.Errorf("%s:%d: %w", s.file, s.line+len(s.ahead)+1, s.aheadErr)
+		return fmt.Errorf("%s:%d: %w", s.file, s.lineInFile(s.line+len(s.ahead)+1), s.aheadErr)
 	}
 	return nil
 }

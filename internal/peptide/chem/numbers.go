@@ -133,3 +133,12 @@ func (c *Catalog) isInRules(m *Mod) bool {
 
 // prefers reports whether a rule names the one modification and none the other.
 func (c *Catalog) prefers(one, other *Mod) bool { return c.isInRules(one) && !c.isInRules(other) }
+
+// Usual returns the modification of about some mass that usually goes in a slot of seq, or nil if there is none.
+func (c *Catalog) Usual(mass, tolerance Mass, seq []byte, slot int32) *Mod {
+	place, residue := slotOf(seq, slot)
+	if found := c.fitting(mass, tolerance, place, residue); found != nil {
+		return found[0]
+	}
+	return nil
+}
