@@ -54,6 +54,7 @@ linters:
             - bytes
             - cmp
             - context
+            - embed
             - encoding/json
             - errors
             - fmt

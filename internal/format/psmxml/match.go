@@ -80,7 +80,7 @@ func (t *Table) header() []byte {
 	}
 	return []byte(strings.Join([]string{
 		"run", t.spectrumColumn, "rank", "sequence", "peptidoform", "charge", time, "calculated_mass", "observed_mass",
-		"proteins", "aa_before", "aa_after", "start", "decoy", "confidence", "score_name", "score", "q_value", "mobility", "faims",
+		"proteins", "aa_before", "aa_after", "start", "decoy", "rejected", "score_name", "score", "q_value", "mobility", "faims",
 	}, "\t"))
 }
 
@@ -91,10 +91,6 @@ func (t *Table) appendRow(line []byte, m *match) []byte {
 	if len(places) > 0 {
 		first = places[0]
 	}
-	confidence := "High"
-	if m.rejected {
-		confidence = "Low"
-	}
 	line = appendTexts(line, cmp.Or(m.run, t.ownRun), m.id, strconv.Itoa(m.rank), m.sequence, m.peptidoform)
 	line = appendNumber(line, number{m.charge.value, m.charge.known && m.charge.value != 0}, 'f', -1)
 	line = appendNumber(line, m.time, 'f', 6)
@@ -102,7 +98,7 @@ func (t *Table) appendRow(line []byte, m *match) []byte {
 	line = appendNumber(line, m.observed, 'f', 6)
 	line = appendTexts(line, proteinList(places), first.before, first.after)
 	line = appendNumber(line, first.start, 'f', -1)
-	line = appendTexts(line, strconv.FormatBool(first.decoy), confidence, m.score.name)
+	line = appendTexts(line, strconv.FormatBool(first.decoy), strconv.FormatBool(m.rejected), m.score.name)
 	for _, n := range []number{m.score.number, m.qValue, m.mobility, m.faims} {
 		line = appendNumber(line, n, 'g', -1)
 	}

@@ -63,14 +63,15 @@ func TestColumns(t *testing.T) {
 		edits, want   []string
 	}{
 		{path: pepXML, columns: "run pepxml_spectrum rank charge rt_min mobility faims", want: []string{
-			"a1|a1.7.7.2|1|2|1.500000|0.9|-45", "a1|a1.7.7.2|2|2|1.500000|0.9|-45", "a1|a1.9.9.1|1|1|2.000000||", "b1|b1.3.3.2|1|2|0.500000||",
+			"a1|a1.7.7.2|1|2|1.500000|0.9|-45", "a1|a1.7.7.2|2|2|1.500000|0.9|-45",
+			"a1|a1.9.9.1|1|1|2.000000||", "b1|b1.3.3.2|1|2|0.500000||",
 		}},
 		// The third lacks its fixed modification, and the last is of a search without any.
 		{path: pepXML, columns: "peptidoform", want: []string{
 			"[Acetyl]-M[Oxidation]GC[Carbamidomethyl]R", "AGK[TMT6plex][Label:13C(6)15N(2)]", "AGC[Carbamidomethyl]R-[Amidated]", "AGCR",
 		}},
-		{path: pepXML, columns: "proteins aa_before aa_after decoy confidence score", want: []string{
-			"sp|P1|ONE;shuf-P9|-|A|false|High|0.99", "shuf-P2|||true|Low|", "P3|||false|High|0.5", "rev_P3|||true|High|",
+		{path: pepXML, columns: "proteins aa_before aa_after decoy rejected score", want: []string{
+			"sp|P1|ONE;shuf-P9|-|A|false|false|0.99", "shuf-P2|||true|true|", "P3|||false|false|0.5", "rev_P3|||true|false|",
 		}},
 		{path: pepXML, edits: []string{"peptideprophet_result", "other"}, columns: "score_name score", want: []string{
 			"-log10 expect|3", "-log10 expect|-0.6989700043360187", "-log10 expect|", "-log10 expect|",
@@ -79,10 +80,10 @@ func TestColumns(t *testing.T) {
 			"run 1.mzML|scan=7|1|[Acetyl]-M[Oxidation]GC[Carbamidomethyl]R|1.500000|580.209647|580.211447",
 			"run 1.mzML|scan=7|2|GGC[Carbamidomethyl]K-[+12.5]|1.500000|432.679124|",
 		}},
-		{path: mzIdentML, columns: "proteins aa_before aa_after start decoy confidence score q_value", want: []string{
-			"sp|P1|ONE|-|A|1|false|High|10|0.001", "shuffled7|R||8|true|High|2|",
+		{path: mzIdentML, columns: "proteins aa_before aa_after start decoy rejected score q_value", want: []string{
+			"sp|P1|ONE|-|A|1|false|false|10|0.001", "shuffled7|R||8|true|false|2|",
 		}},
-		{path: mzIdentML, edits: []string{"MS:1001494", "MS:1001448"}, columns: "confidence", want: []string{"Low", "Low"}},
+		{path: mzIdentML, edits: []string{"MS:1001494", "MS:1001448"}, columns: "rejected", want: []string{"true", "true"}},
 		{path: mzIdentML, edits: []string{`rank="1"`, `rank="0"`, `rank="2"`, `rank="0"`}, columns: "rank", want: []string{"1", "2"}},
 		{path: mzIdentML, edits: []string{seconds, ` unitName="minute"`}, columns: "rt_min", want: []string{"90.000000", "90.000000"}},
 		{path: mzIdentML, edits: []string{seconds, "", `"90"`, `"80-100"`}, columns: "rt", want: []string{"90.000000", "90.000000"}},

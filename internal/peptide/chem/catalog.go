@@ -182,7 +182,17 @@ func (c *Catalog) findOn(text string, residue byte) (*Mod, error) {
 	if m, err := findTerm(text, "m", text, residue); err == nil {
 		return m, nil
 	}
-	return nil, fmt.Errorf("unknown modification %.80q%s", text, c.suggestions(fmt.Sprintf("%.80s", text)))
+	return nil, unknownModError{c, text}
+}
+
+// unknownModError looks for similar names only when it is shown, since an engine's spelling is often tried next.
+type unknownModError struct {
+	catalog *Catalog
+	text    string
+}
+
+func (e unknownModError) Error() string {
+	return fmt.Sprintf("unknown modification %.80q%s", e.text, e.catalog.suggestions(fmt.Sprintf("%.80s", e.text)))
 }
 
 // massPrefixes are those that ProForma allows before a mass.

@@ -1,7 +1,6 @@
 package chem
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -31,6 +30,9 @@ func unwrap(text string) (peptide, charge string, smallLettersAreModified bool) 
 	// This is Proteome Discoverer's spelling, in which the p of pS is a modified proline.
 	if parts := flankedInBracket().FindStringSubmatch(text); parts != nil {
 		return parts[1], "", true
+	}
+	if text == "" || !isDigit(text[len(text)-1]) {
+		return text, "", false
 	}
 	if parts := endsInCharge().FindStringSubmatch(text); parts != nil {
 		return parts[1], parts[2], false
@@ -174,6 +176,6 @@ func (r *formReader) byCode(code string, names []string, at spot) (*Mod, error) 
 	if len(named) == 1 {
 		return named[0], nil
 	}
-	return nil, errors.New("MaxQuant's code (" + code + ") is ambiguous: it could be " +
-		strings.Join(lists.Map(possible, (*Mod).withMass), " or ") + "; write the name, or name it in --fixed-mod or --variable-mod")
+	return nil, fmt.Errorf("MaxQuant's code (%s) is ambiguous: it could be %s; write the name, or name it in --fixed-mod or --variable-mod",
+		code, strings.Join(lists.Map(possible, (*Mod).withMass), " or "))
 }

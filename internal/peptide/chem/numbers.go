@@ -62,7 +62,7 @@ func (r *formReader) unsigned(number string, mass Mass, at spot) (*Mod, error) {
 		return r.catalog.Find("+" + number)
 	case len(totals) > 0:
 		if len(differences) > 0 && bare > 0 {
-			r.form.doubt("[%s] is read as a total, with %s, but as a difference it would be %s", number, totals[0].Name, differences[0].Name)
+			r.form.doubt("[%s] is read as the total with %s; as a difference it would be %s", number, totals[0].Name, differences[0].Name)
 		}
 		return onlyOne(number, totals)
 	case isWhole && mass < bare && len(differences) > 0:

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
@@ -175,4 +177,20 @@ func TestAVariableModificationReplacesAFixedOne(t *testing.T) {
 	if strings.Join(got, " ") != want || must(v.Count()) != 4 || scheme.Hidden() != nil {
 		t.Errorf("got %s and a count of %d, want %s", got, must(v.Count()), want)
 	}
+}
+
+// Random bytes seldom make a peptide, so this joins whole pieces of the grammar.
+func TestWhateverIsReadIsWrittenBack(t *testing.T) {
+	pieces := strings.Fields(`A K S C K S ( ) (? [+1.5] [Acetyl] (ox) [Phospho#g1] [#g1] [X:DSS#XL1] [#XL1] [INFO:x] {Hex} <D> <[Methyl]@K>
+		? ^2 - . // /2 /1[+Na+] +15.99 -17.03 n[1] c[17] [160.0] pS (>x) _ k`)
+	testkit.Check(t, "3000", func(t *rapid.T) {
+		text := strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 1, 7).Draw(t, "pieces"), "")
+		written, mass, err := read(text)
+		if err != nil {
+			return
+		}
+		if again, sameMass, err := read(written); again != written || sameMass != mass || err != nil {
+			t.Fatalf("%q became %q, then %q (%v)", text, written, again, err)
+		}
+	})
 }
