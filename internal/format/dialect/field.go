@@ -44,6 +44,8 @@ const (
 	Origin
 	// Confidence is High, Medium or Low.
 	Confidence
+	// Rejected is "true" if the file's own threshold turned the row down.
+	Rejected
 
 	// Mass is the first of the fields that are numbers. It is neutral, and MH has one proton.
 	// Of a peptide, they and MZ are calculated, not measured.

@@ -152,7 +152,7 @@ func (r *reportReader) add(run *PeptideRun) Reason {
 		return Transferred
 	case isLower:
 		return LowerRank
-	case r.isAboveLimit(q):
+	case r.isAboveLimit(q), math.IsNaN(q) && r.isRejected():
 		return AboveFDR
 	case r.isAboveLimit(r.Number(dialect.GlobalQValue)):
 		return AboveGlobalFDR
@@ -164,6 +164,10 @@ func (r *reportReader) add(run *PeptideRun) Reason {
 }
 
 func (r *reportReader) isAboveLimit(q float64) bool { return r.options.MaxQ > 0 && q > r.options.MaxQ }
+
+func (r *reportReader) isRejected() bool {
+	return r.options.MaxQ > 0 && string(r.Cell(dialect.Rejected)) == "true"
+}
 
 // confidenceLevels has the least q-value of each of Proteome Discoverer's levels, at its default rates of 1% and 5%.
 var confidenceLevels = map[string]float64{"high": 0, "medium": math.Nextafter(0.01, 1), "low": math.Nextafter(0.05, 1)}
