@@ -56,12 +56,14 @@ func (r *formReader) unsigned(number string, mass Mass, at spot) (*Mod, error) {
 	}
 	totals := r.catalog.fitting(mass-bare, tolerance, at.place, at.residue)
 	differences := r.catalog.fitting(mass, tolerance, at.place, at.residue)
+	// Engines that write differences give decimals, so the TPP's n[43] is in no doubt.
+	couldBeBoth := len(totals) > 0 && len(differences) > 0 && bare > 0 && !isWhole
 	switch {
-	case len(totals) > 0 && len(differences) > 0 && bare > 0 && r.catalog.prefers(differences[0], totals[0]):
+	case couldBeBoth && r.catalog.prefers(differences[0], totals[0]):
 		r.form.doubt("[%s] is read as the difference %s, but as a total it would be %s", number, differences[0].Name, totals[0].Name)
 		return r.catalog.Find("+" + number)
 	case len(totals) > 0:
-		if len(differences) > 0 && bare > 0 {
+		if couldBeBoth {
 			r.form.doubt("[%s] is read as the total with %s; as a difference it would be %s", number, totals[0].Name, differences[0].Name)
 		}
 		return onlyOne(number, totals)

@@ -37,6 +37,8 @@ func TestSpellingsHaveTheirMass(t *testing.T) {
 		{text: "N[2457.877]VSVK", mass: "3003.194", doubt: "[+2343.83407]"},
 		{text: "AGK[229.1629]", mass: "503.327"},
 		{text: "AGM[16]K", mass: "421.200"},
+		{text: "n[43]AGK", mass: "316.175"},
+		{text: "n[43.0]AGK", mass: "316.175", doubt: "Carbamyl"},
 		{text: "n[1]AAK", mass: "288.180"},
 		{text: "n[1.008]AAKc[17.003]", mass: "288.180"},
 		{text: "AGM[147]Kc[17]", mass: "421.200"},
