@@ -81,7 +81,11 @@ func (b batches) runHere(ctx context.Context, most int) error {
 	isImpatient := ctx.Value(impatientKey{}) != nil
 	previous := time.Duration(math.MaxInt64)
 	for from := 0; from < b.items; {
-		to := from + min(b.pace.next(), most, b.items-from)
+		size := b.pace.next()
+		if isImpatient && from == 0 && size < b.items {
+			size = b.pace.probe()
+		}
+		to := from + min(size, most, b.items-from)
 		t := timing{items: to - from, timeout: b.host.cfg.Timeout}
 		err := b.host.timedCall(ctx, b.plugin, b.ref, &t.took, func(ctx context.Context, conn grpc.ClientConnInterface) error {
 			return b.call(ctx, conn, from, to)

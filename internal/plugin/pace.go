@@ -17,8 +17,9 @@ const (
 	workPerOverhead = 8
 	shortestWork    = 500 * time.Millisecond
 	longestWork     = 2500 * time.Millisecond
-	// maxGrowth is how many times larger than the last a batch may be.
-	maxGrowth = 8
+	// A batch may be maxGrowth times larger than the last. It may be up to quickGrowth times larger
+	// if it would still be short even if all of the last call's time were work.
+	maxGrowth, quickGrowth = 8, 64
 	// maxPaces bounds what a worker remembers of the plugins and options that its jobs have used.
 	maxPaces = 256
 )
@@ -66,6 +67,14 @@ func (p *pace) next() int {
 	return p.size
 }
 
+// probe returns the size of a batch that tells sooner than the next one would whether the plugin is slow.
+func (p *pace) probe() int {
+	if p.stated {
+		return p.next()
+	}
+	return max(1, p.next()/4)
+}
+
 // record adjusts the size to a finished call. It reports whether the call was
 // about as large as calls will get, so that its time tells what further items will cost.
 func (p *pace) record(t timing) (fullGrown bool) {
@@ -79,8 +88,10 @@ func (p *pace) record(t timing) (fullGrown bool) {
 	wanted = min(wanted, t.timeout/4)
 	worked := max(t.took-p.overhead, time.Nanosecond)
 	// The next call must be in time even if what looks like overhead is all work.
-	safeGrowth := 0.75 * t.timeout.Seconds() / max(t.took, time.Nanosecond).Seconds()
-	growth := min(maxGrowth, wanted.Seconds()/worked.Seconds(), safeGrowth)
+	took := max(t.took, time.Nanosecond).Seconds()
+	safeGrowth := 0.75 * t.timeout.Seconds() / took
+	allowedGrowth := min(max(maxGrowth, shortestWork.Seconds()/took), quickGrowth)
+	growth := min(wanted.Seconds()/worked.Seconds(), allowedGrowth, safeGrowth)
 
 	size := int(min(math.Ceil(growth*float64(t.items)), float64(p.largest)))
 	// A batch that was small because few items were left says nothing against a larger one.
