@@ -14,8 +14,8 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/digestcmd"
-	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/featurescmd"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
 	"github.com/pepfleet/pepfleet/internal/cli/indexcmd"

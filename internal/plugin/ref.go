@@ -39,8 +39,8 @@ func ParseOffer(offer string) (ref Ref, isBuild bool) {
 	return Ref{Name: name, Version: version, SHA256: sum}, isBuild && hasVersion && err == nil && printable(offer) == offer
 }
 
-// IDs returns what a worker must offer to run the plugins: the ID and the build of each.
-func IDs(refs ...Ref) (needs []string) {
+// Needs returns what a worker must offer to run the plugins: the ID and the build of each.
+func Needs(refs ...Ref) (needs []string) {
 	for _, ref := range refs {
 		for _, need := range []string{ref.ID(), ref.Build()} {
 			if !slices.Contains(needs, need) {
@@ -126,5 +126,5 @@ func (h *Host) Offers() []string {
 			refs = append(refs, Ref{Name: p.GetName(), Version: p.GetVersion(), SHA256: p.SHA256})
 		}
 	}
-	return IDs(refs...)
+	return Needs(refs...)
 }

@@ -80,7 +80,7 @@ func (f *Flags) Prepare(ctx context.Context, plugins *pluginflags.Flags) error {
 		return err
 	}
 	if f.Remote.URL != "" {
-		plugins.UseFleet(fleetPlugins{f}, f.Workers > 0)
+		plugins.UseFleet(fleetPlugins{f}, f.Workers)
 	}
 	return plugins.Open(ctx, f.tmpDir)
 }

@@ -22,87 +22,97 @@ type Fleet interface {
 	Calls(ctx context.Context, name string, needs []string) (calls plugin.Fleet, release func())
 }
 
-// UseFleet lets jobs use the plugins of a fleet. worksHere says that this process has workers of its own too.
-func (f *Flags) UseFleet(workers Fleet, worksHere bool) {
-	f.fleet = workers
-	f.worksElsewhere = !worksHere
+// binder chooses among the builds that a fleet offers.
+type binder struct {
+	fleet Fleet
+	// worksElsewhere says that the command has no workers of its own.
+	worksElsewhere bool
+	warn           func(string)
+	// host and pins are set when the flags are opened.
+	host *plugin.Host
+	pins plugin.Pins
+
+	// bound has the build that the job uses for each local plugin.
+	bound map[*plugin.Plugin]*plugin.Plugin
+	// offered lists the workers' builds, once they have been asked for a plugin that is not here.
+	offered []plugin.Ref
 }
 
 // bind returns the build of a local plugin that the job is to use: that plugin if any worker has it, or else one that workers offer.
-func (f *Flags) bind(ctx context.Context, local *plugin.Plugin) (*plugin.Plugin, error) {
-	if !f.worksElsewhere || local.Path == "" {
+func (b *binder) bind(ctx context.Context, local *plugin.Plugin) (*plugin.Plugin, error) {
+	if !b.worksElsewhere || local.Path == "" {
 		return local, nil
 	}
-	if bound := f.bound[local]; bound != nil {
+	if bound := b.bound[local]; bound != nil {
 		return bound, nil
 	}
 	own := local.Ref()
-	offered, err := f.buildsOf(ctx, own)
+	offered, err := b.buildsOf(ctx, own)
 	if err == nil && len(offered) == 0 {
-		anyBuild := plugin.Ref{Name: own.Name, Version: own.Version, SHA256: fleet.JoinSums(f.config.Pins)}
-		if err := f.awaitWorker(ctx, own.ID(), plugin.IDs(anyBuild)); err != nil {
+		anyBuild := plugin.Ref{Name: own.Name, Version: own.Version, SHA256: fleet.JoinSums(b.pins)}
+		if err := b.awaitWorker(ctx, own.ID(), plugin.Needs(anyBuild)); err != nil {
 			return nil, err
 		}
-		offered, err = f.buildsOf(ctx, own)
+		offered, err = b.buildsOf(ctx, own)
 	}
 	if err != nil {
 		return nil, err
 	}
 	bound := local
 	if len(offered) > 0 && !slices.ContainsFunc(offered, local.IsNamedBy) {
-		f.warn(fmt.Sprintf("no worker has your build of the plugin %s; the job uses theirs, sha256:%s", own.Build(), offered[0].SHA256))
-		if bound, err = f.adopt(ctx, offered[0]); err != nil {
+		b.warn(fmt.Sprintf("no worker has your build of the plugin %s; the job uses theirs, sha256:%s", own.Build(), offered[0].SHA256))
+		if bound, err = b.adopt(ctx, offered[0]); err != nil {
 			return nil, err
 		}
 	}
-	f.bound[local] = bound
+	b.bound[local] = bound
 	return bound, nil
 }
 
 // buildsOf lists the builds of own's name and version that workers offer. It looks no further once it has found own.
-func (f *Flags) buildsOf(ctx context.Context, own plugin.Ref) ([]plugin.Ref, error) {
-	workers, err := f.fleet.Workers(ctx, plugin.IDs(own))
-	return offeredBuilds(workers, f.config.Pins, func(ref plugin.Ref) bool { return ref.ID() == own.ID() }), err
+func (b *binder) buildsOf(ctx context.Context, own plugin.Ref) ([]plugin.Ref, error) {
+	workers, err := b.fleet.Workers(ctx, plugin.Needs(own))
+	return offeredBuilds(workers, b.pins, func(ref plugin.Ref) bool { return ref.ID() == own.ID() }), err
 }
 
 // awaitWorker waits until there is a worker that meets needs. It does so by a job with one task,
 // so that the fleet's status shows what is wanted, and a fleet that has no worker may start one.
-func (f *Flags) awaitWorker(ctx context.Context, name string, needs []string) error {
-	calls, release := f.fleet.Calls(ctx, name, needs)
+func (b *binder) awaitWorker(ctx context.Context, name string, needs []string) error {
+	calls, release := b.fleet.Calls(ctx, name, needs)
 	defer release()
 	return plugin.Ping(ctx, calls)
 }
 
 // adoptFromFleet adds the plugin that workers offer under a name, if there is one. Of several versions it takes the highest.
-func (f *Flags) adoptFromFleet(ctx context.Context, wanted typedName) error {
-	workers, err := f.fleet.Workers(ctx, nil)
+func (b *binder) adoptFromFleet(ctx context.Context, wanted typedName) error {
+	workers, err := b.fleet.Workers(ctx, nil)
 	if err == nil && len(workers) == 0 {
-		if err = f.awaitWorker(ctx, wanted.name, nil); err == nil {
-			workers, err = f.fleet.Workers(ctx, nil)
+		if err = b.awaitWorker(ctx, wanted.name, nil); err == nil {
+			workers, err = b.fleet.Workers(ctx, nil)
 		}
 	}
 	if err != nil {
 		return fmt.Errorf("there is no plugin %.80q here, and the workers cannot be asked for it: %w", wanted.name, err)
 	}
-	f.offered = offeredBuilds(workers, nil, func(plugin.Ref) bool { return true })
-	offered := offeredBuilds(workers, f.config.Pins, wanted.matches)
+	b.offered = offeredBuilds(workers, nil, func(plugin.Ref) bool { return true })
+	offered := offeredBuilds(workers, b.pins, wanted.matches)
 	if len(offered) == 0 {
-		if i := slices.IndexFunc(f.offered, wanted.matches); i >= 0 {
-			return fmt.Errorf("the workers have the plugin %s, which is not pinned", f.offered[i].Build())
+		if i := slices.IndexFunc(b.offered, wanted.matches); i >= 0 {
+			return fmt.Errorf("the workers have the plugin %s, which is not pinned", b.offered[i].Build())
 		}
 		return nil
 	}
 	if len(offered) > 1 {
-		f.warn(fmt.Sprintf("the workers have %d builds of that plugin; the job uses %s. NAME@VERSION or --plugin-sha256 chooses another",
+		b.warn(fmt.Sprintf("the workers have %d builds of that plugin; the job uses %s. NAME@VERSION or --plugin-sha256 chooses another",
 			len(offered), offered[0].Build()))
 	}
-	_, err = f.adopt(ctx, offered[0])
+	_, err = b.adopt(ctx, offered[0])
 	return err
 }
 
-func (f *Flags) adopt(ctx context.Context, ref plugin.Ref) (*plugin.Plugin, error) {
-	calls, _ := f.fleet.Calls(ctx, ref.ID(), plugin.IDs(ref))
-	return f.Host.Adopt(ctx, calls, ref)
+func (b *binder) adopt(ctx context.Context, ref plugin.Ref) (*plugin.Plugin, error) {
+	calls, _ := b.fleet.Calls(ctx, ref.ID(), plugin.Needs(ref))
+	return b.host.Adopt(ctx, calls, ref)
 }
 
 // offeredBuilds lists the wanted builds that workers offer and that pins accept.

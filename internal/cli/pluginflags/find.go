@@ -59,8 +59,8 @@ func (f *Flags) Search(ctx context.Context, name, kind string) (*plugin.Plugin, 
 	if !slices.ContainsFunc(f.Loaded(), suits) {
 		f.LoadFolder(ctx)
 	}
-	if f.fleet != nil && !slices.ContainsFunc(f.Loaded(), isNamed) {
-		if err := f.adoptFromFleet(ctx, wanted); err != nil {
+	if f.binder.fleet != nil && !slices.ContainsFunc(f.Loaded(), isNamed) {
+		if err := f.binder.adoptFromFleet(ctx, wanted); err != nil {
 			return nil, err
 		}
 	}
@@ -79,7 +79,7 @@ func (f *Flags) Find(ctx context.Context, name, kind string) (*plugin.Plugin, er
 	if found == nil {
 		return nil, f.notFound(name, kind)
 	}
-	bound, err := f.bind(ctx, found)
+	bound, err := f.binder.bind(ctx, found)
 	if err == nil && !slices.Contains(KindsOf(bound), kind) {
 		return nil, fmt.Errorf("the workers' plugin %s is no %s", bound.Ref().Build(), kind)
 	}
@@ -99,7 +99,7 @@ func (f *Flags) notFound(name, kind string) error {
 			others = append(others, p.Ref().ID())
 		}
 	}
-	for _, ref := range f.offered {
+	for _, ref := range f.binder.offered {
 		if wanted.version != "" {
 			others = append(others, ref.ID())
 		} else if !wanted.matches(ref) {
@@ -143,7 +143,7 @@ func (f *Flags) Reuse(ctx context.Context, name, kind string, saved plugin.Ref) 
 // Verify has a plugin check its options, if its work will be done in this process.
 // Otherwise the job's first task checks them, since a plugin may load its model when it takes its options.
 func (f *Flags) Verify(ctx context.Context, ref plugin.Ref) error {
-	if f.worksElsewhere {
+	if f.binder.worksElsewhere {
 		return nil
 	}
 	return f.Host.Verify(ctx, ref)

@@ -44,12 +44,8 @@ type Flags struct {
 	// variables are the values of --plugin-env, and pins those of --plugin-sha256.
 	variables, pins []string
 
-	// fleet is nil without --nats. worksElsewhere says that all the job's workers are there.
-	fleet          Fleet
-	worksElsewhere bool
-	// bound has the build that the job uses for each local plugin, and offered those that the workers have, once they were asked.
-	bound   map[*plugin.Plugin]*plugin.Plugin
-	offered []plugin.Ref
+	// binder has no fleet without --nats.
+	binder binder
 	// sweep is what ReadSweep has read.
 	sweep sweep.Sweep
 }
@@ -57,7 +53,7 @@ type Flags struct {
 // New returns flags that tell warn of the plugins that are skipped.
 // They are defined once and shared by the commands, of which only one runs.
 func New(warn func(string)) *Flags {
-	f := &Flags{warn: warn, bound: map[*plugin.Plugin]*plugin.Plugin{}}
+	f := &Flags{warn: warn, binder: binder{warn: warn, bound: map[*plugin.Plugin]*plugin.Plugin{}}}
 	flags := &f.flags
 	flags.StringArrayVar(&f.paths, "plugin", nil, "load the plugin at `PATH`; repeatable")
 	flags.StringArrayVar(&f.Options, optionFlag, nil, "set `PLUGIN.OPTION=VALUE`, or =@FILE for a file's text; repeatable")
@@ -83,6 +79,12 @@ func (f *Flags) AddWithoutOptions(flags *pflag.FlagSet) {
 	})
 }
 
+// UseFleet lets jobs use the plugins of a fleet. ownWorkers is the number of workers inside this process.
+func (f *Flags) UseFleet(workers Fleet, ownWorkers int) {
+	f.binder.fleet = workers
+	f.binder.worksElsewhere = ownWorkers == 0
+}
+
 // Open loads the plugins that were named. Those of the folder wait until one is wanted.
 func (f *Flags) Open(ctx context.Context, tmpDir string) error {
 	if err := f.validate(); err != nil {
@@ -92,6 +94,8 @@ func (f *Flags) Open(ctx context.Context, tmpDir string) error {
 		return err
 	}
 	f.Host = plugin.NewHost(f.config)
+	f.binder.host = f.Host
+	f.binder.pins = f.config.Pins
 	for _, path := range f.paths {
 		if _, err := f.Host.Load(ctx, path); err != nil {
 			return err

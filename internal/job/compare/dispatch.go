@@ -84,7 +84,7 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (*comparison.Result, err
 	result.Sweep = j.Sweep
 	work := job.Job[spec]{
 		Name:   j.Name,
-		Needs:  plugin.IDs(j.Plugins()...),
+		Needs:  plugin.Needs(j.Plugins()...),
 		Spec:   spec{Payload: job.Payload{Data: j.Sequences}, Recipe: j.Recipe, Scoring: j.Scoring, ILEqual: j.ILEqual, Mapped: j.Mapped},
 		Total:  Steps,
 		Output: &p.output,

@@ -57,7 +57,7 @@ func (s Spec) filtered() bool { return len(s.Filters) > 0 || s.Index != nil && s
 
 // needs are what a worker must offer, wherever the rows go.
 func (s Spec) needs() []string {
-	needs := plugin.IDs(s.Plugins()...)
+	needs := plugin.Needs(s.Plugins()...)
 	if s.Index != nil {
 		needs = append(needs, storage.Need(s.Index.Location))
 	}

@@ -60,7 +60,7 @@ func Count(
 		search.Total += int64(axes.Points() * ((len(targets) + shardSize - 1) / shardSize))
 	}
 	if scorer != nil {
-		search.Needs = plugin.IDs(*scorer)
+		search.Needs = plugin.Needs(*scorer)
 	}
 	err := kind.Run(ctx, fleet, search, func(submit func(request) error) error {
 		for i, changes := range grids {

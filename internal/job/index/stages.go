@@ -32,7 +32,7 @@ func (b *build) spill(ctx context.Context) error {
 		return err
 	}
 	total := proteome.TotalSize(b.Input.Sources)
-	work := b.stageJob(1, total, plugin.IDs(plugin.RefsOf(b.Settings.Recipe)...))
+	work := b.stageJob(1, total, plugin.Needs(plugin.RefsOf(b.Settings.Recipe)...))
 	return kind.Run(ctx, b.fleet, work, func(submit func(request) error) (err error) {
 		var submittedBytes int64
 		b.Source, err = batchProteins(b.Input, b.sizes, passes, func(batch proteinBatch) error {

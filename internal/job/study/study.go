@@ -96,7 +96,7 @@ func Run(ctx context.Context, fleet job.Fleet, j Job) error {
 func (j Job) dispatch(ctx context.Context, fleet job.Fleet, runs []int, readHere bool) (unreachable []int, err error) {
 	// The buffer holds one task's result at a time, because each task is done before the next one's result is written.
 	var result bytes.Buffer
-	work := job.Job[spec]{Name: j.Name, Needs: plugin.IDs(j.Plugins...), Total: int64(len(runs)), Output: &result}
+	work := job.Job[spec]{Name: j.Name, Needs: plugin.Needs(j.Plugins...), Total: int64(len(runs)), Output: &result}
 	if !readHere {
 		work.Spec.Donors = j.Donors
 	}
