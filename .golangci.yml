@@ -48,7 +48,14 @@ linters:
     depguard:
       rules:
         science-is-pure:
-          files: ["**/internal/peptide/**", "**/internal/transfer/**", "**/internal/recipe/**", "**/internal/spectrum/**", "**/internal/sweep/**", "!$test"]
+          files:
+            - "**/internal/peptide/**"
+            - "**/internal/quantity/**"
+            - "**/internal/recipe/**"
+            - "**/internal/spectrum/**"
+            - "**/internal/sweep/**"
+            - "**/internal/transfer/**"
+            - "!$test"
           list-mode: strict
           allow:
             - bytes
@@ -79,6 +86,7 @@ linters:
             - github.com/pepfleet/pepfleet/internal/lists
             - github.com/pepfleet/pepfleet/internal/panics
             - github.com/pepfleet/pepfleet/internal/peptide
+            - github.com/pepfleet/pepfleet/internal/quantity
             - github.com/pepfleet/pepfleet/internal/recipe
             - github.com/pepfleet/pepfleet/internal/spectrum
             - github.com/pepfleet/pepfleet/internal/suggest

@@ -87,8 +87,6 @@ func TestAnnotateFindsEdgeCases(t *testing.T) {
 	corrected := map[string]string{
 		"absent_sibling": "2,5,M,K,T,fully-tryptic", "lower_both": notFound, "regex_dot": notFound, "z_flank": "4,8,Z,E,Z,non-tryptic",
 		"bracket_mod": "3,7,K,K,T,fully-tryptic", "paren_mod": "3,7,K,K,T,fully-tryptic", "stop_codon": "4,8,K,E,,fully-tryptic",
-		// protti takes the leftmost match, which is semi-tryptic.
-		"twice": "12,16,K,K,A,fully-tryptic",
 	}
 	u, rows := newUser(t), testkit.Table(t, testkit.Shared(t, "reference/protti/find_edge_cases.tsv"))
 	var proteins []byte

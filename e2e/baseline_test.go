@@ -32,6 +32,7 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 		"transfer --ident transfer/ident.csv --quant transfer/quant.csv " +
 			"--features transfer/features.csv --fasta transfer/proteins.fasta -o out/transfer",
 		"transfer --ident study/evidence.txt --runs study/runs.tsv --max-q 0.05 --no-report -o out/study",
+		"quantify spectra/ids.tsv spectra/a1.mzML.gz spectra/a2.mzML.gz --max-q 0.05 -o out/quantify",
 	} {
 		u.pepfleet(line)
 	}

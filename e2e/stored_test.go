@@ -58,3 +58,13 @@ func TestAStoredComparisonIsMadeAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoredQuantificationIsReadAndReplaced(t *testing.T) {
+	u := withFixtures(t)
+	want := testkit.Read(t, filepath.Join(u.dir, "quantify-v1", "proteins.tsv"))
+	u.write("ions.tsv", testkit.Read(t, filepath.Join(u.dir, "quantify-v1", "ions.tsv")))
+	u.pepfleet("quantify --ions ions.tsv --config quantify-v1/settings.yaml -o quantify-v1")
+	if got := testkit.Read(t, filepath.Join(u.dir, "quantify-v1", "proteins.tsv")); got != want {
+		t.Errorf("the proteins are now\n%s", got)
+	}
+}

@@ -9,6 +9,8 @@ package analysis
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/scorer"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
@@ -33,7 +35,20 @@ type Tools struct {
 }
 
 // Run transfers the identifications of the ident run to the features of the quant run.
+// One of several runs that give each other identifications keeps its own, even if it cannot be aligned with the others.
 func Run(ctx context.Context, in sources.Sources, s settings.Settings, tools Tools) (*Result, error) {
+	result, err := runSteps(ctx, in, s, tools)
+	if _, isUnalignable := errors.AsType[unalignableError](err); !isUnalignable || !in.Ident.Pooled {
+		return result, err
+	}
+	alone := *in.Ident
+	alone.Rows = nil
+	alone.Warnings = append(slices.Clip(alone.Warnings), err.Error())
+	in.Ident = &alone
+	return runSteps(ctx, in, s, tools)
+}
+
+func runSteps(ctx context.Context, in sources.Sources, s settings.Settings, tools Tools) (*Result, error) {
 	s = adaptToPooledList(s, in.Ident)
 	journal := newJournal(in, s.Plugins(), tools.Warn)
 	if err := checkFragments(in, s.Fragments, journal); err != nil {

@@ -53,6 +53,9 @@ func findAnchors(runs Runs, names string, journal *Journal) (a Alignment, err er
 	return a, nil
 }
 
+// unalignableError says that no span would do for so few anchors.
+type unalignableError struct{ error }
+
 // fitSpansToAnchors widens a span for which there are too few anchors, or says why it may not.
 func fitSpansToAnchors(s settings.Alignment, a Alignment, runs Runs, names string, journal *Journal) (settings.Alignment, error) {
 	span := s.Spans[0]
@@ -75,7 +78,7 @@ func fitSpansToAnchors(s settings.Alignment, a Alignment, runs Runs, names strin
 		return s, fmt.Errorf("%s: 0 usable anchors found, %d needed: all %d common peptides have the same retention time in both, "+
 			"so this is one run against itself; give two different runs, or --aligned", names, needed, found)
 	case mayWiden && found < master.MinCommon:
-		return s, fmt.Errorf("%s, %d needed; check that both runs are of like samples", tooFew, master.MinCommon)
+		return s, unalignableError{fmt.Errorf("%s, %d needed; check that both runs are of like samples", tooFew, master.MinCommon)}
 	case mayWiden && (found < needed || unsteady):
 		s.Spans = []float64{steadySpan}
 		s.IntensitySpan = max(s.IntensitySpan, steadySpan)

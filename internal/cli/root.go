@@ -22,6 +22,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/mastercmd"
 	"github.com/pepfleet/pepfleet/internal/cli/plugincmd"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/quantcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/rpgcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/signals"
@@ -103,6 +104,8 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		transfercmd.Transfer(term, plugins, enzymes),
 		transfercmd.Report(term, plugins),
 		transfercmd.Plot(term, plugins),
+		transfercmd.Requantify(term, plugins),
+		quantcmd.Quantify(term, plugins, enzymes),
 		mastercmd.Master(term, plugins, enzymes),
 		plugincmd.Plugins(term, plugins, source),
 		fleetcmd.Serve(term),

@@ -13,10 +13,12 @@ import (
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
 
-// Database is FASTA files in memory, in which peptides and names can be looked up. Both parts number the proteins alike.
+// Database is FASTA files in memory, in which peptides and names can be looked up. All parts number the proteins alike.
 type Database struct {
 	*locate.Proteome
 	Names *protname.Directory
+	// Headers are whole, since an enzyme that is a plugin may read them.
+	Headers []string
 }
 
 // ReadDatabase reads the files as one. It leaves out a record that repeats an earlier one, which would make their peptides
@@ -31,9 +33,10 @@ func ReadDatabase(ctx context.Context, paths []string, ilEqual bool, warn func(s
 		in.Sources = append(in.Sources, source)
 	}
 	var builder locate.Builder
-	names := new(protname.Directory)
+	d := Database{Names: new(protname.Directory)}
 	warnings, err := in.EachDistinct(func(r Record) error {
-		names.Add(fasta.Identify(r.Header))
+		d.Names.Add(fasta.Identify(r.Header))
+		d.Headers = append(d.Headers, string(r.Header))
 		if err := builder.Add(r.Seq); err != nil {
 			return fmt.Errorf("%s:%d: %w", r.File, r.Line, err)
 		}
@@ -45,7 +48,8 @@ func ReadDatabase(ctx context.Context, paths []string, ilEqual bool, warn func(s
 	for _, warning := range warnings {
 		warn(warning)
 	}
-	return Database{Proteome: builder.Build(ilEqual), Names: names}, nil
+	d.Proteome = builder.Build(ilEqual)
+	return d, nil
 }
 
 // MaxQuant counts the peptides of these lengths for iBAQ.
@@ -61,12 +65,12 @@ func (d Database) CountObservable(ctx context.Context, e enzyme.Enzyme, cutters 
 		return nil, err
 	}
 	substrates := lists.Map(proteins, func(protein int) recipe.Substrate {
-		return recipe.Substrate{Header: []byte(d.Names.At(protein).ID), Seq: d.Sequence(protein)}
+		return recipe.Substrate{Header: []byte(d.Headers[protein]), Seq: d.Sequence(protein)}
 	})
 	if err := passes[0].Prepare(ctx, substrates); err != nil {
 		return nil, err
 	}
-	digester := peptide.NewDigester(passes[0].Kernel, nil)
+	digester := peptide.NewDigester(passes[0].Kernel, peptide.NewMasses(peptide.Monoisotopic))
 	counts := make([]int, len(proteins))
 	for i, s := range substrates {
 		tally, err := digester.Digest(peptide.Protein{Seq: s.Seq}, 0, len(s.Seq), func([]peptide.Span) error { return ctx.Err() })

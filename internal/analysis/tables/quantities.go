@@ -33,6 +33,7 @@ func Quantities(r *analysis.Result) []matrix.Cell {
 		add(p, matrix.Cell{
 			Value:     m.Quantity,
 			Status:    r.Status(i),
+			FeatureID: r.Features.IDAt(m.Feature),
 			Own:       m.Right != transfer.NoFeature && m.Feature == m.Right,
 			Agrees:    m.Agreement() == transfer.Agree,
 			Disagrees: m.Agreement() == transfer.Disagree,
@@ -49,9 +50,9 @@ func Quantities(r *analysis.Result) []matrix.Cell {
 			add(p, matrix.Cell{Value: math.NaN(), Status: analysis.IdentifiedNoFeature})
 		case r.Settings.CorrectIntensity:
 			factor := math.Exp2(r.Intensity.Predict([]float64{p.RTMin})[0].Fit)
-			add(p, matrix.Cell{Value: feature.Intensity * factor, Status: analysis.Identified, Own: true})
+			add(p, matrix.Cell{Value: feature.Intensity * factor, Status: analysis.Identified, FeatureID: feature.ID, Own: true})
 		default:
-			add(p, matrix.Cell{Value: feature.Intensity, Status: analysis.Identified, Own: true})
+			add(p, matrix.Cell{Value: feature.Intensity, Status: analysis.Identified, FeatureID: feature.ID, Own: true})
 		}
 	}
 	return cells

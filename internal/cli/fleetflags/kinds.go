@@ -8,6 +8,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/internal/job/index"
 	"github.com/pepfleet/pepfleet/internal/job/plugincall"
+	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/job/survey"
 	"github.com/pepfleet/pepfleet/worker"
@@ -22,6 +23,7 @@ func Kinds(tools job.Tools) []worker.Kind {
 		plugincall.HandBack(compare.Kind(tools)),
 		plugincall.HandBack(grid.Kind(tools)),
 		study.Kind(tools),
+		proteins.Kind(tools),
 		plugincall.Kind(tools),
 		features.Kind(tools),
 	}

@@ -1,4 +1,4 @@
-// Package transfercmd has the commands transfer, plot and report.
+// Package transfercmd has the commands transfer, plot, report and requantify.
 package transfercmd
 
 import (

@@ -35,6 +35,8 @@ type Cell struct {
 	// Value is NaN if it is missing.
 	Value  float64
 	Status string
+	// FeatureID is that of the feature that gave the value.
+	FeatureID int64
 	// Own values are of the feature that the run itself identified as the peptide.
 	Own bool
 	// These compare a transfer with the run's own identification, if there are both.

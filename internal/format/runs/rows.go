@@ -50,6 +50,9 @@ func openRows(s *table.Source, kind dialect.Kind, o Options, needs ...need) (*ro
 	case !d.MassDecides && checkNeeds(d, header, needs) != nil && checkNeeds(plain, header, needs) == nil:
 		d = plain // the table only borrows some names from a tool
 	}
+	if o.MeasuredMZ && d.Name == dialect.Plain && kind == dialect.Identifications {
+		d.Columns[dialect.ObservedMZ] = []string{"mz"}
+	}
 	mapped, err := o.Columns.apply(&d)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.File(), err)

@@ -31,6 +31,8 @@ type Options struct {
 	Quantities bool
 	// AllProteins gives a peptide every protein that its row names, and not only the engine's choice.
 	AllProteins bool
+	// MeasuredMZ takes a plain table's column mz for the precursor's m/z. It is ignored otherwise.
+	MeasuredMZ bool
 }
 
 // IsPLGS reports whether a table is one for package plgs: final peptides or Pep3D.

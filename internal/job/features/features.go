@@ -27,6 +27,8 @@ type Question struct {
 	Traces []spectrum.Target
 	// TracedFeature, unless it is 0, is a feature whose traces are wanted too. Features are numbered from 1.
 	TracedFeature int
+	// Checksum asks for that of the file as it was read.
+	Checksum bool
 }
 
 // Answer is what was made of one run.
@@ -42,6 +44,8 @@ type Answer struct {
 // Overview is the small part of an answer.
 type Overview struct {
 	Info scanstore.Info
+	// SHA256 is set if the question has Checksum.
+	SHA256 string
 	// Scans counts the survey scans, and Profiles those of them that had to be centroided.
 	Scans, Profiles int
 	// Calibration is set if the question has Features or Targets.

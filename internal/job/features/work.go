@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"io"
 	"slices"
@@ -36,7 +38,21 @@ func Kind(tools job.Tools) worker.Kind {
 }
 
 // answer reads a run once, whatever is asked of it.
-func answer(ctx context.Context, in io.Reader, t task, settings spectrum.Settings, tmpDir string) (a Answer, err error) {
+func answer(ctx context.Context, in io.Reader, t task, settings spectrum.Settings, tmpDir string) (Answer, error) {
+	if !t.Question.Checksum {
+		return readAndAnalyse(ctx, in, t, settings, tmpDir)
+	}
+	sum := sha256.New()
+	a, err := readAndAnalyse(ctx, io.TeeReader(in, sum), t, settings, tmpDir)
+	if err == nil {
+		// The reader may have left the end of the file unread.
+		_, err = io.Copy(sum, in)
+	}
+	a.SHA256 = hex.EncodeToString(sum.Sum(nil))
+	return a, err
+}
+
+func readAndAnalyse(ctx context.Context, in io.Reader, t task, settings spectrum.Settings, tmpDir string) (a Answer, err error) {
 	q := t.Question
 	if !q.Features && len(q.Targets) == 0 && len(q.Traces) == 0 {
 		a.Info, err = scanstore.Describe(ctx, in, t.File.Name)

@@ -11,7 +11,7 @@ const maxRemembered = 1 << 18
 
 // directory finds the proteins that a cell of the table names.
 type directory struct {
-	protname.Directory
+	*protname.Directory
 	// headers are whole, since an enzyme that is a plugin may read them.
 	headers []string
 	// groups remembers the results of group.

@@ -125,7 +125,7 @@ func (s *searcher) search(ctx context.Context, everywhere locate.Matches) (resul
 		match := ratedMatch{protein: protein, start: int(starts[0])}
 		// A peptide's only match needs no rating, and most have only one.
 		if everywhere.Len() > 1 {
-			match, err = s.judge.best(ctx, s.peptide, protein, starts)
+			match, err = s.judge.best(ctx, s.peptide, protein, s.eligible(protein, starts))
 		}
 		match.turn = turn
 		if result.count == 0 || match.isBetterThan(result.best) {
@@ -146,6 +146,22 @@ func (s *searcher) search(ctx context.Context, everywhere locate.Matches) (resul
 		result.gap = NotFound
 	}
 	return result, err
+}
+
+// eligible returns the starts that compete. In a protein that the row names, that is only the leftmost, as in protti,
+// among those that are spelt as the peptide is if there are any.
+func (s *searcher) eligible(protein int, starts []int32) []int32 {
+	if s.cell == nil || len(starts) == 1 {
+		return starts
+	}
+	if s.judge.ilEqual && bytes.ContainsAny(s.peptide, "IL") {
+		seq := s.proteome.Sequence(protein)
+		exact := slices.DeleteFunc(slices.Clone(starts), func(start int32) bool { return !bytes.HasPrefix(seq[start:], s.peptide) })
+		if len(exact) > 0 {
+			starts = exact
+		}
+	}
+	return []int32{slices.Min(starts)}
 }
 
 // eachProtein visits the proteins that have matches, of those that s.cell names or of all, until visit returns false.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/analysis/tables"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -121,5 +122,15 @@ func TestARunsOwnReportCountsAsItsOwnInAStudy(t *testing.T) {
 	identified := strings.Count(string(statuses), "identified")
 	if len(summary.Failed) > 0 || identified != 2*simulatedPeptides || summary.Transfers < 0.97*simulatedPeptides {
 		t.Errorf("%d identified, %d transferred, failed: %+v", identified, summary.Transfers, summary.Failed)
+	}
+}
+
+func TestARunWithTooFewAnchorsKeepsItsOwn(t *testing.T) {
+	first, _ := simulatedRun{seed: 1}.write(t, "a", func(i int) bool { return i >= 95 })
+	own, features := simulatedRun{seed: 2}.write(t, "b", func(i int) bool { return i < 100 })
+	result := transferInto(t, settings.Options{"ident": {first, own}, "quant": {own}, "features": {features}})
+	cells := tables.Quantities(result)
+	if len(cells) != 100 || cells[0].Value != 1000 || !strings.Contains(strings.Join(result.Journal.Warnings, ""), "5 anchors found") {
+		t.Errorf("got %d values, and the warnings %q", len(cells), result.Journal.Warnings)
 	}
 }

@@ -83,3 +83,6 @@ func (s *Saved) Recompute(ctx context.Context, with settings.Settings, host *plu
 	}
 	return result, err
 }
+
+// HasFailed reports whether a run of a study has no result.
+func (s *Saved) HasFailed(run string) bool { return s.failures[run] != "" }
