@@ -18,7 +18,7 @@ import (
 // TestMain puts this binary on the PATH under both of pepfleet's names.
 func TestMain(m *testing.M) {
 	run := func() { os.Exit(cli.Main(os.Args, os.DirFS(os.Getenv("CHECKOUT")))) }
-	testscript.Main(m, map[string]func(){"pepfleet": run, "rpg": run, "faulty": serveFaulty, "costly": serveCostly})
+	testscript.Main(m, map[string]func(){"pepfleet": run, "rpg": run, "faulty": serveFaulty, "model": serveModel, "costly": serveCostly})
 }
 
 // environment has no settings and no enzymes of the user who runs the tests.

@@ -40,12 +40,14 @@ type Target struct {
 	Own bool
 	// Charge is that at which Mobility was measured, or 0 if it is unknown.
 	Charge int
+	// Peptide is the identification, which a decoy shares with its target. Only a Scorer looks at it.
+	Peptide *Peptide
 }
 
 func newTarget(p *Peptide, rtMin, sdMin float64) Target {
 	return Target{
 		MassMH: p.MassMH, RTMin: rtMin, SDMin: sdMin, Mobility: p.Mobility, Intensity: p.Intensity,
-		Right: NoFeature, Charge: p.WholeCharge(),
+		Right: NoFeature, Charge: p.WholeCharge(), Peptide: p,
 	}
 }
 
@@ -113,6 +115,14 @@ func (t *Target) mobilityError(f Feature) float64 {
 type Evidence struct {
 	MassErrorPPM, TimeErrorMin, TimeErrorSD, MobilityError float64
 	PeptideIntensity, FeatureIntensity                     float64
+	// Sides is set only for a Scorer.
+	Sides *Sides
+}
+
+// Sides are what a piece of Evidence compares.
+type Sides struct {
+	Target  *Target
+	Feature Feature
 }
 
 // Scorer returns a score for each pair of a target and a feature, or NaN to reject the pair. Of the features

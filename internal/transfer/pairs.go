@@ -87,7 +87,10 @@ func (ix *Index) scorePairs(all [][]pair, targets []Target, order []massKey, sco
 	var waiting []*pair
 	for i, next := range order {
 		for j, p := range all[next.place] {
-			evidence = append(evidence, targets[next.place].evidence(ix.at(p.at)))
+			sides := &Sides{Target: &targets[next.place], Feature: ix.at(p.at)}
+			e := sides.Target.evidence(sides.Feature)
+			e.Sides = sides
+			evidence = append(evidence, e)
 			waiting = append(waiting, &all[next.place][j])
 		}
 		isLast := i == len(order)-1

@@ -16,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/scoreflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/output"
@@ -32,6 +33,7 @@ type annotateCommand struct {
 	settings           annotate.Settings
 	output, enzymeName string
 	format             rows.Format
+	scores             scoreflags.Flags
 
 	term    *terminal.Terminal
 	plugins *pluginflags.Flags
@@ -54,9 +56,10 @@ func Annotate(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *reci
 	cmd := &cobra.Command{
 		Use:   "annotate TABLE [--fasta FILE] [-o FILE]",
 		Short: "Add peptide types, positions and flanks to a table of peptides",
-		Long: `Add pep_type to a table: fully-tryptic, semi-tryptic or non-tryptic. Every row and
-column is kept. The table needs the residues before and after each peptide, or
-else --fasta, with which the peptides are looked up and their places added too.
+		Long: `Add pep_type to a table: fully-tryptic, semi-tryptic or non-tryptic. Every column is
+kept, and every row unless you --filter. The table needs the residues before and
+after each peptide, or else --fasta, with which the peptides are looked up and
+their places added too.
 
 Reports of MaxQuant, DIA-NN, FragPipe, Sage and Spectronaut, and mzTab files, need
 no flags for their columns. TABLE may be compressed text, Parquet or .xlsx, or - for
@@ -89,6 +92,7 @@ standard input.`,
 		flags.StringVar(&c.settings.Columns[role], column.name, "", "`NAME` of the column with "+column.holds)
 	}
 	enzymes.AddTo(cmd)
+	c.scores.AddForCommandLine(flags, plugins)
 	plugins.Add(flags)
 	return cmd
 }
@@ -121,6 +125,9 @@ func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path st
 			return err
 		}
 		defer release()
+		if err := c.resolveScores(ctx, in); err != nil {
+			return columnAdvice.AddTo(err)
+		}
 		summary, err = annotate.Run(ctx, c.plugins.Host, c.settings, in, out, c.term.Warn)
 		return columnAdvice.AddTo(err)
 	})
@@ -129,6 +136,19 @@ func (c *annotateCommand) run(ctx context.Context, flags *pflag.FlagSet, path st
 	}
 	reportAnnotation(c.term, summary)
 	return nil
+}
+
+// resolveScores needs the table, since a filter may name any of its columns.
+func (c *annotateCommand) resolveScores(ctx context.Context, in *io.SectionReader) error {
+	if !c.scores.Given() {
+		return nil
+	}
+	columns, err := annotate.FilterColumns(c.settings, in)
+	if err != nil {
+		return err
+	}
+	c.settings.Scoring, _, err = c.scores.Resolve(ctx, columns)
+	return err
 }
 
 // columnAdvice has the flags that would mend an error about a missing column.
@@ -148,6 +168,9 @@ var gapReasons = [annotate.Gaps]string{
 
 func reportAnnotation(term *terminal.Terminal, s annotate.Summary) {
 	term.Notef("%s annotated", report.Counted(s.Rows, "row"))
+	if s.Filtered > 0 {
+		term.Notef("  %-14s %s by --filter", "skipped:", report.Counted(s.Filtered, "row"))
+	}
 	noteShare := func(label string, n int64) {
 		term.Notef("  %-14s %5.1f%%  %s", label+":", 100*float64(n)/float64(max(s.Rows, 1)), report.Counted(n, "row"))
 	}

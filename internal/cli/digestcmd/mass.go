@@ -12,7 +12,9 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/scoreflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/column"
@@ -32,10 +34,12 @@ type massFlags struct {
 	ions       []string
 	charges    flagvalue.Counts
 	output     files.TableFlags
+	scores     scoreflags.Flags
+	plugins    *pluginflags.Flags
 }
 
 // Mass returns the command mass.
-func Mass(term *terminal.Terminal, configFile *config.File) *cobra.Command {
+func Mass(term *terminal.Terminal, configFile *config.File, plugins *pluginflags.Flags) *cobra.Command {
 	f := massFlags{term: term, settings: mass.Settings{MassType: chem.Monoisotopic, Warn: term.Warn}}
 	cmd := &cobra.Command{
 		Use:   "mass [PEPTIDE... | -]",
@@ -68,6 +72,9 @@ Columns: ` + strings.Join(column.MassTable.Names(), " "),
 	flags.Var(&f.charges, "charge", "charges of the fragments (default 1)")
 	f.output.Add(cmd, "sequence,peptidoform,mass", column.MassTable.Names, rows.TSV, rows.CSV)
 	flags.BoolVar(&f.settings.CountOnly, "count", false, "print only the number of rows")
+	f.plugins = plugins
+	f.scores.AddForCommandLine(flags, plugins)
+	plugins.Add(flags)
 	return cmd
 }
 
@@ -79,7 +86,7 @@ func ionNames() (names []string) {
 }
 
 func (f *massFlags) run(ctx context.Context, peptides []string, configPath string) error {
-	if err := f.resolve(); err != nil {
+	if err := f.resolve(ctx); err != nil {
 		return err
 	}
 	if len(peptides) == 0 {
@@ -97,7 +104,9 @@ func (f *massFlags) run(ctx context.Context, peptides []string, configPath strin
 		return files.EachPeptide(ctx, peptides, lists, visit)
 	}
 	inputs := append([]string{configPath}, f.chemistry.Catalog.UnimodFiles...)
-	return files.WriteCompressed(f.output.File, inputs, func(out io.Writer) error { return mass.Run(ctx, out, f.settings, eachPeptide) })
+	return files.WriteCompressed(f.output.File, inputs, func(out io.Writer) error {
+		return mass.Run(ctx, f.plugins.Host, out, f.settings, eachPeptide)
+	})
 }
 
 // tell shows what was assumed of a report, and what may be wrong with it.
@@ -111,7 +120,7 @@ func (f *massFlags) tell(o forms.Outcome) {
 }
 
 // resolve completes the settings.
-func (f *massFlags) resolve() (err error) {
+func (f *massFlags) resolve(ctx context.Context) (err error) {
 	s := &f.settings
 	if s.Chemistry, s.Catalog, s.Scheme, err = f.chemistry.Resolve(); err != nil {
 		return err
@@ -127,7 +136,14 @@ func (f *massFlags) resolve() (err error) {
 		return err
 	}
 	s.Format = f.output.Format
-	s.Columns, err = parseMassColumns(f.output.Columns, len(s.Ions) > 0)
+	var scores []column.Column
+	if s.Scoring, scores, err = f.scores.Resolve(ctx, column.MassTable); err != nil {
+		return err
+	}
+	if s.Scoring.FilterNeeds(column.MassTable)&column.NeedFragment != 0 && len(s.Ions) == 0 {
+		return usage.Errorf("a --filter on a column of fragments needs --fragments")
+	}
+	s.Columns, err = parseMassColumns(f.output.Columns, len(s.Ions) > 0, scores...)
 	return err
 }
 
@@ -173,17 +189,17 @@ func parseFragments(names []string, charges []int) ([]chem.Ion, []int, error) {
 	}
 }
 
-func parseMassColumns(names []string, ofFragments bool) ([]column.Column, error) {
+func parseMassColumns(names []string, ofFragments bool, scores ...column.Column) ([]column.Column, error) {
 	if len(names) == 0 && ofFragments {
 		names = []string{column.Peptidoform, "ion", "index", "fragment", "charge", "mz"}
 	} else if len(names) == 0 {
 		names = []string{column.Sequence, column.Peptidoform, column.Mass}
 	}
-	columns, err := column.MassTable.Parse(names)
+	columns, err := column.MassTable.Parse(names, scores...)
 	for _, c := range columns {
 		if c.Needs&column.NeedFragment != 0 && !ofFragments {
 			return nil, usage.Errorf("the column %s needs --fragments", c.Name)
 		}
 	}
-	return columns, usage.Wrap(err)
+	return column.WithScores(columns, scores), usage.Wrap(err)
 }

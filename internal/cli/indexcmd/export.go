@@ -53,5 +53,8 @@ func export(ctx context.Context, term *terminal.Terminal, f *tableFlags, locatio
 	if err == nil {
 		term.Notef("%s from the index %s%s", report.Counted(written, "row"), location, terminal.WrittenTo(f.File))
 	}
+	if err == nil && f.filtered > 0 {
+		term.Notef("  skipped: %s by --filter", report.Counted(f.filtered, "row"))
+	}
 	return err
 }

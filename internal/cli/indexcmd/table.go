@@ -25,6 +25,8 @@ type tableFlags struct {
 	host    *plugin.Host
 	scoring scoring.Settings
 	scores  []column.Column
+	// filtered counts the rows that the filters have left out of the last write.
+	filtered int64
 }
 
 func (f *tableFlags) add(cmd *cobra.Command) {
@@ -77,6 +79,7 @@ func (f *tableFlags) write(
 			return err
 		}
 		written = table.Rows
+		f.filtered = scored.Dropped
 		return table.Finish()
 	})
 	return written, err

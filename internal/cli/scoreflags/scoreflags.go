@@ -42,9 +42,14 @@ func (f *Flags) AddForCommandLine(flags *pflag.FlagSet, plugins *pluginflags.Fla
 	config.CommandLineOnly(flags.Lookup("filter"))
 }
 
+// Given reports whether there is any scorer or filter.
+func (f *Flags) Given() bool { return len(f.scorers) > 0 || len(f.Filters) > 0 }
+
 // Resolve finds the scorers, and reads the filters. It returns the scorers' columns too, followed by the extra ones.
 // It opens the plugins, if they are needed and not yet open.
-func (f *Flags) Resolve(ctx context.Context, source column.Source, extra ...string) (s scoring.Settings, scores []column.Column, err error) {
+func (f *Flags) Resolve(
+	ctx context.Context, source column.Source, extra ...string,
+) (s scoring.Settings, scores []column.Column, err error) {
 	if f.charge == 0 || max(f.charge, -f.charge) > column.MaxCharge {
 		return s, nil, usage.Errorf("--score-charge must be from 1 to %d, or from -%[1]d to -1", column.MaxCharge)
 	}
@@ -54,13 +59,8 @@ func (f *Flags) Resolve(ctx context.Context, source column.Source, extra ...stri
 		}
 	}
 	scores = s.ScoreColumns(f.plugins.Host, extra...)
-	names := column.Names(scores)
-	for i, name := range names[:len(names)-len(extra)] {
-		// A user's table may have the column from an earlier run, and then gets new values.
-		c, taken := source.Find(name)
-		if taken && c.Type != column.Cell || name == column.NProteins || slices.Contains(names[:i], name) {
-			return s, nil, usage.Errorf("a scorer's column %q has the name of another column", name)
-		}
+	if err := checkNames(column.Names(scores[:len(scores)-len(extra)]), source); err != nil {
+		return s, nil, err
 	}
 	for _, test := range f.Filters {
 		filter, err := column.ParseFilter(test, source, scores)
@@ -70,6 +70,17 @@ func (f *Flags) Resolve(ctx context.Context, source column.Source, extra ...stri
 		s.Filters = append(s.Filters, filter)
 	}
 	return s, scores, nil
+}
+
+// checkNames refuses scorers' columns whose names are taken. A user's table may have one from an earlier run, and then gets new values.
+func checkNames(names []string, source column.Source) error {
+	for i, name := range names {
+		c, taken := source.Find(name)
+		if taken && c.Type != column.Cell || name == column.NProteins || slices.Contains(names[:i], name) {
+			return usage.Errorf("a scorer's column %q has the name of another column", name)
+		}
+	}
+	return nil
 }
 
 func (f *Flags) findScorers(ctx context.Context) (s scoring.Settings, err error) {

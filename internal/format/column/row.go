@@ -118,6 +118,20 @@ func (r *Row) Clone() *Row {
 	return &clone
 }
 
+// Try returns the reason why one of some columns cannot be filled, if there is one. It leaves out those of scorers.
+func (r *Row) Try(columns []Column) error {
+	for _, c := range columns {
+		switch {
+		case c.In == 0:
+		case c.Text != nil:
+			c.Text(r)
+		case c.Number != nil:
+			c.Number(r)
+		}
+	}
+	return r.Err
+}
+
 // SetPeptide makes the row that of a peptide which stands alone, outside any protein.
 func (r *Row) SetPeptide(seq []byte) {
 	r.Chain = seq

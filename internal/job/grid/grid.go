@@ -68,7 +68,7 @@ func Count(
 			for first := 0; first < len(targets); first += shardSize {
 				err := submit(request{
 					Label:      fmt.Sprintf("the grid search, from peptide %d", first+1),
-					Task:       task{Targets: targets[first:min(first+shardSize, len(targets))], Point: point},
+					Task:       task{Targets: toSend(targets[first:min(first+shardSize, len(targets))], scorer), Point: point},
 					ResultSize: 8 * shardSize * changeSize,
 					Done:       func(struct{}) error { return addChanges(changes, result.Next(result.Len())) },
 				})
@@ -86,6 +86,18 @@ func Count(
 		g.Accumulate(changes)
 	}
 	return counts, nil
+}
+
+// toSend leaves out the targets' peptides, unless there is a scorer that may look at them.
+func toSend(targets []transfer.Target, scorer *plugin.Ref) []transfer.Target {
+	if scorer != nil {
+		return targets
+	}
+	bare := slices.Clone(targets)
+	for i := range bare {
+		bare[i].Peptide = nil
+	}
+	return bare
 }
 
 // Kind is the workers' side of the job.

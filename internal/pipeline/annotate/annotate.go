@@ -7,9 +7,11 @@ import (
 	"io"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 )
 
 // Gap is why a row has no type.
@@ -29,7 +31,8 @@ const (
 
 // Summary counts the rows.
 type Summary struct {
-	Rows int64
+	// Rows are those that were written, and Filtered those that were not.
+	Rows, Filtered int64
 	// Types counts by the type's name.
 	Types map[string]int64
 	// Untyped counts by gap, and FirstLine has an example of each.
@@ -73,10 +76,10 @@ type locator interface {
 	locate(ctx context.Context, t *input) (place, error)
 	// learnKeptMet is called between the passes, with the proteins that kept their first methionine.
 	learnKeptMet(keptMet map[string]bool)
-	// addedColumns names the columns that go before pep_type.
-	addedColumns() []string
-	// addCells adds the cells of those columns for the row that was located last.
+	// addCells adds the cells that go before pep_type, for the row that was located last.
 	addCells(cells *cells, p place)
+	// surround gives the peptide of that row as much of its protein as is known.
+	surround(ctx context.Context, residues []byte, p place) (scoring.Peptide, error)
 }
 
 // Run reads the table twice, since a row's type can depend on any later row.
@@ -94,7 +97,13 @@ func Run(ctx context.Context, host *plugin.Host, s Settings, in *io.SectionReade
 		return Summary{}, err
 	}
 	loc.learnKeptMet(keptMet)
-	return write(ctx, s, in, loc, keptMet, newWriter(out, s.Separator), warn)
+	sifted := new(verdicts)
+	if s.Scoring.Active() {
+		if sifted, err = sift(ctx, host, s, in, loc, keptMet, warn); err != nil {
+			return Summary{}, err
+		}
+	}
+	return write(ctx, s, in, loc, keptMet, sifted, newWriter(out, s.Separator), warn)
 }
 
 // survey is the first pass. It prepares the locator, checks every row, and finds the
@@ -122,24 +131,27 @@ func survey(ctx context.Context, s Settings, in *io.SectionReader, p protease, w
 
 // write is the second pass. It copies each row to w with its new cells.
 func write(
-	ctx context.Context, s Settings, in *io.SectionReader, loc locator, keptMet map[string]bool, w *writer, warn func(string),
+	ctx context.Context, s Settings, in *io.SectionReader, loc locator, keptMet map[string]bool,
+	sifted *verdicts, w *writer, warn func(string),
 ) (Summary, error) {
 	t, err := openInput(in, s, w.writeAside)
 	if err != nil {
 		return Summary{}, err
 	}
 	defer t.Close()
-	if replaced := w.writeHeader(t.Whole, append(loc.addedColumns(), "pep_type")); replaced != nil {
+	if replaced := w.writeHeader(t.Whole, append(s.addedColumns(), column.Names(sifted.columns)...)); replaced != nil {
 		warn("these columns were there already, and have new values: " + strings.Join(replaced, ", "))
 	}
 	summary := Summary{Types: map[string]int64{}}
 	var added cells
 	err = t.eachPlace(ctx, loc, func(p place) error {
-		typeName := p.typeName(keptMet)
-		summary.count(typeName, p.gap, t.Line())
-		added.reset()
-		loc.addCells(&added, p)
-		added.text(typeName)
+		if s.Scoring.Active() && !sifted.kept[summary.Rows+summary.Filtered] {
+			summary.Filtered++
+			return nil
+		}
+		summary.count(p.typeName(keptMet), p.gap, t.Line())
+		added.fill(loc, p, keptMet)
+		sifted.addCells(&added)
 		return w.writeRow(t.Whole, &added)
 	})
 	if err != nil {

@@ -29,8 +29,6 @@ func newFlankReader(t *input, p protease, warn func(string)) flankReader {
 
 func (flankReader) learnKeptMet(map[string]bool) {}
 
-func (flankReader) addedColumns() []string { return nil }
-
 func (flankReader) addCells(*cells, place) {}
 
 func (r flankReader) locate(ctx context.Context, t *input) (p place, err error) {

@@ -24,9 +24,9 @@ type searcher struct {
 	remembered map[string]searchResult
 
 	// These describe the row that was located last. cell is nil if all proteins are searched.
-	peptide, cell []byte
-	result        searchResult
-	missed        int
+	peptide, cell          []byte
+	result                 searchResult
+	matchedProtein, missed int
 
 	// These are memory for one search.
 	key    []byte
@@ -62,9 +62,10 @@ func (s *searcher) learnKeptMet(keptMet map[string]bool) {
 	clear(s.remembered)
 }
 
-func (s *searcher) addedColumns() []string {
+// placeColumns names the columns of addCells.
+func placeColumns(allMatches bool) []string {
 	names := []string{"matched_protein", "start", "end", "aa_before", "last_aa", "aa_after", "missed", "n_matches", "is_unique"}
-	if s.allMatches {
+	if allMatches {
 		names = append(names, "matches")
 	}
 	return names
@@ -96,6 +97,7 @@ func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 		return place{}, err
 	}
 	from, to := match.start, match.start+len(s.peptide)
+	s.matchedProtein = match.protein
 	s.missed = locate.Missed(sites, from, to)
 	flanks := locate.FlanksOf(s.proteome.Sequence(match.protein), from, to)
 	return place{
@@ -204,7 +206,7 @@ func (s *searcher) preferStated(ctx context.Context, best ratedMatch, startCell 
 
 func (s *searcher) addCells(cells *cells, p place) {
 	if p.gap != noGap {
-		for range s.addedColumns() {
+		for range placeColumns(s.allMatches) {
 			cells.text("")
 		}
 		return

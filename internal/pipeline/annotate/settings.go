@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 )
 
 // Settings say what to annotate, and how.
@@ -24,6 +25,16 @@ type Settings struct {
 	AllMatches bool
 	// Separator is that of the output: a tab, a comma, or 0 to keep the input's format.
 	Separator byte
+	// Scoring adds columns after all others, and drops rows. Its filters are those of FilterColumns.
+	Scoring scoring.Settings
+}
+
+// addedColumns names the new columns, apart from those of scorers.
+func (s Settings) addedColumns() []string {
+	if s.Fasta == nil {
+		return []string{"pep_type"}
+	}
+	return append(placeColumns(s.AllMatches), "pep_type")
 }
 
 // Validate refuses settings that suit no table.

@@ -21,6 +21,13 @@ type cells struct {
 
 func (c *cells) reset() { *c = cells{data: c.data[:0], bounds: append(c.bounds[:0], 0)} }
 
+// fill sets the cells to those of the row that was located last, up to its type.
+func (c *cells) fill(loc locator, p place, keptMet map[string]bool) {
+	c.reset()
+	loc.addCells(c, p)
+	c.text(p.typeName(keptMet))
+}
+
 // endCell takes c.data with one more cell appended.
 func (c *cells) endCell(data []byte) {
 	c.data = data

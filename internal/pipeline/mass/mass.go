@@ -3,6 +3,7 @@ package mass
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math/big"
@@ -13,6 +14,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/scoring"
 )
 
 // Settings say how the peptides are modified and weighed, and what the table holds.
@@ -30,6 +33,8 @@ type Settings struct {
 	Ions    []chem.Ion
 	Charges []int
 
+	// Scoring gives the values of those Columns that are scores, and drops rows.
+	Scoring scoring.Settings
 	Columns []column.Column
 	// Format is TSV or CSV.
 	Format rows.Format
@@ -45,7 +50,8 @@ type Settings struct {
 type Peptides func(visit func(peptidelist.Peptide) error) error
 
 // Run writes the table, or its number of rows. After an error, out has the rows that came before it.
-func Run(ctx context.Context, out io.Writer, s Settings, peptides Peptides) error {
+// The host may be nil if there is no scorer.
+func Run(ctx context.Context, host *plugin.Host, out io.Writer, s Settings, peptides Peptides) (err error) {
 	w := &weigher{
 		Settings:  s,
 		residues:  s.Chemistry.Residues(),
@@ -53,9 +59,15 @@ func Run(ctx context.Context, out io.Writer, s Settings, peptides Peptides) erro
 		table:     rows.NewTable(out, column.MassTable, s.Format, s.Columns),
 		row:       column.Row{MassType: s.MassType, Modif: s.ShownModif},
 	}
+	if w.scored, err = scoring.NewTable(host, s.Scoring, column.MassTable, w.keep); err != nil {
+		return err
+	}
 	if err := peptides(func(p peptidelist.Peptide) error { return w.add(ctx, p) }); err != nil {
 		// The first error is the one to tell.
-		_ = w.table.Flush()
+		_ = w.flush(ctx)
+		return err
+	}
+	if err := w.scored.Flush(ctx); err != nil {
 		return err
 	}
 	if s.CountOnly {
@@ -72,8 +84,10 @@ type weigher struct {
 	// lowerCase has the letters that are custom residues.
 	lowerCase string
 
-	table *rows.Table
-	row   column.Row
+	// Rows go through scored to the table.
+	scored *scoring.Table
+	table  *rows.Table
+	row    column.Row
 	// count is the number of rows, which can be beyond an int64.
 	count big.Int
 	// doubts are those that were warned of.
@@ -107,7 +121,7 @@ func (w *weigher) addForm(ctx context.Context, form *chem.Form) error {
 	if err := w.checkColumns(form); err != nil {
 		return err
 	}
-	if w.CountOnly {
+	if w.CountOnly && len(w.Scoring.Filters) == 0 {
 		return w.countRows(variants)
 	}
 	return w.writeVariants(ctx, variants)
@@ -133,22 +147,50 @@ func (w *weigher) writeVariants(ctx context.Context, variants *chem.Variants) er
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := w.writeForm(form); err != nil {
+		if err := w.writeForm(ctx, form); err != nil {
 			return err
 		}
 	}
 	if w.Unbuffered {
-		return w.table.Flush()
+		return w.flush(ctx)
 	}
 	return nil
 }
 
-func (w *weigher) writeForm(form *chem.Form) error {
+func (w *weigher) flush(ctx context.Context) error {
+	return errors.Join(w.scored.Flush(ctx), w.table.Flush())
+}
+
+func (w *weigher) writeRow(ctx context.Context) error {
+	// A row that waits for its scores is written when another peptide is being read, so its errors must be found before.
+	if len(w.Scoring.Scorers) > 0 && w.row.Try(w.Columns) != nil {
+		return w.row.Err
+	}
+	return w.scored.Add(ctx, &w.row, w.row.Variant.Charge, w.uncharged)
+}
+
+// uncharged returns the form of the row in ProForma, without its charge.
+func (w *weigher) uncharged() []byte {
+	form := *w.row.Variant
+	form.Charge, form.Adducts = 0, nil
+	return []byte(w.row.Variants.Residues.ProForma(&form))
+}
+
+// keep takes a row that has passed the filters.
+func (w *weigher) keep(row *column.Row) error {
+	if w.CountOnly {
+		w.count.Add(&w.count, big.NewInt(1))
+		return nil
+	}
+	return w.table.Write(row)
+}
+
+func (w *weigher) writeForm(ctx context.Context, form *chem.Form) error {
 	w.row.SetPeptide(form.Sequence())
 	w.row.Variant = form
 	w.row.Charge = form.Charge
 	if len(w.Ions) == 0 {
-		return w.table.Write(&w.row)
+		return w.writeRow(ctx)
 	}
 	for _, ion := range w.Ions {
 		masses, err := w.row.Variants.Residues.Fragments(form, ion, w.MassType)
@@ -158,7 +200,7 @@ func (w *weigher) writeForm(form *chem.Form) error {
 		for _, w.row.Charge = range w.Charges {
 			for i, mass := range masses {
 				w.row.Fragment = column.Fragment{Ion: ion, Length: i + 1, Mass: mass}
-				if err := w.table.Write(&w.row); err != nil {
+				if err := w.writeRow(ctx); err != nil {
 					return err
 				}
 			}

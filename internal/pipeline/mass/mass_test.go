@@ -25,7 +25,7 @@ func settings(columns string, ions ...chem.Ion) Settings {
 // run returns the output for the peptides of a list, and then the error if there is one.
 func run(t *testing.T, s Settings, list string) string {
 	var out strings.Builder
-	err := Run(t.Context(), &out, s, func(visit func(peptidelist.Peptide) error) error {
+	err := Run(t.Context(), nil, &out, s, func(visit func(peptidelist.Peptide) error) error {
 		return peptidelist.ReadTyped(strings.NewReader(list), "list", visit)
 	})
 	if err != nil {

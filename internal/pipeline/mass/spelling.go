@@ -33,9 +33,13 @@ func (w *weigher) checkColumns(form *chem.Form) error {
 	if form.Linked == nil {
 		return nil
 	}
-	for _, c := range w.Columns {
-		if slices.Contains(oneChainColumns, c.Name) {
-			return fmt.Errorf("the column %s describes one chain, but there are %d", c.Name, 1+len(form.Linked))
+	names := column.Names(w.Columns)
+	for _, filter := range w.Scoring.Filters {
+		names = append(names, filter.Name)
+	}
+	for _, name := range names {
+		if slices.Contains(oneChainColumns, name) {
+			return fmt.Errorf("the column %s describes one chain, but there are %d", name, 1+len(form.Linked))
 		}
 	}
 	return nil
