@@ -61,9 +61,8 @@ kept, and every row unless you --filter. The table needs the residues before and
 after each peptide, or else --fasta, with which the peptides are looked up and
 their places added too.
 
-Reports of MaxQuant, DIA-NN, FragPipe, Sage and Spectronaut, and mzTab files, need
-no flags for their columns. TABLE may be compressed text, Parquet or .xlsx, or - for
-standard input.`,
+The reports of the common search engines, and mzTab files, need no flags for their
+columns. TABLE may be compressed text, Parquet or .xlsx, or - for standard input.`,
 		Example: `  pepfleet annotate psm.tsv -o typed.tsv
   pepfleet annotate report.tsv --fasta proteome.fasta --il-equal -o typed.tsv`,
 		Args: cobra.MaximumNArgs(1),

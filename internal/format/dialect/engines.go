@@ -129,7 +129,7 @@ var maxQuantTables = []Dialect{{
 		Protein: {"Proteins"}, LeadingProtein: {"Leading razor protein"},
 		Before: {"Amino acid before"}, Last: {"Last amino acid"}, After: {"Amino acid after"}, Start: {"Start position"},
 		Run: {"Raw file"}, Decoy: {"Reverse", "Decoy"}, Origin: {"Type"},
-		Mass: {"Mass"}, SelectedMZ: {"MS/MS m/z"}, ErrorPPM: {"Mass error [ppm]"}, Charge: {"Charge"},
+		Mass: {"Mass"}, MZ: {"m/z"}, SelectedMZ: {"MS/MS m/z"}, ErrorPPM: {"Mass error [ppm]"}, Charge: {"Charge"},
 		Time: {"Retention time"}, Mobility: {"1/K0"}, Score: {"Score"},
 		Intensity: {"Intensity"}, LightIntensity: {"Intensity L"}, MediumIntensity: {"Intensity M"}, HeavyIntensity: {"Intensity H"},
 	},

@@ -32,9 +32,6 @@ func (r *Rows) Observed(charge int) Mass {
 	return mass
 }
 
-// Selected returns the mass with one proton of the ion that was fragmented, or NaN.
-func (r *Rows) Selected(charge int) float64 { return r.fromMZ(dialect.SelectedMZ, charge).MH }
-
 // mass takes the first of the three fields that the row has.
 func (r *Rows) mass(protonated, neutral, mz dialect.Field, charge int) Mass {
 	if mh := r.Positive(protonated); mh > 0 {
@@ -43,10 +40,11 @@ func (r *Rows) mass(protonated, neutral, mz dialect.Field, charge int) Mass {
 	if mass := r.Positive(neutral); mass > 0 {
 		return Mass{mass + Proton, rounding(r.Raw(neutral))}
 	}
-	return r.fromMZ(mz, charge)
+	return r.FromMZ(mz, charge)
 }
 
-func (r *Rows) fromMZ(field dialect.Field, charge int) Mass {
+// FromMZ returns the mass of a field's m/z.
+func (r *Rows) FromMZ(field dialect.Field, charge int) Mass {
 	if charge == 0 {
 		return Mass{MH: math.NaN()}
 	}

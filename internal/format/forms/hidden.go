@@ -43,7 +43,7 @@ func (r *Reader) findHiddenLabels() (hidden hiddenLabels) {
 		return hidden
 	}
 	hidden.named.rules = slices.DeleteFunc(slices.Clone(r.fixed), func(rule chem.Rule) bool { return !isIsobaric(rule.Mod) })
-	if !r.rows.Has(dialect.SelectedMZ) {
+	if !r.rows.Has(dialect.SelectedMZ, dialect.Channel) {
 		return hidden
 	}
 	candidates := slices.Concat([]fixedSet{{}, hidden.named}, lists.Map(slices.Concat(isobaricLabels, heavyLabels), newFixedSet))
@@ -66,7 +66,11 @@ func (r *Reader) voteOnLabels(candidates []fixedSet) map[string]*labelVotes {
 	byChannel := map[string]*labelVotes{}
 	for sample := r.rows.Sample(); sample.Next(); {
 		c := cellsOf(sample)
-		selected := sample.Selected(sample.Charge())
+		field := dialect.SelectedMZ
+		if !sample.Has(field) && isHeavy(c.channel) {
+			field = dialect.MZ // which in a table of spectra is that of the heavy ion
+		}
+		selected := sample.FromMZ(field, sample.Charge()).MH
 		if math.IsNaN(selected) {
 			continue
 		}
