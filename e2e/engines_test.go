@@ -123,7 +123,7 @@ func (e realExport) ownRows(u *user, path string) (all []ownRow) {
 			row.before, row.after = string(before), string(after)
 		}
 		switch {
-		case e.mass == "":
+		case e.mass == "", rows.Dialect.Name == "OpenSWATH" && rows.IsMarkedDecoy(): // whose m/z is shifted on purpose
 		case e.charge == "":
 			row.mass = number(e.mass)
 		case e.charge == "1":
@@ -207,20 +207,15 @@ func (e realExport) checkPlaces(u *user, path string, own []ownRow, weighed []ma
 	}
 }
 
-// Some exports name proteins whose sequences are at hand. There the file's own places must be those that annotate finds.
+// Some exports name proteins of yeast. There the file's own places must be those that annotate finds.
 func TestRealExportsAgreeWithTheirProteins(t *testing.T) {
 	testkit.Slow(t)
-	folder := enginesFolder(t)
-	databases := []string{
-		"--fasta", testkit.Shared(t, "data/yeast.fasta.gz"),
-		"--fasta", filepath.Join(folder, "maxquant_contaminants.fasta"), "--fasta", filepath.Join(folder, "crap_gpm.fasta"),
-	}
-	for _, file := range []string{"maxquant2.mztab", "maxquant2_peptides.txt", "pd_peptide_groups.txt"} {
+	for _, file := range []string{"engines/pd_peptide_groups.txt", "reports/fragpipe_psm.tsv"} {
 		u := newUser(t)
-		path := filepath.Join(folder, file)
+		path := testkit.Shared(t, "data/formats/"+file)
 		own := realExport{file: file}.ownRows(u, path)
 		compared := 0
-		for i, row := range u.annotate(path, databases...) {
+		for i, row := range u.annotate(path, "--fasta", testkit.Shared(t, "data/yeast.fasta.gz")) {
 			if row["matched_protein"] == "" || row["n_matches"] != "1" {
 				continue
 			}

@@ -15,6 +15,7 @@ type finding int
 
 const (
 	disagrees finding = iota
+	isShiftedDecoy
 	hasUnknownName
 	hasUnusedList
 	hasUncountedMass
@@ -28,6 +29,7 @@ const (
 // findingTexts complete "rows that".
 var findingTexts = [findingKinds]string{
 	disagrees:        "disagree with their own mass",
+	isShiftedDecoy:   "are decoys, and have another mass than their sequence",
 	hasUnknownName:   "have a modification that is unknown, and take its mass from their own (--define-mod or --unimod can name it)",
 	hasUnusedList:    "list modifications that were not used, since they cannot be read or the spelling of the peptide lacks them",
 	hasUncountedMass: "list a mass without a place or a count, which is counted once",

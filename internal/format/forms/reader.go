@@ -164,8 +164,10 @@ func (w *AsWritten) Read() (form *chem.Form, err error) {
 	for _, name := range read.inferred {
 		w.inferred[name]++
 	}
-	// Engines for DIA give a decoy the mass of its target.
-	if !read.found.has(disagrees) || !w.rows.IsMarkedDecoy() {
+	// Engines for DIA give a decoy the mass of its target, or a shifted one, so that shows no fault.
+	if read.found.has(disagrees) && w.rows.IsMarkedDecoy() {
+		w.record(1<<isShiftedDecoy, 0, false)
+	} else {
 		w.record(read.found, read.unexplained, hasMass)
 	}
 	return read.form, nil
