@@ -2,6 +2,7 @@ package forms
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"slices"
 
@@ -83,8 +84,10 @@ func (r *Reader) resolveUnknown(read *reading, d *draft, c cells) error {
 	switch {
 	case solved != nil:
 		read.form = solved
-	case r.isPlain() || !c.calculated.IsKnown() || math.IsNaN(r.weigh(d.form)):
+	case r.isPlain() || math.IsNaN(r.weigh(d.form)):
 		return d.cause
+	case !c.calculated.IsKnown():
+		return fmt.Errorf("%w (the row has no calculated mass that could show it, but --define-mod can give it one)", d.cause)
 	default:
 		read.form = r.byRemainder(d, c.calculated.MH)
 		read.found.add(hasUnknownName)

@@ -48,9 +48,9 @@ func (f *findings) has(one finding) bool { return *f&(1<<one) != 0 }
 
 // tally counts the findings of a table.
 type tally struct {
-	// checked counts the rows that have a mass.
-	checked int
-	rows    [findingKinds]int
+	// checked counts the rows that have a mass, and unchecked the others.
+	checked, unchecked int
+	rows               [findingKinds]int
 	// example describes the first row with each finding.
 	example [findingKinds]string
 	// inferred counts the peptides whose mass showed modifications that their row did not name, by those modifications.
@@ -61,6 +61,8 @@ type tally struct {
 func (r *Reader) record(found findings, unexplained float64, hasMass bool) {
 	if hasMass {
 		r.checked++
+	} else if !found.has(isShiftedDecoy) {
+		r.unchecked++
 	}
 	for one := finding(0); found != 0 && one < findingKinds; one++ {
 		if !found.has(one) {
@@ -95,6 +97,9 @@ func (r *Reader) Finish() (o Outcome, err error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.inferred)) {
 		o.Notes = append(o.Notes, fmt.Sprintf("%s: peptides whose mass shows %s, which the table leaves unsaid: %d", file, name, r.inferred[name]))
+	}
+	if r.checked > 0 && r.unchecked > 0 && !r.keepsMasses {
+		o.Notes = append(o.Notes, fmt.Sprintf("%s: rows without a mass to check them by: %d", file, r.unchecked))
 	}
 	for one, n := range r.tally.rows {
 		if n > 0 {

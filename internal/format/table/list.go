@@ -63,10 +63,10 @@ func (s *Source) findListHeader(titles []string) (h header, found bool) {
 }
 
 // isHashedHeader reports whether a line is a header whose first name begins with "#", as that of MS-GF+ does.
-// Unlike a comment, it has no space after that or after its separators, of which it has several.
+// Unlike a comment, it has several tabs, or several other separators after a single word.
 func isHashedHeader(line []byte) bool { return hashedHeader().Match(line) }
 
-var hashedHeader = lazyregexp.New(`^#\w+([\t,;]\w[^\t,;]*){3}`)
+var hashedHeader = lazyregexp.New(`^#\w+ *([,;][^,;]+){3}|^#[^\t]+(\t[^\t]+){3}`)
 
 // isExamplePeptide reports whether the line is PEPTIDE, with perhaps a number or
 // a comment beside it. That is everyone's example of a peptide, and not a title.

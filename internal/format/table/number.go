@@ -17,8 +17,9 @@ var (
 		"or groups thousands; save the table without thousands separators and with decimal points")
 
 	// A number with a decimal point or comma is a sign, a whole part that may be in groups of three, and an optional rest.
-	withPoint = lazyregexp.New(`^[-+]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?([eE][-+]?\d+)?$`)
-	withComma = lazyregexp.New(`^[-+]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?([eE][-+]?\d+)?$`)
+	// One with an exponent has no groups.
+	withPoint = lazyregexp.New(`^[-+]?(\d*(\.\d*)?([eE][-+]?\d+)?|[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?)$`)
+	withComma = lazyregexp.New(`^[-+]?(\d*(,\d*)?([eE][-+]?\d+)?|[1-9]\d{0,2}([. ']\d{3})+(,\d*)?)$`)
 
 	plainSigns = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", "'")
 	fromPoint  = strings.NewReplacer(",", "", " ", "", "'", "")
