@@ -2,6 +2,7 @@ package engine
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
@@ -25,6 +26,8 @@ func (r *Rows) Start() []byte {
 	switch {
 	case len(cell) == 0:
 		return nil
+	case !slices.ContainsFunc(cell, func(c byte) bool { return c < '0' || c > '9' }):
+		return cell
 	case r.startPattern != nil && (cell[0] < '0' || cell[0] > '9' || bytes.ContainsAny(cell, "([|")):
 		if parts := r.startPattern.FindSubmatch(cell); parts != nil {
 			return parts[1]

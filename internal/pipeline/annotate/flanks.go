@@ -34,8 +34,8 @@ func (flankReader) addCells(*cells, place) {}
 func (r flankReader) locate(ctx context.Context, t *input) (p place, err error) {
 	p.start = t.start()
 	// Only the methionine rule needs the protein, and only at its first two residues.
-	if protein := t.cell(Protein); p.start <= 2 && !table.IsMissing(protein) {
-		p.protein = string(protein)
+	if p.start <= 2 && !table.IsMissing(t.cell(Protein)) {
+		p.protein = string(t.cell(Protein))
 	}
 	before, after, hasFlanks := t.rows.Flanks()
 	last := t.cell(Last)
