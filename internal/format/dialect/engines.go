@@ -29,7 +29,8 @@ var diaEngines = []Dialect{{
 		{"precursor.sequence", "precursor.mod_sites"},
 	},
 	Columns: Columns{
-		Sequence: {"sequence", "precursor.sequence"}, Modifications: {"mods", "precursor.mods"}, Sites: {"mod_sites", "precursor.mod_sites"},
+		Sequence: {"sequence", "precursor.sequence"}, Modifications: {"mods", "precursor.mods"},
+		Sites:   {"mod_sites", "precursor.mod_sites"},
 		Protein: {"proteins", "pg.proteins"}, Run: {"run", "raw.name"}, Decoy: {"decoy", "precursor.decoy"},
 		MZ: {"mz_library", "precursor.mz.library"}, ObservedMZ: {"mz_observed", "precursor.mz.observed"},
 		Charge: {"charge", "precursor.charge"}, Time: {"rt_observed", "precursor.rt.observed"},
@@ -89,7 +90,8 @@ var fragPipeTables = []Dialect{{
 	Signatures: [][]string{{"Peptide Sequence", "Assigned Modifications"}, {"Sequence", "Assigned Modifications"}},
 	Columns: Columns{
 		Sequence: {"Peptide Sequence", "Sequence"}, Modifications: {"Assigned Modifications"},
-		Protein: {"Protein"}, OtherProteins: {"Mapped Proteins"}, Before: {"Prev AA"}, After: {"Next AA"}, Start: {"Start", "Protein Start"},
+		Protein: {"Protein"}, OtherProteins: {"Mapped Proteins"}, Before: {"Prev AA"}, After: {"Next AA"},
+		Start:  {"Start", "Protein Start"},
 		Origin: {"Match Type"}, MZ: {"M/Z"}, Charge: {"Charge"}, Time: {"Apex Retention Time"},
 		Mobility: {"Ion Mobility"}, FAIMS: {"Compensation Voltage"}, Intensity: {"Intensity"},
 	},
@@ -287,5 +289,8 @@ var otherTools = []Dialect{{
 }, {
 	// For transfer and master, package plgs reads this.
 	Name: PLGS, Kind: Identifications, Signatures: [][]string{{"peptide.matchType"}, {"precursor.leID"}, {"protein.dataBaseType"}},
-	Columns: Columns{Sequence: {"peptide.seq"}, Modifications: {"peptide.modification"}, Protein: {"protein.Accession"}, MH: {"peptide.mhp"}},
+	Columns: Columns{
+		Sequence: {"peptide.seq"}, Modifications: {"peptide.modification"},
+		Protein: {"protein.Accession"}, MH: {"peptide.mhp"},
+	},
 }}

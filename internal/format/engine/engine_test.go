@@ -71,7 +71,9 @@ func TestDecoyMarks(t *testing.T) {
 		"Peptide~mokapot q-value~Label\nAK~0~True\nAK~0~False":                     "false, true",
 		"Base Sequence~Full Sequence~Decoy/Contaminant/Target\nAK~AK~C\nAK~AK~D|T": "false, true",
 		"sequence~rt_observed~_decoy~decoy\nAK~1~1.0~0":                            "false",
-		"sequence~decoy\nAK~maybe":                                                 `t:2: "maybe" does not say whether the row is a decoy; expected true or false, 1 or 0, or + or nothing`,
+
+		"sequence~decoy\nAK~maybe": "" +
+			`t:2: "maybe" does not say whether the row is a decoy; expected true or false, 1 or 0, or + or nothing`,
 	} {
 		if got := describe(text, func(r *Rows) string { return fmt.Sprint(r.IsMarkedDecoy()) }); got != want {
 			t.Errorf("%s\n got %s\nwant %s", text, got, want)
@@ -80,7 +82,8 @@ func TestDecoyMarks(t *testing.T) {
 }
 
 func TestALineGivesARowForEachRunThatHasColumns(t *testing.T) {
-	const text = "Peptide Sequence~Assigned Modifications~Compensation Voltage~a 1 Apex Retention Time~b.Apex.Retention.Time~a 1 Intensity\n" +
+	const text = "Peptide Sequence~Assigned Modifications~Compensation Voltage~" +
+		"a 1 Apex Retention Time~b.Apex.Retention.Time~a 1 Intensity\n" +
 		"AK~~-45~60~~7\nGK~~-45,-65~1~2~8"
 	got := describe(text, func(r *Rows) string {
 		return fmt.Sprintf("%s %s %g %g %g", r.RunName(), r.Spelling(), r.Number(dialect.Time), r.Number(dialect.Intensity), r.Voltage())
@@ -99,7 +102,7 @@ func FuzzRows(f *testing.F) {
 	f.Fuzz(func(_ *testing.T, text string) {
 		// It must only not panic.
 		describe(text, func(r *Rows) string {
-			return fmt.Sprint(place(r), r.RunName(), r.IsMarkedDecoy(), r.Observed(r.Charge()))
+			return fmt.Sprint(place(r), string(r.RunName()), r.IsMarkedDecoy(), r.Observed(r.Charge()))
 		})
 	})
 }

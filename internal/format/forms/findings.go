@@ -96,7 +96,8 @@ func (r *Reader) Finish() (o Outcome, err error) {
 			file, r.dialect.Name, n, r.checked, r.example[disagrees])
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.inferred)) {
-		o.Notes = append(o.Notes, fmt.Sprintf("%s: peptides whose mass shows %s, which the table leaves unsaid: %d", file, name, r.inferred[name]))
+		o.Notes = append(o.Notes, fmt.Sprintf("%s: peptides whose mass shows %s, which the table leaves unsaid: %d",
+			file, name, r.inferred[name]))
 	}
 	if r.checked > 0 && r.unchecked > 0 && !r.keepsMasses {
 		o.Notes = append(o.Notes, fmt.Sprintf("%s: rows without a mass to check them by: %d", file, r.unchecked))

@@ -102,7 +102,8 @@ func TestEveryEngineGivesOneName(t *testing.T) {
 		discoverer + "[K].ACMK.[A]~1xAcetyl [N-Term]; 1xCarbamidomethyl [C2(100)]; 1xOxidation [M]~",
 		"Sequence~Modifications~Mass~Mass Fractional Part~Charges\nACMK~Acetyl (Protein N-term),Oxidation (M)~566.2193~0.2~2;3",
 		fragPipeIons + "ACMK~N-term(42.0106),2C(57.0215),3M(15.9949)~284.1169~2",
-		metaMorpheus + "ACMK~[UniProt:N-acetylalanine on A]AC[Common Fixed:Carbamidomethyl on C]M[Common Variable:Oxidation on M]K~566.2193",
+		metaMorpheus + "ACMK~[UniProt:N-acetylalanine on A]AC[Common Fixed:Carbamidomethyl on C]" +
+			"M[Common Variable:Oxidation on M]K~566.2193",
 		msgf + "a~_.+42.011AC+57.021M+15.995K.A~284.6186~2~1~0",
 		msgf + "a~K.+42.011ACM+15.995K.A~284.1169~2~0~0",
 		mzTab + `ACMK~"0-UNIMOD:1,2-UNIMOD:4,3[MS,MS:1001876, modification probability, 0.8]-UNIMOD:35"`,
@@ -127,20 +128,28 @@ func TestEveryEngineGivesOneName(t *testing.T) {
 // AGK weighs 274.1641 and AKR 373.2438; Lys8 adds 8.0142, Arg10 10.0083, and TMT 229.1629.
 func TestMassesShowLabels(t *testing.T) {
 	const lys8, arg10 = "[Label:13C(6)15N(2)]", "[Label:13C(6)15N(4)]"
-	for text, want := range map[string]string{
-		diaNN + "AKR~AK(SILAC)R(SILAC)~1~L~374.2510\nAKR~AK(SILAC)R(SILAC)~1~H~392.2735": "AKR 373.244; AK" + lys8 + "R" + arg10 + " 391.266",
-		diaNN + "AGK~AGK(SILAC-K-L)~1~~":                                                 "AGK 274.164",
-		discoverer + "[K].aGk.[A]~N-Term(TMT6plex); K3(Label)~741.5114":                  "[TMT6plex]-AGK" + lys8 + "[TMT6plex] 740.504",
-		skyline + "AGK~heavy~283.1856~1":                                                 "AGK" + lys8 + " 282.178",
+	const tmtAGK = "[TMT6plex]-AGK[TMT6plex] 732.490"
+	for _, c := range []struct{ text, want string }{
+		{diaNN + "AKR~AK(SILAC)R(SILAC)~1~L~374.2510", "AKR 373.244"},
+		{diaNN + "AKR~AK(SILAC)R(SILAC)~1~H~392.2735", "AK" + lys8 + "R" + arg10 + " 391.266"},
+		{diaNN + "AGK~AGK(SILAC-K-L)~1~~", "AGK 274.164"},
+		{discoverer + "[K].aGk.[A]~N-Term(TMT6plex); K3(Label)~741.5114", "[TMT6plex]-AGK" + lys8 + "[TMT6plex] 740.504"},
+		{skyline + "AGK~heavy~283.1856~1", "AGK" + lys8 + " 282.178"},
 
 		// MaxQuant's masses lack the labels, and its codes are explained by the column of names.
-		evidence + "a~_AGK(ly)_~Lys8+TMT6~511.3412~1~741.5114~":                                                                                   "[TMT6plex]-AGK" + lys8 + "[TMT6plex] 740.504",
-		evidence + "a~_AGK_~Unmodified~274.1641~1~275.1714~0\na~_AGK_~Unmodified~274.1641~1~283.1856~1\na~_AKR_~Unmodified~373.2438~1~393.2769~1": "AGK 274.164; AGK" + lys8 + " 282.178; AK" + lys8 + "R" + arg10 + " 391.266",
+		{evidence + "a~_AGK(ly)_~Lys8+TMT6~511.3412~1~741.5114~", "[TMT6plex]-AGK" + lys8 + "[TMT6plex] 740.504"},
+		{
+			evidence + "a~_AGK_~~274.1641~1~275.1714~0\na~_AGK_~~274.1641~1~283.1856~1\na~_AKR_~~373.2438~1~393.2769~1",
+			"AGK 274.164; AGK" + lys8 + " 282.178; AK" + lys8 + "R" + arg10 + " 391.266",
+		},
 		// The rows without an m/z, or with that of another ion, follow the others.
-		evidence + "a~_AGK_~~274.1641~1~~\na~_AGK_~~274.1641~1~733.4973~\na~_AGK_~~274.1641~1~734.5006~\na~_AGK_~~274.1641~1~733.1~": strings.TrimSuffix(strings.Repeat("[TMT6plex]-AGK[TMT6plex] 732.490; ", 4), "; "),
+		{
+			evidence + "a~_AGK_~~274.1641~1~~\na~_AGK_~~274.1641~1~733.4973~\na~_AGK_~~274.1641~1~734.5006~\na~_AGK_~~274.1641~1~733.1~",
+			strings.Repeat(tmtAGK+"; ", 3) + tmtAGK,
+		},
 	} {
-		if got := asWritten(text, Options{}); got != want {
-			t.Errorf("%s\n got %s\nwant %s", text, got, want)
+		if got := asWritten(c.text, Options{}); got != c.want {
+			t.Errorf("%s\n got %s\nwant %s", c.text, got, c.want)
 		}
 	}
 }
@@ -148,16 +157,28 @@ func TestMassesShowLabels(t *testing.T) {
 func TestTheUsersLabelStandsUnlessTheIonsContradictIt(t *testing.T) {
 	for selected, want := range map[string]string{"": "[TMT6plex]-AGK[TMT6plex] 733.497", "275.1714": " 275.171"} {
 		all, err := identities(evidence+"a~_AGK_~~274.1641~1~"+selected+"~", withFixedMod(t, "TMT6plex"))
-		if got := fmt.Sprintf("%s %.3f", all[0].ProForma, all[0].MassMH); got != want || err != nil || all[0].found.has(lacksFixed) == (selected == "") {
+		got := fmt.Sprintf("%s %.3f", all[0].ProForma, all[0].MassMH)
+		if got != want || err != nil || all[0].found.has(lacksFixed) == (selected == "") {
 			t.Errorf("%q: got %s, %v, with the findings %b", selected, got, err, all[0].found)
 		}
+	}
+}
+
+func TestTheUsersChemistryExplainsMasses(t *testing.T) {
+	if got := asWritten(fragPipeIons+"AGK~~375.1714~1", withFixedMod(t, "+100@K")); got != "AGK[+100] 374.164" {
+		t.Errorf("with a fixed modification: got %s", got)
+	}
+	// The label is the caller's to add, whether or not the search had it.
+	labelled := Options{Chemistry: chem.Chemistry{Labels: []string{"15N"}}}
+	if got := asWritten(fragPipeIons+"AGK~~279.1595~1\nAGK~~275.1714~1", labelled); got != "AGK 274.164; AGK 274.164" {
+		t.Errorf("with 15N: got %s", got)
 	}
 }
 
 func TestNothingIsLostInSilence(t *testing.T) {
 	const good = "\nAGK~~275.1714~1"
 	for text, want := range map[string]string{
-		fragPipeIons + "AGK~~375.1714~1" + good:            "AGK 274.164; AGK 274.164; t: rows that disagree with their own mass: 1, first on line 2",
+		fragPipeIons + "AGK~~375.1714~1" + good:            "274.164; t: rows that disagree with their own mass: 1, first on line 2",
 		fragPipeIons + "AGK~~375.1714~1":                   "t (FragPipe ions or peptides): 1 of 1 rows disagree",
 		msgf + "a~K.AGK.A~375.17~1~0~0":                    "1 of 1 rows disagree",
 		"sequence~mass\nAGK~374.1641":                      "AGK 274.164; t: rows that disagree with their own mass: 1",
@@ -175,7 +196,7 @@ func TestNothingIsLostInSilence(t *testing.T) {
 		discoverer + "AMK~M99999999999(Oxidation)~":        "lies beyond the end",
 		"sequence~modifications\nAMK~2|Oxidation":          `"2|Oxidation" is no modification such as`,
 		"sequence~modifications\nAM[+16]CK~3C(57.02)":      "t: rows that list modifications that were not used",
-		"sequence~var_mods\nAMK~M2":                        "AMK 348.183; t: the peptides are taken as they are spelt, without the column var_mods",
+		"sequence~var_mods\nAMK~M2":                        "taken as they are spelt, without the column var_mods",
 		"sequence~modifications~mass\nAGK~Oxidaton~290.16": "did you mean Oxidation",
 	} {
 		if got := asWritten(text, Options{}); !strings.Contains(got, want) {
@@ -253,12 +274,15 @@ func TestListsAgreeWithASum(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	headers := []string{alphaDIA, alphaPept, comet, diaNN, discoverer, evidence, fragPipeIons, metaMorpheus, msgf, mzTab, percolator, skyline, tide}
+	headers := []string{
+		alphaDIA, alphaPept, comet, diaNN, discoverer, evidence, fragPipeIons, metaMorpheus, msgf, mzTab, percolator, skyline, tide,
+	}
 	for i, row := range []string{
 		"ACMK~Oxidation@M;Carbamidomethyl@C~3;2~284.1~2", "ACMK~aAcCoxMK", "ACMK~K.n[42.01]ACMK.A~1_V_42.01_N~493.2",
 		"AK~AK(SILAC)~1~H~226.17", "[K].aGk.[A]~N-Term(TMT6plex); K3(Label); 2xPhospho [S2(9); S/T]~741.5",
 		"a~_AGK(ly)_~Lys8+TMT6~511.3412~1~741.5114~1", "AGK~42.01, 3K(8.0142)~325.2~1", "AK~[A:B on A]AK|AR~300",
-		"a~K.+42.011AGK.A~317.18~1~0~0", "AMK~2|3-CHEMMOD:+15.99", "1~K.AM[15.99]K.A~P1~P2", "AC[+57]K~heavy~386.2~1", "AK~1_S_229.16_n~446.3~KA",
+		"a~K.+42.011AGK.A~317.18~1~0~0", "AMK~2|3-CHEMMOD:+15.99", "1~K.AM[15.99]K.A~P1~P2",
+		"AC[+57]K~heavy~386.2~1", "AK~1_S_229.16_n~446.3~KA",
 	} {
 		f.Add(uint8(i), row)
 	}

@@ -108,8 +108,8 @@ func (c *contest) settle(runs []*PeptideRun, maxQ float64) (o forms.Outcome) {
 	case canCompute:
 		o.Notes = append(o.Notes, c.keepConfident(maxQ, lost))
 	case isUnfiltered:
-		o.Warnings = append(o.Warnings, fmt.Sprintf("%s has %d decoys and no q-values, so it looks unfiltered, but all its targets are kept; "+
-			"filter it first, or name a column of q-values", c.rows.File(), decoys))
+		o.Warnings = append(o.Warnings, fmt.Sprintf("%s has %d decoys and no q-values, so it looks unfiltered, "+
+			"but all its targets are kept; filter it first, or name a column of q-values", c.rows.File(), decoys))
 	case !c.hasQValues && !c.rows.Dialect.Filtered && !c.rows.Dialect.MassDecides && isScored && c.rows.Has(dialect.Spectrum):
 		o.Warnings = append(o.Warnings, c.rows.File()+" has neither q-values nor decoys, so it is taken as filtered")
 	}

@@ -33,8 +33,8 @@ func TestEachEngineKeepsItsOwnConfidentBestMatches(t *testing.T) {
 			"t (MS-GF+) has no retention times: none is above 0; search spectra that have them",
 		"transition_group_id|FullPeptideName|RT|m_score|peak_group_rank|decoy\n1|AK|600|0|1|0\n1|AK|900|0|2|0\n2|GK|1|2|1|0": "" +
 			"{not the best match of its spectrum: 1, q-value above the limit: 1}" + keptAK,
-		"Peptide Sequence|Assigned Modifications|a Apex Retention Time|b Apex Retention Time|a Match Type|b Match Type\nAK||600|610|MS/MS|MBR": "" +
-			"a{}" + keptAK + " b{matched between runs by the engine: 1}",
+		"Peptide Sequence|Assigned Modifications|a Apex Retention Time|b Apex Retention Time|a Match Type|b Match Type\n" +
+			"AK||600|610|MS/MS|MBR": "a{}" + keptAK + " b{matched between runs by the engine: 1}",
 		"Raw file|Modified sequence|Identified|Retention time\na| |-|1\na|_AK_|+|10": "a{no peptide: 1}" + keptAK,
 		"Peptide Modified Sequence|Isotope Label Type|Best Retention Time\nAK|light|10\nAK|heavy|10": "" +
 			"{a heavy channel whose label is unknown: 1}" + keptAK,
@@ -61,7 +61,8 @@ func TestEachEngineKeepsItsOwnConfidentBestMatches(t *testing.T) {
 func TestFilteredReportsKeepTheirTargetsUnlessDecoysAbound(t *testing.T) {
 	const header = "Raw file,Modified sequence,Retention time,Score,Reverse\n"
 	for decoys, want := range map[int]int{5: 200, 100: 100} {
-		text := header + strings.Repeat("a,_AK_,1,90,\n", 100) + strings.Repeat("a,_KA_,1,50,+\n", decoys) + strings.Repeat("a,_GK_,1,40,\n", 100)
+		text := header + strings.Repeat("a,_AK_,1,90,\n", 100) + strings.Repeat("a,_KA_,1,50,+\n", decoys) +
+			strings.Repeat("a,_GK_,1,40,\n", 100)
 		report, err := readText(text, Options{MaxQ: 0.01}, ReadReport)
 		if err != nil {
 			t.Fatal(err)

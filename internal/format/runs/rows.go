@@ -85,7 +85,8 @@ func checkNeeds(d dialect.Dialect, header table.Names, needs []need) error {
 		switch {
 		case engine.CanRead(d, header, n.fields...):
 		case names == nil:
-			return fmt.Errorf("this table of %s has no %s; give one of the tool's tables that has them, or say which column to use", d.Name, n.what)
+			return fmt.Errorf("this table of %s has no %s; give one of the tool's tables that has them, or say which column to use",
+				d.Name, n.what)
 		case !slices.Contains(missing, names[0]):
 			missing = append(missing, names[0])
 			what = n.what
