@@ -21,7 +21,7 @@ func Find(ctx context.Context, run Run, settings Settings) ([]Feature, Calibrati
 		return nil, calibration, err
 	}
 	features := slices.Concat(found...)
-	slices.SortStableFunc(features, func(a, b Feature) int { return cmp.Or(cmp.Compare(a.RTMin, b.RTMin), cmp.Compare(a.MZ, b.MZ)) })
+	slices.SortFunc(features, func(a, b Feature) int { return cmp.Or(cmp.Compare(a.RTMin, b.RTMin), cmp.Compare(a.MZ, b.MZ)) })
 	return features, calibration, nil
 }
 
@@ -29,7 +29,9 @@ func Find(ctx context.Context, run Run, settings Settings) ([]Feature, Calibrati
 func assemble(hills *hillMap, settings Settings) (features []Feature) {
 	around := &surroundings{hillMap: hills}
 	var best envelope
-	for _, h := range hills.seeds() {
+	seeds := hills.seeds()
+	features = make([]Feature, 0, len(seeds)/2)
+	for _, h := range seeds {
 		if h.unexplained == 0 {
 			continue
 		}
@@ -63,10 +65,10 @@ func assemble(hills *hillMap, settings Settings) (features []Feature) {
 // seeds returns the hills that are long enough to begin a feature, the strongest first.
 func (m *hillMap) seeds() []*hill {
 	// Sorting numbers is several times as fast as sorting with a function. The bits of positive floats are in their order.
-	var keys []uint64
+	keys := make([]uint64, 0, len(m.hills))
 	for i := range m.hills {
 		h := &m.hills[i]
-		if float64(h.points) >= max(3, m.widthAt(h.apex)/3) {
+		if float64(h.points) >= max(3, m.widthAt(h.apex)/4) {
 			keys = append(keys, uint64(^math.Float32bits(h.height))<<32|uint64(i))
 		}
 	}

@@ -18,6 +18,9 @@ const (
 	marginAfter  = 8
 )
 
+// mostCentroids ends a block before its time, which bounds the memory.
+const mostCentroids = 2_000_000
+
 // block is a stretch of a series that is analysed on its own. Its frames are counted as in the series.
 type block struct {
 	*series
@@ -25,9 +28,9 @@ type block struct {
 	first, coreFirst, coreEnd, end int
 }
 
-// blocksOf cuts each series into blocks of equal time. A block with very many centroids ends sooner, which bounds the memory.
+// blocksOf cuts each series into blocks of equal time.
 func blocksOf(all []*series, widthMin float64) (blocks []block) {
-	const mostCentroids, leastCoreWidths, leastCoreFrames, leastMargin = 3_000_000, 16, 64, 12
+	const leastCoreWidths, leastCoreFrames, leastMargin = 16, 64, 12
 	for _, s := range all {
 		duration := s.times[len(s.times)-1] - s.times[0]
 		coreMin := duration / math.Ceil(duration/(coreWidths*widthMin))

@@ -22,6 +22,8 @@ type Calibration struct {
 const (
 	// leastTolPPM allows for the shifts of whole scans and for neighbours that pull at a centroid, which the scatter does not show.
 	leastTolPPM = 5
+	// mostTolPPM is reached only by single ions on a TOF detector. A wider tolerance would trace more noise than signal.
+	mostTolPPM = 50
 	// tolSigmas is the tolerance in standard deviations of a weak centroid.
 	tolSigmas = 4.5
 	// widestPairPPM is how far apart two centroids of successive frames may be to count as a pair.
@@ -36,13 +38,13 @@ func calibrate(ctx context.Context, all []*series, settings Settings) (Calibrati
 	if len(all) == 0 {
 		return c, nil
 	}
-	reader := &frameReader{series: slices.MaxFunc(all, func(a, b *series) int { return cmp.Compare(a.size(), b.size()) })}
+	reader := &frameReader{series: slices.MaxFunc(all, func(a, b *series) int { return cmp.Compare(sum(a.sizes), sum(b.sizes)) })}
 	pairs, err := samplePairs(reader)
 	if err != nil {
 		return c, err
 	}
 	if weak, strong, ok := massScatter(pairs); ok {
-		c = Calibration{TolPPM: clamp(tolSigmas*weak, leastTolPPM, maxPPM), WeakPPM: weak, StrongPPM: strong, TolMeasured: true}
+		c = Calibration{TolPPM: clamp(tolSigmas*weak, leastTolPPM, mostTolPPM), WeakPPM: weak, StrongPPM: strong, TolMeasured: true}
 		c.TolPPM = math.Round(c.TolPPM*10) / 10
 	}
 	c.TolPPM = cmp.Or(settings.TolPPM, c.TolPPM)
@@ -56,7 +58,7 @@ func calibrate(ctx context.Context, all []*series, settings Settings) (Calibrati
 
 // busyFrames returns some frames that divide the series' centroids evenly, so that an empty start or end of the run gets none.
 func busyFrames(s *series, count int) (frames []int) {
-	total := s.size()
+	total := sum(s.sizes)
 	passed, found := 0, 0
 	for frame, size := range s.sizes {
 		passed += size
@@ -75,7 +77,8 @@ type pair struct {
 }
 
 func samplePairs(reader *frameReader) (pairs []pair, err error) {
-	const sampledFrames, mostPerFrame, mostPartners = 32, 600, 8
+	const sampledFrames, sampledCentroids = 32, 16_000
+	mostPerFrame := sampledCentroids / min(sampledFrames, len(reader.times))
 	var earlier []Centroid
 	for _, frame := range busyFrames(reader.series, sampledFrames) {
 		if frame == 0 {
@@ -90,16 +93,25 @@ func samplePairs(reader *frameReader) (pairs []pair, err error) {
 			return nil, err
 		}
 		for i := 0; i < len(earlier); i += len(earlier)/mostPerFrame + 1 {
-			c := earlier[i]
-			near := centroidsNear(later, c.MZ, widestPairPPM)
-			for _, other := range near[:min(len(near), mostPartners)] {
-				if sameMobility(c.Mobility, other.Mobility) {
-					pairs = append(pairs, pair{math.Abs(other.MZ-c.MZ) / (c.MZ * ppm), min(c.Intensity, other.Intensity)})
-				}
-			}
+			pairs = appendPairs(pairs, earlier[i], later)
 		}
 	}
 	return pairs, nil
+}
+
+func appendPairs(pairs []pair, c Centroid, later []Centroid) []pair {
+	const mostPartners = 16
+	start := len(pairs)
+	for _, other := range centroidsNear(later, c.MZ, widestPairPPM) {
+		if sameMobility(c.Mobility, other.Mobility) {
+			pairs = append(pairs, pair{math.Abs(other.MZ-c.MZ) / (c.MZ * ppm), min(c.Intensity, other.Intensity)})
+		}
+	}
+	// In such a crowd, the ion's own next centroid could not be told from the others.
+	if len(pairs)-start > mostPartners {
+		return pairs[:start]
+	}
+	return pairs
 }
 
 // centroidsNear returns the part of a frame that is within a tolerance of an m/z.
@@ -131,17 +143,30 @@ func massScatter(pairs []pair) (weak, strong float64, ok bool) {
 	return weak, strong, ok
 }
 
-// pairScatter fits the distances as a mixture of a normal distribution, for ions, and an even one, for chance.
-// It returns the standard deviation of one centroid, and whether the pairs are clearly more than chance.
+// pairScatter returns the standard deviation of one centroid, and whether the pairs are clearly more than chance.
+// The side lobes of an Orbitrap's strong peaks crowd together, and look like a wide scatter. So if the pairs
+// within that scatter still have a much narrower excess, that one is the instrument's.
 func pairScatter(pairs []pair) (sigma float64, found bool) {
-	const leastPairs, leastLogOdds, narrowest, widest, step = 12, 15, 0.05, widestPairPPM / 4, 1.12
-	if len(pairs) < leastPairs {
-		return 0, false
-	}
+	const narrower = 4
 	bins := binDistances(pairs)
+	sigma, found = fitScatter(bins, widestPairPPM)
+	if !found || sigma < leastTolPPM {
+		return sigma, found
+	}
+	reachPPM := 1.5 * sigma
+	near := slices.DeleteFunc(bins, func(bin distanceBin) bool { return bin.distancePPM > reachPPM })
+	if inner, found := fitScatter(near, reachPPM); found && inner < sigma/narrower {
+		return inner, true
+	}
+	return sigma, true
+}
+
+// fitScatter fits distances up to some reach as a mixture of a normal distribution, for ions, and an even one, for chance.
+func fitScatter(bins []distanceBin, reachPPM float64) (sigma float64, found bool) {
+	const leastLogOdds, narrowest, step = 20, 0.05, 1.12
 	best := math.Inf(-1)
-	for spread := narrowest; spread < widest; spread *= step {
-		if logOdds := mixtureLogOdds(bins, spread); logOdds > best {
+	for spread := narrowest; spread < reachPPM/4; spread *= step {
+		if logOdds := mixtureLogOdds(bins, spread, reachPPM); logOdds > best {
 			best, sigma = logOdds, spread/math.Sqrt2
 		}
 	}
@@ -164,11 +189,11 @@ func binDistances(pairs []pair) []distanceBin {
 }
 
 // mixtureLogOdds returns how much better than chance alone the best mixture with a given spread explains the distances.
-func mixtureLogOdds(bins []distanceBin, spread float64) (logOdds float64) {
+func mixtureLogOdds(bins []distanceBin, spread, reachPPM float64) (logOdds float64) {
 	const rounds, mostShare = 12, 0.995
 	ratios := make([]float64, len(bins))
 	for i, bin := range bins {
-		ratios[i] = 2 * normalDensity(bin.distancePPM, spread) * widestPairPPM
+		ratios[i] = 2 * normalDensity(bin.distancePPM, spread) * reachPPM
 	}
 	share := 0.5
 	for range rounds {

@@ -110,9 +110,7 @@ func (c *Chromatogram) add(rtMin float64, centroids []Centroid, t *Target) {
 
 func (c *Chromatogram) sum() (total float64) {
 	for _, trace := range c.Intensities {
-		for _, intensity := range trace {
-			total += intensity
-		}
+		total += sum(trace)
 	}
 	return total
 }

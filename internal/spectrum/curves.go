@@ -87,3 +87,10 @@ func roughLog(x float64) float64 {
 	u := (factor - 1) / (factor + 1)
 	return float64(exponent)*math.Ln2 + u*(2+u*u*(2.0/3+u*u*0.4))
 }
+
+func sum[T int | float64](values []T) (total T) {
+	for _, value := range values {
+		total += value
+	}
+	return total
+}

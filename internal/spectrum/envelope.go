@@ -90,7 +90,7 @@ func chargeLogOdds(charge int) float64 {
 // explain scores one explanation, isotope by isotope outward from the seed.
 func (s *surroundings) explain(e *envelope, charge, position int, pattern Pattern) {
 	*e = envelope{charge: charge, position: position, pattern: pattern, seen: 1}
-	e.score = seedWeight * s.index.ionLogShare[lengthClass(s.seed.hill)]
+	e.score = s.index.ionLogShare[lengthClass(s.seed.hill)]
 	e.expected[position] = s.seed.amplitude * float64(s.seed.unexplained)
 	e.isSeen[position] = true
 	s.walk(e, -1)
@@ -175,7 +175,7 @@ func (s *surroundings) feature(e *envelope, rival float64) Feature {
 
 // refinedMZ averages what the isotopes say of the monoisotopic m/z, each by its precision.
 func (s *surroundings) refinedMZ(e *envelope) float64 {
-	var sum, weights float64
+	var moment, weights float64
 	for i := range e.pattern {
 		if !e.isSeen[i] {
 			continue
@@ -187,10 +187,10 @@ func (s *surroundings) refinedMZ(e *envelope) float64 {
 		const leastErrorPPM = 0.05
 		perCharge := float64(i) / float64(e.charge)
 		weight := 1 / (square((float64(h.errorPPM)+leastErrorPPM)*ppm*h.mz) + square(2*spacingError*perCharge))
-		sum += weight * (h.mz - IsotopeSpacing*perCharge)
+		moment += weight * (h.mz - IsotopeSpacing*perCharge)
 		weights += weight
 	}
-	return sum / weights
+	return moment / weights
 }
 
 // sumIsotopes returns the height of all isotopes together, and how well they fit the pattern.

@@ -47,7 +47,12 @@ func (m *hillMap) widthAt(frame int32) float64 { return float64(m.widths[int(fra
 // build traces a block.
 func (m *hillMap) build(ctx context.Context, b block) error {
 	m.block = b
-	m.hills, m.raw, m.smoothed = m.hills[:0], m.raw[:0], m.smoothed[:0]
+	// Growing by steps would copy these several times, and fresh memory costs more than the tracing. Room that stays unused costs nothing.
+	const centroidsPerHill = 6
+	size := sum(b.sizes[b.first:b.end])
+	m.hills = withRoom(m.hills, min(size, mostCentroids)/centroidsPerHill)
+	m.raw = withRoom(m.raw, min(size, mostCentroids))
+	m.smoothed = withRoom(m.smoothed, min(size, mostCentroids))
 	m.limits, m.widths = m.limits[:0], m.widths[:0]
 	reader := frameReader{series: b.series}
 	tracer := newTracer(m.TolPPM, maxGap(m.WidthMin/b.cycleMin((b.first+b.end)/2)), m.addTrace)
@@ -62,6 +67,14 @@ func (m *hillMap) build(ctx context.Context, b block) error {
 	tracer.close()
 	m.index.build(m)
 	return nil
+}
+
+// withRoom empties a buffer. If that is too small it makes a new one, with some room to spare for the next block.
+func withRoom[T any](buffer []T, size int) []T {
+	if cap(buffer) >= size {
+		return buffer[:0]
+	}
+	return make([]T, 0, size+size/4)
 }
 
 // maxGap returns how many frames in a row a trace may miss, where peaks have some width in frames.

@@ -48,18 +48,18 @@ func PatternOf(formula chem.Formula) Pattern {
 // patternOf multiplies out the elements' polynomials. It adds their logarithms as power series and
 // takes the exponential of the sum, which costs the same for any number of atoms and allows fractions of one.
 func patternOf(atoms func(element) float64) Pattern {
-	var sum [maxIsotopes]float64
+	var total [maxIsotopes]float64
 	for i, logarithm := range elementLogarithms() {
 		count := atoms(elements[i])
-		for k := range sum {
-			sum[k] += count * logarithm[k]
+		for k := range total {
+			total[k] += count * logarithm[k]
 		}
 	}
 	pattern := make(Pattern, maxIsotopes)
-	pattern[0] = math.Exp(sum[0])
+	pattern[0] = math.Exp(total[0])
 	for n := 1; n < maxIsotopes; n++ {
 		for k := 1; k <= n; k++ {
-			pattern[n] += float64(k) * sum[k] * pattern[n-k] / float64(n)
+			pattern[n] += float64(k) * total[k] * pattern[n-k] / float64(n)
 		}
 	}
 	const leastShare = 0.002

@@ -120,7 +120,8 @@ func leastCloud(clouds []cloud) int {
 			lone += c.intensity
 		}
 	}
-	if joined > lone {
+	const leastJoinedShare = 0.1
+	if joined > leastJoinedShare*(joined+lone) {
 		return 2
 	}
 	return 1

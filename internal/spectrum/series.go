@@ -65,13 +65,6 @@ func continuesFrame(scans []Scan, frame []int, next Scan) bool {
 	return first.RTMin != last.RTMin && (next.Mobility > last.Mobility) == (last.Mobility > first.Mobility)
 }
 
-func (s *series) size() (centroids int) {
-	for _, size := range s.sizes {
-		centroids += size
-	}
-	return centroids
-}
-
 // cycleMin returns the mean time from one frame to the next around a frame. It varies as the instrument takes more or fewer MS2 scans.
 func (s *series) cycleMin(frame int) float64 {
 	const reach, shortest = 5, 1e-5

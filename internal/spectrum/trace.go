@@ -161,6 +161,10 @@ func (t *tracer) extend(trace *openTrace, frame int32, c Centroid) {
 func (t *tracer) store(p point) int32 {
 	at := t.unused
 	if at == none {
+		if len(t.points) == cap(t.points) {
+			// The capacity doubles, since append's small steps would touch several times as much fresh memory.
+			t.points = append(make([]point, 0, 2*len(t.points)), t.points...)
+		}
 		t.points = append(t.points, p)
 		return int32(len(t.points) - 1)
 	}

@@ -24,12 +24,14 @@ const (
 	hiddenShare = 1.0
 	hiddenCost  = 0.2
 	// A missing isotope costs missingSlope times the logarithm of its intensity over missingFrom limits of detection, up to mostMissing.
-	missingSlope     = 3.5
-	missingFrom      = 1.0
-	mostMissing      = 10.0
-	crowding         = 3.0
-	tellingShare     = 0.8
-	seedWeight       = 1.0
+	missingSlope = 3.5
+	missingFrom  = 1.0
+	mostMissing  = 10.0
+	// crowding is how much more often than elsewhere an unrelated hill lies where an isotope would, since peptides have similar masses.
+	crowding = 3.0
+	// tellingShare is how many points a hill needs for its shape to count in full, in widths of a peak.
+	tellingShare = 0.8
+	// On a trace of backgroundWidths or more, a hill is a ripple unless it has backgroundRise times the trace's usual intensity.
 	backgroundWidths = 12.0
 	backgroundRise   = 2.2
 	// leastScore is what an envelope needs to become a feature.

@@ -10,8 +10,8 @@ const (
 	// sampleFrames is the length of each stretch of the run in which widths are measured, and sampleStretches is their number.
 	sampleFrames    = 128
 	sampleStretches = 3
-	// sampleCentroids is about how many centroids of each frame are traced for that.
-	sampleCentroids = 400
+	// sampleCentroids is about how many centroids are traced for that.
+	sampleCentroids = 100_000
 )
 
 // sampleTrace is a trace with an intensity and a time for each of its frames.
@@ -47,7 +47,7 @@ func peakWidth(ctx context.Context, reader *frameReader, tolPPM float64) (widthM
 
 // sampleTraces traces a band of m/z in a few stretches of the series, taking every stride-th frame.
 func sampleTraces(ctx context.Context, reader *frameReader, tolPPM float64, stride int) (traces []sampleTrace, err error) {
-	const leastPoints = 3
+	const leastPoints = 4
 	end := 0
 	for _, middle := range busyFrames(reader.series, sampleStretches) {
 		first := max(end, middle-stride*sampleFrames/2)
@@ -55,14 +55,14 @@ func sampleTraces(ctx context.Context, reader *frameReader, tolPPM float64, stri
 		var times []float64
 		tracer := newTracer(tolPPM, 2, func(points []point) {
 			if len(points) >= leastPoints {
-				traces = append(traces, sampleTrace{appendFilled(nil, points), times[points[0].frame:]})
+				traces = append(traces, sampleTrace{appendFilled(make([]float32, 0, len(points)), points), times[points[0].frame:]})
 			}
 		})
 		centroids, err := reader.read(middle)
 		if err != nil {
 			return nil, err
 		}
-		low, high := centralBand(centroids)
+		low, high := centralBand(centroids, sampleCentroids/min(sampleStretches*sampleFrames, len(reader.times)))
 		for frame := first; frame < end; frame += stride {
 			if centroids, err = reader.read(frame); err != nil || ctx.Err() != nil {
 				return nil, cmp.Or(err, ctx.Err())
@@ -75,9 +75,9 @@ func sampleTraces(ctx context.Context, reader *frameReader, tolPPM float64, stri
 	return traces, nil
 }
 
-// centralBand returns a range of m/z in the middle of a frame that holds about sampleCentroids, or a twentieth of a large frame.
-func centralBand(centroids []Centroid) (low, high float64) {
-	count := max(sampleCentroids, len(centroids)/20)
+// centralBand returns a range of m/z in the middle of a frame that holds some count of centroids, or a twentieth of a large frame.
+func centralBand(centroids []Centroid, count int) (low, high float64) {
+	count = max(count, len(centroids)/20)
 	if len(centroids) <= 2*count {
 		return 0, maxMZ
 	}

@@ -135,10 +135,7 @@ func (j Job) answerFrom(ctx context.Context, t task, r receipt, result []byte) (
 	case r.Unreachable:
 		return j.readHere(ctx, t)
 	}
-	answer, err := unpackAnswer(result)
-	if err == nil && len(answer.Peaks) != len(t.Question.Targets) {
-		err = errors.New("some peaks are missing")
-	}
+	answer, err := unpackAnswer(result, len(t.Question.Targets))
 	if err != nil {
 		return answer, fmt.Errorf("%s: a worker's answer is damaged; run one version of pepfleet on all workers: %w", t.File.Name, err)
 	}

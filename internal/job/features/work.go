@@ -1,9 +1,6 @@
 package features
 
 import (
-	"archive/zip"
-	"bytes"
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -11,8 +8,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/pepfleet/pepfleet/internal/format/bundle"
-	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/scanstore"
 	"github.com/pepfleet/pepfleet/internal/spectrum"
@@ -93,31 +88,3 @@ func (a *Answer) analyse(ctx context.Context, run spectrum.Run, q Question, sett
 	return err
 }
 
-// These are the tables of a result. They are not in the receipt, since they may be too large for it.
-const (
-	featuresTable = "features"
-	peaksTable    = "peaks"
-)
-
-func sendAnswer(out output.Sink, a Answer) error {
-	frames := &output.Frames{Sink: out}
-	zipped := zip.NewWriter(frames)
-	return cmp.Or(
-		bundle.WriteRows(zipped, featuresTable, slices.Values(a.Features)),
-		bundle.WriteRows(zipped, peaksTable, slices.Values(a.Peaks)),
-		zipped.Close(),
-		frames.Flush(),
-	)
-}
-
-func unpackAnswer(data []byte) (a Answer, err error) {
-	zipped, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return a, err
-	}
-	err = cmp.Or(
-		bundle.ReadRows(zipped, featuresTable, func(f spectrum.Feature) { a.Features = append(a.Features, f) }),
-		bundle.ReadRows(zipped, peaksTable, func(p spectrum.Peak) { a.Peaks = append(a.Peaks, p) }),
-	)
-	return a, err
-}

@@ -72,7 +72,7 @@ func featureMap(run Run, time chart.Axis) chart.Panel {
 	title := run.Name + ": " + report.Counted(len(run.Features), "feature")
 	panel := chart.Panel{Title: title, X: time, Y: chart.Axis{Label: "m/z"}, Wide: true}
 	// All charges get one size of dot, so that the rare ones do not stand out.
-	radius := min(max(100/math.Sqrt(float64(len(run.Features))), 0.5), 2.5)
+	radius := min(max(80/math.Sqrt(float64(len(run.Features))), 0.5), 2.5)
 	for i, color := range []chart.Color{chart.Grey, chart.Blue, chart.Orange, chart.Purple} {
 		byCharge[i].Color = color
 		byCharge[i].Radius = radius
