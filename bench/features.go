@@ -83,7 +83,8 @@ func (b *bench) compareFinders(what string, design simulate.Design, runs int) ([
 }
 
 func printAccuracy(label string, a simulate.Accuracy) {
-	fmt.Printf("  %-30s %6d features, recall %.3f, precision %.3f, correlation %.3f\n", label, a.Features, a.Recall, a.Precision, a.Correlation)
+	fmt.Printf("  %-30s %6d features, recall %.3f, precision %.3f, correlation %.3f\n",
+		label, a.Features, a.Recall, a.Precision, a.Correlation)
 }
 
 func featureMemory(b *bench) error {
@@ -117,7 +118,9 @@ func readFeatureXML(path string) (features []spectrum.Feature, err error) {
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	err = decoder.Decode(&file)
 	for _, f := range file.Features {
-		features = append(features, spectrum.Feature{RTMin: f.Position[0] / 60, MZ: f.Position[1], Intensity: f.Intensity, Charge: f.Charge})
+		features = append(features, spectrum.Feature{
+			RTMin: f.Position[0] / 60, MZ: f.Position[1], Intensity: f.Intensity, Charge: f.Charge,
+		})
 	}
 	return features, err
 }
@@ -139,7 +142,9 @@ func readFeatureTable(path string) (features []spectrum.Feature, err error) {
 			value, _ := strconv.ParseFloat(row[slices.Index(rows[0], column)], 64)
 			return value
 		}
-		features = append(features, spectrum.Feature{RTMin: number("rt"), MZ: number("mz"), Intensity: number("intensity"), Charge: int(number("charge"))})
+		features = append(features, spectrum.Feature{
+			RTMin: number("rt"), MZ: number("mz"), Intensity: number("intensity"), Charge: int(number("charge")),
+		})
 	}
 	return features, nil
 }

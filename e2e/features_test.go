@@ -108,8 +108,9 @@ func TestATransferFromSpectraEqualsOneFromTheirFeatures(t *testing.T) {
 	const transfer = "transfer --ident ids.tsv --no-report "
 	u.pepfleet(transfer + "--runs runs.tsv -o spectra")
 	u.pepfleet(transfer + "--runs lists.tsv -o lists")
-	if u.contents("spectra/matrix.csv") != u.contents("lists/matrix.csv") || strings.Count(u.contents("spectra/matrix_status.csv"), "transferred") < 200 {
-		t.Errorf("the studies differ, or have few transfers:\n%s", u.contents("spectra/matrix_status.csv"))
+	transfers := strings.Count(u.contents("spectra/matrix_status.csv"), "transferred")
+	if u.contents("spectra/matrix.csv") != u.contents("lists/matrix.csv") || transfers < 200 {
+		t.Errorf("the studies differ, or have too few transfers: %d", transfers)
 	}
 	const single = transfer + "--ident-run a1 --quant ids.tsv --quant-run a2 "
 	u.pepfleet(single + "--features a2.mzML.gz -o one")

@@ -10,7 +10,7 @@ import (
 
 // memoryLimit is how many bytes of centroids a run keeps in memory before it needs a temporary file.
 // More would not be faster, since the system caches the file.
-const memoryLimit = 4 << 20
+const memoryLimit = 1 << 20
 
 // spool keeps pieces of data. It is safe for concurrent use.
 type spool struct {

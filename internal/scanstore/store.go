@@ -74,7 +74,9 @@ func (s *Store) newVisitor() visitor {
 		}
 		r := record{header: read.Header, hasMobility: len(points.Mobility) > 0}
 		r.header.ID = ""
-		signal := spectrum.Signal{MZ: points.MZ, Intensity: points.Intensity, Mobility: points.Mobility, Centroided: read.Mode == mzml.Centroid}
+		signal := spectrum.Signal{
+			MZ: points.MZ, Intensity: points.Intensity, Mobility: points.Mobility, Centroided: read.Mode == mzml.Centroid,
+		}
 		centroids, r.wasProfile = centroider.Append(centroids[:0], signal)
 		r.scan = scanOf(r.header, centroids, r.hasMobility)
 		encoded = encode(encoded, centroids, r.hasMobility)

@@ -54,11 +54,13 @@ func TestTheSurveyIsKeptInOrderOfTime(t *testing.T) {
 		t.Fatalf("got %v", store.Scans())
 	}
 	for i := range want {
-		if got, err := store.AppendCentroids(nil, i); err != nil || !slices.Equal(got, []spectrum.Centroid{{MZ: 501 + float64(i), Intensity: 10}}) {
+		got, err := store.AppendCentroids(nil, i)
+		if err != nil || !slices.Equal(got, []spectrum.Centroid{{MZ: 501 + float64(i), Intensity: 10}}) {
 			t.Errorf("scan %d: %v, %v", i, got, err)
 		}
 	}
-	if i := store.Info; i.MS1Spectra != 5 || i.LockMass != 2 || i.Intensity != 50 || i.FirstMin != 0.5 || i.LastMin != 4 || i.Negative != 1 {
+	i := store.Info
+	if i.MS1Spectra != 5 || i.LockMass != 2 || i.Intensity != 50 || i.FirstMin != 0.5 || i.LastMin != 4 || i.Negative != 1 {
 		t.Errorf("got %+v", i)
 	}
 }

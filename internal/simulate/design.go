@@ -1,7 +1,8 @@
 // Package simulate makes up an LC-MS study with known truth, as mzML files and tables, for tests, benchmarks and examples.
 //
 // The same Design always gives the same study. It has what makes real runs hard: tailing peaks, four orders of intensity,
-// noise that grows for weak peaks, dropped points, patterns that overlap, lone noise peaks, ions of the solvent, and drift in time and mass.
+// noise that grows for weak peaks, dropped points, patterns that overlap, lone noise peaks, ions of the solvent,
+// and drift in time and mass.
 package simulate
 
 // Design describes a study. Begin with Usual, and change what the test is about.
@@ -12,7 +13,8 @@ type Design struct {
 	// Proteins have about 17 ions each.
 	Proteins int
 	Minutes  float64
-	// ChangedShare of the proteins are 2 or 4 times higher or lower in each group but the first, and AbsentShare are missing from one group.
+	// ChangedShare of the proteins are 2 or 4 times higher or lower in each group but the first,
+	// and AbsentShare are missing from one group.
 	ChangedShare, AbsentShare float64
 	// IdentifiedShare of a run's detectable ions are identified, the strong ones more often.
 	// WrongShare of the identifications are of a peptide that is not there, and whose mass suits the precursor.

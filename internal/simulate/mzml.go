@@ -102,7 +102,8 @@ func (w *spectrumWriter) arrays(points []point) string {
 	}
 	single := term(1000521, "32-bit float")
 	count := 2
-	all := w.array(mz, term(1000523, "64-bit float")+term(1000514, "m/z array")) + w.array(intensity, single+term(1000515, "intensity array"))
+	all := w.array(mz, term(1000523, "64-bit float")+term(1000514, "m/z array"))
+	all += w.array(intensity, single+term(1000515, "intensity array"))
 	if w.Mobility {
 		count++
 		all += w.array(mobility, single+term(1003006, "mean inverse reduced ion mobility array"))
@@ -117,7 +118,8 @@ func (w *spectrumWriter) array(data []byte, terms string) string {
 		data = w.compress(data)
 	}
 	text := base64.StdEncoding.EncodeToString(data)
-	return fmt.Sprintf("<binaryDataArray encodedLength=\"%d\">\n%s%s<binary>%s</binary>\n</binaryDataArray>\n", len(text), terms, compression, text)
+	return fmt.Sprintf("<binaryDataArray encodedLength=\"%d\">\n%s%s<binary>%s</binary>\n</binaryDataArray>\n",
+		len(text), terms, compression, text)
 }
 
 // compress cannot fail, since it writes to memory.

@@ -66,7 +66,8 @@ func (d *detector) scan(rtMin, faims float64) []point {
 		}
 		height := spray * elution.height * ion.shape.at(rtMin-elution.RTMin)
 		for isotope, share := range ion.Pattern {
-			peaks = d.appendMeasured(peaks, point{ion.MZ + float64(isotope)*ion.spacing/float64(ion.Charge), height * share, ion.Mobility}, rtMin)
+			mz := ion.MZ + float64(isotope)*ion.spacing/float64(ion.Charge)
+			peaks = d.appendMeasured(peaks, point{mz, height * share, ion.Mobility}, rtMin)
 		}
 	}
 	for _, ion := range d.solvent {
@@ -133,7 +134,8 @@ func (d *detector) profile(peaks []point) (samples []point) {
 	for _, p := range peaks {
 		centre := math.Log(p.mz) / step
 		for i := int(centre) - reach + 1; i <= int(centre)+reach; i++ {
-			sums[i] += p.intensity / perWidth * math.Exp(-4*math.Ln2*math.Pow((float64(i)-centre)/perWidth, 2))
+			widths := (float64(i) - centre) / perWidth
+			sums[i] += p.intensity / perWidth * math.Exp(-4*math.Ln2*widths*widths)
 		}
 	}
 	for i := int(math.Log(lowMZ/2) / step); i < len(sums)-1; i++ {
@@ -152,7 +154,8 @@ func (d *detector) clouds(peaks []point) (points []point) {
 		middle := math.Round(p.mobility / sliceStep)
 		for slice := middle - reach; slice <= middle+reach; slice++ {
 			mobility := slice * sliceStep
-			share := math.Exp(-math.Pow((mobility-p.mobility)/spread, 2)/2) * sliceStep / (spread * math.Sqrt(2*math.Pi))
+			sigmas := (mobility - p.mobility) / spread
+			share := math.Exp(-sigmas*sigmas/2) * sliceStep / (spread * math.Sqrt(2*math.Pi))
 			mz := p.mz * (1 + 1e-6*d.StrongPPM*d.random.NormFloat64())
 			points = append(points, point{mz, p.intensity * share * logNormal(d.random, d.WeakNoise), mobility})
 		}

@@ -47,7 +47,8 @@ func TestIdentificationsSuitTheirIons(t *testing.T) {
 			mass, _ := residues.Mass(form, chem.Monoisotopic)
 			ion, elution := study.Ions[id.Ion], run.Elutions[id.Ion]
 			mz := daltons(mass)/float64(ion.Charge) + daltons(chem.Proton)
-			if math.Abs(id.MZ/mz-1) > 6e-6 || math.Abs(id.RTMin-elution.RTMin) > 0.4 || study.Proteins[ion.Protein].Amounts[run.Group] == 0 {
+			if math.Abs(id.MZ/mz-1) > 6e-6 || math.Abs(id.RTMin-elution.RTMin) > 0.4 ||
+				study.Proteins[ion.Protein].Amounts[run.Group] == 0 {
 				t.Fatalf("%+v does not suit %+v", id, ion)
 			}
 		}
@@ -59,7 +60,8 @@ func TestJudgeCountsEachIonOnce(t *testing.T) {
 	var features []spectrum.Feature
 	for i, e := range study.Runs[0].Elutions {
 		if e.Detectable {
-			features = append(features, spectrum.Feature{MZ: study.Ions[i].MZ, Charge: study.Ions[i].Charge, RTMin: e.RTMin, Intensity: e.Area})
+			ion := study.Ions[i]
+			features = append(features, spectrum.Feature{MZ: ion.MZ, Charge: ion.Charge, RTMin: e.RTMin, Intensity: e.Area})
 		}
 	}
 	if a := study.Judge(0, append(features, features...)); a.Recall != 1 || math.Abs(a.Precision-0.5) > 0.01 || a.Correlation < 0.99 {

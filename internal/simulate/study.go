@@ -147,7 +147,8 @@ func (s *Study) addIons(random *rand.Rand, sequence string, formula chem.Formula
 	usualCharge := 1.15 + mass/1400 + 0.4*float64(strings.Count(sequence, "H")) + 0.25*random.NormFloat64()
 	for ion.Charge = 1; ion.Charge <= 6; ion.Charge++ {
 		const leastShare = 0.08
-		share := math.Exp(-math.Pow((float64(ion.Charge)-usualCharge)/0.45, 2) / 2)
+		sigmas := (float64(ion.Charge) - usualCharge) / 0.45
+		share := math.Exp(-sigmas * sigmas / 2)
 		ion.MZ = mass/float64(ion.Charge) + daltons(chem.Proton)
 		ion.height = height * share
 		ion.FAIMS, ion.Mobility = s.Design.separate(random, ion.MZ, ion.Charge)

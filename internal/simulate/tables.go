@@ -17,7 +17,8 @@ const (
 
 // WriteFolder writes the whole study into a folder that exists, and returns the paths of the runs' spectra.
 func (s *Study) WriteFolder(dir string) (spectra []string, err error) {
-	for name, content := range map[string][]byte{IdentificationsFile: s.Identifications(), FASTAFile: s.FASTA(), DesignFile: s.DesignTable()} {
+	tables := map[string][]byte{IdentificationsFile: s.Identifications(), FASTAFile: s.FASTA(), DesignFile: s.DesignTable()}
+	for name, content := range tables {
 		if err := os.WriteFile(filepath.Join(dir, name), content, 0o666); err != nil {
 			return nil, err
 		}

@@ -46,7 +46,10 @@ func blocksOf(all []*series, widthMin float64) (blocks []block) {
 			}
 			before, _ := slices.BinarySearch(s.times, s.times[first]-marginBefore*widthMin)
 			after, _ := slices.BinarySearch(s.times, s.times[end-1]+marginAfter*widthMin)
-			blocks = append(blocks, block{s, max(min(before, first-leastMargin), 0), first, end, min(max(after, end+leastMargin), len(s.times))})
+			blocks = append(blocks, block{
+				series: s, coreFirst: first, coreEnd: end,
+				first: max(min(before, first-leastMargin), 0), end: min(max(after, end+leastMargin), len(s.times)),
+			})
 			first = end
 		}
 	}

@@ -60,7 +60,8 @@ func (s *surroundings) explanations(minCharge, maxCharge int, visit func(*envelo
 		}
 		for position := range maxIsotopes {
 			pattern, top := typical(neutralMass(s.monoisotopicMZ(charge, position), charge, s.Negative))
-			if position >= len(pattern) || position > top && pattern[position] < leastShare*pattern[top] || s.lacksLighter(charge, position, pattern) {
+			isInTail := position >= len(pattern) || position > top && pattern[position] < leastShare*pattern[top]
+			if isInTail || s.lacksLighter(charge, position, pattern) {
 				break
 			}
 			if pattern[position] >= leastShare*pattern[top] {

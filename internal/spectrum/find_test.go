@@ -52,7 +52,10 @@ func TestSeriesAndMobilitiesStayApart(t *testing.T) {
 }
 
 func TestSlicesOfMobilityBecomeFrames(t *testing.T) {
-	ions := []testIon{{mz: 600.3, charge: 2, rtMin: 1, height: 1e6, mobility: 0.8}, {mz: 600.3, charge: 2, rtMin: 1, height: 3e5, mobility: 0.9}}
+	ions := []testIon{
+		{mz: 600.3, charge: 2, rtMin: 1, height: 1e6, mobility: 0.8},
+		{mz: 600.3, charge: 2, rtMin: 1, height: 3e5, mobility: 0.9},
+	}
 	frames := runOf(2, positive, ions...)
 	for name, sliceMin := range map[string]float64{"one time for a frame": 0, "a time for each slice": 1e-5} {
 		sliced := new(memoryRun)
@@ -77,7 +80,8 @@ func TestMissedScansAndTheSolventMakeNoFeatures(t *testing.T) {
 	run := runOf(5, positive, ion)
 	for i := range run.centroids {
 		ripple := float32(1 + 0.3*math.Sin(float64(i)/5))
-		run.centroids[i] = append(run.centroids[i], Centroid{MZ: 445.12, Intensity: 9000 * ripple}, Centroid{MZ: 446.123, Intensity: 2500 * ripple})
+		run.centroids[i] = append(run.centroids[i],
+			Centroid{MZ: 445.12, Intensity: 9000 * ripple}, Centroid{MZ: 446.123, Intensity: 2500 * ripple})
 		sortByMZ(run.centroids[i])
 	}
 	run.centroids[119], run.centroids[120] = nil, nil
@@ -168,7 +172,8 @@ func TestTracesShowTheSeriesThatHasTheIon(t *testing.T) {
 
 // Whatever the centroids are, the search must end with finite features.
 func FuzzFind(f *testing.F) {
-	f.Add([]byte("\x01\x40\x09\x30\x00\x00\x01\x50\x09\x40\x00\x00\x01\x60\x09\x50\x00\x00\x01\x50\x09\x40\x00\x01\x01\x40\x09\x30\x00\x00"))
+	f.Add([]byte("\x01\x40\x09\x30\x00\x00\x01\x50\x09\x40\x00\x00\x01\x60\x09\x50\x00\x00" +
+		"\x01\x50\x09\x40\x00\x01\x01\x40\x09\x30\x00\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		run := new(memoryRun)
 		var signal Signal
@@ -190,7 +195,8 @@ func FuzzFind(f *testing.F) {
 			t.Fatal(err)
 		}
 		for _, f := range features {
-			if sum := f.MZ + f.Intensity + f.Quality + f.IsotopeFit; math.IsNaN(sum-sum) || f.Intensity <= 0 || f.RTMin < f.StartMin || f.RTMin > f.EndMin {
+			total := f.MZ + f.Intensity + f.Quality + f.IsotopeFit
+			if math.IsNaN(total) || math.IsInf(total, 0) || f.Intensity <= 0 || f.RTMin < f.StartMin || f.RTMin > f.EndMin {
 				t.Fatalf("got %+v", f)
 			}
 		}

@@ -91,8 +91,9 @@ func appendOrJoin(centroids []Centroid, c Centroid) []Centroid {
 var positive = []Series{{}}
 
 func (ion testIon) is(f Feature) bool {
-	return f.Series == ion.Series && f.Charge == ion.charge && math.Abs(f.MZ-ion.mz) < 1.5*ppm*ion.mz && math.Abs(f.RTMin-ion.rtMin) < 0.02 &&
-		math.Abs(f.Intensity/ion.area()-1) < 0.1 && f.StartMin < ion.rtMin-testWidthMin/2 && f.EndMin > ion.rtMin+testWidthMin/2 &&
+	return f.Series == ion.Series && f.Charge == ion.charge && math.Abs(f.MZ-ion.mz) < 1.5*ppm*ion.mz &&
+		math.Abs(f.RTMin-ion.rtMin) < 0.02 && math.Abs(f.Intensity/ion.area()-1) < 0.1 &&
+		f.StartMin < ion.rtMin-testWidthMin/2 && f.EndMin > ion.rtMin+testWidthMin/2 &&
 		(ion.mobility == 0 && math.IsNaN(f.Mobility) || math.Abs(f.Mobility-float64(ion.mobility)) < 0.005)
 }
 

@@ -86,7 +86,9 @@ func TestExtractionFindsTheDetectableIonsAndFewAbsentOnes(t *testing.T) {
 	truth := study.Runs[0].Elutions
 	var targets []spectrum.Target
 	for i, ion := range study.Ions {
-		targets = append(targets, spectrum.Target{MZ: ion.MZ, Charge: ion.Charge, Pattern: ion.Pattern, RTMin: truth[i].RTMin + 0.05, WindowMin: 0.4})
+		targets = append(targets, spectrum.Target{
+			MZ: ion.MZ, Charge: ion.Charge, Pattern: ion.Pattern, RTMin: truth[i].RTMin + 0.05, WindowMin: 0.4,
+		})
 	}
 	peaks, _, err := spectrum.Extract(t.Context(), run, spectrum.DefaultSettings(), targets)
 	if err != nil {
@@ -94,7 +96,8 @@ func TestExtractionFindsTheDetectableIonsAndFewAbsentOnes(t *testing.T) {
 	}
 	var right, invented int
 	for i, p := range peaks {
-		if truth[i].Detectable && p.Found && math.Abs(p.RTMin-truth[i].RTMin) < 0.1 && math.Abs(math.Log2(p.Intensity/truth[i].Area)) < 0.5 {
+		if truth[i].Detectable && p.Found && math.Abs(p.RTMin-truth[i].RTMin) < 0.1 &&
+			math.Abs(math.Log2(p.Intensity/truth[i].Area)) < 0.5 {
 			right++
 		}
 		if truth[i].Area == 0 && p.Margin > 3 {

@@ -9,8 +9,6 @@ const none = -1
 type point struct {
 	Centroid
 	frame int32
-	// previous is the trace's point before this one, or the next unused point.
-	previous int32
 }
 
 // openTrace is a trace that later centroids may extend.
@@ -20,8 +18,8 @@ type openTrace struct {
 	mobility, weight float32
 	lastIntensity    float32
 	lastFrame        int32
-	lastPoint        int32
-	points           int32
+	// points counts its centroids. From the second on, they are in the buffer with this index.
+	points, buffer int32
 }
 
 // claim is the best centroid that a frame offers to a trace so far.
@@ -42,13 +40,13 @@ type tracer struct {
 	open, spare []openTrace
 	claims      []claim
 	isTaken     []bool
-	points      []point
-	unused      int32
-	gathered    []point
+	// buffers hold the points of traces, and unused has the indexes of those that finished traces have left.
+	buffers [][]point
+	unused  []int32
 }
 
 func newTracer(tolPPM float64, maxGap int, finished func([]point)) *tracer {
-	return &tracer{tolerance: tolPPM * ppm, maxGap: int32(maxGap), finished: finished, unused: none}
+	return &tracer{tolerance: tolPPM * ppm, maxGap: int32(maxGap), finished: finished}
 }
 
 // add extends the traces by one frame, and opens a trace for each centroid that fits none.
@@ -145,7 +143,7 @@ func newTrace(frame int32, c Centroid) openTrace {
 func (t *tracer) extend(trace *openTrace, frame int32, c Centroid) {
 	const memory = 0.8
 	if trace.points == 1 {
-		trace.lastPoint = t.store(point{Centroid{trace.mz, trace.lastIntensity, trace.mobility}, trace.lastFrame, none})
+		trace.buffer = t.takeBuffer(point{Centroid{trace.mz, trace.lastIntensity, trace.mobility}, trace.lastFrame})
 	}
 	trace.weight = memory*trace.weight + c.Intensity
 	share := c.Intensity / trace.weight
@@ -153,40 +151,29 @@ func (t *tracer) extend(trace *openTrace, frame int32, c Centroid) {
 	trace.mobility += share * (c.Mobility - trace.mobility)
 	trace.lastIntensity = c.Intensity
 	trace.lastFrame = frame
-	trace.lastPoint = t.store(point{c, frame, trace.lastPoint})
+	t.buffers[trace.buffer] = append(t.buffers[trace.buffer], point{c, frame})
 	trace.points++
 }
 
-// store keeps a point, in the place of a finished one if there is any.
-func (t *tracer) store(p point) int32 {
-	at := t.unused
-	if at == none {
-		if len(t.points) == cap(t.points) {
-			// The capacity doubles, since append's small steps would touch several times as much fresh memory.
-			t.points = append(make([]point, 0, 2*len(t.points)), t.points...)
-		}
-		t.points = append(t.points, p)
-		return int32(len(t.points) - 1)
+// takeBuffer returns the index of a buffer that holds only a trace's first point.
+func (t *tracer) takeBuffer(first point) int32 {
+	const usualPoints = 16
+	if len(t.unused) == 0 {
+		t.unused = append(t.unused, int32(len(t.buffers)))
+		t.buffers = append(t.buffers, make([]point, 0, usualPoints))
 	}
-	t.unused = t.points[at].previous
-	t.points[at] = p
-	return at
+	index := t.unused[len(t.unused)-1]
+	t.unused = t.unused[:len(t.unused)-1]
+	t.buffers[index] = append(t.buffers[index][:0], first)
+	return index
 }
 
-// finish passes a trace on, and frees its points.
+// finish passes a trace on, and frees its buffer.
 func (t *tracer) finish(trace *openTrace) {
-	if trace.points == 1 {
-		return
+	if trace.points > 1 {
+		t.finished(t.buffers[trace.buffer])
+		t.unused = append(t.unused, trace.buffer)
 	}
-	t.gathered = slices.Grow(t.gathered[:0], int(trace.points))[:trace.points]
-	var first int32
-	for i, at := trace.points-1, trace.lastPoint; at != none; i, at = i-1, t.points[at].previous {
-		t.gathered[i] = t.points[at]
-		first = at
-	}
-	t.finished(t.gathered)
-	t.points[first].previous = t.unused
-	t.unused = trace.lastPoint
 }
 
 // close finishes all traces.

@@ -33,7 +33,9 @@ func (f *featureFile) findInSpectra(ctx context.Context, in io.Reader) error {
 	if err := table.NewWriter(&list, '\t', featurelist.Fields()).Write(featurelist.Rows(runs.Stem(f.File), features)); err != nil {
 		return err
 	}
-	_, err = table.Parse(&list, f.File, func(source *table.Source) (*featureFile, error) { return f, f.readRun(source, settings.Table{}, "") })
+	_, err = table.Parse(&list, f.File, func(source *table.Source) (*featureFile, error) {
+		return f, f.readRun(source, settings.Table{}, "")
+	})
 	// Any ids in the run's own report are another program's, and say nothing of these features.
 	f.hasIDs = false
 	f.notef("%s: found %d features in its spectra, with a tolerance of %g ppm and a peak width of %.1f s",

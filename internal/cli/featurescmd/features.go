@@ -130,7 +130,8 @@ func (c *featuresCommand) checkRuns(inputs, names []string) error {
 	for i, name := range names {
 		first := slices.Index(names, name)
 		if first < i && (!c.info || inputs[i] == "-") {
-			return usage.Errorf("%s and %s would both be the run %q; rename one, or give each a command of its own", inputs[first], inputs[i], name)
+			return usage.Errorf("%s and %s would both be the run %q; rename one, or give each a command of its own",
+				inputs[first], inputs[i], name)
 		}
 	}
 	return nil

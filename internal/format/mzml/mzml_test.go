@@ -98,7 +98,8 @@ func TestMzXML(t *testing.T) {
 		t.Fatalf("got %v of %d, %v", got, spectra, err)
 	}
 	first := got[0]
-	if first.Header != (Header{ID: "scan=1", Number: 1, RTMin: 1.5, Negative: true, FAIMS: -55}) || got[1].RTMin != 2 || len(got[1].MZ) != 0 ||
+	if first.Header != (Header{ID: "scan=1", Number: 1, RTMin: 1.5, Negative: true, FAIMS: -55}) ||
+		got[1].RTMin != 2 || len(got[1].MZ) != 0 ||
 		!slices.Equal(first.MZ, []float64{400.5, 500.25}) || !slices.Equal(first.Intensity, []float64{10, 20}) {
 		t.Errorf("got %v", got)
 	}
@@ -140,7 +141,8 @@ func TestAFaultNamesTheFileTheSpectrumAndTheCause(t *testing.T) {
 }
 
 func TestAFileThatIsCutAnywhereIsRefused(t *testing.T) {
-	whole := "<indexedmzML><mzML>" + spectrum(1, levelOne, array(doubleMZ, doubles(1)), intensities(1)) + "</mzML><indexList/></indexedmzML>"
+	whole := "<indexedmzML><mzML>" + spectrum(1, levelOne, array(doubleMZ, doubles(1)), intensities(1)) +
+		"</mzML><indexList/></indexedmzML>"
 	for size := range len(whole) {
 		_, _, err := readAll(strings.NewReader(whole[:size]))
 		if !errors.Is(err, errCutShort) && (size >= len("<indexedmzML>") || !errors.Is(err, ErrNotSpectra)) {
@@ -203,7 +205,8 @@ func TestFilesAreKnownByContent(t *testing.T) {
 		}
 		top, _, _ := strings.Cut(name, "/")
 		got, err := IsSpectra(filepath.Join(dir, top))
-		if got != c.isSpectra || errors.Is(err, ErrVendorFile) != (c.converter != "") || err != nil && !strings.Contains(err.Error(), c.converter) {
+		if got != c.isSpectra || errors.Is(err, ErrVendorFile) != (c.converter != "") ||
+			err != nil && !strings.Contains(err.Error(), c.converter) {
 			t.Errorf("%s: %v, %v", name, got, err)
 		}
 	}
@@ -212,7 +215,8 @@ func TestFilesAreKnownByContent(t *testing.T) {
 func FuzzReader(f *testing.F) {
 	f.Add(document(spectrum(2, levelOne, atMinute2, array(doubleMZ+cv("1000574"), deflate(doubles(1, 2))), intensities(2))))
 	f.Add(document(`<referenceableParamGroup id="g">`+levelOne+"</referenceableParamGroup><!-- < -->",
-		spectrum(3, `<referenceableParamGroupRef ref="g"/>`, array(doubleMZ+cv("1002312"), packLinear([]float64{1, 2, 4}, 10)), intensities(3))))
+		spectrum(3, `<referenceableParamGroupRef ref="g"/>`,
+			array(doubleMZ+cv("1002312"), packLinear([]float64{1, 2, 4}, 10)), intensities(3))))
 	f.Add(`<mzXML><scan msLevel="1" peaksCount="1" retentionTime="PT1S"><peaks precision="32">Q8gx3kYyTAA=</peaks></scan></mzXML>`)
 	f.Fuzz(func(t *testing.T, content string) {
 		ms1, spectra, err := readAll(strings.NewReader(content))

@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -72,7 +73,7 @@ func readTwin(content string) (ms1 []read, err error) {
 	groups := twinGroups{}
 	for {
 		token, err := decoder.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return ms1, nil
 		}
 		var s twinSpectrum
@@ -181,7 +182,8 @@ func (w xmlWriter) array(kind string, length int) string {
 
 func (w xmlWriter) spectrum() string {
 	length := rapid.IntRange(0, 5).Draw(w.T, "length")
-	level := w.pick(w.term("1000511", "value=1"), w.term("1000511", "value=2"), w.element("referenceableParamGroupRef", "", "ref=survey"), "")
+	byGroup := w.element("referenceableParamGroupRef", "", "ref=survey")
+	level := w.pick(w.term("1000511", "value=1"), w.term("1000511", "value=2"), byGroup, "")
 	time := w.term("1000016", "value="+w.pick("12", "1.5e1"), "unitAccession="+w.pick("UO:0000010", "UO:0000031"))
 	content := w.term(w.pick("1000129", "1000130")) + level + w.element("scanList", w.element("scan", time)) +
 		w.element("binaryDataArrayList", w.array("1000515", length)+w.array("1000514", length))

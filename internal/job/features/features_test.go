@@ -1,4 +1,4 @@
-package features_test
+package features
 
 import (
 	"errors"
@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/job"
-	"github.com/pepfleet/pepfleet/internal/job/features"
 	"github.com/pepfleet/pepfleet/internal/simulate"
 	"github.com/pepfleet/pepfleet/internal/spectrum"
 	"github.com/pepfleet/pepfleet/internal/storage"
@@ -23,21 +22,22 @@ func TestARunHasOneAnswerWhoeverReadsIt(t *testing.T) {
 	study := simulate.New(d)
 	shared, private := filepath.Join(t.TempDir(), "run.mzML"), filepath.Join(t.TempDir(), "run.mzML")
 	broken := filepath.Join(filepath.Dir(shared), "broken.mzML")
-	if err := errors.Join(study.SaveMzML(shared, 0), study.SaveMzML(private, 0), os.WriteFile(broken, []byte("<mzML>"), 0o666)); err != nil {
+	err := errors.Join(study.SaveMzML(shared, 0), study.SaveMzML(private, 0), os.WriteFile(broken, []byte("<mzML>"), 0o666))
+	if err != nil {
 		t.Fatal(err)
 	}
 	id := study.Runs[0].Identifications[0]
 	targets := []spectrum.Target{{MZ: id.MZ, Charge: study.Ions[id.Ion].Charge, RTMin: id.RTMin, WindowMin: 0.3}, {MZ: 100, Charge: 1}}
 
 	var events, answers []string
-	fleet := jobtest.Fleet(t, 2, features.Kind(job.Tools{Storage: storage.Roots{filepath.Dir(shared)}}))
-	err := features.Run(t.Context(), fleet, features.Job{
+	fleet := jobtest.Fleet(t, 2, Kind(job.Tools{Storage: storage.Roots{filepath.Dir(shared)}}))
+	err = Run(t.Context(), fleet, Job{
 		Files: []string{shared, broken, private, "absent.mzML", "-"}, Stdin: strings.NewReader(testkit.Read(t, shared)),
 		Settings: spectrum.DefaultSettings(),
-		Ask: func(int) features.Question {
-			return features.Question{Features: true, Targets: targets, Traces: targets[:1], TracedFeature: 3}
+		Ask: func(int) Question {
+			return Question{Features: true, Targets: targets, Traces: targets[:1], TracedFeature: 3}
 		},
-		Done: func(run int, a features.Answer) error {
+		Done: func(run int, a Answer) error {
 			if len(a.Features) < 50 || !a.Peaks[0].Found || a.Peaks[1].Found || len(a.Traces) != 2 {
 				t.Errorf("run %d: %d features, the peaks %v, and %d traces", run, len(a.Features), a.Peaks, len(a.Traces))
 			}

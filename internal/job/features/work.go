@@ -87,4 +87,3 @@ func (a *Answer) analyse(ctx context.Context, run spectrum.Run, q Question, sett
 	}
 	return err
 }
-
