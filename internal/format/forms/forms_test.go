@@ -297,3 +297,32 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+// FuzzCells spares the search for a header, which takes most of FuzzRead's time.
+func FuzzCells(f *testing.F) {
+	var namers []*Namer
+	for _, header := range []string{alphaDIA, alphaPept, discoverer, evidence, metaMorpheus, tide, "sequence\n"} {
+		rows, err := open(header)
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Cleanup(rows.Close)
+		namers = append(namers, NewNamer(rows, Options{}))
+	}
+	f.Add(uint8(0), "ACMK", "Oxidation@M;Carbamidomethyl@C", "3;-1", 0.0)
+	f.Add(uint8(1), "aAcCoxMamK", "", "", 0.0)
+	f.Add(uint8(2), "[K].aGk.[A]", "N-Term(TMT6plex); K3(Label); 2xPhospho [S2(9); S/T]", "", 741.5)
+	f.Add(uint8(3), "_AGK(ly)R(ar)_", "2 Lys8+TMT6,Oxidation (M)", "", 512.3)
+	f.Add(uint8(4), "[A:B on A]AK|AR", "2|3-CHEMMOD:+15.99", "", 300.0)
+	f.Add(uint8(5), "K.A[15.99]K.A", "1_S_229.16_n", "", 446.3)
+	f.Fuzz(func(t *testing.T, kind uint8, spelling, list, slots string, massMH float64) {
+		none := engine.Mass{MH: math.NaN()}
+		c := cells{spelling: spelling, list: list, names: list, slots: slots, calculated: none, observed: none}
+		if massMH > 0 {
+			c.calculated.MH = massMH
+		}
+		if id, err := namers[int(kind)%len(namers)].identify(c); err == nil && id.Sequence == "" {
+			t.Errorf("there is no peptide, and no error: %+v", id)
+		}
+	})
+}
