@@ -201,7 +201,8 @@ func TestAnAccountsLimitsOnMemoryAndAcknowledgements(t *testing.T) {
 	} {
 		t.Run(limits, func(t *testing.T) {
 			t.Parallel()
-			r, _ := startServer(t, "jetstream {store_dir: STORE}\naccounts {LAB {jetstream {"+limits+"}, users: [{user: lab, password: lab}]}}")
+			accounts := "accounts {LAB {jetstream {" + limits + "}, users: [{user: lab, password: lab}]}}"
+			r, _ := startServer(t, "jetstream {store_dir: STORE}\n"+accounts)
 			r = r.as("lab")
 			mustUseTheQueue(r, r, r, "")
 		})

@@ -107,7 +107,8 @@ func findKeys(profile *awsProfile, transport http.RoundTripper) (*credentials.Cr
 // checkWritable keeps a process that was never told of a server from sending data to Amazon.
 func (s *s3Service) checkWritable() error {
 	if s.unconfigured {
-		return errors.New("no S3 endpoint and no keys are set; set AWS_ENDPOINT_URL, AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE")
+		return errors.New("no S3 endpoint and no keys are set; " +
+			"set AWS_ENDPOINT_URL, AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE")
 	}
 	return nil
 }

@@ -13,7 +13,7 @@ func TestDataArrivesWholeAndNoSoonerThanTheLinkAllows(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer echo.Close()
+	defer func() { _ = echo.Close() }()
 	go func() {
 		if conn, err := echo.Accept(); err == nil {
 			_, _ = io.Copy(conn, conn)
@@ -28,7 +28,7 @@ func TestDataArrivesWholeAndNoSoonerThanTheLinkAllows(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer conn.Close()
+	defer func() { _ = conn.Close() }()
 
 	sent := bytes.Repeat([]byte("0123456789"), 10_000)
 	got := make([]byte, len(sent))
