@@ -130,6 +130,9 @@ func (q *Queue) Pull(ctx context.Context) (*Ticket, error) {
 	}
 	if err != nil {
 		q.consumer = nil
+		if justJoined && errors.Is(err, context.DeadlineExceeded) {
+			return nil, nil // The broker has just answered, so it is only slow, as behind a full link.
+		}
 		if justJoined {
 			return nil, err
 		}
