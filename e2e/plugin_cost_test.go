@@ -112,7 +112,8 @@ func TestAJobBindsToOneBuild(t *testing.T) {
 	if out := u.says(job+" --plugin mac --plugin-sha256 "+mac+"+"+old, "AK\t2\n"); strings.Contains(out, "warning") {
 		t.Error(out)
 	}
-	u.refuses(job+" --worker-wait 1s --plugin mac --plugin-sha256 "+mac, "it needs costly@1 sha256:"+mac, "the nearest has costly@1 sha256:")
+	u.refuses(job+" --worker-wait 1s --plugin mac --plugin-sha256 "+mac,
+		"it needs costly@1 sha256:"+mac, "the nearest has costly@1 sha256:")
 	u.refuses(job+" --plugin-sha256 "+mac, "which is not pinned")
 
 	u.pepfleet(job + " --parts parts --plugin old")

@@ -27,7 +27,7 @@ func rowsWith(rows []record, column, value string) (found []record) {
 
 func (u *user) mustEqualRows(what string, got, want []record) {
 	u.Helper()
-	if len(want) == 0 || !slices.EqualFunc(got, want, func(a, b record) bool { return maps.Equal(a, b) }) {
+	if len(want) == 0 || !slices.EqualFunc(got, want, maps.Equal) {
 		u.Errorf("%s: got %d rows that are not the %d wanted", what, len(got), len(want))
 	}
 }
@@ -57,7 +57,8 @@ func TestASweptComparisonEqualsOneForEachValue(t *testing.T) {
 	// This objective wants the least coverage, which the rare W gives.
 	job += " --sweep costly.after=KR,W --objective costly -o judged"
 	u.says(job+" --plugin-option costly.column=coverage", "The objective chooses costly", "no missed cleavage", "costly.after=W")
-	if row := rowsWith(u.table("judged/summary.tsv"), "costly.after", "W")[0]; row["rank"] != "1" || row["objective"] != "-"+row["coverage"] {
+	row := rowsWith(u.table("judged/summary.tsv"), "costly.after", "W")[0]
+	if row["rank"] != "1" || row["objective"] != "-"+row["coverage"] {
 		t.Error(row)
 	}
 	u.refuses(job, "plugin costly@1: it rules out every cell")
@@ -88,7 +89,8 @@ func TestASweptTransferEqualsOneForEachValue(t *testing.T) {
 	u.run("cmp", "swept/grid.csv", "again/grid.csv")
 
 	// This objective wants the fewest transfers.
-	u.says("transfer --from swept -o judged --objective costly --plugin-option costly.column=n_unique"+plugin, "costly.ppm=1 ", "by objective")
+	u.says("transfer --from swept -o judged --objective costly --plugin-option costly.column=n_unique"+plugin,
+		"costly.ppm=1 ", "by objective")
 	u.pepfleet("transfer --from judged -o again" + plugin)
 	u.run("cmp", "judged/matched.csv", "again/matched.csv")
 	u.refuses(transfer+" --sweep costly.ppm=1,2 -o none"+plugin, `"costly" is not the plugin of --score`)
@@ -102,5 +104,6 @@ func TestEachRunOfAStudyHasItsSweep(t *testing.T) {
 	plugin := " --plugin " + u.costly()
 	u.pepfleet("transfer --ident evidence.txt --runs runs.tsv --no-report --score costly --sweep costly.ppm=1,15 -o study" + plugin)
 	u.pepfleet("transfer --from study --no-report -o again" + plugin)
-	u.mustEqualRows("a1", rowsWith(u.table("again/a1/grid.csv"), "costly.ppm", "15"), rowsWith(u.table("study/a1/grid.csv"), "costly.ppm", "15"))
+	widest := func(dir string) []record { return rowsWith(u.table(dir+"/a1/grid.csv"), "costly.ppm", "15") }
+	u.mustEqualRows("a1", widest("again"), widest("study"))
 }

@@ -22,6 +22,9 @@ const (
 	startCost = 30 * time.Millisecond
 	// maxSpares is how many idle processes with other options may stay when one more has to start.
 	maxSpares = 4
+	// Where a plugin allows no further process, one with other options is replaced once it has been idle for a
+	// tenth of its start. A call that has waited for ten starts replaces it between two calls, so that it gets its turn.
+	replaceRatio = 10
 )
 
 var (
@@ -95,6 +98,7 @@ func (p *pool) call(ctx context.Context, wanted setup, run request) error {
 		p.discard(taken)
 		return err
 	}
+	taken.hasWorked = true
 	p.update(func() { p.putIdle(taken) })
 	return nil
 }
@@ -114,8 +118,10 @@ func (p *pool) take(ctx context.Context, wanted setup) (*process, error) {
 		p.tidy(key)
 	}()
 
+	began := time.Now()
 	hasWaited := len(p.running) == len(p.idle)
-	defer time.AfterFunc(startCost, func() { p.update(func() { hasWaited = true }) }).Stop()
+	recheck := time.AfterFunc(startCost, func() { p.update(func() { hasWaited = true }) })
+	defer recheck.Stop()
 	defer context.AfterFunc(ctx, func() { p.update(func() {}) })()
 	for {
 		switch {
@@ -132,9 +138,12 @@ func (p *pool) take(ctx context.Context, wanted setup) (*process, error) {
 			return ready, nil
 		}
 		if hasWaited && d.preparing < d.waiting {
-			begun := p.beginPreparing(ctx, wanted, d)
+			begun := p.beginPreparing(ctx, wanted, d, time.Since(began))
 			if !begun && p.draining {
 				return nil, errDraining
+			}
+			if !begun && len(p.idle) > 0 { // No event tells when an idle process may be replaced.
+				recheck.Reset(startCost)
 			}
 		}
 		p.changed.Wait()
@@ -163,12 +172,12 @@ func (p *pool) takeIdle(suitable func(*process) bool) *process {
 }
 
 // beginPreparing gives a setup to an idle process that can take it, or else to a new one.
-// It reports false if the plugin has all the processes that it wants, and all are busy.
-func (p *pool) beginPreparing(ctx context.Context, wanted setup, d *demand) bool {
+// It reports false if the plugin has all the processes that it wants, and none can be replaced yet.
+func (p *pool) beginPreparing(ctx context.Context, wanted setup, d *demand, waited time.Duration) bool {
 	var surplus []*process
 	chosen := p.takeIdle(func(idle *process) bool { return idle.accepts(wanted.options) })
 	if chosen == nil {
-		surplus = p.removeSurplus()
+		surplus = p.removeSurplus(waited)
 		if p.isFull() {
 			return false
 		}
@@ -204,8 +213,8 @@ func (p *pool) isFull() bool {
 }
 
 // removeSurplus makes room for a new process. It takes the processes that have been idle longest out of the pool, and returns them.
-func (p *pool) removeSurplus() (surplus []*process) {
-	for len(p.idle) > maxSpares || len(p.idle) > 0 && p.isFull() {
+func (p *pool) removeSurplus(waited time.Duration) (surplus []*process) {
+	for len(p.idle) > maxSpares || len(p.idle) > 0 && p.isFull() && mayReplace(p.idle[0], waited) {
 		oldest := p.idle[0]
 		oldest.expiry.Stop()
 		p.idle = slices.Delete(p.idle, 0, 1)
@@ -213,6 +222,12 @@ func (p *pool) removeSurplus() (surplus []*process) {
 		surplus = append(surplus, oldest)
 	}
 	return surplus
+}
+
+// mayReplace keeps calls with different options from ending each other's process after every call, or even before its first.
+func mayReplace(idle *process, waited time.Duration) bool {
+	isOverdue := waited > replaceRatio*max(startCost, idle.startTime)
+	return time.Since(idle.idleSince) > max(startCost, idle.startTime/replaceRatio) || isOverdue && idle.hasWorked
 }
 
 // prepare starts a process unless it runs already, and gives it a setup.
@@ -238,6 +253,7 @@ func (p *pool) prepare(ctx context.Context, chosen *process, wanted setup) error
 // putIdle keeps a process for the next call. The caller holds the lock.
 func (p *pool) putIdle(idle *process) {
 	idle.expiry = time.AfterFunc(max(idleTime, idlePerStart*idle.startTime), func() { p.discard(idle) })
+	idle.idleSince = time.Now()
 	p.idle = append(p.idle, idle)
 }
 

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -34,6 +35,23 @@ func TestAPluginGetsNoMoreProcessesThanItWants(t *testing.T) {
 	if _, err := cut(t.Context(), host, testRef(), "AK"); !errors.Is(err, fleet.ErrUnfit) {
 		t.Errorf("a call that has to wait on a host that drains gives %v", err)
 	}
+}
+
+func TestCallsWithDifferentOptionsShareOneProcess(t *testing.T) {
+	t.Parallel()
+	host := loadTestPlugin(t, Config{})
+	host.Plugins()[0].Processes = 1
+	var callers sync.WaitGroup
+	for after, want := range map[string]string{"A": "[[1]]", "K": "[[2]]", "R": "[[3]]"} {
+		callers.Go(func() {
+			for range 20 {
+				if got, err := cut(t.Context(), host, testRef("after", after), "AKRG"); err != nil || fmt.Sprint(got) != want {
+					t.Errorf("after %s: %v, %v", after, got, err)
+				}
+			}
+		})
+	}
+	callers.Wait()
 }
 
 func TestAStartOutlastsTheCallThatAskedForIt(t *testing.T) {

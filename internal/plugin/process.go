@@ -32,7 +32,8 @@ var (
 // These three return the errors of a plugin that was too late, at each stage of its life.
 
 func notStarted(timeout time.Duration) error {
-	return fmt.Errorf("it did not answer within %s of its start; is it a pepfleet plugin? If so, --plugin-start-timeout allows more", timeout)
+	return fmt.Errorf("it did not answer within %s of its start; is it a pepfleet plugin? If so, --plugin-start-timeout allows more",
+		timeout)
 }
 
 func notLoaded(timeout time.Duration) error {
@@ -71,6 +72,8 @@ type process struct {
 	hasModel    bool              // it has been told to load its model
 	startTime   time.Duration     // how long all that took
 	expiry      *time.Timer       // ends an idle process
+	idleSince   time.Time
+	hasWorked   bool
 }
 
 // newProcess prepares a process, which open then starts.

@@ -62,7 +62,8 @@ func New(warn func(string)) *Flags {
 		"run only plugins with this `SUM`, on a job's workers too; SUM+SUM takes two builds for one; repeatable")
 	flags.StringArrayVar(&f.variables, "plugin-env", nil, "pass the environment variable `NAME` to plugins; repeatable")
 	flags.DurationVar(&f.config.Timeout, timeoutFlag, 20*time.Second, "`TIME` that a plugin may take for one batch")
-	flags.DurationVar(&f.config.LoadTimeout, startTimeoutFlag, 2*time.Minute, "`TIME` that a plugin may take to start, and to load its model")
+	flags.DurationVar(&f.config.LoadTimeout, startTimeoutFlag, 2*time.Minute,
+		"`TIME` that a plugin may take to start, and to load its model")
 	flags.BoolVar(&f.config.MutualTLS, "plugin-tls", false, "talk to plugins over mutual TLS, so that no other program can call them")
 	return f
 }

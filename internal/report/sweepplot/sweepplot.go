@@ -68,7 +68,8 @@ func along(s sweep.Sweep, chosen, axis int, m Measure) (panel chart.Panel, hasVa
 		panel.Layers = append(panel.Layers, line)
 	}
 	panel.Layers = append(panel.Layers, chart.Points{
-		Name: "Chosen", X: []float64{position(chosen)}, Y: []float64{m.Series[0].At(chosen)}, Color: chart.Ink, Shape: chart.Ring, Radius: 6,
+		Name: "Chosen", X: []float64{position(chosen)}, Y: []float64{m.Series[0].At(chosen)},
+		Color: chart.Ink, Shape: chart.Ring, Radius: 6,
 	})
 	values = slices.DeleteFunc(values, math.IsNaN)
 	if len(values) == 0 {

@@ -19,7 +19,8 @@ func TestEachAxisIsDrawnThroughTheChosenPoint(t *testing.T) {
 	var got []string
 	for _, panel := range Panels(s, 3, number, missing) {
 		line, chosen := panel.Layers[0].(chart.Line), panel.Layers[1].(chart.Points)
-		got = append(got, fmt.Sprintf("%s %v %s: %v %v, %v %v", panel.X.Label, panel.X.Names, panel.Note, line.X, line.Y, chosen.X, chosen.Y))
+		got = append(got, fmt.Sprintf("%s %v %s: %v %v, %v %v",
+			panel.X.Label, panel.X.Names, panel.Note, line.X, line.Y, chosen.X, chosen.Y))
 	}
 	want := "[a.x [] at a.model=large: [-1 2 5] [3 5 1], [-1] [3] a.model [small large] at a.x=-1: [0 1] [2 3], [1] [3]]"
 	if fmt.Sprint(got) != want {
