@@ -51,6 +51,9 @@ func suites() []suite {
 		{"compare", compareSpeed},
 		{"compare-memory", compareMemory},
 		{"growth", growth},
+		{"quantify", quantifySpectra},
+		{"quantify-runs", quantifyManyRuns},
+		{"quantify-ions", quantifyIons},
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"hash/maphash"
+	"maps"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -46,6 +47,7 @@ func (c *NameChecker) Add(r Record) {
 	sequenceHash := maphash.Bytes(c.seed, bytes.TrimSuffix(r.Seq, []byte{peptide.Stop}))
 	switch {
 	case !isKnown:
+		c.makeRoom()
 		if c.files == nil || c.files[len(c.files)-1] != r.File {
 			c.files = append(c.files, r.File)
 		}
@@ -55,6 +57,16 @@ func (c *NameChecker) Add(r Record) {
 		if c.example == "" {
 			c.example = fmt.Sprintf("%s has the same name as the record at %s:%d", r.Label(), c.files[first.file], first.line)
 		}
+	}
+}
+
+// makeRoom gives the map its full size in one step, once the input has proved large. Growing bit by bit costs more than the checks.
+func (c *NameChecker) makeRoom() {
+	const few = 2000
+	if len(c.first) == few {
+		full := make(map[uint64]firstRecord, maxCheckedNames)
+		maps.Copy(full, c.first)
+		c.first = full
 	}
 }
 

@@ -46,8 +46,8 @@ The output is such a table.`,
 			if err := files.WriteCompressed(output, args, peptides.Write); err != nil {
 				return err
 			}
-			term.Notef("%s, of which %s were saturated and %s could not be corrected and are empty%s",
-				report.Counted(counts.Values, "value"), report.Count(counts.Saturated), report.Count(counts.Lost), terminal.WrittenTo(output))
+			term.Notef("%s, of which %s were saturated and %s could not be corrected and are empty%s", report.Counted(counts.Values, "value"),
+				report.Count(counts.Saturated), report.Count(counts.Lost), terminal.WrittenTo(output))
 			return nil
 		},
 	}

@@ -27,7 +27,10 @@ func TestRead(t *testing.T) {
 		{"run\tsample\tfraction\na\ts\tF1\nb\ts\t2.0\n", "a s  f1 r1; b s  f2 r1"},
 		{"run\tgrup\na\tx\n", `d.tsv: the column grup is not used`},
 		{"run\tgroup\na\tHigh\nb\thigh\n", `d.tsv: the groups "High" and "high" differ only in case`},
-		{sdrf + "s\tlabel free sample\ta.raw\thigh\t2 h\nt\tnot available\tb.raw\tlow\tnot available\n", "a.raw s high|2 h f1 r1; b.raw t low f1 r1"},
+		{
+			sdrf + "s\tlabel free sample\ta.raw\thigh\t2 h\nt\tnot available\tb.raw\tlow\tnot available\n",
+			"a.raw s high|2 h f1 r1; b.raw t low f1 r1",
+		},
 		{sdrf + "s\tTMT126\ta.raw\thigh\t2 h\n", "d.tsv:2: the sample is labelled (TMT126)"},
 		{"run\na\na\n", "d.tsv:3: the run a is on line 2 too"},
 		{"run\tsample\tgroup\na\ts\tx\nb\ts\ty\n", `d.tsv:3: the sample s is in the group "y" here`},

@@ -56,7 +56,7 @@ func (r inputReader) addFeatures(file *inputFile, name string, ids runs.IDs, fea
 	case len(signals) == 0:
 		source.problem = fmt.Errorf("%s has no feature of it with a mass, a time and an intensity", file.Path)
 	case dropped > 0:
-		file.notes = append(file.notes, fmt.Sprintf("%s: dropped %d features of %s that have no intensity", file.Path, dropped, source.name))
+		file.notes = append(file.notes, fmt.Sprintf("%s: dropped %d features of %s without intensity", file.Path, dropped, source.name))
 	}
 	signals, err := sumVoltages(signals)
 	if err != nil {

@@ -36,7 +36,8 @@ func groupProteins(m *measurements, database proteome.Database, log *journal) (g
 		grouped += len(g.ions)
 	}
 	if grouped < len(m.ions) {
-		log.warn(fmt.Sprintf("%d of %d ions have no protein, so they are in the tables of ions and peptides only", len(m.ions)-grouped, len(m.ions)))
+		log.warn(fmt.Sprintf("%d of %d ions have no protein, so they are in the tables of ions and peptides only",
+			len(m.ions)-grouped, len(m.ions)))
 	}
 	return groups
 }

@@ -46,7 +46,8 @@ func (r inputReader) readPLGS(source *table.Source, file *inputFile) error {
 	}
 	filters := settings.Defaults().Ident
 	filters.FDR = r.FDR
-	confident, err := analysis.PassingFDR("", &sources.List{Reading: sources.Reading{File: file.Path}, Kind: sources.Searched, Rows: rows}, filters)
+	list := &sources.List{Reading: sources.Reading{File: file.Path}, Kind: sources.Searched, Rows: rows}
+	confident, err := analysis.PassingFDR("", list, filters)
 	if err != nil {
 		return err
 	}
@@ -75,7 +76,9 @@ func (c *ionCatalog) identifiedRun(name, file string, rows []*transfer.Peptide) 
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	identify := func(p *transfer.Peptide) studywide.Identification {
-		return studywide.Identification{Ion: c.add(p), RTMin: p.RTMin, Mobility: p.Mobility, ObservedMH: p.ObservedMH, FeatureID: p.FeatureID}
+		return studywide.Identification{
+			Ion: c.add(p), RTMin: p.RTMin, Mobility: p.Mobility, ObservedMH: p.ObservedMH, FeatureID: p.FeatureID,
+		}
 	}
 	return identifiedRun{name: name, file: file, identifications: lists.Map(rows, identify)}
 }

@@ -74,6 +74,11 @@ func (t *ionTables) runNamed(name string) *run {
 
 // put reports false if the run has the ion already. An intensity of 0 is missing.
 func (r *run) put(ion int, intensity float64, from status) bool {
+	if ion >= cap(r.status) {
+		// The capacity doubles, since append's small steps would copy the lists of all runs many times.
+		r.intensity = slices.Grow(r.intensity, ion+1)
+		r.status = slices.Grow(r.status, ion+1)
+	}
 	for len(r.status) <= ion {
 		r.intensity = append(r.intensity, math.NaN())
 		r.status = append(r.status, notListed)

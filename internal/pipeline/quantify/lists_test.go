@@ -5,8 +5,11 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/simulate"
@@ -30,7 +33,8 @@ func featuresOf(study *simulate.Study, run int) string {
 	for i, e := range study.Runs[run].Elutions {
 		if e.Detectable {
 			ion := study.Ions[i]
-			table += fmt.Sprintf("%d\t%.5f\t%d\t%.4f\t%.0f\n", i, ion.MZ*(1+1e-6*(float64(run%5)+random.NormFloat64())), ion.Charge, e.RTMin, e.Area)
+			mz := ion.MZ * (1 + 1e-6*(float64(run%5)+random.NormFloat64()))
+			table += fmt.Sprintf("%d\t%.5f\t%d\t%.4f\t%.0f\n", i, mz, ion.Charge, e.RTMin, e.Area)
 		}
 	}
 	return table
@@ -86,7 +90,7 @@ func TestManyRunsShareAllTheirIons(t *testing.T) {
 func TestTransfersStayWithinNeighbouringFractionsAndGroups(t *testing.T) {
 	t.Parallel()
 	s := settingsFor(filesOfRuns(t, listedStudy(5), everyLine)...)
-	s.Design = testkit.WriteFile(t, "design.tsv", "run\tsample\tgroup\tfraction\na1\ts\tx\t1\na2\ts\tx\t2\na3\ts\tx\t3\na4\tt\ty\t1\na5\tt\ty\t3\n")
+	s.Design = testkit.WriteFile(t, "design.csv", "run,sample,group,fraction\na1,s,x,1\na2,s,x,2\na3,s,x,3\na4,t,y,1\na5,t,y,3\n")
 	for withinGroups, donorsOf := range map[bool]map[string]string{
 		false: {"a1": "a2 a4", "a2": "a1 a3 a4 a5", "a3": "a2 a5", "a4": "a1 a2", "a5": "a2 a3"},
 		true:  {"a1": "a2", "a2": "a1 a3", "a3": "a2"},
@@ -99,7 +103,8 @@ func TestTransfersStayWithinNeighbouringFractionsAndGroups(t *testing.T) {
 			identifiedIn[row["run"]+row["ion"]] = row["status"] == "identified"
 		}
 		for _, row := range rows {
-			hasDonor := slices.ContainsFunc(strings.Fields(donorsOf[row["run"]]), func(donor string) bool { return identifiedIn[donor+row["ion"]] })
+			donors := strings.Fields(donorsOf[row["run"]])
+			hasDonor := slices.ContainsFunc(donors, func(donor string) bool { return identifiedIn[donor+row["ion"]] })
 			if !strings.HasPrefix(row["status"], "identified") && hasDonor == (row["status"] == "no_donor") {
 				t.Fatalf("within groups %t: %v", withinGroups, row)
 			}
@@ -114,6 +119,7 @@ func TestProblemsNameTheirCause(t *testing.T) {
 	t.Parallel()
 	file := func(name, text string) string { return testkit.WriteFile(t, name, strings.ReplaceAll(text, " ", "\t")) }
 	features := file("a.tsv", "id mz charge rt intensity\n1 464.73474 2 10 500\n")
+	again := file("a.csv", "id mz charge rt intensity\n1 4 2 1 5\n")
 	const header = "run peptidoform charge rt protein\n"
 	ids := file("ids.tsv", header+"a PEPTIDEK 2 10 P1\n")
 	withDesign := settingsFor(features, ids)
@@ -128,7 +134,7 @@ func TestProblemsNameTheirCause(t *testing.T) {
 		"none of the files holds spectra or features":      settingsFor(ids),
 		"none of the files holds identifications":          settingsFor(features),
 		"no run has a partner":                             settingsFor(features, file("other.tsv", header+"b PEPTIDEK 2 10 P1\n")),
-		"are both of the run a":                            settingsFor(features, ids, file("a.csv", "id mz charge rt intensity\n1 4 2 1 5\n")),
+		"are both of the run a":                            settingsFor(features, ids, again),
 		"names runs that none of the files has: b (line 3": withDesign,
 		"this is a labelled experiment":                    settingsFor(features, file("tmt.tsv", header+"a [TMTpro]-PEPTIDEK 2 10 P1\n")),
 		"PEPTIDEK has no charge":                           settingsFor(features, file("a_ids.tsv", "sequence rt\nPEPTIDEK 10\n")),
@@ -137,7 +143,8 @@ func TestProblemsNameTheirCause(t *testing.T) {
 		"ions.tsv:2: the intensity -5 is not":              ofIons("a PEPTIDEK/2 P1 -5\n"),
 		"no ion has an intensity above 0":                  ofIons("a PEPTIDEK/2 P1 0\n"),
 	} {
-		if _, err := Run(t.Context(), s, t.TempDir(), Tools{Paired: func([]Pairing) {}, Warn: func(string) {}}); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := Run(t.Context(), s, t.TempDir(), Tools{Paired: func([]Pairing) {}, Warn: func(string) {}})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -171,6 +178,15 @@ func FuzzIonTable(f *testing.F) {
 		m, err := readIonTables(t.Context(), s, studyDesign{}, &journal{tell: func(string) {}})
 		if err == nil && slices.ContainsFunc(m.runs, func(r *run) bool { return len(r.intensity) != len(m.ions) }) {
 			t.Error("a run has not a place for each ion")
+		}
+	})
+}
+
+func TestIntensitiesAreWrittenWithTheirShortestDigits(t *testing.T) {
+	testkit.Check(t, "2000", func(t *rapid.T) {
+		x := float64(rapid.Int64Range(1, 1e15).Draw(t, "digits")) / math.Pow10(rapid.IntRange(0, 8).Draw(t, "decimals"))
+		if got, want := string(appendMeasured([]byte("10\t"), x)), "10\t"+strconv.FormatFloat(x, 'f', -1, 64); got != want {
+			t.Fatalf("got %q, want %q", got, want)
 		}
 	})
 }

@@ -43,7 +43,8 @@ func estimateProteins(
 	ctx context.Context, s Settings, m *measurements, groups []*group, database proteome.Database, tools Tools, log *journal,
 ) (*result, error) {
 	r := &result{measurements: m, samples: samplesOf(m.runs), groupOf: make([]string, len(m.ions)), hasDatabase: database.Proteome != nil}
-	r.bySample, r.shifts = quantity.BySample(m.byRun(), lists.Map(r.samples, func(s sample) quantity.Sample { return s.replicates }), s.Normalisation)
+	replicates := lists.Map(r.samples, func(s sample) quantity.Sample { return s.replicates })
+	r.bySample, r.shifts = quantity.BySample(m.byRun(), replicates, s.Normalisation)
 	r.warnOfUnnormalised(log)
 
 	hasValue := m.ionsWithValues()
@@ -115,7 +116,8 @@ func (r *result) warnOfUnnormalised(log *journal) {
 		}
 	}
 	if names != nil && (len(r.samples) > 1 || len(r.samples[0].replicates) > 1) {
-		log.warn("these runs have too few ions in common with the others to be normalised, and keep their own level: " + proteome.SomeOf(names))
+		log.warn("these runs have too few ions in common with the others to be normalised, and keep their own level: " +
+			proteome.SomeOf(names))
 	}
 }
 

@@ -42,7 +42,8 @@ func TestMaxLFQAndTop3EqualThoseOfIQ(t *testing.T) {
 						t.Fatalf("%s of %s in %s: got %v, want %v", method, row["protein"], run.Name, a, b)
 					}
 				}
-				if components := got[row["protein"]]["components"]; method == quantity.ByMaxLFQ && (components == "1") != (row["components"] == "") {
+				components := got[row["protein"]]["components"]
+				if method == quantity.ByMaxLFQ && (components == "1") != (row["components"] == "") {
 					t.Errorf("%s has %s components, and in iq %q", row["protein"], components, row["components"])
 				}
 			}

@@ -71,6 +71,7 @@ func (r *result) runMeasures(correlations [][]float64) []runMeasure {
 		}
 	}
 	identifications := func(run int) float64 { return math.Log2(1 + float64(r.runs[run].count(identified))) }
+	shift := func(run int) float64 { return r.shifts[run] }
 	// A sample is judged by the one that is most like it, since those of other groups may differ for good reasons.
 	unlikeness := func(run int) float64 {
 		sample := sampleOf[r.runs[run].Sample]
@@ -82,7 +83,7 @@ func (r *result) runMeasures(correlations [][]float64) []runMeasure {
 	}
 	return []runMeasure{
 		{value: identifications, leastWidth: 0.15, below: "has far fewer identified ions"},
-		{value: func(run int) float64 { return r.shifts[run] }, leastWidth: 0.3, below: "is far more intense", above: "is far less intense"},
+		{value: shift, leastWidth: 0.3, below: "is far more intense", above: "is far less intense"},
 		{value: unlikeness, leastWidth: 0.3, above: "correlates poorly with every other sample"},
 		{
 			value:      aligned(func(a quantplot.Alignment) float64 { return math.Log2(a.WidthMin + 0.005) }),

@@ -2,6 +2,7 @@ package quantify
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"io"
 	"math"
@@ -63,6 +64,15 @@ func (r *result) writeIons(w io.Writer) error {
 func appendMeasured(row table.Cell, x float64) table.Cell {
 	if math.IsNaN(x) || x == math.Trunc(x) {
 		return row.Float(x)
+	}
+	// Most tools give a few decimals, and whole numbers are written four times as fast as the shortest decimal is found.
+	const scale, largest = 10_000, 1e11
+	if scaled := int64(math.Round(x * scale)); x < largest && float64(scaled)/scale == x {
+		row = row.Int(scaled / scale)
+		point := len(row)
+		row = row.Int(scale + scaled%scale)
+		row[point] = '.'
+		return bytes.TrimRight(row, "0")
 	}
 	return strconv.AppendFloat(row, x, 'f', -1, 64)
 }

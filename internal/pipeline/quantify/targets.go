@@ -64,8 +64,9 @@ func (t *targetMaker) identified(all []studywide.Identification) (targets []spec
 			continue
 		}
 		last = id
-		place := studywide.Place{Ion: id.Ion, MassMH: t.ions[id.Ion].massMH, PPM: ppm, RTMin: id.RTMin, ReachMin: windowMin, Mobility: id.Mobility}
-		target := t.expected(place)
+		target := t.expected(studywide.Place{
+			Ion: id.Ion, MassMH: t.ions[id.Ion].massMH, PPM: ppm, RTMin: id.RTMin, ReachMin: windowMin, Mobility: id.Mobility,
+		})
 		target.Observed = true
 		targets = append(targets, target)
 	}

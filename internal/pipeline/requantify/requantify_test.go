@@ -14,7 +14,8 @@ import (
 func TestTheCorrectionsEqualSynapters(t *testing.T) {
 	input := testkit.Shared(t, "reference/synapter/simulated/requantify_input.tsv")
 	of := func(method saturation.Method, allIsotopes, top3, allRuns bool) Settings {
-		return Settings{Settings: saturation.Settings{Method: method, Threshold: 1e5, AllIsotopes: allIsotopes, AllRuns: allRuns}, Top3: top3}
+		s := saturation.Settings{Method: method, Threshold: 1e5, AllIsotopes: allIsotopes, AllRuns: allRuns}
+		return Settings{Settings: s, Top3: top3}
 	}
 	variants := map[string]Settings{
 		"sum_all_isotopes":        of(saturation.Sum, true, false, false),

@@ -13,7 +13,8 @@ func TestEveryMethodRestoresTheRatioOfASaturatedRun(t *testing.T) {
 		t.Fatal(err)
 	}
 	shares := isotopeShares(formula, []Ion{{Isotope: 3}})
-	if want := math.Pow(0.9893, 60) * math.Pow(0.999885, 100) * math.Pow(0.99632, 16) * math.Pow(0.99757, 20) * 0.9493; math.Abs(shares[0]-want) > 1e-12 {
+	want := math.Pow(0.9893, 60) * math.Pow(0.999885, 100) * math.Pow(0.99632, 16) * math.Pow(0.99757, 20) * 0.9493
+	if math.Abs(shares[0]-want) > 1e-12 {
 		t.Errorf("the monoisotopic share is %g, want %g", shares[0], want)
 	}
 	// The second run has five times as much, and a detector that stops at 1,000.

@@ -70,7 +70,7 @@ const mostNamed = 40
 // Page returns the report.
 func (s *Study) Page() report.Page {
 	return report.Page{
-		Title:    "pepfleet quantify",
+		Title:    "Quantified study",
 		Headline: report.Counted(s.Proteins, "protein") + " in " + report.Counted(len(s.Samples), "sample"),
 		Intro:    "The tables are beside this page: proteins.tsv, peptides.tsv, ions.tsv, and msstats.csv for tests of differences.",
 		Facts:    s.facts(),

@@ -47,16 +47,16 @@ type Model struct {
 
 func fitModel(anchors []anchor, calibration Calibration) *Model {
 	m := &Model{Anchors: len(anchors), Calibration: calibration}
-	m.Drift = fitDrift(lists.Map(anchors, func(a anchor) point {
-		return point{a.Expected.RTMin, float64(a.Observation.RTMin) - a.Expected.RTMin}
-	}))
+	m.Drift = fitDrift(lists.Map(anchors, anchor.drift))
 	timeError := func(a anchor) float64 { return float64(a.Observation.RTMin) - m.expectedMin(a.Expected) }
-	m.WidthMin = fitWidth(lists.Map(anchors, func(a anchor) point { return point{a.Expected.RTMin, timeError(a) / a.Looseness} }), leastWidthMin)
+	byTime := lists.Map(anchors, func(a anchor) point { return point{a.Expected.RTMin, timeError(a) / a.Looseness} })
+	m.WidthMin = fitWidth(byTime, leastWidthMin)
 	m.TypicalMin = transfer.WidthAboutZero(lists.Map(anchors, timeError))
 
 	m.ownShare = fitOwnShare(anchors)
 	massError := func(a anchor) float64 { return float64(a.Observation.PPM) - m.ownShare*a.Expected.PPM }
-	m.widthPPM = fitWidth(lists.Map(anchors, func(a anchor) point { return point{float64(a.Observation.Log2Intensity), massError(a)} }), leastWidthPPM)
+	byIntensity := lists.Map(anchors, func(a anchor) point { return point{float64(a.Observation.Log2Intensity), massError(a)} })
+	m.widthPPM = fitWidth(byIntensity, leastWidthPPM)
 	m.TypicalPPM = transfer.WidthAboutZero(lists.Map(anchors, func(a anchor) float64 { return float64(a.Observation.PPM) }))
 
 	ratios := lists.Map(anchors, func(a anchor) float64 { return float64(a.Observation.Log2Intensity) - a.Expected.Log2Intensity })

@@ -27,7 +27,8 @@ func TestLinkTakesTheRightChargeTimeAndIsotope(t *testing.T) {
 	for ion, rtMin := range []float64{10, 10, 20, 25} {
 		identifications = append(identifications, Identification{Ion: int32(ion), RTMin: rtMin, FeatureID: transfer.NoID})
 	}
-	got := lists.Map(Link(ions, identifications, signals).Own, func(o Observation) [3]int32 { return [3]int32{o.Ion, o.Signal, int32(o.Isotope)} })
+	own := Link(ions, identifications, signals).Own
+	got := lists.Map(own, func(o Observation) [3]int32 { return [3]int32{o.Ion, o.Signal, int32(o.Isotope)} })
 	if want := [][3]int32{{0, 1, 0}, {1, 2, 0}, {2, 3, 1}}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
