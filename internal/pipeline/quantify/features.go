@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/runs"
@@ -22,7 +23,8 @@ func (r inputReader) readFeatures(source *table.Source, file *inputFile) error {
 			return err
 		}
 		emrts, _ := pep3D.EMRTs()
-		return r.addFeatures(file, "", nil, lists.Map(emrts, func(e *plgs.EMRT) transfer.Feature { return e.Feature }))
+		name, _, _ := strings.Cut(runs.Stem(file.Path), "_Pep3D")
+		return r.addFeatures(file, name, nil, lists.Map(emrts, func(e *plgs.EMRT) transfer.Feature { return e.Feature }))
 	}
 	all, err := runs.ReadFeatures(source, runs.Options{})
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
 	"github.com/pepfleet/pepfleet/internal/analysis/tables"
+	"github.com/pepfleet/pepfleet/internal/format/plgs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
@@ -84,8 +85,9 @@ func readStudy(ctx context.Context, dir string, resultOf func(dir string) (*anal
 		if err != nil {
 			return nil, err
 		}
-		if !result.Features.IsPLGS() {
-			return nil, fmt.Errorf("%s has no intensities of single isotopes; only a Pep3D file from PLGS gives them", folder)
+		if !slices.ContainsFunc(result.Features.Ions, func(ions plgs.Ions) bool { return len(ions.Isotopes) > 0 }) {
+			return nil, fmt.Errorf("%s has no intensities of single isotopes; only a Pep3D file from PLGS gives them, "+
+				"in its columns ion_z, ion_iso and ion_counts", folder)
 		}
 		t.addRun(i, result, byName, dir)
 	}

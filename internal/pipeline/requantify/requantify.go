@@ -4,6 +4,7 @@ package requantify
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -89,6 +90,9 @@ func (p *peptide) patterns() (patterns []saturation.Pattern, err error) {
 	for run, text := range p.isotopes {
 		if math.IsNaN(p.intensities[run]) {
 			continue
+		}
+		if text == "" && p.intensities[run] > 0 {
+			return nil, errors.New("a run has an intensity, but no isotopes to correct it by")
 		}
 		if patterns[run], err = parsePattern(text); err != nil {
 			return nil, err

@@ -70,6 +70,7 @@ func TestTables(t *testing.T) {
 	for _, c := range []struct{ in, want string }{
 		{header + "PEPTIDEK\t150\tNA\t2_0:100;2_1:50\tNA\n", header + "PEPTIDEK\t50\t\t2_0:100;2_1:50\t\n"},
 		{header + "PEPTIDEK\t150\t1\t2_0:100;2:50\t\n", `in.tsv:2: PEPTIDEK: "2:50" is not a charge, an isotope and an intensity`},
+		{header + "PEPTIDEK\t150\t1\t2_0:100\t\n", "in.tsv:2: PEPTIDEK: a run has an intensity, but no isotopes"},
 		{"peptide\ta\nPEPTIDEK\t1\n", "in.tsv has no column isotopicDistr.RUN"},
 	} {
 		got, err := correct(c.in, saturation.Sum)
