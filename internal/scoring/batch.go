@@ -49,7 +49,7 @@ func newBatch(host *plugin.Host, ref plugin.Ref, d *pluginv1.Description, usualC
 		host: host, ref: ref, wants: d.GetWants(), usualCharge: usualCharge,
 		isText:      lists.Map(d.GetColumns(), func(name string) bool { return slices.Contains(d.GetTextColumns(), name) }),
 		textColumns: len(d.GetTextColumns()),
-		inputs:      distinct{seed: maphash.MakeSeed(), byHash: map[uint64]int32{}},
+		inputs:      distinct{seed: maphash.MakeSeed()},
 	}
 }
 
@@ -169,38 +169,4 @@ func (b *batch) reset() {
 	}
 	b.itemOf = b.itemOf[:0]
 	b.inputs.reset()
-}
-
-// distinct numbers keys from 0 in the order in which they first come. Unlike a map of strings, it allocates nothing for each.
-type distinct struct {
-	seed   maphash.Seed
-	byHash map[uint64]int32
-	// keys has them end to end, and ends says where each stops.
-	keys []byte
-	ends []int
-}
-
-func (d *distinct) number(key []byte) (n int32, isNew bool) {
-	// In the rare case that two keys share a hash, the later one takes the next free value.
-	for hash := maphash.Bytes(d.seed, key); ; hash++ {
-		n, taken := d.byHash[hash]
-		if !taken {
-			d.byHash[hash] = int32(len(d.ends))
-			d.keys = append(d.keys, key...)
-			d.ends = append(d.ends, len(d.keys))
-			return int32(len(d.ends) - 1), true
-		}
-		start := 0
-		if n > 0 {
-			start = d.ends[n-1]
-		}
-		if bytes.Equal(d.keys[start:d.ends[n]], key) {
-			return n, false
-		}
-	}
-}
-
-func (d *distinct) reset() {
-	clear(d.byHash)
-	d.keys, d.ends = d.keys[:0], d.ends[:0]
 }

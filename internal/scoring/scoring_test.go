@@ -3,7 +3,9 @@ package scoring
 import (
 	"context"
 	"fmt"
+	"hash/maphash"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
@@ -75,5 +77,21 @@ func TestRowsKeepTheirOrderAndScoresAcrossBatches(t *testing.T) {
 	}
 	if err != nil || batches != 3 || !slices.Equal(kept, []float64{1, 0.5, 2, 1, 3, 1.5, 5, 2.5}) || !slices.Equal(dropped, []int{4}) {
 		t.Errorf("kept %v and dropped %v in %d batches: %v", kept, dropped, batches, err)
+	}
+}
+
+func TestKeysAreNumberedAsAMapWould(t *testing.T) {
+	d := distinct{seed: maphash.MakeSeed()}
+	numbers := map[string]int32{}
+	for i := range 20_000 {
+		key := strconv.Itoa(i * i % 7919)
+		want, met := numbers[key]
+		if !met {
+			want = int32(len(numbers))
+			numbers[key] = want
+		}
+		if got, isNew := d.number([]byte(key)); got != want || isNew == met {
+			t.Fatalf("%s has the number %d, not %d; new: %t", key, got, want, isNew)
+		}
 	}
 }

@@ -14,11 +14,16 @@ type Table struct {
 
 	sieve  *Sieve[*column.Row]
 	scored bool
+	// direct takes the rows if there is nothing to score and nothing to test.
+	direct func(*column.Row) error
 }
 
 // NewTable returns a table that passes the rows that it keeps to write, with their scores in Row.Form.
 func NewTable(host *plugin.Host, s Settings, source column.Table, write func(*column.Row) error) (t *Table, err error) {
 	t = &Table{scored: len(s.Scorers) > 0}
+	if !s.Active() {
+		t.direct = write
+	}
 	var form column.Form
 	t.sieve, err = NewSieve(host, s, source, Output[*column.Row]{
 		Keep: func(row *column.Row, scores []column.Score) error {
@@ -34,6 +39,9 @@ func NewTable(host *plugin.Host, s Settings, source column.Table, write func(*co
 // Add takes a row, which the caller may then use again.
 // peptidoform gives its ProForma without a charge, and is called only if that is wanted.
 func (t *Table) Add(ctx context.Context, row *column.Row, charge int, peptidoform func() []byte) error {
+	if t.direct != nil {
+		return t.direct(row)
+	}
 	admitted := t.sieve.Admits(row)
 	switch {
 	case row.Err != nil:

@@ -23,8 +23,9 @@ func Plugins(term *terminal.Terminal, plugins *pluginflags.Flags, source fs.FS) 
 	cmd := &cobra.Command{
 		Use:   "plugins",
 		Short: "List, check and start writing plugins",
-		Long: `A plugin is a program that gives pepfleet an enzyme, a scorer of peptides or a
-scorer of matches. It is loaded with --plugin PATH, or from the plugin folder.`,
+		Long: `A plugin is a program that gives pepfleet an enzyme, a scorer of peptides or of
+matches, or the objective of a grid search. It is loaded with --plugin PATH, or
+from the plugin folder.`,
 		Example: `  pepfleet plugins new dibasic
   pepfleet plugins check dibasic/dibasic
   pepfleet plugins list --plugin dibasic/dibasic`,
@@ -109,7 +110,9 @@ func check(ctx context.Context, plugins *pluginflags.Flags, path string, toleran
 	if err := plugins.CheckOptionsHaveOwners(ctx); err != nil {
 		return err
 	}
-	page := fmt.Sprintf("%s: %s\n", ref, strings.Join(pluginflags.KindsOf(p), ", "))
+	withoutBuild := ref
+	withoutBuild.SHA256 = ""
+	page := fmt.Sprintf("%s: %s\n", withoutBuild, strings.Join(pluginflags.KindsOf(p), ", "))
 	for _, option := range p.GetOptions() {
 		// Quoting shows the control characters that a plugin might send to the terminal.
 		help := strings.Trim(strconv.Quote(option.GetUsage()), `"`)
