@@ -94,6 +94,10 @@ func (l *Ledger) Close() { _ = l.Store.Close() }
 
 // resume takes over what earlier runs have left in the folder.
 func (l *Ledger) resume(ctx context.Context) (err error) {
+	// Reading the input may have taken long, and what follows removes files.
+	if err := l.Fence.Check(ctx, l.Store); err != nil {
+		return err
+	}
 	l.Earlier, err = readManifest(ctx, l.Store, l.Manifest)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):

@@ -15,7 +15,8 @@ import (
 var ErrChanged = errors.New("has changed since the job began")
 
 func changedError(name string) error {
-	return fmt.Errorf("%s %w, or is another file on one of the workers; run the command again once it is complete", name, ErrChanged)
+	return fmt.Errorf("%s %w, or is another file on one of the workers; "+
+		"put the file back and run the command again, or begin in an empty folder", name, ErrChanged)
 }
 
 // stretch is the length and the CRC-32C of some bytes. As a writer, it grows by what is written.
