@@ -7,12 +7,16 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/lock"
+	"github.com/pepfleet/pepfleet/internal/outdir"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
@@ -62,7 +66,15 @@ func writePlugin(ctx context.Context, term *terminal.Terminal, dir string, sourc
 	if err := (&pluginv1.Description{Name: name, Version: "1", Enzyme: true}).Check(); err != nil {
 		return usage.Errorf("a plugin is named after its folder, but %w", err)
 	}
-	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
+	if err := files.CheckFolder(dir, nil, nil); err != nil {
+		return err
+	}
+	held, err := lock.Acquire(ctx, dir)
+	if err != nil {
+		return err
+	}
+	defer held.Release()
+	if entries, _ := os.ReadDir(dir); slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !outdir.IsReserved(e.Name()) }) {
 		return fmt.Errorf("%s is not empty; name a new folder", dir)
 	}
 	s := &scaffold{Name: name, files: map[string]func(io.Writer) error{}}
