@@ -168,7 +168,8 @@ func TestFilesAreSyncedBeforeTheyGetTheirNames(t *testing.T) {
 	}
 	synced := regexp.MustCompile(`fsync\(\d+<.*/([^/]+\.partial)>`)
 	renamed := regexp.MustCompile(`rename.*["/](\.[^/"]+\.partial)"`)
-	for _, c := range append(slices.Clone(folderCommands), folderCommand{line: "master build transfer/ident.csv transfer/quant.csv -o DIR"}) {
+	master := folderCommand{line: "master build transfer/ident.csv transfer/quant.csv -o DIR"}
+	for _, c := range append(slices.Clone(folderCommands), master) {
 		u.must(os.RemoveAll(u.abs("out")))
 		trace := []string{"-f", "--seccomp-bpf", "-y", "-e", "trace=fsync,/^rename", "-o", "trace", "pepfleet"}
 		u.run("strace", append(trace, strings.Fields(c.with(c.input, "out"))...)...)

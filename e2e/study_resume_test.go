@@ -162,7 +162,8 @@ func TestMissingInputsAreNamedFirstAndFailedRunsAreCountedAsFailed(t *testing.T)
 	u.awaitPage(pages+"/metrics", `^pepfleet_task_duration_seconds_count\{kind="study",outcome="failed"\} 1$`)
 	u.awaitFile("out/summary.json")
 	failures := byColumn(u.table("out/run_summary.csv"), "run", "error")
-	if !strings.Contains(failures["lost"], "no-quant.csv") || !strings.Contains(failures["lost"], "no-features.csv") || failures["one"] != "" {
+	lost := failures["lost"]
+	if !strings.Contains(lost, "no-quant.csv") || !strings.Contains(lost, "no-features.csv") || failures["one"] != "" {
 		t.Error(failures)
 	}
 

@@ -82,7 +82,9 @@ func TestOnlyOurOwnFilesAreReplacedOrRemoved(t *testing.T) {
 		{map[string]string{"extra": "mine", "notes": "ours too"}, filesOf("new"), false, "extra=mine notes=too summary=new table=new"},
 		{map[string]string{"extra": "ours old", "table": ""}, filesOf("new"), false, "summary=new table=new"},
 		{
-			map[string]string{".table.ABCDEFGH.partial": "stale", ".notes.ABCDEFGH.partial": "mine", stagingFolder + "/files/extra": "stale"},
+			map[string]string{
+				".table.ABCDEFGH.partial": "stale", ".notes.ABCDEFGH.partial": "mine", stagingFolder + "/files/extra": "stale",
+			},
 			filesOf("new"), false, ".notes.ABCDEFGH.partial=mine summary=new table=new",
 		},
 	} {
@@ -171,7 +173,8 @@ func TestAStepIsKeptOnlyIfItWouldBeMadeTheSame(t *testing.T) {
 		path, input := t.TempDir(), testkit.WriteFile(t, "input", "first")
 		dir := must(Open(t.Context(), path, layout))
 		steps := must(dir.Steps(layout, []string{"a"}))
-		must(0, steps.Save(t.Context(), "a", Origin{Key: "key", Inputs: map[string]string{input: Checksum(t.Context(), input)}}, filesOf("old")))
+		origin := Origin{Key: "key", Inputs: map[string]string{input: Checksum(t.Context(), input)}}
+		must(0, steps.Save(t.Context(), "a", origin, filesOf("old")))
 		folder := staged(path, stepsFolder, "a")
 		if written {
 			must(0, steps.Write(t.Context(), filesOf("old")))

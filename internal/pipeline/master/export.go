@@ -21,8 +21,9 @@ func ExportNames() []string { return []string{firstName, secondName, libraryName
 
 func exportLayout() outdir.Layout {
 	isTable := outdir.BeginsWith(masterfile.TableOpening)
+	isLibrary := outdir.BeginsWith(masterfile.LibraryOpening)
 	return outdir.Layout{
-		Files:  map[string]outdir.Recognizer{firstName: isTable, secondName: isTable, libraryName: outdir.BeginsWith(masterfile.LibraryOpening)},
+		Files:  map[string]outdir.Recognizer{firstName: isTable, secondName: isTable, libraryName: isLibrary},
 		Marker: firstName,
 	}
 }

@@ -22,7 +22,8 @@ type studyResults struct {
 }
 
 func (st Study) newResults(ctx context.Context, finished func(Outcome)) (*studyResults, error) {
-	counter, err := otel.Meter("pepfleet/study").Int64Counter("pepfleet.study.runs", metric.WithDescription("Runs of a study that have ended"))
+	meter := otel.Meter("pepfleet/study")
+	counter, err := meter.Int64Counter("pepfleet.study.runs", metric.WithDescription("Runs of a study that have ended"))
 	if err != nil {
 		return nil, err
 	}
