@@ -44,7 +44,8 @@ func TestTheExampleSpectraAreTheSimulation(t *testing.T) {
 		}
 		// Rounding in the last digit may differ between processors.
 		got := testkit.Read(t, filepath.Join(dir, name))
-		if strings.Count(got, "\n") != bytes.Count(content, []byte("\n")) || !strings.HasPrefix(got, string(content[:min(300, len(content))])) {
+		if strings.Count(got, "\n") != bytes.Count(content, []byte("\n")) ||
+			!strings.HasPrefix(got, string(content[:min(300, len(content))])) {
 			t.Errorf("%s is out of date; run this test with -update", name)
 		}
 	}

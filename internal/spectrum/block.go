@@ -58,32 +58,29 @@ func blocksOf(all []*series, widthMin float64) (blocks []block) {
 
 func (b block) owns(frame int32) bool { return int(frame) >= b.coreFirst && int(frame) < b.coreEnd }
 
-// analyseBlocks traces each block on one of the machine's cores, and returns what analyse makes of each, in order.
+// cores admits one block for each core of the process, however many runs it analyses at once.
+// Otherwise a worker with a run on each core would hold the square of that many blocks.
+var cores = make(chan struct{}, runtime.GOMAXPROCS(0))
+
+// analyseBlocks traces the blocks side by side, and returns what analyse makes of each, in order.
 func analyseBlocks[T any](ctx context.Context, blocks []block, c Calibration, analyse func(*hillMap) T) ([]T, error) {
 	results := make([]T, len(blocks))
 	failures := make([]error, len(blocks))
-	waiting := make(chan int, len(blocks))
-	for i := range blocks {
-		waiting <- i
-	}
-	close(waiting)
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(blocks)) {
-		workers.Go(func() {
-			hills := &hillMap{Calibration: c}
-			for i := range waiting {
-				results[i], failures[i] = analyseBlock(ctx, hills, blocks[i], analyse)
+	spare := sync.Pool{New: func() any { return &hillMap{Calibration: c} }}
+	var running sync.WaitGroup
+	for i, b := range blocks {
+		cores <- struct{}{}
+		running.Go(func() {
+			defer func() { <-cores }()
+			defer panics.Contain(&failures[i])
+			hills, _ := spare.Get().(*hillMap)
+			failures[i] = hills.build(ctx, b)
+			if failures[i] == nil {
+				results[i] = analyse(hills)
 			}
+			spare.Put(hills)
 		})
 	}
-	workers.Wait()
+	running.Wait()
 	return results, cmp.Or(failures...)
-}
-
-func analyseBlock[T any](ctx context.Context, hills *hillMap, b block, analyse func(*hillMap) T) (result T, err error) {
-	defer panics.Contain(&err)
-	if err := hills.build(ctx, b); err != nil {
-		return result, err
-	}
-	return analyse(hills), nil
 }

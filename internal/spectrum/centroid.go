@@ -42,8 +42,11 @@ func (c *Centroider) Append(dst []Centroid, s Signal) (_ []Centroid, wasProfile 
 		sorted = sorted && (len(c.points) == 0 || c.points[len(c.points)-1].MZ <= mz)
 		c.points = append(c.points, point)
 	}
+	if len(s.Mobility) > 0 && s.Centroided {
+		return c.frames.appendMerged(dst, c.points, cloudPPM), false
+	}
 	if len(s.Mobility) > 0 {
-		return c.frames.appendMerged(dst, c.points), false
+		return c.frames.appendMerged(dst, c.points, profileCloudPPM), true
 	}
 	if !sorted {
 		sortByMZ(c.points)

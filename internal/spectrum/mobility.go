@@ -9,7 +9,8 @@ const (
 	// mobilityTolerance is how far the mobility of a centroid may be from that of its trace or its fellow isotopes, as a share.
 	mobilityTolerance = 0.025
 	// cloudPPM is how far apart in m/z two neighbouring points of one ion may be in a frame.
-	cloudPPM = 20
+	// The samples of a profile are further apart than centroids of one ion.
+	cloudPPM, profileCloudPPM = 20, 50
 )
 
 // sameMobility is true also if neither has a mobility.
@@ -32,10 +33,10 @@ type cloud struct {
 }
 
 // appendMerged appends a centroid for each cloud, in order of m/z. It reorders points.
-func (m *frameMerger) appendMerged(dst, points []Centroid) []Centroid {
+func (m *frameMerger) appendMerged(dst, points []Centroid, reachPPM float64) []Centroid {
 	points = slices.DeleteFunc(points, func(p Centroid) bool { return p.Intensity <= 0 || p.Mobility < 0 })
 	sortByMZ(points)
-	m.linkUphill(points)
+	m.linkUphill(points, reachPPM)
 	m.clouds = slices.Grow(m.clouds[:0], len(points))[:len(points)]
 	clear(m.clouds)
 	for i, point := range points {
@@ -58,14 +59,14 @@ func (m *frameMerger) appendMerged(dst, points []Centroid) []Centroid {
 }
 
 // linkUphill finds the strongest point near each point. Among equals it takes the first, so no links form a circle.
-func (m *frameMerger) linkUphill(points []Centroid) {
+func (m *frameMerger) linkUphill(points []Centroid, reachPPM float64) {
 	// mostNeighbours bounds the work on a frame whose points all have one m/z.
 	const mostNeighbours, nearShare, farShare = 400, 0.015, 0.04
 	step := m.mobilityStep(points)
 	m.uphill = m.uphill[:0]
 	low := 0
 	for i, point := range points {
-		reachMZ := cloudPPM * ppm * point.MZ
+		reachMZ := reachPPM * ppm * point.MZ
 		mobility := float64(point.Mobility)
 		reach := float32(clamp(2.5*step, nearShare*mobility, farShare*mobility))
 		for points[low].MZ < point.MZ-reachMZ || low < i-mostNeighbours {

@@ -117,7 +117,7 @@ func TestCloudsOfAFrameBecomeCentroids(t *testing.T) {
 	signal := Signal{MZ: []float64{700}, Intensity: []float64{20}, Mobility: []float64{1}}
 	for _, mobility := range []float64{0.8, 0.88} {
 		for slice := -20; slice <= 20; slice++ {
-			signal.MZ = append(signal.MZ, 600+0.002*float64(slice%2))
+			signal.MZ = append(signal.MZ, 600+0.015*float64(slice%2))
 			signal.Intensity = append(signal.Intensity, 100*math.Exp(-square(float64(slice)/7)/2))
 			signal.Mobility = append(signal.Mobility, mobility+0.001*float64(slice))
 		}

@@ -96,6 +96,6 @@ func (r *frameReader) read(frame int) (_ []Centroid, err error) {
 	if len(r.frames[frame]) == 1 {
 		return r.slices, nil
 	}
-	r.centroids = r.merger.appendMerged(r.centroids[:0], r.slices)
+	r.centroids = r.merger.appendMerged(r.centroids[:0], r.slices, cloudPPM)
 	return r.centroids, nil
 }
