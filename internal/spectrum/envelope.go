@@ -108,6 +108,9 @@ func (s *surroundings) walk(e *envelope, direction int) {
 		found := s.at(e.charge, i-e.position)
 		present := s.presentLogOdds(found, expected, i-e.position)
 		absent := s.absentLogOdds(found, expected)
+		if direction > 0 {
+			absent = max(absent, -mostMissingHeavier)
+		}
 		if present > max(absent, 0) {
 			e.score += present
 			e.isSeen[i] = true

@@ -96,7 +96,12 @@ func (m *hillMap) addFrame(frame int, centroids []Centroid) {
 	}
 	if len(sample) > 0 {
 		own := sample[len(sample)/lowShare]
-		limit = memory*cmp.Or(limit, own) + (1-memory)*own
+		before := cmp.Or(limit, own)
+		limit = memory*before + (1-memory)*own
+		// The weakest of a few centroids may be far above the limit, so it can only lower the estimate.
+		if len(sample) < lowShare {
+			limit = min(before, own)
+		}
 	}
 	m.limits = append(m.limits, limit)
 	m.widths = append(m.widths, float32(clamp(m.WidthMin/m.cycleMin(frame), 1, widestFrames)))

@@ -27,6 +27,8 @@ const (
 	missingSlope = 3.5
 	missingFrom  = 1.0
 	mostMissing  = 10.0
+	// Instruments often lose the heavier isotopes, so one of those costs at most mostMissingHeavier.
+	mostMissingHeavier = 5.0
 	// crowding is how much more often than elsewhere an unrelated hill lies where an isotope would, since peptides have similar masses.
 	crowding = 3.0
 	// tellingShare is how many points a hill needs for its shape to count in full, in widths of a peak.
