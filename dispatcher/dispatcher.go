@@ -155,10 +155,9 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 	s := &supervisor{conn: conn, jobID: id, tasks: tasks, cfg: cfg}
 	s.problem.Store(new(""))
 	var supervising sync.WaitGroup
-	supervising.Go(func() { s.expireLeases(ctx) })
+	supervising.Go(func() { end(s.expireLeases(ctx, denials)) })
 	supervising.Go(func() { s.replaceLostTickets(ctx, queue) })
 	supervising.Go(func() { end(s.discoverWorkers(ctx, request)) })
-	supervising.Go(func() { end(s.watchPermissions(ctx, denials)) })
 	supervising.Go(func() { end(s.serveStatus(ctx)) })
 	// Nobody waits for these two, since they call the job's own code, which cannot be interrupted.
 	go readTasks(job.Tasks, tasks, end)

@@ -200,6 +200,18 @@ func (s *scheduler) waitWhile(limit time.Duration, holds func() bool) {
 	}
 }
 
+// hasLateWorker reports whether a worker in another process has missed a heartbeat.
+func (s *scheduler) hasLateWorker() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, task := range s.leased {
+		if !task.lease.inProcess && task.lease.silence > fleet.Heartbeat {
+			return true
+		}
+	}
+	return false
+}
+
 // ageLeases adds to the silence of every lease, and takes back the tasks whose leases have expired.
 func (s *scheduler) ageLeases(elapsed time.Duration) {
 	s.update(func() {

@@ -42,22 +42,20 @@ func (s *supervisor) setProblem(problem string) {
 
 // expireLeases takes tasks back from silent workers. It counts ticks rather than reading the
 // clock, so that time in which this process was suspended or cut off does not count against them.
-// Each tick also waits for an answer of the broker, which comes only after all that was under way to
-// this process. So on a thin link, a heartbeat that waits behind other workers' results is not missed.
-func (s *supervisor) expireLeases(ctx context.Context) {
-	for fleet.Sleep(ctx, fleet.LeaseCheckInterval) {
-		if s.conn.IsConnected() && fleet.CatchUp(ctx, s.conn) {
-			s.tasks.ageLeases(fleet.LeaseCheckInterval)
-		}
-	}
-}
-
-// watchPermissions ends the job if the broker denies it one that it needs, long before a worker could get the blame.
-func (s *supervisor) watchPermissions(ctx context.Context, denials *fleet.Denials) error {
+// It ends the job if the broker denies it a permission that it needs, long before a worker could get the blame.
+func (s *supervisor) expireLeases(ctx context.Context, denials *fleet.Denials) error {
 	for fleet.Sleep(ctx, fleet.LeaseCheckInterval) {
 		if err := denials.Check(s.notify); err != nil {
 			return err
 		}
+		if !s.conn.IsConnected() {
+			continue
+		}
+		// On a thin link, a late heartbeat may only be waiting behind other workers' results.
+		if s.tasks.hasLateWorker() && !fleet.CatchUp(ctx, s.conn) {
+			continue
+		}
+		s.tasks.ageLeases(fleet.LeaseCheckInterval)
 	}
 	return context.Cause(ctx)
 }
