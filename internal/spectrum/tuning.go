@@ -1,6 +1,6 @@
 package spectrum
 
-// These numbers shape the hills and the score. They were set on simulated runs of many kinds and checked on real ones.
+// These numbers shape the hills and the score. They were chosen on simulated runs of many kinds, and on a few real ones.
 const (
 	// smoothingShare is the width of a peak over the sigma with which its trace is smoothed.
 	smoothingShare = 4.5
