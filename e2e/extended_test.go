@@ -74,15 +74,16 @@ func TestAnEnzymeSeesTheProtein(t *testing.T) {
 		u.prints("digest -s AKGRDE -m 2 -f csv --columns peptidoform,probability"+model, "peptidoform,probability "+
 			"AK-[Amidated],0.9 AKGR,0.05 AKGRDE,0.05 GR,0.45 GRDE,0.45 [Acetyl]-DE,0.5")
 		// Only the plugin's own cuts leave scars. A bond that both enzymes cut is cut if either does.
-		u.prints("digest -s AKDGRE -e model+asp-n --site-probability 1,0.5 --min-probability 0.475 -f csv --columns peptidoform,probability"+
-			plugin, "peptidoform,probability AK-[Amidated],0.95 DGR,0.475 [Acetyl]-E,0.5")
+		u.prints("digest -s AKDGRE -e model+asp-n --site-probability 1,0.5 --min-probability 0.475 -f csv "+
+			"--columns peptidoform,probability"+plugin, "peptidoform,probability AK-[Amidated],0.95 DGR,0.475 [Acetyl]-E,0.5")
 		// AK weighs 217.14 without its scar.
 		u.prints("digest -s AKGGGG --max-mass 216.5 -f csv --columns mass"+model, "mass 216.15863")
 
 		u.write("in.fasta", ">sp|P1|ONE The first\nMAKGG*STKAA\n>two resistant\nCCKCC\n")
 		u.write("known.csv", "protein,position,modification\nP1,8,Phospho\nP1,n-term,Acetyl\nP1,c-term,Amidated\n")
 		u.warns("digest in.fasta --known-mods known.csv --plugin-option model.fault=tell"+model,
-			"plugin model@1: sp|P1|ONE|P1|The first|0|Acetyl@0=42.01\n", "The first|6|Phospho@2=79.97 Amidated@6=-0.98\n", "two|two|resistant|0|")
+			"plugin model@1: sp|P1|ONE|P1|The first|0|Acetyl@0=42.01\n",
+			"The first|6|Phospho@2=79.97 Amidated@6=-0.98\n", "two|two|resistant|0|")
 
 		// Every command tells the enzyme of the description.
 		u.pepfleet("index build in.fasta -o db" + model)
@@ -109,12 +110,13 @@ func TestAModelScoresWhereverPeptidesComeOut(t *testing.T) {
 		u.prints("digest in.fasta --variable-mod Oxidation@M --filter seen~Oxidation --count"+score, "3")
 		u.prints("digest in.fasta --filter third!=1 -f jsonl --columns seen"+score, strings.Repeat(` {"seen":".AK.MG/2"}`, 3)[1:])
 		u.warns("digest in.fasta -o scored.parquet"+score, "warning: plugin model@1: X has no weight")
-		u.prints("annotate scored.parquet --fasta in.fasta --filter seen~^AK.*XK --filter protein=q --filter third>=1 -f csv -o typed.csv", "")
+		u.pepfleet("annotate scored.parquet --fasta in.fasta --filter seen~^AK.*XK --filter protein=q --filter third>=1 -o typed.csv")
 		if rows := u.table("typed.csv"); len(rows) != 1 || rows[0]["seen"] != "AK.MGR.XK/2" {
 			u.Errorf("Parquet has %v", rows)
 		}
 
-		u.prints("mass PEM[Oxidation]K/3 GK GK --filter third>1 -f csv --columns sequence"+score, "sequence,seen,third PEMK,.PEM[Oxidation]K./3,1.333")
+		u.prints("mass PEM[Oxidation]K/3 GK GK --filter third>1 -f csv --columns sequence"+score,
+			"sequence,seen,third PEMK,.PEM[Oxidation]K./3,1.333")
 		u.prints("mass PEMK GK --fragments b,y --filter third<1 --filter ion=y --count"+score, "1")
 		u.refuses("mass PEBK GK"+score, "PEBK: residue 3, B, has no mass")
 		u.warns("mass GK"+score, "wants flanking residues")
@@ -265,9 +267,8 @@ func (u *user) requireStatic(program string) {
 	if runtime.GOOS != "linux" {
 		return
 	}
-	file, err := elf.Open(u.abs(program))
+	file, err := elf.NewFile(strings.NewReader(u.contents(program)))
 	u.must(err)
-	defer file.Close()
 	if file.Section(".interp") != nil {
 		u.Errorf("%s is not static", program)
 	}

@@ -131,7 +131,8 @@ func TestThePeptidesOverAResidueAddUpToOne(t *testing.T) {
 
 func TestAPeptideAtTheLeastProbabilityIsKept(t *testing.T) {
 	settings := DigestSettings{
-		Proteases: []Protease{{Cutter: motif{"K", ""}, Missed: 1, SiteProbability: 0.9}}, Missed: 1, Specificity: Full, MinProbability: 0.081,
+		Proteases: []Protease{{Cutter: motif{"K", ""}, Missed: 1, SiteProbability: 0.9}},
+		Missed:    1, Specificity: Full, MinProbability: 0.081,
 	}
 	masses := NewMasses(Monoisotopic)
 	protein := Protein{Seq: []byte("AKAKAKA")}

@@ -165,7 +165,8 @@ func (b *batch) appendScores(scores []column.Score, row int) []column.Score {
 func (b *batch) reset() {
 	r := &b.request
 	*r = pluginv1.PeptideBatch{
-		Residues: r.GetResidues()[:0], Lengths: r.GetLengths()[:0], Before: r.GetBefore()[:0], After: r.GetAfter()[:0], Missed: r.GetMissed()[:0],
+		Residues: r.GetResidues()[:0], Lengths: r.GetLengths()[:0],
+		Before: r.GetBefore()[:0], After: r.GetAfter()[:0], Missed: r.GetMissed()[:0],
 	}
 	b.itemOf = b.itemOf[:0]
 	b.inputs.reset()

@@ -33,11 +33,12 @@ func TestSitesComeFromTheTable(t *testing.T) {
 	for text, want := range map[string]string{
 		"protein\tposition\nP1\t6\nsp|P1|ONE\t2\nP2\t3\nP1\t8\n":                      "2:1 6:1",
 		"\uFEFF# a, b\r\nPosition;Protein;Probability\r\n6;P1;0,5\r\n6;P1;0,25\r\n;;": "6:0.5",
-		"protein,residue,position\nP1,d,6":                                            "6:1",
-		"protein,residue,position\nP1,D,7":                                            "line 2 of the table says that residue 7 is D, but it is G",
-		"protein,position\nP1,0":                                                      `table, line 2: the position "0" must be a whole number from 1`,
-		"protein,position,probability\nP1,1,NaN":                                      `table, line 2: the probability "NaN" must be from 0 to 1`,
-		"protein,position,probability\nP1,1,0,5":                                      "table, line 2: expected a protein, and at most 3 fields",
+
+		"protein,residue,position\nP1,d,6":       "6:1",
+		"protein,residue,position\nP1,D,7":       "line 2 of the table says that residue 7 is D, but it is G",
+		"protein,position\nP1,0":                 `table, line 2: the position "0" must be a whole number from 1`,
+		"protein,position,probability\nP1,1,NaN": `table, line 2: the probability "NaN" must be from 0 to 1`,
+		"protein,position,probability\nP1,1,0,5": "table, line 2: expected a protein, and at most 3 fields",
 	} {
 		if got := describe(t, text, whole); got != want {
 			t.Errorf("%q: got %s", text, got)

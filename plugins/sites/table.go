@@ -69,7 +69,8 @@ func parseHeader(fields []string) (names []string, err error) {
 		names = append(names, strings.ToLower(strings.TrimSpace(field)))
 	}
 	if !slices.Contains(names, "protein") || !slices.Contains(names, "position") {
-		return nil, fmt.Errorf("table: it needs the columns protein and position, but has %.80q; for a file, write sites.table=@FILE", names)
+		const advice = "for a file, write sites.table=@FILE"
+		return nil, fmt.Errorf("table: it needs the columns protein and position, but has %.80q; %s", names, advice)
 	}
 	return names, nil
 }
@@ -96,9 +97,11 @@ func (t table) add(line int, header, fields []string) (err error) {
 			return fmt.Errorf("table, line %d: the probability %.20q must be from 0 to 1", line, text)
 		}
 	}
-	if residue := strings.ToUpper(cell("residue")); len(residue) > 1 {
+	residue := strings.ToUpper(cell("residue"))
+	if len(residue) > 1 {
 		return fmt.Errorf("table, line %d: the residue %.20q must be one letter", line, residue)
-	} else if residue != "" {
+	}
+	if residue != "" {
 		site.residue = residue[0]
 	}
 	t[cell("protein")] = append(t[cell("protein")], site)

@@ -12,7 +12,9 @@ func TestEachErrorHasItsOwnField(t *testing.T) {
 	b := batchOf([]transfer.Evidence{
 		{MassErrorPPM: 6, TimeErrorMin: 1, TimeErrorSD: 2, MobilityError: 3, PeptideIntensity: 4, FeatureIntensity: 5},
 	}, false)
-	got := [6]float64{b.TimeErrorMin[0], b.TimeErrorSd[0], b.MobilityError[0], b.PeptideIntensity[0], b.FeatureIntensity[0], b.MassErrorPpm[0]}
+	got := [6]float64{
+		b.TimeErrorMin[0], b.TimeErrorSd[0], b.MobilityError[0], b.PeptideIntensity[0], b.FeatureIntensity[0], b.MassErrorPpm[0],
+	}
 	if got != [6]float64{1, 2, 3, 4, 5, 6} || b.Peptides != nil {
 		t.Errorf("got %v", b)
 	}
@@ -38,7 +40,8 @@ func TestAScorerSeesBothSidesButCannotTellADecoy(t *testing.T) {
 	for _, b := range seen {
 		p, f := b.Peptides[0], b.Features[0]
 		if p.Sequence != "PEPMK" || p.Peptidoform != "PEPM[Oxidation]K" || p.Protein != "P1" || p.Charge != 2 || p.Time != 30 ||
-			math.Abs(p.Mass-1000) > 1e-6 || math.Abs(f.Mass-1000.002002) > 1e-6 || f.Charge != 3 || f.Time != 30.5 || !math.IsNaN(f.Mobility) {
+			math.Abs(p.Mass-1000) > 1e-6 || math.Abs(f.Mass-1000.002002) > 1e-6 ||
+			f.Charge != 3 || f.Time != 30.5 || !math.IsNaN(f.Mobility) {
 			t.Errorf("got %v and %v", p, f)
 		}
 	}

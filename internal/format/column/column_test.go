@@ -74,7 +74,8 @@ func TestValuesOfADigest(t *testing.T) {
 	protein := []byte("MKPEPTIDE")
 	row := &Row{
 		Header: []byte("sp|P1|ONE The first"), Enzyme: "lys-c", Chain: protein, Span: peptide.Span{Start: 2, End: 9, Missed: 1},
-		Form: &Form{Scores: []Score{{Number: 2.5}, {Number: 3}}}, Masses: peptide.NewMasses(peptide.Monoisotopic), Hydropathy: peptide.NewHydropathy(),
+		Form:   &Form{Scores: []Score{{Number: 2.5}, {Number: 3}}},
+		Masses: peptide.NewMasses(peptide.Monoisotopic), Hydropathy: peptide.NewHydropathy(),
 	}
 	row.Masses.Load(protein)
 	row.Hydropathy.Load(protein)

@@ -47,7 +47,8 @@ func ParseFilter(test string, source Source, scores []Column) (Filter, error) {
 	c, known := source.Find(name, scores...)
 	if !known {
 		names := append(source.Names(), Names(scores)...)
-		return Filter{}, fmt.Errorf("unknown column %q%s (the columns are %s)", match[1], suggest.Hint(name, names), strings.Join(names, ", "))
+		return Filter{}, fmt.Errorf("unknown column %q%s (the columns are %s)",
+			match[1], suggest.Hint(name, names), strings.Join(names, ", "))
 	}
 	f := Filter{Score: slices.Index(Names(scores), name), Negated: operator[0] == '!'}
 	if f.Score < 0 {
