@@ -34,6 +34,7 @@ func suites() []suite {
 		{"slow-scorer", slowScorer},
 		{"call-overhead", callOverhead},
 		{"annotate", annotateSpeed},
+		{"fingerprint", fingerprintSpeed},
 		{"features", featureFinding},
 		{"features-long", featureMemory},
 		{"transfer", transferSpeed},

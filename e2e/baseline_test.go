@@ -24,10 +24,16 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 	if err := os.Mkdir(out, 0o777); err != nil {
 		t.Fatal(err)
 	}
+	u.write("sites.tsv", "protein\tposition\nEX0001\t9\n")
+	u.write("peaks.txt", "494.228\n1202.653\n")
 	for _, line := range []string{
 		"digest proteins.fasta --parts out/parts",
 		"compare proteins.fasta -e trypsin -e asp-n -e glu-c -o out/compare",
 		"index build proteins.fasta -o out/index",
+		"compare proteins.fasta -e trypsin -e asp-n --targets sites.tsv -o out/compare-sites",
+		"annotate spectra/ids.tsv --fasta spectra/proteins.fasta --qc out/qc -o typed.tsv",
+		"fasta proteins.fasta --entrapment --pairs out/pairs.tsv -o trapped.fasta",
+		"fingerprint peaks.txt --fasta proteins.fasta --matches out/matches.tsv -o out/fingerprint.tsv",
 		"master build transfer/ident.csv transfer/quant.csv -o out/master.tsv",
 		"transfer --ident transfer/ident.csv --quant transfer/quant.csv " +
 			"--features transfer/features.csv --fasta transfer/proteins.fasta -o out/transfer",
@@ -58,6 +64,8 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 		"features spectra/a1.mzML.gz":                           ".tsv",
 		"features spectra/a1.mzML.gz --info":                    ".tsv",
 		"mass PEPTIDE":                                          ".tsv",
+		"mass PEPTIDE --match peaks.txt":                        ".tsv",
+		"fasta proteins.fasta --check":                          ".tsv",
 		"enzymes list":                                          ".tsv",
 		"annotate found.tsv --fasta proteins.fasta":             ".tsv",
 		"index export out/index":                                ".tsv",

@@ -70,7 +70,7 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 	flags.Var(&c.maxLength, "max-length", "greatest lengths to try; 0 is no limit, the default")
 	c.recipe.AddPeptideFlags(cmd)
 	flags.BoolVar(&c.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
-	flags.Var(&c.targets, "targets", "rank for the proteins listed in `FILE`, against all the others; repeatable")
+	flags.Var(&c.targets, "targets", "rank for the proteins listed in `FILE`, or for their sites if it has positions; repeatable")
 	flags.StringVarP(&c.output, "output", "o", "", "`DIR` for the results")
 	c.scores.AddForCommandLine(flags, plugins)
 	flags.StringArrayVar(&c.sweep, "sweep", nil, pluginflags.SweepHelp)
@@ -106,9 +106,11 @@ func (c *compareCommand) run(ctx context.Context, paths []string) (err error) {
 	if j.Sources, err = recipeflags.OpenSources(ctx, paths, nil, ""); err != nil {
 		return err
 	}
-	if j.Targets, err = fasta.ReadNames(c.targets, c.term.Warn); err != nil {
+	targets, err := fasta.ReadTargets(c.targets, c.term.Warn)
+	if err != nil {
 		return err
 	}
+	j.Targets, j.Sites = targets.Names, targets.Sites
 	var finishProgress func()
 	j.Progress, finishProgress = c.term.Progress(compare.Steps, "task")
 	outcome, err := j.Run(ctx, c.fleet.Fleet(c.plugins.Host))

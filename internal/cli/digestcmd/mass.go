@@ -33,6 +33,7 @@ type massFlags struct {
 	modif, pmf string
 	ions       []string
 	charges    flagvalue.Counts
+	match      matchFlags
 	output     files.TableFlags
 	scores     scoreflags.Flags
 	plugins    *pluginflags.Flags
@@ -53,7 +54,8 @@ Columns: ` + strings.Join(column.MassTable.Names(), " "),
 		Example: `  pepfleet mass 'EM[Oxidation]EVEES[Phospho]PEK' --columns mass,mz2,formula
   pepfleet mass DEMSCGHTK --fixed-mod Carbamidomethyl@C --variable-mod Oxidation@M
   pepfleet mass DEMSCGHTK --modif ACET_nterm:::Oxidation --mass average
-  pepfleet mass PEPTIDE --fragments b,y --charge 1,2`,
+  pepfleet mass PEPTIDE --fragments b,y --charge 1,2
+  pepfleet mass LVNELTEFAK --match spectrum.mgf --plot spectrum.png`,
 		RunE: func(cmd *cobra.Command, peptides []string) error {
 			return f.run(cmd.Context(), peptides, configFile.Path)
 		},
@@ -70,6 +72,7 @@ Columns: ` + strings.Join(column.MassTable.Names(), " "),
 	flags.StringSliceVar(&f.ions, "fragments", nil, "`LIST` of ions to give: "+strings.Join(ionNames(), ", "))
 	flagvalue.Complete(cmd, "fragments", ionNames)
 	flags.Var(&f.charges, "charge", "charges of the fragments (default 1)")
+	f.match.add(flags)
 	f.output.Add(cmd, "sequence,peptidoform,mass", column.MassTable.Names, rows.TSV, rows.CSV)
 	flags.BoolVar(&f.settings.CountOnly, "count", false, "print only the number of rows")
 	f.plugins = plugins
@@ -103,10 +106,14 @@ func (f *massFlags) run(ctx context.Context, peptides []string, configPath strin
 	eachPeptide := func(visit func(peptidelist.Peptide) error) error {
 		return files.EachPeptide(ctx, peptides, lists, visit)
 	}
-	inputs := append([]string{configPath}, f.chemistry.Catalog.UnimodFiles...)
-	return files.WriteCompressed(f.output.File, inputs, func(out io.Writer) error {
+	inputs := append([]string{configPath, f.match.file}, f.chemistry.Catalog.UnimodFiles...)
+	err := files.WriteCompressed(f.output.File, inputs, func(out io.Writer) error {
 		return mass.Run(ctx, f.plugins.Host, out, f.settings, eachPeptide)
 	})
+	if err != nil {
+		return err
+	}
+	return f.match.finish(f.term)
 }
 
 // tell shows what was assumed of a report, and what may be wrong with it.
@@ -129,6 +136,12 @@ func (f *massFlags) resolve(ctx context.Context) (err error) {
 	if s.Modif, s.ShownModif, err = parseModif(s.Catalog, f.modif, f.pmf); err != nil {
 		return err
 	}
+	if s.Matching, err = f.match.resolve(ctx, f.output.File); err != nil {
+		return err
+	}
+	if s.Matching != nil && len(f.ions) == 0 {
+		f.ions = []string{"b", "y"}
+	}
 	if s.Ions, s.Charges, err = parseFragments(f.ions, f.charges); err != nil {
 		return err
 	}
@@ -140,10 +153,10 @@ func (f *massFlags) resolve(ctx context.Context) (err error) {
 	if s.Scoring, scores, err = f.scores.Resolve(ctx, column.MassTable); err != nil {
 		return err
 	}
-	if s.Scoring.FilterNeeds(column.MassTable)&column.NeedFragment != 0 && len(s.Ions) == 0 {
-		return usage.Errorf("a --filter on a column of fragments needs --fragments")
+	if flag := missingFlag(s.Scoring.FilterNeeds(column.MassTable), s); flag != "" {
+		return usage.Errorf("a --filter on a column of fragments needs %s", flag)
 	}
-	s.Columns, err = parseMassColumns(f.output.Columns, len(s.Ions) > 0, scores...)
+	s.Columns, err = parseMassColumns(f.output.Columns, s, scores...)
 	return err
 }
 
@@ -189,16 +202,32 @@ func parseFragments(names []string, charges []int) ([]chem.Ion, []int, error) {
 	}
 }
 
-func parseMassColumns(names []string, ofFragments bool, scores ...column.Column) ([]column.Column, error) {
-	if len(names) == 0 && ofFragments {
-		names = []string{column.Peptidoform, "ion", "index", "fragment", "charge", "mz"}
-	} else if len(names) == 0 {
+// missingFlag returns the flag without which the rows lack what some columns need, or "".
+func missingFlag(needs column.Need, s *mass.Settings) string {
+	switch {
+	case needs&column.NeedPeak != 0 && s.Matching == nil:
+		return "--match"
+	case needs&column.NeedFragment != 0 && len(s.Ions) == 0:
+		return "--fragments"
+	}
+	return ""
+}
+
+func parseMassColumns(names []string, s *mass.Settings, scores ...column.Column) ([]column.Column, error) {
+	ofFragments := []string{column.Peptidoform, "ion", "index", "fragment", "charge", "mz"}
+	switch {
+	case len(names) > 0:
+	case s.Matching != nil:
+		names = slices.Concat(ofFragments, []string{"peak", "intensity", "error_ppm"})
+	case len(s.Ions) > 0:
+		names = ofFragments
+	default:
 		names = []string{column.Sequence, column.Peptidoform, column.Mass}
 	}
 	columns, err := column.MassTable.Parse(names, scores...)
 	for _, c := range columns {
-		if c.Needs&column.NeedFragment != 0 && !ofFragments {
-			return nil, usage.Errorf("the column %s needs --fragments", c.Name)
+		if flag := missingFlag(c.Needs, s); flag != "" {
+			return nil, usage.Errorf("the column %s needs %s", c.Name, flag)
 		}
 	}
 	return column.WithScores(columns, scores), usage.Wrap(err)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/pipeline/mass"
 )
 
 func TestTheFlagsOfFragments(t *testing.T) {
@@ -21,12 +22,13 @@ func TestTheFlagsOfFragments(t *testing.T) {
 		{ions: "b", charges: []int{1, 0}, want: "--charge is from 1 to 999"},
 		{ions: "b", charges: []int{1000}, want: "--charge is from 1 to 999"},
 		{charges: []int{2}, want: "--charge is for --fragments"},
+		{ions: "b", columns: "mz peak", want: "the column peak needs --match"},
 		{columns: "mz index", want: "the column index needs --fragments"},
 	} {
 		var columns []column.Column
 		ions, charges, err := parseFragments(strings.Fields(tc.ions), tc.charges)
 		if err == nil {
-			columns, err = parseMassColumns(strings.Fields(tc.columns), len(ions) > 0)
+			columns, err = parseMassColumns(strings.Fields(tc.columns), &mass.Settings{Ions: ions})
 		}
 		got := fmt.Sprint(ions, charges, column.Names(columns))
 		if usage.Is(err) {

@@ -44,6 +44,24 @@ func WriteCompressed(name string, inputs []string, write func(io.Writer) error) 
 	return compressAndCommit(name, inputs, write, (*output.File).Commit)
 }
 
+// WriteIf is WriteCompressed for an output that may not be wanted. If it is not, write gets a writer that discards.
+func WriteIf(wanted bool, name string, inputs []string, write func(io.Writer) error) error {
+	if !wanted {
+		return write(io.Discard)
+	}
+	return WriteCompressed(name, inputs, write)
+}
+
+// AreSame reports whether the names of two outputs lead to one place. The files need not exist yet.
+func AreSame(a, b string) bool {
+	if IsStandardOutput(a) || IsStandardOutput(b) {
+		return IsStandardOutput(a) && IsStandardOutput(b)
+	}
+	absoluteA, errA := filepath.Abs(a)
+	absoluteB, errB := filepath.Abs(b)
+	return errA == nil && errB == nil && absoluteA == absoluteB
+}
+
 // WriteDurably is WriteCompressed for a file that later commands trust to be whole, such as a master. It waits for the disk.
 func WriteDurably(name string, inputs []string, write func(io.Writer) error) error {
 	return compressAndCommit(name, inputs, write, (*output.File).CommitDurably)

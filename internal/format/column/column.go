@@ -76,9 +76,9 @@ const (
 const DecimalOne = 100_000
 
 // Need is a set of things that a Row is given only if some column asks for them, because they take time.
-type Need uint8
+type Need uint16
 
-// The needs. Only NeedFragment applies to the MassTable, and only the others to the DigestTable.
+// The needs. Only NeedFragment and NeedPeak apply to the MassTable, and only the others to the DigestTable.
 const (
 	// NeedMasses has the protein loaded into Row.Masses.
 	NeedMasses Need = 1 << iota
@@ -94,6 +94,8 @@ const (
 	NeedFragment
 	// NeedProbability fills the Probability of Row.Form.
 	NeedProbability
+	// NeedPeak marks a column that has no meaning unless the fragments are matched with a spectrum.
+	NeedPeak
 )
 
 // Table is the output of one command. As Column.In, it is a set of them.

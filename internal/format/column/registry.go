@@ -184,6 +184,21 @@ var registry = []Column{
 		Text: fragmentResidues,
 	},
 	{
+		Name: "peak", In: MassTable, Needs: NeedFragment | NeedPeak, Type: Real,
+		Help:  "With `--match`, the m/z of the peak that matches the fragment",
+		Float: func(r *Row) float64 { return r.Fragment.ofPeak(r.Fragment.PeakMZ) },
+	},
+	{
+		Name: "intensity", In: MassTable, Needs: NeedFragment | NeedPeak, Type: Real,
+		Help:  "That peak's intensity",
+		Float: func(r *Row) float64 { return r.Fragment.ofPeak(r.Fragment.Intensity) },
+	},
+	{
+		Name: "error_ppm", In: MassTable, Needs: NeedFragment | NeedPeak, Type: Real, Places: 1,
+		Help:  "How far that peak lies above the fragment, in parts per million",
+		Float: func(r *Row) float64 { return r.Fragment.ofPeak((r.Fragment.PeakMZ/r.Fragment.MZ(r.Charge) - 1) * 1e6) },
+	},
+	{
 		Name: Proteins, In: IndexTable, Type: Text,
 		Help: "The first words of the proteins' headers, in the order of the input, joined by `;`. A `;` within one is written `%3B`",
 		Text: func(r *Row) []byte { return r.Entry.Proteins },

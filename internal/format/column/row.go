@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
@@ -72,6 +73,19 @@ type Fragment struct {
 	Ion    chem.Ion
 	Length int
 	Mass   chem.Mass
+	// PeakMZ and Intensity are those of the peak that matches the fragment. PeakMZ is 0 if none does.
+	PeakMZ, Intensity float64
+}
+
+// MZ is in daltons for each charge.
+func (f Fragment) MZ(charge int) float64 { return float64(f.Mass.MZ(charge)) / float64(peptide.Dalton) }
+
+// ofPeak returns a value of the fragment's peak, and NaN if it has none.
+func (f Fragment) ofPeak(value float64) float64 {
+	if f.PeakMZ == 0 {
+		return math.NaN()
+	}
+	return value
 }
 
 // NewDigestRow returns a row of the DigestTable for columns with some needs. The caller loads each protein into the masses.

@@ -18,54 +18,92 @@ const maxNames = 10_000_000
 // spaces, commas or semicolons. "#" begins a comment. If the file has FASTA
 // headers, it takes their first words and nothing else. Of a table with a column
 // such as "accession", "protein" or UniProt's "Entry", it takes that column.
-func ReadNames(paths []string, warn func(string)) (all []string, err error) {
+func ReadNames(paths []string, warn func(string)) ([]string, error) {
+	targets, err := readLists(paths, listReader{warn: warn})
+	return targets.Names, err
+}
+
+// Targets are listed proteins, and the sites that are listed in them.
+type Targets struct {
+	Names []string
+	Sites []Site
+}
+
+// ReadTargets is ReadNames for lists that may have sites: in a column such as "position", or as a number after each line's name.
+func ReadTargets(paths []string, warn func(string)) (Targets, error) {
+	return readLists(paths, listReader{warn: warn, wantsSites: true})
+}
+
+type listReader struct {
+	warn       func(string)
+	wantsSites bool
+}
+
+func readLists(paths []string, r listReader) (all Targets, err error) {
 	for _, path := range paths {
-		names, err := readList(path, warn)
+		targets, err := r.read(path)
 		if err != nil {
-			return nil, err
+			return Targets{}, err
 		}
-		all = append(all, names...)
+		all.Names = append(all.Names, targets.Names...)
+		all.Sites = append(all.Sites, targets.Sites...)
 	}
 	return all, nil
 }
 
-func readList(path string, warn func(string)) ([]string, error) {
+func (r listReader) read(path string) (t Targets, err error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the list of proteins: %w", err)
+		return t, fmt.Errorf("cannot read the list of proteins: %w", err)
 	}
 	defer file.Close()
 	list, err := table.OpenList(file, path, nameTitles)
 	switch {
 	case errors.Is(err, table.ErrEmpty):
-		return nil, fmt.Errorf("%s lists no proteins", path)
+		return t, fmt.Errorf("%s lists no proteins", path)
 	case err != nil:
-		return nil, err
+		return t, err
 	}
 	defer list.Close()
-	if i := slices.IndexFunc(list.Unused(), isPositionTitle); i >= 0 {
-		warn(fmt.Sprintf("%s: the positions in the column %q are ignored; each listed protein is taken whole", path, list.Unused()[i]))
+	hasSites := r.wantsSites && selectSites(list)
+	if i := slices.IndexFunc(list.Unused(), isPositionTitle); i >= 0 && !hasSites {
+		r.warn(fmt.Sprintf("%s: the positions in the column %q are ignored; each listed protein is taken whole", path, list.Unused()[i]))
 	}
-	var names, headers []string
+	var headers []string
 	for list.Next() {
 		if header, ok := strings.CutPrefix(list.Item(), ">"); ok {
 			headers = append(headers, string(Name([]byte(header))))
 		} else if headers == nil {
-			names = appendWords(names, list.Item())
+			names, positions := r.splitRow(list, hasSites)
+			t.Names = append(t.Names, names...)
+			t.Sites = append(t.Sites, sitesOfRow(list, names, positions)...)
 		}
-		if len(names)+len(headers) > maxNames {
+		if max(len(t.Names)+len(headers), len(t.Sites)) > maxNames {
 			list.Fail("the list has over %d names", maxNames)
 		}
 	}
 	switch {
 	case list.Err() != nil:
-		return nil, list.Err()
+		return t, list.Err()
 	case headers != nil:
-		return headers, nil
-	case names == nil:
-		return nil, fmt.Errorf("%s lists no proteins", path)
+		return Targets{Names: headers}, nil
+	case t.Names == nil:
+		return t, fmt.Errorf("%s lists no proteins", path)
 	}
-	return names, nil
+	return t, nil
+}
+
+// splitRow returns the names of the current row, and the text of their positions.
+func (r listReader) splitRow(list *table.List, hasSiteColumn bool) (names []string, positions string) {
+	item := list.Item()
+	if hasSiteColumn {
+		positions = list.Text(siteColumn)
+	} else if r.wantsSites && list.Title == "" {
+		if parts := siteLine().FindStringSubmatch(item); parts != nil {
+			item, positions = parts[1], parts[2]
+		}
+	}
+	return appendWords(nil, item), positions
 }
 
 // nameTitles are the titles that a column of proteins may have, the most specific first.

@@ -18,18 +18,21 @@ type Set struct {
 	Covered int64
 	// The next two are 0 if there are no targets.
 	TargetsCovered, TargetsUniquelyCovered int64
+	// The next two are 0 if there are no sites.
+	SitesCovered, SitesUniquelyCovered int64
 }
 
 // rankKey is what sets are ranked by. The first figure that differs decides.
 func (s Set) rankKey() []int64 {
-	return []int64{s.TargetsUniquelyCovered, s.TargetsCovered, s.Covered}
+	return []int64{s.SitesCovered, s.SitesUniquelyCovered, s.TargetsUniquelyCovered, s.TargetsCovered, s.Covered}
 }
 
 // rankKey is what cells are ranked by. The first figure that differs decides.
 func (r *Result) rankKey(c *Cell) []int64 {
 	key := []int64{c.All.Covered, c.All.WithTwo, c.All.WithOne, c.All.Unique}
 	if r.Targeted {
-		return append([]int64{c.Targets.WithOne, c.Targets.WithTwo, c.UniquelyCovered, c.Targets.Covered}, key...)
+		ofSites := []int64{c.SitesCovered, c.SitesUniquelyCovered}
+		return slices.Concat(ofSites, []int64{c.Targets.WithOne, c.Targets.WithTwo, c.UniquelyCovered, c.Targets.Covered}, key)
 	}
 	return key
 }
@@ -99,9 +102,13 @@ func (r *Result) bestSets(row int) (best [MostDigests][]Set) {
 		}
 	}
 	covered, uniquelyCovered := Unions(maps), Unions(uniqueMaps)
+	sites, uniqueSites := Unions(lists.Map(maps, r.atSites)), Unions(lists.Map(uniqueMaps, r.atSites))
 	i := 0
 	for enzymes := range sets(len(r.Enzymes)) {
-		set := Set{Covered: r.Unions[row][i], TargetsCovered: covered[i], TargetsUniquelyCovered: uniquelyCovered[i]}
+		set := Set{
+			Covered: r.Unions[row][i], TargetsCovered: covered[i], TargetsUniquelyCovered: uniquelyCovered[i],
+			SitesCovered: sites[i], SitesUniquelyCovered: uniqueSites[i],
+		}
 		kept := &best[len(enzymes)-1]
 		place := sort.Search(len(*kept), func(k int) bool { return slices.Compare(set.rankKey(), (*kept)[k].rankKey()) > 0 })
 		if place < keptSets {

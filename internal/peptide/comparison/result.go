@@ -27,6 +27,8 @@ type Result struct {
 	// If Targeted, they are the targets, and enzymes are ranked for them.
 	Mapped   []int
 	Targeted bool
+	// Sites, if there are any, lie in the targets, and enzymes are ranked by how many of them they cover.
+	Sites []Site
 	// Cells has a row for each setting, and in that a cell for each enzyme.
 	Cells [][]*Cell
 	// Unions has, for each setting, the residues that each set of enzymes covers, in the order of the function Unions.
@@ -54,6 +56,8 @@ type Cell struct {
 	All, Targets Totals
 	// UniquelyCovered counts the mapped residues that a unique peptide covers.
 	UniquelyCovered int64
+	// These count the Result's Sites that lie in any peptide, and in a unique one.
+	SitesCovered, SitesUniquelyCovered int64
 	// Score is NaN if the objective rules the cell out.
 	Score float64
 }
@@ -125,6 +129,8 @@ func (r *Result) sumUp(c *Cell) {
 		c.Distinct += n
 	}
 	c.UniquelyCovered = int64(c.UniqueMap.Count())
+	c.SitesCovered = int64(r.atSites(c.Map).Count())
+	c.SitesUniquelyCovered = int64(r.atSites(c.UniqueMap).Count())
 }
 
 // Stretch is the residues from Start up to End, counted from 0.

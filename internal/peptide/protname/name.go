@@ -60,6 +60,9 @@ func ParseID(id string) Name {
 	return n
 }
 
+// Unmarked is the accession without the marks of decoys and contaminants, and so is the same for a decoy and its target.
+func (n Name) Unmarked() string { return n.bare }
+
 // IsDecoy reports whether a name has the mark of a decoy, as rev_sp|P02769|ALBU_BOVIN has.
 func IsDecoy(id string) bool { return ParseID(id).Decoy }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
+	"github.com/pepfleet/pepfleet/internal/peptide/quality"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/scoring"
 )
@@ -35,18 +36,22 @@ type Summary struct {
 	Rows, Filtered int64
 	// Types counts by the type's name.
 	Types map[string]int64
-	// Untyped counts by gap, and FirstLine has an example of each.
-	Untyped   [Gaps]int64
-	FirstLine [Gaps]int
+	// Untyped counts by gap, and FirstLine and FirstTable say where the first of each is.
+	Untyped    [Gaps]int64
+	FirstLine  [Gaps]int
+	FirstTable [Gaps]string
+	// Quality is nil unless it was asked for.
+	Quality *quality.Result
 }
 
-func (s *Summary) count(typeName string, gap Gap, line int) {
+func (s *Summary) count(typeName string, gap Gap, t *input) {
 	s.Rows++
 	if gap == noGap {
 		s.Types[typeName]++
 	} else {
 		s.Untyped[gap]++
-		s.FirstLine[gap] = cmp.Or(s.FirstLine[gap], line)
+		s.FirstLine[gap] = cmp.Or(s.FirstLine[gap], t.Line())
+		s.FirstTable[gap] = cmp.Or(s.FirstTable[gap], t.File())
 	}
 }
 
@@ -60,31 +65,67 @@ type place struct {
 	ends   locate.Ends
 }
 
-// typeName is empty if there is a gap. keptMet has the proteins that kept their first
-// methionine. In any other, a peptide that follows it begins at the protein's end.
-func (p place) typeName(keptMet map[string]bool) string {
+// typeName is empty if there is a gap.
+func (p place) typeName(met *methionines) string {
 	if p.gap != noGap {
 		return ""
 	}
-	lostMet := p.flanks.FollowsFirstMet(p.start) && !keptMet[p.protein]
-	return peptide.TypeName(p.ends.N || lostMet, p.ends.C)
+	return peptide.TypeName(p.explainsStart(met), p.ends.C)
+}
+
+// explainsStart allows for a lost first methionine, after which a peptide begins at the protein's end.
+func (p place) explainsStart(met *methionines) bool {
+	return p.ends.N || p.flanks.FollowsFirstMet(p.start) && met.isLost(p.protein)
+}
+
+func (p place) explainedEnds(met *methionines) (ends int) {
+	if p.explainsStart(met) {
+		ends++
+	}
+	if p.ends.C {
+		ends++
+	}
+	return ends
 }
 
 // locator is a way to learn where a row's peptide lies: from the table's own flanks, or from a FASTA file.
 type locator interface {
 	// locate reports faults of the current row through t.Fail.
 	locate(ctx context.Context, t *input) (place, error)
-	// learnKeptMet is called between the passes, with the proteins that kept their first methionine.
-	learnKeptMet(keptMet map[string]bool)
+	// learnMethionines is called after the first pass.
+	learnMethionines(met *methionines)
 	// addCells adds the cells that go before pep_type, for the row that was located last.
 	addCells(cells *cells, p place)
 	// surround gives the peptide of that row as much of its protein as is known.
 	surround(ctx context.Context, residues []byte, p place) (scoring.Peptide, error)
 }
 
-// Run reads the table twice, since a row's type can depend on any later row.
-// Nothing is written before the whole table has been checked.
-func Run(ctx context.Context, host *plugin.Host, s Settings, in *io.SectionReader, out io.Writer, warn func(string)) (Summary, error) {
+// Table is an input that can be read more than once. Name stands for it in messages.
+type Table struct {
+	Name string
+	Data *io.SectionReader
+}
+
+// annotator is what the passes over the tables share.
+type annotator struct {
+	Settings
+	tables   []Table
+	protease protease
+	warn     func(string)
+
+	// The first pass sets these. names are the columns of all tables together.
+	loc   locator
+	met   *methionines
+	names []string
+
+	// inspector is nil unless the quality is wanted.
+	inspector *inspector
+	summary   Summary
+}
+
+// Run reads the tables twice, since a row's type can depend on any later row. Several are written as one.
+// Nothing is written before all tables have been checked.
+func Run(ctx context.Context, host *plugin.Host, s Settings, tables []Table, out io.Writer, warn func(string)) (Summary, error) {
 	if err := s.Validate(); err != nil {
 		return Summary{}, err
 	}
@@ -92,71 +133,107 @@ func Run(ctx context.Context, host *plugin.Host, s Settings, in *io.SectionReade
 	if err != nil {
 		return Summary{}, err
 	}
-	loc, keptMet, err := survey(ctx, s, in, protease{s.Enzyme, cutter}, warn)
-	if err != nil {
-		return Summary{}, err
+	a := &annotator{
+		Settings: s, tables: tables, protease: protease{s.Enzyme, cutter}, warn: warn,
+		met: &methionines{rule: s.FirstMet, seen: map[string]bool{}}, summary: Summary{Types: map[string]int64{}},
 	}
-	loc.learnKeptMet(keptMet)
-	sifted := new(verdicts)
-	if s.Scoring.Active() {
-		if sifted, err = sift(ctx, host, s, in, loc, keptMet, warn); err != nil {
+	for _, in := range tables {
+		if err := a.survey(ctx, in); err != nil {
 			return Summary{}, err
 		}
 	}
-	return write(ctx, s, in, loc, keptMet, sifted, newWriter(out, s.Separator), warn)
+	a.loc.learnMethionines(a.met)
+	sifted := make([]*verdicts, len(tables))
+	for i, in := range tables {
+		if sifted[i], err = a.sift(ctx, host, in); err != nil {
+			return Summary{}, err
+		}
+	}
+	w := newWriter(out, s.Separator, len(tables) > 1)
+	for i, in := range tables {
+		if err := a.write(ctx, in, sifted[i], w); err != nil {
+			return Summary{}, err
+		}
+	}
+	if a.inspector != nil {
+		if a.summary.Quality, err = a.inspector.result(ctx, plugin.Cutters(host)); err != nil {
+			return Summary{}, err
+		}
+	}
+	return a.summary, w.out.Flush()
 }
 
-// survey is the first pass. It prepares the locator, checks every row, and finds the
-// proteins that kept their first methionine, which are those with a row at residue 1.
-func survey(ctx context.Context, s Settings, in *io.SectionReader, p protease, warn func(string)) (locator, map[string]bool, error) {
-	t, err := openInput(in, s, func([]byte) {})
+// warnAbout returns a function for the warnings about one table, which names it if there are several.
+func (a *annotator) warnAbout(in Table) func(string) {
+	if len(a.tables) == 1 {
+		return a.warn
+	}
+	return func(message string) { a.warn(in.Name + ": " + message) }
+}
+
+// survey is the first pass. It prepares the locator, checks every row, and finds the proteins with a row at residue 1.
+func (a *annotator) survey(ctx context.Context, in Table) error {
+	t, err := openInput(in, a.Settings, func([]byte) {})
 	if err != nil {
-		return nil, nil, err
+		return err
 	}
 	defer t.Close()
-	var loc locator
-	if s.Fasta == nil {
-		loc = newFlankReader(t, p, warn)
-	} else if loc, err = newSearcher(ctx, s, p, warn); err != nil {
-		return nil, nil, err
+	a.names, _ = mergeNames(a.names, t.Names)
+	if a.Fasta == nil {
+		a.loc = newFlankReader(t, a.protease, a.FirstMet, a.warnAbout(in))
+	} else if a.loc == nil {
+		searcher, err := newSearcher(ctx, a.Settings, a.protease, a.warn)
+		if err != nil {
+			return err
+		}
+		a.loc = searcher
+		if a.Quality {
+			a.inspector = newInspector(searcher)
+		}
 	}
-	keptMet := map[string]bool{}
-	return loc, keptMet, t.eachPlace(ctx, loc, func(p place) error {
+	return t.eachPlace(ctx, a.loc, func(p place) error {
 		if p.start == 1 {
-			keptMet[p.protein] = true
+			a.met.seen[p.protein] = true
 		}
 		return nil
 	})
 }
 
-// write is the second pass. It copies each row to w with its new cells.
-func write(
-	ctx context.Context, s Settings, in *io.SectionReader, loc locator, keptMet map[string]bool,
-	sifted *verdicts, w *writer, warn func(string),
-) (Summary, error) {
-	t, err := openInput(in, s, w.writeAside)
+// write is the last pass. It copies each row to w with its new cells.
+func (a *annotator) write(ctx context.Context, in Table, sifted *verdicts, w *writer) error {
+	t, err := openInput(in, a.Settings, w.writeAside)
 	if err != nil {
-		return Summary{}, err
+		return err
 	}
 	defer t.Close()
-	if replaced := w.writeHeader(t.Whole, append(s.addedColumns(), column.Names(sifted.columns)...)); replaced != nil {
-		warn("these columns were there already, and have new values: " + strings.Join(replaced, ", "))
+	addedNames := append(a.addedColumns(), column.Names(sifted.columns)...)
+	if len(a.tables) > 1 {
+		addedNames = append(addedNames, "source_table")
 	}
-	summary := Summary{Types: map[string]int64{}}
+	if replaced := w.begin(t.Whole, a.names, addedNames); replaced != nil {
+		a.warn("these columns were there already, and have new values: " + strings.Join(replaced, ", "))
+	}
 	var added cells
-	err = t.eachPlace(ctx, loc, func(p place) error {
-		if s.Scoring.Active() && !sifted.kept[summary.Rows+summary.Filtered] {
-			summary.Filtered++
+	row := -1
+	err = t.eachPlace(ctx, a.loc, func(p place) error {
+		row++
+		if a.Scoring.Active() && !sifted.kept[row] {
+			a.summary.Filtered++
 			return nil
 		}
-		summary.count(p.typeName(keptMet), p.gap, t.Line())
-		added.fill(loc, p, keptMet)
+		a.summary.count(p.typeName(a.met), p.gap, t)
+		if a.inspector != nil {
+			a.inspector.add(t, p, a.met)
+		}
+		added.fill(a.loc, p, a.met)
 		sifted.addCells(&added)
+		if len(a.tables) > 1 {
+			added.text(in.Name)
+		}
 		return w.writeRow(t.Whole, &added)
 	})
-	if err != nil {
-		return Summary{}, err
+	if err == nil {
+		t.warnOfGuesses(a.warnAbout(in))
 	}
-	t.warnOfGuesses(warn)
-	return summary, w.out.Flush()
+	return err
 }

@@ -41,7 +41,7 @@ MK,277.146,,P1,1,2,,K,G,0,1,true,fully-tryptic
 	for _, file := range [][]byte{workbook, columnar.Bytes()} {
 		var out bytes.Buffer
 		in := io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file)))
-		if _, err := Run(t.Context(), nil, s, in, &out, func(string) {}); err != nil || out.String() != want {
+		if _, err := Run(t.Context(), nil, s, []Table{{Data: in}}, &out, func(string) {}); err != nil || out.String() != want {
 			t.Errorf("got %s, %v", &out, err)
 		}
 	}

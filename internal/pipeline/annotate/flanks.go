@@ -17,8 +17,8 @@ type flankReader struct {
 }
 
 // newFlankReader warns of the rules that the table has too few columns for.
-func newFlankReader(t *input, p protease, warn func(string)) flankReader {
-	if !t.has(Protein) || !t.has(Start) {
+func newFlankReader(t *input, p protease, rule MetRule, warn func(string)) flankReader {
+	if rule != Never && (!t.has(Protein) || !t.has(Start)) {
 		warn("the first-methionine rule was skipped: it needs the columns protein_id and start")
 	}
 	if p.Name != Trypsin && !t.has(Peptide) {
@@ -27,7 +27,7 @@ func newFlankReader(t *input, p protease, warn func(string)) flankReader {
 	return flankReader{p}
 }
 
-func (flankReader) learnKeptMet(map[string]bool) {}
+func (flankReader) learnMethionines(*methionines) {}
 
 func (flankReader) addCells(*cells, place) {}
 

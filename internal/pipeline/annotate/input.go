@@ -43,6 +43,9 @@ var ownNames = [Roles][]string{
 // peptideNames are those that a column of peptides may have in a table of no known engine, the preferred first.
 var peptideNames = []string{"Stripped.Sequence", "PEP.StrippedSequence", "Peptide", "Sequence", "peptide_sequence", "pep_sequence"}
 
+// runNames are those that a column of runs may have in such a table.
+var runNames = []string{"run", "Raw file", "R.FileName", "File.Name", "Spectrum File"}
+
 // knownNames are those by which the header is found.
 func (s Settings) knownNames() []string {
 	borrowed := dialect.Borrowed()
@@ -60,6 +63,10 @@ func (s Settings) dialectOf(header table.Names) (dialect.Dialect, error) {
 	if d.Name == dialect.Plain {
 		d.Columns[dialect.Sequence] = slices.Concat(peptideNames, dialect.Names(dialect.Sequence))
 		d.Columns[dialect.Modified] = dialect.Names(dialect.Modified)
+	}
+	if d.Name == dialect.Plain && s.Quality {
+		d.Columns[dialect.Run] = runNames
+		d.Columns[dialect.Decoy] = dialect.PlainTable(dialect.Identifications).Columns[dialect.Decoy]
 	}
 	for role := Protein; role < Roles; role++ {
 		d.Columns[fields[role]] = slices.Concat(ownNames[role], d.Columns[fields[role]], borrowed[fields[role]])
@@ -101,8 +108,8 @@ type input struct {
 }
 
 // openInput starts at the beginning of in. aside gets the lines of an mzTab file that are outside the table.
-func openInput(in *io.SectionReader, s Settings, aside func([]byte)) (*input, error) {
-	whole, err := table.NewWhole(io.NewSectionReader(in, 0, in.Size()), s.TableName, s.knownNames(), aside)
+func openInput(in Table, s Settings, aside func([]byte)) (*input, error) {
+	whole, err := table.NewWhole(io.NewSectionReader(in.Data, 0, in.Data.Size()), in.Name, s.knownNames(), aside)
 	switch {
 	case errors.Is(err, table.ErrNoHeader):
 		return nil, fmt.Errorf("%w, such as peptide or aa_before", err)
@@ -112,7 +119,7 @@ func openInput(in *io.SectionReader, s Settings, aside func([]byte)) (*input, er
 	t := &input{Whole: whole}
 	if err := t.findColumns(s); err != nil {
 		t.Close()
-		return nil, fmt.Errorf("%s:%d: %w", s.TableName, t.HeaderLine, err)
+		return nil, fmt.Errorf("%s:%d: %w", in.Name, t.HeaderLine, err)
 	}
 	return t, nil
 }

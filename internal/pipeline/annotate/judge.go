@@ -47,8 +47,8 @@ type judge struct {
 	directory *directory
 	// sites has the sites of each protein, once they have been needed.
 	sites [][]int32
-	// keptMet has the proteins that kept their first methionine. It is nil until all rows have been seen.
-	keptMet map[string]bool
+	// met is nil until all rows have been seen.
+	met *methionines
 }
 
 func (j *judge) sitesOf(ctx context.Context, protein int) (_ []int32, err error) {
@@ -69,7 +69,7 @@ func (j *judge) best(ctx context.Context, peptide []byte, protein int, starts []
 	}
 	seq := j.proteome.Sequence(protein)
 	// In a repeat, millions of matches may have the flanks of the one before, and so its rating.
-	flanksDecide := !bySites && !(j.ilEqual && bytes.ContainsAny(peptide, "IL"))
+	flanksDecide := !bySites && (!j.ilEqual || !bytes.ContainsAny(peptide, "IL"))
 	best = ratedMatch{protein: protein, rating: -1}
 	var points rating
 	rated := 0 // the start that points belong to
@@ -95,7 +95,7 @@ func (j *judge) rate(peptide []byte, protein int, sites []int32, from int) (poin
 	to := from + len(peptide)
 	flanks := locate.FlanksOf(seq, from, to)
 	ends := j.protease.ends(flanks, sites, from, to)
-	lostMet := flanks.FollowsFirstMet(from+1) && j.keptMet != nil && !j.keptMet[name.ID]
+	lostMet := flanks.FollowsFirstMet(from+1) && j.met != nil && j.met.isLost(name.ID)
 	if !name.Decoy {
 		points += targetPoints
 	}

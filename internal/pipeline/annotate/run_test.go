@@ -52,10 +52,9 @@ type result struct {
 }
 
 func annotate(t *testing.T, s Settings, input string) (r result) {
-	s.TableName = "t"
 	var out strings.Builder
 	in := io.NewSectionReader(strings.NewReader(input), 0, int64(len(input)))
-	r.summary, r.err = Run(t.Context(), nil, s, in, &out, func(warning string) { r.warnings = append(r.warnings, warning) })
+	r.summary, r.err = Run(t.Context(), nil, s, []Table{{"t", in}}, &out, func(warning string) { r.warnings = append(r.warnings, warning) })
 	r.out = out.String()
 	return r
 }

@@ -3,7 +3,6 @@ package annotate
 import (
 	"bytes"
 	"context"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -27,7 +26,7 @@ type testedColumns struct {
 }
 
 // FilterColumns returns the columns that the filters of the settings can name.
-func FilterColumns(s Settings, in *io.SectionReader) (column.Source, error) {
+func FilterColumns(s Settings, in Table) (column.Source, error) {
 	t, err := openInput(in, s, func([]byte) {})
 	if err != nil {
 		return nil, err
@@ -100,9 +99,11 @@ func (v *verdicts) addCells(added *cells) {
 }
 
 // sift is a pass between the other two, if there are scorers or filters. It finishes before any row is written, since a plugin may fail.
-func sift(
-	ctx context.Context, host *plugin.Host, s Settings, in *io.SectionReader, loc locator, keptMet map[string]bool, warn func(string),
-) (*verdicts, error) {
+func (a *annotator) sift(ctx context.Context, host *plugin.Host, in Table) (*verdicts, error) {
+	s, loc := a.Settings, a.loc
+	if !s.Scoring.Active() {
+		return new(verdicts), nil
+	}
 	t, err := openInput(in, s, func([]byte) {})
 	if err != nil {
 		return nil, err
@@ -124,7 +125,7 @@ func sift(
 	}
 	err = t.eachPlace(ctx, loc, func(p place) error {
 		v.kept = append(v.kept, false)
-		tested.added.fill(loc, p, keptMet)
+		tested.added.fill(loc, p, a.met)
 		if !sieve.Admits(nil) {
 			return nil
 		}
@@ -137,7 +138,7 @@ func sift(
 	if err != nil {
 		return nil, err
 	}
-	if err := reader.finish(warn); err != nil {
+	if err := reader.finish(a.warnAbout(in)); err != nil {
 		return nil, err
 	}
 	return v, sieve.Flush(ctx)

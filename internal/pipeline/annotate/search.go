@@ -57,8 +57,8 @@ func newSearcher(ctx context.Context, s Settings, p protease, warn func(string))
 	}, nil
 }
 
-func (s *searcher) learnKeptMet(keptMet map[string]bool) {
-	s.judge.keptMet = keptMet
+func (s *searcher) learnMethionines(met *methionines) {
+	s.judge.met = met
 	clear(s.remembered)
 }
 
@@ -75,7 +75,7 @@ func placeColumns(allMatches bool) []string {
 func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 	s.peptide = t.peptide(s.peptide)
 	// The first pass needs only the places of first methionines. But a plugin may fail, and must do so before anything is written.
-	isFirstPass := s.judge.keptMet == nil
+	isFirstPass := s.judge.met == nil
 	if isFirstPass && !bytes.HasPrefix(s.peptide, []byte("M")) && s.judge.protease.Plugin == nil {
 		return place{}, nil
 	}

@@ -10,8 +10,6 @@ import (
 
 // Settings say what to annotate, and how.
 type Settings struct {
-	// TableName names the table in messages.
-	TableName string
 	// Columns names the column of each role. An empty name stands for any of the usual ones.
 	Columns [Roles]string
 	Enzyme  enzyme.Enzyme
@@ -23,6 +21,9 @@ type Settings struct {
 	AnyProtein bool
 	// AllMatches adds a column that lists every match.
 	AllMatches bool
+	FirstMet   MetRule
+	// Quality sums up the rows that are written, by run and by protein. It needs Fasta.
+	Quality bool
 	// Separator is that of the output: a tab, a comma, or 0 to keep the input's format.
 	Separator byte
 	// Scoring adds columns after all others, and drops rows. Its filters are those of FilterColumns.
@@ -45,6 +46,8 @@ func (s Settings) Validate() error {
 	switch {
 	case s.Enzyme.Name == "":
 		return errors.New("no enzyme was chosen")
+	case s.Quality && s.Fasta == nil:
+		return errors.New("the quality of a digestion needs the proteins")
 	case s.Separator != 0 && s.Separator != '\t' && s.Separator != ',':
 		return fmt.Errorf("cannot separate the output's fields by %q; choose a tab or a comma", s.Separator)
 	}

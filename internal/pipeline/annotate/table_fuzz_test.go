@@ -29,9 +29,9 @@ func FuzzTableToAnnotate(f *testing.F) {
 		}
 		check(os.WriteFile(path, []byte(table), 0o600))
 		for _, fasta := range [][]string{nil, {database}} {
-			s := annotate.Settings{TableName: path, Fasta: fasta, Enzyme: trypsin.Enzyme, Separator: ','}
+			s := annotate.Settings{Fasta: fasta, Enzyme: trypsin.Enzyme, Separator: ','}
 			in := io.NewSectionReader(strings.NewReader(table), 0, int64(len(table)))
-			_, err := annotate.Run(t.Context(), nil, s, in, io.Discard, func(string) {})
+			_, err := annotate.Run(t.Context(), nil, s, []annotate.Table{{Name: path, Data: in}}, io.Discard, func(string) {})
 			check(err)
 		}
 	})

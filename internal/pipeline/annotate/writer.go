@@ -3,6 +3,7 @@ package annotate
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -22,10 +23,10 @@ type cells struct {
 func (c *cells) reset() { *c = cells{data: c.data[:0], bounds: append(c.bounds[:0], 0)} }
 
 // fill sets the cells to those of the row that was located last, up to its type.
-func (c *cells) fill(loc locator, p place, keptMet map[string]bool) {
+func (c *cells) fill(loc locator, p place, met *methionines) {
 	c.reset()
 	loc.addCells(c, p)
-	c.text(p.typeName(keptMet))
+	c.text(p.typeName(met))
 }
 
 // endCell takes c.data with one more cell appended.
@@ -58,12 +59,49 @@ type writer struct {
 	verbatim bool
 	// source has, for each column of the output, the new cell that fills it, or -1.
 	source []int
-	line   []byte
+	// own has, for each column of the output, the current table's column of that name, or -1.
+	own  []int
+	line []byte
 }
 
-// newWriter takes 0 for the separator of the input.
-func newWriter(out io.Writer, separator byte) *writer {
-	return &writer{out: bufio.NewWriterSize(out, 256<<10), keepsFormat: separator == 0, separator: separator}
+// newWriter takes 0 for the separator of the first table. Several tables become a plain one, even if they are mzTab.
+func newWriter(out io.Writer, separator byte, severalTables bool) *writer {
+	return &writer{out: bufio.NewWriterSize(out, 256<<10), keepsFormat: separator == 0 && !severalTables, separator: separator}
+}
+
+// mergeNames adds to the columns of earlier tables those that only a further one has, and says where each of its own went.
+// A name that it has twice takes two columns.
+func mergeNames(earlier, further []string) (merged []string, places []int) {
+	merged = slices.Clone(earlier)
+	free := map[string][]int{}
+	for i, name := range earlier {
+		free[name] = append(free[name], i)
+	}
+	for _, name := range further {
+		if len(free[name]) == 0 {
+			free[name] = append(free[name], len(merged))
+			merged = append(merged, name)
+		}
+		places = append(places, free[name][0])
+		free[name] = free[name][1:]
+	}
+	return merged, places
+}
+
+// begin prepares for the rows of a table, and writes the header before the first table. names are the columns of all tables.
+// It returns those that the header has replaced.
+func (w *writer) begin(t *table.Whole, names, added []string) (replaced []string) {
+	if w.source == nil {
+		replaced = w.writeHeader(t, names, added)
+	}
+	_, places := mergeNames(names, t.Names)
+	w.own = slices.Repeat([]int{-1}, len(w.source))
+	for column, place := range places {
+		w.own[place] = column
+	}
+	replacesNone := len(w.source) == len(names)+len(added)
+	w.verbatim = replacesNone && w.separator == t.Separator && slices.Equal(t.Names, names)
+	return replaced
 }
 
 // writeAside copies a line of an mzTab file that is outside the table, unless the output is a plain table.
@@ -75,12 +113,10 @@ func (w *writer) writeAside(line []byte) {
 
 // writeHeader writes the input's names and the added ones. An added column takes
 // the place of one of the same name, and the names of all such are returned.
-func (w *writer) writeHeader(t *table.Whole, added []string) (replaced []string) {
-	if w.keepsFormat {
-		w.separator = t.Separator
-		w.mzTab = t.MzTab
-	}
-	names := slices.Clone(t.Names)
+func (w *writer) writeHeader(t *table.Whole, names, added []string) (replaced []string) {
+	w.separator = cmp.Or(w.separator, t.Separator)
+	w.mzTab = w.keepsFormat && t.MzTab
+	names = slices.Clone(names)
 	w.source = slices.Repeat([]int{-1}, len(names))
 	for i, name := range added {
 		if w.mzTab {
@@ -94,7 +130,6 @@ func (w *writer) writeHeader(t *table.Whole, added []string) (replaced []string)
 			names = append(names, name)
 		}
 	}
-	w.verbatim = replaced == nil && w.separator == t.Separator
 	for _, name := range names {
 		w.appendField(w.inputField([]byte(name)))
 	}
@@ -133,8 +168,8 @@ func (w *writer) writeRow(t *table.Whole, added *cells) error {
 		switch {
 		case w.source[column] >= 0:
 			w.appendField(w.addedField(added.at(w.source[column])))
-		case column < len(fields):
-			w.appendField(w.inputField(fields[column]))
+		case w.own[column] >= 0 && w.own[column] < len(fields):
+			w.appendField(w.inputField(fields[w.own[column]]))
 		default:
 			w.appendField(nil)
 		}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/job"
 	comparejob "github.com/pepfleet/pepfleet/internal/job/compare"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
@@ -25,6 +26,8 @@ type Comparison struct {
 	Sources []proteome.Source
 	// Targets, if any, name the proteins to rank for.
 	Targets []string
+	// Sites, if any, lie in the targets, and are what is ranked for.
+	Sites []fasta.Site
 	// Objective, if set, is a plugin of Host that ranks the cells.
 	Objective *plugin.Ref
 	Host      *plugin.Host
@@ -57,6 +60,10 @@ func (c Comparison) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) 
 	if err != nil {
 		return nil, err
 	}
+	sites, err := placeSites(database, c.Sites)
+	if err != nil {
+		return nil, err
+	}
 	if !c.Recipe.Limits.ByMass() && !slices.ContainsFunc(c.Settings, comparison.Setting.Limited) {
 		// This warning is saved in the folder, with its advice.
 		warn("with no limit on length or mass, every enzyme covers every residue; " +
@@ -67,6 +74,7 @@ func (c Comparison) Run(ctx context.Context, fleet job.Fleet) (*Outcome, error) 
 		return nil, err
 	}
 	o.Targeted = len(c.Targets) > 0
+	o.Sites = sites
 	o.Rank()
 	if c.Objective != nil {
 		if err := o.rankByObjective(ctx, c.Host, *c.Objective); err != nil {

@@ -34,6 +34,7 @@ type manifest struct {
 	Proteins int      `json:"proteins"`
 	Residues int64    `json:"residues"`
 	Targets  int      `json:"targets,omitempty"`
+	Sites    int      `json:"sites,omitempty"`
 
 	Best      choice  `json:"best"`
 	BestTwo   *choice `json:"best_two"`
@@ -123,6 +124,7 @@ func (o *Outcome) writeManifest(w io.Writer) error {
 	}
 	if o.Targeted {
 		m.Targets = len(o.Mapped)
+		m.Sites = len(o.Sites)
 	}
 	return output.WriteJSON(w, m)
 }
@@ -147,7 +149,7 @@ func (o *Outcome) Report() compareplot.Report {
 }
 
 func (o *Outcome) files() map[string]func(io.Writer) error {
-	return map[string]func(io.Writer) error{
+	files := map[string]func(io.Writer) error{
 		"summary.tsv":      o.writeSummary,
 		"proteins.tsv":     o.writeProteins,
 		"targets.tsv":      o.writeTargets,
@@ -156,18 +158,23 @@ func (o *Outcome) files() map[string]func(io.Writer) error {
 		"report.html":      func(w io.Writer) error { return o.Report().Page().Write(w) },
 		manifestFile:       o.writeManifest,
 	}
+	if o.Sites != nil {
+		files[sitesFile] = o.writeSites
+	}
+	return files
 }
 
 // layout knows the tables by their first columns.
 func layout() outdir.Layout {
 	const setting = "\tmissed\tmin_length\tmax_length\t"
 	byProtein := outdir.BeginsWith("protein\tenzyme" + setting)
-	return outdir.Layout{Marker: manifestFile, Files: map[string]outdir.Recognizer{
+	return outdir.Layout{Marker: manifestFile, Optional: []string{sitesFile}, Files: map[string]outdir.Recognizer{
 		"summary.tsv":      outdir.BeginsWith("enzyme" + setting),
 		"proteins.tsv":     byProtein,
 		"targets.tsv":      byProtein,
 		"combinations.tsv": outdir.BeginsWith("digests\tenzyme_1\tenzyme_2\t"),
 		"lengths.tsv":      outdir.BeginsWith("enzyme" + setting),
+		sitesFile:          outdir.BeginsWith("protein\tposition\tenzyme" + setting),
 		"report.html":      outdir.BeginsWith(report.PageOpening),
 		manifestFile:       func(path string) bool { return savedVersion(path) > 0 },
 	}}

@@ -42,12 +42,19 @@ func (o *Outcome) figures() []figure {
 	if !o.Targeted {
 		return figures
 	}
-	return append(figures, []figure{
+	figures = append(figures, []figure{
 		{"target_unique", func(c cell) float64 { return float64(c.Targets.Unique) }},
 		{"targets_1_unique", func(c cell) float64 { return float64(c.Targets.WithOne) }},
 		{"targets_2_unique", func(c cell) float64 { return float64(c.Targets.WithTwo) }},
 		{"target_coverage", func(c cell) float64 { return c.Targets.Coverage() }},
 		{"target_unique_coverage", (*comparison.Cell).UniqueCoverage},
+	}...)
+	if o.Sites == nil {
+		return figures
+	}
+	return append(figures, []figure{
+		{"sites_covered", func(c cell) float64 { return float64(c.SitesCovered) }},
+		{"sites_uniquely_covered", func(c cell) float64 { return float64(c.SitesUniquelyCovered) }},
 	}...)
 }
 

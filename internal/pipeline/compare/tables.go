@@ -37,9 +37,14 @@ func (o *Outcome) putCell(t *table.TSV, c *comparison.Cell) *table.TSV {
 	return putSetting(t.Text(o.Enzymes[c.Enzyme]), o.Settings[c.Row])
 }
 
-func (o *Outcome) ifTargeted(columns string) string {
-	if o.Targeted {
-		return columns
+// setColumns are those of combinations.tsv that count the targets and their sites.
+func (o *Outcome) setColumns() string {
+	const ofTargets = "target_coverage target_unique_coverage"
+	switch {
+	case o.Sites != nil:
+		return ofTargets + " sites_covered sites_uniquely_covered"
+	case o.Targeted:
+		return ofTargets
 	}
 	return ""
 }
@@ -89,8 +94,7 @@ func (o *Outcome) writeTargets(w io.Writer) error {
 }
 
 func (o *Outcome) writeCombinations(w io.Writer) error {
-	t := table.NewTSV(w, "digests enzyme_1 enzyme_2 enzyme_3"+settingColumns+"rank coverage "+
-		o.ifTargeted("target_coverage target_unique_coverage"), o.Sweep.Names()...)
+	t := table.NewTSV(w, "digests enzyme_1 enzyme_2 enzyme_3"+settingColumns+"rank coverage "+o.setColumns(), o.Sweep.Names()...)
 	all, targets := o.Cells[0][0].All.Residues, o.Cells[0][0].Targets.Residues
 	for row, bySize := range o.Sets {
 		for _, sets := range bySize[1:] {
@@ -101,6 +105,9 @@ func (o *Outcome) writeCombinations(w io.Writer) error {
 				t.Int(int64(i + 1)).Float(comparison.Share(set.Covered, all))
 				if o.Targeted {
 					t.Float(comparison.Share(set.TargetsCovered, targets), comparison.Share(set.TargetsUniquelyCovered, targets))
+				}
+				if o.Sites != nil {
+					t.Int(set.SitesCovered, set.SitesUniquelyCovered)
 				}
 				o.putPoint(t, row).End()
 			}

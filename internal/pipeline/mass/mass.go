@@ -32,6 +32,8 @@ type Settings struct {
 	// Ions, if there are any, make a row of each fragment at each of the Charges.
 	Ions    []chem.Ion
 	Charges []int
+	// Matching, unless it is nil, finds a peak for each of those rows.
+	Matching *Matching
 
 	// Scoring gives the values of those Columns that are scores, and drops rows.
 	Scoring scoring.Settings
@@ -121,7 +123,7 @@ func (w *weigher) addForm(ctx context.Context, form *chem.Form) error {
 	if err := w.checkColumns(form); err != nil {
 		return err
 	}
-	if w.CountOnly && len(w.Scoring.Filters) == 0 {
+	if w.CountOnly && len(w.Scoring.Filters) == 0 && w.Matching == nil {
 		return w.countRows(variants)
 	}
 	return w.writeVariants(ctx, variants)
@@ -192,6 +194,17 @@ func (w *weigher) writeForm(ctx context.Context, form *chem.Form) error {
 	if len(w.Ions) == 0 {
 		return w.writeRow(ctx)
 	}
+	if w.Matching == nil {
+		return w.writeFragments(ctx, form, nil)
+	}
+	matched := FormMatch{Peptidoform: w.row.Variants.Residues.ProForma(form), Ions: map[int][]MatchedIon{}}
+	err := w.writeFragments(ctx, form, &matched)
+	w.Matching.Matched(matched)
+	return err
+}
+
+// writeFragments takes nil for matched if there is no spectrum.
+func (w *weigher) writeFragments(ctx context.Context, form *chem.Form, matched *FormMatch) error {
 	for _, ion := range w.Ions {
 		masses, err := w.row.Variants.Residues.Fragments(form, ion, w.MassType)
 		if err != nil {
@@ -200,6 +213,9 @@ func (w *weigher) writeForm(ctx context.Context, form *chem.Form) error {
 		for _, w.row.Charge = range w.Charges {
 			for i, mass := range masses {
 				w.row.Fragment = column.Fragment{Ion: ion, Length: i + 1, Mass: mass}
+				if matched != nil {
+					w.Matching.match(&w.row.Fragment, w.row.Charge, matched)
+				}
 				if err := w.writeRow(ctx); err != nil {
 					return err
 				}

@@ -2,7 +2,7 @@ package compareplot
 
 import "github.com/pepfleet/pepfleet/internal/peptide/comparison"
 
-// goal is what the enzymes are ranked for: the targets if there are any, and otherwise all proteins.
+// goal is what the enzymes are ranked for: the sites or the targets if there are any, and otherwise all proteins.
 type goal struct {
 	// subject names those proteins, count is their number, and totals gives a cell's counts over them.
 	subject string
@@ -15,6 +15,16 @@ type goal struct {
 }
 
 func (r Report) goal() goal {
+	g := r.proteinGoal()
+	if r.Sites != nil {
+		g.measure = "coverage of the sites"
+		g.ofCell = func(c *comparison.Cell) float64 { return comparison.Share(c.SitesCovered, len(r.Sites)) }
+		g.ofSet = func(s comparison.Set) float64 { return comparison.Share(s.SitesCovered, len(r.Sites)) }
+	}
+	return g
+}
+
+func (r Report) proteinGoal() goal {
 	if r.Targeted {
 		return goal{
 			subject: "targets",

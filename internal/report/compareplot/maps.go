@@ -60,7 +60,7 @@ func (r Report) coverageMap(protein int, tracks []track) chart.Panel {
 		names = append(names, fmt.Sprintf("%s (%s)", t.name, percent(comparison.Share(residues, p.Residues))))
 	}
 	return chart.Panel{
-		Title: p.Name, Wide: true, Layers: []chart.Layer{bare, shared, unique},
+		Title: p.Name, Wide: true, Layers: append([]chart.Layer{bare, shared, unique}, r.siteRules(protein)...),
 		X: chart.Axis{Label: "Position", Min: 0.5, Max: float64(p.Length) + 0.5, Whole: true}, Y: chart.Axis{Names: names},
 	}
 }

@@ -64,6 +64,11 @@ func (r Report) Headline() string {
 		return fmt.Sprintf("The objective chooses %s, with %s %s", name, percent(r.goal().ofCell(best)), r.goal().measure)
 	case best.All.Covered == 0:
 		return "No enzyme gives a peptide within the limits"
+	case r.Sites != nil && best.SitesCovered == 0:
+		return "No enzyme covers any of the sites"
+	case r.Sites != nil:
+		return fmt.Sprintf("%s peptides that cover %s of %s",
+			opening, report.Count(best.SitesCovered), report.Counted(len(r.Sites), "site"))
 	case r.Targeted && best.Targets.WithOne == 0:
 		return "No enzyme gives a unique peptide of any target"
 	case r.Targeted:

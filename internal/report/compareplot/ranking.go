@@ -20,23 +20,28 @@ func (r Report) rankingSection(ranking []*comparison.Cell) report.Section {
 		intro = "Enzymes are ranked by the targets that get a unique peptide, then by those that get two, then by unique coverage: " +
 			"the share of the targets' residues that lie in a unique peptide. "
 	}
+	cells := head(ranking, drawnEnzymes)
+	panels, numbers := []chart.Panel{r.coveragePanel(cells), r.uniquePanel(cells)}, r.rankingTable(ranking)
+	if r.Sites != nil {
+		intro = "Enzymes are ranked by the listed sites that lie in a peptide, and then by those that lie in a unique one. "
+		panels, numbers = []chart.Panel{r.sitesPanel(cells), r.coveragePanel(cells)}, r.sitesTable(ranking)
+	}
 	if r.Scored {
 		intro = "Enzymes are ranked by the score of the objective, which is in summary.tsv. "
 	}
-	cells := head(ranking, drawnEnzymes)
 	return report.Section{
 		Title: "Ranking", Intro: intro + "A peptide is unique if the digest of exactly one protein of the whole database gives it.",
 		Figures: []chart.Figure{{
 			Title: "The enzymes, best first" + shown(len(cells), len(ranking)), Caption: r.caption(cells[0].Row),
-			Panels: []chart.Panel{r.coveragePanel(cells), r.uniquePanel(cells)},
+			Panels: panels,
 		}},
-		Tables: []report.Table{r.rankingTable(ranking)},
+		Tables: []report.Table{numbers},
 	}
 }
 
 // coveragePanel has a bar for the coverage of each cell.
 func (r Report) coveragePanel(cells []*comparison.Cell) chart.Panel {
-	measured := lists.Map(cells, r.goal().ofCell)
+	measured := lists.Map(cells, r.proteinGoal().ofCell)
 	if r.Targeted {
 		shared := lists.Map(cells, func(c *comparison.Cell) float64 { return c.Targets.Coverage() - c.UniqueCoverage() })
 		return chart.Panel{

@@ -1,0 +1,39 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"slices"
+)
+
+// fingerprintSpeed searches a list of noise, which is the slowest kind, since every offset is tried for it.
+func fingerprintSpeed(b *bench) error {
+	const peaks = 100
+	var list []byte
+	random := rand.New(rand.NewPCG(1, 1))
+	for range peaks {
+		list = fmt.Appendf(list, "%.4f\n", 700+3300*random.Float64())
+	}
+	listFile, index, hits := b.path("peaks.txt"), b.path("fingerprint-index"), b.path("hits.tsv")
+	if err := os.WriteFile(listFile, list, 0o666); err != nil {
+		return err
+	}
+	digest := []string{"-m", "1", "--fixed-mod", "Carbamidomethyl@C"}
+	build := b.pepfleet("pepfleet index build", "", append([]string{"index", "build", b.proteome, "-o", index}, digest...)...)
+	if _, err := b.measureInTurns(1, build); err != nil {
+		return err
+	}
+	defer os.RemoveAll(index)
+	search := []string{"fingerprint", listFile, "--ppm", "20", "-o", hits, "--fasta"}
+	times, err := b.measureInTurns(b.runs,
+		b.pepfleet("100 peaks against the proteome", hits, slices.Concat(search, []string{b.proteome}, digest)...),
+		b.pepfleet("100 peaks against its index", hits, slices.Concat(search, []string{index})...))
+	if err != nil {
+		return err
+	}
+	b.atMost("seconds with an index", times[1].wall.Seconds(), 1)
+	return nil
+}

@@ -1,0 +1,218 @@
+package digestcmd
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/peptide/pmf"
+	"github.com/pepfleet/pepfleet/internal/pipeline/fingerprint"
+	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
+)
+
+// These bound --ppm and --max-offset, and with them the number of offsets that are tried.
+const leastPPM, mostPPM = 0.1, 5000
+
+type fingerprintCommand struct {
+	term    *terminal.Terminal
+	plugins *pluginflags.Flags
+
+	settings          fingerprint.Settings
+	databases, listed textvalue.Files
+	output, matches   string
+	recipe            recipeflags.Recipe
+	mods              modFlags
+	fleet             fleetflags.Flags
+	// digestFlags are those that an index has settled already.
+	digestFlags []*pflag.Flag
+}
+
+// Fingerprint returns the command fingerprint.
+func Fingerprint(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
+	c := &fingerprintCommand{term: term, plugins: plugins}
+	c.settings = fingerprint.Settings{Settings: pmf.Settings{TolPPM: 50, MaxOffsetPPM: 300}, Top: 10}
+	cmd := &cobra.Command{
+		Use:   "fingerprint PEAKS... --fasta FILE|INDEX",
+		Short: "Find the protein that gives a list of peptide masses",
+		Long: `Rank the proteins of a database for each list of peaks. PEAKS has one monoisotopic
+[M+H]+ on each line, with or without an intensity. A protein is found if its expect
+is below 0.05. If none is, an error of calibration is looked for and removed.
+
+Columns: list rank protein matched coverage offset_ppm expect`,
+		Example: `  pepfleet fingerprint spot7.txt --fasta yeast.fasta -m 1 --fixed-mod Carbamidomethyl@C
+  pepfleet fingerprint spots/*.txt --fasta peptides --ppm 20 --top 1 --matches peptides.tsv`,
+		RunE: func(cmd *cobra.Command, paths []string) error { return c.run(cmd.Context(), paths) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	c.recipe.Add(cmd, enzymes)
+	c.mods.add(flags)
+	flags.Var(&c.listed, "proteins", "search only the proteins listed in `FILE`; repeatable")
+	flags.VisitAll(func(flag *pflag.Flag) { c.digestFlags = append(c.digestFlags, flag) })
+	flags.Var(&c.databases, "fasta", "search the proteins of `FILE`, or of an index; repeatable")
+	flags.Var((*textvalue.Amount)(&c.settings.TolPPM), "ppm", "how near a peak must be to a peptide, in parts per million")
+	flags.Var((*textvalue.Amount)(&c.settings.MaxOffsetPPM), "max-offset", "look for errors of calibration up to `PPM`; 0 for none")
+	flags.Var((*textvalue.Count)(&c.settings.Top), "top", "write the best N proteins of each list")
+	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
+	flags.StringVar(&c.matches, "matches", "", "write the matched peptides of those proteins to `FILE`")
+	plugins.Add(flags)
+	c.fleet.Add(cmd, term)
+	return cmd
+}
+
+func (c *fingerprintCommand) run(ctx context.Context, paths []string) error {
+	if len(paths) == 0 && files.StdinIsRedirected() {
+		paths = []string{"-"}
+	}
+	if err := c.check(paths); err != nil {
+		return err
+	}
+	all, err := c.readLists(ctx, paths)
+	if err != nil {
+		return err
+	}
+	var verdicts []fingerprint.Verdict
+	inputs := slices.Concat(paths, c.databases, c.listed, c.mods.knownFiles)
+	err = files.WriteCompressed(c.output, inputs, func(hits io.Writer) error {
+		return files.WriteIf(c.matches != "", c.matches, inputs, func(matches io.Writer) error {
+			db, err := c.database(ctx, fingerprint.RangeOf(all, c.settings))
+			if err != nil {
+				return err
+			}
+			verdicts, err = fingerprint.Search(ctx, db, all, c.settings, hits, matches)
+			return err
+		})
+	})
+	if err != nil {
+		return err
+	}
+	for _, v := range verdicts {
+		c.report(v)
+	}
+	return nil
+}
+
+func (c *fingerprintCommand) check(paths []string) error {
+	for _, name := range []string{c.output, c.matches} {
+		extension, _ := output.SplitName(name)
+		if separator, ok := files.Separator(extension); !ok || separator == ',' {
+			return usage.Errorf("cannot write %s: fingerprint writes tsv", name)
+		}
+	}
+	switch s := c.settings; {
+	case len(paths) == 0:
+		return usage.Errorf(`no input: name a file of peaks, or "-" for standard input`)
+	case c.databases == nil:
+		return usage.Errorf("fingerprint needs the proteins to search: --fasta FILE, or --fasta INDEX")
+	case s.TolPPM < leastPPM || s.TolPPM > mostPPM:
+		return usage.Errorf("--ppm must be from %g to %d; its unit is parts per million, not daltons", leastPPM, mostPPM)
+	case s.MaxOffsetPPM > mostPPM:
+		return usage.Errorf("--max-offset must be at most %d ppm", mostPPM)
+	case s.Top == 0:
+		return usage.Errorf("--top must be at least 1")
+	case c.matches != "" && files.AreSame(c.matches, c.output):
+		return usage.Errorf("--matches needs a file of its own")
+	}
+	return nil
+}
+
+func (c *fingerprintCommand) readLists(ctx context.Context, paths []string) (all []fingerprint.List, err error) {
+	for _, path := range paths {
+		read, err := files.ReadPeaks(ctx, path)
+		if err != nil {
+			return nil, err
+		}
+		named, err := fingerprint.NewLists(path, read, c.settings)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, named...)
+	}
+	return all, nil
+}
+
+// isIndex reports whether a value of --fasta is a folder, here or in S3.
+func isIndex(ctx context.Context, location string) bool {
+	if info, err := os.Stat(location); err == nil {
+		return info.IsDir()
+	}
+	_, err := proteome.File(ctx, strings.TrimSuffix(location, "/")+"/"+pepindex.ManifestName)
+	return err == nil
+}
+
+func (c *fingerprintCommand) database(ctx context.Context, masses fingerprint.MassRange) (*fingerprint.Database, error) {
+	if !slices.ContainsFunc(c.databases, func(location string) bool { return isIndex(ctx, location) }) {
+		return c.digest(ctx, masses)
+	}
+	if len(c.databases) > 1 {
+		return nil, usage.Errorf("an index must be the only --fasta; build it from all the files")
+	}
+	for _, flag := range c.digestFlags {
+		if config.IsTyped(flag) {
+			c.term.Warn(fmt.Sprintf("--%s has no effect: the index %s decides the peptides", flag.Name, c.databases[0]))
+		}
+	}
+	return fingerprint.ReadIndex(ctx, c.databases[0], masses, c.term.Warn)
+}
+
+func (c *fingerprintCommand) digest(ctx context.Context, masses fingerprint.MassRange) (*fingerprint.Database, error) {
+	defer c.fleet.Open(ctx)()
+	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
+		return nil, err
+	}
+	r, err := c.recipe.Resolve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.mods.applyTo(&r, nil); err != nil {
+		return nil, err
+	}
+	recipeflags.WarnOfHiddenForms(r.Scheme, c.term.Warn)
+	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
+		return nil, err
+	}
+	in := &proteome.Input{Options: proteome.Options{LowerCase: r.Chemistry.LowerCase()}, Warn: c.term.Warn}
+	if in.Sources, err = recipeflags.OpenSources(ctx, c.databases, nil, ""); err != nil {
+		return nil, err
+	}
+	if in.Only, err = fasta.ReadNames(c.listed, c.term.Warn); err != nil {
+		return nil, err
+	}
+	return fingerprint.Digest(ctx, c.fleet.Fleet(c.plugins.Host), r, in, masses)
+}
+
+func (c *fingerprintCommand) report(v fingerprint.Verdict) {
+	peaks := report.Counted(len(v.Peaks), "peak")
+	if v.Merged > 0 {
+		peaks += fmt.Sprintf(" (and %d more that repeat one)", v.Merged)
+	}
+	switch {
+	case v.IfNeutral != "":
+		c.term.Warn(fmt.Sprintf("%s: no protein fits, but %s does if the peaks are neutral masses; they must be [M+H]+, so add 1.00728",
+			v.Name, v.IfNeutral))
+	case v.Protein == "":
+		c.term.Notef("%s: no protein is significant for its %s", v.Name, peaks)
+	case v.Recalibrated:
+		c.term.Notef("%s: %s matches %d of %s, once an offset of %.0f ppm is removed", v.Name, v.Protein, v.Matched, peaks, v.OffsetPPM)
+	default:
+		c.term.Notef("%s: %s matches %d of %s", v.Name, v.Protein, v.Matched, peaks)
+	}
+}
