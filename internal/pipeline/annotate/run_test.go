@@ -89,7 +89,7 @@ func TestTheBestMatchIsChosen(t *testing.T) {
 	const fasta = ">rev_A\nKGGDEKAWWK\n>A x GN=abc\nMAGGDEKAAGDSLEKRGDSLEKRGDSIEKGDSIEKA\n>B\nMKSGDEKGDEKAMWWKA\n>C\nMWWKA\n"
 	for _, c := range []struct{ why, enzyme, row, want string }{
 		{"both ends fit in a later protein", Trypsin, "GDEK,,", "B,8"},
-		{"and later in the group", Trypsin, "GDEK,A;B,", "B,8"},
+		{"in named proteins only the leftmost matches compete", Trypsin, "GDEK,A;B,", "A,4"},
 		{"a tie goes to the first of the group", Trypsin, "DEK,B;A,", "B,5"},
 		{"another enzyme explains another match", "glu-c", "KGDE,,", "B,7"},
 		{"a target comes before a decoy", Trypsin, "GGDEK,,", "A,3"},
@@ -98,7 +98,7 @@ func TestTheBestMatchIsChosen(t *testing.T) {
 		{"unless another row shows that it was kept", Trypsin, "WWK,,\nMWWK,C,", "B,14"},
 		{"the spelling decides between equal ends", Trypsin, "GDSIEK,A,", "A,24"},
 		{"the row's own start decides a tie", Trypsin, "GDSIEK,A,30", "A,30"},
-		{"but no more than that", Trypsin, "GDSLEK,A,10", "A,17"},
+		{"but no more than that", Trypsin, "GDSLEK,,10", "A,17"},
 	} {
 		s := trypsinIn(t, fasta)
 		s.ILEqual, s.Enzyme = true, findEnzyme(t, c.enzyme)
