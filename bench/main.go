@@ -49,6 +49,7 @@ func suites() []suite {
 		{"gigaresidue", gigaresidue},
 		{"index", indexSpeed},
 		{"index-large", indexLarge},
+		{"lists", listSpeed},
 		{"compare", compareSpeed},
 		{"compare-memory", compareMemory},
 		{"growth", growth},

@@ -26,7 +26,9 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 	}
 	u.write("sites.tsv", "protein\tposition\nEX0001\t9\n")
 	u.write("peaks.txt", "494.228\n1202.653\n")
+	u.write("assayed.txt", "EX0001\n")
 	for _, line := range []string{
+		"assay proteins.fasta --targets assayed.txt -o out/assay",
 		"digest proteins.fasta --parts out/parts",
 		"compare proteins.fasta -e trypsin -e asp-n -e glu-c -o out/compare",
 		"index build proteins.fasta -o out/index",
@@ -63,6 +65,8 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 		"digest -s MAKGGR -f jsonl":                             ".jsonl",
 		"features spectra/a1.mzML.gz":                           ".tsv",
 		"features spectra/a1.mzML.gz --info":                    ".tsv",
+		"precursors -s MAKGGR":                                  ".tsv",
+		"mods list":                                             ".tsv",
 		"mass PEPTIDE":                                          ".tsv",
 		"mass PEPTIDE --match peaks.txt":                        ".tsv",
 		"fasta proteins.fasta --check":                          ".tsv",

@@ -1,12 +1,14 @@
 package proteome
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
@@ -45,6 +47,27 @@ func File(ctx context.Context, name string) (Source, error) {
 		}
 	}
 	return source, nil
+}
+
+// Replayable returns the sources in a form that can be read several times. It holds those that are pipes in memory.
+func Replayable(sources []Source) ([]Source, error) {
+	sources = slices.Clone(sources)
+	for i, source := range sources {
+		if !source.piped() {
+			continue
+		}
+		file, err := source.Open()
+		if err != nil {
+			return nil, err
+		}
+		data, err := io.ReadAll(file)
+		_ = file.Close()
+		if err != nil {
+			return nil, fmt.Errorf("cannot read %s: %w", source.Name, err)
+		}
+		sources[i].Open = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(data)), nil }
+	}
+	return sources, nil
 }
 
 // leadsTo reports whether storage finds the wanted file at a location.

@@ -3,6 +3,7 @@ package recipe
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -10,7 +11,9 @@ import (
 )
 
 // Modified reports whether any peptide may have a modification.
-func (r Recipe) Modified() bool { return len(r.Known) > 0 || len(r.Rules()) > 0 || len(r.Scars()) > 0 }
+func (r Recipe) Modified() bool {
+	return len(r.Known) > 0 || len(r.Rules()) > 0 || len(r.Scars()) > 0 || len(r.Channels) > 0
+}
 
 // Scars lists the modifications that plugins may leave on the ends that they make.
 func (r Recipe) Scars() (scars []*chem.Mod) {
@@ -25,8 +28,38 @@ func (r Recipe) HasVariableMods() bool { return slices.ContainsFunc(r.Scheme.Rul
 
 func isVariable(rule chem.Rule) bool { return rule.Variable }
 
-// Rules lists the rules of the scheme, and those of every enzyme for the ends that it makes.
-func (r Recipe) Rules() []chem.Rule { return r.SchemeOf(r.Enzymes()).Rules }
+// Rules lists the rules of the scheme, those of every enzyme for the ends that it makes, and those of the channels.
+func (r Recipe) Rules() []chem.Rule {
+	rules := r.SchemeOf(r.Enzymes()).Rules
+	for _, c := range r.Channels {
+		rules = slices.Concat(rules, c.Rules, c.Isotopes)
+	}
+	return rules
+}
+
+// ModTable lists each modification that a form may have, in the same order in every process.
+// numbers has the place in that table for each of the recipe's pointers, several of which may mean one modification.
+func (r Recipe) ModTable() (table []*chem.Mod, numbers map[*chem.Mod]int) {
+	all := r.Scars()
+	for _, rule := range r.Rules() {
+		all = append(all, rule.Mod)
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Known)) {
+		for _, known := range r.Known[name] {
+			all = append(all, known.Mod)
+		}
+	}
+	numbers = map[*chem.Mod]int{}
+	byTag := map[string]int{}
+	for _, m := range all {
+		if _, seen := byTag[m.Tag]; !seen {
+			byTag[m.Tag] = len(table)
+			table = append(table, m)
+		}
+		numbers[m] = byTag[m.Tag]
+	}
+	return table, numbers
+}
 
 // SchemeOf returns the scheme with what the enzymes of a mix do to the ends that they make.
 func (r Recipe) SchemeOf(mix Mix) chem.Scheme {
@@ -76,7 +109,7 @@ func (e *Enzyme) resolveScars(catalog *chem.Catalog) error {
 // FixedOnly returns the recipe with no modifications but the fixed ones of its scheme.
 func (r Recipe) FixedOnly() Recipe {
 	r.Scheme = chem.Scheme{Rules: slices.DeleteFunc(slices.Clone(r.Scheme.Rules), isVariable)}
-	r.Known = nil
+	r.Known, r.Channels = nil, nil
 	return r.WithEnzymes(func(e *Enzyme) { e.EndRules, e.Scars = nil, nil })
 }
 

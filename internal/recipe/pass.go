@@ -50,7 +50,8 @@ func (r Recipe) Compile(newCutter Cutters) ([]Pass, error) {
 		return nil, err
 	}
 	kernel := peptide.DigestSettings{
-		Missed: r.Missed, Specificity: r.Specificity, ClipMet: r.ClipMet, Limits: r.kernelLimits(), MinProbability: r.MinProbability,
+		Missed: r.withBlockedSites(r.Missed), Specificity: r.Specificity, ClipMet: r.ClipMet,
+		Limits: r.kernelLimits(), MinProbability: r.MinProbability,
 	}
 	seed := r.Seed
 	var passes []Pass
@@ -64,7 +65,7 @@ func (r Recipe) Compile(newCutter Cutters) ([]Pass, error) {
 			p.cutters = append(p.cutters, cutter)
 			p.density = min(1, p.density+cutter.Density()*(1-e.Miscleavage))
 			protease := peptide.Protease{
-				Cutter: cutter, Missed: e.Missed, Miscleavage: e.Miscleavage, Seed: seed,
+				Cutter: cutter, Missed: r.withBlockedSites(e.Missed), Miscleavage: e.Miscleavage, Seed: seed,
 				SiteProbability: e.SiteProbability, Unspecific: e.Unspecific,
 			}
 			p.Kernel.Proteases = append(p.Kernel.Proteases, protease)

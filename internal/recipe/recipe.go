@@ -40,6 +40,8 @@ type Recipe struct {
 	Scheme    chem.Scheme    `json:"scheme,omitzero"`
 	// Known has the modifications that single proteins carry, by the proteins' names or accessions.
 	Known map[string][]chem.Known `json:"known,omitempty"`
+	// Channels each have every peptide, with their own labels.
+	Channels []Channel `json:"channels,omitempty"`
 }
 
 // Mix is one enzyme, or several that work at once.

@@ -34,6 +34,7 @@ type digestCommand struct {
 	output  rowFlags
 	count   bool
 	index   indexFlags
+	unique  uniqueFlags
 	scores  scoreflags.Flags
 	fleet   fleetflags.Flags
 }
@@ -66,8 +67,10 @@ Columns: ` + strings.Join(column.DigestTable.Names(), " "),
 	c.sources.Add(flags)
 	c.recipe.Add(cmd, enzymes)
 	c.mods.add(flags)
+	c.mods.addLabelFlags(cmd)
 	c.output.add(cmd)
 	flags.BoolVar(&c.count, "count", false, "print only the number of rows")
+	c.unique.add(cmd)
 	c.index.add(flags)
 	c.scores.Add(flags, plugins)
 	plugins.Add(flags)
@@ -79,7 +82,7 @@ Columns: ` + strings.Join(column.DigestTable.Names(), " "),
 func (c *digestCommand) run(ctx context.Context, paths, settingsFiles []string) (err error) {
 	began := time.Now()
 	defer c.fleet.Open(ctx)()
-	job := &digest.Job{Warn: c.term.Warn}
+	job := &digest.Job{Warn: c.term.Warn, TmpDir: c.fleet.TmpDir()}
 	if job.Spec, err = c.spec(ctx); err != nil {
 		return err
 	}
@@ -98,6 +101,7 @@ func (c *digestCommand) run(ctx context.Context, paths, settingsFiles []string) 
 // spec checks the flags, and turns them into the spec of a job. Each step reads what those before it have set.
 func (c *digestCommand) spec(ctx context.Context) (spec digest.Spec, err error) {
 	spec.CountOnly = c.count
+	spec.Unique = c.unique.resolve()
 	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
 		return spec, err
 	}

@@ -22,6 +22,8 @@ type modFlags struct {
 	modif      string
 	knownFiles textvalue.Files
 	knownFlag  *pflag.Flag
+	blocking   []string
+	channels   []string
 }
 
 func (f *modFlags) add(flags *pflag.FlagSet) {
@@ -41,6 +43,9 @@ func (f *modFlags) applyTo(r *recipe.Recipe, sequences []string) (err error) {
 	}
 	if err := r.ResolveEndMods(catalog); err != nil {
 		return usage.Wrap(err)
+	}
+	if err := f.applyLabels(r, catalog); err != nil {
+		return err
 	}
 	switch {
 	case f.modif != "" && (len(sequences) != 1 || f.knownFiles != nil && config.IsTyped(f.knownFlag)):

@@ -64,6 +64,9 @@ func (f *rowFlags) applyTo(spec *digest.Spec, scores []column.Column) (err error
 	if len(f.Columns) == 0 && spec.AsksForProbabilities() {
 		spec.Layout.Columns = append(spec.Layout.Columns, column.Probability)
 	}
+	if len(f.Columns) == 0 && len(spec.Channels) > 0 {
+		spec.Layout.Columns = append(spec.Layout.Columns, column.Channel)
+	}
 	if isParquet {
 		spec.Layout.Pages = f.compression
 	} else {

@@ -8,6 +8,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/grid"
 	"github.com/pepfleet/pepfleet/internal/job/index"
 	"github.com/pepfleet/pepfleet/internal/job/plugincall"
+	"github.com/pepfleet/pepfleet/internal/job/precursors"
 	"github.com/pepfleet/pepfleet/internal/job/proteins"
 	"github.com/pepfleet/pepfleet/internal/job/study"
 	"github.com/pepfleet/pepfleet/internal/job/survey"
@@ -22,6 +23,7 @@ func Kinds(tools job.Tools) []worker.Kind {
 		plugincall.HandBack(index.Kind(tools)),
 		plugincall.HandBack(compare.Kind(tools)),
 		plugincall.HandBack(grid.Kind(tools)),
+		plugincall.HandBack(precursors.Kind(tools)),
 		study.Kind(tools),
 		proteins.Kind(tools),
 		plugincall.Kind(tools),

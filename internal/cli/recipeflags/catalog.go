@@ -22,6 +22,11 @@ type Catalog struct {
 // Add gives a command the flags. What --fixed-mod means differs between commands, so its help is theirs to give.
 func (c *Catalog) Add(flags *pflag.FlagSet, fixedHelp string) {
 	flags.StringArrayVar(&c.Fixed, "fixed-mod", nil, fixedHelp)
+	c.AddDefinitionFlags(flags)
+}
+
+// AddDefinitionFlags adds only the flags that make more modifications known.
+func (c *Catalog) AddDefinitionFlags(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.Definitions, "define-mod", nil, "define a modification as `NAME=WEIGHT[@SITES]`; repeatable")
 	flags.Var(&c.UnimodFiles, "unimod", "know every modification in this unimod.xml `FILE`; repeatable")
 }

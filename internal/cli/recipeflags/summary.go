@@ -58,6 +58,9 @@ func counts(spec digest.Spec, s digest.Summary) []count {
 	if spec.Index != nil && spec.Index.Unique {
 		filters = append(filters, "--unique")
 	}
+	if spec.Unique.By != "" {
+		filters = append(filters, "--unique-by")
+	}
 	return slices.Concat(
 		[]count{
 			{"skipped", s.Empty, "record", "with no sequence"},

@@ -96,6 +96,8 @@ const (
 	NeedProbability
 	// NeedPeak marks a column that has no meaning unless the fragments are matched with a spectrum.
 	NeedPeak
+	// NeedFile fills Row.File, for which a task must hold the proteins of only one file.
+	NeedFile
 )
 
 // Table is the output of one command. As Column.In, it is a set of them.

@@ -28,6 +28,7 @@ const (
 	Proteins    = "proteins"
 	NProteins   = "n_proteins"
 	Probability = "probability"
+	Channel     = "channel"
 )
 
 // registry defines every column, and never changes at run time. Add a new column at the end, since the help lists them in this order.
@@ -238,6 +239,31 @@ var registry = []Column{
 		Name: Probability, In: DigestTable, Needs: NeedForm | NeedProbability, Type: Real, Width: Width{Fixed: 12},
 		Help:  "The [chance](#probabilities) that both ends are cut, and no site between them",
 		Float: func(r *Row) float64 { return r.Form.Probability },
+	},
+	{
+		Name: "gene", In: DigestTable, Type: ProteinLabel,
+		Help: "The gene in the header: UniProt's `GN=`, Ensembl's symbol or else its identifier, or GENCODE's symbol",
+		Text: func(r *Row) []byte { return r.text(r.identity().Gene) },
+	},
+	{
+		Name: "organism", In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 20},
+		Help: "The species in the header: UniProt's `OS=`, or the brackets that end one of NCBI",
+		Text: func(r *Row) []byte { return r.text(r.identity().Organism) },
+	},
+	{
+		Name: "taxon", In: DigestTable, Type: ProteinLabel,
+		Help: "NCBI's number of the species, from `OX=` or `TaxID=`",
+		Text: func(r *Row) []byte { return r.text(r.identity().Taxon) },
+	},
+	{
+		Name: "file", In: DigestTable, Needs: NeedFile, Type: ProteinLabel, Width: Width{Fixed: 20},
+		Help: "The protein's file, as you named it",
+		Text: func(r *Row) []byte { return r.text(strings.ToValidUTF8(r.File, "\uFFFD")) },
+	},
+	{
+		Name: Channel, In: DigestTable, Needs: NeedForm, Type: Label,
+		Help: "The name of the form's `--channel`",
+		Text: func(r *Row) []byte { return r.text(r.Form.Channel) },
 	},
 }
 

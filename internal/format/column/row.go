@@ -7,9 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
+	"github.com/pepfleet/pepfleet/internal/peptide/protname"
 )
 
 // Row is what is known of the peptide in one row. Each table fills the first two fields, and its own group of the others.
@@ -21,6 +23,7 @@ type Row struct {
 
 	// These belong to the DigestTable. See Need for those that are filled only on request.
 	Header     []byte
+	File       string
 	Enzyme     string
 	Form       *Form
 	Masses     *peptide.Masses
@@ -47,6 +50,8 @@ type Row struct {
 	// scratch holds the text that a column has made.
 	scratch []byte
 	letter  [1]byte
+	// name is nil until a column has had the header parsed.
+	name *protname.Name
 }
 
 // Form is what a digest knows of a peptide beyond its span. Other tables use only its Scores.
@@ -56,6 +61,8 @@ type Form struct {
 	Delta chem.Mass
 	// Type is the value of the column pep_type.
 	Type string
+	// Channel is the name of the form's channel, if the digest has any.
+	Channel string
 	// Probability is the chance that the digest makes the peptide.
 	Probability float64
 	// Scores has a value for each of the columns that were made by Scores.
@@ -102,7 +109,7 @@ func NewDigestRow(masses *peptide.Masses, needs Need, pKa peptide.PKaSet) (r Row
 
 // SetProtein sets the protein and the enzyme of a row of the DigestTable.
 func (r *Row) SetProtein(header, seq []byte, enzyme string) {
-	r.Header = header
+	r.Header, r.name = header, nil
 	r.Chain = seq
 	r.Enzyme = enzyme
 	if r.Titration != nil {
@@ -156,6 +163,14 @@ func (r *Row) SetPeptide(seq []byte) {
 func (r *Row) SetEntry(entry *pepindex.Row, query *pepindex.Query) {
 	r.SetPeptide(entry.Sequence)
 	r.Entry, r.Query = entry, query
+}
+
+// identity returns what the header says of the protein. A filter asks for it in every row, so it is parsed only once.
+func (r *Row) identity() *protname.Name {
+	if r.name == nil {
+		r.name = new(fasta.Identify(r.Header))
+	}
+	return r.name
 }
 
 func (r *Row) sequence() []byte { return r.Chain[r.Span.Start:r.Span.End] }

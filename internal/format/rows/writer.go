@@ -145,6 +145,9 @@ func (l Layout) cells() ([]cell, error) {
 	return append(cells, cell{before: closingQuote + end, source: endOfRow}), nil
 }
 
+// SetFile sets the file of the proteins that are loaded from here on.
+func (w *Writer) SetFile(name string) { w.row.File = name }
+
 // Load sets the protein and the enzyme of the rows that follow.
 func (w *Writer) Load(header, seq []byte, enzyme string) {
 	w.row.SetProtein(header, seq, enzyme)

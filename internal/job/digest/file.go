@@ -12,7 +12,7 @@ import (
 // before the first row or Close, so that a job that fails at once prints nothing.
 func (s Spec) newFile(w io.Writer) (io.WriteCloser, error) {
 	switch {
-	case s.CountOnly:
+	case s.CountOnly, s.Records != nil:
 		return &textFile{w: w}, nil
 	case s.Layout.Format == rows.Parquet:
 		return parquet.NewWriter(w, s.Layout.Schema()), nil

@@ -9,7 +9,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/recipe"
@@ -20,19 +19,19 @@ type forms struct {
 	spec   Spec
 	masses *peptide.Masses
 	// The forms go to the writer or to the sifter, or to neither if their number is enough.
-	writer *rows.Writer
+	writer formWriter
 	sifter *sifter
 	// listed says that each form is made. Otherwise a peptide's forms are only counted.
 	listed bool
-	// placers has one for each pass, since an enzyme may modify the ends that it makes.
-	placers map[*recipe.Pass]*chem.Placer
-	known   knownMods
+	// passes has what each pass needs for itself, since an enzyme may modify the ends that it makes.
+	passes map[*recipe.Pass]*passForms
+	known  knownMods
 	// needsBonds says that a column or a modification depends on where the enzymes cut.
 	needsBonds bool
 
 	// These are of the protein and the pass that were loaded last.
+	*passForms
 	record record
-	placer *chem.Placer
 	bonds  bonds
 	form   column.Form
 	// probabilities is nil unless a column needs it.
@@ -44,15 +43,23 @@ type forms struct {
 	loadErr error
 }
 
-func newForms(spec Spec, masses *peptide.Masses, writer *rows.Writer, sifter *sifter) *forms {
+// passForms makes the forms of one pass.
+type passForms struct {
+	channels []channel
+	// blocker is nil unless modifications stop cuts.
+	blocker *recipe.Blocker
+}
+
+func newForms(spec Spec, masses *peptide.Masses, writer formWriter, sifter *sifter) *forms {
 	isOnCut := func(r chem.Rule) bool { return r.Site.Place == chem.CutNTerm || r.Site.Place == chem.CutCTerm }
 	needs := spec.rowNeeds()
 	f := &forms{
-		spec: spec, masses: masses, writer: writer, sifter: sifter, placers: map[*recipe.Pass]*chem.Placer{},
+		spec: spec, masses: masses, writer: writer, sifter: sifter, passes: map[*recipe.Pass]*passForms{},
 		known:      newKnownMods(spec.Known),
 		listed:     !spec.CountOnly || needs&(column.NeedForm|column.NeedMasses) != 0 || sifter != nil && sifter.sieve.WantsForms(),
 		needsBonds: needs&column.NeedEnds != 0 || slices.ContainsFunc(spec.Rules(), isOnCut) || len(spec.Scars()) > 0,
 	}
+	f.listed = f.listed || spec.HasBlockingMods() || len(spec.Channels) > 0
 	if needs&column.NeedProbability != 0 {
 		f.probabilities = new(peptide.Probabilities)
 	}
@@ -83,11 +90,15 @@ func (f *forms) end(ctx context.Context, out *output.Frames) (peptide.Tally, err
 
 // load sets the protein and the pass. The caller must have loaded the same protein into masses.
 func (f *forms) load(r record, p *recipe.Pass) error {
-	if f.placers[p] == nil {
-		f.placers[p] = chem.NewPlacer(f.spec.SchemeOf(p.Mix), f.masses.Residues, f.spec.MassType)
+	if f.passes[p] == nil {
+		f.passes[p] = &passForms{channels: newChannels(f.spec.Recipe, p.Mix, f.masses.Residues), blocker: f.spec.NewBlocker(p)}
 	}
-	f.record, f.placer = r, f.placers[p]
+	f.record, f.passForms = r, f.passes[p]
+	if f.blocker != nil {
+		f.blocker.Load(r.Protein)
+	}
 	if f.writer != nil {
+		f.writer.SetFile(r.File)
 		f.writer.Load(r.Header, r.Seq, p.Name)
 	}
 	if f.sifter != nil {
@@ -99,7 +110,13 @@ func (f *forms) load(r record, p *recipe.Pass) error {
 	if f.probabilities != nil {
 		f.probabilities.Load(p.Kernel, r.Seq)
 	}
-	return f.inProtein(f.placer.Load(r.Seq, f.known.of(r)))
+	known := f.known.of(r)
+	for i := range f.channels {
+		if err := f.channels[i].load(r.Seq, known); err != nil {
+			return f.inProtein(err)
+		}
+	}
+	return nil
 }
 
 // inProtein adds the name of the protein to an error, and returns nil for nil.
@@ -130,30 +147,18 @@ func (f *forms) ends(span peptide.Span) chem.Ends {
 
 // take writes or counts the forms of a peptide, which the kernel has counted once.
 func (f *forms) take(ctx context.Context, out *output.Frames, span peptide.Span) error {
-	p := f.placer
-	if err := p.Begin(span.Start, span.End, f.ends(span)); err != nil {
-		return f.inProtein(err)
-	}
+	ends := f.ends(span)
 	f.uncount(span)
-	if !f.listed {
-		return f.count(ctx, out, span)
-	}
-	if err := p.CheckListable(); err != nil {
-		return f.inProtein(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
-	}
-	if f.probabilities != nil {
-		f.form.Probability = f.probabilities.Of(span.Start, span.End)
-	}
-	for more := true; more; more = p.Next() {
-		if !f.admit(span, p.Delta, 1) {
-			continue
+	for i := range f.channels {
+		c := &f.channels[i]
+		if err := c.begin(span.Start, span.End, ends); err != nil {
+			return f.inProtein(err)
 		}
-		f.form.Mods, f.form.Delta = p.Form, p.Delta
 		var err error
-		if f.sifter == nil {
-			err = f.writer.WriteForm(out, span, &f.form)
+		if f.listed {
+			err = f.list(ctx, out, span, ends, c)
 		} else {
-			err = f.sifter.add(ctx, out, span, &f.form, 1)
+			err = f.count(ctx, out, span, c.placer)
 		}
 		if err != nil {
 			return err
@@ -162,10 +167,36 @@ func (f *forms) take(ctx context.Context, out *output.Frames, span peptide.Span)
 	return nil
 }
 
+// list makes the forms of the peptide that the channel has begun.
+func (f *forms) list(ctx context.Context, out *output.Frames, span peptide.Span, ends chem.Ends, c *channel) (err error) {
+	if err := c.placer.CheckListable(); err != nil {
+		return f.inProtein(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
+	}
+	if f.probabilities != nil {
+		f.form.Probability = f.probabilities.Of(span.Start, span.End)
+	}
+	f.form.Channel = c.name
+	for more := true; more && err == nil; more = c.placer.Next() {
+		f.form.Mods, f.form.Delta = c.form()
+		made := true
+		if f.blocker != nil {
+			span.Missed, made = f.blocker.Judge(span, f.form.Mods, ends)
+		}
+		switch {
+		case !made || !f.admit(span, f.form.Delta, 1):
+		case f.sifter != nil:
+			err = f.sifter.add(ctx, out, span, &f.form, 1)
+		case f.writer != nil:
+			err = f.writer.WriteForm(out, span, &f.form)
+		}
+	}
+	return err
+}
+
 // count counts the forms of the peptide that the placer has begun, without making them.
-func (f *forms) count(ctx context.Context, out *output.Frames, span peptide.Span) error {
+func (f *forms) count(ctx context.Context, out *output.Frames, span peptide.Span, placer *chem.Placer) error {
 	before := f.change.Peptides
-	if !f.placer.Count(f.spec.Limits.ByMass(), func(delta chem.Mass, n int64) { f.admit(span, delta, n) }) {
+	if !placer.Count(f.spec.Limits.ByMass(), func(delta chem.Mass, n int64) { f.admit(span, delta, n) }) {
 		return f.inProtein(fmt.Errorf("residues %d to %d have too many forms to count; lower --max-mods", span.Start+1, span.End))
 	}
 	if admitted := f.change.Peptides - before; f.sifter != nil && admitted > 0 {

@@ -21,7 +21,11 @@ type Job struct {
 	Proteins []string
 	// Output takes the rows of Run.
 	Output io.Writer
+	// TmpDir is for the temporary file of a job that asks for unique peptides. If it is empty, the system's folder is used.
+	TmpDir string
 
+	// Each, if set, is shown every protein that Run reads.
+	Each func(proteome.Record)
 	// Warn, if set, is told of input that is suspect or skipped.
 	Warn func(message string)
 	// Progress, if set, is told how many bytes of the sources have been turned into how many peptides.
@@ -47,9 +51,13 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
+	shared, err := j.findShared(ctx, fleet)
+	if err != nil {
+		return Summary{}, err
+	}
 	in := j.input(j.Warn)
 	progress := tracker{report: j.Progress}
-	work := j.fleetJob(jobSpec{Spec: j.Spec}, j.Spec.needs(), out)
+	work := j.fleetJob(jobSpec{Payload: job.Payload{Data: shared}, Spec: j.Spec}, j.Spec.needs(), out)
 	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
 		split.emit = func(c chunk) error {
 			bytesRead := in.BytesRead
@@ -83,6 +91,9 @@ func (j *Job) readInto(split *splitter, in *proteome.Input) error {
 	err := in.Each(func(r record) error {
 		unusual = appendUnusualSites(unusual, r, known.of(r))
 		names.Add(r)
+		if j.Each != nil {
+			j.Each(r)
+		}
 		return split.add(r)
 	})
 	if err != nil {

@@ -5,11 +5,13 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/lock"
@@ -37,6 +39,14 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 		return Summary{}, err
 	}
 	defer held.Release()
+	// Piped input is resumed part by part, but which peptides are unique depends on all of it.
+	if j.Spec.Unique.By != "" && len(proteome.Locations(j.Sources)) < len(j.Sources) {
+		return Summary{}, errors.New("--unique-by with --parts needs files, not a pipe or -s")
+	}
+	shared, err := j.findShared(ctx, fleet)
+	if err != nil {
+		return Summary{}, err
+	}
 	in := j.input(j.Warn)
 	needs := append(j.Spec.needs(), storage.Need(absolute))
 	division, err := in.Divide(ctx, surveyor, needs, split.shardBytes)
@@ -60,7 +70,8 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 	progress := tracker{report: j.Progress}
 	var finished []parts.Part
 	extension := strings.TrimSuffix(fmt.Sprintf("%s.%s", j.Spec.Layout.Format, j.Spec.Compression), ".")
-	work := j.fleetJob(jobSpec{Spec: j.Spec, Parts: &ledger.Folder, Reading: in.Options}, slices.Concat(needs, division.Needs), nil)
+	spec := jobSpec{Payload: job.Payload{Data: shared}, Spec: j.Spec, Parts: &ledger.Folder, Reading: in.Options}
+	work := j.fleetJob(spec, slices.Concat(needs, division.Needs), nil)
 	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
 		err := division.EachShard(ctx, func(shard proteome.Shard) error {
 			part, err := ledger.Task(ctx, ledger.Name(shard.Index, extension), shard.Piped)
@@ -107,7 +118,8 @@ func (s *splitter) shardBytes(total int64) int64 {
 func (j *Job) parameters() (json.RawMessage, error) {
 	var shown struct {
 		Spec
-		Proteins string `json:"proteins,omitempty"`
+		Proteins string   `json:"proteins,omitempty"`
+		Files    []string `json:"files,omitempty"`
 	}
 	// In this deep copy the options of plugins give way to checksums, since one may be a whole file.
 	encoded, err := json.Marshal(j.Spec)
@@ -124,6 +136,9 @@ func (j *Job) parameters() (json.RawMessage, error) {
 	}
 	if j.Proteins != nil {
 		shown.Proteins = proteome.Conceal(strings.Join(slices.Compact(slices.Sorted(slices.Values(j.Proteins))), "\n"))
+	}
+	if j.Spec.rowNeeds()&column.NeedFile != 0 {
+		shown.Files = proteome.Names(j.Sources)
 	}
 	return json.Marshal(shown)
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/scoring"
@@ -20,6 +19,10 @@ type sifter struct {
 	tools job.Tools
 	index *Index
 	sieve *scoring.Sieve[heldRow]
+	// shared has the peptides that are not unique, as the folder spells them.
+	shared  map[string]bool
+	ilEqual bool
+	folder  peptide.Folder
 	// keepsForms says that a row must wait with its form, because that is not the same for all.
 	keepsForms bool
 	// change corrects the tally for the rows that are dropped.
@@ -32,7 +35,7 @@ type sifter struct {
 
 	// Rows are written when the kernels have moved on to other proteins, so the writer has masses of its own.
 	// It is nil if the number of rows is enough.
-	writer  *rows.Writer
+	writer  formWriter
 	masses  *peptide.Masses
 	written *origin
 	out     *output.Frames
@@ -58,9 +61,10 @@ type heldRow struct {
 // newSifter takes the masses that the kernels load each protein into.
 func newSifter(tools job.Tools, spec Spec, digested *peptide.Masses) (s *sifter, err error) {
 	s = &sifter{tools: tools, index: spec.Index, masses: peptide.MassesOf(spec.Chemistry, spec.MassType)}
+	s.shared, s.ilEqual = spec.shared, spec.Unique.ILEqual
 	if !spec.CountOnly {
-		s.keepsForms = spec.Modified() || spec.Layout.Needs(column.NeedForm)
-		if s.writer, err = rows.NewWriter(spec.Layout, s.masses, spec.PKa); err != nil {
+		s.keepsForms = spec.Modified() || spec.writerNeeds()&column.NeedForm != 0
+		if s.writer, err = spec.newWriter(s.masses); err != nil {
 			return nil, err
 		}
 	}
@@ -78,6 +82,7 @@ func newSifter(tools job.Tools, spec Spec, digested *peptide.Masses) (s *sifter,
 // load sets the protein and the enzymes of the forms that follow.
 func (s *sifter) load(r record, enzyme string) {
 	s.digested = &origin{r, enzyme}
+	s.tested.File = r.File
 	s.tested.SetProtein(r.Header, r.Seq, enzyme)
 }
 
@@ -85,7 +90,7 @@ func (s *sifter) load(r record, enzyme string) {
 func (s *sifter) add(ctx context.Context, out *output.Frames, span peptide.Span, form *column.Form, forms int64) error {
 	row := heldRow{origin: s.digested, span: span, forms: forms, massless: !s.tested.Masses.Known(span.Start, span.End)}
 	s.tested.Span, s.tested.Form = span, form
-	if !s.sieve.Admits(&s.tested) {
+	if s.shared[string(s.folder.Fold(row.sequence(), s.ilEqual))] || !s.sieve.Admits(&s.tested) {
 		s.drop(row)
 		return nil
 	}
@@ -130,6 +135,7 @@ func (s *sifter) write(row heldRow, scores []column.Score) error {
 	if row.origin != s.written {
 		s.written = row.origin
 		s.masses.Load(row.Seq)
+		s.writer.SetFile(row.File)
 		s.writer.Load(row.Header, row.Seq, row.enzyme)
 	}
 	form := row.form

@@ -7,7 +7,10 @@
 package digest
 
 import (
+	"errors"
+
 	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/occurrence"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -39,6 +42,22 @@ type Spec struct {
 
 	// RPG, if set, cuts and writes as that program does. Layout then only serves to size tasks.
 	RPG *RPG `json:"rpg,omitempty"`
+	// Records, if set, writes records of package occurrence in the place of rows. Layout then only serves to size tasks.
+	Records *occurrence.Options `json:"records,omitempty"`
+
+	Unique Uniqueness `json:"unique,omitzero"`
+	// shared has the peptides that are not Unique. Only workers have it.
+	shared map[string]bool
+}
+
+// ErrBlockedProbability refuses probabilities that would be wrong for the forms with a blocked site.
+var ErrBlockedProbability = errors.New("probabilities take no account of blocked sites, and so do not go with --blocking-mod")
+
+// AsRecords returns the spec of the same digest for a further step of a command, which reads records.
+func (s Spec) AsRecords(options occurrence.Options) Spec {
+	s.Records = &options
+	s.Layout = rows.Layout{Format: rows.TSV, Columns: []string{column.Protein, column.Sequence, column.Mass, column.Missed}}
+	return s
 }
 
 // Plugins lists those that the job uses.
@@ -49,11 +68,25 @@ func (s Spec) rowNeeds() column.Need {
 	if s.CountOnly {
 		return s.FilterNeeds(column.DigestTable)
 	}
-	return s.FilterNeeds(column.DigestTable) | s.Layout.AllNeeds()
+	return s.FilterNeeds(column.DigestTable) | s.writerNeeds()
 }
 
-// filtered reports whether filters or an index decide which rows there are.
-func (s Spec) filtered() bool { return len(s.Filters) > 0 || s.Index != nil && s.Index.Unique }
+// writerNeeds returns what the rows or the records need.
+func (s Spec) writerNeeds() column.Need {
+	needs := s.Layout.AllNeeds()
+	if s.Records != nil && s.Records.Details {
+		needs |= column.NeedForm | column.NeedEnds
+	}
+	if s.Records != nil && s.Records.Owner == occurrence.File {
+		needs |= column.NeedFile
+	}
+	return needs
+}
+
+// filtered reports whether filters, uniqueness or an index decide which rows there are.
+func (s Spec) filtered() bool {
+	return len(s.Filters) > 0 || s.Unique.By != "" || s.Index != nil && s.Index.Unique
+}
 
 // needs are what a worker must offer, wherever the rows go.
 func (s Spec) needs() []string {
@@ -66,6 +99,8 @@ func (s Spec) needs() []string {
 
 // jobSpec is what the tasks of one job share.
 type jobSpec struct {
+	// The payload is what findShared has returned.
+	job.Payload
 	Spec
 	// Parts, if set, is where the rows go. Tasks are then shards, to be read with Reading.
 	Parts   *parts.Folder    `json:"parts,omitempty"`
@@ -77,6 +112,8 @@ type task struct {
 	job.Payload
 	Scope scope      `json:",omitzero"`
 	Part  parts.Task `json:",omitzero"`
+	// File is that of the packed records, if the rows need it.
+	File string `json:",omitzero"`
 }
 
 // scope is the share of each record's digest that a task does: the peptides

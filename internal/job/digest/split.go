@@ -3,6 +3,7 @@ package digest
 import (
 	"encoding/binary"
 
+	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -45,6 +46,9 @@ type splitter struct {
 	// rowSize guesses the bytes in the row of a peptide.
 	rowSize func(header []byte, length int) int
 
+	// byFile says that the rows need their file, so that a chunk must end with it.
+	byFile bool
+
 	// open is the chunk that is being filled.
 	open chunk
 	// spare has the inputs of finished tasks, since fresh memory costs page faults.
@@ -53,6 +57,9 @@ type splitter struct {
 
 func newSplitter(spec Spec) (*splitter, error) {
 	const spareInputs = 8
+	if spec.HasBlockingMods() && spec.rowNeeds()&column.NeedProbability != 0 {
+		return nil, ErrBlockedProbability
+	}
 	passes, err := spec.Compile(plugin.Cutters(nil)) // These passes cut nothing, and only size the tasks.
 	scale := 1
 	if spec.Index != nil {
@@ -62,7 +69,7 @@ func newSplitter(spec Spec) (*splitter, error) {
 	scopeBytes := 2 + len(binary.AppendUvarint(binary.AppendUvarint(nil, uint64(len(passes))), peptide.MaxResidues))
 	return &splitter{
 		spec: spec, passes: passes, fullRows: float64(scale * taskRows), fullInput: scale*taskInput - scopeBytes,
-		rowSize: spec.Layout.RowSizer(), spare: make(chan []byte, spareInputs),
+		rowSize: spec.Layout.RowSizer(), spare: make(chan []byte, spareInputs), byFile: spec.rowNeeds()&column.NeedFile != 0,
 	}, err
 }
 
@@ -86,6 +93,11 @@ func (s *splitter) newInput() []byte {
 }
 
 func (s *splitter) add(r record) error {
+	if s.fileOf(r) != s.open.task.File {
+		if err := s.flush(); err != nil {
+			return err
+		}
+	}
 	size := s.allRowBytes(r)
 	if size > taskRows && s.spec.RPG == nil { // RPG numbers a protein's peptides, so it stays whole.
 		if err := s.flush(); err != nil {
@@ -96,7 +108,7 @@ func (s *splitter) add(r record) error {
 	open := &s.open
 	if open.task.Data == nil {
 		open.label = r.Label() + " or one soon after it"
-		open.task = task{Payload: job.Payload{Data: s.newInput()}, Scope: wholeScope(s.passes)}
+		open.task = task{Payload: job.Payload{Data: s.newInput()}, Scope: wholeScope(s.passes), File: s.fileOf(r)}
 	}
 	open.task.Data = r.AppendTo(open.task.Data)
 	open.rowBytes += size
@@ -104,6 +116,14 @@ func (s *splitter) add(r record) error {
 		return s.flush()
 	}
 	return nil
+}
+
+// fileOf returns what a task says of the file of a record.
+func (s *splitter) fileOf(r record) string {
+	if s.byFile {
+		return r.File
+	}
+	return ""
 }
 
 // flush emits the open chunk, if it has any protein.
@@ -125,6 +145,7 @@ func (s *splitter) spread(r record) error {
 		for from := 0; from < n; from += starts {
 			to := min(from+starts, n)
 			piece := task{Payload: job.Payload{Data: r.AppendTo(nil)}, Scope: scope{FirstPass: i, EndPass: i + 1, From: from, To: to}}
+			piece.File = s.fileOf(r)
 			if err := s.emit(chunk{task: piece, label: r.Label(), rowBytes: perStart * float64(to-from)}); err != nil {
 				return err
 			}
@@ -151,6 +172,7 @@ func (s *splitter) rowBytes(p recipe.Pass, r record) float64 {
 	if s.spec.HasVariableMods() {
 		peptides *= typicalForms
 	}
+	peptides *= float64(max(1, len(s.spec.Channels)))
 	return peptides * float64(s.rowSize(r.Header, length))
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/occurrence"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -20,7 +21,27 @@ type tableDigester struct {
 	loadMasses func(seq []byte)
 	receiver   receiver
 	// writer is nil if the number of rows is enough.
-	writer *rows.Writer
+	writer formWriter
+}
+
+// formWriter is a rows.Writer or an occurrence.Writer.
+type formWriter interface {
+	SetFile(name string)
+	Load(header, seq []byte, enzyme string)
+	WriteForm(out *output.Frames, span peptide.Span, form *column.Form) error
+	Flush(out *output.Frames) error
+}
+
+// newWriter returns nil if the number of rows is enough. The caller loads each protein into the masses.
+func (s Spec) newWriter(masses *peptide.Masses) (formWriter, error) {
+	switch {
+	case s.CountOnly:
+		return nil, nil
+	case s.Records != nil:
+		return occurrence.NewWriter(*s.Records, s.Recipe, masses), nil
+	default:
+		return rows.NewWriter(s.Layout, masses, s.PKa)
+	}
 }
 
 // receiver takes the peptides that the kernels find.
@@ -49,13 +70,12 @@ func newTableDigester(tools job.Tools, spec Spec, passes []recipe.Pass) (d *tabl
 		d.receiver = newForms(spec, masses, nil, sifter)
 		return d, nil
 	}
-	if !spec.CountOnly {
-		d.writer, err = rows.NewWriter(spec.Layout, masses, spec.PKa)
-	}
-	if spec.Modified() || spec.rowNeeds()&column.NeedForm != 0 {
+	d.writer, err = spec.newWriter(masses)
+	if spec.Modified() || spec.Records != nil || spec.rowNeeds()&column.NeedForm != 0 {
 		d.receiver = newForms(spec, masses, d.writer, nil)
 	} else {
-		d.receiver = direct{d.writer}
+		writer, _ := d.writer.(*rows.Writer)
+		d.receiver = direct{writer}
 	}
 	return d, err
 }
@@ -92,6 +112,7 @@ func (d direct) begin(_ context.Context, out *output.Frames, r record, p *recipe
 	if d.writer == nil {
 		return nil
 	}
+	d.writer.SetFile(r.File)
 	d.writer.Load(r.Header, r.Seq, p.Name)
 	return func(spans []peptide.Span) error { return d.writer.Write(out, spans) }
 }

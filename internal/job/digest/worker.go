@@ -19,6 +19,7 @@ import (
 // Kind is the workers' side of the job.
 func Kind(tools job.Tools) worker.Kind {
 	return kind.Worker(func(spec jobSpec) (job.Handler[task, receipt], error) {
+		spec.shared = setOfLines(spec.Data)
 		run := sendRows
 		if spec.Parts != nil {
 			run = partWriter{spec, tools.Storage, proteome.NewReader(tools.Storage, spec.Reading)}.run
@@ -82,6 +83,9 @@ func sendRows(ctx context.Context, s *slot, t task, out *worker.Output) (r recei
 	}
 	if s.records, err = proteome.Unpack(s.records[:0], t.Data); err != nil {
 		return r, err
+	}
+	for i := range s.records {
+		s.records[i].File = t.File
 	}
 	if err := s.findCulprit(ctx, out, s.records, t.Scope); err != nil {
 		return r, err

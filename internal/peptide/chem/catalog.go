@@ -237,3 +237,34 @@ func (m *Mod) withMass() string { return fmt.Sprintf("%s (%+.4f Da)", m.Name, fl
 func (m *Mod) referredToAs(name, tag string) *Mod {
 	return &Mod{Name: name, Tag: tag, Title: cmp.Or(m.Title, m.Name), Weight: m.Weight, Accession: m.Accession, Sites: m.Sites}
 }
+
+// UnimodName returns the name that Unimod has for the modification, or nothing if it is not one of Unimod's.
+// It needs the Accession, which does not travel to workers.
+func (m *Mod) UnimodName() string {
+	if m.Accession == 0 {
+		return ""
+	}
+	if prefix, _, _ := strings.Cut(strings.ToLower(m.Tag), ":"); slices.Contains([]string{"unimod", "u", "obs"}, prefix) {
+		return m.Title
+	}
+	return m.Tag
+}
+
+// Entry is a modification with the other names by which it can be found.
+type Entry struct {
+	Mod
+	Aliases []string
+}
+
+// Entries lists each modification once.
+func (c *Catalog) Entries() (entries []Entry) {
+	for _, m := range slices.Concat(c.mods, c.synonyms) {
+		i := slices.IndexFunc(entries, func(e Entry) bool { return m.Accession > 0 && e.Accession == m.Accession })
+		if i < 0 {
+			entries = append(entries, Entry{Mod: m})
+		} else if m.Name != entries[i].Name && !slices.Contains(entries[i].Aliases, m.Name) {
+			entries[i].Aliases = append(entries[i].Aliases, m.Name)
+		}
+	}
+	return entries
+}

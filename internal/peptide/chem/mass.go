@@ -80,3 +80,6 @@ func ParseWeight(text string) (Weight, error) {
 	}
 	return WeightOf(f), nil
 }
+
+// Decimal writes the mass in daltons, with so many digits after the point.
+func (m Mass) Decimal(places int) string { return strconv.FormatFloat(float64(m)/1e9, 'f', places, 64) }

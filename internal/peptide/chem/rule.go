@@ -78,6 +78,8 @@ type Rule struct {
 	Mod      *Mod `json:"mod"`
 	Site     Site `json:"site"`
 	Variable bool `json:"variable,omitempty"`
+	// Blocks says that an enzyme does not cut at a residue that has the modification.
+	Blocks bool `json:"blocks,omitempty"`
 }
 
 // Rules reads MOD@SITES, or MOD alone for its usual sites.
@@ -96,7 +98,7 @@ func (c *Catalog) Rules(text string, variable bool) (rules []Rule, err error) {
 	c.inRules = append(c.inRules, *m)
 	c.inRules[len(c.inRules)-1].Sites = all
 	for _, s := range all {
-		rules = append(rules, Rule{m, s, variable})
+		rules = append(rules, Rule{Mod: m, Site: s, Variable: variable})
 	}
 	return rules, err
 }

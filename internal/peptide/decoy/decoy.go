@@ -6,6 +6,7 @@
 package decoy
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"slices"
 
@@ -49,20 +50,33 @@ type Maker struct {
 	ILEqual bool
 	Tally   Tally
 
-	taken  map[string]bool
-	folder peptide.Folder
-	source rand.PCG
+	// taken is nil while the targets are so few that a search of takenList is quicker.
+	taken     map[string]bool
+	takenList []listed
+	// The decoys and their lists are carved from these.
+	residues []byte
+	lists    [][]byte
+	folder   peptide.Folder
+	source   rand.PCG
 }
 
 // For returns a decoy for each target, or nil where there is none. The targets must be distinct, and include
 // all isomers of each. If two targets give the same decoy, the first keeps it.
 func (m *Maker) For(targets [][]byte) [][]byte {
-	m.taken = make(map[string]bool, 2*len(targets))
+	const fewTargets = 64
+	m.taken, m.takenList = nil, m.takenList[:0]
+	if len(targets) > fewTargets {
+		m.taken = make(map[string]bool, 2*len(targets))
+	}
 	for _, target := range targets {
-		m.take(target)
+		if m.taken == nil {
+			m.takenList = append(m.takenList, listedOf(target))
+		} else {
+			m.take(target)
+		}
 	}
 	// Every target gets its first attempt before any gets a second, which could take another's reversed sequence.
-	decoys := make([][]byte, len(targets))
+	decoys := carve(&m.lists, len(targets))
 	for i, target := range targets {
 		decoys[i] = m.try(target, 0)
 	}
@@ -85,7 +99,8 @@ func (m *Maker) try(target []byte, attempt uint64) []byte {
 	if len(target) < shortestTarget {
 		return nil
 	}
-	decoy := slices.Clone(target)
+	decoy := carve(&m.residues, len(target))
+	copy(decoy, target)
 	inside := decoy[1 : len(decoy)-1]
 	if attempt == 0 && m.Method == Reversed {
 		slices.Reverse(inside)
@@ -114,10 +129,53 @@ func (m *Maker) shuffle(residues []byte, attempt uint64) {
 
 // take marks a sequence as taken, and reports whether it was still free.
 func (m *Maker) take(seq []byte) bool {
+	if m.taken == nil {
+		return m.takeInList(seq)
+	}
 	seq = m.folder.Fold(seq, m.ILEqual)
 	if m.taken[string(seq)] {
 		return false
 	}
 	m.taken[string(seq)] = true
 	return true
+}
+
+// listed is a taken sequence, with a number that tells it from nearly all others in one comparison.
+type listed struct {
+	opening uint64
+	seq     []byte
+}
+
+func listedOf(seq []byte) listed {
+	l := listed{seq: seq}
+	for _, residue := range seq[:min(len(seq), 8)] {
+		if residue == 'I' {
+			residue = 'L'
+		}
+		l.opening = l.opening<<8 | uint64(residue)
+	}
+	return l
+}
+
+func (m *Maker) takeInList(seq []byte) bool {
+	next := listedOf(seq)
+	for i := range m.takenList {
+		other := &m.takenList[i]
+		if other.opening == next.opening && (bytes.Equal(seq, other.seq) || m.ILEqual && peptide.CompareFolded(seq, other.seq) == 0) {
+			return false
+		}
+	}
+	m.takenList = append(m.takenList, next)
+	return true
+}
+
+// carve returns room for n items from a block, which it replaces when it is used up. That spares an allocation for each.
+func carve[T any](block *[]T, n int) []T {
+	const blockItems = 4096
+	if len(*block) < n {
+		*block = make([]T, max(n, blockItems))
+	}
+	room := (*block)[:n:n]
+	*block = (*block)[n:]
+	return room
 }

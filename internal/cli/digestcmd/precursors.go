@@ -1,0 +1,161 @@
+package digestcmd
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
+	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/precursorlist"
+	precursorjob "github.com/pepfleet/pepfleet/internal/job/precursors"
+	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+	"github.com/pepfleet/pepfleet/internal/pipeline/precursors"
+	"github.com/pepfleet/pepfleet/internal/report"
+)
+
+// precursorsCommand has the flags of the command precursors.
+type precursorsCommand struct {
+	listFlags
+	sources recipeflags.Sources
+	unique  uniqueFlags
+	output  string
+	layout  precursorlist.Layout
+	decoys  decoy.Method
+	count   bool
+}
+
+// Precursors returns the command precursors.
+func Precursors(term *terminal.Terminal, configFile *config.File, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
+	c := &precursorsCommand{layout: precursorlist.Plain}
+	c.listFlags = listFlags{
+		term: term, configFile: configFile, plugins: plugins, enzymes: enzymes, usualCharges: []int{2, 3}, collisionEnergy: 25,
+	}
+	cmd := &cobra.Command{
+		Use:   "precursors [FILE... | - | -s SEQUENCE]",
+		Short: "List the distinct precursors of proteomes, for a predictor or for Skyline",
+		Long: `Digest FASTA files into one row for each distinct modified form and charge, with
+its proteins. Rows are ordered by the mass of the unmodified peptide. The work
+spills into --tmp-dir, so the list need not fit into memory.
+
+A filter can test charge, mz, proteins, n_proteins, decoy, and any column of digest.`,
+		Example: `  pepfleet precursors human.fasta -m 1 --min-length 7 --max-length 30 --fixed-mod Carbamidomethyl@C --count
+  pepfleet precursors human.fasta --min-length 7 --max-length 30 --min-mz 400 --max-mz 1000 --layout koina -o koina.csv
+  pepfleet precursors human.fasta --min-length 7 --blocking-mod GlyGly@K --filter 'peptidoform~GG\]' -o sites.tsv`,
+		RunE: func(cmd *cobra.Command, paths []string) error { return c.run(cmd.Context(), paths) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
+	flagvalue.AddChoice(cmd, &c.layout, "layout", "", "the program that will read the list",
+		precursorlist.Plain, precursorlist.Koina, precursorlist.PeptDeep, precursorlist.MS2PIP, precursorlist.Skyline)
+	flags.BoolVar(&c.count, "count", false, "print only the number of precursors")
+	flagvalue.AddChoice(cmd, &c.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
+		Aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
+	c.addIonFlags(cmd, "2,3")
+	c.sources.Add(flags)
+	c.unique.add(cmd)
+	c.addDigestFlags(cmd)
+	flags.Lookup("seed").Usage = "`N` that makes --decoys and --miscleavage repeatable"
+	// Every precursor has a charge of its own.
+	flags.Lookup("score-charge").Hidden = true
+	return cmd
+}
+
+func (c *precursorsCommand) run(ctx context.Context, paths []string) (err error) {
+	began := time.Now()
+	defer c.fleet.Open(ctx)()
+	request := precursors.Request{Unique: c.unique.resolve(), TmpDir: c.fleet.TmpDir(), Warn: c.term.Warn}
+	if request.Spec, err = c.spec(ctx); err != nil {
+		return err
+	}
+	request.Sources, request.Proteins, err = c.sources.Read(ctx, paths, request.Spec.Recipe.Chemistry.LowerCase(), c.term.Warn)
+	if err != nil {
+		return err
+	}
+	var summary precursors.Summary
+	err = files.WriteCompressed(c.output, c.inputs(paths, c.sources.Lists), func(out io.Writer) error {
+		if !files.IsStandardOutput(c.output) || c.count || !terminal.Is(os.Stdout) { // A bar would garble rows on the terminal.
+			update, finish := c.term.Progress(precursors.ProgressSteps, "precursor")
+			defer finish()
+			request.Progress = update
+		}
+		summary, err = precursors.Run(ctx, c.fleet.Fleet(c.plugins.Host), request, out)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	c.warnOfLayout(summary)
+	c.term.Notef("%s", c.describe(summary, time.Since(began)))
+	return nil
+}
+
+func (c *precursorsCommand) spec(ctx context.Context) (spec precursorjob.Spec, err error) {
+	ions, err := c.resolveIons()
+	if err != nil {
+		return spec, err
+	}
+	spec = precursorjob.Spec{
+		Charges: ions.charges, MinMZ: ions.minMZ, MaxMZ: ions.maxMZ, Decoys: c.decoys, List: ions.list, CountOnly: c.count,
+	}
+	extension, _ := output.SplitName(c.output)
+	separator, isTable := files.Separator(extension)
+	if !isTable {
+		return spec, usage.Errorf("cannot write %s: this command does not write .%s files; choose .tsv or .csv", c.output, extension)
+	}
+	var scores []column.Column
+	if spec.Recipe, spec.Scoring, scores, err = c.resolveDigest(ctx, c.sources.Sequences, precursorjob.Columns{}); err != nil {
+		return spec, err
+	}
+	spec.List.Layout, spec.List.CSV, spec.List.Scores = c.layout, separator == ',', column.Names(scores)
+	return spec, usage.Wrap(spec.List.Spell(spec.Recipe))
+}
+
+func (c *precursorsCommand) warnOfLayout(s precursors.Summary) {
+	if s.Inexpressible > 0 {
+		c.term.Warn(fmt.Sprintf("left out %s, since the layout %s", report.Counted(s.Inexpressible, "precursor"), c.layout.Limits()))
+	}
+	if s.BeyondProsit > 0 && c.layout == precursorlist.Koina {
+		c.term.Warn(fmt.Sprintf("the list has %s of over %d residues or %d charges, which Koina's Prosit models refuse; "+
+			"see --max-length and --charge", report.Counted(s.BeyondProsit, "precursor"), precursorjob.PrositLength, precursorjob.PrositCharge))
+	}
+}
+
+// describe returns the closing summary: the precursors, and then the digest that they come from.
+func (c *precursorsCommand) describe(s precursors.Summary, took time.Duration) string {
+	s.Digested.Massless = 0 // These are not kept here, and are counted below.
+	lines := []string{report.Counted(s.Listed, "precursor") + " of " + recipeflags.DescribeDigest(s.DigestSpec, s.Digested, c.output, took)}
+	for _, skipped := range []struct {
+		n      int64
+		reason string
+	}{
+		{s.Massless, "with B, X or Z, and so no mass"},
+		{s.Repeated, "that an earlier channel has too"},
+		{s.TooLow, "below m/z " + c.minMZ.String()},
+		{s.TooHigh, "above m/z " + c.maxMZ.String()},
+		{s.Filtered, "by --filter"},
+		{s.Inexpressible, "that the layout cannot express"},
+	} {
+		if skipped.n > 0 {
+			lines = append(lines, fmt.Sprintf("  skipped: %s %s", report.Counted(skipped.n, "precursor"), skipped.reason))
+		}
+	}
+	if c.decoys != decoy.None {
+		lines = append(lines, fmt.Sprintf("  decoys:  %s; %s reshuffled and %s dropped, so as to equal no target and no other decoy",
+			report.Counted(s.ListedDecoys, "precursor"), report.Counted(s.Decoys.Reshuffled, "sequence"), report.Count(s.Decoys.Dropped)))
+	}
+	return strings.Join(lines, "\n")
+}
