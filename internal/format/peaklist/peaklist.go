@@ -21,6 +21,8 @@ const (
 	maxPeaks = 1_000_000
 	// The middle peak of a list of peptides or fragments lies between these, if it is in daltons.
 	lightestMedian, heaviestMedian = 50, 20_000
+	// No ion of a peptide is lighter than this. A mass such as 1,163.6 that was cut at its comma is.
+	lightestPeak = 10
 )
 
 // Peak has an intensity of NaN if the file gives none.
@@ -46,6 +48,8 @@ func (l List) CheckUnit() error {
 		return fmt.Errorf(wrongUnit, first, last, "are they in kDa, or is the first column not the mass?")
 	case median > heaviestMedian:
 		return fmt.Errorf(wrongUnit, first, last, "are they in mDa, of whole proteins, or is the first column the intensity?")
+	case first < lightestPeak:
+		return fmt.Errorf(wrongUnit, first, last, "are some in kDa, or written with a mark between the thousands?")
 	}
 	return nil
 }

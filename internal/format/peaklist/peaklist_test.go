@@ -46,6 +46,10 @@ func TestCheckUnit(t *testing.T) {
 			t.Errorf("%g: got %s", mz, got)
 		}
 	}
+	lists, err := Read(strings.NewReader("mz,intensity\n800.5,1\n900.5,1\n\"1,163.6\",1\n"), "f")
+	if err != nil || !strings.Contains(fmt.Sprint(lists[0].CheckUnit()), "thousands") {
+		t.Errorf("got %v, %v", lists, err)
+	}
 }
 
 func FuzzRead(f *testing.F) {
