@@ -44,7 +44,8 @@ func (r inputReader) readFeatures(source *table.Source, file *inputFile) error {
 
 // addFeatures leaves out the features without an intensity, and gives those without a charge the charge 1.
 func (r inputReader) addFeatures(file *inputFile, name string, ids runs.IDs, features []transfer.Feature) error {
-	source := &signalSource{name: cmp.Or(name, runs.Stem(file.Path)), file: file.Path, ids: ids, signals: new(storedSignals)}
+	name = cmp.Or(name, strings.TrimSuffix(runs.Stem(file.Path), "_features"))
+	source := &signalSource{name: name, file: file.Path, ids: ids, signals: new(storedSignals)}
 	file.signals = append(file.signals, source)
 	var signals []studywide.Signal
 	for _, f := range features {
