@@ -80,9 +80,9 @@ func TestFeaturesFromPipesAndOnAFleet(t *testing.T) {
 	if got := u.run("sh", "-c", "mkfifo a1.mzML; cat a1.mzML.gz > a1.mzML & pepfleet features a1.mzML"); got != want {
 		t.Error("a named pipe gives other features")
 	}
-	for flags, readHere := range map[string]bool{"": true, " --storage .": false} {
+	for flags, readHere := range map[string]bool{"": true, "--storage .": false} {
 		_, url := u.serve("127.0.0.1:0")
-		u.background("worker --slots 2 --nats "+url+flags, "worker ready")
+		u.background("worker --slots 2 --nats "+url+" "+flags, "worker ready")
 		said := u.run("sh", "-c", "pepfleet features a1.mzML.gz -o fleet.tsv --nats "+url+" 2>&1")
 		if u.contents("fleet.tsv") != want || strings.Contains(said, "read here") != readHere {
 			t.Errorf("a worker with %q gives other features, or this: %s", flags, said)

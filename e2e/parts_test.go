@@ -261,7 +261,8 @@ func TestPartsFailClearlyAndLoseNothing(t *testing.T) {
 		t.Error("a part that did not fit has appeared")
 	}
 	u.pepfleet(partsJob + "--parts out --score faulty --plugin-option faulty.marker=a-setting --plugin " + u.faulty())
-	if len(u.sumsIn("out")) != len(u.partsIn("out"))+3 || !strings.Contains(u.contents("out/manifest.json"), `"faulty.marker": "a-setting"`) {
+	manifest := u.contents("out/manifest.json")
+	if len(u.sumsIn("out")) != len(u.partsIn("out"))+3 || !strings.Contains(manifest, `"faulty.marker": "a-setting"`) {
 		t.Errorf("out has %v, or the manifest lacks the option", u.sumsIn("out"))
 	}
 	check()

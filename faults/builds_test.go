@@ -38,7 +38,8 @@ func TestMixedBuilds(t *testing.T) {
 	const stamp = "-ldflags=-s -X github.com/pepfleet/pepfleet/internal/cli/version.release=0.0.1"
 	must(t, "go", "build", stamp, "-o", filepath.Join(data, "other"), "..")
 	container := project + "-other-build"
-	must(t, compose("run", "-d", "--no-deps", "--name", container, "--entrypoint", "/data/other", "dispatcher", "worker", "--slots", "1")...)
+	must(t, compose("run", "-d", "--no-deps", "--name", container, "--entrypoint", "/data/other",
+		"dispatcher", "worker", "--slots", "1")...)
 	defer docker(t, "rm", "-f", container)
 	tasksOfOther := func() (done int) {
 		await(t, "the status to show the other build", func() (shown bool) {

@@ -52,7 +52,8 @@ func (l Loader) readFeatures(ctx context.Context) (*featureFile, error) {
 	return f, l.read(ctx, &f.Reading, "spectra", l.Fragments.SpectraFile, func(in io.Reader) (err error) {
 		whole, isSpectra, _ := mzml.Sniff(in, l.Fragments.SpectraFile)
 		if isSpectra {
-			return fmt.Errorf("%s: mzML and mzXML take the place of the features; the spectra are PLGS's fragments", l.Fragments.SpectraFile)
+			return fmt.Errorf("%s: mzML and mzXML take the place of the features; the spectra are PLGS's fragments",
+				l.Fragments.SpectraFile)
 		}
 		f.Spectra, err = plgs.ReadSpectra(whole, l.Fragments.SpectraFile)
 		return err

@@ -111,7 +111,7 @@ func (c *digestCommand) spec(ctx context.Context) (spec digest.Spec, err error) 
 	if err := c.mods.applyTo(&spec.Recipe, c.sources.Sequences); err != nil {
 		return spec, err
 	}
-	recipeflags.WarnOfHiddenForms(spec.Recipe.Scheme, c.term.Warn)
+	recipeflags.WarnOfHiddenForms(spec.Scheme, c.term.Warn)
 	if spec.Index, err = c.index.open(ctx, spec.Recipe, c.term.Warn); err != nil {
 		return spec, err
 	}

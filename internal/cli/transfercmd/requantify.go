@@ -46,7 +46,7 @@ The output is such a table.`,
 			if err := files.WriteCompressed(output, args, peptides.Write); err != nil {
 				return err
 			}
-			term.Notef("%s, of which %s were saturated and %s could not be corrected and are empty%s", report.Counted(counts.Values, "value"),
+			term.Notef("%s, of which %s were saturated and %s could not be corrected%s", report.Counted(counts.Values, "value"),
 				report.Count(counts.Saturated), report.Count(counts.Lost), terminal.WrittenTo(output))
 			return nil
 		},

@@ -79,7 +79,9 @@ const (
 )
 
 // all lists the dialects in the order in which they are tried.
-var all = slices.Concat(xmlFormats, diaEngines, fragPipeTables, maxQuantTables, standards, searchEngines, otherTools, featureFinders, plainTables)
+var all = slices.Concat(
+	xmlFormats, diaEngines, fragPipeTables, maxQuantTables, standards, searchEngines, otherTools, featureFinders, plainTables,
+)
 
 // knownNames has the name of every column of every dialect.
 var knownNames = sync.OnceValue(func() (names []string) {

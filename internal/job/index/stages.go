@@ -87,7 +87,7 @@ func (b *build) takeRuns(file parts.Part, bytesRead, totalBytes int64) error {
 // merge is the second stage, which makes a part of the index from each bin of masses.
 func (b *build) merge(ctx context.Context) error {
 	b.Manifest.Settings = proteome.Published(b.Settings)
-	b.Manifest.PluginOptions = plugin.RecordedOptions(plugin.RefsOf(b.Settings.Recipe)...)
+	b.PluginOptions = plugin.RecordedOptions(plugin.RefsOf(b.Settings.Recipe)...)
 	piped := ""
 	if b.piped {
 		piped = b.Checksum
