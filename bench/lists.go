@@ -15,7 +15,8 @@ import (
 func (b *bench) precursors(label, input string) command {
 	out := b.path("precursors.tsv")
 	return b.pepfleet(label, out, "precursors", input, "-m", "2", "--min-length", "7", "--max-length", "50",
-		"--fixed-mod", "Carbamidomethyl@C", "--variable-mod", "Oxidation@M", "--max-mods", "2", "--decoys", "reverse", "--charge", "2", "-o", out)
+		"--fixed-mod", "Carbamidomethyl@C", "--variable-mod", "Oxidation@M", "--max-mods", "2",
+		"--decoys", "reverse", "--charge", "2", "-o", out)
 }
 
 // listSpeed measures precursors and assay against a plain index, which the earlier build makes if one is given.

@@ -20,6 +20,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/precursorlist"
+	"github.com/pepfleet/pepfleet/internal/format/rows"
 	precursorjob "github.com/pepfleet/pepfleet/internal/job/precursors"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
 	"github.com/pepfleet/pepfleet/internal/pipeline/precursors"
@@ -32,6 +33,7 @@ type precursorsCommand struct {
 	sources recipeflags.Sources
 	unique  uniqueFlags
 	output  string
+	format  rows.Format
 	layout  precursorlist.Layout
 	decoys  decoy.Method
 	count   bool
@@ -61,6 +63,8 @@ A filter can test charge, mz, proteins, n_proteins, decoy, and any column of dig
 	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
 	flagvalue.AddChoice(cmd, &c.layout, "layout", "", "the program that will read the list",
 		precursorlist.Plain, precursorlist.Koina, precursorlist.PeptDeep, precursorlist.MS2PIP, precursorlist.Skyline)
+	flagvalue.AddChoice(cmd, &c.format, "format", "f", "format of the plain layout, if not that of -o's extension or tsv", rows.TSV, rows.CSV)
+	config.CommandLineOnly(flags.Lookup("format")) // That of a configuration is for digests, which have more formats.
 	flags.BoolVar(&c.count, "count", false, "print only the number of precursors")
 	flagvalue.AddChoice(cmd, &c.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
 		Aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
@@ -120,7 +124,8 @@ func (c *precursorsCommand) spec(ctx context.Context) (spec precursorjob.Spec, e
 	if spec.Recipe, spec.Scoring, scores, err = c.resolveDigest(ctx, c.sources.Sequences, precursorjob.Columns{}); err != nil {
 		return spec, err
 	}
-	spec.List.Layout, spec.List.CSV, spec.List.Scores = c.layout, separator == ',', column.Names(scores)
+	spec.List.Layout, spec.List.Scores = c.layout, column.Names(scores)
+	spec.List.CSV = c.format == rows.CSV || c.format == "" && separator == ','
 	return spec, usage.Wrap(spec.List.Spell(spec.Recipe))
 }
 
@@ -130,7 +135,8 @@ func (c *precursorsCommand) warnOfLayout(s precursors.Summary) {
 	}
 	if s.BeyondProsit > 0 && c.layout == precursorlist.Koina {
 		c.term.Warn(fmt.Sprintf("the list has %s of over %d residues or %d charges, which Koina's Prosit models refuse; "+
-			"see --max-length and --charge", report.Counted(s.BeyondProsit, "precursor"), precursorjob.PrositLength, precursorjob.PrositCharge))
+			"see --max-length and --charge",
+			report.Counted(s.BeyondProsit, "precursor"), precursorjob.PrositLength, precursorjob.PrositCharge))
 	}
 }
 

@@ -50,7 +50,8 @@ func TestRows(t *testing.T) {
 			t.Errorf("%s in %s: got %q, want %q", tc.form, tc.layout, got, tc.want)
 		}
 	}
-	if got := spell(t, Skyline, "[Acetyl]-C[Carbamidomethyl]AC[Carbamidomethyl]K"); !strings.Contains(got, ",C[+99.032028]AC[+57.021464]K,") {
+	got := spell(t, Skyline, "[Acetyl]-C[Carbamidomethyl]AC[Carbamidomethyl]K")
+	if !strings.Contains(got, ",C[+99.032028]AC[+57.021464]K,") {
 		t.Errorf("a terminal modification does not join its residue's: %s", got)
 	}
 }

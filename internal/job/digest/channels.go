@@ -41,19 +41,17 @@ func (c *channel) load(seq []byte, known []chem.Known) error {
 	return c.placer.Load(seq, known)
 }
 
-func (c *channel) begin(start, end int32, ends chem.Ends) error {
-	if err := c.placer.Begin(start, end, ends); err != nil || c.isotopes == nil {
+func (c *channel) begin(start, end int32, ends *chem.Ends) error {
+	if err := c.placer.Begin(start, end, *ends); err != nil || c.isotopes == nil {
 		return err
 	}
-	ends.ScarN, ends.ScarC = nil, nil
-	return c.isotopes.Begin(start, end, ends)
+	unscarred := *ends
+	unscarred.ScarN, unscarred.ScarC = nil, nil
+	return c.isotopes.Begin(start, end, unscarred)
 }
 
-// form returns the placer's present form with the channel's isotopes, and what all that weighs.
-func (c *channel) form() ([]chem.Placed, chem.Mass) {
-	if c.isotopes == nil {
-		return c.placer.Form, c.placer.Delta
-	}
+// formWithIsotopes returns the placer's present form with the channel's isotopes, and what all that weighs.
+func (c *channel) formWithIsotopes() ([]chem.Placed, chem.Mass) {
 	c.merged = append(append(c.merged[:0], c.placer.Form...), c.isotopes.Form...)
 	slices.SortStableFunc(c.merged, func(a, b chem.Placed) int { return cmp.Compare(a.Slot, b.Slot) })
 	return c.merged, c.placer.Delta + c.isotopes.Delta

@@ -37,6 +37,8 @@ type forms struct {
 	// probabilities is nil unless a column needs it.
 	probabilities *peptide.Probabilities
 
+	// ends are those of the peptide that is being taken.
+	ends chem.Ends
 	// change corrects the kernel's tally, which has each peptide once.
 	change peptide.Tally
 	// loadErr keeps the first error of begin, which would be lost if the protein had no peptide.
@@ -127,13 +129,13 @@ func (f *forms) inProtein(err error) error {
 	return nil
 }
 
-// ends says what the termini of a peptide are, and sets the type of its forms by that.
-func (f *forms) ends(span peptide.Span) chem.Ends {
-	seq := f.record.Seq
-	ends := chem.Ends{
-		ProteinN: peptide.Flank(seq, span.Start-1) == '-' || span.Start == 1 && f.spec.ClipMet && seq[0] == 'M',
-		ProteinC: peptide.Flank(seq, span.End) == '-',
-	}
+// findEnds sets what the termini of a peptide are, and the type of its forms by that.
+// It fills the fields in place, because copying what has just been written stalls the processor.
+func (f *forms) findEnds(span peptide.Span) {
+	seq, ends := f.record.Seq, &f.ends
+	*ends = chem.Ends{}
+	ends.ProteinN = peptide.Flank(seq, span.Start-1) == '-' || span.Start == 1 && f.spec.ClipMet && seq[0] == 'M'
+	ends.ProteinC = peptide.Flank(seq, span.End) == '-'
 	if f.needsBonds {
 		n, c := f.bonds.marks[span.Start], f.bonds.marks[span.End]
 		ends.CutN, ends.CutC = n.cut, c.cut
@@ -142,21 +144,20 @@ func (f *forms) ends(span peptide.Span) chem.Ends {
 	if len(f.bonds.scars) > 0 {
 		ends.ScarN, ends.ScarC = f.bonds.scars[span.Start].n, f.bonds.scars[span.End].c
 	}
-	return ends
 }
 
 // take writes or counts the forms of a peptide, which the kernel has counted once.
 func (f *forms) take(ctx context.Context, out *output.Frames, span peptide.Span) error {
-	ends := f.ends(span)
+	f.findEnds(span)
 	f.uncount(span)
 	for i := range f.channels {
 		c := &f.channels[i]
-		if err := c.begin(span.Start, span.End, ends); err != nil {
+		if err := c.begin(span.Start, span.End, &f.ends); err != nil {
 			return f.inProtein(err)
 		}
 		var err error
 		if f.listed {
-			err = f.list(ctx, out, span, ends, c)
+			err = f.list(ctx, out, span, c)
 		} else {
 			err = f.count(ctx, out, span, c.placer)
 		}
@@ -168,7 +169,7 @@ func (f *forms) take(ctx context.Context, out *output.Frames, span peptide.Span)
 }
 
 // list makes the forms of the peptide that the channel has begun.
-func (f *forms) list(ctx context.Context, out *output.Frames, span peptide.Span, ends chem.Ends, c *channel) (err error) {
+func (f *forms) list(ctx context.Context, out *output.Frames, span peptide.Span, c *channel) (err error) {
 	if err := c.placer.CheckListable(); err != nil {
 		return f.inProtein(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
 	}
@@ -177,10 +178,13 @@ func (f *forms) list(ctx context.Context, out *output.Frames, span peptide.Span,
 	}
 	f.form.Channel = c.name
 	for more := true; more && err == nil; more = c.placer.Next() {
-		f.form.Mods, f.form.Delta = c.form()
+		f.form.Mods, f.form.Delta = c.placer.Form, c.placer.Delta
+		if c.isotopes != nil {
+			f.form.Mods, f.form.Delta = c.formWithIsotopes()
+		}
 		made := true
 		if f.blocker != nil {
-			span.Missed, made = f.blocker.Judge(span, f.form.Mods, ends)
+			span.Missed, made = f.blocker.Judge(span, f.form.Mods, f.ends)
 		}
 		switch {
 		case !made || !f.admit(span, f.form.Delta, 1):

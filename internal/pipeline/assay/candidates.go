@@ -161,10 +161,11 @@ func (c collector) applyFilters(ctx context.Context, d digester, names []string)
 		spec.Scorers = nil
 	}
 	kept := map[place]bool{}
-	_, err := d.digestTargets(ctx, digest.Job{Spec: spec, Proteins: names}, func(at place, _ *occurrence.Record, _ occurrence.Details) error {
+	keep := func(at place, _ *occurrence.Record, _ occurrence.Details) error {
 		kept[at] = true
 		return nil
-	})
+	}
+	_, err := d.digestTargets(ctx, digest.Job{Spec: spec, Proteins: names}, keep)
 	for at, candidate := range c.candidates {
 		if !kept[at] && c.hasLength(candidate) {
 			candidate.Reasons = append(candidate.Reasons, "fails a filter or a limit")

@@ -94,7 +94,7 @@ func (tr trial) isSite(seq string, at int, blocked []int) bool {
 	if tr.lysN {
 		return seq[at] == 'K' && !slices.Contains(blocked, at)
 	}
-	return strings.Contains("KR", seq[at-1:at]) && seq[at] != 'P' && !slices.Contains(blocked, at-1)
+	return (seq[at-1] == 'K' || seq[at-1] == 'R') && seq[at] != 'P' && !slices.Contains(blocked, at-1)
 }
 
 // naiveForms tries every set of variable modifications on a stretch of a protein.

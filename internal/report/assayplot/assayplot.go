@@ -73,7 +73,8 @@ func (r Report) intro() string {
 	}
 	return fmt.Sprintf("The targets were digested with %s. %s the %s of %s. This is a digest in silico: "+
 		"it says which peptides are suitable, not which will be detected.",
-		strings.Join(r.Enzymes, ", "), uniqueness, report.Counted(r.Proteins, "protein"), strings.Join(lists.Map(r.Inputs, filepath.Base), ", "))
+		strings.Join(r.Enzymes, ", "), uniqueness, report.Counted(r.Proteins, "protein"),
+		strings.Join(lists.Map(r.Inputs, filepath.Base), ", "))
 }
 
 func (r Report) describeRanking() string {
