@@ -63,7 +63,7 @@ A filter can test charge, mz, proteins, n_proteins, decoy, and any column of dig
 	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
 	flagvalue.AddChoice(cmd, &c.layout, "layout", "", "the program that will read the list",
 		precursorlist.Plain, precursorlist.Koina, precursorlist.PeptDeep, precursorlist.MS2PIP, precursorlist.Skyline)
-	flagvalue.AddChoice(cmd, &c.format, "format", "f", "format of the plain layout, if not that of -o's extension or tsv", rows.TSV, rows.CSV)
+	flagvalue.AddChoice(cmd, &c.format, "format", "f", "the plain layout's format, if not that of -o or tsv", rows.TSV, rows.CSV)
 	config.CommandLineOnly(flags.Lookup("format")) // That of a configuration is for digests, which have more formats.
 	flags.BoolVar(&c.count, "count", false, "print only the number of precursors")
 	flagvalue.AddChoice(cmd, &c.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
