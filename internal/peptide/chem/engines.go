@@ -44,7 +44,7 @@ func unwrap(text string) (peptide, charge string, smallLettersAreModified bool) 
 var bareDifference = lazyregexp.New(`^[-+](\d*\.\d+|\d{2,})`)
 
 // atBareDifference reports whether a mass without brackets comes next.
-func (r *formReader) atBareDifference() bool {
+func (r *scanner) atBareDifference() bool {
 	if !strings.HasPrefix(r.rest, "+") && !strings.HasPrefix(r.rest, "-") {
 		return false
 	}

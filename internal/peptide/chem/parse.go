@@ -17,8 +17,7 @@ type formReader struct {
 	// smallIsModified says that the spelling has no p for a phosphate. smallTail says that the small letters from here on are residues.
 	smallIsModified, smallTail bool
 
-	// rest is the text that has not been read yet.
-	rest string
+	scanner
 	// form is the whole molecule, and chain the part of it that is being read: form itself, or one that is linked to it.
 	form   *Form
 	chain  *Form
@@ -31,6 +30,12 @@ type formReader struct {
 	// rangeStart is the first slot after an open parenthesis, or 0. unordered says that it opened with "(?".
 	rangeStart int32
 	unordered  bool
+}
+
+// scanner takes the pieces of a spelling from its front, and knows nothing of their chemistry.
+type scanner struct {
+	// rest is the text that has not been read yet.
+	rest string
 }
 
 // maxChains bounds the cross-linked chains of one molecule.
@@ -139,7 +144,7 @@ func (r *formReader) readChain() error {
 }
 
 // skipName passes over a name of ProForma 2.1, such as (>Heavy chain), if it has the given opener.
-func (r *formReader) skipName(opener string) error {
+func (r *scanner) skipName(opener string) error {
 	after, isName := strings.CutPrefix(r.rest, opener)
 	if !isName {
 		return nil
@@ -164,12 +169,12 @@ func hasCapitalResidue(text string) bool {
 }
 
 // accept takes one character, if it comes next.
-func (r *formReader) accept(c string) bool { return take(&r.rest, c, 1) != "" }
+func (r *scanner) accept(c string) bool { return take(&r.rest, c, 1) != "" }
 
 var closers = [256]byte{'[': ']', '(': ')', '{': '}', '<': '>'}
 
 // enclosed takes what stands between the bracket that begins rest and its partner.
-func (r *formReader) enclosed() (string, error) {
+func (r *scanner) enclosed() (string, error) {
 	opener, closer := r.rest[0], closers[r.rest[0]]
 	var depth, square int // Other brackets do not count inside square ones.
 	for i := range len(r.rest) {
@@ -193,14 +198,14 @@ func (r *formReader) enclosed() (string, error) {
 }
 
 // atTag reports whether a tag comes next. It tells an engine's (tag) from ProForma's (RANGE)[tag] and (?UNORDERED).
-func (r *formReader) atTag() bool {
+func (r *scanner) atTag() bool {
 	if !strings.HasPrefix(r.rest, "(") {
 		return strings.HasPrefix(r.rest, "[") || r.atBareDifference()
 	}
 	if strings.HasPrefix(r.rest, "(?") {
 		return false
 	}
-	probe := formReader{rest: r.rest}
+	probe := scanner{rest: r.rest}
 	_, err := probe.enclosed()
 	return err == nil && !strings.HasPrefix(probe.rest, "[")
 }

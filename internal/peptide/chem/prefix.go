@@ -34,7 +34,7 @@ func (r *formReader) readGlobals() error {
 
 // globalMod reads the inside of <[Oxidation]@M>.
 func (r *formReader) globalMod(text string) error {
-	inside := formReader{catalog: r.catalog, form: r.form, rest: text}
+	inside := formReader{catalog: r.catalog, form: r.form, scanner: scanner{rest: text}}
 	m, err := inside.unlabelledTag("global")
 	if err != nil {
 		return err

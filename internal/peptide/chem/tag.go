@@ -44,7 +44,7 @@ func (r *formReader) tag(at spot) (m *Mod, site string, err error) {
 	return m, "", err
 }
 
-func (r *formReader) tagText() (string, error) {
+func (r *scanner) tagText() (string, error) {
 	if r.atBareDifference() {
 		text := bareDifference().FindString(r.rest)
 		r.rest = r.rest[len(text):]
@@ -58,7 +58,7 @@ func isNote(text string) bool { return hasPrefixFold(text, "INFO:") }
 // describedTag reads a tag that has notes, labels or several descriptions. Of those, the first that is known counts.
 // A note or a reference to a label weighs nothing.
 func (r *formReader) describedTag(text string, at spot) (*Mod, error) {
-	probe := formReader{rest: "[" + text + "]"}
+	probe := scanner{rest: "[" + text + "]"}
 	if _, err := probe.enclosed(); err != nil || probe.rest != "" {
 		return nil, fmt.Errorf("the brackets in %q do not pair", text)
 	}

@@ -130,7 +130,8 @@ func (db *Database) putMatch(rows *table.TSV, m pmf.Match) *table.TSV {
 		start = float64(starts[0] + 1)
 	}
 	end := start + float64(len(label.sequence)-1)
-	return rows.Float(m.Peak).Text(label.sequence, db.peptidoform(label)).Float(start, end, round(m.MassMH, massDecimals), round(m.ErrorPPM(), 1))
+	rows.Float(m.Peak).Text(label.sequence, db.peptidoform(label))
+	return rows.Float(start, end, round(m.MassMH, massDecimals), round(m.ErrorPPM(), 1))
 }
 
 // round never returns a negative zero.
