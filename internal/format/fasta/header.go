@@ -10,8 +10,13 @@ import (
 // Name returns the first word of a header.
 func Name(header []byte) []byte {
 	header = bytes.TrimLeftFunc(header, endsWord)
-	if end := bytes.IndexFunc(header, endsWord); end >= 0 {
-		return header[:end]
+	// Nearly every name is ASCII, which needs no decoding.
+	plain := 0
+	for plain < len(header) && header[plain] > ' ' && header[plain] <= unicode.MaxASCII {
+		plain++
+	}
+	if end := bytes.IndexFunc(header[plain:], endsWord); end >= 0 {
+		return header[:plain+end]
 	}
 	return header
 }
