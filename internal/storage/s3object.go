@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"bytes"
 	"context"
 	"crypto/md5"
 	"encoding/base64"
@@ -150,7 +149,9 @@ func contentMD5(data []byte) string {
 func (b bucket) put(ctx context.Context, key string, data []byte, options minio.PutObjectOptions) error {
 	checksum := contentMD5(data)
 	return b.client.retry(ctx, func() error {
-		_, err := b.client.PutObject(ctx, b.name, key, bytes.NewReader(data), int64(len(data)), checksum, "", options)
+		body := newRequestBody(data)
+		defer body.end()
+		_, err := b.client.PutObject(ctx, b.name, key, body, int64(len(data)), checksum, "", options)
 		return err
 	})
 }
@@ -168,7 +169,9 @@ func (u *upload) send() error {
 				return err
 			}
 		}
-		piece, err := u.client.PutObjectPart(u.ctx, u.name, u.key, u.id, number, bytes.NewReader(u.pending), int64(len(u.pending)), options)
+		body := newRequestBody(u.pending)
+		defer body.end()
+		piece, err := u.client.PutObjectPart(u.ctx, u.name, u.key, u.id, number, body, int64(len(u.pending)), options)
 		if err != nil {
 			return err
 		}
