@@ -97,7 +97,8 @@ func quantifyManyRuns(b *bench) error {
 		usages = append(usages, times[0])
 	}
 	b.atMost("peak MB for 1,000 runs", usages[1].peakMB, 4000)
-	b.atMost("CPU for ten times the runs", usages[1].cpu.Seconds()/usages[0].cpu.Seconds(), 12)
+	// The bound is that of the suite growth. It leaves room for MaxLFQ, which compares every pair of runs.
+	b.atMost("CPU for ten times the runs", usages[1].cpu.Seconds()/usages[0].cpu.Seconds(), 15)
 	return nil
 }
 

@@ -114,26 +114,22 @@ func (t *ionTables) readPlain(source *table.Source) error {
 	if err != nil {
 		return err
 	}
-	var key, runName []byte
-	var current *run
+	var key, lastKey []byte
+	var number int
 	for rows.Next() {
-		if current == nil || !bytes.Equal(rows.Bytes(runColumn), runName) {
-			runName = append(runName[:0], rows.Bytes(runColumn)...)
-			current = t.runNamed(rows.Text(runColumn))
-		}
+		current := t.runOfRow(rows)
 		key = append(append(append(key[:0], rows.Bytes(ionColumn)...), '\t'), rows.Bytes(proteinColumn)...)
-		number, known := t.ionAt[string(key)]
-		if !known {
-			number = len(t.ions)
-			t.ionAt[string(key)] = number
-			t.ions = append(t.ions, parseIon(rows.Text(ionColumn), rows.Text(proteinColumn)))
+		// The rows of an ion often follow each other, which spares the look-up.
+		if !bytes.Equal(key, lastKey) {
+			number = t.ionOfRow(rows, key)
+			key, lastKey = lastKey, key
 		}
 		from := identified
 		if string(rows.Bytes(statusColumn)) == transferred.String() {
 			from = transferred
 		}
 		switch intensity := rows.Float(intensityColumn); {
-		case len(runName) == 0 || t.ions[number].peptidoform == "":
+		case current.Name == "" || t.ions[number].peptidoform == "":
 			rows.Fail("the row must name a run and an ion")
 		case intensity < 0 || math.IsInf(intensity, 0):
 			rows.Fail("the intensity %v is not a number from 0 up; give intensities as measured, not their logarithms", intensity)
@@ -143,6 +139,24 @@ func (t *ionTables) readPlain(source *table.Source) error {
 		}
 	}
 	return rows.Err()
+}
+
+// runOfRow makes no text of a name that is known.
+func (t *ionTables) runOfRow(rows *table.Reader) *run {
+	if at, known := t.runAt[string(rows.Bytes(runColumn))]; known {
+		return t.runs[at]
+	}
+	return t.runNamed(rows.Text(runColumn))
+}
+
+func (t *ionTables) ionOfRow(rows *table.Reader, key []byte) int {
+	number, known := t.ionAt[string(key)]
+	if !known {
+		number = len(t.ions)
+		t.ionAt[string(key)] = number
+		t.ions = append(t.ions, parseIon(rows.Text(ionColumn), rows.Text(proteinColumn)))
+	}
+	return number
 }
 
 // parseIon reads PEPTIDEK/2. What is no peptide is only a name, and counts as its own sequence.
