@@ -171,6 +171,7 @@ func TestTasksThatWereClaimedAheadDoNotWaitBehindALongOne(t *testing.T) {
 }
 
 func TestFramesThatAreLostOnTheWayAreSentAgain(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, side := range []string{"worker", "dispatcher"} {
 		t.Run(side, func(t *testing.T) {

@@ -88,6 +88,7 @@ func TestTheDocumentedPermissionsAreEnough(t *testing.T) {
 }
 
 func TestAJobNamesThePermissionThatItLacks(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for without, want := range map[string]string{
 		"_INBOX_worker.>":                 `Publish to "_INBOX_worker.`,

@@ -69,6 +69,7 @@ func (u *user) warns(line string, warnings ...string) {
 }
 
 func TestAnEnzymeSeesTheProtein(t *testing.T) {
+	testkit.Slow(t)
 	withModel(t, func(u *user, plugin string) {
 		model := plugin + " -e model"
 		u.prints("digest -s AKGRDE -m 2 -f csv --columns peptidoform,probability"+model, "peptidoform,probability "+
@@ -102,6 +103,7 @@ func TestAnEnzymeSeesTheProtein(t *testing.T) {
 }
 
 func TestAModelScoresWhereverPeptidesComeOut(t *testing.T) {
+	testkit.Slow(t)
 	withModel(t, func(u *user, plugin string) {
 		score := plugin + " --score model"
 		u.write("in.fasta", ">p\nAKMGRXK*AKMGR\n>q\nAKMGRXK\n")
@@ -150,6 +152,7 @@ func TestAComparisonCountsWhatADigestKeeps(t *testing.T) {
 }
 
 func TestNonsenseFailsTheJobWithThePluginsName(t *testing.T) {
+	testkit.Slow(t)
 	withModel(t, func(u *user, plugin string) {
 		const cut, score = "digest -s AKGRDE -e model", "digest -s AKGRDE --score model"
 		for _, tc := range []struct{ job, fault, want string }{

@@ -111,6 +111,7 @@ func TestASecondCommandOnS3IsRefusedAndAFrozenOneIsFencedOff(t *testing.T) {
 }
 
 func TestAUsersOwnFilesAreNeverReplaced(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := withExamples(t)
 	const mine = `{"version": 1, "notes": "mine"}`

@@ -118,6 +118,7 @@ func TestArrowReadsAnIndex(t *testing.T) {
 }
 
 func TestAnIndexOnS3(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.env = s3test.Start(t).Env

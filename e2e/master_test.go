@@ -11,6 +11,7 @@ import (
 )
 
 func TestMasterAgainstSynapter(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	files, _ := filepath.Glob(testkit.Shared(t, "data/plgs/full/HDMSe_*"))
@@ -75,6 +76,7 @@ func TestManyRunsAreNotSearchedUnannounced(t *testing.T) {
 
 // The run that set the master's times needs the second master, though its peptides take their features' times.
 func TestAMasterOfAReportServesEachOfItsRuns(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	if err := os.CopyFS(u.dir, os.DirFS(filepath.Join(testkit.Root(t), "examples", "study"))); err != nil {

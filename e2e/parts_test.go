@@ -73,6 +73,7 @@ func (u *user) untouched(paths ...string) func() {
 }
 
 func TestPartsAreTheSingleFile(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := partsUser(t)
 	u.write("list.txt", "S7\nS2999\n")
@@ -206,6 +207,7 @@ func resumeSuite(u *user, location, dir string) {
 }
 
 func TestPartsResumeInAFolder(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	resumeSuite(partsUser(t), "out", "out")
 }

@@ -75,6 +75,7 @@ func TestASlowPluginIsSpreadOverTheSlotsAndChangesNoByte(t *testing.T) {
 }
 
 func TestAModelIsLoadedOnlyWhereItWorksAndAsOftenAsItWants(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	u := newUser(t)
 	u.simulate("in.fasta", slices.Repeat([]int{200}, 100)...)

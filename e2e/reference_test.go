@@ -43,6 +43,7 @@ func TestYeastEqualsDigestor(t *testing.T) {
 }
 
 func TestRPGReference(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	dir := testkit.Shared(t, "reference/rpg")
 	for _, row := range slices.Concat(testkit.Table(t, filepath.Join(dir, "cases.tsv")),

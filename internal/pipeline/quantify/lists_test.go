@@ -72,6 +72,7 @@ func TestARunWithoutIdentificationsBorrowsATimeModelOnlyIfItIsAlike(t *testing.T
 }
 
 func TestManyRunsShareAllTheirIons(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	study := listedStudy(45)
 	files := filesOfRuns(t, study, everyLine)
