@@ -15,7 +15,7 @@ cross:
 	CGO_ENABLED=0 GOOS=windows GOARCH=amd64 go vet -trimpath ./...
 	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 go vet -trimpath ./...
 
-# Records additions in compat/, and writes docs/commands.md. A removal needs BREAK="the reason".
+# Records additions in compat/, and writes docs/reference/commands.md. A removal needs BREAK="the reason".
 baselines:
 	PEPFLEET_TEST_RECORD=1 PEPFLEET_TEST_BREAK="$$BREAK" go test -count=1 -run Baseline ./compat ./internal/cli ./e2e
 

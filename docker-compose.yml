@@ -1,5 +1,5 @@
 # A whole fleet on one host: three NATS servers, workers and a dispatcher.
-# Run deploy/build.sh first; docs/deploy.md has the commands. No port is published.
+# Run deploy/build.sh first; docs/how-to/deploy.md has the commands. No port is published.
 
 x-locked: &locked
   read_only: true

@@ -1,7 +1,7 @@
 //go:build linux
 
 // Bench measures pepfleet beside its peers, as whole processes, and prints each
-// figure with its target. See docs/performance.md.
+// figure with its target. See docs/reference/performance.md.
 package main
 
 import (

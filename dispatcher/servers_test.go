@@ -51,7 +51,7 @@ func (r *testFleet) as(user string) *testFleet {
 // documentedUsers starts a server with the least permissions of the docs, without one subject of one user.
 func documentedUsers(t *testing.T, user, without string) (dispatchers, workers *testFleet) {
 	t.Helper()
-	page := testkit.Read(t, "../docs/security.md")
+	page := testkit.Read(t, "../docs/how-to/security.md")
 	config := regexp.MustCompile("(?s)```text\n(authorization.*?)```").FindStringSubmatch(page)[1]
 	config = regexp.MustCompile(`user: (\w+), password: \S+`).ReplaceAllString(config, "user: $1, password: $1")
 	if without != "" {

@@ -3,33 +3,58 @@
 package e2e
 
 import (
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
+var (
+	savedBlock   = regexp.MustCompile("(?s)<!-- file: (\\S+) -->\n```\\w*\n(.*?\n)```")
+	consoleBlock = regexp.MustCompile("(?s)```console(\n.*?)\n```")
+	codeBlock    = regexp.MustCompile("(?s)```.*?```")
+	goRunLine    = regexp.MustCompile(`(?m)^go run \. (.*)`)
+	localLink    = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`)
+	heading      = regexp.MustCompile(`(?m)^#+ (.*)`)
+	notInAnchor  = regexp.MustCompile(`[^\pL\pN _-]`)
+)
+
+// manualPages returns the paths of all pages, from the root of the checkout.
+func manualPages(t *testing.T) []string {
+	t.Helper()
+	pages := []string{"README.md", "CONTRIBUTING.md"}
+	for _, pattern := range []string{"docs/*.md", "docs/*/*.md"} {
+		found, err := fs.Glob(os.DirFS(testkit.Root(t)), pattern)
+		if err != nil || len(found) == 0 {
+			t.Fatalf("no page matches %s: %v", pattern, err)
+		}
+		pages = append(pages, found...)
+	}
+	return pages
+}
+
 // In a console block, each "$ " line is run, and what follows it must be its stdout.
 // A block after "<!-- file: NAME -->" is saved first.
 func TestDocsSayWhatHappens(t *testing.T) {
 	t.Parallel()
 	root := testkit.Root(t)
-	pages, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
-	for _, page := range append(pages, filepath.Join(root, "README.md")) {
-		t.Run(filepath.Base(page), func(t *testing.T) {
+	for _, page := range manualPages(t) {
+		t.Run(page, func(t *testing.T) {
 			t.Parallel()
-			u, text := newUser(t), testkit.Read(t, page)
+			u, text := newUser(t), testkit.Read(t, filepath.Join(root, page))
 			if err := os.CopyFS(filepath.Join(u.dir, "examples"), os.DirFS(filepath.Join(root, "examples"))); err != nil {
 				t.Fatal(err)
 			}
-			for _, file := range regexp.MustCompile("(?s)<!-- file: (\\S+) -->\n```\\w*\n(.*?\n)```").FindAllStringSubmatch(text, -1) {
+			for _, file := range savedBlock.FindAllStringSubmatch(text, -1) {
 				u.write(file[1], file[2])
 			}
 			u.env = goEnvironment(t)
-			for _, block := range regexp.MustCompile("(?s)```console(\n.*?)\n```").FindAllStringSubmatch(text, -1) {
+			for _, block := range consoleBlock.FindAllStringSubmatch(text, -1) {
 				for _, step := range strings.Split(block[1], "\n$ ")[1:] {
 					line, want, _ := strings.Cut(step+"\n", "\n")
 					if got := u.run("sh", "-c", line); got != want {
@@ -37,14 +62,43 @@ func TestDocsSayWhatHappens(t *testing.T) {
 					}
 				}
 			}
-			for _, line := range regexp.MustCompile(`(?m)^go run \. (.*)`).FindAllStringSubmatch(text, -1) {
+			for _, line := range goRunLine.FindAllStringSubmatch(text, -1) {
 				u.run("sh", "-c", "pepfleet "+line[1])
-			}
-			for _, link := range regexp.MustCompile(`\]\(([^):#]+)[)#]`).FindAllStringSubmatch(text, -1) {
-				if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
-					t.Error(err)
-				}
 			}
 		})
 	}
+}
+
+func TestEveryLinkResolves(t *testing.T) {
+	t.Parallel()
+	for _, page := range manualPages(t) {
+		path := filepath.Join(testkit.Root(t), page)
+		for _, link := range localLink.FindAllStringSubmatch(prose(t, path), -1) {
+			target := path
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(path), link[1])
+			}
+			if _, err := os.Stat(target); err != nil {
+				t.Errorf("%s links to %s, which does not exist", page, link[1])
+			} else if link[2] != "" && !slices.Contains(anchors(prose(t, target)), link[2]) {
+				t.Errorf("%s links to %s#%s, which is no heading", page, link[1], link[2])
+			}
+		}
+	}
+}
+
+// prose returns a page without its blocks of code.
+func prose(t *testing.T, path string) string {
+	t.Helper()
+	return codeBlock.ReplaceAllString(testkit.Read(t, path), "")
+}
+
+// anchors returns the names that GitHub gives to the headings of a page.
+func anchors(text string) []string {
+	var names []string
+	for _, found := range heading.FindAllStringSubmatch(text, -1) {
+		words := notInAnchor.ReplaceAllString(strings.ToLower(found[1]), "")
+		names = append(names, strings.ReplaceAll(words, " ", "-"))
+	}
+	return names
 }

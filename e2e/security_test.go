@@ -129,7 +129,7 @@ func TestACredentialsFileOpensAnOperatorsBroker(t *testing.T) {
 	for file, account := range map[string]keyPair{"lab.creds": lab, "stranger.creds": newKeyPair(nkeys.PrefixByteAccount)} {
 		member := newKeyPair(nkeys.PrefixByteUser)
 		claims := jwt.NewUserClaims(member.public)
-		// The permissions that docs/security.md gives.
+		// The permissions that docs/how-to/security.md gives.
 		claims.Pub.Allow.Add("pepfleet.>", "$JS.API.>", "$JS.ACK.>", "_INBOX.>")
 		claims.Sub.Allow.Add("pepfleet.>", "_INBOX.>")
 		creds, _ := jwt.FormatUserConfig(sign(claims, account), []byte(member.seed))

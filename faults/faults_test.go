@@ -36,7 +36,7 @@ func disturb(t *testing.T, limit time.Duration, fault func() time.Time) *job {
 }
 
 func TestTheDocumentedCommands(t *testing.T) {
-	page, err := os.ReadFile("../docs/deploy.md")
+	page, err := os.ReadFile("../docs/how-to/deploy.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,7 +16,7 @@ import (
 )
 
 func TestBaselineOfTheCommandReference(t *testing.T) {
-	const path = "../../docs/commands.md"
+	const path = "../../docs/reference/commands.md"
 	page := commandReference()
 	if baseline.Recording() {
 		if err := os.WriteFile(path, []byte(page), 0o600); err != nil {
@@ -24,7 +24,7 @@ func TestBaselineOfTheCommandReference(t *testing.T) {
 		}
 	}
 	if testkit.Read(t, path) != page {
-		t.Error("docs/commands.md is out of date; run: make baselines")
+		t.Error("docs/reference/commands.md is out of date; run: make baselines")
 	}
 }
 
@@ -44,7 +44,7 @@ func commandReference() string {
 	for _, cmd := range commands {
 		page.WriteString(commandSection(cmd, shared))
 	}
-	return page.String() + "\n## Fleet flags\n\nThe commands that run a job have these. See [running a fleet](fleet.md).\n" +
+	return page.String() + "\n## Fleet flags\n\nThe commands that run a job have these. See [running a fleet](../how-to/fleet.md).\n" +
 		fenced("text", shared.FlagUsages())
 }
 

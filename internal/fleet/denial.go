@@ -31,7 +31,7 @@ func (d *Denials) Check(warn func(message string)) error {
 	}
 	d.seen = last
 	_, what, _ := strings.Cut(last.Error(), "Permissions Violation for ")
-	denial := fmt.Errorf("%w: %s; see the least permissions in pepfleet's docs/security.md", ErrDenied, Printable(what))
+	denial := fmt.Errorf("%w: %s; see the least permissions in pepfleet's docs/how-to/security.md", ErrDenied, Printable(what))
 	if isEssential(what) {
 		return denial
 	}

@@ -38,7 +38,9 @@ func markdown(table Table) string {
 
 func TestTheDocsHaveEveryColumn(t *testing.T) {
 	generated := regexp.MustCompile(regexp.QuoteMeta(generatedMark) + `(\|.*\n)*`)
-	for page, table := range map[string]Table{"digest.md": DigestTable, "modifications.md": MassTable, "index.md": IndexTable} {
+	for page, table := range map[string]Table{
+		"how-to/digest.md": DigestTable, "how-to/modifications.md": MassTable, "how-to/peptide-index.md": IndexTable,
+	} {
 		path := filepath.Join(testkit.Root(t), "docs", page)
 		want := generatedMark + markdown(table)
 		if *update {

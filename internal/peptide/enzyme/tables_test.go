@@ -11,7 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
-var update = flag.Bool("update", false, "write docs/enzyme-tables.md")
+var update = flag.Bool("update", false, "write docs/reference/enzyme-tables.md")
 
 func tables() string {
 	sources := map[string]string{
@@ -23,7 +23,7 @@ func tables() string {
 		InSilicoSpectro: "The enzymes of InSilicoSpectro 1.3.24. There, Trypsin/P also cuts before P, and DoNotCleave cuts everywhere.",
 	}
 	page := "# Enzyme tables\n\n<!-- Generated from the code; see architecture.md. -->\n\n" +
-		"Residues around a cut are ... P2 P1 | P1' P2' ... See [Enzymes](enzymes.md) for how names are looked up.\n"
+		"Residues around a cut are ... P2 P1 | P1' P2' ... See [Enzymes](../how-to/enzymes.md) for how names are looked up.\n"
 	catalogue := ""
 	for _, e := range NewRegistry(nil) {
 		if e.Catalogue != catalogue {
@@ -41,7 +41,7 @@ func tables() string {
 }
 
 func TestTablesAreCurrent(t *testing.T) {
-	path := filepath.Join(testkit.Root(t), "docs", "enzyme-tables.md")
+	path := filepath.Join(testkit.Root(t), "docs", "reference", "enzyme-tables.md")
 	if *update {
 		if err := os.WriteFile(path, []byte(tables()), 0o644); err != nil {
 			t.Fatal(err)
