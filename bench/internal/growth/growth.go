@@ -1,6 +1,6 @@
 //go:build linux
 
-package main
+package growth
 
 import (
 	"cmp"
@@ -9,6 +9,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/pepfleet/pepfleet/bench/internal/harness"
 )
 
 const (
@@ -36,57 +38,57 @@ var growthJobs = []string{
 }
 
 // growth runs each command on inputs of the usual size, and of 10 times that.
-func growth(b *bench) error {
+func growth(b *harness.Bench) error {
 	for _, times := range []int{1, 10} {
-		if err := b.simulateRuns(times); err != nil {
+		if err := simulateRuns(b, times); err != nil {
 			return err
 		}
 	}
 	for _, job := range growthJobs {
-		usages, err := b.measureInTurns(min(b.runs, 3), b.growthCommand(job, 1), b.growthCommand(job, 10))
+		usages, err := b.MeasureInTurns(min(b.Runs, 3), growthCommand(b, job, 1), growthCommand(b, job, 10))
 		if err != nil {
 			return err
 		}
-		b.atMost("times the CPU", usages[1].cpu.Seconds()/usages[0].cpu.Seconds(), mostGrowth)
-		b.atMost("times the memory", usages[1].peakMB/usages[0].peakMB, 10)
+		b.AtMost("times the CPU", usages[1].CPU.Seconds()/usages[0].CPU.Seconds(), mostGrowth)
+		b.AtMost("times the memory", usages[1].PeakMB/usages[0].PeakMB, 10)
 	}
 	return nil
 }
 
-func (b *bench) growthPath(name string, times int) string {
+func growthPath(b *harness.Bench, name string, times int) string {
 	if name == "proteome" {
-		path, _ := b.scaled(times) // simulateRuns has made it, so this cannot fail.
+		path, _ := b.Scaled(times) // simulateRuns has made it, so this cannot fail.
 		return path
 	}
-	return b.path(fmt.Sprintf("growth-x%d/%s", times, name))
+	return b.Path(fmt.Sprintf("growth-x%d/%s", times, name))
 }
 
-func (b *bench) growthCommand(job string, times int) command {
+func growthCommand(b *harness.Bench, job string, times int) harness.Command {
 	name := strings.NewReplacer("{", "", "}", "").Replace(job)
-	c := b.pepfleet(fmt.Sprintf("%d x: %.46s", times, name), "", strings.Fields(job)...)
-	for i, arg := range c.args {
+	c := b.Pepfleet(fmt.Sprintf("%d x: %.46s", times, name), "", strings.Fields(job)...)
+	for i, arg := range c.Args {
 		if strings.HasPrefix(arg, "{") {
-			c.args[i] = b.growthPath(strings.Trim(arg, "{}"), times)
-			c.output = c.args[i] // The last file is the output.
+			c.Args[i] = growthPath(b, strings.Trim(arg, "{}"), times)
+			c.Output = c.Args[i] // The last file is the output.
 		}
 	}
-	if slices.Contains(c.args, "-") {
-		c.args = slices.Concat([]string{"sh", "-c", `exec "$@" <"$0"`, b.growthPath("ident.tsv", times)}, c.args)
+	if slices.Contains(c.Args, "-") {
+		c.Args = slices.Concat([]string{"sh", "-c", `exec "$@" <"$0"`, growthPath(b, "ident.tsv", times)}, c.Args)
 	}
 	return c
 }
 
 // simulateRuns writes two runs of the same tryptic peptides, and the features of the second.
 // The gradient is as long at any size, so peptides crowd as they do in a deeper run.
-func (b *bench) simulateRuns(times int) error {
-	proteome, err := b.scaled(times)
+func simulateRuns(b *harness.Bench, times int) error {
+	proteome, err := b.Scaled(times)
 	if err != nil {
 		return err
 	}
 	var digest strings.Builder
-	c := b.pepfleet("digest", "", "digest", proteome, "--min-length", "12", "--max-length", "20", "--columns", "sequence,mass")
-	c.stdout = &digest
-	if _, err := c.measure(); err != nil {
+	c := b.Pepfleet("digest", "", "digest", proteome, "--min-length", "12", "--max-length", "20", "--columns", "sequence,mass")
+	c.Stdout = &digest
+	if _, err := c.Measure(); err != nil {
 		return err
 	}
 	const header = "sequence\tmass\trt\tintensity\n"
@@ -95,7 +97,7 @@ func (b *bench) simulateRuns(times int) error {
 	features := []byte("mass\trt\tintensity\n")
 	rows := strings.Split(strings.TrimSpace(digest.String()), "\n")[1:]
 	if len(rows) < usualPeptides*times {
-		return fmt.Errorf("%s has too few peptides", b.proteome)
+		return fmt.Errorf("%s has too few peptides", b.Proteome)
 	}
 	for i, row := range rows[:usualPeptides*times] {
 		var mass float64
@@ -113,7 +115,7 @@ func (b *bench) simulateRuns(times int) error {
 			features = fmt.Appendf(features, "%.5f\t%.3f\t500\n", 1000+1500*random.Float64(), 10+100*random.Float64())
 		}
 	}
-	write := func(name string, data []byte) error { return os.WriteFile(b.growthPath(name, times), data, 0o600) }
-	return cmp.Or(os.Mkdir(b.growthPath("", times), 0o700),
+	write := func(name string, data []byte) error { return os.WriteFile(growthPath(b, name, times), data, 0o600) }
+	return cmp.Or(os.Mkdir(growthPath(b, "", times), 0o700),
 		write("ident.tsv", ident), write("quant.tsv", quant), write("features.tsv", features))
 }

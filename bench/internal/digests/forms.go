@@ -1,22 +1,24 @@
 //go:build linux
 
-package main
+package digests
 
 import (
 	"fmt"
 	"os/exec"
+
+	"github.com/pepfleet/pepfleet/bench/internal/harness"
 )
 
-func formSpeed(b *bench) error {
-	input, err := b.scaled(10)
+func formSpeed(b *harness.Bench) error {
+	input, err := b.Scaled(10)
 	if err != nil {
 		return err
 	}
-	paths := [2]string{b.path("plain.tsv"), b.path("modified.tsv")}
-	modified := b.tryptic("the same, with three modifications", input, paths[1])
-	modified.args = append(modified.args,
+	paths := [2]string{b.Path("plain.tsv"), b.Path("modified.tsv")}
+	modified := b.Tryptic("the same, with three modifications", input, paths[1])
+	modified.Args = append(modified.Args,
 		"--fixed-mod", "Carbamidomethyl@C", "--variable-mod", "Oxidation@M", "--variable-mod", "Acetyl@protein-n-term")
-	times, err := b.measureInTurns(b.runs, b.tryptic("pepfleet, 10 x proteome to TSV", input, paths[0]), modified)
+	times, err := b.MeasureInTurns(b.Runs, b.Tryptic("pepfleet, 10 x proteome to TSV", input, paths[0]), modified)
 	if err != nil {
 		return err
 	}
@@ -34,6 +36,6 @@ func formSpeed(b *bench) error {
 		rows[i]--
 		fmt.Printf("  %d rows\n", rows[i])
 	}
-	b.atLeast("rows a second, against unmodified", ratio(times[0], times[1])*float64(rows[1])/float64(rows[0]), 0.5)
+	b.AtLeast("rows a second, against unmodified", harness.Ratio(times[0], times[1])*float64(rows[1])/float64(rows[0]), 0.5)
 	return nil
 }

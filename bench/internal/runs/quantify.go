@@ -1,6 +1,6 @@
 //go:build linux
 
-package main
+package runs
 
 import (
 	"bufio"
@@ -13,31 +13,32 @@ import (
 	"os"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/bench/internal/harness"
 	"github.com/pepfleet/pepfleet/internal/simulate"
 )
 
 // quantifySpectra takes a simulated study of six runs from mzML to proteins, and compares the result with the truth.
-func quantifySpectra(b *bench) error {
+func quantifySpectra(b *harness.Bench) error {
 	study := simulate.New(simulate.Usual())
-	spectra, err := study.WriteFolder(b.dir)
+	spectra, err := study.WriteFolder(b.Dir)
 	if err != nil {
 		return err
 	}
-	out := b.path("proteins")
-	args := []string{"quantify", b.path(simulate.IdentificationsFile), "--fasta", b.path(simulate.FASTAFile), "-o", out}
+	out := b.Path("proteins")
+	args := []string{"quantify", b.Path(simulate.IdentificationsFile), "--fasta", b.Path(simulate.FASTAFile), "-o", out}
 	args = slices.Concat(args, spectra)
-	if err := forgetPeak(); err != nil {
+	if err := harness.ForgetPeak(); err != nil {
 		return err
 	}
-	times, err := b.measureInTurns(b.runs,
-		featureFinder("FeatureFinderMultiplex, one run", spectra[0], b.path("peer.featureXML")),
-		featureFinder("FeatureFinderMultiplex, another", spectra[1], b.path("peer.featureXML")),
-		b.pepfleet("pepfleet quantify, six runs", out, args...))
+	times, err := b.MeasureInTurns(b.Runs,
+		featureFinder("FeatureFinderMultiplex, one run", spectra[0], b.Path("peer.featureXML")),
+		featureFinder("FeatureFinderMultiplex, another", spectra[1], b.Path("peer.featureXML")),
+		b.Pepfleet("pepfleet quantify, six runs", out, args...))
 	if err != nil {
 		return err
 	}
-	b.atMost("CPU against the peer's for two runs", times[2].cpu.Seconds()/(times[0].cpu+times[1].cpu).Seconds(), 1)
-	b.atMost("peak MB", times[2].peakMB, 400)
+	b.AtMost("CPU against the peer's for two runs", times[2].CPU.Seconds()/(times[0].CPU+times[1].CPU).Seconds(), 1)
+	b.AtMost("peak MB", times[2].PeakMB, 400)
 	graded, err := study.GradeTransfers(out, 0.01)
 	if err != nil {
 		return err
@@ -46,15 +47,15 @@ func quantifySpectra(b *bench) error {
 	if err != nil {
 		return err
 	}
-	b.atLeast("per cent of the detectable gaps filled", percent(graded[0].Filled, graded[0].Gaps), 85)
-	b.atMost("per cent of the transfers wrong", percent(graded[0].Wrong, graded[0].Accepted), 1.3)
-	b.atMost("median error of the protein ratios (log2)", ratioError, 0.1)
+	b.AtLeast("per cent of the detectable gaps filled", percent(graded[0].Filled, graded[0].Gaps), 85)
+	b.AtMost("per cent of the transfers wrong", percent(graded[0].Wrong, graded[0].Accepted), 1.3)
+	b.AtMost("median error of the protein ratios (log2)", ratioError, 0.1)
 
 	// Only the identifications differ in the second study, so it has the same spectra.
 	for _, wrongShare := range []float64{0, 0.01} {
 		design := simulate.Usual()
 		design.WrongShare = wrongShare
-		if err := b.printErrorRates(simulate.New(design), b.pepfleet("", out, append(args, "--max-q", "0.1")...)); err != nil {
+		if err := printErrorRates(b, simulate.New(design), b.Pepfleet("", out, append(args, "--max-q", "0.1")...)); err != nil {
 			return err
 		}
 	}
@@ -63,15 +64,15 @@ func quantifySpectra(b *bench) error {
 
 func percent(part, whole int) float64 { return 100 * float64(part) / float64(whole) }
 
-func (b *bench) printErrorRates(study *simulate.Study, quantify command) error {
+func printErrorRates(b *harness.Bench, study *simulate.Study, quantify harness.Command) error {
 	qValues := []float64{0.001, 0.003, 0.01, 0.03, 0.1}
-	if err := os.WriteFile(b.path(simulate.IdentificationsFile), study.Identifications(), 0o600); err != nil {
+	if err := os.WriteFile(b.Path(simulate.IdentificationsFile), study.Identifications(), 0o600); err != nil {
 		return err
 	}
-	if _, err := quantify.measure(); err != nil {
+	if _, err := quantify.Measure(); err != nil {
 		return err
 	}
-	graded, err := study.GradeTransfers(quantify.output, qValues...)
+	graded, err := study.GradeTransfers(quantify.Output, qValues...)
 	for i, g := range graded {
 		fmt.Printf("  %g%% wrong donors, q %g%%: %d transfers fill %.1f%% of the gaps; %.2f%% are wrong, %.2f%% through a donor\n",
 			100*study.Design.WrongShare, 100*qValues[i], g.Accepted, percent(g.Filled, g.Gaps),
@@ -81,30 +82,30 @@ func (b *bench) printErrorRates(study *simulate.Study, quantify command) error {
 }
 
 // quantifyManyRuns measures studies of simulated feature lists, each with about 12,000 features of which half are identified.
-func quantifyManyRuns(b *bench) error {
-	out := b.path("proteins")
-	var usages []usage
+func quantifyManyRuns(b *harness.Bench) error {
+	out := b.Path("proteins")
+	var usages []harness.Usage
 	for _, runs := range []int{100, 1000} {
-		files, err := b.writeFeatureStudy(runs)
+		files, err := writeFeatureStudy(b, runs)
 		if err != nil {
 			return err
 		}
 		args := append([]string{"quantify", "-o", out}, files...)
-		times, err := b.measureInTurns(1, b.pepfleet(fmt.Sprintf("%d runs of features", runs), out, args...))
+		times, err := b.MeasureInTurns(1, b.Pepfleet(fmt.Sprintf("%d runs of features", runs), out, args...))
 		if err != nil {
 			return err
 		}
 		usages = append(usages, times[0])
 	}
-	b.atMost("peak MB for 1,000 runs", usages[1].peakMB, 4000)
+	b.AtMost("peak MB for 1,000 runs", usages[1].PeakMB, 4000)
 	// The bound is that of the suite growth. It leaves room for MaxLFQ, which compares every pair of runs.
-	b.atMost("CPU for ten times the runs", usages[1].cpu.Seconds()/usages[0].cpu.Seconds(), 15)
+	b.AtMost("CPU for ten times the runs", usages[1].CPU.Seconds()/usages[0].CPU.Seconds(), 15)
 	return nil
 }
 
 // writeFeatureStudy writes the true features of each run, with an error of mass.
 // It takes the truth of twenty runs in turn, and gives each copy a drift of its own.
-func (b *bench) writeFeatureStudy(runs int) (files []string, err error) {
+func writeFeatureStudy(b *harness.Bench, runs int) (files []string, err error) {
 	design := simulate.Usual()
 	design.Replicates = 10
 	study := simulate.New(design)
@@ -128,48 +129,48 @@ func (b *bench) writeFeatureStudy(runs int) (files []string, err error) {
 				identifications = fmt.Appendf(identifications, "%s\t%d\t%.4f\t%s\n", ion.Peptidoform, ion.Charge, rtMin, protein)
 			}
 		}
-		name := b.path(fmt.Sprintf("run%04d", i))
+		name := b.Path(fmt.Sprintf("run%04d", i))
 		files = append(files, name+".features.tsv", name+"_ids.tsv")
 		err := cmp.Or(os.WriteFile(name+".features.tsv", features, 0o600), os.WriteFile(name+"_ids.tsv", identifications, 0o600))
 		if err != nil {
 			return nil, err
 		}
 	}
-	return files, forgetPeak()
+	return files, harness.ForgetPeak()
 }
 
 // quantifyIons measures the protein steps alone, beside the unpacking of their input.
-func quantifyIons(b *bench) error {
-	table, out := b.path("ions.tsv.gz"), b.path("proteins")
+func quantifyIons(b *harness.Bench) error {
+	table, out := b.Path("ions.tsv.gz"), b.Path("proteins")
 	if err := writeIonTable(table, 5000, 100); err != nil {
 		return err
 	}
-	times, err := b.measureInTurns(b.runs,
-		command{label: "gzip -dc of the table", args: []string{"gzip", "-dc", table}},
-		b.pepfleet("5,000 proteins of 10 ions in 100 runs", out, "quantify", "--ions", table, "-o", out))
+	times, err := b.MeasureInTurns(b.Runs,
+		harness.Command{Label: "gzip -dc of the table", Args: []string{"gzip", "-dc", table}},
+		b.Pepfleet("5,000 proteins of 10 ions in 100 runs", out, "quantify", "--ions", table, "-o", out))
 	if err != nil {
 		return err
 	}
-	b.atMost("times gzip", ratio(times[1], times[0]), 5)
+	b.AtMost("times gzip", harness.Ratio(times[1], times[0]), 5)
 
 	if err := writeIonTable(table, 200, 1000); err != nil {
 		return err
 	}
-	var walls []usage
+	var walls []harness.Usage
 	for _, workers := range []int{1, 2} {
-		f, err := b.startOneCoreFleet(workers)
+		f, err := startOneCoreFleet(b, workers)
 		if err != nil {
 			return err
 		}
 		label := fmt.Sprintf("200 proteins in 1,000 runs on %d workers", workers)
-		times, err := b.measureInTurns(1, b.pepfleet(label, out, "quantify", "--ions", table, "--nats", f.url, "-o", out))
-		f.stop()
+		times, err := b.MeasureInTurns(1, b.Pepfleet(label, out, "quantify", "--ions", table, "--nats", f.URL, "-o", out))
+		f.Stop()
 		if err != nil {
 			return err
 		}
 		walls = append(walls, times[0])
 	}
-	b.atLeast("times sooner with two workers than with one", ratio(walls[0], walls[1]), 1.4)
+	b.AtLeast("times sooner with two workers than with one", harness.Ratio(walls[0], walls[1]), 1.4)
 	return nil
 }
 

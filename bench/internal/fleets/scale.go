@@ -1,6 +1,6 @@
 //go:build linux
 
-package main
+package fleets
 
 import (
 	"context"
@@ -13,6 +13,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/pepfleet/pepfleet/bench/internal/harness"
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/worker"
 )
@@ -51,30 +52,31 @@ func workByWaiting(url string) error {
 }
 
 // scheduling measures how busy one dispatcher keeps many workers, apart from any work.
-func scheduling(b *bench) error {
+func scheduling(b *harness.Bench) error {
 	self, err := os.Executable()
 	if err != nil {
 		return err
 	}
-	f, err := b.startFleet(0)
+	f, err := b.StartFleet(0)
 	if err != nil {
 		return err
 	}
-	defer f.stop()
-	workers := &fleet{}
-	defer workers.end()
+	defer f.Stop()
+	workers := &harness.Fleet{}
+	defer workers.End()
 	for range waitingWorkers {
-		if _, err := workers.start(self, "worker ready", waitingWorker, f.url); err != nil {
+		if _, err := workers.Start(self, "worker ready", waitingWorker, f.URL); err != nil {
 			return err
 		}
 	}
 	before, began := ownCPU(), time.Now()
-	if err := dispatchWaits(f.url); err != nil {
+	if err := dispatchWaits(f.URL); err != nil {
 		return err
 	}
 	wall := time.Since(began)
-	usage{wall: wall, cpu: ownCPU() - before}.print(fmt.Sprintf("dispatcher, %d tasks of 1 s on %d workers", waitingTasks, waitingWorkers))
-	b.atLeast("workers' worth of work", waitingTasks/wall.Seconds(), 55)
+	usage := harness.Usage{Wall: wall, CPU: ownCPU() - before}
+	usage.Print(fmt.Sprintf("dispatcher, %d tasks of 1 s on %d workers", waitingTasks, waitingWorkers))
+	b.AtLeast("workers' worth of work", waitingTasks/wall.Seconds(), 55)
 	return nil
 }
 

@@ -1,6 +1,6 @@
 //go:build linux
 
-package main
+package harness
 
 import (
 	"errors"
@@ -13,14 +13,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 )
 
-// scaled returns a plain FASTA file with the proteome, followed by simulated
+// Scaled returns a plain FASTA file with the proteome, followed by simulated
 // copies in which each protein is shuffled.
-func (b *bench) scaled(times int) (string, error) {
-	path := b.path(fmt.Sprintf("proteome-x%d.fasta", times))
+func (b *Bench) Scaled(times int) (string, error) {
+	path := b.Path(fmt.Sprintf("proteome-x%d.fasta", times))
 	if _, err := os.Stat(path); err == nil {
 		return path, nil
 	}
-	records, err := b.records()
+	records, err := b.Records()
 	if err != nil {
 		return "", err
 	}
@@ -36,13 +36,14 @@ func (b *bench) scaled(times int) (string, error) {
 	return path, errors.Join(err, file.Close())
 }
 
-func (b *bench) records() (records []fasta.Record, err error) {
-	file, err := os.Open(b.proteome)
+// Records reads the proteins of the proteome.
+func (b *Bench) Records() (records []fasta.Record, err error) {
+	file, err := os.Open(b.Proteome)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	reader, err := fasta.NewReader(file, b.proteome, fasta.Lenient)
+	reader, err := fasta.NewReader(file, b.Proteome, fasta.Lenient)
 	if err != nil {
 		return nil, err
 	}

@@ -1,16 +1,18 @@
 //go:build linux
 
-package main
+package runs
 
 import (
 	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"os"
+
+	"github.com/pepfleet/pepfleet/bench/internal/harness"
 )
 
 // alignedMemory transfers 100,000 simulated peptides into a million features, with and without their charges.
-func alignedMemory(b *bench) error {
+func alignedMemory(b *harness.Bench) error {
 	const peptides, features, shared = 100_000, 1_000_000, 80_000
 	random := rand.New(rand.NewPCG(1, 0))
 	ident := bytes.NewBufferString("sequence\tmass\trt\n")
@@ -31,19 +33,19 @@ func alignedMemory(b *bench) error {
 		fmt.Fprintf(charged, "%s\t%d\n", row, 2+random.IntN(2))
 	}
 	for name, table := range map[string]*bytes.Buffer{"ident.tsv": ident, "plain.tsv": plain, "charged.tsv": charged} {
-		if err := os.WriteFile(b.path(name), table.Bytes(), 0o600); err != nil {
+		if err := os.WriteFile(b.Path(name), table.Bytes(), 0o600); err != nil {
 			return err
 		}
 	}
-	out := b.path("aligned")
-	transfer := func(label, features string) command {
-		return b.pepfleet(label, out, "transfer", "--aligned", "--ident", b.path("ident.tsv"), "--features", b.path(features), "-o", out)
+	out := b.Path("aligned")
+	transfer := func(label, features string) harness.Command {
+		return b.Pepfleet(label, out, "transfer", "--aligned", "--ident", b.Path("ident.tsv"), "--features", b.Path(features), "-o", out)
 	}
-	times, err := b.measureInTurns(1, transfer("transfer --aligned", "plain.tsv"), transfer("the same, with charges", "charged.tsv"))
+	times, err := b.MeasureInTurns(1, transfer("transfer --aligned", "plain.tsv"), transfer("the same, with charges", "charged.tsv"))
 	if err != nil {
 		return err
 	}
-	b.atMost("peak MB", highestPeak(times), 1000)
+	b.AtMost("peak MB", harness.HighestPeak(times), 1000)
 	return nil
 }
 

@@ -1,6 +1,6 @@
 //go:build linux
 
-package main
+package digests
 
 import (
 	"bufio"
@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+
+	"github.com/pepfleet/pepfleet/bench/internal/harness"
 )
 
 const (
@@ -16,27 +18,27 @@ const (
 	annotatedResidues = 10_000_000
 )
 
-func annotateSpeed(b *bench) error {
-	database, table := b.path("annotate.fasta"), b.path("annotate.tsv")
-	if err := b.writeAnnotateInputs(database, table); err != nil {
+func annotateSpeed(b *harness.Bench) error {
+	database, table := b.Path("annotate.fasta"), b.Path("annotate.tsv")
+	if err := writeAnnotateInputs(b, database, table); err != nil {
 		return err
 	}
-	ours, theirs := b.path("annotated.tsv"), b.path("theirs.fasta")
+	ours, theirs := b.Path("annotated.tsv"), b.Path("theirs.fasta")
 	args := []string{"annotate", table, "--fasta", database, "-o", ours}
-	times, err := b.measureInTurns(b.runs, digestor("Digestor, 10 M residues", database, theirs),
-		b.pepfleet("pepfleet, 1 M rows in their named proteins", ours, args...),
-		b.pepfleet("pepfleet, the same in any protein, I = L", ours, append(args, "--any-protein", "--il-equal")...))
+	times, err := b.MeasureInTurns(b.Runs, harness.Digestor("Digestor, 10 M residues", database, theirs),
+		b.Pepfleet("pepfleet, 1 M rows in their named proteins", ours, args...),
+		b.Pepfleet("pepfleet, the same in any protein, I = L", ours, append(args, "--any-protein", "--il-equal")...))
 	if err != nil {
 		return err
 	}
-	b.atMost("times Digestor", max(ratio(times[1], times[0]), ratio(times[2], times[0])), 3)
-	b.atMost("MB", highestPeak(times[1:]), 500)
+	b.AtMost("times Digestor", max(harness.Ratio(times[1], times[0]), harness.Ratio(times[2], times[0])), 3)
+	b.AtMost("MB", harness.HighestPeak(times[1:]), 500)
 	return nil
 }
 
 // writeAnnotateInputs cuts the scaled proteome to size, and draws peptides of 7 to 30 residues from it.
-func (b *bench) writeAnnotateInputs(database, table string) error {
-	scaled, err := b.scaled(4)
+func writeAnnotateInputs(b *harness.Bench, database, table string) error {
+	scaled, err := b.Scaled(4)
 	if err != nil {
 		return err
 	}
@@ -60,7 +62,7 @@ func (b *bench) writeAnnotateInputs(database, table string) error {
 		}
 	}
 	if residues < annotatedResidues {
-		return fmt.Errorf("%s is too small to make %d residues of", b.proteome, annotatedResidues)
+		return fmt.Errorf("%s is too small to make %d residues of", b.Proteome, annotatedResidues)
 	}
 	file, err := os.Create(table)
 	if err != nil {

@@ -1,6 +1,6 @@
 //go:build linux
 
-package main
+package runs
 
 import (
 	"bytes"
@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pepfleet/pepfleet/bench/internal/harness"
 	"github.com/pepfleet/pepfleet/internal/simulate"
 	"github.com/pepfleet/pepfleet/internal/spectrum"
 )
@@ -28,30 +29,30 @@ func oneRun(times int) simulate.Design {
 }
 
 // featureFinder is the peer, with the settings that suit the simulated peaks.
-func featureFinder(label, run, out string) command {
-	return command{label: label, output: out, args: []string{
+func featureFinder(label, run, out string) harness.Command {
+	return harness.Command{Label: label, Output: out, Args: []string{
 		"FeatureFinderMultiplex", "-in", run, "-out", out, "-algorithm:labels", "[]", "-algorithm:rt_typical", "15",
 		"-algorithm:rt_min", "3", "-algorithm:intensity_cutoff", "0", "-algorithm:isotopes_per_peptide", "2:6",
 	}}
 }
 
-func featureFinding(b *bench) error {
+func featureFinding(b *harness.Bench) error {
 	crowded := oneRun(1)
 	crowded.Minutes /= 2.5
-	times, err := b.compareFinders("20 minutes", oneRun(1), b.runs)
+	times, err := compareFinders(b, "20 minutes", oneRun(1), b.Runs)
 	if err != nil {
 		return err
 	}
-	b.atLeast("times less CPU", times[0].cpu.Seconds()/times[1].cpu.Seconds(), 8)
-	b.atMost("MB", times[1].peakMB, 150)
-	_, err = b.compareFinders("the same ions in 8 minutes", crowded, 1)
+	b.AtLeast("times less CPU", times[0].CPU.Seconds()/times[1].CPU.Seconds(), 8)
+	b.AtMost("MB", times[1].PeakMB, 150)
+	_, err = compareFinders(b, "the same ions in 8 minutes", crowded, 1)
 	return err
 }
 
 // compareFinders runs the peer and then pepfleet on a simulated run, and holds pepfleet to the peer's accuracy.
-func (b *bench) compareFinders(what string, design simulate.Design, runs int) ([]usage, error) {
+func compareFinders(b *harness.Bench, what string, design simulate.Design, runs int) ([]harness.Usage, error) {
 	study := simulate.New(design)
-	run, ours, theirs := b.path("run.mzML"), b.path("ours.tsv"), b.path("theirs.featureXML")
+	run, ours, theirs := b.Path("run.mzML"), b.Path("ours.tsv"), b.Path("theirs.featureXML")
 	if err := study.SaveMzML(run, 0); err != nil {
 		return nil, err
 	}
@@ -59,8 +60,8 @@ func (b *bench) compareFinders(what string, design simulate.Design, runs int) ([
 	if err != nil {
 		return nil, err
 	}
-	times, err := b.measureInTurns(runs, featureFinder("FeatureFinderMultiplex, "+what, run, theirs),
-		b.pepfleet("pepfleet features", ours, "features", run, "-o", ours))
+	times, err := b.MeasureInTurns(runs, featureFinder("FeatureFinderMultiplex, "+what, run, theirs),
+		b.Pepfleet("pepfleet features", ours, "features", run, "-o", ours))
 	if err != nil {
 		return nil, err
 	}
@@ -76,9 +77,9 @@ func (b *bench) compareFinders(what string, design simulate.Design, runs int) ([
 	fmt.Printf("  %.0f MB with %d detectable ions\n", float64(file.Size())/1e6, own.Detectable)
 	printAccuracy("FeatureFinderMultiplex", peer)
 	printAccuracy("pepfleet", own)
-	b.atLeast("recall above the peer's", own.Recall-peer.Recall, 0)
-	b.atLeast("precision above the peer's", own.Precision-peer.Precision, 0)
-	b.atLeast("correlation of log intensities with the truth", own.Correlation, 0.97)
+	b.AtLeast("recall above the peer's", own.Recall-peer.Recall, 0)
+	b.AtLeast("precision above the peer's", own.Precision-peer.Precision, 0)
+	b.AtLeast("correlation of log intensities with the truth", own.Correlation, 0.97)
 	return times, nil
 }
 
@@ -87,16 +88,16 @@ func printAccuracy(label string, a simulate.Accuracy) {
 		label, a.Features, a.Recall, a.Precision, a.Correlation)
 }
 
-func featureMemory(b *bench) error {
-	run, out := b.path("long.mzML"), b.path("long.tsv")
+func featureMemory(b *harness.Bench) error {
+	run, out := b.Path("long.mzML"), b.Path("long.tsv")
 	if err := simulate.New(oneRun(10)).SaveMzML(run, 0); err != nil {
 		return err
 	}
-	times, err := b.measureInTurns(1, b.pepfleet("pepfleet features, 200 minutes", out, "features", run, "-o", out))
+	times, err := b.MeasureInTurns(1, b.Pepfleet("pepfleet features, 200 minutes", out, "features", run, "-o", out))
 	if err != nil {
 		return err
 	}
-	b.atMost("MB", times[0].peakMB, 500)
+	b.AtMost("MB", times[0].PeakMB, 500)
 	return nil
 }
 

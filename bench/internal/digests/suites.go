@@ -1,0 +1,26 @@
+//go:build linux
+
+// Package digests measures the commands that start from a FASTA file.
+package digests
+
+import "github.com/pepfleet/pepfleet/bench/internal/harness"
+
+// Suites returns the suites of this package.
+func Suites() []harness.Suite {
+	return []harness.Suite{
+		{Name: "digest", Run: digestSpeed},
+		{Name: "memory", Run: digestMemory},
+		{Name: "rpg", Run: rpgSpeed},
+		{Name: "enzymes", Run: enzymeSpeed},
+		{Name: "unspecific", Run: unspecificMemory},
+		{Name: "forms", Run: formSpeed},
+		{Name: "plugin", Run: pluginSpeed},
+		{Name: "annotate", Run: annotateSpeed},
+		{Name: "fingerprint", Run: fingerprintSpeed},
+		{Name: "index", Run: indexSpeed},
+		{Name: "index-large", Run: indexLarge},
+		{Name: "lists", Run: listSpeed},
+		{Name: "compare", Run: compareSpeed},
+		{Name: "compare-memory", Run: compareMemory},
+	}
+}
