@@ -12,6 +12,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"log/slog"
@@ -85,6 +86,9 @@ type Config struct {
 	Build string
 	// JetStreamDomain, if set, is the domain that has the work queue, as behind a leaf node.
 	JetStreamDomain string
+	// Priority runs from -100 to 100. Jobs of the same priority get the same time on the slots that they share.
+	// Each step up triples a job's time, to at most 27 times that of another job, so that none starves.
+	Priority int
 }
 
 // ErrNoWorker is wrapped by the error of a job that has waited Config.WorkerWait for a worker.
@@ -127,7 +131,12 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 	if job.Tasks == nil {
 		return errors.New("a job needs Tasks")
 	}
-	request := fleet.DiscoveryRequest{Protocol: fleet.Protocol, Job: id, Kind: job.Kind, Needs: job.Needs, Build: cfg.Build}
+	if err := fleet.Priority(cfg.Priority).Validate(); err != nil {
+		return fmt.Errorf("priority %d: %w", cfg.Priority, err)
+	}
+	request := fleet.DiscoveryRequest{
+		Protocol: fleet.Protocol, Job: id, Kind: job.Kind, Needs: job.Needs, Build: cfg.Build, Priority: cfg.Priority,
+	}
 	queue, err := fleet.NewQueue(conn, cfg.JetStreamDomain, request)
 	if err != nil {
 		return err

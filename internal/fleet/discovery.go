@@ -33,6 +33,8 @@ type DiscoveryRequest struct {
 	Needs    []string `json:"needs,omitempty"`
 	// Build, if set, keeps the job from workers that name another.
 	Build string `json:"build,omitempty"`
+	// Priority weighs the job's share of each worker's slots.
+	Priority int `json:"priority,omitempty"`
 	// WantReply asks every worker for its status. Otherwise only workers of another protocol version answer.
 	WantReply bool `json:"ask,omitempty"`
 	// Direct says that tasks are waiting but no ticket is being taken, as at the start or while a

@@ -26,6 +26,8 @@ type Flags struct {
 	Remote fleet.Remote
 	// Workers is the number of slots inside this process.
 	Workers int
+	// Priority weighs the job's share of the slots that other jobs want too.
+	Priority int
 	// Storage is what the workers inside this process may touch. The command adds the locations of its own job.
 	Storage storage.Roots
 
@@ -50,6 +52,8 @@ func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	AddRemote(cmd, &f.Remote, "run on the fleet of the broker at `URL` (default: an embedded one)")
 	f.flags.Var((*textvalue.Count)(&f.Workers), "workers", "workers inside this process (default: all cores, or 0 with --nats)")
 	f.flags.DurationVar(&f.workerWait, "worker-wait", 7*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
+	f.flags.Var((*fleet.Priority)(&f.Priority), "priority",
+		"from -100 to 100; each step up triples the job's share of a busy fleet, to at most 27 times that of another job")
 	f.flags.BoolVar(&f.anyBuild, "any-build", false, "also use workers of another build of pepfleet, whose results may differ")
 	f.flags.StringVar(&f.tmpDir, "tmp-dir", "", "`DIR` for temporary files")
 	f.observer.isJob = true

@@ -24,6 +24,9 @@ func TestTheFlagsAreCheckedBeforeAnyConnection(t *testing.T) {
 		remote + "--user ann":            "--user needs --password",
 		remote + "--tls-key k":           "--tls-key needs --tls-cert",
 		remote + "--token t --nkey n":    "give only one of --token and --nkey",
+		remote + "--priority -100":       "0 workers",
+		"--priority 101":                 `invalid argument "101" for "--priority" flag: expected a whole number from -100 to 100`,
+		"--priority high":                `invalid argument "high" for "--priority" flag: expected a whole number`,
 		"--metrics 9464":                 `--metrics "9464": expected HOST:PORT, such as 127.0.0.1:9464`,
 		remote + "--user a --metrics :x": `--metrics ":x"`,
 	} {

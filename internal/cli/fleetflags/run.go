@@ -91,6 +91,7 @@ func (f *Flags) dispatch(ctx context.Context, conn *nats.Conn, work dispatcher.J
 		Logger:          f.term.JobLog(),
 		Build:           f.requiredBuild(),
 		JetStreamDomain: own.JetStreamDomain,
+		Priority:        f.Priority,
 	})
 }
 
