@@ -85,6 +85,7 @@ linters:
             - github.com/pepfleet/pepfleet/internal/lazyregexp
             - github.com/pepfleet/pepfleet/internal/lists
             - github.com/pepfleet/pepfleet/internal/panics
+            - github.com/pepfleet/pepfleet/internal/parallel
             - github.com/pepfleet/pepfleet/internal/peptide
             - github.com/pepfleet/pepfleet/internal/quantity
             - github.com/pepfleet/pepfleet/internal/recipe
