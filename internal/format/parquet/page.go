@@ -15,6 +15,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/pepfleet/pepfleet/internal/format/parquet/guard"
+	"github.com/pepfleet/pepfleet/internal/hugepage"
 )
 
 // Page reads a column of a row group as a Group wrote it with Snappy: one page, without a dictionary.
@@ -66,7 +67,7 @@ func (p *Page) Read(file *io.SectionReader, chunk *format.ColumnMetaData, rows i
 
 func resized(buf []byte, size int) []byte {
 	if cap(buf) < size {
-		return make([]byte, size, size+min(size/8, groupBytes))
+		return hugepage.Make[byte](size + min(size/8, groupBytes))[:size]
 	}
 	return buf[:size]
 }

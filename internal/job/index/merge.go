@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/hugepage"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
@@ -63,7 +64,7 @@ func (s *stage) merge(ctx context.Context, store storage.Store, b bin, w io.Writ
 		m = &merger{settings: &s.Settings, compare: s.Settings.Compare()}
 	}
 	if int64(cap(m.buffer)) < size {
-		m.buffer = make([]byte, size+size/16)
+		m.buffer = hugepage.Make[byte](int(size + size/16))
 	}
 	part, err := m.merge(ctx, store, b, w)
 	if err != nil {

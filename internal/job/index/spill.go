@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/hugepage"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
@@ -78,12 +79,13 @@ type spiller struct {
 }
 
 func (s *stage) newSpiller() (sp *spiller, err error) {
+	room := hugepage.Make[occurrence](2 * s.Sizes.RunPeptides)
 	sp = &spiller{
 		spec:    &s.spec,
 		scale:   s.Settings.NewScale(),
 		compare: s.Settings.Compare(),
-		found:   make([]occurrence, 0, s.Sizes.RunPeptides),
-		spare:   make([]occurrence, s.Sizes.RunPeptides),
+		found:   room[:0:s.Sizes.RunPeptides],
+		spare:   room[s.Sizes.RunPeptides:],
 	}
 	sp.passes, err = s.Settings.Compile(plugin.Cutters(s.tools.Plugins))
 	for _, pass := range sp.passes {
