@@ -30,8 +30,11 @@ func (d *Denials) Check(warn func(message string)) error {
 		return nil
 	}
 	d.seen = last
-	_, what, _ := strings.Cut(last.Error(), "Permissions Violation for ")
-	denial := fmt.Errorf("%w: %s; see the least permissions in pepfleet's docs/how-to/security.md", ErrDenied, Printable(what))
+	what := deniedAction(last)
+	if strings.Contains(what, RecordsBucket) { // Work goes on without records, and whoever keeps them tells of the denial.
+		return nil
+	}
+	denial := Denial(last)
 	if isEssential(what) {
 		return denial
 	}
@@ -40,6 +43,17 @@ func (d *Denials) Check(warn func(message string)) error {
 		warn(denial.Error())
 	}
 	return nil
+}
+
+// Denial words a connection's nats.ErrPermissionViolation as an ErrDenied.
+func Denial(violation error) error {
+	action := Printable(deniedAction(violation))
+	return fmt.Errorf("%w: %s; see the least permissions in pepfleet's docs/how-to/security.md", ErrDenied, action)
+}
+
+func deniedAction(violation error) string {
+	_, action, _ := strings.Cut(violation.Error(), "Permissions Violation for ")
+	return action
 }
 
 // isEssential takes a server's words, such as `Publish to "pepfleet.roll"`.

@@ -32,6 +32,9 @@ const Protocol = 3
 const (
 	streamName    = "PEPFLEET_V2"
 	subjectPrefix = "pepfleet.v2."
+
+	// RecordsBucket is the key-value bucket that has the records of jobs.
+	RecordsBucket = "PEPFLEET_JOBS"
 )
 
 const (

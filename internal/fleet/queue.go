@@ -33,7 +33,7 @@ func NewQueue(conn *nats.Conn, domain string, job DiscoveryRequest) (*Queue, err
 	if err := CheckKind(job.Kind); err != nil {
 		return nil, err
 	}
-	js, err := jetStream(conn, domain)
+	js, err := JetStream(conn, domain)
 	if err != nil {
 		return nil, err
 	}

@@ -26,8 +26,8 @@ func CheckDomain(domain string) error {
 	return nil
 }
 
-// jetStream returns the JetStream of a domain, or for an empty one that of the connection's own server.
-func jetStream(conn *nats.Conn, domain string) (jetstream.JetStream, error) {
+// JetStream returns the JetStream of a domain, or for an empty one that of the connection's own server.
+func JetStream(conn *nats.Conn, domain string) (jetstream.JetStream, error) {
 	if domain == "" {
 		return jetstream.New(conn)
 	}
@@ -44,7 +44,7 @@ var ErrNoJetStream = errors.New("the broker has no JetStream")
 // the broker will never have it. A broker that is restarting or electing a leader
 // is no error, since discovery requests hand out work until the stream is there.
 func OpenStream(ctx context.Context, conn *nats.Conn, domain string) error {
-	js, err := jetStream(conn, domain)
+	js, err := JetStream(conn, domain)
 	if err != nil {
 		return err
 	}
