@@ -96,7 +96,10 @@ linters:
         fleet-knows-no-proteins:
           files: ["**/dispatcher/**", "**/worker/**", "**/internal/fleet/**"]
           list-mode: lax
-          allow: [github.com/pepfleet/pepfleet/internal/fleet, github.com/pepfleet/pepfleet/internal/testkit]
+          allow:
+            - github.com/pepfleet/pepfleet/internal/fleet
+            - github.com/pepfleet/pepfleet/internal/parallel
+            - github.com/pepfleet/pepfleet/internal/testkit
           deny:
             - pkg: github.com/pepfleet/pepfleet/internal
               desc: the fleet is generic over the kind of job

@@ -12,7 +12,7 @@ import (
 const (
 	// maxIDBytes bounds the ID of a lease or a worker.
 	maxIDBytes = 64
-	// floodBytes of buffered results fail the job. Only a worker that ignores a pause gets that far.
+	// floodBytes of results beyond the window fail the job. Only a worker that ignores a pause gets that far.
 	floodBytes = 1 << 30
 	// maxAheadBytes bounds what a worker sends of one task before it has heard whether it must pause.
 	maxAheadBytes = 8 << 20
@@ -36,7 +36,7 @@ func (s *scheduler) claimable() int {
 	switch {
 	case s.ended != nil || len(s.waiting) == 0:
 		return 0
-	case len(s.paused) == 0 && s.bufferedBytes <= maxBufferedBytes:
+	case len(s.paused) == 0 && s.bufferedBytes <= s.window.maxBufferedBytes():
 		return len(s.waiting)
 	case s.waiting[0] == s.open[0]:
 		return 1
@@ -68,6 +68,7 @@ func (s *scheduler) Claim(_ context.Context, claim fleet.Claim) (*fleet.Grant, e
 		s.plannedBytes -= cap(task.Input)
 		task.lease = &lease{id: claim.Lease, worker: claim.Worker, inProcess: claim.InProcess}
 		s.leased[claim.Lease] = task
+		s.window.beginLease(claim.Worker, claim.Slots)
 		s.claims++
 		s.idle = false
 		s.changed.Broadcast()
@@ -154,7 +155,7 @@ func (s *scheduler) receive(task *openTask, held *lease, report fleet.Report) fl
 	case len(report.Frame) == 0:
 		// A paused worker gets its answer when it may go on, or after one heartbeat.
 		s.waitWhile(fleet.Heartbeat, func() bool { return task.lease == held && s.mustPause(task) })
-	case s.job.Output == nil || s.bufferedBytes > floodBytes:
+	case s.job.Output == nil || s.bufferedBytes > s.window.maxBufferedBytes()+floodBytes:
 		s.fail(fmt.Errorf("%s: a worker sends results that the job cannot take", task.Label))
 		return fleet.Stop
 	case report.Offset >= 0 && report.Offset+int64(len(report.Frame)) > task.received: // Any other frame is a repeat.
@@ -184,7 +185,7 @@ func (s *scheduler) receive(task *openTask, held *lease, report fleet.Report) fl
 // mustPause reports whether too many results are buffered for a task to send more.
 // It never holds back the frame that the output is waiting for.
 func (s *scheduler) mustPause(task *openTask) bool {
-	return s.bufferedBytes > maxBufferedBytes && (task != s.open[0] || len(task.frames) > 1)
+	return s.bufferedBytes > s.window.maxBufferedBytes() && (task != s.open[0] || len(task.frames) > 1)
 }
 
 // waitWhile waits, with the lock held, while a condition holds and the job runs, but no longer than limit.
@@ -233,6 +234,7 @@ func (s *scheduler) ageLeases(elapsed time.Duration) {
 func (s *scheduler) endLease(task *openTask) {
 	delete(s.paused, task.lease)
 	delete(s.leased, task.lease.id)
+	s.window.endLease(task.lease.worker)
 	task.lease = nil
 	s.changed.Broadcast()
 }

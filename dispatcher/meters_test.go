@@ -44,7 +44,7 @@ func TestMetersShowTheBacklogAndTheWork(t *testing.T) {
 	}
 	defer stop()
 
-	// Its window holds two tasks.
+	// Its window holds two tasks until a worker comes.
 	job := numbers("metered", 1000, dispatcher.Task{ResultSize: 10 << 20})
 	job.Output = io.Discard
 	r.background(job)
@@ -59,11 +59,11 @@ func TestMetersShowTheBacklogAndTheWork(t *testing.T) {
 	})
 	leave := r.start(r.connect(), worker.Config{Slots: 3, Kinds: kinds}, nil)
 	awaitValues(map[string]int64{
-		"job.backlog": 988, "job.running": 2, "job.tasks": 10, "job.output": 30, "fleet.backlog": 990, "fleet.slots": 3,
-		"worker.slots": 3, "worker.busy": 2, "task.duration": 10, "task.input": 10,
+		"job.backlog": 987, "job.running": 3, "job.tasks": 10, "job.output": 30, "fleet.backlog": 990, "fleet.slots": 3,
+		"worker.slots": 3, "worker.busy": 3, "task.duration": 10, "task.input": 10,
 	})
 	leave()
-	awaitValues(map[string]int64{"job.retries": 2, "job.backlog": 990})
+	awaitValues(map[string]int64{"job.retries": 3, "job.backlog": 990})
 }
 
 // totals adds up each instrument's values, or a histogram's counts.

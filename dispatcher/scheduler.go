@@ -9,15 +9,10 @@ import (
 	"sync"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 )
 
-// The limits of the window, which is the tasks that have been read and whose results are not yet written.
 const (
-	// maxPlannedBytes bounds the inputs of the waiting tasks plus the expected results of all open ones.
-	maxPlannedBytes = 24 << 20
-	// maxBufferedBytes bounds the results that wait for the output, in case the expected sizes
-	// were too low. It is above maxPlannedBytes, so that a slow output seldom pauses a task.
-	maxBufferedBytes = 28 << 20
 	// maxFinishedBytes bounds what finished tasks hold while an earlier one runs, in a job without output.
 	maxFinishedBytes = 256 << 20
 	// idleReadAhead is how many tasks may wait while none runs, so that the
@@ -47,6 +42,7 @@ type scheduler struct {
 	waitingClaims int                  // claims whose answers wait for a task
 	idle          bool                 // tasks have waited while none ran
 
+	window                                     window
 	plannedBytes, bufferedBytes, finishedBytes int
 
 	counters
@@ -86,7 +82,7 @@ func (t *openTask) retainedBytes() int {
 func newScheduler(ctx context.Context, job Job, events *events, fail context.CancelCauseFunc, publishTickets func(int)) *scheduler {
 	s := &scheduler{
 		job: job, events: events, fail: fail, publishTickets: publishTickets,
-		leased: map[string]*openTask{}, paused: map[*lease]bool{},
+		leased: map[string]*openTask{}, paused: map[*lease]bool{}, window: newWindow(parallel.Memory()),
 	}
 	s.changed = sync.NewCond(&s.mu)
 	context.AfterFunc(ctx, func() { s.update(func() { s.ended = context.Cause(ctx) }) })
@@ -115,11 +111,13 @@ func (s *scheduler) update(change func()) {
 // add waits for room in the window, then offers the task to workers.
 func (s *scheduler) add(task Task) error {
 	task.Weight = max(1, task.Weight)
-	if s.job.Output == nil {
-		task.ResultSize = 0
-	}
 	s.mu.Lock()
 	defer s.unlock()
+	if s.job.Output == nil {
+		task.ResultSize = 0
+	} else {
+		s.window.expect(cap(task.Input) + task.ResultSize)
+	}
 	for s.ended == nil && !s.hasRoom(task) {
 		s.changed.Wait()
 	}
@@ -153,6 +151,7 @@ func (s *scheduler) hasRoom(task Task) bool {
 	if s.idle {
 		readAhead = idleReadAhead
 	}
+	maxPlannedBytes := s.window.maxPlannedBytes()
 	finishedLimit := maxFinishedBytes
 	if s.job.Output != nil {
 		finishedLimit = maxPlannedBytes
@@ -190,7 +189,7 @@ func (s *scheduler) nextResult() (frame []byte, finished *openTask, err error) {
 		case len(s.open) == 0 && s.allAdded:
 			return nil, nil, errFinished
 		case len(s.open) > 0 && len(s.open[0].frames) > 0:
-			if s.bufferedBytes > maxBufferedBytes {
+			if s.bufferedBytes > s.window.maxBufferedBytes() {
 				s.changed.Broadcast() // Paused tasks may be able to go on.
 			}
 			frame = popFront(&s.open[0].frames)

@@ -120,7 +120,7 @@ func TestAFullBufferPausesAllButTheFirstTask(t *testing.T) {
 	s := newTestScheduler(t, 3)
 	s.claim("first")
 	s.claim("second")
-	s.expect(fleet.Pause, fleet.Report{Lease: "second", State: fleet.Running, Frame: make([]byte, maxBufferedBytes+1)})
+	s.expect(fleet.Pause, fleet.Report{Lease: "second", State: fleet.Running, Frame: make([]byte, s.window.maxBufferedBytes()+1)})
 	if grant := s.claim("third"); grant != nil {
 		t.Errorf("task %d was started while the output is behind", grant.Task)
 	}

@@ -110,12 +110,23 @@ func TestAStalledReaderHoldsNoSlot(t *testing.T) {
 
 func TestAllSlotsFillAtOnce(t *testing.T) {
 	t.Parallel()
-	const slots = 200
+	fillSlots(t, 200, numbers("meet", 200, dispatcher.Task{ResultSize: 1 << 30}))
+}
+
+func TestAllSlotsFillAtOnceWithResultsThatWaitForTheOutput(t *testing.T) {
+	t.Parallel()
+	job := numbers("meet", 64, dispatcher.Task{ResultSize: 3 << 20})
+	job.Output = io.Discard
+	fillSlots(t, 64, job)
+}
+
+// fillSlots runs a job whose tasks end only once that many of them run.
+func fillSlots(t *testing.T, slots int, job dispatcher.Job) {
 	r := newTestFleet(t)
 	all := make(chan struct{})
 	var running atomic.Int32
 	kinds := numbered("meet", func(ctx context.Context, _ int, _ *worker.Output) ([]byte, error) {
-		if running.Add(1) == slots {
+		if int(running.Add(1)) == slots {
 			close(all)
 		}
 		select {
@@ -127,7 +138,7 @@ func TestAllSlotsFillAtOnce(t *testing.T) {
 	for range 4 {
 		r.start(r.connect(), worker.Config{Slots: slots / 4, Kinds: kinds}, nil)
 	}
-	if err := r.dispatch(numbers("meet", slots, dispatcher.Task{ResultSize: 1 << 30})); err != nil {
+	if err := r.dispatch(job); err != nil {
 		t.Fatal(err)
 	}
 }

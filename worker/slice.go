@@ -84,6 +84,7 @@ func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
 // claimTask claims a task and passes it to the slice. If the slice does not begin it soon, the task goes back to the dispatcher.
 func (t *timeSlice) claimTask(ctx context.Context, claim fleet.Claim) {
 	claim.Lease = rand.Text()
+	claim.Slots = t.Slots
 	grant, err := t.link.Claim(ctx, claim)
 	if err != nil {
 		t.job.ignoreTickets()

@@ -51,6 +51,7 @@ func Main(args []string, source fs.FS) int {
 	root.SetArgs(commandWords(args))
 	return signals.Run(func(ctx context.Context) int {
 		defer term.Close()
+		defer startProfile(term.Warn)()
 		cmd, err := root.ExecuteContextC(plugin.WithWarnings(ctx, term.Warn))
 		plugins.Close()
 		// An error from before the configuration was applied is cobra's, about the command line.

@@ -1,6 +1,9 @@
 package fleet
 
-import "sync"
+import (
+	"runtime"
+	"sync"
+)
 
 // Local joins the dispatchers and workers of one process, so that data passes
 // between them by reference. The zero value is ready to use.
@@ -14,8 +17,8 @@ type Local struct {
 	frames [][]byte // idle buffers
 }
 
-// spareFrames bounds the memory that idle buffers hold.
-const spareFrames = 128
+// spareFrames bounds the memory that idle buffers hold. On many cores, it is about one task's result for each.
+func spareFrames() int { return max(128, 16*runtime.NumCPU()) }
 
 // NewLocalForOneJob returns a Local whose workers stay until the job has ended, and hand no task back. Their results need
 // no checksum, which saves a digest 3% of its time. If such a task is tried again after all, the job fails.
@@ -51,7 +54,7 @@ func NewFrame(l *Local) []byte {
 func Recycle(l *Local, frame []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if cap(frame) == FrameSize && len(l.frames) < spareFrames {
+	if cap(frame) == FrameSize && len(l.frames) < spareFrames() {
 		l.frames = append(l.frames, frame[:0])
 	}
 }

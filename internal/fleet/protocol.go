@@ -60,6 +60,8 @@ type Link interface {
 type Claim struct {
 	Lease  string `json:"lease"` // chosen by the worker, so that a repeated claim gets the same task
 	Worker string `json:"worker"`
+	// Slots is how many tasks the worker can run at once. The dispatcher sizes its window by it.
+	Slots int `json:"slots,omitempty"`
 	// Ticket says that the claim used up a ticket of the queue.
 	Ticket bool `json:"ticket,omitempty"`
 	// Wait asks the dispatcher to delay its answer for a moment, if it has no task now but will have more.

@@ -1,4 +1,7 @@
-// Package parallel spreads a loop over the cores of this process.
+// Package parallel spreads work over the cores of this process, and says how much memory the process may use for it.
+//
+// It also marks such work in CPU profiles, from which the benchmarks derive a command's serial share.
+// Whatever is not marked counts as serial there.
 package parallel
 
 import (
@@ -20,7 +23,7 @@ func EachWith[Scratch any](n int, do func(scratch *Scratch, i int)) {
 		running.Go(func() {
 			var scratch Scratch
 			for i := taken.Add(1) - 1; i < int64(n); i = taken.Add(1) - 1 {
-				do(&scratch, int(i))
+				Do("loops", func() { do(&scratch, int(i)) })
 			}
 		})
 	}

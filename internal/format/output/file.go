@@ -20,6 +20,8 @@ type File struct {
 	target string
 	// release tells RemoveStale that the temporary file has no writer any more.
 	release func()
+	// size counts the bytes that have a place in the temporary file.
+	size int64
 }
 
 // Create begins a file. An existing one stays as it is until Commit. Call Discard in any case.
@@ -111,9 +113,28 @@ func (f *File) createTemporary() (err error) {
 	return nil
 }
 
-func (f *File) Write(p []byte) (int, error) {
-	n, err := f.file.Write(p)
+func (f *File) Write(p []byte) (n int, err error) {
+	if f.target == "" {
+		n, err = f.file.Write(p)
+	} else {
+		n, err = f.file.WriteAt(p, f.size)
+		f.size += int64(len(p))
+	}
 	return n, f.describe(err)
+}
+
+// Place implements parallel.Placer. A device or a pipe has no offsets, and is written at once.
+func (f *File) Place(p []byte) (finish func() error, err error) {
+	if f.target == "" {
+		_, err := f.Write(p)
+		return nil, err
+	}
+	offset := f.size
+	f.size += int64(len(p))
+	return func() error {
+		_, err := f.file.WriteAt(p, offset)
+		return f.describe(err)
+	}, nil
 }
 
 // Commit gives the file its name. Like cp, it does not wait for the disk.
