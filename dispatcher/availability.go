@@ -70,6 +70,7 @@ func (s *supervisor) endRound(workers *workerAvailability, replies []fleet.Worke
 		return fleet.Closed(s.conn)
 	}
 	workers.request.WantReply = now.claimable > 0 && now.running == 0 && now.claims == before.claims
+	workers.request.Idle = now.claimable == 0 && now.claims == before.claims
 	workers.request.Direct = now.claimable > 0 && now.usedTickets == before.usedTickets
 	if workers.request.WantReply || cutOff {
 		return s.reportStall(workers, replies, cutOff)

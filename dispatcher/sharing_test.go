@@ -50,10 +50,12 @@ func (r *testFleet) dispatch(job dispatcher.Job) error {
 }
 
 // background runs a job until the test ends.
-func (r *testFleet) background(job dispatcher.Job) {
+func (r *testFleet) background(job dispatcher.Job) { r.backgroundWith(job, dispatcher.Config{}) }
+
+func (r *testFleet) backgroundWith(job dispatcher.Job, cfg dispatcher.Config) {
 	var running sync.WaitGroup
 	conn := r.connect()
-	running.Go(func() { _ = dispatcher.Run(r.Context(), conn, job, dispatcher.Config{}) })
+	running.Go(func() { _ = dispatcher.Run(r.Context(), conn, job, cfg) })
 	r.Cleanup(running.Wait)
 }
 
@@ -93,6 +95,59 @@ func TestASmallJobIsNotStuckBehindALargeOne(t *testing.T) {
 				t.Errorf("%d long tasks came first: %v", long.Load(), err)
 			}
 		})
+	}
+}
+
+func TestAnUrgentJobGetsMostTurnsButNotAll(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	r := newTestFleet(t)
+	var ordinary, urgent atomic.Int32
+	counting := func(tasks *atomic.Int32) func(context.Context, int, *worker.Output) ([]byte, error) {
+		return func(ctx context.Context, _ int, _ *worker.Output) ([]byte, error) {
+			tasks.Add(1)
+			fleet.Sleep(ctx, fleet.MinTimeSlice)
+			return nil, nil
+		}
+	}
+	kinds := append(numbered("ordinary", counting(&ordinary)), numbered("urgent", counting(&urgent))...)
+	r.start(r.connect(), worker.Config{Slots: 4, Kinds: kinds}, nil)
+	r.background(numbers("ordinary", 1e6, dispatcher.Task{}))
+	r.await("the ordinary job", func() bool { return ordinary.Load() > 4 })
+	r.backgroundWith(numbers("urgent", 1e6, dispatcher.Task{}), dispatcher.Config{Priority: 2})
+	r.await("the urgent job", func() bool { return urgent.Load() > 4 })
+	before := ordinary.Load()
+	r.await("both jobs", func() bool { return urgent.Load() > 90 && ordinary.Load() > before })
+	// Its share is one in ten.
+	if turns := ordinary.Load() - before; turns > urgent.Load()/2 {
+		t.Errorf("the ordinary job had %d turns, and the urgent one %d", turns, urgent.Load())
+	}
+}
+
+func TestSlotsThatAnUrgentJobCannotUseGoToAnother(t *testing.T) {
+	t.Parallel()
+	const slots = 4
+	r := newTestFleet(t)
+	var held atomic.Int32
+	hold := func(ctx context.Context, n int, _ *worker.Output) ([]byte, error) {
+		if n < slots { // These fill their time slices, after which the worker chooses the next job.
+			fleet.Sleep(ctx, fleet.MinTimeSlice)
+			return nil, nil
+		}
+		held.Add(1)
+		<-ctx.Done()
+		return nil, nil
+	}
+	r.start(r.connect(), worker.Config{Slots: slots, Kinds: numbered("hold", hold)}, nil)
+	r.backgroundWith(numbers("hold", slots+1, dispatcher.Task{}), dispatcher.Config{Priority: 100})
+	r.backgroundWith(numbers("hold", 100, dispatcher.Task{}), dispatcher.Config{Priority: -100})
+	r.await("every slot to be in use", func() bool { return held.Load() == slots })
+}
+
+func TestAPriorityOutOfRangeIsRefused(t *testing.T) {
+	err := dispatcher.Run(t.Context(), nil, numbers("any", 1, dispatcher.Task{}), dispatcher.Config{Priority: 101})
+	if err == nil || err.Error() != "priority 101: expected a whole number from -100 to 100" {
+		t.Error(err)
 	}
 }
 

@@ -18,27 +18,20 @@ type jobCache struct {
 	jobs []*cachedJob // the latest last
 }
 
-// beginSlice returns the job with an ID, and when the time slice that it begins now is over. After a
-// long task of one job, the others get as long, so that jobs share time rather than numbers of tasks.
-func (c *jobCache) beginSlice(id string) (job *cachedJob, end time.Time) {
+// beginSlice returns the job with an ID, and keeps it from expiring until endSlice.
+func (c *jobCache) beginSlice(id string) *cachedJob {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	job = &cachedJob{id: id}
+	job := &cachedJob{id: id}
 	if i := slices.IndexFunc(c.jobs, func(j *cachedJob) bool { return j.id == id }); i >= 0 {
 		job = c.jobs[i]
 		c.jobs = slices.Delete(c.jobs, i, i+1)
 	} else if len(c.jobs) == cachedJobs {
 		c.jobs = slices.Delete(c.jobs, 0, 1)
 	}
-	end = time.Now().Add(fleet.MinTimeSlice)
-	for _, other := range c.jobs {
-		if other.yieldsUntil.After(end) {
-			end = other.yieldsUntil
-		}
-	}
 	c.jobs = append(c.jobs, job)
 	job.runningSlices++
-	return job, end
+	return job
 }
 
 func (c *jobCache) endSlice(job *cachedJob) {
@@ -46,14 +39,6 @@ func (c *jobCache) endSlice(job *cachedJob) {
 	defer c.mu.Unlock()
 	job.runningSlices--
 	job.lastUsed = time.Now()
-}
-
-// recordTask notes how long a task of job has held its slot, which lengthens the slices of the other jobs.
-func (c *jobCache) recordTask(job *cachedJob, took time.Duration) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	job.lastTaskTime.Store(int64(took))
-	job.yieldsUntil = time.Now().Add(min(took, fleet.MaxTimeSlice))
 }
 
 // expire drops the jobs that have had no time slice for fleet.JobCacheTime, and so frees their specs.
@@ -75,7 +60,6 @@ type cachedJob struct {
 	// These are under the cache's lock.
 	runningSlices int
 	lastUsed      time.Time
-	yieldsUntil   time.Time // the slices of other jobs may last until then
 
 	mu     sync.Mutex
 	opened Handler

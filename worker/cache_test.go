@@ -14,10 +14,10 @@ import (
 func TestOnlyIdleJobsExpire(t *testing.T) {
 	var cache jobCache
 	began := time.Now()
-	idle, _ := cache.beginSlice("idle")
+	idle := cache.beginSlice("idle")
 	cache.endSlice(idle)
-	busy, _ := cache.beginSlice("busy")
-	onAnotherSlot, _ := cache.beginSlice("busy")
+	busy := cache.beginSlice("busy")
+	onAnotherSlot := cache.beginSlice("busy")
 	cache.endSlice(onAnotherSlot)
 
 	cache.expire(began.Add(fleet.JobCacheTime / 2))
@@ -39,35 +39,16 @@ func TestAFullCacheDropsTheJobThatWasUsedLongestAgo(t *testing.T) {
 	var cache jobCache
 	var jobs []*cachedJob
 	for n := range cachedJobs {
-		job, _ := cache.beginSlice(strconv.Itoa(n))
+		job := cache.beginSlice(strconv.Itoa(n))
 		jobs = append(jobs, job)
 	}
 	cache.beginSlice("0")
 	cache.beginSlice("new")
-	if again, _ := cache.beginSlice("0"); again != jobs[0] {
+	if again := cache.beginSlice("0"); again != jobs[0] {
 		t.Error("a job that was just used has been dropped")
 	}
-	if again, _ := cache.beginSlice("1"); again == jobs[1] {
+	if again := cache.beginSlice("1"); again == jobs[1] {
 		t.Error("the oldest job has been kept")
-	}
-}
-
-func TestALongTaskLengthensTheSlicesOfOtherJobs(t *testing.T) {
-	for took, want := range map[time.Duration]time.Duration{
-		time.Millisecond: fleet.MinTimeSlice,
-		5 * time.Second:  5 * time.Second,
-		time.Hour:        fleet.MaxTimeSlice,
-	} {
-		synctest.Test(t, func(t *testing.T) {
-			var cache jobCache
-			long, _ := cache.beginSlice("long")
-			cache.recordTask(long, took)
-			_, otherEnd := cache.beginSlice("other")
-			_, ownEnd := cache.beginSlice("long")
-			if time.Until(otherEnd) != want || time.Until(ownEnd) != fleet.MinTimeSlice {
-				t.Errorf("after a task of %s, another job gets %s and its own %s", took, time.Until(otherEnd), time.Until(ownEnd))
-			}
-		})
 	}
 }
 

@@ -126,13 +126,13 @@ func (o *Output) Mark(place string) error {
 
 // pause lends the task's slot to other jobs until its own job's output has caught up.
 func (o *Output) pause() {
-	o.slice.reservation.release()
-	for o.ctx.Err() == nil && o.report(fleet.Report{State: fleet.Running}) == fleet.Pause {
-		if o.slice.draining() {
-			o.interrupt(errLeaving)
+	o.slice.lendSlot(o.ctx, o.suspect, func() {
+		for o.ctx.Err() == nil && o.report(fleet.Report{State: fleet.Running}) == fleet.Pause {
+			if o.slice.draining() {
+				o.interrupt(errLeaving)
+			}
 		}
-	}
-	o.slice.reservation.reacquire(o.ctx, o.suspect)
+	})
 }
 
 // sendHeartbeats keeps the lease alive, and interrupts the task once it is lost.

@@ -8,10 +8,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
-// maxQueues bounds the queues that a worker pulls from at once. Jobs beyond them get only idle slots.
+// maxQueues bounds the queues that a worker pulls from at once. Jobs beyond them reach idle slots by discovery alone.
 const maxQueues = 64
 
-// onDiscovery starts to pull from the queue of a job that this worker can run.
+// onDiscovery gives a job that this worker can run its share of the slots, and starts to pull from its queue.
 // Tasks run under ctx. The context pulling ends earlier, when the worker takes no more.
 func (w *worker) onDiscovery(ctx, pulling context.Context, request fleet.DiscoveryRequest, ticket fleet.Ticket) {
 	w.mu.Lock()
@@ -25,10 +25,11 @@ func (w *worker) onDiscovery(ctx, pulling context.Context, request fleet.Discove
 		return
 	}
 	kind := w.Kinds[slices.Index(w.self.Kinds, request.Kind)]
+	w.shares.announce(request, ticket, kind, time.Now())
 	if request.Direct { // The request takes the place of a ticket for each idle slot.
 		for range w.Slots {
 			if reserved := w.slots.tryReserve(); reserved != nil {
-				w.running.Go(func() { w.runTimeSlice(ctx, ticket, kind, reserved) })
+				w.running.Go(func() { w.runSlot(ctx, pulling, ticket, kind, reserved) })
 			}
 		}
 	}
@@ -56,7 +57,7 @@ func (w *worker) keepQueue(name string) bool {
 	return true
 }
 
-// pull starts a time slice for each ticket of a queue. It asks for a ticket only while
+// pull puts a slot to work for each ticket of a queue. It asks for a ticket only while
 // a slot is free, so that no ticket waits here while another worker is idle.
 func (w *worker) pull(ctx, pulling context.Context, queue *fleet.Queue, kind Kind) {
 	failing := false
@@ -74,14 +75,32 @@ func (w *worker) pull(ctx, pulling context.Context, queue *fleet.Queue, kind Kin
 		}
 		reserved := w.slots.tryReserve()
 		if reserved == nil {
-			// Another queue's ticket took the slot. This job gets the next one, and its
-			// ticket goes back on the queue, so that other workers need not wait.
+			// Another ticket took the slot. This one goes back on the queue, so that other workers need not wait.
 			queue.Publish(ticket.Trace(ctx), ticket.Job, 1)
-			ticket.Queued = false
-			reserved = w.slots.reserve(pulling)
+			continue
 		}
-		if reserved != nil {
-			w.running.Go(func() { w.runTimeSlice(ctx, *ticket, kind, reserved) })
+		w.running.Go(func() { w.runSlot(ctx, pulling, *ticket, kind, reserved) })
+	}
+}
+
+// runSlot keeps a slot at work. Its first time slice is for the ticket's job. If that job fills the slice, there may be more
+// work than slots, and each further slice is for the job that is next in line. When none has a task, the slot is free again.
+func (w *worker) runSlot(ctx, pulling context.Context, ticket fleet.Ticket, kind Kind, reserved *reservation) {
+	defer reserved.close()
+	if !w.runTimeSlice(ctx, w.shares.begin(ticket, kind, time.Now()), reserved) {
+		return
+	}
+	var exhausted []string // the jobs that have run out of tasks since a slice was last filled
+	// The slot is given up after a suspect task, which has taken all of them, and for a task that waits to go on.
+	for reserved.held == 1 && w.slots.waitingTasks.Load() == 0 && pulling.Err() == nil && !w.draining() {
+		next := w.shares.beginNext(exhausted, time.Now())
+		if next == nil {
+			return
+		}
+		if w.runTimeSlice(ctx, next, reserved) {
+			exhausted = nil
+		} else {
+			exhausted = append(exhausted, next.ticket.Job)
 		}
 	}
 }

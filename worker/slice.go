@@ -8,13 +8,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
-// timeSlice is the time for which a ticket gives one job one of the worker's slots.
+// timeSlice is the time for which one job has one of the worker's slots.
 type timeSlice struct {
 	*worker
 	kind        Kind
 	job         *cachedJob
 	link        fleet.Link
 	reservation *reservation
+	turn        *turn
 
 	// claimed receives once for each claim: its task, or nil if there is none to run.
 	claimed chan *claimedTask
@@ -28,23 +29,38 @@ type claimedTask struct {
 	lease string
 }
 
-// runTimeSlice claims and runs tasks of the ticket's job until the slice is over.
-// Whatever goes wrong, a live dispatcher sends another ticket.
-func (w *worker) runTimeSlice(ctx context.Context, ticket fleet.Ticket, kind Kind, reserved *reservation) {
-	defer reserved.close()
-	job, end := w.jobs.beginSlice(ticket.Job)
+// runTimeSlice claims and runs tasks of the turn's job until the slice is over, and reports whether the job
+// had tasks for all of it. Whatever goes wrong, a live dispatcher sends another ticket.
+func (w *worker) runTimeSlice(ctx context.Context, turn *turn, reserved *reservation) (filled bool) {
+	ticket := turn.ticket
+	job := w.jobs.beginSlice(ticket.Job)
 	defer w.jobs.endSlice(job)
 	link, inProcess := w.client.Dial(ticket.Job, &job.route)
 	slice := &timeSlice{
-		worker: w, kind: kind, job: job, link: link, reservation: reserved,
+		worker: w, kind: turn.kind, job: job, link: link, reservation: reserved, turn: turn,
 		claimed: make(chan *claimedTask), over: make(chan struct{}),
 	}
 	defer close(slice.over)
-	slice.run(ticket.Trace(ctx), fleet.Claim{Worker: w.self.ID, Ticket: ticket.Queued, InProcess: inProcess}, end)
+	filled = slice.run(ticket.Trace(ctx), fleet.Claim{Worker: w.self.ID, Ticket: ticket.Queued, InProcess: inProcess})
+	w.shares.end(slice.turn, time.Now())
+	if job.isIgnored() {
+		w.shares.setAside(ticket.Job)
+	}
+	return filled
+}
+
+// lendSlot frees the slot while wait runs. The job is not charged for that time.
+func (t *timeSlice) lendSlot(ctx context.Context, alone bool, wait func()) {
+	t.shares.end(t.turn, time.Now())
+	t.reservation.release()
+	wait()
+	t.reservation.reacquire(ctx, alone)
+	t.turn = t.shares.begin(t.turn.ticket, t.kind, time.Now())
 }
 
 // run keeps one claim under way, or several where the dispatcher is far away and tasks are short, and runs their tasks.
-func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
+// It reports whether the slice has ended because its time was up.
+func (t *timeSlice) run(ctx context.Context, claim fleet.Claim) (timeIsUp bool) {
 	began := time.Now()
 	underWay := 0
 	misses := 0 // claims in a row that brought no task
@@ -59,7 +75,7 @@ func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
 			claim.Ticket = false // Only the first claim uses up the ticket.
 		}
 		if underWay == 0 {
-			return
+			return timeIsUp
 		}
 		task := <-t.claimed
 		underWay--
@@ -71,14 +87,15 @@ func (t *timeSlice) run(ctx context.Context, claim fleet.Claim, end time.Time) {
 		misses = 0
 		done := t.runTask(ctx, task)
 		if !done || task.Suspect { // A suspect task has taken every slot.
-			return
+			return false
 		}
+		timeIsUp = time.Since(began) > max(fleet.MinTimeSlice, fleet.FarTimeSlice(t.job.route.RoundTrip()))
 		// A task that waits for a slot goes before a new one.
-		timeIsUp := time.Now().After(end) && time.Since(began) > fleet.FarTimeSlice(t.job.route.RoundTrip())
 		if t.slots.waitingTasks.Load() > 0 || timeIsUp {
 			claiming = false
 		}
 	}
+	return false
 }
 
 // claimTask claims a task and passes it to the slice. If the slice does not begin it soon, the task goes back to the dispatcher.

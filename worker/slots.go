@@ -70,7 +70,7 @@ func (s *slots) idleFor() time.Duration {
 	return time.Since(s.idleSince)
 }
 
-// reservation is the slots that one time slice holds: one as a rule, all of them for a suspect task, and none during a pause.
+// reservation is the slots that a run of time slices holds: one as a rule, all of them for a suspect task, and none during a pause.
 type reservation struct {
 	slots *slots
 	held  int
@@ -98,7 +98,7 @@ func (r *reservation) reacquire(ctx context.Context, alone bool) {
 	}
 }
 
-// close ends the reservation when its time slice is over.
+// close ends the reservation when its last time slice is over.
 func (r *reservation) close() {
 	r.release()
 	r.slots.mu.Lock()

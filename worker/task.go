@@ -60,7 +60,7 @@ func (t *timeSlice) runTask(ctx context.Context, task *claimedTask) bool {
 		t.Logger.DebugContext(ctx, "task done", "job", t.job.id, "task", task.Task)
 	}
 	took := time.Since(began)
-	t.jobs.recordTask(t.job, took)
+	t.job.lastTaskTime.Store(int64(took))
 	t.meters.record(ctx, t.kind.Name, report.State, len(task.Input), took)
 
 	if report.State == fleet.Done && t.job.claimsAhead() > 0 {

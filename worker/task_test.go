@@ -120,7 +120,7 @@ func TestWhatADispatcherHearsInATimeSlice(t *testing.T) {
 				}
 				defer w.meters.stop()
 				defer fleet.Attach(w.Local, "JOB", link)()
-				w.runTimeSlice(t.Context(), fleet.Ticket{Job: "JOB", Queued: true}, kind, w.slots.tryReserve())
+				w.runSlot(t.Context(), t.Context(), fleet.Ticket{Job: "JOB", Queued: true}, kind, w.slots.tryReserve())
 				if got := strings.Join(link.log, ", "); got != "ticket, "+tc.want || w.slots.busy.Load() != 0 {
 					t.Errorf("got %q, with %d slots left busy; want a ticket and %q", got, w.slots.busy.Load(), tc.want)
 				}

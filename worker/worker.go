@@ -75,6 +75,7 @@ type worker struct {
 	client    *fleet.Client
 	self      fleet.WorkerStatus // the part that never changes
 	slots     *slots
+	shares    shares
 	jobs      jobCache
 	meters    meters
 	tasksDone atomic.Int64
@@ -166,7 +167,7 @@ func newWorker(conn *nats.Conn, cfg Config) *worker {
 	}
 	return &worker{
 		Config: cfg, conn: conn, client: fleet.NewClient(cfg.Local, conn),
-		self: self, slots: newSlots(cfg.Slots), lastRequest: map[string]time.Time{},
+		self: self, slots: newSlots(cfg.Slots), shares: shares{slots: cfg.Slots}, lastRequest: map[string]time.Time{},
 	}
 }
 
@@ -189,7 +190,7 @@ func (w *worker) draining() bool {
 	}
 }
 
-// awaitEnd returns when the worker should stop. Until then it keeps Ready up to date, and expires cached jobs.
+// awaitEnd returns when the worker should stop. Until then it keeps Ready up to date, and forgets jobs that have ended.
 func (w *worker) awaitEnd(ctx context.Context, denials *fleet.Denials) error {
 	w.Ready(true)
 	defer w.Ready(false)
@@ -205,6 +206,7 @@ func (w *worker) awaitEnd(ctx context.Context, denials *fleet.Denials) error {
 			return nil
 		case now := <-checks:
 			w.jobs.expire(now)
+			w.shares.expire(now)
 		}
 		if err := denials.Check(w.warn); err != nil {
 			return err

@@ -35,6 +35,8 @@ type DiscoveryRequest struct {
 	Build string `json:"build,omitempty"`
 	// Priority weighs the job's share of each worker's slots.
 	Priority int `json:"priority,omitempty"`
+	// Idle says that the job has had no task to give out for a whole round, so that busy workers need not ask it for one.
+	Idle bool `json:"idle,omitempty"`
 	// WantReply asks every worker for its status. Otherwise only workers of another protocol version answer.
 	WantReply bool `json:"ask,omitempty"`
 	// Direct says that tasks are waiting but no ticket is being taken, as at the start or while a

@@ -8,7 +8,8 @@
 //  2. While it has tasks waiting, the dispatcher keeps a few tickets on that queue.
 //     A [Ticket] names only the job, so a lost or doubled one costs time, never data.
 //  3. The worker that pulls a ticket gives the job a time slice on one slot, in
-//     which it claims tasks from the dispatcher over a [Link].
+//     which it claims tasks from the dispatcher over a [Link]. While jobs have tasks, the
+//     slot's further slices go to the one that has had the least time for its [Priority].
 //  4. The worker holds each task on a lease. Its reports renew the lease, carry
 //     the result in frames, and end the task with a receipt.
 package fleet

@@ -153,14 +153,16 @@ const (
 
 // The worker.
 const (
-	// A ticket gives a job a time slice on a slot, in which it starts as many tasks as it can.
-	// A slice lasts MinTimeSlice. After another job's long task it lasts as long as that task
-	// did, up to MaxTimeSlice, so that jobs share time rather than numbers of tasks.
+	// MinTimeSlice is for how long a job starts tasks on a slot before the worker decides again whose turn it is.
+	// A slice lasts until its last task has ended.
 	MinTimeSlice = 200 * time.Millisecond
-	MaxTimeSlice = 30 * time.Second
+
+	// SilentJobTime is for how long after a job's last discovery request a worker gives it turns without a ticket.
+	// It is short, because each turn of a suspended job holds a slot until its claim has timed out.
+	SilentJobTime = 3 * DiscoveryInterval
 
 	// JobCacheTime is how long a job stays open on a worker after its last time slice, since nothing tells
-	// a worker that a job has ended. It is longer than MaxTimeSlice, so that a job stays open while another runs.
+	// a worker that a job has ended. It spans many slices, so that a job stays open while another runs.
 	JobCacheTime = time.Minute
 
 	// IgnoreTicketsTime is how long a worker discards a job's tickets after the dispatcher did not answer,

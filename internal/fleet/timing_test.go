@@ -39,8 +39,9 @@ func TestDurationsKeepTheirOrder(t *testing.T) {
 		{"one unanswered round would bring a warning", DiscoveryInterval, 2, NoWorkerNotice},
 		{"jobs that share a fleet in short slices would be warned", MinTimeSlice, 5, BusyNotice},
 		{"a job that was ignored once would be told that all workers are busy", IgnoreTicketsTime, 2, BusyNotice},
-		{"a long task could not lengthen a slice", MinTimeSlice, 2, MaxTimeSlice},
-		{"a job would be closed during another's slice", MaxTimeSlice, 2, JobCacheTime},
+		{"one late discovery request would cost a job its turns", DiscoveryInterval, 3, SilentJobTime},
+		{"a job's account would be closed while it has turns", SilentJobTime, 1, QueueIdleTime},
+		{"a job would be closed during the slices of others", MinTimeSlice, 100, JobCacheTime},
 		{"a status request would be cut off while it waits for quiet", statusQuietTime, 2, statusTimeout},
 	} {
 		if tc.longer < time.Duration(tc.times)*tc.shorter {

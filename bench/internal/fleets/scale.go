@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"strconv"
 	"syscall"
 	"time"
 
@@ -21,13 +22,13 @@ import (
 const (
 	waitingWorkers = 64
 	waitingTasks   = 640
-	// waitingWorker, as its first argument, output this program a worker whose tasks only wait.
+	// waitingWorker, as its first argument, makes this program a worker whose tasks only wait.
 	waitingWorker = "waiting-worker"
 )
 
 func init() {
-	if len(os.Args) == 3 && os.Args[1] == waitingWorker {
-		if err := workByWaiting(os.Args[2]); err != nil {
+	if len(os.Args) == 4 && os.Args[1] == waitingWorker {
+		if err := workByWaiting(os.Args[2], os.Args[3]); err != nil {
 			fmt.Fprintln(os.Stderr, err)
 			os.Exit(1)
 		}
@@ -35,7 +36,11 @@ func init() {
 	}
 }
 
-func workByWaiting(url string) error {
+func workByWaiting(url, slotsText string) error {
+	slots, err := strconv.Atoi(slotsText)
+	if err != nil {
+		return err
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
 	defer stop()
 	conn, err := nats.Connect(url)
@@ -48,29 +53,42 @@ func workByWaiting(url string) error {
 		return input, nil
 	}
 	kind := worker.Kind{Name: "wait", Open: func([]byte) (worker.Handler, error) { return wait, nil }}
-	return worker.Run(ctx, conn, worker.Config{Kinds: []worker.Kind{kind}, Slots: 1, Logger: slog.Default()})
+	return worker.Run(ctx, conn, worker.Config{Kinds: []worker.Kind{kind, sleepingKind()}, Slots: slots, Logger: slog.Default()})
+}
+
+// startWaitingWorkers starts a broker, and workers whose tasks only wait.
+func startWaitingWorkers(b *harness.Bench, count, slots int) (url string, stop func(), err error) {
+	self, err := os.Executable()
+	if err != nil {
+		return "", nil, err
+	}
+	broker, err := b.StartFleet(0)
+	if err != nil {
+		return "", nil, err
+	}
+	workers := &harness.Fleet{}
+	stop = func() {
+		workers.End()
+		broker.Stop()
+	}
+	for range count {
+		if _, err := workers.Start(self, "worker ready", waitingWorker, broker.URL, strconv.Itoa(slots)); err != nil {
+			stop()
+			return "", nil, err
+		}
+	}
+	return broker.URL, stop, nil
 }
 
 // scheduling measures how busy one dispatcher keeps many workers, apart from any work.
 func scheduling(b *harness.Bench) error {
-	self, err := os.Executable()
+	url, stop, err := startWaitingWorkers(b, waitingWorkers, 1)
 	if err != nil {
 		return err
 	}
-	f, err := b.StartFleet(0)
-	if err != nil {
-		return err
-	}
-	defer f.Stop()
-	workers := &harness.Fleet{}
-	defer workers.End()
-	for range waitingWorkers {
-		if _, err := workers.Start(self, "worker ready", waitingWorker, f.URL); err != nil {
-			return err
-		}
-	}
+	defer stop()
 	before, began := ownCPU(), time.Now()
-	if err := dispatchWaits(f.URL); err != nil {
+	if err := dispatchWaits(url); err != nil {
 		return err
 	}
 	wall := time.Since(began)

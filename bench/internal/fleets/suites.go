@@ -11,6 +11,7 @@ func Suites() []harness.Suite {
 		{Name: "slow-scorer", Run: slowScorer},
 		{Name: "call-overhead", Run: callOverhead},
 		{Name: "scale", Run: scheduling},
+		{Name: "shares", Run: fairShares},
 		{Name: "network", Run: roundTripCost},
 		{Name: "parts", Run: partsOverhead},
 		{Name: "gigaresidue", Run: gigaresidue},
