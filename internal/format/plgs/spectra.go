@@ -51,7 +51,6 @@ func ReadSpectra(r io.Reader, file string) (fragment.Spectra, error) {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
 	defer decoded.Close()
-	decoded.ReadAhead()
 	m := markup{lines: text.NewLines(decoded, maxMarkup)}
 	s := &spectrumReader{seen: map[string]bool{}, spectra: fragment.Spectra{}}
 	if err := s.read(&m); err != nil {

@@ -69,7 +69,6 @@ func (s *Source) decode(r io.Reader) error {
 	case err != nil:
 		return err
 	}
-	decoded.ReadAhead()
 	s.close = decoded.Close
 	if err := s.openText(decoded); err != nil {
 		s.Close()

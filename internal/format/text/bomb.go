@@ -28,12 +28,20 @@ func (c *countingReader) Read(p []byte) (int, error) {
 
 // bombGuard stops reading a decompression bomb.
 type bombGuard struct {
-	unpacked countingReader
-	packed   *countingReader
+	unpacked    countingReader
+	packedBytes *int64
+}
+
+// guardAgainstBomb watches text that has so far come from so many bytes of an archive. Without an archive, packedBytes is nil.
+func guardAgainstBomb(text io.Reader, packedBytes *int64) io.Reader {
+	if packedBytes == nil {
+		return text
+	}
+	return &bombGuard{unpacked: countingReader{r: text}, packedBytes: packedBytes}
 }
 
 func (b *bombGuard) Read(p []byte) (int, error) {
-	if b.unpacked.bytes > harmlessSize && b.unpacked.bytes/maxStreamRatio > b.packed.bytes {
+	if b.unpacked.bytes > harmlessSize && b.unpacked.bytes/maxStreamRatio > *b.packedBytes {
 		return 0, fmt.Errorf("the archive unpacks to over %d MB and over %d times its size; if it is sound, unpack it first",
 			harmlessSize>>20, maxStreamRatio)
 	}

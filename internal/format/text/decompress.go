@@ -15,24 +15,32 @@ import (
 // maxWindow is the largest window that the zstd program itself accepts by default.
 const maxWindow = 128 << 20
 
-// decompress recognises an archive by head, the first bytes of r. It returns nil if r is not compressed.
-func (t *Reader) decompress(r *bufio.Reader, head []byte) (io.Reader, error) {
+// archiveFormat is a kind of compression.
+type archiveFormat struct {
+	name       string
+	newDecoder func() decoder
+	// takeFrame is nil if the end of a frame cannot be found without unpacking it.
+	takeFrame func(*frameScanner) bool
+}
+
+// open returns the text of some whole frames.
+func (f archiveFormat) open(d decoder, frames *bufio.Reader) io.Reader {
+	d.reset(frames)
+	return archiveReader{d, f.name}
+}
+
+// recogniseArchive looks at the first bytes of a file. It returns nil if that is not compressed.
+func recogniseArchive(head []byte) (*archiveFormat, error) {
 	has := func(offset int, magic string) bool {
 		return len(head) >= offset && bytes.HasPrefix(head[offset:], []byte(magic))
 	}
 	switch {
 	case has(0, "\x1f\x8b"):
-		members := &gzipMembers{r: r}
-		return archiveReader{members, "gzip"}, archiveError("gzip", members.beginMember())
+		return &archiveFormat{"gzip", func() decoder { return &gzipDecoder{} }, (*frameScanner).takeBGZFBlock}, nil
 	case has(0, "\x28\xb5\x2f\xfd"), has(1, "\x2a\x4d\x18"): // the second is a skippable frame, as pzstd writes
-		decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
-		if err != nil {
-			return nil, archiveError("zstd", err)
-		}
-		t.release = append(t.release, decoder.Close)
-		return archiveReader{decoder, "zstd"}, nil
+		return &archiveFormat{"zstd", newZstdDecoder, (*frameScanner).takeZstdFrame}, nil
 	case has(0, "BZh") && has(4, "1AY&SY"):
-		return archiveReader{bzip2.NewReader(r), "bzip2"}, nil
+		return &archiveFormat{"bzip2", func() decoder { return &bzip2Decoder{} }, nil}, nil
 	case has(0, "\xd0\xcf\x11\xe0"):
 		return nil, errors.New("this is an old or password-protected Office document; " +
 			"save it as plain text, or a table as .xlsx without a password")
@@ -44,38 +52,67 @@ func (t *Reader) decompress(r *bufio.Reader, head []byte) (io.Reader, error) {
 	return nil, nil
 }
 
-// gzipMembers reads one member after the other. Like gzip itself, and unlike
-// the library, it allows zero bytes after a member, as tapes and some servers add.
-type gzipMembers struct {
-	member gzip.Reader
-	r      *bufio.Reader
+// decoder unpacks one run of frames after another, in the same memory.
+type decoder interface {
+	io.Reader
+	reset(frames *bufio.Reader)
+	close()
 }
 
-func (g *gzipMembers) beginMember() error {
-	err := g.member.Reset(g.r)
+// gzipDecoder reads one member after the other. Like gzip itself, and unlike
+// the library, it allows zero bytes after a member, as tapes and some servers add.
+type gzipDecoder struct {
+	r        *bufio.Reader
+	member   gzip.Reader
+	inMember bool
+}
+
+func (g *gzipDecoder) reset(frames *bufio.Reader) { g.r, g.inMember = frames, false }
+
+func (*gzipDecoder) close() {}
+
+func (g *gzipDecoder) Read(p []byte) (int, error) {
+	if !g.inMember {
+		if err := g.beginMember(); err != nil {
+			return 0, err
+		}
+	}
+	n, err := g.member.Read(p)
+	g.inMember = !errors.Is(err, io.EOF)
+	if g.inMember {
+		return n, err
+	}
+	return n, nil
+}
+
+// beginMember returns io.EOF if there is none.
+func (g *gzipDecoder) beginMember() (err error) {
+	for padding := byte(0); padding == 0; {
+		if padding, err = g.r.ReadByte(); err != nil {
+			return err
+		}
+	}
+	err = errors.Join(g.r.UnreadByte(), g.member.Reset(g.r))
 	g.member.Multistream(false)
 	return err
 }
 
-func (g *gzipMembers) Read(p []byte) (int, error) {
-	for {
-		n, err := g.member.Read(p)
-		switch {
-		case !errors.Is(err, io.EOF):
-			return n, err
-		case n > 0:
-			return n, nil
-		}
-		for padding := byte(0); padding == 0; {
-			if padding, err = g.r.ReadByte(); err != nil {
-				return 0, err
-			}
-		}
-		if err := errors.Join(g.r.UnreadByte(), g.beginMember()); err != nil {
-			return 0, err
-		}
-	}
+type zstdDecoder struct{ *zstd.Decoder }
+
+func newZstdDecoder() decoder {
+	d, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow)) // The options are valid.
+	return zstdDecoder{d}
 }
+
+func (z zstdDecoder) reset(frames *bufio.Reader) { _ = z.Reset(frames) } // It fails only once it is closed.
+
+func (z zstdDecoder) close() { z.Close() }
+
+type bzip2Decoder struct{ io.Reader }
+
+func (b *bzip2Decoder) reset(frames *bufio.Reader) { b.Reader = bzip2.NewReader(frames) }
+
+func (*bzip2Decoder) close() {}
 
 // archiveReader turns the errors of a decompressor into advice for the user.
 type archiveReader struct {

@@ -5,6 +5,7 @@ package text
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -32,7 +33,8 @@ type Reader struct {
 	release []func()
 }
 
-// NewReader recognises compression and encoding by content, not by name.
+// NewReader recognises compression and encoding by content, not by name. Other goroutines unpack
+// an archive ahead of the caller, until Close. They never read from r themselves.
 func NewReader(r io.Reader) (*Reader, error) {
 	t := &Reader{}
 	if err := t.open(r); err != nil {
@@ -43,9 +45,9 @@ func NewReader(r io.Reader) (*Reader, error) {
 }
 
 // open removes one layer of compression after another, until it finds text.
-func (t *Reader) open(r io.Reader) (err error) {
-	packed := &countingReader{r: r}
-	r = packed
+func (t *Reader) open(r io.Reader) error {
+	// packedBytes is nil unless the file is compressed.
+	var packedBytes *int64
 	for layer := range maxLayers + 1 {
 		buffered := bufio.NewReaderSize(&stickyErrorReader{r: r}, bufferSize)
 		head, _ := buffered.Peek(sniffSize) // an error comes again after these bytes
@@ -55,19 +57,23 @@ func (t *Reader) open(r io.Reader) (err error) {
 		case format != "":
 			return &Binary{Format: format, Content: buffered}
 		}
-		switch r, err = t.decompress(buffered, head); {
-		case err != nil:
+		format, err := recogniseArchive(head)
+		if err != nil {
 			return err
-		case r == nil:
-			decoded := &newlineReader{r: decode(buffered, head)}
-			t.Reader = &bombGuard{unpacked: countingReader{r: decoded}, packed: packed}
+		}
+		if format == nil {
+			t.Reader = guardAgainstBomb(&newlineReader{r: decode(buffered, head)}, packedBytes)
 			return nil
 		}
+		u := newUnpacker(buffered, *format)
+		t.release = append(t.release, u.close)
+		packedBytes = cmp.Or(packedBytes, &u.packedBytes)
+		r = u
 	}
 	return errors.New("the file is compressed more than twice; unpack it first")
 }
 
-// Close frees the decoders. It does not close the underlying reader.
+// Close ends the decoders. It does not close the underlying reader.
 func (t *Reader) Close() {
 	for _, release := range t.release {
 		release()

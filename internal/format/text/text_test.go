@@ -33,15 +33,12 @@ func inUTF16(order binary.AppendByteOrder, text string) string {
 	return string(encoded)
 }
 
-func readAll(r io.Reader, ahead bool) (string, error) {
+func readAll(r io.Reader) (string, error) {
 	decoded, err := NewReader(r)
 	if err != nil {
 		return "", err
 	}
 	defer decoded.Close()
-	if ahead {
-		decoded.ReadAhead()
-	}
 	text, err := io.ReadAll(decoded)
 	return string(text), err
 }
@@ -60,11 +57,9 @@ func TestEveryEncodingGivesTheSameText(t *testing.T) {
 		"zstd in gzip":         gzipped(frame),
 		"skippable zstd frame": "\x50\x2a\x4d\x18\x01\x00\x00\x00x" + frame,
 	} {
-		for _, ahead := range []bool{false, true} {
-			for _, r := range []io.Reader{strings.NewReader(file), iotest.OneByteReader(strings.NewReader(file))} {
-				if got, err := readAll(r, ahead); got != want || err != nil {
-					t.Errorf("%s: got %q, %v", name, got, err)
-				}
+		for _, r := range []io.Reader{strings.NewReader(file), iotest.OneByteReader(strings.NewReader(file))} {
+			if got, err := readAll(r); got != want || err != nil {
+				t.Errorf("%s: got %q, %v", name, got, err)
 			}
 		}
 	}
@@ -80,7 +75,7 @@ func TestWhatIsNoTextIsNamed(t *testing.T) {
 		"gzip archive is truncated": gzipped("some text")[:15],
 		"bzip2 archive is":          "BZh91AY&SY",
 	} {
-		if _, err := readAll(strings.NewReader(file), false); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := readAll(strings.NewReader(file)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -101,18 +96,6 @@ func TestABinaryFileCanBeReadOnAtAnyOffset(t *testing.T) {
 	defer release()
 	if err := iotest.TestReader(io.NewSectionReader(whole, int64(len(file))-4, 4), []byte("xend")); err != nil {
 		t.Errorf("%d bytes: %v", whole.Size(), err)
-	}
-}
-
-func TestReadingAheadKeepsTheOrderAndTheError(t *testing.T) {
-	var want []byte
-	for i := 0; len(want) < 3*aheadBlocks*aheadBlockSize; i++ {
-		want = append(want, 'A'+byte(i%23))
-	}
-	broken := errors.New("broken")
-	got, err := readAll(io.MultiReader(bytes.NewReader(want), iotest.ErrReader(broken)), true)
-	if got != string(want) || !errors.Is(err, broken) {
-		t.Errorf("got %d of %d bytes, %v", len(got), len(want), err)
 	}
 }
 
