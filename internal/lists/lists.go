@@ -1,7 +1,11 @@
 // Package lists has the few operations on slices that package slices lacks.
 package lists
 
-import "iter"
+import (
+	"cmp"
+	"iter"
+	"slices"
+)
 
 // Map returns one value of each item. The result is never nil.
 func Map[T, V any](items []T, value func(T) V) []V {
@@ -55,4 +59,29 @@ func Range(n int) []int {
 		numbers[i] = i
 	}
 	return numbers
+}
+
+// OrderBy returns the indexes of the items in the order of their keys, and those of equal keys ascending. It asks for each key once.
+// On a long list that is several times as fast as a stable sort, above all if a key lies behind a pointer.
+func OrderBy[T any, K cmp.Ordered](items []T, key func(T) K) []int {
+	type keyed struct {
+		key   K
+		index int
+	}
+	keys := make([]keyed, len(items))
+	for i, item := range items {
+		keys[i] = keyed{key(item), i}
+	}
+	slices.SortFunc(keys, func(a, b keyed) int {
+		if order := cmp.Compare(a.key, b.key); order != 0 {
+			return order
+		}
+		return a.index - b.index
+	})
+	return Map(keys, func(k keyed) int { return k.index })
+}
+
+// SortedBy returns the items as OrderBy orders them.
+func SortedBy[T any, K cmp.Ordered](items []T, key func(T) K) []T {
+	return Map(OrderBy(items, key), func(i int) T { return items[i] })
 }

@@ -1,6 +1,7 @@
 package lists
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -39,5 +40,17 @@ func TestGenerateMakesNothingAfterABreak(t *testing.T) {
 	}
 	if !slices.Equal(made, []int{0, 1, 2}) {
 		t.Errorf("made %v", made)
+	}
+}
+
+func TestSortedByAgreesWithAStableSort(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	for _, n := range []int{0, 1, 500} {
+		items := random.Perm(n)
+		got := SortedBy(items, func(item int) int { return item % 7 })
+		slices.SortStableFunc(items, func(a, b int) int { return a%7 - b%7 })
+		if !slices.Equal(got, items) {
+			t.Errorf("got %v, want %v", got, items)
+		}
 	}
 }

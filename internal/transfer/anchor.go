@@ -3,7 +3,6 @@ package transfer
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
@@ -46,7 +45,7 @@ func Merge(ident, quant []*Peptide, exact bool) (anchors, unlike []Anchor) {
 			unlike = append(unlike, Anchor{p, others[0]})
 		}
 	}
-	slices.SortStableFunc(anchors, func(a, b Anchor) int { return strings.Compare(a.Ident.Name(), b.Ident.Name()) })
+	copy(anchors, lists.SortedBy(anchors, func(a Anchor) string { return a.Ident.Name() }))
 	return anchors, unlike
 }
 

@@ -47,6 +47,10 @@ func (c *changeCounter) addTo(changes []Counts, whole shape, outcome func(topFea
 		entered.Add(outcome(c.entries[0].topFeatures), 1)
 		return
 	}
+	if c.isFlat() {
+		c.addStairs(changes, whole, outcome)
+		return
+	}
 	c.dropDominated()
 	reduced := shape{c.reduceAxis(0), c.reduceAxis(1), c.reduceAxis(2)}
 	c.top = append(c.top[:0], make([]topFeatures, reduced.size())...)
@@ -67,6 +71,64 @@ func (c *changeCounter) addTo(changes []Counts, whole shape, outcome func(topFea
 		if change != (Counts{}) {
 			p := reduced.point(cell)
 			changes[whole.cell(point{c.axes[0][p[0]], c.axes[1][p[1]], c.axes[2][p[2]]})].Add(change, 1)
+		}
+	}
+}
+
+// isFlat reports whether neither the scores nor the mobility tell the entries apart, as is usual.
+func (c *changeCounter) isFlat() bool {
+	return !slices.ContainsFunc(c.entries, func(e entry) bool { return e.first[2] != 0 || e.score != c.entries[0].score })
+}
+
+// row says where along the axis PPM the first, the second and the right feature come into the window, at one value of NSD.
+// An outcome depends on nothing else if the entries are flat. A feature that never comes has the length of the axis.
+type row struct{ first, second, right int }
+
+// with returns the row with one more feature.
+func (r row) with(e entry) row {
+	ppm := e.first[1]
+	r.first, r.second = min(r.first, ppm), min(r.second, max(r.first, ppm))
+	if e.hasRight {
+		r.right = ppm
+	}
+	return r
+}
+
+func (r row) at(ppm int) topFeatures {
+	top := topFeatures{count: 1, hasRight: r.right <= ppm}
+	if r.second <= ppm {
+		top.count = 2
+	}
+	return top
+}
+
+// addStairs is addTo for flat entries. It goes along the axis NSD, and replaces the row wherever an entry changes it.
+// So its work grows with the entries, where that on a reduced grid grows with their square.
+func (c *changeCounter) addStairs(changes []Counts, whole shape, outcome func(topFeatures) Counts) {
+	none := outcome(topFeatures{})
+	changes[0].Add(none, 1)
+	addRow := func(nsd int, r row, factor int32) {
+		before := none
+		for _, ppm := range [...]int{r.first, r.second, max(r.second, r.right)} {
+			if ppm == whole[1] {
+				return
+			}
+			change := &changes[whole.cell(point{nsd, ppm, 0})]
+			change.Add(before, -factor)
+			before = outcome(r.at(ppm))
+			change.Add(before, factor)
+		}
+	}
+	slices.SortFunc(c.entries, func(a, b entry) int { return a.first[0] - b.first[0] })
+	current := row{whole[1], whole[1], whole[1]}
+	next := current
+	for i, e := range c.entries {
+		next = next.with(e)
+		isLastOfRow := i+1 == len(c.entries) || c.entries[i+1].first[0] != e.first[0]
+		if isLastOfRow && next != current {
+			addRow(e.first[0], current, -1)
+			addRow(e.first[0], next, 1)
+			current = next
 		}
 	}
 }

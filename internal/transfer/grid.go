@@ -118,10 +118,12 @@ func (g Grid) addChanges(changes []Counts, ix *Index, targets []Target, scorer S
 
 // firstCell returns the narrowest tolerances that put a feature in a target's window.
 func (g Grid) firstCell(t *Target, f Feature) point {
+	// The errors are those of withinPPM and withinIMDiff, but are computed only once.
+	ppm, imDiff := math.Abs(errorPPM(f.MassMH, t.MassMH)), math.Abs(t.mobilityError(f))
 	return point{
 		sort.Search(len(g.NSD), func(i int) bool { return t.withinNSD(f.RTMin, g.NSD[i]) }),
-		sort.Search(len(g.PPM), func(i int) bool { return t.withinPPM(f.MassMH, g.PPM[i]) }),
-		sort.Search(len(g.IMDiff), func(i int) bool { return t.withinIMDiff(f, g.IMDiff[i]) }),
+		sort.Search(len(g.PPM), func(i int) bool { return ppm < g.PPM[i] }),
+		sort.Search(len(g.IMDiff), func(i int) bool { return math.IsNaN(imDiff) || imDiff < g.IMDiff[i] }),
 	}
 }
 

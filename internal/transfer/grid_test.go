@@ -79,6 +79,12 @@ func TestGridAgreesWithMatchingEveryCell(t *testing.T) {
 				targets[i].Right = rapid.Int32Range(NoFeature, int32(len(features)-1)).Draw(t, "right")
 			}
 		}
+		// Without mobility and a scorer, the changes are counted in another way.
+		if rapid.Bool().Draw(t, "no mobility") {
+			for i := range targets {
+				targets[i].Mobility = math.NaN()
+			}
+		}
 		scorer := rapid.SampledFrom([]Scorer{nil, byIntensity}).Draw(t, "scorer")
 		for cell, got := range count(g, features, scorer, targets[:2], targets[2:]) {
 			var want Counts

@@ -3,6 +3,7 @@ package transfer
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sort"
 )
@@ -124,10 +125,15 @@ func (ix *Index) firstNear(t *Target, ppm float64) int {
 // massMargin is a little too wide, since within makes the exact test.
 func (t *Target) massMargin(ppm float64) float64 { return t.MassMH * (ppm*1e-6 + 1e-12) }
 
+// appendPairs first tests the time alone, which rules out most features. It takes a slightly wider window for that, and one comparison.
+// Either of the two in withinNSD holds for half of the features, so the processor would guess their outcome wrong as often.
 func (ix *Index) appendPairs(pairs []pair, t *Target, tol Tolerance) []pair {
 	most := t.MassMH + t.massMargin(tol.PPM)
-	for at := ix.firstNear(t, tol.PPM); at < len(ix.MassMH) && ix.MassMH[at] <= most; at++ {
-		if t.withinNSD(ix.RTMin[at], tol.NSD) && t.within(ix.at(at), tol) { // The time alone rules out most features.
+	rtMin, width := t.RTMin, tol.NSD*t.SDMin
+	width += 1e-9 * (width + math.Abs(rtMin))
+	masses, times := ix.MassMH, ix.RTMin[:len(ix.MassMH)]
+	for at := ix.firstNear(t, tol.PPM); at < len(masses) && masses[at] <= most; at++ {
+		if math.Abs(times[at]-rtMin) <= width && t.within(ix.at(at), tol) {
 			pairs = append(pairs, pair{at: at})
 		}
 	}

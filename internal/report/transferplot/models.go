@@ -91,7 +91,7 @@ type trend struct {
 func newTrend(anchors []transfer.Anchor, value func(transfer.Anchor) float64, model *loess.Model, label string) trend {
 	const steps = 300
 	anchors = slices.DeleteFunc(slices.Clone(anchors), func(a transfer.Anchor) bool { return math.IsNaN(value(a)) })
-	slices.SortStableFunc(anchors, func(a, b transfer.Anchor) int { return cmp.Compare(a.Ident.RTMin, b.Ident.RTMin) })
+	anchors = lists.SortedBy(anchors, func(a transfer.Anchor) float64 { return a.Ident.RTMin })
 	x := lists.Map(anchors, func(a transfer.Anchor) float64 { return a.Ident.RTMin })
 	return trend{
 		model: model, label: label, x: x, y: lists.Map(anchors, value),

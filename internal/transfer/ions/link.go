@@ -3,6 +3,7 @@ package ions
 import (
 	"math"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -12,16 +13,18 @@ func Link(peptides []*transfer.Peptide, features []transfer.Feature) (places []i
 	x := newIndex(features)
 	// A spectrum may be taken anywhere on a peak, and its tail is long.
 	widest := Window{Range{Width: 30}, Range{Width: max(0.02*x.span, 0.5)}}
+	// In this order the index is read from end to end, which suits the processor's cache.
+	byMass := lists.OrderBy(peptides, func(p *transfer.Peptide) float64 { return p.MassMH })
 	var offsets []offset
-	for _, p := range peptides {
-		if i, o := x.nearest(widest, p); i >= 0 {
+	for _, k := range byMass {
+		if i, o := x.nearest(widest, peptides[k]); i >= 0 {
 			offsets = append(offsets, o)
 		}
 	}
 	w = widest.fitted(offsets)
 	places = make([]int, len(peptides))
-	for k, p := range peptides {
-		places[k], _ = x.nearest(w, p)
+	for _, k := range byMass {
+		places[k], _ = x.nearest(w, peptides[k])
 	}
 	return places, w
 }

@@ -1,7 +1,6 @@
 package ions
 
 import (
-	"cmp"
 	"iter"
 	"math"
 	"slices"
@@ -58,32 +57,35 @@ func (r Range) fitted(values []float64) Range {
 type index struct {
 	features []transfer.Feature
 	byMass   []int
+	// positions has the features of byMass side by side, so that a search reads no others than it finds.
+	positions []position
 	// span is the time from the first feature to the last.
 	span float64
 }
 
+type position struct{ massMH, minutes float64 }
+
 func newIndex(features []transfer.Feature) index {
-	x := index{features: features, byMass: make([]int, len(features))}
+	x := index{features: features, byMass: lists.OrderBy(features, func(f transfer.Feature) float64 { return f.MassMH })}
+	x.positions = lists.Map(x.byMass, func(i int) position { return position{features[i].MassMH, features[i].RTMin} })
 	first, last := math.Inf(1), math.Inf(-1)
-	for i, f := range features {
-		x.byMass[i] = i
-		first, last = min(first, f.RTMin), max(last, f.RTMin)
+	for _, p := range x.positions {
+		first, last = min(first, p.minutes), max(last, p.minutes)
 	}
 	x.span = max(last-first, 0)
-	slices.SortFunc(x.byMass, func(a, b int) int { return cmp.Or(cmp.Compare(features[a].MassMH, features[b].MassMH), a-b) })
 	return x
 }
 
 // within yields the features in the window about a mass and a time, by mass.
 func (x index) within(w Window, massMH, minutes float64) iter.Seq2[int, offset] {
-	offsetOf := func(i int) offset {
-		return offset{(x.features[i].MassMH - massMH) / massMH * 1e6, x.features[i].RTMin - minutes}
+	offsetOf := func(k int) offset {
+		return offset{(x.positions[k].massMH - massMH) / massMH * 1e6, x.positions[k].minutes - minutes}
 	}
 	return func(yield func(int, offset) bool) {
-		first := sort.Search(len(x.byMass), func(k int) bool { return offsetOf(x.byMass[k]).ppm >= w.PPM.Centre-w.PPM.Width })
-		for _, i := range x.byMass[first:] {
-			o := offsetOf(i)
-			if o.ppm > w.PPM.Centre+w.PPM.Width || w.Minutes.scaled(o.minutes) <= 1 && !yield(i, o) {
+		first := sort.Search(len(x.positions), func(k int) bool { return offsetOf(k).ppm >= w.PPM.Centre-w.PPM.Width })
+		for k := first; k < len(x.positions); k++ {
+			o := offsetOf(k)
+			if o.ppm > w.PPM.Centre+w.PPM.Width || w.Minutes.scaled(o.minutes) <= 1 && !yield(x.byMass[k], o) {
 				return
 			}
 		}
