@@ -4,13 +4,13 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
@@ -23,6 +23,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/outdir"
 	rules "github.com/pepfleet/pepfleet/internal/peptide/assay"
 	"github.com/pepfleet/pepfleet/internal/pipeline/assay"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
@@ -81,42 +82,25 @@ func ruleNames() []string {
 	return lists.Map(rules.Rules(), func(r rules.Rule) string { return string(r) })
 }
 
-func (c *assayCommand) run(ctx context.Context, paths []string) error {
-	began := time.Now()
+func (c *assayCommand) run(ctx context.Context, paths []string) (err error) {
 	if err := c.check(); err != nil {
 		return err
 	}
 	defer c.fleet.Open(ctx)()
-	settings, err := c.settings(ctx)
-	if err != nil {
+	s := &assaySettings{Dir: c.output}
+	if s.Assay, err = c.settings(ctx); err != nil {
 		return err
 	}
-	targets, err := fasta.ReadNames(c.targets, c.term.Warn)
-	if err != nil {
+	if s.Targets, err = fasta.ReadNames(c.targets, c.term.Warn); err != nil {
 		return err
 	}
-	sources, err := recipeflags.OpenSources(ctx, paths, nil, "")
-	if err != nil {
+	if s.Proteins, err = recipeflags.ProteinsIn(paths); err != nil {
 		return err
 	}
 	if err := files.CheckFolder(c.output, assay.Layout().Names(), c.inputs(paths, c.targets)); err != nil {
 		return err
 	}
-	dir, err := outdir.Open(ctx, c.output, assay.Layout())
-	if err != nil {
-		return err
-	}
-	defer dir.Close()
-	result, err := assay.Run(ctx, c.fleet.Fleet(c.plugins.Host), settings, sources, targets, c.term.Warn)
-	if err != nil {
-		return err
-	}
-	if err := dir.Write(ctx, result.Files()); err != nil {
-		return err
-	}
-	c.term.Notef("%s among %s in %.2f s%s",
-		result.Report().Headline(), report.Counted(result.Proteins, "protein"), time.Since(began).Seconds(), terminal.WrittenTo(c.output))
-	return nil
+	return AssayJob.Run(ctx, &c.fleet, s)
 }
 
 func (c *assayCommand) check() error {
@@ -167,4 +151,44 @@ func (c *assayCommand) settings(ctx context.Context) (s assay.Settings, err erro
 		return s, usage.Errorf("--rank-by: no plugin of --score gives numbers in a column %q", name)
 	}
 	return s, nil
+}
+
+// AssayJob is what the command assay runs.
+var AssayJob = fleetflags.Command[*assaySettings]{Name: "assay", Version: 1}
+
+type assaySettings struct {
+	Assay    assay.Settings
+	Proteins recipeflags.Proteins
+	Targets  []string
+	Dir      string
+}
+
+func (s *assaySettings) Paths() (inputs, outputs []*string) {
+	return fleetflags.Each(s.Proteins.Paths), []*string{&s.Dir}
+}
+
+func (s *assaySettings) Plugins() []plugin.Ref {
+	return append(plugin.RefsOf(s.Assay.Recipe), s.Assay.Scoring.ScorerRefs()...)
+}
+
+func (s *assaySettings) Run(ctx context.Context, session fleetflags.Session) error {
+	sources, err := s.Proteins.Open(ctx, "")
+	if err != nil {
+		return err
+	}
+	dir, err := outdir.Open(ctx, s.Dir, assay.Layout())
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	result, err := assay.Run(ctx, session.Fleet(), s.Assay, sources, s.Targets, session.Term.Warn)
+	if err != nil {
+		return err
+	}
+	if err := dir.Write(ctx, result.Files()); err != nil {
+		return err
+	}
+	session.Term.Notef("%s among %s in %.2f s%s",
+		result.Report().Headline(), report.Counted(result.Proteins, "protein"), session.Elapsed().Seconds(), terminal.WrittenTo(s.Dir))
+	return nil
 }

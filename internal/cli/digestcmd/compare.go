@@ -22,6 +22,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/pipeline/compare"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
@@ -81,18 +82,12 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 }
 
 func (c *compareCommand) run(ctx context.Context, paths []string) (err error) {
-	began := time.Now()
 	if err := c.checkPaths(paths); err != nil {
 		return err
 	}
-	dir, err := compare.OpenFolder(ctx, c.output)
-	if err != nil {
-		return err
-	}
-	defer dir.Close()
 	defer c.fleet.Open(ctx)()
-	j := compare.Comparison{Warn: c.term.Warn}
-	if j.Grid, err = c.grid(ctx); err != nil {
+	s := &compareSettings{Dir: c.output}
+	if s.Grid, err = c.grid(ctx); err != nil {
 		return err
 	}
 	if c.objective != "" {
@@ -100,29 +95,15 @@ func (c *compareCommand) run(ctx context.Context, paths []string) (err error) {
 		if err != nil {
 			return err
 		}
-		j.Objective = &ref
-		j.Host = c.plugins.Host
+		s.Objective = &ref
 	}
-	if j.Sources, err = recipeflags.OpenSources(ctx, paths, nil, ""); err != nil {
+	if s.Proteins, err = recipeflags.ProteinsIn(paths); err != nil {
 		return err
 	}
-	targets, err := fasta.ReadTargets(c.targets, c.term.Warn)
-	if err != nil {
+	if s.Targets, err = fasta.ReadTargets(c.targets, c.term.Warn); err != nil {
 		return err
 	}
-	j.Targets, j.Sites = targets.Names, targets.Sites
-	var finishProgress func()
-	j.Progress, finishProgress = c.term.Progress(compare.Steps, "task")
-	outcome, err := j.Run(ctx, c.fleet.Fleet(c.plugins.Host))
-	finishProgress()
-	if err != nil {
-		return err
-	}
-	if err := outcome.Write(ctx, dir); err != nil {
-		return err
-	}
-	c.term.Notef("%s", describeComparison(outcome, c.output, time.Since(began)))
-	return nil
+	return CompareJob.Run(ctx, &c.fleet, s)
 }
 
 func (c *compareCommand) checkPaths(paths []string) error {
@@ -213,6 +194,55 @@ func distinctMixes(typed []string, all []recipe.Mix, warn func(string)) (names [
 		}
 	}
 	return names, mixes
+}
+
+// CompareJob is what the command compare runs.
+var CompareJob = fleetflags.Command[*compareSettings]{Name: "compare", Version: 1}
+
+type compareSettings struct {
+	Grid      compare.Grid
+	Objective *plugin.Ref
+	Proteins  recipeflags.Proteins
+	Targets   fasta.Targets
+	Dir       string
+}
+
+func (s *compareSettings) Paths() (inputs, outputs []*string) {
+	return fleetflags.Each(s.Proteins.Paths), []*string{&s.Dir}
+}
+
+func (s *compareSettings) Plugins() []plugin.Ref {
+	if s.Objective == nil {
+		return s.Grid.Plugins()
+	}
+	return append(s.Grid.Plugins(), *s.Objective)
+}
+
+func (s *compareSettings) Run(ctx context.Context, session fleetflags.Session) error {
+	term := session.Term
+	dir, err := compare.OpenFolder(ctx, s.Dir)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	j := compare.Comparison{
+		Grid: s.Grid, Targets: s.Targets.Names, Sites: s.Targets.Sites, Objective: s.Objective, Host: session.Plugins, Warn: term.Warn,
+	}
+	if j.Sources, err = s.Proteins.Open(ctx, ""); err != nil {
+		return err
+	}
+	var finishProgress func()
+	j.Progress, finishProgress = term.Progress(compare.Steps, "task")
+	outcome, err := j.Run(ctx, session.Fleet())
+	finishProgress()
+	if err != nil {
+		return err
+	}
+	if err := outcome.Write(ctx, dir); err != nil {
+		return err
+	}
+	term.Notef("%s", describeComparison(outcome, s.Dir, session.Elapsed()))
+	return nil
 }
 
 // describeComparison is the closing summary.

@@ -6,7 +6,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -20,6 +19,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/survey"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
@@ -80,22 +80,19 @@ Columns: ` + strings.Join(column.DigestTable.Names(), " "),
 
 // run digests the files at paths. The output may replace neither those nor the settingsFiles.
 func (c *digestCommand) run(ctx context.Context, paths, settingsFiles []string) (err error) {
-	began := time.Now()
 	defer c.fleet.Open(ctx)()
-	job := &digest.Job{Warn: c.term.Warn, TmpDir: c.fleet.TmpDir()}
-	if job.Spec, err = c.spec(ctx); err != nil {
+	s := &digestSettings{File: c.output.File, Parts: c.output.parts, IndexName: c.index.location}
+	if s.Spec, err = c.spec(ctx); err != nil {
 		return err
 	}
-	if job.Sources, job.Proteins, err = c.sources.Read(ctx, paths, job.Spec.Chemistry.LowerCase(), c.term.Warn); err != nil {
+	if s.Proteins, err = c.sources.Resolve(paths, c.term.Warn); err != nil {
 		return err
 	}
-	summary, err := c.write(ctx, job, slices.Concat(paths, settingsFiles))
-	if err != nil {
+	inputs := slices.Concat(paths, settingsFiles, c.sources.Lists, c.mods.knownFiles, c.mods.chemistry.Catalog.UnimodFiles, c.index.files)
+	if err := files.CheckFile(s.File, inputs); err != nil {
 		return err
 	}
-	c.index.warnOfForeignPeptides(summary.Foreign, c.term.Warn)
-	c.term.Notef("%s", recipeflags.DescribeDigest(job.Spec, summary, c.output.File+c.output.parts, time.Since(began)))
-	return nil
+	return DigestJob.Run(ctx, &c.fleet, s)
 }
 
 // spec checks the flags, and turns them into the spec of a job. Each step reads what those before it have set.
@@ -130,25 +127,65 @@ func (c *digestCommand) spec(ctx context.Context) (spec digest.Spec, err error) 
 	return spec, err
 }
 
+// DigestJob is what the command digest runs.
+var DigestJob = fleetflags.Command[*digestSettings]{Name: "digest", Version: 1}
+
+type digestSettings struct {
+	Spec     digest.Spec
+	Proteins recipeflags.Proteins
+	// The rows go to Parts, or else to File, or else to standard output.
+	Parts, File string
+	// IndexName is the location of the spec's index, as the user wrote it.
+	IndexName string
+}
+
+func (s *digestSettings) Paths() (inputs, outputs []*string) {
+	inputs = fleetflags.Each(s.Proteins.Paths)
+	if s.Spec.Index != nil {
+		inputs = append(inputs, &s.Spec.Index.Location)
+	}
+	if s.Parts != "" {
+		return inputs, []*string{&s.Parts}
+	}
+	return inputs, []*string{&s.File}
+}
+
+func (s *digestSettings) Plugins() []plugin.Ref { return s.Spec.Plugins() }
+
+func (s *digestSettings) Run(ctx context.Context, session fleetflags.Session) (err error) {
+	term := session.Term
+	job := &digest.Job{Spec: s.Spec, Proteins: s.Proteins.Listed, Warn: term.Warn, TmpDir: session.TmpDir}
+	if job.Sources, err = s.Proteins.Open(ctx, s.Spec.Chemistry.LowerCase()); err != nil {
+		return err
+	}
+	summary, err := s.write(ctx, session, job)
+	if err != nil {
+		return err
+	}
+	warnOfForeignPeptides(summary.Foreign, s.IndexName, term.Warn)
+	term.Notef("%s", recipeflags.DescribeDigest(job.Spec, summary, s.File+s.Parts, session.Elapsed()))
+	return nil
+}
+
 // write runs the job into parts, a file or standard output.
-func (c *digestCommand) write(ctx context.Context, job *digest.Job, inputs []string) (summary digest.Summary, err error) {
-	if c.output.named() || c.count || !terminal.Is(os.Stdout) { // A bar would garble rows on the terminal.
-		update, finish := c.term.Progress(proteome.TotalSize(job.Sources), "peptide")
+func (s *digestSettings) write(ctx context.Context, session fleetflags.Session, job *digest.Job) (summary digest.Summary, err error) {
+	rowsAreShown := s.Parts == "" && files.IsStandardOutput(s.File) && !s.Spec.CountOnly && terminal.Is(os.Stdout)
+	if !rowsAreShown { // A bar would garble them.
+		update, finish := session.Term.Progress(proteome.TotalSize(job.Sources), "peptide")
 		defer finish()
 		job.Progress = update
 	}
-	if c.index.location != "" {
-		c.fleet.Storage = append(c.fleet.Storage, c.index.location)
+	var locations []string
+	if s.Spec.Index != nil {
+		locations = append(locations, s.Spec.Index.Location)
 	}
-	if c.output.parts != "" {
-		c.fleet.Storage = slices.Concat(c.fleet.Storage, []string{c.output.parts}, proteome.Locations(job.Sources))
-		fleet := c.fleet.Fleet(c.plugins.Host)
-		return job.WriteParts(ctx, fleet, survey.On(fleet), c.output.parts)
+	if s.Parts != "" {
+		fleet := session.Fleet(slices.Concat(locations, []string{s.Parts}, proteome.Locations(job.Sources))...)
+		return job.WriteParts(ctx, fleet, survey.On(fleet), s.Parts)
 	}
-	inputs = slices.Concat(inputs, c.sources.Lists, c.mods.knownFiles, c.mods.chemistry.Catalog.UnimodFiles)
-	err = files.Write(c.output.File, slices.Concat(inputs, c.index.files), func(out io.Writer) error {
+	err = files.Write(s.File, s.Proteins.Paths, func(out io.Writer) error {
 		job.Output = out
-		summary, err = job.Run(ctx, c.fleet.Fleet(c.plugins.Host))
+		summary, err = job.Run(ctx, session.Fleet(locations...))
 		return err
 	})
 	return summary, err

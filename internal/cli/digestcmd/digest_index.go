@@ -61,9 +61,9 @@ func (f *indexFlags) open(ctx context.Context, r recipe.Recipe, warn func(string
 }
 
 // warnOfForeignPeptides tells of an index that was built from other proteins than were digested.
-func (f *indexFlags) warnOfForeignPeptides(n int64, warn func(string)) {
+func warnOfForeignPeptides(n int64, index string, warn func(string)) {
 	if n > 0 {
 		warn(fmt.Sprintf("%s that the index %s calls unique came from a protein that it does not list for them; "+
-			"was it built from these proteins?", report.Counted(n, "peptide"), f.location))
+			"was it built from these proteins?", report.Counted(n, "peptide"), index))
 	}
 }

@@ -1,6 +1,7 @@
 package digestcmd
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -18,12 +19,13 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/peptide/pmf"
 	"github.com/pepfleet/pepfleet/internal/pipeline/fingerprint"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
@@ -89,25 +91,22 @@ func (c *fingerprintCommand) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
-	var verdicts []fingerprint.Verdict
 	inputs := slices.Concat(paths, c.databases, c.listed, c.mods.knownFiles)
-	err = files.WriteCompressed(c.output, inputs, func(hits io.Writer) error {
-		return files.WriteIf(c.matches != "", c.matches, inputs, func(matches io.Writer) error {
-			db, err := c.database(ctx, fingerprint.RangeOf(all, c.settings))
-			if err != nil {
-				return err
-			}
-			verdicts, err = fingerprint.Search(ctx, db, all, c.settings, hits, matches)
-			return err
-		})
-	})
+	if err := cmp.Or(files.CheckFile(c.output, inputs), files.CheckFile(c.matches, inputs)); err != nil {
+		return err
+	}
+	s := &fingerprintSettings{Search: c.settings, Lists: all, File: c.output, Matches: c.matches}
+	searchesIndex := slices.ContainsFunc(c.databases, func(location string) bool { return isIndex(ctx, location) })
+	if searchesIndex {
+		s.Index, err = c.index()
+	} else {
+		defer c.fleet.Open(ctx)()
+		s.Recipe, s.Proteins, err = c.digest(ctx)
+	}
 	if err != nil {
 		return err
 	}
-	for _, v := range verdicts {
-		c.report(v)
-	}
-	return nil
+	return FingerprintJob.Run(ctx, &c.fleet, s)
 }
 
 func (c *fingerprintCommand) check(paths []string) error {
@@ -158,61 +157,112 @@ func isIndex(ctx context.Context, location string) bool {
 	return err == nil
 }
 
-func (c *fingerprintCommand) database(ctx context.Context, masses fingerprint.MassRange) (*fingerprint.Database, error) {
-	if !slices.ContainsFunc(c.databases, func(location string) bool { return isIndex(ctx, location) }) {
-		return c.digest(ctx, masses)
-	}
+// index returns the location of the index that --fasta names.
+func (c *fingerprintCommand) index() (string, error) {
 	if len(c.databases) > 1 {
-		return nil, usage.Errorf("an index must be the only --fasta; build it from all the files")
+		return "", usage.Errorf("an index must be the only --fasta; build it from all the files")
 	}
 	for _, flag := range c.digestFlags {
 		if config.IsTyped(flag) {
 			c.term.Warn(fmt.Sprintf("--%s has no effect: the index %s decides the peptides", flag.Name, c.databases[0]))
 		}
 	}
-	return fingerprint.ReadIndex(ctx, c.databases[0], masses, c.term.Warn)
+	return c.databases[0], nil
 }
 
-func (c *fingerprintCommand) digest(ctx context.Context, masses fingerprint.MassRange) (*fingerprint.Database, error) {
-	defer c.fleet.Open(ctx)()
+// digest returns the digest that gives the peptides.
+func (c *fingerprintCommand) digest(ctx context.Context) (r recipe.Recipe, proteins recipeflags.Proteins, err error) {
 	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
-		return nil, err
+		return r, proteins, err
 	}
-	r, err := c.recipe.Resolve(ctx)
-	if err != nil {
-		return nil, err
+	if r, err = c.recipe.Resolve(ctx); err != nil {
+		return r, proteins, err
 	}
 	if err := c.mods.applyTo(&r, nil); err != nil {
-		return nil, err
+		return r, proteins, err
 	}
 	recipeflags.WarnOfHiddenForms(r.Scheme, c.term.Warn)
 	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
-		return nil, err
+		return r, proteins, err
 	}
-	in := &proteome.Input{Options: proteome.Options{LowerCase: r.Chemistry.LowerCase()}, Warn: c.term.Warn}
-	if in.Sources, err = recipeflags.OpenSources(ctx, c.databases, nil, ""); err != nil {
-		return nil, err
-	}
-	if in.Only, err = fasta.ReadNames(c.listed, c.term.Warn); err != nil {
-		return nil, err
-	}
-	return fingerprint.Digest(ctx, c.fleet.Fleet(c.plugins.Host), r, in, masses)
+	sources := recipeflags.Sources{Lists: c.listed}
+	proteins, err = sources.Resolve(c.databases, c.term.Warn)
+	return r, proteins, err
 }
 
-func (c *fingerprintCommand) report(v fingerprint.Verdict) {
+// FingerprintJob is what the command fingerprint runs.
+var FingerprintJob = fleetflags.Command[*fingerprintSettings]{Name: "fingerprint", Version: 1}
+
+type fingerprintSettings struct {
+	Search fingerprint.Settings
+	Lists  []fingerprint.List
+	// The peptides are those of Index, or else those that Recipe makes of Proteins.
+	Index    string
+	Recipe   recipe.Recipe
+	Proteins recipeflags.Proteins
+	// Matches is empty if the matched peptides are not wanted.
+	File, Matches string
+}
+
+func (s *fingerprintSettings) Paths() (inputs, outputs []*string) {
+	outputs = []*string{&s.File}
+	if s.Matches != "" {
+		outputs = append(outputs, &s.Matches)
+	}
+	return append(fleetflags.Each(s.Proteins.Paths), &s.Index), outputs
+}
+
+func (s *fingerprintSettings) Plugins() []plugin.Ref { return plugin.RefsOf(s.Recipe) }
+
+func (s *fingerprintSettings) Run(ctx context.Context, session fleetflags.Session) error {
+	var verdicts []fingerprint.Verdict
+	err := files.WriteCompressed(s.File, s.Proteins.Paths, func(hits io.Writer) error {
+		return files.WriteIf(s.Matches != "", s.Matches, s.Proteins.Paths, func(matches io.Writer) error {
+			db, err := s.database(ctx, session)
+			if err != nil {
+				return err
+			}
+			verdicts, err = fingerprint.Search(ctx, db, s.Lists, s.Search, hits, matches)
+			return err
+		})
+	})
+	if err != nil {
+		return err
+	}
+	for _, v := range verdicts {
+		reportVerdict(session.Term, v)
+	}
+	return nil
+}
+
+func (s *fingerprintSettings) database(ctx context.Context, session fleetflags.Session) (*fingerprint.Database, error) {
+	masses := fingerprint.RangeOf(s.Lists, s.Search)
+	if s.Index != "" {
+		return fingerprint.ReadIndex(ctx, s.Index, masses, session.Term.Warn)
+	}
+	sources, err := s.Proteins.Open(ctx, "")
+	if err != nil {
+		return nil, err
+	}
+	options := proteome.Options{LowerCase: s.Recipe.Chemistry.LowerCase(), Only: s.Proteins.Listed}
+	in := &proteome.Input{Sources: sources, Options: options, Warn: session.Term.Warn}
+	return fingerprint.Digest(ctx, session.Fleet(), s.Recipe, in, masses)
+}
+
+func reportVerdict(term *terminal.Terminal, v fingerprint.Verdict) {
 	peaks := report.Counted(len(v.Peaks), "peak")
 	if v.Merged > 0 {
 		peaks += fmt.Sprintf(" (and %d more that repeat one)", v.Merged)
 	}
 	switch {
 	case v.IfNeutral != "":
-		c.term.Warn(fmt.Sprintf("%s: no protein fits, but %s does if the peaks are neutral masses; they must be [M+H]+, so add 1.00728",
+		term.Warn(fmt.Sprintf("%s: no protein fits, but %s does if the peaks are neutral masses; they must be [M+H]+, so add 1.00728",
 			v.Name, v.IfNeutral))
 	case v.Protein == "":
-		c.term.Notef("%s: no protein is significant for its %s", v.Name, peaks)
+		term.Notef("%s: no protein is significant for its %s", v.Name, peaks)
 	case v.Recalibrated:
-		c.term.Notef("%s: %s matches %d of %s, once an offset of %.0f ppm is removed", v.Name, v.Protein, v.Matched, peaks, v.OffsetPPM)
+		term.Notef("%s: %s matches %d of %s, once an offset of %.0f ppm is removed", v.Name, v.Protein, v.Matched, peaks, v.OffsetPPM)
 	default:
-		c.term.Notef("%s: %s matches %d of %s", v.Name, v.Protein, v.Matched, peaks)
+		term.Notef("%s: %s matches %d of %s", v.Name, v.Protein, v.Matched, peaks)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/config"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
@@ -21,10 +22,13 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/precursorlist"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/job/digest"
 	precursorjob "github.com/pepfleet/pepfleet/internal/job/precursors"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
 	"github.com/pepfleet/pepfleet/internal/pipeline/precursors"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
 // precursorsCommand has the flags of the command precursors.
@@ -79,32 +83,18 @@ A filter can test charge, mz, proteins, n_proteins, decoy, and any column of dig
 }
 
 func (c *precursorsCommand) run(ctx context.Context, paths []string) (err error) {
-	began := time.Now()
 	defer c.fleet.Open(ctx)()
-	request := precursors.Request{Unique: c.unique.resolve(), TmpDir: c.fleet.TmpDir(), Warn: c.term.Warn}
-	if request.Spec, err = c.spec(ctx); err != nil {
+	s := &precursorsSettings{Unique: c.unique.resolve(), MinMZ: c.minMZ, MaxMZ: c.maxMZ, File: c.output}
+	if s.Spec, err = c.spec(ctx); err != nil {
 		return err
 	}
-	request.Sources, request.Proteins, err = c.sources.Read(ctx, paths, request.Spec.Recipe.Chemistry.LowerCase(), c.term.Warn)
-	if err != nil {
+	if s.Proteins, err = c.sources.Resolve(paths, c.term.Warn); err != nil {
 		return err
 	}
-	var summary precursors.Summary
-	err = files.WriteCompressed(c.output, c.inputs(paths, c.sources.Lists), func(out io.Writer) error {
-		if !files.IsStandardOutput(c.output) || c.count || !terminal.Is(os.Stdout) { // A bar would garble rows on the terminal.
-			update, finish := c.term.Progress(precursors.ProgressSteps, "precursor")
-			defer finish()
-			request.Progress = update
-		}
-		summary, err = precursors.Run(ctx, c.fleet.Fleet(c.plugins.Host), request, out)
-		return err
-	})
-	if err != nil {
+	if err := files.CheckFile(s.File, c.inputs(paths, c.sources.Lists)); err != nil {
 		return err
 	}
-	c.warnOfLayout(summary)
-	c.term.Notef("%s", c.describe(summary, time.Since(began)))
-	return nil
+	return PrecursorsJob.Run(ctx, &c.fleet, s)
 }
 
 func (c *precursorsCommand) spec(ctx context.Context) (spec precursorjob.Spec, err error) {
@@ -129,29 +119,73 @@ func (c *precursorsCommand) spec(ctx context.Context) (spec precursorjob.Spec, e
 	return spec, usage.Wrap(spec.List.Spell(spec.Recipe))
 }
 
-func (c *precursorsCommand) warnOfLayout(s precursors.Summary) {
-	if s.Inexpressible > 0 {
-		c.term.Warn(fmt.Sprintf("left out %s, since the layout %s", report.Counted(s.Inexpressible, "precursor"), c.layout.Limits()))
+// PrecursorsJob is what the command precursors runs.
+var PrecursorsJob = fleetflags.Command[*precursorsSettings]{Name: "precursors", Version: 1}
+
+type precursorsSettings struct {
+	Spec     precursorjob.Spec
+	Unique   digest.Uniqueness
+	Proteins recipeflags.Proteins
+	// MinMZ and MaxMZ are those of the spec, as the user gave them.
+	MinMZ, MaxMZ textvalue.Amount
+	File         string
+}
+
+func (p *precursorsSettings) Paths() (inputs, outputs []*string) {
+	return fleetflags.Each(p.Proteins.Paths), []*string{&p.File}
+}
+
+func (p *precursorsSettings) Plugins() []plugin.Ref {
+	return append(plugin.RefsOf(p.Spec.Recipe), p.Spec.Scoring.ScorerRefs()...)
+}
+
+func (p *precursorsSettings) Run(ctx context.Context, session fleetflags.Session) (err error) {
+	term := session.Term
+	request := precursors.Request{Spec: p.Spec, Unique: p.Unique, Proteins: p.Proteins.Listed, TmpDir: session.TmpDir, Warn: term.Warn}
+	if request.Sources, err = p.Proteins.Open(ctx, p.Spec.Recipe.Chemistry.LowerCase()); err != nil {
+		return err
 	}
-	if s.BeyondProsit > 0 && c.layout == precursorlist.Koina {
-		c.term.Warn(fmt.Sprintf("the list has %s of over %d residues or %d charges, which Koina's Prosit models refuse; "+
+	var summary precursors.Summary
+	err = files.WriteCompressed(p.File, p.Proteins.Paths, func(out io.Writer) error {
+		if !files.IsStandardOutput(p.File) || p.Spec.CountOnly || !terminal.Is(os.Stdout) { // A bar would garble rows on the terminal.
+			update, finish := term.Progress(precursors.ProgressSteps, "precursor")
+			defer finish()
+			request.Progress = update
+		}
+		summary, err = precursors.Run(ctx, session.Fleet(), request, out)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	warnOfLayout(p.Spec.List.Layout, summary, term.Warn)
+	term.Notef("%s", p.describe(summary, session.Elapsed()))
+	return nil
+}
+
+func warnOfLayout(layout precursorlist.Layout, s precursors.Summary, warn func(string)) {
+	if s.Inexpressible > 0 {
+		warn(fmt.Sprintf("left out %s, since the layout %s", report.Counted(s.Inexpressible, "precursor"), layout.Limits()))
+	}
+	if s.BeyondProsit > 0 && layout == precursorlist.Koina {
+		warn(fmt.Sprintf("the list has %s of over %d residues or %d charges, which Koina's Prosit models refuse; "+
 			"see --max-length and --charge",
 			report.Counted(s.BeyondProsit, "precursor"), precursorjob.PrositLength, precursorjob.PrositCharge))
 	}
 }
 
 // describe returns the closing summary: the precursors, and then the digest that they come from.
-func (c *precursorsCommand) describe(s precursors.Summary, took time.Duration) string {
+func (p *precursorsSettings) describe(s precursors.Summary, took time.Duration) string {
 	s.Digested.Massless = 0 // These are not kept here, and are counted below.
-	lines := []string{report.Counted(s.Listed, "precursor") + " of " + recipeflags.DescribeDigest(s.DigestSpec, s.Digested, c.output, took)}
+	lines := []string{report.Counted(s.Listed, "precursor") + " of " + recipeflags.DescribeDigest(s.DigestSpec, s.Digested, p.File, took)}
 	for _, skipped := range []struct {
 		n      int64
 		reason string
 	}{
 		{s.Massless, "with B, X or Z, and so no mass"},
 		{s.Repeated, "that an earlier channel has too"},
-		{s.TooLow, "below m/z " + c.minMZ.String()},
-		{s.TooHigh, "above m/z " + c.maxMZ.String()},
+		{s.TooLow, "below m/z " + p.MinMZ.String()},
+		{s.TooHigh, "above m/z " + p.MaxMZ.String()},
 		{s.Filtered, "by --filter"},
 		{s.Inexpressible, "that the layout cannot express"},
 	} {
@@ -159,7 +193,7 @@ func (c *precursorsCommand) describe(s precursors.Summary, took time.Duration) s
 			lines = append(lines, fmt.Sprintf("  skipped: %s %s", report.Counted(skipped.n, "precursor"), skipped.reason))
 		}
 	}
-	if c.decoys != decoy.None {
+	if p.Spec.Decoys != decoy.None {
 		lines = append(lines, fmt.Sprintf("  decoys:  %s; %s reshuffled and %s dropped, so as to equal no target and no other decoy",
 			report.Counted(s.ListedDecoys, "precursor"), report.Counted(s.Decoys.Reshuffled, "sequence"), report.Count(s.Decoys.Dropped)))
 	}

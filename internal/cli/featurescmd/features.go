@@ -20,6 +20,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/job/features"
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/spectrum"
 )
 
@@ -74,37 +75,71 @@ func (c *featuresCommand) run(ctx context.Context, inputs []string) error {
 	if err := cmp.Or(err, c.checkRuns(inputs, names), c.plot.check(len(inputs), c.info, c.output), c.fleet.Check()); err != nil {
 		return err
 	}
+	if err := cmp.Or(files.CheckFile(c.output, inputs), files.CheckFile(c.plot.File, inputs)); err != nil {
+		return err
+	}
+	defer c.fleet.Open(ctx)()
+	s := &featuresSettings{Runs: inputs, Spectrum: c.settings, Info: c.info, File: c.output, Separator: separator, Plot: c.plot}
+	return FeaturesJob.Run(ctx, &c.fleet, s)
+}
+
+// FeaturesJob is what the command features runs.
+var FeaturesJob = fleetflags.Command[*featuresSettings]{Name: "features", Version: 1}
+
+type featuresSettings struct {
+	Runs     []string
+	Spectrum spectrum.Settings
+	// Info describes the runs, and finds no features.
+	Info      bool
+	File      string
+	Separator byte
+	Plot      plotFlags
+}
+
+func (s *featuresSettings) Paths() (inputs, outputs []*string) {
+	outputs = []*string{&s.File}
+	if s.Plot.File != "" {
+		outputs = append(outputs, &s.Plot.File)
+	}
+	return fleetflags.Each(s.Runs), outputs
+}
+
+func (s *featuresSettings) Plugins() []plugin.Ref { return nil }
+
+func (s *featuresSettings) Run(ctx context.Context, session fleetflags.Session) error {
+	names := lists.Map(s.Runs, runName)
 	stdin, release := files.Interruptible(ctx, os.Stdin)
 	defer release()
-	c.fleet.Storage = inputs
-	defer c.fleet.Open(ctx)()
 	work := features.Job{
-		Name: "features " + names[0], Files: inputs, Stdin: stdin, Settings: c.settings, TmpDir: c.fleet.TmpDir(),
+		Name: "features " + names[0], Files: s.Runs, Stdin: stdin, Settings: s.Spectrum, TmpDir: session.TmpDir,
 		Ask: func(int) features.Question {
-			return features.Question{Features: !c.info, TracedFeature: int(c.plot.feature)}
+			return features.Question{Features: !s.Info, TracedFeature: int(s.Plot.Feature)}
 		},
 	}
-	return files.WriteCompressed(c.output, inputs, func(out io.Writer) error {
-		work.Done = c.featureWriter(out, separator, names)
-		if c.info {
-			work.Done = infoWriter(out, separator, names)
+	drawing := &plot{plotFlags: s.Plot}
+	return files.WriteCompressed(s.File, s.Runs, func(out io.Writer) error {
+		work.Done = s.featureWriter(out, names, drawing, session.Term)
+		if s.Info {
+			work.Done = infoWriter(out, s.Separator, names)
 		}
-		if err := features.Run(ctx, c.fleet.Fleet(nil), work); err != nil {
+		if err := features.Run(ctx, session.Fleet(s.Runs...), work); err != nil {
 			return err
 		}
-		return c.plot.write(c.term, inputs)
+		return drawing.write(session.Term, s.Runs)
 	})
 }
 
 // featureWriter returns the function that writes and reports the features of each run.
-func (c *featuresCommand) featureWriter(out io.Writer, separator byte, names []string) func(int, features.Answer) error {
-	rows := table.NewWriter(out, separator, featurelist.Fields())
+func (s *featuresSettings) featureWriter(
+	out io.Writer, names []string, drawing *plot, term *terminal.Terminal,
+) func(int, features.Answer) error {
+	rows := table.NewWriter(out, s.Separator, featurelist.Fields())
 	return func(run int, answer features.Answer) error {
-		c.plot.keep(names[run], answer)
+		drawing.keep(names[run], answer)
 		if err := rows.Write(featurelist.Rows(names[run], answer.Features)); err != nil {
 			return err
 		}
-		reportRun(c.term, names[run], answer, c.settings)
+		reportRun(term, names[run], answer, s.Spectrum)
 		return nil
 	}
 }

@@ -18,63 +18,67 @@ import (
 // maxPlottedRuns is as many as there are colours, and as fit on a page.
 const maxPlottedRuns = 8
 
-// plotFlags are --plot and --feature, and what the plot needs of the runs.
+// plotFlags are --plot and --feature.
 type plotFlags struct {
-	file    string
-	feature textvalue.Count
+	File    string
+	Feature textvalue.Count
+	Format  chart.Format
+}
 
-	format chart.Format
+// plot gathers what the figure needs of the runs.
+type plot struct {
+	plotFlags
 	runs   []spectrumplot.Run
 	traces chart.Panel
 }
 
 func (p *plotFlags) add(flags *pflag.FlagSet) {
-	flags.StringVar(&p.file, "plot", "", "draw the total ion current and a map of the features in `FILE`: .svg, .png or .pdf")
-	flags.Var(&p.feature, "feature", "have --plot draw the isotope traces of the feature with this `ID` instead")
+	flags.StringVar(&p.File, "plot", "", "draw the total ion current and a map of the features in `FILE`: .svg, .png or .pdf")
+	flags.Var(&p.Feature, "feature", "have --plot draw the isotope traces of the feature with this `ID` instead")
 	config.CommandLineOnly(flags.Lookup("plot"))
 	config.CommandLineOnly(flags.Lookup("feature"))
 }
 
 func (p *plotFlags) check(runs int, onlyInfo bool, table string) (err error) {
 	switch {
-	case p.file == "" && p.feature > 0:
+	case p.File == "" && p.Feature > 0:
 		return usage.Errorf("--feature needs --plot FILE")
-	case p.file == "":
+	case p.File == "":
 		return nil
 	case onlyInfo:
 		return usage.Errorf("--info finds no features, so it cannot go with --plot")
-	case p.file == table, files.IsStandardOutput(p.file) && files.IsStandardOutput(table):
+	case p.File == table, files.IsStandardOutput(p.File) && files.IsStandardOutput(table):
 		return usage.Errorf("the table and the plot need different places; name a file with -o")
-	case p.feature > 0 && runs > 1:
+	case p.Feature > 0 && runs > 1:
 		return usage.Errorf("--feature takes one run, since each run numbers its features from 1")
 	case runs > maxPlottedRuns:
 		return usage.Errorf("--plot takes at most %d runs", maxPlottedRuns)
 	}
-	p.format, err = files.PlotFormat(p.file)
+	p.Format, err = files.PlotFormat(p.File)
 	return err
 }
 
 // keep holds on to a run, if it is to be drawn.
-func (p *plotFlags) keep(name string, a features.Answer) {
+func (p *plot) keep(name string, a features.Answer) {
 	switch {
-	case p.feature > 0:
-		p.traces = spectrumplot.Traces(name, a.Traces[0], a.Features[p.feature-1])
-	case p.file != "":
+	case p.Feature > 0:
+		p.traces = spectrumplot.Traces(name, a.Traces[0], a.Features[p.Feature-1])
+	case p.File != "":
 		p.runs = append(p.runs, spectrumplot.Run{Name: name, IonCurrent: a.IonCurrent, Features: a.Features})
 	}
 }
 
-func (p *plotFlags) write(term *terminal.Terminal, inputs []string) error {
-	if p.file == "" {
+func (p *plot) write(term *terminal.Terminal, inputs []string) error {
+	if p.File == "" {
 		return nil
 	}
 	figure := chart.Figure{Panels: []chart.Panel{p.traces}}
-	if p.feature == 0 {
+	if p.Feature == 0 {
 		figure = spectrumplot.Overview(p.runs)
 	}
-	err := files.Write(p.file, inputs, func(w io.Writer) error { return figure.Write(w, chart.Output{Format: p.format}) })
-	if err == nil && !files.IsStandardOutput(p.file) {
-		term.Notef("wrote %s", p.file)
+	err := files.Write(p.File, inputs, func(w io.Writer) error { return figure.Write(w, chart.Output{Format: p.Format}) })
+	if err == nil && !files.IsStandardOutput(p.File) {
+		term.Notef("wrote %s", p.File)
 	}
 	return err
 }

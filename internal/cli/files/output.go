@@ -25,7 +25,7 @@ func writeAndCommit(name string, inputs []string, write func(io.Writer) error, c
 	if IsStandardOutput(name) {
 		return write(os.Stdout)
 	}
-	if err := cmp.Or(checkLocal(name), checkNotAnInput(name, inputs)); err != nil {
+	if err := CheckFile(name, inputs); err != nil {
 		return err
 	}
 	out, err := output.Create(name)
@@ -83,6 +83,14 @@ func WriteAndTell(term *terminal.Terminal, name string, write func(io.Writer) er
 		term.Notef("wrote %s", name)
 	}
 	return err
+}
+
+// CheckFile refuses at once the output that Write would refuse.
+func CheckFile(name string, inputs []string) error {
+	if IsStandardOutput(name) {
+		return nil
+	}
+	return cmp.Or(checkLocal(name), checkNotAnInput(name, inputs))
 }
 
 // CheckFolder refuses an output folder in which a file with one of these names would replace an input.

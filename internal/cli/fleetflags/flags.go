@@ -17,6 +17,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/version"
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/job/plugincall"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
@@ -28,7 +29,7 @@ type Flags struct {
 	Workers int
 	// Priority weighs the job's share of the slots that other jobs want too.
 	Priority int
-	// Storage is what the workers inside this process may touch. The command adds the locations of its own job.
+	// Storage is what the workers inside this process may touch. Session.Fleet sets it to the locations of the job.
 	Storage storage.Roots
 
 	flags      *pflag.FlagSet
@@ -42,12 +43,18 @@ type Flags struct {
 	broker *fleet.Broker
 	// calls are the jobs that serve plugins of which this process has no copy.
 	calls []*plugincall.Calls
+	// plugins is nil until Prepare.
+	plugins *plugin.Host
+	began   time.Time
+	// onWorker says that no command line has set these flags, since a worker dispatches the job.
+	onWorker bool
 }
 
 // Add gives a command the flags. It wraps the command's RunE, which must be set already.
 func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	f.term = term
 	f.flags = cmd.Flags()
+	f.began = time.Now()
 	f.Remote.Wait = fleet.BrokerWait
 	AddRemote(cmd, &f.Remote, "run on the fleet of the broker at `URL` (default: an embedded one)")
 	f.flags.Var((*textvalue.Count)(&f.Workers), "workers", "workers inside this process (default: all cores, or 0 with --nats)")
@@ -59,9 +66,6 @@ func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	f.observer.isJob = true
 	f.observer.Add(cmd, term)
 }
-
-// TmpDir returns the folder of --tmp-dir, which is empty for the system's.
-func (f *Flags) TmpDir() string { return f.tmpDir }
 
 // Check gives a job without --nats a worker for each core, and refuses one that could have no worker.
 func (f *Flags) Check() error {
@@ -86,7 +90,9 @@ func (f *Flags) Prepare(ctx context.Context, plugins *pluginflags.Flags) error {
 	if f.Remote.URL != "" {
 		plugins.UseFleet(fleetPlugins{f}, f.Workers)
 	}
-	return plugins.Open(ctx, f.tmpDir)
+	err := plugins.Open(ctx, f.tmpDir)
+	f.plugins = plugins.Host
+	return err
 }
 
 // Open connects to the broker, or starts the embedded one, in the background while the command gets its job ready.

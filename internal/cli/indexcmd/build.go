@@ -22,10 +22,10 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/index"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/report"
-	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
@@ -82,8 +82,7 @@ an interruption, keeps what was finished. Remote workers need --storage DIR.`,
 	return cmd
 }
 
-func (c *indexBuild) run(ctx context.Context, paths []string) error {
-	began := time.Now()
+func (c *indexBuild) run(ctx context.Context, paths []string) (err error) {
 	switch {
 	case c.output == "" || c.output == "-":
 		return usage.Errorf("an index is a folder: name it with -o DIR")
@@ -91,56 +90,82 @@ func (c *indexBuild) run(ctx context.Context, paths []string) error {
 		return usage.Errorf("--memory is in MB, and must be at least %d", leastMemoryMB)
 	}
 	defer c.fleet.Open(ctx)()
-	job, err := c.job(ctx, paths)
-	if err != nil {
+	s := &buildSettings{MemoryMB: int(c.memoryMB), Dir: c.output}
+	if s.Index, err = c.indexSettings(ctx); err != nil {
 		return err
 	}
-	memory := float64(c.memoryMB) * 1e6
-	job.Budget = int64(taskShare * memory)
-	if os.Getenv("GOMEMLIMIT") == "" {
+	if s.Proteins, err = c.sources.Resolve(paths, c.term.Warn); err != nil {
+		return err
+	}
+	return BuildJob.Run(ctx, &c.fleet, s)
+}
+
+func (c *indexBuild) indexSettings(ctx context.Context) (s pepindex.Settings, err error) {
+	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
+		return s, err
+	}
+	r, err := c.recipe.Resolve(ctx)
+	if err != nil {
+		return s, err
+	}
+	if r.Chemistry, _, r.Scheme, err = c.chemistry.Resolve(); err != nil {
+		return s, err
+	}
+	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
+		return s, err
+	}
+	s = pepindex.SettingsOf(r)
+	s.ILEqual = c.ilEqual
+	s.Decoys = c.decoys
+	if err := s.Check(); err != nil {
+		return s, usage.Wrap(err)
+	}
+	warnOfUnindexedMods(r, c.term.Warn)
+	return s, nil
+}
+
+// BuildJob is what the command index build runs.
+var BuildJob = fleetflags.Command[*buildSettings]{Name: "index build", Version: 1}
+
+type buildSettings struct {
+	Index    pepindex.Settings
+	Proteins recipeflags.Proteins
+	MemoryMB int
+	Dir      string
+}
+
+func (s *buildSettings) Paths() (inputs, outputs []*string) {
+	return fleetflags.Each(s.Proteins.Paths), []*string{&s.Dir}
+}
+
+func (s *buildSettings) Plugins() []plugin.Ref { return plugin.RefsOf(s.Index.Recipe) }
+
+func (s *buildSettings) Run(ctx context.Context, session fleetflags.Session) (err error) {
+	term := session.Term
+	input := &proteome.Input{Options: proteome.Options{LowerCase: s.Index.Chemistry.LowerCase(), Only: s.Proteins.Listed}, Warn: term.Warn}
+	if input.Sources, err = s.Proteins.Open(ctx, input.LowerCase); err != nil {
+		return err
+	}
+	memory := float64(s.MemoryMB) * 1e6
+	job := &index.Job{Settings: s.Index, Input: input, Location: s.Dir, Budget: int64(taskShare * memory)}
+	// The limit is that of a whole process, and a worker has other jobs too.
+	if os.Getenv("GOMEMLIMIT") == "" && !session.IsDetached() {
 		debug.SetMemoryLimit(int64(heapShare * memory))
 	}
-	c.fleet.Workers = min(c.fleet.Workers, job.UsefulSlots())
+	session.LimitWorkers(job.UsefulSlots())
 	const steps = 1000
-	update, finishProgress := c.term.Progress(steps, "peptide")
+	update, finishProgress := term.Progress(steps, "peptide")
 	if update != nil {
 		job.Progress = func(share float64, peptides int64) { update(int64(share*steps), peptides) }
 	}
-	c.fleet.Storage = storage.Roots{c.output}
-	summary, err := job.Run(ctx, c.fleet.Fleet(c.plugins.Host))
+	summary, err := job.Run(ctx, session.Fleet(s.Dir))
 	finishProgress()
 	if err != nil {
 		return err
 	}
-	c.term.WarnAll(summary.Warnings)
-	c.term.Notef("%s", describeBuild(job.Settings.Recipe, summary, job.Input.Counts, c.output, time.Since(began)))
+	term.WarnAll(summary.Warnings)
+	term.Notef("%s", describeBuild(s.Index.Recipe, summary, input.Counts, s.Dir, session.Elapsed()))
 	return nil
-}
-
-func (c *indexBuild) job(ctx context.Context, paths []string) (*index.Job, error) {
-	if err := c.fleet.Prepare(ctx, c.plugins); err != nil {
-		return nil, err
-	}
-	r, err := c.recipe.Resolve(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if r.Chemistry, _, r.Scheme, err = c.chemistry.Resolve(); err != nil {
-		return nil, err
-	}
-	if err := c.plugins.CheckOptionsHaveOwners(ctx); err != nil {
-		return nil, err
-	}
-	job := &index.Job{Settings: pepindex.SettingsOf(r), Location: c.output, Input: &proteome.Input{Warn: c.term.Warn}}
-	job.Settings.ILEqual = c.ilEqual
-	job.Settings.Decoys = c.decoys
-	if err := job.Settings.Check(); err != nil {
-		return nil, usage.Wrap(err)
-	}
-	warnOfUnindexedMods(r, c.term.Warn)
-	job.Input.LowerCase = r.Chemistry.LowerCase()
-	job.Input.Sources, job.Input.Only, err = c.sources.Read(ctx, paths, job.Input.LowerCase, c.term.Warn)
-	return job, err
 }
 
 func warnOfUnindexedMods(r recipe.Recipe, warn func(string)) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -23,6 +22,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
 	"github.com/pepfleet/pepfleet/internal/pipeline/quantify"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/quantity"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
@@ -90,7 +90,6 @@ fraction and replicate. Without one, each run is a sample.`,
 }
 
 func (c *quantifyCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
-	began := time.Now()
 	if err := c.Validate(); err != nil {
 		return usage.Wrap(err)
 	}
@@ -101,19 +100,43 @@ func (c *quantifyCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err := files.CheckFolder(c.output, quantify.FileNames(), c.Inputs()); err != nil {
 		return err
 	}
+	defer c.fleet.Open(ctx)()
 	if err := c.resolve(ctx); err != nil {
 		return err
 	}
-	c.fleet.Storage = slices.Clone(c.Files)
-	defer c.fleet.Open(ctx)()
-	summary, err := quantify.Run(ctx, c.Settings, c.output, quantify.Tools{
-		Fleet: c.fleet.Fleet(c.plugins.Host), Host: c.plugins.Host, Build: version.Build(), TmpDir: c.fleet.TmpDir(), Warn: c.term.Warn,
-		Paired: func(pairings []quantify.Pairing) { c.term.Notef("%s", describePairings(pairings)) },
+	return QuantifyJob.Run(ctx, &c.fleet, &quantifySettings{Study: c.Settings, Dir: c.output})
+}
+
+// QuantifyJob is what the command quantify runs.
+var QuantifyJob = fleetflags.Command[*quantifySettings]{Name: "quantify", Version: 1}
+
+type quantifySettings struct {
+	Study quantify.Settings
+	Dir   string
+}
+
+func (s *quantifySettings) Paths() (inputs, outputs []*string) {
+	inputs = slices.Concat(fleetflags.Each(s.Study.Files), fleetflags.Each(s.Study.Ions), fleetflags.Each(s.Study.Fasta))
+	return append(inputs, &s.Study.Design), []*string{&s.Dir}
+}
+
+func (s *quantifySettings) Plugins() []plugin.Ref {
+	if s.Study.Enzyme.Plugin == nil {
+		return nil
+	}
+	return []plugin.Ref{plugin.RefOf(s.Study.Enzyme.Plugin)}
+}
+
+func (s *quantifySettings) Run(ctx context.Context, session fleetflags.Session) error {
+	term := session.Term
+	summary, err := quantify.Run(ctx, s.Study, s.Dir, quantify.Tools{
+		Fleet: session.Fleet(s.Study.Files...), Host: session.Plugins, Build: version.Build(), TmpDir: session.TmpDir, Warn: term.Warn,
+		Paired: func(pairings []quantify.Pairing) { term.Notef("%s", describePairings(pairings)) },
 	})
 	if err != nil {
 		return err
 	}
-	c.term.Notef("%s", describeStudy(summary, c.output, time.Since(began)))
+	term.Notef("%s", describeStudy(summary, s.Dir, session.Elapsed()))
 	if n := len(summary.Failed); n > 0 {
 		return fmt.Errorf("%d of %s failed: %s", n, report.Counted(len(summary.Runs), "run"), strings.Join(summary.Failed, ", "))
 	}

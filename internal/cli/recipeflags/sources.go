@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -29,41 +30,71 @@ func (f *Sources) Add(flags *pflag.FlagSet) {
 	flags.Var(&f.Lists, "proteins", "digest only the proteins listed in `FILE`; repeatable")
 }
 
-// Read returns the sources, and the listed proteins or nil. lowerCase has the letters of the user's own residues.
-func (f *Sources) Read(
-	ctx context.Context, paths []string, lowerCase string, warn func(string),
-) (sources []proteome.Source, listed []string, err error) {
-	sources, err = OpenSources(ctx, paths, f.Sequences, lowerCase)
+// Resolve returns the proteins of the flags and of the files at paths. It reads the lists.
+func (f *Sources) Resolve(paths []string, warn func(string)) (Proteins, error) {
+	proteins, err := proteinsOf(paths, f.Sequences)
 	if err != nil {
-		return sources, nil, err
+		return proteins, err
 	}
-	listed, err = fasta.ReadNames(f.Lists, warn)
-	return sources, listed, err
+	proteins.Listed, err = fasta.ReadNames(f.Lists, warn)
+	return proteins, err
+}
+
+// Proteins are the proteins that a command was given, in a form that can go to a worker.
+type Proteins struct {
+	// Paths say where the files are, and Names how the user wrote that, which is what the output shows.
+	Paths, Names []string
+	// Sequences take the place of files.
+	Sequences []string
+	// Listed, unless nil, names the proteins to take.
+	Listed []string
+}
+
+// ProteinsIn returns the files at paths, or else standard input if that is redirected.
+func ProteinsIn(paths []string) (Proteins, error) { return proteinsOf(paths, nil) }
+
+func proteinsOf(paths, sequences []string) (Proteins, error) {
+	switch {
+	case len(sequences) > 0 && len(paths) > 0:
+		return Proteins{}, usage.Errorf("give files or -s, not both")
+	case len(sequences) > 0:
+		return Proteins{Sequences: sequences}, nil
+	case len(paths) == 0 && !files.StdinIsRedirected():
+		return Proteins{}, usage.Errorf(`no input: name a FASTA file, "-" for standard input, or -s SEQUENCE`)
+	case len(paths) == 0:
+		paths = []string{"-"}
+	}
+	return Proteins{Paths: slices.Clone(paths), Names: paths}, nil
+}
+
+// Open returns the sources. lowerCase has the letters of the user's own residues.
+func (p Proteins) Open(ctx context.Context, lowerCase string) ([]proteome.Source, error) {
+	if len(p.Sequences) > 0 {
+		source, err := typedSequences(p.Sequences, lowerCase)
+		return []proteome.Source{source}, err
+	}
+	sources := make([]proteome.Source, len(p.Paths))
+	for i, path := range p.Paths {
+		if path == "-" {
+			sources[i] = proteome.Stream("stdin", os.Stdin)
+			continue
+		}
+		var err error
+		if sources[i], err = proteome.File(ctx, path); err != nil {
+			return nil, err
+		}
+		sources[i].Name = p.Names[i]
+	}
+	return sources, nil
 }
 
 // OpenSources returns the typed sequences, or else the files at paths, or else standard input if that is redirected.
 func OpenSources(ctx context.Context, paths, sequences []string, lowerCase string) ([]proteome.Source, error) {
-	switch {
-	case len(sequences) > 0 && len(paths) > 0:
-		return nil, usage.Errorf("give files or -s, not both")
-	case len(sequences) > 0:
-		source, err := typedSequences(sequences, lowerCase)
-		return []proteome.Source{source}, err
-	case len(paths) == 0 && !files.StdinIsRedirected():
-		return nil, usage.Errorf(`no input: name a FASTA file, "-" for standard input, or -s SEQUENCE`)
-	case len(paths) == 0:
-		paths = []string{"-"}
+	proteins, err := proteinsOf(paths, sequences)
+	if err != nil {
+		return nil, err
 	}
-	sources := make([]proteome.Source, len(paths))
-	for i, name := range paths {
-		var err error
-		if name == "-" {
-			sources[i] = proteome.Stream("stdin", os.Stdin)
-		} else if sources[i], err = proteome.File(ctx, name); err != nil {
-			return nil, err
-		}
-	}
-	return sources, nil
+	return proteins.Open(ctx, lowerCase)
 }
 
 // TypedName is the name of the protein of a single -s.

@@ -4,38 +4,47 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
-	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
 	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
 
-func (c *transferCommand) runStudy(ctx context.Context, s settings.Settings, saved *pipeline.Saved, began time.Time) error {
-	study, err := pipeline.NewStudy(s, saved, c.output, c.term.Warn)
+// planStudy reads the table of runs, whose relative paths only the command can resolve, and checks the output folder.
+func (t *transferSettings) planStudy(warn func(string)) error {
+	study, err := pipeline.NewStudy(t.Transfer, t.saved, t.Dir, warn)
 	if err != nil {
 		return err
+	}
+	if t.saved == nil {
+		t.Transfer, t.Runs = study.Settings, study.Runs
+	}
+	return checkStudyFolder(t.Dir, study.Runs, append(study.Files(), t.Transfer.RunsFile))
+}
+
+func (t *transferSettings) runStudy(ctx context.Context, session fleetflags.Session) (err error) {
+	term := session.Term
+	study := pipeline.Study{Settings: t.Transfer, Runs: t.Runs, Dir: t.Dir}
+	if t.saved != nil {
+		if study, err = pipeline.NewStudy(t.Transfer, t.saved, t.Dir, term.Warn); err != nil {
+			return err
+		}
 	}
 	study.Build = version.Build()
-	c.fleet.Storage = study.Files()
-	if err := checkStudyFolder(c.output, study.Runs, append(slices.Clone(c.fleet.Storage), s.RunsFile)); err != nil {
-		return err
-	}
-	summary, err := study.Run(ctx, c.fleet.Fleet(c.plugins.Host), c.plugins.Host, runReporter(c.term, len(study.Runs)))
+	summary, err := study.Run(ctx, session.Fleet(study.Files()...), session.Plugins, runReporter(term, len(study.Runs)))
 	if err != nil {
 		return err
 	}
-	c.term.WarnAll(summary.Warnings())
+	term.WarnAll(summary.Warnings())
 	if summary.Unsaved {
-		c.term.Notef("no run succeeded, so the earlier study in %s is left as it was", c.output)
+		term.Notef("no run succeeded, so the earlier study in %s is left as it was", t.Dir)
 	} else {
-		c.term.Notef("%s", describeStudy(summary, c.output, time.Since(began)))
+		term.Notef("%s", describeStudy(summary, t.Dir, session.Elapsed()))
 	}
 	if n := len(summary.Failed); n > 0 {
 		return fmt.Errorf("%d of %s failed: %s", n, report.Counted(len(study.Runs), "run"), strings.Join(summary.Failed, ", "))

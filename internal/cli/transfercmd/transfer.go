@@ -4,7 +4,7 @@ package transfercmd
 import (
 	"cmp"
 	"context"
-	"time"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -20,6 +20,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/transferflags"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
+	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
 // transferCommand has the flags of transfer that are not bound to the settings.
@@ -88,7 +89,6 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 
 // run refuses what cannot work before it reads any input.
 func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
-	began := time.Now()
 	typed, inherited := transferflags.Given(flags)
 	s, saved, err := c.settingsFrom(ctx, typed, inherited)
 	if err != nil {
@@ -105,10 +105,16 @@ func (c *transferCommand) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if s, err = c.findNamed(ctx, s, saved, typed); err != nil {
 		return err
 	}
+	job := &transferSettings{Transfer: s, From: c.from, Dir: c.output, saved: saved}
 	if s.RunsFile != "" {
-		return c.runStudy(ctx, s, saved, began)
+		err = job.planStudy(c.term.Warn)
+	} else {
+		err = files.CheckFolder(c.output, folder.FileNames(), s.Files())
 	}
-	return c.runSingle(ctx, s, saved, began)
+	if err != nil {
+		return err
+	}
+	return TransferJob.Run(ctx, &c.fleet, job)
 }
 
 // settingsFrom returns the given settings, on top of those of the folder that --from names. Without one, saved is nil.
@@ -158,19 +164,62 @@ func (c *transferCommand) findNamed(
 	return s, c.plugins.CheckOptionsHaveOwners(ctx)
 }
 
-func (c *transferCommand) runSingle(ctx context.Context, s settings.Settings, saved *pipeline.Saved, began time.Time) error {
-	if err := files.CheckFolder(c.output, folder.FileNames(), s.Files()); err != nil {
-		return err
+// TransferJob is what the command transfer runs.
+var TransferJob = fleetflags.Command[*transferSettings]{Name: "transfer", Version: 1}
+
+type transferSettings struct {
+	Transfer settings.Settings
+	// Runs are the rows of a study's table of runs, unless the study is a saved one.
+	Runs []pipeline.Run
+	// From, if set, is the folder of a saved transfer or study, which is then the only input.
+	From string
+	Dir  string
+
+	// saved spares the command a second reading of From. A worker reads that for itself.
+	saved *pipeline.Saved
+}
+
+func (t *transferSettings) Paths() (inputs, outputs []*string) {
+	outputs = []*string{&t.Dir}
+	if t.From != "" {
+		return []*string{&t.From}, outputs
 	}
-	single := pipeline.Single{Settings: s, From: saved, Dir: c.output}
-	result, err := single.Run(ctx, c.fleet.Fleet(c.plugins.Host), c.plugins.Host, c.term.Warn)
+	s := &t.Transfer
+	inputs = []*string{&s.RunsFile, &s.Ident.File, &s.Quant.File, &s.Features.File, &s.Fragments.FragmentsFile, &s.Fragments.SpectraFile}
+	inputs = slices.Concat(inputs, fleetflags.Each(s.MoreIdent), fleetflags.Each(s.DatabaseFiles))
+	for i := range t.Runs {
+		run := &t.Runs[i]
+		inputs = append(inputs, &run.Ident, &run.Quant, &run.Features, &run.Spectra)
+		inputs = append(inputs, fleetflags.Each(run.MoreIdent)...)
+	}
+	return inputs, outputs
+}
+
+func (t *transferSettings) Plugins() []plugin.Ref { return t.Transfer.Plugins() }
+
+func (t *transferSettings) Run(ctx context.Context, session fleetflags.Session) (err error) {
+	if t.From != "" && t.saved == nil {
+		if t.saved, err = pipeline.Open(ctx, t.From, session.Term.Warn); err != nil {
+			return err
+		}
+	}
+	if t.Transfer.RunsFile != "" {
+		return t.runStudy(ctx, session)
+	}
+	return t.runSingle(ctx, session)
+}
+
+func (t *transferSettings) runSingle(ctx context.Context, session fleetflags.Session) error {
+	s, term := t.Transfer, session.Term
+	single := pipeline.Single{Settings: s, From: t.saved, Dir: t.Dir}
+	result, err := single.Run(ctx, session.Fleet(), session.Plugins, term.Warn)
 	if err != nil {
 		return err
 	}
 	summary := folder.Summarize(result)
 	if summary.IMDiff == nil && !s.IgnoreMobility && (s.Given.Has("imdiff") || s.Given.Has("grid-imdiff")) {
-		c.term.Warn("ion mobility was not used: the ident peptides and the features must both have it")
+		term.Warn("ion mobility was not used: the ident peptides and the features must both have it")
 	}
-	c.term.Notef("%s", describeTransfer(summary, result.Settings, c.output, time.Since(began)))
+	term.Notef("%s", describeTransfer(summary, result.Settings, t.Dir, session.Elapsed()))
 	return nil
 }
