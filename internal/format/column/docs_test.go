@@ -37,19 +37,22 @@ func markdown(table Table) string {
 }
 
 func TestTheDocsHaveEveryColumn(t *testing.T) {
-	generated := regexp.MustCompile(regexp.QuoteMeta(generatedMark) + `(\|.*\n)*`)
-	for page, table := range map[string]Table{
-		"how-to/digest.md": DigestTable, "how-to/modifications.md": MassTable, "how-to/peptide-index.md": IndexTable,
-	} {
-		path := filepath.Join(testkit.Root(t), "docs", page)
-		want := generatedMark + markdown(table)
-		if *update {
-			if err := os.WriteFile(path, []byte(generated.ReplaceAllLiteralString(testkit.Read(t, path), want)), 0o600); err != nil {
-				t.Fatal(err)
-			}
+	path := filepath.Join(testkit.Root(t), "docs", "reference", "outputs.md")
+	page := testkit.Read(t, path)
+	want := page
+	for command, table := range map[string]Table{"digest": DigestTable, "mass": MassTable, "index": IndexTable} {
+		heading := "## " + command + "\n\n" + generatedMark
+		section := regexp.MustCompile(regexp.QuoteMeta(heading) + `(\|.*\n)*\n?`)
+		if !section.MatchString(page) {
+			t.Fatalf("%s has no generated table under the heading %q", path, command)
 		}
-		if generated.FindString(testkit.Read(t, path)) != want {
-			t.Errorf("the columns in docs/%s are out of date; run this test with -update", page)
+		want = section.ReplaceAllLiteralString(want, heading+markdown(table)+"\n")
+	}
+	if *update {
+		if err := os.WriteFile(path, []byte(want), 0o600); err != nil {
+			t.Fatal(err)
 		}
+	} else if page != want {
+		t.Errorf("the columns in %s are out of date; run this test with -update", path)
 	}
 }

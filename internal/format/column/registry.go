@@ -36,12 +36,12 @@ const (
 var registry = []Column{
 	{
 		Name: Protein, In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 1, PerNameByte: 1},
-		Help: "The header's first word",
+		Help: "The first word of the protein's FASTA header",
 		Text: func(r *Row) []byte { return fasta.Name(r.Header) },
 	},
 	{
 		Name: "accession", In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 1, PerNameByte: 1},
-		Help: "`P12345` of `sp|P12345|NAME` and the like, with any decoy's mark; or else the first word",
+		Help: "The accession, such as `P12345` in `sp|P12345|NAME`, or else the first word. A decoy keeps its mark",
 		Text: func(r *Row) []byte { return fasta.Accession(r.Header) },
 	},
 	{
@@ -51,7 +51,7 @@ var registry = []Column{
 	},
 	{
 		Name: Enzyme, In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 11},
-		Help: "The enzyme's full name; `A+B` for a mix",
+		Help: "The enzyme's full name, or `A+B` for enzymes that work together",
 		Text: func(r *Row) []byte { return r.text(r.Enzyme) },
 	},
 	{
@@ -81,30 +81,30 @@ var registry = []Column{
 	},
 	{
 		Name: "aa_before", In: DigestTable, Type: Letter,
-		Help: "The residue before the peptide; `-` at the start of a chain",
+		Help: "The residue before the peptide, or `-` at the start of the protein",
 		Text: func(r *Row) []byte { return r.flank(r.Span.Start - 1) },
 	},
 	{
 		Name: "aa_after", In: DigestTable, Type: Letter,
-		Help: "The residue after the peptide; `-` at the end of a chain",
+		Help: "The residue after the peptide, or `-` at the end of the protein",
 		Text: func(r *Row) []byte { return r.flank(r.Span.End) },
 	},
 	{
 		Name: Mass, In: everyTable, Needs: NeedMasses, Type: Decimal, Places: 5, Width: Width{Fixed: 11},
-		Help:   "The whole peptide's neutral mass in Da, with 5 decimals and halves rounded up",
+		Help:   "The neutral mass of the peptide in Da, rounded to 5 decimals",
 		Number: func(r *Row) (int64, bool) { return r.mass(0) },
 	},
 	{
 		Name: PI, In: DigestTable, Needs: NeedTitration, Type: Decimal, Places: 2,
-		Help: "Isoelectric point, by ten bisections of the Henderson-Hasselbalch charge, as in RPG; " +
-			"`--pka ipc2`, `ipc` or `stryer`. Only the termini and C, D, E, H, K, R and Y are charged",
+		Help: "The isoelectric point, from the Henderson-Hasselbalch equation with the values of `--pka`, as in RPG. " +
+			"Only the termini and C, D, E, H, K, R and Y are charged",
 		Number: func(r *Row) (int64, bool) {
 			return int64(r.Titration.PI(r.Span.Start, r.Span.End)) * (DecimalOne / 100), true
 		},
 	},
 	{
 		Name: "gravy", In: DigestTable, Needs: NeedHydropathy, Type: Decimal, Places: 4,
-		Help: "Mean Kyte-Doolittle hydropathy, with 4 decimals; empty unless all residues are among the standard 20",
+		Help: "The mean Kyte-Doolittle hydropathy. It is empty unless all residues are among the standard 20",
 		Number: func(r *Row) (int64, bool) {
 			tenThousandths, ok := r.Hydropathy.GRAVY(r.Span.Start, r.Span.End)
 			return tenThousandths * (DecimalOne / 10_000), ok
@@ -112,29 +112,29 @@ var registry = []Column{
 	},
 	{
 		Name: Peptidoform, In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: Width{Fixed: 15, PerResidue: 1},
-		Help: "The form in ProForma. Your own modifications and residues become formulas or monoisotopic masses",
+		Help: "The modified peptide in ProForma. Your own modifications and residues appear as formulas or monoisotopic masses",
 		Text: peptidoform,
 	},
 	{
 		Name: "formula", In: DigestTable | MassTable, Needs: NeedForm, Type: Text,
-		Help: "The elemental composition; empty if some part has only a mass",
+		Help: "The elemental composition. It is empty if a modification is known only by its mass",
 		Text: func(r *Row) []byte { return r.text(r.residues().Formula(r.sequence(), r.mods())) },
 	},
 	{
 		Name: "modif", In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: Width{Fixed: 15, PerResidue: 1},
-		Help: "The form's slots in the colon notation; empty if a modification has no place. " +
+		Help: "The modifications in [InSilicoSpectro's notation](notation.md#insilicospectro). It is empty if one has no position. " +
 			"Two in a slot are joined by `+`, which `--modif` does not read",
 		Text: func(r *Row) []byte { return r.keep(chem.AppendColons(r.scratch[:0], len(r.sequence()), r.mods())) },
 	},
 	{
 		Name: "pmf", In: DigestTable | MassTable, Needs: NeedForm, Type: Text,
-		Help: "The form's modifications as counts, sorted by name",
+		Help: "How often the peptide has each modification",
 		Text: func(r *Row) []byte { return r.text(chem.Counts(r.mods())) },
 	},
 	{
 		Name: "pep_type", In: DigestTable, Needs: NeedForm | NeedEnds, Type: Label,
-		Help: "`fully-tryptic`, `semi-tryptic` or `non-tryptic`: whether both ends, one or none is a site of the enzyme or an end of " +
-			"the protein. For `trypsin` and `unspecific`, any K or R is a site here, before P too, as in protti",
+		Help: "`fully-tryptic`, `semi-tryptic` or `non-tryptic`, if the enzyme explains both ends, one or none. " +
+			"For `trypsin` and `unspecific`, it follows [protti's rule](../how-to/annotate.md#which-ends-count-as-tryptic)",
 		Text: func(r *Row) []byte { return r.text(r.Form.Type) },
 	},
 	mzColumn("mz1"),
@@ -147,7 +147,7 @@ var registry = []Column{
 	},
 	{
 		Name: "located", In: MassTable, Type: Text,
-		Help: "The slots of all forms at once, with `(*)` lists",
+		Help: "The fixed and all possible variable modifications, in InSilicoSpectro's notation",
 		Text: func(r *Row) []byte { return r.text(r.Variants.Located()) },
 	},
 	{
@@ -161,7 +161,7 @@ var registry = []Column{
 	},
 	{
 		Name: "charge", In: MassTable, Type: Integer,
-		Help:   "The fragment's charge; without `--fragments`, one that is written as in `PEPTIDE/2`",
+		Help:   "The charge of the fragment, or else the charge that the peptide was given, as in `PEPTIDE/2`",
 		Number: func(r *Row) (int64, bool) { return int64(r.Charge), r.Charge != 0 },
 	},
 	{
@@ -171,7 +171,7 @@ var registry = []Column{
 	},
 	{
 		Name: "ion", In: MassTable, Needs: NeedFragment, Type: Label,
-		Help: "The fragment's kind",
+		Help: "The fragment's ion series, such as `b` or `y`",
 		Text: func(r *Row) []byte { return r.text(string(r.Fragment.Ion)) },
 	},
 	{
@@ -191,12 +191,12 @@ var registry = []Column{
 	},
 	{
 		Name: "intensity", In: MassTable, Needs: NeedFragment | NeedPeak, Type: Real,
-		Help:  "That peak's intensity",
+		Help:  "The intensity of the matching peak",
 		Float: func(r *Row) float64 { return r.Fragment.ofPeak(r.Fragment.Intensity) },
 	},
 	{
 		Name: "error_ppm", In: MassTable, Needs: NeedFragment | NeedPeak, Type: Real, Places: 1,
-		Help:  "How far that peak lies above the fragment, in parts per million",
+		Help:  "How far the matching peak lies above the fragment, in parts per million",
 		Float: func(r *Row) float64 { return r.Fragment.ofPeak((r.Fragment.PeakMZ/r.Fragment.MZ(r.Charge) - 1) * 1e6) },
 	},
 	{
@@ -222,7 +222,7 @@ var registry = []Column{
 	},
 	{
 		Name: "spellings", In: IndexTable, Type: Text,
-		Help: "The sequences that differ only in I and L, joined by `;`; empty unless there are several",
+		Help: "With `--il-equal`, the sequences that differ only in I and L, if there are several",
 		Text: func(r *Row) []byte { return r.Entry.Spellings },
 	},
 	{
@@ -232,12 +232,12 @@ var registry = []Column{
 	},
 	{
 		Name: "ppm", In: IndexTable, Type: Real, Places: 3,
-		Help:  "Your mass minus the peptide's, in parts per million of yours; empty unless you searched by mass",
+		Help:  "In a search by mass, your mass minus the peptide's, in parts per million of yours",
 		Float: massErrorPPM,
 	},
 	{
 		Name: Probability, In: DigestTable, Needs: NeedForm | NeedProbability, Type: Real, Width: Width{Fixed: 12},
-		Help:  "The [chance](#probabilities) that both ends are cut, and no site between them",
+		Help:  "The [chance](../explanation/digestion.md#probabilities) that both ends are cut and no site between them is",
 		Float: func(r *Row) float64 { return r.Form.Probability },
 	},
 	{
@@ -247,7 +247,7 @@ var registry = []Column{
 	},
 	{
 		Name: "organism", In: DigestTable, Type: ProteinLabel, Width: Width{Fixed: 20},
-		Help: "The species in the header: UniProt's `OS=`, or the brackets that end one of NCBI",
+		Help: "The species in the header: UniProt's `OS=`, or the name in brackets at the end of an NCBI header",
 		Text: func(r *Row) []byte { return r.text(r.identity().Organism) },
 	},
 	{
@@ -262,7 +262,7 @@ var registry = []Column{
 	},
 	{
 		Name: Channel, In: DigestTable, Needs: NeedForm, Type: Label,
-		Help: "The name of the form's `--channel`",
+		Help: "The name of the `--channel` whose labels the peptide has",
 		Text: func(r *Row) []byte { return r.text(r.Form.Channel) },
 	},
 }
@@ -284,7 +284,7 @@ func mzColumn(name string) Column {
 	}
 	return Column{
 		Name: name, In: tables, Needs: NeedMasses | NeedForm, Type: Decimal, Places: 5,
-		Help:   "The whole peptide's m/z with that many protons, up to `mz999`. In `mass`, `mz-2` is a negative ion",
+		Help:   "The m/z of the peptide with that many protons, up to `mz999`. In `mass`, `mz-2` is a negative ion",
 		Number: func(r *Row) (int64, bool) { return r.mass(charge) },
 	}
 }
