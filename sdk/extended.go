@@ -103,6 +103,8 @@ type Site struct {
 	// Probability is the chance of the cut, at most 1. It must be given: a bond with 0 is no site.
 	Probability float64
 	// NScar is the modification of the new N-terminus, and CScar that of the new C-terminus. Each is empty or one of the Scars.
+	// A scar is a fixed modification of the peptides that end at this site. If two enzymes scar one end, the first one's stays.
+	// A scar on an end that has another fixed modification is an error.
 	NScar, CScar string
 
 	_ struct{}

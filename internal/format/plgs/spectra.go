@@ -14,7 +14,16 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
 
-// The elements of a Spectrum.xml file that matter. No others are relied on.
+// These are the elements of a Spectrum.xml file that matter. The layout was inferred from what synapter reads,
+// and the reader relies on no more than this:
+//
+//	<FIELD NAME="Mass"/> <FIELD NAME="LE_ID"/> ...                            the columns of DATA, in order
+//	<FIELD NAME="Mass"/> <FIELD NAME="Intensity"/> <FIELD NAME="HE_ID"/> ...  the columns of HE_DATA
+//	<DATA> a line for each feature, with space between the fields </DATA>
+//	<HE_DATA> a line for each peak </HE_DATA>
+//	<PRECURSOR_PRODUCT_BIN>
+//	  <ANY LE_ID="7" HE_ID="1,2,3"/>                                          the peaks of one feature
+//	</PRECURSOR_PRODUCT_BIN>
 const (
 	precursorElement = "DATA"
 	productElement   = "HE_DATA"
