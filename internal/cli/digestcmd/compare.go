@@ -70,7 +70,7 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 	flags.Var(&c.minLength, "min-length", "least lengths to try; 0 is no limit, the default")
 	flags.Var(&c.maxLength, "max-length", "greatest lengths to try; 0 is no limit, the default")
 	c.recipe.AddPeptideFlags(cmd)
-	flags.BoolVar(&c.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
+	flags.BoolVar(&c.ilEqual, "il-equal", false, "treat I and L as the same residue when peptides are compared")
 	flags.Var(&c.targets, "targets", "rank for the proteins listed in `FILE`, or for their sites if it has positions; repeatable")
 	flags.StringVarP(&c.output, "output", "o", "", "`DIR` for the results")
 	c.scores.AddForCommandLine(flags, plugins)

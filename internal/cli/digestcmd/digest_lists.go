@@ -60,7 +60,7 @@ type uniqueFlags struct{ value digest.Uniqueness }
 
 func (f *uniqueFlags) add(cmd *cobra.Command) {
 	addOwnerFlag(cmd, &f.value.By)
-	cmd.Flags().BoolVar(&f.value.ILEqual, "il-equal", false, "take I and L for one residue in --unique-by")
+	cmd.Flags().BoolVar(&f.value.ILEqual, "il-equal", false, "treat I and L as the same residue in --unique-by")
 }
 
 // resolve ignores --il-equal alone, which a configuration may hold for other commands.

@@ -30,7 +30,7 @@ func (f *modFlags) add(flags *pflag.FlagSet) {
 	f.chemistry.Add(flags)
 	flags.Var(&f.knownFiles, "known-mods", "table `FILE` with the columns protein, position and modification; repeatable")
 	f.knownFlag = flags.Lookup("known-mods")
-	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a colon `STRING`")
+	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a `STRING` in InSilicoSpectro's notation")
 	config.CommandLineOnly(flags.Lookup("modif"))
 	f.chemistry.AddFormFlags(flags)
 }

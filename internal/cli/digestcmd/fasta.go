@@ -63,7 +63,7 @@ has a decoy already gets no second one.`,
 	// A configuration may hold lists for these, as digest and compare take them.
 	config.CommandLineOnly(flags.Lookup("missed"))
 	config.CommandLineOnly(flags.Lookup("min-length"))
-	flags.Uint64Var(&s.Seed, "seed", 1, "`N` that makes the shuffles repeatable")
+	flags.Uint64Var(&s.Seed, "seed", 1, "the random seed `N` for shuffling")
 	enzymes.AddTo(cmd)
 	plugins.Add(flags)
 	return cmd

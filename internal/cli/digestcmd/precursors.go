@@ -76,7 +76,7 @@ A filter can test charge, mz, proteins, n_proteins, decoy, and any column of dig
 	c.sources.Add(flags)
 	c.unique.add(cmd)
 	c.addDigestFlags(cmd)
-	flags.Lookup("seed").Usage = "`N` that makes --decoys and --miscleavage repeatable"
+	flags.Lookup("seed").Usage = "the random seed `N` for --decoys and --miscleavage"
 	// Every precursor has a charge of its own.
 	flags.Lookup("score-charge").Hidden = true
 	return cmd

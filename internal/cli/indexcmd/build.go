@@ -65,13 +65,13 @@ an interruption, keeps what was finished. Remote workers need --storage DIR.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVarP(&c.output, "output", "o", "", "write the index to `DIR` or s3://BUCKET/PREFIX; the same command resumes")
-	flags.BoolVar(&c.ilEqual, "il-equal", false, "take I and L for one residue when peptides are compared")
+	flags.BoolVar(&c.ilEqual, "il-equal", false, "treat I and L as the same residue when peptides are compared")
 	flagvalue.AddChoice(cmd, &c.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
 		Aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
 	c.sources.Add(flags)
 	c.recipe.Add(cmd, enzymes)
 	c.chemistry.Add(flags)
-	flags.Lookup("seed").Usage = "`N` that makes --decoys and --miscleavage repeatable"
+	flags.Lookup("seed").Usage = "the random seed `N` for --decoys and --miscleavage"
 	// These have no effect on an index. They are accepted so that the settings of a digest serve here too.
 	for _, name := range []string{"pka", "variable-mod", "max-mods"} {
 		flags.Lookup(name).Hidden = true

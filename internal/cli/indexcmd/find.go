@@ -47,7 +47,7 @@ Columns: ` + strings.Join(column.IndexTable.Names(), " "),
 	flags.Var(&f.masses, "mass", "find the peptides near this neutral mass in `DA`; repeatable")
 	// In other commands, --mass is the type of mass.
 	config.CommandLineOnly(flags.Lookup("mass"))
-	flags.Var(&f.ppm, "ppm", "how near, in parts per million of that mass")
+	flags.Var(&f.ppm, "ppm", "the tolerance for --mass, in parts per million")
 	flags.Var(&f.queries, "queries",
 		"`FILE` with a peptide or a mass on each line, or a table with a column sequence, peptide or mass; repeatable")
 	f.table.add(cmd)

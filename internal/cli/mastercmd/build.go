@@ -105,7 +105,7 @@ func describeMaster(m *joining.Master, output string) string {
 				join.Run+1, m.Runs[join.Run], report.Counted(join.Added, "new peptide"), report.Counted(join.Common, "common one"))
 		}
 	}
-	summary := fmt.Sprintf("%s of %s, written to %s\n  %d %s: %s; it sets the scales%s",
+	summary := fmt.Sprintf("%s of %s, written to %s\n  %d %s: %s; the other runs are aligned with it%s",
 		report.Counted(len(table.Peptides), "peptide"), report.Counted(len(table.Order), "run"), output,
 		first+1, m.Runs[first], report.Counted(fromFirst, "peptide"), joins)
 	if len(m.Library) > 0 {

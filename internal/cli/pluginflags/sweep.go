@@ -15,7 +15,7 @@ import (
 // These are the help of the flags of a grid search, which compare and transfer both have.
 const (
 	SweepHelp     = "add `PLUGIN.OPTION=AXIS` to the grid, as FROM:TO:STEP or a list with commas; repeatable"
-	ObjectiveHelp = "let the plugin `NAME` choose the best cell"
+	ObjectiveHelp = "let the plugin `NAME` decide which settings are best"
 )
 
 // ReadSweep reads the values of --sweep. Call it before any plugin is used, which then has the first value of each of its axes.

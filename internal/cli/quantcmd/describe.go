@@ -34,11 +34,12 @@ func describeStudy(s *quantify.Summary, dir string, took time.Duration) string {
 	}
 	share := func(values, cells int) string { return report.Percent(float64(values) / float64(max(1, cells))) }
 	cells := s.Ions * len(s.Runs)
-	add("proteins", "%s of the table is filled, by %s", share(s.ProteinValues, s.Proteins*s.Samples), s.Method)
-	add("ions", "%s in %s; %s of that table is filled",
+	add("proteins", "%s of the protein table is filled, with values from %s", share(s.ProteinValues, s.Proteins*s.Samples), s.Method)
+	add("ions", "%s in %s; %s of the ion table is filled",
 		report.Count(s.Ions), report.Counted(len(s.Runs), "run"), share(s.Identified+s.Transfers, cells))
 	if s.MaxQ != nil {
-		add("transfers", "%s at a q-value of at most %g; without them, %s", report.Count(s.Transfers), *s.MaxQ, share(s.Identified, cells))
+		add("transfers", "%s at a q-value of at most %g; without them, %s would be filled",
+			report.Count(s.Transfers), *s.MaxQ, share(s.Identified, cells))
 	}
 	const mostNotes = 10
 	for _, note := range s.Notes[:min(len(s.Notes), mostNotes)] {

@@ -76,7 +76,7 @@ fraction and replicate. Without one, each run is a sample.`,
 	flags.BoolVar(&c.WithinGroups, "within-groups", false, "transfer only between runs of one group")
 	flags.StringArrayVar(&c.Traces, "trace", nil, "show the elution of this `ION` in every run, as in PEPTIDEK/2; repeatable")
 	flagvalue.AddChooser(cmd, textvalue.NewChoice(&c.Normalisation, quantity.Auto, quantity.ByMedian, quantity.None),
-		"normalize", "", "how the samples are brought to one level")
+		"normalize", "", "how the samples are normalised")
 	flagvalue.AddChooser(cmd, textvalue.NewChoice(&c.Method, quantity.ByMaxLFQ, quantity.ByTop3, quantity.ByIBAQ),
 		"method", "", "how a protein is estimated from its ions")
 	flags.Var((*textvalue.Count)(&c.MinPeptides), "min-peptides", "keep the proteins that have values for at least N sequences")

@@ -49,7 +49,7 @@ func (f *Recipe) Add(cmd *cobra.Command, enzymes *Enzymes) {
 		Aliases = map[string]mode{"sequential": separate}
 	flags.VarP(&f.missed, "missed", "m", "at most `N` missed cleavages (default 0); a list has one for each enzyme")
 	flags.Var(&f.miscleavage, "miscleavage", "fail at random on this `PERCENT` of sites; a list has one for each enzyme")
-	flags.Uint64Var(&f.value.Seed, "seed", f.value.Seed, "`N` that makes --miscleavage repeatable")
+	flags.Uint64Var(&f.value.Seed, "seed", f.value.Seed, "the random seed `N` for --miscleavage")
 	f.addLengthFlags(flags)
 	f.AddPeptideFlags(cmd)
 	flagvalue.AddChoice(cmd, &f.value.PKa, "pka", "", "pKa set of the pi column", peptide.IPC2, peptide.IPC, peptide.Stryer)
@@ -67,9 +67,9 @@ func (f *Recipe) AddEnzymeFlags(cmd *cobra.Command, enzymes *Enzymes, defaults .
 func (f *Recipe) AddPeptideFlags(cmd *cobra.Command) {
 	f.addMassFlags(cmd.Flags())
 	AddMassTypeFlag(cmd, &f.value.MassType)
-	flagvalue.AddChoice(cmd, &f.value.Specificity, "specificity", "", "which ends must be sites",
+	flagvalue.AddChoice(cmd, &f.value.Specificity, "specificity", "", "which ends of a peptide the enzyme must have cut",
 		peptide.Full, peptide.Semi, peptide.NTerm, peptide.CTerm, peptide.None)
-	cmd.Flags().BoolVar(&f.value.ClipMet, "clip-met", false, "also the peptides of the protein without its first M")
+	cmd.Flags().BoolVar(&f.value.ClipMet, "clip-met", false, "add the peptides that a protein gives without its first methionine")
 	cmd.Flags().Var(&f.siteProbability, "site-probability", "the chance `P` that a site is cut (default 1); a list has one for each enzyme")
 	cmd.Flags().Var((*textvalue.Amount)(&f.value.MinProbability), "min-probability", "keep peptides whose probability is at least `P`")
 }

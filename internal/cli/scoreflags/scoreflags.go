@@ -31,8 +31,8 @@ type Flags struct {
 func (f *Flags) Add(flags *pflag.FlagSet, plugins *pluginflags.Flags) {
 	f.plugins = plugins
 	flags.StringSliceVar(&f.scorers, "score", nil, "add the columns of the plugin `NAME`; repeatable")
-	flags.IntVar(&f.charge, "score-charge", usualCharge, "the charge `N` that a scorer is told of a peptide that has none")
-	flags.StringArrayVar(&f.Filters, "filter", nil, "keep rows that meet a `TEST` of a column, as in 'retention>=20'; repeatable")
+	flags.IntVar(&f.charge, "score-charge", usualCharge, "score a peptide that has no charge as if it had the charge `N`")
+	flags.StringArrayVar(&f.Filters, "filter", nil, "keep the rows that pass a `TEST` of a column, as in 'retention>=20'; repeatable")
 }
 
 // AddForCommandLine is Add for a command other than digest. The scorers and filters of a configuration are for digests.

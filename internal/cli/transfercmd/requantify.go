@@ -54,7 +54,8 @@ The output is such a table.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.Var((*textvalue.Amount)(&s.Threshold), "saturation", "the intensity from which an isotope counts as saturated")
-	flagvalue.AddChooser(cmd, textvalue.NewChoice(&s.Method, saturation.Methods()...), "method", "", "how to do without those isotopes")
+	flagvalue.AddChooser(cmd, textvalue.NewChoice(&s.Method, saturation.Methods()...), "method", "",
+		"how the intensity is estimated without the saturated isotopes")
 	flags.BoolVar(&s.Top3, "top3", false, "bring the results back to the level of the whole peptide, for Top3")
 	flags.BoolVar(&s.AllIsotopes, "all-isotopes", false, "with sum, also add the isotopes that some runs lack")
 	flags.BoolVar(&s.AllRuns, "all-runs", false, "apply a th. method and --top3 also to the runs without saturation")

@@ -21,7 +21,7 @@ func describeTransfer(s folder.Summary, applied settings.Settings, dir string, t
 		lines = append(lines, fmt.Sprintf("  %-11s %s", label+":", fmt.Sprintf(format, args...)))
 	}
 	if s.Enrichment != nil {
-		add("gain", "%+.1f%% on the quant run's own %s", *s.Enrichment, report.Counted(s.Quant, "peptide"))
+		add("gain", "%+.1f%%, compared with the %s that the quant run identified itself", *s.Enrichment, report.Counted(s.Quant, "peptide"))
 		add("anchors", "%s in both runs", report.Counted(s.Merged, "peptide"))
 	}
 	if s.MaxQ != nil {
@@ -30,7 +30,7 @@ func describeTransfer(s folder.Summary, applied settings.Settings, dir string, t
 		add("window", "%s", describeWindow(s))
 	}
 	if s.FalseRate != nil {
-		add("chance", "about %.1f%% of the transfers; --max-q sets a limit", 100**s.FalseRate)
+		add("chance", "about %.1f%% of the transfers may be chance matches; --max-q limits that", 100**s.FalseRate)
 	}
 	if applied.Fragments.SpectraFile != "" {
 		add("fragments", "--min-common %s, --min-delta %s", orOff(s.MinCommon), orOff(s.MinDelta))
@@ -77,7 +77,7 @@ func orOff(threshold *int) string {
 func describeStudy(s *pipeline.Summary, dir string, took time.Duration) string {
 	runs := len(s.Runs) - len(s.Failed)
 	share := func(values int) float64 { return 100 * float64(values) / float64(max(1, runs*s.Peptides)) }
-	text := fmt.Sprintf("%s in %s in %.2f s, written to %s\n  complete: %.1f%% of the matrix, from %.1f%% without its %s",
+	text := fmt.Sprintf("%s in %s in %.2f s, written to %s\n  complete: %.1f%% of the matrix is filled, and %.1f%% would be without the %s",
 		report.Counted(s.Peptides, "peptide"), report.Counted(runs, "run"), took.Seconds(), dir,
 		share(s.Values), share(s.Values-s.Transfers), report.Counted(s.Transfers, "transfer"))
 	if kept := lists.Count(s.Runs, func(o pipeline.Outcome) bool { return o.Kept }); kept > 0 {

@@ -43,9 +43,10 @@ func Transfer(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *reci
 retention time and ion mobility, with tolerances tuned by a grid search and a
 q-value for every match.
 
-Identifications are from PLGS, MaxQuant, DIA-NN, FragPipe, Sage, mzTab, a master,
-or a plain table (sequence, mass, rt). Features are from PLGS, Dinosaur, Biosaur2,
-MaxQuant, or a plain table (id, mass, rt, intensity).
+Identifications come from a search engine's report, a master, or a plain table
+(sequence, rt). Features come from mzML or mzXML spectra, PLGS, Dinosaur, Biosaur2,
+MaxQuant, or a plain table (mass, rt, intensity). The peptides that both runs
+identified are called anchors, and the runs are aligned on them.
 
 --runs takes a table with the columns run and features, and optionally quant,
 spectra, group and ident. Without quant, --ident is a report of all the runs.

@@ -17,7 +17,7 @@ import (
 )
 
 // FixedModHelp says what --fixed-mod means for a search engine's report.
-const FixedModHelp = "a `MOD[@SITES]` that the report leaves unsaid, as in Carbamidomethyl@C; repeatable"
+const FixedModHelp = "a fixed `MOD[@SITES]` that the search engine's report omits, as in Carbamidomethyl@C; repeatable"
 
 // help has the help of each flag that is shown.
 var help = map[string]string{
@@ -31,17 +31,17 @@ var help = map[string]string{
 	"ident-run":     "take only the run `NAME` of --ident; repeatable",
 	"quant-run":     "`NAME` of the run to quantify, where its files hold several",
 
-	"ident-columns":      "the columns of any other ident table, as in mass=MW,rt=Time",
-	"quant-columns":      "the columns of any other quant table, as in mass=MW,rt=Time",
-	"features-columns":   "the columns of any other features table, as in mass=MW,rt=Time",
-	"ident-time-unit":    "unit of its times",
-	"quant-time-unit":    "unit of its times",
-	"features-time-unit": "unit of its times",
+	"ident-columns":      "name the columns of identifications in an unknown format, as in mass=MW,rt=Time",
+	"quant-columns":      "name the columns of --quant if its format is unknown, as in mass=MW,rt=Time",
+	"features-columns":   "name the columns of --features if its format is unknown, as in mass=MW,rt=Time",
+	"ident-time-unit":    "the unit of time in the identifications",
+	"quant-time-unit":    "the unit of time in --quant",
+	"features-time-unit": "the unit of time in --features",
 
 	"unique":               "where a sequence must be unique (default: database with --fasta, or else table)",
 	"enzyme":               "`NAME` of the enzyme that digests the database",
-	"missed":               "at most N missed cleavages in that digest",
-	"il-equal":             "take I and L for one residue in that digest",
+	"missed":               "allow N missed cleavages when --fasta is digested",
+	"il-equal":             "treat I and L as the same residue when --fasta is digested",
 	"min-length":           "keep peptides of at least N residues",
 	"fdr":                  "keep peptides with an adjusted p-value, or a report's q-value, of at most this",
 	"fdr-method":           "how p-values are adjusted",
@@ -50,39 +50,39 @@ var help = map[string]string{
 	"quant-ppm":            "keep quant peptides with a mass error below this",
 	"one-row-per-sequence": "keep only each sequence's first row, before p-values are computed",
 
-	"span":        "span of the retention-time model; several are compared on held-out peptides",
-	"grid-ppm":    "`AXIS` of mass tolerances",
-	"grid-nsd":    "`AXIS` of time tolerances, in standard deviations of the model",
-	"grid-imdiff": "`AXIS` of mobility tolerances",
+	"span":        "the share of anchors that each part of the time alignment rests on; of several, the best is used",
+	"grid-ppm":    "the `AXIS` of mass tolerances to try, in ppm",
+	"grid-nsd":    "the `AXIS` of time tolerances to try, in standard deviations of the model",
+	"grid-imdiff": "the `AXIS` of mobility tolerances to try",
 	"ppm":         "fix the mass tolerance at `X`",
 	"nsd":         "fix the time tolerance at `X`",
 	"imdiff":      "fix the mobility tolerance at `X`",
 	"no-mobility": "ignore ion mobility",
 	"subset":      "search the grid on this random `SHARE` of the peptides",
 	"subset-n":    "search the grid on N random peptides",
-	"seed":        "`N` that draws the subset",
-	"best":        "how the best cell is chosen",
+	"seed":        "the random seed `N` for --subset and --subset-n",
+	"best":        "how the best tolerances are chosen",
 	"objective":   pluginflags.ObjectiveHelp,
 	"sweep":       pluginflags.SweepHelp,
-	"max-q":       "accept matches up to this q-value, not by the window",
+	"max-q":       "accept the matches up to this q-value, instead of those within the tolerances",
 	"score":       "reject and rank the matches with the plugin `NAME`",
 
 	"fragments":               "final-fragment `FILE` of the ident run",
 	"spectra":                 "Spectrum.xml `FILE` of the run to quantify",
-	"neutral-losses":          "keep the fragments that have lost a neutral",
+	"neutral-losses":          "also use the fragments that have lost water or ammonia",
 	"min-intensity":           "remove the peaks of fragments and spectra up to this intensity",
-	"max-peaks":               "keep the N highest peaks of fragments and spectra, all together",
+	"max-peaks":               "keep the N highest peaks of each run's fragments or spectra",
 	"fragments-min-intensity": "remove the peaks of the fragments up to this intensity",
-	"fragments-max-peaks":     "keep the N highest peaks of the fragments, all together",
+	"fragments-max-peaks":     "keep the N highest peaks among the fragments of all peptides",
 	"spectra-min-intensity":   "remove the peaks of the spectra up to this intensity",
-	"spectra-max-peaks":       "keep the N highest peaks of the spectra, all together",
+	"spectra-max-peaks":       "keep the N highest peaks among all the spectra",
 	"fragment-ppm":            "tolerance within which a peak is common to both",
 	"min-common":              "common peaks that a peptide's one candidate needs",
-	"min-delta":               "lead in common peaks that decides between candidates",
+	"min-delta":               "how many more common peaks the best of several candidates needs",
 
 	"merged":            "how peptides that both runs identified are quantified",
 	"correct-intensity": "bring quantities to the level of the ident run, along retention time",
-	"intensity-span":    "`SPAN` of the intensity model",
+	"intensity-span":    "the `SPAN` of the intensity model, as --span is for time",
 	"no-report":         "write no report.html",
 }
 
