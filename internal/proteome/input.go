@@ -1,16 +1,12 @@
 // Package proteome treats the FASTA files of a job as one set of proteins, which it numbers, selects by name and counts.
 //
-// An Input is read in one of two ways. Each reads it in this process. Divide splits it into shards, which a Reader
-// reads on a worker: as byte ranges of the files if the worker can reach them, and otherwise as packed records.
+// An Input is read in one of two ways. Each reads it in this process, on all cores. Divide splits it into shards, which
+// a Reader reads on a worker: as byte ranges of the files if the worker can reach them, and otherwise as packed records.
 package proteome
 
 import (
 	"fmt"
-	"io"
 	"strings"
-
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
-	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
 // mostNamed is how many cases of one sort a message names. Counts has them all.
@@ -30,6 +26,8 @@ type Input struct {
 	records                           uint64
 	found                             matchesByName
 	emptyWarnings, headerLikeWarnings int
+	// blockSizes is zero for the default.
+	blockSizes blockSizes
 }
 
 // Counts are the records of an input.
@@ -49,57 +47,6 @@ func (c Counts) plus(other Counts) Counts {
 		Empty:    c.Empty + other.Empty,
 		Unlisted: c.Unlisted + other.Unlisted,
 	}
-}
-
-// Each reads the proteins in this process.
-func (in *Input) Each(take func(Record) error) error {
-	selector := newSelector(in.Options)
-	for _, source := range in.Sources {
-		if err := in.stream(selector, source, io.Discard, take); err != nil {
-			return err
-		}
-	}
-	return in.checkListed()
-}
-
-// EachDistinct is Each without the records that repeat both the name and the sequence of an earlier one, in whichever source.
-// It returns warnings about all sorts of repeats.
-func (in *Input) EachDistinct(take func(Record) error) (warnings []string, err error) {
-	finder := peptide.NewRepeatFinder()
-	var repeats peptide.Repeats
-	err = in.Each(func(r Record) error {
-		name := fasta.Name(r.Header)
-		repeat := finder.Add(name, r.Seq)
-		repeats.Add(repeat, r.File, r.Line, name)
-		if repeat == peptide.SameProtein {
-			return nil
-		}
-		return take(r)
-	})
-	return repeats.Warnings(), err
-}
-
-// stream reads one source from its start, and copies its bytes to raw.
-func (in *Input) stream(selector selector, source Source, raw io.Writer, take func(Record) error) error {
-	file, err := source.Open()
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	reader, err := fasta.NewReader(io.TeeReader(file, io.MultiWriter(raw, byteCounter{&in.BytesRead})), source.Name, in.Dialect)
-	if err != nil {
-		return err
-	}
-	defer reader.Close()
-	report := scanReport{sample: new(fasta.Composition)}
-	err = selector.scan(reader, source.Name, in.records, &report, func(r Record) error {
-		// Warnings do not wait for the end of the file, which may be hours away.
-		in.warnOf(source.Name, 0, report.suspicions)
-		report.suspicions = suspicions{}
-		return take(r)
-	})
-	in.add(source.Name, 0, report)
-	return err
 }
 
 // add takes in the report of a piece that follows so many lines of its file.
@@ -140,12 +87,4 @@ func SomeOf(names []string) string {
 		return strings.Join(names[:mostNamed], ", ") + ", ..."
 	}
 	return strings.Join(names, ", ")
-}
-
-// byteCounter is a writer that only counts.
-type byteCounter struct{ bytes *int64 }
-
-func (c byteCounter) Write(p []byte) (int, error) {
-	*c.bytes += int64(len(p))
-	return len(p), nil
 }

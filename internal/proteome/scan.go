@@ -44,6 +44,8 @@ type suspicions struct {
 	HeaderLike []recordLine `json:"header_like,omitempty"`
 }
 
+func (s *suspicions) exist() bool { return s.DNA || s.Empties != nil || s.HeaderLike != nil }
+
 // recordLine is a line of a file, and the name of the record that it belongs to.
 type recordLine struct {
 	Name string `json:"name"`
@@ -69,7 +71,7 @@ func newSelector(options Options) selector {
 }
 
 // scan gives take the selected records. All records are numbered, from first on.
-func (s selector) scan(reader *fasta.Reader, file string, first uint64, report *scanReport, take func(Record) error) error {
+func (s *selector) scan(reader *fasta.Reader, file string, first uint64, report *scanReport, take func(Record) error) error {
 	reader.KeepLowerCase = []byte(s.LowerCase)
 	for {
 		next, err := reader.Next()
@@ -80,10 +82,8 @@ func (s selector) scan(reader *fasta.Reader, file string, first uint64, report *
 		if err != nil {
 			return err
 		}
-		report.testForDNA(next.Seq, false)
 		protein := peptide.Protein{Seq: next.Seq, Number: first + report.Records}
-		report.Records++
-		if !s.admit(next, report) {
+		if !s.admit(&next, s.lookUp(next.Header), report) {
 			continue
 		}
 		if err := take(Record{Protein: protein, Header: next.Header, File: file, Line: next.Line}); err != nil {
@@ -92,37 +92,59 @@ func (s selector) scan(reader *fasta.Reader, file string, first uint64, report *
 	}
 }
 
+// mention is the listed and watched names that mean one record.
+type mention struct {
+	id      string
+	matches []protname.Match
+	// listed says that one of them is in Options.Only.
+	listed bool
+}
+
+// lookUp returns nil if no listed or watched name means a record.
+func (s *selector) lookUp(header []byte) *mention {
+	if s.only.IsEmpty() && s.watched.IsEmpty() {
+		return nil
+	}
+	protein := fasta.Identify(header)
+	inList := s.only.Matches(protein)
+	matches := slices.Concat(inList, s.watched.Matches(protein))
+	if len(matches) == 0 {
+		return nil
+	}
+	return &mention{id: protein.ID, matches: matches, listed: len(inList) > 0}
+}
+
+func (s *selector) isUnlisted(m *mention) bool { return len(s.Only) > 0 && (m == nil || !m.listed) }
+
+// selects reports whether a record is taken.
+func (s *selector) selects(seq []byte, m *mention) bool {
+	isWatched := m != nil && len(s.Watched) > 0
+	return !s.isUnlisted(m) && (len(seq) > 0 || s.KeepEmpty || isWatched)
+}
+
 // admit counts a record, and reports whether it is selected.
-func (s selector) admit(r fasta.Record, report *scanReport) bool {
-	switch sought, listed := s.lookUp(r.Header, report); {
-	case len(s.Only) > 0 && !listed:
+func (s *selector) admit(r *fasta.Record, m *mention, report *scanReport) bool {
+	report.testForDNA(r.Seq, false)
+	report.Records++
+	if m != nil {
+		for _, match := range m.matches {
+			report.Found.add(match.Listed, matched{IDs: []string{m.id}, ByLabel: match.Level == protname.ByLabel})
+		}
+	}
+	switch {
+	case s.isUnlisted(m):
 		report.Unlisted++
-		return false
 	case len(r.Seq) == 0 && !s.KeepEmpty:
 		report.Empty++
 		if report.Empty <= mostNamed {
 			report.Empties = append(report.Empties, recordLine{string(fasta.Name(r.Header)), r.Line})
 		}
-		return sought && len(s.Watched) > 0
+	default:
+		if r.WordsLine != 0 && len(report.HeaderLike) < mostNamed {
+			report.HeaderLike = append(report.HeaderLike, recordLine{string(fasta.Name(r.Header)), r.WordsLine})
+		}
+		report.Proteins++
+		report.Residues += int64(len(r.Seq))
 	}
-	if r.WordsLine != 0 && len(report.HeaderLike) < mostNamed {
-		report.HeaderLike = append(report.HeaderLike, recordLine{string(fasta.Name(r.Header)), r.WordsLine})
-	}
-	report.Proteins++
-	report.Residues += int64(len(r.Seq))
-	return true
-}
-
-// lookUp reports whether a watched or listed name means a record, and whether a listed one does.
-func (s selector) lookUp(header []byte, report *scanReport) (sought, listed bool) {
-	if s.only.IsEmpty() && s.watched.IsEmpty() {
-		return false, false
-	}
-	protein := fasta.Identify(header)
-	inList := s.only.Matches(protein)
-	matches := slices.Concat(inList, s.watched.Matches(protein))
-	for _, match := range matches {
-		report.Found.add(match.Listed, matched{IDs: []string{protein.ID}, ByLabel: match.Level == protname.ByLabel})
-	}
-	return len(matches) > 0, len(inList) > 0
+	return s.selects(r.Seq, m)
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
-	"io"
 	"slices"
 )
 
@@ -111,18 +110,22 @@ func (b *shardBuilder) addPlainFile(ctx context.Context, i int) error {
 // addStream reads a source that cannot be cut into byte ranges, and packs its records.
 func (b *shardBuilder) addStream(ctx context.Context, i int) error {
 	source := b.input.Sources[i]
-	raw := io.Discard
-	if source.piped() {
-		hasher := &blockHasher{ctx: ctx}
-		defer func() { b.Checksums[i] = hasher.checksum(source.Name) }()
-		raw = hasher
-		b.piped = true
-	}
-	return b.input.stream(b.reader.selector, source, raw, func(r Record) error {
+	add := func(r Record) error {
 		b.begin(r.File, r.Line)
 		_ = b.pack(r)
 		return b.grow(int64(len(r.Header)+len(r.Seq)), min(b.target, mostStreamed))
-	})
+	}
+	reading := newReading(b.input, b.reader.selector, prepareNothing, withoutPrepared(add))
+	if !source.piped() {
+		return reading.read(source, nil)
+	}
+	b.piped = true
+	hasher := &blockHasher{ctx: ctx}
+	if err := reading.read(source, hasher); err != nil {
+		return err
+	}
+	b.Checksums[i] = hasher.checksum(source.Name)
+	return nil
 }
 
 // begin labels the shard, unless it has already begun.

@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
+
+	"github.com/pepfleet/pepfleet/internal/format/text"
 )
 
 // Divisible reports whether a file that begins with head is plain FASTA, which
@@ -48,3 +50,36 @@ func NewPieceReader(r io.Reader, file string, dialect Dialect, linesBefore int) 
 
 // Lines is the number of the last line that was read.
 func (r *Reader) Lines() int { return r.lines.Number }
+
+// FirstCut is NextCut for text in memory. It returns -1 if there is no cut.
+func FirstCut(block []byte) int {
+	if at := bytes.Index(block, []byte("\n>")); at >= 0 {
+		return at + 1
+	}
+	return -1
+}
+
+// LastCut returns where the last header begins whose line is complete, or -1 if none but the first line is one.
+func LastCut(block []byte) int {
+	wholeLines := block[:bytes.LastIndexByte(block, '\n')+1]
+	if at := bytes.LastIndex(wholeLines, []byte("\n>")); at >= 0 {
+		return at + 1
+	}
+	return -1
+}
+
+// NewBlockReader reads a piece of a Divisible file that is in memory, with "\n" for line ends. Its lines count from 1.
+// It moves each sequence together where it lies, and so overwrites the block. In return, its records last as long as the block.
+func NewBlockReader(block []byte, file string, dialect Dialect) *Reader {
+	return &Reader{file: file, dialect: dialect, lines: text.NewLinesOf(block), marker: '>', inPlace: true}
+}
+
+// NewRestReader reads text that package text has decoded already, and that follows pieces of so many lines.
+func NewRestReader(decoded io.Reader, file string, dialect Dialect, linesBefore int) *Reader {
+	reader := &Reader{file: file, dialect: dialect, lines: text.NewLines(decoded, maxLine)}
+	if linesBefore > 0 {
+		reader.marker = '>'
+		reader.lines.Number = linesBefore
+	}
+	return reader
+}

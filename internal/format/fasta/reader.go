@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"unicode"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
@@ -66,6 +67,9 @@ type Reader struct {
 	// ahead is the header line that ended the last record.
 	ahead  []byte
 	record Record
+	// inPlace says that all lines are in memory, which the records may take over.
+	inPlace  bool
+	lineCopy []byte
 }
 
 // NewReader reads r in any compression and encoding that package text knows. file names it in errors.
@@ -78,7 +82,11 @@ func NewReader(r io.Reader, file string, dialect Dialect) (*Reader, error) {
 }
 
 // Close frees the decoders. It does not close the underlying reader.
-func (r *Reader) Close() { r.text.Close() }
+func (r *Reader) Close() {
+	if r.text != nil {
+		r.text.Close()
+	}
+}
 
 // Next returns the next record, io.EOF after the last, or an *Error.
 func (r *Reader) Next() (Record, error) {
@@ -86,7 +94,11 @@ func (r *Reader) Next() (Record, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = &Error{File: r.file, Line: max(1, r.lines.Number), Err: err}
 	}
-	return r.record, err
+	record := r.record
+	if r.inPlace {
+		record.Seq = slices.Clip(record.Seq) // The next record lies behind it.
+	}
+	return record, err
 }
 
 func (r *Reader) readRecord() error {
@@ -126,10 +138,12 @@ func (r *Reader) readHeader() error {
 		return fmt.Errorf("the header is over %d MB long", maxHeader>>20)
 	}
 	r.marker = line[0]
-	r.record = Record{
-		Header: append(r.record.Header[:0], text.ToUTF8(bytes.TrimRightFunc(line[1:], isBlank))...),
-		Seq:    r.record.Seq[:0],
-		Line:   r.lines.Number,
+	header := text.ToUTF8(bytes.TrimRightFunc(line[1:], isBlank))
+	if r.inPlace {
+		// A sequence is never longer than its lines, so it overwrites only what has been read.
+		r.record = Record{Header: slices.Clip(header), Seq: r.lines.Unread()[:0], Line: r.lines.Number}
+	} else {
+		r.record = Record{Header: append(r.record.Header[:0], header...), Seq: r.record.Seq[:0], Line: r.lines.Number}
 	}
 	return nil
 }
@@ -220,6 +234,10 @@ func (r *Reader) checkLength() error {
 }
 
 func (r *Reader) appendResidues(line []byte) (err error) {
+	if r.inPlace { // The residues may overwrite their line, which an error has to quote.
+		r.lineCopy = append(r.lineCopy[:0], line...)
+		line = r.lineCopy
+	}
 	if r.record.Seq, err = AppendResidues(r.record.Seq, line, r.dialect, r.KeepLowerCase...); err != nil {
 		return fmt.Errorf("%s, %w", r.protein(), err)
 	}
