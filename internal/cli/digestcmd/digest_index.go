@@ -57,7 +57,7 @@ func (f *indexFlags) open(ctx context.Context, r recipe.Recipe, warn func(string
 	}
 	f.files = index.Files()
 	absolute, err := storage.Absolute(f.location)
-	return &digest.Index{Location: absolute, SHA256: index.SHA256, Unique: f.unique}, err
+	return &digest.Index{Location: absolute, SHA256: index.SHA256, Unique: f.unique, TableBytes: index.TableBytes()}, err
 }
 
 // warnOfForeignPeptides tells of an index that was built from other proteins than were digested.

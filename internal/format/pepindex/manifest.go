@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
 )
@@ -112,8 +113,14 @@ func ParseManifest(data []byte) (m Manifest, err error) {
 }
 
 func (m Manifest) check() error {
+	if len(m.Parts) == 0 {
+		return errors.New("it lists no parts")
+	}
 	var rows int64
 	for i, part := range m.Parts {
+		if part.Rows < 0 || part.Rows > math.MaxInt32 {
+			return fmt.Errorf("%.80s cannot have %d rows", part.Name, part.Rows)
+		}
 		rows += part.Rows
 		if part.First > part.Last || i > 0 && part.First <= m.Parts[i-1].Last {
 			return fmt.Errorf("%.80s is out of order", part.Name)

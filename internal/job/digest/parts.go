@@ -133,6 +133,7 @@ func (j *Job) parameters() (json.RawMessage, error) {
 	}
 	if shown.Index != nil {
 		shown.Index.Location = "" // The index may be moved between two runs.
+		shown.Index.TableBytes = 0
 	}
 	if j.Proteins != nil {
 		shown.Proteins = proteome.Conceal(strings.Join(slices.Compact(slices.Sorted(slices.Values(j.Proteins))), "\n"))

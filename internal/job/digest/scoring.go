@@ -1,14 +1,11 @@
 package digest
 
 import (
-	"bytes"
 	"context"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
-	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/output"
-	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/scoring"
@@ -16,9 +13,9 @@ import (
 
 // sifter takes the forms of a digest that has scorers, filters or an index, and writes those that are kept.
 type sifter struct {
-	tools job.Tools
-	index *Index
-	sieve *scoring.Sieve[heldRow]
+	index   *Index
+	counter proteinCounter
+	sieve   *scoring.Sieve[heldRow]
 	// shared has the peptides that are not unique, as the folder spells them.
 	shared  map[string]bool
 	ilEqual bool
@@ -60,7 +57,7 @@ type heldRow struct {
 
 // newSifter takes the masses that the kernels load each protein into.
 func newSifter(tools job.Tools, spec Spec, digested *peptide.Masses) (s *sifter, err error) {
-	s = &sifter{tools: tools, index: spec.Index, masses: peptide.MassesOf(spec.Chemistry, spec.MassType)}
+	s = &sifter{index: spec.Index, counter: proteinCounter{index: spec.sharedIndex}, masses: peptide.MassesOf(spec.Chemistry, spec.MassType)}
 	s.shared, s.ilEqual = spec.shared, spec.Unique.ILEqual
 	if !spec.CountOnly {
 		s.keepsForms = spec.Modified() || spec.writerNeeds()&column.NeedForm != 0
@@ -147,18 +144,8 @@ func (s *sifter) write(row heldRow, scores []column.Score) error {
 }
 
 // countProteins returns in how many proteins the index has the peptide of each row.
-// It also counts the peptides that the index calls unique, but has from another protein than the digest.
 func (s *sifter) countProteins(ctx context.Context, batch []heldRow) ([]float64, error) {
-	sequences := make([][]byte, len(batch))
-	for i, row := range batch {
-		sequences[i] = row.sequence()
-	}
-	var name []byte
-	return s.index.countProteins(ctx, s.tools.Storage, sequences, func(i int, protein []byte) {
-		isAnotherForm := i > 0 && batch[i-1].origin == batch[i].origin && batch[i-1].span == batch[i].span
-		name = pepindex.AppendName(name[:0], fasta.Name(batch[i].Header))
-		if !isAnotherForm && !bytes.Equal(protein, name) {
-			s.change.Foreign++
-		}
-	})
+	counts, foreign, err := s.counter.count(ctx, batch)
+	s.change.Foreign += foreign
+	return counts, err
 }

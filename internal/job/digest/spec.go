@@ -48,6 +48,8 @@ type Spec struct {
 	Unique Uniqueness `json:"unique,omitzero"`
 	// shared has the peptides that are not Unique. Only workers have it.
 	shared map[string]bool
+	// sharedIndex is the Index, and only workers have it.
+	sharedIndex *sharedIndex
 }
 
 // ErrBlockedProbability refuses probabilities that would be wrong for the forms with a blocked site.

@@ -61,10 +61,7 @@ func newSplitter(spec Spec) (*splitter, error) {
 		return nil, ErrBlockedProbability
 	}
 	passes, err := spec.Compile(plugin.Cutters(nil)) // These passes cut nothing, and only size the tasks.
-	scale := 1
-	if spec.Index != nil {
-		scale = indexTasks
-	}
+	scale := spec.taskScale()
 	// The bound on the input includes the task's scope, counted as four varints. Another count would move boundaries between tasks.
 	scopeBytes := 2 + len(binary.AppendUvarint(binary.AppendUvarint(nil, uint64(len(passes))), peptide.MaxResidues))
 	return &splitter{

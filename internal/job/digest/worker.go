@@ -20,6 +20,7 @@ import (
 func Kind(tools job.Tools) worker.Kind {
 	return kind.Worker(func(spec jobSpec) (job.Handler[task, receipt], error) {
 		spec.shared = setOfLines(spec.Data)
+		spec.sharedIndex = newSharedIndex(spec.Index, tools.Storage)
 		run := sendRows
 		if spec.Parts != nil {
 			run = partWriter{spec, tools.Storage, proteome.NewReader(tools.Storage, spec.Reading)}.run
