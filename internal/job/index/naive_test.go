@@ -238,7 +238,20 @@ func checkSearch(ctx context.Context, t *rapid.T, location string, rows []pepind
 	if err != nil || countErr != nil {
 		t.Fatal(err, countErr)
 	}
+	table := pepindex.NewTable(x.Manifest)
+	lookup := table.NewLookup()
+	for _, query := range queries {
+		lookup.Load(slices.Concat([]byte("X"), query, []byte("G")))
+		lookup.Add(1, int32(1+len(query)))
+	}
+	inTable, err := lookup.Entries(ctx, func() (*pepindex.Reader, error) { return x, nil })
+	if err != nil {
+		t.Fatal(err)
+	}
 	for i, query := range queries {
+		if inTable[i].Count != counts[i] || counts[i] == 1 && inTable[i].Owner != table.HashName(found[i].Proteins) {
+			t.Fatalf("%s: the table has %+v, and the files %v", query, inTable[i], found[i])
+		}
 		seq, proteins := fold(x.Settings, string(query)), 0
 		if e := entries[seq]; e != nil {
 			proteins = len(e.proteins)
