@@ -1,5 +1,5 @@
 # A whole fleet on one host: three NATS servers, workers and a dispatcher.
-# Run deploy/build.sh first; docs/how-to/deploy.md has the commands. No port is published.
+# Run deploy/build.sh first; docs/how-to/deploy.md has the commands. Only the profile "metrics" publishes a port.
 
 x-locked: &locked
   read_only: true
@@ -50,7 +50,7 @@ services:
   worker:
     <<: *pepfleet
     build: {context: ., dockerfile: deploy/pepfleet.Dockerfile}
-    command: [worker, --storage, /data, --plugin-dir, /plugins]
+    command: [worker, --storage, /data, --plugin-dir, /plugins, --metrics, "0.0.0.0:9464"]
     restart: unless-stopped
     stop_grace_period: 2m # to finish the running tasks
 
@@ -60,6 +60,29 @@ services:
     profiles: [job]
     command: [status]
 
+  monitor:
+    <<: *pepfleet
+    profiles: [metrics]
+    command: [monitor, --metrics, "0.0.0.0:9464"]
+    restart: unless-stopped
+
+  # "deploy/build.sh prometheus" builds this image.
+  prometheus:
+    <<: *locked
+    profiles: [metrics]
+    image: ${FLEET_IMAGE:-pepfleet}-prometheus
+    restart: unless-stopped
+    networks: [default, published]
+    ports: ["127.0.0.1:${FLEET_PROMETHEUS_PORT:-9090}:9090"]
+    volumes:
+      - ./deploy/telemetry/prometheus-compose.yaml:/etc/prometheus/prometheus.yaml:ro
+      - ./deploy/telemetry/alerts.yaml:/etc/prometheus/alerts.yaml:ro
+      - prometheus:/prometheus
+
+volumes:
+  prometheus:
+
 networks:
+  published: # Docker publishes no port of an internal network.
   default:
     internal: true # remove this to reach S3 or a telemetry collector

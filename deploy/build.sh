@@ -2,10 +2,31 @@
 # Builds the images of docker-compose.yml with Go and Docker alone, and makes the
 # fleet's secrets and folders if they are not there.
 #
-#   deploy/build.sh [images]    "images" stops after the images
+#   deploy/build.sh             all of that
+#   deploy/build.sh images      only the images
+#   deploy/build.sh prometheus  only the image of the profile "metrics", from this machine's Prometheus (Linux)
 set -eu
 cd "$(dirname "$0")/.."
 image=${FLEET_IMAGE:-pepfleet}
+
+if [ "${1:-}" = prometheus ]; then
+	program=$(command -v prometheus) || {
+		echo "prometheus is not on the PATH; on Debian, install the package prometheus" >&2
+		exit 1
+	}
+	root=deploy/bin/prometheus
+	rm -rf "$root"
+	mkdir -p "$root" deploy/bin/empty
+	cp -L "$program" "$root/prometheus-server"
+	# Debian's program needs the C library, and keeps its web pages in files. A static program has neither.
+	for part in $(ldd "$program" 2>/dev/null | grep -o '/[^ ]*') /usr/share/prometheus/web; do
+		[ ! -e "$part" ] || cp -RL --parents "$part" "$root"
+	done
+	chmod -R a+rX "$root"
+	docker build -q --force-rm -f deploy/prometheus.Dockerfile -t "$image-prometheus" .
+	rm -rf "$root"
+	exit 0
+fi
 
 # nats-server has the version that go.mod names.
 mkdir -p deploy/bin/empty deploy/bin/root/tmp

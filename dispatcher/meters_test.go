@@ -10,7 +10,6 @@ import (
 	"go.opentelemetry.io/otel/sdk/metric/metricdata"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
-	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -38,17 +37,12 @@ func TestMetersShowTheBacklogAndTheWork(t *testing.T) {
 			return true
 		})
 	}
-	stop, err := fleet.Observe(r.connect())
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer stop()
 
 	// Its window holds two tasks until a worker comes.
 	job := numbers("metered", 1000, dispatcher.Task{ResultSize: 10 << 20})
 	job.Output = io.Discard
 	r.background(job)
-	awaitValues(map[string]int64{"job.backlog": 1000, "fleet.backlog": 1000, "fleet.jobs": 1, "fleet.workers": 0})
+	awaitValues(map[string]int64{"job.backlog": 1000})
 
 	kinds := numbered("metered", func(ctx context.Context, n int, out *worker.Output) ([]byte, error) {
 		if n >= 10 {
@@ -59,7 +53,7 @@ func TestMetersShowTheBacklogAndTheWork(t *testing.T) {
 	})
 	leave := r.start(r.connect(), worker.Config{Slots: 3, Kinds: kinds}, nil)
 	awaitValues(map[string]int64{
-		"job.backlog": 987, "job.running": 3, "job.tasks": 10, "job.output": 30, "fleet.backlog": 990, "fleet.slots": 3,
+		"job.backlog": 987, "job.running": 3, "job.tasks": 10, "job.output": 30,
 		"worker.slots": 3, "worker.busy": 3, "task.duration": 10, "task.input": 10,
 	})
 	leave()

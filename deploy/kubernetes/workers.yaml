@@ -55,7 +55,8 @@ spec:
         - name: tmp
           emptyDir: {}
 ---
-# KEDA keeps a worker for every 8 unfinished tasks, and none while there is no job.
+# KEDA keeps a worker for every 8 unfinished tasks that need no plugin, and none while there is no such job.
+# For workers with a plugin, copy this file under other names, and put the plugin in place of "none", as in "retention@1.0.0".
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
 metadata:
@@ -71,5 +72,5 @@ spec:
       metadata:
         url: http://pepfleet-monitor.pepfleet.svc:9464/metrics
         format: prometheus
-        valueLocation: pepfleet_fleet_backlog
+        valueLocation: pepfleet_fleet_backlog_by_needs{needs="none"}
         targetValue: "8"

@@ -2,7 +2,7 @@ groups:
   - name: pepfleet
     rules:
       - alert: PepfleetHasNoWorkers
-        expr: max(pepfleet_fleet_backlog) > 0 and max(pepfleet_fleet_workers) == 0
+        expr: max(pepfleet_fleet_backlog_by_needs) > 0 and max(pepfleet_fleet_workers) == 0
         for: 5m
         annotations:
           summary: Jobs are waiting, and the fleet has no worker

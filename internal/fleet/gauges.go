@@ -3,8 +3,8 @@ package fleet
 import (
 	"context"
 
-	"github.com/nats-io/nats.go"
 	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/metric"
 )
 
@@ -12,6 +12,20 @@ import (
 type Gauge[T any] struct {
 	Name, Description string
 	Value             func(T) int
+	// A gauge with a Label has Values in place of Value, and is reported once for each value of the label.
+	Label  string
+	Values func(T) map[string]int
+}
+
+func (g Gauge[T]) observe(observer metric.Observer, instrument metric.Int64Observable, state T, options []metric.ObserveOption) {
+	if g.Label == "" {
+		observer.ObserveInt64(instrument, int64(g.Value(state)), options...)
+		return
+	}
+	for text, value := range g.Values(state) {
+		labelled := append([]metric.ObserveOption{metric.WithAttributes(attribute.String(g.Label, text))}, options...)
+		observer.ObserveInt64(instrument, int64(value), labelled...)
+	}
 }
 
 // RegisterGauges reports gauges to the global meter provider until stop is called.
@@ -33,7 +47,7 @@ func RegisterGauges[T any](
 			return err
 		}
 		for i, gauge := range gauges {
-			observer.ObserveInt64(instruments[i].(metric.Int64Observable), int64(gauge.Value(state)), options...)
+			gauge.observe(observer, instruments[i].(metric.Int64Observable), state, options)
 		}
 		return nil
 	}, instruments...)
@@ -41,29 +55,4 @@ func RegisterGauges[T any](
 		return nil, err
 	}
 	return func() { _ = registration.Unregister() }, nil
-}
-
-// Observe reports gauges of the whole fleet. It queries the fleet's status for each collection.
-func Observe(conn *nats.Conn) (stop func(), err error) {
-	read := func(ctx context.Context) (Status, error) { return QueryStatus(ctx, conn) }
-	return RegisterGauges("pepfleet/fleet", read, []Gauge[Status]{
-		{Name: "pepfleet.fleet.jobs", Description: "Jobs under way", Value: func(s Status) int { return len(s.Jobs) }},
-		{Name: "pepfleet.fleet.workers", Description: "Workers", Value: func(s Status) int { return len(s.Workers) }},
-		{Name: "pepfleet.fleet.slots", Description: "Slots of all workers", Value: Status.slots},
-		{Name: "pepfleet.fleet.backlog", Description: "Unfinished tasks of all jobs", Value: Status.unfinishedTasks},
-	})
-}
-
-func (s Status) slots() (total int) {
-	for _, worker := range s.Workers {
-		total += worker.Slots
-	}
-	return total
-}
-
-func (s Status) unfinishedTasks() (total int) {
-	for _, job := range s.Jobs {
-		total += job.Backlog + job.Running
-	}
-	return total
 }

@@ -71,6 +71,8 @@ type Job struct {
 	// Problem says why the job is not advancing.
 	Problem string `json:"problem,omitempty"`
 
+	// Needs are what a worker must offer to dispatch a detached job.
+	Needs []string `json:"needs,omitempty"`
 	// Request is what a worker needs to dispatch a detached job. This package does not look into it.
 	Request json.RawMessage `json:"request,omitempty"`
 	// Summary is set when the job has ended. It has the error of a job that failed.

@@ -11,6 +11,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/fleetmetrics"
+	"github.com/pepfleet/pepfleet/internal/records"
 	"github.com/pepfleet/pepfleet/internal/telemetry"
 )
 
@@ -25,14 +27,14 @@ func Monitor(term *terminal.Terminal) *cobra.Command {
 for a nats-server of your own; "pepfleet serve --metrics" has them already.`,
 		Example: "  pepfleet monitor --nats nats://broker:4222 --metrics 0.0.0.0:9464",
 		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return monitor(cmd.Context(), remote, &observer.Ready) },
+		RunE:    func(cmd *cobra.Command, _ []string) error { return monitor(cmd.Context(), term, remote, &observer.Ready) },
 	}
 	fleetflags.AddRemote(cmd, &remote, "the broker's `URL`")
 	observer.Add(cmd, term)
 	return cmd
 }
 
-func monitor(ctx context.Context, remote fleet.Remote, ready *telemetry.Readiness) error {
+func monitor(ctx context.Context, term *terminal.Terminal, remote fleet.Remote, ready *telemetry.Readiness) error {
 	if remote.URL == "" {
 		return usage.Errorf("a monitor needs --nats URL")
 	}
@@ -41,7 +43,17 @@ func monitor(ctx context.Context, remote fleet.Remote, ready *telemetry.Readines
 		return err
 	}
 	defer conn.Close()
-	stop, err := fleet.Observe(conn)
+	// The records get a connection of their own, so that a denied permission for them does not stop the other metrics.
+	recordsConn, err := fleetflags.Connect(ctx, remote)
+	if err != nil {
+		return err
+	}
+	defer recordsConn.Close()
+	store, err := records.Open(recordsConn, remote.Domain)
+	if err != nil {
+		return err
+	}
+	stop, err := fleetmetrics.Observe(ctx, conn, store, term.Warn)
 	if err != nil {
 		return err
 	}

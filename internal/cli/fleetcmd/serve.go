@@ -12,6 +12,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/fleetmetrics"
+	"github.com/pepfleet/pepfleet/internal/records"
 )
 
 const natsPort = 4222
@@ -81,7 +83,11 @@ func serve(ctx context.Context, term *terminal.Terminal, f *serveFlags) (err err
 			return err
 		}
 		defer conn.Close()
-		stop, err := fleet.Observe(conn)
+		store, err := records.Open(conn, "")
+		if err != nil {
+			return err
+		}
+		stop, err := fleetmetrics.Observe(ctx, conn, store, term.Warn)
 		if err != nil {
 			return err
 		}
