@@ -46,12 +46,23 @@ type record struct {
 	Version int `json:"version"`
 	Fence
 	Holder process `json:"holder"`
+	// Job and Attempt are those of the holder's Turn, if it has one.
+	Job     string `json:"job,omitempty"`
+	Attempt int    `json:"attempt,omitempty"`
 
 	// renewed is when the storage last wrote the record.
 	renewed time.Time
 }
 
 func (r record) name() string { return fmt.Sprintf("%s/%010d", leaseFolder, r.Number) }
+
+// describeHolder names a detached job by its id, with which it can be cancelled.
+func (r record) describeHolder() string {
+	if r.Job == "" {
+		return r.Holder.String()
+	}
+	return fmt.Sprintf("the detached job %.64q, in %s", r.Job, r.Holder)
+}
 
 func (r record) encode() []byte {
 	data, _ := json.Marshal(r) // Strings and integers cannot fail.
@@ -65,6 +76,9 @@ func (r record) encode() []byte {
 type Lease struct {
 	Fence
 	store    storage.Store
+	location string
+	// lasting has the values of the context in which the lease was taken, and never ends.
+	lasting  context.Context
 	stop     context.CancelFunc
 	renewing sync.WaitGroup
 }
@@ -81,10 +95,15 @@ func TakeLease(ctx context.Context, location string) (*Lease, error) {
 		return nil, err
 	}
 	// A command that is interrupted holds the lease until it has cleaned up.
-	renewal, stop := context.WithCancel(context.WithoutCancel(ctx))
-	lease := &Lease{Fence: own.Fence, store: store, stop: stop}
-	lease.renewing.Go(func() { renew(renewal, store, own) })
+	lasting := context.WithoutCancel(ctx)
+	renewal, stop := context.WithCancel(lasting)
+	lease := &Lease{Fence: own.Fence, store: store, location: location, lasting: lasting, stop: stop}
+	lease.renewing.Go(func() { lease.renew(renewal, own) })
 	return lease, nil
+}
+
+func (l *Lease) change(ctx context.Context, change func() error) error {
+	return l.Change(ctx, l.store, l.location, change)
 }
 
 // claim writes the record that follows the latest one.
@@ -94,6 +113,10 @@ func claim(ctx context.Context, store storage.Store, location string) (own recor
 		return own, err
 	}
 	own = record{Version: leaseVersion, Fence: Fence{Number: latest.Number + 1, Token: rand.Text()}, Holder: thisProcess()}
+	if turn, found := turnOf(ctx); found {
+		own.Job = turn.Job
+		own.Attempt = turn.Attempt
+	}
 	// The record is read back in any case. A request that was repeated may have met its own first attempt,
 	// and a record with a higher number may have come since the latest was read.
 	if err := store.WriteNew(ctx, own.name(), own.encode()); err != nil && !errors.Is(err, fs.ErrExist) {
@@ -109,7 +132,8 @@ func claim(ctx context.Context, store storage.Store, location string) (own recor
 // checkFree returns the latest record, or an error if its holder may be alive.
 func checkFree(ctx context.Context, store storage.Store, location string) (record, error) {
 	latest, err := readLatest(ctx, store)
-	if err != nil || latest.Number == 0 || latest.Holder.isKnownDead() {
+	turn, _ := turnOf(ctx)
+	if err != nil || latest.Number == 0 || latest.Holder.isKnownDead() || turn.follows(latest) {
 		return latest, err
 	}
 	now, err := storageTime(ctx, store)
@@ -121,7 +145,7 @@ func checkFree(ctx context.Context, store storage.Store, location string) (recor
 		return latest, nil
 	}
 	return latest, fmt.Errorf("%s %w (%s), which has locked it; wait until that ends, or choose another folder. "+
-		"If it was killed, its lease runs out in %.0f s", location, ErrBusy, latest.Holder, left.Seconds())
+		"If it was killed, its lease runs out in %.0f s", location, ErrBusy, latest.describeHolder(), left.Seconds())
 }
 
 // refuseLeased returns an error if a local folder has a live lease, and removes one that has run out.
@@ -212,7 +236,7 @@ func (f Fence) Check(ctx context.Context, store storage.Store) error {
 }
 
 // renew writes the record again and again, until ctx ends or the lease is lost.
-func renew(ctx context.Context, store storage.Store, own record) {
+func (l *Lease) renew(ctx context.Context, own record) {
 	ticker := time.NewTicker(renewInterval)
 	defer ticker.Stop()
 	for {
@@ -221,13 +245,10 @@ func renew(ctx context.Context, store storage.Store, own record) {
 			return
 		case <-ticker.C:
 		}
-		err := own.Check(ctx, store)
+		err := l.change(ctx, func() error { return storage.WriteScratch(ctx, l.store, own.name(), own.encode()) })
+		// After any other error, the next renewal may succeed.
 		if errors.Is(err, ErrLost) {
 			return
-		}
-		if err == nil {
-			// If this fails, the next renewal may not.
-			_ = storage.WriteScratch(ctx, store, own.name(), own.encode())
 		}
 	}
 }
@@ -236,10 +257,8 @@ func renew(ctx context.Context, store storage.Store, own record) {
 func (l *Lease) Release() {
 	l.stop()
 	l.renewing.Wait()
-	ctx, cancel := context.WithTimeout(context.Background(), releaseTime)
+	ctx, cancel := context.WithTimeout(l.lasting, releaseTime)
 	defer cancel()
-	if l.Check(ctx, l.store) == nil {
-		_ = l.store.RemoveAll(ctx, leaseFolder)
-	}
+	_ = l.change(ctx, func() error { return l.store.RemoveAll(ctx, leaseFolder) })
 	_ = l.store.Close()
 }

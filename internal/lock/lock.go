@@ -1,7 +1,8 @@
 // Package lock gives an output folder to one command at a time.
 //
 // A local folder gets the system's lock, which ends with its process, however that ends. Where there is no such lock,
-// as on S3, the folder gets a Lease. Neither leaves a file behind once it is released.
+// as on S3, the folder gets a Lease, and so it does for the Turn of a detached job.
+// Neither leaves a file behind once it is released.
 package lock
 
 import (
@@ -36,41 +37,59 @@ type Lock struct {
 	lease *Lease
 }
 
-// Acquire locks a folder or an s3:// prefix, and makes the folder if it is new. It does not wait for another holder.
+// Acquire locks a folder or an s3:// prefix, and makes the folder if it is new. Only a Turn waits for another holder.
 func Acquire(ctx context.Context, location string) (*Lock, error) {
 	if _, err := storage.Absolute(location); err != nil {
 		return nil, err
 	}
 	l := new(Lock)
-	err := errNoSystemLock
-	if !storage.IsS3(location) {
-		if _, err := os.Lstat(location); errors.Is(err, fs.ErrNotExist) {
-			l.made = location
-		}
-		err = l.lockFolder(ctx, location)
+	if _, err := os.Lstat(location); errors.Is(err, fs.ErrNotExist) && !storage.IsS3(location) {
+		l.made = location
 	}
-	if errors.Is(err, errNoSystemLock) {
-		l.lease, err = TakeLease(ctx, location)
-	}
-	if err != nil {
+	if err := l.take(ctx, location); err != nil {
 		l.Release()
 		return nil, err
 	}
 	return l, nil
 }
 
+func (l *Lock) take(ctx context.Context, location string) (err error) {
+	if turn, found := turnOf(ctx); found {
+		l.lease, err = turn.awaitLease(ctx, location)
+		return err
+	}
+	err = errNoSystemLock
+	if !storage.IsS3(location) {
+		err = l.lockFolder(ctx, location)
+	}
+	if errors.Is(err, errNoSystemLock) {
+		l.lease, err = TakeLease(ctx, location)
+	}
+	return err
+}
+
 func (l *Lock) lockFolder(ctx context.Context, dir string) (err error) {
+	l.file, err = lockFileOf(dir)
+	if err != nil || l.file == nil {
+		return err
+	}
+	// A detached job takes a lease instead, and so does a machine that has no locks on this file system.
+	return refuseLeased(ctx, dir)
+}
+
+// lockFileOf is lockFile, tried again if the last holder removes the file just then.
+func lockFileOf(dir string) (file *flock.Flock, err error) {
 	for range attempts {
-		l.file, err = lockFile(dir)
+		file, err = lockFile(dir)
 		if !errors.Is(err, fs.ErrNotExist) {
 			break
 		}
 	}
-	if err != nil || l.file == nil {
-		return err
-	}
-	// A machine that has no locks on this file system takes a lease instead.
-	return refuseLeased(ctx, dir)
+	return file, err
+}
+
+func busyError(location string) error {
+	return fmt.Errorf("%s %w, which has locked it; wait until that ends, or choose another folder", location, ErrBusy)
 }
 
 // lockFile returns nil and no error for a folder that cannot be written, in which a command can only verify what is there.
@@ -98,7 +117,7 @@ func lockFile(dir string) (*flock.Flock, error) {
 	case err != nil:
 		return nil, fmt.Errorf("cannot lock the output folder %s: %w", dir, err)
 	case !locked:
-		return nil, fmt.Errorf("%s %w, which has locked it; wait until that ends, or choose another folder", dir, ErrBusy)
+		return nil, busyError(dir)
 	case !isUnderItsName(file):
 		_ = file.Unlock()
 		return nil, fmt.Errorf("cannot lock the output folder %s: %w", dir, fs.ErrNotExist)
@@ -129,21 +148,35 @@ func (l *Lock) Check(ctx context.Context) error {
 	return l.lease.Check(ctx, l.lease.store)
 }
 
+// Change is Fence.Change for this lock.
+func (l *Lock) Change(ctx context.Context, change func() error) error {
+	if l.lease == nil {
+		return change()
+	}
+	return l.lease.change(ctx, change)
+}
+
 // Release ends the lock, and removes the folder if Acquire made it and it is still empty. Call it once.
 func (l *Lock) Release() {
 	if l.lease != nil {
 		l.lease.Release()
 	}
-	if l.file != nil {
-		// The file goes while it is locked, so that nobody can lock it in between. Windows removes only a file that
-		// no process has open, and there it is safe to do so afterwards.
-		err := os.Remove(l.file.Path())
-		_ = l.file.Unlock()
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			_ = os.Remove(l.file.Path())
-		}
-	}
+	unlockFile(l.file)
 	if l.made != "" {
 		_ = syscall.Rmdir(l.made)
+	}
+}
+
+// unlockFile does nothing for nil.
+func unlockFile(file *flock.Flock) {
+	if file == nil {
+		return
+	}
+	// The file goes while it is locked, so that nobody can lock it in between. Windows removes only a file that
+	// no process has open, and there it is safe to do so afterwards.
+	err := os.Remove(file.Path())
+	_ = file.Unlock()
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		_ = os.Remove(file.Path())
 	}
 }

@@ -13,6 +13,7 @@
 package outdir
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -34,6 +35,8 @@ const (
 	// filesFolder and stepsFolder lie in the staging folder.
 	filesFolder = "files"
 	stepsFolder = "steps"
+	// draftPrefix begins the name of a folder there in which the holder of a lease writes.
+	draftPrefix = "draft-"
 )
 
 // IsReserved reports whether a name is one that pepfleet needs for itself in an output folder.
@@ -54,7 +57,7 @@ func Open(ctx context.Context, path string, layout Layout) (*Dir, error) {
 		return nil, err
 	}
 	d := &Dir{Path: path, layout: layout, lock: held}
-	if err := d.prepare(); err != nil {
+	if err := held.Change(ctx, d.prepare); err != nil {
 		d.Close()
 		return nil, err
 	}
@@ -69,7 +72,48 @@ func (d *Dir) prepare() error {
 		return err
 	}
 	output.RemoveStale(d.Path, d.layout.Names()...)
+	names, _ := fileNames(staged(d.Path))
+	for _, name := range names {
+		if strings.HasPrefix(name, draftPrefix) {
+			_ = os.RemoveAll(staged(d.Path, name)) // One that stays does no harm.
+		}
+	}
 	return os.RemoveAll(staged(d.Path, filesFolder))
+}
+
+// stage replaces a folder within the staging folder by these files, and then calls finish, unless the lock is lost.
+//
+// A lease may be lost while the files are written. So its holder writes them where the next holder will not, and renames the folder.
+func (d *Dir) stage(ctx context.Context, folder string, files output.Files, marker string, finish func() error) error {
+	if err := d.lock.Check(ctx); err != nil {
+		return err
+	}
+	draft := folder
+	if token := d.lock.Fence().Token; token != "" {
+		draft = staged(d.Path, draftPrefix+token)
+		defer os.RemoveAll(draft)
+	}
+	if err := os.RemoveAll(draft); err != nil {
+		return err
+	}
+	if err := output.WriteFolder(draft, files, marker); err != nil {
+		return cmp.Or(d.lock.Check(ctx), err) // The next holder removes the draft.
+	}
+	return d.lock.Change(ctx, func() error {
+		if draft != folder {
+			if err := replaceFolder(draft, folder); err != nil {
+				return err
+			}
+		}
+		return finish()
+	})
+}
+
+func replaceFolder(from, to string) error {
+	if err := cmp.Or(os.RemoveAll(to), os.MkdirAll(filepath.Dir(to), 0o777)); err != nil {
+		return err
+	}
+	return os.Rename(from, to)
 }
 
 // staged returns a path in the staging folder of dir.
@@ -96,13 +140,13 @@ func (d *Dir) Write(ctx context.Context, files output.Files) error { return d.wr
 
 // write also moves the staged folders of steps into place.
 func (d *Dir) write(ctx context.Context, files output.Files, steps map[string]move) error {
-	if err := output.WriteFolder(staged(d.Path, filesFolder), files, d.layout.Marker); err != nil {
-		return err
-	}
-	top, err := d.layout.plan(d.Path, slices.Sorted(maps.Keys(files)))
-	if err == nil {
-		err = d.lock.Check(ctx)
-	}
+	names := slices.Sorted(maps.Keys(files))
+	return d.stage(ctx, staged(d.Path, filesFolder), files, d.layout.Marker, func() error { return d.moveIntoPlace(ctx, names, steps) })
+}
+
+// moveIntoPlace makes the staged files of these names, and the steps, the folder's result.
+func (d *Dir) moveIntoPlace(ctx context.Context, names []string, steps map[string]move) error {
+	top, err := d.layout.plan(d.Path, names)
 	if err == nil {
 		// This is the last moment at which an interruption can leave the earlier result as it is.
 		err = context.Cause(ctx)
@@ -127,7 +171,7 @@ func Recover(ctx context.Context, path string) error {
 		return err
 	}
 	defer held.Release()
-	if err := finishMoves(path); err != nil {
+	if err := held.Change(ctx, func() error { return finishMoves(path) }); err != nil {
 		return fmt.Errorf("%s is not yet complete: %w", path, err)
 	}
 	return nil

@@ -10,9 +10,11 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -199,5 +201,48 @@ func TestAStoredStepIsKept(t *testing.T) {
 	must(0, os.CopyFS(path, os.DirFS("testdata/version1-step")))
 	if !keeps(t, path, "key") {
 		t.Error("it is not")
+	}
+}
+
+// The first turn stops in the middle of a file. The second writes its result meanwhile, or is still doing so when the first goes on.
+func TestATurnThatWasTakenOverChangesNothing(t *testing.T) {
+	turn := func(attempt int) context.Context {
+		confirm := func(context.Context) error { return nil }
+		return lock.WithTurn(t.Context(), lock.Turn{Job: "A", Attempt: attempt, Confirm: confirm, Waiting: func(string) {}})
+	}
+	pausing := func(result string, pause func()) output.Files {
+		files := filesOf(result)
+		table := files["table"]
+		files["table"] = func(w io.Writer) error {
+			pause()
+			return table(w)
+		}
+		return files
+	}
+	for _, thawsEarly := range []bool{false, true} {
+		path := t.TempDir()
+		frozen, thawed, ended := make(chan struct{}), make(chan struct{}), make(chan error)
+		go func() {
+			ended <- write(turn(1), path, pausing("first", func() {
+				close(frozen)
+				<-thawed
+			}))
+		}()
+		<-frozen
+		thaw := sync.OnceValue(func() error {
+			close(thawed)
+			return <-ended
+		})
+		err := write(turn(2), path, pausing("second", func() {
+			if thawsEarly {
+				_ = thaw()
+			}
+		}))
+		if firstErr := thaw(); err != nil || !errors.Is(firstErr, lock.ErrLost) {
+			t.Errorf("early thaw %t: the first turn got %v, and the second %v", thawsEarly, firstErr, err)
+		}
+		if got := listing(path); got != "summary=second table=second" {
+			t.Errorf("early thaw %t: the folder has %s", thawsEarly, got)
+		}
 	}
 }

@@ -137,19 +137,13 @@ func Checksum(ctx context.Context, location string) string {
 
 // Save stores a finished step, whose files must include the layout's marker. It returns once they are on the disk.
 func (s *Steps) Save(ctx context.Context, name string, origin Origin, files output.Files) error {
-	if err := s.dir.lock.Check(ctx); err != nil {
-		return err
-	}
 	folder := staged(s.dir.Path, stepsFolder, name)
-	if err := os.RemoveAll(folder); err != nil {
-		return err
-	}
 	files = maps.Clone(files)
 	checksums := files.RecordChecksums()
 	files[recordFile] = func(w io.Writer) error {
 		return output.WriteJSON(w, record{Version: recordVersion, Origin: origin, Files: checksums()})
 	}
-	if err := output.WriteFolder(folder, files, s.layout.Marker); err != nil {
+	if err := s.dir.stage(ctx, folder, files, s.layout.Marker, func() error { return nil }); err != nil {
 		return err
 	}
 	s.staged[name] = true

@@ -82,7 +82,8 @@ func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error
 		return nil, err
 	}
 	l.acceptUnrecordedBuilds(ctx)
-	if err := l.resume(ctx); err != nil {
+	// Reading the input may have taken long, and what follows removes files.
+	if err := l.Change(ctx, func() error { return l.resume(ctx) }); err != nil {
 		l.Close()
 		return nil, err
 	}
@@ -92,12 +93,13 @@ func Open(ctx context.Context, location string, plan Plan) (l *Ledger, err error
 // Close leaves the folder as it is.
 func (l *Ledger) Close() { _ = l.Store.Close() }
 
+// Change calls change, which writes to the folder, unless another dispatcher has taken that over.
+func (l *Ledger) Change(ctx context.Context, change func() error) error {
+	return l.Fence.Change(ctx, l.Store, l.Location, change)
+}
+
 // resume takes over what earlier runs have left in the folder.
 func (l *Ledger) resume(ctx context.Context) (err error) {
-	// Reading the input may have taken long, and what follows removes files.
-	if err := l.Fence.Check(ctx, l.Store); err != nil {
-		return err
-	}
 	l.Earlier, err = readManifest(ctx, l.Store, l.Manifest)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -178,10 +180,7 @@ func (l *Ledger) writePlan(ctx context.Context) error {
 		return nil
 	}
 	l.planWritten = true
-	if err := l.Fence.Check(ctx, l.Store); err != nil {
-		return err
-	}
-	return writeJSON(ctx, l.Store, planName, l.manifest())
+	return l.Change(ctx, func() error { return writeJSON(ctx, l.Store, planName, l.manifest()) })
 }
 
 func (l *Ledger) manifest() Manifest {
@@ -240,7 +239,7 @@ func (l *Ledger) Finish(ctx context.Context, inputs []proteome.Checksum, parts [
 		m.Rows += part.Rows
 	}
 	if l.Earlier == nil || l.Made > 0 {
-		if err := writeJSON(ctx, l.Store, l.Manifest, m); err != nil {
+		if err := l.Change(ctx, func() error { return writeJSON(ctx, l.Store, l.Manifest, m) }); err != nil {
 			return err
 		}
 	}

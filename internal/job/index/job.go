@@ -159,8 +159,9 @@ func (b *build) finish(ctx context.Context, checksums []proteome.Checksum) error
 	if err := b.ledger.Finish(ctx, checksums, b.parts, manifest); err != nil {
 		return err
 	}
-	return storage.Write(ctx, b.ledger.Store, pepindex.ManifestName, func(w io.Writer) error {
+	write := func(w io.Writer) error {
 		_, err := w.Write(manifest)
 		return err
-	})
+	}
+	return b.ledger.Change(ctx, func() error { return storage.Write(ctx, b.ledger.Store, pepindex.ManifestName, write) })
 }
