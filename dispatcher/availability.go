@@ -120,7 +120,7 @@ func (s *supervisor) reportStall(workers *workerAvailability, replies []fleet.Wo
 		limit = max(limit, fleet.RestartWait)
 	}
 	if s.cfg.WorkerWait > 0 && workers.noWorkerFor >= limit {
-		return fmt.Errorf("gave up after %s: %w", limit, problem)
+		return fleet.Mark(fmt.Errorf("gave up after %s: %w", limit, problem), fleet.ErrOutage)
 	}
 	return nil
 }

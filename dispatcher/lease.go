@@ -127,7 +127,7 @@ func (s *scheduler) Report(_ context.Context, report fleet.Report) (fleet.Verdic
 	case fleet.Diverged:
 		s.refuseToJoin(task, "different bytes")
 	case fleet.Failed:
-		s.finish(task, nil, fmt.Errorf("%s: %s", task.Label, report.Note))
+		s.finish(task, nil, reportedError(task, report))
 	case fleet.TooSlow:
 		s.endLease(task)
 		s.fail(fleet.ErrTooSlow)
@@ -140,6 +140,15 @@ func (s *scheduler) Report(_ context.Context, report fleet.Report) (fleet.Verdic
 		return fleet.Stop, errors.New("malformed report: unknown state")
 	}
 	return fleet.Stop, nil
+}
+
+// reportedError is the error of a task that a worker reports as failed.
+func reportedError(task *openTask, report fleet.Report) error {
+	err := fmt.Errorf("%s: %s", task.Label, report.Note)
+	if report.Storage {
+		return fleet.Mark(err, fleet.ErrStorage)
+	}
+	return err
 }
 
 // refuseToJoin ends the job, whatever the task's Failed would say, since no result of such workers can be trusted.

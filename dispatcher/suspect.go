@@ -2,6 +2,8 @@ package dispatcher
 
 import (
 	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/fleet"
 )
 
 // This file finds a poison task: one that kills every worker that runs it. A worker that dies loses
@@ -51,5 +53,9 @@ func (t *openTask) lostWorkersError() error {
 	if t.place != "" {
 		where = ", the last at " + t.place
 	}
-	return fmt.Errorf("%s: %d workers died or fell silent on this task%s; see their logs", t.Label, t.losses+t.unexplained, where)
+	err := fmt.Errorf("%s: %d workers died or fell silent on this task%s; see their logs", t.Label, t.losses+t.unexplained, where)
+	if t.losses < maxLosses { // Nothing points to the task's input.
+		return fleet.Mark(err, fleet.ErrOutage)
+	}
+	return err
 }

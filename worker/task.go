@@ -53,6 +53,7 @@ func (t *timeSlice) runTask(ctx context.Context, task *claimedTask) bool {
 	case err != nil:
 		text := err.Error()
 		report = fleet.Report{Lease: task.lease, State: fleet.Failed, Note: text[:min(len(text), maxInlineBytes)]}
+		report.Storage = errors.Is(err, fleet.ErrStorage)
 		span.SetStatus(codes.Error, text)
 		t.Logger.ErrorContext(ctx, "task failed", "job", t.job.id, "task", task.Task, "error", err)
 	default:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/baseline"
 	"github.com/pepfleet/pepfleet/internal/cli/config"
+	"github.com/pepfleet/pepfleet/internal/cli/outcome"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/format/column"
@@ -25,7 +26,7 @@ func everyCommand() []*cobra.Command {
 		}
 		return all
 	}
-	root := rootCommand(terminal.New(os.Stderr), new(config.File), pluginflags.New(nil), nil, nil)
+	root := rootCommand(terminal.New(os.Stderr), new(config.File), new(outcome.File), pluginflags.New(nil), nil, nil)
 	root.InitDefaultVersionFlag()
 	return walk(root)
 }

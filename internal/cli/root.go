@@ -1,8 +1,9 @@
-// Package cli is pepfleet's command line. This package has the root command and the exit codes.
+// Package cli is pepfleet's command line. This package has the root command.
 // Below it, each package whose name ends in "cmd" is a family of commands, and the others hold what the families share.
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -20,6 +21,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
 	"github.com/pepfleet/pepfleet/internal/cli/indexcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/mastercmd"
+	"github.com/pepfleet/pepfleet/internal/cli/outcome"
 	"github.com/pepfleet/pepfleet/internal/cli/plugincmd"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/quantcmd"
@@ -33,12 +35,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 )
 
-// These are the exit codes of errors. After a signal the code is 128 plus its number, as in a shell.
-const (
-	exitFailure = 1
-	exitUsage   = 2
-)
-
 // Main runs a command line, whose first word is the program's name, and returns the exit code.
 // source has the checkout's folder sdk.
 func Main(args []string, source fs.FS) int {
@@ -47,7 +43,9 @@ func Main(args []string, source fs.FS) int {
 	term := terminal.New(os.Stderr)
 	configFile := new(config.File)
 	plugins := pluginflags.New(term.Warn)
-	root := rootCommand(term, configFile, plugins, pacer, source)
+	plugins.OnUse = term.Summary.UsePlugin
+	summaryFile := &outcome.File{Words: commandWords(args)}
+	root := rootCommand(term, configFile, summaryFile, plugins, pacer, source)
 	root.SetArgs(commandWords(args))
 	return signals.Run(func(ctx context.Context) int {
 		defer term.Close()
@@ -58,7 +56,11 @@ func Main(args []string, source fs.FS) int {
 		if !configFile.Applied {
 			err = usage.Wrap(err)
 		}
-		return reportError(term, cmd, signals.Cause(ctx, err))
+		err = signals.Cause(ctx, err)
+		reportError(term, cmd, err)
+		summaryErr := summaryFile.End(ctx, cmd, term, err)
+		reportError(term, cmd, summaryErr)
+		return outcome.ExitCode(cmp.Or(err, summaryErr))
 	})
 }
 
@@ -72,7 +74,8 @@ func commandWords(args []string) []string {
 }
 
 func rootCommand(
-	term *terminal.Terminal, configFile *config.File, plugins *pluginflags.Flags, pacer *gcpace.Pacer, source fs.FS,
+	term *terminal.Terminal, configFile *config.File, summaryFile *outcome.File, plugins *pluginflags.Flags,
+	pacer *gcpace.Pacer, source fs.FS,
 ) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "pepfleet",
@@ -85,13 +88,19 @@ A flag that is not given is taken from the environment (--min-length from
 PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		Example: `  pepfleet digest -s MKWVTFISLLLLFSSAYSRGVFRR
   pepfleet digest proteome.fasta.gz -m 2 --min-length 7 --max-length 50 -o peptides.tsv`,
-		Version:           version.String(),
-		SilenceErrors:     true,
-		SilenceUsage:      true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return configFile.Apply(cmd) },
+		Version:       version.String(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if err := configFile.Apply(cmd); err != nil {
+				return err
+			}
+			return summaryFile.Begin(cmd, term)
+		},
 	}
 	root.PersistentFlags().StringVar(&configFile.Path, "config", "", "read settings from a YAML, TOML or JSON `FILE`")
 	root.PersistentFlags().BoolVarP(&term.Quiet, "quiet", "q", false, "show no progress and no summary")
+	summaryFile.Add(root)
 	enzymes := recipeflags.NewEnzymes(configFile, plugins, term.Warn)
 	root.AddCommand(
 		digestcmd.Digest(term, configFile, plugins, enzymes),
@@ -99,7 +108,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		digestcmd.Mods(),
 		digestcmd.Precursors(term, configFile, plugins, enzymes),
 		digestcmd.Assay(term, configFile, plugins, enzymes),
-		rpgcmd.RPG(term, configFile),
+		rpgcmd.RPG(term),
 		digestcmd.Mass(term, configFile, plugins),
 		indexcmd.Index(term, plugins, enzymes),
 		digestcmd.Compare(term, plugins, enzymes),
@@ -117,6 +126,7 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 		fleetcmd.Serve(term),
 		fleetcmd.Worker(term, plugins, pacer),
 		fleetcmd.Status(),
+		fleetcmd.Jobs(term),
 		fleetcmd.Monitor(term),
 	)
 	flagvalue.WarnOfRepeatedPaths(root, term.Warn)
@@ -129,26 +139,18 @@ type prefixedError interface {
 	Prefix() string
 }
 
-// reportError prints the error, if there is one to print, and returns the exit code.
-func reportError(term *terminal.Terminal, cmd *cobra.Command, err error) int {
-	if err == nil {
-		return 0
-	}
+// reportError prints the error, if there is one to print.
+func reportError(term *terminal.Terminal, cmd *cobra.Command, err error) {
 	// A reader such as head has what it wanted, so there is nothing to tell.
-	if signals.IsClosedPipe(err) {
-		return signals.ExitClosedPipe
+	if err == nil || signals.IsClosedPipe(err) {
+		return
 	}
 	prefix := "pepfleet: "
 	if prefixed, ok := errors.AsType[prefixedError](err); ok {
 		prefix = prefixed.Prefix()
 	}
 	term.Error(prefix, err)
-	if stopped, ok := errors.AsType[signals.Error](err); ok {
-		return stopped.ExitCode()
-	}
 	if usage.Is(err) {
 		term.Printf("See '%s --help'.", cmd.CommandPath())
-		return exitUsage
 	}
-	return exitFailure
 }

@@ -3,6 +3,7 @@ package fleet
 import (
 	"context"
 	"errors"
+	"io"
 	"net"
 	"net/url"
 	"regexp"
@@ -61,7 +62,7 @@ func Connect(ctx context.Context, r Remote) (*nats.Conn, error) {
 			return nil, errors.New("expected a URL such as nats://HOST:4222")
 		}
 		if !isDown(err) || time.Since(began) >= r.Wait {
-			return nil, err
+			return nil, markConnectError(err)
 		}
 		if !Sleep(ctx, retryDelay) {
 			return nil, context.Cause(ctx)
@@ -71,7 +72,15 @@ func Connect(ctx context.Context, r Remote) (*nats.Conn, error) {
 
 // Closed returns the error of a connection that has ended for good, as when its credentials are revoked.
 func Closed(conn *nats.Conn) error {
-	return errors.Join(errors.New("the connection to the broker is closed"), conn.LastError())
+	return Mark(errors.Join(errors.New("the connection to the broker is closed"), conn.LastError()), ErrOutage)
+}
+
+// markConnectError says whether a later attempt may succeed.
+func markConnectError(err error) error {
+	if isDown(err) || errors.Is(err, io.EOF) || errors.Is(err, nats.ErrTimeout) || errors.Is(err, nats.ErrMaxConnectionsExceeded) {
+		return Mark(err, ErrOutage)
+	}
+	return Mark(err, ErrRefused)
 }
 
 // isDown tells a broker that may yet come up from one that has refused the connection.

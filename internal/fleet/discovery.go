@@ -74,7 +74,7 @@ func (w WorkerStatus) HasOtherBuild(build string) bool {
 func subscribe(conn *nats.Conn, subject string, handler nats.MsgHandler) (stop func(), err error) {
 	sub, err := conn.Subscribe(subject, handler)
 	if err != nil {
-		return nil, fmt.Errorf("listen to the fleet: %w", err)
+		return nil, Mark(fmt.Errorf("listen to the fleet: %w", err), ErrOutage)
 	}
 	return func() { _ = sub.Unsubscribe() }, nil // This fails only on a closed connection.
 }

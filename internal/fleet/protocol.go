@@ -124,6 +124,8 @@ type Report struct {
 	Frame   []byte `json:"-"`
 	Receipt []byte `json:"receipt,omitempty"`
 	Note    string `json:"note,omitempty"`
+	// Storage says that the error of a failed task is marked with ErrStorage.
+	Storage bool `json:"storage,omitempty"`
 }
 
 // Verdict is the dispatcher's answer to a report.

@@ -71,7 +71,7 @@ func OpenStream(ctx context.Context, conn *nats.Conn, domain string) error {
 	case clustered, conn.IsReconnecting(), errors.Is(context.Cause(attempt), errReconnected):
 		return nil
 	default:
-		return fmt.Errorf("create the work queue: %w", err)
+		return Mark(fmt.Errorf("create the work queue: %w", err), ErrOutage)
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"io"
 
 	"github.com/pepfleet/pepfleet/dispatcher"
+	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/worker"
@@ -130,7 +131,7 @@ func (k Kind[Spec, Task, Receipt]) Worker(open func(Spec) (Handler[Task, Receipt
 		}
 		handle, err := open(spec)
 		if err != nil {
-			return nil, err
+			return nil, markStorageTrouble(err)
 		}
 		return untyped(codec, handle), nil
 	}}
@@ -145,11 +146,19 @@ func untyped[Task, Receipt any](codec codec, handle Handler[Task, Receipt]) work
 		return withWarnings(ctx, func(ctx context.Context) ([]byte, error) {
 			receipt, err := handle(ctx, task, out)
 			if err != nil {
-				return nil, err
+				return nil, markStorageTrouble(err)
 			}
 			return codec.encode(&receipt)
 		})
 	}
+}
+
+// markStorageTrouble lets the dispatcher tell a full disk from bad input, although an error reaches it only as text.
+func markStorageTrouble(err error) error {
+	if storage.IsTrouble(err) {
+		return fleet.Mark(err, fleet.ErrStorage)
+	}
+	return err
 }
 
 // FindCulprit does nothing unless workers have died on the task. It then runs each of the task's proteins alone,

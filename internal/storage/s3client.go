@@ -123,7 +123,7 @@ func (s *s3Service) retry(ctx context.Context, request func() error) error {
 			return err
 		}
 		if time.Since(began) >= patience {
-			return fmt.Errorf("%w (tried for %s)", err, patience)
+			return outageError{fmt.Errorf("%w (tried for %s)", err, patience)}
 		}
 		select {
 		case <-ctx.Done():

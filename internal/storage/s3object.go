@@ -65,7 +65,7 @@ func (d *download) Read(p []byte) (n int, err error) {
 	for try := 0; try < downloadTries && len(p) > 0; try++ {
 		if d.body == nil {
 			if err = d.request(); err != nil {
-				break
+				return 0, d.wrapError("read", d.key, err)
 			}
 		}
 		stalled := time.AfterFunc(stallTime, d.cancel)
@@ -81,6 +81,9 @@ func (d *download) Read(p []byte) (n int, err error) {
 	}
 	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
+	}
+	if err != nil { // The server has answered each request, and then broken off.
+		err = outageError{err}
 	}
 	return 0, d.wrapError("read", d.key, err)
 }

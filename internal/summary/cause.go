@@ -9,8 +9,8 @@ const (
 	CauseUsage Cause = "usage"
 	// CauseInput is a fault in what the command was given, such as a file or a plugin. It is also any fault of no other known cause.
 	CauseInput Cause = "input"
-	// CausePermission is a refusal by the broker or the storage, which lasts until somebody changes their settings.
-	CausePermission Cause = "permission"
+	// CauseSetup is a broker or a storage that refuses the command until somebody changes its settings or the credentials.
+	CauseSetup Cause = "setup"
 	// CauseFleet is a broker that is out of reach, or a lack of workers.
 	CauseFleet Cause = "fleet"
 	// CauseStorage is a disk or an object store that is full, failing, out of reach, or locked by another command.

@@ -3,7 +3,10 @@ package fleetcmd
 import (
 	"context"
 	"os"
+	"slices"
+	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
@@ -11,6 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/version"
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/records"
 )
 
 // Status returns the command "status".
@@ -21,7 +25,8 @@ func Status() *cobra.Command {
 		Use:   "status --nats URL",
 		Short: "Show the workers, plugins and jobs of a fleet",
 		Long: `Ask every worker and dispatcher of a fleet what it is doing. One that is frozen
-or cut off does not answer, and is not shown.`,
+or cut off does not answer. Its job still shows in the last table, which has the
+records of the jobs that have not ended; see "pepfleet jobs".`,
 		Example: `  pepfleet status --nats nats://127.0.0.1:4222
   pepfleet status --nats nats://127.0.0.1:4222 --json`,
 		Args: cobra.NoArgs,
@@ -46,9 +51,24 @@ func printStatus(ctx context.Context, remote fleet.Remote, asJSON bool) error {
 		return err
 	}
 	page := newStatusPage(status, version.Build())
+	page.Records = newJobRows(unfinishedJobs(ctx, conn, remote.Domain))
 	if asJSON {
 		return output.WriteJSON(os.Stdout, page)
 	}
 	_, err = os.Stdout.WriteString(page.text())
 	return err
+}
+
+// unfinishedJobs returns none where the records cannot be read, since the rest of the status needs no permission for them.
+// It leaves out the jobs that have been unresponsive for over a day.
+func unfinishedJobs(ctx context.Context, conn *nats.Conn, domain string) []records.Job {
+	store, err := records.Open(conn, domain)
+	if err != nil {
+		return nil
+	}
+	jobs, _ := store.List(ctx)
+	return slices.DeleteFunc(jobs, func(job records.Job) bool {
+		isForgotten := job.CurrentState() == records.Unresponsive && job.Silence > 24*time.Hour
+		return job.Unreadable != nil || job.CurrentState().HasEnded() || isForgotten
+	})
 }

@@ -28,6 +28,8 @@ type statusPage struct {
 	Build string `json:"build"`
 	// PluginBuilds has the number of usable workers that offer each build of a plugin, as NAME@VERSION sha256:SUM.
 	PluginBuilds map[string]int `json:"plugin_builds"`
+	// Records are those of the jobs that have not ended, also if their dispatchers do not answer.
+	Records []jobRow `json:"records"`
 }
 
 type workerRow struct {
@@ -48,6 +50,7 @@ func newStatusPage(status fleet.Status, build string) statusPage {
 		PluginBuilds: map[string]int{},
 		Jobs:         []fleet.JobStatus{},
 		Build:        build,
+		Records:      []jobRow{},
 	}
 	for _, w := range status.Workers {
 		row := workerRow{WorkerStatus: w, State: workerState(w), Plugins: []string{}, Storage: []string{}}
@@ -119,7 +122,8 @@ func (p statusPage) text() string {
 		alignedTable("WORKER PID VERSION STATE BUSY DONE PLUGINS STORAGE BUILD", workers) +
 		alignedTable("PLUGIN WORKERS", countRows(p.Plugins)) +
 		alignedTable("PLUGIN-BUILD WORKERS", countRows(p.PluginBuilds)) +
-		alignedTable("JOB KIND NAME HOST AGE PROGRESS DONE RUNNING BACKLOG RETRIES STATE", jobs)
+		alignedTable("JOB KIND NAME HOST AGE PROGRESS DONE RUNNING BACKLOG RETRIES STATE", jobs) +
+		jobTable(p.Records)
 }
 
 // countRows has a row for each key and its count, in the order of the keys.

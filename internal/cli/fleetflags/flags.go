@@ -35,10 +35,13 @@ type Flags struct {
 	flags      *pflag.FlagSet
 	term       *terminal.Terminal
 	observer   Observer
+	labels     labels
 	tmpDir     string
 	workerWait time.Duration
 	anyBuild   bool
 	connection func() (*nats.Conn, error)
+	// startRecord gives the job its record, once.
+	startRecord func()
 	// broker is the embedded one, if it was started.
 	broker *fleet.Broker
 	// calls are the jobs that serve plugins of which this process has no copy.
@@ -63,6 +66,7 @@ func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 		"from -100 to 100; each step up triples the job's share of a busy fleet, to at most 27 times that of another job")
 	f.flags.BoolVar(&f.anyBuild, "any-build", false, "also use workers of another build of pepfleet, whose results may differ")
 	f.flags.StringVar(&f.tmpDir, "tmp-dir", "", "`DIR` for temporary files")
+	f.labels.add(cmd)
 	f.observer.isJob = true
 	f.observer.Add(cmd, term)
 }
@@ -98,6 +102,7 @@ func (f *Flags) Prepare(ctx context.Context, plugins *pluginflags.Flags) error {
 // Open connects to the broker, or starts the embedded one, in the background while the command gets its job ready.
 func (f *Flags) Open(ctx context.Context) (release func()) {
 	ctx, cancel := context.WithCancel(ctx)
+	f.startRecord = sync.OnceFunc(func() { f.keepRecord(ctx) })
 	f.connection = sync.OnceValues(func() (*nats.Conn, error) { return f.connect(ctx) })
 	go func() { _, _ = f.connection() }()
 	return func() {

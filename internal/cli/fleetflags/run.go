@@ -20,10 +20,12 @@ import (
 )
 
 // Fleet returns the function that runs a job. The workers inside this process use plugins, which may be nil.
+// With --nats, the command has a record from the first call on.
 func (f *Flags) Fleet(plugins *plugin.Host) job.Fleet {
+	f.startRecord()
 	return func(ctx context.Context, work dispatcher.Job) error {
 		spreader := plugincall.Spreader{Fleet: f.sharedFleet(plugins, f.Workers), Kind: f.kind(work.Kind, plugins), Here: f.privateFleet}
-		return spreader.Run(ctx, work)
+		return spreader.Run(ctx, followTasks(f.term, work))
 	}
 }
 
@@ -87,7 +89,7 @@ func (f *Flags) dispatch(ctx context.Context, conn *nats.Conn, work dispatcher.J
 	return dispatcher.Run(ctx, conn, work, dispatcher.Config{
 		Local:           own.Local,
 		WorkerWait:      f.workerWait,
-		Notify:          f.term.Warn,
+		Notify:          notifier(f.term),
 		Logger:          f.term.JobLog(),
 		Build:           f.requiredBuild(),
 		JetStreamDomain: own.JetStreamDomain,

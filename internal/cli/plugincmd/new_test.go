@@ -12,7 +12,8 @@ import (
 
 func TestANewPluginUsesACopyOfTheSDKOrTheCheckout(t *testing.T) {
 	root := testkit.Root(t)
-	term := &terminal.Terminal{Quiet: true}
+	term := terminal.New(os.Stderr)
+	term.Quiet = true
 	for checkout, moduleDir := range map[string]string{"": "./third_party/pepfleet", root: filepath.Base(root)} {
 		dir := filepath.Join(t.TempDir(), "dibasic")
 		flags := newFlags{kind: simpleEnzyme, language: golang, checkout: checkout}

@@ -83,6 +83,9 @@ func (f *Flags) Find(ctx context.Context, name, kind string) (*plugin.Plugin, er
 	if err == nil && !slices.Contains(KindsOf(bound), kind) {
 		return nil, fmt.Errorf("the workers' plugin %s is no %s", bound.Ref().Build(), kind)
 	}
+	if err == nil && f.OnUse != nil {
+		f.OnUse(bound.GetName(), bound.GetVersion())
+	}
 	return bound, err
 }
 

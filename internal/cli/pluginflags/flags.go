@@ -35,6 +35,8 @@ type Flags struct {
 	Options []string
 	// FolderLoaded says that the plugins of the folder have been started.
 	FolderLoaded bool
+	// OnUse, if set, is told of each plugin that the command uses.
+	OnUse func(name, version string)
 
 	flags  pflag.FlagSet
 	config plugin.Config

@@ -52,7 +52,7 @@ type options struct {
 }
 
 // RPG returns the command rpg. It parses its own flags, as Python's argparse does, and only then applies the configuration.
-func RPG(term *terminal.Terminal, configFile *config.File) *cobra.Command {
+func RPG(term *terminal.Terminal) *cobra.Command {
 	f := &options{enzymeOptions: enzymeOptions{mode: "sequential"}, format: rows.FASTA, pKa: peptide.IPC2, mass: "avg"}
 	cmd := &cobra.Command{
 		Use:   "rpg (-i FILE | -s SEQUENCE | -l | -a | -b ENZYME)",
@@ -68,7 +68,7 @@ link to pepfleet under the name "rpg" runs this command.`,
 			if err := parseArgparse(cmd.Flags(), args, isFlagOfRPG); err != nil {
 				return err
 			}
-			return configFile.Apply(cmd)
+			return cmd.Root().PersistentPreRunE(cmd, args)
 		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if cmd.Flags().Changed("help") {

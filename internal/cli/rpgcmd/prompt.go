@@ -19,7 +19,10 @@ type prompter struct {
 	err  error
 }
 
-func (p *prompter) warn(message string) { p.term.Printf("Warning: %s", message) }
+func (p *prompter) warn(message string) {
+	p.term.Summary.Warn(terminal.WithoutPasswords(message))
+	p.term.Printf("Warning: %s", message)
+}
 
 func (p *prompter) ask(question string) string {
 	if p.err == nil {

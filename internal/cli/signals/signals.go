@@ -64,13 +64,36 @@ func Run(command func(context.Context) int) int {
 	ctx, stop := context.WithCancelCause(context.Background())
 	defer stop(nil)
 	exit := make(chan int, 1)
-	go func() { exit <- command(ctx) }()
+	go func() { exit <- command(context.WithValue(ctx, stopKey{}, stop)) }()
 	select {
 	case code := <-exit:
 		return code
+	case <-ctx.Done():
+		return awaitStop(exit)
 	case first := <-received:
 		stop(Error{first})
 		return awaitCleanUp(Error{first}, exit, received)
+	}
+}
+
+type stopKey struct{}
+
+// Stopper returns the function that ends the command of a context as Ctrl-C does, but with another cause.
+func Stopper(ctx context.Context) context.CancelCauseFunc {
+	if stop, ok := ctx.Value(stopKey{}).(context.CancelCauseFunc); ok {
+		return stop
+	}
+	return func(error) {}
+}
+
+// awaitStop does not wait for ever, since a command may be stuck in a read or a write of a pipe.
+func awaitStop(exit <-chan int) int {
+	const exitFailure = 1
+	select {
+	case code := <-exit:
+		return code
+	case <-time.After(cleanUpTime):
+		return exitFailure
 	}
 }
 

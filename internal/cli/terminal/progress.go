@@ -13,10 +13,10 @@ import (
 const progressDelay = 200 * time.Millisecond
 
 // Progress returns a function that draws a bar up to total, or a spinner if total is 0, and a function that removes it.
-// Beside the bar stands how many of unit have been made. Where nobody would see a bar, update is nil.
+// Beside the bar stands how many of unit have been made. Where nobody would see a bar or a record, update is nil.
 func (t *Terminal) Progress(total int64, unit string) (update func(done, made int64), finish func()) {
 	if t.Quiet || t.log != nil || !t.IsWatched() {
-		return nil, func() {}
+		return t.withFollower(total, nil), func() {}
 	}
 	began := time.Now()
 	finished := false
@@ -36,7 +36,7 @@ func (t *Terminal) Progress(total int64, unit string) (update func(done, made in
 		}
 		_ = t.bar.Set64(done)
 	}
-	return update, func() {
+	return t.withFollower(total, update), func() {
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		t.clearBar()

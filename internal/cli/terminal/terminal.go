@@ -10,12 +10,16 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // Terminal is a command's standard error. It is safe for concurrent use.
 type Terminal struct {
 	// Quiet silences notes and progress.
 	Quiet bool
+	// Summary gathers what the command tells other programs of itself.
+	Summary *summary.Collector
 
 	out *os.File
 	// log is nil unless a structured log was asked for.
@@ -23,13 +27,18 @@ type Terminal struct {
 
 	// atEnd has what Close calls.
 	atEnd []func()
+	// onSummary has what Conclude calls.
+	onSummary []func(summary.Summary)
 
 	mu  sync.Mutex
 	bar *progressbar.ProgressBar
+	// follower is nil unless the command's job has a record. hasWholeProgress says that Progress reports to it.
+	follower         Follower
+	hasWholeProgress bool
 }
 
 // New returns a Terminal that writes to out.
-func New(out *os.File) *Terminal { return &Terminal{out: out} }
+func New(out *os.File) *Terminal { return &Terminal{out: out, Summary: summary.NewCollector()} }
 
 // Is reports whether a file is a terminal, and not a pipe or a file on disk.
 func Is(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
@@ -49,8 +58,11 @@ func (t *Terminal) Notef(format string, args ...any) {
 	}
 }
 
-// Warn writes a warning.
-func (t *Terminal) Warn(message string) { t.write(slog.LevelWarn, "warning: ", message) }
+// Warn writes a warning, and keeps it for the summary.
+func (t *Terminal) Warn(message string) {
+	t.Summary.Warn(WithoutPasswords(message))
+	t.write(slog.LevelWarn, "warning: ", message)
+}
 
 // WarnAll writes each of some warnings.
 func (t *Terminal) WarnAll(messages []string) {
