@@ -8,10 +8,9 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/baseline"
-	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/help"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
@@ -30,54 +29,44 @@ func TestBaselineOfTheCommandReference(t *testing.T) {
 
 // commandReference is the help of every command as one page.
 func commandReference() string {
-	commands := slices.DeleteFunc(everyCommand(), func(cmd *cobra.Command) bool { return cmd.Hidden })
+	commands := slices.DeleteFunc(everyCommand(), func(cmd *cobra.Command) bool { return !cmd.IsAvailableCommand() })
 	var page strings.Builder
 	page.WriteString("# Commands\n\n<!-- Written by \"make baselines\" from the commands' help. Edit that, not this. -->\n\n" +
 		"This is what `pepfleet COMMAND --help` prints. " +
 		"Flags can also come from the environment\nor from a [configuration file](configuration.md).\n\n" +
 		"| Command | Purpose |\n|---|---|\n")
 	for _, cmd := range commands[1:] {
-		fmt.Fprintf(&page, "| [`%s`](#%s) | %s |\n", strings.TrimPrefix(cmd.CommandPath(), "pepfleet "),
-			strings.ReplaceAll(cmd.CommandPath(), " ", "-"), cmd.Short)
+		fmt.Fprintf(&page, "| [`%s`](#%s) | %s |\n", strings.TrimPrefix(cmd.CommandPath(), "pepfleet "), anchor(cmd.CommandPath()), cmd.Short)
 	}
-	shared := fleetFlagSet()
 	for _, cmd := range commands {
-		page.WriteString(commandSection(cmd, shared))
+		page.WriteString(commandSection(cmd))
 	}
-	return page.String() + "\n## Fleet flags\n\nThe commands that run a job have these. See [running a fleet](../how-to/fleet.md).\n" +
-		fenced("text", shared.FlagUsages())
+	for _, topic := range help.Topics() {
+		fmt.Fprintf(&page, "\n## %s\n\n`pepfleet help %s` prints these flags.\n", topic.Title, topic.Name)
+		page.WriteString(fenced("text", help.Usages(topic.Flags(commands[0]))))
+	}
+	return page.String()
 }
 
-func fleetFlagSet() *pflag.FlagSet {
-	cmd := new(cobra.Command)
-	cmd.Flags().SortFlags = false
-	new(fleetflags.Flags).Add(cmd, nil)
-	return cmd.Flags()
-}
+func anchor(heading string) string { return strings.ToLower(strings.ReplaceAll(heading, " ", "-")) }
 
-// commandSection links to the shared flags if the command has them all.
-func commandSection(cmd *cobra.Command, shared *pflag.FlagSet) string {
-	own, hasShared := pflag.NewFlagSet("", pflag.ContinueOnError), true
-	own.SortFlags = false
-	shared.VisitAll(func(flag *pflag.Flag) {
-		same := cmd.LocalFlags().Lookup(flag.Name)
-		hasShared = hasShared && same != nil && same.Usage == flag.Usage && same.DefValue == flag.DefValue
-	})
-	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {
-		if !hasShared || shared.Lookup(flag.Name) == nil {
-			own.AddFlag(flag)
+func commandSection(cmd *cobra.Command) string {
+	var flags string
+	for _, section := range help.Sections(cmd) {
+		flags += section.Title + ":\n" + help.Usages(section.Flags) + "\n"
+	}
+	var links []string
+	for _, topic := range help.Topics() {
+		if len(topic.FlagNames(cmd)) > 0 {
+			links = append(links, fmt.Sprintf("[%s](#%s)", strings.ToLower(topic.Title), anchor(topic.Title)))
 		}
-	})
-	usage := cmd.UseLine()
-	if !cmd.Runnable() {
-		usage = cmd.CommandPath() + " COMMAND"
 	}
-	section := "\n## " + cmd.CommandPath() + "\n\n" + cmd.Short + ".\n" + fenced("text", usage+"\n\n"+cmd.Long) +
-		fenced("text", own.FlagUsages())
-	if hasShared {
-		section += "\nIt also has the [fleet flags](#fleet-flags).\n"
+	section := "\n## " + cmd.CommandPath() + "\n\n" + cmd.Short + ".\n" + fenced("text", help.UseLine(cmd)+"\n\n"+cmd.Long) +
+		fenced("sh", strings.ReplaceAll("\n"+cmd.Example, "\n  ", "\n")) + fenced("text", flags)
+	if len(links) > 0 {
+		section += "\nIt also has flags for " + strings.Join(links, "; ") + ".\n"
 	}
-	return section + fenced("sh", strings.ReplaceAll("\n"+cmd.Example, "\n  ", "\n"))
+	return section
 }
 
 func fenced(language, text string) string {

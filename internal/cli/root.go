@@ -19,6 +19,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/gcpace"
+	"github.com/pepfleet/pepfleet/internal/cli/help"
 	"github.com/pepfleet/pepfleet/internal/cli/indexcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/mastercmd"
 	"github.com/pepfleet/pepfleet/internal/cli/outcome"
@@ -79,10 +80,9 @@ func rootCommand(
 ) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "pepfleet",
-		Short: "Digest proteins and transfer identifications, on a laptop or on a fleet",
-		Long: `pepfleet digests protein databases into peptides, and transfers identifications
-between LC-MS runs. Jobs run on this machine with no set-up, or on any number of
-workers through a NATS broker.
+		Short: "Digest proteins and quantify LC-MS runs, on a laptop or on a fleet",
+		Long: `pepfleet digests protein databases into peptides, and quantifies proteins in LC-MS
+runs. A job runs on this machine with no set-up, or on a fleet of other machines.
 
 A flag that is not given is taken from the environment (--min-length from
 PEPFLEET_MIN_LENGTH), and then from the --config file.`,
@@ -102,33 +102,42 @@ PEPFLEET_MIN_LENGTH), and then from the --config file.`,
 	root.PersistentFlags().BoolVarP(&term.Quiet, "quiet", "q", false, "show no progress and no summary")
 	summaryFile.Add(root)
 	enzymes := recipeflags.NewEnzymes(configFile, plugins, term.Warn)
-	root.AddCommand(
+	help.AddCommands(root, "Digest proteins",
 		digestcmd.Digest(term, configFile, plugins, enzymes),
+		digestcmd.Compare(term, plugins, enzymes),
+		indexcmd.Index(term, plugins, enzymes),
 		digestcmd.Enzymes(term, plugins, enzymes),
+		digestcmd.Mass(term, configFile, plugins),
 		digestcmd.Mods(),
+		rpgcmd.RPG(term),
+	)
+	help.AddCommands(root, "Make lists for other programs and instruments",
 		digestcmd.Precursors(term, configFile, plugins, enzymes),
 		digestcmd.Assay(term, configFile, plugins, enzymes),
-		rpgcmd.RPG(term),
-		digestcmd.Mass(term, configFile, plugins),
-		indexcmd.Index(term, plugins, enzymes),
-		digestcmd.Compare(term, plugins, enzymes),
-		digestcmd.Annotate(term, plugins, enzymes),
 		digestcmd.Fasta(term, plugins, enzymes),
+	)
+	help.AddCommands(root, "Interpret results",
+		digestcmd.Annotate(term, plugins, enzymes),
 		digestcmd.Fingerprint(term, plugins, enzymes),
+	)
+	help.AddCommands(root, "Quantify LC-MS runs",
+		quantcmd.Quantify(term, plugins, enzymes),
 		featurescmd.Features(term),
 		transfercmd.Transfer(term, plugins, enzymes),
+		mastercmd.Master(term, plugins, enzymes),
+		transfercmd.Requantify(term, plugins),
 		transfercmd.Report(term, plugins),
 		transfercmd.Plot(term, plugins),
-		transfercmd.Requantify(term, plugins),
-		quantcmd.Quantify(term, plugins, enzymes),
-		mastercmd.Master(term, plugins, enzymes),
-		plugincmd.Plugins(term, plugins, source),
+	)
+	help.AddCommands(root, "Share the work, and extend it",
 		fleetcmd.Serve(term),
 		fleetcmd.Worker(term, plugins, pacer),
 		fleetcmd.Status(),
 		fleetcmd.Jobs(term),
 		fleetcmd.Monitor(term),
+		plugincmd.Plugins(term, plugins, source),
 	)
+	help.Install(root)
 	flagvalue.WarnOfRepeatedPaths(root, term.Warn)
 	return root
 }

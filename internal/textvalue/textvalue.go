@@ -183,6 +183,9 @@ type Choice[T ~string] struct {
 	options []string
 }
 
+// synonyms are words that every choice takes for one of its options, so that what one command has taught works in the next.
+var synonyms = map[string]string{"off": "none", "none": "off", "reversed": "reverse", "shuffled": "shuffle"}
+
 // NewChoice returns a Choice that sets value.
 func NewChoice[T ~string](value *T, options ...T) *Choice[T] {
 	c := &Choice[T]{value: value}
@@ -203,6 +206,9 @@ func (c *Choice[T]) Set(text string) error {
 	if meant, ok := c.Aliases[text]; ok {
 		text = string(meant)
 	}
+	if meant, ok := synonyms[text]; ok && slices.Contains(c.options, meant) {
+		text = meant
+	}
 	if !slices.Contains(c.options, text) {
 		return fmt.Errorf("choose from %s%s", strings.Join(c.options, ", "), suggest.Hint(text, c.options))
 	}
@@ -213,7 +219,13 @@ func (c *Choice[T]) Set(text string) error {
 // Options lists the words that the help shows.
 func (c *Choice[T]) Options() []string { return c.options }
 
-// Accepted lists the options and the aliases.
+// Accepted lists the options, the aliases and the synonyms.
 func (c *Choice[T]) Accepted() []string {
-	return slices.AppendSeq(slices.Clone(c.options), maps.Keys(c.Aliases))
+	words := slices.AppendSeq(slices.Clone(c.options), maps.Keys(c.Aliases))
+	for word, meant := range synonyms {
+		if slices.Contains(c.options, meant) {
+			words = append(words, word)
+		}
+	}
+	return words
 }

@@ -14,9 +14,9 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
 
-// isOff also takes "false", which is what programs that write YAML 1.1 make of "off".
+// isOff also takes "none", as the flags with a choice of words do, and "false", which is what programs that write YAML 1.1 make of "off".
 func isOff(text string) bool {
-	return strings.EqualFold(text, "off") || strings.EqualFold(text, "false")
+	return strings.EqualFold(text, "off") || strings.EqualFold(text, "none") || strings.EqualFold(text, "false")
 }
 
 // LimitValue reads a number from 0 to Most, or "off".

@@ -60,7 +60,7 @@ func Annotate(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *reci
 	c := &annotateCommand{term: term, plugins: plugins, enzymes: enzymes}
 	cmd := &cobra.Command{
 		Use:   "annotate TABLE... [--fasta FILE] [--qc DIR] [-o FILE]",
-		Short: "Add peptide types, positions and flanks to a table of peptides",
+		Short: "Find the peptides of a search result in their proteins, and judge the digestion",
 		Long: `Add pep_type to a table: fully-tryptic, semi-tryptic or non-tryptic. Every column is
 kept, and every row unless you --filter. The table needs the residues before and
 after each peptide, or else --fasta, with which the peptides are looked up and
@@ -90,7 +90,7 @@ columns. TABLE may be compressed text, Parquet or .xlsx, or - for standard input
 	config.CommandLineOnly(flags.Lookup("format")) // a configured one would turn mzTab into a plain table
 	flags.Var((*textvalue.Files)(&c.settings.Fasta), "fasta", "look the peptides up in the proteins of `FILE`; repeatable")
 	flags.StringVarP(&c.enzymeName, "enzyme", "e", annotate.Trypsin, "judge the ends and missed cleavages for the enzyme `NAME`")
-	flags.BoolVar(&c.settings.ILEqual, "il-equal", false, "let I and L match each other")
+	flags.BoolVar(&c.settings.ILEqual, "il-equal", false, "treat I and L as the same residue")
 	flags.BoolVar(&c.settings.AnyProtein, "any-protein", false, "search all proteins, whichever a row names")
 	flags.BoolVar(&c.settings.AllMatches, "all-matches", false, "add a column that lists every match")
 	c.settings.FirstMet = annotate.UnlessSeen

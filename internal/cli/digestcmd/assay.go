@@ -62,7 +62,7 @@ Rules: ` + strings.Join(ruleNames(), " "),
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.Var(&c.targets, "targets", "`FILE` that lists the proteins to measure; repeatable")
+	flags.Var(&c.targets, "targets", "measure the proteins listed in `FILE`; repeatable")
 	flags.StringVarP(&c.output, "output", "o", "", "write the tables and the report to `DIR`")
 	flags.Var((*textvalue.Count)(&c.value.Top), "top", "put the best `N` peptides of each target into the lists")
 	flags.BoolVar(&c.value.Heavy, "heavy", false, "add a partner whose last K or R has 13C and 15N")

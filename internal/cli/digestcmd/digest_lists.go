@@ -16,7 +16,7 @@ import (
 // addLabelFlags adds the flags for blocked cuts and for channels.
 func (f *modFlags) addLabelFlags(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.blocking, "blocking-mod", nil,
-		"a variable `MOD[@SITES]` that stops the cut at its residue, as in GlyGly@K; repeatable")
+		"add a variable `MOD[@SITES]` that stops the cut at its residue, as in GlyGly@K; repeatable")
 	cmd.Flags().StringArrayVar(&f.channels, "channel", nil,
 		"give each peptide in the channel `NAME=MOD@SITES[+MOD@SITES]`, as in heavy=Lys8@K+Arg10@R or light=; repeatable")
 }

@@ -28,9 +28,9 @@ type modFlags struct {
 
 func (f *modFlags) add(flags *pflag.FlagSet) {
 	f.chemistry.Add(flags)
-	flags.Var(&f.knownFiles, "known-mods", "table `FILE` with the columns protein, position and modification; repeatable")
+	flags.Var(&f.knownFiles, "known-mods", "modify the sites in `FILE`, a table of protein, position and modification; repeatable")
 	f.knownFlag = flags.Lookup("known-mods")
-	flags.StringVar(&f.modif, "modif", "", "the modifications of the one -s protein, as a `STRING` in InSilicoSpectro's notation")
+	flags.StringVar(&f.modif, "modif", "", "modify the protein of -s by InSilicoSpectro's `SLOTS`, as in ACET_nterm::Oxidation")
 	config.CommandLineOnly(flags.Lookup("modif"))
 	f.chemistry.AddFormFlags(flags)
 }

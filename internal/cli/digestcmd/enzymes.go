@@ -187,8 +187,8 @@ to it. Give --rule and --exception once for each.`,
 			return nil
 		},
 	}
-	cmd.Flags().StringArrayVar(&d.Rules, "rule", nil, "a `RULE` for where it cuts; repeatable")
-	cmd.Flags().StringArrayVar(&d.Exceptions, "exception", nil, "a `RULE` for where it does not; repeatable")
+	cmd.Flags().StringArrayVar(&d.Rules, "rule", nil, "a `RULE` for where the enzyme cuts; repeatable")
+	cmd.Flags().StringArrayVar(&d.Exceptions, "exception", nil, "a `RULE` for where the enzyme does not cut; repeatable")
 	cmd.Flags().VisitAll(config.CommandLineOnly)
 	return cmd
 }

@@ -53,7 +53,7 @@ has a decoy already gets no second one.`,
 	flagvalue.AddChoice(cmd, &s.Decoys, "decoys", "", "add a decoy for each protein",
 		searchdb.Reverse, searchdb.PseudoReverse, searchdb.Shuffle)
 	config.CommandLineOnly(flags.Lookup("decoys")) // Other commands have a flag of this name with other values.
-	flags.StringVar(&s.DecoyPrefix, "decoy-prefix", "rev_", "`TEXT` before the name of each decoy")
+	flags.StringVar(&s.DecoyPrefix, "decoy-prefix", "rev_", "put `TEXT` before the name of each decoy")
 	flags.BoolVar(&s.Entrapment, "entrapment", false, "add a shuffled protein for each target, which the search takes for a target")
 	flags.StringVar(&c.pairs, "pairs", "", "`FILE` for the pairs of target and entrapment peptides (default NAME.pairs.tsv, beside -o)")
 	flags.BoolVar(&c.check, "check", false, "list every finding on standard output, in place of the proteins")
@@ -63,7 +63,7 @@ has a decoy already gets no second one.`,
 	// A configuration may hold lists for these, as digest and compare take them.
 	config.CommandLineOnly(flags.Lookup("missed"))
 	config.CommandLineOnly(flags.Lookup("min-length"))
-	flags.Uint64Var(&s.Seed, "seed", 1, "the random seed `N` for shuffling")
+	flags.Uint64Var(&s.Seed, "seed", 1, "shuffle with the random seed `N`")
 	enzymes.AddTo(cmd)
 	plugins.Add(flags)
 	return cmd

@@ -35,7 +35,7 @@ type listFlags struct {
 	scores scoreflags.Flags
 	fleet  fleetflags.Flags
 
-	charges         flagvalue.Counts
+	charges         flagvalue.Charges
 	usualCharges    []int
 	minMZ, maxMZ    textvalue.Amount
 	collisionEnergy textvalue.Amount
@@ -45,10 +45,10 @@ type listFlags struct {
 func (f *listFlags) addIonFlags(cmd *cobra.Command, usualCharges string) {
 	flags := cmd.Flags()
 	f.transitions = transition.Usual
-	flags.Var(&f.charges, "charge", "`LIST` of precursor charges (default "+usualCharges+")")
+	flags.Var(&f.charges, "charge", "the charges of the precursors, as in 2,3 or 2:4 (default "+usualCharges+")")
 	flags.Var(&f.minMZ, "min-mz", "keep precursors of at least this `MZ`")
 	flags.Var(&f.maxMZ, "max-mz", "keep precursors of at most this `MZ`")
-	flags.Var(&f.transitions, "transitions", "`N` transitions for each precursor in a list for Skyline")
+	flags.Var(&f.transitions, "transitions", "list `N` transitions for each precursor, for Skyline")
 	flags.Var(&f.collisionEnergy, "collision-energy", "the normalised collision `ENERGY`, in the lists that have one")
 }
 

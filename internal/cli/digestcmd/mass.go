@@ -32,7 +32,7 @@ type massFlags struct {
 	settings   mass.Settings
 	modif, pmf string
 	ions       []string
-	charges    flagvalue.Counts
+	charges    flagvalue.Charges
 	match      matchFlags
 	output     files.TableFlags
 	scores     scoreflags.Flags
@@ -71,7 +71,7 @@ Columns: ` + strings.Join(column.MassTable.Names(), " "),
 	recipeflags.AddMassTypeFlag(cmd, &f.settings.MassType)
 	flags.StringSliceVar(&f.ions, "fragments", nil, "`LIST` of ions to give: "+strings.Join(ionNames(), ", "))
 	flagvalue.Complete(cmd, "fragments", ionNames)
-	flags.Var(&f.charges, "charge", "charges of the fragments (default 1)")
+	flags.Var(&f.charges, "charge", "the charges of the fragments, as in 1,2 or 1:3 (default 1)")
 	f.match.add(flags)
 	f.output.Add(cmd, "sequence,peptidoform,mass", column.MassTable.Names, rows.TSV, rows.CSV)
 	flags.BoolVar(&f.settings.CountOnly, "count", false, "print only the number of rows")

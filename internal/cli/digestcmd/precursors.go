@@ -70,13 +70,12 @@ A filter can test charge, mz, proteins, n_proteins, decoy, and any column of dig
 	flagvalue.AddChoice(cmd, &c.format, "format", "f", "the plain layout's format, if not that of -o or tsv", rows.TSV, rows.CSV)
 	config.CommandLineOnly(flags.Lookup("format")) // That of a configuration is for digests, which have more formats.
 	flags.BoolVar(&c.count, "count", false, "print only the number of precursors")
-	flagvalue.AddChoice(cmd, &c.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
-		Aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
+	flagvalue.AddChoice(cmd, &c.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled)
 	c.addIonFlags(cmd, "2,3")
 	c.sources.Add(flags)
 	c.unique.add(cmd)
 	c.addDigestFlags(cmd)
-	flags.Lookup("seed").Usage = "the random seed `N` for --decoys and --miscleavage"
+	flags.Lookup("seed").Usage = "use the random seed `N` for --decoys and --miscleavage"
 	// Every precursor has a charge of its own.
 	flags.Lookup("score-charge").Hidden = true
 	return cmd

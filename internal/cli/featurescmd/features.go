@@ -62,7 +62,7 @@ input. All runs go into one table, which transfer reads as it is.`,
 	flags.SortFlags = false
 	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .csv has commas; .gz and .zst compress")
 	flags.Var((*tolerance)(&c.settings.TolPPM), "ppm", "how far a peak's m/z may stray from scan to scan")
-	flags.Var(chargeRange{&c.settings.MinCharge, &c.settings.MaxCharge}, "charge", "report the ions with these charges")
+	flags.Var(chargeRange{&c.settings.MinCharge, &c.settings.MaxCharge}, "charge", "report the ions with these charges, as in 2,3 or 2:4")
 	flags.BoolVar(&c.info, "info", false, "describe each file in one row, and find no features")
 	c.plot.add(flags)
 	c.fleet.Add(cmd, term)

@@ -3,9 +3,11 @@ package featurescmd
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/spectrum"
 )
 
@@ -36,19 +38,19 @@ func (t *tolerance) String() string {
 
 func (*tolerance) Type() string { return "auto|PPM" }
 
-// chargeRange is the value of --charge: one charge, or the lowest and the highest.
+// chargeRange is the value of --charge: charges without a gap, of which it keeps the lowest and the highest.
 type chargeRange struct{ lowest, highest *int }
 
 func (r chargeRange) Set(text string) error {
-	low, high, isRange := strings.Cut(text, ":")
-	if !isRange {
-		high = low
+	var charges flagvalue.Charges
+	if err := charges.Set(text); err != nil {
+		return err
 	}
-	var lowErr, highErr error
-	*r.lowest, lowErr = strconv.Atoi(strings.TrimSpace(low))
-	*r.highest, highErr = strconv.Atoi(strings.TrimSpace(high))
-	if lowErr != nil || highErr != nil {
-		return errors.New("give one charge, or a range such as 2:4")
+	slices.Sort(charges)
+	charges = slices.Compact(charges)
+	*r.lowest, *r.highest = charges[0], charges[len(charges)-1]
+	if len(charges) != *r.highest-*r.lowest+1 {
+		return errors.New("features are found for a range of charges, so the list must have no gap")
 	}
 	return spectrum.Settings{MinCharge: *r.lowest, MaxCharge: *r.highest}.Validate()
 }

@@ -27,7 +27,7 @@ func (f *TableFlags) Add(cmd *cobra.Command, defaultColumns string, columns func
 	f.formats = formats
 	cmd.Flags().StringVarP(&f.File, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
 	flagvalue.AddChoice(cmd, &f.Format, "format", "f", "output format, if not that of -o's extension or tsv", formats...)
-	cmd.Flags().StringSliceVar(&f.Columns, "columns", nil, "`LIST` of columns (default "+defaultColumns+")")
+	cmd.Flags().StringSliceVar(&f.Columns, "columns", nil, "write this `LIST` of columns (default "+defaultColumns+")")
 	flagvalue.Complete(cmd, "columns", columns)
 }
 

@@ -50,7 +50,7 @@ needs authentication: --token, --user and --password, --client-nkey or
 	access := &f.broker.Access
 	flags.StringVar(&f.listen, "listen", fleetflags.Loopback+":4222", "`HOST:PORT` to listen on; port 0 picks a free one")
 	flags.StringVar(&f.broker.Store, "store", "", "JetStream's `DIR` (default: a temporary one)")
-	flags.StringVar(&f.broker.TmpDir, "tmp-dir", "", "`DIR` for temporary files")
+	flags.StringVar(&f.broker.TmpDir, "tmp-dir", "", "keep temporary files in `DIR`")
 	flags.StringVar(&access.Token, "token", "", "the `TOKEN` that clients must give; safer in "+config.EnvName("token"))
 	flags.StringVar(&access.User, "user", "", "the `NAME` that clients must give")
 	flags.StringVar(&access.Password, "password", "", "that user's `PASSWORD`; safer in "+config.EnvName("password"))

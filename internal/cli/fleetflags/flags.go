@@ -60,12 +60,12 @@ func (f *Flags) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	f.began = time.Now()
 	f.Remote.Wait = fleet.BrokerWait
 	AddRemote(cmd, &f.Remote, "run on the fleet of the broker at `URL` (default: an embedded one)")
-	f.flags.Var((*textvalue.Count)(&f.Workers), "workers", "workers inside this process (default: all cores, or 0 with --nats)")
+	f.flags.Var((*textvalue.Count)(&f.Workers), "workers", "run N tasks at once in this process (default: all cores, or 0 with --nats)")
 	f.flags.DurationVar(&f.workerWait, "worker-wait", 7*time.Second, "give up after this `TIME` without any worker; 0 waits for ever")
 	f.flags.Var((*fleet.Priority)(&f.Priority), "priority",
 		"from -100 to 100; each step up triples the job's share of a busy fleet, to at most 27 times that of another job")
 	f.flags.BoolVar(&f.anyBuild, "any-build", false, "also use workers of another build of pepfleet, whose results may differ")
-	f.flags.StringVar(&f.tmpDir, "tmp-dir", "", "`DIR` for temporary files")
+	f.flags.StringVar(&f.tmpDir, "tmp-dir", "", "keep temporary files in `DIR`")
 	f.labels.add(cmd)
 	f.observer.isJob = true
 	f.observer.Add(cmd, term)

@@ -42,7 +42,7 @@ func (o *Observer) Add(cmd *cobra.Command, term *terminal.Terminal) {
 	flags.StringVar(&o.MetricsAddress, "metrics", o.MetricsAddress,
 		"serve /metrics, /healthz and /readyz on `HOST:PORT`; no host means this machine only")
 	flags.StringVar(&o.logFormat, "log-format", "", "write stderr as a structured log in this `FORMAT`: text or json")
-	flags.StringVar(&o.logLevel, "log-level", "", "the least `LEVEL` in that log: debug, info, warn or error")
+	flags.StringVar(&o.logLevel, "log-level", "", "log only from this `LEVEL` up: debug, info, warn or error")
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return o.observe(cmd, term, func() error { return run(cmd, args) })

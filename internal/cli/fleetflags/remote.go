@@ -19,16 +19,16 @@ import (
 func AddRemote(cmd *cobra.Command, remote *fleet.Remote, natsHelp string) {
 	flags := cmd.Flags()
 	flags.StringVar(&remote.URL, "nats", "", natsHelp)
-	flags.StringVar(&remote.Creds, "creds", "", "NATS credentials `FILE`")
-	flags.StringVar(&remote.NKey, "nkey", "", "`FILE` with the seed of a NATS NKey")
+	flags.StringVar(&remote.Creds, "creds", "", "log in to the broker with this NATS credentials `FILE`")
+	flags.StringVar(&remote.NKey, "nkey", "", "log in with the NKey whose seed is in `FILE`")
 	flags.StringVar(&remote.Token, "token", "", "the broker's `TOKEN`; safer in "+config.EnvName("token"))
-	flags.StringVar(&remote.User, "user", "", "`NAME` at the broker")
+	flags.StringVar(&remote.User, "user", "", "log in to the broker as the user `NAME`")
 	flags.StringVar(&remote.Password, "password", "", "that user's `PASSWORD`; safer in "+config.EnvName("password"))
 	flags.StringVar(&remote.TLS.CA, "tls-ca", "", "require TLS, and trust the authority in this PEM `FILE`")
 	flags.StringVar(&remote.TLS.Cert, "tls-cert", "", "show the broker the certificate in this PEM `FILE`")
 	flags.StringVar(&remote.TLS.Key, "tls-key", "", "PEM `FILE` with that certificate's key")
-	flags.StringVar(&remote.Domain, "js-domain", "", "`NAME` of the JetStream domain that has the work queue, as behind a leaf node")
-	flags.StringVar(&remote.InboxPrefix, "inbox-prefix", "", "`SUBJECT` below which answers come to this process (default: _INBOX)")
+	flags.StringVar(&remote.Domain, "js-domain", "", "find the work queue in the JetStream domain `NAME`, as is needed behind a leaf node")
+	flags.StringVar(&remote.InboxPrefix, "inbox-prefix", "", "receive replies below this `SUBJECT` (default: _INBOX)")
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if remote.URL == "" {

@@ -66,17 +66,16 @@ an interruption, keeps what was finished. Remote workers need --storage DIR.`,
 	flags.SortFlags = false
 	flags.StringVarP(&c.output, "output", "o", "", "write the index to `DIR` or s3://BUCKET/PREFIX; the same command resumes")
 	flags.BoolVar(&c.ilEqual, "il-equal", false, "treat I and L as the same residue when peptides are compared")
-	flagvalue.AddChoice(cmd, &c.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled).
-		Aliases = map[string]decoy.Method{"reversed": decoy.Reversed, "shuffled": decoy.Shuffled}
+	flagvalue.AddChoice(cmd, &c.decoys, "decoys", "", "add a decoy for each peptide, with both ends kept", decoy.Reversed, decoy.Shuffled)
 	c.sources.Add(flags)
 	c.recipe.Add(cmd, enzymes)
 	c.chemistry.Add(flags)
-	flags.Lookup("seed").Usage = "the random seed `N` for --decoys and --miscleavage"
+	flags.Lookup("seed").Usage = "use the random seed `N` for --decoys and --miscleavage"
 	// These have no effect on an index. They are accepted so that the settings of a digest serve here too.
 	for _, name := range []string{"pka", "variable-mod", "max-mods"} {
 		flags.Lookup(name).Hidden = true
 	}
-	flags.Var(&c.memoryMB, "memory", "`MB` that each process may use; more lets more cores work at once")
+	flags.Var(&c.memoryMB, "memory", "let each process use `MB` megabytes; more lets more cores work at once")
 	c.plugins.Add(flags)
 	c.fleet.Add(cmd, c.term)
 	return cmd

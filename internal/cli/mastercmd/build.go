@@ -45,7 +45,7 @@ runs gives all of them. MASTER is a table: TSV, or CSV if its name says so.`,
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVarP(&f.output, "output", "o", "", "`FILE` for the master")
+	flags.StringVarP(&f.output, "output", "o", "", "write the master to `FILE`")
 	flags.StringArrayVar(&f.sources.Fragments, "fragments", nil, "make a fragment library of these PLGS final-fragment `FILE`s")
 	f.sources.add(cmd)
 	flags.Var((*textvalue.Share)(&f.settings.Span), "span", "`SPAN` of each run's retention-time model")

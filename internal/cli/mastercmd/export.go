@@ -21,7 +21,7 @@ func exportCommand(term *terminal.Terminal) *cobra.Command {
 		Args:  cobra.ExactArgs(1),
 		RunE:  func(cmd *cobra.Command, args []string) error { return export(cmd.Context(), term, args[0], dir) },
 	}
-	cmd.Flags().StringVarP(&dir, "output", "o", "", "`DIR` for the tables")
+	cmd.Flags().StringVarP(&dir, "output", "o", "", "write the tables to `DIR`")
 	return cmd
 }
 

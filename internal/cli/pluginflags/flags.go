@@ -59,13 +59,13 @@ func New(warn func(string)) *Flags {
 	flags := &f.flags
 	flags.StringArrayVar(&f.paths, "plugin", nil, "load the plugin at `PATH`; repeatable")
 	flags.StringArrayVar(&f.Options, optionFlag, nil, "set `PLUGIN.OPTION=VALUE`, or =@FILE for a file's text; repeatable")
-	flags.StringVar(&f.folder, "plugin-dir", "", "`DIR` of further plugins (default: pepfleet/plugins in your configuration folder)")
+	flags.StringVar(&f.folder, "plugin-dir", "", "also look for plugins in `DIR` (default: pepfleet/plugins in your configuration folder)")
 	flags.StringArrayVar(&f.pins, "plugin-sha256", nil,
 		"run only plugins with this `SUM`, on a job's workers too; SUM+SUM takes two builds for one; repeatable")
 	flags.StringArrayVar(&f.variables, "plugin-env", nil, "pass the environment variable `NAME` to plugins; repeatable")
-	flags.DurationVar(&f.config.Timeout, timeoutFlag, 20*time.Second, "`TIME` that a plugin may take for one batch")
+	flags.DurationVar(&f.config.Timeout, timeoutFlag, 20*time.Second, "give a plugin this `TIME` for one batch")
 	flags.DurationVar(&f.config.LoadTimeout, startTimeoutFlag, 2*time.Minute,
-		"`TIME` that a plugin may take to start, and to load its model")
+		"give a plugin this `TIME` to start and to load its model")
 	flags.BoolVar(&f.config.MutualTLS, "plugin-tls", false, "talk to plugins over mutual TLS, so that no other program can call them")
 	return f
 }

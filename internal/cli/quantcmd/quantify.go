@@ -45,7 +45,7 @@ func Quantify(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *reci
 	c := &quantifyCommand{Settings: quantify.Defaults(), term: term, plugins: plugins, enzymes: enzymes}
 	cmd := &cobra.Command{
 		Use:   "quantify (FILE... | --ions TABLE) [--design FILE] [--fasta FILE] -o DIR",
-		Short: "Make a table of proteins by samples from runs and their identifications",
+		Short: "Make a table of protein quantities from LC-MS runs and their identifications",
 		Long: `Quantify a label-free study: measure each identified ion in its run, transfer it to
 the runs that lack it under one error rate, normalise, and estimate the proteins.
 
@@ -67,7 +67,7 @@ fraction and replicate. Without one, each run is a sample.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.Var((*textvalue.Files)(&c.Ions), "ions", "take the intensities of ions from this `TABLE` or report; repeatable")
-	flags.StringVar(&c.Design, "design", "", "`FILE` that gives each run its sample, group, fraction and replicate")
+	flags.StringVar(&c.Design, "design", "", "read each run's sample, group, fraction and replicate from `FILE`")
 	flags.Var((*textvalue.Files)(&c.Fasta), "fasta", "find each peptide's proteins in this FASTA `FILE`; repeatable")
 	flags.Var(settings.LimitValue{Limit: &c.FDR, Most: 1}, "fdr", "keep a report's identifications up to this q-value")
 	c.catalog.Add(flags, transferflags.FixedModHelp)
@@ -83,7 +83,7 @@ fraction and replicate. Without one, each run is a sample.`,
 	flags.StringVarP(&c.enzymeName, "enzyme", "e", "trypsin", "`NAME` of the enzyme whose peptides iBAQ counts")
 	enzymes.AddTo(cmd)
 	flags.VisitAll(func(flag *pflag.Flag) { c.saved = append(c.saved, flag) })
-	flags.StringVarP(&c.output, "output", "o", "", "`DIR` for the results")
+	flags.StringVarP(&c.output, "output", "o", "", "write the tables and the report to `DIR`")
 	c.plugins.Add(flags)
 	c.fleet.Add(cmd, term)
 	return cmd

@@ -28,7 +28,7 @@ func (c *Catalog) Add(flags *pflag.FlagSet, fixedHelp string) {
 // AddDefinitionFlags adds only the flags that make more modifications known.
 func (c *Catalog) AddDefinitionFlags(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.Definitions, "define-mod", nil, "define a modification as `NAME=WEIGHT[@SITES]`; repeatable")
-	flags.Var(&c.UnimodFiles, "unimod", "load all the modifications in this unimod.xml `FILE`; repeatable")
+	flags.Var(&c.UnimodFiles, "unimod", "read further modifications from this unimod.xml `FILE`; repeatable")
 }
 
 // Load reads the Unimod files into Mods, and resolves those.

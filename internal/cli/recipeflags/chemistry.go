@@ -26,7 +26,7 @@ func (c *Chemistry) Add(flags *pflag.FlagSet) {
 	c.scheme.MaxVariable = 3
 	c.Catalog.Add(flags, "put `MOD[@SITES]` on every such site, as in Carbamidomethyl@C; repeatable")
 	flags.StringArrayVar(&c.variable, "variable-mod", nil, "give the forms with and without `MOD[@SITES]`, as in Phospho@STY; repeatable")
-	flags.Var((*textvalue.Count)(&c.scheme.MaxVariable), "max-mods", "allow at most N variable modifications on one peptide")
+	flags.Var((*textvalue.Count)(&c.scheme.MaxVariable), "max-mods", "put at most N variable modifications on one peptide")
 	flags.StringSliceVar(&c.labels, "label", nil, "label every residue with an `ISOTOPE`: 13C, 15N or both")
 	flags.StringArrayVar(&c.residues, "residue", nil, "define a residue as `LETTER=WEIGHT`, a formula or a mass; repeatable")
 }
@@ -34,7 +34,7 @@ func (c *Chemistry) Add(flags *pflag.FlagSet) {
 // AddFormFlags adds the flags of a command that lists the variable forms of peptides.
 func (c *Chemistry) AddFormFlags(flags *pflag.FlagSet) {
 	flags.BoolVar(&c.scheme.ReplaceFixed, "replace-fixed", false, "let a variable modification replace a fixed one, as acetyl does TMT")
-	flags.BoolVar(&c.scheme.ByCounts, "by-counts", false, "write one row for forms that differ only in the places of their modifications")
+	flags.BoolVar(&c.scheme.ByCounts, "by-counts", false, "write one row for all forms that differ only in where their modifications are")
 }
 
 // WarnOfHiddenForms tells of the variable modifications that a fixed one keeps from their sites.
@@ -47,7 +47,7 @@ func WarnOfHiddenForms(scheme chem.Scheme, warn func(string)) {
 
 // AddMassTypeFlag adds --mass, whose default is what t holds.
 func AddMassTypeFlag(cmd *cobra.Command, t *chem.MassType) {
-	flagvalue.AddChoice(cmd, t, "mass", "", "kind of mass", chem.Monoisotopic, chem.Average).
+	flagvalue.AddChoice(cmd, t, "mass", "", "whether masses are monoisotopic or average", chem.Monoisotopic, chem.Average).
 		Aliases = map[string]chem.MassType{"monoisotopic": chem.Monoisotopic, "avg": chem.Average}
 }
 

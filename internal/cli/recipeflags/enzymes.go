@@ -44,7 +44,7 @@ func NewEnzymes(configFile *config.File, plugins *pluginflags.Flags, warn func(s
 
 // AddFileFlag adds --enzyme-file.
 func (e *Enzymes) AddFileFlag(flags *pflag.FlagSet) {
-	flags.Var(&e.Files, "enzyme-file", "`FILE` of your own enzymes (default: pepfleet/enzymes.yaml in your configuration folder)")
+	flags.Var(&e.Files, "enzyme-file", "read your own enzymes from `FILE` (default: pepfleet/enzymes.yaml in your configuration folder)")
 }
 
 // AddTo gives a command that has --enzyme the completion of that flag, and --enzyme-file.

@@ -22,8 +22,8 @@ func (f *Recipe) addLengthFlags(flags *pflag.FlagSet) {
 
 // addMassFlags binds to numbers of daltons, which an error repeats as they were typed. checkLimits puts them into the recipe.
 func (f *Recipe) addMassFlags(flags *pflag.FlagSet) {
-	flags.Var(&f.minMass, "min-mass", "keep peptides of at least `DA`")
-	flags.Var(&f.maxMass, "max-mass", "keep peptides of at most `DA`")
+	flags.Var(&f.minMass, "min-mass", "keep peptides that weigh at least `DA` daltons")
+	flags.Var(&f.maxMass, "max-mass", "keep peptides that weigh at most `DA` daltons")
 }
 
 func (f *Recipe) checkLimits() error {

@@ -45,21 +45,21 @@ type Recipe struct {
 func (f *Recipe) Add(cmd *cobra.Command, enzymes *Enzymes) {
 	flags := cmd.Flags()
 	f.AddEnzymeFlags(cmd, enzymes, "trypsin")
-	flagvalue.AddChoice(cmd, &f.mode, "mode", "", "how several enzymes work", separate, concurrent).
+	flagvalue.AddChoice(cmd, &f.mode, "mode", "", "whether several enzymes each get a digest of their own, or work at once", separate, concurrent).
 		Aliases = map[string]mode{"sequential": separate}
-	flags.VarP(&f.missed, "missed", "m", "at most `N` missed cleavages (default 0); a list has one for each enzyme")
-	flags.Var(&f.miscleavage, "miscleavage", "fail at random on this `PERCENT` of sites; a list has one for each enzyme")
-	flags.Uint64Var(&f.value.Seed, "seed", f.value.Seed, "the random seed `N` for --miscleavage")
+	flags.VarP(&f.missed, "missed", "m", "allow up to `N` missed cleavages (default 0), or list a number for each enzyme")
+	flags.Var(&f.miscleavage, "miscleavage", "leave this `PERCENT` of the sites uncut, at random, or list one for each enzyme")
+	flags.Uint64Var(&f.value.Seed, "seed", f.value.Seed, "draw the sites of --miscleavage with the random seed `N`")
 	f.addLengthFlags(flags)
 	f.AddPeptideFlags(cmd)
-	flagvalue.AddChoice(cmd, &f.value.PKa, "pka", "", "pKa set of the pi column", peptide.IPC2, peptide.IPC, peptide.Stryer)
+	flagvalue.AddChoice(cmd, &f.value.PKa, "pka", "", "the set of pKa values for the isoelectric point", peptide.IPC2, peptide.IPC, peptide.Stryer)
 }
 
 // AddEnzymeFlags sets the defaults, and adds the flags that name enzymes. A comparison,
 // which has lists in place of the other flags, calls this and then AddPeptideFlags.
 func (f *Recipe) AddEnzymeFlags(cmd *cobra.Command, enzymes *Enzymes, defaults ...string) {
 	*f = Recipe{value: recipe.Default(), mode: separate, enzymes: enzymes}
-	cmd.Flags().StringSliceVarP(&f.Names, "enzyme", "e", defaults, "enzyme `NAME`; repeatable, and A+B is both at once")
+	cmd.Flags().StringSliceVarP(&f.Names, "enzyme", "e", defaults, "use the enzyme `NAME`; repeatable; A+B mixes two")
 	enzymes.AddTo(cmd)
 }
 
@@ -69,8 +69,8 @@ func (f *Recipe) AddPeptideFlags(cmd *cobra.Command) {
 	AddMassTypeFlag(cmd, &f.value.MassType)
 	flagvalue.AddChoice(cmd, &f.value.Specificity, "specificity", "", "which ends of a peptide the enzyme must have cut",
 		peptide.Full, peptide.Semi, peptide.NTerm, peptide.CTerm, peptide.None)
-	cmd.Flags().BoolVar(&f.value.ClipMet, "clip-met", false, "add the peptides that a protein gives without its first methionine")
-	cmd.Flags().Var(&f.siteProbability, "site-probability", "the chance `P` that a site is cut (default 1); a list has one for each enzyme")
+	cmd.Flags().BoolVar(&f.value.ClipMet, "clip-met", false, "also digest each protein without its first methionine")
+	cmd.Flags().Var(&f.siteProbability, "site-probability", "cut a site with probability `P` (default 1), or list one for each enzyme")
 	cmd.Flags().Var((*textvalue.Amount)(&f.value.MinProbability), "min-probability", "keep peptides whose probability is at least `P`")
 }
 

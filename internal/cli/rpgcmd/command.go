@@ -104,7 +104,7 @@ link to pepfleet under the name "rpg" runs this command.`,
 	flags.BoolVar(&f.version, "version", false, "print the version of RPG that this matches")
 	// Settings meant for pepfleet's own commands must not change what an RPG script does.
 	flags.VisitAll(config.CommandLineOnly)
-	flags.Uint64Var(&f.seed, "seed", 0, "`N` that makes -m repeatable (default: random)")
+	flags.Uint64Var(&f.seed, "seed", 0, "use the random seed `N` for -m (default: a new one each time)")
 	f.fleet.Add(cmd, term)
 	return cmd
 }

@@ -58,7 +58,7 @@ func (f *plotFlags) add(cmd *cobra.Command) {
 	flags.BoolVar(&o.AllPeptides, "all-peptides", false, "add a line for all peptides, not only anchors")
 	flags.VisitAll(func(flag *pflag.Flag) { f.optionFlags = append(f.optionFlags, flag.Name) })
 
-	flags.StringVarP(&f.output, "output", "o", "", "`FILE` to write, or - for stdout")
+	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`, or to standard output for -")
 	flagvalue.AddChoice(cmd, &f.format, "format", "f", "the format, if not that of the file's extension", chart.Formats()...)
 	// Other commands' settings of these names mean something else, so a configuration must not set them here.
 	flags.VisitAll(config.CommandLineOnly)

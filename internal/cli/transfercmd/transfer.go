@@ -82,7 +82,7 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 		"fragment-ppm", "min-common", "min-delta", "merged", "correct-intensity", "intensity-span", "no-report")
 	flags.StringVar(&c.from, "from", "", "match the saved analysis in `DIR` again, with its settings but for those given")
 	config.CommandLineOnly(flags.Lookup("from"))
-	flags.StringVarP(&c.output, "output", "o", "", "`DIR` for the results")
+	flags.StringVarP(&c.output, "output", "o", "", "write the tables and the report to `DIR`")
 	c.plugins.Add(flags)
 	c.fleet.Add(cmd, term)
 	return cmd

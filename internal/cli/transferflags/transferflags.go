@@ -21,7 +21,7 @@ const FixedModHelp = "a fixed `MOD[@SITES]` that the search engine's report omit
 
 // help has the help of each flag that is shown.
 var help = map[string]string{
-	"ident":         "`FILE` that gives the identifications: of a run, of several, or a master; repeatable",
+	"ident":         "transfer the identifications in `FILE`: those of one run, of several, or a master; repeatable",
 	"quant":         "`FILE` with the identifications of the run to quantify",
 	"features":      "`FILE` with the features of the run to quantify, or its spectra in mzML or mzXML",
 	"runs":          "transfer into every run of this `TABLE`",
@@ -46,8 +46,8 @@ var help = map[string]string{
 	"fdr":                  "keep peptides with an adjusted p-value, or a report's q-value, of at most this",
 	"fdr-method":           "how p-values are adjusted",
 	"protein-fdr":          "keep peptides whose protein has an FDR below this",
-	"ident-ppm":            "keep ident peptides with a mass error below this",
-	"quant-ppm":            "keep quant peptides with a mass error below this",
+	"ident-ppm":            "keep the peptides of --ident whose mass error is below this",
+	"quant-ppm":            "keep the peptides of --quant whose mass error is below this",
 	"one-row-per-sequence": "keep only each sequence's first row, before p-values are computed",
 
 	"span":        "the share of anchors that each part of the time alignment rests on; of several, the best is used",
