@@ -26,6 +26,7 @@ archives:
       - THIRD-PARTY-LICENSES.txt
       - README.md
       - CONTRIBUTING.md
+      - CITATION.cff
       - docs
       # Not deeper, where running an example leaves its results.
       - examples/*.*
@@ -33,6 +34,7 @@ archives:
       # What the docs point to, and needs no checkout.
       - deploy/kubernetes
       - deploy/slurm
+      - deploy/snakemake
       - deploy/telemetry
       - plugins/python/sequon.py
       - sdk/pluginv1/plugin.proto

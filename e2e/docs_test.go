@@ -5,6 +5,7 @@ package e2e
 import (
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -16,7 +17,7 @@ import (
 
 var (
 	savedBlock   = regexp.MustCompile("(?s)<!-- file: (\\S+) -->\n```\\w*\n(.*?\n)```")
-	consoleBlock = regexp.MustCompile("(?s)```console(\n.*?)\n```")
+	consoleBlock = regexp.MustCompile("(?s)(?:<!-- needs: ([^\n]*) -->\n)?```console(\n.*?)\n```")
 	codeBlock    = regexp.MustCompile("(?s)```.*?```")
 	goRunLine    = regexp.MustCompile(`(?m)^go run \. (.*)`)
 	localLink    = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`)
@@ -39,7 +40,7 @@ func manualPages(t *testing.T) []string {
 }
 
 // In a console block, each "$ " line is run, and what follows it must be its stdout.
-// A block after "<!-- file: NAME -->" is saved first.
+// A block after "<!-- file: NAME -->" is saved first. One after "<!-- needs: COMMAND -->" is skipped if that command fails.
 func TestDocsSayWhatHappens(t *testing.T) {
 	t.Parallel()
 	root := testkit.Root(t)
@@ -55,7 +56,11 @@ func TestDocsSayWhatHappens(t *testing.T) {
 			}
 			u.env = goEnvironment(t)
 			for _, block := range consoleBlock.FindAllStringSubmatch(text, -1) {
-				for _, step := range strings.Split(block[1], "\n$ ")[1:] {
+				if block[1] != "" && exec.Command("sh", "-c", block[1]).Run() != nil {
+					t.Run("optional block", func(t *testing.T) { t.Skipf("this block needs %s to work", block[1]) })
+					continue
+				}
+				for _, step := range strings.Split(block[2], "\n$ ")[1:] {
 					line, want, _ := strings.Cut(step+"\n", "\n")
 					if got := u.run("sh", "-c", line); got != want {
 						t.Errorf("%s printed\n%s", line, got)
@@ -83,6 +88,17 @@ func TestEveryLinkResolves(t *testing.T) {
 			} else if link[2] != "" && !slices.Contains(anchors(prose(t, target)), link[2]) {
 				t.Errorf("%s links to %s#%s, which is no heading", page, link[1], link[2])
 			}
+		}
+	}
+}
+
+func TestTheIndexListsEveryPage(t *testing.T) {
+	t.Parallel()
+	index := testkit.Read(t, filepath.Join(testkit.Root(t), "docs", "README.md"))
+	for _, page := range manualPages(t) {
+		name, isInDocs := strings.CutPrefix(page, "docs/")
+		if isInDocs && name != "README.md" && !strings.Contains(index, "]("+name+")") {
+			t.Errorf("docs/README.md does not link to %s", name)
 		}
 	}
 }

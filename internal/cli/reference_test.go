@@ -36,7 +36,8 @@ func commandReference() string {
 		"Flags can also come from the environment\nor from a [configuration file](configuration.md).\n\n" +
 		"| Command | Purpose |\n|---|---|\n")
 	for _, cmd := range commands[1:] {
-		fmt.Fprintf(&page, "| [`%s`](#%s) | %s |\n", strings.TrimPrefix(cmd.CommandPath(), "pepfleet "), anchor(cmd.CommandPath()), cmd.Short)
+		name := strings.TrimPrefix(cmd.CommandPath(), "pepfleet ")
+		fmt.Fprintf(&page, "| [`%s`](#%s) | %s |\n", name, anchor(cmd.CommandPath()), cmd.Short)
 	}
 	for _, cmd := range commands {
 		page.WriteString(commandSection(cmd))

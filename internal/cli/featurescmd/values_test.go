@@ -14,7 +14,8 @@ func TestValuesOfFlags(t *testing.T) {
 		shown map[string]string
 	}{
 		{new(tolerance), map[string]string{"auto": "auto", "7.5": "7.5", "0": "", "-1": "", "NaN": "", "201": "", "5ppm": ""}},
-		{charges, map[string]string{"2": "2:2", "2:4": "2:4", "1 : 12": "1:12", "4:2": "", "0:3": "", "1:13": "", "2,3": "", ":": ""}},
+		{charges, map[string]string{"2": "2:2", "2:4": "2:4", "1 : 12": "1:12", "4:2": "", "0:3": "", "1:13": "", ":": ""}},
+		{charges, map[string]string{"2,3": "2:3", "4,1:3": "1:4", "2,4": ""}},
 	} {
 		for text, want := range c.shown {
 			if err := c.value.Set(text); (err != nil) != (want == "") || err == nil && c.value.String() != want {

@@ -57,7 +57,7 @@ SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 	fleetflags.AddRemote(cmd, &f.remote, "the broker's `URL`")
 	flags.Var((*textvalue.Count)(&f.config.Slots), "slots", "run N tasks at once (default: all cores)")
 	flags.DurationVar(&f.config.IdleExit, "idle-exit", 0, "leave after this `TIME` without a task, such as 5m")
-	flags.StringArrayVar((*[]string)(&f.roots), "storage", nil, "let jobs read and write below `ROOT`, a folder or an s3:// URL; repeatable")
+	flags.StringArrayVar((*[]string)(&f.roots), "storage", nil, "let jobs read and write below this folder or s3:// `ROOT`; repeatable")
 	f.plugins.AddWithoutOptions(flags)
 	f.observer.Add(cmd, term)
 	return cmd

@@ -45,14 +45,14 @@ type Recipe struct {
 func (f *Recipe) Add(cmd *cobra.Command, enzymes *Enzymes) {
 	flags := cmd.Flags()
 	f.AddEnzymeFlags(cmd, enzymes, "trypsin")
-	flagvalue.AddChoice(cmd, &f.mode, "mode", "", "whether several enzymes each get a digest of their own, or work at once", separate, concurrent).
+	flagvalue.AddChoice(cmd, &f.mode, "mode", "", "how several enzymes are combined", separate, concurrent).
 		Aliases = map[string]mode{"sequential": separate}
 	flags.VarP(&f.missed, "missed", "m", "allow up to `N` missed cleavages (default 0), or list a number for each enzyme")
 	flags.Var(&f.miscleavage, "miscleavage", "leave this `PERCENT` of the sites uncut, at random, or list one for each enzyme")
 	flags.Uint64Var(&f.value.Seed, "seed", f.value.Seed, "draw the sites of --miscleavage with the random seed `N`")
 	f.addLengthFlags(flags)
 	f.AddPeptideFlags(cmd)
-	flagvalue.AddChoice(cmd, &f.value.PKa, "pka", "", "the set of pKa values for the isoelectric point", peptide.IPC2, peptide.IPC, peptide.Stryer)
+	flagvalue.AddChoice(cmd, &f.value.PKa, "pka", "", "the pKa values for the column pi", peptide.IPC2, peptide.IPC, peptide.Stryer)
 }
 
 // AddEnzymeFlags sets the defaults, and adds the flags that name enzymes. A comparison,
