@@ -141,6 +141,8 @@ func (j Job) CurrentState() State {
 // ErrNewer is wrapped by the error for a record that a newer release wrote.
 var ErrNewer = errors.New("a newer release of pepfleet wrote its record")
 
+var errDamaged = errors.New("its record is damaged")
+
 // decode reads the record that is stored under a key. After an error, the job still has the key's ID and owner.
 func decode(key string, value []byte) (Job, error) {
 	owner, id := parseKey(key)
@@ -154,11 +156,11 @@ func decode(key string, value []byte) (Job, error) {
 	}
 	var job Job
 	if err := json.Unmarshal(value, &job); err != nil {
-		return known, fmt.Errorf("job %.80q: its record is damaged: %w", id, err)
+		return known, fmt.Errorf("job %.80q: %w: %w", id, errDamaged, err)
 	}
 	// Permissions apply to keys, so a record must not claim another owner than its key has.
 	if job.Version < 1 || job.key() != key || !isID(job.ID) {
-		return known, fmt.Errorf("job %.80q: its record is damaged: it lacks a version, or does not match its key", id)
+		return known, fmt.Errorf("job %.80q: %w: it lacks a version, or does not match its key", id, errDamaged)
 	}
 	return job, nil
 }

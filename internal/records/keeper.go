@@ -99,7 +99,7 @@ func (k *Keeper) save(ctx context.Context) error {
 func (k *Keeper) overwrite(ctx context.Context, job Job) (Job, error) {
 	stored, err := k.store.get(ctx, job.key())
 	switch {
-	case errors.Is(err, ErrUnknown):
+	case errors.Is(err, ErrUnknown), errors.Is(err, errDamaged):
 	case errors.Is(err, ErrNewer):
 		return job, ErrTakenOver
 	case err != nil:
