@@ -34,6 +34,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // Main runs a command line, whose first word is the program's name, and returns the exit code.
@@ -51,6 +52,7 @@ func Main(args []string, source fs.FS) int {
 	return signals.Run(func(ctx context.Context) int {
 		defer term.Close()
 		defer startProfile(term.Warn)()
+		ctx = summary.WithInputs(ctx, &term.Summary.Inputs)
 		cmd, err := root.ExecuteContextC(plugin.WithWarnings(ctx, term.Warn))
 		plugins.Close()
 		// An error from before the configuration was applied is cobra's, about the command line.

@@ -71,13 +71,19 @@ func (in *Inputs) Checksum(budget int64) {
 // Tee lists an input that can be read only once, such as a pipe. It gets its checksum if the returned reader is read to its end.
 func (in *Inputs) Tee(path string, r io.Reader) io.Reader {
 	in.Add(path)
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	if in.budget != Unlimited { // The size of a stream is not known.
+	if !in.isUnlimited() { // The size of a stream is not known.
 		return r
 	}
+	in.mu.Lock()
+	defer in.mu.Unlock()
 	input := in.find(path)
 	return &hashingReader{r: r, hash: sha256.New(), done: func(size int64, sum string) { in.set(input, Input{path, &size, sum}) }}
+}
+
+func (in *Inputs) isUnlimited() bool {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	return in.budget == Unlimited
 }
 
 func (in *Inputs) find(path string) *Input {
@@ -140,6 +146,9 @@ func (in *Inputs) spend(size int64) bool {
 
 // read reports false for what is no file. It has no error to give, since the command reads the same file and tells of any fault.
 func (in *Inputs) read(ctx context.Context, path string) (Input, bool) {
+	if storage.IsS3(path) && !in.isUnlimited() { // Downloads cost money, so they are made only when every checksum is wanted.
+		return Input{}, false
+	}
 	candidates := []string{path}
 	for _, name := range manifests {
 		candidates = append(candidates, strings.TrimSuffix(path, "/")+"/"+name)

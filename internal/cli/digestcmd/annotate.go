@@ -234,7 +234,7 @@ var gapReasons = [annotate.Gaps]string{
 }
 
 func reportAnnotation(term *terminal.Terminal, s annotate.Summary) {
-	term.Notef("%s annotated", report.Counted(s.Rows, "row"))
+	term.Report(report.Counted(s.Rows, "row")+" annotated", countAnnotation(s))
 	if s.Filtered > 0 {
 		term.Notef("  %-14s %s by --filter", "skipped:", report.Counted(s.Filtered, "row"))
 	}

@@ -2,6 +2,7 @@ package digestcmd
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -188,7 +189,8 @@ func (s *assaySettings) Run(ctx context.Context, session fleetflags.Session) err
 	if err := dir.Write(ctx, result.Files()); err != nil {
 		return err
 	}
-	session.Term.Notef("%s among %s in %.2f s%s",
+	note := fmt.Sprintf("%s among %s in %.2f s%s",
 		result.Report().Headline(), report.Counted(result.Proteins, "protein"), session.Elapsed().Seconds(), terminal.WrittenTo(s.Dir))
+	session.Term.Report(note, countAssay(result))
 	return nil
 }

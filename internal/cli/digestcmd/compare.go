@@ -241,7 +241,7 @@ func (s *compareSettings) Run(ctx context.Context, session fleetflags.Session) e
 	if err := outcome.Write(ctx, dir); err != nil {
 		return err
 	}
-	term.Notef("%s", describeComparison(outcome, s.Dir, session.Elapsed()))
+	term.Report(describeComparison(outcome, s.Dir, session.Elapsed()), countComparison(outcome))
 	return nil
 }
 

@@ -163,7 +163,7 @@ func (s *digestSettings) Run(ctx context.Context, session fleetflags.Session) (e
 		return err
 	}
 	warnOfForeignPeptides(summary.Foreign, s.IndexName, term.Warn)
-	term.Notef("%s", recipeflags.DescribeDigest(job.Spec, summary, s.File+s.Parts, session.Elapsed()))
+	term.Report(recipeflags.DescribeDigest(job.Spec, summary, s.File+s.Parts, session.Elapsed()), recipeflags.CountDigest(summary))
 	return nil
 }
 

@@ -2,6 +2,7 @@ package digestcmd
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -126,10 +127,10 @@ func (c *fastaCommand) choosePairsFile() error {
 }
 
 func (c *fastaCommand) report(s searchdb.Summary) {
-	c.term.Notef("%s (%s), of which %s are decoys%s", report.Counted(s.Proteins, "protein"),
+	note := fmt.Sprintf("%s (%s), of which %s are decoys%s", report.Counted(s.Proteins, "protein"),
 		report.Counted(s.Residues, "residue"), report.Count(s.OwnDecoys), terminal.WrittenTo(c.output))
 	noteAdded := func(kind string, added searchdb.Added) {
-		c.term.Notef("  added:   %s; %s of %s of %d or more residues equal a target, with I = L",
+		note += fmt.Sprintf("\n  added:   %s; %s of %s of %d or more residues equal a target, with I = L",
 			report.Counted(added.Proteins, kind+" protein"), report.Count(added.EqualToTarget),
 			report.Counted(added.Peptides, kind+" peptide"), c.settings.MinLength)
 	}
@@ -140,6 +141,7 @@ func (c *fastaCommand) report(s searchdb.Summary) {
 		noteAdded("decoy", s.Decoys)
 	}
 	if c.pairs != "" {
-		c.term.Notef("  pairs:   %s", c.pairs)
+		note += "\n  pairs:   " + c.pairs
 	}
+	c.term.Report(note, countDatabase(s))
 }

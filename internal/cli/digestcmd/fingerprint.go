@@ -254,15 +254,19 @@ func reportVerdict(term *terminal.Terminal, v fingerprint.Verdict) {
 	if v.Merged > 0 {
 		peaks += fmt.Sprintf(" (and %d more that repeat one)", v.Merged)
 	}
+	var note string
 	switch {
 	case v.IfNeutral != "":
 		term.Warn(fmt.Sprintf("%s: no protein fits, but %s does if the peaks are neutral masses; they must be [M+H]+, so add 1.00728",
 			v.Name, v.IfNeutral))
+		term.Summary.Count(countVerdict(v))
+		return
 	case v.Protein == "":
-		term.Notef("%s: no protein is significant for its %s", v.Name, peaks)
+		note = fmt.Sprintf("%s: no protein is significant for its %s", v.Name, peaks)
 	case v.Recalibrated:
-		term.Notef("%s: %s matches %d of %s, once an offset of %.0f ppm is removed", v.Name, v.Protein, v.Matched, peaks, v.OffsetPPM)
+		note = fmt.Sprintf("%s: %s matches %d of %s, once an offset of %.0f ppm is removed", v.Name, v.Protein, v.Matched, peaks, v.OffsetPPM)
 	default:
-		term.Notef("%s: %s matches %d of %s", v.Name, v.Protein, v.Matched, peaks)
+		note = fmt.Sprintf("%s: %s matches %d of %s", v.Name, v.Protein, v.Matched, peaks)
 	}
+	term.Report(note, countVerdict(v))
 }

@@ -23,6 +23,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/pipeline/mass"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 type massFlags struct {
@@ -103,8 +104,12 @@ func (f *massFlags) run(ctx context.Context, peptides []string, configPath strin
 		Forms: &forms.Options{Catalog: f.settings.Catalog, Rules: f.settings.Scheme.Rules, Chemistry: f.settings.Chemistry},
 		Tell:  f.tell,
 	}
+	var given int64
 	eachPeptide := func(visit func(peptidelist.Peptide) error) error {
-		return files.EachPeptide(ctx, peptides, lists, visit)
+		return files.EachPeptide(ctx, peptides, lists, func(p peptidelist.Peptide) error {
+			given++
+			return visit(p)
+		})
 	}
 	inputs := append([]string{configPath, f.match.file}, f.chemistry.Catalog.UnimodFiles...)
 	err := files.WriteCompressed(f.output.File, inputs, func(out io.Writer) error {
@@ -113,6 +118,7 @@ func (f *massFlags) run(ctx context.Context, peptides []string, configPath strin
 	if err != nil {
 		return err
 	}
+	f.term.Summary.Count(summary.Counts{"peptides": given})
 	return f.match.finish(f.term)
 }
 

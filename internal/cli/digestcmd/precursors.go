@@ -158,7 +158,7 @@ func (p *precursorsSettings) Run(ctx context.Context, session fleetflags.Session
 		return err
 	}
 	warnOfLayout(p.Spec.List.Layout, summary, term.Warn)
-	term.Notef("%s", p.describe(summary, session.Elapsed()))
+	term.Report(p.describe(summary, session.Elapsed()), countPrecursors(summary))
 	return nil
 }
 

@@ -22,6 +22,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/spectrum"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 type featuresCommand struct {
@@ -108,7 +109,11 @@ func (s *featuresSettings) Plugins() []plugin.Ref { return nil }
 
 func (s *featuresSettings) Run(ctx context.Context, session fleetflags.Session) error {
 	names := lists.Map(s.Runs, runName)
-	stdin, release := files.Interruptible(ctx, os.Stdin)
+	source := io.Reader(os.Stdin)
+	if slices.Contains(s.Runs, "-") {
+		source = summary.Tee(ctx, "-", source)
+	}
+	stdin, release := files.Interruptible(ctx, source)
 	defer release()
 	work := features.Job{
 		Name: "features " + names[0], Files: s.Runs, Stdin: stdin, Settings: s.Spectrum, TmpDir: session.TmpDir,
@@ -120,7 +125,7 @@ func (s *featuresSettings) Run(ctx context.Context, session fleetflags.Session) 
 	return files.WriteCompressed(s.File, s.Runs, func(out io.Writer) error {
 		work.Done = s.featureWriter(out, names, drawing, session.Term)
 		if s.Info {
-			work.Done = infoWriter(out, s.Separator, names)
+			work.Done = infoWriter(out, s.Separator, names, session.Term.Summary)
 		}
 		if err := features.Run(ctx, session.Fleet(s.Runs...), work); err != nil {
 			return err

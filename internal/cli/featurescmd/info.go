@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/features"
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/scanstore"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // infoRow is a row of --info.
@@ -37,9 +38,10 @@ var infoFields = []table.Field[infoRow]{
 }
 
 // infoWriter returns the function that writes the row of each run.
-func infoWriter(out io.Writer, separator byte, names []string) func(int, features.Answer) error {
+func infoWriter(out io.Writer, separator byte, names []string, counter *summary.Collector) func(int, features.Answer) error {
 	rows := table.NewWriter(out, separator, infoFields)
 	return func(run int, answer features.Answer) error {
+		counter.Count(summary.Counts{"runs": 1, "spectra": int64(answer.Info.Spectra), "ms1_spectra": int64(answer.Info.MS1Spectra)})
 		return rows.Write(slices.Values([]infoRow{{names[run], answer.Info}}))
 	}
 }

@@ -8,12 +8,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/features"
 	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/spectrum"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // reportRun says what was found in a run, and with which tolerance and width.
 func reportRun(term *terminal.Terminal, name string, a features.Answer, settings spectrum.Settings) {
-	term.Notef("%s: %s in %s; %s", name, report.Counted(len(a.Features), "feature"), report.Counted(a.Scans, "MS1 scan"),
+	note := fmt.Sprintf("%s: %s in %s; %s", name, report.Counted(len(a.Features), "feature"), report.Counted(a.Scans, "MS1 scan"),
 		describeCalibration(a.Calibration, settings))
+	term.Report(note, summary.Counts{"runs": 1, "features": int64(len(a.Features)), "ms1_scans": int64(a.Scans)})
 	if traits := traitsOf(a); traits != nil {
 		term.Notef("  %s", strings.Join(traits, "; "))
 	}

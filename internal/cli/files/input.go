@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // StdinIsRedirected reports whether standard input is a pipe or a file, and so may stand in for a missing argument.
@@ -40,7 +41,7 @@ func OpenRereadable(ctx context.Context, path string) (in *io.SectionReader, rel
 			return nil, nil, err
 		}
 	}
-	content, stop := Interruptible(ctx, source)
+	content, stop := Interruptible(ctx, summary.Tee(ctx, path, source))
 	defer stop()
 	in, remove, err := text.RandomAccess(source, content)
 	if err != nil {

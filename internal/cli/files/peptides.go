@@ -5,6 +5,7 @@ import (
 	"os"
 
 	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // EachPeptide visits the peptides of a command's arguments in order. "-" stands for those of standard input.
@@ -21,7 +22,7 @@ func visitArgument(ctx context.Context, arg string, lists peptidelist.Reader, vi
 	if arg != "-" {
 		return visit(peptidelist.Peptide{Text: arg})
 	}
-	input, release := Interruptible(ctx, os.Stdin)
+	input, release := Interruptible(ctx, summary.Tee(ctx, arg, os.Stdin))
 	defer release()
 	if StdinIsRedirected() {
 		return lists.Read(input, "stdin", visit)

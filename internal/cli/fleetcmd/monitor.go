@@ -27,7 +27,9 @@ func Monitor(term *terminal.Terminal) *cobra.Command {
 for a nats-server of your own; "pepfleet serve --metrics" has them already.`,
 		Example: "  pepfleet monitor --nats nats://broker:4222 --metrics 0.0.0.0:9464",
 		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return monitor(cmd.Context(), term, remote, &observer.Ready) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return monitor(cmd.Context(), term, remote, &observer.Ready)
+		},
 	}
 	fleetflags.AddRemote(cmd, &remote, "the broker's `URL`")
 	observer.Add(cmd, term)

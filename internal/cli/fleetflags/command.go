@@ -7,6 +7,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // Settings are all that a command does once it has read its flags. They are a plain value that gob can carry,
@@ -66,7 +67,20 @@ type Command[S Settings] struct {
 
 // Run runs the settings in this process. The flags must be open.
 func (c Command[S]) Run(ctx context.Context, f *Flags, settings S) error {
-	return settings.Run(ctx, f.session())
+	return f.session().run(ctx, settings)
+}
+
+// run names the inputs and the plugins of some settings in the summary, and runs them.
+func (s Session) run(ctx context.Context, settings Settings) error {
+	ctx = summary.WithInputs(ctx, &s.Term.Summary.Inputs)
+	inputs, _ := settings.Paths()
+	for _, path := range inputs {
+		summary.NoteInputs(ctx, *path)
+	}
+	for _, ref := range settings.Plugins() {
+		s.Term.Summary.UsePlugin(ref.Name, ref.Version)
+	}
+	return settings.Run(ctx, s)
 }
 
 func (f *Flags) session() Session {

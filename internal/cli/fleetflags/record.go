@@ -25,7 +25,7 @@ import (
 
 const (
 	// recordChecksumBytes is how much input is read only for the checksums in a record. With --summary, all of it is.
-	recordChecksumBytes = 256 << 20
+	recordChecksumBytes = 64 << 20
 	// lastWriteTime is how long a command that has ended tries to write its record. It is within the time that Ctrl-C leaves.
 	lastWriteTime = 2 * time.Second
 

@@ -163,7 +163,7 @@ func (s *buildSettings) Run(ctx context.Context, session fleetflags.Session) (er
 		return err
 	}
 	term.WarnAll(summary.Warnings)
-	term.Notef("%s", describeBuild(s.Index.Recipe, summary, input.Counts, s.Dir, session.Elapsed()))
+	term.Report(describeBuild(s.Index.Recipe, summary, input.Counts, s.Dir, session.Elapsed()), countBuild(summary, input.Counts))
 	return nil
 }
 
@@ -181,11 +181,7 @@ func warnOfUnindexedMods(r recipe.Recipe, warn func(string)) {
 
 // describeBuild is the closing summary: that of a digest with distinct peptides, and more.
 func describeBuild(r recipe.Recipe, s index.Summary, read proteome.Counts, output string, took time.Duration) string {
-	asDigest := digest.Summary{
-		Counts: proteome.Counts{Proteins: s.Proteins, Residues: s.Residues, Empty: read.Empty, Unlisted: s.Unlisted},
-		Tally:  s.Digested,
-	}
-	asDigest.Peptides, asDigest.Massless = s.Peptides, s.Massless
+	asDigest := digestOf(s, read)
 	lines := []string{
 		strings.Replace(recipeflags.DescribeDigest(digest.Spec{Recipe: r}, asDigest, output, took), "peptide", "distinct peptide", 1),
 		fmt.Sprintf("  unique:  %s in one protein only", report.Counted(s.Unique, "peptide")),

@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 func exportCommand(term *terminal.Terminal, plugins *pluginflags.Flags) *cobra.Command {
@@ -51,7 +52,8 @@ func export(ctx context.Context, term *terminal.Terminal, f *tableFlags, locatio
 		return index.Scan(ctx, pepindex.Everything(), func(row *pepindex.Row) error { return found(row, &noQuery) })
 	})
 	if err == nil {
-		term.Notef("%s from the index %s%s", report.Counted(written, "row"), location, terminal.WrittenTo(f.File))
+		note := report.Counted(written, "row") + " from the index " + location + terminal.WrittenTo(f.File)
+		term.Report(note, summary.Counts{"rows": int64(written), "filtered": int64(f.filtered)})
 	}
 	if err == nil && f.filtered > 0 {
 		term.Notef("  skipped: %s by --filter", report.Counted(f.filtered, "row"))

@@ -18,6 +18,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/summary"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
@@ -58,6 +59,7 @@ func (f *findFlags) run(ctx context.Context, term *terminal.Terminal, location s
 	if len(args) == 0 && len(f.masses) == 0 && f.queries == nil {
 		return usage.Errorf("nothing to find: give peptides, --mass DA or --queries FILE")
 	}
+	summary.NoteInputs(ctx, location)
 	index, err := proteome.OpenOwnIndex(ctx, location)
 	if err != nil {
 		return err
@@ -89,7 +91,8 @@ func (f *findFlags) run(ctx context.Context, term *terminal.Terminal, location s
 		return index.FindMasses(ctx, byMass, float64(f.ppm), found)
 	})
 	if err == nil {
-		term.Notef("%s found; queries: %d", report.Counted(written, "peptide"), len(queries))
+		note := fmt.Sprintf("%s found; queries: %d", report.Counted(written, "peptide"), len(queries))
+		term.Report(note, summary.Counts{"peptides": int64(written), "queries": int64(len(queries))})
 	}
 	return err
 }

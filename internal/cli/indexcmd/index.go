@@ -12,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // Index returns the command index, with those below it.
@@ -35,6 +36,7 @@ and R read as it is. transfer --fasta and digest --index take one too.`,
 
 // openWholeIndex refuses an index with a file that is missing or cut short.
 func openWholeIndex(ctx context.Context, location string) (*pepindex.Reader, error) {
+	summary.NoteInputs(ctx, location)
 	index, err := proteome.OpenOwnIndex(ctx, location)
 	if err != nil {
 		return nil, err

@@ -88,7 +88,7 @@ func build(ctx context.Context, term *terminal.Terminal, f *buildFlags, about ma
 	if err != nil {
 		return err
 	}
-	term.Notef("%s", describeMaster(m.Master, f.output))
+	term.Report(describeMaster(m.Master, f.output), countMaster(m.Master))
 	return nil
 }
 

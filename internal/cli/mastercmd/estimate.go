@@ -115,7 +115,7 @@ func estimate(ctx context.Context, term *terminal.Terminal, f *estimateFlags) er
 		term.Warn(fmt.Sprintf("no combination has an FDR below %g; the lowest is %.4g, of %s; lower --fdr or raise --master-fdr",
 			f.search.LimitFDR, result.Best.FDR, master.Numbers(result.Best)))
 	}
-	term.Notef("%s", describeEstimate(result, f.search.Greedy))
+	term.Report(describeEstimate(result, f.search.Greedy), countEstimate(result))
 	return nil
 }
 

@@ -2,6 +2,7 @@ package mastercmd
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,6 +12,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/pipeline/master"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 func exportCommand(term *terminal.Terminal) *cobra.Command {
@@ -32,11 +34,13 @@ func export(ctx context.Context, term *terminal.Terminal, path, dir string) erro
 	if err := files.CheckFolder(dir, master.ExportNames(), []string{path}); err != nil {
 		return err
 	}
+	summary.NoteInputs(ctx, path)
 	m, err := master.Export(ctx, path, dir)
 	if err != nil {
 		return err
 	}
-	term.Notef("%s and %s, written to %s",
+	note := fmt.Sprintf("%s and %s, written to %s",
 		report.Counted(len(m.Tables[0].Peptides), "peptide"), report.Counted(len(m.Library), "fragment"), dir)
+	term.Report(note, countMaster(m.Master))
 	return nil
 }

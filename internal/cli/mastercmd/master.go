@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,6 +23,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/pipeline/master"
+	"github.com/pepfleet/pepfleet/internal/summary"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
@@ -68,6 +70,7 @@ func (f *sourceFlags) load(ctx context.Context, term *terminal.Terminal) (*maste
 		return nil, err
 	}
 	f.Reading.Mods = f.catalog.Mods
+	summary.NoteInputs(ctx, slices.Concat(f.Files, f.Fragments)...)
 	loaded, err := master.Load(ctx, f.Sources)
 	if err != nil {
 		return nil, withFlagAdvice(err)

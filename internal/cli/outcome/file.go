@@ -53,7 +53,7 @@ func (f *File) Begin(cmd *cobra.Command, term *terminal.Terminal) error {
 	f.checked = true
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		if paths, ok := flag.Value.(*textvalue.Files); ok {
-			term.Input(*paths...)
+			term.Summary.Inputs.Add(*paths...)
 		}
 	})
 	if f.path == "" {

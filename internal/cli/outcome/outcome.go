@@ -4,8 +4,10 @@ package outcome
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -17,6 +19,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/records"
+	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/internal/summary"
 )
@@ -26,6 +29,9 @@ const (
 	exitFailure = 1
 	exitUsage   = 2
 )
+
+// checksumWait is how long a command that has failed goes on reading its inputs for their checksums.
+const checksumWait = 10 * time.Second
 
 // ExitCode returns the code with which a command exits after err, which may be nil.
 func ExitCode(err error) int {
@@ -55,6 +61,11 @@ func Summarize(ctx context.Context, term *terminal.Terminal, command string, err
 	if adopted := term.Summary.Adopted(); adopted != nil {
 		return *adopted
 	}
+	if err != nil {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, checksumWait)
+		defer cancel()
+	}
 	result := term.Summary.Summary(ctx)
 	result.Command = command
 	result.Versions.Pepfleet = version.String()
@@ -80,6 +91,20 @@ func withError(result summary.Summary, err error) summary.Summary {
 		result.Outcome = summary.Cancelled
 	}
 	return result
+}
+
+// FailedRuns returns the error of a study in which some runs have failed. It is worth a retry if the cause of any of them is.
+func FailedRuns(names []string, runs int, causes []error) error {
+	err := fmt.Errorf("%d of %s failed: %s", len(names), report.Counted(runs, "run"), strings.Join(names, ", "))
+	for _, cause := range causes {
+		switch CauseOf(cause) {
+		case summary.CauseFleet:
+			return fleet.Mark(err, fleet.ErrOutage)
+		case summary.CauseStorage:
+			return fleet.Mark(err, fleet.ErrStorage)
+		}
+	}
+	return err
 }
 
 // CauseOf says where the fault behind an error lies. What is not known to pass by itself is put down to the input,

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/pipeline/quantify"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 func describePairings(pairings []quantify.Pairing) string {
@@ -49,4 +50,19 @@ func describeStudy(s *quantify.Summary, dir string, took time.Duration) string {
 		add("note", "%d more are in summary.json", more)
 	}
 	return strings.Join(lines, "\n")
+}
+
+// countStudy names the counts of a study for --summary and the log, as its summary.json does.
+func countStudy(s *quantify.Summary) summary.Counts {
+	return summary.Counts{
+		"runs":           int64(len(s.Runs)),
+		"runs_failed":    int64(len(s.Failed)),
+		"samples":        int64(s.Samples),
+		"proteins":       int64(s.Proteins),
+		"protein_values": int64(s.ProteinValues),
+		"peptides":       int64(s.Peptides),
+		"ions":           int64(s.Ions),
+		"identified":     int64(s.Identified),
+		"transfers":      int64(s.Transfers),
+	}
 }

@@ -3,9 +3,7 @@ package quantcmd
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -15,16 +13,17 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/flagvalue"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/outcome"
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/transferflags"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/pipeline/quantify"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/quantity"
-	"github.com/pepfleet/pepfleet/internal/report"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
@@ -136,9 +135,10 @@ func (s *quantifySettings) Run(ctx context.Context, session fleetflags.Session) 
 	if err != nil {
 		return err
 	}
-	term.Notef("%s", describeStudy(summary, s.Dir, session.Elapsed()))
-	if n := len(summary.Failed); n > 0 {
-		return fmt.Errorf("%d of %s failed: %s", n, report.Counted(len(summary.Runs), "run"), strings.Join(summary.Failed, ", "))
+	term.Report(describeStudy(summary, s.Dir, session.Elapsed()), countStudy(summary))
+	if len(summary.Failed) > 0 {
+		causes := lists.Map(summary.Runs, func(run quantify.RunSummary) error { return run.Cause })
+		return outcome.FailedRuns(summary.Failed, len(summary.Runs), causes)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/proteome"
+	"github.com/pepfleet/pepfleet/internal/summary"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
@@ -75,8 +77,9 @@ func (p Proteins) Open(ctx context.Context, lowerCase string) ([]proteome.Source
 	}
 	sources := make([]proteome.Source, len(p.Paths))
 	for i, path := range p.Paths {
+		summary.NoteInputs(ctx, path)
 		if path == "-" {
-			sources[i] = proteome.Stream("stdin", os.Stdin)
+			sources[i] = proteome.Stream("stdin", summary.Tee(ctx, path, os.Stdin))
 			continue
 		}
 		var err error
@@ -84,8 +87,25 @@ func (p Proteins) Open(ctx context.Context, lowerCase string) ([]proteome.Source
 			return nil, err
 		}
 		sources[i].Name = p.Names[i]
+		if sources[i].Size == 0 {
+			sources[i].Open = teeOnOpen(ctx, path, sources[i].Open)
+		}
 	}
 	return sources, nil
+}
+
+// teeOnOpen has the summary take the checksum of a named pipe as it is read, since it cannot be read again.
+func teeOnOpen(ctx context.Context, path string, open func() (io.ReadCloser, error)) func() (io.ReadCloser, error) {
+	return func() (io.ReadCloser, error) {
+		pipe, err := open()
+		if err != nil {
+			return nil, err
+		}
+		return struct {
+			io.Reader
+			io.Closer
+		}{summary.Tee(ctx, path, pipe), pipe}, nil
+	}
 }
 
 // OpenSources returns the typed sequences, or else the files at paths, or else standard input if that is redirected.

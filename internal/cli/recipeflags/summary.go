@@ -9,6 +9,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // DescribeDigest returns the closing summary of a command that has digested proteins into output, which may be empty.
@@ -41,6 +42,30 @@ func DescribeDigest(spec digest.Spec, s digest.Summary, output string, took time
 		}
 	}
 	return strings.Join(lines, "\n")
+}
+
+// CountDigest has the numbers of DescribeDigest, under the names that a manifest of parts gives them.
+func CountDigest(s digest.Summary) summary.Counts {
+	counts := summary.Counts{
+		"proteins":    s.Proteins,
+		"residues":    s.Residues,
+		"empty":       s.Empty,
+		"unlisted":    s.Unlisted,
+		"peptides":    s.Peptides,
+		"massless":    s.Massless,
+		"too_short":   s.TooShort,
+		"too_long":    s.TooLong,
+		"unweighable": s.Unweighable,
+		"too_light":   s.TooLight,
+		"too_heavy":   s.TooHeavy,
+		"improbable":  s.Improbable,
+		"filtered":    s.Filtered,
+	}
+	if s.Parts > 0 {
+		counts["parts"] = int64(s.Parts)
+		counts["parts_kept"] = int64(s.Kept)
+	}
+	return counts
 }
 
 // count is a line of the summary that is left out if n is 0.

@@ -20,6 +20,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
 	"github.com/pepfleet/pepfleet/internal/format/rpg"
+	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 )
@@ -49,6 +50,9 @@ type options struct {
 	quiet, nonInteractive, version bool
 	verbosity, processes           int
 	fleet                          fleetflags.Flags
+
+	// digested has the counts of the digest, once it has run.
+	digested digest.Summary
 }
 
 // RPG returns the command rpg. It parses its own flags, as Python's argparse does, and only then applies the configuration.

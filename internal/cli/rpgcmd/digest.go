@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pepfleet/pepfleet/internal/cli/files"
+	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/signals"
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
@@ -23,6 +24,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // digest is the action of -i and -s. It checks and asks in the order in which RPG does.
@@ -54,12 +56,17 @@ func (f *options) digest(ctx context.Context, flags *pflag.FlagSet, p *prompter)
 		}
 	}
 	job := &digest.Job{Spec: f.spec(plan), Sources: []proteome.Source{source}, Warn: p.warn}
-	return asInputError(f.writePeptides(ctx, job, name))
+	if err := f.writePeptides(ctx, job, name); err != nil {
+		return asInputError(err)
+	}
+	p.term.Summary.Count(recipeflags.CountDigest(f.digested))
+	return nil
 }
 
 // source returns the proteins in a form that can be read more than once.
 func (f *options) source(ctx context.Context, fromFile bool) (proteome.Source, error) {
 	if fromFile {
+		summary.NoteInputs(ctx, f.input)
 		if !isRegularFile(f.input) {
 			return proteome.Source{}, inputError.errorf("file not found (%s).", f.input)
 		}
@@ -159,7 +166,8 @@ func (f *options) runJob(ctx context.Context, job *digest.Job, file io.Writer) e
 	run := func(out io.Writer, statistics bool) error {
 		job.Output = out
 		job.Spec.RPG.Statistics = statistics
-		_, err := job.Run(ctx, f.fleet.Fleet(nil))
+		var err error
+		f.digested, err = job.Run(ctx, f.fleet.Fleet(nil))
 		job.Warn = nil // A second run would only repeat the warnings.
 		return err
 	}

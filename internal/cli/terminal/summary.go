@@ -24,9 +24,6 @@ func (t *Terminal) Report(note string, counts summary.Counts) {
 	t.log.LogAttrs(context.Background(), slog.LevelInfo, "summary", append(fields, slog.String("text", note))...)
 }
 
-// Input lists files that the command reads in its summary.
-func (t *Terminal) Input(paths ...string) { t.Summary.Inputs.Add(paths...) }
-
 // OnSummary has Conclude call a function. Only the goroutine that runs the command may call it.
 func (t *Terminal) OnSummary(take func(summary.Summary)) { t.onSummary = append(t.onSummary, take) }
 

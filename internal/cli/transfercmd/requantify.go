@@ -1,6 +1,7 @@
 package transfercmd
 
 import (
+	"fmt"
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
@@ -12,6 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/pipeline/requantify"
 	"github.com/pepfleet/pepfleet/internal/quantity/saturation"
 	"github.com/pepfleet/pepfleet/internal/report"
+	"github.com/pepfleet/pepfleet/internal/summary"
 	"github.com/pepfleet/pepfleet/internal/textvalue"
 )
 
@@ -34,6 +36,7 @@ The output is such a table.`,
 			if s.Threshold == 0 {
 				return usage.Errorf("requantify needs --saturation X, the intensity from which an isotope counts as saturated")
 			}
+			summary.NoteInputs(cmd.Context(), args[0])
 			resultOf := func(dir string) (*analysis.Result, error) { return recompute(cmd.Context(), term, plugins, dir) }
 			peptides, err := requantify.Read(cmd.Context(), args[0], resultOf, term.Warn)
 			if err != nil {
@@ -46,8 +49,9 @@ The output is such a table.`,
 			if err := files.WriteCompressed(output, args, peptides.Write); err != nil {
 				return err
 			}
-			term.Notef("%s, of which %s were saturated and %s could not be corrected%s", report.Counted(counts.Values, "value"),
+			note := fmt.Sprintf("%s, of which %s were saturated and %s could not be corrected%s", report.Counted(counts.Values, "value"),
 				report.Count(counts.Saturated), report.Count(counts.Lost), terminal.WrittenTo(output))
+			term.Report(note, countCorrections(counts))
 			return nil
 		},
 	}

@@ -9,10 +9,12 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // recompute gives the results of a saved transfer again, so that they can be drawn.
 func recompute(ctx context.Context, term *terminal.Terminal, plugins *pluginflags.Flags, dir string) (*analysis.Result, error) {
+	summary.NoteInputs(ctx, dir)
 	saved, err := pipeline.Open(ctx, dir, term.Warn)
 	if err != nil {
 		return nil, err

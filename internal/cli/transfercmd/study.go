@@ -4,13 +4,14 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
 	"github.com/pepfleet/pepfleet/internal/cli/files"
 	"github.com/pepfleet/pepfleet/internal/cli/fleetflags"
+	"github.com/pepfleet/pepfleet/internal/cli/outcome"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	pipeline "github.com/pepfleet/pepfleet/internal/pipeline/transfer"
 	"github.com/pepfleet/pepfleet/internal/report"
 )
@@ -44,10 +45,11 @@ func (t *transferSettings) runStudy(ctx context.Context, session fleetflags.Sess
 	if summary.Unsaved {
 		term.Notef("no run succeeded, so the earlier study in %s is left as it was", t.Dir)
 	} else {
-		term.Notef("%s", describeStudy(summary, t.Dir, session.Elapsed()))
+		term.Report(describeStudy(summary, t.Dir, session.Elapsed()), countStudy(summary))
 	}
-	if n := len(summary.Failed); n > 0 {
-		return fmt.Errorf("%d of %s failed: %s", n, report.Counted(len(study.Runs), "run"), strings.Join(summary.Failed, ", "))
+	if len(summary.Failed) > 0 {
+		causes := lists.Map(summary.Runs, func(o pipeline.Outcome) error { return o.Cause })
+		return outcome.FailedRuns(summary.Failed, len(study.Runs), causes)
 	}
 	return nil
 }
@@ -72,6 +74,7 @@ func runReporter(term *terminal.Terminal, runs int) func(pipeline.Outcome) {
 		done++
 		if o.Result == nil {
 			term.Printf("pepfleet: run %s failed: %s", o.Name, o.Error)
+			term.Summary.Warn(terminal.WithoutPasswords(fmt.Sprintf("run %s failed: %s", o.Name, o.Error)))
 		} else if term.IsWatched() && !o.Kept {
 			term.Notef("%d/%d %s: %s", done, runs, o.Name, report.Counted(o.Result.Transfers, "transfer"))
 		}

@@ -221,6 +221,6 @@ func (t *transferSettings) runSingle(ctx context.Context, session fleetflags.Ses
 	if summary.IMDiff == nil && !s.IgnoreMobility && (s.Given.Has("imdiff") || s.Given.Has("grid-imdiff")) {
 		term.Warn("ion mobility was not used: the ident peptides and the features must both have it")
 	}
-	term.Notef("%s", describeTransfer(summary, result.Settings, t.Dir, session.Elapsed()))
+	term.Report(describeTransfer(summary, result.Settings, t.Dir, session.Elapsed()), countTransfer(summary))
 	return nil
 }

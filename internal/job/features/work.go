@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/scanstore"
 	"github.com/pepfleet/pepfleet/internal/spectrum"
+	"github.com/pepfleet/pepfleet/internal/storage"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
@@ -24,6 +25,9 @@ func Kind(tools job.Tools) worker.Kind {
 			}
 			defer in.Close()
 			answer, err := answer(ctx, in, t, settings, tools.TmpDir)
+			if storage.IsTrouble(err) { // The file is not at fault.
+				return receipt{}, err
+			}
 			if err != nil {
 				return receipt{Problem: err.Error()}, ctx.Err()
 			}

@@ -16,9 +16,11 @@ import (
 	"github.com/pepfleet/pepfleet/internal/analysis/folder"
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
 	"github.com/pepfleet/pepfleet/internal/analysis/sources"
+	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/plugin"
+	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
 var kind = job.Kind[spec, task, receipt]{Name: "study", Version: 2, Encoding: job.Gob}
@@ -103,6 +105,9 @@ func (j Job) dispatch(ctx context.Context, fleet job.Fleet, runs []int, readHere
 	err = kind.Run(ctx, fleet, work, func(submit func(request) error) error {
 		for _, run := range runs {
 			t, err := j.newTask(ctx, run, readHere)
+			if storage.IsTrouble(err) { // The other runs would fare no better.
+				return err
+			}
 			if err != nil {
 				t = task{Problem: err.Error()}
 			}
@@ -118,7 +123,7 @@ func (j Job) dispatch(ctx context.Context, fleet job.Fleet, runs []int, readHere
 			failed := func(cause error) error {
 				result.Reset()
 				// The run's name is shown beside its error wherever that is.
-				j.Failed(run, errors.New(strings.TrimPrefix(cause.Error(), label+": ")))
+				j.Failed(run, withoutLabel(cause, label))
 				return nil
 			}
 			if err := submit(request{Label: label, Task: t, Done: done, Failed: failed}); err != nil {
@@ -174,4 +179,9 @@ func (j Job) deliver(run int, data []byte) error {
 		return nil
 	}
 	return j.Done(run, result)
+}
+
+// withoutLabel takes a task's label from the text of its error.
+func withoutLabel(cause error, label string) error {
+	return fleet.Mark(errors.New(strings.TrimPrefix(cause.Error(), label+": ")), cause)
 }

@@ -116,6 +116,8 @@ type RunSummary struct {
 	// Declined says why it has no transfers, and Error why it has no values at all.
 	Declined string `json:"no_transfers,omitempty"`
 	Error    string `json:"error,omitempty"`
+	// Cause is Error as a value. It is not saved.
+	Cause error `json:"-"`
 }
 
 func summarise(s Settings, r *result, log *journal) *Summary {
@@ -142,6 +144,7 @@ func summarise(s Settings, r *result, log *journal) *Summary {
 		own := RunSummary{
 			Run: run.Run, Identified: run.count(identified), Transfers: run.count(transferred), Anchors: run.alignment.Anchors,
 			Borrowed: run.borrowed, Shift: finite(r.shifts[i]), Declined: textOf(run.declined), Error: textOf(run.failure),
+			Cause: run.failure,
 		}
 		summary.Runs = append(summary.Runs, own)
 		summary.Identified += own.Identified

@@ -57,6 +57,7 @@ func (r *studyResults) hasEnded(run int) bool {
 
 func (r *studyResults) fail(run int, cause error) {
 	r.outcomes[run].Error = cause.Error()
+	r.outcomes[run].Cause = cause
 	r.quantities.SetAbsent(run, "run_failed")
 	r.finished(r.outcomes[run])
 }

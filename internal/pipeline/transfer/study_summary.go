@@ -37,6 +37,8 @@ type Outcome struct {
 	Result *study.Figures `json:"result,omitempty"`
 	// Kept says that an earlier command had made the result. It is not stored, so that a resumed study has the same bytes.
 	Kept bool `json:"-"`
+	// Cause is Error as a value. It is not saved.
+	Cause error `json:"-"`
 }
 
 // Warnings returns each warning once, after the names of the runs that have it.

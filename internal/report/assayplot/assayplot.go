@@ -32,22 +32,26 @@ type Report struct {
 
 // Headline says how many peptides were chosen, and for how many targets.
 func (r Report) Headline() string {
-	chosen := 0
-	for _, t := range r.Targets {
-		chosen += min(r.Top, t.Acceptable())
-	}
 	return fmt.Sprintf("%s for %s of %s",
-		report.Counted(chosen, "peptide"), report.Count(r.targetsWith(1)), report.Counted(len(r.Targets), "target"))
+		report.Counted(r.Chosen(), "peptide"), report.Count(r.TargetsWith(1)), report.Counted(len(r.Targets), "target"))
 }
 
-// targetsWith counts those that have at least so many acceptable peptides.
-func (r Report) targetsWith(peptides int) int {
+// Chosen counts the peptides in the lists.
+func (r Report) Chosen() (peptides int) {
+	for _, t := range r.Targets {
+		peptides += min(r.Top, t.Acceptable())
+	}
+	return peptides
+}
+
+// TargetsWith counts the targets that have at least so many acceptable peptides.
+func (r Report) TargetsWith(peptides int) int {
 	return lists.Count(r.Targets, func(t *assay.Target) bool { return t.Acceptable() >= peptides })
 }
 
 // Page opens with the targets that have no peptide.
 func (r Report) Page() report.Page {
-	full, some := r.targetsWith(r.Top), r.targetsWith(1)
+	full, some := r.TargetsWith(r.Top), r.TargetsWith(1)
 	return report.Page{
 		Title: "Targeted assay", Headline: r.Headline(), Intro: r.intro(), Warnings: r.Warnings,
 		Facts: []report.Fact{
