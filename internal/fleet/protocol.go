@@ -12,6 +12,9 @@
 //     slot's further slices go to the one that has had the least time for its [Priority].
 //  4. The worker holds each task on a lease. Its reports renew the lease, carry
 //     the result in frames, and end the task with a receipt.
+//
+// On a long or thin link, a worker sends frames without waiting for their answers ([Sender]), and keeps only as much
+// under way as lets its heartbeats through ([Route]). timing.go has every wait and timeout, with its reason.
 package fleet
 
 import (

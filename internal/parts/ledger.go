@@ -6,6 +6,7 @@
 //
 // While the job is unfinished, a hidden folder has its plan and a receipt for
 // each part. In the end, the manifest takes that folder's place.
+// It has the settings, with enzymes as rules and with plugins' options and lists of proteins as checksums.
 package parts
 
 import (

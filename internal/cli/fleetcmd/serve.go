@@ -35,7 +35,15 @@ state, so it can be restarted in the middle of a job.
 
 It listens on this machine only, unless --listen names another address, which
 needs authentication: --token, --user and --password, --client-nkey or
---client-ca. Traffic is encrypted only with --tls-cert and --tls-key.`,
+--client-ca. Traffic is encrypted only with --tls-cert and --tls-key.
+
+Any nats-server with JetStream can take its place. pepfleet uses the subjects
+pepfleet.>, the bucket PEPFLEET_JOBS, and the stream PEPFLEET_V2, which holds a
+few tickets for each job and makes do with 64 kB. It creates the last two, on
+three servers in a cluster. If you create them yourself, your settings stand.
+max_payload must be at least 32 kB, and a server between a job's and a worker's
+must allow as much as the smaller of those two. If JetStream is in another
+domain, as behind a leaf node, give jobs and workers --js-domain.`,
 		Example: `  pepfleet serve
   PEPFLEET_TOKEN=secret pepfleet serve --listen 0.0.0.0:4222 --tls-cert broker.pem --tls-key broker.key`,
 		Args: cobra.NoArgs,

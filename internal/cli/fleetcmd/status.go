@@ -26,7 +26,12 @@ func Status() *cobra.Command {
 		Short: "Show the workers, plugins and jobs of a fleet",
 		Long: `Ask every worker and dispatcher of a fleet what it is doing. One that is frozen
 or cut off does not answer. Its job still shows in the last table, which has the
-records of the jobs that have not ended; see "pepfleet jobs".`,
+records of the jobs that have not ended; see "pepfleet jobs".
+
+A worker is idle, working, draining (finishing its tasks before it leaves) or
+refused. A job's backlog is its tasks that have yet to start, estimated from the
+size of the input. Where that is unknown, as for a pipe, the job shows no
+progress, and its backlog is a lower bound marked "+".`,
 		Example: `  pepfleet status --nats nats://127.0.0.1:4222
   pepfleet status --nats nats://127.0.0.1:4222 --json`,
 		Args: cobra.NoArgs,
