@@ -55,6 +55,9 @@ func TestDocsSayWhatHappens(t *testing.T) {
 				u.write(file[1], file[2])
 			}
 			u.env = goEnvironment(t)
+			if strings.Contains(text, "$ pepfleet serve") {
+				text = strings.ReplaceAll(text, documentedBroker, u.vacantAddress())
+			}
 			for _, block := range consoleBlock.FindAllStringSubmatch(text, -1) {
 				if block[1] != "" && exec.Command("sh", "-c", block[1]).Run() != nil {
 					t.Run("optional block", func(t *testing.T) { t.Skipf("this block needs %s to work", block[1]) })
@@ -62,9 +65,7 @@ func TestDocsSayWhatHappens(t *testing.T) {
 				}
 				for _, step := range strings.Split(block[2], "\n$ ")[1:] {
 					line, want, _ := strings.Cut(step+"\n", "\n")
-					if got := u.run("sh", "-c", line); got != want {
-						t.Errorf("%s printed\n%s", line, got)
-					}
+					u.typeLine(line, want)
 				}
 			}
 			for _, line := range goRunLine.FindAllStringSubmatch(text, -1) {

@@ -30,8 +30,9 @@ func Serve(term *terminal.Terminal) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Run a broker for a small fleet",
-		Long: `Run a NATS broker for dispatchers and workers. It holds no proteins, rows or job
-state, so it can be restarted in the middle of a job.
+		Long: `Run a NATS broker for dispatchers and workers. It holds no proteins or rows, so
+it can be restarted in the middle of a job. The records of jobs, and with them
+the detached jobs that wait, outlast a restart only with --store.
 
 It listens on this machine only, unless --listen names another address, which
 needs authentication: --token, --user and --password, --client-nkey or

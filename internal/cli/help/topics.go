@@ -35,8 +35,51 @@ and "pepfleet worker" runs a worker. The results are the same either way.`,
 	}, {
 		Name: "logging", Title: "Logs and metrics",
 		text: `pepfleet writes results to standard output or to -o, and everything else to standard
-error. These flags turn the latter into a log for programs, and serve metrics.`,
+error. These flags turn the latter into a log for programs, and serve metrics.
+
+Traces are set by OpenTelemetry's variables, of which these are the most used:
+
+  OTEL_EXPORTER_OTLP_ENDPOINT  the collector's URL, which turns traces on; https encrypts
+  OTEL_EXPORTER_OTLP_PROTOCOL  http/protobuf (the default), http/json or grpc
+  OTEL_EXPORTER_OTLP_HEADERS   NAME=VALUE,... such as an API key; plugins do not get them
+  OTEL_SERVICE_NAME            by default pepfleet for a job, and pepfleet-worker
+  OTEL_TRACES_SAMPLER          by default all is kept, and workers follow the job's choice
+  OTEL_TRACES_EXPORTER         otlp sends traces to localhost, and none turns them off
+  OTEL_SDK_DISABLED            true turns them off
+  TRACEPARENT                  the span below which the command appears
+
+Spans that the collector does not take are dropped. At exit, pepfleet waits at most half
+a second for the last of them.`,
 		names: "log-format log-level metrics",
+	}, {
+		Name: "s3", Title: "Inputs and results on S3",
+		text: `Inputs, --parts and --storage take s3://BUCKET/PREFIX. Each process takes each setting
+from the first of these that it has:
+
+  Profile   AWS_PROFILE, AWS_DEFAULT_PROFILE, "default". It is read from ~/.aws/config and
+            ~/.aws/credentials, or from AWS_CONFIG_FILE and AWS_SHARED_CREDENTIALS_FILE
+  Endpoint  AWS_ENDPOINT_URL_S3, AWS_ENDPOINT_URL, the s3 entry of the profile's services,
+            the profile's endpoint_url, Amazon's
+  Region    AWS_REGION, AWS_DEFAULT_REGION, the profile's region, the bucket's
+  Keys      AWS_ACCESS_KEY_ID with AWS_SECRET_ACCESS_KEY and AWS_SESSION_TOKEN; the
+            profile's keys, single sign-on or credential_process; the role that
+            AWS_WEB_IDENTITY_TOKEN_FILE or AWS_CONTAINER_CREDENTIALS_* names
+
+With neither keys nor an endpoint, pepfleet reads public data from Amazon and writes nothing.
+It asks the instance metadata service only if AWS_EC2_METADATA_DISABLED is false.
+SSL_CERT_FILE adds a certificate authority.
+
+A setting that pepfleet cannot follow is refused by name, before any request. One of those
+is a profile with role_arn: put the role's keys in the environment with
+"aws configure export-credentials --format env".
+
+The keys must be able to list, read, write and delete below the prefix. They should also be
+able to list and abort multipart uploads, so that those of killed workers are removed.
+
+A request that gets 429, 500, 503 or no answer is repeated for 90 s, or for 4 s if the
+endpoint has never answered. Uploads go in pieces of 8 MiB, each with an MD5 sum. A broken
+download goes on where it stopped, unless the object was replaced. If temporary files cannot
+be removed, the job succeeds with a warning, and the same command removes them later.`,
 	}}
 }
 
