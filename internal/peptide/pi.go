@@ -1,6 +1,7 @@
 package peptide
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 )
@@ -31,6 +32,9 @@ const (
 
 // groupCharges has the charge of each group when it is ionised.
 var groupCharges = [len(groups)]float64{-1, -1, -1, -1, -1, 1, 1, 1, 1}
+
+// sideChainGroups has the place in groups of each of sideChains.
+var sideChainGroups = [len(sideChains)]int{1, 2, 3, 4, 5, 7, 8}
 
 // pKaValues has the constants of each set, in the order of groups.
 var pKaValues = map[PKaSet][len(groups)]float64{
@@ -86,29 +90,41 @@ func (t *Titration) Load(seq []byte) {
 func (t *Titration) PI(start, end int32) int {
 	var step int32
 	if end-start >= 1<<countBits {
-		step = t.bisect(t.seq[start:end])
+		step = t.bisect(countSideChains(t.seq[start:end]))
 	} else {
 		counts := t.counts.sum(start, end)
 		slot := &t.memo[counts*0x9E3779B97F4A7C15>>(64-memoBits)]
 		if slot.step == 0 || slot.counts != counts {
 			slot.counts = counts
-			slot.step = t.bisect(t.seq[start:end])
+			slot.step = t.bisect(unpackSideChains(counts))
 		}
 		step = slot.step
 	}
 	return (int(step)*700 + 1<<(bisections-1)) >> bisections
 }
 
-// bisect returns the pH at which the net charge changes sign, in units of pHStep.
-func (t *Titration) bisect(peptide []byte) int32 {
-	var seen [256]int32
-	for _, c := range peptide {
-		seen[c]++
+// sideChainCounts has how often a peptide has each of sideChains.
+type sideChainCounts [len(sideChains)]int
+
+func countSideChains(peptide []byte) (counts sideChainCounts) {
+	for i := range counts {
+		counts[i] = bytes.Count(peptide, []byte{sideChains[i]})
 	}
-	seen['['], seen[']'] = 1, 1
-	var charges [len(groups)]float64
-	for g := range charges {
-		charges[g] = groupCharges[g] * float64(seen[groups[g]])
+	return counts
+}
+
+func unpackSideChains(packed uint64) (counts sideChainCounts) {
+	for i := range counts {
+		counts[i] = int(packed >> (i * countBits) & (1<<countBits - 1))
+	}
+	return counts
+}
+
+// bisect returns the pH at which the net charge changes sign, in units of pHStep.
+func (t *Titration) bisect(counts sideChainCounts) int32 {
+	charges := groupCharges
+	for i, g := range sideChainGroups {
+		charges[g] *= float64(counts[i])
 	}
 	step := int32(1 << bisections)
 	for stride := step / 2; stride > 0; stride /= 2 {
@@ -116,11 +132,12 @@ func (t *Titration) bisect(peptide []byte) int32 {
 		for g, divisor := range &t.divisors[step] {
 			net += charges[g] / divisor
 		}
+		// This compiles to a conditional move. A branch would be mispredicted at every second step.
+		next := step + stride
 		if net < 0 {
-			step -= stride
-		} else {
-			step += stride
+			next = step - stride
 		}
+		step = next
 	}
 	return step
 }

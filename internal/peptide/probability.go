@@ -10,7 +10,9 @@ import (
 // and so is the start after a clipped methionine. A bond that is no site is never cut.
 type Probabilities struct {
 	// cut has the chance of each bond, by the number of residues before it.
-	cut     []float64
+	cut []float64
+	// nextCut has, for each bond, the first one from there on whose chance is not 0.
+	nextCut []int32
 	clipMet bool
 	lister  SiteLister
 }
@@ -32,6 +34,14 @@ func (p *Probabilities) Load(settings DigestSettings, seq []byte) {
 			p.cut[i], p.cut[i+1] = 1, 1
 		}
 	}
+	p.nextCut = slices.Grow(p.nextCut[:0], len(seq)+1)[:len(seq)+1]
+	next := int32(len(seq))
+	for at := next; at >= 0; at-- {
+		if math.Float64bits(p.cut[at]) != 0 { // A test of an integer compiles to a conditional move.
+			next = at
+		}
+		p.nextCut[at] = next
+	}
 }
 
 // Of returns the probability of a peptide, rounded so that 0.9 times 0.9 shows as 0.81.
@@ -40,6 +50,9 @@ func (p *Probabilities) Of(start, end int32) float64 {
 	chance := p.extend(p.ofStart(start), start+1, end) * p.cut[end]
 	if chance < 1e-290 { // The scale below would overflow.
 		return 0
+	}
+	if chance == 1 {
+		return 1
 	}
 	scale := math.Pow10(significantDigits - 1 - int(math.Floor(math.Log10(chance))))
 	return math.Round(chance*scale) / scale
@@ -52,10 +65,10 @@ func (p *Probabilities) ofStart(start int32) float64 {
 	return p.cut[start]
 }
 
-// extend multiplies a chance by that of no cut at the bonds in [from, to).
+// extend multiplies a chance by that of no cut at the bonds in [from, to). It skips those that are never cut, as most are.
 func (p *Probabilities) extend(chance float64, from, to int32) float64 {
-	for _, cut := range p.cut[from:to] {
-		chance *= 1 - cut
+	for at := p.nextCut[from]; at < to; at = p.nextCut[at+1] {
+		chance *= 1 - p.cut[at]
 	}
 	return chance
 }

@@ -36,6 +36,9 @@ type Blocker struct {
 	lister peptide.SiteLister
 	// stopped has the enzymes that the present form stops at each bond, counted from the start of the peptide.
 	stopped []uint64
+
+	condition blockingCondition
+	counter   chem.Counter[blocked]
 }
 
 // enzymesAt has a bit for each enzyme that has a site at a bond, and for each that does not fail there at random.
@@ -134,14 +137,21 @@ func (b *Blocker) markStopped(span peptide.Span, form []chem.Placed) {
 			continue
 		}
 		residue := b.seq[span.Start+p.Slot-1]
-		blocks := func(rule chem.Rule) bool {
-			return rule.Mod.Tag == p.Tag && strings.IndexByte(rule.Site.Residues, residue) >= 0
-		}
-		if slices.ContainsFunc(b.rules, blocks) {
+		if b.blocks(p.Mod, residue) {
 			b.stopped[p.Slot-1] |= b.stopsBefore[residue]
 			b.stopped[p.Slot] |= b.stopsAfter[residue]
 		}
 	}
+}
+
+// blocks reports whether a modification stops the cuts at a residue.
+func (b *Blocker) blocks(m *chem.Mod, residue byte) bool {
+	for i := range b.rules {
+		if rule := &b.rules[i]; rule.Mod.Tag == m.Tag && strings.IndexByte(rule.Site.Residues, residue) >= 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func fitsSpecificity(specificity peptide.Specificity, cutN, cutC bool) bool {

@@ -118,7 +118,7 @@ var registry = []Column{
 	{
 		Name: "formula", In: DigestTable | MassTable, Needs: NeedForm, Type: Text,
 		Help: "The elemental composition. It is empty if a modification is known only by its mass",
-		Text: func(r *Row) []byte { return r.text(r.residues().Formula(r.sequence(), r.mods())) },
+		Text: formula,
 	},
 	{
 		Name: "modif", In: DigestTable | MassTable, Needs: NeedForm, Type: Text, Width: Width{Fixed: 15, PerResidue: 1},
@@ -129,7 +129,7 @@ var registry = []Column{
 	{
 		Name: "pmf", In: DigestTable | MassTable, Needs: NeedForm, Type: Text,
 		Help: "How often the peptide has each modification",
-		Text: func(r *Row) []byte { return r.text(chem.Counts(r.mods())) },
+		Text: func(r *Row) []byte { return r.keep(chem.AppendCounts(r.scratch[:0], r.mods())) },
 	},
 	{
 		Name: "pep_type", In: DigestTable, Needs: NeedForm | NeedEnds, Type: Label,
@@ -320,6 +320,17 @@ func peptidoform(r *Row) []byte {
 		return r.text(r.Variants.Residues.ProForma(r.Variant))
 	}
 	return r.keep(r.Masses.Residues.AppendProForma(r.scratch[:0], r.sequence(), r.Form.Mods))
+}
+
+func formula(r *Row) []byte {
+	// A peptide that the user wrote may have labels of its own, so its residues are not those of the last.
+	if r.Variant != nil {
+		return r.text(r.Variants.Residues.Formula(r.sequence(), r.mods()))
+	}
+	if r.composer == nil {
+		r.composer = chem.NewComposer(r.Masses.Residues)
+	}
+	return r.keep(r.composer.Append(r.scratch[:0], r.sequence(), r.Form.Mods))
 }
 
 func modifAsJSON(r *Row) []byte {

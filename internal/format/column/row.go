@@ -52,6 +52,8 @@ type Row struct {
 	letter  [1]byte
 	// name is nil until a column has had the header parsed.
 	name *protname.Name
+	// composer is nil until a digest has needed a formula.
+	composer *chem.Composer
 }
 
 // Form is what a digest knows of a peptide beyond its span. Other tables use only its Scores.
@@ -181,14 +183,6 @@ func (r *Row) mods() []chem.Placed {
 		return r.Variant.Mods()
 	}
 	return r.Form.Mods
-}
-
-// residues returns the weights and formulas of the residues in a row of the DigestTable or the MassTable.
-func (r *Row) residues() *chem.Residues {
-	if r.Variant != nil {
-		return r.Variants.Residues
-	}
-	return r.Masses.Residues
 }
 
 // text returns a string as the value of a column, without allocating.

@@ -7,6 +7,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 // classic writes the rows of a default digest in straight-line code, which BenchmarkWriter shows to be about twice as fast as
@@ -152,11 +153,10 @@ func (c *classic) appendForm(out *output.Frames, seq []byte, span peptide.Span, 
 	row[at] = c.separator
 	frame = frame[:len(frame)+int(at)+1]
 
-	if residues := c.masses.Residues; len(form.Mods)+len(residues.Labels) > 0 {
-		frame = residues.AppendProForma(frame, seq[start:end], form.Mods)
+	if residues := c.masses.Residues; len(residues.Labels) == 0 && end+shortPeptide <= uint(len(seq)) && onResidues(form.Mods, end-start) {
+		frame = appendTagged(frame, seq[start:], int32(end-start), form.Mods)
 	} else {
-		copy64((*[64]byte)(frame[len(frame):len(frame)+64]), (*[64]byte)(seq[start:start+64]))
-		frame = frame[:len(frame)+int(end-start)]
+		frame = residues.AppendProForma(frame, seq[start:end], form.Mods)
 	}
 
 	row = (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
@@ -164,6 +164,28 @@ func (c *classic) appendForm(out *output.Frames, seq []byte, span peptide.Span, 
 	at = putField(row, 1, uint(whole), '.')
 	out.Bytes = frame[:len(frame)+putLastFraction(row, at, fraction)]
 	return true
+}
+
+// onResidues reports whether a peptide of some length has no modification on a terminus.
+func onResidues(mods []chem.Placed, length uint) bool {
+	return len(mods) == 0 || mods[0].Slot > 0 && uint(mods[len(mods)-1].Slot) <= length
+}
+
+// appendTagged is AppendProForma for modifications on residues, with copies of a fixed size in the place of a call for each stretch.
+// seq begins with the peptide, and both it and the frame have room for such a copy beyond their text.
+func appendTagged(frame, seq []byte, length int32, mods []chem.Placed) []byte {
+	buf, n, written := frame[:cap(frame)], len(frame), int32(0)
+	for _, m := range mods {
+		copy64((*[64]byte)(buf[n:n+64]), (*[64]byte)(seq[written:written+64]))
+		n += int(m.Slot - written)
+		written = m.Slot
+		buf[n] = '['
+		n += 1 + copy(buf[n+1:], m.Tag)
+		buf[n] = ']'
+		n++
+	}
+	copy64((*[64]byte)(buf[n:n+64]), (*[64]byte)(seq[written:written+64]))
+	return buf[:n+int(length-written)]
 }
 
 // putField writes a number below smallLimit and one more byte, and returns the place after them.

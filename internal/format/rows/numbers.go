@@ -33,18 +33,20 @@ func init() {
 	}
 }
 
-func putInt(buf []byte, n int, v uint64) int {
-	if v >= smallLimit {
-		return putLarge(buf, n, v)
-	}
+// putSmall writes a number below smallLimit. Its callers test for that, since it would otherwise be too large to inline.
+func putSmall(buf []byte, n int, v uint64) int {
 	digits := smallNumbers[v]
 	binary.LittleEndian.PutUint64(buf[n:n+8], digits)
 	return n + int(digits>>56)
 }
 
-// putLarge writes all but the last four digits, and then those.
+// putLarge writes any other number: all but the last four digits, and then those.
 func putLarge(buf []byte, n int, v uint64) int {
-	n = putInt(buf, n, v/smallLimit)
+	if high := v / smallLimit; high < smallLimit {
+		n = putSmall(buf, n, high)
+	} else {
+		n = putLarge(buf, n, high)
+	}
 	binary.LittleEndian.PutUint32(buf[n:n+4], fourDigits[v%smallLimit])
 	return n + 4
 }
@@ -60,7 +62,11 @@ func (e *encoder) putDecimal(buf []byte, n int, value int64, ok bool, places int
 		value = -value
 	}
 	whole, fraction := splitDecimal(value)
-	n = putInt(buf, n, whole)
+	if whole < smallLimit {
+		n = putSmall(buf, n, whole)
+	} else {
+		n = putLarge(buf, n, whole)
+	}
 	binary.LittleEndian.PutUint64(buf[n:n+8], '.'|fiveDigits(fraction)<<8)
 	return n + 1 + places
 }

@@ -13,7 +13,11 @@ func TestWholeNumbersAreWrittenAsByStrconv(t *testing.T) {
 	}
 	for _, v := range values {
 		buf := make([]byte, 1+numberRoom)
-		if got := string(buf[1:putInt(buf, 1, v)]); got != strconv.FormatUint(v, 10) {
+		put := putLarge
+		if v < smallLimit {
+			put = putSmall
+		}
+		if got := string(buf[1:put(buf, 1, v)]); got != strconv.FormatUint(v, 10) {
 			t.Errorf("%d is written as %q", v, got)
 		}
 	}

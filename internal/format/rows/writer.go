@@ -66,6 +66,9 @@ const (
 	fromNumber
 )
 
+// isInteger reports whether the source is one of the four numbers of a span.
+func (s source) isInteger() bool { return fromStart <= s && s <= fromMissed }
+
 var shortcuts = map[string]source{
 	column.Start: fromStart, column.End: fromEnd, column.Length: fromLength,
 	column.Missed: fromMissed, column.Sequence: fromSequence, column.Mass: fromMass,
@@ -79,7 +82,7 @@ func sourceOf(c column.Column) source {
 	switch {
 	case c.Type == column.ProteinLabel:
 		return fromProtein
-	case mayBeLong, c.Needs&column.NeedForm != 0:
+	case mayBeLong:
 		return fromBuffer
 	case c.Type == column.Letter:
 		return fromLetter
@@ -243,6 +246,7 @@ func (w *Writer) fill(frame []byte, spans []peptide.Span) ([]byte, int) {
 		if n+w.room+length > len(buf) {
 			return buf[:n], done
 		}
+		integers := [...]int32{span.Start + 1, span.End, int32(length), span.Missed}
 		for i := range w.steps {
 			s := &w.steps[i]
 			copy32((*[32]byte)(buf[n:n+32]), &s.short)
@@ -250,15 +254,15 @@ func (w *Writer) fill(frame []byte, spans []peptide.Span) ([]byte, int) {
 				copy(buf[n:], s.text)
 			}
 			n += len(s.text)
+			if s.source.isInteger() {
+				if v := uint64(integers[s.source-fromStart]); v < smallLimit {
+					n = putSmall(buf, n, v)
+				} else {
+					n = putLarge(buf, n, v)
+				}
+				continue
+			}
 			switch s.source {
-			case fromStart:
-				n = putInt(buf, n, uint64(span.Start+1))
-			case fromEnd:
-				n = putInt(buf, n, uint64(span.End))
-			case fromLength:
-				n = putInt(buf, n, uint64(length))
-			case fromMissed:
-				n = putInt(buf, n, uint64(span.Missed))
 			case fromSequence:
 				residues := w.row.Chain[span.Start:cap(w.row.Chain)]
 				if length <= shortPeptide && len(residues) >= shortPeptide {

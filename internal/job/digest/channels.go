@@ -50,6 +50,14 @@ func (c *channel) begin(start, end int32, ends *chem.Ends) error {
 	return c.isotopes.Begin(start, end, unscarred)
 }
 
+// isotopeForm returns the isotopes that every form of the peptide has, and what they weigh.
+func (c *channel) isotopeForm() ([]chem.Placed, chem.Mass) {
+	if c.isotopes == nil {
+		return nil, 0
+	}
+	return c.isotopes.Form, c.isotopes.Delta
+}
+
 // formWithIsotopes returns the placer's present form with the channel's isotopes, and what all that weighs.
 func (c *channel) formWithIsotopes() ([]chem.Placed, chem.Mass) {
 	c.merged = append(append(c.merged[:0], c.placer.Form...), c.isotopes.Form...)

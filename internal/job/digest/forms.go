@@ -23,6 +23,8 @@ type forms struct {
 	sifter *sifter
 	// listed says that each form is made. Otherwise a peptide's forms are only counted.
 	listed bool
+	// writesOnce says that each peptide goes straight to the writer, as its one form without modifications.
+	writesOnce bool
 	// passes has what each pass needs for itself, since an enzyme may modify the ends that it makes.
 	passes map[*recipe.Pass]*passForms
 	known  knownMods
@@ -61,7 +63,10 @@ func newForms(spec Spec, masses *peptide.Masses, writer formWriter, sifter *sift
 		listed:     !spec.CountOnly || needs&(column.NeedForm|column.NeedMasses) != 0 || sifter != nil && sifter.sieve.WantsForms(),
 		needsBonds: needs&column.NeedEnds != 0 || slices.ContainsFunc(spec.Rules(), isOnCut) || len(spec.Scars()) > 0,
 	}
-	f.listed = f.listed || spec.HasBlockingMods() || len(spec.Channels) > 0
+	// Where modifications stop cuts, the forms of one peptide differ in their missed cleavages.
+	seesMissed := func(test column.Filter) bool { return test.OnScore() || test.Name == column.Missed }
+	f.listed = f.listed || spec.HasBlockingMods() && slices.ContainsFunc(spec.Filters, seesMissed)
+	f.writesOnce = writer != nil && !spec.Modified()
 	if needs&column.NeedProbability != 0 {
 		f.probabilities = new(peptide.Probabilities)
 	}
@@ -112,6 +117,9 @@ func (f *forms) load(r record, p *recipe.Pass) error {
 	if f.probabilities != nil {
 		f.probabilities.Load(p.Kernel, r.Seq)
 	}
+	if f.writesOnce {
+		return nil
+	}
 	known := f.known.of(r)
 	for i := range f.channels {
 		if err := f.channels[i].load(r.Seq, known); err != nil {
@@ -146,9 +154,20 @@ func (f *forms) findEnds(span peptide.Span) {
 	}
 }
 
+// findProbability sets that of a peptide's forms, if a column needs it.
+func (f *forms) findProbability(span peptide.Span) {
+	if f.probabilities != nil {
+		f.form.Probability = f.probabilities.Of(span.Start, span.End)
+	}
+}
+
 // take writes or counts the forms of a peptide, which the kernel has counted once.
 func (f *forms) take(ctx context.Context, out *output.Frames, span peptide.Span) error {
 	f.findEnds(span)
+	if f.writesOnce {
+		f.findProbability(span)
+		return f.writer.WriteForm(out, span, &f.form)
+	}
 	f.uncount(span)
 	for i := range f.channels {
 		c := &f.channels[i]
@@ -159,7 +178,7 @@ func (f *forms) take(ctx context.Context, out *output.Frames, span peptide.Span)
 		if f.listed {
 			err = f.list(ctx, out, span, c)
 		} else {
-			err = f.count(ctx, out, span, c.placer)
+			err = f.count(ctx, out, span, c)
 		}
 		if err != nil {
 			return err
@@ -173,9 +192,7 @@ func (f *forms) list(ctx context.Context, out *output.Frames, span peptide.Span,
 	if err := c.placer.CheckListable(); err != nil {
 		return f.inProtein(fmt.Errorf("residues %d to %d: %w", span.Start+1, span.End, err))
 	}
-	if f.probabilities != nil {
-		f.form.Probability = f.probabilities.Of(span.Start, span.End)
-	}
+	f.findProbability(span)
 	f.form.Channel = c.name
 	for more := true; more && err == nil; more = c.placer.Next() {
 		f.form.Mods, f.form.Delta = c.placer.Form, c.placer.Delta
@@ -197,10 +214,24 @@ func (f *forms) list(ctx context.Context, out *output.Frames, span peptide.Span,
 	return err
 }
 
-// count counts the forms of the peptide that the placer has begun, without making them.
-func (f *forms) count(ctx context.Context, out *output.Frames, span peptide.Span, placer *chem.Placer) error {
+// count counts the forms of the peptide that the channel has begun, without making them.
+func (f *forms) count(ctx context.Context, out *output.Frames, span peptide.Span, c *channel) error {
+	labels, labelDelta := c.isotopeForm()
+	// Forms must be told apart by their mass only where a limit lies between the lightest and the heaviest.
+	byDelta := false
+	if f.spec.Limits.ByMass() {
+		least, most := c.placer.DeltaBounds()
+		byDelta = f.weigh(span, least+labelDelta) != f.weigh(span, most+labelDelta)
+	}
 	before := f.change.Peptides
-	if !placer.Count(f.spec.Limits.ByMass(), func(delta chem.Mass, n int64) { f.admit(span, delta, n) }) {
+	admit := func(delta chem.Mass, n int64) { f.admit(span, delta+labelDelta, n) }
+	var counted bool
+	if f.blocker != nil {
+		counted = f.blocker.Count(c.placer, span, labels, f.ends, byDelta, admit)
+	} else {
+		counted = c.placer.Count(byDelta, admit)
+	}
+	if !counted {
 		return f.inProtein(fmt.Errorf("residues %d to %d have too many forms to count; lower --max-mods", span.Start+1, span.End))
 	}
 	if admitted := f.change.Peptides - before; f.sifter != nil && admitted > 0 {
@@ -217,15 +248,36 @@ func (f *forms) uncount(span peptide.Span) {
 	}
 }
 
+// weight says where a mass lies, compared with the limits.
+type weight uint8
+
+const (
+	tooLight weight = iota
+	withinLimits
+	tooHeavy
+)
+
+// weigh compares a form with the limits on mass, of which there must be one.
+func (f *forms) weigh(span peptide.Span, delta chem.Mass) weight {
+	unmodified, _ := f.masses.Of(span.Start, span.End)
+	switch mass, hasMass := unmodified.Plus(delta); {
+	case !hasMass || mass < f.spec.Limits.MinMass:
+		return tooLight
+	case f.spec.Limits.MaxMass != 0 && mass > f.spec.Limits.MaxMass:
+		return tooHeavy
+	default:
+		return withinLimits
+	}
+}
+
 // admit counts n forms of one mass, and reports whether they are within the limits.
 func (f *forms) admit(span peptide.Span, delta chem.Mass, n int64) bool {
 	if f.spec.Limits.ByMass() {
-		unmodified, _ := f.masses.Of(span.Start, span.End)
-		switch mass, hasMass := unmodified.Plus(delta); {
-		case !hasMass || mass < f.spec.Limits.MinMass:
+		switch f.weigh(span, delta) {
+		case tooLight:
 			f.change.TooLight += n
 			return false
-		case f.spec.Limits.MaxMass != 0 && mass > f.spec.Limits.MaxMass:
+		case tooHeavy:
 			f.change.TooHeavy += n
 			return false
 		}

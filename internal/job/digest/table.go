@@ -71,7 +71,8 @@ func newTableDigester(tools job.Tools, spec Spec, passes []recipe.Pass) (d *tabl
 		return d, nil
 	}
 	d.writer, err = spec.newWriter(masses)
-	if spec.Modified() || spec.Records != nil || spec.rowNeeds()&column.NeedForm != 0 {
+	// Without modifications the form is empty, as a writer takes it to be, unless a column needs its type or its probability.
+	if spec.Modified() || spec.Records != nil || spec.rowNeeds()&(column.NeedEnds|column.NeedProbability) != 0 {
 		d.receiver = newForms(spec, masses, d.writer, nil)
 	} else {
 		writer, _ := d.writer.(*rows.Writer)

@@ -7,8 +7,8 @@ import (
 
 // countedForm is a form that ByCounts keeps. It is an earlier form with a choice in one more slot.
 type countedForm struct {
-	earlier      *countedForm
-	slot, chosen int
+	earlier *countedForm
+	pick    pick
 	// names are those of its variable modifications, and after a "-", of the fixed ones that they replace. They are sorted.
 	names []string
 	// used counts its variable modifications.
@@ -31,7 +31,7 @@ func (f *countedForm) namesWith(choice, fixed *Mod) []string {
 func (p *Placer) firstByCounts() []*countedForm {
 	forms := []*countedForm{{}}
 	seen := map[string]bool{}
-	for i, s := range p.slots {
+	for i, s := range p.open {
 		before := forms
 		for j := 0; j < len(s.choices) && len(forms) <= maxCountSets+1; j++ {
 			for _, earlier := range before {
@@ -41,7 +41,7 @@ func (p *Placer) firstByCounts() []*countedForm {
 				names := earlier.namesWith(s.choices[j], s.fixed)
 				if key := strings.Join(names, "\x00"); !seen[key] {
 					seen[key] = true
-					forms = append(forms, &countedForm{earlier: earlier, slot: i, chosen: j + 1, names: names, used: earlier.used + 1})
+					forms = append(forms, &countedForm{earlier: earlier, pick: pick{i, j}, names: names, used: earlier.used + 1})
 				}
 			}
 		}
@@ -54,11 +54,9 @@ func (p *Placer) advanceByCounts() bool {
 	if len(p.pending) == 0 {
 		return false
 	}
-	for i := range p.slots {
-		p.slots[i].chosen = 0
-	}
+	p.picks = p.picks[:0]
 	for next := p.pending[0]; next.earlier != nil; next = next.earlier {
-		p.slots[next.slot].chosen = next.chosen
+		p.picks = append(p.picks, next.pick)
 	}
 	p.pending = p.pending[1:]
 	return true

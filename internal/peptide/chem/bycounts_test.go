@@ -17,8 +17,8 @@ func listForms(t rapid.TB, seq string, scheme Scheme, naive bool) (forms []strin
 		t.Fatal("cannot place on", seq)
 	}
 	for more := true; more; more = p.Next() {
-		if !naive || !seen[Counts(p.Form)] {
-			seen[Counts(p.Form)], forms = true, append(forms, string(AppendColons(nil, len(seq), p.Form)))
+		if !naive || !seen[string(AppendCounts(nil, p.Form))] {
+			seen[string(AppendCounts(nil, p.Form))], forms = true, append(forms, string(AppendColons(nil, len(seq), p.Form)))
 		}
 	}
 	return forms

@@ -4,7 +4,9 @@ package chem
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -139,20 +141,52 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// Atoms returns how many atoms of an element or isotope, such as "C" or "13C", a formula has.
+func (f Formula) Atoms(symbol string) int {
+	i := elementIndex(symbol)
+	if i < 0 {
+		return 0
+	}
+	return int(f[i])
+}
+
 func (f Formula) String() string {
 	var text []byte
 	for i, count := range f {
-		switch symbol := elements[i].symbol; {
-		case count == 0:
-		case symbol[0] <= '9':
-			text = fmt.Appendf(text, "[%s%d]", symbol, count)
-		case count == 1:
-			text = append(text, symbol...)
-		default:
-			text = strconv.AppendInt(append(text, symbol...), int64(count), 10)
-		}
+		text = appendAtoms(text, i, count)
 	}
-	return cmp.Or(string(text), "H0")
+	return cmp.Or(string(text), noAtoms)
+}
+
+// noAtoms is the text of an empty formula.
+const noAtoms = "H0"
+
+// appendAtoms appends the part of a formula that is about one of the elements.
+func appendAtoms(dst []byte, element int, count int32) []byte {
+	if count == 0 {
+		return dst
+	}
+	symbol := elements[element].symbol
+	if symbol[0] <= '9' {
+		dst = append(append(dst, '['), symbol...)
+		return append(strconv.AppendInt(dst, int64(count), 10), ']')
+	}
+	// A digest writes a formula in every row, and single bytes are appended without a call.
+	dst = append(dst, symbol[0])
+	if len(symbol) > 1 {
+		dst = append(dst, symbol[1])
+	}
+	switch {
+	case count == 1:
+		return dst
+	case count < 0 || count > 999:
+		return strconv.AppendInt(dst, int64(count), 10)
+	}
+	// The leading zeros are shifted out, since a branch on the number of digits could not be predicted.
+	n := uint32(count)
+	text := n/100 | n/10%10<<8 | n%10<<16
+	zeros := bits.TrailingZeros32(text) / 8
+	return binary.LittleEndian.AppendUint32(dst, (text|0x303030)>>(8*zeros))[:len(dst)+3-zeros]
 }
 
 // MarshalText writes the formula as text, so that it does not depend on the order of elements.

@@ -75,3 +75,5 @@ func read(text string) (string, chem.Mass, error) {
 func colons(form *chem.Form) string {
 	return string(chem.AppendColons(nil, len(form.Seq), form.Mods()))
 }
+
+func counts(form []chem.Placed) string { return string(chem.AppendCounts(nil, form)) }

@@ -17,7 +17,7 @@ var (
 // CheckListable says, just after Begin, whether there are too many forms to go through.
 func (p *Placer) CheckListable() error {
 	uncapped := 1.0
-	for _, s := range p.slots {
+	for _, s := range p.open {
 		uncapped *= float64(1 + len(s.choices))
 	}
 	if uncapped <= maxForms || p.ByCounts {

@@ -3,7 +3,6 @@ package chem
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -23,7 +22,12 @@ type Count struct {
 	Name string
 }
 
-func (c Count) text() string { return fmt.Sprintf("%dx(%s)", c.N, c.Name) }
+func (c Count) text() string { return string(c.appendText(nil)) }
+
+func (c Count) appendText(dst []byte) []byte {
+	dst = append(strconv.AppendInt(dst, int64(c.N), 10), "x("...)
+	return append(append(dst, c.Name...), ')')
+}
 
 // Modif is one of those notations, with names that have not been looked up.
 type Modif struct {
@@ -130,26 +134,48 @@ func AppendColons(dst []byte, length int, form []Placed) []byte {
 	if slices.ContainsFunc(form, func(p Placed) bool { return p.Slot < 0 }) {
 		return dst
 	}
-	for slot := range int32(length + 2) {
-		if slot > 0 {
-			dst = append(dst, ':')
+	slot := int32(0)
+	for i, p := range form {
+		if i > 0 && p.Slot == slot {
+			dst = append(dst, '+')
 		}
-		for first := true; len(form) > 0 && form[0].Slot == slot; first, form = false, form[1:] {
-			if !first {
-				dst = append(dst, '+')
-			}
-			dst = append(dst, form[0].Name...)
+		dst = append(appendColons(dst, int(p.Slot-slot)), p.Name...)
+		slot = p.Slot
+	}
+	return appendColons(dst, length+1-int(slot))
+}
+
+func appendColons(dst []byte, n int) []byte {
+	const colons = "::::::::::::::::::::::::::::::::::::::::::::::::::::::::::::::::"
+	for ; n > len(colons); n -= len(colons) {
+		dst = append(dst, colons...)
+	}
+	return append(dst, colons[:n]...)
+}
+
+// AppendCounts appends a form's counts, sorted by name. It needs no memory, since a digest calls it for every row.
+func AppendCounts(dst []byte, form []Placed) []byte {
+	var last Count
+	for left := len(form); left > 0; left -= last.N {
+		if left < len(form) {
+			dst = append(dst, ", "...)
 		}
+		last = countAfter(last, form)
+		dst = last.appendText(dst)
 	}
 	return dst
 }
 
-// Counts returns a form's counts, sorted by name.
-func Counts(form []Placed) string {
-	counts := map[string]int{}
+// countAfter returns the count of the name that follows that of last, or of the first name if last is empty.
+func countAfter(last Count, form []Placed) (next Count) {
 	for _, p := range form {
-		counts[p.Name]++
+		switch {
+		case next.N > 0 && p.Name == next.Name:
+			next.N++
+		case last.N > 0 && p.Name <= last.Name:
+		case next.N == 0 || p.Name < next.Name:
+			next = Count{1, p.Name}
+		}
 	}
-	texts := lists.Map(slices.Sorted(maps.Keys(counts)), func(name string) string { return Count{counts[name], name}.text() })
-	return strings.Join(texts, ", ")
+	return next
 }

@@ -54,10 +54,10 @@ func TestProFormaRoundTrips(t *testing.T) {
 func TestColonsAndCountsRoundTrip(t *testing.T) {
 	testkit.Check(t, "200", func(t *rapid.T) {
 		form := drawForm(t, 1)
-		for _, text := range []string{colons(form), chem.Counts(form.Placed)} {
+		for _, text := range []string{colons(form), counts(form.Placed)} {
 			again := first(must(variantsOf(string(form.Seq), text, chem.Scheme{}, standard)))
 			if len(again.Loose) == 0 && standard.ProForma(again) != standard.ProForma(form) ||
-				chem.Counts(again.Mods()) != chem.Counts(form.Placed) {
+				counts(again.Mods()) != counts(form.Placed) {
 				t.Fatalf("%s became %s", text, standard.ProForma(again))
 			}
 		}

@@ -11,6 +11,9 @@ import (
 type options struct {
 	fixed, conflict *Mod
 	choices         []*Mod
+	// fixedDelta is what the fixed modification weighs, and changes has what each choice adds to that.
+	fixedDelta Mass
+	changes    []Mass
 }
 
 func (o *options) add(m *Mod, variable bool) {
@@ -35,6 +38,14 @@ func (o *options) settle(replaceFixed bool) {
 	default:
 		o.choices = nil
 	}
+}
+
+// weigh sets the masses, once the options are final.
+func (o *options) weigh(residues *Residues, t MassType) {
+	if o.fixed != nil {
+		o.fixedDelta = residues.Delta(o.fixed, t)
+	}
+	o.changes = lists.Map(o.choices, func(m *Mod) Mass { return residues.Delta(m, t) - o.fixedDelta })
 }
 
 // text returns the options as a slot of the colon notation.

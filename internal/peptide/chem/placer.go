@@ -83,8 +83,22 @@ type Ends struct {
 type slot struct {
 	at int32
 	*options
-	// chosen is 0 for the fixed modification or none, or else 1 more than an index of choices.
-	chosen int
+}
+
+// pick is a variable modification of a form: an index of the Placer's open slots, and one of that slot's choices.
+type pick struct{ slot, choice int }
+
+// terminus is all that the rules for an end of a peptide depend on.
+type terminus struct {
+	residue               byte
+	isC, ofProtein, isCut bool
+}
+
+func (t terminus) fits(s Site) bool {
+	if t.isC {
+		return s.Place == CTerm || s.Place == ProteinCTerm && t.ofProtein || s.Place == CutCTerm && t.isCut
+	}
+	return s.Place == NTerm || s.Place == ProteinNTerm && t.ofProtein || s.Place == CutNTerm && t.isCut
 }
 
 // Placer lists the forms of the peptides of one protein at a time. Its memory does not grow with their number.
@@ -97,6 +111,8 @@ type Placer struct {
 	byContext [256]bool
 	// anyN and anyC say that termini other than the protein's have rules.
 	anyN, anyC bool
+	// byTerminus remembers the options that the rules alone give a terminus.
+	byTerminus map[terminus]*options
 
 	seq   []byte
 	known []Known
@@ -105,14 +121,20 @@ type Placer struct {
 	places []int32
 	next   int
 
-	slots []slot
-	// used counts the variable modifications of the present form.
-	used int
+	// slots are those of the peptide that have options, and open those that have choices.
+	slots, open []slot
+	// fixed is the form without variable modifications, and fixedDelta what that adds to the mass.
+	fixed      []Placed
+	fixedDelta Mass
+	// picks are the variable modifications of the present form, from right to left.
+	picks []pick
 	// pending are the forms to come, with ByCounts.
 	pending []*countedForm
 	// Form is the present one, in order of slots, and Delta what it adds to the mass.
 	Form  []Placed
 	Delta Mass
+
+	counter Counter[struct{}]
 }
 
 // NewPlacer returns a placer for a scheme. Its rules do not apply to custom residues.
@@ -135,6 +157,7 @@ func NewPlacer(scheme Scheme, residues *Residues, t MassType) *Placer {
 	for _, o := range &p.byResidue {
 		if o != nil {
 			o.settle(scheme.ReplaceFixed)
+			o.weigh(residues, t)
 		}
 	}
 	return p
@@ -144,12 +167,15 @@ func NewPlacer(scheme Scheme, residues *Residues, t MassType) *Placer {
 func (p *Placer) Load(seq []byte, known []Known) error {
 	p.seq = seq
 	p.known = append(p.known[:0], known...)
-	p.places, p.next = p.places[:0], 0
+	// Every place is written, and only some are kept, since a branch on the residue could not be predicted.
+	places, kept := slices.Grow(p.places[:0], len(seq))[:len(seq)], 0
 	for i, c := range seq {
+		places[kept] = int32(i + 1)
 		if p.byResidue[c] != nil {
-			p.places = append(p.places, int32(i+1))
+			kept++
 		}
 	}
+	p.places, p.next = places[:kept], 0
 	for i, k := range p.known {
 		switch last := int32(len(seq)); {
 		case k.Slot == LastSlot:
@@ -173,11 +199,10 @@ func (p *Placer) Load(seq []byte, known []Known) error {
 
 // Begin sets Form to the first form of seq[start:end], which has only fixed modifications.
 func (p *Placer) Begin(start, end int32, ends Ends) error {
-	p.slots, p.used = p.slots[:0], 0
+	p.slots, p.picks = p.slots[:0], p.picks[:0]
 	if p.anyN || ends.ProteinN || ends.ScarN != nil {
-		p.addTerminus(0, ends.ScarN, p.gather(start == 0, 0, p.seq[start], func(s Site) bool {
-			return s.Place == NTerm || s.Place == ProteinNTerm && ends.ProteinN || s.Place == CutNTerm && ends.CutN
-		}))
+		t := terminus{residue: p.seq[start], ofProtein: ends.ProteinN, isCut: ends.CutN}
+		p.addTerminus(0, ends.ScarN, p.terminusOptions(t, start == 0, 0))
 	}
 	for p.next > 0 && p.places[p.next-1] > start {
 		p.next--
@@ -189,15 +214,11 @@ func (p *Placer) Begin(start, end int32, ends Ends) error {
 		p.addSlot(p.places[i]-start, p.residueOptions(p.places[i], end))
 	}
 	if p.anyC || ends.ProteinC || ends.ScarC != nil {
-		p.addTerminus(end-start+1, ends.ScarC, p.gather(true, -end-1, p.seq[end-1], func(s Site) bool {
-			return s.Place == CTerm || s.Place == ProteinCTerm && ends.ProteinC || s.Place == CutCTerm && ends.CutC
-		}))
+		t := terminus{residue: p.seq[end-1], isC: true, ofProtein: ends.ProteinC, isCut: ends.CutC}
+		p.addTerminus(end-start+1, ends.ScarC, p.terminusOptions(t, true, -end-1))
 	}
-	for _, s := range p.slots {
-		if s.conflict != nil {
-			return fmt.Errorf("the fixed modifications %s and %s conflict in slot %d of %.60s",
-				s.fixed.Name, s.conflict.Name, s.at, p.seq[start:end])
-		}
+	if err := p.sortSlots(p.seq[start:end]); err != nil {
+		return err
 	}
 	if p.ByCounts {
 		p.pending = p.firstByCounts()
@@ -209,11 +230,47 @@ func (p *Placer) Begin(start, end int32, ends Ends) error {
 	return nil
 }
 
+// sortSlots sets fixed and open from the slots of a peptide.
+func (p *Placer) sortSlots(seq []byte) error {
+	p.fixed, p.open, p.fixedDelta = p.fixed[:0], p.open[:0], 0
+	for _, s := range p.slots {
+		if s.conflict != nil {
+			return fmt.Errorf("the fixed modifications %s and %s conflict in slot %d of %.60s", s.fixed.Name, s.conflict.Name, s.at, seq)
+		}
+		if s.fixed != nil {
+			p.fixed = append(p.fixed, Placed{s.at, s.fixed})
+			p.fixedDelta += s.fixedDelta
+		}
+		if len(s.choices) > 0 {
+			p.open = append(p.open, s)
+		}
+	}
+	return nil
+}
+
+// terminusOptions is gather for a terminus. Its result must not be changed.
+func (p *Placer) terminusOptions(t terminus, withKnown bool, slot int32) *options {
+	if len(p.known) > 0 || len(p.Rules) == 0 {
+		return p.gather(withKnown, slot, t.residue, t.fits)
+	}
+	o, seen := p.byTerminus[t]
+	if !seen {
+		if p.byTerminus == nil {
+			p.byTerminus = map[terminus]*options{}
+		}
+		o = p.gather(false, slot, t.residue, t.fits)
+		p.byTerminus[t] = o
+	}
+	return o
+}
+
 // addTerminus is addSlot for a terminus, which may have a scar.
 func (p *Placer) addTerminus(at int32, scar *Mod, o *options) {
 	if scar != nil {
-		o = cmp.Or(o, &options{})
-		o.add(scar, false)
+		scarred := *cmp.Or(o, &options{})
+		scarred.add(scar, false)
+		scarred.weigh(p.residues, p.massType)
+		o = &scarred
 	}
 	p.addSlot(at, o)
 }
@@ -255,23 +312,27 @@ func (p *Placer) gather(withKnown bool, slot int32, residue byte, applies func(S
 	if o.fixed == nil && len(o.choices) == 0 {
 		return nil
 	}
+	o.weigh(p.residues, p.massType)
 	return new(o)
 }
 
-// compose sets Form and Delta from the slots.
+// compose sets Form and Delta, by merging the picks into the fixed modifications.
 func (p *Placer) compose() {
-	p.Form, p.Delta = p.Form[:0], 0
-	for i := range p.slots {
-		s := &p.slots[i]
-		m := s.fixed
-		if s.chosen > 0 {
-			m = s.choices[s.chosen-1]
+	form, delta, fixed := p.Form[:0], p.fixedDelta, p.fixed
+	for i := len(p.picks) - 1; i >= 0; i-- {
+		s, choice := p.open[p.picks[i].slot], p.picks[i].choice
+		for ; len(fixed) > 0 && fixed[0].Slot <= s.at; fixed = fixed[1:] {
+			if fixed[0].Slot < s.at {
+				form = append(form, fixed[0])
+			}
 		}
-		if m != nil {
-			p.Form = append(p.Form, Placed{s.at, m})
-			p.Delta += p.residues.Delta(m, p.massType)
-		}
+		form = append(form, Placed{s.at, s.choices[choice]})
+		delta += s.changes[choice]
 	}
+	if len(fixed) > 0 {
+		form = append(form, fixed...)
+	}
+	p.Form, p.Delta = form, delta
 }
 
 // Next moves to the next form, and reports whether there was one. The leftmost slot changes fastest.
@@ -283,84 +344,31 @@ func (p *Placer) Next() bool {
 	return more
 }
 
-// advance makes the choices of the next form, and reports whether there was one.
+// advance makes the picks of the next form, and reports whether there was one.
+// It counts like an odometer, but visits only the picks, since a form has few of those and a peptide may have many slots.
 func (p *Placer) advance() bool {
 	if p.ByCounts {
 		return p.advanceByCounts()
 	}
-	for i := range p.slots {
-		switch s := &p.slots[i]; {
-		case len(s.choices) == 0:
-		case s.chosen == 0 && p.used < p.MaxVariable:
-			s.chosen = 1
-			p.used++
-			return true
-		case s.chosen == len(s.choices):
-			s.chosen = 0
-			p.used--
-		case s.chosen > 0:
-			s.chosen++
+	// free is the slot that takes its first choice, unless it has one already.
+	free := 0
+	for len(p.picks) > 0 {
+		leftmost := &p.picks[len(p.picks)-1]
+		if free < leftmost.slot && len(p.picks) < p.MaxVariable {
+			break
+		}
+		if leftmost.choice+1 < len(p.open[leftmost.slot].choices) {
+			leftmost.choice++
 			return true
 		}
+		free = leftmost.slot + 1
+		p.picks = p.picks[:len(p.picks)-1]
 	}
-	return false
-}
-
-// Count calls each with how many forms there are of each Delta, and must come just after Begin. Without
-// byDelta it does not tell the forms apart by their mass. It reports false if there are over 2^53 forms.
-func (p *Placer) Count(byDelta bool, each func(delta Mass, forms int64)) bool {
-	type state struct {
-		used  int
-		delta Mass
+	if free == len(p.open) || p.MaxVariable <= 0 {
+		return false
 	}
-	if p.ByCounts || !slices.ContainsFunc(p.slots, func(s slot) bool { return len(s.choices) > 0 }) {
-		for more := true; more; more = p.Next() {
-			each(p.Delta, 1)
-		}
-		return true
-	}
-	ways := map[state]int64{{0, p.Delta}: 1}
-	total := int64(1)
-	for _, s := range p.slots {
-		if len(s.choices) == 0 {
-			continue
-		}
-		more := map[state]int64{}
-		for from, n := range ways {
-			more[from] += n
-			for i := 0; i < len(s.choices) && from.used < p.MaxVariable; i++ {
-				to := state{from.used + 1, from.delta}
-				if byDelta {
-					to.delta += p.changeBy(s.choices[i], s.fixed)
-				}
-				more[to] += n
-				total += n
-				if total > 1<<53 {
-					return false
-				}
-			}
-		}
-		ways = more
-	}
-	for s, n := range ways {
-		each(s.delta, n)
-	}
+	p.picks = append(p.picks, pick{slot: free})
 	return true
-}
-
-// changeBy returns what a choice adds to the mass, less that of the fixed modification, if any, that it replaces.
-func (p *Placer) changeBy(choice, fixed *Mod) Mass {
-	change := p.residues.Delta(choice, p.massType)
-	if fixed != nil {
-		change -= p.residues.Delta(fixed, p.massType)
-	}
-	return change
-}
-
-// total is Count for the number of all forms.
-func (p *Placer) total() (total int64, ok bool) {
-	ok = p.Count(false, func(_ Mass, forms int64) { total += forms })
-	return total, ok
 }
 
 // Located returns the colon notation of all forms at once, with (*) before a slot's choices.

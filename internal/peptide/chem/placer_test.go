@@ -3,6 +3,7 @@ package chem_test
 import (
 	"encoding/json"
 	"maps"
+	"slices"
 	"strings"
 	"testing"
 
@@ -132,4 +133,37 @@ func TestCheckFixed(t *testing.T) {
 			t.Errorf("%s: got %v", rules, err)
 		}
 	}
+}
+
+// The Placer visits only the slots that have a modification. Its plain twin counts through every slot, the leftmost fastest.
+func TestFormsComeInTheOrderOfAnOdometer(t *testing.T) {
+	choices := map[byte][]string{'A': {""}, 'C': {"Carbamidomethyl", "Dioxidation"}, 'S': {"", "Phospho"}, 'Y': {"", "Phospho", "Sulfo"}}
+	scheme := must(schemeOf([]string{"Carbamidomethyl@C"}, []string{"Phospho@SY", "Sulfo@Y", "Dioxidation@C"}))
+	scheme.ReplaceFixed = true
+	testkit.Check(t, "200", func(t *rapid.T) {
+		scheme.MaxVariable = rapid.IntRange(0, 5).Draw(t, "cap")
+		seq := testkit.Letters(t, "ACSY", 1, 7)
+		var want, got []string
+		for number := 0; ; number++ {
+			text, used, rest := ":", 0, number
+			for _, residue := range []byte(seq) {
+				choice := rest % len(choices[residue])
+				rest /= len(choices[residue])
+				text += choices[residue][choice] + ":"
+				used += min(choice, 1)
+			}
+			if rest > 0 {
+				break
+			}
+			if used <= scheme.MaxVariable {
+				want = append(want, text)
+			}
+		}
+		for form := range must(variantsOf(seq, "", scheme, standard)).All() {
+			got = append(got, colons(form))
+		}
+		if !slices.Equal(got, want) {
+			t.Fatalf("got %q, want %q", got, want)
+		}
+	})
 }

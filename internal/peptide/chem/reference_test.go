@@ -153,8 +153,8 @@ func TestInSilicoSpectroPeptideMasses(t *testing.T) {
 		if err != nil || row["status"] != "ok" || wrongDelta.MatchString(row["modif"]) {
 			continue
 		}
-		if form := first(v); colons(form) != row["modif"] || chem.Counts(form.Mods()) != row["pmf"] {
-			t.Errorf("%s: got %s and %s", what, colons(form), chem.Counts(form.Mods()))
+		if form := first(v); colons(form) != row["modif"] || counts(form.Mods()) != row["pmf"] {
+			t.Errorf("%s: got %s and %s", what, colons(form), counts(form.Mods()))
 		}
 		for _, form := range []*chem.Form{first(v), first(must(variantsOf(row["peptide"], row["pmf"], chem.Scheme{}, standard)))} {
 			near(t, what, must(standard.Mass(form, chem.Monoisotopic)), row["mono"], 5e-4)
@@ -199,7 +199,7 @@ func compareForms(t *testing.T, v *chem.Variants, byCounts bool, want []map[stri
 	for form := range v.All() {
 		text := colons(form)
 		if byCounts {
-			text = chem.Counts(form.Mods())
+			text = counts(form.Mods())
 		}
 		i := slices.IndexFunc(want, func(row map[string]string) bool { return row["modif"] == text })
 		if i < 0 || i > 0 && !byCounts {
