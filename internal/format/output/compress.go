@@ -10,6 +10,8 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/pepfleet/pepfleet/internal/format/rowzip"
 )
 
 // Compression is a kind of archive whose members can be joined end to end. So
@@ -41,6 +43,8 @@ func SplitName(name string) (extension string, compression Compression) {
 type Compressor struct {
 	gzip *gzip.Writer
 	zstd *zstd.Encoder
+	// appendRows is nil unless the compressor comes from NewRowCompressor.
+	appendRows func(dst, data []byte) []byte
 	// frame is the one buffer that the sinks of Wrap hand out. It is free again as soon as it has been compressed.
 	frame []byte
 }
@@ -62,11 +66,25 @@ func NewCompressor(kind Compression) (*Compressor, error) {
 	}
 }
 
-func (c *Compressor) isPlain() bool { return c.gzip == nil && c.zstd == nil }
+// NewRowCompressor is NewCompressor for the rows of a digest, on which it takes under half the time. See package rowzip.
+func NewRowCompressor(kind Compression) (*Compressor, error) {
+	switch kind {
+	case Gzip:
+		return &Compressor{appendRows: new(rowzip.Gzip).Append}, nil
+	case Zstd:
+		return &Compressor{appendRows: new(rowzip.Zstd).Append}, nil
+	default:
+		return NewCompressor(kind)
+	}
+}
+
+func (c *Compressor) isPlain() bool { return c.gzip == nil && c.zstd == nil && c.appendRows == nil }
 
 // Append appends data to dst as one member.
 func (c *Compressor) Append(dst, data []byte) ([]byte, error) {
 	switch {
+	case c.appendRows != nil:
+		return c.appendRows(dst, data), nil
 	case c.zstd != nil:
 		return c.zstd.EncodeAll(data, dst), nil
 	case c.gzip != nil:

@@ -2,10 +2,12 @@ package digest
 
 import (
 	"io"
+	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/parquet"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 // newFile puts around the tasks' rows what makes them a file. It writes nothing
@@ -21,6 +23,16 @@ func (s Spec) newFile(w io.Writer) (io.WriteCloser, error) {
 	default:
 		return newTextFile(w, s.Layout.Header(), s.Compression)
 	}
+}
+
+// newCompressor returns the one that suits the rows. Where a peptide has many forms, their rows are nearly the same, and the library
+// makes them smaller in the same time. Methionine is too rare to give many, and so are the termini.
+func (s Spec) newCompressor() (*output.Compressor, error) {
+	givesManyForms := func(r chem.Rule) bool { return r.Variable && r.Site.Place == chem.OnResidue && r.Site.Residues != "M" }
+	if slices.ContainsFunc(s.Scheme.Rules, givesManyForms) {
+		return output.NewCompressor(s.Compression)
+	}
+	return output.NewRowCompressor(s.Compression)
 }
 
 // textFile writes a header before the first row, or when it is closed.

@@ -66,7 +66,7 @@ func newSlot(tools job.Tools, spec Spec) (s *slot, err error) {
 	if s.passes, err = spec.Compile(plugin.Cutters(tools.Plugins)); err != nil {
 		return nil, err
 	}
-	if s.compressor, err = output.NewCompressor(spec.Compression); err != nil {
+	if s.compressor, err = spec.newCompressor(); err != nil {
 		return nil, err
 	}
 	if spec.RPG != nil {
