@@ -127,8 +127,11 @@ func (c *fastaCommand) choosePairsFile() error {
 }
 
 func (c *fastaCommand) report(s searchdb.Summary) {
-	note := fmt.Sprintf("%s (%s), of which %s are decoys%s", report.Counted(s.Proteins, "protein"),
-		report.Counted(s.Residues, "residue"), report.Count(s.OwnDecoys), terminal.WrittenTo(c.output))
+	all := s.Proteins + int64(s.Entrapment.Proteins+s.Decoys.Proteins)
+	note := fmt.Sprintf("%s, including %s%s", report.Counted(all, "protein"),
+		report.Counted(s.OwnDecoys+int64(s.Decoys.Proteins), "decoy"), terminal.WrittenTo(c.output))
+	note += fmt.Sprintf("\n  read:    %s (%s), including %s", report.Counted(s.Proteins, "protein"),
+		report.Counted(s.Residues, "residue"), report.Counted(s.OwnDecoys, "decoy"))
 	noteAdded := func(kind string, added searchdb.Added) {
 		note += fmt.Sprintf("\n  added:   %s; %s of %s of %d or more residues equal a target, with I = L",
 			report.Counted(added.Proteins, kind+" protein"), report.Count(added.EqualToTarget),
