@@ -82,6 +82,7 @@ linters:
             - sync
             - unicode
             - gonum.org/v1/gonum
+            - github.com/pepfleet/pepfleet/internal/hugepage
             - github.com/pepfleet/pepfleet/internal/lazyregexp
             - github.com/pepfleet/pepfleet/internal/lists
             - github.com/pepfleet/pepfleet/internal/panics

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"golang.org/x/sync/semaphore"
 	"pgregory.net/rapid"
 
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -206,14 +205,14 @@ func TestEveryCountEqualsANaiveOne(t *testing.T) {
 		}
 		names := rapid.SliceOfNDistinct(rapid.SampledFrom(enzymes), 1, 6, rapid.ID).Draw(t, "enzymes")
 		j := Job{Grid: gridOf(t, names, some(t, 3, 0, 1, 2, 9), some(t, 2, 0, 2, 3), some(t, 2, 0, 3, 9, 70))}
-		j.partitionSize = rapid.SampledFrom([]int{0, 2000}).Draw(t, "partition")
+		j.taskSize = rapid.SampledFrom([]int{0, 2000}).Draw(t, "partition")
 		j.coverSize = rapid.SampledFrom([]int{0, 1, 100}).Draw(t, "cover")
 		j.ILEqual = rapid.Bool().Draw(t, "il")
 		j.Recipe.ClipMet = rapid.Bool().Draw(t, "clip")
 		j.Recipe.Specificity = rapid.SampledFrom(specificities).Draw(t, "specificity")
 		j.Recipe.Limits.MinMass = rapid.SampledFrom([]peptide.Mass{0, 0, 300 * peptide.Dalton}).Draw(t, "mass")
-		if j.partitionSize != 0 && !slices.Contains(names, "unspecific") {
-			j.partitionSize = 20
+		if j.taskSize != 0 && !slices.Contains(names, "unspecific") {
+			j.taskSize = 20
 		}
 		checkAgainstNaive(t, fleet, &j, seqs, all, slices.Compact(slices.Sorted(slices.Values(some(t, 2, all...)))))
 	})
@@ -254,33 +253,26 @@ func TestLongPeptidesAndMoreSettingsThanOneDigestServes(t *testing.T) {
 	})
 }
 
-func TestPartitionsGrowInSizeOnceTheyAreMany(t *testing.T) {
-	for occurrences, want := range map[int64]struct{ tasks, room int }{
-		0: {1, 0}, 10_000_000: {3, taskPeptides}, 160_000_000: {16, 10_000_000}, maxPeptides: {16, 62_500_000},
-	} {
+func TestCountingTasksTakeEveryShareOnceInBoundedRoom(t *testing.T) {
+	for occurrences, wantTasks := range map[int64]int{0: 1, taskPeptides: 1, taskPeptides + 1: 2, 10_000_000: 3, maxPeptides: 16} {
 		g := gridOf(t, []string{"trypsin"}, nil, nil, nil)
-		tasks := 0
+		var tasks []task
 		p := planner{Job: &Job{Grid: g}, proteome: comparison.NewProteome(nil), submit: func(r request) error {
-			if r.Task.Room != want.room || !r.Task.fits(1, 0) {
-				t.Errorf("%d peptides: want a task that fits, with room for %d; got %+v", occurrences, want.room, r.Task)
-			}
-			tasks++
+			tasks = append(tasks, r.Task)
 			return nil
 		}}
-		if err := p.submitCounts(round{settings: g.Settings, occurrences: []int64{occurrences}}); err != nil || tasks != want.tasks {
-			t.Errorf("%d peptides make %d tasks, want %d; %v", occurrences, tasks, want.tasks, err)
+		if err := p.submitCounts(round{settings: g.Settings, occurrences: []int64{occurrences}}); err != nil || len(tasks) != wantTasks {
+			t.Fatalf("%d peptides make %d tasks, want %d; %v", occurrences, len(tasks), wantTasks, err)
 		}
-	}
-}
-
-func TestALargeCounterWaitsForItsTurn(t *testing.T) {
-	h := &handler{spare: semaphore.NewWeighted(1)}
-	_, release, err := h.borrowCounter(t.Context(), taskPeptides+1)
-	if err != nil || h.spare.TryAcquire(1) {
-		t.Fatalf("it has not taken its share: %v", err)
-	}
-	release()
-	if !h.spare.TryAcquire(1) {
-		t.Error("it has not given its share back")
+		next := 0
+		for _, task := range tasks {
+			if !task.fits(1, 0) || task.FirstShare != next || int64((task.Room+1)*task.Shares) < occurrences {
+				t.Errorf("%d peptides: after %d shares comes %+v", occurrences, next, task)
+			}
+			next = task.EndShare
+		}
+		if next != tasks[0].Shares {
+			t.Errorf("%d peptides: %d of %d shares are counted", occurrences, next, tasks[0].Shares)
+		}
 	}
 }

@@ -73,8 +73,8 @@ type Job struct {
 	// Progress, if set, is told how much of Steps is done, and in how many tasks.
 	Progress func(steps, tasks int64)
 
-	// partitionSize replaces taskPeptides, and coverSize taskResidues, in tests.
-	partitionSize, coverSize int
+	// taskSize replaces taskPeptides, and coverSize taskResidues, in tests.
+	taskSize, coverSize int
 }
 
 // Run returns the counts of every cell, which are not yet ranked.
@@ -202,33 +202,47 @@ func (p *planner) addCoverage(d *decoder, r round, part comparison.Range) error 
 	return d.finish()
 }
 
-// submitCounts submits a counting task for each partition of each enzyme's peptides.
+// submitCounts submits the counting tasks of each enzyme.
 func (p *planner) submitCounts(r round) error {
-	most := int64(cmp.Or(p.partitionSize, taskPeptides))
-	// The usual room is the same for all enzymes, so that their tasks can reuse each other's memory.
-	usualRoom := min(most, slices.Max(r.occurrences))
+	most := int64(cmp.Or(p.taskSize, taskPeptides))
+	// The room is the same for all enzymes, so that their tasks can reuse each other's memory.
+	room := 0
+	for _, occurrences := range r.occurrences {
+		room = max(room, int(occurrences)/countShares(occurrences, most))
+	}
 	for enzyme, occurrences := range r.occurrences {
-		partitions := int(min(max(1, (occurrences+most-1)/most), maxPartitions))
-		room := int(max(usualRoom, occurrences/int64(partitions)))
+		shares := countShares(occurrences, most)
+		tasks := min((shares+sharesOfTask-1)/sharesOfTask, maxCountingTasks)
 		add := func(d *decoder) error {
 			for _, row := range r.cells {
 				d.addCounts(row[enzyme].PeptideCounts)
 			}
 			return d.finish()
 		}
-		for i := range partitions {
-			partition := comparison.Partition{Index: i, Of: partitions}
+		for i := range tasks {
 			count := request{
-				Label:      fmt.Sprintf("the peptides of %s, part %d of %d", p.Enzymes[enzyme], i+1, partitions),
-				Task:       task{Point: r.point, Settings: r.settings, Enzyme: enzyme, Partition: partition, Room: room},
+				Label: fmt.Sprintf("the peptides of %s, part %d of %d", p.Enzymes[enzyme], i+1, tasks),
+				Task: task{
+					Point: r.point, Settings: r.settings, Enzyme: enzyme, Room: room,
+					Shares: shares, FirstShare: i * shares / tasks, EndShare: (i + 1) * shares / tasks,
+				},
 				ResultSize: 2 * len(r.settings) * p.proteome.Len(),
 			}
-			if err := p.submitOneOf(partitions*len(p.Enzymes), count, add); err != nil {
+			if err := p.submitOneOf(tasks*len(p.Enzymes), count, add); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// countShares says into how many shares so many peptides are divided, if a task usually takes the most.
+func countShares(peptides, most int64) int {
+	if peptides <= most {
+		return 1
+	}
+	each := most / sharesOfTask
+	return int(min((peptides+each-1)/each, maxShares))
 }
 
 // submitOneOf submits one of so many tasks, which together are half of their round's progress. add takes its result.

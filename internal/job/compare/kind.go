@@ -2,7 +2,8 @@
 //
 // Every worker gets all the sequences. A coverage task takes some proteins and every enzyme, and finds which residues
 // are covered. These tasks also tell how many peptides there are, which sizes the counting tasks that follow.
-// Each of those takes one enzyme, and counts the distinct and unique peptides in one partition of its peptides.
+// Each of those takes one enzyme, and counts the distinct and unique peptides in some shares of its peptides.
+// An enzyme with several such tasks is digested once on each worker, by those of them that come there.
 package compare
 
 import (
@@ -14,19 +15,22 @@ import (
 )
 
 // The counts travel as the task's result, so the receipt is empty.
-var kind = job.Kind[spec, task, struct{}]{Name: "compare", Version: 1}
+var kind = job.Kind[spec, task, struct{}]{Name: "compare", Version: 2}
 
 type request = job.Request[task, struct{}]
 
 const (
-	// maxPeptides bounds those of one enzyme, and so the memory for one of their partitions.
+	// maxPeptides bounds those of one enzyme, and so the memory for its shared digest.
 	maxPeptides = 1_000_000_000
-	// taskPeptides, of 20 bytes each, are what one slot usually holds at a time.
+	// A counting task usually takes up to taskPeptides. If an enzyme has no more, they are one share, at 20 bytes each.
 	taskPeptides = 4 << 20
-	// maxPartitions keeps time in step with the input, since each costs a whole digest. Beyond it they grow in size.
-	maxPartitions = 16
-	// sparePeptides is how many the slots of one worker may hold together, beyond taskPeptides each.
-	sparePeptides = 128 << 20
+	// Otherwise a task takes several shares in turn, which leaves memory for the shared digest.
+	sharesOfTask = 4
+	maxShares    = maxPeptides/(taskPeptides/sharesOfTask) + 1
+	// maxCountingTasks are those of one enzyme. Each sends counts for every protein, so beyond this they grow in size.
+	maxCountingTasks = 16
+	// heldShares, of about 3 MB each, are how many the shared digests of one worker may have together.
+	heldShares = 256
 	// A task finds the coverage of up to taskResidues, or of fewer if that would take more than taskBits.
 	taskResidues, taskBits = 1 << 19, 1 << 28
 )
@@ -52,8 +56,9 @@ type task struct {
 	// Names are those of the proteins of Cover, in case one of them kills workers.
 	Names []string `json:",omitempty"`
 
-	Enzyme    int
-	Partition comparison.Partition
+	Enzyme int
+	// The enzyme's peptides are divided into so many Shares, of which the task counts those from FirstShare up to EndShare.
+	Shares, FirstShare, EndShare int
 	// Room is how many peptides to make room for.
 	Room int
 }
@@ -62,8 +67,9 @@ type task struct {
 func (t task) fits(enzymes, proteins int) bool {
 	coverFits := t.Cover == nil ||
 		t.Cover.First >= 0 && within(t.Cover.End, t.Cover.First, proteins) && len(t.Names) <= t.Cover.End-t.Cover.First
-	return coverFits && within(len(t.Settings), 1, comparison.AtOnce) &&
-		within(t.Enzyme, 0, enzymes-1) && within(t.Room, 0, maxPeptides/maxPartitions)
+	sharesFit := t.Cover != nil || within(t.Shares, 1, maxShares) && t.FirstShare >= 0 && within(t.EndShare, t.FirstShare+1, t.Shares)
+	return coverFits && sharesFit && within(len(t.Settings), 1, comparison.AtOnce) &&
+		within(t.Enzyme, 0, enzymes-1) && within(t.Room, 0, taskPeptides)
 }
 
 func within(n, least, most int) bool { return least <= n && n <= most }

@@ -4,11 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"runtime"
 	"slices"
 	"sync"
-
-	"golang.org/x/sync/semaphore"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/job"
@@ -44,7 +41,7 @@ func Kind(tools job.Tools) worker.Kind {
 			headers:  s.Headers,
 			spelling: proteome,
 			layout:   comparison.NewMapLayout(proteome, s.Mapped),
-			spare:    semaphore.NewWeighted(sparePeptides),
+			digests:  newSharedDigests(heldShares),
 		}
 		if s.ILEqual {
 			h.spelling = proteome.Folded()
@@ -66,9 +63,9 @@ type handler struct {
 	// spelling is the proteome as peptides are compared, which may be with I for L.
 	spelling comparison.Proteome
 	layout   comparison.MapLayout
-	// counters has those of the usual size that are idle, and spare is the budget of the larger ones.
+	// counters has those that are idle.
 	counters *sync.Pool
-	spare    *semaphore.Weighted
+	digests  *sharedDigests
 }
 
 // at returns a handler whose plugins have the options of a sweep's point.
@@ -143,35 +140,53 @@ func (h *handler) sendCounts(ctx context.Context, t task, sink output.Sink) erro
 	return out.finish()
 }
 
-// count gives its counter back before anything is sent, because a send may wait for a task that waits for the counter.
+// count gives back what it has borrowed before anything is sent, because a send may wait for a task that waits for that.
 func (h *handler) count(ctx context.Context, t task) ([]comparison.PeptideCounts, error) {
-	counter, release, err := h.borrowCounter(ctx, t.Room)
-	if err != nil {
-		return nil, err
+	counter, ok := h.counters.Get().(*comparison.Counter)
+	if !ok {
+		counter = comparison.NewCounter(h.spelling, h.layout, t.Room)
 	}
-	defer release()
-	counter.Begin(t.Settings, t.Partition)
-	if err := h.digest(ctx, t.Enzyme, t.Settings, comparison.Range{End: h.proteome.Len()}, counter.Add); err != nil {
+	defer h.counters.Put(counter)
+	counter.Begin(t.Settings)
+	var err error
+	if t.Shares == 1 {
+		err = h.digest(ctx, t.Enzyme, t.Settings, comparison.Range{End: h.proteome.Len()}, counter.Add)
+	} else {
+		err = h.countShares(ctx, t, counter)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return counter.Finish(), nil
 }
 
-// borrowCounter returns one with so much room. A large one waits for its turn, which keeps memory from growing with the cores.
-func (h *handler) borrowCounter(ctx context.Context, room int) (c *comparison.Counter, release func(), err error) {
-	if room > taskPeptides {
-		excess := int64(room - taskPeptides)
-		if err := h.spare.Acquire(ctx, excess); err != nil {
-			return nil, nil, err
+// countShares takes the task's shares from the digest that it has in common with the enzyme's other tasks.
+func (h *handler) countShares(ctx context.Context, t task, counter *comparison.Counter) error {
+	all := comparison.Range{End: h.proteome.Len()}
+	// A block has about as many peptides as a share, at most.
+	parts := h.proteome.Divide(all, min(taskResidues, h.proteome.Size(all)/t.Shares))
+	key := digestKey{point: t.Point, enzyme: t.Enzyme, shares: t.Shares, widest: comparison.Widest(t.Settings)}
+	shared, release, err := h.digests.borrow(ctx, key, parts)
+	if err != nil {
+		return err
+	}
+	defer release()
+	packer := comparison.NewPacker(h.spelling, t.Shares)
+	err = shared.complete(func(proteins comparison.Range) (comparison.Packed, error) {
+		packer.Begin(proteins)
+		err := h.digest(ctx, t.Enzyme, t.Settings, proteins, packer.Add)
+		return packer.Finish(), err
+	})
+	if err != nil {
+		return err
+	}
+	for share := t.FirstShare; share < t.EndShare && ctx.Err() == nil; share++ {
+		for i := range shared.blocks {
+			counter.AddShare(shared.blocks[i].packed, share)
 		}
-		runtime.GC() // This frees the memory of the large counter before it.
-		return comparison.NewCounter(h.spelling, h.layout, room), func() { h.spare.Release(excess) }, nil
+		counter.EndShare()
 	}
-	c, ok := h.counters.Get().(*comparison.Counter)
-	if !ok {
-		c = comparison.NewCounter(h.spelling, h.layout, room)
-	}
-	return c, func() { h.counters.Put(c) }, nil
+	return ctx.Err()
 }
 
 // widestRecipe returns the recipe in which one enzyme gives the peptides of all the settings.

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/hugepage"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/bitset"
 )
@@ -16,7 +17,7 @@ type Bits = bitset.Set
 // LongestCounted is the last entry of PeptideCounts.Lengths, which also counts all that are longer.
 const LongestCounted = 200
 
-// PeptideCounts counts the distinct peptides of one enzyme and setting. The counts of partitions can be added up.
+// PeptideCounts counts the distinct peptides of one enzyme and setting. The counts of shares can be added up.
 type PeptideCounts struct {
 	// Peptides and Unique have an entry for each protein.
 	Peptides, Unique []uint32
@@ -36,20 +37,17 @@ func newPeptideCounts(layout MapLayout) PeptideCounts {
 	}
 }
 
-// Partition is the share number Index of Of shares of the peptides. Equal peptides are in the same share.
-type Partition struct{ Index, Of int }
-
 // Counter makes the PeptideCounts of several settings at once. It sorts peptides into buckets that fit in a
 // processor's cache, and finds the equal ones in each. A hash only says where to look: two peptides are
 // equal if their residues are.
 //
 // It reuses its memory, so each goroutine needs its own.
 type Counter struct {
-	spelling  Proteome
-	layout    MapLayout
-	filter    *settingFilter
-	partition Partition
-	buckets   [256][]occurrence
+	spelling Proteome
+	layout   MapLayout
+	filter   *settingFilter
+	counts   []PeptideCounts
+	buckets  [256][]occurrence
 
 	// These describe the bucket that is being counted. slots is a hash table, in which
 	// a slot has the index of an entry plus one, or 0 if it is free.
@@ -86,7 +84,7 @@ type visit struct {
 func NewCounter(spelling Proteome, layout MapLayout, room int) *Counter {
 	c := &Counter{spelling: spelling, layout: layout}
 	each := room / len(c.buckets) * 9 / 8
-	block := make([]occurrence, each*len(c.buckets))
+	block := hugepage.Make[occurrence](each * len(c.buckets))
 	for i := range c.buckets {
 		c.buckets[i] = block[i*each : i*each : (i+1)*each]
 	}
@@ -94,27 +92,36 @@ func NewCounter(spelling Proteome, layout MapLayout, room int) *Counter {
 }
 
 // Begin starts a count under up to AtOnce settings.
-func (c *Counter) Begin(settings []Setting, partition Partition) {
+func (c *Counter) Begin(settings []Setting) {
 	c.filter = newSettingFilter(settings)
-	c.partition = partition
+	c.counts = make([]PeptideCounts, len(settings))
+	for i := range c.counts {
+		c.counts[i] = newPeptideCounts(c.layout)
+	}
+	c.emptyBuckets()
+}
+
+func (c *Counter) emptyBuckets() {
 	for i := range c.buckets {
 		c.buckets[i] = c.buckets[i][:0]
 	}
 }
 
-// Add takes peptides in the order of their proteins, and keeps those of the partition.
+// Add takes peptides in the order of their proteins.
 func (c *Counter) Add(protein int, spans []peptide.Span) {
 	seq := c.spelling.Seq(protein)
 	for _, span := range spans {
-		h := hash(seq[span.Start:span.End])
-		if partition, _ := bits.Mul64(h, uint64(c.partition.Of)); int(partition) == c.partition.Index {
-			bucket := &c.buckets[uint8(h>>32)]
-			*bucket = append(*bucket, occurrence{span, uint32(protein), uint32(h)})
-		}
+		c.add(protein, span, seq[span.Start:span.End])
 	}
 }
 
-// hash gives the same value in every process, which partitions need and hash/maphash does not do.
+func (c *Counter) add(protein int, span peptide.Span, residues []byte) {
+	h := hash(residues)
+	bucket := &c.buckets[uint8(h>>32)]
+	*bucket = append(*bucket, occurrence{span, uint32(protein), uint32(h)})
+}
+
+// hash gives the same value in every process, which shares need and hash/maphash does not do.
 // Changing it changes the fleet's protocol.
 func hash(seq []byte) uint64 {
 	mix := func(x uint64) uint64 {
@@ -135,10 +142,15 @@ func hash(seq []byte) uint64 {
 
 // Finish returns the counts of each setting.
 func (c *Counter) Finish() []PeptideCounts {
-	counts := make([]PeptideCounts, len(c.filter.settings))
-	for i := range counts {
-		counts[i] = newPeptideCounts(c.layout)
-	}
+	c.EndShare()
+	counts := c.counts
+	c.counts = nil
+	return counts
+}
+
+// EndShare counts the peptides that were added, and forgets them. None of those that follow may equal one of them.
+func (c *Counter) EndShare() {
+	counts := c.counts
 	for _, bucket := range &c.buckets {
 		c.group(bucket)
 		for i := range c.entries {
@@ -152,7 +164,7 @@ func (c *Counter) Finish() []PeptideCounts {
 			c.credit(counts, &bucket[i], v)
 		}
 	}
-	return counts
+	c.emptyBuckets()
 }
 
 // group makes the entries and visits of a bucket.

@@ -11,7 +11,7 @@ import (
 func TestPeptidesWithOneHashStayTwo(t *testing.T) {
 	p := NewProteome([]byte("AAAK\nGGGR\nAAAK\n"))
 	c := NewCounter(p, NewMapLayout(p, nil), 0)
-	c.Begin([]Setting{{}}, Partition{0, 1})
+	c.Begin([]Setting{{}})
 	for protein := range uint32(3) {
 		c.buckets[0] = append(c.buckets[0], occurrence{Span: peptide.Span{End: 4}, protein: protein, hash: 7})
 	}

@@ -51,7 +51,7 @@ func TestEachSettingHasItsOwnCounts(t *testing.T) {
 		{p.Folded(), []string{"[0 0] []", "[1 1] [{0 6}]", "[1 1] [{0 6}]"}},
 	} {
 		counter := NewCounter(tc.spelling, NewMapLayout(p, []int{0}), 0)
-		counter.Begin(settings, Partition{Index: 0, Of: 1})
+		counter.Begin(settings)
 		for protein := range p.Len() {
 			counter.Add(protein, []peptide.Span{{End: 3}, {End: 6, Missed: 1}, {Start: 3, End: 6}})
 		}
