@@ -33,10 +33,12 @@ func ReadDatabase(ctx context.Context, paths []string, ilEqual bool, warn func(s
 		in.Sources = append(in.Sources, source)
 	}
 	var builder locate.Builder
-	d := Database{Names: new(protname.Directory)}
-	warnings, err := in.EachDistinct(func(r Record) error {
-		d.Names.Add(fasta.Identify(r.Header))
-		d.Headers = append(d.Headers, string(r.Header))
+	builder.Grow(TotalSize(in.Sources))
+	var d Database
+	var names []*protname.Name
+	warnings, err := EachDistinctPrepared(&in, identify, func(r Record, protein *identified) error {
+		names = append(names, &protein.name)
+		d.Headers = append(d.Headers, protein.header)
 		if err := builder.Add(r.Seq); err != nil {
 			return fmt.Errorf("%s:%d: %w", r.File, r.Line, err)
 		}
@@ -48,8 +50,21 @@ func ReadDatabase(ctx context.Context, paths []string, ilEqual bool, warn func(s
 	for _, warning := range warnings {
 		warn(warning)
 	}
-	d.Proteome = builder.Build(ilEqual)
+	d.Proteome, d.Names = builder.Build(ilEqual), protname.NewDirectory(names)
 	return d, nil
+}
+
+// identified is a header, and what it says of its protein.
+type identified struct {
+	header string
+	name   protname.Name
+}
+
+// identify is fasta.Identify with one copy of the header, of which the texts of the description are parts.
+func identify(r Record) *identified {
+	header := string(r.Header)
+	description := header[len(header)-len(fasta.Description(r.Header)):]
+	return &identified{header, protname.Parse(string(fasta.Name(r.Header)), description)}
 }
 
 // MaxQuant counts the peptides of these lengths for iBAQ.

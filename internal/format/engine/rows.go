@@ -111,6 +111,13 @@ func (r *Rows) Sample() *Rows {
 	return &sample
 }
 
+// In returns a reader of one of the table's pieces.
+func (r *Rows) In(piece *table.Reader) *Rows {
+	rows := *r
+	rows.Reader = piece
+	return &rows
+}
+
 // Has reports whether the table has a column for any of the fields.
 func (r *Rows) Has(fields ...dialect.Field) bool {
 	for _, field := range fields {

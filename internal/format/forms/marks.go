@@ -24,6 +24,11 @@ func AppendResidues(dst []byte, rows *engine.Rows) (_ []byte, guessed bool) {
 	if !slices.ContainsFunc(cell, func(c byte) bool { return c < 'A' || c > 'Z' }) {
 		return append(dst, cell...), false
 	}
+	if rows.Dialect.SmallLetters == 0 && rows.Dialect.ProteinSeparator != "|" { // Otherwise respell may change the residues.
+		if residues, ok := locate.AppendUntagged(dst, cell); ok {
+			return residues, false
+		}
+	}
 	spelling, _ := respell(string(cell), &rows.Dialect)
 	_, peptide, _ := engine.CutFlanks([]byte(spelling))
 	return locate.AppendStripped(dst, peptide), hasSmallResidue(peptide)

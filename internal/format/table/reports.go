@@ -6,7 +6,7 @@ import (
 )
 
 // Sample returns a second reader, of the rows that were read ahead: those of the first 1,000 lines, at most.
-// It must be used up before the first row is read from t.
+// It must be used up before the first row is read from t. Of a piece it has all rows, and may be read at any time.
 func (t *Reader) Sample() *Reader {
 	sample := *t
 	sample.fields = nil

@@ -27,6 +27,8 @@ type Source struct {
 	aheadErr error
 	// line counts the lines that were read.
 	line int
+	// unended says of a piece, whose lines are all ahead, that the last has no line break.
+	unended bool
 	// aside gets the lines of an mzTab file that are outside the table.
 	aside func(line []byte)
 }
@@ -132,7 +134,7 @@ func (s *Source) nextLine() ([]byte, error) {
 // endsInLine reports whether the file ends in the line that was returned last, with no line break after it.
 func (s *Source) endsInLine() bool {
 	lines, isText := s.lines.(*text.Lines)
-	return isText && lines.Unended && len(s.ahead) == 0
+	return (s.unended || isText && lines.Unended) && len(s.ahead) == 0
 }
 
 // hasTag reports whether a line of an mzTab file is of a kind, such as PSM.

@@ -13,7 +13,9 @@ import (
 type Matcher struct {
 	words []word
 	// lag is how far beyond a bond the patterns look.
-	lag     int
+	lag int
+	// reach is how far they look to either side.
+	reach   int
 	density float64
 }
 
@@ -44,6 +46,7 @@ func (e Enzyme) Compile() (*Matcher, error) {
 		}
 		m.density = min(1, m.density+share)
 	}
+	m.reach = max(-first, m.lag+1)
 	for group := range slices.Chunk(patterns, 64/(m.lag-first+1)) {
 		m.words = append(m.words, newWord(group, first, m.lag))
 	}
@@ -81,6 +84,9 @@ func newWord(patterns []Pattern, first, last int) word {
 
 // Density is the share of bonds cut in a sequence of equally common residues.
 func (m *Matcher) Density() float64 { return m.density }
+
+// Reach is how many residues on each side of a bond decide whether it is cut.
+func (m *Matcher) Reach() int { return m.reach }
 
 // AppendSites appends the bonds that the enzyme cuts, in ascending order. Bond
 // i lies before seq[i]; the two ends of the sequence are never sites.

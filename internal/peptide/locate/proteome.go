@@ -6,8 +6,21 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
+	"sync/atomic"
 
+	"github.com/pepfleet/pepfleet/internal/hugepage"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+)
+
+const (
+	// The first fewSearches scan the proteins, since an index takes some thirty times as long to make as one scan.
+	fewSearches = 8
+	// foldedAtOnce residues are folded by one goroutine.
+	foldedAtOnce = 1 << 15
+	// landmarkStep is the distance between the places whose proteins are listed.
+	landmarkStep = 1024
 )
 
 // Builder collects the proteins of a Proteome, which are numbered from 0. The zero value is ready.
@@ -16,35 +29,73 @@ type Builder struct {
 	offsets []int32
 }
 
+// Grow makes room for so many more residues, as far as they can be searched.
+func (b *Builder) Grow(residues int64) {
+	needed := int(min(int64(len(b.text))+residues+padding, math.MaxInt32))
+	if needed > cap(b.text) {
+		b.text = append(hugepage.Make[byte](max(needed, min(cap(b.text), math.MaxInt32/2)*2))[:0], b.text...)
+	}
+}
+
 // Add takes a sequence in upper case.
 func (b *Builder) Add(seq []byte) error {
-	if len(b.text)+len(seq) >= math.MaxInt32 {
+	if len(b.text)+len(seq)+padding >= math.MaxInt32 {
 		return errors.New("the proteins have over 2 billion residues, which is more than can be searched")
 	}
+	b.Grow(int64(len(seq) + len("\n")))
 	b.offsets = append(b.offsets, int32(len(b.text)))
 	b.text = append(append(b.text, seq...), '\n')
 	return nil
 }
 
-// Proteome is a set of proteins that can be searched. It is for one goroutine.
+// Proteome is a set of proteins that can be searched. Find is for one goroutine; see Fork.
 type Proteome struct {
-	text []byte
+	// text has a newline after each protein. searched is the same, but with I and L folded if they are equal.
+	text, searched []byte
 	// offsets has the start of each protein in text, and then its end.
 	offsets []int32
-	ilEqual bool
-	index   index
+	// landmarks has the protein at every landmarkStep places of the text, and then the last.
+	landmarks []int32
+	ilEqual   bool
+	// scans counts the searches without the index, which is made when it is first needed.
+	scans *atomic.Int32
+	index func() *index
 
 	folder peptide.Folder
 	places []int32
 }
 
-// Build indexes the proteins. With ilEqual, I and L match each other.
+// Build ends the adding. With ilEqual, I and L match each other.
 func (b *Builder) Build(ilEqual bool) *Proteome {
+	b.Grow(0)
+	text, offsets := b.text, append(b.offsets, int32(len(b.text)))
+	searched := text
+	if ilEqual {
+		searched = hugepage.Make[byte](len(text) + padding)[:len(text)]
+		parallel.Ranges(len(text), foldedAtOnce, func(from, to int) { peptide.AppendFolded(searched[:from], text[from:to]) })
+	}
+	var landmarks []int32
+	for protein, end := range offsets[1:] {
+		for len(landmarks)*landmarkStep < int(end) {
+			landmarks = append(landmarks, int32(protein))
+		}
+	}
 	return &Proteome{
-		text:    b.text,
-		offsets: append(b.offsets, int32(len(b.text))),
-		ilEqual: ilEqual,
-		index:   newIndex(new(peptide.Folder).Fold(b.text, ilEqual)),
+		text: text, searched: searched, offsets: offsets, landmarks: append(landmarks, int32(len(b.offsets)-1)), ilEqual: ilEqual,
+		scans: new(atomic.Int32), index: sync.OnceValue(func() *index { return newIndex(searched) }),
+	}
+}
+
+// ExpectManySearches makes the index now, which saves the scans of the first few.
+func (p *Proteome) ExpectManySearches() {
+	p.scans.Store(fewSearches)
+	p.index()
+}
+
+// Fork returns a Proteome for another goroutine, which shares the proteins and their index.
+func (p *Proteome) Fork() *Proteome {
+	return &Proteome{
+		text: p.text, searched: p.searched, offsets: p.offsets, landmarks: p.landmarks, ilEqual: p.ilEqual, scans: p.scans, index: p.index,
 	}
 }
 
@@ -60,6 +111,8 @@ type Matches struct {
 	// peptide has I and L folded, if the proteome has.
 	peptide []byte
 	places  []int32
+	// first is the protein of the first place, plus one, or 0 if that is still to be found.
+	first int
 }
 
 // Find returns every match. Only capital letters can match.
@@ -68,7 +121,12 @@ func (p *Proteome) Find(seq []byte) Matches {
 		return Matches{proteome: p}
 	}
 	seq = p.folder.Fold(seq, p.ilEqual)
-	return Matches{proteome: p, peptide: seq, places: p.index.find(seq, &p.places)}
+	if p.scans.Load() < fewSearches {
+		p.scans.Add(1)
+		p.places = appendScanned(p.places[:0], p.searched, seq)
+		return Matches{proteome: p, peptide: seq, places: p.places}
+	}
+	return Matches{proteome: p, peptide: seq, places: p.index().find(seq, &p.places)}
 }
 
 // Len counts the matches.
@@ -77,7 +135,10 @@ func (m Matches) Len() int { return len(m.places) }
 // NextProtein takes the first matches that lie in one protein. It appends their starts, and returns the other matches,
 // among which that protein may come again. There must be a match.
 func (m Matches) NextProtein(starts []int32) (protein int, _ []int32, rest Matches) {
-	protein = m.proteome.proteinAt(m.places[0])
+	protein = m.first - 1
+	if protein < 0 {
+		protein = m.proteome.proteinAt(m.places[0])
+	}
 	begin, end := m.proteome.offsets[protein], m.proteome.offsets[protein+1]
 	taken := 0
 	for _, place := range m.places {
@@ -87,7 +148,7 @@ func (m Matches) NextProtein(starts []int32) (protein int, _ []int32, rest Match
 		starts = append(starts, place-begin)
 		taken++
 	}
-	m.places = m.places[taken:]
+	m.places, m.first = m.places[taken:], 0
 	return protein, starts, m
 }
 
@@ -104,18 +165,23 @@ func (m Matches) AppendStarts(starts []int32, protein int) []int32 {
 		}
 		return starts
 	}
-	seq := p.index.text[begin:end]
-	for start := 0; ; start++ {
-		skipped := bytes.Index(seq[start:], m.peptide)
+	return appendScanned(starts, p.searched[begin:end], m.peptide)
+}
+
+// appendScanned appends every place of a peptide in a text, overlaps included.
+func appendScanned(places []int32, text, peptide []byte) []int32 {
+	for place := 0; ; place++ {
+		skipped := bytes.Index(text[place:], peptide)
 		if skipped < 0 {
-			return starts
+			return places
 		}
-		start += skipped
-		starts = append(starts, int32(start))
+		place += skipped
+		places = append(places, int32(place))
 	}
 }
 
 func (p *Proteome) proteinAt(place int32) int {
-	next, _ := slices.BinarySearch(p.offsets, place+1)
-	return next - 1
+	first, last := p.landmarks[place/landmarkStep], p.landmarks[place/landmarkStep+1]
+	later, _ := slices.BinarySearch(p.offsets[first+1:last+1], place+1)
+	return int(first) + later
 }

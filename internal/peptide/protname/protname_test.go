@@ -99,10 +99,11 @@ var database = []string{
 }
 
 func TestWhichProteinsANameMeans(t *testing.T) {
-	var directory Directory
+	var names []*Name
 	for _, header := range database {
-		directory.Add(parseHeader(header))
+		names = append(names, new(parseHeader(header)))
 	}
+	directory := NewDirectory(names)
 	// A directory keeps only the best matches, and has a last resort. Where that makes no difference, there is one answer.
 	for name, want := range map[string]string{
 		"P00005": "[0 3] [0]", "p00005": "[0 3]", "P00005-1": "[0 3]", "P00005-2": "[1]", "P00005-3": "[]",

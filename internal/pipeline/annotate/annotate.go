@@ -5,9 +5,8 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/column"
+	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
 	"github.com/pepfleet/pepfleet/internal/peptide/quality"
@@ -34,8 +33,9 @@ const (
 type Summary struct {
 	// Rows are those that were written, and Filtered those that were not.
 	Rows, Filtered int64
-	// Types counts by the type's name.
-	Types map[string]int64
+	// Types counts by the type's name, and byEnds by the number of ends that are explained.
+	Types  map[string]int64
+	byEnds [3]int64
 	// Untyped counts by gap, and FirstLine and FirstTable say where the first of each is.
 	Untyped    [Gaps]int64
 	FirstLine  [Gaps]int
@@ -44,14 +44,38 @@ type Summary struct {
 	Quality *quality.Result
 }
 
-func (s *Summary) count(typeName string, gap Gap, t *input) {
+func (s *Summary) count(p place, met *methionines, t *input) {
 	s.Rows++
-	if gap == noGap {
-		s.Types[typeName]++
-	} else {
-		s.Untyped[gap]++
-		s.FirstLine[gap] = cmp.Or(s.FirstLine[gap], t.Line())
-		s.FirstTable[gap] = cmp.Or(s.FirstTable[gap], t.File())
+	if p.gap == noGap {
+		s.byEnds[p.explainedEnds(met)]++
+		return
+	}
+	s.Untyped[p.gap]++
+	s.FirstLine[p.gap] = cmp.Or(s.FirstLine[p.gap], t.Line())
+	s.FirstTable[p.gap] = cmp.Or(s.FirstTable[p.gap], t.File())
+}
+
+// add takes in the summary of a piece that follows so many lines of its table.
+func (s *Summary) add(piece Summary, linesBefore int) {
+	s.Rows += piece.Rows
+	for ends, n := range piece.byEnds {
+		s.byEnds[ends] += n
+	}
+	for gap, n := range piece.Untyped {
+		if n > 0 && s.Untyped[gap] == 0 {
+			s.FirstLine[gap], s.FirstTable[gap] = linesBefore+piece.FirstLine[gap], piece.FirstTable[gap]
+		}
+		s.Untyped[gap] += n
+	}
+}
+
+// nameTypes sets Types, which has only those that occur.
+func (s *Summary) nameTypes() {
+	s.Types = map[string]int64{}
+	for ends, n := range s.byEnds {
+		if n > 0 {
+			s.Types[peptide.TypeName(ends > 0, ends > 1)] = n
+		}
 	}
 }
 
@@ -92,6 +116,8 @@ func (p place) explainedEnds(met *methionines) (ends int) {
 type locator interface {
 	// locate reports faults of the current row through t.Fail.
 	locate(ctx context.Context, t *input) (place, error)
+	// fork returns a locator for another goroutine, if the enzyme is no plugin.
+	fork() locator
 	// learnMethionines is called after the first pass.
 	learnMethionines(met *methionines)
 	// addCells adds the cells that go before pep_type, for the row that was located last.
@@ -112,6 +138,8 @@ type annotator struct {
 	tables   []Table
 	protease protease
 	warn     func(string)
+	// pieceBytes is the size of the pieces in which all cores read a table, or 0 if one goroutine must read it.
+	pieceBytes int
 
 	// The first pass sets these. names are the columns of all tables together.
 	loc   locator
@@ -126,6 +154,16 @@ type annotator struct {
 // Run reads the tables twice, since a row's type can depend on any later row. Several are written as one.
 // Nothing is written before all tables have been checked.
 func Run(ctx context.Context, host *plugin.Host, s Settings, tables []Table, out io.Writer, warn func(string)) (Summary, error) {
+	pieceBytes := table.PieceBytes
+	if s.Enzyme.Plugin != nil {
+		pieceBytes = 0 // A plugin's cutter is for one goroutine.
+	}
+	return run(ctx, host, s, tables, out, warn, pieceBytes)
+}
+
+func run(
+	ctx context.Context, host *plugin.Host, s Settings, tables []Table, out io.Writer, warn func(string), pieceBytes int,
+) (Summary, error) {
 	if err := s.Validate(); err != nil {
 		return Summary{}, err
 	}
@@ -134,11 +172,12 @@ func Run(ctx context.Context, host *plugin.Host, s Settings, tables []Table, out
 		return Summary{}, err
 	}
 	a := &annotator{
-		Settings: s, tables: tables, protease: protease{s.Enzyme, cutter}, warn: warn,
-		met: &methionines{rule: s.FirstMet, seen: map[string]bool{}}, summary: Summary{Types: map[string]int64{}},
+		Settings: s, tables: tables, protease: protease{s.Enzyme, cutter}, warn: warn, pieceBytes: pieceBytes,
+		met: &methionines{rule: s.FirstMet, seen: map[string]bool{}},
 	}
-	for _, in := range tables {
-		if err := a.survey(ctx, in); err != nil {
+	isDivisible := make([]bool, len(tables))
+	for i, in := range tables {
+		if isDivisible[i], err = a.survey(ctx, in); err != nil {
 			return Summary{}, err
 		}
 	}
@@ -151,16 +190,17 @@ func Run(ctx context.Context, host *plugin.Host, s Settings, tables []Table, out
 	}
 	w := newWriter(out, s.Separator, len(tables) > 1)
 	for i, in := range tables {
-		if err := a.write(ctx, in, sifted[i], w); err != nil {
+		if err := a.write(ctx, in, isDivisible[i], sifted[i], w); err != nil {
 			return Summary{}, err
 		}
 	}
+	a.summary.nameTypes()
 	if a.inspector != nil {
 		if a.summary.Quality, err = a.inspector.result(ctx, plugin.Cutters(host)); err != nil {
 			return Summary{}, err
 		}
 	}
-	return a.summary, w.out.Flush()
+	return a.summary, w.flush()
 }
 
 // warnAbout returns a function for the warnings about one table, which names it if there are several.
@@ -169,71 +209,4 @@ func (a *annotator) warnAbout(in Table) func(string) {
 		return a.warn
 	}
 	return func(message string) { a.warn(in.Name + ": " + message) }
-}
-
-// survey is the first pass. It prepares the locator, checks every row, and finds the proteins with a row at residue 1.
-func (a *annotator) survey(ctx context.Context, in Table) error {
-	t, err := openInput(in, a.Settings, func([]byte) {})
-	if err != nil {
-		return err
-	}
-	defer t.Close()
-	a.names, _ = mergeNames(a.names, t.Names)
-	if a.Fasta == nil {
-		a.loc = newFlankReader(t, a.protease, a.FirstMet, a.warnAbout(in))
-	} else if a.loc == nil {
-		searcher, err := newSearcher(ctx, a.Settings, a.protease, a.warn)
-		if err != nil {
-			return err
-		}
-		a.loc = searcher
-		if a.Quality {
-			a.inspector = newInspector(searcher)
-		}
-	}
-	return t.eachPlace(ctx, a.loc, func(p place) error {
-		if p.start == 1 {
-			a.met.seen[p.protein] = true
-		}
-		return nil
-	})
-}
-
-// write is the last pass. It copies each row to w with its new cells.
-func (a *annotator) write(ctx context.Context, in Table, sifted *verdicts, w *writer) error {
-	t, err := openInput(in, a.Settings, w.writeAside)
-	if err != nil {
-		return err
-	}
-	defer t.Close()
-	addedNames := append(a.addedColumns(), column.Names(sifted.columns)...)
-	if len(a.tables) > 1 {
-		addedNames = append(addedNames, "source_table")
-	}
-	if replaced := w.begin(t.Whole, a.names, addedNames); replaced != nil {
-		a.warn("these columns were there already, and have new values: " + strings.Join(replaced, ", "))
-	}
-	var added cells
-	row := -1
-	err = t.eachPlace(ctx, a.loc, func(p place) error {
-		row++
-		if a.Scoring.Active() && !sifted.kept[row] {
-			a.summary.Filtered++
-			return nil
-		}
-		a.summary.count(p.typeName(a.met), p.gap, t)
-		if a.inspector != nil {
-			a.inspector.add(t, p, a.met)
-		}
-		added.fill(a.loc, p, a.met)
-		sifted.addCells(&added)
-		if len(a.tables) > 1 {
-			added.text(in.Name)
-		}
-		return w.writeRow(t.Whole, &added)
-	})
-	if err == nil {
-		t.warnOfGuesses(a.warnAbout(in))
-	}
-	return err
 }

@@ -27,6 +27,8 @@ func newFlankReader(t *input, p protease, rule MetRule, warn func(string)) flank
 	return flankReader{p}
 }
 
+func (r flankReader) fork() locator { return r }
+
 func (flankReader) learnMethionines(*methionines) {}
 
 func (flankReader) addCells(*cells, place) {}

@@ -103,6 +103,8 @@ var ErrNoLastResidue = errors.New("found neither last_aa nor a column of peptide
 type input struct {
 	*table.Whole
 	rows *engine.Rows
+	// ahead, unless it is nil, is a second reader of the same rows.
+	ahead *engine.Rows
 	// guessed counts the peptides in which a small letter was taken for a residue, and firstGuessed is the line of the first.
 	guessed, firstGuessed int
 }
@@ -139,6 +141,14 @@ func (t *input) findColumns(s Settings) error {
 		return ErrNoLastResidue
 	}
 	return nil
+}
+
+// ignoreAside is for a pass that writes nothing.
+func ignoreAside([]byte) {}
+
+// in returns the input with the rows of one of its pieces.
+func (t *input) in(piece *table.Reader, aside func([]byte)) *input {
+	return &input{Whole: t.In(piece, aside), rows: t.rows.In(piece)}
 }
 
 // eachPlace calls visit with the place of each row.
@@ -218,6 +228,14 @@ func (t *input) peptide(buf []byte) []byte {
 		t.firstGuessed = cmp.Or(t.firstGuessed, t.Line())
 	}
 	return residues
+}
+
+// addGuesses takes in those of a piece that follows so many lines.
+func (t *input) addGuesses(piece *input, linesBefore int) {
+	if t.guessed == 0 && piece.guessed > 0 {
+		t.firstGuessed = linesBefore + piece.firstGuessed
+	}
+	t.guessed += piece.guessed
 }
 
 // warnOfGuesses follows the last row.

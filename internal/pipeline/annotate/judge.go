@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"sync/atomic"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
 )
@@ -46,16 +47,20 @@ type judge struct {
 	proteome  *locate.Proteome
 	directory *directory
 	// sites has the sites of each protein, once they have been needed.
-	sites [][]int32
+	sites []atomic.Pointer[[]int32]
 	// met is nil until all rows have been seen.
 	met *methionines
 }
 
-func (j *judge) sitesOf(ctx context.Context, protein int) (_ []int32, err error) {
-	if j.sites[protein] == nil {
-		j.sites[protein], err = j.protease.sites(ctx, j.directory.headers[protein], j.proteome.Sequence(protein))
+func (j *judge) sitesOf(ctx context.Context, protein int) ([]int32, error) {
+	if known := j.sites[protein].Load(); known != nil {
+		return *known, nil
 	}
-	return j.sites[protein], err
+	sites, err := j.protease.sites(ctx, j.directory.headers[protein], j.proteome.Sequence(protein))
+	if err == nil {
+		j.sites[protein].Store(&sites)
+	}
+	return sites, err
 }
 
 // best returns the best of a peptide's matches in one protein. There must be a start.

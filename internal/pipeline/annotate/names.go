@@ -1,13 +1,11 @@
 package annotate
 
 import (
+	"bytes"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/protname"
 )
-
-// maxRemembered bounds how many cells, and how many searches, are remembered.
-const maxRemembered = 1 << 18
 
 // directory finds the proteins that a cell of the table names.
 type directory struct {
@@ -15,25 +13,22 @@ type directory struct {
 	// headers are whole, since an enzyme that is a plugin may read them.
 	headers []string
 	// groups remembers the results of group.
-	groups map[string][]int
+	groups *memory[[]int]
 }
 
 // group returns the known proteins of a cell, each once and in the cell's order.
 func (d *directory) group(cell []byte) []int {
-	proteins, known := d.groups[string(cell)]
+	proteins, known := d.groups.get(cell)
 	if !known {
 		proteins = d.findAll(string(cell))
-		remember(d.groups, string(cell), proteins)
+		d.groups.put(cell, proteins)
 	}
 	return proteins
 }
 
-// remember adds to a cache, which it empties first if it is full.
-func remember[V any](cache map[string]V, key string, value V) {
-	if len(cache) == maxRemembered {
-		clear(cache)
-	}
-	cache[key] = value
+// isOnlyID reports whether a cell has the first word of a protein's header and nothing else. Its group then has that protein.
+func (d *directory) isOnlyID(cell []byte, protein int) bool {
+	return string(cell) == d.At(protein).ID && bytes.IndexByte(cell, ';') < 0
 }
 
 // findAll splits a cell at semicolons, and further wherever a member is not the exact name of a protein.

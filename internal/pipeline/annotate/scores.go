@@ -27,7 +27,7 @@ type testedColumns struct {
 
 // FilterColumns returns the columns that the filters of the settings can name.
 func FilterColumns(s Settings, in Table) (column.Source, error) {
-	t, err := openInput(in, s, func([]byte) {})
+	t, err := openInput(in, s, ignoreAside)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +104,7 @@ func (a *annotator) sift(ctx context.Context, host *plugin.Host, in Table) (*ver
 	if !s.Scoring.Active() {
 		return new(verdicts), nil
 	}
-	t, err := openInput(in, s, func([]byte) {})
+	t, err := openInput(in, s, ignoreAside)
 	if err != nil {
 		return nil, err
 	}

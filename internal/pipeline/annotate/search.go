@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"sync/atomic"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/peptide/locate"
@@ -21,7 +22,7 @@ type searcher struct {
 	directory              *directory
 	judge                  judge
 	// remembered has the results that were slow to find, by peptide and cell. A short peptide in a repeat may have millions of matches.
-	remembered map[string]searchResult
+	remembered *memory[searchResult]
 
 	// These describe the row that was located last. cell is nil if all proteins are searched.
 	peptide, cell          []byte
@@ -29,8 +30,9 @@ type searcher struct {
 	matchedProtein, missed int
 
 	// These are memory for one search.
-	key    []byte
-	starts []int32
+	key           []byte
+	starts, sites []int32
+	ahead         lookahead
 }
 
 // searchResult is where a peptide lies in the proteins that were searched.
@@ -47,19 +49,27 @@ func newSearcher(ctx context.Context, s Settings, p protease, warn func(string))
 	if err != nil {
 		return nil, err
 	}
+	sites := make([]atomic.Pointer[[]int32], names.Len())
 	return &searcher{
 		anyProtein: s.AnyProtein,
 		allMatches: s.AllMatches,
 		proteome:   proteome,
 		directory:  names,
-		judge:      judge{protease: p, ilEqual: s.ILEqual, proteome: proteome, directory: names, sites: make([][]int32, names.Len())},
-		remembered: map[string]searchResult{},
+		judge:      judge{protease: p, ilEqual: s.ILEqual, proteome: proteome, directory: names, sites: sites},
+		remembered: newMemory[searchResult](),
 	}, nil
+}
+
+func (s *searcher) fork() locator {
+	return &searcher{
+		anyProtein: s.anyProtein, allMatches: s.allMatches, proteome: s.proteome.Fork(), directory: s.directory,
+		judge: s.judge, remembered: s.remembered,
+	}
 }
 
 func (s *searcher) learnMethionines(met *methionines) {
 	s.judge.met = met
-	clear(s.remembered)
+	s.remembered = newMemory[searchResult]()
 }
 
 // placeColumns names the columns of addCells.
@@ -83,7 +93,7 @@ func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 	if s.anyProtein || table.HasNoValue(s.cell) {
 		s.cell = nil
 	}
-	if s.result, err = s.recallOrSearch(ctx); err != nil || s.result.gap != noGap {
+	if s.result, err = s.recallOrSearch(ctx, t); err != nil || s.result.gap != noGap {
 		return place{gap: s.result.gap}, err
 	}
 	match := s.result.best
@@ -92,14 +102,14 @@ func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 			return place{}, err
 		}
 	}
-	sites, err := s.judge.sitesOf(ctx, match.protein)
+	seq, from, to := s.proteome.Sequence(match.protein), match.start, match.start+len(s.peptide)
+	sites, err := s.sitesAround(ctx, match.protein, from, to)
 	if err != nil {
 		return place{}, err
 	}
-	from, to := match.start, match.start+len(s.peptide)
 	s.matchedProtein = match.protein
 	s.missed = locate.Missed(sites, from, to)
-	flanks := locate.FlanksOf(s.proteome.Sequence(match.protein), from, to)
+	flanks := locate.FlanksOf(seq, from, to)
 	return place{
 		protein: s.directory.At(match.protein).ID,
 		start:   from + 1,
@@ -108,21 +118,49 @@ func (s *searcher) locate(ctx context.Context, t *input) (_ place, err error) {
 	}, nil
 }
 
-func (s *searcher) recallOrSearch(ctx context.Context) (searchResult, error) {
+// sitesAround returns sites that are right from the bond from to the bond to.
+func (s *searcher) sitesAround(ctx context.Context, protein, from, to int) ([]int32, error) {
+	sites, ok := s.judge.protease.sitesNear(s.sites, s.proteome.Sequence(protein), from, to)
+	if !ok {
+		return s.judge.sitesOf(ctx, protein)
+	}
+	s.sites = sites
+	return sites, nil
+}
+
+func (s *searcher) recallOrSearch(ctx context.Context, t *input) (searchResult, error) {
+	everywhere, isFound := s.ahead.take(t, s.proteome, s.directory)
+	// A long peptide may be slow to find at all, and any other search is slow only if it has many matches to choose from.
+	if !isFound && len(s.peptide) <= locate.LongPeptide {
+		everywhere, isFound = s.proteome.Find(s.peptide), true
+	}
+	if isFound && everywhere.Len() < manyMatches {
+		return s.search(ctx, everywhere)
+	}
 	s.key = append(append(append(s.key[:0], s.peptide...), '\n'), s.cell...)
-	if result, known := s.remembered[string(s.key)]; known {
+	if result, known := s.remembered.get(s.key); known {
 		return result, nil
 	}
-	everywhere := s.proteome.Find(s.peptide)
+	if !isFound {
+		everywhere = s.proteome.Find(s.peptide)
+	}
 	result, err := s.search(ctx, everywhere)
-	if err == nil && (everywhere.Len() >= manyMatches || len(s.peptide) > locate.LongPeptide) {
-		remember(s.remembered, string(s.key), result)
+	if err == nil {
+		s.remembered.put(s.key, result)
 	}
 	return result, err
 }
 
 // search chooses among the matches in the proteins that s.cell names, or among all.
 func (s *searcher) search(ctx context.Context, everywhere locate.Matches) (result searchResult, err error) {
+	// Most peptides have one match, in the one protein that their row names. That needs no look-up of the name.
+	if everywhere.Len() == 1 {
+		protein, starts, _ := everywhere.NextProtein(s.starts[:0])
+		s.starts = starts
+		if s.cell == nil || s.directory.isOnlyID(s.cell, protein) {
+			return searchResult{best: ratedMatch{protein: protein, start: int(starts[0])}, count: 1, unique: true}, nil
+		}
+	}
 	s.eachProtein(everywhere, func(protein, turn int, starts []int32) bool {
 		match := ratedMatch{protein: protein, start: int(starts[0])}
 		// A peptide's only match needs no rating, and most have only one.

@@ -1,19 +1,19 @@
 package annotate
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
-	"fmt"
+	"errors"
 	"io"
 	"slices"
 	"strconv"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/lazyregexp"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 )
 
-// cells holds the new cells of one row, end to end, so that a row allocates nothing.
+// cells holds the new cells of one row, each followed by a tab, so that a row allocates nothing.
 type cells struct {
 	data []byte
 	// bounds has the start of each cell in data, and the end of the last.
@@ -31,8 +31,8 @@ func (c *cells) fill(loc locator, p place, met *methionines) {
 
 // endCell takes c.data with one more cell appended.
 func (c *cells) endCell(data []byte) {
-	c.data = data
-	c.bounds = append(c.bounds, len(data))
+	c.data = append(data, '\t')
+	c.bounds = append(c.bounds, len(c.data))
 }
 
 func (c *cells) text(text string) { c.endCell(append(c.data, text...)) }
@@ -47,11 +47,24 @@ func (c *cells) residue(r byte) {
 	c.endCell(c.data)
 }
 
-func (c *cells) at(i int) []byte { return c.data[c.bounds[i]:c.bounds[i+1]] }
+func (c *cells) at(i int) []byte { return c.data[c.bounds[i] : c.bounds[i+1]-1] }
+
+// areBare reports whether the cells have nothing that could need quotes in a table with tabs.
+func (c *cells) areBare() bool {
+	return bytes.Count(c.data, []byte{'\t'}) == len(c.bounds)-1 &&
+		bytes.IndexByte(c.data, '"') < 0 && bytes.IndexByte(c.data, '\n') < 0 && bytes.IndexByte(c.data, '\r') < 0
+}
 
 // writer writes the input's rows with the new cells.
 type writer struct {
-	out *bufio.Writer
+	// pending is written to out once it has limit bytes. The writer of a piece has no out.
+	pending []byte
+	limit   int
+	out     io.Writer
+	// unfinished, unless it is nil, writes the last pending bytes of a piece to their place.
+	unfinished func() error
+	// err is the first error of out.
+	err error
 	// keepsFormat says that the output has the input's separator, and is mzTab if the input is.
 	keepsFormat, mzTab bool
 	separator          byte
@@ -60,13 +73,59 @@ type writer struct {
 	// source has, for each column of the output, the new cell that fills it, or -1.
 	source []int
 	// own has, for each column of the output, the current table's column of that name, or -1.
-	own  []int
-	line []byte
+	own []int
 }
 
 // newWriter takes 0 for the separator of the first table. Several tables become a plain one, even if they are mzTab.
 func newWriter(out io.Writer, separator byte, severalTables bool) *writer {
-	return &writer{out: bufio.NewWriterSize(out, 256<<10), keepsFormat: separator == 0 && !severalTables, separator: separator}
+	return &writer{out: out, limit: 256 << 10, keepsFormat: separator == 0 && !severalTables, separator: separator}
+}
+
+// errFull stops the rows of a piece until its output has been taken.
+var errFull = errors.New("the output of the piece is full")
+
+// fork returns a writer for the pieces of the current table, which holds about limit bytes.
+func (w *writer) fork(limit int) *writer {
+	return &writer{
+		limit: limit, keepsFormat: w.keepsFormat, mzTab: w.mzTab, separator: w.separator, verbatim: w.verbatim, source: w.source, own: w.own,
+	}
+}
+
+// place gives what a fork holds its place in the output. The fork must then finish before it is used again.
+func (w *writer) place(fork *writer) error {
+	if err := w.flush(); err != nil || len(fork.pending) == 0 {
+		return err
+	}
+	fork.unfinished, w.err = parallel.Place(w.out, fork.pending)
+	fork.pending = fork.pending[:0]
+	return w.err
+}
+
+// finish writes the bytes that were placed last, if that is still to be done. Many forks can do so at once.
+func (w *writer) finish() error {
+	if w.unfinished != nil {
+		w.err, w.unfinished = w.unfinished(), nil
+	}
+	return w.err
+}
+
+func (w *writer) flush() error {
+	if w.err == nil && len(w.pending) > 0 {
+		_, w.err = w.out.Write(w.pending)
+	}
+	w.pending = w.pending[:0]
+	return w.err
+}
+
+func (w *writer) flushIfFull() error {
+	switch {
+	case len(w.pending) < w.limit:
+		return nil
+	case w.out == nil:
+		return errFull
+	default:
+		return w.flush()
+	}
 }
 
 // mergeNames adds to the columns of earlier tables those that only a further one has, and says where each of its own went.
@@ -107,7 +166,8 @@ func (w *writer) begin(t *table.Whole, names, added []string) (replaced []string
 // writeAside copies a line of an mzTab file that is outside the table, unless the output is a plain table.
 func (w *writer) writeAside(line []byte) {
 	if w.keepsFormat {
-		_, _ = fmt.Fprintf(w.out, "%s\n", line) // out repeats the error
+		w.pending = append(append(w.pending, line...), '\n')
+		_ = w.flushIfFull() // The next flush repeats the error.
 	}
 }
 
@@ -133,7 +193,7 @@ func (w *writer) writeHeader(t *table.Whole, names, added []string) (replaced []
 	for _, name := range names {
 		w.appendField(w.inputField([]byte(name)))
 	}
-	_ = w.endLine() // out repeats the error
+	_ = w.endLine() // The next flush repeats the error.
 	return replaced
 }
 
@@ -160,9 +220,13 @@ func (w *writer) addedField(cell []byte) []byte {
 func (w *writer) writeRow(t *table.Whole, added *cells) error {
 	row, fields := t.Row()
 	column := 0
-	if w.verbatim && len(fields) == len(t.Names) && !slices.ContainsFunc(fields, w.wouldRun) {
-		w.line = append(append(w.line, row...), w.separator)
+	if w.verbatim && len(fields) == len(t.Names) && (w.separator == '\t' || !slices.ContainsFunc(fields, w.wouldRun)) {
+		w.pending = append(append(w.pending, row...), w.separator)
 		column = len(fields)
+		if w.separator == '\t' && !w.mzTab && added.areBare() { // The new cells are then as the output has them.
+			w.pending = append(w.pending, added.data...)
+			return w.endLine()
+		}
 	}
 	for ; column < len(w.source); column++ {
 		switch {
@@ -190,16 +254,14 @@ func (w *writer) appendField(field []byte) {
 		return c == w.separator || c == '\n' || c == '\r' || c == '"' && w.separator != '\t'
 	}
 	if !w.mzTab && (slices.ContainsFunc(field, special) || bytes.HasPrefix(field, []byte{'"'})) {
-		w.line = table.AppendQuoted(w.line, field)
+		w.pending = table.AppendQuoted(w.pending, field)
 	} else {
-		w.line = append(w.line, field...)
+		w.pending = append(w.pending, field...)
 	}
-	w.line = append(w.line, w.separator)
+	w.pending = append(w.pending, w.separator)
 }
 
 func (w *writer) endLine() error {
-	w.line[len(w.line)-1] = '\n'
-	_, err := w.out.Write(w.line)
-	w.line = w.line[:0]
-	return err
+	w.pending[len(w.pending)-1] = '\n'
+	return w.flushIfFull()
 }
