@@ -8,8 +8,10 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
+	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 	"github.com/pepfleet/pepfleet/worker"
@@ -130,6 +132,21 @@ func TestAWorkerRefusesWhatItWouldMisread(t *testing.T) {
 			if !strings.Contains(text, "this worker cannot read the job") || !strings.Contains(text, "run the same version") {
 				t.Errorf("encoding %d, a new %s: %v", encoding, novelty, err)
 			}
+		}
+	}
+}
+
+func TestAFullDiskOnAWorkerIsToldFromBadInput(t *testing.T) {
+	kind := job.Kind[ending, word, int]{Name: "fail"}
+	for cause, isStorage := range map[error]bool{syscall.ENOSPC: true, errors.New("no such residue"): false} {
+		failing := kind.Worker(func(ending) (job.Handler[word, int], error) {
+			return func(context.Context, word, *worker.Output) (int, error) { return 0, fmt.Errorf("part 1: %w", cause) }, nil
+		})
+		err := kind.Run(t.Context(), jobtest.Fleet(t, 1, failing), job.Job[ending]{}, func(submit func(wordRequest) error) error {
+			return submit(wordRequest{})
+		})
+		if err == nil || err.Error() != "task 0: part 1: "+cause.Error() || errors.Is(err, fleet.ErrStorage) != isStorage {
+			t.Errorf("%v gives %v", cause, err)
 		}
 	}
 }

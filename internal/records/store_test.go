@@ -344,3 +344,23 @@ func TestTimeLeftFollowsThePaceOfThisRun(t *testing.T) {
 		t.Errorf("got %v, want 30", got)
 	}
 }
+
+func TestRecordsOfVersion1Open(t *testing.T) {
+	store := startBroker(t).store()
+	// Each line has a key and its value, as a broker stored them.
+	for line := range strings.Lines(testkit.Read(t, "testdata/version1.txt")) {
+		key, value, _ := strings.Cut(line, " ")
+		putRaw(t, store, key, value)
+	}
+	jobs, err := store.List(t.Context())
+	if err != nil || len(jobs) != 2 {
+		t.Fatalf("got %+v, %v", jobs, err)
+	}
+	ended, running := jobs[0], jobs[1]
+	if ended.Owner != "ann.lee" || ended.State != Succeeded || ended.Priority != 1 || ended.Summary.Counts["peptides"] != 17 {
+		t.Errorf("got %+v", ended)
+	}
+	if running.State != Running || running.Cancel.By != "ann" || running.Dispatcher.Attempt != 1 || running.Problem == "" {
+		t.Errorf("got %+v", running)
+	}
+}

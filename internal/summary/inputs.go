@@ -9,7 +9,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"slices"
 	"strings"
 	"sync"
 
@@ -27,6 +26,8 @@ var manifests = []string{"_manifest.json", "summary.json"}
 type Inputs struct {
 	mu   sync.Mutex
 	list []*Input
+	// byLocation has the same inputs, so that two spellings of a path give one entry.
+	byLocation map[string]*Input
 	// waiting are the files whose turn has not come.
 	waiting []*Input
 	budget  int64
@@ -39,9 +40,14 @@ type Inputs struct {
 func (in *Inputs) Add(paths ...string) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
+	if in.byLocation == nil {
+		in.byLocation = map[string]*Input{}
+	}
 	for _, path := range paths {
-		if path != "" && in.find(path) == nil {
+		location := locationOf(path)
+		if path != "" && in.byLocation[location] == nil {
 			input := &Input{Path: path}
+			in.byLocation[location] = input
 			in.list = append(in.list, input)
 			in.waiting = append(in.waiting, input)
 		}
@@ -76,7 +82,7 @@ func (in *Inputs) Tee(path string, r io.Reader) io.Reader {
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	input := in.find(path)
+	input := in.byLocation[locationOf(path)]
 	return &hashingReader{r: r, hash: sha256.New(), done: func(size int64, sum string) { in.set(input, Input{path, &size, sum}) }}
 }
 
@@ -86,11 +92,11 @@ func (in *Inputs) isUnlimited() bool {
 	return in.budget == Unlimited
 }
 
-func (in *Inputs) find(path string) *Input {
-	if i := slices.IndexFunc(in.list, func(input *Input) bool { return input.Path == path }); i >= 0 {
-		return in.list[i]
+func locationOf(path string) string {
+	if absolute, err := storage.Absolute(path); err == nil {
+		return absolute
 	}
-	return nil
+	return path
 }
 
 func (in *Inputs) set(input *Input, known Input) {

@@ -126,12 +126,17 @@ func (f *File) check(cmd *cobra.Command) error {
 	if isInResults && slices.Contains(folderFiles, name) {
 		return usage.Errorf("--summary %s would take the place of the folder's own %s; choose another name", f.path, name)
 	}
+	existing, err := os.Stat(f.path)
+	if err == nil && existing.Mode()&fs.ModeNamedPipe != 0 {
+		return nil // Its reader would take the trial below for the end.
+	}
+	// Whoever takes the flag for a switch puts an input after it.
+	if err == nil && holdsOtherData(f.path, existing) {
+		return usage.Errorf("--summary takes the name of a JSON file to write, and %s holds something else", f.path)
+	}
 	// A trial finds a file that cannot be written now, and not after hours of work. The command may yet make its own folder.
 	errTrial := errors.New("the file can be written")
-	if info, err := os.Stat(f.path); err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
-		return nil // Its reader would take the trial for the end.
-	}
-	err := files.Write(f.path, others, func(io.Writer) error { return errTrial })
+	err = files.Write(f.path, others, func(io.Writer) error { return errTrial })
 	if errors.Is(err, errTrial) || (isInResults && errors.Is(err, fs.ErrNotExist)) {
 		return nil
 	}
@@ -144,6 +149,14 @@ func otherValues(cmd *cobra.Command, words []string, own string) (values []strin
 		isOwn := word == own && i > 0 && len(words[i-1]) > 2 && strings.HasPrefix("--"+flagName, words[i-1])
 		if !isOwn && !slices.Contains(strings.Fields(cmd.CommandPath()), word) {
 			values = append(values, word)
+		}
+		name, attached, _ := strings.Cut(word, "=")
+		switch {
+		case strings.HasPrefix("--"+flagName, name), !strings.HasPrefix(word, "-"):
+		case attached != "":
+			values = append(values, attached)
+		case word[1] != '-':
+			values = append(values, word[2:])
 		}
 	}
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
@@ -162,6 +175,12 @@ func resultFolders(cmd *cobra.Command) []string {
 		}
 	}
 	return folders
+}
+
+// holdsOtherData reports whether a file has content that is no summary, under a name that a summary would not have.
+func holdsOtherData(path string, info fs.FileInfo) bool {
+	isStream := !info.Mode().IsRegular() || strings.HasPrefix(path, "/dev/")
+	return !isStream && info.Size() > 0 && !strings.EqualFold(filepath.Ext(path), ".json") && !isSummary(path)
 }
 
 // isSummary reports whether a regular file holds a summary.
