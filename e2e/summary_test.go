@@ -62,7 +62,7 @@ func TestASummaryAgreesWithTheTablesAndTheNote(t *testing.T) {
 		{"index export index -o e.tsv", "index/_manifest.json", "rows", "e.tsv"},
 		{"digest proteins.fasta --index index -o i.tsv", "proteins.fasta index/_manifest.json", "peptides", "i.tsv"},
 		{"annotate spectra/ids.tsv --fasta spectra/proteins.fasta -o a.tsv", "spectra/ids.tsv spectra/proteins.fasta", "rows", "a.tsv"},
-		{"fasta proteins.fasta --decoys reverse -o decoys.fasta", "proteins.fasta", "decoy_peptides", ""},
+		{"fasta proteins.fasta --decoys reverse -o decoys.fasta", "proteins.fasta", "proteins", ""},
 		{"fingerprint peaks.txt --fasta proteins.fasta -o hits.tsv", "peaks.txt proteins.fasta", "peaks", ""},
 		{"features spectra/a1.mzML.gz -o f.tsv", "spectra/a1.mzML.gz", "features", "f.tsv"},
 		{"master build " + pair + " -o master.tsv", pair, "peptides", ""},

@@ -60,10 +60,12 @@ func countVerdict(v fingerprint.Verdict) summary.Counts {
 
 func countDatabase(s searchdb.Summary) summary.Counts {
 	return summary.Counts{
-		"proteins":                   s.Proteins,
-		"residues":                   s.Residues,
-		"own_decoys":                 s.OwnDecoys,
-		"decoy_proteins":             int64(s.Decoys.Proteins),
+		"proteins":                   s.Proteins + int64(s.Entrapment.Proteins+s.Decoys.Proteins),
+		"decoys":                     s.OwnDecoys + int64(s.Decoys.Proteins),
+		"proteins_read":              s.Proteins,
+		"residues_read":              s.Residues,
+		"decoys_read":                s.OwnDecoys,
+		"decoys_added":               int64(s.Decoys.Proteins),
 		"decoy_peptides":             int64(s.Decoys.Peptides),
 		"decoys_equal_to_target":     int64(s.Decoys.EqualToTarget),
 		"entrapment_proteins":        int64(s.Entrapment.Proteins),

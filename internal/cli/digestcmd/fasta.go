@@ -127,9 +127,9 @@ func (c *fastaCommand) choosePairsFile() error {
 }
 
 func (c *fastaCommand) report(s searchdb.Summary) {
-	all := s.Proteins + int64(s.Entrapment.Proteins+s.Decoys.Proteins)
-	note := fmt.Sprintf("%s, including %s%s", report.Counted(all, "protein"),
-		report.Counted(s.OwnDecoys+int64(s.Decoys.Proteins), "decoy"), terminal.WrittenTo(c.output))
+	counts := countDatabase(s)
+	note := fmt.Sprintf("%s, including %s%s", report.Counted(counts["proteins"], "protein"),
+		report.Counted(counts["decoys"], "decoy"), terminal.WrittenTo(c.output))
 	note += fmt.Sprintf("\n  read:    %s (%s), including %s", report.Counted(s.Proteins, "protein"),
 		report.Counted(s.Residues, "residue"), report.Counted(s.OwnDecoys, "decoy"))
 	noteAdded := func(kind string, added searchdb.Added) {
@@ -146,5 +146,5 @@ func (c *fastaCommand) report(s searchdb.Summary) {
 	if c.pairs != "" {
 		note += "\n  pairs:   " + c.pairs
 	}
-	c.term.Report(note, countDatabase(s))
+	c.term.Report(note, counts)
 }
