@@ -59,7 +59,7 @@ type Task struct {
 	// Weight is the task's part of Job.Total; 0 counts as 1.
 	Weight int64
 	// Done, if set, receives the handler's receipt once the result is written.
-	// The tasks of a job call it from one goroutine, in order. An error ends the job.
+	// The tasks of a job call it one at a time, in order. An error ends the job.
 	Done func(receipt []byte) error
 	// Failed, if set, is called in place of Done for a task that failed or keeps
 	// killing workers. If it returns nil, the job goes on. What the task had sent
@@ -170,7 +170,7 @@ func run(ctx context.Context, conn *nats.Conn, id string, job Job, cfg Config) e
 	supervising.Go(func() { end(s.serveStatus(ctx)) })
 	// Nobody waits for these two, since they call the job's own code, which cannot be interrupted.
 	go readTasks(job.Tasks, tasks, end)
-	go func() { end(writeResults(tasks, job.Output, cfg.Local)) }()
+	go writeResults(tasks, job.Output, cfg.Local)
 
 	<-ctx.Done()
 	supervising.Wait()
@@ -193,26 +193,4 @@ func readTasks(source iter.Seq2[Task, error], tasks *scheduler, end context.Canc
 		}
 	}
 	tasks.update(func() { tasks.allAdded = true })
-}
-
-// writeResults writes the frames of each task in order, then calls its Done or Failed.
-// It returns errFinished after the last task.
-func writeResults(tasks *scheduler, output io.Writer, local *Local) error {
-	for {
-		frame, task, err := tasks.nextResult()
-		switch {
-		case err != nil:
-		case task == nil:
-			_, err = output.Write(frame)
-			tasks.events.wrote(len(frame))
-			fleet.Recycle(local, frame)
-		case task.failure != nil:
-			err = task.Failed(task.failure)
-		case task.Done != nil:
-			err = task.Done(task.receipt)
-		}
-		if err != nil {
-			return err
-		}
-	}
 }

@@ -18,3 +18,10 @@ func Place(w io.Writer, p []byte) (finish func() error, err error) {
 	_, err = w.Write(p)
 	return nil, err
 }
+
+// WritingStage names, in profiles, the work that a Placer has left to be finished.
+const WritingStage = "writing"
+
+// Writers returns how many goroutines should finish what a Placer leaves, on so many cores. Writing is about a quarter of
+// the work of the fastest job. More writers would only spin where the file system lets one into a file at a time.
+func Writers(cores int) int { return (cores + 3) / 4 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/maphash"
 	"maps"
+	"sync/atomic"
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
@@ -20,6 +21,8 @@ type NameChecker struct {
 	files []string
 	// first has the first record of each name, by the hash of the name.
 	first map[uint64]firstRecord
+	// full says that first changes no more, so that any goroutine may read it.
+	full atomic.Bool
 	// conflicts counts the records that were found, and example describes the first of them.
 	conflicts int
 	example   string
@@ -36,23 +39,42 @@ func NewNameChecker() *NameChecker {
 	return &NameChecker{seed: maphash.MakeSeed(), first: map[uint64]firstRecord{}}
 }
 
-// Add takes the next record.
-func (c *NameChecker) Add(r Record) {
-	name := fasta.Name(r.Header)
-	nameHash := maphash.Bytes(c.seed, name)
-	first, isKnown := c.first[nameHash]
-	if !isKnown && len(c.first) == maxCheckedNames {
-		return
+// NameKey is what a NameChecker needs of a record. It is zero for one that is known to need no check.
+type NameKey struct {
+	nameHash, sequenceHash uint64
+	needsCheck             bool
+}
+
+// Key does the part of the check that needs no order. Any goroutine may call it, also while another calls Add.
+func (c *NameChecker) Key(r Record) NameKey {
+	nameHash := maphash.Bytes(c.seed, fasta.Name(r.Header))
+	if c.full.Load() {
+		if _, isKnown := c.first[nameHash]; !isKnown {
+			return NameKey{}
+		}
 	}
 	sequenceHash := maphash.Bytes(c.seed, bytes.TrimSuffix(r.Seq, []byte{peptide.Stop}))
+	return NameKey{nameHash: nameHash, sequenceHash: sequenceHash, needsCheck: true}
+}
+
+// Add takes the next record, with its Key.
+func (c *NameChecker) Add(r Record, key NameKey) {
+	if !key.needsCheck {
+		return
+	}
+	first, isKnown := c.first[key.nameHash]
 	switch {
+	case !isKnown && c.full.Load():
 	case !isKnown:
 		c.makeRoom()
 		if c.files == nil || c.files[len(c.files)-1] != r.File {
 			c.files = append(c.files, r.File)
 		}
-		c.first[nameHash] = firstRecord{sequenceHash: sequenceHash, file: uint32(len(c.files) - 1), line: uint32(r.Line)}
-	case first.sequenceHash != sequenceHash:
+		c.first[key.nameHash] = firstRecord{sequenceHash: key.sequenceHash, file: uint32(len(c.files) - 1), line: uint32(r.Line)}
+		if len(c.first) == maxCheckedNames {
+			c.full.Store(true)
+		}
+	case first.sequenceHash != key.sequenceHash:
 		c.conflicts++
 		if c.example == "" {
 			c.example = fmt.Sprintf("%s has the same name as the record at %s:%d", r.Label(), c.files[first.file], first.line)

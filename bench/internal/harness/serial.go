@@ -106,8 +106,12 @@ func (s *Shares) add(run *profile.Profile) {
 	}
 	for stage, cpu := range stages {
 		s.stages[stage] += cpu
+		goroutines := ManyCores
+		if stage == parallel.WritingStage {
+			goroutines = parallel.Writers(ManyCores)
+		}
 		// A single sample stands for a whole period, however short its piece was.
-		s.onManyCores += max(cpu/ManyCores, longest[stage]-time.Duration(run.Period))
+		s.onManyCores += max(cpu/time.Duration(goroutines), longest[stage]-time.Duration(run.Period))
 	}
 }
 

@@ -35,8 +35,8 @@ func TestOnlyWhatIsKnownToBeParallelIsNotSerial(t *testing.T) {
 	if shares.SerialPercent() != 5 || shares.Writing != 10*time.Millisecond {
 		t.Errorf("got %+v", shares)
 	}
-	// The tasks take as long as the longest, less one period. The other stages spread evenly.
-	if want := 190*time.Millisecond + 650*time.Millisecond/ManyCores; shares.onManyCores != want {
+	// The tasks take as long as the longest, less one period. The others spread over all cores, or over 16 writers.
+	if want := 190*time.Millisecond + 640*time.Millisecond/64 + 10*time.Millisecond/16; shares.onManyCores != want {
 		t.Errorf("many cores take %v, want %v", shares.onManyCores, want)
 	}
 }

@@ -104,7 +104,8 @@ func (c *precursorsCommand) spec(ctx context.Context) (spec precursorjob.Spec, e
 	spec = precursorjob.Spec{
 		Charges: ions.charges, MinMZ: ions.minMZ, MaxMZ: ions.maxMZ, Decoys: c.decoys, List: ions.list, CountOnly: c.count,
 	}
-	extension, _ := output.SplitName(c.output)
+	extension, compression := output.SplitName(c.output)
+	spec.Compression = compression
 	separator, isTable := files.Separator(extension)
 	if !isTable {
 		return spec, usage.Errorf("cannot write %s: this command does not write .%s files; choose .tsv or .csv", c.output, extension)
@@ -145,7 +146,7 @@ func (p *precursorsSettings) Run(ctx context.Context, session fleetflags.Session
 		return err
 	}
 	var summary precursors.Summary
-	err = files.WriteCompressed(p.File, p.Proteins.Paths, func(out io.Writer) error {
+	err = files.Write(p.File, p.Proteins.Paths, func(out io.Writer) error {
 		if !files.IsStandardOutput(p.File) || p.Spec.CountOnly || !terminal.Is(os.Stdout) { // A bar would garble rows on the terminal.
 			update, finish := term.Progress(precursors.ProgressSteps, "precursor")
 			defer finish()

@@ -3,8 +3,11 @@ package occurrence
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 
+	"github.com/pepfleet/pepfleet/internal/hugepage"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
@@ -12,6 +15,8 @@ const (
 	// binWidth and bins cover the masses up to 16 kDa. Heavier peptides share the last bin.
 	binWidth = 2 * peptide.Dalton
 	bins     = 8192
+	// busyBins is about how many of them share most of a tryptic digest.
+	busyBins = 500
 
 	usualRunBytes   = 8 << 20
 	usualBatchBytes = 512 << 10
@@ -24,12 +29,22 @@ type Bins struct {
 	// Size is the bytes of the records in the file.
 	Size int64
 
-	file            *os.File
-	pending, sorted []byte
-	runs            []run
+	file *os.File
+	runs []run
+	// open gathers the next run, of which so many bytes are whole records.
+	open  *runMemory
+	whole int
+	// begun is the start of a record that the last run has left for the next.
+	begun []byte
+	// idle has those of the runMemories that no run is using.
+	idle        chan *runMemory
+	runMemories int
 	// spare has batches that are no longer needed, since fresh memory costs page faults.
 	spare chan []byte
 }
+
+// runMemory holds a run until it is written.
+type runMemory struct{ pending, sorted []byte }
 
 // run is a stretch of the file, in which the records are in the order of their bins.
 type run struct {
@@ -46,7 +61,7 @@ func NewBins(dir string) (*Bins, error) {
 	}
 	// Where the system allows it, the file loses its name at once, so that a killed command leaves nothing behind.
 	_ = os.Remove(file.Name())
-	const spareBatches = 8
+	spareBatches := 8 + runtime.GOMAXPROCS(0)
 	return &Bins{RunBytes: usualRunBytes, BatchBytes: usualBatchBytes, file: file, spare: make(chan []byte, spareBatches)}, nil
 }
 
@@ -57,64 +72,125 @@ func (b *Bins) Close() {
 }
 
 func (b *Bins) Write(p []byte) (int, error) {
-	if b.pending == nil {
-		b.pending = make([]byte, 0, b.RunBytes+b.RunBytes/4)
+	finish, err := b.Place(p)
+	if finish != nil {
+		err = finish()
 	}
-	b.pending = append(b.pending, p...)
-	if len(b.pending) < b.RunBytes {
-		return len(p), nil
+	return len(p), err
+}
+
+// Place implements parallel.Placer. Once there are enough records for a run, it leaves their sorting and writing to finish.
+func (b *Bins) Place(p []byte) (finish func() error, err error) {
+	if b.open == nil {
+		b.open = b.newRunMemory()
+		b.open.pending = append(b.open.pending[:0], b.begun...)
 	}
-	return len(p), b.spill()
+	b.open.pending = append(b.open.pending, p...)
+	// The end of the last whole record is found now, while its bytes are in the cache.
+	for size := wholeSize(b.open.pending[b.whole:]); size > 0; size = wholeSize(b.open.pending[b.whole:]) {
+		b.whole += size
+	}
+	if len(b.open.pending) < b.RunBytes || b.whole == 0 {
+		return nil, nil
+	}
+	return b.endRun(), nil
 }
 
 func binOf(packed []byte) int { return int(min(massOf(packed)/binWidth, bins-1)) }
 
-// spill writes the whole records that wait as a run. Within a bin they keep their order.
-func (b *Bins) spill() error {
-	starts := new([bins + 1]uint32)
-	rest := b.pending
-	for size := wholeSize(rest); size > 0; size = wholeSize(rest) {
+// newRunMemory waits if as many runs are being written as the process has memory for.
+func (b *Bins) newRunMemory() *runMemory {
+	if b.idle == nil {
+		b.idle = make(chan *runMemory, parallel.Width(3*b.RunBytes))
+	}
+	if len(b.idle) == 0 && b.runMemories < cap(b.idle) {
+		b.runMemories++
+		size := b.RunBytes + b.RunBytes/4
+		return &runMemory{pending: hugepage.Make[byte](size)[:0], sorted: hugepage.Make[byte](size)}
+	}
+	return <-b.idle
+}
+
+// endRun gives the whole records that wait a place in the file, and returns the function that writes them there.
+func (b *Bins) endRun() (finish func() error) {
+	memory := b.open
+	records := memory.pending[:b.whole]
+	r := run{offset: b.Size, starts: new([bins + 1]uint32)}
+	b.runs = append(b.runs, r)
+	b.Size += int64(len(records))
+	b.begun = append(b.begun[:0], memory.pending[b.whole:]...)
+	b.open = nil
+	b.whole = 0
+	return func() error {
+		defer func() { b.idle <- memory }()
+		memory.sorted = slices.Grow(memory.sorted[:0], len(records))[:len(records)]
+		sortByBin(memory.sorted, records, r.starts)
+		if _, err := b.file.WriteAt(memory.sorted, r.offset); err != nil {
+			return fmt.Errorf("cannot write a temporary file: %w", err)
+		}
+		return nil
+	}
+}
+
+// sortByBin copies whole records to sorted, and notes where each bin starts. Within a bin they keep their order.
+func sortByBin(sorted, records []byte, starts *[bins + 1]uint32) {
+	for rest := records; len(rest) > 0; {
+		size := wholeSize(rest)
 		starts[binOf(rest)+1] += uint32(size)
 		rest = rest[size:]
 	}
 	for i := range bins {
 		starts[i+1] += starts[i]
 	}
-	length := int(starts[bins])
-	if length == 0 {
-		return nil
-	}
-	b.sorted = slices.Grow(b.sorted[:0], cap(b.pending))[:length]
 	next := *starts
-	for whole := b.pending[:length]; len(whole) > 0; {
-		size, bin := wholeSize(whole), binOf(whole)
-		next[bin] += uint32(copy(b.sorted[next[bin]:], whole[:size]))
-		whole = whole[size:]
+	for rest := records; len(rest) > 0; {
+		size, bin := wholeSize(rest), binOf(rest)
+		next[bin] += uint32(copy(sorted[next[bin]:], rest[:size]))
+		rest = rest[size:]
 	}
-	if _, err := b.file.Write(b.sorted); err != nil {
-		return fmt.Errorf("cannot write a temporary file: %w", err)
-	}
-	b.runs = append(b.runs, run{b.Size, starts})
-	b.Size += int64(length)
-	b.pending = append(b.pending[:0], rest...)
-	return nil
 }
 
 // Finish follows the last Write.
 func (b *Bins) Finish() error {
-	if err := b.spill(); err != nil {
-		return err
+	if b.open != nil {
+		if err := b.endRun()(); err != nil {
+			return err
+		}
 	}
-	if len(b.pending) > 0 {
+	if len(b.begun) > 0 {
 		return ErrDamaged
 	}
-	b.pending, b.sorted = nil, nil
+	b.idle = nil
+	b.runMemories = 0
 	return nil
 }
 
 // Each passes on the records in batches, lighter ones first. Those of one mass are in one batch, in the order
-// in which they were written. take may keep the batch.
+// in which they were written. take may keep the batch. All cores read the batches from the file.
 func (b *Bins) Each(take func(batch []byte) error) error {
+	type loaded struct {
+		batch []byte
+		err   error
+	}
+	load := func(r binRange) loaded {
+		batch, err := b.read(r.first, r.end, r.size)
+		return loaded{batch, err}
+	}
+	// One bin of a large proteome may be larger than a usual batch.
+	width := parallel.Width(max(b.BatchBytes, int(b.Size/busyBins)))
+	return parallel.InOrder("reading bins", width, b.eachRange, load, func(l loaded) error {
+		if l.err != nil {
+			return l.err
+		}
+		return take(l.batch)
+	})
+}
+
+// binRange is the bins in [first, end), which have size bytes.
+type binRange struct{ first, end, size int }
+
+// eachRange divides the bins into batches.
+func (b *Bins) eachRange(take func(binRange) error) error {
 	first, size := 0, 0
 	for bin := range bins {
 		for _, r := range b.runs {
@@ -123,11 +199,7 @@ func (b *Bins) Each(take func(batch []byte) error) error {
 		if size == 0 || size < b.BatchBytes && bin < bins-1 {
 			continue
 		}
-		batch, err := b.read(first, bin+1, size)
-		if err != nil {
-			return err
-		}
-		if err := take(batch); err != nil {
+		if err := take(binRange{first: first, end: bin + 1, size: size}); err != nil {
 			return err
 		}
 		first, size = bin+1, 0

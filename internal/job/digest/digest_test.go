@@ -122,7 +122,8 @@ func TestEveryStartOfEveryPassIsInOneTask(t *testing.T) {
 			return nil
 		}
 		for i, n := range lengths {
-			_ = split.add(record{Protein: peptide.Protein{Seq: make([]byte, n), Number: uint64(i)}}) // emit never fails.
+			r := record{Protein: peptide.Protein{Seq: make([]byte, n), Number: uint64(i)}}
+			_ = split.add(r, split.allRowBytes(r)) // emit never fails.
 		}
 		_ = split.flush()
 		for i, n := range lengths {

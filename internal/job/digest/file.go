@@ -7,6 +7,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/parquet"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
@@ -56,6 +57,14 @@ func (f *textFile) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	return f.w.Write(p)
+}
+
+// Place implements parallel.Placer.
+func (f *textFile) Place(p []byte) (finish func() error, err error) {
+	if err := f.Close(); err != nil {
+		return nil, err
+	}
+	return parallel.Place(f.w, p)
 }
 
 // Close writes the header, unless that is done. It leaves the underlying writer open.

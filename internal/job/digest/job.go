@@ -83,18 +83,28 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	return Summary{Counts: in.Counts, Tally: progress.total}, out.Close()
 }
 
+// preparedRecord is what all cores can work out about a record, ahead of the one goroutine that fills the tasks.
+type preparedRecord struct {
+	rowBytes float64
+	name     proteome.NameKey
+	unusual  []string
+}
+
 // readInto gives the splitter all proteins, and checks the known modifications against them.
 func (j *Job) readInto(split *splitter, in *proteome.Input) error {
 	var unusual []string
 	known := newKnownMods(j.Spec.Known)
 	names := proteome.NewNameChecker()
-	err := in.Each(func(r record) error {
-		unusual = appendUnusualSites(unusual, r, known.of(r))
-		names.Add(r)
+	prepare := func(r record) preparedRecord {
+		return preparedRecord{rowBytes: split.allRowBytes(r), name: names.Key(r), unusual: appendUnusualSites(nil, r, known.of(r))}
+	}
+	err := proteome.EachPrepared(in, prepare, func(r record, p preparedRecord) error {
+		unusual = append(unusual, p.unusual...)
+		names.Add(r, p.name)
 		if j.Each != nil {
 			j.Each(r)
 		}
-		return split.add(r)
+		return split.add(r, p.rowBytes)
 	})
 	if err != nil {
 		return err

@@ -2,6 +2,7 @@ package digest
 
 import (
 	"encoding/binary"
+	"runtime"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/output"
@@ -56,7 +57,7 @@ type splitter struct {
 }
 
 func newSplitter(spec Spec) (*splitter, error) {
-	const spareInputs = 8
+	spareInputs := max(8, runtime.GOMAXPROCS(0))
 	if spec.HasBlockingMods() && spec.rowNeeds()&column.NeedProbability != 0 {
 		return nil, ErrBlockedProbability
 	}
@@ -89,13 +90,13 @@ func (s *splitter) newInput() []byte {
 	}
 }
 
-func (s *splitter) add(r record) error {
+// add takes the next record, whose size is what allRowBytes gives for it.
+func (s *splitter) add(r record, size float64) error {
 	if s.fileOf(r) != s.open.task.File {
 		if err := s.flush(); err != nil {
 			return err
 		}
 	}
-	size := s.allRowBytes(r)
 	if size > taskRows && s.spec.RPG == nil { // RPG numbers a protein's peptides, so it stays whole.
 		if err := s.flush(); err != nil {
 			return err
@@ -151,6 +152,7 @@ func (s *splitter) spread(r record) error {
 	return nil
 }
 
+// allRowBytes may be called from any goroutine.
 func (s *splitter) allRowBytes(r record) (size float64) {
 	for _, p := range s.passes {
 		size += s.rowBytes(p, r)

@@ -17,8 +17,9 @@ import (
 type merger struct {
 	*lister
 	sorter
-	mods  []*chem.Mod
-	maker decoy.Maker
+	mods       []*chem.Mod
+	maker      decoy.Maker
+	compressor *output.Compressor
 
 	targets [][]byte
 	// form is the one that is being listed. Its proteins lie in joined if they are several.
@@ -29,8 +30,12 @@ type merger struct {
 
 func newMerger(host *plugin.Host, spec Spec) (*merger, error) {
 	l, err := newLister(host, spec)
+	if err != nil {
+		return nil, err
+	}
 	m := &merger{lister: l, maker: decoy.Maker{Method: spec.Decoys, Seed: spec.Recipe.Seed, ILEqual: true}}
 	m.mods, _ = spec.Recipe.ModTable()
+	m.compressor, err = output.NewCompressor(spec.Compression)
 	return m, err
 }
 

@@ -42,6 +42,8 @@ type Spec struct {
 	Scoring   scoring.Settings       `json:"scoring"`
 	List      precursorlist.Settings `json:"list"`
 	CountOnly bool                   `json:"count_only"`
+	// Compression is done by the workers.
+	Compression output.Compression `json:"compression,omitempty"`
 }
 
 // Tally counts precursors. Each distinct form at each charge is either Listed or under one of the reasons that follow.
@@ -128,6 +130,9 @@ func (s Spec) resultSize(recordBytes int) int {
 	if s.Decoys != decoy.None {
 		size *= 2
 	}
+	if s.Compression != output.Plain {
+		size /= 3 // Rows shrink to about a third.
+	}
 	return size
 }
 
@@ -143,7 +148,7 @@ func Kind(tools job.Tools) worker.Kind {
 				}
 			}
 			// A merger whose task has failed may still hold rows, so it is not used again.
-			if tally, err = m.merge(ctx, t.Data, &output.Frames{Sink: out}); err == nil {
+			if tally, err = m.merge(ctx, t.Data, &output.Frames{Sink: m.compressor.Wrap(out)}); err == nil {
 				idle.Put(m)
 			}
 			return tally, err

@@ -8,6 +8,8 @@ import (
 	"io"
 
 	"github.com/pepfleet/pepfleet/internal/format/occurrence"
+	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/format/precursorlist"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	precursorjob "github.com/pepfleet/pepfleet/internal/job/precursors"
@@ -42,6 +44,12 @@ type Summary struct {
 
 // Run writes the list, or the number of its precursors.
 func Run(ctx context.Context, fleet job.Fleet, r Request, out io.Writer) (s Summary, err error) {
+	compressor, err := output.NewCompressor(r.Spec.Compression)
+	if err != nil {
+		return s, err
+	}
+	// The workers compress their rows. What this process writes itself goes through text.
+	text := compressor.Writer(out)
 	bins, err := occurrence.NewBins(r.TmpDir)
 	if err != nil {
 		return s, err
@@ -59,16 +67,20 @@ func Run(ctx context.Context, fleet job.Fleet, r Request, out io.Writer) (s Summ
 		return s, err
 	}
 	if !r.Spec.CountOnly {
-		if _, err := io.WriteString(out, r.Spec.List.Header(len(r.Spec.Recipe.Channels) > 0)); err != nil {
+		if _, err := io.WriteString(text, r.Spec.List.Header(len(r.Spec.Recipe.Channels) > 0)); err != nil {
 			return s, err
 		}
 	}
-	second := precursorjob.Job{Spec: r.Spec, Bins: bins, Output: r.Spec.List.Layout.Numbered(out)}
+	second := precursorjob.Job{Spec: r.Spec, Bins: bins, Output: out}
+	if r.Spec.List.Layout == precursorlist.MS2PIP { // Its rows are numbered here, and can be compressed only after that.
+		second.Spec.Compression = output.Plain
+		second.Output = r.Spec.List.Layout.Numbered(text)
+	}
 	second.Progress = func(bytes, precursors int64) { r.report(1, bytes, bins.Size, precursors) }
 	if s.Tally, err = second.Run(ctx, fleet); err != nil || !r.Spec.CountOnly {
 		return s, err
 	}
-	_, err = fmt.Fprintln(out, s.Listed)
+	_, err = fmt.Fprintln(text, s.Listed)
 	return s, err
 }
 
