@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 )
 
 // timeSlice is the time for which one job has one of the worker's slots.
@@ -69,7 +70,8 @@ func (t *timeSlice) run(ctx context.Context, claim fleet.Claim) (timeIsUp bool) 
 		ahead := t.job.claimsAhead()
 		for claiming && underWay <= ahead {
 			next := claim
-			next.Wait = ahead > 0
+			// Within a process, a moment's wait for the next task is far cheaper than a new ticket from the broker.
+			next.Wait = ahead > 0 || claim.InProcess
 			t.running.Go(func() { t.claimTask(ctx, next) })
 			underWay++
 			claim.Ticket = false // Only the first claim uses up the ticket.
@@ -85,7 +87,8 @@ func (t *timeSlice) run(ctx context.Context, claim fleet.Claim) (timeIsUp bool) 
 			continue
 		}
 		misses = 0
-		done := t.runTask(ctx, task)
+		var done bool
+		parallel.Do("tasks of "+t.kind.Name, func() { done = t.runTask(ctx, task) })
 		if !done || task.Suspect { // A suspect task has taken every slot.
 			return false
 		}

@@ -14,7 +14,6 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
-	"github.com/pepfleet/pepfleet/internal/parallel"
 )
 
 // Why a task was interrupted through no fault of its own.
@@ -34,9 +33,7 @@ func (t *timeSlice) runTask(ctx context.Context, task *claimedTask) bool {
 	out := t.openOutput(ctx, task)
 
 	began := time.Now()
-	var receipt []byte
-	var err error
-	parallel.Do("tasks of "+t.kind.Name, func() { receipt, err = t.callHandler(out.ctx, task.Grant, out) })
+	receipt, err := t.callHandler(out.ctx, task.Grant, out)
 	if errors.Is(err, fleet.ErrUnfit) {
 		t.job.ignoreTickets()
 		out.interrupt(err)

@@ -4,20 +4,19 @@ import (
 	"fmt"
 	"os"
 	"runtime/pprof"
-)
 
-// profileVariable names a file for a CPU profile of the command. The benchmarks read serial shares from it.
-const profileVariable = "PEPFLEET_CPU_PROFILE"
+	"github.com/pepfleet/pepfleet/internal/parallel"
+)
 
 // startProfile does nothing unless the environment asks for a profile. One that cannot be written does not stop the command.
 func startProfile(warn func(string)) (stop func()) {
-	path := os.Getenv(profileVariable)
+	path := os.Getenv(parallel.ProfileVariable)
 	if path == "" {
 		return func() {}
 	}
 	warnOf := func(err error) {
 		if err != nil {
-			warn(fmt.Sprintf("%s: %v", profileVariable, err))
+			warn(fmt.Sprintf("%s: %v", parallel.ProfileVariable, err))
 		}
 	}
 	file, err := os.Create(path)

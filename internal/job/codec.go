@@ -120,9 +120,10 @@ func (c codec) decode(message []byte, value any) error {
 	if err != nil {
 		return err
 	}
-	if c.encoding == Gob {
+	switch {
+	case c.encoding == Gob:
 		err = gob.NewDecoder(bytes.NewReader(fields)).Decode(value)
-	} else {
+	case string(fields) != "{}\n": // Most envelopes are empty, and one goroutine opens those of all tasks.
 		decoder := json.NewDecoder(bytes.NewReader(fields))
 		decoder.DisallowUnknownFields()
 		err = decoder.Decode(value)

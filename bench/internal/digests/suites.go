@@ -10,6 +10,8 @@ func Suites() []harness.Suite {
 	return []harness.Suite{
 		{Name: "digest", Run: digestSpeed},
 		{Name: "memory", Run: digestMemory},
+		{Name: "serial", Run: serialShares},
+		{Name: "in-flight", Run: tasksInFlight},
 		{Name: "rpg", Run: rpgSpeed},
 		{Name: "enzymes", Run: enzymeSpeed},
 		{Name: "unspecific", Run: unspecificMemory},

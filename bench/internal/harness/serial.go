@@ -53,7 +53,7 @@ func (b *Bench) SerialShare(c Command, target float64) error {
 func (b *Bench) Profile(c Command) (Shares, error) {
 	const enough, mostRuns = 8 * time.Second, 40
 	path := b.Path("cpu.pprof")
-	c.Args = slices.Concat([]string{"env", "PEPFLEET_CPU_PROFILE=" + path}, c.Args)
+	c.Args = slices.Concat([]string{"env", parallel.ProfileVariable + "=" + path}, c.Args)
 	shares := Shares{stages: map[string]time.Duration{}}
 	runs := 0
 	for ; shares.Total < enough && runs < mostRuns; runs++ {
@@ -87,6 +87,10 @@ func (s *Shares) add(run *profile.Profile) {
 	stages := map[string]time.Duration{}
 	longest := map[string]time.Duration{}
 	for _, sample := range run.Sample {
+		// Setting the labels is a cost of the profile, which a command does not have otherwise.
+		if isLabelling(sample) {
+			continue
+		}
 		cpu := time.Duration(sample.Value[len(sample.Value)-1])
 		s.Total += cpu
 		stage := stageOf(sample)
@@ -113,6 +117,18 @@ func (s *Shares) add(run *profile.Profile) {
 		// A single sample stands for a whole period, however short its piece was.
 		s.onManyCores += max(cpu/time.Duration(goroutines), longest[stage]-time.Duration(run.Period))
 	}
+}
+
+// isLabelling reports whether a sample lies in parallel.Do, but not in the work that it was given.
+func isLabelling(sample *profile.Sample) bool {
+	for _, location := range sample.Location {
+		for _, line := range location.Line {
+			if strings.Contains(line.Function.Name, "/pepfleet/") { // This is the innermost function of ours.
+				return strings.HasSuffix(line.Function.Name, "internal/parallel.Do")
+			}
+		}
+	}
+	return false
 }
 
 // stageOf returns the parallel stage that a sample belongs to, or "" if it is serial.

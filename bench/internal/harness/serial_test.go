@@ -30,6 +30,7 @@ func TestOnlyWhatIsKnownToBeParallelIsNotSerial(t *testing.T) {
 		sampleOf(200, "tasks", "a", "digest"),
 		sampleOf(100, "tasks", "b", "digest"),
 		sampleOf(10, "writing", "c", "syscall.Pwrite"),
+		sampleOf(70, "", "", "github.com/pepfleet/pepfleet/internal/parallel.Do"),
 		sampleOf(640, "", "", "runtime.gcBgMarkWorker"),
 	}})
 	if shares.SerialPercent() != 5 || shares.Writing != 10*time.Millisecond {

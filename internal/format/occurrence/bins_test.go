@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
@@ -53,10 +54,19 @@ func TestRecordsOfOneMassMeetInOneBatchInTheirOrder(t *testing.T) {
 	check(t, err)
 	defer b.Close()
 	b.RunBytes, b.BatchBytes = 5000, 2000
+	var writing sync.WaitGroup
 	for piece := range slices.Chunk(packed, 777) {
-		_, err := b.Write(piece)
+		finish, err := b.Place(piece)
 		check(t, err)
+		if finish != nil {
+			writing.Go(func() {
+				if err := finish(); err != nil {
+					t.Error(err)
+				}
+			})
+		}
 	}
+	writing.Wait()
 	check(t, b.Finish())
 	got := map[peptide.Mass][]string{}
 	batchOf := map[peptide.Mass]int{}
