@@ -24,6 +24,15 @@ const (
 	clusterReplicas = 3
 )
 
+// A cluster gives these errors while its servers start or elect a leader.
+const (
+	codeNoPeers  jetstream.ErrorCode = 10005
+	codeNoLeader jetstream.ErrorCode = 10008
+)
+
+// ErrNoRoom is wrapped by the error of a write to a broker whose limits allow no bucket.
+var ErrNoRoom = errors.New("the broker has no room for the records of jobs")
+
 // createBucket makes the bucket, with less room or fewer replicas where the broker refuses more.
 //
 // It makes the bucket's stream itself, because the library's settings do not suit a history. With those, a full bucket
@@ -38,7 +47,12 @@ func (s *Store) createBucket(ctx context.Context) error {
 			return err
 		}
 	}
-	return s.createStream(ctx, 1)
+	err := s.createStream(ctx, 1)
+	refusal, isRefused := errors.AsType[*jetstream.APIError](err)
+	if isRefused && refusal.ErrorCode != codeNoPeers && refusal.ErrorCode != codeNoLeader {
+		return fmt.Errorf("%w: %w", ErrNoRoom, err)
+	}
+	return err
 }
 
 func (s *Store) createStream(ctx context.Context, replicas int) (err error) {
@@ -96,7 +110,9 @@ func (s *Store) request(ctx context.Context, timeout time.Duration, calls func(c
 
 	err := calls(attempt)
 	switch {
-	case err == nil, errors.Is(err, ErrUnknown), errors.Is(err, ErrConflict), errors.Is(err, fleet.ErrNoJetStream):
+	case err == nil, errors.Is(err, ErrUnknown), errors.Is(err, ErrConflict):
+		return err
+	case errors.Is(err, ErrNoRoom), errors.Is(err, fleet.ErrNoJetStream):
 		return err
 	case ctx.Err() != nil, errors.Is(context.Cause(attempt), fleet.ErrDenied):
 		return context.Cause(attempt)

@@ -152,7 +152,8 @@ func decode(key string, value []byte) (Job, error) {
 		Version int `json:"version"`
 	}
 	if err := json.Unmarshal(value, &header); err == nil && header.Version > Version {
-		return known, fmt.Errorf("job %.80q: %w (version %d, and this one reads %d); upgrade pepfleet", id, ErrNewer, header.Version, Version)
+		return known, fmt.Errorf("job %.80q: %w (version %d, and this one reads %d); upgrade pepfleet",
+			id, ErrNewer, header.Version, Version)
 	}
 	var job Job
 	if err := json.Unmarshal(value, &job); err != nil {

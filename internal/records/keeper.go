@@ -33,7 +33,7 @@ type Keeper struct {
 // The job comes from Claim, or from StartedHere if it has no record yet. A record that the broker loses is put back.
 //
 // Keep calls stopJob with a CancelRequest or with ErrTakenOver. No trouble with the broker stops the job:
-// if the broker denies the record, Keep tells warn and gives up.
+// if the broker denies the record or has no room for it, Keep tells warn and gives up.
 func (s *Store) Keep(job Job, stopJob context.CancelCauseFunc, warn func(error)) *Keeper {
 	beating, stopBeating := context.WithCancel(context.Background())
 	k := &Keeper{store: s, stopJob: stopJob, warn: warn, stopBeating: stopBeating, stopped: make(chan struct{}), job: job}
@@ -181,7 +181,8 @@ func (k *Keeper) writeLast(ctx context.Context, change func(*Job)) error {
 	for {
 		err := k.save(ctx)
 		mayPass := errors.Is(err, ErrUnavailable) || errors.Is(err, ErrConflict)
-		if !mayPass || !fleet.Sleep(ctx, pollInterval) {
+		// A job that has never had a record is not held up for one.
+		if !mayPass || k.Job().Revision == 0 || !fleet.Sleep(ctx, pollInterval) {
 			return err
 		}
 	}

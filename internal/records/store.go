@@ -69,7 +69,9 @@ func (s *Store) Put(ctx context.Context, job Job) (Job, error) {
 }
 
 // Claim makes this process the dispatcher of a job, as the job was last read. Of several that try, all but one get ErrConflict.
-func (s *Store) Claim(ctx context.Context, job Job) (Job, error) { return s.Put(ctx, job.StartedHere()) }
+func (s *Store) Claim(ctx context.Context, job Job) (Job, error) {
+	return s.Put(ctx, job.StartedHere())
+}
 
 // StartedHere returns the job as one that this process runs from now on.
 func (j Job) StartedHere() Job {

@@ -48,15 +48,17 @@ func (b *testBroker) wipe() {
 	b.start(port)
 }
 
-func (b *testBroker) store() *Store {
-	conn, err := fleet.Connect(b.t.Context(), fleet.Remote{URL: b.URL()})
+func (b *testBroker) store() *Store { return connect(b.t, b.URL(), "") }
+
+func connect(t *testing.T, url, domain string) *Store {
+	conn, err := fleet.Connect(t.Context(), fleet.Remote{URL: url})
 	if err != nil {
-		b.t.Fatal(err)
+		t.Fatal(err)
 	}
-	b.t.Cleanup(conn.Close)
-	store, err := Open(conn, "")
+	t.Cleanup(conn.Close)
+	store, err := Open(conn, domain)
 	if err != nil {
-		b.t.Fatal(err)
+		t.Fatal(err)
 	}
 	return store
 }

@@ -264,7 +264,8 @@ func reportVerdict(term *terminal.Terminal, v fingerprint.Verdict) {
 	case v.Protein == "":
 		note = fmt.Sprintf("%s: no protein is significant for its %s", v.Name, peaks)
 	case v.Recalibrated:
-		note = fmt.Sprintf("%s: %s matches %d of %s, once an offset of %.0f ppm is removed", v.Name, v.Protein, v.Matched, peaks, v.OffsetPPM)
+		note = fmt.Sprintf("%s: %s matches %d of %s, once an offset of %.0f ppm is removed",
+			v.Name, v.Protein, v.Matched, peaks, v.OffsetPPM)
 	default:
 		note = fmt.Sprintf("%s: %s matches %d of %s", v.Name, v.Protein, v.Matched, peaks)
 	}

@@ -168,7 +168,8 @@ func (w *jobWatch) check(job records.Job) error {
 	// After the broker itself was away, a live dispatcher needs a moment to write again.
 	hadItsChance := isSilent && time.Since(w.silentSince) > 3*records.Heartbeat
 	if hadItsChance && !job.Detached && w.patience > 0 && job.Silence > w.patience {
-		err := fmt.Errorf("job %s has been unresponsive for %s: %s; wake it, or run its command again", job.ID, roughly(job.Silence), problem)
+		err := fmt.Errorf("job %s has been unresponsive for %s: %s; wake it, or run its command again",
+			job.ID, roughly(job.Silence), problem)
 		return fleet.Mark(err, fleet.ErrOutage)
 	}
 	if problem != "" && problem != w.told {

@@ -140,7 +140,7 @@ func (f *Flags) keepRecord(ctx context.Context) {
 		defer cancel()
 		err := keeper.Finish(lastWrite, result)
 		if errors.Is(err, records.ErrUnavailable) && result.Outcome == summary.Succeeded {
-			f.term.Warn("the job has ended, but its record does not say so: " + err.Error())
+			f.term.Warn("the job has ended, but 'pepfleet jobs' will not say so: " + err.Error())
 		}
 	})
 }

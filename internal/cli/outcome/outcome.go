@@ -120,7 +120,7 @@ func CauseOf(err error) summary.Cause {
 		return summary.CauseSignal
 	case usage.Is(err):
 		return summary.CauseUsage
-	case isAny(fleet.ErrDenied, fleet.ErrNoJetStream, fleet.ErrRefused), storage.IsRefusal(err):
+	case isAny(fleet.ErrDenied, fleet.ErrNoJetStream, fleet.ErrRefused, records.ErrNoRoom), storage.IsRefusal(err):
 		return summary.CauseSetup
 	case isAny(fleet.ErrOutage, dispatcher.ErrNoWorker, records.ErrUnavailable, records.ErrLost):
 		return summary.CauseFleet
