@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 
 	"github.com/pepfleet/pepfleet/internal/format/output"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 )
 
 // folder is a Store that no name and no symbolic link can lead out of.
@@ -71,6 +72,11 @@ func (f folder) List(_ context.Context, dir string) (files []Info, err error) {
 }
 
 func (f folder) RemoveAll(_ context.Context, name string) error {
+	// Freeing the cached pages of large files is work that all cores can share. The last call reports what is still there.
+	if info, err := f.root.Lstat(name); err == nil && info.IsDir() {
+		entries, _ := fs.ReadDir(f.root.FS(), path.Clean(name))
+		parallel.Each(len(entries), func(i int) { _ = f.root.Remove(path.Join(name, entries[i].Name())) })
+	}
 	return f.wrapError("remove", name, f.root.RemoveAll(name))
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/hugepage"
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/job/index"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
@@ -31,6 +32,8 @@ import (
 
 const (
 	leastMemoryMB = 256
+	// mostPreparedHeap is more than the index of a proteome needs. A longer build hardly notices its page faults.
+	mostPreparedHeap = 256e6
 	// Of --memory, this much goes to the tasks, and this much to the heap with its garbage.
 	taskShare, heapShare = 0.35, 0.62
 )
@@ -149,6 +152,7 @@ func (s *buildSettings) Run(ctx context.Context, session fleetflags.Session) (er
 	job := &index.Job{Settings: s.Index, Input: input, Location: s.Dir, Budget: int64(taskShare * memory)}
 	// The limit is that of a whole process, and a worker has other jobs too.
 	if os.Getenv("GOMEMLIMIT") == "" && !session.IsDetached() {
+		hugepage.PrepareHeap(int(min(heapShare*memory, mostPreparedHeap)))
 		debug.SetMemoryLimit(int64(heapShare * memory))
 	}
 	session.LimitWorkers(job.UsefulSlots())

@@ -9,6 +9,8 @@ import (
 	"math"
 
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // Type is what a column holds.
@@ -121,9 +123,11 @@ func (c *Column) AddText(text []byte) {
 	c.rows++
 }
 
-// AddString adds a row of UTF-8.
+// AddString adds a row of UTF-8. It may read the spare capacity of text.
 func (c *Column) AddString(text []byte) {
-	c.plain = append(c.plain, text...)
+	if len(text) > 0 {
+		c.plain = lists.AppendShort(c.plain, text)
+	}
 	c.AddInt(int32(len(text)))
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/hugepage"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
@@ -21,12 +22,23 @@ type proteinBatch struct {
 	packed []byte
 	// peptides is how many the proteins are expected to give. If there are more, the task writes several runs.
 	peptides float64
+	// spare takes the memory of finished batches, since fresh memory costs page faults.
+	spare chan []byte
 }
 
-// batchProteins reads the input into batches, each of which is valid during the call of take, and describes what it has read.
+// recycle gives up packed. It may be called from any goroutine.
+func (b proteinBatch) recycle() {
+	select {
+	case b.spare <- b.packed[:0]:
+	default:
+	}
+}
+
+// batchProteins reads the input into batches, which take may keep until it recycles them, and describes what it has read.
 // All proteins pass through here in order, so this is where a repeated record is left out, whichever task has the first.
 func batchProteins(input *proteome.Input, sizes sizes, passes []recipe.Pass, take func(proteinBatch) error) (pepindex.Source, error) {
 	b := batcher{sizes: sizes, passes: passes, take: take, checksum: sha256.New()}
+	b.batch.spare = make(chan []byte, 2)
 	b.withHeaders = slices.ContainsFunc(passes, func(p recipe.Pass) bool { return p.Mix.SeesProteins() })
 	warnings, err := input.EachDistinct(b.add)
 	if err != nil {
@@ -48,6 +60,8 @@ type batcher struct {
 	take        func(proteinBatch) error
 	batch       proteinBatch
 	withHeaders bool
+	// latestBytes is the size of the batch before this one.
+	latestBytes int
 
 	proteins, residues int64
 	checksum           hash.Hash
@@ -64,6 +78,7 @@ func (b *batcher) add(r proteome.Record) error {
 
 	if len(b.batch.packed) == 0 {
 		b.batch.label = r.Label() + " or one after it"
+		b.batch.packed = b.newPacked()
 	}
 	b.scratch = pepindex.AppendName(b.scratch[:0], name)
 	if b.withHeaders {
@@ -80,11 +95,28 @@ func (b *batcher) add(r proteome.Record) error {
 	return b.flush()
 }
 
+// newPacked returns the memory for a batch. An input may be tiny, or give so many peptides that its batches are.
+// So only a batch that follows a large one gets all the room that it may need.
+func (b *batcher) newPacked() []byte {
+	// room is for the protein that crosses the bound, and for the rest of the task's message.
+	const room = 64 << 10
+	select {
+	case packed := <-b.batch.spare:
+		return packed
+	default:
+	}
+	if b.latestBytes < b.sizes.TaskBytes/2 {
+		return make([]byte, 0, b.latestBytes+b.latestBytes/8)
+	}
+	return hugepage.Make[byte](b.sizes.TaskBytes + room)[:0]
+}
+
 func (b *batcher) flush() error {
 	full := b.batch
 	if len(full.packed) == 0 {
 		return nil
 	}
-	b.batch = proteinBatch{index: full.index + 1, packed: full.packed[:0]}
+	b.batch = proteinBatch{index: full.index + 1, spare: full.spare}
+	b.latestBytes = len(full.packed)
 	return b.take(full)
 }

@@ -8,10 +8,14 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 )
 
-// run is a sorted run as the dispatcher knows it.
-type run struct {
+// run is a sorted run as the dispatcher knows it. One of the first stage has a single piece.
+type run []piece
+
+// piece is the records of a run that are in one file. None has a key above last, and those of the next piece all do.
+type piece struct {
 	file  string
 	marks marks
+	last  pepindex.Key
 }
 
 // bin is a task of the second stage.
@@ -41,16 +45,17 @@ func divide(runs []run, binBytes int64) []pepindex.Range {
 		key   pepindex.Key
 		bytes int64
 	}
+	pieces := slices.Concat(runs...)
 	count := 0
-	for _, r := range runs {
-		count += r.marks.len()
+	for _, p := range pieces {
+		count += p.marks.len()
 	}
 	var total int64
 	intervals := make([]interval, 0, count)
-	for _, r := range runs {
-		for i := range r.marks.len() - 1 {
-			bytes := r.marks.offset(i+1) - r.marks.offset(i)
-			intervals = append(intervals, interval{r.marks.key(i), bytes})
+	for _, p := range pieces {
+		for i := range p.marks.len() - 1 {
+			bytes := p.marks.offset(i+1) - p.marks.offset(i)
+			intervals = append(intervals, interval{p.marks.key(i), bytes})
 			total += bytes
 		}
 	}
@@ -74,16 +79,20 @@ func divide(runs []run, binBytes int64) []pepindex.Range {
 func binOf(runs []run, keys pepindex.Range) *bin {
 	b := &bin{Keys: keys}
 	for _, r := range runs {
-		after := func(key pepindex.Key) int {
-			return sort.Search(r.marks.len(), func(i int) bool { return r.marks.key(i) > key })
-		}
-		first, last := max(0, after(keys.First)-1), after(keys.Last)
-		from, to := r.marks.offset(first), r.marks.offset(last)
-		if to > from {
-			b.Extents = append(b.Extents, extent{
-				File: r.file, Offset: from, Length: to - from, CRCBefore: r.marks.crc(first), CRCAfter: r.marks.crc(last),
-			})
+		i := sort.Search(len(r), func(i int) bool { return r[i].last >= keys.First })
+		for ; i < len(r) && r[i].marks.key(0) <= keys.Last; i++ {
+			b.Extents = append(b.Extents, r[i].extentOf(keys))
 		}
 	}
 	return b
+}
+
+// extentOf takes keys that do not all lie before the piece.
+func (p piece) extentOf(keys pepindex.Range) extent {
+	after := func(key pepindex.Key) int {
+		return sort.Search(p.marks.len(), func(i int) bool { return p.marks.key(i) > key })
+	}
+	first, last := max(0, after(keys.First)-1), after(keys.Last)
+	from, to := p.marks.offset(first), p.marks.offset(last)
+	return extent{File: p.file, Offset: from, Length: to - from, CRCBefore: p.marks.crc(first), CRCAfter: p.marks.crc(last)}
 }

@@ -32,6 +32,7 @@ type Job struct {
 	Progress func(share float64, peptides int64)
 
 	sizes sizes
+	fanIn fanIn
 }
 
 // UsefulSlots is the most tasks that can fit the budget. Further slots would only hold their input while they wait.
@@ -61,6 +62,7 @@ type build struct {
 // Run builds the index on a fleet, or what an earlier run of the same job has left to do.
 func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	j.sizes = cmp.Or(j.sizes, usualSizes())
+	j.fanIn = cmp.Or(j.fanIn, usualFanIn())
 	settings := proteome.Published(j.Settings).Stored()
 	parameters, err := json.Marshal(plan{Version: pepindex.Version, StoredSettings: settings, Only: j.Input.Only, Sizes: j.sizes})
 	if err != nil {

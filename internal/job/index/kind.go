@@ -4,6 +4,7 @@
 // in sorted runs. Then the masses are divided into bins of about equal size,
 // and each task merges one bin's share of every run into a Parquet file.
 // All copies and all isomers of a peptide meet in one bin, so no task needs more.
+// If there are very many runs, further passes between the stages merge them into fewer.
 package index
 
 import (
@@ -63,13 +64,14 @@ type task struct {
 	job.Payload
 	File parts.Task `json:"file"`
 	Bin  *bin       `json:"bin,omitempty"`
+	// AsRun asks for the bin as a piece of a longer run, and not as a part of the index.
+	AsRun bool `json:"as_run,omitempty"`
 }
 
 // Kind is the workers' side of the job.
 func Kind(tools job.Tools) worker.Kind {
 	return kind.Worker(func(given spec) (job.Handler[task, parts.Receipt], error) {
-		s := &stage{spec: given, tools: tools, memory: semaphore.NewWeighted(given.Budget)}
-		return s.handle, s.Settings.Check()
+		return newStage(given, tools).handle, given.Settings.Check()
 	})
 }
 
@@ -82,10 +84,14 @@ type stage struct {
 	idle sync.Pool
 }
 
+func newStage(given spec, tools job.Tools) *stage {
+	return &stage{spec: given, tools: tools, memory: semaphore.NewWeighted(given.Budget)}
+}
+
 func (s *stage) handle(ctx context.Context, t task, out *worker.Output) (parts.Receipt, error) {
 	return s.Folder.Work(ctx, s.tools.Storage, t.File, func(store storage.Store, w io.Writer) (int64, json.RawMessage, error) {
 		if t.Bin != nil {
-			return s.merge(ctx, store, *t.Bin, w)
+			return s.merge(ctx, store, t, w)
 		}
 		return s.spill(ctx, t.Data, w, out)
 	})

@@ -14,7 +14,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/hugepage"
 	"github.com/pepfleet/pepfleet/internal/peptide/decoy"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
@@ -37,8 +36,9 @@ type mergeDetails struct {
 	Keys   pepindex.Range  `json:"keys"`
 }
 
-// merge writes the rows of one bin as a Parquet file.
-func (s *stage) merge(ctx context.Context, store storage.Store, b bin, w io.Writer) (rows int64, details json.RawMessage, err error) {
+// merge writes the rows of one bin as a Parquet file, or its records as a run.
+func (s *stage) merge(ctx context.Context, store storage.Store, t task, w io.Writer) (rows int64, details json.RawMessage, err error) {
+	b := t.Bin
 	if slices.ContainsFunc(b.Extents, func(e extent) bool { return e.Length < 0 }) {
 		return 0, nil, proteome.ErrMalformed
 	}
@@ -59,14 +59,26 @@ func (s *stage) merge(ctx context.Context, store storage.Store, b bin, w io.Writ
 		runtime.GC()
 		debug.FreeOSMemory()
 	}
+	room := rooms.take(int(size))
+	if excess == 0 {
+		defer rooms.put(room)
+	}
+	runs, err := fetch(ctx, store, b.Extents, room.bytes())
+	if err != nil {
+		return 0, nil, err
+	}
+	records, err := newTournament(runs, b.Keys, &s.Settings)
+	if err != nil {
+		return 0, nil, err
+	}
+	if t.AsRun {
+		return writeAsRun(records, s.Sizes.MarkBytes, w)
+	}
 	m, ok := s.idle.Get().(*merger)
 	if !ok {
 		m = &merger{settings: &s.Settings, compare: s.Settings.Compare()}
 	}
-	if int64(cap(m.buffer)) < size {
-		m.buffer = hugepage.Make[byte](int(size + size/16))
-	}
-	part, err := m.merge(ctx, store, b, w)
+	part, err := m.writePart(records, w)
 	if err != nil {
 		return 0, nil, err
 	}
@@ -81,27 +93,18 @@ func (s *stage) merge(ctx context.Context, store storage.Store, b bin, w io.Writ
 type merger struct {
 	settings *pepindex.Settings
 	compare  func(a, b []byte) int
-	buffer   []byte
 	writer   pepindex.Writer
 	decoys   decoy.Maker
 	counts   pepindex.Counts
 
-	// rows wait to be written. Their slices lie in buffer or in joined.
+	// rows wait to be written. Their slices lie in the runs or in joined.
 	rows   []pepindex.Row
 	joined []byte
 	// same has the records of the latest row, if that is in several runs.
 	same []record
 }
 
-func (m *merger) merge(ctx context.Context, store storage.Store, b bin, w io.Writer) (part pepindex.Part, err error) {
-	runs, err := m.fetch(ctx, store, b.Extents)
-	if err != nil {
-		return part, err
-	}
-	t, err := newTournament(runs, b.Keys, m.settings)
-	if err != nil {
-		return part, err
-	}
+func (m *merger) writePart(t *tournament, w io.Writer) (part pepindex.Part, err error) {
 	m.counts = pepindex.Counts{}
 	m.decoys = decoy.Maker{Method: m.settings.Decoys, Seed: m.settings.Seed, ILEqual: m.settings.ILEqual}
 	m.writer.Begin(w)
@@ -120,10 +123,9 @@ func (m *merger) merge(ctx context.Context, store storage.Store, b bin, w io.Wri
 	return m.writer.End()
 }
 
-// fetch returns the bytes of each extent, or one empty run if there is none.
-func (m *merger) fetch(ctx context.Context, store storage.Store, extents []extent) ([][]byte, error) {
+// fetch returns the bytes of each extent, which it reads into free, or one empty run if there is none.
+func fetch(ctx context.Context, store storage.Store, extents []extent, free []byte) ([][]byte, error) {
 	runs := make([][]byte, max(1, len(extents)))
-	free := m.buffer
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(readers)
 	for i, e := range extents {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // A run is a sequence of records in the order of the index. It lasts no longer than its job.
@@ -28,13 +29,24 @@ const (
 	longest    = 1<<lengthBits - 1
 )
 
+// fitsWord reports whether the word can describe a record with one protein and one spelling.
+func fitsWord(sequence, name []byte, protein uint64) bool {
+	return max(len(sequence), len(name)) <= longest && protein < 1<<(64-2*lengthBits)
+}
+
+// appendShortForm appends a record that fitsWord.
+func appendShortForm(run []byte, key pepindex.Key, sequence, name []byte, protein uint64) []byte {
+	run = binary.LittleEndian.AppendUint64(run, uint64(key))
+	run = binary.LittleEndian.AppendUint64(run, protein<<(2*lengthBits)|uint64(len(name))<<lengthBits|uint64(len(sequence)))
+	return lists.AppendShort(lists.AppendShort(run, sequence), name)
+}
+
 func (r *record) appendTo(run []byte) []byte {
-	run = binary.LittleEndian.AppendUint64(run, uint64(r.Key))
-	sequenceLen, spellingsLen, proteinsLen := uint64(len(r.Sequence)), uint64(len(r.Spellings)), uint64(len(r.Proteins))
-	if r.Count == 1 && spellingsLen == 0 && max(sequenceLen, proteinsLen) <= longest && r.first < 1<<(64-2*lengthBits) {
-		run = binary.LittleEndian.AppendUint64(run, r.first<<(2*lengthBits)|proteinsLen<<lengthBits|sequenceLen)
-		return append(append(run, r.Sequence...), r.Proteins...)
+	if r.Count == 1 && len(r.Spellings) == 0 && fitsWord(r.Sequence, r.Proteins, r.first) {
+		return appendShortForm(run, r.Key, r.Sequence, r.Proteins, r.first)
 	}
+	sequenceLen, spellingsLen, proteinsLen := uint64(len(r.Sequence)), uint64(len(r.Spellings)), uint64(len(r.Proteins))
+	run = binary.LittleEndian.AppendUint64(run, uint64(r.Key))
 	run = binary.LittleEndian.AppendUint64(run, 0)
 	for _, n := range [...]uint64{sequenceLen, spellingsLen, proteinsLen, uint64(r.Count), r.first, r.last - r.first} {
 		run = binary.AppendUvarint(run, n)
@@ -136,17 +148,36 @@ type runWriter struct {
 	// open has the marks of the run that is being written, and key is that of its latest record.
 	open marks
 	key  pepindex.Key
+	// markDue is the offset from which the open run needs another mark.
+	markDue int64
 }
 
+// flushBytes is how much of a run is written at once. It stays in the processor's cache until then.
+const flushBytes = 256 << 10
+
 func (w *runWriter) write(r *record) error {
-	const flushBytes = 256 << 10
-	// A mark is due by where the record ends, so that a huge one is not read by the bin before its own.
-	end := w.offset() + int64(len(r.Sequence)+len(r.Proteins))
-	if w.open == nil || r.Key != w.key && end-w.open.offset(w.open.len()-1) >= w.markBytes {
-		w.mark(r.Key)
-	}
-	w.key = r.Key
+	w.begin(r.Key, len(r.Sequence)+len(r.Proteins))
 	w.buffer = r.appendTo(w.buffer)
+	return w.flushIfFull()
+}
+
+// writeShortForm is write for a record that fitsWord. Nearly all do, and it saves filling in a record for them.
+func (w *runWriter) writeShortForm(key pepindex.Key, sequence, name []byte, protein uint64) error {
+	w.begin(key, len(sequence)+len(name))
+	w.buffer = appendShortForm(w.buffer, key, sequence, name, protein)
+	return w.flushIfFull()
+}
+
+// begin sets a mark before the next record if one is due.
+// That goes by where the record's text ends, so that a huge one is not read by the bin before its own.
+func (w *runWriter) begin(key pepindex.Key, textBytes int) {
+	if w.offset()+int64(textBytes) >= w.markDue && key != w.key || w.open == nil {
+		w.mark(key)
+	}
+	w.key = key
+}
+
+func (w *runWriter) flushIfFull() error {
 	if len(w.buffer) < flushBytes {
 		return nil
 	}
@@ -159,6 +190,7 @@ func (w *runWriter) mark(key pepindex.Key) {
 	w.open = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(w.open, uint64(key)), uint64(w.offset()))
 	w.sum()
 	w.open = binary.LittleEndian.AppendUint32(w.open, w.crc)
+	w.markDue = w.offset() + w.markBytes
 }
 
 // sum brings the CRC up to the end of the buffer.

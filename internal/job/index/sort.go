@@ -17,7 +17,7 @@ type occurrence struct {
 }
 
 // occurrenceBytes is the memory for one occurrence, with the room to sort it.
-const occurrenceBytes = 2 * 24
+const occurrenceBytes = 2 * occurrenceSize
 
 // rankOf shortens a key to 32 bits in the same order. It keeps about eight digits of a mass from 64 Da to 4 MDa.
 func rankOf(key pepindex.Key) uint32 {
@@ -56,7 +56,7 @@ func sortByRank(all, spare []occurrence) (sorted []occurrence) {
 	return all
 }
 
-func (sp *spiller) sequence(o *occurrence) []byte { return sp.sequences[o.protein][o.start:o.end] }
+func (sp *spiller) sequence(o *occurrence) []byte { return sp.proteins[o.protein].seq[o.start:o.end] }
 
 func (sp *spiller) comparePeptides(a, b *occurrence) int {
 	if a.key != b.key {
@@ -91,8 +91,8 @@ func (sp *spiller) writeRun() error {
 func (sp *spiller) prefetch(next []occurrence) {
 	var sum byte
 	for _, o := range next {
-		seq := sp.sequences[o.protein]
-		sum += seq[o.start] + seq[o.end-1] + seq[0] // The protein's name lies just before seq[0].
+		seq := sp.proteins[o.protein].seq
+		sum += seq[o.start] + seq[o.end-1]
 	}
 	sp.prefetched = sum
 }
@@ -116,9 +116,10 @@ func (sp *spiller) sortRank(rank []occurrence) {
 
 // writeRank writes a record for each peptide among the occurrences of one rank.
 func (sp *spiller) writeRank(rank []occurrence) error {
-	if len(rank) > 1 {
-		sp.sortRank(rank)
+	if len(rank) == 1 {
+		return sp.writeRecord(rank)
 	}
+	sp.sortRank(rank)
 	for rest := rank; len(rest) > 0; {
 		n := 1
 		for n < len(rest) && sp.comparePeptides(&rest[0], &rest[n]) == 0 {
@@ -135,25 +136,32 @@ func (sp *spiller) writeRank(rank []occurrence) error {
 // writeRecord takes the occurrences of one peptide, by protein.
 func (sp *spiller) writeRecord(same []occurrence) error {
 	first := &same[0]
-	r := &sp.record
-	r.first, r.last = sp.numbers[first.protein], sp.numbers[same[len(same)-1].protein]
-	r.Key = first.key
-	r.Sequence, r.Spellings = sp.sequence(first), nil
-	r.Proteins, r.Count = sp.names[first.protein], 1
-	if len(same) > 1 {
-		sp.joined = append(sp.joined[:0], r.Proteins...)
-		sp.spellings = append(sp.spellings[:0], r.Sequence)
-		for i, o := range same[1:] {
-			if o.protein != same[i].protein {
-				sp.joined = append(append(sp.joined, pepindex.Separator), sp.names[o.protein]...)
-				r.Count++
-			}
-			if sp.Settings.ILEqual && string(sp.sequence(&o)) != string(r.Sequence) {
-				sp.spellings = append(sp.spellings, sp.sequence(&o))
-			}
-		}
-		r.Proteins = sp.joined
-		setSpellings(&r.Row, sp.spellings)
+	p := &sp.proteins[first.protein]
+	sequence := p.seq[first.start:first.end]
+	if len(same) == 1 && fitsWord(sequence, p.name, p.number) {
+		return sp.out.writeShortForm(first.key, sequence, p.name, p.number)
 	}
+	return sp.writeJoined(same)
+}
+
+// writeJoined is writeRecord for any number of occurrences.
+func (sp *spiller) writeJoined(same []occurrence) error {
+	first, last := &sp.proteins[same[0].protein], &sp.proteins[same[len(same)-1].protein]
+	r := &sp.record
+	r.first, r.last = first.number, last.number
+	r.Key, r.Count = same[0].key, 1
+	sp.joined = append(sp.joined[:0], first.name...)
+	sp.spellings = append(sp.spellings[:0], sp.sequence(&same[0]))
+	for i, o := range same[1:] {
+		if o.protein != same[i].protein {
+			sp.joined = append(append(sp.joined, pepindex.Separator), sp.proteins[o.protein].name...)
+			r.Count++
+		}
+		if sp.Settings.ILEqual && string(sp.sequence(&o)) != string(sp.spellings[0]) {
+			sp.spellings = append(sp.spellings, sp.sequence(&o))
+		}
+	}
+	r.Proteins = sp.joined
+	setSpellings(&r.Row, sp.spellings)
 	return sp.out.write(r)
 }

@@ -8,7 +8,6 @@ import (
 	"io"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/hugepage"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
@@ -40,6 +39,10 @@ func (s *stage) spill(ctx context.Context, input []byte, w io.Writer, out *worke
 	if sp.records, err = proteome.Unpack(sp.records[:0], input); err != nil {
 		return 0, nil, err
 	}
+	room := rooms.take(s.Sizes.RunPeptides * occurrenceBytes)
+	defer rooms.put(room)
+	n := s.Sizes.RunPeptides
+	sp.found, sp.spare = room.occurrences[:0:n], room.occurrences[n:2*n]
 	nameOf := func(i int) string { return sp.records[i].Brief() }
 	digestOne := func(i int) error { return sp.digest(ctx, sp.records[i:i+1], io.Discard) }
 	if err := job.FindCulprit(out, len(sp.records), nameOf, digestOne); err != nil {
@@ -63,9 +66,9 @@ type spiller struct {
 
 	records    []proteome.Record
 	substrates []recipe.Substrate
-	// These three lists repeat fields of the records that are being digested, and take less of the processor's cache than those.
-	names, sequences [][]byte
-	numbers          []uint64
+	proteins   []spilledProtein
+	// names has those of the proteins side by side, so that they stay in the processor's cache.
+	names []byte
 	// found has the peptides that wait to be written, and spare is the room to sort them.
 	found, spare []occurrence
 	tally        peptide.Tally
@@ -78,14 +81,17 @@ type spiller struct {
 	prefetched byte
 }
 
+// spilledProtein is what a run needs of a record. It takes less of the processor's cache than that.
+type spilledProtein struct {
+	name, seq []byte
+	number    uint64
+}
+
 func (s *stage) newSpiller() (sp *spiller, err error) {
-	room := hugepage.Make[occurrence](2 * s.Sizes.RunPeptides)
 	sp = &spiller{
 		spec:    &s.spec,
 		scale:   s.Settings.NewScale(),
 		compare: s.Settings.Compare(),
-		found:   room[:0:s.Sizes.RunPeptides],
-		spare:   room[s.Sizes.RunPeptides:],
 	}
 	sp.passes, err = s.Settings.Compile(plugin.Cutters(s.tools.Plugins))
 	for _, pass := range sp.passes {
@@ -97,24 +103,23 @@ func (s *stage) newSpiller() (sp *spiller, err error) {
 func (sp *spiller) digest(ctx context.Context, records []proteome.Record, w io.Writer) error {
 	sp.out = runWriter{w: w, markBytes: sp.Sizes.MarkBytes, buffer: sp.out.buffer}
 	sp.tally = peptide.Tally{}
-	sp.names, sp.sequences, sp.numbers = sp.names[:0], sp.sequences[:0], sp.numbers[:0]
+	sp.proteins, sp.names = sp.proteins[:0], sp.names[:0]
 	sp.substrates = sp.substrates[:0]
 	for _, r := range records {
 		name, header, _ := bytes.Cut(r.Header, []byte{'\n'})
 		sp.substrates = append(sp.substrates, recipe.Substrate{Header: header, Seq: r.Seq})
-		sp.names = append(sp.names, name)
-		sp.sequences = append(sp.sequences, r.Seq)
-		sp.numbers = append(sp.numbers, r.Number)
+		sp.names = append(sp.names, name...)
+		sp.proteins = append(sp.proteins, spilledProtein{sp.names[len(sp.names)-len(name):], r.Seq, r.Number})
 	}
 	for i := range sp.passes {
 		if err := sp.passes[i].Prepare(ctx, sp.substrates); err != nil {
 			return err
 		}
 	}
-	for i, seq := range sp.sequences {
-		sp.scale.Load(seq)
+	for i, p := range sp.proteins {
+		sp.scale.Load(p.seq)
 		for _, digester := range sp.digesters {
-			tally, err := digester.Digest(peptide.Protein{Seq: seq, Number: sp.numbers[i]}, 0, len(seq),
+			tally, err := digester.Digest(peptide.Protein{Seq: p.seq, Number: p.number}, 0, len(p.seq),
 				func(spans []peptide.Span) error { return sp.add(uint32(i), spans) })
 			if err = cmp.Or(err, ctx.Err()); err != nil {
 				return err
@@ -126,7 +131,7 @@ func (sp *spiller) digest(ctx context.Context, records []proteome.Record, w io.W
 }
 
 func (sp *spiller) add(protein uint32, spans []peptide.Span) error {
-	seq := sp.sequences[protein]
+	seq := sp.proteins[protein].seq
 	limits := &sp.Settings.Limits
 	for _, span := range spans {
 		mass, hasMass := sp.scale.Of(span.Start, span.End)

@@ -9,15 +9,16 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/job"
 	"github.com/pepfleet/pepfleet/internal/parts"
+	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-// stageJob describes the first or the second stage to the fleet.
-func (b *build) stageJob(number int, total int64, needs []string) job.Job[spec] {
+// stageJob describes a stage to the fleet.
+func (b *build) stageJob(stage string, total int64, needs []string) job.Job[spec] {
 	return job.Job[spec]{
-		Name:  fmt.Sprintf("%s, stage %d of 2", b.Location, number),
+		Name:  b.Location + ", " + stage,
 		Needs: append(needs, storage.Need(b.ledger.Location)),
 		Spec:  spec{Settings: b.Settings, Sizes: b.sizes, Folder: b.ledger.Folder, Budget: b.Budget},
 		Total: total,
@@ -32,7 +33,7 @@ func (b *build) spill(ctx context.Context) error {
 		return err
 	}
 	total := proteome.TotalSize(b.Input.Sources)
-	work := b.stageJob(1, total, plugin.Needs(plugin.RefsOf(b.Settings.Recipe)...))
+	work := b.stageJob("stage 1 of 2", total, plugin.Needs(plugin.RefsOf(b.Settings.Recipe)...))
 	return kind.Run(ctx, b.fleet, work, func(submit func(request) error) (err error) {
 		var submittedBytes int64
 		b.Source, err = batchProteins(b.Input, b.sizes, passes, func(batch proteinBatch) error {
@@ -46,9 +47,12 @@ func (b *build) spill(ctx context.Context) error {
 			submittedBytes = bytesRead
 			return submit(request{
 				Label:  batch.label,
-				Task:   task{Payload: job.CopyPayload(batch.packed), File: file},
+				Task:   task{Payload: job.Payload{Data: batch.packed}, File: file},
 				Weight: weight,
-				Done:   func(receipt parts.Receipt) error { return b.takeRuns(b.ledger.Accept(receipt), bytesRead, total) },
+				Done: func(receipt parts.Receipt) error {
+					batch.recycle()
+					return b.takeRuns(b.ledger.Accept(receipt), bytesRead, total)
+				},
 			})
 		})
 		return err
@@ -65,17 +69,14 @@ func (b *build) pipedChecksum(packed []byte) string {
 
 // takeRuns notes the runs in a file of the first stage, whose proteins end bytesRead into the input.
 func (b *build) takeRuns(file parts.Part, bytesRead, totalBytes int64) error {
-	details, err := detailsOf[spillDetails](file)
+	pieces, tally, err := piecesOf(file, lastKey)
 	if err != nil {
 		return err
 	}
-	for _, marks := range details.Runs {
-		if marks.len() < 2 || marks.key(marks.len()-1) != pepindex.Beyond {
-			return errDamagedRun
-		}
-		b.runs = append(b.runs, run{file.Name, marks})
+	for _, p := range pieces {
+		b.runs = append(b.runs, run{p})
 	}
-	b.Digested.Add(details.Tally)
+	b.Digested.Add(tally)
 	share := 0.0
 	if totalBytes > 0 {
 		share = float64(bytesRead) / float64(totalBytes)
@@ -84,19 +85,41 @@ func (b *build) takeRuns(file parts.Part, bytesRead, totalBytes int64) error {
 	return nil
 }
 
+// piecesOf returns what a file of runs holds, whose keys end at last.
+func piecesOf(file parts.Part, last pepindex.Key) (pieces []piece, tally peptide.Tally, err error) {
+	details, err := detailsOf[spillDetails](file)
+	if err != nil {
+		return nil, tally, err
+	}
+	for _, marks := range details.Runs {
+		if marks.len() < 2 || marks.key(marks.len()-1) != pepindex.Beyond {
+			return nil, tally, errDamagedRun
+		}
+		pieces = append(pieces, piece{file.Name, marks, last})
+	}
+	return pieces, details.Tally, nil
+}
+
+// checksumIfPiped is pipedChecksum for a task that depends on all proteins.
+func (b *build) checksumIfPiped() string {
+	if !b.piped {
+		return ""
+	}
+	return b.Checksum
+}
+
 // merge is the second stage, which makes a part of the index from each bin of masses.
 func (b *build) merge(ctx context.Context) error {
 	b.Manifest.Settings = proteome.Published(b.Settings)
 	b.PluginOptions = plugin.RecordedOptions(plugin.RefsOf(b.Settings.Recipe)...)
-	piped := ""
-	if b.piped {
-		piped = b.Checksum
-	}
 	ranges := divide(b.runs, b.sizes.BinBytes)
+	if err := b.lengthenRuns(ctx); err != nil {
+		return err
+	}
 	done := func(receipt parts.Receipt) error { return b.takePart(b.ledger.Accept(receipt), len(ranges)) }
-	return kind.Run(ctx, b.fleet, b.stageJob(2, int64(len(ranges)), nil), func(submit func(request) error) error {
+	return kind.Run(ctx, b.fleet, b.stageJob("stage 2 of 2", int64(len(ranges)), nil), func(submit func(request) error) error {
 		for i, keys := range ranges {
-			file, err := b.ledger.Task(ctx, b.ledger.Name(i, "parquet"), piped)
+			file, err := b.ledger.Task(ctx, b.ledger.Name(i, "parquet"), b.checksumIfPiped())
 			if err != nil {
 				return err
 			}
