@@ -103,6 +103,12 @@ func (j *job) result(t *testing.T, folder string) string {
 	if folder == "" {
 		return fmt.Sprintf("%d bytes, SHA-256 %x", j.size, j.sum.Sum(nil))
 	}
+	return listFolder(t, folder)
+}
+
+// listFolder gives the name and the checksum of all that is in a folder below /data.
+func listFolder(t *testing.T, folder string) string {
+	t.Helper()
 	var listing strings.Builder
 	files := os.DirFS(filepath.Join(data, folder))
 	if err := fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {

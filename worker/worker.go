@@ -53,6 +53,9 @@ type Config struct {
 	Slots int
 	// IdleExit, if positive, ends the worker after that long without a task.
 	IdleExit time.Duration
+	// Dispatching is set if the process also dispatches detached jobs, and reports whether it has one now.
+	// The fleet's status shows that it is set, and such a job keeps the worker from being idle.
+	Dispatching func() bool
 	// Drain, once closed, ends the worker as soon as its running tasks are done.
 	Drain <-chan struct{}
 	// Local, if set, reaches the dispatchers of this process in memory.
@@ -160,7 +163,7 @@ func newWorker(conn *nats.Conn, cfg Config) *worker {
 	host, _ := os.Hostname() // It may stay empty.
 	self := fleet.WorkerStatus{
 		ID: rand.Text(), Host: host, PID: os.Getpid(), Version: cfg.Version, Build: cfg.Build,
-		Protocol: fleet.Protocol, Offers: cfg.Offers, Slots: cfg.Slots,
+		Protocol: fleet.Protocol, Offers: cfg.Offers, Slots: cfg.Slots, Dispatches: cfg.Dispatching != nil,
 	}
 	for _, kind := range cfg.Kinds {
 		self.Kinds = append(self.Kinds, kind.Name)
@@ -197,6 +200,7 @@ func (w *worker) awaitEnd(ctx context.Context, denials *fleet.Denials) error {
 	w.Logger.Info("worker ready", "worker", w.self.ID, "slots", w.Slots, "offers", w.Offers, "build", w.Build)
 	checks := time.Tick(fleet.WorkerCheckInterval)
 	connected := true
+	var lastBusy time.Time
 	for {
 		select {
 		case <-ctx.Done():
@@ -211,10 +215,13 @@ func (w *worker) awaitEnd(ctx context.Context, denials *fleet.Denials) error {
 		if err := denials.Check(w.warn); err != nil {
 			return err
 		}
+		if w.Dispatching != nil && w.Dispatching() {
+			lastBusy = time.Now()
+		}
 		switch {
 		case w.conn.IsClosed():
 			return fleet.Closed(w.conn)
-		case w.IdleExit > 0 && w.slots.idleFor() >= w.IdleExit:
+		case w.IdleExit > 0 && min(w.slots.idleFor(), time.Since(lastBusy)) >= w.IdleExit:
 			w.Logger.Info("leaving: no task came", "idle", w.IdleExit)
 			return nil
 		case w.conn.IsConnected() != connected:

@@ -29,6 +29,8 @@ type WorkerStatus struct {
 	Done     int64    `json:"done"` // tasks since it started
 	Draining bool     `json:"draining"`
 	Build    string   `json:"build"`
+	// Dispatches says that the worker takes detached jobs.
+	Dispatches bool `json:"dispatches,omitempty"`
 }
 
 // JobStatus is what a dispatcher says of its job.

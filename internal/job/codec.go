@@ -54,7 +54,8 @@ const sameVersionAdvice = "run the same version of pepfleet on the command and o
 
 var (
 	errDamaged = errors.New("the message is damaged; " + sameVersionAdvice)
-	errVersion = errors.New("the message is of another version; " + sameVersionAdvice)
+	// ErrVersion is the error for a message whose kind has another version, or other fields, than this side's.
+	ErrVersion = errors.New("the message is of another version; " + sameVersionAdvice)
 )
 
 // codec writes and reads the messages of one kind.
@@ -74,6 +75,17 @@ func (k Kind[Spec, Task, Receipt]) codec() codec {
 		}
 	}
 	return codec{encoding: k.Encoding, version: hash.Sum32()}
+}
+
+// EncodeSpec returns the message that carries a spec, for one that travels without a job.
+func (k Kind[Spec, Task, Receipt]) EncodeSpec(spec Spec) ([]byte, error) {
+	return k.codec().encode(&spec)
+}
+
+// DecodeSpec undoes EncodeSpec.
+func (k Kind[Spec, Task, Receipt]) DecodeSpec(message []byte) (spec Spec, err error) {
+	err = k.codec().decode(message, &spec)
+	return spec, err
 }
 
 // describe writes the names and kinds of all the exported fields that can be reached from a type.
@@ -134,7 +146,7 @@ func (c codec) decode(message []byte, value any) error {
 	if holder, ok := value.(hasPayload); ok {
 		holder.payload().Data = payload
 	} else if len(payload) > 0 {
-		return errVersion
+		return ErrVersion
 	}
 	return nil
 }
@@ -152,7 +164,7 @@ func (c codec) split(message []byte) (payload, fields []byte, err error) {
 		return nil, nil, errDamaged
 	}
 	if version != c.version {
-		return nil, nil, errVersion
+		return nil, nil, ErrVersion
 	}
 	// The payload keeps the message's capacity, because a digest's fastest rows read a little beyond the end of a protein.
 	return message[:start], message[start:end], nil

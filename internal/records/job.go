@@ -62,6 +62,8 @@ type Job struct {
 	Ended     time.Time `json:"ended,omitzero"`
 	// Dispatcher is the process that runs the job, or that ran it last.
 	Dispatcher Dispatcher `json:"dispatcher,omitzero"`
+	// Deaths counts the dispatchers of a detached job that fell silent, and were replaced.
+	Deaths int `json:"deaths,omitempty"`
 
 	// Step names the part of the job to which Progress and SecondsLeft apply. It is empty if they apply to the whole job.
 	Step string `json:"step,omitempty"`

@@ -145,16 +145,22 @@ func (k *Keeper) SetProblem(problem string) {
 
 // Finish writes the record of a job that has ended. While the broker is not available, it tries again until ctx ends.
 func (k *Keeper) Finish(ctx context.Context, result summary.Summary) error {
-	return k.writeLast(ctx, func(job *Job) {
-		job.State = State(result.Outcome)
-		job.Ended = time.Now().UTC()
-		job.Summary = &result
-		job.Request = nil
-		if result.Outcome == summary.Succeeded {
-			job.Step = ""
-			job.Progress = new(1.0)
-		}
-	})
+	return k.writeLast(ctx, func(job *Job) { *job = job.EndedWith(result) })
+}
+
+// EndedWith returns the job as one that has ended now. It no longer has its settings.
+func (j Job) EndedWith(result summary.Summary) Job {
+	j.State = State(result.Outcome)
+	j.Ended = time.Now().UTC()
+	j.Summary = &result
+	j.Request = nil
+	j.SecondsLeft = nil
+	j.Problem = ""
+	if result.Outcome == summary.Succeeded {
+		j.Step = ""
+		j.Progress = new(1.0)
+	}
+	return j
 }
 
 // Release puts a detached job back in the queue, as when its dispatcher has to leave. It tries as Finish does.

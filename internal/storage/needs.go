@@ -29,9 +29,14 @@ func IsNeed(need string) bool { return strings.HasPrefix(need, needPrefix) }
 // AnyNeed reports whether one of a job's needs is for storage.
 func AnyNeed(needs []string) bool { return slices.ContainsFunc(needs, IsNeed) }
 
+// LocationOf returns the location that a need or an offer names, if that is for storage.
+func LocationOf(need string) (location string, ok bool) {
+	return strings.CutPrefix(strings.TrimSuffix(need, "/"), needPrefix)
+}
+
 // RootFor returns the narrowest root that exists and meets a need, if that is for storage.
 func RootFor(need string) (root string, ok bool) {
-	root, ok = strings.CutPrefix(strings.TrimSuffix(need, "/"), needPrefix)
+	root, ok = LocationOf(need)
 	for ok && !IsS3(root) && root != filepath.Dir(root) {
 		if _, err := os.Stat(root); err == nil && !hasOnlyLock(root) {
 			break

@@ -77,7 +77,7 @@ covers everything. Peptides of 7 to 30 residues suit most mass spectrometry.`,
 	flags.StringArrayVar(&c.sweep, "sweep", nil, pluginflags.SweepHelp)
 	flags.StringVar(&c.objective, "objective", "", pluginflags.ObjectiveHelp)
 	c.plugins.Add(flags)
-	c.fleet.Add(cmd, c.term)
+	c.fleet.AddDetachable(cmd, c.term)
 	return cmd
 }
 

@@ -74,7 +74,7 @@ Columns: ` + strings.Join(column.DigestTable.Names(), " "),
 	c.index.add(flags)
 	c.scores.Add(flags, plugins)
 	plugins.Add(flags)
-	c.fleet.Add(cmd, term)
+	c.fleet.AddDetachable(cmd, term)
 	return cmd
 }
 
@@ -186,7 +186,7 @@ func (s *digestSettings) write(ctx context.Context, session fleetflags.Session, 
 	err = files.Write(s.File, s.Proteins.Paths, func(out io.Writer) error {
 		job.Output = out
 		summary, err = job.Run(ctx, session.Fleet(locations...))
-		return err
+		return session.Approve(ctx, err)
 	})
 	return summary, err
 }

@@ -76,7 +76,7 @@ Columns: list rank protein matched coverage offset_ppm expect`,
 	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, not to standard output; .gz and .zst compress")
 	flags.StringVar(&c.matches, "matches", "", "write the matched peptides of those proteins to `FILE`")
 	plugins.Add(flags)
-	c.fleet.Add(cmd, term)
+	c.fleet.AddDetachable(cmd, term)
 	return cmd
 }
 
@@ -223,7 +223,7 @@ func (s *fingerprintSettings) Run(ctx context.Context, session fleetflags.Sessio
 				return err
 			}
 			verdicts, err = fingerprint.Search(ctx, db, s.Lists, s.Search, hits, matches)
-			return err
+			return session.Approve(ctx, err)
 		})
 	})
 	if err != nil {

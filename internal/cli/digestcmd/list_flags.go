@@ -58,7 +58,7 @@ func (f *listFlags) addDigestFlags(cmd *cobra.Command) {
 	f.mods.addLabelFlags(cmd)
 	f.scores.Add(cmd.Flags(), f.plugins)
 	f.plugins.Add(cmd.Flags())
-	f.fleet.Add(cmd, f.term)
+	f.fleet.AddDetachable(cmd, f.term)
 }
 
 // ions is the checked values of addIonFlags.

@@ -153,7 +153,7 @@ func (p *precursorsSettings) Run(ctx context.Context, session fleetflags.Session
 			request.Progress = update
 		}
 		summary, err = precursors.Run(ctx, session.Fleet(), request, out)
-		return err
+		return session.Approve(ctx, err)
 	})
 	if err != nil {
 		return err

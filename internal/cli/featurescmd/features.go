@@ -66,7 +66,7 @@ input. All runs go into one table, which transfer reads as it is.`,
 	flags.Var(chargeRange{&c.settings.MinCharge, &c.settings.MaxCharge}, "charge", "report the ions with these charges, as in 2,3 or 2:4")
 	flags.BoolVar(&c.info, "info", false, "describe each file in one row, and find no features")
 	c.plot.add(flags)
-	c.fleet.Add(cmd, term)
+	c.fleet.AddDetachable(cmd, term)
 	return cmd
 }
 
@@ -127,7 +127,8 @@ func (s *featuresSettings) Run(ctx context.Context, session fleetflags.Session) 
 		if s.Info {
 			work.Done = infoWriter(out, s.Separator, names, session.Term.Summary)
 		}
-		if err := features.Run(ctx, session.Fleet(s.Runs...), work); err != nil {
+		err := features.Run(ctx, session.Fleet(s.Runs...), work)
+		if err := session.Approve(ctx, err); err != nil {
 			return err
 		}
 		return drawing.write(session.Term, s.Runs)

@@ -32,11 +32,13 @@ type workerFlags struct {
 	roots    storage.Roots
 	plugins  *pluginflags.Flags
 	observer fleetflags.Observer
+	// maxDetached is how many detached jobs the worker dispatches at once.
+	maxDetached int
 }
 
 // Worker returns the command "worker".
 func Worker(term *terminal.Terminal, plugins *pluginflags.Flags, pacer *gcpace.Pacer) *cobra.Command {
-	f := &workerFlags{remote: fleet.Remote{Wait: fleet.ServiceBrokerWait}, plugins: plugins}
+	f := &workerFlags{remote: fleet.Remote{Wait: fleet.ServiceBrokerWait}, plugins: plugins, maxDetached: 4}
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
 		Short: "Work on the jobs of a fleet",
@@ -44,7 +46,8 @@ func Worker(term *terminal.Terminal, plugins *pluginflags.Flags, pacer *gcpace.P
 each job brings its own, except for plugins. It may join, leave or die in the
 middle of a job.
 
-SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
+SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.
+Either way, the detached jobs that it dispatches go to another worker.`,
 		Example: `  pepfleet worker --nats nats://127.0.0.1:4222
   pepfleet worker --nats nats://broker:4222 --slots 16 --idle-exit 5m`,
 		Args: cobra.NoArgs,
@@ -58,6 +61,8 @@ SIGTERM lets it finish its running tasks; Ctrl-C hands them back at once.`,
 	flags.Var((*textvalue.Count)(&f.config.Slots), "slots", "run N tasks at once (default: all cores)")
 	flags.DurationVar(&f.config.IdleExit, "idle-exit", 0, "leave after this `TIME` without a task, such as 5m")
 	flags.StringArrayVar((*[]string)(&f.roots), "storage", nil, "let jobs read and write below this folder or s3:// `ROOT`; repeatable")
+	flags.Var((*textvalue.Count)(&f.maxDetached), "max-detached",
+		"dispatch up to N detached jobs at once, which takes no slot; needs --storage")
 	f.plugins.AddWithoutOptions(flags)
 	f.observer.Add(cmd, term)
 	return cmd
@@ -97,7 +102,7 @@ func work(ctx context.Context, term *terminal.Terminal, f *workerFlags) error {
 		return nil
 	})
 	for {
-		pluginChanged, err := workUntilPluginChanges(ctx, conn, f.config, f.plugins, f.roots)
+		pluginChanged, err := workUntilPluginChanges(ctx, conn, f)
 		if err != nil || !pluginChanged {
 			return fleetflags.WithDomainAdvice(err)
 		}
@@ -108,9 +113,9 @@ func work(ctx context.Context, term *terminal.Terminal, f *workerFlags) error {
 
 // workUntilPluginChanges runs a worker with the plugins as they are. It finishes its running tasks and returns
 // when a plugin's file appears or changes, or on SIGTERM. Any other signal hands the tasks back at once.
-func workUntilPluginChanges(
-	ctx context.Context, conn *nats.Conn, config worker.Config, plugins *pluginflags.Flags, roots storage.Roots,
-) (pluginChanged bool, err error) {
+// The detached jobs that it dispatches go back to the queue in every case.
+func workUntilPluginChanges(ctx context.Context, conn *nats.Conn, f *workerFlags) (pluginChanged bool, err error) {
+	config, plugins, roots := f.config, f.plugins, f.roots
 	config.Offers = append(plugins.Host.Offers(), roots.Offers()...)
 	config.Kinds = fleetflags.Kinds(job.Tools{Plugins: plugins.Host, Storage: roots})
 
@@ -124,7 +129,12 @@ func workUntilPluginChanges(
 	defer stopWatchingSignals()
 
 	accepting, drain := context.WithCancel(ctx)
+	defer drain()
 	config.Drain = accepting.Done()
+	awaitHandover, err := dispatchDetached(accepting, f, &config)
+	if err != nil {
+		return false, err
+	}
 	changed := make(chan bool, 1)
 	go func() {
 		hasChanged := plugins.AwaitChange(accepting)
@@ -134,5 +144,6 @@ func workUntilPluginChanges(
 	}()
 	err = worker.Run(running, conn, config)
 	drain()
+	awaitHandover()
 	return <-changed && ctx.Err() == nil, err
 }

@@ -2,10 +2,15 @@ package fleetflags
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
+	"github.com/pepfleet/pepfleet/internal/cli/version"
+	"github.com/pepfleet/pepfleet/internal/detach"
 	"github.com/pepfleet/pepfleet/internal/job"
+	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/summary"
 )
@@ -55,19 +60,61 @@ func (s Session) IsDetached() bool { return s.flags.onWorker }
 // LimitWorkers keeps the slots inside this process to a number.
 func (s Session) LimitWorkers(most int) { s.flags.Workers = min(s.flags.Workers, most) }
 
+// Approve takes the error of the work that has filled a file, and returns nil if the file may get its name.
+// A file has no lock as a folder has, so a worker first makes sure that the job has not gone to another.
+func (s Session) Approve(ctx context.Context, err error) error {
+	if err != nil {
+		return err
+	}
+	return lock.Confirm(ctx)
+}
+
 // Elapsed is the time since the command began.
 func (s Session) Elapsed() time.Duration { return time.Since(s.flags.began) }
 
 // Command is a command whose work is described by settings of the type S.
 type Command[S Settings] struct {
+	// Name is as the user types it, such as "index build".
 	Name string
 	// Version must be raised when a field of S changes its meaning. A field that is added, renamed or removed is noticed without it.
 	Version int
 }
 
-// Run runs the settings in this process. The flags must be open.
+// Run runs the settings in this process, whose flags must be open, or with --detach queues them for a worker.
 func (c Command[S]) Run(ctx context.Context, f *Flags, settings S) error {
-	return f.session().run(ctx, settings)
+	if !f.detach {
+		return f.session().run(ctx, settings)
+	}
+	if err := makeAbsolute(settings); err != nil {
+		return err
+	}
+	encoded, err := c.kind().EncodeSpec(settings)
+	if err != nil {
+		return err
+	}
+	return f.submit(ctx, settings, encoded)
+}
+
+// kind encodes the settings with gob, since those of a transfer hold infinities. Its version covers the names of all their fields.
+func (c Command[S]) kind() job.Kind[S, struct{}, struct{}] {
+	return job.Kind[S, struct{}, struct{}]{Name: c.Name, Version: c.Version, Encoding: job.Gob}
+}
+
+// Detachable is a Command of any type, as a worker knows it.
+type Detachable interface {
+	name() string
+	decode(encoded []byte) (Settings, error)
+}
+
+func (c Command[S]) name() string { return c.Name }
+
+func (c Command[S]) decode(encoded []byte) (Settings, error) {
+	settings, err := c.kind().DecodeSpec(encoded)
+	if errors.Is(err, job.ErrVersion) {
+		return nil, fmt.Errorf("%w, which is %s; run the same release on the command and on all workers",
+			detach.ErrOtherRelease, version.String())
+	}
+	return settings, err
 }
 
 // run names the inputs and the plugins of some settings in the summary, and runs them.

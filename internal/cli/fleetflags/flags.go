@@ -39,6 +39,7 @@ type Flags struct {
 	tmpDir     string
 	workerWait time.Duration
 	anyBuild   bool
+	detach     bool
 	connection func() (*nats.Conn, error)
 	// startRecord gives the job its record, once.
 	startRecord func()

@@ -80,7 +80,7 @@ an interruption, keeps what was finished. Remote workers need --storage DIR.`,
 	}
 	flags.Var(&c.memoryMB, "memory", "let each process use `MB` megabytes; more lets more cores work at once")
 	c.plugins.Add(flags)
-	c.fleet.Add(cmd, c.term)
+	c.fleet.AddDetachable(cmd, c.term)
 	return cmd
 }
 

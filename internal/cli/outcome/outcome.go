@@ -16,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
 	"github.com/pepfleet/pepfleet/internal/cli/version"
+	"github.com/pepfleet/pepfleet/internal/detach"
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/lock"
 	"github.com/pepfleet/pepfleet/internal/records"
@@ -122,7 +123,9 @@ func CauseOf(err error) summary.Cause {
 		return summary.CauseUsage
 	case isAny(fleet.ErrDenied, fleet.ErrNoJetStream, fleet.ErrRefused, records.ErrNoRoom), storage.IsRefusal(err):
 		return summary.CauseSetup
-	case isAny(fleet.ErrOutage, dispatcher.ErrNoWorker, records.ErrUnavailable, records.ErrLost):
+	case errors.As(err, new(detach.UnfitError)), isAny(detach.ErrOtherRelease):
+		return summary.CauseSetup
+	case isAny(fleet.ErrOutage, dispatcher.ErrNoWorker, records.ErrUnavailable, records.ErrLost, detach.ErrQueueFull):
 		return summary.CauseFleet
 	case isAny(fleet.ErrStorage, lock.ErrBusy, lock.ErrLost), storage.IsTrouble(err):
 		return summary.CauseStorage

@@ -84,7 +84,7 @@ fraction and replicate. Without one, each run is a sample.`,
 	flags.VisitAll(func(flag *pflag.Flag) { c.saved = append(c.saved, flag) })
 	flags.StringVarP(&c.output, "output", "o", "", "write the tables and the report to `DIR`")
 	c.plugins.Add(flags)
-	c.fleet.Add(cmd, term)
+	c.fleet.AddDetachable(cmd, term)
 	return cmd
 }
 

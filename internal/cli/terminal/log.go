@@ -3,6 +3,7 @@ package terminal
 import (
 	"cmp"
 	"log/slog"
+	"os"
 	"regexp"
 	"strings"
 
@@ -27,6 +28,13 @@ func (t *Terminal) UseLog(format, level string) error {
 		return usage.Errorf("--log-format %q: expected text or json", format)
 	}
 	return nil
+}
+
+// ToLog returns a terminal whose messages all go to a log, for a command that runs inside a worker.
+func ToLog(log *slog.Logger) *Terminal {
+	t := New(os.Stderr)
+	t.log = log
+	return t
 }
 
 // JobLog returns the log that the user asked for, or nil.

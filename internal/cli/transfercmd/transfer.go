@@ -84,7 +84,7 @@ An AXIS is FROM:TO:STEP or a list with commas.`,
 	config.CommandLineOnly(flags.Lookup("from"))
 	flags.StringVarP(&c.output, "output", "o", "", "write the tables and the report to `DIR`")
 	c.plugins.Add(flags)
-	c.fleet.Add(cmd, term)
+	c.fleet.AddDetachable(cmd, term)
 	return cmd
 }
 
