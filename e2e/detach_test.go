@@ -76,7 +76,9 @@ func TestADetachedJobGivesTheBytesOfAnAttachedOne(t *testing.T) {
 	l.startWorker("")
 	l.write("targets.txt", strings.Fields(l.output("digest proteins.fasta --columns protein --nats="))[1]+"\n")
 	l.write("peaks.txt", l.output("digest proteins.fasta --proteins targets.txt --min-length 6 --columns mz1 --nats=")[len("mz1\n"):])
-	const single = "transfer --ident transfer/ident.csv --quant transfer/quant.csv --features transfer/features.csv --ppm 8 --nsd 2"
+	// A single transfer and quantify record the paths that they open, which a worker knows only in their absolute form.
+	here := strings.NewReplacer("./", l.dir+"/").Replace
+	single := here("transfer --ident ./transfer/ident.csv --quant ./transfer/quant.csv --features ./transfer/features.csv --ppm 8 --nsd 2")
 	l.pepfleet("index build proteins.fasta -o index")
 	l.pepfleet(single + " --no-report -o saved")
 	const mods = " --fixed-mod Carbamidomethyl@C --variable-mod Oxidation@M"
@@ -91,10 +93,10 @@ func TestADetachedJobGivesTheBytesOfAnAttachedOne(t *testing.T) {
 		"fingerprint": "fingerprint peaks.txt --fasta proteins.fasta --matches OUT/matches.tsv -o OUT/hits.tsv",
 		"indexed":     "fingerprint peaks.txt --fasta index -o OUT/hits.tsv",
 		"features":    "features spectra/a1.mzML.gz --plot OUT/a1.svg -o OUT/a1.tsv",
-		"single":      single + " --fasta transfer/proteins.fasta --unique database -o OUT",
+		"single":      single + here(" --fasta ./transfer/proteins.fasta --unique database -o OUT"),
 		"from":        "transfer --from saved --nsd 1 --no-report -o OUT",
-		"study":       "transfer --ident study/evidence.txt --runs study/runs.tsv --no-report -o OUT",
-		"quantify":    "quantify spectra/a1.mzML.gz spectra/b1.mzML.gz spectra/ids.tsv --fasta spectra/proteins.fasta -o OUT",
+		"study":       "transfer --ident study/evidence.txt --runs study/runs.tsv --fasta proteins.fasta --no-report -o OUT",
+		"quantify":    here("quantify ./spectra/a1.mzML.gz ./spectra/b1.mzML.gz ./spectra/ids.tsv --fasta ./spectra/proteins.fasta -o OUT"),
 	} {
 		attached, detached := "attached-"+name, "detached-"+name
 		l.must(os.Mkdir(l.abs(attached), 0o700))
@@ -195,6 +197,31 @@ func TestADetachedJobOutlivesItsDispatcher(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestACancelledJobIsResumedByTheSameCommand(t *testing.T) {
+	testkit.Slow(t)
+	l := newLab(t)
+	l.simulate("in.fasta", slices.Repeat([]int{500}, 6000)...)
+	const line = "digest in.fasta -m 5 --compress gz --parts "
+	id := l.detach(line + "out")
+	worker := l.startWorker("")
+	l.eventually("there is a part", func() bool {
+		found, _ := filepath.Glob(l.abs("out/part-*"))
+		return found != nil
+	})
+	// The job is cancelled while it stands still, so that it cannot end first.
+	l.freezeOutsideChange(worker, "out")
+	l.pepfleet("jobs cancel " + id)
+	l.signal(worker, syscall.SIGCONT)
+	l.refuses("jobs wait "+id, "cancelled")
+	again := l.detach(line + "out")
+	l.pepfleet("jobs wait " + again)
+	if counts := l.job(again).Summary.Counts; counts["parts_kept"] == 0 || counts["parts_kept"] == counts["parts"] {
+		t.Errorf("the second job has the counts %v", counts)
+	}
+	l.pepfleet(line + "want --nats=")
+	l.mustMatch("out", "want")
 }
 
 // freezeOutsideChange stops a worker at a moment at which it does not have the system's lock on a folder, for which the next would wait.

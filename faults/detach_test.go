@@ -54,7 +54,7 @@ func logOf(t *testing.T, container string) []string {
 
 func countLines(log []string, message, id string) (n int) {
 	for _, line := range log {
-		if strings.Contains(line, message) && strings.Contains(line, "job="+id) {
+		if strings.Contains(line, message) && strings.Contains(line, "detached="+id) {
 			n++
 		}
 	}

@@ -23,6 +23,9 @@ const (
 	suspectDeaths = 2
 )
 
+// LogKey is the field of a log that has a detached job's id. The field "job" is that of the jobs which it runs on the fleet.
+const LogKey = "detached"
+
 // Work is one attempt at a job, as the owner of a Service does it.
 type Work interface {
 	// Run does the job, and tells the keeper how it advances. It must pass its context to whatever locks the output.
@@ -125,7 +128,7 @@ func (s *Service) attend(ctx context.Context) {
 			clear(s.silences)
 			return
 		case err != nil && !errors.Is(err, records.ErrConflict):
-			s.Logger.Warn("cannot claim a detached job", "job", job.ID, "error", err)
+			s.Logger.Warn("cannot claim a detached job", LogKey, job.ID, "error", err)
 			s.queue.forget(job.ID)
 		}
 	}
@@ -233,7 +236,7 @@ func (s *Service) end(ctx context.Context, job records.Job, cause error) error {
 	job, err := s.Store.Put(ctx, job)
 	if err == nil {
 		s.queue.see(job)
-		s.Logger.Info("detached job ended", "job", job.ID, "state", job.State, "error", cause)
+		s.Logger.Info("detached job ended", LogKey, job.ID, "state", job.State, "error", cause)
 	}
 	return err
 }
@@ -252,7 +255,7 @@ func (s *Service) start(ctx context.Context, job records.Job) {
 		delete(s.own, job.ID)
 		s.queue.wake()
 	}
-	t := turn{store: s.Store, job: job, work: s.NewWork(job), logger: s.Logger.With("job", job.ID)}
+	t := turn{store: s.Store, job: job, work: s.NewWork(job), logger: s.Logger.With(LogKey, job.ID)}
 	s.turns.Go(func() {
 		returned := t.take(ctx)
 		select {

@@ -46,7 +46,8 @@ func (t turn) take(serving context.Context) (returned <-chan struct{}) {
 		return done
 	}
 	summary := t.work.Summary(ctx, err)
-	t.log("detached job ended", keeper.Finish(writing, summary), slog.String("state", string(summary.Outcome)), slog.Any("error", err))
+	state, reason := slog.String("state", string(summary.Outcome)), slog.String("error", summary.Error)
+	t.log("detached job ended", keeper.Finish(writing, summary), state, reason)
 	return done
 }
 

@@ -85,6 +85,11 @@ func (c Command[S]) Run(ctx context.Context, f *Flags, settings S) error {
 	if !f.detach {
 		return f.session().run(ctx, settings)
 	}
+	// The paths are changed in a copy, since a list of them may share its memory with a setting that is saved as it was typed.
+	settings, err := c.copyOf(settings)
+	if err != nil {
+		return err
+	}
 	if err := makeAbsolute(settings); err != nil {
 		return err
 	}
@@ -93,6 +98,14 @@ func (c Command[S]) Run(ctx context.Context, f *Flags, settings S) error {
 		return err
 	}
 	return f.submit(ctx, settings, encoded)
+}
+
+func (c Command[S]) copyOf(settings S) (S, error) {
+	encoded, err := c.kind().EncodeSpec(settings)
+	if err != nil {
+		return settings, err
+	}
+	return c.kind().DecodeSpec(encoded)
 }
 
 // kind encodes the settings with gob, since those of a transfer hold infinities. Its version covers the names of all their fields.

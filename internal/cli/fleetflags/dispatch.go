@@ -31,7 +31,7 @@ type Dispatching struct {
 
 // NewWork is for a detach.Service.
 func (d Dispatching) NewWork(job records.Job) detach.Work {
-	term := terminal.ToLog(d.Logger.With("job", job.ID))
+	term := terminal.ToLog(d.Logger.With(detach.LogKey, job.ID))
 	term.Summary.SetJob(job.ID)
 	return detachedWork{Dispatching: d, job: job, term: term}
 }

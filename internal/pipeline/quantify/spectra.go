@@ -44,6 +44,10 @@ type reading struct {
 	Traces []quantplot.Trace
 }
 
+// gob numbers types in the order in which a process first encodes them, and writes the numbers. With those of a reading first,
+// its file has the same bytes whether a command writes it, or a worker that has run other jobs before.
+func init() { _ = gob.NewEncoder(io.Discard).Encode(reading{}) }
+
 // spectraRuns are the runs of a study that have spectra. If there are none, its methods do nothing.
 type spectraRuns struct {
 	study   *openStudy
