@@ -95,7 +95,7 @@ func TestADetachedJobGivesTheBytesOfAnAttachedOne(t *testing.T) {
 		"features":    "features spectra/a1.mzML.gz --plot OUT/a1.svg -o OUT/a1.tsv",
 		"single":      single + here(" --fasta ./transfer/proteins.fasta --unique database -o OUT"),
 		"from":        "transfer --from saved --nsd 1 --no-report -o OUT",
-		"study":       "transfer --ident study/evidence.txt --runs study/runs.tsv --fasta proteins.fasta --no-report -o OUT",
+		"study":       "transfer --ident study/evidence.txt --runs study/runs.tsv --fasta proteins.fasta --unique off --no-report -o OUT",
 		"quantify":    here("quantify ./spectra/a1.mzML.gz ./spectra/b1.mzML.gz ./spectra/ids.tsv --fasta ./spectra/proteins.fasta -o OUT"),
 	} {
 		attached, detached := "attached-"+name, "detached-"+name
