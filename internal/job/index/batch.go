@@ -8,7 +8,6 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
-	"github.com/pepfleet/pepfleet/internal/hugepage"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
@@ -37,8 +36,9 @@ func (b proteinBatch) recycle() {
 // batchProteins reads the input into batches, which take may keep until it recycles them, and describes what it has read.
 // All proteins pass through here in order, so this is where a repeated record is left out, whichever task has the first.
 func batchProteins(input *proteome.Input, sizes sizes, passes []recipe.Pass, take func(proteinBatch) error) (pepindex.Source, error) {
+	const spareBatches = 4
 	b := batcher{sizes: sizes, passes: passes, take: take, checksum: sha256.New()}
-	b.batch.spare = make(chan []byte, 2)
+	b.batch.spare = make(chan []byte, spareBatches)
 	b.withHeaders = slices.ContainsFunc(passes, func(p recipe.Pass) bool { return p.Mix.SeesProteins() })
 	warnings, err := input.EachDistinct(b.add)
 	if err != nil {
@@ -84,6 +84,10 @@ func (b *batcher) add(r proteome.Record) error {
 	if b.withHeaders {
 		b.scratch = append(append(b.scratch, '\n'), r.Header...)
 	}
+	if free := cap(b.batch.packed) - len(b.batch.packed); free < len(r.Seq) {
+		// Doubling leaves far less garbage than the small steps of append.
+		b.batch.packed = slices.Grow(b.batch.packed, max(len(r.Seq), cap(b.batch.packed)))
+	}
 	b.batch.packed = proteome.Record{Protein: r.Protein, Header: b.scratch, Line: r.Line}.AppendTo(b.batch.packed)
 	for i := range b.passes {
 		expected, _ := b.passes[i].Expect(len(r.Seq))
@@ -95,20 +99,15 @@ func (b *batcher) add(r proteome.Record) error {
 	return b.flush()
 }
 
-// newPacked returns the memory for a batch. An input may be tiny, or give so many peptides that its batches are.
-// So only a batch that follows a large one gets all the room that it may need.
+// newPacked returns the memory for a batch. An input may be tiny, so its first batch has to grow.
 func (b *batcher) newPacked() []byte {
-	// room is for the protein that crosses the bound, and for the rest of the task's message.
-	const room = 64 << 10
 	select {
 	case packed := <-b.batch.spare:
 		return packed
 	default:
+		// The next batch may be a little larger, and the rest of the task's message is appended to it.
+		return make([]byte, 0, b.latestBytes+b.latestBytes/16)
 	}
-	if b.latestBytes < b.sizes.TaskBytes/2 {
-		return make([]byte, 0, b.latestBytes+b.latestBytes/8)
-	}
-	return hugepage.Make[byte](b.sizes.TaskBytes + room)[:0]
 }
 
 func (b *batcher) flush() error {
@@ -117,6 +116,6 @@ func (b *batcher) flush() error {
 		return nil
 	}
 	b.batch = proteinBatch{index: full.index + 1, spare: full.spare}
-	b.latestBytes = len(full.packed)
+	b.latestBytes = min(len(full.packed), b.sizes.TaskBytes)
 	return b.take(full)
 }
