@@ -43,7 +43,10 @@ func commandReference() string {
 		page.WriteString(commandSection(cmd))
 	}
 	for _, topic := range help.Topics() {
-		fmt.Fprintf(&page, "\n## %s\n\n`pepfleet help %s` prints these flags.\n", topic.Title, topic.Name)
+		fmt.Fprintf(&page, "\n## %s\n\n`pepfleet help %s` prints this.\n", topic.Title, topic.Name)
+		if text, _, _ := commands[0].Find([]string{topic.Name}); text.IsAdditionalHelpTopicCommand() {
+			page.WriteString(fenced("text", text.Long))
+		}
 		page.WriteString(fenced("text", help.Usages(topic.Flags(commands[0]))))
 	}
 	return page.String()
