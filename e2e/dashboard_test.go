@@ -158,3 +158,18 @@ func TestTheAutoscalerFindsItsSeriesOnAnIdleFleet(t *testing.T) {
 	series := regexp.MustCompile(`valueLocation: (.+)`).FindStringSubmatch(u.deployFile("kubernetes/workers.yaml"))[1]
 	u.awaitPage(pages+"/metrics", "^"+regexp.QuoteMeta(series)+" 0$")
 }
+
+func TestADetachedJobIsInTheBacklogWhileItWaitsForAWorker(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	u := newUser(t)
+	address := u.vacantAddress()
+	fleet := " --nats nats://" + address
+	_, pages := u.monitored("serve --listen " + address)
+	u.awaitPage(pages+"/readyz", "^200")
+	u.write("in.fasta", ">a\nAKGR\n")
+	u.pepfleet("digest in.fasta -o out.tsv --detach --worker-wait 0" + fleet)
+	u.awaitPage(pages+"/metrics", `^pepfleet_fleet_backlog 0$(?s:.*)^pepfleet_fleet_backlog_by_needs\{needs="none"\} 1$`)
+	u.worker("nats://" + address + " --storage .")
+	u.awaitPage(pages+"/metrics", `^pepfleet_fleet_backlog_by_needs\{needs="none"\} 0$`)
+}
