@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 )
 
 // Normalisation is a way to remove the differences in how much of each sample was measured.
@@ -50,20 +51,22 @@ func (n Normalisation) Shifts(columns Columns) []float64 {
 // Where ions have gaps, their means depend on the shifts, so both steps are repeated until they have settled.
 func steadyHalfShifts(columns Columns) []float64 {
 	const rounds = 6
-	logs := Columns(lists.Map(columns.Select(rowsForShifts(columns)), log2All))
+	logs := columns.Select(rowsForShifts(columns))
+	parallel.Each(len(logs), func(i int) { logs[i] = log2All(logs[i]) })
 	shifts := make([]float64, len(columns))
+	deviations := Columns(lists.Map(logs, slices.Clone))
 	for range rounds {
-		for i, deviations := range deviationsOf(logs, shifts) {
-			shifts[i] -= densestHalfMedian(deviations)
-		}
+		setDeviations(deviations, logs, shifts)
+		parallel.Each(len(logs), func(i int) { shifts[i] -= densestHalfMedian(deviations[i]) })
 	}
 	for range rounds {
-		deviations := deviationsOf(logs, shifts)
-		for i, steady := range deviations.Select(steadiestHalf(deviations)) {
-			if len(Present(steady)) >= leastForShift {
-				shifts[i] -= Median(steady)
+		setDeviations(deviations, logs, shifts)
+		steady := deviations.Select(steadiestHalf(deviations))
+		parallel.Each(len(logs), func(i int) {
+			if len(Present(steady[i])) >= leastForShift {
+				shifts[i] -= Median(steady[i])
 			}
-		}
+		})
 	}
 	level := mean(shifts)
 	return lists.Map(shifts, func(shift float64) float64 { return shift - level })
@@ -95,17 +98,16 @@ func rowsForShifts(columns Columns) (rows []int) {
 	return lists.Thin(rows, max(leastThinned, mostForShifts/len(columns)))
 }
 
-// deviationsOf returns how far each shifted value lies from the mean of its ion.
-func deviationsOf(logs Columns, shifts []float64) Columns {
-	shifted := make(Columns, len(logs))
-	for i, column := range logs {
-		shifted[i] = lists.Map(column, func(x float64) float64 { return x + shifts[i] })
+// setDeviations sets how far each shifted value lies from the mean of its ion.
+func setDeviations(deviations, logs Columns, shifts []float64) {
+	for i, column := range deviations {
+		copy(column, logs[i])
+		floats.AddConst(shifts[i], column)
 	}
-	means := rowMeans(shifted, 0, func(x float64) float64 { return x })
-	for _, column := range shifted {
+	means := rowMeans(deviations, 0, func(x float64) float64 { return x })
+	for _, column := range deviations {
 		floats.Sub(column, means)
 	}
-	return shifted
 }
 
 // steadiestHalf returns the rows with the least variance.

@@ -26,6 +26,8 @@ const (
 	largestTrueDiff = 1 << 55
 	// mostForNetwork is the length up to which comparing all pairs is quicker than a sort with branches.
 	mostForNetwork = 48
+	// mostInRegisters is the length up to which the values are sorted without a loop, whose end would be mispredicted too.
+	mostInRegisters = 8
 )
 
 func sumRatios(logs Columns) pairRatios {
@@ -33,7 +35,7 @@ func sumRatios(logs Columns) pairRatios {
 	r := pairRatios{sums: make([]float64, n), links: make([]int, n), linked: make([]bool, n*n)}
 	// The two copies mark a gap with opposite signs, so that two gaps do not cancel.
 	high, low := toFixedPoint(logs, absent), toFixedPoint(logs, -absent)
-	differences := make([]int64, ions+1)
+	differences := make([]int64, ions+mostInRegisters)
 	for a := range n {
 		first := low[a*ions : (a+1)*ions]
 		for b := a + 1; b < n; b++ {
@@ -77,9 +79,14 @@ func sharedDifferences(buffer, second, first []int64) []int64 {
 	return buffer[:n]
 }
 
-// twiceMedian returns the sum of the middle two values, which for an odd number are the same. It reorders the values.
+// twiceMedian returns the sum of the middle two values, which for an odd number are the same. It reorders the values,
+// which must have the capacity for mostInRegisters more.
 func twiceMedian(values []int64) int64 {
 	lower, upper := (len(values)-1)/2, len(values)/2
+	if len(values) <= mostInRegisters {
+		sortFew(values)
+		return values[lower] + values[upper]
+	}
 	if len(values) > mostForNetwork {
 		slices.Sort(values)
 		return values[lower] + values[upper]
@@ -96,3 +103,34 @@ func twiceMedian(values []int64) int64 {
 	}
 	return values[lower] + values[upper]
 }
+
+// sortFew fills the values up to eight with ones that sort last, and passes them through Batcher's network of 19 comparisons.
+func sortFew(values []int64) {
+	const last = math.MaxInt64
+	spare := values[len(values) : len(values)+mostInRegisters]
+	*(*[mostInRegisters]int64)(spare) = [...]int64{last, last, last, last, last, last, last, last}
+	v := (*[mostInRegisters]int64)(values[:mostInRegisters])
+	a, b, c, d := sortFour(v[0], v[1], v[2], v[3])
+	e, f, g, h := sortFour(v[4], v[5], v[6], v[7])
+	a, e = inOrder(a, e)
+	b, f = inOrder(b, f)
+	c, g = inOrder(c, g)
+	d, h = inOrder(d, h)
+	c, e = inOrder(c, e)
+	d, f = inOrder(d, f)
+	v[0], v[7] = a, h
+	v[1], v[2] = inOrder(b, c)
+	v[3], v[4] = inOrder(d, e)
+	v[5], v[6] = inOrder(f, g)
+}
+
+func sortFour(a, b, c, d int64) (_, _, _, _ int64) {
+	a, b = inOrder(a, b)
+	c, d = inOrder(c, d)
+	a, c = inOrder(a, c)
+	b, d = inOrder(b, d)
+	b, c = inOrder(b, c)
+	return a, b, c, d
+}
+
+func inOrder(a, b int64) (lower, higher int64) { return min(a, b), max(a, b) }

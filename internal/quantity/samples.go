@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 )
 
 // Sample lists, for each technical replicate of one sample, the runs that are its fractions.
@@ -19,12 +20,13 @@ func BySample(runs Columns, samples []Sample, n Normalisation) (bySample Columns
 		}
 	}
 	replicateShifts := n.Shifts(replicates)
+	parallel.Each(len(replicates), func(i int) { replicates[i] = shifted(replicates[i], replicateShifts[i]) })
 	shifts = make([]float64, len(runs))
 	next := 0
 	for _, sample := range samples {
 		var normalised Columns
 		for _, fractions := range sample {
-			normalised = append(normalised, shifted(replicates[next], replicateShifts[next]))
+			normalised = append(normalised, replicates[next])
 			for _, run := range fractions {
 				shifts[run] = replicateShifts[next]
 			}

@@ -13,6 +13,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/runs"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/parallel"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/transfer"
@@ -79,10 +80,7 @@ func (r *run) put(ion int, intensity float64, from status) bool {
 		r.intensity = slices.Grow(r.intensity, ion+1)
 		r.status = slices.Grow(r.status, ion+1)
 	}
-	for len(r.status) <= ion {
-		r.intensity = append(r.intensity, math.NaN())
-		r.status = append(r.status, notListed)
-	}
+	r.extend(ion + 1)
 	if r.status[ion] != notListed {
 		return false
 	}
@@ -92,6 +90,14 @@ func (r *run) put(ion int, intensity float64, from status) bool {
 		r.status[ion] = from
 	}
 	return true
+}
+
+// extend makes the run's lists so long, with ions that are not listed.
+func (r *run) extend(ions int) {
+	for len(r.status) < ions {
+		r.intensity = append(r.intensity, math.NaN())
+		r.status = append(r.status, notListed)
+	}
 }
 
 // These are the columns of a plain table of ions.
@@ -244,16 +250,21 @@ func (t *ionTables) sorted(plan studyDesign, log *journal) (*measurements, error
 	if repeated != nil {
 		log.warn("these ions are listed under several proteins, and count for each: " + proteome.SomeOf(slices.Compact(repeated)))
 	}
-	for _, p := range placed {
-		read := t.runs[p.index]
-		inOrder := newRun(p.Run, len(order), notListed)
-		for i, old := range order {
-			if old < len(read.status) {
-				inOrder.intensity[i], inOrder.status[i] = read.intensity[old], read.status[old]
-			}
-		}
-		t.runs[p.index] = nil
-		m.runs = append(m.runs, inOrder)
-	}
+	m.runs = make([]*run, len(placed))
+	parallel.EachWith(len(placed), func(asRead *run, i int) {
+		m.runs[i] = t.runs[placed[i].index]
+		m.runs[i].Run = placed[i].Run
+		m.runs[i].reorder(order, asRead)
+	})
 	return m, nil
+}
+
+// reorder gives the run a value for each of the ions in order. It keeps the run's memory, and uses scratch for a copy.
+func (r *run) reorder(order []int, scratch *run) {
+	r.extend(len(order))
+	scratch.intensity = append(scratch.intensity[:0], r.intensity...)
+	scratch.status = append(scratch.status[:0], r.status...)
+	for i, old := range order {
+		r.intensity[i], r.status[i] = scratch.intensity[old], scratch.status[old]
+	}
 }
