@@ -33,7 +33,7 @@ func ReadDatabase(ctx context.Context, paths []string, ilEqual bool, warn func(s
 		in.Sources = append(in.Sources, source)
 	}
 	var builder locate.Builder
-	builder.Grow(TotalSize(in.Sources))
+	builder.Expect(TotalSize(in.Sources))
 	var d Database
 	var names []*protname.Name
 	warnings, err := EachDistinctPrepared(&in, identify, func(r Record, protein *identified) error {

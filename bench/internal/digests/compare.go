@@ -2,7 +2,11 @@
 
 package digests
 
-import "github.com/pepfleet/pepfleet/bench/internal/harness"
+import (
+	"fmt"
+
+	"github.com/pepfleet/pepfleet/bench/internal/harness"
+)
 
 const twentyEnzymes = "trypsin,trypsin/p,lys-c,lys-n,arg-c,asp-n,asp-n-ambic,glu-c,v8-de,chymotrypsin,trypchymo,pepsin,cnbr," +
 	"leukocyte-elastase,lysarginase,formic-acid,expasy:trypsin,expasy:thermolysin,trypsin+glu-c,lys-c+asp-n"
@@ -29,17 +33,24 @@ func compareSpeed(b *harness.Bench) error {
 	return nil
 }
 
+// compareMemory also measures the growth with a database on which each enzyme has several counting tasks.
 func compareMemory(b *harness.Bench) error {
-	input, err := b.Scaled(30)
+	var commands []harness.Command
+	for _, times := range []int{3, 30} {
+		input, err := b.Scaled(times)
+		if err != nil {
+			return err
+		}
+		label := fmt.Sprintf("compare 3 enzymes on %d x proteome, 2 workers", times)
+		c := comparison(b, label, input, "trypsin,glu-c,chymotrypsin", "0,1,2")
+		c.Args = append(c.Args, "--workers", "2")
+		commands = append(commands, c)
+	}
+	usages, err := b.MeasureInTurns(min(b.Runs, 3), commands...)
 	if err != nil {
 		return err
 	}
-	c := comparison(b, "compare 3 enzymes on 30 x proteome, 2 workers", input, "trypsin,glu-c,chymotrypsin", "0,1,2")
-	c.Args = append(c.Args, "--workers", "2")
-	usages, err := b.MeasureInTurns(1, c)
-	if err != nil {
-		return err
-	}
-	b.AtMost("peak MB", usages[0].PeakMB, 768)
+	b.AtMost("peak MB", usages[1].PeakMB, 768)
+	b.AtMost("times the CPU for 10 times the proteins", usages[1].CPU.Seconds()/usages[0].CPU.Seconds(), 12)
 	return nil
 }

@@ -18,6 +18,7 @@ func Suites() []harness.Suite {
 		{Name: "forms", Run: formSpeed},
 		{Name: "plugin", Run: pluginSpeed},
 		{Name: "annotate", Run: annotateSpeed},
+		{Name: "annotate-cores", Run: annotateOnCores},
 		{Name: "fingerprint", Run: fingerprintSpeed},
 		{Name: "index", Run: indexSpeed},
 		{Name: "index-build", Run: indexBuildSpeed},

@@ -34,22 +34,28 @@ var growthJobs = []string{
 	"annotate {ident.tsv} --fasta {proteome} -o {out.tsv}",
 	"master build {ident.tsv} {quant.tsv} -o {out.tsv}",
 	"master estimate {ident.tsv} {quant.tsv} --fasta {proteome} -o {out.tsv}",
-	"transfer --ident {ident.tsv} --quant {quant.tsv} --features {features.tsv} --fasta {proteome} -o {out}",
 }
 
+const transferJob = "transfer --ident {ident.tsv} --quant {quant.tsv} --features {features.tsv} --fasta {proteome} -o {out}"
+
 // growth runs each command on inputs of the usual size, and of 10 times that.
-func growth(b *harness.Bench) error {
+func growth(b *harness.Bench) error { return measureGrowth(b, growthJobs, mostGrowth) }
+
+// transferGrowth has a closer bound, though the pairs of a peptide and a feature in its window grow a hundred times.
+func transferGrowth(b *harness.Bench) error { return measureGrowth(b, []string{transferJob}, 11) }
+
+func measureGrowth(b *harness.Bench, jobs []string, mostCPU float64) error {
 	for _, times := range []int{1, 10} {
 		if err := simulateRuns(b, times); err != nil {
 			return err
 		}
 	}
-	for _, job := range growthJobs {
+	for _, job := range jobs {
 		usages, err := b.MeasureInTurns(min(b.Runs, 3), growthCommand(b, job, 1), growthCommand(b, job, 10))
 		if err != nil {
 			return err
 		}
-		b.AtMost("times the CPU", usages[1].CPU.Seconds()/usages[0].CPU.Seconds(), mostGrowth)
+		b.AtMost("times the CPU", usages[1].CPU.Seconds()/usages[0].CPU.Seconds(), mostCPU)
 		b.AtMost("times the memory", usages[1].PeakMB/usages[0].PeakMB, 10)
 	}
 	return nil

@@ -9,5 +9,6 @@ import "github.com/pepfleet/pepfleet/bench/internal/harness"
 func Suites() []harness.Suite {
 	return []harness.Suite{
 		{Name: "growth", Run: growth},
+		{Name: "growth-transfer", Run: transferGrowth},
 	}
 }

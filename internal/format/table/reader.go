@@ -43,6 +43,8 @@ type Reader struct {
 	marks           decimalMarks
 	// Overflows is set by the caller for a table whose last column may go on in further fields, which are then joined by ";".
 	Overflows bool
+	// Skims is set by the caller for a reader whose rows another one checks. Bytes is then as quick as Peek.
+	Skims bool
 	// hasShortRows is set once a row has left off its last cells.
 	hasShortRows bool
 	// widestRow is the most fields that one of the rowsChecked had.
@@ -240,6 +242,9 @@ func (t *Reader) Peek(column int) []byte {
 // Bytes returns a field without surrounding space, valid until Next. It is empty if the column is absent.
 func (t *Reader) Bytes(column int) []byte {
 	if !t.isSplit {
+		if t.Skims && t.Has(column) {
+			return t.Peek(column)
+		}
 		t.fields = split(t.fields[:0], t.row, t.separator)
 		t.checkWidth()
 	}

@@ -29,8 +29,21 @@ type Builder struct {
 	offsets []int32
 }
 
-// Grow makes room for so many more residues, as far as they can be searched.
-func (b *Builder) Grow(residues int64) {
+// Expect makes room for the proteins of so many bytes of FASTA. All cores touch the part that is likely to be filled,
+// since the system takes longer to provide fresh memory than Add takes to copy residues into it.
+func (b *Builder) Expect(fastaBytes int64) {
+	const pageBytes = 4 << 10
+	b.grow(fastaBytes)
+	room := b.text[len(b.text):cap(b.text)]
+	parallel.Ranges(len(room)/4*3, 64*pageBytes, func(from, to int) {
+		for at := from; at < to; at += pageBytes {
+			room[at] = 0
+		}
+	})
+}
+
+// grow makes room for so many more residues, as far as they can be searched.
+func (b *Builder) grow(residues int64) {
 	needed := int(min(int64(len(b.text))+residues+padding, math.MaxInt32))
 	if needed > cap(b.text) {
 		b.text = append(hugepage.Make[byte](max(needed, min(cap(b.text), math.MaxInt32/2)*2))[:0], b.text...)
@@ -42,7 +55,7 @@ func (b *Builder) Add(seq []byte) error {
 	if len(b.text)+len(seq)+padding >= math.MaxInt32 {
 		return errors.New("the proteins have over 2 billion residues, which is more than can be searched")
 	}
-	b.Grow(int64(len(seq) + len("\n")))
+	b.grow(int64(len(seq) + len("\n")))
 	b.offsets = append(b.offsets, int32(len(b.text)))
 	b.text = append(append(b.text, seq...), '\n')
 	return nil
@@ -67,7 +80,7 @@ type Proteome struct {
 
 // Build ends the adding. With ilEqual, I and L match each other.
 func (b *Builder) Build(ilEqual bool) *Proteome {
-	b.Grow(0)
+	b.grow(0)
 	text, offsets := b.text, append(b.offsets, int32(len(b.text)))
 	searched := text
 	if ilEqual {

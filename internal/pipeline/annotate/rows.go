@@ -86,6 +86,7 @@ func (a *annotator) writePieces(ctx context.Context, in Table, t *input, w *writ
 			}
 			p.t = t.in(rows, p.w.writeAside)
 			p.t.ahead = p.t.rows.Sample()
+			p.t.ahead.Skims = true
 			p.summary = Summary{}
 			return a.fill(ctx, p)
 		},
