@@ -173,3 +173,13 @@ func TestADetachedJobIsInTheBacklogWhileItWaitsForAWorker(t *testing.T) {
 	u.worker("nats://" + address + " --storage .")
 	u.awaitPage(pages+"/metrics", `^pepfleet_fleet_backlog_by_needs\{needs="none"\} 0$`)
 }
+
+func TestAMonitorThatMayNotReadJobRecordsWarnsAndGoesOn(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	u := newUser(t)
+	broker := startNATS(t, map[string]string{"watcher": `{publish: ["pepfleet.status"], subscribe: ["_INBOX.>"]}`})
+	address := u.vacantAddress()
+	u.background("monitor --user watcher --password watcher --nats "+broker+" --metrics "+address, "the metrics leave out detached jobs")
+	u.awaitPage("http://"+address+"/metrics", `^pepfleet_fleet_backlog 0$`)
+}
