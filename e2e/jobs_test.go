@@ -169,6 +169,19 @@ func TestACancelledJobResumes(t *testing.T) {
 	}
 }
 
+func TestAJobThatWaitsForAPluginCanBeCancelled(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	u := newUser(t)
+	u.joinNewFleet()
+	waiting, job := u.startWaitingJob("plugged", "-e faulty --summary s.json --plugin "+u.faulty())
+	u.pepfleet("jobs cancel " + job.ID)
+	_ = waiting.Wait()
+	if got := u.summaryFile("s.json"); got.Outcome != summary.Cancelled {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestASuspendedOrKilledDispatcherStaysInSight(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()
@@ -263,7 +276,13 @@ func TestPermissionsSayWhoMaySubmitAndCancel(t *testing.T) {
 
 	u.refuses("digest -s AK --worker-wait 0", `Publish to "pepfleet.roll"`)
 	u.background("digest -s AK --worker-wait 0 --owner ann"+as("bob"), `can neither show nor cancel it: the broker denies a permission`)
-	if jobs := u.listJobs(); len(jobs) != 2 {
+	const detached = "digest -s AK -o out.tsv --detach --owner ann"
+	u.refuses(detached, "denies a permission")
+	u.refuses(detached+as("bob"), "denies a permission", "job.ann.")
+	queued := strings.TrimSpace(u.output(detached + as("ann")))
+	u.refuses("jobs cancel "+queued+as("bob"), "denies a permission")
+	u.pepfleet("jobs cancel " + queued + as("ann"))
+	if jobs := u.listJobs(); len(jobs) != 3 {
 		t.Errorf("got %+v", jobs)
 	}
 }

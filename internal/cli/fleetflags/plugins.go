@@ -20,6 +20,9 @@ func (p fleetPlugins) Workers(ctx context.Context, needs []string) ([]fleet.Work
 }
 
 func (p fleetPlugins) Calls(ctx context.Context, name string, needs []string) (plugin.Fleet, func()) {
+	if !p.flags.detach { // A command may wait here for a worker with the plugin, and can be cancelled meanwhile.
+		p.flags.startRecord()
+	}
 	// The job asks for what this process lacks, so no worker inside this process takes part.
 	calls := plugincall.Start(ctx, p.flags.sharedFleet(nil, 0), name, needs)
 	p.flags.calls = append(p.flags.calls, calls)
