@@ -129,8 +129,9 @@ type Sides struct {
 // in a window, only those with the best score are candidates. A nil Scorer gives all the same score.
 type Scorer func([]Evidence) ([]float64, error)
 
-// best returns the pairs that share the highest score. Rejected ones are never among them.
-func best(pairs []pair) (top []pair) {
+// best returns the pairs that share the highest score, in the memory of buffer. Rejected ones are never among them.
+func best(buffer, pairs []pair) []pair {
+	top := buffer[:0]
 	for _, p := range pairs {
 		switch {
 		case math.IsNaN(p.score):

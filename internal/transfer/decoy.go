@@ -46,8 +46,10 @@ type hit struct {
 
 // appendHits appends a hit for each target that has one and could be a transfer.
 func appendHits(hits []hit, targets []Target, pairs [][]pair) []hit {
+	var top []pair
 	for i, own := range pairs {
-		if top := best(own); len(top) > 0 && !targets[i].Own {
+		top = best(top, own)
+		if len(top) > 0 && !targets[i].Own {
 			hits = append(hits, hit{top[0], len(top) > 1})
 		}
 	}

@@ -109,7 +109,7 @@ func (mg *Matching) match(t *Target, window []pair, hasScorer bool) Match {
 		Target: *t, InWindow: len(window), Source: Transfer, Matched: NoFeature, Feature: NoFeature,
 		Score: nan, TransferScore: nan, Q: nan, Quantity: nan,
 	}
-	top := best(window)
+	top := best(nil, window)
 	if len(top) == 0 {
 		return m
 	}

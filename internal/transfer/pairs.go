@@ -55,12 +55,21 @@ func (ix *Index) countPairs(targets []Target, tol Tolerance) (count int) {
 	return count
 }
 
-// pairs returns the pairs of each target. It takes the targets in order of mass, so that the index is read
-// once from end to end, and stores their pairs in large chunks, to save an allocation for each target.
+// pairs returns the pairs of each target, with the scores that a Scorer gives them if there is one.
 func (ix *Index) pairs(targets []Target, tol Tolerance, scorer Scorer) ([][]pair, error) {
+	order := inOrderOfMass(targets, (*Target).mass)
+	all, err := ix.findPairs(targets, order, tol, func(int, []pair) {})
+	if err != nil || scorer == nil {
+		return all, err
+	}
+	return all, ix.scorePairs(all, targets, order, scorer)
+}
+
+// findPairs takes the targets in order of mass, so that the index is read once from end to end, and stores their pairs in large
+// chunks, to save an allocation for each target. found may score a target's pairs, while their features are in the processor's cache.
+func (ix *Index) findPairs(targets []Target, order []massKey, tol Tolerance, found func(target int, own []pair)) ([][]pair, error) {
 	const chunkPairs = 1 << 12
 	all := make([][]pair, len(targets))
-	order := inOrderOfMass(targets, (*Target).mass)
 	var own, chunk []pair
 	count := 0
 	for _, next := range order {
@@ -69,16 +78,14 @@ func (ix *Index) pairs(targets []Target, tol Tolerance, scorer Scorer) ([][]pair
 		if count > MaxPairs {
 			return nil, ix.CheckPairs(targets, tol)
 		}
+		found(int(next.place), own)
 		if len(chunk)+len(own) > cap(chunk) {
 			chunk = make([]pair, 0, max(len(own), chunkPairs))
 		}
 		chunk = append(chunk, own...)
 		all[next.place] = slices.Clip(chunk[len(chunk)-len(own):])
 	}
-	if scorer == nil {
-		return all, nil
-	}
-	return all, ix.scorePairs(all, targets, order, scorer)
+	return all, nil
 }
 
 // scorePairs has a Scorer score the pairs of the targets, in that order. It holds the evidence of only one batch at a time.

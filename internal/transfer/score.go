@@ -82,16 +82,14 @@ func newPairScorer(ix *Index, features []Feature, targets []Target, tol Toleranc
 
 // pairs returns the scored pairs of the targets that s was made for, or of one set of their decoys.
 func (s *pairScorer) pairs(targets []Target) ([][]pair, error) {
-	pairs, err := s.ix.pairs(targets, s.reach, s.scorer)
-	if err != nil || s.scorer != nil {
-		return pairs, err
+	if s.scorer != nil {
+		return s.ix.pairs(targets, s.reach, s.scorer)
 	}
-	for i, own := range pairs {
-		for j, p := range own {
-			own[j].score = s.scales[i].score(targets[i].evidence(s.ix.at(p.at)))
+	return s.ix.findPairs(targets, inOrderOfMass(targets, (*Target).mass), s.reach, func(target int, own []pair) {
+		for i, p := range own {
+			own[i].score = s.scales[target].score(targets[target].evidence(s.ix.at(p.at)))
 		}
-	}
-	return pairs, nil
+	})
 }
 
 // AlignedTargets makes targets of peptides whose times are already on the scale of the features, in any unit.

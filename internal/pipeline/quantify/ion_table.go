@@ -27,6 +27,8 @@ type ionTables struct {
 	ionAt map[string]int
 	runs  []*run
 	runAt map[string]int
+	// lastRun is the number of the known run that a row has named last.
+	lastRun int
 }
 
 // readIonTables takes the place of measuring.
@@ -147,9 +149,17 @@ func (t *ionTables) readPlain(source *table.Source) error {
 	return rows.Err()
 }
 
-// runOfRow makes no text of a name that is known.
+// runOfRow makes no text of a name that is known. A table sorted by ion or by run has the next run or the same, which spares the look-up.
 func (t *ionTables) runOfRow(rows *table.Reader) *run {
-	if at, known := t.runAt[string(rows.Bytes(runColumn))]; known {
+	name := rows.Bytes(runColumn)
+	for _, at := range [...]int{t.lastRun + 1, t.lastRun} {
+		if at < len(t.runs) && t.runs[at].Name == string(name) {
+			t.lastRun = at
+			return t.runs[at]
+		}
+	}
+	if at, known := t.runAt[string(name)]; known {
+		t.lastRun = at
 		return t.runs[at]
 	}
 	return t.runNamed(rows.Text(runColumn))

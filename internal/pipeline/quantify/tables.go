@@ -2,7 +2,6 @@ package quantify
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"io"
 	"math"
@@ -68,11 +67,11 @@ func appendMeasured(row table.Cell, x float64) table.Cell {
 	// Most tools give a few decimals, and whole numbers are written four times as fast as the shortest decimal is found.
 	const scale, largest = 10_000, 1e11
 	if scaled := int64(math.Round(x * scale)); x < largest && float64(scaled)/scale == x {
-		row = row.Int(scaled / scale)
-		point := len(row)
-		row = row.Int(scale + scaled%scale)
-		row[point] = '.'
-		return bytes.TrimRight(row, "0")
+		row = append(row.Int(scaled/scale), '.')
+		for rest := scaled % scale; rest > 0; rest = rest * 10 % scale {
+			row = append(row, byte('0'+rest*10/scale))
+		}
+		return row
 	}
 	return strconv.AppendFloat(row, x, 'f', -1, 64)
 }
