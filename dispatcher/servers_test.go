@@ -17,26 +17,14 @@ import (
 	"github.com/pepfleet/pepfleet/dispatcher"
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/testkit"
+	"github.com/pepfleet/pepfleet/internal/testkit/natstest"
 	"github.com/pepfleet/pepfleet/worker"
 )
 
 // startServer runs a nats-server on loopback with an operator's configuration, in which STORE stands for a folder.
 func startServer(t *testing.T, config string) (*testFleet, *server.Server) {
 	t.Helper()
-	options := &server.Options{NoSigs: true, NoLog: true}
-	config = "listen: \"127.0.0.1:-1\"\n" + strings.ReplaceAll(config, "STORE", fmt.Sprintf("%q", t.TempDir()))
-	if err := options.ProcessConfigString(config); err != nil {
-		t.Fatal(err)
-	}
-	running, err := server.NewServer(options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	running.Start()
-	t.Cleanup(running.Shutdown)
-	if !running.ReadyForConnections(time.Minute) {
-		t.Fatal("the server does not start")
-	}
+	running := natstest.Start(t, config)
 	return &testFleet{T: t, remote: fleet.Remote{URL: running.ClientURL()}}, running
 }
 

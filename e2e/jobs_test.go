@@ -18,12 +18,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
 	"github.com/pepfleet/pepfleet/internal/records"
 	"github.com/pepfleet/pepfleet/internal/summary"
 	"github.com/pepfleet/pepfleet/internal/testkit"
+	"github.com/pepfleet/pepfleet/internal/testkit/natstest"
 )
 
 func (u *user) listJobs() []records.Job {
@@ -232,23 +232,11 @@ func TestAWipedBrokerLosesOnlyTheRecordsOfDeadJobs(t *testing.T) {
 // startNATS runs a nats-server on the loopback interface, with users whose passwords are their names.
 func startNATS(t *testing.T, permissions map[string]string) (url string) {
 	t.Helper()
-	config := fmt.Sprintf("listen: \"127.0.0.1:-1\"\njetstream {store_dir: %q}\nauthorization {\ntimeout: 30\nusers: [\n", t.TempDir())
+	config := "jetstream {store_dir: STORE}\nauthorization {\ntimeout: 30\nusers: [\n"
 	for name, granted := range permissions {
 		config += fmt.Sprintf("{user: %s, password: %[1]s, permissions: %s}\n", name, granted)
 	}
-	options := &server.Options{NoSigs: true, NoLog: true}
-	if err := options.ProcessConfigString(config + "]}"); err != nil {
-		t.Fatal(err)
-	}
-	broker, err := server.NewServer(options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	broker.Start()
-	t.Cleanup(broker.Shutdown)
-	if !broker.ReadyForConnections(time.Minute) {
-		t.Fatal("the broker did not start")
-	}
+	broker := natstest.Start(t, config+"]}")
 	return broker.ClientURL()
 }
 

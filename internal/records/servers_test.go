@@ -2,43 +2,28 @@ package records
 
 import (
 	"errors"
-	"fmt"
 	"testing"
-	"time"
-
-	"github.com/nats-io/nats-server/v2/server"
 
 	"github.com/pepfleet/pepfleet/internal/fleet"
 	"github.com/pepfleet/pepfleet/internal/summary"
+	"github.com/pepfleet/pepfleet/internal/testkit/natstest"
 )
 
-// operatorsStore opens the store on a nats-server with an operator's configuration, in which %q stands for a folder.
+// operatorsStore opens the store on a nats-server with an operator's configuration, in which STORE stands for a folder.
 func operatorsStore(t *testing.T, config, domain string) *Store {
 	t.Parallel()
-	options := &server.Options{NoSigs: true, NoLog: true}
-	if err := options.ProcessConfigString("listen: \"127.0.0.1:-1\"\n" + fmt.Sprintf(config, t.TempDir())); err != nil {
-		t.Fatal(err)
-	}
-	running, err := server.NewServer(options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	running.Start()
-	t.Cleanup(running.Shutdown)
-	if !running.ReadyForConnections(time.Minute) {
-		t.Fatal("the server does not start")
-	}
+	running := natstest.Start(t, config)
 	return connect(t, running.ClientURL(), domain)
 }
 
 func limitedAccount(limits string) string {
-	return "jetstream {store_dir: %q}\nno_auth_user: ann\n" +
+	return "jetstream {store_dir: STORE}\nno_auth_user: ann\n" +
 		"accounts {lab: {users: [{user: ann, password: ann}], jetstream: {" + limits + "}}}"
 }
 
 func TestRecordsWorkInADomainAndWithoutADisk(t *testing.T) {
 	for name, tc := range map[string]struct{ config, domain string }{
-		"domain":  {"jetstream {store_dir: %q, domain: hub}", "hub"},
+		"domain":  {"jetstream {store_dir: STORE, domain: hub}", "hub"},
 		"no disk": {limitedAccount("max_mem: 32M, max_file: 0"), ""},
 	} {
 		t.Run(name, func(t *testing.T) {
