@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/pepfleet/pepfleet/internal/cli"
+	_ "github.com/pepfleet/pepfleet/internal/hugepage/startup" // It prepares the heap before any library is initialised.
 )
 
 // source has the SDK, which "pepfleet plugins new" copies into a plugin. No package
