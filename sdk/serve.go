@@ -48,6 +48,7 @@ func serve(p Plugin, answers pluginv1.PluginServer, cores int) {
 		os.Exit(0)
 	}()
 	runtime.GOMAXPROCS(cores)
+	prepareHeap()
 	debug.SetGCPercent(200) // The default would collect after every few batches.
 	plugin.Serve(&plugin.ServeConfig{
 		HandshakeConfig: handshake,

@@ -76,8 +76,12 @@ type pluginCutter struct {
 }
 
 func (c *pluginCutter) Prepare(ctx context.Context, proteins []recipe.Substrate) error {
-	var chains []*byte
-	c.batch.Residues = c.batch.GetResidues()[:0]
+	residues := 0
+	for _, protein := range proteins {
+		residues += len(protein.Seq)
+	}
+	chains := make([]*byte, 0, len(proteins))
+	c.batch.Residues = slices.Grow(c.batch.GetResidues()[:0], residues)
 	c.batch.Lengths = c.batch.GetLengths()[:0]
 	c.batch.Proteins = c.batch.GetProteins()[:0]
 	wantsProteins := c.host.Describe(c.ref).GetWants().GetProtein()

@@ -1,6 +1,7 @@
 package pluginv1
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"sync"
@@ -37,6 +38,10 @@ func (c *codec) Marshal(v any) (_ mem.BufferSlice, err error) {
 		return nil, fmt.Errorf("cannot marshal a %T", v)
 	}
 	buf := c.Get(0)
+	if cuts, ok := message.(*CutResponse); ok && cuts.isPlain() {
+		*buf = appendPacked(appendPacked(*buf, countsField, cuts.GetCounts()), positionsField, cuts.GetPositions())
+		return mem.BufferSlice{mem.NewBuffer(buf, c)}, nil
+	}
 	*buf, err = proto.MarshalOptions{}.MarshalAppend(*buf, message)
 	return mem.BufferSlice{mem.NewBuffer(buf, c)}, err
 }
@@ -54,6 +59,38 @@ func (c *codec) Unmarshal(data mem.BufferSlice, v any) error {
 	return proto.Unmarshal(whole.ReadOnlyData(), message)
 }
 
+// These are the numbers of the fields that every CutResponse has.
+const (
+	countsField    = 1
+	positionsField = 2
+)
+
+// isPlain reports whether the answer has only counts and positions.
+func (r *CutResponse) isPlain() bool {
+	return len(r.GetProbabilities())+len(r.GetNScars())+len(r.GetCScars())+len(r.GetWarnings()) == 0
+}
+
+// appendPacked encodes a packed field as the library does, but in one pass over the numbers and with no branch on the usual ones.
+func appendPacked[N int32 | uint32](dst []byte, field protowire.Number, numbers []N) []byte {
+	if len(numbers) == 0 {
+		return dst
+	}
+	dst = protowire.AppendTag(dst, field, protowire.BytesType)
+	// The numbers are written after room for their size, which is not known yet, and are then moved up to it.
+	start := len(dst) + binary.MaxVarintLen64
+	buf := slices.Grow(dst, binary.MaxVarintLen64+2*len(numbers))[:start]
+	for _, number := range numbers {
+		if uint32(number) >= 1<<14 {
+			buf = protowire.AppendVarint(buf, uint64(number))
+			continue
+		}
+		high := byte(number >> 7)
+		more := (high + 0x7f) >> 7 // 1 if there is a second byte
+		buf = append(buf, byte(number)&0x7f|more<<7, high)[:len(buf)+1+int(more)]
+	}
+	return protowire.AppendBytes(buf[:len(dst)], buf[start:])
+}
+
 // refill decodes into the memory that r has, and reports false unless the answer has only counts and positions, packed.
 func (r *CutResponse) refill(data []byte) bool {
 	r.Counts = r.GetCounts()[:0]
@@ -67,9 +104,9 @@ func (r *CutResponse) refill(data []byte) bool {
 		packed, size := protowire.ConsumeBytes(data[tagSize:])
 		ok := false
 		switch field {
-		case 1:
+		case countsField:
 			r.Counts, ok = appendVarints(r.Counts, packed)
-		case 2:
+		case positionsField:
 			r.Positions, ok = appendVarints(r.Positions, packed)
 		}
 		if size < 0 || !ok {

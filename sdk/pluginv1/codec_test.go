@@ -23,3 +23,15 @@ func FuzzCodecAgreesWithProtobuf(f *testing.F) {
 		}
 	})
 }
+
+func TestCutsAreEncodedAsByProtobuf(t *testing.T) {
+	cuts := &CutResponse{}
+	for _, number := range []int32{0, 1, 127, 128, 129, 16383, 16384, 70000, -5, 255, 256} {
+		cuts.Positions = append(cuts.Positions, slices.Repeat([]int32{number}, 9)...)
+		got, err := Codec().Marshal(cuts)
+		if want, _ := proto.Marshal(cuts); !slices.Equal(got.Materialize(), want) || err != nil {
+			t.Errorf("%v: got %x, %v; want %x", cuts, got.Materialize(), err, want)
+		}
+		cuts.Counts = append(cuts.Counts, uint32(number))
+	}
+}
