@@ -44,9 +44,17 @@ type Tally struct {
 	Foreign int64 `json:"foreign,omitempty"`
 }
 
+// TooManyPeptides is where the Peptides of a Tally stay, once they have reached it. Twice as many still fit an int64.
+const TooManyPeptides = 1<<62 - 1
+
 // Add adds the counts of other.
 func (t *Tally) Add(other Tally) {
-	t.Peptides += other.Peptides
+	// Forms can be counted far beyond any that could be listed, and their sum must not wrap around to a smaller number.
+	if t.Peptides == TooManyPeptides || other.Peptides > TooManyPeptides-max(t.Peptides, 0) || other.Peptides == TooManyPeptides {
+		t.Peptides = TooManyPeptides
+	} else {
+		t.Peptides += other.Peptides
+	}
 	t.Massless += other.Massless
 	t.TooShort += other.TooShort
 	t.TooLong += other.TooLong

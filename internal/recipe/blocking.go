@@ -28,6 +28,8 @@ type Blocker struct {
 	pass   *Pass
 	missed int
 	rules  []chem.Rule
+	// isBlockable marks the residues that those rules name.
+	isBlockable [256]bool
 	// stopsBefore and stopsAfter have, for each residue, a bit for each enzyme whose cut on that side depends on it.
 	stopsBefore, stopsAfter [256]uint64
 
@@ -49,10 +51,13 @@ func (r Recipe) NewBlocker(p *Pass) *Blocker {
 	if !r.HasBlockingMods() || p.Kernel.Specificity == peptide.None {
 		return nil
 	}
-	b := &Blocker{pass: p, missed: r.Missed}
+	b := &Blocker{pass: p, missed: r.Missed, condition: blockingCondition{listIndex: map[string]int32{}}}
 	for _, rule := range r.Scheme.Rules {
 		if rule.Blocks {
 			b.rules = append(b.rules, rule)
+			for _, residue := range []byte(rule.Site.Residues) {
+				b.isBlockable[residue] = true
+			}
 		}
 	}
 	for i := range p.Mix {

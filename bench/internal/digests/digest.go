@@ -36,11 +36,22 @@ func digestSpeed(b *harness.Bench) error {
 		return err
 	}
 	b.AtMost("times cat", harness.Ratio(times[0], times[1]), 3)
+	return nil
+}
 
-	if times, err = b.MeasureInTurns(5*b.Runs, b.Pepfleet("pepfleet, one -s peptide", "", "digest", "-s", "PEPTIDEK")); err != nil {
+// onePeptide is a whole job, with its broker and its worker, that has next to nothing to do.
+func onePeptide(b *harness.Bench) harness.Command {
+	return b.Pepfleet("pepfleet, one -s peptide", "", "digest", "-s", "PEPTIDEK")
+}
+
+// startSpeed compares a job with the program that only starts its libraries and exits.
+func startSpeed(b *harness.Bench) error {
+	times, err := b.MeasureInTurns(10*b.Runs, onePeptide(b), b.Pepfleet("pepfleet --version", "", "--version"))
+	if err != nil {
 		return err
 	}
-	b.AtMost("ms for one peptide", 1000*times[0].Wall.Seconds(), 100)
+	b.AtMost("ms for one peptide", 1000*times[0].Wall.Seconds(), 25)
+	b.AtMost("times --version", harness.Ratio(times[0], times[1]), 2)
 	return nil
 }
 

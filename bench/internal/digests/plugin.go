@@ -32,6 +32,7 @@ func pluginSpeed(b *harness.Bench) error {
 	if out, err := exec.Command("cmp", ours, theirs).CombinedOutput(); err != nil {
 		return fmt.Errorf("the plugin's rows differ: %s", out)
 	}
-	b.AtMost("times the built-in", harness.Ratio(times[1], times[0]), 2)
+	b.AtMost("times the built-in", harness.Ratio(times[1], times[0]), 1.3)
+	b.AtMost("times its CPU time", times[1].CPU.Seconds()/times[0].CPU.Seconds(), 1.3)
 	return nil
 }

@@ -7,6 +7,8 @@ import (
 	"io"
 	"runtime"
 	"sync"
+
+	"github.com/pepfleet/pepfleet/internal/parallel"
 )
 
 const (
@@ -17,10 +19,10 @@ const (
 	usualRatio = 4
 	// feedBuffers is how many reads of the archive may wait for the decoder of its last piece.
 	feedBuffers = 3
-	// maxDecoders unpack more than a parser can take.
-	maxDecoders = 8
-	// pieceBytesPerDecoder bounds a piece. Large frames take much memory, which is only worth it where there are many cores.
-	pieceBytesPerDecoder = 1 << 20
+	// A piece may have pieceBytesPerCore for each core, up to maxPieceBytes. Large frames take much memory,
+	// which is only worth it where there are many cores.
+	pieceBytesPerCore = 1 << 20
+	maxPieceBytes     = 8 << 20
 )
 
 var errClosed = errors.New("the reader is closed")
@@ -35,6 +37,8 @@ var errClosed = errors.New("the reader is closed")
 type unpacker struct {
 	archive *bufio.Reader
 	format  archiveFormat
+	// pieceLimit is the most bytes of the archive that a piece may have, unless it is the last.
+	pieceLimit int
 	// busy has the decoders in the order of their pieces.
 	busy []*pieceDecoder
 	// feed is nil until the last piece has begun.
@@ -60,27 +64,32 @@ type block struct {
 
 func newUnpacker(archive *bufio.Reader, format archiveFormat) *unpacker {
 	u := &unpacker{archive: archive, format: format, closed: make(chan struct{})}
-	for len(u.busy) < decoderCount() && u.feed == nil {
-		const mostBlocks = streamBlocks + usualRatio*maxDecoders*pieceBytesPerDecoder/blockSize
-		d := &pieceDecoder{
-			pieces: make(chan piece, 1), full: make(chan block, mostBlocks), empty: make(chan []byte, mostBlocks), closed: u.closed,
-		}
-		u.decoders.Go(func() { d.run(format) })
-		u.handNextPiece(d)
-	}
+	u.pieceLimit = min(runtime.GOMAXPROCS(0)*pieceBytesPerCore, maxPieceBytes)
+	u.addDecoder()
 	return u
 }
 
-func decoderCount() int { return min(runtime.GOMAXPROCS(0), maxDecoders) }
+// addDecoder starts one more decoder on the next piece.
+func (u *unpacker) addDecoder() {
+	mostBlocks := blocksFor(u.pieceLimit)
+	d := &pieceDecoder{
+		pieces: make(chan piece, 1), full: make(chan block, mostBlocks), empty: make(chan []byte, mostBlocks), closed: u.closed,
+	}
+	u.decoders.Go(func() { d.run(u.format) })
+	u.handNextPiece(d)
+}
+
+// blocksFor returns how many blocks of text may wait of a piece of some size.
+func blocksFor(pieceBytes int) int { return streamBlocks + usualRatio*pieceBytes/blockSize }
 
 // handNextPiece gives an idle decoder the next piece of the archive.
 func (u *unpacker) handNextPiece(d *pieceDecoder) {
-	frames, areWhole := u.format.readFrames(d.frames[:0], u.archive, decoderCount()*pieceBytesPerDecoder)
+	frames, areWhole := u.format.readFrames(d.frames[:0], u.archive, u.pieceLimit)
 	d.frames = frames
-	next := piece{packed: bytes.NewReader(frames), blocks: streamBlocks + usualRatio*len(frames)/blockSize}
+	next := piece{packed: bytes.NewReader(frames), blocks: blocksFor(len(frames))}
 	if !areWhole {
 		u.feed = newFeed(u.closed)
-		next = piece{packed: io.MultiReader(next.packed, u.feed), blocks: streamBlocks}
+		next = piece{packed: io.MultiReader(next.packed, u.feed), blocks: streamBlocks, isLast: true}
 	}
 	d.pieces <- next
 	u.busy = append(u.busy, d)
@@ -112,6 +121,10 @@ func (u *unpacker) nextBlock() error {
 		if u.feed == nil {
 			u.handNextPiece(d)
 		}
+	}
+	// Decoders are added one by one, so that a caller who only looks at the start of a file does not pay for all of them.
+	if u.feed == nil && u.current.data != nil && len(u.busy) < parallel.Width((1+usualRatio)*u.pieceLimit) {
+		u.addDecoder()
 	}
 	u.current = u.await(u.busy[0])
 	u.unread = u.current.data
@@ -146,6 +159,7 @@ type piece struct {
 	packed io.Reader
 	// blocks is how many blocks of its text may wait to be read. That bounds the memory, whatever the piece unpacks to.
 	blocks int
+	isLast bool
 }
 
 // pieceDecoder is a goroutine that unpacks one piece after another. Its buffers go round between it and the unpacker.
@@ -171,7 +185,12 @@ func (d *pieceDecoder) run(format archiveFormat) {
 		case next := <-d.pieces:
 			packed := &countingReader{r: next.packed}
 			buffered.Reset(packed)
-			d.unpack(format.open(decoder, buffered), packed, next.blocks)
+			unpack := func() { d.unpack(format.open(decoder, buffered), packed, next.blocks) }
+			if next.isLast { // It may be all of the archive, so a profile must count it as serial.
+				unpack()
+			} else {
+				parallel.Do("unpack", unpack)
+			}
 		}
 	}
 }

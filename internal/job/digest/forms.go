@@ -3,6 +3,7 @@ package digest
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -13,6 +14,8 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
+
+var errTooManyToCount = errors.New("there are too many forms to count; lower --max-mods")
 
 // forms is the receiver that turns each peptide into its modified forms, and applies the limits on mass to those.
 type forms struct {
@@ -230,6 +233,9 @@ func (f *forms) count(ctx context.Context, out *output.Frames, span peptide.Span
 		counted = f.blocker.Count(c.placer, span, labels, f.ends, byDelta, admit)
 	} else {
 		counted = c.placer.Count(byDelta, admit)
+	}
+	if f.change.Peptides >= peptide.TooManyPeptides {
+		return errTooManyToCount
 	}
 	if !counted {
 		return f.inProtein(fmt.Errorf("residues %d to %d have too many forms to count; lower --max-mods", span.Start+1, span.End))

@@ -25,6 +25,58 @@ func (f *countedForm) namesWith(choice, fixed *Mod) []string {
 	return names
 }
 
+// countMemo remembers what firstByCounts has returned, by the options of the open slots. Few such sequences occur in a proteome.
+type countMemo struct {
+	forms map[string][]*countedForm
+	// size is about the number of forms that would take the same memory.
+	size int
+	key  []byte
+}
+
+// beginByCounts sets the pending forms of a peptide.
+func (p *Placer) beginByCounts() error {
+	p.dropRepeatedSlots()
+	memo := &p.countMemo
+	memo.key = memo.key[:0]
+	for _, s := range p.open {
+		memo.key = append(memo.key, s.names...)
+	}
+	var seen bool
+	if p.pending, seen = memo.forms[string(memo.key)]; !seen {
+		p.pending = p.firstByCounts()
+		memo.size += len(p.pending) + len(memo.key)/16
+		if memo.forms == nil || memo.size > maxCountSets {
+			memo.forms, memo.size = map[string][]*countedForm{}, len(p.pending)
+		}
+		memo.forms[string(memo.key)] = p.pending
+	}
+	if len(p.pending) > maxCountSets {
+		return errTooManyCountSets
+	}
+	return nil
+}
+
+// dropRepeatedSlots closes each slot that has as many like it to its left as a form has variable modifications.
+// One of those is always free, so the first form with any set of counts never uses it.
+func (p *Placer) dropRepeatedSlots() {
+	if p.MaxVariable >= len(p.open) {
+		return
+	}
+	kept := p.open[:0]
+	for _, s := range p.open {
+		alike := 0
+		for _, earlier := range kept {
+			if earlier.names == s.names {
+				alike++
+			}
+		}
+		if alike < p.MaxVariable {
+			kept = append(kept, s)
+		}
+	}
+	p.open = kept
+}
+
 // firstByCounts returns, in the order of Next, the first form with each set of counts, except for the form
 // without variable modifications. Each such form extends another that is the first with its own counts, so
 // the many other forms are never visited.

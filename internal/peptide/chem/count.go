@@ -129,13 +129,14 @@ func (c *Counter[State]) addSlot(s slot, maxVariable int, byDelta bool, conditio
 	}
 	c.beginAgain()
 	total := int64(0)
-	for _, g := range c.earlier {
+	for i := range c.earlier {
+		g := &c.earlier[i]
 		c.add(traits[State]{g.used, g.delta, after(g.state, s.fixed)}, g.forms)
 		total += g.forms
-		for i := 0; i < len(s.choices) && g.used < maxVariable && total <= maxCounted; i++ {
-			extended := traits[State]{g.used + 1, g.delta, after(g.state, s.choices[i])}
+		for j := 0; j < len(s.choices) && g.used < maxVariable && total <= maxCounted; j++ {
+			extended := traits[State]{g.used + 1, g.delta, after(g.state, s.choices[j])}
 			if byDelta {
-				extended.delta += s.changes[i]
+				extended.delta += s.changes[j]
 			}
 			c.add(extended, g.forms)
 			total += g.forms
@@ -159,8 +160,10 @@ func (c *Counter[State]) beginAgain() {
 func (c *Counter[State]) add(t traits[State], forms int64) {
 	const mostSearched = 32
 	for i := range min(len(c.groups), mostSearched) {
-		if c.groups[i].traits == t {
-			c.groups[i].forms += forms
+		// Comparing the traits as a whole would be a call.
+		g := &c.groups[i]
+		if g.used == t.used && g.delta == t.delta && g.state == t.state {
+			g.forms += forms
 			return
 		}
 	}

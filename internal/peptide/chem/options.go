@@ -1,6 +1,7 @@
 package chem
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -14,6 +15,8 @@ type options struct {
 	// fixedDelta is what the fixed modification weighs, and changes has what each choice adds to that.
 	fixedDelta Mass
 	changes    []Mass
+	// names is the same for options with the same modifications. Only ByCounts needs it.
+	names string
 }
 
 func (o *options) add(m *Mod, variable bool) {
@@ -40,12 +43,16 @@ func (o *options) settle(replaceFixed bool) {
 	}
 }
 
-// weigh sets the masses, once the options are final.
-func (o *options) weigh(residues *Residues, t MassType) {
+// finish sets what follows from options, once they are final.
+func (p *Placer) finish(o *options) {
+	fixedName := ""
 	if o.fixed != nil {
-		o.fixedDelta = residues.Delta(o.fixed, t)
+		o.fixedDelta, fixedName = p.residues.Delta(o.fixed, p.massType), o.fixed.Name
 	}
-	o.changes = lists.Map(o.choices, func(m *Mod) Mass { return residues.Delta(m, t) - o.fixedDelta })
+	o.changes = lists.Map(o.choices, func(m *Mod) Mass { return p.residues.Delta(m, p.massType) - o.fixedDelta })
+	if p.ByCounts {
+		o.names = fmt.Sprintf("%q%q", fixedName, lists.Map(o.choices, func(m *Mod) string { return m.Name }))
+	}
 }
 
 // text returns the options as a slot of the colon notation.

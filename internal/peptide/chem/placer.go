@@ -129,7 +129,8 @@ type Placer struct {
 	// picks are the variable modifications of the present form, from right to left.
 	picks []pick
 	// pending are the forms to come, with ByCounts.
-	pending []*countedForm
+	pending   []*countedForm
+	countMemo countMemo
 	// Form is the present one, in order of slots, and Delta what it adds to the mass.
 	Form  []Placed
 	Delta Mass
@@ -157,7 +158,7 @@ func NewPlacer(scheme Scheme, residues *Residues, t MassType) *Placer {
 	for _, o := range &p.byResidue {
 		if o != nil {
 			o.settle(scheme.ReplaceFixed)
-			o.weigh(residues, t)
+			p.finish(o)
 		}
 	}
 	return p
@@ -221,9 +222,8 @@ func (p *Placer) Begin(start, end int32, ends Ends) error {
 		return err
 	}
 	if p.ByCounts {
-		p.pending = p.firstByCounts()
-		if len(p.pending) > maxCountSets {
-			return errTooManyCountSets
+		if err := p.beginByCounts(); err != nil {
+			return err
 		}
 	}
 	p.compose()
@@ -269,7 +269,7 @@ func (p *Placer) addTerminus(at int32, scar *Mod, o *options) {
 	if scar != nil {
 		scarred := *cmp.Or(o, &options{})
 		scarred.add(scar, false)
-		scarred.weigh(p.residues, p.massType)
+		p.finish(&scarred)
 		o = &scarred
 	}
 	p.addSlot(at, o)
@@ -312,7 +312,7 @@ func (p *Placer) gather(withKnown bool, slot int32, residue byte, applies func(S
 	if o.fixed == nil && len(o.choices) == 0 {
 		return nil
 	}
-	o.weigh(p.residues, p.massType)
+	p.finish(&o)
 	return new(o)
 }
 
