@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 	"github.com/pepfleet/pepfleet/internal/testkit"
+	"github.com/pepfleet/pepfleet/internal/testkit/jobtest"
 )
 
 // digestHere digests one protein as a worker would.
@@ -107,5 +109,24 @@ func TestFormsThatNobodyCouldListAreCounted(t *testing.T) {
 	// Only the whole protein is long enough. It needs every K blocked, and each S is free, in each of two channels.
 	if _, tally, err := digestHere(spec, strings.Repeat("SK", 35)+"G"); tally.Peptides != 2<<35 || err != nil {
 		t.Errorf("counted %d, %v", tally.Peptides, err)
+	}
+}
+
+func TestACountThatWouldOverflowIsRefused(t *testing.T) {
+	spec := afterK(0)
+	spec.CountOnly, spec.Scheme.MaxVariable = true, 100
+	addRules(&spec, chem.NewCatalog(), "variable", "Phospho@S")
+	fleet := jobtest.Fleet(t, 1, Kind(job.Tools{}))
+	piece := strings.Repeat("S", 52) + "K" // It has 2^52 forms.
+	for name, proteins := range map[string][]string{
+		"in one task":   {strings.Repeat(piece, 4097)},
+		"in many tasks": slices.Repeat([]string{strings.Repeat(piece, 900) + strings.Repeat("G", taskInput)}, 5),
+	} {
+		var out strings.Builder
+		j := jobOf(spec, proteins...)
+		j.Output = &out
+		if _, err := j.Run(t.Context(), fleet); err == nil || !strings.Contains(err.Error(), "too many forms") || out.Len() > 0 {
+			t.Errorf("%s: got %q, %v", name, out.String(), err)
+		}
 	}
 }

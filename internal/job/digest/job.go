@@ -75,6 +75,9 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
+	if progress.total.Peptides == peptide.TooManyPeptides {
+		return Summary{}, errTooManyToCount
+	}
 	if j.Spec.CountOnly {
 		if out, err = newTextFile(j.Output, fmt.Appendln(nil, progress.total.Peptides), j.Spec.Compression); err != nil {
 			return Summary{}, err
