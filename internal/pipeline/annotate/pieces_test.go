@@ -123,7 +123,8 @@ func (w *lateFailure) Place([]byte) (func() error, error) {
 func TestAFailedWriteOfAnyPieceIsReported(t *testing.T) {
 	const rows = 40
 	tables := tablesOf("peptide,aa_before,aa_after\n" + strings.Repeat("GGK,K,A\n", rows))
-	for failing := 1; failing <= rows; failing++ {
+	// Each row is a piece, and the first is written at once.
+	for failing := 1; failing < rows; failing++ {
 		out := &lateFailure{Writer: io.Discard, failing: failing}
 		_, err := run(t.Context(), nil, Settings{Enzyme: findEnzyme(t, Trypsin)}, tables, out, func(string) {}, 1)
 		if !errors.Is(err, errNoSpace) {

@@ -93,11 +93,14 @@ func (w *writer) fork(limit int) *writer {
 
 // place gives what a fork holds its place in the output. The fork must then finish before it is used again.
 func (w *writer) place(fork *writer) error {
-	if err := w.flush(); err != nil || len(fork.pending) == 0 {
-		return err
+	rows := fork.pending
+	fork.pending = rows[:0]
+	// The header goes out with the first rows, since each write to an archive is packed by itself.
+	if len(w.pending) > 0 || len(rows) == 0 || w.err != nil {
+		w.pending = append(w.pending, rows...)
+		return w.flush()
 	}
-	fork.unfinished, w.err = parallel.Place(w.out, fork.pending)
-	fork.pending = fork.pending[:0]
+	fork.unfinished, w.err = parallel.Place(w.out, rows)
 	return w.err
 }
 
