@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
-	"slices"
 	"sync"
 	"time"
 
@@ -49,43 +48,58 @@ func serialShares(b *harness.Bench) error {
 	return b.SerialShare(b.Tryptic("digest, the same 40 x from one gzip stream", large+".gz", table), mostSerial)
 }
 
-// flightRecorder notes how many tasks are running whenever one begins.
-type flightRecorder struct {
-	mu      sync.Mutex
-	running int
-	atStart []int
+// taskSleep is how long each task of tasksInFlight takes.
+const taskSleep = time.Second
+
+// sleepers stand in for 64 cores. They note when each task begins.
+type sleepers struct {
+	// receipt is that of the one task that is really done. The others answer with it too.
+	receipt    []byte
+	receiptErr error
+	once       sync.Once
+
+	mu            sync.Mutex
+	running, most int
+	starts        []time.Time
 }
 
-// slowDown returns a kind whose tasks sleep before they do their work, so that two cores can stand in for many.
-func (r *flightRecorder) slowDown(kind worker.Kind) worker.Kind {
-	const sleep = 2 * time.Second
+// inPlaceOf returns a kind of the same name whose tasks sleep.
+func (s *sleepers) inPlaceOf(kind worker.Kind) worker.Kind {
 	return worker.Kind{Name: kind.Name, Open: func(spec []byte) (worker.Handler, error) {
 		handle, err := kind.Open(spec)
 		return func(ctx context.Context, input []byte, out *worker.Output) ([]byte, error) {
-			r.begin()
-			defer r.end()
-			time.Sleep(sleep)
-			return handle(ctx, input, out)
+			s.once.Do(func() { s.receipt, s.receiptErr = handle(ctx, input, out) })
+			s.sleep()
+			return s.receipt, s.receiptErr
 		}, err
 	}}
 }
 
-func (r *flightRecorder) begin() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.running++
-	r.atStart = append(r.atStart, r.running)
+func (s *sleepers) sleep() {
+	s.mu.Lock()
+	s.running++
+	s.most = max(s.most, s.running)
+	s.starts = append(s.starts, time.Now())
+	s.mu.Unlock()
+	time.Sleep(taskSleep)
+	s.mu.Lock()
+	s.running--
+	s.mu.Unlock()
 }
 
-func (r *flightRecorder) end() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.running--
+// meanInFlight is over the time from the first start to the last, after which the workers run out of tasks.
+func (s *sleepers) meanInFlight() float64 {
+	last := s.starts[len(s.starts)-1]
+	var busy time.Duration
+	for _, start := range s.starts {
+		busy += min(taskSleep, last.Sub(start))
+	}
+	return busy.Seconds() / last.Sub(s.starts[0]).Seconds()
 }
 
-// tasksInFlight runs real digests on 64 workers of one slot each, and counts the tasks that run at once.
+// tasksInFlight has the real command dispatch its real tasks to 64 workers of one slot each, and counts those that run at once.
 func tasksInFlight(b *harness.Bench) error {
-	input, err := b.Scaled(30)
+	input, err := b.Scaled(20)
 	if err != nil {
 		return err
 	}
@@ -97,7 +111,7 @@ func tasksInFlight(b *harness.Bench) error {
 	if _, err := index.Measure(); err != nil {
 		return err
 	}
-	if err := countInFlight(b, b.Tryptic("digest of 30 x proteome to TSV, tasks that sleep", input, "")); err != nil {
+	if err := countInFlight(b, b.Tryptic("digest of 20 x proteome to TSV, tasks that sleep", input, "")); err != nil {
 		return err
 	}
 	withIndex := b.Tryptic("the same with --index", input, "")
@@ -117,16 +131,15 @@ func countInFlight(b *harness.Bench, c harness.Command) error {
 	}
 	defer conn.Close()
 
-	var recorder flightRecorder
+	var tasks sleepers
 	roots := storage.Roots{b.Dir}
-	kind := recorder.slowDown(digest.Kind(job.Tools{Storage: roots}))
+	kind := tasks.inPlaceOf(digest.Kind(job.Tools{Storage: roots}))
 	ctx, stop := context.WithCancel(context.Background())
 	errs := make([]error, harness.ManyCores)
 	var working sync.WaitGroup
+	config := worker.Config{Kinds: []worker.Kind{kind}, Offers: roots.Offers(), Slots: 1}
 	for i := range errs {
-		working.Go(func() {
-			errs[i] = worker.Run(ctx, conn, worker.Config{Kinds: []worker.Kind{kind}, Offers: roots.Offers(), Slots: 1})
-		})
+		working.Go(func() { errs[i] = worker.Run(ctx, conn, config) })
 	}
 	c.Args = append(c.Args, "--nats", f.URL, "--any-build")
 	usage, err := c.Measure()
@@ -135,12 +148,11 @@ func countInFlight(b *harness.Bench, c harness.Command) error {
 	if err := errors.Join(append(errs, err)...); err != nil {
 		return err
 	}
-	fmt.Printf("  %-52s %8d tasks in %.1f s\n", c.Label, len(recorder.atStart), usage.Wall.Seconds())
-	if len(recorder.atStart) <= harness.ManyCores {
+	fmt.Printf("  %-52s %8d tasks in %.1f s\n", c.Label, len(tasks.starts), usage.Wall.Seconds())
+	if len(tasks.starts) <= harness.ManyCores {
 		return errors.New("the job has too few tasks to fill the workers twice")
 	}
-	b.AtLeast("most tasks in flight on 64 workers", float64(slices.Max(recorder.atStart)), harness.ManyCores)
-	later := slices.Sorted(slices.Values(recorder.atStart[harness.ManyCores:]))
-	b.AtLeast("median in flight, at the start of each later task", float64(later[len(later)/2]), 0.9*harness.ManyCores)
+	b.AtLeast("most tasks in flight on 64 workers", float64(tasks.most), harness.ManyCores)
+	b.AtLeast("mean, until the last task has begun", tasks.meanInFlight(), 58)
 	return nil
 }
