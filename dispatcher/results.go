@@ -48,11 +48,13 @@ func (w *resultWriter) run() error {
 		if err != nil {
 			return err
 		}
-		parallel.Do(parallel.WritingStage, func() { err = finish() })
+		parallel.Do(parallel.WritingStage, func() {
+			err = finish()
+			w.wrote(frame)
+		})
 		if err != nil {
 			return err
 		}
-		w.wrote(frame)
 	}
 }
 

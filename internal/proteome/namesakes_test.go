@@ -37,8 +37,8 @@ func TestTheTableOfNamesAgreesWithAMap(t *testing.T) {
 		checker := NewNameChecker()
 		first := map[string]string{}
 		conflicts := 0
-		for range rapid.IntRange(0, 2*fewSlots).Draw(t, "records") {
-			name, seq := fmt.Sprint(random.IntN(2*fewSlots)), fmt.Sprint(random.IntN(2))
+		for range rapid.IntRange(0, 3000).Draw(t, "records") {
+			name, seq := fmt.Sprint(random.IntN(3000)), fmt.Sprint(random.IntN(2))
 			r := Record{Header: []byte(name), Protein: peptide.Protein{Seq: []byte(seq)}}
 			checker.Add(r, checker.Key(r))
 			if first[name] == "" {
@@ -47,8 +47,8 @@ func TestTheTableOfNamesAgreesWithAMap(t *testing.T) {
 				conflicts++
 			}
 		}
-		if checker.conflicts != conflicts || checker.names != len(first) {
-			t.Fatalf("%d conflicts among %d names, want %d among %d", checker.conflicts, checker.names, conflicts, len(first))
+		if checker.conflicts != conflicts || len(checker.first) != len(first) {
+			t.Fatalf("%d conflicts among %d names, want %d among %d", checker.conflicts, len(checker.first), conflicts, len(first))
 		}
 	})
 }

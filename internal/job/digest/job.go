@@ -63,8 +63,9 @@ func (j *Job) Run(ctx context.Context, fleet job.Fleet) (Summary, error) {
 			bytesRead := in.BytesRead
 			done := func(r receipt) error {
 				split.recycle(c.task.Data)
-				progress.add(r.Tally, bytesRead)
-				return nil
+				tally, err := r.tally()
+				progress.add(tally, bytesRead)
+				return err
 			}
 			return submit(request{
 				Label: c.label, Task: c.task, ResultSize: split.resultSize(c), Weight: progress.weight(bytesRead), Done: done,

@@ -80,11 +80,12 @@ func (j *Job) WriteParts(ctx context.Context, fleet job.Fleet, surveyor proteome
 			}
 			bytesRead := shard.BytesRead
 			done := func(r receipt) error {
-				if err := json.Unmarshal(r.Part.Details, &r.Tally); err != nil {
+				var tally peptide.Tally
+				if err := json.Unmarshal(r.Part.Details, &tally); err != nil {
 					return fmt.Errorf("a worker's receipt is malformed: %w", err)
 				}
 				finished = append(finished, ledger.Accept(r.Part))
-				progress.add(r.Tally, bytesRead)
+				progress.add(tally, bytesRead)
 				return nil
 			}
 			t := task{Payload: job.Payload{Data: shard.Input}, Part: part}

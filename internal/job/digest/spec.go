@@ -7,7 +7,9 @@
 package digest
 
 import (
+	"encoding/binary"
 	"errors"
+	"fmt"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/occurrence"
@@ -23,7 +25,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
-var kind = job.Kind[jobSpec, task, receipt]{Name: "digest", Version: 1}
+var kind = job.Kind[jobSpec, task, receipt]{Name: "digest", Version: 2}
 
 // Spec is everything that decides a digest's bytes, its proteins aside.
 // A manifest of parts holds its JSON, under the same rules as that of the Recipe.
@@ -126,10 +128,23 @@ func wholeScope(passes []recipe.Pass) scope {
 	return scope{EndPass: len(passes), To: peptide.MaxResidues}
 }
 
-// receipt has the Tally of rows that went to the dispatcher, or else a Part, whose details are its tally.
+// receipt has the tally of rows that went to the dispatcher, or else a Part, whose details are its tally.
 type receipt struct {
-	Tally peptide.Tally `json:",omitzero"`
-	Part  parts.Receipt `json:",omitzero"`
+	// The payload is the tally in binary. One goroutine reads all receipts, and JSON took a tenth of its time.
+	job.Payload
+	Part parts.Receipt `json:",omitzero"`
+}
+
+func receiptOf(tally peptide.Tally) (receipt, error) {
+	data, err := binary.Append(nil, binary.LittleEndian, &tally)
+	return receipt{Payload: job.Payload{Data: data}}, err
+}
+
+func (r receipt) tally() (tally peptide.Tally, err error) {
+	if _, err := binary.Decode(r.Data, binary.LittleEndian, &tally); err != nil {
+		return tally, fmt.Errorf("a worker's receipt is malformed: %w", err)
+	}
+	return tally, nil
 }
 
 type (

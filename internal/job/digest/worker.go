@@ -92,10 +92,14 @@ func sendRows(ctx context.Context, s *slot, t task, out *worker.Output) (r recei
 		return r, err
 	}
 	frames := &output.Frames{Sink: s.compressor.Wrap(out)}
-	if r.Tally, err = s.digest(ctx, frames, s.records, t.Scope); err != nil {
+	tally, err := s.digest(ctx, frames, s.records, t.Scope)
+	if err != nil {
 		return r, err
 	}
-	return r, s.digester.flush(frames)
+	if err := s.digester.flush(frames); err != nil {
+		return r, err
+	}
+	return receiptOf(tally)
 }
 
 // findCulprit digests each record alone and discards its rows, but only if workers have died on the task.
