@@ -8,20 +8,19 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/pepfleet/pepfleet/internal/records"
+	"github.com/pepfleet/pepfleet/internal/storage/s3test"
 	"github.com/pepfleet/pepfleet/internal/testkit"
 )
 
 // lab is a user whose working folder is the storage of a fleet.
-type lab struct {
-	*user
-	url string
-}
+type lab struct{ *user }
 
 func newLab(t *testing.T) lab {
 	t.Parallel()
@@ -30,7 +29,7 @@ func newLab(t *testing.T) lab {
 	u.must(os.CopyFS(u.dir, os.DirFS(filepath.Join(testkit.Root(t), "examples"))))
 	_, url := u.serve("127.0.0.1:0")
 	u.env = append(u.env, "PEPFLEET_NATS="+url)
-	return lab{user: u, url: url}
+	return lab{u}
 }
 
 // startWorker starts one with a single slot, in another working folder than the user's.
@@ -106,6 +105,33 @@ func TestADetachedJobGivesTheBytesOfAnAttachedOne(t *testing.T) {
 		l.pepfleet("jobs wait " + id)
 		l.mustMatch(detached, attached)
 	}
+}
+
+// The command has neither the plugin nor the keys to the bucket, and the worker has only the rights that the manual lists.
+func TestADetachedJobUsesTheWorkersPluginsAndKeys(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	page := testkit.Read(t, filepath.Join(testkit.Root(t), "docs", "how-to", "security.md"))
+	bothUsers := func(right string) string {
+		var subjects []string
+		for _, list := range regexp.MustCompile(right+`: \[([^\]]*)\]`).FindAllStringSubmatch(page, 2) {
+			subjects = append(subjects, list[1])
+		}
+		return right + ": [" + strings.Join(subjects, ", ") + "]"
+	}
+	url := startNATS(t, map[string]string{"lab": "{" + bothUsers("publish") + ", " + bothUsers("subscribe") + "}"})
+	login := " --nats " + url + " --user lab --password lab --inbox-prefix _INBOX_worker"
+	server, operator := s3test.Start(t), lab{user: withExamples(t)}
+	operator.env = server.Env
+	loadPlugin := " --plugin " + operator.faulty()
+	operator.background("worker --slots 1 --storage . --storage "+s3test.Bucket+loadPlugin+login, "worker ready")
+
+	submitter := lab{user: newUser(t)}
+	line := "index build " + operator.abs("proteins.fasta") + " -e faulty -o " + s3test.Bucket
+	submitter.pepfleet("jobs wait " + submitter.detach(line+"/detached"+login) + login)
+	operator.pepfleet(line + "/attached" + loadPlugin)
+	operator.dir = server.Dir
+	operator.mustMatch("detached", "attached")
 }
 
 func TestWhatCannotBeDetachedIsRefused(t *testing.T) {

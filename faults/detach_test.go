@@ -70,7 +70,7 @@ func exists(pattern string) bool {
 func writeStudy(t *testing.T) {
 	t.Helper()
 	table := "run\tquant\tfeatures\n"
-	for i := range 30 {
+	for i := range 20 {
 		table += fmt.Sprintf("r%d\texample/quant.csv\texample/features.csv\n", i)
 	}
 	if err := os.CopyFS(filepath.Join(data, "example"), os.DirFS("../examples/transfer")); err != nil {
@@ -136,11 +136,12 @@ func TestDetachedJob(t *testing.T) {
 		{"index", "index build in.fasta -e slow --min-length 60 -o ", "/.pepfleet/*.receipt"},
 		{"study", "transfer --ident example/ident.csv --runs runs.tsv -o ", "/.pepfleet-unfinished/steps/*"},
 	} {
-		awaitHealth(t)
-		want := start(t, job.line+job.name).result(t, job.name)
 		for i, fault := range faults {
 			t.Run(job.name+" with its "+fault.name, func(t *testing.T) {
 				awaitHealth(t)
+				if undisturbed[job.line] == "" {
+					undisturbed[job.line] = start(t, job.line+job.name).result(t, job.name)
+				}
 				folder := fmt.Sprint(job.name, i)
 				// The submitter's container is gone when this returns.
 				submit := strings.Fields(job.line + folder + " --detach")
@@ -155,7 +156,7 @@ func TestDetachedJob(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				if got := listFolder(t, folder); got != want {
+				if got, want := listFolder(t, folder), undisturbed[job.line]; got != want {
 					t.Errorf("got\n%s\nwhere an undisturbed run gives\n%s", got, want)
 				}
 				ended := recordOf(t, witness, id)

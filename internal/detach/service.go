@@ -50,6 +50,8 @@ type Service struct {
 	queue *queue
 	// silences has the records that the broker has shown to be silent, by id. Only the goroutine of Run uses it.
 	silences map[string]silence
+	// lastOutage is when the records were last out of reach.
+	lastOutage time.Time
 	// nextBuildCheck is when it may next ask the fleet for another build.
 	nextBuildCheck time.Time
 	turns          sync.WaitGroup
@@ -125,7 +127,7 @@ func (s *Service) attend(ctx context.Context) {
 		case errors.Is(err, records.ErrUnknown):
 			s.queue.forgetUnchanged(job)
 		case errors.Is(err, records.ErrUnavailable), ctx.Err() != nil:
-			clear(s.silences)
+			s.lastOutage = time.Now()
 			return
 		case err != nil && !errors.Is(err, records.ErrConflict):
 			s.Logger.Warn("cannot claim a detached job", LogKey, job.ID, "error", err)
@@ -209,7 +211,7 @@ func (s *Service) isFree(job records.Job) bool {
 	if s.silences[job.ID].revision != job.Revision {
 		s.silences[job.ID] = silence{revision: job.Revision, since: time.Now()}
 	}
-	return time.Since(s.silences[job.ID].since) > takeoverWait
+	return time.Since(s.silences[job.ID].since) > takeoverWait && time.Since(s.lastOutage) > recoveryWait
 }
 
 // failIfBuildIsGone ends a job that would otherwise wait for ever, because the fleet has been upgraded since it was queued.

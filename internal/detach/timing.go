@@ -10,9 +10,13 @@ const (
 	// checkInterval is how often a worker looks at the unfinished jobs, and how soon a failed request is tried again.
 	checkInterval = 250 * time.Millisecond
 
-	// takeoverWait is how long a worker must see a silent record stay silent, with the broker answering all the while.
-	// After a restart of the broker every record is silent, until its dispatcher has connected again and written it.
+	// takeoverWait is how long a worker must see a silent record stay silent. After a short restart of the broker
+	// every record is silent, until its dispatcher has connected again and written it.
 	takeoverWait = 3 * records.Heartbeat
+
+	// recoveryWait is how long no job is taken over after the records were out of reach.
+	// While a cluster recovers, a live dispatcher may lose a few requests in a row.
+	recoveryWait = 12 * time.Second
 
 	// busyDelay is how long a worker holds back a claim for each job that it has already, so that an idle one comes first.
 	busyDelay = 10 * time.Millisecond
