@@ -237,6 +237,34 @@ func TestASilentJobIsTakenOverUntilTooManyHaveDiedOnIt(t *testing.T) {
 	}
 }
 
+func TestAJobFailsOnceNoWorkerHasItsBuild(t *testing.T) {
+	testkit.Slow(t)
+	f := newFleet(t)
+	status := fleet.WorkerStatus{ID: "W", Protocol: fleet.Protocol, Build: "ours", Dispatches: true, Offers: []string{"storage /data/"}}
+	defer must(fleet.ServeDiscovery(f.conn, func() fleet.WorkerStatus { return status }, func(fleet.DiscoveryRequest, fleet.Ticket) {}))()
+	job := f.put(func(job *records.Job) { job.Request = must(Request{Build: "earlier"}.encode()) })
+	service := &Service{
+		Conn: f.conn, Store: f.store, Build: "ours", Limit: 1, queue: newQueue(),
+		NewWork: func(records.Job) Work { return testWork(succeed) }, Logger: slog.New(slog.DiscardHandler),
+	}
+	job.Silence = 2 * otherBuildWait
+	for !must(f.store.Get(t.Context(), job.ID)).State.HasEnded() {
+		service.nextBuildCheck = time.Time{} // On a busy machine the worker's answer may come too late.
+		service.queue.see(job)
+		service.attend(t.Context())
+	}
+	if ended := f.wait(job); ended.State != records.Failed || !strings.Contains(ended.Summary.Error, "another build") {
+		t.Errorf("the record is %+v", ended)
+	}
+}
+
+func TestAStoredRequestIsRead(t *testing.T) {
+	request, err := decodeRequest([]byte(testkit.Read(t, "testdata/request-v1.json")))
+	if err != nil || request.Build != "0.1.0" || string(request.Settings) != "the command's own" {
+		t.Errorf("got %+v, %v", request, err)
+	}
+}
+
 func TestJobsAreClaimedByPriorityThenOwnerThenAge(t *testing.T) {
 	q := newQueue()
 	for i, job := range []records.Job{

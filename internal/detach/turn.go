@@ -37,6 +37,8 @@ func (t turn) take(serving context.Context) (returned <-chan struct{}) {
 		result <- t.run(ctx, keeper)
 	}()
 	err := await(ctx, result)
+	// This also ends the reading of the inputs for their checksums, so a job that is handed back needs it too.
+	summary := t.work.Summary(ctx, err)
 
 	writing, cancel := outlast(serving, leaveWait)
 	defer cancel()
@@ -45,7 +47,6 @@ func (t turn) take(serving context.Context) (returned <-chan struct{}) {
 		t.log("detached job handed back", keeper.Release(writing))
 		return done
 	}
-	summary := t.work.Summary(ctx, err)
 	state, reason := slog.String("state", string(summary.Outcome)), slog.String("error", summary.Error)
 	t.log("detached job ended", keeper.Finish(writing, summary), state, reason)
 	return done
