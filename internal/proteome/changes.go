@@ -107,9 +107,10 @@ func (c *checkedStream) readChunk() error {
 		want, c.expected = c.expected[0], c.expected[1:]
 	}
 	c.buffer.Reset()
-	if _, err := io.Copy(io.MultiWriter(&c.buffer, &got), io.LimitReader(c.ReadCloser, chunkBytes)); err != nil {
+	if _, err := c.buffer.ReadFrom(io.LimitReader(c.ReadCloser, chunkBytes)); err != nil {
 		return err
 	}
+	_, _ = got.Write(c.buffer.Bytes())
 	if got != want {
 		return changedError(c.name)
 	}

@@ -95,6 +95,6 @@ func (h *blockHasher) checksum(name string) Checksum {
 // hashAll returns the checksum of all that there is to read.
 func hashAll(ctx context.Context, name string, r io.Reader) (Checksum, error) {
 	hasher := &blockHasher{ctx: ctx}
-	_, err := io.Copy(hasher, r)
+	_, err := io.CopyBuffer(hasher, r, make([]byte, chunkBytes))
 	return hasher.checksum(name), err
 }

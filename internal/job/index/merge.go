@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"runtime"
@@ -141,11 +140,20 @@ func readExtent(ctx context.Context, store storage.Store, e extent, into []byte)
 		return err
 	}
 	defer file.Close()
-	n, err := file.ReadAt(into, e.Offset)
-	if n < len(into) && !errors.Is(err, io.EOF) {
-		return err
+	if e.Offset+e.Length > file.Info().Size {
+		return fmt.Errorf("%s: %w", e.File, errDamagedRun)
 	}
-	if n < len(into) || updateCRC(e.CRCBefore, into) != e.CRCAfter {
+	stream := file.Range(e.Offset, e.Length)
+	defer stream.Close()
+	crc := e.CRCBefore
+	// Each chunk is summed while it is still in the processor's cache.
+	for chunk := range slices.Chunk(into, flushBytes) {
+		if _, err := io.ReadFull(stream, chunk); err != nil {
+			return err
+		}
+		crc = updateCRC(crc, chunk)
+	}
+	if crc != e.CRCAfter {
 		return fmt.Errorf("%s: %w", e.File, errDamagedRun)
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
+	"github.com/pepfleet/pepfleet/internal/lists"
 )
 
 // occurrence is a peptide in one of a task's proteins.
@@ -92,7 +93,9 @@ func (sp *spiller) prefetch(next []occurrence) {
 	var sum byte
 	for _, o := range next {
 		seq := sp.proteins[o.protein].seq
-		sum += seq[o.start] + seq[o.end-1]
+		// lists.AppendShort reads beyond a short peptide.
+		end := min(max(int(o.end), int(o.start)+lists.ShortBytes), len(seq))
+		sum += seq[o.start] + seq[end-1]
 	}
 	sp.prefetched = sum
 }
