@@ -68,7 +68,7 @@ func (s *scheduler) Claim(_ context.Context, claim fleet.Claim) (*fleet.Grant, e
 		s.plannedBytes -= cap(task.Input)
 		task.lease = &lease{id: claim.Lease, worker: claim.Worker, inProcess: claim.InProcess}
 		s.leased[claim.Lease] = task
-		s.window.beginLease(claim.Worker, claim.Slots)
+		s.window.beginLease(claim)
 		s.claims++
 		s.idle = false
 		s.changed.Broadcast()

@@ -38,7 +38,7 @@ func TestMetersShowTheBacklogAndTheWork(t *testing.T) {
 		})
 	}
 
-	// Its window holds two tasks until a worker comes.
+	// Its window holds one task until a worker comes.
 	job := numbers("metered", 1000, dispatcher.Task{ResultSize: 10 << 20})
 	job.Output = io.Discard
 	r.background(job)

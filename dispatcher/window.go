@@ -1,10 +1,14 @@
 package dispatcher
 
+import "github.com/pepfleet/pepfleet/internal/fleet"
+
 // The window is the tasks that have been read and whose results are not yet written.
 // It has room for every slot of the job's workers, as far as memory allows.
 const (
-	// leastPlannedBytes is the window of a job with few workers or small tasks.
-	leastPlannedBytes = 24 << 20
+	// leastPlannedBytes is the window of a job with few workers or small tasks. Workers in
+	// other processes claim tasks ahead of their slots, to hide the network, and so get leastRemoteBytes.
+	leastPlannedBytes = 18 << 20
+	leastRemoteBytes  = 24 << 20
 	// maxTaskBytes keeps one huge task from widening the window for all that follow.
 	maxTaskBytes = 32 << 20
 	// maxSlots bounds what one worker can say of itself.
@@ -19,6 +23,7 @@ type window struct {
 	memory int64
 	// largestTask is in bytes of input and expected result.
 	largestTask int
+	leastBytes  int64
 
 	// busy has the workers that hold leases, by their IDs.
 	busy map[string]busyWorker
@@ -29,23 +34,28 @@ type window struct {
 
 type busyWorker struct{ slots, leases int }
 
-func newWindow(memory int64) window { return window{memory: memory, busy: map[string]busyWorker{}} }
+func newWindow(memory int64) window {
+	return window{memory: memory, leastBytes: leastPlannedBytes, busy: map[string]busyWorker{}}
+}
 
 // expect takes the size of a task whose result goes to the output.
 func (w *window) expect(taskBytes int) {
 	w.largestTask = max(w.largestTask, min(taskBytes, maxTaskBytes))
 }
 
-// beginLease counts a lease of a worker that has so many slots.
-func (w *window) beginLease(id string, slots int) {
-	worker := w.busy[id]
+// beginLease counts a claim that has been granted.
+func (w *window) beginLease(claim fleet.Claim) {
+	if !claim.InProcess {
+		w.leastBytes = leastRemoteBytes
+	}
+	worker := w.busy[claim.Worker]
 	if worker.leases == 0 {
-		worker.slots = min(max(1, slots), maxSlots)
+		worker.slots = min(max(1, claim.Slots), maxSlots)
 		w.slots += worker.slots
 		w.mostSlots = max(w.mostSlots, w.slots)
 	}
 	worker.leases++
-	w.busy[id] = worker
+	w.busy[claim.Worker] = worker
 }
 
 func (w *window) endLease(id string) {
@@ -58,11 +68,10 @@ func (w *window) endLease(id string) {
 	}
 }
 
-// maxPlannedBytes bounds the inputs of the waiting tasks plus the expected results of all open ones. Beyond a task for
-// each slot, it allows half as many again: they have ended before an earlier one, or wait for a further worker.
+// maxPlannedBytes bounds the inputs of the waiting tasks plus the expected results of all open ones. It allows two tasks for
+// each slot: one that runs, and one that waits for the slot or has ended before an earlier one.
 func (w *window) maxPlannedBytes() int {
-	tasks := w.mostSlots + (w.mostSlots+1)/2
-	wanted := max(leastPlannedBytes, int64(tasks)*int64(w.largestTask))
+	wanted := max(w.leastBytes, 2*int64(w.mostSlots)*int64(w.largestTask))
 	return int(min(wanted, w.memory/memoryShare))
 }
 

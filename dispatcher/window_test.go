@@ -34,13 +34,13 @@ func TestTheWindowFollowsTheWorkersAndTheMemory(t *testing.T) {
 		workers, slots, task  int
 		wantRunning, wantOpen int
 	}{
-		{"a laptop", plenty, 1, 2, 3 * mb, 2, 8},
-		{"a server", plenty, 1, 64, 3 * mb, 64, 96},
-		{"a cluster", plenty, 64, 1, 3 * mb, 64, 96},
-		{"large tasks", plenty, 4, 16, 20 * mb, 64, 96},
+		{"a small worker", plenty, 1, 2, 3 * mb, 2, 8},
+		{"a server", plenty, 1, 64, 3 * mb, 64, 128},
+		{"a cluster", plenty, 64, 1, 3 * mb, 64, 128},
+		{"large tasks", plenty, 4, 16, 20 * mb, 64, 128},
 		{"a small container", 120 * mb, 1, 64, 3 * mb, 10, 10},
 		{"less memory than one task", 8 * mb, 1, 64, 3 * mb, 1, 1},
-		{"huge tasks", plenty, 1, 64, 1024 * mb, 3, 3},
+		{"huge tasks", plenty, 1, 64, 1024 * mb, 4, 4},
 	} {
 		t.Run(tc.name, func(t *testing.T) {
 			s := newTestScheduler(t, 0)
@@ -58,12 +58,12 @@ func TestWorkersThatReplaceEachOtherDoNotWidenTheWindow(t *testing.T) {
 	w.expect(10 << 20)
 	for i := range 100 {
 		id := fmt.Sprint(i)
-		w.beginLease(id, 4)
-		w.beginLease(id, 4)
+		w.beginLease(fleet.Claim{Worker: id, Slots: 4})
+		w.beginLease(fleet.Claim{Worker: id, Slots: 4})
 		w.endLease(id)
 		w.endLease(id)
 	}
-	if got := w.maxPlannedBytes(); got != 60<<20 || len(w.busy) > 0 {
+	if got := w.maxPlannedBytes(); got != 80<<20 || len(w.busy) > 0 {
 		t.Errorf("the window has %d bytes, and remembers %d workers", got, len(w.busy))
 	}
 }
