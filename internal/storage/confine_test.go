@@ -52,7 +52,8 @@ func TestExactLeadsWhereTheSystemDoes(t *testing.T) {
 	top := linkedTree(t)
 	t.Chdir(filepath.Join(top, "root", "out"))
 	for path, want := range map[string]string{
-		"../secret": "outside/secret", "..": "outside", "../../root/out/../new": "outside/new", "a..b": "root/out/a..b", "./x": "root/out/x",
+		"../secret": "outside/secret", "..": "outside", "../../root/out/../new": "outside/new",
+		"a..b": "root/out/a..b", "./x": "root/out/x",
 	} {
 		if got := must(Exact(filepath.FromSlash(path))); got != filepath.Join(top, want) {
 			t.Errorf("%s is %s, want %s", path, got, want)

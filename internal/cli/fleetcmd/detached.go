@@ -45,7 +45,9 @@ func dispatchDetached(ctx context.Context, f *workerFlags, config *worker.Config
 		conn.Close()
 		return nil, err
 	}
-	tools := fleetflags.Dispatching{Commands: detachable(), Remote: f.remote, Roots: f.roots, Plugins: f.plugins.Host, Logger: config.Logger}
+	tools := fleetflags.Dispatching{
+		Commands: detachable(), Remote: f.remote, Roots: f.roots, Plugins: f.plugins.Host, Logger: config.Logger,
+	}
 	service := &detach.Service{
 		Conn: conn, Store: store, Offers: config.Offers, Build: config.Build, Limit: f.maxDetached,
 		NewWork: tools.NewWork, Logger: config.Logger,
