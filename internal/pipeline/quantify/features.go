@@ -23,8 +23,7 @@ func (r inputReader) readFeatures(source *table.Source, file *inputFile) error {
 			return err
 		}
 		emrts, _ := pep3D.EMRTs()
-		name, _, _ := strings.Cut(runs.Stem(file.Path), "_Pep3D")
-		return r.addFeatures(file, name, nil, lists.Map(emrts, func(e *plgs.EMRT) transfer.Feature { return e.Feature }))
+		return r.addFeatures(file, "", nil, lists.Map(emrts, func(e *plgs.EMRT) transfer.Feature { return e.Feature }))
 	}
 	all, err := runs.ReadFeatures(source, runs.Options{})
 	if err != nil {
@@ -42,9 +41,15 @@ func (r inputReader) readFeatures(source *table.Source, file *inputFile) error {
 	return nil
 }
 
+// runOfFeatureList returns the name of the run of a feature list that gives none, or that cannot be read.
+func runOfFeatureList(path string) string {
+	name, _, _ := strings.Cut(runs.Stem(path), "_Pep3D")
+	return strings.TrimSuffix(name, "_features")
+}
+
 // addFeatures leaves out the features without an intensity, and gives those without a charge the charge 1.
 func (r inputReader) addFeatures(file *inputFile, name string, ids runs.IDs, features []transfer.Feature) error {
-	name = cmp.Or(name, strings.TrimSuffix(runs.Stem(file.Path), "_features"))
+	name = cmp.Or(name, runOfFeatureList(file.Path))
 	source := &signalSource{name: name, file: file.Path, ids: ids, signals: new(storedSignals)}
 	file.signals = append(file.signals, source)
 	var signals []studywide.Signal
@@ -57,7 +62,7 @@ func (r inputReader) addFeatures(file *inputFile, name string, ids runs.IDs, fea
 	}
 	switch dropped := len(features) - len(signals); {
 	case len(signals) == 0:
-		source.problem = fmt.Errorf("%s has no feature of it with a mass, a time and an intensity", file.Path)
+		source.problem = fmt.Errorf("%s has no feature of the run %s with a mass, a time and an intensity", file.Path, name)
 	case dropped > 0:
 		file.notes = append(file.notes, fmt.Sprintf("%s: dropped %d features of %s without intensity", file.Path, dropped, source.name))
 	}

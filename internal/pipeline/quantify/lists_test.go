@@ -151,6 +151,51 @@ func TestProblemsNameTheirCause(t *testing.T) {
 	}
 }
 
+const (
+	oneFeature        = "id\tmz\tcharge\trt\tintensity\n1\t464.73474\t2\t10\t500\n"
+	oneIdentification = "run\tpeptidoform\tcharge\trt\tprotein\n%s\tPEPTIDEK\t2\t10\tP1\n"
+)
+
+func TestAReportOfAnotherRunIsNotPairedByTheStartOfItsName(t *testing.T) {
+	t.Parallel()
+	features := testkit.WriteFile(t, "liver.features.tsv", oneFeature)
+	report := func(file, run string) string { return testkit.WriteFile(t, file, fmt.Sprintf(oneIdentification, run)) }
+	for name, test := range map[string]struct {
+		reports []string
+		paired  int
+	}{
+		"a replicate without features": {[]string{report("liver.tsv", "liver"), report("liver_2.tsv", "liver_2")}, 1},
+		"a run that was renamed":       {[]string{report("liver_comet.tsv", "QE_0042")}, 1},
+		"a second engine":              {[]string{report("ids.tsv", "liver"), report("liver.tsv", "QE_0042")}, 2},
+	} {
+		s := settingsFor(append(test.reports, features)...)
+		tools := toolsFor(t, s)
+		var pairings []Pairing
+		tools.Paired = func(all []Pairing) { pairings = all }
+		summary, err := Run(t.Context(), s, t.TempDir(), tools)
+		must(t, err)
+		isWarned := strings.Contains(fmt.Sprint(summary.Warnings), "left out the identifications")
+		if len(pairings[0].Identifications) != test.paired || isWarned != (test.paired < len(test.reports)) {
+			t.Errorf("%s: got %+v and the warnings %q", name, pairings, summary.Warnings)
+		}
+	}
+}
+
+func TestADamagedFeatureListCostsOnlyItsOwnRun(t *testing.T) {
+	t.Parallel()
+	for _, damaged := range []string{"b.tsv", "b.features.tsv", "b_features.tsv", "b_Pep3DAMRT.tsv"} {
+		s := settingsFor(
+			testkit.WriteFile(t, "a_features.tsv", oneFeature),
+			testkit.WriteFile(t, damaged, oneFeature+"2\tbroken\t2\t11\t500\n"),
+			testkit.WriteFile(t, "ids.tsv", fmt.Sprintf(oneIdentification, "a")),
+		)
+		s.Design = testkit.WriteFile(t, "design.tsv", "run\na\nb\n")
+		if summary, _ := quantified(t, s); !slices.Equal(summary.Failed, []string{"b"}) || summary.Identified != 1 {
+			t.Errorf("%s: got %+v", damaged, summary)
+		}
+	}
+}
+
 func TestSignalsComeBackFromTemporaryFiles(t *testing.T) {
 	store := newSignalStore(t.TempDir(), 1)
 	defer store.close()

@@ -99,8 +99,12 @@ func takeFiles(files []*inputFile, log *journal) error {
 			return file.problem
 		}
 		if file.problem != nil {
-			file.signals = []*signalSource{{name: runs.Stem(file.Path), file: file.Path, problem: file.problem}}
-			log.warn(describeFailure(file.signals[0].name, file.problem))
+			name := runs.Stem(file.Path)
+			if file.Role == "features" {
+				name = runOfFeatureList(file.Path)
+			}
+			file.signals = []*signalSource{{name: name, file: file.Path, problem: file.problem}}
+			log.warn(describeFailure(name, file.problem))
 		}
 		for _, note := range file.notes {
 			log.note(note)
@@ -109,6 +113,11 @@ func takeFiles(files []*inputFile, log *journal) error {
 			log.warn(warning)
 		}
 	}
+	return checkAnyRunIsLeft(files)
+}
+
+// checkAnyRunIsLeft returns the problems of the runs if every run has one.
+func checkAnyRunIsLeft(files []*inputFile) error {
 	var problems []error
 	for _, file := range files {
 		for _, source := range file.signals {

@@ -79,7 +79,7 @@ func (s status) String() string {
 	}[s]
 }
 
-// run is one LC-MS run. Its lists have a place for each ion. They are apart, and narrow, since a study may have a thousand runs.
+// run is one LC-MS run. Each of its lists has an item for each ion. Separate lists of small types save memory in a large study.
 type run struct {
 	design.Run
 	intensity []float64
@@ -100,7 +100,7 @@ type run struct {
 	traces []quantplot.Trace
 }
 
-// newRun returns a run without values, for which they all lack for one reason.
+// newRun returns a run without values. why is the status of all its ions.
 func newRun(d design.Run, ions int, why status) *run {
 	return &run{Run: d, intensity: quantity.Missing(ions), status: slices.Repeat([]status{why}, ions)}
 }

@@ -77,10 +77,11 @@ func pair(files []*inputFile, log *journal) ([]*runInput, error) {
 		return nil, err
 	}
 	index := newNameIndex(lists.Map(all, func(run *runInput) string { return run.name }))
+	isNamed := namedRuns(files, index)
 	var unpaired []string
 	for _, file := range files {
 		for _, part := range file.identified {
-			i, found := partnerOf(part, len(file.identified), index)
+			i, found := partnerOf(part, len(file.identified), index, isNamed)
 			if !found {
 				unpaired = append(unpaired, describeUnpaired(part, index))
 				continue
@@ -123,14 +124,29 @@ func runsWithSignals(files []*inputFile) (all []*runInput, err error) {
 	return all, nil
 }
 
-// partnerOf finds the run of some identifications, which are one of so many parts of their file.
-func partnerOf(part identifiedRun, parts int, index nameIndex) (run int, found bool) {
+// namedRuns marks the runs that some report calls by their name.
+func namedRuns(files []*inputFile, index nameIndex) []bool {
+	isNamed := make([]bool, len(index.names))
+	for _, file := range files {
+		for _, part := range file.identified {
+			if run, found := index.find(part.name); found {
+				isNamed[run] = true
+			}
+		}
+	}
+	return isNamed
+}
+
+// partnerOf finds the run of some identifications. parts is the number of runs in their file.
+func partnerOf(part identifiedRun, parts int, index nameIndex, isNamed []bool) (run int, found bool) {
 	if part.name != "" {
 		if run, found = index.find(part.name); found || parts > 1 {
 			return run, found
 		}
-		// A report may name the run as it was called where it was searched.
-		return index.findByFile(part.file)
+		// A report may name the run as it was called where it was searched, so the name of its file decides. But where
+		// another report has the run's own name, this one is of a different run, as liver_2 is beside liver.
+		run, found = index.findByFile(part.file)
+		return run, found && (!isNamed[run] || stemKey(part.file) == stemKey(index.names[run]))
 	}
 	if run, found = index.findByFile(part.file); found {
 		return run, true

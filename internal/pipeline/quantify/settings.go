@@ -2,6 +2,7 @@ package quantify
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/peptide/enzyme"
@@ -60,7 +61,7 @@ func (s Settings) Validate() error {
 	case s.WithinGroups && s.Design == "":
 		return errors.New("--within-groups needs a --design that gives each run a group")
 	case len(s.Traces) > mostTraces:
-		return errors.New("the report shows the traces of at most 20 ions")
+		return fmt.Errorf("the report shows the traces of at most %d ions", mostTraces)
 	}
 	return nil
 }

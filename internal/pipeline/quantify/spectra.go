@@ -27,11 +27,11 @@ import (
 // The spectra of a run are read twice: for its features and its own ions, and later for the ions of the other runs.
 // What each reading gave is saved at once in a folder below runsFolder, so that the same command can resume.
 const (
-	runsFolder    = "runs"
-	runsMarker    = "README.txt"
-	runsMarkerSay = "pepfleet quantify keeps here what it found in the spectra of each run. Without it, they are read again.\n"
-	featuresFile  = "features.tsv"
-	// readingFile is for the build that wrote it alone, which is part of the key under which it is saved.
+	runsFolder     = "runs"
+	runsMarker     = "README.txt"
+	runsMarkerText = "pepfleet quantify keeps here what it found in the spectra of each run. Without it, they are read again.\n"
+	featuresFile   = "features.tsv"
+	// Only the build that wrote a readingFile can read it, so the build is part of the key under which it is saved.
 	readingFile = ".pepfleet-reading"
 	secondPass  = ".extracted"
 )
@@ -99,7 +99,7 @@ func (s *spectraRuns) save(ctx context.Context) error {
 		return nil
 	}
 	return s.steps.Write(ctx, output.Files{runsMarker: func(w io.Writer) error {
-		_, err := io.WriteString(w, runsMarkerSay)
+		_, err := io.WriteString(w, runsMarkerText)
 		return err
 	}})
 }
@@ -108,8 +108,8 @@ func (s *spectraRuns) save(ctx context.Context) error {
 func (s *spectraRuns) findFeatures(ctx context.Context) error {
 	targetsOf := func(run int) []spectrum.Target { return s.targets.identified(s.study.runs[run].input.identifications) }
 	return s.read(ctx, pass{
-		name: "features",
-		key:  func(run int) (string, error) { return outdir.KeyOf(fmt.Sprint(s.tools.Build, targetsOf(run))) },
+		name:      "features",
+		decidedBy: func(run int) string { return fmt.Sprint(targetsOf(run)) },
 		ask: func(run int) (features.Question, error) {
 			return features.Question{Features: true, Targets: targetsOf(run)}, nil
 		},
@@ -128,7 +128,7 @@ func (s *spectraRuns) extract(ctx context.Context, library *studywide.Library, t
 	}
 	return s.read(ctx, pass{
 		name: "extraction", ending: secondPass,
-		key: func(int) (string, error) { return outdir.KeyOf(fmt.Sprint(s.tools.Build, origin, traced)) },
+		decidedBy: func(int) string { return fmt.Sprint(origin, traced) },
 		ask: func(run int) (question features.Question, err error) {
 			var m matching
 			if library != nil {
@@ -173,10 +173,20 @@ func (s *spectraRuns) traceTarget(run int, m matching, ion int32) spectrum.Targe
 type pass struct {
 	// name is that of the job, and ending follows a run's name in that of the folder.
 	name, ending string
-	// key stands for all that decides a run's answer, but for its spectra.
-	key  func(run int) (string, error)
-	ask  func(run int) (features.Question, error)
-	take func(*openRun, reading) error
+	// decidedBy describes all that decides a run's answer, except for its spectra.
+	decidedBy func(run int) string
+	ask       func(run int) (features.Question, error)
+	take      func(*openRun, reading) error
+}
+
+// keyOf returns the key under which a run's answer is saved. It includes the location of the spectra, because a saved
+// answer is checked only against the file that it was made from, and another file may now have the run's name.
+func (s *spectraRuns) keyOf(p pass, run int) (string, error) {
+	location, err := storage.Absolute(s.study.runs[run].input.file)
+	if err != nil {
+		return "", err
+	}
+	return outdir.KeyOf([]string{s.tools.Build, location, p.decidedBy(run)})
 }
 
 // read keeps what an earlier command has saved, and has the fleet read the other runs.
@@ -188,7 +198,7 @@ func (s *spectraRuns) read(ctx context.Context, p pass) error {
 		if r.failure != nil {
 			continue
 		}
-		key, err := p.key(run)
+		key, err := s.keyOf(p, run)
 		if err != nil {
 			return err
 		}

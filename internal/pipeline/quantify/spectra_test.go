@@ -96,3 +96,21 @@ func TestTheSameCommandResumesAndReadsOnlyWhatChanged(t *testing.T) {
 		t.Errorf("the jobs read %v runs, and gave %+v", tasks, summary.Runs)
 	}
 }
+
+func TestAnotherFileOfTheSameRunIsReadAgain(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	study, s := smallStudy(t)
+	_, dir := quantified(t, s)
+
+	// The first file stays as it is, and one of the same name in another folder takes its place in the command.
+	other := study.Design
+	other.Seed++
+	s.Files[0] = filepath.Join(t.TempDir(), filepath.Base(s.Files[0]))
+	must(t, simulate.New(other).SaveMzML(s.Files[0], 0))
+	summary, err := Run(t.Context(), s, dir, toolsFor(t, s))
+	must(t, err)
+	if !strings.Contains(summary.Runs[0].Error, "from another run") {
+		t.Errorf("the run has the values of the earlier file: %+v", summary.Runs[0])
+	}
+}

@@ -92,7 +92,7 @@ func (st *openStudy) transfer(ctx context.Context, library *studywide.Library, m
 	return overview, nil
 }
 
-// examples come from a few runs that are spread over the study. They are many times as many as the weights need.
+// examples collects what the score learns from. A few runs, spread over the study, give far more than the weights need.
 func (st *openStudy) examples(ctx context.Context, library *studywide.Library) ([]studywide.Examples, error) {
 	const mostRuns = 16
 	chosen := lists.Thin(lists.Range(len(st.runs)), mostRuns)
