@@ -37,3 +37,12 @@ func Accession(header []byte) []byte { return []byte(protname.ParseID(string(Nam
 
 // endsWord reports whether c is white space, which includes no-break spaces and the ^A between NCBI's merged headers.
 func endsWord(c rune) bool { return c <= ' ' || c > unicode.MaxASCII && unicode.IsSpace(c) }
+
+// Renamed returns a header with another first word.
+func Renamed(header []byte, name string) []byte {
+	description := Description(header)
+	if len(description) == 0 {
+		return []byte(name)
+	}
+	return append([]byte(name+" "), description...)
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
@@ -22,13 +23,12 @@ import (
 // These are the places of the digestColumns.
 const (
 	proteinColumn = iota
-	startColumn
 	sequenceColumn
 	peptidoformColumn
 	massColumn
 )
 
-var digestColumns = []string{"protein", "start", column.Sequence, column.Peptidoform, column.Mass}
+var digestColumns = []string{"protein", column.Sequence, column.Peptidoform, column.Mass}
 
 // Digest reads the proteins, and has a fleet digest them into the peptides of a range.
 func Digest(ctx context.Context, fleet job.Fleet, r recipe.Recipe, in *proteome.Input, masses MassRange) (*Database, error) {
@@ -62,8 +62,12 @@ func (db *Database) runDigest(ctx context.Context, fleet job.Fleet, r recipe.Rec
 	}
 	var records bytes.Buffer
 	writer := fasta.NewWriter(&records)
-	for _, p := range db.proteins {
-		_ = writer.Write(p.header, p.seq) // A buffer cannot fail.
+	numbers := map[string]int{}
+	for i, p := range db.proteins {
+		// The rows tell proteins apart only by name, so one that repeats a name gets another for the digest.
+		unique := unusedName(p.name, i, numbers)
+		numbers[unique] = i
+		_ = writer.Write(fasta.Renamed(p.header, unique), p.seq) // A buffer cannot fail.
 	}
 	_ = writer.Flush()
 
@@ -77,7 +81,7 @@ func (db *Database) runDigest(ctx context.Context, fleet job.Fleet, r recipe.Rec
 		output.CloseWithError(err)
 		finished <- err
 	}()
-	readErr := db.readRows(reader)
+	readErr := db.readRows(reader, numbers)
 	reader.CloseWithError(readErr)
 	if err := <-finished; err != nil {
 		return err
@@ -86,7 +90,8 @@ func (db *Database) runDigest(ctx context.Context, fleet job.Fleet, r recipe.Rec
 }
 
 // readRows keeps each form once for each protein. The rows come in the order of the proteins.
-func (db *Database) readRows(r io.Reader) error {
+// numbers has the place of each protein by its name in the rows.
+func (db *Database) readRows(r io.Reader, numbers map[string]int) error {
 	t, err := table.NewReader(r, "the digest", lists.Map(digestColumns, func(name string) table.Column { return table.Column{Name: name} }))
 	if err != nil {
 		return err
@@ -94,13 +99,13 @@ func (db *Database) readRows(r io.Reader) error {
 	defer t.Close()
 	current, seen := 0, map[string]bool{}
 	for t.Next() {
-		start, _ := table.ParsePosition(t.Bytes(startColumn))
-		for !db.proteins[current].holds(t.Bytes(proteinColumn), start, t.Bytes(sequenceColumn)) {
-			current++
+		number, found := numbers[string(t.Bytes(proteinColumn))]
+		if !found {
+			return fmt.Errorf("the digest gave a peptide of an unknown protein, %.80s", t.Bytes(proteinColumn))
+		}
+		if number != current {
+			current = number
 			clear(seen)
-			if current == len(db.proteins) {
-				return fmt.Errorf("the digest gave a peptide of an unknown protein, %.80s", t.Bytes(proteinColumn))
-			}
 		}
 		if seen[string(t.Bytes(peptidoformColumn))] {
 			continue
@@ -114,7 +119,12 @@ func (db *Database) readRows(r io.Reader) error {
 	return t.Err()
 }
 
-// holds reports whether a row of the digest is of this protein. The name alone does not tell, since two proteins may share it.
-func (p protein) holds(name []byte, start int, sequence []byte) bool {
-	return p.name == string(name) && start >= 1 && start <= len(p.seq) && bytes.HasPrefix(p.seq[start-1:], sequence)
+// unusedName appends a protein's number to its name until the name is not among the used ones.
+func unusedName(name string, protein int, used map[string]int) string {
+	for {
+		if _, isUsed := used[name]; !isUsed {
+			return name
+		}
+		name += "#" + strconv.Itoa(protein+1)
+	}
 }

@@ -58,6 +58,14 @@ func TestProteinsThatShareANameStayApart(t *testing.T) {
 	}
 }
 
+func TestAProteinKeepsThePeptidesThatItsNamesakeHasAtTheSamePlace(t *testing.T) {
+	// Both proteins begin with LVNELTEFAK, and only the second has YLYEIAR too.
+	rows, _ := search(t, "1163.6307\n927.4934\n", ">A\nLVNELTEFAKGGG\n>A\nLVNELTEFAKYLYEIARGGG\n>B\nLVNEITEFAKYIYEIAK\n", 20)
+	if rows[0]["protein"] != "A" || rows[0]["matched"] != "2" || rows[0]["coverage"] != "0.85" {
+		t.Errorf("got %v", rows)
+	}
+}
+
 func TestAlbuminIsFoundInARealMiscalibratedList(t *testing.T) {
 	t.Parallel()
 	rows, verdicts := search(t, shared(t, "pmf/bsa.txt"), shared(t, "yeast.fasta.gz")+shared(t, "pmf/bsa.fasta"), 50)

@@ -72,5 +72,5 @@ func entrapmentHeader(header []byte) []byte {
 	if id == name.ID {
 		id += entrapmentMark
 	}
-	return geneKey().ReplaceAll(rename(header, id), []byte("${0}"+entrapmentMark))
+	return geneKey().ReplaceAll(fasta.Renamed(header, id), []byte("${0}"+entrapmentMark))
 }

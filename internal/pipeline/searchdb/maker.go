@@ -126,7 +126,7 @@ func (m *maker) write(ctx context.Context, p protein, seen *decoy.PeptideSet, ad
 func (m *maker) addDecoys(ctx context.Context, targets []protein) (added Added, err error) {
 	rearranger, seen := decoy.NewRearranger(m.sites, m.Seed), decoy.NewPeptideSet()
 	for _, target := range targets {
-		made := protein{header: rename(target.header, m.DecoyPrefix+string(fasta.Name(target.header)))}
+		made := protein{header: fasta.Renamed(target.header, m.DecoyPrefix+string(fasta.Name(target.header)))}
 		if made.seq, err = m.rearrange(ctx, target, m.Decoys, rearranger); err != nil {
 			return added, err
 		}
@@ -135,13 +135,4 @@ func (m *maker) addDecoys(ctx context.Context, targets []protein) (added Added, 
 		}
 	}
 	return added, nil
-}
-
-// rename returns a header with another first word.
-func rename(header []byte, name string) []byte {
-	description := fasta.Description(header)
-	if len(description) == 0 {
-		return []byte(name)
-	}
-	return append([]byte(name+" "), description...)
 }
