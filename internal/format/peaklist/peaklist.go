@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
@@ -56,7 +57,7 @@ func (l List) CheckUnit() error {
 
 // These are the titles that the columns of a table may have, the preferred first.
 var (
-	massTitles      = []string{"mh", "m+h", "m/z", "mass", "peak", "centroid mass"}
+	massTitles      = []string{"mh", "m+h", "m/z", "mass", "centroid mass", "peak"}
 	intensityTitles = []string{"intensity", "intens", "int", "height", "abundance", "area"}
 )
 
@@ -87,7 +88,7 @@ func Read(r io.Reader, file string) ([]List, error) {
 			break
 		}
 		if err == nil {
-			err = p.take(strings.TrimSpace(string(text.ToUTF8(line))))
+			err = p.take(string(text.ToUTF8(line)))
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s:%d: %w", file, lines.Number, err)
@@ -105,9 +106,12 @@ func Read(r io.Reader, file string) ([]List, error) {
 	return p.lists, nil
 }
 
-func (p *parser) take(line string) error {
+func (p *parser) take(whole string) error {
+	line := strings.TrimSpace(whole)
+	// In a table with a header, a tab at the start of a line ends an empty cell.
+	row := strings.TrimLeft(strings.TrimRightFunc(whole, unicode.IsSpace), " ")
 	switch {
-	case strings.Trim(line, ",;\t \x1a") == "" || strings.ContainsAny(line[:1], "#;!/"):
+	case strings.Trim(line, ",;\t \x1a") == "" || p.isComment(line):
 		return nil
 	case strings.EqualFold(line, "BEGIN IONS"):
 		if p.inSpectrum || !p.isMGF && p.lists != nil {
@@ -125,14 +129,38 @@ func (p *parser) take(line string) error {
 	case isParameter && p.inSpectrum && strings.EqualFold(key, "TITLE"):
 		p.lists[len(p.lists)-1].Title = value
 		return nil
-	case isParameter && (p.isMGF || p.lists == nil) && !strings.ContainsAny(key, " \t,<"):
+	case isParameter && (p.isMGF || p.lists == nil && p.width == 0) && !strings.ContainsAny(key, " \t,<"):
 		return nil
 	case p.isMGF && !p.inSpectrum:
 		return fmt.Errorf("expected BEGIN IONS, found %.40q", line)
 	}
-	fields := p.split(line)
-	if p.lists == nil && p.width == 0 && p.takeHeader(fields) {
+	if p.lists == nil && p.width == 0 && p.takeHeader(p.split(row)) {
 		return nil
+	}
+	if p.mass == 0 {
+		return p.takePeak(p.split(line))
+	}
+	return p.takeRow(row)
+}
+
+// isComment knows the marks of MGF. In a table, all but "#" may also begin a row, as in the list /data/spot7.
+func (p *parser) isComment(line string) bool {
+	if !strings.ContainsAny(line[:1], "#;!/") {
+		return false
+	}
+	fields := p.split(line)
+	isRow := line[0] != '#' && p.mass > 0 && p.mass < len(fields) && number(fields[p.mass]) > 0
+	return !isRow
+}
+
+// takeRow reads a row of a table in which other columns come before the mass.
+func (p *parser) takeRow(row string) error {
+	fields := p.split(row)
+	// Spaces cannot show an empty cell, or one of two words, and either would put another number in the place of the mass.
+	isSpaced := !strings.ContainsAny(row, "\t;") && !p.commasSeparate(row)
+	if isSpaced && len(fields) != p.width {
+		return fmt.Errorf("the row has %d words and the header %d, so it is not clear which is the mass; separate the columns with tabs",
+			len(fields), p.width)
 	}
 	return p.takePeak(fields)
 }

@@ -20,14 +20,22 @@ func TestRead(t *testing.T) {
 		"list,mh\na,800\nb,900\na,700\n":                     "[{a [{700 NaN} {800 NaN}]} {b [{900 NaN}]}]",
 		"COM=x y\nBEGIN IONS\nTITLE=a=1\n800 7 2+\nEND IONS": "[{a=1 [{800 7}]}]",
 
-		"":                              "f has no peaks",
-		"800\n>P1\n":                    `f:2: ">P1" is not a mass`,
-		"800\n-1\n":                     `f:2: "-1" is not a mass`,
-		"800\nInf\n":                    `f:2: "Inf" is not a mass`,
-		"800 high\n":                    `f:1: "high" is not an intensity`,
-		"BEGIN IONS\n800 1\n":           "the file ends before END IONS",
-		"BEGIN IONS\nBEGIN IONS\n":      "f:2: BEGIN IONS follows",
-		"BEGIN IONS\nEND IONS\n800 1\n": "f:3: expected BEGIN IONS",
+		"\t800.5\t7\n\t900.25\t3\n":                              two,
+		"\tmass\tintensity\n0\t800.5\t7\n1\t900.25\t3\n":         two,
+		"note\tmass\tintensity\n\t800.5\t7\nweak\t900.25\t3\n":   two,
+		"note;mass;intensity\n;800,5;7\n; checked\n!;900,25;3\n": two,
+		"Peak\tCentroid Mass\tHeight\n1\t800.5\t7\n2\t900.25\t3": two,
+		"list\tmh\npH=7\t800\n/data/b\t900\n#c\t700\n":           "[{pH=7 [{800 NaN}]} {/data/b [{900 NaN}]}]",
+
+		"Peak No. m/z Height\n1 800.5 700\n": "f:2: the row has 3 words and the header 4",
+		"":                                   "f has no peaks",
+		"800\n>P1\n":                         `f:2: ">P1" is not a mass`,
+		"800\n-1\n":                          `f:2: "-1" is not a mass`,
+		"800\nInf\n":                         `f:2: "Inf" is not a mass`,
+		"800 high\n":                         `f:1: "high" is not an intensity`,
+		"BEGIN IONS\n800 1\n":                "the file ends before END IONS",
+		"BEGIN IONS\nBEGIN IONS\n":           "f:2: BEGIN IONS follows",
+		"BEGIN IONS\nEND IONS\n800 1\n":      "f:3: expected BEGIN IONS",
 	} {
 		lists, err := Read(strings.NewReader(input), "f")
 		got := fmt.Sprint(lists)
