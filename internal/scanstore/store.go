@@ -112,7 +112,7 @@ func (s *Store) keepSurvey(file string) error {
 	switch {
 	case len(s.records) > 0:
 	case s.Info.MS1Spectra > 0:
-		return fmt.Errorf("%s: %w but lock masses and empty ones without a time", file, ErrNoMS1)
+		return fmt.Errorf("%s: %w other than lock masses, or empty ones without a time", file, ErrNoMS1)
 	case s.Info.Spectra > 0:
 		return fmt.Errorf("%s: %w among its %d; convert it again without a filter on the MS level", file, ErrNoMS1, s.Info.Spectra)
 	default:

@@ -6,13 +6,8 @@ import (
 	"strconv"
 )
 
-// Numbered returns a writer that adds to the rows of a Speller what only the whole list knows: MS2PIP's running number.
-func (l Layout) Numbered(w io.Writer) io.Writer {
-	if l != MS2PIP {
-		return w
-	}
-	return &numberer{w: w}
-}
+// Numbered returns a writer that ends each row with its number, from 1, which MS2PIP takes as the spectrum_id.
+func Numbered(w io.Writer) io.Writer { return &numberer{w: w} }
 
 type numberer struct {
 	w      io.Writer

@@ -51,7 +51,7 @@ func (s Settings) format() rows.Format {
 }
 
 // Append appends the rows of a precursor, or nothing if the layout cannot express it.
-// The rows of MS2PIP lack their numbers, which Layout.Numbered adds.
+// The rows of MS2PIP lack their numbers, which Numbered adds.
 func (s *Speller) Append(dst []byte, p *Precursor) []byte {
 	const shortestInMS2PIP, longestInMS2PIP = 4, 99
 	switch layout := s.settings.Layout; {

@@ -58,7 +58,7 @@ func TestRows(t *testing.T) {
 
 func TestRowsOfMS2PIPAreNumberedHoweverTheyArrive(t *testing.T) {
 	var out strings.Builder
-	w := MS2PIP.Numbered(&out)
+	w := Numbered(&out)
 	for _, piece := range []string{"AA", "AK/2\nCCCK/2", "\n"} {
 		_, _ = w.Write([]byte(piece))
 	}

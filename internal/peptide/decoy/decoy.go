@@ -26,7 +26,7 @@ const (
 // reshuffles is how often a decoy that collides is shuffled anew before it is dropped.
 const reshuffles = 20
 
-// shortestTarget has two inner residues, which it takes to make another order.
+// shortestTarget is the least length that has another order, which takes two inner residues.
 const shortestTarget = 4
 
 // Tally counts decoys. Made includes Reshuffled; Made and Dropped add up to the targets.

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/format/column"
 	"github.com/pepfleet/pepfleet/internal/format/occurrence"
@@ -75,6 +76,9 @@ func Run(
 	if err != nil {
 		return nil, err
 	}
+	if err := s.checkHeavy(); err != nil {
+		return nil, err
+	}
 	r := &Result{
 		Settings: s, Inputs: proteome.Names(sources), judge: s.judge(),
 		owners: map[*assay.Target]string{}, peptides: map[*assay.Candidate]*measured{},
@@ -112,6 +116,17 @@ func (s Settings) judge() assay.Judge {
 		j.Lengths = peptide.Limits{}
 	}
 	return j
+}
+
+// checkHeavy refuses partners for a K or an R that has heavy isotopes already, since its atoms cannot be replaced twice.
+func (s Settings) checkHeavy() error {
+	for _, rule := range s.Recipe.Rules() {
+		if s.Heavy && strings.HasPrefix(rule.Mod.UnimodName(), "Label:") && strings.ContainsAny(rule.Site.Residues, "KR") {
+			return fmt.Errorf("--heavy adds a labelled partner to each peptide, but the modification %s already labels %s; give only one of them",
+				rule.Mod.Name, rule.Site.Residues)
+		}
+	}
+	return nil
 }
 
 // addHeavyPartners labels only the last residue, as in a synthetic standard.

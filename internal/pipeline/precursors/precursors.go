@@ -74,7 +74,7 @@ func Run(ctx context.Context, fleet job.Fleet, r Request, out io.Writer) (s Summ
 	second := precursorjob.Job{Spec: r.Spec, Bins: bins, Output: out}
 	if r.Spec.List.Layout == precursorlist.MS2PIP { // Its rows are numbered here, and can be compressed only after that.
 		second.Spec.Compression = output.Plain
-		second.Output = r.Spec.List.Layout.Numbered(text)
+		second.Output = precursorlist.Numbered(text)
 	}
 	second.Progress = func(bytes, precursors int64) { r.report(1, bytes, bins.Size, precursors) }
 	if s.Tally, err = second.Run(ctx, fleet); err != nil || !r.Spec.CountOnly {
