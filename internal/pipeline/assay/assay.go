@@ -122,7 +122,7 @@ func (s Settings) judge() assay.Judge {
 func (s Settings) checkHeavy() error {
 	for _, rule := range s.Recipe.Rules() {
 		if s.Heavy && strings.HasPrefix(rule.Mod.UnimodName(), "Label:") && strings.ContainsAny(rule.Site.Residues, "KR") {
-			return fmt.Errorf("--heavy adds a labelled partner to each peptide, but the modification %s already labels %s; give only one of them",
+			return fmt.Errorf("--heavy adds a labelled partner to each peptide, but %s already labels %s; give only one of them",
 				rule.Mod.Name, rule.Site.Residues)
 		}
 	}

@@ -82,3 +82,17 @@ func TestAcceptablePeptidesEqualThoseOfANaiveImplementation(t *testing.T) {
 		}
 	}
 }
+
+func TestHeavyPartnersAreRefusedForResiduesThatAreLabelledAlready(t *testing.T) {
+	for mod, isRefused := range map[string]bool{"Lys8@K": true, "Arg6@R": true, "TMT6plex@K": false, "Label:2H(3)@L": false} {
+		_, rules, err := recipe.Mods{Fixed: []string{mod}}.Resolve()
+		if err != nil {
+			t.Fatal(err)
+		}
+		s := Settings{Heavy: true}
+		s.Recipe.Scheme.Rules = rules
+		if err := s.checkHeavy(); (err != nil) != isRefused {
+			t.Errorf("%s: got %v", mod, err)
+		}
+	}
+}
