@@ -46,7 +46,7 @@ func TestIdentificationsSuitTheirIons(t *testing.T) {
 			}
 			mass, _ := residues.Mass(form, chem.Monoisotopic)
 			ion, elution := study.Ions[id.Ion], run.Elutions[id.Ion]
-			mz := daltons(mass)/float64(ion.Charge) + daltons(chem.Proton)
+			mz := mass.Daltons()/float64(ion.Charge) + chem.ProtonDa
 			if math.Abs(id.MZ/mz-1) > 6e-6 || math.Abs(id.RTMin-elution.RTMin) > 0.4 ||
 				study.Proteins[ion.Protein].Amounts[run.Group] == 0 {
 				t.Fatalf("%+v does not suit %+v", id, ion)

@@ -133,11 +133,9 @@ func peptidoformOf(sequence string) string {
 	return strings.ReplaceAll(sequence, "C", "C[Carbamidomethyl]")
 }
 
-func daltons(mass chem.Mass) float64 { return float64(mass) / 1e9 }
-
 // addIons adds the charges of a peptide of the protein that is being made.
 func (s *Study) addIons(random *rand.Rand, sequence string, formula chem.Formula, abundance float64) {
-	mass := daltons(formula.Mass(chem.Monoisotopic))
+	mass := formula.Mass(chem.Monoisotopic).Daltons()
 	height := abundance * logNormal(random, 1.1)
 	ion := Ion{
 		Peptidoform: peptidoformOf(sequence), Protein: len(s.Proteins), Pattern: spectrum.PatternOf(formula),
@@ -149,7 +147,7 @@ func (s *Study) addIons(random *rand.Rand, sequence string, formula chem.Formula
 		const leastShare = 0.08
 		sigmas := (float64(ion.Charge) - usualCharge) / 0.45
 		share := math.Exp(-sigmas * sigmas / 2)
-		ion.MZ = mass/float64(ion.Charge) + daltons(chem.Proton)
+		ion.MZ = mass/float64(ion.Charge) + chem.ProtonDa
 		ion.height = height * share
 		ion.FAIMS, ion.Mobility = s.Design.separate(random, ion.MZ, ion.Charge)
 		if share > leastShare && ion.MZ > lowMZ && ion.MZ < highMZ-5 {

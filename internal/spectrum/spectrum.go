@@ -16,10 +16,12 @@ package spectrum
 import (
 	"errors"
 	"fmt"
+
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 const (
-	protonMass = 1.007276467
+	protonMass = chem.ProtonDa
 	ppm        = 1e-6
 	// MaxCharge is the highest charge that can be looked for.
 	MaxCharge = 12

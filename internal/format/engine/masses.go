@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 // Mass is one that a row gives.
@@ -38,7 +39,7 @@ func (r *Rows) mass(protonated, neutral, mz dialect.Field, charge int) Mass {
 		return Mass{mh, rounding(r.Raw(protonated))}
 	}
 	if mass := r.Positive(neutral); mass > 0 {
-		return Mass{mass + Proton, rounding(r.Raw(neutral))}
+		return Mass{mass + chem.ProtonDa, rounding(r.Raw(neutral))}
 	}
 	return r.FromMZ(mz, charge)
 }
@@ -49,7 +50,7 @@ func (r *Rows) FromMZ(field dialect.Field, charge int) Mass {
 		return Mass{MH: math.NaN()}
 	}
 	z := float64(charge)
-	return Mass{(r.Positive(field)-Proton)*z + Proton, rounding(r.Raw(field)) * z}
+	return Mass{(r.Positive(field)-chem.ProtonDa)*z + chem.ProtonDa, rounding(r.Raw(field)) * z}
 }
 
 // rounding returns half of the last decimal of a number.

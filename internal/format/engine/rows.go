@@ -12,12 +12,9 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/dialect"
 	"github.com/pepfleet/pepfleet/internal/format/table"
-	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
 const (
-	// Proton is the mass of one, in daltons.
-	Proton = float64(chem.Proton) / 1e9
 	// IsotopeStep is the mass between the peaks of an isotope pattern.
 	IsotopeStep = 1.00335
 	maxCharge   = 1000

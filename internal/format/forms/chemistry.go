@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/format/engine"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 )
 
@@ -25,10 +24,8 @@ func weighWith(residues *chem.Residues, f *chem.Form) float64 {
 	if err != nil {
 		return math.NaN()
 	}
-	return daltons(mass) + engine.Proton
+	return mass.Daltons() + chem.ProtonDa
 }
-
-func daltons(m chem.Mass) float64 { return float64(m) / 1e9 }
 
 func clone(f *chem.Form) *chem.Form {
 	copied := *f
@@ -103,7 +100,7 @@ func (c chemistry) nearest(m *chem.Mod, seq []byte, slot int32) (best *chem.Mod,
 		_, decimals, _ := strings.Cut(m.Tag, ".")
 		tolerance = min(max(math.Pow10(-len(decimals)), 1e-3), 0.5)
 	}
-	off := func(known *chem.Mod) float64 { return math.Abs(daltons(known.Mono - m.Mono)) }
+	off := func(known *chem.Mod) float64 { return math.Abs((known.Mono - m.Mono).Daltons()) }
 	all := c.catalog.Mods()
 	for i := range all {
 		// An entry whose tag is not its name is another name for one of these, or the user's own.
@@ -115,7 +112,7 @@ func (c chemistry) nearest(m *chem.Mod, seq []byte, slot int32) (best *chem.Mod,
 		}
 	}
 	if best == nil {
-		best = massTag(daltons(m.Mono), 3)
+		best = massTag(m.Mono.Daltons(), 3)
 	}
 	return best, onUsualSite
 }

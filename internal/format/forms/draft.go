@@ -227,7 +227,7 @@ func join(spelt, fromList *chem.Form) *chem.Form {
 	length := int32(len(spelt.Seq))
 	// Engines disagree on whether a terminus or its residue carries a modification.
 	residueOf := func(slot int32) int32 { return min(max(slot, 1), length) }
-	alike := func(a, b *chem.Mod) bool { return math.Abs(daltons(a.Mono-b.Mono)) < roundedApart }
+	alike := func(a, b *chem.Mod) bool { return math.Abs((a.Mono - b.Mono).Daltons()) < roundedApart }
 	var added []chem.Placed
 	for _, p := range fromList.Placed {
 		isSame := func(s chem.Placed) bool { return residueOf(s.Slot) == residueOf(p.Slot) && alike(s.Mod, p.Mod) }

@@ -199,7 +199,7 @@ func (r *Reader) explainPlain(written, fixed *chem.Form, reportedMH float64) *ch
 		rest := reportedMH - r.weigh(base)
 		for _, m := range r.usualVariable {
 			// The rest must be the mass of one to three of them.
-			if n := math.Round(rest / daltons(m.Mono)); n >= 1 && n <= 3 && math.Abs(rest-n*daltons(m.Mono)) <= sameMass/2 {
+			if n := math.Round(rest / m.Mono.Daltons()); n >= 1 && n <= 3 && math.Abs(rest-n*m.Mono.Daltons()) <= sameMass/2 {
 				base.Loose = append(base.Loose, slices.Repeat([]chem.Loose{{Mod: m}}, int(n))...)
 				return base
 			}

@@ -43,7 +43,7 @@ func asWritten(text string, o Options) string {
 		if err != nil {
 			return err.Error()
 		}
-		parts = append(parts, fmt.Sprintf("%s %.3f", reader.residues.ProForma(form), reader.weigh(form)-engine.Proton))
+		parts = append(parts, fmt.Sprintf("%s %.3f", reader.residues.ProForma(form), reader.weigh(form)-chem.ProtonDa))
 	}
 	outcome, err := reader.Finish()
 	if err != nil {
@@ -255,11 +255,11 @@ func TestListsAgreeWithASum(t *testing.T) {
 		for i := range len(seq) {
 			if rapid.Bool().Draw(t, "modified") {
 				m := builtInMod(rapid.SampledFrom(names).Draw(t, "name"))
-				want += daltons(m.Mono)
+				want += m.Mono.Daltons()
 				items["pd"] = append(items["pd"], fmt.Sprintf("%c%d(%s)", seq[i], i+1, m.Name))
 				items["groups"] = append(items["groups"], fmt.Sprintf("1x%s [%c%d]", m.Name, seq[i], i+1))
-				items["fragpipe"] = append(items["fragpipe"], fmt.Sprintf("%d%c(%.5f)", i+1, seq[i], daltons(m.Mono)))
-				items["tide"] = append(items["tide"], fmt.Sprintf("%d_V_%.5f", i+1, daltons(m.Mono)))
+				items["fragpipe"] = append(items["fragpipe"], fmt.Sprintf("%d%c(%.5f)", i+1, seq[i], m.Mono.Daltons()))
+				items["tide"] = append(items["tide"], fmt.Sprintf("%d_V_%.5f", i+1, m.Mono.Daltons()))
 				items["mztab"] = append(items["mztab"], fmt.Sprintf("%d-UNIMOD:%d", i+1, m.Accession))
 				items["maxquant"] = append(items["maxquant"], fmt.Sprintf("%s (%c)", m.Name, seq[i]))
 			}

@@ -107,8 +107,8 @@ func isOnIsotope(off, tolerance float64) bool {
 }
 
 func isIsobaric(m *chem.Mod) bool {
-	return strings.HasPrefix(m.Tag, "TMT") || strings.HasPrefix(m.Tag, "iTRAQ") ||
-		slices.ContainsFunc(isobaricLabels, func(name string) bool { return math.Abs(daltons(builtInMod(name).Mono-m.Mono)) < sameMass })
+	hasItsMass := func(label string) bool { return math.Abs((builtInMod(label).Mono - m.Mono).Daltons()) < sameMass }
+	return strings.HasPrefix(m.Tag, "TMT") || strings.HasPrefix(m.Tag, "iTRAQ") || slices.ContainsFunc(isobaricLabels, hasItsMass)
 }
 
 // lightChannels are the names, in lower case, of a channel without heavy isotopes. MaxQuant writes -1 where it does not know.

@@ -68,7 +68,7 @@ func choicesFor(unknown []*unknownMod) []choice {
 		for _, m := range meaningsOf(u) {
 			mass := 0.0
 			for _, mod := range m {
-				mass += float64(u.count) * daltons(mod.Mono)
+				mass += float64(u.count) * mod.Mono.Daltons()
 			}
 			for _, c := range choices {
 				longer = append(longer, choice{append(slices.Clip(c.meanings), m), c.mass + mass})

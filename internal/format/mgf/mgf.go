@@ -13,8 +13,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
 )
 
-const protonDa = float64(chem.Proton) / 1e9
-
 // Write writes the spectra that have peaks, in the order of their ids.
 // Peaks are singly protonated, so their masses are also their m/z.
 func Write(w io.Writer, spectra fragment.Spectra) error {
@@ -42,7 +40,7 @@ func appendHead(entry []byte, s *fragment.Spectrum) []byte {
 	entry = fmt.Appendf(entry, "BEGIN IONS\nTITLE=%s\nSCANS=%d\n", strings.Join(title, " "), s.ID)
 	if s.PrecursorMH > 0 {
 		z := max(1, s.Charge)
-		entry = fmt.Appendf(entry, "PEPMASS=%.5f\nCHARGE=%d+\n", (s.PrecursorMH+float64(z-1)*protonDa)/float64(z), z)
+		entry = fmt.Appendf(entry, "PEPMASS=%.5f\nCHARGE=%d+\n", (s.PrecursorMH+float64(z-1)*chem.ProtonDa)/float64(z), z)
 	}
 	if !math.IsNaN(s.RTMin) {
 		entry = fmt.Appendf(entry, "RTINSECONDS=%.3f\n", 60*s.RTMin)

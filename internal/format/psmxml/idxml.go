@@ -214,7 +214,7 @@ func withDifferences(sequence string) string {
 		// The pattern lets only a number through.
 		total, _ := strconv.ParseFloat(sequence[at[4]:at[5]], 64)
 		spelt.WriteString(sequence[done:at[4]])
-		spelt.WriteString(unnamed(total - daltons(bare)).Tag)
+		spelt.WriteString(unnamed(total - bare.Daltons()).Tag)
 		done = at[5]
 	}
 	return spelt.String() + sequence[done:]

@@ -69,7 +69,7 @@ func firstWord(header string) string {
 
 // neutralMass returns the mass of an ion without its protons.
 func neutralMass(mz, charge number) number {
-	protons := charge.value * daltons(chem.Proton)
+	protons := charge.value * chem.ProtonDa
 	return number{mz.value*max(charge.value, -charge.value) - protons, mz.positive().known && charge.known && charge.value != 0}
 }
 

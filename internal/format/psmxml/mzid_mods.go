@@ -150,7 +150,7 @@ func (z *mzIdentML) byTerm(mod mzidMod) *chem.Mod {
 		case err != nil && !mod.Mass.known:
 			// The user may have loaded all of Unimod.
 			return &chem.Mod{Name: accession, Tag: accession}
-		case err != nil, mod.Mass.known && math.Abs(daltons(m.Mono)-mod.Mass.value) > sameMass:
+		case err != nil, mod.Mass.known && math.Abs(m.Mono.Daltons()-mod.Mass.value) > sameMass:
 			continue
 		}
 		m.Tag = m.Title

@@ -24,8 +24,6 @@ const (
 
 var errManyDeclared = fmt.Errorf("the search declares over %d modifications", maxDeclared)
 
-func daltons(m chem.Mass) float64 { return float64(m) / 1e9 }
-
 func massOf(daltons float64) chem.Mass { return chem.Mass(math.Round(daltons * 1e9)) }
 
 // chemistry writes modified peptides in ProForma.
@@ -135,7 +133,7 @@ func (c chemistry) spell(m *match, f *chem.Form, search []declared) {
 
 func (c chemistry) hasMass(f *chem.Form, stated number) bool {
 	mass, err := c.residues.Mass(f, chem.Monoisotopic)
-	return err == nil && stated.known && math.Abs(daltons(mass)-stated.value) <= sameMass
+	return err == nil && stated.known && math.Abs(mass.Daltons()-stated.value) <= sameMass
 }
 
 // withFixed returns a copy of a form, with the fixed modifications in its free slots.

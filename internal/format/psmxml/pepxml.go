@@ -254,7 +254,7 @@ const roundedTotal = 0.006
 // differences returns the masses of the modifications in a slot. The search's own are more exact than a total, and
 // they show when that is the sum of a fixed and a variable one.
 func (p *pepXML) differences(f *chem.Form, slot int32, total float64) []float64 {
-	difference := total - daltons(chem.BareMass(f.Seq, slot))
+	difference := total - chem.BareMass(f.Seq, slot).Daltons()
 	if math.Abs(difference) < sameMod {
 		return nil
 	}

@@ -12,10 +12,11 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/engine"
 	"github.com/pepfleet/pepfleet/internal/format/table"
 	"github.com/pepfleet/pepfleet/internal/format/text"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/suggest"
 )
 
-const proton = engine.Proton
+const proton = chem.ProtonDa
 
 // rows reads the rows of runs.
 type rows struct {

@@ -15,6 +15,9 @@ type Mass int64
 // Proton is the mass of a proton (CODATA 2018).
 const Proton Mass = 1_007276467
 
+// ProtonDa is Proton in daltons, for arithmetic on measured masses.
+const ProtonDa = float64(Proton) / 1e9
+
 // MassType says which isotopes a mass counts.
 type MassType string
 
@@ -23,6 +26,9 @@ const (
 	Monoisotopic MassType = "mono"
 	Average      MassType = "average"
 )
+
+// Daltons returns the mass as a number of daltons.
+func (m Mass) Daltons() float64 { return float64(m) / 1e9 }
 
 // String gives daltons with five decimals, with halves rounded up.
 func (m Mass) String() string {
@@ -82,4 +88,4 @@ func ParseWeight(text string) (Weight, error) {
 }
 
 // Decimal writes the mass in daltons, with so many digits after the point.
-func (m Mass) Decimal(places int) string { return strconv.FormatFloat(float64(m)/1e9, 'f', places, 64) }
+func (m Mass) Decimal(places int) string { return strconv.FormatFloat(m.Daltons(), 'f', places, 64) }

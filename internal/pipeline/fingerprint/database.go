@@ -10,6 +10,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/fasta"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/bitset"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/peptide/pmf"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
@@ -52,7 +53,7 @@ func (db *Database) add(l label, mass float64, protein int) error {
 		return fmt.Errorf("the database has over %d million peptides in the range of the peaks; search the proteins of one species",
 			maxPeptides/1_000_000)
 	}
-	db.peptides = append(db.peptides, pmf.Peptide{MassMH: mass + protonDa, Protein: int32(protein), Label: int32(len(db.labels))})
+	db.peptides = append(db.peptides, pmf.Peptide{MassMH: mass + chem.ProtonDa, Protein: int32(protein), Label: int32(len(db.labels))})
 	db.labels = append(db.labels, l)
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/job/digest"
 	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 	"github.com/pepfleet/pepfleet/internal/recipe"
 )
@@ -42,8 +43,8 @@ func Digest(ctx context.Context, fleet job.Fleet, r recipe.Recipe, in *proteome.
 	db := &Database{proteins: proteins}
 	// Forms that differ only in where their modifications lie have one mass, and so are one chance of a match.
 	r.Scheme.ByCounts = r.HasVariableMods()
-	r.Limits.MinMass = max(r.Limits.MinMass, peptide.MassOf(max(0, masses.Low-protonDa)))
-	if high := peptide.MassOf(masses.High - protonDa); r.Limits.MaxMass == 0 || high < r.Limits.MaxMass {
+	r.Limits.MinMass = max(r.Limits.MinMass, peptide.MassOf(max(0, masses.Low-chem.ProtonDa)))
+	if high := peptide.MassOf(masses.High - chem.ProtonDa); r.Limits.MaxMass == 0 || high < r.Limits.MaxMass {
 		r.Limits.MaxMass = high
 	}
 	if len(proteins) > 0 && r.Limits.MinMass <= r.Limits.MaxMass {

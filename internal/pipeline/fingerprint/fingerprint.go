@@ -15,8 +15,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/peptide/pmf"
 )
 
-const protonDa = float64(chem.Proton) / 1e9
-
 // Settings say how lists are searched.
 type Settings struct {
 	pmf.Settings
@@ -58,7 +56,7 @@ func RangeOf(all []List, s Settings) MassRange {
 	r := MassRange{Low: math.Inf(1)}
 	for _, l := range all {
 		low, high := s.Range(l.Peaks)
-		r = MassRange{min(r.Low, low), max(r.High, high+2*protonDa)}
+		r = MassRange{min(r.Low, low), max(r.High, high+2*chem.ProtonDa)}
 	}
 	return r
 }
@@ -114,7 +112,7 @@ func Search(ctx context.Context, db *Database, all []List, s Settings, hits, mat
 // searchAsNeutral returns the protein that fits once each peak has gained a proton, if there is one.
 func (db *Database) searchAsNeutral(library *pmf.Library, l List, s Settings) string {
 	const log10Clear = -2
-	protonated := lists.Map(l.Peaks, func(mass float64) float64 { return mass + protonDa })
+	protonated := lists.Map(l.Peaks, func(mass float64) float64 { return mass + chem.ProtonDa })
 	hits, _ := library.Search(protonated, pmf.Settings{TolPPM: s.TolPPM})
 	if len(hits) == 0 || hits[0].Log10Expect > log10Clear {
 		return ""

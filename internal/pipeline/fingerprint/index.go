@@ -12,6 +12,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/peptide"
+	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/proteome"
 )
 
@@ -35,7 +36,9 @@ func ReadIndex(ctx context.Context, location string, masses MassRange, warn func
 	for i, p := range slices.Backward(db.proteins) {
 		numbers[string(pepindex.AppendName(nil, []byte(p.name)))] = i
 	}
-	keyOf := func(mh float64) pepindex.Key { return pepindex.KeyOf(nil, peptide.MassOf(max(0, mh-protonDa)), true) }
+	keyOf := func(mh float64) pepindex.Key {
+		return pepindex.KeyOf(nil, peptide.MassOf(max(0, mh-chem.ProtonDa)), true)
+	}
 	err = index.Scan(ctx, pepindex.Range{First: keyOf(masses.Low), Last: keyOf(masses.High)}, func(row *pepindex.Row) error {
 		if row.Decoy {
 			return nil

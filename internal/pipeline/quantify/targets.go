@@ -16,8 +16,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/transfer/studywide"
 )
 
-const proton = float64(chem.Proton) / 1e9
-
 // targetMaker says what to look for in spectra. It is safe for concurrent use.
 type targetMaker struct {
 	ions []ion
@@ -46,7 +44,7 @@ func newTargetMaker(ions []ion, catalog *chem.Catalog) *targetMaker {
 func (t *targetMaker) expected(p studywide.Place) spectrum.Target {
 	charge := t.ions[p.Ion].charge
 	return spectrum.Target{
-		MZ: (p.MassMH-proton)/float64(charge) + proton, Charge: charge, Pattern: t.patterns()[p.Ion],
+		MZ: (p.MassMH-chem.ProtonDa)/float64(charge) + chem.ProtonDa, Charge: charge, Pattern: t.patterns()[p.Ion],
 		RTMin: p.RTMin, WindowMin: p.ReachMin, PPM: p.PPM, Mobility: p.Mobility,
 	}
 }
@@ -96,7 +94,8 @@ func readingOf(answer features.Answer) (r reading, err error) {
 
 func signalOf(f spectrum.Feature, id int64) studywide.Signal {
 	feature := transfer.Feature{
-		ID: id, MassMH: f.Mass + proton, RTMin: f.RTMin, Mobility: f.Mobility, Intensity: f.Intensity, Charge: f.Charge, FAIMS: f.FAIMS,
+		ID: id, MassMH: f.Mass + chem.ProtonDa, RTMin: f.RTMin, Mobility: f.Mobility,
+		Intensity: f.Intensity, Charge: f.Charge, FAIMS: f.FAIMS,
 	}
 	return studywide.Signal{Feature: feature, StartMin: f.StartMin, EndMin: f.EndMin, IsotopeFit: f.IsotopeFit, Quality: f.Quality}
 }
