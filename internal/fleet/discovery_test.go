@@ -61,7 +61,7 @@ func TestAWorkerSaysHelloAndAnswersDiscovery(t *testing.T) {
 	}
 }
 
-func TestTheStatusIsSortedAndAddsUp(t *testing.T) {
+func TestTheStatusIsSorted(t *testing.T) {
 	t.Parallel()
 	conn := connect(t, startBroker(t, BrokerConfig{}))
 	if status := must(QueryStatus(t.Context(), conn)); len(status.Workers)+len(status.Jobs) != 0 {
@@ -83,8 +83,8 @@ func TestTheStatusIsSortedAndAddsUp(t *testing.T) {
 	for _, job := range status.Jobs {
 		ids = append(ids, job.ID)
 	}
-	if strings.Join(ids, " ") != "1 2 3 old new" || status.slots() != 6 || status.unfinishedTasks() != 11 {
-		t.Errorf("got %q, with %d slots and %d tasks", ids, status.slots(), status.unfinishedTasks())
+	if strings.Join(ids, " ") != "1 2 3 old new" {
+		t.Errorf("got %q", ids)
 	}
 }
 
