@@ -15,7 +15,11 @@ type Probabilities struct {
 	nextCut []int32
 	clipMet bool
 	lister  SiteLister
+	// memo saves most of the rounding, since a built-in enzyme gives only a few chances.
+	memo [1 << roundedBits]struct{ chance, rounded float64 }
 }
+
+const roundedBits = 6
 
 // Load sets the protein.
 func (p *Probabilities) Load(settings DigestSettings, seq []byte) {
@@ -46,13 +50,18 @@ func (p *Probabilities) Load(settings DigestSettings, seq []byte) {
 
 // Of returns the probability of a peptide, rounded so that 0.9 times 0.9 shows as 0.81.
 func (p *Probabilities) Of(start, end int32) float64 {
-	const significantDigits = 10
 	chance := p.extend(p.ofStart(start), start+1, end) * p.cut[end]
+	slot := &p.memo[math.Float64bits(chance)*0x9E3779B97F4A7C15>>(64-roundedBits)]
+	if slot.chance != chance {
+		slot.chance, slot.rounded = chance, roundChance(chance)
+	}
+	return slot.rounded
+}
+
+func roundChance(chance float64) float64 {
+	const significantDigits = 10
 	if chance < 1e-290 { // The scale below would overflow.
 		return 0
-	}
-	if chance == 1 {
-		return 1
 	}
 	scale := math.Pow10(significantDigits - 1 - int(math.Floor(math.Log10(chance))))
 	return math.Round(chance*scale) / scale

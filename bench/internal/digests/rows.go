@@ -15,8 +15,8 @@ import (
 
 // The goals for a row are 80 ns more for a column and 60 ns with phosphates, on a machine where a plain row takes 37 ns.
 const (
-	mostForAColumn    = 80.0 / 37
-	mostForPhosphates = 60.0 / 37
+	mostForAColumn    = 2.16
+	mostForPhosphates = 1.62
 )
 
 func withFlags(c harness.Command, flags ...string) harness.Command {
@@ -104,7 +104,7 @@ func phosphoSpeed(b *harness.Bench) error {
 		phospho("its --count", "--count"),
 		phospho("its --count with --max-mods 10", "--count", "--max-mods", "10"),
 		phospho("with a limit on mass, GlyGly@K and two channels", hard...),
-		phospho("its --count", append(hard, "--count")...))
+		phospho("the --count of that", append(hard, "--count")...))
 	if err != nil {
 		return err
 	}

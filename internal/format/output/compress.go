@@ -47,6 +47,8 @@ type Compressor struct {
 	appendRows func(dst, data []byte) []byte
 	// frame is the one buffer that the sinks of Wrap hand out. It is free again as soon as it has been compressed.
 	frame []byte
+	// member is where a frame is compressed, until its size is known.
+	member []byte
 }
 
 // NewCompressor returns a compressor of that kind. That of Plain changes nothing.
@@ -119,12 +121,11 @@ func (s compressingSink) Buffer() []byte {
 }
 
 // Send passes a member on in a buffer of its own size, so that many can wait in little memory.
-func (s compressingSink) Send(frame []byte) error {
-	member, err := s.Append(make([]byte, 0, len(frame)/3), frame)
-	if err != nil {
+func (s compressingSink) Send(frame []byte) (err error) {
+	if s.member, err = s.Append(s.member[:0], frame); err != nil {
 		return err
 	}
-	return s.to.Send(member)
+	return s.to.Send(bytes.Clone(s.member))
 }
 
 // Writer returns a writer that makes a member of each write, so buffer in front of it.
@@ -137,8 +138,7 @@ func (c *Compressor) Writer(w io.Writer) io.Writer {
 
 type memberWriter struct {
 	*Compressor
-	to     io.Writer
-	member []byte
+	to io.Writer
 }
 
 func (w *memberWriter) Write(data []byte) (n int, err error) {

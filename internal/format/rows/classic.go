@@ -25,6 +25,7 @@ type classic struct {
 	// prefix is the text before the first number, which names the protein.
 	prefix    [classicPrefix]byte
 	prefixLen uint8
+	formParts formParts
 }
 
 const (
@@ -57,6 +58,7 @@ func newClassic(format Format, cells []cell, masses *peptide.Masses) classic {
 func (c *classic) load(prefix []byte) {
 	c.usable = c.matches && len(prefix) <= classicPrefix
 	c.prefixLen = uint8(copy(c.prefix[:], prefix))
+	c.formParts.span = peptide.Span{}
 }
 
 // fill appends rows up to the first span that is not ordinary or does not fit in the frame, and counts them.
@@ -125,67 +127,100 @@ func (c *classic) fillTable(free, seq []byte, masses *peptide.Masses, spans []pe
 	return size, len(spans)
 }
 
-// appendForm is fillTable for one row with a peptidoform. It reports false, and writes nothing, unless that is ordinary and fits.
-func (c *classic) appendForm(out *output.Frames, seq []byte, span peptide.Span, form *column.Form) bool {
-	room := 2 * classicRoom
-	for _, m := range form.Mods {
-		room += len(m.Tag) + len("[]-")
-	}
-	frame := out.Bytes
-	seq = seq[:cap(seq)]
+// formParts are the texts that rows of forms share with the row before them.
+type formParts struct {
+	// span is empty unless head is the text before the peptidoforms of a peptide of the loaded protein.
+	span    peptide.Span
+	head    classicRow
+	headLen int
+	// unmodified is that peptide's mass.
+	unmodified peptide.Mass
+
+	// tag is that of mod, in brackets, if it fits.
+	mod    *chem.Mod
+	tag    [shortText]byte
+	tagLen int
+}
+
+// loadHead reports false unless the peptide is ordinary.
+func (c *classic) loadHead(seq []byte, span peptide.Span) bool {
 	start, end := uint(span.Start), uint(span.End)
 	mass, known := c.masses.Of(span.Start, span.End)
-	mass, positive := mass.Plus(form.Delta)
-	whole, fraction := splitDecimal(column.RoundMass(mass))
-	if !ordinary(start, end, seq) || !known || !positive || whole >= smallLimit || span.Missed > 9 || len(frame)+room > cap(frame) {
+	if !ordinary(start, end, seq) || !known || span.Missed > 9 {
 		return false
 	}
-	row := (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
-	copy32((*[32]byte)(row[:]), (*[32]byte)(c.prefix[:]))
-	if c.prefixLen > 32 {
-		copy64((*[64]byte)(row[32:]), (*[64]byte)(c.prefix[32:]))
-	}
+	parts := &c.formParts
+	row := &parts.head
+	copy(row[:], c.prefix[:])
 	at := putField(row, c.prefixLen, start+1, c.separator)
 	at = putField(row, at, end, c.separator)
 	at = putDigit(row, at, span.Missed, c.separator)
 	copy64((*[64]byte)(row[at:]), (*[64]byte)(seq[start:start+64]))
 	at += uint8(end - start)
 	row[at] = c.separator
-	frame = frame[:len(frame)+int(at)+1]
-
-	if residues := c.masses.Residues; len(residues.Labels) == 0 && end+shortPeptide <= uint(len(seq)) && onResidues(form.Mods, end-start) {
-		frame = appendTagged(frame, seq[start:], int32(end-start), form.Mods)
-	} else {
-		frame = residues.AppendProForma(frame, seq[start:end], form.Mods)
-	}
-
-	row = (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
-	row[0] = c.separator
-	at = putField(row, 1, uint(whole), '.')
-	out.Bytes = frame[:len(frame)+putLastFraction(row, at, fraction)]
+	parts.span, parts.headLen, parts.unmodified = span, int(at)+1, mass
 	return true
 }
 
-// onResidues reports whether a peptide of some length has no modification on a terminus.
-func onResidues(mods []chem.Placed, length uint) bool {
-	return len(mods) == 0 || mods[0].Slot > 0 && uint(mods[len(mods)-1].Slot) <= length
+// appendForm is fillTable for one row with a peptidoform. It reports false, and writes nothing, unless that is ordinary and fits.
+func (c *classic) appendForm(out *output.Frames, seq []byte, span peptide.Span, form *column.Form) bool {
+	frame, parts := out.Bytes, &c.formParts
+	seq = seq[:cap(seq)]
+	if span != parts.span && !c.loadHead(seq, span) {
+		return false
+	}
+	mass, positive := parts.unmodified.Plus(form.Delta)
+	whole, fraction := splitDecimal(column.RoundMass(mass))
+	if !positive || whole >= smallLimit || len(frame)+2*classicRoom+len(form.Mods)*shortText > cap(frame) {
+		return false
+	}
+	row := (*classicRow)(frame[len(frame) : len(frame)+classicRoom])
+	copy64((*[64]byte)(row[:]), (*[64]byte)(parts.head[:]))
+	copy32((*[32]byte)(row[64:]), (*[32]byte)(parts.head[64:]))
+	if parts.headLen > 96 {
+		copy(row[96:], parts.head[96:parts.headLen])
+	}
+	frame = frame[:len(frame)+parts.headLen]
+
+	residues := c.masses.Residues
+	end := -1
+	if len(residues.Labels) == 0 && int(span.End)+shortPeptide <= len(seq) {
+		end = parts.putTagged(frame[:cap(frame)], len(frame), seq[span.Start:], span.End-span.Start, form.Mods)
+	}
+	if end < 0 {
+		// Long tags can outgrow the frame. The text is then in other memory, and of no use.
+		end = len(residues.AppendProForma(frame, seq[span.Start:span.End], form.Mods))
+		if end+classicRoom > cap(frame) {
+			return false
+		}
+	}
+
+	row = (*classicRow)(frame[end : end+classicRoom])
+	row[0] = c.separator
+	at := putField(row, 1, uint(whole), '.')
+	out.Bytes = frame[:end+putLastFraction(row, at, fraction)]
+	return true
 }
 
-// appendTagged is AppendProForma for modifications on residues, with copies of a fixed size in the place of a call for each stretch.
-// seq begins with the peptide, and both it and the frame have room for such a copy beyond their text.
-func appendTagged(frame, seq []byte, length int32, mods []chem.Placed) []byte {
-	buf, n, written := frame[:cap(frame)], len(frame), int32(0)
+// putTagged is AppendProForma at buf[n:], with copies of a fixed size in the place of a call for each stretch. It returns the new n,
+// or -1 for a modification that is on a terminus or has a long tag. seq begins with the peptide, and has room for such a copy after it.
+func (p *formParts) putTagged(buf []byte, n int, seq []byte, length int32, mods []chem.Placed) int {
+	written := int32(0)
 	for _, m := range mods {
+		if m.Slot < 1 || m.Slot > length || len(m.Tag)+len("[]") > len(p.tag) {
+			return -1
+		}
+		if m.Mod != p.mod {
+			p.mod, p.tagLen = m.Mod, len(append(append(append(p.tag[:0], '['), m.Tag...), ']'))
+		}
 		copy64((*[64]byte)(buf[n:n+64]), (*[64]byte)(seq[written:written+64]))
 		n += int(m.Slot - written)
 		written = m.Slot
-		buf[n] = '['
-		n += 1 + copy(buf[n+1:], m.Tag)
-		buf[n] = ']'
-		n++
+		copy32((*[32]byte)(buf[n:n+32]), &p.tag)
+		n += p.tagLen
 	}
 	copy64((*[64]byte)(buf[n:n+64]), (*[64]byte)(seq[written:written+64]))
-	return buf[:n+int(length-written)]
+	return n + int(length-written)
 }
 
 // putField writes a number below smallLimit and one more byte, and returns the place after them.

@@ -1,7 +1,9 @@
 package rows
 
 import (
+	"errors"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -23,10 +25,11 @@ func TestTheFastRowOfAFormIsThatOfTheSteps(t *testing.T) {
 		form := &column.Form{Delta: chem.Mass(rapid.Int64Range(-1e12, 1e13).Draw(t, "delta"))}
 		slots := rapid.SliceOfN(rapid.Int32Range(0, span.End-span.Start+1), 0, 30).Draw(t, "slots")
 		slices.Sort(slots)
+		longestTag := rapid.SampledFrom([]int{8, 31, 200}).Draw(t, "longest tag")
 		for _, slot := range slots {
-			form.Mods = append(form.Mods, chem.Placed{Slot: slot, Mod: &chem.Mod{Tag: testkit.Letters(t, "ab", 1, 40)}})
+			form.Mods = append(form.Mods, chem.Placed{Slot: slot, Mod: &chem.Mod{Tag: testkit.Letters(t, "ab", 1, longestTag)}})
 		}
-		frameSize := rapid.IntRange(600, 2000).Draw(t, "frame")
+		frameSize := rapid.IntRange(600, 4000).Draw(t, "frame")
 		var rows [2]string
 		for i, isFast := range []bool{true, false} {
 			masses := peptide.NewMasses(peptide.Monoisotopic)
@@ -36,8 +39,13 @@ func TestTheFastRowOfAFormIsThatOfTheSteps(t *testing.T) {
 			w.classic.usable = isFast
 			memory := &memorySink{frameSize: frameSize}
 			out := &output.Frames{Sink: memory, Bytes: memory.Buffer()}
-			if w.WriteForm(out, span, form) != nil || out.Flush() != nil {
-				t.Fatal("cannot write")
+			// Three forms of one peptide are followed by the same span of another protein.
+			err := errors.Join(w.WriteForm(out, span, form), w.WriteForm(out, span, &column.Form{Delta: form.Delta}))
+			err = errors.Join(err, w.WriteForm(out, span, &column.Form{}))
+			w.Load([]byte(strings.Repeat("P", 90)), seq, "trypsin")
+			w.classic.usable = isFast
+			if err := errors.Join(err, w.WriteForm(out, span, &column.Form{}), out.Flush()); err != nil {
+				t.Fatal(err)
 			}
 			rows[i] = string(memory.sent)
 		}

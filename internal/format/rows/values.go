@@ -14,17 +14,26 @@ type encoder struct {
 	format Format
 	// missing stands for a missing value.
 	missing string
+	// reals remembers the text of some numbers, since a digest's probabilities mostly have only a few values.
+	reals [1 << realSlotBits]realText
+}
+
+const realSlotBits = 6
+
+type realText struct {
+	value float64
+	text  []byte
 }
 
 func newEncoder(format Format, columns int) encoder {
 	switch {
 	case format == JSONL:
-		return encoder{format, "null"}
+		return encoder{format: format, missing: "null"}
 	case format == CSV && columns == 1:
 		// Readers would skip a blank line.
-		return encoder{format, `""`}
+		return encoder{format: format, missing: `""`}
 	default:
-		return encoder{format, ""}
+		return encoder{format: format}
 	}
 }
 
@@ -44,7 +53,7 @@ func (e *encoder) appendValue(dst []byte, c *column.Column, row *column.Row) []b
 		return strconv.AppendBool(dst, value != 0)
 	case column.Real:
 		if value := c.Float(row); !math.IsNaN(value) {
-			return appendReal(dst, value, c.Places)
+			return e.appendReal(dst, value, c.Places)
 		}
 	default:
 		if text := c.Text(row); len(text) > 0 {
@@ -54,9 +63,13 @@ func (e *encoder) appendValue(dst []byte, c *column.Column, row *column.Row) []b
 	return append(dst, e.missing...)
 }
 
-func appendReal(dst []byte, value float64, places int) []byte {
-	if places == 0 {
-		return table.Cell(dst).Float(value)
+func (e *encoder) appendReal(dst []byte, value float64, places int) []byte {
+	if places > 0 {
+		return strconv.AppendFloat(dst, value, 'f', places, 64)
 	}
-	return strconv.AppendFloat(dst, value, 'f', places, 64)
+	slot := &e.reals[math.Float64bits(value)*0x9E3779B97F4A7C15>>(64-realSlotBits)]
+	if slot.value != value || slot.text == nil {
+		slot.value, slot.text = value, table.Cell(slot.text[:0]).Float(value)
+	}
+	return append(dst, slot.text...)
 }

@@ -41,7 +41,7 @@ func (m *matcher) forget() { clear(m.latest[:]) }
 func (m *matcher) find(text []byte, from int, maxLength uint32) {
 	literals := slices.Grow(m.literals[:0], len(text)-from+margin)
 	literals = literals[:cap(literals)]
-	m.matches = m.matches[:0]
+	m.matches = slices.Grow(m.matches[:0], (len(text)-from)/16) // Rows have a match in about every 20 bytes.
 	// The text before covered is in the matches so far, and has given so many literals.
 	covered, literalCount := from, 0
 	for at := max(from, 8); ; at = covered {

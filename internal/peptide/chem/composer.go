@@ -1,6 +1,7 @@
 package chem
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"slices"
 )
@@ -22,6 +23,9 @@ func (p *packedAtoms) add(i int, count int32) { p[i/4] += uint64(count) << (i % 
 
 func (p *packedAtoms) count(i int) int32 { return int32(uint16(p[i/4&1] >> (i & 3 * packedBits))) }
 
+// tabledCounts is more atoms of one element than most peptides have.
+const tabledCounts = 384
+
 // Composer writes the same formulas as Residues.Formula, for many peptides. It is for one goroutine.
 type Composer struct {
 	residues *Residues
@@ -33,6 +37,8 @@ type Composer struct {
 	changes map[*Mod][]atoms
 	// sum is empty between calls.
 	sum Formula
+	// texts remembers what appendAtoms has written for each element and count, with 1 more than its length in the highest byte.
+	texts [len(elements)][tabledCounts]uint64
 }
 
 // atoms is a count of one of the elements.
@@ -102,11 +108,29 @@ func (c *Composer) Append(dst, seq []byte, mods []Placed) []byte {
 	start := len(dst)
 	for ; present != 0; present &= present - 1 {
 		element := bits.TrailingZeros64(present)
-		dst = appendAtoms(dst, element, c.sum[element])
+		// This is appendAtoms without a branch on the count, which could not be predicted.
+		count := uint32(c.sum[element])
+		if count < tabledCounts && c.texts[element][count] != 0 {
+			text := c.texts[element][count]
+			dst = binary.LittleEndian.AppendUint64(dst, text)[:len(dst)+int(text>>56)-1]
+		} else {
+			dst = c.appendAndRemember(dst, element, c.sum[element])
+		}
 		c.sum[element] = 0
 	}
 	if len(dst) == start {
 		return append(dst, noAtoms...)
+	}
+	return dst
+}
+
+func (c *Composer) appendAndRemember(dst []byte, element int, count int32) []byte {
+	start := len(dst)
+	dst = appendAtoms(dst, element, count)
+	var text [8]byte
+	if length := copy(text[:], dst[start:]); length < len(text) && uint32(count) < tabledCounts {
+		text[7] = byte(length + 1)
+		c.texts[element][count] = binary.LittleEndian.Uint64(text[:])
 	}
 	return dst
 }

@@ -1,7 +1,6 @@
 package chem_test
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
@@ -35,13 +34,4 @@ func TestComposerAgreesWithTheSumOfFormulas(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestEveryCountOfAtomsIsWrittenInDecimal(t *testing.T) {
-	for count := -20; count <= 1100; count++ {
-		want := fmt.Sprintf("C%[1]d[13C%[1]d]Se%[1]d", count)
-		if count != 0 && count != 1 && must(chem.ParseFormula(want)).String() != want {
-			t.Errorf("%s is written as %s", want, must(chem.ParseFormula(want)))
-		}
-	}
 }

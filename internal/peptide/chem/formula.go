@@ -4,9 +4,7 @@ package chem
 
 import (
 	"cmp"
-	"encoding/binary"
 	"fmt"
-	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -163,30 +161,17 @@ const noAtoms = "H0"
 
 // appendAtoms appends the part of a formula that is about one of the elements.
 func appendAtoms(dst []byte, element int, count int32) []byte {
-	if count == 0 {
+	switch symbol := elements[element].symbol; {
+	case count == 0:
 		return dst
-	}
-	symbol := elements[element].symbol
-	if symbol[0] <= '9' {
+	case symbol[0] <= '9':
 		dst = append(append(dst, '['), symbol...)
 		return append(strconv.AppendInt(dst, int64(count), 10), ']')
-	}
-	// A digest writes a formula in every row, and single bytes are appended without a call.
-	dst = append(dst, symbol[0])
-	if len(symbol) > 1 {
-		dst = append(dst, symbol[1])
-	}
-	switch {
 	case count == 1:
-		return dst
-	case count < 0 || count > 999:
-		return strconv.AppendInt(dst, int64(count), 10)
+		return append(dst, symbol...)
+	default:
+		return strconv.AppendInt(append(dst, symbol...), int64(count), 10)
 	}
-	// The leading zeros are shifted out, since a branch on the number of digits could not be predicted.
-	n := uint32(count)
-	text := n/100 | n/10%10<<8 | n%10<<16
-	zeros := bits.TrailingZeros32(text) / 8
-	return binary.LittleEndian.AppendUint32(dst, (text|0x303030)>>(8*zeros))[:len(dst)+3-zeros]
 }
 
 // MarshalText writes the formula as text, so that it does not depend on the order of elements.
