@@ -49,12 +49,20 @@ type Counter struct {
 	counts   []PeptideCounts
 	buckets  [256][]occurrence
 
+	// tallies has those of each protein's settings side by side, so that a peptide touches one place in memory and not one for each.
+	tallies []tally
+	// touched is a sum of bytes that were read only to bring them into the processor's cache.
+	touched byte
+
 	// These describe the bucket that is being counted. slots is a hash table, in which
 	// a slot has the index of an entry plus one, or 0 if it is free.
 	slots   []uint32
 	entries []entry
 	visits  []visit
 }
+
+// tally counts the peptides of one protein under one setting.
+type tally struct{ peptides, unique uint32 }
 
 // occurrence is a peptide at one place.
 type occurrence struct {
@@ -98,6 +106,9 @@ func (c *Counter) Begin(settings []Setting) {
 	for i := range c.counts {
 		c.counts[i] = newPeptideCounts(c.layout)
 	}
+	tallies := len(settings) * len(c.layout.origins)
+	c.tallies = slices.Grow(c.tallies[:0], tallies)[:tallies]
+	clear(c.tallies)
 	c.emptyBuckets()
 }
 
@@ -145,6 +156,11 @@ func (c *Counter) Finish() []PeptideCounts {
 	c.EndShare()
 	counts := c.counts
 	c.counts = nil
+	for protein := range c.layout.origins {
+		for s, t := range c.talliesOf(protein) {
+			counts[s].Peptides[protein], counts[s].Unique[protein] = t.peptides, t.unique
+		}
+	}
 	return counts
 }
 
@@ -207,13 +223,22 @@ func (c *Counter) residues(o *occurrence) []byte {
 	return c.spelling.Seq(int(o.protein))[o.Start:o.End]
 }
 
+func (c *Counter) talliesOf(protein int) []tally {
+	settings := len(c.filter.settings)
+	return c.tallies[protein*settings : (protein+1)*settings]
+}
+
 // credit counts an occurrence for its protein.
 func (c *Counter) credit(counts []PeptideCounts, o *occurrence, v visit) {
+	tallies := c.talliesOf(int(o.protein))
 	for s := range v.fresh.settings() {
-		counts[s].Peptides[o.protein]++
+		tallies[s].peptides++
 		if v.entry.unique(s) {
-			counts[s].Unique[o.protein]++
+			tallies[s].unique++
 		}
+	}
+	if c.layout.Size == 0 {
+		return
 	}
 	if origin := c.layout.origins[o.protein]; origin >= 0 {
 		for s := range c.filter.admit(o.Span).settings() {

@@ -73,24 +73,41 @@ func (p *Packer) Finish() Packed {
 
 // AddShare takes one share of the peptides of some proteins, which must follow those that were added before.
 func (c *Counter) AddShare(packed Packed, share int) {
-	starts := c.spelling.starts
+	lines, starts := c.spelling.lines, c.spelling.starts
 	protein := packed.proteins.First
 	at := starts[protein]
+	// The peptides of a share lie far apart. They are taken in batches, so that one short loop can wait for the memory of many at a time.
+	var batch [64]struct{ at, length, missed int }
 	for data := packed.shares[share]; len(data) > 0; {
-		var distance, length, missed int
-		distance, data = cutUvarint(data)
-		length, data = cutUvarint(data)
-		missed, data = cutUvarint(data)
-		at += distance
-		for at >= starts[protein+1] {
-			protein++
+		n := 0
+		for ; n < len(batch) && len(data) > 0; n++ {
+			var distance int
+			distance, data = cutUvarint(data)
+			at += distance
+			batch[n].at = at
+			batch[n].length, data = cutUvarint(data)
+			batch[n].missed, data = cutUvarint(data)
 		}
-		start := at - starts[protein]
-		c.add(protein, peptide.Span{Start: int32(start), End: int32(start + length), Missed: int32(missed)}, c.spelling.lines[at:at+length])
+		var touched byte
+		for _, p := range batch[:n] {
+			touched += lines[p.at] + lines[p.at+p.length]
+		}
+		c.touched += touched
+		for _, p := range batch[:n] {
+			for p.at >= starts[protein+1] {
+				protein++
+			}
+			start := p.at - starts[protein]
+			span := peptide.Span{Start: int32(start), End: int32(start + p.length), Missed: int32(p.missed)}
+			c.add(protein, span, lines[p.at:][:p.length])
+		}
 	}
 }
 
 func cutUvarint(data []byte) (value int, rest []byte) {
+	if data[0] < 0x80 {
+		return int(data[0]), data[1:]
+	}
 	x, n := binary.Uvarint(data)
 	return int(x), data[n:]
 }

@@ -87,7 +87,8 @@ var errFull = errors.New("the output of the piece is full")
 // fork returns a writer for the pieces of the current table, which holds about limit bytes.
 func (w *writer) fork(limit int) *writer {
 	return &writer{
-		limit: limit, keepsFormat: w.keepsFormat, mzTab: w.mzTab, separator: w.separator, verbatim: w.verbatim, source: w.source, own: w.own,
+		limit: limit, keepsFormat: w.keepsFormat, mzTab: w.mzTab, separator: w.separator,
+		verbatim: w.verbatim, source: w.source, own: w.own,
 	}
 }
 
