@@ -72,7 +72,8 @@ func transcript(in Input, each func(*Input, func(Record) error) error) string {
 func drawFASTA(t *rapid.T) []byte {
 	usual := []string{">a", ">sp|P1|B x", ">c \xe9\xe9\xe9\xe9", "MKWVTFISLLLLFSSAYSR", "ACGTACGTACGTACGT", "PEPTIDEK", ">d"}
 	odd := []string{
-		"", "; note", "# note", " >indented", `">a, ""b"""`, "mkwv 12 ak*", "P12345 lost", "\uFEFF>joined", ">P1;x", strings.Repeat("K", 300),
+		"", "; note", "# note", " >indented", `">a, ""b"""`, "mkwv 12 ak*",
+		"P12345 lost", "\uFEFF>joined", ">P1;x", strings.Repeat("K", 300),
 	}
 	bad := []string{"MKWVTFISLL-W", "MK>a", "@read", "\x00"}
 	kinds := [][]string{usual, usual, usual, usual, usual, odd}

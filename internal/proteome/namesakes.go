@@ -82,7 +82,8 @@ func (c *NameChecker) Add(r Record, key NameKey) {
 // slot returns the place of a name in the hash table, which holds 0 if the name is not there.
 func (c *NameChecker) slot(nameHash uint64) *uint16 {
 	for i := nameHash >> 1; ; i++ {
-		if slot := &c.slots[i%nameSlots]; *slot == 0 || c.first[*slot-1].nameHash == nameHash {
+		slot := &c.slots[i%nameSlots]
+		if *slot == 0 || c.first[*slot-1].nameHash == nameHash {
 			return slot
 		}
 	}

@@ -20,10 +20,12 @@ const (
 	mostGrowth = 15
 )
 
+const partsJob = "digest {proteome} --variable-mod Oxidation@M --parts {out}"
+
 // growthJobs name their files in braces. Some read what an earlier one made.
 var growthJobs = []string{
 	"digest {proteome} -m 2 -o {out.tsv}",
-	"digest {proteome} --variable-mod Oxidation@M --parts {out}",
+	partsJob,
 	"rpg -i {proteome} -e 42 -o {out.tsv} -q",
 	"index build {proteome} --min-length 7 -o {index}",
 	"index find {index} --queries {ident.tsv} -o {out.tsv}",
@@ -43,6 +45,9 @@ func growth(b *harness.Bench) error { return measureGrowth(b, growthJobs, mostGr
 
 // transferGrowth has a closer bound, though the pairs of a peptide and a feature in its window grow a hundred times.
 func transferGrowth(b *harness.Bench) error { return measureGrowth(b, []string{transferJob}, 11) }
+
+// partsGrowth has a closer bound, since a digest sorts nothing.
+func partsGrowth(b *harness.Bench) error { return measureGrowth(b, []string{partsJob}, 10) }
 
 func measureGrowth(b *harness.Bench, jobs []string, mostCPU float64) error {
 	for _, times := range []int{1, 10} {

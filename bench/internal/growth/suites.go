@@ -9,6 +9,7 @@ import "github.com/pepfleet/pepfleet/bench/internal/harness"
 func Suites() []harness.Suite {
 	return []harness.Suite{
 		{Name: "growth", Run: growth},
+		{Name: "growth-parts", Run: partsGrowth},
 		{Name: "growth-transfer", Run: transferGrowth},
 	}
 }
