@@ -24,7 +24,8 @@ func TestComposerAgreesWithTheSumOfFormulas(t *testing.T) {
 		composer := chem.NewComposer(residues)
 		for range 4 {
 			letters := rapid.SampledFrom([]string{"ACGMORUW", "GX", "G" + chemistry.LowerCase()}).Draw(t, "letters")
-			seq := []byte(strings.Repeat(testkit.Letters(t, letters, 1, 9), rapid.SampledFrom([]int{1, 1, 1, 1, 1, 30, 30, 700}).Draw(t, "repeats")))
+			repeats := rapid.SampledFrom([]int{1, 1, 1, 1, 1, 30, 30, 700}).Draw(t, "repeats")
+			seq := []byte(strings.Repeat(testkit.Letters(t, letters, 1, 9), repeats))
 			var mods []chem.Placed
 			for _, name := range rapid.SliceOfN(rapid.SampledFrom(names), 0, 3).Draw(t, "mods") {
 				mods = append(mods, chem.Placed{Slot: 1, Mod: must(catalog.Find(name))})
