@@ -18,8 +18,10 @@ const (
 	streamName    = "KV_" + bucketName
 	subjectPrefix = "$KV." + bucketName + "."
 
-	// maxKeys bounds the history. Beyond it the broker drops the key that was written longest ago, which is never a running job's.
-	maxKeys = 5000
+	// maxKeys and maxBytes bound the history. Beyond either, the broker drops the key that was written longest ago.
+	// That is never a running job's, and RenewWaiting sees to it that it is not a queued one's.
+	maxKeys  = 5000
+	maxBytes = 64 << 20
 	// clusterReplicas lets the records outlive any one server of a cluster.
 	clusterReplicas = 3
 )
@@ -60,7 +62,7 @@ func (s *Store) createStream(ctx context.Context, replicas int) (err error) {
 		storage jetstream.StorageType
 		bytes   int64
 	}{
-		{jetstream.FileStorage, 64 << 20},
+		{jetstream.FileStorage, maxBytes},
 		{jetstream.FileStorage, 4 << 20},
 		{jetstream.MemoryStorage, 4 << 20},
 	} {

@@ -43,10 +43,12 @@ func (s *Store) Keep(job Job, stopJob context.CancelCauseFunc, warn func(error))
 	go func() {
 		defer close(k.stopped)
 		// A beat is not interrupted, so that the revision of its write is known afterwards.
-		for k.beat(context.Background()) {
-			if !fleet.Sleep(beating, Heartbeat) {
-				return
-			}
+		goesOn := k.beat(context.Background())
+		if goesOn && job.Revision == 0 && k.Job().Revision != 0 {
+			s.RenewWaiting(context.Background())
+		}
+		for goesOn && fleet.Sleep(beating, Heartbeat) {
+			goesOn = k.beat(context.Background())
 		}
 	}()
 	return k

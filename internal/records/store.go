@@ -54,18 +54,24 @@ func (s *Store) Put(ctx context.Context, job Job) (Job, error) {
 	if err != nil {
 		return job, err
 	}
-	err = s.write(ctx, func(ctx context.Context, bucket jetstream.KeyValue) error {
-		revision, err := bucket.Update(ctx, job.key(), value, job.Revision)
+	revision, err := s.update(ctx, job.key(), value, job.Revision)
+	if err == nil {
+		job.Revision = revision
+		job.Silence = 0
+	}
+	return job, err
+}
+
+// update writes a key if it still has the revision last.
+func (s *Store) update(ctx context.Context, key string, value []byte, last uint64) (revision uint64, err error) {
+	err = s.write(ctx, func(ctx context.Context, bucket jetstream.KeyValue) (err error) {
+		revision, err = bucket.Update(ctx, key, value, last)
 		if errors.Is(err, jetstream.ErrKeyRevisionMismatch) {
 			return ErrConflict
 		}
-		if err == nil {
-			job.Revision = revision
-			job.Silence = 0
-		}
 		return err
 	})
-	return job, err
+	return revision, err
 }
 
 // Claim makes this process the dispatcher of a job, as the job was last read. Of several that try, all but one get ErrConflict.

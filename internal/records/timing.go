@@ -25,6 +25,9 @@ const (
 	// restoreTime is how long Wait gives a live job to put back a record that the broker has lost.
 	restoreTime = 10 * time.Second
 
+	// renewInterval is how often a worker looks for waiting jobs whose records are about to be dropped.
+	renewInterval = 2 * time.Second
+
 	// maxAge is how long the broker keeps a record after it was last written.
 	maxAge = 30 * 24 * time.Hour
 )

@@ -2,6 +2,7 @@ package fleetcmd
 
 import (
 	"context"
+	"sync"
 
 	"github.com/pepfleet/pepfleet/internal/cli/digestcmd"
 	"github.com/pepfleet/pepfleet/internal/cli/featurescmd"
@@ -59,13 +60,13 @@ func dispatchDetached(ctx context.Context, f *workerFlags, config *worker.Config
 		return func() {}, nil
 	}
 	config.Dispatching = service.IsBusy
-	ended := make(chan struct{})
-	go func() {
-		defer close(ended)
+	var running sync.WaitGroup
+	running.Go(func() { store.KeepRenewing(ctx) })
+	running.Go(func() {
 		defer conn.Close()
 		if err := service.Run(ctx); err != nil {
 			service.Logger.Warn(refusal, "error", err)
 		}
-	}()
-	return func() { <-ended }, nil
+	})
+	return running.Wait, nil
 }
