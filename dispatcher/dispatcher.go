@@ -89,6 +89,8 @@ type Config struct {
 	// Priority runs from -100 to 100. Jobs of the same priority get the same time on the slots that they share.
 	// Each step up triples a job's time, to at most 27 times that of another job, so that none starves.
 	Priority int
+	// Record, if set, is the id under which "pepfleet jobs" knows the work that this job is part of. The status and the log show it.
+	Record string
 }
 
 // ErrNoWorker is wrapped by the error of a job that has waited Config.WorkerWait for a worker.
@@ -111,7 +113,7 @@ func Run(ctx context.Context, conn *nats.Conn, job Job, cfg Config) error {
 		trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(attribute.String("pepfleet.job", id)))
 	defer span.End()
 
-	cfg.Logger.InfoContext(ctx, "job started", "name", job.Name, "needs", job.Needs)
+	cfg.Logger.InfoContext(ctx, "job started", "record", cfg.Record, "name", job.Name, "needs", job.Needs)
 	err := run(ctx, conn, id, job, cfg)
 	if errors.Is(err, fleet.ErrTooSlow) {
 		cfg.Logger.InfoContext(ctx, "job handed back", "cause", err)

@@ -112,7 +112,7 @@ func (s *supervisor) status(host string, started time.Time) fleet.JobStatus {
 		ID: s.jobID, Name: fleet.Printable(job.Name), Kind: job.Kind, Needs: job.Needs,
 		Host: host, Protocol: fleet.Protocol, Started: started,
 		Backlog: now.backlog, Running: now.running, Done: now.done, Failed: now.failed, Retries: now.retries,
-		Problem: *s.problem.Load(), Build: s.cfg.Build,
+		Problem: *s.problem.Load(), Build: s.cfg.Build, Record: s.cfg.Record,
 	}
 	if job.Total > 0 {
 		status.Progress = new(min(1, float64(now.endedWeight)/float64(job.Total)))

@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"os"
 	"os/exec"
@@ -14,9 +15,12 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/nats-io/nats-server/v2/server"
+
 	"github.com/pepfleet/pepfleet/internal/records"
 	"github.com/pepfleet/pepfleet/internal/storage/s3test"
 	"github.com/pepfleet/pepfleet/internal/testkit"
+	"github.com/pepfleet/pepfleet/internal/testkit/natstest"
 )
 
 // lab is a user whose working folder is the storage of a fleet.
@@ -101,10 +105,50 @@ func TestADetachedJobGivesTheBytesOfAnAttachedOne(t *testing.T) {
 		l.must(os.Mkdir(l.abs(attached), 0o700))
 		l.must(os.Mkdir(l.abs(detached), 0o700))
 		id := l.detach(strings.ReplaceAll(line, "OUT", detached))
-		l.pepfleet(strings.ReplaceAll(line, "OUT", attached) + " --nats=")
-		l.pepfleet("jobs wait " + id)
+		l.pepfleet(strings.ReplaceAll(line, "OUT", attached) + " --nats= --summary attached.json")
+		l.pepfleet("jobs wait --summary detached.json " + id)
 		l.mustMatch(detached, attached)
+		if got, want := l.inputsIn("detached.json"), l.inputsIn("attached.json"); !slices.Equal(got, want) {
+			t.Errorf("%s: the summary has the inputs %q, want %q", name, got, want)
+		}
 	}
+}
+
+// inputsIn returns the name and the checksum of each input in a summary, sorted.
+func (l lab) inputsIn(summaryFile string) (inputs []string) {
+	for _, input := range l.summaryFile(summaryFile).Inputs {
+		inputs = append(inputs, filepath.Base(input.Path)+" "+input.SHA256)
+	}
+	slices.Sort(inputs)
+	return inputs
+}
+
+func TestADetachedJobOutlastsAServerOfACluster(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	l := lab{user: withExamples(t)}
+	routes := []string{l.vacantAddress(), l.vacantAddress(), l.vacantAddress()}
+	var servers []*server.Server
+	var urls []string
+	for i, route := range routes {
+		config := fmt.Sprintf("server_name: n%d\njetstream {store_dir: STORE}\ncluster {name: lab, listen: %q, routes: [\"nats://%s\"]}",
+			i, route, strings.Join(routes, `", "nats://`))
+		servers = append(servers, natstest.Start(t, config))
+		urls = append(urls, servers[i].ClientURL())
+	}
+	l.env = append(l.env, "PEPFLEET_NATS="+strings.Join(urls, ","))
+	l.eventually("the cluster has formed", func() bool {
+		return slices.ContainsFunc(servers, func(s *server.Server) bool { return len(s.JetStreamClusterPeers()) == len(servers) })
+	})
+	id := l.detach("index build proteins.fasta -o detached")
+
+	leader := slices.IndexFunc(servers, func(s *server.Server) bool { return s.JetStreamIsStreamLeader("$G", "KV_PEPFLEET_JOBS") })
+	servers[max(leader, 0)].Shutdown()
+	l.pepfleet("jobs show " + id)
+	l.startWorker("")
+	l.pepfleet("jobs wait " + id)
+	l.pepfleet("index build proteins.fasta -o attached --nats=")
+	l.mustMatch("detached", "attached")
 }
 
 // The command has neither the plugin nor the keys to the bucket, and the worker has only the rights that the manual lists.

@@ -80,7 +80,7 @@ func TestAJobsRecordHasItsSummaryOrItsError(t *testing.T) {
 		t.Errorf("the record is %+v, and the summary %+v", job, own)
 	}
 	shown := u.output("jobs list") + u.output("jobs show "+job.ID)
-	if strings.ContainsAny(shown, "\r\x1b") || strings.Count(shown, "a.b *>???[2J") != 4 || !strings.Contains(shown, "2 proteins") {
+	if strings.ContainsAny(shown, "\r\x1b") || strings.Count(shown, "a.b *>???[2J") != 4 || !strings.Contains(shown, "peptides from 2 proteins") {
 		t.Errorf("got %q", shown)
 	}
 	u.refuses("jobs cancel "+job.ID, "has already succeeded")
@@ -117,6 +117,26 @@ func TestAnUnknownJobAndANewerRecordAreExplained(t *testing.T) {
 	if got := u.output("jobs list"); !strings.Contains(got, "unreadable") || !strings.Contains(got, "succeeded") {
 		t.Error(got)
 	}
+}
+
+func TestAWrongDomainIsNotWorthARetry(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.joinNewFleet()
+	for _, line := range []string{"jobs list", "jobs wait ABSENT", "digest -s AK -o out.tsv --detach"} {
+		u.refuses(line+" --js-domain absent --summary s.json", `no JetStream in the domain "absent"`)
+		if got := u.summaryFile("s.json"); got.Retry || got.Cause != summary.CauseSetup {
+			t.Errorf("%s: got %+v", line, got)
+		}
+	}
+}
+
+func TestTheStatusShowsTheIDThatJobsTakes(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.joinNewFleet()
+	_, job := u.startWaitingJob("waiting", "")
+	u.eventually("both tables of the status have the id", func() bool { return strings.Count(u.output("status"), "\n"+job.ID+" ") == 2 })
 }
 
 func TestACancelStopsAJobMidway(t *testing.T) {

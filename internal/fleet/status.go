@@ -54,6 +54,8 @@ type JobStatus struct {
 	Problem string `json:"problem"`
 	// Build is the one that the job's workers must have, or empty if any will do.
 	Build string `json:"build"`
+	// Record is the id of the job record to which this job belongs, or empty if there is none.
+	Record string `json:"record"`
 }
 
 // statusReply is one answer to a status request. It has one of its two fields.

@@ -91,6 +91,18 @@ func (s *Store) createStream(ctx context.Context, replicas int) (err error) {
 
 func isRefusal(err error) bool { return errors.As(err, new(*jetstream.APIError)) }
 
+// CheckJetStream returns an error that wraps fleet.ErrNoJetStream if nothing answers in the store's domain.
+// The other methods take that for a broker which is restarting, so a command asks this first.
+func (s *Store) CheckJetStream(ctx context.Context) error {
+	if _, err := s.info(ctx); !errors.Is(err, nats.ErrNoResponders) && !errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
+		return nil
+	}
+	if err := fleet.OpenStream(ctx, s.conn, s.domain); errors.Is(err, fleet.ErrNoJetStream) {
+		return err
+	}
+	return nil
+}
+
 // ErrUnavailable is wrapped by the error of a request that may succeed later, as when the broker is restarting.
 var ErrUnavailable = errors.New("the broker's job records are not available")
 

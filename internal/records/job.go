@@ -77,6 +77,9 @@ type Job struct {
 	Needs []string `json:"needs,omitempty"`
 	// Request is what a worker needs to dispatch a detached job. This package does not look into it.
 	Request json.RawMessage `json:"request,omitempty"`
+	// Inputs are the files that the submitter of a detached job has read into its settings, such as a list of targets.
+	// They go into the summary.
+	Inputs []summary.Input `json:"inputs,omitempty"`
 	// Summary is set when the job has ended. It has the error of a job that failed.
 	Summary *summary.Summary `json:"summary,omitempty"`
 

@@ -156,6 +156,7 @@ func (j Job) EndedWith(result summary.Summary) Job {
 	j.Ended = time.Now().UTC()
 	j.Summary = &result
 	j.Request = nil
+	j.Inputs = nil
 	j.SecondsLeft = nil
 	j.Problem = ""
 	if result.Outcome == summary.Succeeded {

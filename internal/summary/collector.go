@@ -4,12 +4,16 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"strings"
 	"sync"
 	"time"
 )
 
-// maxWarnings bounds what a command remembers, since a worker runs for months.
-const maxWarnings = 200
+// These bound what a command remembers, since a worker runs for months.
+const (
+	maxWarnings  = 200
+	maxTextBytes = 16 << 10
+)
 
 // Collector gathers the parts of a summary while a command runs. It is safe for concurrent use.
 type Collector struct {
@@ -24,8 +28,11 @@ type Collector struct {
 	warnings []string
 	// omitted is the number of warnings beyond maxWarnings.
 	omitted int
-	plugins map[string]string
-	adopted *Summary
+	notes   []string
+	// textBytes includes the notes that are left out.
+	textBytes int
+	plugins   map[string]string
+	adopted   *Summary
 }
 
 // NewCollector returns the collector of a command that starts now.
@@ -38,6 +45,23 @@ func (c *Collector) SetJob(id string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.job = id
+}
+
+// Job returns what SetJob was last given.
+func (c *Collector) Job() string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.job
+}
+
+// Describe adds to the text that tells people of the result. What would make that too long is left out.
+func (c *Collector) Describe(note string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.textBytes += len(note)
+	if c.textBytes <= maxTextBytes {
+		c.notes = append(c.notes, note)
+	}
 }
 
 // Count adds to the counts of the same names.
@@ -91,12 +115,17 @@ func (c *Collector) Summary(ctx context.Context) Summary {
 	if c.omitted > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d more warnings are left out", c.omitted))
 	}
+	text := strings.Join(c.notes, "\n")
+	if c.textBytes > maxTextBytes {
+		text += "\nthe rest is left out"
+	}
 	return Summary{
 		Version:  Version,
 		Job:      c.job,
 		Started:  c.started.UTC().Truncate(time.Millisecond),
 		Seconds:  float64(time.Since(c.started).Milliseconds()) / 1000,
 		Counts:   maps.Clone(c.counts),
+		Text:     strings.TrimSpace(text),
 		Warnings: warnings,
 		Inputs:   inputs,
 		Versions: Versions{Plugins: maps.Clone(c.plugins)},

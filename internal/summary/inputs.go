@@ -55,6 +55,37 @@ func (in *Inputs) Add(paths ...string) {
 	in.startReading()
 }
 
+// AddRead lists inputs that another process has read, with their checksums.
+func (in *Inputs) AddRead(inputs []Input) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for _, input := range inputs {
+		in.list = append(in.list, &input)
+	}
+}
+
+// Except returns the inputs that are not at any of some paths, with their checksums and with absolute paths.
+func (in *Inputs) Except(ctx context.Context, paths []string) []Input {
+	isExcepted := map[string]bool{}
+	for _, path := range paths {
+		isExcepted[locationOf(path)] = true
+		for _, name := range manifests {
+			isExcepted[locationOf(path+"/"+name)] = true
+		}
+	}
+	var others Inputs
+	for _, path := range in.Paths() {
+		switch {
+		case path == "-":
+			others.Add(path)
+		case !isExcepted[locationOf(path)]:
+			others.Add(locationOf(path))
+		}
+	}
+	others.Checksum(Unlimited)
+	return others.await(ctx)
+}
+
 // Paths returns what has been added.
 func (in *Inputs) Paths() (paths []string) {
 	in.mu.Lock()
@@ -93,7 +124,7 @@ func (in *Inputs) isUnlimited() bool {
 }
 
 func locationOf(path string) string {
-	if absolute, err := storage.Absolute(path); err == nil {
+	if absolute, err := storage.Exact(path); err == nil {
 		return absolute
 	}
 	return path

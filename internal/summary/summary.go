@@ -19,7 +19,7 @@ const (
 	Cancelled Outcome = "cancelled"
 )
 
-// Summary describes one run of a command. It holds no command line and no setting, and so no credential.
+// Summary describes one run of a command. It holds no command line and no credential.
 type Summary struct {
 	Version int `json:"version"`
 	// Command is the command's name, such as "index build".
@@ -32,13 +32,15 @@ type Summary struct {
 	Cause Cause  `json:"cause"`
 	Error string `json:"error"`
 	// Job is the id of the job's record, or empty if there is none.
-	Job      string    `json:"job"`
-	Started  time.Time `json:"started"`
-	Seconds  float64   `json:"seconds"`
-	Counts   Counts    `json:"counts"`
-	Warnings []string  `json:"warnings"`
-	Inputs   []Input   `json:"inputs"`
-	Versions Versions  `json:"versions"`
+	Job     string    `json:"job"`
+	Started time.Time `json:"started"`
+	Seconds float64   `json:"seconds"`
+	Counts  Counts    `json:"counts"`
+	// Text is what the command says of its result on the terminal. It is for people, and its wording may change.
+	Text     string   `json:"text,omitempty"`
+	Warnings []string `json:"warnings"`
+	Inputs   []Input  `json:"inputs"`
+	Versions Versions `json:"versions"`
 }
 
 // Counts are the whole numbers of a command's result, by names such as "peptides" and "skipped_too_short".

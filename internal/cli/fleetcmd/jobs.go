@@ -26,7 +26,7 @@ const cancelWait = 30 * time.Second
 
 var recordAdvice = advice.Table{
 	records.ErrUnknown: "'pepfleet jobs list' shows the ids. A broker forgets old jobs, and all jobs when it is wiped",
-	records.ErrLost:    "it was wiped, or its history is full. No result is lost: run the same command again",
+	records.ErrLost:    "it was wiped, or restarted without a store. No result is lost: run the same command again",
 }
 
 // Jobs returns the command "jobs".
@@ -35,7 +35,8 @@ func Jobs(term *terminal.Terminal) *cobra.Command {
 		Use:   "jobs",
 		Short: "List, show, await and cancel the jobs of a fleet",
 		Long: `Each command that runs with --nats has a record in the broker, whether it is
-detached or not. The broker keeps the last 5,000 for up to 30 days.
+detached or not. The broker keeps the last 5,000 for up to 30 days, and keeps a
+detached job beyond that while it waits for a worker.
 
 A job is queued, running, cancelling, succeeded, failed or cancelled. It is
 unresponsive while its dispatcher is suspended, killed or cut off.`,
@@ -58,6 +59,9 @@ func withRecords(cmd *cobra.Command, run func(ctx context.Context, store *record
 			return err
 		}
 		defer release()
+		if err := store.CheckJetStream(cmd.Context()); err != nil {
+			return fleetflags.WithDomainAdvice(err)
+		}
 		id := ""
 		if len(args) > 0 {
 			id = strings.ToUpper(strings.TrimSpace(args[0]))
@@ -216,11 +220,20 @@ Ctrl-C, so a command that can resume does so when it is run again.`,
 			return fmt.Errorf("job %s cannot be cancelled: it has already %s", job.ID, state)
 		}
 		if job.State == records.Running {
-			term.Warn(fmt.Sprintf("its dispatcher, %s, does not answer, and will stop if it wakes", describeDispatcher(job.Dispatcher)))
+			term.Warn(describeSilentCancel(job))
 		}
 		term.Notef("job %s is cancelled", job.ID)
 		return nil
 	})
+}
+
+// describeSilentCancel tells what becomes of a cancelled job whose dispatcher does not answer.
+func describeSilentCancel(job records.Job) string {
+	text := fmt.Sprintf("its dispatcher, %s, does not answer, and will stop if it wakes", describeDispatcher(job.Dispatcher))
+	if job.Detached {
+		return text
+	}
+	return text + "; while that process is suspended, it may keep its output folder locked"
 }
 
 // requestCancel returns the job as it has ended.

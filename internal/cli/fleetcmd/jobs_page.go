@@ -1,6 +1,7 @@
 package fleetcmd
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -148,11 +149,7 @@ func (p *detailsPage) addSummary(s summary.Summary) {
 		cause += "; worth a retry"
 	}
 	p.add("cause", cause)
-	for _, name := range slices.Sorted(maps.Keys(s.Counts)) {
-		if n := s.Counts[name]; n != 0 || !strings.Contains(name, "_") {
-			p.add("count", report.Count(n)+" "+name)
-		}
-	}
+	p.addLines("summary", cmp.Or(s.Text, describeCounts(s.Counts)))
 	for _, warning := range s.Warnings {
 		p.addLines("warning", warning)
 	}
@@ -163,6 +160,17 @@ func (p *detailsPage) addSummary(s summary.Summary) {
 		p.add("input", input.Path)
 	}
 	p.add("build", s.Versions.Build)
+}
+
+// describeCounts is for a command that has no text for its result. It leaves out what is 0.
+func describeCounts(counts summary.Counts) string {
+	var lines []string
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		if counts[name] != 0 {
+			lines = append(lines, name+": "+report.Count(counts[name]))
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 // printableLines makes another process's text fit for a terminal, and joins its lines with a separator.

@@ -26,7 +26,7 @@ func Status() *cobra.Command {
 		Short: "Show the workers, plugins and jobs of a fleet",
 		Long: `Ask every worker and dispatcher of a fleet what it is doing. One that is frozen
 or cut off does not answer. Its job still shows in the last table, which has the
-records of the jobs that have not ended; see "pepfleet jobs".
+records of the jobs that have not ended; "pepfleet jobs" takes the ids of both.
 
 A worker is idle, working, draining (finishing its tasks before it leaves) or
 refused. A job's backlog is its tasks that have yet to start, estimated from the

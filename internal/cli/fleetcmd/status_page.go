@@ -144,7 +144,7 @@ func jobCells(job fleet.JobStatus) []string {
 	}
 	age := max(0, time.Since(job.Started)).Round(time.Second)
 	return []string{
-		job.ID[:min(8, len(job.ID))], job.Kind, job.Name, job.Host, age.String(), progress,
+		job.Record, job.Kind, job.Name, job.Host, age.String(), progress,
 		fmt.Sprint(job.Done + job.Failed), fmt.Sprint(job.Running), backlog, fmt.Sprint(job.Retries), cmp.Or(job.Problem, "running"),
 	}
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/records"
 	"github.com/pepfleet/pepfleet/internal/storage"
+	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
 // maxStorageNeeds is how many locations a job's record names one by one. Beyond it, the record names the inputs' folders.
@@ -68,6 +69,7 @@ func (f *Flags) checkDetach() error {
 func (f *Flags) submit(ctx context.Context, settings Settings, encoded []byte) error {
 	job := f.NewRecord()
 	job.Needs = needsOf(settings)
+	job.Inputs = f.inputsReadHere(ctx, settings)
 	conn, err := Connect(ctx, f.Remote)
 	if err != nil {
 		return err
@@ -85,6 +87,9 @@ func (f *Flags) submit(ctx context.Context, settings Settings, encoded []byte) e
 	if err != nil {
 		return err
 	}
+	if err := store.CheckJetStream(ctx); err != nil {
+		return WithDomainAdvice(err)
+	}
 	if err := detach.Submit(ctx, store, job, detach.Request{Build: f.requiredBuild(), Settings: encoded}); err != nil {
 		return WithDomainAdvice(err)
 	}
@@ -94,7 +99,22 @@ func (f *Flags) submit(ctx context.Context, settings Settings, encoded []byte) e
 		f.term.Warn(fmt.Sprintf("%s; the job stays queued until you start one, as with %q", job.Problem, command))
 	}
 	_, err = fmt.Println(job.ID)
+	store.RenewWaiting(ctx)
 	return err
+}
+
+// inputsReadHere returns the inputs whose content is part of the settings. The worker never opens those, so it cannot name them.
+func (f *Flags) inputsReadHere(ctx context.Context, settings Settings) []summary.Input {
+	var readByWorker []string
+	paths, _ := pathsOf(settings)
+	for _, path := range paths {
+		readByWorker = append(readByWorker, *path)
+	}
+	inputs := f.term.Summary.Inputs.Except(ctx, readByWorker)
+	for i, input := range inputs {
+		inputs[i].Path = terminal.WithoutPasswords(input.Path)
+	}
+	return inputs
 }
 
 // makeAbsolute gives every path of some settings the form in which it means the same to a worker.

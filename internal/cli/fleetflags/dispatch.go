@@ -33,6 +33,7 @@ type Dispatching struct {
 func (d Dispatching) NewWork(job records.Job) detach.Work {
 	term := terminal.ToLog(d.Logger.With(detach.LogKey, job.ID))
 	term.Summary.SetJob(job.ID)
+	term.Summary.Inputs.AddRead(job.Inputs)
 	return detachedWork{Dispatching: d, job: job, term: term}
 }
 

@@ -94,6 +94,7 @@ func (f *Flags) dispatch(ctx context.Context, conn *nats.Conn, work dispatcher.J
 		Build:           f.requiredBuild(),
 		JetStreamDomain: own.JetStreamDomain,
 		Priority:        f.Priority,
+		Record:          f.term.Summary.Job(),
 	})
 }
 

@@ -9,10 +9,11 @@ import (
 	"github.com/pepfleet/pepfleet/internal/summary"
 )
 
-// Report tells of a result in a note, and adds the counts that the note gives to the command's summary.
+// Report tells of a result in a note, and adds the note and the counts that it gives to the command's summary.
 // In a structured log, each count is a field.
 func (t *Terminal) Report(note string, counts summary.Counts) {
 	t.Summary.Count(counts)
+	t.Summary.Describe(WithoutPasswords(note))
 	if t.log == nil || t.Quiet {
 		t.Notef("%s", note)
 		return
