@@ -123,6 +123,28 @@ func (l lab) inputsIn(summaryFile string) (inputs []string) {
 	return inputs
 }
 
+func TestAWorkerWithoutADispatchersRightsClaimsNoJob(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	page := testkit.Read(t, filepath.Join(testkit.Root(t), "docs", "how-to", "security.md"))
+	rightsOf := func(user string) string {
+		return regexp.MustCompile(`(?s)user: ` + user + `,.*?permissions: (\{.*?\})`).FindStringSubmatch(page)[1]
+	}
+	url := startNATS(t, map[string]string{"job": rightsOf("job"), "worker": rightsOf("worker"), "both": "{}"})
+	l := lab{user: withExamples(t)}
+	l.env = append(l.env, "PEPFLEET_NATS="+url, "PEPFLEET_USER=job", "PEPFLEET_PASSWORD=job", "PEPFLEET_INBOX_PREFIX=_INBOX_job")
+	const line = "digest proteins.fasta -o rows.tsv"
+	id := l.detach(line)
+
+	l.startWorker("--user worker --password worker --inbox-prefix _INBOX_worker")
+	l.refuses(line+" --detach", "takes no detached jobs")
+	capable := l.startWorker("--user both --password both --inbox-prefix _INBOX_worker")
+	l.pepfleet("jobs wait " + id)
+	if got := l.job(id).Dispatcher; got.PID != capable.Process.Pid || got.Attempt != 1 {
+		t.Errorf("the job was dispatched by %+v", got)
+	}
+}
+
 func TestADetachedJobOutlastsAServerOfACluster(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()

@@ -240,7 +240,7 @@ func TestAWipedBrokerLosesOnlyTheRecordsOfDeadJobs(t *testing.T) {
 	u.serve(address)
 
 	_ = waitForDead.Wait()
-	if got := u.summaryFile("lost.json"); !strings.Contains(got.Error, "the broker has lost its record") || !got.Retry {
+	if got := u.summaryFile("lost.json"); !strings.Contains(got.Error, "the broker has lost its record") || !got.Retry || got.Job == "" {
 		t.Errorf("got %+v", got)
 	}
 	u.awaitJob("live", records.Running)

@@ -2,6 +2,7 @@ package detach
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -67,7 +68,8 @@ type silence struct {
 	since    time.Time
 }
 
-// CheckPermission returns an error if the broker denies the records, so that the worker does not offer what it cannot do.
+// CheckPermission returns an error if the broker denies the records, or the call for workers with which every job begins.
+// A worker would otherwise claim jobs that others could have run, and fail them.
 func (s *Service) CheckPermission(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, permissionWait)
 	defer cancel()
@@ -75,7 +77,15 @@ func (s *Service) CheckPermission(ctx context.Context) error {
 	if errors.Is(err, fleet.ErrDenied) {
 		return err
 	}
-	return nil
+	denials := fleet.WatchDenials(s.Conn)
+	discovery, err := fleet.StartDiscovery(s.Conn)
+	if err != nil {
+		return err
+	}
+	defer discovery.Close()
+	discovery.Send(ctx, fleet.DiscoveryRequest{Protocol: fleet.Protocol, Job: rand.Text()})
+	_ = s.Conn.FlushWithContext(ctx) // A denial comes before the answer to this.
+	return denials.Check(nil)
 }
 
 // Run claims jobs until ctx ends, and then hands those that are unfinished back to the queue.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math/rand/v2"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -308,5 +309,34 @@ func TestWhyAWorkerCannotDispatch(t *testing.T) {
 		if got, found := obstacleOf(worker, "ours", needs); found != (want != "") || !strings.Contains(got.reason, want) {
 			t.Errorf("got %q, want %q", got.reason, want)
 		}
+	}
+}
+
+func TestTheQueueLeavesMostOfASmallBucketToTheHistory(t *testing.T) {
+	for name, tc := range map[string]struct {
+		keys, bytes int64
+		fit         int
+	}{
+		"keys":  {keys: 15, bytes: -1, fit: 3},
+		"bytes": {keys: -1, bytes: 1 << 20, fit: 2},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFleet(t)
+			f.put(func(job *records.Job) { job.State = records.Succeeded })
+			js := must(fleet.JetStream(f.conn, ""))
+			config := must(js.Stream(t.Context(), "KV_"+fleet.RecordsBucket)).CachedInfo().Config
+			config.MaxMsgs = tc.keys
+			config.MaxBytes = tc.bytes
+			must(js.UpdateStream(t.Context(), config))
+
+			noise := make([]byte, 120<<10)
+			must(rand.NewChaCha8([32]byte{}).Read(noise))
+			for range tc.fit {
+				must(0, Submit(t.Context(), f.store, records.New("ann", "", "test"), Request{Settings: noise}))
+			}
+			if err := Submit(t.Context(), f.store, records.New("ann", "", "test"), Request{}); !errors.Is(err, ErrQueueFull) {
+				t.Errorf("got %v", err)
+			}
+		})
 	}
 }

@@ -10,11 +10,11 @@ import (
 	"github.com/pepfleet/pepfleet/internal/records"
 )
 
-// A full bucket drops the records that were written longest ago, which may be those of queued jobs.
-// These limits leave most of it to the jobs that have ended.
+// A full bucket drops the records that were written longest ago. Those must be of jobs that have ended,
+// so the unfinished ones may take only a fifth of its keys and a quarter of its bytes.
 const (
-	maxUnfinishedJobs  = 1000
-	maxUnfinishedBytes = 16 << 20
+	keysDivisor  = 5
+	bytesDivisor = 4
 )
 
 // ErrQueueFull is wrapped by the error for a job that has no room in the queue.
@@ -50,14 +50,15 @@ func checkRoom(ctx context.Context, store *records.Store) error {
 	listing, cancel := context.WithTimeout(ctx, submitWait)
 	defer cancel()
 	jobs, _ := store.List(listing)
-	count, size := 0, 0
+	keys, bytes := store.Capacity(listing)
+	var count, size int64
 	for _, job := range jobs {
 		if job.Detached && !job.CurrentState().HasEnded() {
 			count++
-			size += len(job.Request)
+			size += int64(len(job.Request))
 		}
 	}
-	if count >= maxUnfinishedJobs || size >= maxUnfinishedBytes {
+	if count >= keys/keysDivisor || size >= bytes/bytesDivisor {
 		return fmt.Errorf("%w, with %d unfinished jobs whose settings take %d kB; wait for some, or cancel them",
 			ErrQueueFull, count, size>>10)
 	}

@@ -31,8 +31,8 @@ const (
 	// otherBuildWait is how long a job of another build stays queued before a worker asks whether any has that build.
 	otherBuildWait = time.Minute
 
-	// permissionWait bounds the request by which a new worker learns whether it may read the records.
-	permissionWait = time.Second
+	// permissionWait bounds the requests by which a new worker learns whether it may dispatch.
+	permissionWait = 3 * time.Second
 
 	// submitWait is how long a command tries to store its job.
 	submitWait = 10 * time.Second

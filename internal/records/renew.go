@@ -1,6 +1,7 @@
 package records
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -46,13 +47,14 @@ func (s *Store) KeepRenewing(ctx context.Context) {
 	}
 }
 
-// Capacity returns how many keys and bytes the bucket holds, or will hold once it is made. A limit that it lacks is negative.
+// Capacity returns how many keys and bytes the bucket holds, or will hold once it is made.
+// For a limit that an operator has left out, it returns the usual one.
 func (s *Store) Capacity(ctx context.Context) (keys, bytes int64) {
 	info, err := s.info(ctx)
 	if err != nil {
 		return maxKeys, maxBytes
 	}
-	return info.Config.MaxMsgs, info.Config.MaxBytes
+	return cmp.Or(max(info.Config.MaxMsgs, 0), maxKeys), cmp.Or(max(info.Config.MaxBytes, 0), maxBytes)
 }
 
 func (s *Store) info(ctx context.Context) (info *jetstream.StreamInfo, err error) {

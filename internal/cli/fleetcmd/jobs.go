@@ -135,10 +135,10 @@ func waitForJob(term *terminal.Terminal) *cobra.Command {
 	return withRecords(cmd, func(ctx context.Context, store *records.Store, id string) error {
 		watch := jobWatch{warn: term.Warn, patience: *patience}
 		job, err := store.Wait(ctx, id, watch.check)
+		term.Summary.SetJob(job.ID)
 		if err != nil {
 			return err
 		}
-		term.Summary.SetJob(job.ID)
 		term.Summary.Adopt(job.Summary)
 		if job.State == records.Succeeded {
 			term.Notef("%s", strings.TrimSuffix(newJobRow(job).details(), "\n"))
