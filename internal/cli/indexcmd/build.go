@@ -32,6 +32,8 @@ import (
 
 const (
 	leastMemoryMB = 256
+	// Huge pages repay their setting up from this size of input on.
+	leastInputForHugePages = 256 << 10
 	// mostPreparedHeap is more than the index of a proteome needs. A longer build hardly notices its page faults.
 	mostPreparedHeap = 256e6
 	// Of --memory, this much goes to the tasks, and this much to the heap with its garbage.
@@ -152,7 +154,9 @@ func (s *buildSettings) Run(ctx context.Context, session fleetflags.Session) (er
 	job := &index.Job{Settings: s.Index, Input: input, Location: s.Dir, Budget: int64(taskShare * memory)}
 	// The limit is that of a whole process, and a worker has other jobs too.
 	if os.Getenv("GOMEMLIMIT") == "" && !session.IsDetached() {
-		hugepage.PrepareHeap(int(min(heapShare*memory, mostPreparedHeap)))
+		if proteome.TotalSize(input.Sources) >= leastInputForHugePages {
+			hugepage.PrepareHeap(int(min(heapShare*memory, mostPreparedHeap)))
+		}
 		debug.SetMemoryLimit(int64(heapShare * memory))
 	}
 	session.LimitWorkers(job.UsefulSlots())
