@@ -125,7 +125,7 @@ linters:
             - pkg: github.com/pepfleet/pepfleet/internal/pipeline
               desc: a pipeline calls jobs and libraries, never the other way round
         libraries-know-no-jobs:
-          files: ["**/internal/**", "!**/internal/cli/**", "!**/internal/pipeline/**", "!**/internal/job/**", "!**/jobtest/**"]
+          files: ["**/internal/**", "!**/internal/cli/**", "!**/internal/pipeline/**", "!**/internal/job/**", "!**/jobtest/**", "!**/bench/**"]
           deny:
             - pkg: github.com/pepfleet/pepfleet/internal/job
               desc: take a function that runs the job

@@ -64,7 +64,7 @@ func simulateSearch(random *rand.Rand, run string, proteins []string, missedShar
 			switch {
 			case end == len(protein):
 				chance = 1
-			case strings.Contains("KR", protein[end-1:end]) && protein[end] != 'P':
+			case strings.ContainsAny(protein[end-1:end], "KR") && protein[end] != 'P':
 				chance = 1 - missedShare
 			}
 			if random.Float64() >= chance {

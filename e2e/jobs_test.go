@@ -80,7 +80,8 @@ func TestAJobsRecordHasItsSummaryOrItsError(t *testing.T) {
 		t.Errorf("the record is %+v, and the summary %+v", job, own)
 	}
 	shown := u.output("jobs list") + u.output("jobs show "+job.ID)
-	if strings.ContainsAny(shown, "\r\x1b") || strings.Count(shown, "a.b *>???[2J") != 4 || !strings.Contains(shown, "peptides from 2 proteins") {
+	isText := !strings.ContainsAny(shown, "\r\x1b") && strings.Count(shown, "a.b *>???[2J") == 4
+	if !isText || !strings.Contains(shown, "peptides from 2 proteins") {
 		t.Errorf("got %q", shown)
 	}
 	u.refuses("jobs cancel "+job.ID, "has already succeeded")

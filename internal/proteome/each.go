@@ -309,7 +309,7 @@ func (r *reading[T]) admit(e *entry[T]) error {
 		return nil
 	}
 	// Warnings do not wait for the end of the file, which may be hours away.
-	if r.report.suspicions.exist() {
+	if r.report.hasSuspicions() {
 		r.in.warnOf(r.file, 0, r.report.suspicions)
 		r.report.suspicions = suspicions{}
 	}

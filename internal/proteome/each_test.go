@@ -172,7 +172,7 @@ func TestBlocksAreParsedAtTheSameTime(t *testing.T) {
 
 func TestAnErrorDoesNotWaitForThePipeToEnd(t *testing.T) {
 	pipe, feed := io.Pipe()
-	defer feed.Close()
+	defer func() { _ = feed.Close() }()
 	go func() { _, _ = io.WriteString(feed, ">a\nMK-W\n"+strings.Repeat(">p\nMKWV\n", 40)) }()
 	in := &Input{Sources: []Source{Stream("pipe", pipe)}, blockSizes: blockSizes{usual: 300, most: 1000}}
 	err := in.Each(func(Record) error { return nil })

@@ -44,7 +44,7 @@ type suspicions struct {
 	HeaderLike []recordLine `json:"header_like,omitempty"`
 }
 
-func (s *suspicions) exist() bool { return s.DNA || s.Empties != nil || s.HeaderLike != nil }
+func (s *suspicions) hasSuspicions() bool { return s.DNA || s.Empties != nil || s.HeaderLike != nil }
 
 // recordLine is a line of a file, and the name of the record that it belongs to.
 type recordLine struct {

@@ -134,7 +134,7 @@ func (s *Store) openFeed(ctx context.Context) (*feed, error) {
 func (f *feed) close() {
 	f.stop()
 	go func() {
-		for range f.watcher.Updates() { //nolint:revive // The entries are of no more use.
+		for range f.watcher.Updates() { // The entries are of no more use.
 		}
 	}()
 }

@@ -45,7 +45,7 @@ func countComparison(o *compare.Outcome) summary.Counts {
 		"enzymes":  int64(len(o.Enzymes)),
 		"settings": int64(len(o.Settings)),
 		"proteins": int64(len(o.Proteins)),
-		"residues": int64(o.Best().All.Residues),
+		"residues": o.Best().All.Residues,
 	}
 }
 

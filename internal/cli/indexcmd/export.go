@@ -53,7 +53,7 @@ func export(ctx context.Context, term *terminal.Terminal, f *tableFlags, locatio
 	})
 	if err == nil {
 		note := report.Counted(written, "row") + " from the index " + location + terminal.WrittenTo(f.File)
-		term.Report(note, summary.Counts{"rows": int64(written), "filtered": int64(f.filtered)})
+		term.Report(note, summary.Counts{"rows": written, "filtered": f.filtered})
 	}
 	if err == nil && f.filtered > 0 {
 		term.Notef("  skipped: %s by --filter", report.Counted(f.filtered, "row"))

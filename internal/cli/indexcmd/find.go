@@ -92,7 +92,7 @@ func (f *findFlags) run(ctx context.Context, term *terminal.Terminal, location s
 	})
 	if err == nil {
 		note := fmt.Sprintf("%s found; queries: %d", report.Counted(written, "peptide"), len(queries))
-		term.Report(note, summary.Counts{"peptides": int64(written), "queries": int64(len(queries))})
+		term.Report(note, summary.Counts{"peptides": written, "queries": int64(len(queries))})
 	}
 	return err
 }

@@ -143,16 +143,22 @@ func (f *File) check(cmd *cobra.Command) error {
 	return fmt.Errorf("--summary: %w", err)
 }
 
+// abbreviatesFlag reports whether a word is --summary or the start of it.
+func abbreviatesFlag(word string) bool {
+	const whole = "--" + flagName
+	return strings.HasPrefix(whole, word)
+}
+
 // otherValues returns all that a command was given and that may be a path, apart from the summary's own.
 func otherValues(cmd *cobra.Command, words []string, own string) (values []string) {
 	for i, word := range words {
-		isOwn := word == own && i > 0 && len(words[i-1]) > 2 && strings.HasPrefix("--"+flagName, words[i-1])
+		isOwn := word == own && i > 0 && len(words[i-1]) > 2 && abbreviatesFlag(words[i-1])
 		if !isOwn && !slices.Contains(strings.Fields(cmd.CommandPath()), word) {
 			values = append(values, word)
 		}
 		name, attached, _ := strings.Cut(word, "=")
 		switch {
-		case strings.HasPrefix("--"+flagName, name), !strings.HasPrefix(word, "-"):
+		case abbreviatesFlag(name), !strings.HasPrefix(word, "-"):
 		case attached != "":
 			values = append(values, attached)
 		case word[1] != '-':

@@ -2,6 +2,7 @@ package transfercmd
 
 import (
 	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"

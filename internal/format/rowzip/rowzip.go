@@ -67,7 +67,8 @@ func (m *matcher) find(text []byte, from int, maxLength uint32) {
 		m.matches = append(m.matches, found)
 		covered = end
 	}
-	m.literals = append(literals[:literalCount], text[covered:]...)
+	m.literals = literals[:literalCount]
+	m.literals = append(m.literals, text[covered:]...)
 }
 
 // next returns the first position from at on where a match is found, and its distance, which is 0 if there is none.

@@ -57,7 +57,11 @@ type heldRow struct {
 
 // newSifter takes the masses that the kernels load each protein into.
 func newSifter(tools job.Tools, spec Spec, digested *peptide.Masses) (s *sifter, err error) {
-	s = &sifter{index: spec.Index, counter: proteinCounter{index: spec.sharedIndex}, masses: peptide.MassesOf(spec.Chemistry, spec.MassType)}
+	s = &sifter{
+		index:   spec.Index,
+		counter: proteinCounter{index: spec.sharedIndex},
+		masses:  peptide.MassesOf(spec.Chemistry, spec.MassType),
+	}
 	s.shared, s.ilEqual = spec.shared, spec.Unique.ILEqual
 	if !spec.CountOnly {
 		s.keepsForms = spec.Modified() || spec.writerNeeds()&column.NeedForm != 0

@@ -131,7 +131,10 @@ func TestAnIndexEqualsTheNaiveOneHoweverItIsDivided(t *testing.T) {
 			rapid.Int64Range(1, 200).Draw(t, "mark"), rapid.Int64Range(500, 3000).Draw(t, "bin"),
 		}
 		divided, whole := l.job(s, small, files...), l.job(s, sizes{10_000, 1 << 20, 1 << 20, 1 << 20}, files...)
-		divided.fanIn = fanIn{most: rapid.SampledFrom([]int{1000, 1000, 3}).Draw(t, "most runs"), group: rapid.IntRange(4, 9).Draw(t, "group")}
+		divided.fanIn = fanIn{
+			most:  rapid.SampledFrom([]int{1000, 1000, 3}).Draw(t, "most runs"),
+			group: rapid.IntRange(4, 9).Draw(t, "group"),
+		}
 		summary, err := divided.Run(l.ctx, l.fleet)
 		if err != nil {
 			t.Fatal(err)

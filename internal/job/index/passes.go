@@ -51,7 +51,8 @@ func (b *build) mergeGroups(ctx context.Context, pass int) ([]run, error) {
 					merged[g] = append(merged[g], pieces...)
 					return err
 				}
-				if err := submit(request{Label: name, Task: task{File: file, Bin: binOf(group, keys), AsRun: true}, Done: done}); err != nil {
+				merge := task{File: file, Bin: binOf(group, keys), AsRun: true}
+				if err := submit(request{Label: name, Task: merge, Done: done}); err != nil {
 					return err
 				}
 			}

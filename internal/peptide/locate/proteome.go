@@ -81,7 +81,8 @@ type Proteome struct {
 // Build ends the adding. With ilEqual, I and L match each other.
 func (b *Builder) Build(ilEqual bool) *Proteome {
 	b.grow(0)
-	text, offsets := b.text, append(b.offsets, int32(len(b.text)))
+	b.offsets = append(b.offsets, int32(len(b.text)))
+	text, offsets := b.text, b.offsets
 	searched := text
 	if ilEqual {
 		searched = hugepage.Make[byte](len(text) + padding)[:len(text)]

@@ -31,7 +31,8 @@ func (c *cells) fill(loc locator, p place, met *methionines) {
 
 // endCell takes c.data with one more cell appended.
 func (c *cells) endCell(data []byte) {
-	c.data = append(data, '\t')
+	data = append(data, '\t')
+	c.data = data
 	c.bounds = append(c.bounds, len(c.data))
 }
 
