@@ -30,6 +30,7 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 	for _, line := range []string{
 		"assay proteins.fasta --targets assayed.txt -o out/assay",
 		"digest proteins.fasta --parts out/parts",
+		"digest proteins.fasta -o rows.tsv --summary out/summary.json",
 		"compare proteins.fasta -e trypsin -e asp-n -e glu-c -o out/compare",
 		"index build proteins.fasta -o out/index",
 		"compare proteins.fasta -e trypsin -e asp-n --targets sites.tsv -o out/compare-sites",
@@ -45,6 +46,7 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 		u.pepfleet(line)
 	}
 	u.write("found.tsv", "peptide\tscore\nMK\t1\n")
+	u.write("isotopes.tsv", "peptide\ta\tisotopicDistr.a\nMK\t30\t2_0:20;2_1:10\n")
 	var lines []string
 	err := fs.WalkDir(os.DirFS(out), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
@@ -61,11 +63,12 @@ func TestBaselineOfTheOutputs(t *testing.T) {
 		t.Fatal(err)
 	}
 	for line, format := range map[string]string{
-		"digest -s MAKGGR":                                      ".tsv",
-		"digest -s MAKGGR -f jsonl":                             ".jsonl",
-		"features spectra/a1.mzML.gz":                           ".tsv",
-		"features spectra/a1.mzML.gz --info":                    ".tsv",
-		"precursors -s MAKGGR":                                  ".tsv",
+		"digest -s MAKGGR":                         ".tsv",
+		"digest -s MAKGGR -f jsonl":                ".jsonl",
+		"features spectra/a1.mzML.gz":              ".tsv",
+		"features spectra/a1.mzML.gz --info":       ".tsv",
+		"precursors -s MAKGGR":                     ".tsv",
+		"requantify isotopes.tsv --saturation 100": ".tsv",
 		"mods list":                                             ".tsv",
 		"mass PEPTIDE":                                          ".tsv",
 		"mass PEPTIDE --match peaks.txt":                        ".tsv",
