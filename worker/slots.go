@@ -44,14 +44,6 @@ func (s *slots) tryReserve() *reservation {
 	return s.newReservation()
 }
 
-// reserve returns nil if ctx ends first.
-func (s *slots) reserve(ctx context.Context) *reservation {
-	if s.free.Acquire(ctx, 1) != nil {
-		return nil
-	}
-	return s.newReservation()
-}
-
 func (s *slots) newReservation() *reservation {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -45,7 +45,7 @@ func TestATaskThatMustRunAloneWaitsForEverySlot(t *testing.T) {
 
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
-		if s.reserve(ctx) != nil || s.awaitFree(ctx) {
+		if s.tryReserve() != nil || s.awaitFree(ctx) {
 			t.Error("a slot is free beside a task that runs alone")
 		}
 	})

@@ -32,12 +32,6 @@ type Payload struct {
 	Data []byte `json:"-"`
 }
 
-// CopyPayload returns a payload for data that the sender wants to use again. It has room for the rest of a usual message.
-func CopyPayload(data []byte) Payload {
-	const room = 1 << 10
-	return Payload{append(make([]byte, 0, len(data)+room), data...)}
-}
-
 func (p *Payload) payload() *Payload { return p }
 
 // hasPayload is a pointer to a type that embeds a Payload.

@@ -30,19 +30,16 @@ func NewRepeatFinder() *RepeatFinder {
 	return &RepeatFinder{maphash.MakeSeed(), map[uint64]uint64{}, map[[2]uint64]bool{}}
 }
 
-// Add notes a record, and says how it relates to those before it.
-func (r *RepeatFinder) Add(name, seq []byte) Repeat { return r.AddHashed(r.Hash(name, seq)) }
-
 // RecordHashes stand for a record's name and sequence.
 type RecordHashes struct{ Name, Seq uint64 }
 
-// Hash is the first half of Add. Any goroutine may call it at any time.
+// Hash prepares a record for Add. Any goroutine may call it at any time.
 func (r *RepeatFinder) Hash(name, seq []byte) RecordHashes {
 	return RecordHashes{Name: maphash.Bytes(r.seed, name), Seq: maphash.Bytes(r.seed, bytes.TrimSuffix(seq, []byte{Stop}))}
 }
 
-// AddHashed is the second half of Add.
-func (r *RepeatFinder) AddHashed(hashes RecordHashes) Repeat {
+// Add notes a record, and says how it relates to those before it.
+func (r *RepeatFinder) Add(hashes RecordHashes) Repeat {
 	nameHash, seqHash := hashes.Name, hashes.Seq
 	switch first, named := r.first[nameHash]; {
 	case !named:

@@ -96,7 +96,7 @@ func TestRepeatFinder(t *testing.T) {
 		name, seq string
 		want      Repeat
 	}{{"a", "MAAK", NewName}, {"b", "MAAK", NewName}, {"a", "GGR", SameName}, {"a", "MAAK*", SameProtein}, {"a", "GGR", SameProtein}} {
-		if got := finder.Add([]byte(tc.name), []byte(tc.seq)); got != tc.want {
+		if got := finder.Add(finder.Hash([]byte(tc.name), []byte(tc.seq))); got != tc.want {
 			t.Errorf("%+v: got %d", tc, got)
 		}
 	}

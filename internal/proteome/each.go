@@ -55,7 +55,7 @@ func EachDistinctPrepared[T any](in *Input, prepare func(Record) T, take func(Re
 	}
 	var repeats peptide.Repeats
 	err = EachPrepared(in, hash, func(r Record, h hashed) error {
-		repeat := finder.AddHashed(h.hashes)
+		repeat := finder.Add(h.hashes)
 		repeats.Add(repeat, r.File, r.Line, h.name)
 		if repeat == peptide.SameProtein {
 			return nil
