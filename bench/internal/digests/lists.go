@@ -32,9 +32,6 @@ func listSpeed(b *harness.Bench) error {
 	}
 	peer := indexBuild(b, "index build, 3 x proteome", input)
 	peer.Args[slices.Index(peer.Args, b.Binary)] = cmp.Or(b.Earlier, b.Binary)
-	// The earlier build has neither command, and so must not run them too.
-	defer func(earlier string) { b.Earlier = earlier }(b.Earlier)
-	b.Earlier = ""
 	usages, err := b.MeasureInTurns(b.Runs, peer, precursors(b, "precursors, the same, with forms and decoys", input), assay)
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ package harness
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -102,6 +103,25 @@ func ForgetPeak() error {
 type turn struct {
 	Command
 	usages *[]Usage
+	// mayRefuse is for an earlier build, which may lack the command, a flag or a column.
+	mayRefuse bool
+}
+
+// exitUsage is the status with which pepfleet refuses a command line.
+const exitUsage = 2
+
+// take runs the command and adds its usage to the list. A refusal that is allowed adds nothing.
+func (t turn) take() error {
+	usage, err := t.Measure()
+	var exit *exec.ExitError
+	if t.mayRefuse && errors.As(err, &exit) && exit.ExitCode() == exitUsage {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	*t.usages = append(*t.usages, usage)
+	return nil
 }
 
 // MeasureInTurns runs the commands one after the other, so that a change in the machine's load hits them all.
@@ -114,17 +134,16 @@ func (b *Bench) MeasureInTurns(runs int, commands ...Command) ([]Usage, error) {
 	earlier := make([][]Usage, len(commands))
 	for round := range runs {
 		for i, c := range commands {
-			turns := []turn{{c, &usages[i]}}
-			if twin, ok := b.withEarlierBuild(c); ok {
+			turns := []turn{{Command: c, usages: &usages[i]}}
+			refused := round > 0 && earlier[i] == nil
+			if twin, ok := b.withEarlierBuild(c); ok && !refused {
 				// Each build goes first in every second round, since the first may warm a cache for the other.
-				turns = slices.Insert(turns, round%2, turn{twin, &earlier[i]})
+				turns = slices.Insert(turns, round%2, turn{Command: twin, usages: &earlier[i], mayRefuse: round == 0})
 			}
 			for _, t := range turns {
-				u, err := t.Measure()
-				if err != nil {
+				if err := t.take(); err != nil {
 					return nil, err
 				}
-				*t.usages = append(*t.usages, u)
 			}
 		}
 	}
