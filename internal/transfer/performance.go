@@ -24,7 +24,9 @@ func Evaluate(matches []Match, features []Feature, quant []*Peptide, ownFirst bo
 	p := Performance{Codes: map[int]int{}, Agreements: map[Agreement]int{}, Quantified: map[Source]int{}}
 	identified := map[int64]bool{}
 	for _, q := range quant {
-		identified[q.FeatureID] = true
+		if q.FeatureID != NoID {
+			identified[q.FeatureID] = true
+		}
 	}
 	for i := range matches {
 		m := &matches[i]
