@@ -8,6 +8,7 @@ import (
 
 	"github.com/pepfleet/pepfleet/internal/peptide/comparison"
 	"github.com/pepfleet/pepfleet/internal/report/chart"
+	"github.com/pepfleet/pepfleet/internal/sweep"
 )
 
 func TestOnlyFullCoverageIsAHundredPerCent(t *testing.T) {
@@ -88,6 +89,18 @@ func TestBarsHaveTheValuesOfTheirRows(t *testing.T) {
 		same := func(s chart.Series, want []float64) bool { return slices.Equal(s.Values, want) }
 		if !slices.Equal(c.panel.Y.Names, c.rows) || !slices.EqualFunc(got, c.series, same) {
 			t.Errorf("%s: got %v for %q", name, got, c.panel.Y.Names)
+		}
+	}
+}
+
+func TestTheAxisOfASweepSaysWhatIsCovered(t *testing.T) {
+	for want, sites := range map[string][]comparison.Site{"Share of the residues": nil, "Share of the sites": {{At: 3}}} {
+		r := twoEnzymes()
+		ranking := r.Ranking(0)
+		r.Sweep = sweep.Sweep{{Plugin: "filter", Option: "limit", Values: []string{"1"}}}
+		r.Sites = sites
+		if got := r.sweepSection(ranking).Figures[0].Panels[0].Y.Label; got != want {
+			t.Errorf("the axis is called %q, want %q", got, want)
 		}
 	}
 }
