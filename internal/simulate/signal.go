@@ -127,7 +127,7 @@ func (d *detector) merge(peaks []point) (merged []point) {
 
 // profile samples the peaks as Gaussians, with a zero on both sides of each stretch of signal.
 func (d *detector) profile(peaks []point) (samples []point) {
-	// A peak has this many samples above half its height, and twice that many on each side.
+	// A peak has perWidth samples above half its height, and reach samples on each side of its centre.
 	const perWidth, reach = 4, 6
 	step := 1 / (d.Resolution * perWidth)
 	sums := make([]float64, int(math.Log(2*highMZ)/step))

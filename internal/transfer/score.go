@@ -103,7 +103,7 @@ func AlignedTargets(ix *Index, ident []*Peptide) ([]Target, error) {
 	scale, err := scaleAgainstDecoys(ix, targets, initialWindow)
 	if errors.Is(err, errOnlyChance) {
 		return nil, fmt.Errorf("within 50 ppm and 5%% of the run's length, %w; "+
-			"check that the times of both are aligned and in one unit, and the masses of one kind", err)
+			"check that both lists have aligned times in the same unit, and the same kind of mass", err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w, where an sd is 1%% of the run's length; "+

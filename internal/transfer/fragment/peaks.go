@@ -42,7 +42,8 @@ func (t Tally) Total() int {
 // PeakFilter removes the weak peaks of a run. A limit of 0 is off.
 type PeakFilter struct {
 	MinIntensity float64
-	// MaxPeaks counts over all spectra. Peaks of equal intensity are removed together, so fewer may be left.
+	// MaxPeaks counts over all spectra. If there are more, the weakest of the MaxPeaks highest is removed too,
+	// with all peaks of its intensity, so fewer are left.
 	MaxPeaks int
 }
 
