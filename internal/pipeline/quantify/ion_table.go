@@ -23,7 +23,7 @@ import (
 // ionTables collects intensities that another step or program has measured. Ions and runs are numbered as they come.
 type ionTables struct {
 	ions []ion
-	// ionAt finds an ion by its name and its protein, with a tab between.
+	// ionAt finds an ion by its name and its protein, with a tab between. An ion of a report is also found by its name alone.
 	ionAt map[string]int
 	runs  []*run
 	runAt map[string]int
@@ -233,14 +233,25 @@ func (t *ionTables) rowsByIon(rows []*transfer.Peptide) map[int][]*transfer.Pept
 		next := ion{peptidoform: p.Name(), sequence: p.Sequence, charge: p.WholeCharge()}
 		number, known := t.ionAt[next.String()]
 		if !known {
-			number = len(t.ions)
+			number = t.ionOfReport(next, p.Protein)
 			t.ionAt[next.String()] = number
-			next.addProteins(p.Protein)
-			t.ions = append(t.ions, next)
 		}
 		byIon[number] = append(byIon[number], p)
 	}
 	return byIon
+}
+
+// ionOfReport gives an ion the same number as it has in plain tables that list it under this protein.
+func (t *ionTables) ionOfReport(next ion, protein string) int {
+	key := next.String() + "\t" + protein
+	number, known := t.ionAt[key]
+	if !known {
+		number = len(t.ions)
+		t.ionAt[key] = number
+		next.addProteins(protein)
+		t.ions = append(t.ions, next)
+	}
+	return number
 }
 
 // sorted puts the ions in order, and the runs in that of the design or else of the tables.

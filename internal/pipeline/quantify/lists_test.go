@@ -217,6 +217,20 @@ func TestSignalsComeBackFromTemporaryFiles(t *testing.T) {
 	}
 }
 
+func TestAnIonOfBothAReportAndAPlainTableIsOneIon(t *testing.T) {
+	t.Parallel()
+	plain := testkit.WriteFile(t, "plain.tsv", "run\tion\tprotein\tintensity\na\tPEPTIDEK/2\tP1\t100\n")
+	report := testkit.WriteFile(t, "report.tsv", "run\tpeptidoform\tcharge\trt\tprotein\tintensity\nb\tPEPTIDEK\t2\t10\tP1\t200\n")
+	for _, files := range [][]string{{plain, report}, {report, plain}} {
+		log := &journal{tell: func(string) {}}
+		m, err := readIonTables(t.Context(), Settings{Ions: files}, studyDesign{}, log)
+		must(t, err)
+		if len(m.ions) != 1 || m.runs[0].intensity[0]+m.runs[1].intensity[0] != 300 || log.warnings != nil {
+			t.Errorf("the ions are %v with the intensities %v, and the warnings are %q", m.ions, m.byRun(), log.warnings)
+		}
+	}
+}
+
 func FuzzIonTable(f *testing.F) {
 	f.Add("run\tion\tprotein\tintensity\na\tPEPTIDEK/2\tP1\t5\nb\tPEPM[Oxidation]K/3\t\t0\n")
 	f.Fuzz(func(t *testing.T, text string) {
