@@ -5,7 +5,7 @@
 //	var kind = job.Kind[spec, task, receipt]{Name: "example", Version: 1}
 //
 // The command that wants the work done calls kind.Run, and workers are started with kind.Worker.
-// Package grid is the smallest example, and testkit/jobtest has a fleet for tests.
+// Package proteins is the smallest example, and testkit/jobtest has a fleet for tests.
 package job
 
 import (

@@ -81,7 +81,7 @@ func newSharedDigests(mostShares int) *sharedDigests {
 	return &sharedDigests{mostShares: mostShares, held: map[digestKey]*sharedDigest{}, released: make(chan struct{})}
 }
 
-// borrow returns the digest of a key, which may be one of these parts with nothing done yet. It waits until there is room for that.
+// borrow returns the digest of a key. If there is none, it waits for room, and makes an empty one with a block for each of the parts.
 func (s *sharedDigests) borrow(ctx context.Context, key digestKey, parts []comparison.Range) (_ *sharedDigest, release func(), err error) {
 	for {
 		d, released := s.tryToBorrow(key, parts)

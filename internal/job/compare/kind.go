@@ -20,14 +20,14 @@ var kind = job.Kind[spec, task, struct{}]{Name: "compare", Version: 2}
 type request = job.Request[task, struct{}]
 
 const (
-	// maxPeptides bounds those of one enzyme, and so the memory for its shared digest.
+	// maxPeptides bounds the peptides of one enzyme, and so the memory for its shared digest.
 	maxPeptides = 1_000_000_000
 	// A counting task usually takes up to taskPeptides. If an enzyme has no more, they are one share, at 20 bytes each.
 	taskPeptides = 4 << 20
 	// Otherwise a task takes several shares in turn, which leaves memory for the shared digest.
 	sharesOfTask = 4
 	maxShares    = maxPeptides/(taskPeptides/sharesOfTask) + 1
-	// maxCountingTasks are those of one enzyme. Each sends counts for every protein, so beyond this they grow in size.
+	// maxCountingTasks is the most for one enzyme. Each sends counts for every protein, so more peptides make larger tasks, not more.
 	maxCountingTasks = 16
 	// heldShares, of about 3 MB each, are how many the shared digests of one worker may have together.
 	heldShares = 256

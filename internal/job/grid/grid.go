@@ -1,7 +1,6 @@
-// Package grid is the job that counts a grid of tolerances. A task is a shard
-// of peptides under one retention-time model and one set of the scorer's options,
-// and its result is their changes
-// from cell to cell. These are integers, so they add up in any order.
+// Package grid is the job that counts a grid of tolerances. A task is a shard of peptides under one retention-time model
+// and one set of the scorer's options. Its result is how their counts change from cell to cell.
+// These changes are integers, so they add up in any order.
 package grid
 
 import (

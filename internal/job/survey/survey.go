@@ -50,7 +50,7 @@ func Kind(tools job.Tools) worker.Kind {
 	return kind.Worker(func(options proteome.Options) (job.Handler[proteome.SurveyRange, struct{}], error) {
 		reader := proteome.NewReader(tools.Storage, options)
 		return func(ctx context.Context, part proteome.SurveyRange, out *worker.Output) (struct{}, error) {
-			// A link can lead into the roots from a name that the next job could not ask for.
+			// The next job goes only to workers that offer the file's location, so being able to open it through a link is not enough.
 			if len(fleet.Lacking([]string{storage.Need(part.File.Location)}, tools.Storage.Offers())) > 0 {
 				return struct{}{}, send(out, proteome.Findings{Unreachable: fmt.Sprintf("%s: %v", part.File.Location, storage.ErrOutside)})
 			}

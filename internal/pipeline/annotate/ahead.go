@@ -37,7 +37,7 @@ func (l *lookahead) take(t *input, proteome *locate.Proteome, names *directory) 
 	return l.batch.Matches(l.next - 1)
 }
 
-// fetchNames reads the names of the batch's proteins in one short loop, for the reason that the batch has.
+// fetchNames reads the names of the batch's proteins in one short loop, so that the processor fetches many from memory at once.
 func (l *lookahead) fetchNames(names *directory) {
 	var touched byte
 	for _, protein := range l.batch.FirstProteins() {
