@@ -52,3 +52,19 @@ func TestSitesComeFromTheTable(t *testing.T) {
 		t.Errorf("for the name of a file: got %s", got)
 	}
 }
+
+func TestAStrayQuoteHidesNoRows(t *testing.T) {
+	const refusal = "table, line 2: a field begins with a quote, but does not end with one"
+	whole := sdk.Protein{Name: "P1", Accession: "P1", Sequence: "MADEVDGK"}
+	for note, want := range map[string]string{
+		`"DEVD" motif`:     refusal,
+		`"uncertain`:       refusal,
+		`the "DEVD" motif`: "2:1 6:1",
+		`"a "DEVD" motif"`: "2:1 6:1",
+		"\"two\nlines\"":   "2:1 6:1",
+	} {
+		if got := describe(t, "protein\tposition\tnote\nP1\t6\t"+note+"\nP1\t2\tnone\n", whole); got != want {
+			t.Errorf("%q: got %s", note, got)
+		}
+	}
+}

@@ -33,12 +33,16 @@ func parseTable(text string) (table, error) {
 	known := table{}
 	var header []string
 	for {
+		start := reader.InputOffset()
 		fields, err := reader.Read()
 		switch {
 		case errors.Is(err, io.EOF):
 			return known, nil
 		case err != nil:
 			return nil, fmt.Errorf("table: %w", err)
+		case hasStrayQuote(text[start:reader.InputOffset()], fields, reader.Comma):
+			line, _ := reader.FieldPos(0)
+			return nil, fmt.Errorf("table, line %d: a field begins with a quote, but does not end with one", line)
 		case strings.TrimSpace(strings.Join(fields, "")) == "":
 		case header == nil:
 			header, err = parseHeader(fields)
@@ -50,6 +54,19 @@ func parseTable(text string) (table, error) {
 			return nil, err
 		}
 	}
+}
+
+// hasStrayQuote reports whether a quote that is not properly closed has drawn later fields or rows into one field.
+// A reader with LazyQuotes gives no error for that, so the text of such a row is read again without them.
+func hasStrayQuote(row string, fields []string, separator rune) bool {
+	if !strings.ContainsAny(strings.Join(fields, ""), "\n"+string(separator)) {
+		return false
+	}
+	strict := csv.NewReader(strings.NewReader(row))
+	strict.Comma = separator
+	strict.Comment = '#'
+	_, err := strict.Read()
+	return errors.Is(err, csv.ErrQuote)
 }
 
 // separatorOf judges by the first line that has a separator and is no comment.
