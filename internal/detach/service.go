@@ -20,7 +20,8 @@ import (
 const (
 	// maxDeaths is how many dispatchers may die or freeze on a job before it fails.
 	maxDeaths = 5
-	// From suspectDeaths on, a job shares its worker with no other such job. One that only had bad company then survives.
+	// From suspectDeaths on, a job shares its worker with no other such job.
+	// A job whose dispatchers died only because of another job can then finish.
 	suspectDeaths = 2
 )
 
@@ -68,7 +69,7 @@ type silence struct {
 	since    time.Time
 }
 
-// CheckPermission returns an error if the broker denies the records, or the call for workers with which every job begins.
+// CheckPermission returns an error if the broker denies the records, or the discovery request with which every job begins.
 // A worker would otherwise claim jobs that others could have run, and fail them.
 func (s *Service) CheckPermission(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, permissionWait)

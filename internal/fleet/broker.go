@@ -113,7 +113,7 @@ func (b *Broker) Close() {
 		b.server.Shutdown()
 		b.server.WaitForShutdown()
 	}
-	_ = os.RemoveAll(b.tmpDir) // It holds no data. An empty path removes nothing.
+	_ = os.RemoveAll(b.tmpDir) // No result depends on what it holds. An empty path removes nothing.
 }
 
 // deleteStream ends the pulls that are waiting. While there is one, the server's Shutdown sleeps for 50 ms.

@@ -84,7 +84,7 @@ type Status struct {
 func QueryStatus(ctx context.Context, conn *nats.Conn) (Status, error) {
 	status, err := collectStatus(ctx, conn)
 	if err != nil {
-		return status, Mark(fmt.Errorf("survey the fleet: %w", err), ErrOutage)
+		return status, Mark(fmt.Errorf("ask the fleet for its status: %w", err), ErrOutage)
 	}
 	slices.SortFunc(status.Workers, func(a, b WorkerStatus) int { return cmp.Or(cmp.Compare(a.Host, b.Host), cmp.Compare(a.PID, b.PID)) })
 	slices.SortFunc(status.Jobs, func(a, b JobStatus) int { return a.Started.Compare(b.Started) })

@@ -68,7 +68,7 @@ func hasPointers(t reflect.Type) bool {
 		}
 		return false
 	default:
-		// The kinds from Bool to Complex128 are that and the numbers.
+		// The kinds up to Complex128 are the booleans and the numbers.
 		return t.Kind() > reflect.Complex128
 	}
 }

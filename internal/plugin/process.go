@@ -200,7 +200,8 @@ func loadModel(ctx context.Context, conn grpc.ClientConnInterface) error {
 	return err
 }
 
-// work runs the request for a batch. To interrupt that ends the process, so one that was slow to start gets a little time to finish.
+// work runs the request for a batch. Interrupting a request ends its process,
+// so a process that was slow to start gets a little time to finish.
 func (p *process) work(ctx context.Context, run request) error {
 	if p.startTime < slowStart {
 		return p.call(ctx, p.timeout, notAnswered, run)

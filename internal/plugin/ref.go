@@ -15,7 +15,8 @@ import (
 type Ref struct {
 	Name    string `json:"name"`
 	Version string `json:"version"`
-	// SHA256 is the build that the job is bound to, as one of Pins. Released results have none, which stands for any build.
+	// SHA256 is the build that the job is bound to, as one of Pins.
+	// It is empty in the results of earlier releases, and then stands for any build.
 	SHA256  string            `json:"sha256,omitempty"`
 	Options map[string]string `json:"options,omitempty"`
 }

@@ -40,6 +40,6 @@ func Warn(ctx context.Context, warning string) {
 
 func passOnWarnings(ctx context.Context, ref Ref, warnings []string) {
 	for _, warning := range warnings {
-		Warn(ctx, fmt.Sprintf("plugin %s@%s: %.500s", ref.Name, ref.Version, warning))
+		Warn(ctx, fmt.Sprintf("plugin %s: %.500s", ref.ID(), warning))
 	}
 }

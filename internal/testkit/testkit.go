@@ -96,7 +96,7 @@ func Check(t *testing.T, cases string, property func(*rapid.T)) {
 	rapid.Check(t, property)
 }
 
-// Letters draws up to most letters of an alphabet.
+// Letters draws a text from an alphabet, with a length from least to most.
 func Letters(t *rapid.T, alphabet string, least, most int) string {
 	n := rapid.IntRange(least, most).Draw(t, "length")
 	return rapid.StringOfN(rapid.RuneFrom([]rune(alphabet)), n, n, -1).Draw(t, "letters")
