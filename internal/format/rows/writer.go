@@ -169,7 +169,7 @@ func (w *Writer) loadSteps() {
 		c := &w.cells[i]
 		w.shared = append(w.shared, c.before...)
 		if c.source == fromProtein {
-			w.shared = w.format.AppendText(w.shared, c.Text(&w.row))
+			w.shared = w.appendProteinLabel(w.shared, c.Text(&w.row))
 			continue
 		}
 		s := step{text: w.shared[start:], source: c.source, cell: c}
@@ -179,6 +179,14 @@ func (w *Writer) loadSteps() {
 	}
 	w.room = len(w.shared) + len(w.steps)*numberRoom + shortText + shortPeptide
 	w.classic.load(w.steps[0].text)
+}
+
+// appendProteinLabel treats empty text as missing in CSV, where a row of that one column would otherwise be a blank line.
+func (w *Writer) appendProteinLabel(dst, text []byte) []byte {
+	if len(text) == 0 && w.format == CSV {
+		return append(dst, w.missing...)
+	}
+	return w.format.AppendText(dst, text)
 }
 
 // Write appends a row for each span.

@@ -147,3 +147,10 @@ func BenchmarkWriter(b *testing.B) {
 		}
 	}
 }
+
+func TestALoneEmptyProteinColumnIsNotABlankLineInCSV(t *testing.T) {
+	got := render(t, CSV, []string{"gene"}, 1<<12, "P1", "AKGR", peptide.Span{End: 2}, peptide.Span{Start: 2, End: 4})
+	if want := "\"\"\n\"\"\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
