@@ -20,7 +20,7 @@ type contest struct {
 	rows    *engine.Rows
 	entries []entry
 	seed    maphash.Seed
-	// hasQValues is set once a row has one, or they have been computed.
+	// hasQValues is set once a row has one.
 	hasQValues bool
 	// needsRanks says that a spectrum may have several rows, and that no column says which is the best.
 	needsRanks bool
@@ -158,7 +158,6 @@ func (c *contest) keepBestOfEachSpectrum(lost map[int32]Reason) {
 // keepConfident finds the lowest score at which the decoys are at most maxQ of the targets, and says what it did.
 // The entries at or above that score are those whose q-value is within the limit.
 func (c *contest) keepConfident(maxQ float64, lost map[int32]Reason) string {
-	c.hasQValues = true
 	slices.SortFunc(c.entries, func(a, b entry) int { return b.compare(a.merit) })
 	var targets, decoys, accepted, confident int
 	for i, e := range c.entries {

@@ -21,8 +21,6 @@ import (
 // Report is the runs of a table of identifications. Decoys are gone, and what is left counts as filtered.
 type Report struct {
 	Table[*PeptideRun]
-	// HasQValues says that Options.MaxQ had q-values to filter by: the table's own, or those computed from its decoys.
-	HasQValues bool
 }
 
 // PeptideRun is the identifications of one run, kept small, since a report may hold hundreds of runs.
@@ -112,7 +110,6 @@ func ReadReport(s *table.Source, o Options) (*Report, error) {
 	for _, run := range report.Runs {
 		run.perMinute = perMinute
 	}
-	report.HasQValues = r.contest.hasQValues
 	report.HasFeatureIDs = r.hasFeatureIDs
 	report.Notes = slices.Concat(ofTimes, ofForms.Notes, ofContest.Notes)
 	report.Warnings = slices.Concat(report.Warnings, ofForms.Warnings, ofContest.Warnings)
