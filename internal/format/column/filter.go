@@ -41,7 +41,8 @@ var filterForm = lazyregexp.New(`^\s*([^<>=!~]*[^<>=!~\s])\s*(<=|>=|<|>|==?|!=|~
 func ParseFilter(test string, source Source, scores []Column) (Filter, error) {
 	match := filterForm().FindStringSubmatch(test)
 	if match == nil {
-		return Filter{}, errors.New("expected a column, one of < <= = != >= > ~ !~, and a value; mind the shell, and use quotes")
+		return Filter{}, errors.New("expected a column, one of < <= = != >= > ~ !~, and a value; " +
+			"put the test in quotes, so that the shell does not read < or > itself")
 	}
 	name, operator, value := strings.ToLower(match[1]), match[2], match[3]
 	c, known := source.Find(name, scores...)

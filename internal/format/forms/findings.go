@@ -30,13 +30,13 @@ const (
 var findingTexts = [findingKinds]string{
 	disagrees:        "disagree with their own mass",
 	isShiftedDecoy:   "are decoys, and have another mass than their sequence",
-	hasUnknownName:   "have a modification that is unknown, and take its mass from their own (--define-mod or --unimod can name it)",
+	hasUnknownName:   "have a modification that is unknown, whose mass is worked out from the row's (--define-mod or --unimod can name it)",
 	hasUnusedList:    "list modifications that were not used, since they cannot be read or the spelling of the peptide lacks them",
 	hasUncountedMass: "list a mass without a place or a count, which is counted once",
 	hasAlternatives:  "name several peptides, of which the first is taken",
 	lacksLabel:       "are of a heavy channel, whose label neither the peptide nor a mass shows",
-	lacksFixed:       "lack a modification of --fixed-mod, going by their own mass",
-	mayLackAlkylation: "have an unmodified C, though this tool leaves fixed modifications unsaid and gives no mass to show them " +
+	lacksFixed:       "have a mass which shows that they lack a modification of --fixed-mod",
+	mayLackAlkylation: "have an unmodified C, though this tool does not report fixed modifications and gives no mass to show them " +
 		"(--fixed-mod adds them)",
 }
 
@@ -92,11 +92,11 @@ func (r *Reader) Finish() (o Outcome, err error) {
 	isTolerated := r.keepsMasses || r.standard && r.dialect.MassDecides
 	if n := r.tally.rows[disagrees]; 2*n > r.checked && !isTolerated {
 		return o, fmt.Errorf("%s (%s): %d of %d rows disagree with their own mass, %s; "+
-			"if the search had a fixed modification that the table leaves unsaid, name it with --fixed-mod",
+			"if the search had a fixed modification that the table does not list, name it with --fixed-mod",
 			file, r.dialect.Name, n, r.checked, r.example[disagrees])
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.inferred)) {
-		o.Notes = append(o.Notes, fmt.Sprintf("%s: peptides whose mass shows %s, which the table leaves unsaid: %d",
+		o.Notes = append(o.Notes, fmt.Sprintf("%s: peptides whose mass shows %s, which the table does not list: %d",
 			file, name, r.inferred[name]))
 	}
 	if r.checked > 0 && r.unchecked > 0 && !r.keepsMasses {

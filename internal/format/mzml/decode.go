@@ -78,7 +78,7 @@ func (d *Decoder) decodeArray(values []float64, a *packedArray) ([]float64, erro
 	case a.kind == pairArray && a.length == 0 && !slices.ContainsFunc(data, func(b byte) bool { return b != 0 }):
 		// Old converters write one pair of zeros into a scan without peaks.
 	case len(data)%a.number.size() != 0:
-		err = fmt.Errorf("has the wrong length: %d bytes are no whole number of values", len(data))
+		err = fmt.Errorf("has the wrong length: %d bytes are not a whole number of values", len(data))
 	default:
 		values = appendNumbers(values, data, a.number, a.bigEndian)
 		undoPrediction(values, a.transform, a.number)

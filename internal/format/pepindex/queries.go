@@ -61,7 +61,7 @@ func (s Settings) ParseQuery(text string) (q Query, err error) {
 	q.Text = strings.TrimSpace(text)
 	if q.Text != "" && strings.IndexByte("0123456789.+-", q.Text[0]) >= 0 {
 		if q.Daltons, err = strconv.ParseFloat(q.Text, 64); err != nil || q.Daltons <= 0 || math.IsInf(q.Daltons, 0) {
-			return q, fmt.Errorf("%.60q is no mass: expected a number above 0, with a point for decimals", q.Text)
+			return q, fmt.Errorf("%.60q is not a mass: expected a number above 0, with a point for decimals", q.Text)
 		}
 		return q, nil
 	}

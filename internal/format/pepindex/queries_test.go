@@ -17,7 +17,7 @@ func TestReadQueries(t *testing.T) {
 		"peptideK\n\n 512.5 \n":   "PEPTIDEK 512.5 (0 empty)",
 		"id,sequence\n1,AK\n2,\n": "AK (1 empty)",
 		"id;mass\n1;512,25\n":     "512.25 (0 empty)",
-		"AK\n-3\n":                `q:2: "-3" is no mass`,
+		"AK\n-3\n":                `q:2: "-3" is not a mass`,
 		"AK\nK.AK.R\n":            `q:2: "K.AK.R" is no peptide`,
 		"a,b\n1,2\n":              "q:1: expected one peptide or mass on each line",
 		"id,sequence\n1,512.25\n": `"512.25" does not belong in the column sequence`,

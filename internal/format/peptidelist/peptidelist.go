@@ -101,7 +101,7 @@ func (r Reader) readTable(list *table.List, rows *engine.Rows, visit func(Peptid
 	}
 	outcome, err := written.Finish()
 	if unidentified > 0 {
-		outcome.Notes = append(outcome.Notes, fmt.Sprintf("%s: spectra left out for want of a peptide: %d", list.File(), unidentified))
+		outcome.Notes = append(outcome.Notes, fmt.Sprintf("%s: unidentified spectra left out: %d", list.File(), unidentified))
 	}
 	r.Tell(outcome)
 	return err

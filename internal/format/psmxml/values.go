@@ -25,7 +25,7 @@ func parseNumber(name, text string) (number, error) {
 	}
 	value, err := strconv.ParseFloat(text, 64)
 	if err != nil {
-		return number{}, fmt.Errorf("%.40s is %.40q, which is no number", name, text)
+		return number{}, fmt.Errorf("%.40s is %.40q, which is not a number", name, text)
 	}
 	return number{value, !math.IsNaN(value) && !math.IsInf(value, 0)}, nil
 }

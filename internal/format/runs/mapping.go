@@ -83,7 +83,7 @@ func (m Mapping) apply(d *dialect.Dialect) (mapped []dialect.Field, err error) {
 		equivalents := []dialect.Field{field}
 		switch {
 		case !ok:
-			return nil, fmt.Errorf("%s have no field %s", d.Kind, name)
+			return nil, fmt.Errorf("a table of %s has no field %s", d.Kind, name)
 		case slices.Contains(massFields, field):
 			equivalents = massFields
 		case name == timeInSeconds:
@@ -96,7 +96,7 @@ func (m Mapping) apply(d *dialect.Dialect) (mapped []dialect.Field, err error) {
 		}
 		for _, other := range equivalents {
 			if slices.Contains(mapped, other) {
-				return nil, fmt.Errorf("%s=%s says what another field of %s says; keep one", name, m[name], &m)
+				return nil, fmt.Errorf("%s=%s gives the same value as another field in %s; keep one", name, m[name], &m)
 			}
 			d.Columns[other] = nil
 		}

@@ -98,6 +98,7 @@ func (m decimalMarks) parse(field []byte) (float64, error) {
 }
 
 // ParsePosition reads a position that is counted from 1. Since it must be whole, 1,200 and 1.200 can only be 1200.
+// But 1.000 is whole with a decimal point too, and is read as 1.
 func ParsePosition(field []byte) (position int, ok bool) {
 	if x, _, isPlain := parsePlain(field); isPlain && isPosition(x) {
 		return int(x), true

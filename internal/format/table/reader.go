@@ -1,4 +1,4 @@
-// Package table reads tables as spreadsheets and programs save them, and writes CSV.
+// Package table reads tables as spreadsheets and programs save them, and writes CSV and TSV.
 package table
 
 import (

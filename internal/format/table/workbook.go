@@ -57,7 +57,7 @@ func openWorkbook(r *io.SectionReader) (*sheetLines, error) {
 	return nil, errors.New("no visible sheet of the workbook has data")
 }
 
-var errNoWorkbook = errors.New("this is a zip archive or an Office document, but no .xlsx workbook; " +
+var errNoWorkbook = errors.New("this is a zip archive or an Office document, but not an .xlsx workbook; " +
 	"unpack it, or save it as .xlsx or plain text")
 
 // findMainPart returns the name of the part that lists the sheets.

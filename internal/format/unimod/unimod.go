@@ -44,11 +44,11 @@ func Read(path string) (mods []chem.Mod, err error) {
 		var e entry
 		switch err := entries.Next(&e); {
 		case errors.Is(err, io.EOF) && mods == nil:
-			return nil, fmt.Errorf("%s is no unimod.xml: it has no modifications", path)
+			return nil, fmt.Errorf("%s is not a unimod.xml file: it has no modifications", path)
 		case errors.Is(err, io.EOF):
 			return mods, nil
 		case err != nil:
-			return nil, fmt.Errorf("%s is no unimod.xml: %w", path, err)
+			return nil, fmt.Errorf("%s is not a unimod.xml file: %w", path, err)
 		}
 		stated, err := chem.ParseWeight(e.Delta.Mono + "/" + e.Delta.Average)
 		if err != nil || e.Title == "" {
