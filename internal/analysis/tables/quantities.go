@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/analysis"
@@ -43,19 +44,49 @@ func Quantities(r *analysis.Result) []matrix.Cell {
 		return cells
 	}
 	features := r.Features.ByID()
+	var shifts timeShifts
+	if r.Settings.CorrectIntensity {
+		shifts = newTimeShifts(r)
+	}
 	for _, p := range r.Quant.Peptides {
 		switch feature := features[p.FeatureID]; {
 		case seen[p.Name()] > 0:
 		case feature == nil:
 			add(p, matrix.Cell{Value: math.NaN(), Status: analysis.IdentifiedNoFeature})
 		case r.Settings.CorrectIntensity:
-			factor := math.Exp2(r.Intensity.Predict([]float64{p.RTMin})[0].Fit)
+			factor := math.Exp2(r.Intensity.Predict([]float64{shifts.toIdentTime(p.RTMin)})[0].Fit)
 			add(p, matrix.Cell{Value: feature.Intensity * factor, Status: analysis.Identified, FeatureID: feature.ID, Own: true})
 		default:
 			add(p, matrix.Cell{Value: feature.Intensity, Status: analysis.Identified, FeatureID: feature.ID, Own: true})
 		}
 	}
 	return cells
+}
+
+// timeShift is where the time model expects an ident peptide in the quant run, and how many minutes later it is in the ident run.
+type timeShift struct{ quantTime, later float64 }
+
+// timeShifts ascend by quantTime. They lead from the quant run's times to those of the ident run, on which the models are fitted.
+type timeShifts []timeShift
+
+func newTimeShifts(r *analysis.Result) timeShifts {
+	shifts := make(timeShifts, len(r.Ident.Peptides))
+	for i, p := range r.Ident.Peptides {
+		later := r.RT.Estimates[i].Fit
+		shifts[i] = timeShift{quantTime: p.RTMin - later, later: later}
+	}
+	slices.SortStableFunc(shifts, func(a, b timeShift) int { return cmp.Compare(a.quantTime, b.quantTime) })
+	return shifts
+}
+
+// toIdentTime moves a time of the quant run by the nearest shift.
+func (shifts timeShifts) toIdentTime(quantTime float64) float64 {
+	i, _ := slices.BinarySearchFunc(shifts, quantTime, func(s timeShift, time float64) int { return cmp.Compare(s.quantTime, time) })
+	before, after := shifts[max(i-1, 0)], shifts[min(i, len(shifts)-1)]
+	if quantTime-before.quantTime < after.quantTime-quantTime {
+		return quantTime + before.later
+	}
+	return quantTime + after.later
 }
 
 // runName returns the name of the matrix's column: the one that was given, or else one made of a file's name.

@@ -17,6 +17,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/testkit"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/fragment"
+	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
 
 // columns writes a table, and returns some of its columns with commas between the cells and spaces between the rows.
@@ -82,6 +83,32 @@ func TestTheMatrixHasDistinctRowsAndARunsOwnPeptides(t *testing.T) {
 	r.Ident.Pooled = true
 	if own := Quantities(r)[2]; own.Peptide != "CCK" || own.Value != 200 || own.Status != analysis.Identified {
 		t.Errorf("%+v", own)
+	}
+}
+
+// The ident run is 30 minutes behind the quant run, and its level doubles every 10 minutes.
+func TestARunsOwnPeptideIsCorrectedAtItsTimeInTheIdentRun(t *testing.T) {
+	var times, logRatios []float64
+	for minute := range 100 {
+		times = append(times, float64(minute))
+		logRatios = append(logRatios, float64(minute)/10)
+	}
+	model, err := loess.Fit(times, logRatios, 0.5)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := smallResult()
+	r.Ident.Pooled = true
+	r.Settings.CorrectIntensity = true
+	r.Intensity.Model = model
+	r.Ident.Peptides[0].RTMin, r.Ident.Peptides[1].RTMin = 80, 41
+	r.RT.Estimates = []loess.Estimate{{Fit: 35}, {Fit: 30}}
+	for quantTime, identTime := range map[float64]float64{10: 40, 12: 42, 40: 75, 50: 85} {
+		r.Quant.Peptides[0].RTMin = quantTime
+		want := 200 * math.Exp2(identTime/10)
+		if got := Quantities(r)[2].Value; !(math.Abs(got/want-1) < 1e-6) {
+			t.Errorf("at %g min: %g, want %g", quantTime, got, want)
+		}
 	}
 }
 
