@@ -48,7 +48,7 @@ func align(runs Runs, index featureIndex, s settings.Alignment, quantRun string,
 	ident := runs.Ident.Peptides
 	switch {
 	case hasNoDonor(runs.Ident.List):
-		journal.warnf("no other run gives it identifications, so it has only its own")
+		journal.warnf("no other run gives identifications to this run, so it has only its own")
 		return Alignment{timeModels: []timeModel{{span: math.NaN()}}}, nil
 	case s.Aligned:
 		targets, err := transfer.AlignedTargets(index.byMass, ident)
@@ -153,7 +153,7 @@ func reviewModels(a Alignment, ident *FilteredRun, correctIntensity bool, journa
 	typical := transfer.Quantile(a.AbsResiduals(ident), 0.5)
 	if typical > poorFit*gradient {
 		journal.warnf("poor fit: half of the anchors lie over %.3g min from the retention-time model, which is %.1f%% of their range; "+
-			"check that both runs had like gradients", typical, min(100, 100*typical/gradient))
+			"check that both runs had similar gradients", typical, min(100, 100*typical/gradient))
 	}
 }
 

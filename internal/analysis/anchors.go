@@ -36,7 +36,7 @@ func findAnchors(runs Runs, names string, journal *Journal) (a Alignment, err er
 		if runs.arePLGS() {
 			return a, fmt.Errorf("%s; search both with the same fixed modifications", problem)
 		}
-		journal.warnf("%s, so it is no anchor (peptides like it: %d); see --fixed-mod", problem, len(unlike))
+		journal.warnf("%s, so it is not used as an anchor (peptides like it: %d); see --fixed-mod", problem, len(unlike))
 	}
 	quantRun := runs.Ident.QuantRun
 	for _, anchor := range common {
@@ -47,7 +47,7 @@ func findAnchors(runs Runs, names string, journal *Journal) (a Alignment, err er
 		}
 	}
 	if quantRun != "" {
-		journal.logf("%d peptides that the master has from the quant run itself are no anchors", len(a.SelfAnchors))
+		journal.logf("%d peptides that the master has from the quant run itself are not used as anchors", len(a.SelfAnchors))
 	}
 	journal.addStage("merged", "the sequence is in both runs", len(a.Anchors), len(a.Anchors))
 	return a, nil
@@ -78,7 +78,7 @@ func fitSpansToAnchors(s settings.Alignment, a Alignment, runs Runs, names strin
 		return s, fmt.Errorf("%s: 0 usable anchors found, %d needed: all %d common peptides have the same retention time in both, "+
 			"so this is one run against itself; give two different runs, or --aligned", names, needed, found)
 	case mayWiden && found < master.MinCommon:
-		return s, unalignableError{fmt.Errorf("%s, %d needed; check that both runs are of like samples", tooFew, master.MinCommon)}
+		return s, unalignableError{fmt.Errorf("%s, %d needed; check that both runs are of similar samples", tooFew, master.MinCommon)}
 	case mayWiden && (found < needed || unsteady):
 		s.Spans = []float64{steadySpan}
 		s.IntensitySpan = max(s.IntensitySpan, steadySpan)
@@ -87,7 +87,7 @@ func fitSpansToAnchors(s settings.Alignment, a Alignment, runs Runs, names strin
 		return s, fmt.Errorf("%s, %d needed for span %g; loosen the filters, or use a --span of %g or more",
 			tooFew, needed, span, loess.SteadySpan(fitted))
 	case found < needed:
-		return s, fmt.Errorf("%s, %d needed for span %g; check that both runs are of like samples, or loosen the filters",
+		return s, fmt.Errorf("%s, %d needed for span %g; check that both runs are of similar samples, or loosen the filters",
 			tooFew, needed, span)
 	}
 	return s, nil

@@ -124,13 +124,14 @@ func reviewChoice(
 	case len(search.Counts) == 1:
 	case choice.Value > 0 || choice.Criterion == transfer.Objective:
 		if search.Anchors < min(fewAnchors, allAnchors) {
-			journal.warnf("the subset has only %d anchors, so the window that it chose may be too narrow; draw more", search.Anchors)
+			journal.warnf("the subset has only %d anchors, so the window that it chose may be too narrow; raise --subset or --subset-n",
+				search.Anchors)
 		}
 		if s.MaxQ.IsOff() {
 			warnOfEdges(search.Grid, choice.Tolerance, journal)
 		}
 	case search.Anchors == 0 && !search.Aligned:
-		return fmt.Errorf("the subset of %d peptides has no anchor to judge the grid by; draw more", search.Targets)
+		return fmt.Errorf("the subset of %d peptides has no anchor to judge the grid by; raise --subset or --subset-n", search.Targets)
 	default:
 		return noTransfersError(in, s.Scorer != nil, "in any cell of the grid")
 	}

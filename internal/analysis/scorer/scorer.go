@@ -6,15 +6,11 @@ import (
 	"math"
 	"strings"
 
-	"github.com/pepfleet/pepfleet/internal/peptide"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/plugin"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/sdk/pluginv1"
 )
-
-// protonMass is in Da.
-const protonMass = float64(chem.Proton) / float64(peptide.Dalton)
 
 // New returns the plugin that ref names as a transfer.Scorer, or nil if ref is nil.
 func New(ctx context.Context, host *plugin.Host, ref *plugin.Ref) transfer.Scorer {
@@ -52,10 +48,10 @@ func sidesOf(e transfer.Evidence) (*pluginv1.MatchPeptide, *pluginv1.MatchFeatur
 	featureMH := f.MassMH * (p.MassMH / t.MassMH)
 	peptideSide := &pluginv1.MatchPeptide{
 		Sequence: validText(p.Sequence), Peptidoform: validText(p.Name()), Protein: validText(p.Protein),
-		Charge: int32(t.Charge), Mass: p.MassMH - protonMass, Time: t.RTMin, Mobility: knownMobility(t.Mobility),
+		Charge: int32(t.Charge), Mass: p.MassMH - chem.ProtonDa, Time: t.RTMin, Mobility: knownMobility(t.Mobility),
 	}
 	featureSide := &pluginv1.MatchFeature{
-		Charge: int32(f.Charge), Mass: featureMH - protonMass, Time: f.RTMin, Mobility: knownMobility(f.Mobility),
+		Charge: int32(f.Charge), Mass: featureMH - chem.ProtonDa, Time: f.RTMin, Mobility: knownMobility(f.Mobility),
 	}
 	return peptideSide, featureSide
 }

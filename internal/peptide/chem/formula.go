@@ -123,7 +123,7 @@ func ParseFormula(text string) (f Formula, err error) {
 func (f *Formula) addNext(text *string) bool {
 	bracketed := take(text, "[", 1) != ""
 	isotope := take(text, digits, 3)
-	symbol := isotope + take(text, capitals, 1) + take(text, "abcdefghijklmnopqrstuvwxyz", 1)
+	symbol := isotope + take(text, capitals, 1) + take(text, smallLetters, 1)
 	count, err := strconv.Atoi(cmp.Or(take(text, "-", 1)+take(text, digits, 9), "1"))
 	wellFormed := bracketed && take(text, "]", 1) != "" || !bracketed && isotope == ""
 	return err == nil && wellFormed && f.Add(symbol, count)

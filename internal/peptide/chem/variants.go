@@ -101,7 +101,7 @@ func (v *Variants) Count() (int64, error) {
 	if total, ok := v.placer.total(); ok {
 		return total, nil
 	}
-	return 0, fmt.Errorf("there are over %d forms", int64(1)<<53)
+	return 0, fmt.Errorf("there are over %d forms", int64(maxCounted))
 }
 
 // Located returns the colon notation of all the forms at once.

@@ -59,7 +59,7 @@ func (d Definition) build() (Enzyme, error) {
 		}
 	}
 	if unused != nil {
-		e.Caveat = "no effect comes of " + strings.Join(unused, " and ") + ": an exception must repeat a rule and add to it"
+		e.Caveat = "no rule is affected by " + strings.Join(unused, " and ") + ": an exception must repeat a rule and add to it"
 	}
 	for i, short := range e.Rules {
 		for _, long := range e.Rules {
