@@ -177,7 +177,7 @@ func parseModif(catalog *chem.Catalog, modifText, pmfText string) (both, shown c
 	}
 	pmf, err := catalog.ParseModif(pmfText)
 	if err != nil || len(pmf.Slots) > 0 {
-		return both, shown, usage.Errorf(`--pmf: %q is no list of counts such as "1x(Cys_CAM), 2x(Oxidation)"`, pmfText)
+		return both, shown, usage.Errorf(`--pmf: %q is not a list of counts such as "1x(Cys_CAM), 2x(Oxidation)"`, pmfText)
 	}
 	both = chem.Modif{Slots: modif.Slots, Counts: slices.Concat(modif.Counts, pmf.Counts)}
 	if modifText == "" {
@@ -186,7 +186,7 @@ func parseModif(catalog *chem.Catalog, modifText, pmfText string) (both, shown c
 	return both, modif, nil
 }
 
-// parseFragments checks --fragments and --charge, and gives the latter its default.
+// parseFragments checks --fragments and --charge, and gives the latter its default. A repeated ion or charge counts once.
 func parseFragments(names []string, charges []int) ([]chem.Ion, []int, error) {
 	var ions []chem.Ion
 	for _, name := range names {
@@ -198,14 +198,24 @@ func parseFragments(names []string, charges []int) ([]chem.Ion, []int, error) {
 	}
 	switch {
 	case len(charges) == 0:
-		return ions, []int{1}, nil
+		return withoutRepeats(ions), []int{1}, nil
 	case slices.Min(charges) < 1 || slices.Max(charges) > column.MaxCharge:
 		return nil, nil, usage.Errorf("--charge is from 1 to %d", column.MaxCharge)
 	case len(ions) == 0:
 		return nil, nil, usage.Errorf("--charge is for --fragments; for a whole peptide, ask for a column such as mz2")
 	default:
-		return ions, charges, nil
+		return withoutRepeats(ions), withoutRepeats(charges), nil
 	}
+}
+
+// withoutRepeats keeps the first of equal items, in their order.
+func withoutRepeats[T comparable](items []T) (distinct []T) {
+	for _, item := range items {
+		if !slices.Contains(distinct, item) {
+			distinct = append(distinct, item)
+		}
+	}
+	return distinct
 }
 
 // missingFlag returns the flag without which the rows lack what some columns need, or "".

@@ -18,6 +18,7 @@ func TestTheFlagsOfFragments(t *testing.T) {
 	}{
 		{want: "[] [1] [sequence peptidoform mass]"},
 		{ions: "B y", charges: []int{2, 999}, want: "[b y] [2 999] [peptidoform ion index fragment charge mz]"},
+		{ions: "y b Y", charges: []int{2, 1, 2}, want: "[y b] [2 1] "},
 		{ions: "q", want: `--fragments: unknown ion "q"`},
 		{ions: "b", charges: []int{1, 0}, want: "--charge is from 1 to 999"},
 		{ions: "b", charges: []int{1000}, want: "--charge is from 1 to 999"},
