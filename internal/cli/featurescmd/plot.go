@@ -47,7 +47,7 @@ func (p *plotFlags) check(runs int, onlyInfo bool, table string) (err error) {
 		return nil
 	case onlyInfo:
 		return usage.Errorf("--info finds no features, so it cannot go with --plot")
-	case p.File == table, files.IsStandardOutput(p.File) && files.IsStandardOutput(table):
+	case files.AreSame(p.File, table):
 		return usage.Errorf("the table and the plot need different places; name a file with -o")
 	case p.Feature > 0 && runs > 1:
 		return usage.Errorf("--feature takes one run, since each run numbers its features from 1")

@@ -68,7 +68,7 @@ func (f *estimateFlags) check() (plotFormat chart.Format, err error) {
 		err = usage.Errorf("the estimate rests on --fdr, so that cannot be off; for tables that are already filtered, give their FDR")
 	case f.search.MaxRuns == 1:
 		err = usage.Errorf("--max-runs must be 2 or more")
-	case f.plot == "-" && files.IsStandardOutput(f.output), f.plot != "" && f.plot == f.output:
+	case f.plot != "" && files.AreSame(f.plot, f.output):
 		err = usage.Errorf("the plot and the table cannot go to one place")
 	case f.plot != "":
 		plotFormat, err = files.PlotFormat(f.plot)

@@ -22,3 +22,12 @@ func TestErrorsNameTheFlagsThatMendThem(t *testing.T) {
 		}
 	}
 }
+
+func TestThePlotCannotGoWhereTheTableDoes(t *testing.T) {
+	for plot, table := range map[string]string{"a.svg": "a.svg", "b.svg": "./b.svg", "-": ""} {
+		flags := estimateFlags{sources: newSourceFlags(), plot: plot, output: table}
+		if _, err := flags.check(); err == nil || !strings.Contains(err.Error(), "cannot go to one place") {
+			t.Errorf("--plot %q -o %q: got %v", plot, table, err)
+		}
+	}
+}
