@@ -43,7 +43,7 @@ type Summary struct {
 	Versions Versions `json:"versions"`
 }
 
-// Counts are the whole numbers of a command's result, by names such as "peptides" and "skipped_too_short".
+// Counts are the whole numbers of a command's result, by names such as "peptides" and "too_short".
 type Counts map[string]int64
 
 // Input is a file that a command read.

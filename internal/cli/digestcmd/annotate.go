@@ -177,7 +177,7 @@ func (c *annotateCommand) openQualityFolder(ctx context.Context, inputs []string
 	layout := annotate.QualityLayout()
 	isOutput := func(name string) bool { return files.AreSame(filepath.Join(c.qualityFolder, name), c.output) }
 	if c.qualityFolder == "-" || slices.ContainsFunc(layout.Names(), isOutput) {
-		return nil, usage.Errorf("--qc needs a folder, and -o a name that is none of its files")
+		return nil, usage.Errorf("--qc needs a folder, and -o must not name one of the files that --qc writes there")
 	}
 	if err := files.CheckFolder(c.qualityFolder, layout.Names(), inputs); err != nil {
 		return nil, err

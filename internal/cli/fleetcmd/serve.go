@@ -1,4 +1,4 @@
-// Package fleetcmd has the commands that run and watch a fleet: serve, worker, status and monitor.
+// Package fleetcmd has the commands that run and watch a fleet: serve, worker, status, jobs and monitor.
 package fleetcmd
 
 import (

@@ -81,7 +81,7 @@ func (f *Flags) Find(ctx context.Context, name, kind string) (*plugin.Plugin, er
 	}
 	bound, err := f.binder.bind(ctx, found)
 	if err == nil && !slices.Contains(KindsOf(bound), kind) {
-		return nil, fmt.Errorf("the workers' plugin %s is no %s", bound.Ref().Build(), kind)
+		return nil, fmt.Errorf("the workers' plugin %s is not of the kind %s", bound.Ref().Build(), kind)
 	}
 	if err == nil && f.OnUse != nil {
 		f.OnUse(bound.GetName(), bound.GetVersion())
@@ -109,7 +109,7 @@ func (f *Flags) notFound(name, kind string) error {
 			others = append(others, ref.Name)
 		}
 	}
-	return usage.Errorf(`%q is no plugin's %s; load it with --plugin PATH, and see "pepfleet plugins list"%s`,
+	return usage.Errorf(`no plugin %q was found of the kind %s; load it with --plugin PATH, and see "pepfleet plugins list"%s`,
 		name, kind, suggest.Hint(name, others))
 }
 

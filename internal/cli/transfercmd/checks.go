@@ -36,7 +36,7 @@ func checkInputs(s settings.Settings, output string) error {
 	case s.Aligned && (s.Quant.File != "" || s.CorrectIntensity):
 		return errors.New("--aligned lists have no anchors, so leave out --quant and --correct-intensity")
 	case s.Aligned && s.Best != transfer.Auto && s.Best != transfer.Total:
-		return fmt.Errorf("--best %s needs anchors, which --aligned lists have not", s.Best)
+		return fmt.Errorf("--best %s needs anchors, which --aligned lists do not have", s.Best)
 	}
 	return nil
 }
