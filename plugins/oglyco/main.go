@@ -5,6 +5,7 @@ package main
 import (
 	"errors"
 	"flag"
+	"math"
 
 	"github.com/pepfleet/pepfleet/sdk"
 )
@@ -42,6 +43,9 @@ func newPlugin() sdk.Extended {
 		Plugin: sdk.Plugin{
 			Name: "oglyco", Version: "1.0.0", Summary: "before an S or T that --known-mods gives a glycan", Options: options,
 			Init: func() error {
+				if math.IsNaN(e.leastMass) {
+					return errors.New("min-mass must be a number")
+				}
 				if e.occupancy > 0 && e.occupancy <= 1 {
 					return nil
 				}

@@ -26,3 +26,12 @@ func TestOnlyAGlycanOnSerineOrThreonineMakesASite(t *testing.T) {
 		t.Errorf("got %v, %v", got, err)
 	}
 }
+
+func TestOptionsThatAreNotNumbersAreRefused(t *testing.T) {
+	for _, name := range []string{"min-mass", "occupancy"} {
+		p := newPlugin()
+		if err := p.Options.Set(name, "NaN"); err != nil || p.Init() == nil {
+			t.Errorf("%s: setting it gave %v, or Init accepted it", name, err)
+		}
+	}
+}

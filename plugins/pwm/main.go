@@ -96,6 +96,9 @@ func newPlugin() sdk.Extended {
 				if !isValid {
 					return errors.New("scale must be above 0, and min between 0 and 1")
 				}
+				if math.IsNaN(p.threshold) {
+					return errors.New("threshold must be a number")
+				}
 				p.matrix, err = parseMatrix(*matrix)
 				return err
 			},

@@ -34,3 +34,12 @@ func TestBadMatrices(t *testing.T) {
 		}
 	}
 }
+
+func TestOptionsThatAreNotNumbersAreRefused(t *testing.T) {
+	for _, name := range []string{"threshold", "scale", "min"} {
+		p := newPlugin()
+		if err := p.Options.Set(name, "NaN"); err != nil || p.Init() == nil {
+			t.Errorf("%s: setting it gave %v, or Init accepted it", name, err)
+		}
+	}
+}
