@@ -133,11 +133,23 @@ func (w *weigher) countRows(variants *chem.Variants) error {
 	forms, err := variants.Count()
 	n := big.NewInt(forms)
 	if len(w.Ions) > 0 {
+		if err := w.checkFragments(variants); err != nil {
+			return err
+		}
 		rowsPerForm := int64(variants.Length()-1) * int64(len(w.Ions)*len(w.Charges))
 		n.Mul(n, big.NewInt(rowsPerForm))
 	}
 	w.count.Add(&w.count, n)
 	return err
+}
+
+// checkFragments keeps a count from promising rows that would be refused. What is refused is the same in all forms, so one is tried.
+func (w *weigher) checkFragments(variants *chem.Variants) error {
+	for form := range variants.All() {
+		_, err := variants.Residues.Fragments(form, w.Ions[0], w.MassType)
+		return err
+	}
+	return nil
 }
 
 func (w *weigher) writeVariants(ctx context.Context, variants *chem.Variants) error {
