@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/quantity"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/loess"
 )
@@ -52,7 +53,7 @@ func fitCurve(points []point, neighbours int) Curve {
 	if len(points) == 0 {
 		return Curve{}
 	}
-	level := constant(median(lists.Map(points, point.getY)))
+	level := constant(quantity.Median(lists.Map(points, point.getY)))
 	if len(points) < leastForLine {
 		return level
 	}
@@ -92,13 +93,6 @@ func fitWidth(errors []point, leastWidth float64) (width Curve) {
 		}
 	}
 	return width
-}
-
-// median leaves out the missing values, and is missing if all are.
-func median(values []float64) float64 {
-	sorted := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	slices.Sort(sorted)
-	return transfer.Quantile(sorted, 0.5)
 }
 
 // surprise is how much less likely an error of z widths is than none, under Student's t with 4 degrees of freedom.

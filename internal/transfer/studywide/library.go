@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/quantity"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 	"github.com/pepfleet/pepfleet/internal/transfer/master"
 )
@@ -139,7 +140,7 @@ func (r *libraryRun) alignWith(means []ionMeans) bool {
 		return false
 	}
 	r.shift = fitDrift(shifts)
-	r.level = median(levels)
+	r.level = quantity.Median(levels)
 	if model := transfer.FitMobility(lists.Thin(mobilities, mostFitted)); model.Shift > 0 {
 		r.mobilities = lists.Map(r.Own, func(o Observation) float64 { return float64(o.Mobility) })
 		model.Apply(slices.Collect(lists.Generate(len(r.Own), func(i int) *float64 { return &r.mobilities[i] })))

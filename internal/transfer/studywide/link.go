@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/quantity"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -50,7 +51,7 @@ func calibrate(errors []massError) (c Calibration) {
 		return c
 	}
 	if len(errors) < leastForDrift {
-		return Calibration{ByTime: constant(median(lists.Map(errors, func(e massError) float64 { return e.ppm })))}
+		return Calibration{ByTime: constant(quantity.Median(lists.Map(errors, func(e massError) float64 { return e.ppm })))}
 	}
 	neighbours := max(leastForDrift, len(errors)/6)
 	c.ByTime = fitCurve(lists.Map(errors, func(e massError) point { return point{e.rtMin, e.ppm} }), neighbours)
@@ -178,7 +179,7 @@ func (l *linker) measureErrors(identifications []Identification) {
 	l.calibration = calibrate(errors)
 	left := lists.Map(errors, func(e massError) float64 { return e.ppm - l.calibration.ppm(e.ion, e.rtMin) })
 	l.ppmWidth = max(leastWidthPPM, transfer.WidthAboutZero(left))
-	l.lagMin = median(lags)
+	l.lagMin = quantity.Median(lags)
 	l.lagWidthMin = max(l.widestMin()/30, transfer.WidthAboutZero(lists.Map(lags, func(lag float64) float64 { return lag - l.lagMin })))
 }
 

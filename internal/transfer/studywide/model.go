@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/pepfleet/pepfleet/internal/lists"
+	"github.com/pepfleet/pepfleet/internal/quantity"
 	"github.com/pepfleet/pepfleet/internal/transfer"
 )
 
@@ -60,7 +61,7 @@ func fitModel(anchors []anchor, calibration Calibration) *Model {
 	m.TypicalPPM = transfer.WidthAboutZero(lists.Map(anchors, func(a anchor) float64 { return float64(a.Observation.PPM) }))
 
 	ratios := lists.Map(anchors, func(a anchor) float64 { return float64(a.Observation.Log2Intensity) - a.Expected.Log2Intensity })
-	m.level = median(ratios)
+	m.level = quantity.Median(ratios)
 	m.widthLog2 = max(leastWidthLog2, transfer.WidthAboutZero(lists.Map(ratios, func(ratio float64) float64 { return ratio - m.level })))
 
 	var mobilities []transfer.MobilityPair
