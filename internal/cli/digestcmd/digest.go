@@ -88,7 +88,7 @@ func (c *digestCommand) run(ctx context.Context, paths, settingsFiles []string) 
 	if s.Proteins, err = c.sources.Resolve(paths, c.term.Warn); err != nil {
 		return err
 	}
-	inputs := slices.Concat(paths, settingsFiles, c.sources.Lists, c.mods.knownFiles, c.mods.chemistry.Catalog.UnimodFiles, c.index.files)
+	inputs := slices.Concat(paths, settingsFiles, c.sources.Lists, c.mods.files(), c.index.files)
 	if err := files.CheckFile(s.File, inputs); err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package digestcmd
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -79,4 +80,9 @@ func parseProteinModif(catalog *chem.Catalog, notation, typed string) ([]chem.Kn
 			length, length+2, length+1, len(modif.Slots))
 	}
 	return catalog.Known(modif, length)
+}
+
+// files returns the files of modifications that the flags name, which no output may replace.
+func (f *modFlags) files() []string {
+	return slices.Concat(f.knownFiles, f.chemistry.Catalog.UnimodFiles)
 }

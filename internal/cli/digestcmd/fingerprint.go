@@ -36,6 +36,7 @@ const leastPPM, mostPPM = 0.1, 5000
 type fingerprintCommand struct {
 	term    *terminal.Terminal
 	plugins *pluginflags.Flags
+	enzymes *recipeflags.Enzymes
 
 	settings          fingerprint.Settings
 	databases, listed textvalue.Files
@@ -49,7 +50,7 @@ type fingerprintCommand struct {
 
 // Fingerprint returns the command fingerprint.
 func Fingerprint(term *terminal.Terminal, plugins *pluginflags.Flags, enzymes *recipeflags.Enzymes) *cobra.Command {
-	c := &fingerprintCommand{term: term, plugins: plugins}
+	c := &fingerprintCommand{term: term, plugins: plugins, enzymes: enzymes}
 	c.settings = fingerprint.Settings{Settings: pmf.Settings{TolPPM: 50, MaxOffsetPPM: 300}, Top: 10}
 	cmd := &cobra.Command{
 		Use:   "fingerprint PEAKS... --fasta FILE|INDEX",
@@ -91,7 +92,7 @@ func (c *fingerprintCommand) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
-	inputs := slices.Concat(paths, c.databases, c.listed, c.mods.knownFiles)
+	inputs := slices.Concat(paths, c.databases, c.listed, c.enzymes.Files, c.mods.files())
 	if err := cmp.Or(files.CheckFile(c.output, inputs), files.CheckFile(c.matches, inputs)); err != nil {
 		return err
 	}

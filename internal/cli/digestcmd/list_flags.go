@@ -114,6 +114,5 @@ func (f *listFlags) resolveDigest(
 
 // inputs adds the files of the flags to some others. An output may replace none of them.
 func (f *listFlags) inputs(paths, lists []string) []string {
-	ofMods := slices.Concat(f.mods.knownFiles, f.mods.chemistry.Catalog.UnimodFiles)
-	return slices.Concat(paths, lists, []string{f.configFile.Path}, f.enzymes.Files, ofMods)
+	return slices.Concat(paths, lists, []string{f.configFile.Path}, f.enzymes.Files, f.mods.files())
 }

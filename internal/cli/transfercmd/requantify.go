@@ -11,6 +11,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
+	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/pipeline/requantify"
 	"github.com/pepfleet/pepfleet/internal/quantity/saturation"
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -21,7 +22,7 @@ import (
 // Requantify returns the command requantify.
 func Requantify(term *terminal.Terminal, plugins *pluginflags.Flags) *cobra.Command {
 	s := requantify.Settings{Settings: saturation.Settings{Method: saturation.Sum}}
-	var output string
+	var outputFile string
 	cmd := &cobra.Command{
 		Use:   "requantify STUDY|TABLE --saturation X [--method NAME] [--top3] [-o FILE]",
 		Short: "Correct intensities for a saturated detector",
@@ -37,6 +38,10 @@ The output is such a table.`,
 			if s.Threshold == 0 {
 				return usage.Errorf("requantify needs --saturation X, the intensity from which an isotope counts as saturated")
 			}
+			extension, _ := output.SplitName(outputFile)
+			if separator, ok := files.Separator(extension); !ok || separator == ',' {
+				return usage.Errorf("cannot write %s: requantify writes tsv", outputFile)
+			}
 			summary.NoteInputs(cmd.Context(), args[0])
 			resultOf := func(dir string) (*analysis.Result, error) { return recompute(cmd.Context(), term, plugins, dir) }
 			peptides, err := requantify.Read(cmd.Context(), args[0], resultOf, term.Warn)
@@ -47,11 +52,11 @@ The output is such a table.`,
 			if err != nil {
 				return err
 			}
-			if err := files.WriteCompressed(output, args, peptides.Write); err != nil {
+			if err := files.WriteCompressed(outputFile, args, peptides.Write); err != nil {
 				return err
 			}
 			note := fmt.Sprintf("%s, of which %s were saturated and %s could not be corrected%s", report.Counted(counts.Values, "value"),
-				report.Count(counts.Saturated), report.Count(counts.Lost), terminal.WrittenTo(output))
+				report.Count(counts.Saturated), report.Count(counts.Lost), terminal.WrittenTo(outputFile))
 			term.Report(note, countCorrections(counts))
 			return nil
 		},
@@ -64,7 +69,7 @@ The output is such a table.`,
 	flags.BoolVar(&s.Top3, "top3", false, "bring the results back to the level of the whole peptide, for Top3")
 	flags.BoolVar(&s.AllIsotopes, "all-isotopes", false, "with sum, also add the isotopes that some runs lack")
 	flags.BoolVar(&s.AllRuns, "all-runs", false, "apply a th. method and --top3 also to the runs without saturation")
-	flags.StringVarP(&output, "output", "o", "", "write to `FILE` (default: standard output)")
+	flags.StringVarP(&outputFile, "output", "o", "", "write to `FILE` (default: standard output)")
 	plugins.AddWithoutOptions(flags)
 	return cmd
 }
