@@ -74,7 +74,7 @@ func TestBadModificationsAreExplained(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
 	for _, tc := range []struct{ known, flags, want string }{
-		{"input 2 Phospho\ninput 0 Phospho\n", "", "known:3: 0 is no position"},
+		{"input 2 Phospho\ninput 0 Phospho\n", "", "known:3: 0 is not a position"},
 		{"input 2 Phosph\n", "", "known:2: unknown modification"},
 		{" 2 Phospho\n", "", "known:2: the row names no protein"},
 		{"input 9 Phospho\n", "", "position 9, but there are only 3 residues"},

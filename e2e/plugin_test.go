@@ -284,5 +284,5 @@ func TestThePythonPlugin(t *testing.T) {
 	}
 	// Without the SDK, nothing but the host stands between a wrong count and the rows.
 	u.write("short.py", strings.Replace(source, "values=values", "values=values[1:]", 1))
-	u.refuses(job+"short.py", "its answer is nonsense: the count is wrong")
+	u.refuses(job+"short.py", "its answer is not valid: the count is wrong")
 }

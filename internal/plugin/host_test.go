@@ -90,13 +90,13 @@ func TestAFaultIsExplainedAndTheHostGoesOn(t *testing.T) {
 		{matchScorer, "exit", "it crashed"},
 		{peptideScorer, "panic", "panic: boom"},
 		{enzyme, "flood", "it floods its output"},
-		{enzyme, "range", "its answer is nonsense: for AKGR, position 4 is out of range"},
+		{enzyme, "range", "its answer is not valid: for AKGR, position 4 is out of range"},
 		{enzyme, "order", "positions must ascend"},
 		{peptideScorer, "count", "for AK, the count is wrong"},
 		{matchScorer, "nan", "a score is NaN"},
 		{enzyme, "environment", "panic: [|yes]"},
 	} {
-		wantError(t, tc.call(testRef("fault", tc.fault)), "plugin test@1", tc.want, "its last words:\n    goodbye, [31m world")
+		wantError(t, tc.call(testRef("fault", tc.fault)), "plugin test@1", tc.want, "the last lines that it printed:\n    goodbye, [31m world")
 	}
 	check(t, enzyme(testRef()))
 }

@@ -37,7 +37,7 @@ func newScript(t *testing.T, body string) string {
 func TestProgramsThatAreNoPlugins(t *testing.T) {
 	for body, want := range map[string]string{
 		`echo "1|99|unix|$PLUGIN_UNIX_SOCKET_DIR/socket|grpc"; exec cat`: "it speaks another protocol than version 1",
-		`echo usage >&2`:                        "is it a pepfleet plugin?\nits last words:\n    usage",
+		`echo usage >&2`:                        "is it a pepfleet plugin?\nthe last lines that it printed:\n    usage",
 		`VERSION_SUFFIX=" beta" exec "$PLUGIN"`: `the version "1 beta" must be 1 to 64 characters, without spaces`,
 	} {
 		_, err := newTestHost(t, Config{}).Load(t.Context(), newScript(t, body))

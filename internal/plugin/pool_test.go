@@ -102,7 +102,7 @@ func TestAnAdoptedPluginAnswersAsALocalOneDoes(t *testing.T) {
 	}
 	wantError(t, host.Verify(t.Context(), testRef("after", "KR")), "plugin test@1: after must be one residue")
 	_, err := cut(t.Context(), host, testRef("fault", "range"), "AKGR")
-	wantError(t, err, "plugin test@1: its answer is nonsense", "out of range")
+	wantError(t, err, "plugin test@1: its answer is not valid", "out of range")
 }
 
 func TestABatchThatHasOutgrownItsTimeIsTriedInSmallerOnes(t *testing.T) {

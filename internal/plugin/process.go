@@ -233,7 +233,7 @@ func (p *process) call(ctx context.Context, timeout time.Duration, tooLate func(
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
 	case !fromGRPC:
-		err = fmt.Errorf("its answer is nonsense: %w", err)
+		err = fmt.Errorf("its answer is not valid: %w", err)
 	case bounded.Err() != nil:
 		err = tooLate(timeout)
 	case p.description == nil && strings.Contains(grpcStatus.Message(), "authentication handshake failed"):
@@ -255,7 +255,7 @@ func (p *process) killWithError(err error) error {
 	p.kill()
 	p.awaitExit()
 	if lines := p.stderr.lastLines(); lines != "" {
-		return fmt.Errorf("%w\nits last words:\n%s", err, lines)
+		return fmt.Errorf("%w\nthe last lines that it printed:\n%s", err, lines)
 	}
 	return err
 }

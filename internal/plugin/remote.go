@@ -79,7 +79,7 @@ func (h *Host) Adopt(ctx context.Context, workers Fleet, ref Ref) (*Plugin, erro
 	}
 	description := new(pluginv1.Description)
 	if err := errors.Join(proto.Unmarshal(answer.Message, description), description.Check()); err != nil {
-		return nil, fmt.Errorf("plugin %s: a worker's description of it is nonsense: %w", ref.ID(), err)
+		return nil, fmt.Errorf("plugin %s: a worker's description of it is not valid: %w", ref.ID(), err)
 	}
 	adopted := &Plugin{SHA256: fleet.SplitSums(ref.SHA256)[0], Description: description, accepted: ref.SHA256, fleet: workers}
 	h.plugins = append(h.plugins, adopted)
@@ -181,5 +181,5 @@ func (c *fleetConn) explain(err error) error {
 	if c.failed {
 		return err
 	}
-	return fmt.Errorf("plugin %s: its answer is nonsense: %w", c.ref.ID(), err)
+	return fmt.Errorf("plugin %s: its answer is not valid: %w", c.ref.ID(), err)
 }

@@ -212,7 +212,7 @@ func openRegular(ctx context.Context, path string) (storage.File, error) {
 	}
 	if !storage.IsS3(path) {
 		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || path == "-" {
-			return nil, errors.New("it is no regular file")
+			return nil, errors.New("it is not a regular file")
 		}
 	}
 	return storage.OpenFile(ctx, path)

@@ -52,7 +52,7 @@ func (l Loader) readFeatures(ctx context.Context) (*featureFile, error) {
 	return f, l.read(ctx, &f.Reading, "spectra", l.Fragments.SpectraFile, func(in io.Reader) (err error) {
 		whole, isSpectra, _ := mzml.Sniff(in, l.Fragments.SpectraFile)
 		if isSpectra {
-			return fmt.Errorf("%s: mzML and mzXML take the place of the features; the spectra are PLGS's fragments",
+			return fmt.Errorf("%s: fragment spectra must come from PLGS; an mzML or mzXML file can only take the place of the features",
 				l.Fragments.SpectraFile)
 		}
 		f.Spectra, err = plgs.ReadSpectra(whole, l.Fragments.SpectraFile)

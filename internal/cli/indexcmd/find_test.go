@@ -19,7 +19,7 @@ func TestFindChoosesItsRowsAndColumns(t *testing.T) {
 		"--mass 520.2064":              "sequence,mass,proteins\nACDR,520.20638,one\nADCR,520.20638,DECOY_one\n",
 		"--mass 100 AXER":              "sequence,mass,proteins,query,ppm\nAXER,,two,AXER,\n",
 		"GGK WWWK --columns length":    "not in the index: 2 of 2 peptides (GGK, WWWK); its limits (min-length 4) exclude 1",
-		"A1":                           `usage: "A1" is no peptide`,
+		"A1":                           `usage: "A1" is not a peptide`,
 		"ACDR -f fasta --columns mass": "usage: FASTA has no columns to choose",
 	} {
 		dir := t.TempDir()

@@ -90,7 +90,7 @@ var inputAdvice = advice.Table{
 // withFlagAdvice names the flags that can mend an error of the pipeline.
 func withFlagAdvice(err error) error {
 	if unjoined, ok := errors.AsType[*master.UnjoinedError](err); ok {
-		return fmt.Errorf("%w; check that they are of like samples, or loosen --fdr or --max-delta-rt:\n  %s",
+		return fmt.Errorf("%w; check that they are of similar samples, or loosen --fdr or --max-delta-rt:\n  %s",
 			err, strings.Join(unjoined.Reasons, "\n  "))
 	}
 	if errors.Is(err, master.ErrNoFragment) {

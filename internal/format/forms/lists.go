@@ -118,7 +118,7 @@ func matchItem(item string) map[string]string {
 func parseItem(item string, length int) ([]listed, error) {
 	groups := matchItem(item)
 	if groups == nil {
-		return nil, fmt.Errorf("%.80q is no modification such as 5C(57.0214), 1xOxidation [M3] or 8-UNIMOD:35", item)
+		return nil, fmt.Errorf("%.80q is not a modification such as 5C(57.0214), 1xOxidation [M3] or 8-UNIMOD:35", item)
 	}
 	count := 1
 	if groups["count"] != "" {
@@ -180,7 +180,7 @@ func takeSlots(all []listed, slots []string, length int) error {
 		slot, err := strconv.Atoi(strings.TrimSuffix(strings.TrimSpace(text), ".0"))
 		switch {
 		case err != nil || slot < -1 || slot > length:
-			return fmt.Errorf("%.20q is no site in a peptide of %d residues", text, length)
+			return fmt.Errorf("%.20q is not a site in a peptide of %d residues", text, length)
 		case slot == -1:
 			all[i].slot = int32(length + 1)
 		default:

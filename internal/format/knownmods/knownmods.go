@@ -90,6 +90,6 @@ func readSlot(t *table.Reader) int32 {
 	if at, ok := table.ParsePosition(t.Bytes(position)); ok && at <= peptide.MaxResidues {
 		return int32(at)
 	}
-	t.Fail("%d is no position: expected a number from 1, n-term or c-term", t.Int(position))
+	t.Fail("%d is not a position: expected a number from 1, n-term or c-term", t.Int(position))
 	return 0
 }

@@ -61,7 +61,7 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 	for content, want := range map[string]string{
 		header:                     "mods.csv lists no modifications",
 		"protein;modification\n":   "mods.csv:1: the column position is missing",
-		header + "P1;0;Phospho":    "mods.csv:2: 0 is no position",
+		header + "P1;0;Phospho":    "mods.csv:2: 0 is not a position",
 		header + "P1;1.5;Phospho":  `mods.csv:2: column position: "1.5" is not a whole number`,
 		header + "P1;1;21":         "mods.csv:2: 21 could be a mass or an accession; write 21.0 or UNIMOD:21",
 		header + "P1;1;Phosphorus": "mods.csv:2: unknown modification",

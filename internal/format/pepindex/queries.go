@@ -67,7 +67,7 @@ func (s Settings) ParseQuery(text string) (q Query, err error) {
 	}
 	q.Sequence, err = fasta.AppendResidues(nil, []byte(q.Text), fasta.Lenient, []byte(s.Chemistry.LowerCase())...)
 	if err != nil || len(q.Sequence) != len(q.Text) || q.Text == "" || slices.Contains(q.Sequence, peptide.Stop) {
-		return q, fmt.Errorf("%.60q is no peptide: expected letters alone, without modifications or flanks", q.Text)
+		return q, fmt.Errorf("%.60q is not a peptide: expected letters alone, without modifications or flanks", q.Text)
 	}
 	return q, nil
 }

@@ -18,7 +18,7 @@ func TestReadQueries(t *testing.T) {
 		"id,sequence\n1,AK\n2,\n": "AK (1 empty)",
 		"id;mass\n1;512,25\n":     "512.25 (0 empty)",
 		"AK\n-3\n":                `q:2: "-3" is not a mass`,
-		"AK\nK.AK.R\n":            `q:2: "K.AK.R" is no peptide`,
+		"AK\nK.AK.R\n":            `q:2: "K.AK.R" is not a peptide`,
 		"a,b\n1,2\n":              "q:1: expected one peptide or mass on each line",
 		"id,sequence\n1,512.25\n": `"512.25" does not belong in the column sequence`,
 	} {

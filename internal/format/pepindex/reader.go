@@ -59,7 +59,7 @@ func NewReader(folder Folder, location string) (*Reader, error) {
 	r := &Reader{folder: folder, location: strings.TrimSuffix(location, "/")}
 	err := r.readManifest()
 	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf(`%s has no %s, so it is no index, or an unfinished one; "pepfleet index build" makes or finishes it`,
+		err = fmt.Errorf(`%s has no %s, so it is not an index, or is unfinished; "pepfleet index build" makes or finishes it`,
 			location, ManifestName)
 	}
 	if err != nil {

@@ -96,7 +96,7 @@ func TestWhatIsRefused(t *testing.T) {
 		"not that of a pepfleet index":                           edit("pepfleet index", "other"),
 		"its parts have 6 rows, not 7":                           edit(`"peptides": 3`, `"peptides": 4`),
 		"db/_manifest.json: it is damaged":                       edit("{", ""),
-		"no index, or an unfinished one":                         func(f files, _ string) { delete(f, ManifestName) },
+		"not an index, or is unfinished":                         func(f files, _ string) { delete(f, ManifestName) },
 		"it has 100 bytes":                                       func(f files, part string) { f[part] = f[part][:100] },
 	} {
 		f, part := fixture(t)

@@ -112,7 +112,7 @@ func parseAdduct(text string) (a adduct, err error) {
 		}
 		charge = signs[:1] + cmp.Or(size, strconv.Itoa(len(signs)))
 	} else {
-		return a, fmt.Errorf("%.40q is no adduct such as +2Na+, -H+ or +e-", text)
+		return a, fmt.Errorf("%.40q is not an adduct such as +2Na+, -H+ or +e-", text)
 	}
 	// The patterns let only numbers through.
 	a.count, _ = strconv.Atoi(count)

@@ -115,7 +115,7 @@ func ParseFormula(text string) (f Formula, err error) {
 			return f, nil
 		}
 	}
-	return f, fmt.Errorf("%q is no formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6, with at most %d atoms of each",
+	return f, fmt.Errorf("%q is not a formula of known elements, such as C2H3NO, H-1N-1O or [13C6]C-6, with at most %d atoms of each",
 		text, maxAtoms)
 }
 

@@ -34,7 +34,7 @@ func parseGlycan(text string) (sum Formula, err error) {
 	for {
 		i := slices.IndexFunc(sugars, func(s sugar) bool { return s.begins(rest) && endsName(rest[len(s.name):]) })
 		if i < 0 {
-			return sum, fmt.Errorf("%.80q is no glycan of known sugars, such as HexNAc2Hex5", text)
+			return sum, fmt.Errorf("%.80q is not a glycan of known sugars, such as HexNAc2Hex5", text)
 		}
 		rest = rest[len(sugars[i].name):]
 		count, err := strconv.Atoi(cmp.Or(take(&rest, digits, len(rest)), "1"))

@@ -46,7 +46,7 @@ func (c *Catalog) ParseModif(text string) (m Modif, err error) {
 		for item := range strings.SplitSeq(text, ",") {
 			parts := count.FindStringSubmatch(item)
 			if parts == nil {
-				return m, fmt.Errorf("%q is no count such as 2x(Oxidation)", item)
+				return m, fmt.Errorf("%q is not a count such as 2x(Oxidation)", item)
 			}
 			n, _ := strconv.Atoi(parts[1])
 			m.Counts = append(m.Counts, Count{n, parts[2]})
@@ -70,7 +70,7 @@ func (c *Catalog) ParseModif(text string) (m Modif, err error) {
 func parseList(text string) (m Modif, err error) {
 	var items []json.RawMessage
 	if json.Unmarshal([]byte(text), &items) != nil {
-		return m, fmt.Errorf(`%q is no list such as ["","Oxidation",""] or [2,"Oxidation"]`, text)
+		return m, fmt.Errorf(`%q is not a list such as ["","Oxidation",""] or [2,"Oxidation"]`, text)
 	}
 	if json.Unmarshal([]byte(text), &m.Slots) == nil {
 		return m, nil

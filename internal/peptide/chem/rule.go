@@ -65,7 +65,7 @@ func ParseSites(text string) (all []Site, err error) {
 			s.Residues, s.Next, _ = strings.Cut(strings.TrimSpace(item), ">")
 		}
 		if !allCapitals(s.Residues) || !allCapitals(s.Next) && s.Next != "*" || s.Place == OnResidue && s.Residues == "" {
-			return nil, fmt.Errorf("%q is no site: expected capital letters, or n-term, c-term, "+
+			return nil, fmt.Errorf("%q is not a site: expected capital letters, or n-term, c-term, "+
 				"protein-n-term, protein-c-term, cut-n-term or cut-c-term, with :LETTERS if you like", item)
 		}
 		all = append(all, s)

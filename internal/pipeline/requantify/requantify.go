@@ -66,7 +66,7 @@ func (t *Table) Correct(s Settings) (counts Counts, err error) {
 		}
 		formula, _ := chem.ParseFormula(residues.Formula([]byte(p.sequence), nil))
 		if s.Method.IsTheoretical() && (p.sequence == "" || formula == chem.Formula{}) {
-			return counts, fmt.Errorf("%s: %q is no peptide with a formula, which the method %s needs", p.source, p.name, s.Method)
+			return counts, fmt.Errorf("%s: %q is not a peptide with a formula, which the method %s needs", p.source, p.name, s.Method)
 		}
 		corrected := s.Correct(patterns, formula)
 		for run := range corrected {
