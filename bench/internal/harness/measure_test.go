@@ -39,7 +39,7 @@ func TestOnlyTheEarlierBuildMayRefuseACommand(t *testing.T) {
 			b := &Bench{Binary: present, Earlier: earlier}
 			_, err := b.MeasureInTurns(3, b.Pepfleet("a job", ""))
 			if (err != nil) != c.fails || earlierRuns() != c.earlierRuns {
-				t.Errorf("error %v after %d runs of the earlier build, want failure %v after %d", err, earlierRuns(), c.fails, c.earlierRuns)
+				t.Errorf("error %v after %d earlier runs, want failure %v after %d", err, earlierRuns(), c.fails, c.earlierRuns)
 			}
 		})
 	}

@@ -85,7 +85,7 @@ func TestBadPeptidesAreRefused(t *testing.T) {
 		"PEP[UNIMOD:999999]K": "--unimod", "PEPK-": "C-terminus", "PEP1K": "after residue 3", "PEP[]K": "empty",
 		"PEBK": "residue 3, B", "PEXK": "residue 3, X", "": "no residues", "PE(PK": "never closed",
 		"PEP-[Methyl]K":   "follows the C-terminus",
-		"PEP[MOD:99999]K": "PSI-MOD", "PEP[Formula:Qq]K": "no formula", "<9H>PEPK": "unknown label", "PEM[999]K": "total mass",
+		"PEP[MOD:99999]K": "PSI-MOD", "PEP[Formula:Qq]K": "not a formula", "<9H>PEPK": "unknown label", "PEM[999]K": "total mass",
 		"<[Acetyl]@protein-n-term>PEPK": "global modification",
 		"PEK(INFO:]a[)":                 "do not pair", "PEK[+138.07#XL1]K": "cross-link with one end",
 		"[Phospho]^2-PE[INFO:?]K":                      "unknown place",

@@ -47,7 +47,7 @@ func newCanvas(out Output, zoom float64) (io.WriterTo, draw.Canvas, error) {
 	across, down := width.Dots(float64(out.DPI)), height.Dots(float64(out.DPI))
 	if min(across, down) < 1 || across*down > maxPixels && out.Format == PNG {
 		return nil, draw.Canvas{}, fmt.Errorf(
-			"a figure cannot be %.0f by %.0f pixels: it needs at least 1 on each side, and at most %s in all; change its size or resolution",
+			"a figure cannot be %.0f by %.0f pixels: the limits are 1 on each side and %s in all; change its size or resolution",
 			across, down, Number(maxPixels, 0))
 	}
 	var picture vg.CanvasWriterTo
