@@ -16,6 +16,16 @@ func Map[T, V any](items []T, value func(T) V) []V {
 	return values
 }
 
+// Distinct keeps the first of equal items, in their order. It is for short lists, since it compares each item with all that it has kept.
+func Distinct[T comparable](items []T) (distinct []T) {
+	for _, item := range items {
+		if !slices.Contains(distinct, item) {
+			distinct = append(distinct, item)
+		}
+	}
+	return distinct
+}
+
 // Count returns how many of the items pass a test.
 func Count[T any](items []T, test func(T) bool) (n int) {
 	for _, item := range items {

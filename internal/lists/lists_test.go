@@ -16,6 +16,12 @@ func TestMapKeepsTheOrder(t *testing.T) {
 	}
 }
 
+func TestDistinctKeepsTheFirstOfEqualItems(t *testing.T) {
+	if got := Distinct([]int{3, 1, 3, 2, 1}); !slices.Equal(got, []int{3, 1, 2}) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestCount(t *testing.T) {
 	if got := Count([]int{3, -1, 0, 7}, func(n int) bool { return n > 0 }); got != 2 {
 		t.Errorf("got %d", got)

@@ -114,13 +114,8 @@ func (p *Pool) RunName(name string) (string, error) {
 }
 
 // names lists each run once, in the order of the files.
-func (p *Pool) names() (names []string) {
-	for _, m := range p.members {
-		if !slices.Contains(names, m.Name) {
-			names = append(names, m.Name)
-		}
-	}
-	return names
+func (p *Pool) names() []string {
+	return lists.Distinct(lists.Map(p.members, func(m poolMember) string { return m.Name }))
 }
 
 // Own returns the run's rows from every report that has some.

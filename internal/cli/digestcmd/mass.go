@@ -21,6 +21,7 @@ import (
 	"github.com/pepfleet/pepfleet/internal/format/forms"
 	"github.com/pepfleet/pepfleet/internal/format/peptidelist"
 	"github.com/pepfleet/pepfleet/internal/format/rows"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide/chem"
 	"github.com/pepfleet/pepfleet/internal/pipeline/mass"
 	"github.com/pepfleet/pepfleet/internal/summary"
@@ -198,24 +199,14 @@ func parseFragments(names []string, charges []int) ([]chem.Ion, []int, error) {
 	}
 	switch {
 	case len(charges) == 0:
-		return withoutRepeats(ions), []int{1}, nil
+		return lists.Distinct(ions), []int{1}, nil
 	case slices.Min(charges) < 1 || slices.Max(charges) > column.MaxCharge:
 		return nil, nil, usage.Errorf("--charge is from 1 to %d", column.MaxCharge)
 	case len(ions) == 0:
 		return nil, nil, usage.Errorf("--charge is for --fragments; for a whole peptide, ask for a column such as mz2")
 	default:
-		return withoutRepeats(ions), withoutRepeats(charges), nil
+		return lists.Distinct(ions), lists.Distinct(charges), nil
 	}
-}
-
-// withoutRepeats keeps the first of equal items, in their order.
-func withoutRepeats[T comparable](items []T) (distinct []T) {
-	for _, item := range items {
-		if !slices.Contains(distinct, item) {
-			distinct = append(distinct, item)
-		}
-	}
-	return distinct
 }
 
 // missingFlag returns the flag without which the rows lack what some columns need, or "".

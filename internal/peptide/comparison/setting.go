@@ -6,10 +6,10 @@ package comparison
 import (
 	"iter"
 	"math/bits"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/peptide"
 )
 
@@ -39,16 +39,11 @@ func Grid(missed, minLengths, maxLengths []int) iter.Seq[Setting] {
 }
 
 // axis returns the distinct values in their order, or 0 alone if there are none.
-func axis(values []int) (distinct []int) {
-	for _, v := range values {
-		if !slices.Contains(distinct, v) {
-			distinct = append(distinct, v)
-		}
-	}
-	if distinct == nil {
+func axis(values []int) []int {
+	if len(values) == 0 {
 		return []int{0}
 	}
-	return distinct
+	return lists.Distinct(values)
 }
 
 // Widest returns the narrowest setting that admits all that any of these do.

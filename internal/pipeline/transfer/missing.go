@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pepfleet/pepfleet/internal/analysis/settings"
+	"github.com/pepfleet/pepfleet/internal/lists"
 	"github.com/pepfleet/pepfleet/internal/storage"
 )
 
@@ -30,12 +31,7 @@ func (st Study) problemsAhead() ([][]string, error) {
 	if slices.ContainsFunc(problems, func(ofRun []string) bool { return ofRun == nil }) {
 		return problems, nil
 	}
-	var distinct []string
-	for _, problem := range slices.Concat(problems...) {
-		if !slices.Contains(distinct, problem) {
-			distinct = append(distinct, problem)
-		}
-	}
+	distinct := lists.Distinct(slices.Concat(problems...))
 	if len(distinct) == 1 {
 		return nil, errors.New(distinct[0])
 	}
