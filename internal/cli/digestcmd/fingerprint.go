@@ -19,7 +19,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/recipeflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
-	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/format/pepindex"
 	"github.com/pepfleet/pepfleet/internal/peptide/pmf"
 	"github.com/pepfleet/pepfleet/internal/pipeline/fingerprint"
@@ -111,11 +110,8 @@ func (c *fingerprintCommand) run(ctx context.Context, paths []string) error {
 }
 
 func (c *fingerprintCommand) check(paths []string) error {
-	for _, name := range []string{c.output, c.matches} {
-		extension, _ := output.SplitName(name)
-		if separator, ok := files.Separator(extension); !ok || separator == ',' {
-			return usage.Errorf("cannot write %s: fingerprint writes tsv", name)
-		}
+	if err := cmp.Or(files.CheckTSV("fingerprint", c.output), files.CheckTSV("fingerprint", c.matches)); err != nil {
+		return err
 	}
 	switch s := c.settings; {
 	case len(paths) == 0:

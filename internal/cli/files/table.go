@@ -58,3 +58,12 @@ func Separator(extension string) (separator byte, ok bool) {
 	format, err := rows.FormatOf(extension)
 	return separators[extension], err == nil && (format == rows.TSV || format == rows.CSV)
 }
+
+// CheckTSV is for a command that writes only TSV. It refuses a name whose extension promises another format.
+func CheckTSV(command, name string) error {
+	extension, _ := output.SplitName(name)
+	if separator, ok := Separator(extension); !ok || separator == ',' {
+		return usage.Errorf("cannot write %s: %s writes tsv", name, command)
+	}
+	return nil
+}

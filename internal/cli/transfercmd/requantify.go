@@ -11,7 +11,6 @@ import (
 	"github.com/pepfleet/pepfleet/internal/cli/pluginflags"
 	"github.com/pepfleet/pepfleet/internal/cli/terminal"
 	"github.com/pepfleet/pepfleet/internal/cli/usage"
-	"github.com/pepfleet/pepfleet/internal/format/output"
 	"github.com/pepfleet/pepfleet/internal/pipeline/requantify"
 	"github.com/pepfleet/pepfleet/internal/quantity/saturation"
 	"github.com/pepfleet/pepfleet/internal/report"
@@ -22,7 +21,7 @@ import (
 // Requantify returns the command requantify.
 func Requantify(term *terminal.Terminal, plugins *pluginflags.Flags) *cobra.Command {
 	s := requantify.Settings{Settings: saturation.Settings{Method: saturation.Sum}}
-	var outputFile string
+	var output string
 	cmd := &cobra.Command{
 		Use:   "requantify STUDY|TABLE --saturation X [--method NAME] [--top3] [-o FILE]",
 		Short: "Correct intensities for a saturated detector",
@@ -38,9 +37,8 @@ The output is such a table.`,
 			if s.Threshold == 0 {
 				return usage.Errorf("requantify needs --saturation X, the intensity from which an isotope counts as saturated")
 			}
-			extension, _ := output.SplitName(outputFile)
-			if separator, ok := files.Separator(extension); !ok || separator == ',' {
-				return usage.Errorf("cannot write %s: requantify writes tsv", outputFile)
+			if err := files.CheckTSV("requantify", output); err != nil {
+				return err
 			}
 			summary.NoteInputs(cmd.Context(), args[0])
 			resultOf := func(dir string) (*analysis.Result, error) { return recompute(cmd.Context(), term, plugins, dir) }
@@ -52,11 +50,11 @@ The output is such a table.`,
 			if err != nil {
 				return err
 			}
-			if err := files.WriteCompressed(outputFile, args, peptides.Write); err != nil {
+			if err := files.WriteCompressed(output, args, peptides.Write); err != nil {
 				return err
 			}
 			note := fmt.Sprintf("%s, of which %s were saturated and %s could not be corrected%s", report.Counted(counts.Values, "value"),
-				report.Count(counts.Saturated), report.Count(counts.Lost), terminal.WrittenTo(outputFile))
+				report.Count(counts.Saturated), report.Count(counts.Lost), terminal.WrittenTo(output))
 			term.Report(note, countCorrections(counts))
 			return nil
 		},
@@ -69,7 +67,7 @@ The output is such a table.`,
 	flags.BoolVar(&s.Top3, "top3", false, "bring the results back to the level of the whole peptide, for Top3")
 	flags.BoolVar(&s.AllIsotopes, "all-isotopes", false, "with sum, also add the isotopes that some runs lack")
 	flags.BoolVar(&s.AllRuns, "all-runs", false, "apply a th. method and --top3 also to the runs without saturation")
-	flags.StringVarP(&outputFile, "output", "o", "", "write to `FILE` (default: standard output)")
+	flags.StringVarP(&output, "output", "o", "", "write to `FILE` (default: standard output)")
 	plugins.AddWithoutOptions(flags)
 	return cmd
 }
