@@ -12,11 +12,15 @@ type goal struct {
 	measure string
 	ofCell  func(*comparison.Cell) float64
 	ofSet   func(comparison.Set) float64
+	// covered names what that share counts: residues or sites.
+	covered string
 }
 
 func (r Report) goal() goal {
 	g := r.proteinGoal()
+	g.covered = "residues"
 	if r.Sites != nil {
+		g.covered = "sites"
 		g.measure = "coverage of the sites"
 		g.ofCell = func(c *comparison.Cell) float64 { return comparison.Share(c.SitesCovered, len(r.Sites)) }
 		g.ofSet = func(s comparison.Set) float64 { return comparison.Share(s.SitesCovered, len(r.Sites)) }

@@ -43,10 +43,7 @@ func (r Report) sweepSection(ranking []*comparison.Cell) report.Section {
 	}
 	goal := r.goal()
 	unique := func(c *comparison.Cell) float64 { return float64(goal.totals(c).Unique) }
-	share := chart.Axis{Label: "Share of the residues", Percent: true}
-	if r.Sites != nil {
-		share.Label = "Share of the sites"
-	}
+	share := chart.Axis{Label: "Share of the " + goal.covered, Percent: true}
 	measures := []sweepplot.Measure{
 		measure(report.Capital(goal.measure), share, goal.ofCell),
 		measure("Unique peptides", chart.Axis{Label: "Peptides", Whole: true}, unique),
