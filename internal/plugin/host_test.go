@@ -96,7 +96,8 @@ func TestAFaultIsExplainedAndTheHostGoesOn(t *testing.T) {
 		{matchScorer, "nan", "a score is NaN"},
 		{enzyme, "environment", "panic: [|yes]"},
 	} {
-		wantError(t, tc.call(testRef("fault", tc.fault)), "plugin test@1", tc.want, "lines that it printed:\n    goodbye, [31m world")
+		err := tc.call(testRef("fault", tc.fault))
+		wantError(t, err, "plugin test@1", tc.want, "the last lines that it printed:\n    goodbye, [31m world")
 	}
 	check(t, enzyme(testRef()))
 }
