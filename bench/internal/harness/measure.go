@@ -110,7 +110,7 @@ type turn struct {
 // exitUsage is the status with which pepfleet refuses a command line.
 const exitUsage = 2
 
-// take runs the command and adds its usage to the list. A refusal that is allowed adds nothing.
+// take runs the command and adds its usage to the list. If an earlier build refuses the command, nothing is added.
 func (t turn) take() error {
 	usage, err := t.Measure()
 	var exit *exec.ExitError

@@ -63,30 +63,31 @@ func Quantities(r *analysis.Result) []matrix.Cell {
 	return cells
 }
 
-// timeShift is where the time model expects an ident peptide in the quant run, and how many minutes later it is in the ident run.
-type timeShift struct{ quantTime, later float64 }
+// timeShift is the retention-time model's estimate for one peptide of the ident run.
+// The peptide is expected at quantTime in the quant run, and elutes deltaRT minutes later in the ident run.
+type timeShift struct{ quantTime, deltaRT float64 }
 
-// timeShifts ascend by quantTime. They lead from the quant run's times to those of the ident run, on which the models are fitted.
+// timeShifts are sorted by quantTime. They convert the quant run's times to the ident run's, on which the intensity model is fitted.
 type timeShifts []timeShift
 
 func newTimeShifts(r *analysis.Result) timeShifts {
 	shifts := make(timeShifts, len(r.Ident.Peptides))
 	for i, p := range r.Ident.Peptides {
-		later := r.RT.Estimates[i].Fit
-		shifts[i] = timeShift{quantTime: p.RTMin - later, later: later}
+		deltaRT := r.RT.Estimates[i].Fit
+		shifts[i] = timeShift{quantTime: p.RTMin - deltaRT, deltaRT: deltaRT}
 	}
 	slices.SortStableFunc(shifts, func(a, b timeShift) int { return cmp.Compare(a.quantTime, b.quantTime) })
 	return shifts
 }
 
-// toIdentTime moves a time of the quant run by the nearest shift.
+// toIdentTime converts a time of the quant run with the shift of the peptide that is expected nearest to it.
 func (shifts timeShifts) toIdentTime(quantTime float64) float64 {
 	i, _ := slices.BinarySearchFunc(shifts, quantTime, func(s timeShift, time float64) int { return cmp.Compare(s.quantTime, time) })
 	before, after := shifts[max(i-1, 0)], shifts[min(i, len(shifts)-1)]
 	if quantTime-before.quantTime < after.quantTime-quantTime {
-		return quantTime + before.later
+		return quantTime + before.deltaRT
 	}
-	return quantTime + after.later
+	return quantTime + after.deltaRT
 }
 
 // runName returns the name of the matrix's column: the one that was given, or else one made of a file's name.

@@ -182,6 +182,7 @@ func (w *Writer) loadSteps() {
 }
 
 // appendProteinLabel treats empty text as missing in CSV, where a row of that one column would otherwise be a blank line.
+// JSON Lines keeps the empty string that released versions write.
 func (w *Writer) appendProteinLabel(dst, text []byte) []byte {
 	if len(text) == 0 && w.format == CSV {
 		return append(dst, w.missing...)

@@ -143,7 +143,8 @@ func (w *weigher) countRows(variants *chem.Variants) error {
 	return err
 }
 
-// checkFragments keeps a count from promising rows that would be refused. What is refused is the same in all forms, so one is tried.
+// checkFragments returns the error that listing the fragments would give, so that they are not counted either.
+// All forms of a peptide give the same error, so only the first is tried.
 func (w *weigher) checkFragments(variants *chem.Variants) error {
 	for form := range variants.All() {
 		_, err := variants.Residues.Fragments(form, w.Ions[0], w.MassType)
